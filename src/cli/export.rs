@@ -1,0 +1,64 @@
+//! `forecourt export`
+
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+
+use super::Outcome;
+use crate::domain::{Named, ShiftNumber};
+use crate::report::{Export, Format, write_whole};
+use crate::store::Store;
+
+#[derive(clap::Subcommand)]
+pub(super) enum Arguments {
+    /// Every sale, or those of one shift
+    Sales {
+        #[arg(long, value_name = "N")]
+        shift: Option<u32>,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// A shift's report; for the open shift, as it stands
+    Shift {
+        #[arg(long, value_name = "N")]
+        shift: u32,
+        #[command(flatten)]
+        common: Common,
+    },
+}
+
+#[derive(clap::Args)]
+pub(super) struct Common {
+    #[arg(long, value_name = "DIR")]
+    data: PathBuf,
+    /// csv or json
+    #[arg(long, value_parser = read_format)]
+    format: Format,
+    /// [default: standard output]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+}
+
+fn read_format(name: &str) -> Result<Format, String> {
+    Format::from_name(&name.to_lowercase()).ok_or_else(|| format!("use {}", Format::choices()))
+}
+
+pub(super) fn run(arguments: Arguments) -> Outcome {
+    let (export, Common { data, format, out }) = match arguments {
+        Arguments::Sales { shift, common } => (Export::Sales(shift.map(ShiftNumber)), common),
+        Arguments::Shift { shift, common } => (Export::Shift(ShiftNumber(shift)), common),
+    };
+    let store = Store::open_to_read(&data)?;
+    match out {
+        Some(path) if Store::owns_file(&data, &path) => Err(format!(
+            "{} is part of the database. Choose another file.",
+            path.display()
+        )
+        .into()),
+        Some(path) => Ok(write_whole(&path, |out| export.write(&store, format, out))?),
+        None => {
+            let mut out = BufWriter::new(std::io::stdout().lock());
+            export.write(&store, format, &mut out)?;
+            Ok(out.flush()?)
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! The station without a window, on JSON lines.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use super::{Outcome, headless_input, headless_output, lines, site};
+use crate::runtime::{self, Running, Setup, Ticket};
+
+const OPERATOR: &str = "headless";
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[arg(long, value_name = "FILE")]
+    site: PathBuf,
+    #[arg(long, value_name = "DIR")]
+    data: PathBuf,
+    /// Record each loop's traffic in this folder, for `decode`
+    #[arg(long, value_name = "DIR")]
+    trace: Option<PathBuf>,
+}
+
+pub(super) fn run(arguments: Arguments) -> Outcome {
+    let site = site::load(&arguments.site)?;
+    let facts = site.facts.clone();
+    let running = Running::start(Setup {
+        site,
+        data: arguments.data,
+        is_demo: false,
+        trace_folder: arguments.trace,
+        wants_events: true,
+    })?;
+    let (outputs, notation) = (running.outputs.clone(), facts.notation.clone());
+    let writer = runtime::spawn("output", move || {
+        for output in outputs {
+            // With nobody reading, the pumps are still served until the input closes.
+            let _ = writeln!(
+                std::io::stdout(),
+                "{}",
+                headless_output::line(output, &facts)
+            );
+        }
+    })?;
+    for line in lines::lines(std::io::stdin().lock()) {
+        let (ticket, command) = match line {
+            Ok(line) => headless_input::parse(&line, &notation),
+            Err(reason) => (Ticket::Null, Err(reason.into())),
+        };
+        let taken = match command {
+            Ok(command) => running.handle.send(ticket, OPERATOR, command),
+            Err(reason) => running.handle.reject(ticket, reason),
+        };
+        if !taken {
+            return Err("the station has failed".into());
+        }
+    }
+    drop(running);
+    writer.join().map_err(|_| "the output has failed".into())
+}

@@ -1,0 +1,220 @@
+//! One line of JSON as a command. An unknown field is refused: it may be a misspelt limit.
+
+use serde_json::Value;
+
+use crate::domain::site_file::{Fault, Fields, parse_strict_json, quote};
+use crate::domain::{AmountError, GradeId, Level, Limit, Notation, PointNumber, SaleId, Terms};
+use crate::runtime::Ticket;
+use crate::station::{Command, PriceChange};
+
+const COMMANDS: &str = "authorize, stop, resume, cancel, read_totals, stop_all, release_all, \
+                        close_shift, set_price, pay and service";
+
+/// The line's `id`, and its command or what is wrong with it.
+pub(super) fn parse(line: &str, notation: &Notation) -> (Ticket, Result<Command, String>) {
+    let json = match parse_strict_json(line) {
+        Ok(json) => json,
+        Err(error) => {
+            return (
+                Ticket::Null,
+                Err(format!("The line is not valid JSON: {error}.")),
+            );
+        }
+    };
+    let (mut faults, mut ticket) = (Vec::new(), Ticket::Null);
+    let command = Fields::of(json, String::new(), &mut faults).and_then(|mut fields| {
+        ticket = fields.value("id").unwrap_or_default();
+        let command = read_command(&mut fields, notation);
+        // Nothing may stand in the way of a stop.
+        if command
+            .as_ref()
+            .is_some_and(|it| !matches!(it, Command::Stop(_) | Command::StopAll))
+        {
+            fields.refuse_rest(&[]);
+        }
+        command
+    });
+    let reasons = || {
+        faults
+            .iter()
+            .map(Fault::to_string)
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    (
+        ticket,
+        command.filter(|_| faults.is_empty()).ok_or_else(reasons),
+    )
+}
+
+fn read_command(fields: &mut Fields, notation: &Notation) -> Option<Command> {
+    fields.require(&["cmd"]);
+    Some(match fields.text("cmd")?.as_str() {
+        "authorize" => {
+            let terms = Terms {
+                limit: fields
+                    .value("limit")
+                    .and_then(|it| read_limit(it, fields, notation)),
+                grade: grade(fields),
+                level: level(fields),
+            };
+            Command::Authorize {
+                point: point(fields)?,
+                terms,
+            }
+        }
+        "stop" => Command::Stop(point(fields)?),
+        "resume" => Command::Resume(point(fields)?),
+        "cancel" => Command::Cancel(point(fields)?),
+        "read_totals" => Command::ReadTotals(point(fields)?),
+        "stop_all" => Command::StopAll,
+        "release_all" => Command::ReleaseAll,
+        "close_shift" => Command::CloseShift,
+        "set_price" => {
+            fields.require(&["grade", "price"]);
+            if fields.value("at").is_some() {
+                fields.fault("This version changes prices at once only. Leave out \"at\".");
+            }
+            let price = amount(fields, "price", |it| notation.read_price(it));
+            let (grade, level) = (grade(fields)?, level(fields));
+            Command::SetPrices {
+                changes: vec![PriceChange {
+                    grade,
+                    level,
+                    price: price?,
+                }],
+                confirmed: fields.flag("confirm").unwrap_or(false),
+            }
+        }
+        "pay" => {
+            fields.require(&["sale", "tender"]);
+            let sale = fields.number("sale", 1..=i64::MAX).map(SaleId);
+            Command::Pay {
+                tender: fields.choice("tender")?,
+                sale: sale?,
+            }
+        }
+        "service" => {
+            fields.require(&["name"]);
+            Command::Service {
+                point: point(fields)?,
+                name: fields.text("name")?,
+                argument: fields.text("argument").unwrap_or_default(),
+            }
+        }
+        unknown => {
+            let unknown = quote(&unknown.into());
+            fields.fault(format!(
+                "This version has no command {unknown}. It has {COMMANDS}."
+            ));
+            return None;
+        }
+    })
+}
+
+fn point(fields: &mut Fields) -> Option<PointNumber> {
+    fields.require(&["point"]);
+    fields.number("point", 1..=999).map(PointNumber)
+}
+
+fn grade(fields: &mut Fields) -> Option<GradeId> {
+    fields.number("grade", 1..=999).map(GradeId)
+}
+
+fn level(fields: &mut Fields) -> Level {
+    fields
+        .number("level", 1..=2)
+        .and_then(Level::from_number)
+        .unwrap_or_default()
+}
+
+fn amount<T>(
+    fields: &mut Fields,
+    key: &'static str,
+    read: impl FnOnce(&str) -> Result<T, AmountError>,
+) -> Option<T> {
+    let amount = read(&fields.decimal_text(key)?);
+    amount
+        .map_err(|error| fields.fault(format!("\"{key}\": {error}")))
+        .ok()
+}
+
+fn read_limit(value: Value, command: &mut Fields, notation: &Notation) -> Option<Limit> {
+    if value
+        .as_object()
+        .is_none_or(|it| it.len() != 1 || it.values().all(Value::is_null))
+    {
+        command.fault("\"limit\" must be either {\"money\":\"20.00\"} or {\"volume\":\"10\"}.");
+        return None;
+    }
+    let mut fields = Fields::of(value, "limit".into(), command.faults)?;
+    let money = amount(&mut fields, "money", |it| notation.read_money(it));
+    let volume = amount(&mut fields, "volume", |it| notation.read_volume(it));
+    fields.refuse_rest(&[]);
+    money.map(Limit::Money).or(volume.map(Limit::Volume))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::domain::Money;
+    use crate::scenarios::{euros, seeded};
+
+    #[test]
+    fn a_whole_authorisation_is_read() {
+        let line = r#"{"id":"a","cmd":"authorize","point":3,"limit":{"money":"20,50"},"grade":2,"level":2}"#;
+        let terms = Terms {
+            limit: Some(Limit::Money(Money::from_raw(205_000))),
+            grade: Some(GradeId(2)),
+            level: Level::Two,
+        };
+        let point = PointNumber(3);
+        assert_eq!(
+            parse(line, &euros()),
+            ("a".into(), Ok(Command::Authorize { point, terms }))
+        );
+    }
+
+    #[test]
+    fn a_limit_that_cannot_be_read_never_becomes_a_fill_up() {
+        for limit in [
+            r#""limit":{}"#,
+            r#""limit":"20.00""#,
+            r#""limit":{"money":20}"#,
+            r#""limit":{"money":null}"#,
+            r#""limit":{"money":"0"}"#,
+            r#""limit":{"mony":"20.00"}"#,
+            r#""limit":{"money":"20.00","volume":"5"}"#,
+            r#""limt":{"money":"20.00"}"#,
+            r#""money":"20.00""#,
+            r#""limit":{"money":"20.00"},"limit":null"#,
+        ] {
+            let line = format!(r#"{{"id":1,"cmd":"authorize","point":1,{limit}}}"#);
+            let refusal = parse(&line, &euros()).1.unwrap_err();
+            assert!(!refusal.is_empty(), "{limit}");
+        }
+    }
+
+    #[test]
+    fn a_stop_passes_with_fields_that_are_not_known() {
+        let line = r#"{"cmd":"stop_all","reason":"smoke"}"#;
+        assert_eq!(parse(line, &euros()), (Ticket::Null, Ok(Command::StopAll)));
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn every_refusal_has_a_reason(
+            cmd in "authorize|pay|set_price|service|stop|x",
+            fields in prop::collection::vec(
+                ("point|grade|limit|sale|tender|price|name|level", r#"1|-1|1e99|null|"1"|""|\[\]|\{\}|true"#), 0..5),
+        ) {
+            let fields: String = fields.iter().map(|(key, value)| format!(r#","{key}":{value}"#)).collect();
+            let (_, command) = parse(&format!(r#"{{"cmd":"{cmd}"{fields}}}"#), &euros());
+            prop_assert_ne!(command, Err(String::new()));
+        }
+    }
+}

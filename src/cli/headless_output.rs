@@ -1,0 +1,99 @@
+//! Replies and events as lines of JSON. Names here are promised to other programs.
+
+use serde_json::{Value, json};
+
+use crate::domain::SiteFacts;
+use crate::report::SaleRecord;
+use crate::runtime::Output;
+use crate::station::{Accepted, Event, GradeTotal, PointState};
+
+pub(super) fn line(output: Output, facts: &SiteFacts) -> Value {
+    let refused = |id, error: String| json!({"id": id, "ok": false, "error": error});
+    match output {
+        Output::Reply(id, Ok(Accepted { note: None })) => json!({"id": id, "ok": true}),
+        Output::Reply(id, Ok(Accepted { note })) => json!({"id": id, "ok": true, "note": note}),
+        Output::Reply(id, Err(refusal)) => refused(id, refusal.to_string()),
+        Output::Rejected(id, reason) => refused(id, reason),
+        Output::Event(event) => without_nulls(event_json(event, facts)),
+    }
+}
+
+/// What is not known is left out.
+fn without_nulls(mut json: Value) -> Value {
+    if let Some(object) = json.as_object_mut() {
+        object.retain(|_, value| !value.is_null());
+    }
+    json
+}
+
+fn state_name(state: PointState) -> &'static str {
+    match state {
+        PointState::Connecting | PointState::Offline => "offline",
+        PointState::Idle | PointState::Finishing => "idle",
+        PointState::Calling => "calling",
+        PointState::Authorized => "authorized",
+        PointState::Fueling => "fueling",
+        PointState::Stopped => "stopped",
+        PointState::Error => "error",
+    }
+}
+
+fn event_json(event: Event, facts: &SiteFacts) -> Value {
+    let notation = &facts.notation;
+    match event {
+        Event::State(point, state) => {
+            json!({"event": "state", "point": point, "state": state_name(state)})
+        }
+        Event::Flow {
+            point,
+            money,
+            volume,
+        } => json!({
+            "event": "flow",
+            "point": point,
+            "money": money.map(|it| notation.money(it)),
+            "volume": volume.map(|it| notation.volume(it)),
+        }),
+        Event::Sale(sale) => json!({"event": "sale", "sale": SaleRecord::new(&sale, facts)}),
+        Event::Price {
+            point,
+            grade,
+            level,
+            price,
+        } => json!({
+            "event": "price",
+            "point": point,
+            "grade": grade,
+            "price": notation.price(price),
+            "level": level.number(),
+        }),
+        Event::Totals(point, totals) => {
+            let total = |it: GradeTotal| {
+                without_nulls(json!({
+                    "grade": it.grade,
+                    "volume": notation.meter(it.volume),
+                    "money": it.money.map(|money| notation.money(money)),
+                    "hose": it.hose,
+                }))
+            };
+            let totals: Vec<_> = totals.into_iter().map(total).collect();
+            json!({"event": "totals", "point": point, "totals": totals})
+        }
+        Event::ShiftClosed(shift) => json!({"event": "shift_closed", "shift": shift}),
+        Event::Service {
+            point,
+            name,
+            answer,
+        } => {
+            let field = |(name, value): &(String, String)| json!({"name": name, "value": value});
+            let fields = answer
+                .as_ref()
+                .ok()
+                .map(|it| it.iter().map(field).collect::<Vec<_>>());
+            json!({"event": "service", "point": point, "name": name, "fields": fields, "error": answer.err()})
+        }
+        Event::Alert(alert) => {
+            json!({"event": "alert", "message": alert.text(), "point": alert.point})
+        }
+    }
+}

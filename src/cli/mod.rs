@@ -1,0 +1,90 @@
+//! Arguments and the subcommands.
+
+mod console;
+mod decode;
+mod export;
+mod headless;
+mod headless_input;
+mod headless_output;
+mod lines;
+mod simulate;
+mod site;
+
+use std::error::Error;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+
+type Outcome = Result<(), Box<dyn Error>>;
+
+/// A console for fuel stations. With no command, it opens the window.
+#[derive(Parser)]
+#[command(name = "forecourt", version, args_conflicts_with_subcommands = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    console: ConsoleArguments,
+}
+
+#[derive(Args)]
+struct ConsoleArguments {
+    /// The site file [default: site.json in the platform's settings folder]
+    #[arg(long, value_name = "FILE", conflicts_with = "demo")]
+    site: Option<PathBuf>,
+    /// The data folder [default: the platform's]
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+    /// Run a simulated site with customers
+    #[arg(long)]
+    demo: bool,
+    /// Record each loop's traffic in this folder, for `decode`
+    #[arg(long, value_name = "DIR")]
+    trace: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the station without a window, on JSON lines
+    Headless(headless::Arguments),
+    /// Validate a site file
+    Check {
+        #[arg(long, value_name = "FILE")]
+        site: PathBuf,
+    },
+    /// Write sales or a shift report
+    #[command(subcommand)]
+    Export(export::Arguments),
+    /// Play the site's pumps on pseudo-terminals or loopback TCP
+    Simulate(simulate::Arguments),
+    /// Explain hex frames or a saved trace in words
+    Decode(decode::Arguments),
+}
+
+pub(crate) fn run() -> ExitCode {
+    let arguments = Arguments::parse();
+    let outcome = match arguments.command {
+        None => console::run(arguments.console),
+        Some(Command::Headless(arguments)) => headless::run(arguments),
+        Some(Command::Check { site }) => site::check(&site),
+        Some(Command::Export(arguments)) => export::run(arguments),
+        Some(Command::Simulate(arguments)) => simulate::run(&arguments),
+        Some(Command::Decode(arguments)) => decode::run(&arguments),
+    };
+    match outcome {
+        Err(error) if !is_closed_pipe(error.as_ref()) => {
+            let _ = writeln!(std::io::stderr(), "forecourt: {error}");
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}
+
+/// A reader such as `head` has all that it wants.
+fn is_closed_pipe(error: &(dyn Error + 'static)) -> bool {
+    let causes = std::iter::successors(Some(error), |&it| it.source());
+    let mut io_errors = causes.filter_map(|it| it.downcast_ref::<std::io::Error>());
+    io_errors.any(|it| it.kind() == std::io::ErrorKind::BrokenPipe)
+}

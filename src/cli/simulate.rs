@@ -1,0 +1,143 @@
+//! `forecourt simulate`
+
+use std::io::{self, Write};
+use std::net::{Ipv4Addr, TcpListener};
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::{Outcome, lines, site};
+use crate::domain::{Hose, Notation, PointNumber, Port, Volume};
+use crate::runtime::{fresh_seed, serve_tcp, spawn};
+use crate::sim::{Action, Clock, SimulatedLoop, Simulator, Start};
+
+const USAGE: &str =
+    "Type lift POINT [HOSE [VOLUME]], hang POINT, unplug POINT, plug POINT, off POINT or on POINT.";
+
+#[derive(clap::Args)]
+#[command(after_help = USAGE)]
+pub(super) struct Arguments {
+    #[arg(long, value_name = "FILE")]
+    site: PathBuf,
+    /// Nozzles move only by typed commands
+    #[arg(long)]
+    no_customers: bool,
+    /// Gives the same customers and meters each time
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+}
+
+/// Prints where each loop can be reached, then runs until it is killed.
+pub(super) fn run(arguments: &Arguments) -> Outcome {
+    let site = site::load(&arguments.site)?;
+    let start = Start {
+        seed: arguments.seed.unwrap_or_else(fresh_seed),
+        ..Start::default()
+    };
+    let mut simulator = Simulator::default();
+    for config in &site.loops {
+        let pumps = simulator.add_loop(&site, config, &start, Clock::real())?;
+        simulator.let_customers_arrive(!arguments.no_customers);
+        let port = offer(&config.port, pumps);
+        let port = port.map_err(|error| {
+            format!(
+                "loop {}: {} cannot be offered: {error}",
+                config.name, config.port
+            )
+        })?;
+        writeln!(
+            io::stdout(),
+            "{}",
+            json!({"loop": config.name, "port": port})
+        )?;
+    }
+    for line in lines::lines(io::stdin().lock()) {
+        let done = line.map_err(String::from).and_then(|line| {
+            let (point, action) = read_action(&line, &site.facts.notation)?;
+            let config = site
+                .loops
+                .iter()
+                .flat_map(|it| &it.points)
+                .find(|it| it.number == point);
+            match (config, action) {
+                (Some(config), Action::Lift(hose, _)) if config.grade_on(hose).is_none() => {
+                    Err(format!("Point {point} has no hose {hose}."))
+                }
+                _ if simulator.act(point, action) => Ok(()),
+                _ => Err(format!("There is no point {point}.")),
+            }
+        });
+        let answer = done.map_or_else(
+            |error| json!({"ok": false, "error": error}),
+            |()| json!({"ok": true}),
+        );
+        writeln!(io::stdout(), "{answer}")?;
+    }
+    loop {
+        std::thread::park();
+    }
+}
+
+fn read_action(line: &str, notation: &Notation) -> Result<(PointNumber, Action), String> {
+    let words: Vec<_> = line.split_whitespace().collect();
+    let [verb, point, ref rest @ ..] = *words else {
+        return Err(USAGE.into());
+    };
+    let lift = |hose: &str, volume: Volume| {
+        Ok::<_, String>(Action::Lift(Hose(hose.parse().or(Err(USAGE))?), volume))
+    };
+    let action = match (verb, rest) {
+        ("lift", []) => lift("1", Action::TANKFUL)?,
+        ("lift", [hose]) => lift(hose, Action::TANKFUL)?,
+        ("lift", [hose, volume]) => lift(
+            hose,
+            notation.read_volume(volume).map_err(|it| it.to_string())?,
+        )?,
+        ("hang", []) => Action::HangUp,
+        ("plug" | "unplug", []) => Action::Cable {
+            plugged: verb == "plug",
+        },
+        ("on" | "off", []) => Action::Power { on: verb == "on" },
+        _ => return Err(USAGE.into()),
+    };
+    Ok((PointNumber(point.parse().or(Err(USAGE))?), action))
+}
+
+/// Starts serving, and says what a controller has to open.
+fn offer(port: &Port, pumps: SimulatedLoop) -> io::Result<String> {
+    let tcp_port = match port {
+        Port::Tcp(address) => address.rsplit(':').next().and_then(|it| it.parse().ok()),
+        #[cfg(unix)]
+        _ => return offer_terminal(port, pumps),
+        #[cfg(not(unix))]
+        _ => None,
+    };
+    // Loopback only, whatever host the site file names.
+    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, tcp_port.unwrap_or(0)))?;
+    let address = listener.local_addr()?;
+    spawn("simulate", move || serve_tcp(&listener, pumps))?;
+    Ok(format!("tcp://{address}"))
+}
+
+/// A port that is a path outside `/dev` becomes a link to the terminal, so that the same site
+/// file serves the console too. Nothing but a link to a terminal is ever replaced.
+#[cfg(unix)]
+fn offer_terminal(port: &Port, pumps: SimulatedLoop) -> io::Result<String> {
+    let mut terminal = crate::line::open_pseudo_terminal()?;
+    let device = terminal.device.clone();
+    if let Port::Serial(path) = port
+        && path.contains('/')
+        && !path.starts_with("/dev/")
+    {
+        if std::fs::read_link(path).is_ok_and(|it| it.starts_with("/dev/pts") || !it.exists()) {
+            std::fs::remove_file(path)?;
+        }
+        std::os::unix::fs::symlink(&device, path)?;
+    }
+    spawn("simulate", move || {
+        // Moves the whole terminal into the thread, and with it the end that must stay open.
+        let terminal = &mut terminal;
+        crate::runtime::serve_line(terminal.line.as_mut(), pumps);
+    })?;
+    Ok(device)
+}

@@ -1,0 +1,70 @@
+//! Loading and checking a site file.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::path::Path;
+
+use super::Outcome;
+use crate::domain::Site;
+use crate::{protocol, sim};
+
+/// A site of 256 points is under 100 kB.
+const MOST_FILE_BYTES: u64 = 4 << 20;
+const MOST_FAULTS_LISTED: usize = 40;
+
+pub(super) fn load(path: &Path) -> Result<Site, String> {
+    let name = path.display();
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|it| it.take(MOST_FILE_BYTES + 1).read_to_end(&mut bytes));
+    match read {
+        Err(error) => Err(format!("The site file {name} cannot be read: {error}")),
+        Ok(size) if size as u64 > MOST_FILE_BYTES => Err(format!(
+            "{name} is over 4 MiB, which no site file is. Check the file's name."
+        )),
+        Ok(_) => from_bytes(&name.to_string(), &bytes),
+    }
+}
+
+pub(super) fn from_bytes(name: &str, bytes: &[u8]) -> Result<Site, String> {
+    let faults = match protocol::read_site(bytes) {
+        Ok(site) => match sim::check_site(&site) {
+            faults if faults.is_empty() => return Ok(site),
+            faults => faults,
+        },
+        Err(faults) => faults,
+    };
+    let listed = faults.iter().take(MOST_FAULTS_LISTED);
+    let lines: String = listed.map(|fault| format!("\n  - {fault}")).collect();
+    Err(format!(
+        "The site file {name} has {}:{lines}",
+        counted(faults.len(), "fault")
+    ))
+}
+
+fn counted(count: usize, thing: &str) -> String {
+    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Prints the site as it was read, so that it can be compared with what was meant.
+pub(super) fn check(path: &Path) -> Outcome {
+    let site = load(path)?;
+    let (out, notation) = (&mut std::io::stdout().lock(), &site.facts.notation);
+    writeln!(out, "{} is in order.", site.facts.name)?;
+    for grade in &site.grades {
+        let (price, unit) = (notation.price(grade.opening_price), notation.unit.symbol());
+        writeln!(
+            out,
+            "  grade {}: {} at {price} {}/{unit}",
+            grade.id, grade.name, notation.currency
+        )?;
+    }
+    for config in &site.loops {
+        let points = counted(config.points.len(), "point");
+        writeln!(
+            out,
+            "  loop {}: {} on {}, {points}",
+            config.name, config.protocol, config.port
+        )?;
+    }
+    Ok(())
+}

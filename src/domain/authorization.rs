@@ -1,0 +1,62 @@
+//! A decision to let a point deliver, once.
+
+use jiff::Timestamp;
+
+use super::{AuthorizationId, Decimals, GradeId, Level, Money, Named, PointNumber, Volume};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Limit {
+    Money(Money),
+    Volume(Volume),
+}
+
+impl Limit {
+    /// Volume counts to the hundredth: a pump may run on for a pulse as its valve closes.
+    pub fn is_exceeded_by(self, money: Option<Money>, volume: Option<Volume>) -> bool {
+        match self {
+            Self::Money(most) => money.is_some_and(|it| it > most),
+            Self::Volume(most) => volume.is_some_and(|it| it.rounded_down(Decimals::new(2)) > most),
+        }
+    }
+}
+
+/// The default is a fill-up on any grade at the first price level.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Terms {
+    pub limit: Option<Limit>,
+    pub grade: Option<GradeId>,
+    pub level: Level,
+}
+
+/// An operator's wish that an authorisation deliver no more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    /// May be resumed.
+    Stop,
+    /// Final.
+    Cancel,
+}
+
+impl Named for Halt {
+    const ALL: &[Self] = &[Self::Stop, Self::Cancel];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Stop => "stop",
+            Self::Cancel => "cancel",
+        }
+    }
+}
+
+/// An authorisation that no sale has closed yet.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Authorization {
+    pub id: AuthorizationId,
+    pub point: PointNumber,
+    pub terms: Terms,
+    pub operator: String,
+    pub opened_at: Timestamp,
+    /// The pump has been seen to act on it.
+    pub taken: bool,
+    pub halt: Option<Halt>,
+}

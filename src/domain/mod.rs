@@ -1,0 +1,22 @@
+//! What a station deals in: exact amounts, the site, sales and meters. No I/O.
+
+mod amount;
+mod authorization;
+mod ids;
+mod meter;
+mod notation;
+mod sale;
+mod site;
+pub(crate) mod site_file;
+mod text;
+
+pub(crate) use amount::{Amount, Decimals, Money, Price, Volume};
+pub(crate) use authorization::{Authorization, Halt, Limit, Terms};
+pub(crate) use ids::{AuthorizationId, GradeId, Hose, Level, PointNumber, SaleId, ShiftNumber};
+pub(crate) use meter::{Meter, Movement, Totalizer};
+pub(crate) use notation::{AmountError, Notation, VolumeUnit};
+pub(crate) use sale::{Figures, Named, Sale, SaleFlag, SaleKind, Tender};
+pub(crate) use site::{
+    EchoSetting, Grade, LoopConfig, Parity, PointConfig, PointFormat, Port, Site, SiteFacts,
+};
+pub(crate) use text::{decode_text, list_in_words};

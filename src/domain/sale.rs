@@ -1,0 +1,198 @@
+//! A delivery as the pump states it, and as the station keeps it.
+
+use jiff::Timestamp;
+use jiff::civil::Date;
+
+use super::{GradeId, Hose, Level, Money, PointNumber, Price, SaleId, ShiftNumber, Volume};
+
+/// An enum with one fixed word for each value, the same in files, JSON and the database.
+pub(crate) trait Named: Copy + 'static {
+    const ALL: &[Self];
+
+    fn name(self) -> &'static str;
+
+    fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|value| value.name() == name)
+    }
+
+    /// The words to choose from, for an error message.
+    fn choices() -> String {
+        super::list_in_words(Self::ALL.iter().map(|value| value.name()), "or")
+    }
+}
+
+/// What the pump's display shows for one delivery. Never recomputed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Figures {
+    pub hose: Hose,
+    pub level: Level,
+    pub price: Price,
+    pub volume: Volume,
+    pub money: Money,
+}
+
+impl Figures {
+    pub fn is_empty(&self) -> bool {
+        self.volume.is_zero() && self.money.is_zero()
+    }
+
+    /// Hose and price are left out: an idle pump may show its next ones beside the last amounts.
+    pub fn same_amounts(&self, other: &Self) -> bool {
+        (self.volume, self.money) == (other.volume, other.money)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SaleKind {
+    /// Released by this console, to be paid afterwards.
+    PostPay,
+    /// Released by something else: the pump on its own, or another controller.
+    Manual,
+}
+
+impl Named for SaleKind {
+    const ALL: &[Self] = &[Self::PostPay, Self::Manual];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::PostPay => "post_pay",
+            Self::Manual => "manual",
+        }
+    }
+}
+
+/// Something about a sale that a manager should look at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SaleFlag {
+    MoneyMismatch,
+    MeterMismatch,
+    WrongPrice,
+    OverLimit,
+    WrongGrade,
+    PumpError,
+}
+
+impl Named for SaleFlag {
+    const ALL: &[Self] = &[
+        Self::MoneyMismatch,
+        Self::MeterMismatch,
+        Self::WrongPrice,
+        Self::OverLimit,
+        Self::WrongGrade,
+        Self::PumpError,
+    ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::MoneyMismatch => "money_mismatch",
+            Self::MeterMismatch => "meter_mismatch",
+            Self::WrongPrice => "wrong_price",
+            Self::OverLimit => "over_limit",
+            Self::WrongGrade => "wrong_grade",
+            Self::PumpError => "pump_error",
+        }
+    }
+}
+
+impl SaleFlag {
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::MoneyMismatch => "the money does not match volume times price",
+            Self::MeterMismatch => "the meter moved less than the sale",
+            Self::WrongPrice => "the pump did not use the current price",
+            Self::OverLimit => "the pump went over the limit",
+            Self::WrongGrade => "the hose was not one that was authorised",
+            Self::PumpError => "the pump reported an error",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Tender {
+    Cash,
+    Card,
+    Account,
+    /// The customer left without paying.
+    DriveOff,
+    /// A pump test; the fuel went back to the tank.
+    Test,
+}
+
+impl Named for Tender {
+    const ALL: &[Self] = &[
+        Self::Cash,
+        Self::Card,
+        Self::Account,
+        Self::DriveOff,
+        Self::Test,
+    ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Cash => "cash",
+            Self::Card => "card",
+            Self::Account => "account",
+            Self::DriveOff => "drive_off",
+            Self::Test => "test",
+        }
+    }
+}
+
+impl Tender {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Cash => "Cash",
+            Self::Card => "Card",
+            Self::Account => "Account",
+            Self::DriveOff => "Drive-off",
+            Self::Test => "Pump test",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Sale {
+    pub id: SaleId,
+    pub at: Timestamp,
+    pub shift: ShiftNumber,
+    pub business_date: Date,
+    pub point: PointNumber,
+    /// Absent if the site file lists no grade on the hose.
+    pub grade: Option<GradeId>,
+    pub grade_name: String,
+    pub figures: Figures,
+    pub kind: SaleKind,
+    pub operator: String,
+    /// The hose's totalizers after the sale, where the pump has them.
+    pub meter_volume: Option<Volume>,
+    pub meter_money: Option<Money>,
+    pub flags: Vec<SaleFlag>,
+    /// The pump's own error, in words.
+    pub pump_error: Option<String>,
+    /// Absent while unpaid.
+    pub tender: Option<Tender>,
+}
+
+impl Sale {
+    /// What a manager should know of it, each as a clause.
+    pub fn oddities(&self) -> Vec<String> {
+        let manual =
+            (self.kind == SaleKind::Manual).then(|| "this console did not authorise it".into());
+        let flags = self
+            .flags
+            .iter()
+            .map(|flag| match (flag, &self.pump_error) {
+                (SaleFlag::PumpError, Some(error)) => format!("the pump reported {error}"),
+                _ => flag.words().into(),
+            });
+        manual.into_iter().chain(flags).collect()
+    }
+
+    pub fn status(&self) -> &'static str {
+        match self.tender {
+            None => "unpaid",
+            Some(Tender::Cash | Tender::Card | Tender::Account) => "paid",
+            Some(other) => other.name(),
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! The site as its file describes it.
+
+use std::fmt;
+
+use jiff::tz::TimeZone;
+use serde_json::{Map, Value};
+
+use super::{Decimals, GradeId, Hose, Named, Notation, PointNumber, Price};
+
+/// What reports need to know of a site. The database keeps a copy, so exports need no site file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct SiteFacts {
+    pub name: String,
+    pub notation: Notation,
+    pub time_zone: TimeZone,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Site {
+    pub facts: SiteFacts,
+    pub grades: Vec<Grade>,
+    pub loops: Vec<LoopConfig>,
+}
+
+impl Site {
+    pub fn grade(&self, id: GradeId) -> Option<&Grade> {
+        self.grades.iter().find(|grade| grade.id == id)
+    }
+
+    pub fn grade_name(&self, id: GradeId) -> String {
+        self.grade(id)
+            .map_or_else(|| format!("Grade {id}"), |grade| grade.name.clone())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Grade {
+    pub id: GradeId,
+    pub name: String,
+    /// Used until the database holds a price.
+    pub opening_price: Price,
+    pub opening_level2_price: Option<Price>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct LoopConfig {
+    pub name: String,
+    pub protocol: String,
+    pub port: Port,
+    pub baud: Option<u32>,
+    pub parity: Option<Parity>,
+    pub echo: EchoSetting,
+    pub points: Vec<PointConfig>,
+    /// Keys that only the loop's protocol can judge.
+    pub options: Map<String, Value>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Port {
+    Serial(String),
+    /// `HOST:PORT`
+    Tcp(String),
+    Simulator,
+}
+
+impl fmt::Display for Port {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Serial(device) => f.write_str(device),
+            Self::Tcp(address) => write!(f, "tcp://{address}"),
+            Self::Simulator => f.write_str("sim"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Parity {
+    None,
+    Even,
+    Odd,
+}
+
+impl Named for Parity {
+    const ALL: &[Self] = &[Self::None, Self::Even, Self::Odd];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::Even => "even",
+            Self::Odd => "odd",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum EchoSetting {
+    Auto,
+    On,
+    Off,
+}
+
+impl Named for EchoSetting {
+    const ALL: &[Self] = &[Self::Auto, Self::On, Self::Off];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::On => "on",
+            Self::Off => "off",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct PointConfig {
+    pub number: PointNumber,
+    /// On the loop, from 1.
+    pub address: u8,
+    /// The grade on hose 1, 2, …
+    pub grades: Vec<Option<GradeId>>,
+    pub format: PointFormat,
+    /// The kind of pump that the simulator plays here.
+    pub simulate: Option<String>,
+}
+
+impl PointConfig {
+    /// The hoses that sell a grade.
+    pub fn hoses(&self) -> impl Iterator<Item = (Hose, GradeId)> + '_ {
+        (1..=u8::MAX)
+            .zip(&self.grades)
+            .filter_map(|(hose, grade)| Some((Hose(hose), (*grade)?)))
+    }
+
+    pub fn grade_on(&self, hose: Hose) -> Option<GradeId> {
+        self.hoses().find(|(it, _)| *it == hose).map(|(_, id)| id)
+    }
+
+    /// The hoses that sell `grade`; every hose with a grade if none is named.
+    pub fn hoses_of(&self, grade: Option<GradeId>) -> Vec<Hose> {
+        self.hoses()
+            .filter(|(_, id)| grade.is_none_or(|grade| grade == *id))
+            .map(|(hose, _)| hose)
+            .collect()
+    }
+
+    /// Each grade once, in hose order.
+    pub fn distinct_grades(&self) -> Vec<GradeId> {
+        let mut grades = Vec::new();
+        for (_, grade) in self.hoses() {
+            if !grades.contains(&grade) {
+                grades.push(grade);
+            }
+        }
+        grades
+    }
+}
+
+/// Decimals as the pump's display shows them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct PointFormat {
+    pub price_decimals: Decimals,
+    pub money_decimals: Decimals,
+    /// Absent for the protocol's own.
+    pub volume_decimals: Option<Decimals>,
+    /// Keys that only the loop's protocol can judge.
+    pub options: Map<String, Value>,
+}
+
+impl Default for PointFormat {
+    fn default() -> Self {
+        Self {
+            price_decimals: Decimals::new(3),
+            money_decimals: Decimals::new(2),
+            volume_decimals: None,
+            options: Map::new(),
+        }
+    }
+}

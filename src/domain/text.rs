@@ -1,0 +1,68 @@
+//! Small things done to users' text.
+
+use std::fmt::Display;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+/// The text of a file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark.
+/// Nothing says which legacy code page a file is in, so those are refused and not guessed.
+pub(crate) fn decode_text(bytes: &[u8]) -> Result<String, String> {
+    let encoding = match (Encoding::for_bom(bytes), bytes) {
+        (Some((encoding, _)), _) => encoding,
+        (None, [1..=0xFF, 0, ..]) => UTF_16LE,
+        (None, [0, 1..=0xFF, ..]) => UTF_16BE,
+        (None, _) => UTF_8,
+    };
+    let (text, damaged) = encoding.decode_with_bom_removal(bytes);
+    if !damaged {
+        return Ok(text.into_owned());
+    }
+    let before = text.split(char::REPLACEMENT_CHARACTER).next();
+    let line = before.unwrap_or_default().matches('\n').count() + 1;
+    Err(format!(
+        "line {line} has a character that is not {}. Save the file with the encoding UTF-8.",
+        encoding.name()
+    ))
+}
+
+/// "1, 2 and 3", with `last_joint` as "and".
+pub(crate) fn list_in_words<T: Display>(
+    items: impl IntoIterator<Item = T>,
+    last_joint: &str,
+) -> String {
+    let mut words: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    let last = words.pop().unwrap_or_default();
+    if words.is_empty() {
+        last
+    } else {
+        format!("{} {last_joint} {last}", words.join(", "))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_unicode_form_that_notepad_saves_is_read() {
+        let utf16 = |to_bytes: fn(u16) -> [u8; 2], text: &str| {
+            text.encode_utf16().flat_map(to_bytes).collect::<Vec<u8>>()
+        };
+        for text in ["{é}", "\u{feff}{é}"] {
+            let forms = [
+                text.as_bytes().to_vec(),
+                utf16(u16::to_le_bytes, text),
+                utf16(u16::to_be_bytes, text),
+            ];
+            for bytes in forms {
+                assert_eq!(decode_text(&bytes).as_deref(), Ok("{é}"));
+            }
+        }
+    }
+
+    #[test]
+    fn a_legacy_code_page_is_refused_with_its_line() {
+        let error = decode_text(b"{\n\"Caf\xe9\"}").unwrap_err();
+        assert!(error.starts_with("line 2 has a character"), "{error}");
+    }
+}

@@ -1,0 +1,46 @@
+//! Bytes and time. All of a master's waiting goes through here, so that the same master runs
+//! on a serial port or on virtual time.
+
+mod serial;
+mod stream;
+mod tcp;
+mod trace;
+mod wire;
+
+use std::time::Duration;
+
+#[cfg(unix)]
+pub(crate) use serial::open_pseudo_terminal;
+pub(crate) use serial::{SerialSettings, open_serial};
+pub(crate) use tcp::{connect_tcp, tcp_line};
+pub(crate) use trace::{Direction, Trace, hex, parse_trace_line};
+pub(crate) use wire::Wire;
+
+/// Times are counted from any fixed start, and never go back.
+pub(crate) trait Line: Send {
+    fn now(&self) -> Duration;
+
+    fn sleep_until(&mut self, time: Duration);
+
+    /// Returns once the bytes are queued, which may be before they have left.
+    fn write(&mut self, bytes: &[u8]) -> Result<(), LineError>;
+
+    /// The next byte, or `None` at `deadline`. A deadline in the past gives what has arrived.
+    fn read(&mut self, deadline: Duration) -> Result<Option<u8>, LineError>;
+}
+
+/// Why a line cannot be used. Silence and noise are not errors of the line.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum LineError {
+    #[error("Port {0} was not found. Check that its adapter is plugged in.")]
+    Missing(String),
+    #[error("Port {0} is in use by another program. Close that program.")]
+    Busy(String),
+    #[error("This user has no permission for port {0}. On Linux, add the user to group dialout.")]
+    Forbidden(String),
+    #[error("Port {port} cannot be opened: {reason}. Check the port's name and its cable.")]
+    CannotOpen { port: String, reason: String },
+    /// It was open, and was then unplugged or closed at the far end.
+    #[error("Port {port} was disconnected: {reason}. Check its cable.")]
+    Lost { port: String, reason: String },
+}

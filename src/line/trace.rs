@@ -1,0 +1,156 @@
+//! A record of a line's traffic as text, one run of bytes a line: `12.345 > 01`.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// At this size the file is renamed to `.old` and begun again.
+const MOST_FILE_BYTES: u64 = 16 << 20;
+const MOST_RUN_BYTES: usize = 1024;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    ToPump,
+    FromPump,
+}
+
+pub(crate) struct Trace {
+    path: PathBuf,
+    file: File,
+    run: Vec<u8>,
+    run_direction: Direction,
+    run_began: Duration,
+}
+
+impl Trace {
+    pub fn append_to(path: PathBuf) -> io::Result<Self> {
+        Ok(Self {
+            file: File::options().create(true).append(true).open(&path)?,
+            path,
+            run: Vec::new(),
+            run_direction: Direction::ToPump,
+            run_began: Duration::ZERO,
+        })
+    }
+
+    pub(super) fn record(&mut self, now: Duration, direction: Direction, bytes: &[u8]) {
+        if direction != self.run_direction || self.run.len() >= MOST_RUN_BYTES {
+            self.end_run();
+        }
+        if self.run.is_empty() {
+            (self.run_direction, self.run_began) = (direction, now);
+        }
+        self.run.extend(bytes);
+    }
+
+    pub(super) fn end_run(&mut self) {
+        if !self.run.is_empty() {
+            // A trace that cannot be written must not stop the selling.
+            let _ = self.write_run();
+            self.run.clear();
+        }
+    }
+
+    fn write_run(&mut self) -> io::Result<()> {
+        if self.file.metadata()?.len() >= MOST_FILE_BYTES {
+            fs::rename(&self.path, self.path.with_extension("old"))?;
+            self.file = File::create(&self.path)?;
+        }
+        let arrow = match self.run_direction {
+            Direction::ToPump => '>',
+            Direction::FromPump => '<',
+        };
+        let (seconds, millis) = (self.run_began.as_secs(), self.run_began.subsec_millis());
+        let line = format!("{seconds}.{millis:03} {arrow} {}\n", hex(&self.run));
+        self.file.write_all(line.as_bytes())
+    }
+}
+
+impl Drop for Trace {
+    fn drop(&mut self) {
+        self.end_run();
+    }
+}
+
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    let pairs: Vec<_> = bytes.iter().map(|byte| format!("{byte:02X}")).collect();
+    pairs.join(" ")
+}
+
+/// Bytes that went one way; which way is known only in a trace.
+pub(crate) type Run = (Option<Direction>, Vec<u8>);
+
+/// Reads a line of a trace, bare hex as sniffers print it, or `sent>answer`. `#` starts a comment.
+/// The error is the word that is not hex.
+pub(crate) fn parse_trace_line(line: &str) -> Result<Vec<Run>, String> {
+    let line = line.split('#').next().unwrap_or_default();
+    let is_time = |text: &str| {
+        let digits = text.trim().replacen('.', "", 1);
+        text.trim().is_empty() || text.contains('.') && digits.parse::<u64>().is_ok()
+    };
+    let (to_pump, from_pump) = (Some(Direction::ToPump), Some(Direction::FromPump));
+    let parts = match (line.split_once('>'), line.split_once('<')) {
+        (Some((time, sent)), _) if is_time(time) => vec![(to_pump, sent)],
+        (Some((sent, answer)), _) => vec![(to_pump, sent), (from_pump, answer)],
+        (_, Some((time, answer))) if is_time(time) => vec![(from_pump, answer)],
+        _ => vec![(None, line)],
+    };
+    let mut runs = Vec::new();
+    for (direction, text) in parts {
+        let bytes = parse_hex(text)?;
+        runs.extend((!bytes.is_empty()).then_some((direction, bytes)));
+    }
+    Ok(runs)
+}
+
+fn parse_hex(text: &str) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    for word in text.split(|c: char| c.is_whitespace() || ",;:-".contains(c)) {
+        let lower = word.to_lowercase();
+        let digits = lower.trim_start_matches("0x").trim_end_matches('h');
+        let nibbles: Option<Vec<u32>> = digits.chars().map(|c| c.to_digit(16)).collect();
+        let whole_bytes = |nibbles: &Vec<u32>| nibbles.len().is_multiple_of(2);
+        let nibbles = nibbles.filter(|it| whole_bytes(it) && it.is_empty() == word.is_empty());
+        let nibbles = nibbles.ok_or_else(|| word.chars().take(24).collect::<String>())?;
+        let pairs = nibbles.as_chunks().0.iter();
+        bytes.extend(pairs.map(|[high, low]| (high * 16 + low) as u8));
+    }
+    Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Direction::{FromPump, ToPump};
+    use super::*;
+
+    #[test]
+    fn a_written_trace_is_read_back() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.trace");
+        let mut trace = Trace::append_to(path.clone()).unwrap();
+        trace.record(Duration::from_millis(1005), ToPump, &[0x61]);
+        trace.record(Duration::from_millis(1020), FromPump, &[0xE0]);
+        trace.record(Duration::from_millis(1022), FromPump, &[0xE9]);
+        drop(trace);
+        let text = fs::read_to_string(path).unwrap();
+        assert_eq!(text, "1.005 > 61\n1.020 < E0 E9\n");
+        let runs: Vec<_> = text.lines().flat_map(parse_trace_line).flatten().collect();
+        let expected = [
+            (Some(ToPump), vec![0x61]),
+            (Some(FromPump), vec![0xE0, 0xE9]),
+        ];
+        assert_eq!(runs, expected);
+    }
+
+    #[test]
+    fn hex_is_read_as_sniffers_print_it() {
+        for line in ["FF e9", "ffe9", "0xFF, 0xE9", "FF-E9 # note", "FFh\tE9h"] {
+            assert_eq!(parse_trace_line(line), Ok(vec![(None, vec![0xFF, 0xE9])]));
+        }
+        let exchange = vec![(Some(ToPump), vec![3]), (Some(FromPump), vec![0x73])];
+        assert_eq!(parse_trace_line("03>73"), Ok(exchange));
+        assert_eq!(parse_trace_line("FF E"), Err("E".into()));
+        assert_eq!(parse_trace_line("FF zé"), Err("zé".into()));
+    }
+}

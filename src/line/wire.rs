@@ -1,0 +1,233 @@
+//! A line as a master uses it: with its echo removed and the gaps between messages kept.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use super::{Direction, Line, LineError, Trace};
+use crate::domain::EchoSetting;
+
+/// A USB adapter holds input for up to 16 ms; a converter and a busy computer add a little.
+const LATENCY: Duration = Duration::from_millis(30);
+
+/// After this many messages with no good answer, what was learnt about echo is doubted.
+const UNANSWERED_BEFORE_DOUBT: u32 = 8;
+
+/// Bounds the time spent on a line that never falls silent.
+const MOST_DISCARDED_BYTES: usize = 512;
+
+pub(crate) struct Wire {
+    line: Box<dyn Line>,
+    byte_time: Duration,
+    trace: Option<Trace>,
+    setting: EchoSetting,
+    echoes: bool,
+    /// A good answer has borne `echoes` out.
+    echo_proven: bool,
+    unanswered: u32,
+    /// Sent bytes that have yet to come back. Echo goes by count, as an answer can equal it.
+    echo_owed: usize,
+    /// Read while looking for echo, and found to be an answer.
+    put_back: VecDeque<u8>,
+    /// When the last byte, sent or received, was off the wire.
+    quiet_since: Duration,
+    /// When the last sent byte was off the wire.
+    sent_at: Duration,
+}
+
+impl Wire {
+    pub fn new(
+        line: Box<dyn Line>,
+        byte_time: Duration,
+        setting: EchoSetting,
+        trace: Option<Trace>,
+    ) -> Self {
+        Self {
+            quiet_since: line.now(),
+            sent_at: line.now(),
+            line,
+            byte_time,
+            trace,
+            setting,
+            echoes: setting != EchoSetting::Off,
+            echo_proven: false,
+            unanswered: 0,
+            echo_owed: 0,
+            put_back: VecDeque::new(),
+        }
+    }
+
+    pub fn now(&self) -> Duration {
+        self.line.now()
+    }
+
+    pub fn pause(&mut self, time: Duration) {
+        self.line.sleep_until(self.now() + time);
+    }
+
+    /// How long ago the last byte, sent or received, left the wire.
+    pub fn quiet_for(&self) -> Duration {
+        self.now().saturating_sub(self.quiet_since)
+    }
+
+    pub fn since_sent(&self) -> Duration {
+        self.now().saturating_sub(self.sent_at)
+    }
+
+    /// Waits until the wire has been quiet for `gap`.
+    pub fn keep_gap(&mut self, gap: Duration) {
+        self.line.sleep_until(self.quiet_since + gap);
+    }
+
+    /// Begins a new message, `gap` after the last byte. Input left from earlier is dropped.
+    pub fn send(&mut self, gap: Duration, bytes: &[u8]) -> Result<(), LineError> {
+        self.keep_gap(gap);
+        self.discard_input(gap)?;
+        self.unanswered = self.unanswered.saturating_add(1);
+        if self.unanswered == UNANSWERED_BEFORE_DOUBT {
+            self.doubt_echo();
+        }
+        if let Some(trace) = &mut self.trace {
+            trace.end_run();
+        }
+        self.send_more(bytes)
+    }
+
+    /// Continues a message.
+    pub fn send_more(&mut self, bytes: &[u8]) -> Result<(), LineError> {
+        let now = self.now();
+        self.line.write(bytes)?;
+        let count = u32::try_from(bytes.len()).unwrap_or(u32::MAX);
+        self.quiet_since = self.now().max(self.quiet_since) + self.byte_time * count;
+        self.sent_at = self.quiet_since;
+        if self.echoes {
+            self.echo_owed += bytes.len();
+        }
+        if let Some(trace) = &mut self.trace {
+            trace.record(now, Direction::ToPump, bytes);
+        }
+        Ok(())
+    }
+
+    /// Sends a message that is answered within `patience`, and learns from it whether the line
+    /// echoes, while that is in doubt.
+    pub fn ask(
+        &mut self,
+        gap: Duration,
+        bytes: &[u8],
+        patience: Duration,
+    ) -> Result<(), LineError> {
+        self.send(gap, bytes)?;
+        if !self.echo_in_doubt() {
+            return Ok(());
+        }
+        let mut heard = Vec::new();
+        while heard.len() <= bytes.len() && bytes.starts_with(&heard) {
+            match self.read_raw(patience)? {
+                Some(byte) => heard.push(byte),
+                None => break,
+            }
+        }
+        // Silence proves nothing, and nor does a bare copy: it may be echo or may be the answer.
+        if !heard.is_empty() && heard != bytes {
+            self.echoes = heard.starts_with(bytes);
+        }
+        let echo = if self.echoes { bytes.len() } else { 0 };
+        self.put_back = heard.into_iter().skip(echo).collect();
+        self.echo_owed = 0;
+        Ok(())
+    }
+
+    /// Settles a doubt about echo with a message that nothing on the line answers with a copy.
+    pub fn test_echo(&mut self, gap: Duration, bytes: &[u8]) -> Result<(), LineError> {
+        self.send(gap, bytes)?;
+        self.echo_owed = 0;
+        self.echoes = self.read_raw(Duration::ZERO)? == bytes.first().copied();
+        Ok(())
+    }
+
+    pub fn doubt_echo(&mut self) {
+        if self.setting == EchoSetting::Auto {
+            (self.echoes, self.echo_proven) = (true, false);
+        }
+    }
+
+    pub fn echo_in_doubt(&self) -> bool {
+        self.setting == EchoSetting::Auto && !self.echo_proven
+    }
+
+    /// The master got an answer that could not have been its own echo.
+    pub fn note_good_answer(&mut self) {
+        (self.echo_proven, self.unanswered) = (true, 0);
+    }
+
+    /// The next byte from a pump, or `None` once the wire has been quiet for `patience`.
+    pub fn receive(&mut self, patience: Duration) -> Result<Option<u8>, LineError> {
+        let mut byte = self.put_back.pop_front();
+        while byte.is_none() {
+            let Some(raw) = self.read_raw(patience)? else {
+                self.echo_owed = 0;
+                return Ok(None);
+            };
+            match self.echo_owed {
+                0 => byte = Some(raw),
+                _ => self.echo_owed -= 1,
+            }
+        }
+        let now = self.now();
+        if let Some(trace) = &mut self.trace {
+            trace.record(now, Direction::FromPump, byte.as_slice());
+        }
+        Ok(byte)
+    }
+
+    /// Receives until `is_whole` says so, `most` bytes have come, or the wire falls quiet.
+    pub fn receive_frame(
+        &mut self,
+        patience: Duration,
+        most: usize,
+        is_whole: impl Fn(&[u8]) -> bool,
+    ) -> Result<Vec<u8>, LineError> {
+        let mut frame = Vec::new();
+        while frame.len() < most && (frame.is_empty() || !is_whole(&frame)) {
+            match self.receive(patience)? {
+                Some(byte) => frame.push(byte),
+                None => break,
+            }
+        }
+        Ok(frame)
+    }
+
+    /// Lets a pump finish whatever it is sending, so that the next message does not collide.
+    pub fn wait_out(&mut self, patience: Duration) -> Result<(), LineError> {
+        self.receive_frame(patience, MOST_DISCARDED_BYTES, |_| false)?;
+        Ok(())
+    }
+
+    fn read_raw(&mut self, patience: Duration) -> Result<Option<u8>, LineError> {
+        let deadline = self.quiet_since + patience + self.byte_time + LATENCY;
+        let byte = self.line.read(deadline)?;
+        if byte.is_some() {
+            self.quiet_since = self.quiet_since.max(self.now());
+        }
+        Ok(byte)
+    }
+
+    fn discard_input(&mut self, gap: Duration) -> Result<(), LineError> {
+        self.put_back.clear();
+        while self.echo_owed > 0 {
+            let echo = self.line.read(self.quiet_since + LATENCY)?;
+            self.echo_owed = echo.map_or(0, |_| self.echo_owed - 1);
+        }
+        for _ in 0..MOST_DISCARDED_BYTES {
+            let Some(stray) = self.line.read(self.quiet_since + gap)? else {
+                break;
+            };
+            // Something is still talking, so the gap starts again.
+            self.quiet_since = self.now();
+            if let Some(trace) = &mut self.trace {
+                trace.record(self.quiet_since, Direction::FromPump, &[stray]);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,21 @@
+//! Forecourt, a desktop console for fuel stations. `docs/architecture.md` is the map.
+
+mod cli;
+mod domain;
+mod line;
+mod protocol;
+mod report;
+mod runtime;
+mod sim;
+mod station;
+mod store;
+mod ui;
+
+// Nothing in the crate is public, so the scenarios are compiled into it.
+#[cfg(test)]
+#[path = "../tests/scenarios/mod.rs"]
+mod scenarios;
+
+fn main() -> std::process::ExitCode {
+    cli::run()
+}

@@ -1,0 +1,90 @@
+//! What a point can do. Station and window ask this, and never name a protocol.
+
+use crate::domain::{Amount, Decimals, Money, Price, Volume};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Capabilities {
+    pub resume: bool,
+    pub live_figures: bool,
+    pub meters: bool,
+    pub second_level: bool,
+    pub money_limit: Span<Money>,
+    pub volume_limit: Span<Volume>,
+    pub price: Span<Price>,
+    pub services: &'static [Service],
+}
+
+/// The amounts that a field of the protocol can hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Span<Of> {
+    pub least: Of,
+    pub most: Of,
+    pub decimals: Decimals,
+}
+
+impl<Kind: Copy + Ord> Span<Amount<Kind>> {
+    /// A field of `width` digits whose lowest allowed content is `least_digits`.
+    pub fn of_field(least_digits: u64, width: u32, decimals: Decimals) -> Self {
+        Self {
+            least: Amount::from_digits(least_digits, decimals),
+            most: Amount::from_digits(10_u64.pow(width) - 1, decimals),
+            decimals,
+        }
+    }
+
+    pub fn holds_exactly(&self, amount: Amount<Kind>) -> bool {
+        self.digits_rounded_down(amount).is_some() && amount.rounded_down(self.decimals) == amount
+    }
+
+    /// `None` if the amount is too small or too large for the field.
+    pub fn digits_rounded_down(&self, amount: Amount<Kind>) -> Option<u64> {
+        let fits = (self.least..=self.most).contains(&amount.rounded_down(self.decimals));
+        fits.then(|| amount.digits_rounded_down(self.decimals))
+    }
+}
+
+impl<Of: std::fmt::Debug> std::fmt::Debug for Span<Of> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:?}..={:?}", self.least, self.most)
+    }
+}
+
+impl<Kind: Copy> Span<Amount<Kind>> {
+    /// "from 0.001 to 9.999 in steps of 0.001"
+    pub fn words(&self) -> String {
+        let text = |amount: Amount<Kind>| amount.text(self.decimals);
+        let (least, most) = (text(self.least), text(self.most));
+        let step = text(Amount::step(self.decimals));
+        format!("from {least} to {most} in steps of {step}")
+    }
+}
+
+/// A command that is no part of selling.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Service {
+    /// Fixed, for programs.
+    pub name: &'static str,
+    pub label: &'static str,
+    /// What must be typed with it, if anything.
+    pub argument: Option<&'static str>,
+    /// It alters the pump, so the window asks first.
+    pub changes_pump: bool,
+}
+
+impl Service {
+    pub const fn reading(name: &'static str, label: &'static str) -> Self {
+        Self {
+            name,
+            label,
+            argument: None,
+            changes_pump: false,
+        }
+    }
+
+    pub const fn with_argument(self, argument: &'static str) -> Self {
+        Self {
+            argument: Some(argument),
+            ..self
+        }
+    }
+}

@@ -1,0 +1,311 @@
+//! Turn-taking, written once: stops first, then releases, then polls and chores by turns.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use super::duty::{Duty, TRIES};
+use super::{Host, Master, Recollection, Request, Task};
+use crate::domain::PointConfig;
+use crate::line::{LineError, Wire};
+
+/// A protocol's exchanges. Each is short, or gives way when a stop is waiting.
+pub(super) trait Dialogue: Send {
+    /// What the protocol itself knows of one point.
+    type Pump: Send;
+    type Chore;
+
+    /// How long chores may go on before every point is polled again.
+    const CHORE_TIME: Duration;
+
+    fn recollect(pump: &mut Self::Pump, recollection: &Recollection);
+
+    fn begin_cycle(&mut self, wire: &mut Wire, points: &[Point<Self::Pump>]) -> Exchange;
+
+    /// Learns the point's state, and tells its duty either that or that it was missed.
+    fn poll(&mut self, turn: &mut Turn<Self::Pump>) -> Exchange;
+
+    /// The poll that follows tells whether it worked.
+    fn send_stop(&mut self, turn: &mut Turn<Self::Pump>) -> Exchange;
+
+    /// False if the protocol has no such message, so that each point needs its own stop.
+    fn broadcast_stop(&mut self, wire: &mut Wire) -> Exchange<bool>;
+
+    fn next_chore(
+        &self,
+        point: &Point<Self::Pump>,
+        now: Duration,
+    ) -> Option<(Urgency, Self::Chore)>;
+
+    fn do_chore(&mut self, chore: Self::Chore, turn: &mut Turn<Self::Pump>) -> Exchange;
+}
+
+pub(super) type Exchange<T = ()> = Result<T, LineError>;
+
+/// Least urgent first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Urgency {
+    Routine,
+    /// Knowing all pumps first can make everything after it quicker.
+    Identify,
+    Price,
+    /// Someone at the console is waiting for it.
+    Asked,
+    Sale,
+    /// A customer is waiting at the pump. Does not wait for the end of the cycle.
+    Release,
+}
+
+pub(super) struct Point<P> {
+    pub duty: Duty,
+    pub pump: P,
+}
+
+/// One point's use of the wire.
+pub(super) struct Turn<'a, P> {
+    pub wire: &'a mut Wire,
+    pub duty: &'a mut Duty,
+    pub pump: &'a mut P,
+    host: &'a mut dyn Host,
+    inbox: &'a mut VecDeque<Request>,
+}
+
+impl<P> Turn<'_, P> {
+    pub fn now(&self) -> Duration {
+        self.wire.now()
+    }
+
+    pub fn stop_is_waiting(&mut self) -> bool {
+        self.inbox
+            .extend(std::iter::from_fn(|| self.host.next_request()));
+        self.inbox.iter().any(Request::is_stop)
+    }
+}
+
+/// Releases may hold up the polls for this many times the usual time for chores.
+const RELEASE_ALLOWANCE: u32 = 4;
+const IDLE_PAUSE: Duration = Duration::from_millis(5);
+
+enum Step<Chore> {
+    SendStop(usize),
+    /// `stop_first` repeats a stop that the pump has ignored or not heard.
+    Poll {
+        index: usize,
+        stop_first: bool,
+    },
+    Chore(usize, Chore),
+}
+
+pub(super) struct Driver<D: Dialogue> {
+    dialogue: D,
+    points: Vec<Point<D::Pump>>,
+    inbox: VecDeque<Request>,
+    broadcast_due: bool,
+    /// The points still to be polled in this cycle.
+    cycle: VecDeque<usize>,
+    time_on_chores: Duration,
+}
+
+impl<D: Dialogue + 'static> Driver<D> {
+    pub fn boxed(
+        dialogue: D,
+        pumps: impl IntoIterator<Item = (PointConfig, D::Pump)>,
+    ) -> Box<dyn Master> {
+        let point = |(config, pump)| Point {
+            duty: Duty::new(config),
+            pump,
+        };
+        Box::new(Self {
+            dialogue,
+            points: pumps.into_iter().map(point).collect(),
+            inbox: VecDeque::new(),
+            broadcast_due: false,
+            cycle: VecDeque::new(),
+            time_on_chores: Duration::ZERO,
+        })
+    }
+}
+
+impl<D: Dialogue> Master for Driver<D> {
+    fn step(&mut self, wire: &mut Wire, host: &mut dyn Host) -> Exchange {
+        self.take_requests(host);
+        let outcome = self.exchange(wire, host);
+        self.send_reports(host);
+        outcome
+    }
+
+    fn step_without_line(&mut self, host: &mut dyn Host) {
+        self.take_requests(host);
+        self.cycle.clear();
+        for point in &mut self.points {
+            point.duty.line_lost();
+            self.broadcast_due |= point.duty.all_stopped;
+        }
+        self.send_reports(host);
+    }
+}
+
+impl<D: Dialogue> Driver<D> {
+    fn take_requests(&mut self, host: &mut dyn Host) {
+        while let Some(request) = self.inbox.pop_front().or_else(|| host.next_request()) {
+            match request {
+                Request::Point(number, task) => {
+                    let mut points = self.points.iter_mut();
+                    if let Some(point) = points.find(|it| it.duty.config.number == number) {
+                        if let Task::Begin(recollection) = &task {
+                            D::recollect(&mut point.pump, recollection);
+                        }
+                        point.duty.accept(task);
+                    }
+                }
+                Request::StopAll => {
+                    self.broadcast_due = true;
+                    for point in &mut self.points {
+                        point.duty.all_stopped = true;
+                        point.duty.wish_stop();
+                    }
+                }
+                Request::ReleaseAll => {
+                    for point in &mut self.points {
+                        point.duty.all_stopped = false;
+                    }
+                }
+            }
+        }
+    }
+
+    fn send_reports(&mut self, host: &mut dyn Host) {
+        for Point { duty, .. } in &mut self.points {
+            for report in duty.outbox.drain(..) {
+                host.report(duty.config.number, report);
+            }
+        }
+    }
+
+    fn exchange(&mut self, wire: &mut Wire, host: &mut dyn Host) -> Exchange {
+        if self.broadcast_due {
+            let sent = self.dialogue.broadcast_stop(wire)?;
+            self.broadcast_due = false;
+            for wish in self.points.iter_mut().flat_map(|it| &mut it.duty.stop) {
+                wish.sent = sent;
+            }
+            return Ok(());
+        }
+        let began = wire.now();
+        let Some(step) = self.stop_step().or_else(|| self.routine_step(began)) else {
+            self.plan_cycle(began);
+            if self.cycle.is_empty() {
+                wire.pause(IDLE_PAUSE);
+                return Ok(());
+            }
+            return self.dialogue.begin_cycle(wire, &self.points);
+        };
+        let (Step::SendStop(index) | Step::Poll { index, .. } | Step::Chore(index, _)) = step;
+        let Some(Point { duty, pump }) = self.points.get_mut(index) else {
+            return Ok(());
+        };
+        let inbox = &mut self.inbox;
+        let turn = &mut Turn {
+            wire,
+            duty,
+            pump,
+            host,
+            inbox,
+        };
+        if let Step::SendStop(_)
+        | Step::Poll {
+            stop_first: true, ..
+        } = step
+        {
+            self.dialogue.send_stop(turn)?;
+            if let Some(wish) = &mut turn.duty.stop {
+                wish.sent = true;
+            }
+        }
+        match step {
+            Step::SendStop(_) => Ok(()),
+            Step::Poll { .. } => self.dialogue.poll(turn),
+            Step::Chore(_, chore) => {
+                self.dialogue.do_chore(chore, turn)?;
+                // A chore that takes no time must still use up its share.
+                self.time_on_chores += turn.now().saturating_sub(began).max(IDLE_PAUSE);
+                Ok(())
+            }
+        }
+    }
+
+    /// A stop that keeps failing, or whose pump is offline, is left to the cycle, so that it
+    /// cannot hold up the others.
+    fn stop_step(&self) -> Option<Step<D::Chore>> {
+        let pressing = |(index, point): (usize, &Point<D::Pump>)| {
+            let (duty, wish) = (&point.duty, point.duty.stop?);
+            let offline = !duty.presence.is_online();
+            let worth_it = match offline {
+                true => wish.failures == 0 && !wish.sent,
+                false => wish.failures < TRIES,
+            };
+            let idle = !offline && !duty.state().is_released();
+            let rank = (idle && wish.sent, wish.failures, wish.sent, idle, offline);
+            worth_it.then_some((rank, index, wish.sent))
+        };
+        let (_, index, sent) = self.points.iter().enumerate().filter_map(pressing).min()?;
+        Some(match sent {
+            true => Step::Poll {
+                index,
+                stop_first: false,
+            },
+            false => Step::SendStop(index),
+        })
+    }
+
+    fn routine_step(&mut self, now: Duration) -> Option<Step<D::Chore>> {
+        if let Some((urgency, index, chore)) = self.most_urgent_chore(now) {
+            let its_turn = match urgency {
+                Urgency::Release => self.time_on_chores < D::CHORE_TIME * RELEASE_ALLOWANCE,
+                _ => self.cycle.is_empty() && self.time_on_chores < D::CHORE_TIME,
+            };
+            if its_turn {
+                return Some(Step::Chore(index, chore));
+            }
+        }
+        let index = self.cycle.pop_front()?;
+        let stop = self.points.get(index)?.duty.stop;
+        let stop_first = stop.is_some_and(|wish| !wish.sent);
+        Some(Step::Poll { index, stop_first })
+    }
+
+    fn most_urgent_chore(&self, now: Duration) -> Option<(Urgency, usize, D::Chore)> {
+        let chore_of = |(index, point): (usize, &Point<D::Pump>)| {
+            let duty = &point.duty;
+            let answering = duty.presence.is_online() && duty.presence.misses() == 0;
+            if !answering || now < duty.resting_until || duty.stop.is_some() {
+                return None;
+            }
+            let (urgency, chore) = self.dialogue.next_chore(point, now)?;
+            // Whatever stands between a customer and fuel, or a sale and the disk, goes early.
+            let least = if duty.sent.is_some() || duty.waiting.is_some() {
+                Urgency::Sale
+            } else if duty.meters_wanted || !duty.services.is_empty() {
+                Urgency::Asked
+            } else {
+                Urgency::Routine
+            };
+            Some((urgency.max(least), index, chore))
+        };
+        let chores = self.points.iter().enumerate().filter_map(chore_of);
+        chores.max_by_key(|(urgency, index, _)| (*urgency, std::cmp::Reverse(*index)))
+    }
+
+    /// Every live point, and at most one silent address: dead ones cost one timeout a cycle.
+    fn plan_cycle(&mut self, now: Duration) {
+        self.time_on_chores = Duration::ZERO;
+        let begun = self.points.iter().enumerate().filter(|it| it.1.duty.begun);
+        let (live, silent): (Vec<_>, Vec<_>) =
+            begun.partition(|(_, point)| point.duty.presence.is_polled_every_cycle());
+        let probe = (silent.iter())
+            .map(|(index, point)| (point.duty.presence.next_probe_at(), *index))
+            .min()
+            .filter(|(due, _)| live.is_empty() || *due <= now);
+        self.cycle = live.iter().map(|(index, _)| *index).collect();
+        self.cycle.extend(probe.map(|(_, index)| index));
+    }
+}

@@ -1,0 +1,179 @@
+//! What passes between the station and a master. Nothing here belongs to one protocol.
+
+use super::Capabilities;
+use crate::domain::{
+    AuthorizationId, Figures, Hose, Level, Limit, Meter, Money, PointNumber, Price, Volume,
+};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Request {
+    Point(PointNumber, Task),
+    /// Stops every point, and any that starts, until `ReleaseAll`.
+    StopAll,
+    ReleaseAll,
+}
+
+impl Request {
+    pub fn is_stop(&self) -> bool {
+        matches!(self, Self::StopAll | Self::Point(_, Task::Stop))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Task {
+    /// Sent once, first of all. A master leaves a point alone until then.
+    Begin(Recollection),
+    /// Every price that the point must sell at. They go out between sales.
+    Prices(Vec<HosePrice>),
+    /// The master holds the order until the pump can take it, and sends it once.
+    Authorize(Order),
+    /// Stops a delivery, or withdraws an order that has not begun. Kept until confirmed.
+    Stop,
+    Resume,
+    /// Asks for a [`Reading`] as soon as the pump is at rest.
+    ReadMeters,
+    /// The last [`Reading`] is committed; the pump may be acknowledged and released.
+    Settle,
+    Service(ServiceCall),
+}
+
+/// What the station remembers of a point from before a restart.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Recollection {
+    /// The master's last [`Report::Memo`].
+    pub memo: Option<String>,
+    pub last_figures: Option<Figures>,
+    /// An order that may have reached the pump. It is concluded, never sent.
+    pub order: Option<Order>,
+    /// The pump was seen to take that order.
+    pub order_taken: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Order {
+    pub id: AuthorizationId,
+    /// Already within the point's [`Capabilities`].
+    pub limit: Option<Limit>,
+    /// The hoses that may deliver; never empty.
+    pub hoses: Vec<Hose>,
+    /// The point has other hoses, which must stay shut.
+    pub restricted: bool,
+    pub level: Level,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct HosePrice {
+    pub hose: Hose,
+    pub level: Level,
+    pub price: Price,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct ServiceCall {
+    /// Returned with the answer.
+    pub ticket: u64,
+    /// A [`super::Service::name`] of the point.
+    pub name: String,
+    pub argument: String,
+}
+
+/// Named fields in words, or why there are none.
+pub(crate) type Answer = Result<Vec<(String, String)>, String>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Report {
+    /// Sent on each change.
+    State(PumpState),
+    /// Running figures, as far as the pump gives them. They may be unchecked; never a sale.
+    Flow {
+        hose: Option<Hose>,
+        money: Option<Money>,
+        volume: Option<Volume>,
+    },
+    Order(AuthorizationId, Progress),
+    /// The point stays held until [`Task::Settle`].
+    Reading(Reading),
+    /// Since the last stop, the pump has said that it is not delivering.
+    StopConfirmed,
+    NotResumed(String),
+    /// The prices that the pump is known to have, and why any others are missing.
+    Prices {
+        held: Vec<HosePrice>,
+        failure: Option<String>,
+    },
+    /// Replaces what was assumed before the pump was identified.
+    Capabilities(Capabilities),
+    /// Something the master has learnt and wants back after a restart.
+    Memo(String),
+    /// Something that a person should know, as a sentence.
+    Notice(String),
+    Service {
+        ticket: u64,
+        answer: Answer,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum PumpState {
+    Offline,
+    Idle,
+    /// A nozzle is lifted; which one is not always known.
+    Calling(Option<Hose>),
+    /// Released, and not yet delivering.
+    Authorized,
+    Fueling,
+    /// Halted with its sale still open.
+    Stopped,
+    Error(String),
+}
+
+impl PumpState {
+    /// Fuel can flow without another word from the console.
+    pub fn is_released(&self) -> bool {
+        matches!(self, Self::Authorized | Self::Fueling)
+    }
+
+    pub fn is_in_sale(&self) -> bool {
+        self.is_released() || *self == Self::Stopped
+    }
+
+    pub fn is_at_rest(&self) -> bool {
+        matches!(self, Self::Idle | Self::Calling(_))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Progress {
+    /// The pump has acted on the order. Only a [`Reading`] ends it now.
+    Taken,
+    /// Taken back before any fuel, to be sent again with new prices.
+    Recalled,
+    /// A stop came before the order went out.
+    Withdrawn,
+    /// It did not go out and will not; the text says why and what to do.
+    Refused(String),
+}
+
+/// What a pump at rest says of its last delivery and its meters. Whether that delivery is a new
+/// sale is for the station to judge.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Reading {
+    /// The order that had gone to the pump and is now over.
+    pub concludes: Option<AuthorizationId>,
+    pub figures: Option<Figures>,
+    /// Empty if the pump has none or they could not be read.
+    pub meters: Vec<Meter>,
+    pub evidence: Evidence,
+    pub pump_error: Option<String>,
+    /// This answers [`Task::ReadMeters`].
+    pub asked_for: bool,
+}
+
+/// What the master saw since the previous reading.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Evidence {
+    /// The pump signalled the end of a delivery.
+    pub announced: bool,
+    /// Its running figures moved.
+    pub saw_flow: bool,
+}

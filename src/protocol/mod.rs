@@ -1,0 +1,45 @@
+//! The `Master` trait, what all masters share, and a folder for each protocol.
+//!
+//! A protocol implements [`driver::Dialogue`], its exchanges with one pump. The driver turns
+//! that into a [`Master`] by deciding whose turn it is.
+
+mod capabilities;
+mod driver;
+mod duty;
+mod messages;
+mod presence;
+mod registry;
+mod two_wire;
+
+pub(crate) use capabilities::{Capabilities, Service, Span};
+pub(crate) use messages::{
+    Answer, Evidence, HosePrice, Order, Progress, PumpState, Reading, Recollection, Report,
+    Request, ServiceCall, Task,
+};
+pub(crate) use registry::{Protocol, read_site};
+
+use crate::domain::PointNumber;
+use crate::line::{Direction, LineError, Wire};
+
+/// Runs one loop. It outlives its line: a reopened port is given to the same master.
+pub(crate) trait Master: Send {
+    /// Takes the waiting requests, makes one short exchange and reports what came of it.
+    fn step(&mut self, wire: &mut Wire, host: &mut dyn Host) -> Result<(), LineError>;
+
+    /// Called in place of `step` while there is no line.
+    fn step_without_line(&mut self, host: &mut dyn Host);
+}
+
+/// A master's two channels to the station.
+pub(crate) trait Host {
+    /// Never waits.
+    fn next_request(&mut self) -> Option<Request>;
+
+    fn report(&mut self, point: PointNumber, report: Report);
+}
+
+/// Puts traffic into words. It may remember a request in order to explain the answer.
+pub(crate) trait Decoder {
+    /// One line for each frame in `bytes`: the frame's own bytes and their meaning.
+    fn explain(&mut self, direction: Option<Direction>, bytes: &[u8]) -> Vec<(Vec<u8>, String)>;
+}

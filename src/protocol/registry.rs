@@ -1,0 +1,142 @@
+//! The list of protocols, and the checks of a site that need it.
+
+use super::{Capabilities, Decoder, Master, two_wire};
+use crate::domain::site_file::{self, Fault, Fields, loop_place, point_place, repeats};
+use crate::domain::{LoopConfig, PointConfig, PointNumber, Site, list_in_words};
+use crate::line::SerialSettings;
+
+const PROTOCOLS: &[&Protocol] = &[&two_wire::PROTOCOL];
+
+pub(crate) struct Protocol {
+    pub name: &'static str,
+    pub serial: SerialSettings,
+    pub(super) most_address: u8,
+    pub(super) most_hoses: usize,
+    /// Reads the protocol's own settings, noting faults, and builds the master.
+    pub(super) set_up: fn(&LoopConfig, &mut Vec<Fault>) -> LoopSetup,
+    pub decoder: fn() -> Box<dyn Decoder>,
+}
+
+pub(crate) struct LoopSetup {
+    pub master: Box<dyn Master>,
+    /// What each point is assumed to be able to do until it has been identified.
+    pub capabilities: Vec<(PointNumber, Capabilities)>,
+}
+
+impl Protocol {
+    pub fn named(name: &str) -> Result<&'static Self, String> {
+        let found = PROTOCOLS.iter().copied().find(|it| it.name == name);
+        found.ok_or_else(|| {
+            let names = list_in_words(PROTOCOLS.iter().map(|it| it.name), "or");
+            format!("this version has no protocol {name:?}. Use {names}.")
+        })
+    }
+
+    /// For a loop that has passed [`read_site`].
+    pub fn set_up(&self, config: &LoopConfig) -> LoopSetup {
+        (self.set_up)(config, &mut Vec::new())
+    }
+}
+
+/// Reads the keys that a protocol adds to a loop.
+pub(super) fn loop_options<T>(
+    config: &LoopConfig,
+    faults: &mut Vec<Fault>,
+    read: impl FnOnce(&mut Fields) -> T,
+) -> T {
+    let mut fields = Fields::new(config.options.clone(), loop_place(config), faults);
+    let options = read(&mut fields);
+    fields.refuse_rest(site_file::LOOP_KEYS);
+    options
+}
+
+/// Reads the keys that a protocol adds to each point's format.
+pub(super) fn point_options<T>(
+    config: &LoopConfig,
+    faults: &mut Vec<Fault>,
+    read: impl Fn(&PointConfig, &mut Fields) -> T,
+) -> Vec<(PointConfig, T)> {
+    let read_one = |point: &PointConfig| {
+        let place = format!("{}, format", point_place(config, point));
+        let mut fields = Fields::new(point.format.options.clone(), place, faults);
+        let options = read(point, &mut fields);
+        fields.refuse_rest(site_file::FORMAT_KEYS);
+        (point.clone(), options)
+    };
+    config.points.iter().map(read_one).collect()
+}
+
+/// A site that is fit to run, or every fault of the file.
+pub(crate) fn read_site(file: &[u8]) -> Result<Site, Vec<Fault>> {
+    let mut faults = Vec::new();
+    let site = site_file::parse(file, &mut faults);
+    if let Some(site) = &site {
+        for config in &site.loops {
+            check_loop(site, config, &mut faults);
+        }
+    }
+    site.filter(|_| faults.is_empty()).ok_or(faults)
+}
+
+fn check_loop(site: &Site, config: &LoopConfig, faults: &mut Vec<Fault>) {
+    let protocol = match Protocol::named(&config.protocol) {
+        Ok(protocol) => protocol,
+        Err(message) => {
+            let place = loop_place(config);
+            return faults.push(Fault { place, message });
+        }
+    };
+    let setup = (protocol.set_up)(config, faults);
+    let mut fault = |point, message| {
+        let place = point_place(config, point);
+        faults.push(Fault { place, message });
+    };
+    for (first, point) in repeats(&config.points, |a, b| a.address == b.address) {
+        let (address, other) = (point.address, first.number);
+        fault(
+            point,
+            format!(
+                "duplicate address {address}: point {other} has it too. Give each point on a loop its own."
+            ),
+        );
+    }
+    for (point, (_, capabilities)) in config.points.iter().zip(&setup.capabilities) {
+        let (name, address, most) = (protocol.name, point.address, protocol.most_address);
+        if address > most {
+            fault(
+                point,
+                format!("address {address} is too high for {name}. Use 1 to {most}."),
+            );
+        }
+        let (hoses, most) = (point.grades.len(), protocol.most_hoses);
+        if hoses > most {
+            fault(
+                point,
+                format!("{hoses} grades are too many for {name}. List at most {most}."),
+            );
+        }
+        for grade in point
+            .distinct_grades()
+            .iter()
+            .flat_map(|id| site.grade(*id))
+        {
+            let prices = [Some(grade.opening_price), grade.opening_level2_price];
+            // A price of zero was unreadable, and has its own fault.
+            for price in prices.into_iter().flatten().filter(|it| !it.is_zero()) {
+                if !capabilities.price.holds_exactly(price) {
+                    fault(
+                        point,
+                        format!(
+                            "the price {} of grade {} ({}) is too long for the pump, which shows prices {}. \
+                         Mend the price, or set \"price_decimals\" in the point's \"format\".",
+                            site.facts.notation.price(price),
+                            grade.id,
+                            grade.name,
+                            capabilities.price.words()
+                        ),
+                    );
+                }
+            }
+        }
+    }
+}

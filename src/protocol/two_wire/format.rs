@@ -1,0 +1,224 @@
+//! Where the decimal point sits in each field. Pump families differ; the facts are those of the
+//! manual's application notes 8 and 9.
+
+use super::frame::{GradeTotals, Transaction};
+use super::service::SERVICES;
+use crate::domain::site_file::Fields;
+use crate::domain::{
+    Decimals, Figures, Meter, Money, Named, PointConfig, Price, Totalizer, Volume,
+};
+use crate::protocol::{Capabilities, Span};
+
+/// A preset below these digits is an error to the pump.
+const LEAST_PRESET_DIGITS: u64 = 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Family {
+    Advantage,
+    /// Also the E101 electronics, whose fields are the same.
+    Sandpiper,
+    Tulip,
+    China,
+    Epsilon,
+}
+
+impl Named for Family {
+    const ALL: &[Self] = &[
+        Self::Advantage,
+        Self::Sandpiper,
+        Self::Tulip,
+        Self::China,
+        Self::Epsilon,
+    ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Advantage => "advantage",
+            Self::Sandpiper => "sandpiper",
+            Self::Tulip => "tulip",
+            Self::China => "china",
+            Self::Epsilon => "epsilon",
+        }
+    }
+}
+
+/// What command 6 returns; a setting in the pump that cannot be asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Live {
+    Money,
+    Volume,
+    None,
+}
+
+impl Named for Live {
+    const ALL: &[Self] = &[Self::Money, Self::Volume, Self::None];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Money => "money",
+            Self::Volume => "volume",
+            Self::None => "none",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum MoneyDigits {
+    Five = 5,
+    Six = 6,
+}
+
+impl MoneyDigits {
+    pub fn from_count(count: u8) -> Option<Self> {
+        [Self::Five, Self::Six]
+            .into_iter()
+            .find(|it| *it as u8 == count)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Format {
+    /// From the site file. Absent if the pump is to be asked.
+    pub stated_digits: Option<MoneyDigits>,
+    /// Absent for a pump that keeps to the body of the manual.
+    family: Option<Family>,
+    live: Live,
+    price: Decimals,
+    money: Decimals,
+    /// Of money in presets and totals.
+    coarse_money: Decimals,
+    sale_volume: Decimals,
+    /// The display has two decimals and nothing says whether the wire has two or three.
+    sale_volume_unsure: bool,
+    totals_volume: Decimals,
+    display_in_hundredths: bool,
+}
+
+impl Format {
+    pub fn read(point: &PointConfig, fields: &mut Fields) -> Self {
+        let stated_digits = fields.number("money_digits", 5..=6);
+        let family = fields.choice("family");
+        let live = fields.choice("live").unwrap_or(Live::Money);
+        let sale_volume = fields.number("sale_volume_decimals", 2..=3);
+        let totals_volume = fields.number("totals_volume_decimals", 1..=2);
+        let display_volume = point.format.volume_decimals.map_or(3, Decimals::places);
+        if display_volume < 2 {
+            fields.fault("a Two-Wire pump shows volume with 2 or 3 decimals. Set \"volume_decimals\" to one of those.");
+        }
+        let hundredths = display_volume == 2;
+        let money = point.format.money_decimals;
+        let (usual_sale, usual_totals) = match family {
+            Some(Family::China) if hundredths => (2, 1),
+            Some(Family::Advantage) if hundredths => (3, 1),
+            _ => (3, 2),
+        };
+        let always_five = (family == Some(Family::Epsilon)).then_some(5);
+        Self {
+            stated_digits: stated_digits
+                .or(always_five)
+                .and_then(MoneyDigits::from_count),
+            family,
+            live,
+            price: point.format.price_decimals,
+            money,
+            coarse_money: match family {
+                Some(Family::Tulip) => money.min(Decimals::new(2)),
+                _ => money,
+            },
+            sale_volume: Decimals::new(sale_volume.unwrap_or(usual_sale)),
+            sale_volume_unsure: hundredths && family.is_none() && sale_volume.is_none(),
+            totals_volume: Decimals::new(totals_volume.unwrap_or(usual_totals)),
+            display_in_hundredths: hundredths,
+        }
+    }
+
+    /// Until the digits are known, the larger money limits are given the benefit of the doubt.
+    pub fn capabilities(&self, digits: Option<MoneyDigits>) -> Capabilities {
+        Capabilities {
+            resume: true,
+            live_figures: self.has_live_figures(),
+            meters: true,
+            second_level: true,
+            money_limit: self.money_preset(digits.unwrap_or(MoneyDigits::Six)),
+            volume_limit: self.volume_preset().0,
+            price: self.price_field(),
+            services: SERVICES,
+        }
+    }
+
+    pub fn has_live_figures(&self) -> bool {
+        self.live != Live::None
+    }
+
+    pub fn has_range_presets(&self) -> bool {
+        self.family != Some(Family::China)
+    }
+
+    /// These answer a request for their version, and yet need the slow timing.
+    pub fn needs_slow_blocks(&self) -> bool {
+        matches!(self.family, Some(Family::Sandpiper | Family::Epsilon))
+    }
+
+    pub fn price_field(&self) -> Span<Price> {
+        Span::of_field(1, 4, self.price)
+    }
+
+    pub fn money_preset(&self, digits: MoneyDigits) -> Span<Money> {
+        Span::of_field(LEAST_PRESET_DIGITS, digits as u32, self.coarse_money)
+    }
+
+    /// The field, and its width.
+    pub fn volume_preset(&self) -> (Span<Volume>, u32) {
+        let in_thousandths = self.family == Some(Family::China) && !self.display_in_hundredths;
+        let (width, places) = if in_thousandths { (6, 3) } else { (5, 2) };
+        let field = Span::of_field(LEAST_PRESET_DIGITS, width, Decimals::new(places));
+        (field, width)
+    }
+
+    /// Five-digit mode sends one digit more than the display has. The customer owes what the
+    /// display shows, so that digit is dropped.
+    fn sale_money(&self, raw: u64, digits: MoneyDigits) -> Money {
+        let hidden_digit = match self.family {
+            _ if digits == MoneyDigits::Six => false,
+            Some(Family::China) => false,
+            Some(Family::Tulip) => self.money.places() < 3,
+            _ => true,
+        };
+        Money::from_digits(if hidden_digit { raw / 10 } else { raw }, self.money)
+    }
+
+    pub fn figures(&self, transaction: &Transaction, digits: MoneyDigits) -> Figures {
+        let price = Price::from_digits(transaction.price, self.price);
+        let money = self.sale_money(transaction.money, digits);
+        let mut volume = Volume::from_digits(transaction.volume, self.sale_volume);
+        let in_hundredths = Volume::from_digits(transaction.volume, Decimals::new(2));
+        let misfit = |volume: Volume| volume.cost_at(price).distance(money);
+        if self.sale_volume_unsure && misfit(in_hundredths) < misfit(volume) {
+            volume = in_hundredths;
+        }
+        Figures {
+            hose: transaction.hose,
+            level: transaction.level,
+            price,
+            volume,
+            money,
+        }
+    }
+
+    pub fn live(&self, raw: u64, digits: MoneyDigits) -> (Option<Money>, Option<Volume>) {
+        match self.live {
+            Live::Money => (Some(self.sale_money(raw, digits)), None),
+            Live::Volume => (None, Some(Volume::from_digits(raw, self.sale_volume))),
+            Live::None => (None, None),
+        }
+    }
+
+    pub fn meter(&self, totals: &GradeTotals) -> Meter {
+        let width = GradeTotals::WIDTH;
+        Meter {
+            hose: totals.hose,
+            volume: Totalizer::new(totals.volume, width, self.totals_volume),
+            money: Some(Totalizer::new(totals.money, width, self.coarse_money)),
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The station's thread. It owns the store, and is the only one that waits for the disk.
+
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, Sender, select_biased};
+use jiff::Timestamp;
+
+use super::handle::{Input, Output, Shared};
+use super::loop_worker::FromLoop;
+use crate::station::{Event, Now, Station};
+
+/// How long commands that are on their way to a pump may delay the end.
+const GRACE: Duration = Duration::from_secs(5);
+const TICK: Duration = Duration::from_millis(100);
+/// However busy the loops are, a snapshot is built no more often than this.
+const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(40);
+
+pub(super) struct Clocks(Instant);
+
+impl Clocks {
+    pub fn new() -> Self {
+        Self(Instant::now())
+    }
+
+    pub fn now(&self) -> Now {
+        Now {
+            utc: Timestamp::now(),
+            uptime: self.0.elapsed(),
+        }
+    }
+}
+
+pub(super) struct StationWorker {
+    pub station: Station,
+    pub clocks: Clocks,
+    pub commands: Receiver<Input>,
+    pub from_loops: Receiver<FromLoop>,
+    pub outputs: Sender<Output>,
+    pub wants_events: bool,
+    pub shared: Arc<Mutex<Shared>>,
+}
+
+impl StationWorker {
+    pub fn run(mut self) {
+        let (mut end_by, mut published) = (None, Instant::now());
+        let mut wait = TICK;
+        while end_by.is_none_or(|time| self.station.has_work_in_flight() && Instant::now() < time) {
+            let mut reply = None;
+            select_biased! {
+                recv(self.commands) -> input => match input.unwrap_or(Input::End) {
+                    Input::Command { ticket, operator, command } => {
+                        let outcome = self.station.command(self.clocks.now(), &operator, command);
+                        reply = Some(Output::Reply(ticket, outcome));
+                    }
+                    Input::Rejected(ticket, reason) => reply = Some(Output::Rejected(ticket, reason)),
+                    Input::End => end_by = end_by.or(Some(Instant::now() + GRACE)),
+                },
+                recv(self.from_loops) -> message => match message {
+                    Ok(FromLoop::Report(point, report)) => self.station.report(self.clocks.now(), point, report),
+                    Ok(FromLoop::Line(index, fault)) => self.station.line_changed(self.clocks.now(), index, fault),
+                    Err(_) => std::thread::sleep(TICK),
+                },
+                default(wait) => {}
+            }
+            self.station.tick(self.clocks.now());
+            // The snapshot goes first, so that whoever reads a reply already sees its effect.
+            let due = reply.is_some() || published.elapsed() >= SNAPSHOT_INTERVAL;
+            wait = if due { TICK } else { SNAPSHOT_INTERVAL };
+            if due {
+                self.publish(reply);
+                published = Instant::now();
+            }
+            self.send_events();
+        }
+        self.station.finish(self.clocks.now());
+        self.send_events();
+    }
+
+    fn publish(&mut self, reply: Option<Output>) {
+        let mut changed = reply.is_some();
+        if Shared::lock(&self.shared).on_change.is_some() {
+            let snapshot = self.station.snapshot();
+            let mut shared = Shared::lock(&self.shared);
+            if *shared.snapshot != snapshot {
+                (shared.snapshot, changed) = (Arc::new(snapshot), true);
+            }
+        }
+        // With no reader left, the station still serves its pumps until it is told to end.
+        let _ = reply.map(|reply| self.outputs.send(reply));
+        if let Some(on_change) = Shared::lock(&self.shared)
+            .on_change
+            .as_ref()
+            .filter(|_| changed)
+        {
+            on_change();
+        }
+    }
+
+    fn send_events(&mut self) {
+        for event in self
+            .station
+            .take_events()
+            .into_iter()
+            .filter(|_| self.wants_events)
+        {
+            // Running figures give way, so that a slow reader does not hold up sales.
+            let backed_up = self.outputs.len() > self.outputs.capacity().unwrap_or(0) / 2;
+            if !(backed_up && matches!(event, Event::Flow { .. })) {
+                let _ = self.outputs.send(Output::Event(event));
+            }
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! The part of a pump that is the same in every make: nozzles, valve, displays and meters.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use crate::domain::{Decimals, Figures, Hose, Level, Money, PointConfig, Price, Volume};
+
+/// 42 litres a minute.
+const THOUSANDTHS_PER_SECOND: u128 = 700;
+
+/// Where a delivery ends by itself.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ceiling {
+    pub money: Money,
+    pub volume: Volume,
+}
+
+pub(crate) struct Dispenser {
+    pub nozzle: Option<Hose>,
+    /// How much the customer will take in this sale.
+    pub thirst: Volume,
+    pub valve_open: bool,
+    /// The sale on the display while it runs.
+    pub sale: Option<Figures>,
+    /// The display between sales.
+    pub last_sale: Figures,
+    pub prices: BTreeMap<(Hose, Level), Price>,
+    /// Exact and never wrapping; the electronics cut them to their own digits.
+    pub meters: BTreeMap<Hose, (Volume, Money)>,
+    pub(super) money_decimals: Decimals,
+    pub(super) volume_decimals: Decimals,
+    /// An error that the pump has to report, in its protocol's own numbers.
+    pub error_code: Option<u8>,
+    ceiling: Ceiling,
+    /// Time that the valve has been open in this sale, which keeps the flow exact over ticks.
+    flow_time: Duration,
+    /// Every delivery of fuel, for tests to compare with the database.
+    #[cfg(test)]
+    pub delivered: Vec<Figures>,
+    /// Rules of the manual that the master has broken.
+    #[cfg(test)]
+    pub breaches: Vec<String>,
+}
+
+impl Dispenser {
+    pub(super) fn new(point: &PointConfig) -> Self {
+        Self {
+            nozzle: None,
+            thirst: Volume::ZERO,
+            valve_open: false,
+            sale: None,
+            last_sale: empty_sale(Hose(1), Level::One, Price::ZERO),
+            prices: BTreeMap::new(),
+            meters: BTreeMap::new(),
+            money_decimals: point.format.money_decimals,
+            volume_decimals: point.format.volume_decimals.unwrap_or(Decimals::new(3)),
+            error_code: None,
+            ceiling: Ceiling {
+                money: Money::ZERO,
+                volume: Volume::ZERO,
+            },
+            flow_time: Duration::ZERO,
+            #[cfg(test)]
+            delivered: Vec::new(),
+            #[cfg(test)]
+            breaches: Vec::new(),
+        }
+    }
+
+    pub fn price(&self, hose: Hose, level: Level) -> Price {
+        self.prices.get(&(hose, level)).copied().unwrap_or_default()
+    }
+
+    pub fn meter(&self, hose: Hose) -> (Volume, Money) {
+        self.meters.get(&hose).copied().unwrap_or_default()
+    }
+
+    pub fn display(&self) -> Figures {
+        self.sale.unwrap_or(self.last_sale)
+    }
+
+    pub fn has_delivered(&self) -> bool {
+        self.sale.is_some_and(|sale| !sale.is_empty())
+    }
+
+    /// Clears the display. The valve stays shut until the electronics open it.
+    pub(super) fn begin_sale(&mut self, hose: Hose, level: Level, price: Price, ceiling: Ceiling) {
+        self.sale = Some(empty_sale(hose, level, price));
+        (self.ceiling, self.flow_time) = (ceiling, Duration::ZERO);
+    }
+
+    pub(super) fn at_ceiling(&self) -> bool {
+        let Ceiling { money, volume } = self.ceiling;
+        self.sale
+            .is_some_and(|it| it.money >= money || it.volume >= volume)
+    }
+
+    pub(super) fn flow(&mut self, time: Duration) {
+        let flowing = self.valve_open && self.nozzle.is_some() && !self.at_ceiling();
+        let Some(sale) = self
+            .sale
+            .as_mut()
+            .filter(|it| flowing && it.volume < self.thirst)
+        else {
+            return;
+        };
+        self.flow_time += time;
+        let thousandths = self.flow_time.as_millis() * THOUSANDTHS_PER_SECOND / 1000;
+        let volume = Volume::from_digits(thousandths as u64, Decimals::new(3));
+        let volume = volume.min(self.thirst).min(self.ceiling.volume);
+        sale.volume = volume.rounded_down(self.volume_decimals);
+        let half_step = Money::from_raw(Money::step(self.money_decimals).raw() / 2);
+        sale.money =
+            (sale.volume.cost_at(sale.price) + half_step).rounded_down(self.money_decimals);
+        if sale.money >= self.ceiling.money {
+            // A money preset ends on the preset, whatever the volume then multiplies to.
+            sale.money = self.ceiling.money;
+            sale.volume = sale
+                .money
+                .buys_at(sale.price)
+                .rounded_down(self.volume_decimals);
+        }
+    }
+
+    /// Closes the sale onto the meters. True if fuel was delivered.
+    pub(super) fn end_sale(&mut self) -> bool {
+        let delivered = self.has_delivered();
+        self.valve_open = false;
+        if let Some(sale) = self.sale.take().filter(|_| delivered) {
+            self.record(sale);
+        }
+        delivered
+    }
+
+    /// Also for a sale that a test has the pump make on its own.
+    pub fn record(&mut self, sale: Figures) {
+        let (volume, money) = self.meters.entry(sale.hose).or_default();
+        *volume += sale.volume;
+        *money += sale.money;
+        self.last_sale = sale;
+        #[cfg(test)]
+        self.delivered.push(sale);
+    }
+
+    pub(super) fn note_breach(&mut self, _rule: &str) {
+        #[cfg(test)]
+        self.breaches.push(_rule.into());
+    }
+}
+
+fn empty_sale(hose: Hose, level: Level, price: Price) -> Figures {
+    Figures {
+        hose,
+        level,
+        price,
+        volume: Volume::ZERO,
+        money: Money::ZERO,
+    }
+}

@@ -1,0 +1,68 @@
+//! What tests can do to a simulated wire, and the record of what was sent on it.
+
+use std::time::Duration;
+
+use fastrand::Rng;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Leg {
+    /// One byte at a time.
+    ToPumps,
+    Echo,
+    /// One whole answer at a time.
+    FromPump,
+}
+
+type Tamper = Box<dyn FnMut(Leg, &mut Vec<u8>) + Send>;
+
+#[derive(Default)]
+pub(crate) struct Faults {
+    tamper: Option<Tamper>,
+    /// Input is held and delivered at multiples of this, as by a USB adapter.
+    pub lump: Duration,
+    /// Every byte that the master sent, with the time when its last bit arrived.
+    pub sent: Vec<(Duration, u8)>,
+}
+
+impl Faults {
+    pub fn tamper(&mut self, tamper: impl FnMut(Leg, &mut Vec<u8>) + Send + 'static) {
+        self.tamper = Some(Box::new(tamper));
+    }
+
+    pub fn mend(&mut self) {
+        self.tamper = None;
+    }
+
+    /// Loses, doubles or damages one byte in `one_in`. A single flipped bit fails the parity
+    /// check and reads as zero; two flipped bits pass it.
+    pub fn add_noise(&mut self, seed: u64, one_in: u32) {
+        let mut random = Rng::with_seed(seed);
+        self.tamper(move |_, bytes| {
+            let disturb = |byte: u8| match (random.u32(0..one_in), random.u8(0..4)) {
+                (1.., _) => vec![byte],
+                (0, 0) => vec![],
+                (0, 1) => vec![byte, byte],
+                (0, 2) => vec![0],
+                (0, _) => vec![byte ^ 0b11 << random.u8(0..3)],
+            };
+            *bytes = bytes.iter().copied().flat_map(disturb).collect();
+        });
+    }
+
+    pub(super) fn pass(&mut self, leg: Leg, at: Duration, mut bytes: Vec<u8>) -> Vec<u8> {
+        if leg == Leg::ToPumps {
+            self.sent.extend(bytes.iter().map(|byte| (at, *byte)));
+        }
+        if let Some(tamper) = &mut self.tamper {
+            tamper(leg, &mut bytes);
+        }
+        bytes
+    }
+
+    pub(super) fn delay(&self, arrives: Duration) -> Duration {
+        match self.lump.as_nanos() {
+            0 => arrives,
+            lump => Duration::from_nanos(arrives.as_nanos().next_multiple_of(lump) as u64),
+        }
+    }
+}

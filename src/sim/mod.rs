@@ -1,0 +1,53 @@
+//! Simulated pumps and customers on a simulated wire, offered as a [`Line`](crate::line::Line).
+//!
+//! The pumps are written from the manuals and share no frame code with the masters, so that
+//! one cannot hide a mistake of the other.
+
+mod clock;
+mod customer;
+mod dispenser;
+#[cfg(test)]
+mod faults;
+mod pump_loop;
+mod simulator;
+mod two_wire;
+
+use std::time::Duration;
+
+pub(crate) use clock::Clock;
+pub(crate) use dispenser::Dispenser;
+#[cfg(test)]
+pub(crate) use faults::Leg;
+pub(crate) use pump_loop::{Action, SimulatedLoop};
+pub(crate) use simulator::{PumpView, Simulator, Start, check_site};
+
+use crate::domain::PointConfig;
+
+/// A pump's computer: the part that speaks a protocol and works the valve.
+trait Electronics: Send {
+    /// Reacts to the nozzle, and to time passing.
+    fn tick(&mut self, now: Duration, dispenser: &mut Dispenser);
+
+    /// Every pump on a loop hears every byte. `now` is when its last bit arrived.
+    fn hear(&mut self, byte: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Speech>;
+
+    fn lose_power(&mut self, dispenser: &mut Dispenser);
+}
+
+/// What a pump sends, and at what pace.
+struct Speech {
+    delay: Duration,
+    /// Between the end of one byte and the start of the next.
+    byte_gap: Duration,
+    bytes: Vec<u8>,
+}
+
+/// The simulator of one protocol.
+struct Make {
+    protocol: &'static str,
+    /// The values of a point's `simulate` key; the first is the default.
+    kinds: &'static [&'static str],
+    build: fn(&str, &PointConfig, &mut Dispenser) -> Box<dyn Electronics>,
+}
+
+const MAKES: &[Make] = &[two_wire::MAKE];

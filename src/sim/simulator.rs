@@ -1,0 +1,149 @@
+//! Builds the simulated loops of a site, and lets a person work them by hand.
+
+use std::collections::BTreeMap;
+
+use super::customer::Customers;
+use super::pump_loop::Pump;
+use super::{Action, Clock, Dispenser, MAKES, Make, SimulatedLoop};
+use crate::domain::site_file::{Fault, point_place};
+use crate::domain::{
+    EchoSetting, Hose, Level, LoopConfig, Money, PointConfig, PointNumber, Site, Volume,
+    list_in_words,
+};
+use crate::protocol::Protocol;
+
+/// How the pumps are when the simulation starts.
+#[derive(Default)]
+pub(crate) struct Start {
+    pub seed: u64,
+    /// Lets a simulated pump go on from where the database last saw it.
+    pub meters: BTreeMap<(PointNumber, Hose), (Volume, Money)>,
+}
+
+/// A pump as someone standing at it sees it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct PumpView {
+    pub config: PointConfig,
+    pub nozzle: Option<Hose>,
+    pub money: Money,
+    pub plugged: bool,
+    pub powered: bool,
+}
+
+/// The simulated loops of a site; there may be none.
+#[derive(Clone, Default)]
+pub(crate) struct Simulator {
+    loops: Vec<SimulatedLoop>,
+}
+
+fn make_of(config: &LoopConfig) -> Option<&'static Make> {
+    MAKES.iter().find(|make| make.protocol == config.protocol)
+}
+
+/// The faults in the site's `simulate` keys.
+pub(crate) fn check_site(site: &Site) -> Vec<Fault> {
+    let mut faults = Vec::new();
+    for config in &site.loops {
+        let kinds = make_of(config).map_or(&[][..], |make| make.kinds);
+        for point in &config.points {
+            if let Some(kind) = point.simulate.as_deref().filter(|it| !kinds.contains(it)) {
+                let kinds = list_in_words(kinds, "or");
+                let message = format!("\"simulate\" is {kind:?}. Use {kinds}.");
+                let place = point_place(config, point);
+                faults.push(Fault { place, message });
+            }
+        }
+    }
+    faults
+}
+
+impl Simulator {
+    pub fn add_loop(
+        &mut self,
+        site: &Site,
+        config: &LoopConfig,
+        start: &Start,
+        clock: Clock,
+    ) -> Result<SimulatedLoop, String> {
+        let serial = Protocol::named(&config.protocol)?.serial.adapted_to(config);
+        let make = make_of(config).ok_or("this protocol has no simulator")?;
+        let pumps = config
+            .points
+            .iter()
+            .map(|it| build_pump(make, site, it, start));
+        let echoes = config.echo != EchoSetting::Off;
+        let added = SimulatedLoop::new(pumps.collect(), serial.byte_time(), echoes, clock);
+        self.loops.push(added.clone());
+        Ok(added)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.loops.is_empty()
+    }
+
+    /// False if the point is not simulated.
+    pub fn act(&self, point: PointNumber, action: Action) -> bool {
+        self.loops.iter().any(|it| it.act(point, action))
+    }
+
+    pub fn customers_arrive(&self) -> bool {
+        self.loops.iter().any(|it| it.state().customers_arrive)
+    }
+
+    pub fn let_customers_arrive(&self, arrive: bool) {
+        for simulated in &self.loops {
+            simulated.state().customers_arrive = arrive;
+        }
+    }
+
+    pub fn pumps(&self) -> Vec<PumpView> {
+        let view = |pump: &Pump| PumpView {
+            config: pump.config.clone(),
+            nozzle: pump.dispenser.nozzle,
+            money: pump.dispenser.display().money,
+            plugged: pump.plugged,
+            powered: pump.powered,
+        };
+        let of_loop = |it: &SimulatedLoop| it.state().pumps.iter().map(view).collect::<Vec<_>>();
+        let mut views: Vec<_> = self.loops.iter().flat_map(of_loop).collect();
+        views.sort_by_key(|view| view.config.number);
+        views
+    }
+}
+
+fn build_pump(make: &Make, site: &Site, point: &PointConfig, start: &Start) -> Pump {
+    let seed = start
+        .seed
+        .wrapping_mul(1000)
+        .wrapping_add(point.number.0.into());
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut dispenser = Dispenser::new(point);
+    for (hose, grade) in point.hoses() {
+        let price = site
+            .grade(grade)
+            .map(|it| it.opening_price)
+            .unwrap_or_default();
+        dispenser.prices.insert((hose, Level::One), price);
+        // A pump that has been in use for a while.
+        let volume = Volume::from_raw(random.i64(100_000..4_000_000) * 100);
+        let used = (
+            volume,
+            volume
+                .cost_at(price)
+                .rounded_down(point.format.money_decimals),
+        );
+        let known = start.meters.get(&(point.number, hose));
+        dispenser
+            .meters
+            .insert(hose, known.copied().unwrap_or(used));
+    }
+    let kind = point.simulate.as_deref().or(make.kinds.first().copied());
+    Pump {
+        electronics: (make.build)(kind.unwrap_or_default(), point, &mut dispenser),
+        config: point.clone(),
+        dispenser,
+        customers: Customers::new(seed, point.hoses_of(None)),
+        plugged: true,
+        powered: true,
+    }
+}

@@ -1,0 +1,228 @@
+//! A Gilbarco Two-Wire pump: its states, and the single-word commands that move it.
+
+mod blocks;
+mod kind;
+mod replies;
+
+use std::time::Duration;
+
+use self::blocks::{Preset, Reception};
+use self::kind::{EndOfSale, Kind};
+use super::dispenser::Ceiling;
+use super::{Dispenser, Electronics, Make, Speech};
+use crate::domain::{Level, Limit, Money, PointConfig, Volume};
+
+pub(super) const MAKE: Make = Make {
+    protocol: "two-wire",
+    kinds: kind::NAMES,
+    build: |name, point, _| Box::new(TwoWirePump::new(name, point)),
+};
+
+/// The segments light up for this long before the valve opens.
+const LAMP_TEST: Duration = Duration::from_millis(600);
+/// How long a pump that passes through "authorised" stays there with its nozzle out.
+const MOTOR_START: Duration = Duration::from_millis(300);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    /// Off or calling, by the nozzle.
+    AtRest,
+    Authorized {
+        since: Duration,
+    },
+    Busy {
+        since: Duration,
+    },
+    Stopped,
+    /// `told` once a poll has been answered with it.
+    Ended {
+        told: bool,
+    },
+}
+
+struct TwoWirePump {
+    address_nibble: u8,
+    kind: Kind,
+    state: State,
+    data_error: bool,
+    reception: Option<Reception>,
+    /// Accepted, and not yet used up or cancelled.
+    preset: Option<Preset>,
+    /// A cancelled preset that an older pump applies to a plain authorisation.
+    lingering_preset: Option<Preset>,
+    level: Level,
+    nozzle_was_out: bool,
+}
+
+impl TwoWirePump {
+    fn new(kind: &str, point: &PointConfig) -> Self {
+        Self {
+            address_nibble: point.address % 16,
+            kind: Kind::new(kind, point),
+            state: State::AtRest,
+            data_error: false,
+            reception: None,
+            preset: None,
+            lingering_preset: None,
+            level: Level::One,
+            nozzle_was_out: false,
+        }
+    }
+
+    fn ceiling(&self) -> Ceiling {
+        let display = Ceiling {
+            money: Money::from_digits(10_u64.pow(self.kind.money_digits) - 1, self.kind.money),
+            volume: Volume::from_digits(999_999, self.kind.sale_volume),
+        };
+        match self.preset.as_ref().map(|preset| preset.limit) {
+            Some(Limit::Money(money)) => Ceiling { money, ..display },
+            Some(Limit::Volume(volume)) => Ceiling { volume, ..display },
+            None => display,
+        }
+    }
+
+    fn hang_up(&mut self, dispenser: &mut Dispenser) {
+        let delivered = self.finish(dispenser);
+        (self.preset, self.lingering_preset) = (None, None);
+        if delivered && self.kind.end_of_sale != EndOfSale::Never {
+            self.state = State::Ended { told: false };
+        }
+    }
+
+    fn finish(&mut self, dispenser: &mut Dispenser) -> bool {
+        let cleared = dispenser.sale.filter(|_| !self.kind.shows_previous_sale);
+        dispenser.last_sale = cleared.unwrap_or(dispenser.last_sale);
+        self.state = State::AtRest;
+        dispenser.end_sale()
+    }
+
+    fn stop(&mut self, dispenser: &mut Dispenser) {
+        let stays_in_sale = dispenser.has_delivered() || self.kind.stops_without_fuel;
+        match self.state {
+            State::Busy { .. } if stays_in_sale => {
+                (self.state, dispenser.valve_open) = (State::Stopped, false);
+            }
+            State::Stopped | State::Ended { .. } => {}
+            _ => {
+                self.finish(dispenser);
+                let cancelled = self.preset.take().or(self.lingering_preset.take());
+                self.lingering_preset = cancelled.filter(|_| self.kind.keeps_cancelled_preset);
+            }
+        }
+    }
+
+    fn authorize(&mut self, now: Duration, dispenser: &mut Dispenser) {
+        match self.state {
+            State::AtRest => {
+                self.preset = self.preset.take().or(self.lingering_preset.take());
+                self.state = State::Authorized { since: now };
+                self.tick(now, dispenser);
+            }
+            State::Stopped => {
+                let no_fuel_yet = dispenser.sale.filter(|sale| sale.is_empty());
+                if let Some(sale) = no_fuel_yet.filter(|_| !self.kind.keeps_cancelled_preset) {
+                    self.preset = None;
+                    dispenser.begin_sale(sale.hose, sale.level, sale.price, self.ceiling());
+                }
+                let since = now.saturating_sub(LAMP_TEST);
+                self.state = State::Busy { since };
+            }
+            _ => {}
+        }
+    }
+
+    fn status(&mut self, dispenser: &Dispenser) -> u8 {
+        let code = match self.state {
+            _ if std::mem::take(&mut self.data_error) => 0x0,
+            State::AtRest if dispenser.nozzle.is_some() => 0x7,
+            State::AtRest => 0x6,
+            State::Authorized { .. } => 0x8,
+            State::Busy { .. } => 0x9,
+            State::Stopped => 0xC,
+            State::Ended { .. } if self.kind.end_of_sale == EndOfSale::Once => {
+                self.state = State::AtRest;
+                0xA
+            }
+            State::Ended { .. } => {
+                self.state = State::Ended { told: true };
+                0xB
+            }
+        };
+        code << 4 | self.address_nibble
+    }
+
+    fn command(&mut self, code: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Vec<u8>> {
+        let readable = !matches!(self.state, State::Authorized { .. } | State::Busy { .. });
+        if self.preset.is_some() && self.state == State::AtRest && !matches!(code, 0 | 1 | 3) {
+            dispenser.note_breach("a command other than poll, stop or authorize after a preset");
+        }
+        match code {
+            0 => return Some(vec![self.status(dispenser)]),
+            1 => self.authorize(now, dispenser),
+            2 if self.data_error || self.state != State::AtRest => {
+                return Some(vec![self.status(dispenser)]);
+            }
+            2 => {
+                self.reception = Some(Reception::default());
+                return Some(vec![0xD0 | self.address_nibble]);
+            }
+            3 => self.stop(dispenser),
+            4 if readable => return Some(self.transaction(dispenser)),
+            5 if readable => return Some(self.totals(dispenser)),
+            6 if matches!(self.state, State::Busy { .. }) => return Some(self.live(dispenser)),
+            _ => {}
+        }
+        None
+    }
+}
+
+impl Electronics for TwoWirePump {
+    fn tick(&mut self, now: Duration, dispenser: &mut Dispenser) {
+        let was_out = std::mem::replace(&mut self.nozzle_was_out, dispenser.nozzle.is_some());
+        match (self.state, dispenser.nozzle) {
+            (State::Ended { .. }, _) => {}
+            (_, None) if was_out => self.hang_up(dispenser),
+            (State::Authorized { since }, Some(hose)) => {
+                let allowed = self.preset.as_ref().is_none_or(|it| it.allows(hose));
+                let starting = self.kind.passes_through_authorized && now < since + MOTOR_START;
+                if allowed && !starting {
+                    let preset_level = self.preset.as_ref().and_then(|preset| preset.level);
+                    self.level = preset_level.unwrap_or(self.level);
+                    let price = dispenser.price(hose, self.level);
+                    dispenser.begin_sale(hose, self.level, price, self.ceiling());
+                    self.state = State::Busy { since: now };
+                }
+            }
+            (State::Busy { since }, _) => dispenser.valve_open = now >= since + LAMP_TEST,
+            _ => {}
+        }
+    }
+
+    fn hear(&mut self, word: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Speech> {
+        let (code, is_ours) = (word >> 4, word & 0x0F == self.address_nibble);
+        if self.state == (State::Ended { told: true }) && !(code == 0 && is_ours) {
+            self.state = State::AtRest;
+        }
+        let bytes = if code >= 0xE && self.reception.is_some() {
+            self.receive_word(word, now, dispenser)
+        } else {
+            self.leave_data_state();
+            if word == 0xFC {
+                self.stop(dispenser);
+            }
+            is_ours.then(|| self.command(code, now, dispenser))?
+        }?;
+        Some(Speech {
+            delay: self.kind.answer_delay,
+            byte_gap: self.kind.word_gap,
+            bytes,
+        })
+    }
+
+    /// The sale in progress ends where it is, and stays readable.
+    fn lose_power(&mut self, dispenser: &mut Dispenser) {
+        self.finish(dispenser);
+        (self.preset, self.lingering_preset, self.reception) = (None, None, None);
+        self.data_error = false;
+    }
+}

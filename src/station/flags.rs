@@ -1,0 +1,68 @@
+//! What is odd about a sale. The figures are stored as the pump gave them, odd or not.
+
+use super::Station;
+use super::point::Point;
+use crate::domain::{Authorization, Decimals, Figures, Limit, Money, SaleFlag, Volume};
+use crate::protocol::HosePrice;
+
+impl Station {
+    pub(super) fn flags_of(
+        &self,
+        point: &Point,
+        sale: &Figures,
+        authorization: Option<&Authorization>,
+    ) -> Vec<SaleFlag> {
+        let terms = authorization.map(|it| it.terms).unwrap_or_default();
+        let grade = point.config.grade_on(sale.hose);
+        // A preset ends on the money, with the volume cut to the display's last digit.
+        let tolerance = Volume::step(Decimals::new(2)).cost_at(sale.price)
+            + Money::step(point.config.format.money_decimals);
+        let over_limit = |limit: Limit| limit.is_exceeded_by(Some(sale.money), Some(sale.volume));
+        let checks = [
+            (
+                SaleFlag::MoneyMismatch,
+                sale.volume.cost_at(sale.price).distance(sale.money) > tolerance,
+            ),
+            (
+                SaleFlag::WrongPrice,
+                !self.was_current_price(point, sale, authorization),
+            ),
+            (SaleFlag::OverLimit, terms.limit.is_some_and(over_limit)),
+            (
+                SaleFlag::WrongGrade,
+                grade.is_none() || terms.grade.is_some_and(|it| Some(it) != grade),
+            ),
+        ];
+        checks
+            .into_iter()
+            .filter_map(|(flag, raised)| raised.then_some(flag))
+            .collect()
+    }
+
+    /// A sale keeps the price at which it began, so that one is as good as today's.
+    fn was_current_price(
+        &self,
+        point: &Point,
+        sale: &Figures,
+        authorization: Option<&Authorization>,
+    ) -> bool {
+        let Figures {
+            hose, level, price, ..
+        } = *sale;
+        let Some(grade) = point.config.grade_on(hose) else {
+            return true;
+        };
+        let when_authorized = |authorization: &Authorization| {
+            let prices = self
+                .store
+                .prices_at(authorization.opened_at)
+                .unwrap_or_default();
+            prices.get(&(grade, level)) == Some(&price)
+                || point
+                    .held_prices
+                    .contains(&HosePrice { hose, level, price })
+        };
+        self.prices.get(&(grade, level)) == Some(&price)
+            || authorization.is_some_and(when_authorized)
+    }
+}

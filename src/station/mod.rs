@@ -1,0 +1,214 @@
+//! The rules. Commands and pump reports come in; requests, events and a snapshot go out.
+//! No threads and no clock: whoever calls says what time it is.
+
+mod authorize;
+mod command;
+mod event;
+mod flags;
+mod point;
+mod prices;
+mod reports;
+mod settle;
+mod shift;
+mod snapshot;
+mod start;
+mod stop;
+mod verdict;
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
+use std::time::Duration;
+
+use jiff::Timestamp;
+
+pub(crate) use command::{Accepted, Command, PriceChange, Refusal, Reply};
+pub(crate) use event::{Alert, Event, GradeTotal};
+pub(crate) use point::{Pending, PointState, PriceStanding};
+pub(crate) use prices::{is_large_move, move_in_permille};
+pub(crate) use snapshot::{LoopView, PointView, Snapshot};
+
+use self::point::Point;
+use self::shift::Closing;
+use crate::domain::{PointNumber, Sale, Site};
+use crate::protocol::{Request, Task};
+use crate::store::{Change, PriceList, Shift, Store, Stored, Tally};
+
+const MOST_ALERTS: usize = 50;
+const LATEST_SALES: u16 = 50;
+const WRITE_RETRY_INTERVAL: Duration = Duration::from_secs(1);
+/// The operator of what the station does by itself.
+const CONSOLE: &str = "console";
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Now {
+    /// For records.
+    pub utc: Timestamp,
+    /// For timeouts, as the wall clock can jump.
+    pub uptime: Duration,
+}
+
+/// Takes a request to the loops at once, so that a stop is on its way before the disk is touched.
+pub(crate) type Dispatch = Box<dyn FnMut(Request) + Send>;
+
+pub(crate) struct Station {
+    site: Arc<Site>,
+    store: Store,
+    dispatch: Dispatch,
+    now: Now,
+    points: BTreeMap<PointNumber, Point>,
+    /// Why each loop's line is down, in the order of the site file.
+    line_faults: Vec<Option<String>>,
+    prices: PriceList,
+    shift: Shift,
+    shift_tally: Tally,
+    closing: Option<Closing>,
+    all_stopped: bool,
+    /// Oldest first.
+    unpaid: Vec<Sale>,
+    /// Newest first.
+    latest: VecDeque<Sale>,
+    alerts: VecDeque<Alert>,
+    events: Vec<Event>,
+    /// Numbers alerts and service calls.
+    last_serial: u64,
+    /// Why the last write failed, until all that it held up is written.
+    storage_fault: Option<String>,
+    next_write_retry: Duration,
+}
+
+impl Station {
+    pub fn command(&mut self, now: Now, operator: &str, command: Command) -> Reply {
+        self.now = now;
+        let reply = match command {
+            Command::Authorize { point, terms } => self.authorize(operator, point, terms),
+            Command::Stop(point) => self.stop(operator, point),
+            Command::Resume(point) => self.resume(operator, point),
+            Command::Cancel(point) => self.cancel(operator, point),
+            Command::StopAll => Ok(self.stop_all(operator)),
+            Command::ReleaseAll => self.release_all(operator),
+            Command::SetPrices { changes, confirmed } => {
+                self.set_prices(operator, &changes, confirmed)
+            }
+            Command::Pay { sale, tender } => self.pay(operator, sale, tender),
+            Command::ReadTotals(point) => self.read_totals(point),
+            Command::CloseShift => self.begin_closing(operator),
+            Command::Service {
+                point,
+                name,
+                argument,
+            } => self.service(operator, point, name, argument),
+            Command::DismissAlerts { through } => {
+                self.alerts.retain(|alert| alert.serial > through);
+                Ok(Accepted::default())
+            }
+        };
+        self.follow_up();
+        reply
+    }
+
+    /// To be called a few times a second.
+    pub fn tick(&mut self, now: Now) {
+        self.now = now;
+        if self.storage_fault.is_some() && now.uptime >= self.next_write_retry {
+            self.retry_writes();
+        }
+        self.name_unconfirmed_stops();
+        self.follow_up();
+    }
+
+    #[cfg(test)]
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+
+    pub fn take_events(&mut self) -> Vec<Event> {
+        std::mem::take(&mut self.events)
+    }
+
+    /// A command is still on its way to a pump that answers, so that ending now would drop it.
+    pub fn has_work_in_flight(&self) -> bool {
+        let in_flight = |point: &Point| point.pending().is_some() || point.totals_wanted;
+        let reachable = |point: &&Point| point.state() != PointState::Offline;
+        self.closing.is_some() || self.points.values().filter(reachable).any(in_flight)
+    }
+
+    /// The fault stands until everything that it held up has been written.
+    fn retry_writes(&mut self) {
+        if !self.save_state(CONSOLE, None) {
+            return;
+        }
+        for number in self.point_numbers() {
+            self.settle_backlog(number);
+        }
+        if self.points.values().all(|point| point.backlog.is_empty()) {
+            self.storage_fault = None;
+        }
+    }
+
+    fn follow_up(&mut self) {
+        for point in self.points.values_mut() {
+            self.events.extend(point.state_event());
+        }
+        self.close_shift_if_ready(false);
+    }
+
+    fn point_numbers(&self) -> Vec<PointNumber> {
+        self.points.keys().copied().collect()
+    }
+
+    fn point(&self, number: PointNumber) -> Result<&Point, Refusal> {
+        self.points.get(&number).ok_or(Refusal::NoSuchPoint(number))
+    }
+
+    fn point_mut(&mut self, number: PointNumber) -> Result<&mut Point, Refusal> {
+        self.points
+            .get_mut(&number)
+            .ok_or(Refusal::NoSuchPoint(number))
+    }
+
+    fn send(&mut self, point: PointNumber, task: Task) {
+        (self.dispatch)(Request::Point(point, task));
+    }
+
+    fn commit<T>(
+        &mut self,
+        operator: &str,
+        write: impl FnOnce(&Change) -> Stored<T>,
+    ) -> Result<T, Refusal> {
+        let written = self.store.commit(self.now.utc, operator, write);
+        let written = written.map_err(|error| Refusal::Storage(error.to_string()));
+        if let Err(refusal) = &written {
+            self.next_write_retry = self.now.uptime + WRITE_RETRY_INTERVAL;
+            if self.storage_fault.replace(refusal.to_string()).is_none() {
+                self.announce(None, refusal.to_string());
+            }
+        }
+        written
+    }
+
+    fn next_serial(&mut self) -> u64 {
+        self.last_serial += 1;
+        self.last_serial
+    }
+
+    /// An alert that stays in the window's list until it is dismissed.
+    fn alert(&mut self, point: Option<PointNumber>, message: impl Into<String>) {
+        let alert = self.announce(point, message.into());
+        self.alerts
+            .retain(|it| (it.point, &it.message) != (point, &alert.message));
+        self.alerts.push_front(alert);
+        self.alerts.truncate(MOST_ALERTS);
+    }
+
+    /// An alert for programs only, of a condition that the snapshot shows while it lasts.
+    fn announce(&mut self, point: Option<PointNumber>, message: String) -> Alert {
+        let alert = Alert {
+            serial: self.next_serial(),
+            at: self.now.utc,
+            point,
+            message,
+        };
+        self.events.push(Event::Alert(alert.clone()));
+        alert
+    }
+}

@@ -1,0 +1,217 @@
+//! What the station knows of one fueling point, and the state that it shows for it.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::time::Duration;
+
+use jiff::Timestamp;
+
+use super::{Event, GradeTotal, Refusal};
+use crate::domain::{
+    Authorization, AuthorizationId, GradeId, Halt, Hose, Level, Money, PointConfig, Price, Terms,
+    Volume,
+};
+use crate::protocol::{Answer, Capabilities, HosePrice, Order, PumpState, Reading};
+use crate::store::{Outcome, PointMemory};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PointState {
+    /// The console has just started, and the pump has not been tried enough to call it offline.
+    Connecting,
+    Offline,
+    Idle,
+    Calling,
+    Authorized,
+    Fueling,
+    Stopped,
+    /// The nozzle is back, and the sale is being read and stored.
+    Finishing,
+    Error,
+}
+
+/// A command that the pump has not confirmed yet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pending {
+    Authorize,
+    Stop,
+    Cancel,
+    Resume,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum PriceStanding {
+    Waiting,
+    Confirmed,
+    Failed(String),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Flow {
+    pub hose: Option<Hose>,
+    pub money: Option<Money>,
+    pub volume: Option<Volume>,
+    /// Reports in a row that were beyond the limit.
+    pub beyond_limit: u8,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct UnconfirmedStop {
+    pub since: Duration,
+    pub named: bool,
+}
+
+/// What a master has reported and the disk does not have yet.
+#[derive(Clone, Debug)]
+pub(super) enum Unwritten {
+    Reading(Reading),
+    /// An order that ended without reaching the pump.
+    Ended(AuthorizationId, Outcome),
+}
+
+pub(super) struct Point {
+    pub config: PointConfig,
+    pub capabilities: Capabilities,
+    /// `None` until the master has said anything.
+    pub pump: Option<PumpState>,
+    pub authorization: Option<Authorization>,
+    /// The authorisation is from before a restart, and may never have been sent.
+    pub recovering: bool,
+    pub stop: Option<UnconfirmedStop>,
+    pub resuming: bool,
+    /// The terms of an authorisation that was stopped before any fuel, while the same customer
+    /// still holds the nozzle. Resuming sends them again.
+    pub resumable: Option<Terms>,
+    pub flow: Flow,
+    pub memory: PointMemory,
+    pub backlog: VecDeque<Unwritten>,
+    pub meters_read_at: Option<Timestamp>,
+    pub totals_wanted: bool,
+    pub held_prices: Vec<HosePrice>,
+    pub price_failure: Option<String>,
+    /// The current prices that an event has confirmed.
+    pub prices_told: BTreeSet<(GradeId, Level)>,
+    /// The names of the service calls under way, by ticket.
+    pub service_calls: BTreeMap<u64, String>,
+    pub last_service: Option<(String, Answer)>,
+    state_told: Option<PointState>,
+}
+
+impl Point {
+    pub fn new(config: PointConfig, capabilities: Capabilities, memory: PointMemory) -> Self {
+        Self {
+            config,
+            capabilities,
+            pump: None,
+            authorization: None,
+            recovering: false,
+            stop: None,
+            resuming: false,
+            resumable: None,
+            flow: Flow::default(),
+            memory,
+            backlog: VecDeque::new(),
+            meters_read_at: None,
+            totals_wanted: false,
+            held_prices: Vec::new(),
+            price_failure: None,
+            prices_told: BTreeSet::new(),
+            service_calls: BTreeMap::new(),
+            last_service: None,
+            state_told: None,
+        }
+    }
+
+    pub fn state(&self) -> PointState {
+        let sale_open = self.authorization.as_ref().is_some_and(|it| it.taken);
+        match &self.pump {
+            None => PointState::Connecting,
+            Some(pump) if pump.is_at_rest() && sale_open => PointState::Finishing,
+            Some(PumpState::Offline) => PointState::Offline,
+            Some(PumpState::Idle) => PointState::Idle,
+            Some(PumpState::Calling(_)) => PointState::Calling,
+            Some(PumpState::Authorized) => PointState::Authorized,
+            Some(PumpState::Fueling) => PointState::Fueling,
+            Some(PumpState::Stopped) => PointState::Stopped,
+            Some(PumpState::Error(_)) => PointState::Error,
+        }
+    }
+
+    pub fn pending(&self) -> Option<Pending> {
+        let authorization = self.authorization.as_ref();
+        match authorization.and_then(|it| it.halt) {
+            Some(Halt::Cancel) if self.stop.is_some() => Some(Pending::Cancel),
+            _ if self.stop.is_some() => Some(Pending::Stop),
+            _ if self.resuming => Some(Pending::Resume),
+            None if authorization.is_some_and(|it| !it.taken) => Some(Pending::Authorize),
+            _ => None,
+        }
+    }
+
+    /// Programs are not told of the two passing states: they see the sale, then what follows it.
+    pub fn state_event(&mut self) -> Option<Event> {
+        let state = self.state();
+        let passing = matches!(state, PointState::Connecting | PointState::Finishing);
+        let changed = !passing && self.state_told.replace(state) != Some(state);
+        changed.then_some(Event::State(self.config.number, state))
+    }
+
+    pub fn check_reachable(&self) -> Result<(), Refusal> {
+        match self.state() {
+            PointState::Connecting => Err(Refusal::NotHeardYet(self.config.number)),
+            PointState::Offline => Err(Refusal::Offline(self.config.number)),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn levels(&self) -> impl Iterator<Item = Level> {
+        let count = if self.capabilities.second_level { 2 } else { 1 };
+        Level::BOTH.into_iter().take(count)
+    }
+
+    pub fn lifted_hose(&self) -> Option<Hose> {
+        match self.pump {
+            Some(PumpState::Calling(hose)) => hose,
+            _ => None,
+        }
+    }
+
+    pub fn has_delivered(&self) -> bool {
+        let Flow { money, volume, .. } = self.flow;
+        money.is_some_and(|it| !it.is_zero()) || volume.is_some_and(|it| !it.is_zero())
+    }
+
+    pub fn order(&self) -> Option<Order> {
+        let Authorization { id, terms, .. } = *self.authorization.as_ref()?;
+        let hoses = self.config.hoses_of(terms.grade);
+        Some(Order {
+            id,
+            limit: terms.limit,
+            restricted: terms.grade.is_some() && hoses.len() < self.config.grades.len(),
+            hoses,
+            level: terms.level,
+        })
+    }
+
+    pub fn price_standing(&self, grade: GradeId, level: Level, price: Price) -> PriceStanding {
+        let is_held = |hose| self.held_prices.contains(&HosePrice { hose, level, price });
+        match &self.price_failure {
+            _ if self.config.hoses_of(Some(grade)).into_iter().all(is_held) => {
+                PriceStanding::Confirmed
+            }
+            Some(reason) => PriceStanding::Failed(reason.clone()),
+            None => PriceStanding::Waiting,
+        }
+    }
+
+    pub fn totals(&self) -> Vec<GradeTotal> {
+        let total = |(hose, grade)| {
+            let memory = self.memory.hoses.get(&hose)?;
+            Some(GradeTotal {
+                hose,
+                grade,
+                volume: memory.volume,
+                money: memory.money,
+            })
+        };
+        self.config.hoses().filter_map(total).collect()
+    }
+}

@@ -1,0 +1,189 @@
+//! What the masters report, and the questions that are put to them.
+
+use super::point::Unwritten;
+use super::{Accepted, CONSOLE, Event, Now, Refusal, Reply, Station};
+use crate::domain::{AuthorizationId, Hose, Limit, Money, PointNumber, Volume, list_in_words};
+use crate::protocol::{Progress, PumpState, Report, ServiceCall, Task};
+use crate::store::Outcome;
+
+/// Running figures may be unchecked, so one beyond the limit is not yet a reason to stop.
+const REPORTS_BEYOND_LIMIT: u8 = 2;
+
+impl Station {
+    pub fn report(&mut self, now: Now, number: PointNumber, report: Report) {
+        self.now = now;
+        let Some(point) = self.points.get_mut(&number) else {
+            return;
+        };
+        match report {
+            Report::State(state) => {
+                if !matches!(state, PumpState::Calling(_)) {
+                    point.resumable = None;
+                }
+                point.resuming &= state == PumpState::Stopped;
+                let error = match &state {
+                    PumpState::Error(reason) => Some(reason.clone()),
+                    _ => None,
+                };
+                point.pump = Some(state);
+                error
+                    .into_iter()
+                    .for_each(|it| self.alert(Some(number), it));
+            }
+            Report::Flow {
+                hose,
+                money,
+                volume,
+            } => self.note_flow(number, hose, money, volume),
+            Report::Order(id, progress) => self.note_progress(number, id, progress),
+            Report::Reading(reading) => self.write_down(number, Unwritten::Reading(reading)),
+            Report::StopConfirmed => point.stop = None,
+            Report::NotResumed(reason) => {
+                point.resuming = false;
+                self.alert(Some(number), format!("Not resumed. {reason}"));
+            }
+            Report::Prices { held, failure } => self.note_prices(number, held, failure),
+            Report::Capabilities(capabilities) => point.capabilities = capabilities,
+            // It is written with the reading that follows it.
+            Report::Memo(memo) => point.memory.memo = Some(memo),
+            Report::Notice(message) => self.alert(Some(number), message),
+            Report::Service { ticket, answer } => {
+                if let Some(name) = point.service_calls.remove(&ticket) {
+                    point.last_service = Some((name.clone(), answer.clone()));
+                    self.events.push(Event::Service {
+                        point: number,
+                        name,
+                        answer,
+                    });
+                }
+            }
+        }
+        self.follow_up();
+    }
+
+    /// `fault` is why the line of that loop is down, or `None` once it is open.
+    pub fn line_changed(&mut self, now: Now, loop_index: usize, fault: Option<String>) {
+        self.now = now;
+        let known = self
+            .line_faults
+            .get_mut(loop_index)
+            .zip(self.site.loops.get(loop_index));
+        let Some((known, config)) = known.filter(|(known, _)| **known != fault) else {
+            return;
+        };
+        known.clone_from(&fault);
+        if let Some(fault) = fault {
+            self.announce(None, format!("Loop {}: {fault}", config.name));
+        }
+    }
+
+    fn note_flow(
+        &mut self,
+        number: PointNumber,
+        hose: Option<Hose>,
+        money: Option<Money>,
+        volume: Option<Volume>,
+    ) {
+        self.events.push(Event::Flow {
+            point: number,
+            money,
+            volume,
+        });
+        let Ok(point) = self.point_mut(number) else {
+            return;
+        };
+        let flow = &mut point.flow;
+        (flow.hose, flow.money, flow.volume) = (hose.or(flow.hose), money, volume);
+        let limit = point.authorization.as_ref().and_then(|it| it.terms.limit);
+        let beyond = limit.is_some_and(|limit: Limit| limit.is_exceeded_by(money, volume));
+        flow.beyond_limit = if beyond {
+            flow.beyond_limit.saturating_add(1)
+        } else {
+            0
+        };
+        if flow.beyond_limit >= REPORTS_BEYOND_LIMIT && point.stop.is_none() {
+            self.send_stop(number);
+            self.save_state(
+                CONSOLE,
+                Some(("stop", format!("point {number} passed its limit"))),
+            );
+            self.alert(
+                Some(number),
+                "The pump went past its limit, and is being stopped.",
+            );
+        }
+    }
+
+    fn note_progress(&mut self, number: PointNumber, id: AuthorizationId, progress: Progress) {
+        let authorization = self
+            .points
+            .get_mut(&number)
+            .and_then(|it| it.authorization.as_mut());
+        let Some(authorization) = authorization.filter(|it| it.id == id) else {
+            return;
+        };
+        match progress {
+            Progress::Taken | Progress::Recalled => {
+                authorization.taken = progress == Progress::Taken;
+                self.save_state(CONSOLE, None);
+            }
+            Progress::Withdrawn => {
+                self.write_down(number, Unwritten::Ended(id, Outcome::Withdrawn))
+            }
+            Progress::Refused(reason) => {
+                self.write_down(number, Unwritten::Ended(id, Outcome::Refused));
+                self.alert(Some(number), format!("Not authorised. {reason}"));
+            }
+        }
+    }
+
+    pub(super) fn read_totals(&mut self, number: PointNumber) -> Reply {
+        let point = self.point_mut(number)?;
+        point.check_reachable()?;
+        if !point.capabilities.meters {
+            return Err(Refusal::NoMeter(number));
+        }
+        point.totals_wanted = true;
+        self.send(number, Task::ReadMeters);
+        Ok(Accepted::default())
+    }
+
+    pub(super) fn service(
+        &mut self,
+        operator: &str,
+        number: PointNumber,
+        name: String,
+        argument: String,
+    ) -> Reply {
+        let point = self.point(number)?;
+        let services = point.capabilities.services;
+        let Some(service) = services.iter().find(|it| it.name == name) else {
+            let known = list_in_words(services.iter().map(|it| it.name), "and");
+            return Err(Refusal::NoSuchService {
+                point: number,
+                name,
+                known,
+            });
+        };
+        point.check_reachable()?;
+        if service.changes_pump {
+            let detail = format!("point {number}: {name} {argument}");
+            self.commit(operator, |change| {
+                change.audit("service", detail.trim_end())
+            })?;
+        }
+        let ticket = self.next_serial();
+        let point = self.point_mut(number)?;
+        point.service_calls.insert(ticket, name.clone());
+        point.last_service = None;
+        self.send(
+            number,
+            Task::Service(ServiceCall {
+                ticket,
+                name,
+                argument,
+            }),
+        );
+        Ok(Accepted::default())
+    }
+}

@@ -1,0 +1,253 @@
+//! From a pump's reading to a committed sale, and from there to its payment.
+
+use std::time::Duration;
+
+use super::point::{Flow, Point, Unwritten};
+use super::verdict::{Verdict, judge};
+use super::{Accepted, CONSOLE, Event, LATEST_SALES, Refusal, Reply, Station};
+use crate::domain::{
+    Authorization, AuthorizationId, Halt, Named, PointNumber, Sale, SaleFlag, SaleId, SaleKind,
+    Tender, list_in_words,
+};
+use crate::protocol::{PumpState, Reading, Task};
+use crate::store::{MeterChange, Outcome};
+
+/// An authorisation that a restart kept from its pump is sent afterwards only while the same
+/// customer can be assumed to be waiting.
+const RESEND_WITHIN: Duration = Duration::from_secs(15 * 60);
+
+impl Station {
+    pub(super) fn write_down(&mut self, number: PointNumber, unwritten: Unwritten) {
+        if let Ok(point) = self.point_mut(number) {
+            point.backlog.push_back(unwritten);
+            self.settle_backlog(number);
+        }
+    }
+
+    /// What cannot be written stays in the backlog, and the pump stays held.
+    pub(super) fn settle_backlog(&mut self, number: PointNumber) {
+        while let Some(next) = self
+            .points
+            .get(&number)
+            .and_then(|it| it.backlog.front().cloned())
+        {
+            let written = match next {
+                Unwritten::Reading(reading) => self.settle_reading(number, &reading),
+                Unwritten::Ended(id, outcome) => self.end_unsent(number, id, outcome),
+            };
+            match (written, self.points.get_mut(&number)) {
+                (Ok(()), Some(point)) => point.backlog.pop_front(),
+                _ => return,
+            };
+        }
+    }
+
+    fn end_unsent(
+        &mut self,
+        number: PointNumber,
+        id: AuthorizationId,
+        outcome: Outcome,
+    ) -> Result<(), Refusal> {
+        self.commit(CONSOLE, |change| change.close_authorization(id, outcome))?;
+        self.point_mut(number)?.end_authorization(outcome);
+        Ok(())
+    }
+
+    fn settle_reading(&mut self, number: PointNumber, reading: &Reading) -> Result<(), Refusal> {
+        let point = self.point(number)?;
+        let verdict = judge(&point.memory, reading);
+        let concluded = point
+            .authorization
+            .clone()
+            .filter(|it| Some(it.id) == reading.concludes);
+        let sale = self.draft_sale(point, &verdict, reading, concluded.as_ref());
+        let resend = sale.is_none() && concluded.as_ref().is_some_and(|it| self.is_owed(point, it));
+        let closes = concluded
+            .as_ref()
+            .filter(|_| !resend)
+            .map(|it| match it.halt {
+                _ if sale.is_some() => (it.id, Outcome::Sold),
+                Some(_) => (it.id, Outcome::Withdrawn),
+                None => (it.id, Outcome::Unused),
+            });
+        let graded = |change: &MeterChange| {
+            let grade = point.config.grade_on(change.meter.hose)?;
+            Some((grade, self.site.grade_name(grade), *change))
+        };
+        let changes: Vec<_> = verdict.changes.iter().filter_map(graded).collect();
+
+        let shift = self.shift.number;
+        let sale = self.commit(CONSOLE, |change| {
+            closes.map_or(Ok(()), |(id, outcome)| {
+                change.close_authorization(id, outcome)
+            })?;
+            change.remember(number, &verdict.memory)?;
+            for (grade, name, meter) in &changes {
+                change.add_meter_reading(shift, number, (*grade, name), meter)?;
+            }
+            sale.map(|sale| change.add_sale(&sale, closes.map(|it| it.0)))
+                .transpose()
+        })?;
+
+        self.send(number, Task::Settle);
+        let read_at = (!reading.meters.is_empty()).then_some(self.now.utc);
+        let point = self.point_mut(number)?;
+        (point.memory, point.recovering) = (verdict.memory, false);
+        point.meters_read_at = read_at.or(point.meters_read_at);
+        point.flow = Flow::default();
+        closes
+            .into_iter()
+            .for_each(|(_, outcome)| point.end_authorization(outcome));
+        if resend {
+            self.send_order(number);
+        } else if sale.is_none() && concluded.is_some_and(|it| !it.taken && it.halt.is_none()) {
+            self.alert(
+                Some(number),
+                "Not authorised. The pump did not take it; authorise again.",
+            );
+        }
+        match (sale, &reading.pump_error) {
+            (Some(sale), _) => self.note_sale(sale),
+            (None, Some(error)) => self.alert(Some(number), format!("The pump reports {error}.")),
+            (None, None) => {}
+        }
+        for (_, grade_name, change) in &changes {
+            self.note_meter(number, grade_name, change);
+        }
+        if reading.asked_for {
+            self.note_totals(number, read_at.is_some());
+        }
+        Ok(())
+    }
+
+    /// The console ended after storing this authorisation and before the pump had it.
+    fn is_owed(&self, point: &Point, authorization: &Authorization) -> bool {
+        let age = self
+            .now
+            .utc
+            .duration_since(authorization.opened_at)
+            .unsigned_abs();
+        let unused = !authorization.taken && authorization.halt.is_none();
+        point.recovering && unused && age < RESEND_WITHIN
+    }
+
+    fn draft_sale(
+        &self,
+        point: &Point,
+        verdict: &Verdict,
+        reading: &Reading,
+        authorization: Option<&Authorization>,
+    ) -> Option<Sale> {
+        let figures = verdict.sale?;
+        let grade = point.config.grade_on(figures.hose);
+        let meter = reading.meters.iter().find(|it| it.hose == figures.hose);
+        let mut flags = self.flags_of(point, &figures, authorization);
+        flags.extend(verdict.meter_short.then_some(SaleFlag::MeterMismatch));
+        flags.extend(reading.pump_error.is_some().then_some(SaleFlag::PumpError));
+        Some(Sale {
+            id: SaleId(0),
+            at: self.now.utc,
+            shift: self.shift.number,
+            business_date: self.shift.business_date,
+            point: point.config.number,
+            grade,
+            grade_name: grade.map_or_else(
+                || format!("Hose {}", figures.hose),
+                |it| self.site.grade_name(it),
+            ),
+            figures,
+            kind: authorization.map_or(SaleKind::Manual, |_| SaleKind::PostPay),
+            operator: authorization.map_or(CONSOLE, |it| &it.operator).into(),
+            meter_volume: meter.map(|it| it.volume.value),
+            meter_money: meter.and_then(|it| it.money).map(|it| it.value),
+            flags,
+            pump_error: reading.pump_error.clone(),
+            tender: None,
+        })
+    }
+
+    fn note_sale(&mut self, sale: Sale) {
+        self.shift_tally.sales += 1;
+        self.shift_tally.volume += sale.figures.volume;
+        self.shift_tally.money += sale.figures.money;
+        self.unpaid.push(sale.clone());
+        self.latest.push_front(sale.clone());
+        self.latest.truncate(LATEST_SALES.into());
+        self.events.push(Event::Sale(sale.clone()));
+        let oddities = sale.oddities();
+        if !oddities.is_empty() {
+            let message = format!(
+                "Check sale {}: {}.",
+                sale.id,
+                list_in_words(oddities, "and")
+            );
+            self.alert(Some(sale.point), message);
+        }
+    }
+
+    fn note_meter(&mut self, number: PointNumber, grade_name: &str, change: &MeterChange) {
+        if change.was_reset {
+            let message = format!(
+                "The {grade_name} meter has gone back. Its board may have been cleared or replaced."
+            );
+            self.alert(Some(number), message);
+        } else if !change.unexplained.is_zero() {
+            let volume = self
+                .site
+                .facts
+                .notation
+                .volume_with_unit(change.unexplained);
+            let message =
+                format!("The {grade_name} meter moved by {volume} that no sale explains.");
+            self.alert(Some(number), message);
+        }
+    }
+
+    fn note_totals(&mut self, number: PointNumber, were_read: bool) {
+        if let Some(closing) = &mut self.closing {
+            closing.note_reading(number, were_read);
+        }
+        let Ok(point) = self.point_mut(number) else {
+            return;
+        };
+        match (std::mem::take(&mut point.totals_wanted), were_read) {
+            (true, true) => {
+                let totals = point.totals();
+                self.events.push(Event::Totals(number, totals));
+            }
+            (true, false) => self.alert(Some(number), "The totals could not be read. Try again."),
+            (false, _) => {}
+        }
+    }
+
+    pub(super) fn pay(&mut self, operator: &str, id: SaleId, tender: Tender) -> Reply {
+        if !self.unpaid.iter().any(|sale| sale.id == id) {
+            return Err(match self.store.sale(id) {
+                Ok(Some(_)) => Refusal::AlreadyPaid(id),
+                _ => Refusal::NoSuchSale(id),
+            });
+        }
+        let shift = self.shift.number;
+        self.commit(operator, |change| {
+            change.add_payment(id, shift, tender)?;
+            change.audit("pay", &format!("sale {id}: {}", tender.name()))
+        })?;
+        self.unpaid.retain(|sale| sale.id != id);
+        let listed = self.latest.iter_mut().filter(|sale| sale.id == id);
+        listed.for_each(|sale| sale.tender = Some(tender));
+        Ok(Accepted::default())
+    }
+}
+
+impl Point {
+    fn end_authorization(&mut self, outcome: Outcome) {
+        let ended = self.authorization.take();
+        let nozzle_out = matches!(self.pump, Some(PumpState::Calling(_)));
+        let paused =
+            |it: &Authorization| outcome == Outcome::Withdrawn && it.halt == Some(Halt::Stop);
+        self.resumable = ended
+            .filter(|it| nozzle_out && paused(it))
+            .map(|it| it.terms);
+        self.flow = Flow::default();
+    }
+}

@@ -1,0 +1,106 @@
+//! Closing a shift while the forecourt goes on selling.
+//!
+//! A sale and the meter reading after it are committed together, so both fall on the same side
+//! of the close. Pumps at rest are read once more first, in case their meters moved unseen.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use super::{Accepted, Event, Now, PointState, Refusal, Reply, Station};
+use crate::domain::{PointNumber, ShiftNumber};
+use crate::protocol::Task;
+use crate::store::Tally;
+
+const LONGEST_WAIT_FOR_METERS: Duration = Duration::from_secs(45);
+
+pub(super) struct Closing {
+    operator: String,
+    deadline: Duration,
+    awaited: BTreeSet<PointNumber>,
+    read: BTreeSet<PointNumber>,
+}
+
+impl Closing {
+    pub fn note_reading(&mut self, point: PointNumber, meters_were_read: bool) {
+        self.awaited.remove(&point);
+        self.read.extend(meters_were_read.then_some(point));
+    }
+}
+
+/// Its last reading is from just before that sale, and so is right for the closing shift.
+fn is_in_sale(state: PointState) -> bool {
+    matches!(
+        state,
+        PointState::Authorized | PointState::Fueling | PointState::Stopped
+    )
+}
+
+impl Station {
+    pub(super) fn begin_closing(&mut self, operator: &str) -> Reply {
+        if self.closing.is_some() {
+            return Err(Refusal::AlreadyClosing(self.shift.number));
+        }
+        let shift = self.shift.number;
+        self.commit(operator, |change| {
+            change.audit("close_shift", &format!("shift {shift}"))
+        })?;
+        let metered = self
+            .points
+            .iter()
+            .filter(|(_, point)| point.capabilities.meters);
+        let awaited: BTreeSet<_> = metered.map(|(number, _)| *number).collect();
+        awaited
+            .iter()
+            .for_each(|it| self.send(*it, Task::ReadMeters));
+        self.closing = Some(Closing {
+            operator: operator.into(),
+            deadline: self.now.uptime + LONGEST_WAIT_FOR_METERS,
+            awaited,
+            read: BTreeSet::new(),
+        });
+        Ok(Accepted::default())
+    }
+
+    /// Before the console ends: a close that was accepted must not be forgotten.
+    pub fn finish(&mut self, now: Now) {
+        self.now = now;
+        self.close_shift_if_ready(true);
+    }
+
+    pub(super) fn close_shift_if_ready(&mut self, at_once: bool) {
+        let Some(closing) = &self.closing else { return };
+        let will_answer = |number| {
+            let state = self
+                .points
+                .get(number)
+                .map_or(PointState::Offline, |it| it.state());
+            !is_in_sale(state) && !matches!(state, PointState::Offline | PointState::Error)
+        };
+        let waiting = self.now.uptime < closing.deadline && closing.awaited.iter().any(will_answer);
+        if !at_once && (waiting || self.storage_fault.is_some()) {
+            return;
+        }
+        let (mut unread, mut hoses) = (Vec::new(), Vec::new());
+        for (number, point) in &self.points {
+            let current = closing.read.contains(number)
+                || is_in_sale(point.state()) && !point.memory.hoses.is_empty();
+            unread.extend((point.capabilities.meters && !current).then_some(*number));
+            hoses.extend(point.config.hoses().map(|(hose, _)| (*number, hose)));
+        }
+        let (closed, operator) = (self.shift.number, closing.operator.clone());
+        let next = ShiftNumber(closed.0 + 1);
+        let today = self.site.facts.time_zone.to_datetime(self.now.utc).date();
+        let opened = self.commit(&operator, |change| {
+            change.close_shift(closed, &unread)?;
+            let shift = change.open_shift(next, today)?;
+            hoses
+                .iter()
+                .try_for_each(|&(point, hose)| change.carry_meter_into(next, point, hose))?;
+            Ok(shift)
+        });
+        if let Ok(shift) = opened {
+            (self.shift, self.shift_tally, self.closing) = (shift, Tally::default(), None);
+            self.events.push(Event::ShiftClosed(closed));
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! Everything that the window shows, at one moment. What may be done is decided here too.
+
+use std::sync::Arc;
+
+use jiff::Timestamp;
+
+use super::point::Point;
+use super::{Alert, GradeTotal, Pending, PointState, PriceStanding, Refusal, Station};
+use crate::domain::{
+    GradeId, Level, Limit, LoopConfig, Money, PointNumber, Price, Sale, Site, Terms, Volume,
+};
+use crate::protocol::{Answer, Capabilities, PumpState};
+use crate::store::{PriceList, Shift, Tally};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Snapshot {
+    pub site: Arc<Site>,
+    pub shift: Shift,
+    pub shift_tally: Tally,
+    pub shift_closing: bool,
+    pub all_stopped: bool,
+    pub storage_fault: Option<String>,
+    pub loops: Vec<LoopView>,
+    /// By number.
+    pub points: Vec<PointView>,
+    pub prices: PriceList,
+    /// The latest and every unpaid one, newest first.
+    pub sales: Vec<Sale>,
+    /// Newest first.
+    pub alerts: Vec<Alert>,
+}
+
+impl Snapshot {
+    pub fn point(&self, number: PointNumber) -> Option<&PointView> {
+        self.points.iter().find(|point| point.number == number)
+    }
+
+    /// The points that have not said that they are stopped, or can no longer say so.
+    pub fn unconfirmed_stops(&self) -> Vec<PointNumber> {
+        use PointState::*;
+        let unconfirmed = |point: &&PointView| {
+            matches!(point.pending, Some(Pending::Stop | Pending::Cancel))
+                || matches!(point.state, Connecting | Offline | Authorized | Fueling)
+        };
+        self.points
+            .iter()
+            .filter(unconfirmed)
+            .map(|it| it.number)
+            .collect()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct LoopView {
+    pub name: String,
+    /// Why its port is not open.
+    pub fault: Option<String>,
+    pub points: usize,
+    pub offline: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct PointView {
+    pub number: PointNumber,
+    pub state: PointState,
+    pub pending: Option<Pending>,
+    pub error: Option<String>,
+    pub capabilities: Capabilities,
+    pub grades: Vec<GradeId>,
+    /// Of the open authorisation, or of the one that resuming would send again.
+    pub terms: Option<Terms>,
+    /// What is being asked for or delivered, as far as that is known.
+    pub grade: Option<GradeId>,
+    pub price: Option<Price>,
+    pub money: Option<Money>,
+    pub volume: Option<Volume>,
+    /// How far the delivery is toward its limit.
+    pub progress_permille: Option<i64>,
+    /// Oldest first.
+    pub unpaid: Vec<Sale>,
+    pub authorize: Result<(), Refusal>,
+    pub resume: Result<(), Refusal>,
+    pub can_cancel: bool,
+    pub totals: Vec<GradeTotal>,
+    pub totals_read_at: Option<Timestamp>,
+    pub totals_pending: bool,
+    pub prices: Vec<(GradeId, Level, PriceStanding)>,
+    pub service_pending: bool,
+    pub last_service: Option<(String, Answer)>,
+}
+
+impl Station {
+    pub fn snapshot(&self) -> Snapshot {
+        let loop_view = |(config, fault): (&LoopConfig, &Option<String>)| {
+            let states = config
+                .points
+                .iter()
+                .filter_map(|it| self.points.get(&it.number));
+            LoopView {
+                name: config.name.clone(),
+                fault: fault.clone(),
+                points: config.points.len(),
+                offline: states
+                    .filter(|it| it.state() == PointState::Offline)
+                    .count(),
+            }
+        };
+        let oldest_listed = self.latest.back().map(|sale| sale.id);
+        let older_unpaid = self
+            .unpaid
+            .iter()
+            .rev()
+            .filter(|sale| Some(sale.id) < oldest_listed);
+        Snapshot {
+            site: self.site.clone(),
+            shift: self.shift.clone(),
+            shift_tally: self.shift_tally,
+            shift_closing: self.closing.is_some(),
+            all_stopped: self.all_stopped,
+            storage_fault: self.storage_fault.clone(),
+            loops: self
+                .site
+                .loops
+                .iter()
+                .zip(&self.line_faults)
+                .map(loop_view)
+                .collect(),
+            points: self.points.values().map(|it| self.point_view(it)).collect(),
+            prices: self.prices.clone(),
+            sales: self.latest.iter().chain(older_unpaid).cloned().collect(),
+            alerts: self.alerts.iter().cloned().collect(),
+        }
+    }
+
+    fn point_view(&self, point: &Point) -> PointView {
+        let (config, state) = (&point.config, point.state());
+        let terms = point
+            .authorization
+            .as_ref()
+            .map(|it| it.terms)
+            .or(point.resumable);
+        let grades = config.distinct_grades();
+        let hose = point
+            .lifted_hose()
+            .filter(|_| state == PointState::Calling)
+            .or(point.flow.hose);
+        let only_grade = grades.first().copied().filter(|_| grades.len() == 1);
+        let grade = hose
+            .and_then(|it| config.grade_on(it))
+            .or(terms.and_then(|it| it.grade))
+            .or(only_grade);
+        let level = terms.unwrap_or_default().level;
+        let price = grade.and_then(|grade| self.price_on(point, grade, level));
+        let standing = |(&(grade, level), &price): (&(GradeId, Level), &Price)| {
+            let applies = grades.contains(&grade) && point.levels().any(|it| it == level);
+            applies.then(|| (grade, level, point.price_standing(grade, level, price)))
+        };
+        PointView {
+            number: config.number,
+            state,
+            pending: point.pending(),
+            error: match &point.pump {
+                Some(PumpState::Error(reason)) => Some(reason.clone()),
+                _ => None,
+            },
+            capabilities: point.capabilities.clone(),
+            terms,
+            grade,
+            price,
+            money: point.flow.money,
+            volume: point.flow.volume,
+            progress_permille: terms
+                .and_then(|it| it.limit)
+                .map(|it| progress(point, it, price)),
+            unpaid: self
+                .unpaid
+                .iter()
+                .filter(|it| it.point == config.number)
+                .cloned()
+                .collect(),
+            authorize: self.check_free(point),
+            resume: self.check_resumable(point),
+            can_cancel: point.check_cancellable().is_ok(),
+            totals: point.totals(),
+            totals_read_at: point.meters_read_at,
+            totals_pending: point.totals_wanted,
+            prices: self.prices.iter().filter_map(standing).collect(),
+            service_pending: !point.service_calls.is_empty(),
+            last_service: point.last_service.clone(),
+            grades,
+        }
+    }
+
+    /// A sale under way goes on at the price that the pump had when it began.
+    fn price_on(&self, point: &Point, grade: GradeId, level: Level) -> Option<Price> {
+        let in_sale = point.authorization.as_ref().is_some_and(|it| it.taken);
+        let mut held = point
+            .held_prices
+            .iter()
+            .filter(|it| in_sale && it.level == level);
+        let held = held.find(|it| point.config.grade_on(it.hose) == Some(grade));
+        held.map(|it| it.price)
+            .or(self.prices.get(&(grade, level)).copied())
+    }
+}
+
+/// Many pumps give only one running figure; for a bar, the price is good enough for the other.
+fn progress(point: &Point, limit: Limit, price: Option<Price>) -> i64 {
+    let (money, volume) = (point.flow.money, point.flow.volume);
+    let permille = match limit {
+        Limit::Money(most) => {
+            let estimate = volume
+                .zip(price)
+                .map(|(volume, price)| volume.cost_at(price));
+            money.or(estimate).map(|it| it.permille_of(most))
+        }
+        Limit::Volume(most) => {
+            let estimate = money.zip(price).map(|(money, price)| money.buys_at(price));
+            volume.or(estimate).map(|it| it.permille_of(most))
+        }
+    };
+    permille.unwrap_or(0).clamp(0, 1000)
+}

@@ -1,0 +1,135 @@
+//! Starting a station from what its database holds.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::point::Point;
+use super::{CONSOLE, Dispatch, LATEST_SALES, Now, Station};
+use crate::domain::{Level, LoopConfig, PointConfig, PointNumber, ShiftNumber, Site};
+use crate::protocol::{Capabilities, Recollection, Task};
+use crate::store::{Outcome, Store, Stored};
+
+/// What must stay the same for a pump's last figures to be comparable with its next.
+fn wiring(config: &LoopConfig, point: &PointConfig) -> String {
+    let format = &point.format;
+    let decimals = [
+        Some(format.price_decimals),
+        Some(format.money_decimals),
+        format.volume_decimals,
+    ];
+    let decimals = decimals.map(|it| it.map(|it| it.places().to_string()).unwrap_or_default());
+    format!(
+        "{} {} {}",
+        config.protocol,
+        point.address,
+        decimals.join(",")
+    )
+}
+
+impl Station {
+    /// A point without `capabilities` has no master, and is left out.
+    pub fn start(
+        site: Arc<Site>,
+        is_demo: bool,
+        mut capabilities: BTreeMap<PointNumber, Capabilities>,
+        mut store: Store,
+        dispatch: Dispatch,
+        now: Now,
+    ) -> Stored<Self> {
+        let (prices, shift) = (store.prices()?, store.current_shift()?);
+        let shift = store.commit(now.utc, CONSOLE, |change| {
+            change.adopt_site(&site.facts, is_demo)?;
+            for grade in &site.grades {
+                let opening = [Some(grade.opening_price), grade.opening_level2_price];
+                for (level, price) in Level::BOTH.into_iter().zip(opening) {
+                    if let Some(price) = price.filter(|_| !prices.contains_key(&(grade.id, level)))
+                    {
+                        change.set_price(grade.id, level, price)?;
+                    }
+                }
+            }
+            for config in &site.loops {
+                for point in &config.points {
+                    change.adopt_point(point.number, &wiring(config, point))?;
+                }
+            }
+            let today = site.facts.time_zone.to_datetime(now.utc).date();
+            shift.map_or_else(|| change.open_shift(ShiftNumber(1), today), Ok)
+        })?;
+        let mut points = BTreeMap::new();
+        for config in site.loops.iter().flat_map(|it| &it.points) {
+            if let Some(capabilities) = capabilities.remove(&config.number) {
+                let memory = store.point_memory(config.number)?;
+                points.insert(
+                    config.number,
+                    Point::new(config.clone(), capabilities, memory),
+                );
+            }
+        }
+        let mut station = Self {
+            line_faults: vec![None; site.loops.len()],
+            prices: store.prices()?,
+            shift_tally: store.shift_tally(shift.number)?,
+            all_stopped: store.all_stopped()?,
+            unpaid: store.unpaid_sales()?,
+            latest: store.latest_sales(LATEST_SALES)?.into(),
+            site,
+            store,
+            dispatch,
+            now,
+            points,
+            shift,
+            closing: None,
+            alerts: VecDeque::new(),
+            events: Vec::new(),
+            last_serial: 0,
+            storage_fault: None,
+            next_write_retry: Duration::ZERO,
+        };
+        station.recover_authorizations()?;
+        station.brief_masters();
+        Ok(station)
+    }
+
+    fn recover_authorizations(&mut self) -> Stored {
+        for authorization in self.store.open_authorizations()? {
+            let number = authorization.point;
+            if let Some(point) = self.points.get_mut(&number) {
+                (point.authorization, point.recovering) = (Some(authorization), true);
+                continue;
+            }
+            self.store.commit(self.now.utc, CONSOLE, |change| {
+                change.close_authorization(authorization.id, Outcome::Withdrawn)
+            })?;
+            let message =
+                "It was authorised, and is no longer in the site file. Check the pump by hand.";
+            self.alert(Some(number), message);
+        }
+        Ok(())
+    }
+
+    fn brief_masters(&mut self) {
+        if self.all_stopped {
+            self.send_stop_to_all();
+        }
+        for number in self.point_numbers() {
+            let Ok(point) = self.point(number) else {
+                continue;
+            };
+            let authorization = point.authorization.as_ref();
+            let halted = authorization.is_some_and(|it| it.halt.is_some());
+            let recollection = Recollection {
+                memo: point.memory.memo.clone(),
+                last_figures: point.memory.figures,
+                order: point.order(),
+                order_taken: authorization.is_some_and(|it| it.taken),
+            };
+            self.send(number, Task::Begin(recollection));
+            if halted {
+                self.send_stop(number);
+            }
+            self.send_prices(number);
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Stopping. A stop goes out first and is written down afterwards; a full disk cannot refuse it.
+
+use std::time::Duration;
+
+use super::point::{Point, UnconfirmedStop};
+use super::{Accepted, PointState, Refusal, Reply, Station};
+use crate::domain::{Halt, PointNumber};
+use crate::protocol::{Request, Task};
+
+const TIME_TO_CONFIRM: Duration = Duration::from_secs(3);
+
+impl Point {
+    fn expect_stop(&mut self, now: Duration, halt: Halt) {
+        self.resuming = false;
+        self.stop.get_or_insert(UnconfirmedStop {
+            since: now,
+            named: false,
+        });
+        if let Some(authorization) = self
+            .authorization
+            .as_mut()
+            .filter(|it| it.halt != Some(Halt::Cancel))
+        {
+            authorization.halt = Some(halt);
+        }
+    }
+
+    pub(super) fn check_cancellable(&self) -> Result<(), Refusal> {
+        let number = self.config.number;
+        let open = self.authorization.is_some() || self.state() == PointState::Authorized;
+        match self.state() {
+            _ if self.has_delivered() => Err(Refusal::AlreadyDelivering(number)),
+            PointState::Finishing => Err(Refusal::Finishing(number)),
+            _ if open || self.resumable.is_some() => Ok(()),
+            _ => Err(Refusal::NothingToCancel(number)),
+        }
+    }
+}
+
+impl Station {
+    pub(super) fn send_stop(&mut self, number: PointNumber) {
+        self.halt(number, Halt::Stop);
+    }
+
+    fn halt(&mut self, number: PointNumber, halt: Halt) {
+        self.send(number, Task::Stop);
+        if let Some(point) = self.points.get_mut(&number) {
+            point.expect_stop(self.now.uptime, halt);
+        }
+    }
+
+    pub(super) fn send_stop_to_all(&mut self) {
+        (self.dispatch)(Request::StopAll);
+        self.all_stopped = true;
+        for point in self.points.values_mut() {
+            point.expect_stop(self.now.uptime, Halt::Stop);
+        }
+    }
+
+    pub(super) fn stop(&mut self, operator: &str, number: PointNumber) -> Reply {
+        self.point(number)?;
+        self.send_stop(number);
+        self.save_state(operator, Some(("stop", format!("point {number}"))));
+        Ok(Accepted::default())
+    }
+
+    pub(super) fn cancel(&mut self, operator: &str, number: PointNumber) -> Reply {
+        let point = self.point_mut(number)?;
+        point.check_cancellable()?;
+        point.resumable = None;
+        self.halt(number, Halt::Cancel);
+        self.save_state(operator, Some(("cancel", format!("point {number}"))));
+        Ok(Accepted::default())
+    }
+
+    pub(super) fn stop_all(&mut self, operator: &str) -> Accepted {
+        self.send_stop_to_all();
+        self.save_state(operator, Some(("stop_all", String::new())));
+        Accepted::default()
+    }
+
+    /// Lifts the ban only. Each stopped sale has to be resumed by itself.
+    pub(super) fn release_all(&mut self, operator: &str) -> Reply {
+        self.commit(operator, |change| {
+            change.set_all_stopped(false)?;
+            change.audit("release_all", "")
+        })?;
+        self.all_stopped = false;
+        (self.dispatch)(Request::ReleaseAll);
+        Ok(Accepted::default())
+    }
+
+    /// Writes down what is already in force. After a failure the station tries again by itself.
+    pub(super) fn save_state(&mut self, operator: &str, audit: Option<(&str, String)>) -> bool {
+        let all_stopped = self.all_stopped;
+        let open: Vec<_> = self
+            .points
+            .values()
+            .filter_map(|it| it.authorization.clone())
+            .collect();
+        let saved = self.commit(operator, |change| {
+            change.set_all_stopped(all_stopped)?;
+            open.iter()
+                .try_for_each(|it| change.update_authorization(it))?;
+            audit.map_or(Ok(()), |(action, detail)| change.audit(action, &detail))
+        });
+        saved.is_ok()
+    }
+
+    pub(super) fn name_unconfirmed_stops(&mut self) {
+        let mut overdue = Vec::new();
+        for (number, point) in &mut self.points {
+            if let Some(stop) = point.stop.as_mut().filter(|it| !it.named) {
+                stop.named = self.now.uptime >= stop.since + TIME_TO_CONFIRM;
+                overdue.extend(stop.named.then_some(*number));
+            }
+        }
+        for number in overdue {
+            let message = "The stop is not confirmed. If fuel may be flowing, use the site's emergency switch.";
+            self.alert(Some(number), message);
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Authorisations, from the decision to the sale that closes it.
+
+use rusqlite::params;
+
+use super::columns::Millis;
+use super::{Change, Store, Stored, all_rows};
+use crate::domain::{Authorization, AuthorizationId, Limit, PointNumber, Terms};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Sold,
+    /// It reached the pump, and no fuel was delivered.
+    Unused,
+    /// An operator stopped or cancelled it before any fuel.
+    Withdrawn,
+    /// The pump would not take it.
+    Refused,
+}
+
+impl Store {
+    pub fn open_authorizations(&self) -> Stored<Vec<Authorization>> {
+        let sql = "SELECT id, point, money_limit, volume_limit, grade, level, operator, opened_at, taken, halt
+                   FROM authorizations WHERE closed_at IS NULL";
+        all_rows(&self.connection, sql, [], |row| {
+            let money = row.get::<_, Option<_>>(2)?.map(Limit::Money);
+            let volume = row.get::<_, Option<_>>(3)?.map(Limit::Volume);
+            Ok(Authorization {
+                id: row.get(0)?,
+                point: row.get(1)?,
+                terms: Terms {
+                    limit: money.or(volume),
+                    grade: row.get(4)?,
+                    level: row.get(5)?,
+                },
+                operator: row.get(6)?,
+                opened_at: row.get::<_, Millis>(7)?.0,
+                taken: row.get(8)?,
+                halt: row.get(9)?,
+            })
+        })
+    }
+}
+
+impl Change<'_> {
+    pub fn open_authorization(&self, point: PointNumber, terms: Terms) -> Stored<Authorization> {
+        let (money, volume) = match terms.limit {
+            Some(Limit::Money(money)) => (Some(money), None),
+            Some(Limit::Volume(volume)) => (None, Some(volume)),
+            None => (None, None),
+        };
+        self.run(
+            "INSERT INTO authorizations (point, opened_at, operator, money_limit, volume_limit, grade, level)
+             VALUES (?, ?, ?, ?, ?, ?, ?)",
+            params![point, Millis(self.at), self.operator, money, volume, terms.grade, terms.level],
+        )?;
+        Ok(Authorization {
+            id: AuthorizationId(self.connection.last_insert_rowid()),
+            point,
+            terms,
+            operator: self.operator.into(),
+            opened_at: self.at,
+            taken: false,
+            halt: None,
+        })
+    }
+
+    pub fn update_authorization(&self, authorization: &Authorization) -> Stored {
+        self.run(
+            "UPDATE authorizations SET taken = ?, halt = ? WHERE id = ?",
+            params![authorization.taken, authorization.halt, authorization.id],
+        )
+    }
+
+    pub fn close_authorization(&self, id: AuthorizationId, outcome: Outcome) -> Stored {
+        let outcome = match outcome {
+            Outcome::Sold => "sold",
+            Outcome::Unused => "unused",
+            Outcome::Withdrawn => "withdrawn",
+            Outcome::Refused => "refused",
+        };
+        self.run(
+            "UPDATE authorizations SET closed_at = ?, outcome = ? WHERE id = ?",
+            params![Millis(self.at), outcome, id],
+        )
+    }
+}

@@ -1,0 +1,141 @@
+//! What each pump last showed, and the record of its meters.
+
+use std::collections::BTreeMap;
+
+use rusqlite::{OptionalExtension, params};
+
+use super::columns::Millis;
+use super::sales::read_figures;
+use super::{Change, Store, Stored, all_rows};
+use crate::domain::{Figures, GradeId, Hose, Meter, Money, PointNumber, ShiftNumber, Volume};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct PointMemory {
+    /// Kept for the point's master, which alone knows what it means.
+    pub memo: Option<String>,
+    /// The display at the last reading, whether or not that was a sale of ours.
+    pub figures: Option<Figures>,
+    pub hoses: BTreeMap<Hose, HoseMemory>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct HoseMemory {
+    pub volume: Volume,
+    pub money: Option<Money>,
+    /// Sold since that reading without the meter having shown it yet.
+    pub unwitnessed_volume: Volume,
+    pub unwitnessed_money: Money,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct MeterChange {
+    pub meter: Meter,
+    pub moved: Volume,
+    pub unexplained: Volume,
+    pub was_reset: bool,
+}
+
+impl Store {
+    pub fn point_memory(&self, point: PointNumber) -> Stored<PointMemory> {
+        let sql =
+            "SELECT memo, hose, level, price, volume, money FROM point_memory WHERE point = ?";
+        let known = self.connection.query_row(sql, [point], |row| {
+            let was_read = row.get::<_, Option<Hose>>(1)?.is_some();
+            Ok((
+                row.get(0)?,
+                was_read.then(|| read_figures(row, 1)).transpose()?,
+            ))
+        });
+        let (memo, figures) = known.optional()?.unwrap_or_default();
+        let sql = "SELECT hose, volume, money, unwitnessed_volume, unwitnessed_money
+                   FROM hose_memory WHERE point = ?";
+        let hoses = all_rows(&self.connection, sql, [point], |row| {
+            let memory = HoseMemory {
+                volume: row.get(1)?,
+                money: row.get(2)?,
+                unwitnessed_volume: row.get(3)?,
+                unwitnessed_money: row.get(4)?,
+            };
+            Ok((row.get(0)?, memory))
+        })?;
+        Ok(PointMemory {
+            memo,
+            figures,
+            hoses,
+        })
+    }
+}
+
+impl Change<'_> {
+    /// Forgets what was known of the point if it is now another pump, or is read in another way.
+    pub fn adopt_point(&self, point: PointNumber, wiring: &str) -> Stored {
+        let values = params![point, wiring];
+        self.run(
+            "DELETE FROM point_memory WHERE point = ? AND wiring != ?",
+            values,
+        )?;
+        self.run(
+            "INSERT OR IGNORE INTO point_memory (point, wiring) VALUES (?, ?)",
+            values,
+        )
+    }
+
+    pub fn remember(&self, point: PointNumber, memory: &PointMemory) -> Stored {
+        self.run(
+            "UPDATE point_memory SET memo = ? WHERE point = ?",
+            params![memory.memo, point],
+        )?;
+        if let Some(it) = memory.figures {
+            self.run(
+                "UPDATE point_memory SET hose = ?, level = ?, price = ?, volume = ?, money = ? WHERE point = ?",
+                params![it.hose, it.level, it.price, it.volume, it.money, point],
+            )?;
+        }
+        for (hose, it) in &memory.hoses {
+            self.run(
+                "INSERT OR REPLACE INTO hose_memory VALUES (?, ?, ?, ?, ?, ?)",
+                params![
+                    point,
+                    hose,
+                    it.volume,
+                    it.money,
+                    it.unwitnessed_volume,
+                    it.unwitnessed_money
+                ],
+            )?;
+        }
+        Ok(())
+    }
+
+    pub fn add_meter_reading(
+        &self,
+        shift: ShiftNumber,
+        point: PointNumber,
+        (grade, grade_name): (GradeId, &str),
+        change: &MeterChange,
+    ) -> Stored {
+        let Meter {
+            hose,
+            volume,
+            money,
+        } = change.meter;
+        self.run(
+            "INSERT INTO meter_readings (at, shift, point, hose, grade, grade_name, volume, money,
+                 moved, unexplained, was_reset)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            params![
+                Millis(self.at),
+                shift,
+                point,
+                hose,
+                grade,
+                grade_name,
+                volume.value,
+                money.map(|it| it.value),
+                change.moved,
+                change.unexplained,
+                change.was_reset
+            ],
+        )
+    }
+}

@@ -1,0 +1,120 @@
+//! SQLite. All SQL is in this folder and in `migrations/`.
+
+mod authorizations;
+mod columns;
+mod memory;
+mod open;
+mod prices;
+mod sales;
+mod shifts;
+mod site;
+mod totals;
+
+use std::fs::File;
+use std::path::PathBuf;
+
+use jiff::Timestamp;
+use rusqlite::{Connection, TransactionBehavior, params};
+
+pub(crate) use authorizations::Outcome;
+pub(crate) use memory::{HoseMemory, MeterChange, PointMemory};
+pub(crate) use prices::PriceList;
+pub(crate) use shifts::Shift;
+pub(crate) use totals::{HoseTotals, Tally};
+
+use self::columns::Millis;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum StoreError {
+    #[error("Another Forecourt console is already using the data folder {}. Close it first.", .0.display())]
+    InUse(PathBuf),
+    #[error("There is no Forecourt data in {}. Check the folder's name.", .0.display())]
+    NoData(PathBuf),
+    #[error("The data folder {} cannot be used: {source}", .folder.display())]
+    Folder {
+        folder: PathBuf,
+        source: std::io::Error,
+    },
+    #[error("{} is not a Forecourt database, or is damaged ({reason}). It was left as it is.", .path.display())]
+    NotOurs { path: PathBuf, reason: String },
+    #[error("{} was written by a newer Forecourt, and was left as it is. Use that version.", .0.display())]
+    TooNew(PathBuf),
+    #[error("{} is from an older Forecourt. Start the console on it once, then try again.", .0.display())]
+    TooOld(PathBuf),
+    /// The data belongs to another kind of site; the text says how.
+    #[error("{0}")]
+    Mismatch(String),
+    #[error("the database could not be brought up to date: {0}")]
+    Migration(#[from] rusqlite_migration::Error),
+    #[error("database error: {0}")]
+    Sql(#[from] rusqlite::Error),
+}
+
+pub(crate) type Stored<T = ()> = Result<T, StoreError>;
+
+pub(crate) struct Store {
+    connection: Connection,
+    /// Held by the one console that may write. The system frees it however the process ends.
+    _lock: Option<File>,
+}
+
+/// The writes of one transaction, all at one time and by one operator.
+pub(crate) struct Change<'a> {
+    connection: &'a Connection,
+    at: Timestamp,
+    operator: &'a str,
+}
+
+impl Store {
+    /// When this returns `Ok`, all that `write` did is on the disk; otherwise none of it is.
+    pub fn commit<T>(
+        &mut self,
+        at: Timestamp,
+        operator: &str,
+        write: impl FnOnce(&Change) -> Stored<T>,
+    ) -> Stored<T> {
+        let transaction =
+            (self.connection).transaction_with_behavior(TransactionBehavior::Immediate)?;
+        let connection = &transaction;
+        let written = write(&Change {
+            connection,
+            at,
+            operator,
+        })?;
+        transaction.commit()?;
+        Ok(written)
+    }
+
+    /// Makes every write fail, as a full disk would.
+    #[cfg(test)]
+    pub fn refuse_writes(&self, refuse: bool) {
+        self.connection
+            .pragma_update(None, "query_only", refuse)
+            .unwrap();
+    }
+}
+
+impl Change<'_> {
+    pub fn audit(&self, action: &str, detail: &str) -> Stored {
+        self.run(
+            "INSERT INTO audit (at, operator, action, detail) VALUES (?, ?, ?, ?)",
+            params![Millis(self.at), self.operator, action, detail],
+        )
+    }
+
+    fn run(&self, sql: &str, values: impl rusqlite::Params) -> Stored {
+        self.connection.prepare_cached(sql)?.execute(values)?;
+        Ok(())
+    }
+}
+
+fn all_rows<T, Rows: FromIterator<T>>(
+    connection: &Connection,
+    sql: &str,
+    values: impl rusqlite::Params,
+    read: impl FnMut(&rusqlite::Row) -> rusqlite::Result<T>,
+) -> Stored<Rows> {
+    let mut statement = connection.prepare_cached(sql)?;
+    let rows = statement.query_map(values, read)?;
+    Ok(rows.collect::<Result<_, _>>()?)
+}

@@ -1,0 +1,162 @@
+//! Opening a data folder: the lock, the checks and the migrations.
+
+use std::fs::{self, File, TryLockError};
+use std::path::Path;
+
+use rusqlite::{Connection, OpenFlags};
+use rusqlite_migration::{M, Migrations};
+
+use super::{Store, StoreError, Stored};
+
+const DATABASE_FILE: &str = "forecourt.sqlite";
+const LOCK_FILE: &str = "console.lock";
+
+/// A released migration is never edited; a change is a new file at the end.
+const MIGRATIONS: &[&str] = &[include_str!("../../migrations/0001_sales.sql")];
+
+impl Store {
+    /// For the console. Creates the folder and the database if they are not there.
+    pub fn open(folder: &Path) -> Stored<Self> {
+        let folder_error = |source| StoreError::Folder {
+            folder: folder.into(),
+            source,
+        };
+        fs::create_dir_all(folder).map_err(folder_error)?;
+        let lock = File::create(folder.join(LOCK_FILE)).map_err(folder_error)?;
+        lock.try_lock().map_err(|error| match error {
+            TryLockError::WouldBlock => StoreError::InUse(folder.into()),
+            TryLockError::Error(source) => folder_error(source),
+        })?;
+        let path = folder.join(DATABASE_FILE);
+        let mut connection = Connection::open(&path)?;
+        version_of(&connection, &path)?;
+        connection.pragma_update(None, "journal_mode", "WAL")?;
+        connection.pragma_update(None, "synchronous", "FULL")?;
+        connection.pragma_update(None, "foreign_keys", true)?;
+        connection.set_prepared_statement_cache_capacity(64);
+        let steps = MIGRATIONS.iter().map(|sql| M::up(sql)).collect();
+        Migrations::new(steps).to_latest(&mut connection)?;
+        Ok(Self {
+            connection,
+            _lock: Some(lock),
+        })
+    }
+
+    /// True if writing to `path` would overwrite the database in `folder`, or its journal or lock.
+    pub fn owns_file(folder: &Path, path: &Path) -> bool {
+        let real = |path: &Path| path.canonicalize().ok();
+        let is_ours = |name: &str| name.starts_with(DATABASE_FILE) || name == LOCK_FILE;
+        real(path).is_some_and(|path| {
+            path.parent() == real(folder).as_deref()
+                && path
+                    .file_name()
+                    .and_then(|it| it.to_str())
+                    .is_some_and(is_ours)
+        })
+    }
+
+    /// For reports, also while the console runs. Every query sees the data as it was on opening.
+    pub fn open_to_read(folder: &Path) -> Stored<Self> {
+        let path = folder.join(DATABASE_FILE);
+        if !path.is_file() {
+            return Err(StoreError::NoData(folder.into()));
+        }
+        let connection = Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+        connection.execute_batch("BEGIN")?;
+        match version_of(&connection, &path)? {
+            0 => Err(StoreError::NoData(folder.into())),
+            version if version < MIGRATIONS.len() => Err(StoreError::TooOld(path)),
+            _ => Ok(Self {
+                connection,
+                _lock: None,
+            }),
+        }
+    }
+}
+
+/// How many migrations the file has had. Only reads, so that a refused file stays untouched.
+fn version_of(connection: &Connection, path: &Path) -> Stored<usize> {
+    let not_ours = |reason: String| StoreError::NotOurs {
+        path: path.into(),
+        reason,
+    };
+    let sql = "SELECT user_version, (SELECT count(*) FROM sqlite_schema) FROM pragma_user_version";
+    let found = connection.query_row(sql, [], |row| <(u32, u32)>::try_from(row));
+    match found.map_err(|error| not_ours(error.to_string()))? {
+        (0, 1..) => Err(not_ours("it holds other tables".into())),
+        (version, _) if version as usize > MIGRATIONS.len() => Err(StoreError::TooNew(path.into())),
+        (version, _) => Ok(version as usize),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_second_console_is_refused_until_the_first_has_gone() {
+        let folder = tempfile::tempdir().unwrap();
+        let first = Store::open(folder.path()).unwrap();
+        assert!(matches!(
+            Store::open(folder.path()),
+            Err(StoreError::InUse(_))
+        ));
+        assert!(Store::open_to_read(folder.path()).is_ok());
+        drop(first);
+        assert!(Store::open(folder.path()).is_ok());
+    }
+
+    #[test]
+    fn commits_are_synced_to_a_write_ahead_log() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = Store::open(folder.path()).unwrap();
+        let sql = "SELECT * FROM pragma_journal_mode, pragma_synchronous";
+        let modes = store
+            .connection
+            .query_row(sql, [], |row| <(String, u8)>::try_from(row));
+        assert_eq!(modes, Ok(("wal".into(), 2)));
+    }
+
+    #[test]
+    fn a_newer_or_foreign_file_is_refused_and_left_as_it_is() {
+        let refusal = |make: &dyn Fn(&Path)| {
+            let folder = tempfile::tempdir().unwrap();
+            let path = folder.path().join(DATABASE_FILE);
+            make(&path);
+            let before = fs::read(&path).unwrap();
+            let error = Store::open(folder.path()).err().unwrap();
+            assert_eq!(fs::read(&path).unwrap(), before);
+            error
+        };
+        let run =
+            |sql| move |path: &Path| Connection::open(path).unwrap().execute_batch(sql).unwrap();
+        let newer = refusal(&run("PRAGMA user_version = 999"));
+        assert!(matches!(newer, StoreError::TooNew(_)));
+        let foreign = refusal(&run("CREATE TABLE recipes (name)"));
+        assert!(matches!(foreign, StoreError::NotOurs { .. }));
+        let garbage = refusal(&|path| fs::write(path, [7; 4096]).unwrap());
+        assert!(matches!(garbage, StoreError::NotOurs { .. }));
+    }
+
+    #[test]
+    fn money_records_cannot_be_changed_or_removed() {
+        let folder = tempfile::tempdir().unwrap();
+        let connection = Store::open(folder.path()).unwrap().connection;
+        let rows = "INSERT INTO shifts VALUES (1, 0, '2026-01-01', NULL, NULL);
+            INSERT INTO sales VALUES (1, 0, 1, '', 1, 1, 1, '', 1, 1, 1, 1, '', '', NULL, 1, 1, '', '');
+            INSERT INTO payments VALUES (1, 1, 0, 1, 'cash', '');
+            INSERT INTO prices VALUES (1, 0, 1, 1, 1, '');
+            INSERT INTO meter_readings VALUES (1, 0, 1, 1, 1, 1, '', 1, 1, 0, 0, 0);
+            INSERT INTO audit VALUES (1, 0, '', '', '');";
+        connection.execute_batch(rows).unwrap();
+        for table in ["sales", "payments", "prices", "meter_readings", "audit"] {
+            for sql in [
+                format!("UPDATE {table} SET at = 5"),
+                format!("DELETE FROM {table}"),
+            ] {
+                let error = connection.execute_batch(&sql).unwrap_err();
+                assert_eq!(error.to_string(), format!("{table} is append-only"));
+            }
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Sales and their payments.
+
+use rusqlite::{Row, params};
+
+use super::columns::{IsoDate, Millis};
+use super::{Change, Store, StoreError, Stored, all_rows};
+use crate::domain::{AuthorizationId, Figures, Named, Sale, SaleFlag, SaleId, ShiftNumber, Tender};
+
+const SELECT_SALES: &str = "
+    SELECT id, at, shift, business_date, point, grade, grade_name, hose, level, price, volume, money,
+           kind, operator, meter_volume, meter_money, flags, pump_error,
+           (SELECT tender FROM payments WHERE sale = sales.id ORDER BY id DESC LIMIT 1)
+    FROM sales";
+
+fn read_sale(row: &Row) -> rusqlite::Result<Sale> {
+    let flags: String = row.get(16)?;
+    Ok(Sale {
+        id: row.get(0)?,
+        at: row.get::<_, Millis>(1)?.0,
+        shift: row.get(2)?,
+        business_date: row.get::<_, IsoDate>(3)?.0,
+        point: row.get(4)?,
+        grade: row.get(5)?,
+        grade_name: row.get(6)?,
+        figures: read_figures(row, 7)?,
+        kind: row.get(12)?,
+        operator: row.get(13)?,
+        meter_volume: row.get(14)?,
+        meter_money: row.get(15)?,
+        flags: flags.split(' ').filter_map(SaleFlag::from_name).collect(),
+        pump_error: row.get(17)?,
+        tender: row.get(18)?,
+    })
+}
+
+/// From five columns: hose, level, price, volume, money.
+pub(super) fn read_figures(row: &Row, first: usize) -> rusqlite::Result<Figures> {
+    Ok(Figures {
+        hose: row.get(first)?,
+        level: row.get(first + 1)?,
+        price: row.get(first + 2)?,
+        volume: row.get(first + 3)?,
+        money: row.get(first + 4)?,
+    })
+}
+
+impl Store {
+    fn sales_where(&self, condition: &str, values: impl rusqlite::Params) -> Stored<Vec<Sale>> {
+        let sql = format!("{SELECT_SALES} {condition}");
+        all_rows(&self.connection, &sql, values, read_sale)
+    }
+
+    pub fn sale(&self, id: SaleId) -> Stored<Option<Sale>> {
+        Ok(self.sales_where("WHERE id = ?", [id])?.pop())
+    }
+
+    /// Oldest first.
+    pub fn unpaid_sales(&self) -> Stored<Vec<Sale>> {
+        self.sales_where("WHERE id IN unpaid_sales ORDER BY id", [])
+    }
+
+    /// Newest first.
+    pub fn latest_sales(&self, count: u16) -> Stored<Vec<Sale>> {
+        self.sales_where("ORDER BY id DESC LIMIT ?", [count])
+    }
+
+    /// Oldest first, one at a time, so that memory does not grow with the number of sales.
+    pub fn for_each_sale<E: From<StoreError>>(
+        &self,
+        shift: Option<ShiftNumber>,
+        mut visit: impl FnMut(Sale) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let condition = if shift.is_some() {
+            "WHERE shift = ?"
+        } else {
+            ""
+        };
+        let sql = format!("{SELECT_SALES} {condition} ORDER BY id");
+        let mut statement = self.connection.prepare(&sql).map_err(StoreError::from)?;
+        let sales = statement.query_map(rusqlite::params_from_iter(shift), read_sale);
+        for sale in sales.map_err(StoreError::from)? {
+            visit(sale.map_err(StoreError::from)?)?;
+        }
+        Ok(())
+    }
+}
+
+impl Change<'_> {
+    /// Gives the sale its id.
+    pub fn add_sale(&self, sale: &Sale, closes: Option<AuthorizationId>) -> Stored<Sale> {
+        let Figures {
+            hose,
+            level,
+            price,
+            volume,
+            money,
+        } = sale.figures;
+        let flags: Vec<_> = sale.flags.iter().map(|flag| flag.name()).collect();
+        self.run(
+            "INSERT INTO sales (at, shift, business_date, point, hose, grade, grade_name, level, price,
+                 volume, money, kind, operator, authorization, meter_volume, meter_money, flags, pump_error)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            params![
+                Millis(sale.at), sale.shift, IsoDate(sale.business_date), sale.point, hose,
+                sale.grade, sale.grade_name, level, price, volume, money, sale.kind, sale.operator,
+                closes, sale.meter_volume, sale.meter_money, flags.join(" "), sale.pump_error
+            ],
+        )?;
+        let id = SaleId(self.connection.last_insert_rowid());
+        Ok(Sale { id, ..sale.clone() })
+    }
+
+    pub fn add_payment(&self, sale: SaleId, shift: ShiftNumber, tender: Tender) -> Stored {
+        self.run(
+            "INSERT INTO payments (sale, at, shift, tender, operator) VALUES (?, ?, ?, ?, ?)",
+            params![sale, Millis(self.at), shift, tender, self.operator],
+        )
+    }
+}

@@ -1,0 +1,83 @@
+//! The site's own row: what reports need of it, and whether all pumps are stopped.
+
+use jiff::tz::TimeZone;
+use rusqlite::{OptionalExtension, params};
+
+use super::{Change, Store, StoreError, Stored};
+use crate::domain::{Decimals, Named, Notation, SiteFacts, VolumeUnit};
+
+impl Store {
+    pub fn site_facts(&self) -> Stored<SiteFacts> {
+        let sql = "SELECT name, currency, volume_unit, money_decimals, price_decimals, time_zone FROM site";
+        Ok(self.connection.query_row(sql, [], |row| {
+            Ok(SiteFacts {
+                name: row.get(0)?,
+                notation: Notation {
+                    currency: row.get(1)?,
+                    unit: row.get(2)?,
+                    money_decimals: Decimals::new(row.get(3)?),
+                    price_decimals: Decimals::new(row.get(4)?),
+                },
+                time_zone: TimeZone::get(&row.get::<_, String>(5)?)
+                    .unwrap_or_else(|_| TimeZone::system()),
+            })
+        })?)
+    }
+
+    pub fn all_stopped(&self) -> Stored<bool> {
+        Ok((self.connection).query_row("SELECT all_stopped FROM site", [], |row| row.get(0))?)
+    }
+}
+
+impl Change<'_> {
+    /// Refuses a site whose sales could not be added to those already here.
+    pub fn adopt_site(&self, facts: &SiteFacts, is_demo: bool) -> Stored {
+        let sql = "SELECT is_demo, currency, volume_unit, EXISTS (SELECT 1 FROM sales) FROM site";
+        let known = self.connection.query_row(sql, [], |row| {
+            <(bool, String, VolumeUnit, bool)>::try_from(row)
+        });
+        let notation = &facts.notation;
+        let mismatch = match known.optional()? {
+            Some((false, ..)) if is_demo => Some(
+                "This data folder belongs to a real site. Give the demo another folder.".into(),
+            ),
+            Some((true, ..)) if !is_demo => {
+                Some("This data folder belongs to the demo. Give the site another folder.".into())
+            }
+            Some((_, currency, unit, true))
+                if (&currency, unit) != (&notation.currency, notation.unit) =>
+            {
+                Some(format!(
+                    "The sales in this data folder are in {currency} and {}, but the site file says {} and {}. \
+                     Put that back, or use a new data folder.",
+                    unit.name(),
+                    notation.currency,
+                    notation.unit.name()
+                ))
+            }
+            _ => None,
+        };
+        if let Some(message) = mismatch {
+            return Err(StoreError::Mismatch(message));
+        }
+        self.run(
+            "INSERT INTO site (id, name, currency, money_decimals, price_decimals, volume_unit, time_zone, is_demo)
+             VALUES (1, ?1, ?2, ?3, ?4, ?5, ?6, ?7)
+             ON CONFLICT DO UPDATE SET name = ?1, currency = ?2, money_decimals = ?3,
+                 price_decimals = ?4, volume_unit = ?5, time_zone = ?6",
+            params![
+                facts.name,
+                notation.currency,
+                notation.money_decimals.places(),
+                notation.price_decimals.places(),
+                notation.unit,
+                facts.time_zone.iana_name().unwrap_or_default(),
+                is_demo
+            ],
+        )
+    }
+
+    pub fn set_all_stopped(&self, stopped: bool) -> Stored {
+        self.run("UPDATE site SET all_stopped = ?", [stopped])
+    }
+}

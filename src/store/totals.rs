@@ -1,0 +1,122 @@
+//! The sums of a shift. Each uses only that shift's records, so a closed one never changes.
+
+use rusqlite::Row;
+
+use super::{Store, Stored, all_rows};
+use crate::domain::{GradeId, Hose, Money, PointNumber, ShiftNumber, Tender, Volume};
+
+const SUMS: &str = "count(*), coalesce(sum(volume), 0), coalesce(sum(money), 0)";
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Tally {
+    pub sales: u32,
+    pub volume: Volume,
+    pub money: Money,
+}
+
+impl Tally {
+    /// From a row that begins with [`SUMS`].
+    fn read(row: &Row) -> rusqlite::Result<Self> {
+        Ok(Self {
+            sales: row.get(0)?,
+            volume: row.get(1)?,
+            money: row.get(2)?,
+        })
+    }
+}
+
+/// A hose's meter over one shift.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct HoseTotals {
+    pub point: PointNumber,
+    pub hose: Hose,
+    pub grade: GradeId,
+    pub grade_name: String,
+    pub opening: Volume,
+    pub closing: Volume,
+    /// Closing less opening, unless the meter wrapped or was reset.
+    pub metered: Volume,
+    pub sold: Volume,
+    pub unexplained: Volume,
+    pub was_reset: bool,
+}
+
+impl Store {
+    pub fn shift_tally(&self, shift: ShiftNumber) -> Stored<Tally> {
+        let sql = format!("SELECT {SUMS} FROM sales WHERE shift = ?");
+        Ok(self.connection.query_row(&sql, [shift], Tally::read)?)
+    }
+
+    pub fn tally_by_grade(
+        &self,
+        shift: ShiftNumber,
+    ) -> Stored<Vec<(Option<GradeId>, String, Tally)>> {
+        let sql = format!(
+            "SELECT {SUMS}, grade, grade_name, max(id) FROM sales WHERE shift = ? GROUP BY grade"
+        );
+        all_rows(&self.connection, &sql, [shift], |row| {
+            Ok((row.get(3)?, row.get(4)?, Tally::read(row)?))
+        })
+    }
+
+    pub fn tally_by_point(&self, shift: ShiftNumber) -> Stored<Vec<(PointNumber, Tally)>> {
+        let sql = format!("SELECT {SUMS}, point FROM sales WHERE shift = ? GROUP BY point");
+        all_rows(&self.connection, &sql, [shift], |row| {
+            Ok((row.get(3)?, Tally::read(row)?))
+        })
+    }
+
+    /// The payments taken in the shift, also for sales of an earlier one.
+    pub fn tally_by_tender(&self, shift: ShiftNumber) -> Stored<Vec<(Tender, Tally)>> {
+        let sql = format!(
+            "SELECT {SUMS}, tender FROM payments JOIN sales ON sales.id = payments.sale
+             WHERE payments.shift = ? GROUP BY tender"
+        );
+        let mut tenders: Vec<(Tender, Tally)> = all_rows(&self.connection, &sql, [shift], |row| {
+            Ok((row.get(3)?, Tally::read(row)?))
+        })?;
+        tenders.sort_by_key(|(tender, _)| *tender);
+        Ok(tenders)
+    }
+
+    /// The sales, of this shift or an earlier one, that were unpaid at its end.
+    pub fn tally_unpaid(&self, shift: ShiftNumber) -> Stored<Tally> {
+        let sql = format!(
+            "SELECT {SUMS} FROM sales WHERE shift <= ?1
+             AND id IN (SELECT sale FROM unpaid_sales UNION SELECT sale FROM payments WHERE shift > ?1)
+             AND NOT EXISTS (SELECT 1 FROM payments WHERE sale = sales.id AND shift <= ?1)"
+        );
+        Ok(self.connection.query_row(&sql, [shift], Tally::read)?)
+    }
+
+    pub fn hose_totals(&self, shift: ShiftNumber) -> Stored<Vec<HoseTotals>> {
+        let sql = "
+            WITH span AS (
+                SELECT point, hose, min(id) AS first_id, max(id) AS last_id, sum(moved) AS moved,
+                       sum(unexplained) AS unexplained, max(was_reset) AS was_reset
+                FROM meter_readings WHERE shift = ?1 GROUP BY point, hose),
+            sold AS (SELECT point, hose, sum(volume) AS volume FROM sales WHERE shift = ?1 GROUP BY point, hose)
+            SELECT span.point, span.hose, closing.grade, closing.grade_name,
+                   opening.volume - opening.moved, closing.volume, span.moved,
+                   coalesce(sold.volume, 0), span.unexplained, span.was_reset
+            FROM span
+            JOIN meter_readings AS opening ON opening.id = first_id
+            JOIN meter_readings AS closing ON closing.id = last_id
+            LEFT JOIN sold ON (sold.point, sold.hose) = (span.point, span.hose)
+            ORDER BY span.point, span.hose";
+        all_rows(&self.connection, sql, [shift], |row| {
+            Ok(HoseTotals {
+                point: row.get(0)?,
+                hose: row.get(1)?,
+                grade: row.get(2)?,
+                grade_name: row.get(3)?,
+                opening: row.get(4)?,
+                closing: row.get(5)?,
+                metered: row.get(6)?,
+                sold: row.get(7)?,
+                unexplained: row.get(8)?,
+                was_reset: row.get(9)?,
+            })
+        })
+    }
+}

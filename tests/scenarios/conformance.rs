@@ -1,0 +1,535 @@
+//! What every protocol and every kind of pump must do. Each case is written once.
+
+use std::time::Duration;
+
+use super::kinds::{KINDS, Kind};
+use super::rig::{ONE, TWO};
+use super::{Rig, amount};
+use crate::domain::{GradeId, Hose, Level, Limit, Money, SaleKind, Terms, Volume};
+use crate::sim::{Action, Leg};
+use crate::station::PointState::{Authorized, Calling, Fueling, Idle, Offline, Stopped};
+use crate::station::{Command, Event, PriceStanding, Refusal};
+
+/// Makes each function a test that runs it against every kind.
+macro_rules! for_every_kind {
+    ($($case:ident),* $(,)?) => {
+        mod every_kind {
+            $(#[test]
+            fn $case() {
+                for kind in super::KINDS {
+                    println!("{} {} {}", kind.protocol, kind.simulate, kind.format);
+                    let mut rig = super::Rig::ready(&kind.site());
+                    super::$case(&mut rig, kind);
+                    rig.assert_books_agree();
+                }
+            })*
+        }
+    };
+}
+
+for_every_kind!(
+    a_fill_up_is_stored_once,
+    no_fuel_flows_without_a_decision,
+    a_money_limit_is_kept,
+    a_volume_limit_is_kept,
+    an_authorisation_may_come_before_the_lift,
+    a_cancelled_authorisation_gives_no_fuel,
+    a_grade_restriction_is_kept,
+    hanging_up_without_fuel_is_no_sale_and_uses_the_authorisation,
+    stop_halts_the_fuel_and_resume_keeps_the_limit,
+    a_stop_before_any_fuel_never_loses_the_limit,
+    stop_all_holds_across_a_restart_until_released,
+    two_equal_sales_are_two_sales,
+    a_price_change_waits_for_the_end_of_the_sale,
+    a_price_change_reaches_a_pump_that_is_authorised_and_not_lifted,
+    totals_follow_the_sales_across_their_wrap,
+    a_power_cut_in_a_sale_loses_nothing,
+    a_sale_that_ends_while_the_console_is_down_is_stored,
+    a_dead_address_is_offline_and_the_others_sell,
+    echo_is_found_whether_or_not_the_line_has_it,
+    damaged_and_truncated_answers_alter_no_sale,
+    nothing_is_released_until_the_sale_is_on_the_disk,
+);
+
+fn money_limit(money: &str) -> Terms {
+    Terms {
+        limit: Some(Limit::Money(amount(money))),
+        ..Terms::default()
+    }
+}
+
+/// A pump that can only limit volume ends a cent or so short, and a coarse one some cents.
+#[track_caller]
+fn assert_ended_at(rig: &Rig, limit: &str) {
+    let (money, limit): (Money, Money) = (rig.sales().last().unwrap().figures.money, amount(limit));
+    assert!(
+        money <= limit && limit - money <= amount("0.15"),
+        "{money:?} for a limit of {limit:?}"
+    );
+}
+
+fn a_fill_up_is_stored_once(rig: &mut Rig, kind: &Kind) {
+    rig.events.clear();
+    rig.sell(ONE, kind.diesel_hose(), "10", Terms::default());
+    let [sale] = &rig.sales()[..] else {
+        panic!("{:?}", rig.sales())
+    };
+    assert_eq!(
+        (sale.grade, sale.kind, &sale.flags[..]),
+        (Some(GradeId(2)), SaleKind::PostPay, &[][..])
+    );
+    let figures = sale.figures;
+    assert_eq!(
+        (figures.price, figures.volume, figures.money),
+        (amount("1.389"), amount("10"), amount("13.89"))
+    );
+    let story: Vec<_> = (rig.events.iter())
+        .filter(|it| !matches!(it, Event::Flow { .. } | Event::State(_, Authorized)))
+        .cloned()
+        .collect();
+    let state = |state| Event::State(ONE, state);
+    assert_eq!(
+        story,
+        [
+            state(Calling),
+            state(Fueling),
+            Event::Sale(sale.clone()),
+            state(Idle)
+        ]
+    );
+    let flows = rig
+        .events
+        .iter()
+        .filter(|it| matches!(it, Event::Flow { .. }))
+        .count();
+    assert_eq!(flows > 5, rig.view(ONE).capabilities.live_figures);
+}
+
+fn no_fuel_flows_without_a_decision(rig: &mut Rig, _: &Kind) {
+    rig.lift(ONE, 1, "10");
+    rig.settle();
+    assert_eq!(rig.view(ONE).state, Calling);
+    assert!(rig.display(ONE).is_empty());
+}
+
+fn a_money_limit_is_kept(rig: &mut Rig, kind: &Kind) {
+    for limit in ["20.00", "7.35"] {
+        rig.sell(ONE, kind.diesel_hose(), "50", money_limit(limit));
+        assert_ended_at(rig, limit);
+    }
+    assert!(rig.sales().iter().all(|it| it.flags.is_empty()));
+}
+
+fn a_volume_limit_is_kept(rig: &mut Rig, kind: &Kind) {
+    let terms = Terms {
+        limit: Some(Limit::Volume(amount("5.5"))),
+        grade: Some(GradeId(2)),
+        level: Level::One,
+    };
+    rig.sell(ONE, kind.diesel_hose(), "50", terms);
+    let volume: Volume = rig.sales()[0].figures.volume;
+    assert!(
+        volume <= amount("5.5") && volume >= amount("5.49"),
+        "{volume:?}"
+    );
+}
+
+fn an_authorisation_may_come_before_the_lift(rig: &mut Rig, kind: &Kind) {
+    rig.authorize(ONE, money_limit("10.00")).unwrap();
+    rig.await_state(ONE, Authorized);
+    assert_eq!(
+        rig.authorize(ONE, Terms::default()),
+        Err(Refusal::AlreadyAuthorized(ONE))
+    );
+    rig.restart();
+    rig.settle();
+    assert_eq!(rig.view(ONE).state, Authorized);
+    rig.lift(ONE, kind.diesel_hose(), "50");
+    rig.await_fuel(ONE);
+    rig.finish_delivery(ONE);
+    assert_ended_at(rig, "10.00");
+}
+
+fn a_cancelled_authorisation_gives_no_fuel(rig: &mut Rig, kind: &Kind) {
+    rig.authorize(ONE, money_limit("5.00")).unwrap();
+    rig.await_state(ONE, Authorized);
+    rig.must(Command::Cancel(ONE));
+    rig.await_state(ONE, Idle);
+    no_fuel_flows_without_a_decision(rig, kind);
+    rig.sell(ONE, kind.diesel_hose(), "50", money_limit("10.00"));
+    assert_ended_at(rig, "10.00");
+}
+
+fn a_grade_restriction_is_kept(rig: &mut Rig, kind: &Kind) {
+    for limit in [None, Some(Limit::Money(amount("6.00")))] {
+        let terms = Terms {
+            limit,
+            grade: Some(GradeId(2)),
+            level: Level::One,
+        };
+        if kind.hoses > 1 {
+            rig.authorize(ONE, terms).unwrap();
+            rig.await_state(ONE, Authorized);
+            rig.lift(ONE, 1, "10");
+            rig.settle();
+            assert!(!rig.dispenser(ONE, |it| it.has_delivered()));
+            rig.hang_up(ONE);
+            rig.settle();
+            // On some pumps the wrong nozzle has used the authorisation up.
+            let _ = rig.command(Command::Cancel(ONE));
+            rig.settle();
+        }
+        rig.sell(ONE, kind.diesel_hose(), "8", terms);
+    }
+    assert_eq!(rig.sales()[0].figures.volume, amount("8"));
+    assert_ended_at(rig, "6.00");
+}
+
+fn hanging_up_without_fuel_is_no_sale_and_uses_the_authorisation(rig: &mut Rig, kind: &Kind) {
+    rig.sell(ONE, kind.diesel_hose(), "3", Terms::default());
+    rig.lift(ONE, kind.diesel_hose(), "0");
+    rig.await_state(ONE, Calling);
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.settle();
+    rig.hang_up(ONE);
+    rig.await_state(ONE, Idle);
+    rig.lift(ONE, kind.diesel_hose(), "10");
+    rig.settle();
+    assert_eq!((rig.view(ONE).state, rig.sales().len()), (Calling, 1));
+}
+
+fn begin_fueling(rig: &mut Rig, kind: &Kind, terms: Terms) {
+    rig.lift(ONE, kind.diesel_hose(), "12");
+    rig.await_state(ONE, Calling);
+    rig.authorize(ONE, terms).unwrap();
+    rig.await_fuel(ONE);
+    rig.run_seconds(2);
+}
+
+#[track_caller]
+fn assert_fuel_is_halted(rig: &mut Rig) {
+    rig.run_for(Duration::from_millis(700));
+    let shown = rig.display(ONE);
+    rig.run_seconds(5);
+    assert_eq!(rig.display(ONE), shown);
+    assert!(shown.volume < amount("6"));
+}
+
+fn stop_halts_the_fuel_and_resume_keeps_the_limit(rig: &mut Rig, kind: &Kind) {
+    begin_fueling(rig, kind, money_limit("10.00"));
+    rig.must(Command::Stop(ONE));
+    assert_fuel_is_halted(rig);
+    let view = rig.view(ONE);
+    assert_eq!(view.pending, None);
+    if !view.capabilities.resume {
+        assert!(rig.command(Command::Resume(ONE)).is_err());
+        return rig.finish_delivery(ONE);
+    }
+    assert_eq!(view.state, Stopped);
+    rig.must(Command::Resume(ONE));
+    rig.await_state(ONE, Fueling);
+    rig.finish_delivery(ONE);
+    assert_ended_at(rig, "10.00");
+}
+
+fn a_stop_before_any_fuel_never_loses_the_limit(rig: &mut Rig, kind: &Kind) {
+    rig.sell(ONE, kind.diesel_hose(), "9", Terms::default());
+    rig.lift(ONE, kind.diesel_hose(), "0");
+    rig.await_state(ONE, Calling);
+    rig.authorize(ONE, money_limit("10.00")).unwrap();
+    rig.settle();
+    rig.must(Command::Stop(ONE));
+    rig.settle();
+    rig.dispenser(ONE, |it| it.thirst = amount("50"));
+    let refused = rig.command(Command::Resume(ONE)).is_err();
+    rig.settle();
+    rig.finish_delivery(ONE);
+    match rig.sales().len() {
+        2 => assert_ended_at(rig, "10.00"),
+        _ if refused => {}
+        _ => rig.assert_alert("Not resumed"),
+    }
+}
+
+fn stop_all_holds_across_a_restart_until_released(rig: &mut Rig, kind: &Kind) {
+    rig.authorize(TWO, Terms::default()).unwrap();
+    begin_fueling(rig, kind, Terms::default());
+    rig.must(Command::StopAll);
+    assert_eq!(rig.station().snapshot().unconfirmed_stops(), [ONE, TWO]);
+    assert_fuel_is_halted(rig);
+    assert_eq!(rig.station().snapshot().unconfirmed_stops(), []);
+    rig.restart();
+    rig.lift(TWO, 1, "10");
+    rig.settle();
+    assert!(rig.display(TWO).is_empty());
+    assert_eq!(
+        rig.authorize(TWO, Terms::default()),
+        Err(Refusal::AllStopped)
+    );
+    rig.must(Command::ReleaseAll);
+    assert_fuel_is_halted(rig);
+    rig.finish_delivery(ONE);
+    rig.sell(TWO, 1, "2", Terms::default());
+    assert_eq!(rig.sales().len(), 2);
+}
+
+fn two_equal_sales_are_two_sales(rig: &mut Rig, kind: &Kind) {
+    for _ in 0..2 {
+        rig.sell(ONE, kind.diesel_hose(), "4", Terms::default());
+    }
+    rig.restart();
+    rig.settle();
+    let sales = rig.sales();
+    assert_eq!((sales.len(), sales[0].figures), (2, sales[1].figures));
+    assert_eq!(rig.view(ONE).unpaid, sales);
+}
+
+fn a_price_change_waits_for_the_end_of_the_sale(rig: &mut Rig, kind: &Kind) {
+    begin_fueling(rig, kind, Terms::default());
+    rig.set_price(2, Level::One, "1.499").unwrap();
+    rig.run_seconds(8);
+    let standing = |rig: &mut Rig, point| rig.view(point).prices.last().unwrap().2.clone();
+    assert_eq!(standing(rig, ONE), PriceStanding::Waiting);
+    assert_eq!(standing(rig, TWO), PriceStanding::Confirmed);
+    rig.finish_delivery(ONE);
+    let (grade, price) = (GradeId(2), amount("1.499"));
+    assert!(rig.events.contains(&Event::Price {
+        point: ONE,
+        grade,
+        level: Level::One,
+        price
+    }));
+    rig.restart();
+    rig.settle();
+    rig.sell(ONE, kind.diesel_hose(), "2", Terms::default());
+    let prices: Vec<_> = rig
+        .sales()
+        .iter()
+        .map(|it| (it.figures.price, it.flags.len()))
+        .collect();
+    assert_eq!(prices, [(amount("1.389"), 0), (price, 0)]);
+}
+
+fn a_price_change_reaches_a_pump_that_is_authorised_and_not_lifted(rig: &mut Rig, kind: &Kind) {
+    rig.authorize(ONE, money_limit("10.00")).unwrap();
+    rig.await_state(ONE, Authorized);
+    rig.set_price(2, Level::One, "1.499").unwrap();
+    rig.settle();
+    rig.lift(ONE, kind.diesel_hose(), "50");
+    rig.await_fuel(ONE);
+    rig.finish_delivery(ONE);
+    assert_eq!(rig.sales()[0].figures.price, amount("1.499"));
+    assert_ended_at(rig, "10.00");
+}
+
+fn totals_follow_the_sales_across_their_wrap(rig: &mut Rig, kind: &Kind) {
+    if !rig.view(ONE).capabilities.meters {
+        return assert_eq!(
+            rig.command(Command::ReadTotals(ONE)),
+            Err(Refusal::NoMeter(ONE))
+        );
+    }
+    // Nines in every digit that any pump has.
+    let (hose, nearly_full) = (
+        Hose(kind.diesel_hose()),
+        (amount("9999999998"), amount("9999999998")),
+    );
+    rig.dispenser(ONE, |it| it.meters.insert(hose, nearly_full));
+    rig.must(Command::ReadTotals(ONE));
+    rig.settle();
+    rig.events.clear();
+    for _ in 0..2 {
+        rig.sell(ONE, hose.0, "5", Terms::default());
+    }
+    rig.must(Command::ReadTotals(ONE));
+    rig.settle();
+    let Some(Event::Totals(ONE, totals)) = rig.events.last() else {
+        panic!("{:?}", rig.events.last())
+    };
+    assert_eq!(
+        totals.last().map(|it| (it.grade, it.volume)),
+        Some((GradeId(2), amount("8")))
+    );
+    assert_eq!(rig.alerts(), [""; 0]);
+}
+
+fn a_power_cut_in_a_sale_loses_nothing(rig: &mut Rig, kind: &Kind) {
+    rig.set_price(2, Level::One, "1.499").unwrap();
+    rig.settle();
+    begin_fueling(rig, kind, Terms::default());
+    // The tank is full, so the last running figures are the final ones.
+    rig.settle();
+    rig.act(ONE, Action::Power { on: false });
+    rig.await_state(ONE, Offline);
+    rig.hang_up(ONE);
+    rig.act(ONE, Action::Power { on: true });
+    rig.settle();
+    rig.sell(ONE, kind.diesel_hose(), "2", Terms::default());
+    let prices: Vec<_> = rig.sales().iter().map(|it| it.figures.price).collect();
+    assert_eq!(prices, [amount("1.499"); 2]);
+}
+
+fn a_sale_that_ends_while_the_console_is_down_is_stored(rig: &mut Rig, kind: &Kind) {
+    for _ in 0..2 {
+        rig.lift(ONE, kind.diesel_hose(), "2");
+        rig.await_state(ONE, Calling);
+        rig.authorize(ONE, Terms::default()).unwrap();
+        rig.await_fuel(ONE);
+        rig.crash();
+        rig.finish_delivery(ONE);
+        rig.start();
+        rig.settle();
+    }
+    let sales: Vec<_> = rig
+        .sales()
+        .into_iter()
+        .map(|it| (it.kind, it.operator))
+        .collect();
+    assert_eq!(sales, vec![(SaleKind::PostPay, "tester".to_owned()); 2]);
+}
+
+fn a_dead_address_is_offline_and_the_others_sell(rig: &mut Rig, kind: &Kind) {
+    rig.act(TWO, Action::Cable { plugged: false });
+    rig.run_seconds(5);
+    assert_eq!(
+        rig.authorize(TWO, Terms::default()),
+        Err(Refusal::Offline(TWO))
+    );
+    rig.must(Command::Stop(TWO));
+    rig.sell(ONE, kind.diesel_hose(), "3", Terms::default());
+    rig.assert_alert("Pump 2: The stop is not confirmed");
+    rig.act(TWO, Action::Cable { plugged: true });
+    rig.settle();
+    assert_eq!((rig.view(TWO).state, rig.view(TWO).pending), (Idle, None));
+}
+
+fn echo_is_found_whether_or_not_the_line_has_it(rig: &mut Rig, kind: &Kind) {
+    for (echoes, restart) in [(false, true), (true, false), (false, false), (true, true)] {
+        rig.pumps.state().echoes = echoes;
+        rig.pumps.state().faults.lump = Duration::from_millis(if restart { 16 } else { 0 });
+        if restart {
+            rig.restart();
+        }
+        rig.settle();
+        rig.sell(ONE, kind.diesel_hose(), "50", money_limit("10.00"));
+        assert_ended_at(rig, "10.00");
+        rig.pay_all();
+    }
+}
+
+fn damaged_and_truncated_answers_alter_no_sale(rig: &mut Rig, kind: &Kind) {
+    let mut random = fastrand::Rng::with_seed(7);
+    rig.pumps.state().faults.tamper(move |leg, answer| {
+        let position = random.usize(0..answer.len());
+        match random.u8(0..16) {
+            _ if leg != Leg::FromPump || answer.len() < 8 => {}
+            0 => answer.truncate(position),
+            1 => drop(answer.remove(position)),
+            2 => answer[position] ^= 1,
+            _ => {}
+        }
+    });
+    for thirst in ["3", "3", "4.5", "3", "1.25", "3"] {
+        rig.sell(ONE, kind.diesel_hose(), thirst, Terms::default());
+        rig.pay_all();
+    }
+    assert_eq!(rig.sales().len(), 6);
+}
+
+fn nothing_is_released_until_the_sale_is_on_the_disk(rig: &mut Rig, kind: &Kind) {
+    begin_fueling(rig, kind, Terms::default());
+    rig.station().store().refuse_writes(true);
+    rig.must(Command::Stop(ONE));
+    assert_fuel_is_halted(rig);
+    rig.finish_delivery(ONE);
+    rig.assert_alert("Nothing can be saved");
+    assert!(rig.authorize(ONE, Terms::default()).is_err());
+    assert!(matches!(
+        rig.authorize(TWO, Terms::default()),
+        Err(Refusal::Storage(_))
+    ));
+    assert_eq!(rig.sales(), []);
+    rig.station().store().refuse_writes(false);
+    rig.settle();
+    assert_eq!(
+        (rig.sales().len(), rig.station().snapshot().storage_fault),
+        (1, None)
+    );
+}
+
+/// The second of two equal sales, with a crash before each message and each report of its
+/// authorisation, and then of its ending.
+#[test]
+fn a_crash_at_any_step_loses_no_sale_doubles_none_and_keeps_the_limit() {
+    for kind in KINDS {
+        let mut rig = Rig::ready(&kind.site());
+        for (crash_while_ending, step) in [false, true]
+            .into_iter()
+            .flat_map(|it| (1..45).map(move |step| (it, step)))
+        {
+            println!(
+                "{} {}: step {step}, ending: {crash_while_ending}",
+                kind.protocol, kind.simulate
+            );
+            rig.lift(ONE, kind.diesel_hose(), "50");
+            rig.await_state(ONE, Calling);
+            rig.authorize(ONE, money_limit("1.50")).unwrap();
+            rig.crash_after(if crash_while_ending {
+                u64::MAX / 2
+            } else {
+                step
+            });
+            rig.await_fuel(ONE);
+            rig.run_seconds(4);
+            rig.hang_up(ONE);
+            if crash_while_ending {
+                rig.crash_after(step);
+            }
+            rig.settle();
+            rig.assert_books_agree();
+            assert_ended_at(&rig, "1.50");
+            rig.pay_all();
+        }
+    }
+}
+
+/// Random customers, a cashier who serves them all, and a wire that damages one byte in 150.
+#[test]
+fn a_noisy_hour_of_trade_agrees_with_the_pumps() {
+    for (seed, kind) in (1..).zip(KINDS) {
+        println!("{} {}", kind.protocol, kind.simulate);
+        let mut rig = Rig::ready(&kind.site());
+        rig.pumps.state().faults.add_noise(seed, 150);
+        rig.simulator.let_customers_arrive(true);
+        for _ in 0..1200 {
+            rig.run_seconds(3);
+            for point in [ONE, TWO] {
+                let view = rig.view(point);
+                if view.state == Calling && view.authorize.is_ok() {
+                    // The nozzle may be on a hose without the grade; that refusal is in order.
+                    let _ = rig.authorize(point, money_limit("30.00"));
+                }
+                if !view.unpaid.is_empty() {
+                    rig.pay_all();
+                }
+            }
+        }
+        rig.pumps.state().faults.mend();
+        rig.simulator.let_customers_arrive(false);
+        rig.run_seconds(150);
+        // Noise can turn a poll into a command that the manual forbids just then.
+        rig.pumps
+            .state()
+            .pumps
+            .iter_mut()
+            .for_each(|it| it.dispenser.breaches.clear());
+        rig.assert_books_agree();
+        let sales = rig.sales();
+        assert!(sales.len() > 50, "only {} sales", sales.len());
+        let over: Vec<_> = sales
+            .iter()
+            .filter(|it| it.figures.money > amount("30.00"))
+            .collect();
+        assert_eq!(over, [&sales[0]; 0]);
+    }
+}

@@ -1,0 +1,73 @@
+//! The real masters, station and SQLite against simulated pumps, on virtual time and one thread.
+
+mod conformance;
+mod kinds;
+mod reports;
+mod rig;
+mod site_files;
+mod station_rules;
+mod two_wire;
+
+use std::path::Path;
+
+use proptest::test_runner::{Config, RngSeed};
+
+pub(crate) use rig::Rig;
+
+use crate::domain::{Amount, Decimals, Notation, VolumeUnit};
+use crate::line::parse_trace_line;
+
+/// The same cases on every run, so that a failure can be repeated.
+pub(crate) fn seeded() -> Config {
+    Config {
+        rng_seed: RngSeed::Fixed(0x5787),
+        failure_persistence: None,
+        cases: 512,
+        ..Config::default()
+    }
+}
+
+pub(crate) fn euros() -> Notation {
+    Notation {
+        currency: "EUR".into(),
+        unit: VolumeUnit::Litre,
+        money_decimals: Decimals::new(2),
+        price_decimals: Decimals::new(3),
+    }
+}
+
+/// Money, volume or price, as the place that takes it needs.
+pub(crate) fn amount<Kind: Copy>(text: &str) -> Amount<Kind> {
+    let places = text.split_once('.').map_or(0, |(_, it)| it.len());
+    Amount::from_digits(
+        text.replace('.', "").parse().unwrap(),
+        Decimals::new(places as i8),
+    )
+}
+
+pub(crate) fn bytes(hex: &str) -> Vec<u8> {
+    parse_trace_line(hex)
+        .unwrap()
+        .into_iter()
+        .flat_map(|it| it.1)
+        .collect()
+}
+
+/// The frames of a capture from a working station, which is kept beside the project.
+pub(crate) fn captured_frames(name: &str) -> Option<Vec<Vec<u8>>> {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../shared/captures")
+        .join(name);
+    let Ok(text) = std::fs::read_to_string(path) else {
+        // Written past the test harness, which hides the output of a test that passes.
+        let note = format!("skipped: the capture {name} is not beside the project\n");
+        std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes()).unwrap();
+        return None;
+    };
+    Some(
+        text.lines()
+            .map(bytes)
+            .filter(|it| !it.is_empty())
+            .collect(),
+    )
+}

@@ -1,0 +1,533 @@
+//! What the Two-Wire manual asks of a master, checked on the bytes that it sends.
+
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use super::rig::{ONE, TWO, site_with};
+use super::{Rig, amount, bytes};
+use crate::domain::{GradeId, Hose, Level, Limit, PointNumber, SaleFlag, Terms};
+use crate::protocol::Request;
+use crate::sim::{Action, Leg};
+use crate::station::{Command, Event, PointState, PriceStanding, Refusal};
+
+const WORD: Duration = Duration::from_micros(1900);
+
+fn site_of(points: &[(&str, Value)]) -> Value {
+    let point = |(number, (kind, format)): (u8, &(&str, Value))| json!({"number": number, "address": number, "grades": [1, 2], "simulate": kind, "format": format});
+    let points: Vec<_> = (1..).zip(points).map(point).collect();
+    site_with(json!({"protocol": "two-wire", "points": points}))
+}
+
+fn rig_of(kind: &str, format: Value) -> Rig {
+    Rig::ready(&site_of(&[(kind, format)]))
+}
+
+fn limited(limit: Limit) -> Terms {
+    Terms {
+        limit: Some(limit),
+        ..Terms::default()
+    }
+}
+
+fn words(sent: &[(Duration, u8)]) -> Vec<u8> {
+    sent.iter().map(|it| it.1).collect()
+}
+
+#[track_caller]
+fn assert_sent(rig: &mut Rig, expected: &str) {
+    let (sent, expected) = (words(&rig.take_sent()), bytes(expected));
+    let mut busy: Vec<_> = sent.clone();
+    busy.dedup();
+    assert!(
+        sent.windows(expected.len()).any(|it| it == expected),
+        "{}",
+        crate::line::hex(&busy)
+    );
+}
+
+/// The pumps hear these words in place of those that follow `mark`.
+fn replace_after(rig: &mut Rig, mark: u8, replacement: &str) {
+    let (replacement, mut left) = (bytes(replacement), Vec::new().into_iter());
+    rig.pumps.state().faults.tamper(move |leg, words| {
+        if leg == Leg::ToPumps {
+            words[0] = left.next().unwrap_or(words[0]);
+            if words[0] == mark {
+                left = replacement.clone().into_iter();
+            }
+        }
+    });
+}
+
+/// The silences between the words of the first block, and the one between it and the next poll.
+fn block_gaps(rig: &mut Rig) -> (Vec<Duration>, Duration) {
+    let sent = rig.take_sent();
+    let block = sent
+        .iter()
+        .skip_while(|it| it.1 != 0xFF)
+        .take(14)
+        .collect::<Vec<_>>();
+    let mut gaps: Vec<_> = block
+        .windows(2)
+        .map(|it| it[1].0 - it[0].0 - WORD)
+        .collect();
+    let after = gaps.pop().unwrap();
+    (gaps, after)
+}
+
+#[test]
+fn a_station_whose_displays_drop_a_zero_gets_the_sequence_of_note_5() {
+    let mut site = site_of(&[(
+        "modern",
+        json!({"price_decimals": -1, "money_decimals": -1}),
+    )]);
+    site["currency"] = json!({"code": "UZS", "decimals": 0});
+    site["grades"][0]["price"] = "11300".into();
+    site["grades"][1]["price"] = "14300".into();
+    let mut rig = Rig::ready(&site);
+    rig.sell(ONE, 2, "50", limited(Limit::Money(amount("429000"))));
+    assert_sent(
+        &mut rig,
+        "01 21 FF E5 F2 F8 E0 E0 E9 E2 E4 E0 FB E8 F0 01 11 01",
+    );
+    let sale = rig.sales()[0].figures;
+    assert_eq!(
+        (sale.price, sale.volume, sale.money),
+        (amount("14300"), amount("30"), amount("429000"))
+    );
+}
+
+#[test]
+fn blocks_are_fast_only_if_every_pump_on_the_loop_gave_its_version() {
+    let cases = [
+        ("modular", json!({}), 6),
+        ("classic", json!({}), 68),
+        ("modern", json!({"family": "sandpiper"}), 68),
+    ];
+    for (neighbour, format, least) in cases {
+        let mut rig = Rig::ready(&site_of(&[("modern", json!({})), (neighbour, format)]));
+        rig.take_sent();
+        rig.set_price(1, Level::One, "1.499").unwrap();
+        rig.settle();
+        let (gaps, after) = block_gaps(&mut rig);
+        let allowed = Duration::from_millis(least)..Duration::from_millis(least + 3);
+        assert!(
+            gaps.iter().all(|it| allowed.contains(it)),
+            "{neighbour}: {gaps:?}"
+        );
+        assert!(after >= Duration::from_millis(68));
+    }
+}
+
+#[test]
+fn a_pump_that_drops_fast_blocks_gets_slow_ones() {
+    let mut site = site_of(&[("classic", json!({}))]);
+    site["loops"][0]["block_timing"] = "fastest".into();
+    let mut rig = Rig::ready(&site);
+    rig.set_price(1, Level::One, "1.499").unwrap();
+    rig.settle();
+    assert_eq!(
+        rig.dispenser(ONE, |it| it.price(Hose(1), Level::One)),
+        amount("1.499")
+    );
+}
+
+#[test]
+fn all_stop_breaks_off_a_slow_block_with_a_poll() {
+    let mut rig = Rig::ready(&site_of(&[("classic", json!({})), ("classic", json!({}))]));
+    rig.lift(ONE, 1, "50");
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.await_fuel(ONE);
+    rig.set_price(1, Level::One, "1.499").unwrap();
+    rig.take_sent();
+    let pressed = rig.time() + Duration::from_millis(600);
+    rig.request_at(pressed, Request::StopAll);
+    rig.run_seconds(2);
+    let sent = rig.take_sent();
+    let position = sent.iter().position(|it| it.1 == 0xFC).unwrap();
+    let before = words(&sent[position - 2..position]);
+    assert!(
+        before[0] > 0xE0 && before[0] != 0xF0 && before[1] == 0x02,
+        "{before:02X?}"
+    );
+    assert!(sent[position].0 - pressed < Duration::from_millis(50));
+    assert_eq!(rig.view(ONE).state, PointState::Stopped);
+}
+
+#[test]
+fn a_pump_that_misses_all_stop_is_stopped_by_itself() {
+    let mut rig = rig_of("modern", json!({}));
+    rig.lift(ONE, 1, "50");
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.await_fuel(ONE);
+    rig.pumps
+        .state()
+        .faults
+        .tamper(|leg, sent| sent.retain(|it| leg != Leg::ToPumps || *it != 0xFC));
+    rig.must(Command::StopAll);
+    rig.run_for(Duration::from_millis(400));
+    assert_eq!(rig.view(ONE).state, PointState::Stopped);
+}
+
+#[test]
+fn a_lost_error_status_after_a_damaged_preset_does_not_lose_the_limit() {
+    let mut rig = rig_of("modern", json!({}));
+    let (mut damaged, mut hidden) = (false, false);
+    rig.pumps
+        .state()
+        .faults
+        .tamper(move |leg, words| match (leg, &words[..]) {
+            (Leg::ToPumps, [0xF8]) if !std::mem::replace(&mut damaged, true) => words[0] = 0xF9,
+            (Leg::FromPump, [0x01]) if !std::mem::replace(&mut hidden, true) => words.clear(),
+            _ => {}
+        });
+    rig.sell(ONE, 1, "50", limited(Limit::Money(amount("5.00"))));
+    assert_eq!(rig.sales()[0].figures.money, amount("5.00"));
+    rig.assert_books_agree();
+}
+
+#[test]
+fn a_lost_authorize_word_is_sent_again_with_its_preset() {
+    let mut rig = rig_of("modern", json!({}));
+    let mut lost = false;
+    rig.pumps.state().faults.tamper(move |leg, words| {
+        if leg == Leg::ToPumps && words[..] == [0x11] && !std::mem::replace(&mut lost, true) {
+            words.clear();
+        }
+    });
+    rig.sell(ONE, 1, "50", limited(Limit::Money(amount("5.00"))));
+    assert_eq!(rig.sales()[0].figures.money, amount("5.00"));
+    rig.assert_books_agree();
+}
+
+#[test]
+fn a_neighbour_released_by_a_damaged_word_is_stopped() {
+    let mut rig = Rig::usual();
+    let mut damaged = false;
+    rig.pumps.state().faults.tamper(move |leg, words| {
+        if leg == Leg::ToPumps && words[..] == [0x11] && !std::mem::replace(&mut damaged, true) {
+            words[0] = 0x12;
+        }
+    });
+    rig.lift(TWO, 1, "50");
+    rig.sell(ONE, 1, "2", Terms::default());
+    assert!(rig.display(TWO).volume < amount("0.5"));
+    rig.assert_alert("Pump 2: The pump started without being authorised");
+}
+
+#[test]
+fn a_preset_that_is_always_refused_never_becomes_a_fill_up() {
+    let mut rig = rig_of("modern", json!({}));
+    rig.pumps
+        .state()
+        .faults
+        .tamper(|leg, sent| sent.retain(|it| leg != Leg::ToPumps || *it != 0xF2));
+    rig.lift(ONE, 1, "50");
+    rig.authorize(ONE, limited(Limit::Money(amount("5.00"))))
+        .unwrap();
+    rig.settle();
+    let sent = words(&rig.take_sent());
+    assert_eq!(sent.iter().filter(|it| **it == 0xF2).count(), 6);
+    assert!(!sent.contains(&0x11));
+    rig.assert_alert("Pump 1: Not authorised. The pump refuses this preset");
+    assert_eq!(rig.view(ONE).authorize, Ok(()));
+}
+
+#[test]
+fn a_pump_that_runs_past_its_limit_is_stopped() {
+    let mut rig = rig_of("modern", json!({}));
+    // Two damaged words that cancel in the check turn 5.00 into 50.00.
+    replace_after(&mut rig, 0xF8, "E0 E0 E0 E5 E0 E0");
+    rig.sell(ONE, 1, "50", limited(Limit::Money(amount("5.00"))));
+    let sale = &rig.sales()[0];
+    assert!(sale.figures.money < amount("5.20"));
+    assert_eq!(sale.flags, [SaleFlag::OverLimit]);
+}
+
+#[test]
+fn a_damaged_sale_that_passes_its_check_is_caught_by_reading_again() {
+    let mut rig = rig_of("modern", json!({}));
+    let mut done = false;
+    rig.pumps.state().faults.tamper(move |_, words| {
+        if words.len() == 33 && !std::mem::replace(&mut done, true) {
+            words.swap(24, 26);
+        }
+    });
+    rig.sell(ONE, 2, "10", Terms::default());
+    assert_eq!(rig.sales()[0].figures.money, amount("13.89"));
+}
+
+#[test]
+fn a_pump_whose_sale_cannot_be_read_is_held_until_it_can() {
+    let mut rig = rig_of("modern", json!({}));
+    rig.pumps
+        .state()
+        .faults
+        .tamper(|_, words| words.truncate(20));
+    rig.sell(ONE, 2, "10", Terms::default());
+    rig.assert_alert("last sale cannot be read");
+    assert_eq!(
+        rig.authorize(ONE, Terms::default()),
+        Err(Refusal::Finishing(ONE))
+    );
+    rig.pumps.state().faults.mend();
+    rig.settle();
+    rig.assert_books_agree();
+}
+
+#[test]
+fn each_decimal_family_of_note_8_sells_what_its_display_shows() {
+    let families = ["advantage", "sandpiper", "tulip", "china", "epsilon"];
+    let displays = [(2, 3, 5), (3, 3, 5), (1, 2, 5), (0, 2, 6), (3, 2, 6)];
+    for (family, (money, volume, digits)) in families
+        .into_iter()
+        .flat_map(|it| displays.map(|display| (it, display)))
+    {
+        let format = json!({"family": family, "money_decimals": money, "volume_decimals": volume, "money_digits": digits});
+        println!("{format}");
+        let mut rig = rig_of("modern", format);
+        rig.sell(ONE, 1, "50", limited(Limit::Money(amount("12"))));
+        rig.sell(ONE, 2, "50", limited(Limit::Volume(amount("7.7"))));
+        rig.assert_books_agree();
+        let sales = rig.sales();
+        assert_eq!(
+            (sales[0].figures.money, sales[1].figures.volume),
+            (amount("12"), amount("7.7"))
+        );
+        assert_eq!(rig.alerts(), [""; 0]);
+    }
+}
+
+#[test]
+fn a_five_digit_pump_takes_five_digit_limits_and_says_so() {
+    let mut rig = rig_of("classic", json!({}));
+    let refusal = rig
+        .authorize(ONE, limited(Limit::Money(amount("1000"))))
+        .unwrap_err();
+    assert_eq!(
+        refusal.to_string(),
+        "Pump 1 cannot hold that limit. It takes money from 0.10 to 999.99 in steps of 0.01."
+    );
+    rig.sell(ONE, 1, "50", limited(Limit::Money(amount("20"))));
+    assert_sent(&mut rig, "FF E6 F2 F8 E0 E0 E0 E2 E0 FB E4 F0");
+}
+
+#[test]
+fn a_volume_limit_for_any_grade_uses_the_range_form_or_is_refused() {
+    let terms = limited(Limit::Volume(amount("10")));
+    let mut rig = rig_of("modern", json!({}));
+    rig.authorize(ONE, terms).unwrap();
+    rig.await_state(ONE, PointState::Authorized);
+    assert_sent(&mut rig, "FF E2 F1 F4 F6 E3 E0 F8 E0 E0 E0 E1 E0 FB ED F0");
+
+    let mut rig = rig_of("classic", json!({}));
+    rig.authorize(ONE, terms).unwrap();
+    rig.settle();
+    rig.assert_alert("It may need one grade chosen");
+    assert_eq!(rig.view(ONE).state, PointState::Idle);
+}
+
+#[test]
+fn the_second_level_is_used_when_asked_for_and_only_then() {
+    let mut rig = rig_of("modern", json!({}));
+    let credit = Terms {
+        level: Level::Two,
+        ..Terms::default()
+    };
+    assert_eq!(
+        rig.authorize(ONE, credit),
+        Err(Refusal::NoSecondPrice("Unleaded".into()))
+    );
+    rig.set_price(1, Level::Two, "1.509").unwrap();
+    rig.sell(ONE, 1, "2", credit);
+    assert_sent(&mut rig, "21 FF EC F5 FB E5 F0 01 11");
+    rig.restart();
+    rig.sell(ONE, 1, "2", Terms::default());
+    let sold: Vec<_> = rig
+        .sales()
+        .iter()
+        .map(|it| (it.figures.level, it.figures.price))
+        .collect();
+    assert_eq!(
+        sold,
+        [(Level::Two, amount("1.509")), (Level::One, amount("1.459"))]
+    );
+}
+
+#[test]
+fn a_price_that_does_not_read_back_fails_and_the_pump_does_not_sell() {
+    let mut rig = rig_of("modern", json!({}));
+    // The block stays valid, and the pump gets 1.949.
+    replace_after(&mut rig, 0xF7, "E9 E4 E9 E1");
+    rig.set_price(1, Level::One, "1.499").unwrap();
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.run_seconds(12);
+    assert!(matches!(
+        rig.view(ONE).prices[0].2,
+        PriceStanding::Failed(_)
+    ));
+    rig.assert_alert("Not authorised. The pump does not take the price");
+    rig.pumps.state().faults.mend();
+    rig.settle();
+    assert_eq!(rig.view(ONE).prices[0].2, PriceStanding::Confirmed);
+}
+
+#[test]
+fn a_price_changed_at_the_pump_is_put_back() {
+    let mut rig = rig_of("modern", json!({}));
+    rig.dispenser(ONE, |it| {
+        it.prices.insert((Hose(1), Level::One), amount("0.100"))
+    });
+    rig.run_seconds(610);
+    assert_eq!(
+        rig.dispenser(ONE, |it| it.price(Hose(1), Level::One)),
+        amount("1.459")
+    );
+}
+
+#[test]
+fn an_error_in_a_sale_is_put_into_words_and_code_43_is_followed_up() {
+    let mut rig = rig_of("blender", json!({}));
+    rig.dispenser(ONE, |it| it.error_code = Some(43));
+    rig.sell(ONE, 2, "2", Terms::default());
+    assert_eq!(rig.sales()[0].flags, [SaleFlag::PumpError]);
+    rig.assert_alert("the pump reported error 43 on hose 2");
+    rig.assert_alert("This sale: 13: the low product does not flow");
+}
+
+#[test]
+fn each_special_function_answers_in_words_or_says_that_it_is_absent() {
+    let ask = |rig: &mut Rig, name: &str, argument: &str| {
+        rig.must(Command::Service {
+            point: ONE,
+            name: name.into(),
+            argument: argument.into(),
+        });
+        rig.run_until("an answer", |rig| !rig.view(ONE).service_pending);
+        let answer = rig.view(ONE).last_service.unwrap().1;
+        answer.map_or_else(
+            |reason| reason,
+            |fields| format!("{}: {}", fields[0].0, fields[0].1),
+        )
+    };
+    let blender = &mut rig_of("blender", json!({}));
+    blender.dispenser(ONE, |it| {
+        it.meters.insert(Hose(1), (amount("1234.567"), amount("1")))
+    });
+    for (name, argument, expected) in [
+        ("version", "", "Software version: 712"),
+        (
+            "pump_data",
+            "",
+            "Unit type: 40: blender with one hose for its blends",
+        ),
+        ("configuration", "12", "Code: 12"),
+        (
+            "configuration",
+            "x",
+            "The code must be a number from 0 to 99.",
+        ),
+        ("status", "", "Choice of price level: not needed"),
+        ("blend_ratios", "", "Grade 1: 100 %"),
+        ("pure_totals", "", "Manifold 1, high product: 1234.567"),
+        ("errors", "", "Grade 1: none"),
+        ("blend_changes", "", "Grade 1: 1 changes"),
+    ] {
+        assert_eq!(ask(blender, name, argument), expected);
+    }
+    let null_block = ask(&mut rig_of("modular", json!({})), "blend_ratios", "");
+    assert_eq!(null_block, "The pump says that it does not have this.");
+    let silence = ask(&mut rig_of("classic", json!({})), "version", "");
+    assert_eq!(
+        silence,
+        "The pump is of a kind that has no special functions."
+    );
+}
+
+#[test]
+fn the_lifted_nozzle_is_known_and_the_wrong_one_is_refused() {
+    let mut rig = rig_of("modern", json!({}));
+    rig.lift(ONE, 2, "5");
+    rig.run_seconds(2);
+    assert_eq!(rig.view(ONE).grade, Some(GradeId(2)));
+    let unleaded = Terms {
+        grade: Some(GradeId(1)),
+        ..Terms::default()
+    };
+    assert_eq!(
+        rig.authorize(ONE, unleaded),
+        Err(Refusal::WrongNozzle(ONE, "Unleaded".into()))
+    );
+}
+
+#[test]
+fn the_echo_of_a_poll_is_not_taken_for_a_data_error_nor_the_other_way_round() {
+    for (echoes, erring, expected) in [
+        (true, false, PointState::Offline),
+        (false, false, PointState::Offline),
+        (true, true, PointState::Error),
+        (false, true, PointState::Error),
+    ] {
+        let mut rig = Rig::switched_off(&site_of(&[("modern", json!({}))]));
+        rig.pumps.state().echoes = echoes;
+        rig.act(ONE, Action::Cable { plugged: erring });
+        rig.pumps.state().faults.tamper(|leg, words| {
+            if leg == Leg::FromPump {
+                *words = vec![0x01];
+            }
+        });
+        rig.start();
+        rig.settle();
+        assert_eq!(rig.view(ONE).state, expected, "echo: {echoes}");
+        assert_eq!(
+            rig.events
+                .iter()
+                .filter(|it| matches!(it, Event::State(..)))
+                .count(),
+            1
+        );
+    }
+}
+
+#[test]
+fn sixteen_points_with_six_grades_sell_at_once() {
+    let point =
+        |number| json!({"number": number, "address": number, "grades": [1, 1, null, 1, 1, 2]});
+    let points: Vec<_> = (1..=16).map(point).collect();
+    let mut rig = Rig::ready(&site_with(
+        json!({"protocol": "two-wire", "points": points}),
+    ));
+    let points = (1..=16).map(PointNumber);
+    for point in points.clone() {
+        rig.lift(point, 6, "50");
+        rig.authorize(point, limited(Limit::Money(amount("9.00"))))
+            .unwrap();
+    }
+    rig.run_seconds(60);
+    points.for_each(|point| rig.hang_up(point));
+    rig.settle();
+    assert_eq!(
+        rig.sales()
+            .iter()
+            .map(|it| it.figures.money)
+            .collect::<Vec<_>>(),
+        [amount("9.00"); 16]
+    );
+    rig.assert_books_agree();
+}
+
+#[test]
+fn a_dead_address_is_probed_about_once_a_second() {
+    let mut rig = Rig::usual();
+    rig.act(TWO, Action::Cable { plugged: false });
+    rig.settle();
+    rig.take_sent();
+    rig.run_seconds(12);
+    assert_eq!(
+        words(&rig.take_sent())
+            .iter()
+            .filter(|it| **it == 0x02)
+            .count(),
+        10
+    );
+}
