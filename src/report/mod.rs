@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use file::write_whole;
 pub(crate) use sales::SaleRecord;
-pub(crate) use shift::ShiftReport;
+pub(crate) use shift::{ShiftReport, Sums};
 
 use crate::domain::{Named, ShiftNumber};
 use crate::store::{Store, StoreError};

@@ -168,6 +168,11 @@ impl Running {
         }
         Ok(running)
     }
+
+    /// Before it is dropped, that can only be by a failure.
+    pub fn has_ended(&self) -> bool {
+        self.station.as_ref().is_none_or(JoinHandle::is_finished)
+    }
 }
 
 impl Drop for Running {

@@ -87,7 +87,9 @@ impl StationWorker {
             }
         }
         // With no reader left, the station still serves its pumps until it is told to end.
-        let _ = reply.map(|reply| self.outputs.send(reply));
+        if let Some(reply) = reply {
+            let _ = self.outputs.send(reply);
+        }
         if let Some(on_change) = Shared::lock(&self.shared)
             .on_change
             .as_ref()

@@ -1,18 +1,54 @@
-pub(crate) struct Session;
-impl Session {
-    pub fn new(_: crate::runtime::Running, _: std::path::PathBuf, _: std::path::PathBuf) -> Self {
-        Self
-    }
-}
-pub(crate) trait Launcher {
-    fn site_file(&self) -> &std::path::Path;
-    fn start_site(&self) -> Result<Session, String>;
-    fn start_demo(&self) -> Result<Session, String>;
-    fn write_starter_site(&self) -> Result<(), String>;
-}
+//! The window. It draws the snapshot and sends commands; it decides nothing.
+
+mod action;
+mod app;
+mod console;
+mod dialogs;
+mod job;
+mod look;
+mod panels;
+mod session;
+#[cfg(test)]
+mod tests;
+mod tokens;
+mod welcome;
+mod widgets;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub(crate) use session::{Launcher, Session};
+
+/// Returns when the window is closed: true if a station ran in it.
+/// `first` is absent when there is no site yet.
 pub(crate) fn run(
-    _: Box<dyn Launcher>,
-    _: Option<Result<Session, String>>,
+    launcher: Box<dyn Launcher>,
+    first: Option<Result<Session, String>>,
 ) -> Result<bool, String> {
-    Ok(true)
+    let viewport = egui::ViewportBuilder::default()
+        .with_title("Forecourt")
+        .with_app_id("forecourt")
+        .with_inner_size([1360.0, 860.0])
+        .with_min_inner_size([1000.0, 680.0]);
+    let options = eframe::NativeOptions {
+        viewport,
+        ..Default::default()
+    };
+    let started = Arc::new(AtomicBool::new(false));
+    let flag = started.clone();
+    let create = move |context: &eframe::CreationContext| -> Result<Box<dyn eframe::App>, _> {
+        tokens::install(&context.egui_ctx);
+        Ok(Box::new(app::App::new(
+            &context.egui_ctx,
+            launcher,
+            first,
+            flag,
+        )))
+    };
+    eframe::run_native("Forecourt", options, Box::new(create)).map_err(|error| {
+        format!(
+            "The window could not be opened: {error}\nWithout a display, use `forecourt headless`."
+        )
+    })?;
+    Ok(started.load(Ordering::Relaxed))
 }

@@ -1,7 +1,7 @@
 //! The real masters, station and SQLite against simulated pumps, on virtual time and one thread.
 
 mod conformance;
-mod kinds;
+pub(crate) mod kinds;
 mod reports;
 mod rig;
 mod site_files;
@@ -12,7 +12,7 @@ use std::path::Path;
 
 use proptest::test_runner::{Config, RngSeed};
 
-pub(crate) use rig::Rig;
+pub(crate) use rig::{ONE, Rig, TWO, site_with};
 
 use crate::domain::{Amount, Decimals, Notation, VolumeUnit};
 use crate::line::parse_trace_line;

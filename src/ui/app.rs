@@ -1,0 +1,52 @@
+//! The window's two screens: the welcome, and the console.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::console::Console;
+use super::welcome::Welcome;
+use super::{Launcher, Session};
+
+pub(super) struct App {
+    welcome: Welcome,
+    console: Option<Console<Session>>,
+    started: Arc<AtomicBool>,
+}
+
+impl App {
+    pub fn new(
+        context: &egui::Context,
+        launcher: Box<dyn Launcher>,
+        first: Option<Result<Session, String>>,
+        started: Arc<AtomicBool>,
+    ) -> Self {
+        let problem = first.as_ref().and_then(|it| it.as_ref().err().cloned());
+        let mut app = Self {
+            welcome: Welcome::new(launcher, problem),
+            console: None,
+            started,
+        };
+        first
+            .into_iter()
+            .flatten()
+            .for_each(|it| app.open(context, it));
+        app
+    }
+
+    fn open(&mut self, context: &egui::Context, session: Session) {
+        session.repaint_on_change(context.clone());
+        self.console = Some(Console::new(session));
+        self.started.store(true, Ordering::Relaxed);
+        context.request_repaint();
+    }
+}
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
+        if let Some(console) = &mut self.console {
+            console.show(ui);
+        } else if let Some(session) = self.welcome.show(ui) {
+            self.open(ui.ctx(), session);
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! The main screen: lays out the panels, and carries out what they ask for.
+
+use std::time::Duration;
+
+use egui::{CentralPanel, Frame, Panel, Ui};
+
+use super::action::{Intent, Scene};
+use super::dialogs::OpenDialog;
+use super::panels::{self, Bottom, Keys};
+use super::session::Backend;
+use super::tokens::{PADDING, RAIL, TOP_BAR, palette};
+use crate::domain::PointNumber;
+
+pub(super) struct Console<B> {
+    pub backend: B,
+    selected: Option<PointNumber>,
+    dialog: Option<OpenDialog>,
+    bottom: Bottom,
+    keys: Keys,
+    last_ticket: u64,
+}
+
+impl<B: Backend> Console<B> {
+    pub fn new(mut backend: B) -> Self {
+        Self {
+            selected: backend.snapshot().points.first().map(|it| it.number),
+            backend,
+            dialog: None,
+            bottom: Bottom::default(),
+            keys: Keys::default(),
+            last_ticket: 0,
+        }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui) {
+        self.take_replies(ui);
+        let snapshot = self.backend.snapshot();
+        let scene = &mut Scene {
+            snapshot: &snapshot,
+            selected: self.selected.and_then(|it| snapshot.point(it)),
+            intents: Vec::new(),
+        };
+        self.keys.read(ui, scene, self.dialog.is_some());
+
+        let (colours, window) = (palette(ui), ui.max_rect());
+        let surface = Frame::NONE.fill(colours.surface);
+        let fixed = |panel: Panel, size| panel.resizable(false).exact_size(size).frame(surface);
+        fixed(Panel::top("top"), TOP_BAR).show(ui, |ui| panels::top_bar(ui, scene));
+        panels::banners(ui, scene, self.backend.has_ended());
+        let below_bars = ui.available_rect_before_wrap();
+        let mut shown = ui.new_child(egui::UiBuilder::new().max_rect(below_bars));
+        if self.dialog.is_some() {
+            // Keeps the Tab key, too, out of what the dialog covers.
+            shown.disable();
+            shown.set_opacity(1.0);
+        }
+        fixed(Panel::left("rail"), RAIL).show(&mut shown, |ui| panels::rail(ui, scene));
+        let bottom_height = (window.height() * 0.21).clamp(160.0, 260.0);
+        fixed(Panel::bottom("bottom"), bottom_height).show(&mut shown, |ui| {
+            self.bottom.show(ui, scene, self.backend.simulator())
+        });
+        let side_width = (window.width() * 0.2).clamp(250.0, 340.0);
+        fixed(Panel::right("side"), side_width).show(&mut shown, |ui| panels::side(ui, scene));
+        let backdrop = Frame::NONE.fill(colours.backdrop).inner_margin(PADDING);
+        CentralPanel::no_frame()
+            .frame(backdrop)
+            .show(&mut shown, |ui| panels::grid(ui, scene));
+        if let Some(dialog) = &mut self.dialog {
+            dialog.show(ui, below_bars, scene, self.backend.folders());
+        }
+
+        if !scene.intents.is_empty() {
+            ui.ctx().request_repaint();
+        }
+        std::mem::take(&mut scene.intents)
+            .into_iter()
+            .for_each(|it| self.carry_out(it));
+        // For the clock.
+        ui.ctx().request_repaint_after(Duration::from_secs(2));
+    }
+
+    fn carry_out(&mut self, intent: Intent) {
+        self.last_ticket += 1;
+        match intent {
+            Intent::Send(command) => self.backend.send(self.last_ticket, command),
+            Intent::SendForDialog(command) => {
+                // A second tap while the first is on its way must not send twice.
+                if self
+                    .dialog
+                    .as_mut()
+                    .is_some_and(|it| it.await_reply(self.last_ticket))
+                {
+                    self.backend.send(self.last_ticket, command);
+                }
+            }
+            Intent::Select(point) => self.selected = Some(point),
+            Intent::Open(dialog) => self.dialog = Some(OpenDialog::new(dialog)),
+            Intent::CloseDialog => self.dialog = None,
+        }
+    }
+
+    fn take_replies(&mut self, ui: &Ui) {
+        while let Some((ticket, reply)) = self.backend.next_reply() {
+            if let Some(dialog) = self.dialog.take_if(|it| it.awaits(ticket)) {
+                self.dialog = dialog.after(reply);
+            } else if let Err(refusal) = reply {
+                self.bottom.show_refusal(ui, refusal.to_string());
+            }
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! The pumps' own meters.
+
+use egui::Ui;
+use egui_material_icons::icons::ICON_REFRESH;
+
+use super::Dialog;
+use crate::domain::PointNumber;
+use crate::station::{Command, GradeTotal, PointState, PointView, Snapshot};
+use crate::ui::action::{Intent, Scene};
+use crate::ui::look::clock_time;
+use crate::ui::session::Folders;
+use crate::ui::tokens::{TABLE_ROW, palette};
+use crate::ui::widgets::{Button, Column, Text, table};
+
+const COLUMNS: [Column; 6] = [
+    Column::text("Pump", 0.6),
+    Column::text("Hose", 0.6),
+    Column::text("Grade", 1.3),
+    Column::number("Volume", 1.5),
+    Column::number("Money", 1.7),
+    Column::text("Read", 1.7),
+];
+
+pub struct TotalsDialog {
+    /// The selected point is read as the dialog opens.
+    to_read: Option<PointNumber>,
+}
+
+impl TotalsDialog {
+    pub fn new(selected: Option<PointNumber>) -> Self {
+        Self { to_read: selected }
+    }
+}
+
+fn can_be_read(point: &PointView) -> bool {
+    point.capabilities.meters
+        && !matches!(point.state, PointState::Offline | PointState::Connecting)
+}
+
+fn freshness(point: &PointView, snapshot: &Snapshot) -> String {
+    let read_at = point
+        .totals_read_at
+        .map(|it| clock_time(&snapshot.site, it));
+    match point.state {
+        _ if !point.capabilities.meters => "no meter".into(),
+        PointState::Offline => format!("offline; last {}", read_at.as_deref().unwrap_or("known")),
+        PointState::Idle | PointState::Calling | PointState::Finishing if point.totals_pending => {
+            "reading…".into()
+        }
+        _ if point.totals_pending => "after this sale".into(),
+        _ => read_at.map_or("not since the start".into(), |it| format!("at {it}")),
+    }
+}
+
+impl Dialog for TotalsDialog {
+    fn title(&self) -> String {
+        "Pump totals".into()
+    }
+
+    fn width(&self) -> f32 {
+        800.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+        let (snapshot, colours) = (scene.snapshot, palette(ui));
+        let notation = &snapshot.site.facts.notation;
+        let pressed = ui.horizontal(|ui| {
+            let pressed = Button::new("Read all pumps now")
+                .icon(ICON_REFRESH)
+                .filled(colours.accent)
+                .show(ui);
+            Text::new("Each pump's lifetime meters. They are also read after every sale.")
+                .muted()
+                .show(ui);
+            pressed
+        });
+        let selected = self.to_read.take();
+        let wanted = snapshot
+            .points
+            .iter()
+            .filter(|it| pressed.inner || Some(it.number) == selected);
+        let commands = wanted
+            .filter(|it| can_be_read(it))
+            .map(|it| Command::ReadTotals(it.number));
+        scene.intents.extend(commands.map(Intent::Send));
+
+        let mut rows: Vec<(&PointView, bool, Option<&GradeTotal>)> = Vec::new();
+        for point in &snapshot.points {
+            rows.push((point, true, point.totals.first()));
+            rows.extend(
+                point
+                    .totals
+                    .iter()
+                    .skip(1)
+                    .map(|total| (point, false, Some(total))),
+            );
+        }
+        table(
+            ui,
+            "totals",
+            COLUMNS,
+            TABLE_ROW,
+            &rows,
+            |&(point, first, total)| {
+                let once = |text: String| if first { text } else { String::new() };
+                let cell = |text: Option<String>| text.unwrap_or_else(|| "–".into()).into();
+                [
+                    Text::new(once(point.number.to_string())).bold().into(),
+                    cell(total.map(|it| it.hose.to_string())),
+                    cell(total.map(|it| snapshot.site.grade_name(it.grade))),
+                    cell(total.map(|it| {
+                        format!("{} {}", notation.meter(it.volume), notation.unit.symbol())
+                    })),
+                    cell(
+                        total
+                            .and_then(|it| it.money)
+                            .map(|it| notation.money_with_unit(it)),
+                    ),
+                    Text::new(once(freshness(point, snapshot))).muted().into(),
+                ]
+            },
+        );
+        Ok(())
+    }
+
+    fn accepted(&mut self) -> bool {
+        false
+    }
+}

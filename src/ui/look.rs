@@ -1,0 +1,72 @@
+//! How a point's state is shown: always as a word and an icon, and only then as a colour.
+
+use egui_material_icons::MaterialIcon;
+use egui_material_icons::icons::*;
+use jiff::Timestamp;
+
+use super::tokens::{Palette, Tone};
+use crate::domain::{Level, Site, Terms};
+use crate::station::{Pending, PointState, PointView};
+
+pub struct Look {
+    pub word: &'static str,
+    pub icon: MaterialIcon,
+    pub tone: Tone,
+    /// A customer is waiting for the cashier.
+    pub pulses: bool,
+}
+
+pub fn look_of(point: &PointView, colours: &Palette) -> Look {
+    let (word, icon, tone) = match (point.state, point.pending) {
+        (PointState::Offline, None) => ("Offline", ICON_LINK_OFF, colours.neutral),
+        (PointState::Offline, Some(_)) => ("Offline", ICON_LINK_OFF, colours.danger),
+        (_, Some(Pending::Stop)) => ("Stopping…", ICON_HOURGLASS_TOP, colours.danger),
+        (_, Some(Pending::Cancel)) => ("Cancelling…", ICON_HOURGLASS_TOP, colours.neutral),
+        (_, Some(Pending::Resume)) => ("Resuming…", ICON_HOURGLASS_TOP, colours.accent),
+        (PointState::Connecting, _) => ("Connecting", ICON_SYNC, colours.neutral),
+        (PointState::Error, _) => ("Error", ICON_ERROR, colours.danger),
+        (_, Some(Pending::Authorize)) => ("Sending…", ICON_HOURGLASS_TOP, colours.accent),
+        (PointState::Calling, _) if point.terms.is_some() => {
+            ("Stopped", ICON_PAN_TOOL, colours.danger)
+        }
+        (PointState::Calling, _) => ("Calling", ICON_NOTIFICATIONS_ACTIVE, colours.attention),
+        (PointState::Idle, _) if !point.unpaid.is_empty() => {
+            ("To pay", ICON_PAYMENTS, colours.owed)
+        }
+        (PointState::Idle, _) => ("Idle", ICON_LOCAL_GAS_STATION, colours.neutral),
+        (PointState::Authorized, _) => ("Authorised", ICON_CHECK_CIRCLE, colours.accent),
+        (PointState::Fueling, _) => ("Fuelling", ICON_WATER_DROP, colours.good),
+        (PointState::Stopped, _) => ("Stopped", ICON_PAN_TOOL, colours.danger),
+        (PointState::Finishing, _) => ("Finishing", ICON_RECEIPT_LONG, colours.good),
+    };
+    Look {
+        word,
+        icon,
+        tone,
+        pulses: tone == colours.attention,
+    }
+}
+
+/// "Up to 20.00 EUR · Diesel only"
+pub fn terms_in_words(terms: Terms, site: &Site) -> String {
+    let limit = terms
+        .limit
+        .map(|it| format!("Up to {}", site.facts.notation.limit(it)));
+    let grade = terms
+        .grade
+        .map(|it| format!("{} only", site.grade_name(it)));
+    let level = (terms.level == Level::Two).then(|| "level 2".to_owned());
+    let parts: Vec<_> = [limit.or(Some("Fill up".into())), grade, level]
+        .into_iter()
+        .flatten()
+        .collect();
+    parts.join(" · ")
+}
+
+pub fn clock_time(site: &Site, time: Timestamp) -> String {
+    site.facts
+        .time_zone
+        .to_datetime(time)
+        .strftime("%H:%M")
+        .to_string()
+}

@@ -1,0 +1,87 @@
+//! The keyboard on the main screen.
+
+use egui::{Event, Key, Modifiers, Ui};
+
+use crate::domain::PointNumber;
+use crate::station::PointState;
+use crate::ui::action::{Action, Intent, Scene};
+
+/// A digit typed within this many seconds of another continues the pump's number.
+const NUMBER_PAUSE: f64 = 0.8;
+
+#[derive(Default)]
+pub struct Keys {
+    typed_number: u16,
+    typed_at: f64,
+}
+
+impl Keys {
+    pub fn read(&mut self, ui: &Ui, scene: &mut Scene, dialog_is_open: bool) {
+        let (events, time) = ui.input(|it| (it.events.clone(), it.time));
+        // With a button in focus, Enter and Space are that button's.
+        let focused = ui.memory(|it| it.focused().is_some());
+        for event in events {
+            match event {
+                Event::Key {
+                    key, pressed: true, ..
+                } if Some(key) == Action::StopAll.key() => {
+                    Action::StopAll.perform(None, scene);
+                }
+                _ if dialog_is_open => {}
+                Event::Text(text) => text
+                    .chars()
+                    .flat_map(|it| it.to_digit(10))
+                    .for_each(|it| self.digit(it, time, scene)),
+                // A key held down must not release one pump after another.
+                Event::Key {
+                    key,
+                    pressed: true,
+                    repeat: false,
+                    modifiers: Modifiers::NONE,
+                    ..
+                } => {
+                    press(key, focused, scene);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn digit(&mut self, digit: u32, time: f64, scene: &mut Scene) {
+        let continued = self.typed_number % 100 * 10 + digit as u16;
+        let continues = time - self.typed_at < NUMBER_PAUSE
+            && scene.snapshot.point(PointNumber(continued)).is_some();
+        self.typed_number = if continues { continued } else { digit as u16 };
+        self.typed_at = time;
+        select(scene, PointNumber(self.typed_number));
+    }
+}
+
+/// Takes effect at once, for a key that comes in the same frame.
+fn select(scene: &mut Scene, number: PointNumber) {
+    if let Some(point) = scene.snapshot.point(number) {
+        scene.selected = Some(point);
+        scene.intents.push(Intent::Select(number));
+    }
+}
+
+fn press(key: Key, focused: bool, scene: &mut Scene) {
+    let points = &scene.snapshot.points;
+    let selected = scene.selected.map(|it| it.number);
+    let neighbour = match key {
+        Key::ArrowRight if !focused => points.iter().find(|it| Some(it.number) > selected),
+        Key::ArrowLeft if !focused => points.iter().rfind(|it| Some(it.number) < selected),
+        _ => None,
+    };
+    if let Some(point) = neighbour {
+        select(scene, point.number);
+    } else if key == Key::Space && !focused {
+        let mut calling = points.iter().filter(|it| it.state == PointState::Calling);
+        if let Some(point) = calling.find(|it| Action::Authorize.applies_to(it)) {
+            select(scene, point.number);
+            Action::Authorize.perform(Some(point), scene);
+        }
+    } else if let Some(action) = Action::ON_KEYS.into_iter().find(|it| it.key() == Some(key)) {
+        action.perform(scene.selected, scene);
+    }
+}

@@ -1,0 +1,30 @@
+//! The parts of the main screen.
+
+mod banners;
+mod bottom;
+mod grid;
+mod keys;
+mod rail;
+mod sales;
+mod side;
+mod simulator;
+mod top_bar;
+
+pub use banners::banners;
+pub use bottom::Bottom;
+pub use grid::grid;
+pub use keys::Keys;
+pub use rail::rail;
+pub use side::side;
+pub use top_bar::top_bar;
+
+use egui::{Layout, Ui, UiBuilder, Vec2};
+
+/// The whole of a panel, less a margin.
+fn inset(ui: &mut Ui, margin: Vec2, layout: Layout) -> Ui {
+    ui.new_child(
+        UiBuilder::new()
+            .max_rect(ui.max_rect().shrink2(margin))
+            .layout(layout),
+    )
+}

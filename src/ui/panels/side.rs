@@ -1,0 +1,105 @@
+//! The selected point, with only the actions that apply to it now.
+
+use egui::{Align, Layout, ScrollArea, Ui, Vec2};
+
+use crate::station::{PointState, PointView, Refusal};
+use crate::ui::action::{Action, Intent, Scene};
+use crate::ui::dialogs::PayDialog;
+use crate::ui::look::{look_of, terms_in_words};
+use crate::ui::tokens::{GAP, LARGE, LARGE_TARGET, PADDING, SMALL, TARGET, palette};
+use crate::ui::widgets::{Button, Text, callout};
+
+pub fn side(ui: &mut Ui, scene: &mut Scene) {
+    let Some(point) = scene.selected else { return };
+    let ui = &mut super::inset(ui, Vec2::splat(PADDING), Layout::bottom_up(Align::Min));
+    let width = ui.available_width();
+    if Action::Service.applies_to(point) && Action::Service.button().width(width).show(ui) {
+        Action::Service.perform(Some(point), scene);
+    }
+    ui.with_layout(Layout::top_down(Align::Min), |ui| {
+        ScrollArea::vertical().show(ui, |ui| {
+            heading(ui, point, scene);
+            actions(ui, point, scene);
+            unpaid(ui, point, scene);
+        });
+    });
+}
+
+fn heading(ui: &mut Ui, point: &PointView, scene: &Scene) {
+    let (colours, site) = (palette(ui), &*scene.snapshot.site);
+    let look = look_of(point, colours);
+    ui.horizontal(|ui| {
+        Text::new(format!("Pump {}", point.number))
+            .size(26.0)
+            .bold()
+            .show(ui);
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            Text::new(look.word).bold().colour(look.tone.ink).show(ui);
+        });
+    });
+    let grades = point.grade.map_or(point.grades.clone(), |it| vec![it]);
+    let grades: Vec<_> = grades.into_iter().map(|it| site.grade_name(it)).collect();
+    let line = point
+        .terms
+        .map_or_else(|| grades.join(" · "), |it| terms_in_words(it, site));
+    Text::new(line).muted().show(ui);
+    ui.add_space(GAP / 2.0);
+}
+
+fn actions(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
+    let colours = palette(ui);
+    let offered = [
+        (Action::Authorize, colours.accent),
+        (Action::Preset, colours.neutral),
+        (Action::Stop, colours.danger),
+        (Action::Resume, colours.accent),
+        (Action::Cancel, colours.neutral),
+    ];
+    for (action, tone) in offered {
+        // Stop keeps its place, or a second tap on it would land on Resume.
+        let holds_place = action == Action::Stop && Action::Resume.applies_to(point);
+        let applies = action.applies_to(point);
+        let button = action
+            .button()
+            .filled(tone)
+            .enabled(applies)
+            .text_size(LARGE)
+            .height(LARGE_TARGET);
+        if (applies || holds_place) && button.width(ui.available_width()).show(ui) {
+            action.perform(Some(point), scene);
+        }
+    }
+    // Why the button that the cashier looks for is not there.
+    let obstacle = match (point.state, &point.authorize, &point.resume) {
+        (PointState::Stopped, _, Err(refusal)) => refusal,
+        (_, Err(Refusal::AlreadyAuthorized(_) | Refusal::InSale(_) | Refusal::Finishing(_)), _) => {
+            return;
+        }
+        (_, Err(refusal), _) => refusal,
+        _ => return,
+    };
+    callout(ui, colours.attention, &obstacle.to_string());
+}
+
+fn unpaid(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
+    let notation = &scene.snapshot.site.facts.notation;
+    for sale in &point.unpaid {
+        ui.add_space(GAP / 2.0);
+        let volume = notation.volume_with_unit(sale.figures.volume);
+        Text::new(format!("Sale {} · {volume} {}", sale.id, sale.grade_name))
+            .size(SMALL)
+            .muted()
+            .show(ui);
+        let button = Button::new(format!(
+            "Pay {}",
+            notation.money_with_unit(sale.figures.money)
+        ))
+        .name(format!("Take payment for sale {}", sale.id))
+        .filled(palette(ui).owed);
+        if button.height(TARGET).width(ui.available_width()).show(ui) {
+            scene
+                .intents
+                .push(Intent::Open(Box::new(PayDialog::new(sale))));
+        }
+    }
+}

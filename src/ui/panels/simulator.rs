@@ -1,0 +1,92 @@
+//! The customer's and the electrician's hands on the selected simulated pump.
+
+use egui::{ScrollArea, Ui};
+use egui_material_icons::icons::{
+    ICON_ARROW_DOWNWARD, ICON_ARROW_UPWARD, ICON_CABLE, ICON_DIRECTIONS_CAR, ICON_POWER,
+};
+
+use crate::sim::{Action, PumpView, Simulator};
+use crate::ui::action::Scene;
+use crate::ui::tokens::GAP;
+use crate::ui::widgets::{Button, Text};
+
+pub fn controls(ui: &mut Ui, scene: &Scene, simulator: &Simulator) {
+    ui.add_space(GAP);
+    let is_selected = |it: &PumpView| {
+        scene
+            .selected
+            .is_some_and(|point| point.number == it.config.number)
+    };
+    let Some(pump) = simulator.pumps().into_iter().find(is_selected) else {
+        Text::new("Select a simulated pump to work it by hand.")
+            .muted()
+            .show(ui);
+        return;
+    };
+    let (site, number) = (&*scene.snapshot.site, pump.config.number);
+    let shown = site.facts.notation.money_with_unit(pump.money);
+    Text::new(format!(
+        "You are standing at pump {number}. Its display shows {shown}. Select another tile to move."
+    ))
+    .muted()
+    .show(ui);
+    ui.add_space(GAP / 2.0);
+    let mut buttons = Vec::new();
+    match pump.nozzle {
+        Some(_) => buttons.push((
+            Button::new("Hang up").icon(ICON_ARROW_DOWNWARD),
+            Action::HangUp,
+        )),
+        None => buttons.extend(pump.config.hoses().map(|(hose, grade)| {
+            let button = Button::new(site.grade_name(grade)).name(format!("Lift nozzle {hose}"));
+            (
+                button
+                    .icon(ICON_ARROW_UPWARD)
+                    .tooltip("Lift this nozzle".into()),
+                Action::Lift(hose, Action::TANKFUL),
+            )
+        })),
+    }
+    let cable = Button::new(if pump.plugged {
+        "Pull cable"
+    } else {
+        "Plug in"
+    })
+    .icon(ICON_CABLE);
+    buttons.push((
+        cable,
+        Action::Cable {
+            plugged: !pump.plugged,
+        },
+    ));
+    let power = Button::new(if pump.powered {
+        "Cut power"
+    } else {
+        "Power on"
+    })
+    .icon(ICON_POWER);
+    buttons.push((power, Action::Power { on: !pump.powered }));
+    ScrollArea::horizontal().show(ui, |ui| {
+        ui.horizontal(|ui| {
+            let arrive = simulator.customers_arrive();
+            let label = if arrive {
+                "Customers on"
+            } else {
+                "Customers off"
+            };
+            if Button::new(label)
+                .icon(ICON_DIRECTIONS_CAR)
+                .choice(arrive)
+                .width(160.0)
+                .show(ui)
+            {
+                simulator.let_customers_arrive(!arrive);
+            }
+            for (button, action) in buttons {
+                if button.show(ui) {
+                    simulator.act(number, action);
+                }
+            }
+        });
+    });
+}

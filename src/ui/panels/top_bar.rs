@@ -1,0 +1,101 @@
+//! Site, shift, operator, the health of each loop, the clock, and "Stop all pumps".
+
+use egui::{Align, Align2, Layout, Sense, Ui, pos2, vec2};
+use egui_material_icons::icons::{ICON_CHECK_CIRCLE, ICON_LINK_OFF, ICON_WARNING};
+use jiff::Timestamp;
+
+use crate::station::LoopView;
+use crate::ui::action::{Action, Scene};
+use crate::ui::look::clock_time;
+use crate::ui::session::OPERATOR;
+use crate::ui::tokens::{GAP, LARGE, PADDING, SMALL, TITLE, palette};
+use crate::ui::widgets::{Text, paint_icon};
+
+const LEAST_TITLE_WIDTH: f32 = 270.0;
+
+pub fn top_bar(ui: &mut Ui, scene: &mut Scene) {
+    let ui = &mut super::inset(ui, vec2(PADDING, 6.0), Layout::right_to_left(Align::Center));
+    let (colours, snapshot) = (palette(ui), scene.snapshot);
+    let stop = Action::StopAll
+        .button()
+        .filled(colours.danger)
+        .text_size(LARGE);
+    if stop.width(226.0).height(52.0).show(ui) {
+        Action::StopAll.perform(None, scene);
+    }
+    ui.add_space(GAP);
+    Text::new(clock_time(&snapshot.site, Timestamp::now()))
+        .size(TITLE)
+        .bold()
+        .show(ui);
+    ui.add_space(GAP);
+
+    // With many loops, a healthy one is just its mark and its name.
+    let each = (ui.available_width() - LEAST_TITLE_WIDTH) / snapshot.loops.len() as f32;
+    ui.spacing_mut().item_spacing.x = (each / 12.0).min(GAP);
+    for view in snapshot.loops.iter().rev() {
+        loop_chip(ui, view, each * 11.0 / 12.0);
+    }
+
+    let (upper, lower) = ui
+        .available_rect_before_wrap()
+        .split_top_bottom_at_fraction(0.54);
+    Text::new(&snapshot.site.facts.name)
+        .size(LARGE)
+        .bold()
+        .paint_line(ui, upper, Align2::LEFT_BOTTOM);
+    let (shift, takings) = (
+        &snapshot.shift,
+        snapshot
+            .site
+            .facts
+            .notation
+            .money_with_unit(snapshot.shift_tally.money),
+    );
+    let line = format!("Shift {} · {OPERATOR} · {takings}", shift.number);
+    Text::new(line)
+        .size(SMALL)
+        .muted()
+        .paint_line(ui, lower, Align2::LEFT_TOP);
+}
+
+fn loop_chip(ui: &mut Ui, view: &LoopView, most_width: f32) {
+    let colours = palette(ui);
+    let (icon, tone, health) = match (&view.fault, view.offline) {
+        (Some(_), _) => (ICON_LINK_OFF, colours.danger, "no port".into()),
+        (None, 0) => (ICON_CHECK_CIRCLE, colours.good, "OK".into()),
+        (None, offline) if offline == view.points => {
+            (ICON_LINK_OFF, colours.danger, "silent".into())
+        }
+        (None, offline) => (
+            ICON_WARNING,
+            colours.attention,
+            format!("{offline} offline"),
+        ),
+    };
+    let words = format!("Loop {} · {health}", view.name);
+    let text = |words: &str| Text::new(words).size(SMALL).bold().colour(tone.ink);
+    let width_of = |words: &str| text(words).layout(ui, 220.0, 1).size().x.ceil() + 42.0;
+    let shown = [words.as_str(), &view.name]
+        .into_iter()
+        .find(|it| width_of(it) <= most_width);
+    let width = shown.map_or(most_width.min(30.0), width_of);
+    let (place, response) = ui.allocate_exact_size(vec2(width, 30.0), Sense::hover());
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::accesskit::Role::Label, true, &words));
+    ui.painter().rect_filled(place, 15.0, colours.wash(tone));
+    paint_icon(
+        ui,
+        pos2(place.left() + 15.0_f32.min(width / 2.0), place.center().y),
+        icon,
+        16.0,
+        tone.ink,
+    );
+    if let Some(shown) = shown {
+        text(shown).paint_line(
+            ui,
+            place.with_min_x(place.left() + 29.0),
+            Align2::LEFT_CENTER,
+        );
+    }
+    response.on_hover_text(view.fault.as_ref().unwrap_or(&words));
+}

@@ -1,0 +1,114 @@
+//! What the window needs from the rest of the program.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::runtime::{Output, Running};
+use crate::sim::Simulator;
+use crate::station::{Command, Reply, Snapshot};
+
+pub(super) const OPERATOR: &str = "cashier";
+
+/// Nobody sees a dialog and dismisses it this quickly.
+const NO_DIALOG_WITHIN: Duration = Duration::from_millis(700);
+
+/// Starts a station from the welcome screen.
+pub(crate) trait Launcher {
+    fn site_file(&self) -> &Path;
+    fn start_site(&self) -> Result<Session, String>;
+    fn start_demo(&self) -> Result<Session, String>;
+    /// Never replaces a file.
+    fn write_starter_site(&self) -> Result<(), String>;
+}
+
+pub(super) enum FolderChoice {
+    Chosen(PathBuf),
+    Cancelled,
+    /// This system has no file dialog.
+    Unavailable,
+}
+
+#[derive(Clone)]
+pub(super) struct Folders {
+    pub data: PathBuf,
+    /// Where exports go when no other folder is chosen.
+    pub exports: PathBuf,
+    /// Waits for a person, so it is never called on the window's thread.
+    pub choose: fn() -> FolderChoice,
+}
+
+/// A running station; in tests, one on virtual time.
+pub(super) trait Backend {
+    fn snapshot(&mut self) -> Arc<Snapshot>;
+    fn send(&mut self, ticket: u64, command: Command);
+    fn next_reply(&mut self) -> Option<(u64, Reply)>;
+    fn has_ended(&self) -> bool;
+    fn simulator(&self) -> &Simulator;
+    fn folders(&self) -> &Folders;
+}
+
+pub(crate) struct Session {
+    running: Running,
+    folders: Folders,
+}
+
+impl Session {
+    pub fn new(running: Running, data: PathBuf, exports: PathBuf) -> Self {
+        let folders = Folders {
+            data,
+            exports,
+            choose: choose_folder,
+        };
+        Self { running, folders }
+    }
+
+    pub(super) fn repaint_on_change(&self, context: egui::Context) {
+        self.running.handle.watch(move || context.request_repaint());
+    }
+}
+
+/// `rfd` gives the same answer for "cancelled" and "no dialog here"; only the time differs.
+fn choose_folder() -> FolderChoice {
+    let asked = Instant::now();
+    match rfd::FileDialog::new()
+        .set_title("Save the shift's files in")
+        .pick_folder()
+    {
+        Some(folder) => FolderChoice::Chosen(folder),
+        None if asked.elapsed() < NO_DIALOG_WITHIN => FolderChoice::Unavailable,
+        None => FolderChoice::Cancelled,
+    }
+}
+
+impl Backend for Session {
+    fn snapshot(&mut self) -> Arc<Snapshot> {
+        self.running.handle.snapshot()
+    }
+
+    fn send(&mut self, ticket: u64, command: Command) {
+        self.running.handle.send(ticket.into(), OPERATOR, command);
+    }
+
+    fn next_reply(&mut self) -> Option<(u64, Reply)> {
+        self.running
+            .outputs
+            .try_iter()
+            .find_map(|output| match output {
+                Output::Reply(ticket, reply) => Some((ticket.as_u64()?, reply)),
+                _ => None,
+            })
+    }
+
+    fn has_ended(&self) -> bool {
+        self.running.has_ended()
+    }
+
+    fn simulator(&self) -> &Simulator {
+        &self.running.simulator
+    }
+
+    fn folders(&self) -> &Folders {
+        &self.folders
+    }
+}

@@ -1,0 +1,358 @@
+//! The window against a real station on virtual time. Widgets are found by their labels.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use egui::accesskit::Role;
+use egui::{Event, Key, Rect, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::{NodeT, Queryable};
+use serde_json::json;
+
+use super::console::Console;
+use super::session::{Backend, FolderChoice, Folders};
+use super::tokens::{self, TARGET};
+use crate::domain::{Hose, Level, Tender, Terms};
+use crate::scenarios::{ONE, Rig, TWO, amount, site_with};
+use crate::sim::{Action, Simulator};
+use crate::station::{Command, PointState, Reply, Snapshot};
+
+struct VirtualStation {
+    rig: Rig,
+    replies: VecDeque<(u64, Reply)>,
+    folders: Folders,
+}
+
+impl Backend for VirtualStation {
+    fn snapshot(&mut self) -> Arc<Snapshot> {
+        Arc::new(self.rig.station().snapshot())
+    }
+
+    fn send(&mut self, ticket: u64, command: Command) {
+        self.replies.push_back((ticket, self.rig.command(command)));
+    }
+
+    fn next_reply(&mut self) -> Option<(u64, Reply)> {
+        self.replies.pop_front()
+    }
+
+    fn has_ended(&self) -> bool {
+        false
+    }
+
+    fn simulator(&self) -> &Simulator {
+        &self.rig.simulator
+    }
+
+    fn folders(&self) -> &Folders {
+        &self.folders
+    }
+}
+
+struct Window(Harness<'static, Console<VirtualStation>>);
+
+impl Window {
+    fn open(rig: Rig, width: f32, height: f32) -> Self {
+        let folders = Folders {
+            data: rig.data().into(),
+            exports: rig.data().join("exports"),
+            choose: || FolderChoice::Unavailable,
+        };
+        let console = Console::new(VirtualStation {
+            rig,
+            replies: VecDeque::new(),
+            folders,
+        });
+        let builder = Harness::builder()
+            .with_size(vec2(width, height))
+            .with_context_setup(tokens::install);
+        let mut window =
+            Self(builder.build_ui_state(|ui, console: &mut Console<_>| console.show(ui), console));
+        window.draw();
+        window
+    }
+
+    fn usual() -> Self {
+        Self::open(Rig::usual(), 1024.0, 768.0)
+    }
+
+    fn rig(&mut self) -> &mut Rig {
+        &mut self.0.state_mut().backend.rig
+    }
+
+    fn draw(&mut self) {
+        self.0.run_steps(4);
+    }
+
+    fn wait(&mut self, seconds: u64) {
+        self.rig().run_seconds(seconds);
+        self.draw();
+    }
+
+    #[track_caller]
+    fn tap(&mut self, label: &str) {
+        self.0.get_by_role_and_label(Role::Button, label).click();
+        self.draw();
+    }
+
+    fn press(&mut self, key: Key) {
+        self.0.key_press(key);
+        self.draw();
+    }
+
+    fn type_text(&mut self, text: &str) {
+        self.0.event(Event::Text(text.into()));
+        self.draw();
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.0.query_all_by_label_contains(text).next().is_some()
+    }
+
+    /// For what a background thread brings.
+    #[track_caller]
+    fn await_text(&mut self, text: &str) {
+        for _ in 0..3000 {
+            self.draw();
+            if self.shows(text) {
+                return;
+            }
+            std::thread::sleep(std::time::Duration::from_millis(10));
+        }
+        panic!("never shown: {text}");
+    }
+
+    fn buttons(&self) -> Vec<(String, Rect)> {
+        let buttons = self.0.query_all_by_role(Role::Button);
+        buttons
+            .map(|it| (it.accesskit_node().label().unwrap_or_default(), it.rect()))
+            .collect()
+    }
+
+    fn calling(mut self) -> Self {
+        self.rig().lift(ONE, 2, "10");
+        self.wait(2);
+        self
+    }
+
+    fn finish_delivery(&mut self) {
+        self.rig().await_fuel(ONE);
+        self.rig().finish_delivery(ONE);
+        self.draw();
+    }
+}
+
+#[test]
+fn a_calling_pump_is_authorised_with_one_tap_and_paid_with_two() {
+    let mut window = Window::usual().calling();
+    window.tap("Authorise pump 1");
+    assert!(window.shows("Pump 1: Sending…"));
+    window.wait(2);
+    assert!(window.shows("Pump 1: Fuelling"));
+    window.finish_delivery();
+    window.tap("Pay 13.89 on pump 1, sale 1");
+    window.tap("Cash");
+    assert_eq!(window.rig().sales()[0].tender, Some(Tender::Cash));
+    assert!(window.shows("Pump 1: Idle") && !window.shows("Payment for pump 1"));
+}
+
+#[test]
+fn a_calling_pump_is_authorised_with_one_key() {
+    let mut window = Window::usual();
+    window.rig().lift(TWO, 1, "10");
+    window.wait(2);
+    window.press(Key::Space);
+    window.wait(2);
+    assert!(window.shows("Pump 2: Fuelling") && window.shows("Pump 1: Idle"));
+}
+
+#[test]
+fn a_preset_is_made_on_the_keypad() {
+    let mut window = Window::usual().calling();
+    for label in [
+        "Preset…",
+        "Key 7",
+        "Key 9",
+        "Erase",
+        "Key .",
+        "Key 5",
+        "Diesel",
+        "Authorise up to 7.50 EUR",
+    ] {
+        window.tap(label);
+    }
+    window.finish_delivery();
+    assert_eq!(window.rig().sales()[0].figures.money, amount("7.50"));
+}
+
+#[test]
+fn an_empty_or_ambiguous_preset_is_refused_with_its_reason() {
+    let mut window = Window::usual().calling();
+    window.press(Key::P);
+    window.press(Key::Enter);
+    assert!(window.shows("Type an amount"));
+    window.type_text("1,000");
+    window.press(Key::Enter);
+    assert!(window.shows("could mean 1000 or 1"));
+    assert_eq!(window.rig().view(ONE).terms, None);
+    for label in ["Volume", "10 L", "Authorise up to 10.00 L"] {
+        window.tap(label);
+    }
+    assert!(window.shows("Up to 10.00 L"));
+}
+
+#[test]
+fn a_second_tap_on_stop_does_not_resume() {
+    let mut window = Window::usual().calling();
+    window.tap("Authorise");
+    window.wait(3);
+    for _ in 0..2 {
+        window.tap("Stop");
+        window.wait(1);
+    }
+    assert!(window.shows("Pump 1: Stopped"));
+    window.tap("Resume");
+    window.wait(1);
+    assert!(window.shows("Pump 1: Fuelling"));
+}
+
+#[test]
+fn stop_all_works_over_every_dialog_and_names_a_silent_pump() {
+    for opener in [Key::P, Key::F2, Key::F3, Key::F4] {
+        let mut window = Window::usual();
+        window.rig().act(TWO, Action::Cable { plugged: false });
+        window.press(opener);
+        window.tap("Stop all pumps");
+        window.wait(5);
+        assert!(window.shows("Stop not confirmed by pump 2"));
+        window.tap("Release pumps");
+        assert!(!window.rig().station().snapshot().all_stopped);
+    }
+}
+
+#[test]
+fn a_refused_key_says_why() {
+    let mut window = Window::usual();
+    window.type_text("2");
+    window.press(Key::R);
+    assert!(window.shows("Pump 2 is not stopped, so there is nothing to resume."));
+}
+
+#[test]
+fn the_price_dialog_shows_each_pump_taking_the_price_and_questions_a_large_move() {
+    let mut window = Window::usual().calling();
+    window.tap("Authorise");
+    window.wait(2);
+    window.tap("Prices");
+    window.tap("New price of Diesel");
+    window.type_text("0,139");
+    window.tap("Send new prices to the pumps");
+    window.press(Key::Enter);
+    assert!(window.shows("Diesel, level 1: 1.389 → 0.139 (−89.9 %)"));
+    window.tap("Go back");
+    window.press(Key::Delete);
+    window.type_text("1,399");
+    window.press(Key::Enter);
+    assert!(window.shows("Price on pump 2: sending"));
+    window.wait(3);
+    assert!(
+        window.shows("Price on pump 1: after sale") && window.shows("Price on pump 2: confirmed")
+    );
+    window.finish_delivery();
+    assert!(window.shows("Every pump has the current prices."));
+    assert_eq!(
+        window
+            .rig()
+            .dispenser(ONE, |it| it.price(Hose(2), Level::One)),
+        amount("1.399")
+    );
+}
+
+#[test]
+fn the_totals_dialog_reads_the_meters_anew() {
+    let mut window = Window::usual();
+    window.rig().dispenser(ONE, |it| {
+        it.meters
+            .insert(Hose(1), (amount("412323.83"), amount("805059.11")))
+    });
+    window.tap("Totals");
+    assert!(window.shows("reading…"));
+    window.wait(3);
+    assert!(window.shows("412323.83 L") && window.shows("805059.11 EUR"));
+}
+
+#[test]
+fn a_closed_shift_goes_to_the_default_folder_where_there_is_no_file_dialog() {
+    let mut window = Window::usual();
+    window.rig().sell(ONE, 2, "10", Terms::default());
+    for label in ["Shift", "Close shift…", "Yes, close shift 1"] {
+        window.tap(label);
+    }
+    window.wait(5);
+    window.await_text("Closed · 2026-03-01 09:00");
+    window.tap("Export…");
+    let folder = window.rig().data().join("exports");
+    window.await_text(&folder.display().to_string());
+    let sales = std::fs::read_to_string(folder.join("2026-03-01-shift-1-sales.csv")).unwrap();
+    assert!(sales.contains("1,1,2,1.389,10.000,13.89,unpaid"), "{sales}");
+}
+
+#[test]
+fn the_service_panel_shows_an_answer_in_words() {
+    let mut window = Window::usual();
+    window.tap("Service…");
+    window.tap("Type and settings");
+    window.wait(2);
+    assert!(window.shows("2 grades, each on its own hose"));
+}
+
+#[test]
+fn the_simulator_panel_lifts_a_nozzle_and_pulls_a_cable() {
+    let mut window = Window::usual();
+    window.tap("Simulator");
+    for (label, state) in [
+        ("Lift nozzle 2", PointState::Calling),
+        ("Hang up", PointState::Idle),
+        ("Pull cable", PointState::Offline),
+        ("Plug in", PointState::Idle),
+    ] {
+        window.tap(label);
+        window.wait(5);
+        assert_eq!(window.rig().view(ONE).state, state);
+    }
+}
+
+#[test]
+fn every_button_is_a_fingertip_wide_and_inside_the_smallest_window() {
+    let mut window = Window::usual();
+    for _ in 0..2 {
+        window.rig().sell(ONE, 1, "3", Terms::default());
+    }
+    let screen = Rect::from_min_size(egui::Pos2::ZERO, vec2(1024.0, 768.0));
+    for key in [Key::Escape, Key::P, Key::T, Key::F2, Key::F3, Key::F4] {
+        window.press(Key::Escape);
+        window.press(key);
+        for (label, place) in window.buttons() {
+            assert!(
+                place.size().min_elem() >= TARGET && screen.contains_rect(place),
+                "{label}: {place:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn sixteen_points_are_all_in_view_in_half_of_a_full_hd_screen() {
+    let points: Vec<_> = (1..=16)
+        .map(|it| json!({"number": it, "address": it, "grades": [1]}))
+        .collect();
+    let rig = Rig::ready(&site_with(
+        json!({"protocol": "two-wire", "points": points}),
+    ));
+    let window = Window::open(rig, 1920.0, 680.0);
+    let tiles = window
+        .buttons()
+        .into_iter()
+        .filter(|it| it.0.starts_with("Pump "));
+    assert_eq!(tiles.filter(|it| it.1.bottom() < 680.0 - 160.0).count(), 16);
+}

@@ -1,0 +1,74 @@
+//! A field for an amount. The open dialog sends it every typed key, so it needs no focus.
+
+use egui::accesskit::Role;
+use egui::{Align2, Event, Key, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, vec2};
+
+use super::{Text, paint_figure};
+use crate::ui::tokens::{GAP, PADDING, RADIUS, palette};
+
+pub(super) const MOST_CHARACTERS: usize = 24;
+
+/// Takes this frame's typing. Nothing typed is dropped unseen: "1O" must be refused, not read as 1.
+pub fn type_into(ui: &Ui, text: &mut String) {
+    ui.input(|input| {
+        for event in &input.events {
+            match event {
+                Event::Text(typed) | Event::Paste(typed) => text.push_str(typed),
+                Event::Key {
+                    key: Key::Backspace,
+                    pressed: true,
+                    ..
+                } => drop(text.pop()),
+                Event::Key {
+                    key: Key::Delete,
+                    pressed: true,
+                    ..
+                } => text.clear(),
+                _ => {}
+            }
+        }
+    });
+    *text = text
+        .trim_start()
+        .chars()
+        .filter(|it| !it.is_control())
+        .take(MOST_CHARACTERS)
+        .collect();
+}
+
+/// Shows `text`, or `placeholder` while that is empty. True if it was tapped or tabbed to.
+pub fn entry_field(
+    ui: &mut Ui,
+    name: &str,
+    text: &str,
+    placeholder: &str,
+    unit: &str,
+    active: bool,
+    size: Vec2,
+) -> bool {
+    let colours = palette(ui);
+    let (place, response) = ui.allocate_exact_size(size, Sense::click());
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, active, name));
+    let edge = if active {
+        Stroke::new(2.0, colours.accent.ink)
+    } else {
+        colours.hairline()
+    };
+    ui.painter()
+        .rect(place, RADIUS, colours.backdrop, edge, StrokeKind::Inside);
+    let room = place.shrink2(vec2(PADDING, 0.0));
+    let unit = Text::new(unit)
+        .muted()
+        .paint_line(ui, room, Align2::RIGHT_CENTER);
+    let room = room.with_max_x(unit.left() - if unit.width() > 0.0 { GAP } else { 0.0 });
+    let font_size = size.y * 0.46;
+    if text.is_empty() {
+        Text::new(placeholder)
+            .size(font_size * 0.8)
+            .muted()
+            .paint_line(ui, room, Align2::RIGHT_CENTER);
+    } else {
+        paint_figure(ui, room, text, font_size, colours.text);
+    }
+    response.clicked() || response.gained_focus()
+}

@@ -1,0 +1,29 @@
+//! The window's own widgets, one to a file.
+
+mod button;
+mod callout;
+mod entry;
+mod figure;
+mod keypad;
+mod table;
+mod text;
+mod tile;
+
+pub use button::Button;
+pub use callout::callout;
+pub use entry::{entry_field, type_into};
+pub use figure::paint_figure;
+pub use keypad::keypad;
+pub use table::{Cell, Column, table};
+pub use text::{Text, paint_icon};
+pub use tile::{LEAST_TILE, tile};
+
+use egui::Ui;
+
+use super::tokens::GAP;
+
+/// The width of each of `count` things that share a row.
+pub fn share(ui: &Ui, count: usize) -> f32 {
+    let count = count.max(1) as f32;
+    ((ui.available_width() - GAP * (count - 1.0)) / count).floor()
+}

@@ -1,0 +1,105 @@
+//! A table with a fixed header, of which only the visible rows are built.
+
+use egui::{Align, Layout, Ui};
+use egui_extras::TableBuilder;
+
+use super::Text;
+use crate::ui::tokens::{GAP, SMALL};
+
+#[derive(Clone, Copy)]
+pub struct Column {
+    title: &'static str,
+    /// Its part of the width, against the other columns'.
+    weight: f32,
+    is_number: bool,
+}
+
+impl Column {
+    pub const fn text(title: &'static str, weight: f32) -> Self {
+        Self {
+            title,
+            weight,
+            is_number: false,
+        }
+    }
+
+    pub const fn number(title: &'static str, weight: f32) -> Self {
+        Self {
+            title,
+            weight,
+            is_number: true,
+        }
+    }
+}
+
+pub enum Cell<'a> {
+    Text(Text),
+    Custom(Box<dyn FnOnce(&mut Ui) + 'a>),
+}
+
+impl From<Text> for Cell<'_> {
+    fn from(text: Text) -> Self {
+        Self::Text(text)
+    }
+}
+
+impl From<String> for Cell<'_> {
+    fn from(text: String) -> Self {
+        Self::Text(Text::new(text))
+    }
+}
+
+/// Takes the height that is left, or less.
+pub fn table<'a, const N: usize, Row>(
+    ui: &mut Ui,
+    name: &str,
+    columns: [Column; N],
+    row_height: f32,
+    rows: &'a [Row],
+    cells: impl Fn(&'a Row) -> [Cell<'a>; N],
+) {
+    let fill = |ui: &mut Ui, column: Column, cell: Cell| {
+        let layout = match column.is_number {
+            true => Layout::right_to_left(Align::Center),
+            false => Layout::left_to_right(Align::Center),
+        };
+        ui.with_layout(layout, |ui| {
+            ui.add_space(GAP);
+            match cell {
+                Cell::Text(text) => drop(text.show(ui)),
+                Cell::Custom(show) => show(ui),
+            }
+        });
+    };
+    ui.push_id(name, |ui| {
+        ui.spacing_mut().item_spacing = egui::vec2(GAP, 0.0);
+        let total: f32 = columns.iter().map(|it| it.weight).sum();
+        let width = ui.available_width() - GAP * (N as f32 + 1.0);
+        let mut builder = TableBuilder::new(ui).striped(true).min_scrolled_height(0.0);
+        for column in columns {
+            builder = builder
+                .column(egui_extras::Column::exact(width * column.weight / total).clip(true));
+        }
+        let table = builder.header(24.0, |mut header| {
+            for column in columns {
+                header.col(|ui| {
+                    fill(
+                        ui,
+                        column,
+                        Text::new(column.title).size(SMALL).muted().into(),
+                    )
+                });
+            }
+        });
+        table.body(|body| {
+            body.rows(row_height, rows.len(), |mut row| {
+                for (column, cell) in columns
+                    .into_iter()
+                    .zip(rows.get(row.index()).into_iter().flat_map(&cells))
+                {
+                    row.col(|ui| fill(ui, column, cell));
+                }
+            });
+        });
+    });
+}

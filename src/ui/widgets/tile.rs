@@ -1,0 +1,323 @@
+//! One fueling point in the grid.
+
+use std::time::Duration;
+
+use egui::accesskit::Role;
+use egui::{
+    Align2, CornerRadius, Rect, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, pos2, vec2,
+};
+
+use super::{Button, Text, paint_figure, paint_icon};
+use crate::domain::{Decimals, Site};
+use crate::station::{PointState, PointView};
+use crate::ui::action::{Action, Intent, Scene};
+use crate::ui::dialogs::PayDialog;
+use crate::ui::look::{Look, look_of};
+use crate::ui::tokens::{BODY, GAP, RADIUS, SMALL, TARGET, palette};
+
+/// Below this the grid scrolls.
+pub const LEAST_TILE: Vec2 = vec2(156.0, 156.0);
+const PULSE_FRAME: Duration = Duration::from_millis(50);
+
+pub fn tile(ui: &mut Ui, place: Rect, point: &PointView, scene: &mut Scene) {
+    let colours = palette(ui);
+    let look = look_of(point, colours);
+    let is_selected = scene.selected.is_some_and(|it| it.number == point.number);
+    let response = ui.interact(place, ui.unique_id().with(point.number), Sense::click());
+    let name = format!("Pump {}: {}", point.number, look.word);
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_selected, &name));
+    if response.clicked() || response.gained_focus() {
+        scene.intents.push(Intent::Select(point.number));
+    }
+
+    let scale = (place.size() / LEAST_TILE).min_elem().clamp(1.0, 1.7);
+    let (header, body) = place.split_top_bottom_at_y(place.top() + 34.0 * scale);
+    paint_frame(ui, place, header, &look);
+    paint_header(
+        ui,
+        header.shrink2(vec2(GAP * scale, 0.0)),
+        point,
+        &look,
+        scale,
+    );
+    let body = body.shrink2(vec2(GAP, GAP * 0.6) * scale);
+    let (body, footer) = body.split_top_bottom_at_y(body.bottom() - TARGET.max(36.0 * scale));
+    let site = &*scene.snapshot.site;
+    if look.pulses && Action::Authorize.applies_to(point) {
+        calling(ui, body, footer, point, scene, scale);
+    } else if let Some(message) = message(point, scene.snapshot.all_stopped) {
+        let room = if point.unpaid.is_empty() {
+            body.union(footer)
+        } else {
+            body
+        };
+        Text::new(message)
+            .size(SMALL * scale)
+            .muted()
+            .paint(ui, room, Align2::CENTER_CENTER);
+    } else {
+        paint_figures(ui, body, point, site, scale);
+        paint_limit(ui, body, footer, point, site, scale);
+    }
+    unpaid_buttons(ui, footer, point, scene, scale);
+    if is_selected {
+        let ring = Stroke::new(2.5, colours.text);
+        ui.painter()
+            .rect_stroke(place.expand(1.5), RADIUS + 1.5, ring, StrokeKind::Outside);
+    }
+}
+
+fn paint_frame(ui: &Ui, place: Rect, header: Rect, look: &Look) {
+    let colours = palette(ui);
+    let mut edge = colours.hairline();
+    let mut fill = colours.surface;
+    if look.pulses {
+        let beat = (ui.input(|it| it.time) * std::f64::consts::TAU / 1.4).sin() as f32 * 0.5 + 0.5;
+        edge = Stroke::new(1.0 + 2.5 * beat, look.tone.fill);
+        fill = fill.lerp_to_gamma(look.tone.fill, 0.20 * beat);
+        ui.ctx().request_repaint_after(PULSE_FRAME);
+    }
+    ui.painter()
+        .rect(place, RADIUS, fill, edge, StrokeKind::Inside);
+    let top_corners = CornerRadius {
+        sw: 0,
+        se: 0,
+        ..RADIUS.into()
+    };
+    ui.painter()
+        .rect_filled(header, top_corners, look.tone.fill);
+}
+
+fn paint_header(ui: &Ui, room: Rect, point: &PointView, look: &Look, scale: f32) {
+    let ink = look.tone.on_fill;
+    let number = Text::new(point.number.to_string())
+        .size(23.0 * scale)
+        .bold()
+        .colour(ink);
+    let number = number.paint_line(ui, room, Align2::LEFT_CENTER);
+    let icon_size = 18.0 * scale;
+    let room = room.with_min_x(number.right() + icon_size + GAP);
+    let word = Text::new(look.word).size(14.0 * scale).bold().colour(ink);
+    let word = word.paint_line(ui, room, Align2::RIGHT_CENTER);
+    paint_icon(
+        ui,
+        pos2(word.left() - icon_size * 0.7, room.center().y),
+        look.icon,
+        icon_size,
+        ink,
+    );
+}
+
+/// One tap authorises. The rest of the tile only selects, which is the way to a preset.
+fn calling(ui: &Ui, body: Rect, footer: Rect, point: &PointView, scene: &mut Scene, scale: f32) {
+    let site = &*scene.snapshot.site;
+    let mut place = footer.with_min_y(footer.top() - GAP);
+    if point.unpaid.is_empty() {
+        let (upper, lower) = body
+            .with_max_y(place.top())
+            .split_top_bottom_at_fraction(0.56);
+        let grade = point
+            .grade
+            .map_or("Nozzle lifted".into(), |it| site.grade_name(it));
+        Text::new(grade)
+            .size(20.0 * scale)
+            .bold()
+            .paint_line(ui, upper, Align2::CENTER_BOTTOM);
+        let price = point
+            .price
+            .map(|it| site.facts.notation.price(it))
+            .unwrap_or_default();
+        Text::new(price)
+            .size(SMALL * scale)
+            .muted()
+            .paint_line(ui, lower, Align2::CENTER_TOP);
+    } else {
+        place = body
+            .with_min_y(body.top() + 18.0 * scale)
+            .with_max_y(body.bottom() - GAP / 2.0);
+        Text::new(grade_and_price(point, site))
+            .size(SMALL * scale)
+            .muted()
+            .paint_line(ui, body, Align2::CENTER_TOP);
+    }
+    let button = Action::Authorize
+        .button()
+        .name(format!("Authorise pump {}", point.number));
+    if button
+        .filled(palette(ui).attention)
+        .text_size(BODY * scale)
+        .show_at(ui, place)
+    {
+        scene.intents.push(Intent::Select(point.number));
+        Action::Authorize.perform(Some(point), scene);
+    }
+}
+
+/// Said in place of figures, where there are none that would be true.
+fn message(point: &PointView, all_stopped: bool) -> Option<String> {
+    let in_sale = point.money.is_some() || point.volume.is_some();
+    Some(match point.state {
+        PointState::Offline if point.pending.is_some() => "Stop not confirmed".into(),
+        PointState::Offline if point.terms.is_some() => "No answer. A sale is open.".into(),
+        PointState::Offline => "No answer".into(),
+        PointState::Connecting => "Looking for the pump".into(),
+        PointState::Error => point.error.clone()?,
+        PointState::Fueling if !point.capabilities.live_figures => {
+            "This pump gives no running figures".into()
+        }
+        _ if in_sale || point.terms.is_some() => return None,
+        PointState::Calling if all_stopped => "All pumps are stopped".into(),
+        PointState::Calling => "Take payment first".into(),
+        PointState::Idle if point.unpaid.is_empty() && all_stopped => "Held".into(),
+        PointState::Idle if point.unpaid.is_empty() => "Ready".into(),
+        _ => return None,
+    })
+}
+
+fn grade_and_price(point: &PointView, site: &Site) -> String {
+    let grade = point.grade.map(|it| site.grade_name(it));
+    let price = point.price.map(|it| site.facts.notation.price(it));
+    grade
+        .into_iter()
+        .chain(price)
+        .collect::<Vec<_>>()
+        .join(" · ")
+}
+
+/// The running sale; on an idle pump, the last unpaid one. A figure that the pump does not give
+/// is worked out from the price, and marked as such.
+fn paint_figures(ui: &Ui, room: Rect, point: &PointView, site: &Site, scale: f32) {
+    let (colours, notation) = (palette(ui), &site.facts.notation);
+    let shown_sale = point
+        .unpaid
+        .last()
+        .filter(|_| point.state == PointState::Idle && point.terms.is_none());
+    let (money, volume, grade) = match shown_sale {
+        Some(sale) => (
+            Some(sale.figures.money),
+            Some(sale.figures.volume),
+            sale.grade_name.clone(),
+        ),
+        None => (point.money, point.volume, grade_and_price(point, site)),
+    };
+    let tenths = Decimals::new(1);
+    let money_text = money.map(|it| notation.money(it)).or_else(|| {
+        let estimate = volume?
+            .cost_at(point.price?)
+            .rounded_down(notation.money_decimals);
+        Some(format!("≈{}", notation.money(estimate)))
+    });
+    let volume_text = volume.map(|it| notation.volume(it)).or_else(|| {
+        Some(format!(
+            "≈{}",
+            money?
+                .buys_at(point.price?)
+                .rounded_down(tenths)
+                .text(tenths)
+        ))
+    });
+
+    let (money_room, rest) = room.split_top_bottom_at_fraction(0.52);
+    let (volume_room, grade_room) = rest.split_top_bottom_at_fraction(0.5);
+    let figure = |room: Rect, text: Option<String>, unit: &str, size: f32, colour| {
+        let unit =
+            Text::new(unit)
+                .size(11.0 * scale)
+                .muted()
+                .paint_line(ui, room, Align2::LEFT_CENTER);
+        let colour = if text.is_some() {
+            colour
+        } else {
+            colours.muted
+        };
+        paint_figure(
+            ui,
+            room.with_min_x(unit.right() + GAP / 2.0),
+            text.as_deref().unwrap_or("–"),
+            size * scale,
+            colour,
+        );
+    };
+    figure(
+        money_room,
+        money_text,
+        &notation.currency,
+        32.0,
+        colours.text,
+    );
+    figure(
+        volume_room,
+        volume_text,
+        notation.unit.symbol(),
+        14.0,
+        colours.text,
+    );
+    Text::new(grade)
+        .size(12.0 * scale)
+        .muted()
+        .paint_line(ui, grade_room, Align2::RIGHT_CENTER);
+}
+
+/// In the footer if that is free; else a thin bar above it.
+fn paint_limit(ui: &Ui, body: Rect, footer: Rect, point: &PointView, site: &Site, scale: f32) {
+    let Some(terms) = point.terms else { return };
+    let colours = palette(ui);
+    let mut track =
+        Rect::from_min_size(body.left_bottom() - vec2(0.0, 2.0), vec2(body.width(), 3.0));
+    if point.unpaid.is_empty() {
+        let words = terms.limit.map_or("Fill up".into(), |it| {
+            format!("Up to {}", site.facts.notation.limit(it))
+        });
+        track = footer
+            .with_min_y(footer.bottom() - 12.0 * scale)
+            .with_max_y(footer.bottom() - 4.0 * scale);
+        let room = footer.with_max_y(if terms.limit.is_some() {
+            track.top() - 4.0
+        } else {
+            track.bottom()
+        });
+        Text::new(words)
+            .size(SMALL * scale)
+            .muted()
+            .paint_line(ui, room, Align2::LEFT_BOTTOM);
+    }
+    if let Some(permille) = point.progress_permille {
+        ui.painter()
+            .rect_filled(track, RADIUS, colours.neutral.fill);
+        let done = track.with_max_x(track.left() + track.width() * permille as f32 / 1000.0);
+        ui.painter().rect_filled(done, RADIUS, colours.good.ink);
+    }
+}
+
+fn unpaid_buttons(ui: &Ui, footer: Rect, point: &PointView, scene: &mut Scene, scale: f32) {
+    // More than fit, which only sales made without the console can cause, are in the side panel.
+    let count = point
+        .unpaid
+        .len()
+        .min((footer.width() / (TARGET + GAP)) as usize);
+    let step = (footer.width() + GAP / 2.0) / count as f32;
+    for (index, sale) in point.unpaid.iter().take(count).enumerate() {
+        let left = footer.left() + step * index as f32;
+        let money = scene.snapshot.site.facts.notation.money(sale.figures.money);
+        let button = Button::new(if count == 1 {
+            format!("Pay {money}")
+        } else {
+            money.clone()
+        })
+        .name(format!(
+            "Pay {money} on pump {}, sale {}",
+            point.number, sale.id
+        ))
+        .filled(palette(ui).owed)
+        .text_size(14.0 * scale);
+        if button.show_at(
+            ui,
+            footer.with_min_x(left).with_max_x(left + step - GAP / 2.0),
+        ) {
+            scene.intents.extend([
+                Intent::Select(point.number),
+                Intent::Open(Box::new(PayDialog::new(sale))),
+            ]);
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! The built program, run as a user or a till would run it. Only loopback and pseudo-terminals.
+#![cfg(test)]
+
+mod commands;
+mod program;
+mod selling;
