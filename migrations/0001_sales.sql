@@ -49,6 +49,7 @@ CREATE TABLE authorizations (
     volume_limit INTEGER,
     grade        INTEGER,
     level        INTEGER NOT NULL,
+    was_calling  INTEGER NOT NULL,
     taken        INTEGER NOT NULL DEFAULT 0,
     halt         TEXT,
     closed_at    INTEGER,

@@ -11,8 +11,7 @@ use crate::domain::{Hose, Notation, PointNumber, Port, Volume};
 use crate::runtime::{fresh_seed, serve_tcp, spawn};
 use crate::sim::{Action, Clock, SimulatedLoop, Simulator, Start};
 
-const USAGE: &str =
-    "Type lift POINT [HOSE [VOLUME]], hang POINT, unplug POINT, plug POINT, off POINT or on POINT.";
+const USAGE: &str = "Type lift POINT [HOSE [VOLUME]], hang POINT, unplug POINT, plug POINT, off POINT, on POINT, manual POINT or auto POINT.";
 
 #[derive(clap::Args)]
 #[command(after_help = USAGE)]
@@ -94,6 +93,9 @@ fn read_action(line: &str, notation: &Notation) -> Result<(PointNumber, Action),
             notation.read_volume(volume).map_err(|it| it.to_string())?,
         )?,
         ("hang", []) => Action::HangUp,
+        ("manual" | "auto", []) => Action::ManualMode {
+            on: verb == "manual",
+        },
         ("plug" | "unplug", []) => Action::Cable {
             plugged: verb == "plug",
         },

@@ -56,6 +56,8 @@ pub(crate) struct Authorization {
     pub terms: Terms,
     pub operator: String,
     pub opened_at: Timestamp,
+    /// It was given to a customer who had lifted the nozzle already.
+    pub was_calling: bool,
     /// The pump has been seen to act on it.
     pub taken: bool,
     pub halt: Option<Halt>,

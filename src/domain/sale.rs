@@ -36,6 +36,11 @@ impl Figures {
         self.volume.is_zero() && self.money.is_zero()
     }
 
+    /// `newer`, unless it is absent or empty and there is an `older`.
+    pub fn last_delivered(newer: Option<Self>, older: Option<Self>) -> Option<Self> {
+        newer.filter(|it| !it.is_empty()).or(older).or(newer)
+    }
+
     /// Hose and price are left out: an idle pump may show its next ones beside the last amounts.
     pub fn same_amounts(&self, other: &Self) -> bool {
         (self.volume, self.money) == (other.volume, other.money)
@@ -98,7 +103,7 @@ impl SaleFlag {
     pub fn words(self) -> &'static str {
         match self {
             Self::MoneyMismatch => "the money does not match volume times price",
-            Self::MeterMismatch => "the meter moved less than the sale",
+            Self::MeterMismatch => "the meter does not agree with the sale",
             Self::WrongPrice => "the pump did not use the current price",
             Self::OverLimit => "the pump went over the limit",
             Self::WrongGrade => "the hose was not one that was authorised",

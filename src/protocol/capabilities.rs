@@ -8,6 +8,8 @@ pub(crate) struct Capabilities {
     pub live_figures: bool,
     pub meters: bool,
     pub second_level: bool,
+    /// It works out the price of a mixture from the prices that it is given.
+    pub derives_prices: bool,
     pub money_limit: Span<Money>,
     pub volume_limit: Span<Volume>,
     pub price: Span<Price>,
@@ -34,6 +36,11 @@ impl<Kind: Copy + Ord> Span<Amount<Kind>> {
 
     pub fn holds_exactly(&self, amount: Amount<Kind>) -> bool {
         self.digits_rounded_down(amount).is_some() && amount.rounded_down(self.decimals) == amount
+    }
+
+    pub fn exact_digits(&self, amount: Amount<Kind>) -> Option<u64> {
+        self.digits_rounded_down(amount)
+            .filter(|_| self.holds_exactly(amount))
     }
 
     /// `None` if the amount is too small or too large for the field.
@@ -78,6 +85,13 @@ impl Service {
             label,
             argument: None,
             changes_pump: false,
+        }
+    }
+
+    pub const fn changing(name: &'static str, label: &'static str) -> Self {
+        Self {
+            changes_pump: true,
+            ..Self::reading(name, label)
         }
     }
 

@@ -79,6 +79,14 @@ impl<P> Turn<'_, P> {
             .extend(std::iter::from_fn(|| self.host.next_request()));
         self.inbox.iter().any(Request::is_stop)
     }
+
+    /// The last look before a release: a stop or a new price may have come while it was prepared.
+    pub fn is_overtaken(&mut self) -> bool {
+        let number = self.duty.config.number;
+        let reprices =
+            |it: &Request| matches!(it, Request::Point(point, Task::Prices(_)) if *point == number);
+        self.stop_is_waiting() || self.inbox.iter().any(reprices)
+    }
 }
 
 /// Releases may hold up the polls for this many times the usual time for chores.

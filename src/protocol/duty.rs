@@ -1,6 +1,6 @@
 //! What a master owes one point, whatever the protocol: its order, stop, prices and hand-over.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
 use super::presence::Presence;
@@ -8,10 +8,14 @@ use super::{
     Answer, Evidence, HosePrice, Order, Progress, PumpState, Reading, Recollection, Report,
     ServiceCall, Task,
 };
-use crate::domain::{Figures, Hose, Level, Meter, PointConfig, Price};
+use crate::domain::{AuthorizationId, Figures, Hose, Level, Meter, PointConfig, Price, Volume};
 
 /// How often an exchange is made before it counts as failed: once, and five retries.
 pub(super) const TRIES: u32 = 6;
+/// How often an idle pump is read, in case its prices or meters were changed at the pump.
+pub(super) const AUDIT_INTERVAL: Duration = Duration::from_secs(600);
+pub(super) const WRONG_NOZZLE: &str =
+    "The lifted nozzle is not the one that is authorised. Have it hung up.";
 const MOST_WAITING_SERVICES: usize = 8;
 const NO_ANSWER: &str = "The pump does not answer. Check its power and its cable.";
 
@@ -20,6 +24,18 @@ pub(super) struct StopWish {
     /// It has gone out, and the next status will tell whether it worked.
     pub sent: bool,
     pub failures: u32,
+}
+
+/// What a pump at rest has told.
+#[derive(Default)]
+pub(super) struct Findings {
+    pub figures: Option<Figures>,
+    /// `None` if they come in a reading of their own; empty if they cannot be had.
+    pub meters: Option<Vec<Meter>>,
+    pub pump_error: Option<String>,
+    pub memo: Option<String>,
+    /// The pump delivered without the console, so this concludes no order.
+    pub made_alone: bool,
 }
 
 pub(super) struct Duty {
@@ -32,6 +48,8 @@ pub(super) struct Duty {
     pub sent: Option<Order>,
     /// The pump has acted on `sent`.
     pub taken: bool,
+    /// Failed attempts at `waiting`.
+    pub release_failures: u32,
     pub stop: Option<StopWish>,
     pub all_stopped: bool,
     pub resume_wanted: bool,
@@ -47,11 +65,13 @@ pub(super) struct Duty {
     /// The station has a reading and has not committed it yet.
     pub unsettled: bool,
     pub last_figures: Option<Figures>,
+    pub last_meters: BTreeMap<Hose, Volume>,
     pub services: VecDeque<ServiceCall>,
     /// No chore is done before this time, so that a failing one cannot starve other points.
     pub resting_until: Duration,
     pub outbox: Vec<Report>,
     state: Option<PumpState>,
+    told_held: Option<AuthorizationId>,
 }
 
 impl Duty {
@@ -74,10 +94,13 @@ impl Duty {
             evidence: Evidence::default(),
             unsettled: false,
             last_figures: None,
+            last_meters: BTreeMap::new(),
             services: VecDeque::new(),
             resting_until: Duration::ZERO,
             outbox: Vec::new(),
             state: None,
+            told_held: None,
+            release_failures: 0,
         }
     }
 
@@ -98,7 +121,7 @@ impl Duty {
             Task::Begin(recollection) => self.begin(recollection),
             Task::Prices(prices) => self.set_prices(prices),
             Task::Authorize(order) => {
-                self.waiting = Some(order);
+                (self.waiting, self.release_failures) = (Some(order), 0);
                 self.resting_until = Duration::ZERO;
                 if self.all_stopped {
                     self.end_waiting(Progress::Withdrawn);
@@ -121,7 +144,9 @@ impl Duty {
 
     fn begin(&mut self, recollection: Recollection) {
         self.begun = true;
-        self.last_figures = recollection.last_figures;
+        (self.last_figures, self.last_meters) =
+            (recollection.last_figures, recollection.last_meters);
+        self.repriced = recollection.repriced;
         (self.sent, self.taken) = (recollection.order, recollection.order_taken);
     }
 
@@ -227,15 +252,37 @@ impl Duty {
         }
     }
 
-    fn confirm_stop(&mut self) {
+    pub fn confirm_stop(&mut self) {
         self.stop = None;
         self.report(Report::StopConfirmed);
     }
 
-    /// The order, if nothing stands in its way: the last sale is stored and the prices are right.
+    /// The order, if the last sale is stored and no stop is under way.
+    pub fn order_unblocked(&self) -> Option<&Order> {
+        let blocked = self.reading_due || self.unsettled || self.stop.is_some();
+        self.waiting.as_ref().filter(|_| !blocked)
+    }
+
+    /// The order, if the pump also has its prices.
     pub fn order_ready(&self) -> Option<&Order> {
-        let held = self.reading_due || self.unsettled || self.prices_due || self.stop.is_some();
-        self.waiting.as_ref().filter(|_| !held)
+        self.order_unblocked().filter(|_| !self.prices_due)
+    }
+
+    /// Says, once, that the order waits for nothing but the customer.
+    pub fn hold_for_nozzle(&mut self) {
+        let id = self.order_unblocked().map(|order| order.id);
+        if let Some(id) = id.filter(|_| self.told_held != id) {
+            self.told_held = Some(id);
+            self.report(Report::Order(id, Progress::Held));
+        }
+    }
+
+    /// Counts a failed attempt at the waiting order, and refuses it after the last.
+    pub fn fail_release(&mut self, reason: &str) {
+        self.release_failures += 1;
+        if self.release_failures >= TRIES {
+            self.refuse_waiting(reason);
+        }
     }
 
     /// Call before the releasing byte is written: the line may fail in the middle of it.
@@ -278,24 +325,39 @@ impl Duty {
     }
 
     /// Gives the station what the pump at rest shows. The point is held until it is settled.
-    pub fn hand_over(
-        &mut self,
-        figures: Option<Figures>,
-        meters: Vec<Meter>,
-        pump_error: Option<String>,
-    ) {
+    pub fn hand_over(&mut self, findings: Findings) {
+        let meters_follow = findings.meters.is_none();
         let reading = Reading {
-            concludes: self.sent.take().map(|order| order.id),
-            figures,
-            meters,
+            concludes: self
+                .sent
+                .take_if(|_| !findings.made_alone)
+                .map(|order| order.id),
+            figures: findings.figures,
+            meters: findings.meters.unwrap_or_default(),
             evidence: std::mem::take(&mut self.evidence),
-            pump_error,
-            asked_for: std::mem::take(&mut self.meters_wanted),
+            pump_error: findings.pump_error,
+            asked_for: self.meters_wanted && !meters_follow,
+            memo: findings.memo,
         };
-        self.last_figures = figures.or(self.last_figures);
-        (self.reading_due, self.unsettled) = (false, true);
-        (self.taken, self.repriced) = (false, false);
+        self.last_figures = Figures::last_delivered(findings.figures, self.last_figures);
+        self.last_meters
+            .extend(reading.meters.iter().map(|it| (it.hose, it.volume.value)));
+        self.meters_wanted &= meters_follow;
+        (self.reading_due, self.unsettled) = (meters_follow || self.sent.is_some(), true);
+        (self.taken, self.repriced) = (self.taken && self.sent.is_some(), false);
         self.report(Report::Reading(reading));
+    }
+
+    /// The hose whose price this is, for a pump that does not say which one delivered.
+    pub fn guess_hose(&mut self, price: Price) -> Hose {
+        self.evidence.hose_guessed = true;
+        let allowed = self
+            .sent
+            .as_ref()
+            .map_or_else(|| self.config.hoses_of(None), |it| it.hoses.clone());
+        let mut priced = self.prices.iter().filter(|it| allowed.contains(&it.hose));
+        let by_price = priced.find(|it| it.price == price).map(|it| it.hose);
+        by_price.or(allowed.first().copied()).unwrap_or(Hose(1))
     }
 
     /// The pump has every price that it can sell at. `failure` tells of hoses that it lacks.
@@ -313,9 +375,16 @@ impl Duty {
         self.report(Report::Prices { held, failure });
     }
 
-    pub fn answer(&mut self, call: &ServiceCall, answer: Answer) {
+    fn answer(&mut self, call: &ServiceCall, answer: Answer) {
         let ticket = call.ticket;
         self.report(Report::Service { ticket, answer });
+    }
+
+    /// Answers the call at the front, unless the pump's going offline has done so already.
+    pub fn finish_service(&mut self, answer: Answer) {
+        if let Some(call) = self.services.pop_front() {
+            self.answer(&call, answer);
+        }
     }
 
     fn fail_services(&mut self, reason: &str) {

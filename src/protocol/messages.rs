@@ -1,5 +1,7 @@
 //! What passes between the station and a master. Nothing here belongs to one protocol.
 
+use std::collections::BTreeMap;
+
 use super::Capabilities;
 use crate::domain::{
     AuthorizationId, Figures, Hose, Level, Limit, Meter, Money, PointNumber, Price, Volume,
@@ -43,10 +45,13 @@ pub(crate) struct Recollection {
     /// The master's last [`Report::Memo`].
     pub memo: Option<String>,
     pub last_figures: Option<Figures>,
+    pub last_meters: BTreeMap<Hose, Volume>,
     /// An order that may have reached the pump. It is concluded, never sent.
     pub order: Option<Order>,
     /// The pump was seen to take that order.
     pub order_taken: bool,
+    /// A price has changed since that order was given.
+    pub repriced: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -144,6 +149,8 @@ impl PumpState {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Progress {
+    /// The pump takes an order only with its nozzle lifted; until then the master keeps it.
+    Held,
     /// The pump has acted on the order. Only a [`Reading`] ends it now.
     Taken,
     /// Taken back before any fuel, to be sent again with new prices.
@@ -167,6 +174,8 @@ pub(crate) struct Reading {
     pub pump_error: Option<String>,
     /// This answers [`Task::ReadMeters`].
     pub asked_for: bool,
+    /// A [`Report::Memo`] that must be committed with this reading or not at all.
+    pub memo: Option<String>,
 }
 
 /// What the master saw since the previous reading.
@@ -176,4 +185,8 @@ pub(crate) struct Evidence {
     pub announced: bool,
     /// Its running figures moved.
     pub saw_flow: bool,
+    /// The protocol itself tells a new delivery from a repeated one, and this one is new.
+    pub certain: bool,
+    /// The pump did not say which hose delivered, so the meters may know better.
+    pub hose_guessed: bool,
 }

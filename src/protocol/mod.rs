@@ -6,9 +6,12 @@
 mod capabilities;
 mod driver;
 mod duty;
+mod fields;
 mod messages;
 mod presence;
+mod pumalan;
 mod registry;
+mod tokheim;
 mod two_wire;
 
 pub(crate) use capabilities::{Capabilities, Service, Span};

@@ -1,11 +1,11 @@
 //! The list of protocols, and the checks of a site that need it.
 
-use super::{Capabilities, Decoder, Master, two_wire};
+use super::{Capabilities, Decoder, Master, pumalan, tokheim, two_wire};
 use crate::domain::site_file::{self, Fault, Fields, loop_place, point_place, repeats};
 use crate::domain::{LoopConfig, PointConfig, PointNumber, Site, list_in_words};
 use crate::line::SerialSettings;
 
-const PROTOCOLS: &[&Protocol] = &[&two_wire::PROTOCOL];
+const PROTOCOLS: &[&Protocol] = &[&two_wire::PROTOCOL, &tokheim::PROTOCOL, &pumalan::PROTOCOL];
 
 pub(crate) struct Protocol {
     pub name: &'static str,

@@ -29,6 +29,10 @@ pub(crate) struct Dispenser {
     pub meters: BTreeMap<Hose, (Volume, Money)>,
     pub(super) money_decimals: Decimals,
     pub(super) volume_decimals: Decimals,
+    /// Its switch is set to sell without the console, where the make has such a switch.
+    pub manual: bool,
+    /// Its memory does not last through the next power cut.
+    pub forgetful: bool,
     /// An error that the pump has to report, in its protocol's own numbers.
     pub error_code: Option<u8>,
     ceiling: Ceiling,
@@ -54,6 +58,8 @@ impl Dispenser {
             meters: BTreeMap::new(),
             money_decimals: point.format.money_decimals,
             volume_decimals: point.format.volume_decimals.unwrap_or(Decimals::new(3)),
+            manual: false,
+            forgetful: false,
             error_code: None,
             ceiling: Ceiling {
                 money: Money::ZERO,
@@ -87,6 +93,16 @@ impl Dispenser {
     pub(super) fn begin_sale(&mut self, hose: Hose, level: Level, price: Price, ceiling: Ceiling) {
         self.sale = Some(empty_sale(hose, level, price));
         (self.ceiling, self.flow_time) = (ceiling, Duration::ZERO);
+    }
+
+    pub(super) fn move_ceiling(&mut self, ceiling: Ceiling) {
+        self.ceiling = ceiling;
+    }
+
+    /// Ends the sale as [`Self::end_sale`] does, and leaves it on the display even if it is empty.
+    pub(super) fn end_sale_on_display(&mut self) -> bool {
+        self.last_sale = self.display();
+        self.end_sale()
     }
 
     pub(super) fn at_ceiling(&self) -> bool {

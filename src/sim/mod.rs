@@ -8,8 +8,10 @@ mod customer;
 mod dispenser;
 #[cfg(test)]
 mod faults;
+mod pumalan;
 mod pump_loop;
 mod simulator;
+mod tokheim;
 mod two_wire;
 
 use std::time::Duration;
@@ -50,4 +52,4 @@ struct Make {
     build: fn(&str, &PointConfig, &mut Dispenser) -> Box<dyn Electronics>,
 }
 
-const MAKES: &[Make] = &[two_wire::MAKE];
+const MAKES: &[Make] = &[two_wire::MAKE, tokheim::MAKE, pumalan::MAKE];

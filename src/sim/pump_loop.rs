@@ -27,6 +27,10 @@ pub(crate) enum Action {
     Power {
         on: bool,
     },
+    /// Only some makes have this switch.
+    ManualMode {
+        on: bool,
+    },
 }
 
 impl Action {
@@ -166,6 +170,7 @@ impl SimulatedLoop {
                 (pump.dispenser.nozzle, pump.dispenser.thirst) = (Some(hose), thirst);
             }
             Action::HangUp => {}
+            Action::ManualMode { on } => pump.dispenser.manual = on,
             Action::Cable { plugged } => pump.plugged = plugged,
             Action::Power { on } => {
                 if pump.powered && !on {

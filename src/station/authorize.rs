@@ -84,9 +84,13 @@ impl Station {
                 Some(Limit::Volume(fit(number, it, "volume", &can.volume_limit)?))
             }
         };
-        let terms = Terms { limit, ..asked };
-        let authorization =
-            self.commit(operator, |change| change.open_authorization(number, terms))?;
+        let (terms, calling) = (
+            Terms { limit, ..asked },
+            point.state() == PointState::Calling,
+        );
+        let authorization = self.commit(operator, |change| {
+            change.open_authorization(number, terms, calling)
+        })?;
 
         let point = self.point_mut(number)?;
         point.authorization = Some(authorization);

@@ -49,7 +49,11 @@ impl Station {
         let Figures {
             hose, level, price, ..
         } = *sale;
-        let Some(grade) = point.config.grade_on(hose) else {
+        let Some(grade) = point
+            .config
+            .grade_on(hose)
+            .filter(|_| !point.capabilities.derives_prices)
+        else {
             return true;
         };
         let when_authorized = |authorization: &Authorization| {

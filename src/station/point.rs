@@ -65,6 +65,7 @@ pub(super) enum Unwritten {
     Reading(Reading),
     /// An order that ended without reaching the pump.
     Ended(AuthorizationId, Outcome),
+    Memo(String),
 }
 
 pub(super) struct Point {
@@ -75,6 +76,8 @@ pub(super) struct Point {
     pub authorization: Option<Authorization>,
     /// The authorisation is from before a restart, and may never have been sent.
     pub recovering: bool,
+    /// The master keeps the order until the nozzle is lifted.
+    pub held: bool,
     pub stop: Option<UnconfirmedStop>,
     pub resuming: bool,
     /// The terms of an authorisation that was stopped before any fuel, while the same customer
@@ -103,6 +106,7 @@ impl Point {
             pump: None,
             authorization: None,
             recovering: false,
+            held: false,
             stop: None,
             resuming: false,
             resumable: None,
@@ -125,6 +129,7 @@ impl Point {
         match &self.pump {
             None => PointState::Connecting,
             Some(pump) if pump.is_at_rest() && sale_open => PointState::Finishing,
+            Some(pump) if pump.is_at_rest() && self.held => PointState::Authorized,
             Some(PumpState::Offline) => PointState::Offline,
             Some(PumpState::Idle) => PointState::Idle,
             Some(PumpState::Calling(_)) => PointState::Calling,
@@ -141,7 +146,9 @@ impl Point {
             Some(Halt::Cancel) if self.stop.is_some() => Some(Pending::Cancel),
             _ if self.stop.is_some() => Some(Pending::Stop),
             _ if self.resuming => Some(Pending::Resume),
-            None if authorization.is_some_and(|it| !it.taken) => Some(Pending::Authorize),
+            None if authorization.is_some_and(|it| !it.taken && !self.held) => {
+                Some(Pending::Authorize)
+            }
             _ => None,
         }
     }

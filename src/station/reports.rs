@@ -44,8 +44,7 @@ impl Station {
             }
             Report::Prices { held, failure } => self.note_prices(number, held, failure),
             Report::Capabilities(capabilities) => point.capabilities = capabilities,
-            // It is written with the reading that follows it.
-            Report::Memo(memo) => point.memory.memo = Some(memo),
+            Report::Memo(memo) => self.write_down(number, Unwritten::Memo(memo)),
             Report::Notice(message) => self.alert(Some(number), message),
             Report::Service { ticket, answer } => {
                 if let Some(name) = point.service_calls.remove(&ticket) {
@@ -123,6 +122,11 @@ impl Station {
             return;
         };
         match progress {
+            Progress::Held => self
+                .points
+                .get_mut(&number)
+                .into_iter()
+                .for_each(|it| it.held = true),
             Progress::Taken | Progress::Recalled => {
                 authorization.taken = progress == Progress::Taken;
                 self.save_state(CONSOLE, None);

@@ -10,7 +10,7 @@ use crate::domain::{
     Tender, list_in_words,
 };
 use crate::protocol::{PumpState, Reading, Task};
-use crate::store::{MeterChange, Outcome};
+use crate::store::{MeterChange, Outcome, PointMemory};
 
 /// An authorisation that a restart kept from its pump is sent afterwards only while the same
 /// customer can be assumed to be waiting.
@@ -33,6 +33,7 @@ impl Station {
         {
             let written = match next {
                 Unwritten::Reading(reading) => self.settle_reading(number, &reading),
+                Unwritten::Memo(memo) => self.keep_memo(number, memo),
                 Unwritten::Ended(id, outcome) => self.end_unsent(number, id, outcome),
             };
             match (written, self.points.get_mut(&number)) {
@@ -40,6 +41,16 @@ impl Station {
                 _ => return,
             };
         }
+    }
+
+    fn keep_memo(&mut self, number: PointNumber, memo: String) -> Result<(), Refusal> {
+        let memory = PointMemory {
+            memo: Some(memo),
+            ..self.point(number)?.memory.clone()
+        };
+        self.commit(CONSOLE, |change| change.remember(number, &memory))?;
+        self.point_mut(number)?.memory = memory;
+        Ok(())
     }
 
     fn end_unsent(
@@ -128,7 +139,9 @@ impl Station {
             .duration_since(authorization.opened_at)
             .unsigned_abs();
         let unused = !authorization.taken && authorization.halt.is_none();
-        point.recovering && unused && age < RESEND_WITHIN
+        let customer_left =
+            authorization.was_calling && !matches!(point.pump, Some(PumpState::Calling(_)));
+        point.recovering && unused && !customer_left && age < RESEND_WITHIN
     }
 
     fn draft_sale(
@@ -142,7 +155,7 @@ impl Station {
         let grade = point.config.grade_on(figures.hose);
         let meter = reading.meters.iter().find(|it| it.hose == figures.hose);
         let mut flags = self.flags_of(point, &figures, authorization);
-        flags.extend(verdict.meter_short.then_some(SaleFlag::MeterMismatch));
+        flags.extend(verdict.meter_disagrees.then_some(SaleFlag::MeterMismatch));
         flags.extend(reading.pump_error.is_some().then_some(SaleFlag::PumpError));
         Some(Sale {
             id: SaleId(0),
@@ -242,6 +255,7 @@ impl Station {
 impl Point {
     fn end_authorization(&mut self, outcome: Outcome) {
         let ended = self.authorization.take();
+        self.held = false;
         let nozzle_out = matches!(self.pump, Some(PumpState::Calling(_)));
         let paused =
             |it: &Authorization| outcome == Outcome::Withdrawn && it.halt == Some(Halt::Stop);

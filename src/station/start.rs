@@ -122,6 +122,15 @@ impl Station {
             let recollection = Recollection {
                 memo: point.memory.memo.clone(),
                 last_figures: point.memory.figures,
+                last_meters: point
+                    .memory
+                    .hoses
+                    .iter()
+                    .map(|(hose, it)| (*hose, it.volume))
+                    .collect(),
+                repriced: authorization.is_some_and(|it| {
+                    self.store.prices_at(it.opened_at).ok().as_ref() != Some(&self.prices)
+                }),
                 order: point.order(),
                 order_taken: authorization.is_some_and(|it| it.taken),
             };

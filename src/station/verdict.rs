@@ -10,8 +10,8 @@ use crate::store::{HoseMemory, MeterChange, PointMemory};
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Verdict {
     pub sale: Option<Figures>,
-    /// The meter has not shown all of that sale.
-    pub meter_short: bool,
+    /// The meter has not shown all of that sale, or suggests that the display is an old one.
+    pub meter_disagrees: bool,
     pub changes: Vec<MeterChange>,
     /// What to remember once this is committed.
     pub memory: PointMemory,
@@ -67,6 +67,8 @@ fn is_new(delivery: &Figures, memory: &PointMemory, reading: &Reading) -> bool {
     let Evidence {
         announced,
         saw_flow,
+        certain,
+        ..
     } = reading.evidence;
     let (ordered, observed) = (reading.concludes.is_some(), announced || saw_flow);
     let differs = memory
@@ -74,6 +76,7 @@ fn is_new(delivery: &Figures, memory: &PointMemory, reading: &Reading) -> bool {
         .is_none_or(|last| !last.same_amounts(delivery));
     let meter = reading.meters.iter().find(|it| it.hose == delivery.hose);
     match witness(memory.hoses.get(&delivery.hose), meter, delivery) {
+        _ if certain => true,
         Witness::MovedExactly => true,
         // An unchanged display beside moved meters is unexplained fuel, not a sale to charge.
         Witness::MovedMore => differs || ordered || observed,
@@ -92,17 +95,42 @@ fn is_new(delivery: &Figures, memory: &PointMemory, reading: &Reading) -> bool {
     }
 }
 
+fn on_the_hose_that_moved(delivery: Figures, memory: &PointMemory, reading: &Reading) -> Figures {
+    let with = |wanted| {
+        let testifies =
+            |it: &&Meter| witness(memory.hoses.get(&it.hose), Some(it), &delivery) == wanted;
+        let meters = reading.meters.iter().filter(testifies);
+        // The master's own guess, if its meter agrees.
+        meters
+            .map(|it| it.hose)
+            .min_by_key(|hose| *hose != delivery.hose)
+    };
+    let moved = with(Witness::MovedExactly).or_else(|| with(Witness::MovedMore));
+    let hose = moved
+        .filter(|_| reading.evidence.hose_guessed)
+        .unwrap_or(delivery.hose);
+    Figures { hose, ..delivery }
+}
+
 pub(super) fn judge(before: &PointMemory, reading: &Reading) -> Verdict {
-    let sale = reading
+    let figures = reading
         .figures
-        .filter(|it| !it.is_empty() && is_new(it, before, reading));
+        .map(|it| on_the_hose_that_moved(it, before, reading));
+    let sale = figures.filter(|it| !it.is_empty() && is_new(it, before, reading));
+    let repeated = |it: &Figures| before.figures.is_some_and(|last| last.same_amounts(it));
+    let meter = |it: &Figures| reading.meters.iter().find(|meter| meter.hose == it.hose);
+    let outrun =
+        |it: &Figures| witness(before.hoses.get(&it.hose), meter(it), it) == Witness::MovedMore;
     let mut verdict = Verdict {
         sale,
-        meter_short: false,
+        meter_disagrees: sale
+            .is_some_and(|it| repeated(&it) && outrun(&it) && !reading.evidence.certain),
         changes: Vec::new(),
         memory: before.clone(),
     };
-    verdict.memory.figures = reading.figures.or(before.figures);
+    // A pump may show an empty sale for a while, and then the one before it again.
+    verdict.memory.figures = Figures::last_delivered(figures, before.figures);
+    verdict.memory.memo = reading.memo.clone().or(verdict.memory.memo);
     if let Some((sale, hose)) =
         sale.and_then(|it| Some((it, verdict.memory.hoses.get_mut(&it.hose)?)))
     {
@@ -143,7 +171,7 @@ impl Verdict {
                 if moved > owed + step {
                     change.unexplained = moved - owed;
                 } else if owed > moved + step && !caught_up {
-                    self.meter_short |= sale.is_some();
+                    self.meter_disagrees |= sale.is_some();
                     after.unwitnessed_volume = owed - moved;
                     after.unwitnessed_money =
                         match meter.money.zip(before.money).map(|(it, was)| it.since(was)) {
@@ -172,10 +200,12 @@ mod tests {
     const NOTHING_SEEN: Evidence = Evidence {
         announced: false,
         saw_flow: false,
+        certain: false,
+        hose_guessed: false,
     };
     const ANNOUNCED: Evidence = Evidence {
         announced: true,
-        saw_flow: false,
+        ..NOTHING_SEEN
     };
 
     /// A pump at 2.00 a litre that shows a delivery and a meter, both in hundredths of a litre.
@@ -198,6 +228,7 @@ mod tests {
             evidence,
             pump_error: None,
             asked_for: false,
+            memo: None,
         }
     }
 
@@ -257,6 +288,15 @@ mod tests {
             ];
             assert_eq!(after_meeting(&readings), [(true, 0), (false, 0), (true, 0)]);
         }
+    }
+
+    #[test]
+    fn a_sale_that_is_shown_again_after_an_empty_one_is_not_new() {
+        let readings = [
+            reading(0, Some(50_000), true, NOTHING_SEEN),
+            reading(1000, Some(50_000), true, NOTHING_SEEN),
+        ];
+        assert_eq!(after_meeting(&readings), [(false, 0), (false, 0)]);
     }
 
     #[test]

@@ -19,7 +19,7 @@ pub(crate) enum Outcome {
 
 impl Store {
     pub fn open_authorizations(&self) -> Stored<Vec<Authorization>> {
-        let sql = "SELECT id, point, money_limit, volume_limit, grade, level, operator, opened_at, taken, halt
+        let sql = "SELECT id, point, money_limit, volume_limit, grade, level, operator, opened_at, taken, halt, was_calling
                    FROM authorizations WHERE closed_at IS NULL";
         all_rows(&self.connection, sql, [], |row| {
             let money = row.get::<_, Option<_>>(2)?.map(Limit::Money);
@@ -36,22 +36,28 @@ impl Store {
                 opened_at: row.get::<_, Millis>(7)?.0,
                 taken: row.get(8)?,
                 halt: row.get(9)?,
+                was_calling: row.get(10)?,
             })
         })
     }
 }
 
 impl Change<'_> {
-    pub fn open_authorization(&self, point: PointNumber, terms: Terms) -> Stored<Authorization> {
+    pub fn open_authorization(
+        &self,
+        point: PointNumber,
+        terms: Terms,
+        was_calling: bool,
+    ) -> Stored<Authorization> {
         let (money, volume) = match terms.limit {
             Some(Limit::Money(money)) => (Some(money), None),
             Some(Limit::Volume(volume)) => (None, Some(volume)),
             None => (None, None),
         };
         self.run(
-            "INSERT INTO authorizations (point, opened_at, operator, money_limit, volume_limit, grade, level)
-             VALUES (?, ?, ?, ?, ?, ?, ?)",
-            params![point, Millis(self.at), self.operator, money, volume, terms.grade, terms.level],
+            "INSERT INTO authorizations (point, opened_at, operator, money_limit, volume_limit, grade, level, was_calling)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            params![point, Millis(self.at), self.operator, money, volume, terms.grade, terms.level, was_calling],
         )?;
         Ok(Authorization {
             id: AuthorizationId(self.connection.last_insert_rowid()),
@@ -59,6 +65,7 @@ impl Change<'_> {
             terms,
             operator: self.operator.into(),
             opened_at: self.at,
+            was_calling,
             taken: false,
             halt: None,
         })

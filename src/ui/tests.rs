@@ -307,6 +307,43 @@ fn the_service_panel_shows_an_answer_in_words() {
 }
 
 #[test]
+fn a_pump_with_no_running_figures_no_resume_and_no_meter_says_so() {
+    let point = json!({"number": 1, "address": 1, "grades": [2], "simulate": "standard"});
+    let rig = Rig::ready(&site_with(
+        json!({"protocol": "pumalan", "points": [point]}),
+    ));
+    let mut window = Window::open(rig, 1024.0, 768.0);
+    window.rig().lift(ONE, 1, "10");
+    window.wait(2);
+    window.tap("Authorise pump 1");
+    window.wait(3);
+    assert!(
+        window.shows("This pump gives no running figures") && window.shows("A stop ends the sale")
+    );
+    window.tap("Totals");
+    assert!(window.shows("no meter"));
+}
+
+#[test]
+fn a_service_command_that_changes_the_pump_asks_first() {
+    let point = json!({"number": 1, "address": 1, "grades": [1, 2]});
+    let rig = Rig::ready(&site_with(
+        json!({"protocol": "pumalan", "points": [point]}),
+    ));
+    let mut window = Window::open(rig, 1024.0, 768.0);
+    for label in ["Service…", "Set a parameter", "Key 7", "Space", "Key 3"] {
+        window.tap(label);
+    }
+    assert!(window.shows("This changes the pump"));
+    window.tap("Send");
+    window.wait(1);
+    assert_eq!(
+        window.rig().service(ONE, "parameter", "7"),
+        ["Parameter 7: 3"]
+    );
+}
+
+#[test]
 fn the_simulator_panel_lifts_a_nozzle_and_pulls_a_cable() {
     let mut window = Window::usual();
     window.tap("Simulator");

@@ -65,6 +65,32 @@ fn a_shift_from_nozzle_lift_to_export_over_a_pseudo_terminal_with_a_kill_in_the_
     );
 }
 
+#[cfg(unix)]
+#[test]
+fn tokheim_and_pumalan_each_make_a_sale_over_a_pseudo_terminal() {
+    let place = Workplace::new();
+    place.write_site(&[("tokheim", "./first"), ("pumalan", "./second")]);
+    let mut pumps = place.pumps();
+    pumps.expect(json!({"loop": "L2"}));
+    let mut console = place.console();
+    for point in [1, 2] {
+        console.expect(state(point, "idle"));
+        console.tell(json!({"cmd": "authorize", "point": point, "limit": {"volume": "1.5"}}));
+        console.expect(state(point, "authorized"));
+        pumps.tell(format!("lift {point} 2"));
+    }
+    for point in [1, 2] {
+        let sale = json!({"point": point, "grade": 2, "price": "1.389", "volume": "1.500", "money": "2.08"});
+        console.expect(json!({"event": "sale", "sale": sale}));
+    }
+    console.tell(json!({"cmd": "service", "point": 2, "name": "version"}));
+    let answer = console.expect(json!({"event": "service", "point": 2, "name": "version"}));
+    assert_eq!(
+        answer["fields"][0],
+        json!({"name": "Device", "value": "multi-product head"})
+    );
+}
+
 #[test]
 fn a_sale_is_made_through_a_tcp_converter() {
     let place = Workplace::new();

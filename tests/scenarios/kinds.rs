@@ -1,8 +1,9 @@
-//! Every kind of pump that the conformance suite runs against.
+//! Sites for the scenarios, and every kind of pump that the conformance suite runs against.
 
 use serde_json::{Value, json};
 
-use super::rig::site_with;
+use super::amount;
+use crate::domain::Price;
 
 pub struct Kind {
     pub protocol: &'static str,
@@ -12,33 +13,95 @@ pub struct Kind {
     pub hoses: usize,
 }
 
-const fn two_wire(simulate: &'static str, format: &'static str) -> Kind {
+const fn kind(
+    protocol: &'static str,
+    simulate: &'static str,
+    hoses: usize,
+    format: &'static str,
+) -> Kind {
     Kind {
-        protocol: "two-wire",
+        protocol,
         simulate,
         format,
-        hoses: 2,
+        hoses,
     }
 }
 
+#[rustfmt::skip]
 pub const KINDS: &[Kind] = &[
-    two_wire("modern", "{}"),
-    two_wire("blender", r#"{"money_digits": 5, "live": "volume"}"#),
-    two_wire("modular", "{}"),
-    two_wire("classic", "{}"),
-    two_wire("china", r#"{"family": "china"}"#),
+    kind("two-wire", "modern", 2, "{}"),
+    kind("two-wire", "blender", 2, r#"{"money_digits": 5, "live": "volume"}"#),
+    kind("two-wire", "modular", 2, "{}"),
+    kind("two-wire", "classic", 2, "{}"),
+    kind("two-wire", "china", 2, r#"{"family": "china"}"#),
+    kind("tokheim", "tcs", 2, "{}"),
+    kind("tokheim", "island", 2, "{}"),
+    kind("tokheim", "electronic_blender", 2, "{}"),
+    kind("tokheim", "variable_blender", 2, r#"{"blends": [100, 25]}"#),
+    kind("tokheim", "taiwan", 2, r#"{"taiwan": true}"#),
+    kind("tokheim", "mmd", 2, "{}"),
+    kind("tokheim", "162", 2, "{}"),
+    kind("tokheim", "262", 1, "{}"),
+    kind("tokheim", "euro", 1, "{}"),
+    kind("tokheim", "uk_blender", 2, "{}"),
+    kind("tokheim", "mechanical", 1, "{}"),
+    kind("pumalan", "multi", 2, "{}"),
+    kind("pumalan", "standard", 1, "{}"),
+    kind("pumalan", "extended", 1, r#"{"credit_mode": "legacy"}"#),
+    kind("pumalan", "counting", 1, r#"{"credit_mode": "prepaid"}"#),
+    kind("pumalan", "mixer", 1, "{}"),
 ];
 
 impl Kind {
     /// Points 1 and 2. The last hose of each sells grade 2, and any other grade 1.
     pub fn site(&self) -> Value {
-        let format: Value = serde_json::from_str(self.format).unwrap();
-        let grades = &[1, 2][2 - self.hoses..];
-        let point = |number| json!({"number": number, "address": number, "grades": grades, "simulate": self.simulate, "format": format});
-        site_with(json!({"protocol": self.protocol, "points": [point(1), point(2)]}))
+        let point = (
+            self.simulate,
+            serde_json::from_str::<Value>(self.format).unwrap(),
+        );
+        loop_of(
+            self.protocol,
+            &[1, 2][2 - self.hoses..],
+            &[point.clone(), point],
+        )
+    }
+
+    /// What it sells at when it is given this price: a mixer adds its oil.
+    pub fn price(&self, given: &str) -> Price {
+        amount(given) + amount(if self.is_mixer() { "0.060" } else { "0" })
+    }
+
+    /// It takes money limits in steps of 10.00 only.
+    pub fn is_mixer(&self) -> bool {
+        self.simulate == "mixer"
     }
 
     pub fn diesel_hose(&self) -> u8 {
         self.hoses as u8
     }
+}
+
+/// A site whose one loop has these keys.
+pub fn site_with(mut config: Value) -> Value {
+    config["name"] = "A".into();
+    config["port"] = "sim".into();
+    json!({
+        "name": "Harbour Road",
+        "currency": { "code": "EUR", "decimals": 2 },
+        "volume_unit": "litre",
+        "time_zone": "Europe/Rome",
+        "grades": [
+            { "id": 1, "name": "Unleaded", "price": "1.459" },
+            { "id": 2, "name": "Diesel", "price": "1.389" },
+        ],
+        "loops": [config],
+    })
+}
+
+/// A site with one loop, whose points are these kinds and formats, numbered from 1.
+pub fn loop_of(protocol: &str, grades: &[u8], points: &[(&str, Value)]) -> Value {
+    let point = |(number, (kind, format)): (u8, &(&str, Value))| json!({"number": number, "address": number, "grades": grades, "simulate": kind, "format": format});
+    site_with(
+        json!({"protocol": protocol, "points": (1..).zip(points).map(point).collect::<Vec<_>>()}),
+    )
 }

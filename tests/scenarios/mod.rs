@@ -1,20 +1,23 @@
 //! The real masters, station and SQLite against simulated pumps, on virtual time and one thread.
 
 mod conformance;
-pub(crate) mod kinds;
+mod kinds;
+mod pumalan;
 mod reports;
 mod rig;
 mod site_files;
 mod station_rules;
+mod tokheim;
 mod two_wire;
 
 use std::path::Path;
 
 use proptest::test_runner::{Config, RngSeed};
 
-pub(crate) use rig::{ONE, Rig, TWO, site_with};
+pub(crate) use kinds::site_with;
+pub(crate) use rig::{ONE, Rig, TWO};
 
-use crate::domain::{Amount, Decimals, Notation, VolumeUnit};
+use crate::domain::{Amount, Decimals, Limit, Notation, Terms, VolumeUnit};
 use crate::line::parse_trace_line;
 
 /// The same cases on every run, so that a failure can be repeated.
@@ -43,6 +46,20 @@ pub(crate) fn amount<Kind: Copy>(text: &str) -> Amount<Kind> {
         text.replace('.', "").parse().unwrap(),
         Decimals::new(places as i8),
     )
+}
+
+fn money_limit(money: &str) -> Terms {
+    Terms {
+        limit: Some(Limit::Money(amount(money))),
+        ..Terms::default()
+    }
+}
+
+fn volume_limit(volume: &str) -> Terms {
+    Terms {
+        limit: Some(Limit::Volume(amount(volume))),
+        ..Terms::default()
+    }
 }
 
 pub(crate) fn bytes(hex: &str) -> Vec<u8> {

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use jiff::Timestamp;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::amount;
 use crate::domain::{Figures, GradeId, Hose, Level, PointNumber, Sale, Site, Tender, Terms};
@@ -99,23 +99,6 @@ pub(crate) struct Rig {
     mailbox: SharedMailbox,
     console: Option<Console>,
     data: tempfile::TempDir,
-}
-
-/// A site whose one loop has these keys.
-pub fn site_with(mut config: Value) -> Value {
-    config["name"] = "A".into();
-    config["port"] = "sim".into();
-    json!({
-        "name": "Harbour Road",
-        "currency": { "code": "EUR", "decimals": 2 },
-        "volume_unit": "litre",
-        "time_zone": "Europe/Rome",
-        "grades": [
-            { "id": 1, "name": "Unleaded", "price": "1.459" },
-            { "id": 2, "name": "Diesel", "price": "1.389" },
-        ],
-        "loops": [config],
-    })
 }
 
 impl Rig {
@@ -223,6 +206,10 @@ impl Rig {
     pub fn crash_after(&mut self, steps: u64) {
         let at = self.steps() + steps;
         self.mailbox.lock().unwrap().crash_at = Some(at);
+    }
+
+    pub fn has_crash_ahead(&self) -> bool {
+        self.mailbox.lock().unwrap().crash_at.is_some()
     }
 
     /// Puts a request before the master in the middle of whatever it is doing at that time.
@@ -444,6 +431,43 @@ impl Rig {
             );
             assert_eq!(pump.dispenser.breaches, [""; 0]);
         }
+    }
+
+    /// The answer to a service command, a field to a line; or the one line that says why not.
+    pub fn service(&mut self, point: PointNumber, name: &str, argument: &str) -> Vec<String> {
+        if let Err(refusal) = self.command(Command::Service {
+            point,
+            name: name.into(),
+            argument: argument.into(),
+        }) {
+            return vec![refusal.to_string()];
+        }
+        self.run_until("an answer", |rig| !rig.view(point).service_pending);
+        match self.view(point).last_service.unwrap().1 {
+            Ok(fields) => fields
+                .iter()
+                .map(|(name, value)| format!("{name}: {value}"))
+                .collect(),
+            Err(reason) => vec![reason],
+        }
+    }
+
+    /// How often the master has sent these bytes in a row since [`Self::take_sent`].
+    pub fn times_sent(&self, bytes: &[u8]) -> usize {
+        let sent: Vec<u8> = self
+            .pumps
+            .state()
+            .faults
+            .sent
+            .iter()
+            .map(|it| it.1)
+            .collect();
+        sent.windows(bytes.len()).filter(|it| *it == bytes).count()
+    }
+
+    #[track_caller]
+    pub fn assert_sent(&self, bytes: &[u8]) {
+        assert!(self.times_sent(bytes) > 0, "never sent: {bytes:02X?}");
     }
 
     /// What the master has sent since this was last asked.

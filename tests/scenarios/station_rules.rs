@@ -143,6 +143,22 @@ fn an_authorisation_that_never_left_lapses_after_a_long_outage() {
 }
 
 #[test]
+fn an_authorisation_is_not_sent_after_a_restart_to_a_pump_whose_customer_has_left() {
+    let mut rig = Rig::usual();
+    rig.lift(ONE, 1, "10");
+    rig.await_state(ONE, PointState::Calling);
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.crash();
+    rig.hang_up(ONE);
+    rig.start();
+    rig.settle();
+    assert_eq!(
+        (rig.view(ONE).state, rig.view(ONE).terms),
+        (PointState::Idle, None)
+    );
+}
+
+#[test]
 fn a_stop_that_never_left_is_sent_after_the_restart() {
     let mut rig = Rig::usual();
     rig.lift(ONE, 1, "50");

@@ -4,46 +4,27 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::rig::{ONE, TWO, site_with};
-use super::{Rig, amount, bytes};
-use crate::domain::{GradeId, Hose, Level, Limit, PointNumber, SaleFlag, Terms};
-use crate::protocol::Request;
+use super::kinds::{loop_of, site_with};
+use super::rig::{ONE, TWO};
+use super::{Rig, amount, bytes, money_limit, volume_limit};
+use crate::domain::{GradeId, Hose, Level, PointNumber, SaleFlag, Terms};
+use crate::line::Line;
+use crate::protocol::{HosePrice, Request, Task};
 use crate::sim::{Action, Leg};
 use crate::station::{Command, Event, PointState, PriceStanding, Refusal};
 
 const WORD: Duration = Duration::from_micros(1900);
 
 fn site_of(points: &[(&str, Value)]) -> Value {
-    let point = |(number, (kind, format)): (u8, &(&str, Value))| json!({"number": number, "address": number, "grades": [1, 2], "simulate": kind, "format": format});
-    let points: Vec<_> = (1..).zip(points).map(point).collect();
-    site_with(json!({"protocol": "two-wire", "points": points}))
+    loop_of("two-wire", &[1, 2], points)
 }
 
 fn rig_of(kind: &str, format: Value) -> Rig {
     Rig::ready(&site_of(&[(kind, format)]))
 }
 
-fn limited(limit: Limit) -> Terms {
-    Terms {
-        limit: Some(limit),
-        ..Terms::default()
-    }
-}
-
 fn words(sent: &[(Duration, u8)]) -> Vec<u8> {
     sent.iter().map(|it| it.1).collect()
-}
-
-#[track_caller]
-fn assert_sent(rig: &mut Rig, expected: &str) {
-    let (sent, expected) = (words(&rig.take_sent()), bytes(expected));
-    let mut busy: Vec<_> = sent.clone();
-    busy.dedup();
-    assert!(
-        sent.windows(expected.len()).any(|it| it == expected),
-        "{}",
-        crate::line::hex(&busy)
-    );
 }
 
 /// The pumps hear these words in place of those that follow `mark`.
@@ -85,11 +66,10 @@ fn a_station_whose_displays_drop_a_zero_gets_the_sequence_of_note_5() {
     site["grades"][0]["price"] = "11300".into();
     site["grades"][1]["price"] = "14300".into();
     let mut rig = Rig::ready(&site);
-    rig.sell(ONE, 2, "50", limited(Limit::Money(amount("429000"))));
-    assert_sent(
-        &mut rig,
+    rig.sell(ONE, 2, "50", money_limit("429000"));
+    rig.assert_sent(&bytes(
         "01 21 FF E5 F2 F8 E0 E0 E9 E2 E4 E0 FB E8 F0 01 11 01",
-    );
+    ));
     let sale = rig.sales()[0].figures;
     assert_eq!(
         (sale.price, sale.volume, sale.money),
@@ -181,7 +161,7 @@ fn a_lost_error_status_after_a_damaged_preset_does_not_lose_the_limit() {
             (Leg::FromPump, [0x01]) if !std::mem::replace(&mut hidden, true) => words.clear(),
             _ => {}
         });
-    rig.sell(ONE, 1, "50", limited(Limit::Money(amount("5.00"))));
+    rig.sell(ONE, 1, "50", money_limit("5.00"));
     assert_eq!(rig.sales()[0].figures.money, amount("5.00"));
     rig.assert_books_agree();
 }
@@ -195,7 +175,7 @@ fn a_lost_authorize_word_is_sent_again_with_its_preset() {
             words.clear();
         }
     });
-    rig.sell(ONE, 1, "50", limited(Limit::Money(amount("5.00"))));
+    rig.sell(ONE, 1, "50", money_limit("5.00"));
     assert_eq!(rig.sales()[0].figures.money, amount("5.00"));
     rig.assert_books_agree();
 }
@@ -223,8 +203,7 @@ fn a_preset_that_is_always_refused_never_becomes_a_fill_up() {
         .faults
         .tamper(|leg, sent| sent.retain(|it| leg != Leg::ToPumps || *it != 0xF2));
     rig.lift(ONE, 1, "50");
-    rig.authorize(ONE, limited(Limit::Money(amount("5.00"))))
-        .unwrap();
+    rig.authorize(ONE, money_limit("5.00")).unwrap();
     rig.settle();
     let sent = words(&rig.take_sent());
     assert_eq!(sent.iter().filter(|it| **it == 0xF2).count(), 6);
@@ -238,7 +217,7 @@ fn a_pump_that_runs_past_its_limit_is_stopped() {
     let mut rig = rig_of("modern", json!({}));
     // Two damaged words that cancel in the check turn 5.00 into 50.00.
     replace_after(&mut rig, 0xF8, "E0 E0 E0 E5 E0 E0");
-    rig.sell(ONE, 1, "50", limited(Limit::Money(amount("5.00"))));
+    rig.sell(ONE, 1, "50", money_limit("5.00"));
     let sale = &rig.sales()[0];
     assert!(sale.figures.money < amount("5.20"));
     assert_eq!(sale.flags, [SaleFlag::OverLimit]);
@@ -263,7 +242,7 @@ fn a_pump_whose_sale_cannot_be_read_is_held_until_it_can() {
     rig.pumps
         .state()
         .faults
-        .tamper(|_, words| words.truncate(20));
+        .tamper(|_, words| words.truncate(if words.len() == 33 { 20 } else { usize::MAX }));
     rig.sell(ONE, 2, "10", Terms::default());
     rig.assert_alert("last sale cannot be read");
     assert_eq!(
@@ -286,8 +265,8 @@ fn each_decimal_family_of_note_8_sells_what_its_display_shows() {
         let format = json!({"family": family, "money_decimals": money, "volume_decimals": volume, "money_digits": digits});
         println!("{format}");
         let mut rig = rig_of("modern", format);
-        rig.sell(ONE, 1, "50", limited(Limit::Money(amount("12"))));
-        rig.sell(ONE, 2, "50", limited(Limit::Volume(amount("7.7"))));
+        rig.sell(ONE, 1, "50", money_limit("12"));
+        rig.sell(ONE, 2, "50", volume_limit("7.7"));
         rig.assert_books_agree();
         let sales = rig.sales();
         assert_eq!(
@@ -301,24 +280,22 @@ fn each_decimal_family_of_note_8_sells_what_its_display_shows() {
 #[test]
 fn a_five_digit_pump_takes_five_digit_limits_and_says_so() {
     let mut rig = rig_of("classic", json!({}));
-    let refusal = rig
-        .authorize(ONE, limited(Limit::Money(amount("1000"))))
-        .unwrap_err();
+    let refusal = rig.authorize(ONE, money_limit("1000")).unwrap_err();
     assert_eq!(
         refusal.to_string(),
         "Pump 1 cannot hold that limit. It takes money from 0.10 to 999.99 in steps of 0.01."
     );
-    rig.sell(ONE, 1, "50", limited(Limit::Money(amount("20"))));
-    assert_sent(&mut rig, "FF E6 F2 F8 E0 E0 E0 E2 E0 FB E4 F0");
+    rig.sell(ONE, 1, "50", money_limit("20"));
+    rig.assert_sent(&bytes("FF E6 F2 F8 E0 E0 E0 E2 E0 FB E4 F0"));
 }
 
 #[test]
 fn a_volume_limit_for_any_grade_uses_the_range_form_or_is_refused() {
-    let terms = limited(Limit::Volume(amount("10")));
+    let terms = volume_limit("10");
     let mut rig = rig_of("modern", json!({}));
     rig.authorize(ONE, terms).unwrap();
     rig.await_state(ONE, PointState::Authorized);
-    assert_sent(&mut rig, "FF E2 F1 F4 F6 E3 E0 F8 E0 E0 E0 E1 E0 FB ED F0");
+    rig.assert_sent(&bytes("FF E2 F1 F4 F6 E3 E0 F8 E0 E0 E0 E1 E0 FB ED F0"));
 
     let mut rig = rig_of("classic", json!({}));
     rig.authorize(ONE, terms).unwrap();
@@ -340,7 +317,7 @@ fn the_second_level_is_used_when_asked_for_and_only_then() {
     );
     rig.set_price(1, Level::Two, "1.509").unwrap();
     rig.sell(ONE, 1, "2", credit);
-    assert_sent(&mut rig, "21 FF EC F5 FB E5 F0 01 11");
+    rig.assert_sent(&bytes("21 FF EC F5 FB E5 F0 01 11"));
     rig.restart();
     rig.sell(ONE, 1, "2", Terms::default());
     let sold: Vec<_> = rig
@@ -373,6 +350,143 @@ fn a_price_that_does_not_read_back_fails_and_the_pump_does_not_sell() {
 }
 
 #[test]
+fn a_price_changed_at_the_pump_is_not_sold() {
+    for lifts_first in [true, false] {
+        let mut rig = rig_of("modern", json!({}));
+        rig.dispenser(ONE, |it| {
+            it.prices.insert((Hose(1), Level::One), amount("0.100"))
+        });
+        if !lifts_first {
+            rig.authorize(ONE, Terms::default()).unwrap();
+            rig.await_state(ONE, PointState::Authorized);
+        }
+        rig.lift(ONE, 1, "2");
+        rig.run_seconds(2);
+        assert_eq!(rig.authorize(ONE, Terms::default()).is_ok(), lifts_first);
+        rig.await_fuel(ONE);
+        assert_eq!(rig.display(ONE).price, amount("1.459"));
+    }
+}
+
+#[test]
+fn a_price_changed_during_a_slow_preset_or_an_outage_reaches_the_sale() {
+    let mut rig = rig_of("classic", json!({}));
+    rig.authorize(ONE, money_limit("5.00")).unwrap();
+    rig.await_state(ONE, PointState::Authorized);
+    rig.act(ONE, Action::Cable { plugged: false });
+    rig.set_price(1, Level::One, "1.600").unwrap();
+    rig.restart();
+    rig.act(ONE, Action::Cable { plugged: true });
+    rig.settle();
+    rig.lift(ONE, 1, "50");
+    rig.await_fuel(ONE);
+    rig.finish_delivery(ONE);
+    assert_eq!(
+        (rig.sales()[0].figures.price, rig.sales()[0].figures.money),
+        (amount("1.600"), amount("5.00"))
+    );
+
+    rig.lift(ONE, 1, "50");
+    rig.settle();
+    rig.authorize(ONE, money_limit("5.00")).unwrap();
+    let prices = vec![HosePrice {
+        hose: Hose(1),
+        level: Level::One,
+        price: amount("1.700"),
+    }];
+    rig.request_at(
+        rig.time() + Duration::from_millis(600),
+        Request::Point(ONE, Task::Prices(prices)),
+    );
+    rig.await_fuel(ONE);
+    assert_eq!(rig.display(ONE).price, amount("1.700"));
+}
+
+#[test]
+fn a_pump_that_gives_an_old_sale_while_calling_is_read_once_its_nozzle_is_in() {
+    let mut rig = rig_of("china", json!({"family": "china"}));
+    rig.sell(ONE, 1, "10", Terms::default());
+    let (mut calling, mut old_sale) = (false, None);
+    rig.pumps
+        .state()
+        .faults
+        .tamper(move |leg, words| match (leg, words.len()) {
+            (Leg::FromPump, 1) => calling = words[0] == 0x71,
+            (Leg::FromPump, 33) if calling => words.clone_from(old_sale.as_ref().unwrap()),
+            (Leg::FromPump, 33) => old_sale = Some(words.clone()),
+            _ => {}
+        });
+    rig.must(Command::ReadTotals(ONE));
+    rig.settle();
+    rig.lift(ONE, 1, "25");
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.run_seconds(60);
+    rig.lift(ONE, 1, "25");
+    rig.settle();
+    rig.assert_alert("only with the nozzle in");
+    rig.hang_up(ONE);
+    rig.settle();
+    rig.assert_books_agree();
+}
+
+#[test]
+fn a_cancelled_preset_does_not_cut_the_next_fill_up_short() {
+    let mut rig = rig_of("modular", json!({}));
+    rig.lift(ONE, 1, "0");
+    rig.authorize(ONE, money_limit("5.00")).unwrap();
+    rig.settle();
+    rig.must(Command::Cancel(ONE));
+    rig.settle();
+    rig.dispenser(ONE, |it| it.thirst = amount("10"));
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.await_fuel(ONE);
+    rig.finish_delivery(ONE);
+    assert_eq!(rig.sales()[0].figures.volume, amount("10"));
+}
+
+#[test]
+fn one_damaged_running_figure_does_not_let_a_resume_drop_the_limit() {
+    let mut rig = rig_of("blender", json!({}));
+    let mut damaged = false;
+    rig.pumps.state().faults.tamper(move |leg, words| {
+        if leg == Leg::FromPump && words.len() == 6 && !std::mem::replace(&mut damaged, true) {
+            words[1] = 0xE3;
+        }
+    });
+    rig.lift(ONE, 1, "0");
+    rig.authorize(ONE, money_limit("5.00")).unwrap();
+    rig.settle();
+    rig.must(Command::Stop(ONE));
+    rig.settle();
+    rig.must(Command::Resume(ONE));
+    rig.settle();
+    rig.assert_alert("resuming would drop the limit");
+}
+
+#[test]
+fn a_sale_on_a_pump_first_met_while_busy_is_stored() {
+    let mut rig = Rig::switched_off(&site_of(&[("china", json!({"family": "china"}))]));
+    rig.lift(ONE, 1, "10");
+    rig.pumps.write(&[0x11]).unwrap();
+    rig.run_seconds(2);
+    rig.start();
+    rig.finish_delivery(ONE);
+    assert_eq!(rig.sales().len(), 1);
+    rig.assert_books_agree();
+}
+
+#[test]
+fn a_pump_that_has_been_offline_is_asked_for_its_digits_again() {
+    let mut rig = rig_of("modern", json!({}));
+    rig.act(ONE, Action::Power { on: false });
+    rig.await_state(ONE, PointState::Offline);
+    rig.act(ONE, Action::Power { on: true });
+    rig.take_sent();
+    rig.settle();
+    rig.assert_sent(&bytes("FF E9 FE EE E0 E0 FB E1 F0"));
+}
+
+#[test]
 fn a_price_changed_at_the_pump_is_put_back() {
     let mut rig = rig_of("modern", json!({}));
     rig.dispenser(ONE, |it| {
@@ -397,19 +511,6 @@ fn an_error_in_a_sale_is_put_into_words_and_code_43_is_followed_up() {
 
 #[test]
 fn each_special_function_answers_in_words_or_says_that_it_is_absent() {
-    let ask = |rig: &mut Rig, name: &str, argument: &str| {
-        rig.must(Command::Service {
-            point: ONE,
-            name: name.into(),
-            argument: argument.into(),
-        });
-        rig.run_until("an answer", |rig| !rig.view(ONE).service_pending);
-        let answer = rig.view(ONE).last_service.unwrap().1;
-        answer.map_or_else(
-            |reason| reason,
-            |fields| format!("{}: {}", fields[0].0, fields[0].1),
-        )
-    };
     let blender = &mut rig_of("blender", json!({}));
     blender.dispenser(ONE, |it| {
         it.meters.insert(Hose(1), (amount("1234.567"), amount("1")))
@@ -433,11 +534,15 @@ fn each_special_function_answers_in_words_or_says_that_it_is_absent() {
         ("errors", "", "Grade 1: none"),
         ("blend_changes", "", "Grade 1: 1 changes"),
     ] {
-        assert_eq!(ask(blender, name, argument), expected);
+        assert_eq!(blender.service(ONE, name, argument)[0], expected);
     }
-    let null_block = ask(&mut rig_of("modular", json!({})), "blend_ratios", "");
+    let null_block = rig_of("modular", json!({}))
+        .service(ONE, "blend_ratios", "")
+        .remove(0);
     assert_eq!(null_block, "The pump says that it does not have this.");
-    let silence = ask(&mut rig_of("classic", json!({})), "version", "");
+    let silence = rig_of("classic", json!({}))
+        .service(ONE, "version", "")
+        .remove(0);
     assert_eq!(
         silence,
         "The pump is of a kind that has no special functions."
@@ -500,8 +605,7 @@ fn sixteen_points_with_six_grades_sell_at_once() {
     let points = (1..=16).map(PointNumber);
     for point in points.clone() {
         rig.lift(point, 6, "50");
-        rig.authorize(point, limited(Limit::Money(amount("9.00"))))
-            .unwrap();
+        rig.authorize(point, money_limit("9.00")).unwrap();
     }
     rig.run_seconds(60);
     points.for_each(|point| rig.hang_up(point));

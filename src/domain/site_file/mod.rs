@@ -87,7 +87,7 @@ fn read_notation(site: &mut Fields) -> Notation {
     if let Some(mut fields) = currency.and_then(|it| Fields::of(it, "currency".into(), site.faults))
     {
         fields.require(&["code", "decimals"]);
-        notation.currency = fields.text("code").unwrap_or_default();
+        notation.currency = fields.text("code").unwrap_or_default().to_uppercase();
         notation.money_decimals = Decimals::new(fields.number("decimals", 0..=3).unwrap_or(2));
         fields.refuse_rest(&[]);
     }

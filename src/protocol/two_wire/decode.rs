@@ -5,10 +5,11 @@ use super::frame::{
     PresetKind, Reply, START, START_OF_REPLY, Status, Transaction, parse_live, parse_totals,
 };
 use super::service::label_of;
-use super::words::{Message, in_one_line, transaction_error};
+use super::words::{Message, transaction_error};
 use crate::domain::list_in_words;
 use crate::line::Direction;
 use crate::protocol::Decoder;
+use crate::protocol::fields::in_one_line;
 
 #[derive(Default)]
 pub(super) struct TwoWireDecoder;

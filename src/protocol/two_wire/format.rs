@@ -139,6 +139,7 @@ impl Format {
             live_figures: self.has_live_figures(),
             meters: true,
             second_level: true,
+            derives_prices: false,
             money_limit: self.money_preset(digits.unwrap_or(MoneyDigits::Six)),
             volume_limit: self.volume_preset().0,
             price: self.price_field(),

@@ -2,6 +2,7 @@
 
 use super::frame::Function;
 use crate::domain::{Decimals, Volume};
+use crate::protocol::fields;
 
 /// The code by which a pump says that function 410 has the real one.
 pub(super) const SEE_SPECIFIC_ERROR: u8 = 43;
@@ -135,9 +136,7 @@ impl Message<'_> {
             Function::BLEND_CHANGES => self.by_grade(4, |count| format!("{count} changes")),
             _ => None,
         };
-        let named = named.unwrap_or_else(|| vec![("Data", self.hex(0))]);
-        let owned = named.into_iter();
-        owned.map(|(name, value)| (name.into(), value)).collect()
+        fields::named(named.unwrap_or_else(|| vec![("Data", self.hex(0))]))
     }
 
     fn version(&self) -> Option<Named> {
@@ -241,12 +240,3 @@ impl Message<'_> {
 }
 
 type Named = Vec<(&'static str, String)>;
-
-/// "Nozzle: out; Selected grade: 3"
-pub(super) fn in_one_line(fields: &[(String, String)]) -> String {
-    let parts: Vec<_> = fields
-        .iter()
-        .map(|(name, value)| format!("{name}: {value}"))
-        .collect();
-    parts.join("; ")
-}

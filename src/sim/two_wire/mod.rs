@@ -90,10 +90,11 @@ impl TwoWirePump {
     }
 
     fn finish(&mut self, dispenser: &mut Dispenser) -> bool {
-        let cleared = dispenser.sale.filter(|_| !self.kind.shows_previous_sale);
-        dispenser.last_sale = cleared.unwrap_or(dispenser.last_sale);
         self.state = State::AtRest;
-        dispenser.end_sale()
+        match self.kind.shows_previous_sale {
+            true => dispenser.end_sale(),
+            false => dispenser.end_sale_on_display(),
+        }
     }
 
     fn stop(&mut self, dispenser: &mut Dispenser) {

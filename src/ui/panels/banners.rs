@@ -1,6 +1,6 @@
 //! Conditions that last and concern the whole site. No dialog covers them.
 
-use egui::{Align, Align2, Frame, Layout, Panel, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align, Align2, Frame, Layout, Panel, Ui, pos2, vec2};
 use egui_material_icons::MaterialIcon;
 use egui_material_icons::icons::{ICON_DANGEROUS, ICON_ERROR, ICON_LINK_OFF};
 
@@ -81,13 +81,11 @@ fn banner(
             24.0,
             colours.danger.ink,
         );
-        let place = Text::new(message).bold().paint(
+        Text::new(message).bold().paint_label(
             ui,
             room.with_min_x(room.left() + 36.0),
             Align2::LEFT_CENTER,
         );
-        let response = ui.interact(place, ui.unique_id().with(id), egui::Sense::hover());
-        response.widget_info(|| WidgetInfo::labeled(egui::accesskit::Role::Label, true, message));
         pressed
     });
     shown.inner

@@ -2,7 +2,7 @@
 //!
 //! That line has a place of its own, so that a message never moves a button under a finger.
 
-use egui::{Align, Align2, Layout, Ui, WidgetInfo, vec2};
+use egui::{Align, Align2, Layout, Ui, vec2};
 use egui_material_icons::icons::ICON_CLOSE;
 
 use super::{sales, simulator};
@@ -85,16 +85,14 @@ impl Bottom {
             (None, Some(alert)) => (alert.text(), colours.attention),
             (None, None) => return,
         };
-        let (id, place) = ui.allocate_space(vec2(ui.available_width(), TARGET));
-        let response = ui.interact(place, id, egui::Sense::hover());
-        response.widget_info(|| WidgetInfo::labeled(egui::accesskit::Role::Label, true, &message));
+        let (_, place) = ui.allocate_space(vec2(ui.available_width(), TARGET));
         ui.painter().rect_filled(place, RADIUS, tone.fill);
         let (room, close) = place.split_left_right_at_x(place.right() - TARGET);
         let text = Text::new(message)
             .size(SMALL + 1.0)
             .bold()
             .colour(tone.on_fill);
-        text.paint(ui, room.shrink2(vec2(PADDING, 2.0)), Align2::LEFT_CENTER);
+        text.paint_label(ui, room.shrink2(vec2(PADDING, 2.0)), Align2::LEFT_CENTER);
         let dismiss = Button::new("Dismiss")
             .icon(ICON_CLOSE)
             .icon_only()

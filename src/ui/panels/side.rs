@@ -69,6 +69,12 @@ fn actions(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
             action.perform(Some(point), scene);
         }
     }
+    if point.state == PointState::Fueling && !point.capabilities.resume {
+        Text::new("A stop ends the sale: this pump cannot resume.")
+            .size(SMALL)
+            .muted()
+            .paragraph(ui);
+    }
     // Why the button that the cashier looks for is not there.
     let obstacle = match (point.state, &point.authorize, &point.resume) {
         (PointState::Stopped, _, Err(refusal)) => refusal,

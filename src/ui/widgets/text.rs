@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use egui::text::{LayoutJob, TextWrapping};
-use egui::{Align2, Color32, Galley, Label, Pos2, Rect, Response, RichText, Ui};
+use egui::{Align2, Color32, Galley, Label, Pos2, Rect, Response, RichText, Sense, Ui, WidgetInfo};
 use egui_material_icons::MaterialIcon;
 
 use crate::ui::tokens::{self, BODY, palette};
@@ -90,9 +90,20 @@ impl Text {
     }
 
     /// Paints as many lines as fit into `room`, and returns the place that they took.
-    pub fn paint(self, ui: &Ui, room: Rect, align: Align2) -> Rect {
+    fn paint(self, ui: &Ui, room: Rect, align: Align2) -> Rect {
         let most_lines = ((room.height() / (self.size * 1.2)) as usize).max(1);
         self.paint_lines(ui, room, align, most_lines)
+    }
+
+    /// The same, for a message that a screen reader should find too.
+    pub fn paint_label(self, ui: &Ui, room: Rect, align: Align2) {
+        let text = self.text.clone();
+        let place = self.paint(ui, room, align);
+        let id = ui
+            .unique_id()
+            .with((&text, room.min.x as i32, room.min.y as i32));
+        let info = || WidgetInfo::labeled(egui::accesskit::Role::Label, true, &text);
+        ui.interact(place, id, Sense::hover()).widget_info(info);
     }
 
     pub fn paint_line(self, ui: &Ui, room: Rect, align: Align2) -> Rect {

@@ -54,7 +54,7 @@ pub fn tile(ui: &mut Ui, place: Rect, point: &PointView, scene: &mut Scene) {
         Text::new(message)
             .size(SMALL * scale)
             .muted()
-            .paint(ui, room, Align2::CENTER_CENTER);
+            .paint_label(ui, room, Align2::CENTER_CENTER);
     } else {
         paint_figures(ui, body, point, site, scale);
         paint_limit(ui, body, footer, point, site, scale);
@@ -162,7 +162,9 @@ fn message(point: &PointView, all_stopped: bool) -> Option<String> {
         PointState::Offline => "No answer".into(),
         PointState::Connecting => "Looking for the pump".into(),
         PointState::Error => point.error.clone()?,
-        PointState::Fueling if !point.capabilities.live_figures => {
+        PointState::Fueling | PointState::Stopped | PointState::Finishing
+            if !point.capabilities.live_figures =>
+        {
             "This pump gives no running figures".into()
         }
         _ if in_sale || point.terms.is_some() => return None,

@@ -5,12 +5,13 @@ use std::time::Duration;
 use super::super::format::MoneyDigits;
 use super::super::frame::Function;
 use super::super::service::request_for;
-use super::super::words::{Message, in_one_line};
+use super::super::words::Message;
 use super::Turn;
 use super::link::{Link, Special};
 use crate::domain::Hose;
 use crate::protocol::driver::Exchange;
 use crate::protocol::duty::TRIES;
+use crate::protocol::fields::in_one_line;
 use crate::protocol::{PumpState, Report};
 
 const NOZZLE_INTERVAL: Duration = Duration::from_secs(2);
@@ -28,7 +29,7 @@ enum Stage {
 #[derive(Debug, Default)]
 pub(super) struct Identity {
     stage: Stage,
-    /// What the pump said, in this run or an earlier one.
+    /// What came of asking the pump, in this run or an earlier one.
     pub asked_digits: Option<MoneyDigits>,
     silences: u32,
     /// Of the function now being asked, whether to identify the pump or for the service panel.
@@ -50,6 +51,11 @@ impl Identity {
 
     pub fn has_special_functions(&self) -> bool {
         self.stage == Stage::HasSpecialFunctions
+    }
+
+    /// A pump that has been offline may have been set up anew, or replaced.
+    pub fn ask_again(&mut self) {
+        self.go_to(Stage::AskVersion);
     }
 
     fn go_to(&mut self, stage: Stage) {
@@ -92,6 +98,11 @@ impl Link {
             pump.identity.go_to(if_absent);
         }
         if pump.identity.is_complete() {
+            // Pumps that cannot be asked are older than the six-digit mode.
+            if pump.known_digits().is_none() {
+                note_digits(turn, Some(MoneyDigits::Five));
+            }
+            let pump = &turn.pump;
             let capabilities = pump.format.capabilities(pump.known_digits());
             turn.duty.report(Report::Capabilities(capabilities));
         }
@@ -148,10 +159,7 @@ impl Link {
             },
         };
         turn.pump.identity.failures = 0;
-        // The call has been answered already if the pump went offline meanwhile.
-        if turn.duty.services.pop_front().is_some() {
-            turn.duty.answer(&call, answer);
-        }
+        turn.duty.finish_service(answer);
         Ok(())
     }
 }

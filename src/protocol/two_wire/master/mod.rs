@@ -104,7 +104,9 @@ impl Dialogue for Link {
             _ if !status.is_at_rest() => return None,
             _ if pump.preset_pending => Chore::ClearPreset,
             _ if !pump.identity.is_complete() => Chore::Identify,
-            _ if duty.reading_due && duty.unsettled => return None,
+            _ if duty.reading_due && (duty.unsettled || pump.reading.awaits_hang_up) => {
+                return None;
+            }
             _ if duty.reading_due => Chore::Read,
             _ if duty.prices_due => Chore::Prices,
             _ if duty.order_ready().is_some() => Chore::Release,

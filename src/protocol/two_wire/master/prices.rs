@@ -32,10 +32,7 @@ fn standing(pump: &Pump, wanted: &HosePrice) -> Standing {
     let mut totals = pump.totals.iter().flatten();
     match totals.find(|it| it.hose == wanted.hose) {
         None if pump.totals.is_some() => Standing::NoSuchHose,
-        Some(totals)
-            if field.holds_exactly(wanted.price)
-                && field.digits_rounded_down(wanted.price) == Some(totals.price(wanted.level)) =>
-        {
+        Some(totals) if field.exact_digits(wanted.price) == Some(totals.price(wanted.level)) => {
             Standing::Held
         }
         _ => Standing::Differs,
@@ -80,8 +77,7 @@ impl Link {
 
     fn send_price(&mut self, turn: &mut Turn, wanted: HosePrice) -> Exchange {
         let field = turn.pump.format.price_field();
-        let digits = field.digits_rounded_down(wanted.price);
-        let Some(digits) = digits.filter(|_| field.holds_exactly(wanted.price)) else {
+        let Some(digits) = field.exact_digits(wanted.price) else {
             let reason = format!(
                 "The pump can only show prices {}. Change the price.",
                 field.words()

@@ -26,14 +26,18 @@ pub(in super::super) struct Pump {
     pub identity: Identity,
     /// The pump may hold a preset that no delivery has used.
     pub preset_pending: bool,
+    /// A preset was cancelled while the nozzle was out, and the nozzle has not been in since.
+    pub preset_lingers: bool,
     /// The level at which a plain authorisation would sell, once this master has set it.
     pub level_set: Option<Level>,
     /// The last totals read, which also hold the pump's prices.
     pub totals: Option<Vec<GradeTotals>>,
+    pub totals_at: Duration,
+    /// The order before which the prices were last looked at.
+    pub prices_checked_for: Option<AuthorizationId>,
     pub reading: ReadingWork,
     pub price_work: PriceWork,
-    /// Failed attempts at one order.
-    pub release_failures: Option<(AuthorizationId, u32)>,
+
     pub nozzle: Nozzle,
     pub sale: SaleWatch,
     /// The last transaction carried the code that points to function 410.
@@ -58,6 +62,8 @@ pub(super) struct SaleWatch {
     pub display_cleared: bool,
     pub last_live: Option<u64>,
     pub live_misses: u32,
+    /// Running figures above zero in a row. They are unchecked, so one proves no fuel.
+    pub live_with_fuel: u32,
     pub stop_inspected: bool,
     pub failures: u32,
     pub resumed_at: Option<Duration>,
@@ -74,11 +80,14 @@ impl Pump {
             patience: PATIENCE,
             identity: Identity::default(),
             preset_pending: false,
+            preset_lingers: false,
+            totals_at: Duration::ZERO,
+            prices_checked_for: None,
             level_set: None,
             totals: None,
             reading: ReadingWork::default(),
             price_work: PriceWork::default(),
-            release_failures: None,
+
             nozzle: Nozzle::default(),
             sale: SaleWatch::default(),
             error_unexplained: false,
@@ -94,11 +103,7 @@ impl Pump {
     }
 
     pub(super) fn known_digits(&self) -> Option<MoneyDigits> {
-        // Pumps that cannot be asked are older than the six-digit mode.
-        let assumed = self.identity.is_complete().then_some(MoneyDigits::Five);
-        (self.format.stated_digits)
-            .or(self.identity.asked_digits)
-            .or(assumed)
+        self.format.stated_digits.or(self.identity.asked_digits)
     }
 
     pub(super) fn digits(&self) -> MoneyDigits {

@@ -5,16 +5,15 @@
 
 use std::time::Duration;
 
-use super::super::frame::{Command, GradeTotals, Transaction, parse_totals};
+use super::super::frame::{Command, GradeTotals, Status, Transaction, parse_totals};
 use super::super::words::{SEE_SPECIFIC_ERROR, transaction_error};
 use super::Turn;
 use super::link::Link;
 use super::pump::SaleWatch;
 use crate::domain::Figures;
 use crate::protocol::driver::Exchange;
-use crate::protocol::duty::TRIES;
+use crate::protocol::duty::{AUDIT_INTERVAL, Findings, TRIES};
 
-const AUDIT_INTERVAL: Duration = Duration::from_secs(600);
 const REST_AFTER_FAILURE: Duration = Duration::from_secs(2);
 
 #[derive(Default)]
@@ -27,6 +26,8 @@ pub(super) struct ReadingWork {
     transaction_agreed: bool,
     attempts: u32,
     failure_told: bool,
+    /// The pump gives an old sale for as long as its nozzle is out.
+    pub awaits_hang_up: bool,
 }
 
 impl ReadingWork {
@@ -52,6 +53,7 @@ impl Link {
     pub fn fetch_totals(&mut self, turn: &mut Turn) -> Exchange<Option<Vec<GradeTotals>>> {
         let totals = self.fetch_block(turn, Command::Totals, |words| parse_totals(words).ok())?;
         turn.pump.totals.clone_from(&totals);
+        turn.pump.totals_at = turn.now();
         Ok(totals)
     }
 
@@ -97,12 +99,36 @@ impl Link {
         if read.is_some() {
             (work.last_totals, work.last_totals_believed) = (read, agreed);
         }
+        if agreed && shows_old_sale(turn, &figures) {
+            turn.pump.reading.awaits_hang_up = true;
+            turn.pump.reading.start_again();
+            turn.duty.notice("The pump gives its last sale only with the nozzle in. Have it hung up for a moment.");
+            return Ok(());
+        }
         // The sale must not wait for ever on its witness.
-        if agreed || work.attempts >= 2 * TRIES {
+        if agreed || turn.pump.reading.attempts >= 2 * TRIES {
             hand_over(turn, &transaction, figures, agreed);
         }
         Ok(())
     }
+}
+
+/// Some pumps give the sale before the last while they call. The meters show it up.
+fn shows_old_sale(turn: &Turn, shown: &Figures) -> bool {
+    let (pump, duty) = (&turn.pump, &turn.duty);
+    let moved_otherwise = |totals: &GradeTotals| {
+        let (meter, before) = (
+            pump.format.meter(totals).volume,
+            duty.last_meters.get(&totals.hose),
+        );
+        before
+            .is_some_and(|before| meter.value != *before && !meter.moved_by(*before, shown.volume))
+    };
+    let is_repeat = duty
+        .last_figures
+        .is_some_and(|last| last.same_amounts(shown));
+    let after_sale = duty.sent.is_some() && pump.status == Some(Status::Call);
+    after_sale && is_repeat && pump.totals.iter().flatten().any(moved_otherwise)
 }
 
 /// The totals are as last read, or differ from the believed ones by just this sale.
@@ -142,6 +168,11 @@ fn hand_over(turn: &mut Turn, transaction: &Transaction, figures: Figures, with_
     pump.reading.start_again();
     pump.sale = SaleWatch::default();
     pump.next_audit = turn.wire.now() + AUDIT_INTERVAL;
-    duty.hand_over(Some(figures), meters, error.map(transaction_error));
+    duty.hand_over(Findings {
+        figures: Some(figures),
+        meters: Some(meters),
+        pump_error: error.map(transaction_error),
+        ..Findings::default()
+    });
     duty.prices_due |= super::prices::any_differs(pump, duty);
 }

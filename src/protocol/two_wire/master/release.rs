@@ -24,6 +24,7 @@ impl Link {
     pub fn clear_preset(&mut self, turn: &mut Turn) -> Exchange {
         self.tell(turn, Command::Stop)?;
         turn.pump.preset_pending = false;
+        turn.pump.preset_lingers = turn.pump.status == Some(Status::Call);
         Ok(())
     }
 
@@ -33,8 +34,7 @@ impl Link {
         let Some(order) = turn.duty.order_ready().cloned() else {
             return Ok(());
         };
-        let failures = turn.pump.release_failures.filter(|it| it.0 == order.id);
-        let failures = failures.map_or(0, |it| it.1);
+        let failures = turn.duty.release_failures;
         let plan = match plan(turn, &order, failures) {
             Ok(plan) => plan,
             Err(reason) => {
@@ -51,10 +51,13 @@ impl Link {
             match delivery {
                 Delivery::Accepted if !hung_up => turn.pump.level_set = Some(order.level),
                 Delivery::Interrupted => return Ok(()),
-                _ => return note_failure(turn, &order, failures, refusal_of(block)),
+                _ => {
+                    turn.duty.fail_release(refusal_of(block));
+                    return Ok(());
+                }
             }
         }
-        if turn.stop_is_waiting() || turn.duty.order_ready().is_none() {
+        if turn.is_overtaken() || turn.duty.order_ready().is_none() {
             return Ok(());
         }
         turn.duty.mark_sent();
@@ -62,7 +65,8 @@ impl Link {
         if self.stays_at_rest(turn)? {
             turn.duty.take_back();
             let reason = "The pump ignores the authorisation. Check that it is in console mode.";
-            return note_failure(turn, &order, failures, reason);
+            turn.duty.fail_release(reason);
+            return Ok(());
         }
         if let Some(notice) = plan.notice {
             turn.duty.notice(notice);
@@ -97,9 +101,8 @@ impl Link {
         }
         match status {
             Some(status) if status.takes_orders() => turn.duty.take_back(),
-            // Not heard; tried again in a moment.
-            Some(Status::Authorized) => turn.duty.resting_until = turn.now() + turn.pump.patience,
-            _ => turn.duty.repriced = false,
+            // The customer has begun; or the stop was not heard, and is sent again in a moment.
+            _ => turn.duty.resting_until = turn.now() + turn.pump.patience,
         }
         Ok(())
     }
@@ -153,14 +156,6 @@ impl Link {
     }
 }
 
-fn note_failure(turn: &mut Turn, order: &Order, failures: u32, reason: &str) -> Exchange {
-    turn.pump.release_failures = Some((order.id, failures + 1));
-    if failures + 1 >= TRIES {
-        turn.duty.refuse_waiting(reason);
-    }
-    Ok(())
-}
-
 fn refusal_of(block: &Block) -> &'static str {
     match block {
         Block::Preset(Preset {
@@ -191,6 +186,10 @@ fn plan(turn: &Turn, order: &Order, failures: u32) -> Result<Plan, String> {
     let format = &turn.pump.format;
     let level = needs_level(turn, order.level).then_some(order.level);
     let money = match order.limit {
+        // Application note 3: a plain authorisation would bring a cancelled preset back.
+        None if !order.restricted && turn.pump.preset_lingers => {
+            format.money_preset(turn.pump.digits()).most
+        }
         None if !order.restricted => {
             let block = level.map(Block::Level);
             return Ok(Plan {

@@ -15,7 +15,9 @@ use crate::protocol::{PumpState, Report};
 const ERRORS_BEFORE_FAULT: u32 = 3;
 /// A resumed pump is soon busy. One that only stays authorised has been hung up in between, and
 /// took the word for a new authorisation with no limit.
-const RESUME_TIME: Duration = Duration::from_secs(2);
+const RESUME_TIME: Duration = Duration::from_secs(1);
+/// Totals younger than this are trusted to hold the pump's prices.
+const FRESH_TOTALS: Duration = Duration::from_secs(2);
 
 impl Link {
     /// Polls, and takes in the answer.
@@ -51,28 +53,39 @@ impl Link {
     pub fn read_live(&mut self, turn: &mut Turn) -> Exchange {
         let pump = &turn.pump;
         let worth_asking = pump.format.has_live_figures() && pump.sale.live_misses < TRIES;
-        let Some(digits) = pump.known_digits().filter(|_| worth_asking) else {
+        if !worth_asking {
             return Ok(());
-        };
+        }
         let is_whole = |words: &[u8]| words.len() >= LIVE_WORDS;
         let raw = self.fetch(turn, Command::Live, is_whole, |it| parse_live(it).ok())?;
-        let sale = &mut turn.pump.sale;
         let Some(raw) = raw else {
             // A pump that has answered once is worth asking for the rest of the sale.
+            let sale = &mut turn.pump.sale;
             sale.live_misses += u32::from(sale.last_live.is_none());
             return Ok(());
         };
-        let (money, volume) = turn.pump.format.live(raw, digits);
+        let (money, volume) = turn.pump.format.live(raw, turn.pump.digits());
+        let sale = &mut turn.pump.sale;
         // During its lamp test a pump may still give the last sale's figure.
         let is_last_sale = turn.duty.last_figures.is_some_and(|last| {
             raw > 0 && (money == Some(last.money) || volume == Some(last.volume))
         });
         sale.display_cleared |= !is_last_sale;
         let changed = sale.last_live.replace(raw) != Some(raw);
-        if sale.display_cleared && changed {
-            let some_fuel =
-                money.is_some_and(|it| !it.is_zero()) || volume.is_some_and(|it| !it.is_zero());
-            turn.duty.evidence.saw_flow |= some_fuel;
+        if !sale.display_cleared {
+            return Ok(());
+        }
+        let some_fuel =
+            money.is_some_and(|it| !it.is_zero()) || volume.is_some_and(|it| !it.is_zero());
+        sale.live_with_fuel = if some_fuel {
+            sale.live_with_fuel.saturating_add(1)
+        } else {
+            0
+        };
+        turn.duty.evidence.saw_flow =
+            some_fuel && (turn.duty.evidence.saw_flow || sale.live_with_fuel >= 2);
+        // Until the digits are known, the figure could be ten times off.
+        if changed && turn.pump.known_digits().is_some() {
             let hose = hose_in_use(turn);
             turn.duty.report(Report::Flow {
                 hose,
@@ -93,6 +106,9 @@ fn hose_in_use(turn: &Turn) -> Option<Hose> {
 }
 
 fn note_heard(turn: &mut Turn) {
+    if !turn.duty.presence.is_online() {
+        turn.pump.identity.ask_again();
+    }
     if turn.duty.heard(turn.wire.now()) {
         turn.pump.forget();
     }
@@ -119,6 +135,21 @@ fn note_status(turn: &mut Turn, status: Status) {
     let called_anew = status == Status::Call && before != Some(Status::Call);
     if called_anew || matches!(status, Status::Off | Status::EndOfTransaction) {
         pump.nozzle = Nozzle::default();
+    }
+    // Someone may have changed a price at the pump. It is looked at while the cashier is still
+    // deciding, or else just before an order that comes ahead of the nozzle.
+    let early_order = duty
+        .waiting
+        .as_ref()
+        .map(|it| it.id)
+        .filter(|_| status == Status::Off);
+    let order_is_new = early_order.is_some()
+        && std::mem::replace(&mut pump.prices_checked_for, early_order) != early_order;
+    if (called_anew && duty.sent.is_none() || order_is_new) && now > pump.totals_at + FRESH_TOTALS {
+        (pump.totals, duty.prices_due) = (None, true);
+    }
+    if status != Status::Call {
+        (pump.preset_lingers, pump.reading.awaits_hang_up) = (false, false);
     }
     if status != Status::Stopped {
         pump.sale.stop_inspected = false;

@@ -1,0 +1,163 @@
+//! Letting fuel flow. A credit carries the limit and the prices, so both arrive or neither does.
+
+use super::super::frame::{Credit, Product, Request};
+use super::super::settings::HeadKind;
+use super::Turn;
+use super::head::{Head, SaleWatch};
+use super::link::{exchange, select};
+use super::status::{lifted_hose, show};
+use crate::domain::{Hose, Limit, Money, Price};
+use crate::protocol::Order;
+use crate::protocol::driver::Exchange;
+use crate::protocol::duty::WRONG_NOZZLE;
+
+/// A credit's amount leaves out the display's last three digits.
+const DIGITS_A_STEP: u64 = 1000;
+const LARGEST_AMOUNT: u64 = 999;
+
+/// A credit of nothing, which ends a head's call.
+pub(super) fn refusal(head: &Head) -> Request {
+    let extended = head.call.as_ref().is_some_and(|it| it.extended);
+    Request::Credit(Credit {
+        amount: 0,
+        volume: 0,
+        prices: head.listed_products.iter().map(|it| (*it, 0)).collect(),
+        options: head.settings.credit_options(false),
+        extended,
+    })
+}
+
+pub(super) fn release(turn: &mut Turn) -> Exchange {
+    // A head that is no longer waiting acknowledges a credit and ignores it.
+    exchange(turn, &Request::Status)?;
+    let waiting =
+        turn.pump.call.is_some() && turn.pump.link.is_in_step() && turn.pump.deliveries.is_clear();
+    let order = turn.duty.order_ready().cloned();
+    let Some(order) = order.filter(|_| waiting && !turn.is_overtaken()) else {
+        return Ok(());
+    };
+    let lifted = lifted_hose(turn);
+    let selected = turn
+        .pump
+        .call
+        .as_ref()
+        .is_some_and(|it| it.selected.is_some());
+    if lifted.map_or(selected, |hose| !order.hoses.contains(&hose)) {
+        turn.pump.call.iter_mut().for_each(|it| it.declined = true);
+        turn.duty.notice(WRONG_NOZZLE);
+        return Ok(());
+    }
+    match plan(turn, &order, lifted) {
+        Err(reason) => turn.duty.refuse_waiting(reason),
+        Ok((credit, notice)) => {
+            turn.duty.mark_sent();
+            turn.pump.sale = SaleWatch {
+                hose: lifted,
+                ..SaleWatch::default()
+            };
+            notice.into_iter().for_each(|it| turn.duty.notice(it));
+            if select(turn, &Request::Credit(credit))? {
+                show(turn);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The credit, and what the cashier must be told about it.
+fn plan(
+    turn: &Turn,
+    order: &Order,
+    lifted: Option<Hose>,
+) -> Result<(Credit, Option<String>), String> {
+    let (head, settings) = (&*turn.pump, &turn.pump.settings);
+    let price_of = |hose| turn.duty.price_of(hose, order.level);
+    let dearest = order.hoses.iter().filter_map(|it| price_of(*it)).max();
+    let price = lifted
+        .map_or(dearest, price_of)
+        .ok_or("This grade has no price at this level. Set one.")?;
+    let (amount, volume, notice) = match order.limit {
+        None => (LARGEST_AMOUNT, 0, None),
+        Some(Limit::Volume(volume)) => (
+            0,
+            settings
+                .volume
+                .digits_rounded_down(volume)
+                .ok_or("The limit is out of the pump's range.")?,
+            None,
+        ),
+        Some(Limit::Money(money)) => money_limit(head, money, price)?,
+    };
+    let converted = matches!(order.limit, Some(Limit::Money(_))) && amount == 0;
+    let entry = |product: Product, hose: Option<Hose>| {
+        let own_price = hose.and_then(price_of);
+        let digits = own_price.map_or(Some(0), |it| settings.price.exact_digits(it));
+        let digits = digits.ok_or("The pump cannot show this grade's price. Change the price.")?;
+        // Where money went as a volume, a dearer hose would run past it.
+        let allowed = hose.is_some_and(|it| order.hoses.contains(&it))
+            && own_price.is_some_and(|it| !converted || it <= price);
+        let open = allowed || head.kind == Some(HeadKind::Mixer);
+        Ok::<_, &str>((if open { product } else { Product::NONE }, digits))
+    };
+    let extended = head.call.as_ref().is_some_and(|it| it.extended);
+    let prices = match extended {
+        true => head
+            .listed_products
+            .iter()
+            .map(|it| {
+                entry(
+                    *it,
+                    head.hose_of(*it)
+                        .or(lifted.filter(|_| head.listed_products.len() == 1)),
+                )
+            })
+            .collect::<Result<_, _>>()?,
+        false => vec![entry(head.product_on(Hose(1)), Some(Hose(1)))?],
+    };
+    let options = settings.credit_options(order.limit.is_some());
+    Ok((
+        Credit {
+            amount,
+            volume,
+            prices,
+            options,
+            extended,
+        },
+        notice,
+    ))
+}
+
+/// As an amount if it is a whole number of steps; else as the volume that it buys, rounded down.
+/// A mixer sets its own price, so only an amount is safe there.
+fn money_limit(
+    head: &Head,
+    money: Money,
+    price: Price,
+) -> Result<(u64, u64, Option<String>), String> {
+    let (decimals, tenths) = (head.settings.money.decimals, head.settings.volume.decimals);
+    let amount = (money.digits_rounded_down(decimals) / DIGITS_A_STEP).min(LARGEST_AMOUNT);
+    let as_amount = Money::from_digits(amount * DIGITS_A_STEP, decimals);
+    let step = Money::from_digits(DIGITS_A_STEP, decimals).text(decimals);
+    let bought = money.buys_at(price).rounded_down(tenths);
+    let volume = head.settings.volume.digits_rounded_down(bought);
+    let told = |what| {
+        Some(format!(
+            "This pump limits money in steps of {step}, so the limit was rounded down to {what}."
+        ))
+    };
+    match volume.filter(|_| head.kind != Some(HeadKind::Mixer)) {
+        _ if as_amount == money => Ok((amount, 0, None)),
+        Some(volume) => {
+            let cost = bought.cost_at(price).rounded_down(decimals).text(decimals);
+            Ok((
+                0,
+                volume,
+                told(format!("a volume of {}, about {cost}", bought.text(tenths))),
+            ))
+        }
+        None if amount > 0 => Ok((amount, 0, told(as_amount.text(decimals)))),
+        None => Err(format!(
+            "The limit is too small for this pump. Give a volume, or money in steps of {step}."
+        )),
+    }
+}

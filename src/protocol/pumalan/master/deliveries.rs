@@ -1,0 +1,143 @@
+//! Ends of delivery. A head repeats one until it is acknowledged and then forgets it, so the
+//! acknowledgement waits for the commit.
+
+use super::super::frame::{Answer, Delivery};
+use super::super::settings::HeadKind;
+use super::Turn;
+use super::head::SaleWatch;
+use crate::domain::{Hose, Level};
+use crate::protocol::Report;
+use crate::protocol::duty::{Findings, TRIES};
+
+/// Messages are kept as their text, which is also what the memo holds.
+#[derive(Default)]
+pub(in super::super) struct Deliveries {
+    /// Those in the head's last answer.
+    offered: Vec<String>,
+    /// How many answers in a row have had just those.
+    times_offered: u32,
+    /// Handed over, and the head not yet known to have had the acknowledgement.
+    stored: Vec<String>,
+}
+
+impl Deliveries {
+    pub fn after_restart(stored: Vec<String>) -> Self {
+        Self {
+            stored,
+            ..Self::default()
+        }
+    }
+
+    pub fn stored(&self) -> &[String] {
+        &self.stored
+    }
+
+    /// The head has no delivery left to get rid of.
+    pub fn is_clear(&self) -> bool {
+        self.offered.is_empty()
+    }
+
+    /// Whether the answer may be acknowledged, and whether the memo has changed.
+    /// `renumbered` proves that the head has had the last acknowledgement.
+    pub fn take_in(
+        &mut self,
+        messages: &[&[u8]],
+        renumbered: bool,
+        unsettled: bool,
+    ) -> (bool, bool) {
+        let deliveries = messages
+            .iter()
+            .filter(|it| Answer::begins_like_a_delivery(it));
+        let offered: Vec<String> = deliveries
+            .map(|it| String::from_utf8_lossy(it).into())
+            .collect();
+        self.times_offered = if offered == self.offered && !renumbered {
+            self.times_offered.saturating_add(1)
+        } else {
+            1
+        };
+        let passed = !self.stored.is_empty() && (renumbered || offered.is_empty());
+        if passed {
+            self.stored.clear();
+        }
+        self.offered = offered;
+        (
+            self.offered.is_empty() || self.next_unstored().is_none() && !unsettled,
+            passed,
+        )
+    }
+
+    /// Two equal messages in one answer are two sales.
+    fn next_unstored(&self) -> Option<&String> {
+        let count = |list: &[String], text: &String| list.iter().filter(|it| *it == text).count();
+        self.offered
+            .iter()
+            .find(|text| count(&self.offered, text) > count(&self.stored, text))
+    }
+}
+
+/// Hands over the next delivery once it has come twice alike: two errors can cancel in the check.
+pub(super) fn follow_up(turn: &mut Turn, memo_changed: bool) {
+    if memo_changed {
+        turn.duty.report(Report::Memo(turn.pump.memo()));
+    }
+    let deliveries = &turn.pump.deliveries;
+    let ready = deliveries.times_offered >= 2 && !turn.duty.unsettled;
+    let Some(text) = deliveries.next_unstored().filter(|_| ready).cloned() else {
+        return;
+    };
+    match Answer::parse(text.as_bytes()) {
+        Some((_, Answer::EndOfDelivery(delivery))) => {
+            turn.pump.deliveries.stored.push(text);
+            hand_over(turn, &delivery);
+        }
+        _ if deliveries.times_offered == TRIES => turn.duty.notice(format!(
+            "The pump reports a sale that cannot be read ({text}), and is held so that the sale is not lost."
+        )),
+        _ => {}
+    }
+}
+
+fn hand_over(turn: &mut Turn, delivery: &Delivery) {
+    let (head, duty) = (&mut *turn.pump, &mut *turn.duty);
+    let order = duty.sent.as_ref().filter(|_| !delivery.manual);
+    let level = order.map_or(Level::One, |it| it.level);
+    let mut figures = head.settings.figures(delivery, Hose(1), level);
+    let sale = if delivery.manual {
+        SaleWatch::default()
+    } else {
+        std::mem::take(&mut head.sale)
+    };
+    let credited_hose = sale
+        .hose
+        .filter(|it| delivery.product == Some(head.product_on(*it)));
+    let named_hose = credited_hose.or(delivery.product.and_then(|it| head.hose_of(it)));
+    // A mixture names its oil, not its product, and comes from the first hose.
+    let only_first = delivery.product.is_none()
+        || head.kind == Some(HeadKind::Mixer)
+        || duty.config.grades.len() == 1 && !head.kind.is_some_and(HeadKind::has_several_products);
+    figures.hose = match named_hose {
+        _ if only_first => Hose(1),
+        Some(hose) => hose,
+        None => duty.guess_hose(figures.price),
+    };
+    let is_witness =
+        head.kind.is_none_or(HeadKind::has_meters) && duty.config.grade_on(figures.hose).is_some();
+    let total = delivery
+        .total
+        .filter(|it| is_witness && delivery.product.is_some() && *it > 0);
+    let wanted_in_full = duty.meters_wanted || total.is_none();
+    (duty.evidence.announced, duty.evidence.certain) = (true, true);
+    duty.hand_over(Findings {
+        figures: Some(figures),
+        meters: total
+            .filter(|_| !wanted_in_full)
+            .map(|it| vec![head.settings.meter(figures.hose, it)]),
+        pump_error: None,
+        memo: Some(head.memo()),
+        made_alone: delivery.manual,
+    });
+    head.meters.clear();
+    (head.enable_due, head.status_due, head.drained) = (true, true, false);
+    head.status.iter_mut().for_each(|it| it.delivering = false);
+}

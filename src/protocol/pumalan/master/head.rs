@@ -1,0 +1,146 @@
+//! What the master knows of one head.
+
+use std::time::Duration;
+
+use super::super::frame::{HeadStatus, Product};
+use super::super::settings::{HeadKind, Settings};
+use super::deliveries::Deliveries;
+use super::link::LinkState;
+use super::prices::PriceWork;
+use crate::domain::{Hose, Meter};
+
+/// A head may send its end of delivery a moment after its status shows the nozzle back.
+const END_OF_DELIVERY_DELAY: Duration = Duration::from_secs(3);
+
+pub(in super::super) struct Head {
+    pub settings: Settings,
+    pub link: LinkState,
+    pub kind: Option<HeadKind>,
+    pub identified: bool,
+    /// Each hose's product, as the head has listed them in this run or an earlier one.
+    pub listed_products: Vec<Product>,
+    pub status: Option<HeadStatus>,
+    pub status_due: bool,
+    pub status_at: Duration,
+    /// A general poll since the last status has brought no delivery.
+    pub drained: bool,
+    pub polls: u32,
+    pub call: Option<Call>,
+    pub sale: SaleWatch,
+    pub deliveries: Deliveries,
+    pub meters: Vec<Meter>,
+    pub prices: PriceWork,
+    pub enable_due: bool,
+    pub loss_told: bool,
+    /// Failed attempts at the chore in hand.
+    pub failures: u32,
+    pub next_audit: Duration,
+}
+
+/// A head calls once, and then waits in silence.
+pub(in super::super) struct Call {
+    pub selected: Option<Product>,
+    /// It wants the credit that lists every product.
+    pub extended: bool,
+    /// The waiting order is for another hose.
+    pub declined: bool,
+}
+
+/// What has been seen of the sale in progress.
+#[derive(Default)]
+pub(in super::super) struct SaleWatch {
+    /// The head has acknowledged the credit.
+    pub credited: bool,
+    pub hose: Option<Hose>,
+    pub began: bool,
+    pub halted: bool,
+    /// When the head was first seen to have left the sale without an end of delivery.
+    pub left_at: Option<Duration>,
+    pub last_told: Option<(u64, u64)>,
+}
+
+impl Head {
+    pub(super) fn new(settings: Settings) -> Self {
+        Self {
+            settings,
+            link: LinkState::default(),
+            kind: None,
+            identified: false,
+            listed_products: Vec::new(),
+            status: None,
+            status_due: true,
+            status_at: Duration::ZERO,
+            drained: false,
+            polls: 0,
+            call: None,
+            sale: SaleWatch::default(),
+            deliveries: Deliveries::default(),
+            meters: Vec::new(),
+            prices: PriceWork::default(),
+            enable_due: true,
+            loss_told: false,
+            failures: 0,
+            next_audit: Duration::MAX,
+        }
+    }
+
+    /// After a restart a head repeats an unacknowledged sale before it will say anything else. So
+    /// the products, and the sales that are stored already, have to be known beforehand.
+    pub(super) fn memo(&self) -> String {
+        let products: String = self
+            .listed_products
+            .iter()
+            .map(|it| char::from(it.byte()))
+            .collect();
+        [&[products], self.deliveries.stored()].concat().join("\n")
+    }
+
+    pub(super) fn recall(&mut self, memo: &str) {
+        let mut lines = memo.split('\n');
+        self.listed_products = lines
+            .next()
+            .unwrap_or_default()
+            .bytes()
+            .filter_map(Product::of_byte)
+            .collect();
+        self.deliveries = Deliveries::after_restart(lines.map(String::from).collect());
+    }
+
+    pub(super) fn product_on(&self, hose: Hose) -> Product {
+        let products = self
+            .settings
+            .products
+            .as_ref()
+            .unwrap_or(&self.listed_products);
+        products
+            .get(usize::from(hose.0).wrapping_sub(1))
+            .copied()
+            .unwrap_or(Product::NONE)
+    }
+
+    pub(super) fn hose_of(&self, product: Product) -> Option<Hose> {
+        (1..=4)
+            .map(Hose)
+            .find(|hose| product != Product::NONE && self.product_on(*hose) == product)
+    }
+
+    pub(super) fn is_manual(&self) -> bool {
+        self.status.is_some_and(|it| it.manual)
+    }
+
+    /// In manual mode the head delivers whenever its nozzle is out.
+    pub(super) fn is_delivering(&self) -> bool {
+        self.status
+            .is_some_and(|it| it.delivering || it.manual && it.nozzle_out)
+    }
+
+    /// No delivery is under way, and none is waiting to be announced.
+    pub(super) fn is_at_rest(&self, has_order: bool, now: Duration) -> bool {
+        let sale_over = self
+            .sale
+            .left_at
+            .is_some_and(|at| now >= at + END_OF_DELIVERY_DELAY);
+        let in_sale = has_order && self.sale.credited && !sale_over;
+        self.drained && !self.status_due && !self.is_delivering() && !in_sale
+    }
+}

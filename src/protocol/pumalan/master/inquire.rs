@@ -1,0 +1,130 @@
+//! Questions to a head: what it is, its totals, and the service panel's.
+
+use super::super::frame::{Answer, Request};
+use super::super::service::{answers, request_for};
+use super::super::settings::HeadKind;
+use super::super::words::{self, Numbers};
+use super::Turn;
+use super::head::SaleWatch;
+use super::link::{exchange, select};
+use super::status::note_products;
+use crate::protocol::Report;
+use crate::protocol::driver::Exchange;
+use crate::protocol::duty::{AUDIT_INTERVAL, Findings, TRIES};
+use crate::protocol::fields::named;
+
+const MIXER: u8 = 3;
+
+enum Inquiry {
+    Answered(Answer),
+    /// To be asked again.
+    Unanswered,
+    GivenUp,
+}
+
+fn inquire(turn: &mut Turn, request: &Request) -> Exchange<Inquiry> {
+    let answer = exchange(turn, request)?
+        .into_iter()
+        .find(|it| answers(request, it));
+    let failures = &mut turn.pump.failures;
+    *failures = if answer.is_some() {
+        0
+    } else {
+        (*failures + 1) % TRIES
+    };
+    Ok(match answer {
+        Some(answer) => Inquiry::Answered(answer),
+        None if *failures == 0 => Inquiry::GivenUp,
+        None => Inquiry::Unanswered,
+    })
+}
+
+pub(super) fn identify(turn: &mut Turn) -> Exchange {
+    let inquiry = inquire(turn, &Request::Identify)?;
+    turn.pump.identified = !matches!(inquiry, Inquiry::Unanswered);
+    let Inquiry::Answered(Answer::Identity(identity)) = inquiry else {
+        return Ok(());
+    };
+    note_products(turn, identity.products.iter().map(|it| it.0).collect());
+    if identity.head_type == MIXER {
+        turn.pump.kind = Some(HeadKind::Mixer);
+        turn.duty.report(Report::Capabilities(
+            turn.pump.settings.capabilities(turn.pump.kind),
+        ));
+    }
+    for (product, code) in identity.products.into_iter().filter(|it| it.1 != 0) {
+        turn.duty.notice(format!(
+            "For product {}, the pump reports {}.",
+            words::product(product),
+            words::error(code)
+        ));
+    }
+    Ok(())
+}
+
+/// One hose's total. After the last they are handed over, which also concludes an order that
+/// ended with no delivery.
+pub(super) fn read_totals(turn: &mut Turn) -> Exchange {
+    turn.duty.reading_due = true;
+    let head = &*turn.pump;
+    let several = head.kind.is_some_and(HeadKind::has_several_products);
+    // Two hoses of one product share a total, which can witness neither.
+    let hoses = turn.duty.config.hoses_of(None);
+    let has_own_total = |hose: &_| match several {
+        true => {
+            hoses
+                .iter()
+                .filter(|it| head.product_on(**it) == head.product_on(*hose))
+                .count()
+                == 1
+                && head.hose_of(head.product_on(*hose)).is_some()
+        }
+        false => hose.0 == 1,
+    };
+    let is_unread = |hose: &_| head.meters.iter().all(|it| it.hose != *hose);
+    let next = hoses.iter().copied().filter(has_own_total).find(is_unread);
+    if let Some(hose) = next.filter(|_| head.kind.is_some_and(HeadKind::has_meters)) {
+        match inquire(turn, &Request::Totals(head.product_on(hose)))? {
+            Inquiry::Answered(Answer::Totals { volume, .. }) => {
+                let meter = turn.pump.settings.meter(hose, volume);
+                turn.pump.meters.push(meter);
+                return Ok(());
+            }
+            Inquiry::Answered(_) | Inquiry::Unanswered => return Ok(()),
+            Inquiry::GivenUp => turn.pump.meters.clear(),
+        }
+    }
+    // A whole sale may have come between two of the questions.
+    if turn.pump.deliveries.is_clear() && !turn.duty.unsettled {
+        let meters = Some(std::mem::take(&mut turn.pump.meters));
+        (turn.pump.sale, turn.pump.next_audit) =
+            (SaleWatch::default(), turn.now() + AUDIT_INTERVAL);
+        turn.duty.hand_over(Findings {
+            meters,
+            ..Findings::default()
+        });
+    }
+    Ok(())
+}
+
+pub(super) fn serve(turn: &mut Turn) -> Exchange {
+    let Some((call, kind)) = turn.duty.services.front().cloned().zip(turn.pump.kind) else {
+        return Ok(());
+    };
+    let answer = match request_for(kind, &call.name, &call.argument, turn.pump.failures) {
+        Err(reason) => Err(reason),
+        Ok(request) if request.is_polling() => match inquire(turn, &request)? {
+            Inquiry::Answered(answer) => {
+                Ok(words::answer(&answer, Numbers(Some(&turn.pump.settings))).1)
+            }
+            Inquiry::Unanswered => return Ok(()),
+            Inquiry::GivenUp => Err("The head gave no answer to this.".into()),
+        },
+        Ok(request) => match select(turn, &request)? {
+            true => Ok(named([("Result", "the head has received it".into())])),
+            false => Err("The head has not acknowledged it yet; it is being repeated.".into()),
+        },
+    };
+    turn.duty.finish_service(answer);
+    Ok(())
+}

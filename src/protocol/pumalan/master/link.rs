@@ -1,0 +1,160 @@
+//! The link layer: message numbers, ACK, NAK, ENQ, repeats and their timers.
+
+use std::time::Duration;
+
+use super::super::frame::{
+    ACK, Answer, ENQ, NAK, Number, Request, address_byte, encode, is_whole, open_answer,
+};
+use super::{Turn, deliveries, status};
+use crate::protocol::driver::Exchange;
+
+/// The longest that a head takes to begin an answer, or between two of its characters.
+const PATIENCE: Duration = Duration::from_millis(30);
+/// Between the end of one exchange and the start of the next.
+const POLLING_DELAY: Duration = Duration::from_millis(10);
+/// Before an ACK, NAK or ENQ, for which the head waits only 30 ms.
+const TURNAROUND: Duration = Duration::from_millis(1);
+/// Tries in one turn. The rest wait for later turns, so that the other heads are polled between.
+const TRIES_A_TURN: u32 = 2;
+/// Five long messages, linked.
+const MOST_ANSWER_BYTES: usize = 200;
+
+#[derive(Default)]
+pub(in super::super) struct LinkState {
+    /// Of the next message. It moves on only once the head is known to have had this one.
+    number: Number,
+    /// The last message had no good answer, so the head may or may not have counted it.
+    in_doubt: bool,
+    /// A selecting message that is repeated until the head acknowledges it.
+    pub unanswered: Option<Request>,
+    /// The number of the head's last answer, unless a reset has come between.
+    last_answer: Option<Number>,
+    /// That answer was acknowledged, though the head may not have heard it.
+    acknowledged: bool,
+}
+
+impl LinkState {
+    pub fn is_in_step(&self) -> bool {
+        !self.in_doubt
+    }
+
+    /// Number zero is taken whatever the head has counted.
+    pub fn reset(&mut self) {
+        (self.number, self.last_answer, self.unanswered) = (Number::RESET, None, None);
+    }
+
+    pub fn abandon_unanswered(&mut self) {
+        if self.in_doubt {
+            self.reset();
+        }
+    }
+
+    fn advance(&mut self) {
+        (self.number, self.in_doubt, self.unanswered) = (self.number.next(), false, None);
+    }
+}
+
+fn send(turn: &mut Turn, request: &Request) -> Exchange<Vec<u8>> {
+    let frame = encode(turn.duty.config.address, turn.pump.link.number, request);
+    turn.wire.ask(POLLING_DELAY, &frame, PATIENCE)?;
+    turn.wire
+        .receive_frame(PATIENCE, MOST_ANSWER_BYTES, is_whole)
+}
+
+fn ask_again(turn: &mut Turn, control: u8) -> Exchange<Vec<u8>> {
+    turn.wire
+        .wait_out(Duration::ZERO)
+        .and_then(|()| turn.wire.send(TURNAROUND, &[control]))?;
+    turn.wire
+        .receive_frame(PATIENCE, MOST_ANSWER_BYTES, is_whole)
+}
+
+fn note_miss(turn: &mut Turn) {
+    turn.pump.link.in_doubt = true;
+    turn.duty.missed(turn.wire.now());
+    if !turn.duty.presence.is_online() {
+        turn.pump.link.reset();
+    }
+}
+
+fn note_heard(turn: &mut Turn) {
+    turn.wire.note_good_answer();
+    turn.pump.link.advance();
+    if turn.duty.heard(turn.wire.now()) {
+        status::note_return(turn);
+    }
+}
+
+/// Sends a selecting message. True once the head has acknowledged it. A head discards a message
+/// whose number it has just had, so repeating one is safe.
+pub(super) fn select(turn: &mut Turn, request: &Request) -> Exchange<bool> {
+    for _ in 0..TRIES_A_TURN {
+        let mut answer = send(turn, request)?;
+        if !matches!(answer[..], [ACK | NAK]) {
+            answer = ask_again(turn, ENQ)?;
+        }
+        if answer == [ACK] {
+            note_heard(turn);
+            status::note_acknowledged(turn, request);
+            return Ok(true);
+        }
+        if !turn.duty.presence.is_online() {
+            break;
+        }
+    }
+    turn.pump.link.unanswered = Some(request.clone());
+    note_miss(turn);
+    Ok(false)
+}
+
+/// Sends a polling message, acts on all that the head says, and returns that.
+pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answer>> {
+    let mut frame = send(turn, request)?;
+    for _ in 0..TRIES_A_TURN {
+        frame = match frame[..] {
+            [] => break,
+            [NAK] => send(turn, request)?,
+            _ if open_ours(turn, &frame).is_none() => ask_again(turn, NAK)?,
+            _ => break,
+        };
+    }
+    let Some((number, messages)) = open_ours(turn, &frame) else {
+        note_miss(turn);
+        return turn.wire.wait_out(Duration::ZERO).map(|()| Vec::new());
+    };
+    // Decided before anything else, as the head does not wait long for it.
+    let last_number = turn.pump.link.last_answer.replace(number);
+    let renumbered = turn.pump.link.acknowledged && last_number.map(Number::next) == Some(number);
+    let (acknowledge, changed) =
+        turn.pump
+            .deliveries
+            .take_in(&messages, renumbered, turn.duty.unsettled);
+    turn.pump.link.acknowledged = acknowledge;
+    if acknowledge {
+        turn.wire.send(TURNAROUND, &[ACK])?;
+    }
+    note_heard(turn);
+    let answers: Vec<_> = messages
+        .iter()
+        .filter_map(|it| Some(Answer::parse(it)?.1))
+        .collect();
+    if number == Number::RESET {
+        turn.pump.link.number = Number::RESET.next();
+        status::note_lost_data(turn);
+    }
+    // An answer that is being held back tells of the past, and is acted on only once.
+    let is_repeat = last_number == Some(number) && !acknowledge;
+    status::note_answers(turn, request, if is_repeat { &[] } else { &answers });
+    deliveries::follow_up(turn, changed);
+    status::show(turn);
+    Ok(answers)
+}
+
+/// The frame's number and messages, if it is whole and no message names another head.
+fn open_ours<'a>(turn: &Turn, frame: &'a [u8]) -> Option<(Number, Vec<&'a [u8]>)> {
+    let ours = address_byte(turn.duty.config.address);
+    let is_foreign = |message: &&[u8]| Answer::parse(message).is_some_and(|it| it.0 != ours);
+    open_answer(frame)
+        .ok()
+        .filter(|(_, messages)| !messages.iter().any(is_foreign))
+}

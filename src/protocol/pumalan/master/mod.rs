@@ -1,0 +1,149 @@
+//! The PumaLAN dialogue: what is said to a head, and when.
+
+mod credit;
+mod deliveries;
+mod head;
+mod inquire;
+mod link;
+mod prices;
+mod status;
+
+use std::time::Duration;
+
+use self::head::Head;
+use self::link::{exchange, select};
+use super::frame::Request;
+use super::settings::{Enabling, HeadKind, Settings};
+use crate::domain::PointConfig;
+use crate::line::Wire;
+use crate::protocol::driver::{self, Dialogue, Driver, Exchange, Point, Urgency};
+use crate::protocol::{Master, Recollection};
+
+type Turn<'a> = driver::Turn<'a, Head>;
+
+pub(super) fn new(points: Vec<(PointConfig, Settings)>) -> Box<dyn Master> {
+    let heads = points
+        .into_iter()
+        .map(|(point, settings)| (point, Head::new(settings)));
+    Driver::boxed(PumaLan, heads)
+}
+
+struct PumaLan;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Chore {
+    Identify,
+    Read,
+    /// Frees a head that is programmed to stay locked after each sale.
+    Enable,
+    Prices,
+    Credit,
+    Service,
+}
+
+impl Dialogue for PumaLan {
+    type Pump = Head;
+    type Chore = Chore;
+
+    /// A head that is not polled for 5 s stops delivering. A cycle of 31 heads takes up to 2.8 s,
+    /// and releases may add four times this.
+    const CHORE_TIME: Duration = Duration::from_millis(200);
+
+    fn recollect(head: &mut Head, recollection: &Recollection) {
+        head.recall(recollection.memo.as_deref().unwrap_or_default());
+        head.sale.credited = recollection.order_taken;
+    }
+
+    fn begin_cycle(&mut self, _: &mut Wire, _: &[Point<Head>]) -> Exchange {
+        Ok(())
+    }
+
+    fn poll(&mut self, turn: &mut Turn) -> Exchange {
+        if let Some(unanswered) = turn
+            .pump
+            .link
+            .unanswered
+            .clone()
+            .filter(|_| turn.duty.presence.is_online())
+        {
+            return select(turn, &unanswered).map(|_| ());
+        }
+        let request = status::next_poll(turn);
+        exchange(turn, &request).map(|_| ())
+    }
+
+    fn send_stop(&mut self, turn: &mut Turn) -> Exchange {
+        // A credit that may not have arrived is not sent again, and the stop must not inherit its
+        // number: the head would take it for a repeat.
+        turn.pump.link.abandon_unanswered();
+        let only_calling = turn.pump.call.is_some() && turn.duty.sent.is_none();
+        let request = if only_calling {
+            credit::refusal(turn.pump)
+        } else {
+            Request::Stop
+        };
+        if select(turn, &request)? {
+            (turn.pump.call, turn.pump.sale.halted) = (None, turn.duty.sent.is_some());
+        }
+        turn.pump.link.abandon_unanswered();
+        turn.pump.status_due = true;
+        Ok(())
+    }
+
+    fn broadcast_stop(&mut self, _: &mut Wire) -> Exchange<bool> {
+        Ok(false)
+    }
+
+    fn next_chore(&self, point: &Point<Head>, now: Duration) -> Option<(Urgency, Chore)> {
+        let Point { duty, pump: head } = point;
+        // Until its last answer is acknowledged, a head only repeats it.
+        let kind = head
+            .kind
+            .filter(|_| head.link.is_in_step() && head.deliveries.is_clear())?;
+        let at_rest = head.is_at_rest(duty.sent.is_some(), now);
+        let chore = match () {
+            _ if kind != HeadKind::Standard && !head.identified => Chore::Identify,
+            _ if !at_rest || duty.unsettled => {
+                Some(Chore::Service).filter(|_| !duty.services.is_empty())?
+            }
+            _ if duty.reading_due => Chore::Read,
+            _ if head.enable_due
+                && kind != HeadKind::Standard
+                && head.settings.enabling != Enabling::Off =>
+            {
+                Chore::Enable
+            }
+            _ if duty.prices_due && !head.is_manual() => Chore::Prices,
+            _ if duty.order_ready().is_some()
+                && head.call.as_ref().is_some_and(|it| !it.declined) =>
+            {
+                Chore::Credit
+            }
+            _ if !duty.services.is_empty() => Chore::Service,
+            _ if now >= head.next_audit => Chore::Read,
+            _ => return None,
+        };
+        let urgency = match chore {
+            Chore::Credit => Urgency::Release,
+            Chore::Enable | Chore::Identify => Urgency::Sale,
+            Chore::Prices => Urgency::Price,
+            _ => Urgency::Routine,
+        };
+        Some((urgency, chore))
+    }
+
+    fn do_chore(&mut self, chore: Chore, turn: &mut Turn) -> Exchange {
+        match chore {
+            Chore::Identify => inquire::identify(turn),
+            Chore::Read => inquire::read_totals(turn),
+            Chore::Enable => {
+                turn.pump.enable_due = false;
+                let clear_display = turn.pump.settings.enabling == Enabling::Clear;
+                select(turn, &Request::Enable { clear_display }).map(|_| ())
+            }
+            Chore::Prices => prices::bring_up_to_date(turn),
+            Chore::Credit => credit::release(turn),
+            Chore::Service => inquire::serve(turn),
+        }
+    }
+}

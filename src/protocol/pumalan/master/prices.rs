@@ -1,0 +1,153 @@
+//! The prices on a head's displays, and those that it falls back on in manual mode.
+
+use std::collections::VecDeque;
+
+use super::super::frame::{Answer, PriceKind, Product, Request};
+use super::super::service::answers;
+use super::super::settings::HeadKind;
+use super::Turn;
+use super::link::{exchange, select};
+use crate::domain::{Level, list_in_words};
+use crate::protocol::HosePrice;
+use crate::protocol::driver::Exchange;
+use crate::protocol::duty::TRIES;
+
+#[derive(Default)]
+pub(in super::super) struct PriceWork {
+    /// The prices that `steps` lead to.
+    planned_for: Vec<HosePrice>,
+    /// Each with the price's digits.
+    steps: VecDeque<(Request, u64)>,
+    failures: u32,
+    /// The price that a one-product head has confirmed, against which each status is checked.
+    pub shown: Option<u64>,
+}
+
+/// The hoses that the head has a product on, with their first-level prices; and the others.
+fn wanted(turn: &Turn, several: bool) -> (Vec<(Product, HosePrice)>, Vec<HosePrice>) {
+    let first_level = turn.duty.prices.iter().filter(|it| it.level == Level::One);
+    let exists = |it: &&HosePrice| match several {
+        true => turn
+            .pump
+            .listed_products
+            .contains(&turn.pump.product_on(it.hose)),
+        false => it.hose.0 == 1,
+    };
+    let (present, missing): (Vec<&HosePrice>, Vec<_>) = first_level.partition(exists);
+    let present = present
+        .into_iter()
+        .map(|it| (turn.pump.product_on(it.hose), *it))
+        .collect();
+    (present, missing.into_iter().copied().collect())
+}
+
+fn plan(turn: &Turn, several: bool) -> Option<VecDeque<(Request, u64)>> {
+    let mut steps = VecDeque::new();
+    for (product, wanted) in wanted(turn, several).0 {
+        let digits = turn.pump.settings.price.exact_digits(wanted.price)?;
+        let requests = match several {
+            true => [
+                Request::ProductPrice(PriceKind::Automatic, product, digits),
+                Request::LocalPrices(product),
+            ],
+            false => [Request::Price(digits), Request::Status],
+        };
+        steps.extend(requests.map(|it| (it, digits)));
+    }
+    Some(steps)
+}
+
+/// One message of the work.
+pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
+    let several = turn.pump.kind.is_some_and(HeadKind::has_several_products);
+    if turn.pump.prices.planned_for != turn.duty.prices {
+        let Some(steps) = plan(turn, several) else {
+            let reason = format!(
+                "The pump can only show prices {}. Change the price.",
+                turn.pump.settings.price.words()
+            );
+            turn.duty.fail_prices(turn.wire.now(), Vec::new(), &reason);
+            return Ok(());
+        };
+        let planned_for = turn.duty.prices.clone();
+        turn.pump.prices = PriceWork {
+            planned_for,
+            steps,
+            ..PriceWork::default()
+        };
+    }
+    let Some((request, digits)) = turn.pump.prices.steps.pop_front() else {
+        confirm(turn, several);
+        return Ok(());
+    };
+    // A selecting message that is not acknowledged now is repeated by the link layer.
+    let first = match request.is_polling() {
+        true => corrections(
+            exchange(turn, &request)?
+                .iter()
+                .find(|it| answers(&request, it)),
+            digits,
+        ),
+        false => select(turn, &request).map(|_| Some(Vec::new()))?,
+    };
+    let work = &mut turn.pump.prices;
+    if first.as_ref().is_none_or(|it| !it.is_empty()) {
+        work.failures += 1;
+        work.steps.push_front((request, digits));
+        first
+            .into_iter()
+            .flatten()
+            .for_each(|it| work.steps.push_front((it, digits)));
+    } else if request.is_polling() {
+        (work.failures, work.shown) = (0, Some(digits));
+    }
+    if work.failures >= TRIES {
+        work.planned_for.clear();
+        let reason = "The pump does not take the price. Check its price settings.";
+        turn.duty.fail_prices(turn.wire.now(), Vec::new(), reason);
+    }
+    Ok(())
+}
+
+/// What must be sent for the head to hold `digits`; `None` if it has not said what it holds.
+/// Manual prices are written only when they differ, as they are kept in memory that wears.
+fn corrections(answer: Option<&Answer>, digits: u64) -> Option<Vec<Request>> {
+    Some(match *answer? {
+        Answer::Status(status) if status.price != digits => vec![Request::Price(digits)],
+        Answer::LocalPrices {
+            credit,
+            cash,
+            product,
+        } => {
+            let kinds = [
+                (credit, PriceKind::ManualCredit),
+                (cash, PriceKind::ManualCash),
+            ];
+            let wrong = kinds.into_iter().filter(|it| it.0 != digits);
+            wrong
+                .map(|it| Request::ProductPrice(it.1, product, digits))
+                .collect()
+        }
+        _ => Vec::new(),
+    })
+}
+
+/// The second level is never stored in the head; it goes with the credit of a sale that uses it.
+fn confirm(turn: &mut Turn, several: bool) {
+    let missing: Vec<_> = wanted(turn, several).1.iter().map(|it| it.hose).collect();
+    let held = turn
+        .duty
+        .prices
+        .iter()
+        .copied()
+        .filter(|it| !missing.contains(&it.hose))
+        .collect();
+    let failure = (!missing.is_empty()).then(|| {
+        format!(
+            "The pump has no product on hose {}. Mend the point's grades or \"products\".",
+            list_in_words(missing, "or")
+        )
+    });
+    turn.pump.prices.planned_for.clear();
+    turn.duty.confirm_prices(held, failure);
+}

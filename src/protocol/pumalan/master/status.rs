@@ -1,0 +1,221 @@
+//! Polling, and what follows from a head's answers.
+
+use std::time::Duration;
+
+use super::super::frame::{Answer, HeadStatus, Product, Request};
+use super::super::settings::HeadKind;
+use super::super::words;
+use super::Turn;
+use super::head::Call;
+use super::prices::PriceWork;
+use crate::domain::{Hose, Money, Volume};
+use crate::protocol::{PumpState, Report};
+
+const LOST_MESSAGE: u8 = 20;
+const LOST_DATA: u8 = 33;
+const NOT_POLLED: u8 = 80;
+/// An idle head tells of changes by itself; this is for one whose telling was lost.
+const IDLE_STATUS_INTERVAL: Duration = Duration::from_secs(10);
+
+/// One message a turn keeps a full loop inside the heads' five seconds. A head does not say that
+/// its nozzle is back, so while one is out, every other message asks for more than a poll.
+pub(super) fn next_poll(turn: &mut Turn) -> Request {
+    let (head, now) = (&mut *turn.pump, turn.wire.now());
+    head.polls = head.polls.wrapping_add(1);
+    let has_running_figures = head.kind.is_some_and(HeadKind::has_running_figures);
+    let watched = head.call.is_some()
+        || turn.duty.sent.is_some()
+        || head.status.is_none_or(|it| it.nozzle_out || it.in_error);
+    match head.polls % 8 {
+        _ if !turn.duty.presence.is_online() => Request::Status,
+        _ if !head.link.is_in_step() || !head.deliveries.is_clear() => Request::Poll,
+        _ if head.status_due
+            && (head.drained || head.polls.is_multiple_of(2) || turn.duty.stop.is_some()) =>
+        {
+            Request::Status
+        }
+        1 | 3 | 5 if head.is_delivering() && has_running_figures => Request::Running,
+        1 | 3 | 5 | 7 if watched && head.drained => Request::Status,
+        _ if now >= head.status_at + IDLE_STATUS_INTERVAL && head.drained => Request::Status,
+        _ => Request::Poll,
+    }
+}
+
+/// While it was away the head may have lost power, or been replaced.
+pub(super) fn note_return(turn: &mut Turn) {
+    let head = &mut *turn.pump;
+    (head.status, head.status_due, head.drained) = (None, true, false);
+    (head.identified, head.enable_due, head.prices) = (false, true, PriceWork::default());
+    head.meters.clear();
+}
+
+pub(super) fn note_acknowledged(turn: &mut Turn, request: &Request) {
+    if matches!(request, Request::Credit(_)) && turn.duty.sent.is_some() {
+        let head = &mut *turn.pump;
+        (head.sale.credited, head.call, head.status_due) = (true, None, true);
+        turn.duty.mark_taken();
+    }
+}
+
+pub(super) fn note_lost_data(turn: &mut Turn) {
+    if !std::mem::replace(&mut turn.pump.loss_told, true) {
+        turn.duty.notice("The pump has lost its data in a power cut. A sale that was under way is lost; check its totals.");
+    }
+    let head = &mut *turn.pump;
+    (head.sale.credited, head.status_due, head.prices) = (false, true, PriceWork::default());
+    (turn.duty.prices_due, turn.duty.reading_due) = (true, true);
+}
+
+pub(super) fn note_answers(turn: &mut Turn, request: &Request, answers: &[Answer]) {
+    for answer in answers {
+        match answer {
+            Answer::Status(status) => note_status(turn, *status, *request == Request::Status),
+            Answer::Call => note_call(turn, None, false),
+            Answer::CallFor { selected, products } => {
+                note_products(turn, products.clone());
+                note_call(turn, Some(*selected), true);
+            }
+            Answer::Running {
+                volume,
+                money,
+                product,
+            } => note_running(turn, *volume, *money, *product),
+            _ => {}
+        }
+    }
+    if *request == Request::Poll && !answers.is_empty() && turn.pump.deliveries.is_clear() {
+        turn.pump.drained = true;
+    }
+}
+
+pub(super) fn note_products(turn: &mut Turn, mut products: Vec<Product>) {
+    while products.last() == Some(&Product::NONE) {
+        products.pop();
+    }
+    if products != turn.pump.listed_products {
+        turn.pump.listed_products = products;
+        turn.duty.report(Report::Memo(turn.pump.memo()));
+    }
+}
+
+fn note_call(turn: &mut Turn, selected: Option<Product>, extended: bool) {
+    let (head, now) = (&mut *turn.pump, turn.wire.now());
+    // Some heads go on calling until they are answered.
+    let declined = head
+        .call
+        .as_ref()
+        .is_some_and(|it| it.declined && it.selected == selected);
+    head.call = Some(Call {
+        selected,
+        extended,
+        declined,
+    });
+    head.status
+        .iter_mut()
+        .for_each(|it| (it.nozzle_out, it.delivering) = (true, false));
+    if head.sale.credited {
+        head.sale.left_at.get_or_insert(now);
+    }
+}
+
+fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
+    let (head, duty, now) = (&mut *turn.pump, &mut *turn.duty, turn.wire.now());
+    let before = head.status.replace(status);
+    (head.status_due, head.status_at) = (false, now);
+    let kind = HeadKind::of_protocol_type(status.protocol_type);
+    if head.kind != Some(kind)
+        && (head.kind, kind) != (Some(HeadKind::Mixer), HeadKind::MultiProduct)
+    {
+        (head.kind, head.identified) = (Some(kind), false);
+        duty.report(Report::Capabilities(head.settings.capabilities(head.kind)));
+    }
+    // A head offers its status when it has started, and has then lost its automatic prices.
+    let wrong_price =
+        !kind.has_several_products() && head.prices.shown.is_some_and(|it| it != status.price);
+    if !asked_for || wrong_price && !status.delivering && !status.manual {
+        (duty.prices_due, head.prices) = (true, PriceWork::default());
+    }
+    if status.manual && !before.is_some_and(|it| it.manual) {
+        duty.notice("The pump is in manual mode: it sells on its own and ignores stops. Its sales are stored.");
+    }
+    if !status.nozzle_out || status.delivering || status.manual {
+        head.call = None;
+    } else if before.is_none() && head.call.is_none() && !head.sale.credited {
+        // Its call may have been acknowledged before a restart.
+        head.call = Some(Call {
+            selected: None,
+            extended: kind.has_several_products(),
+            declined: false,
+        });
+    }
+    head.sale.began |= status.delivering;
+    if status.delivering || status.nozzle_out && head.call.is_none() {
+        head.sale.left_at = None;
+    } else if head.sale.credited && head.sale.left_at.is_none() {
+        (head.sale.left_at, head.drained) = (Some(now), false);
+    }
+    head.sale.credited |= status.delivering && duty.sent.is_some();
+    head.drained &= !status.delivering && before.is_some_and(|it| !it.delivering);
+    match status.error {
+        LOST_MESSAGE => {
+            head.link.reset();
+            head.status_due = true;
+        }
+        LOST_DATA => note_lost_data(turn),
+        _ => head.loss_told = false,
+    }
+}
+
+fn note_running(turn: &mut Turn, volume: u64, money: u64, product: Option<Product>) {
+    let head = &mut *turn.pump;
+    if head.is_delivering() && head.sale.last_told.replace((volume, money)) != Some((volume, money))
+    {
+        turn.duty.report(Report::Flow {
+            hose: head.sale.hose.or(product.and_then(|it| head.hose_of(it))),
+            money: Some(Money::from_digits(money, head.settings.money.decimals)),
+            volume: Some(Volume::from_digits(volume, head.settings.sale_volume)),
+        });
+    }
+}
+
+/// The hose that the customer has lifted, if that is known.
+pub(super) fn lifted_hose(turn: &Turn) -> Option<Hose> {
+    let head = &turn.pump;
+    match head.kind? {
+        HeadKind::MultiProduct => head.hose_of(head.call.as_ref()?.selected?),
+        _ => Some(Hose(1)),
+    }
+}
+
+pub(super) fn show(turn: &mut Turn) {
+    let lifted = lifted_hose(turn);
+    let (head, duty) = (&*turn.pump, &mut *turn.duty);
+    let in_sale = duty.sent.is_some() && head.sale.credited && head.sale.left_at.is_none();
+    let fault = head
+        .status
+        .filter(|it| it.in_error && !matches!(it.error, LOST_MESSAGE | LOST_DATA | NOT_POLLED));
+    let state = match fault {
+        _ if !head.deliveries.is_clear() && head.call.is_none() => PumpState::Idle,
+        // Nothing is known until it has given its status.
+        _ if head.status.is_none() => return duty.stop_failed(),
+        _ if head.is_delivering() => PumpState::Fueling,
+        Some(status) => {
+            PumpState::Error(format!("The pump reports {}.", words::error(status.error)))
+        }
+        None if in_sale && head.status_due && !head.sale.began => PumpState::Authorized,
+        None if in_sale && (head.sale.began || head.sale.halted) => PumpState::Stopped,
+        None if in_sale => PumpState::Authorized,
+        None if head.call.is_some() => PumpState::Calling(lifted),
+        None => PumpState::Idle,
+    };
+    // Unlike some pumps, a head in error still says whether it is delivering.
+    if matches!(state, PumpState::Error(_)) && duty.stop.is_some_and(|it| it.sent) {
+        duty.confirm_stop();
+    }
+    duty.saw(state);
+    if head.is_manual() {
+        duty.refuse_waiting("The pump is in manual mode. Switch it to automatic.");
+    } else if head.call.as_ref().is_none_or(|it| it.declined) {
+        duty.hold_for_nozzle();
+    }
+}

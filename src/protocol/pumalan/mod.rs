@@ -1,0 +1,37 @@
+//! PumaLAN. `docs/pumalan.md` lists the messages and what uses each.
+
+mod decode;
+mod frame;
+mod master;
+mod service;
+mod settings;
+mod words;
+
+use super::registry::{self, LoopSetup, Protocol};
+use crate::domain::site_file::Fault;
+use crate::domain::{LoopConfig, Parity};
+use crate::line::SerialSettings;
+
+pub(super) const PROTOCOL: Protocol = Protocol {
+    name: "pumalan",
+    serial: SerialSettings {
+        baud: 4800,
+        seven_data_bits: true,
+        parity: Parity::Odd,
+    },
+    most_address: 31,
+    most_hoses: 4,
+    set_up,
+    decoder: || Box::new(decode::PumaDecoder),
+};
+
+fn set_up(config: &LoopConfig, faults: &mut Vec<Fault>) -> LoopSetup {
+    registry::loop_options(config, faults, |_| ());
+    let points = registry::point_options(config, faults, settings::Settings::read);
+    LoopSetup {
+        capabilities: (points.iter())
+            .map(|(point, settings)| (point.number, settings.capabilities(None)))
+            .collect(),
+        master: master::new(points),
+    }
+}

@@ -1,0 +1,58 @@
+//! The status byte, read by its bits as appendix B.6 asks, so that unlisted values are understood.
+
+const HANDLE_UP: u8 = 0x80;
+const VALVES: u8 = 0x60;
+const IN_SALE: u8 = 0x10;
+const HALTED: u8 = 0x08;
+const RESUMED: u8 = 0x02;
+/// In a sale, that it is over; at rest, that the customer has chosen credit.
+const BIT_0: u8 = 0x01;
+const MASK: u8 = 0xF9;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    /// It has lost its display data, and does nothing until it is given some.
+    Uninitialised,
+    /// Also with the handle still up after a preset, or up with no start button pressed.
+    Idle,
+    Calling {
+        credit: bool,
+    },
+    /// Released, with the valves shut; on Group I also in slow flow.
+    Authorized,
+    Delivering,
+    /// The limit is reached or the handle is down, and the sale is not yet closed.
+    Terminated,
+    Halted,
+    /// Taiwan dispensers only.
+    Fault(u8),
+}
+
+impl Status {
+    pub fn of_byte(byte: u8) -> Option<Self> {
+        let has = |bits| byte & bits != 0;
+        Some(match byte & MASK {
+            _ if byte == 0x2F => Self::Uninitialised,
+            _ if matches!(byte, 0x13 | 0x14 | 0x18) => Self::Fault(byte),
+            0x20 | 0x21 => Self::Idle,
+            0xA0 | 0xA1 => Self::Calling { credit: has(BIT_0) },
+            _ if !has(HANDLE_UP) || !has(IN_SALE) => return None,
+            _ if has(HALTED) && !has(RESUMED) && !has(VALVES) => Self::Halted,
+            _ if has(VALVES) => Self::Delivering,
+            _ if has(BIT_0) => Self::Terminated,
+            _ if has(HALTED) => Self::Delivering,
+            _ => Self::Authorized,
+        })
+    }
+
+    pub fn is_at_rest(self) -> bool {
+        matches!(self, Self::Idle | Self::Calling { .. })
+    }
+
+    pub fn is_in_sale(self) -> bool {
+        matches!(
+            self,
+            Self::Authorized | Self::Delivering | Self::Terminated | Self::Halted
+        )
+    }
+}

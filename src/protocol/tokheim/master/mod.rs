@@ -1,0 +1,163 @@
+//! The Tokheim dialogue: what is said to a dispenser, and when.
+
+mod identify;
+mod link;
+mod prices;
+mod pump;
+mod reading;
+mod release;
+mod serve;
+mod status;
+
+use std::time::Duration;
+
+use self::link::Link;
+use self::pump::{Lifted, Pump};
+use super::frame::{Command, Status};
+use super::layout::{Layout, takes_prices_with_handle_up};
+use super::settings::Settings;
+use crate::domain::PointConfig;
+use crate::line::Wire;
+use crate::protocol::driver::{self, Dialogue, Driver, Exchange, Point, Urgency};
+use crate::protocol::{Master, Recollection};
+
+type Turn<'a> = driver::Turn<'a, Pump>;
+
+pub(super) fn new(points: Vec<(PointConfig, Settings)>) -> Box<dyn Master> {
+    let pumps = points
+        .into_iter()
+        .map(|(point, settings)| (point, Pump::new(settings)));
+    Driver::boxed(Link::default(), pumps)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Chore {
+    /// Gives an uninitialised dispenser its display back.
+    Initialise,
+    AskMoreIdentity,
+    FindAuxBoard,
+    Read,
+    AcknowledgeHose,
+    /// Keeps an island device from starting a sale while an order waits, or lets it again.
+    Reserve(bool),
+    FindHose,
+    Prices,
+    Release,
+    Resume,
+    Service,
+}
+
+impl Dialogue for Link {
+    type Pump = Pump;
+    type Chore = Chore;
+
+    const CHORE_TIME: Duration = Duration::from_millis(200);
+
+    fn recollect(pump: &mut Pump, recollection: &Recollection) {
+        if recollection.order.is_some() {
+            pump.sale.lifted = recollection.memo.as_deref().and_then(Lifted::from_memo);
+            // A dispenser clears its display as it starts, so what it shows now is this sale.
+            pump.sale.display_cleared = recollection.order_taken;
+        }
+    }
+
+    fn begin_cycle(&mut self, wire: &mut Wire, points: &[Point<Pump>]) -> Exchange {
+        let online = || points.iter().filter(|it| it.duty.presence.is_online());
+        self.refresh_needed = online().any(|it| it.pump.layout.is_some_and(Layout::needs_refresh));
+        // A board refreshes when it hears another address asked, so one alone needs a stand-in.
+        let is_spare = |address: &u8| online().all(|it| it.duty.config.address != *address);
+        match (1..=16).rev().find(is_spare) {
+            Some(spare) if self.refresh_needed && online().count() == 1 => {
+                self.prompt_refresh(wire, spare)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn poll(&mut self, turn: &mut Turn) -> Exchange {
+        let known = turn.pump.layout.filter(|_| turn.duty.presence.is_online());
+        let Some(layout) = known else {
+            return self.identify(turn);
+        };
+        if turn.pump.status.is_some_and(Status::is_in_sale) || turn.duty.sent.is_some() {
+            self.display_data(turn, layout)?;
+            if !self.refresh_needed || turn.stop_is_waiting() || turn.duty.presence.misses() > 0 {
+                return Ok(());
+            }
+            // Only for the neighbours' displays; an old board's status here may lag.
+            return self
+                .status_command(turn, &turn.pump.status_request(layout))
+                .map(|_| ());
+        }
+        self.status(turn, layout).map(|_| ())
+    }
+
+    fn send_stop(&mut self, turn: &mut Turn) -> Exchange {
+        self.status_command(turn, &Command::Halt).map(|_| ())
+    }
+
+    fn broadcast_stop(&mut self, wire: &mut Wire) -> Exchange<bool> {
+        self.halt_all(wire).map(|()| true)
+    }
+
+    fn next_chore(&self, point: &Point<Pump>, now: Duration) -> Option<(Urgency, Chore)> {
+        let Point { duty, pump } = point;
+        let (layout, status) = (pump.layout?, pump.status?);
+        let (idle, calling) = (
+            status == Status::Idle,
+            matches!(status, Status::Calling { .. }),
+        );
+        let takes_prices = idle || pump.id.is_some_and(takes_prices_with_handle_up);
+        let wants_reserve = duty.waiting.is_some() || duty.sent.is_some();
+        let chore = match status {
+            Status::Uninitialised => Chore::Initialise,
+            Status::Halted if duty.resume_wanted => Chore::Resume,
+            _ if !status.is_at_rest() && duty.services.is_empty() => return None,
+            _ if !status.is_at_rest() => Chore::Service,
+            _ if pump.aux_in_doubt => Chore::FindAuxBoard,
+            _ if duty.unsettled => return None,
+            _ if duty.reading_due => Chore::Read,
+            _ if idle && pump.hose_locked => Chore::AcknowledgeHose,
+            _ if layout == Layout::Island && pump.reserved != Some(wants_reserve) => {
+                Chore::Reserve(wants_reserve)
+            }
+            _ if duty.prices_due && takes_prices => Chore::Prices,
+            _ if calling && pump.call.lifted.is_none() && now >= pump.call.next_try => {
+                Chore::FindHose
+            }
+            _ if calling && pump.call.can_be_released(duty) => Chore::Release,
+            _ if !duty.services.is_empty() => Chore::Service,
+            _ if layout.is_group_three() && !pump.more_identity_asked => Chore::AskMoreIdentity,
+            _ if idle && (pump.totals.is_owed() || now >= pump.next_audit) => Chore::Read,
+            _ => return None,
+        };
+        let urgency = match chore {
+            Chore::Release | Chore::Resume => Urgency::Release,
+            Chore::FindHose if duty.waiting.is_some() => Urgency::Release,
+            Chore::FindHose | Chore::AcknowledgeHose | Chore::Initialise => Urgency::Sale,
+            Chore::Prices => Urgency::Price,
+            _ if pump.sale.began => Urgency::Sale,
+            _ => Urgency::Routine,
+        };
+        Some((urgency, chore))
+    }
+
+    fn do_chore(&mut self, chore: Chore, turn: &mut Turn) -> Exchange {
+        let Some(layout) = turn.pump.layout else {
+            return Ok(());
+        };
+        match chore {
+            Chore::Initialise => self.initialise(turn, layout),
+            Chore::AskMoreIdentity => self.ask_more_identity(turn),
+            Chore::FindAuxBoard => self.find_aux_board(turn),
+            Chore::Read => self.read_sale_and_totals(turn, layout),
+            Chore::AcknowledgeHose => self.acknowledge_hose(turn),
+            Chore::Reserve(reserve) => self.reserve(turn, reserve),
+            Chore::FindHose => self.find_hose(turn, layout),
+            Chore::Prices => self.send_prices(turn, layout),
+            Chore::Release => self.release(turn, layout),
+            Chore::Resume => self.resume(turn, layout),
+            Chore::Service => self.serve(turn, layout),
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Putting the prices on a dispenser's displays.
+//!
+//! The price of a sale goes with its authorisation, and a dispenser that shows another refuses
+//! it. So a price that fails to arrive here can hold a sale up, but cannot misprice one.
+
+use super::super::frame::{ACKNOWLEDGED, AuxBoard, Command, Display, Status};
+use super::super::layout::{Layout, takes_prices_with_handle_up};
+use super::Turn;
+use super::link::Link;
+use crate::domain::{Hose, Level};
+use crate::protocol::driver::Exchange;
+use crate::protocol::duty::TRIES;
+
+/// Zero for a hose with no grade. Credit costs the same as cash unless a second price is set.
+pub(super) fn price_digits(turn: &Turn, hose: Hose, credit: bool) -> Option<u64> {
+    let second = turn.duty.price_of(hose, Level::Two).filter(|_| credit);
+    match second.or(turn.duty.price_of(hose, Level::One)) {
+        Some(price) => turn.pump.settings.price.exact_digits(price),
+        None => Some(0),
+    }
+}
+
+/// How many hoses the dispenser's way of taking prices has room for.
+fn hoses_priced(turn: &Turn, layout: Layout) -> u8 {
+    match turn.pump.aux {
+        Some(AuxBoard::StandAlone) => layout.hoses_in_message(),
+        Some(AuxBoard::Mmd) => 3,
+        None if layout == Layout::UkBlender => 3,
+        None => 1,
+    }
+}
+
+impl Link {
+    pub fn send_prices(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
+        // With its handle up a dispenser may acknowledge prices and not take them.
+        let handle_may_be_up = turn.pump.id.is_some_and(takes_prices_with_handle_up);
+        let takes_prices = |it: Status| it == Status::Idle || handle_may_be_up && it.is_at_rest();
+        let Some(before) = self
+            .display_data(turn, layout)?
+            .filter(|it| takes_prices(it.status))
+        else {
+            return Ok(());
+        };
+        let hoses = (1..=hoses_priced(turn, layout)).map(Hose);
+        let kinds: &[bool] = if layout.is_group_three() {
+            &[false, true]
+        } else {
+            &[false]
+        };
+        let wanted = hoses
+            .clone()
+            .flat_map(|hose| kinds.iter().map(move |credit| (hose, *credit)));
+        let Some(prices) = wanted
+            .map(|(hose, credit)| price_digits(turn, hose, credit))
+            .collect::<Option<Vec<_>>>()
+        else {
+            let reason = format!(
+                "The pump can only show prices {}. Change the price.",
+                turn.pump.settings.price.words()
+            );
+            turn.duty.fail_prices(turn.wire.now(), Vec::new(), &reason);
+            return Ok(());
+        };
+        let taken = match (turn.pump.aux, prices.as_slice()) {
+            (Some(board), _) => {
+                let blends = hoses.filter(|_| layout == Layout::VariableBlender);
+                let blends = blends
+                    .map(|hose| turn.pump.settings.blend_byte(hose))
+                    .collect();
+                let answer = self.ask(
+                    turn,
+                    &Command::Prices {
+                        board,
+                        prices,
+                        blends,
+                    },
+                    1,
+                )?;
+                answer.as_deref() == Some(&[ACKNOWLEDGED])
+                    && self.status(turn, layout)?.is_some_and(takes_prices)
+            }
+            (None, &[high, blended, low]) => {
+                turn.pump.uk_prices = Some([high, blended, low]);
+                self.status(turn, layout)?.is_some_and(takes_prices)
+            }
+            (None, prices) => {
+                let price = prices.first().copied().unwrap_or(0);
+                self.show_price(turn, layout, before.display.unwrap_or_default(), price)?
+            }
+        };
+        if taken {
+            confirm(turn, layout);
+        } else if turn.pump.has_failed(TRIES) {
+            let reason =
+                "The pump does not take the price. Check the point's \"layout\" and its hoses.";
+            turn.duty.fail_prices(turn.wire.now(), Vec::new(), reason);
+        }
+        Ok(())
+    }
+
+    /// The main display takes a price only together with a sale, so the last one is sent back.
+    fn show_price(
+        &mut self,
+        turn: &mut Turn,
+        layout: Layout,
+        shown: Display,
+        price: u64,
+    ) -> Exchange<bool> {
+        if shown.price == price {
+            return Ok(true);
+        }
+        let display = Display { price, ..shown };
+        self.status_command(
+            turn,
+            &Command::SetDisplay {
+                display,
+                group_two: layout.is_group_two(),
+            },
+        )?;
+        let after = self.display_data(turn, layout)?.and_then(|it| it.display);
+        Ok(after.is_some_and(|it| it.price == price))
+    }
+}
+
+fn confirm(turn: &mut Turn, layout: Layout) {
+    let most = hoses_priced(turn, layout);
+    let has_level = |level| level == Level::One || layout.is_group_three();
+    let mut held = turn.duty.prices.clone();
+    held.retain(|it| it.hose.0 <= most && has_level(it.level));
+    let failure = turn.duty.config.hoses().any(|(hose, _)| hose.0 > most).then(|| {
+        format!("This kind of pump has no hose above {most}. Mend the point's grades or its \"layout\".")
+    });
+    (turn.pump.failures, turn.pump.call.declined) = (0, false);
+    turn.duty.confirm_prices(held, failure);
+}

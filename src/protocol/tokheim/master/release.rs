@@ -1,0 +1,277 @@
+//! Letting fuel flow: the hose, the limits, the authorisation, and resume.
+
+use std::time::Duration;
+
+use super::super::frame::{ACKNOWLEDGED, Command, Display, Extended, Status};
+use super::super::layout::Layout;
+use super::super::settings::Settings;
+use super::Turn;
+use super::link::Link;
+use super::prices::price_digits;
+use super::pump::Lifted;
+use super::status::show;
+use crate::domain::{Hose, Level, Limit, Money, Price, Volume};
+use crate::protocol::Report;
+use crate::protocol::driver::Exchange;
+use crate::protocol::duty::{TRIES, WRONG_NOZZLE};
+
+/// Five pulser errors end a sale, and three such sales lock the dispenser: the usual Group II values.
+const ERROR_ALLOWANCE: [u8; 3] = [0xC5, 0, 0];
+const RESERVED_BY_ISLAND: u8 = 0x02;
+const BLEND_MISMATCH: u8 = 0x82;
+/// The status may lag a command.
+const POLLS_AFTER_AUTHORIZE: u32 = 3;
+const STATUS_LAG: Duration = Duration::from_millis(40);
+const HOSE_RETRY: Duration = Duration::from_millis(200);
+
+/// Both maximums are always filled, as dispensers differ in which they obey. The one that the
+/// dispenser obeys is never above the limit; the other is rounded so that it does not cut in first.
+pub(super) fn maximums(
+    settings: &Settings,
+    layout: Layout,
+    limit: Option<Limit>,
+    price: Price,
+) -> Option<(u64, u64)> {
+    let (most_money, most_volume) = (settings.money.most, settings.volume.most);
+    let (money, volume): (Money, Volume) = match limit {
+        Some(Limit::Money(money)) => (money, money.buys_at(price)),
+        Some(Limit::Volume(volume)) if layout == Layout::Mechanical => {
+            (volume.cost_at(price), volume)
+        }
+        Some(Limit::Volume(volume)) => {
+            let nearly_a_step = Money::step(settings.money.decimals) - Money::from_raw(1);
+            (volume.cost_at(price) + nearly_a_step, volume)
+        }
+        None => (most_volume.cost_at(price), most_money.buys_at(price)),
+    };
+    let money = settings.money.digits_rounded_down(money.min(most_money))?;
+    Some((
+        money,
+        settings
+            .volume
+            .digits_rounded_down(volume.min(most_volume))?,
+    ))
+}
+
+impl Link {
+    pub fn find_hose(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
+        let Some(Status::Calling { credit }) = turn.pump.status else {
+            return Ok(());
+        };
+        turn.pump.call.next_try = turn.now() + HOSE_RETRY;
+        let lifted = match turn.pump.aux {
+            Some(board) => {
+                turn.pump.hose_locked = true;
+                let byte = self
+                    .ask(turn, &Command::LiftedHose(board), 1)?
+                    .and_then(|it| it.first().copied());
+                let byte = byte.filter(|it| (1..=8).contains(&(it & 0x7F)));
+                byte.map(|it| Lifted {
+                    hose: Hose(it & 0x7F),
+                    credit: credit || it & 0x80 != 0,
+                })
+            }
+            // A UK blender names its product in its status, unless it has only one.
+            None if layout == Layout::UkBlender && turn.duty.config.grades.len() > 1 => None,
+            None => Some(Lifted {
+                hose: Hose(1),
+                credit,
+            }),
+        };
+        turn.pump.call.lifted = lifted;
+        if lifted.is_none() && turn.duty.waiting.is_some() {
+            turn.duty.fail_release(
+                "The pump does not say which nozzle is lifted. Check the point's \"layout\".",
+            );
+        }
+        if let Some(lifted) =
+            lifted.filter(|_| turn.duty.config.grades.len() > 1 || layout.is_group_three())
+        {
+            turn.duty.report(Report::Memo(lifted.memo()));
+        }
+        show(turn);
+        Ok(())
+    }
+
+    pub fn acknowledge_hose(&mut self, turn: &mut Turn) -> Exchange {
+        let answer = match turn.pump.aux {
+            Some(board) => self.ask(turn, &Command::AcknowledgeHose(board), 1)?,
+            None => Some(vec![ACKNOWLEDGED]),
+        };
+        if answer.as_deref() == Some(&[ACKNOWLEDGED]) || turn.pump.has_failed(TRIES) {
+            (turn.pump.hose_locked, turn.pump.failures) = (false, 0);
+        }
+        Ok(())
+    }
+
+    pub fn reserve(&mut self, turn: &mut Turn, reserve: bool) -> Exchange {
+        let command = Command::Extended(if reserve {
+            Extended::Reserve
+        } else {
+            Extended::Unreserve
+        });
+        if self.status_command(turn, &command)?.is_some() || turn.pump.has_failed(TRIES) {
+            (turn.pump.reserved, turn.pump.failures) = (Some(reserve), 0);
+        }
+        Ok(())
+    }
+
+    /// One attempt. The status is read before each, since an authorisation that is repeated after
+    /// fuel has started can let the sale run past its limit.
+    pub fn release(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
+        // The customer may have changed nozzles between two polls.
+        let expected = turn.pump.call.lifted;
+        if self.status(turn, layout)?.is_some() && turn.pump.aux.is_some() {
+            self.find_hose(turn, layout)?;
+        }
+        let fresh = turn.duty.presence.misses() == 0 && turn.pump.call.lifted == expected;
+        let ready = expected.zip(turn.duty.order_unblocked().cloned());
+        let Some((mut lifted, order)) = ready.filter(|_| fresh && !turn.is_overtaken()) else {
+            return Ok(());
+        };
+        if !order.hoses.contains(&lifted.hose) {
+            decline(turn, WRONG_NOZZLE);
+            return Ok(());
+        }
+        if order.level == Level::Two && !lifted.credit && layout.is_group_three() {
+            let choice = Extended::Choose {
+                credit: true,
+                hose: Some(lifted.hose.0),
+            };
+            self.status_command(turn, &Command::Extended(choice))?;
+            lifted.credit = true;
+            turn.duty.report(Report::Memo(lifted.memo()));
+        }
+        match authorization(turn, layout, lifted, order.limit, order.level) {
+            Ok(command) => self.authorize(turn, layout, lifted, &command),
+            Err(reason) => {
+                turn.duty.refuse_waiting(reason);
+                Ok(())
+            }
+        }
+    }
+
+    fn authorize(
+        &mut self,
+        turn: &mut Turn,
+        layout: Layout,
+        lifted: Lifted,
+        command: &Command,
+    ) -> Exchange {
+        turn.duty.mark_sent();
+        turn.pump.sale.lifted = Some(lifted);
+        let length = layout.status_length() + usize::from(layout == Layout::VariableBlender);
+        let answer = self.ask(turn, command, length)?;
+        // This status alone does not make a sale active, but it does forbid a second try.
+        let status = answer.as_ref().and_then(|it| Status::of_byte(*it.first()?));
+        if status.is_some_and(Status::is_in_sale) || !self.stays_calling(turn, layout)? {
+            return Ok(());
+        }
+        turn.duty.take_back();
+        turn.pump.sale.lifted = None;
+        if answer.is_none()
+            && turn.pump.settings.stated_taiwan.is_none()
+            && turn.duty.release_failures % 2 == 1
+        {
+            // Each kind is deaf to the other's command.
+            turn.pump.taiwan = !turn.pump.taiwan;
+        }
+        if layout == Layout::VariableBlender
+            && answer.as_ref().and_then(|it| it.get(1)) == Some(&BLEND_MISMATCH)
+        {
+            turn.duty.refuse_waiting(
+                "The pump's blend is not the one in the site file. Check \"blends\".",
+            );
+        } else if turn.duty.prices_due && answer.is_some() {
+            decline(
+                turn,
+                "The pump still shows the old price. Have the nozzle hung up and lifted again.",
+            );
+        } else {
+            turn.duty.fail_release(
+                "The pump refuses the authorisation. Check that it shows the current price.",
+            );
+            // The commonest cause is a price that it has lost.
+            turn.duty.prices_due |= turn.duty.release_failures > 1
+                && turn.duty.release_failures < TRIES - 1
+                && answer.is_some();
+        }
+        Ok(())
+    }
+
+    /// True only if the dispenser plainly has not taken the authorisation.
+    fn stays_calling(&mut self, turn: &mut Turn, layout: Layout) -> Exchange<bool> {
+        let (mut unchanged, mut missed) = (0, 0);
+        while unchanged < POLLS_AFTER_AUTHORIZE {
+            match self.display_data(turn, layout)?.map(|it| it.status) {
+                Some(Status::Calling { .. }) => unchanged += 1,
+                None if missed == 0 => missed += 1,
+                _ => return Ok(false),
+            }
+            if turn.stop_is_waiting() {
+                return Ok(false);
+            }
+            turn.wire.pause(STATUS_LAG);
+        }
+        Ok(true)
+    }
+
+    /// The dispenser keeps its maximums through a halt.
+    pub fn resume(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
+        self.status_command(turn, &Command::Resume)?;
+        turn.wire.pause(STATUS_LAG);
+        self.display_data(turn, layout)?;
+        if turn.duty.resume_wanted && turn.pump.has_failed(TRIES) {
+            turn.duty
+                .refuse_resume("The pump stays stopped. Have the nozzle hung up.");
+        }
+        Ok(())
+    }
+}
+
+/// The order stays, for the next time that a handle is lifted.
+fn decline(turn: &mut Turn, reason: &str) {
+    turn.pump.call.declined = true;
+    turn.duty.notice(reason);
+}
+
+fn authorization(
+    turn: &Turn,
+    layout: Layout,
+    lifted: Lifted,
+    limit: Option<Limit>,
+    level: Level,
+) -> Result<Command, &'static str> {
+    let settings = &turn.pump.settings;
+    if level == Level::Two && !layout.is_group_three() {
+        return Err("This pump has only one price level.");
+    }
+    if layout == Layout::Island && turn.pump.island_status & RESERVED_BY_ISLAND != 0 {
+        return Err("The pump is reserved by its island terminal. Wait until that sale is over.");
+    }
+    let digits = price_digits(turn, lifted.hose, lifted.credit && layout.is_group_three());
+    let price = digits
+        .filter(|it| *it > 0)
+        .ok_or("The pump cannot show this grade's price. Change the price.")?;
+    let (money, volume) = maximums(
+        settings,
+        layout,
+        limit,
+        Price::from_digits(price, settings.price.decimals),
+    )
+    .ok_or("The limit is too small for this pump at this price.")?;
+    Ok(Command::Authorize {
+        taiwan: turn.pump.taiwan,
+        slow_flow_offset: settings.slow_flow_offset,
+        limits: Display {
+            price,
+            money,
+            volume,
+        },
+        tail: match layout {
+            _ if layout.is_group_two() => ERROR_ALLOWANCE.into(),
+            Layout::VariableBlender => vec![settings.blend_byte(lifted.hose)],
+            _ => Vec::new(),
+        },
+    })
+}

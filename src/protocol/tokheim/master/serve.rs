@@ -1,0 +1,157 @@
+//! The service panel's commands.
+
+use super::super::frame::{Command, Extended, Status};
+use super::super::layout::{ID_OF_THE_32_F8, Layout};
+use super::super::service::{command_for, services_of};
+use super::super::words;
+use super::Turn;
+use super::link::{LONGEST_REPLY, Link};
+use super::release::maximums;
+use crate::domain::{Hose, Level, Limit, Money, Named, Notation, Volume, VolumeUnit};
+use crate::protocol::driver::Exchange;
+use crate::protocol::fields::{NamedFields, named};
+use crate::protocol::{Answer, ServiceCall};
+
+/// Older equipment ignores what it does not know, so silence is soon believed.
+const SERVICE_TRIES: u32 = 3;
+
+impl Link {
+    pub fn serve(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
+        let Some(call) = turn.duty.services.front().cloned() else {
+            return Ok(());
+        };
+        let answer = match known_answer(turn, layout, &call) {
+            Some(answer) => answer,
+            None => match command_of(turn, layout, &call) {
+                Err(reason) => Err(reason),
+                Ok(command) => match self.ask_service(turn, layout, &command)? {
+                    Some(fields) => Ok(fields),
+                    None if !turn.pump.has_failed(SERVICE_TRIES) => return Ok(()),
+                    None => Err(
+                        "The pump gave no readable answer. It may be too old for this command."
+                            .into(),
+                    ),
+                },
+            },
+        };
+        turn.pump.failures = 0;
+        turn.duty.finish_service(answer);
+        Ok(())
+    }
+
+    fn ask_service(
+        &mut self,
+        turn: &mut Turn,
+        layout: Layout,
+        command: &Command,
+    ) -> Exchange<Option<NamedFields>> {
+        let data = self.ask(turn, command, LONGEST_REPLY)?.unwrap_or_default();
+        let settings = &turn.pump.settings;
+        let (volume, money) = (settings.volume.decimals, settings.money.decimals);
+        let status_at = |position: usize| {
+            let mut fields = named([("Status", words::status(*data.get(position)?))]);
+            let island = data.get(position + 1).filter(|_| layout == Layout::Island);
+            fields.extend(island.map(|it| ("Island".into(), words::island_status(*it))));
+            Some(fields)
+        };
+        Ok(match command {
+            Command::Reset | Command::DisplayControl(_) => {
+                Some(named([("Sent", "the pump does not answer this".into())]))
+            }
+            Command::DisplayData => status_at(if layout.is_blender() { 11 } else { 8 }),
+            Command::Totals(kind) => words::totals(
+                &data,
+                kind.is_some_and(|it| it.blend_meters),
+                |digits| Volume::from_digits(digits, volume).text(volume),
+                |digits| Money::from_digits(digits, money).text(money),
+            ),
+            Command::AttendantKey => words::attendant_key(&data),
+            Command::Extended(Extended::Formats) => words::formats(&data),
+            Command::Extended(Extended::Errors { .. }) => words::errors(&data),
+            _ => status_at(0),
+        })
+    }
+}
+
+/// For the services that need no exchange.
+fn known_answer(turn: &Turn, layout: Layout, call: &ServiceCall) -> Option<Answer> {
+    let pump = &turn.pump;
+    Some(match call.name.as_str() {
+        name if !services_of(Some(layout)).iter().any(|it| it.name == name) => {
+            Err("This kind of pump has no such command.".into())
+        }
+        "identity" => Ok(named([
+            ("Identity", format!("{:02X}", pump.id?)),
+            ("Layout", layout.name().into()),
+            (
+                "Model",
+                pump.more_identity
+                    .map_or("not given".into(), words::more_identity),
+            ),
+        ])),
+        "blend_ratios" => Ok(named(turn.duty.config.hoses().map(|(hose, _)| {
+            let ratio = pump
+                .settings
+                .blend(hose)
+                .map(|it| format!("{it} % of product 1"));
+            (
+                format!("Hose {hose}"),
+                ratio.unwrap_or("not blended".into()),
+            )
+        }))),
+        _ => return None,
+    })
+}
+
+fn command_of(turn: &Turn, layout: Layout, call: &ServiceCall) -> Result<Command, String> {
+    let in_sale = turn.pump.status.is_some_and(Status::is_in_sale);
+    let may_be_32_f8 = turn.pump.id == Some(ID_OF_THE_32_F8) && !layout.is_group_two();
+    match call.name.as_str() {
+        "lower_limit" => lower_limit(turn, layout, &call.argument),
+        "reset" if may_be_32_f8 => {
+            Err("This may be a 262 with a 32-F8 board, whose totals a reset can damage.".into())
+        }
+        // Group III ends a halted sale in good order; the others lose its figures.
+        "reset"
+            if in_sale
+                && !(layout.is_group_three() && turn.pump.status == Some(Status::Halted)) =>
+        {
+            Err("Not during a sale. Have the nozzle hung up first.".into())
+        }
+        name @ ("status" | "reset") => command_for(name, "", false),
+        _ if in_sale => Err("Not during a sale. Have the nozzle hung up first.".into()),
+        name => command_for(name, &call.argument, turn.pump.aux.is_some()),
+    }
+}
+
+/// Never raises it: the authorisation on record says how much may flow.
+fn lower_limit(turn: &Turn, layout: Layout, typed: &str) -> Result<Command, String> {
+    let settings = &turn.pump.settings;
+    let running = turn
+        .pump
+        .display
+        .filter(|_| turn.pump.status == Some(Status::Delivering));
+    let shown = settings.figures(
+        running.ok_or("Only while the pump is delivering.")?,
+        Hose(1),
+        Level::One,
+    );
+    let notation = Notation {
+        currency: String::new(),
+        unit: VolumeUnit::Litre,
+        money_decimals: settings.money.decimals,
+        price_decimals: settings.price.decimals,
+    };
+    let money = notation.read_money(typed).map_err(|it| it.to_string())?;
+    let limit = turn.duty.sent.as_ref().and_then(|it| it.limit);
+    let exceeds =
+        limit.is_some_and(|it| it.is_exceeded_by(Some(money), Some(money.buys_at(shown.price))));
+    if exceeds || money <= shown.money {
+        return Err(
+            "The amount must be above what is delivered, and within the sale's limit.".into(),
+        );
+    }
+    let (money, volume) = maximums(settings, layout, Some(Limit::Money(money)), shown.price)
+        .ok_or("That is too small.")?;
+    Ok(Command::Extended(Extended::AlterLimits { money, volume }))
+}

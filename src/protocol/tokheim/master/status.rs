@@ -1,0 +1,157 @@
+//! Polling: the status and the display, and what follows from them.
+
+use super::super::frame::{Command, Display, DisplayData, Status, uk_hose};
+use super::super::layout::Layout;
+use super::super::words;
+use super::Turn;
+use super::link::Link;
+use super::pump::{Call, Lifted};
+use crate::domain::{Hose, Level};
+use crate::protocol::driver::Exchange;
+use crate::protocol::{PumpState, Report};
+
+impl Link {
+    /// The short poll, for a point at rest.
+    pub fn status(&mut self, turn: &mut Turn, layout: Layout) -> Exchange<Option<Status>> {
+        let request = turn.pump.status_request(layout);
+        if request == Command::DisplayData {
+            return Ok(self.display_data(turn, layout)?.map(|it| it.status));
+        }
+        let data = self.status_command(turn, &request)?.unwrap_or_default();
+        let status = data
+            .first()
+            .filter(|_| data.len() == layout.status_length());
+        let status = status.and_then(|byte| Status::of_byte(*byte));
+        let polled = status.map(|status| DisplayData {
+            display: None,
+            status,
+            extra: data.get(1).copied(),
+        });
+        Self::take_in(turn, layout, polled)?;
+        Ok(status)
+    }
+
+    pub fn display_data(
+        &mut self,
+        turn: &mut Turn,
+        layout: Layout,
+    ) -> Exchange<Option<DisplayData>> {
+        let data = self.status_command(turn, &Command::DisplayData)?;
+        let polled = data.and_then(|it| DisplayData::parse(&it, layout));
+        Self::take_in(turn, layout, polled)?;
+        Ok(polled)
+    }
+
+    fn take_in(turn: &mut Turn, layout: Layout, polled: Option<DisplayData>) -> Exchange {
+        let Some(polled) = polled else {
+            turn.duty.missed(turn.wire.now());
+            return Self::let_line_clear(turn);
+        };
+        turn.wire.note_good_answer();
+        if turn.duty.heard(turn.wire.now()) {
+            let pump = &mut *turn.pump;
+            (pump.reserved, pump.hose_locked, pump.call) = (None, true, Call::default());
+            pump.totals.forget();
+        }
+        note_status(turn, layout, polled);
+        if let Some(display) = polled.display {
+            note_display(turn, polled.status, display);
+        }
+        show(turn);
+        Ok(())
+    }
+}
+
+fn note_status(turn: &mut Turn, layout: Layout, polled: DisplayData) {
+    let (pump, status) = (&mut *turn.pump, polled.status);
+    if pump.status.replace(status) != Some(status) {
+        // A sale keeps the hose of the call before it, also when another device released it.
+        if status.is_in_sale() && !pump.sale.began {
+            pump.sale.lifted = pump.sale.lifted.or(pump.call.lifted);
+        }
+        (pump.call, pump.failures, pump.sale.at_rest) = (Call::default(), 0, None);
+    }
+    match (layout, polled.extra) {
+        (Layout::Island, Some(byte)) => pump.island_status = byte,
+        (Layout::UkBlender, Some(product)) => {
+            let lifted = uk_hose(product).map(|hose| Lifted {
+                hose,
+                credit: false,
+            });
+            match status {
+                Status::Calling { .. } => pump.call.lifted = lifted.or(pump.call.lifted),
+                _ if status.is_in_sale() => pump.sale.lifted = lifted.or(pump.sale.lifted),
+                _ => {}
+            }
+        }
+        _ => {}
+    }
+    if status.is_in_sale() {
+        pump.sale.began = true;
+        pump.sale.display_cleared |= status == Status::Delivering;
+        pump.totals.forget();
+    }
+    if status == Status::Uninitialised {
+        (turn.duty.reading_due, turn.duty.prices_due) = (true, true);
+    }
+}
+
+fn note_display(turn: &mut Turn, status: Status, display: Display) {
+    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
+    let last_sale = duty
+        .last_figures
+        .map(|it| pump.settings.display_of(&it).amounts());
+    if status == Status::Uninitialised {
+        // Usually blank; but a dispenser with a memory may show more than was last polled.
+        let further = |seen: Display| display.price == seen.price && display.volume > seen.volume;
+        let is_this_sale = pump.sale.display_cleared && Some(display.amounts()) != last_sale;
+        if is_this_sale && display.volume > 0 && pump.display.is_none_or(further) {
+            pump.display = Some(display);
+        }
+        return;
+    }
+    // During its segment check a dispenser may show all eights, or the last sale.
+    if status.is_in_sale() && display.amounts() == (888_888, 888_888) {
+        return;
+    }
+    pump.display = Some(display);
+    if !status.is_in_sale() {
+        return;
+    }
+    pump.sale.display_cleared |=
+        last_sale.is_some_and(|it| it != display.amounts()) || display.volume == 0;
+    if pump.sale.display_cleared && pump.sale.last_told.replace(display) != Some(display) {
+        let figures = pump.settings.figures(display, Hose(1), Level::One);
+        duty.evidence.saw_flow |= !figures.is_empty();
+        let (hose, money, volume) = (
+            pump.sale.lifted.map(|it| it.hose),
+            Some(figures.money),
+            Some(figures.volume),
+        );
+        duty.report(Report::Flow {
+            hose,
+            money,
+            volume,
+        });
+    }
+}
+
+pub(super) fn show(turn: &mut Turn) {
+    let (pump, duty) = (&*turn.pump, &mut *turn.duty);
+    let state = match pump.status {
+        None => return,
+        Some(Status::Idle | Status::Uninitialised) => PumpState::Idle,
+        Some(Status::Calling { .. }) => PumpState::Calling(pump.call.lifted.map(|it| it.hose)),
+        Some(Status::Authorized) if !duty.evidence.saw_flow => PumpState::Authorized,
+        Some(Status::Authorized | Status::Delivering | Status::Terminated) => PumpState::Fueling,
+        Some(Status::Halted) => PumpState::Stopped,
+        Some(Status::Fault(code)) => PumpState::Error(format!(
+            "The pump reports: {}. Reset it from the service panel.",
+            words::fault(code)
+        )),
+    };
+    duty.saw(state);
+    if pump.status == Some(Status::Idle) || pump.call.declined {
+        duty.hold_for_nozzle();
+    }
+}

@@ -1,0 +1,38 @@
+//! Tokheim. `docs/tokheim.md` lists the commands and what uses each.
+
+mod decode;
+mod frame;
+mod layout;
+mod master;
+mod service;
+mod settings;
+mod words;
+
+use super::registry::{self, LoopSetup, Protocol};
+use crate::domain::site_file::Fault;
+use crate::domain::{LoopConfig, Parity};
+use crate::line::SerialSettings;
+
+pub(super) const PROTOCOL: Protocol = Protocol {
+    name: "tokheim",
+    serial: SerialSettings {
+        baud: 9600,
+        seven_data_bits: false,
+        parity: Parity::None,
+    },
+    most_address: 16,
+    most_hoses: 8,
+    set_up,
+    decoder: || Box::<decode::TokheimDecoder>::default(),
+};
+
+fn set_up(config: &LoopConfig, faults: &mut Vec<Fault>) -> LoopSetup {
+    registry::loop_options(config, faults, |_| ());
+    let points = registry::point_options(config, faults, settings::Settings::read);
+    LoopSetup {
+        capabilities: (points.iter())
+            .map(|(point, settings)| (point.number, settings.capabilities(settings.layout, true)))
+            .collect(),
+        master: master::new(points),
+    }
+}

@@ -1,0 +1,307 @@
+//! What a head does with each message, and the text of its own.
+
+use std::time::Duration;
+
+use super::{Head, Kind, State};
+use crate::domain::{Decimals, Hose, Level, Money, Price};
+use crate::sim::Dispenser;
+
+const MOST_LINKED: usize = 5;
+
+/// Higher digits fall off, as in a counter.
+fn digits(number: u64, width: usize) -> String {
+    format!("{:0width$}", number % 10_u64.pow(width as u32))
+}
+
+fn backwards(number: u64, width: usize) -> String {
+    digits(number, width).chars().rev().collect()
+}
+
+impl Head {
+    /// `None` for a message that this kind of head does not know, and so does not answer.
+    pub(super) fn is_polling(&self, body: &str) -> Option<bool> {
+        let several = matches!(self.kind, Kind::Multi | Kind::Mixer);
+        match body.chars().next()? {
+            'P' | 'S' => Some(true),
+            'E' | 'T' | 'L' | 'A' | 'D' | 'B' | 'U' => Some(false),
+            _ if self.kind == Kind::Standard => None,
+            'I' | 'v' | 'r' | 'c' => Some(true),
+            'G' | 'w' | 'H' => Some(false),
+            'V' | 'C' if self.kind != Kind::Extended => Some(true),
+            'F' if several => Some(true),
+            'X' | 'M' | 'N' if several => Some(false),
+            _ => None,
+        }
+    }
+
+    fn hose_of(&self, code: &str) -> Hose {
+        let position = self.products.iter().position(|it| it.to_string() == code);
+        Hose(position.unwrap_or(0) as u8 + 1)
+    }
+
+    fn price_text(&self, price: Price) -> String {
+        digits(price.digits_rounded_down(self.price_decimals), 4)
+    }
+
+    fn total_text(&self, hose: Hose, dispenser: &Dispenser) -> String {
+        digits(
+            dispenser
+                .meter(hose)
+                .0
+                .digits_rounded_down(self.totals_decimals),
+            9,
+        )
+    }
+
+    pub(super) fn call(&self, hose: Hose) -> String {
+        let address = char::from(self.address);
+        let products: String = self.products.iter().map(u8::to_string).collect();
+        match self.kind {
+            Kind::Multi | Kind::Mixer => format!("B{address}{}{products}", self.product_on(hose)),
+            _ => format!("A{address}"),
+        }
+    }
+
+    pub(super) fn end_of_delivery(
+        &self,
+        manual: bool,
+        prepaid: bool,
+        dispenser: &Dispenser,
+    ) -> String {
+        let (sale, address) = (dispenser.last_sale, char::from(self.address));
+        let what = if self.kind == Kind::Mixer {
+            0x42
+        } else {
+            self.product_on(sale.hose) % 8
+        };
+        let code = char::from(0x20 | u8::from(prepaid) << 4 | what);
+        let money = sale.money.digits_rounded_down(dispenser.money_decimals);
+        let price = sale.price.digits_rounded_down(self.price_decimals);
+        if self.kind == Kind::Counting {
+            let volume = backwards(sale.volume.digits_rounded_down(Decimals::new(3)), 8);
+            let (letter, total) = (
+                if manual { 'm' } else { 'f' },
+                self.total_text(sale.hose, dispenser),
+            );
+            return format!(
+                "{letter}{address}{volume}{}{}{code}{total}0",
+                backwards(money, 8),
+                backwards(price, 6)
+            );
+        }
+        let volume = backwards(
+            sale.volume.digits_rounded_down(dispenser.volume_decimals),
+            5,
+        );
+        format!(
+            "{}{address}{volume}{}{}{code}",
+            if manual { 'M' } else { 'F' },
+            backwards(money, 6),
+            backwards(price, 4)
+        )
+    }
+
+    fn status(&self, dispenser: &Dispenser) -> String {
+        let protocol = match self.kind {
+            Kind::Standard => 1,
+            Kind::Multi | Kind::Mixer => 2,
+            Kind::Extended => 3,
+            Kind::Counting => 4,
+        };
+        let error = dispenser.error_code.unwrap_or(self.protocol_error);
+        let delivering = matches!(self.state, State::Delivering { manual: false, .. });
+        let flags = [
+            dispenser.nozzle.is_some(),
+            delivering,
+            false,
+            false,
+            !dispenser.manual,
+            error != 0,
+            true,
+        ];
+        let flags = flags
+            .iter()
+            .rev()
+            .fold(0, |byte, flag| byte << 1 | u8::from(*flag))
+            | self.lamps;
+        let (mode, price) = (
+            if dispenser.manual { 'G' } else { 'F' },
+            self.price_text(dispenser.price(Hose(1), Level::One)),
+        );
+        format!(
+            "S{protocol}{}{mode}{}{:02}{price}",
+            char::from(self.address),
+            char::from(flags),
+            error % 100
+        )
+    }
+
+    pub(super) fn answer(&mut self, body: &str, dispenser: &Dispenser) -> String {
+        let ((letter, rest), address) = (
+            body.split_at_checked(1).unwrap_or_default(),
+            char::from(self.address),
+        );
+        let (hose, shown) = (self.hose_of(rest), dispenser.display());
+        let money_digits = |money: Money| money.digits_rounded_down(dispenser.money_decimals);
+        match letter {
+            "S" => self.status(dispenser),
+            "I" => {
+                let head_type = [Kind::Multi, Kind::Standard, Kind::Mixer]
+                    .iter()
+                    .position(|it| *it == self.kind)
+                    .map_or(0, |it| it + 1);
+                let products: String = (1..=4)
+                    .map(|it| self.product_on(Hose(it)).to_string())
+                    .collect();
+                format!("I{address}{head_type}{products}00000000")
+            }
+            "V" => {
+                let side = digits(
+                    money_digits(dispenser.meters.values().map(|it| it.1).sum()),
+                    9,
+                );
+                format!("T{address}{}{side}{rest}", self.total_text(hose, dispenser))
+            }
+            "C" => {
+                let volume = backwards(
+                    shown.volume.digits_rounded_down(dispenser.volume_decimals),
+                    5,
+                );
+                format!(
+                    "D{address}{volume}{}{}",
+                    backwards(money_digits(shown.money), 6),
+                    self.product_on(shown.hose)
+                )
+            }
+            "F" => {
+                let [credit, cash] = self
+                    .manual_prices
+                    .get(&hose)
+                    .copied()
+                    .unwrap_or_default()
+                    .map(|it| self.price_text(it));
+                format!("Y{address}{credit}{cash}{rest}")
+            }
+            "v" => format!(
+                "v{address}{}10402",
+                [(Kind::Multi, "MD"), (Kind::Mixer, "MX")]
+                    .iter()
+                    .find(|it| it.0 == self.kind)
+                    .map_or("HT", |it| it.1)
+            ),
+            "r" => format!(
+                "p{address}{rest}{}",
+                self.parameters.get(rest).map_or("**", String::as_str)
+            ),
+            "c" => format!(
+                "c{address}{rest}{}",
+                char::from(0x40 | u8::from(dispenser.nozzle.is_some()) << 3)
+            ),
+            _ if self.waiting.is_empty() => format!("C{address}"),
+            _ => {
+                let linked: Vec<_> = self
+                    .waiting
+                    .drain(..self.waiting.len().min(MOST_LINKED))
+                    .collect();
+                let spell_out = |it: String| {
+                    if it == "S" {
+                        self.status(dispenser)
+                    } else {
+                        it
+                    }
+                };
+                linked
+                    .into_iter()
+                    .map(spell_out)
+                    .collect::<Vec<_>>()
+                    .join("\x1b")
+            }
+        }
+    }
+
+    pub(super) fn obey(
+        &mut self,
+        body: &str,
+        now: Duration,
+        dispenser: &mut Dispenser,
+    ) -> Option<()> {
+        let (letter, rest) = body.split_at_checked(1)?;
+        let at_rest = !matches!(self.state, State::Delivering { .. });
+        let (hose, price) = (
+            self.hose_of(rest.get(4..).unwrap_or_default()),
+            rest.get(..4).and_then(|it| self.read_price(it)),
+        );
+        match letter {
+            "L" => self.lamps |= 4,
+            "D" => self.lamps &= !4,
+            "A" => self.lamps |= 8,
+            "B" => self.lamps &= !8,
+            "M" | "N" => {
+                *self
+                    .manual_prices
+                    .entry(hose)
+                    .or_default()
+                    .get_mut(usize::from(letter == "N"))? = price?
+            }
+            "w" if at_rest => rest
+                .get(2..)?
+                .clone_into(self.parameters.get_mut(rest.get(..2)?)?),
+            _ if dispenser.manual => {}
+            "U" | "X" if at_rest => drop(dispenser.prices.insert((hose, Level::One), price?)),
+            "T" if !at_rest => self.finish(dispenser),
+            "E" | "G" if self.state == State::Waiting => {
+                self.take_credit(letter, rest, now, dispenser)?
+            }
+            _ => {}
+        }
+        Some(())
+    }
+
+    /// `None` for zero, which leaves a price as it is.
+    fn read_price(&self, text: &str) -> Option<Price> {
+        text.parse()
+            .ok()
+            .filter(|it| *it > 0)
+            .map(|it| Price::from_digits(it, self.price_decimals))
+    }
+
+    fn take_credit(
+        &mut self,
+        letter: &str,
+        text: &str,
+        now: Duration,
+        dispenser: &mut Dispenser,
+    ) -> Option<()> {
+        let hose = dispenser.nozzle?;
+        let entry = 8 + 5 * (usize::from(hose.0) - 1);
+        let (amount, volume, price, open) = match letter {
+            "E" => (text.get(1..5)?, text.get(9..13)?, text.get(5..9)?, true),
+            _ => (
+                text.get(..4)?,
+                text.get(4..8)?,
+                text.get(entry + 1..entry + 5)?,
+                text.get(entry..=entry)? != "0",
+            ),
+        };
+        let limit = (amount.parse().ok()?, volume.parse().ok()?);
+        self.finish(dispenser);
+        if open && limit != (0, 0) {
+            let price = self
+                .read_price(price)
+                .unwrap_or(dispenser.price(hose, Level::One));
+            let prepaid = text.bytes().last()? & 1 == 1;
+            self.begin(
+                hose,
+                price,
+                limit,
+                State::Delivering {
+                    since: now,
+                    manual: false,
+                    prepaid,
+                },
+                dispenser,
+            );
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,240 @@
+//! A PumaLAN head: its states, its timers, and the messages that it keeps for the master.
+
+mod link;
+mod messages;
+
+use std::collections::{BTreeMap, VecDeque};
+use std::time::Duration;
+
+use self::link::Link;
+use super::dispenser::Ceiling;
+use super::{Dispenser, Electronics, Make, Speech};
+use crate::domain::{Decimals, Hose, Level, Money, PointConfig, Price, Volume};
+
+pub(super) const MAKE: Make = Make {
+    protocol: "pumalan",
+    kinds: &["multi", "standard", "extended", "counting", "mixer"],
+    build: |name, point, dispenser| Box::new(Head::new(name, point, dispenser)),
+};
+
+/// A head that hears nothing for this long stops delivering.
+const POLLING_TIMEOUT: Duration = Duration::from_secs(5);
+const MOTOR_START: Duration = Duration::from_millis(600);
+const MOST_WAITING_MESSAGES: usize = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Standard,
+    Extended,
+    /// It also sends the long end of delivery.
+    Counting,
+    Multi,
+    Mixer,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Idle,
+    Waiting,
+    Delivering {
+        since: Duration,
+        manual: bool,
+        prepaid: bool,
+    },
+    /// Refused or finished, with the nozzle still out.
+    Spent,
+}
+
+struct Head {
+    address: u8,
+    kind: Kind,
+    price_decimals: Decimals,
+    totals_decimals: Decimals,
+    products: Vec<u8>,
+    state: State,
+    link: Link,
+    polled_at: Duration,
+    /// What it will say at the next general poll.
+    waiting: VecDeque<String>,
+    /// The credit and the cash price of each hose, which last through a power cut.
+    manual_prices: BTreeMap<Hose, [Price; 2]>,
+    protocol_error: u8,
+    told_mode: (bool, Option<u8>),
+    lamps: u8,
+    parameters: BTreeMap<String, String>,
+}
+
+impl Head {
+    fn new(name: &str, point: &PointConfig, dispenser: &mut Dispenser) -> Self {
+        let kind = match name {
+            "standard" => Kind::Standard,
+            "extended" => Kind::Extended,
+            "counting" => Kind::Counting,
+            "mixer" => Kind::Mixer,
+            _ => Kind::Multi,
+        };
+        let option = |key| point.format.options.get(key);
+        let codes = |list: &serde_json::Value| {
+            list.as_array()?
+                .iter()
+                .map(|it| Some(it.as_u64()? as u8 % 16))
+                .collect()
+        };
+        let usual = match kind {
+            Kind::Mixer => vec![2, 7, 8],
+            Kind::Multi => [4, 3, 1, 6].into_iter().take(point.grades.len()).collect(),
+            _ => vec![0],
+        };
+        dispenser.volume_decimals = point.format.volume_decimals.unwrap_or(Decimals::new(2));
+        Self {
+            address: b'0' + point.address.wrapping_sub(1) % 32,
+            kind,
+            price_decimals: point.format.price_decimals,
+            totals_decimals: Decimals::new(
+                option("totals_decimals")
+                    .and_then(|it| it.as_i64())
+                    .unwrap_or(2) as i8,
+            ),
+            products: option("products").and_then(codes).unwrap_or(usual),
+            state: State::Idle,
+            link: Link::default(),
+            polled_at: Duration::ZERO,
+            waiting: VecDeque::new(),
+            manual_prices: dispenser
+                .prices
+                .iter()
+                .map(|(place, price)| (place.0, [*price; 2]))
+                .collect(),
+            protocol_error: 0,
+            told_mode: (false, None),
+            lamps: 0,
+            parameters: (1..=20)
+                .map(|it| (format!("{it:02}"), "00".into()))
+                .collect(),
+        }
+    }
+
+    fn product_on(&self, hose: Hose) -> u8 {
+        self.products
+            .get(usize::from(hose.0) - 1)
+            .copied()
+            .unwrap_or(0)
+    }
+
+    fn tell(&mut self, message: String) {
+        if self.waiting.len() < MOST_WAITING_MESSAGES {
+            self.waiting.push_back(message);
+        }
+    }
+
+    fn begin(
+        &mut self,
+        hose: Hose,
+        price: Price,
+        limit: (u64, u64),
+        state: State,
+        dispenser: &mut Dispenser,
+    ) {
+        let ceiling = match limit {
+            (0, tenths) => (999_999, Volume::from_digits(tenths, Decimals::new(1))),
+            (amount, _) => (
+                amount * 1000,
+                Volume::from_digits(99_999, dispenser.volume_decimals),
+            ),
+        };
+        let ceiling = Ceiling {
+            money: Money::from_digits(ceiling.0, dispenser.money_decimals),
+            volume: ceiling.1,
+        };
+        // Two per cent of oil makes a mixture dearer than its base.
+        let oil = Price::from_digits(
+            u64::from(self.kind == Kind::Mixer) * 60,
+            self.price_decimals,
+        );
+        dispenser.begin_sale(hose, Level::One, price + oil, ceiling);
+        self.state = state;
+    }
+
+    /// Ends a delivery, with its message; or a wait for credit, with none.
+    fn finish(&mut self, dispenser: &mut Dispenser) {
+        if let State::Delivering {
+            manual, prepaid, ..
+        } = self.state
+        {
+            dispenser.end_sale_on_display();
+            let message = self.end_of_delivery(manual, prepaid, dispenser);
+            self.tell(message);
+        }
+        self.waiting.retain(|it| !it.starts_with(['A', 'B']));
+        if self.state != State::Idle {
+            self.state = State::Spent;
+        }
+    }
+}
+
+impl Electronics for Head {
+    fn tick(&mut self, now: Duration, dispenser: &mut Dispenser) {
+        let mode = (dispenser.manual, dispenser.error_code);
+        if std::mem::replace(&mut self.told_mode, mode) != mode {
+            self.finish(dispenser);
+            self.tell("S".into());
+        }
+        let unpolled = !dispenser.manual && now > self.polled_at + POLLING_TIMEOUT;
+        match (self.state, dispenser.nozzle) {
+            (State::Idle, Some(hose)) if dispenser.manual => {
+                let price = self
+                    .manual_prices
+                    .get(&hose)
+                    .map(|it| it[0])
+                    .unwrap_or_default();
+                let state = State::Delivering {
+                    since: now,
+                    manual: true,
+                    prepaid: false,
+                };
+                self.begin(hose, price, (999, 0), state, dispenser);
+            }
+            (State::Idle, Some(hose)) if !unpolled && dispenser.error_code.is_none() => {
+                self.state = State::Waiting;
+                let call = self.call(hose);
+                self.tell(call);
+            }
+            (State::Idle, _) => {}
+            (_, None) => {
+                self.finish(dispenser);
+                self.state = State::Idle;
+            }
+            (State::Delivering { .. } | State::Waiting, _)
+                if unpolled || dispenser.at_ceiling() =>
+            {
+                self.finish(dispenser)
+            }
+            (State::Delivering { since, .. }, _) => {
+                dispenser.valve_open = now >= since + MOTOR_START
+            }
+            _ => {}
+        }
+    }
+
+    fn hear(&mut self, byte: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Speech> {
+        let bytes = self.hear_byte(byte, now, dispenser)?;
+        Some(Speech {
+            delay: Duration::from_millis(5),
+            byte_gap: Duration::ZERO,
+            bytes,
+        })
+    }
+
+    /// An end of delivery is kept through it; the automatic prices are not.
+    fn lose_power(&mut self, dispenser: &mut Dispenser) {
+        self.finish(dispenser);
+        for (hose, [credit, _]) in &self.manual_prices {
+            dispenser.prices.insert((*hose, Level::One), *credit);
+        }
+        if dispenser.forgetful {
+            (self.link, self.protocol_error) = (Link::after_losing_data(), 33);
+            self.waiting.clear();
+        }
+        self.tell("S".into());
+    }
+}
