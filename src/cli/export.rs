@@ -4,8 +4,8 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
 use super::Outcome;
-use crate::domain::{Named, ShiftNumber};
-use crate::report::{Export, Format, write_whole};
+use crate::domain::{LoadId, Named, ShiftNumber};
+use crate::report::{BillOfLading, Export, Format, ReportError, write_whole};
 use crate::store::Store;
 
 #[derive(clap::Subcommand)]
@@ -24,15 +24,28 @@ pub(super) enum Arguments {
         #[command(flatten)]
         common: Common,
     },
+    /// A load's bill of lading, as an HTML page to print
+    Load {
+        #[arg(long, value_name = "N")]
+        load: i64,
+        #[command(flatten)]
+        files: Files,
+    },
 }
 
 #[derive(clap::Args)]
 pub(super) struct Common {
-    #[arg(long, value_name = "DIR")]
-    data: PathBuf,
     /// csv or json
     #[arg(long, value_parser = read_format)]
     format: Format,
+    #[command(flatten)]
+    files: Files,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Files {
+    #[arg(long, value_name = "DIR")]
+    data: PathBuf,
     /// [default: standard output]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -43,10 +56,22 @@ fn read_format(name: &str) -> Result<Format, String> {
 }
 
 pub(super) fn run(arguments: Arguments) -> Outcome {
-    let (export, Common { data, format, out }) = match arguments {
+    let (export, Common { format, files }) = match arguments {
         Arguments::Sales { shift, common } => (Export::Sales(shift.map(ShiftNumber)), common),
         Arguments::Shift { shift, common } => (Export::Shift(ShiftNumber(shift)), common),
+        Arguments::Load { load, files } => {
+            return write_to(files, |store, out| {
+                BillOfLading::read(store, LoadId(load))?.write_html(out)
+            });
+        }
     };
+    write_to(files, |store, out| export.write(store, format, out))
+}
+
+fn write_to(
+    Files { data, out }: Files,
+    write: impl FnOnce(&Store, &mut dyn Write) -> Result<(), ReportError>,
+) -> Outcome {
     let store = Store::open_to_read(&data)?;
     match out {
         Some(path) if Store::owns_file(&data, &path) => Err(format!(
@@ -54,10 +79,10 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
             path.display()
         )
         .into()),
-        Some(path) => Ok(write_whole(&path, |out| export.write(&store, format, out))?),
+        Some(path) => Ok(write_whole(&path, |out| write(&store, out))?),
         None => {
             let mut out = BufWriter::new(std::io::stdout().lock());
-            export.write(&store, format, &mut out)?;
+            write(&store, &mut out)?;
             Ok(out.flush()?)
         }
     }

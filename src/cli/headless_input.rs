@@ -3,11 +3,13 @@
 use serde_json::Value;
 
 use crate::domain::site_file::{Fault, Fields, parse_strict_json, quote};
-use crate::domain::{AmountError, GradeId, Level, Limit, Notation, PointNumber, SaleId, Terms};
+use crate::domain::{
+    AmountError, Compartment, GradeId, Level, Limit, LoadPlan, Notation, PointNumber, SaleId, Terms,
+};
 use crate::runtime::Ticket;
-use crate::station::{Command, PriceChange};
+use crate::station::{Command, Preset, PriceChange};
 
-const COMMANDS: &str = "authorize, stop, resume, cancel, read_totals, stop_all, release_all, \
+const COMMANDS: &str = "authorize, authorize_load, stop, resume, cancel, read_totals, stop_all, release_all, \
                         close_shift, set_price, pay and service";
 
 /// The line's `id`, and its command or what is wrong with it.
@@ -61,6 +63,14 @@ fn read_command(fields: &mut Fields, notation: &Notation) -> Option<Command> {
             Command::Authorize {
                 point: point(fields)?,
                 terms,
+            }
+        }
+        "authorize_load" => {
+            let point = point(fields);
+            let plan = read_plan(fields, point?);
+            Command::AuthorizeLoad {
+                point: point?,
+                plan: plan?,
             }
         }
         "stop" => Command::Stop(point(fields)?),
@@ -154,6 +164,62 @@ fn read_limit(value: Value, command: &mut Fields, notation: &Notation) -> Option
     money.map(Limit::Money).or(volume.map(Limit::Volume))
 }
 
+fn read_plan(fields: &mut Fields, point: PointNumber) -> Option<LoadPlan<Preset>> {
+    fields.require(&["truck", "compartments"]);
+    let truck = fields.read("truck", "the truck's number in quotes", |value| {
+        let digits = value.as_u64().map(|it| it.to_string());
+        digits.or(value.as_str().map(|it| it.trim().into()))
+    });
+    let loading = fields.choice("loading").unwrap_or_default();
+    let listed = (1..).zip(fields.list("compartments"));
+    let compartments: Vec<_> = listed
+        .map(|(place, value)| read_compartment(value, place, point, fields))
+        .collect();
+    Some(LoadPlan {
+        truck: truck?,
+        loading,
+        compartments: compartments.into_iter().collect::<Option<_>>()?,
+    })
+}
+
+fn read_compartment(
+    value: Value,
+    place: usize,
+    point: PointNumber,
+    command: &mut Fields,
+) -> Option<Compartment<Preset>> {
+    let mut fields = Fields::of(
+        value,
+        format!("compartments, entry {place}"),
+        command.faults,
+    )?;
+    fields.require(&["compartment"]);
+    let point = fields.number("point", 1..=999).map_or(point, PointNumber);
+    let (number, recipe) = (
+        fields.number("compartment", 1..=99),
+        fields.number("recipe", 1..=99),
+    );
+    // A program writes volumes as the console does, so 5.000 is five.
+    let preset = match (
+        amount(&mut fields, "volume", Notation::read_written),
+        amount(&mut fields, "mass", Notation::read_written),
+    ) {
+        (Some(volume), None) => Some(Preset::Volume(volume)),
+        (None, Some(mass)) => Some(Preset::Mass(mass)),
+        _ => {
+            fields.fault("Give either \"volume\" or \"mass\".");
+            None
+        }
+    };
+    fields.refuse_rest(&[]);
+    Some(Compartment {
+        point,
+        number: number?,
+        recipe: recipe.unwrap_or(1),
+        preset: preset?,
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -208,9 +274,9 @@ mod tests {
 
         #[test]
         fn every_refusal_has_a_reason(
-            cmd in "authorize|pay|set_price|service|stop|x",
+            cmd in "authorize|authorize_load|pay|set_price|service|stop|x",
             fields in prop::collection::vec(
-                ("point|grade|limit|sale|tender|price|name|level", r#"1|-1|1e99|null|"1"|""|\[\]|\{\}|true"#), 0..5),
+                ("point|grade|limit|sale|tender|price|name|level|truck|compartments", r#"1|-1|1e99|null|"1"|""|\[\]|\{\}|true"#), 0..5),
         ) {
             let fields: String = fields.iter().map(|(key, value)| format!(r#","{key}":{value}"#)).collect();
             let (_, command) = parse(&format!(r#"{{"cmd":"{cmd}"{fields}}}"#), &euros());

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::domain::SiteFacts;
+use crate::domain::{Named, SiteFacts};
 use crate::report::SaleRecord;
 use crate::runtime::Output;
 use crate::station::{Accepted, Event, GradeTotal, PointState};
@@ -55,6 +55,17 @@ fn event_json(event: Event, facts: &SiteFacts) -> Value {
             "volume": volume.map(|it| notation.volume(it)),
         }),
         Event::Sale(sale) => json!({"event": "sale", "sale": SaleRecord::new(&sale, facts)}),
+        Event::Load {
+            point,
+            load,
+            truck,
+            sales,
+        } => json!({"event": "load", "point": point, "load": load, "truck": truck, "sales": sales}),
+        Event::Arm {
+            point,
+            prompt,
+            alarms,
+        } => json!({"event": "arm", "point": point, "prompt": prompt, "alarms": alarms}),
         Event::Price {
             point,
             grade,
@@ -71,7 +82,9 @@ fn event_json(event: Event, facts: &SiteFacts) -> Value {
             let total = |it: GradeTotal| {
                 without_nulls(json!({
                     "grade": it.grade,
-                    "volume": notation.meter(it.volume),
+                    "volume": it.mass_unit.is_none().then(|| notation.meter(it.volume)),
+                    "mass": it.mass_unit.map(|_| notation.meter(it.volume)),
+                    "mass_unit": it.mass_unit.map(Named::name),
                     "money": it.money.map(|money| notation.money(money)),
                     "hose": it.hose,
                 }))

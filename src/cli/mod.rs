@@ -54,7 +54,7 @@ enum Command {
         #[arg(long, value_name = "FILE")]
         site: PathBuf,
     },
-    /// Write sales or a shift report
+    /// Write sales, a shift report or a bill of lading
     #[command(subcommand)]
     Export(export::Arguments),
     /// Play the site's pumps on pseudo-terminals or loopback TCP

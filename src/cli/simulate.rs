@@ -8,10 +8,11 @@ use serde_json::json;
 
 use super::{Outcome, lines, site};
 use crate::domain::{Hose, Notation, PointNumber, Port, Volume};
+use crate::protocol::Protocol;
 use crate::runtime::{fresh_seed, serve_tcp, spawn};
 use crate::sim::{Action, Clock, SimulatedLoop, Simulator, Start};
 
-const USAGE: &str = "Type lift POINT [HOSE [VOLUME]], hang POINT, unplug POINT, plug POINT, off POINT, on POINT, manual POINT or auto POINT.";
+const USAGE: &str = "Type lift POINT [HOSE [VOLUME]], hang POINT, unplug POINT, plug POINT, off POINT, on POINT, manual POINT or auto POINT. At a loading arm, arrive POINT brings a tanker and leave POINT takes it away.";
 
 #[derive(clap::Args)]
 #[command(after_help = USAGE)]
@@ -31,13 +32,18 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     let site = site::load(&arguments.site)?;
     let start = Start {
         seed: arguments.seed.unwrap_or_else(fresh_seed),
+        date: Some(site.facts.time_zone.to_datetime(jiff::Timestamp::now())),
         ..Start::default()
     };
     let mut simulator = Simulator::default();
     for config in &site.loops {
         let pumps = simulator.add_loop(&site, config, &start, Clock::real())?;
         simulator.let_customers_arrive(!arguments.no_customers);
-        let port = offer(&config.port, pumps);
+        let port =
+            match Protocol::named(&config.protocol)?.needs_tcp && config.port == Port::Simulator {
+                true => offer(&Port::Tcp(String::new()), pumps),
+                false => offer(&config.port, pumps),
+            };
         let port = port.map_err(|error| {
             format!(
                 "loop {}: {} cannot be offered: {error}",
@@ -86,13 +92,13 @@ fn read_action(line: &str, notation: &Notation) -> Result<(PointNumber, Action),
         Ok::<_, String>(Action::Lift(Hose(hose.parse().or(Err(USAGE))?), volume))
     };
     let action = match (verb, rest) {
-        ("lift", []) => lift("1", Action::TANKFUL)?,
+        ("lift" | "arrive", []) => lift("1", Action::TANKFUL)?,
         ("lift", [hose]) => lift(hose, Action::TANKFUL)?,
         ("lift", [hose, volume]) => lift(
             hose,
             notation.read_volume(volume).map_err(|it| it.to_string())?,
         )?,
-        ("hang", []) => Action::HangUp,
+        ("hang" | "leave", []) => Action::HangUp,
         ("manual" | "auto", []) => Action::ManualMode {
             on: verb == "manual",
         },

@@ -48,11 +48,15 @@ pub(crate) struct OfMoney;
 pub(crate) struct OfVolume;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct OfPrice;
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct OfQuantity;
 
 pub(crate) type Money = Amount<OfMoney>;
 pub(crate) type Volume = Amount<OfVolume>;
 /// Money for one unit of volume.
 pub(crate) type Price = Amount<OfPrice>;
+/// A figure of a loading instrument, in its own unit, which need not be a volume.
+pub(crate) type Quantity = Amount<OfQuantity>;
 
 impl<Kind: Copy> Amount<Kind> {
     pub const ZERO: Self = Self::from_raw(0);
@@ -84,6 +88,21 @@ impl<Kind: Copy> Amount<Kind> {
 
     pub fn rounded_down(self, decimals: Decimals) -> Self {
         Self::from_digits(self.digits_rounded_down(decimals), decimals)
+    }
+
+    /// Toward zero, also from below.
+    pub fn cut_to(self, decimals: Decimals) -> Self {
+        Self::from_raw(self.0 - self.0 % decimals.step())
+    }
+
+    /// Half up.
+    pub fn rounded(self, decimals: Decimals) -> Self {
+        (self + Self::from_raw(decimals.step() / 2)).rounded_down(decimals)
+    }
+
+    /// `self * times / over`, rounded toward zero, as an amount of another kind.
+    pub fn scaled<Other: Copy>(self, times: i64, over: i64) -> Amount<Other> {
+        Amount::from_raw(scaled(self.0, times, over))
     }
 
     pub fn is_zero(self) -> bool {
@@ -124,7 +143,7 @@ fn scaled(value: i64, times: i64, over: i64) -> i64 {
 }
 
 impl Volume {
-    /// For checks and estimates only: the money of a sale is always the pump's own figure.
+    /// Where a pump states the money of a sale, this is for checks and estimates only.
     pub fn cost_at(self, price: Price) -> Money {
         Money::from_raw(scaled(self.0, price.0, ONE))
     }

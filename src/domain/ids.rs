@@ -29,6 +29,11 @@ number_type!(
 );
 number_type!(SaleId(i64));
 number_type!(AuthorizationId(i64));
+number_type!(LoadOrderId(i64));
+number_type!(
+    /// The number of a load and of its bill of lading, unique on the site.
+    LoadId(i64)
+);
 number_type!(
     /// Shifts count from 1.
     ShiftNumber(u32)

@@ -3,6 +3,8 @@
 mod amount;
 mod authorization;
 mod ids;
+mod load;
+mod load_unit;
 mod meter;
 mod notation;
 mod sale;
@@ -10,9 +12,13 @@ mod site;
 pub(crate) mod site_file;
 mod text;
 
-pub(crate) use amount::{Amount, Decimals, Money, Price, Volume};
+pub(crate) use amount::{Amount, Decimals, Money, Price, Quantity, Volume};
 pub(crate) use authorization::{Authorization, Halt, Limit, Terms};
-pub(crate) use ids::{AuthorizationId, GradeId, Hose, Level, PointNumber, SaleId, ShiftNumber};
+pub(crate) use ids::{
+    AuthorizationId, GradeId, Hose, Level, LoadId, LoadOrderId, PointNumber, SaleId, ShiftNumber,
+};
+pub(crate) use load::{Batch, Compartment, LoadOrder, LoadPlan, LoadRecord, Loading, SoldBatch};
+pub(crate) use load_unit::LoadUnit;
 pub(crate) use meter::{Meter, Movement, Totalizer};
 pub(crate) use notation::{AmountError, Notation, VolumeUnit};
 pub(crate) use sale::{Figures, Named, Sale, SaleFlag, SaleKind, Tender};

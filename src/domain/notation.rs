@@ -1,11 +1,11 @@
 //! How a site writes amounts, and how it reads the ones people type.
 
-use super::{Amount, Decimals, Limit, Money, Named, Price, Volume};
+use super::{Amount, Decimals, Limit, Money, Named, Price, Sale, Volume};
 
 /// No amount has more digits before the point; this keeps every sum far from overflow.
 const MOST_WHOLE_DIGITS: usize = 10;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum VolumeUnit {
     Litre,
     Gallon,
@@ -111,7 +111,25 @@ impl Notation {
 
     /// The console itself writes 5 litres as 5.000, but 5,000 is also a plausible load.
     pub fn read_volume(&self, typed: &str) -> Result<Volume, AmountError> {
+        Self::read_written(typed)
+    }
+
+    /// A quantity as the console writes it.
+    pub fn read_written<Kind: Copy>(typed: &str) -> Result<Amount<Kind>, AmountError> {
         read(typed, Decimals::new(Decimals::MOST), &['.'])
+    }
+
+    /// A compartment's volume or mass. Here 5.000 may well mean five thousand.
+    pub fn read_preset<Kind: Copy>(typed: &str) -> Result<Amount<Kind>, AmountError> {
+        read(typed, Decimals::new(Decimals::MOST), &[])
+    }
+
+    /// What was sold, with its unit: a volume, or the mass of a batch that has none.
+    pub fn sold(&self, sale: &Sale) -> String {
+        match sale.mass() {
+            Some((mass, unit)) => unit.write(mass),
+            None => self.volume_with_unit(sale.figures.volume),
+        }
     }
 }
 

@@ -3,7 +3,10 @@
 use jiff::Timestamp;
 use jiff::civil::Date;
 
-use super::{GradeId, Hose, Level, Money, PointNumber, Price, SaleId, ShiftNumber, Volume};
+use super::{
+    GradeId, Hose, Level, LoadUnit, Money, PointNumber, Price, Quantity, SaleId, ShiftNumber,
+    SoldBatch, Volume,
+};
 
 /// An enum with one fixed word for each value, the same in files, JSON and the database.
 pub(crate) trait Named: Copy + 'static {
@@ -75,6 +78,7 @@ pub(crate) enum SaleFlag {
     OverLimit,
     WrongGrade,
     PumpError,
+    DamagedRecord,
 }
 
 impl Named for SaleFlag {
@@ -85,6 +89,7 @@ impl Named for SaleFlag {
         Self::OverLimit,
         Self::WrongGrade,
         Self::PumpError,
+        Self::DamagedRecord,
     ];
 
     fn name(self) -> &'static str {
@@ -95,6 +100,7 @@ impl Named for SaleFlag {
             Self::OverLimit => "over_limit",
             Self::WrongGrade => "wrong_grade",
             Self::PumpError => "pump_error",
+            Self::DamagedRecord => "checksum_fault",
         }
     }
 }
@@ -108,6 +114,7 @@ impl SaleFlag {
             Self::OverLimit => "the pump went over the limit",
             Self::WrongGrade => "the hose was not one that was authorised",
             Self::PumpError => "the pump reported an error",
+            Self::DamagedRecord => "the instrument's record of it is damaged",
         }
     }
 }
@@ -176,9 +183,16 @@ pub(crate) struct Sale {
     pub pump_error: Option<String>,
     /// Absent while unpaid.
     pub tender: Option<Tender>,
+    /// Present for one batch of a load. Its money is computed, and for a mass its volume is zero.
+    pub batch: Option<Box<SoldBatch>>,
 }
 
 impl Sale {
+    pub fn mass(&self) -> Option<(Quantity, LoadUnit)> {
+        let sold = self.batch.as_ref().filter(|it| it.unit.is_mass())?;
+        Some((sold.batch.gross, sold.unit))
+    }
+
     /// What a manager should know of it, each as a clause.
     pub fn oddities(&self) -> Vec<String> {
         let manual =

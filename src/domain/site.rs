@@ -143,6 +143,16 @@ impl PointConfig {
             .collect()
     }
 
+    /// An arm has one meter, which is kept under its first hose.
+    pub fn first_hose(&self) -> Hose {
+        self.hoses().next().map_or(Hose(1), |(hose, _)| hose)
+    }
+
+    /// On an arm, `grades` go by recipe. A recipe without one of its own sells the first.
+    pub fn grade_of_recipe(&self, recipe: u8) -> Option<GradeId> {
+        (self.grade_on(Hose(recipe))).or(self.grade_on(self.first_hose()))
+    }
+
     /// Each grade once, in hose order.
     pub fn distinct_grades(&self) -> Vec<GradeId> {
         let mut grades = Vec::new();

@@ -1,5 +1,6 @@
 //! What a point can do. Station and window ask this, and never name a protocol.
 
+use super::Bay;
 use crate::domain::{Amount, Decimals, Money, Price, Volume};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,6 +15,8 @@ pub(crate) struct Capabilities {
     pub volume_limit: Span<Volume>,
     pub price: Span<Price>,
     pub services: &'static [Service],
+    /// Present for a loading arm, which takes loads and no other authorisation.
+    pub bay: Option<Bay>,
 }
 
 /// The amounts that a field of the protocol can hold.
@@ -76,6 +79,8 @@ pub(crate) struct Service {
     pub argument: Option<&'static str>,
     /// It alters the pump, so the window asks first.
     pub changes_pump: bool,
+    /// With no argument, it is given the site's date and time.
+    pub takes_time: bool,
 }
 
 impl Service {
@@ -85,6 +90,7 @@ impl Service {
             label,
             argument: None,
             changes_pump: false,
+            takes_time: false,
         }
     }
 

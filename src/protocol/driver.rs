@@ -19,6 +19,9 @@ pub(super) trait Dialogue: Send {
 
     fn recollect(pump: &mut Self::Pump, recollection: &Recollection);
 
+    /// Sees each task before the point's duty does, for what concerns more than one point.
+    fn notice_task(&mut self, _point: &mut Point<Self::Pump>, _task: &Task) {}
+
     fn begin_cycle(&mut self, wire: &mut Wire, points: &[Point<Self::Pump>]) -> Exchange;
 
     /// Learns the point's state, and tells its duty either that or that it was missed.
@@ -162,6 +165,7 @@ impl<D: Dialogue> Driver<D> {
                         if let Task::Begin(recollection) = &task {
                             D::recollect(&mut point.pump, recollection);
                         }
+                        self.dialogue.notice_task(point, &task);
                         point.duty.accept(task);
                     }
                 }
@@ -169,6 +173,7 @@ impl<D: Dialogue> Driver<D> {
                     self.broadcast_due = true;
                     for point in &mut self.points {
                         point.duty.all_stopped = true;
+                        self.dialogue.notice_task(point, &Task::Stop);
                         point.duty.wish_stop();
                     }
                 }

@@ -118,7 +118,7 @@ impl Duty {
 
     pub fn accept(&mut self, task: Task) {
         match task {
-            Task::Begin(recollection) => self.begin(recollection),
+            Task::Begin(recollection) => self.begin(*recollection),
             Task::Prices(prices) => self.set_prices(prices),
             Task::Authorize(order) => {
                 (self.waiting, self.release_failures) = (Some(order), 0);
@@ -136,6 +136,8 @@ impl Duty {
                 self.answer(&call, Err("Too many service commands are waiting.".into()));
             }
             Task::Service(call) => self.services.push_back(call),
+            // These concern a whole bay, whose dialogue has taken them.
+            Task::Load(_) | Task::LoadStored => {}
         }
         if self.state == Some(PumpState::Offline) {
             self.give_up_waiting_work();

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::Capabilities;
+use super::{ArmStatus, BayReport, Capabilities};
 use crate::domain::{
-    AuthorizationId, Figures, Hose, Level, Limit, Meter, Money, PointNumber, Price, Volume,
+    AuthorizationId, Figures, Hose, Level, Limit, LoadOrder, Meter, Money, PointNumber, Price,
+    Volume,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,7 +25,7 @@ impl Request {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Task {
     /// Sent once, first of all. A master leaves a point alone until then.
-    Begin(Recollection),
+    Begin(Box<Recollection>),
     /// Every price that the point must sell at. They go out between sales.
     Prices(Vec<HosePrice>),
     /// The master holds the order until the pump can take it, and sends it once.
@@ -37,6 +38,10 @@ pub(crate) enum Task {
     /// The last [`Reading`] is committed; the pump may be acknowledged and released.
     Settle,
     Service(ServiceCall),
+    /// For a bay's lead arm. The master holds it until a tanker asks, and it is used once.
+    Load(LoadOrder),
+    /// The last [`BayReport::Record`] is committed.
+    LoadStored,
 }
 
 /// What the station remembers of a point from before a restart.
@@ -52,6 +57,8 @@ pub(crate) struct Recollection {
     pub order_taken: bool,
     /// A price has changed since that order was given.
     pub repriced: bool,
+    /// A load that may have reached the instrument.
+    pub load: Option<LoadOrder>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -116,6 +123,8 @@ pub(crate) enum Report {
         ticket: u64,
         answer: Answer,
     },
+    Arm(ArmStatus),
+    Bay(BayReport),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -163,7 +172,7 @@ pub(crate) enum Progress {
 
 /// What a pump at rest says of its last delivery and its meters. Whether that delivery is a new
 /// sale is for the station to judge.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Reading {
     /// The order that had gone to the pump and is now over.
     pub concludes: Option<AuthorizationId>,

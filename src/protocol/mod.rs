@@ -7,7 +7,9 @@ mod capabilities;
 mod driver;
 mod duty;
 mod fields;
+mod loading;
 mod messages;
+mod model1010;
 mod presence;
 mod pumalan;
 mod registry;
@@ -15,6 +17,7 @@ mod tokheim;
 mod two_wire;
 
 pub(crate) use capabilities::{Capabilities, Service, Span};
+pub(crate) use loading::{ArmStatus, Bay, BayReport, FetchedLoad, Live, LoadProgress};
 pub(crate) use messages::{
     Answer, Evidence, HosePrice, Order, Progress, PumpState, Reading, Recollection, Report,
     Request, ServiceCall, Task,

@@ -1,15 +1,24 @@
 //! The list of protocols, and the checks of a site that need it.
 
-use super::{Capabilities, Decoder, Master, pumalan, tokheim, two_wire};
+use super::{Capabilities, Decoder, Master, model1010, pumalan, tokheim, two_wire};
 use crate::domain::site_file::{self, Fault, Fields, loop_place, point_place, repeats};
-use crate::domain::{LoopConfig, PointConfig, PointNumber, Site, list_in_words};
+use crate::domain::{LoopConfig, PointConfig, PointNumber, Port, Site, list_in_words};
 use crate::line::SerialSettings;
 
-const PROTOCOLS: &[&Protocol] = &[&two_wire::PROTOCOL, &tokheim::PROTOCOL, &pumalan::PROTOCOL];
+const PROTOCOLS: &[&Protocol] = &[
+    &two_wire::PROTOCOL,
+    &tokheim::PROTOCOL,
+    &pumalan::PROTOCOL,
+    &model1010::SLIP,
+    &model1010::MODBUS_RTU,
+    &model1010::MODBUS_TCP,
+];
 
 pub(crate) struct Protocol {
     pub name: &'static str,
     pub serial: SerialSettings,
+    /// It has no form for a serial line.
+    pub needs_tcp: bool,
     pub(super) most_address: u8,
     pub(super) most_hoses: usize,
     /// Reads the protocol's own settings, noting faults, and builds the master.
@@ -87,11 +96,23 @@ fn check_loop(site: &Site, config: &LoopConfig, faults: &mut Vec<Fault>) {
         }
     };
     let setup = (protocol.set_up)(config, faults);
+    if protocol.needs_tcp && matches!(config.port, Port::Serial(_)) {
+        let message = format!(
+            "{} needs a network port. Set \"port\" to tcp://HOST:PORT.",
+            protocol.name
+        );
+        faults.push(Fault {
+            place: loop_place(config),
+            message,
+        });
+    }
+    // The arms of one instrument share its address, and its protocol tells them apart.
+    let has_arms = setup.capabilities.iter().any(|(_, it)| it.bay.is_some());
     let mut fault = |point, message| {
         let place = point_place(config, point);
         faults.push(Fault { place, message });
     };
-    for (first, point) in repeats(&config.points, |a, b| a.address == b.address) {
+    for (first, point) in repeats(&config.points, |a, b| a.address == b.address && !has_arms) {
         let (address, other) = (point.address, first.number);
         fault(
             point,

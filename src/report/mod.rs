@@ -1,6 +1,8 @@
 //! Sales and shift reports, and the file formats they are written in.
 
+mod batch;
 mod file;
+mod lading;
 mod sales;
 mod shift;
 mod table;
@@ -9,10 +11,11 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 pub(crate) use file::write_whole;
+pub(crate) use lading::BillOfLading;
 pub(crate) use sales::SaleRecord;
 pub(crate) use shift::{ShiftReport, Sums};
 
-use crate::domain::{Named, ShiftNumber};
+use crate::domain::{LoadId, Named, ShiftNumber};
 use crate::store::{Store, StoreError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +46,8 @@ pub(crate) enum Export {
 pub(crate) enum ReportError {
     #[error("There is no shift {asked}. The shifts so far are 1 to {latest}.")]
     NoSuchShift { asked: ShiftNumber, latest: u32 },
+    #[error("There is no load {asked}. So far there are {latest}.")]
+    NoSuchLoad { asked: LoadId, latest: i64 },
     #[error("{} could not be written: {source}", .path.display())]
     File { path: PathBuf, source: io::Error },
     #[error("the export could not be written: {0}")]
@@ -68,6 +73,13 @@ impl Export {
     }
 }
 
+fn make_folder(folder: &Path) -> Result<(), ReportError> {
+    std::fs::create_dir_all(folder).map_err(|source| ReportError::File {
+        path: folder.into(),
+        source,
+    })
+}
+
 /// Writes a shift's totals and its sales into `folder`, in every format, and names the files.
 pub(crate) fn export_shift(
     data: &Path,
@@ -76,10 +88,7 @@ pub(crate) fn export_shift(
 ) -> Result<Vec<PathBuf>, ReportError> {
     let store = Store::open_to_read(data)?;
     let date = shift::find(&store, shift)?.business_date;
-    std::fs::create_dir_all(folder).map_err(|source| ReportError::File {
-        path: folder.into(),
-        source,
-    })?;
+    make_folder(folder)?;
     let mut paths = Vec::new();
     for (export, name) in [
         (Export::Shift(shift), "totals"),

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use jiff::Timestamp;
 use serde::Serialize;
 
+use super::batch::BatchRecord;
 use super::table::{Table, optional_cell, text_cell};
 use super::{Format, ReportError};
 use crate::domain::{GradeId, Hose, Named, PointNumber, Sale, SaleId, ShiftNumber, SiteFacts};
@@ -34,9 +35,13 @@ pub(crate) struct SaleRecord {
     meter_money: Option<String>,
     flags: Vec<&'static str>,
     pump_error: Option<String>,
+    /// The money is the console's price times the quantity, and not a pump's own figure.
+    computed: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    batch: Option<BatchRecord>,
 }
 
-const COLUMNS: [&str; 21] = [
+const COLUMNS: [&str; 22] = [
     "id",
     "point",
     "grade",
@@ -58,6 +63,7 @@ const COLUMNS: [&str; 21] = [
     "meter_money",
     "flags",
     "pump_error",
+    "computed",
 ];
 
 pub(super) fn utc_text(time: Timestamp) -> String {
@@ -95,11 +101,13 @@ impl SaleRecord {
             meter_money: sale.meter_money.map(|it| notation.money(it)),
             flags: sale.flags.iter().map(|flag| flag.name()).collect(),
             pump_error: sale.pump_error.clone(),
+            computed: sale.batch.is_some(),
+            batch: sale.batch.as_deref().map(BatchRecord::new),
         }
     }
 
-    fn into_cells(self) -> [String; COLUMNS.len()] {
-        [
+    fn into_cells(self) -> impl Iterator<Item = String> {
+        let own: [String; COLUMNS.len()] = [
             self.id.to_string(),
             self.point.to_string(),
             optional_cell(self.grade),
@@ -121,7 +129,10 @@ impl SaleRecord {
             optional_cell(self.meter_money),
             self.flags.join(" "),
             optional_cell(self.pump_error),
-        ]
+            self.computed.to_string(),
+        ];
+        own.into_iter()
+            .chain(self.batch.map(BatchRecord::into_cells).unwrap_or_default())
     }
 }
 
@@ -137,7 +148,7 @@ pub(super) fn write(
     };
     match format {
         Format::Csv => {
-            let mut table = Table::new(out, &COLUMNS)?;
+            let mut table = Table::new(out, &[&COLUMNS[..], &BatchRecord::COLUMNS].concat())?;
             each(&mut |record| table.row(record.into_cells()))?;
             Ok(table.finish()?)
         }

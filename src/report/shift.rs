@@ -8,7 +8,7 @@ use super::sales::{local_text, utc_text};
 use super::table::{Table, optional_cell, text_cell};
 use super::{Format, ReportError};
 use crate::domain::{GradeId, Hose, Named, Notation, PointNumber, ShiftNumber};
-use crate::store::{HoseTotals, Shift, Store, Tally};
+use crate::store::{HoseTotals, MassTally, Shift, Store, Tally};
 
 /// Serialises as the JSON report. Fields are only ever added.
 #[derive(Clone, Debug, Serialize)]
@@ -33,6 +33,31 @@ pub(crate) struct ShiftReport {
     pub unpaid: Sums,
     pub meters: Vec<MeterLine>,
     pub unread_points: Vec<PointNumber>,
+    /// Their money and number are in the sums above; their mass is in no volume.
+    pub masses: Vec<MassLine>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct MassLine {
+    pub grade: Option<GradeId>,
+    pub name: String,
+    pub unit: &'static str,
+    pub sales: u32,
+    pub mass: String,
+    pub money: String,
+}
+
+impl MassLine {
+    fn new(tally: MassTally, notation: &Notation) -> Self {
+        Self {
+            grade: tally.grade,
+            name: tally.grade_name,
+            unit: tally.unit.name(),
+            sales: tally.sales,
+            mass: tally.mass.text(Notation::VOLUME_DECIMALS),
+            money: notation.money(tally.money),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -83,6 +108,9 @@ pub(crate) struct MeterLine {
     pub reset: bool,
     /// `closing` is the last reading there is, and may be older than the close.
     pub unread: bool,
+    /// Set if this meter counts a mass, and not the site's volume.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mass_unit: Option<&'static str>,
     #[serde(skip)]
     pub needs_a_look: bool,
 }
@@ -120,6 +148,7 @@ impl MeterLine {
             unexplained: notation.volume(totals.unexplained),
             reset: totals.was_reset,
             unread,
+            mass_unit: totals.mass_unit.map(Named::name),
             needs_a_look: unread || totals.was_reset || !totals.unexplained.is_zero(),
         }
     }
@@ -134,7 +163,7 @@ impl MeterLine {
     }
 }
 
-const COLUMNS: [&str; 17] = [
+const COLUMNS: [&str; 19] = [
     "shift",
     "business_date",
     "section",
@@ -152,6 +181,8 @@ const COLUMNS: [&str; 17] = [
     "variance",
     "unexplained",
     "note",
+    "mass",
+    "mass_unit",
 ];
 
 impl ShiftReport {
@@ -204,6 +235,11 @@ impl ShiftReport {
                 .map(meter_line)
                 .collect(),
             unread_points,
+            masses: store
+                .tally_by_mass(number)?
+                .into_iter()
+                .map(|it| MassLine::new(it, notation))
+                .collect(),
         })
     }
 
@@ -270,8 +306,20 @@ impl ShiftReport {
                 ("variance", it.variance.clone()),
                 ("unexplained", it.unexplained.clone()),
                 ("note", it.note().into()),
+                ("mass_unit", optional_cell(it.mass_unit)),
             ];
             row("meter", None, &cells)?;
+        }
+        for it in &self.masses {
+            let cells = [
+                ("grade", optional_cell(it.grade)),
+                ("name", text_cell(&it.name)),
+                ("sales", it.sales.to_string()),
+                ("money", it.money.clone()),
+                ("mass", it.mass.clone()),
+                ("mass_unit", it.unit.into()),
+            ];
+            row("mass", None, &cells)?;
         }
         for point in &self.unread_points {
             row("unread", None, &[("point", point.to_string())])?;

@@ -91,6 +91,7 @@ fn simulator_start(site: &Site, store: &Store) -> Stored<Start> {
     Ok(Start {
         seed: fresh_seed(),
         meters,
+        date: Some(site.facts.time_zone.to_datetime(Timestamp::now())),
     })
 }
 

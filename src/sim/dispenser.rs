@@ -125,9 +125,7 @@ impl Dispenser {
         let volume = Volume::from_digits(thousandths as u64, Decimals::new(3));
         let volume = volume.min(self.thirst).min(self.ceiling.volume);
         sale.volume = volume.rounded_down(self.volume_decimals);
-        let half_step = Money::from_raw(Money::step(self.money_decimals).raw() / 2);
-        sale.money =
-            (sale.volume.cost_at(sale.price) + half_step).rounded_down(self.money_decimals);
+        sale.money = sale.volume.cost_at(sale.price).rounded(self.money_decimals);
         if sale.money >= self.ceiling.money {
             // A money preset ends on the preset, whatever the volume then multiplies to.
             sale.money = self.ceiling.money;

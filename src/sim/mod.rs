@@ -8,6 +8,7 @@ mod customer;
 mod dispenser;
 #[cfg(test)]
 mod faults;
+mod model1010;
 mod pumalan;
 mod pump_loop;
 mod simulator;
@@ -20,6 +21,8 @@ pub(crate) use clock::Clock;
 pub(crate) use dispenser::Dispenser;
 #[cfg(test)]
 pub(crate) use faults::Leg;
+#[cfg(test)]
+pub(crate) use model1010::{Instrument, Stage};
 pub(crate) use pump_loop::{Action, SimulatedLoop};
 pub(crate) use simulator::{PumpView, Simulator, Start, check_site};
 

@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::customer::Customers;
 #[cfg(test)]
 use super::faults::{Faults, Leg};
+use super::model1010::Bay;
 use super::{Clock, Dispenser, Electronics};
 use crate::domain::{Hose, PointConfig, PointNumber, Volume};
 use crate::line::{Line, LineError};
@@ -57,6 +58,7 @@ impl Pump {
 
 pub(crate) struct LoopState {
     pub pumps: Vec<Pump>,
+    pub bays: Vec<Bay>,
     pub customers_arrive: bool,
     /// A current loop returns every byte that the master sends.
     pub echoes: bool,
@@ -77,6 +79,9 @@ impl LoopState {
                 pump.dispenser.flow(TICK);
                 (pump.customers).act(self.ticked_to, &mut pump.dispenser, self.customers_arrive);
                 pump.tick(self.ticked_to);
+            }
+            for bay in &mut self.bays {
+                bay.tick(self.ticked_to, self.customers_arrive);
             }
         }
     }
@@ -99,6 +104,7 @@ impl LoopState {
             for pump in self.pumps.iter_mut().filter(|it| it.plugged && it.powered) {
                 answers.extend(pump.electronics.hear(byte, arrives, &mut pump.dispenser));
             }
+            answers.extend(self.bays.iter_mut().filter_map(|it| it.hear(byte, arrives)));
         }
         for speech in answers {
             let first = arrives + speech.delay + self.byte_time;
@@ -130,9 +136,16 @@ pub(crate) struct SimulatedLoop {
 }
 
 impl SimulatedLoop {
-    pub(super) fn new(pumps: Vec<Pump>, byte_time: Duration, echoes: bool, clock: Clock) -> Self {
+    pub(super) fn new(
+        pumps: Vec<Pump>,
+        bays: Vec<Bay>,
+        byte_time: Duration,
+        echoes: bool,
+        clock: Clock,
+    ) -> Self {
         let state = LoopState {
             pumps,
+            bays,
             customers_arrive: true,
             echoes,
             byte_time,
@@ -157,6 +170,11 @@ impl SimulatedLoop {
     pub fn act(&self, point: PointNumber, action: Action) -> bool {
         let mut state = self.state();
         let now = state.ticked_to;
+        let has_point = |bay: &&mut Bay| bay.points.iter().any(|it| it.number == point);
+        if let Some(bay) = state.bays.iter_mut().find(has_point) {
+            bay.act(action);
+            return true;
+        }
         let Some(pump) = state.pumps.iter_mut().find(|it| it.config.number == point) else {
             return false;
         };

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::customer::Customers;
+use super::model1010::{self, Bay, Stage};
 use super::pump_loop::Pump;
 use super::{Action, Clock, Dispenser, MAKES, Make, SimulatedLoop};
 use crate::domain::site_file::{Fault, point_place};
@@ -18,6 +19,8 @@ pub(crate) struct Start {
     pub seed: u64,
     /// Lets a simulated pump go on from where the database last saw it.
     pub meters: BTreeMap<(PointNumber, Hose), (Volume, Money)>,
+    /// What the clocks of instruments show; a fixed day if absent.
+    pub date: Option<jiff::civil::DateTime>,
 }
 
 /// A pump as someone standing at it sees it.
@@ -26,8 +29,38 @@ pub(crate) struct PumpView {
     pub config: PointConfig,
     pub nozzle: Option<Hose>,
     pub money: Money,
+    /// Set for a loading arm.
+    pub bay: Option<BayView>,
     pub plugged: bool,
     pub powered: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct BayView {
+    pub has_tanker: bool,
+    pub stand_alone: bool,
+    /// What the computer has put on the display, or last told a driver.
+    pub text: String,
+}
+
+fn arm_views(bay: &Bay) -> impl Iterator<Item = PumpView> {
+    let it = &bay.instrument;
+    bay.points.iter().map(|config| PumpView {
+        config: config.clone(),
+        nozzle: None,
+        money: Money::ZERO,
+        bay: Some(BayView {
+            has_tanker: it.stage != Stage::Idle,
+            stand_alone: it.stand_alone,
+            text: it
+                .overlay
+                .as_ref()
+                .map_or(&it.last_refusal, |it| &it.text)
+                .clone(),
+        }),
+        plugged: bay.plugged,
+        powered: bay.powered,
+    })
 }
 
 /// The simulated loops of a site; there may be none.
@@ -44,7 +77,7 @@ fn make_of(config: &LoopConfig) -> Option<&'static Make> {
 pub(crate) fn check_site(site: &Site) -> Vec<Fault> {
     let mut faults = Vec::new();
     for config in &site.loops {
-        let kinds = make_of(config).map_or(&[][..], |make| make.kinds);
+        let kinds = make_of(config).map_or(model1010::KINDS, |make| make.kinds);
         for point in &config.points {
             if let Some(kind) = point.simulate.as_deref().filter(|it| !kinds.contains(it)) {
                 let kinds = list_in_words(kinds, "or");
@@ -66,13 +99,24 @@ impl Simulator {
         clock: Clock,
     ) -> Result<SimulatedLoop, String> {
         let serial = Protocol::named(&config.protocol)?.serial.adapted_to(config);
-        let make = make_of(config).ok_or("this protocol has no simulator")?;
+        let make = make_of(config);
+        if make.is_none() && !model1010::plays(config) {
+            return Err("this protocol has no simulator".into());
+        }
         let pumps = config
             .points
             .iter()
-            .map(|it| build_pump(make, site, it, start));
-        let echoes = config.echo != EchoSetting::Off;
-        let added = SimulatedLoop::new(pumps.collect(), serial.byte_time(), echoes, clock);
+            .filter_map(|it| Some(build_pump(make?, site, it, start)));
+        // A pump's current loop returns what is sent; an instrument's line does so only if asked.
+        let echoes =
+            config.echo == EchoSetting::On || (config.echo == EchoSetting::Auto && make.is_some());
+        let added = SimulatedLoop::new(
+            pumps.collect(),
+            model1010::bays_of(config, start),
+            serial.byte_time(),
+            echoes,
+            clock,
+        );
         self.loops.push(added.clone());
         Ok(added)
     }
@@ -101,10 +145,15 @@ impl Simulator {
             config: pump.config.clone(),
             nozzle: pump.dispenser.nozzle,
             money: pump.dispenser.display().money,
+            bay: None,
             plugged: pump.plugged,
             powered: pump.powered,
         };
-        let of_loop = |it: &SimulatedLoop| it.state().pumps.iter().map(view).collect::<Vec<_>>();
+        let of_loop = |it: &SimulatedLoop| {
+            let state = it.state();
+            let arms = state.bays.iter().flat_map(arm_views);
+            state.pumps.iter().map(view).chain(arms).collect::<Vec<_>>()
+        };
         let mut views: Vec<_> = self.loops.iter().flat_map(of_loop).collect();
         views.sort_by_key(|view| view.config.number);
         views

@@ -12,6 +12,9 @@ impl Station {
     /// Whether the point can be authorised at all, whatever the terms.
     pub(super) fn check_free(&self, point: &Point) -> Result<(), Refusal> {
         let number = point.config.number;
+        if point.lead().is_some() {
+            return Err(Refusal::NeedsLoad(number));
+        }
         if self.all_stopped {
             return Err(Refusal::AllStopped);
         }

@@ -1,12 +1,20 @@
 //! What an operator can ask for, and the ways it can be refused.
 
-use crate::domain::{GradeId, Level, PointNumber, Price, SaleId, ShiftNumber, Tender, Terms};
+use crate::domain::{
+    GradeId, Level, LoadPlan, PointNumber, Price, Quantity, SaleId, ShiftNumber, Tender, Terms,
+    Volume,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Command {
     Authorize {
         point: PointNumber,
         terms: Terms,
+    },
+    /// `point` is any arm of the bay.
+    AuthorizeLoad {
+        point: PointNumber,
+        plan: LoadPlan<Preset>,
     },
     Stop(PointNumber),
     Resume(PointNumber),
@@ -41,6 +49,15 @@ pub(crate) struct PriceChange {
     pub grade: GradeId,
     pub level: Level,
     pub price: Price,
+}
+
+/// What is asked for one compartment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Preset {
+    /// In the site's unit.
+    Volume(Volume),
+    /// In the unit of an arm that counts mass.
+    Mass(Quantity),
 }
 
 pub(crate) type Reply = Result<Accepted, Refusal>;
@@ -110,6 +127,14 @@ pub(crate) enum Refusal {
         old: String,
         new: String,
     },
+    #[error("Point {0} is a loading arm. Authorise a load, with its truck and compartments.")]
+    NeedsLoad(PointNumber),
+    #[error("Pump {0} is no loading arm. Authorise it as a pump.")]
+    NotAnArm(PointNumber),
+    #[error("{0}")]
+    BayNotFree(String),
+    #[error("{0}")]
+    UnfitLoad(String),
     #[error("Sale {0} is already settled.")]
     AlreadyPaid(SaleId),
     #[error("Pump {0} has no meter to read.")]

@@ -3,7 +3,10 @@
 use jiff::Timestamp;
 
 use super::PointState;
-use crate::domain::{GradeId, Hose, Level, Money, PointNumber, Price, Sale, ShiftNumber, Volume};
+use crate::domain::{
+    GradeId, Hose, Level, LoadId, LoadUnit, Money, PointNumber, Price, Sale, SaleId, ShiftNumber,
+    Volume,
+};
 use crate::protocol::Answer;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,6 +19,19 @@ pub(crate) enum Event {
     },
     /// After the commit.
     Sale(Sale),
+    /// After the events of its sales.
+    Load {
+        point: PointNumber,
+        load: LoadId,
+        truck: String,
+        sales: Vec<SaleId>,
+    },
+    /// A bay waits for something else, or has other alarms.
+    Arm {
+        point: PointNumber,
+        prompt: Option<String>,
+        alarms: Vec<String>,
+    },
     /// The pump has it.
     Price {
         point: PointNumber,
@@ -40,6 +56,8 @@ pub(crate) struct GradeTotal {
     pub grade: GradeId,
     pub volume: Volume,
     pub money: Option<Money>,
+    /// Set if the meter counts a mass, which `volume` then stands for.
+    pub mass_unit: Option<LoadUnit>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

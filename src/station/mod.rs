@@ -1,10 +1,13 @@
 //! The rules. Commands and pump reports come in; requests, events and a snapshot go out.
 //! No threads and no clock: whoever calls says what time it is.
 
+mod arm;
 mod authorize;
 mod command;
 mod event;
 mod flags;
+mod load_order;
+mod load_record;
 mod point;
 mod prices;
 mod reports;
@@ -21,12 +24,14 @@ use std::time::Duration;
 
 use jiff::Timestamp;
 
-pub(crate) use command::{Accepted, Command, PriceChange, Refusal, Reply};
+pub(crate) use arm::ArmView;
+pub(crate) use command::{Accepted, Command, Preset, PriceChange, Refusal, Reply};
 pub(crate) use event::{Alert, Event, GradeTotal};
 pub(crate) use point::{Pending, PointState, PriceStanding};
 pub(crate) use prices::{is_large_move, move_in_permille};
 pub(crate) use snapshot::{LoopView, PointView, Snapshot};
 
+use self::arm::BayState;
 use self::point::Point;
 use self::shift::Closing;
 use crate::domain::{PointNumber, Sale, Site};
@@ -56,6 +61,8 @@ pub(crate) struct Station {
     dispatch: Dispatch,
     now: Now,
     points: BTreeMap<PointNumber, Point>,
+    /// By the number of each bay's lead arm.
+    bays: BTreeMap<PointNumber, BayState>,
     /// Why each loop's line is down, in the order of the site file.
     line_faults: Vec<Option<String>>,
     prices: PriceList,
@@ -81,6 +88,7 @@ impl Station {
         self.now = now;
         let reply = match command {
             Command::Authorize { point, terms } => self.authorize(operator, point, terms),
+            Command::AuthorizeLoad { point, plan } => self.authorize_load(operator, point, plan),
             Command::Stop(point) => self.stop(operator, point),
             Command::Resume(point) => self.resume(operator, point),
             Command::Cancel(point) => self.cancel(operator, point),
@@ -127,7 +135,7 @@ impl Station {
 
     /// A command is still on its way to a pump that answers, so that ending now would drop it.
     pub fn has_work_in_flight(&self) -> bool {
-        let in_flight = |point: &Point| point.pending().is_some() || point.totals_wanted;
+        let in_flight = |point: &Point| self.pending(point).is_some() || point.totals_wanted;
         let reachable = |point: &&Point| point.state() != PointState::Offline;
         self.closing.is_some() || self.points.values().filter(reachable).any(in_flight)
     }

@@ -7,10 +7,12 @@ use jiff::Timestamp;
 
 use super::{Event, GradeTotal, Refusal};
 use crate::domain::{
-    Authorization, AuthorizationId, GradeId, Halt, Hose, Level, Money, PointConfig, Price, Terms,
-    Volume,
+    Authorization, AuthorizationId, GradeId, Halt, Hose, Level, LoadUnit, Money, PointConfig,
+    Price, Terms, Volume,
 };
-use crate::protocol::{Answer, Capabilities, HosePrice, Order, PumpState, Reading};
+use crate::protocol::{
+    Answer, ArmStatus, Capabilities, FetchedLoad, HosePrice, Order, PumpState, Reading,
+};
 use crate::store::{Outcome, PointMemory};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,6 +68,9 @@ pub(super) enum Unwritten {
     /// An order that ended without reaching the pump.
     Ended(AuthorizationId, Outcome),
     Memo(String),
+    Load(Box<FetchedLoad>),
+    /// The end of the bay's open order.
+    LoadEnded(Outcome),
 }
 
 pub(super) struct Point {
@@ -84,6 +89,8 @@ pub(super) struct Point {
     /// still holds the nozzle. Resuming sends them again.
     pub resumable: Option<Terms>,
     pub flow: Flow,
+    /// Stays empty for a pump.
+    pub arm: ArmStatus,
     pub memory: PointMemory,
     pub backlog: VecDeque<Unwritten>,
     pub meters_read_at: Option<Timestamp>,
@@ -111,6 +118,7 @@ impl Point {
             resuming: false,
             resumable: None,
             flow: Flow::default(),
+            arm: ArmStatus::default(),
             memory,
             backlog: VecDeque::new(),
             meters_read_at: None,
@@ -209,7 +217,14 @@ impl Point {
         }
     }
 
-    pub fn totals(&self) -> Vec<GradeTotal> {
+    /// The price that the pump is known to have.
+    pub fn held_price(&self, grade: GradeId, level: Level) -> Option<Price> {
+        let is_it =
+            |it: &&HosePrice| it.level == level && self.config.grade_on(it.hose) == Some(grade);
+        self.held_prices.iter().find(is_it).map(|it| it.price)
+    }
+
+    pub fn totals(&self, mass_unit: Option<LoadUnit>) -> Vec<GradeTotal> {
         let total = |(hose, grade)| {
             let memory = self.memory.hoses.get(&hose)?;
             Some(GradeTotal {
@@ -217,6 +232,7 @@ impl Point {
                 grade,
                 volume: memory.volume,
                 money: memory.money,
+                mass_unit,
             })
         };
         self.config.hoses().filter_map(total).collect()

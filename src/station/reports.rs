@@ -37,7 +37,14 @@ impl Station {
             } => self.note_flow(number, hose, money, volume),
             Report::Order(id, progress) => self.note_progress(number, id, progress),
             Report::Reading(reading) => self.write_down(number, Unwritten::Reading(reading)),
-            Report::StopConfirmed => point.stop = None,
+            Report::StopConfirmed => {
+                let was_awaited = point.stop.take().is_some();
+                if was_awaited && point.arm.in_load {
+                    self.save_state(CONSOLE, None);
+                }
+            }
+            Report::Arm(status) => self.note_arm(number, status),
+            Report::Bay(report) => self.note_bay(number, report),
             Report::NotResumed(reason) => {
                 point.resuming = false;
                 self.alert(Some(number), format!("Not resumed. {reason}"));
@@ -170,6 +177,16 @@ impl Station {
             });
         };
         point.check_reachable()?;
+        let argument = match service.takes_time && argument.is_empty() {
+            true => self
+                .site
+                .facts
+                .time_zone
+                .to_datetime(self.now.utc)
+                .strftime("%F %T")
+                .to_string(),
+            false => argument,
+        };
         if service.changes_pump {
             let detail = format!("point {number}: {name} {argument}");
             self.commit(operator, |change| {

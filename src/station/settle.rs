@@ -6,11 +6,11 @@ use super::point::{Flow, Point, Unwritten};
 use super::verdict::{Verdict, judge};
 use super::{Accepted, CONSOLE, Event, LATEST_SALES, Refusal, Reply, Station};
 use crate::domain::{
-    Authorization, AuthorizationId, Halt, Named, PointNumber, Sale, SaleFlag, SaleId, SaleKind,
-    Tender, list_in_words,
+    Authorization, AuthorizationId, Figures, Halt, Hose, Named, PointNumber, Sale, SaleFlag,
+    SaleId, SaleKind, Tender, list_in_words,
 };
 use crate::protocol::{PumpState, Reading, Task};
-use crate::store::{MeterChange, Outcome, PointMemory};
+use crate::store::{MeterChange, MeterOwner, Outcome, PointMemory};
 
 /// An authorisation that a restart kept from its pump is sent afterwards only while the same
 /// customer can be assumed to be waiting.
@@ -32,7 +32,9 @@ impl Station {
             .and_then(|it| it.backlog.front().cloned())
         {
             let written = match next {
-                Unwritten::Reading(reading) => self.settle_reading(number, &reading),
+                Unwritten::Reading(reading) => self.settle_reading(number, reading),
+                Unwritten::Load(fetched) => self.settle_load(number, &fetched),
+                Unwritten::LoadEnded(outcome) => self.end_load_order(number, outcome),
                 Unwritten::Memo(memo) => self.keep_memo(number, memo),
                 Unwritten::Ended(id, outcome) => self.end_unsent(number, id, outcome),
             };
@@ -64,8 +66,15 @@ impl Station {
         Ok(())
     }
 
-    fn settle_reading(&mut self, number: PointNumber, reading: &Reading) -> Result<(), Refusal> {
-        let point = self.point(number)?;
+    fn settle_reading(&mut self, number: PointNumber, mut reading: Reading) -> Result<(), Refusal> {
+        let (point, site_unit) = (self.point(number)?, self.volume_unit());
+        if let Some(unit) = point.load_unit(site_unit) {
+            reading
+                .meters
+                .iter_mut()
+                .for_each(|it| *it = point.counted_meter(*it, unit, site_unit));
+        }
+        let reading = &reading;
         let verdict = judge(&point.memory, reading);
         let concluded = point
             .authorization
@@ -81,11 +90,8 @@ impl Station {
                 Some(_) => (it.id, Outcome::Withdrawn),
                 None => (it.id, Outcome::Unused),
             });
-        let graded = |change: &MeterChange| {
-            let grade = point.config.grade_on(change.meter.hose)?;
-            Some((grade, self.site.grade_name(grade), *change))
-        };
-        let changes: Vec<_> = verdict.changes.iter().filter_map(graded).collect();
+        let owned = |it: &MeterChange| Some((self.meter_owner(point, it.meter.hose)?, *it));
+        let changes: Vec<_> = verdict.changes.iter().filter_map(owned).collect();
 
         let shift = self.shift.number;
         let sale = self.commit(CONSOLE, |change| {
@@ -93,8 +99,8 @@ impl Station {
                 change.close_authorization(id, outcome)
             })?;
             change.remember(number, &verdict.memory)?;
-            for (grade, name, meter) in &changes {
-                change.add_meter_reading(shift, number, (*grade, name), meter)?;
+            for (owner, meter) in &changes {
+                change.add_meter_reading(shift, owner, meter)?;
             }
             sale.map(|sale| change.add_sale(&sale, closes.map(|it| it.0)))
                 .transpose()
@@ -122,8 +128,8 @@ impl Station {
             (None, Some(error)) => self.alert(Some(number), format!("The pump reports {error}.")),
             (None, None) => {}
         }
-        for (_, grade_name, change) in &changes {
-            self.note_meter(number, grade_name, change);
+        for (owner, change) in &changes {
+            self.note_meter(owner, change);
         }
         if reading.asked_for {
             self.note_totals(number, read_at.is_some());
@@ -152,12 +158,25 @@ impl Station {
         authorization: Option<&Authorization>,
     ) -> Option<Sale> {
         let figures = verdict.sale?;
-        let grade = point.config.grade_on(figures.hose);
         let meter = reading.meters.iter().find(|it| it.hose == figures.hose);
         let mut flags = self.flags_of(point, &figures, authorization);
         flags.extend(verdict.meter_disagrees.then_some(SaleFlag::MeterMismatch));
         flags.extend(reading.pump_error.is_some().then_some(SaleFlag::PumpError));
         Some(Sale {
+            kind: authorization.map_or(SaleKind::Manual, |_| SaleKind::PostPay),
+            operator: authorization.map_or(CONSOLE, |it| &it.operator).into(),
+            meter_volume: meter.map(|it| it.volume.value),
+            meter_money: meter.and_then(|it| it.money).map(|it| it.value),
+            flags,
+            pump_error: reading.pump_error.clone(),
+            ..self.blank_sale(point, figures)
+        })
+    }
+
+    /// A sale made now, with nobody's authorisation and nothing beside its figures.
+    pub(super) fn blank_sale(&self, point: &Point, figures: Figures) -> Sale {
+        let grade = point.config.grade_on(figures.hose);
+        Sale {
             id: SaleId(0),
             at: self.now.utc,
             shift: self.shift.number,
@@ -169,17 +188,28 @@ impl Station {
                 |it| self.site.grade_name(it),
             ),
             figures,
-            kind: authorization.map_or(SaleKind::Manual, |_| SaleKind::PostPay),
-            operator: authorization.map_or(CONSOLE, |it| &it.operator).into(),
-            meter_volume: meter.map(|it| it.volume.value),
-            meter_money: meter.and_then(|it| it.money).map(|it| it.value),
-            flags,
-            pump_error: reading.pump_error.clone(),
+            kind: SaleKind::Manual,
+            operator: CONSOLE.into(),
+            meter_volume: None,
+            meter_money: None,
+            flags: Vec::new(),
+            pump_error: None,
             tender: None,
+            batch: None,
+        }
+    }
+
+    pub(super) fn meter_owner(&self, point: &Point, hose: Hose) -> Option<MeterOwner> {
+        let grade = point.config.grade_on(hose)?;
+        Some(MeterOwner {
+            point: point.config.number,
+            grade,
+            grade_name: self.site.grade_name(grade),
+            mass_unit: self.mass_unit(point),
         })
     }
 
-    fn note_sale(&mut self, sale: Sale) {
+    pub(super) fn note_sale(&mut self, sale: Sale) {
         self.shift_tally.sales += 1;
         self.shift_tally.volume += sale.figures.volume;
         self.shift_tally.money += sale.figures.money;
@@ -198,20 +228,21 @@ impl Station {
         }
     }
 
-    fn note_meter(&mut self, number: PointNumber, grade_name: &str, change: &MeterChange) {
+    pub(super) fn note_meter(&mut self, owner: &MeterOwner, change: &MeterChange) {
+        let (number, grade_name) = (owner.point, &owner.grade_name);
         if change.was_reset {
             let message = format!(
                 "The {grade_name} meter has gone back. Its board may have been cleared or replaced."
             );
             self.alert(Some(number), message);
         } else if !change.unexplained.is_zero() {
-            let volume = self
-                .site
-                .facts
-                .notation
-                .volume_with_unit(change.unexplained);
+            let notation = &self.site.facts.notation;
+            let unit = owner
+                .mass_unit
+                .map_or(notation.unit.symbol(), |it| it.symbol());
+            let volume = notation.volume(change.unexplained);
             let message =
-                format!("The {grade_name} meter moved by {volume} that no sale explains.");
+                format!("The {grade_name} meter moved by {volume} {unit} that no sale explains.");
             self.alert(Some(number), message);
         }
     }
@@ -220,12 +251,13 @@ impl Station {
         if let Some(closing) = &mut self.closing {
             closing.note_reading(number, were_read);
         }
+        let mass_unit = self.point(number).ok().and_then(|it| self.mass_unit(it));
         let Ok(point) = self.point_mut(number) else {
             return;
         };
         match (std::mem::take(&mut point.totals_wanted), were_read) {
             (true, true) => {
-                let totals = point.totals();
+                let totals = point.totals(mass_unit);
                 self.events.push(Event::Totals(number, totals));
             }
             (true, false) => self.alert(Some(number), "The totals could not be read. Try again."),

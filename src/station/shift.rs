@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
+use super::point::Point;
 use super::{Accepted, Event, Now, PointState, Refusal, Reply, Station};
 use crate::domain::{PointNumber, ShiftNumber};
 use crate::protocol::Task;
@@ -28,11 +29,13 @@ impl Closing {
 }
 
 /// Its last reading is from just before that sale, and so is right for the closing shift.
-fn is_in_sale(state: PointState) -> bool {
-    matches!(
-        state,
-        PointState::Authorized | PointState::Fueling | PointState::Stopped
-    )
+fn is_in_sale(point: &Point) -> bool {
+    let is_reachable = point.check_reachable().is_ok();
+    (point.arm.in_load && is_reachable)
+        || matches!(
+            point.state(),
+            PointState::Authorized | PointState::Fueling | PointState::Stopped
+        )
 }
 
 impl Station {
@@ -70,11 +73,8 @@ impl Station {
     pub(super) fn close_shift_if_ready(&mut self, at_once: bool) {
         let Some(closing) = &self.closing else { return };
         let will_answer = |number| {
-            let state = self
-                .points
-                .get(number)
-                .map_or(PointState::Offline, |it| it.state());
-            !is_in_sale(state) && !matches!(state, PointState::Offline | PointState::Error)
+            let point = self.points.get(number).filter(|it| !is_in_sale(it));
+            point.is_some_and(|it| !matches!(it.state(), PointState::Offline | PointState::Error))
         };
         let waiting = self.now.uptime < closing.deadline && closing.awaited.iter().any(will_answer);
         if !at_once && (waiting || self.storage_fault.is_some()) {
@@ -83,7 +83,7 @@ impl Station {
         let (mut unread, mut hoses) = (Vec::new(), Vec::new());
         for (number, point) in &self.points {
             let current = closing.read.contains(number)
-                || is_in_sale(point.state()) && !point.memory.hoses.is_empty();
+                || is_in_sale(point) && !point.memory.hoses.is_empty();
             unread.extend((point.capabilities.meters && !current).then_some(*number));
             hoses.extend(point.config.hoses().map(|(hose, _)| (*number, hose)));
         }

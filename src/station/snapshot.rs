@@ -5,7 +5,7 @@ use std::sync::Arc;
 use jiff::Timestamp;
 
 use super::point::Point;
-use super::{Alert, GradeTotal, Pending, PointState, PriceStanding, Refusal, Station};
+use super::{Alert, ArmView, GradeTotal, Pending, PointState, PriceStanding, Refusal, Station};
 use crate::domain::{
     GradeId, Level, Limit, LoopConfig, Money, PointNumber, Price, Sale, Site, Terms, Volume,
 };
@@ -87,6 +87,8 @@ pub(crate) struct PointView {
     pub prices: Vec<(GradeId, Level, PriceStanding)>,
     pub service_pending: bool,
     pub last_service: Option<(String, Answer)>,
+    /// Present for a loading arm.
+    pub arm: Option<ArmView>,
 }
 
 impl Station {
@@ -158,7 +160,7 @@ impl Station {
         PointView {
             number: config.number,
             state,
-            pending: point.pending(),
+            pending: self.pending(point),
             error: match &point.pump {
                 Some(PumpState::Error(reason)) => Some(reason.clone()),
                 _ => None,
@@ -180,8 +182,12 @@ impl Station {
                 .collect(),
             authorize: self.check_free(point),
             resume: self.check_resumable(point),
-            can_cancel: point.check_cancellable().is_ok(),
-            totals: point.totals(),
+            can_cancel: match point.lead() {
+                Some(_) => self.cancellable_arms(point).is_ok(),
+                None => point.check_cancellable().is_ok(),
+            },
+            totals: point.totals(self.mass_unit(point)),
+            arm: self.arm_view(point),
             totals_read_at: point.meters_read_at,
             totals_pending: point.totals_wanted,
             prices: self.prices.iter().filter_map(standing).collect(),
@@ -192,15 +198,10 @@ impl Station {
     }
 
     /// A sale under way goes on at the price that the pump had when it began.
-    fn price_on(&self, point: &Point, grade: GradeId, level: Level) -> Option<Price> {
-        let in_sale = point.authorization.as_ref().is_some_and(|it| it.taken);
-        let mut held = point
-            .held_prices
-            .iter()
-            .filter(|it| in_sale && it.level == level);
-        let held = held.find(|it| point.config.grade_on(it.hose) == Some(grade));
-        held.map(|it| it.price)
-            .or(self.prices.get(&(grade, level)).copied())
+    pub(super) fn price_on(&self, point: &Point, grade: GradeId, level: Level) -> Option<Price> {
+        let in_sale = point.arm.in_load || point.authorization.as_ref().is_some_and(|it| it.taken);
+        let held = point.held_price(grade, level).filter(|_| in_sale);
+        held.or(self.prices.get(&(grade, level)).copied())
     }
 }
 

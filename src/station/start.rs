@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::point::Point;
 use super::{CONSOLE, Dispatch, LATEST_SALES, Now, Station};
-use crate::domain::{Level, LoopConfig, PointConfig, PointNumber, ShiftNumber, Site};
+use crate::domain::{Compartment, Level, LoopConfig, PointConfig, PointNumber, ShiftNumber, Site};
 use crate::protocol::{Capabilities, Recollection, Task};
 use crate::store::{Outcome, Store, Stored};
 
@@ -19,11 +19,17 @@ fn wiring(config: &LoopConfig, point: &PointConfig) -> String {
         format.volume_decimals,
     ];
     let decimals = decimals.map(|it| it.map(|it| it.places().to_string()).unwrap_or_default());
+    let arm = format
+        .options
+        .get("arm")
+        .filter(|it| **it != 1)
+        .map(|it| format!(" arm {it}"));
     format!(
-        "{} {} {}",
+        "{} {} {}{}",
         config.protocol,
         point.address,
-        decimals.join(",")
+        decimals.join(","),
+        arm.unwrap_or_default()
     )
 }
 
@@ -79,6 +85,7 @@ impl Station {
             dispatch,
             now,
             points,
+            bays: BTreeMap::new(),
             shift,
             closing: None,
             alerts: VecDeque::new(),
@@ -88,6 +95,7 @@ impl Station {
             next_write_retry: Duration::ZERO,
         };
         station.recover_authorizations()?;
+        station.recover_bays()?;
         station.brief_masters();
         Ok(station)
     }
@@ -109,16 +117,41 @@ impl Station {
         Ok(())
     }
 
+    fn recover_bays(&mut self) -> Stored {
+        for lead in self.points.values().filter_map(Point::lead) {
+            self.bays.entry(lead).or_default().last_load = self.store.last_load(Some(lead))?;
+        }
+        for (lead, order) in self.store.open_load_orders()? {
+            let is_its_arm =
+                |it: &Compartment| self.points.get(&it.point).and_then(Point::lead) == Some(lead);
+            if order.plan.compartments.iter().all(is_its_arm) {
+                let bay = self.bays.entry(lead).or_default();
+                (bay.has_delivered, bay.order) = (order.taken_at.is_some(), Some(order));
+                continue;
+            }
+            self.store.commit(self.now.utc, CONSOLE, |change| {
+                change.close_load_order(order.id, Outcome::Withdrawn)
+            })?;
+            self.alert(Some(lead), "A load was authorised on arms that the site file no longer has. Check the bay by hand.");
+        }
+        Ok(())
+    }
+
     fn brief_masters(&mut self) {
         if self.all_stopped {
             self.send_stop_to_all();
         }
-        for number in self.point_numbers() {
+        // A bay's order reaches its master with the lead arm, and must be there before any stop.
+        let mut numbers = self.point_numbers();
+        numbers.sort_by_key(|it| !self.bays.contains_key(it));
+        for number in numbers {
             let Ok(point) = self.point(number) else {
                 continue;
             };
             let authorization = point.authorization.as_ref();
-            let halted = authorization.is_some_and(|it| it.halt.is_some());
+            let load = self.bay_of(point).and_then(|it| it.order.clone());
+            let halted = authorization.is_some_and(|it| it.halt.is_some())
+                || load.as_ref().is_some_and(|it| it.halted.contains(&number));
             let recollection = Recollection {
                 memo: point.memory.memo.clone(),
                 last_figures: point.memory.figures,
@@ -131,10 +164,11 @@ impl Station {
                 repriced: authorization.is_some_and(|it| {
                     self.store.prices_at(it.opened_at).ok().as_ref() != Some(&self.prices)
                 }),
+                load,
                 order: point.order(),
                 order_taken: authorization.is_some_and(|it| it.taken),
             };
-            self.send(number, Task::Begin(recollection));
+            self.send(number, Task::Begin(Box::new(recollection)));
             if halted {
                 self.send_stop(number);
             }

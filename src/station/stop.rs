@@ -42,7 +42,7 @@ impl Station {
         self.halt(number, Halt::Stop);
     }
 
-    fn halt(&mut self, number: PointNumber, halt: Halt) {
+    pub(super) fn halt(&mut self, number: PointNumber, halt: Halt) {
         self.send(number, Task::Stop);
         if let Some(point) = self.points.get_mut(&number) {
             point.expect_stop(self.now.uptime, halt);
@@ -66,6 +66,9 @@ impl Station {
 
     pub(super) fn cancel(&mut self, operator: &str, number: PointNumber) -> Reply {
         let point = self.point_mut(number)?;
+        if point.lead().is_some() {
+            return self.cancel_load(operator, number);
+        }
         point.check_cancellable()?;
         point.resumable = None;
         self.halt(number, Halt::Cancel);
@@ -98,10 +101,14 @@ impl Station {
             .values()
             .filter_map(|it| it.authorization.clone())
             .collect();
+        let loads = self.open_load_orders();
         let saved = self.commit(operator, |change| {
             change.set_all_stopped(all_stopped)?;
             open.iter()
                 .try_for_each(|it| change.update_authorization(it))?;
+            loads
+                .iter()
+                .try_for_each(|it| change.update_load_order(it))?;
             audit.map_or(Ok(()), |(action, detail)| change.audit(action, &detail))
         });
         saved.is_ok()

@@ -15,6 +15,20 @@ pub(crate) enum Outcome {
     Withdrawn,
     /// The pump would not take it.
     Refused,
+    /// The instrument is done with a load. Its record says what was delivered.
+    Over,
+}
+
+impl Outcome {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Sold => "sold",
+            Self::Unused => "unused",
+            Self::Withdrawn => "withdrawn",
+            Self::Refused => "refused",
+            Self::Over => "over",
+        }
+    }
 }
 
 impl Store {
@@ -79,15 +93,9 @@ impl Change<'_> {
     }
 
     pub fn close_authorization(&self, id: AuthorizationId, outcome: Outcome) -> Stored {
-        let outcome = match outcome {
-            Outcome::Sold => "sold",
-            Outcome::Unused => "unused",
-            Outcome::Withdrawn => "withdrawn",
-            Outcome::Refused => "refused",
-        };
         self.run(
             "UPDATE authorizations SET closed_at = ?, outcome = ? WHERE id = ?",
-            params![Millis(self.at), outcome, id],
+            params![Millis(self.at), outcome.name(), id],
         )
     }
 }

@@ -5,8 +5,8 @@ use jiff::civil::Date;
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSql, ToSqlOutput, ValueRef};
 
 use crate::domain::{
-    Amount, AuthorizationId, GradeId, Halt, Hose, Level, Named, PointNumber, SaleId, SaleKind,
-    ShiftNumber, Tender, VolumeUnit,
+    Amount, AuthorizationId, GradeId, Halt, Hose, Level, LoadId, LoadOrderId, LoadUnit, Loading,
+    Named, PointNumber, SaleId, SaleKind, ShiftNumber, Tender, VolumeUnit,
 };
 
 pub(super) struct Millis(pub Timestamp);
@@ -55,5 +55,10 @@ column!(IsoDate, String, |it| it.0.to_string(), |it| it
     .ok()
     .map(Self));
 number_columns!(PointNumber(u16), GradeId(u16), Hose(u8), ShiftNumber(u32));
-number_columns!(SaleId(i64), AuthorizationId(i64));
-named_columns!(Halt, SaleKind, Tender, VolumeUnit);
+number_columns!(
+    SaleId(i64),
+    AuthorizationId(i64),
+    LoadId(i64),
+    LoadOrderId(i64)
+);
+named_columns!(Halt, LoadUnit, Loading, SaleKind, Tender, VolumeUnit);

@@ -7,7 +7,9 @@ use rusqlite::{OptionalExtension, params};
 use super::columns::Millis;
 use super::sales::read_figures;
 use super::{Change, Store, Stored, all_rows};
-use crate::domain::{Figures, GradeId, Hose, Meter, Money, PointNumber, ShiftNumber, Volume};
+use crate::domain::{
+    Figures, GradeId, Hose, LoadUnit, Meter, Money, PointNumber, ShiftNumber, Volume,
+};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct PointMemory {
@@ -33,6 +35,16 @@ pub(crate) struct MeterChange {
     pub moved: Volume,
     pub unexplained: Volume,
     pub was_reset: bool,
+}
+
+/// Whose meter a reading is of.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct MeterOwner {
+    pub point: PointNumber,
+    pub grade: GradeId,
+    pub grade_name: String,
+    /// Set if the meter counts a mass, which its volumes then stand for.
+    pub mass_unit: Option<LoadUnit>,
 }
 
 impl Store {
@@ -110,8 +122,7 @@ impl Change<'_> {
     pub fn add_meter_reading(
         &self,
         shift: ShiftNumber,
-        point: PointNumber,
-        (grade, grade_name): (GradeId, &str),
+        owner: &MeterOwner,
         change: &MeterChange,
     ) -> Stored {
         let Meter {
@@ -121,20 +132,21 @@ impl Change<'_> {
         } = change.meter;
         self.run(
             "INSERT INTO meter_readings (at, shift, point, hose, grade, grade_name, volume, money,
-                 moved, unexplained, was_reset)
-             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                 moved, unexplained, was_reset, mass_unit)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             params![
                 Millis(self.at),
                 shift,
-                point,
+                owner.point,
                 hose,
-                grade,
-                grade_name,
+                owner.grade,
+                owner.grade_name,
                 volume.value,
                 money.map(|it| it.value),
                 change.moved,
                 change.unexplained,
-                change.was_reset
+                change.was_reset,
+                owner.mass_unit
             ],
         )
     }

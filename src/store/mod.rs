@@ -2,6 +2,8 @@
 
 mod authorizations;
 mod columns;
+mod load_orders;
+mod loads;
 mod memory;
 mod open;
 mod prices;
@@ -17,10 +19,11 @@ use jiff::Timestamp;
 use rusqlite::{Connection, TransactionBehavior, params};
 
 pub(crate) use authorizations::Outcome;
-pub(crate) use memory::{HoseMemory, MeterChange, PointMemory};
+pub(crate) use loads::Load;
+pub(crate) use memory::{HoseMemory, MeterChange, MeterOwner, PointMemory};
 pub(crate) use prices::PriceList;
 pub(crate) use shifts::Shift;
-pub(crate) use totals::{HoseTotals, Tally};
+pub(crate) use totals::{HoseTotals, MassTally, Tally};
 
 use self::columns::Millis;
 

@@ -12,7 +12,10 @@ const DATABASE_FILE: &str = "forecourt.sqlite";
 const LOCK_FILE: &str = "console.lock";
 
 /// A released migration is never edited; a change is a new file at the end.
-const MIGRATIONS: &[&str] = &[include_str!("../../migrations/0001_sales.sql")];
+const MIGRATIONS: &[&str] = &[
+    include_str!("../../migrations/0001_sales.sql"),
+    include_str!("../../migrations/0002_loads.sql"),
+];
 
 impl Store {
     /// For the console. Creates the folder and the database if they are not there.
@@ -146,10 +149,18 @@ mod tests {
             INSERT INTO sales VALUES (1, 0, 1, '', 1, 1, 1, '', 1, 1, 1, 1, '', '', NULL, 1, 1, '', '');
             INSERT INTO payments VALUES (1, 1, 0, 1, 'cash', '');
             INSERT INTO prices VALUES (1, 0, 1, 1, 1, '');
-            INSERT INTO meter_readings VALUES (1, 0, 1, 1, 1, 1, '', 1, 1, 0, 0, 0);
+            INSERT INTO meter_readings VALUES (1, 0, 1, 1, 1, 1, '', 1, 1, 0, 0, 0, NULL);
+            INSERT INTO loads VALUES (1, 0, 1, NULL, 1, '', '', NULL, NULL, 0, 0, NULL, 0, 0);
             INSERT INTO audit VALUES (1, 0, '', '', '');";
         connection.execute_batch(rows).unwrap();
-        for table in ["sales", "payments", "prices", "meter_readings", "audit"] {
+        for table in [
+            "sales",
+            "payments",
+            "prices",
+            "meter_readings",
+            "loads",
+            "audit",
+        ] {
             for sql in [
                 format!("UPDATE {table} SET at = 5"),
                 format!("DELETE FROM {table}"),

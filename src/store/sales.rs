@@ -3,14 +3,20 @@
 use rusqlite::{Row, params};
 
 use super::columns::{IsoDate, Millis};
+use super::loads::{BATCH_COLUMNS, read_sold_batch};
 use super::{Change, Store, StoreError, Stored, all_rows};
 use crate::domain::{AuthorizationId, Figures, Named, Sale, SaleFlag, SaleId, ShiftNumber, Tender};
 
-const SELECT_SALES: &str = "
-    SELECT id, at, shift, business_date, point, grade, grade_name, hose, level, price, volume, money,
-           kind, operator, meter_volume, meter_money, flags, pump_error,
-           (SELECT tender FROM payments WHERE sale = sales.id ORDER BY id DESC LIMIT 1)
-    FROM sales";
+/// For [`read_sale`], with a condition still to be added.
+fn select_sales() -> String {
+    format!(
+        "SELECT sales.id, sales.at, shift, business_date, sales.point, grade, grade_name, hose, level, price, volume,
+             money, kind, operator, meter_volume, meter_money, flags, pump_error,
+             (SELECT tender FROM payments WHERE sale = sales.id ORDER BY id DESC LIMIT 1),
+             batch.load, (SELECT truck FROM loads WHERE id = batch.load), {BATCH_COLUMNS}
+         FROM sales LEFT JOIN load_batches AS batch ON batch.sale = sales.id"
+    )
+}
 
 fn read_sale(row: &Row) -> rusqlite::Result<Sale> {
     let flags: String = row.get(16)?;
@@ -30,6 +36,7 @@ fn read_sale(row: &Row) -> rusqlite::Result<Sale> {
         flags: flags.split(' ').filter_map(SaleFlag::from_name).collect(),
         pump_error: row.get(17)?,
         tender: row.get(18)?,
+        batch: read_sold_batch(row, 19)?,
     })
 }
 
@@ -45,23 +52,27 @@ pub(super) fn read_figures(row: &Row, first: usize) -> rusqlite::Result<Figures>
 }
 
 impl Store {
-    fn sales_where(&self, condition: &str, values: impl rusqlite::Params) -> Stored<Vec<Sale>> {
-        let sql = format!("{SELECT_SALES} {condition}");
+    pub(super) fn sales_where(
+        &self,
+        condition: &str,
+        values: impl rusqlite::Params,
+    ) -> Stored<Vec<Sale>> {
+        let sql = format!("{} {condition}", select_sales());
         all_rows(&self.connection, &sql, values, read_sale)
     }
 
     pub fn sale(&self, id: SaleId) -> Stored<Option<Sale>> {
-        Ok(self.sales_where("WHERE id = ?", [id])?.pop())
+        Ok(self.sales_where("WHERE sales.id = ?", [id])?.pop())
     }
 
     /// Oldest first.
     pub fn unpaid_sales(&self) -> Stored<Vec<Sale>> {
-        self.sales_where("WHERE id IN unpaid_sales ORDER BY id", [])
+        self.sales_where("WHERE sales.id IN unpaid_sales ORDER BY sales.id", [])
     }
 
     /// Newest first.
     pub fn latest_sales(&self, count: u16) -> Stored<Vec<Sale>> {
-        self.sales_where("ORDER BY id DESC LIMIT ?", [count])
+        self.sales_where("ORDER BY sales.id DESC LIMIT ?", [count])
     }
 
     /// Oldest first, one at a time, so that memory does not grow with the number of sales.
@@ -75,7 +86,7 @@ impl Store {
         } else {
             ""
         };
-        let sql = format!("{SELECT_SALES} {condition} ORDER BY id");
+        let sql = format!("{} {condition} ORDER BY sales.id", select_sales());
         let mut statement = self.connection.prepare(&sql).map_err(StoreError::from)?;
         let sales = statement.query_map(rusqlite::params_from_iter(shift), read_sale);
         for sale in sales.map_err(StoreError::from)? {

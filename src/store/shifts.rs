@@ -81,8 +81,8 @@ impl Change<'_> {
     pub fn carry_meter_into(&self, shift: ShiftNumber, point: PointNumber, hose: Hose) -> Stored {
         self.run(
             "INSERT INTO meter_readings (at, shift, point, hose, grade, grade_name, volume, money,
-                 moved, unexplained, was_reset)
-             SELECT ?1, ?2, point, hose, grade, grade_name, volume, money, 0, 0, 0 FROM meter_readings
+                 moved, unexplained, was_reset, mass_unit)
+             SELECT ?1, ?2, point, hose, grade, grade_name, volume, money, 0, 0, 0, mass_unit FROM meter_readings
              WHERE shift = ?2 - 1 AND point = ?3 AND hose = ?4 ORDER BY id DESC LIMIT 1",
             params![Millis(self.at), shift, point, hose],
         )

@@ -3,7 +3,9 @@
 use rusqlite::Row;
 
 use super::{Store, Stored, all_rows};
-use crate::domain::{GradeId, Hose, Money, PointNumber, ShiftNumber, Tender, Volume};
+use crate::domain::{
+    GradeId, Hose, LoadUnit, Money, PointNumber, Quantity, ShiftNumber, Tender, Volume,
+};
 
 const SUMS: &str = "count(*), coalesce(sum(volume), 0), coalesce(sum(money), 0)";
 
@@ -39,6 +41,19 @@ pub(crate) struct HoseTotals {
     pub sold: Volume,
     pub unexplained: Volume,
     pub was_reset: bool,
+    /// Set if the meter counts a mass, which the volumes here then stand for.
+    pub mass_unit: Option<LoadUnit>,
+}
+
+/// What was sold of one grade by mass. No volume includes it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct MassTally {
+    pub grade: Option<GradeId>,
+    pub grade_name: String,
+    pub unit: LoadUnit,
+    pub sales: u32,
+    pub mass: Quantity,
+    pub money: Money,
 }
 
 impl Store {
@@ -89,16 +104,34 @@ impl Store {
         Ok(self.connection.query_row(&sql, [shift], Tally::read)?)
     }
 
+    pub fn tally_by_mass(&self, shift: ShiftNumber) -> Stored<Vec<MassTally>> {
+        let sql = "SELECT grade, grade_name, unit, count(*), sum(gross), sum(money), max(sales.id)
+                   FROM sales JOIN load_batches ON sale = sales.id WHERE shift = ? AND is_mass GROUP BY grade, unit";
+        all_rows(&self.connection, sql, [shift], |row| {
+            Ok(MassTally {
+                grade: row.get(0)?,
+                grade_name: row.get(1)?,
+                unit: row.get(2)?,
+                sales: row.get(3)?,
+                mass: row.get(4)?,
+                money: row.get(5)?,
+            })
+        })
+    }
+
     pub fn hose_totals(&self, shift: ShiftNumber) -> Stored<Vec<HoseTotals>> {
         let sql = "
             WITH span AS (
                 SELECT point, hose, min(id) AS first_id, max(id) AS last_id, sum(moved) AS moved,
                        sum(unexplained) AS unexplained, max(was_reset) AS was_reset
                 FROM meter_readings WHERE shift = ?1 GROUP BY point, hose),
-            sold AS (SELECT point, hose, sum(volume) AS volume FROM sales WHERE shift = ?1 GROUP BY point, hose)
+            sold AS (
+                SELECT sales.point, hose, sum(iif(is_mass, gross, volume)) AS volume
+                FROM sales LEFT JOIN load_batches ON sale = sales.id
+                WHERE shift = ?1 GROUP BY sales.point, hose)
             SELECT span.point, span.hose, closing.grade, closing.grade_name,
                    opening.volume - opening.moved, closing.volume, span.moved,
-                   coalesce(sold.volume, 0), span.unexplained, span.was_reset
+                   coalesce(sold.volume, 0), span.unexplained, span.was_reset, closing.mass_unit
             FROM span
             JOIN meter_readings AS opening ON opening.id = first_id
             JOIN meter_readings AS closing ON closing.id = last_id
@@ -116,6 +149,7 @@ impl Store {
                 sold: row.get(7)?,
                 unexplained: row.get(8)?,
                 was_reset: row.get(9)?,
+                mass_unit: row.get(10)?,
             })
         })
     }

@@ -5,7 +5,8 @@ use egui_material_icons::MaterialIcon;
 use egui_material_icons::icons::*;
 
 use super::dialogs::{
-    Dialog, PayDialog, PresetDialog, PricesDialog, ServiceDialog, ShiftDialog, TotalsDialog,
+    Dialog, LadingDialog, LoadDialog, PayDialog, PresetDialog, PricesDialog, ServiceDialog,
+    ShiftDialog, TotalsDialog,
 };
 use super::widgets::Button;
 use crate::domain::{PointNumber, Terms};
@@ -32,6 +33,8 @@ pub struct Scene<'a> {
 pub enum Action {
     Authorize,
     Preset,
+    Load,
+    Bill,
     Stop,
     Resume,
     Cancel,
@@ -78,6 +81,18 @@ impl Action {
                 ICON_DIALPAD,
                 Some(Key::P),
                 "Release the pump up to an amount",
+            ),
+            Self::Load => (
+                "Load…",
+                ICON_LOCAL_SHIPPING,
+                Some(Key::A),
+                "Authorise a tanker's compartments",
+            ),
+            Self::Bill => (
+                "Bill of lading",
+                ICON_RECEIPT_LONG,
+                Some(Key::T),
+                "See, print and settle a load",
             ),
             Self::Stop => (
                 "Stop",
@@ -167,6 +182,8 @@ impl Action {
         use PointState::*;
         match self {
             Self::Authorize | Self::Preset => point.authorize.is_ok() && point.terms.is_none(),
+            Self::Load => point.arm.as_ref().is_some_and(|it| it.authorize.is_ok()),
+            Self::Bill => point.arm.as_ref().is_some_and(|it| it.last_load.is_some()),
             // A silent pump may still hear, and may be delivering.
             Self::Stop => {
                 matches!(point.state, Fueling | Offline | Error)
@@ -190,7 +207,23 @@ impl Action {
         let open = |dialog: Box<dyn Dialog>| Some(Intent::Open(dialog));
         let send =
             |command: fn(PointNumber) -> Command| point.map(|it| Intent::Send(command(it.number)));
+        let arm = point.and_then(|it| it.arm.as_ref());
         let intent = match self {
+            Self::Authorize | Self::Preset | Self::Load if arm.is_some() => {
+                point.and_then(|it| open(Box::new(LoadDialog::new(it.number))))
+            }
+            // The oldest unpaid load, or else the latest.
+            Self::Pay | Self::Bill if arm.is_some() => {
+                let unpaid = point.and_then(|it| {
+                    it.unpaid
+                        .iter()
+                        .find_map(|it| Some(it.batch.as_ref()?.load))
+                });
+                unpaid
+                    .or(arm.and_then(|it| it.last_load))
+                    .and_then(|it| open(Box::new(LadingDialog::new(it))))
+            }
+            Self::Load | Self::Bill => None,
             // After a stop, the same key must not turn a limited sale into a fill-up.
             Self::Authorize
                 if point.is_some_and(|it| it.authorize.is_ok() && it.terms.is_some()) =>
@@ -206,7 +239,7 @@ impl Action {
             Self::Cancel => send(Command::Cancel),
             Self::Preset => point.and_then(|it| open(Box::new(PresetDialog::new(it)))),
             Self::Pay => point.and_then(|it| open(Box::new(PayDialog::new(it.unpaid.first()?)))),
-            Self::Service => point.and_then(|it| open(Box::new(ServiceDialog::new(it.number)))),
+            Self::Service => point.and_then(|it| open(Box::new(ServiceDialog::new(it)))),
             Self::Prices => open(Box::new(PricesDialog::new(&scene.snapshot.site))),
             Self::Totals => open(Box::new(TotalsDialog::new(point.map(|it| it.number)))),
             Self::Shift => open(Box::new(ShiftDialog::new(scene.snapshot.shift.number))),

@@ -5,8 +5,8 @@ use egui_material_icons::icons::*;
 use jiff::Timestamp;
 
 use super::tokens::{Palette, Tone};
-use crate::domain::{Level, Site, Terms};
-use crate::station::{Pending, PointState, PointView};
+use crate::domain::{Level, PointNumber, Site, Terms};
+use crate::station::{ArmView, Pending, PointState, PointView};
 
 pub struct Look {
     pub word: &'static str,
@@ -17,6 +17,10 @@ pub struct Look {
 }
 
 pub fn look_of(point: &PointView, colours: &Palette) -> Look {
+    let (is_arm, in_load) = (
+        point.arm.is_some(),
+        point.arm.as_ref().is_some_and(|it| it.status.in_load),
+    );
     let (word, icon, tone) = match (point.state, point.pending) {
         (PointState::Offline, None) => ("Offline", ICON_LINK_OFF, colours.neutral),
         (PointState::Offline, Some(_)) => ("Offline", ICON_LINK_OFF, colours.danger),
@@ -30,9 +34,12 @@ pub fn look_of(point: &PointView, colours: &Palette) -> Look {
             ("Stopped", ICON_PAN_TOOL, colours.danger)
         }
         (PointState::Calling, _) => ("Calling", ICON_NOTIFICATIONS_ACTIVE, colours.attention),
+        (PointState::Idle, _) if in_load => ("Waiting", ICON_LOCAL_SHIPPING, colours.neutral),
         (PointState::Idle, _) if !point.unpaid.is_empty() => {
             ("To pay", ICON_PAYMENTS, colours.owed)
         }
+        (PointState::Idle, _) if is_arm => ("Idle", ICON_LOCAL_SHIPPING, colours.neutral),
+        (PointState::Fueling, _) if is_arm => ("Loading", ICON_LOCAL_SHIPPING, colours.good),
         (PointState::Idle, _) => ("Idle", ICON_LOCAL_GAS_STATION, colours.neutral),
         (PointState::Authorized, _) => ("Authorised", ICON_CHECK_CIRCLE, colours.accent),
         (PointState::Fueling, _) => ("Fuelling", ICON_WATER_DROP, colours.good),
@@ -45,6 +52,37 @@ pub fn look_of(point: &PointView, colours: &Palette) -> Look {
         tone,
         pulses: tone == colours.attention,
     }
+}
+
+/// "Pump 3", or "Arm 9"
+pub fn title_of(point: &PointView) -> String {
+    format!(
+        "{} {}",
+        if point.arm.is_some() { "Arm" } else { "Pump" },
+        point.number
+    )
+}
+
+pub fn grades_in_words(point: &PointView, site: &Site) -> String {
+    let grades: Vec<_> = point.grades.iter().map(|it| site.grade_name(*it)).collect();
+    grades.join(" · ")
+}
+
+/// "Truck AB 123 · 5000 + 4000 L", if the bay's order uses that arm.
+pub fn planned_on(number: PointNumber, arm: &ArmView) -> Option<String> {
+    let plan = arm.plan.as_ref().filter(|it| it.uses(number))?;
+    let presets: Vec<_> = plan
+        .compartments
+        .iter()
+        .filter(|it| it.point == number)
+        .map(|it| format!("{:?}", it.preset))
+        .collect();
+    Some(format!(
+        "Truck {} · {} {}",
+        plan.truck,
+        presets.join(" + "),
+        arm.unit.symbol()
+    ))
 }
 
 /// "Up to 20.00 EUR · Diesel only"

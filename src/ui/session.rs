@@ -36,6 +36,8 @@ pub(super) struct Folders {
     pub exports: PathBuf,
     /// Waits for a person, so it is never called on the window's thread.
     pub choose: fn() -> FolderChoice,
+    /// Shows a file in the system's program for it. False if there is none.
+    pub open: fn(&Path) -> bool,
 }
 
 /// A running station; in tests, one on virtual time.
@@ -59,6 +61,7 @@ impl Session {
             data,
             exports,
             choose: choose_folder,
+            open: |path| open::that_detached(path).is_ok(),
         };
         Self { running, folders }
     }

@@ -13,7 +13,7 @@ use super::console::Console;
 use super::session::{Backend, FolderChoice, Folders};
 use super::tokens::{self, TARGET};
 use crate::domain::{Hose, Level, Tender, Terms};
-use crate::scenarios::{ONE, Rig, TWO, amount, site_with};
+use crate::scenarios::{LINKS, ONE, Rig, TWO, amount, bay_site, site_with};
 use crate::sim::{Action, Simulator};
 use crate::station::{Command, PointState, Reply, Snapshot};
 
@@ -57,6 +57,7 @@ impl Window {
             data: rig.data().into(),
             exports: rig.data().join("exports"),
             choose: || FolderChoice::Unavailable,
+            open: |_| false,
         };
         let console = Console::new(VirtualStation {
             rig,
@@ -334,7 +335,7 @@ fn a_service_command_that_changes_the_pump_asks_first() {
     for label in ["Service…", "Set a parameter", "Key 7", "Space", "Key 3"] {
         window.tap(label);
     }
-    assert!(window.shows("This changes the pump"));
+    assert!(window.shows("This changes the equipment"));
     window.tap("Send");
     window.wait(1);
     assert_eq!(
@@ -392,4 +393,72 @@ fn sixteen_points_are_all_in_view_in_half_of_a_full_hd_screen() {
         .into_iter()
         .filter(|it| it.0.starts_with("Pump "));
     assert_eq!(tiles.filter(|it| it.1.bottom() < 680.0 - 160.0).count(), 16);
+}
+
+#[test]
+fn three_compartments_go_from_the_load_dialog_to_their_bill_of_lading_on_each_link() {
+    for link in LINKS {
+        let mut window = Window::open(Rig::ready(&bay_site(link, "scheduled")), 1024.0, 768.0);
+        window.rig().bring_tanker();
+        window.wait(2);
+        window.tap("Load at arm 1");
+        window.tap("Key A");
+        window.type_text("B 123");
+        window.tap("Bottom loading");
+        window.tap("Quantity of row 1");
+        window.type_text("500");
+        for (row, quantity) in [(2, "300"), (3, "2.000")] {
+            window.tap("Add a compartment");
+            window.type_text(quantity);
+            window.tap(&format!("Arm of row {row}"));
+        }
+        window.tap("Authorise 3 compartments");
+        assert!(window.shows("Row 3: \"2.000\" could mean 2000 or 2."));
+        window.press(Key::Delete);
+        window.type_text("200");
+        window.tap("Recipe of row 3");
+        window.tap("Key 4");
+        window.tap("Authorise 3 compartments");
+        window.wait(8);
+        assert!(window.shows("Arm 1: Loading") && window.shows("Arm 2: Authorised"));
+        window.rig().finish_load();
+        window.draw();
+
+        window.tap("Bill at arm 2");
+        window.await_text("1410.00 EUR");
+        window.await_text("AB 123");
+        window.tap("Print…");
+        window.await_text("bill-of-lading-1.html");
+        let page =
+            std::fs::read_to_string(window.rig().data().join("exports/bill-of-lading-1.html"))
+                .unwrap();
+        assert!(
+            page.contains("Arm 1, recipe 4, batch 2") && page.contains("<dd>bottom</dd>"),
+            "{page}"
+        );
+        window.tap("Account");
+        let tenders: Vec<_> = window.rig().sales().iter().map(|it| it.tender).collect();
+        assert_eq!(tenders, [Some(Tender::Account); 3]);
+    }
+}
+
+#[test]
+fn a_driver_is_refused_from_the_side_panel_with_a_reason() {
+    let mut window = Window::open(
+        Rig::ready(&bay_site("1010-slip", "prompting")),
+        1024.0,
+        768.0,
+    );
+    window.rig().bring_tanker();
+    window.wait(2);
+    assert!(window.shows("Driver 4711"));
+    window.tap("Refuse…");
+    window.type_text("NO PERMIT");
+    window.tap("Send");
+    window.wait(2);
+    assert!(!window.shows("Send"));
+    assert_eq!(
+        window.rig().simulator.pumps()[0].bay.as_ref().unwrap().text,
+        "NO PERMIT"
+    );
 }

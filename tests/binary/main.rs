@@ -1,6 +1,7 @@
 //! The built program, run as a user or a till would run it. Only loopback and pseudo-terminals.
 #![cfg(test)]
 
+mod bays;
 mod commands;
 mod program;
 mod selling;

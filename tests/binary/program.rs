@@ -29,6 +29,10 @@ impl Workplace {
             let points = json!([{"number": number, "address": 3, "grades": [1, 2]}]);
             json!({"name": format!("L{number}"), "protocol": protocol, "port": port, "points": points})
         };
+        self.write_loops((1..).zip(loops).map(config).collect());
+    }
+
+    pub fn write_loops(&self, loops: Vec<Value>) {
         let site = json!({
             "name": "Harbour Road",
             "currency": {"code": "EUR", "decimals": 2},
@@ -38,17 +42,20 @@ impl Workplace {
                 {"id": 1, "name": "Unleaded", "price": "1.459"},
                 {"id": 2, "name": "Diesel", "price": "1.389"},
             ],
-            "loops": (1..).zip(loops).map(config).collect::<Vec<_>>(),
+            "loops": loops,
         });
         std::fs::write(self.path("site.json"), site.to_string()).unwrap();
     }
 
     fn spawn(&self, arguments: &str) -> Child {
         let mut command = Command::new(env!("CARGO_BIN_EXE_forecourt"));
+        command.args(arguments.split(' '));
+        self.spawn_command(command)
+    }
+
+    pub fn spawn_command(&self, mut command: Command) -> Child {
         command
-            .args(arguments.split(' '))
-            .current_dir(self.0.path());
-        command
+            .current_dir(self.0.path())
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
@@ -84,22 +91,7 @@ impl Workplace {
     }
 
     pub fn start(&self, arguments: &str) -> Program {
-        let mut child = self.spawn(arguments);
-        let (sender, lines) = sync_channel(10_000);
-        let output = BufReader::new(child.stdout.take().unwrap());
-        let forward = move || {
-            let mut lines = output.lines().map_while(Result::ok);
-            lines.all(|line| sender.send(serde_json::from_str(&line).unwrap()).is_ok())
-        };
-        std::thread::Builder::new()
-            .name("reader".into())
-            .spawn(forward)
-            .unwrap();
-        Program {
-            child,
-            lines,
-            passed_over: Vec::new(),
-        }
+        Program::of(self.spawn(arguments))
     }
 
     pub fn console(&self) -> Program {
@@ -129,6 +121,24 @@ fn contains(line: &Value, pattern: &Value) -> bool {
 }
 
 impl Program {
+    pub fn of(mut child: Child) -> Self {
+        let (sender, lines) = sync_channel(10_000);
+        let output = BufReader::new(child.stdout.take().unwrap());
+        let forward = move || {
+            let mut lines = output.lines().map_while(Result::ok);
+            lines.all(|line| sender.send(serde_json::from_str(&line).unwrap()).is_ok())
+        };
+        std::thread::Builder::new()
+            .name("reader".into())
+            .spawn(forward)
+            .unwrap();
+        Self {
+            child,
+            lines,
+            passed_over: Vec::new(),
+        }
+    }
+
     /// Sends a line and requires that it is accepted.
     #[track_caller]
     pub fn tell(&mut self, line: impl std::fmt::Display) {

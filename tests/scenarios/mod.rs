@@ -1,5 +1,6 @@
 //! The real masters, station and SQLite against simulated pumps, on virtual time and one thread.
 
+mod bays;
 mod conformance;
 mod kinds;
 mod pumalan;
@@ -14,6 +15,7 @@ use std::path::Path;
 
 use proptest::test_runner::{Config, RngSeed};
 
+pub(crate) use bays::{LINKS, bay_site};
 pub(crate) use kinds::site_with;
 pub(crate) use rig::{ONE, Rig, TWO};
 

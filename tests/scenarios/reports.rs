@@ -139,10 +139,14 @@ fn sales_export_with_exact_amounts_and_names_that_stay_text() {
     let csv = export(&rig, Export::Sales(None), Format::Csv);
     let (header, row) = csv.trim_end().split_once("\r\n").unwrap();
     let keys: Vec<_> = sales[0].as_object().unwrap().keys().cloned().collect();
-    assert_eq!(header, keys.join(","));
+    assert!(
+        header.starts_with(&format!("{},load,truck,", keys.join(","))),
+        "{header}"
+    );
     let expected = format!(
         "1,1,1,1.459,10.000,14.59,paid,card,2026-03-01T08:00:{second}Z,2026-03-01 09:00:{second},1,2026-03-01,\
-         1,\"'=Super, \"\"98\"\"\",1,post_pay,tester,1010.00,5014.59,,"
+         1,\"'=Super, \"\"98\"\"\",1,post_pay,tester,1010.00,5014.59,,,false{}",
+        ",".repeat(17)
     );
     assert_eq!(row, expected);
     assert_eq!(sales[0]["grade_name"], "=Super, \"98\"");
@@ -161,7 +165,7 @@ fn a_shift_is_saved_as_four_files() {
         names.map(|it| folder.join(format!("2026-03-01-shift-1-{it}")))
     );
     let totals = std::fs::read_to_string(&paths[0]).unwrap();
-    let meter = "1,2026-03-01,meter,1,1,1,\"'=Super, \"\"98\"\"\",,,,1000.00,1010.00,10.000,10.000,0.000,0.000,";
+    let meter = "1,2026-03-01,meter,1,1,1,\"'=Super, \"\"98\"\"\",,,,1000.00,1010.00,10.000,10.000,0.000,0.000,,,";
     assert!(totals.lines().any(|it| it == meter), "{totals}");
     let missing = export_shift(rig.data(), ShiftNumber(3), &folder).unwrap_err();
     assert_eq!(

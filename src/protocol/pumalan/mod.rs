@@ -19,6 +19,7 @@ pub(super) const PROTOCOL: Protocol = Protocol {
         seven_data_bits: true,
         parity: Parity::Odd,
     },
+    needs_tcp: false,
     most_address: 31,
     most_hoses: 4,
     set_up,

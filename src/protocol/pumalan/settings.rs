@@ -155,6 +155,7 @@ impl Settings {
             volume_limit: self.volume,
             price: self.price,
             services: services_of(kind),
+            bay: None,
         }
     }
 

@@ -20,6 +20,7 @@ pub(super) const PROTOCOL: Protocol = Protocol {
         seven_data_bits: false,
         parity: Parity::None,
     },
+    needs_tcp: false,
     most_address: 16,
     most_hoses: 8,
     set_up,

@@ -85,6 +85,7 @@ impl Settings {
             volume_limit: self.volume,
             price: self.price,
             services: services_of(layout),
+            bay: None,
         }
     }
 

@@ -144,6 +144,7 @@ impl Format {
             volume_limit: self.volume_preset().0,
             price: self.price_field(),
             services: SERVICES,
+            bay: None,
         }
     }
 

@@ -19,6 +19,7 @@ pub(super) const PROTOCOL: Protocol = Protocol {
         seven_data_bits: false,
         parity: Parity::Even,
     },
+    needs_tcp: false,
     most_address: 16,
     most_hoses: 6,
     set_up,

@@ -1,5 +1,7 @@
 //! The dialogs, and the frame that they share. None ever covers the stop button.
 
+mod lading;
+mod load;
 mod pay;
 mod preset;
 mod prices;
@@ -11,6 +13,8 @@ mod totals;
 use egui::{Align, Align2, Area, Frame, Id, Key, Layout, Order, Rect, ScrollArea, Sense, Ui, vec2};
 use egui_material_icons::icons::ICON_CLOSE;
 
+pub use lading::LadingDialog;
+pub use load::LoadDialog;
 pub use pay::PayDialog;
 pub use preset::PresetDialog;
 pub use prices::PricesDialog;
@@ -108,8 +112,7 @@ impl OpenDialog {
     }
 
     fn heading(&self, ui: &mut Ui, scene: &mut Scene) {
-        let row = vec2(ui.available_width(), TARGET);
-        ui.allocate_ui_with_layout(row, Layout::right_to_left(Align::Center), |ui| {
+        row_from_the_right(ui, |ui| {
             let close = Button::new("Close").icon(ICON_CLOSE).icon_only().show(ui);
             if close || ui.input(|it| it.key_pressed(Key::Escape)) {
                 scene.intents.push(Intent::CloseDialog);
@@ -153,6 +156,15 @@ fn beside_keypad(ui: &mut Ui) -> (Ui, Ui) {
 /// Moves on to below the two parts of [`beside_keypad`].
 fn below(ui: &mut Ui, left: &Ui, right: &Ui) {
     ui.advance_cursor_after_rect(left.min_rect().union(right.min_rect()));
+}
+
+/// One row of buttons, filled from its right end.
+fn row_from_the_right(ui: &mut Ui, fill: impl FnOnce(&mut Ui)) {
+    let row = vec2(ui.available_width(), TARGET);
+    ui.allocate_ui_with_layout(row, Layout::right_to_left(Align::Center), |ui| {
+        ui.set_min_size(row);
+        fill(ui);
+    });
 }
 
 /// Enter, unless it belongs to a button that has the focus.

@@ -108,10 +108,7 @@ impl Dialog for PayDialog {
             .size(HUGE * 1.2)
             .bold()
             .show(ui);
-        let (volume, price) = (
-            notation.volume_with_unit(sale.figures.volume),
-            notation.price(sale.figures.price),
-        );
+        let (volume, price) = (notation.sold(sale), notation.price(sale.figures.price));
         let time = clock_time(site, sale.at);
         Text::new(format!(
             "{volume} {} at {price} · sale {} · {time}",

@@ -9,7 +9,7 @@ use crate::station::{Command, PointView, Snapshot};
 use crate::ui::action::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, LARGE_TARGET, SMALL, palette};
-use crate::ui::widgets::{Button, Text, entry_field, keypad, share, type_into};
+use crate::ui::widgets::{Button, Text, choices, entry_field, keypad, share, type_into};
 
 const QUICK_STEPS: [u64; 4] = [10, 20, 30, 50];
 
@@ -120,23 +120,6 @@ impl PresetDialog {
                     .into(),
             );
         }
-    }
-}
-
-fn choices<T: Copy + PartialEq>(ui: &mut Ui, chosen: &mut T, options: Vec<(T, String)>) {
-    let width = share(ui, options.len().min(4));
-    for row in options.chunks(4) {
-        ui.horizontal(|ui| {
-            for (option, label) in row {
-                if Button::new(label)
-                    .choice(chosen == option)
-                    .width(width)
-                    .show(ui)
-                {
-                    *chosen = *option;
-                }
-            }
-        });
     }
 }
 

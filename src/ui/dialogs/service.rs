@@ -1,89 +1,155 @@
 //! A point's commands that are no part of selling. The point itself says which it has.
 
-use egui::{Ui, vec2};
+use egui::{ScrollArea, Ui, UiBuilder, vec2};
 
-use super::{Dialog, below, beside_keypad, enter_pressed};
+use super::{Dialog, MARGIN, enter_pressed};
 use crate::domain::PointNumber;
 use crate::protocol::Service;
 use crate::station::{Command, PointState, PointView};
 use crate::ui::action::{Intent, Scene};
+use crate::ui::look::title_of;
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, TABLE_ROW, TARGET, palette};
 use crate::ui::widgets::{
-    Button, Column, Text, callout, entry_field, keypad, share, table, type_into,
+    Button, Column, Text, callout, entry_field, letter_pad, share, table, type_into,
 };
+
+const HEIGHT: f32 = 500.0;
+const LIST_WIDTH: f32 = 270.0;
+/// More than fit in the list can be searched by typing.
+const MOST_UNSEARCHED: usize = 10;
 
 pub struct ServiceDialog {
     point: PointNumber,
+    title: String,
     /// A command that needs something typed, or a second yes.
     preparing: Option<Service>,
     typed: String,
+    sought: String,
+    /// It was opened for one command, and closes when that has worked.
+    is_for_one: bool,
+}
+
+/// A code of the protocol is shown before its label, for those who have the manual.
+fn label_of(service: &Service) -> String {
+    match service.name.bytes().all(|it| it.is_ascii_uppercase()) {
+        true => format!("{} · {}", service.name, service.label),
+        false => service.label.into(),
+    }
 }
 
 impl ServiceDialog {
-    pub fn new(point: PointNumber) -> Self {
+    pub fn new(point: &PointView) -> Self {
         Self {
-            point,
+            point: point.number,
+            title: format!("Service for {}", title_of(point).to_lowercase()),
             preparing: None,
             typed: String::new(),
+            sought: String::new(),
+            is_for_one: false,
+        }
+    }
+
+    pub fn for_one(point: &PointView, service: Service) -> Self {
+        Self {
+            title: title_of(point),
+            preparing: Some(service),
+            is_for_one: true,
+            ..Self::new(point)
         }
     }
 
     /// The service to send now, if any.
-    fn choose(&mut self, ui: &mut Ui, services: &[Service]) -> Option<Service> {
-        let (width, mut chosen) = (share(ui, 4), None);
-        for row in services.chunks(4) {
-            ui.horizontal(|ui| {
-                for service in row {
-                    if Button::new(service.label).width(width).show(ui) {
-                        chosen = Some(*service);
-                    }
-                }
-            });
+    fn list(&mut self, ui: &mut Ui, services: &[Service]) -> Option<Service> {
+        if services.len() > MOST_UNSEARCHED {
+            let (is_active, size) = (self.preparing.is_none(), vec2(ui.available_width(), TARGET));
+            if is_active {
+                type_into(ui, &mut self.sought);
+            }
+            if entry_field(
+                ui,
+                "Search",
+                &self.sought,
+                "Type to search",
+                "",
+                is_active,
+                size,
+            ) {
+                (self.preparing, self.sought) = (None, String::new());
+            }
         }
-        self.preparing = chosen.take_if(|it| it.argument.is_some() || it.changes_pump);
-        self.typed.clear();
+        let (sought, mut chosen) = (self.sought.to_lowercase(), None);
+        ScrollArea::vertical().id_salt("services").show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = GAP / 2.0;
+            for service in services
+                .iter()
+                .filter(|it| label_of(it).to_lowercase().contains(&sought))
+            {
+                let button =
+                    Button::new(label_of(service)).choice(self.preparing == Some(*service));
+                if button.text_size(14.0).width(ui.available_width()).show(ui) {
+                    chosen = Some(*service);
+                }
+            }
+        });
+        if chosen.is_some() {
+            self.preparing = chosen.take_if(|it| it.argument.is_some() || it.changes_pump);
+            self.typed.clear();
+        }
         chosen
     }
 
-    fn prepare(&mut self, ui: &mut Ui, service: Service) -> Option<Service> {
+    fn prepare(&mut self, ui: &mut Ui, service: Service, scene: &mut Scene) -> Option<Service> {
         let colours = palette(ui);
-        Text::new(service.label).size(LARGE).bold().show(ui);
-        let (mut left, mut right) = beside_keypad(ui);
+        Text::new(label_of(&service)).size(LARGE).bold().show(ui);
         if let Some(argument) = service.argument {
             type_into(ui, &mut self.typed);
             Text::new(format!("Type the {argument}."))
                 .muted()
-                .paragraph(&mut left);
-            let size = vec2(left.available_width(), TARGET + GAP);
-            entry_field(&mut left, "Argument", &self.typed, "", "", true, size);
-            keypad(&mut right, &mut self.typed);
-            if Button::new("Space")
-                .width(right.available_width())
-                .show(&mut right)
-            {
-                self.typed.push(' ');
-            }
+                .paragraph(ui);
+            entry_field(
+                ui,
+                "Argument",
+                &self.typed,
+                "",
+                "",
+                true,
+                vec2(ui.available_width(), TARGET),
+            );
+            letter_pad(ui, &mut self.typed);
         }
         if service.changes_pump {
             callout(
-                &mut left,
+                ui,
                 colours.attention,
-                "This changes the pump, and goes into the audit log.",
+                "This changes the equipment, and goes into the audit log.",
             );
         }
-        let width = share(&left, 2);
-        let send = left.horizontal(|ui| {
+        let width = share(ui, 2);
+        let send = ui.horizontal(|ui| {
             if Button::new("Back").width(width).show(ui) {
                 self.preparing = None;
+                scene
+                    .intents
+                    .extend(self.is_for_one.then_some(Intent::CloseDialog));
             }
             Button::new("Send")
                 .filled(colours.accent)
                 .width(width)
                 .show(ui)
         });
-        below(ui, &left, &right);
         (send.inner || enter_pressed(ui)).then_some(service)
+    }
+
+    fn detail(&mut self, ui: &mut Ui, point: &PointView, scene: &mut Scene) -> Option<Service> {
+        match (self.preparing, &point.last_service) {
+            (Some(service), _) => return self.prepare(ui, service, scene),
+            (None, Some((_, Ok(_)))) if self.is_for_one && !point.service_pending => {
+                scene.intents.push(Intent::CloseDialog)
+            }
+            (None, _) => answer(ui, point),
+        }
+        None
     }
 }
 
@@ -93,9 +159,10 @@ fn answer(ui: &mut Ui, point: &PointView) {
         .as_ref()
         .filter(|_| !point.service_pending)
     else {
-        let at_rest = matches!(point.state, PointState::Idle | PointState::Calling);
+        let at_rest =
+            point.arm.is_some() || matches!(point.state, PointState::Idle | PointState::Calling);
         let status = match (point.service_pending, at_rest) {
-            (true, true) => "Asking the pump…",
+            (true, true) => "Asking…",
             (true, false) => "Waiting for the pump; some commands go out only after its sale.",
             (false, _) => "Choose a command. Its answer appears here.",
         };
@@ -107,14 +174,14 @@ fn answer(ui: &mut Ui, point: &PointView) {
         .services
         .iter()
         .find(|it| it.name == name);
-    Text::new(service.map_or(name.as_str(), |it| it.label))
+    Text::new(service.map_or(name.clone(), label_of))
         .size(LARGE)
         .bold()
         .show(ui);
     match answer {
         Err(reason) => callout(ui, palette(ui).attention, reason),
         Ok(fields) => {
-            let columns = [Column::text("Field", 1.0), Column::text("Value", 2.0)];
+            let columns = [Column::text("Field", 1.0), Column::text("Value", 1.6)];
             table(ui, "answer", columns, TABLE_ROW, fields, |(name, value)| {
                 [Text::new(name).muted().into(), value.clone().into()]
             });
@@ -124,26 +191,29 @@ fn answer(ui: &mut Ui, point: &PointView) {
 
 impl Dialog for ServiceDialog {
     fn title(&self) -> String {
-        format!("Service for pump {}", self.point)
+        self.title.clone()
     }
 
     fn width(&self) -> f32 {
-        860.0
+        if self.is_for_one { 620.0 } else { 900.0 }
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
         let Some(point) = scene.snapshot.point(self.point) else {
             return Ok(());
         };
-        ui.set_min_height(420.0);
-        let chosen = match self.preparing {
-            Some(service) => self.prepare(ui, service),
-            None => {
-                let chosen = self.choose(ui, point.capabilities.services);
-                ui.add_space(GAP);
-                answer(ui, point);
-                chosen
-            }
+        let chosen = if self.is_for_one {
+            self.detail(ui, point, scene)
+        } else {
+            let (_, room) = ui.allocate_space(vec2(ui.available_width(), HEIGHT));
+            let (left, right) = room.split_left_right_at_x(room.left() + LIST_WIDTH);
+            let mut part = |place| ui.new_child(UiBuilder::new().max_rect(place));
+            let listed = self.list(&mut part(left), point.capabilities.services);
+            listed.or(self.detail(
+                &mut part(right.with_min_x(right.left() + MARGIN)),
+                point,
+                scene,
+            ))
         };
         scene.intents.extend(chosen.map(|service| {
             let (name, argument) = (service.name.into(), self.typed.clone());

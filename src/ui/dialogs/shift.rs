@@ -13,7 +13,7 @@ use crate::store::{Store, Tally};
 use crate::ui::action::{Intent, Scene};
 use crate::ui::job::Job;
 use crate::ui::session::{FolderChoice, Folders};
-use crate::ui::tokens::{TARGET, palette};
+use crate::ui::tokens::palette;
 use crate::ui::widgets::{Button, Text, callout};
 
 const REPORT_HEIGHT: f32 = 420.0;
@@ -178,11 +178,7 @@ impl Dialog for ShiftDialog {
             .transpose()?
             .unwrap_or(self.saved.take());
         self.keep_report_current(ui, scene.snapshot, folders.data.clone());
-        let row = egui::vec2(ui.available_width(), TARGET);
-        ui.allocate_ui_with_layout(row, Layout::right_to_left(Align::Center), |ui| {
-            ui.set_min_size(row);
-            self.toolbar(ui, scene, folders);
-        });
+        super::row_from_the_right(ui, |ui| self.toolbar(ui, scene, folders));
         if let Some(saved) = &self.saved {
             callout(ui, palette(ui).good, saved);
         }

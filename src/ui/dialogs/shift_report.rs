@@ -57,6 +57,13 @@ pub fn show(ui: &mut Ui, report: &ShiftReport, unit: &str) {
         }
     });
 
+    for it in &report.masses {
+        Text::new(format!(
+            "By mass, and in no volume above: {}, {} {}, {} {currency}.",
+            it.name, it.mass, it.unit, it.money
+        ))
+        .show(ui);
+    }
     if !report.unread_points.is_empty() {
         let points = list_in_words(&report.unread_points, "and");
         Text::new(format!("Pump {points} could not be read at the close."))
@@ -82,7 +89,11 @@ pub fn show(ui: &mut Ui, report: &ShiftReport, unit: &str) {
             };
             [
                 Text::new(it.point.to_string()).bold().into(),
-                it.grade_name.clone().into(),
+                it.mass_unit
+                    .map_or(it.grade_name.clone(), |unit| {
+                        format!("{}, {unit}", it.grade_name)
+                    })
+                    .into(),
                 it.opening.clone().into(),
                 it.closing.clone().into(),
                 it.metered.clone().into(),

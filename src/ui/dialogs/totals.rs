@@ -109,7 +109,10 @@ impl Dialog for TotalsDialog {
                     cell(total.map(|it| it.hose.to_string())),
                     cell(total.map(|it| snapshot.site.grade_name(it.grade))),
                     cell(total.map(|it| {
-                        format!("{} {}", notation.meter(it.volume), notation.unit.symbol())
+                        let unit = it
+                            .mass_unit
+                            .map_or(notation.unit.symbol(), |it| it.symbol());
+                        format!("{} {unit}", notation.meter(it.volume))
                     })),
                     cell(
                         total

@@ -1,6 +1,7 @@
 //! The parts of the main screen.
 
 mod banners;
+mod bay;
 mod bottom;
 mod grid;
 mod keys;

@@ -60,7 +60,7 @@ pub fn latest_sales(ui: &mut Ui, scene: &mut Scene) {
             clock_time(&snapshot.site, sale.at).into(),
             Text::new(sale.point.to_string()).bold().into(),
             sale.grade_name.clone().into(),
-            notation.volume_with_unit(sale.figures.volume).into(),
+            notation.sold(sale).into(),
             notation.price(sale.figures.price).into(),
             Text::new(notation.money_with_unit(sale.figures.money))
                 .bold()

@@ -5,7 +5,7 @@ use egui::{Align, Layout, ScrollArea, Ui, Vec2};
 use crate::station::{PointState, PointView, Refusal};
 use crate::ui::action::{Action, Intent, Scene};
 use crate::ui::dialogs::PayDialog;
-use crate::ui::look::{look_of, terms_in_words};
+use crate::ui::look::{look_of, terms_in_words, title_of};
 use crate::ui::tokens::{GAP, LARGE, LARGE_TARGET, PADDING, SMALL, TARGET, palette};
 use crate::ui::widgets::{Button, Text, callout};
 
@@ -20,7 +20,10 @@ pub fn side(ui: &mut Ui, scene: &mut Scene) {
         ScrollArea::vertical().show(ui, |ui| {
             heading(ui, point, scene);
             actions(ui, point, scene);
-            unpaid(ui, point, scene);
+            match &point.arm {
+                Some(arm) => super::bay::details(ui, point, arm, scene),
+                None => unpaid(ui, point, scene),
+            }
         });
     });
 }
@@ -29,10 +32,7 @@ fn heading(ui: &mut Ui, point: &PointView, scene: &Scene) {
     let (colours, site) = (palette(ui), &*scene.snapshot.site);
     let look = look_of(point, colours);
     ui.horizontal(|ui| {
-        Text::new(format!("Pump {}", point.number))
-            .size(26.0)
-            .bold()
-            .show(ui);
+        Text::new(title_of(point)).size(26.0).bold().show(ui);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             Text::new(look.word).bold().colour(look.tone.ink).show(ui);
         });
@@ -50,6 +50,7 @@ fn actions(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
     let colours = palette(ui);
     let offered = [
         (Action::Authorize, colours.accent),
+        (Action::Load, colours.accent),
         (Action::Preset, colours.neutral),
         (Action::Stop, colours.danger),
         (Action::Resume, colours.accent),
@@ -76,8 +77,17 @@ fn actions(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
             .paragraph(ui);
     }
     // Why the button that the cashier looks for is not there.
-    let obstacle = match (point.state, &point.authorize, &point.resume) {
+    let authorize = point
+        .arm
+        .as_ref()
+        .map_or(&point.authorize, |it| &it.authorize);
+    let obstacle = match (point.state, authorize, &point.resume) {
         (PointState::Stopped, _, Err(refusal)) => refusal,
+        (_, Err(Refusal::BayNotFree(_)), _)
+            if point.arm.as_ref().is_some_and(|it| it.status.in_load) =>
+        {
+            return;
+        }
         (_, Err(Refusal::AlreadyAuthorized(_) | Refusal::InSale(_) | Refusal::Finishing(_)), _) => {
             return;
         }

@@ -2,9 +2,11 @@
 
 use egui::{ScrollArea, Ui};
 use egui_material_icons::icons::{
-    ICON_ARROW_DOWNWARD, ICON_ARROW_UPWARD, ICON_CABLE, ICON_DIRECTIONS_CAR, ICON_POWER,
+    ICON_ARROW_DOWNWARD, ICON_ARROW_UPWARD, ICON_CABLE, ICON_DIRECTIONS_CAR, ICON_LOCAL_SHIPPING,
+    ICON_POWER,
 };
 
+use crate::domain::Hose;
 use crate::sim::{Action, PumpView, Simulator};
 use crate::ui::action::Scene;
 use crate::ui::tokens::GAP;
@@ -24,20 +26,40 @@ pub fn controls(ui: &mut Ui, scene: &Scene, simulator: &Simulator) {
         return;
     };
     let (site, number) = (&*scene.snapshot.site, pump.config.number);
-    let shown = site.facts.notation.money_with_unit(pump.money);
+    let place = match &pump.bay {
+        Some(bay) if bay.text.is_empty() => format!("arm {number}."),
+        Some(bay) => format!("arm {number}. Its display says “{}”.", bay.text),
+        None => format!(
+            "pump {number}. Its display shows {}.",
+            site.facts.notation.money_with_unit(pump.money)
+        ),
+    };
     Text::new(format!(
-        "You are standing at pump {number}. Its display shows {shown}. Select another tile to move."
+        "You are standing at {place} Select another tile to move."
     ))
     .muted()
     .show(ui);
     ui.add_space(GAP / 2.0);
     let mut buttons = Vec::new();
-    match pump.nozzle {
-        Some(_) => buttons.push((
+    match (&pump.bay, pump.nozzle) {
+        (Some(bay), _) => {
+            let (label, action) = match bay.has_tanker {
+                true => ("Disconnect", Action::HangUp),
+                false => ("Bring a tanker", Action::Lift(Hose(1), Action::TANKFUL)),
+            };
+            buttons.push((Button::new(label).icon(ICON_LOCAL_SHIPPING), action));
+            buttons.push((
+                Button::new("Stand-alone").choice(bay.stand_alone),
+                Action::ManualMode {
+                    on: !bay.stand_alone,
+                },
+            ));
+        }
+        (_, Some(_)) => buttons.push((
             Button::new("Hang up").icon(ICON_ARROW_DOWNWARD),
             Action::HangUp,
         )),
-        None => buttons.extend(pump.config.hoses().map(|(hose, grade)| {
+        (_, None) => buttons.extend(pump.config.hoses().map(|(hose, grade)| {
             let button = Button::new(site.grade_name(grade)).name(format!("Lift nozzle {hose}"));
             (
                 button

@@ -6,7 +6,8 @@ use egui::{Align2, Event, Key, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, 
 use super::{Text, paint_figure};
 use crate::ui::tokens::{GAP, PADDING, RADIUS, palette};
 
-pub(super) const MOST_CHARACTERS: usize = 24;
+/// Enough for the eight lines of an instrument's display.
+pub(super) const MOST_CHARACTERS: usize = 280;
 
 /// Takes this frame's typing. Nothing typed is dropped unseen: "1O" must be refused, not read as 1.
 pub fn type_into(ui: &Ui, text: &mut String) {
@@ -66,6 +67,17 @@ pub fn entry_field(
         Text::new(placeholder)
             .size(font_size * 0.8)
             .muted()
+            .paint_line(ui, room, Align2::RIGHT_CENTER);
+    } else if text.contains(|it: char| it.is_alphabetic() || it == ' ') {
+        // The end of a long text stays in view, as that is where the typing goes.
+        let fitting = (room.width() / (font_size * 0.62)) as usize;
+        let end: String = text
+            .chars()
+            .skip(text.chars().count().saturating_sub(fitting))
+            .collect();
+        Text::new(end)
+            .size(font_size * 0.9)
+            .bold()
             .paint_line(ui, room, Align2::RIGHT_CENTER);
     } else {
         paint_figure(ui, room, text, font_size, colours.text);

@@ -1,7 +1,9 @@
 //! The window's own widgets, one to a file.
 
+mod arm_face;
 mod button;
 mod callout;
+mod choices;
 mod entry;
 mod figure;
 mod keypad;
@@ -11,9 +13,10 @@ mod tile;
 
 pub use button::Button;
 pub use callout::callout;
+pub use choices::choices;
 pub use entry::{entry_field, type_into};
 pub use figure::paint_figure;
-pub use keypad::keypad;
+pub use keypad::{keypad, letter_pad};
 pub use table::{Cell, Column, table};
 pub use text::{Text, paint_icon};
 pub use tile::{LEAST_TILE, tile};

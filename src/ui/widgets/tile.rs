@@ -7,12 +7,13 @@ use egui::{
     Align2, CornerRadius, Rect, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, pos2, vec2,
 };
 
+use super::arm_face::arm_face;
 use super::{Button, Text, paint_figure, paint_icon};
 use crate::domain::{Decimals, Site};
 use crate::station::{PointState, PointView};
 use crate::ui::action::{Action, Intent, Scene};
 use crate::ui::dialogs::PayDialog;
-use crate::ui::look::{Look, look_of};
+use crate::ui::look::{Look, look_of, title_of};
 use crate::ui::tokens::{BODY, GAP, RADIUS, SMALL, TARGET, palette};
 
 /// Below this the grid scrolls.
@@ -24,7 +25,7 @@ pub fn tile(ui: &mut Ui, place: Rect, point: &PointView, scene: &mut Scene) {
     let look = look_of(point, colours);
     let is_selected = scene.selected.is_some_and(|it| it.number == point.number);
     let response = ui.interact(place, ui.unique_id().with(point.number), Sense::click());
-    let name = format!("Pump {}: {}", point.number, look.word);
+    let name = format!("{}: {}", title_of(point), look.word);
     response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_selected, &name));
     if response.clicked() || response.gained_focus() {
         scene.intents.push(Intent::Select(point.number));
@@ -41,6 +42,18 @@ pub fn tile(ui: &mut Ui, place: Rect, point: &PointView, scene: &mut Scene) {
         scale,
     );
     let body = body.shrink2(vec2(GAP, GAP * 0.6) * scale);
+    match &point.arm {
+        Some(arm) => arm_face(ui, body, point, arm, scene, scale),
+        None => pump_face(ui, body, point, &look, scene, scale),
+    }
+    if is_selected {
+        let ring = Stroke::new(2.5, colours.text);
+        ui.painter()
+            .rect_stroke(place.expand(1.5), RADIUS + 1.5, ring, StrokeKind::Outside);
+    }
+}
+
+fn pump_face(ui: &Ui, body: Rect, point: &PointView, look: &Look, scene: &mut Scene, scale: f32) {
     let (body, footer) = body.split_top_bottom_at_y(body.bottom() - TARGET.max(36.0 * scale));
     let site = &*scene.snapshot.site;
     if look.pulses && Action::Authorize.applies_to(point) {
@@ -60,11 +73,6 @@ pub fn tile(ui: &mut Ui, place: Rect, point: &PointView, scene: &mut Scene) {
         paint_limit(ui, body, footer, point, site, scale);
     }
     unpaid_buttons(ui, footer, point, scene, scale);
-    if is_selected {
-        let ring = Stroke::new(2.5, colours.text);
-        ui.painter()
-            .rect_stroke(place.expand(1.5), RADIUS + 1.5, ring, StrokeKind::Outside);
-    }
 }
 
 fn paint_frame(ui: &Ui, place: Rect, header: Rect, look: &Look) {
@@ -154,7 +162,7 @@ fn calling(ui: &Ui, body: Rect, footer: Rect, point: &PointView, scene: &mut Sce
 }
 
 /// Said in place of figures, where there are none that would be true.
-fn message(point: &PointView, all_stopped: bool) -> Option<String> {
+pub(super) fn message(point: &PointView, all_stopped: bool) -> Option<String> {
     let in_sale = point.money.is_some() || point.volume.is_some();
     Some(match point.state {
         PointState::Offline if point.pending.is_some() => "Stop not confirmed".into(),
@@ -189,7 +197,7 @@ fn grade_and_price(point: &PointView, site: &Site) -> String {
 /// The running sale; on an idle pump, the last unpaid one. A figure that the pump does not give
 /// is worked out from the price, and marked as such.
 fn paint_figures(ui: &Ui, room: Rect, point: &PointView, site: &Site, scale: f32) {
-    let (colours, notation) = (palette(ui), &site.facts.notation);
+    let notation = &site.facts.notation;
     let shown_sale = point
         .unpaid
         .last()
@@ -221,38 +229,21 @@ fn paint_figures(ui: &Ui, room: Rect, point: &PointView, site: &Site, scale: f32
 
     let (money_room, rest) = room.split_top_bottom_at_fraction(0.52);
     let (volume_room, grade_room) = rest.split_top_bottom_at_fraction(0.5);
-    let figure = |room: Rect, text: Option<String>, unit: &str, size: f32, colour| {
-        let unit =
-            Text::new(unit)
-                .size(11.0 * scale)
-                .muted()
-                .paint_line(ui, room, Align2::LEFT_CENTER);
-        let colour = if text.is_some() {
-            colour
-        } else {
-            colours.muted
-        };
-        paint_figure(
-            ui,
-            room.with_min_x(unit.right() + GAP / 2.0),
-            text.as_deref().unwrap_or("–"),
-            size * scale,
-            colour,
-        );
-    };
-    figure(
+    paint_reading(
+        ui,
         money_room,
-        money_text,
         &notation.currency,
-        32.0,
-        colours.text,
+        money_text,
+        32.0 * scale,
+        scale,
     );
-    figure(
+    paint_reading(
+        ui,
         volume_room,
-        volume_text,
         notation.unit.symbol(),
-        14.0,
-        colours.text,
+        volume_text,
+        14.0 * scale,
+        scale,
     );
     Text::new(grade)
         .size(12.0 * scale)
@@ -263,7 +254,6 @@ fn paint_figures(ui: &Ui, room: Rect, point: &PointView, site: &Site, scale: f32
 /// In the footer if that is free; else a thin bar above it.
 fn paint_limit(ui: &Ui, body: Rect, footer: Rect, point: &PointView, site: &Site, scale: f32) {
     let Some(terms) = point.terms else { return };
-    let colours = palette(ui);
     let mut track =
         Rect::from_min_size(body.left_bottom() - vec2(0.0, 2.0), vec2(body.width(), 3.0));
     if point.unpaid.is_empty() {
@@ -284,11 +274,44 @@ fn paint_limit(ui: &Ui, body: Rect, footer: Rect, point: &PointView, site: &Site
             .paint_line(ui, room, Align2::LEFT_BOTTOM);
     }
     if let Some(permille) = point.progress_permille {
-        ui.painter()
-            .rect_filled(track, RADIUS, colours.neutral.fill);
-        let done = track.with_max_x(track.left() + track.width() * permille as f32 / 1000.0);
-        ui.painter().rect_filled(done, RADIUS, colours.good.ink);
+        paint_bar(ui, track, permille);
     }
+}
+
+pub(super) fn paint_bar(ui: &Ui, track: Rect, permille: i64) {
+    let colours = palette(ui);
+    ui.painter()
+        .rect_filled(track, RADIUS, colours.neutral.fill);
+    let done =
+        track.with_max_x(track.left() + track.width() * permille.clamp(0, 1000) as f32 / 1000.0);
+    ui.painter().rect_filled(done, RADIUS, colours.good.ink);
+}
+
+/// A small unit on the left, and the figure, or a dash, on the right.
+pub(super) fn paint_reading(
+    ui: &Ui,
+    room: Rect,
+    unit: &str,
+    figure: Option<String>,
+    size: f32,
+    scale: f32,
+) {
+    let unit = Text::new(unit)
+        .size(11.0 * scale)
+        .muted()
+        .paint_line(ui, room, Align2::LEFT_CENTER);
+    let colour = if figure.is_some() {
+        palette(ui).text
+    } else {
+        palette(ui).muted
+    };
+    paint_figure(
+        ui,
+        room.with_min_x(unit.right() + GAP / 2.0),
+        figure.as_deref().unwrap_or("–"),
+        size,
+        colour,
+    );
 }
 
 fn unpaid_buttons(ui: &Ui, footer: Rect, point: &PointView, scene: &mut Scene, scale: f32) {

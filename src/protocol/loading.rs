@@ -1,0 +1,83 @@
+//! What passes between the station and the master of a loading bay, beyond what pumps need.
+
+use crate::domain::{LoadOrderId, LoadRecord, LoadUnit, PointNumber, Quantity};
+
+/// The points that are arms of one instrument, and what a load on it may be.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Bay {
+    /// The first of `arms`. The bay's order and memo are kept under it.
+    pub lead: PointNumber,
+    pub arms: Vec<PointNumber>,
+    /// From the site file; it holds until the instrument has told its own.
+    pub unit: Option<LoadUnit>,
+    /// Presets are whole units up to this.
+    pub most_preset: u32,
+    pub most_recipe: u8,
+    pub most_compartment: u8,
+    pub most_truck_characters: usize,
+}
+
+/// What an arm has to tell beyond its state. Sent on each change.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct ArmStatus {
+    pub unit: Option<LoadUnit>,
+    pub last_record: u32,
+    /// A tanker is being loaded at the bay.
+    pub in_load: bool,
+    /// A driver waits to be let in or refused.
+    pub asks_for_driver: bool,
+    /// Why the bay cannot take a load now, as a sentence.
+    pub obstacle: Option<String>,
+    /// What the instrument is doing or waiting for.
+    pub prompt: Option<String>,
+    /// What the driver last answered to a question.
+    pub answer: Option<String>,
+    pub alarms: Vec<String>,
+    /// The names of the services that the moment calls for.
+    pub offers: Vec<&'static str>,
+    /// The batch under way, or the last one of this load.
+    pub live: Option<Live>,
+}
+
+/// In the arm's unit. Never a sale.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Live {
+    pub gross: Quantity,
+    pub net: Quantity,
+    /// A minute.
+    pub rate: Quantity,
+    pub preset: Option<Quantity>,
+    pub temperature: Option<Quantity>,
+}
+
+/// Concerns the whole bay, whichever of its arms reports it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum BayReport {
+    Order(LoadOrderId, LoadProgress),
+    /// No other record is read, and this one is not settled, until [`super::Task::LoadStored`].
+    Record(FetchedLoad),
+    /// As [`super::Report::Memo`], for the lead arm.
+    Memo(String),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct FetchedLoad {
+    pub record: LoadRecord,
+    /// It is the instrument's newest record.
+    pub is_latest: bool,
+    /// To be committed with it. Absent for an old record that a person asked for, whose meter
+    /// readings are out of date.
+    pub memo: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum LoadProgress {
+    /// The instrument has it. Its record will be the one after `after_record`.
+    Taken { after_record: u32 },
+    /// The instrument is done with it. A record may follow.
+    Over,
+    /// A stop came before it went out.
+    Withdrawn,
+    /// It did not go out and will not; the text says why and what to do.
+    Refused(String),
+}

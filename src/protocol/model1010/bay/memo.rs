@@ -1,0 +1,39 @@
+//! What the master wants back of an instrument after a restart. It is stored, so fields are only
+//! ever added.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Memo {
+    /// The last transaction that is dealt with: stored, or passed over as history.
+    pub last: u32,
+    /// Of that transaction, once it has been read.
+    pub fingerprint: Option<String>,
+    /// It is in the database whole, and so may be settled.
+    pub stored: bool,
+    /// When the newest record that was ever read began, by its instrument's clock.
+    pub dated: Option<String>,
+    /// The name of each arm's unit, by position.
+    pub units: BTreeMap<u8, String>,
+    pub progress: Progress,
+}
+
+/// How far a load has come, so that no compartment is granted twice.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Progress {
+    pub order: i64,
+    /// Indexes into its plan.
+    pub begun: Vec<usize>,
+    /// Named to the instrument, and not yet begun.
+    pub granted: Option<usize>,
+}
+
+impl Memo {
+    pub fn text(&self) -> String {
+        serde_json::to_string(self).unwrap_or_default()
+    }
+}

@@ -1,0 +1,238 @@
+//! The loading workflow. Each arm is a point of the driver; the arms of an instrument share what
+//! is known of it, and its lead arm does the chores that concern them all.
+
+mod answers;
+mod instrument;
+mod ledger;
+mod memo;
+mod order;
+mod record_reader;
+mod service;
+mod stop;
+mod view;
+mod visit;
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use self::instrument::{Heard, Instrument};
+use self::visit::Visit;
+use super::dialect::Dialect;
+use crate::domain::{Decimals, LoadUnit, PointConfig, PointNumber};
+use crate::line::Wire;
+use crate::protocol::driver::{Dialogue, Driver, Exchange, Point, Turn, Urgency};
+use crate::protocol::registry::LoopSetup;
+use crate::protocol::{ArmStatus, Bay, Capabilities, Live, Recollection, Service, Span, Task};
+
+pub(super) const MOST_RECIPE: u8 = 16;
+
+pub(super) struct ArmOptions {
+    pub arm: u8,
+    pub unit: Option<LoadUnit>,
+}
+
+/// What is known of one arm alone.
+#[derive(Default)]
+struct Arm {
+    live: Option<Live>,
+    was_busy: bool,
+    /// When its settings and its meter are next read.
+    setup_due: Option<Duration>,
+    meter_due: Duration,
+    /// When the stop that is still unconfirmed first went out.
+    stopping_since: Option<Duration>,
+    /// When the resume that is still unconfirmed first went out, and whether it was acknowledged.
+    resuming: Option<(Duration, bool)>,
+    told: Option<ArmStatus>,
+}
+
+enum Chore {
+    EmergencyStop,
+    Resume,
+    Answer,
+    Setup,
+    Ledger,
+    Service,
+    Meter,
+    Alarms,
+}
+
+struct Bays<D> {
+    dialect: D,
+    /// By address.
+    instruments: BTreeMap<u8, Instrument>,
+}
+
+pub(super) fn set_up<D: Dialect>(dialect: D, points: Vec<(PointConfig, ArmOptions)>) -> LoopSetup {
+    let mut instruments = BTreeMap::<u8, Instrument>::new();
+    for (point, options) in &points {
+        let instrument = instruments.entry(point.address).or_default();
+        instrument.listed.push((point.number, options.arm));
+    }
+    let services = service::with_the_workflows(D::services());
+    let of_point = |(point, options): &(PointConfig, ArmOptions)| {
+        let mates = points.iter().filter(|it| it.0.address == point.address);
+        let arms = mates.map(|it| it.0.number).collect();
+        (point.number, capabilities(point, options, arms, services))
+    };
+    LoopSetup {
+        capabilities: points.iter().map(of_point).collect(),
+        master: Driver::boxed(
+            Bays {
+                dialect,
+                instruments,
+            },
+            points.into_iter().map(|(point, _)| (point, Arm::default())),
+        ),
+    }
+}
+
+fn capabilities(
+    point: &PointConfig,
+    options: &ArmOptions,
+    arms: Vec<PointNumber>,
+    services: &'static [Service],
+) -> Capabilities {
+    const PRESET_DIGITS: u32 = 6;
+    let whole = Decimals::new(0);
+    Capabilities {
+        resume: true,
+        live_figures: true,
+        meters: true,
+        second_level: false,
+        derives_prices: false,
+        money_limit: Span::of_field(1, 0, whole),
+        volume_limit: Span::of_field(1, PRESET_DIGITS, whole),
+        // The instrument has no prices, and so puts no limit on them.
+        price: Span::of_field(1, 12, Decimals::new(Decimals::MOST)),
+        services,
+        bay: Some(Bay {
+            lead: arms.first().copied().unwrap_or(point.number),
+            arms,
+            unit: options.unit,
+            most_preset: 10_u32.pow(PRESET_DIGITS) - 1,
+            most_recipe: MOST_RECIPE,
+            most_compartment: 99,
+            most_truck_characters: 14,
+        }),
+    }
+}
+
+impl<D: Dialect> Bays<D> {
+    fn visit(
+        &mut self,
+        turn: &mut Turn<Arm>,
+        work: impl FnOnce(&mut Visit<D>) -> Exchange,
+    ) -> Exchange {
+        let Some(bay) = self.instruments.get_mut(&turn.duty.config.address) else {
+            return Ok(());
+        };
+        let dialect = &mut self.dialect;
+        let outcome = work(&mut Visit { dialect, bay, turn });
+        turn.duty.outbox.append(&mut bay.outbox);
+        outcome
+    }
+}
+
+impl<D: Dialect> Dialogue for Bays<D> {
+    type Pump = Arm;
+    type Chore = Chore;
+
+    const CHORE_TIME: Duration = Duration::from_millis(400);
+
+    fn recollect(arm: &mut Arm, _: &Recollection) {
+        arm.setup_due = Some(Duration::ZERO);
+    }
+
+    fn notice_task(&mut self, point: &mut Point<Arm>, task: &Task) {
+        if let Some(bay) = self.instruments.get_mut(&point.duty.config.address) {
+            bay.take_task(&point.duty, task);
+            point.duty.outbox.append(&mut bay.outbox);
+        }
+        if *task == Task::Stop {
+            point.pump.resuming = None;
+        }
+    }
+
+    fn begin_cycle(&mut self, _: &mut Wire, _: &[Point<Arm>]) -> Exchange {
+        self.instruments
+            .values_mut()
+            .for_each(|it| it.heard = Heard::Stale);
+        Ok(())
+    }
+
+    fn poll(&mut self, turn: &mut Turn<Arm>) -> Exchange {
+        self.visit(turn, |visit| visit.poll())
+    }
+
+    fn send_stop(&mut self, turn: &mut Turn<Arm>) -> Exchange {
+        self.visit(turn, |visit| visit.stop())
+    }
+
+    fn broadcast_stop(&mut self, _: &mut Wire) -> Exchange<bool> {
+        Ok(false)
+    }
+
+    fn next_chore(
+        &self,
+        Point { duty, pump: arm }: &Point<Arm>,
+        now: Duration,
+    ) -> Option<(Urgency, Chore)> {
+        let bay = self.instruments.get(&duty.config.address)?;
+        // After a command, nothing is done until the state has been read again.
+        if bay.heard != Heard::Answered || now < bay.quiet_until {
+            return None;
+        }
+        let (is_lead, idle) = (bay.is_lead(duty.config.number), bay.status.is_idle());
+        let setup_due = idle && arm.setup_due.is_some_and(|it| now >= it);
+        let meter_due =
+            (duty.meters_wanted || now >= arm.meter_due) && !duty.unsettled && !setup_due;
+        let chores = [
+            (
+                duty.all_stopped && bay.emergency_stop_due,
+                Urgency::Release,
+                Chore::EmergencyStop,
+            ),
+            (duty.resume_wanted, Urgency::Release, Chore::Resume),
+            (
+                is_lead && bay.answer_due(duty, now).is_some(),
+                Urgency::Release,
+                Chore::Answer,
+            ),
+            (!duty.services.is_empty(), Urgency::Sale, Chore::Service),
+            (setup_due, Urgency::Sale, Chore::Setup),
+            (
+                is_lead && idle && bay.ledger_has_work(now),
+                Urgency::Sale,
+                Chore::Ledger,
+            ),
+            (
+                meter_due && bay.meters_are_at_rest(),
+                Urgency::Routine,
+                Chore::Meter,
+            ),
+            (
+                is_lead && bay.status.has_alarm() && now >= bay.alarms_due,
+                Urgency::Routine,
+                Chore::Alarms,
+            ),
+        ];
+        chores
+            .into_iter()
+            .find(|it| it.0)
+            .map(|(_, urgency, chore)| (urgency, chore))
+    }
+
+    fn do_chore(&mut self, chore: Chore, turn: &mut Turn<Arm>) -> Exchange {
+        self.visit(turn, |visit| match chore {
+            Chore::EmergencyStop => visit.emergency_stop(),
+            Chore::Resume => visit.resume(),
+            Chore::Answer => visit.answer(),
+            Chore::Setup => visit.read_setup(),
+            Chore::Ledger => visit.keep_ledger(),
+            Chore::Service => visit.serve(),
+            Chore::Meter => visit.read_meter(),
+            Chore::Alarms => visit.read_alarms(),
+        })
+    }
+}

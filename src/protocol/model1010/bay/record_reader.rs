@@ -1,0 +1,181 @@
+//! Reading one transaction and its batches, a piece at a time, so that polls go on between.
+
+use std::collections::VecDeque;
+
+use super::visit::{RETRY_INTERVAL, Visit};
+use crate::domain::LoadRecord;
+use crate::protocol::driver::Exchange;
+use crate::protocol::model1010::dialect::{Dialect, Failure, Told, Transaction};
+
+const BATCH_NUMBERS: u16 = 10_000;
+/// The manual allows ten batches. A range far beyond that is a damaged one.
+const MOST_BATCHES: u16 = 10;
+const PLAUSIBLE_BATCHES: u16 = 32;
+/// A piece is given up after five refusals, or after thirty silences between good polls.
+const PATIENCE: u32 = 30;
+const REFUSAL_WEIGHT: u32 = 6;
+
+/// A record of which some batches have still to be read.
+pub(super) struct PartlyRead {
+    transaction: Transaction,
+    batches_left: VecDeque<u16>,
+    is_whole: bool,
+}
+
+pub(super) enum Piece<T> {
+    Got(T),
+    /// Ask again.
+    NotYet,
+    Missing(Failure),
+}
+
+pub(super) struct ReadRecord {
+    pub record: LoadRecord,
+    /// The instrument has nothing more of it, so it may be overwritten once it is stored.
+    pub is_whole: bool,
+}
+
+/// From the first to the last, across the wrap. `None` if the range cannot be true.
+fn batch_count(first: u16, last: u16) -> Option<u16> {
+    let count = (last % BATCH_NUMBERS + BATCH_NUMBERS + 1 - first % BATCH_NUMBERS) % BATCH_NUMBERS;
+    Some(count).filter(|it| *it <= PLAUSIBLE_BATCHES)
+}
+
+fn fingerprint(
+    Transaction {
+        record,
+        unique_number,
+        ..
+    }: &Transaction,
+) -> String {
+    let started = record.started.map(|it| it.to_string()).unwrap_or_default();
+    let batches = record
+        .batches
+        .iter()
+        .map(|it| format!(" {}:{:?}:{:?}", it.number, it.gross_meter.0, it.gross));
+    format!(
+        "{} {unique_number} {started}{}",
+        record.number,
+        batches.collect::<String>()
+    )
+}
+
+impl<D: Dialect> Visit<'_, '_, D> {
+    /// Counts a failure. The next try waits for a status that shows the instrument still idle.
+    pub(super) fn piece<T>(&mut self, told: Told<T>) -> Piece<T> {
+        let ledger = &mut self.bay.ledger;
+        let failures = std::mem::take(&mut ledger.failures);
+        let failure = match told {
+            Ok(value) => return Piece::Got(value),
+            Err(failure) => failure,
+        };
+        let weight = match failure {
+            Failure::Busy => 0,
+            Failure::Silent => 1,
+            _ => REFUSAL_WEIGHT,
+        };
+        if failures + weight >= PATIENCE {
+            return Piece::Missing(failure);
+        }
+        (ledger.failures, ledger.resting_until) =
+            (failures + weight, self.turn.now() + RETRY_INTERVAL);
+        Piece::NotYet
+    }
+
+    pub(super) fn read_heading(&mut self, number: u32) -> Exchange<Piece<Transaction>> {
+        let told = self.talk(|dialect, port| dialect.transaction(port, number))?;
+        let checked = told.and_then(|mut it| {
+            let is_late_answer = it.record.number != number && !it.record.damaged;
+            it.record.number = number;
+            if is_late_answer {
+                Err(Failure::Silent)
+            } else {
+                Ok(it)
+            }
+        });
+        Ok(self.piece(checked))
+    }
+
+    pub(super) fn read_record(&mut self, number: u32) -> Exchange<Piece<ReadRecord>> {
+        let known = self.bay.ledger.partly_read.take();
+        let mut read = match known.filter(|it| it.transaction.record.number == number) {
+            Some(mut read) => {
+                self.read_batch(&mut read)?;
+                read
+            }
+            None => match self.read_heading(number)? {
+                Piece::Got(transaction) => begin(transaction),
+                Piece::NotYet => return Ok(Piece::NotYet),
+                Piece::Missing(failure) => return Ok(Piece::Missing(failure)),
+            },
+        };
+        if !read.batches_left.is_empty() {
+            self.bay.ledger.partly_read = Some(read);
+            return Ok(Piece::NotYet);
+        }
+        read.transaction.record.fingerprint = fingerprint(&read.transaction);
+        Ok(Piece::Got(ReadRecord {
+            record: read.transaction.record,
+            is_whole: read.is_whole,
+        }))
+    }
+
+    fn read_batch(&mut self, read: &mut PartlyRead) -> Exchange {
+        let Some(&number) = read.batches_left.front() else {
+            return Ok(());
+        };
+        let told = self.talk(|dialect, port| dialect.batch(port, number))?;
+        let Transaction {
+            record,
+            first_batch,
+            last_batch,
+            ..
+        } = &mut read.transaction;
+        let is_in_range = batch_count(*first_batch, *last_batch).is_some();
+        match self.piece(told) {
+            Piece::NotYet => return Ok(()),
+            Piece::Got((owner, mut batch))
+                if owner == record.number || (batch.damaged && is_in_range) =>
+            {
+                (batch.number, batch.point) = (number, self.bay.point_of(batch.arm));
+                record.batches.push(batch);
+            }
+            // A transaction in which nothing was loaded points at another's batch.
+            Piece::Got(_) if is_in_range => {}
+            Piece::Missing(failure) if is_in_range => {
+                record.damaged = true;
+                read.is_whole &= matches!(failure, Failure::Refused(_));
+            }
+            _ => read.batches_left.clear(),
+        }
+        read.batches_left.pop_front();
+        Ok(())
+    }
+}
+
+/// With a damaged range, the batches from its start are taken for as long as they name it.
+fn begin(transaction: Transaction) -> PartlyRead {
+    let first = transaction.first_batch % BATCH_NUMBERS;
+    let count = batch_count(first, transaction.last_batch).unwrap_or(MOST_BATCHES);
+    PartlyRead {
+        transaction,
+        batches_left: (first..first + count)
+            .map(|it| it % BATCH_NUMBERS)
+            .collect(),
+        is_whole: true,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn batches_are_counted_across_the_wrap() {
+        assert_eq!(batch_count(9998, 1), Some(4));
+        assert_eq!(batch_count(7, 7), Some(1));
+        assert_eq!(batch_count(0, 9999), Some(0));
+        assert_eq!(batch_count(10, 5000), None);
+        assert_eq!(batch_count(u16::MAX, u16::MAX), Some(1));
+    }
+}

@@ -1,0 +1,230 @@
+//! The commands that both dialects have, and the guards on each dialect's own.
+
+use std::time::Duration;
+
+use jiff::civil::DateTime;
+
+use self::names::*;
+use super::instrument::{Clearing, Heard};
+use super::visit::Visit;
+use crate::protocol::Service;
+use crate::protocol::driver::Exchange;
+use crate::protocol::fields::{NamedFields, named};
+use crate::protocol::model1010::dialect::{Dialect, Effect, Failure, Instruction, Told};
+use crate::protocol::model1010::status::Screen;
+
+pub(super) mod names {
+    pub const ACCEPT: &str = "accept";
+    pub const REFUSE: &str = "refuse";
+    pub const MESSAGE: &str = "message";
+    pub const QUESTION: &str = "question";
+    pub const CLEAR_MESSAGE: &str = "clear_message";
+    pub const END_BATCH: &str = "end_batch";
+    pub const TERMINATE: &str = "terminate";
+    pub const ALARMS: &str = "alarms";
+    pub const RESET_ALARMS: &str = "reset_alarms";
+    pub const MANAGER_RESET: &str = "manager_reset";
+    pub const CLEAR_POWER_FLAG: &str = "clear_power_flag";
+    pub const SET_CLOCK: &str = "set_clock";
+    pub const STORE_LOAD: &str = "store_load";
+    pub const SETTLE: &str = "settle";
+}
+
+const WORKFLOW: [Service; 14] = [
+    Service::changing(MESSAGE, "Show a message").with_argument("message for the driver"),
+    Service::changing(QUESTION, "Ask a question").with_argument("question for the driver"),
+    Service::changing(CLEAR_MESSAGE, "Clear the message"),
+    Service::changing(ACCEPT, "Let the driver in"),
+    Service::changing(REFUSE, "Refuse").with_argument("reason, which the driver will see"),
+    Service::changing(END_BATCH, "End this compartment"),
+    Service::changing(TERMINATE, "End the load"),
+    Service::reading(ALARMS, "Alarms"),
+    Service::changing(RESET_ALARMS, "Reset alarms"),
+    Service::changing(MANAGER_RESET, "Manager reset"),
+    Service::changing(CLEAR_POWER_FLAG, "Clear power failure"),
+    Service {
+        takes_time: true,
+        ..Service::changing(SET_CLOCK, "Set the clock")
+    },
+    Service::changing(STORE_LOAD, "Store an old load").with_argument("number of its transaction"),
+    Service::changing(SETTLE, "Free an old record").with_argument("number of its transaction"),
+];
+
+/// Built once for each loop, and kept for as long as the program runs.
+pub(super) fn with_the_workflows(own: &[Service]) -> &'static [Service] {
+    [&WORKFLOW, own].concat().leak()
+}
+
+/// One less than the display's width, as Modbus counts the alignment mark among the thirty.
+const LINE_WIDTH: usize = 29;
+/// How long a refused driver has to read why.
+const TIME_TO_READ: Duration = Duration::from_secs(6);
+
+fn unfit<T>(reason: impl Into<String>) -> Told<T> {
+    Err(Failure::Unfit(reason.into()))
+}
+
+/// Broken between words where that fits.
+fn two_lines(text: &str) -> Told<[String; 2]> {
+    if text.is_empty() || !text.bytes().all(|it| (b' '..=b'~').contains(&it)) {
+        return unfit(
+            "Type a text in plain letters, digits and signs. The display has no accents.",
+        );
+    }
+    let breaks = text.rmatch_indices(' ').map(|it| it.0).chain([LINE_WIDTH]);
+    let halves = [text.len()]
+        .into_iter()
+        .chain(breaks)
+        .filter_map(|at| text.split_at_checked(at));
+    let mut lines =
+        halves.map(|(first, second)| [first.trim().to_owned(), second.trim().to_owned()]);
+    match lines.find(|lines| lines.iter().all(|it| it.len() <= LINE_WIDTH)) {
+        Some(lines) => Ok(lines),
+        None => unfit(format!(
+            "The text is too long. The display takes two lines of {LINE_WIDTH} characters."
+        )),
+    }
+}
+
+fn done(words: &str) -> NamedFields {
+    named([("Result", words.into())])
+}
+
+impl<D: Dialect> Visit<'_, '_, D> {
+    pub(super) fn serve(&mut self) -> Exchange {
+        let Some(call) = self.turn.duty.services.front().cloned() else {
+            return Ok(());
+        };
+        let (name, argument) = (&*call.name, call.argument.trim());
+        let answer = match self.check(name, argument) {
+            Ok(()) => self.carry_out(name, argument)?,
+            Err(failure) => Err(failure),
+        };
+        self.bay.heard = Heard::Stale;
+        self.turn
+            .duty
+            .finish_service(answer.map_err(|it| it.to_string()));
+        Ok(())
+    }
+
+    fn check(&mut self, name: &str, argument: &str) -> Told {
+        let effect = match name {
+            ACCEPT | MANAGER_RESET => Effect::Releases,
+            SETTLE => Effect::Settles,
+            _ => D::effect_of(name),
+        };
+        let is_dealt_with =
+            |number: u32| number <= self.bay.memo.last && !self.bay.ledger.awaits_commit();
+        match effect {
+            Effect::Releases if self.turn.duty.all_stopped || self.turn.stop_is_waiting() => {
+                unfit("All pumps are stopped, or a stop is under way. Release them first.")
+            }
+            Effect::Settles if !argument.parse().is_ok_and(is_dealt_with) => unfit(
+                "Type the number of a transaction that is stored, or is from before this console.",
+            ),
+            _ => Ok(()),
+        }
+    }
+
+    fn carry_out(&mut self, name: &str, argument: &str) -> Exchange<Told<NamedFields>> {
+        let number = argument.parse::<u32>().ok();
+        let instruction = match (name, &self.bay.status.screen) {
+            (ALARMS, _) => return self.list_alarms(),
+            (TERMINATE, _) => return Ok(self.terminate()?.map(|()| done("done"))),
+            (REFUSE, _) => return self.refuse(argument),
+            (STORE_LOAD, _) => {
+                self.bay.ledger.asked_for =
+                    number.filter(|it| (1..=self.bay.memo.last).contains(it));
+                return Ok(match self.bay.ledger.asked_for {
+                    Some(_) => Ok(done(
+                        "It is read as soon as the bay is free, and stored unless it is there already.",
+                    )),
+                    None => unfit(format!("Type a number from 1 to {}.", self.bay.memo.last)),
+                });
+            }
+            (MESSAGE | QUESTION, _) => two_lines(argument).map(|lines| Instruction::Show {
+                lines,
+                ask: name == QUESTION,
+            }),
+            (ACCEPT, Screen::Driver(visitor)) => Ok(Instruction::AcceptDriver(visitor.indexes)),
+            (ACCEPT, _) => unfit("No driver is asking to come in."),
+            (END_BATCH, _) => self
+                .arm()
+                .map_or(unfit("The instrument has no such arm."), |it| {
+                    Ok(Instruction::EndBatch(it))
+                }),
+            (CLEAR_MESSAGE, _) => Ok(Instruction::ClearMessage),
+            (RESET_ALARMS, _) => Ok(Instruction::ResetAlarms),
+            (MANAGER_RESET, _) => Ok(Instruction::ManagerReset),
+            (CLEAR_POWER_FLAG, _) => Ok(Instruction::ClearPowerFlag),
+            (SETTLE, _) => number.map(Instruction::Settle).ok_or(Failure::Unreadable),
+            (SET_CLOCK, _) => match argument.parse::<DateTime>() {
+                Ok(time) if time.year() >= 2000 => Ok(Instruction::SetClock(time)),
+                _ => {
+                    unfit("Give the time like 2026-03-01 09:30:00, or nothing for the site's time.")
+                }
+            },
+            _ => return self.talk(|dialect, port| dialect.service(port, name, argument)),
+        };
+        let Ok(instruction) = instruction else {
+            return Ok(instruction.map(|_| Vec::new()));
+        };
+        self.bay
+            .answer
+            .take_if(|_| matches!(instruction, Instruction::Show { .. }));
+        self.bay.alarms_due = Duration::ZERO;
+        Ok(self.instruct(&instruction)?.map(|()| done("done")))
+    }
+
+    fn list_alarms(&mut self) -> Exchange<Told<NamedFields>> {
+        let alarms = self.talk(|dialect, port| dialect.alarms(port))?;
+        Ok(alarms.map(|alarms| match &*alarms {
+            [] => named([("Alarms", "none".into())]),
+            _ => named(alarms.iter().map(|it| (it.source.words(), it.what.into()))),
+        }))
+    }
+
+    /// A request for a load cannot be refused as such: the reason is shown, and the transaction ended.
+    fn refuse(&mut self, reason: &str) -> Exchange<Told<NamedFields>> {
+        let lines = two_lines(if reason.is_empty() {
+            "NOT AUTHORISED"
+        } else {
+            reason
+        });
+        let outcome = match (&self.bay.status.screen, lines) {
+            (_, Err(failure)) => Err(failure),
+            (Screen::Driver(_), Ok([line, rest])) if rest.is_empty() => {
+                self.instruct(&Instruction::RefuseDriver(line))?
+            }
+            (Screen::Driver(_), _) => unfit(format!(
+                "The reason is too long. Use at most {LINE_WIDTH} characters."
+            )),
+            (Screen::Load(_) | Screen::Unanswerable, Ok(lines)) => {
+                self.bay.halt_order(None);
+                self.bay.clearing = Some(Clearing {
+                    at: self.turn.now() + TIME_TO_READ,
+                    turns_away: true,
+                });
+                self.instruct(&Instruction::Show { lines, ask: false })?
+            }
+            _ => unfit("Nobody is waiting at this bay."),
+        };
+        Ok(outcome.map(|()| done("refused")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_text_is_broken_between_words_or_refused() {
+        assert_eq!(two_lines("BAY CLOSED").unwrap(), ["BAY CLOSED", ""]);
+        let lines = two_lines("Please come to the office before you load").unwrap();
+        assert_eq!(lines, ["Please come to the office", "before you load"]);
+        assert_eq!(two_lines(&"x".repeat(30)).unwrap()[1], "x");
+        for text in ["", "Büro", "a\0b", &"x".repeat(59)] {
+            assert!(matches!(two_lines(text), Err(Failure::Unfit(_))), "{text}");
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Stopping an arm, and letting it go on.
+
+use std::time::Duration;
+
+use super::instrument::Heard;
+use super::order::Stage;
+use super::visit::Visit;
+use crate::protocol::PumpState;
+use crate::protocol::driver::Exchange;
+use crate::protocol::model1010::dialect::{Dialect, Failure, Instruction, Told};
+
+/// A pause that has not worked by then gives way to ending the batch, and then the load.
+const TIME_TO_PAUSE: Duration = Duration::from_secs(2);
+const TIME_TO_RESUME: Duration = Duration::from_secs(4);
+
+impl<D: Dialect> Visit<'_, '_, D> {
+    pub(super) fn stop(&mut self) -> Exchange {
+        let (now, was_heard) = (self.turn.now(), self.bay.heard != Heard::Missed);
+        if self.turn.duty.all_stopped && self.bay.emergency_stop_due {
+            self.emergency_stop()?;
+            // An instrument that says nothing must not hold up the stops of others.
+            if self.bay.emergency_stop_due && !self.turn.duty.state().is_released() {
+                return Ok(());
+            }
+        }
+        self.bay.heard = Heard::Stale;
+        let since = self.turn.pump.stopping_since.get_or_insert(now);
+        // Time in which the instrument could not hear is no sign that a pause does not work.
+        if !was_heard {
+            *since = now;
+        }
+        let tried_for = now.saturating_sub(*since);
+        let Some(arm) = self.arm() else { return Ok(()) };
+        let may_have_load = self
+            .bay
+            .order
+            .as_ref()
+            .is_none_or(|it| it.stage != Stage::Waiting)
+            && !self.bay.status.is_idle();
+        let first_try = self.turn.duty.stop.is_some_and(|it| it.failures == 0);
+        match self.state() {
+            PumpState::Fueling if tried_for >= 2 * TIME_TO_PAUSE => self.terminate()?,
+            PumpState::Fueling if tried_for >= TIME_TO_PAUSE => {
+                self.instruct(&Instruction::EndBatch(arm))?
+            }
+            PumpState::Fueling => self.instruct(&Instruction::Pause(arm))?,
+            // Its batch may have begun since the last poll, and can then be resumed later.
+            PumpState::Authorized if may_have_load && first_try => {
+                self.instruct(&Instruction::Pause(arm))?
+            }
+            // Nothing else keeps a driver from starting a compartment that the instrument has.
+            PumpState::Authorized if may_have_load => self.terminate()?,
+            _ => Ok(()),
+        }
+        .ok();
+        Ok(())
+    }
+
+    /// A refusal is final: an instrument in stand-alone mode is stopped arm by arm.
+    pub(super) fn emergency_stop(&mut self) -> Exchange {
+        let outcome = self.instruct(&Instruction::EmergencyStop)?;
+        self.bay.emergency_stop_due = outcome == Err(Failure::Silent);
+        Ok(())
+    }
+
+    pub(super) fn terminate(&mut self) -> Exchange<Told> {
+        let outcome = self.instruct(&Instruction::Terminate)?;
+        self.bay.ending |= outcome.is_ok();
+        Ok(outcome)
+    }
+
+    /// Sent again only if it was not acknowledged and the arm is then still paused.
+    pub(super) fn resume(&mut self) -> Exchange {
+        let now = self.turn.now();
+        let (since, acknowledged) = *self.turn.pump.resuming.get_or_insert((now, false));
+        let Some(arm) = self.arm().filter(|_| now < since + TIME_TO_RESUME) else {
+            self.turn
+                .duty
+                .refuse_resume("The arm stays paused. The driver may have to press Start.");
+            return Ok(());
+        };
+        if acknowledged || self.turn.stop_is_waiting() {
+            self.bay.heard = Heard::Stale;
+            return Ok(());
+        }
+        match self.instruct(&Instruction::Resume(arm))? {
+            Ok(()) => self.turn.pump.resuming = Some((since, true)),
+            Err(Failure::Silent) => {}
+            Err(failure) => self
+                .turn
+                .duty
+                .refuse_resume(&format!("{failure} The driver can press Start.")),
+        }
+        Ok(())
+    }
+}

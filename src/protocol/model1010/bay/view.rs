@@ -1,0 +1,195 @@
+//! What the station is told of an arm.
+
+use super::order::Stage;
+use super::service::names::*;
+use super::visit::Visit;
+use crate::protocol::model1010::alarms::Source;
+use crate::protocol::model1010::dialect::{ArmId, Dialect};
+use crate::protocol::model1010::status::{Screen, Visitor};
+use crate::protocol::model1010::words;
+use crate::protocol::{ArmStatus, PumpState, Report};
+
+impl<D: Dialect> Visit<'_, '_, D> {
+    pub(super) fn state(&self) -> PumpState {
+        let (bay, status, point) = (&*self.bay, &self.bay.status, self.turn.duty.config.number);
+        let Some(arm) = self.arm() else {
+            let count = status.arm_count.min(D::MOST_ARMS);
+            return PumpState::Error(format!(
+                "The instrument has no such arm; it offers {count} on this link. Mend \"arm\" in the site file."
+            ));
+        };
+        let is_awaited = bay.compartments_left().any(|it| it.1.point == point);
+        let unordered =
+            bay.order.is_none() && !status.is_idle() && (status.stand_alone || status.is_loading());
+        match () {
+            () if status.is_paused(arm.position) => PumpState::Stopped,
+            () if status.is_busy(arm.position) => PumpState::Fueling,
+            () if status.needs_manager_reset() => PumpState::Error(
+                "The instrument needs a manager reset. Make sure that the bay is safe first."
+                    .into(),
+            ),
+            () if status.is_being_programmed() => {
+                PumpState::Error("The instrument is being programmed or tested.".into())
+            }
+            () if bay.ending => PumpState::Idle,
+            () if self.driver_needs_a_decision() => PumpState::Calling(None),
+            () if is_awaited => PumpState::Authorized,
+            () if bay.calling && bay.order.is_none() => PumpState::Calling(None),
+            () if unordered => PumpState::Authorized,
+            () => PumpState::Idle,
+        }
+    }
+
+    /// A load that was given beforehand does not say who may take it.
+    fn driver_needs_a_decision(&self) -> bool {
+        matches!(self.bay.status.screen, Screen::Driver(_))
+            && !self.bay.order.as_ref().is_some_and(|it| it.admits_driver)
+    }
+
+    fn is_in_load(&self) -> bool {
+        let (bay, status) = (&*self.bay, &self.bay.status);
+        let is_ordered = bay
+            .order
+            .as_ref()
+            .is_some_and(|it| it.stage != Stage::Waiting);
+        is_ordered || bay.ending || status.is_loading() || (status.stand_alone && !status.is_idle())
+    }
+
+    fn obstacle(&self) -> Option<&'static str> {
+        Some(match () {
+            () if self.bay.status.stand_alone => {
+                "The instrument is in stand-alone mode, where the driver loads without the console. Set it to load scheduling."
+            }
+            () if self.is_in_load() => {
+                "A load is under way at this bay. Wait until the tanker has disconnected."
+            }
+            () if self.bay.clearing.is_some_and(|it| it.turns_away) => {
+                "A driver is being turned away. Try again in a moment."
+            }
+            () => return None,
+        })
+    }
+
+    fn prompt(&self) -> Option<String> {
+        let is_waiting = self
+            .bay
+            .order
+            .as_ref()
+            .is_some_and(|it| it.stage == Stage::Waiting);
+        let words = match &self.bay.status.screen {
+            Screen::Driver(visitor) => {
+                return Some(format!("A driver asks to come in.{}", who(visitor)));
+            }
+            Screen::Load(visitor) => {
+                return Some(format!("A tanker is waiting for its load.{}", who(visitor)));
+            }
+            Screen::Message => {
+                "The display shows your message. The driver can do nothing until it is cleared."
+            }
+            Screen::Question => "The display shows your question.",
+            Screen::PushButton => "The instrument asks whether its safety buttons must be pressed.",
+            Screen::Unanswerable => "The instrument asks something that Modbus cannot answer.",
+            _ if is_waiting && self.bay.status.is_idle() => {
+                "The load is kept until a tanker asks for it."
+            }
+            _ if self.bay.ending => "Loading is over. The driver has to disconnect.",
+            _ => words::prompt(self.bay.status.message).filter(|_| !self.bay.status.is_idle())?,
+        };
+        Some(words.into())
+    }
+
+    fn alarms(&self, arm: Option<ArmId>) -> Vec<String> {
+        let (status, position) = (&self.bay.status, arm.map_or(0, |it| it.position));
+        let is_anothers = |source| matches!(source, Source::Arm(other) if other != position);
+        let latched = self
+            .bay
+            .alarms
+            .iter()
+            .filter(|it| !is_anothers(it.source))
+            .map(|it| it.words());
+        let shown = words::error(status.error).map(|it| format!("The display reports {it}"));
+        let flags = [
+            (
+                status.has_batch_error(position) && shown.is_none() && !status.is_idle(),
+                "The batch has an error",
+            ),
+            (
+                status.has_unauthorised_flow(),
+                "Fuel is flowing outside a batch",
+            ),
+            (status.power_failed(), "The power has failed"),
+        ];
+        let flagged = flags.into_iter().filter(|it| it.0).map(|it| it.1.into());
+        shown.into_iter().chain(latched).chain(flagged).collect()
+    }
+
+    fn offers(&self, state: &PumpState) -> Vec<&'static str> {
+        let status = &self.bay.status;
+        let offers = [
+            (ACCEPT, self.driver_needs_a_decision()),
+            (
+                REFUSE,
+                status.is_calling() && matches!(state, PumpState::Calling(_)),
+            ),
+            (MANAGER_RESET, status.needs_manager_reset()),
+            (END_BATCH, *state == PumpState::Stopped),
+            (
+                TERMINATE,
+                !self.bay.ending && (self.is_in_load() || status.screen == Screen::Unanswerable),
+            ),
+            (CLEAR_MESSAGE, status.is_covered()),
+            (RESET_ALARMS, status.has_alarm()),
+            (CLEAR_POWER_FLAG, status.power_failed()),
+        ];
+        offers
+            .into_iter()
+            .filter(|it| it.1)
+            .map(|it| it.0)
+            .collect()
+    }
+
+    pub(super) fn show(&mut self) {
+        let (state, arm) = (self.state(), self.arm());
+        let status = ArmStatus {
+            unit: arm.and_then(|it| self.bay.unit_of(it)),
+            last_record: self.bay.status.last_record,
+            in_load: self.is_in_load(),
+            asks_for_driver: self.driver_needs_a_decision(),
+            obstacle: self.obstacle().map(str::to_owned),
+            prompt: self.prompt(),
+            answer: self.bay.answer.clone(),
+            alarms: self.alarms(arm),
+            offers: self.offers(&state),
+            live: self.turn.pump.live,
+        };
+        // A load keeps its price until its record is stored.
+        let takes_prices = !status.in_load && self.bay.ledger_is_current();
+        let (duty, known) = (&mut *self.turn.duty, &mut *self.turn.pump);
+        if known.told.as_ref() != Some(&status) {
+            known.told = Some(status.clone());
+            duty.report(Report::Arm(status));
+        }
+        // An instrument that needs a reset after an emergency stop has stopped all the same.
+        if duty.stop.is_some_and(|it| it.sent) && !state.is_released() {
+            duty.confirm_stop();
+        }
+        duty.saw(state);
+        known.stopping_since.take_if(|_| duty.stop.is_none());
+        known.resuming.take_if(|_| !duty.resume_wanted);
+        if duty.prices_due && takes_prices {
+            duty.confirm_prices(duty.prices.clone(), None);
+        }
+    }
+}
+
+fn who(visitor: &Visitor) -> String {
+    let parts = [
+        ("Driver", &visitor.driver),
+        ("Vehicle", &visitor.vehicle),
+        ("Load number", &visitor.load_number),
+    ];
+    let known = parts.into_iter().filter(|it| !it.1.is_empty());
+    known
+        .map(|(what, value)| format!(" {what} {value}."))
+        .collect()
+}

@@ -1,0 +1,313 @@
+//! The Modbus dialect, on RTU and on TCP.
+
+mod decode;
+mod link;
+mod map;
+mod records;
+mod registers;
+mod service;
+
+use jiff::civil::DateTime;
+use rmodbus::ModbusProto;
+
+pub(super) use decode::ModbusDecoder;
+
+use self::link::{Link, Table};
+use self::registers::{Registers, WordOrder, text_registers};
+use super::alarms::{Alarm, Source};
+use super::dialect::{
+    ArmId, ArmSetup, Dialect, Effect, Failure, Filling, Instruction, Port, Told, Transaction,
+    display_lines, with_retries,
+};
+use super::status::Status;
+use super::words;
+use crate::domain::site_file::Fields;
+use crate::domain::{Batch, Loading, Quantity};
+use crate::protocol::fields::NamedFields;
+use crate::protocol::{Live, Service};
+
+/// Holding registers.
+const CLOCK: u16 = 0;
+const CHOOSE_TRANSACTION: u16 = 6;
+const CHOOSE_BATCH: u16 = 7;
+const CONTROL: u16 = 10;
+const OPERATION: u16 = 13;
+const DISPLAY: u16 = 16;
+const RESET_ALARMS: u16 = 19;
+const SETTLE: u16 = 20;
+const COMPARTMENTS: u16 = 26;
+const TRUCK: u16 = 68;
+const DISPLAY_LINES: u16 = 80;
+const FIRST_ARM: u16 = 570;
+const REGISTERS_A_LINE: usize = 15;
+const ALARM_COILS: u16 = 230;
+
+pub(super) struct Modbus {
+    link: Link,
+    order: WordOrder,
+    checksum_fault: u16,
+}
+
+impl Modbus {
+    pub fn read(framing: ModbusProto, fields: &mut Fields) -> Self {
+        Self {
+            link: Link::new(framing),
+            order: fields.choice("word_order").unwrap_or_default(),
+            checksum_fault: fields.number("checksum_fault", 0..=u16::MAX).unwrap_or(1),
+        }
+    }
+
+    fn get_once(
+        &mut self,
+        port: &mut dyn Port,
+        table: Table,
+        (first, count): (u16, u16),
+    ) -> Told<Registers> {
+        let values = self.link.read(port, table, first, count)?;
+        Ok(Registers {
+            first,
+            values,
+            order: self.order,
+        })
+    }
+
+    fn get(&mut self, port: &mut dyn Port, table: Table, run: (u16, u16)) -> Told<Registers> {
+        with_retries(port, |port| self.get_once(port, table, run))
+    }
+
+    /// For registers that only hold a value, and set nothing going.
+    fn put(&mut self, port: &mut dyn Port, first: u16, values: &[u16]) -> Told {
+        with_retries(port, |port| self.link.write(port, first, values))
+    }
+
+    /// The registers go on showing the record before until the chosen one is there.
+    fn chosen_record(
+        &mut self,
+        port: &mut dyn Port,
+        (chooser, choice): (u16, u16),
+        run: (u16, u16),
+        is_it: impl Fn(&Registers) -> bool,
+    ) -> Told<Registers> {
+        self.put(port, chooser, &[choice])?;
+        for _ in 0..3 {
+            let registers = self.get(port, Table::Inputs, run)?;
+            if is_it(&registers) {
+                return Ok(registers);
+            }
+        }
+        Err(Failure::Refused("it has no such record".into()))
+    }
+
+    /// Every place is written, so that nothing of the last load is left in the registers.
+    fn put_load(
+        &mut self,
+        port: &mut dyn Port,
+        truck: &str,
+        loading: Loading,
+        fillings: &[Filling],
+    ) -> Told {
+        let places = || {
+            fillings
+                .iter()
+                .map(Some)
+                .chain(std::iter::repeat(None))
+                .take(8)
+        };
+        let mut values = vec![fillings.len() as u16, u16::from(loading == Loading::Bottom)];
+        values.extend(places().flat_map(|it| {
+            it.map_or([0; 3], |it| {
+                [it.arm, it.recipe, it.compartment].map(u16::from)
+            })
+        }));
+        // Exact: a preset has at most six digits.
+        values.extend(places().flat_map(|it| {
+            self.order
+                .split(it.map_or(0.0, |it| it.preset as f32).to_bits())
+        }));
+        self.put(port, TRUCK, &text_registers(truck, 7))?;
+        self.put(port, COMPARTMENTS, &values)?;
+        match port.stop_is_waiting() {
+            true => Err(Failure::Silent),
+            false => Ok(()),
+        }
+    }
+}
+
+impl Dialect for Modbus {
+    const MOST_ARMS: u8 = 2;
+
+    fn services() -> &'static [Service] {
+        service::services()
+    }
+
+    fn status(&mut self, port: &mut dyn Port) -> Told<Status> {
+        Ok(records::status(&self.get_once(
+            port,
+            Table::Inputs,
+            records::STATUS,
+        )?))
+    }
+
+    fn live(&mut self, port: &mut dyn Port, arm: ArmId, meter: u8, _: bool) -> Told<Live> {
+        let first = 82 + 10 * u16::from(arm.position);
+        let temperature = 102 + 16 * u16::from(meter.clamp(1, 4));
+        let it = self.get_once(port, Table::Inputs, (first, temperature + 2 - first))?;
+        Ok(Live {
+            gross: it.quantity(first).ok_or(Failure::Unreadable)?,
+            net: it.quantity(first + 2).unwrap_or_default(),
+            rate: it.quantity(first + 4).unwrap_or_default(),
+            preset: it.quantity(first + 6),
+            temperature: it.quantity(temperature),
+        })
+    }
+
+    fn alarms(&mut self, port: &mut dyn Port) -> Told<Vec<Alarm>> {
+        let coils = self.get(port, Table::Coils, (0, ALARM_COILS))?;
+        let mut alarms = alarms_in(&coils.values);
+        // Recipes and injectors have no coils, only a bit in the summary.
+        let summary = self.get(port, Table::Inputs, (16, 7))?;
+        let flagged = Source::flagged_in(
+            &summary
+                .values
+                .iter()
+                .map(|it| *it as u8)
+                .collect::<Vec<_>>(),
+        );
+        let uncoiled = flagged
+            .into_iter()
+            .filter(|it| matches!(it, Source::Recipe(_) | Source::Injector(_)));
+        alarms.extend(uncoiled.map(|source| Alarm {
+            source,
+            what: "has an alarm",
+        }));
+        Ok(alarms)
+    }
+
+    fn first_arm(&mut self, port: &mut dyn Port) -> Told<u8> {
+        Ok(self
+            .get(port, Table::Holdings, (FIRST_ARM, 1))?
+            .byte(FIRST_ARM))
+    }
+
+    fn arm_setup(&mut self, port: &mut dyn Port, arm: ArmId) -> Told<ArmSetup> {
+        let unit = 658 + 39 * u16::from(arm.position);
+        let it = self.get(port, Table::Holdings, (unit, 8))?;
+        Ok(ArmSetup {
+            unit: words::unit_of_code(it.word(unit)),
+            meter: Some(it.byte(unit + 7)),
+        })
+    }
+
+    fn total(&mut self, port: &mut dyn Port, arm: ArmId) -> Told<Quantity> {
+        let address = 52 + 4 * u16::from(arm.position);
+        Ok(self.get(port, Table::Inputs, (address, 2))?.count(address))
+    }
+
+    /// The register that chooses it is too narrow beyond 65535, and gets the lower half.
+    fn transaction(&mut self, port: &mut dyn Port, number: u32) -> Told<Transaction> {
+        let fault = self.checksum_fault;
+        let is_it = |it: &Registers| records::transaction(it, fault).record.number == number;
+        let registers = self.chosen_record(
+            port,
+            (CHOOSE_TRANSACTION, number as u16),
+            records::TRANSACTION,
+            is_it,
+        )?;
+        Ok(records::transaction(&registers, fault))
+    }
+
+    fn batch(&mut self, port: &mut dyn Port, number: u16) -> Told<(u32, Batch)> {
+        let is_it = |it: &Registers| records::batch(it).1.number == number;
+        Ok(records::batch(&self.chosen_record(
+            port,
+            (CHOOSE_BATCH, number),
+            records::BATCH,
+            is_it,
+        )?))
+    }
+
+    fn clock(&mut self, port: &mut dyn Port) -> Told<DateTime> {
+        let it = self.get(port, Table::Holdings, (CLOCK, 6))?;
+        let (date, time) = it
+            .date(CLOCK)
+            .zip(it.time(CLOCK + 3))
+            .ok_or(Failure::Unreadable)?;
+        Ok(date.to_datetime(time))
+    }
+
+    fn instruct(&mut self, port: &mut dyn Port, instruction: &Instruction) -> Told {
+        use Instruction::*;
+        let control =
+            |arm: &ArmId, bit: u16| (CONTROL, if arm.position == 1 { bit } else { bit << 4 });
+        let (register, value) = match instruction {
+            Pause(arm) => control(arm, 1),
+            Resume(arm) => control(arm, 2),
+            EndBatch(arm) => control(arm, 4),
+            EmergencyStop => (CONTROL, 8),
+            Load {
+                truck,
+                loading,
+                fillings,
+            } => {
+                self.put_load(port, truck, *loading, fillings)?;
+                (OPERATION, 1)
+            }
+            Complete => (OPERATION, 2),
+            Terminate => (OPERATION, 3),
+            ManagerReset => (OPERATION, 4),
+            ClearPowerFlag => (OPERATION, 5),
+            ClearMessage => (DISPLAY, 0),
+            Show { lines, ask } => {
+                let lines = display_lines(lines);
+                let values: Vec<_> = lines
+                    .iter()
+                    .flat_map(|it| text_registers(it, REGISTERS_A_LINE))
+                    .collect();
+                // In halves: some servers take fewer registers at once than Modbus allows.
+                for (first, half) in (DISPLAY_LINES..).step_by(60).zip(values.chunks(60)) {
+                    self.put(port, first, half)?;
+                }
+                (DISPLAY, if *ask { 3 } else { 1 })
+            }
+            ResetAlarms => (RESET_ALARMS, 1),
+            SetClock(it) => {
+                let parts = [
+                    it.day().into(),
+                    it.month().into(),
+                    it.year(),
+                    it.hour().into(),
+                    it.minute().into(),
+                    it.second().into(),
+                ];
+                return self.link.write(port, CLOCK, &parts.map(i16::unsigned_abs));
+            }
+            Settle(number) => return self.link.write(port, SETTLE, &self.order.split(*number)),
+            AcceptDriver(_) | RefuseDriver(_) | Grant { .. } | Deny(_) | Recipe(_) | Next(_) => {
+                return Err(Failure::Unfit(
+                    "Modbus has no register for that answer.".into(),
+                ));
+            }
+        };
+        self.link.write(port, register, &[value])
+    }
+
+    fn effect_of(_: &str) -> Effect {
+        Effect::Harmless
+    }
+
+    fn service(&mut self, port: &mut dyn Port, name: &str, argument: &str) -> Told<NamedFields> {
+        self.read_by_name(port, name, argument)
+    }
+}
+
+/// From the coils, counted from the first.
+fn alarms_in(coils: &[u16]) -> Vec<Alarm> {
+    let mut flags = coils.iter().map(|it| *it != 0);
+    let sources = [Source::System]
+        .into_iter()
+        .chain((1..=4).map(Source::Arm))
+        .chain((1..=4).map(Source::Meter));
+    sources
+        .flat_map(|source| source.alarms(flags.by_ref()))
+        .collect()
+}

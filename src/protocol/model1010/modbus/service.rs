@@ -1,0 +1,60 @@
+//! Reading the register map by name.
+
+use std::sync::LazyLock;
+
+use super::Modbus;
+use super::map::{BLOCKS, Block, Choice};
+use crate::protocol::Service;
+use crate::protocol::fields::NamedFields;
+use crate::protocol::model1010::dialect::{Failure, Port, Told};
+
+pub(super) fn services() -> &'static [Service] {
+    static SERVICES: LazyLock<Vec<Service>> = LazyLock::new(|| {
+        let service = |it: &Block| match it.choice {
+            Choice::Single => Service::reading(it.name, it.label),
+            Choice::Numbered(what, _) | Choice::Written(what, _) => {
+                Service::reading(it.name, it.label).with_argument(what)
+            }
+        };
+        BLOCKS.iter().map(service).collect()
+    });
+    &SERVICES
+}
+
+impl Modbus {
+    pub(super) fn read_by_name(
+        &mut self,
+        port: &mut dyn Port,
+        name: &str,
+        argument: &str,
+    ) -> Told<NamedFields> {
+        let block = BLOCKS
+            .iter()
+            .find(|it| it.name == name)
+            .ok_or(Failure::Unreadable)?;
+        let number = argument.trim().parse::<u16>().ok();
+        let unfit = |what| Failure::Unfit(format!("Type the number of the {what}."));
+        let instance = match block.choice {
+            Choice::Single => 0,
+            Choice::Numbered(what, count) => {
+                number
+                    .filter(|it| (1..=count).contains(it))
+                    .ok_or(unfit(what))?
+                    - 1
+            }
+            Choice::Written(what, register) => {
+                self.put(port, register, &[number.ok_or(unfit(what))?])?;
+                0
+            }
+        };
+        let mut answer = Vec::new();
+        for run in block.runs {
+            let fields = run.fields(instance);
+            let first = fields.first().map_or(0, |it| it.address);
+            let end = fields.last().map_or(0, |it| it.address + it.width);
+            let registers = self.get(port, run.table, (first, end - first))?;
+            answer.extend(fields.iter().map(|it| it.read(&registers)));
+        }
+        Ok(answer)
+    }
+}

@@ -1,0 +1,86 @@
+//! What the table of SLIP+ commands says of each.
+
+use std::sync::LazyLock;
+
+use super::table::COMMANDS;
+use crate::protocol::Service;
+use crate::protocol::model1010::dialect::Effect;
+
+/// It changes the instrument, so it is asked about, audited, and never repeated.
+pub const CHANGES: u8 = 1;
+/// The instrument takes it only while no tanker is at the bay.
+pub const IDLE: u8 = 2;
+/// Its answer may take five seconds.
+pub const SLOW: u8 = 4;
+/// The instrument ignores other commands for some seconds after it.
+pub const REST: u8 = 8;
+pub const RELEASES: u8 = 16;
+pub const SETTLES: u8 = 32;
+
+pub struct Command {
+    pub code: &'static str,
+    pub label: &'static str,
+    /// What may be typed with it, in words; empty if nothing.
+    pub parameters: &'static str,
+    /// For each form of the answer: what the first parameter begins with, and the fields' names
+    /// between bars. `#` stands for any parameter, and the last form also for none.
+    pub replies: &'static [(&'static str, &'static str)],
+    pub traits: u8,
+}
+
+impl Command {
+    pub fn changes(&self) -> bool {
+        self.traits & CHANGES != 0
+    }
+
+    pub fn needs_idle(&self) -> bool {
+        self.traits & IDLE != 0
+    }
+
+    pub fn has_extended_wait(&self) -> bool {
+        self.traits & SLOW != 0
+    }
+
+    pub fn needs_rest_after(&self) -> bool {
+        self.traits & REST != 0
+    }
+
+    pub fn effect(&self) -> Effect {
+        match (self.traits & RELEASES, self.traits & SETTLES) {
+            (0, 0) => Effect::Harmless,
+            (_, 0) => Effect::Releases,
+            _ => Effect::Settles,
+        }
+    }
+
+    /// The names of the fields that answer these parameters.
+    pub fn reply_to(&self, parameters: &[String]) -> &'static str {
+        let fits = |form: &&(&str, &str)| match (form.0, parameters.first()) {
+            ("#", first) => first.is_some(),
+            ("##", _) => parameters.len() > 1,
+            (start, Some(first)) => !start.is_empty() && first.starts_with(start),
+            (_, None) => false,
+        };
+        self.replies
+            .iter()
+            .find(fits)
+            .or(self.replies.last())
+            .map_or("", |it| it.1)
+    }
+}
+
+pub fn find(code: &str) -> Option<&'static Command> {
+    COMMANDS.iter().find(|it| it.code == code)
+}
+
+pub fn services() -> &'static [Service] {
+    static SERVICES: LazyLock<Vec<Service>> = LazyLock::new(|| {
+        let service = |it: &Command| Service {
+            argument: Some(it.parameters).filter(|it| !it.is_empty()),
+            changes_pump: it.changes(),
+            ..Service::reading(it.code, it.label)
+        };
+        COMMANDS.iter().map(service).collect()
+    });
+    &SERVICES
+}

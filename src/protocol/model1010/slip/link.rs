@@ -1,0 +1,124 @@
+//! One SLIP+ exchange: a command out, and its whole answer back.
+
+use std::time::Duration;
+
+use super::frame::{self, Frame, Message};
+use crate::protocol::model1010::dialect::{Failure, Port, Told};
+use crate::protocol::model1010::words;
+
+const WAIT: Duration = Duration::from_millis(300);
+/// For a command that writes the instrument's memory.
+const EXTENDED_WAIT: Duration = Duration::from_secs(5);
+/// How often a stop is looked for in such a wait.
+const WAIT_SLICE: Duration = Duration::from_millis(50);
+/// Lets an RS-485 driver turn round.
+const GAP: Duration = Duration::from_millis(5);
+/// A frame in which every byte is escaped.
+const MOST_FRAME_BYTES: usize = 400;
+const MOST_FRAMES: usize = 8;
+
+/// The next good frame from this instrument. A damaged one counts as none.
+fn receive(port: &mut dyn Port, wait: Duration) -> Told<Frame> {
+    let mut waited = WAIT;
+    let first = loop {
+        match port.wire().receive(waited)? {
+            Some(byte) => break byte,
+            None if waited >= wait || port.stop_is_waiting() => return Err(Failure::Silent),
+            None => waited += WAIT_SLICE,
+        }
+    };
+    let is_whole = |rest: &[u8]| frame::is_whole(&[&[first], rest].concat());
+    let rest = port
+        .wire()
+        .receive_frame(WAIT, MOST_FRAME_BYTES, is_whole)?;
+    let bytes = [&[first], &*rest].concat();
+    let last = frame::bracketed(&bytes)
+        .last()
+        .filter(|_| frame::is_whole(&bytes));
+    match last.map(frame::parse) {
+        Some(Ok((address, frame))) if address == port.address() => Ok(frame),
+        _ => {
+            port.wire().wait_out(GAP)?;
+            Err(Failure::Silent)
+        }
+    }
+}
+
+/// `None` for a plain acknowledgement.
+fn answer(port: &mut dyn Port, wait: Duration) -> Told<Option<Message>> {
+    let mut frame = receive(port, wait)?;
+    let mut text = Vec::new();
+    for _ in 0..MOST_FRAMES {
+        match frame {
+            Frame::Text { bytes, more } => {
+                frame::join(&mut text, &bytes);
+                if !more {
+                    return Ok(Some(Message::of_text(&text)));
+                }
+            }
+            Frame::Ack if text.is_empty() => return Ok(None),
+            Frame::Busy => return Err(Failure::Busy),
+            Frame::Nak(reason) => return Err(Failure::Refused(words::refusal(reason))),
+            _ => break,
+        }
+        frame = continuation(port)?;
+    }
+    Err(Failure::Silent)
+}
+
+/// The manual does not say whether the next frame comes by itself, so it is asked for if not.
+fn continuation(port: &mut dyn Port) -> Told<Frame> {
+    match receive(port, WAIT) {
+        Err(Failure::Silent) if port.wire().quiet_for() >= WAIT => {
+            let ack = frame::bracket(port.address(), &[frame::ACK]);
+            port.wire().send(GAP, &ack)?;
+            receive(port, WAIT)
+        }
+        outcome => outcome,
+    }
+}
+
+pub(super) fn enquire(port: &mut dyn Port) -> Told<Message> {
+    let enquiry = frame::bracket(port.address(), &[frame::ENQ]);
+    port.wire().ask(GAP, &enquiry, WAIT)?;
+    let message = answer(port, WAIT)?.ok_or(Failure::Silent)?;
+    port.wire().note_good_answer();
+    Ok(message)
+}
+
+/// One try. An answer to another command, which can only be a late one, counts as none.
+pub(super) fn command(port: &mut dyn Port, code: &str, fields: &[String]) -> Told<Option<Message>> {
+    let entry = super::commands::find(code);
+    let is_slow = entry.is_some_and(|it| it.has_extended_wait());
+    let mut frames = frame::command_frames(port.address(), code, fields)
+        .into_iter()
+        .peekable();
+    while let Some(frame) = frames.next() {
+        port.wire().ask(GAP, &frame, WAIT)?;
+        // A frame that says that more follows may or may not be acknowledged.
+        if frames.peek().is_some() {
+            answer(port, WAIT).or_else(|failure| {
+                if failure == Failure::Silent {
+                    Ok(None)
+                } else {
+                    Err(failure)
+                }
+            })?;
+        }
+    }
+    let answered = answer(port, if is_slow { EXTENDED_WAIT } else { WAIT });
+    if entry.is_some_and(|it| it.needs_rest_after())
+        && matches!(answered, Ok(_) | Err(Failure::Silent))
+    {
+        port.leave_alone();
+    }
+    let answered = answered?;
+    // Two commands are answered under another's letters.
+    let is_its_answer =
+        |it: &Message| it.code == code || matches!((code, &*it.code), ("TD", "ST") | ("PB", "PR"));
+    if !answered.as_ref().is_none_or(is_its_answer) {
+        return Err(Failure::Silent);
+    }
+    port.wire().note_good_answer();
+    Ok(answered)
+}

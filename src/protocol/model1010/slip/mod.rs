@@ -1,0 +1,261 @@
+//! The SLIP+ dialect.
+
+mod commands;
+mod decode;
+mod frame;
+mod link;
+mod replies;
+mod service;
+mod table;
+
+use jiff::civil::DateTime;
+
+pub(super) use decode::SlipDecoder;
+
+use self::replies::Reply;
+use super::alarms::{Alarm, Source, flags_of};
+use super::dialect::{
+    ArmId, ArmSetup, Dialect, Effect, Failure, Instruction, Port, RATIO_BLEND, Told, Transaction,
+    display_lines, with_retries,
+};
+use super::status::Status;
+use super::{numbers, words};
+use crate::domain::{Batch, Loading, Quantity};
+use crate::protocol::fields::NamedFields;
+use crate::protocol::{Live, Service};
+
+pub(super) struct Slip;
+
+macro_rules! fields {
+    ($($field:expr),*) => { Vec::from([$($field.to_string()),*]) };
+}
+
+fn ask_once(port: &mut dyn Port, code: &str, fields: &[String]) -> Told<Vec<String>> {
+    Ok(link::command(port, code, fields)?
+        .ok_or(Failure::Unreadable)?
+        .fields)
+}
+
+fn ask(port: &mut dyn Port, code: &str, fields: &[String]) -> Told<Vec<String>> {
+    with_retries(port, |port| ask_once(port, code, fields))
+}
+
+fn tell(port: &mut dyn Port, code: &str, fields: &[String]) -> Told {
+    link::command(port, code, fields).map(drop)
+}
+
+/// The fields after the part's name. An answer about another part or batch is a late one.
+fn batch_part(port: &mut dyn Port, part: &str, number: u16) -> Told<Vec<String>> {
+    with_retries(port, |port| {
+        match &*ask_once(port, "SY", &fields![part, number])? {
+            [named, rest @ ..] if named == part => match Reply::new(rest).optional::<u16>(0) {
+                Some(other) if other != number && rest.last().is_none_or(|it| it != "FAULT") => {
+                    Err(Failure::Silent)
+                }
+                _ => Ok(rest.into()),
+            },
+            _ => Err(Failure::Silent),
+        }
+    })
+}
+
+/// One arm's figure from an answer that lists every arm's after three fields.
+fn figure_of(fields: &[String], arm: ArmId) -> Told<Quantity> {
+    let field = fields.get(2 + usize::from(arm.position));
+    field
+        .and_then(|it| numbers::quantity(it))
+        .ok_or(Failure::Unreadable)
+}
+
+fn bytes_of(fields: &[String]) -> Vec<u8> {
+    fields.iter().map(|it| it.parse().unwrap_or(0)).collect()
+}
+
+/// CR has bits for the first two arms only.
+fn control(port: &mut dyn Port, arm: ArmId, bit: u8) -> Told {
+    match arm.position {
+        1 => tell(port, "CR", &fields![bit]),
+        2 => tell(port, "CR", &fields![bit << 4]),
+        _ => Err(Failure::Unfit(
+            "Only the first two arms can be paused and resumed from here.".into(),
+        )),
+    }
+}
+
+/// Falls back on the other form of a command if the instrument will not have the first.
+fn or_else(first: Told, second: impl FnOnce() -> Told) -> Told {
+    match first {
+        Err(Failure::Refused(_) | Failure::Unfit(_)) => second(),
+        outcome => outcome,
+    }
+}
+
+impl Dialect for Slip {
+    const MOST_ARMS: u8 = 4;
+
+    fn services() -> &'static [Service] {
+        commands::services()
+    }
+
+    fn status(&mut self, port: &mut dyn Port) -> Told<Status> {
+        replies::status(&link::enquire(port)?).ok_or(Failure::Unreadable)
+    }
+
+    fn live(&mut self, port: &mut dyn Port, arm: ArmId, _: u8, needs_preset: bool) -> Told<Live> {
+        let fields = ask_once(port, "IV", &fields![arm.number])?;
+        let is_this_arm = Reply::new(&fields).optional(0) == Some(arm.number);
+        let mut live = replies::live(&fields)
+            .filter(|_| is_this_arm)
+            .ok_or(Failure::Unreadable)?;
+        if needs_preset {
+            live.preset = ask_once(port, "PR", &[])
+                .and_then(|it| figure_of(&it, arm))
+                .ok();
+        }
+        Ok(live)
+    }
+
+    fn alarms(&mut self, port: &mut dyn Port) -> Told<Vec<Alarm>> {
+        let mut alarms = Vec::new();
+        for source in Source::flagged_in(&bytes_of(&ask(port, "AL", &[])?)) {
+            let asked = match source {
+                Source::System => fields!["SS"],
+                Source::Arm(number) => vec![format!("A{number}")],
+                Source::Meter(number) => vec![format!("M{number}")],
+                Source::Recipe(number) => fields!["RS", number],
+                Source::Injector(number) => fields!["IP", number],
+            };
+            if port.stop_is_waiting() {
+                return Err(Failure::Silent);
+            }
+            let answer = ask(port, "AL", &asked)?;
+            alarms.extend(source.alarms(flags_of(&bytes_of(
+                answer.get(asked.len()..).unwrap_or_default(),
+            ))));
+        }
+        Ok(alarms)
+    }
+
+    fn first_arm(&mut self, port: &mut dyn Port) -> Told<u8> {
+        self.status(port)?.first_arm.ok_or(Failure::Unreadable)
+    }
+
+    fn arm_setup(&mut self, port: &mut dyn Port, arm: ArmId) -> Told<ArmSetup> {
+        let fields = ask(port, "AS", &fields![arm.number])?;
+        Ok(ArmSetup {
+            unit: fields.get(4).and_then(|it| words::unit_of_text(it)),
+            meter: Reply::new(&fields).optional(9),
+        })
+    }
+
+    fn total(&mut self, port: &mut dyn Port, arm: ArmId) -> Told<Quantity> {
+        figure_of(&ask(port, "AT", &[])?, arm)
+    }
+
+    fn transaction(&mut self, port: &mut dyn Port, number: u32) -> Told<Transaction> {
+        replies::transaction(&ask(port, "ST", &fields![number])?).ok_or(Failure::Unreadable)
+    }
+
+    fn batch(&mut self, port: &mut dyn Port, number: u16) -> Told<(u32, Batch)> {
+        let arm = replies::arm_batch(&batch_part(port, "AA", number)?);
+        let (transaction, arm_type, mut batch) = arm.ok_or(Failure::Unreadable)?;
+        for part in ["M1", "M2"]
+            .into_iter()
+            .take(if arm_type == RATIO_BLEND { 2 } else { 1 })
+        {
+            let fields = batch_part(port, part, number)?;
+            replies::add_meter(&mut batch, &fields, part == "M1").ok_or(Failure::Unreadable)?;
+        }
+        match batch_part(port, "IV", number) {
+            Ok(fields) => replies::add_additives(&mut batch, &fields),
+            // An instrument without injectors.
+            Err(Failure::Refused(_)) => {}
+            Err(failure) => return Err(failure),
+        }
+        Ok((transaction, batch))
+    }
+
+    fn clock(&mut self, port: &mut dyn Port) -> Told<DateTime> {
+        let read = |fields: Vec<String>| {
+            Some(replies::date(fields.first()?)?.to_datetime(replies::time(fields.get(1)?)?))
+        };
+        read(ask(port, "GD", &[])?).ok_or(Failure::Unreadable)
+    }
+
+    fn instruct(&mut self, port: &mut dyn Port, instruction: &Instruction) -> Told {
+        use Instruction::*;
+        let reason = |text: &str| {
+            if text.is_empty() {
+                "*".to_owned()
+            } else {
+                text.into()
+            }
+        };
+        match instruction {
+            // An instrument in stand-alone mode refuses CR.
+            Pause(arm) => or_else(control(port, *arm, 1), || {
+                tell(port, "SM", &fields![arm.number])
+            }),
+            Resume(arm) => control(port, *arm, 2),
+            EndBatch(arm) => or_else(control(port, *arm, 4), || {
+                tell(port, "SM", &fields![arm.number])
+            }),
+            EmergencyStop => tell(port, "CR", &fields![8]),
+            Terminate => tell(port, "TT", &[]),
+            Complete => tell(port, "TC", &[]),
+            Load {
+                truck,
+                loading,
+                fillings,
+            } => {
+                let mut fields = fields![truck];
+                for it in fillings {
+                    fields.extend(fields![it.arm, it.recipe, it.compartment, it.preset]);
+                }
+                fields.push(u8::from(*loading == Loading::Bottom).to_string());
+                tell(port, "SC", &fields)
+            }
+            AcceptDriver([driver, vehicle, master]) => {
+                tell(port, "RA", &fields!["Y", driver, vehicle, master])
+            }
+            RefuseDriver(text) => tell(port, "RA", &fields!["N", reason(text)]),
+            // S skips the driver's own entry. Without it, the maximum still holds them to the preset.
+            Grant { preset } => {
+                or_else(tell(port, "RC", &fields!["Y", preset, preset, "S"]), || {
+                    tell(port, "RC", &fields!["Y", preset, preset])
+                })
+            }
+            Deny(text) => tell(port, "RC", &fields!["N", reason(text), 0]),
+            Recipe(recipe) => tell(port, "AR", &fields![recipe]),
+            Next(filling) => tell(port, "LA", &fields![filling.arm, filling.compartment]),
+            Show { lines, ask } => {
+                tell(port, if *ask { "GA" } else { "DM" }, &display_lines(lines))
+            }
+            ClearMessage => tell(port, "CM", &[]),
+            ResetAlarms => tell(port, "RT", &fields!["CL"]),
+            ManagerReset => tell(port, "MR", &[]),
+            ClearPowerFlag => tell(port, "CC", &[]),
+            SetClock(time) => tell(
+                port,
+                "RD",
+                &fields![time.strftime("%d%m%Y"), time.strftime("%H%M%S")],
+            ),
+            Settle(number) => {
+                let answer = link::command(port, "TS", &fields![number])?;
+                match answer.and_then(|it| Reply::new(&it.fields).optional(0)) {
+                    Some(1_u8) => Err(Failure::Busy),
+                    Some(2) => Err(Failure::Refused("it has no such transaction".into())),
+                    _ => Ok(()),
+                }
+            }
+        }
+    }
+
+    fn effect_of(name: &str) -> Effect {
+        commands::find(name).map_or(Effect::Harmless, |it| it.effect())
+    }
+
+    fn service(&mut self, port: &mut dyn Port, name: &str, argument: &str) -> Told<NamedFields> {
+        service::send(port, name, argument)
+    }
+}

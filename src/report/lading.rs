@@ -1,0 +1,236 @@
+//! The bill of lading: one load, for the screen and as a page to print.
+
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use super::sales::local_text;
+use super::{ReportError, write_whole};
+use crate::domain::{
+    Batch, Decimals, LoadId, LoadUnit, Money, Named, Notation, Quantity, Sale, list_in_words,
+};
+use crate::store::{Load, Store};
+
+const STYLE: &str = include_str!("../../assets/lading.css");
+
+#[derive(Clone, Debug)]
+pub(crate) struct BillOfLading {
+    pub id: LoadId,
+    pub site: String,
+    /// Truck, times and the like, each with its name.
+    pub facts: Vec<(&'static str, String)>,
+    pub lines: Vec<LadingLine>,
+    /// One for each unit, as a mass is never added to a volume.
+    pub gross: Vec<String>,
+    pub net: Vec<String>,
+    pub money: String,
+    pub remarks: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct LadingLine {
+    pub compartment: String,
+    pub product: String,
+    pub gross: String,
+    pub net: String,
+    pub temperature: String,
+    pub density: String,
+    pub price: String,
+    pub money: String,
+    /// Arm, preset, meter readings and additives.
+    pub detail: String,
+}
+
+fn tenths(quantity: Option<Quantity>) -> String {
+    quantity.map_or("–".into(), |it| it.text(Decimals::new(1)))
+}
+
+fn line(batch: &Batch, sale: Option<&Sale>, notation: &Notation) -> LadingLine {
+    let write = |quantity| {
+        batch
+            .unit
+            .map_or_else(|| tenths(Some(quantity)), |it| it.write(quantity))
+    };
+    let span = |(before, after): (Quantity, Quantity)| format!("{before:?} to {after:?}");
+    let additives = (1..).zip(&batch.additives).filter(|it| !it.1.is_zero());
+    let additives =
+        additives.map(|(number, it)| format!(" · Additive {number}: {} ml", tenths(Some(*it))));
+    LadingLine {
+        compartment: batch.compartment.to_string(),
+        product: sale.map_or("Nothing loaded".into(), |it| it.grade_name.clone()),
+        gross: write(batch.gross),
+        net: write(batch.net),
+        temperature: tenths(batch.temperature),
+        density: tenths(batch.density),
+        price: sale
+            .map(|it| notation.price(it.figures.price))
+            .unwrap_or_default(),
+        money: sale
+            .map(|it| notation.money(it.figures.money))
+            .unwrap_or_default(),
+        detail: format!(
+            "Arm {}, recipe {}, batch {} · Preset {} · Gross meter {} · Net meter {}{}",
+            batch.arm,
+            batch.recipe,
+            batch.number,
+            write(batch.preset),
+            span(batch.gross_meter),
+            span(batch.net_meter),
+            additives.collect::<String>()
+        ),
+    }
+}
+
+fn totals(batches: &[Batch], of: fn(&Batch) -> Quantity) -> Vec<String> {
+    let mut sums = BTreeMap::<LoadUnit, Quantity>::new();
+    for (unit, batch) in batches.iter().filter_map(|it| Some((it.unit?, it))) {
+        *sums.entry(unit).or_default() += of(batch);
+    }
+    sums.into_iter()
+        .map(|(unit, sum)| unit.write(sum))
+        .collect()
+}
+
+fn remarks(load: &Load) -> Vec<String> {
+    let of_sale = |sale: &Sale| {
+        let compartment = sale.batch.as_ref()?.batch.compartment;
+        let oddities = Some(sale.oddities()).filter(|it| !it.is_empty())?;
+        Some(format!(
+            "Compartment {compartment}: {}.",
+            list_in_words(oddities, "and")
+        ))
+    };
+    let damaged = load
+        .record
+        .damaged
+        .then(|| "The instrument's record is damaged; a compartment may be missing.".into());
+    damaged
+        .into_iter()
+        .chain(load.sales.iter().filter_map(of_sale))
+        .collect()
+}
+
+impl BillOfLading {
+    pub fn read(store: &Store, id: LoadId) -> Result<Self, ReportError> {
+        let latest = store.last_load(None)?.map_or(0, |it| it.0);
+        let load = store
+            .load(id)?
+            .ok_or(ReportError::NoSuchLoad { asked: id, latest })?;
+        let (facts, record) = (store.site_facts()?, &load.record);
+        let time = |it: Option<jiff::civil::DateTime>| {
+            it.map(|it| it.strftime("%Y-%m-%d %H:%M").to_string())
+        };
+        let index = |it: u32| (it > 0).then(|| it.to_string());
+        let known = [
+            (
+                "Truck",
+                Some(record.reference.clone()).filter(|it| !it.is_empty()),
+            ),
+            ("Loading", record.loading.map(|it| it.name().into())),
+            ("Began", time(record.started)),
+            ("Ended", time(record.ended)),
+            ("Bay's point", Some(load.bay.to_string())),
+            ("Transaction", Some(record.number.to_string())),
+            (
+                "Authorised by",
+                Some(
+                    load.operator
+                        .clone()
+                        .unwrap_or("the instrument alone".into()),
+                ),
+            ),
+            ("Recorded", Some(local_text(&facts, load.at))),
+            ("Driver index", index(record.driver_index)),
+            ("Vehicle index", index(record.vehicle_index)),
+        ];
+        let sale_of = |batch: &Batch| {
+            load.sales
+                .iter()
+                .find(|it| it.batch.as_ref().is_some_and(|it| it.batch == *batch))
+        };
+        let money: Money = load.sales.iter().map(|it| it.figures.money).sum();
+        Ok(Self {
+            id,
+            facts: known
+                .into_iter()
+                .filter_map(|(name, value)| Some((name, value?)))
+                .collect(),
+            lines: record
+                .batches
+                .iter()
+                .map(|it| line(it, sale_of(it), &facts.notation))
+                .collect(),
+            gross: totals(&record.batches, |it| it.gross),
+            net: totals(&record.batches, |it| it.net),
+            money: facts.notation.money_with_unit(money),
+            remarks: remarks(&load),
+            site: facts.name,
+        })
+    }
+
+    /// A page that needs no other file.
+    pub fn write_html(&self, out: &mut dyn Write) -> Result<(), ReportError> {
+        let title = format!("Bill of lading {}", self.id);
+        let page = html! {
+            (DOCTYPE)
+            html lang="en" {
+                head { meta charset="utf-8"; title { (title) } style { (PreEscaped(STYLE)) } }
+                body {
+                    header { h1 { (title) } p { (self.site) } }
+                    dl { @for (name, value) in &self.facts { div { dt { (name) } dd { (value) } } } }
+                    (self.table())
+                    @for remark in &self.remarks { p.remark { (remark) } }
+                    p.note {
+                        "Quantities, times, temperature and density are the instrument's, in its own units. "
+                        "Amounts are computed: the price times the gross quantity."
+                    }
+                    footer { div { "Driver's signature" } div { "Signature for the depot" } }
+                }
+            }
+        };
+        Ok(writeln!(out, "{}", page.into_string())?)
+    }
+
+    fn table(&self) -> Markup {
+        let headings = [
+            "Compartment",
+            "Product",
+            "Gross",
+            "Net",
+            "Temperature",
+            "Density",
+            "Price",
+            "Amount",
+        ];
+        html! {
+            table {
+                thead { tr { @for heading in headings { th { (heading) } } } }
+                @for it in &self.lines {
+                    tbody {
+                        tr {
+                            @for cell in [&it.compartment, &it.product, &it.gross, &it.net, &it.temperature, &it.density, &it.price, &it.money] {
+                                td { (cell) }
+                            }
+                        }
+                        tr { td {} td.detail colspan="7" { (it.detail) } }
+                    }
+                }
+                tfoot { tr {
+                    td { "Total" } td {}
+                    @for sums in [&self.gross, &self.net] { td { @for sum in sums { div { (sum) } } } }
+                    td colspan="4" { (self.money) }
+                } }
+            }
+        }
+    }
+
+    /// Writes the page into `folder`, and names the file.
+    pub fn save(&self, folder: &Path) -> Result<PathBuf, ReportError> {
+        super::make_folder(folder)?;
+        let path = folder.join(format!("bill-of-lading-{}.html", self.id));
+        write_whole(&path, |out| self.write_html(out))?;
+        Ok(path)
+    }
+}

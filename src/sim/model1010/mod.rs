@@ -1,0 +1,122 @@
+//! A Model 1010 with its arms, the link that it speaks, and the tankers that come to it.
+
+mod instrument;
+mod modbus;
+mod records;
+mod slip;
+mod tanker;
+
+use std::time::Duration;
+
+use rmodbus::ModbusProto;
+
+pub(crate) use self::instrument::{Instrument, Stage};
+use self::tanker::Tankers;
+use super::{Action, Speech, Start};
+use crate::domain::{LoopConfig, PointConfig, Quantity};
+
+/// The values of a point's `simulate` key; the first is the default.
+pub(super) const KINDS: &[&str] = &["scheduled", "prompting", "blending", "mass"];
+
+/// One way of talking to the instrument.
+trait Link: Send {
+    fn hear(&mut self, byte: u8, now: Duration, instrument: &mut Instrument) -> Option<Speech>;
+}
+
+pub(crate) struct Bay {
+    pub points: Vec<PointConfig>,
+    pub instrument: Instrument,
+    link: Box<dyn Link>,
+    tankers: Tankers,
+    pub(super) plugged: bool,
+    pub(super) powered: bool,
+}
+
+fn link_of(config: &LoopConfig, address: u8) -> Option<Box<dyn Link>> {
+    let low_word_first = config
+        .options
+        .get("word_order")
+        .is_some_and(|it| it == "low_first");
+    let modbus = |framing| Box::new(modbus::Modbus::new(address, framing, low_word_first));
+    Some(match &*config.protocol {
+        "1010-slip" => Box::new(slip::Slip::new(address)),
+        "1010-modbus-rtu" => modbus(ModbusProto::Rtu),
+        "1010-modbus-tcp" => modbus(ModbusProto::TcpUdp),
+        _ => return None,
+    })
+}
+
+pub(super) fn plays(config: &LoopConfig) -> bool {
+    link_of(config, 1).is_some()
+}
+
+/// One for each address of the loop.
+pub(super) fn bays_of(config: &LoopConfig, start: &Start) -> Vec<Bay> {
+    let addresses: std::collections::BTreeSet<_> =
+        config.points.iter().map(|it| it.address).collect();
+    let bay = |address| {
+        let points: Vec<_> = config
+            .points
+            .iter()
+            .filter(|it| it.address == address)
+            .cloned()
+            .collect();
+        let seed = start
+            .seed
+            .wrapping_mul(1000)
+            .wrapping_add(points.first()?.number.0.into());
+        let kind = points
+            .iter()
+            .find_map(|it| it.simulate.as_deref())
+            .unwrap_or_default();
+        let mut instrument = Instrument::new(kind, start.date, seed);
+        for point in &points {
+            let arm = point
+                .format
+                .options
+                .get("arm")
+                .and_then(|it| it.as_u64())
+                .unwrap_or(1);
+            let known = start.meters.get(&(point.number, point.first_hose()));
+            instrument.fit_arm(arm as u8, known.map(|it| Quantity::from_raw(it.0.raw())));
+        }
+        Some(Bay {
+            points,
+            instrument,
+            link: link_of(config, address)?,
+            tankers: Tankers::new(seed),
+            plugged: true,
+            powered: true,
+        })
+    };
+    addresses.into_iter().filter_map(bay).collect()
+}
+
+impl Bay {
+    pub(super) fn tick(&mut self, now: Duration, tankers_arrive: bool) {
+        if self.powered {
+            self.instrument.tick(now);
+            self.tankers.act(now, &mut self.instrument, tankers_arrive);
+        }
+    }
+
+    pub(super) fn hear(&mut self, byte: u8, now: Duration) -> Option<Speech> {
+        (self.plugged && self.powered).then(|| self.link.hear(byte, now, &mut self.instrument))?
+    }
+
+    /// Lifting a nozzle stands for a tanker's coming, and hanging up for its going.
+    pub(super) fn act(&mut self, action: Action) {
+        match action {
+            Action::Lift(..) if self.powered => self.instrument.connect(),
+            Action::Lift(..) => {}
+            Action::HangUp => self.instrument.disconnect(),
+            Action::ManualMode { on } => self.instrument.stand_alone = on,
+            Action::Cable { plugged } => self.plugged = plugged,
+            Action::Power { on } => {
+                if std::mem::replace(&mut self.powered, on) && !on {
+                    self.instrument.lose_power();
+                }
+            }
+        }
+    }
+}

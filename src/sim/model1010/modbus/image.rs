@@ -1,0 +1,238 @@
+//! The simulated instrument as coils and registers.
+
+use jiff::civil::DateTime;
+use rmodbus::server::storage::ModbusStorage;
+
+use crate::domain::{Decimals, Quantity};
+use crate::sim::model1010::records::{Batch, DENSITY, TEMPERATURE, Transaction, net_of, whole};
+use crate::sim::model1010::{Instrument, Stage};
+
+pub(super) struct Image {
+    pub storage: Box<ModbusStorage<230, 28, 797, 888>>,
+    low_word_first: bool,
+}
+
+fn put(registers: &mut [u16], first: u16, values: &[u16]) {
+    let places = registers.iter_mut().skip(first.into());
+    places
+        .zip(values)
+        .for_each(|(place, value)| *place = *value);
+}
+
+fn float(text: &str) -> u32 {
+    text.parse::<f32>().unwrap_or_default().to_bits()
+}
+
+fn quantity(quantity: Quantity) -> u32 {
+    float(&quantity.text(Decimals::new(1)))
+}
+
+fn packed(text: &str) -> Vec<u16> {
+    let pairs = text.as_bytes().chunks(2);
+    pairs
+        .map(|pair| {
+            pair.iter()
+                .zip([8, 0])
+                .map(|(byte, shift)| u16::from(*byte) << shift)
+                .sum()
+        })
+        .collect()
+}
+
+fn clock_parts(it: DateTime) -> [u16; 6] {
+    let [day, month, hour, minute, second] =
+        [it.day(), it.month(), it.hour(), it.minute(), it.second()].map(|it| it as u16);
+    [day, month, it.year() as u16, hour, minute, second]
+}
+
+fn screen_mode(it: &Instrument) -> u16 {
+    match (&it.overlay, it.stage) {
+        (Some(overlay), _) if overlay.answer.is_some() => 10,
+        (Some(overlay), _) => 1 + u16::from(overlay.asks),
+        (_, Stage::AsksForDriver) => 17,
+        (_, Stage::AsksForLoad) => 21,
+        (_, Stage::PostLoad) => 23,
+        _ => 0,
+    }
+}
+
+impl Image {
+    pub fn new(low_word_first: bool) -> Self {
+        Self {
+            storage: Box::default(),
+            low_word_first,
+        }
+    }
+
+    pub fn holding(&self, register: u16) -> u16 {
+        self.storage
+            .holdings
+            .get(usize::from(register))
+            .copied()
+            .unwrap_or(0)
+    }
+
+    pub fn long(&self, first: u16) -> u32 {
+        let (high, low) = if self.low_word_first {
+            (first + 1, first)
+        } else {
+            (first, first + 1)
+        };
+        u32::from(self.holding(high)) << 16 | u32::from(self.holding(low))
+    }
+
+    pub fn text(&self, first: u16, count: u16) -> String {
+        let bytes = (first..first + count).flat_map(|it| self.holding(it).to_be_bytes());
+        bytes.take_while(|it| *it != 0).map(char::from).collect()
+    }
+
+    fn words(&mut self, first: u16, values: &[u16]) {
+        put(&mut self.storage.inputs, first, values);
+    }
+
+    fn longs(&mut self, first: u16, values: &[u32]) {
+        let shifts = if self.low_word_first {
+            [0, 16]
+        } else {
+            [16, 0]
+        };
+        let words: Vec<_> = values
+            .iter()
+            .flat_map(|long| shifts.map(|shift| (long >> shift) as u16))
+            .collect();
+        self.words(first, &words);
+    }
+
+    pub fn draw(&mut self, it: &Instrument) {
+        self.storage.clear_inputs();
+        self.longs(0, &[it.records.last_transaction]);
+        self.words(
+            2,
+            &[
+                screen_mode(it),
+                it.system_byte().into(),
+                it.totals.len() as u16,
+                it.arm_bits() >> 8,
+            ],
+        );
+        self.words(11, &[it.prompt_code(), u16::from(!it.stand_alone)]);
+        self.words(17, &[16 * u16::from(it.alarms != 0)]);
+        self.words(
+            24,
+            &packed(
+                it.overlay
+                    .as_ref()
+                    .and_then(|it| it.answer.as_deref())
+                    .unwrap_or_default(),
+            ),
+        );
+        for (bit, coil) in (0..16).zip(&mut self.storage.coils) {
+            *coil = it.alarms & 0x8000 >> bit != 0;
+        }
+        put(&mut self.storage.holdings, 0, &clock_parts(it.clock()));
+        put(&mut self.storage.holdings, 570, &[it.first_arm.into()]);
+        [1, 2]
+            .into_iter()
+            .for_each(|position| self.draw_arm(it, position));
+        // The register that chooses a transaction holds the lower half of its number.
+        let mut transactions = it.records.transactions.values();
+        if let Some(transaction) =
+            transactions.rfind(|record| record.number as u16 == self.holding(6))
+        {
+            self.draw_transaction(it, transaction);
+        }
+        if let Some(batch) = it.records.batches.get(&self.holding(7)) {
+            self.draw_batch(it, batch);
+        }
+    }
+
+    fn draw_arm(&mut self, it: &Instrument, position: u8) {
+        let (index, shown, total) = (
+            u16::from(position) - 1,
+            it.shown(position),
+            it.total(position),
+        );
+        let [rate, preset] =
+            [it.rate(position), shown.filling.preset].map(|it| (it as f32).to_bits());
+        self.longs(56 + 4 * index, &[whole(total), whole(net_of(total))]);
+        self.longs(
+            92 + 10 * index,
+            &[
+                quantity(shown.gross),
+                quantity(net_of(shown.gross)),
+                rate,
+                preset,
+            ],
+        );
+        // Each arm has two places for meters, and its base meter is in the first.
+        self.longs(118 + 32 * index, &[float(TEMPERATURE), 0, float(DENSITY)]);
+        put(
+            &mut self.storage.holdings,
+            696 + 39 * index,
+            &[1, 2 * u16::from(it.weighs)],
+        );
+        put(
+            &mut self.storage.holdings,
+            704 + 39 * index,
+            &[1 + 2 * index],
+        );
+    }
+
+    fn draw_transaction(&mut self, it: &Instrument, record: &Transaction) {
+        self.longs(240, &[record.number, record.unique_number, 3]);
+        self.words(246, &[1, record.first_batch, record.last_batch]);
+        self.words(252, &clock_parts(record.ended));
+        self.words(249, &clock_parts(record.started));
+        self.words(
+            258,
+            &[
+                (!record.stand_alone).into(),
+                record.bottom.into(),
+                1,
+                it.first_arm.into(),
+                it.totals.len() as u16,
+            ],
+        );
+        self.words(267, &[record.checksum_fails.into()]);
+        self.words(273, &packed(&record.truck));
+    }
+
+    fn draw_batch(&mut self, it: &Instrument, batch: &Batch) {
+        let (filling, [base, blend]) = (
+            batch.filling,
+            [true, false].map(|is_base| batch.share(it.blends, is_base)),
+        );
+        let arm_type = if it.blends { 5 } else { 1 };
+        self.words(
+            300,
+            &[
+                it.number_of(filling.position).into(),
+                batch.number,
+                filling.recipe.into(),
+                filling.compartment.into(),
+                arm_type,
+            ],
+        );
+        self.words(312, &[batch.error, 2 * u16::from(it.weighs)]);
+        self.longs(
+            320,
+            &[&[batch.transaction][..], &base.totals, &blend.totals].concat(),
+        );
+        let preset = (filling.preset as f32).to_bits();
+        self.longs(
+            346,
+            &[
+                preset,
+                0,
+                quantity(base.gross),
+                quantity(base.net),
+                preset,
+                float(DENSITY),
+                0,
+                float(TEMPERATURE),
+            ],
+        );
+        self.longs(368, &[quantity(blend.gross), quantity(blend.net)]);
+        self.longs(398, &[quantity(batch.additive()); 2]);
+    }
+}

@@ -1,0 +1,263 @@
+//! Decisions to let a bay load a tanker. Each is on the disk before it is on the wire.
+
+use super::point::{Point, Unwritten};
+use super::{Accepted, CONSOLE, PointState, Preset, Refusal, Reply, Station};
+use crate::domain::{
+    Compartment, Decimals, Halt, LoadOrder, LoadOrderId, LoadPlan, PointNumber, Quantity,
+};
+use crate::protocol::{Bay, LoadProgress, PumpState, Task};
+use crate::store::Outcome;
+
+fn unfit<T>(reason: String) -> Result<T, Refusal> {
+    Err(Refusal::UnfitLoad(reason))
+}
+
+fn check_plan(bay: &Bay, plan: &LoadPlan<Preset>) -> Result<(), Refusal> {
+    let (most, characters) = (
+        LoadPlan::<Preset>::MOST_COMPARTMENTS,
+        bay.most_truck_characters,
+    );
+    let is_plain = plan.truck.bytes().all(|it| (b' '..=b'~').contains(&it));
+    if !(1..=characters).contains(&plan.truck.len()) || !is_plain {
+        return unfit(format!(
+            "Give the truck's number in 1 to {characters} plain letters and digits."
+        ));
+    }
+    if !(1..=most).contains(&plan.compartments.len()) {
+        return unfit(format!("A load has 1 to {most} compartments."));
+    }
+    for it in &plan.compartments {
+        let (number, point) = (it.number, it.point);
+        if !bay.arms.contains(&point) {
+            return unfit(format!(
+                "Point {point} is no arm of this bay. Choose another for compartment {number}."
+            ));
+        } else if !(1..=bay.most_compartment).contains(&number) {
+            return unfit(format!(
+                "Compartments are numbered from 1 to {}.",
+                bay.most_compartment
+            ));
+        } else if !(1..=bay.most_recipe).contains(&it.recipe) {
+            return unfit(format!(
+                "Give compartment {number} a recipe from 1 to {}.",
+                bay.most_recipe
+            ));
+        } else if plan
+            .compartments
+            .iter()
+            .filter(|it| it.number == number)
+            .count()
+            > 1
+        {
+            return unfit(format!(
+                "Compartment {number} is listed twice. Give each its own number."
+            ));
+        }
+    }
+    Ok(())
+}
+
+impl Station {
+    /// Loads are billed afterwards, so unpaid ones do not hold a bay.
+    pub(super) fn check_bay_free(&self, point: &Point) -> Result<(), Refusal> {
+        let number = point.config.number;
+        let lead = self.point(point.lead().ok_or(Refusal::NotAnArm(number))?)?;
+        if self.all_stopped {
+            return Err(Refusal::AllStopped);
+        }
+        point.check_reachable()?;
+        let order = self.bay_of(point).and_then(|it| it.order.as_ref());
+        Err(match (&point.pump, &point.arm.obstacle) {
+            (Some(PumpState::Error(reason)), _) => Refusal::PumpError(number, reason.clone()),
+            _ if !lead.backlog.is_empty() => Refusal::Finishing(number),
+            _ if order.is_some_and(|it| it.taken_at.is_none()) => {
+                Refusal::AlreadyAuthorized(number)
+            }
+            (_, Some(obstacle)) => Refusal::BayNotFree(obstacle.clone()),
+            _ if order.is_some() => Refusal::AlreadyAuthorized(number),
+            _ => return Ok(()),
+        })
+    }
+
+    /// In the arm's own unit, and not yet rounded.
+    fn preset_of(&self, asked: &Compartment<Preset>) -> Result<Quantity, Refusal> {
+        let (arm, site) = (self.point(asked.point)?, self.volume_unit());
+        self.check_bay_free(arm)?;
+        let unit = arm.load_unit(site).ok_or(Refusal::NotAnArm(asked.point))?;
+        let preset = match asked.preset {
+            Preset::Volume(volume) => unit.quantity_of(volume, site),
+            Preset::Mass(mass) => unit.is_mass().then_some(mass),
+        };
+        let (wanted, symbol) = (
+            if unit.is_mass() { "mass" } else { "volume" },
+            unit.symbol(),
+        );
+        preset.map_or_else(
+            || {
+                unfit(format!(
+                    "Arm {} counts in {symbol}. Give compartment {} a {wanted}.",
+                    asked.point, asked.number
+                ))
+            },
+            Ok,
+        )
+    }
+
+    pub(super) fn authorize_load(
+        &mut self,
+        operator: &str,
+        number: PointNumber,
+        asked: LoadPlan<Preset>,
+    ) -> Reply {
+        let point = self.point(number)?;
+        self.check_bay_free(point)?;
+        let bay = point
+            .capabilities
+            .bay
+            .as_ref()
+            .ok_or(Refusal::NotAnArm(number))?;
+        check_plan(bay, &asked)?;
+        let (mut compartments, mut rounded) = (Vec::new(), Vec::new());
+        for it @ &Compartment {
+            point,
+            number,
+            recipe,
+            ..
+        } in &asked.compartments
+        {
+            let exact = self.preset_of(it)?;
+            let (preset, units) = (
+                exact.rounded_down(Decimals::new(0)),
+                exact.digits_rounded_down(Decimals::new(0)),
+            );
+            let symbol = self
+                .point(point)?
+                .load_unit(self.volume_unit())
+                .map_or("", |it| it.symbol());
+            if !(1..=bay.most_preset.into()).contains(&units) {
+                return unfit(format!(
+                    "Compartment {number} can take from 1 to {} {symbol}.",
+                    bay.most_preset
+                ));
+            }
+            rounded
+                .extend((preset != exact).then(|| {
+                    format!("Compartment {number} was rounded down to {units} {symbol}.")
+                }));
+            compartments.push(Compartment {
+                point,
+                number,
+                recipe,
+                preset,
+            });
+        }
+        let (lead, after_record) = (bay.lead, point.arm.last_record);
+        let plan = LoadPlan {
+            truck: asked.truck,
+            loading: asked.loading,
+            compartments,
+        };
+        let order = self.commit(operator, |change| {
+            change.open_load_order(lead, plan, after_record)
+        })?;
+        let state = self.bays.entry(lead).or_default();
+        (state.order, state.has_delivered) = (Some(order.clone()), false);
+        self.send(lead, Task::Load(order));
+        let note = (!rounded.is_empty()).then(|| rounded.join(" "));
+        note.iter().for_each(|it| self.alert(Some(number), it));
+        Ok(Accepted { note })
+    }
+
+    /// The arms of the order, if no fuel has flowed under it.
+    pub(super) fn cancellable_arms(&self, point: &Point) -> Result<Vec<PointNumber>, Refusal> {
+        let (number, bay) = (point.config.number, self.bay_of(point));
+        let order = bay
+            .and_then(|it| it.order.as_ref())
+            .ok_or(Refusal::NothingToCancel(number))?;
+        let arms: Vec<_> = self
+            .points
+            .iter()
+            .filter(|it| order.plan.uses(*it.0))
+            .collect();
+        let has_begun = arms
+            .iter()
+            .any(|it| matches!(it.1.state(), PointState::Fueling | PointState::Stopped));
+        match has_begun || bay.is_some_and(|it| it.has_delivered) {
+            true => Err(Refusal::AlreadyDelivering(number)),
+            false => Ok(arms.into_iter().map(|it| *it.0).collect()),
+        }
+    }
+
+    pub(super) fn cancel_load(&mut self, operator: &str, number: PointNumber) -> Reply {
+        for arm in self.cancellable_arms(self.point(number)?)? {
+            self.halt(arm, Halt::Cancel);
+        }
+        self.save_state(
+            operator,
+            Some(("cancel", format!("load at point {number}"))),
+        );
+        Ok(Accepted::default())
+    }
+
+    /// The open orders as they should be on the disk.
+    pub(super) fn open_load_orders(&self) -> Vec<LoadOrder> {
+        let is_halted =
+            |number: &PointNumber| self.points.get(number).is_some_and(|it| it.stop.is_some());
+        let with_halts = |order: &LoadOrder| LoadOrder {
+            halted: order
+                .plan
+                .compartments
+                .iter()
+                .map(|it| it.point)
+                .filter(is_halted)
+                .collect(),
+            ..order.clone()
+        };
+        self.bays
+            .values()
+            .flat_map(|it| &it.order)
+            .map(with_halts)
+            .collect()
+    }
+
+    pub(super) fn note_load_progress(
+        &mut self,
+        lead: PointNumber,
+        id: LoadOrderId,
+        progress: LoadProgress,
+    ) {
+        let order = self.bays.get_mut(&lead).and_then(|it| it.order.as_mut());
+        let Some(order) = order.filter(|it| it.id == id) else {
+            return;
+        };
+        let outcome = match progress {
+            LoadProgress::Taken { after_record } => {
+                (order.after_record, order.taken_at) = (after_record, Some(self.now.utc));
+                self.save_state(CONSOLE, None);
+                return;
+            }
+            LoadProgress::Over => Outcome::Over,
+            LoadProgress::Withdrawn => Outcome::Withdrawn,
+            LoadProgress::Refused(reason) => {
+                self.alert(Some(lead), format!("The load is not authorised. {reason}"));
+                Outcome::Refused
+            }
+        };
+        self.write_down(lead, Unwritten::LoadEnded(outcome));
+    }
+
+    pub(super) fn end_load_order(
+        &mut self,
+        lead: PointNumber,
+        outcome: Outcome,
+    ) -> Result<(), Refusal> {
+        if let Some(order) = self.bays.get(&lead).and_then(|it| it.order.clone()) {
+            self.commit(CONSOLE, |change| {
+                change.update_load_order(&order)?;
+                change.close_load_order(order.id, outcome)
+            })?;
+            self.bays.entry(lead).or_default().order = None;
+        }
+        Ok(())
+    }
+}

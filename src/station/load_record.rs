@@ -1,0 +1,329 @@
+//! From an instrument's record to a committed load, in which each batch is a sale.
+
+use std::collections::BTreeMap;
+
+use super::point::Point;
+use super::verdict::judge;
+use super::{CONSOLE, Event, Refusal, Station};
+use crate::domain::{
+    Batch, Decimals, Figures, GradeId, Hose, Level, LoadId, LoadOrder, LoadRecord, LoadUnit, Meter,
+    PointNumber, Price, Quantity, Sale, SaleFlag, SaleKind, SoldBatch, Totalizer,
+};
+use crate::protocol::{Evidence, FetchedLoad, Reading, Task};
+use crate::store::{MeterChange, MeterOwner, PointMemory, Stored};
+
+/// A valve that closes on thousands of litres a minute runs on a little.
+const OVERRUN_PERMILLE: i64 = 1005;
+const TOTAL_DIGITS: u32 = 8;
+
+/// One batch, ready to be written.
+struct Draft {
+    point: PointNumber,
+    sold: SoldBatch,
+    sale: Option<Sale>,
+    meter: Option<(MeterOwner, MeterChange)>,
+}
+
+/// What the drafts of one load share.
+struct Drafting<'a> {
+    record: &'a LoadRecord,
+    order: Option<&'a LoadOrder>,
+    has_current_meters: bool,
+    memories: BTreeMap<PointNumber, PointMemory>,
+}
+
+/// The preset may be of the gross or of the net quantity.
+fn passes_its_limit(batch: &Batch, order: &LoadOrder) -> bool {
+    let planned = order
+        .plan
+        .compartments
+        .iter()
+        .filter(|it| Some(it.point) == batch.point);
+    let named = planned.clone().find(|it| it.number == batch.compartment);
+    let limit = named
+        .or(planned.max_by_key(|it| it.preset))
+        .map(|it| it.preset);
+    let least = if batch.net.is_zero() {
+        batch.gross
+    } else {
+        batch.gross.min(batch.net)
+    };
+    limit.is_none_or(|limit| {
+        least.permille_of(limit) > OVERRUN_PERMILLE
+            && least - limit > Quantity::step(Decimals::new(0))
+    })
+}
+
+impl Station {
+    /// Some instruments count a transaction from its start, so that it is the last one already
+    /// when its order goes out.
+    fn order_of(&self, lead: PointNumber, fetched: &FetchedLoad) -> Stored<Option<LoadOrder>> {
+        let number = fetched.record.number;
+        if fetched.record.stand_alone {
+            return Ok(None);
+        }
+        match self
+            .store
+            .load_order_after(lead, number.saturating_sub(1))?
+        {
+            None if fetched.is_latest => self.store.load_order_after(lead, number),
+            order => Ok(order),
+        }
+    }
+
+    pub(super) fn settle_load(
+        &mut self,
+        lead: PointNumber,
+        fetched: &FetchedLoad,
+    ) -> Result<(), Refusal> {
+        // Inside a commit, so that a failure to read is retried like a failure to write.
+        let known = self
+            .store
+            .has_load(lead, &fetched.record)
+            .and_then(|known| Ok((known, self.order_of(lead, fetched)?)));
+        let (is_stored, order) = self.commit(CONSOLE, |_| known)?;
+        let mut record = fetched.record.clone();
+        if let Some(order) = &order {
+            record.reference.clone_from(&order.plan.truck);
+            record.loading = record.loading.or(Some(order.plan.loading));
+        }
+        let mut drafting = Drafting {
+            record: &record,
+            order: order.as_ref(),
+            has_current_meters: fetched.memo.is_some(),
+            memories: [(lead, self.point(lead)?.memory.clone())].into(),
+        };
+        let batches = record.batches.iter().filter(|_| !is_stored);
+        let mut drafts = batches
+            .map(|it| self.draft_batch(lead, it, &mut drafting))
+            .collect::<Result<Vec<_>, _>>()?;
+        let mut memories = drafting.memories;
+        if let Some((memory, memo)) = memories.get_mut(&lead).zip(fetched.memo.clone()) {
+            memory.memo = Some(memo);
+        }
+
+        let shift = self.shift.number;
+        let load = self.commit(CONSOLE, |change| {
+            memories
+                .iter()
+                .try_for_each(|(point, it)| change.remember(*point, it))?;
+            if is_stored {
+                return Ok(None);
+            }
+            let load = change.add_load(lead, order.as_ref().map(|it| it.id), &record)?;
+            for draft in &mut drafts {
+                draft.sold.load = load;
+                draft.sale = draft
+                    .sale
+                    .as_ref()
+                    .map(|it| change.add_sale(it, None))
+                    .transpose()?;
+                change.add_batch(&draft.sold, draft.sale.as_ref().map(|it| it.id))?;
+                draft
+                    .meter
+                    .iter()
+                    .try_for_each(|(owner, it)| change.add_meter_reading(shift, owner, it))?;
+            }
+            Ok(Some(load))
+        })?;
+
+        self.send(lead, Task::LoadStored);
+        for (number, memory) in memories {
+            self.point_mut(number)?.memory = memory;
+        }
+        if let Some(load) = load {
+            self.note_load(lead, load, &record, drafts);
+        }
+        Ok(())
+    }
+
+    fn note_load(
+        &mut self,
+        lead: PointNumber,
+        load: LoadId,
+        record: &LoadRecord,
+        drafts: Vec<Draft>,
+    ) {
+        let mut sales = Vec::new();
+        let is_unsold_and_damaged = drafts
+            .iter()
+            .any(|it| it.sale.is_none() && it.sold.batch.damaged);
+        for Draft {
+            point,
+            sold,
+            sale,
+            meter,
+        } in drafts
+        {
+            if let Some(sale) = sale {
+                sales.push(sale.id);
+                self.note_sale(Sale {
+                    batch: Some(Box::new(sold)),
+                    ..sale
+                });
+            }
+            if let Some((owner, change)) = meter {
+                self.note_meter(&owner, &change);
+                self.points
+                    .entry(point)
+                    .and_modify(|it| it.meters_read_at = Some(self.now.utc));
+            }
+        }
+        if is_unsold_and_damaged || (record.damaged && sales.is_empty()) {
+            let message = format!(
+                "The instrument's record of load {load} is damaged, and a compartment may be missing. Compare with the meters."
+            );
+            self.alert(Some(lead), message);
+        }
+        self.bays.entry(lead).or_default().last_load = Some(load);
+        self.events.push(Event::Load {
+            point: lead,
+            load,
+            truck: record.reference.clone(),
+            sales,
+        });
+    }
+
+    /// The price when the instrument took the order; without one, the price that the arm last had.
+    fn load_price(
+        &self,
+        point: &Point,
+        grade: GradeId,
+        order: Option<&LoadOrder>,
+    ) -> Option<Price> {
+        let ordered = order.and_then(|it| {
+            self.store
+                .prices_at(it.taken_at?)
+                .ok()?
+                .remove(&(grade, Level::One))
+        });
+        ordered
+            .or(point.held_price(grade, Level::One))
+            .or(self.prices.get(&(grade, Level::One)).copied())
+    }
+
+    fn draft_batch(
+        &self,
+        lead: PointNumber,
+        batch: &Batch,
+        drafting: &mut Drafting,
+    ) -> Result<Draft, Refusal> {
+        let (notation, Drafting { record, order, .. }) = (&self.site.facts.notation, &*drafting);
+        let (record, order) = (*record, *order);
+        // A batch of an arm that the site file lacks is kept under the lead arm, with no grade.
+        let arm = batch.point.and_then(|it| self.points.get(&it));
+        let point = arm.map_or(self.point(lead), Ok)?;
+        let unit = batch
+            .unit
+            .or(point.load_unit(notation.unit))
+            .unwrap_or(LoadUnit::Volume(notation.unit));
+        let grade = arm.and_then(|it| it.config.grade_of_recipe(batch.recipe));
+        let price = grade
+            .and_then(|it| self.load_price(point, it, order))
+            .unwrap_or_default();
+        let figures = Figures {
+            hose: arm.map_or(Hose(0), |it| it.config.first_hose()),
+            level: Level::One,
+            price,
+            volume: unit
+                .to_volume(batch.gross, notation.unit)
+                .unwrap_or_default(),
+            money: unit.cost(batch.gross, price, notation),
+        };
+        let (meter, meter_disagrees) = match arm.filter(|_| drafting.has_current_meters) {
+            Some(arm) => self.witness_batch(arm, batch, unit, figures, drafting),
+            None => (None, false),
+        };
+        let flags = [
+            (SaleFlag::MeterMismatch, meter_disagrees),
+            (
+                SaleFlag::OverLimit,
+                order.is_some_and(|it| passes_its_limit(batch, it)),
+            ),
+            (SaleFlag::WrongGrade, grade.is_none()),
+            (SaleFlag::PumpError, batch.error.is_some()),
+            (SaleFlag::DamagedRecord, batch.damaged || record.damaged),
+        ];
+        let sale = Sale {
+            grade,
+            grade_name: grade.map_or_else(
+                || format!("Arm {}", batch.arm),
+                |it| self.site.grade_name(it),
+            ),
+            kind: order.map_or(SaleKind::Manual, |_| SaleKind::PostPay),
+            operator: order.map_or(CONSOLE, |it| &it.operator).into(),
+            meter_volume: unit.to_volume(batch.gross_meter.1, notation.unit),
+            flags: flags.into_iter().filter(|it| it.1).map(|it| it.0).collect(),
+            pump_error: batch.error.clone(),
+            ..self.blank_sale(point, figures)
+        };
+        let batch = Batch {
+            unit: Some(unit),
+            ..batch.clone()
+        };
+        Ok(Draft {
+            point: point.config.number,
+            sale: Some(sale).filter(|_| !batch.gross.is_zero()),
+            sold: SoldBatch {
+                load: LoadId(0),
+                truck: record.reference.clone(),
+                unit,
+                batch,
+            },
+            meter,
+        })
+    }
+
+    /// Sets the total after the batch against the arm's last reading. A damaged batch's total is
+    /// not trusted; the next good reading takes its place.
+    fn witness_batch(
+        &self,
+        arm: &Point,
+        batch: &Batch,
+        unit: LoadUnit,
+        figures: Figures,
+        drafting: &mut Drafting,
+    ) -> (Option<(MeterOwner, MeterChange)>, bool) {
+        let (site, whole) = (self.volume_unit(), Decimals::new(0));
+        let volume = Totalizer::new(
+            batch.gross_meter.1.digits_rounded_down(whole),
+            TOTAL_DIGITS,
+            whole,
+        );
+        let meter = arm.counted_meter(
+            Meter {
+                hose: figures.hose,
+                volume,
+                money: None,
+            },
+            unit,
+            site,
+        );
+        let reading = Reading {
+            figures: Some(Figures {
+                volume: unit.counted(batch.gross, site),
+                ..figures
+            }),
+            meters: Some(meter).into_iter().filter(|_| !batch.damaged).collect(),
+            evidence: Evidence {
+                certain: true,
+                ..Evidence::default()
+            },
+            ..Reading::default()
+        };
+        let memory = drafting
+            .memories
+            .entry(arm.config.number)
+            .or_insert_with(|| arm.memory.clone());
+        let verdict = judge(memory, &reading);
+        *memory = verdict.memory;
+        let owner = self.meter_owner(arm, figures.hose).map(|it| MeterOwner {
+            mass_unit: unit.is_mass().then_some(unit),
+            ..it
+        });
+        (
+            owner.zip(verdict.changes.first().copied()),
+            verdict.meter_disagrees,
+        )
+    }
+}

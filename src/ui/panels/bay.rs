@@ -1,0 +1,65 @@
+//! The side panel's part for a loading arm: what the bay is doing, and what that calls for.
+
+use egui::Ui;
+
+use crate::station::{ArmView, PointState, PointView};
+use crate::ui::action::{Action, Intent, Scene};
+use crate::ui::dialogs::ServiceDialog;
+use crate::ui::tokens::{SMALL, palette};
+use crate::ui::widgets::{Button, Text, callout};
+
+pub fn details(ui: &mut Ui, point: &PointView, arm: &ArmView, scene: &mut Scene) {
+    let (colours, status, width) = (palette(ui), &arm.status, ui.available_width());
+    if !matches!(point.state, PointState::Offline | PointState::Connecting) {
+        if let Some(prompt) = &status.prompt {
+            Text::new(prompt).paragraph(ui);
+        }
+        let is_offered = |name| status.offers.contains(&name);
+        for service in point
+            .capabilities
+            .services
+            .iter()
+            .filter(|it| is_offered(it.name))
+        {
+            if Button::new(format!("{}…", service.label))
+                .width(width)
+                .show(ui)
+            {
+                let dialog = ServiceDialog::for_one(point, *service);
+                scene.intents.push(Intent::Open(Box::new(dialog)));
+            }
+        }
+        if let Some(answer) = &status.answer {
+            callout(
+                ui,
+                colours.accent,
+                &format!("The driver answered: {answer}"),
+            );
+        }
+        if !status.alarms.is_empty() {
+            callout(ui, colours.danger, &status.alarms.join("\n"));
+        }
+    }
+    if Action::Bill.applies_to(point) {
+        let tone = if point.unpaid.is_empty() {
+            colours.neutral
+        } else {
+            colours.owed
+        };
+        if Action::Bill.button().filled(tone).width(width).show(ui) {
+            Action::Bill.perform(Some(point), scene);
+        }
+    }
+    for it in arm.plan.iter().flat_map(|it| &it.compartments) {
+        let unit = scene
+            .snapshot
+            .point(it.point)
+            .and_then(|it| it.arm.as_ref())
+            .map_or("", |it| it.unit.symbol());
+        let line = format!(
+            "Compartment {} · arm {} · {:?} {unit}",
+            it.number, it.point, it.preset
+        );
+        Text::new(line).size(SMALL).muted().show(ui);
+    }
+}
