@@ -246,8 +246,8 @@ impl<D: Dialogue> Driver<D> {
         }
     }
 
-    /// A stop that keeps failing, or whose pump is offline, is left to the cycle, so that it
-    /// cannot hold up the others.
+    /// An offline pump gets one try, after all that answer. Its stop, and one that keeps failing,
+    /// is then left to the cycle, so that it cannot hold up the others.
     fn stop_step(&self) -> Option<Step<D::Chore>> {
         let pressing = |(index, point): (usize, &Point<D::Pump>)| {
             let (duty, wish) = (&point.duty, point.duty.stop?);
@@ -257,7 +257,7 @@ impl<D: Dialogue> Driver<D> {
                 false => wish.failures < TRIES,
             };
             let idle = !offline && !duty.state().is_released();
-            let rank = (idle && wish.sent, wish.failures, wish.sent, idle, offline);
+            let rank = (offline, idle && wish.sent, wish.failures, wish.sent, idle);
             worth_it.then_some((rank, index, wish.sent))
         };
         let (_, index, sent) = self.points.iter().enumerate().filter_map(pressing).min()?;

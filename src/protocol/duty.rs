@@ -214,6 +214,15 @@ impl Duty {
         }
     }
 
+    /// The same, from a pump that would say that it is delivering even with an error.
+    pub fn saw_for_sure(&mut self, state: PumpState) {
+        let has_stopped = self.stop.is_some_and(|it| it.sent) && !state.is_released();
+        self.saw(state);
+        if has_stopped && self.stop.is_some() {
+            self.confirm_stop();
+        }
+    }
+
     pub fn missed(&mut self, now: Duration) {
         self.stop_failed();
         if self.presence.missed(now) {

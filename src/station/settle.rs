@@ -6,7 +6,7 @@ use super::point::{Flow, Point, Unwritten};
 use super::verdict::{Verdict, judge};
 use super::{Accepted, CONSOLE, Event, LATEST_SALES, Refusal, Reply, Station};
 use crate::domain::{
-    Authorization, AuthorizationId, Figures, Halt, Hose, Named, PointNumber, Sale, SaleFlag,
+    Authorization, AuthorizationId, Figures, Halt, Hose, Limit, Named, PointNumber, Sale, SaleFlag,
     SaleId, SaleKind, Tender, list_in_words,
 };
 use crate::protocol::{PumpState, Reading, Task};
@@ -15,6 +15,24 @@ use crate::store::{MeterChange, MeterOwner, Outcome, PointMemory};
 /// An authorisation that a restart kept from its pump is sent afterwards only while the same
 /// customer can be assumed to be waiting.
 const RESEND_WITHIN: Duration = Duration::from_secs(15 * 60);
+
+/// With no meter to say otherwise, an unchanged display may show an equal sale made under this
+/// very authorisation: one that went out at once, or whose limit gives just these figures.
+fn may_hide_its_sale(authorization: &Authorization, reading: &Reading) -> bool {
+    let Some(shown) = reading
+        .figures
+        .filter(|it| !it.is_empty() && reading.meters.is_empty())
+    else {
+        return false;
+    };
+    let is_near = |permille| (980..=1000).contains(&permille);
+    authorization.was_calling
+        || match authorization.terms.limit {
+            Some(Limit::Money(most)) => is_near(shown.money.permille_of(most)),
+            Some(Limit::Volume(most)) => is_near(shown.volume.permille_of(most)),
+            None => false,
+        }
+}
 
 impl Station {
     pub(super) fn write_down(&mut self, number: PointNumber, unwritten: Unwritten) {
@@ -81,7 +99,10 @@ impl Station {
             .clone()
             .filter(|it| Some(it.id) == reading.concludes);
         let sale = self.draft_sale(point, &verdict, reading, concluded.as_ref());
-        let resend = sale.is_none() && concluded.as_ref().is_some_and(|it| self.is_owed(point, it));
+        let resend = sale.is_none()
+            && concluded
+                .as_ref()
+                .is_some_and(|it| self.is_owed(point, it, reading));
         let closes = concluded
             .as_ref()
             .filter(|_| !resend)
@@ -120,7 +141,7 @@ impl Station {
         } else if sale.is_none() && concluded.is_some_and(|it| !it.taken && it.halt.is_none()) {
             self.alert(
                 Some(number),
-                "Not authorised. The pump did not take it; authorise again.",
+                "Not authorised. The pump was not seen to take it. Check its display, then authorise again.",
             );
         }
         match (sale, &reading.pump_error) {
@@ -138,7 +159,7 @@ impl Station {
     }
 
     /// The console ended after storing this authorisation and before the pump had it.
-    fn is_owed(&self, point: &Point, authorization: &Authorization) -> bool {
+    fn is_owed(&self, point: &Point, authorization: &Authorization, reading: &Reading) -> bool {
         let age = self
             .now
             .utc
@@ -147,7 +168,11 @@ impl Station {
         let unused = !authorization.taken && authorization.halt.is_none();
         let customer_left =
             authorization.was_calling && !matches!(point.pump, Some(PumpState::Calling(_)));
-        point.recovering && unused && !customer_left && age < RESEND_WITHIN
+        point.recovering
+            && unused
+            && !customer_left
+            && age < RESEND_WITHIN
+            && !may_hide_its_sale(authorization, reading)
     }
 
     fn draft_sale(

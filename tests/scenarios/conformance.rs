@@ -489,7 +489,15 @@ fn a_crash_at_any_step_loses_no_sale_doubles_none_and_keeps_the_limit(rig: &mut 
         if !while_ending {
             rig.crash_after(step);
         }
-        rig.await_fuel(ONE);
+        // Without a meter to show that it is unused, an authorisation lapses and is given again.
+        rig.run_until("fuel flows", |rig| {
+            let has_lapsed = rig.view(ONE).state == Calling && rig.view(ONE).authorize.is_ok();
+            if has_lapsed && !rig.dispenser(ONE, |it| it.has_delivered()) {
+                rig.assert_alert("authorise again");
+                rig.authorize(ONE, terms).unwrap();
+            }
+            rig.dispenser(ONE, |it| it.has_delivered())
+        });
         rig.run_seconds(5);
         rig.hang_up(ONE);
         if while_ending {

@@ -9,7 +9,9 @@ mod rig;
 mod site_files;
 mod station_rules;
 mod tokheim;
+mod tokheim_recovery;
 mod two_wire;
+mod two_wire_prices;
 
 use std::path::Path;
 

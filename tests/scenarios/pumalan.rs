@@ -325,3 +325,87 @@ fn service_commands_answer_in_words() {
         "Pump 1 has no service command \"version\". It has status, red_lamp and green_lamp."
     );
 }
+
+/// Changes the flags and the two digits of error in every status that a head gives.
+fn alter_status(rig: &mut Rig, alter: fn(&mut [u8])) {
+    rig.pumps.state().faults.tamper(move |leg, answer| {
+        if let (Leg::FromPump, [_, _, b'S', _, _, _, fields @ .., _]) = (leg, &mut answer[..]) {
+            alter(fields);
+            let last = answer.len() - 1;
+            answer[last] = answer[..last].iter().fold(0, |check, byte| check ^ byte);
+        }
+    });
+}
+
+#[test]
+fn a_head_that_goes_on_reporting_lost_data_is_still_polled_for_its_calls() {
+    let mut rig = rig_of("standard", &[2], json!({}));
+    alter_status(&mut rig, |fields| fields[1..3].copy_from_slice(b"33"));
+    rig.settle();
+    rig.sell(ONE, 1, "2", Terms::default());
+    rig.assert_books_agree();
+}
+
+#[test]
+fn a_head_that_never_shows_its_nozzle_in_its_status_gets_its_credit() {
+    let mut rig = rig_of("standard", &[2], json!({}));
+    alter_status(&mut rig, |fields| fields[0] &= !1);
+    rig.sell(ONE, 1, "2", Terms::default());
+    assert_eq!(rig.sales()[0].kind, SaleKind::PostPay);
+}
+
+#[test]
+fn a_head_that_does_not_tell_its_manual_prices_still_sells() {
+    let mut rig = Rig::switched_off(&loop_of("pumalan", &[1, 2], &[("multi", json!({}))]));
+    let mut last = [0; 2];
+    // The request's letter is replaced by one that the head does not know; its check byte follows.
+    let mut is_altered = false;
+    rig.pumps.state().faults.tamper(move |leg, bytes| {
+        if leg == Leg::ToPumps {
+            let (is_letter, is_check) = (
+                last[0] == 0x02 && bytes[0] == b'F',
+                last[1] == 0x03 && is_altered,
+            );
+            last = [last[1], bytes[0]];
+            if is_letter || is_check {
+                (bytes[0], is_altered) = (bytes[0] ^ b'F' ^ b'Z', is_letter);
+            }
+        }
+    });
+    rig.start();
+    rig.settle();
+    rig.assert_alert("does not confirm its prices for manual mode");
+    rig.sell(ONE, 2, "2", Terms::default());
+    assert_eq!(rig.sales().len(), 1);
+}
+
+#[test]
+fn a_new_price_reaches_a_head_in_manual_mode() {
+    let mut rig = rig_of("multi", &[1, 2], json!({}));
+    rig.act(ONE, Action::ManualMode { on: true });
+    rig.settle();
+    rig.set_price(2, Level::One, "1.499").unwrap();
+    rig.settle();
+    rig.lift(ONE, 2, "2");
+    rig.finish_delivery(ONE);
+    assert_eq!(rig.sales()[0].figures.price, amount("1.499"));
+}
+
+#[test]
+fn dead_addresses_do_not_delay_the_repeat_of_a_lost_stop() {
+    let mut rig = Rig::ready(&loop_of(
+        "pumalan",
+        &[2],
+        &vec![("standard", json!({})); 31],
+    ));
+    (2..=31).for_each(|point| rig.act(PointNumber(point), Action::Cable { plugged: false }));
+    rig.await_state(PointNumber(31), PointState::Offline);
+    rig.settle();
+    rig.lift(ONE, 1, "50");
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.await_state(ONE, PointState::Fueling);
+    lose(&mut rig, Leg::ToPumps, 2, |it| it == b"T");
+    rig.must(Command::StopAll);
+    rig.run_seconds(1);
+    assert!(!rig.dispenser(ONE, |it| it.valve_open));
+}

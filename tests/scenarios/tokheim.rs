@@ -9,11 +9,11 @@ use crate::domain::{GradeId, Hose, Level, SaleKind, Terms};
 use crate::sim::{Action, Leg};
 use crate::station::{Command, Event, PointState, PriceStanding};
 
-fn rig_of(kind: &str, grades: &[u8]) -> Rig {
+pub(super) fn rig_of(kind: &str, grades: &[u8]) -> Rig {
     Rig::ready(&loop_of("tokheim", grades, &[(kind, json!({}))]))
 }
 
-fn doubled(hex: &str) -> Vec<u8> {
+pub(super) fn doubled(hex: &str) -> Vec<u8> {
     bytes(hex).into_iter().flat_map(|it| [it, !it]).collect()
 }
 

@@ -60,6 +60,7 @@ impl Named for Layout {
 
 /// Stands for the broken answer of old mechanical units too.
 pub(super) const MECHANICAL_ID: u8 = 0x9A;
+pub(super) const MMD_ID: u8 = 0x98;
 /// Also given, wrongly, by the 262 whose totals a reset can damage.
 pub(super) const ID_OF_THE_32_F8: u8 = 0x9D;
 
@@ -90,10 +91,10 @@ impl Layout {
     pub fn of_display_data(id: u8, data: &[u8]) -> Option<Self> {
         Some(match (id, data.len(), data.last()?) {
             (_, 12, 0) => Self::Euro,
-            (0x98 | 0x9C, 12, _) => Self::MmdBlender,
+            (MMD_ID | 0x9C, 12, _) => Self::MmdBlender,
             (_, 12, _) => Self::ElectronicBlender,
             (_, 10, _) => Self::Island,
-            (0x98, 9, _) => Self::Mmd,
+            (MMD_ID, 9, _) => Self::Mmd,
             (0x9C, 9, _) => Self::F8,
             (ID_OF_THE_32_F8, 9, _) => Self::Single,
             (_, 9, _) => Self::Udc,

@@ -8,7 +8,7 @@ use crate::protocol::fields::{NamedFields, named};
 pub(super) fn status(byte: u8) -> String {
     let words = match Status::of_byte(byte) {
         Some(Status::Uninitialised) => "uninitialised",
-        Some(Status::Idle) if byte == 0x24 => "idle, handle up, start button not pressed",
+        Some(Status::HandleUp) => "idle, handle up, start button not pressed",
         Some(Status::Idle) => "idle",
         Some(Status::Calling { credit: false }) => "calling",
         Some(Status::Calling { credit: true }) => "calling, for credit",

@@ -169,11 +169,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             known.told = Some(status.clone());
             duty.report(Report::Arm(status));
         }
-        // An instrument that needs a reset after an emergency stop has stopped all the same.
-        if duty.stop.is_some_and(|it| it.sent) && !state.is_released() {
-            duty.confirm_stop();
-        }
-        duty.saw(state);
+        duty.saw_for_sure(state);
         known.stopping_since.take_if(|_| duty.stop.is_none());
         known.resuming.take_if(|_| !duty.resume_wanted);
         if duty.prices_due && takes_prices {

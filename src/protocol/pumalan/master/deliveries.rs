@@ -38,11 +38,13 @@ impl Deliveries {
     }
 
     /// Whether the answer may be acknowledged, and whether the memo has changed.
-    /// `renumbered` proves that the head has had the last acknowledgement.
+    /// `renumbered` proves that the head has had the last acknowledgement. `has_no_more` is its
+    /// word that nothing is waiting, which a status is not: that may come before a kept sale.
     pub fn take_in(
         &mut self,
         messages: &[&[u8]],
         renumbered: bool,
+        has_no_more: bool,
         unsettled: bool,
     ) -> (bool, bool) {
         let deliveries = messages
@@ -56,7 +58,9 @@ impl Deliveries {
         } else {
             1
         };
-        let passed = !self.stored.is_empty() && (renumbered || offered.is_empty());
+        let was_acknowledged = renumbered && !self.offered.is_empty();
+        let passed =
+            !self.stored.is_empty() && (was_acknowledged || (has_no_more && offered.is_empty()));
         if passed {
             self.stored.clear();
         }
@@ -140,4 +144,29 @@ fn hand_over(turn: &mut Turn, delivery: &Delivery) {
     head.meters.clear();
     (head.enable_due, head.status_due, head.drained) = (true, true, false);
     head.status.iter_mut().for_each(|it| it.delivering = false);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SALE: &str = "F000200872000138900";
+
+    #[test]
+    fn a_stored_sale_is_forgotten_only_once_the_head_has_let_it_go() {
+        let mut deliveries = Deliveries::after_restart(vec![SALE.into()]);
+        let mut hear = |message: &str, renumbered, has_no_more| {
+            deliveries.take_in(&[message.as_bytes()], renumbered, has_no_more, false);
+            deliveries.next_unstored().is_some()
+        };
+        assert!(!hear("S10F@001389", false, false));
+        assert!(
+            !hear(SALE, true, true),
+            "the status before it proves nothing"
+        );
+        assert!(
+            hear(SALE, true, true),
+            "after its acknowledgement, an equal one is new"
+        );
+    }
 }

@@ -26,10 +26,14 @@ pub(in super::super) struct Head {
     pub drained: bool,
     pub polls: u32,
     pub call: Option<Call>,
+    /// Its status has shown a nozzle out. Until then, one that shows none may mean nothing.
+    pub tells_of_nozzle: bool,
     pub sale: SaleWatch,
     pub deliveries: Deliveries,
     pub meters: Vec<Meter>,
     pub prices: PriceWork,
+    /// Tries in a row that did not find its manual prices right.
+    pub manual_price_failures: u32,
     pub enable_due: bool,
     pub loss_told: bool,
     /// Failed attempts at the chore in hand.
@@ -44,6 +48,8 @@ pub(in super::super) struct Call {
     pub extended: bool,
     /// The waiting order is for another hose.
     pub declined: bool,
+    /// This head calls at every poll, so that its silence ends the call.
+    pub repeated: bool,
 }
 
 /// What has been seen of the sale in progress.
@@ -77,6 +83,8 @@ impl Head {
             deliveries: Deliveries::default(),
             meters: Vec::new(),
             prices: PriceWork::default(),
+            tells_of_nozzle: false,
+            manual_price_failures: 0,
             enable_due: true,
             loss_told: false,
             failures: 0,

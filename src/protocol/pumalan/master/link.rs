@@ -125,19 +125,22 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
     // Decided before anything else, as the head does not wait long for it.
     let last_number = turn.pump.link.last_answer.replace(number);
     let renumbered = turn.pump.link.acknowledged && last_number.map(Number::next) == Some(number);
+    let answers: Vec<_> = messages
+        .iter()
+        .filter_map(|it| Some(Answer::parse(it)?.1))
+        .collect();
+    let has_no_more =
+        *request == Request::Poll && !answers.iter().any(|it| matches!(it, Answer::Status(_)));
     let (acknowledge, changed) =
         turn.pump
             .deliveries
-            .take_in(&messages, renumbered, turn.duty.unsettled);
+            .take_in(&messages, renumbered, has_no_more, turn.duty.unsettled);
     turn.pump.link.acknowledged = acknowledge;
     if acknowledge {
         turn.wire.send(TURNAROUND, &[ACK])?;
     }
     note_heard(turn);
-    let answers: Vec<_> = messages
-        .iter()
-        .filter_map(|it| Some(Answer::parse(it)?.1))
-        .collect();
+
     if number == Number::RESET {
         turn.pump.link.number = Number::RESET.next();
         status::note_lost_data(turn);

@@ -113,7 +113,10 @@ impl Dialogue for PumaLan {
             {
                 Chore::Enable
             }
-            _ if duty.prices_due && !head.is_manual() => Chore::Prices,
+            // Only a head with several products takes prices for its manual mode.
+            _ if duty.prices_due && (!head.is_manual() || kind.has_several_products()) => {
+                Chore::Prices
+            }
             _ if duty.order_ready().is_some()
                 && head.call.as_ref().is_some_and(|it| !it.declined) =>
             {

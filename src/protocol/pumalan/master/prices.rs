@@ -12,6 +12,9 @@ use crate::protocol::HosePrice;
 use crate::protocol::driver::Exchange;
 use crate::protocol::duty::TRIES;
 
+/// A credit carries its own price, so a head that fails in this still sells.
+const MANUAL_PRICE_TRIES: u32 = 4;
+
 #[derive(Default)]
 pub(in super::super) struct PriceWork {
     /// The prices that `steps` lead to.
@@ -80,6 +83,10 @@ pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
         confirm(turn, several);
         return Ok(());
     };
+    let is_for_manual_mode = matches!(request, Request::LocalPrices(_));
+    if is_for_manual_mode && turn.pump.manual_price_failures >= MANUAL_PRICE_TRIES {
+        return Ok(());
+    }
     // A selecting message that is not acknowledged now is repeated by the link layer.
     let first = match request.is_polling() {
         true => corrections(
@@ -90,9 +97,19 @@ pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
         ),
         false => select(turn, &request).map(|_| Some(Vec::new()))?,
     };
+    let has_failed = first.as_ref().is_none_or(|it| !it.is_empty());
+    if is_for_manual_mode {
+        let failures = &mut turn.pump.manual_price_failures;
+        *failures = if has_failed { *failures + 1 } else { 0 };
+        if *failures == MANUAL_PRICE_TRIES {
+            turn.duty.notice(
+                "The pump does not confirm its prices for manual mode. Set those at the pump.",
+            );
+        }
+    }
     let work = &mut turn.pump.prices;
-    if first.as_ref().is_none_or(|it| !it.is_empty()) {
-        work.failures += 1;
+    if has_failed {
+        work.failures += u32::from(!is_for_manual_mode);
         work.steps.push_front((request, digits));
         first
             .into_iter()

@@ -63,6 +63,7 @@ pub(super) fn note_lost_data(turn: &mut Turn) {
     }
     let head = &mut *turn.pump;
     (head.sale.credited, head.status_due, head.prices) = (false, true, PriceWork::default());
+    head.drained = false;
     (turn.duty.prices_due, turn.duty.reading_due) = (true, true);
 }
 
@@ -85,6 +86,16 @@ pub(super) fn note_answers(turn: &mut Turn, request: &Request, answers: &[Answer
     }
     if *request == Request::Poll && !answers.is_empty() && turn.pump.deliveries.is_clear() {
         turn.pump.drained = true;
+        let is_calling = answers.iter().any(|it| {
+            matches!(
+                it,
+                Answer::Call | Answer::CallFor { .. } | Answer::Status(_)
+            )
+        });
+        let has_stopped_calling = !is_calling && !turn.pump.tells_of_nozzle;
+        turn.pump
+            .call
+            .take_if(|it| it.repeated && has_stopped_calling);
     }
 }
 
@@ -109,6 +120,7 @@ fn note_call(turn: &mut Turn, selected: Option<Product>, extended: bool) {
         selected,
         extended,
         declined,
+        repeated: head.call.is_some(),
     });
     head.status
         .iter_mut()
@@ -138,14 +150,18 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
     if status.manual && !before.is_some_and(|it| it.manual) {
         duty.notice("The pump is in manual mode: it sells on its own and ignores stops. Its sales are stored.");
     }
-    if !status.nozzle_out || status.delivering || status.manual {
+    duty.prices_due |= !status.manual && before.is_some_and(|it| it.manual);
+    head.tells_of_nozzle |= status.nozzle_out;
+    let is_hung_up = !status.nozzle_out && head.tells_of_nozzle;
+    if is_hung_up || status.delivering || status.manual {
         head.call = None;
-    } else if before.is_none() && head.call.is_none() && !head.sale.credited {
+    } else if status.nozzle_out && before.is_none() && head.call.is_none() && !head.sale.credited {
         // Its call may have been acknowledged before a restart.
         head.call = Some(Call {
             selected: None,
             extended: kind.has_several_products(),
             declined: false,
+            repeated: false,
         });
     }
     head.sale.began |= status.delivering;
@@ -161,6 +177,8 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
             head.link.reset();
             head.status_due = true;
         }
+        // A head may keep this error until it has been polled dry.
+        LOST_DATA if head.loss_told => {}
         LOST_DATA => note_lost_data(turn),
         _ => head.loss_told = false,
     }
@@ -208,11 +226,7 @@ pub(super) fn show(turn: &mut Turn) {
         None if head.call.is_some() => PumpState::Calling(lifted),
         None => PumpState::Idle,
     };
-    // Unlike some pumps, a head in error still says whether it is delivering.
-    if matches!(state, PumpState::Error(_)) && duty.stop.is_some_and(|it| it.sent) {
-        duty.confirm_stop();
-    }
-    duty.saw(state);
+    duty.saw_for_sure(state);
     if head.is_manual() {
         duty.refuse_waiting("The pump is in manual mode. Switch it to automatic.");
     } else if head.call.as_ref().is_none_or(|it| it.declined) {

@@ -4,6 +4,7 @@ const HANDLE_UP: u8 = 0x80;
 const VALVES: u8 = 0x60;
 const IN_SALE: u8 = 0x10;
 const HALTED: u8 = 0x08;
+const NOT_STARTED: u8 = 0x04;
 const RESUMED: u8 = 0x02;
 /// In a sale, that it is over; at rest, that the customer has chosen credit.
 const BIT_0: u8 = 0x01;
@@ -13,8 +14,10 @@ const MASK: u8 = 0xF9;
 pub(crate) enum Status {
     /// It has lost its display data, and does nothing until it is given some.
     Uninitialised,
-    /// Also with the handle still up after a preset, or up with no start button pressed.
+    /// Also with the handle still up after a preset.
     Idle,
+    /// With no start button pressed. It does not call, and takes neither prices nor A9.
+    HandleUp,
     Calling {
         credit: bool,
     },
@@ -34,6 +37,7 @@ impl Status {
         Some(match byte & MASK {
             _ if byte == 0x2F => Self::Uninitialised,
             _ if matches!(byte, 0x13 | 0x14 | 0x18) => Self::Fault(byte),
+            0x20 | 0x21 if has(NOT_STARTED) => Self::HandleUp,
             0x20 | 0x21 => Self::Idle,
             0xA0 | 0xA1 => Self::Calling { credit: has(BIT_0) },
             _ if !has(HANDLE_UP) || !has(IN_SALE) => return None,
@@ -46,7 +50,7 @@ impl Status {
     }
 
     pub fn is_at_rest(self) -> bool {
-        matches!(self, Self::Idle | Self::Calling { .. })
+        matches!(self, Self::Idle | Self::HandleUp | Self::Calling { .. })
     }
 
     pub fn is_in_sale(self) -> bool {

@@ -133,7 +133,8 @@ fn statuses_are_read_by_their_bits() {
     use Status::*;
     for (codes, expected) in [
         ("2F", Uninitialised),
-        ("20 24", Idle),
+        ("20", Idle),
+        ("24", HandleUp),
         ("A0", Calling { credit: false }),
         ("A1", Calling { credit: true }),
         ("90 94", Authorized),

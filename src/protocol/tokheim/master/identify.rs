@@ -1,7 +1,7 @@
 //! Finding out what a dispenser is.
 
 use super::super::frame::{ACKNOWLEDGED, AuxBoard, Command, parse_id};
-use super::super::layout::Layout;
+use super::super::layout::{Layout, MMD_ID};
 use super::Turn;
 use super::link::{LONGEST_REPLY, Link};
 use super::reading::TotalsWork;
@@ -29,7 +29,8 @@ impl Link {
         if (pump.id, pump.layout) != (id, Some(layout)) {
             (pump.id, pump.layout, pump.more_identity_asked) = (id, Some(layout), false);
             pump.totals = TotalsWork::default();
-            let board = if layout.is_group_three() {
+            // Under this ID a Group III dispenser answers on the older board's address.
+            let board = if layout.is_group_three() && id != Some(MMD_ID) {
                 AuxBoard::StandAlone
             } else {
                 AuxBoard::Mmd

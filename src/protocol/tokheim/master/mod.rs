@@ -2,6 +2,7 @@
 
 mod identify;
 mod link;
+mod memo;
 mod prices;
 mod pump;
 mod reading;
@@ -12,7 +13,7 @@ mod status;
 use std::time::Duration;
 
 use self::link::Link;
-use self::pump::{Lifted, Pump};
+use self::pump::Pump;
 use super::frame::{Command, Status};
 use super::layout::{Layout, takes_prices_with_handle_up};
 use super::settings::Settings;
@@ -54,11 +55,7 @@ impl Dialogue for Link {
     const CHORE_TIME: Duration = Duration::from_millis(200);
 
     fn recollect(pump: &mut Pump, recollection: &Recollection) {
-        if recollection.order.is_some() {
-            pump.sale.lifted = recollection.memo.as_deref().and_then(Lifted::from_memo);
-            // A dispenser clears its display as it starts, so what it shows now is this sale.
-            pump.sale.display_cleared = recollection.order_taken;
-        }
+        memo::recall(pump, recollection);
     }
 
     fn begin_cycle(&mut self, wire: &mut Wire, points: &[Point<Pump>]) -> Exchange {

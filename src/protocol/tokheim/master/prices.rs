@@ -20,6 +20,10 @@ pub(super) fn price_digits(turn: &Turn, hose: Hose, credit: bool) -> Option<u64>
     }
 }
 
+pub(super) fn has_credit_prices(turn: &Turn) -> bool {
+    turn.pump.aux == Some(AuxBoard::StandAlone)
+}
+
 /// How many hoses the dispenser's way of taking prices has room for.
 fn hoses_priced(turn: &Turn, layout: Layout) -> u8 {
     match turn.pump.aux {
@@ -42,7 +46,7 @@ impl Link {
             return Ok(());
         };
         let hoses = (1..=hoses_priced(turn, layout)).map(Hose);
-        let kinds: &[bool] = if layout.is_group_three() {
+        let kinds: &[bool] = if has_credit_prices(turn) {
             &[false, true]
         } else {
             &[false]
@@ -124,7 +128,7 @@ impl Link {
 
 fn confirm(turn: &mut Turn, layout: Layout) {
     let most = hoses_priced(turn, layout);
-    let has_level = |level| level == Level::One || layout.is_group_three();
+    let has_level = |level| level == Level::One || has_credit_prices(turn);
     let mut held = turn.duty.prices.clone();
     held.retain(|it| it.hose.0 <= most && has_level(it.level));
     let failure = turn.duty.config.hoses().any(|(hose, _)| hose.0 > most).then(|| {

@@ -44,21 +44,6 @@ pub(in super::super) struct Lifted {
     pub credit: bool,
 }
 
-impl Lifted {
-    /// The display does not name the hose, so it has to be remembered across a restart.
-    pub fn memo(self) -> String {
-        format!("{} {}", self.hose, self.credit)
-    }
-
-    pub fn from_memo(memo: &str) -> Option<Self> {
-        let (hose, credit) = memo.split_once(' ')?;
-        Some(Self {
-            hose: Hose(hose.parse().ok()?),
-            credit: credit.parse().ok()?,
-        })
-    }
-}
-
 /// One lifting of a handle.
 #[derive(Default)]
 pub(in super::super) struct Call {
@@ -82,6 +67,15 @@ pub(in super::super) struct SaleWatch {
     /// The display is this sale's, and no longer the last one's.
     pub display_cleared: bool,
     pub last_told: Option<Display>,
+    /// `last_told` is not written down yet, and when it may be.
+    pub is_unsaved: bool,
+    pub memo_due: Duration,
+    /// The figures are from before a restart, and the dispenser has not shown them since.
+    pub is_recalled: bool,
+    /// The dispenser has lost the sale, and the console never saw its figures.
+    pub is_lost: bool,
+    /// It was given recalled figures to show, which may be short.
+    pub is_restored: bool,
     /// The last display data at rest; the sale is taken once it has been read twice alike.
     pub at_rest: Option<Display>,
 }

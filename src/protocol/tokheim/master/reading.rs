@@ -5,8 +5,8 @@ use super::super::frame::{
     parse_single_totals,
 };
 use super::super::layout::Layout;
-use super::Turn;
 use super::link::Link;
+use super::{Turn, memo};
 use crate::domain::{Figures, Hose, Level, Meter};
 use crate::protocol::Report;
 use crate::protocol::driver::Exchange;
@@ -54,8 +54,14 @@ impl Link {
                 .and_then(|it| pump.settings.price.exact_digits(it.price));
             display.price = price.unwrap_or(0);
         }
-        // What goes back is this sale only if this run has seen its figures.
-        turn.pump.sale.display_cleared &= turn.pump.display.is_some();
+        turn.pump.sale.is_restored |= turn.pump.sale.is_recalled && display.volume > 0;
+        // What goes back is an earlier sale, and that is written down before it is sent.
+        if turn.pump.sale.display_cleared && turn.pump.display.is_none() {
+            (turn.pump.sale.display_cleared, turn.pump.sale.is_lost) = (false, true);
+            memo::save(turn, turn.pump.sale.lifted);
+            turn.duty.notice("The pump lost its sale in a power cut before the console saw any figures. Check whether fuel was taken.");
+            return Ok(());
+        }
         self.status_command(
             turn,
             &Command::SetDisplay {
@@ -192,8 +198,17 @@ fn hand_over(turn: &mut Turn, display: Display) {
     };
     duty.evidence.announced = sale.display_cleared;
     // Without an order, the running figures are all that tells two equal sales apart.
-    duty.evidence.certain =
-        duty.sent.is_none() && duty.evidence.saw_flow && duty.last_figures.is_some();
+    let led_here = sale
+        .last_told
+        .is_some_and(|it| it.price == display.price && it.volume <= display.volume);
+    let meters = pump.totals.current.clone().unwrap_or_default();
+    let is_unmoved = |it: &Meter| duty.last_meters.get(&it.hose) == Some(&it.volume.value);
+    let is_denied = !meters.is_empty() && meters.iter().all(is_unmoved);
+    duty.evidence.certain = duty.sent.is_none()
+        && duty.evidence.saw_flow
+        && duty.last_figures.is_some()
+        && led_here
+        && !is_denied;
     if turn.wire.now() >= pump.next_audit {
         duty.prices_due = true;
     }
@@ -204,7 +219,10 @@ fn hand_over(turn: &mut Turn, display: Display) {
             level,
             ..shown
         }),
-        meters: Some(pump.totals.current.clone().unwrap_or_default()),
+        meters: Some(meters),
+        pump_error: sale
+            .is_restored
+            .then(|| "a power cut; these are the last figures that the console saw".into()),
         ..Findings::default()
     });
 }

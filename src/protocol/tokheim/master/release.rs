@@ -5,13 +5,12 @@ use std::time::Duration;
 use super::super::frame::{ACKNOWLEDGED, Command, Display, Extended, Status};
 use super::super::layout::Layout;
 use super::super::settings::Settings;
-use super::Turn;
 use super::link::Link;
-use super::prices::price_digits;
+use super::prices::{has_credit_prices, price_digits};
 use super::pump::Lifted;
 use super::status::show;
-use crate::domain::{Hose, Level, Limit, Money, Price, Volume};
-use crate::protocol::Report;
+use super::{Turn, memo};
+use crate::domain::{Decimals, Hose, Level, Limit, Money, Price, Volume};
 use crate::protocol::driver::Exchange;
 use crate::protocol::duty::{TRIES, WRONG_NOZZLE};
 
@@ -87,7 +86,7 @@ impl Link {
         if let Some(lifted) =
             lifted.filter(|_| turn.duty.config.grades.len() > 1 || layout.is_group_three())
         {
-            turn.duty.report(Report::Memo(lifted.memo()));
+            memo::save(turn, Some(lifted));
         }
         show(turn);
         Ok(())
@@ -140,10 +139,13 @@ impl Link {
             };
             self.status_command(turn, &Command::Extended(choice))?;
             lifted.credit = true;
-            turn.duty.report(Report::Memo(lifted.memo()));
+            memo::save(turn, Some(lifted));
         }
         match authorization(turn, layout, lifted, order.limit, order.level) {
-            Ok(command) => self.authorize(turn, layout, lifted, &command),
+            Ok(command) => {
+                tell_of_a_cut_limit(turn, order.limit, &command);
+                self.authorize(turn, layout, lifted, &command)
+            }
             Err(reason) => {
                 turn.duty.refuse_waiting(reason);
                 Ok(())
@@ -169,7 +171,9 @@ impl Link {
         }
         turn.duty.take_back();
         turn.pump.sale.lifted = None;
+        // B5 counts hundredths, so with other decimals its limit would be ten times too high.
         if answer.is_none()
+            && turn.pump.settings.volume.decimals == Decimals::new(2)
             && turn.pump.settings.stated_taiwan.is_none()
             && turn.duty.release_failures % 2 == 1
         {
@@ -187,14 +191,15 @@ impl Link {
                 turn,
                 "The pump still shows the old price. Have the nozzle hung up and lifted again.",
             );
+        } else if answer.is_none() {
+            turn.duty.fail_release("The pump ignores the authorisation. If it is a Taiwan model, set \"taiwan\" in the point's \"format\".");
         } else {
             turn.duty.fail_release(
                 "The pump refuses the authorisation. Check that it shows the current price.",
             );
             // The commonest cause is a price that it has lost.
-            turn.duty.prices_due |= turn.duty.release_failures > 1
-                && turn.duty.release_failures < TRIES - 1
-                && answer.is_some();
+            turn.duty.prices_due |=
+                turn.duty.release_failures > 1 && turn.duty.release_failures < TRIES - 1;
         }
         Ok(())
     }
@@ -229,6 +234,27 @@ impl Link {
     }
 }
 
+/// A limit within its own field can still be beyond the other, which ends the sale first.
+fn tell_of_a_cut_limit(turn: &mut Turn, limit: Option<Limit>, command: &Command) {
+    let Command::Authorize { limits, .. } = command else {
+        return;
+    };
+    let settings = &turn.pump.settings;
+    let most = settings.figures(*limits, Hose(1), Level::One);
+    let cut_to = match limit.filter(|_| turn.duty.release_failures == 0) {
+        Some(Limit::Money(_)) if most.volume == settings.volume.most => {
+            format!("a volume of {:?}", most.volume)
+        }
+        Some(Limit::Volume(_)) if most.money == settings.money.most => {
+            format!("{:?} in money", most.money)
+        }
+        _ => return,
+    };
+    turn.duty.notice(format!(
+        "The pump cannot count that far, and will end the sale at {cut_to}."
+    ));
+}
+
 /// The order stays, for the next time that a handle is lifted.
 fn decline(turn: &mut Turn, reason: &str) {
     turn.pump.call.declined = true;
@@ -243,13 +269,13 @@ fn authorization(
     level: Level,
 ) -> Result<Command, &'static str> {
     let settings = &turn.pump.settings;
-    if level == Level::Two && !layout.is_group_three() {
+    if level == Level::Two && !has_credit_prices(turn) {
         return Err("This pump has only one price level.");
     }
     if layout == Layout::Island && turn.pump.island_status & RESERVED_BY_ISLAND != 0 {
         return Err("The pump is reserved by its island terminal. Wait until that sale is over.");
     }
-    let digits = price_digits(turn, lifted.hose, lifted.credit && layout.is_group_three());
+    let digits = price_digits(turn, lifted.hose, lifted.credit && has_credit_prices(turn));
     let price = digits
         .filter(|it| *it > 0)
         .ok_or("The pump cannot show this grade's price. Change the price.")?;

@@ -1,11 +1,13 @@
 //! Polling: the status and the display, and what follows from them.
 
+use std::time::Duration;
+
 use super::super::frame::{Command, Display, DisplayData, Status, uk_hose};
 use super::super::layout::Layout;
 use super::super::words;
-use super::Turn;
 use super::link::Link;
 use super::pump::{Call, Lifted};
+use super::{Turn, memo};
 use crate::domain::{Hose, Level};
 use crate::protocol::driver::Exchange;
 use crate::protocol::{PumpState, Report};
@@ -21,7 +23,14 @@ impl Link {
         let status = data
             .first()
             .filter(|_| data.len() == layout.status_length());
-        let status = status.and_then(|byte| Status::of_byte(*byte));
+        let mut status = status.and_then(|byte| Status::of_byte(*byte));
+        // A neighbour's late display data begins with what can pass for a status.
+        if status.is_some()
+            && status != turn.pump.status
+            && turn.wire.receive(Duration::ZERO)?.is_some()
+        {
+            status = None;
+        }
         let polled = status.map(|status| DisplayData {
             display: None,
             status,
@@ -64,6 +73,7 @@ impl Link {
 
 fn note_status(turn: &mut Turn, layout: Layout, polled: DisplayData) {
     let (pump, status) = (&mut *turn.pump, polled.status);
+    let called = pump.call.lifted;
     if pump.status.replace(status) != Some(status) {
         // A sale keeps the hose of the call before it, also when another device released it.
         if status.is_in_sale() && !pump.sale.began {
@@ -94,6 +104,9 @@ fn note_status(turn: &mut Turn, layout: Layout, polled: DisplayData) {
     if status == Status::Uninitialised {
         (turn.duty.reading_due, turn.duty.prices_due) = (true, true);
     }
+    if let Some(lifted) = pump.call.lifted.filter(|it| Some(*it) != called) {
+        memo::save(turn, Some(lifted));
+    }
 }
 
 fn note_display(turn: &mut Turn, status: Status, display: Display) {
@@ -114,7 +127,7 @@ fn note_display(turn: &mut Turn, status: Status, display: Display) {
     if status.is_in_sale() && display.amounts() == (888_888, 888_888) {
         return;
     }
-    pump.display = Some(display);
+    (pump.display, pump.sale.is_recalled) = (Some(display), false);
     if !status.is_in_sale() {
         return;
     }
@@ -133,6 +146,12 @@ fn note_display(turn: &mut Turn, status: Status, display: Display) {
             money,
             volume,
         });
+        pump.sale.is_unsaved = true;
+    }
+    let now = turn.wire.now();
+    if pump.sale.is_unsaved && duty.sent.is_some() && now >= pump.sale.memo_due {
+        (pump.sale.is_unsaved, pump.sale.memo_due) = (false, now + memo::RUNNING_INTERVAL);
+        memo::save(turn, turn.pump.sale.lifted);
     }
 }
 
@@ -140,7 +159,7 @@ pub(super) fn show(turn: &mut Turn) {
     let (pump, duty) = (&*turn.pump, &mut *turn.duty);
     let state = match pump.status {
         None => return,
-        Some(Status::Idle | Status::Uninitialised) => PumpState::Idle,
+        Some(Status::Idle | Status::HandleUp | Status::Uninitialised) => PumpState::Idle,
         Some(Status::Calling { .. }) => PumpState::Calling(pump.call.lifted.map(|it| it.hose)),
         Some(Status::Authorized) if !duty.evidence.saw_flow => PumpState::Authorized,
         Some(Status::Authorized | Status::Delivering | Status::Terminated) => PumpState::Fueling,
@@ -150,8 +169,8 @@ pub(super) fn show(turn: &mut Turn) {
             words::fault(code)
         )),
     };
-    duty.saw(state);
-    if pump.status == Some(Status::Idle) || pump.call.declined {
+    duty.saw_for_sure(state);
+    if matches!(pump.status, Some(Status::Idle | Status::HandleUp)) || pump.call.declined {
         duty.hold_for_nozzle();
     }
 }

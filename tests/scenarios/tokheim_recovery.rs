@@ -1,0 +1,153 @@
+//! A Tokheim dispenser's display is all the record that it has. These are the moments at which
+//! that could lose a sale, double one, or use an authorisation twice.
+
+use serde_json::json;
+
+use super::kinds::loop_of;
+use super::rig::ONE;
+use super::tokheim::{doubled, rig_of};
+use super::{Rig, amount, money_limit, volume_limit};
+use crate::domain::{GradeId, Level, SaleFlag, Terms};
+use crate::sim::{Action, Leg};
+use crate::station::{Command, PointState, PriceStanding};
+
+fn begin_sale(rig: &mut Rig, hose: u8, thirst: &str, terms: Terms) {
+    rig.lift(ONE, hose, thirst);
+    rig.await_state(ONE, PointState::Calling);
+    rig.run_seconds(2);
+    rig.authorize(ONE, terms).unwrap();
+}
+
+fn cut_the_sites_power(rig: &mut Rig) {
+    rig.crash();
+    rig.act(ONE, Action::Power { on: false });
+    rig.hang_up(ONE);
+    rig.act(ONE, Action::Power { on: true });
+    rig.start();
+}
+
+#[test]
+fn an_authorisation_that_may_have_made_an_equal_sale_is_not_sent_to_the_next_customer() {
+    for kind in ["tcs", "262", "mechanical"] {
+        let mut rig = rig_of(kind, &[2]);
+        rig.sell(ONE, 1, "50", money_limit("5.00"));
+        begin_sale(&mut rig, 1, "50", money_limit("5.00"));
+        rig.station().store().refuse_writes(true);
+        rig.await_fuel(ONE);
+        rig.crash();
+        rig.finish_delivery(ONE);
+        rig.lift(ONE, 1, "50");
+        rig.start();
+        rig.settle();
+        assert!(!rig.dispenser(ONE, |it| it.has_delivered()), "{kind}");
+        rig.assert_alert("Check its display, then authorise again");
+    }
+}
+
+#[test]
+fn a_power_cut_that_takes_the_console_too_keeps_the_last_figures_and_says_so() {
+    for kind in ["262", "mechanical"] {
+        let mut rig = rig_of(kind, &[2]);
+        begin_sale(&mut rig, 1, "2", Terms::default());
+        rig.settle();
+        cut_the_sites_power(&mut rig);
+        rig.settle();
+        rig.assert_books_agree();
+        assert_eq!(rig.sales()[0].flags, [SaleFlag::PumpError], "{kind}");
+    }
+}
+
+#[test]
+fn an_earlier_sale_that_is_put_back_on_the_display_is_not_sold_again_after_a_crash() {
+    for step in 1..25 {
+        let mut rig = rig_of("mechanical", &[2]);
+        rig.sell(ONE, 1, "3", Terms::default());
+        begin_sale(&mut rig, 1, "0", Terms::default());
+        rig.settle();
+        cut_the_sites_power(&mut rig);
+        rig.crash_after(step);
+        rig.settle();
+        assert_eq!(rig.sales().len(), 1, "step {step}");
+    }
+}
+
+#[test]
+fn a_neighbours_late_display_data_is_not_taken_for_a_status() {
+    let mut rig = rig_of("mechanical", &[2]);
+    rig.sell(ONE, 1, "3", Terms::default());
+    rig.events.clear();
+    let mut polls = 0;
+    rig.pumps.state().faults.tamper(move |leg, answer| {
+        polls += u32::from(leg == Leg::FromPump);
+        if leg == Leg::FromPump && polls % 9 == 0 {
+            *answer = doubled("99 14 00 03 00 00 20 00 F0");
+        }
+    });
+    rig.settle();
+    assert_eq!(rig.sales().len(), 1);
+    assert_eq!(rig.view(ONE).state, PointState::Idle);
+}
+
+#[test]
+fn a_taiwan_dispenser_that_the_site_file_does_not_name_gets_no_limit_in_the_wrong_decimals() {
+    let mut rig = Rig::ready(&loop_of("tokheim", &[2], &[("taiwan", json!({}))]));
+    begin_sale(&mut rig, 1, "50", volume_limit("2"));
+    rig.settle();
+    assert_eq!(rig.times_sent(&doubled("F0 B5")), 0);
+    rig.assert_alert("set \"taiwan\"");
+}
+
+#[test]
+fn a_price_waits_while_the_handle_is_up_with_no_start_button_pressed() {
+    let mut rig = rig_of("tcs", &[2]);
+    rig.pumps.state().faults.tamper(|leg, answer| {
+        if leg == Leg::FromPump
+            && answer.ends_with(&doubled("20"))
+            && matches!(answer.len(), 2 | 18)
+        {
+            answer.splice(answer.len() - 2.., doubled("24"));
+        }
+    });
+    rig.run_seconds(1);
+    rig.set_price(2, Level::One, "1.499").unwrap();
+    rig.settle();
+    assert_eq!(
+        (rig.view(ONE).state, &rig.view(ONE).prices[0].2),
+        (PointState::Idle, &PriceStanding::Waiting)
+    );
+    rig.pumps.state().faults.mend();
+    rig.settle();
+    assert_eq!(rig.view(ONE).prices[0].2, PriceStanding::Confirmed);
+}
+
+#[test]
+fn a_uk_blenders_grade_is_remembered_when_its_price_no_longer_tells() {
+    let mut rig = rig_of("uk_blender", &[1, 2]);
+    begin_sale(&mut rig, 2, "5", Terms::default());
+    rig.await_fuel(ONE);
+    rig.set_price(2, Level::One, "1.499").unwrap();
+    rig.crash();
+    rig.finish_delivery(ONE);
+    rig.start();
+    rig.settle();
+    assert_eq!(rig.sales()[0].grade, Some(GradeId(2)));
+}
+
+#[test]
+fn a_stop_is_confirmed_by_a_dispenser_in_error_and_a_limit_beyond_its_count_is_said_to_be_cut() {
+    let mut rig = Rig::ready(&loop_of(
+        "tokheim",
+        &[2],
+        &[("taiwan", json!({"taiwan": true}))],
+    ));
+    rig.dispenser(ONE, |it| it.error_code = Some(0x13));
+    rig.await_state(ONE, PointState::Error);
+    rig.must(Command::Stop(ONE));
+    rig.service(ONE, "reset", "");
+    rig.await_state(ONE, PointState::Idle);
+
+    let mut rig = rig_of("tcs", &[2]);
+    rig.sell(ONE, 1, "1", money_limit("3000.00"));
+    rig.assert_alert("will end the sale at a volume of 999.999");
+    assert_eq!(rig.sales()[0].figures.volume, amount("1"));
+}
