@@ -133,6 +133,7 @@ fn note_display(turn: &mut Turn, status: Status, display: Display) {
     }
     pump.sale.display_cleared |=
         last_sale.is_some_and(|it| it != display.amounts()) || display.volume == 0;
+    let stands_still = pump.sale.last_told == Some(display);
     if pump.sale.display_cleared && pump.sale.last_told.replace(display) != Some(display) {
         let figures = pump.settings.figures(display, Hose(1), Level::One);
         duty.evidence.saw_flow |= !figures.is_empty();
@@ -146,10 +147,12 @@ fn note_display(turn: &mut Turn, status: Status, display: Display) {
             money,
             volume,
         });
-        pump.sale.is_unsaved = true;
+        pump.sale.is_unsaved = !figures.is_empty();
     }
     let now = turn.wire.now();
-    if pump.sale.is_unsaved && duty.sent.is_some() && now >= pump.sale.memo_due {
+    // Figures that stand still may be the final ones, so they wait less.
+    let early = memo::RUNNING_INTERVAL * 3 / 4 * u32::from(stands_still);
+    if pump.sale.is_unsaved && duty.sent.is_some() && now + early >= pump.sale.memo_due {
         (pump.sale.is_unsaved, pump.sale.memo_due) = (false, now + memo::RUNNING_INTERVAL);
         memo::save(turn, turn.pump.sale.lifted);
     }
