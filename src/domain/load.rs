@@ -85,6 +85,12 @@ pub(crate) struct LoadRecord {
     pub batches: Vec<Batch>,
 }
 
+impl LoadRecord {
+    pub fn has_damage(&self) -> bool {
+        self.damaged || self.batches.iter().any(|it| it.damaged)
+    }
+}
+
 /// One compartment's filling. Quantities are in `unit`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Batch {

@@ -54,21 +54,33 @@ fn passes_its_limit(batch: &Batch, order: &LoadOrder) -> bool {
     })
 }
 
+/// Every batch has the arm and the preset of one of the order's compartments.
+fn has_the_presets(record: &LoadRecord, order: &LoadOrder) -> bool {
+    let is_planned = |batch: &Batch| {
+        let mut planned = order.plan.compartments.iter();
+        planned.any(|it| Some(it.point) == batch.point && it.preset == batch.preset)
+    };
+    !record.batches.is_empty() && record.batches.iter().all(is_planned)
+}
+
 impl Station {
     /// Some instruments count a transaction from its start, so that it is the last one already
-    /// when its order goes out.
+    /// when its order goes out. On the others, that order is the next load's.
     fn order_of(&self, lead: PointNumber, fetched: &FetchedLoad) -> Stored<Option<LoadOrder>> {
-        let number = fetched.record.number;
-        if fetched.record.stand_alone {
+        let record = &fetched.record;
+        if record.stand_alone {
             return Ok(None);
         }
-        match self
+        let is_named = |it: &LoadOrder| it.plan.truck == record.reference;
+        let before = self
             .store
-            .load_order_after(lead, number.saturating_sub(1))?
-        {
-            None if fetched.is_latest => self.store.load_order_after(lead, number),
-            order => Ok(order),
-        }
+            .load_order_after(lead, record.number.saturating_sub(1))?;
+        let during = self.store.load_order_after(lead, record.number)?;
+        let is_its_own = |it: &LoadOrder| match &before {
+            Some(before) => is_named(it) && !is_named(before),
+            None => fetched.is_latest || is_named(it) || has_the_presets(record, it),
+        };
+        Ok(during.filter(is_its_own).or(before))
     }
 
     pub(super) fn settle_load(
@@ -79,9 +91,15 @@ impl Station {
         // Inside a commit, so that a failure to read is retried like a failure to write.
         let known = self
             .store
-            .has_load(lead, &fetched.record)
-            .and_then(|known| Ok((known, self.order_of(lead, fetched)?)));
-        let (is_stored, order) = self.commit(CONSOLE, |_| known)?;
+            .load_of_record(lead, &fetched.record)
+            .and_then(|stored| {
+                let order = match &stored {
+                    Some(stored) => self.store.load_order(stored.order)?,
+                    None => self.order_of(lead, fetched)?,
+                };
+                Ok((stored, order))
+            });
+        let (stored, order) = self.commit(CONSOLE, |_| known)?;
         let mut record = fetched.record.clone();
         if let Some(order) = &order {
             record.reference.clone_from(&order.plan.truck);
@@ -93,7 +111,13 @@ impl Station {
             has_current_meters: fetched.memo.is_some(),
             memories: [(lead, self.point(lead)?.memory.clone())].into(),
         };
-        let batches = record.batches.iter().filter(|_| !is_stored);
+        // A batch that could not be read the first time joins its load later.
+        let is_new = |batch: &&Batch| {
+            stored
+                .as_ref()
+                .is_none_or(|it| !batch.damaged && !it.batches.contains(&batch.number))
+        };
+        let batches = record.batches.iter().filter(is_new);
         let mut drafts = batches
             .map(|it| self.draft_batch(lead, it, &mut drafting))
             .collect::<Result<Vec<_>, _>>()?;
@@ -107,10 +131,11 @@ impl Station {
             memories
                 .iter()
                 .try_for_each(|(point, it)| change.remember(*point, it))?;
-            if is_stored {
-                return Ok(None);
-            }
-            let load = change.add_load(lead, order.as_ref().map(|it| it.id), &record)?;
+            let load = match &stored {
+                Some(_) if drafts.is_empty() => return Ok(None),
+                Some(stored) => stored.load,
+                None => change.add_load(lead, order.as_ref().map(|it| it.id), &record)?,
+            };
             for draft in &mut drafts {
                 draft.sold.load = load;
                 draft.sale = draft
@@ -169,9 +194,10 @@ impl Station {
                     .and_modify(|it| it.meters_read_at = Some(self.now.utc));
             }
         }
-        if is_unsold_and_damaged || (record.damaged && sales.is_empty()) {
+        if is_unsold_and_damaged || record.damaged {
+            let number = record.number;
             let message = format!(
-                "The instrument's record of load {load} is damaged, and a compartment may be missing. Compare with the meters."
+                "The instrument's record of load {load} is damaged, and a compartment may be missing. Compare with the meters. To read it again, choose \"Store an old load\" under Service and give {number}."
             );
             self.alert(Some(lead), message);
         }

@@ -51,6 +51,13 @@ impl Store {
         self.load_orders_where("WHERE closed_at IS NULL", [])
     }
 
+    pub fn load_order(&self, id: Option<LoadOrderId>) -> Stored<Option<LoadOrder>> {
+        Ok(self
+            .load_orders_where("WHERE id = ?", [id])?
+            .pop()
+            .map(|it| it.1))
+    }
+
     /// The newest order that the instrument took just after that transaction, if no later one has
     /// its record already.
     pub fn load_order_after(&self, bay: PointNumber, record: u32) -> Stored<Option<LoadOrder>> {

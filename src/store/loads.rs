@@ -26,6 +26,14 @@ pub(crate) struct Load {
     pub sales: Vec<Sale>,
 }
 
+/// What the database has already of an instrument's record.
+pub(crate) struct StoredRecord {
+    pub load: LoadId,
+    pub order: Option<LoadOrderId>,
+    /// By number.
+    pub batches: Vec<u16>,
+}
+
 fn read_batch(row: &Row, first: usize) -> rusqlite::Result<Batch> {
     let additives: String = row.get(first + 12)?;
     Ok(Batch {
@@ -75,17 +83,32 @@ fn time_text(time: Option<DateTime>) -> Option<String> {
 
 impl Store {
     /// A damaged record may read differently each time, so for that its number and start decide.
-    pub fn has_load(&self, bay: PointNumber, record: &LoadRecord) -> Stored<bool> {
-        let sql = "SELECT EXISTS (SELECT 1 FROM loads WHERE bay = ? AND number = ?
-                   AND (fingerprint = ? OR (started = ? AND (damaged OR ?))))";
+    pub fn load_of_record(
+        &self,
+        bay: PointNumber,
+        record: &LoadRecord,
+    ) -> Stored<Option<StoredRecord>> {
+        let sql = "SELECT id, load_order FROM loads WHERE bay = ? AND number = ? AND (fingerprint = ? OR (started = ?
+                       AND (? OR damaged OR EXISTS (SELECT 1 FROM load_batches WHERE load = loads.id AND damaged))))
+                   ORDER BY id DESC";
         let values = params![
             bay,
             record.number,
             record.fingerprint,
             time_text(record.started),
-            record.damaged
+            record.has_damage()
         ];
-        Ok(self.connection.query_row(sql, values, |row| row.get(0))?)
+        let found = self.connection.query_row(sql, values, |row| row.try_into());
+        let Some((load, order)) = found.optional()? else {
+            return Ok(None);
+        };
+        let sql = "SELECT number FROM load_batches WHERE load = ?";
+        let batches = all_rows(&self.connection, sql, [load], |row| row.get(0))?;
+        Ok(Some(StoredRecord {
+            load,
+            order,
+            batches,
+        }))
     }
 
     pub fn last_load(&self, bay: Option<PointNumber>) -> Stored<Option<LoadId>> {

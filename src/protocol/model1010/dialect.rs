@@ -10,7 +10,7 @@ use crate::protocol::fields::NamedFields;
 use crate::protocol::{Live, Service};
 
 /// The first try and the four retries that the manual asks for.
-const TRIES: u32 = 5;
+pub(super) const TRIES: u32 = 5;
 
 /// The wire, for one exchange with one instrument.
 pub(super) trait Port {
@@ -133,6 +133,8 @@ pub(super) struct Filling {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Instruction {
     Pause(ArmId),
+    /// As the arm's own Stop key does, where the dialect has that.
+    PressStop(ArmId),
     Resume(ArmId),
     EndBatch(ArmId),
     EmergencyStop,

@@ -130,7 +130,7 @@ impl Status {
         matches!(self.screen, Screen::Driver(_) | Screen::Load(_))
     }
 
-    fn is_asking_for_a_compartment(&self) -> bool {
+    pub fn is_asking_for_a_compartment(&self) -> bool {
         matches!(
             self.screen,
             Screen::Compartment { .. } | Screen::Recipe { .. } | Screen::Arm { .. }

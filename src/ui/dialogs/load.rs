@@ -181,7 +181,7 @@ impl LoadDialog {
     }
 
     fn form(&mut self, ui: &mut Ui, snapshot: &Snapshot, arms: &[PointNumber]) {
-        ui.horizontal(|ui| {
+        ui.horizontal_top(|ui| {
             self.entry(
                 ui,
                 Field::Truck,

@@ -2,6 +2,7 @@
 
 mod conformance;
 mod records;
+mod recovery;
 mod workflow;
 
 use serde_json::{Value, json};
@@ -17,6 +18,10 @@ pub(crate) const LINKS: [&str; 3] = ["1010-slip", "1010-modbus-rtu", "1010-modbu
 pub(crate) fn bay_site(link: &str, kind: &str) -> Value {
     let arm = |arm: u8| json!({"number": arm, "address": 1, "grades": [3 - arm], "simulate": kind, "format": {"arm": arm}});
     site_with(json!({"protocol": link, "points": [arm(1), arm(2)]}))
+}
+
+fn slip(kind: &str) -> Rig {
+    Rig::ready(&bay_site("1010-slip", kind))
 }
 
 fn on_each_link(case: impl Fn(&mut Rig)) {

@@ -3,7 +3,7 @@
 use jiff::ToSpan;
 
 use super::*;
-use crate::domain::{GradeId, LoadId, SaleFlag, SaleKind, ShiftNumber, Volume};
+use crate::domain::{GradeId, LoadId, Sale, SaleFlag, SaleKind, ShiftNumber, Volume};
 use crate::report::{BillOfLading, Export, Format};
 use crate::station::Refusal;
 
@@ -330,4 +330,101 @@ fn the_bill_of_lading_keeps_a_trucks_number_as_text() {
     );
     let error = BillOfLading::read(&store, LoadId(2)).unwrap_err();
     assert_eq!(error.to_string(), "There is no load 2. So far there are 1.");
+}
+
+#[test]
+fn a_batch_that_cannot_be_read_leaves_its_record_unsettled_and_joins_its_load_later() {
+    on_each_link(|rig| {
+        rig.begin_load(THREE);
+        rig.await_stage(Stage::AwaitsDisconnection);
+        let batch = rig.instrument(|it| it.records.batches.remove(&2).unwrap());
+        rig.finish_load();
+        rig.run_seconds(60);
+        let is_settled = |rig: &Rig| rig.instrument(|it| it.records.transactions[&1].settled);
+        assert_eq!((rig.sales().len(), is_settled(rig)), (2, false));
+        rig.assert_alert("a compartment may be missing");
+
+        rig.instrument(|it| it.records.batches.insert(2, batch));
+        rig.service(ONE, "store_load", "1");
+        rig.settle();
+        let load = rig.store().load(LoadId(1)).unwrap().unwrap();
+        assert_eq!(
+            (load.sales.len(), load.sales[2].kind, is_settled(rig)),
+            (3, SaleKind::PostPay, true)
+        );
+    });
+}
+
+#[test]
+fn a_stored_batch_that_is_damaged_later_is_not_stored_again() {
+    let mut rig = slip("scheduled");
+    rig.load(SHORT);
+    rig.instrument(|it| {
+        let batch = it.records.batches.get_mut(&0).unwrap();
+        (batch.checksum_fails, batch.gross) = (true, amount("108"));
+    });
+    rig.service(ONE, "store_load", "1");
+    rig.settle();
+    rig.assert_batches_agree();
+}
+
+#[test]
+fn a_clearing_is_noticed_after_a_damaged_record() {
+    on_each_link(|rig| {
+        rig.crash();
+        rig.load_alone();
+        rig.instrument(|it| it.records.transactions.get_mut(&1).unwrap().checksum_fails = true);
+        rig.start();
+        rig.settle();
+        rig.crash();
+        rig.clear_instrument();
+        (0..2).for_each(|_| rig.load_alone());
+        rig.start();
+        rig.settle();
+        rig.assert_alert("cleared or replaced");
+    });
+}
+
+#[test]
+fn the_search_of_a_cleared_instrument_goes_past_a_record_that_cannot_be_read() {
+    on_each_link(|rig| {
+        (0..3).for_each(|_| rig.load(SHORT));
+        rig.crash();
+        rig.clear_instrument();
+        rig.load_alone();
+        rig.make_history(1);
+        rig.instrument(|it| it.records.transactions.remove(&2));
+        rig.start();
+        rig.run_seconds(150);
+        rig.assert_alert("Transaction 2 could not be read");
+    });
+}
+
+#[test]
+fn loads_keep_their_orders_on_an_instrument_that_counts_each_as_its_tanker_connects() {
+    on_each_link(|rig| {
+        for truck in ["FIRST", "SECOND"] {
+            rig.bring_tanker();
+            rig.instrument(|it| it.records.last_transaction += 1);
+            rig.await_state(ONE, PointState::Calling);
+            rig.run_seconds(1);
+            rig.authorize_load(LoadPlan {
+                truck: truck.into(),
+                ..plan(SHORT)
+            })
+            .unwrap();
+            rig.await_stage(Stage::AwaitsDisconnection);
+            rig.instrument(|it| {
+                it.records.last_transaction -= 1;
+                it.records.batches.values_mut().last().unwrap().transaction -= 1;
+            });
+            rig.hang_up(ONE);
+        }
+        rig.settle();
+        let told = |it: &Sale| (it.batch.as_ref().unwrap().truck.clone(), it.kind);
+        assert_eq!(
+            rig.sales().iter().map(told).collect::<Vec<_>>(),
+            ["FIRST", "SECOND"].map(|it| (it.to_owned(), SaleKind::PostPay))
+        );
+    });
 }

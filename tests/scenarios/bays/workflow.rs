@@ -9,10 +9,6 @@ use crate::sim::Leg;
 use crate::station::PointState::{Authorized, Calling, Error, Fueling, Idle, Stopped};
 use crate::station::{Event, Refusal};
 
-fn slip(kind: &str) -> Rig {
-    Rig::ready(&bay_site("1010-slip", kind))
-}
-
 fn text(fields: &str) -> Vec<u8> {
     fields.replace('/', "\0").into()
 }

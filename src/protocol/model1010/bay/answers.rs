@@ -3,9 +3,11 @@
 use std::time::Duration;
 
 use super::instrument::Instrument;
+use super::memo::Grant;
 use super::order::Stage;
+use super::progress::Totals;
 use super::visit::Visit;
-use crate::domain::Compartment;
+use crate::domain::{Compartment, PointNumber};
 use crate::protocol::driver::Exchange;
 use crate::protocol::duty::Duty;
 use crate::protocol::model1010::dialect::{Dialect, Failure, Filling, Instruction};
@@ -17,8 +19,8 @@ const AFTER_REFUSAL: Duration = Duration::from_secs(2);
 
 pub(super) struct Answer {
     instruction: Instruction,
-    /// The index of the compartment that it names.
-    grants: Option<usize>,
+    /// The compartment that it is about, and the index of that in the plan.
+    names: Option<(PointNumber, usize)>,
 }
 
 impl Instrument {
@@ -32,8 +34,8 @@ impl Instrument {
     }
 
     /// The compartment that is asked about, if it is in the load and not filled. A number that is
-    /// not given fits any, and then the one last named comes first.
-    fn compartment(&self, arm: Option<u8>, number: u8) -> Option<(usize, Filling)> {
+    /// not given fits any, and then one that has been named already comes first.
+    fn compartment(&self, arm: Option<u8>, number: u8) -> Option<(usize, &Compartment)> {
         self.order
             .as_ref()
             .filter(|it| it.is_taken() && !it.halted)?;
@@ -42,22 +44,28 @@ impl Instrument {
                 && [0, it.number].contains(&number)
         };
         let left = self.compartments_left().filter(fits);
-        let (index, compartment) =
-            left.min_by_key(|it| Some(it.0) != self.memo.progress.granted)?;
-        Some((index, self.filling(compartment)?))
+        left.min_by_key(|(index, it)| self.grant_at(it.point).map(|it| it.index) != Some(*index))
+    }
+
+    /// The question about the recipe does not say for which compartment, and may come first.
+    fn has_anothers_recipe(&self, asked: &Compartment) -> bool {
+        let told = self.grant_at(asked.point).filter(|it| it.has_recipe);
+        self.compartments_left().any(|(index, it)| {
+            told.is_some_and(|it| it.index == index) && it.recipe != asked.recipe
+        })
     }
 
     pub(super) fn answer_due(&self, duty: &Duty, now: Duration) -> Option<Answer> {
         let plain = |instruction| {
             Some(Answer {
                 instruction,
-                grants: None,
+                names: None,
             })
         };
-        let granting = |index, instruction| {
+        let about = |(index, it): (usize, &Compartment), instruction| {
             Some(Answer {
                 instruction,
-                grants: Some(index),
+                names: Some((it.point, index)),
             })
         };
         if let Some(clearing) = self.clearing {
@@ -84,22 +92,26 @@ impl Instrument {
                 })
             }
             Screen::Compartment { arm, number } => match self.compartment(Some(*arm), *number) {
-                Some((index, filling)) => granting(
-                    index,
+                Some(found) if self.has_anothers_recipe(found.1) => {
+                    about(found, Instruction::Deny("RECIPE SET. TRY AGAIN".into()))
+                }
+                Some(found) => about(
+                    found,
                     Instruction::Grant {
-                        preset: filling.preset,
+                        preset: numbers::whole(found.1.preset),
                     },
                 ),
                 None => plain(Instruction::Deny("NOT IN THIS LOAD".into())),
             },
-            Screen::Recipe { arm } => plain(Instruction::Recipe(
-                self.compartment(Some(*arm), 0).map_or(0, |it| it.1.recipe),
-            )),
+            Screen::Recipe { arm } => match self.compartment(Some(*arm), 0) {
+                Some(found) => about(found, Instruction::Recipe(found.1.recipe)),
+                None => plain(Instruction::Recipe(0)),
+            },
             Screen::Arm { compartment } => match self
                 .compartment(None, *compartment)
                 .or(self.compartment(None, 0))
             {
-                Some((index, filling)) => granting(index, Instruction::Next(filling)),
+                Some(found) => about(found, Instruction::Next(self.filling(found.1)?)),
                 // There is no way to say that nothing is left.
                 None => plain(Instruction::Terminate).filter(|_| !self.status.has_open_batch()),
             },
@@ -109,27 +121,65 @@ impl Instrument {
 }
 
 impl<D: Dialect> Visit<'_, '_, D> {
+    fn totals_of_the_arms(&mut self) -> Exchange<Totals> {
+        let mut totals = Totals::new();
+        for (point, _) in self.bay.listed.clone() {
+            if let Some(arm) = self
+                .bay
+                .arm_of(point)
+                .filter(|_| !self.turn.stop_is_waiting())
+            {
+                let total = self.talk(|dialect, port| dialect.total(port, arm))?;
+                totals.extend(total.map(|it| (point, it)));
+            }
+        }
+        Ok(totals)
+    }
+
     /// On a long line the last status may be seconds old, so it is read once more first.
     pub(super) fn answer(&mut self) -> Exchange {
-        if !self.refresh()? || self.turn.stop_is_waiting() {
+        let is_about_a_compartment = self.bay.status.is_asking_for_a_compartment();
+        let totals = match is_about_a_compartment {
+            true => self.totals_of_the_arms()?,
+            false => Totals::new(),
+        };
+        if !self.refresh()?
+            || self.turn.stop_is_waiting()
+            || self.bay.status.is_asking_for_a_compartment() != is_about_a_compartment
+        {
             return Ok(());
         }
-        let Some(Answer {
-            instruction,
-            grants,
-        }) = self.bay.answer_due(self.turn.duty, self.turn.now())
+        self.bay.note_batches_missed(&totals);
+        let Some(Answer { instruction, names }) =
+            self.bay.answer_due(self.turn.duty, self.turn.now())
         else {
             return Ok(());
         };
-        if grants.is_some() && grants != self.bay.memo.progress.granted {
-            self.bay.change_progress(|it| it.granted = grants);
-        }
-        let is_load = matches!(instruction, Instruction::Load { .. });
+        let is_denial = matches!(instruction, Instruction::Deny(_));
+        let grant = names.map(|(point, index)| {
+            let had_recipe = self
+                .bay
+                .grant_at(point)
+                .is_some_and(|it| it.has_recipe && it.index == index);
+            let grant = Grant {
+                index,
+                total: totals.get(&point).map(|it| it.raw()),
+                has_recipe: had_recipe || matches!(instruction, Instruction::Recipe(_)),
+            };
+            (point, grant)
+        });
         // Before it is written: the line may fail in the middle of it.
-        if let Some(order) = self.bay.order.as_mut().filter(|_| is_load) {
-            order.stage = Stage::Sent { refusal: None };
+        if let Some((point, grant)) = grant.filter(|_| !is_denial) {
+            self.bay.note_grant(point, grant);
+        }
+        if let (Instruction::Load { .. }, Some(order)) = (&instruction, &mut self.bay.order) {
+            order.mark_sent(None, self.turn.now());
         }
         let outcome = self.instruct(&instruction)?;
+        // The compartment that was denied for its recipe is the next whose recipe is told.
+        if let Some((point, grant)) = grant.filter(|_| is_denial && outcome.is_ok()) {
+            self.bay.note_grant(point, grant);
+        }
         match (instruction, outcome, &mut self.bay.order) {
             (_, Err(Failure::Silent), _) => {}
             (Instruction::Load { .. }, Ok(()), _) => {
@@ -139,7 +189,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
                 let refusal = Some(format!(
                     "{failure} Check each compartment's arm and recipe."
                 ));
-                order.stage = Stage::Sent { refusal };
+                order.mark_sent(refusal, self.turn.now());
             }
             (Instruction::AcceptDriver(_), Ok(()), Some(order)) => order.admits_driver = false,
             (Instruction::ClearMessage, ..) if self.bay.clearing.is_some() => {
@@ -151,7 +201,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             }
             (instruction, Err(failure), _) => {
                 self.turn.duty.resting_until = self.turn.now() + AFTER_REFUSAL;
-                if grants.is_some()
+                if grant.is_some()
                     || matches!(
                         instruction,
                         Instruction::Recipe(_) | Instruction::AcceptDriver(_)

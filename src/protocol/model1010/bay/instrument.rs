@@ -9,7 +9,7 @@ use super::order::Order;
 use crate::domain::{LoadUnit, Named, PointNumber};
 use crate::protocol::duty::Duty;
 use crate::protocol::model1010::alarms::Alarm;
-use crate::protocol::model1010::dialect::ArmId;
+use crate::protocol::model1010::dialect::{ArmId, TRIES};
 use crate::protocol::model1010::status::{Screen, Status};
 use crate::protocol::{BayReport, Report, Task};
 
@@ -51,7 +51,8 @@ pub(super) struct Instrument {
     pub calling: bool,
     /// The transaction is ended, and the tanker has yet to disconnect.
     pub ending: bool,
-    pub emergency_stop_due: bool,
+    /// How many more times the emergency stop may go unanswered.
+    pub emergency_stop_tries: u32,
     pub clearing: Option<Clearing>,
     pub answer: Option<String>,
     pub alarms: Vec<Alarm>,
@@ -139,7 +140,9 @@ impl Instrument {
             Task::Load(load) => self.take_order(load.clone(), duty),
             Task::LoadStored => self.ledger.note_stored(),
             Task::Stop => {
-                self.emergency_stop_due |= duty.all_stopped;
+                if duty.all_stopped {
+                    self.emergency_stop_tries = TRIES;
+                }
                 self.halt_order(Some(duty.config.number));
             }
             _ => {}

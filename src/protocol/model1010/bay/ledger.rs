@@ -11,23 +11,37 @@ use jiff::civil::DateTime;
 use super::instrument::Instrument;
 use super::record_reader::{PartlyRead, Piece, ReadRecord};
 use super::visit::Visit;
+use crate::domain::LoadRecord;
 use crate::protocol::driver::Exchange;
 use crate::protocol::model1010::dialect::{Dialect, Instruction};
 use crate::protocol::model1010::status::Status;
 use crate::protocol::{BayReport, FetchedLoad};
 
 const RECORDS_KEPT: u32 = 1000;
+/// More unreadable records in a row than this are the end of what the instrument holds.
+const MOST_HOLES: u32 = 3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Phase {
     #[default]
     Verify,
     /// Going back from the newest record to the first that began before `since`.
-    Search {
-        at: u32,
-        since: Option<DateTime>,
-    },
+    Search(Search),
     Follow,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Search {
+    at: u32,
+    since: Option<DateTime>,
+    /// How many records just after `at` could not be read.
+    holes: u32,
+}
+
+/// All that is trusted of a record that was damaged when it was read.
+fn rough_fingerprint(record: &LoadRecord) -> String {
+    let started = record.started.map(|it| it.to_string());
+    format!("damaged {}", started.unwrap_or_default())
 }
 
 #[derive(Default)]
@@ -105,7 +119,10 @@ impl Instrument {
 
     fn mark(&mut self, ReadRecord { record, .. }: &ReadRecord, stored: bool) {
         (self.memo.last, self.memo.stored) = (record.number, stored);
-        self.memo.fingerprint = Some(record.fingerprint.clone()).filter(|_| !record.damaged);
+        self.memo.fingerprint = Some(match record.has_damage() {
+            true => rough_fingerprint(record),
+            false => record.fingerprint.clone(),
+        });
         if let Some(started) = record.started.filter(|_| !record.damaged) {
             self.memo.dated = Some(started.to_string());
         }
@@ -136,7 +153,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         let (ledger, memo) = (&self.bay.ledger, &self.bay.memo);
         match (ledger.phase, ledger.settle_due, ledger.asked_for) {
             (Phase::Verify, ..) => self.verify(),
-            (Phase::Search { at, since }, ..) => self.search(at, since),
+            (Phase::Search(search), ..) => self.search(search),
             (Phase::Follow, Some(number), _) => self.settle(number),
             _ if memo.last < self.bay.status.last_record => self.fetch(memo.last + 1, true),
             (Phase::Follow, _, Some(number)) => self.fetch(number, false),
@@ -166,8 +183,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
                 }
                 (Piece::Got(ReadRecord { record, .. }), Some(known)) => {
                     record.fingerprint == known
-                        || record.damaged
-                        || record.batches.iter().any(|it| it.damaged)
+                        || rough_fingerprint(&record) == known
+                        || record.has_damage()
                 }
             },
         };
@@ -192,25 +209,40 @@ impl<D: Dialect> Visit<'_, '_, D> {
             .and_then(|it| it.parse::<DateTime>().ok());
         let since = dated.filter(|dated| !clock.is_ok_and(|clock| clock < *dated));
         let at = self.bay.status.last_record;
-        (self.bay.ledger.phase, self.bay.ledger.settle_due) = (Phase::Search { at, since }, None);
+        (self.bay.ledger.phase, self.bay.ledger.settle_due) = (
+            Phase::Search(Search {
+                at,
+                since,
+                holes: 0,
+            }),
+            None,
+        );
         Ok(())
     }
 
-    fn search(&mut self, at: u32, since: Option<DateTime>) -> Exchange {
+    fn search(&mut self, Search { at, since, holes }: Search) -> Exchange {
+        let further = |holes| {
+            Phase::Search(Search {
+                at: at.saturating_sub(1),
+                since,
+                holes,
+            })
+        };
         if at == 0 || self.bay.status.last_record.saturating_sub(at) >= RECORDS_KEPT {
             self.bay.pass_over(at);
             return Ok(());
         }
         match self.read_heading(at)? {
             Piece::NotYet => {}
-            Piece::Missing(_) => self.bay.pass_over(at),
+            Piece::Missing(_) if holes < MOST_HOLES => self.bay.ledger.phase = further(holes + 1),
+            Piece::Missing(_) => self.bay.pass_over(at + holes),
             Piece::Got(it)
                 if !it.record.damaged && it.record.started.is_some_and(|it| Some(it) < since) =>
             {
                 self.bay.notice(format!("Its transactions up to {at} are dated before the last stored load, and are taken for history."));
                 self.bay.pass_over(at);
             }
-            Piece::Got(_) => self.bay.ledger.phase = Phase::Search { at: at - 1, since },
+            Piece::Got(_) => self.bay.ledger.phase = further(0),
         }
         Ok(())
     }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 pub(super) struct Memo {
     /// The last transaction that is dealt with: stored, or passed over as history.
     pub last: u32,
-    /// Of that transaction, once it has been read.
+    /// Of that transaction, once it has been read. Of a damaged one, it holds the start alone.
     pub fingerprint: Option<String>,
     /// It is in the database whole, and so may be settled.
     pub stored: bool,
@@ -28,8 +28,18 @@ pub(super) struct Progress {
     pub order: i64,
     /// Indexes into its plan.
     pub begun: Vec<usize>,
-    /// Named to the instrument, and not yet begun.
-    pub granted: Option<usize>,
+    /// By point.
+    pub grants: BTreeMap<u16, Grant>,
+}
+
+/// A compartment that is named to the instrument, and not yet begun.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Grant {
+    pub index: usize,
+    /// Its arm's accumulated total at the time, in ten-thousandths.
+    pub total: Option<i64>,
+    /// The instrument has been told this compartment's recipe.
+    pub has_recipe: bool,
 }
 
 impl Memo {

@@ -6,6 +6,7 @@ mod instrument;
 mod ledger;
 mod memo;
 mod order;
+mod progress;
 mod record_reader;
 mod service;
 mod stop;
@@ -41,6 +42,8 @@ struct Arm {
     meter_due: Duration,
     /// When the stop that is still unconfirmed first went out.
     stopping_since: Option<Duration>,
+    /// The last pause got no answer, as a command that the instrument does not know gets none.
+    pause_unanswered: bool,
     /// When the resume that is still unconfirmed first went out, and whether it was acknowledged.
     resuming: Option<(Duration, bool)>,
     told: Option<ArmStatus>,
@@ -189,7 +192,7 @@ impl<D: Dialect> Dialogue for Bays<D> {
             (duty.meters_wanted || now >= arm.meter_due) && !duty.unsettled && !setup_due;
         let chores = [
             (
-                duty.all_stopped && bay.emergency_stop_due,
+                duty.all_stopped && bay.emergency_stop_tries > 0,
                 Urgency::Release,
                 Chore::EmergencyStop,
             ),

@@ -5,13 +5,15 @@ use std::time::Duration;
 
 use super::instrument::{Clearing, Instrument};
 use super::memo::Progress;
-use crate::domain::{Compartment, LoadOrder, PointNumber};
+use crate::domain::{LoadOrder, PointNumber};
 use crate::protocol::duty::{Duty, TRIES};
-use crate::protocol::model1010::status::{Screen, Status};
+use crate::protocol::model1010::status::Screen;
 use crate::protocol::{BayReport, LoadProgress, PumpState};
 
 /// An instrument that has accepted a load stops asking for one within this time.
 const TIME_TO_MOVE_ON: Duration = Duration::from_secs(5);
+/// A load that may have been accepted counts as lost only if it is still asked for after this.
+const TIME_TO_SHOW: Duration = Duration::from_secs(3);
 const NO_ANSWER: &str = "The instrument does not answer. Check its power and its cable.";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,6 +22,7 @@ pub(super) enum Stage {
     /// It may have reached the instrument. A refusal may be of a copy that came too late.
     Sent {
         refusal: Option<String>,
+        in_doubt_until: Duration,
     },
     /// Until `asks_until`, the instrument's asking for a load is taken to be for this one.
     Taken {
@@ -46,7 +49,10 @@ impl Order {
                 Some(_) => Stage::Taken {
                     asks_until: Duration::ZERO,
                 },
-                None => Stage::Sent { refusal: None },
+                None => Stage::Sent {
+                    refusal: None,
+                    in_doubt_until: Duration::ZERO,
+                },
             },
             load,
             recovered: true,
@@ -54,6 +60,15 @@ impl Order {
             admits_driver: false,
             failures: 0,
         }
+    }
+
+    pub fn mark_sent(&mut self, refusal: Option<String>, now: Duration) {
+        let is_settled = refusal.is_some() && self.failures == 0;
+        let in_doubt_until = if is_settled { now } else { now + TIME_TO_SHOW };
+        self.stage = Stage::Sent {
+            refusal,
+            in_doubt_until,
+        };
     }
 
     pub fn is_taken(&self) -> bool {
@@ -150,12 +165,22 @@ impl Instrument {
             Stage::Sent { .. }
                 if is_recorded || status.is_loading() || status.screen == Screen::PostLoad =>
             {
+                // Some instruments count a transaction as its tanker connects.
+                if order.recovered && status.is_calling() {
+                    let truck = order.load.plan.truck.clone();
+                    self.notice(format!("The load for truck {truck} may have been taken while the console was down, so it is not sent again. If that truck is waiting, authorise it again."));
+                }
                 self.mark_order_taken(Duration::ZERO);
                 return self.follow_order(now);
             }
             Stage::Sent { .. } if !is_free => None,
+            Stage::Sent { in_doubt_until, .. } if status.is_calling() && now < in_doubt_until => {
+                None
+            }
+            Stage::Sent { .. } if order.halted => Some(LoadProgress::Withdrawn),
             Stage::Sent {
                 refusal: Some(reason),
+                ..
             } => refused(&reason),
             Stage::Sent { .. } if order.recovered || matches!(status.screen, Screen::Load(_)) => {
                 (order.stage, order.recovered) = (Stage::Waiting, false);
@@ -173,64 +198,5 @@ impl Instrument {
             }
         };
         end.into_iter().for_each(|it| self.end_order(it));
-    }
-
-    /// The compartments whose filling has not begun, each with its index in the plan.
-    pub(super) fn compartments_left(&self) -> impl Iterator<Item = (usize, &Compartment)> {
-        let progress = &self.memo.progress;
-        self.order.iter().flat_map(move |order| {
-            let is_begun =
-                move |index| progress.order == order.load.id.0 && progress.begun.contains(&index);
-            order
-                .load
-                .plan
-                .compartments
-                .iter()
-                .enumerate()
-                .filter(move |it| !is_begun(it.0))
-        })
-    }
-
-    pub(super) fn change_progress(&mut self, change: impl FnOnce(&mut Progress)) {
-        let Some(order) = self.order.as_ref().map(|it| it.load.id.0) else {
-            return;
-        };
-        if self.memo.progress.order != order {
-            self.memo.progress = Progress {
-                order,
-                ..Progress::default()
-            };
-        }
-        change(&mut self.memo.progress);
-        self.save_memo();
-    }
-
-    /// With no status `before`, a running batch may have been counted before a restart.
-    pub(super) fn note_batches_begun(&mut self, before: Option<&Status>) {
-        for (point, _) in self.listed.clone() {
-            let Some(arm) = self
-                .arm_of(point)
-                .filter(|it| self.status.is_busy(it.position))
-            else {
-                continue;
-            };
-            let left: Vec<_> = self
-                .compartments_left()
-                .filter(|it| it.1.point == point)
-                .map(|it| it.0)
-                .collect();
-            let granted = self.memo.progress.granted.filter(|it| left.contains(it));
-            let begun = match before {
-                Some(before) if before.is_busy(arm.position) => None,
-                Some(_) => granted.or(left.first().copied()),
-                None => granted,
-            };
-            if let Some(index) = begun {
-                self.change_progress(|progress| {
-                    progress.begun.push(index);
-                    progress.granted.take_if(|it| *it == index);
-                });
-            }
-        }
     }
 }

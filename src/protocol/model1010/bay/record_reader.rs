@@ -142,10 +142,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             }
             // A transaction in which nothing was loaded points at another's batch.
             Piece::Got(_) if is_in_range => {}
-            Piece::Missing(failure) if is_in_range => {
-                record.damaged = true;
-                read.is_whole &= matches!(failure, Failure::Refused(_));
-            }
+            Piece::Missing(_) if is_in_range => (record.damaged, read.is_whole) = (true, false),
             _ => read.batches_left.clear(),
         }
         read.batches_left.pop_front();

@@ -7,7 +7,7 @@ use super::order::Stage;
 use super::visit::Visit;
 use crate::protocol::PumpState;
 use crate::protocol::driver::Exchange;
-use crate::protocol::model1010::dialect::{Dialect, Failure, Instruction, Told};
+use crate::protocol::model1010::dialect::{ArmId, Dialect, Failure, Instruction, Told};
 
 /// A pause that has not worked by then gives way to ending the batch, and then the load.
 const TIME_TO_PAUSE: Duration = Duration::from_secs(2);
@@ -16,10 +16,10 @@ const TIME_TO_RESUME: Duration = Duration::from_secs(4);
 impl<D: Dialect> Visit<'_, '_, D> {
     pub(super) fn stop(&mut self) -> Exchange {
         let (now, was_heard) = (self.turn.now(), self.bay.heard != Heard::Missed);
-        if self.turn.duty.all_stopped && self.bay.emergency_stop_due {
+        if self.turn.duty.all_stopped && self.bay.emergency_stop_tries > 0 {
             self.emergency_stop()?;
             // An instrument that says nothing must not hold up the stops of others.
-            if self.bay.emergency_stop_due && !self.turn.duty.state().is_released() {
+            if self.bay.emergency_stop_tries > 0 && !self.turn.duty.state().is_released() {
                 return Ok(());
             }
         }
@@ -40,10 +40,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
         let first_try = self.turn.duty.stop.is_some_and(|it| it.failures == 0);
         match self.state() {
             PumpState::Fueling if tried_for >= 2 * TIME_TO_PAUSE => self.terminate()?,
-            PumpState::Fueling if tried_for >= TIME_TO_PAUSE => {
-                self.instruct(&Instruction::EndBatch(arm))?
-            }
-            PumpState::Fueling => self.instruct(&Instruction::Pause(arm))?,
+            PumpState::Fueling if tried_for >= TIME_TO_PAUSE => self.end_batch(arm)?,
+            PumpState::Fueling => self.pause(arm, was_heard)?,
             // Its batch may have begun since the last poll, and can then be resumed later.
             PumpState::Authorized if may_have_load && first_try => {
                 self.instruct(&Instruction::Pause(arm))?
@@ -56,10 +54,41 @@ impl<D: Dialect> Visit<'_, '_, D> {
         Ok(())
     }
 
-    /// A refusal is final: an instrument in stand-alone mode is stopped arm by arm.
+    fn pause(&mut self, arm: ArmId, was_heard: bool) -> Exchange<Told> {
+        let by_key = std::mem::take(&mut self.turn.pump.pause_unanswered) && was_heard;
+        let outcome = self.instruct(&if by_key {
+            Instruction::PressStop(arm)
+        } else {
+            Instruction::Pause(arm)
+        })?;
+        self.turn.pump.pause_unanswered = !by_key && outcome == Err(Failure::Silent);
+        match outcome {
+            Err(Failure::Refused(_)) => self.end_batch(arm),
+            outcome => Ok(outcome),
+        }
+    }
+
+    fn end_batch(&mut self, arm: ArmId) -> Exchange<Told> {
+        match self.instruct(&Instruction::EndBatch(arm))? {
+            Err(Failure::Refused(_)) => self.terminate(),
+            outcome => Ok(outcome),
+        }
+    }
+
+    /// A refusal is final: an instrument in stand-alone mode is stopped arm by arm. So is one that
+    /// answers its polls and never this.
     pub(super) fn emergency_stop(&mut self) -> Exchange {
-        let outcome = self.instruct(&Instruction::EmergencyStop)?;
-        self.bay.emergency_stop_due = outcome == Err(Failure::Silent);
+        let was_heard = self.bay.heard == Heard::Answered;
+        let is_unanswered = self.instruct(&Instruction::EmergencyStop)? == Err(Failure::Silent);
+        let tries = &mut self.bay.emergency_stop_tries;
+        *tries = if is_unanswered {
+            tries.saturating_sub(was_heard.into())
+        } else {
+            0
+        };
+        if is_unanswered && *tries == 0 {
+            self.bay.notice("The instrument does not answer the emergency stop. Its arms are stopped one by one.");
+        }
         Ok(())
     }
 

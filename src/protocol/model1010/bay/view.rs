@@ -171,6 +171,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         }
         duty.saw_for_sure(state);
         known.stopping_since.take_if(|_| duty.stop.is_none());
+        known.pause_unanswered &= duty.stop.is_some();
         known.resuming.take_if(|_| !duty.resume_wanted);
         if duty.prices_due && takes_prices {
             duty.confirm_prices(duty.prices.clone(), None);

@@ -5,7 +5,7 @@ use std::time::Duration;
 use rmodbus::client::ModbusRequest;
 use rmodbus::{ErrorKind, ModbusProto, guess_response_frame_len};
 
-use crate::protocol::model1010::dialect::{Failure, Port, Told};
+use crate::protocol::model1010::dialect::{Failure, Port, TRIES, Told};
 
 /// The manual asks for more than 60 ms, 50 ms and 5 ms.
 const WAIT: Duration = Duration::from_millis(300);
@@ -64,7 +64,14 @@ impl Link {
         let is_whole = |bytes: &[u8]| {
             guess_response_frame_len(bytes, self.framing).is_ok_and(|it| bytes.len() >= it.into())
         };
-        let answer = wire.receive_frame(WAIT, MOST_FRAME_BYTES, is_whole)?;
+        let mut answer = wire.receive_frame(WAIT, MOST_FRAME_BYTES, is_whole)?;
+        // Asking again after a late answer would leave every answer from then on one behind.
+        for _ in 0..TRIES {
+            if !is_whole(&answer) || fits(self.framing, &frame, &answer) {
+                break;
+            }
+            answer = wire.receive_frame(WAIT, MOST_FRAME_BYTES, is_whole)?;
+        }
         let function = answer.get(
             if self.framing == ModbusProto::Rtu {
                 1
@@ -128,6 +135,24 @@ impl Link {
             _ => request.generate_set_holdings_bulk(first, values, frame),
         });
         written.map(drop)
+    }
+}
+
+/// Whether the answer can be to this request, and not to an earlier one.
+fn fits(framing: ModbusProto, request: &[u8], answer: &[u8]) -> bool {
+    let ([_, function, _, _, high, low, ..], [_, answered, length, ..]) = (request, answer) else {
+        return false;
+    };
+    let (count, length) = (
+        u32::from(u16::from_be_bytes([*high, *low])),
+        u32::from(*length),
+    );
+    match function {
+        _ if framing != ModbusProto::Rtu => request.get(..2) == answer.get(..2),
+        _ if function != answered => *answered == function | 0x80,
+        1 | 2 => length == count.div_ceil(8),
+        3 | 4 => length == count * 2,
+        _ => request.get(..6) == answer.get(..6),
     }
 }
 

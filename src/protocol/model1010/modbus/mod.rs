@@ -240,7 +240,7 @@ impl Dialect for Modbus {
         let control =
             |arm: &ArmId, bit: u16| (CONTROL, if arm.position == 1 { bit } else { bit << 4 });
         let (register, value) = match instruction {
-            Pause(arm) => control(arm, 1),
+            Pause(arm) | PressStop(arm) => control(arm, 1),
             Resume(arm) => control(arm, 2),
             EndBatch(arm) => control(arm, 4),
             EmergencyStop => (CONTROL, 8),

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::frame::{self, Frame, Message};
-use crate::protocol::model1010::dialect::{Failure, Port, Told};
+use super::replies::own_field_count;
+use crate::protocol::model1010::dialect::{Failure, Port, TRIES, Told};
 use crate::protocol::model1010::words;
 
 const WAIT: Duration = Duration::from_millis(300);
@@ -16,6 +17,8 @@ const GAP: Duration = Duration::from_millis(5);
 /// A frame in which every byte is escaped.
 const MOST_FRAME_BYTES: usize = 400;
 const MOST_FRAMES: usize = 8;
+/// One for each try of a command.
+const MOST_LATE_ANSWERS: u32 = TRIES;
 
 /// The next good frame from this instrument. A damaged one counts as none.
 fn receive(port: &mut dyn Port, wait: Duration) -> Told<Frame> {
@@ -78,16 +81,46 @@ fn continuation(port: &mut dyn Port) -> Told<Frame> {
     }
 }
 
+/// Listens past late answers to other commands. Asking again instead would leave every answer from
+/// then on one behind.
+fn own_answer(
+    port: &mut dyn Port,
+    wait: Duration,
+    is_own: impl Fn(Option<&Message>) -> bool,
+) -> Told<Option<Message>> {
+    for _ in 0..=MOST_LATE_ANSWERS {
+        let answered = answer(port, wait)?;
+        if is_own(answered.as_ref()) {
+            port.wire().note_good_answer();
+            return Ok(answered);
+        }
+    }
+    Err(Failure::Silent)
+}
+
 pub(super) fn enquire(port: &mut dyn Port) -> Told<Message> {
     let enquiry = frame::bracket(port.address(), &[frame::ENQ]);
     port.wire().ask(GAP, &enquiry, WAIT)?;
-    let message = answer(port, WAIT)?.ok_or(Failure::Silent)?;
-    port.wire().note_good_answer();
-    Ok(message)
+    let is_state = |it: Option<&Message>| it.is_some_and(|it| own_field_count(&it.code).is_some());
+    own_answer(port, WAIT, is_state)?.ok_or(Failure::Silent)
 }
 
-/// One try. An answer to another command, which can only be a late one, counts as none.
+/// One try of a command that is answered with fields.
+pub(super) fn reading(port: &mut dyn Port, code: &str, fields: &[String]) -> Told<Message> {
+    exchange(port, code, fields, false)?.ok_or(Failure::Silent)
+}
+
+/// One try. `None` for a plain acknowledgement.
 pub(super) fn command(port: &mut dyn Port, code: &str, fields: &[String]) -> Told<Option<Message>> {
+    exchange(port, code, fields, true)
+}
+
+fn exchange(
+    port: &mut dyn Port,
+    code: &str,
+    fields: &[String],
+    may_acknowledge: bool,
+) -> Told<Option<Message>> {
     let entry = super::commands::find(code);
     let is_slow = entry.is_some_and(|it| it.has_extended_wait());
     let mut frames = frame::command_frames(port.address(), code, fields)
@@ -106,19 +139,17 @@ pub(super) fn command(port: &mut dyn Port, code: &str, fields: &[String]) -> Tol
             })?;
         }
     }
-    let answered = answer(port, if is_slow { EXTENDED_WAIT } else { WAIT });
+    // Two commands are answered under another's letters.
+    let is_own = |it: Option<&Message>| {
+        it.map_or(may_acknowledge, |it| {
+            it.code == code || matches!((code, &*it.code), ("TD", "ST") | ("PB", "PR"))
+        })
+    };
+    let answered = own_answer(port, if is_slow { EXTENDED_WAIT } else { WAIT }, is_own);
     if entry.is_some_and(|it| it.needs_rest_after())
         && matches!(answered, Ok(_) | Err(Failure::Silent))
     {
         port.leave_alone();
     }
-    let answered = answered?;
-    // Two commands are answered under another's letters.
-    let is_its_answer =
-        |it: &Message| it.code == code || matches!((code, &*it.code), ("TD", "ST") | ("PB", "PR"));
-    if !answered.as_ref().is_none_or(is_its_answer) {
-        return Err(Failure::Silent);
-    }
-    port.wire().note_good_answer();
-    Ok(answered)
+    answered
 }

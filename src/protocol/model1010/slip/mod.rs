@@ -31,9 +31,7 @@ macro_rules! fields {
 }
 
 fn ask_once(port: &mut dyn Port, code: &str, fields: &[String]) -> Told<Vec<String>> {
-    Ok(link::command(port, code, fields)?
-        .ok_or(Failure::Unreadable)?
-        .fields)
+    Ok(link::reading(port, code, fields)?.fields)
 }
 
 fn ask(port: &mut dyn Port, code: &str, fields: &[String]) -> Told<Vec<String>> {
@@ -57,6 +55,21 @@ fn batch_part(port: &mut dyn Port, part: &str, number: u16) -> Told<Vec<String>>
             _ => Err(Failure::Silent),
         }
     })
+}
+
+/// An instrument without injectors refuses the question, or answers all but that.
+fn additives(port: &mut dyn Port, number: u16) -> Told<Option<Vec<String>>> {
+    let mut outcome = batch_part(port, "IV", number);
+    if outcome == Err(Failure::Silent) {
+        link::enquire(port)?;
+        outcome = batch_part(port, "IV", number);
+    }
+    match outcome {
+        Err(Failure::Silent) if port.stop_is_waiting() => Err(Failure::Silent),
+        Err(Failure::Refused(_)) => Ok(None),
+        Err(Failure::Silent) => link::enquire(port).map(|_| None),
+        outcome => outcome.map(Some),
+    }
 }
 
 /// One arm's figure from an answer that lists every arm's after three fields.
@@ -166,11 +179,8 @@ impl Dialect for Slip {
             let fields = batch_part(port, part, number)?;
             replies::add_meter(&mut batch, &fields, part == "M1").ok_or(Failure::Unreadable)?;
         }
-        match batch_part(port, "IV", number) {
-            Ok(fields) => replies::add_additives(&mut batch, &fields),
-            // An instrument without injectors.
-            Err(Failure::Refused(_)) => {}
-            Err(failure) => return Err(failure),
+        if let Some(fields) = additives(port, number)? {
+            replies::add_additives(&mut batch, &fields);
         }
         Ok((transaction, batch))
     }
@@ -196,6 +206,7 @@ impl Dialect for Slip {
             Pause(arm) => or_else(control(port, *arm, 1), || {
                 tell(port, "SM", &fields![arm.number])
             }),
+            PressStop(arm) => tell(port, "SM", &fields![arm.number]),
             Resume(arm) => control(port, *arm, 2),
             EndBatch(arm) => or_else(control(port, *arm, 4), || {
                 tell(port, "SM", &fields![arm.number])

@@ -1,0 +1,88 @@
+//! Which compartments of a load are still to be filled, so that none is granted twice.
+
+use std::collections::BTreeMap;
+
+use super::instrument::Instrument;
+use super::memo::{Grant, Progress};
+use crate::domain::{Compartment, PointNumber, Quantity};
+use crate::protocol::model1010::status::Status;
+
+/// The accumulated totals of those arms that told theirs.
+pub(super) type Totals = BTreeMap<PointNumber, Quantity>;
+
+impl Instrument {
+    fn progress(&self) -> Option<&Progress> {
+        let order = self.order.as_ref()?;
+        Some(&self.memo.progress).filter(|it| it.order == order.load.id.0)
+    }
+
+    /// The compartments whose filling has not begun, each with its index in the plan.
+    pub(super) fn compartments_left(&self) -> impl Iterator<Item = (usize, &Compartment)> {
+        let is_begun = |index| self.progress().is_some_and(|it| it.begun.contains(&index));
+        self.order
+            .iter()
+            .flat_map(|it| it.load.plan.compartments.iter().enumerate())
+            .filter(move |it| !is_begun(it.0))
+    }
+
+    pub(super) fn grant_at(&self, point: PointNumber) -> Option<Grant> {
+        self.progress()?.grants.get(&point.0).copied()
+    }
+
+    fn change_progress(&mut self, change: impl FnOnce(&mut Progress)) {
+        let Some(order) = self.order.as_ref().map(|it| it.load.id.0) else {
+            return;
+        };
+        if self.progress().is_none() {
+            self.memo.progress = Progress {
+                order,
+                ..Progress::default()
+            };
+        }
+        change(&mut self.memo.progress);
+        self.save_memo();
+    }
+
+    pub(super) fn note_grant(&mut self, point: PointNumber, grant: Grant) {
+        if self.grant_at(point) != Some(grant) {
+            self.change_progress(|it| it.grants.extend([(point.0, grant)]));
+        }
+    }
+
+    fn note_begun(&mut self, point: PointNumber, index: usize) {
+        self.change_progress(|progress| {
+            progress.begun.push(index);
+            progress.grants.remove(&point.0);
+        });
+    }
+
+    /// With no status `before`, a running batch may have been counted before a restart.
+    pub(super) fn note_batches_begun(&mut self, before: Option<&Status>) {
+        for (point, _) in self.listed.clone() {
+            let Some(arm) = self
+                .arm_of(point)
+                .filter(|it| self.status.is_busy(it.position))
+            else {
+                continue;
+            };
+            let granted = self.grant_at(point).map(|it| it.index);
+            let first_left = self.compartments_left().find(|it| it.1.point == point);
+            let begun = match before {
+                Some(before) if before.is_busy(arm.position) => None,
+                Some(_) => granted.or(first_left.map(|it| it.0)),
+                None => granted,
+            };
+            begun.into_iter().for_each(|it| self.note_begun(point, it));
+        }
+    }
+
+    /// A whole batch can run while the console or the cable is down. Only the meter shows that.
+    pub(super) fn note_batches_missed(&mut self, totals: &Totals) {
+        for (&point, total) in totals {
+            let has_moved = |it: &Grant| it.total.is_some_and(|it| it != total.raw());
+            if let Some(grant) = self.grant_at(point).filter(has_moved) {
+                self.note_begun(point, grant.index);
+            }
+        }
+    }
+}
