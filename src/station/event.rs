@@ -65,13 +65,15 @@ pub(crate) struct Alert {
     pub serial: u64,
     pub at: Timestamp,
     pub point: Option<PointNumber>,
+    pub is_of_an_arm: bool,
     pub message: String,
 }
 
 impl Alert {
-    /// A whole sentence that names the pump.
+    /// A whole sentence that names the pump or arm.
     pub fn text(&self) -> String {
         match self.point {
+            Some(point) if self.is_of_an_arm => format!("Arm {point}: {}", self.message),
             Some(point) => format!("Pump {point}: {}", self.message),
             None => self.message.clone(),
         }

@@ -214,6 +214,7 @@ impl Station {
             serial: self.next_serial(),
             at: self.now.utc,
             point,
+            is_of_an_arm: point.and_then(|it| self.points.get(&it)?.lead()).is_some(),
             message,
         };
         self.events.push(Event::Alert(alert.clone()));

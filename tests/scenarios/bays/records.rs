@@ -21,6 +21,14 @@ impl Rig {
         self.instrument(|it| it.delivered.truncate(delivered));
     }
 
+    fn store_a_damaged_first_record(&mut self) {
+        self.crash();
+        self.load_alone();
+        self.instrument(|it| it.records.transactions.get_mut(&1).unwrap().checksum_fails = true);
+        self.start();
+        self.settle();
+    }
+
     fn clear_instrument(&mut self) {
         self.instrument(|it| (it.records, it.totals) = (Default::default(), vec![amount("0"); 2]));
     }
@@ -164,11 +172,7 @@ fn transaction_numbers_beyond_one_register_are_fetched() {
 #[test]
 fn a_record_whose_checksum_fails_is_kept_and_flagged() {
     on_each_link(|rig| {
-        rig.crash();
-        rig.load_alone();
-        rig.instrument(|it| it.records.transactions.get_mut(&1).unwrap().checksum_fails = true);
-        rig.start();
-        rig.settle();
+        rig.store_a_damaged_first_record();
         rig.restart();
         rig.settle();
         assert!(
@@ -371,11 +375,7 @@ fn a_stored_batch_that_is_damaged_later_is_not_stored_again() {
 #[test]
 fn a_clearing_is_noticed_after_a_damaged_record() {
     on_each_link(|rig| {
-        rig.crash();
-        rig.load_alone();
-        rig.instrument(|it| it.records.transactions.get_mut(&1).unwrap().checksum_fails = true);
-        rig.start();
-        rig.settle();
+        rig.store_a_damaged_first_record();
         rig.crash();
         rig.clear_instrument();
         (0..2).for_each(|_| rig.load_alone());
@@ -396,7 +396,7 @@ fn the_search_of_a_cleared_instrument_goes_past_a_record_that_cannot_be_read() {
         rig.instrument(|it| it.records.transactions.remove(&2));
         rig.start();
         rig.run_seconds(150);
-        rig.assert_alert("Transaction 2 could not be read");
+        rig.assert_alert("Arm 1: Transaction 2 could not be read");
     });
 }
 

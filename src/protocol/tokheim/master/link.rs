@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use super::super::frame::{Command, HALT_ALL, double, undouble};
+use super::super::frame::{Command, Display, HALT_ALL, double, undouble};
+use super::super::layout::Layout;
 use super::Turn;
 use crate::line::Wire;
 use crate::protocol::driver::Exchange;
@@ -60,6 +61,12 @@ impl Link {
             turn.wire.wait_out(PATIENCE)?;
         }
         Ok(data.filter(|it| !it.is_empty()))
+    }
+
+    pub fn set_display(&mut self, turn: &mut Turn, layout: Layout, display: Display) -> Exchange {
+        let group_two = layout.is_group_two();
+        self.status_command(turn, &Command::SetDisplay { display, group_two })
+            .map(drop)
     }
 
     /// A command that is answered with a status, which may be the one from before the command.

@@ -114,13 +114,7 @@ impl Link {
             return Ok(true);
         }
         let display = Display { price, ..shown };
-        self.status_command(
-            turn,
-            &Command::SetDisplay {
-                display,
-                group_two: layout.is_group_two(),
-            },
-        )?;
+        self.set_display(turn, layout, display)?;
         let after = self.display_data(turn, layout)?.and_then(|it| it.display);
         Ok(after.is_some_and(|it| it.price == price))
     }

@@ -62,13 +62,7 @@ impl Link {
             turn.duty.notice("The pump lost its sale in a power cut before the console saw any figures. Check whether fuel was taken.");
             return Ok(());
         }
-        self.status_command(
-            turn,
-            &Command::SetDisplay {
-                display,
-                group_two: layout.is_group_two(),
-            },
-        )?;
+        self.set_display(turn, layout, display)?;
         let still_blank = self
             .status(turn, layout)?
             .is_none_or(|it| it == Status::Uninitialised);
