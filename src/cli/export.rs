@@ -24,6 +24,8 @@ pub(super) enum Arguments {
         #[command(flatten)]
         common: Common,
     },
+    /// Who did what to money and settings
+    Audit(Common),
     /// A load's bill of lading, as an HTML page to print
     Load {
         #[arg(long, value_name = "N")]
@@ -59,6 +61,7 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
     let (export, Common { format, files }) = match arguments {
         Arguments::Sales { shift, common } => (Export::Sales(shift.map(ShiftNumber)), common),
         Arguments::Shift { shift, common } => (Export::Shift(ShiftNumber(shift)), common),
+        Arguments::Audit(common) => (Export::Audit, common),
         Arguments::Load { load, files } => {
             return write_to(files, |store, out| {
                 BillOfLading::read(store, LoadId(load))?.write_html(out)

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use super::{Outcome, headless_input, headless_output, lines, site};
 use crate::runtime::{self, Running, Setup, Ticket};
+use crate::station::Actor;
 
-const OPERATOR: &str = "headless";
+const ACTOR: Actor = Actor::Program("headless");
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -46,7 +47,7 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
             Err(reason) => (Ticket::Null, Err(reason.into())),
         };
         let taken = match command {
-            Ok(command) => running.handle.send(ticket, OPERATOR, command),
+            Ok(command) => running.handle.send(ticket, ACTOR, command),
             Err(reason) => running.handle.reject(ticket, reason),
         };
         if !taken {

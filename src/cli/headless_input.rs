@@ -2,15 +2,27 @@
 
 use serde_json::Value;
 
+use super::headless_counter;
 use crate::domain::site_file::{Fault, Fields, parse_strict_json, quote};
 use crate::domain::{
-    AmountError, Compartment, GradeId, Level, Limit, LoadPlan, Notation, PointNumber, SaleId, Terms,
+    AmountError, Compartment, GradeId, Level, Limit, LoadPlan, Notation, PointNumber, list_in_words,
 };
 use crate::runtime::Ticket;
-use crate::station::{Command, Preset, PriceChange};
+use crate::station::{Command, Preset, PriceChange, Wish};
 
-const COMMANDS: &str = "authorize, authorize_load, stop, resume, cancel, read_totals, stop_all, release_all, \
-                        close_shift, set_price, pay and service";
+const COMMANDS: [&str; 11] = [
+    "authorize",
+    "authorize_load",
+    "stop",
+    "resume",
+    "cancel",
+    "read_totals",
+    "stop_all",
+    "release_all",
+    "close_shift",
+    "set_price",
+    "service",
+];
 
 /// The line's `id`, and its command or what is wrong with it.
 pub(super) fn parse(line: &str, notation: &Notation) -> (Ticket, Result<Command, String>) {
@@ -53,7 +65,7 @@ fn read_command(fields: &mut Fields, notation: &Notation) -> Option<Command> {
     fields.require(&["cmd"]);
     Some(match fields.text("cmd")?.as_str() {
         "authorize" => {
-            let terms = Terms {
+            let wish = Wish {
                 limit: fields
                     .value("limit")
                     .and_then(|it| read_limit(it, fields, notation)),
@@ -62,7 +74,7 @@ fn read_command(fields: &mut Fields, notation: &Notation) -> Option<Command> {
             };
             Command::Authorize {
                 point: point(fields)?,
-                terms,
+                wish,
             }
         }
         "authorize_load" => {
@@ -86,7 +98,7 @@ fn read_command(fields: &mut Fields, notation: &Notation) -> Option<Command> {
                 fields.fault("This version changes prices at once only. Leave out \"at\".");
             }
             let price = amount(fields, "price", |it| notation.read_price(it));
-            let (grade, level) = (grade(fields)?, level(fields));
+            let (grade, level) = (grade(fields)?, level(fields).unwrap_or_default());
             Command::SetPrices {
                 changes: vec![PriceChange {
                     grade,
@@ -94,14 +106,6 @@ fn read_command(fields: &mut Fields, notation: &Notation) -> Option<Command> {
                     price: price?,
                 }],
                 confirmed: fields.flag("confirm").unwrap_or(false),
-            }
-        }
-        "pay" => {
-            fields.require(&["sale", "tender"]);
-            let sale = fields.number("sale", 1..=i64::MAX).map(SaleId);
-            Command::Pay {
-                tender: fields.choice("tender")?,
-                sale: sale?,
             }
         }
         "service" => {
@@ -112,33 +116,34 @@ fn read_command(fields: &mut Fields, notation: &Notation) -> Option<Command> {
                 argument: fields.text("argument").unwrap_or_default(),
             }
         }
+        name if headless_counter::COMMANDS.contains(&name) => {
+            headless_counter::read_command(name, fields, notation)?
+        }
         unknown => {
+            let known = list_in_words(COMMANDS.iter().chain(&headless_counter::COMMANDS), "and");
             let unknown = quote(&unknown.into());
             fields.fault(format!(
-                "This version has no command {unknown}. It has {COMMANDS}."
+                "This version has no command {unknown}. It has {known}."
             ));
             return None;
         }
     })
 }
 
-fn point(fields: &mut Fields) -> Option<PointNumber> {
+pub(super) fn point(fields: &mut Fields) -> Option<PointNumber> {
     fields.require(&["point"]);
     fields.number("point", 1..=999).map(PointNumber)
 }
 
-fn grade(fields: &mut Fields) -> Option<GradeId> {
+pub(super) fn grade(fields: &mut Fields) -> Option<GradeId> {
     fields.number("grade", 1..=999).map(GradeId)
 }
 
-fn level(fields: &mut Fields) -> Level {
-    fields
-        .number("level", 1..=2)
-        .and_then(Level::from_number)
-        .unwrap_or_default()
+pub(super) fn level(fields: &mut Fields) -> Option<Level> {
+    fields.number("level", 1..=2).and_then(Level::from_number)
 }
 
-fn amount<T>(
+pub(super) fn amount<T>(
     fields: &mut Fields,
     key: &'static str,
     read: impl FnOnce(&str) -> Result<T, AmountError>,
@@ -231,15 +236,15 @@ mod tests {
     #[test]
     fn a_whole_authorisation_is_read() {
         let line = r#"{"id":"a","cmd":"authorize","point":3,"limit":{"money":"20,50"},"grade":2,"level":2}"#;
-        let terms = Terms {
+        let wish = Wish {
             limit: Some(Limit::Money(Money::from_raw(205_000))),
             grade: Some(GradeId(2)),
-            level: Level::Two,
+            level: Some(Level::Two),
         };
         let point = PointNumber(3);
         assert_eq!(
             parse(line, &euros()),
-            ("a".into(), Ok(Command::Authorize { point, terms }))
+            ("a".into(), Ok(Command::Authorize { point, wish }))
         );
     }
 
@@ -274,9 +279,9 @@ mod tests {
 
         #[test]
         fn every_refusal_has_a_reason(
-            cmd in "authorize|authorize_load|pay|set_price|service|stop|x",
+            cmd in "authorize|authorize_load|pay|prepay|move_prepay|clear|enter_sale|set_rules|set_person|set_price|service|stop|x",
             fields in prop::collection::vec(
-                ("point|grade|limit|sale|tender|price|name|level|truck|compartments", r#"1|-1|1e99|null|"1"|""|\[\]|\{\}|true"#), 0..5),
+                ("point|money|to|night|grade|limit|sale|tender|price|name|level|truck|compartments", r#"1|-1|1e99|null|"1"|""|\[\]|\{\}|true"#), 0..5),
         ) {
             let fields: String = fields.iter().map(|(key, value)| format!(r#","{key}":{value}"#)).collect();
             let (_, command) = parse(&format!(r#"{{"cmd":"{cmd}"{fields}}}"#), &euros());

@@ -55,6 +55,13 @@ fn event_json(event: Event, facts: &SiteFacts) -> Value {
             "volume": volume.map(|it| notation.volume(it)),
         }),
         Event::Sale(sale) => json!({"event": "sale", "sale": SaleRecord::new(&sale, facts)}),
+        Event::RefundDue(prepay) => json!({
+            "event": "refund_due",
+            "point": prepay.point,
+            "money": notation.money(prepay.left()),
+            "prepay": prepay.id,
+            "tender": prepay.tender.name(),
+        }),
         Event::Load {
             point,
             load,

@@ -4,9 +4,11 @@ mod console;
 mod decode;
 mod export;
 mod headless;
+mod headless_counter;
 mod headless_input;
 mod headless_output;
 mod lines;
+mod reset_pin;
 mod simulate;
 mod site;
 
@@ -54,13 +56,15 @@ enum Command {
         #[arg(long, value_name = "FILE")]
         site: PathBuf,
     },
-    /// Write sales, a shift report or a bill of lading
+    /// Write sales, a shift report, a bill of lading or the audit log
     #[command(subcommand)]
     Export(export::Arguments),
     /// Play the site's pumps on pseudo-terminals or loopback TCP
     Simulate(simulate::Arguments),
     /// Explain hex frames or a saved trace in words
     Decode(decode::Arguments),
+    /// Give a person a new PIN, read from standard input, while the console is closed
+    ResetPin(reset_pin::Arguments),
 }
 
 pub(crate) fn run() -> ExitCode {
@@ -71,6 +75,7 @@ pub(crate) fn run() -> ExitCode {
         Some(Command::Check { site }) => site::check(&site),
         Some(Command::Export(arguments)) => export::run(arguments),
         Some(Command::Simulate(arguments)) => simulate::run(&arguments),
+        Some(Command::ResetPin(arguments)) => reset_pin::run(arguments),
         Some(Command::Decode(arguments)) => decode::run(&arguments),
     };
     match outcome {

@@ -29,6 +29,7 @@ number_type!(
 );
 number_type!(SaleId(i64));
 number_type!(AuthorizationId(i64));
+number_type!(PrepayId(i64));
 number_type!(LoadOrderId(i64));
 number_type!(
     /// The number of a load and of its bill of lading, unique on the site.

@@ -7,6 +7,10 @@ mod load;
 mod load_unit;
 mod meter;
 mod notation;
+mod payment;
+mod person;
+mod prepay;
+mod rules;
 mod sale;
 mod site;
 pub(crate) mod site_file;
@@ -15,14 +19,20 @@ mod text;
 pub(crate) use amount::{Amount, Decimals, Money, Price, Quantity, Volume};
 pub(crate) use authorization::{Authorization, Halt, Limit, Terms};
 pub(crate) use ids::{
-    AuthorizationId, GradeId, Hose, Level, LoadId, LoadOrderId, PointNumber, SaleId, ShiftNumber,
+    AuthorizationId, GradeId, Hose, Level, LoadId, LoadOrderId, PointNumber, PrepayId, SaleId,
+    ShiftNumber,
 };
 pub(crate) use load::{Batch, Compartment, LoadOrder, LoadPlan, LoadRecord, Loading, SoldBatch};
 pub(crate) use load_unit::LoadUnit;
 pub(crate) use meter::{Meter, Movement, Totalizer};
 pub(crate) use notation::{AmountError, Notation, VolumeUnit};
-pub(crate) use sale::{Figures, Named, Sale, SaleFlag, SaleKind, Tender};
+pub(crate) use payment::{Payment, Tax, Tender};
+pub(crate) use person::{Person, Pin, Role};
+pub(crate) use prepay::{Prepay, PrepayStage};
+pub(crate) use rules::{Mode, Night, PointModes, Rules};
+pub(crate) use sale::{Figures, Named, Sale, SaleFlag, SaleKind};
 pub(crate) use site::{
-    EchoSetting, Grade, LoopConfig, Parity, PointConfig, PointFormat, Port, Site, SiteFacts,
+    EchoSetting, Grade, LoopConfig, Parity, PointConfig, PointFormat, Port, ReceiptSettings, Site,
+    SiteFacts,
 };
 pub(crate) use text::{decode_text, list_in_words};

@@ -4,8 +4,8 @@ use jiff::Timestamp;
 use jiff::civil::Date;
 
 use super::{
-    GradeId, Hose, Level, LoadUnit, Money, PointNumber, Price, Quantity, SaleId, ShiftNumber,
-    SoldBatch, Volume,
+    GradeId, Hose, Level, LoadUnit, Money, Payment, PointNumber, Price, Quantity, SaleId,
+    ShiftNumber, SoldBatch, Tax, Tender, Volume,
 };
 
 /// An enum with one fixed word for each value, the same in files, JSON and the database.
@@ -56,15 +56,21 @@ pub(crate) enum SaleKind {
     PostPay,
     /// Released by something else: the pump on its own, or another controller.
     Manual,
+    /// Released for money that was paid in advance.
+    Prepay,
+    /// Typed in from the display of a pump that was off line.
+    Entered,
 }
 
 impl Named for SaleKind {
-    const ALL: &[Self] = &[Self::PostPay, Self::Manual];
+    const ALL: &[Self] = &[Self::PostPay, Self::Manual, Self::Prepay, Self::Entered];
 
     fn name(self) -> &'static str {
         match self {
             Self::PostPay => "post_pay",
             Self::Manual => "manual",
+            Self::Prepay => "prepay",
+            Self::Entered => "entered",
         }
     }
 }
@@ -119,49 +125,6 @@ impl SaleFlag {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Tender {
-    Cash,
-    Card,
-    Account,
-    /// The customer left without paying.
-    DriveOff,
-    /// A pump test; the fuel went back to the tank.
-    Test,
-}
-
-impl Named for Tender {
-    const ALL: &[Self] = &[
-        Self::Cash,
-        Self::Card,
-        Self::Account,
-        Self::DriveOff,
-        Self::Test,
-    ];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Cash => "cash",
-            Self::Card => "card",
-            Self::Account => "account",
-            Self::DriveOff => "drive_off",
-            Self::Test => "test",
-        }
-    }
-}
-
-impl Tender {
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Cash => "Cash",
-            Self::Card => "Card",
-            Self::Account => "Account",
-            Self::DriveOff => "Drive-off",
-            Self::Test => "Pump test",
-        }
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Sale {
     pub id: SaleId,
@@ -181,13 +144,34 @@ pub(crate) struct Sale {
     pub flags: Vec<SaleFlag>,
     /// The pump's own error, in words.
     pub pump_error: Option<String>,
-    /// Absent while unpaid.
-    pub tender: Option<Tender>,
+    /// The newest. Absent while unpaid.
+    pub payment: Option<Payment>,
+    /// What was paid in advance, and how.
+    pub prepaid: Option<(Money, Tender)>,
+    pub tax: Option<Tax>,
+    /// How many have been issued.
+    pub receipts: u32,
     /// Present for one batch of a load. Its money is computed, and for a mass its volume is zero.
     pub batch: Option<Box<SoldBatch>>,
 }
 
 impl Sale {
+    pub fn tender(&self) -> Option<Tender> {
+        self.payment.as_ref().map(|it| it.tender)
+    }
+
+    /// The pump went past what was paid in advance.
+    pub fn has_overrun(&self) -> bool {
+        self.prepaid
+            .is_some_and(|(paid, _)| paid < self.figures.money)
+    }
+
+    /// What its payment is for: all of it, or only an overrun.
+    pub fn due(&self) -> Money {
+        let covered = self.prepaid.filter(|_| self.has_overrun());
+        self.figures.money - covered.map_or(Money::ZERO, |it| it.0)
+    }
+
     pub fn mass(&self) -> Option<(Quantity, LoadUnit)> {
         let sold = self.batch.as_ref().filter(|it| it.unit.is_mass())?;
         Some((sold.batch.gross, sold.unit))
@@ -208,7 +192,7 @@ impl Sale {
     }
 
     pub fn status(&self) -> &'static str {
-        match self.tender {
+        match self.tender() {
             None => "unpaid",
             Some(Tender::Cash | Tender::Card | Tender::Account) => "paid",
             Some(other) => other.name(),

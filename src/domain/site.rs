@@ -5,7 +5,7 @@ use std::fmt;
 use jiff::tz::TimeZone;
 use serde_json::{Map, Value};
 
-use super::{Decimals, GradeId, Hose, Named, Notation, PointNumber, Price};
+use super::{Decimals, GradeId, Hose, Named, Notation, PointNumber, Price, Tax};
 
 /// What reports need to know of a site. The database keeps a copy, so exports need no site file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,6 +20,27 @@ pub(crate) struct Site {
     pub facts: SiteFacts,
     pub grades: Vec<Grade>,
     pub loops: Vec<LoopConfig>,
+    pub receipts: ReceiptSettings,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct ReceiptSettings {
+    pub header: Vec<String>,
+    pub footer: Vec<String>,
+    pub printer: Option<Port>,
+    /// Characters in a printed line.
+    pub columns: u8,
+}
+
+impl Default for ReceiptSettings {
+    fn default() -> Self {
+        Self {
+            header: Vec::new(),
+            footer: Vec::new(),
+            printer: None,
+            columns: 42,
+        }
+    }
 }
 
 impl Site {
@@ -40,6 +61,8 @@ pub(crate) struct Grade {
     /// Used until the database holds a price.
     pub opening_price: Price,
     pub opening_level2_price: Option<Price>,
+    /// Its own, or else the site's.
+    pub tax: Option<Tax>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

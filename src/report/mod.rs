@@ -1,8 +1,10 @@
 //! Sales and shift reports, and the file formats they are written in.
 
+mod audit;
 mod batch;
 mod file;
 mod lading;
+mod receipt;
 mod sales;
 mod shift;
 mod table;
@@ -12,6 +14,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use file::write_whole;
 pub(crate) use lading::BillOfLading;
+pub(crate) use receipt::{Receipt, ReceiptLine};
 pub(crate) use sales::SaleRecord;
 pub(crate) use shift::{ShiftReport, Sums};
 
@@ -40,6 +43,7 @@ pub(crate) enum Export {
     /// Of one shift, or of all.
     Sales(Option<ShiftNumber>),
     Shift(ShiftNumber),
+    Audit,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -68,6 +72,7 @@ impl Export {
                 shift.map(|it| shift::find(store, it)).transpose()?;
                 sales::write(store, shift, format, out)
             }
+            Self::Audit => audit::write(store, format, out),
             Self::Shift(number) => Ok(ShiftReport::read(store, number)?.write(format, out)?),
         }
     }

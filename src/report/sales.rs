@@ -8,7 +8,9 @@ use serde::Serialize;
 use super::batch::BatchRecord;
 use super::table::{Table, optional_cell, text_cell};
 use super::{Format, ReportError};
-use crate::domain::{GradeId, Hose, Named, PointNumber, Sale, SaleId, ShiftNumber, SiteFacts};
+use crate::domain::{
+    GradeId, Hose, Money, Named, PointNumber, Sale, SaleId, ShiftNumber, SiteFacts, Tender,
+};
 use crate::store::Store;
 
 /// The same in exports and in `headless`. Fields are only ever added.
@@ -37,11 +39,16 @@ pub(crate) struct SaleRecord {
     pump_error: Option<String>,
     /// The money is the console's price times the quantity, and not a pump's own figure.
     computed: bool,
+    prepaid: Option<String>,
+    /// What is still to be paid.
+    due: String,
+    tax: Option<String>,
+    note: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     batch: Option<BatchRecord>,
 }
 
-const COLUMNS: [&str; 22] = [
+const COLUMNS: [&str; 26] = [
     "id",
     "point",
     "grade",
@@ -64,6 +71,10 @@ const COLUMNS: [&str; 22] = [
     "flags",
     "pump_error",
     "computed",
+    "prepaid",
+    "due",
+    "tax",
+    "note",
 ];
 
 pub(super) fn utc_text(time: Timestamp) -> String {
@@ -87,7 +98,7 @@ impl SaleRecord {
             volume: notation.volume(sale.figures.volume),
             money: notation.money(sale.figures.money),
             status: sale.status(),
-            tender: sale.tender.map(Named::name),
+            tender: sale.tender().map(Named::name),
             time: utc_text(sale.at),
             local_time: local_text(facts, sale.at),
             shift: sale.shift,
@@ -102,6 +113,15 @@ impl SaleRecord {
             flags: sale.flags.iter().map(|flag| flag.name()).collect(),
             pump_error: sale.pump_error.clone(),
             computed: sale.batch.is_some(),
+            prepaid: sale.prepaid.map(|it| notation.money(it.0)),
+            due: notation.money(match sale.tender() {
+                None | Some(Tender::DriveOff) => sale.due(),
+                Some(_) => Money::ZERO,
+            }),
+            tax: sale.tax.as_ref().map(|it| {
+                notation.money(it.included_in(sale.figures.money, notation.money_decimals))
+            }),
+            note: sale.payment.as_ref().and_then(|it| it.note.clone()),
             batch: sale.batch.as_deref().map(BatchRecord::new),
         }
     }
@@ -130,6 +150,10 @@ impl SaleRecord {
             self.flags.join(" "),
             optional_cell(self.pump_error),
             self.computed.to_string(),
+            optional_cell(self.prepaid),
+            self.due,
+            optional_cell(self.tax),
+            optional_cell(self.note.as_deref().map(text_cell)),
         ];
         own.into_iter()
             .chain(self.batch.map(BatchRecord::into_cells).unwrap_or_default())

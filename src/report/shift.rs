@@ -8,7 +8,7 @@ use super::sales::{local_text, utc_text};
 use super::table::{Table, optional_cell, text_cell};
 use super::{Format, ReportError};
 use crate::domain::{GradeId, Hose, Named, Notation, PointNumber, ShiftNumber};
-use crate::store::{HoseTotals, MassTally, Shift, Store, Tally};
+use crate::store::{HoseTotals, MassTally, PrepayTotals, Shift, Store, Tally};
 
 /// Serialises as the JSON report. Fields are only ever added.
 #[derive(Clone, Debug, Serialize)]
@@ -35,6 +35,40 @@ pub(crate) struct ShiftReport {
     pub unread_points: Vec<PointNumber>,
     /// Their money and number are in the sums above; their mass is in no volume.
     pub masses: Vec<MassLine>,
+    pub prepays: PrepayLine,
+}
+
+/// What is dispensed is also in the sales and their tenders.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct PrepayLine {
+    pub taken: String,
+    pub dispensed: String,
+    pub refunded: String,
+    /// At the end of the shift, also from earlier ones.
+    pub owed: String,
+    #[serde(skip)]
+    pub is_empty: bool,
+}
+
+impl PrepayLine {
+    fn new(totals: PrepayTotals, notation: &Notation) -> Self {
+        Self {
+            taken: notation.money(totals.taken),
+            dispensed: notation.money(totals.dispensed),
+            refunded: notation.money(totals.refunded),
+            owed: notation.money(totals.owed),
+            is_empty: totals == PrepayTotals::default(),
+        }
+    }
+
+    pub fn parts(&self) -> [(&'static str, &String); 4] {
+        [
+            ("taken", &self.taken),
+            ("dispensed", &self.dispensed),
+            ("refunded", &self.refunded),
+            ("owed", &self.owed),
+        ]
+    }
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -62,7 +96,7 @@ impl MassLine {
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Sums {
-    pub sales: u32,
+    pub sales: i64,
     pub volume: String,
     pub money: String,
 }
@@ -235,6 +269,7 @@ impl ShiftReport {
                 .map(meter_line)
                 .collect(),
             unread_points,
+            prepays: PrepayLine::new(store.prepay_totals(number)?, notation),
             masses: store
                 .tally_by_mass(number)?
                 .into_iter()
@@ -293,6 +328,18 @@ impl ShiftReport {
             row("tender", Some(&it.sums), &[("name", it.tender.into())])?;
         }
         row("unpaid", Some(&self.unpaid), &[])?;
+        for (name, money) in self
+            .prepays
+            .parts()
+            .into_iter()
+            .filter(|_| !self.prepays.is_empty)
+        {
+            row(
+                "prepay",
+                None,
+                &[("name", name.into()), ("money", money.clone())],
+            )?;
+        }
         for it in &self.meters {
             let cells = [
                 ("point", it.point.to_string()),

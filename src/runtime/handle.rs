@@ -6,7 +6,7 @@ use crossbeam_channel::Sender;
 
 use super::router::Router;
 use crate::protocol::{Request, Task};
-use crate::station::{Command, Event, Reply, Snapshot};
+use crate::station::{Actor, Command, Event, Reply, Snapshot};
 
 /// Chosen by the sender of a command, and returned with its reply.
 pub(crate) type Ticket = serde_json::Value;
@@ -21,7 +21,7 @@ pub(crate) enum Output {
 pub(super) enum Input {
     Command {
         ticket: Ticket,
-        operator: String,
+        actor: Actor,
         command: Command,
     },
     Rejected(Ticket, String),
@@ -64,17 +64,16 @@ impl Handle {
 
     /// A stop goes straight to the loops as well, as the station may be waiting for the disk.
     /// False if the station has ended.
-    pub fn send(&self, ticket: Ticket, operator: &str, command: Command) -> bool {
+    pub fn send(&self, ticket: Ticket, actor: Actor, command: Command) -> bool {
         match command {
             Command::Stop(point) => self.router.send_if_room(&Request::Point(point, Task::Stop)),
             Command::StopAll => self.router.send_if_room(&Request::StopAll),
             _ => {}
         }
-        let operator = operator.into();
         self.inputs
             .send(Input::Command {
                 ticket,
-                operator,
+                actor,
                 command,
             })
             .is_ok()

@@ -2,6 +2,7 @@
 
 mod handle;
 mod loop_worker;
+mod printer;
 mod router;
 mod serve;
 mod station_worker;
@@ -134,6 +135,7 @@ impl Running {
 
         let (clocks, dispatch) = (Clocks::new(), router.clone());
         let dispatch = Box::new(move |request| dispatch.send(&request));
+        let printer = printer::Printer::start(site.clone())?;
         let station = Station::start(
             site,
             setup.is_demo,
@@ -152,6 +154,7 @@ impl Running {
             from_loops,
             outputs: to_outputs,
             wants_events: setup.wants_events,
+            printer,
             shared: shared.clone(),
         };
         let mut running = Self {

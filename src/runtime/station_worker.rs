@@ -8,6 +8,7 @@ use jiff::Timestamp;
 
 use super::handle::{Input, Output, Shared};
 use super::loop_worker::FromLoop;
+use super::printer::Printer;
 use crate::station::{Event, Now, Station};
 
 /// How long commands that are on their way to a pump may delay the end.
@@ -38,6 +39,7 @@ pub(super) struct StationWorker {
     pub from_loops: Receiver<FromLoop>,
     pub outputs: Sender<Output>,
     pub wants_events: bool,
+    pub printer: Printer,
     pub shared: Arc<Mutex<Shared>>,
 }
 
@@ -49,8 +51,8 @@ impl StationWorker {
             let mut reply = None;
             select_biased! {
                 recv(self.commands) -> input => match input.unwrap_or(Input::End) {
-                    Input::Command { ticket, operator, command } => {
-                        let outcome = self.station.command(self.clocks.now(), &operator, command);
+                    Input::Command { ticket, actor, command } => {
+                        let outcome = self.station.command(self.clocks.now(), actor, command);
                         reply = Some(Output::Reply(ticket, outcome));
                     }
                     Input::Rejected(ticket, reason) => reply = Some(Output::Rejected(ticket, reason)),
@@ -64,6 +66,9 @@ impl StationWorker {
                 default(wait) => {}
             }
             self.station.tick(self.clocks.now());
+            for (sale, reason) in self.printer.print(self.station.take_receipts_to_print()) {
+                self.station.printer_failed(sale, &reason);
+            }
             // The snapshot goes first, so that whoever reads a reply already sees its effect.
             let due = reply.is_some() || published.elapsed() >= SNAPSHOT_INTERVAL;
             wait = if due { TICK } else { SNAPSHOT_INTERVAL };

@@ -1,16 +1,30 @@
 //! Decisions to let fuel flow. Each is on the disk before it is on the wire.
 
 use super::point::{Flow, Point};
-use super::{Accepted, PointState, Refusal, Reply, Station};
-use crate::domain::{Amount, Halt, Level, Limit, PointNumber, Terms};
+use super::{Accepted, PointState, Refusal, Reply, Station, Wish};
+use crate::domain::{
+    Amount, Halt, Hose, Level, Limit, Mode, Named, PointNumber, Prepay, PrepayId, PrepayStage,
+    Terms,
+};
 use crate::protocol::{PumpState, Span, Task};
-
-/// A point with this many unpaid sales is not authorised again.
-const MOST_UNPAID: usize = 2;
+use crate::store::{PointMemory, PrepayEntry};
 
 impl Station {
-    /// Whether the point can be authorised at all, whatever the terms.
+    /// Whether the point can be authorised to be paid afterwards, whatever the terms.
     pub(super) fn check_free(&self, point: &Point) -> Result<(), Refusal> {
+        self.check_free_for(point, None)?;
+        match self.mode_of(point) {
+            Mode::PrepayOnly => Err(Refusal::PrepayOnly(point.config.number)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether it can be authorised at all. It may be kept for the prepay that is named.
+    pub(super) fn check_free_for(
+        &self,
+        point: &Point,
+        prepay: Option<PrepayId>,
+    ) -> Result<(), Refusal> {
         let number = point.config.number;
         if point.lead().is_some() {
             return Err(Refusal::NeedsLoad(number));
@@ -19,11 +33,6 @@ impl Station {
             return Err(Refusal::AllStopped);
         }
         point.check_reachable()?;
-        let unpaid = self
-            .unpaid
-            .iter()
-            .filter(|sale| sale.point == number)
-            .count();
         Err(match (point.state(), &point.pump) {
             (_, Some(PumpState::Error(reason))) => Refusal::PumpError(number, reason.clone()),
             (PointState::Fueling | PointState::Stopped, _) => Refusal::InSale(number),
@@ -31,7 +40,27 @@ impl Station {
             _ if !point.backlog.is_empty() => Refusal::Finishing(number),
             (PointState::Authorized, _) => Refusal::AlreadyAuthorized(number),
             _ if point.authorization.is_some() => Refusal::AlreadyAuthorized(number),
-            _ if unpaid >= MOST_UNPAID => Refusal::TooManyUnpaid(number, unpaid),
+            _ => return self.check_allowed(point, prepay),
+        })
+    }
+
+    /// By the site's rules, whatever the pump is doing.
+    pub(super) fn check_allowed(
+        &self,
+        point: &Point,
+        prepay: Option<PrepayId>,
+    ) -> Result<(), Refusal> {
+        let number = point.config.number;
+        let unpaid = self.unpaid.iter().filter(|it| it.point == number).count();
+        let is_anothers = |it: &Prepay| it.awaited_point() == Some(number) && Some(it.id) != prepay;
+        Err(match self.mode_of(point) {
+            _ if self.all_stopped => Refusal::AllStopped,
+            Mode::Closed => Refusal::Closed(number),
+            _ if self.prepays.iter().any(is_anothers) => Refusal::Reserved(number),
+            _ if unpaid >= self.rules.most_unpaid.into() => Refusal::TooManyUnpaid {
+                point: number,
+                unpaid,
+            },
             _ => return Ok(()),
         })
     }
@@ -58,6 +87,20 @@ impl Station {
         {
             return Err(Refusal::WrongNozzle(number, grade_words()));
         }
+        self.check_level(
+            point,
+            terms,
+            &point.lifted_hose().map_or(hoses, |hose| vec![hose]),
+        )
+    }
+
+    pub(super) fn check_level(
+        &self,
+        point: &Point,
+        terms: Terms,
+        hoses: &[Hose],
+    ) -> Result<(), Refusal> {
+        let number = point.config.number;
         if terms.level == Level::One {
             return Ok(());
         }
@@ -65,7 +108,6 @@ impl Station {
             return Err(Refusal::NoSecondLevel(number));
         }
         // Without a price of ours, the pump would sell at whatever it was last given.
-        let hoses = point.lifted_hose().map_or(hoses, |hose| vec![hose]);
         let mut grades = hoses.iter().filter_map(|hose| point.config.grade_on(*hose));
         match grades.find(|grade| !self.prices.contains_key(&(*grade, Level::Two))) {
             Some(grade) => Err(Refusal::NoSecondPrice(self.site.grade_name(grade))),
@@ -73,12 +115,49 @@ impl Station {
         }
     }
 
-    pub(super) fn authorize(&mut self, operator: &str, number: PointNumber, asked: Terms) -> Reply {
-        let point = self.point(number)?;
-        self.check_free(point)?;
+    /// A fill-up gets the site's largest sale as its limit, and a limit above that is refused.
+    fn within_largest_sale(&self, point: &Point, asked: Terms) -> Result<Option<Limit>, Refusal> {
+        let Some(most) = self.rules.most_money else {
+            return Ok(asked.limit);
+        };
+        let cost = match asked.limit {
+            None => {
+                return Ok(Some(Limit::Money(
+                    most.min(point.capabilities.money_limit.most),
+                )));
+            }
+            Some(Limit::Money(money)) => money,
+            Some(Limit::Volume(volume)) => {
+                let hoses = point
+                    .lifted_hose()
+                    .map_or_else(|| point.config.hoses_of(asked.grade), |it| vec![it]);
+                let price = |hose| {
+                    self.prices
+                        .get(&(point.config.grade_on(hose)?, asked.level))
+                };
+                volume.cost_at(
+                    hoses
+                        .into_iter()
+                        .filter_map(price)
+                        .max()
+                        .copied()
+                        .unwrap_or_default(),
+                )
+            }
+        };
+        match cost > most {
+            true => Err(Refusal::AboveLargestSale(
+                self.site.facts.notation.money_with_unit(most),
+            )),
+            false => Ok(asked.limit),
+        }
+    }
+
+    /// The terms as the pump can hold them.
+    pub(super) fn fit_terms(&self, point: &Point, asked: Terms) -> Result<Terms, Refusal> {
         self.check_grade_and_level(point, asked)?;
-        let can = &point.capabilities;
-        let limit = match asked.limit {
+        let (number, can) = (point.config.number, &point.capabilities);
+        let limit = match self.within_largest_sale(point, asked)? {
             None => None,
             Some(Limit::Money(it)) => {
                 Some(Limit::Money(fit(number, it, "money", &can.money_limit)?))
@@ -87,29 +166,99 @@ impl Station {
                 Some(Limit::Volume(fit(number, it, "volume", &can.volume_limit)?))
             }
         };
+        Ok(Terms { limit, ..asked })
+    }
+
+    pub(super) fn authorize(&mut self, operator: &str, number: PointNumber, wish: Wish) -> Reply {
+        let Wish {
+            limit,
+            grade,
+            level,
+        } = wish;
+        let level = level.unwrap_or(self.point(number)?.modes.level);
+        self.release(
+            operator,
+            number,
+            Terms {
+                limit,
+                grade,
+                level,
+            },
+            None,
+        )
+    }
+
+    /// A prepay that is new, and has no id yet, is taken in the same commit.
+    pub(super) fn release(
+        &mut self,
+        operator: &str,
+        number: PointNumber,
+        asked: Terms,
+        prepay: Option<Prepay>,
+    ) -> Reply {
+        let point = self.point(number)?;
+        match &prepay {
+            Some(prepay) => self.check_free_for(point, Some(prepay.id))?,
+            None => self.check_free(point)?,
+        }
         let (terms, calling) = (
-            Terms { limit, ..asked },
+            self.fit_terms(point, asked)?,
             point.state() == PointState::Calling,
         );
-        let authorization = self.commit(operator, |change| {
-            change.open_authorization(number, terms, calling)
+        let (limit, shift) = (terms.limit, self.shift.number);
+        let notation = self.site.facts.notation.clone();
+        // What it delivers from now on is new, even if it equals a sale that was typed in.
+        let memory = point.memory.typed_in.then(|| PointMemory {
+            typed_in: false,
+            ..point.memory.clone()
+        });
+        let (authorization, prepay) = self.commit(operator, |change| {
+            let authorization = change.open_authorization(number, terms, calling)?;
+            memory
+                .iter()
+                .try_for_each(|it| change.remember(number, it))?;
+            let words = limit.map_or("a fill-up".into(), |it| notation.limit(it));
+            change.audit("authorize", &format!("point {number}: {words}"))?;
+            let Some(mut prepay) = prepay else {
+                return Ok((authorization, None));
+            };
+            prepay.stage = PrepayStage::Released {
+                authorization: authorization.id,
+                next: None,
+            };
+            let taken = (prepay.id.0 == 0).then_some((shift, PrepayEntry::Taken(prepay.paid)));
+            let it = change.save_prepay(&prepay, taken)?;
+            if taken.is_some() {
+                let paid = notation.money_with_unit(it.paid);
+                change.audit(
+                    "prepay",
+                    &format!(
+                        "prepay {} at point {number}: {paid} by {}",
+                        it.id,
+                        it.tender.name()
+                    ),
+                )?;
+            }
+            Ok((authorization, Some(it)))
         })?;
+        prepay.into_iter().for_each(|it| self.note_prepay(it));
 
         let point = self.point_mut(number)?;
-        point.authorization = Some(authorization);
-        (point.recovering, point.resumable) = (false, None);
+        (point.authorization, point.memory.typed_in) = (Some(authorization), false);
+        (point.recovering, point.resumable, point.was_halted) = (false, None, false);
         point.flow = Flow {
             hose: point.lifted_hose(),
             ..Flow::default()
         };
         self.send_order(number);
-        let notation = &self.site.facts.notation;
-        let note = limit.filter(|_| limit != asked.limit).map(|limit| {
-            format!(
-                "The limit was rounded down to {}, as the pump has no finer steps.",
-                notation.limit(limit)
-            )
-        });
+        let note = limit
+            .filter(|_| asked.limit.is_some() && limit != asked.limit)
+            .map(|limit| {
+                format!(
+                    "The limit was rounded down to {}, as the pump has no finer steps.",
+                    notation.limit(limit)
+                )
+            });
         if let Some(note) = &note {
             self.alert(Some(number), note);
         }
@@ -146,7 +295,7 @@ impl Station {
         let point = self.point(number)?;
         self.check_resumable(point)?;
         if let Some(terms) = point.resumable {
-            return self.authorize(operator, number, terms);
+            return self.authorize(operator, number, terms.into());
         }
         let mut authorization = point.authorization.clone();
         authorization.iter_mut().for_each(|it| it.halt = None);

@@ -1,15 +1,50 @@
-//! What an operator can ask for, and the ways it can be refused.
+//! What an operator can ask for.
 
+use super::{EnteredSale, ModeChange, Refusal, RuleChange};
 use crate::domain::{
-    GradeId, Level, LoadPlan, PointNumber, Price, Quantity, SaleId, ShiftNumber, Tender, Terms,
-    Volume,
+    GradeId, Level, Limit, LoadPlan, Money, Payment, Pin, PointNumber, PrepayId, Price, Quantity,
+    Role, SaleId, Tender, Terms, Volume,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Command {
     Authorize {
         point: PointNumber,
-        terms: Terms,
+        wish: Wish,
+    },
+    AuthorizeCalling,
+    Prepay {
+        point: PointNumber,
+        money: Money,
+        tender: Tender,
+        grade: Option<GradeId>,
+        level: Option<Level>,
+    },
+    /// By the prepay's own tender.
+    TopUp {
+        point: PointNumber,
+        money: Money,
+    },
+    /// In these three, `prepay` tells apart several at one point.
+    MovePrepay {
+        point: PointNumber,
+        prepay: Option<PrepayId>,
+        to: PointNumber,
+    },
+    Refund {
+        point: PointNumber,
+        prepay: Option<PrepayId>,
+    },
+    /// Change that nobody collects.
+    SetAside {
+        point: PointNumber,
+        prepay: Option<PrepayId>,
+        reason: String,
+    },
+    /// A prepay or an authorisation that will not end by itself.
+    Clear {
+        point: PointNumber,
+        reason: String,
     },
     /// `point` is any arm of the bay.
     AuthorizeLoad {
@@ -29,8 +64,40 @@ pub(crate) enum Command {
     },
     Pay {
         sale: SaleId,
-        tender: Tender,
+        payment: Payment,
     },
+    CorrectTender {
+        sale: SaleId,
+        tender: Tender,
+        reason: String,
+    },
+    EnterSale(EnteredSale),
+    IssueReceipt {
+        sale: SaleId,
+        to_printer: bool,
+    },
+    /// Of every pump if no point is named.
+    SetModes {
+        point: Option<PointNumber>,
+        modes: ModeChange,
+    },
+    SetRules(RuleChange),
+    SignIn {
+        name: String,
+        pin: Pin,
+    },
+    SignOut,
+    Approved {
+        manager: String,
+        pin: Pin,
+        command: Box<Command>,
+    },
+    SetPerson {
+        name: String,
+        role: Role,
+        pin: Option<Pin>,
+    },
+    RemovePerson(String),
     ReadTotals(PointNumber),
     CloseShift,
     Service {
@@ -42,6 +109,30 @@ pub(crate) enum Command {
     DismissAlerts {
         through: u64,
     },
+}
+
+/// The default is a fill-up on any grade, at the point's own price level.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Wish {
+    pub limit: Option<Limit>,
+    pub grade: Option<GradeId>,
+    pub level: Option<Level>,
+}
+
+impl From<Terms> for Wish {
+    fn from(
+        Terms {
+            limit,
+            grade,
+            level,
+        }: Terms,
+    ) -> Self {
+        Self {
+            limit,
+            grade,
+            level: Some(level),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,88 +158,4 @@ pub(crate) type Reply = Result<Accepted, Refusal>;
 pub(crate) struct Accepted {
     /// How what will be done differs from what was asked.
     pub note: Option<String>,
-}
-
-/// Each says why, and what to do.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum Refusal {
-    #[error("There is no pump {0} on this site.")]
-    NoSuchPoint(PointNumber),
-    #[error("There is no grade {0} on this site.")]
-    NoSuchGrade(GradeId),
-    #[error("There is no sale {0}.")]
-    NoSuchSale(SaleId),
-    #[error("All pumps are stopped. Release them first.")]
-    AllStopped,
-    #[error("Pump {0} does not answer. Check its power and its cable.")]
-    Offline(PointNumber),
-    #[error("Pump {0} has not been heard yet. Try again in a moment.")]
-    NotHeardYet(PointNumber),
-    #[error("Pump {0} has an error. {1}")]
-    PumpError(PointNumber, String),
-    #[error("Pump {0} is already authorised. Cancel that first to change it.")]
-    AlreadyAuthorized(PointNumber),
-    #[error("Pump {0} is in the middle of a sale. Wait until its nozzle is hung up.")]
-    InSale(PointNumber),
-    #[error("Pump {0} is finishing its last sale. Try again in a moment.")]
-    Finishing(PointNumber),
-    #[error("Pump {0} has {1} unpaid sales. Take payment for one first.")]
-    TooManyUnpaid(PointNumber, usize),
-    #[error("Pump {0} does not sell {1}. Choose another grade.")]
-    GradeNotHere(PointNumber, String),
-    #[error("The nozzle lifted on pump {0} is not for {1}. Have it hung up, or choose its grade.")]
-    WrongNozzle(PointNumber, String),
-    #[error("{0} has no level 2 price. Set one first.")]
-    NoSecondPrice(String),
-    #[error("Pump {0} has only one price level.")]
-    NoSecondLevel(PointNumber),
-    /// The text is the range that the pump does take.
-    #[error("Pump {0} cannot hold that limit. It takes {1}.")]
-    LimitOutOfRange(PointNumber, String),
-    #[error("Pump {0} is not stopped, so there is nothing to resume.")]
-    NotStopped(PointNumber),
-    #[error("Pump {0} cannot go on with this sale. Have the nozzle hung up, then authorise again.")]
-    CannotResume(PointNumber),
-    #[error("Pump {0} has no authorisation to cancel.")]
-    NothingToCancel(PointNumber),
-    #[error("Pump {0} has already delivered fuel. Stop it instead.")]
-    AlreadyDelivering(PointNumber),
-    #[error("Pump {point} cannot show a price of {price}. It shows prices {range}.")]
-    PriceOutOfRange {
-        point: PointNumber,
-        price: String,
-        range: String,
-    },
-    #[error(
-        "{grade} would go from {old} to {new}, a move of over 20%. Confirm it if that is meant."
-    )]
-    LargePriceMove {
-        grade: String,
-        old: String,
-        new: String,
-    },
-    #[error("Point {0} is a loading arm. Authorise a load, with its truck and compartments.")]
-    NeedsLoad(PointNumber),
-    #[error("Pump {0} is no loading arm. Authorise it as a pump.")]
-    NotAnArm(PointNumber),
-    #[error("{0}")]
-    BayNotFree(String),
-    #[error("{0}")]
-    UnfitLoad(String),
-    #[error("Sale {0} is already settled.")]
-    AlreadyPaid(SaleId),
-    #[error("Pump {0} has no meter to read.")]
-    NoMeter(PointNumber),
-    #[error("Shift {0} is already being closed.")]
-    AlreadyClosing(ShiftNumber),
-    #[error("Pump {point} has no service command {name:?}. It has {known}.")]
-    NoSuchService {
-        point: PointNumber,
-        name: String,
-        known: String,
-    },
-    #[error(
-        "Nothing can be saved ({0}). No pump is released until that is mended; check the disk's free space."
-    )]
-    Storage(String),
 }

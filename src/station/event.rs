@@ -4,8 +4,8 @@ use jiff::Timestamp;
 
 use super::PointState;
 use crate::domain::{
-    GradeId, Hose, Level, LoadId, LoadUnit, Money, PointNumber, Price, Sale, SaleId, ShiftNumber,
-    Volume,
+    GradeId, Hose, Level, LoadId, LoadUnit, Money, PointNumber, Prepay, Price, Sale, SaleId,
+    ShiftNumber, Volume,
 };
 use crate::protocol::Answer;
 
@@ -18,7 +18,9 @@ pub(crate) enum Event {
         volume: Option<Volume>,
     },
     /// After the commit.
-    Sale(Sale),
+    Sale(Box<Sale>),
+    /// Again at each start, until it is refunded.
+    RefundDue(Prepay),
     /// After the events of its sales.
     Load {
         point: PointNumber,

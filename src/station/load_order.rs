@@ -9,7 +9,7 @@ use crate::protocol::{Bay, LoadProgress, PumpState, Task};
 use crate::store::Outcome;
 
 fn unfit<T>(reason: String) -> Result<T, Refusal> {
-    Err(Refusal::UnfitLoad(reason))
+    Err(Refusal::Unfit(reason))
 }
 
 fn check_plan(bay: &Bay, plan: &LoadPlan<Preset>) -> Result<(), Refusal> {

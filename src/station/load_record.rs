@@ -272,6 +272,7 @@ impl Station {
         ];
         let sale = Sale {
             grade,
+            tax: self.tax_on(grade),
             grade_name: grade.map_or_else(
                 || format!("Arm {}", batch.arm),
                 |it| self.site.grade_name(it),

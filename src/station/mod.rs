@@ -2,14 +2,20 @@
 //! No threads and no clock: whoever calls says what time it is.
 
 mod arm;
+mod attention;
 mod authorize;
 mod command;
 mod event;
 mod flags;
 mod load_order;
 mod load_record;
+mod modes;
+mod payment;
+mod people;
 mod point;
+mod prepay;
 mod prices;
+mod refusal;
 mod reports;
 mod settle;
 mod shift;
@@ -25,16 +31,22 @@ use std::time::Duration;
 use jiff::Timestamp;
 
 pub(crate) use arm::ArmView;
-pub(crate) use command::{Accepted, Command, Preset, PriceChange, Refusal, Reply};
+pub(crate) use command::{Accepted, Command, Preset, PriceChange, Reply, Wish};
 pub(crate) use event::{Alert, Event, GradeTotal};
+pub(crate) use modes::{ModeChange, RuleChange};
+pub(crate) use payment::EnteredSale;
+pub(crate) use people::{Actor, DEMO_PEOPLE};
 pub(crate) use point::{Pending, PointState, PriceStanding};
 pub(crate) use prices::{is_large_move, move_in_permille};
-pub(crate) use snapshot::{LoopView, PointView, Snapshot};
+pub(crate) use refusal::Refusal;
+pub(crate) use snapshot::{LoopView, PointView, PrepayView, Snapshot};
 
 use self::arm::BayState;
+use self::attention::Attention;
 use self::point::Point;
+use self::refusal::plain_text;
 use self::shift::Closing;
-use crate::domain::{PointNumber, Sale, Site};
+use crate::domain::{Person, PointNumber, Prepay, Rules, Sale, Site};
 use crate::protocol::{Request, Task};
 use crate::store::{Change, PriceList, Shift, Store, Stored, Tally};
 
@@ -50,6 +62,13 @@ pub(crate) struct Now {
     pub utc: Timestamp,
     /// For timeouts, as the wall clock can jump.
     pub uptime: Duration,
+}
+
+impl Now {
+    /// Zero for a time that is still to come, as after the clock was put back.
+    fn since(self, time: Timestamp) -> Duration {
+        self.utc.duration_since(time).try_into().unwrap_or_default()
+    }
 }
 
 /// Takes a request to the loops at once, so that a stop is on its way before the disk is touched.
@@ -74,6 +93,15 @@ pub(crate) struct Station {
     unpaid: Vec<Sale>,
     /// Newest first.
     latest: VecDeque<Sale>,
+    /// Those that are not closed, oldest first.
+    prepays: Vec<Prepay>,
+    rules: Rules,
+    is_demo: bool,
+    people: Vec<Person>,
+    /// At the window.
+    signed_in: Option<String>,
+    to_print: Vec<Sale>,
+    attention: Attention,
     alerts: VecDeque<Alert>,
     events: Vec<Event>,
     /// Numbers alerts and service calls.
@@ -84,10 +112,58 @@ pub(crate) struct Station {
 }
 
 impl Station {
-    pub fn command(&mut self, now: Now, operator: &str, command: Command) -> Reply {
+    pub fn command(&mut self, now: Now, actor: Actor, command: Command) -> Reply {
         self.now = now;
         let reply = match command {
-            Command::Authorize { point, terms } => self.authorize(operator, point, terms),
+            Command::SignIn { name, pin } => self.sign_in(&name, &pin),
+            Command::SignOut => self.sign_out(),
+            Command::Approved {
+                manager,
+                pin,
+                command,
+            } => self
+                .approve(&manager, &pin)
+                .and_then(|it| self.obey(&it, *command)),
+            command => self
+                .permit(actor, &command)
+                .and_then(|it| self.obey(&it, command)),
+        };
+        self.follow_up();
+        reply
+    }
+
+    fn obey(&mut self, operator: &str, command: Command) -> Reply {
+        match command {
+            Command::Authorize { point, wish } => self.authorize(operator, point, wish),
+            Command::AuthorizeCalling => self.authorize_calling(operator),
+            Command::Prepay {
+                point,
+                money,
+                tender,
+                grade,
+                level,
+            } => self.prepay(
+                operator,
+                point,
+                money,
+                tender,
+                Wish {
+                    limit: None,
+                    grade,
+                    level,
+                },
+            ),
+            Command::TopUp { point, money } => self.top_up(operator, point, money),
+            Command::MovePrepay { point, prepay, to } => {
+                self.move_prepay(operator, point, prepay, to)
+            }
+            Command::Refund { point, prepay } => self.refund(operator, point, prepay),
+            Command::SetAside {
+                point,
+                prepay,
+                reason,
+            } => self.set_aside(operator, point, prepay, &reason),
+            Command::Clear { point, reason } => self.clear(operator, point, &reason),
             Command::AuthorizeLoad { point, plan } => self.authorize_load(operator, point, plan),
             Command::Stop(point) => self.stop(operator, point),
             Command::Resume(point) => self.resume(operator, point),
@@ -97,7 +173,23 @@ impl Station {
             Command::SetPrices { changes, confirmed } => {
                 self.set_prices(operator, &changes, confirmed)
             }
-            Command::Pay { sale, tender } => self.pay(operator, sale, tender),
+            Command::Pay { sale, payment } => self.pay(operator, sale, payment),
+            Command::CorrectTender {
+                sale,
+                tender,
+                reason,
+            } => self.correct_tender(operator, sale, tender, &reason),
+            Command::EnterSale(entered) => self.enter_sale(operator, entered),
+            Command::IssueReceipt { sale, to_printer } => {
+                self.issue_receipt(operator, sale, to_printer)
+            }
+            Command::SetModes { point, modes } => self.set_modes(operator, point, modes),
+            Command::SetRules(rules) => self.set_rules(operator, rules),
+            Command::SetPerson { name, role, pin } => self.set_person(operator, &name, role, pin),
+            Command::RemovePerson(name) => self.remove_person(operator, &name),
+            Command::SignIn { .. } | Command::SignOut | Command::Approved { .. } => {
+                Err(Refusal::Unfit("That needs no approval.".into()))
+            }
             Command::ReadTotals(point) => self.read_totals(point),
             Command::CloseShift => self.begin_closing(operator),
             Command::Service {
@@ -109,9 +201,7 @@ impl Station {
                 self.alerts.retain(|alert| alert.serial > through);
                 Ok(Accepted::default())
             }
-        };
-        self.follow_up();
-        reply
+        }
     }
 
     /// To be called a few times a second.
@@ -121,6 +211,7 @@ impl Station {
             self.retry_writes();
         }
         self.name_unconfirmed_stops();
+        self.look_around();
         self.follow_up();
     }
 
@@ -137,7 +228,8 @@ impl Station {
     pub fn has_work_in_flight(&self) -> bool {
         let in_flight = |point: &Point| self.pending(point).is_some() || point.totals_wanted;
         let reachable = |point: &&Point| point.state() != PointState::Offline;
-        self.closing.is_some() || self.points.values().filter(reachable).any(in_flight)
+        let is_moving = self.prepays.iter().any(|it| it.awaited_point().is_some());
+        self.closing.is_some() || is_moving || self.points.values().filter(reachable).any(in_flight)
     }
 
     /// The fault stands until everything that it held up has been written.
@@ -157,6 +249,8 @@ impl Station {
         for point in self.points.values_mut() {
             self.events.extend(point.state_event());
         }
+        self.follow_prepays();
+        self.authorize_on_lift();
         self.close_shift_if_ready(false);
     }
 

@@ -8,7 +8,7 @@ use jiff::Timestamp;
 use super::{Event, GradeTotal, Refusal};
 use crate::domain::{
     Authorization, AuthorizationId, GradeId, Halt, Hose, Level, LoadUnit, Money, PointConfig,
-    Price, Terms, Volume,
+    PointModes, Price, Terms, Volume,
 };
 use crate::protocol::{
     Answer, ArmStatus, Capabilities, FetchedLoad, HosePrice, Order, PumpState, Reading,
@@ -88,6 +88,11 @@ pub(super) struct Point {
     /// The terms of an authorisation that was stopped before any fuel, while the same customer
     /// still holds the nozzle. Resuming sends them again.
     pub resumable: Option<Terms>,
+    pub modes: PointModes,
+    /// When its nozzle was last seen in its place, in a mode that needs no cashier.
+    pub armed_at: Option<Duration>,
+    /// It was stopped with its nozzle out, and only a decision about this one pump releases it.
+    pub was_halted: bool,
     pub flow: Flow,
     /// Stays empty for a pump.
     pub arm: ArmStatus,
@@ -117,6 +122,9 @@ impl Point {
             stop: None,
             resuming: false,
             resumable: None,
+            modes: PointModes::default(),
+            armed_at: None,
+            was_halted: false,
             flow: Flow::default(),
             arm: ArmStatus::default(),
             memory,

@@ -79,7 +79,7 @@ impl Station {
         };
         known.clone_from(&fault);
         if let Some(fault) = fault {
-            self.announce(None, format!("Loop {}: {fault}", config.name));
+            self.alert(None, format!("Loop {}: {fault}", config.name));
         }
     }
 

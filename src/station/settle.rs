@@ -1,13 +1,13 @@
-//! From a pump's reading to a committed sale, and from there to its payment.
+//! From a pump's reading to a committed sale.
 
 use std::time::Duration;
 
 use super::point::{Flow, Point, Unwritten};
 use super::verdict::{Verdict, judge};
-use super::{Accepted, CONSOLE, Event, LATEST_SALES, Refusal, Reply, Station};
+use super::{CONSOLE, Event, LATEST_SALES, Refusal, Station};
 use crate::domain::{
-    Authorization, AuthorizationId, Figures, Halt, Hose, Limit, Named, PointNumber, Sale, SaleFlag,
-    SaleId, SaleKind, Tender, list_in_words,
+    Authorization, AuthorizationId, Figures, GradeId, Halt, Hose, Limit, PointNumber, Sale,
+    SaleFlag, SaleId, SaleKind, Tax, list_in_words,
 };
 use crate::protocol::{PumpState, Reading, Task};
 use crate::store::{MeterChange, MeterOwner, Outcome, PointMemory};
@@ -79,8 +79,13 @@ impl Station {
         id: AuthorizationId,
         outcome: Outcome,
     ) -> Result<(), Refusal> {
-        self.commit(CONSOLE, |change| change.close_authorization(id, outcome))?;
+        let spent = self.spend_prepay(id, None);
+        self.commit(CONSOLE, |change| {
+            change.close_authorization(id, outcome)?;
+            spent.iter().try_for_each(|it| it.write(change, None))
+        })?;
         self.point_mut(number)?.end_authorization(outcome);
+        spent.into_iter().for_each(|it| self.note_spent(number, it));
         Ok(())
     }
 
@@ -114,6 +119,7 @@ impl Station {
         let owned = |it: &MeterChange| Some((self.meter_owner(point, it.meter.hose)?, *it));
         let changes: Vec<_> = verdict.changes.iter().filter_map(owned).collect();
 
+        let spent = closes.and_then(|it| self.spend_prepay(it.0, sale.as_ref()));
         let shift = self.shift.number;
         let sale = self.commit(CONSOLE, |change| {
             closes.map_or(Ok(()), |(id, outcome)| {
@@ -123,8 +129,13 @@ impl Station {
             for (owner, meter) in &changes {
                 change.add_meter_reading(shift, owner, meter)?;
             }
-            sale.map(|sale| change.add_sale(&sale, closes.map(|it| it.0)))
-                .transpose()
+            let sale = sale
+                .map(|sale| change.add_sale(&sale, closes.map(|it| it.0)))
+                .transpose()?;
+            spent
+                .iter()
+                .try_for_each(|it| it.write(change, sale.as_ref()))?;
+            Ok(sale)
         })?;
 
         self.send(number, Task::Settle);
@@ -149,6 +160,7 @@ impl Station {
             (None, Some(error)) => self.alert(Some(number), format!("The pump reports {error}.")),
             (None, None) => {}
         }
+        spent.into_iter().for_each(|it| self.note_spent(number, it));
         for (owner, change) in &changes {
             self.note_meter(owner, change);
         }
@@ -187,8 +199,17 @@ impl Station {
         let mut flags = self.flags_of(point, &figures, authorization);
         flags.extend(verdict.meter_disagrees.then_some(SaleFlag::MeterMismatch));
         flags.extend(reading.pump_error.is_some().then_some(SaleFlag::PumpError));
+        let prepay = authorization.and_then(|it| self.prepay_of(it.id));
         Some(Sale {
-            kind: authorization.map_or(SaleKind::Manual, |_| SaleKind::PostPay),
+            kind: match (authorization, prepay) {
+                (None, _) => SaleKind::Manual,
+                (Some(_), None) => SaleKind::PostPay,
+                (Some(_), Some(_)) => SaleKind::Prepay,
+            },
+            prepaid: prepay.map(|it| (it.paid, it.tender)),
+            payment: prepay
+                .filter(|it| it.paid >= figures.money)
+                .map(|it| it.tender.into()),
             operator: authorization.map_or(CONSOLE, |it| &it.operator).into(),
             meter_volume: meter.map(|it| it.volume.value),
             meter_money: meter.and_then(|it| it.money).map(|it| it.value),
@@ -219,9 +240,16 @@ impl Station {
             meter_money: None,
             flags: Vec::new(),
             pump_error: None,
-            tender: None,
+            payment: None,
+            prepaid: None,
+            tax: self.tax_on(grade),
+            receipts: 0,
             batch: None,
         }
+    }
+
+    pub(super) fn tax_on(&self, grade: Option<GradeId>) -> Option<Tax> {
+        self.site.grade(grade?)?.tax.clone()
     }
 
     pub(super) fn meter_owner(&self, point: &Point, hose: Hose) -> Option<MeterOwner> {
@@ -238,10 +266,11 @@ impl Station {
         self.shift_tally.sales += 1;
         self.shift_tally.volume += sale.figures.volume;
         self.shift_tally.money += sale.figures.money;
-        self.unpaid.push(sale.clone());
+        self.unpaid
+            .extend(Some(sale.clone()).filter(|it| it.payment.is_none()));
         self.latest.push_front(sale.clone());
         self.latest.truncate(LATEST_SALES.into());
-        self.events.push(Event::Sale(sale.clone()));
+        self.events.push(Event::Sale(Box::new(sale.clone())));
         let oddities = sale.oddities();
         if !oddities.is_empty() {
             let message = format!(
@@ -288,24 +317,6 @@ impl Station {
             (true, false) => self.alert(Some(number), "The totals could not be read. Try again."),
             (false, _) => {}
         }
-    }
-
-    pub(super) fn pay(&mut self, operator: &str, id: SaleId, tender: Tender) -> Reply {
-        if !self.unpaid.iter().any(|sale| sale.id == id) {
-            return Err(match self.store.sale(id) {
-                Ok(Some(_)) => Refusal::AlreadyPaid(id),
-                _ => Refusal::NoSuchSale(id),
-            });
-        }
-        let shift = self.shift.number;
-        self.commit(operator, |change| {
-            change.add_payment(id, shift, tender)?;
-            change.audit("pay", &format!("sale {id}: {}", tender.name()))
-        })?;
-        self.unpaid.retain(|sale| sale.id != id);
-        let listed = self.latest.iter_mut().filter(|sale| sale.id == id);
-        listed.for_each(|sale| sale.tender = Some(tender));
-        Ok(Accepted::default())
     }
 }
 

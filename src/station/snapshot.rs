@@ -7,7 +7,8 @@ use jiff::Timestamp;
 use super::point::Point;
 use super::{Alert, ArmView, GradeTotal, Pending, PointState, PriceStanding, Refusal, Station};
 use crate::domain::{
-    GradeId, Level, Limit, LoopConfig, Money, PointNumber, Price, Sale, Site, Terms, Volume,
+    GradeId, Level, Limit, LoopConfig, Mode, Money, PointModes, PointNumber, Prepay, Price, Role,
+    Rules, Sale, SaleId, Site, Terms, Volume,
 };
 use crate::protocol::{Answer, Capabilities, PumpState};
 use crate::store::{PriceList, Shift, Tally};
@@ -28,11 +29,31 @@ pub(crate) struct Snapshot {
     pub sales: Vec<Sale>,
     /// Newest first.
     pub alerts: Vec<Alert>,
+    /// Of points that the site file no longer has.
+    pub prepays_without_point: Vec<PrepayView>,
+    pub overdue: Vec<SaleId>,
+    pub rules: Rules,
+    pub is_night: bool,
+    pub is_demo: bool,
+    /// By name.
+    pub people: Vec<(String, Role)>,
+    pub signed_in: Option<(String, Role)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct PrepayView {
+    pub prepay: Prepay,
+    /// It can be topped up or moved.
+    pub is_unused: bool,
 }
 
 impl Snapshot {
     pub fn point(&self, number: PointNumber) -> Option<&PointView> {
         self.points.iter().find(|point| point.number == number)
+    }
+
+    pub fn is_signed_out(&self) -> bool {
+        self.signed_in.is_none() && !self.people.is_empty()
     }
 
     /// The points that have not said that they are stopped, or can no longer say so.
@@ -79,6 +100,12 @@ pub(crate) struct PointView {
     /// Oldest first.
     pub unpaid: Vec<Sale>,
     pub authorize: Result<(), Refusal>,
+    /// Those that are not closed, oldest first.
+    pub prepays: Vec<PrepayView>,
+    pub prepay: Result<(), Refusal>,
+    pub modes: PointModes,
+    /// The one that holds now.
+    pub mode: Mode,
     pub resume: Result<(), Refusal>,
     pub can_cancel: bool,
     pub totals: Vec<GradeTotal>,
@@ -89,6 +116,27 @@ pub(crate) struct PointView {
     pub last_service: Option<(String, Answer)>,
     /// Present for a loading arm.
     pub arm: Option<ArmView>,
+}
+
+impl PointView {
+    pub fn change_owed(&self) -> impl Iterator<Item = &Prepay> {
+        self.prepays
+            .iter()
+            .map(|it| &it.prepay)
+            .filter(|it| it.is_owed())
+    }
+
+    pub fn open_prepay(&self) -> Option<&Prepay> {
+        self.prepays
+            .iter()
+            .map(|it| &it.prepay)
+            .find(|it| !it.is_owed())
+    }
+
+    /// Nothing is to be paid, and nothing to be handed back.
+    pub fn is_settled(&self) -> bool {
+        self.unpaid.is_empty() && self.change_owed().next().is_none()
+    }
 }
 
 impl Station {
@@ -131,7 +179,30 @@ impl Station {
             prices: self.prices.clone(),
             sales: self.latest.iter().chain(older_unpaid).cloned().collect(),
             alerts: self.alerts.iter().cloned().collect(),
+            prepays_without_point: self.prepay_views(|it| !self.points.contains_key(&it)),
+            overdue: self.overdue_sales().map(|it| it.id).collect(),
+            rules: self.rules,
+            is_night: self.is_night(),
+            is_demo: self.is_demo,
+            people: self
+                .people
+                .iter()
+                .map(|it| (it.name.clone(), it.role))
+                .collect(),
+            signed_in: self.signed_in().map(|it| (it.name.clone(), it.role)),
         }
+    }
+
+    fn prepay_views(&self, is_wanted: impl Fn(PointNumber) -> bool) -> Vec<PrepayView> {
+        let view = |it: &Prepay| PrepayView {
+            prepay: it.clone(),
+            is_unused: self.check_unused(it).is_ok(),
+        };
+        self.prepays
+            .iter()
+            .filter(|it| is_wanted(it.point))
+            .map(view)
+            .collect()
     }
 
     fn point_view(&self, point: &Point) -> PointView {
@@ -151,7 +222,7 @@ impl Station {
             .and_then(|it| config.grade_on(it))
             .or(terms.and_then(|it| it.grade))
             .or(only_grade);
-        let level = terms.unwrap_or_default().level;
+        let level = terms.map_or(point.modes.level, |it| it.level);
         let price = grade.and_then(|grade| self.price_on(point, grade, level));
         let standing = |(&(grade, level), &price): (&(GradeId, Level), &Price)| {
             let applies = grades.contains(&grade) && point.levels().any(|it| it == level);
@@ -181,10 +252,14 @@ impl Station {
                 .cloned()
                 .collect(),
             authorize: self.check_free(point),
+            prepays: self.prepay_views(|it| it == config.number),
+            prepay: self.check_free_for(point, None),
+            modes: point.modes,
+            mode: self.mode_of(point),
             resume: self.check_resumable(point),
             can_cancel: match point.lead() {
                 Some(_) => self.cancellable_arms(point).is_ok(),
-                None => point.check_cancellable().is_ok(),
+                None => point.check_cancellable().is_ok() || self.is_awaited(config.number),
             },
             totals: point.totals(self.mass_unit(point)),
             arm: self.arm_view(point),

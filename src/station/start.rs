@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use super::point::Point;
 use super::{CONSOLE, Dispatch, LATEST_SALES, Now, Station};
-use crate::domain::{Compartment, Level, LoopConfig, PointConfig, PointNumber, ShiftNumber, Site};
+use crate::domain::{
+    Compartment, Halt, Level, LoopConfig, PointConfig, PointNumber, ShiftNumber, Site,
+};
 use crate::protocol::{Capabilities, Recollection, Task};
 use crate::store::{Outcome, Store, Stored};
 
@@ -67,17 +69,20 @@ impl Station {
         for config in site.loops.iter().flat_map(|it| &it.points) {
             if let Some(capabilities) = capabilities.remove(&config.number) {
                 let memory = store.point_memory(config.number)?;
-                points.insert(
-                    config.number,
-                    Point::new(config.clone(), capabilities, memory),
-                );
+                let mut point = Point::new(config.clone(), capabilities, memory);
+                point.was_halted = store.last_authorization_was_halted(config.number)?;
+                points.insert(config.number, point);
             }
+        }
+        for (number, modes) in store.point_modes()? {
+            points.entry(number).and_modify(|it| it.modes = modes);
         }
         let mut station = Self {
             line_faults: vec![None; site.loops.len()],
             prices: store.prices()?,
             shift_tally: store.shift_tally(shift.number)?,
             all_stopped: store.all_stopped()?,
+            rules: store.rules()?,
             unpaid: store.unpaid_sales()?,
             latest: store.latest_sales(LATEST_SALES)?.into(),
             site,
@@ -88,6 +93,12 @@ impl Station {
             bays: BTreeMap::new(),
             shift,
             closing: None,
+            prepays: Vec::new(),
+            is_demo,
+            people: Vec::new(),
+            signed_in: None,
+            to_print: Vec::new(),
+            attention: Default::default(),
             alerts: VecDeque::new(),
             events: Vec::new(),
             last_serial: 0,
@@ -95,7 +106,9 @@ impl Station {
             next_write_retry: Duration::ZERO,
         };
         station.recover_authorizations()?;
+        station.recover_prepays()?;
         station.recover_bays()?;
+        station.recall_people()?;
         station.brief_masters();
         Ok(station)
     }
@@ -170,7 +183,7 @@ impl Station {
             };
             self.send(number, Task::Begin(Box::new(recollection)));
             if halted {
-                self.send_stop(number);
+                self.halt(number, Halt::Stop);
             }
             self.send_prices(number);
         }

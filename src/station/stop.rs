@@ -11,7 +11,10 @@ const TIME_TO_CONFIRM: Duration = Duration::from_secs(3);
 
 impl Point {
     fn expect_stop(&mut self, now: Duration, halt: Halt) {
-        self.resuming = false;
+        let was_calling = self.authorization.as_ref().is_some_and(|it| it.was_calling);
+        self.was_halted |=
+            was_calling || !matches!(self.state(), PointState::Idle | PointState::Authorized);
+        (self.resuming, self.armed_at) = (false, None);
         self.stop.get_or_insert(UnconfirmedStop {
             since: now,
             named: false,
@@ -40,6 +43,7 @@ impl Point {
 impl Station {
     pub(super) fn send_stop(&mut self, number: PointNumber) {
         self.halt(number, Halt::Stop);
+        self.hold_prepays(Some(number));
     }
 
     pub(super) fn halt(&mut self, number: PointNumber, halt: Halt) {
@@ -55,6 +59,7 @@ impl Station {
         for point in self.points.values_mut() {
             point.expect_stop(self.now.uptime, Halt::Stop);
         }
+        self.hold_prepays(None);
     }
 
     pub(super) fn stop(&mut self, operator: &str, number: PointNumber) -> Reply {
@@ -65,13 +70,17 @@ impl Station {
     }
 
     pub(super) fn cancel(&mut self, operator: &str, number: PointNumber) -> Reply {
-        let point = self.point_mut(number)?;
+        let point = self.point(number)?;
         if point.lead().is_some() {
             return self.cancel_load(operator, number);
         }
-        point.check_cancellable()?;
-        point.resumable = None;
+        let cancellable = point.check_cancellable();
+        if !self.is_awaited(number) {
+            cancellable?;
+        }
+        self.point_mut(number)?.resumable = None;
         self.halt(number, Halt::Cancel);
+        self.hold_prepays(Some(number));
         self.save_state(operator, Some(("cancel", format!("point {number}"))));
         Ok(Accepted::default())
     }
@@ -101,7 +110,7 @@ impl Station {
             .values()
             .filter_map(|it| it.authorization.clone())
             .collect();
-        let loads = self.open_load_orders();
+        let (loads, prepays) = (self.open_load_orders(), self.prepays.clone());
         let saved = self.commit(operator, |change| {
             change.set_all_stopped(all_stopped)?;
             open.iter()
@@ -109,6 +118,9 @@ impl Station {
             loads
                 .iter()
                 .try_for_each(|it| change.update_load_order(it))?;
+            prepays
+                .iter()
+                .try_for_each(|it| change.save_prepay(it, None).map(drop))?;
             audit.map_or(Ok(()), |(action, detail)| change.audit(action, &detail))
         });
         saved.is_ok()

@@ -76,6 +76,7 @@ fn is_new(delivery: &Figures, memory: &PointMemory, reading: &Reading) -> bool {
         .is_none_or(|last| !last.same_amounts(delivery));
     let meter = reading.meters.iter().find(|it| it.hose == delivery.hose);
     match witness(memory.hoses.get(&delivery.hose), meter, delivery) {
+        _ if memory.typed_in && !differs => false,
         _ if certain => true,
         Witness::MovedExactly => true,
         // An unchanged display beside moved meters is unexplained fuel, not a sale to charge.
@@ -130,6 +131,7 @@ pub(super) fn judge(before: &PointMemory, reading: &Reading) -> Verdict {
     };
     // A pump may show an empty sale for a while, and then the one before it again.
     verdict.memory.figures = Figures::last_delivered(figures, before.figures);
+    verdict.memory.typed_in &= figures.is_none_or(|it| it.is_empty());
     verdict.memory.memo = reading.memo.clone().or(verdict.memory.memo);
     if let Some((sale, hose)) =
         sale.and_then(|it| Some((it, verdict.memory.hoses.get_mut(&it.hose)?)))

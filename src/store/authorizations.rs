@@ -32,6 +32,12 @@ impl Outcome {
 }
 
 impl Store {
+    pub fn last_authorization_was_halted(&self, point: PointNumber) -> Stored<bool> {
+        let sql = "SELECT EXISTS (SELECT 1 FROM authorizations WHERE halt IS NOT NULL
+                   AND id = (SELECT max(id) FROM authorizations WHERE point = ?))";
+        Ok(self.connection.query_row(sql, [point], |row| row.get(0))?)
+    }
+
     pub fn open_authorizations(&self) -> Stored<Vec<Authorization>> {
         let sql = "SELECT id, point, money_limit, volume_limit, grade, level, operator, opened_at, taken, halt, was_calling
                    FROM authorizations WHERE closed_at IS NULL";

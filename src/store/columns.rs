@@ -6,7 +6,7 @@ use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSql, ToSqlOutput, 
 
 use crate::domain::{
     Amount, AuthorizationId, GradeId, Halt, Hose, Level, LoadId, LoadOrderId, LoadUnit, Loading,
-    Named, PointNumber, SaleId, SaleKind, ShiftNumber, Tender, VolumeUnit,
+    Mode, Named, PointNumber, PrepayId, Role, SaleId, SaleKind, ShiftNumber, Tender, VolumeUnit,
 };
 
 pub(super) struct Millis(pub Timestamp);
@@ -59,6 +59,9 @@ number_columns!(
     SaleId(i64),
     AuthorizationId(i64),
     LoadId(i64),
-    LoadOrderId(i64)
+    LoadOrderId(i64),
+    PrepayId(i64)
 );
-named_columns!(Halt, LoadUnit, Loading, SaleKind, Tender, VolumeUnit);
+named_columns!(
+    Halt, LoadUnit, Loading, Mode, Role, SaleKind, Tender, VolumeUnit
+);

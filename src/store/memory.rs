@@ -17,6 +17,8 @@ pub(crate) struct PointMemory {
     pub memo: Option<String>,
     /// The display at the last reading, whether or not that was a sale of ours.
     pub figures: Option<Figures>,
+    /// The figures are of a sale that a person typed in, which the pump may still hand over.
+    pub typed_in: bool,
     pub hoses: BTreeMap<Hose, HoseMemory>,
 }
 
@@ -49,16 +51,16 @@ pub(crate) struct MeterOwner {
 
 impl Store {
     pub fn point_memory(&self, point: PointNumber) -> Stored<PointMemory> {
-        let sql =
-            "SELECT memo, hose, level, price, volume, money FROM point_memory WHERE point = ?";
+        let sql = "SELECT memo, hose, level, price, volume, money, typed_in FROM point_memory WHERE point = ?";
         let known = self.connection.query_row(sql, [point], |row| {
             let was_read = row.get::<_, Option<Hose>>(1)?.is_some();
             Ok((
                 row.get(0)?,
                 was_read.then(|| read_figures(row, 1)).transpose()?,
+                row.get(6)?,
             ))
         });
-        let (memo, figures) = known.optional()?.unwrap_or_default();
+        let (memo, figures, typed_in) = known.optional()?.unwrap_or_default();
         let sql = "SELECT hose, volume, money, unwitnessed_volume, unwitnessed_money
                    FROM hose_memory WHERE point = ?";
         let hoses = all_rows(&self.connection, sql, [point], |row| {
@@ -73,6 +75,7 @@ impl Store {
         Ok(PointMemory {
             memo,
             figures,
+            typed_in,
             hoses,
         })
     }
@@ -94,8 +97,8 @@ impl Change<'_> {
 
     pub fn remember(&self, point: PointNumber, memory: &PointMemory) -> Stored {
         self.run(
-            "UPDATE point_memory SET memo = ? WHERE point = ?",
-            params![memory.memo, point],
+            "UPDATE point_memory SET memo = ?, typed_in = ? WHERE point = ?",
+            params![memory.memo, memory.typed_in, point],
         )?;
         if let Some(it) = memory.figures {
             self.run(

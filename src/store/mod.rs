@@ -2,11 +2,15 @@
 
 mod authorizations;
 mod columns;
+mod journal;
 mod load_orders;
 mod loads;
 mod memory;
 mod open;
+mod people;
+mod prepays;
 mod prices;
+mod rules;
 mod sales;
 mod shifts;
 mod site;
@@ -19,8 +23,10 @@ use jiff::Timestamp;
 use rusqlite::{Connection, TransactionBehavior, params};
 
 pub(crate) use authorizations::Outcome;
+pub(crate) use journal::SaleFilter;
 pub(crate) use loads::Load;
 pub(crate) use memory::{HoseMemory, MeterChange, MeterOwner, PointMemory};
+pub(crate) use prepays::{PrepayEntry, PrepayTotals};
 pub(crate) use prices::PriceList;
 pub(crate) use shifts::Shift;
 pub(crate) use totals::{HoseTotals, MassTally, Tally};

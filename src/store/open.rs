@@ -15,6 +15,7 @@ const LOCK_FILE: &str = "console.lock";
 const MIGRATIONS: &[&str] = &[
     include_str!("../../migrations/0001_sales.sql"),
     include_str!("../../migrations/0002_loads.sql"),
+    include_str!("../../migrations/0003_counter.sql"),
 ];
 
 impl Store {
@@ -146,8 +147,10 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let connection = Store::open(folder.path()).unwrap().connection;
         let rows = "INSERT INTO shifts VALUES (1, 0, '2026-01-01', NULL, NULL);
-            INSERT INTO sales VALUES (1, 0, 1, '', 1, 1, 1, '', 1, 1, 1, 1, '', '', NULL, 1, 1, '', '');
-            INSERT INTO payments VALUES (1, 1, 0, 1, 'cash', '');
+            INSERT INTO sales VALUES (1, 0, 1, '', 1, 1, 1, '', 1, 1, 1, 1, '', '', NULL, 1, 1, '', '', 1, '', '', 1);
+            INSERT INTO payments VALUES (1, 1, 0, 1, 'cash', '', 1, '');
+            INSERT INTO prepays VALUES (1, 1, '', '', 1, 1, 1, 1, 0, '', NULL, NULL);
+            INSERT INTO prepay_entries VALUES (1, 1, 0, 1, '', '', 1, 1);
             INSERT INTO prices VALUES (1, 0, 1, 1, 1, '');
             INSERT INTO meter_readings VALUES (1, 0, 1, 1, 1, 1, '', 1, 1, 0, 0, 0, NULL);
             INSERT INTO loads VALUES (1, 0, 1, NULL, 1, '', '', NULL, NULL, 0, 0, NULL, 0, 0);
@@ -156,6 +159,7 @@ mod tests {
         for table in [
             "sales",
             "payments",
+            "prepay_entries",
             "prices",
             "meter_readings",
             "loads",

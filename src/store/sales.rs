@@ -5,21 +5,27 @@ use rusqlite::{Row, params};
 use super::columns::{IsoDate, Millis};
 use super::loads::{BATCH_COLUMNS, read_sold_batch};
 use super::{Change, Store, StoreError, Stored, all_rows};
-use crate::domain::{AuthorizationId, Figures, Named, Sale, SaleFlag, SaleId, ShiftNumber, Tender};
+use crate::domain::{
+    AuthorizationId, Figures, Named, Payment, Sale, SaleFlag, SaleId, ShiftNumber, Tax,
+};
 
 /// For [`read_sale`], with a condition still to be added.
 fn select_sales() -> String {
     format!(
-        "SELECT sales.id, sales.at, shift, business_date, sales.point, grade, grade_name, hose, level, price, volume,
-             money, kind, operator, meter_volume, meter_money, flags, pump_error,
-             (SELECT tender FROM payments WHERE sale = sales.id ORDER BY id DESC LIMIT 1),
+        "SELECT sales.id, sales.at, sales.shift, business_date, sales.point, grade, grade_name, hose, level, price,
+             volume, money, kind, sales.operator, meter_volume, meter_money, flags, pump_error,
+             tender, given, note, prepaid, prepaid_tender, tax_name, tax_percent,
+             (SELECT count(*) FROM receipts WHERE sale = sales.id),
              batch.load, (SELECT truck FROM loads WHERE id = batch.load), {BATCH_COLUMNS}
-         FROM sales LEFT JOIN load_batches AS batch ON batch.sale = sales.id"
+         FROM sales LEFT JOIN load_batches AS batch ON batch.sale = sales.id
+         LEFT JOIN payments ON payments.id = (SELECT max(id) FROM payments WHERE sale = sales.id)"
     )
 }
 
 fn read_sale(row: &Row) -> rusqlite::Result<Sale> {
     let flags: String = row.get(16)?;
+    let (given, note) = (row.get(19)?, row.get(20)?);
+    let tax = Option::zip(row.get(23)?, row.get(24)?);
     Ok(Sale {
         id: row.get(0)?,
         at: row.get::<_, Millis>(1)?.0,
@@ -35,8 +41,15 @@ fn read_sale(row: &Row) -> rusqlite::Result<Sale> {
         meter_money: row.get(15)?,
         flags: flags.split(' ').filter_map(SaleFlag::from_name).collect(),
         pump_error: row.get(17)?,
-        tender: row.get(18)?,
-        batch: read_sold_batch(row, 19)?,
+        payment: row.get::<_, Option<_>>(18)?.map(|tender| Payment {
+            tender,
+            given,
+            note,
+        }),
+        prepaid: Option::zip(row.get(21)?, row.get(22)?),
+        tax: tax.map(|(name, percent)| Tax { name, percent }),
+        receipts: row.get(25)?,
+        batch: read_sold_batch(row, 26)?,
     })
 }
 
@@ -82,7 +95,7 @@ impl Store {
         mut visit: impl FnMut(Sale) -> Result<(), E>,
     ) -> Result<(), E> {
         let condition = if shift.is_some() {
-            "WHERE shift = ?"
+            "WHERE sales.shift = ?"
         } else {
             ""
         };
@@ -97,7 +110,7 @@ impl Store {
 }
 
 impl Change<'_> {
-    /// Gives the sale its id.
+    /// Gives the sale its id. One that a prepay covers is stored with its payment.
     pub fn add_sale(&self, sale: &Sale, closes: Option<AuthorizationId>) -> Stored<Sale> {
         let Figures {
             hose,
@@ -107,24 +120,38 @@ impl Change<'_> {
             money,
         } = sale.figures;
         let flags: Vec<_> = sale.flags.iter().map(|flag| flag.name()).collect();
+        let (prepaid, prepaid_tender) = sale.prepaid.unzip();
+        let (tax_name, tax_percent) = sale.tax.as_ref().map(|it| (&it.name, it.percent)).unzip();
         self.run(
             "INSERT INTO sales (at, shift, business_date, point, hose, grade, grade_name, level, price,
-                 volume, money, kind, operator, authorization, meter_volume, meter_money, flags, pump_error)
-             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                 volume, money, kind, operator, authorization, meter_volume, meter_money, flags, pump_error,
+                 prepaid, prepaid_tender, tax_name, tax_percent)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             params![
                 Millis(sale.at), sale.shift, IsoDate(sale.business_date), sale.point, hose,
                 sale.grade, sale.grade_name, level, price, volume, money, sale.kind, sale.operator,
-                closes, sale.meter_volume, sale.meter_money, flags.join(" "), sale.pump_error
+                closes, sale.meter_volume, sale.meter_money, flags.join(" "), sale.pump_error,
+                prepaid, prepaid_tender, tax_name, tax_percent
             ],
         )?;
         let id = SaleId(self.connection.last_insert_rowid());
+        sale.payment
+            .iter()
+            .try_for_each(|it| self.add_payment(id, sale.shift, it))?;
         Ok(Sale { id, ..sale.clone() })
     }
 
-    pub fn add_payment(&self, sale: SaleId, shift: ShiftNumber, tender: Tender) -> Stored {
+    pub fn add_payment(&self, sale: SaleId, shift: ShiftNumber, it: &Payment) -> Stored {
         self.run(
-            "INSERT INTO payments (sale, at, shift, tender, operator) VALUES (?, ?, ?, ?, ?)",
-            params![sale, Millis(self.at), shift, tender, self.operator],
+            "INSERT INTO payments (sale, at, shift, tender, operator, given, note) VALUES (?, ?, ?, ?, ?, ?, ?)",
+            params![sale, Millis(self.at), shift, it.tender, self.operator, it.given, it.note],
+        )
+    }
+
+    pub fn add_receipt(&self, sale: SaleId) -> Stored {
+        self.run(
+            "INSERT INTO receipts VALUES (NULL, ?, ?, ?)",
+            params![sale, Millis(self.at), self.operator],
         )
     }
 }

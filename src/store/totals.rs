@@ -8,10 +8,13 @@ use crate::domain::{
 };
 
 const SUMS: &str = "count(*), coalesce(sum(volume), 0), coalesce(sum(money), 0)";
+/// As [`crate::domain::Sale::due`].
+const DUE: &str = "iif(prepaid < money, money - prepaid, money)";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Tally {
-    pub sales: u32,
+    /// Below zero for a tender from which corrections took more than the shift gave it.
+    pub sales: i64,
     pub volume: Volume,
     pub money: Money,
 }
@@ -81,11 +84,21 @@ impl Store {
         })
     }
 
-    /// The payments taken in the shift, also for sales of an earlier one.
+    /// The payments taken in the shift, also for sales of an earlier one. A payment that replaces
+    /// another takes that from its tender, and the prepaid part of an overrun has its own.
     pub fn tally_by_tender(&self, shift: ShiftNumber) -> Stored<Vec<(Tender, Tally)>> {
         let sql = format!(
-            "SELECT {SUMS}, tender FROM payments JOIN sales ON sales.id = payments.sale
-             WHERE payments.shift = ? GROUP BY tender"
+            "WITH made AS (
+                SELECT tender, volume, {DUE} AS due,
+                    (SELECT tender FROM payments AS old WHERE old.sale = sales.id AND old.id < payments.id
+                     ORDER BY old.id DESC LIMIT 1) AS replaced
+                FROM payments JOIN sales ON sales.id = payments.sale WHERE payments.shift = ?1),
+             part (tender, sales, volume, money) AS (
+                SELECT tender, 1, volume, due FROM made
+                UNION ALL SELECT replaced, -1, -volume, -due FROM made WHERE replaced IS NOT NULL
+                UNION ALL SELECT prepaid_tender, 0, 0, prepaid FROM sales WHERE shift = ?1 AND prepaid < money)
+             SELECT sum(sales), sum(volume), sum(money), tender FROM part GROUP BY tender
+             HAVING sum(sales) <> 0 OR sum(money) <> 0"
         );
         let mut tenders: Vec<(Tender, Tally)> = all_rows(&self.connection, &sql, [shift], |row| {
             Ok((row.get(3)?, Tally::read(row)?))
@@ -97,7 +110,7 @@ impl Store {
     /// The sales, of this shift or an earlier one, that were unpaid at its end.
     pub fn tally_unpaid(&self, shift: ShiftNumber) -> Stored<Tally> {
         let sql = format!(
-            "SELECT {SUMS} FROM sales WHERE shift <= ?1
+            "SELECT count(*), coalesce(sum(volume), 0), coalesce(sum({DUE}), 0) FROM sales WHERE shift <= ?1
              AND id IN (SELECT sale FROM unpaid_sales UNION SELECT sale FROM payments WHERE shift > ?1)
              AND NOT EXISTS (SELECT 1 FROM payments WHERE sale = sales.id AND shift <= ?1)"
         );

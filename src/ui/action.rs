@@ -5,12 +5,13 @@ use egui_material_icons::MaterialIcon;
 use egui_material_icons::icons::*;
 
 use super::dialogs::{
-    Dialog, LadingDialog, LoadDialog, PayDialog, PresetDialog, PricesDialog, ServiceDialog,
-    ShiftDialog, TotalsDialog,
+    Dialog, HelpDialog, JournalDialog, LadingDialog, LoadDialog, ModesDialog, PayDialog,
+    PrepayDialog, PresetDialog, PricesDialog, ReceiptDialog, ServiceDialog, ShiftDialog,
+    TotalsDialog, counter, people,
 };
 use super::widgets::Button;
-use crate::domain::{PointNumber, Terms};
-use crate::station::{Command, Pending, PointState, PointView, Snapshot};
+use crate::domain::PointNumber;
+use crate::station::{Command, Pending, PointState, PointView, Refusal, Snapshot, Wish};
 
 /// What a part of the window wants done once the frame is drawn.
 pub enum Intent {
@@ -18,8 +19,18 @@ pub enum Intent {
     /// The open dialog is told how it went.
     SendForDialog(Command),
     Select(PointNumber),
+    /// Over any dialog that is open.
     Open(Box<dyn Dialog>),
     CloseDialog,
+    /// In the message line.
+    Refuse(String),
+    SwitchTheme,
+}
+
+impl Intent {
+    pub fn open(dialog: impl Dialog + 'static) -> Self {
+        Self::Open(Box::new(dialog))
+    }
 }
 
 /// What every part of the window is given.
@@ -39,7 +50,20 @@ pub enum Action {
     Resume,
     Cancel,
     Pay,
+    Prepay,
+    MovePrepay,
+    Refund,
+    Clear,
+    Receipt,
+    EnterSale,
     Service,
+    AuthorizeCalling,
+    Journal,
+    Modes,
+    People,
+    SignIn,
+    Help,
+    Theme,
     Prices,
     Totals,
     Shift,
@@ -47,134 +71,119 @@ pub enum Action {
     ReleaseAll,
 }
 
-struct Facts {
-    label: &'static str,
-    icon: MaterialIcon,
-    key: Option<Key>,
-    tooltip: &'static str,
-}
+struct Facts(&'static str, MaterialIcon, Option<Key>, &'static str);
 
 impl Action {
-    /// Those that have a key and work while no dialog is open.
-    pub const ON_KEYS: [Self; 9] = [
+    /// These two lists have a key each, which works while no dialog is open.
+    pub const AT_A_POINT: [Self; 13] = [
         Self::Authorize,
+        Self::Prepay,
         Self::Preset,
+        Self::Pay,
         Self::Stop,
+        Self::Receipt,
         Self::Resume,
         Self::Cancel,
-        Self::Pay,
+        Self::Refund,
+        Self::MovePrepay,
+        Self::Clear,
+        Self::EnterSale,
+        Self::Service,
+    ];
+    pub const ANYWHERE: [Self; 11] = [
+        Self::Help,
         Self::Prices,
         Self::Totals,
         Self::Shift,
+        Self::Journal,
+        Self::Modes,
+        Self::People,
+        Self::SignIn,
+        Self::AuthorizeCalling,
+        Self::Theme,
+        Self::ReleaseAll,
     ];
 
+    /// Label, icon, key and tooltip.
+    #[rustfmt::skip]
     fn facts(self) -> Facts {
-        let (label, icon, key, tooltip) = match self {
-            Self::Authorize => (
-                "Authorise",
-                ICON_CHECK_CIRCLE,
-                Some(Key::A),
-                "Release the pump for a fill-up",
-            ),
-            Self::Preset => (
-                "Preset…",
-                ICON_DIALPAD,
-                Some(Key::P),
-                "Release the pump up to an amount",
-            ),
-            Self::Load => (
-                "Load…",
-                ICON_LOCAL_SHIPPING,
-                Some(Key::A),
-                "Authorise a tanker's compartments",
-            ),
-            Self::Bill => (
-                "Bill of lading",
-                ICON_RECEIPT_LONG,
-                Some(Key::T),
-                "See, print and settle a load",
-            ),
-            Self::Stop => (
-                "Stop",
-                ICON_PAN_TOOL,
-                Some(Key::S),
-                "Stop the fuel at this pump",
-            ),
-            Self::Resume => (
-                "Resume",
-                ICON_PLAY_ARROW,
-                Some(Key::R),
-                "Let the stopped sale go on",
-            ),
-            Self::Cancel => (
-                "Cancel",
-                ICON_UNDO,
-                Some(Key::C),
-                "Withdraw the authorisation",
-            ),
-            Self::Pay => (
-                "Take payment",
-                ICON_PAYMENTS,
-                Some(Key::T),
-                "Settle the oldest unpaid sale",
-            ),
-            Self::Service => (
-                "Service…",
-                ICON_BUILD,
-                None,
-                "Ask the pump for its version, errors and settings",
-            ),
-            Self::Prices => ("Prices", ICON_SELL, Some(Key::F2), "Change prices"),
-            Self::Totals => (
-                "Totals",
-                ICON_SPEED,
-                Some(Key::F3),
-                "Read the pumps' meters",
-            ),
-            Self::Shift => (
-                "Shift",
-                ICON_ASSIGNMENT,
-                Some(Key::F4),
-                "See, close and export the shift",
-            ),
-            Self::StopAll => (
-                "Stop all pumps",
-                ICON_DANGEROUS,
-                Some(Key::F12),
-                "Stops the fuel; it does not cut the power",
-            ),
-            Self::ReleaseAll => (
-                "Release pumps",
-                ICON_LOCK_OPEN,
-                None,
-                "Allow authorising again; no sale resumes by itself",
-            ),
-        };
-        Facts {
-            label,
-            icon,
-            key,
-            tooltip,
+        use Key::*;
+        match self {
+            Self::Authorize => Facts("Authorise", ICON_CHECK_CIRCLE, Some(A), "Release the pump for a fill-up"),
+            Self::Preset => Facts("Preset…", ICON_DIALPAD, Some(P), "Release the pump up to an amount, to be paid afterwards"),
+            Self::Load => Facts("Load…", ICON_LOCAL_SHIPPING, Some(A), "Authorise a tanker's compartments"),
+            Self::Bill => Facts("Bill of lading", ICON_RECEIPT_LONG, Some(T), "See, print and settle a load"),
+            Self::Stop => Facts("Stop", ICON_PAN_TOOL, Some(S), "Stop the fuel at this pump"),
+            Self::Resume => Facts("Resume", ICON_PLAY_ARROW, Some(R), "Let the stopped sale go on"),
+            Self::Cancel => Facts("Cancel", ICON_UNDO, Some(C), "Withdraw the authorisation"),
+            Self::Pay => Facts("Take payment", ICON_PAYMENTS, Some(T), "Settle the oldest unpaid sale"),
+            Self::Prepay => Facts("Prepay…", ICON_PAID, Some(Y), "Take money, and release the pump for that much"),
+            Self::MovePrepay => Facts("Move a prepay", ICON_SWAP_HORIZ, Some(M), "Take it to another pump"),
+            Self::Refund => Facts("Refund", ICON_PAYMENTS, Some(F), "Hand back a prepay's change"),
+            Self::Clear => Facts("Clear…", ICON_CANCEL, Some(X), "End what the pump cannot confirm"),
+            Self::Receipt => Facts("Receipt", ICON_RECEIPT, Some(B), "For this pump's last sale"),
+            Self::EnterSale => Facts("Manual sale…", ICON_EDIT, Some(E), "Type in a sale that the console could not read"),
+            Self::Service => Facts("Service…", ICON_BUILD, Some(V), "Ask the pump for its version, errors and settings"),
+            Self::Help => Facts("Keys", ICON_KEYBOARD, Some(F1), "See every key"),
+            Self::Prices => Facts("Prices", ICON_SELL, Some(F2), "Change prices"),
+            Self::Totals => Facts("Totals", ICON_SPEED, Some(F3), "Read the pumps' meters"),
+            Self::Shift => Facts("Shift", ICON_ASSIGNMENT, Some(F4), "See, close and export the shift"),
+            Self::Journal => Facts("Journal", ICON_MENU_BOOK, Some(F5), "Find a sale"),
+            Self::Modes => Facts("Modes", ICON_TUNE, Some(F6), "How each pump sells, and the site's rules"),
+            Self::People => Facts("People", ICON_GROUP, Some(F7), "Cashiers, managers and their PINs"),
+            Self::SignIn => Facts("Sign in", ICON_LOGIN, Some(F8), "Change the user, or sign out"),
+            Self::AuthorizeCalling => Facts("Authorise all calling", ICON_DONE_ALL, Some(F9), "Release every calling pump for a fill-up"),
+            Self::Theme => Facts("Theme", ICON_CONTRAST, Some(F10), "Light or dark"),
+            Self::StopAll => Facts("Stop all pumps", ICON_DANGEROUS, Some(F12), "Stops the fuel; it does not cut the power"),
+            Self::ReleaseAll => Facts("Release pumps", ICON_LOCK_OPEN, Some(F11), "Allow authorising again; no sale resumes by itself"),
         }
     }
 
+    pub fn label(self) -> &'static str {
+        self.facts().0
+    }
+
     pub fn key(self) -> Option<Key> {
-        self.facts().key
+        self.facts().2
+    }
+
+    /// Its key on the number pad.
+    pub fn sign(self) -> Option<char> {
+        Some(match self {
+            Self::Prepay => '+',
+            Self::Stop => '-',
+            Self::Preset => '*',
+            Self::Pay => '/',
+            Self::Receipt => '.',
+            _ => return None,
+        })
+    }
+
+    pub fn keys_in_words(self) -> String {
+        let keys = self
+            .sign()
+            .map(String::from)
+            .into_iter()
+            .chain(self.key().map(|it| it.name().into()));
+        keys.collect::<Vec<_>>().join(" or ")
     }
 
     pub fn button(self) -> Button {
-        let Facts {
-            label,
-            icon,
-            key,
-            tooltip,
-        } = self.facts();
-        let key = key
-            .map(|key| format!(" ({})", key.name()))
-            .unwrap_or_default();
+        let Facts(label, icon, key, tooltip) = self.facts();
+        let keys = key.map(|_| format!(" ({})", self.keys_in_words()));
         Button::new(label)
             .icon(icon)
-            .tooltip(format!("{tooltip}{key}"))
+            .tooltip(format!("{tooltip}{}", keys.unwrap_or_default()))
+    }
+
+    /// What Enter does. Fuel is released only for a customer who is asking for it.
+    pub fn foremost_at(point: &PointView) -> Option<Self> {
+        let releases = [Self::Authorize, Self::Load, Self::Prepay]
+            .into_iter()
+            .filter(|_| point.state == PointState::Calling);
+        releases
+            .chain([Self::Pay, Self::Refund])
+            .find(|it| it.applies_to(point))
     }
 
     /// Whether its button is offered for this point now.
@@ -194,6 +203,14 @@ impl Action {
                 point.can_cancel && point.state != Fueling && point.pending != Some(Pending::Cancel)
             }
             Self::Pay => !point.unpaid.is_empty(),
+            Self::Prepay => point.prepay.is_ok() && point.terms.is_none(),
+            Self::Refund => point.change_owed().next().is_some(),
+            Self::Clear => {
+                point.terms.is_some()
+                    && point.open_prepay().is_none()
+                    && matches!(point.state, Offline | Error)
+            }
+            Self::EnterSale => point.arm.is_none() && matches!(point.state, Offline | Error),
             Self::Service => {
                 !point.capabilities.services.is_empty()
                     && !matches!(point.state, Offline | Connecting)
@@ -204,48 +221,98 @@ impl Action {
 
     /// A command that does not apply is sent all the same, so that the station can say why not.
     pub fn perform(self, point: Option<&PointView>, scene: &mut Scene) {
-        let open = |dialog: Box<dyn Dialog>| Some(Intent::Open(dialog));
-        let send =
-            |command: fn(PointNumber) -> Command| point.map(|it| Intent::Send(command(it.number)));
-        let arm = point.and_then(|it| it.arm.as_ref());
+        let snapshot = scene.snapshot;
+        let needs_no_name = matches!(
+            self,
+            Self::Stop | Self::StopAll | Self::Cancel | Self::Help | Self::Theme
+        );
         let intent = match self {
-            Self::Authorize | Self::Preset | Self::Load if arm.is_some() => {
-                point.and_then(|it| open(Box::new(LoadDialog::new(it.number))))
+            _ if snapshot.is_signed_out() && !needs_no_name => {
+                Some(Intent::open(people::sign_in(snapshot)))
             }
-            // The oldest unpaid load, or else the latest.
-            Self::Pay | Self::Bill if arm.is_some() => {
-                let unpaid = point.and_then(|it| {
-                    it.unpaid
-                        .iter()
-                        .find_map(|it| Some(it.batch.as_ref()?.load))
-                });
-                unpaid
-                    .or(arm.and_then(|it| it.last_load))
-                    .and_then(|it| open(Box::new(LadingDialog::new(it))))
-            }
-            Self::Load | Self::Bill => None,
-            // After a stop, the same key must not turn a limited sale into a fill-up.
-            Self::Authorize
-                if point.is_some_and(|it| it.authorize.is_ok() && it.terms.is_some()) =>
-            {
-                send(Command::Resume)
-            }
-            Self::Authorize => send(|point| Command::Authorize {
-                point,
-                terms: Terms::default(),
-            }),
-            Self::Stop => send(Command::Stop),
-            Self::Resume => send(Command::Resume),
-            Self::Cancel => send(Command::Cancel),
-            Self::Preset => point.and_then(|it| open(Box::new(PresetDialog::new(it)))),
-            Self::Pay => point.and_then(|it| open(Box::new(PayDialog::new(it.unpaid.first()?)))),
-            Self::Service => point.and_then(|it| open(Box::new(ServiceDialog::new(it)))),
-            Self::Prices => open(Box::new(PricesDialog::new(&scene.snapshot.site))),
-            Self::Totals => open(Box::new(TotalsDialog::new(point.map(|it| it.number)))),
-            Self::Shift => open(Box::new(ShiftDialog::new(scene.snapshot.shift.number))),
+            Self::Prices => Some(Intent::open(PricesDialog::new(&snapshot.site))),
+            Self::Totals => Some(Intent::open(TotalsDialog::new(point.map(|it| it.number)))),
+            Self::Shift => Some(Intent::open(ShiftDialog::new(snapshot.shift.number))),
+            Self::Journal => Some(Intent::open(JournalDialog::new(&snapshot.site))),
+            Self::Modes => Some(Intent::open(ModesDialog)),
+            Self::People if !snapshot.people.is_empty() => Some(Intent::open(people::PeopleDialog)),
+            Self::People | Self::SignIn => Some(Intent::open(people::sign_in(snapshot))),
+            Self::Help => Some(Intent::open(HelpDialog)),
+            Self::Theme => Some(Intent::SwitchTheme),
+            Self::AuthorizeCalling => Some(Intent::Send(Command::AuthorizeCalling)),
             Self::StopAll => Some(Intent::Send(Command::StopAll)),
             Self::ReleaseAll => Some(Intent::Send(Command::ReleaseAll)),
+            _ => point.map(|point| {
+                self.at_point(point, snapshot)
+                    .unwrap_or_else(Intent::Refuse)
+            }),
         };
         scene.intents.extend(intent);
+    }
+
+    fn at_point(self, point: &PointView, snapshot: &Snapshot) -> Result<Intent, String> {
+        let (number, notation) = (point.number, &snapshot.site.facts.notation);
+        let lacking = |what| format!("Pump {number} has no {what}.");
+        let prepay = point.open_prepay().or(point.change_owed().next());
+        Ok(match (self, &point.arm) {
+            (Self::Authorize | Self::Preset | Self::Load, Some(_)) => {
+                Intent::open(LoadDialog::new(number))
+            }
+            // The oldest unpaid load, or else the latest.
+            (Self::Pay | Self::Bill, Some(arm)) => {
+                let unpaid = point
+                    .unpaid
+                    .iter()
+                    .find_map(|it| Some(it.batch.as_ref()?.load));
+                Intent::open(LadingDialog::new(
+                    unpaid
+                        .or(arm.last_load)
+                        .ok_or("This bay has no load yet.")?,
+                ))
+            }
+            // After a stop, the same key must not turn a limited sale into a fill-up.
+            (Self::Authorize, _) if point.authorize.is_ok() && point.terms.is_some() => {
+                Intent::Send(Command::Resume(number))
+            }
+            (Self::Authorize, _) => Intent::Send(Command::Authorize {
+                point: number,
+                wish: Wish::default(),
+            }),
+            (Self::Stop, _) => Intent::Send(Command::Stop(number)),
+            (Self::Resume, _) => Intent::Send(Command::Resume(number)),
+            (Self::Cancel, _) => Intent::Send(Command::Cancel(number)),
+            (Self::Preset, _) => Intent::open(PresetDialog::new(point)),
+            (Self::Prepay, _) => match point.open_prepay() {
+                Some(prepay) => Intent::open(counter::top_up(prepay, notation)),
+                None => {
+                    point.prepay.as_ref().map_err(Refusal::to_string)?;
+                    Intent::open(PrepayDialog::new(point, snapshot))
+                }
+            },
+            (Self::MovePrepay, _) => Intent::open(counter::move_prepay(
+                prepay.ok_or_else(|| lacking("prepay"))?,
+                notation,
+            )),
+            (Self::Refund, _) => Intent::open(counter::refund(
+                point
+                    .change_owed()
+                    .next()
+                    .ok_or_else(|| lacking("change owed"))?,
+                notation,
+            )),
+            (Self::Clear, _) => Intent::open(counter::clear(number)),
+            (Self::Pay, _) => Intent::open(PayDialog::new(
+                point.unpaid.first().ok_or_else(|| lacking("unpaid sale"))?,
+            )),
+            (Self::Receipt, _) => {
+                let sale = snapshot.sales.iter().find(|it| it.point == number);
+                Intent::open(ReceiptDialog::new(
+                    sale.ok_or_else(|| lacking("recent sale. Look in the journal"))?,
+                ))
+            }
+            (Self::EnterSale, _) => Intent::open(counter::enter_sale(point, &snapshot.site)),
+            (Self::Service, _) => Intent::open(ServiceDialog::new(point)),
+            _ => return Err(Refusal::NotAnArm(number).to_string()),
+        })
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
 
 use super::console::Console;
 use super::welcome::Welcome;
@@ -11,6 +12,7 @@ pub(super) struct App {
     welcome: Welcome,
     console: Option<Console<Session>>,
     started: Arc<AtomicBool>,
+    opened: Instant,
 }
 
 impl App {
@@ -25,6 +27,7 @@ impl App {
             welcome: Welcome::new(launcher, problem),
             console: None,
             started,
+            opened: Instant::now(),
         };
         first
             .into_iter()
@@ -42,6 +45,13 @@ impl App {
 }
 
 impl eframe::App for App {
+    /// Also while the window is minimised.
+    fn logic(&mut self, context: &egui::Context, _: &mut eframe::Frame) {
+        if let Some(console) = &mut self.console {
+            console.call_attention(context, self.opened.elapsed());
+        }
+    }
+
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         if let Some(console) = &mut self.console {
             console.show(ui);

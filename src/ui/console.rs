@@ -2,19 +2,22 @@
 
 use std::time::Duration;
 
-use egui::{CentralPanel, Frame, Panel, Ui};
+use egui::{CentralPanel, Frame, Panel, Theme, Ui, UserAttentionType, ViewportCommand};
 
 use super::action::{Intent, Scene};
-use super::dialogs::OpenDialog;
+use super::attention::Attention;
+use super::dialog_stack::DialogStack;
 use super::panels::{self, Bottom, Keys};
 use super::session::Backend;
 use super::tokens::{PADDING, RAIL, TOP_BAR, palette};
 use crate::domain::PointNumber;
+use crate::station::Command;
 
 pub(super) struct Console<B> {
     pub backend: B,
     selected: Option<PointNumber>,
-    dialog: Option<OpenDialog>,
+    dialogs: DialogStack,
+    attention: Attention,
     bottom: Bottom,
     keys: Keys,
     last_ticket: u64,
@@ -25,7 +28,8 @@ impl<B: Backend> Console<B> {
         Self {
             selected: backend.snapshot().points.first().map(|it| it.number),
             backend,
-            dialog: None,
+            dialogs: DialogStack::default(),
+            attention: Attention::default(),
             bottom: Bottom::default(),
             keys: Keys::default(),
             last_ticket: 0,
@@ -40,7 +44,7 @@ impl<B: Backend> Console<B> {
             selected: self.selected.and_then(|it| snapshot.point(it)),
             intents: Vec::new(),
         };
-        self.keys.read(ui, scene, self.dialog.is_some());
+        self.keys.read(ui, scene, self.dialogs.top().is_some());
 
         let (colours, window) = (palette(ui), ui.max_rect());
         let surface = Frame::NONE.fill(colours.surface);
@@ -49,7 +53,7 @@ impl<B: Backend> Console<B> {
         panels::banners(ui, scene, self.backend.has_ended());
         let below_bars = ui.available_rect_before_wrap();
         let mut shown = ui.new_child(egui::UiBuilder::new().max_rect(below_bars));
-        if self.dialog.is_some() {
+        if self.dialogs.top().is_some() {
             // Keeps the Tab key, too, out of what the dialog covers.
             shown.disable();
             shown.set_opacity(1.0);
@@ -65,7 +69,7 @@ impl<B: Backend> Console<B> {
         CentralPanel::no_frame()
             .frame(backdrop)
             .show(&mut shown, |ui| panels::grid(ui, scene));
-        if let Some(dialog) = &mut self.dialog {
+        if let Some(dialog) = self.dialogs.top() {
             dialog.show(ui, below_bars, scene, self.backend.folders());
         }
 
@@ -74,37 +78,63 @@ impl<B: Backend> Console<B> {
         }
         std::mem::take(&mut scene.intents)
             .into_iter()
-            .for_each(|it| self.carry_out(it));
-        // For the clock.
-        ui.ctx().request_repaint_after(Duration::from_secs(2));
+            .for_each(|it| self.carry_out(ui, it));
     }
 
-    fn carry_out(&mut self, intent: Intent) {
+    pub fn call_attention(&mut self, context: &egui::Context, now: Duration) {
+        let snapshot = self.backend.snapshot();
+        if let Some(chime) = self.attention.chime_due(&snapshot, now) {
+            context.send_viewport_cmd(ViewportCommand::RequestUserAttention(
+                UserAttentionType::Critical,
+            ));
+            if snapshot.rules.sound {
+                self.backend.chime(chime);
+            }
+        }
+        // For the clock and for reminders.
+        context.request_repaint_after(Duration::from_secs(2));
+    }
+
+    fn send(&mut self, command: Command) {
+        self.dialogs.note_sent(self.last_ticket, &command);
+        self.backend.send(self.last_ticket, command);
+    }
+
+    fn carry_out(&mut self, ui: &Ui, intent: Intent) {
         self.last_ticket += 1;
         match intent {
-            Intent::Send(command) => self.backend.send(self.last_ticket, command),
+            Intent::Send(command) => self.send(command),
             Intent::SendForDialog(command) => {
                 // A second tap while the first is on its way must not send twice.
                 if self
-                    .dialog
-                    .as_mut()
+                    .dialogs
+                    .top()
                     .is_some_and(|it| it.await_reply(self.last_ticket))
                 {
-                    self.backend.send(self.last_ticket, command);
+                    self.send(command);
                 }
             }
             Intent::Select(point) => self.selected = Some(point),
-            Intent::Open(dialog) => self.dialog = Some(OpenDialog::new(dialog)),
-            Intent::CloseDialog => self.dialog = None,
+            Intent::Open(dialog) => self.dialogs.open(dialog),
+            Intent::CloseDialog => self.dialogs.close(),
+            Intent::Refuse(reason) => self.bottom.show_reply(ui, Err(reason)),
+            Intent::SwitchTheme => ui
+                .ctx()
+                .set_theme(Theme::from_dark_mode(!ui.visuals().dark_mode)),
         }
     }
 
     fn take_replies(&mut self, ui: &Ui) {
         while let Some((ticket, reply)) = self.backend.next_reply() {
-            if let Some(dialog) = self.dialog.take_if(|it| it.awaits(ticket)) {
-                self.dialog = dialog.after(reply);
-            } else if let Err(refusal) = reply {
-                self.bottom.show_refusal(ui, refusal.to_string());
+            let left = self
+                .dialogs
+                .take_reply(ticket, reply, &self.backend.snapshot());
+            if let Some(words) = left.and_then(|it| {
+                it.map(|it| it.note)
+                    .map_err(|it| it.to_string())
+                    .transpose()
+            }) {
+                self.bottom.show_reply(ui, words);
             }
         }
     }

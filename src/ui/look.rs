@@ -5,7 +5,7 @@ use egui_material_icons::icons::*;
 use jiff::Timestamp;
 
 use super::tokens::{Palette, Tone};
-use crate::domain::{Level, PointNumber, Site, Terms};
+use crate::domain::{Level, Mode, PointNumber, Site, Terms};
 use crate::station::{ArmView, Pending, PointState, PointView};
 
 pub struct Look {
@@ -14,6 +14,14 @@ pub struct Look {
     pub tone: Tone,
     /// A customer is waiting for the cashier.
     pub pulses: bool,
+}
+
+/// A customer is waiting for the cashier, and could be served.
+pub fn is_calling(point: &PointView) -> bool {
+    point.state == PointState::Calling
+        && point.pending.is_none()
+        && point.terms.is_none()
+        && point.mode != Mode::Closed
 }
 
 pub fn look_of(point: &PointView, colours: &Palette) -> Look {
@@ -33,10 +41,22 @@ pub fn look_of(point: &PointView, colours: &Palette) -> Look {
         (PointState::Calling, _) if point.terms.is_some() => {
             ("Stopped", ICON_PAN_TOOL, colours.danger)
         }
+        (PointState::Calling, _) if point.mode == Mode::Closed => {
+            ("Closed", ICON_BLOCK, colours.neutral)
+        }
         (PointState::Calling, _) => ("Calling", ICON_NOTIFICATIONS_ACTIVE, colours.attention),
         (PointState::Idle, _) if in_load => ("Waiting", ICON_LOCAL_SHIPPING, colours.neutral),
         (PointState::Idle, _) if !point.unpaid.is_empty() => {
             ("To pay", ICON_PAYMENTS, colours.owed)
+        }
+        (PointState::Idle, _) if !point.is_settled() => {
+            ("Refund", ICON_CURRENCY_EXCHANGE, colours.owed)
+        }
+        (PointState::Idle, _) if point.mode == Mode::Closed => {
+            ("Closed", ICON_BLOCK, colours.neutral)
+        }
+        (PointState::Authorized, _) if point.open_prepay().is_some() => {
+            ("Prepaid", ICON_PAID, colours.accent)
         }
         (PointState::Idle, _) if is_arm => ("Idle", ICON_LOCAL_SHIPPING, colours.neutral),
         (PointState::Fueling, _) if is_arm => ("Loading", ICON_LOCAL_SHIPPING, colours.good),

@@ -2,12 +2,15 @@
 
 mod action;
 mod app;
+mod attention;
 mod console;
+mod dialog_stack;
 mod dialogs;
 mod job;
 mod look;
 mod panels;
 mod session;
+mod sound;
 #[cfg(test)]
 mod tests;
 mod tokens;

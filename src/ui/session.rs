@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::attention::Chime;
+use super::sound::Speaker;
 use crate::runtime::{Output, Running};
 use crate::sim::Simulator;
-use crate::station::{Command, Reply, Snapshot};
-
-pub(super) const OPERATOR: &str = "cashier";
+use crate::station::{Actor, Command, Reply, Snapshot};
 
 /// Nobody sees a dialog and dismisses it this quickly.
 const NO_DIALOG_WITHIN: Duration = Duration::from_millis(700);
@@ -45,6 +45,7 @@ pub(super) trait Backend {
     fn snapshot(&mut self) -> Arc<Snapshot>;
     fn send(&mut self, ticket: u64, command: Command);
     fn next_reply(&mut self) -> Option<(u64, Reply)>;
+    fn chime(&mut self, chime: Chime);
     fn has_ended(&self) -> bool;
     fn simulator(&self) -> &Simulator;
     fn folders(&self) -> &Folders;
@@ -53,6 +54,7 @@ pub(super) trait Backend {
 pub(crate) struct Session {
     running: Running,
     folders: Folders,
+    speaker: Speaker,
 }
 
 impl Session {
@@ -63,7 +65,11 @@ impl Session {
             choose: choose_folder,
             open: |path| open::that_detached(path).is_ok(),
         };
-        Self { running, folders }
+        Self {
+            running,
+            folders,
+            speaker: Speaker::start(),
+        }
     }
 
     pub(super) fn repaint_on_change(&self, context: egui::Context) {
@@ -90,7 +96,9 @@ impl Backend for Session {
     }
 
     fn send(&mut self, ticket: u64, command: Command) {
-        self.running.handle.send(ticket.into(), OPERATOR, command);
+        self.running
+            .handle
+            .send(ticket.into(), Actor::Window, command);
     }
 
     fn next_reply(&mut self) -> Option<(u64, Reply)> {
@@ -101,6 +109,10 @@ impl Backend for Session {
                 Output::Reply(ticket, reply) => Some((ticket.as_u64()?, reply)),
                 _ => None,
             })
+    }
+
+    fn chime(&mut self, chime: Chime) {
+        self.speaker.play(chime);
     }
 
     fn has_ended(&self) -> bool {

@@ -3,5 +3,6 @@
 
 mod bays;
 mod commands;
+mod counter;
 mod program;
 mod selling;

@@ -2,28 +2,13 @@
 
 use std::time::Duration;
 
-use super::kinds::{KINDS, Kind};
+use super::kinds::{Kind, with_each_kind};
 use super::rig::{ONE, TWO};
 use super::{Rig, amount, money_limit};
 use crate::domain::{GradeId, Hose, Level, Limit, Money, SaleKind, Terms, Volume};
 use crate::sim::{Action, Leg};
 use crate::station::PointState::{Authorized, Calling, Fueling, Idle, Offline, Stopped};
 use crate::station::{Command, Event, PriceStanding, Refusal};
-
-/// Goes on after a failure, so that one run names every kind that fails.
-fn with_each_kind(case: fn(&mut Rig, &Kind)) {
-    let fails = |kind: &&Kind| {
-        let outcome = std::panic::catch_unwind(|| {
-            println!("{} {}", kind.protocol, kind.simulate);
-            let mut rig = Rig::ready(&kind.site());
-            case(&mut rig, kind);
-            rig.assert_books_agree();
-        });
-        outcome.is_err()
-    };
-    let failed: Vec<_> = KINDS.iter().filter(fails).map(|it| it.simulate).collect();
-    assert_eq!(failed, [""; 0]);
-}
 
 /// Makes each function a test that runs it against every kind.
 macro_rules! for_every_kind {
@@ -102,7 +87,7 @@ fn a_fill_up_is_stored_once(rig: &mut Rig, kind: &Kind) {
         [
             state(Calling),
             state(Fueling),
-            Event::Sale(sale.clone()),
+            Event::Sale(sale.clone().into()),
             state(Idle)
         ]
     );

@@ -105,3 +105,18 @@ pub fn loop_of(protocol: &str, grades: &[u8], points: &[(&str, Value)]) -> Value
         json!({"protocol": protocol, "points": (1..).zip(points).map(point).collect::<Vec<_>>()}),
     )
 }
+
+/// Goes on after a failure, so that one run names every kind that fails.
+pub fn with_each_kind(case: fn(&mut super::Rig, &Kind)) {
+    let fails = |kind: &&Kind| {
+        let outcome = std::panic::catch_unwind(|| {
+            println!("{} {}", kind.protocol, kind.simulate);
+            let mut rig = super::Rig::ready(&kind.site());
+            case(&mut rig, kind);
+            rig.assert_books_agree();
+        });
+        outcome.is_err()
+    };
+    let failed: Vec<_> = KINDS.iter().filter(fails).map(|it| it.simulate).collect();
+    assert_eq!(failed, [""; 0]);
+}

@@ -2,6 +2,7 @@
 
 mod bays;
 mod conformance;
+mod counter;
 mod kinds;
 mod pumalan;
 mod reports;

@@ -12,8 +12,11 @@ use super::amount;
 use crate::domain::{Figures, GradeId, Hose, Level, PointNumber, Sale, Site, Tender, Terms};
 use crate::line::{Line, LineError, Wire};
 use crate::protocol::{Host, Master, Protocol, Report, Request, read_site};
+use crate::report::{Export, Format};
 use crate::sim::{Action, Clock, Dispenser, SimulatedLoop, Simulator, Start};
-use crate::station::{Command, Event, Now, PointState, PointView, PriceChange, Reply, Station};
+use crate::station::{
+    Actor, Command, Event, Now, PointState, PointView, PriceChange, Reply, Station,
+};
 use crate::store::{Store, StoreError};
 
 pub const ONE: PointNumber = PointNumber(1);
@@ -141,7 +144,7 @@ impl Rig {
         self.clock.now()
     }
 
-    fn now(&self) -> Now {
+    pub fn now(&self) -> Now {
         Now {
             utc: Timestamp::from_second(START_SECOND).unwrap()
                 + Duration::from_millis(self.time().as_millis() as u64),
@@ -292,8 +295,12 @@ impl Rig {
     }
 
     pub fn command(&mut self, command: Command) -> Reply {
+        self.command_by(Actor::Program("tester"), command)
+    }
+
+    pub fn command_by(&mut self, actor: Actor, command: Command) -> Reply {
         let now = self.now();
-        let reply = self.station().command(now, "tester", command);
+        let reply = self.station().command(now, actor, command);
         self.collect_events();
         reply
     }
@@ -304,7 +311,10 @@ impl Rig {
     }
 
     pub fn authorize(&mut self, point: PointNumber, terms: Terms) -> Reply {
-        self.command(Command::Authorize { point, terms })
+        self.command(Command::Authorize {
+            point,
+            wish: terms.into(),
+        })
     }
 
     pub fn set_price(&mut self, grade: u16, level: Level, price: &str) -> Reply {
@@ -321,10 +331,10 @@ impl Rig {
     }
 
     pub fn pay_all(&mut self) {
-        for sale in self.sales().into_iter().filter(|it| it.tender.is_none()) {
+        for sale in self.sales().into_iter().filter(|it| it.tender().is_none()) {
             self.must(Command::Pay {
                 sale: sale.id,
-                tender: Tender::Cash,
+                payment: Tender::Cash.into(),
             });
         }
     }
@@ -398,6 +408,12 @@ impl Rig {
         let mut sales = self.store().latest_sales(u16::MAX).unwrap();
         sales.reverse();
         sales
+    }
+
+    pub fn export(&self, export: Export) -> Value {
+        let mut out = Vec::new();
+        export.write(&self.store(), Format::Json, &mut out).unwrap();
+        serde_json::from_slice(&out).unwrap()
     }
 
     pub fn alerts(&self) -> Vec<String> {

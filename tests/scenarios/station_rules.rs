@@ -42,11 +42,14 @@ fn a_third_sale_waits_until_one_of_two_is_paid_and_a_sale_is_paid_once() {
     }
     assert_eq!(
         rig.authorize(ONE, Terms::default()),
-        Err(Refusal::TooManyUnpaid(ONE, 2))
+        Err(Refusal::TooManyUnpaid {
+            point: ONE,
+            unpaid: 2
+        })
     );
     let pay = |sale| Command::Pay {
         sale: SaleId(sale),
-        tender: Tender::Card,
+        payment: Tender::Card.into(),
     };
     rig.must(pay(2));
     rig.restart();

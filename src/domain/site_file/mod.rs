@@ -1,6 +1,7 @@
 //! Reads a site file. What depends on a protocol is checked afterwards, by that protocol.
 
 mod fields;
+mod receipts;
 mod strict_json;
 
 use jiff::tz::TimeZone;
@@ -9,6 +10,7 @@ use serde_json::Value;
 pub(crate) use fields::{Fault, Fields, quote};
 pub(crate) use strict_json::parse_strict_json;
 
+use self::receipts::{read_receipts, read_tax};
 use super::{
     Decimals, EchoSetting, Grade, GradeId, LoopConfig, Notation, PointConfig, PointFormat,
     PointNumber, Port, Price, Site, SiteFacts, VolumeUnit, decode_text,
@@ -47,6 +49,7 @@ pub(crate) fn parse(bytes: &[u8], faults: &mut Vec<Fault>) -> Option<Site> {
     let time_zone = fields.read("time_zone", "a zone name like \"Europe/Rome\"", |value| {
         TimeZone::get(value.as_str()?.trim()).ok()
     });
+    let (tax, receipts) = (read_tax(&mut fields), read_receipts(&mut fields));
     let (grade_entries, loop_entries) = (fields.list("grades"), fields.list("loops"));
     fields.refuse_rest(&[]);
 
@@ -61,6 +64,10 @@ pub(crate) fn parse(bytes: &[u8], faults: &mut Vec<Fault>) -> Option<Site> {
     let grades = (1..)
         .zip(grade_entries)
         .filter_map(|(position, entry)| read_grade(position, entry, &notation, faults))
+        .map(|it| Grade {
+            tax: it.tax.or(tax.clone()),
+            ..it
+        })
         .collect();
     let facts = SiteFacts {
         name,
@@ -71,6 +78,7 @@ pub(crate) fn parse(bytes: &[u8], faults: &mut Vec<Fault>) -> Option<Site> {
         facts,
         grades,
         loops,
+        receipts,
     };
     check_references(&site, faults);
     Some(site)
@@ -114,12 +122,14 @@ fn read_grade(
             .ok()
     };
     let (opening_price, opening_level2_price) = (price("price"), price("level2_price"));
+    let tax = read_tax(&mut fields);
     fields.refuse_rest(&[]);
     Some(Grade {
         id: id?,
         name,
         opening_price: opening_price.unwrap_or(Price::ZERO),
         opening_level2_price,
+        tax,
     })
 }
 

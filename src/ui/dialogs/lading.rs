@@ -49,19 +49,6 @@ impl LadingDialog {
         }
     }
 
-    fn print(&mut self, ui: &Ui, bill: BillOfLading, folders: Folders) {
-        self.printing = Job::start(ui.ctx(), move || {
-            let folder = std::path::absolute(&folders.exports).unwrap_or(folders.exports);
-            let path = bill.save(&folder).map_err(|it| it.to_string())?;
-            let next = if (folders.open)(&path) {
-                "Print it from the browser."
-            } else {
-                "Open it in a browser to print it."
-            };
-            Ok(format!("Saved as {}. {next}", path.display()))
-        });
-    }
-
     fn toolbar(&mut self, ui: &mut Ui, scene: &Scene, folders: &Folders) {
         let print = Button::new("Print…")
             .icon(ICON_PRINT)
@@ -71,7 +58,7 @@ impl LadingDialog {
             .clone()
             .filter(|_| print.enabled(!self.printing.is_running()).show(ui))
         {
-            self.print(ui, bill, folders.clone());
+            self.printing = super::save_page(ui, folders, move |folder| bill.save(folder));
         }
         let arms = scene.snapshot.points.iter().flat_map(|it| &it.arm);
         let latest = arms.filter_map(|it| it.last_load).max();
@@ -96,7 +83,7 @@ impl LadingDialog {
 
     fn payment(&self, ui: &mut Ui, scene: &mut Scene) {
         let is_owed = |it: &&Sale| {
-            it.tender.is_none() && it.batch.as_ref().is_some_and(|it| it.load == self.load)
+            it.tender().is_none() && it.batch.as_ref().is_some_and(|it| it.load == self.load)
         };
         let unpaid: Vec<_> = scene.snapshot.sales.iter().filter(is_owed).collect();
         if unpaid.is_empty() {
@@ -118,7 +105,7 @@ impl LadingDialog {
                 scene.intents.extend(unpaid.iter().rev().map(|it| {
                     Intent::Send(Command::Pay {
                         sale: it.id,
-                        tender,
+                        payment: tender.into(),
                     })
                 }));
             }

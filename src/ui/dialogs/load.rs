@@ -3,14 +3,17 @@
 use egui::{Ui, vec2};
 use egui_material_icons::icons::{ICON_ADD, ICON_CHECK_CIRCLE, ICON_DELETE};
 
-use super::{Dialog, below, beside_keypad, enter_pressed};
+use super::Dialog;
 use crate::domain::{Compartment, LoadPlan, LoadUnit, Loading, Notation, PointNumber};
 use crate::station::{Command, Preset, Snapshot};
 use crate::ui::action::{Intent, Scene};
 use crate::ui::look::grades_in_words;
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, LARGE_TARGET, SMALL, TARGET, palette};
-use crate::ui::widgets::{Button, Text, choices, entry_field, keypad, letter_pad, type_into};
+use crate::ui::widgets::{
+    Button, Text, below, beside_keypad, choices, enter_pressed, entry_field, keypad, letter_pad,
+    type_into,
+};
 
 const NUMBER_WIDTH: f32 = 92.0;
 const ARM_WIDTH: f32 = 190.0;

@@ -1,35 +1,55 @@
 //! The dialogs, and the frame that they share. None ever covers the stop button.
 
+mod ask;
+pub mod counter;
+mod help;
+mod journal;
+mod journal_search;
 mod lading;
 mod load;
+mod modes;
 mod pay;
+pub mod people;
+mod prepay;
 mod preset;
 mod prices;
+mod receipt;
 mod service;
 mod shift;
 mod shift_report;
 mod totals;
 
+use std::path::{Path, PathBuf};
+
 use egui::{Align, Align2, Area, Frame, Id, Key, Layout, Order, Rect, ScrollArea, Sense, Ui, vec2};
 use egui_material_icons::icons::ICON_CLOSE;
 
+use ask::Ask;
+pub use help::HelpDialog;
+pub use journal::JournalDialog;
 pub use lading::LadingDialog;
 pub use load::LoadDialog;
+pub use modes::ModesDialog;
 pub use pay::PayDialog;
+pub use prepay::PrepayDialog;
 pub use preset::PresetDialog;
 pub use prices::PricesDialog;
+pub use receipt::ReceiptDialog;
 pub use service::ServiceDialog;
 pub use shift::ShiftDialog;
 pub use totals::TotalsDialog;
 
 use super::action::{Intent, Scene};
+use super::job::Job;
 use super::session::Folders;
-use super::tokens::{GAP, RADIUS, TARGET, TITLE, palette};
-use super::widgets::{Button, Text, callout};
+use super::tokens::{GAP, LARGE, LARGE_TARGET, RADIUS, TARGET, TITLE, palette};
+use super::widgets::{Button, Field, Text, callout};
+use crate::domain::{Level, PointNumber};
+use crate::report::ReportError;
 use crate::station::Reply;
 
 const MARGIN: f32 = 18.0;
-const KEYPAD_WIDTH: f32 = 236.0;
+const LEVEL: &str = "Price level";
 
 pub trait Dialog {
     fn title(&self) -> String;
@@ -41,6 +61,9 @@ pub trait Dialog {
 
     /// The station has accepted the dialog's command. True if that ends the dialog.
     fn accepted(&mut self) -> bool;
+
+    /// A dialog that was over it has closed, and may have changed what it shows.
+    fn uncovered(&mut self) {}
 }
 
 pub struct OpenDialog {
@@ -68,14 +91,18 @@ impl OpenDialog {
         *self.awaited.get_or_insert(ticket) == ticket
     }
 
-    pub fn awaits(&self, ticket: u64) -> bool {
-        self.awaited == Some(ticket)
+    /// True if that was the reply it awaited.
+    pub fn stop_awaiting(&mut self, ticket: u64) -> bool {
+        self.awaited.take_if(|it| *it == ticket).is_some()
     }
 
-    /// The dialog, unless the reply ends it.
-    pub fn after(mut self, reply: Reply) -> Option<Self> {
-        (self.awaited, self.error) = (None, reply.err().map(|it| it.to_string()));
-        (self.error.is_some() || !self.dialog.accepted()).then_some(self)
+    pub fn ends_with(&mut self, reply: &Reply) -> bool {
+        self.error = reply.as_ref().err().map(|it| it.to_string());
+        self.error.is_none() && self.dialog.accepted()
+    }
+
+    pub fn uncover(&mut self) {
+        self.dialog.uncovered();
     }
 
     pub fn show(&mut self, ui: &Ui, room: Rect, scene: &mut Scene, folders: &Folders) {
@@ -142,22 +169,6 @@ impl OpenDialog {
     }
 }
 
-/// The dialog's fields on the left, and room for the keypad on the right.
-fn beside_keypad(ui: &mut Ui) -> (Ui, Ui) {
-    let room = ui.available_rect_before_wrap();
-    let edge = room.right() - KEYPAD_WIDTH;
-    let mut part = |place| ui.new_child(egui::UiBuilder::new().max_rect(place));
-    (
-        part(room.with_max_x(edge - MARGIN)),
-        part(room.with_min_x(edge)),
-    )
-}
-
-/// Moves on to below the two parts of [`beside_keypad`].
-fn below(ui: &mut Ui, left: &Ui, right: &Ui) {
-    ui.advance_cursor_after_rect(left.min_rect().union(right.min_rect()));
-}
-
 /// One row of buttons, filled from its right end.
 fn row_from_the_right(ui: &mut Ui, fill: impl FnOnce(&mut Ui)) {
     let row = vec2(ui.available_width(), TARGET);
@@ -167,7 +178,54 @@ fn row_from_the_right(ui: &mut Ui, fill: impl FnOnce(&mut Ui)) {
     });
 }
 
-/// Enter, unless it belongs to a button that has the focus.
-fn enter_pressed(ui: &Ui) -> bool {
-    ui.input(|it| it.key_pressed(Key::Enter)) && ui.memory(|it| it.focused().is_none())
+/// The one that Enter also presses. It fills what is left of its row.
+fn main_button(ui: &mut Ui, label: &str) -> bool {
+    let button = Button::new(label)
+        .filled(palette(ui).accent)
+        .text_size(LARGE);
+    button
+        .height(LARGE_TARGET)
+        .width(ui.available_width())
+        .show(ui)
+}
+
+fn side_button(ui: &mut Ui, label: &str) -> bool {
+    Button::new(label)
+        .height(LARGE_TARGET)
+        .width(3.0 * LARGE_TARGET)
+        .show(ui)
+}
+
+fn level_field(level: Level) -> Field {
+    Field::choice(
+        LEVEL,
+        ["1 · cash", "2 · credit"],
+        usize::from(level == Level::Two),
+    )
+}
+
+fn read_point(typed: &str) -> Result<PointNumber, &'static str> {
+    typed
+        .parse()
+        .map(PointNumber)
+        .or(Err("type a pump's number."))
+}
+
+/// Saves a page among the exports and opens it. Gives what to tell the user.
+fn save_page(
+    ui: &Ui,
+    folders: &Folders,
+    save: impl FnOnce(&Path) -> Result<PathBuf, ReportError> + Send + 'static,
+) -> Job<String> {
+    let folders = folders.clone();
+    Job::start(ui.ctx(), move || {
+        let folder = std::path::absolute(&folders.exports).unwrap_or(folders.exports);
+        let path = save(&folder).map_err(|it| it.to_string())?;
+        let next = if (folders.open)(&path) {
+            "Print it from the browser."
+        } else {
+            "Open it in a browser to print it."
+        };
+        Ok(format!("Saved as {}. {next}", path.display()))
+    })
 }

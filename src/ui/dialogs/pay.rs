@@ -1,110 +1,47 @@
 //! Settling one sale.
 
-use egui::{Key, Ui};
+use egui::{Ui, vec2};
 use egui_material_icons::icons::{
     ICON_ACCOUNT_BALANCE, ICON_CREDIT_CARD, ICON_DIRECTIONS_CAR, ICON_PAYMENTS, ICON_SCIENCE,
 };
 
-use super::Dialog;
-use crate::domain::{Sale, Tender, list_in_words};
+use super::{Dialog, counter};
+use crate::domain::{Money, Notation, Payment, Sale, Site, Tender, list_in_words};
 use crate::station::Command;
 use crate::ui::action::{Intent, Scene};
 use crate::ui::look::clock_time;
 use crate::ui::session::Folders;
-use crate::ui::tokens::{GAP, HUGE, LARGE, SMALL, palette};
-use crate::ui::widgets::{Button, Text, callout, share};
+use crate::ui::tokens::{HUGE, LARGE, LARGE_TARGET, SMALL, TITLE, palette};
+use crate::ui::widgets::{
+    Button, Text, below, beside_keypad, callout, enter_pressed, entry_field, keypad, share,
+    type_into,
+};
 
 pub struct PayDialog {
     sale: Sale,
-    /// A tender that takes no money, and is asked about first: a payment cannot be undone.
-    unconfirmed: Option<Tender>,
+    /// The cash handed over; empty for the exact amount.
+    given: String,
 }
 
 impl PayDialog {
     pub fn new(sale: &Sale) -> Self {
         Self {
             sale: sale.clone(),
-            unconfirmed: None,
+            given: String::new(),
         }
     }
 
-    fn choose_tender(&mut self, ui: &mut Ui) -> Option<Tender> {
-        let (colours, mut chosen) = (palette(ui), None);
-        let paying = [
-            (Tender::Cash, ICON_PAYMENTS, Key::Num1),
-            (Tender::Card, ICON_CREDIT_CARD, Key::Num2),
-            (Tender::Account, ICON_ACCOUNT_BALANCE, Key::Num3),
-        ];
-        let width = share(ui, paying.len());
-        ui.horizontal(|ui| {
-            for (tender, icon, key) in paying {
-                let button = Button::new(tender.label())
-                    .icon(icon)
-                    .filled(colours.accent)
-                    .text_size(LARGE);
-                let button = button
-                    .tooltip(format!("Key {}", key.name()))
-                    .width(width)
-                    .height(72.0);
-                if button.show(ui) || ui.input(|it| it.key_pressed(key)) {
-                    chosen = Some(tender);
-                }
-            }
-        });
-        Text::new("Or close it without payment")
-            .size(SMALL)
-            .muted()
-            .show(ui);
-        let width = share(ui, 2);
-        ui.horizontal(|ui| {
-            for (tender, icon) in [
-                (Tender::DriveOff, ICON_DIRECTIONS_CAR),
-                (Tender::Test, ICON_SCIENCE),
-            ] {
-                if Button::new(tender.label()).icon(icon).width(width).show(ui) {
-                    self.unconfirmed = Some(tender);
-                }
-            }
-        });
-        chosen
+    fn given(&self, notation: &Notation) -> Result<Option<Money>, String> {
+        let typed = Some(self.given.trim()).filter(|it| !it.is_empty());
+        typed
+            .map(|it| notation.read_money(it))
+            .transpose()
+            .map_err(|it| it.to_string())
     }
 
-    fn confirm(&mut self, ui: &mut Ui, tender: Tender) -> Option<Tender> {
-        let (colours, label) = (palette(ui), tender.label().to_lowercase());
-        let width = share(ui, 2);
-        let confirmed = ui.horizontal(|ui| {
-            if Button::new("Back").width(width).show(ui) {
-                self.unconfirmed = None;
-            }
-            Button::new(format!("Record {label}"))
-                .filled(colours.danger)
-                .width(width)
-                .show(ui)
-        });
-        callout(
-            ui,
-            colours.attention,
-            &format!(
-                "The sale will be closed as a {label}, with no money taken. This cannot be undone."
-            ),
-        );
-        confirmed.inner.then_some(tender)
-    }
-}
-
-impl Dialog for PayDialog {
-    fn title(&self) -> String {
-        format!("Payment for pump {}", self.sale.point)
-    }
-
-    fn width(&self) -> f32 {
-        520.0
-    }
-
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
-        let (site, sale) = (&*scene.snapshot.site, &self.sale);
-        let notation = &site.facts.notation;
-        Text::new(notation.money_with_unit(sale.figures.money))
+    fn figures(&self, ui: &mut Ui, site: &Site) {
+        let (sale, notation, colours) = (&self.sale, &site.facts.notation, palette(ui));
+        Text::new(notation.money_with_unit(sale.due()))
             .size(HUGE * 1.2)
             .bold()
             .show(ui);
@@ -116,23 +53,135 @@ impl Dialog for PayDialog {
         ))
         .muted()
         .show(ui);
-        if !sale.oddities().is_empty() {
-            let oddities = list_in_words(sale.oddities(), "and");
+        Text::new("Cash given").size(SMALL).muted().show(ui);
+        entry_field(
+            ui,
+            "Cash given",
+            &self.given,
+            "exact",
+            &notation.currency,
+            true,
+            vec2(ui.available_width(), LARGE_TARGET),
+        );
+        let (words, ink) = match self.given(notation) {
+            Ok(Some(given)) if given >= sale.due() => (
+                format!("Change {}", notation.money_with_unit(given - sale.due())),
+                colours.good.ink,
+            ),
+            Ok(Some(given)) => (
+                format!("{} short", notation.money_with_unit(sale.due() - given)),
+                colours.muted,
+            ),
+            _ => return,
+        };
+        Text::new(words).size(TITLE).bold().colour(ink).show(ui);
+    }
+
+    fn choose_tender(&mut self, ui: &mut Ui) -> Option<Tender> {
+        let mut chosen = enter_pressed(ui).then_some(Tender::Cash);
+        let paying = [
+            (Tender::Cash, ICON_PAYMENTS, "Enter"),
+            (Tender::Card, ICON_CREDIT_CARD, "+"),
+            (Tender::Account, ICON_ACCOUNT_BALANCE, "*"),
+        ];
+        let width = share(ui, paying.len());
+        ui.horizontal(|ui| {
+            for (tender, icon, key) in paying {
+                let button = Button::new(tender.label())
+                    .icon(icon)
+                    .filled(palette(ui).accent)
+                    .text_size(LARGE);
+                let is_typed = self.given.ends_with(key) && self.given.pop().is_some();
+                if button
+                    .tooltip(format!("Key {key}"))
+                    .width(width)
+                    .height(72.0)
+                    .show(ui)
+                    || is_typed
+                {
+                    chosen = Some(tender);
+                }
+            }
+        });
+        chosen
+    }
+
+    fn without_payment(&self, ui: &mut Ui, scene: &mut Scene) {
+        let width = share(ui, 2);
+        ui.horizontal(|ui| {
+            for (tender, icon) in [
+                (Tender::DriveOff, ICON_DIRECTIONS_CAR),
+                (Tender::Test, ICON_SCIENCE),
+            ] {
+                if Button::new(format!("{}…", tender.label()))
+                    .icon(icon)
+                    .width(width)
+                    .show(ui)
+                {
+                    scene.intents.extend([
+                        Intent::CloseDialog,
+                        Intent::open(counter::close_unpaid(&self.sale, tender)),
+                    ]);
+                }
+            }
+        });
+    }
+}
+
+impl Dialog for PayDialog {
+    fn title(&self) -> String {
+        format!("Payment for pump {}", self.sale.point)
+    }
+
+    fn width(&self) -> f32 {
+        720.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+        let site = &*scene.snapshot.site;
+        let notation = &site.facts.notation;
+        type_into(ui, &mut self.given);
+        let (mut left, mut right) = beside_keypad(ui);
+        self.figures(&mut left, site);
+        keypad(&mut right, &mut self.given);
+        below(ui, &left, &right);
+        let tender = self.choose_tender(ui);
+        if self.sale.payment.is_none() {
+            self.without_payment(ui, scene);
+        }
+        if let Some((paid, _)) = self.sale.prepaid.filter(|_| self.sale.has_overrun()) {
+            let (paid, total) = (
+                notation.money_with_unit(paid),
+                notation.money_with_unit(self.sale.figures.money),
+            );
+            callout(
+                ui,
+                palette(ui).attention,
+                &format!("The pump delivered {total}, of which {paid} was prepaid."),
+            );
+        } else if !self.sale.oddities().is_empty() {
+            let oddities = list_in_words(self.sale.oddities(), "and");
             callout(
                 ui,
                 palette(ui).attention,
                 &format!("Compare with the pump's display: {oddities}."),
             );
         }
-        ui.add_space(GAP);
-        let tender = match self.unconfirmed {
-            None => self.choose_tender(ui),
-            Some(tender) => self.confirm(ui, tender),
-        };
-        let sale = self.sale.id;
-        scene
-            .intents
-            .extend(tender.map(|tender| Intent::SendForDialog(Command::Pay { sale, tender })));
+        if let Some(tender) = tender {
+            let given = if tender == Tender::Cash {
+                self.given(notation)?
+            } else {
+                None
+            };
+            let payment = Payment {
+                given,
+                ..tender.into()
+            };
+            scene.intents.push(Intent::SendForDialog(Command::Pay {
+                sale: self.sale.id,
+                payment,
+            }));
+        }
         Ok(())
     }
 

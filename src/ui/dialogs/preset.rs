@@ -1,17 +1,32 @@
 //! Authorising up to an amount of money or fuel, or for one grade.
 
-use egui::{Ui, vec2};
+use egui::{Key, Ui, vec2};
 use egui_material_icons::icons::ICON_CHECK_CIRCLE;
 
-use super::{Dialog, below, beside_keypad, enter_pressed};
+use super::Dialog;
 use crate::domain::{Decimals, GradeId, Level, Limit, Notation, PointNumber, Terms, Volume};
 use crate::station::{Command, PointView, Snapshot};
 use crate::ui::action::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, LARGE_TARGET, SMALL, palette};
-use crate::ui::widgets::{Button, Text, choices, entry_field, keypad, share, type_into};
+use crate::ui::widgets::{
+    Button, Text, below, beside_keypad, choices, enter_pressed, entry_field, is_struck, keypad,
+    share, type_into,
+};
 
 const QUICK_STEPS: [u64; 4] = [10, 20, 30, 50];
+
+/// Round amounts that buy a usual fill, in any currency.
+pub fn quick_amounts(snapshot: &Snapshot, by_volume: bool) -> [String; 4] {
+    let price = snapshot.prices.values().max().copied().unwrap_or_default();
+    let cost_of_two = Volume::from_digits(2, Decimals::new(0)).cost_at(price);
+    let magnitude = cost_of_two
+        .digits_rounded_down(Decimals::new(0))
+        .checked_ilog10()
+        .unwrap_or(0);
+    let factor = if by_volume { 1 } else { 10_u64.pow(magnitude) };
+    QUICK_STEPS.map(|step| (step * factor).to_string())
+}
 
 pub struct PresetDialog {
     point: PointNumber,
@@ -20,6 +35,7 @@ pub struct PresetDialog {
     typed: String,
     grade: Option<GradeId>,
     level: Level,
+    usual_level: Level,
 }
 
 impl PresetDialog {
@@ -30,14 +46,15 @@ impl PresetDialog {
             by_volume: false,
             typed: String::new(),
             grade: None,
-            level: Level::One,
+            level: point.modes.level,
+            usual_level: point.modes.level,
         }
     }
 
     fn limit(&self, notation: &Notation) -> Result<Option<Limit>, String> {
         let limit = match (self.typed.trim(), self.by_volume) {
             // A slip of the finger must not release a fill-up.
-            ("", _) if self.grade.is_none() && self.level == Level::One => {
+            ("", _) if self.grade.is_none() && self.level == self.usual_level => {
                 return Err(
                     "Type an amount, or choose a grade for a fill-up of that grade.".into(),
                 );
@@ -47,22 +64,6 @@ impl PresetDialog {
             (typed, false) => notation.read_money(typed).map(Limit::Money),
         };
         limit.map(Some).map_err(|it| it.to_string())
-    }
-
-    /// Round amounts that buy a usual fill, in any currency.
-    fn quick_amounts(&self, snapshot: &Snapshot) -> [String; 4] {
-        let price = snapshot.prices.values().max().copied().unwrap_or_default();
-        let cost_of_two = Volume::from_digits(2, Decimals::new(0)).cost_at(price);
-        let magnitude = cost_of_two
-            .digits_rounded_down(Decimals::new(0))
-            .checked_ilog10()
-            .unwrap_or(0);
-        let factor = if self.by_volume {
-            1
-        } else {
-            10_u64.pow(magnitude)
-        };
-        QUICK_STEPS.map(|step| (step * factor).to_string())
     }
 
     fn fields(&mut self, ui: &mut Ui, snapshot: &Snapshot) {
@@ -86,7 +87,10 @@ impl PresetDialog {
             true,
             vec2(ui.available_width(), 68.0),
         );
-        let (amounts, width) = (self.quick_amounts(snapshot), share(ui, QUICK_STEPS.len()));
+        let (amounts, width) = (
+            quick_amounts(snapshot, self.by_volume),
+            share(ui, QUICK_STEPS.len()),
+        );
         ui.horizontal(|ui| {
             for amount in amounts {
                 if Button::new(&amount)
@@ -134,6 +138,9 @@ impl Dialog for PresetDialog {
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
         type_into(ui, &mut self.typed);
+        if is_struck(ui, Key::ArrowLeft) || is_struck(ui, Key::ArrowRight) {
+            self.by_volume ^= ui.memory(|it| it.focused().is_none());
+        }
         let (mut left, mut right) = beside_keypad(ui);
         self.fields(&mut left, scene.snapshot);
         keypad(&mut right, &mut self.typed);
@@ -166,7 +173,7 @@ impl Dialog for PresetDialog {
                 .intents
                 .push(Intent::SendForDialog(Command::Authorize {
                     point: self.point,
-                    terms,
+                    wish: terms.into(),
                 }));
         }
         Ok(())

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use egui::{Align2, Key, Sense, Ui, WidgetInfo, pos2, vec2};
 use egui_material_icons::icons::{ICON_CHECK_CIRCLE, ICON_ERROR, ICON_HOURGLASS_TOP, ICON_SEND};
 
-use super::{Dialog, below, beside_keypad, enter_pressed};
+use super::Dialog;
 use crate::domain::{GradeId, Level, Price, Site};
 use crate::station::{
     Command, PointState, PointView, PriceChange, PriceStanding, Snapshot, is_large_move,
@@ -15,7 +15,8 @@ use crate::ui::action::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, LARGE_TARGET, RADIUS, SMALL, TARGET, palette};
 use crate::ui::widgets::{
-    Button, Text, callout, entry_field, keypad, paint_icon, share, type_into,
+    Button, Text, below, beside_keypad, callout, enter_pressed, entry_field, keypad, paint_icon,
+    share, type_into,
 };
 
 const PRICE_WIDTH: f32 = 90.0;

@@ -2,7 +2,7 @@
 
 use egui::{ScrollArea, Ui, UiBuilder, vec2};
 
-use super::{Dialog, MARGIN, enter_pressed};
+use super::{Dialog, MARGIN};
 use crate::domain::PointNumber;
 use crate::protocol::Service;
 use crate::station::{Command, PointState, PointView};
@@ -11,7 +11,7 @@ use crate::ui::look::title_of;
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, TABLE_ROW, TARGET, palette};
 use crate::ui::widgets::{
-    Button, Column, Text, callout, entry_field, letter_pad, share, table, type_into,
+    Button, Column, Text, callout, enter_pressed, entry_field, letter_pad, share, table, type_into,
 };
 
 const HEIGHT: f32 = 500.0;

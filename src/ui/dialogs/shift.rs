@@ -47,7 +47,7 @@ impl ShiftDialog {
         let unpaid = snapshot
             .sales
             .iter()
-            .filter(|it| it.tender.is_none())
+            .filter(|it| it.tender().is_none())
             .count();
         let wanted = (
             self.shift,

@@ -57,6 +57,13 @@ pub fn show(ui: &mut Ui, report: &ShiftReport, unit: &str) {
         }
     });
 
+    if !report.prepays.is_empty {
+        let parts = report
+            .prepays
+            .parts()
+            .map(|(name, money)| format!("{money} {name}"));
+        Text::new(format!("Prepays, in {currency}: {}.", parts.join(", "))).show(ui);
+    }
     for it in &report.masses {
         Text::new(format!(
             "By mass, and in no volume above: {}, {} {}, {} {currency}.",

@@ -13,7 +13,7 @@ use crate::ui::look::clock_time;
 use crate::ui::tokens::{GAP, PADDING, RADIUS, SMALL, TABLE_ROW, TARGET, palette};
 use crate::ui::widgets::{Button, Column, Text, table};
 
-const REFUSAL_SECONDS: f64 = 8.0;
+const REPLY_SECONDS: f64 = 8.0;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Tab {
@@ -26,15 +26,15 @@ enum Tab {
 #[derive(Default)]
 pub struct Bottom {
     tab: Tab,
-    /// With the time until which it is shown.
-    refusal: Option<(String, f64)>,
+    /// A refusal or a note, with the time until which it is shown.
+    reply: Option<(Result<String, String>, f64)>,
     /// Alerts up to this serial number have left the message line, and stay in their tab.
     alerts_seen: u64,
 }
 
 impl Bottom {
-    pub fn show_refusal(&mut self, ui: &Ui, refusal: String) {
-        self.refusal = Some((refusal, ui.input(|it| it.time) + REFUSAL_SECONDS));
+    pub fn show_reply(&mut self, ui: &Ui, reply: Result<String, String>) {
+        self.reply = Some((reply, ui.input(|it| it.time) + REPLY_SECONDS));
     }
 
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene, simulator: &Simulator) {
@@ -73,15 +73,16 @@ impl Bottom {
 
     fn message_line(&mut self, ui: &mut Ui, scene: &Scene) {
         let colours = palette(ui);
-        self.refusal
+        self.reply
             .take_if(|(_, until)| ui.input(|it| it.time) > *until);
         let alert = scene
             .snapshot
             .alerts
             .first()
             .filter(|it| it.serial > self.alerts_seen);
-        let (message, tone) = match (&self.refusal, alert) {
-            (Some((refusal, _)), _) => (refusal.clone(), colours.danger),
+        let (message, tone) = match (&self.reply, alert) {
+            (Some((Err(refusal), _)), _) => (refusal.clone(), colours.danger),
+            (Some((Ok(note), _)), _) => (note.clone(), colours.good),
             (None, Some(alert)) => (alert.text(), colours.attention),
             (None, None) => return,
         };
@@ -97,7 +98,7 @@ impl Bottom {
             .icon(ICON_CLOSE)
             .icon_only()
             .filled(tone);
-        if dismiss.show_at(ui, close) && self.refusal.take().is_none() {
+        if dismiss.show_at(ui, close) && self.reply.take().is_none() {
             self.alerts_seen = alert.map_or(self.alerts_seen, |it| it.serial);
         }
     }

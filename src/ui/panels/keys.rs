@@ -27,11 +27,9 @@ impl Keys {
                 } if Some(key) == Action::StopAll.key() => {
                     Action::StopAll.perform(None, scene);
                 }
-                _ if dialog_is_open => {}
-                Event::Text(text) => text
-                    .chars()
-                    .flat_map(|it| it.to_digit(10))
-                    .for_each(|it| self.digit(it, time, scene)),
+                _ if dialog_is_open
+                    || scene.intents.iter().any(|it| matches!(it, Intent::Open(_))) => {}
+                Event::Text(text) => text.chars().for_each(|it| self.character(it, time, scene)),
                 // A key held down must not release one pump after another.
                 Event::Key {
                     key,
@@ -40,10 +38,28 @@ impl Keys {
                     modifiers: Modifiers::NONE,
                     ..
                 } => {
+                    // A digit's own key comes with its text, and must not end the number.
+                    if key.symbol_or_name().parse::<u8>().is_err() {
+                        self.typed_number = 0;
+                    }
                     press(key, focused, scene);
                 }
                 _ => {}
             }
+        }
+    }
+
+    fn character(&mut self, typed: char, time: f64, scene: &mut Scene) {
+        // The pad's decimal key gives a comma in many countries.
+        let sign = if typed == ',' { '.' } else { typed };
+        if let Some(digit) = typed.to_digit(10) {
+            self.digit(digit, time, scene);
+        } else if let Some(action) = Action::AT_A_POINT
+            .into_iter()
+            .find(|it| it.sign() == Some(sign))
+        {
+            self.typed_number = 0;
+            action.perform(scene.selected, scene);
         }
     }
 
@@ -81,7 +97,15 @@ fn press(key: Key, focused: bool, scene: &mut Scene) {
             select(scene, point.number);
             Action::Authorize.perform(Some(point), scene);
         }
-    } else if let Some(action) = Action::ON_KEYS.into_iter().find(|it| it.key() == Some(key)) {
+    } else if key == Key::Enter && !focused {
+        if let Some(action) = scene.selected.and_then(Action::foremost_at) {
+            action.perform(scene.selected, scene);
+        }
+    } else if let Some(action) = Action::AT_A_POINT
+        .into_iter()
+        .chain(Action::ANYWHERE)
+        .find(|it| it.key() == Some(key))
+    {
         action.perform(scene.selected, scene);
     }
 }

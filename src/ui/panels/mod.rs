@@ -5,6 +5,7 @@ mod bay;
 mod bottom;
 mod grid;
 mod keys;
+mod money;
 mod rail;
 mod sales;
 mod side;

@@ -1,27 +1,40 @@
-//! The manager's dialogs and the theme, down the left edge.
+//! What concerns the whole site, down the left edge.
 
-use egui::{Align, Layout, Theme, Ui, vec2};
-use egui_material_icons::icons::{ICON_DARK_MODE, ICON_LIGHT_MODE};
+use egui::{Align, Layout, Ui, vec2};
 
 use crate::ui::action::{Action, Scene};
-use crate::ui::tokens::{GAP, RAIL};
-use crate::ui::widgets::Button;
+use crate::ui::tokens::{GAP, RAIL, TARGET};
+
+const TOP: [Action; 6] = [
+    Action::Prices,
+    Action::Totals,
+    Action::Shift,
+    Action::Journal,
+    Action::Modes,
+    Action::People,
+];
+/// From the bottom up.
+const BOTTOM: [Action; 3] = [Action::Theme, Action::Help, Action::SignIn];
 
 pub fn rail(ui: &mut Ui, scene: &mut Scene) {
-    let sized = |button: Button| button.stacked().width(RAIL - GAP).height(RAIL - GAP);
-    let margin = vec2(GAP / 2.0, GAP);
-    let top = &mut super::inset(ui, margin, Layout::top_down(Align::Min));
-    for action in [Action::Prices, Action::Totals, Action::Shift] {
-        if sized(action.button()).show(top) {
-            action.perform(scene.selected, scene);
+    let each = (ui.available_height() - 2.0 * GAP) / (TOP.len() + BOTTOM.len()) as f32;
+    let height = each.floor().clamp(TARGET, RAIL - GAP);
+    for (actions, layout) in [
+        (&TOP[..], Layout::top_down(Align::Min)),
+        (&BOTTOM, Layout::bottom_up(Align::Min)),
+    ] {
+        let ui = &mut super::inset(ui, vec2(GAP / 2.0, GAP), layout);
+        ui.spacing_mut().item_spacing.y = 0.0;
+        for action in actions {
+            if action
+                .button()
+                .stacked()
+                .width(RAIL - GAP)
+                .height(height)
+                .show(ui)
+            {
+                action.perform(scene.selected, scene);
+            }
         }
-    }
-    let (label, icon, other) = match ui.visuals().dark_mode {
-        true => ("Light", ICON_LIGHT_MODE, Theme::Light),
-        false => ("Dark", ICON_DARK_MODE, Theme::Dark),
-    };
-    let bottom = &mut super::inset(ui, margin, Layout::bottom_up(Align::Min));
-    if sized(Button::new(label).icon(icon)).show(bottom) {
-        ui.ctx().set_theme(other);
     }
 }

@@ -34,7 +34,7 @@ pub fn latest_sales(ui: &mut Ui, scene: &mut Scene) {
         return;
     }
     // A sale of a point that has left the site file has no tile, and is paid from here.
-    let is_orphan = |sale: &Sale| sale.tender.is_none() && snapshot.point(sale.point).is_none();
+    let is_orphan = |sale: &Sale| sale.tender().is_none() && snapshot.point(sale.point).is_none();
     let row_height = if snapshot.sales.iter().any(is_orphan) {
         TARGET
     } else {
@@ -42,7 +42,7 @@ pub fn latest_sales(ui: &mut Ui, scene: &mut Scene) {
     };
     let to_pay = &Slot::new(None);
     table(ui, "sales", COLUMNS, row_height, &snapshot.sales, |sale| {
-        let payment = match sale.tender {
+        let payment = match sale.tender() {
             Some(tender) => Text::new(tender.label()).muted().into(),
             None if is_orphan(sale) => Cell::Custom(Box::new(move |ui| {
                 if Button::new("Pay")
@@ -71,9 +71,7 @@ pub fn latest_sales(ui: &mut Ui, scene: &mut Scene) {
                 .into(),
         ]
     });
-    scene.intents.extend(
-        to_pay
-            .get()
-            .map(|sale| Intent::Open(Box::new(PayDialog::new(sale)))),
-    );
+    scene
+        .intents
+        .extend(to_pay.get().map(|sale| Intent::open(PayDialog::new(sale))));
 }

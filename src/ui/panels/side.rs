@@ -1,31 +1,64 @@
 //! The selected point, with only the actions that apply to it now.
 
-use egui::{Align, Layout, ScrollArea, Ui, Vec2};
+use egui::{Align, Layout, ScrollArea, Ui, Vec2, vec2};
 
 use crate::station::{PointState, PointView, Refusal};
-use crate::ui::action::{Action, Intent, Scene};
-use crate::ui::dialogs::PayDialog;
-use crate::ui::look::{look_of, terms_in_words, title_of};
+use crate::ui::action::{Action, Scene};
+use crate::ui::look::{is_calling, look_of, terms_in_words, title_of};
 use crate::ui::tokens::{GAP, LARGE, LARGE_TARGET, PADDING, SMALL, TARGET, palette};
-use crate::ui::widgets::{Button, Text, callout};
+use crate::ui::widgets::{Text, callout};
 
 pub fn side(ui: &mut Ui, scene: &mut Scene) {
     let Some(point) = scene.selected else { return };
     let ui = &mut super::inset(ui, Vec2::splat(PADDING), Layout::bottom_up(Align::Min));
-    let width = ui.available_width();
-    if Action::Service.applies_to(point) && Action::Service.button().width(width).show(ui) {
-        Action::Service.perform(Some(point), scene);
-    }
+    footer(ui, point, scene);
     ui.with_layout(Layout::top_down(Align::Min), |ui| {
         ScrollArea::vertical().show(ui, |ui| {
             heading(ui, point, scene);
             actions(ui, point, scene);
-            match &point.arm {
-                Some(arm) => super::bay::details(ui, point, arm, scene),
-                None => unpaid(ui, point, scene),
+            if let Some(arm) = &point.arm {
+                super::bay::details(ui, point, arm, scene);
             }
+            super::money::money(ui, point, scene);
         });
     });
+}
+
+/// From the bottom up.
+fn footer(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
+    let snapshot = scene.snapshot;
+    let has_sale = snapshot
+        .sales
+        .iter()
+        .any(|it| it.point == point.number && it.batch.is_none());
+    let (_, row) = ui.allocate_space(vec2(ui.available_width(), TARGET));
+    let (left, right) = row.split_left_right_at_fraction(0.5);
+    for (action, place, applies) in [
+        (
+            Action::Receipt,
+            left.with_max_x(left.right() - GAP / 2.0),
+            has_sale,
+        ),
+        (
+            Action::Service,
+            right.with_min_x(right.left() + GAP / 2.0),
+            Action::Service.applies_to(point),
+        ),
+    ] {
+        if applies && action.button().show_at(ui, place) {
+            action.perform(Some(point), scene);
+        }
+    }
+    let calling = snapshot
+        .points
+        .iter()
+        .filter(|it| is_calling(it) && Action::Authorize.applies_to(it));
+    let all = Action::AuthorizeCalling
+        .button()
+        .filled(palette(ui).attention);
+    if calling.count() > 1 && all.width(ui.available_width()).show(ui) {
+        Action::AuthorizeCalling.perform(None, scene);
+    }
 }
 
 fn heading(ui: &mut Ui, point: &PointView, scene: &Scene) {
@@ -51,10 +84,13 @@ fn actions(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
     let offered = [
         (Action::Authorize, colours.accent),
         (Action::Load, colours.accent),
+        (Action::Prepay, colours.neutral),
         (Action::Preset, colours.neutral),
         (Action::Stop, colours.danger),
         (Action::Resume, colours.accent),
         (Action::Cancel, colours.neutral),
+        (Action::Clear, colours.neutral),
+        (Action::EnterSale, colours.neutral),
     ];
     for (action, tone) in offered {
         // Stop keeps its place, or a second tap on it would land on Resume.
@@ -95,27 +131,4 @@ fn actions(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
         _ => return,
     };
     callout(ui, colours.attention, &obstacle.to_string());
-}
-
-fn unpaid(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
-    let notation = &scene.snapshot.site.facts.notation;
-    for sale in &point.unpaid {
-        ui.add_space(GAP / 2.0);
-        let volume = notation.volume_with_unit(sale.figures.volume);
-        Text::new(format!("Sale {} · {volume} {}", sale.id, sale.grade_name))
-            .size(SMALL)
-            .muted()
-            .show(ui);
-        let button = Button::new(format!(
-            "Pay {}",
-            notation.money_with_unit(sale.figures.money)
-        ))
-        .name(format!("Take payment for sale {}", sale.id))
-        .filled(palette(ui).owed);
-        if button.height(TARGET).width(ui.available_width()).show(ui) {
-            scene
-                .intents
-                .push(Intent::Open(Box::new(PayDialog::new(sale))));
-        }
-    }
 }

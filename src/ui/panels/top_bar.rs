@@ -7,7 +7,6 @@ use jiff::Timestamp;
 use crate::station::LoopView;
 use crate::ui::action::{Action, Scene};
 use crate::ui::look::clock_time;
-use crate::ui::session::OPERATOR;
 use crate::ui::tokens::{GAP, LARGE, PADDING, SMALL, TITLE, palette};
 use crate::ui::widgets::{Text, paint_icon};
 
@@ -52,7 +51,12 @@ pub fn top_bar(ui: &mut Ui, scene: &mut Scene) {
             .notation
             .money_with_unit(snapshot.shift_tally.money),
     );
-    let line = format!("Shift {} · {OPERATOR} · {takings}", shift.number);
+    let operator = match &snapshot.signed_in {
+        Some((name, _)) => name,
+        None if snapshot.is_signed_out() => "signed out",
+        None => "no PINs yet",
+    };
+    let line = format!("Shift {} · {operator} · {takings}", shift.number);
     Text::new(line)
         .size(SMALL)
         .muted()

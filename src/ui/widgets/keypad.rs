@@ -8,6 +8,9 @@ use super::{Button, share};
 use crate::ui::tokens::{GAP, LARGE, LARGE_TARGET, TARGET, TITLE};
 
 const ERASE: char = '<';
+pub(super) const NARROW_LETTER_PAD_HEIGHT: f32 = 8.0 * TARGET + 7.0 * GAP / 2.0;
+const KEYPAD_WIDTH: f32 = 236.0;
+const KEYPAD_MARGIN: f32 = 18.0;
 
 /// Fills the width that it is given.
 pub fn keypad(ui: &mut Ui, text: &mut String) {
@@ -56,4 +59,20 @@ fn keys(
             }
         });
     }
+}
+
+/// A dialog's fields on the left, and room for the keypad on the right.
+pub fn beside_keypad(ui: &mut Ui) -> (Ui, Ui) {
+    let room = ui.available_rect_before_wrap();
+    let edge = room.right() - KEYPAD_WIDTH;
+    let mut part = |place| ui.new_child(egui::UiBuilder::new().max_rect(place));
+    (
+        part(room.with_max_x(edge - KEYPAD_MARGIN)),
+        part(room.with_min_x(edge)),
+    )
+}
+
+/// Moves on to below the two parts of [`beside_keypad`].
+pub fn below(ui: &mut Ui, left: &Ui, right: &Ui) {
+    ui.advance_cursor_after_rect(left.min_rect().union(right.min_rect()));
 }

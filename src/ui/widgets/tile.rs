@@ -8,11 +8,11 @@ use egui::{
 };
 
 use super::arm_face::arm_face;
-use super::{Button, Text, paint_figure, paint_icon};
-use crate::domain::{Decimals, Site};
+use super::money_buttons::money_buttons;
+use super::{Text, paint_figure, paint_icon};
+use crate::domain::{Decimals, Mode, Site};
 use crate::station::{PointState, PointView};
 use crate::ui::action::{Action, Intent, Scene};
-use crate::ui::dialogs::PayDialog;
 use crate::ui::look::{Look, look_of, title_of};
 use crate::ui::tokens::{BODY, GAP, RADIUS, SMALL, TARGET, palette};
 
@@ -56,10 +56,13 @@ pub fn tile(ui: &mut Ui, place: Rect, point: &PointView, scene: &mut Scene) {
 fn pump_face(ui: &Ui, body: Rect, point: &PointView, look: &Look, scene: &mut Scene, scale: f32) {
     let (body, footer) = body.split_top_bottom_at_y(body.bottom() - TARGET.max(36.0 * scale));
     let site = &*scene.snapshot.site;
-    if look.pulses && Action::Authorize.applies_to(point) {
-        calling(ui, body, footer, point, scene, scale);
+    let release = [Action::Authorize, Action::Prepay]
+        .into_iter()
+        .find(|it| look.pulses && it.applies_to(point));
+    if let Some(action) = release {
+        calling(ui, (body, footer), point, action, scene, scale);
     } else if let Some(message) = message(point, scene.snapshot.all_stopped) {
-        let room = if point.unpaid.is_empty() {
+        let room = if point.is_settled() {
             body.union(footer)
         } else {
             body
@@ -72,7 +75,7 @@ fn pump_face(ui: &Ui, body: Rect, point: &PointView, look: &Look, scene: &mut Sc
         paint_figures(ui, body, point, site, scale);
         paint_limit(ui, body, footer, point, site, scale);
     }
-    unpaid_buttons(ui, footer, point, scene, scale);
+    money_buttons(ui, footer, point, scene, scale);
 }
 
 fn paint_frame(ui: &Ui, place: Rect, header: Rect, look: &Look) {
@@ -117,10 +120,17 @@ fn paint_header(ui: &Ui, room: Rect, point: &PointView, look: &Look, scale: f32)
 }
 
 /// One tap authorises. The rest of the tile only selects, which is the way to a preset.
-fn calling(ui: &Ui, body: Rect, footer: Rect, point: &PointView, scene: &mut Scene, scale: f32) {
+fn calling(
+    ui: &Ui,
+    (body, footer): (Rect, Rect),
+    point: &PointView,
+    action: Action,
+    scene: &mut Scene,
+    scale: f32,
+) {
     let site = &*scene.snapshot.site;
     let mut place = footer.with_min_y(footer.top() - GAP);
-    if point.unpaid.is_empty() {
+    if point.is_settled() {
         let (upper, lower) = body
             .with_max_y(place.top())
             .split_top_bottom_at_fraction(0.56);
@@ -148,16 +158,18 @@ fn calling(ui: &Ui, body: Rect, footer: Rect, point: &PointView, scene: &mut Sce
             .muted()
             .paint_line(ui, body, Align2::CENTER_TOP);
     }
-    let button = Action::Authorize
-        .button()
-        .name(format!("Authorise pump {}", point.number));
+    let button = action.button().name(format!(
+        "{} pump {}",
+        action.label().trim_end_matches('…'),
+        point.number
+    ));
     if button
         .filled(palette(ui).attention)
         .text_size(BODY * scale)
         .show_at(ui, place)
     {
         scene.intents.push(Intent::Select(point.number));
-        Action::Authorize.perform(Some(point), scene);
+        action.perform(Some(point), scene);
     }
 }
 
@@ -177,9 +189,20 @@ pub(super) fn message(point: &PointView, all_stopped: bool) -> Option<String> {
         }
         _ if in_sale || point.terms.is_some() => return None,
         PointState::Calling if all_stopped => "All pumps are stopped".into(),
+        PointState::Calling if point.mode == Mode::Closed => "Nozzle lifted".into(),
+        PointState::Calling if point.unpaid.is_empty() => "Kept for a prepay".into(),
         PointState::Calling => "Take payment first".into(),
-        PointState::Idle if point.unpaid.is_empty() && all_stopped => "Held".into(),
-        PointState::Idle if point.unpaid.is_empty() => "Ready".into(),
+        PointState::Idle if point.unpaid.is_empty() && !point.is_settled() => {
+            "Change is owed".into()
+        }
+        PointState::Idle if point.is_settled() && all_stopped => "Held".into(),
+        PointState::Idle if point.is_settled() => match point.mode {
+            Mode::Cashier => "Ready",
+            Mode::OnLift => "Releases on lift",
+            Mode::PrepayOnly => "Prepay only",
+            Mode::Closed => "Not selling",
+        }
+        .into(),
         _ => return None,
     })
 }
@@ -256,9 +279,14 @@ fn paint_limit(ui: &Ui, body: Rect, footer: Rect, point: &PointView, site: &Site
     let Some(terms) = point.terms else { return };
     let mut track =
         Rect::from_min_size(body.left_bottom() - vec2(0.0, 2.0), vec2(body.width(), 3.0));
-    if point.unpaid.is_empty() {
+    if point.is_settled() {
         let words = terms.limit.map_or("Fill up".into(), |it| {
-            format!("Up to {}", site.facts.notation.limit(it))
+            let words = if point.open_prepay().is_some() {
+                "Prepaid"
+            } else {
+                "Up to"
+            };
+            format!("{words} {}", site.facts.notation.limit(it))
         });
         track = footer
             .with_min_y(footer.bottom() - 12.0 * scale)
@@ -312,37 +340,4 @@ pub(super) fn paint_reading(
         size,
         colour,
     );
-}
-
-fn unpaid_buttons(ui: &Ui, footer: Rect, point: &PointView, scene: &mut Scene, scale: f32) {
-    // More than fit, which only sales made without the console can cause, are in the side panel.
-    let count = point
-        .unpaid
-        .len()
-        .min((footer.width() / (TARGET + GAP)) as usize);
-    let step = (footer.width() + GAP / 2.0) / count as f32;
-    for (index, sale) in point.unpaid.iter().take(count).enumerate() {
-        let left = footer.left() + step * index as f32;
-        let money = scene.snapshot.site.facts.notation.money(sale.figures.money);
-        let button = Button::new(if count == 1 {
-            format!("Pay {money}")
-        } else {
-            money.clone()
-        })
-        .name(format!(
-            "Pay {money} on pump {}, sale {}",
-            point.number, sale.id
-        ))
-        .filled(palette(ui).owed)
-        .text_size(14.0 * scale);
-        if button.show_at(
-            ui,
-            footer.with_min_x(left).with_max_x(left + step - GAP / 2.0),
-        ) {
-            scene.intents.extend([
-                Intent::Select(point.number),
-                Intent::Open(Box::new(PayDialog::new(sale))),
-            ]);
-        }
-    }
 }

@@ -8,12 +8,6 @@ use crate::report::{BillOfLading, Export, Format};
 use crate::station::Refusal;
 
 impl Rig {
-    fn export(&self, export: Export) -> Value {
-        let mut out = Vec::new();
-        export.write(&self.store(), Format::Json, &mut out).unwrap();
-        serde_json::from_slice(&out).unwrap()
-    }
-
     /// Loads that are not this console's to store.
     fn make_history(&mut self, loads: usize) {
         let delivered = self.instrument(|it| it.delivered.len());
@@ -262,7 +256,7 @@ fn a_ratio_blend_is_the_sum_of_both_meters() {
 #[test]
 fn a_mass_is_asked_for_as_such_and_is_never_added_to_a_volume() {
     on_each_link_of("mass", |rig| {
-        let refusal = Refusal::UnfitLoad("Arm 1 counts in kg. Give compartment 1 a mass.".into());
+        let refusal = Refusal::Unfit("Arm 1 counts in kg. Give compartment 1 a mass.".into());
         assert_eq!(rig.authorize_load(plan(SHORT)), Err(refusal));
         let mut by_mass = plan(SHORT);
         by_mass.compartments[0].preset = Preset::Mass(amount("250"));
@@ -330,7 +324,7 @@ fn the_bill_of_lading_keeps_a_trucks_number_as_text() {
     assert!(
         String::from_utf8(csv)
             .unwrap()
-            .contains(",true,1,'=<b>'1,0,1,1,litre,500.0,500.0,497.2,")
+            .contains(",true,,694.50,,,1,'=<b>'1,0,1,1,litre,500.0,500.0,497.2,")
     );
     let error = BillOfLading::read(&store, LoadId(2)).unwrap_err();
     assert_eq!(error.to_string(), "There is no load 2. So far there are 1.");

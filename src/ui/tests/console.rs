@@ -1,147 +1,12 @@
-//! The window against a real station on virtual time. Widgets are found by their labels.
+//! Selling, prices, totals, shifts, service and loads.
 
-use std::collections::VecDeque;
-use std::sync::Arc;
-
-use egui::accesskit::Role;
-use egui::{Event, Key, Rect, vec2};
-use egui_kittest::Harness;
-use egui_kittest::kittest::{NodeT, Queryable};
 use serde_json::json;
 
-use super::console::Console;
-use super::session::{Backend, FolderChoice, Folders};
-use super::tokens::{self, TARGET};
-use crate::domain::{Hose, Level, Tender, Terms};
-use crate::scenarios::{LINKS, ONE, Rig, TWO, amount, bay_site, site_with};
-use crate::sim::{Action, Simulator};
-use crate::station::{Command, PointState, Reply, Snapshot};
-
-struct VirtualStation {
-    rig: Rig,
-    replies: VecDeque<(u64, Reply)>,
-    folders: Folders,
-}
-
-impl Backend for VirtualStation {
-    fn snapshot(&mut self) -> Arc<Snapshot> {
-        Arc::new(self.rig.station().snapshot())
-    }
-
-    fn send(&mut self, ticket: u64, command: Command) {
-        self.replies.push_back((ticket, self.rig.command(command)));
-    }
-
-    fn next_reply(&mut self) -> Option<(u64, Reply)> {
-        self.replies.pop_front()
-    }
-
-    fn has_ended(&self) -> bool {
-        false
-    }
-
-    fn simulator(&self) -> &Simulator {
-        &self.rig.simulator
-    }
-
-    fn folders(&self) -> &Folders {
-        &self.folders
-    }
-}
-
-struct Window(Harness<'static, Console<VirtualStation>>);
-
-impl Window {
-    fn open(rig: Rig, width: f32, height: f32) -> Self {
-        let folders = Folders {
-            data: rig.data().into(),
-            exports: rig.data().join("exports"),
-            choose: || FolderChoice::Unavailable,
-            open: |_| false,
-        };
-        let console = Console::new(VirtualStation {
-            rig,
-            replies: VecDeque::new(),
-            folders,
-        });
-        let builder = Harness::builder()
-            .with_size(vec2(width, height))
-            .with_context_setup(tokens::install);
-        let mut window =
-            Self(builder.build_ui_state(|ui, console: &mut Console<_>| console.show(ui), console));
-        window.draw();
-        window
-    }
-
-    fn usual() -> Self {
-        Self::open(Rig::usual(), 1024.0, 768.0)
-    }
-
-    fn rig(&mut self) -> &mut Rig {
-        &mut self.0.state_mut().backend.rig
-    }
-
-    fn draw(&mut self) {
-        self.0.run_steps(4);
-    }
-
-    fn wait(&mut self, seconds: u64) {
-        self.rig().run_seconds(seconds);
-        self.draw();
-    }
-
-    #[track_caller]
-    fn tap(&mut self, label: &str) {
-        self.0.get_by_role_and_label(Role::Button, label).click();
-        self.draw();
-    }
-
-    fn press(&mut self, key: Key) {
-        self.0.key_press(key);
-        self.draw();
-    }
-
-    fn type_text(&mut self, text: &str) {
-        self.0.event(Event::Text(text.into()));
-        self.draw();
-    }
-
-    fn shows(&self, text: &str) -> bool {
-        self.0.query_all_by_label_contains(text).next().is_some()
-    }
-
-    /// For what a background thread brings.
-    #[track_caller]
-    fn await_text(&mut self, text: &str) {
-        for _ in 0..3000 {
-            self.draw();
-            if self.shows(text) {
-                return;
-            }
-            std::thread::sleep(std::time::Duration::from_millis(10));
-        }
-        panic!("never shown: {text}");
-    }
-
-    fn buttons(&self) -> Vec<(String, Rect)> {
-        let buttons = self.0.query_all_by_role(Role::Button);
-        buttons
-            .map(|it| (it.accesskit_node().label().unwrap_or_default(), it.rect()))
-            .collect()
-    }
-
-    fn calling(mut self) -> Self {
-        self.rig().lift(ONE, 2, "10");
-        self.wait(2);
-        self
-    }
-
-    fn finish_delivery(&mut self) {
-        self.rig().await_fuel(ONE);
-        self.rig().finish_delivery(ONE);
-        self.draw();
-    }
-}
+use super::*;
+use crate::domain::{Hose, Level};
+use crate::scenarios::{LINKS, bay_site, site_with};
+use crate::station::PointState;
+use crate::ui::tokens::TARGET;
 
 #[test]
 fn a_calling_pump_is_authorised_with_one_tap_and_paid_with_two() {
@@ -153,7 +18,7 @@ fn a_calling_pump_is_authorised_with_one_tap_and_paid_with_two() {
     window.finish_delivery();
     window.tap("Pay 13.89 on pump 1, sale 1");
     window.tap("Cash");
-    assert_eq!(window.rig().sales()[0].tender, Some(Tender::Cash));
+    assert_eq!(window.rig().sales()[0].tender(), Some(Tender::Cash));
     assert!(window.shows("Pump 1: Idle") && !window.shows("Payment for pump 1"));
 }
 
@@ -219,7 +84,17 @@ fn a_second_tap_on_stop_does_not_resume() {
 
 #[test]
 fn stop_all_works_over_every_dialog_and_names_a_silent_pump() {
-    for opener in [Key::P, Key::F2, Key::F3, Key::F4] {
+    for opener in [
+        Key::P,
+        Key::Y,
+        Key::F1,
+        Key::F2,
+        Key::F3,
+        Key::F4,
+        Key::F5,
+        Key::F6,
+        Key::F8,
+    ] {
         let mut window = Window::usual();
         window.rig().act(TWO, Action::Cable { plugged: false });
         window.press(opener);
@@ -241,7 +116,7 @@ fn a_refused_key_says_why() {
 
 #[test]
 fn the_price_dialog_shows_each_pump_taking_the_price_and_questions_a_large_move() {
-    let mut window = Window::usual().calling();
+    let mut window = Window::usual().with_manager().calling();
     window.tap("Authorise");
     window.wait(2);
     window.tap("Prices");
@@ -331,7 +206,7 @@ fn a_service_command_that_changes_the_pump_asks_first() {
     let rig = Rig::ready(&site_with(
         json!({"protocol": "pumalan", "points": [point]}),
     ));
-    let mut window = Window::open(rig, 1024.0, 768.0);
+    let mut window = Window::open(rig, 1024.0, 768.0).with_manager();
     for label in ["Service…", "Set a parameter", "Key 7", "Space", "Key 3"] {
         window.tap(label);
     }
@@ -367,7 +242,21 @@ fn every_button_is_a_fingertip_wide_and_inside_the_smallest_window() {
         window.rig().sell(ONE, 1, "3", Terms::default());
     }
     let screen = Rect::from_min_size(egui::Pos2::ZERO, vec2(1024.0, 768.0));
-    for key in [Key::Escape, Key::P, Key::T, Key::F2, Key::F3, Key::F4] {
+    for key in [
+        Key::Escape,
+        Key::P,
+        Key::T,
+        Key::B,
+        Key::E,
+        Key::X,
+        Key::F1,
+        Key::F2,
+        Key::F3,
+        Key::F4,
+        Key::F5,
+        Key::F6,
+        Key::F7,
+    ] {
         window.press(Key::Escape);
         window.press(key);
         for (label, place) in window.buttons() {
@@ -437,7 +326,7 @@ fn three_compartments_go_from_the_load_dialog_to_their_bill_of_lading_on_each_li
             "{page}"
         );
         window.tap("Account");
-        let tenders: Vec<_> = window.rig().sales().iter().map(|it| it.tender).collect();
+        let tenders: Vec<_> = window.rig().sales().iter().map(|it| it.tender()).collect();
         assert_eq!(tenders, [Some(Tender::Account); 3]);
     }
 }

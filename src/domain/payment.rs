@@ -1,0 +1,87 @@
+//! How a sale is settled, and the tax in it.
+
+use super::{Decimals, Money, Named, Quantity};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Tender {
+    Cash,
+    Card,
+    Account,
+    /// The customer left without paying.
+    DriveOff,
+    /// A pump test; the fuel went back to the tank.
+    Test,
+}
+
+impl Named for Tender {
+    const ALL: &[Self] = &[
+        Self::Cash,
+        Self::Card,
+        Self::Account,
+        Self::DriveOff,
+        Self::Test,
+    ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Cash => "cash",
+            Self::Card => "card",
+            Self::Account => "account",
+            Self::DriveOff => "drive_off",
+            Self::Test => "test",
+        }
+    }
+}
+
+impl Tender {
+    pub const PAYING: [Self; 3] = [Self::Cash, Self::Card, Self::Account];
+
+    pub fn brings_money(self) -> bool {
+        Self::PAYING.contains(&self)
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Cash => "Cash",
+            Self::Card => "Card",
+            Self::Account => "Account",
+            Self::DriveOff => "Drive-off",
+            Self::Test => "Pump test",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Payment {
+    pub tender: Tender,
+    /// The cash that was handed over, if that was typed in.
+    pub given: Option<Money>,
+    pub note: Option<String>,
+}
+
+impl From<Tender> for Payment {
+    fn from(tender: Tender) -> Self {
+        Self {
+            tender,
+            given: None,
+            note: None,
+        }
+    }
+}
+
+/// A tax that prices include.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Tax {
+    pub name: String,
+    pub percent: Quantity,
+}
+
+impl Tax {
+    pub const WHOLE: Quantity = Quantity::from_raw(1_000_000);
+
+    /// Rounded half up.
+    pub fn included_in(&self, total: Money, decimals: Decimals) -> Money {
+        let exact: Money = total.scaled(self.percent.raw(), (Self::WHOLE + self.percent).raw());
+        exact.rounded(decimals)
+    }
+}

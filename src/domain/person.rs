@@ -1,0 +1,109 @@
+//! Who may work the console, and the PIN by which they show it.
+
+use std::fmt;
+use std::time::Duration;
+
+use argon2::Argon2;
+use argon2::password_hash::phc::PasswordHash;
+use argon2::password_hash::{PasswordHasher, PasswordVerifier};
+use jiff::Timestamp;
+
+use super::Named;
+
+const FREE_TRIES: u32 = 3;
+const FIRST_WAIT: Duration = Duration::from_secs(5);
+const LONGEST_WAIT: Duration = Duration::from_secs(15 * 60);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Role {
+    Cashier,
+    Manager,
+}
+
+impl Named for Role {
+    const ALL: &[Self] = &[Self::Cashier, Self::Manager];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Cashier => "cashier",
+            Self::Manager => "manager",
+        }
+    }
+}
+
+impl Role {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Cashier => "Cashier",
+            Self::Manager => "Manager",
+        }
+    }
+}
+
+/// As it was typed.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Pin(pub String);
+
+impl fmt::Debug for Pin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Pin")
+    }
+}
+
+impl Pin {
+    /// With a fresh salt.
+    pub fn hash(&self) -> Result<String, String> {
+        if !(4..=12).contains(&self.0.len()) || !self.0.bytes().all(|it| it.is_ascii_digit()) {
+            return Err("A PIN is 4 to 12 digits.".into());
+        }
+        let hash = Argon2::default().hash_password(self.0.as_bytes());
+        hash.map(|it| it.to_string())
+            .map_err(|error| format!("The PIN could not be stored: {error}."))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Person {
+    pub name: String,
+    pub role: Role,
+    pub pin_hash: String,
+    /// Wrong PINs in a row.
+    pub failures: u32,
+    pub failed_at: Option<Timestamp>,
+}
+
+impl Person {
+    pub fn new(name: &str, role: Role, pin_hash: String) -> Self {
+        Self {
+            name: name.into(),
+            role,
+            pin_hash,
+            failures: 0,
+            failed_at: None,
+        }
+    }
+
+    pub fn is_named(&self, name: &str) -> bool {
+        self.name.to_lowercase() == name.trim().to_lowercase()
+    }
+
+    pub fn has_pin(&self, pin: &Pin) -> bool {
+        PasswordHash::new(&self.pin_hash).is_ok_and(|it| {
+            Argon2::default()
+                .verify_password(pin.0.as_bytes(), &it)
+                .is_ok()
+        })
+    }
+
+    /// It doubles with each wrong PIN. A clock that was put back must not lock anyone out for days.
+    pub fn wait_before_next_try(&self, now: Timestamp) -> Duration {
+        let (Some(doublings), Some(failed_at)) =
+            (self.failures.checked_sub(FREE_TRIES), self.failed_at)
+        else {
+            return Duration::ZERO;
+        };
+        let wait = FIRST_WAIT.saturating_mul(2_u32.saturating_pow(doublings));
+        wait.min(LONGEST_WAIT)
+            .saturating_sub(now.duration_since(failed_at).unsigned_abs())
+    }
+}

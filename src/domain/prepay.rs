@@ -1,0 +1,81 @@
+//! Money that a customer has paid before the fuel.
+
+use jiff::Timestamp;
+
+use super::{AuthorizationId, GradeId, Level, Limit, Money, PointNumber, PrepayId, Tender, Terms};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PrepayStage {
+    /// Its point is to be released as soon as it is free.
+    Waiting,
+    /// If the authorisation ends with no fuel, the prepay goes on to `next`, or else is owed.
+    Released {
+        authorization: AuthorizationId,
+        next: Option<PointNumber>,
+    },
+    /// What was not dispensed is to be handed back.
+    Owed,
+    Closed,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Prepay {
+    pub id: PrepayId,
+    pub point: PointNumber,
+    pub operator: String,
+    pub tender: Tender,
+    pub grade: Option<GradeId>,
+    pub level: Level,
+    pub paid: Money,
+    /// Never more than `paid`: an overrun is due on its sale.
+    pub dispensed: Money,
+    /// When it was last paid into or moved. It times out from then.
+    pub since: Timestamp,
+    pub stage: PrepayStage,
+}
+
+impl Prepay {
+    pub fn left(&self) -> Money {
+        self.paid - self.dispensed
+    }
+
+    pub fn is_owed(&self) -> bool {
+        self.stage == PrepayStage::Owed
+    }
+
+    pub fn terms(&self) -> Terms {
+        Terms {
+            limit: Some(Limit::Money(self.paid)),
+            grade: self.grade,
+            level: self.level,
+        }
+    }
+
+    pub fn authorization(&self) -> Option<AuthorizationId> {
+        match self.stage {
+            PrepayStage::Released { authorization, .. } => Some(authorization),
+            _ => None,
+        }
+    }
+
+    /// The point that is kept free for it.
+    pub fn awaited_point(&self) -> Option<PointNumber> {
+        match self.stage {
+            PrepayStage::Waiting => Some(self.point),
+            PrepayStage::Released { next, .. } => next,
+            PrepayStage::Owed | PrepayStage::Closed => None,
+        }
+    }
+
+    /// Once its authorisation has ended, with a sale of this much or with none.
+    pub fn after(&self, sold: Option<Money>) -> Self {
+        let mut after = self.clone();
+        after.dispensed = sold.unwrap_or_default().min(self.paid);
+        match (sold, self.awaited_point()) {
+            (None, Some(next)) => (after.point, after.stage) = (next, PrepayStage::Waiting),
+            _ if after.left().is_zero() => after.stage = PrepayStage::Closed,
+            _ => after.stage = PrepayStage::Owed,
+        }
+        after
+    }
+}

@@ -1,0 +1,141 @@
+//! How a site sells: what a manager can set without touching the site file.
+
+use std::ops::RangeInclusive;
+
+use jiff::civil::Time;
+
+use super::{Level, Money, Named};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Mode {
+    #[default]
+    Cashier,
+    OnLift,
+    PrepayOnly,
+    Closed,
+}
+
+impl Named for Mode {
+    const ALL: &[Self] = &[Self::Cashier, Self::OnLift, Self::PrepayOnly, Self::Closed];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Cashier => "cashier",
+            Self::OnLift => "on_lift",
+            Self::PrepayOnly => "prepay_only",
+            Self::Closed => "closed",
+        }
+    }
+}
+
+impl Mode {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Cashier => "Cashier",
+            Self::OnLift => "On lift",
+            Self::PrepayOnly => "Prepay only",
+            Self::Closed => "Closed",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct PointModes {
+    pub day: Mode,
+    pub night: Mode,
+    /// For a sale that names none.
+    pub level: Level,
+}
+
+impl PointModes {
+    pub fn at(self, is_night: bool) -> Mode {
+        if is_night { self.night } else { self.day }
+    }
+}
+
+/// In the site's time. It may pass midnight.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Night {
+    pub from: Time,
+    pub to: Time,
+}
+
+impl Night {
+    /// From "22:00-06:00".
+    pub fn read(typed: &str) -> Result<Self, String> {
+        let time = |text: &str| Time::strptime("%H:%M", text.trim().replace('.', ":")).ok();
+        let times = typed.split_once(['-', '–']);
+        match times.and_then(|(from, to)| time(from).zip(time(to))) {
+            Some((from, to)) if from != to => Ok(Self { from, to }),
+            _ => Err("Give the night as two different times, like 22:00-06:00.".into()),
+        }
+    }
+
+    pub fn text(self) -> String {
+        format!(
+            "{}-{}",
+            self.from.strftime("%H:%M"),
+            self.to.strftime("%H:%M")
+        )
+    }
+
+    pub fn contains(self, time: Time) -> bool {
+        match self.from < self.to {
+            true => (self.from..self.to).contains(&time),
+            false => !(self.to..self.from).contains(&time),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Rules {
+    /// A point with this many unpaid sales is not authorised again.
+    pub most_unpaid: u8,
+    pub most_money: Option<Money>,
+    pub night: Option<Night>,
+    /// After this an unused prepay is withdrawn, and is owed.
+    pub prepay_minutes: u16,
+    /// After this an unpaid sale asks for attention.
+    pub unpaid_minutes: u16,
+    pub sound: bool,
+}
+
+impl Rules {
+    pub const MOST_UNPAID: RangeInclusive<u8> = 1..=2;
+    pub const MINUTES: RangeInclusive<u16> = 1..=1440;
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self {
+            most_unpaid: 2,
+            most_money: None,
+            night: None,
+            prepay_minutes: 10,
+            unpaid_minutes: 5,
+            sound: true,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use jiff::civil::time;
+
+    use super::*;
+
+    #[test]
+    fn a_night_begins_at_its_first_time_and_may_pass_midnight() {
+        let hours = |typed| {
+            let night = Night::read(typed).unwrap();
+            (0..24)
+                .filter(|it| night.contains(time(*it, 0, 0, 0)))
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(hours("22:00-02:00"), [0, 1, 22, 23]);
+        assert_eq!(hours("1.00 - 3.30"), [1, 2, 3]);
+        for unfit in ["", "22:00", "25:00-06:00", "06:00-06:00"] {
+            assert!(Night::read(unfit).is_err(), "{unfit}");
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! A sale's receipt, as lines that the window, a page and a printer all show alike.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use escpos::driver::Driver;
+use escpos::printer::Printer;
+use escpos::printer_options::PrinterOptions;
+use escpos::utils::{JustifyMode, PageCode, Protocol};
+use maud::{DOCTYPE, PreEscaped, html};
+
+use super::sales::local_text;
+use super::{ReportError, write_whole};
+use crate::domain::{Sale, SaleId, Site, Tender};
+
+const STYLE: &str = "body{font:13px/1.5 sans-serif;width:72mm;margin:8mm auto}\
+    p{margin:0;overflow-wrap:anywhere}.centre{text-align:center}.strong{font-weight:bold;font-size:15px}\
+    .pair{display:flex;justify-content:space-between;gap:1em}hr{border:0;border-top:1px dashed}";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum ReceiptLine {
+    Centred {
+        text: String,
+        is_strong: bool,
+    },
+    Pair {
+        name: String,
+        value: String,
+        is_strong: bool,
+    },
+    Rule,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Receipt {
+    pub sale: SaleId,
+    pub lines: Vec<ReceiptLine>,
+}
+
+/// A control character would be a command to a printer.
+fn plain(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// The printer is set to Windows-1252, and would turn any other letter into several wrong ones.
+fn printable(text: &str) -> String {
+    let is_known = |it: char| {
+        !encoding_rs::WINDOWS_1252
+            .encode(it.encode_utf8(&mut [0; 4]))
+            .2
+    };
+    text.chars()
+        .map(|it| if is_known(it) { it } else { '?' })
+        .collect()
+}
+
+impl Receipt {
+    /// Marked as a reprint if the sale has had one.
+    pub fn new(sale: &Sale, site: &Site) -> Self {
+        let notation = &site.facts.notation;
+        let money = |it| notation.money_with_unit(it);
+        let centred = |text: &str, is_strong| ReceiptLine::Centred {
+            text: plain(text),
+            is_strong,
+        };
+        let strength = |name: &str, value: &str, is_strong| ReceiptLine::Pair {
+            name: plain(name),
+            value: plain(value),
+            is_strong,
+        };
+        let pair = |name: &str, value: String| strength(name, &value, false);
+
+        let mut lines = vec![centred(&site.facts.name, true)];
+        lines.extend(site.receipts.header.iter().map(|it| centred(it, false)));
+        lines.extend((sale.receipts > 0).then(|| centred("REPRINT", true)));
+        lines.extend([
+            ReceiptLine::Rule,
+            pair(
+                &format!("Sale {}", sale.id),
+                local_text(&site.facts, sale.at),
+            ),
+            pair(
+                if sale.batch.is_some() { "Arm" } else { "Pump" },
+                sale.point.to_string(),
+            ),
+            pair(&sale.grade_name, notation.sold(sale)),
+            pair(
+                "Unit price",
+                format!(
+                    "{} {}",
+                    notation.price(sale.figures.price),
+                    notation.currency
+                ),
+            ),
+            ReceiptLine::Rule,
+            strength("Total", &money(sale.figures.money), true),
+        ]);
+        lines.extend(sale.tax.iter().map(|tax| {
+            let included = tax.included_in(sale.figures.money, notation.money_decimals);
+            pair(
+                &format!("Includes {} {:?}%", tax.name, tax.percent),
+                money(included),
+            )
+        }));
+        if let Some((paid, tender)) = sale.prepaid {
+            let tender = sale
+                .tender()
+                .filter(|_| !sale.has_overrun())
+                .unwrap_or(tender);
+            lines.push(pair(
+                &format!("Prepaid, {}", tender.label().to_lowercase()),
+                money(paid),
+            ));
+            lines.extend(
+                (paid > sale.figures.money)
+                    .then(|| pair("Change", money(paid - sale.figures.money))),
+            );
+        }
+        match &sale.payment {
+            Some(_) if sale.prepaid.is_some() && !sale.has_overrun() => {}
+            Some(payment) if payment.tender != Tender::DriveOff => {
+                lines.push(pair(
+                    payment.tender.label(),
+                    money(payment.given.unwrap_or(sale.due())),
+                ));
+                lines.extend(
+                    payment
+                        .given
+                        .map(|it| pair("Change", money(it - sale.due()))),
+                );
+            }
+            _ => lines.push(strength("Not paid", &money(sale.due()), true)),
+        }
+        lines.extend((!site.receipts.footer.is_empty()).then_some(ReceiptLine::Rule));
+        lines.extend(site.receipts.footer.iter().map(|it| centred(it, false)));
+        Self {
+            sale: sale.id,
+            lines,
+        }
+    }
+
+    /// Writes a page to print into `folder`, and names the file.
+    pub fn save(&self, folder: &Path) -> Result<PathBuf, ReportError> {
+        super::make_folder(folder)?;
+        let path = folder.join(format!("receipt-{}.html", self.sale));
+        write_whole(&path, |out| self.write_html(out))?;
+        Ok(path)
+    }
+
+    fn write_html(&self, out: &mut dyn Write) -> Result<(), ReportError> {
+        let page = html! {
+            (DOCTYPE)
+            html lang="en" {
+                head { meta charset="utf-8"; title { "Receipt " (self.sale.0) } style { (PreEscaped(STYLE)) } }
+                body { @for line in &self.lines { @match line {
+                    ReceiptLine::Centred { text, is_strong } => p.centre.strong[*is_strong] { (text) },
+                    ReceiptLine::Pair { name, value, is_strong } => p.pair.strong[*is_strong] { span { (name) } span { (value) } },
+                    ReceiptLine::Rule => { hr; }
+                } } }
+            }
+        };
+        Ok(writeln!(out, "{}", page.into_string())?)
+    }
+
+    pub fn print(&self, driver: impl Driver, columns: u8) -> escpos::errors::Result<()> {
+        let options = PrinterOptions::new(Some(PageCode::WPC1252), None, columns);
+        let (mut printer, width) = (
+            Printer::new(driver, Protocol::default(), Some(options)),
+            usize::from(columns),
+        );
+        printer.init()?;
+        for line in &self.lines {
+            let (text, is_strong, justify) = match line {
+                ReceiptLine::Centred { text, is_strong } => {
+                    (text.clone(), *is_strong, JustifyMode::CENTER)
+                }
+                ReceiptLine::Pair {
+                    name,
+                    value,
+                    is_strong,
+                } => {
+                    let text = match width
+                        .checked_sub(name.chars().count() + 1)
+                        .filter(|it| *it >= value.chars().count())
+                    {
+                        Some(room) => format!("{name} {value:>room$}"),
+                        None => format!("{name}\n{value:>width$}"),
+                    };
+                    (text, *is_strong, JustifyMode::LEFT)
+                }
+                ReceiptLine::Rule => ("-".repeat(width), false, JustifyMode::LEFT),
+            };
+            printer
+                .justify(justify)?
+                .bold(is_strong)?
+                .writeln(&printable(&text))?;
+        }
+        printer.feeds(3)?.print_cut().map(drop)
+    }
+}

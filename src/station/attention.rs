@@ -1,0 +1,113 @@
+//! What has gone on for too long: an unpaid sale, a nozzle left out, a silent loop.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+use super::point::Point;
+use super::{PointState, Station};
+use crate::domain::{PointNumber, Sale, SaleId};
+
+const LOOK_INTERVAL: Duration = Duration::from_secs(1);
+const NOZZLE_PATIENCE: Duration = Duration::from_secs(180);
+/// A fill-up of a lorry can take this long at a pump that gives no running figures.
+const BLIND_PATIENCE: Duration = Duration::from_secs(900);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Concern {
+    Unpaid(SaleId),
+    Nozzle(PointNumber),
+    SilentLoop(usize),
+}
+
+#[derive(Default)]
+pub(super) struct Attention {
+    next_look: Duration,
+    /// Each is told once for as long as it lasts.
+    told: BTreeSet<Concern>,
+    /// What each pump with its nozzle out last showed, and since when.
+    nozzles: BTreeMap<PointNumber, (Sight, Duration)>,
+}
+
+type Sight = (PointState, Option<i64>, Option<i64>);
+
+fn sight_of(point: &Point) -> Option<Sight> {
+    use PointState::*;
+    let is_out = point.lead().is_none() && matches!(point.state(), Calling | Fueling | Stopped);
+    is_out.then(|| {
+        (
+            point.state(),
+            point.flow.money.map(|it| it.raw()),
+            point.flow.volume.map(|it| it.raw()),
+        )
+    })
+}
+
+impl Station {
+    /// Loads are billed later, and are never overdue.
+    pub(super) fn overdue_sales(&self) -> impl Iterator<Item = &Sale> {
+        let patience = Duration::from_secs(u64::from(self.rules.unpaid_minutes) * 60);
+        self.unpaid
+            .iter()
+            .filter(move |it| it.batch.is_none() && self.now.since(it.at) >= patience)
+    }
+
+    pub(super) fn look_around(&mut self) {
+        let now = self.now.uptime;
+        if now < self.attention.next_look {
+            return;
+        }
+        self.attention.next_look = now + LOOK_INTERVAL;
+        let mut concerns = Vec::new();
+        for sale in self.overdue_sales() {
+            let due = self.site.facts.notation.money_with_unit(sale.due());
+            let message = format!(
+                "Sale {} of {due} has been unpaid for {} min.",
+                sale.id, self.rules.unpaid_minutes
+            );
+            concerns.push((Concern::Unpaid(sale.id), Some(sale.point), message));
+        }
+        let before = std::mem::take(&mut self.attention.nozzles);
+        for (&number, point) in &self.points {
+            let Some(sight) = sight_of(point) else {
+                continue;
+            };
+            let since = before
+                .get(&number)
+                .filter(|it| it.0 == sight)
+                .map_or(now, |it| it.1);
+            self.attention.nozzles.insert(number, (sight, since));
+            let is_blind = sight.0 == PointState::Fueling && !point.capabilities.live_figures;
+            if now
+                >= since
+                    + if is_blind {
+                        BLIND_PATIENCE
+                    } else {
+                        NOZZLE_PATIENCE
+                    }
+            {
+                let message = "The nozzle has been out for a long time. Check that it is hung up.";
+                concerns.push((Concern::Nozzle(number), Some(number), message.into()));
+            }
+        }
+        for (index, (config, fault)) in self.site.loops.iter().zip(&self.line_faults).enumerate() {
+            let mut points = config
+                .points
+                .iter()
+                .filter_map(|it| self.points.get(&it.number));
+            if fault.is_none() && points.all(|it| it.state() == PointState::Offline) {
+                let message = format!(
+                    "Loop {}: no pump answers. Check their power and the loop's cable.",
+                    config.name
+                );
+                concerns.push((Concern::SilentLoop(index), None, message));
+            }
+        }
+        let told = std::mem::replace(
+            &mut self.attention.told,
+            concerns.iter().map(|it| it.0).collect(),
+        );
+        for (_, point, message) in concerns.into_iter().filter(|it| !told.contains(&it.0)) {
+            self.alert(point, message);
+        }
+    }
+}

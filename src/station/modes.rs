@@ -1,0 +1,193 @@
+//! Each point's mode by day and by night, and the site's rules.
+
+use std::time::Duration;
+
+use super::point::Point;
+use super::{Accepted, CONSOLE, PointState, Refusal, Reply, Station, Wish};
+use crate::domain::{Level, Mode, Money, Named, Night, PointModes, PointNumber, Rules, Terms};
+
+/// Some pumps tell which nozzle is lifted only until they are released.
+const TIME_TO_NAME_THE_HOSE: Duration = Duration::from_millis(1500);
+
+/// What is absent stays as it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct ModeChange {
+    pub day: Option<Mode>,
+    pub night: Option<Mode>,
+    pub level: Option<Level>,
+}
+
+/// What is absent stays as it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct RuleChange {
+    pub most_unpaid: Option<u8>,
+    pub most_money: Option<Option<Money>>,
+    pub night: Option<Option<Night>>,
+    pub prepay_minutes: Option<u16>,
+    pub unpaid_minutes: Option<u16>,
+    pub sound: Option<bool>,
+}
+
+impl Station {
+    pub(super) fn is_night(&self) -> bool {
+        let time = || self.site.facts.time_zone.to_datetime(self.now.utc).time();
+        self.rules.night.is_some_and(|it| it.contains(time()))
+    }
+
+    pub(super) fn mode_of(&self, point: &Point) -> Mode {
+        point.modes.at(self.is_night())
+    }
+
+    /// For every pump if no point is named.
+    pub(super) fn set_modes(
+        &mut self,
+        operator: &str,
+        number: Option<PointNumber>,
+        wanted: ModeChange,
+    ) -> Reply {
+        if number
+            .map(|it| self.point(it))
+            .transpose()?
+            .is_some_and(|it| it.lead().is_some())
+        {
+            return Err(Refusal::Unfit(
+                "A loading arm has no modes: each load is authorised by itself.".into(),
+            ));
+        }
+        let mut changes = Vec::new();
+        for point in self.points.values().filter(|it| {
+            it.lead().is_none() && number.is_none_or(|number| number == it.config.number)
+        }) {
+            let modes = PointModes {
+                day: wanted.day.unwrap_or(point.modes.day),
+                night: wanted.night.unwrap_or(point.modes.night),
+                level: wanted.level.unwrap_or(point.modes.level),
+            };
+            self.check_level(
+                point,
+                Terms {
+                    level: modes.level,
+                    ..Terms::default()
+                },
+                &point.config.hoses_of(None),
+            )?;
+            changes.push((point.config.number, modes));
+        }
+        self.commit(operator, |change| {
+            changes.iter().try_for_each(|&(point, it)| {
+                let detail = format!(
+                    "point {point}: {} by day, {} by night, level {}",
+                    it.day.name(),
+                    it.night.name(),
+                    it.level.number()
+                );
+                change.set_point_modes(point, it)?;
+                change.audit("set_mode", &detail)
+            })
+        })?;
+        for (point, modes) in changes {
+            self.point_mut(point)?.modes = modes;
+        }
+        Ok(Accepted::default())
+    }
+
+    pub(super) fn set_rules(&mut self, operator: &str, wanted: RuleChange) -> Reply {
+        let old = self.rules;
+        let rules = Rules {
+            most_unpaid: wanted.most_unpaid.unwrap_or(old.most_unpaid),
+            most_money: wanted.most_money.unwrap_or(old.most_money),
+            night: wanted.night.unwrap_or(old.night),
+            prepay_minutes: wanted.prepay_minutes.unwrap_or(old.prepay_minutes),
+            unpaid_minutes: wanted.unpaid_minutes.unwrap_or(old.unpaid_minutes),
+            sound: wanted.sound.unwrap_or(old.sound),
+        };
+        let detail = format!(
+            "most unpaid {}, largest sale {}, night {}, prepay {} min, unpaid {} min, sound {}",
+            rules.most_unpaid,
+            rules
+                .most_money
+                .map_or("none".into(), |it| self.site.facts.notation.money(it)),
+            rules.night.map_or("none".into(), Night::text),
+            rules.prepay_minutes,
+            rules.unpaid_minutes,
+            if rules.sound { "on" } else { "off" },
+        );
+        self.commit(operator, |change| {
+            change.set_rules(&rules)?;
+            change.audit("set_rules", &detail)
+        })?;
+        self.rules = rules;
+        Ok(Accepted::default())
+    }
+
+    /// One lift is one authorisation at most. A nozzle that is still out after a stop, a refusal,
+    /// a sale, a restart or a change of mode waits for the cashier.
+    pub(super) fn authorize_on_lift(&mut self) {
+        let (now, is_night, mut lifted) = (self.now.uptime, self.is_night(), Vec::new());
+        for (number, point) in &mut self.points {
+            let state = point.state();
+            // A pump that cannot resume is also idle once a stop has ended its sale.
+            point.was_halted &=
+                !(state == PointState::Idle && point.stop.is_none() && point.capabilities.resume);
+            let is_automatic = !self.all_stopped && point.modes.at(is_night) == Mode::OnLift;
+            let is_at_rest =
+                point.authorization.is_none() && point.stop.is_none() && !point.was_halted;
+            point.armed_at = match state {
+                _ if !(is_automatic && is_at_rest) => None,
+                PointState::Idle => Some(now),
+                PointState::Calling => point.armed_at,
+                _ => None,
+            };
+            let is_known =
+                |since| point.lifted_hose().is_some() || now >= since + TIME_TO_NAME_THE_HOSE;
+            lifted.extend(
+                (state == PointState::Calling && point.armed_at.is_some_and(is_known))
+                    .then_some(*number),
+            );
+        }
+        for number in lifted {
+            if self
+                .point(number)
+                .and_then(|it| self.check_free(it))
+                .is_ok()
+            {
+                self.points
+                    .entry(number)
+                    .and_modify(|it| it.armed_at = None);
+                if let Err(refusal) = self.authorize(CONSOLE, number, Wish::default()) {
+                    self.alert(Some(number), format!("Not authorised. {refusal}"));
+                }
+            }
+        }
+    }
+
+    /// A pump that was stopped is left out: it may have had a limit, or a prepay that is now owed.
+    pub(super) fn authorize_calling(&mut self, operator: &str) -> Reply {
+        let is_waiting = |it: &&Point| {
+            it.state() == PointState::Calling
+                && it.lead().is_none()
+                && !it.was_halted
+                && it.authorization.is_none()
+        };
+        let calling: Vec<_> = self
+            .points
+            .values()
+            .filter(is_waiting)
+            .map(|it| it.config.number)
+            .collect();
+        let count = calling.len();
+        let mut refusals: Vec<_> = calling
+            .into_iter()
+            .filter_map(|it| self.authorize(operator, it, Wish::default()).err())
+            .collect();
+        if refusals.len() == count {
+            return Err(refusals.pop().unwrap_or(Refusal::Unfit(
+                "No pump is calling, other than any that was stopped.".into(),
+            )));
+        }
+        let refusals: Vec<_> = refusals.iter().map(Refusal::to_string).collect();
+        Ok(Accepted {
+            note: Some(refusals.join(" ")).filter(|it| !it.is_empty()),
+        })
+    }
+}

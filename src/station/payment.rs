@@ -1,0 +1,200 @@
+//! Settling sales, correcting how they were settled, entering one by hand, and their receipts.
+
+use super::{Accepted, PointState, Refusal, Reply, Station, plain_text};
+use crate::domain::{
+    Figures, GradeId, Halt, Money, Named, Payment, PointNumber, Price, Sale, SaleId, SaleKind,
+    Tender, Volume,
+};
+
+/// What a pump showed for a delivery that the console could not read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct EnteredSale {
+    pub point: PointNumber,
+    pub grade: GradeId,
+    pub volume: Volume,
+    pub money: Money,
+    /// If it was not the current one.
+    pub price: Option<Price>,
+}
+
+impl Station {
+    fn stored_sale(&self, id: SaleId) -> Result<Sale, Refusal> {
+        let found = self
+            .store
+            .sale(id)
+            .map_err(|it| Refusal::Storage(it.to_string()))?;
+        found.ok_or(Refusal::NoSuchSale(id))
+    }
+
+    /// Also for a drive-off whose customer comes back.
+    pub(super) fn pay(&mut self, operator: &str, id: SaleId, payment: Payment) -> Reply {
+        let sale = self.stored_sale(id)?;
+        match sale.tender() {
+            None => {}
+            Some(Tender::DriveOff) if payment.tender.brings_money() => {}
+            Some(_) => return Err(Refusal::AlreadyPaid(id)),
+        }
+        self.add_payment(operator, "pay", &sale, payment)
+    }
+
+    pub(super) fn correct_tender(
+        &mut self,
+        operator: &str,
+        id: SaleId,
+        tender: Tender,
+        reason: &str,
+    ) -> Reply {
+        let sale = self.stored_sale(id)?;
+        let unfit = |words: &str| Err(Refusal::Unfit(format!("Sale {id} {words}")));
+        match sale.tender() {
+            None => return unfit("is unpaid. Take payment for it instead."),
+            Some(old) if old == tender => return unfit("has that tender already."),
+            Some(_) if sale.prepaid.is_some() && !sale.has_overrun() && !tender.brings_money() => {
+                return unfit("was paid in advance. Choose cash, card or account.");
+            }
+            Some(_) => {}
+        }
+        let note = Some(plain_text("the reason", reason)?);
+        self.add_payment(
+            operator,
+            "correct_tender",
+            &sale,
+            Payment {
+                note,
+                ..tender.into()
+            },
+        )
+    }
+
+    fn add_payment(
+        &mut self,
+        operator: &str,
+        action: &str,
+        sale: &Sale,
+        mut payment: Payment,
+    ) -> Reply {
+        let (id, shift, notation) = (sale.id, self.shift.number, &self.site.facts.notation);
+        let note = match payment.given {
+            None => None,
+            Some(_) if payment.tender != Tender::Cash => {
+                return Err(Refusal::Unfit("Only cash has an amount given.".into()));
+            }
+            Some(given) if given < sale.due() => {
+                let short = notation.money_with_unit(sale.due() - given);
+                return Err(Refusal::Unfit(format!("That is {short} too little.")));
+            }
+            Some(given) => Some(format!(
+                "Change: {}.",
+                notation.money_with_unit(given - sale.due())
+            )),
+        };
+        payment.note = payment
+            .note
+            .map(|it| plain_text("the note", &it))
+            .transpose()?;
+        let remark = payment
+            .note
+            .as_ref()
+            .map(|it| format!(": {it}"))
+            .unwrap_or_default();
+        self.commit(operator, |change| {
+            change.add_payment(id, shift, &payment)?;
+            change.audit(
+                action,
+                &format!("sale {id}: {}{remark}", payment.tender.name()),
+            )
+        })?;
+        self.unpaid.retain(|sale| sale.id != id);
+        let listed = self.latest.iter_mut().filter(|sale| sale.id == id);
+        listed.for_each(|sale| sale.payment = Some(payment.clone()));
+        Ok(Accepted { note })
+    }
+
+    pub(super) fn enter_sale(&mut self, operator: &str, entered: EnteredSale) -> Reply {
+        let EnteredSale {
+            point: number,
+            grade,
+            volume,
+            money,
+            price,
+        } = entered;
+        let point = self.point(number)?;
+        if point.lead().is_some() {
+            return Err(Refusal::Unfit(
+                "A loading bay keeps its own records. They are fetched when it answers.".into(),
+            ));
+        }
+        if point
+            .authorization
+            .as_ref()
+            .is_some_and(|it| it.halt != Some(Halt::Cancel) || self.prepay_of(it.id).is_some())
+        {
+            return Err(Refusal::SaleStillOpen(number));
+        }
+        let level = point.modes.level;
+        let hose = point.config.hoses_of(Some(grade)).first().copied();
+        let (hose, price) = hose
+            .zip(price.or(self.price_on(point, grade, level)))
+            .ok_or_else(|| Refusal::GradeNotHere(number, self.site.grade_name(grade)))?;
+        let figures = Figures {
+            hose,
+            level,
+            price,
+            volume,
+            money,
+        };
+        let sale = Sale {
+            kind: SaleKind::Entered,
+            operator: operator.into(),
+            flags: self.flags_of(point, &figures, None),
+            ..self.blank_sale(point, figures)
+        };
+        // So that the pump's display and meter, when they are next read, show nothing new.
+        let mut memory = point.memory.clone();
+        if matches!(point.state(), PointState::Offline | PointState::Connecting) {
+            (memory.figures, memory.typed_in) = (Some(figures), true);
+            memory.hoses.entry(hose).and_modify(|it| {
+                it.unwitnessed_volume += volume;
+                it.unwitnessed_money += money;
+            });
+        }
+        let sale = self.commit(operator, |change| {
+            change.remember(number, &memory)?;
+            let sale = change.add_sale(&sale, None)?;
+            change.audit("enter_sale", &format!("sale {} at point {number}", sale.id))?;
+            Ok(sale)
+        })?;
+        self.point_mut(number)?.memory = memory;
+        self.note_sale(sale);
+        Ok(Accepted::default())
+    }
+
+    /// It counts as issued even if the printer then fails, as nobody can tell how much came out.
+    pub(super) fn issue_receipt(&mut self, operator: &str, id: SaleId, to_printer: bool) -> Reply {
+        let sale = self.stored_sale(id)?;
+        if to_printer && self.site.receipts.printer.is_none() {
+            return Err(Refusal::Unfit(
+                "This site has no printer. Add one under \"receipt\" in the site file.".into(),
+            ));
+        }
+        self.commit(operator, |change| {
+            change.add_receipt(id)?;
+            change.audit("receipt", &format!("sale {id}"))
+        })?;
+        self.latest
+            .iter_mut()
+            .filter(|it| it.id == id)
+            .for_each(|it| it.receipts += 1);
+        self.to_print.extend(to_printer.then_some(sale));
+        Ok(Accepted::default())
+    }
+
+    /// Each as it was before its receipt was issued.
+    pub fn take_receipts_to_print(&mut self) -> Vec<Sale> {
+        std::mem::take(&mut self.to_print)
+    }
+
+    pub fn printer_failed(&mut self, sale: SaleId, reason: &str) {
+        self.alert(None, format!("The receipt for sale {sale} was not printed: {reason}. Check the printer, then print it again."));
+    }
+}

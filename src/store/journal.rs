@@ -1,0 +1,97 @@
+//! Looking back: sales by what is remembered of them, and the audit log.
+
+use jiff::Timestamp;
+use rusqlite::ToSql;
+
+use super::columns::Millis;
+use super::{Store, StoreError, Stored};
+use crate::domain::{GradeId, Money, PointNumber, Sale, SaleId, Tender};
+
+/// What is absent matches every sale.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct SaleFilter {
+    /// From the first, up to but without the second.
+    pub time: Option<(Timestamp, Timestamp)>,
+    pub point: Option<PointNumber>,
+    pub grade: Option<GradeId>,
+    /// Both ends count.
+    pub money: Option<(Money, Money)>,
+    /// `Some(None)` is unpaid.
+    pub tender: Option<Option<Tender>>,
+    /// The start of the name of whoever authorised it or took its payment.
+    pub operator: Option<String>,
+    /// The last sale of the page before.
+    pub before: Option<SaleId>,
+}
+
+pub(crate) struct AuditEntry {
+    pub at: Timestamp,
+    pub operator: String,
+    pub action: String,
+    pub detail: String,
+}
+
+impl Store {
+    /// One page, newest first. A page costs the same wherever in the journal it is.
+    pub fn search_sales(&self, filter: &SaleFilter, count: u16) -> Stored<Vec<Sale>> {
+        let (from, to) = filter.time.map(|it| (Millis(it.0), Millis(it.1))).unzip();
+        let (least, most) = filter.money.unzip();
+        let (mut conditions, mut values) = (String::new(), Vec::<&dyn ToSql>::new());
+        macro_rules! need {
+            ($condition:expr, $value:expr) => {
+                if let Some(value) = &$value {
+                    values.push(value);
+                    conditions += &format!(
+                        " AND {}",
+                        $condition.replace('?', &format!("?{}", values.len()))
+                    );
+                }
+            };
+        }
+        need!("at >= ?", from);
+        need!("at < ?", to);
+        need!("point = ?", filter.point);
+        need!("grade = ?", filter.grade);
+        need!("money >= ?", least);
+        need!("money <= ?", most);
+        need!(
+            "(SELECT tender FROM payments WHERE sale = sales.id ORDER BY id DESC LIMIT 1) IS ?",
+            filter.tender
+        );
+        need!(
+            "(instr(lower(operator), lower(?)) = 1
+              OR EXISTS (SELECT 1 FROM payments WHERE sale = sales.id AND instr(lower(operator), lower(?)) = 1))",
+            filter.operator
+        );
+        need!("id < ?", filter.before);
+        if filter.tender == Some(None) {
+            conditions += " AND id IN unpaid_sales";
+        }
+        let condition = format!(
+            "WHERE sales.id IN (SELECT id FROM sales WHERE 1 {conditions} ORDER BY id DESC LIMIT {count}) ORDER BY sales.id DESC"
+        );
+        self.sales_where(&condition, &*values)
+    }
+
+    /// Oldest first, one at a time.
+    pub fn for_each_audit_entry<E: From<StoreError>>(
+        &self,
+        mut visit: impl FnMut(AuditEntry) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let sql = "SELECT at, operator, action, detail FROM audit ORDER BY id";
+        let mut statement = self.connection.prepare(sql).map_err(StoreError::from)?;
+        let entries = statement.query_map([], |row| {
+            let (Millis(at), operator, action, detail) = row.try_into()?;
+            Ok(AuditEntry {
+                at,
+                operator,
+                action,
+                detail,
+            })
+        });
+        for entry in entries.map_err(StoreError::from)? {
+            visit(entry.map_err(StoreError::from)?)?;
+        }
+        Ok(())
+    }
+}

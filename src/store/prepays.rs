@@ -1,0 +1,111 @@
+//! Prepays, and the entries that account for their money.
+
+use rusqlite::{Row, params};
+
+use super::columns::Millis;
+use super::{Change, Store, Stored, all_rows};
+use crate::domain::{Money, Prepay, PrepayId, PrepayStage, SaleId, ShiftNumber};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum PrepayEntry {
+    Taken(Money),
+    Dispensed(Money, SaleId),
+    Refunded(Money),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct PrepayTotals {
+    pub taken: Money,
+    pub dispensed: Money,
+    pub refunded: Money,
+    /// At the end of the shift, also from earlier ones: open prepays, and change not collected.
+    pub owed: Money,
+}
+
+fn read_prepay(row: &Row) -> rusqlite::Result<Prepay> {
+    let stage = match (row.get_ref(9)?.as_str()?, row.get(10)?) {
+        ("waiting", _) => PrepayStage::Waiting,
+        ("released", Some(authorization)) => PrepayStage::Released {
+            authorization,
+            next: row.get(11)?,
+        },
+        _ => PrepayStage::Owed,
+    };
+    Ok(Prepay {
+        id: row.get(0)?,
+        point: row.get(1)?,
+        operator: row.get(2)?,
+        tender: row.get(3)?,
+        grade: row.get(4)?,
+        level: row.get(5)?,
+        paid: row.get(6)?,
+        dispensed: row.get(7)?,
+        since: row.get::<_, Millis>(8)?.0,
+        stage,
+    })
+}
+
+impl Store {
+    /// Oldest first.
+    pub fn open_prepays(&self) -> Stored<Vec<Prepay>> {
+        let sql = "SELECT * FROM prepays WHERE stage <> 'closed' ORDER BY id";
+        all_rows(&self.connection, sql, [], read_prepay)
+    }
+
+    pub fn prepay_totals(&self, shift: ShiftNumber) -> Stored<PrepayTotals> {
+        let sum =
+            |kind| format!("coalesce(sum(money) FILTER (WHERE shift = ?1 AND kind = '{kind}'), 0)");
+        let sql = format!(
+            "SELECT {}, coalesce(sum(iif(kind = 'taken', money, -money)), 0) FROM prepay_entries WHERE shift <= ?1",
+            ["taken", "dispensed", "refunded"].map(sum).join(", ")
+        );
+        let (taken, dispensed, refunded, owed) =
+            self.connection
+                .query_row(&sql, [shift], |row| row.try_into())?;
+        Ok(PrepayTotals {
+            taken,
+            dispensed,
+            refunded,
+            owed,
+        })
+    }
+}
+
+impl Change<'_> {
+    /// Gives a prepay whose id is 0 its own.
+    pub fn save_prepay(
+        &self,
+        it: &Prepay,
+        entry: Option<(ShiftNumber, PrepayEntry)>,
+    ) -> Stored<Prepay> {
+        let (stage, next) = match it.stage {
+            PrepayStage::Waiting => ("waiting", None),
+            PrepayStage::Released { next, .. } => ("released", next),
+            PrepayStage::Owed => ("owed", None),
+            PrepayStage::Closed => ("closed", None),
+        };
+        let id: PrepayId = self.connection.query_row(
+            "INSERT INTO prepays VALUES (nullif(?1, 0), ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12)
+             ON CONFLICT DO UPDATE SET (point, paid, dispensed, since, stage, authorization, next_point)
+                 = (?2, ?7, ?8, ?9, ?10, ?11, ?12)
+             RETURNING id",
+            params![
+                it.id, it.point, it.operator, it.tender, it.grade, it.level, it.paid, it.dispensed,
+                Millis(it.since), stage, it.authorization(), next
+            ],
+            |row| row.get(0),
+        )?;
+        if let Some((shift, entry)) = entry {
+            let (kind, money, sale) = match entry {
+                PrepayEntry::Taken(money) => ("taken", money, None),
+                PrepayEntry::Dispensed(money, sale) => ("dispensed", money, Some(sale)),
+                PrepayEntry::Refunded(money) => ("refunded", money, None),
+            };
+            self.run(
+                "INSERT INTO prepay_entries VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
+                params![id, Millis(self.at), shift, self.operator, kind, money, sale],
+            )?;
+        }
+        Ok(Prepay { id, ..it.clone() })
+    }
+}

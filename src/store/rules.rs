@@ -1,0 +1,65 @@
+//! The site's rules of selling, and each point's modes.
+
+use std::collections::BTreeMap;
+
+use rusqlite::{OptionalExtension, params};
+
+use super::{Change, Store, Stored, all_rows};
+use crate::domain::{Night, PointModes, PointNumber, Rules};
+
+impl Store {
+    pub fn rules(&self) -> Stored<Rules> {
+        let found = self.connection.query_row("SELECT * FROM rules", [], |row| {
+            let time = |index| {
+                Ok::<_, rusqlite::Error>(
+                    row.get::<_, Option<String>>(index)?
+                        .and_then(|it| it.parse().ok()),
+                )
+            };
+            Ok(Rules {
+                most_unpaid: row.get(1)?,
+                most_money: row.get(2)?,
+                night: time(3)?.zip(time(4)?).map(|(from, to)| Night { from, to }),
+                prepay_minutes: row.get(5)?,
+                unpaid_minutes: row.get(6)?,
+                sound: row.get(7)?,
+            })
+        });
+        Ok(found.optional()?.unwrap_or_default())
+    }
+
+    pub fn point_modes(&self) -> Stored<BTreeMap<PointNumber, PointModes>> {
+        all_rows(&self.connection, "SELECT * FROM point_modes", [], |row| {
+            let (point, day, night, level) = row.try_into()?;
+            Ok((point, PointModes { day, night, level }))
+        })
+    }
+}
+
+impl Change<'_> {
+    pub fn set_rules(&self, it: &Rules) -> Stored {
+        let (from, to) = it
+            .night
+            .map(|it| (it.from.to_string(), it.to.to_string()))
+            .unzip();
+        self.run(
+            "REPLACE INTO rules VALUES (1, ?, ?, ?, ?, ?, ?, ?)",
+            params![
+                it.most_unpaid,
+                it.most_money,
+                from,
+                to,
+                it.prepay_minutes,
+                it.unpaid_minutes,
+                it.sound
+            ],
+        )
+    }
+
+    pub fn set_point_modes(&self, point: PointNumber, it: PointModes) -> Stored {
+        self.run(
+            "REPLACE INTO point_modes VALUES (?, ?, ?, ?)",
+            params![point, it.day, it.night, it.level],
+        )
+    }
+}

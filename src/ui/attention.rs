@@ -1,0 +1,48 @@
+//! When to call a cashier who is not looking.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use super::look::is_calling;
+use crate::domain::{PointNumber, SaleId};
+use crate::station::Snapshot;
+
+const REMINDER_INTERVAL: Duration = Duration::from_secs(20);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Chime {
+    Calling,
+    Unpaid,
+}
+
+#[derive(Default)]
+pub(super) struct Attention {
+    calling: BTreeSet<PointNumber>,
+    overdue: BTreeSet<SaleId>,
+    next_reminder: Duration,
+}
+
+impl Attention {
+    /// At once for anything new, and again and again while a customer waits.
+    pub fn chime_due(&mut self, snapshot: &Snapshot, now: Duration) -> Option<Chime> {
+        let calling = snapshot
+            .points
+            .iter()
+            .filter(|it| is_calling(it) && !snapshot.all_stopped);
+        let were_calling =
+            std::mem::replace(&mut self.calling, calling.map(|it| it.number).collect());
+        let were_overdue = std::mem::replace(
+            &mut self.overdue,
+            snapshot.overdue.iter().copied().collect(),
+        );
+        if !self.overdue.is_subset(&were_overdue) {
+            return Some(Chime::Unpaid);
+        }
+        let is_due = !self.calling.is_subset(&were_calling)
+            || (!self.calling.is_empty() && now >= self.next_reminder);
+        is_due.then(|| {
+            self.next_reminder = now + REMINDER_INTERVAL;
+            Chime::Calling
+        })
+    }
+}

@@ -1,0 +1,85 @@
+//! A dialog that is one form and one button, and makes one command of them.
+
+use egui::Ui;
+
+use super::{Dialog, main_button};
+use crate::station::{Command, Snapshot};
+use crate::ui::action::{Intent, Scene};
+use crate::ui::session::Folders;
+use crate::ui::widgets::{Field, Form, Text};
+
+type Build = Box<dyn Fn(&Form, &Snapshot) -> Result<Command, String>>;
+
+pub struct Ask {
+    title: String,
+    explanation: String,
+    form: Form,
+    button: String,
+    build: Build,
+    /// A second thing that the dialog can do, whatever its form holds.
+    other: Option<(&'static str, Command)>,
+}
+
+impl Ask {
+    pub fn new(
+        title: impl Into<String>,
+        fields: Vec<Field>,
+        button: impl Into<String>,
+        build: impl Fn(&Form, &Snapshot) -> Result<Command, String> + 'static,
+    ) -> Self {
+        Self {
+            title: title.into(),
+            explanation: String::new(),
+            form: Form::new(fields),
+            button: button.into(),
+            build: Box::new(build),
+            other: None,
+        }
+    }
+
+    pub fn explained(self, explanation: impl Into<String>) -> Self {
+        Self {
+            explanation: explanation.into(),
+            ..self
+        }
+    }
+
+    pub fn or(self, other: Option<(&'static str, Command)>) -> Self {
+        Self { other, ..self }
+    }
+}
+
+impl Dialog for Ask {
+    fn title(&self) -> String {
+        self.title.clone()
+    }
+
+    fn width(&self) -> f32 {
+        if self.form.has_pad() { 760.0 } else { 520.0 }
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+        if !self.explanation.is_empty() {
+            Text::new(&self.explanation).muted().paragraph(ui);
+        }
+        let mut is_confirmed = self.form.show(ui);
+        ui.horizontal(|ui| {
+            if let Some((label, command)) = &self.other
+                && super::side_button(ui, label)
+            {
+                scene.intents.push(Intent::SendForDialog(command.clone()));
+            }
+            is_confirmed |= main_button(ui, &self.button);
+        });
+        if is_confirmed {
+            let command = (self.build)(&self.form, scene.snapshot)?;
+            self.form.forget_secrets();
+            scene.intents.push(Intent::SendForDialog(command));
+        }
+        Ok(())
+    }
+
+    fn accepted(&mut self) -> bool {
+        true
+    }
+}

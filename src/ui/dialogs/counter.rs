@@ -1,0 +1,194 @@
+//! The counter's small questions: about a prepay that is open, and about a sale.
+
+use super::{Ask, read_point};
+use crate::domain::{Named, Notation, Payment, PointNumber, Prepay, Sale, Site, Tender};
+use crate::station::{Command, EnteredSale, PointView};
+use crate::ui::widgets::Field;
+
+pub fn top_up(prepay: &Prepay, notation: &Notation) -> Ask {
+    let (point, fields) = (
+        prepay.point,
+        vec![Field::number("Amount to add", &notation.currency)],
+    );
+    let ask = Ask::new(
+        format!("Top up pump {point}"),
+        fields,
+        "Top up",
+        move |form, snapshot| {
+            let money = form.need("Amount to add", |it| {
+                snapshot.site.facts.notation.read_money(it)
+            })?;
+            Ok(Command::TopUp { point, money })
+        },
+    );
+    let (paid, tender) = (notation.money_with_unit(prepay.paid), prepay.tender.name());
+    ask.explained(format!(
+        "{paid} is paid by {tender}. Take the rest by {tender} too."
+    ))
+}
+
+/// One that is owed can also be used again at its own pump.
+pub fn move_prepay(prepay: &Prepay, notation: &Notation) -> Ask {
+    let (point, id, is_owed) = (prepay.point, prepay.id, prepay.is_owed());
+    let field = Field::number("To pump", "").hint(&if is_owed {
+        point.to_string()
+    } else {
+        String::new()
+    });
+    let title = format!(
+        "{} the prepay of {}",
+        if is_owed { "Use" } else { "Move" },
+        notation.money_with_unit(prepay.paid)
+    );
+    Ask::new(title, vec![field], "Release that pump", move |form, _| {
+        let to = form
+            .read("To pump", read_point)?
+            .or(is_owed.then_some(point));
+        Ok(Command::MovePrepay {
+            point,
+            prepay: Some(id),
+            to: to.ok_or("Type the pump's number.")?,
+        })
+    })
+}
+
+pub fn refund(prepay: &Prepay, notation: &Notation) -> Ask {
+    let (point, id, money) = (prepay.point, prepay.id, |it| notation.money_with_unit(it));
+    let button = format!(
+        "Refund {} by {}",
+        money(prepay.left()),
+        prepay.tender.name()
+    );
+    let ask = Ask::new(
+        format!("Change for pump {point}"),
+        Vec::new(),
+        button,
+        move |_, _| {
+            Ok(Command::Refund {
+                point,
+                prepay: Some(id),
+            })
+        },
+    );
+    ask.explained(format!(
+        "{} was paid, and {} dispensed.",
+        money(prepay.paid),
+        money(prepay.dispensed)
+    ))
+}
+
+pub fn clear(point: PointNumber) -> Ask {
+    let ask = Ask::new(
+        format!("Clear pump {point}"),
+        vec![Field::words("Reason")],
+        "Clear the pump",
+        move |form, _| {
+            Ok(Command::Clear {
+                point,
+                reason: form.text("Reason").into(),
+            })
+        },
+    );
+    ask.explained("The pump is cancelled, and its prepay is owed at once. Look at the pump first: fuel that it has delivered becomes an unpaid sale.")
+}
+
+pub fn set_aside(prepay: &Prepay) -> Ask {
+    let (point, prepay) = (prepay.point, Some(prepay.id));
+    let ask = Ask::new(
+        "Change that nobody collects",
+        vec![Field::words("Reason")],
+        "Set it aside",
+        move |form, _| {
+            Ok(Command::SetAside {
+                point,
+                prepay,
+                reason: form.text("Reason").into(),
+            })
+        },
+    );
+    ask.explained("It leaves the tile and can no longer be refunded here. The shift report still counts it as owed.")
+}
+
+pub fn close_unpaid(sale: &Sale, tender: Tender) -> Ask {
+    let (id, is_drive_off) = (sale.id, tender == Tender::DriveOff);
+    let note = Field::words("Note").hint(if is_drive_off {
+        "Number plate, car, driver"
+    } else {
+        ""
+    });
+    let button = format!("Record {}", tender.label().to_lowercase());
+    let ask = Ask::new(
+        format!("{} on pump {}", tender.label(), sale.point),
+        vec![note],
+        button,
+        move |form, _| {
+            let note = Some(form.text("Note").to_owned()).filter(|it| !it.is_empty());
+            Ok(Command::Pay {
+                sale: id,
+                payment: Payment {
+                    note,
+                    ..tender.into()
+                },
+            })
+        },
+    );
+    ask.explained(match is_drive_off {
+        true => "No money is taken. If the customer comes back, find the sale in the journal and take payment there.",
+        false => "No money is taken. The fuel must go back into the tank.",
+    })
+}
+
+pub fn correct_tender(sale: &Sale) -> Ask {
+    let others: Vec<_> = Tender::ALL
+        .iter()
+        .copied()
+        .filter(|it| Some(*it) != sale.tender())
+        .collect();
+    let (sale, fields) = (
+        sale.id,
+        vec![
+            Field::choice("It was really", others.iter().map(|it| it.label()), 0),
+            Field::words("Reason"),
+        ],
+    );
+    Ask::new(
+        format!("Correct the payment of sale {sale}"),
+        fields,
+        "Record the correction",
+        move |form, _| {
+            let tender = *form
+                .chosen("It was really", &others)
+                .ok_or("Choose a tender.")?;
+            Ok(Command::CorrectTender {
+                sale,
+                tender,
+                reason: form.text("Reason").into(),
+            })
+        },
+    )
+}
+
+pub fn enter_sale(point: &PointView, site: &Site) -> Ask {
+    let (number, grades, notation) = (point.number, point.grades.clone(), &site.facts.notation);
+    let fields = vec![
+        Field::choice("Grade", grades.iter().map(|it| site.grade_name(*it)), 0),
+        Field::number("Amount", &notation.currency),
+        Field::number("Volume", notation.unit.symbol()).beside(),
+        Field::number("Price", "").hint("the current one"),
+    ];
+    let ask = Ask::new(
+        format!("Manual sale on pump {number}"),
+        fields,
+        "Record the sale",
+        move |form, snapshot| {
+            Ok(Command::EnterSale(EnteredSale {
+                point: number,
+                grade: *form.chosen("Grade", &grades).ok_or("Choose a grade.")?,
+                money: form.need("Amount", |it| snapshot.site.facts.notation.read_money(it))?,
+                price: form.read("Price", |it| snapshot.site.facts.notation.read_price(it))?,
+                volume: form.need("Volume", Notation::read_written)?,
+            }))
+        },
+    );
+    ask.explained("For a sale that the console could not read. Type the figures exactly as the pump shows them.")
+}

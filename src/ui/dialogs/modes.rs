@@ -1,0 +1,200 @@
+//! Each pump's modes, and the site's rules of selling.
+
+use std::cell::Cell as Slot;
+use std::ops::RangeInclusive;
+
+use egui::Ui;
+
+use super::{Ask, Dialog, LEVEL, level_field, read_point};
+use crate::domain::{Level, Mode, Named, Night, PointModes, PointNumber, Rules};
+use crate::station::{Command, ModeChange, RuleChange, Snapshot};
+use crate::ui::action::{Intent, Scene};
+use crate::ui::session::Folders;
+use crate::ui::tokens::{GAP, TARGET, palette};
+use crate::ui::widgets::{Button, Cell, Column, Field, Text, enter_pressed, is_typed, table};
+
+const COLUMNS: [Column; 5] = [
+    Column::text("Pump", 0.6),
+    Column::text("By day", 1.2),
+    Column::text("By night", 1.2),
+    Column::text("Price level", 1.0),
+    Column::number("", 1.1),
+];
+
+pub struct ModesDialog;
+
+fn change_modes(point: Option<PointNumber>, now: PointModes) -> Ask {
+    let mode = |name, now| {
+        Field::choice(
+            name,
+            Mode::ALL.iter().map(|it| it.label()),
+            Mode::ALL.iter().position(|it| *it == now).unwrap_or(0),
+        )
+    };
+    let pump = Field::number("Pump", "")
+        .hint("all pumps")
+        .with(point.map(|it| it.to_string()).unwrap_or_default());
+    let fields = vec![
+        pump,
+        mode("By day", now.day),
+        mode("By night", now.night),
+        level_field(now.level),
+    ];
+    Ask::new("Change modes", fields, "Set the modes", |form, _| {
+        let mode = |name| form.chosen(name, Mode::ALL).copied();
+        let modes = ModeChange {
+            day: mode("By day"),
+            night: mode("By night"),
+            level: form.chosen(LEVEL, Level::BOTH),
+        };
+        Ok(Command::SetModes {
+            point: form.read("Pump", read_point)?,
+            modes,
+        })
+    })
+}
+
+fn within(range: RangeInclusive<u16>) -> impl Fn(&str) -> Result<u16, String> {
+    move |typed| {
+        let number = typed.parse().ok().filter(|it| range.contains(it));
+        number.ok_or_else(|| {
+            format!(
+                "give a whole number from {} to {}.",
+                range.start(),
+                range.end()
+            )
+        })
+    }
+}
+
+fn change_rules(snapshot: &Snapshot) -> Ask {
+    let (rules, notation) = (snapshot.rules, &snapshot.site.facts.notation);
+    let [from, to] = rules
+        .night
+        .map(|it| [it.from, it.to].map(|it| it.strftime("%H.%M").to_string()))
+        .unwrap_or_default();
+    let fields = vec![
+        Field::number("Largest sale", &notation.currency)
+            .hint("no limit")
+            .with(
+                rules
+                    .most_money
+                    .map(|it| notation.money(it))
+                    .unwrap_or_default(),
+            ),
+        Field::number("Night from", "").hint("no night").with(from),
+        Field::number("Night until", "").with(to).beside(),
+        Field::number("A prepay lapses after", "min").with(rules.prepay_minutes),
+        Field::number("An unpaid sale calls after", "min")
+            .with(rules.unpaid_minutes)
+            .beside(),
+        Field::choice(
+            "Unpaid sales a pump",
+            Rules::MOST_UNPAID,
+            usize::from(rules.most_unpaid).saturating_sub(1),
+        ),
+        Field::choice("Sound", ["On", "Off"], usize::from(!rules.sound)).beside(),
+    ];
+    Ask::new("Site rules", fields, "Set the rules", |form, snapshot| {
+        let night = match [form.text("Night from"), form.text("Night until")] {
+            ["", ""] => None,
+            times => Some(Night::read(&times.join("-"))?),
+        };
+        Ok(Command::SetRules(RuleChange {
+            most_unpaid: form.chosen("Unpaid sales a pump", Rules::MOST_UNPAID),
+            most_money: Some(form.read("Largest sale", |it| {
+                snapshot.site.facts.notation.read_money(it)
+            })?),
+            night: Some(night),
+            prepay_minutes: Some(form.need("A prepay lapses after", within(Rules::MINUTES))?),
+            unpaid_minutes: Some(form.need("An unpaid sale calls after", within(Rules::MINUTES))?),
+            sound: form.chosen("Sound", [true, false]),
+        }))
+    })
+}
+
+fn rules_in_words(snapshot: &Snapshot) -> String {
+    let night = snapshot.rules.night.map_or(
+        "No night is set, so the day's modes always hold.".into(),
+        |it| {
+            format!(
+                "Night is {}. It is now {}.",
+                it.text(),
+                if snapshot.is_night { "night" } else { "day" }
+            )
+        },
+    );
+    let largest = snapshot.rules.most_money.map(|it| {
+        format!(
+            " A sale is {} at most.",
+            snapshot.site.facts.notation.money_with_unit(it)
+        )
+    });
+    night + &largest.unwrap_or_default()
+}
+
+impl Dialog for ModesDialog {
+    fn title(&self) -> String {
+        "Modes".into()
+    }
+
+    fn width(&self) -> f32 {
+        720.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+        let snapshot = scene.snapshot;
+        let pumps: Vec<_> = snapshot
+            .points
+            .iter()
+            .filter(|it| it.arm.is_none())
+            .collect();
+        ui.horizontal(|ui| {
+            let all = Button::new("Change all pumps…")
+                .tooltip("Enter".into())
+                .filled(palette(ui).accent);
+            if all.show(ui) || enter_pressed(ui) {
+                scene.intents.push(Intent::open(change_modes(
+                    None,
+                    pumps.first().map(|it| it.modes).unwrap_or_default(),
+                )));
+            }
+            if Button::new("Site rules…").tooltip("Key *".into()).show(ui) || is_typed(ui, '*') {
+                scene.intents.push(Intent::open(change_rules(snapshot)));
+            }
+        });
+        Text::new(rules_in_words(snapshot)).muted().paragraph(ui);
+        let chosen = &Slot::new(None);
+        table(ui, "modes", COLUMNS, TARGET + GAP / 4.0, &pumps, |point| {
+            let mode = |mode: Mode, holds| {
+                if holds {
+                    Text::new(mode.label()).bold()
+                } else {
+                    Text::new(mode.label()).muted()
+                }
+                .into()
+            };
+            let button =
+                Button::new("Change…").name(format!("Change the modes of pump {}", point.number));
+            [
+                Text::new(point.number.to_string()).bold().into(),
+                mode(point.modes.day, !snapshot.is_night),
+                mode(point.modes.night, snapshot.is_night),
+                point.modes.level.number().to_string().into(),
+                Cell::Custom(Box::new(move |ui| {
+                    chosen.set(button.show(ui).then_some(*point).or(chosen.get()))
+                })),
+            ]
+        });
+        scene.intents.extend(
+            chosen
+                .get()
+                .map(|it| Intent::open(change_modes(Some(it.number), it.modes))),
+        );
+        Ok(())
+    }
+
+    fn accepted(&mut self) -> bool {
+        false
+    }
+}

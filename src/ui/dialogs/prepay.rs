@@ -1,0 +1,113 @@
+//! Taking money before the fuel.
+
+use egui::{Key, Ui};
+
+use super::preset::quick_amounts;
+use super::{Dialog, main_button};
+use crate::domain::{GradeId, Level, Money, PointNumber, Tender};
+use crate::station::{Command, PointView, Snapshot};
+use crate::ui::action::{Intent, Scene};
+use crate::ui::session::Folders;
+use crate::ui::tokens::{LARGE, LARGE_TARGET, palette};
+use crate::ui::widgets::{Button, Field, Form, is_struck, share};
+
+const QUICK_KEYS: [Key; 4] = [Key::F1, Key::F2, Key::F3, Key::F4];
+
+pub struct PrepayDialog {
+    point: PointNumber,
+    grades: Vec<Option<GradeId>>,
+    form: Form,
+}
+
+impl PrepayDialog {
+    pub fn new(point: &PointView, snapshot: &Snapshot) -> Self {
+        let site = &*snapshot.site;
+        let grades: Vec<_> = [None]
+            .into_iter()
+            .chain(point.grades.iter().copied().map(Some))
+            .collect();
+        let names = grades
+            .iter()
+            .map(|it| it.map_or("Any".into(), |it| site.grade_name(it)));
+        let has_second = point
+            .grades
+            .iter()
+            .any(|it| snapshot.prices.contains_key(&(*it, Level::Two)));
+        let fields = [
+            Some(Field::number("Amount", &site.facts.notation.currency)),
+            Some(Field::choice(
+                "Paid by",
+                Tender::PAYING.map(Tender::label),
+                0,
+            )),
+            (point.grades.len() > 1).then(|| Field::choice("Grade", names, 0)),
+            (has_second && point.capabilities.second_level)
+                .then(|| super::level_field(point.modes.level)),
+        ];
+        Self {
+            point: point.number,
+            form: Form::new(fields.into_iter().flatten().collect()),
+            grades,
+        }
+    }
+
+    fn send(&self, money: Money, scene: &mut Scene) {
+        scene.intents.push(Intent::SendForDialog(Command::Prepay {
+            point: self.point,
+            money,
+            tender: self
+                .form
+                .chosen("Paid by", Tender::PAYING)
+                .unwrap_or(Tender::Cash),
+            grade: self.form.chosen("Grade", &self.grades).copied().flatten(),
+            level: self.form.chosen(super::LEVEL, Level::BOTH),
+        }));
+    }
+}
+
+impl Dialog for PrepayDialog {
+    fn title(&self) -> String {
+        format!("Prepay for pump {}", self.point)
+    }
+
+    fn width(&self) -> f32 {
+        760.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+        let notation = &scene.snapshot.site.facts.notation;
+        let (width, mut quick) = (share(ui, QUICK_KEYS.len()), None);
+        ui.horizontal(|ui| {
+            for (amount, key) in quick_amounts(scene.snapshot, false)
+                .into_iter()
+                .zip(QUICK_KEYS)
+            {
+                let button = Button::new(format!("{amount} {}", notation.currency))
+                    .tooltip(format!(
+                        "Release the pump for this much at once ({})",
+                        key.name()
+                    ))
+                    .filled(palette(ui).good)
+                    .text_size(LARGE);
+                if button.width(width).height(LARGE_TARGET).show(ui) || is_struck(ui, key) {
+                    quick = notation.read_money(&amount).ok();
+                }
+            }
+        });
+        let is_entered = self.form.show(ui);
+        let typed = self.form.need("Amount", |it| notation.read_money(it));
+        let label = typed.as_ref().map_or("Prepay this amount".into(), |it| {
+            format!("Prepay {}", notation.money_with_unit(*it))
+        });
+        if main_button(ui, &label) || is_entered {
+            self.send(typed?, scene);
+        } else if let Some(money) = quick {
+            self.send(money, scene);
+        }
+        Ok(())
+    }
+
+    fn accepted(&mut self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,192 @@
+//! One sale: its receipt, and what can still be done about its payment.
+
+use egui::{Align, Frame, Layout, Ui, vec2};
+use egui_material_icons::icons::{ICON_EDIT, ICON_PAYMENTS, ICON_PRINT, ICON_SAVE};
+
+use super::{Dialog, PayDialog, counter};
+use crate::domain::{Sale, Tender, list_in_words};
+use crate::report::{Receipt, ReceiptLine};
+use crate::station::Command;
+use crate::store::Store;
+use crate::ui::action::{Intent, Scene};
+use crate::ui::job::Job;
+use crate::ui::session::Folders;
+use crate::ui::tokens::{BODY, GAP, LARGE, LARGE_TARGET, PADDING, RADIUS, SMALL, palette};
+use crate::ui::widgets::{Button, Text, callout, enter_pressed};
+
+const PAPER_WIDTH: f32 = 360.0;
+
+enum Issue {
+    Asked { to_printer: bool },
+    Allowed { to_printer: bool },
+}
+
+pub struct ReceiptDialog {
+    sale: Sale,
+    is_stale: bool,
+    reading: Job<Option<Sale>>,
+    issue: Option<Issue>,
+    saving: Job<String>,
+    outcome: Option<String>,
+}
+
+fn paper(ui: &mut Ui, receipt: &Receipt) {
+    let text = |text: &str, is_strong| match is_strong {
+        true => Text::new(text).size(LARGE).bold(),
+        false => Text::new(text).size(BODY),
+    };
+    ui.set_width(PAPER_WIDTH);
+    for line in &receipt.lines {
+        match line {
+            ReceiptLine::Centred {
+                text: words,
+                is_strong,
+            } => drop(ui.vertical_centered(|ui| text(words, *is_strong).show(ui))),
+            ReceiptLine::Pair {
+                name,
+                value,
+                is_strong,
+            } => {
+                ui.allocate_ui_with_layout(
+                    vec2(PAPER_WIDTH, LARGE),
+                    Layout::right_to_left(Align::Center),
+                    |ui| {
+                        text(value, *is_strong).show(ui);
+                        ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                            text(name, *is_strong).show(ui)
+                        });
+                    },
+                );
+            }
+            ReceiptLine::Rule => drop(ui.separator()),
+        }
+    }
+}
+
+impl ReceiptDialog {
+    pub fn new(sale: &Sale) -> Self {
+        Self {
+            sale: sale.clone(),
+            is_stale: false,
+            reading: Job::default(),
+            issue: None,
+            saving: Job::default(),
+            outcome: None,
+        }
+    }
+
+    fn buttons(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        let has_printer = scene.snapshot.site.receipts.printer.is_some();
+        let show = |ui: &mut Ui, button: Button| {
+            button
+                .width(ui.available_width())
+                .height(LARGE_TARGET)
+                .show(ui)
+        };
+        for (to_printer, label, icon) in [
+            (true, "Print", ICON_PRINT),
+            (false, "Save to print…", ICON_SAVE),
+        ] {
+            let (button, is_main) = (Button::new(label).icon(icon), to_printer == has_printer);
+            let tone = if is_main {
+                palette(ui).accent
+            } else {
+                palette(ui).neutral
+            };
+            if (has_printer || !to_printer)
+                && (show(ui, button.filled(tone)) || (is_main && enter_pressed(ui)))
+            {
+                self.issue = Some(Issue::Asked { to_printer });
+                scene
+                    .intents
+                    .push(Intent::SendForDialog(Command::IssueReceipt {
+                        sale: self.sale.id,
+                        to_printer,
+                    }));
+            }
+        }
+        let is_owed = matches!(self.sale.tender(), None | Some(Tender::DriveOff));
+        if is_owed
+            && show(
+                ui,
+                Button::new("Take payment…")
+                    .icon(ICON_PAYMENTS)
+                    .filled(palette(ui).owed),
+            )
+        {
+            scene.intents.push(Intent::open(PayDialog::new(&self.sale)));
+        }
+        if self.sale.payment.is_some()
+            && show(ui, Button::new("Correct the payment…").icon(ICON_EDIT))
+        {
+            scene
+                .intents
+                .push(Intent::open(counter::correct_tender(&self.sale)));
+        }
+        let oddities = list_in_words(self.sale.oddities(), "and");
+        let remarks = [
+            Some(format!("Authorised by {}.", self.sale.operator)),
+            self.sale
+                .payment
+                .as_ref()
+                .and_then(|it| Some(format!("{}: {}", it.tender.label(), it.note.as_ref()?))),
+            (!oddities.is_empty()).then(|| format!("To check: {oddities}.")),
+        ];
+        for remark in remarks.into_iter().flatten() {
+            Text::new(remark).size(SMALL).muted().paragraph(ui);
+        }
+    }
+}
+
+impl Dialog for ReceiptDialog {
+    fn title(&self) -> String {
+        format!("Receipt for sale {}", self.sale.id)
+    }
+
+    fn width(&self) -> f32 {
+        700.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
+        if std::mem::take(&mut self.is_stale) {
+            let (id, data) = (self.sale.id, folders.data.clone());
+            let read = move || Store::open_to_read(&data)?.sale(id);
+            self.reading = Job::start(ui.ctx(), move || read().map_err(|it| it.to_string()));
+        }
+        if let Some(sale) = self.reading.finished().transpose()?.flatten() {
+            self.sale = sale;
+        }
+        let receipt = Receipt::new(&self.sale, &scene.snapshot.site);
+        if let Some(Issue::Allowed { to_printer }) = self.issue {
+            (self.issue, self.outcome) = (None, to_printer.then(|| "Sent to the printer.".into()));
+            self.sale.receipts += 1;
+            if !to_printer {
+                let receipt = receipt.clone();
+                self.saving = super::save_page(ui, folders, move |folder| receipt.save(folder));
+            }
+        }
+        self.outcome = self.saving.finished().transpose()?.or(self.outcome.take());
+        ui.horizontal_top(|ui| {
+            let frame = Frame::NONE.fill(palette(ui).backdrop).corner_radius(RADIUS);
+            frame
+                .inner_margin(PADDING + GAP / 2.0)
+                .show(ui, |ui| ui.vertical(|ui| paper(ui, &receipt)));
+            ui.vertical(|ui| self.buttons(ui, scene));
+        });
+        self.outcome
+            .iter()
+            .for_each(|it| callout(ui, palette(ui).good, it));
+        Ok(())
+    }
+
+    fn accepted(&mut self) -> bool {
+        if let Some(Issue::Asked { to_printer }) = self.issue {
+            self.issue = Some(Issue::Allowed { to_printer });
+        }
+        false
+    }
+
+    fn uncovered(&mut self) {
+        self.is_stale = true;
+    }
+}

@@ -1,0 +1,91 @@
+//! In the side panel: a pump's prepays and its unpaid sales.
+
+use egui::Ui;
+
+use crate::station::{PointView, PrepayView};
+use crate::ui::action::{Intent, Scene};
+use crate::ui::dialogs::{PayDialog, counter};
+use crate::ui::tokens::{GAP, SMALL, palette};
+use crate::ui::widgets::{Button, Text, share};
+
+fn caption(ui: &mut Ui, words: String) {
+    ui.add_space(GAP / 2.0);
+    Text::new(words).size(SMALL).muted().show(ui);
+}
+
+fn prepay(ui: &mut Ui, PrepayView { prepay, is_unused }: &PrepayView, scene: &mut Scene) {
+    let notation = &scene.snapshot.site.facts.notation;
+    let paid = notation.money_with_unit(prepay.paid);
+    caption(
+        ui,
+        format!(
+            "Pump {} · prepaid {paid}, {}",
+            prepay.point,
+            prepay.tender.label().to_lowercase()
+        ),
+    );
+    let refund = Button::new(format!(
+        "Refund {}",
+        notation.money_with_unit(prepay.left())
+    ));
+    if prepay.is_owed()
+        && refund
+            .filled(palette(ui).good)
+            .width(ui.available_width())
+            .show(ui)
+    {
+        scene
+            .intents
+            .push(Intent::open(counter::refund(prepay, notation)));
+    }
+    let offered = [
+        (*is_unused && !prepay.is_owed()).then(|| ("Top up", counter::top_up(prepay, notation))),
+        is_unused.then(|| {
+            (
+                if prepay.is_owed() {
+                    "Use again"
+                } else {
+                    "Move"
+                },
+                counter::move_prepay(prepay, notation),
+            )
+        }),
+        Some(if prepay.is_owed() {
+            ("Set aside", counter::set_aside(prepay))
+        } else {
+            ("Clear", counter::clear(prepay.point))
+        }),
+    ];
+    let width = share(ui, offered.iter().flatten().count());
+    ui.horizontal(|ui| {
+        for (label, dialog) in offered.into_iter().flatten() {
+            if Button::new(label).width(width).show(ui) {
+                scene.intents.push(Intent::open(dialog));
+            }
+        }
+    });
+}
+
+pub fn money(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
+    let (snapshot, notation) = (scene.snapshot, &scene.snapshot.site.facts.notation);
+    for sale in point.unpaid.iter().filter(|_| point.arm.is_none()) {
+        caption(
+            ui,
+            format!(
+                "Sale {} · {} {}",
+                sale.id,
+                notation.sold(sale),
+                sale.grade_name
+            ),
+        );
+        let button = Button::new(format!("Pay {}", notation.money_with_unit(sale.due())))
+            .name(format!("Take payment for sale {}", sale.id))
+            .filled(palette(ui).owed);
+        if button.width(ui.available_width()).show(ui) {
+            scene.intents.push(Intent::open(PayDialog::new(sale)));
+        }
+    }
+    for view in point.prepays.iter().chain(&snapshot.prepays_without_point) {
+        ui.push_id(view.prepay.id.0, |ui| prepay(ui, view, scene));
+    }
+}

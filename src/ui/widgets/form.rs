@@ -1,0 +1,248 @@
+//! Named fields beside the pad that suits the one in use. Arrow keys move between them.
+
+use egui::{Key, Ui, vec2};
+
+use super::keypad::NARROW_LETTER_PAD_HEIGHT;
+use super::{
+    Text, below, beside_keypad, choices, enter_pressed, entry_field, is_struck, keypad, letter_pad,
+    share, type_into,
+};
+use crate::ui::tokens::{GAP, SMALL, TARGET};
+
+enum Kind {
+    Number,
+    Secret,
+    Words,
+    Choice { options: Vec<String>, chosen: usize },
+}
+
+pub struct Field {
+    name: &'static str,
+    kind: Kind,
+    text: String,
+    hint: String,
+    unit: String,
+    shares_row: bool,
+}
+
+impl Field {
+    fn new(name: &'static str, kind: Kind) -> Self {
+        Self {
+            name,
+            kind,
+            text: String::new(),
+            hint: String::new(),
+            unit: String::new(),
+            shares_row: false,
+        }
+    }
+
+    pub fn number(name: &'static str, unit: &str) -> Self {
+        Self {
+            unit: unit.into(),
+            ..Self::new(name, Kind::Number)
+        }
+    }
+
+    pub fn secret(name: &'static str) -> Self {
+        Self::new(name, Kind::Secret)
+    }
+
+    pub fn words(name: &'static str) -> Self {
+        Self::new(name, Kind::Words)
+    }
+
+    pub fn choice(
+        name: &'static str,
+        options: impl IntoIterator<Item = impl ToString>,
+        chosen: usize,
+    ) -> Self {
+        let options = options.into_iter().map(|it| it.to_string()).collect();
+        Self::new(name, Kind::Choice { options, chosen })
+    }
+
+    pub fn with(self, text: impl ToString) -> Self {
+        Self {
+            text: text.to_string(),
+            ..self
+        }
+    }
+
+    /// Shown while it is empty.
+    pub fn hint(self, hint: &str) -> Self {
+        Self {
+            hint: hint.into(),
+            ..self
+        }
+    }
+
+    /// In the row of the field before it.
+    pub fn beside(self) -> Self {
+        Self {
+            shares_row: true,
+            ..self
+        }
+    }
+
+    fn is_choice(&self) -> bool {
+        matches!(self.kind, Kind::Choice { .. })
+    }
+
+    /// True if it was tapped or tabbed to.
+    fn show(&mut self, ui: &mut Ui, is_active: bool) -> bool {
+        let label = Text::new(self.name).size(SMALL);
+        if is_active {
+            label.bold()
+        } else {
+            label.muted()
+        }
+        .show(ui);
+        let shown = match &mut self.kind {
+            Kind::Choice { options, chosen } => {
+                choices(ui, chosen, options.iter().cloned().enumerate().collect());
+                return false;
+            }
+            Kind::Secret => "•".repeat(self.text.chars().count()),
+            Kind::Number | Kind::Words => self.text.clone(),
+        };
+        entry_field(
+            ui,
+            self.name,
+            &shown,
+            &self.hint,
+            &self.unit,
+            is_active,
+            vec2(ui.available_width(), TARGET),
+        )
+    }
+}
+
+pub struct Form {
+    fields: Vec<Field>,
+    active: usize,
+}
+
+impl Form {
+    pub fn new(fields: Vec<Field>) -> Self {
+        let active = fields.iter().position(|it| !it.is_choice()).unwrap_or(0);
+        Self { fields, active }
+    }
+
+    pub fn has_pad(&self) -> bool {
+        !self.fields.iter().all(Field::is_choice)
+    }
+
+    pub fn text(&self, name: &str) -> &str {
+        self.fields
+            .iter()
+            .find(|it| it.name == name)
+            .map_or("", |it| it.text.trim())
+    }
+
+    /// `None` if it is empty. An error names the field.
+    pub fn read<T, E: ToString>(
+        &self,
+        name: &str,
+        read: impl FnOnce(&str) -> Result<T, E>,
+    ) -> Result<Option<T>, String> {
+        let typed = Some(self.text(name)).filter(|it| !it.is_empty());
+        typed
+            .map(read)
+            .transpose()
+            .map_err(|it| format!("{name}: {}", it.to_string()))
+    }
+
+    pub fn need<T, E: ToString>(
+        &self,
+        name: &str,
+        read: impl FnOnce(&str) -> Result<T, E>,
+    ) -> Result<T, String> {
+        self.read(name, read)?
+            .ok_or_else(|| format!("Fill in \"{name}\"."))
+    }
+
+    /// The one of `values` that is in the chosen option's place.
+    pub fn chosen<T>(&self, name: &str, values: impl IntoIterator<Item = T>) -> Option<T> {
+        match self.fields.iter().find(|it| it.name == name)?.kind {
+            Kind::Choice { chosen, .. } => values.into_iter().nth(chosen),
+            _ => None,
+        }
+    }
+
+    pub fn forget_secrets(&mut self) {
+        let secrets = self
+            .fields
+            .iter_mut()
+            .filter(|it| matches!(it.kind, Kind::Secret));
+        secrets.for_each(|it| it.text.clear());
+    }
+
+    /// The field in use if it is of the wanted kind, or else the first that is.
+    fn nearest(&mut self, is_choice: bool) -> Option<&mut Field> {
+        let (fields, active) = (self.fields.iter_mut().enumerate(), self.active);
+        let fitting = fields.filter(|it| it.1.is_choice() == is_choice);
+        fitting.min_by_key(|it| it.0 != active).map(|it| it.1)
+    }
+
+    fn take_arrows(&mut self, ui: &Ui) {
+        let step = |back, on, at: usize, count: usize| {
+            let (back, on) = ui.input(|it| (it.key_pressed(back), it.key_pressed(on)));
+            (at + usize::from(on))
+                .saturating_sub(back.into())
+                .min(count.saturating_sub(1))
+        };
+        self.active = step(Key::ArrowUp, Key::ArrowDown, self.active, self.fields.len());
+        if let Some(Kind::Choice { options, chosen }) = self.nearest(true).map(|it| &mut it.kind) {
+            *chosen = step(Key::ArrowLeft, Key::ArrowRight, *chosen, options.len());
+        }
+    }
+
+    /// True if a field was tapped or tabbed to.
+    fn show_fields(&mut self, ui: &mut Ui) -> bool {
+        let (mut index, mut was_tapped) = (0, false);
+        for row in self.fields.chunk_by_mut(|_, next| next.shares_row) {
+            let width = share(ui, row.len());
+            ui.horizontal_top(|ui| {
+                for field in row {
+                    ui.vertical(|ui| {
+                        ui.set_width(width);
+                        ui.spacing_mut().item_spacing.y = GAP / 2.0;
+                        if field.show(ui, index == self.active) {
+                            (self.active, was_tapped) = (index, true);
+                        }
+                    });
+                    index += 1;
+                }
+            });
+        }
+        was_tapped
+    }
+
+    /// True if Enter was pressed for the whole form.
+    pub fn show(&mut self, ui: &mut Ui) -> bool {
+        if ui.memory(|it| it.focused().is_none()) {
+            self.take_arrows(ui);
+        }
+        let was_tapped = if self.has_pad() {
+            let (mut left, mut right) = beside_keypad(ui);
+            let was_tapped = self.show_fields(&mut left);
+            if let Some(Field { kind, text, .. }) = self.nearest(false) {
+                type_into(ui, text);
+                if matches!(kind, Kind::Words) {
+                    letter_pad(&mut right, text)
+                } else {
+                    keypad(&mut right, text)
+                }
+            }
+            // So that the buttons stay where they are when the pad changes.
+            if self.fields.iter().any(|it| matches!(it.kind, Kind::Words)) {
+                right.expand_to_include_y(right.max_rect().top() + NARROW_LETTER_PAD_HEIGHT);
+            }
+            below(ui, &left, &right);
+            was_tapped
+        } else {
+            self.show_fields(ui)
+        };
+        enter_pressed(ui) || (was_tapped && is_struck(ui, Key::Enter))
+    }
+}

@@ -1,0 +1,22 @@
+//! Keys as dialogs take them. One that is held down counts once: it may have opened the dialog.
+
+use egui::{Event, Key, Ui};
+
+pub fn is_struck(ui: &Ui, wanted: Key) -> bool {
+    let is_it = |event: &Event| matches!(event, Event::Key { key, pressed: true, repeat: false, .. } if *key == wanted);
+    ui.input(|it| it.events.iter().any(is_it))
+}
+
+/// From the number pad or from the main keys, on any layout.
+pub fn is_typed(ui: &Ui, sign: char) -> bool {
+    ui.input(|it| {
+        it.events
+            .iter()
+            .any(|event| matches!(event, Event::Text(text) if text.contains(sign)))
+    })
+}
+
+/// Enter, unless it belongs to a button that has the focus.
+pub fn enter_pressed(ui: &Ui) -> bool {
+    is_struck(ui, Key::Enter) && ui.memory(|it| it.focused().is_none())
+}

@@ -1,0 +1,80 @@
+//! The foot of a tile: a button for each unpaid sale, and for each prepay's change.
+
+use egui::{Rect, Ui};
+
+use super::Button;
+use crate::station::PointView;
+use crate::ui::action::{Intent, Scene};
+use crate::ui::dialogs::{PayDialog, counter, people};
+use crate::ui::tokens::{GAP, TARGET, palette};
+
+/// More than fit are in the side panel.
+pub(super) fn money_buttons(
+    ui: &Ui,
+    footer: Rect,
+    point: &PointView,
+    scene: &mut Scene,
+    scale: f32,
+) {
+    let (snapshot, colours, number) = (scene.snapshot, palette(ui), point.number);
+    let notation = &snapshot.site.facts.notation;
+    let count = (point.unpaid.len() + point.change_owed().count())
+        .min((footer.width() / (TARGET + GAP)) as usize);
+    let step = (footer.width() + GAP / 2.0) / count as f32;
+    let mut places = (0..count).map(|index| {
+        let left = footer.left() + step * index as f32;
+        footer.with_min_x(left).with_max_x(left + step - GAP / 2.0)
+    });
+    let mut is_pressed = |button: Button| {
+        places
+            .next()
+            .is_some_and(|it| button.text_size(14.0 * scale).show_at(ui, it))
+    };
+    let mut opened = None;
+    for prepay in point.change_owed() {
+        let money = notation.money(prepay.left());
+        let button = Button::new(if count == 1 {
+            format!("Refund {money}")
+        } else {
+            format!("−{money}")
+        });
+        if is_pressed(
+            button
+                .name(format!(
+                    "Refund {money} on pump {number}, prepay {}",
+                    prepay.id
+                ))
+                .filled(colours.good),
+        ) {
+            opened = Some(Intent::open(counter::refund(prepay, notation)));
+        }
+    }
+    for sale in &point.unpaid {
+        let money = notation.money(sale.due());
+        let button = Button::new(if count == 1 {
+            format!("Pay {money}")
+        } else {
+            money.clone()
+        });
+        let tone = if snapshot.overdue.contains(&sale.id) {
+            colours.danger
+        } else {
+            colours.owed
+        };
+        if is_pressed(
+            button
+                .name(format!("Pay {money} on pump {number}, sale {}", sale.id))
+                .filled(tone),
+        ) {
+            opened = Some(Intent::open(PayDialog::new(sale)));
+        }
+    }
+    if let Some(dialog) = opened {
+        let dialog = if snapshot.is_signed_out() {
+            Intent::open(people::sign_in(snapshot))
+        } else {
+            dialog
+        };
+        scene.intents.extend([Intent::Select(number), dialog]);
+    }
+}

@@ -1,0 +1,88 @@
+//! The cashier's counter.
+
+mod modes;
+mod payments;
+mod people;
+mod prepay;
+mod receipts;
+
+use serde_json::Value;
+
+use super::{ONE, Rig, TWO, amount};
+use crate::domain::{Money, Pin, PointNumber, Role, ShiftNumber, Tender, Terms};
+use crate::report::Export;
+use crate::station::{Actor, Command, Event, PointState, Refusal, Reply, RuleChange};
+
+impl Rig {
+    pub(crate) fn add_person(&mut self, name: &str, role: Role, pin: &str) {
+        self.must(Command::SetPerson {
+            name: name.into(),
+            role,
+            pin: Some(Pin(pin.into())),
+        });
+    }
+
+    pub(crate) fn sign_in(&mut self, name: &str, pin: &str) -> Reply {
+        self.command_by(
+            Actor::Window,
+            Command::SignIn {
+                name: name.into(),
+                pin: Pin(pin.into()),
+            },
+        )
+    }
+
+    fn prepay(&mut self, point: PointNumber, money: &str) -> Reply {
+        self.command(Command::Prepay {
+            point,
+            money: amount(money),
+            tender: Tender::Cash,
+            grade: None,
+            level: None,
+        })
+    }
+
+    fn set_rules(&mut self, set: impl FnOnce(&mut RuleChange)) {
+        let mut rules = RuleChange::default();
+        set(&mut rules);
+        self.must(Command::SetRules(rules));
+    }
+
+    fn change_owed(&mut self, point: PointNumber) -> Vec<Money> {
+        self.view(point).change_owed().map(|it| it.left()).collect()
+    }
+
+    fn report(&self, shift: u32) -> Value {
+        self.export(Export::Shift(ShiftNumber(shift)))
+    }
+
+    /// Each as "operator action detail".
+    fn audit(&self) -> Vec<String> {
+        let words = |it: &Value| {
+            ["operator", "action", "detail"]
+                .map(|key| it[key].as_str().unwrap())
+                .join(" ")
+        };
+        self.export(Export::Audit)
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(words)
+            .collect()
+    }
+
+    /// Each as "tender money".
+    fn tenders(&self, shift: u32) -> Vec<String> {
+        let words = |it: &Value| {
+            ["tender", "money"]
+                .map(|key| it[key].as_str().unwrap())
+                .join(" ")
+        };
+        self.report(shift)["tenders"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(words)
+            .collect()
+    }
+}

@@ -1,0 +1,166 @@
+//! Paying afterwards, correcting that, sales by hand, and finding a sale again.
+
+use super::*;
+use crate::domain::{GradeId, Payment, SaleId, SaleKind};
+use crate::scenarios::kinds::with_each_kind;
+use crate::sim::Action;
+use crate::station::EnteredSale;
+use crate::store::SaleFilter;
+
+const FIRST: SaleId = SaleId(1);
+
+fn pay(tender: Tender) -> Command {
+    Command::Pay {
+        sale: FIRST,
+        payment: tender.into(),
+    }
+}
+
+#[test]
+fn the_stack_of_unpaid_sales_can_be_set_to_one() {
+    let mut rig = Rig::usual();
+    rig.set_rules(|it| it.most_unpaid = Some(1));
+    rig.restart();
+    rig.sell(ONE, 1, "1", Terms::default());
+    let refusal = rig.authorize(ONE, Terms::default()).unwrap_err();
+    assert_eq!(
+        refusal.to_string(),
+        "Pump 1 has an unpaid sale. Take payment first."
+    );
+}
+
+#[test]
+fn a_drive_off_is_paid_later_and_a_tender_corrected_without_changing_a_closed_shift() {
+    let mut rig = Rig::usual();
+    rig.sell(ONE, 2, "10", Terms::default());
+    rig.must(Command::Pay {
+        sale: FIRST,
+        payment: Payment {
+            note: Some("=red van".into()),
+            ..Tender::DriveOff.into()
+        },
+    });
+    rig.must(Command::CloseShift);
+    rig.settle();
+    let closed = rig.report(1);
+    assert_eq!(
+        rig.command(pay(Tender::Test)),
+        Err(Refusal::AlreadyPaid(FIRST))
+    );
+    rig.must(pay(Tender::Cash));
+    assert_eq!(
+        rig.command(pay(Tender::Cash)),
+        Err(Refusal::AlreadyPaid(FIRST))
+    );
+    rig.must(Command::CorrectTender {
+        sale: FIRST,
+        tender: Tender::Card,
+        reason: "wrong key".into(),
+    });
+    assert_eq!(
+        (rig.report(1), rig.tenders(2)),
+        (closed, vec!["card 13.89".into(), "drive_off -13.89".into()])
+    );
+    for entry in [
+        "tester pay sale 1: drive_off: =red van",
+        "tester correct_tender sale 1: card: wrong key",
+    ] {
+        assert!(rig.audit().contains(&entry.into()), "{:?}", rig.audit());
+    }
+}
+
+#[test]
+fn a_sale_typed_in_for_a_silent_pump_is_not_stored_again_when_it_answers() {
+    with_each_kind(|rig, kind| {
+        rig.lift(ONE, kind.diesel_hose(), "10");
+        rig.await_state(ONE, PointState::Calling);
+        rig.run_seconds(2);
+        rig.authorize(ONE, Terms::default()).unwrap();
+        rig.await_fuel(ONE);
+        rig.act(ONE, Action::Cable { plugged: false });
+        rig.finish_delivery(ONE);
+        let shown = rig.display(ONE);
+        let entry = Command::EnterSale(EnteredSale {
+            point: ONE,
+            grade: GradeId(2),
+            volume: shown.volume,
+            money: shown.money,
+            price: Some(shown.price),
+        });
+        assert_eq!(rig.command(entry.clone()), Err(Refusal::SaleStillOpen(ONE)));
+        rig.must(Command::Clear {
+            point: ONE,
+            reason: "cable cut".into(),
+        });
+        rig.must(entry);
+        rig.act(ONE, Action::Cable { plugged: true });
+        rig.settle();
+        rig.settle();
+        let kinds: Vec<_> = rig.sales().iter().map(|it| it.kind).collect();
+        assert_eq!(kinds, [SaleKind::Entered]);
+        assert!(
+            !rig.alerts()
+                .iter()
+                .any(|it| it.contains("no sale explains"))
+        );
+        rig.sell(ONE, kind.diesel_hose(), "3", Terms::default());
+    });
+}
+
+#[test]
+fn the_journal_finds_sales_by_each_thing_that_is_remembered_of_them() {
+    let mut rig = Rig::usual();
+    for (point, hose, thirst) in [(ONE, 1, "1"), (TWO, 2, "10"), (ONE, 2, "20")] {
+        rig.sell(point, hose, thirst, Terms::default());
+    }
+    rig.command_by(Actor::Program("Night_till"), pay(Tender::Card))
+        .unwrap();
+    let times: Vec<_> = rig.sales().iter().map(|it| it.at).collect();
+    let found = |set: &dyn Fn(&mut SaleFilter)| {
+        let mut filter = SaleFilter::default();
+        set(&mut filter);
+        rig.store()
+            .search_sales(&filter, 2)
+            .unwrap()
+            .iter()
+            .map(|it| it.id.0)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(found(&|_| {}), [3, 2]);
+    assert_eq!(found(&|it| it.before = Some(SaleId(2))), [1]);
+    assert_eq!(found(&|it| it.time = Some((times[1], times[2]))), [2]);
+    assert_eq!(found(&|it| it.point = Some(ONE)), [3, 1]);
+    assert_eq!(
+        found(&|it| (it.point, it.grade) = (Some(ONE), Some(GradeId(2)))),
+        [3]
+    );
+    assert_eq!(
+        found(&|it| it.money = Some((amount("1.46"), amount("13.89")))),
+        [2, 1]
+    );
+    assert_eq!(found(&|it| it.tender = Some(Some(Tender::Card))), [1]);
+    assert_eq!(
+        found(&|it| (it.tender, it.point) = (Some(None), Some(ONE))),
+        [3]
+    );
+    assert_eq!(found(&|it| it.operator = Some("night_".into())), [1]);
+    assert_eq!(found(&|it| it.operator = Some("%' OR 1 --".into())), [0; 0]);
+}
+
+#[test]
+fn what_goes_on_too_long_is_told_once() {
+    let mut rig = Rig::usual();
+    rig.sell(ONE, 2, "10", Terms::default());
+    rig.lift(TWO, 1, "5");
+    rig.run_seconds(400);
+    [ONE, TWO]
+        .into_iter()
+        .for_each(|it| rig.act(it, Action::Cable { plugged: false }));
+    rig.run_seconds(60);
+    let told = [
+        "Pump 2: The nozzle has been out for a long time. Check that it is hung up.",
+        "Pump 1: Sale 1 of 13.89 EUR has been unpaid for 5 min.",
+        "Loop A: no pump answers. Check their power and the loop's cable.",
+    ];
+    assert_eq!(rig.alerts(), told);
+}

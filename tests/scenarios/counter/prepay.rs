@@ -1,0 +1,345 @@
+//! Prepays, on every kind of pump.
+
+use super::*;
+use crate::domain::{GradeId, Limit, Mode, SaleId, SaleKind};
+use crate::protocol::{Evidence, Reading, Report};
+use crate::scenarios::kinds::{KINDS, Kind, with_each_kind};
+use crate::sim::Action;
+use crate::station::EnteredSale;
+
+const REFUND: Command = Command::Refund {
+    point: ONE,
+    prepay: None,
+};
+const MOVE: Command = Command::MovePrepay {
+    point: ONE,
+    prepay: None,
+    to: TWO,
+};
+
+impl Rig {
+    fn fuel(&mut self, point: PointNumber, kind: &Kind, thirst: &str) {
+        self.lift(point, kind.diesel_hose(), thirst);
+        self.await_fuel(point);
+        self.finish_delivery(point);
+    }
+
+    /// What was taken is what the sales used, was refunded, or stands on a tile.
+    #[track_caller]
+    fn assert_prepays_add_up(&mut self) {
+        let totals = self.store().prepay_totals(ShiftNumber(1)).unwrap();
+        let used = self
+            .sales()
+            .into_iter()
+            .flat_map(|it| Some(it.prepaid?.0.min(it.figures.money)));
+        let open = [ONE, TWO].into_iter().flat_map(|it| self.view(it).prepays);
+        let open: Money = open.map(|it| it.prepay.left()).sum();
+        assert_eq!((totals.dispensed, totals.owed), (used.sum(), open));
+        assert_eq!(totals.taken, totals.dispensed + totals.refunded + open);
+    }
+}
+
+#[test]
+fn the_pump_gives_no_more_than_was_paid_and_the_change_is_refunded_once() {
+    with_each_kind(|rig, kind| {
+        for (thirst, has_change) in [("100", false), ("5", true)] {
+            rig.prepay(ONE, "20").unwrap();
+            rig.fuel(ONE, kind, thirst);
+            let sale = rig.sales().pop().unwrap();
+            let change = amount("20") - sale.figures.money;
+            assert!(
+                change >= Money::ZERO && (change > amount("1")) == has_change,
+                "{sale:?}"
+            );
+            assert_eq!(
+                (sale.kind, sale.tender()),
+                (SaleKind::Prepay, Some(Tender::Cash))
+            );
+            if !change.is_zero() {
+                rig.events.clear();
+                rig.restart();
+                rig.settle();
+                assert!(
+                    rig.events
+                        .iter()
+                        .any(|it| matches!(it, Event::RefundDue(it) if it.left() == change))
+                );
+                rig.must(REFUND);
+            }
+            assert_eq!(rig.command(REFUND), Err(Refusal::NothingOwed(ONE)));
+            rig.assert_prepays_add_up();
+        }
+    });
+}
+
+#[test]
+fn a_move_withdraws_the_first_pump_before_it_releases_the_second() {
+    with_each_kind(|rig, kind| {
+        rig.prepay(ONE, "20").unwrap();
+        rig.run_seconds(5);
+        rig.must(MOVE);
+        assert_eq!(
+            rig.authorize(TWO, Terms::default()),
+            Err(Refusal::Reserved(TWO))
+        );
+        rig.run_until("the second is released", |rig| {
+            rig.view(TWO).terms.is_some()
+        });
+        assert_eq!(rig.view(ONE).terms, None);
+        rig.lift(ONE, kind.diesel_hose(), "5");
+        rig.fuel(TWO, kind, "5");
+        assert!(!rig.dispenser(ONE, |it| it.has_delivered()));
+        assert_eq!(
+            (rig.change_owed(ONE).len(), rig.change_owed(TWO).len()),
+            (0, 1)
+        );
+        rig.assert_prepays_add_up();
+    });
+}
+
+#[test]
+fn a_top_up_raises_the_limit() {
+    with_each_kind(|rig, kind| {
+        rig.prepay(ONE, "10").unwrap();
+        rig.run_seconds(5);
+        assert_eq!(rig.prepay(ONE, "10"), Err(Refusal::AlreadyPrepaid(ONE)));
+        rig.must(Command::TopUp {
+            point: ONE,
+            money: amount("10"),
+        });
+        rig.settle();
+        rig.fuel(ONE, kind, "100");
+        assert!((amount("19.5")..=amount("20")).contains(&rig.sales()[0].figures.money));
+        rig.assert_prepays_add_up();
+    });
+}
+
+#[test]
+fn one_that_is_cancelled_or_lapses_is_owed_whole_and_the_pump_gives_nothing() {
+    with_each_kind(|rig, kind| {
+        rig.set_rules(|it| it.prepay_minutes = Some(1));
+        rig.prepay(ONE, "20").unwrap();
+        rig.prepay(TWO, "10").unwrap();
+        rig.run_seconds(5);
+        rig.must(Command::Cancel(ONE));
+        rig.run_seconds(80);
+        rig.assert_alert("Pump 2: The prepay of 10.00 EUR was not used in time");
+        for (point, owed) in [(ONE, "20"), (TWO, "10")] {
+            rig.lift(point, kind.diesel_hose(), "5");
+            rig.run_seconds(5);
+            assert_eq!(rig.change_owed(point), [amount(owed)]);
+            assert!(!rig.dispenser(point, |it| it.has_delivered()));
+        }
+    });
+}
+
+#[test]
+fn the_books_add_up_wherever_the_console_ends_in_a_move_that_races_the_customer() {
+    with_each_kind(|rig, kind| {
+        for steps in (1..400).step_by(37) {
+            rig.prepay(ONE, "10").unwrap();
+            rig.run_seconds(3);
+            rig.must(MOVE);
+            rig.crash_after(steps);
+            let sales_before = rig.sales().len();
+            for point in [ONE, TWO] {
+                rig.lift(point, kind.diesel_hose(), "2");
+            }
+            rig.run_seconds(40);
+            for point in [ONE, TWO] {
+                rig.hang_up(point);
+            }
+            rig.settle();
+            rig.assert_prepays_add_up();
+            assert!(
+                rig.sales().len() <= sales_before + 1,
+                "both pumps delivered at step {steps}"
+            );
+            for point in [ONE, TWO] {
+                let _ = rig.command(Command::Cancel(point));
+                rig.run_seconds(8);
+                let _ = rig.command(Command::Refund {
+                    point,
+                    prepay: None,
+                });
+                assert_eq!(rig.view(point).prepays, []);
+            }
+        }
+    });
+}
+
+#[test]
+fn a_stopped_prepay_cannot_be_resumed_beside_its_refund_and_can_be_used_again() {
+    let mut rig = Rig::usual();
+    rig.lift(ONE, 1, "5");
+    rig.await_state(ONE, PointState::Calling);
+    rig.prepay(ONE, "20").unwrap();
+    rig.must(Command::Stop(ONE));
+    rig.settle();
+    assert_eq!(
+        (rig.change_owed(ONE), rig.command(Command::Resume(ONE))),
+        (vec![amount("20")], Err(Refusal::NotStopped(ONE)))
+    );
+    assert!(rig.command(Command::AuthorizeCalling).is_err());
+    rig.must(MOVE);
+    assert_eq!(
+        rig.view(TWO).terms.and_then(|it| it.limit),
+        Some(Limit::Money(amount("20")))
+    );
+}
+
+#[test]
+fn stopping_all_pumps_ends_a_move() {
+    let mut rig = Rig::usual();
+    rig.prepay(ONE, "20").unwrap();
+    rig.run_seconds(5);
+    [MOVE, Command::StopAll, Command::ReleaseAll]
+        .into_iter()
+        .for_each(|it| rig.must(it));
+    rig.restart();
+    rig.settle();
+    assert_eq!(
+        (rig.change_owed(ONE), rig.view(TWO).terms),
+        (vec![amount("20")], None)
+    );
+}
+
+#[test]
+fn a_manager_clears_one_at_a_silent_pump_and_its_fuel_is_then_unpaid() {
+    let mut rig = Rig::usual();
+    rig.prepay(ONE, "20").unwrap();
+    rig.run_seconds(5);
+    rig.act(ONE, Action::Cable { plugged: false });
+    rig.lift(ONE, 2, "5");
+    rig.finish_delivery(ONE);
+    assert_eq!(rig.command(MOVE), Err(Refusal::Offline(ONE)));
+    let clear = |reason: &str| Command::Clear {
+        point: ONE,
+        reason: reason.into(),
+    };
+    assert!(rig.command(clear(" ")).is_err());
+    rig.must(clear("cable cut"));
+    assert_eq!(rig.change_owed(ONE), [amount("20")]);
+    rig.sell(TWO, 1, "1", Terms::default());
+
+    rig.act(ONE, Action::Cable { plugged: true });
+    rig.settle();
+    assert_eq!(rig.view(ONE).unpaid[0].due(), amount("6.95"));
+    rig.assert_prepays_add_up();
+    assert_eq!(
+        rig.command(clear("again")),
+        Err(Refusal::NothingToCancel(ONE))
+    );
+    rig.must(Command::SetAside {
+        point: ONE,
+        prepay: None,
+        reason: "customer left".into(),
+    });
+    assert_eq!(
+        (rig.change_owed(ONE), &rig.report(1)["prepays"]["owed"]),
+        (vec![], &"20.00".into())
+    );
+    assert!(
+        rig.audit()
+            .contains(&"tester clear prepay 1 at point 1: 20.00 EUR: cable cut".into())
+    );
+}
+
+#[test]
+fn an_overrun_is_money_due_and_each_part_has_its_tender() {
+    let mut rig = Rig::usual();
+    rig.prepay(ONE, "10").unwrap();
+    rig.run_seconds(5);
+    let mut figures = rig.display(ONE);
+    (figures.money, figures.volume) = (amount("10.40"), amount("7.128"));
+    let reading = Reading {
+        figures: Some(figures),
+        concludes: rig
+            .store()
+            .open_authorizations()
+            .unwrap()
+            .pop()
+            .map(|it| it.id),
+        evidence: Evidence {
+            certain: true,
+            ..Evidence::default()
+        },
+        ..Reading::default()
+    };
+    let now = rig.now();
+    rig.station().report(now, ONE, Report::Reading(reading));
+    let sale = rig.view(ONE).unpaid.pop().unwrap();
+    assert_eq!((sale.due(), rig.change_owed(ONE)), (amount("0.40"), vec![]));
+    assert_eq!(rig.report(1)["unpaid"]["money"], "0.40");
+    rig.must(Command::Pay {
+        sale: sale.id,
+        payment: Tender::Card.into(),
+    });
+    assert_eq!(rig.tenders(1), ["cash 10.00", "card 0.40"]);
+    rig.assert_prepays_add_up();
+}
+
+#[test]
+fn no_money_is_taken_while_nothing_can_be_saved_or_the_pump_cannot_be_released() {
+    let mut rig = Rig::usual();
+    assert!(matches!(
+        rig.prepay(ONE, "99999"),
+        Err(Refusal::LimitOutOfRange(..))
+    ));
+    rig.station().store().refuse_writes(true);
+    assert!(matches!(rig.prepay(ONE, "20"), Err(Refusal::Storage(_))));
+    rig.station().store().refuse_writes(false);
+    assert_eq!(
+        (rig.view(ONE).prepays, &rig.report(1)["prepays"]["taken"]),
+        (vec![], &"0.00".into())
+    );
+}
+
+#[test]
+fn a_move_from_a_pump_that_falls_silent_frees_the_other() {
+    let mut rig = Rig::usual();
+    rig.prepay(ONE, "20").unwrap();
+    rig.run_seconds(5);
+    rig.act(ONE, Action::Cable { plugged: false });
+    rig.must(MOVE);
+    assert!(rig.view(TWO).can_cancel);
+    rig.settle();
+    rig.assert_alert("The prepay is not moved");
+    assert_eq!(
+        (rig.view(TWO).authorize, rig.change_owed(ONE)),
+        (Ok(()), vec![])
+    );
+    let entry = EnteredSale {
+        point: ONE,
+        grade: GradeId(1),
+        volume: amount("1"),
+        money: amount("1.46"),
+        price: None,
+    };
+    assert_eq!(
+        rig.command(Command::EnterSale(entry)),
+        Err(Refusal::SaleStillOpen(ONE))
+    );
+}
+
+#[test]
+fn a_closed_pump_takes_no_top_up_and_a_prepaid_sale_becomes_no_drive_off() {
+    let mut rig = Rig::usual();
+    rig.prepay(ONE, "20").unwrap();
+    rig.set_modes(Mode::Closed, Mode::Closed);
+    assert_eq!(
+        rig.command(Command::TopUp {
+            point: ONE,
+            money: amount("5")
+        }),
+        Err(Refusal::Closed(ONE))
+    );
+    rig.fuel(ONE, &KINDS[0], "5");
+    let correction = |tender| Command::CorrectTender {
+        sale: SaleId(1),
+        tender,
+        reason: "why".into(),
+    };
+    assert!(rig.command(correction(Tender::DriveOff)).is_err());
+    rig.must(correction(Tender::Card));
+}
