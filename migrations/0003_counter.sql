@@ -17,6 +17,7 @@ ALTER TABLE point_memory ADD COLUMN typed_in INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE payments ADD COLUMN given INTEGER;
 -- What is known of a drive-off, or why a tender was corrected.
 ALTER TABLE payments ADD COLUMN note TEXT;
+CREATE INDEX payments_by_tender ON payments (tender, sale);
 
 -- Where each prepay stands. Its money is accounted for in prepay_entries.
 CREATE TABLE prepays (

@@ -35,6 +35,8 @@ impl Store {
     /// One page, newest first. A page costs the same wherever in the journal it is.
     pub fn search_sales(&self, filter: &SaleFilter, count: u16) -> Stored<Vec<Sale>> {
         let (from, to) = filter.time.map(|it| (Millis(it.0), Millis(it.1))).unzip();
+        // Looked up by their index, or finding one would read every sale.
+        let rare_tender = filter.tender.flatten().filter(|it| !it.brings_money());
         let (least, most) = filter.money.unzip();
         let (mut conditions, mut values) = (String::new(), Vec::<&dyn ToSql>::new());
         macro_rules! need {
@@ -62,6 +64,10 @@ impl Store {
             "(instr(lower(operator), lower(?)) = 1
               OR EXISTS (SELECT 1 FROM payments WHERE sale = sales.id AND instr(lower(operator), lower(?)) = 1))",
             filter.operator
+        );
+        need!(
+            "id IN (SELECT sale FROM payments WHERE tender = ?)",
+            rare_tender
         );
         need!("id < ?", filter.before);
         if filter.tender == Some(None) {

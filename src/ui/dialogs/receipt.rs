@@ -26,6 +26,8 @@ pub struct ReceiptDialog {
     is_stale: bool,
     reading: Job<Option<Sale>>,
     issue: Option<Issue>,
+    /// Stays in view, so that a first receipt is not shown as a reprint the moment it is issued.
+    issued: Option<Receipt>,
     saving: Job<String>,
     outcome: Option<String>,
 }
@@ -70,6 +72,7 @@ impl ReceiptDialog {
             is_stale: false,
             reading: Job::default(),
             issue: None,
+            issued: None,
             saving: Job::default(),
             outcome: None,
         }
@@ -160,6 +163,7 @@ impl Dialog for ReceiptDialog {
         if let Some(Issue::Allowed { to_printer }) = self.issue {
             (self.issue, self.outcome) = (None, to_printer.then(|| "Sent to the printer.".into()));
             self.sale.receipts += 1;
+            self.issued = Some(receipt.clone());
             if !to_printer {
                 let receipt = receipt.clone();
                 self.saving = super::save_page(ui, folders, move |folder| receipt.save(folder));
@@ -168,9 +172,9 @@ impl Dialog for ReceiptDialog {
         self.outcome = self.saving.finished().transpose()?.or(self.outcome.take());
         ui.horizontal_top(|ui| {
             let frame = Frame::NONE.fill(palette(ui).backdrop).corner_radius(RADIUS);
-            frame
-                .inner_margin(PADDING + GAP / 2.0)
-                .show(ui, |ui| ui.vertical(|ui| paper(ui, &receipt)));
+            frame.inner_margin(PADDING + GAP / 2.0).show(ui, |ui| {
+                ui.vertical(|ui| paper(ui, self.issued.as_ref().unwrap_or(&receipt)))
+            });
             ui.vertical(|ui| self.buttons(ui, scene));
         });
         self.outcome
@@ -187,6 +191,6 @@ impl Dialog for ReceiptDialog {
     }
 
     fn uncovered(&mut self) {
-        self.is_stale = true;
+        (self.is_stale, self.issued) = (true, None);
     }
 }

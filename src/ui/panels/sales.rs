@@ -12,7 +12,7 @@ use crate::ui::tokens::{PADDING, TABLE_ROW, TARGET, palette};
 use crate::ui::widgets::{Button, Cell, Column, Text, table};
 
 const COLUMNS: [Column; 9] = [
-    Column::text("Sale", 0.7),
+    Column::text("Sale", 1.0),
     Column::text("Time", 0.8),
     Column::text("Pump", 0.7),
     Column::text("Grade", 1.4),
@@ -20,7 +20,7 @@ const COLUMNS: [Column; 9] = [
     Column::number("Price", 0.9),
     Column::number("Amount", 1.4),
     Column::text("Payment", 1.2),
-    Column::text("Remark", 2.4),
+    Column::text("Remark", 2.1),
 ];
 
 pub fn latest_sales(ui: &mut Ui, scene: &mut Scene) {

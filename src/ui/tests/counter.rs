@@ -220,7 +220,10 @@ fn a_drive_off_is_found_in_the_journal_paid_later_and_its_receipt_saved() {
         page.contains("<span>Card</span><span>13.89 EUR</span>") && !page.contains("REPRINT"),
         "{page}"
     );
+    assert!(!window.shows("REPRINT"));
+    window.press(Key::Enter);
     assert!(window.shows("REPRINT"));
+    window.await_text("receipt-1.html");
 }
 
 #[test]
