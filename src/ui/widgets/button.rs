@@ -28,6 +28,7 @@ pub struct Button {
     form: Form,
     selected: Option<bool>,
     enabled: bool,
+    sense: Sense,
     width: Option<f32>,
     height: f32,
     text_size: f32,
@@ -44,6 +45,7 @@ impl Button {
             form: Form::Row,
             selected: None,
             enabled: true,
+            sense: Sense::click(),
             width: None,
             height: TARGET,
             text_size: BODY,
@@ -105,6 +107,14 @@ impl Button {
         Self { enabled, ..self }
     }
 
+    /// The Tab key passes it by.
+    pub fn for_touch_only(self) -> Self {
+        Self {
+            sense: Sense::CLICK,
+            ..self
+        }
+    }
+
     pub fn width(self, width: f32) -> Self {
         Self {
             width: Some(width),
@@ -153,7 +163,7 @@ impl Button {
         // By name and not by position: a button that takes another's place under a finger that
         // is already down must not get its click.
         let sense = if self.enabled {
-            Sense::click()
+            self.sense
         } else {
             Sense::hover()
         };

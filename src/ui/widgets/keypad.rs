@@ -51,7 +51,10 @@ fn keys(
                         .name(format!("Key {key}"))
                         .text_size(text_size),
                 };
-                match (button.width(width).height(height).show(ui), key) {
+                match (
+                    button.for_touch_only().width(width).height(height).show(ui),
+                    key,
+                ) {
                     (true, ERASE) => drop(text.pop()),
                     (true, _) if text.len() < MOST_CHARACTERS => text.push(key),
                     _ => {}
