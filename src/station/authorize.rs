@@ -89,7 +89,7 @@ impl Station {
         }
         self.check_level(
             point,
-            terms,
+            terms.level,
             &point.lifted_hose().map_or(hoses, |hose| vec![hose]),
         )
     }
@@ -97,11 +97,11 @@ impl Station {
     pub(super) fn check_level(
         &self,
         point: &Point,
-        terms: Terms,
+        level: Level,
         hoses: &[Hose],
     ) -> Result<(), Refusal> {
         let number = point.config.number;
-        if terms.level == Level::One {
+        if level == Level::One {
             return Ok(());
         }
         if !point.capabilities.second_level {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::point::Point;
 use super::{Accepted, CONSOLE, PointState, Refusal, Reply, Station, Wish};
-use crate::domain::{Level, Mode, Money, Named, Night, PointModes, PointNumber, Rules, Terms};
+use crate::domain::{Level, Mode, Money, Named, Night, PointModes, PointNumber, Rules};
 
 /// Some pumps tell which nozzle is lifted only until they are released.
 const TIME_TO_NAME_THE_HOSE: Duration = Duration::from_millis(1500);
@@ -63,14 +63,7 @@ impl Station {
                 night: wanted.night.unwrap_or(point.modes.night),
                 level: wanted.level.unwrap_or(point.modes.level),
             };
-            self.check_level(
-                point,
-                Terms {
-                    level: modes.level,
-                    ..Terms::default()
-                },
-                &point.config.hoses_of(None),
-            )?;
+            self.check_level(point, modes.level, &point.config.hoses_of(None))?;
             changes.push((point.config.number, modes));
         }
         self.commit(operator, |change| {

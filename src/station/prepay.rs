@@ -152,8 +152,9 @@ impl Station {
         let (target, released) = (self.point(to)?, prepay.authorization());
         if released.is_none() || to != prepay.point {
             self.check_free_for(target, Some(prepay.id))?;
+        } else {
+            self.check_allowed(target, Some(prepay.id))?;
         }
-        self.check_allowed(target, Some(prepay.id))?;
         self.fit_terms(target, prepay.terms())?;
         prepay.since = self.now.utc;
         match released {

@@ -26,7 +26,7 @@ pub fn details(ui: &mut Ui, point: &PointView, arm: &ArmView, scene: &mut Scene)
                 .show(ui)
             {
                 let dialog = ServiceDialog::for_one(point, *service);
-                scene.intents.push(Intent::Open(Box::new(dialog)));
+                scene.intents.push(Intent::open(dialog));
             }
         }
         if let Some(answer) = &status.answer {
