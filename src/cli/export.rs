@@ -1,19 +1,28 @@
 //! `forecourt export`
 
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crossbeam_channel::{RecvTimeoutError, bounded};
+use jiff::civil::Date;
 
 use super::Outcome;
-use crate::domain::{LoadId, Named, ShiftNumber};
-use crate::report::{BillOfLading, Export, Format, ReportError, write_whole};
+use crate::domain::{Format, LoadId, Named, ShiftNumber, read_date};
+use crate::report::{BillOfLading, Export, Period, Progress, ReportError, write_whole};
 use crate::store::Store;
+
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(500);
 
 #[derive(clap::Subcommand)]
 pub(super) enum Arguments {
-    /// Every sale, or those of one shift
+    /// Every sale, or those of a shift, a day or a range of days
     Sales {
-        #[arg(long, value_name = "N")]
+        #[arg(long, value_name = "N", conflicts_with_all = ["date", "from", "to"])]
         shift: Option<u32>,
+        #[command(flatten)]
+        days: Days,
         #[command(flatten)]
         common: Common,
     },
@@ -24,8 +33,18 @@ pub(super) enum Arguments {
         #[command(flatten)]
         common: Common,
     },
+    /// The report of a business day or a range of them; with no date, of all shifts
+    #[command(alias = "day")]
+    Days {
+        #[command(flatten)]
+        days: Days,
+        #[command(flatten)]
+        common: Common,
+    },
     /// Who did what to money and settings
     Audit(Common),
+    /// Every price that has taken effect, with who set it
+    Prices(Common),
     /// A load's bill of lading, as an HTML page to print
     Load {
         #[arg(long, value_name = "N")]
@@ -36,8 +55,28 @@ pub(super) enum Arguments {
 }
 
 #[derive(clap::Args)]
+pub(super) struct Days {
+    /// One business day, like 2026-03-01
+    #[arg(long, value_parser = read_date, conflicts_with_all = ["from", "to"])]
+    date: Option<Date>,
+    /// The first business day
+    #[arg(long, value_name = "DATE", value_parser = read_date, requires = "to")]
+    from: Option<Date>,
+    /// The last business day
+    #[arg(long, value_name = "DATE", value_parser = read_date, requires = "from")]
+    to: Option<Date>,
+}
+
+impl Days {
+    fn period(&self) -> Result<Period, String> {
+        let ends = self.date.or(self.from).zip(self.date.or(self.to));
+        ends.map_or(Ok(Period::All), |(from, to)| Period::days(from, to))
+    }
+}
+
+#[derive(clap::Args)]
 pub(super) struct Common {
-    /// csv or json
+    /// csv, csv-semicolon (with decimal commas), json, xlsx or html
     #[arg(long, value_parser = read_format)]
     format: Format,
     #[command(flatten)]
@@ -58,22 +97,37 @@ fn read_format(name: &str) -> Result<Format, String> {
 }
 
 pub(super) fn run(arguments: Arguments) -> Outcome {
+    let of_shift = |number| Period::Shift(ShiftNumber(number));
     let (export, Common { format, files }) = match arguments {
-        Arguments::Sales { shift, common } => (Export::Sales(shift.map(ShiftNumber)), common),
-        Arguments::Shift { shift, common } => (Export::Shift(ShiftNumber(shift)), common),
+        Arguments::Sales {
+            shift,
+            days,
+            common,
+        } => (
+            Export::Sales(shift.map_or(days.period()?, of_shift)),
+            common,
+        ),
+        Arguments::Shift { shift, common } => (Export::Report(of_shift(shift)), common),
+        Arguments::Days { days, common } => (Export::Report(days.period()?), common),
         Arguments::Audit(common) => (Export::Audit, common),
+        Arguments::Prices(common) => (Export::Prices, common),
         Arguments::Load { load, files } => {
-            return write_to(files, |store, out| {
+            return write_to(files, |store, out, _| {
                 BillOfLading::read(store, LoadId(load))?.write_html(out)
             });
         }
     };
-    write_to(files, |store, out| export.write(store, format, out))
+    if format == Format::Xlsx && files.out.is_none() && std::io::stdout().is_terminal() {
+        return Err("A workbook is not for reading in a terminal. Add --out FILE.".into());
+    }
+    write_to(files, |store, out, progress| {
+        export.write(store, format, out, progress)
+    })
 }
 
 fn write_to(
     Files { data, out }: Files,
-    write: impl FnOnce(&Store, &mut dyn Write) -> Result<(), ReportError>,
+    write: impl FnOnce(&Store, &mut dyn Write, &Progress) -> Result<(), ReportError>,
 ) -> Outcome {
     let store = Store::open_to_read(&data)?;
     match out {
@@ -82,11 +136,37 @@ fn write_to(
             path.display()
         )
         .into()),
-        Some(path) => Ok(write_whole(&path, |out| write(&store, out))?),
+        Some(path) => watched(|progress| write_whole(&path, |out| write(&store, out, progress))),
         None => {
             let mut out = BufWriter::new(std::io::stdout().lock());
-            write(&store, &mut out)?;
+            write(&store, &mut out, &Progress::default())?;
             Ok(out.flush()?)
         }
     }
+}
+
+/// Shows a person how far it has come, and lets Ctrl-C end it with no draft left behind.
+fn watched(work: impl FnOnce(&Progress) -> Result<(), ReportError>) -> Outcome {
+    let progress = Arc::new(Progress::default());
+    let (for_signal, for_display, (ended, end)) =
+        (progress.clone(), progress.clone(), bounded::<()>(0));
+    let mut was_asked = false;
+    ctrlc::set_handler(move || {
+        // The second is for a write that hangs, and so never looks.
+        if std::mem::replace(&mut was_asked, true) {
+            std::process::exit(1);
+        }
+        for_signal.cancel();
+    })?;
+    let display = crate::runtime::spawn("progress", move || {
+        while std::io::stderr().is_terminal()
+            && end.recv_timeout(PROGRESS_INTERVAL) == Err(RecvTimeoutError::Timeout)
+        {
+            let _ = write!(std::io::stderr(), "{:3}%\r", for_display.percent());
+        }
+    })?;
+    let outcome = work(&progress);
+    drop(ended);
+    let _ = display.join();
+    Ok(outcome?)
 }

@@ -30,20 +30,20 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
         trace_folder: arguments.trace,
         wants_events: true,
     })?;
-    let (outputs, notation) = (running.outputs.clone(), facts.notation.clone());
+    let (outputs, for_output) = (running.outputs.clone(), facts.clone());
     let writer = runtime::spawn("output", move || {
         for output in outputs {
             // With nobody reading, the pumps are still served until the input closes.
             let _ = writeln!(
                 std::io::stdout(),
                 "{}",
-                headless_output::line(output, &facts)
+                headless_output::line(output, &for_output)
             );
         }
     })?;
     for line in lines::lines(std::io::stdin().lock()) {
         let (ticket, command) = match line {
-            Ok(line) => headless_input::parse(&line, &notation),
+            Ok(line) => headless_input::parse(&line, &facts),
             Err(reason) => (Ticket::Null, Err(reason.into())),
         };
         let taken = match command {

@@ -37,13 +37,13 @@ fn money(fields: &mut Fields, notation: &Notation) -> Option<Money> {
     amount(fields, "money", |it| notation.read_money(it))
 }
 
-fn required_text(fields: &mut Fields, key: &'static str) -> Option<String> {
+pub(super) fn required_text(fields: &mut Fields, key: &'static str) -> Option<String> {
     fields.require(&[key]);
     fields.text(key)
 }
 
 /// A setting that the word "none" switches off.
-fn unless_none<T>(
+pub(super) fn unless_none<T>(
     fields: &mut Fields,
     key: &'static str,
     read: impl FnOnce(&str) -> Result<T, String>,

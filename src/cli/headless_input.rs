@@ -2,15 +2,16 @@
 
 use serde_json::Value;
 
-use super::headless_counter;
+use super::{headless_counter, headless_office};
 use crate::domain::site_file::{Fault, Fields, parse_strict_json, quote};
 use crate::domain::{
-    AmountError, Compartment, GradeId, Level, Limit, LoadPlan, Notation, PointNumber, list_in_words,
+    AmountError, Compartment, GradeId, Level, Limit, LoadPlan, Notation, PointNumber, SiteFacts,
+    list_in_words,
 };
 use crate::runtime::Ticket;
-use crate::station::{Command, Preset, PriceChange, Wish};
+use crate::station::{Command, Preset, Wish};
 
-const COMMANDS: [&str; 11] = [
+const COMMANDS: [&str; 9] = [
     "authorize",
     "authorize_load",
     "stop",
@@ -19,13 +20,11 @@ const COMMANDS: [&str; 11] = [
     "read_totals",
     "stop_all",
     "release_all",
-    "close_shift",
-    "set_price",
     "service",
 ];
 
 /// The line's `id`, and its command or what is wrong with it.
-pub(super) fn parse(line: &str, notation: &Notation) -> (Ticket, Result<Command, String>) {
+pub(super) fn parse(line: &str, facts: &SiteFacts) -> (Ticket, Result<Command, String>) {
     let json = match parse_strict_json(line) {
         Ok(json) => json,
         Err(error) => {
@@ -38,7 +37,7 @@ pub(super) fn parse(line: &str, notation: &Notation) -> (Ticket, Result<Command,
     let (mut faults, mut ticket) = (Vec::new(), Ticket::Null);
     let command = Fields::of(json, String::new(), &mut faults).and_then(|mut fields| {
         ticket = fields.value("id").unwrap_or_default();
-        let command = read_command(&mut fields, notation);
+        let command = read_command(&mut fields, facts);
         // Nothing may stand in the way of a stop.
         if command
             .as_ref()
@@ -61,7 +60,8 @@ pub(super) fn parse(line: &str, notation: &Notation) -> (Ticket, Result<Command,
     )
 }
 
-fn read_command(fields: &mut Fields, notation: &Notation) -> Option<Command> {
+fn read_command(fields: &mut Fields, facts: &SiteFacts) -> Option<Command> {
+    let notation = &facts.notation;
     fields.require(&["cmd"]);
     Some(match fields.text("cmd")?.as_str() {
         "authorize" => {
@@ -91,23 +91,6 @@ fn read_command(fields: &mut Fields, notation: &Notation) -> Option<Command> {
         "read_totals" => Command::ReadTotals(point(fields)?),
         "stop_all" => Command::StopAll,
         "release_all" => Command::ReleaseAll,
-        "close_shift" => Command::CloseShift,
-        "set_price" => {
-            fields.require(&["grade", "price"]);
-            if fields.value("at").is_some() {
-                fields.fault("This version changes prices at once only. Leave out \"at\".");
-            }
-            let price = amount(fields, "price", |it| notation.read_price(it));
-            let (grade, level) = (grade(fields)?, level(fields).unwrap_or_default());
-            Command::SetPrices {
-                changes: vec![PriceChange {
-                    grade,
-                    level,
-                    price: price?,
-                }],
-                confirmed: fields.flag("confirm").unwrap_or(false),
-            }
-        }
         "service" => {
             fields.require(&["name"]);
             Command::Service {
@@ -119,8 +102,17 @@ fn read_command(fields: &mut Fields, notation: &Notation) -> Option<Command> {
         name if headless_counter::COMMANDS.contains(&name) => {
             headless_counter::read_command(name, fields, notation)?
         }
+        name if headless_office::COMMANDS.contains(&name) => {
+            headless_office::read_command(name, fields, facts)?
+        }
         unknown => {
-            let known = list_in_words(COMMANDS.iter().chain(&headless_counter::COMMANDS), "and");
+            let known = list_in_words(
+                COMMANDS
+                    .iter()
+                    .chain(&headless_counter::COMMANDS)
+                    .chain(&headless_office::COMMANDS),
+                "and",
+            );
             let unknown = quote(&unknown.into());
             fields.fault(format!(
                 "This version has no command {unknown}. It has {known}."
@@ -233,6 +225,14 @@ mod tests {
     use crate::domain::Money;
     use crate::scenarios::{euros, seeded};
 
+    fn facts() -> SiteFacts {
+        SiteFacts {
+            name: String::new(),
+            notation: euros(),
+            time_zone: jiff::tz::TimeZone::UTC,
+        }
+    }
+
     #[test]
     fn a_whole_authorisation_is_read() {
         let line = r#"{"id":"a","cmd":"authorize","point":3,"limit":{"money":"20,50"},"grade":2,"level":2}"#;
@@ -243,7 +243,7 @@ mod tests {
         };
         let point = PointNumber(3);
         assert_eq!(
-            parse(line, &euros()),
+            parse(line, &facts()),
             ("a".into(), Ok(Command::Authorize { point, wish }))
         );
     }
@@ -263,7 +263,7 @@ mod tests {
             r#""limit":{"money":"20.00"},"limit":null"#,
         ] {
             let line = format!(r#"{{"id":1,"cmd":"authorize","point":1,{limit}}}"#);
-            let refusal = parse(&line, &euros()).1.unwrap_err();
+            let refusal = parse(&line, &facts()).1.unwrap_err();
             assert!(!refusal.is_empty(), "{limit}");
         }
     }
@@ -271,7 +271,7 @@ mod tests {
     #[test]
     fn a_stop_passes_with_fields_that_are_not_known() {
         let line = r#"{"cmd":"stop_all","reason":"smoke"}"#;
-        assert_eq!(parse(line, &euros()), (Ticket::Null, Ok(Command::StopAll)));
+        assert_eq!(parse(line, &facts()), (Ticket::Null, Ok(Command::StopAll)));
     }
 
     proptest! {
@@ -279,12 +279,12 @@ mod tests {
 
         #[test]
         fn every_refusal_has_a_reason(
-            cmd in "authorize|authorize_load|pay|prepay|move_prepay|clear|enter_sale|set_rules|set_person|set_price|service|stop|x",
+            cmd in "authorize|authorize_load|pay|prepay|move_prepay|clear|enter_sale|set_rules|set_person|set_price|set_tank|dip|count_cash|set_routine|close_day|service|stop|x",
             fields in prop::collection::vec(
-                ("point|money|to|night|grade|limit|sale|tender|price|name|level|truck|compartments", r#"1|-1|1e99|null|"1"|""|\[\]|\{\}|true"#), 0..5),
+                ("point|money|to|night|grade|limit|sale|tender|price|name|level|truck|compartments|at|tank|grades|capacity|volume|counted|float", r#"1|-1|1e99|null|"1"|""|\[\]|\{\}|true"#), 0..5),
         ) {
             let fields: String = fields.iter().map(|(key, value)| format!(r#","{key}":{value}"#)).collect();
-            let (_, command) = parse(&format!(r#"{{"cmd":"{cmd}"{fields}}}"#), &euros());
+            let (_, command) = parse(&format!(r#"{{"cmd":"{cmd}"{fields}}}"#), &facts());
             prop_assert_ne!(command, Err(String::new()));
         }
     }

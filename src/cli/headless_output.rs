@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::domain::{Named, SiteFacts};
-use crate::report::SaleRecord;
+use crate::report::sale_json;
 use crate::runtime::Output;
 use crate::station::{Accepted, Event, GradeTotal, PointState};
 
@@ -19,7 +19,7 @@ pub(super) fn line(output: Output, facts: &SiteFacts) -> Value {
 }
 
 /// What is not known is left out.
-fn without_nulls(mut json: Value) -> Value {
+pub(super) fn without_nulls(mut json: Value) -> Value {
     if let Some(object) = json.as_object_mut() {
         object.retain(|_, value| !value.is_null());
     }
@@ -54,7 +54,7 @@ fn event_json(event: Event, facts: &SiteFacts) -> Value {
             "money": money.map(|it| notation.money(it)),
             "volume": volume.map(|it| notation.volume(it)),
         }),
-        Event::Sale(sale) => json!({"event": "sale", "sale": SaleRecord::new(&sale, facts)}),
+        Event::Sale(sale) => json!({"event": "sale", "sale": sale_json(&sale, facts)}),
         Event::RefundDue(prepay) => json!({
             "event": "refund_due",
             "point": prepay.point,
@@ -100,6 +100,15 @@ fn event_json(event: Event, facts: &SiteFacts) -> Value {
             json!({"event": "totals", "point": point, "totals": totals})
         }
         Event::ShiftClosed(shift) => json!({"event": "shift_closed", "shift": shift}),
+        Event::DayClosed(date) => json!({"event": "day_closed", "business_date": date.to_string()}),
+        Event::PriceScheduled(it) => json!({
+            "event": "price_scheduled",
+            "schedule": it.id,
+            "grade": it.change.grade,
+            "level": it.change.level.number(),
+            "price": notation.price(it.change.price),
+            "at": it.change.at.map(|it| it.to_string()),
+        }),
         Event::Service {
             point,
             name,

@@ -6,8 +6,10 @@ mod export;
 mod headless;
 mod headless_counter;
 mod headless_input;
+mod headless_office;
 mod headless_output;
 mod lines;
+mod prices;
 mod reset_pin;
 mod simulate;
 mod site;
@@ -56,9 +58,11 @@ enum Command {
         #[arg(long, value_name = "FILE")]
         site: PathBuf,
     },
-    /// Write sales, a shift report, a bill of lading or the audit log
+    /// Write sales, a report, a bill of lading, the price history or the audit log
     #[command(subcommand)]
     Export(export::Arguments),
+    /// Print a price list as it is read, and change nothing
+    Prices(prices::Arguments),
     /// Play the site's pumps on pseudo-terminals or loopback TCP
     Simulate(simulate::Arguments),
     /// Explain hex frames or a saved trace in words
@@ -74,6 +78,7 @@ pub(crate) fn run() -> ExitCode {
         Some(Command::Headless(arguments)) => headless::run(arguments),
         Some(Command::Check { site }) => site::check(&site),
         Some(Command::Export(arguments)) => export::run(arguments),
+        Some(Command::Prices(arguments)) => prices::run(&arguments),
         Some(Command::Simulate(arguments)) => simulate::run(&arguments),
         Some(Command::ResetPin(arguments)) => reset_pin::run(arguments),
         Some(Command::Decode(arguments)) => decode::run(&arguments),

@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use std::path::Path;
 
 use super::Outcome;
-use crate::domain::Site;
+use crate::domain::{Site, guess_code_page};
 use crate::{protocol, sim};
 
 /// A site of 256 points is under 100 kB.
@@ -13,6 +13,10 @@ const MOST_FILE_BYTES: u64 = 4 << 20;
 const MOST_FAULTS_LISTED: usize = 40;
 
 pub(super) fn load(path: &Path) -> Result<Site, String> {
+    from_bytes(&path.display().to_string(), &read(path)?)
+}
+
+fn read(path: &Path) -> Result<Vec<u8>, String> {
     let name = path.display();
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|it| it.take(MOST_FILE_BYTES + 1).read_to_end(&mut bytes));
@@ -21,7 +25,7 @@ pub(super) fn load(path: &Path) -> Result<Site, String> {
         Ok(size) if size as u64 > MOST_FILE_BYTES => Err(format!(
             "{name} is over 4 MiB, which no site file is. Check the file's name."
         )),
-        Ok(_) => from_bytes(&name.to_string(), &bytes),
+        Ok(_) => Ok(bytes),
     }
 }
 
@@ -50,6 +54,13 @@ pub(super) fn check(path: &Path) -> Outcome {
     let site = load(path)?;
     let (out, notation) = (&mut std::io::stdout().lock(), &site.facts.notation);
     writeln!(out, "{} is in order.", site.facts.name)?;
+    if let Some(code_page) = guess_code_page(&read(path)?) {
+        let remark = format!("It is not UTF-8, and is read as {}.", code_page.name());
+        writeln!(
+            std::io::stderr(),
+            "{remark} If a name looks wrong, save it as UTF-8."
+        )?;
+    }
     for grade in &site.grades {
         let (price, unit) = (notation.price(grade.opening_price), notation.unit.symbol());
         writeln!(

@@ -149,6 +149,11 @@ impl Volume {
     }
 }
 
+impl Quantity {
+    /// 100, where a quantity is a percentage.
+    pub const ALL_PERCENT: Self = Self::from_raw(100 * ONE);
+}
+
 impl Money {
     /// The volume that this buys, rounded down. Zero at a price of zero.
     pub fn buys_at(self, price: Price) -> Volume {

@@ -30,6 +30,8 @@ number_type!(
 number_type!(SaleId(i64));
 number_type!(AuthorizationId(i64));
 number_type!(PrepayId(i64));
+number_type!(ScheduleId(i64));
+number_type!(TankNumber(u16));
 number_type!(LoadOrderId(i64));
 number_type!(
     /// The number of a load and of its bill of lading, unique on the site.

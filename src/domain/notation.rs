@@ -133,6 +133,19 @@ impl Notation {
     }
 }
 
+/// For an amount that may well be nothing, such as a count.
+pub(crate) fn or_zero<Kind: Copy>(
+    read: Result<Amount<Kind>, AmountError>,
+) -> Result<Amount<Kind>, AmountError> {
+    read.or_else(|error| {
+        if error == AmountError::Zero {
+            Ok(Amount::ZERO)
+        } else {
+            Err(error)
+        }
+    })
+}
+
 /// The marks that are surely a decimal point even with exactly three digits behind them.
 fn decimal_marks_of(usual: Decimals) -> &'static [char] {
     if usual.places() >= 3 {

@@ -77,11 +77,12 @@ pub(crate) struct Tax {
 }
 
 impl Tax {
-    pub const WHOLE: Quantity = Quantity::from_raw(1_000_000);
-
     /// Rounded half up.
     pub fn included_in(&self, total: Money, decimals: Decimals) -> Money {
-        let exact: Money = total.scaled(self.percent.raw(), (Self::WHOLE + self.percent).raw());
+        let exact: Money = total.scaled(
+            self.percent.raw(),
+            (Quantity::ALL_PERCENT + self.percent).raw(),
+        );
         exact.rounded(decimals)
     }
 }

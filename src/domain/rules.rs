@@ -63,7 +63,7 @@ pub(crate) struct Night {
 impl Night {
     /// From "22:00-06:00".
     pub fn read(typed: &str) -> Result<Self, String> {
-        let time = |text: &str| Time::strptime("%H:%M", text.trim().replace('.', ":")).ok();
+        let time = |text| super::read_time(text).ok();
         let times = typed.split_once(['-', '–']);
         match times.and_then(|(from, to)| time(from).zip(time(to))) {
             Some((from, to)) if from != to => Ok(Self { from, to }),

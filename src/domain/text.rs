@@ -2,10 +2,10 @@
 
 use std::fmt::Display;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 /// The text of a file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark.
-/// Nothing says which legacy code page a file is in, so those are refused and not guessed.
 pub(crate) fn decode_text(bytes: &[u8]) -> Result<String, String> {
     let encoding = match (Encoding::for_bom(bytes), bytes) {
         (Some((encoding, _)), _) => encoding,
@@ -23,6 +23,17 @@ pub(crate) fn decode_text(bytes: &[u8]) -> Result<String, String> {
         "line {line} has a character that is not {}. Save the file with the encoding UTF-8.",
         encoding.name()
     ))
+}
+
+/// For a file that Notepad saved as "ANSI", in which a wrong guess can only misspell a name.
+/// `None` for one that is Unicode, or claims to be.
+pub(crate) fn guess_code_page(bytes: &[u8]) -> Option<&'static Encoding> {
+    if Encoding::for_bom(bytes).is_some() || bytes.contains(&0) || str::from_utf8(bytes).is_ok() {
+        return None;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    Some(detector.guess(None, Utf8Detection::Deny))
 }
 
 /// "1, 2 and 3", with `last_joint` as "and".

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{Markup, html};
 
-use super::sales::local_text;
-use super::{ReportError, write_whole};
+use super::formats::page;
+use super::{Cell, ReportError, write_whole};
 use crate::domain::{
     Batch, Decimals, LoadId, LoadUnit, Money, Named, Notation, Quantity, Sale, list_in_words,
 };
@@ -141,7 +141,7 @@ impl BillOfLading {
                         .unwrap_or("the instrument alone".into()),
                 ),
             ),
-            ("Recorded", Some(local_text(&facts, load.at))),
+            ("Recorded", Some(Cell::local(load.at, &facts).text())),
             ("Driver index", index(record.driver_index)),
             ("Vehicle index", index(record.vehicle_index)),
         ];
@@ -173,24 +173,21 @@ impl BillOfLading {
     /// A page that needs no other file.
     pub fn write_html(&self, out: &mut dyn Write) -> Result<(), ReportError> {
         let title = format!("Bill of lading {}", self.id);
-        let page = html! {
-            (DOCTYPE)
-            html lang="en" {
-                head { meta charset="utf-8"; title { (title) } style { (PreEscaped(STYLE)) } }
-                body {
-                    header { h1 { (title) } p { (self.site) } }
-                    dl { @for (name, value) in &self.facts { div { dt { (name) } dd { (value) } } } }
-                    (self.table())
-                    @for remark in &self.remarks { p.remark { (remark) } }
-                    p.note {
-                        "Quantities, times, temperature and density are the instrument's, in its own units. "
-                        "Amounts are computed: the price times the gross quantity."
-                    }
-                    footer { div { "Driver's signature" } div { "Signature for the depot" } }
+        let markup = html! {
+            (page(&title, STYLE))
+            body {
+                header { h1 { (title) } p { (self.site) } }
+                dl { @for (name, value) in &self.facts { div { dt { (name) } dd { (value) } } } }
+                (self.table())
+                @for remark in &self.remarks { p.remark { (remark) } }
+                p.note {
+                    "Quantities, times, temperature and density are the instrument's, in its own units. "
+                    "Amounts are computed: the price times the gross quantity."
                 }
+                footer { div { "Driver's signature" } div { "Signature for the depot" } }
             }
         };
-        Ok(writeln!(out, "{}", page.into_string())?)
+        Ok(writeln!(out, "{}", markup.0)?)
     }
 
     fn table(&self) -> Markup {

@@ -7,10 +7,10 @@ use escpos::driver::Driver;
 use escpos::printer::Printer;
 use escpos::printer_options::PrinterOptions;
 use escpos::utils::{JustifyMode, PageCode, Protocol};
-use maud::{DOCTYPE, PreEscaped, html};
+use maud::html;
 
-use super::sales::local_text;
-use super::{ReportError, write_whole};
+use super::formats::page;
+use super::{Cell, ReportError, write_whole};
 use crate::domain::{Sale, SaleId, Site, Tender};
 
 const STYLE: &str = "body{font:13px/1.5 sans-serif;width:72mm;margin:8mm auto}\
@@ -77,7 +77,7 @@ impl Receipt {
             ReceiptLine::Rule,
             pair(
                 &format!("Sale {}", sale.id),
-                local_text(&site.facts, sale.at),
+                Cell::local(sale.at, &site.facts).text(),
             ),
             pair(
                 if sale.batch.is_some() { "Arm" } else { "Pump" },
@@ -148,18 +148,15 @@ impl Receipt {
     }
 
     fn write_html(&self, out: &mut dyn Write) -> Result<(), ReportError> {
-        let page = html! {
-            (DOCTYPE)
-            html lang="en" {
-                head { meta charset="utf-8"; title { "Receipt " (self.sale.0) } style { (PreEscaped(STYLE)) } }
-                body { @for line in &self.lines { @match line {
-                    ReceiptLine::Centred { text, is_strong } => p.centre.strong[*is_strong] { (text) },
-                    ReceiptLine::Pair { name, value, is_strong } => p.pair.strong[*is_strong] { span { (name) } span { (value) } },
-                    ReceiptLine::Rule => { hr; }
-                } } }
-            }
+        let markup = html! {
+            (page(&format!("Receipt {}", self.sale), STYLE))
+            body { @for line in &self.lines { @match line {
+                ReceiptLine::Centred { text, is_strong } => p.centre.strong[*is_strong] { (text) },
+                ReceiptLine::Pair { name, value, is_strong } => p.pair.strong[*is_strong] { span { (name) } span { (value) } },
+                ReceiptLine::Rule => { hr; }
+            } } }
         };
-        Ok(writeln!(out, "{}", page.into_string())?)
+        Ok(writeln!(out, "{}", markup.0)?)
     }
 
     pub fn print(&self, driver: impl Driver, columns: u8) -> escpos::errors::Result<()> {

@@ -1,5 +1,6 @@
 //! Threads and bounded channels: one worker for each loop, and one for the station.
 
+mod exporter;
 mod handle;
 mod loop_worker;
 mod printer;
@@ -155,6 +156,7 @@ impl Running {
             outputs: to_outputs,
             wants_events: setup.wants_events,
             printer,
+            exporter: exporter::Exporter::new(setup.data),
             shared: shared.clone(),
         };
         let mut running = Self {

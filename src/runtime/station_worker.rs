@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender, select_biased};
 use jiff::Timestamp;
 
+use super::exporter::Exporter;
 use super::handle::{Input, Output, Shared};
 use super::loop_worker::FromLoop;
 use super::printer::Printer;
@@ -40,6 +41,7 @@ pub(super) struct StationWorker {
     pub outputs: Sender<Output>,
     pub wants_events: bool,
     pub printer: Printer,
+    pub exporter: Exporter,
     pub shared: Arc<Mutex<Shared>>,
 }
 
@@ -69,6 +71,7 @@ impl StationWorker {
             for (sale, reason) in self.printer.print(self.station.take_receipts_to_print()) {
                 self.station.printer_failed(sale, &reason);
             }
+            self.exporter.serve(&mut self.station);
             // The snapshot goes first, so that whoever reads a reply already sees its effect.
             let due = reply.is_some() || published.elapsed() >= SNAPSHOT_INTERVAL;
             wait = if due { TICK } else { SNAPSHOT_INTERVAL };

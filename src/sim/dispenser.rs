@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::domain::{Decimals, Figures, Hose, Level, Money, PointConfig, Price, Volume};
 
 /// 42 litres a minute.
-const THOUSANDTHS_PER_SECOND: u128 = 700;
+const USUAL_THOUSANDTHS_A_SECOND: u128 = 700;
 
 /// Where a delivery ends by itself.
 #[derive(Clone, Copy, Debug)]
@@ -20,6 +20,7 @@ pub(crate) struct Dispenser {
     /// How much the customer will take in this sale.
     pub thirst: Volume,
     pub valve_open: bool,
+    pub thousandths_a_second: u128,
     /// The sale on the display while it runs.
     pub sale: Option<Figures>,
     /// The display between sales.
@@ -52,6 +53,7 @@ impl Dispenser {
             nozzle: None,
             thirst: Volume::ZERO,
             valve_open: false,
+            thousandths_a_second: USUAL_THOUSANDTHS_A_SECOND,
             sale: None,
             last_sale: empty_sale(Hose(1), Level::One, Price::ZERO),
             prices: BTreeMap::new(),
@@ -121,7 +123,7 @@ impl Dispenser {
             return;
         };
         self.flow_time += time;
-        let thousandths = self.flow_time.as_millis() * THOUSANDTHS_PER_SECOND / 1000;
+        let thousandths = self.flow_time.as_millis() * self.thousandths_a_second / 1000;
         let volume = Volume::from_digits(thousandths as u64, Decimals::new(3));
         let volume = volume.min(self.thirst).min(self.ceiling.volume);
         sale.volume = volume.rounded_down(self.volume_decimals);

@@ -1,11 +1,11 @@
-//! What has gone on for too long: an unpaid sale, a nozzle left out, a silent loop.
+//! What has gone on for too long: an unpaid sale, a nozzle left out, a silent loop, a low tank.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use super::point::Point;
 use super::{PointState, Station};
-use crate::domain::{PointNumber, Sale, SaleId};
+use crate::domain::{Decimals, PointNumber, Sale, SaleId, TankNumber};
 
 const LOOK_INTERVAL: Duration = Duration::from_secs(1);
 const NOZZLE_PATIENCE: Duration = Duration::from_secs(180);
@@ -17,6 +17,7 @@ enum Concern {
     Unpaid(SaleId),
     Nozzle(PointNumber),
     SilentLoop(usize),
+    LowStock(TankNumber),
 }
 
 #[derive(Default)]
@@ -101,6 +102,14 @@ impl Station {
                 );
                 concerns.push((Concern::SilentLoop(index), None, message));
             }
+        }
+        for it in self.stocks.iter().filter(|it| it.is_low()) {
+            let (tank, left) = (&it.tank, self.stock_words(it.book.cut_to(Decimals::new(0))));
+            let message = format!(
+                "Tank {} ({}) is low: {left} by the book. Order fuel.",
+                tank.number, tank.name
+            );
+            concerns.push((Concern::LowStock(tank.number), None, message));
         }
         let told = std::mem::replace(
             &mut self.attention.told,

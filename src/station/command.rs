@@ -1,9 +1,10 @@
 //! What an operator can ask for.
 
-use super::{EnteredSale, ModeChange, Refusal, RuleChange};
+use super::{Close, EnteredSale, ModeChange, Refusal, RoutineChange, RuleChange};
 use crate::domain::{
-    GradeId, Level, Limit, LoadPlan, Money, Payment, Pin, PointNumber, PrepayId, Price, Quantity,
-    Role, SaleId, Tender, Terms, Volume,
+    CashCount, GradeId, Level, Limit, LoadPlan, Money, Payment, Pin, PointNumber, PrepayId,
+    PriceChange, Quantity, Role, SaleId, ScheduleId, ShiftNumber, Tank, TankEntry, TankNumber,
+    Tender, Terms, Volume,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -99,7 +100,24 @@ pub(crate) enum Command {
     },
     RemovePerson(String),
     ReadTotals(PointNumber),
-    CloseShift,
+    CloseShift(Close),
+    /// Of the open shift if none is named.
+    CountCash {
+        shift: Option<ShiftNumber>,
+        count: CashCount,
+    },
+    SetRoutine(RoutineChange),
+    CancelPrice(ScheduleId),
+    ReplaceBoard {
+        point: PointNumber,
+        reason: String,
+    },
+    SetTank {
+        tank: Tank,
+        stock: Option<Volume>,
+    },
+    RemoveTank(TankNumber),
+    AddTankEntry(TankEntry),
     Service {
         point: PointNumber,
         name: String,
@@ -133,13 +151,6 @@ impl From<Terms> for Wish {
             level: Some(level),
         }
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct PriceChange {
-    pub grade: GradeId,
-    pub level: Level,
-    pub price: Price,
 }
 
 /// What is asked for one compartment.

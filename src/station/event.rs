@@ -5,7 +5,7 @@ use jiff::Timestamp;
 use super::PointState;
 use crate::domain::{
     GradeId, Hose, Level, LoadId, LoadUnit, Money, PointNumber, Prepay, Price, Sale, SaleId,
-    ShiftNumber, Volume,
+    ScheduledPrice, ShiftNumber, Volume,
 };
 use crate::protocol::Answer;
 
@@ -43,6 +43,10 @@ pub(crate) enum Event {
     },
     Totals(PointNumber, Vec<GradeTotal>),
     ShiftClosed(ShiftNumber),
+    /// After its last shift.
+    DayClosed(jiff::civil::Date),
+    /// Again at each start, while it waits.
+    PriceScheduled(ScheduledPrice),
     Service {
         point: PointNumber,
         name: String,

@@ -5,8 +5,10 @@ mod arm;
 mod attention;
 mod authorize;
 mod command;
+mod corrections;
 mod event;
 mod flags;
+mod flow_gauge;
 mod load_order;
 mod load_record;
 mod modes;
@@ -17,11 +19,14 @@ mod prepay;
 mod prices;
 mod refusal;
 mod reports;
+mod routine;
+mod schedule;
 mod settle;
 mod shift;
 mod snapshot;
 mod start;
 mod stop;
+mod tanks;
 mod verdict;
 
 use std::collections::{BTreeMap, VecDeque};
@@ -31,24 +36,28 @@ use std::time::Duration;
 use jiff::Timestamp;
 
 pub(crate) use arm::ArmView;
-pub(crate) use command::{Accepted, Command, Preset, PriceChange, Reply, Wish};
+pub(crate) use command::{Accepted, Command, Preset, Reply, Wish};
 pub(crate) use event::{Alert, Event, GradeTotal};
 pub(crate) use modes::{ModeChange, RuleChange};
 pub(crate) use payment::EnteredSale;
 pub(crate) use people::{Actor, DEMO_PEOPLE};
 pub(crate) use point::{Pending, PointState, PriceStanding};
-pub(crate) use prices::{is_large_move, move_in_permille};
 pub(crate) use refusal::Refusal;
+pub(crate) use routine::{ExportOrder, RoutineChange};
+pub(crate) use shift::Close;
 pub(crate) use snapshot::{LoopView, PointView, PrepayView, Snapshot};
 
 use self::arm::BayState;
 use self::attention::Attention;
 use self::point::Point;
 use self::refusal::plain_text;
+use self::routine::Office;
 use self::shift::Closing;
-use crate::domain::{Person, PointNumber, Prepay, Rules, Sale, Site};
+use crate::domain::{
+    Money, Person, PointNumber, Prepay, Rules, Sale, ScheduledPrice, Shift, Site, Stock,
+};
 use crate::protocol::{Request, Task};
-use crate::store::{Change, PriceList, Shift, Store, Stored, Tally};
+use crate::store::{Change, PriceList, Store, Stored, Tally};
 
 const MOST_ALERTS: usize = 50;
 const LATEST_SALES: u16 = 50;
@@ -85,6 +94,13 @@ pub(crate) struct Station {
     /// Why each loop's line is down, in the order of the site file.
     line_faults: Vec<Option<String>>,
     prices: PriceList,
+    /// Soonest first.
+    scheduled: Vec<ScheduledPrice>,
+    office: Office,
+    /// That of the last count of the cash.
+    float: Money,
+    stocks: Vec<Stock>,
+    stocks_are_stale: bool,
     shift: Shift,
     shift_tally: Tally,
     closing: Option<Closing>,
@@ -114,6 +130,10 @@ pub(crate) struct Station {
 impl Station {
     pub fn command(&mut self, now: Now, actor: Actor, command: Command) -> Reply {
         self.now = now;
+        // A stop must not wait for the disk; anything else must see the prices that are due.
+        if !matches!(command, Command::Stop(_) | Command::StopAll) {
+            self.follow_schedule();
+        }
         let reply = match command {
             Command::SignIn { name, pin } => self.sign_in(&name, &pin),
             Command::SignOut => self.sign_out(),
@@ -191,7 +211,14 @@ impl Station {
                 Err(Refusal::Unfit("That needs no approval.".into()))
             }
             Command::ReadTotals(point) => self.read_totals(point),
-            Command::CloseShift => self.begin_closing(operator),
+            Command::CloseShift(close) => self.begin_closing(operator, close),
+            Command::CountCash { shift, count } => self.count_cash(operator, shift, count),
+            Command::SetRoutine(routine) => self.set_routine(operator, routine),
+            Command::CancelPrice(id) => self.cancel_price(operator, id),
+            Command::ReplaceBoard { point, reason } => self.replace_board(operator, point, &reason),
+            Command::SetTank { tank, stock } => self.set_tank(operator, tank, stock),
+            Command::RemoveTank(number) => self.remove_tank(operator, number),
+            Command::AddTankEntry(entry) => self.add_tank_entry(operator, entry),
             Command::Service {
                 point,
                 name,
@@ -212,6 +239,7 @@ impl Station {
         }
         self.name_unconfirmed_stops();
         self.look_around();
+        self.close_on_time();
         self.follow_up();
     }
 
@@ -229,7 +257,10 @@ impl Station {
         let in_flight = |point: &Point| self.pending(point).is_some() || point.totals_wanted;
         let reachable = |point: &&Point| point.state() != PointState::Offline;
         let is_moving = self.prepays.iter().any(|it| it.awaited_point().is_some());
-        self.closing.is_some() || is_moving || self.points.values().filter(reachable).any(in_flight)
+        self.closing.is_some()
+            || self.office.is_exporting
+            || is_moving
+            || self.points.values().filter(reachable).any(in_flight)
     }
 
     /// The fault stands until everything that it held up has been written.
@@ -249,9 +280,15 @@ impl Station {
         for point in self.points.values_mut() {
             self.events.extend(point.state_event());
         }
+        if self.storage_fault.is_none() {
+            self.follow_schedule();
+        }
         self.follow_prepays();
         self.authorize_on_lift();
         self.close_shift_if_ready(false);
+        if self.stocks_are_stale {
+            self.read_stocks();
+        }
     }
 
     fn point_numbers(&self) -> Vec<PointNumber> {
@@ -278,7 +315,8 @@ impl Station {
         write: impl FnOnce(&Change) -> Stored<T>,
     ) -> Result<T, Refusal> {
         let written = self.store.commit(self.now.utc, operator, write);
-        let written = written.map_err(|error| Refusal::Storage(error.to_string()));
+        let written = written.map_err(Refusal::from);
+        self.stocks_are_stale = true;
         if let Err(refusal) = &written {
             self.next_write_retry = self.now.uptime + WRITE_RETRY_INTERVAL;
             if self.storage_fault.replace(refusal.to_string()).is_none() {

@@ -139,6 +139,8 @@ impl Station {
             );
         }
         for number in lifted {
+            // After a failed write, a price that is due may not have been made yet.
+            self.follow_schedule();
             if self
                 .point(number)
                 .and_then(|it| self.check_free(it))

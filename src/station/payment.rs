@@ -19,11 +19,7 @@ pub(crate) struct EnteredSale {
 
 impl Station {
     fn stored_sale(&self, id: SaleId) -> Result<Sale, Refusal> {
-        let found = self
-            .store
-            .sale(id)
-            .map_err(|it| Refusal::Storage(it.to_string()))?;
-        found.ok_or(Refusal::NoSuchSale(id))
+        self.store.sale(id)?.ok_or(Refusal::NoSuchSale(id))
     }
 
     /// Also for a drive-off whose customer comes back.
@@ -151,7 +147,12 @@ impl Station {
         };
         // So that the pump's display and meter, when they are next read, show nothing new.
         let mut memory = point.memory.clone();
-        if matches!(point.state(), PointState::Offline | PointState::Connecting) {
+        let is_away = matches!(point.state(), PointState::Offline | PointState::Connecting);
+        let (shift, meter) = (
+            self.shift.number,
+            self.meter_owner(point, hose).filter(|_| !is_away),
+        );
+        if is_away {
             (memory.figures, memory.typed_in) = (Some(figures), true);
             memory.hoses.entry(hose).and_modify(|it| {
                 it.unwitnessed_volume += volume;
@@ -160,6 +161,9 @@ impl Station {
         }
         let sale = self.commit(operator, |change| {
             change.remember(number, &memory)?;
+            meter
+                .iter()
+                .try_for_each(|it| change.explain_meter(shift, it, hose, volume))?;
             let sale = change.add_sale(&sale, None)?;
             change.audit("enter_sale", &format!("sale {} at point {number}", sale.id))?;
             Ok(sale)

@@ -36,6 +36,11 @@ impl Station {
             | SetAside { .. }
             | SetModes { .. }
             | SetRules(_)
+            | SetRoutine(_)
+            | CancelPrice(_)
+            | ReplaceBoard { .. }
+            | SetTank { .. }
+            | RemoveTank(_)
             | RemovePerson(_) => true,
             SetPerson { .. } => !self.people.is_empty(),
             Pay { payment, .. } => payment.tender == Tender::Test,

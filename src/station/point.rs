@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use jiff::Timestamp;
 
+use super::flow_gauge::FlowGauge;
 use super::{Event, GradeTotal, Refusal};
 use crate::domain::{
     Authorization, AuthorizationId, GradeId, Halt, Hose, Level, LoadUnit, Money, PointConfig,
@@ -94,6 +95,7 @@ pub(super) struct Point {
     /// It was stopped with its nozzle out, and only a decision about this one pump releases it.
     pub was_halted: bool,
     pub flow: Flow,
+    pub gauge: FlowGauge,
     /// Stays empty for a pump.
     pub arm: ArmStatus,
     pub memory: PointMemory,
@@ -126,6 +128,7 @@ impl Point {
             armed_at: None,
             was_halted: false,
             flow: Flow::default(),
+            gauge: FlowGauge::default(),
             arm: ArmStatus::default(),
             memory,
             backlog: VecDeque::new(),

@@ -1,36 +1,32 @@
 //! Changing prices, and following each pump until it has them.
 
-use super::{Accepted, Event, PriceChange, PriceStanding, Refusal, Reply, Station};
-use crate::domain::{Level, PointNumber, Price};
+use jiff::SignedDuration;
+
+use super::{Accepted, Event, PriceStanding, Refusal, Reply, Station};
+use crate::domain::{PointNumber, PriceChange, PriceMove};
 use crate::protocol::{HosePrice, Task};
 
-pub(crate) fn move_in_permille(old: Price, new: Price) -> i64 {
-    (new - old).permille_of(old)
-}
-
-/// Over a fifth. A slip of the decimal point costs thousands, so such a move must be confirmed.
-pub(crate) fn is_large_move(old: Price, new: Price) -> bool {
-    old.distance(new).raw().saturating_mul(5) > old.raw()
-}
+/// A time that has only just passed is a slow hand or another clock; any earlier one is a slip.
+const LATEST_START: SignedDuration = SignedDuration::from_mins(5);
+const FURTHEST_START: SignedDuration = SignedDuration::from_hours(24 * 400);
+const MOST_SCHEDULED: usize = 1000;
 
 impl Station {
-    fn check_price(&self, change: &PriceChange, confirmed: bool) -> Result<(), Refusal> {
+    pub(super) fn check_price_fits(&self, change: &PriceChange) -> Result<(), Refusal> {
         let PriceChange {
             grade,
             level,
             price,
+            ..
         } = *change;
-        let name = self
-            .site
-            .grade(grade)
-            .ok_or(Refusal::NoSuchGrade(grade))?
-            .name
-            .clone();
-        let notation = &self.site.facts.notation;
+        self.site.grade(grade).ok_or(Refusal::NoSuchGrade(grade))?;
         for (number, point) in &self.points {
             let span = &point.capabilities.price;
-            if point.config.distinct_grades().contains(&grade) && !span.holds_exactly(price) {
-                let (point, price, range) = (*number, notation.price(price), span.words());
+            let sells_it = point.config.distinct_grades().contains(&grade)
+                && point.levels().any(|it| it == level);
+            if sells_it && !span.holds_exactly(price) {
+                let (point, price, range) =
+                    (*number, self.site.facts.notation.price(price), span.words());
                 return Err(Refusal::PriceOutOfRange {
                     point,
                     price,
@@ -38,18 +34,65 @@ impl Station {
                 });
             }
         }
-        // A first level 2 price is measured against level 1.
-        let old = [level, Level::One]
-            .into_iter()
-            .find_map(|it| self.prices.get(&(grade, it)));
-        match old {
-            Some(old) if is_large_move(*old, price) && !confirmed => Err(Refusal::LargePriceMove {
-                grade: name,
-                old: notation.price(*old),
-                new: notation.price(price),
+        Ok(())
+    }
+
+    fn check_move(&self, change: &PriceChange, beside: &[PriceChange]) -> Result<(), Refusal> {
+        let planned = self.scheduled.iter().map(|it| &it.change).chain(beside);
+        let moved = PriceMove::of(
+            change,
+            |level| self.prices.get(&(change.grade, level)).copied(),
+            planned,
+        );
+        let notation = &self.site.facts.notation;
+        match moved.is_large() {
+            true => Err(Refusal::LargePriceMove {
+                grade: self.site.grade_name(change.grade),
+                old: notation.price(moved.old),
+                new: notation.price(moved.new),
             }),
-            _ => Ok(()),
+            false => Ok(()),
         }
+    }
+
+    /// With no time if that is now.
+    fn timed(&self, change: PriceChange) -> Result<PriceChange, Refusal> {
+        let unfit = |words| {
+            Err(Refusal::Unfit(format!(
+                "{}: {words}",
+                self.price_words(&change)
+            )))
+        };
+        match change.at.map(|it| it.duration_since(self.now.utc)) {
+            Some(wait) if wait < -LATEST_START => {
+                unfit("that time has passed. Give a later one, or none for now.")
+            }
+            Some(wait) if wait > FURTHEST_START => {
+                unfit("that is over a year away. Check the date.")
+            }
+            _ => Ok(PriceChange {
+                at: change.at.filter(|it| *it > self.now.utc),
+                ..change
+            }),
+        }
+    }
+
+    pub(super) fn price_words(&self, change: &PriceChange) -> String {
+        let facts = &self.site.facts;
+        let at = change.at.map(|it| {
+            facts
+                .time_zone
+                .to_datetime(it)
+                .strftime(" from %F %H:%M")
+                .to_string()
+        });
+        format!(
+            "{}, level {}, {}{}",
+            self.site.grade_name(change.grade),
+            change.level.number(),
+            facts.notation.price(change.price),
+            at.unwrap_or_default()
+        )
     }
 
     pub(super) fn set_prices(
@@ -58,27 +101,61 @@ impl Station {
         changes: &[PriceChange],
         confirmed: bool,
     ) -> Reply {
+        if self.scheduled.len() + changes.iter().filter(|it| it.at.is_some()).count()
+            > MOST_SCHEDULED
+        {
+            return Err(Refusal::Unfit(format!(
+                "At most {MOST_SCHEDULED} prices can wait for their time."
+            )));
+        }
+        let changes = changes
+            .iter()
+            .map(|it| self.timed(*it))
+            .collect::<Result<Vec<_>, _>>()?;
         changes
             .iter()
-            .try_for_each(|it| self.check_price(it, confirmed))?;
-        self.commit(operator, |change| {
-            changes
+            .try_for_each(|it| self.check_price_fits(it))?;
+        changes
+            .iter()
+            .filter(|_| !confirmed)
+            .try_for_each(|it| self.check_move(it, &changes))?;
+        let words: Vec<_> = changes.iter().map(|it| self.price_words(it)).collect();
+        let replaced = self
+            .scheduled
+            .iter()
+            .filter(|old| changes.iter().any(|it| it.clashes_with(&old.change)));
+        let replaced: Vec<_> = replaced.map(|it| it.id).collect();
+        let (now, later): (Vec<_>, Vec<_>) = changes.into_iter().partition(|it| it.at.is_none());
+        let scheduled: Vec<_> = self.commit(operator, |change| {
+            words
                 .iter()
-                .try_for_each(|it| change.set_price(it.grade, it.level, it.price))
+                .try_for_each(|it| change.audit("set_price", it))?;
+            replaced
+                .iter()
+                .try_for_each(|it| change.close_scheduled_price(*it))?;
+            now.iter()
+                .try_for_each(|it| change.set_price(it.grade, it.level, it.price))?;
+            later.iter().map(|it| change.schedule_price(*it)).collect()
         })?;
+        scheduled.into_iter().for_each(|it| self.note_scheduled(it));
         self.prices
-            .extend(changes.iter().map(|it| ((it.grade, it.level), it.price)));
-        for number in self.point_numbers() {
-            let point = self.point_mut(number)?;
+            .extend(now.iter().map(|it| ((it.grade, it.level), it.price)));
+        self.tell_pumps_of(&now);
+        Ok(Accepted::default())
+    }
+
+    pub(super) fn tell_pumps_of(&mut self, changes: &[PriceChange]) {
+        let mut concerned = Vec::new();
+        for (number, point) in self.points.iter_mut().filter(|_| !changes.is_empty()) {
             let grades = point.config.distinct_grades();
             if changes.iter().any(|it| grades.contains(&it.grade)) {
                 let is_changed = |key: &_| changes.iter().any(|it| (it.grade, it.level) == *key);
                 point.prices_told.retain(|key| !is_changed(key));
                 point.price_failure = None;
-                self.send_prices(number);
+                concerned.push(*number);
             }
         }
-        Ok(Accepted::default())
+        concerned.into_iter().for_each(|it| self.send_prices(it));
     }
 
     pub(super) fn send_prices(&mut self, number: PointNumber) {

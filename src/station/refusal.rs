@@ -1,6 +1,7 @@
 //! The ways in which a command can be refused.
 
 use crate::domain::{GradeId, PointNumber, SaleId, ShiftNumber};
+use crate::store::StoreError;
 
 /// Each says why, and what to do.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -120,6 +121,12 @@ pub(crate) enum Refusal {
         "Nothing can be saved ({0}). No pump is released until that is mended; check the disk's free space."
     )]
     Storage(String),
+}
+
+impl From<StoreError> for Refusal {
+    fn from(error: StoreError) -> Self {
+        Self::Storage(error.to_string())
+    }
 }
 
 /// What a person typed, to be kept in a record.

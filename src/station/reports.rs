@@ -25,6 +25,7 @@ impl Station {
                     PumpState::Error(reason) => Some(reason.clone()),
                     _ => None,
                 };
+                point.gauge.note_state(now.uptime, &state);
                 point.pump = Some(state);
                 error
                     .into_iter()
@@ -95,9 +96,10 @@ impl Station {
             money,
             volume,
         });
-        let Ok(point) = self.point_mut(number) else {
+        let Some(point) = self.points.get_mut(&number) else {
             return;
         };
+        point.gauge.note_flow(self.now.uptime, money, volume);
         let flow = &mut point.flow;
         (flow.hose, flow.money, flow.volume) = (hose.or(flow.hose), money, volume);
         let limit = point.authorization.as_ref().and_then(|it| it.terms.limit);

@@ -121,6 +121,11 @@ impl Station {
 
         let spent = closes.and_then(|it| self.spend_prepay(it.0, sale.as_ref()));
         let shift = self.shift.number;
+        let rate = sale.as_ref().and_then(|it| {
+            point
+                .gauge
+                .rate(&it.figures, point.capabilities.live_figures)
+        });
         let sale = self.commit(CONSOLE, |change| {
             closes.map_or(Ok(()), |(id, outcome)| {
                 change.close_authorization(id, outcome)
@@ -135,6 +140,9 @@ impl Station {
             spent
                 .iter()
                 .try_for_each(|it| it.write(change, sale.as_ref()))?;
+            sale.iter()
+                .zip(rate)
+                .try_for_each(|(it, rate)| change.add_flow_rate(it.id, rate))?;
             Ok(sale)
         })?;
 
@@ -143,7 +151,7 @@ impl Station {
         let point = self.point_mut(number)?;
         (point.memory, point.recovering) = (verdict.memory, false);
         point.meters_read_at = read_at.or(point.meters_read_at);
-        point.flow = Flow::default();
+        (point.flow, point.gauge) = Default::default();
         closes
             .into_iter()
             .for_each(|(_, outcome)| point.end_authorization(outcome));

@@ -8,14 +8,21 @@ use std::time::Duration;
 
 use super::point::Point;
 use super::{Accepted, Event, Now, PointState, Refusal, Reply, Station};
-use crate::domain::{PointNumber, ShiftNumber};
+use crate::domain::{CashCount, PointNumber, ShiftNumber};
 use crate::protocol::Task;
 use crate::store::Tally;
 
 const LONGEST_WAIT_FOR_METERS: Duration = Duration::from_secs(45);
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Close {
+    pub ends_day: bool,
+    pub count: Option<CashCount>,
+}
+
 pub(super) struct Closing {
     operator: String,
+    ends_day: bool,
     deadline: Duration,
     awaited: BTreeSet<PointNumber>,
     read: BTreeSet<PointNumber>,
@@ -39,14 +46,39 @@ fn is_in_sale(point: &Point) -> bool {
 }
 
 impl Station {
-    pub(super) fn begin_closing(&mut self, operator: &str) -> Reply {
+    fn today(&self) -> jiff::civil::Date {
+        self.site.facts.time_zone.to_datetime(self.now.utc).date()
+    }
+
+    pub(super) fn begin_closing(
+        &mut self,
+        operator: &str,
+        Close { ends_day, count }: Close,
+    ) -> Reply {
+        let (shift, date) = (self.shift.number, self.shift.business_date);
         if self.closing.is_some() {
-            return Err(Refusal::AlreadyClosing(self.shift.number));
+            return Err(Refusal::AlreadyClosing(shift));
         }
-        let shift = self.shift.number;
-        self.commit(operator, |change| {
-            change.audit("close_shift", &format!("shift {shift}"))
+        if ends_day && date > self.today() {
+            return Err(Refusal::Unfit(format!(
+                "Today is closed already, and this shift belongs to {date}. Close only the shift."
+            )));
+        }
+        let accepted = count.map_or(Ok(Accepted::default()), |it| {
+            self.count_cash(operator, None, it)
         })?;
+        self.commit(operator, |change| {
+            change.ask_for_close(shift, ends_day)?;
+            change.audit(
+                if ends_day { "close_day" } else { "close_shift" },
+                &format!("shift {shift}"),
+            )
+        })?;
+        self.read_meters_to_close(operator.into(), ends_day);
+        Ok(accepted)
+    }
+
+    pub(super) fn read_meters_to_close(&mut self, operator: String, ends_day: bool) {
         let metered = self
             .points
             .iter()
@@ -56,15 +88,15 @@ impl Station {
             .iter()
             .for_each(|it| self.send(*it, Task::ReadMeters));
         self.closing = Some(Closing {
-            operator: operator.into(),
+            operator,
+            ends_day,
             deadline: self.now.uptime + LONGEST_WAIT_FOR_METERS,
             awaited,
             read: BTreeSet::new(),
         });
-        Ok(Accepted::default())
     }
 
-    /// Before the console ends: a close that was accepted must not be forgotten.
+    /// Before the console ends, so that the shift does not last until the next start.
     pub fn finish(&mut self, now: Now) {
         self.now = now;
         self.close_shift_if_ready(true);
@@ -89,10 +121,11 @@ impl Station {
         }
         let (closed, operator) = (self.shift.number, closing.operator.clone());
         let next = ShiftNumber(closed.0 + 1);
-        let today = self.site.facts.time_zone.to_datetime(self.now.utc).date();
+        let ended_day = closing.ends_day.then_some(self.shift.business_date);
+        let day = self.shift.next_day(closing.ends_day, self.today());
         let opened = self.commit(&operator, |change| {
             change.close_shift(closed, &unread)?;
-            let shift = change.open_shift(next, today)?;
+            let shift = change.open_shift(next, day)?;
             hoses
                 .iter()
                 .try_for_each(|&(point, hose)| change.carry_meter_into(next, point, hose))?;
@@ -101,6 +134,8 @@ impl Station {
         if let Ok(shift) = opened {
             (self.shift, self.shift_tally, self.closing) = (shift, Tally::default(), None);
             self.events.push(Event::ShiftClosed(closed));
+            self.events.extend(ended_day.map(Event::DayClosed));
+            self.plan_closes();
         }
     }
 }

@@ -8,14 +8,16 @@ use super::point::Point;
 use super::{Alert, ArmView, GradeTotal, Pending, PointState, PriceStanding, Refusal, Station};
 use crate::domain::{
     GradeId, Level, Limit, LoopConfig, Mode, Money, PointModes, PointNumber, Prepay, Price, Role,
-    Rules, Sale, SaleId, Site, Terms, Volume,
+    Routine, Rules, Sale, SaleId, ScheduledPrice, Shift, Site, Stock, Terms, Volume,
 };
 use crate::protocol::{Answer, Capabilities, PumpState};
-use crate::store::{PriceList, Shift, Tally};
+use crate::store::{PriceList, Tally};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Snapshot {
     pub site: Arc<Site>,
+    /// The time, cut to the minute so that it seldom makes a snapshot new.
+    pub minute: Timestamp,
     pub shift: Shift,
     pub shift_tally: Tally,
     pub shift_closing: bool,
@@ -25,6 +27,13 @@ pub(crate) struct Snapshot {
     /// By number.
     pub points: Vec<PointView>,
     pub prices: PriceList,
+    /// Soonest first.
+    pub scheduled: Vec<ScheduledPrice>,
+    pub routine: Routine,
+    pub next_close: Option<Timestamp>,
+    /// That of the last count of the cash.
+    pub float: Money,
+    pub stocks: Vec<Stock>,
     /// The latest and every unpaid one, newest first.
     pub sales: Vec<Sale>,
     /// Newest first.
@@ -163,6 +172,8 @@ impl Station {
             .filter(|sale| Some(sale.id) < oldest_listed);
         Snapshot {
             site: self.site.clone(),
+            minute: Timestamp::from_second(self.now.utc.as_second() / 60 * 60)
+                .unwrap_or(self.now.utc),
             shift: self.shift.clone(),
             shift_tally: self.shift_tally,
             shift_closing: self.closing.is_some(),
@@ -177,6 +188,16 @@ impl Station {
                 .collect(),
             points: self.points.values().map(|it| self.point_view(it)).collect(),
             prices: self.prices.clone(),
+            scheduled: self.scheduled.clone(),
+            routine: self.office.kept.routine.clone(),
+            next_close: self
+                .office
+                .next_shift_close
+                .into_iter()
+                .chain(self.office.next_day_close)
+                .min(),
+            float: self.float,
+            stocks: self.stocks.clone(),
             sales: self.latest.iter().chain(older_unpaid).cloned().collect(),
             alerts: self.alerts.iter().cloned().collect(),
             prepays_without_point: self.prepay_views(|it| !self.points.contains_key(&it)),

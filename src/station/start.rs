@@ -63,7 +63,7 @@ impl Station {
                 }
             }
             let today = site.facts.time_zone.to_datetime(now.utc).date();
-            shift.map_or_else(|| change.open_shift(ShiftNumber(1), today), Ok)
+            shift.map_or_else(|| change.open_shift(ShiftNumber(1), (today, false)), Ok)
         })?;
         let mut points = BTreeMap::new();
         for config in site.loops.iter().flat_map(|it| &it.points) {
@@ -80,7 +80,12 @@ impl Station {
         let mut station = Self {
             line_faults: vec![None; site.loops.len()],
             prices: store.prices()?,
-            shift_tally: store.shift_tally(shift.number)?,
+            shift_tally: store.tally(shift.number.into())?,
+            scheduled: Vec::new(),
+            office: Default::default(),
+            float: store.last_float()?,
+            stocks: store.stocks(shift.number)?,
+            stocks_are_stale: false,
             all_stopped: store.all_stopped()?,
             rules: store.rules()?,
             unpaid: store.unpaid_sales()?,
@@ -109,7 +114,17 @@ impl Station {
         station.recover_prepays()?;
         station.recover_bays()?;
         station.recall_people()?;
+        for scheduled in station.store.scheduled_prices()? {
+            station.note_scheduled(scheduled);
+        }
+        // Before the masters hear of any, so that no pump is given a price that is over.
+        station.apply_due_prices();
         station.brief_masters();
+        station.office.kept = station.store.routine()?;
+        station.plan_closes();
+        if let Some((operator, ends_day)) = station.store.close_asked_for(station.shift.number)? {
+            station.read_meters_to_close(operator, ends_day);
+        }
         Ok(station)
     }
 

@@ -6,7 +6,8 @@ use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSql, ToSqlOutput, 
 
 use crate::domain::{
     Amount, AuthorizationId, GradeId, Halt, Hose, Level, LoadId, LoadOrderId, LoadUnit, Loading,
-    Mode, Named, PointNumber, PrepayId, Role, SaleId, SaleKind, ShiftNumber, Tender, VolumeUnit,
+    Mode, Named, PointNumber, PrepayId, Role, SaleId, SaleKind, ScheduleId, ShiftNumber,
+    TankEntryKind, TankNumber, Tender, VolumeUnit,
 };
 
 pub(super) struct Millis(pub Timestamp);
@@ -54,14 +55,29 @@ column!(IsoDate, String, |it| it.0.to_string(), |it| it
     .parse()
     .ok()
     .map(Self));
-number_columns!(PointNumber(u16), GradeId(u16), Hose(u8), ShiftNumber(u32));
+number_columns!(
+    PointNumber(u16),
+    GradeId(u16),
+    Hose(u8),
+    ShiftNumber(u32),
+    TankNumber(u16)
+);
 number_columns!(
     SaleId(i64),
     AuthorizationId(i64),
     LoadId(i64),
     LoadOrderId(i64),
-    PrepayId(i64)
+    PrepayId(i64),
+    ScheduleId(i64)
 );
 named_columns!(
-    Halt, LoadUnit, Loading, Mode, Role, SaleKind, Tender, VolumeUnit
+    Halt,
+    LoadUnit,
+    Loading,
+    Mode,
+    Role,
+    SaleKind,
+    TankEntryKind,
+    Tender,
+    VolumeUnit
 );

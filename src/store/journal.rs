@@ -79,6 +79,13 @@ impl Store {
         self.sales_where(&condition, &*values)
     }
 
+    pub fn count_audit_entries(&self) -> Stored<u64> {
+        let sql = "SELECT coalesce(max(id), 0) FROM audit";
+        Ok(self
+            .connection
+            .query_row(sql, [], |row| row.get(0).map(i64::unsigned_abs))?)
+    }
+
     /// Oldest first, one at a time.
     pub fn for_each_audit_entry<E: From<StoreError>>(
         &self,

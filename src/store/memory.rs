@@ -1,15 +1,12 @@
-//! What each pump last showed, and the record of its meters.
+//! What each pump last showed.
 
 use std::collections::BTreeMap;
 
 use rusqlite::{OptionalExtension, params};
 
-use super::columns::Millis;
 use super::sales::read_figures;
 use super::{Change, Store, Stored, all_rows};
-use crate::domain::{
-    Figures, GradeId, Hose, LoadUnit, Meter, Money, PointNumber, ShiftNumber, Volume,
-};
+use crate::domain::{Figures, Hose, Money, PointNumber, Volume};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct PointMemory {
@@ -29,24 +26,6 @@ pub(crate) struct HoseMemory {
     /// Sold since that reading without the meter having shown it yet.
     pub unwitnessed_volume: Volume,
     pub unwitnessed_money: Money,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct MeterChange {
-    pub meter: Meter,
-    pub moved: Volume,
-    pub unexplained: Volume,
-    pub was_reset: bool,
-}
-
-/// Whose meter a reading is of.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct MeterOwner {
-    pub point: PointNumber,
-    pub grade: GradeId,
-    pub grade_name: String,
-    /// Set if the meter counts a mass, which its volumes then stand for.
-    pub mass_unit: Option<LoadUnit>,
 }
 
 impl Store {
@@ -120,37 +99,5 @@ impl Change<'_> {
             )?;
         }
         Ok(())
-    }
-
-    pub fn add_meter_reading(
-        &self,
-        shift: ShiftNumber,
-        owner: &MeterOwner,
-        change: &MeterChange,
-    ) -> Stored {
-        let Meter {
-            hose,
-            volume,
-            money,
-        } = change.meter;
-        self.run(
-            "INSERT INTO meter_readings (at, shift, point, hose, grade, grade_name, volume, money,
-                 moved, unexplained, was_reset, mass_unit)
-             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            params![
-                Millis(self.at),
-                shift,
-                owner.point,
-                hose,
-                owner.grade,
-                owner.grade_name,
-                volume.value,
-                money.map(|it| it.value),
-                change.moved,
-                change.unexplained,
-                change.was_reset,
-                owner.mass_unit
-            ],
-        )
     }
 }

@@ -6,15 +6,20 @@ mod journal;
 mod load_orders;
 mod loads;
 mod memory;
+mod meters;
 mod open;
 mod people;
 mod prepays;
 mod prices;
+mod routine;
 mod rules;
 mod sales;
 mod shifts;
 mod site;
+mod takings;
+mod tanks;
 mod totals;
+mod trends;
 
 use std::fs::File;
 use std::path::PathBuf;
@@ -25,13 +30,16 @@ use rusqlite::{Connection, TransactionBehavior, params};
 pub(crate) use authorizations::Outcome;
 pub(crate) use journal::SaleFilter;
 pub(crate) use loads::Load;
-pub(crate) use memory::{HoseMemory, MeterChange, MeterOwner, PointMemory};
-pub(crate) use prepays::{PrepayEntry, PrepayTotals};
-pub(crate) use prices::PriceList;
-pub(crate) use shifts::Shift;
-pub(crate) use totals::{HoseTotals, MassTally, Tally};
+pub(crate) use memory::{HoseMemory, PointMemory};
+pub(crate) use meters::{HoseTotals, MeterChange, MeterOwner};
+pub(crate) use prepays::PrepayEntry;
+pub(crate) use prices::{PriceList, PriceRecord};
+pub(crate) use routine::KeptRoutine;
+pub(crate) use takings::{SaleMention, Taking};
+pub(crate) use totals::{SalesGroup, Tally};
 
 use self::columns::Millis;
+use crate::domain::{ShiftNumber, Shifts};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum StoreError {
@@ -48,8 +56,6 @@ pub(crate) enum StoreError {
     NotOurs { path: PathBuf, reason: String },
     #[error("{} was written by a newer Forecourt, and was left as it is. Use that version.", .0.display())]
     TooNew(PathBuf),
-    #[error("{} is from an older Forecourt. Start the console on it once, then try again.", .0.display())]
-    TooOld(PathBuf),
     /// The data belongs to another kind of site; the text says how.
     #[error("{0}")]
     Mismatch(String),
@@ -115,6 +121,11 @@ impl Change<'_> {
         self.connection.prepare_cached(sql)?.execute(values)?;
         Ok(())
     }
+}
+
+/// The values for "BETWEEN ? AND ?".
+fn both(shifts: Shifts) -> [ShiftNumber; 2] {
+    [shifts.first, shifts.last]
 }
 
 fn all_rows<T, Rows: FromIterator<T>>(

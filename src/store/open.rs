@@ -3,6 +3,7 @@
 use std::fs::{self, File, TryLockError};
 use std::path::Path;
 
+use rusqlite::backup::Backup;
 use rusqlite::{Connection, OpenFlags};
 use rusqlite_migration::{M, Migrations};
 
@@ -16,6 +17,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../migrations/0001_sales.sql"),
     include_str!("../../migrations/0002_loads.sql"),
     include_str!("../../migrations/0003_counter.sql"),
+    include_str!("../../migrations/0004_office.sql"),
 ];
 
 impl Store {
@@ -37,9 +39,8 @@ impl Store {
         connection.pragma_update(None, "journal_mode", "WAL")?;
         connection.pragma_update(None, "synchronous", "FULL")?;
         connection.pragma_update(None, "foreign_keys", true)?;
-        connection.set_prepared_statement_cache_capacity(64);
-        let steps = MIGRATIONS.iter().map(|sql| M::up(sql)).collect();
-        Migrations::new(steps).to_latest(&mut connection)?;
+        connection.set_prepared_statement_cache_capacity(128);
+        migrate(&mut connection)?;
         Ok(Self {
             connection,
             _lock: Some(lock),
@@ -67,15 +68,27 @@ impl Store {
         }
         let connection = Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
         connection.execute_batch("BEGIN")?;
-        match version_of(&connection, &path)? {
-            0 => Err(StoreError::NoData(folder.into())),
-            version if version < MIGRATIONS.len() => Err(StoreError::TooOld(path)),
-            _ => Ok(Self {
-                connection,
-                _lock: None,
-            }),
-        }
+        let connection = match version_of(&connection, &path)? {
+            0 => return Err(StoreError::NoData(folder.into())),
+            // An older console may be running on it, so a temporary copy is brought up to date.
+            version if version < MIGRATIONS.len() => {
+                let mut copy = Connection::open("")?;
+                Backup::new(&connection, &mut copy)?.step(-1)?;
+                migrate(&mut copy)?;
+                copy
+            }
+            _ => connection,
+        };
+        Ok(Self {
+            connection,
+            _lock: None,
+        })
     }
+}
+
+fn migrate(connection: &mut Connection) -> Stored {
+    let steps = MIGRATIONS.iter().map(|sql| M::up(sql)).collect();
+    Ok(Migrations::new(steps).to_latest(connection)?)
 }
 
 /// How many migrations the file has had. Only reads, so that a refused file stays untouched.
@@ -146,7 +159,9 @@ mod tests {
     fn money_records_cannot_be_changed_or_removed() {
         let folder = tempfile::tempdir().unwrap();
         let connection = Store::open(folder.path()).unwrap().connection;
-        let rows = "INSERT INTO shifts VALUES (1, 0, '2026-01-01', NULL, NULL);
+        let rows = "INSERT INTO shifts VALUES (1, 0, '2026-01-01', NULL, NULL, NULL, 0, 0, 0);
+            INSERT INTO cash_counts VALUES (1, 0, 1, 1, '', 1, 1, 1);
+            INSERT INTO tank_entries VALUES (1, 0, 1, '', 1, '', 1, 1, NULL);
             INSERT INTO sales VALUES (1, 0, 1, '', 1, 1, 1, '', 1, 1, 1, 1, '', '', NULL, 1, 1, '', '', 1, '', '', 1);
             INSERT INTO payments VALUES (1, 1, 0, 1, 'cash', '', 1, '');
             INSERT INTO prepays VALUES (1, 1, '', '', 1, 1, 1, 1, 0, '', NULL, NULL);
@@ -163,6 +178,8 @@ mod tests {
             "prices",
             "meter_readings",
             "loads",
+            "cash_counts",
+            "tank_entries",
             "audit",
         ] {
             for sql in [

@@ -3,8 +3,10 @@
 use rusqlite::{Row, params};
 
 use super::columns::Millis;
-use super::{Change, Store, Stored, all_rows};
-use crate::domain::{Money, Prepay, PrepayId, PrepayStage, SaleId, ShiftNumber};
+use super::{Change, Store, Stored, all_rows, both};
+use crate::domain::{
+    Money, PointNumber, Prepay, PrepayId, PrepayStage, SaleId, ShiftNumber, Shifts, Tender,
+};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum PrepayEntry {
@@ -52,22 +54,34 @@ impl Store {
         all_rows(&self.connection, sql, [], read_prepay)
     }
 
-    pub fn prepay_totals(&self, shift: ShiftNumber) -> Stored<PrepayTotals> {
-        let sum =
-            |kind| format!("coalesce(sum(money) FILTER (WHERE shift = ?1 AND kind = '{kind}'), 0)");
+    pub fn prepay_totals(&self, shifts: Shifts) -> Stored<PrepayTotals> {
+        let sum = |kind| format!("coalesce(sum(money) FILTER (WHERE kind = '{kind}'), 0)");
         let sql = format!(
-            "SELECT {}, coalesce(sum(iif(kind = 'taken', money, -money)), 0) FROM prepay_entries WHERE shift <= ?1",
+            "SELECT {}, (SELECT prepays_held FROM shifts WHERE number = ?1)
+             FROM prepay_entries WHERE shift BETWEEN ?1 AND ?2",
             ["taken", "dispensed", "refunded"].map(sum).join(", ")
         );
-        let (taken, dispensed, refunded, owed) =
-            self.connection
-                .query_row(&sql, [shift], |row| row.try_into())?;
+        let (taken, dispensed, refunded, held): (Money, Money, Money, Money) = self
+            .connection
+            .query_row(&sql, both(shifts), |row| row.try_into())?;
         Ok(PrepayTotals {
             taken,
             dispensed,
             refunded,
-            owed,
+            owed: held + taken - dispensed - refunded,
         })
+    }
+
+    /// What was left of each prepay that was open at the shift's end; for the open shift, now.
+    pub fn carried_prepays(
+        &self,
+        shift: ShiftNumber,
+    ) -> Stored<Vec<(PrepayId, PointNumber, Tender, Money)>> {
+        let sql = "SELECT id, carried.point, tender, money FROM carried_prepays AS carried
+                JOIN prepays ON id = prepay WHERE shift = ?1
+            UNION ALL SELECT id, point, tender, paid - dispensed FROM prepays
+                WHERE stage <> 'closed' AND ?1 = (SELECT max(number) FROM shifts)";
+        all_rows(&self.connection, sql, [shift], |row| row.try_into())
     }
 }
 

@@ -1,4 +1,4 @@
-//! Prices and their history.
+//! Prices, their history, and those that wait for their time.
 
 use std::collections::BTreeMap;
 
@@ -7,9 +7,20 @@ use rusqlite::params;
 
 use super::columns::Millis;
 use super::{Change, Store, Stored, all_rows};
-use crate::domain::{GradeId, Level, Price};
+use crate::domain::{GradeId, Level, Price, PriceChange, ScheduleId, ScheduledPrice};
 
 pub(crate) type PriceList = BTreeMap<(GradeId, Level), Price>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct PriceRecord {
+    pub at: Timestamp,
+    pub operator: String,
+    pub grade: GradeId,
+    pub level: Level,
+    /// Absent for a grade's first price at that level.
+    pub old: Option<Price>,
+    pub price: Price,
+}
 
 impl Store {
     pub fn prices(&self) -> Stored<PriceList> {
@@ -24,6 +35,43 @@ impl Store {
             |row| Ok(((row.get(0)?, row.get(1)?), row.get(2)?)),
         )
     }
+
+    /// Newest first.
+    pub fn price_history(&self) -> Stored<Vec<PriceRecord>> {
+        let sql = "SELECT at, operator, grade, level, lag(price) OVER (PARTITION BY grade, level ORDER BY id), price
+            FROM prices ORDER BY id DESC";
+        all_rows(&self.connection, sql, [], |row| {
+            let (Millis(at), operator, grade, level, old, price) = row.try_into()?;
+            Ok(PriceRecord {
+                at,
+                operator,
+                grade,
+                level,
+                old,
+                price,
+            })
+        })
+    }
+
+    /// Soonest first.
+    pub fn scheduled_prices(&self) -> Stored<Vec<ScheduledPrice>> {
+        let sql = "SELECT id, operator, due_at, grade, level, price FROM scheduled_prices
+            WHERE closed_at IS NULL ORDER BY due_at, id";
+        all_rows(&self.connection, sql, [], |row| {
+            let (id, operator, Millis(at), grade, level, price) = row.try_into()?;
+            let change = PriceChange {
+                grade,
+                level,
+                price,
+                at: Some(at),
+            };
+            Ok(ScheduledPrice {
+                id,
+                change,
+                operator,
+            })
+        })
+    }
 }
 
 impl Change<'_> {
@@ -31,6 +79,33 @@ impl Change<'_> {
         self.run(
             "INSERT INTO prices (at, grade, level, price, operator) VALUES (?, ?, ?, ?, ?)",
             params![Millis(self.at), grade, level, price, self.operator],
+        )
+    }
+
+    pub fn schedule_price(&self, change: PriceChange) -> Stored<ScheduledPrice> {
+        self.run(
+            "INSERT INTO scheduled_prices VALUES (NULL, ?, ?, ?, ?, ?, ?, NULL)",
+            params![
+                Millis(self.at),
+                self.operator,
+                change.at.map(Millis),
+                change.grade,
+                change.level,
+                change.price
+            ],
+        )?;
+        let id = ScheduleId(self.connection.last_insert_rowid());
+        Ok(ScheduledPrice {
+            id,
+            change,
+            operator: self.operator.into(),
+        })
+    }
+
+    pub fn close_scheduled_price(&self, id: ScheduleId) -> Stored {
+        self.run(
+            "UPDATE scheduled_prices SET closed_at = ? WHERE id = ?",
+            params![Millis(self.at), id],
         )
     }
 }

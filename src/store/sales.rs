@@ -4,9 +4,11 @@ use rusqlite::{Row, params};
 
 use super::columns::{IsoDate, Millis};
 use super::loads::{BATCH_COLUMNS, read_sold_batch};
-use super::{Change, Store, StoreError, Stored, all_rows};
+use super::tanks::Draw;
+use super::{Change, Store, StoreError, Stored, all_rows, both};
 use crate::domain::{
-    AuthorizationId, Figures, Named, Payment, Sale, SaleFlag, SaleId, ShiftNumber, Tax,
+    AuthorizationId, Figures, Named, Payment, Sale, SaleFlag, SaleId, ShiftNumber, Shifts, Tax,
+    Tender, Volume,
 };
 
 /// For [`read_sale`], with a condition still to be added.
@@ -91,17 +93,16 @@ impl Store {
     /// Oldest first, one at a time, so that memory does not grow with the number of sales.
     pub fn for_each_sale<E: From<StoreError>>(
         &self,
-        shift: Option<ShiftNumber>,
+        shifts: Shifts,
         mut visit: impl FnMut(Sale) -> Result<(), E>,
     ) -> Result<(), E> {
-        let condition = if shift.is_some() {
-            "WHERE sales.shift = ?"
-        } else {
-            ""
-        };
-        let sql = format!("{} {condition} ORDER BY sales.id", select_sales());
+        // In the order of the index, which is that of the ids too, so that nothing is sorted.
+        let sql = format!(
+            "{} WHERE sales.shift BETWEEN ? AND ? ORDER BY sales.shift, sales.id",
+            select_sales()
+        );
         let mut statement = self.connection.prepare(&sql).map_err(StoreError::from)?;
-        let sales = statement.query_map(rusqlite::params_from_iter(shift), read_sale);
+        let sales = statement.query_map(both(shifts), read_sale);
         for sale in sales.map_err(StoreError::from)? {
             visit(sale.map_err(StoreError::from)?)?;
         }
@@ -135,6 +136,7 @@ impl Change<'_> {
             ],
         )?;
         let id = SaleId(self.connection.last_insert_rowid());
+        self.draw(sale.shift, sale.grade, Draw::Sold, volume)?;
         sale.payment
             .iter()
             .try_for_each(|it| self.add_payment(id, sale.shift, it))?;
@@ -142,6 +144,19 @@ impl Change<'_> {
     }
 
     pub fn add_payment(&self, sale: SaleId, shift: ShiftNumber, it: &Payment) -> Stored {
+        let (grade, volume, replaced): (_, Volume, Option<Tender>) = self
+            .connection
+            .prepare_cached(
+                "SELECT grade, volume, (SELECT tender FROM payments WHERE sale = ?1 ORDER BY id DESC LIMIT 1)
+                 FROM sales WHERE id = ?1",
+            )?
+            .query_row([sale], |row| row.try_into())?;
+        // The fuel of a pump test goes back into the tank.
+        match (replaced == Some(Tender::Test), it.tender == Tender::Test) {
+            (false, true) => self.draw(shift, grade, Draw::Sold, Volume::ZERO - volume)?,
+            (true, false) => self.draw(shift, grade, Draw::Sold, volume)?,
+            _ => {}
+        }
         self.run(
             "INSERT INTO payments (sale, at, shift, tender, operator, given, note) VALUES (?, ?, ?, ?, ?, ?, ?)",
             params![sale, Millis(self.at), shift, it.tender, self.operator, it.given, it.note],

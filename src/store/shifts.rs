@@ -1,27 +1,17 @@
 //! Opening and closing shifts. One is always open.
 
-use jiff::Timestamp;
 use jiff::civil::Date;
-use rusqlite::params;
+use rusqlite::{OptionalExtension, params};
 
 use super::columns::{IsoDate, Millis};
 use super::{Change, Store, Stored, all_rows};
-use crate::domain::{Hose, PointNumber, ShiftNumber};
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Shift {
-    pub number: ShiftNumber,
-    pub opened_at: Timestamp,
-    /// The site's date when the shift opened; a night shift keeps it past midnight.
-    pub business_date: Date,
-    /// When, and by whom.
-    pub closed: Option<(Timestamp, String)>,
-}
+use crate::domain::{Hose, PointNumber, Shift, ShiftNumber, Shifts};
 
 impl Store {
     fn shift_where(&self, condition: &str, values: impl rusqlite::Params) -> Stored<Option<Shift>> {
         let sql = format!(
-            "SELECT number, opened_at, business_date, closed_at, closed_by FROM shifts {condition}"
+            "SELECT number, opened_at, business_date, closed_at, closed_by, ends_day, awaits_day_close
+             FROM shifts {condition}"
         );
         let mut shifts: Vec<_> = all_rows(&self.connection, &sql, values, |row| {
             let closed_at = row.get::<_, Option<Millis>>(3)?.map(|it| it.0);
@@ -30,6 +20,8 @@ impl Store {
                 opened_at: row.get::<_, Millis>(1)?.0,
                 business_date: row.get::<_, IsoDate>(2)?.0,
                 closed: closed_at.zip(row.get(4)?),
+                ends_day: row.get(5)?,
+                awaits_day_close: row.get(6)?,
             })
         })?;
         Ok(shifts.pop())
@@ -44,6 +36,25 @@ impl Store {
         self.shift_where("ORDER BY number DESC LIMIT 1", [])
     }
 
+    /// The shifts whose business dates are from one to the other.
+    pub fn shifts_of_days(&self, from: Date, to: Date) -> Stored<Option<Shifts>> {
+        let sql = "SELECT min(number), max(number) FROM shifts WHERE business_date BETWEEN ? AND ?";
+        let (first, last) =
+            self.connection
+                .query_row(sql, [IsoDate(from), IsoDate(to)], |row| row.try_into())?;
+        Ok(Option::zip(first, last).map(|(first, last)| Shifts { first, last }))
+    }
+
+    /// Who asked for the shift's close, and whether it ends the day.
+    pub fn close_asked_for(&self, shift: ShiftNumber) -> Stored<Option<(String, bool)>> {
+        let sql =
+            "SELECT closing_by, ends_day FROM shifts WHERE number = ? AND closing_by IS NOT NULL";
+        Ok(self
+            .connection
+            .query_row(sql, [shift], |row| row.try_into())
+            .optional()?)
+    }
+
     pub fn unread_points(&self, shift: ShiftNumber) -> Stored<Vec<PointNumber>> {
         let sql = "SELECT point FROM unread_points WHERE shift = ? ORDER BY point";
         all_rows(&self.connection, sql, [shift], |row| row.get(0))
@@ -51,25 +62,61 @@ impl Store {
 }
 
 impl Change<'_> {
-    pub fn open_shift(&self, number: ShiftNumber, business_date: Date) -> Stored<Shift> {
+    pub fn open_shift(
+        &self,
+        number: ShiftNumber,
+        (business_date, awaits_day_close): (Date, bool),
+    ) -> Stored<Shift> {
         self.run(
-            "INSERT INTO shifts (number, opened_at, business_date) VALUES (?, ?, ?)",
-            params![number, Millis(self.at), IsoDate(business_date)],
+            "INSERT INTO shifts (number, opened_at, business_date, awaits_day_close, prepays_held)
+             VALUES (?1, ?2, ?3, ?4,
+                 coalesce((SELECT prepays_held FROM shifts WHERE number = ?1 - 1), 0)
+                 + (SELECT coalesce(sum(iif(kind = 'taken', money, -money)), 0)
+                    FROM prepay_entries WHERE shift = ?1 - 1))",
+            params![
+                number,
+                Millis(self.at),
+                IsoDate(business_date),
+                awaits_day_close
+            ],
+        )?;
+        self.run(
+            "INSERT INTO tank_shifts (shift, tank, name, opening)
+             SELECT ?1, tank, tanks.name, book FROM tank_shifts JOIN tanks ON number = tank WHERE shift = ?1 - 1",
+            [number],
         )?;
         Ok(Shift {
             number,
             opened_at: self.at,
             business_date,
             closed: None,
+            ends_day: false,
+            awaits_day_close,
         })
     }
 
+    pub fn ask_for_close(&self, number: ShiftNumber, ends_day: bool) -> Stored {
+        self.run(
+            "UPDATE shifts SET closing_by = ?, ends_day = ? WHERE number = ?",
+            params![self.operator, ends_day, number],
+        )
+    }
+
+    /// Keeps all that its report needs and that could change afterwards.
     pub fn close_shift(&self, number: ShiftNumber, unread: &[PointNumber]) -> Stored {
         for point in unread {
             self.run(
                 "INSERT INTO unread_points VALUES (?, ?)",
                 params![number, point],
             )?;
+        }
+        for sql in [
+            "INSERT INTO shift_sites
+             SELECT ?, name, currency, volume_unit, money_decimals, price_decimals, time_zone FROM site",
+            "INSERT INTO carried_sales SELECT ?, sale FROM unpaid_sales",
+            "INSERT INTO carried_prepays SELECT ?, id, point, paid - dispensed FROM prepays WHERE stage <> 'closed'",
+        ] {
+            self.run(sql, [number])?;
         }
         self.run(
             "UPDATE shifts SET closed_at = ?, closed_by = ? WHERE number = ?",
@@ -82,8 +129,8 @@ impl Change<'_> {
         self.run(
             "INSERT INTO meter_readings (at, shift, point, hose, grade, grade_name, volume, money,
                  moved, unexplained, was_reset, mass_unit)
-             SELECT ?1, ?2, point, hose, grade, grade_name, volume, money, 0, 0, 0, mass_unit FROM meter_readings
-             WHERE shift = ?2 - 1 AND point = ?3 AND hose = ?4 ORDER BY id DESC LIMIT 1",
+             SELECT ?1, ?2, point, hose, grade, grade_name, volume, money, 0, 0, 0, mass_unit
+             FROM meter_readings WHERE shift = ?2 - 1 AND point = ?3 AND hose = ?4 ORDER BY id DESC LIMIT 1",
             params![Millis(self.at), shift, point, hose],
         )
     }

@@ -4,12 +4,21 @@ use jiff::tz::TimeZone;
 use rusqlite::{OptionalExtension, params};
 
 use super::{Change, Store, StoreError, Stored};
-use crate::domain::{Decimals, Named, Notation, SiteFacts, VolumeUnit};
+use crate::domain::{Decimals, Named, Notation, ShiftNumber, SiteFacts, VolumeUnit};
 
 impl Store {
     pub fn site_facts(&self) -> Stored<SiteFacts> {
-        let sql = "SELECT name, currency, volume_unit, money_decimals, price_decimals, time_zone FROM site";
-        Ok(self.connection.query_row(sql, [], |row| {
+        self.site_facts_at(None)
+    }
+
+    /// As they were at the close of that shift; as they are now, if it is open.
+    pub fn site_facts_at(&self, shift: Option<ShiftNumber>) -> Stored<SiteFacts> {
+        let columns = "name, currency, volume_unit, money_decimals, price_decimals, time_zone";
+        let sql = format!(
+            "SELECT {columns}, 1 AS rank FROM shift_sites WHERE shift = ?
+             UNION ALL SELECT {columns}, 2 FROM site ORDER BY rank"
+        );
+        Ok(self.connection.query_row(&sql, [shift], |row| {
             Ok(SiteFacts {
                 name: row.get(0)?,
                 notation: Notation {

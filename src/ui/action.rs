@@ -5,12 +5,13 @@ use egui_material_icons::MaterialIcon;
 use egui_material_icons::icons::*;
 
 use super::dialogs::{
-    Dialog, HelpDialog, JournalDialog, LadingDialog, LoadDialog, ModesDialog, PayDialog,
-    PrepayDialog, PresetDialog, PricesDialog, ReceiptDialog, ServiceDialog, ShiftDialog,
-    TotalsDialog, counter, people,
+    ChartsDialog, Dialog, HelpDialog, JournalDialog, LadingDialog, LoadDialog, ModesDialog,
+    PayDialog, PrepayDialog, PresetDialog, PricesDialog, ReceiptDialog, ReportDialog,
+    ServiceDialog, TanksDialog, TotalsDialog, counter, people,
 };
 use super::widgets::Button;
 use crate::domain::PointNumber;
+use crate::report::Period;
 use crate::station::{Command, Pending, PointState, PointView, Refusal, Snapshot, Wish};
 
 /// What a part of the window wants done once the frame is drawn.
@@ -40,6 +41,16 @@ pub struct Scene<'a> {
     pub intents: Vec<Intent>,
 }
 
+impl Scene<'_> {
+    /// Asks for a sign-in first, so that nobody fills in a dialog only to be refused.
+    pub fn open_signed_in(&mut self, dialog: Intent) {
+        self.intents.push(match self.snapshot.is_signed_out() {
+            true => Intent::open(people::sign_in(self.snapshot)),
+            false => dialog,
+        });
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
     Authorize,
@@ -67,6 +78,8 @@ pub enum Action {
     Prices,
     Totals,
     Shift,
+    Tanks,
+    Charts,
     StopAll,
     ReleaseAll,
 }
@@ -90,7 +103,7 @@ impl Action {
         Self::EnterSale,
         Self::Service,
     ];
-    pub const ANYWHERE: [Self; 11] = [
+    pub const ANYWHERE: [Self; 13] = [
         Self::Help,
         Self::Prices,
         Self::Totals,
@@ -102,6 +115,8 @@ impl Action {
         Self::AuthorizeCalling,
         Self::Theme,
         Self::ReleaseAll,
+        Self::Tanks,
+        Self::Charts,
     ];
 
     /// Label, icon, key and tooltip.
@@ -128,6 +143,8 @@ impl Action {
             Self::Prices => Facts("Prices", ICON_SELL, Some(F2), "Change prices"),
             Self::Totals => Facts("Totals", ICON_SPEED, Some(F3), "Read the pumps' meters"),
             Self::Shift => Facts("Shift", ICON_ASSIGNMENT, Some(F4), "See, close and export the shift"),
+            Self::Tanks => Facts("Tanks", ICON_PROPANE_TANK, Some(K), "Stock, deliveries and dips"),
+            Self::Charts => Facts("Charts", ICON_BAR_CHART, Some(G), "Sales by hour, variances and flow rates"),
             Self::Journal => Facts("Journal", ICON_MENU_BOOK, Some(F5), "Find a sale"),
             Self::Modes => Facts("Modes", ICON_TUNE, Some(F6), "How each pump sells, and the site's rules"),
             Self::People => Facts("People", ICON_GROUP, Some(F7), "Cashiers, managers and their PINs"),
@@ -232,7 +249,11 @@ impl Action {
             }
             Self::Prices => Some(Intent::open(PricesDialog::new(&snapshot.site))),
             Self::Totals => Some(Intent::open(TotalsDialog::new(point.map(|it| it.number)))),
-            Self::Shift => Some(Intent::open(ShiftDialog::new(snapshot.shift.number))),
+            Self::Shift => Some(Intent::open(ReportDialog::new(Period::Shift(
+                snapshot.shift.number,
+            )))),
+            Self::Tanks => Some(Intent::open(TanksDialog)),
+            Self::Charts => Some(Intent::open(ChartsDialog::default())),
             Self::Journal => Some(Intent::open(JournalDialog::new(&snapshot.site))),
             Self::Modes => Some(Intent::open(ModesDialog)),
             Self::People if !snapshot.people.is_empty() => Some(Intent::open(people::PeopleDialog)),

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use super::console::Console;
+use super::session::Backend;
 use super::welcome::Welcome;
 use super::{Launcher, Session};
 
@@ -38,6 +39,7 @@ impl App {
 
     fn open(&mut self, context: &egui::Context, session: Session) {
         session.repaint_on_change(context.clone());
+        super::theme::recall(context, &session.folders().data);
         self.console = Some(Console::new(session));
         self.started.store(true, Ordering::Relaxed);
         context.request_repaint();

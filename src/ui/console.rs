@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
-use egui::{CentralPanel, Frame, Panel, Theme, Ui, UserAttentionType, ViewportCommand};
+use egui::{CentralPanel, Frame, Panel, Ui, UserAttentionType, ViewportCommand};
 
 use super::action::{Intent, Scene};
 use super::attention::Attention;
 use super::dialog_stack::DialogStack;
 use super::panels::{self, Bottom, Keys};
 use super::session::Backend;
+use super::theme;
 use super::tokens::{PADDING, RAIL, TOP_BAR, palette};
 use crate::domain::PointNumber;
 use crate::station::Command;
@@ -118,9 +119,7 @@ impl<B: Backend> Console<B> {
             Intent::Open(dialog) => self.dialogs.open(dialog),
             Intent::CloseDialog => self.dialogs.close(),
             Intent::Refuse(reason) => self.bottom.show_reply(ui, Err(reason)),
-            Intent::SwitchTheme => ui
-                .ctx()
-                .set_theme(Theme::from_dark_mode(!ui.visuals().dark_mode)),
+            Intent::SwitchTheme => theme::switch(ui, &self.backend.folders().data),
         }
     }
 

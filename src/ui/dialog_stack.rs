@@ -79,6 +79,14 @@ impl DialogStack {
 
     fn answer_top(&mut self, reply: Reply) -> Option<Reply> {
         let ends = self.top()?.ends_with(&reply);
-        ends.then(|| self.close()).map(|()| reply)
+        ends.then(|| self.close())?;
+        // The dialog underneath would hide the message line.
+        match (self.top(), reply) {
+            (Some(underneath), Ok(accepted)) => {
+                underneath.note.clone_from(&accepted.note);
+                Some(Ok(accepted))
+            }
+            (_, reply) => Some(reply),
+        }
     }
 }

@@ -2,6 +2,9 @@
 
 use crossbeam_channel::{Receiver, TryRecvError, bounded};
 
+use super::session::Folders;
+use crate::store::{Store, StoreError};
+
 pub(super) struct Job<T>(Option<Receiver<Result<T, String>>>);
 
 impl<T> Default for Job<T> {
@@ -23,6 +26,19 @@ impl<T: Send + 'static> Job<T> {
             context.request_repaint();
         });
         Self(Some(receiver))
+    }
+
+    /// With a connection of its own, which sees the data as it is at that moment.
+    pub fn read<E: From<StoreError> + ToString>(
+        ui: &egui::Ui,
+        folders: &Folders,
+        read: impl FnOnce(&Store) -> Result<T, E> + Send + 'static,
+    ) -> Self {
+        let data = folders.data.clone();
+        let open_and_read = move || read(&Store::open_to_read(&data)?);
+        Self::start(ui.ctx(), move || {
+            open_and_read().map_err(|it| it.to_string())
+        })
     }
 
     pub fn is_running(&self) -> bool {

@@ -128,3 +128,11 @@ pub fn clock_time(site: &Site, time: Timestamp) -> String {
         .strftime("%H:%M")
         .to_string()
 }
+
+pub fn day_and_time(site: &Site, time: Timestamp) -> String {
+    site.facts
+        .time_zone
+        .to_datetime(time)
+        .strftime("%a %F %H:%M")
+        .to_string()
+}

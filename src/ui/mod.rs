@@ -13,6 +13,7 @@ mod session;
 mod sound;
 #[cfg(test)]
 mod tests;
+mod theme;
 mod tokens;
 mod welcome;
 mod widgets;

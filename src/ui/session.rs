@@ -22,7 +22,13 @@ pub(crate) trait Launcher {
     fn write_starter_site(&self) -> Result<(), String>;
 }
 
-pub(super) enum FolderChoice {
+#[derive(Clone, Copy)]
+pub(super) enum Wanted {
+    Folder,
+    PriceList,
+}
+
+pub(super) enum Choice {
     Chosen(PathBuf),
     Cancelled,
     /// This system has no file dialog.
@@ -35,7 +41,7 @@ pub(super) struct Folders {
     /// Where exports go when no other folder is chosen.
     pub exports: PathBuf,
     /// Waits for a person, so it is never called on the window's thread.
-    pub choose: fn() -> FolderChoice,
+    pub choose: fn(Wanted) -> Choice,
     /// Shows a file in the system's program for it. False if there is none.
     pub open: fn(&Path) -> bool,
 }
@@ -61,8 +67,8 @@ impl Session {
     pub fn new(running: Running, data: PathBuf, exports: PathBuf) -> Self {
         let folders = Folders {
             data,
-            exports,
-            choose: choose_folder,
+            exports: std::path::absolute(&exports).unwrap_or(exports),
+            choose,
             open: |path| open::that_detached(path).is_ok(),
         };
         Self {
@@ -78,15 +84,19 @@ impl Session {
 }
 
 /// `rfd` gives the same answer for "cancelled" and "no dialog here"; only the time differs.
-fn choose_folder() -> FolderChoice {
-    let asked = Instant::now();
-    match rfd::FileDialog::new()
-        .set_title("Save the shift's files in")
-        .pick_folder()
-    {
-        Some(folder) => FolderChoice::Chosen(folder),
-        None if asked.elapsed() < NO_DIALOG_WITHIN => FolderChoice::Unavailable,
-        None => FolderChoice::Cancelled,
+fn choose(wanted: Wanted) -> Choice {
+    let (asked, dialog) = (Instant::now(), rfd::FileDialog::new());
+    let chosen = match wanted {
+        Wanted::Folder => dialog.set_title("Save the files in").pick_folder(),
+        Wanted::PriceList => dialog
+            .set_title("Open a price list")
+            .add_filter("Price lists", &["csv", "xlsx", "txt", "tsv", "CSV", "XLSX"])
+            .pick_file(),
+    };
+    match chosen {
+        Some(path) => Choice::Chosen(path),
+        None if asked.elapsed() < NO_DIALOG_WITHIN => Choice::Unavailable,
+        None => Choice::Cancelled,
     }
 }
 

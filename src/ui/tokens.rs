@@ -111,6 +111,18 @@ const LIGHT: Palette = Palette {
     owed: tone(0x6E4BD8, 0xFFFFFF, 0x5B38C4),
 };
 
+/// For the lines and bars of a chart. They differ in lightness too, and show on both themes.
+pub const SERIES: [Color32; 8] = [
+    rgb(0x3B82F6),
+    rgb(0xF59E0B),
+    rgb(0x10B981),
+    rgb(0xE5559B),
+    rgb(0x8B5CF6),
+    rgb(0x22B8CF),
+    rgb(0xA3A324),
+    rgb(0x8A94A3),
+];
+
 pub fn palette(ui: &egui::Ui) -> &'static Palette {
     if ui.visuals().dark_mode {
         &DARK

@@ -120,3 +120,25 @@ pub fn with_each_kind(case: fn(&mut super::Rig, &Kind)) {
     let failed: Vec<_> = KINDS.iter().filter(fails).map(|it| it.simulate).collect();
     assert_eq!(failed, [""; 0]);
 }
+
+/// Points 1 to 6 are two pumps of each make, and 7 to 9 an arm on each link of the Model 1010.
+pub fn every_protocol() -> Value {
+    let mut numbers = 1..;
+    let mut config = |protocol: &str| {
+        let (count, grades) = if protocol.starts_with("1010") {
+            (1, json!([2]))
+        } else {
+            (2, json!([1, 2]))
+        };
+        let point =
+            |address| json!({"number": numbers.next(), "address": address, "grades": grades});
+        json!({"name": protocol, "protocol": protocol, "port": "sim", "points": (1..=count).map(point).collect::<Value>()})
+    };
+    let mut site = KINDS[0].site();
+    site["loops"] = ["two-wire", "tokheim", "pumalan"]
+        .into_iter()
+        .chain(super::LINKS)
+        .map(&mut config)
+        .collect();
+    site
+}

@@ -3,9 +3,10 @@
 mod bays;
 mod conformance;
 mod counter;
+mod hands;
 mod kinds;
+mod office;
 mod pumalan;
-mod reports;
 mod rig;
 mod site_files;
 mod station_rules;

@@ -13,7 +13,7 @@ pub(crate) use strict_json::parse_strict_json;
 use self::receipts::{read_receipts, read_tax};
 use super::{
     Decimals, EchoSetting, Grade, GradeId, LoopConfig, Notation, PointConfig, PointFormat,
-    PointNumber, Port, Price, Site, SiteFacts, VolumeUnit, decode_text,
+    PointNumber, Port, Price, Site, SiteFacts, VolumeUnit, decode_text, guess_code_page,
 };
 
 /// The keys read here. A protocol may add its own to a loop and to a format.
@@ -33,7 +33,9 @@ pub(crate) fn point_place(config: &LoopConfig, point: &PointConfig) -> String {
 /// As much of the site as could be read, so that later checks can add their faults to `faults`.
 /// The site is fit for use only if `faults` stays empty.
 pub(crate) fn parse(bytes: &[u8], faults: &mut Vec<Fault>) -> Option<Site> {
-    let json = decode_text(bytes).and_then(|text| {
+    let text = guess_code_page(bytes)
+        .map_or_else(|| decode_text(bytes), |it| Ok(it.decode(bytes).0.into()));
+    let json = text.and_then(|text| {
         parse_strict_json(&text).map_err(|error| {
             format!("not valid JSON: {error}. Check the commas, quotes and brackets there.")
         })

@@ -15,7 +15,7 @@ pub(super) fn read_tax(owner: &mut Fields) -> Option<Tax> {
         "a percentage in quotes, above 0 and up to 100, like \"22\"",
         |value| {
             let percent: Quantity = Notation::read_written(value.as_str()?).ok()?;
-            Some(percent).filter(|it| *it <= Tax::WHOLE)
+            Some(percent).filter(|it| *it <= Quantity::ALL_PERCENT)
         },
     );
     fields.refuse_rest(&[]);

@@ -1,4 +1,4 @@
-//! A dialog that is one form and one button, and makes one command of them.
+//! A dialog that is one form and one button, and makes of them one command, or the next dialog.
 
 use egui::Ui;
 
@@ -8,7 +8,7 @@ use crate::ui::action::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::widgets::{Field, Form, Text};
 
-type Build = Box<dyn Fn(&Form, &Snapshot) -> Result<Command, String>>;
+type Build = Box<dyn Fn(&Form, &Snapshot) -> Result<Intent, String>>;
 
 pub struct Ask {
     title: String,
@@ -27,12 +27,30 @@ impl Ask {
         button: impl Into<String>,
         build: impl Fn(&Form, &Snapshot) -> Result<Command, String> + 'static,
     ) -> Self {
+        let build = move |form: &Form, snapshot: &Snapshot| {
+            build(form, snapshot).map(Intent::SendForDialog)
+        };
+        Self::of(title.into(), fields, button.into(), Box::new(build))
+    }
+
+    /// The dialog that it builds takes its place.
+    pub fn leading_on<Next: Dialog + 'static>(
+        title: impl Into<String>,
+        fields: Vec<Field>,
+        button: &str,
+        build: impl Fn(&Form, &Snapshot) -> Result<Next, String> + 'static,
+    ) -> Self {
+        let build = move |form: &Form, snapshot: &Snapshot| build(form, snapshot).map(Intent::open);
+        Self::of(title.into(), fields, button.into(), Box::new(build))
+    }
+
+    fn of(title: String, fields: Vec<Field>, button: String, build: Build) -> Self {
         Self {
-            title: title.into(),
+            title,
             explanation: String::new(),
             form: Form::new(fields),
-            button: button.into(),
-            build: Box::new(build),
+            button,
+            build,
             other: None,
         }
     }
@@ -55,7 +73,7 @@ impl Dialog for Ask {
     }
 
     fn width(&self) -> f32 {
-        if self.form.has_pad() { 760.0 } else { 520.0 }
+        if self.form.has_pad() { 760.0 } else { 560.0 }
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
@@ -72,9 +90,12 @@ impl Dialog for Ask {
             is_confirmed |= main_button(ui, &self.button);
         });
         if is_confirmed {
-            let command = (self.build)(&self.form, scene.snapshot)?;
+            let intent = (self.build)(&self.form, scene.snapshot)?;
             self.form.forget_secrets();
-            scene.intents.push(Intent::SendForDialog(command));
+            scene
+                .intents
+                .extend(matches!(intent, Intent::Open(_)).then_some(Intent::CloseDialog));
+            scene.intents.push(intent);
         }
         Ok(())
     }

@@ -8,17 +8,19 @@ use crate::ui::session::Folders;
 use crate::ui::tokens::{BODY, GAP, LARGE, palette};
 use crate::ui::widgets::Text;
 
-const KEY_WIDTH: f32 = 84.0;
+const KEY_WIDTH: f32 = 100.0;
 const ON_THE_GRID: [(&str, &str); 3] = [
     ("0–9, ← →", "Select a pump"),
     ("Enter", "Authorise, pay or refund"),
     ("Space", "Authorise a calling pump"),
 ];
-const IN_DIALOGS: [(&str, &str); 8] = [
+const IN_DIALOGS: [(&str, &str); 10] = [
     ("Enter", "Confirm; in a payment, cash"),
     ("Esc", "Close"),
     ("↑ ↓", "Next field or row"),
     ("← →", "Choose, or turn the page"),
+    ("PgUp, PgDn", "Scroll a table"),
+    ("1–4", "Choose a tab"),
     ("Tab", "Reach any button"),
     ("Delete", "Empty the field"),
     ("+, *", "Pay by card, by account"),

@@ -9,7 +9,7 @@ use egui_material_icons::icons::{
 
 use super::{Dialog, ReceiptDialog, journal_search, main_button, row_from_the_right, side_button};
 use crate::domain::{Sale, SaleId, Site};
-use crate::store::{SaleFilter, Store};
+use crate::store::SaleFilter;
 use crate::ui::action::{Action, Intent, Scene};
 use crate::ui::job::Job;
 use crate::ui::session::Folders;
@@ -186,15 +186,13 @@ impl Dialog for JournalDialog {
             return self.search(ui, &scene.snapshot.site);
         }
         if std::mem::take(&mut self.is_stale) {
-            let (filter, data) = (
-                SaleFilter {
-                    before: self.pages.last().copied(),
-                    ..self.filter.clone()
-                },
-                folders.data.clone(),
-            );
-            let read = move || Store::open_to_read(&data)?.search_sales(&filter, PAGE as u16 + 1);
-            self.reading = Job::start(ui.ctx(), move || read().map_err(|it| it.to_string()));
+            let filter = SaleFilter {
+                before: self.pages.last().copied(),
+                ..self.filter.clone()
+            };
+            self.reading = Job::read(ui, folders, move |store| {
+                store.search_sales(&filter, PAGE as u16 + 1)
+            });
         }
         if let Some(sales) = self.reading.finished() {
             self.sales = sales?;

@@ -1,10 +1,10 @@
 //! The journal's search form, and the filter that it stands for.
 
 use jiff::Timestamp;
-use jiff::civil::{Date, Time};
+use jiff::civil::Time;
 
 use super::read_point;
-use crate::domain::{Named, Site, Tender};
+use crate::domain::{Named, Site, Tender, read_date, read_time};
 use crate::store::SaleFilter;
 use crate::ui::widgets::{Field, Form};
 
@@ -37,18 +37,10 @@ pub fn form(site: &Site) -> Form {
 /// With times and no day, today is meant. The minute named in "Until" counts.
 fn period(form: &Form, site: &Site) -> Result<Option<(Timestamp, Timestamp)>, String> {
     let zone = &site.facts.time_zone;
-    let date = |it: &str| {
-        let date = Date::strptime("%Y-%m-%d", it.replace(['.', '/'], "-")).ok();
-        date.filter(|it| it.year() >= 1970)
-            .ok_or("write the year first, like 2026.03.01.")
-    };
-    let time = |it: &str| {
-        Time::strptime("%H:%M", it.replace('.', ":")).or(Err("write a time like 14.30."))
-    };
     let (day, from, until) = (
-        form.read("Day", date)?,
-        form.read("From", time)?,
-        form.read("Until", time)?,
+        form.read("Day", read_date)?,
+        form.read("From", read_time)?,
+        form.read("Until", read_time)?,
     );
     if (day, from, until) == (None, None, None) {
         return Ok(None);

@@ -7,7 +7,6 @@ use super::Dialog;
 use crate::domain::{LoadId, Sale, Tender};
 use crate::report::BillOfLading;
 use crate::station::Command;
-use crate::store::Store;
 use crate::ui::action::{Intent, Scene};
 use crate::ui::job::Job;
 use crate::ui::session::Folders;
@@ -180,11 +179,10 @@ impl Dialog for LadingDialog {
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
         if self.read_for.replace(self.load) != Some(self.load) {
-            let (load, data) = (self.load, folders.data.clone());
-            let read = move || BillOfLading::read(&Store::open_to_read(&data)?, load);
+            let load = self.load;
             (self.bill, self.reading) = (
                 None,
-                Job::start(ui.ctx(), move || read().map_err(|it| it.to_string())),
+                Job::read(ui, folders, move |it| BillOfLading::read(it, load)),
             );
         }
         self.bill = self.reading.finished().transpose()?.or(self.bill.take());

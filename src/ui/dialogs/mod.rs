@@ -1,7 +1,10 @@
 //! The dialogs, and the frame that they share. None ever covers the stop button.
 
 mod ask;
+mod charts;
+mod closing;
 pub mod counter;
+mod export;
 mod help;
 mod journal;
 mod journal_search;
@@ -14,9 +17,9 @@ mod prepay;
 mod preset;
 mod prices;
 mod receipt;
+mod report;
 mod service;
-mod shift;
-mod shift_report;
+mod tanks;
 mod totals;
 
 use std::path::{Path, PathBuf};
@@ -25,6 +28,7 @@ use egui::{Align, Align2, Area, Frame, Id, Key, Layout, Order, Rect, ScrollArea,
 use egui_material_icons::icons::ICON_CLOSE;
 
 use ask::Ask;
+pub use charts::ChartsDialog;
 pub use help::HelpDialog;
 pub use journal::JournalDialog;
 pub use lading::LadingDialog;
@@ -35,8 +39,9 @@ pub use prepay::PrepayDialog;
 pub use preset::PresetDialog;
 pub use prices::PricesDialog;
 pub use receipt::ReceiptDialog;
+pub use report::ReportDialog;
 pub use service::ServiceDialog;
-pub use shift::ShiftDialog;
+pub use tanks::TanksDialog;
 pub use totals::TotalsDialog;
 
 use super::action::{Intent, Scene};
@@ -70,6 +75,8 @@ pub struct OpenDialog {
     dialog: Box<dyn Dialog>,
     awaited: Option<u64>,
     error: Option<String>,
+    /// From a dialog that was over it.
+    pub note: Option<String>,
     /// Fixed once the dialog's size is known, so that a message does not move its buttons.
     top: Option<f32>,
     frames: u8,
@@ -81,6 +88,7 @@ impl OpenDialog {
             dialog,
             awaited: None,
             error: None,
+            note: None,
             top: None,
             frames: 0,
         }
@@ -102,6 +110,7 @@ impl OpenDialog {
     }
 
     pub fn uncover(&mut self) {
+        (self.error, self.note) = (None, None);
         self.dialog.uncovered();
     }
 
@@ -151,7 +160,7 @@ impl OpenDialog {
     }
 
     fn body(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) {
-        let for_error = if self.error.is_some() {
+        let for_error = if self.error.is_some() || self.note.is_some() {
             2.0 * TARGET
         } else {
             0.0
@@ -165,6 +174,8 @@ impl OpenDialog {
         }
         if let Some(error) = &self.error {
             callout(ui, palette(ui).danger, error);
+        } else if let Some(note) = &self.note {
+            callout(ui, palette(ui).accent, note);
         }
     }
 }
@@ -219,8 +230,7 @@ fn save_page(
 ) -> Job<String> {
     let folders = folders.clone();
     Job::start(ui.ctx(), move || {
-        let folder = std::path::absolute(&folders.exports).unwrap_or(folders.exports);
-        let path = save(&folder).map_err(|it| it.to_string())?;
+        let path = save(&folders.exports).map_err(|it| it.to_string())?;
         let next = if (folders.open)(&path) {
             "Print it from the browser."
         } else {

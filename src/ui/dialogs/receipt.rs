@@ -7,7 +7,6 @@ use super::{Dialog, PayDialog, counter};
 use crate::domain::{Sale, Tender, list_in_words};
 use crate::report::{Receipt, ReceiptLine};
 use crate::station::Command;
-use crate::store::Store;
 use crate::ui::action::{Intent, Scene};
 use crate::ui::job::Job;
 use crate::ui::session::Folders;
@@ -152,9 +151,8 @@ impl Dialog for ReceiptDialog {
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
         if std::mem::take(&mut self.is_stale) {
-            let (id, data) = (self.sale.id, folders.data.clone());
-            let read = move || Store::open_to_read(&data)?.sale(id);
-            self.reading = Job::start(ui.ctx(), move || read().map_err(|it| it.to_string()));
+            let id = self.sale.id;
+            self.reading = Job::read(ui, folders, move |store| store.sale(id));
         }
         if let Some(sale) = self.reading.finished().transpose()?.flatten() {
             self.sale = sale;

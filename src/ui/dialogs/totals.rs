@@ -3,14 +3,14 @@
 use egui::Ui;
 use egui_material_icons::icons::ICON_REFRESH;
 
-use super::Dialog;
+use super::{Ask, Dialog, read_point};
 use crate::domain::PointNumber;
 use crate::station::{Command, GradeTotal, PointState, PointView, Snapshot};
 use crate::ui::action::{Intent, Scene};
 use crate::ui::look::clock_time;
 use crate::ui::session::Folders;
 use crate::ui::tokens::{TABLE_ROW, palette};
-use crate::ui::widgets::{Button, Column, Text, table};
+use crate::ui::widgets::{Button, Column, Field, Text, table};
 
 const COLUMNS: [Column; 6] = [
     Column::text("Pump", 0.6),
@@ -30,6 +30,22 @@ impl TotalsDialog {
     pub fn new(selected: Option<PointNumber>) -> Self {
         Self { to_read: selected }
     }
+}
+
+fn new_board() -> Ask {
+    let fields = vec![Field::number("Pump", ""), Field::words("Reason")];
+    let ask = Ask::new(
+        "A pump has a new board",
+        fields,
+        "It was no fuel",
+        |form, _| {
+            Ok(Command::ReplaceBoard {
+                point: form.need("Pump", read_point)?,
+                reason: form.text("Reason").into(),
+            })
+        },
+    );
+    ask.explained("If its meters now start higher, the leap shows as fuel that no sale explains. This takes it off the books.")
 }
 
 fn can_be_read(point: &PointView) -> bool {
@@ -69,7 +85,10 @@ impl Dialog for TotalsDialog {
                 .icon(ICON_REFRESH)
                 .filled(colours.accent)
                 .show(ui);
-            Text::new("Each pump's lifetime meters. They are also read after every sale.")
+            if Button::new("New pump board…").show(ui) {
+                scene.intents.push(Intent::open(new_board()));
+            }
+            Text::new("Lifetime meters, also read after every sale.")
                 .muted()
                 .show(ui);
             pressed

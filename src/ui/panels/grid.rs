@@ -7,6 +7,8 @@ use crate::ui::widgets::{LEAST_TILE, tile};
 
 const SPACING: f32 = 10.0;
 const LARGEST_TILE: Vec2 = vec2(380.0, 300.0);
+/// A tile gives up this much height before the grid scrolls, so that a banner hides no pump.
+const SQUEEZE: f32 = 16.0;
 /// Room for the ring around the selected tile.
 const MARGIN: f32 = 4.0;
 
@@ -22,7 +24,7 @@ fn arrange(count: usize, room: Vec2) -> (usize, Vec2) {
     let best = (1..=count).max_by(|a, b| scale(a).total_cmp(&scale(b)));
     let as_many_as_fit = (((room.x + SPACING) / (LEAST_TILE.x + SPACING)) as usize).max(1);
     let columns = best.filter(|it| scale(it) >= 1.0).unwrap_or(as_many_as_fit);
-    let size = size_with(columns).max(LEAST_TILE);
+    let size = size_with(columns).max(LEAST_TILE - vec2(0.0, SQUEEZE));
     (columns, vec2(size.x, size.y.min(size.x * 1.25)))
 }
 

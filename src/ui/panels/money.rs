@@ -34,9 +34,7 @@ fn prepay(ui: &mut Ui, PrepayView { prepay, is_unused }: &PrepayView, scene: &mu
             .width(ui.available_width())
             .show(ui)
     {
-        scene
-            .intents
-            .push(Intent::open(counter::refund(prepay, notation)));
+        scene.open_signed_in(Intent::open(counter::refund(prepay, notation)));
     }
     let offered = [
         (*is_unused && !prepay.is_owed()).then(|| ("Top up", counter::top_up(prepay, notation))),
@@ -60,7 +58,7 @@ fn prepay(ui: &mut Ui, PrepayView { prepay, is_unused }: &PrepayView, scene: &mu
     ui.horizontal(|ui| {
         for (label, dialog) in offered.into_iter().flatten() {
             if Button::new(label).width(width).show(ui) {
-                scene.intents.push(Intent::open(dialog));
+                scene.open_signed_in(Intent::open(dialog));
             }
         }
     });
@@ -82,7 +80,7 @@ pub fn money(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
             .name(format!("Take payment for sale {}", sale.id))
             .filled(palette(ui).owed);
         if button.width(ui.available_width()).show(ui) {
-            scene.intents.push(Intent::open(PayDialog::new(sale)));
+            scene.open_signed_in(Intent::open(PayDialog::new(sale)));
         }
     }
     for view in point.prepays.iter().chain(&snapshot.prepays_without_point) {

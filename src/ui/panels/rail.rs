@@ -5,11 +5,13 @@ use egui::{Align, Layout, Ui, vec2};
 use crate::ui::action::{Action, Scene};
 use crate::ui::tokens::{GAP, RAIL, TARGET};
 
-const TOP: [Action; 6] = [
+const TOP: [Action; 8] = [
     Action::Prices,
     Action::Totals,
     Action::Shift,
     Action::Journal,
+    Action::Tanks,
+    Action::Charts,
     Action::Modes,
     Action::People,
 ];

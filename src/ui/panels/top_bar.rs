@@ -2,7 +2,6 @@
 
 use egui::{Align, Align2, Layout, Sense, Ui, pos2, vec2};
 use egui_material_icons::icons::{ICON_CHECK_CIRCLE, ICON_LINK_OFF, ICON_WARNING};
-use jiff::Timestamp;
 
 use crate::station::LoopView;
 use crate::ui::action::{Action, Scene};
@@ -23,7 +22,7 @@ pub fn top_bar(ui: &mut Ui, scene: &mut Scene) {
         Action::StopAll.perform(None, scene);
     }
     ui.add_space(GAP);
-    Text::new(clock_time(&snapshot.site, Timestamp::now()))
+    Text::new(clock_time(&snapshot.site, snapshot.minute))
         .size(TITLE)
         .bold()
         .show(ui);

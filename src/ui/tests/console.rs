@@ -1,9 +1,9 @@
-//! Selling, prices, totals, shifts, service and loads.
+//! Selling, totals, service and loads.
 
 use serde_json::json;
 
 use super::*;
-use crate::domain::{Hose, Level};
+use crate::domain::{Hose};
 use crate::scenarios::{LINKS, bay_site, site_with};
 use crate::station::PointState;
 use crate::ui::tokens::TARGET;
@@ -115,36 +115,6 @@ fn a_refused_key_says_why() {
 }
 
 #[test]
-fn the_price_dialog_shows_each_pump_taking_the_price_and_questions_a_large_move() {
-    let mut window = Window::usual().with_manager().calling();
-    window.tap("Authorise");
-    window.wait(2);
-    window.tap("Prices");
-    window.tap("New price of Diesel");
-    window.type_text("0,139");
-    window.tap("Send new prices to the pumps");
-    window.press(Key::Enter);
-    assert!(window.shows("Diesel, level 1: 1.389 → 0.139 (−89.9 %)"));
-    window.tap("Go back");
-    window.press(Key::Delete);
-    window.type_text("1,399");
-    window.press(Key::Enter);
-    assert!(window.shows("Price on pump 2: sending"));
-    window.wait(3);
-    assert!(
-        window.shows("Price on pump 1: after sale") && window.shows("Price on pump 2: confirmed")
-    );
-    window.finish_delivery();
-    assert!(window.shows("Every pump has the current prices."));
-    assert_eq!(
-        window
-            .rig()
-            .dispenser(ONE, |it| it.price(Hose(2), Level::One)),
-        amount("1.399")
-    );
-}
-
-#[test]
 fn the_totals_dialog_reads_the_meters_anew() {
     let mut window = Window::usual();
     window.rig().dispenser(ONE, |it| {
@@ -155,22 +125,6 @@ fn the_totals_dialog_reads_the_meters_anew() {
     assert!(window.shows("reading…"));
     window.wait(3);
     assert!(window.shows("412323.83 L") && window.shows("805059.11 EUR"));
-}
-
-#[test]
-fn a_closed_shift_goes_to_the_default_folder_where_there_is_no_file_dialog() {
-    let mut window = Window::usual();
-    window.rig().sell(ONE, 2, "10", Terms::default());
-    for label in ["Shift", "Close shift…", "Yes, close shift 1"] {
-        window.tap(label);
-    }
-    window.wait(5);
-    window.await_text("Closed · 2026-03-01 09:00");
-    window.tap("Export…");
-    let folder = window.rig().data().join("exports");
-    window.await_text(&folder.display().to_string());
-    let sales = std::fs::read_to_string(folder.join("2026-03-01-shift-1-sales.csv")).unwrap();
-    assert!(sales.contains("1,1,2,1.389,10.000,13.89,unpaid"), "{sales}");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod console;
 mod counter;
+mod office;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -13,7 +14,7 @@ use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::attention::Chime;
 use super::console::Console;
-use super::session::{Backend, FolderChoice, Folders};
+use super::session::{Backend, Choice, Folders};
 use super::tokens;
 use crate::domain::{Role, Tender, Terms};
 use crate::scenarios::{ONE, Rig, TWO, amount};
@@ -68,7 +69,7 @@ impl Window {
         let folders = Folders {
             data: rig.data().into(),
             exports: rig.data().join("exports"),
-            choose: || FolderChoice::Unavailable,
+            choose: |_| Choice::Unavailable,
             open: |_| false,
         };
         let console = Console::new(VirtualStation {

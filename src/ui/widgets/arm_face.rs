@@ -3,7 +3,8 @@
 use egui::{Align2, Rect, Ui};
 use egui_material_icons::icons::{ICON_LOCAL_SHIPPING, ICON_RECEIPT_LONG};
 
-use super::tile::{message, paint_bar, paint_reading};
+use super::paint_bar;
+use super::tile::{message, paint_reading};
 use super::{Button, Text};
 use crate::domain::{Decimals, Quantity};
 use crate::protocol::Live;

@@ -219,8 +219,12 @@ impl Button {
         let icon_centre = match self.form {
             Form::IconOnly => centre,
             Form::Stacked => {
-                text.paint_line(ui, place.shrink2(vec2(0.0, GAP)), Align2::CENTER_BOTTOM);
-                centre - vec2(0.0, GAP + 2.0)
+                text.paint_line(
+                    ui,
+                    place.with_min_y(centre.y + GAP / 2.0),
+                    Align2::CENTER_TOP,
+                );
+                centre - vec2(0.0, GAP + 1.0)
             }
             Form::Row => {
                 let room = place.shrink2(vec2(GAP / 2.0, 0.0));

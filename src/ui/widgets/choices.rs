@@ -8,8 +8,13 @@ const IN_A_ROW: usize = 4;
 
 /// Fills the width that it is given.
 pub fn choices<T: Copy + PartialEq>(ui: &mut Ui, chosen: &mut T, options: Vec<(T, String)>) {
-    let width = share(ui, options.len().min(IN_A_ROW));
-    for row in options.chunks(IN_A_ROW) {
+    // Rows of even length, and no last one with a single button.
+    let in_a_row = options
+        .len()
+        .div_ceil(options.len().div_ceil(IN_A_ROW).max(1))
+        .max(1);
+    let width = share(ui, in_a_row);
+    for row in options.chunks(in_a_row) {
         ui.horizontal(|ui| {
             for (option, label) in row {
                 if Button::new(label)

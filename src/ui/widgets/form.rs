@@ -17,7 +17,7 @@ enum Kind {
 }
 
 pub struct Field {
-    name: &'static str,
+    name: String,
     kind: Kind,
     text: String,
     hint: String,
@@ -26,9 +26,9 @@ pub struct Field {
 }
 
 impl Field {
-    fn new(name: &'static str, kind: Kind) -> Self {
+    fn new(name: &str, kind: Kind) -> Self {
         Self {
-            name,
+            name: name.into(),
             kind,
             text: String::new(),
             hint: String::new(),
@@ -37,23 +37,23 @@ impl Field {
         }
     }
 
-    pub fn number(name: &'static str, unit: &str) -> Self {
+    pub fn number(name: &str, unit: &str) -> Self {
         Self {
             unit: unit.into(),
             ..Self::new(name, Kind::Number)
         }
     }
 
-    pub fn secret(name: &'static str) -> Self {
+    pub fn secret(name: &str) -> Self {
         Self::new(name, Kind::Secret)
     }
 
-    pub fn words(name: &'static str) -> Self {
+    pub fn words(name: &str) -> Self {
         Self::new(name, Kind::Words)
     }
 
     pub fn choice(
-        name: &'static str,
+        name: &str,
         options: impl IntoIterator<Item = impl ToString>,
         chosen: usize,
     ) -> Self {
@@ -90,7 +90,7 @@ impl Field {
 
     /// True if it was tapped or tabbed to.
     fn show(&mut self, ui: &mut Ui, is_active: bool) -> bool {
-        let label = Text::new(self.name).size(SMALL);
+        let label = Text::new(&self.name).size(SMALL);
         if is_active {
             label.bold()
         } else {
@@ -107,7 +107,7 @@ impl Field {
         };
         entry_field(
             ui,
-            self.name,
+            &self.name,
             &shown,
             &self.hint,
             &self.unit,
@@ -167,6 +167,13 @@ impl Form {
             Kind::Choice { chosen, .. } => values.into_iter().nth(chosen),
             _ => None,
         }
+    }
+
+    pub fn fill_in(&mut self, name: &str, text: &str) {
+        self.fields
+            .iter_mut()
+            .filter(|it| it.name == name)
+            .for_each(|it| it.text = text.into());
     }
 
     pub fn forget_secrets(&mut self) {

@@ -1,6 +1,7 @@
 //! The window's own widgets, one to a file.
 
 mod arm_face;
+mod bar;
 mod button;
 mod callout;
 mod choices;
@@ -10,10 +11,13 @@ mod form;
 mod keypad;
 mod keys;
 mod money_buttons;
+mod sheet;
 mod table;
+mod tabs;
 mod text;
 mod tile;
 
+pub use bar::{paint_bar, paint_bar_in};
 pub use button::Button;
 pub use callout::callout;
 pub use choices::choices;
@@ -21,8 +25,10 @@ pub use entry::{entry_field, type_into};
 pub use figure::paint_figure;
 pub use form::{Field, Form};
 pub use keypad::{below, beside_keypad, keypad, letter_pad};
-pub use keys::{enter_pressed, is_struck, is_typed};
+pub use keys::{enter_pressed, is_struck, is_typed, scroll_by_keys};
+pub use sheet::Sheet;
 pub use table::{Cell, Column, table};
+pub use tabs::tabs;
 pub use text::{Text, paint_icon};
 pub use tile::{LEAST_TILE, tile};
 

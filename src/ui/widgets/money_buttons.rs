@@ -5,7 +5,7 @@ use egui::{Rect, Ui};
 use super::Button;
 use crate::station::PointView;
 use crate::ui::action::{Intent, Scene};
-use crate::ui::dialogs::{PayDialog, counter, people};
+use crate::ui::dialogs::{PayDialog, counter};
 use crate::ui::tokens::{GAP, TARGET, palette};
 
 /// More than fit are in the side panel.
@@ -70,11 +70,7 @@ pub(super) fn money_buttons(
         }
     }
     if let Some(dialog) = opened {
-        let dialog = if snapshot.is_signed_out() {
-            Intent::open(people::sign_in(snapshot))
-        } else {
-            dialog
-        };
-        scene.intents.extend([Intent::Select(number), dialog]);
+        scene.intents.push(Intent::Select(number));
+        scene.open_signed_in(dialog);
     }
 }

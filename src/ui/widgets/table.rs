@@ -3,7 +3,7 @@
 use egui::{Align, Layout, Ui};
 use egui_extras::TableBuilder;
 
-use super::Text;
+use super::{Text, scroll_by_keys};
 use crate::ui::tokens::{GAP, SMALL};
 
 #[derive(Clone, Copy)]
@@ -91,7 +91,8 @@ pub fn table<'a, const N: usize, Row>(
                 });
             }
         });
-        table.body(|body| {
+        table.body(|mut body| {
+            scroll_by_keys(body.ui_mut(), row_height);
             body.rows(row_height, rows.len(), |mut row| {
                 for (column, cell) in columns
                     .into_iter()

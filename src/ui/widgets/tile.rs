@@ -9,7 +9,7 @@ use egui::{
 
 use super::arm_face::arm_face;
 use super::money_buttons::money_buttons;
-use super::{Text, paint_figure, paint_icon};
+use super::{Text, paint_bar, paint_figure, paint_icon};
 use crate::domain::{Decimals, Mode, Site};
 use crate::station::{PointState, PointView};
 use crate::ui::action::{Action, Intent, Scene};
@@ -304,15 +304,6 @@ fn paint_limit(ui: &Ui, body: Rect, footer: Rect, point: &PointView, site: &Site
     if let Some(permille) = point.progress_permille {
         paint_bar(ui, track, permille);
     }
-}
-
-pub(super) fn paint_bar(ui: &Ui, track: Rect, permille: i64) {
-    let colours = palette(ui);
-    ui.painter()
-        .rect_filled(track, RADIUS, colours.neutral.fill);
-    let done =
-        track.with_max_x(track.left() + track.width() * permille.clamp(0, 1000) as f32 / 1000.0);
-    ui.painter().rect_filled(done, RADIUS, colours.good.ink);
 }
 
 /// A small unit on the left, and the figure, or a dash, on the right.

@@ -3,8 +3,9 @@
 use jiff::ToSpan;
 
 use super::*;
+use crate::domain::Format;
 use crate::domain::{GradeId, LoadId, Sale, SaleFlag, SaleKind, ShiftNumber, Volume};
-use crate::report::{BillOfLading, Export, Format};
+use crate::report::{BillOfLading, Export, Period};
 use crate::station::Refusal;
 
 impl Rig {
@@ -37,7 +38,7 @@ fn each_batch_is_a_sale_with_its_figures_beside_it_and_reaches_the_shift_report(
     on_each_link(|rig| {
         let before = rig.instrument(|it| it.totals[1].raw() / 10_000);
         rig.load(THREE);
-        let sales = rig.export(Export::Sales(None));
+        let sales = rig.export(Export::Sales(Period::All));
         let (sale, batch) = (&sales[1], &sales[1]["batch"]);
         assert_eq!(
             json!([
@@ -64,9 +65,9 @@ fn each_batch_is_a_sale_with_its_figures_beside_it_and_reaches_the_shift_report(
             json!([1, "AB 123", 2, "298.3", "21.5", "835.2", "75.0"])
         );
         assert_eq!(batch["gross_meter_after"], format!("{}.0", before + 300));
-        rig.must(Command::CloseShift);
+        rig.must(Command::CloseShift(Default::default()));
         rig.settle();
-        let report = rig.export(Export::Shift(ShiftNumber(1)));
+        let report = rig.export(Export::Report(Period::Shift(ShiftNumber(1))));
         assert_eq!(
             json!([report["volume"], report["money"], report["unread_points"]]),
             json!(["1000.000", "1410.00", []])
@@ -86,9 +87,10 @@ fn each_batch_is_a_sale_with_its_figures_beside_it_and_reaches_the_shift_report(
 fn a_shift_closed_in_a_load_leaves_all_of_that_load_to_the_next() {
     on_each_link(|rig| {
         rig.begin_load(THREE);
-        rig.must(Command::CloseShift);
+        rig.must(Command::CloseShift(Default::default()));
         rig.finish_load();
-        let [first, second] = [1, 2].map(|it| rig.export(Export::Shift(ShiftNumber(it))));
+        let [first, second] =
+            [1, 2].map(|it| rig.export(Export::Report(Period::Shift(ShiftNumber(it)))));
         assert_eq!(
             json!([first["sales"], first["unread_points"], second["sales"]]),
             json!([0, [], 3])
@@ -264,7 +266,7 @@ fn a_mass_is_asked_for_as_such_and_is_never_added_to_a_volume() {
         rig.bring_tanker();
         rig.finish_load();
         assert_eq!(rig.sales()[0].figures.volume, Volume::ZERO);
-        let report = rig.export(Export::Shift(ShiftNumber(1)));
+        let report = rig.export(Export::Report(Period::Shift(ShiftNumber(1))));
         assert_eq!(
             json!([report["volume"], report["money"]]),
             json!(["0.000", "347.25"])
@@ -318,8 +320,8 @@ fn the_bill_of_lading_keeps_a_trucks_number_as_text() {
             .unwrap()
             .contains("<dd>=&lt;b&gt;'1</dd>")
     );
-    Export::Sales(None)
-        .write(&store, Format::Csv, &mut csv)
+    Export::Sales(Period::All)
+        .write(&store, Format::Csv, &mut csv, &Default::default())
         .unwrap();
     assert!(
         String::from_utf8(csv)

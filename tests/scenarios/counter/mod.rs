@@ -32,7 +32,7 @@ impl Rig {
         )
     }
 
-    fn prepay(&mut self, point: PointNumber, money: &str) -> Reply {
+    pub(crate) fn prepay(&mut self, point: PointNumber, money: &str) -> Reply {
         self.command(Command::Prepay {
             point,
             money: amount(money),
@@ -52,12 +52,8 @@ impl Rig {
         self.view(point).change_owed().map(|it| it.left()).collect()
     }
 
-    fn report(&self, shift: u32) -> Value {
-        self.export(Export::Shift(ShiftNumber(shift)))
-    }
-
     /// Each as "operator action detail".
-    fn audit(&self) -> Vec<String> {
+    pub(crate) fn audit(&self) -> Vec<String> {
         let words = |it: &Value| {
             ["operator", "action", "detail"]
                 .map(|key| it[key].as_str().unwrap())

@@ -40,7 +40,7 @@ fn a_drive_off_is_paid_later_and_a_tender_corrected_without_changing_a_closed_sh
             ..Tender::DriveOff.into()
         },
     });
-    rig.must(Command::CloseShift);
+    rig.must(Command::CloseShift(Default::default()));
     rig.settle();
     let closed = rig.report(1);
     assert_eq!(

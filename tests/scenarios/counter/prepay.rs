@@ -27,7 +27,7 @@ impl Rig {
     /// What was taken is what the sales used, was refunded, or stands on a tile.
     #[track_caller]
     fn assert_prepays_add_up(&mut self) {
-        let totals = self.store().prepay_totals(ShiftNumber(1)).unwrap();
+        let totals = self.store().prepay_totals(ShiftNumber(1).into()).unwrap();
         let used = self
             .sales()
             .into_iter()

@@ -1,0 +1,222 @@
+//! What one cell of a price list means.
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::domain::{GradeId, Level, Named, Notation, Price, Site, list_in_words};
+
+const MOST_CHARACTERS: usize = 200;
+
+/// Signs of currencies, each with the codes that it can stand for.
+const SIGNS: [(&str, &str); 24] = [
+    ("€", "EUR"),
+    ("£", "GBP EGP GIP"),
+    ("r$", "BRL"),
+    ("us$", "USD"),
+    ("$", "USD CAD AUD NZD MXN ARS CLP COP SGD HKD TWD"),
+    ("¥", "JPY CNY"),
+    ("円", "JPY"),
+    ("元", "CNY TWD"),
+    ("₽", "RUB"),
+    ("руб", "RUB BYN"),
+    ("₴", "UAH"),
+    ("грн", "UAH"),
+    ("₹", "INR"),
+    ("₺", "TRY"),
+    ("₩", "KRW"),
+    ("₪", "ILS"),
+    ("₱", "PHP"),
+    ("₫", "VND"),
+    ("฿", "THB"),
+    ("zł", "PLN"),
+    ("kč", "CZK"),
+    ("ft", "HUF"),
+    ("kr", "SEK NOK DKK ISK"),
+    ("lei", "RON MDL"),
+];
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Cell {
+    Text(String),
+    /// From a number cell, and so surely with a decimal point.
+    Number(String),
+}
+
+#[derive(Debug)]
+pub(super) struct Row {
+    /// As the spreadsheet or the editor counts.
+    pub number: u64,
+    /// Without empty ones at the end.
+    pub cells: Vec<Cell>,
+}
+
+impl Row {
+    /// `None` if it is empty.
+    pub fn new(number: u64, mut cells: Vec<Cell>) -> Option<Self> {
+        cells.truncate(cells.iter().rposition(|it| !it.is_empty())? + 1);
+        Some(Self { number, cells })
+    }
+}
+
+/// How a column's heading says that it names grades.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Naming {
+    Id,
+    Name,
+}
+
+/// For comparing: whatever the letter case, and however the accents were typed.
+pub(super) fn folded(text: &str) -> String {
+    let words: Vec<_> = text.split_whitespace().collect();
+    words
+        .join(" ")
+        .nfkc()
+        .collect::<String>()
+        .to_uppercase()
+        .to_lowercase()
+}
+
+impl Cell {
+    /// Without what spreadsheets and copying put around a value.
+    pub fn text(text: &str) -> Self {
+        let is_seen = |it: &char| !matches!(it, '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{1a}');
+        let text: String = text
+            .trim()
+            .chars()
+            .filter(is_seen)
+            .take(MOST_CHARACTERS)
+            .collect();
+        let text = text.strip_prefix('\'').unwrap_or(&text);
+        let unquoted = ["=\"", "\""]
+            .iter()
+            .find_map(|it| text.strip_prefix(it)?.strip_suffix('"'));
+        Self::Text(unquoted.unwrap_or(text).trim().into())
+    }
+
+    pub fn as_str(&self) -> &str {
+        let (Self::Text(text) | Self::Number(text)) = self;
+        text
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.as_str().is_empty()
+    }
+
+    /// A spreadsheet may have made "1.0" of a 1.
+    fn whole_number(&self) -> Option<u16> {
+        let (whole, fraction) = self
+            .as_str()
+            .split_once(['.', ','])
+            .unwrap_or((self.as_str(), ""));
+        whole
+            .parse()
+            .ok()
+            .filter(|_| ["", "0", "00"].contains(&fraction))
+    }
+
+    pub fn grade(&self, site: &Site, naming: Option<Naming>) -> Result<GradeId, String> {
+        let (text, name) = (self.as_str(), folded(self.as_str()));
+        let by_id = self.whole_number().and_then(|it| site.grade(GradeId(it)));
+        let mut found: Vec<_> = site
+            .grades
+            .iter()
+            .filter(|it| folded(&it.name) == name)
+            .collect();
+        match (by_id, naming) {
+            (Some(grade), Some(Naming::Id)) => found = vec![grade],
+            (Some(_), Some(Naming::Name)) if !found.is_empty() => {}
+            (Some(grade), _) if !found.contains(&grade) => found.push(grade),
+            _ => {}
+        }
+        let words = |it: &crate::domain::Grade| format!("{} ({})", it.name, it.id);
+        match found[..] {
+            [grade] => Ok(grade.id),
+
+            [] => Err(format!(
+                "{text:?} is no grade of this site. It has {}.",
+                list_in_words(site.grades.iter().map(words), "and")
+            )),
+            _ => Err(format!(
+                "{text:?} could be {}. Use ids, in a column \"grade id\".",
+                list_in_words(found.into_iter().map(words), "or")
+            )),
+        }
+    }
+
+    pub fn level(&self) -> Result<Level, String> {
+        let number = self
+            .whole_number()
+            .and_then(|it| Level::from_number(it.try_into().ok()?));
+        match (folded(self.as_str()).as_str(), number) {
+            (_, Some(level)) => Ok(level),
+            ("" | "cash" | "level 1", _) => Ok(Level::One),
+            ("credit" | "card" | "level 2", _) => Ok(Level::Two),
+            _ => Err(format!(
+                "{:?} is no price level. Use 1 or 2.",
+                self.as_str()
+            )),
+        }
+    }
+
+    /// A sign of another currency gets a remark, as a spreadsheet may have put it there unasked.
+    pub fn price(&self, notation: &Notation, remarks: &mut Vec<String>) -> Result<Price, String> {
+        let Self::Text(text) = self else {
+            return Notation::read_written(self.as_str()).map_err(|it| it.to_string());
+        };
+        let text = folded(text);
+        let is_the_unit = |it: &str| {
+            let unit = notation.unit;
+            [
+                &unit.symbol().to_lowercase(),
+                unit.name(),
+                &unit.name().replace("tre", "ter"),
+            ]
+            .contains(&it.trim())
+        };
+        let text = text
+            .rsplit_once('/')
+            .filter(|it| is_the_unit(it.1))
+            .map_or(text.as_str(), |it| it.0);
+        let mut text = text.replacen(&notation.currency.to_lowercase(), "", 1);
+        for (sign, codes) in SIGNS {
+            let trimmed = text.trim();
+            let with_point = format!("{sign}.");
+            let rest = [&with_point, sign]
+                .into_iter()
+                .find_map(|it| trimmed.strip_suffix(it));
+            if let Some(rest) = rest.or(trimmed.strip_prefix(sign)) {
+                text = rest.into();
+                if !codes.contains(&notation.currency) {
+                    remarks.push(format!(
+                        "The file has prices in {sign}. They are taken as {}.",
+                        notation.currency
+                    ));
+                }
+                break;
+            }
+        }
+        let read = match ungrouped(text.trim()) {
+            Some(plain) => Notation::read_written(&plain),
+            None => notation.read_price(&text),
+        };
+        read.map_err(|it| it.to_string())
+    }
+}
+
+/// "1 459,50" or "1,459.50" as "1459.50". `None` unless its thousands are surely grouped.
+fn ungrouped(text: &str) -> Option<String> {
+    let is_digits = |it: &str| it.bytes().all(|it| it.is_ascii_digit());
+    let mark = text
+        .chars()
+        .find(|it| !it.is_ascii_digit())
+        .filter(|it| " '’.,".contains(*it))?;
+    let (whole, fraction) = text
+        .split_once(|it| it != mark && ".,".contains(it))
+        .unwrap_or((text, ""));
+    let groups: Vec<_> = whole.split(mark).collect();
+    let (first, others) = groups.split_first()?;
+    let is_sure = !".,".contains(mark) || !fraction.is_empty() || others.len() > 1;
+    let is_grouped =
+        (1..=3).contains(&first.len()) && others.iter().all(|it| it.len() == 3 && is_digits(it));
+    (is_sure && is_grouped && is_digits(fraction))
+        .then(|| format!("{}.{fraction}", groups.concat()))
+}

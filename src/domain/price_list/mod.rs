@@ -1,0 +1,188 @@
+//! Reads a price list from a spreadsheet's file. Nothing in it is guessed: a list with any doubtful
+//! row is refused whole.
+
+mod cells;
+mod columns;
+mod delimited;
+mod workbook;
+
+use jiff::Timestamp;
+
+use self::cells::{Cell, Row};
+use self::columns::Columns;
+use super::{Level, PriceChange, Site, decode_text};
+
+/// A real list is a few kilobytes, or a few hundred with a logo.
+pub(crate) const MOST_BYTES: usize = 4 << 20;
+const MOST_ROWS: usize = 10_000;
+const MOST_COLUMNS: usize = 256;
+/// Rows with anything in them that may stand above the header.
+const MOST_TITLE_ROWS: usize = 50;
+const MOST_FAULTS_LISTED: usize = 10;
+
+const NO_HEADER: &str = "It has no header row with a column \"grade\" and a column \"price\".";
+const TOO_MANY_ROWS: &str = "It has over 10,000 rows, which no price list has.";
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct ImportedPrices {
+    pub changes: Vec<PriceChange>,
+    /// The file says which level each price is for.
+    pub has_levels: bool,
+    /// What was passed over, for the reader to judge.
+    pub remarks: Vec<String>,
+}
+
+/// `now` gives a day to a time that has none.
+pub(crate) fn read(bytes: &[u8], site: &Site, now: Timestamp) -> Result<ImportedPrices, String> {
+    match bytes {
+        _ if bytes.len() > MOST_BYTES => Err("It is over 4 MiB, which no price list is.".into()),
+        [b'P', b'K', 3, 4, ..] => read_sheets(workbook::sheets(bytes)?, site, now),
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => Err(
+            "It is an old Excel file, or has a password. Save it as xlsx or CSV, without one."
+                .into(),
+        ),
+        _ => match decode_text(bytes) {
+            Ok(text) => read_text(&text, site, now),
+            Err(_) => read_in_any_code_page(bytes, site, now),
+        },
+    }
+}
+
+/// Nothing in the file names its code page, so it is the one in which the grades are the site's.
+fn read_in_any_code_page(
+    bytes: &[u8],
+    site: &Site,
+    now: Timestamp,
+) -> Result<ImportedPrices, String> {
+    let mut outcome = None::<Result<ImportedPrices, String>>;
+    for text in delimited::in_each_code_page(bytes) {
+        outcome = match (outcome, read_text(&text, site, now)) {
+            (Some(Ok(one)), Ok(other)) if one.changes != other.changes => {
+                return Err("Its letters could be read in two ways. Save it as CSV UTF-8.".into());
+            }
+            (None, next) | (Some(Err(_)), next @ Ok(_)) => Some(next),
+            (first, _) => first,
+        };
+    }
+    outcome.unwrap_or(Err(NO_HEADER.into()))
+}
+
+fn read_text(text: &str, site: &Site, now: Timestamp) -> Result<ImportedPrices, String> {
+    let tables = delimited::tables(text)?;
+    let headed = tables.iter().find(|it| header_of(it).is_some());
+    // Just "grade, price" on each line needs no header.
+    let bare = || {
+        tables.iter().find(|rows| {
+            let is_pair = |it: &Row| it.cells.len() == 2;
+            let first = rows.first().and_then(|it| it.cells.first());
+            rows.iter().all(is_pair) && first.is_some_and(|it| it.grade(site, None).is_ok())
+        })
+    };
+    read_rows(headed.or_else(bare).ok_or(NO_HEADER)?, site, now)
+}
+
+fn read_sheets(
+    sheets: Vec<(String, Vec<Row>)>,
+    site: &Site,
+    now: Timestamp,
+) -> Result<ImportedPrices, String> {
+    let lists: Vec<_> = sheets
+        .iter()
+        .filter(|it| header_of(&it.1).is_some())
+        .collect();
+    match lists[..] {
+        [] => Err(NO_HEADER.into()),
+        [(_, rows)] => read_rows(rows, site, now),
+        [(one, _), (other, _), ..] => Err(format!(
+            "The sheets {one:?} and {other:?} both hold prices. Save the one that is meant by itself."
+        )),
+    }
+}
+
+fn header_of(rows: &[Row]) -> Option<(usize, &Row)> {
+    rows.iter()
+        .enumerate()
+        .take(MOST_TITLE_ROWS)
+        .find(|it| Columns::is_header(it.1))
+}
+
+fn read_rows(rows: &[Row], site: &Site, now: Timestamp) -> Result<ImportedPrices, String> {
+    let (columns, skipped) = match header_of(rows) {
+        Some((index, row)) => (
+            Columns::of(row).map_err(|it| format!("Row {}: {it}", row.number))?,
+            index + 1,
+        ),
+        None => (Columns::bare(), 0),
+    };
+    let mut list = ImportedPrices {
+        has_levels: columns.has_levels(),
+        ..Default::default()
+    };
+    let (mut faults, mut sources) = (Vec::new(), Vec::new());
+    for row in rows.iter().skip(skipped) {
+        if Columns::of(row).is_ok_and(|it| it == columns) {
+            continue;
+        }
+        if is_a_note(row, site) {
+            list.remarks.push(format!(
+                "Row {} has no price, and is passed over.",
+                row.number
+            ));
+            continue;
+        }
+        let read = columns
+            .changes(row, site, now, &mut list.remarks)
+            .and_then(|changes| {
+                changes
+                    .into_iter()
+                    .try_for_each(|it| add(&mut sources, it, row.number, site))
+            });
+        faults.extend(read.err().map(|it| format!("Row {}: {it}", row.number)));
+        if faults.len() == MOST_FAULTS_LISTED {
+            break;
+        }
+    }
+    list.changes = sources.into_iter().map(|it| it.0).collect();
+    list.remarks.dedup();
+    list.remarks.truncate(MOST_FAULTS_LISTED);
+    match (faults.is_empty(), list.changes.is_empty()) {
+        (false, _) => Err(faults.join("\n")),
+        (true, true) => Err("It has a header, and no price under it.".into()),
+        (true, false) => Ok(list),
+    }
+}
+
+/// Such as "Prices include VAT" under the list. With a digit, it could be a price in the wrong place.
+fn is_a_note(row: &Row, site: &Site) -> bool {
+    let mut filled = row.cells.iter().filter(|it| !it.is_empty());
+    match (filled.next(), filled.next()) {
+        (Some(cell), _) if cell.grade(site, None).is_ok() => false,
+        (Some(Cell::Text(text)), _) if text.starts_with('#') => true,
+        (Some(Cell::Text(text)), None) => !text.contains(|it: char| it.is_numeric()),
+        _ => false,
+    }
+}
+
+fn add(
+    sources: &mut Vec<(PriceChange, u64)>,
+    change: PriceChange,
+    row: u64,
+    site: &Site,
+) -> Result<(), String> {
+    match sources.iter().find(|it| it.0.clashes_with(&change)) {
+        None => sources.push((change, row)),
+        Some((same, _)) if *same == change => {}
+        Some((_, earlier)) => {
+            let level = if change.level == Level::Two {
+                "level 2 "
+            } else {
+                ""
+            };
+            return Err(format!(
+                "{} has another {level}price in row {earlier}. Keep one of them.",
+                site.grade_name(change.grade)
+            ));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,143 @@
+//! Shifts, the business days that they make up, and what is done at their close.
+
+use jiff::Timestamp;
+use jiff::civil::{Date, Time};
+use jiff::tz::TimeZone;
+
+use super::{Money, Named, ShiftNumber, read_time};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Shift {
+    pub number: ShiftNumber,
+    pub opened_at: Timestamp,
+    /// A night shift keeps it past midnight.
+    pub business_date: Date,
+    /// When, and by whom.
+    pub closed: Option<(Timestamp, String)>,
+    /// Its close also closed its business day.
+    pub ends_day: bool,
+    /// Its business day was begun by closing the one before, and so lasts until it is closed too.
+    pub awaits_day_close: bool,
+}
+
+impl Shift {
+    /// The business date of the shift after it, and whether that day awaits a day close.
+    pub fn next_day(&self, ends_day: bool, today: Date) -> (Date, bool) {
+        let day_after = self.business_date.tomorrow().unwrap_or(today);
+        match ends_day {
+            true => (day_after.max(today), true),
+            // A day that nobody closes must not hold every later shift.
+            false if self.awaits_day_close && today <= day_after => (self.business_date, true),
+            false => (today, false),
+        }
+    }
+}
+
+/// The shifts from `first` to `last`, both included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shifts {
+    pub first: ShiftNumber,
+    pub last: ShiftNumber,
+}
+
+impl From<ShiftNumber> for Shifts {
+    fn from(only: ShiftNumber) -> Self {
+        Self {
+            first: only,
+            last: only,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct CashCount {
+    /// All that is in the drawer.
+    pub drawer: Money,
+    /// What was in it at the start.
+    pub float: Money,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Xlsx,
+    Html,
+    Csv,
+    /// With decimal commas too, as spreadsheets in much of Europe expect.
+    CsvSemicolon,
+    Json,
+}
+
+impl Named for Format {
+    const ALL: &[Self] = &[
+        Self::Xlsx,
+        Self::Html,
+        Self::Csv,
+        Self::CsvSemicolon,
+        Self::Json,
+    ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Xlsx => "xlsx",
+            Self::Html => "html",
+            Self::Csv => "csv",
+            Self::CsvSemicolon => "csv-semicolon",
+            Self::Json => "json",
+        }
+    }
+}
+
+impl Format {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Xlsx => "Excel",
+            Self::Html => "To print",
+            Self::Csv => "CSV 1.50",
+            Self::CsvSemicolon => "CSV 1,50",
+            Self::Json => "JSON",
+        }
+    }
+}
+
+/// What the console does about closing by itself. The default is nothing.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Routine {
+    /// Local times of day.
+    pub shift_ends: Vec<Time>,
+    pub day_ends: Option<Time>,
+    pub export_folder: Option<String>,
+    pub export_formats: Vec<Format>,
+}
+
+impl Routine {
+    /// From "06:00 14:00, 22.00".
+    pub fn read_times(typed: &str) -> Result<Vec<Time>, String> {
+        let words = typed.split([' ', ',', ';']).filter(|it| !it.is_empty());
+        let mut times = words.map(read_time).collect::<Result<Vec<_>, _>>()?;
+        times.sort();
+        times.dedup();
+        Ok(times)
+    }
+
+    pub fn write_times<'a>(times: impl IntoIterator<Item = &'a Time>) -> String {
+        let words: Vec<_> = times
+            .into_iter()
+            .map(|it| it.strftime("%H:%M").to_string())
+            .collect();
+        words.join(" ")
+    }
+
+    /// The first instant after `after` with one of these local times. One that the clocks skip
+    /// comes when they have jumped, and one that they pass twice comes once.
+    pub fn next_of(times: &[Time], after: Timestamp, zone: &TimeZone) -> Option<Timestamp> {
+        let days = zone
+            .to_datetime(after)
+            .date()
+            .series(jiff::Span::new().days(1))
+            .take(3);
+        days.flat_map(|day| times.iter().map(move |time| day.to_datetime(*time)))
+            .filter_map(|it| zone.to_timestamp(it).ok())
+            .filter(|it| *it > after)
+            .min()
+    }
+}

@@ -1,0 +1,67 @@
+//! Wet stock: the tanks, and which grades draw on them.
+
+use super::{GradeId, Named, Quantity, TankNumber, Volume};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Tank {
+    pub number: TankNumber,
+    pub name: String,
+    pub capacity: Volume,
+    /// At or below this, the console warns.
+    pub low: Volume,
+    /// The percentage of each grade's sales that comes from this tank.
+    pub shares: Vec<(GradeId, Quantity)>,
+}
+
+/// A tank with its book stock: the last dip, plus deliveries, less what has been drawn since.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Stock {
+    pub tank: Tank,
+    pub book: Volume,
+}
+
+impl Stock {
+    pub fn is_low(&self) -> bool {
+        self.book <= self.tank.low
+    }
+}
+
+/// What a person types in about a tank.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TankEntryKind {
+    Delivery,
+    /// A measurement, which becomes the book stock.
+    Dip,
+    /// Fuel taken out by another way than a pump, or a delivery typed in too high.
+    Removal,
+}
+
+impl Named for TankEntryKind {
+    const ALL: &[Self] = &[Self::Delivery, Self::Dip, Self::Removal];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Delivery => "delivery",
+            Self::Dip => "dip",
+            Self::Removal => "removal",
+        }
+    }
+}
+
+impl TankEntryKind {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Delivery => "Delivery",
+            Self::Dip => "Dip",
+            Self::Removal => "Taken out",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct TankEntry {
+    pub tank: TankNumber,
+    pub kind: TankEntryKind,
+    pub volume: Volume,
+    pub note: Option<String>,
+}

@@ -1,0 +1,111 @@
+//! One value of an export, typed so that each format can write it in its own way.
+
+use jiff::Timestamp;
+use jiff::civil::{Date, DateTime};
+use serde_json::Value;
+
+use crate::domain::{
+    GradeId, Hose, Level, LoadId, PointNumber, PrepayId, SaleId, ShiftNumber, SiteFacts, TankNumber,
+};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Cell {
+    #[default]
+    Empty,
+    Text(String),
+    /// A list in JSON, and elsewhere with spaces between.
+    Words(Vec<String>),
+    /// A number that names something, and is not for adding up.
+    Id(i64),
+    Count(i64),
+    /// Exact, with a decimal point.
+    Decimal(String),
+    Flag(bool),
+    Date(Date),
+    Local(DateTime),
+    Utc(Timestamp),
+}
+
+impl Cell {
+    pub fn local(time: Timestamp, facts: &SiteFacts) -> Self {
+        Self::Local(facts.time_zone.to_datetime(time))
+    }
+
+    pub fn decimal(text: Option<String>) -> Self {
+        text.map_or(Self::Empty, Self::Decimal)
+    }
+
+    pub fn is_number(&self) -> bool {
+        matches!(self, Self::Count(_) | Self::Decimal(_))
+    }
+
+    pub fn text(&self) -> String {
+        match self {
+            Self::Empty => String::new(),
+            Self::Text(text) | Self::Decimal(text) => text.clone(),
+            Self::Words(words) => words.join(" "),
+            Self::Id(number) | Self::Count(number) => number.to_string(),
+            Self::Flag(flag) => flag.to_string(),
+            Self::Date(date) => date.to_string(),
+            // In the form that spreadsheets take for a time.
+            Self::Local(time) => time.strftime("%Y-%m-%d %H:%M:%S").to_string(),
+            Self::Utc(time) => time.strftime("%Y-%m-%dT%H:%M:%SZ").to_string(),
+        }
+    }
+
+    pub fn into_json(self) -> Value {
+        match self {
+            Self::Empty => Value::Null,
+            Self::Text(text) | Self::Decimal(text) => text.into(),
+            Self::Words(words) => words.into(),
+            Self::Id(number) | Self::Count(number) => number.into(),
+            Self::Flag(flag) => flag.into(),
+            Self::Date(_) | Self::Local(_) | Self::Utc(_) => self.text().into(),
+        }
+    }
+}
+
+impl From<&str> for Cell {
+    fn from(text: &str) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl From<String> for Cell {
+    fn from(text: String) -> Self {
+        Self::Text(text)
+    }
+}
+
+impl From<Level> for Cell {
+    fn from(level: Level) -> Self {
+        Self::Id(level.number().into())
+    }
+}
+
+impl<T: Into<Cell>> From<Option<T>> for Cell {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Empty, Into::into)
+    }
+}
+
+macro_rules! id_cells {
+    ($($type:ty),*) => {
+        $(impl From<$type> for Cell {
+            fn from(id: $type) -> Self {
+                Self::Id(id.0.into())
+            }
+        })*
+    };
+}
+
+id_cells!(
+    GradeId,
+    Hose,
+    LoadId,
+    PointNumber,
+    PrepayId,
+    SaleId,
+    ShiftNumber,
+    TankNumber
+);

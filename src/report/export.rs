@@ -1,0 +1,152 @@
+//! What can be exported, of which shifts, and under which file names.
+
+use std::fmt;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use jiff::civil::Date;
+
+use super::{Progress, Report, ReportError, formats, logs, make_folder, sales, write_whole};
+use crate::domain::{Format, Named, ShiftNumber, Shifts};
+use crate::store::Store;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Period {
+    All,
+    Shift(ShiftNumber),
+    /// Business dates, both included.
+    Days(Date, Date),
+}
+
+impl fmt::Display for Period {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::All => f.write_str("All shifts"),
+            Self::Shift(number) => write!(f, "Shift {number}"),
+            Self::Days(from, to) if from == to => write!(f, "Day {from}"),
+            Self::Days(from, to) => write!(f, "Days {from} to {to}"),
+        }
+    }
+}
+
+impl Period {
+    pub fn days(from: Date, to: Date) -> Result<Self, String> {
+        match from <= to {
+            true => Ok(Self::Days(from, to)),
+            false => Err(format!("{from} is after {to}. Give the earlier day first.")),
+        }
+    }
+
+    /// `None` for days that have no shift.
+    pub(super) fn shifts(self, store: &Store) -> Result<Option<Shifts>, ReportError> {
+        let latest = store
+            .current_shift()?
+            .map_or(ShiftNumber(0), |it| it.number);
+        match self {
+            Self::All => Ok(Some(Shifts {
+                first: ShiftNumber(1),
+                last: latest,
+            })),
+            Self::Shift(asked) if (1..=latest.0).contains(&asked.0) => Ok(Some(asked.into())),
+            Self::Shift(asked) => Err(ReportError::NoSuchShift { asked, latest }),
+            Self::Days(from, to) => Ok(store.shifts_of_days(from, to)?),
+        }
+    }
+
+    /// So that the files of a folder sort by date.
+    fn stem(self, store: &Store) -> Result<String, ReportError> {
+        self.shifts(store)?;
+        Ok(match self {
+            Self::All => "all".into(),
+            Self::Shift(number) => {
+                let date = store
+                    .shift(number)?
+                    .map(|it| it.business_date)
+                    .unwrap_or_default();
+                format!("{date}-shift-{number}")
+            }
+            Self::Days(from, to) if from == to => format!("{from}-day"),
+            Self::Days(from, to) => format!("{from}-to-{to}"),
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Export {
+    Report(Period),
+    Sales(Period),
+    Audit,
+    Prices,
+}
+
+impl Export {
+    pub fn write(
+        self,
+        store: &Store,
+        format: Format,
+        out: &mut dyn Write,
+        progress: &Progress,
+    ) -> Result<(), ReportError> {
+        match self {
+            Self::Report(period) => {
+                formats::write_report(&Report::read(store, period, progress)?, format, out)
+            }
+            Self::Sales(period) => sales::write(store, period, format, out, progress),
+            Self::Audit => logs::write_audit(store, format, out, progress),
+            Self::Prices => logs::write_prices(store, format, out),
+        }
+    }
+
+    /// Under its usual name in `folder`, which is made if need be.
+    pub fn save(
+        self,
+        store: &Store,
+        format: Format,
+        folder: &Path,
+        progress: &Progress,
+    ) -> Result<PathBuf, ReportError> {
+        let stem = match self {
+            Self::Report(period) => format!("{}-totals", period.stem(store)?),
+            Self::Sales(period) => format!("{}-sales", period.stem(store)?),
+            Self::Audit => "audit".into(),
+            Self::Prices => "price-history".into(),
+        };
+        let path = folder.join(match format {
+            Format::CsvSemicolon => format!("{stem}-semicolon.csv"),
+            _ => format!("{stem}.{}", format.name()),
+        });
+        make_folder(folder)?;
+        write_whole(&path, |out| {
+            // Without this mark, Excel reads the names in a legacy code page.
+            if matches!(format, Format::Csv | Format::CsvSemicolon) {
+                out.write_all("\u{feff}".as_bytes())?;
+            }
+            self.write(store, format, out, progress)
+        })?;
+        Ok(path)
+    }
+}
+
+/// The report and the sales of a closed shift, and those of its day if it closed that.
+pub(crate) fn export_close(
+    data: &Path,
+    shift: ShiftNumber,
+    folder: &Path,
+    formats: &[Format],
+) -> Result<(), ReportError> {
+    let store = Store::open_to_read(data)?;
+    let day = store
+        .shift(shift)?
+        .filter(|it| it.ends_day)
+        .map(|it| Period::Days(it.business_date, it.business_date));
+    for period in [Period::Shift(shift)].into_iter().chain(day) {
+        for export in [Export::Report(period), Export::Sales(period)] {
+            formats.iter().try_for_each(|it| {
+                export
+                    .save(&store, *it, folder, &Progress::default())
+                    .map(drop)
+            })?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,111 @@
+//! CSV for spreadsheets.
+
+use std::io::{self, Write};
+
+use super::Listing;
+use crate::domain::Format;
+use crate::report::{Cell, Report, Shape};
+
+/// Of a report. Columns are only ever added, at the end.
+#[rustfmt::skip]
+const COLUMNS: [&str; 43] = [
+    "shift", "business_date", "section", "point", "hose", "grade", "name", "sales", "volume", "money",
+    "opening", "closing", "metered", "sold", "variance", "unexplained", "note", "mass", "mass_unit",
+    "level", "price", "sale", "prepay", "local_time", "operator", "tender", "replaced",
+    "cash", "card", "account", "received", "refunds", "refunded", "percent", "tax", "net",
+    "of_shift", "float", "counted", "expected", "tank", "delivered", "book",
+];
+
+pub(super) struct Table<'a> {
+    writer: csv::Writer<&'a mut dyn Write>,
+    has_decimal_commas: bool,
+}
+
+impl<'a> Table<'a> {
+    pub fn new(
+        out: &'a mut dyn Write,
+        format: Format,
+        header: impl IntoIterator<Item = &'a str>,
+    ) -> io::Result<Self> {
+        let has_decimal_commas = format == Format::CsvSemicolon;
+        let mut writer = csv::WriterBuilder::new()
+            .delimiter(if has_decimal_commas { b';' } else { b',' })
+            .terminator(csv::Terminator::CRLF)
+            .from_writer(out);
+        writer.write_record(header).map_err(io_error)?;
+        Ok(Self {
+            writer,
+            has_decimal_commas,
+        })
+    }
+}
+
+impl Listing for Table<'_> {
+    fn row(&mut self, cells: Vec<Cell>) -> io::Result<()> {
+        let text = |cell| match cell {
+            // A spreadsheet would run it.
+            Cell::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
+                format!("'{text}")
+            }
+            Cell::Decimal(number) if self.has_decimal_commas => number.replace('.', ","),
+            Cell::Text(text) | Cell::Decimal(text) => text,
+            other => other.text(),
+        };
+        self.writer
+            .write_record(cells.into_iter().map(text))
+            .map_err(io_error)
+    }
+
+    fn finish(mut self: Box<Self>) -> io::Result<()> {
+        self.writer.flush()
+    }
+}
+
+/// Keeps the kind of a failed write, by which a closed pipe is told from a full disk.
+fn io_error(error: csv::Error) -> io::Error {
+    match error.kind() {
+        csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), error),
+        _ => error.into(),
+    }
+}
+
+/// One table, so that any CSV reader takes it; `section` says what each row is.
+pub(super) fn write_report(report: &Report, format: Format, out: &mut dyn Write) -> io::Result<()> {
+    let mut table = Box::new(Table::new(out, format, COLUMNS)?);
+    let mut write = |section: &str, cells: &[(&str, Cell)]| {
+        debug_assert!(
+            cells
+                .iter()
+                .all(|it| it.0.is_empty() || COLUMNS.contains(&it.0)),
+            "{cells:?}"
+        );
+        let cell = |column| match column {
+            "shift" => report.last.number.into(),
+            "business_date" => Cell::Date(report.last.business_date),
+            "section" => section.into(),
+            _ => cells
+                .iter()
+                .find(|it| it.0 == column)
+                .map(|it| it.1.clone())
+                .into(),
+        };
+        table.row(COLUMNS.map(cell).into())
+    };
+    for section in &report.sections {
+        for row in &section.rows {
+            let cells: Vec<_> = row
+                .entries
+                .iter()
+                .map(|it| (it.column, it.cell.clone()))
+                .collect();
+            match section.shape {
+                Shape::Sums { is_blank: true } => {}
+                Shape::Sums { .. } => cells.into_iter().try_for_each(|(name, money)| {
+                    write(section.row_name, &[("name", name.into()), ("money", money)])
+                })?,
+                _ => write(section.row_name, &cells)?,
+            }
+        }
+    }
+    table.finish()
+}

@@ -1,0 +1,116 @@
+//! Pages to print, each of which needs no other file.
+
+use std::io::{self, Write};
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use super::{Column, Heading, Listing};
+use crate::report::{Cell, Report, Section, Topic};
+
+const STYLE: &str = include_str!("../../../assets/report.css");
+
+/// A page up to the start of its body, which HTML lets end with the file.
+pub(in crate::report) fn page(title: &str, style: &str) -> Markup {
+    html! {
+        (DOCTYPE) (PreEscaped("<html lang=\"en\">"))
+        head { meta charset="utf-8"; title { (title) } style { (PreEscaped(style)) } }
+    }
+}
+
+fn top(heading: &Heading) -> Markup {
+    html! {
+        (page(heading.title, STYLE))
+        header { h1 { (heading.title) } p { (heading.site) } }
+        p.note { (heading.remark) }
+    }
+}
+
+fn cell(cell: &Cell) -> Markup {
+    html! { td.number[cell.is_number()] { (cell.text()) } }
+}
+
+pub(super) struct Table<'a> {
+    out: &'a mut dyn Write,
+    columns: &'a [Column],
+    has_header: bool,
+}
+
+impl<'a> Table<'a> {
+    pub fn new(
+        out: &'a mut dyn Write,
+        heading: &Heading,
+        columns: &'a [Column],
+    ) -> io::Result<Self> {
+        writeln!(out, "{}<table>", top(heading).0)?;
+        Ok(Self {
+            out,
+            columns,
+            has_header: false,
+        })
+    }
+}
+
+impl Listing for Table<'_> {
+    fn row(&mut self, cells: Vec<Cell>) -> io::Result<()> {
+        let shown = || {
+            self.columns
+                .iter()
+                .map(|it| it.1)
+                .zip(&cells)
+                .filter(|it| !it.0.is_empty())
+        };
+        let markup = html! {
+            @if !self.has_header {
+                thead { tr { @for (title, it) in shown() { th.number[it.is_number()] { (title) } } } }
+            }
+            tr { @for (_, it) in shown() { (cell(it)) } }
+        };
+        self.has_header = true;
+        writeln!(self.out, "{}", markup.0)
+    }
+
+    fn finish(self: Box<Self>) -> io::Result<()> {
+        writeln!(
+            self.out,
+            "</table>{}",
+            if self.has_header {
+                ""
+            } else {
+                "<p>There are none.</p>"
+            }
+        )
+    }
+}
+
+fn section(section: &Section) -> Markup {
+    html! {
+        section {
+            h3 { (section.title) }
+            table {
+                thead { tr { @for (title, is_number) in section.columns() { th.number[is_number] { (title) } } } }
+                @for row in &section.rows {
+                    tr.look[row.needs_a_look] { @for it in row.shown() { (cell(&it.cell)) } }
+                }
+            }
+        }
+    }
+}
+
+pub(super) fn write_report(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let heading = Heading {
+        title: &report.title,
+        site: &report.site.name,
+        remark: &report.units(),
+    };
+    let markup = html! {
+        (top(&heading))
+        dl { @for it in report.facts.shown().chain(report.headlines.shown()) {
+            div { dt { (it.title) } dd { (it.cell.text()) } }
+        } }
+        @for topic in Topic::ALL {
+            @if report.about(topic).next().is_some() { h2 { (topic.label()) } }
+            @for it in report.about(topic) { (section(it)) }
+        }
+    };
+    writeln!(out, "{}", markup.0)
+}

@@ -1,0 +1,152 @@
+//! What a report is made of. Each value is declared once, with its name in every format.
+
+use crate::report::Cell;
+
+/// A sheet of the workbook, and a tab in the window.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Topic {
+    Sales,
+    Money,
+    Meters,
+    Stock,
+}
+
+impl Topic {
+    pub const ALL: [Self; 4] = [Self::Sales, Self::Money, Self::Meters, Self::Stock];
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Sales => "Sales",
+            Self::Money => "Money",
+            Self::Meters => "Meters",
+            Self::Stock => "Stock",
+        }
+    }
+}
+
+/// An empty name leaves the value out of that format.
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    /// In JSON.
+    pub key: &'static str,
+    /// In CSV.
+    pub column: &'static str,
+    /// For people: in the window, the workbook and the page.
+    pub title: &'static str,
+    pub cell: Cell,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Row {
+    pub entries: Vec<Entry>,
+    pub needs_a_look: bool,
+}
+
+impl Row {
+    pub(super) fn named(
+        mut self,
+        [key, column, title]: [&'static str; 3],
+        cell: impl Into<Cell>,
+    ) -> Self {
+        self.entries.push(Entry {
+            key,
+            column,
+            title,
+            cell: cell.into(),
+        });
+        self
+    }
+
+    /// Under one name in JSON and CSV.
+    pub(super) fn with(
+        self,
+        key: &'static str,
+        title: &'static str,
+        cell: impl Into<Cell>,
+    ) -> Self {
+        self.named([key, key, title], cell)
+    }
+
+    pub(super) fn marked(self, needs_a_look: bool) -> Self {
+        Self {
+            needs_a_look,
+            ..self
+        }
+    }
+
+    pub fn shown(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().filter(|it| !it.title.is_empty())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    /// One row, whose values JSON has at its top.
+    Total,
+    One,
+    /// One row of money, of which CSV makes a row for each value.
+    Sums {
+        is_blank: bool,
+    },
+    List,
+    /// Rows of one value.
+    Values,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Section {
+    /// In JSON.
+    pub key: &'static str,
+    /// In the `section` column of CSV.
+    pub row_name: &'static str,
+    pub title: &'static str,
+    pub topic: Topic,
+    pub shape: Shape,
+    pub rows: Vec<Row>,
+}
+
+impl Section {
+    pub(super) fn list(
+        topic: Topic,
+        [key, row_name, title]: [&'static str; 3],
+        rows: impl IntoIterator<Item = Row>,
+    ) -> Self {
+        Self {
+            key,
+            row_name,
+            title,
+            topic,
+            shape: Shape::List,
+            rows: rows.into_iter().collect(),
+        }
+    }
+
+    pub(super) fn shaped(self, shape: Shape) -> Self {
+        Self { shape, ..self }
+    }
+
+    pub fn is_shown(&self) -> bool {
+        !(self.title.is_empty()
+            || self.rows.is_empty()
+            || self.shape == Shape::Sums { is_blank: true })
+    }
+
+    /// The title of each column that people see, and whether it holds numbers.
+    pub fn columns(&self) -> Vec<(&'static str, bool)> {
+        let holds_numbers = |index| {
+            self.rows
+                .iter()
+                .filter_map(|it| it.shown().nth(index))
+                .any(|it| it.cell.is_number())
+        };
+        let titles = self
+            .rows
+            .first()
+            .into_iter()
+            .flat_map(Row::shown)
+            .enumerate();
+        titles
+            .map(|(index, it)| (it.title, holds_numbers(index)))
+            .collect()
+    }
+}

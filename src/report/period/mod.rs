@@ -1,0 +1,167 @@
+//! The report of a shift, a day or a range of days.
+
+mod layout;
+mod meters;
+mod money;
+mod sales;
+
+pub(crate) use layout::{Row, Section, Shape, Topic};
+
+use super::{Cell, Period, Progress, ReportError};
+use crate::domain::{Money, Named, Price, Shift, Shifts, SiteFacts, Volume};
+use crate::store::{Store, Stored, Tally};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Report {
+    pub title: String,
+    pub site: SiteFacts,
+    pub last: Shift,
+    pub facts: Row,
+    pub headlines: Row,
+    pub sections: Vec<Section>,
+}
+
+type ReadPart = fn(&Books) -> Stored<Vec<Section>>;
+
+/// What every section is read from and written with.
+struct Books<'a> {
+    store: &'a Store,
+    shifts: Shifts,
+    site: &'a SiteFacts,
+}
+
+impl Books<'_> {
+    fn money(&self, money: Money) -> Cell {
+        Cell::Decimal(self.site.notation.money(money))
+    }
+
+    fn volume(&self, volume: Volume) -> Cell {
+        Cell::Decimal(self.site.notation.volume(volume))
+    }
+
+    fn price(&self, price: Price) -> Cell {
+        Cell::Decimal(self.site.notation.price(price))
+    }
+
+    fn time(&self, time: jiff::Timestamp) -> Cell {
+        Cell::local(time, self.site)
+    }
+
+    fn sums(&self, row: Row, tally: Tally) -> Row {
+        row.with("sales", "Sales", Cell::Count(tally.sales))
+            .with("volume", "Volume", self.volume(tally.volume))
+            .with("money", "Amount", self.money(tally.money))
+    }
+
+    fn facts(&self, first: &Shift, last: &Shift) -> Row {
+        let (closed_at, closed_by) = last.closed.clone().unzip();
+        let shifts = format!("{} to {}", first.number, last.number);
+        let is_one = first.number == last.number;
+        Row::default()
+            .with("site", "", self.site.name.as_str())
+            .with("shift", "", last.number)
+            .with("first_shift", "", first.number)
+            .with("", if is_one { "" } else { "Shifts" }, shifts)
+            .with(
+                "business_date",
+                if is_one { "Business date" } else { "" },
+                Cell::Date(last.business_date),
+            )
+            .with("first_business_date", "", Cell::Date(first.business_date))
+            .with("opened_at", "", Cell::Utc(first.opened_at))
+            .with("opened_local", "Opened", self.time(first.opened_at))
+            .with("closed_at", "", closed_at.map(Cell::Utc))
+            .with("closed_local", "", closed_at.map(|it| self.time(it)))
+            .with(
+                "",
+                "Closed",
+                closed_at.map_or("still open".into(), |it| self.time(it)),
+            )
+            .with("closed_by", "Closed by", closed_by)
+            .with(
+                "day_closed",
+                "",
+                Cell::Flag(last.ends_day && closed_at.is_some()),
+            )
+            .with("currency", "", self.site.notation.currency.as_str())
+            .with("volume_unit", "", self.site.notation.unit.name())
+    }
+
+    fn total(&self, total: Tally, first: &Shift, last: &Shift) -> Section {
+        let opened = self.time(first.opened_at).text();
+        let period = match &last.closed {
+            Some((closed, _)) => format!("from {opened} to {}", self.time(*closed).text()),
+            None => format!("from {opened}, still open"),
+        };
+        let row = Row::default()
+            .named(["", "name", ""], self.site.name.as_str())
+            .named(["", "note", ""], period);
+        Section::list(Topic::Sales, ["", "total", ""], [self.sums(row, total)]).shaped(Shape::Total)
+    }
+}
+
+impl Report {
+    pub fn read(store: &Store, period: Period, progress: &Progress) -> Result<Self, ReportError> {
+        let shifts = period.shifts(store)?.ok_or(ReportError::NoShifts(period))?;
+        let find = |number| store.shift(number)?.ok_or(ReportError::NoShifts(period));
+        let (first, last) = (find(shifts.first)?, find(shifts.last)?);
+        let site = store.site_facts_at(Some(shifts.last))?;
+        let books = Books {
+            store,
+            shifts,
+            site: &site,
+        };
+        let total = store.tally(shifts)?;
+        let parts: [ReadPart; 5] = [
+            sales::sections,
+            money::sections,
+            money::carried_over,
+            meters::sections,
+            meters::stock,
+        ];
+        let mut sections = vec![books.total(total, &first, &last)];
+        progress.begin(parts.len() as u64);
+        for part in parts {
+            sections.extend(part(&books)?);
+            progress.step()?;
+        }
+        let unpaid = store
+            .carried_sales(shifts.last)?
+            .iter()
+            .map(|it| it.due)
+            .sum();
+        let headlines = Row::default()
+            .with("", "Sold", books.money(total.money))
+            .with("", "Volume", books.volume(total.volume))
+            .with("", "Sales", Cell::Count(total.sales))
+            .with("", "Unpaid", books.money(unpaid));
+        let facts = books.facts(&first, &last);
+        let title = format!(
+            "{period}{}",
+            if last.closed.is_none() {
+                ", so far"
+            } else {
+                ""
+            }
+        );
+        Ok(Self {
+            title,
+            site,
+            last,
+            facts,
+            headlines,
+            sections,
+        })
+    }
+
+    /// The sections that people see.
+    pub fn about(&self, topic: Topic) -> impl Iterator<Item = &Section> {
+        self.sections
+            .iter()
+            .filter(move |it| it.topic == topic && it.is_shown())
+    }
+
+    pub fn units(&self) -> String {
+        super::units_of(&self.site)
+    }
+}

@@ -1,0 +1,114 @@
+//! The series of the charts.
+
+use std::collections::BTreeMap;
+
+use jiff::Timestamp;
+
+use crate::domain::{Hose, PointNumber, ShiftNumber, Shifts, Volume};
+use crate::store::{Store, Stored};
+
+/// About a month of three shifts a day.
+const SHIFTS_SHOWN: u32 = 90;
+/// A hose this much slower than at its best is worth a look.
+const SLOWER_PERMILLE: i64 = 850;
+/// Fewer sales in a shift say more about the customers than about the filter.
+const FEWEST_SALES: usize = 3;
+
+/// For each grade's name, the volume in each local hour of the day.
+pub(crate) type Hours = BTreeMap<String, [Volume; 24]>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct HoseSeries {
+    pub point: PointNumber,
+    pub hose: Hose,
+    pub grade_name: String,
+    pub values: Vec<(ShiftNumber, Volume)>,
+    /// By how many percent its latest flow rate is under its best, if that is much.
+    pub slowed_percent: Option<i64>,
+}
+
+pub(crate) fn sales_by_hour(store: &Store, from: Timestamp) -> Stored<Hours> {
+    let (zone, mut hours) = (store.site_facts()?.time_zone, Hours::new());
+    for (grade_name, at, volume) in store.volume_by_quarter(from)? {
+        let hour = usize::from(zone.to_datetime(at).hour().unsigned_abs());
+        hours
+            .entry(grade_name)
+            .or_default()
+            .get_mut(hour)
+            .into_iter()
+            .for_each(|it| *it += volume);
+    }
+    Ok(hours)
+}
+
+fn recent(latest: ShiftNumber) -> Shifts {
+    Shifts {
+        first: ShiftNumber(latest.0.saturating_sub(SHIFTS_SHOWN) + 1),
+        last: latest,
+    }
+}
+
+type ByHose<T> = BTreeMap<(PointNumber, Hose), (String, T)>;
+
+/// A shift in which the pump was not read, or its meter was reset, has no value.
+pub(crate) fn variance_by_hose(store: &Store, latest: ShiftNumber) -> Stored<Vec<HoseSeries>> {
+    let mut hoses = ByHose::<Vec<_>>::new();
+    for shift in (recent(latest).first.0..=latest.0).map(ShiftNumber) {
+        let unread = store.unread_points(shift)?;
+        for it in store.hose_totals(shift.into())? {
+            let is_known = !it.was_reset && !unread.contains(&it.owner.point);
+            let (name, values) = hoses.entry((it.owner.point, it.hose)).or_default();
+            *name = it.owner.grade_name;
+            values.extend(is_known.then_some((shift, it.metered - it.sold)));
+        }
+    }
+    let series = |((point, hose), (grade_name, values))| HoseSeries {
+        point,
+        hose,
+        grade_name,
+        values,
+        slowed_percent: None,
+    };
+    Ok(hoses.into_iter().map(series).collect())
+}
+
+/// The median of each shift's sales, in volume a minute.
+pub(crate) fn flow_by_hose(store: &Store, latest: ShiftNumber) -> Stored<Vec<HoseSeries>> {
+    let mut hoses = ByHose::<BTreeMap<ShiftNumber, Vec<Volume>>>::new();
+    for it in store.flow_rates(recent(latest))? {
+        let (name, shifts) = hoses.entry((it.point, it.hose)).or_default();
+        *name = it.grade_name;
+        shifts.entry(it.shift).or_default().push(it.per_minute);
+    }
+    let median = |rates: &Vec<Volume>| {
+        let mut rates = rates.clone();
+        rates.sort();
+        rates.get(rates.len() / 2).copied().unwrap_or_default()
+    };
+    let series = hoses
+        .into_iter()
+        .map(|((point, hose), (grade_name, shifts))| {
+            let sure: Vec<_> = shifts
+                .values()
+                .filter(|it| it.len() >= FEWEST_SALES)
+                .map(median)
+                .collect();
+            let permille = sure
+                .last()
+                .zip(sure.iter().max())
+                .map(|(last, best)| last.permille_of(*best));
+            HoseSeries {
+                point,
+                hose,
+                grade_name,
+                values: shifts
+                    .iter()
+                    .map(|(shift, rates)| (*shift, median(rates)))
+                    .collect(),
+                slowed_percent: permille
+                    .filter(|it| *it <= SLOWER_PERMILLE)
+                    .map(|it| (1005 - it) / 10),
+            }
+        });
+    Ok(series.collect())
+}

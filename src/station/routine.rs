@@ -1,0 +1,189 @@
+//! What the console does by itself about shifts: closing them on time, and having them exported.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use jiff::civil::Time;
+use jiff::{SignedDuration, Timestamp};
+
+use super::{Accepted, CONSOLE, Close, Refusal, Reply, Station};
+use crate::domain::{Format, Named, Routine, ShiftNumber};
+use crate::store::KeptRoutine;
+
+/// A close by hand this shortly before a timed one takes its place.
+const CLOSED_EARLY: SignedDuration = SignedDuration::from_mins(30);
+/// A close may still be reading meters when the day's time comes.
+const CLOSING_TAKES: SignedDuration = SignedDuration::from_mins(1);
+const EXPORT_RETRY_INTERVAL: Duration = Duration::from_secs(300);
+const MOST_CLOSES_A_DAY: usize = 24;
+
+/// What is absent stays as it is.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct RoutineChange {
+    pub shift_ends: Option<Vec<Time>>,
+    pub day_ends: Option<Option<Time>>,
+    pub export_folder: Option<Option<String>>,
+    pub export_formats: Option<Vec<Format>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct ExportOrder {
+    pub shift: ShiftNumber,
+    pub folder: PathBuf,
+    pub formats: Vec<Format>,
+}
+
+#[derive(Default)]
+pub(super) struct Office {
+    pub kept: KeptRoutine,
+    pub next_shift_close: Option<Timestamp>,
+    pub next_day_close: Option<Timestamp>,
+    pub is_exporting: bool,
+    next_export: Duration,
+}
+
+impl Station {
+    pub(super) fn set_routine(&mut self, operator: &str, wanted: RoutineChange) -> Reply {
+        let old = self.office.kept.clone();
+        let mut routine = Routine {
+            shift_ends: wanted.shift_ends.unwrap_or(old.routine.shift_ends),
+            day_ends: wanted.day_ends.unwrap_or(old.routine.day_ends),
+            export_folder: wanted
+                .export_folder
+                .unwrap_or(old.routine.export_folder.clone()),
+            export_formats: wanted.export_formats.unwrap_or(old.routine.export_formats),
+        };
+        if routine.shift_ends.len() > MOST_CLOSES_A_DAY {
+            return Err(Refusal::Unfit(format!(
+                "Give {MOST_CLOSES_A_DAY} times of closing at most."
+            )));
+        }
+        if routine
+            .export_folder
+            .as_ref()
+            .is_some_and(|it| !Path::new(it).is_absolute())
+        {
+            return Err(Refusal::Unfit(
+                "Give the folder's whole path, from the top of the disk.".into(),
+            ));
+        }
+        if routine.export_formats.is_empty() {
+            routine.export_formats = vec![Format::Xlsx];
+        }
+        let formats: Vec<_> = routine.export_formats.iter().map(|it| it.name()).collect();
+        let detail = format!(
+            "shifts end [{}], day ends [{}], export {} to [{}]",
+            Routine::write_times(&routine.shift_ends),
+            Routine::write_times(&routine.day_ends),
+            formats.join(" "),
+            routine.export_folder.as_deref().unwrap_or_default()
+        );
+        let kept = KeptRoutine {
+            routine,
+            set_at: self.now.utc,
+            // Switching it on does not export the past.
+            exported_through: old
+                .routine
+                .export_folder
+                .map_or(self.shift.number.0 - 1, |_| old.exported_through),
+        };
+        self.commit(operator, |change| {
+            change.set_routine(&kept)?;
+            change.audit("set_routine", &detail)
+        })?;
+        (self.office.kept, self.office.next_export) = (kept, Duration::ZERO);
+        self.plan_closes();
+        Ok(Accepted::default())
+    }
+
+    /// A time that passed while the console was off is still ahead here, and so is made up for once.
+    pub(super) fn plan_closes(&mut self) {
+        let (
+            KeptRoutine {
+                routine, set_at, ..
+            },
+            zone,
+        ) = (&self.office.kept, &self.site.facts.time_zone);
+        let opened_at = self.shift.opened_at;
+        let since = |margin| match *set_at >= opened_at {
+            true => *set_at,
+            false => opened_at
+                .saturating_add(margin)
+                .unwrap_or(opened_at)
+                .max(*set_at),
+        };
+        let before = self.store.shift(ShiftNumber(self.shift.number.0 - 1));
+        let began_day = before.is_ok_and(|it| it.is_some_and(|it| it.ends_day));
+        let midnight = zone
+            .to_timestamp(self.shift.business_date.into())
+            .unwrap_or(opened_at);
+        let day_since = since(if began_day {
+            CLOSED_EARLY
+        } else {
+            -CLOSING_TAKES
+        })
+        .max(midnight);
+        self.office.next_shift_close =
+            Routine::next_of(&routine.shift_ends, since(CLOSED_EARLY), zone);
+        self.office.next_day_close = Routine::next_of(routine.day_ends.as_slice(), day_since, zone);
+    }
+
+    pub(super) fn close_on_time(&mut self) {
+        let has_come = |time: Option<Timestamp>| time.is_some_and(|it| it <= self.now.utc);
+        let ends_day = has_come(self.office.next_day_close);
+        if (ends_day || has_come(self.office.next_shift_close))
+            && self.closing.is_none()
+            && self.storage_fault.is_none()
+        {
+            // A failure to write has raised its alert, and this is tried again once that is mended.
+            let _ = self.begin_closing(
+                CONSOLE,
+                Close {
+                    ends_day,
+                    count: None,
+                },
+            );
+        }
+    }
+
+    /// The oldest closed shift that is still to be exported. [`Self::export_ended`] must follow.
+    pub fn take_export_order(&mut self) -> Option<ExportOrder> {
+        let Office {
+            kept,
+            is_exporting,
+            next_export,
+            ..
+        } = &mut self.office;
+        let (folder, shift) = (
+            kept.routine.export_folder.as_ref()?,
+            ShiftNumber(kept.exported_through + 1),
+        );
+        if *is_exporting || shift >= self.shift.number || self.now.uptime < *next_export {
+            return None;
+        }
+        *is_exporting = true;
+        Some(ExportOrder {
+            shift,
+            folder: folder.into(),
+            formats: kept.routine.export_formats.clone(),
+        })
+    }
+
+    pub fn export_ended(&mut self, shift: ShiftNumber, outcome: Result<(), String>) {
+        self.office.is_exporting = false;
+        match outcome {
+            Ok(()) => {
+                // If this is not written, the shift is only exported again after a restart.
+                let _ = self.commit(CONSOLE, |change| change.note_exported(shift));
+                self.office.kept.exported_through = self.office.kept.exported_through.max(shift.0);
+            }
+            Err(reason) => {
+                self.office.next_export = self.now.uptime + EXPORT_RETRY_INTERVAL;
+                self.alert(
+                    None,
+                    format!("Shift {shift} was not exported: {reason}. The console keeps trying."),
+                );
+            }
+        }
+    }
+}

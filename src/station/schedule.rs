@@ -1,0 +1,82 @@
+//! Prices that wait for their time.
+
+use super::{Accepted, CONSOLE, Event, Refusal, Reply, Station};
+use crate::domain::{PriceChange, ScheduleId, ScheduledPrice};
+
+impl Station {
+    pub(super) fn note_scheduled(&mut self, scheduled: ScheduledPrice) {
+        self.events.push(Event::PriceScheduled(scheduled.clone()));
+        self.scheduled
+            .retain(|it| !it.change.clashes_with(&scheduled.change));
+        self.scheduled.push(scheduled);
+        self.scheduled.sort_by_key(|it| (it.change.at, it.id));
+    }
+
+    pub(super) fn cancel_price(&mut self, operator: &str, id: ScheduleId) -> Reply {
+        let found = self.scheduled.iter().find(|it| it.id == id);
+        let unknown = || {
+            Refusal::Unfit(format!(
+                "No price {id} is waiting. It may have taken effect."
+            ))
+        };
+        let words = self.price_words(&found.ok_or_else(unknown)?.change);
+        self.commit(operator, |change| {
+            change.close_scheduled_price(id)?;
+            change.audit("cancel_price", &words)
+        })?;
+        self.scheduled.retain(|it| it.id != id);
+        Ok(Accepted::default())
+    }
+
+    /// Also those whose time came while the console was off. Gives the changes that were made, for
+    /// the pumps to be told of them together.
+    pub(super) fn apply_due_prices(&mut self) -> Vec<PriceChange> {
+        let mut made = Vec::new();
+        while let Some(due) = self
+            .scheduled
+            .first()
+            .filter(|it| it.change.at <= Some(self.now.utc))
+        {
+            let ScheduledPrice {
+                id,
+                change: it,
+                operator,
+            } = due.clone();
+            // The site file, or what is known of a pump, may have changed since it was decided.
+            let (fit, words) = (self.check_price_fits(&it), self.price_words(&it));
+            let written = self.commit(if fit.is_ok() { &operator } else { CONSOLE }, |change| {
+                change.close_scheduled_price(id)?;
+                match &fit {
+                    Ok(()) => {
+                        change.set_price(it.grade, it.level, it.price)?;
+                        change.audit("apply_price", &words)
+                    }
+                    Err(refusal) => change.audit("cancel_price", &format!("{words}: {refusal}")),
+                }
+            });
+            if written.is_err() {
+                break;
+            }
+            self.scheduled.remove(0);
+            match fit {
+                Ok(()) => {
+                    self.prices.insert((it.grade, it.level), it.price);
+                    made.push(it);
+                    self.alert(
+                        None,
+                        format!("A set price has taken effect: {words}. Check the price sign."),
+                    );
+                }
+                Err(refusal) => {
+                    self.alert(None, format!("A set price was dropped: {words}. {refusal}"))
+                }
+            }
+        }
+        made
+    }
+
+    pub(super) fn follow_schedule(&mut self) {
+        let made = self.apply_due_prices();
+        self.tell_pumps_of(&made);
+    }
+}

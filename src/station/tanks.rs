@@ -1,0 +1,165 @@
+//! Setting up tanks, and what people type in about them.
+
+use super::{Accepted, Refusal, Reply, Station, plain_text};
+use crate::domain::{Named, Quantity, Stock, Tank, TankEntry, TankEntryKind, TankNumber, Volume};
+
+const MOST_NAME_CHARACTERS: usize = 40;
+
+impl Station {
+    fn stock(&self, number: TankNumber) -> Result<&Stock, Refusal> {
+        let found = self.stocks.iter().find(|it| it.tank.number == number);
+        found.ok_or_else(|| Refusal::Unfit(format!("There is no tank {number}.")))
+    }
+
+    /// After any commit, since sales, payments and meters all move stock.
+    pub(super) fn read_stocks(&mut self) {
+        if let Ok(stocks) = self.store.stocks(self.shift.number) {
+            (self.stocks, self.stocks_are_stale) = (stocks, false);
+        }
+    }
+
+    pub(super) fn stock_words(&self, volume: Volume) -> String {
+        format!("{volume:?} {}", self.site.facts.notation.unit.symbol())
+    }
+
+    /// A note for each grade that is now drawn from tanks only in part.
+    fn check_shares(&self, tank: &Tank) -> Result<Vec<String>, Refusal> {
+        let mut notes = Vec::new();
+        for &(grade, _) in &tank.shares {
+            let name = &self
+                .site
+                .grade(grade)
+                .ok_or(Refusal::NoSuchGrade(grade))?
+                .name;
+            if tank.shares.iter().filter(|it| it.0 == grade).count() > 1 {
+                return Err(Refusal::Unfit(format!("Give {name} only once.")));
+            }
+            let others = self
+                .stocks
+                .iter()
+                .map(|it| &it.tank)
+                .filter(|it| it.number != tank.number);
+            let shares = others.chain([tank]).flat_map(|it| &it.shares);
+            let total: Quantity = shares.filter(|it| it.0 == grade).map(|it| it.1).sum();
+            if total > Quantity::ALL_PERCENT {
+                return Err(Refusal::Unfit(format!(
+                    "The tanks would give {total:?}% of {name}. Lower its share, here or in another tank, to make 100%."
+                )));
+            }
+            notes.extend(
+                (total < Quantity::ALL_PERCENT)
+                    .then(|| format!("So far the tanks give only {total:?}% of {name}.")),
+            );
+        }
+        Ok(notes)
+    }
+
+    /// A new tank needs its `stock`. After that, only dips set it.
+    pub(super) fn set_tank(
+        &mut self,
+        operator: &str,
+        mut tank: Tank,
+        stock: Option<Volume>,
+    ) -> Reply {
+        tank.name = plain_text("the tank's name", &tank.name)?;
+        let unfit = |words: &str| Err(Refusal::Unfit(words.into()));
+        match (self.stock(tank.number).is_ok(), stock) {
+            _ if tank.name.chars().count() > MOST_NAME_CHARACTERS => {
+                return unfit("Give the tank a shorter name.");
+            }
+            _ if tank.low >= tank.capacity => {
+                return unfit("The low level must be under the capacity.");
+            }
+            _ if tank.shares.is_empty() => return unfit("Give a share to at least one grade."),
+            (true, Some(_)) => {
+                return unfit("That tank is there already. Type in a dip to set its stock.");
+            }
+            (false, None) => return unfit("Give the stock that is in the new tank now."),
+            (false, Some(stock)) if stock > tank.capacity => {
+                return unfit("The stock is more than the tank holds.");
+            }
+            _ => {}
+        }
+        let (notes, shift) = (self.check_shares(&tank)?, self.shift.number);
+        let shares: Vec<_> = tank
+            .shares
+            .iter()
+            .map(|(grade, it)| format!("{it:?}% of grade {grade}"))
+            .collect();
+        let detail = format!(
+            "tank {}: {}, holds {:?}, low at {:?}, gives {}",
+            tank.number,
+            tank.name,
+            tank.capacity,
+            tank.low,
+            shares.join(" and ")
+        );
+        self.commit(operator, |change| {
+            change.set_tank(shift, &tank, stock.unwrap_or_default())?;
+            if let Some(volume) = stock {
+                let note = Some("first stock".into());
+                change.add_tank_entry(
+                    shift,
+                    &TankEntry {
+                        tank: tank.number,
+                        kind: TankEntryKind::Dip,
+                        volume,
+                        note,
+                    },
+                )?;
+            }
+            change.audit("set_tank", &detail)
+        })?;
+        Ok(Accepted {
+            note: Some(notes.join(" ")).filter(|it| !it.is_empty()),
+        })
+    }
+
+    pub(super) fn remove_tank(&mut self, operator: &str, number: TankNumber) -> Reply {
+        self.stock(number)?;
+        self.commit(operator, |change| {
+            change.remove_tank(number)?;
+            change.audit("remove_tank", &format!("tank {number}"))
+        })?;
+        Ok(Accepted::default())
+    }
+
+    pub(super) fn add_tank_entry(&mut self, operator: &str, mut entry: TankEntry) -> Reply {
+        let (number, capacity) = (entry.tank, self.stock(entry.tank)?.tank.capacity);
+        if entry.volume > capacity {
+            return Err(Refusal::Unfit(format!(
+                "Tank {number} holds only {}. Check the figure.",
+                self.stock_words(capacity)
+            )));
+        }
+        entry.note = entry
+            .note
+            .map(|it| plain_text("the note", &it))
+            .transpose()?;
+        let (shift, detail) = (
+            self.shift.number,
+            format!("tank {number}: {}", self.stock_words(entry.volume)),
+        );
+        let book = self.commit(operator, |change| {
+            change.audit(entry.kind.name(), &detail)?;
+            change.add_tank_entry(shift, &entry)
+        })?;
+        let note = match entry.kind {
+            TankEntryKind::Dip => Some(format!(
+                "The dip of tank {number} is {} {} the book.",
+                self.stock_words(
+                    entry
+                        .volume
+                        .distance(book)
+                        .rounded(crate::domain::Decimals::new(1))
+                ),
+                if entry.volume < book { "under" } else { "over" }
+            )),
+            TankEntryKind::Delivery if book + entry.volume > capacity => Some(format!(
+                "By the book, tank {number} now holds more than it can. Dip it."
+            )),
+            _ => None,
+        };
+        Ok(Accepted { note })
+    }
+}

@@ -1,0 +1,202 @@
+//! The record of the meters: their readings, corrections to those, and their sums over shifts.
+
+use rusqlite::{OptionalExtension, params};
+
+use super::columns::Millis;
+use super::tanks::Draw;
+use super::{Change, Store, Stored, all_rows, both};
+use crate::domain::{GradeId, Hose, LoadUnit, Meter, PointNumber, ShiftNumber, Shifts, Volume};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct MeterChange {
+    pub meter: Meter,
+    pub moved: Volume,
+    pub unexplained: Volume,
+    pub was_reset: bool,
+}
+
+/// Whose meter a reading is of.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct MeterOwner {
+    pub point: PointNumber,
+    pub grade: GradeId,
+    pub grade_name: String,
+    /// Set if the meter counts a mass, which its volumes then stand for.
+    pub mass_unit: Option<LoadUnit>,
+}
+
+/// A hose's meter over some shifts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct HoseTotals {
+    pub owner: MeterOwner,
+    pub hose: Hose,
+    pub opening: Volume,
+    pub closing: Volume,
+    /// Closing less opening, unless the meter wrapped or was reset.
+    pub metered: Volume,
+    pub sold: Volume,
+    pub unexplained: Volume,
+    pub was_reset: bool,
+}
+
+impl Store {
+    pub fn hose_totals(&self, shifts: Shifts) -> Stored<Vec<HoseTotals>> {
+        let sql = "
+            WITH span AS (
+                SELECT point, hose, min(id) AS first_id, max(id) AS last_id, sum(moved) AS moved,
+                    sum(unexplained) AS unexplained, max(was_reset) AS was_reset
+                FROM meter_readings WHERE shift BETWEEN ?1 AND ?2 GROUP BY point, hose),
+            sold AS (
+                SELECT sales.point, hose, sum(iif(is_mass, gross, volume)) AS volume
+                FROM sales LEFT JOIN load_batches ON sale = sales.id
+                WHERE shift BETWEEN ?1 AND ?2 GROUP BY sales.point, hose)
+            SELECT span.point, closing.grade, closing.grade_name, closing.mass_unit, span.hose,
+                opening.volume - opening.moved, closing.volume, span.moved, coalesce(sold.volume, 0),
+                span.unexplained, span.was_reset
+            FROM span
+            JOIN meter_readings AS opening ON opening.id = first_id
+            JOIN meter_readings AS closing ON closing.id = last_id
+            LEFT JOIN sold ON (sold.point, sold.hose) = (span.point, span.hose)
+            ORDER BY span.point, span.hose";
+        all_rows(&self.connection, sql, both(shifts), |row| {
+            let (
+                point,
+                grade,
+                grade_name,
+                mass_unit,
+                hose,
+                opening,
+                closing,
+                metered,
+                sold,
+                unexplained,
+                was_reset,
+            ) = row.try_into()?;
+            let owner = MeterOwner {
+                point,
+                grade,
+                grade_name,
+                mass_unit,
+            };
+            Ok(HoseTotals {
+                owner,
+                hose,
+                opening,
+                closing,
+                metered,
+                sold,
+                unexplained,
+                was_reset,
+            })
+        })
+    }
+
+    /// How far the hose's meter last leapt with no sale, in this shift or the one before, unless
+    /// that has been put right.
+    pub fn last_leap(
+        &self,
+        shift: ShiftNumber,
+        point: PointNumber,
+        hose: Hose,
+    ) -> Stored<Option<Volume>> {
+        let sql = "SELECT unexplained FROM meter_readings
+            WHERE shift IN (?1 - 1, ?1) AND point = ?2 AND hose = ?3 AND (unexplained <> 0 OR was_reset)
+            ORDER BY id DESC LIMIT 1";
+        let last = self
+            .connection
+            .query_row(sql, params![shift, point, hose], |row| row.get(0));
+        Ok(last.optional()?.filter(|it| *it > Volume::ZERO))
+    }
+}
+
+impl Change<'_> {
+    pub fn add_meter_reading(
+        &self,
+        shift: ShiftNumber,
+        owner: &MeterOwner,
+        change: &MeterChange,
+    ) -> Stored {
+        let Meter {
+            hose,
+            volume,
+            money,
+        } = change.meter;
+        self.run(
+            "INSERT INTO meter_readings (at, shift, point, hose, grade, grade_name, volume, money,
+                 moved, unexplained, was_reset, mass_unit)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            params![
+                Millis(self.at),
+                shift,
+                owner.point,
+                hose,
+                owner.grade,
+                owner.grade_name,
+                volume.value,
+                money.map(|it| it.value),
+                change.moved,
+                change.unexplained,
+                change.was_reset,
+                owner.mass_unit
+            ],
+        )?;
+        self.draw_unexplained(shift, owner, change.unexplained)
+    }
+
+    /// The leap was a new board's own count, and no fuel.
+    pub fn write_off_leap(
+        &self,
+        shift: ShiftNumber,
+        owner: &MeterOwner,
+        hose: Hose,
+        leap: Volume,
+    ) -> Stored {
+        self.take_from_unexplained(shift, owner, hose, leap, true)
+    }
+
+    /// A sale has been typed in for fuel that the meter showed earlier.
+    pub fn explain_meter(
+        &self,
+        shift: ShiftNumber,
+        owner: &MeterOwner,
+        hose: Hose,
+        sold: Volume,
+    ) -> Stored {
+        let open: Volume = self.connection.query_row(
+            "SELECT coalesce(sum(unexplained), 0) FROM meter_readings
+             WHERE shift IN (?1 - 1, ?1) AND point = ?2 AND hose = ?3",
+            params![shift, owner.point, hose],
+            |row| row.get(0),
+        )?;
+        match open > Volume::ZERO {
+            true => self.take_from_unexplained(shift, owner, hose, open.min(sold), false),
+            false => Ok(()),
+        }
+    }
+
+    /// As one more row with the meter's last value, since readings are never changed.
+    fn take_from_unexplained(
+        &self,
+        shift: ShiftNumber,
+        owner: &MeterOwner,
+        hose: Hose,
+        volume: Volume,
+        was_reset: bool,
+    ) -> Stored {
+        self.run(
+            "INSERT INTO meter_readings (at, shift, point, hose, grade, grade_name, volume, money,
+                 moved, unexplained, was_reset, mass_unit)
+             SELECT ?1, shift, point, hose, grade, grade_name, volume, money, iif(?6, -?5, 0), -?5, ?6, mass_unit
+             FROM meter_readings WHERE shift = ?2 AND point = ?3 AND hose = ?4 ORDER BY id DESC LIMIT 1",
+            params![Millis(self.at), shift, owner.point, hose, volume, was_reset],
+        )?;
+        self.draw_unexplained(shift, owner, Volume::ZERO - volume)
+    }
+
+    fn draw_unexplained(&self, shift: ShiftNumber, owner: &MeterOwner, volume: Volume) -> Stored {
+        match volume.is_zero() || owner.mass_unit.is_some() {
+            true => Ok(()),
+            false => self.draw(shift, Some(owner.grade), Draw::Unexplained, volume),
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! The money of some shifts: how sales were settled, what came into the till, and its counts.
+
+use jiff::Timestamp;
+use rusqlite::params;
+
+use super::columns::Millis;
+use super::{Change, Store, Stored, Tally, all_rows, both};
+use crate::domain::{
+    CashCount, Money, PointNumber, SaleId, ShiftNumber, Shifts, Tax, Tender, Volume,
+};
+
+/// As [`crate::domain::Sale::due`].
+const DUE: &str = "iif(prepaid < money, money - prepaid, money)";
+
+/// The payments made in shifts ?1 to ?2, each with the tender that it replaced.
+fn payments_made() -> String {
+    format!(
+        "made AS (
+            SELECT payments.id, payments.at, payments.operator, tender, note, sale, point, grade_name, volume,
+                money, prepaid, tax_name, tax_percent, {DUE} AS due,
+                (SELECT tender FROM payments AS old WHERE old.sale = sales.id AND old.id < payments.id
+                 ORDER BY old.id DESC LIMIT 1) AS replaced
+            FROM payments JOIN sales ON sales.id = payments.sale WHERE payments.shift BETWEEN ?1 AND ?2)"
+    )
+}
+
+/// What one person put into the till by one tender, prepays included, and what they handed back.
+pub(crate) struct Taking {
+    pub operator: String,
+    pub tender: Tender,
+    pub received: Money,
+    pub refunds: i64,
+    pub refunded: Money,
+}
+
+/// A sale that a manager should see by itself.
+pub(crate) struct SaleMention {
+    pub sale: SaleId,
+    pub at: Timestamp,
+    pub operator: String,
+    pub point: PointNumber,
+    pub grade_name: String,
+    pub volume: Volume,
+    pub due: Money,
+}
+
+impl SaleMention {
+    fn read(row: &rusqlite::Row) -> rusqlite::Result<Self> {
+        Ok(Self {
+            sale: row.get(0)?,
+            at: row.get::<_, Millis>(1)?.0,
+            operator: row.get(2)?,
+            point: row.get(3)?,
+            grade_name: row.get(4)?,
+            volume: row.get(5)?,
+            due: row.get(6)?,
+        })
+    }
+}
+
+/// A drive-off, a pump test, or a payment that replaced another.
+pub(crate) struct OddPayment {
+    /// With the payment's time and operator.
+    pub sale: SaleMention,
+    pub tender: Tender,
+    pub replaced: Option<Tender>,
+    pub note: Option<String>,
+}
+
+pub(crate) struct CashRecord {
+    pub at: Timestamp,
+    pub operator: String,
+    pub of_shift: ShiftNumber,
+    pub count: CashCount,
+    /// What that shift had taken by then.
+    pub expected: Money,
+}
+
+impl Store {
+    /// The payments taken in the shifts, also for sales of an earlier one. A payment that replaces
+    /// another takes that from its tender, and the prepaid part of an overrun has its own.
+    pub fn tally_by_tender(&self, shifts: Shifts) -> Stored<Vec<(Tender, Tally)>> {
+        let sql = format!(
+            "WITH {}, part (tender, sales, volume, money) AS (
+                 SELECT tender, 1, volume, due FROM made
+                 UNION ALL SELECT replaced, -1, -volume, -due FROM made WHERE replaced IS NOT NULL
+                 UNION ALL SELECT prepaid_tender, 0, 0, prepaid FROM sales
+                     WHERE shift BETWEEN ?1 AND ?2 AND prepaid < money)
+             SELECT sum(sales), sum(volume), sum(money), tender FROM part
+             GROUP BY tender HAVING sum(sales) <> 0 OR sum(money) <> 0",
+            payments_made()
+        );
+        let mut tenders: Vec<(Tender, Tally)> =
+            all_rows(&self.connection, &sql, both(shifts), |row| {
+                Ok((row.get(3)?, Tally::read(row)?))
+            })?;
+        tenders.sort_by_key(|(tender, _)| *tender);
+        Ok(tenders)
+    }
+
+    /// A prepay counts when it is taken, and so its sale does not count again.
+    pub fn takings(&self, shifts: Shifts) -> Stored<Vec<Taking>> {
+        let sql = format!(
+            "WITH {}, part (operator, tender, received, refunded) AS (
+                 SELECT operator, tender, due, NULL FROM made
+                     WHERE replaced IS NOT NULL OR prepaid IS NULL OR prepaid < money
+                 UNION ALL SELECT operator, replaced, -due, NULL FROM made WHERE replaced IS NOT NULL
+                 UNION ALL SELECT entry.operator, tender, iif(kind = 'taken', money, 0),
+                         iif(kind = 'refunded', money, NULL)
+                     FROM prepay_entries AS entry JOIN prepays ON prepays.id = prepay
+                     WHERE shift BETWEEN ?1 AND ?2 AND kind <> 'dispensed')
+             SELECT operator, tender, sum(received), count(refunded), coalesce(sum(refunded), 0) FROM part
+             WHERE tender IN ('cash', 'card', 'account') GROUP BY operator, tender",
+            payments_made()
+        );
+        all_rows(&self.connection, &sql, both(shifts), |row| {
+            let (operator, tender, received, refunds, refunded) = row.try_into()?;
+            Ok(Taking {
+                operator,
+                tender,
+                received,
+                refunds,
+                refunded,
+            })
+        })
+    }
+
+    /// What the drawer should have gained.
+    pub fn cash_expected(&self, shifts: Shifts) -> Stored<Money> {
+        let cash = self
+            .takings(shifts)?
+            .into_iter()
+            .filter(|it| it.tender == Tender::Cash);
+        Ok(cash.map(|it| it.received - it.refunded).sum())
+    }
+
+    /// How many sales there were of each amount, since tax is rounded on each receipt. A pump test
+    /// counts against them in the shift where it is recorded.
+    pub fn taxed_amounts(&self, shifts: Shifts) -> Stored<Vec<(Tax, Money, i64)>> {
+        let sql = format!(
+            "WITH {}, part (name, percent, money, sales) AS (
+                 SELECT tax_name, tax_percent, money, 1 FROM sales WHERE shift BETWEEN ?1 AND ?2
+                 UNION ALL SELECT tax_name, tax_percent, due, iif(tender = 'test', -1, 1) FROM made
+                     WHERE 'test' IN (tender, replaced))
+             SELECT name, percent, money, sum(sales) FROM part WHERE name IS NOT NULL GROUP BY name, percent, money",
+            payments_made()
+        );
+        all_rows(&self.connection, &sql, both(shifts), |row| {
+            let (name, percent, money, sales) = row.try_into()?;
+            Ok((Tax { name, percent }, money, sales))
+        })
+    }
+
+    pub fn odd_payments(&self, shifts: Shifts) -> Stored<Vec<OddPayment>> {
+        let sql = format!(
+            "WITH {} SELECT sale, at, operator, point, grade_name, volume, due, tender, replaced, note FROM made
+             WHERE tender IN ('drive_off', 'test') OR replaced IS NOT NULL ORDER BY id",
+            payments_made()
+        );
+        all_rows(&self.connection, &sql, both(shifts), |row| {
+            let sale = SaleMention::read(row)?;
+            Ok(OddPayment {
+                sale,
+                tender: row.get(7)?,
+                replaced: row.get(8)?,
+                note: row.get(9)?,
+            })
+        })
+    }
+
+    /// The sales, of this shift or an earlier one, that were unpaid at its end; for the open one, now.
+    pub fn carried_sales(&self, shift: ShiftNumber) -> Stored<Vec<SaleMention>> {
+        let sql = format!(
+            "SELECT id, at, operator, point, grade_name, volume, {DUE} FROM sales WHERE id IN (
+                 SELECT sale FROM carried_sales WHERE shift = ?1
+                 UNION ALL SELECT sale FROM unpaid_sales WHERE ?1 = (SELECT max(number) FROM shifts))
+             ORDER BY id"
+        );
+        all_rows(&self.connection, &sql, [shift], SaleMention::read)
+    }
+
+    /// Oldest first.
+    pub fn cash_records(&self, shifts: Shifts) -> Stored<Vec<CashRecord>> {
+        let sql = "SELECT at, operator, of_shift, drawer, float, expected FROM cash_counts
+            WHERE shift BETWEEN ? AND ? ORDER BY id";
+        all_rows(&self.connection, sql, both(shifts), |row| {
+            let (Millis(at), operator, of_shift, drawer, float, expected) = row.try_into()?;
+            Ok(CashRecord {
+                at,
+                operator,
+                of_shift,
+                count: CashCount { drawer, float },
+                expected,
+            })
+        })
+    }
+
+    pub fn last_float(&self) -> Stored<Money> {
+        let sql = "SELECT coalesce((SELECT float FROM cash_counts ORDER BY id DESC LIMIT 1), 0)";
+        Ok(self.connection.query_row(sql, [], |row| row.get(0))?)
+    }
+}
+
+impl Change<'_> {
+    pub fn add_cash_count(
+        &self,
+        shift: ShiftNumber,
+        of_shift: ShiftNumber,
+        count: CashCount,
+        expected: Money,
+    ) -> Stored {
+        self.run(
+            "INSERT INTO cash_counts VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
+            params![
+                Millis(self.at),
+                shift,
+                of_shift,
+                self.operator,
+                count.drawer,
+                count.float,
+                expected
+            ],
+        )
+    }
+}

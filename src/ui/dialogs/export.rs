@@ -1,0 +1,152 @@
+//! Saving a report or a log as files, away from the window's thread.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use egui::{Ui, vec2};
+
+use super::{Ask, Dialog, main_button, side_button};
+use crate::domain::{Format, Named, list_in_words};
+use crate::report::{Export, Period, Progress, ReportError};
+use crate::ui::action::{Intent, Scene};
+use crate::ui::job::Job;
+use crate::ui::session::{Choice, Folders, Wanted};
+use crate::ui::tokens::{PADDING, palette};
+use crate::ui::widgets::{Field, Text, callout, enter_pressed, paint_bar};
+
+const REDRAW_INTERVAL: Duration = Duration::from_millis(200);
+
+pub fn ask(period: Period) -> Ask {
+    let fields = vec![
+        Field::choice("As", Format::ALL.iter().map(|it| it.label()), 0),
+        Field::choice(
+            "What",
+            ["Report and sales", "Price history", "Audit log"],
+            0,
+        ),
+    ];
+    let ask = Ask::leading_on(
+        format!("Export: {period}"),
+        fields,
+        "Save…",
+        move |form, _| {
+            let exports = [
+                vec![Export::Report(period), Export::Sales(period)],
+                vec![Export::Prices],
+                vec![Export::Audit],
+            ];
+            let (exports, format) = form
+                .chosen("What", exports)
+                .zip(form.chosen("As", Format::ALL))
+                .ok_or("Choose one.")?;
+            Ok(ExportDialog {
+                wanted: Some((exports, *format)),
+                progress: Arc::default(),
+                saving: Job::default(),
+                saved: None,
+            })
+        },
+    );
+    ask.explained("CSV 1,50 has semicolons and decimal commas.")
+}
+
+struct Saved {
+    words: String,
+    first_file: PathBuf,
+}
+
+struct ExportDialog {
+    /// Until the work has been started.
+    wanted: Option<(Vec<Export>, Format)>,
+    progress: Arc<Progress>,
+    /// Gives nothing if no folder was chosen.
+    saving: Job<Option<Saved>>,
+    saved: Option<Saved>,
+}
+
+fn save(
+    exports: &[Export],
+    format: Format,
+    folders: &Folders,
+    progress: &Progress,
+) -> Result<Option<Saved>, ReportError> {
+    let (folder, remark) = match (folders.choose)(Wanted::Folder) {
+        Choice::Chosen(folder) => (folder, ""),
+        Choice::Unavailable => (
+            folders.exports.clone(),
+            "This computer has no file dialog. ",
+        ),
+        Choice::Cancelled => return Ok(None),
+    };
+    // Only now: an open reader keeps the database's log from being reused.
+    let store = crate::store::Store::open_to_read(&folders.data)?;
+    let files = exports
+        .iter()
+        .map(|it| it.save(&store, format, &folder, progress))
+        .collect::<Result<Vec<_>, _>>()?;
+    let names = list_in_words(
+        files
+            .iter()
+            .filter_map(|it| Some(it.file_name()?.display())),
+        "and",
+    );
+    let words = format!("{remark}Saved {names} in {}", folder.display());
+    Ok(files
+        .into_iter()
+        .next()
+        .map(|first_file| Saved { words, first_file }))
+}
+
+impl Drop for ExportDialog {
+    fn drop(&mut self) {
+        self.progress.cancel();
+    }
+}
+
+impl Dialog for ExportDialog {
+    fn title(&self) -> String {
+        "Export".into()
+    }
+
+    fn width(&self) -> f32 {
+        600.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
+        if let Some((exports, format)) = self.wanted.take() {
+            let (folders, progress) = (folders.clone(), self.progress.clone());
+            self.saving = Job::start(ui.ctx(), move || {
+                save(&exports, format, &folders, &progress).map_err(|it| it.to_string())
+            });
+        }
+        let mut is_over = false;
+        if let Some(saved) = self.saving.finished().transpose()? {
+            (is_over, self.saved) = (saved.is_none(), saved);
+        }
+        if self.saving.is_running() {
+            let percent = self.progress.percent();
+            Text::new(format!(
+                "Writing… {percent}%. The pumps are served meanwhile."
+            ))
+            .show(ui);
+            let (_, track) = ui.allocate_space(vec2(ui.available_width(), PADDING));
+            paint_bar(ui, track, percent as i64 * 10);
+            is_over |= side_button(ui, "Cancel");
+            ui.ctx().request_repaint_after(REDRAW_INTERVAL);
+        } else if let Some(saved) = &self.saved {
+            callout(ui, palette(ui).good, &saved.words);
+            let buttons = ui.horizontal(|ui| (side_button(ui, "Open it"), main_button(ui, "Done")));
+            if buttons.inner.0 && !(folders.open)(&saved.first_file) {
+                return Err("This computer has no program that opens it.".into());
+            }
+            is_over |= buttons.inner.1 || enter_pressed(ui);
+        }
+        scene.intents.extend(is_over.then_some(Intent::CloseDialog));
+        Ok(())
+    }
+
+    fn accepted(&mut self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,143 @@
+//! The prices that wait for their time, and those that have been.
+
+use std::cell::Cell as Slot;
+
+use egui::Ui;
+
+use crate::domain::PriceMove;
+use crate::station::Command;
+use crate::store::PriceRecord;
+use crate::ui::action::{Intent, Scene};
+use crate::ui::dialogs::Dialog;
+use crate::ui::job::Job;
+use crate::ui::look::day_and_time;
+use crate::ui::session::Folders;
+use crate::ui::tokens::{GAP, TABLE_ROW, TARGET};
+use crate::ui::widgets::{Button, Cell, Column, Text, table};
+
+const HISTORY_HEIGHT: f32 = 420.0;
+
+const fn columns(last: &'static str) -> [Column; 6] {
+    [
+        Column::text("From", 2.0),
+        Column::text("Set by", 1.1),
+        Column::text("Grade", 1.3),
+        Column::text("Level", 0.6),
+        Column::number("Price", 0.8),
+        Column::number(last, 1.2),
+    ]
+}
+
+pub(super) struct WaitingDialog;
+
+impl Dialog for WaitingDialog {
+    fn title(&self) -> String {
+        "Prices set for later".into()
+    }
+
+    fn width(&self) -> f32 {
+        820.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+        let (site, waiting, cancelled) = (
+            &scene.snapshot.site,
+            &scene.snapshot.scheduled,
+            &Slot::new(None),
+        );
+        if waiting.is_empty() {
+            Text::new("There are none. Type new prices, then choose \"At a set time\".")
+                .muted()
+                .paragraph(ui);
+            return Ok(());
+        }
+        table(
+            ui,
+            "waiting",
+            columns(""),
+            TARGET + GAP / 2.0,
+            waiting,
+            |it| {
+                let button = Button::new("Cancel").name(format!("Cancel set price {}", it.id));
+                [
+                    it.change
+                        .at
+                        .map(|at| day_and_time(site, at))
+                        .unwrap_or_default()
+                        .into(),
+                    it.operator.clone().into(),
+                    site.grade_name(it.change.grade).into(),
+                    it.change.level.number().to_string().into(),
+                    Text::new(site.facts.notation.price(it.change.price))
+                        .bold()
+                        .into(),
+                    Cell::Custom(Box::new(move |ui| {
+                        cancelled.set(button.show(ui).then_some(it.id).or(cancelled.get()))
+                    })),
+                ]
+            },
+        );
+        scene.intents.extend(
+            cancelled
+                .get()
+                .map(|it| Intent::SendForDialog(Command::CancelPrice(it))),
+        );
+        Ok(())
+    }
+
+    fn accepted(&mut self) -> bool {
+        false
+    }
+}
+
+#[derive(Default)]
+pub(super) struct HistoryDialog {
+    reading: Option<Job<Vec<PriceRecord>>>,
+    records: Vec<PriceRecord>,
+}
+
+impl Dialog for HistoryDialog {
+    fn title(&self) -> String {
+        "Price history".into()
+    }
+
+    fn width(&self) -> f32 {
+        820.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
+        let reading = self
+            .reading
+            .get_or_insert_with(|| Job::read(ui, folders, |store| store.price_history()));
+        self.records
+            .extend(reading.finished().transpose()?.into_iter().flatten());
+        let site = &scene.snapshot.site;
+        ui.set_height(HISTORY_HEIGHT);
+        table(
+            ui,
+            "history",
+            columns("Change"),
+            TABLE_ROW,
+            &self.records,
+            |it| {
+                [
+                    day_and_time(site, it.at).into(),
+                    it.operator.clone().into(),
+                    site.grade_name(it.grade).into(),
+                    it.level.number().to_string().into(),
+                    Text::new(site.facts.notation.price(it.price)).bold().into(),
+                    it.old
+                        .map_or("first".into(), |old| {
+                            PriceMove { old, new: it.price }.percent()
+                        })
+                        .into(),
+                ]
+            },
+        );
+        Ok(())
+    }
+
+    fn accepted(&mut self) -> bool {
+        false
+    }
+}

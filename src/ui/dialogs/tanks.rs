@@ -1,0 +1,252 @@
+//! The tanks' stock, their deliveries and dips, and setting them up.
+
+use egui::{Align2, Ui, vec2};
+use egui_material_icons::icons::{ICON_ADD, ICON_EDIT, ICON_LOCAL_SHIPPING, ICON_STRAIGHTEN};
+
+use super::{Ask, Dialog};
+use crate::domain::{
+    Decimals, Grade, Named, Notation, Quantity, Stock, Tank, TankEntry, TankEntryKind, TankNumber,
+    Volume, or_zero,
+};
+use crate::station::{Command, Snapshot};
+use crate::ui::action::{Intent, Scene};
+use crate::ui::session::Folders;
+use crate::ui::tokens::{GAP, LARGE, PADDING, RADIUS, SMALL, TARGET, palette};
+use crate::ui::widgets::{Button, Field, Text, enter_pressed, is_typed, paint_bar_in};
+
+const ROW: f32 = 84.0;
+
+pub struct TanksDialog;
+
+/// In a tank, 5.000 may well mean five thousand.
+fn read_volume(typed: &str) -> Result<Volume, String> {
+    or_zero(Notation::read_preset(typed)).map_err(|it| it.to_string())
+}
+
+fn ask_entry(kind: TankEntryKind, snapshot: &Snapshot) -> Ask {
+    let tanks: Vec<_> = snapshot.stocks.iter().map(|it| it.tank.number).collect();
+    let kinds: Vec<_> = TankEntryKind::ALL
+        .iter()
+        .copied()
+        .filter(|it| (*it == TankEntryKind::Dip) == (kind == TankEntryKind::Dip))
+        .collect();
+    let mut fields = vec![
+        Field::choice(
+            "Tank",
+            snapshot
+                .stocks
+                .iter()
+                .map(|it| format!("{} {}", it.tank.number, it.tank.name)),
+            0,
+        ),
+        Field::number("Volume", snapshot.site.facts.notation.unit.symbol()),
+        Field::words("Note").hint(if kind == TankEntryKind::Dip {
+            ""
+        } else {
+            "Delivery note's number"
+        }),
+    ];
+    fields.extend(
+        (kinds.len() > 1).then(|| Field::choice("What", kinds.iter().map(|it| it.label()), 0)),
+    );
+    let ask = Ask::new(kind.label(), fields, "Record it", move |form, _| {
+        Ok(Command::AddTankEntry(TankEntry {
+            tank: *form.chosen("Tank", &tanks).ok_or("Choose a tank.")?,
+            kind: form.chosen("What", &kinds).copied().unwrap_or(kind),
+            volume: form.need("Volume", read_volume)?,
+            note: Some(form.text("Note").to_owned()).filter(|it| !it.is_empty()),
+        }))
+    });
+    ask.explained(match kind {
+        TankEntryKind::Dip => "What is in the tank now. It becomes the book stock. Dip while no pump is drawing on it.",
+        _ => "\"Taken out\" also puts right a delivery that was typed in too high.",
+    })
+}
+
+fn share_name(grade: &Grade) -> String {
+    format!("Of {}", grade.name)
+}
+
+fn ask_tank(old: Option<&Tank>, snapshot: &Snapshot) -> Ask {
+    let (unit, highest) = (
+        snapshot.site.facts.notation.unit.symbol(),
+        snapshot.stocks.last(),
+    );
+    let number = old.map_or(
+        TankNumber(highest.map_or(1, |it| it.tank.number.0 + 1)),
+        |it| it.number,
+    );
+    let text = |of: fn(&Tank) -> Volume| old.map(|it| format!("{:?}", of(it))).unwrap_or_default();
+    let mut fields = vec![
+        Field::number("Capacity", unit).with(text(|it| it.capacity)),
+        Field::number("Low at", unit)
+            .with(text(|it| it.low))
+            .beside(),
+    ];
+    fields.extend(
+        old.is_none()
+            .then(|| Field::number("In it now", unit).beside()),
+    );
+    for (index, grade) in snapshot.site.grades.iter().enumerate() {
+        let share = old.and_then(|it| it.shares.iter().find(|it| it.0 == grade.id));
+        let field = Field::number(&share_name(grade), "%")
+            .with(share.map(|it| format!("{:?}", it.1)).unwrap_or_default());
+        fields.push(if index % 3 == 0 {
+            field
+        } else {
+            field.beside()
+        });
+    }
+    fields.push(
+        Field::words("Name")
+            .hint("its main grade")
+            .with(old.map_or("", |it| &it.name)),
+    );
+    let ask = Ask::new(
+        format!("Tank {number}"),
+        fields,
+        "Set the tank",
+        move |form, snapshot| {
+            let mut shares = Vec::new();
+            for grade in &snapshot.site.grades {
+                let percent: Option<Quantity> =
+                    form.read(&share_name(grade), |it| or_zero(Notation::read_written(it)))?;
+                shares.extend(percent.filter(|it| !it.is_zero()).map(|it| (grade.id, it)));
+            }
+            let main = shares
+                .iter()
+                .max_by_key(|it| it.1)
+                .ok_or("Type 100 for the grade that is in the tank.")?;
+            let name = Some(form.text("Name").to_owned()).filter(|it| !it.is_empty());
+            let tank = Tank {
+                number,
+                name: name.unwrap_or_else(|| snapshot.site.grade_name(main.0)),
+                capacity: form.need("Capacity", read_volume)?,
+                low: form.read("Low at", read_volume)?.unwrap_or_default(),
+                shares,
+            };
+            Ok(Command::SetTank {
+                tank,
+                stock: form.read("In it now", read_volume)?,
+            })
+        },
+    );
+    ask.explained("Give how much of each grade comes from this tank: 100, or its part of a blend.")
+        .or(old.map(|_| ("Remove the tank", Command::RemoveTank(number))))
+}
+
+fn row(ui: &mut Ui, stock: &Stock, scene: &mut Scene) {
+    let (Stock { tank, book }, colours, site) = (stock, palette(ui), &scene.snapshot.site);
+    let (_, place) = ui.allocate_space(vec2(ui.available_width(), ROW));
+    ui.painter().rect_filled(place, RADIUS, colours.backdrop);
+    let (room, button) = place
+        .shrink2(vec2(PADDING, GAP))
+        .split_left_right_at_x(place.right() - PADDING - TARGET);
+    let room = room.with_max_x(room.right() - PADDING);
+    let words = |it: Volume| {
+        format!(
+            "{:?} {}",
+            it.cut_to(Decimals::new(0)),
+            site.facts.notation.unit.symbol()
+        )
+    };
+    let (ink, low) = if stock.is_low() {
+        (colours.danger.ink, "Low · ")
+    } else {
+        (colours.good.ink, "")
+    };
+    let figure = Text::new(format!("{low}{}", words(*book)))
+        .size(LARGE)
+        .bold()
+        .colour(ink);
+    let (upper, lower) = room.split_top_bottom_at_fraction(0.5);
+    let (names, figures) = upper.split_left_right_at_fraction(0.65);
+    figure.paint_label(ui, figures, Align2::RIGHT_TOP);
+    Text::new(format!("{} · {}", tank.number, tank.name))
+        .size(LARGE)
+        .bold()
+        .paint_line(ui, names, Align2::LEFT_TOP);
+    let track = egui::Rect::from_center_size(room.center(), vec2(room.width(), 10.0));
+    paint_bar_in(ui, track, book.permille_of(tank.capacity), ink);
+    let shares: Vec<_> = tank
+        .shares
+        .iter()
+        .map(|(grade, it)| format!("{it:?}% of {}", site.grade_name(*grade)))
+        .collect();
+    let (left, right) = lower.split_left_right_at_fraction(0.55);
+    Text::new(shares.join(" · "))
+        .size(SMALL)
+        .muted()
+        .paint_line(ui, left, Align2::LEFT_BOTTOM);
+    let ullage = format!(
+        "Room for {} of {}",
+        words((tank.capacity - *book).max(Volume::ZERO)),
+        words(tank.capacity)
+    );
+    Text::new(ullage)
+        .size(SMALL)
+        .muted()
+        .paint_line(ui, right, Align2::RIGHT_BOTTOM);
+    let change = Button::new(format!("Change tank {}", tank.number))
+        .icon(ICON_EDIT)
+        .icon_only();
+    if change.show_at(
+        ui,
+        button.shrink2(vec2(0.0, (button.height() - TARGET) / 2.0)),
+    ) {
+        scene
+            .intents
+            .push(Intent::open(ask_tank(Some(tank), scene.snapshot)));
+    }
+}
+
+impl Dialog for TanksDialog {
+    fn title(&self) -> String {
+        "Tanks".into()
+    }
+
+    fn width(&self) -> f32 {
+        760.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+        let (snapshot, has_tanks) = (scene.snapshot, !scene.snapshot.stocks.is_empty());
+        ui.horizontal(|ui| {
+            let dip = Button::new("Dip…")
+                .icon(ICON_STRAIGHTEN)
+                .tooltip("Enter".into())
+                .filled(palette(ui).accent);
+            let delivery = Button::new("Delivery…")
+                .icon(ICON_LOCAL_SHIPPING)
+                .tooltip("Key +".into());
+            for (button, by_key, kind) in [
+                (dip, enter_pressed(ui), TankEntryKind::Dip),
+                (delivery, is_typed(ui, '+'), TankEntryKind::Delivery),
+            ] {
+                if button.enabled(has_tanks).show(ui) || (by_key && has_tanks) {
+                    scene.intents.push(Intent::open(ask_entry(kind, snapshot)));
+                }
+            }
+            if Button::new("Add a tank…")
+                .icon(ICON_ADD)
+                .tooltip("Key *".into())
+                .show(ui)
+                || is_typed(ui, '*')
+            {
+                scene.intents.push(Intent::open(ask_tank(None, snapshot)));
+            }
+        });
+        snapshot.stocks.iter().for_each(|it| row(ui, it, scene));
+        Text::new(match has_tanks {
+            true => "By the book: the last dip, plus deliveries, less what the pumps have drawn.",
+            false => "Add the station's tanks, and the console keeps their stock and warns when one is low.",
+        })
+        .muted()
+        .paragraph(ui);
+        Ok(())
+    }
+
+    fn accepted(&mut self) -> bool {
+        false
+    }
+}

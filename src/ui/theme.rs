@@ -1,0 +1,20 @@
+//! The choice of light or dark, which lasts across restarts. Until one is made, the desktop's holds.
+
+use std::path::Path;
+
+use egui::{Context, Theme, Ui};
+
+const FILE: &str = "theme";
+
+pub(super) fn recall(context: &Context, data: &Path) {
+    if let Ok(name) = std::fs::read_to_string(data.join(FILE)) {
+        context.set_theme(Theme::from_dark_mode(name.trim() != "light"));
+    }
+}
+
+pub(super) fn switch(ui: &Ui, data: &Path) {
+    let is_dark = !ui.visuals().dark_mode;
+    ui.ctx().set_theme(Theme::from_dark_mode(is_dark));
+    // A full disk has its own alert, and the theme changes all the same.
+    let _ = std::fs::write(data.join(FILE), if is_dark { "dark" } else { "light" });
+}

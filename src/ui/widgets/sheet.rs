@@ -1,0 +1,155 @@
+//! A report's tables one under the other, with one scroll bar for them all.
+
+use egui::{Align2, Rect, ScrollArea, Ui, vec2};
+
+use super::{Text, scroll_by_keys};
+use crate::report::{Cell, Section};
+use crate::ui::tokens::{BODY, GAP, SMALL, TABLE_ROW, palette};
+
+/// More than this of a long text is cut off.
+const MOST_CHARACTERS: usize = 26;
+const CHARACTER_WIDTH: f32 = 9.0;
+
+struct Column {
+    title: &'static str,
+    is_number: bool,
+    width: f32,
+}
+
+struct Table {
+    title: &'static str,
+    columns: Vec<Column>,
+    /// Each with whether it needs a look.
+    rows: Vec<(Vec<String>, bool)>,
+}
+
+/// Laid out once, as a year's report may have thousands of rows.
+pub struct Sheet(Vec<Table>);
+
+fn text_of(cell: &Cell) -> String {
+    match cell {
+        Cell::Local(time) => time.strftime("%m-%d %H:%M").to_string(),
+        other => other.text(),
+    }
+}
+
+impl Table {
+    fn new(section: &Section) -> Self {
+        let rows: Vec<(Vec<_>, _)> = section
+            .rows
+            .iter()
+            .map(|row| {
+                (
+                    row.shown().map(|it| text_of(&it.cell)).collect(),
+                    row.needs_a_look,
+                )
+            })
+            .collect();
+        let column = |(index, (title, is_number)): (usize, (&'static str, bool))| {
+            let longest = rows
+                .iter()
+                .filter_map(|it| it.0.get(index))
+                .map(|it| it.chars().count())
+                .max();
+            let characters = longest
+                .unwrap_or(0)
+                .min(MOST_CHARACTERS)
+                .max(title.len() * 5 / 6);
+            Column {
+                title,
+                is_number,
+                width: characters as f32 * CHARACTER_WIDTH + 3.0 * GAP,
+            }
+        };
+        Self {
+            title: section.title,
+            columns: section
+                .columns()
+                .into_iter()
+                .enumerate()
+                .map(column)
+                .collect(),
+            rows,
+        }
+    }
+
+    fn paint_row(&self, ui: &Ui, row: Rect, texts: impl Iterator<Item = Text>) {
+        let scale = row.width() / self.columns.iter().map(|it| it.width).sum::<f32>();
+        let mut rest = row;
+        for (column, text) in self.columns.iter().zip(texts) {
+            let (place, after) = rest.split_left_right_at_x(rest.left() + column.width * scale);
+            let align = if column.is_number {
+                Align2::RIGHT_CENTER
+            } else {
+                Align2::LEFT_CENTER
+            };
+            text.paint_label(ui, place.shrink2(vec2(GAP, 0.0)), align);
+            rest = after;
+        }
+    }
+
+    fn show(&self, ui: &mut Ui) {
+        let colours = palette(ui);
+        Text::new(self.title).bold().show(ui);
+        let (_, all) = ui.allocate_space(vec2(
+            ui.available_width() - GAP,
+            TABLE_ROW * (self.rows.len() + 1) as f32,
+        ));
+        let place = |index: usize| {
+            Rect::from_min_size(
+                all.min + vec2(0.0, TABLE_ROW * index as f32),
+                vec2(all.width(), TABLE_ROW),
+            )
+        };
+        self.paint_row(
+            ui,
+            place(0),
+            self.columns
+                .iter()
+                .map(|it| Text::new(it.title).size(SMALL).muted()),
+        );
+        for (index, (texts, needs_a_look)) in (1..)
+            .zip(&self.rows)
+            .filter(|it| ui.is_rect_visible(place(it.0)))
+        {
+            if *needs_a_look {
+                ui.painter()
+                    .rect_filled(place(index), 0.0, colours.wash(colours.attention));
+            } else if index % 2 == 1 {
+                ui.painter()
+                    .rect_filled(place(index), 0.0, ui.visuals().faint_bg_color);
+            }
+            let text = |it| {
+                if *needs_a_look {
+                    Text::new(it).bold()
+                } else {
+                    Text::new(it)
+                }
+                .size(BODY - 1.0)
+            };
+            self.paint_row(ui, place(index), texts.iter().map(text));
+        }
+        ui.add_space(GAP);
+    }
+}
+
+impl Sheet {
+    pub fn new<'a>(sections: impl Iterator<Item = &'a Section>) -> Self {
+        Self(sections.map(Table::new).collect())
+    }
+
+    /// Takes the height that is left.
+    pub fn show(&self, ui: &mut Ui, name: &str, if_empty: &str) {
+        ScrollArea::vertical()
+            .id_salt(name)
+            .auto_shrink(false)
+            .show(ui, |ui| {
+                scroll_by_keys(ui, TABLE_ROW);
+                ui.spacing_mut().item_spacing.y = 0.0;
+                self.0.iter().for_each(|it| it.show(ui));
+                if self.0.is_empty() {
+                    Text::new(if_empty).muted().paragraph(ui);
+                }
+            });
+    }
+}

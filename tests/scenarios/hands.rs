@@ -1,0 +1,239 @@
+//! What a test does at the rig's pumps and at its console, and what it then looks at.
+
+use std::time::Duration;
+
+use serde_json::Value;
+
+use super::{Rig, amount};
+use crate::domain::{
+    Figures, Format, GradeId, Hose, Level, PointNumber, PriceChange, Sale, ShiftNumber, Tender,
+    Terms,
+};
+use crate::report::{Export, Period};
+use crate::sim::{Action, Dispenser};
+use crate::station::{Actor, Close, Command, Event, PointState, PointView, Reply};
+use crate::store::Store;
+
+impl Rig {
+    #[track_caller]
+    pub fn await_state(&mut self, point: PointNumber, state: PointState) {
+        let what = format!("point {point} is {state:?}");
+        self.run_until(&what, |rig| rig.view(point).state == state);
+    }
+
+    pub fn command(&mut self, command: Command) -> Reply {
+        self.command_by(Actor::Program("tester"), command)
+    }
+
+    pub fn command_by(&mut self, actor: Actor, command: Command) -> Reply {
+        let now = self.now();
+        let reply = self.station().command(now, actor, command);
+        self.collect_events();
+        reply
+    }
+
+    #[track_caller]
+    pub fn must(&mut self, command: Command) {
+        self.command(command).unwrap();
+    }
+
+    pub fn authorize(&mut self, point: PointNumber, terms: Terms) -> Reply {
+        self.command(Command::Authorize {
+            point,
+            wish: terms.into(),
+        })
+    }
+
+    pub fn set_price(&mut self, grade: u16, level: Level, price: &str) -> Reply {
+        let (grade, price) = (GradeId(grade), amount(price));
+        let changes = vec![PriceChange {
+            grade,
+            level,
+            price,
+            at: None,
+        }];
+        self.command(Command::SetPrices {
+            changes,
+            confirmed: false,
+        })
+    }
+
+    pub fn pay_all(&mut self) {
+        for sale in self.sales().into_iter().filter(|it| it.tender().is_none()) {
+            self.must(Command::Pay {
+                sale: sale.id,
+                payment: Tender::Cash.into(),
+            });
+        }
+    }
+
+    pub fn view(&mut self, point: PointNumber) -> PointView {
+        self.station().snapshot().point(point).unwrap().clone()
+    }
+
+    pub fn act(&mut self, point: PointNumber, action: Action) {
+        assert!(self.simulator.act(point, action));
+    }
+
+    pub fn lift(&mut self, point: PointNumber, hose: u8, thirst: &str) {
+        self.act(point, Action::Lift(Hose(hose), amount(thirst)));
+    }
+
+    pub fn hang_up(&mut self, point: PointNumber) {
+        self.act(point, Action::HangUp);
+    }
+
+    pub fn dispenser<T>(&self, point: PointNumber, look: impl FnOnce(&mut Dispenser) -> T) -> T {
+        let mut states: Vec<_> = self.loops.iter().map(|it| it.pumps.state()).collect();
+        let mut pumps = states.iter_mut().flat_map(|it| &mut it.pumps);
+        look(
+            &mut pumps
+                .find(|it| it.config.number == point)
+                .unwrap()
+                .dispenser,
+        )
+    }
+
+    /// What the pump's own display shows.
+    pub fn display(&self, point: PointNumber) -> Figures {
+        self.dispenser(point, |it| it.display())
+    }
+
+    #[track_caller]
+    pub fn await_fuel(&mut self, point: PointNumber) {
+        self.run_until("fuel flows", |rig| {
+            rig.dispenser(point, |it| it.has_delivered())
+        });
+    }
+
+    /// Lets the fuel flow until it stops by itself, then hangs up.
+    pub fn finish_delivery(&mut self, point: PointNumber) {
+        let mut shown = None;
+        while shown.replace(self.display(point)) != Some(self.display(point)) {
+            self.run_seconds(2);
+        }
+        self.hang_up(point);
+        self.settle();
+    }
+
+    /// A whole sale to a customer who lifts first and would take `thirst`.
+    #[track_caller]
+    pub fn sell(&mut self, point: PointNumber, hose: u8, thirst: &str, terms: Terms) {
+        self.lift(point, hose, thirst);
+        self.await_state(point, PointState::Calling);
+        self.run_seconds(2);
+        self.authorize(point, terms).unwrap();
+        self.await_fuel(point);
+        self.finish_delivery(point);
+    }
+
+    pub fn store(&self) -> Store {
+        Store::open_to_read(self.data()).unwrap()
+    }
+
+    pub fn sales(&self) -> Vec<Sale> {
+        let mut sales = self.store().latest_sales(u16::MAX).unwrap();
+        sales.reverse();
+        sales
+    }
+
+    pub fn export(&self, export: Export) -> Value {
+        serde_json::from_slice(&self.export_as(export, Format::Json)).unwrap()
+    }
+
+    pub fn export_as(&self, export: Export, format: Format) -> Vec<u8> {
+        let mut out = Vec::new();
+        export
+            .write(&self.store(), format, &mut out, &Default::default())
+            .unwrap();
+        out
+    }
+
+    pub fn report(&self, shift: u32) -> Value {
+        self.export(Export::Report(Period::Shift(ShiftNumber(shift))))
+    }
+
+    #[track_caller]
+    pub fn close(&mut self, close: Close) {
+        let shift = self.station().snapshot().shift.number;
+        self.must(Command::CloseShift(close));
+        self.run_until("the close", |rig| {
+            rig.events.contains(&Event::ShiftClosed(shift))
+        });
+    }
+
+    pub fn alerts(&self) -> Vec<String> {
+        let text = |event: &Event| match event {
+            Event::Alert(alert) => Some(alert.text()),
+            _ => None,
+        };
+        self.events.iter().filter_map(text).collect()
+    }
+
+    #[track_caller]
+    pub fn assert_alert(&self, part: &str) {
+        let alerts = self.alerts();
+        assert!(
+            alerts.iter().any(|it| it.contains(part)),
+            "no {part:?} in {alerts:#?}"
+        );
+    }
+
+    /// The database holds just what the pumps delivered, and the master kept the manual's rules.
+    #[track_caller]
+    pub fn assert_books_agree(&self) {
+        let sales = self.sales();
+        for pump in &self.pumps.state().pumps {
+            let own = sales.iter().filter(|it| it.point == pump.config.number);
+            let stored: Vec<_> = own.map(|it| it.figures).collect();
+            assert_eq!(
+                stored, pump.dispenser.delivered,
+                "point {}",
+                pump.config.number
+            );
+            assert_eq!(pump.dispenser.breaches, [""; 0]);
+        }
+    }
+
+    /// The answer to a service command, a field to a line; or the one line that says why not.
+    pub fn service(&mut self, point: PointNumber, name: &str, argument: &str) -> Vec<String> {
+        if let Err(refusal) = self.command(Command::Service {
+            point,
+            name: name.into(),
+            argument: argument.into(),
+        }) {
+            return vec![refusal.to_string()];
+        }
+        self.run_until("an answer", |rig| !rig.view(point).service_pending);
+        match self.view(point).last_service.unwrap().1 {
+            Ok(fields) => fields
+                .iter()
+                .map(|(name, value)| format!("{name}: {value}"))
+                .collect(),
+            Err(reason) => vec![reason],
+        }
+    }
+
+    /// How often the master has sent these bytes in a row since [`Self::take_sent`].
+    pub fn times_sent(&self, bytes: &[u8]) -> usize {
+        let sent: Vec<u8> = self
+            .pumps
+            .state()
+            .faults
+            .sent
+            .iter()
+            .map(|it| it.1)
+            .collect();
+        sent.windows(bytes.len()).filter(|it| *it == bytes).count()
+    }
+
+    #[track_caller]
+    pub fn assert_sent(&self, bytes: &[u8]) {
+        assert!(self.times_sent(bytes) > 0, "never sent: {bytes:02X?}");
+    }
+
+    /// What the master has sent since this was last asked.
+    pub fn take_sent(&mut self) -> Vec<(Duration, u8)> {
+        std::mem::take(&mut self.pumps.state().faults.sent)
+    }
+}

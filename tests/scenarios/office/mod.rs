@@ -1,0 +1,86 @@
+//! The manager's office.
+
+mod closing;
+mod day;
+mod price_lists;
+mod prices;
+mod reports;
+mod stock;
+mod upgrade;
+
+use calamine::{Data, Reader, Xlsx};
+use serde_json::{Value, json};
+
+use super::kinds::KINDS;
+use super::{ONE, Rig, TWO, amount};
+use crate::domain::{
+    Format, GradeId, Hose, Level, SaleId, ShiftNumber, Tank, TankNumber, Tender, Terms, Volume,
+};
+use crate::report::{Export, Period};
+use crate::sim::Action;
+use crate::station::{Close, Command, Event, Reply};
+
+impl Rig {
+    fn try_tank(&mut self, number: u16, shares: &[(u16, &str)], stock: &str) -> Reply {
+        let tank = Tank {
+            number: TankNumber(number),
+            name: format!("T{number}"),
+            capacity: amount("20000"),
+            low: amount("2000"),
+            shares: shares
+                .iter()
+                .map(|it| (GradeId(it.0), amount(it.1)))
+                .collect(),
+        };
+        self.command(Command::SetTank {
+            tank,
+            stock: Some(amount(stock)),
+        })
+    }
+
+    #[track_caller]
+    fn add_tank(&mut self, number: u16, shares: &[(u16, &str)], stock: &str) {
+        self.try_tank(number, shares, stock).unwrap();
+    }
+
+    fn books(&mut self) -> Vec<Volume> {
+        self.station()
+            .snapshot()
+            .stocks
+            .iter()
+            .map(|it| it.book)
+            .collect()
+    }
+
+    #[track_caller]
+    fn pay(&mut self, sale: i64, tender: Tender) {
+        self.must(Command::Pay {
+            sale: SaleId(sale),
+            payment: tender.into(),
+        });
+    }
+}
+
+/// Each row of a report's list, as these fields with spaces between.
+fn rows(report: &Value, list: &str, keys: &str) -> Vec<String> {
+    let word = |it: &Value| it.as_str().map_or(it.to_string(), String::from);
+    let row = |it: &Value| {
+        keys.split(' ')
+            .map(|key| word(&it[key]))
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    report[list].as_array().map_or_else(
+        || vec![row(&report[list])],
+        |it| it.iter().map(row).collect(),
+    )
+}
+
+/// Sheets of rows of cells.
+fn workbook(bytes: Vec<u8>) -> Vec<Vec<Vec<Data>>> {
+    let sheets = Xlsx::new(std::io::Cursor::new(bytes)).unwrap().worksheets();
+    sheets
+        .iter()
+        .map(|it| it.1.rows().map(Vec::from).collect())
+        .collect()
+}
