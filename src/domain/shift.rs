@@ -92,8 +92,8 @@ impl Format {
         match self {
             Self::Xlsx => "Excel",
             Self::Html => "To print",
-            Self::Csv => "CSV 1.50",
-            Self::CsvSemicolon => "CSV 1,50",
+            Self::Csv => "CSV",
+            Self::CsvSemicolon => "CSV with ;",
             Self::Json => "JSON",
         }
     }

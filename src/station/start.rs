@@ -46,6 +46,7 @@ impl Station {
         now: Now,
     ) -> Stored<Self> {
         let (prices, shift) = (store.prices()?, store.current_shift()?);
+        let is_new_demo = is_demo && shift.is_none();
         let shift = store.commit(now.utc, CONSOLE, |change| {
             change.adopt_site(&site.facts, is_demo)?;
             for grade in &site.grades {
@@ -114,6 +115,9 @@ impl Station {
         station.recover_prepays()?;
         station.recover_bays()?;
         station.recall_people()?;
+        if is_new_demo {
+            station.give_the_demo_tanks();
+        }
         for scheduled in station.store.scheduled_prices()? {
             station.note_scheduled(scheduled);
         }

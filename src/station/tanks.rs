@@ -1,7 +1,9 @@
 //! Setting up tanks, and what people type in about them.
 
 use super::{Accepted, Refusal, Reply, Station, plain_text};
-use crate::domain::{Named, Quantity, Stock, Tank, TankEntry, TankEntryKind, TankNumber, Volume};
+use crate::domain::{
+    Decimals, Named, Quantity, Stock, Tank, TankEntry, TankEntryKind, TankNumber, Volume,
+};
 
 const MOST_NAME_CHARACTERS: usize = 40;
 
@@ -115,6 +117,24 @@ impl Station {
         })
     }
 
+    /// So that the demo has stock to look at.
+    pub(super) fn give_the_demo_tanks(&mut self) {
+        let litres = |it| Volume::from_digits(it, Decimals::new(0));
+        for (grade, stock) in self.site.clone().grades.iter().zip([21_400, 9_800, 14_200]) {
+            let (number, name) = (TankNumber(grade.id.0), grade.name.clone());
+            let shares = vec![(grade.id, Quantity::ALL_PERCENT)];
+            let tank = Tank {
+                number,
+                name,
+                capacity: litres(30_000),
+                low: litres(3_000),
+                shares,
+            };
+            // A failure to write has its own alert.
+            let _ = self.set_tank(super::CONSOLE, tank, Some(litres(stock)));
+        }
+    }
+
     pub(super) fn remove_tank(&mut self, operator: &str, number: TankNumber) -> Reply {
         self.stock(number)?;
         self.commit(operator, |change| {
@@ -147,12 +167,7 @@ impl Station {
         let note = match entry.kind {
             TankEntryKind::Dip => Some(format!(
                 "The dip of tank {number} is {} {} the book.",
-                self.stock_words(
-                    entry
-                        .volume
-                        .distance(book)
-                        .rounded(crate::domain::Decimals::new(1))
-                ),
+                self.stock_words(entry.volume.distance(book).rounded(Decimals::new(1))),
                 if entry.volume < book { "under" } else { "over" }
             )),
             TankEntryKind::Delivery if book + entry.volume > capacity => Some(format!(

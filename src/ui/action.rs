@@ -135,7 +135,7 @@ impl Action {
             Self::Prepay => Facts("Prepay…", ICON_PAID, Some(Y), "Take money, and release the pump for that much"),
             Self::MovePrepay => Facts("Move a prepay", ICON_SWAP_HORIZ, Some(M), "Take it to another pump"),
             Self::Refund => Facts("Refund", ICON_PAYMENTS, Some(F), "Hand back a prepay's change"),
-            Self::Clear => Facts("Clear…", ICON_CANCEL, Some(X), "End what the pump cannot confirm"),
+            Self::Clear => Facts("Clear…", ICON_CANCEL, Some(X), "End what the pump cannot confirm, or set its change aside"),
             Self::Receipt => Facts("Receipt", ICON_RECEIPT, Some(B), "For this pump's last sale"),
             Self::EnterSale => Facts("Manual sale…", ICON_EDIT, Some(E), "Type in a sale that the console could not read"),
             Self::Service => Facts("Service…", ICON_BUILD, Some(V), "Ask the pump for its version, errors and settings"),
@@ -321,7 +321,10 @@ impl Action {
                     .ok_or_else(|| lacking("change owed"))?,
                 notation,
             )),
-            (Self::Clear, _) => Intent::open(counter::clear(number)),
+            (Self::Clear, _) => Intent::open(match point.change_owed().next() {
+                Some(prepay) if point.terms.is_none() => counter::set_aside(prepay),
+                _ => counter::clear(number),
+            }),
             (Self::Pay, _) => Intent::open(PayDialog::new(
                 point.unpaid.first().ok_or_else(|| lacking("unpaid sale"))?,
             )),

@@ -17,6 +17,7 @@ use crate::ui::tokens::{GAP, SERIES, palette};
 use crate::ui::widgets::{Button, Text, is_struck, tabs};
 
 const MOST_HEIGHT: f32 = 620.0;
+const MOST_MARKS: u32 = 15;
 const SPANS: [(&str, i64); 3] = [
     ("Last 24 hours", 1),
     ("Last 7 days", 7),
@@ -52,13 +53,6 @@ fn height_of(volume: Volume) -> f64 {
 }
 
 fn plot<'a>(ui: &Ui, name: &str, (x_label, y_label): (&str, String)) -> Plot<'a> {
-    let whole = |mark: GridMark, _: &_| {
-        if mark.value.fract() == 0.0 && mark.value >= 0.0 {
-            mark.value.to_string()
-        } else {
-            String::new()
-        }
-    };
     Plot::new(name)
         .reset()
         .sense(egui::Sense::hover())
@@ -71,7 +65,7 @@ fn plot<'a>(ui: &Ui, name: &str, (x_label, y_label): (&str, String)) -> Plot<'a>
         .show_grid([false, true])
         .grid_color(palette(ui).muted)
         .include_y(0.0)
-        .x_axis_formatter(whole)
+        .x_axis_formatter(|mark, _| mark.value.to_string())
         .x_axis_label(x_label.to_owned())
         .y_axis_label(y_label)
         .y_axis_min_width(40.0)
@@ -124,7 +118,17 @@ fn name_of(hose: &HoseSeries) -> String {
 }
 
 fn hoses(ui: &mut Ui, hoses: &[&HoseSeries], y_label: String) {
+    let shifts = hoses.iter().flat_map(|it| &it.values).map(|it| it.0.0);
+    let (first, last) = (shifts.clone().min().unwrap_or(1), shifts.max().unwrap_or(1));
+    let step = (last - first) / MOST_MARKS + 1;
+    let mark = move |shift: u32| GridMark {
+        value: shift.into(),
+        step_size: f64::from(step) * 4.0,
+    };
     let mut plot = plot(ui, "hoses", ("Shift", y_label))
+        .x_grid_spacer(move |_| (first..=last).step_by(step as usize).map(mark).collect())
+        .include_x(f64::from(first) - 0.5)
+        .include_x(f64::from(last) + 0.5)
         .include_y(1.0)
         .set_margin_fraction(egui::vec2(0.05, 0.12));
     // More would cover the lines, and their colours would repeat.

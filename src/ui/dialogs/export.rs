@@ -48,7 +48,9 @@ pub fn ask(period: Period) -> Ask {
             })
         },
     );
-    ask.explained("CSV 1,50 has semicolons and decimal commas.")
+    ask.explained(
+        "CSV with semicolons also has decimal commas, as Excel expects in much of Europe.",
+    )
 }
 
 struct Saved {

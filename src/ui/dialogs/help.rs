@@ -8,7 +8,7 @@ use crate::ui::session::Folders;
 use crate::ui::tokens::{BODY, GAP, LARGE, palette};
 use crate::ui::widgets::Text;
 
-const KEY_WIDTH: f32 = 100.0;
+const KEY_WIDTH: f32 = 108.0;
 const ON_THE_GRID: [(&str, &str); 3] = [
     ("0–9, ← →", "Select a pump"),
     ("Enter", "Authorise, pay or refund"),

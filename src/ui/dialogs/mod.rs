@@ -149,7 +149,11 @@ impl OpenDialog {
 
     fn heading(&self, ui: &mut Ui, scene: &mut Scene) {
         row_from_the_right(ui, |ui| {
-            let close = Button::new("Close").icon(ICON_CLOSE).icon_only().show(ui);
+            let close = Button::new("Close")
+                .icon(ICON_CLOSE)
+                .icon_only()
+                .for_touch_only()
+                .show(ui);
             if close || ui.input(|it| it.key_pressed(Key::Escape)) {
                 scene.intents.push(Intent::CloseDialog);
             }

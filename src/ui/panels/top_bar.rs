@@ -17,6 +17,7 @@ pub fn top_bar(ui: &mut Ui, scene: &mut Scene) {
     let stop = Action::StopAll
         .button()
         .filled(colours.danger)
+        .for_touch_only()
         .text_size(LARGE);
     if stop.width(226.0).height(52.0).show(ui) {
         Action::StopAll.perform(None, scene);

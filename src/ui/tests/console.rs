@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::*;
-use crate::domain::{Hose};
+use crate::domain::Hose;
 use crate::scenarios::{LINKS, bay_site, site_with};
 use crate::station::PointState;
 use crate::ui::tokens::TARGET;

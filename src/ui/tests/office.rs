@@ -102,7 +102,7 @@ fn a_shift_is_counted_closed_and_saved_in_the_default_folder_where_there_is_no_f
     window.await_text("closed Sun 2026-03-01 09:01 by cashier");
     window.tap("Money");
     assert!(window.shows("-0.89"));
-    for label in ["Export…", "CSV 1,50", "Save…"] {
+    for label in ["Export…", "CSV with ;", "Save…"] {
         window.tap(label);
     }
     let folder = window.rig().data().join("exports");

@@ -21,10 +21,10 @@ pub fn enter_pressed(ui: &Ui) -> bool {
     is_struck(ui, Key::Enter) && ui.memory(|it| it.focused().is_none())
 }
 
-/// Inside a scroll area.
+/// Inside a scroll area. One that a dialog covers stays where it is.
 pub fn scroll_by_keys(ui: &Ui, row_height: f32) {
     for (key, rows) in [(Key::PageUp, 8.0), (Key::PageDown, -8.0)] {
-        if ui.input(|it| it.key_pressed(key)) {
+        if ui.is_enabled() && ui.input(|it| it.key_pressed(key)) {
             ui.scroll_with_delta(egui::vec2(0.0, rows * row_height));
         }
     }
