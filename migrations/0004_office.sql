@@ -78,6 +78,8 @@ WHERE number >= (SELECT min(shift) FROM prepay_entries WHERE prepay = prepays.id
         (SELECT max(shift) FROM prepay_entries WHERE prepay = prepays.id),
         (SELECT max(number) FROM shifts));
 
+CREATE INDEX unexplained_readings ON meter_readings (point, hose) WHERE unexplained <> 0;
+
 CREATE TABLE cash_counts (
     id       INTEGER PRIMARY KEY,
     at       INTEGER NOT NULL,

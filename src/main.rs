@@ -11,10 +11,14 @@ mod station;
 mod store;
 mod ui;
 
-// Nothing in the crate is public, so the scenarios are compiled into it.
+// Nothing in the crate is public, so the scenarios and benchmarks are compiled into it.
 #[cfg(test)]
 #[path = "../tests/scenarios/mod.rs"]
 mod scenarios;
+
+#[cfg(test)]
+#[path = "../benches/mod.rs"]
+mod benches;
 
 fn main() -> std::process::ExitCode {
     cli::run()

@@ -22,7 +22,7 @@ pub(super) enum Arguments {
         #[arg(long, value_name = "N", conflicts_with_all = ["date", "from", "to"])]
         shift: Option<u32>,
         #[command(flatten)]
-        days: Days,
+        days: Dates,
         #[command(flatten)]
         common: Common,
     },
@@ -37,7 +37,7 @@ pub(super) enum Arguments {
     #[command(alias = "day")]
     Days {
         #[command(flatten)]
-        days: Days,
+        days: Dates,
         #[command(flatten)]
         common: Common,
     },
@@ -55,7 +55,7 @@ pub(super) enum Arguments {
 }
 
 #[derive(clap::Args)]
-pub(super) struct Days {
+pub(super) struct Dates {
     /// One business day, like 2026-03-01
     #[arg(long, value_parser = read_date, conflicts_with_all = ["from", "to"])]
     date: Option<Date>,
@@ -67,7 +67,7 @@ pub(super) struct Days {
     to: Option<Date>,
 }
 
-impl Days {
+impl Dates {
     fn period(&self) -> Result<Period, String> {
         let ends = self.date.or(self.from).zip(self.date.or(self.to));
         ends.map_or(Ok(Period::All), |(from, to)| Period::days(from, to))

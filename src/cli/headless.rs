@@ -2,11 +2,13 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use super::{Outcome, headless_input, headless_output, lines, site};
 use crate::runtime::{self, Running, Setup, Ticket};
 use crate::station::Actor;
 
+const PATIENCE_WITH_READER: Duration = Duration::from_secs(30);
 const ACTOR: Actor = Actor::Program("headless");
 
 #[derive(clap::Args)]
@@ -54,6 +56,19 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
             return Err("the station has failed".into());
         }
     }
+    let unread = running.outputs.clone();
     drop(running);
+    // A reader that has stopped for good must not keep the program from ending.
+    let (mut left, mut since) = (unread.len(), Instant::now());
+    while !writer.is_finished() {
+        std::thread::sleep(Duration::from_millis(5));
+        if unread.len() != left {
+            (left, since) = (unread.len(), Instant::now());
+        } else if since.elapsed() > PATIENCE_WITH_READER {
+            return Err(
+                "nobody reads the output. Every sale is stored; `export sales` lists them".into(),
+            );
+        }
+    }
     writer.join().map_err(|_| "the output has failed".into())
 }

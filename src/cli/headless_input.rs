@@ -223,7 +223,7 @@ mod tests {
 
     use super::*;
     use crate::domain::Money;
-    use crate::scenarios::{euros, seeded};
+    use crate::scenarios::{Rig, euros, fuzz, seeded};
 
     fn facts() -> SiteFacts {
         SiteFacts {
@@ -272,6 +272,40 @@ mod tests {
     fn a_stop_passes_with_fields_that_are_not_known() {
         let line = r#"{"cmd":"stop_all","reason":"smoke"}"#;
         assert_eq!(parse(line, &facts()), (Ticket::Null, Ok(Command::StopAll)));
+    }
+
+    #[test]
+    fn fuzz_headless() {
+        let corpus = include_str!("../../tests/commands.jsonl").lines();
+        let corpus: Vec<_> = corpus
+            .inspect(|it| assert!(parse(it, &facts()).1.is_ok(), "{it}"))
+            .map(Vec::from)
+            .collect();
+        let new_rig = || Rig::ready(&crate::scenarios::kinds::every_protocol());
+        let (mut rig, mut obeyed) = (new_rig(), 0);
+        fuzz::run("headless", |random| {
+            let input = fuzz::mutate(random, &corpus);
+            for line in super::super::lines::lines(&input[..]).flatten() {
+                match parse(&line, &facts()).1 {
+                    // Hashing a PIN takes as long as a thousand other cases.
+                    Ok(Command::SetPerson { .. }) => {}
+                    Ok(command) => {
+                        let refusal = rig.command(command).err();
+                        assert!(
+                            !matches!(refusal, Some(crate::station::Refusal::Storage(_))),
+                            "{line}: {refusal:?}"
+                        );
+                        rig.step();
+                        obeyed += 1;
+                        if obeyed % 5000 == 0 {
+                            rig.report(1);
+                            rig = new_rig();
+                        }
+                    }
+                    Err(reason) => assert!(!reason.is_empty(), "{line}"),
+                }
+            }
+        });
     }
 
     proptest! {

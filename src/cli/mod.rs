@@ -1,5 +1,6 @@
 //! Arguments and the subcommands.
 
+mod backup;
 mod console;
 mod decode;
 mod export;
@@ -67,6 +68,12 @@ enum Command {
     Simulate(simulate::Arguments),
     /// Explain hex frames or a saved trace in words
     Decode(decode::Arguments),
+    /// Copy the database, also while the console runs
+    Backup(backup::Backup),
+    /// Bring a backup back, while the console is closed
+    Restore(backup::Restore),
+    /// Check a database or a backup, and change nothing
+    Verify(backup::Verify),
     /// Give a person a new PIN, read from standard input, while the console is closed
     ResetPin(reset_pin::Arguments),
 }
@@ -79,6 +86,9 @@ pub(crate) fn run() -> ExitCode {
         Some(Command::Check { site }) => site::check(&site),
         Some(Command::Export(arguments)) => export::run(arguments),
         Some(Command::Prices(arguments)) => prices::run(&arguments),
+        Some(Command::Backup(arguments)) => backup::backup(&arguments),
+        Some(Command::Restore(arguments)) => backup::restore(arguments),
+        Some(Command::Verify(arguments)) => backup::verify(arguments),
         Some(Command::Simulate(arguments)) => simulate::run(&arguments),
         Some(Command::ResetPin(arguments)) => reset_pin::run(arguments),
         Some(Command::Decode(arguments)) => decode::run(&arguments),
@@ -97,4 +107,12 @@ fn is_closed_pipe(error: &(dyn Error + 'static)) -> bool {
     let causes = std::iter::successors(Some(error), |&it| it.source());
     let mut io_errors = causes.filter_map(|it| it.downcast_ref::<std::io::Error>());
     io_errors.any(|it| it.kind() == std::io::ErrorKind::BrokenPipe)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_arguments_of_every_command_are_consistent() {
+        <super::Arguments as clap::CommandFactory>::command().debug_assert();
+    }
 }

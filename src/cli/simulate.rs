@@ -12,7 +12,7 @@ use crate::protocol::Protocol;
 use crate::runtime::{fresh_seed, serve_tcp, spawn};
 use crate::sim::{Action, Clock, SimulatedLoop, Simulator, Start};
 
-const USAGE: &str = "Type lift POINT [HOSE [VOLUME]], hang POINT, unplug POINT, plug POINT, off POINT, on POINT, manual POINT or auto POINT. At a loading arm, arrive POINT brings a tanker and leave POINT takes it away.";
+const USAGE: &str = "Type lift POINT [HOSE [VOLUME]], hang POINT, unplug POINT, plug POINT, off POINT, on POINT, manual POINT, auto POINT or show POINT. At a loading arm, arrive POINT brings a tanker and leave POINT takes it away.";
 
 #[derive(clap::Args)]
 #[command(after_help = USAGE)]
@@ -57,6 +57,14 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         )?;
     }
     for line in lines::lines(io::stdin().lock()) {
+        if let Some(shown) = line
+            .as_ref()
+            .ok()
+            .and_then(|it| show(it, &simulator, &site.facts.notation))
+        {
+            writeln!(io::stdout(), "{shown}")?;
+            continue;
+        }
         let done = line.map_err(String::from).and_then(|line| {
             let (point, action) = read_action(&line, &site.facts.notation)?;
             let config = site
@@ -81,6 +89,21 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     loop {
         std::thread::park();
     }
+}
+
+/// What someone at the pump would see, if that is what the line asks.
+fn show(line: &str, simulator: &Simulator, notation: &Notation) -> Option<serde_json::Value> {
+    let number = PointNumber(line.strip_prefix("show ")?.trim().parse().ok()?);
+    let pump = simulator
+        .pumps()
+        .into_iter()
+        .find(|it| it.config.number == number && it.bay.is_none())?;
+    Some(json!({
+        "ok": true,
+        "volume": notation.volume(pump.volume),
+        "money": notation.money(pump.money),
+        "meter": notation.volume(pump.lifetime_volume),
+    }))
 }
 
 fn read_action(line: &str, notation: &Notation) -> Result<(PointNumber, Action), String> {

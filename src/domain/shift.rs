@@ -1,10 +1,14 @@
 //! Shifts, the business days that they make up, and what is done at their close.
 
 use jiff::Timestamp;
-use jiff::civil::{Date, Time};
+use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::TimeZone;
 
 use super::{Money, Named, ShiftNumber, read_time};
+
+const NOON: i8 = 12;
+/// Until then, closing an earlier day is being late, and today is still to come.
+const EVENING: i8 = 18;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Shift {
@@ -21,13 +25,27 @@ pub(crate) struct Shift {
 }
 
 impl Shift {
-    /// The business date of the shift after it, and whether that day awaits a day close.
-    pub fn next_day(&self, ends_day: bool, today: Date) -> (Date, bool) {
-        let day_after = self.business_date.tomorrow().unwrap_or(today);
-        match ends_day {
-            true => (day_after.max(today), true),
-            // A day that nobody closes must not hold every later shift.
-            false if self.awaits_day_close && today <= day_after => (self.business_date, true),
+    /// The date of the day that begins when this shift's is closed at `time`. It follows the clock,
+    /// so that a close that was missed or made twice does not shift every later date.
+    pub fn day_after_close_at(&self, time: DateTime) -> Date {
+        let is_next_tomorrow = time.hour()
+            >= if self.business_date < time.date() {
+                EVENING
+            } else {
+                NOON
+            };
+        if is_next_tomorrow {
+            time.date().tomorrow().unwrap_or(time.date())
+        } else {
+            time.date()
+        }
+    }
+
+    /// The business date of the next shift of the same day, and whether that awaits a day close.
+    pub fn day_of_next(&self, today: Date) -> (Date, bool) {
+        // A day that nobody closes must not hold every later shift.
+        match self.awaits_day_close && today.yesterday().is_ok_and(|it| it <= self.business_date) {
+            true => (self.business_date, true),
             false => (today, false),
         }
     }
@@ -125,6 +143,13 @@ impl Routine {
             .map(|it| it.strftime("%H:%M").to_string())
             .collect();
         words.join(" ")
+    }
+
+    /// The business date at `now`, by the time at which days end.
+    pub fn date_at(&self, now: DateTime) -> Option<Date> {
+        let ends = self.day_ends?;
+        let days = i64::from(ends.hour() >= NOON) - i64::from(now.time() < ends);
+        now.date().checked_add(jiff::Span::new().days(days)).ok()
     }
 
     /// The first instant after `after` with one of these local times. One that the clocks skip

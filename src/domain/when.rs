@@ -5,7 +5,7 @@ use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::{AmbiguousOffset, TimeZone};
 
 const YEARS: std::ops::RangeInclusive<i16> = 1970..=2999;
-const WITH_MONTH_NAMES: [&str; 4] = ["%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y"];
+const WITH_MONTH_NAMES: [&str; 5] = ["%d %b %y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y"];
 
 fn quoted(typed: &str) -> String {
     format!("{:?}", typed.trim().chars().take(40).collect::<String>())
@@ -127,6 +127,7 @@ mod tests {
             "29 March 2026 06:00",
             "Mar 29, 2026 6 AM",
             "29-Mar-2026 06:00",
+            "29-Mar-26 06:00",
             "2026-03-29T04:00:00Z",
             "2026-03-29T06:00+02:00",
             " 06:00 ",

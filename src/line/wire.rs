@@ -60,6 +60,10 @@ impl Wire {
         self.line.now()
     }
 
+    pub fn byte_time(&self) -> Duration {
+        self.byte_time
+    }
+
     pub fn pause(&mut self, time: Duration) {
         self.line.sleep_until(self.now() + time);
     }

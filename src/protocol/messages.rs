@@ -17,6 +17,12 @@ pub(crate) enum Request {
 }
 
 impl Request {
+    /// A master that takes another's place hears only of stops until its first [`Task::Begin`].
+    pub fn reaches_master(&self, awaits_briefing: &mut bool) -> bool {
+        *awaits_briefing &= !matches!(self, Self::Point(_, Task::Begin(_)));
+        !*awaits_briefing || self.is_stop() || *self == Self::ReleaseAll
+    }
+
     pub fn is_stop(&self) -> bool {
         matches!(self, Self::StopAll | Self::Point(_, Task::Stop))
     }

@@ -1,6 +1,7 @@
-//! One loop's thread: opens the port, runs the master, and opens the port again when it fails.
+//! One loop's thread: opens the port, runs the master, and starts either again when it fails.
 
 use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -8,12 +9,13 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, TrySendError};
 
-use crate::domain::{EchoSetting, PointNumber};
+use crate::domain::{LoopConfig, PointNumber};
 use crate::line::{Line, LineError, SerialSettings, Trace, Wire, connect_tcp, open_serial};
-use crate::protocol::{Host, Master, Report, Request};
+use crate::protocol::{Host, Master, Protocol, Report, Request};
 use crate::sim::SimulatedLoop;
 
 const REOPEN_INTERVAL: Duration = Duration::from_secs(1);
+const LONGEST_PAUSE_AFTER_PANIC: Duration = Duration::from_secs(4);
 const PAUSE_WITHOUT_LINE: Duration = Duration::from_millis(25);
 /// Beyond this the loop waits for the station.
 const MOST_HELD_REPORTS: usize = 4096;
@@ -28,6 +30,8 @@ pub(super) enum FromLoop {
     Report(PointNumber, Report),
     /// The loop's index, and why its line is down.
     Line(usize, Option<String>),
+    /// That loop has a master that knows nothing yet.
+    NewMaster(usize),
 }
 
 /// The master's channels. A station that is waiting for the disk must not hold up the loop, or a
@@ -37,6 +41,8 @@ pub(super) struct Post {
     requests: Receiver<Request>,
     to_station: Sender<FromLoop>,
     held: VecDeque<FromLoop>,
+    /// What the station sent before it heard of a new master was meant for the old one.
+    awaits_briefing: bool,
 }
 
 impl Post {
@@ -46,6 +52,7 @@ impl Post {
             requests,
             to_station,
             held: VecDeque::new(),
+            awaits_briefing: false,
         }
     }
 
@@ -72,7 +79,9 @@ impl Post {
 impl Host for Post {
     fn next_request(&mut self) -> Option<Request> {
         self.pass_on();
-        self.requests.try_recv().ok()
+        self.requests
+            .try_iter()
+            .find(|it| it.reaches_master(&mut self.awaits_briefing))
     }
 
     fn report(&mut self, point: PointNumber, report: Report) {
@@ -87,23 +96,42 @@ pub(super) struct LoopWorker {
     pub master: Box<dyn Master>,
     pub source: Source,
     pub serial: SerialSettings,
-    pub echo: EchoSetting,
+    pub protocol: &'static Protocol,
+    pub config: LoopConfig,
     pub trace: Option<PathBuf>,
     pub post: Post,
     pub ending: Arc<AtomicBool>,
 }
 
 impl LoopWorker {
+    /// A panic is a fault of this program. It costs its loop what a restart of the console would.
     pub fn run(mut self) {
+        let mut pause = REOPEN_INTERVAL;
+        while catch_unwind(AssertUnwindSafe(|| self.keep_line_open())).is_err() {
+            self.master = self.protocol.set_up(&self.config).master;
+            self.post
+                .tell_of_line(Some("Its worker has failed, and is started again.".into()));
+            self.post.awaits_briefing = true;
+            self.post.send(FromLoop::NewMaster(self.post.index));
+            self.go_without_line(pause);
+            pause = LONGEST_PAUSE_AFTER_PANIC.min(pause * 2);
+        }
+    }
+
+    fn go_without_line(&mut self, time: Duration) {
+        let end = Instant::now() + time;
+        while Instant::now() < end && !self.is_ending() {
+            self.master.step_without_line(&mut self.post);
+            std::thread::sleep(PAUSE_WITHOUT_LINE);
+        }
+    }
+
+    fn keep_line_open(&mut self) {
         while let Err(error) = self.open().and_then(|line| self.serve(line)) {
             self.post.tell_of_line(Some(error.to_string()));
-            let reopen_at = Instant::now() + REOPEN_INTERVAL;
-            while Instant::now() < reopen_at {
-                self.master.step_without_line(&mut self.post);
-                if self.is_ending() {
-                    return;
-                }
-                std::thread::sleep(PAUSE_WITHOUT_LINE);
+            self.go_without_line(REOPEN_INTERVAL);
+            if self.is_ending() {
+                return;
             }
         }
     }
@@ -126,22 +154,25 @@ impl LoopWorker {
             .trace
             .clone()
             .and_then(|path| Trace::append_to(path).ok());
-        let mut wire = Wire::new(line, self.serial.byte_time(), self.echo, trace);
+        let mut wire = Wire::new(line, self.serial.byte_time(), self.config.echo, trace);
         self.post.tell_of_line(None);
         while !self.is_ending() {
+            #[cfg(debug_assertions)]
+            panic_if_asked(&self.config);
             self.master.step(&mut wire, &mut self.post)?;
         }
         Ok(())
     }
 }
 
-/// The screen must not go on showing the last state of a loop whose thread has died.
-impl Drop for LoopWorker {
-    fn drop(&mut self) {
-        if std::thread::panicking() {
-            let fault = "Its worker has failed. Restart the console.";
-            self.post.tell_of_line(Some(fault.into()));
-            self.master.step_without_line(&mut self.post);
-        }
-    }
+/// For the test of a panic, in a debug build only: the loop panics once a file with its name
+/// appears in the folder that this variable names.
+#[cfg(debug_assertions)]
+fn panic_if_asked(config: &LoopConfig) {
+    static FOLDER: std::sync::LazyLock<Option<PathBuf>> =
+        std::sync::LazyLock::new(|| std::env::var_os("FORECOURT_PANIC_FOLDER").map(PathBuf::from));
+    let is_asked = FOLDER
+        .as_ref()
+        .is_some_and(|it| std::fs::remove_file(it.join(format!("{}.panic", config.name))).is_ok());
+    assert!(!is_asked, "asked to panic");
 }

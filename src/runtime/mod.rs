@@ -2,7 +2,9 @@
 
 mod exporter;
 mod handle;
+mod keeper;
 mod loop_worker;
+mod outlet;
 mod printer;
 mod router;
 mod serve;
@@ -34,7 +36,6 @@ use crate::store::{Store, StoreError, Stored};
 const REQUEST_QUEUE: usize = 1024;
 const REPORT_QUEUE: usize = 4096;
 const COMMAND_QUEUE: usize = 256;
-const OUTPUT_QUEUE: usize = 16_384;
 
 pub(crate) struct Setup {
     pub site: Site,
@@ -125,9 +126,10 @@ impl Running {
             router.add_loop(config, to_loop);
             workers.push(LoopWorker {
                 master: loop_setup.master,
+                protocol,
+                config: config.clone(),
                 source,
                 serial: protocol.serial.adapted_to(config),
-                echo: config.echo,
                 trace: trace.transpose().map_err(StartError::Trace)?,
                 post: loop_worker::Post::new(index, requests, to_station.clone()),
                 ending: ending.clone(),
@@ -136,6 +138,7 @@ impl Running {
 
         let (clocks, dispatch) = (Clocks::new(), router.clone());
         let dispatch = Box::new(move |request| dispatch.send(&request));
+        let keeper = keeper::Keeper::start(setup.data.clone(), site.facts.time_zone.clone())?;
         let printer = printer::Printer::start(site.clone())?;
         let station = Station::start(
             site,
@@ -146,15 +149,15 @@ impl Running {
             clocks.now(),
         )?;
         let (to_commands, commands) = bounded(COMMAND_QUEUE);
-        let (to_outputs, outputs) = bounded(OUTPUT_QUEUE);
+        let (to_outputs, outputs) = bounded(outlet::QUEUE);
         let shared = Arc::new(Mutex::new(handle::Shared::new(station.snapshot())));
         let worker = StationWorker {
             station,
             clocks,
             commands,
             from_loops,
-            outputs: to_outputs,
-            wants_events: setup.wants_events,
+            outlet: outlet::Outlet::new(to_outputs, setup.wants_events),
+            keeper,
             printer,
             exporter: exporter::Exporter::new(setup.data),
             shared: shared.clone(),

@@ -3,14 +3,16 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::{Receiver, Sender, select_biased};
+use crossbeam_channel::{Receiver, select_biased};
 use jiff::Timestamp;
 
 use super::exporter::Exporter;
 use super::handle::{Input, Output, Shared};
+use super::keeper::Keeper;
 use super::loop_worker::FromLoop;
+use super::outlet::Outlet;
 use super::printer::Printer;
-use crate::station::{Event, Now, Station};
+use crate::station::{Now, Station};
 
 /// How long commands that are on their way to a pump may delay the end.
 const GRACE: Duration = Duration::from_secs(5);
@@ -38,8 +40,8 @@ pub(super) struct StationWorker {
     pub clocks: Clocks,
     pub commands: Receiver<Input>,
     pub from_loops: Receiver<FromLoop>,
-    pub outputs: Sender<Output>,
-    pub wants_events: bool,
+    pub outlet: Outlet,
+    pub keeper: Keeper,
     pub printer: Printer,
     pub exporter: Exporter,
     pub shared: Arc<Mutex<Shared>>,
@@ -63,6 +65,7 @@ impl StationWorker {
                 recv(self.from_loops) -> message => match message {
                     Ok(FromLoop::Report(point, report)) => self.station.report(self.clocks.now(), point, report),
                     Ok(FromLoop::Line(index, fault)) => self.station.line_changed(self.clocks.now(), index, fault),
+                    Ok(FromLoop::NewMaster(index)) => self.station.brief_new_master(self.clocks.now(), index),
                     Err(_) => std::thread::sleep(TICK),
                 },
                 default(wait) => {}
@@ -71,6 +74,10 @@ impl StationWorker {
             for (sale, reason) in self.printer.print(self.station.take_receipts_to_print()) {
                 self.station.printer_failed(sale, &reason);
             }
+            self.keeper
+                .warnings
+                .try_iter()
+                .for_each(|it| self.station.warn(it));
             self.exporter.serve(&mut self.station);
             // The snapshot goes first, so that whoever reads a reply already sees its effect.
             let due = reply.is_some() || published.elapsed() >= SNAPSHOT_INTERVAL;
@@ -79,10 +86,10 @@ impl StationWorker {
                 self.publish(reply);
                 published = Instant::now();
             }
-            self.send_events();
+            self.outlet.pass_events(&mut self.station);
         }
         self.station.finish(self.clocks.now());
-        self.send_events();
+        self.outlet.pass_events(&mut self.station);
     }
 
     fn publish(&mut self, reply: Option<Output>) {
@@ -94,31 +101,13 @@ impl StationWorker {
                 (shared.snapshot, changed) = (Arc::new(snapshot), true);
             }
         }
-        // With no reader left, the station still serves its pumps until it is told to end.
-        if let Some(reply) = reply {
-            let _ = self.outputs.send(reply);
-        }
+        reply.into_iter().for_each(|it| self.outlet.send(it));
         if let Some(on_change) = Shared::lock(&self.shared)
             .on_change
             .as_ref()
             .filter(|_| changed)
         {
             on_change();
-        }
-    }
-
-    fn send_events(&mut self) {
-        for event in self
-            .station
-            .take_events()
-            .into_iter()
-            .filter(|_| self.wants_events)
-        {
-            // Running figures give way, so that a slow reader does not hold up sales.
-            let backed_up = self.outputs.len() > self.outputs.capacity().unwrap_or(0) / 2;
-            if !(backed_up && matches!(event, Event::Flow { .. })) {
-                let _ = self.outputs.send(Output::Event(event));
-            }
         }
     }
 }

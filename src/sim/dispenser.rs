@@ -42,6 +42,12 @@ pub(crate) struct Dispenser {
     /// Every delivery of fuel, for tests to compare with the database.
     #[cfg(test)]
     pub delivered: Vec<Figures>,
+    /// For each of those, when its sale began and ended.
+    #[cfg(test)]
+    pub delivery_times: Vec<std::ops::Range<Duration>>,
+    /// From the start of the last sale until now.
+    #[cfg(test)]
+    since_sale_began: std::ops::Range<Duration>,
     /// Rules of the manual that the master has broken.
     #[cfg(test)]
     pub breaches: Vec<String>,
@@ -71,6 +77,10 @@ impl Dispenser {
             #[cfg(test)]
             delivered: Vec::new(),
             #[cfg(test)]
+            delivery_times: Vec::new(),
+            #[cfg(test)]
+            since_sale_began: Default::default(),
+            #[cfg(test)]
             breaches: Vec::new(),
         }
     }
@@ -94,6 +104,10 @@ impl Dispenser {
     /// Clears the display. The valve stays shut until the electronics open it.
     pub(super) fn begin_sale(&mut self, hose: Hose, level: Level, price: Price, ceiling: Ceiling) {
         self.sale = Some(empty_sale(hose, level, price));
+        #[cfg(test)]
+        {
+            self.since_sale_began.start = self.since_sale_began.end;
+        }
         (self.ceiling, self.flow_time) = (ceiling, Duration::ZERO);
     }
 
@@ -114,6 +128,10 @@ impl Dispenser {
     }
 
     pub(super) fn flow(&mut self, time: Duration) {
+        #[cfg(test)]
+        {
+            self.since_sale_began.end += time;
+        }
         let flowing = self.valve_open && self.nozzle.is_some() && !self.at_ceiling();
         let Some(sale) = self
             .sale
@@ -155,7 +173,10 @@ impl Dispenser {
         *money += sale.money;
         self.last_sale = sale;
         #[cfg(test)]
-        self.delivered.push(sale);
+        {
+            self.delivered.push(sale);
+            self.delivery_times.push(self.since_sale_began.clone());
+        }
     }
 
     pub(super) fn note_breach(&mut self, _rule: &str) {

@@ -20,6 +20,10 @@ pub(crate) struct Faults {
     tamper: Option<Tamper>,
     /// Input is held and delivered at multiples of this, as by a USB adapter.
     pub lump: Duration,
+    /// How much later than usual the next answer begins.
+    pub next_answer_late_by: Duration,
+    /// Every answer as the pump made it, with the time when its last bit arrived.
+    pub answers: Vec<(Duration, Vec<u8>)>,
     /// Every byte that the master sent, with the time when its last bit arrived.
     pub sent: Vec<(Duration, u8)>,
 }
@@ -57,6 +61,20 @@ impl Faults {
             tamper(leg, &mut bytes);
         }
         bytes
+    }
+
+    pub(super) fn pass_answer(
+        &mut self,
+        first: Duration,
+        interval: Duration,
+        bytes: Vec<u8>,
+    ) -> (Duration, Vec<u8>) {
+        let first = first + std::mem::take(&mut self.next_answer_late_by);
+        self.answers.push((
+            first + interval * bytes.len().saturating_sub(1) as u32,
+            bytes.clone(),
+        ));
+        (first, self.pass(Leg::FromPump, first, bytes))
     }
 
     pub(super) fn delay(&self, arrives: Duration) -> Duration {

@@ -110,7 +110,9 @@ impl LoopState {
             let first = arrives + speech.delay + self.byte_time;
             let bytes = speech.bytes;
             #[cfg(test)]
-            let bytes = self.faults.pass(Leg::FromPump, first, bytes);
+            let (first, bytes) =
+                self.faults
+                    .pass_answer(first, self.byte_time + speech.byte_gap, bytes);
             self.carry_to_master(&bytes, first, self.byte_time + speech.byte_gap);
         }
     }

@@ -29,6 +29,9 @@ pub(crate) struct PumpView {
     pub config: PointConfig,
     pub nozzle: Option<Hose>,
     pub money: Money,
+    pub volume: Volume,
+    /// Over all its hoses, without the sale under way.
+    pub lifetime_volume: Volume,
     /// Set for a loading arm.
     pub bay: Option<BayView>,
     pub plugged: bool,
@@ -49,6 +52,8 @@ fn arm_views(bay: &Bay) -> impl Iterator<Item = PumpView> {
         config: config.clone(),
         nozzle: None,
         money: Money::ZERO,
+        volume: Volume::ZERO,
+        lifetime_volume: Volume::ZERO,
         bay: Some(BayView {
             has_tanker: it.stage != Stage::Idle,
             stand_alone: it.stand_alone,
@@ -145,6 +150,8 @@ impl Simulator {
             config: pump.config.clone(),
             nozzle: pump.dispenser.nozzle,
             money: pump.dispenser.display().money,
+            volume: pump.dispenser.display().volume,
+            lifetime_volume: pump.dispenser.meters.values().map(|it| it.0).sum(),
             bay: None,
             plugged: pump.plugged,
             powered: pump.powered,

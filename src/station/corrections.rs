@@ -56,25 +56,21 @@ impl Station {
         let mut leaps = Vec::new();
         for (hose, _) in point.config.hoses() {
             let leap = self.store.last_leap(shift, number, hose)?;
-            leaps.extend(
-                self.meter_owner(point, hose)
-                    .zip(leap)
-                    .map(|(owner, leap)| (owner, hose, leap)),
-            );
+            leaps.extend(self.meter_owner(point, hose).zip(leap));
         }
         if leaps.is_empty() {
             return Err(Refusal::Unfit(format!(
                 "No meter of pump {number} has leapt in this shift or the last, so there is nothing to put right."
             )));
         }
-        let words = leaps
-            .iter()
-            .map(|(owner, _, leap)| format!("{} of {}", self.stock_words(*leap), owner.grade_name));
+        let words = leaps.iter().map(|(owner, leap)| {
+            format!("{} of {}", self.stock_words(leap.volume), owner.grade_name)
+        });
         let words = crate::domain::list_in_words(words, "and");
         self.commit(operator, |change| {
-            leaps.iter().try_for_each(|(owner, hose, leap)| {
-                change.write_off_leap(shift, owner, *hose, *leap)
-            })?;
+            leaps
+                .iter()
+                .try_for_each(|(owner, leap)| change.write_off_leap(shift, owner, *leap))?;
             change.audit(
                 "replace_board",
                 &format!("point {number}: {words}: {reason}"),

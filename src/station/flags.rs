@@ -3,7 +3,7 @@
 use super::Station;
 use super::point::Point;
 use crate::domain::{Authorization, Decimals, Figures, Limit, Money, SaleFlag, Volume};
-use crate::protocol::HosePrice;
+use crate::protocol::{HosePrice, Reading};
 
 impl Station {
     pub(super) fn flags_of(
@@ -37,6 +37,38 @@ impl Station {
             .into_iter()
             .filter_map(|(flag, raised)| raised.then_some(flag))
             .collect()
+    }
+
+    /// Where the master could only guess the hose. It knows today's prices alone, and a sale keeps
+    /// the one at which it began. The meters, if they can tell, have the last word.
+    pub(super) fn on_the_hose_of_its_price(
+        &self,
+        point: &Point,
+        sale: Figures,
+        reading: &Reading,
+    ) -> Figures {
+        let terms = point
+            .authorization
+            .as_ref()
+            .filter(|it| Some(it.id) == reading.concludes)
+            .map(|it| it.terms);
+        let allowed = point.config.hoses_of(terms.and_then(|it| it.grade));
+        let grades = reading
+            .evidence
+            .hose_guessed
+            .then(|| self.store.grades_priced_at(sale.price).ok());
+        let priced = grades
+            .flatten()
+            .into_iter()
+            .flatten()
+            .flat_map(|grade| point.config.hoses_of(Some(grade)));
+        let hose = priced
+            .filter(|it| allowed.contains(it))
+            .min_by_key(|it| *it != sale.hose);
+        Figures {
+            hose: hose.unwrap_or(sale.hose),
+            ..sale
+        }
     }
 
     /// A sale keeps the price at which it began, so that one is as good as today's.

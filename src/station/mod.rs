@@ -54,7 +54,7 @@ use self::refusal::plain_text;
 use self::routine::Office;
 use self::shift::Closing;
 use crate::domain::{
-    Money, Person, PointNumber, Prepay, Rules, Sale, ScheduledPrice, Shift, Site, Stock,
+    Money, Person, PointNumber, Prepay, Rules, Sale, SaleId, ScheduledPrice, Shift, Site, Stock,
 };
 use crate::protocol::{Request, Task};
 use crate::store::{Change, PriceList, Store, Stored, Tally};
@@ -250,6 +250,31 @@ impl Station {
 
     pub fn take_events(&mut self) -> Vec<Event> {
         std::mem::take(&mut self.events)
+    }
+
+    pub fn sales_from(&self, first: SaleId, count: u16) -> Stored<Vec<Sale>> {
+        self.store.sales_from(first, count)
+    }
+
+    /// For a program that has missed events.
+    pub fn tell_all_again(&mut self, missed: u64) {
+        self.announce(None, format!("{missed} lines were dropped while the output was not read. Their sales have been told again."));
+        for point in self.points.values_mut() {
+            point.state_told = None;
+            self.events.extend(point.state_event());
+        }
+        self.events.extend(
+            self.prepays
+                .iter()
+                .filter(|it| it.is_owed())
+                .cloned()
+                .map(Event::RefundDue),
+        );
+    }
+
+    /// Of something outside the station.
+    pub fn warn(&mut self, message: String) {
+        self.alert(None, message);
     }
 
     /// A command is still on its way to a pump that answers, so that ending now would drop it.

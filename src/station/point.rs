@@ -109,7 +109,7 @@ pub(super) struct Point {
     /// The names of the service calls under way, by ticket.
     pub service_calls: BTreeMap<u64, String>,
     pub last_service: Option<(String, Answer)>,
-    state_told: Option<PointState>,
+    pub state_told: Option<PointState>,
 }
 
 impl Point {
@@ -141,6 +141,21 @@ impl Point {
             last_service: None,
             state_told: None,
         }
+    }
+
+    pub fn forget_its_master(&mut self) {
+        *self = Self {
+            recovering: self.authorization.is_some(),
+            authorization: self.authorization.take(),
+            stop: self.stop,
+            modes: self.modes,
+            was_halted: self.was_halted,
+            ..Self::new(
+                self.config.clone(),
+                self.capabilities.clone(),
+                self.memory.clone(),
+            )
+        };
     }
 
     pub fn state(&self) -> PointState {

@@ -97,6 +97,9 @@ impl Station {
                 .iter_mut()
                 .for_each(|it| *it = point.counted_meter(*it, unit, site_unit));
         }
+        reading.figures = reading
+            .figures
+            .map(|it| self.on_the_hose_of_its_price(point, it, &reading));
         let reading = &reading;
         let verdict = judge(&point.memory, reading);
         let concluded = point

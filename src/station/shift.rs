@@ -50,6 +50,19 @@ impl Station {
         self.site.facts.time_zone.to_datetime(self.now.utc).date()
     }
 
+    fn date_after_day_close(&self, operator: &str) -> jiff::civil::Date {
+        let now = self.site.facts.time_zone.to_datetime(self.now.utc);
+        let by_routine = self
+            .office
+            .kept
+            .routine
+            .date_at(now)
+            .filter(|_| operator == super::CONSOLE);
+        by_routine
+            .unwrap_or_else(|| self.shift.day_after_close_at(now))
+            .max(self.shift.business_date.min(now.date()))
+    }
+
     pub(super) fn begin_closing(
         &mut self,
         operator: &str,
@@ -64,7 +77,7 @@ impl Station {
                 "Today is closed already, and this shift belongs to {date}. Close only the shift."
             )));
         }
-        let accepted = count.map_or(Ok(Accepted::default()), |it| {
+        let mut accepted = count.map_or(Ok(Accepted::default()), |it| {
             self.count_cash(operator, None, it)
         })?;
         self.commit(operator, |change| {
@@ -74,6 +87,14 @@ impl Station {
                 &format!("shift {shift}"),
             )
         })?;
+        if ends_day && self.date_after_day_close(operator) == date {
+            let stays = format!("It is before noon, so the next shift belongs to {date} too.");
+            accepted.note = Some(
+                accepted
+                    .note
+                    .map_or(stays.clone(), |it| format!("{it} {stays}")),
+            );
+        }
         self.read_meters_to_close(operator.into(), ends_day);
         Ok(accepted)
     }
@@ -122,7 +143,10 @@ impl Station {
         let (closed, operator) = (self.shift.number, closing.operator.clone());
         let next = ShiftNumber(closed.0 + 1);
         let ended_day = closing.ends_day.then_some(self.shift.business_date);
-        let day = self.shift.next_day(closing.ends_day, self.today());
+        let day = match closing.ends_day {
+            true => (self.date_after_day_close(&operator), true),
+            false => self.shift.day_of_next(self.today()),
+        };
         let opened = self.commit(&operator, |change| {
             change.close_shift(closed, &unread)?;
             let shift = change.open_shift(next, day)?;

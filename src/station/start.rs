@@ -123,7 +123,7 @@ impl Station {
         }
         // Before the masters hear of any, so that no pump is given a price that is over.
         station.apply_due_prices();
-        station.brief_masters();
+        station.brief_masters(station.point_numbers());
         station.office.kept = station.store.routine()?;
         station.plan_closes();
         if let Some((operator, ends_day)) = station.store.close_asked_for(station.shift.number)? {
@@ -169,12 +169,29 @@ impl Station {
         Ok(())
     }
 
-    fn brief_masters(&mut self) {
+    /// Its points are then as after a restart: what was not written is still in the pumps, unsettled.
+    pub fn brief_new_master(&mut self, now: Now, loop_index: usize) {
+        self.now = now;
+        let configs = self
+            .site
+            .loops
+            .get(loop_index)
+            .into_iter()
+            .flat_map(|it| &it.points);
+        let numbers: Vec<_> = configs.map(|it| it.number).collect();
+        for number in &numbers {
+            self.points
+                .entry(*number)
+                .and_modify(Point::forget_its_master);
+        }
+        self.brief_masters(numbers);
+    }
+
+    fn brief_masters(&mut self, mut numbers: Vec<PointNumber>) {
         if self.all_stopped {
             self.send_stop_to_all();
         }
         // A bay's order reaches its master with the lead arm, and must be there before any stop.
-        let mut numbers = self.point_numbers();
         numbers.sort_by_key(|it| !self.bays.contains_key(it));
         for number in numbers {
             let Ok(point) = self.point(number) else {
@@ -182,7 +199,8 @@ impl Station {
             };
             let authorization = point.authorization.as_ref();
             let load = self.bay_of(point).and_then(|it| it.order.clone());
-            let halted = authorization.is_some_and(|it| it.halt.is_some())
+            let halted = point.stop.is_some() && !self.all_stopped
+                || authorization.is_some_and(|it| it.halt.is_some())
                 || load.as_ref().is_some_and(|it| it.halted.contains(&number));
             let recollection = Recollection {
                 memo: point.memory.memo.clone(),

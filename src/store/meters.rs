@@ -1,6 +1,7 @@
 //! The record of the meters: their readings, corrections to those, and their sums over shifts.
 
-use rusqlite::{OptionalExtension, params};
+use jiff::Timestamp;
+use rusqlite::params;
 
 use super::columns::Millis;
 use super::tanks::Draw;
@@ -37,6 +38,13 @@ pub(crate) struct HoseTotals {
     pub sold: Volume,
     pub unexplained: Volume,
     pub was_reset: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Leap {
+    pub hose: Hose,
+    pub at: Timestamp,
+    pub volume: Volume,
 }
 
 impl Store {
@@ -91,21 +99,25 @@ impl Store {
         })
     }
 
-    /// How far the hose's meter last leapt with no sale, in this shift or the one before, unless
-    /// that has been put right.
+    /// When the hose's meter last leapt with no sale, in this shift or the one before, and how much
+    /// of that is still unexplained.
     pub fn last_leap(
         &self,
         shift: ShiftNumber,
         point: PointNumber,
         hose: Hose,
-    ) -> Stored<Option<Volume>> {
-        let sql = "SELECT unexplained FROM meter_readings
-            WHERE shift IN (?1 - 1, ?1) AND point = ?2 AND hose = ?3 AND (unexplained <> 0 OR was_reset)
-            ORDER BY id DESC LIMIT 1";
-        let last = self
-            .connection
-            .query_row(sql, params![shift, point, hose], |row| row.get(0));
-        Ok(last.optional()?.filter(|it| *it > Volume::ZERO))
+    ) -> Stored<Option<Leap>> {
+        let sql = "WITH own AS (
+                SELECT * FROM meter_readings WHERE shift IN (?1 - 1, ?1) AND point = ?2 AND hose = ?3)
+            SELECT min(at), sum(unexplained) FROM own
+            WHERE id >= (SELECT max(id) FROM own WHERE unexplained > 0 OR was_reset)";
+        let (at, volume): (Option<Millis>, _) =
+            self.connection
+                .query_row(sql, params![shift, point, hose], |row| row.try_into())?;
+        Ok(at
+            .zip(volume)
+            .map(|(Millis(at), volume)| Leap { hose, at, volume })
+            .filter(|it| it.volume > Volume::ZERO))
     }
 }
 
@@ -144,14 +156,9 @@ impl Change<'_> {
     }
 
     /// The leap was a new board's own count, and no fuel.
-    pub fn write_off_leap(
-        &self,
-        shift: ShiftNumber,
-        owner: &MeterOwner,
-        hose: Hose,
-        leap: Volume,
-    ) -> Stored {
-        self.take_from_unexplained(shift, owner, hose, leap, true)
+    pub fn write_off_leap(&self, shift: ShiftNumber, owner: &MeterOwner, leap: Leap) -> Stored {
+        self.take_from_unexplained(shift, owner, leap.hose, leap.volume, true)?;
+        self.undo_what_dips_made_up_for(shift, owner.grade, leap.at, leap.volume)
     }
 
     /// A sale has been typed in for fuel that the meter showed earlier.
@@ -163,9 +170,8 @@ impl Change<'_> {
         sold: Volume,
     ) -> Stored {
         let open: Volume = self.connection.query_row(
-            "SELECT coalesce(sum(unexplained), 0) FROM meter_readings
-             WHERE shift IN (?1 - 1, ?1) AND point = ?2 AND hose = ?3",
-            params![shift, owner.point, hose],
+            "SELECT coalesce(sum(unexplained), 0) FROM meter_readings WHERE unexplained <> 0 AND point = ? AND hose = ?",
+            params![owner.point, hose],
             |row| row.get(0),
         )?;
         match open > Volume::ZERO {

@@ -1,12 +1,15 @@
 //! SQLite. All SQL is in this folder and in `migrations/`.
 
 mod authorizations;
+mod backup;
 mod columns;
 mod journal;
 mod load_orders;
 mod loads;
 mod memory;
 mod meters;
+#[cfg(test)]
+mod mortality;
 mod open;
 mod people;
 mod prepays;
@@ -20,6 +23,7 @@ mod takings;
 mod tanks;
 mod totals;
 mod trends;
+mod verify;
 
 use std::fs::File;
 use std::path::PathBuf;
@@ -52,11 +56,16 @@ pub(crate) enum StoreError {
         folder: PathBuf,
         source: std::io::Error,
     },
-    #[error("{} is not a Forecourt database, or is damaged ({reason}). It was left as it is.", .path.display())]
+    #[error("{} is not a Forecourt database, or is damaged ({reason}). It was left as it is. `forecourt restore` brings back a backup.", .path.display())]
     NotOurs { path: PathBuf, reason: String },
     #[error("{} was written by a newer Forecourt, and was left as it is. Use that version.", .0.display())]
     TooNew(PathBuf),
-    /// The data belongs to another kind of site; the text says how.
+    #[error("{} could not be written: {source}.", .path.display())]
+    Copy {
+        path: PathBuf,
+        source: std::io::Error,
+    },
+    /// What was asked does not suit this data; the text says how.
     #[error("{0}")]
     Mismatch(String),
     #[error("the database could not be brought up to date: {0}")]
@@ -71,6 +80,8 @@ pub(crate) struct Store {
     connection: Connection,
     /// Held by the one console that may write. The system frees it however the process ends.
     _lock: Option<File>,
+    #[cfg(test)]
+    lifespan: mortality::Lifespan,
 }
 
 /// The writes of one transaction, all at one time and by one operator.
@@ -96,16 +107,12 @@ impl Store {
             at,
             operator,
         })?;
+        #[cfg(test)]
+        self.lifespan.spend()?;
         transaction.commit()?;
+        #[cfg(test)]
+        self.lifespan.spend()?;
         Ok(written)
-    }
-
-    /// Makes every write fail, as a full disk would.
-    #[cfg(test)]
-    pub fn refuse_writes(&self, refuse: bool) {
-        self.connection
-            .pragma_update(None, "query_only", refuse)
-            .unwrap();
     }
 }
 

@@ -3,14 +3,18 @@
 use std::fs::{self, File, TryLockError};
 use std::path::Path;
 
-use rusqlite::backup::Backup;
 use rusqlite::{Connection, OpenFlags};
 use rusqlite_migration::{M, Migrations};
 
-use super::{Store, StoreError, Stored};
+use super::{Store, StoreError, Stored, backup, verify};
 
-const DATABASE_FILE: &str = "forecourt.sqlite";
+pub(super) const DATABASE_FILE: &str = "forecourt.sqlite";
 const LOCK_FILE: &str = "console.lock";
+
+/// A larger one would delay the start, and is checked by its daily backup.
+const MOST_BYTES_CHECKED_AT_START: u64 = 16 << 20;
+/// The write-ahead log grows while a report is being read, and is cut back to this.
+const LOG_BYTES_KEPT: i64 = 16 << 20;
 
 /// A released migration is never edited; a change is a new file at the end.
 const MIGRATIONS: &[&str] = &[
@@ -21,30 +25,36 @@ const MIGRATIONS: &[&str] = &[
 ];
 
 impl Store {
+    fn new(connection: Connection, _lock: Option<File>) -> Self {
+        Self {
+            connection,
+            _lock,
+            #[cfg(test)]
+            lifespan: Default::default(),
+        }
+    }
+
     /// For the console. Creates the folder and the database if they are not there.
     pub fn open(folder: &Path) -> Stored<Self> {
-        let folder_error = |source| StoreError::Folder {
-            folder: folder.into(),
-            source,
-        };
-        fs::create_dir_all(folder).map_err(folder_error)?;
-        let lock = File::create(folder.join(LOCK_FILE)).map_err(folder_error)?;
-        lock.try_lock().map_err(|error| match error {
-            TryLockError::WouldBlock => StoreError::InUse(folder.into()),
-            TryLockError::Error(source) => folder_error(source),
-        })?;
-        let path = folder.join(DATABASE_FILE);
+        let (lock, path) = (lock(folder)?, folder.join(DATABASE_FILE));
+        if let Some((found, version)) = open_untouched(&path)? {
+            if version < MIGRATIONS.len() {
+                backup::save_before_upgrade(&found, folder, version)?;
+            } else if path
+                .metadata()
+                .is_ok_and(|it| it.len() <= MOST_BYTES_CHECKED_AT_START)
+            {
+                verify::check_pages(&found, &path)?;
+            }
+        }
         let mut connection = Connection::open(&path)?;
-        version_of(&connection, &path)?;
         connection.pragma_update(None, "journal_mode", "WAL")?;
         connection.pragma_update(None, "synchronous", "FULL")?;
         connection.pragma_update(None, "foreign_keys", true)?;
+        connection.pragma_update(None, "journal_size_limit", LOG_BYTES_KEPT)?;
         connection.set_prepared_statement_cache_capacity(128);
         migrate(&mut connection)?;
-        Ok(Self {
-            connection,
-            _lock: Some(lock),
-        })
+        Ok(Self::new(connection, Some(lock)))
     }
 
     /// True if writing to `path` would overwrite the database in `folder`, or its journal or lock.
@@ -62,28 +72,54 @@ impl Store {
 
     /// For reports, also while the console runs. Every query sees the data as it was on opening.
     pub fn open_to_read(folder: &Path) -> Stored<Self> {
-        let path = folder.join(DATABASE_FILE);
-        if !path.is_file() {
-            return Err(StoreError::NoData(folder.into()));
-        }
-        let connection = Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
-        connection.execute_batch("BEGIN")?;
-        let connection = match version_of(&connection, &path)? {
-            0 => return Err(StoreError::NoData(folder.into())),
-            // An older console may be running on it, so a temporary copy is brought up to date.
-            version if version < MIGRATIONS.len() => {
-                let mut copy = Connection::open("")?;
-                Backup::new(&connection, &mut copy)?.step(-1)?;
-                migrate(&mut copy)?;
-                copy
-            }
-            _ => connection,
-        };
-        Ok(Self {
-            connection,
-            _lock: None,
-        })
+        Self::open_file_to_read(&folder.join(DATABASE_FILE))?
+            .ok_or(StoreError::NoData(folder.into()))
     }
+
+    pub(super) fn open_file_to_read(path: &Path) -> Stored<Option<Self>> {
+        let Some((mut connection, version)) = open_untouched(path)? else {
+            return Ok(None);
+        };
+        // An older console may be running on it, so a temporary copy is brought up to date.
+        if version < MIGRATIONS.len() {
+            let mut copy = Connection::open("")?;
+            backup::copy_pages(&connection, &mut copy)?;
+            migrate(&mut copy)?;
+            connection = copy;
+        }
+        Ok(Some(Self::new(connection, None)))
+    }
+}
+
+pub(super) fn lock(folder: &Path) -> Stored<File> {
+    let folder_error = |source| StoreError::Folder {
+        folder: folder.into(),
+        source,
+    };
+    fs::create_dir_all(folder).map_err(folder_error)?;
+    let lock = File::create(folder.join(LOCK_FILE)).map_err(folder_error)?;
+    lock.try_lock().map_err(|error| match error {
+        TryLockError::WouldBlock => StoreError::InUse(folder.into()),
+        TryLockError::Error(source) => folder_error(source),
+    })?;
+    Ok(lock)
+}
+
+/// With its version; `None` if there is no database yet. Even closing a connection that may write
+/// would change a file that is to be refused.
+pub(super) fn open_untouched(path: &Path) -> Stored<Option<(Connection, usize)>> {
+    // A first start that was cut short while it chose the kind of journal leaves no data.
+    let was_never_ready = || {
+        path.with_extension("sqlite-journal").exists()
+            && path.metadata().is_ok_and(|it| it.len() <= 4096)
+    };
+    if !path.is_file() || was_never_ready() {
+        return Ok(None);
+    }
+    let connection = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+    connection.execute_batch("BEGIN")?;
+    let version = version_of(&connection, path)?;
+    Ok((version > 0).then_some((connection, version)))
 }
 
 fn migrate(connection: &mut Connection) -> Stored {
@@ -91,7 +127,7 @@ fn migrate(connection: &mut Connection) -> Stored {
     Ok(Migrations::new(steps).to_latest(connection)?)
 }
 
-/// How many migrations the file has had. Only reads, so that a refused file stays untouched.
+/// How many migrations the file has had.
 fn version_of(connection: &Connection, path: &Path) -> Stored<usize> {
     let not_ours = |reason: String| StoreError::NotOurs {
         path: path.into(),

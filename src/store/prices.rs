@@ -36,6 +36,14 @@ impl Store {
         )
     }
 
+    /// The grades that have this price, or had it until their last change or two.
+    pub fn grades_priced_at(&self, price: Price) -> Stored<Vec<GradeId>> {
+        let sql = "SELECT grade FROM prices AS it WHERE price = ?
+            AND (SELECT count(*) FROM prices WHERE (grade, level) = (it.grade, it.level) AND id > it.id) <= 2
+            ORDER BY id DESC";
+        all_rows(&self.connection, sql, [price], |row| row.get(0))
+    }
+
     /// Newest first.
     pub fn price_history(&self) -> Stored<Vec<PriceRecord>> {
         let sql = "SELECT at, operator, grade, level, lag(price) OVER (PARTITION BY grade, level ORDER BY id), price

@@ -85,6 +85,13 @@ impl Store {
         self.sales_where("WHERE sales.id IN unpaid_sales ORDER BY sales.id", [])
     }
 
+    pub fn sales_from(&self, first: SaleId, count: u16) -> Stored<Vec<Sale>> {
+        self.sales_where(
+            "WHERE sales.id >= ? ORDER BY sales.id LIMIT ?",
+            params![first, count],
+        )
+    }
+
     /// Newest first.
     pub fn latest_sales(&self, count: u16) -> Stored<Vec<Sale>> {
         self.sales_where("ORDER BY sales.id DESC LIMIT ?", [count])

@@ -113,7 +113,7 @@ impl Store {
 }
 
 impl Change<'_> {
-    /// `opening` counts only for a tank that has no account in this shift yet.
+    /// `opening` counts only for a tank that has never had an account.
     pub fn set_tank(&self, shift: ShiftNumber, tank: &Tank, opening: Volume) -> Stored {
         self.remove_tank(tank.number)?;
         self.run(
@@ -127,7 +127,8 @@ impl Change<'_> {
             )?;
         }
         self.run(
-            "INSERT INTO tank_shifts (shift, tank, name, opening) VALUES (?1, ?2, ?3, ?4)
+            "INSERT INTO tank_shifts (shift, tank, name, opening) VALUES (?1, ?2, ?3,
+                 coalesce((SELECT book FROM tank_shifts WHERE tank = ?2 ORDER BY shift DESC LIMIT 1), ?4))
              ON CONFLICT DO UPDATE SET name = ?3",
             params![shift, tank.number, tank.name, opening],
         )
@@ -167,17 +168,53 @@ impl Change<'_> {
             Draw::Sold => "sold",
             Draw::Unexplained => "unexplained",
         };
-        let sql = "SELECT tank, percent FROM tank_shares WHERE grade = ?";
-        let shares: Vec<(TankNumber, Quantity)> =
-            all_rows(self.connection, sql, [grade], |row| row.try_into())?;
-        shares.into_iter().try_for_each(|(tank, percent)| {
-            self.add_to_account(
-                shift,
-                tank,
-                column,
-                volume.scaled(percent.raw(), Quantity::ALL_PERCENT.raw()),
-            )
+        let parts = self.parts_by_tank(grade, volume)?;
+        parts
+            .into_iter()
+            .try_for_each(|(tank, part)| self.add_to_account(shift, tank, column, part))
+    }
+
+    /// Fuel that was drawn by mistake at `drawn_at` has been put back. A dip since then had put it back already.
+    pub(super) fn undo_what_dips_made_up_for(
+        &self,
+        shift: ShiftNumber,
+        grade: GradeId,
+        drawn_at: Timestamp,
+        volume: Volume,
+    ) -> Stored {
+        let sql = "SELECT tank FROM tank_entries WHERE shift >= ? - 1 AND kind = 'dip' AND at > ?";
+        let dipped: Vec<TankNumber> = all_rows(
+            self.connection,
+            sql,
+            params![shift, Millis(drawn_at)],
+            |row| row.get(0),
+        )?;
+        let mut parts = self
+            .parts_by_tank(Some(grade), volume)?
+            .into_iter()
+            .filter(|it| dipped.contains(&it.0));
+        parts.try_for_each(|(tank, part)| {
+            self.add_to_account(shift, tank, "variance", Volume::ZERO - part)
         })
+    }
+
+    fn parts_by_tank(
+        &self,
+        grade: Option<GradeId>,
+        volume: Volume,
+    ) -> Stored<Vec<(TankNumber, Volume)>> {
+        all_rows(
+            self.connection,
+            "SELECT tank, percent FROM tank_shares WHERE grade = ?",
+            [grade],
+            |row| {
+                let (tank, percent): (_, Quantity) = row.try_into()?;
+                Ok((
+                    tank,
+                    volume.scaled(percent.raw(), Quantity::ALL_PERCENT.raw()),
+                ))
+            },
+        )
     }
 
     fn add_to_account(

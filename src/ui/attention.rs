@@ -13,6 +13,8 @@ const REMINDER_INTERVAL: Duration = Duration::from_secs(20);
 pub(super) enum Chime {
     Calling,
     Unpaid,
+    /// Nothing can be saved.
+    Alarm,
 }
 
 #[derive(Default)]
@@ -20,11 +22,16 @@ pub(super) struct Attention {
     calling: BTreeSet<PointNumber>,
     overdue: BTreeSet<SaleId>,
     next_reminder: Duration,
+    next_alarm: Duration,
 }
 
 impl Attention {
     /// At once for anything new, and again and again while a customer waits.
     pub fn chime_due(&mut self, snapshot: &Snapshot, now: Duration) -> Option<Chime> {
+        if snapshot.storage_fault.is_some() && now >= self.next_alarm {
+            self.next_alarm = now + REMINDER_INTERVAL;
+            return Some(Chime::Alarm);
+        }
         let calling = snapshot
             .points
             .iter()

@@ -5,7 +5,7 @@ use std::time::Duration;
 use egui::{CentralPanel, Frame, Panel, Ui, UserAttentionType, ViewportCommand};
 
 use super::action::{Intent, Scene};
-use super::attention::Attention;
+use super::attention::{Attention, Chime};
 use super::dialog_stack::DialogStack;
 use super::panels::{self, Bottom, Keys};
 use super::session::Backend;
@@ -88,7 +88,7 @@ impl<B: Backend> Console<B> {
             context.send_viewport_cmd(ViewportCommand::RequestUserAttention(
                 UserAttentionType::Critical,
             ));
-            if snapshot.rules.sound {
+            if snapshot.rules.sound || chime == Chime::Alarm {
                 self.backend.chime(chime);
             }
         }

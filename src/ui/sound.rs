@@ -29,6 +29,7 @@ const PLAYERS: &[&[&str]] = if cfg!(windows) {
 fn write_wave(path: &Path, chime: Chime) -> hound::Result<()> {
     let hertz: &[f32] = match chime {
         Chime::Calling => &[988.0, 784.0],
+        Chime::Alarm => &[1175.0, 880.0, 1175.0, 880.0, 1175.0, 880.0],
         Chime::Unpaid => &[523.0, 523.0, 523.0],
     };
     let format = hound::WavSpec {

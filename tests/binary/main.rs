@@ -4,5 +4,7 @@
 mod bays;
 mod commands;
 mod counter;
+mod faults;
+mod office;
 mod program;
 mod selling;

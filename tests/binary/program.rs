@@ -47,7 +47,7 @@ impl Workplace {
         std::fs::write(self.path("site.json"), site.to_string()).unwrap();
     }
 
-    fn spawn(&self, arguments: &str) -> Child {
+    pub fn spawn(&self, arguments: &str) -> Child {
         let mut command = Command::new(env!("CARGO_BIN_EXE_forecourt"));
         command.args(arguments.split(' '));
         self.spawn_command(command)
@@ -139,12 +139,35 @@ impl Program {
         }
     }
 
-    /// Sends a line and requires that it is accepted.
-    #[track_caller]
-    pub fn tell(&mut self, line: impl std::fmt::Display) {
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
+    /// Closes its input, and requires that it then ends well.
+    pub fn end(mut self) {
+        drop(self.child.stdin.take());
+        assert!(self.child.wait().unwrap().success());
+    }
+
+    pub fn send(&mut self, line: impl std::fmt::Display) {
         writeln!(self.child.stdin.as_mut().unwrap(), "{line}").unwrap();
+    }
+
+    /// Sends a line and requires that it is accepted. Gives the reply.
+    #[track_caller]
+    pub fn tell(&mut self, line: impl std::fmt::Display) -> Value {
+        self.send(line);
         let reply = self.next_where("a reply", |it| it["ok"].is_boolean());
         assert_eq!(reply["ok"], true, "{reply}");
+        reply
+    }
+
+    /// All that have come and are unclaimed.
+    pub fn take_lines(&mut self) -> Vec<Value> {
+        self.passed_over
+            .drain(..)
+            .chain(self.lines.try_iter())
+            .collect()
     }
 
     /// The first unclaimed line with these fields. A text that begins with … is a part.

@@ -28,7 +28,7 @@ impl Rig {
     pub fn command_by(&mut self, actor: Actor, command: Command) -> Reply {
         let now = self.now();
         let reply = self.station().command(now, actor, command);
-        self.collect_events();
+        self.survives_its_commits();
         reply
     }
 

@@ -1,10 +1,12 @@
 //! The real masters, station and SQLite against simulated pumps, on virtual time and one thread.
 
 mod bays;
+mod chaos;
 mod conformance;
 mod counter;
+pub(crate) mod fuzz;
 mod hands;
-mod kinds;
+pub(crate) mod kinds;
 mod office;
 mod pumalan;
 mod rig;
@@ -93,4 +95,9 @@ pub(crate) fn captured_frames(name: &str) -> Option<Vec<Vec<u8>>> {
             .filter(|it| !it.is_empty())
             .collect(),
     )
+}
+
+/// A number from the environment, for a run that is started by hand.
+pub(crate) fn setting(name: &str, usual: u64) -> u64 {
+    std::env::var(name).map_or(usual, |it| it.parse().unwrap())
 }

@@ -1,6 +1,6 @@
 //! Loops of simulated pumps with a console on them, which a test can crash at any step.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -8,9 +8,9 @@ use std::time::Duration;
 use jiff::{SignedDuration, Timestamp};
 use serde_json::Value;
 
-use crate::domain::{PointNumber, Site};
+use crate::domain::{AuthorizationId, PointNumber, Site};
 use crate::line::{Line, LineError, Wire};
-use crate::protocol::{Host, Master, Protocol, Report, Request, read_site};
+use crate::protocol::{Host, Master, Protocol, Report, Request, Task, read_site};
 use crate::sim::{Clock, SimulatedLoop, Simulator, Start};
 use crate::station::{Event, Now, Station};
 use crate::store::{Store, StoreError};
@@ -29,6 +29,7 @@ struct Mailbox {
     /// Messages written and reports handled so far, and the count at which the console dies.
     steps: u64,
     crash_at: Option<u64>,
+    orders_sent: BTreeSet<AuthorizationId>,
 }
 
 impl Mailbox {
@@ -87,6 +88,16 @@ impl Line for MortalLine {
 struct Console {
     station: Station,
     masters: Vec<(Box<dyn Master>, Wire)>,
+    /// Reports that the station has not come to yet, each with the time when it will.
+    delayed: VecDeque<(Duration, PointNumber, Report)>,
+}
+
+/// A defect put in between the station and its masters, to see that a test finds it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Defect {
+    AcknowledgesBeforeCommit,
+    NoDuplicateCheck,
+    RetriesWithoutLimit,
 }
 
 /// Each has a clock of its own, and the one that is furthest behind goes next, as if all ran at once.
@@ -104,6 +115,10 @@ pub(crate) struct Rig {
     pub events: Vec<Event>,
     /// Added to the wall clock, and not to the uptime.
     pub clock_error: SignedDuration,
+    pub defect: Option<Defect>,
+    /// When the console last started.
+    pub started_at: Duration,
+    pub downtime: Duration,
     mailbox: SharedMailbox,
     console: Option<Console>,
     data: tempfile::TempDir,
@@ -159,6 +174,9 @@ impl Rig {
             simulator,
             events: Vec::new(),
             clock_error: SignedDuration::ZERO,
+            defect: None,
+            started_at: Duration::ZERO,
+            downtime: DOWNTIME,
             mailbox: Arc::new(Mutex::new(mailbox)),
             console: None,
             data: data.unwrap(),
@@ -199,10 +217,19 @@ impl Rig {
             masters.push((setup.master, Wire::new(line, byte_time, config.echo, None)));
             capabilities.extend(setup.capabilities);
         }
-        let mailbox = self.mailbox.clone();
+        let (mailbox, defect) = (self.mailbox.clone(), self.defect);
         // A master passes over what is for a point of another loop.
-        let dispatch = move |request: Request| {
-            let queues = &mut mailbox.lock().unwrap().requests;
+        let dispatch = move |mut request: Request| {
+            let Mailbox {
+                requests: queues,
+                orders_sent,
+                ..
+            } = &mut *mailbox.lock().unwrap();
+            if let (Request::Point(_, Task::Authorize(order)), Some(Defect::RetriesWithoutLimit)) =
+                (&mut request, defect)
+            {
+                order.limit = order.limit.filter(|_| orders_sent.insert(order.id));
+            }
             queues
                 .iter_mut()
                 .for_each(|it| it.push_back((Duration::ZERO, request.clone())));
@@ -217,7 +244,12 @@ impl Rig {
             Box::new(dispatch),
             self.now(),
         )?;
-        self.console = Some(Console { station, masters });
+        self.console = Some(Console {
+            station,
+            masters,
+            delayed: VecDeque::new(),
+        });
+        self.started_at = self.time();
         Ok(())
     }
 
@@ -238,7 +270,7 @@ impl Rig {
 
     pub fn restart(&mut self) {
         self.crash();
-        self.run_for(DOWNTIME);
+        self.run_for(self.downtime);
         self.start();
     }
 
@@ -288,18 +320,66 @@ impl Rig {
             return self.restart();
         }
         let (reports, now) = (host.reports, self.now());
-        for (point, report) in reports {
+        for (point, mut report) in reports {
+            let mut due = now.uptime;
+            match (&mut report, self.defect) {
+                (Report::Reading(it), Some(Defect::NoDuplicateCheck)) => it.evidence.certain = true,
+                (Report::Reading(_), Some(Defect::AcknowledgesBeforeCommit)) => {
+                    self.mailbox.lock().unwrap().requests[index]
+                        .push_back((due, Request::Point(point, Task::Settle)));
+                    due += Duration::from_secs(1);
+                }
+                _ => {}
+            }
+            self.console
+                .as_mut()
+                .unwrap()
+                .delayed
+                .push_back((due, point, report));
+        }
+        while let Some((_, point, report)) = self
+            .console
+            .as_mut()
+            .unwrap()
+            .delayed
+            .pop_front_if(|it| it.0 <= now.uptime)
+        {
             if !self.mailbox.lock().unwrap().survives_step() {
                 return self.restart();
             }
             self.station().report(now, point, report);
-            self.collect_events();
+            if !self.survives_its_commits() {
+                return;
+            }
         }
         self.station().tick(now);
-        self.collect_events();
+        self.survives_its_commits();
     }
 
-    pub fn collect_events(&mut self) {
+    /// After each call of the station, whose store may have been set to die.
+    pub fn survives_its_commits(&mut self) -> bool {
+        let is_dead = self.station().store().is_dead();
+        match is_dead {
+            true => self.restart(),
+            false => self.collect_events(),
+        }
+        !is_dead
+    }
+
+    /// As after a panic of that loop's thread.
+    pub fn replace_master(&mut self, index: usize) {
+        let (config, now) = (&self.site.loops[index], self.now());
+        self.console.as_mut().unwrap().masters[index].0 = Protocol::named(&config.protocol)
+            .unwrap()
+            .set_up(config)
+            .master;
+        self.station().brief_new_master(now, index);
+        let mut awaits_briefing = true;
+        self.mailbox.lock().unwrap().requests[index]
+            .retain(|it| it.1.reaches_master(&mut awaits_briefing));
+    }
+
+    fn collect_events(&mut self) {
         let events = self.station().take_events();
         self.events.extend(events);
     }

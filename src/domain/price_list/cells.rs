@@ -2,13 +2,16 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::domain::{GradeId, Level, Named, Notation, Price, Site, list_in_words};
+use crate::domain::{
+    GradeId, Level, Named, Notation, Price, Site, list_in_words, read_date, read_time,
+};
 
 const MOST_CHARACTERS: usize = 200;
 
 /// Signs of currencies, each with the codes that it can stand for.
-const SIGNS: [(&str, &str); 24] = [
+const SIGNS: [(&str, &str); 25] = [
     ("€", "EUR"),
+    ("euro", "EUR"),
     ("£", "GBP EGP GIP"),
     ("r$", "BRL"),
     ("us$", "USD"),
@@ -101,6 +104,23 @@ impl Cell {
         self.as_str().is_empty()
     }
 
+    pub fn is_digits(&self) -> bool {
+        matches!(self, Self::Text(text) if !text.is_empty() && text.bytes().all(|it| it.is_ascii_digit()))
+    }
+
+    /// A date, or a time with a colon, anywhere in it.
+    pub fn mentions_a_time(&self) -> bool {
+        let is_date = |it: &str| {
+            it.split(['-', '.', '/'])
+                .filter(|it| it.parse::<u16>().is_ok())
+                .count()
+                == 3
+                || read_date(it).is_ok()
+        };
+        let mut words = self.as_str().split([' ', 'T']).chain([self.as_str()]);
+        words.any(|it| is_date(it) || (it.contains(':') && read_time(it).is_ok()))
+    }
+
     /// A spreadsheet may have made "1.0" of a 1.
     fn whole_number(&self) -> Option<u16> {
         let (whole, fraction) = self
@@ -176,27 +196,29 @@ impl Cell {
             .rsplit_once('/')
             .filter(|it| is_the_unit(it.1))
             .map_or(text.as_str(), |it| it.0);
-        let mut text = text.replacen(&notation.currency.to_lowercase(), "", 1);
-        for (sign, codes) in SIGNS {
-            let trimmed = text.trim();
-            let with_point = format!("{sign}.");
-            let rest = [&with_point, sign]
-                .into_iter()
-                .find_map(|it| trimmed.strip_suffix(it));
-            if let Some(rest) = rest.or(trimmed.strip_prefix(sign)) {
-                text = rest.into();
+        let code = notation.currency.to_lowercase();
+        let mut text = text.trim();
+        for (sign, codes) in SIGNS
+            .into_iter()
+            .chain([(code.as_str(), notation.currency.as_str())])
+        {
+            let rest = text
+                .strip_suffix(sign)
+                .or(text.strip_suffix(&format!("{sign}.")))
+                .or(text.strip_prefix(sign));
+            if let Some(rest) = rest {
+                text = rest.trim();
                 if !codes.contains(&notation.currency) {
                     remarks.push(format!(
                         "The file has prices in {sign}. They are taken as {}.",
                         notation.currency
                     ));
                 }
-                break;
             }
         }
-        let read = match ungrouped(text.trim()) {
+        let read = match ungrouped(text) {
             Some(plain) => Notation::read_written(&plain),
-            None => notation.read_price(&text),
+            None => notation.read_price(text),
         };
         read.map_err(|it| it.to_string())
     }

@@ -3,115 +3,8 @@
 use jiff::Timestamp;
 
 use super::cells::{Cell, Naming, Row, folded};
-use crate::domain::{Level, PriceChange, Site, read_instant};
-
-const GRADE: [&str; 16] = [
-    "grade",
-    "grades",
-    "product",
-    "fuel",
-    "prodotto",
-    "carburante",
-    "produkt",
-    "sorte",
-    "kraftstoff",
-    "produit",
-    "carburant",
-    "producto",
-    "combustible",
-    "produto",
-    "paliwo",
-    "топливо",
-];
-const PRICE: [&str; 10] = [
-    "price", "prices", "prezzo", "preis", "prix", "precio", "preço", "prijs", "cena", "цена",
-];
-/// A heading with one of these is of some other price than the one to set.
-const OTHER_PRICE: [&str; 11] = [
-    "old",
-    "previous",
-    "prev",
-    "last",
-    "cost",
-    "purchase",
-    "wholesale",
-    "change",
-    "difference",
-    "net",
-    "list",
-];
-const TIME: [&str; 16] = [
-    "at",
-    "time",
-    "date",
-    "day",
-    "datetime",
-    "timestamp",
-    "when",
-    "from",
-    "effective",
-    "start",
-    "starts",
-    "valid",
-    "datum",
-    "data",
-    "fecha",
-    "ora",
-];
-/// A heading with one of these is of some other time than the price's start.
-const OTHER_TIME: [&str; 9] = [
-    "to", "until", "end", "ends", "expiry", "created", "updated", "modified", "changed",
-];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Heading {
-    Grade(Option<Naming>),
-    /// "id" or "name" alone, which may be of something else where a column says "grade".
-    Bare(Naming),
-    Price {
-        level: Option<Level>,
-        is_new: bool,
-    },
-    Level,
-    Time,
-}
-
-fn heading_of(cell: &Cell) -> Option<Heading> {
-    let text = folded(cell.as_str());
-    let words: Vec<_> = text
-        .split(|it: char| !it.is_alphanumeric())
-        .filter(|it| !it.is_empty())
-        .collect();
-    let has = |wanted: &[&str]| words.iter().any(|it| wanted.contains(it));
-    let naming = match () {
-        () if has(&["id", "gradeid", "number", "no", "code"]) => Some(Naming::Id),
-        () if has(&["name", "gradename"]) => Some(Naming::Name),
-        () => None,
-    };
-    let level = match () {
-        () if has(&["2", "level2", "price2", "credit", "card"]) => Some(Level::Two),
-        () if has(&["1", "level1", "price1", "cash"]) => Some(Level::One),
-        () => None,
-    };
-    let is_price = has(&PRICE) || has(&["price1", "price2", "unitprice", "newprice"]);
-    Some(match () {
-        // A title is no heading.
-        () if words.len() > 6 => return None,
-        () if has(&["level", "tier", "pricelevel"]) && level.is_none() => Heading::Level,
-        () if has(&TIME) => return (!has(&OTHER_TIME)).then_some(Heading::Time),
-        () if is_price && has(&OTHER_PRICE) => return None,
-        () if is_price || matches!(words[..], ["cash" | "credit"] | ["level", "1" | "2"]) => {
-            Heading::Price {
-                level,
-                is_new: has(&["new", "newprice"]),
-            }
-        }
-        () if (has(&GRADE) || has(&["gradeid", "gradename"])) && words.len() <= 4 => {
-            Heading::Grade(naming)
-        }
-        () => Heading::Bare(naming.filter(|_| words.len() == 1)?),
-    })
-}
+use super::headings::{Heading, heading_of};
+use crate::domain::{Level, PriceChange, Site, list_in_words, read_instant, read_time};
 
 fn headings(row: &Row) -> impl Iterator<Item = (usize, Heading)> + Clone {
     row.cells
@@ -128,6 +21,8 @@ pub(super) struct Columns {
     level: Option<usize>,
     /// A date and a time may be apart.
     times: Vec<usize>,
+    /// With their headings.
+    unknown: Vec<(usize, String)>,
 }
 
 impl Columns {
@@ -141,14 +36,15 @@ impl Columns {
     }
 
     pub fn is_header(row: &Row) -> bool {
-        headings(row).any(|it| matches!(it.1, Heading::Grade(_) | Heading::Bare(_)))
-            && headings(row).any(|it| matches!(it.1, Heading::Price { .. }))
+        headings(row).any(|it| matches!(it.1, Heading::Grade(_) | Heading::MaybeGrade(_)))
+            && headings(row).any(|it| matches!(it.1, Heading::Price(..)))
     }
 
     pub fn of(header: &Row) -> Result<Self, String> {
         let has_grade = headings(header).any(|it| matches!(it.1, Heading::Grade(_)));
-        let has_new =
-            headings(header).any(|it| matches!(it.1, Heading::Price { is_new: true, .. }));
+        let is_outranked = |level: Option<Level>, standing| {
+            headings(header).any(|it| matches!(it.1, Heading::Price(other, its) if other.unwrap_or_default() == level.unwrap_or_default() && its > standing))
+        };
         let mut columns = Self {
             count: header.cells.len(),
             ..Self::default()
@@ -158,11 +54,12 @@ impl Columns {
         for (index, heading) in headings(header) {
             match heading {
                 Heading::Grade(naming) => columns.grades.push((index, naming)),
-                Heading::Bare(naming) => columns
+                Heading::MaybeGrade(naming) => columns
                     .grades
                     .extend((!has_grade).then_some((index, Some(naming)))),
-                Heading::Price { is_new, .. } if is_new != has_new => {}
-                Heading::Price { level, .. } => {
+                Heading::Price(level, standing) if is_outranked(level, standing) => {}
+                Heading::OtherTime => {}
+                Heading::Price(level, _) => {
                     if columns
                         .prices
                         .iter()
@@ -177,9 +74,61 @@ impl Columns {
                 Heading::Time => columns.times.push(index),
             }
         }
+        let unknown = header
+            .cells
+            .iter()
+            .enumerate()
+            .filter(|it| heading_of(it.1).is_none());
+        columns.unknown = unknown
+            .map(|(index, it)| (index, it.as_str().into()))
+            .collect();
         match columns.level.is_some() && columns.prices.iter().any(|it| it.1.is_some()) {
             true => Err(twice("level")),
             false => Ok(columns),
+        }
+    }
+
+    pub fn remark(&self) -> Option<String> {
+        let names: Vec<_> = self
+            .unknown
+            .iter()
+            .filter(|it| !it.1.is_empty())
+            .map(|it| format!("{:?}", it.1))
+            .collect();
+        (!names.is_empty()).then(|| format!("Not used: {}.", list_in_words(names, "and")))
+    }
+
+    /// A time or a level that is passed over would set the price too early, or the wrong one.
+    fn check_unused(&self, row: &Row) -> Result<(), String> {
+        for (cell, heading) in self
+            .unknown
+            .iter()
+            .filter_map(|it| Some((row.cells.get(it.0)?, &it.1)))
+        {
+            let is_time = cell.mentions_a_time() && cell.as_str().split(' ').count() <= 3;
+            if is_time || ["cash", "credit"].contains(&folded(cell.as_str()).as_str()) {
+                let name = if is_time { "time" } else { "level" };
+                return Err(format!(
+                    "{:?} looks like a {name}, under {heading:?}. Name that column \"{name}\", or remove it.",
+                    cell.as_str()
+                ));
+            }
+        }
+        let is_unused = |index| index >= self.count || self.unknown.iter().any(|it| it.0 == index);
+        let is_split = |&(index, _): &(usize, _)| {
+            row.cells
+                .get(index..=index + 1)
+                .is_some_and(|it| it.iter().all(Cell::is_digits))
+                && is_unused(index + 1)
+        };
+        match self.prices.iter().any(is_split)
+            || row.cells.iter().skip(self.count).any(Cell::is_digits)
+        {
+            true => Err(
+                "a decimal comma seems to have split the price into two cells. Put it in quotes."
+                    .into(),
+            ),
+            false => Ok(()),
         }
     }
 
@@ -194,12 +143,7 @@ impl Columns {
         now: Timestamp,
         remarks: &mut Vec<String>,
     ) -> Result<Vec<PriceChange>, String> {
-        if row.cells.len() > self.count {
-            return Err(
-                "it has more cells than the header. Put a price with a decimal comma in quotes."
-                    .into(),
-            );
-        }
+        self.check_unused(row)?;
         let filled = |index: usize| row.cells.get(index).filter(|it| !it.is_empty());
         let grades = self
             .grades
@@ -260,7 +204,14 @@ impl Columns {
                 Cell::Text(text) => parts.push(text.as_str()),
             }
         }
-        parts.sort_by_key(|it| crate::domain::read_time(it).is_ok());
+        if let [only] = parts[..]
+            && crate::domain::read_date(&format!("{only}.2000")).is_ok()
+        {
+            return Err(format!(
+                "{only:?} could be a time or a day. Write a time with a colon, and a day with its year."
+            ));
+        }
+        parts.sort_by_key(|it| read_time(it).is_ok());
         let read = || read_instant(&parts.join(" "), &site.facts.time_zone, now);
         (!parts.is_empty()).then(read).transpose()
     }

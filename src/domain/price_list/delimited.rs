@@ -33,30 +33,63 @@ pub(super) fn in_each_code_page(bytes: &[u8]) -> impl Iterator<Item = String> {
     CODE_PAGES.iter().filter_map(decode).map(String::from)
 }
 
-/// The text as each separator would split it; only one way if a `sep=` line says which.
-pub(super) fn tables(text: &str) -> Result<Vec<Vec<Row>>, String> {
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let first = text
-        .lines()
+/// Enough to hold any header.
+const SAMPLE_BYTES: usize = 32 << 10;
+
+/// Split by the separator that a `sep=` line names, or else by the first that gives a table which `fits`.
+pub(super) fn table(text: &str, fits: impl Fn(&[Row]) -> bool) -> Result<Option<Vec<Row>>, String> {
+    let sample = text
+        .get(..text.floor_char_boundary(SAMPLE_BYTES))
+        .unwrap_or_default();
+    let first = sample
+        .split(['\r', '\n'])
         .next()
         .unwrap_or_default()
         .replace('"', "")
         .to_lowercase();
-    match first
+    let named = first
         .trim_start()
         .strip_prefix("sep=")
         .and_then(|it| it.bytes().next())
+        .filter(u8::is_ascii);
+    let without_sep_line = |separator, text| {
+        split(text, separator).map(|rows| {
+            rows.into_iter()
+                .filter(|it| named.is_none() || it.number > 1)
+                .collect::<Vec<_>>()
+        })
+    };
+    let mut candidates = named.map_or(SEPARATORS.into(), |it| vec![it]).into_iter();
+    let Some(separator) =
+        candidates.find(|it| without_sep_line(*it, sample).is_ok_and(|it| fits(&it)))
+    else {
+        return Ok(None);
+    };
+    let rows = without_sep_line(separator, text)?;
+    let swallows = |it: &&Row| it.cells.iter().any(|it| it.as_str().contains('\n'));
+    match rows
+        .last()
+        .filter(swallows)
+        .filter(|_| text.matches('"').count() % 2 == 1)
     {
-        Some(separator) if separator.is_ascii() => {
-            let mut rows = split(&text, separator)?;
-            rows.retain(|it| it.number > 1);
-            Ok(vec![rows])
-        }
-        _ => SEPARATORS.into_iter().map(|it| split(&text, it)).collect(),
+        Some(row) => Err(format!(
+            "Row {}: a quote is not closed, and takes in the rows after it.",
+            row.number
+        )),
+        None => Ok(Some(rows)),
     }
 }
 
 fn split(text: &str, separator: u8) -> Result<Vec<Row>, String> {
+    // After a space, the reader would not take a quote for one.
+    let (spaced, tight) = (
+        format!("{} \"", char::from(separator)),
+        format!("{}\"", char::from(separator)),
+    );
+    let text = text
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
+        .replace(&spaced, &tight);
     let mut builder = csv::ReaderBuilder::new();
     let mut reader = builder
         .delimiter(separator)

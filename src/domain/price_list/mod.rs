@@ -4,6 +4,7 @@
 mod cells;
 mod columns;
 mod delimited;
+mod headings;
 mod workbook;
 
 use jiff::Timestamp;
@@ -60,6 +61,7 @@ fn read_in_any_code_page(
             (Some(Ok(one)), Ok(other)) if one.changes != other.changes => {
                 return Err("Its letters could be read in two ways. Save it as CSV UTF-8.".into());
             }
+            (_, Err(error)) if error == TOO_MANY_ROWS => return Err(error),
             (None, next) | (Some(Err(_)), next @ Ok(_)) => Some(next),
             (first, _) => first,
         };
@@ -68,17 +70,19 @@ fn read_in_any_code_page(
 }
 
 fn read_text(text: &str, site: &Site, now: Timestamp) -> Result<ImportedPrices, String> {
-    let tables = delimited::tables(text)?;
-    let headed = tables.iter().find(|it| header_of(it).is_some());
     // Just "grade, price" on each line needs no header.
-    let bare = || {
-        tables.iter().find(|rows| {
-            let is_pair = |it: &Row| it.cells.len() == 2;
-            let first = rows.first().and_then(|it| it.cells.first());
-            rows.iter().all(is_pair) && first.is_some_and(|it| it.grade(site, None).is_ok())
-        })
+    let is_bare = |rows: &[Row]| {
+        let first = rows
+            .first()
+            .filter(|it| it.cells.len() == 2)
+            .and_then(|it| it.cells.first());
+        first.is_some_and(|it| it.grade(site, None).is_ok())
     };
-    read_rows(headed.or_else(bare).ok_or(NO_HEADER)?, site, now)
+    let rows = match delimited::table(text, |it| header_of(it).is_some())? {
+        None => delimited::table(text, is_bare)?,
+        headed => headed,
+    };
+    read_rows(&rows.ok_or(NO_HEADER)?, site, now)
 }
 
 fn read_sheets(
@@ -118,6 +122,17 @@ fn read_rows(rows: &[Row], site: &Site, now: Timestamp) -> Result<ImportedPrices
         has_levels: columns.has_levels(),
         ..Default::default()
     };
+    let dated = rows
+        .iter()
+        .take(skipped.saturating_sub(1))
+        .find(|it| it.cells.iter().any(Cell::mentions_a_time));
+    list.remarks.extend(dated.map(|it| {
+        format!(
+            "The date or time in row {} is not used. Only a column \"time\" sets one.",
+            it.number
+        )
+    }));
+    list.remarks.extend(columns.remark());
     let (mut faults, mut sources) = (Vec::new(), Vec::new());
     for row in rows.iter().skip(skipped) {
         if Columns::of(row).is_ok_and(|it| it == columns) {

@@ -3,12 +3,15 @@
 use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
 
-use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{DataRef, Dimensions, ExcelDateTime, Reader, Sheet, SheetType, SheetVisible, Xlsx};
 
 use super::cells::{Cell, Row};
 use super::{MOST_COLUMNS, MOST_ROWS, TOO_MANY_ROWS};
 
 const MOST_UNPACKED_BYTES: u64 = 32 << 20;
+const MOST_SHEETS: usize = 32;
+/// In all sheets, with the empty ones to the left of each.
+const MOST_CELLS: usize = 500_000;
 
 fn damaged(error: impl ToString) -> String {
     format!(
@@ -35,34 +38,93 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<(), String> {
 pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>)>, String> {
     check_unpacked_size(bytes)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-    let mut sheets = Vec::new();
-    for sheet in workbook.sheets_metadata().to_vec() {
-        if (sheet.visible, sheet.typ) != (SheetVisible::Visible, SheetType::WorkSheet) {
-            continue;
-        }
-        // Cell by cell: one stray cell far down would make a whole range enormous.
-        let mut reader = workbook
-            .worksheet_cells_reader(&sheet.name)
-            .map_err(damaged)?;
-        let mut rows = BTreeMap::<u32, Vec<Cell>>::new();
-        while let Some(found) = reader.next_cell().map_err(damaged)? {
-            let ((row, column), cell) = (found.get_position(), cell_of(found.get_value()));
-            if cell.is_empty() || column as usize >= MOST_COLUMNS {
-                continue;
-            }
-            let cells = rows.entry(row).or_default();
-            cells.resize(column as usize, Cell::text(""));
-            cells.push(cell);
-            if rows.len() > MOST_ROWS {
-                return Err(TOO_MANY_ROWS.into());
-            }
-        }
-        let rows = rows
-            .into_iter()
-            .filter_map(|(row, cells)| Row::new(u64::from(row) + 1, cells));
-        sheets.push((sheet.name, rows.collect()));
+    let is_shown =
+        |it: &&Sheet| (it.visible, it.typ) == (SheetVisible::Visible, SheetType::WorkSheet);
+    let names: Vec<_> = workbook
+        .sheets_metadata()
+        .iter()
+        .filter(is_shown)
+        .map(|it| it.name.clone())
+        .collect();
+    if names.len() > MOST_SHEETS {
+        return Err(format!(
+            "It has over {MOST_SHEETS} sheets. Save the one with the prices by itself."
+        ));
     }
-    Ok(sheets)
+    let mut grid = Grid {
+        rows: BTreeMap::new(),
+        room: MOST_CELLS,
+    };
+    names
+        .into_iter()
+        .map(|name| grid.read(&mut workbook, &name).map(|rows| (name, rows)))
+        .collect()
+}
+
+struct Grid {
+    rows: BTreeMap<u32, Vec<Cell>>,
+    room: usize,
+}
+
+impl Grid {
+    fn put(&mut self, (row, column): (u32, u32), cell: Cell) -> Result<(), String> {
+        let column = column as usize;
+        if cell.is_empty() || column >= MOST_COLUMNS {
+            return Ok(());
+        }
+        let cells = self.rows.entry(row).or_default();
+        let added = (column + 1).saturating_sub(cells.len());
+        self.room = self
+            .room
+            .checked_sub(added.max(1))
+            .ok_or("It has over 500,000 cells, which no price list has.")?;
+        cells.resize(cells.len() + added, Cell::text(""));
+        cells
+            .get_mut(column)
+            .into_iter()
+            .for_each(|it| *it = cell.clone());
+        match self.rows.len() > MOST_ROWS {
+            true => Err(TOO_MANY_ROWS.into()),
+            false => Ok(()),
+        }
+    }
+
+    fn read(&mut self, workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Vec<Row>, String> {
+        let merged = workbook.merge_cells_by_sheet_name(name).map_err(damaged)?;
+        // Cell by cell: one stray cell far down would make a whole range enormous.
+        let mut reader = workbook.worksheet_cells_reader(name).map_err(damaged)?;
+        while let Some(found) = reader.next_cell_with_formula().map_err(damaged)? {
+            let is_unworked = found.formula.is_some() && found.value == DataRef::Empty;
+            self.put(
+                found.pos,
+                if is_unworked {
+                    Cell::text("a formula with no result")
+                } else {
+                    cell_of(&found.value)
+                },
+            )?;
+        }
+        // A time or a level that is merged over several rows holds for each.
+        for Dimensions {
+            start: (top, column),
+            end: (bottom, _),
+        } in merged.into_iter().filter(|it| it.start.0 < it.end.0)
+        {
+            let cell = self
+                .rows
+                .get(&top)
+                .and_then(|it| it.get(column as usize))
+                .cloned();
+            let below: Vec<_> = self.rows.range(top + 1..=bottom).map(|it| *it.0).collect();
+            below.into_iter().try_for_each(|row| {
+                self.put((row, column), cell.clone().unwrap_or(Cell::text("")))
+            })?;
+        }
+        let rows = std::mem::take(&mut self.rows).into_iter();
+        Ok(rows
+            .filter_map(|(row, cells)| Row::new(u64::from(row) + 1, cells))
+            .collect())
+    }
 }
 
 fn cell_of(value: &DataRef) -> Cell {

@@ -1,5 +1,7 @@
 //! The window against a real station on virtual time. Widgets are found by their labels.
 
+#[path = "../../../benches/window.rs"]
+mod benches;
 mod console;
 mod counter;
 mod office;
@@ -59,6 +61,21 @@ impl Backend for VirtualStation {
     }
 }
 
+fn console_on(rig: Rig) -> Console<VirtualStation> {
+    let folders = Folders {
+        data: rig.data().into(),
+        exports: rig.data().join("exports"),
+        choose: |_| Choice::Unavailable,
+        open: |_| false,
+    };
+    Console::new(VirtualStation {
+        rig,
+        replies: VecDeque::new(),
+        folders,
+        chimes: Vec::new(),
+    })
+}
+
 struct Window {
     harness: Harness<'static, Console<VirtualStation>>,
     touches: usize,
@@ -66,18 +83,7 @@ struct Window {
 
 impl Window {
     fn open(rig: Rig, width: f32, height: f32) -> Self {
-        let folders = Folders {
-            data: rig.data().into(),
-            exports: rig.data().join("exports"),
-            choose: |_| Choice::Unavailable,
-            open: |_| false,
-        };
-        let console = Console::new(VirtualStation {
-            rig,
-            replies: VecDeque::new(),
-            folders,
-            chimes: Vec::new(),
-        });
+        let console = console_on(rig);
         let builder = Harness::builder()
             .with_size(vec2(width, height))
             .with_context_setup(tokens::install);

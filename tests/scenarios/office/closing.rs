@@ -58,6 +58,16 @@ fn timed_closes_come_once_each_and_the_day_lasts_until_its_own() {
 }
 
 #[test]
+fn the_business_date_finds_its_way_back_after_a_first_or_a_missed_close() {
+    let mut rig = Rig::usual();
+    rig.close_at_times("", Some("10:00"));
+    assert_eq!(rig.shift_at("2026-03-01T09:00Z"), "2 2026-03-01");
+    assert_eq!(rig.shift_at("2026-03-02T14:00Z"), "3 2026-03-02");
+    rig.close_at_times("", Some("22:00"));
+    assert_eq!(rig.shift_at("2026-03-05T22:00Z"), "4 2026-03-06");
+}
+
+#[test]
 fn a_time_that_the_clocks_skip_or_repeat_closes_once() {
     let mut rig = Rig::usual();
     rig.set_clock("2026-03-28T20:00Z");

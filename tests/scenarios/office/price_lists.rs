@@ -30,6 +30,8 @@ fn every_usual_form_gives_the_same_prices() {
         "Fuel prices, March\n\n,,\nProduct\tOld price\tNew price (EUR/L)\n\nunleaded\t1,459\t€ 1,479\n\t\nsúper 98\t1,5\t1,600\u{a0}€\nPrices include VAT",
         "price,grade\r\"1,479\",Unleaded\rEUR 1.6/l,3.0",
         "id,name,price\n1,Unleaded,'1.479\n3,Súper 98,=\"1.6\"\n1,,1.479",
+        "Product code,Product,Fuel duty,Current price,New\nX1, \"Unleaded\",0.5,1.4,1.479 Euro\nX2,3,0.5,1.5,1.6,a note",
+        "Sorte;Alter Preis;Neuer Preis (2 Stellen)\n1;1,4;1,479\n3;1,5;1,6",
         "Unleaded;1,479\nSúper 98;1,6",
     ] {
         let utf16: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -79,7 +81,25 @@ fn a_doubtful_row_is_named_and_nothing_is_taken() {
             "Title\r\n\r\ngrade,price\r\n1,1.5\r\n\r\nKerosene,1.2",
             "Row 6: \"Kerosene\" is no grade",
         ),
-        ("grade,price\nDiesel,1,389", "Row 2: it has more cells"),
+        ("grade,price\nDiesel,1,389", "Row 2: a decimal comma seems"),
+        (
+            "grade,price,notes\nDiesel,1,389",
+            "Row 2: a decimal comma seems",
+        ),
+        (
+            "grade,price,od kiedy\n1,1.5,2026-03-02",
+            "Name that column \"time\"",
+        ),
+        (
+            "grade,price,type\n1,1.5,credit",
+            "Name that column \"level\"",
+        ),
+        (
+            "grade,price,note\n1,1.5,\"see memo\nDiesel,1.4",
+            "Row 2: a quote is not closed",
+        ),
+        ("grade,price,from\n1,1.5,23.12", "could be a time or a day"),
+        ("grade,price ex VAT\n1,1.5", "no header row"),
         (
             "grade,price\n1,1.5\nDiesel;1.389",
             "Row 3: \"Diesel;1.389\" is no grade",
@@ -113,7 +133,7 @@ fn a_doubtful_row_is_named_and_nothing_is_taken() {
         assert!(error.contains(part), "{text}: {error}");
     }
     assert!(
-        read("1,1.5\n".repeat(10_001))
+        read(format!("grade,price\n{}", "Unleaded,1.5\n".repeat(10_001)))
             .unwrap_err()
             .contains("over 10,000 rows")
     );
@@ -140,6 +160,9 @@ fn excel_list() -> Vec<u8> {
         .unwrap();
     let time = ExcelDateTime::parse_from_str("2026-03-02 06:00").unwrap();
     sheet
+        .merge_range(3, 3, 5, 3, "", &Default::default())
+        .unwrap();
+    sheet
         .write_with_format(
             3,
             3,
@@ -155,7 +178,10 @@ fn excel_list() -> Vec<u8> {
 fn a_workbook_gives_exact_prices_and_local_times() {
     assert_eq!(
         read(excel_list()).unwrap(),
-        ["1 1 1.479 2026-03-02T05:00:00Z", "2 1 1.399"]
+        [
+            "1 1 1.479 2026-03-02T05:00:00Z",
+            "2 1 1.399 2026-03-02T05:00:00Z"
+        ]
     );
 }
 

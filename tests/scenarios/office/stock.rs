@@ -138,3 +138,45 @@ fn a_clogging_filter_shows_and_sales_fall_in_their_local_hour() {
         [Volume::ZERO, amount("90"), Volume::ZERO]
     );
 }
+
+#[test]
+fn a_new_board_is_written_off_once_also_after_a_dip_and_a_manual_sale() {
+    let mut rig = Rig::usual();
+    rig.add_tank(1, &[(1, "100")], "5000");
+    rig.dispenser(ONE, |it| {
+        it.meters.get_mut(&Hose(1)).unwrap().0 += amount("7840")
+    });
+    rig.must(Command::ReadTotals(ONE));
+    rig.settle();
+    rig.enter(TankEntryKind::Dip, "4990").unwrap();
+    let (volume, money) = (amount("10"), amount("14.59"));
+    rig.must(Command::EnterSale(EnteredSale {
+        point: ONE,
+        grade: GradeId(1),
+        volume,
+        money,
+        price: None,
+    }));
+    rig.must(Command::ReplaceBoard {
+        point: ONE,
+        reason: "repair".into(),
+    });
+    assert_eq!(
+        rows(&rig.report(1), "tanks", "sold unexplained variance closing"),
+        ["10.000 0.000 0.000 4990.000"]
+    );
+}
+
+#[test]
+fn a_tank_that_comes_back_goes_on_from_its_last_book() {
+    let mut rig = Rig::usual();
+    rig.add_tank(1, &[(1, "100")], "5000");
+    rig.must(Command::RemoveTank(TankNumber(1)));
+    rig.close(Close::default());
+    rig.add_tank(1, &[(1, "100")], "3000");
+    let all = rig.export(Export::Report(Period::All));
+    assert_eq!(
+        rows(&all, "tanks", "opening variance closing"),
+        ["5000.000 -2000.000 3000.000"]
+    );
+}

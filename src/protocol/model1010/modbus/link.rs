@@ -9,9 +9,8 @@ use crate::protocol::model1010::dialect::{Failure, Port, TRIES, Told};
 
 /// The manual asks for more than 60 ms, 50 ms and 5 ms.
 const WAIT: Duration = Duration::from_millis(300);
-const SCAN_INTERVAL: Duration = Duration::from_millis(55);
-/// Also the silence of three and a half bytes that ends an RTU frame, at 4800 baud and above.
-const GAP: Duration = Duration::from_millis(10);
+const SCAN_INTERVAL: Duration = Duration::from_millis(51);
+const GAP: Duration = Duration::from_millis(6);
 const MOST_FRAME_BYTES: usize = 255;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +59,8 @@ impl Link {
             .map_err(|_| Failure::Unfit("That is too much for one Modbus request.".into()))?;
         let wire = port.wire();
         wire.pause(SCAN_INTERVAL.saturating_sub(wire.since_sent()));
-        wire.ask(GAP, &frame, WAIT)?;
+        // An RTU frame is ended by a silence of three and a half bytes.
+        wire.ask(GAP.max(wire.byte_time() * 4), &frame, WAIT)?;
         let is_whole = |bytes: &[u8]| {
             guess_response_frame_len(bytes, self.framing).is_ok_and(|it| bytes.len() >= it.into())
         };

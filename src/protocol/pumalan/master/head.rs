@@ -31,6 +31,8 @@ pub(in super::super) struct Head {
     pub sale: SaleWatch,
     pub deliveries: Deliveries,
     pub meters: Vec<Meter>,
+    /// As last read, whether or not it was believed.
+    pub last_total: Option<Meter>,
     pub prices: PriceWork,
     /// Tries in a row that did not find its manual prices right.
     pub manual_price_failures: u32,
@@ -82,6 +84,7 @@ impl Head {
             sale: SaleWatch::default(),
             deliveries: Deliveries::default(),
             meters: Vec::new(),
+            last_total: None,
             prices: PriceWork::default(),
             tells_of_nozzle: false,
             manual_price_failures: 0,

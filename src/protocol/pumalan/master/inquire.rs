@@ -8,6 +8,7 @@ use super::Turn;
 use super::head::SaleWatch;
 use super::link::{exchange, select};
 use super::status::note_products;
+use crate::domain::Volume;
 use crate::protocol::Report;
 use crate::protocol::driver::Exchange;
 use crate::protocol::duty::{AUDIT_INTERVAL, Findings, TRIES};
@@ -87,7 +88,19 @@ pub(super) fn read_totals(turn: &mut Turn) -> Exchange {
         match inquire(turn, &Request::Totals(head.product_on(hose)))? {
             Inquiry::Answered(Answer::Totals { volume, .. }) => {
                 let meter = turn.pump.settings.meter(hose, volume);
-                turn.pump.meters.push(meter);
+                // Two errors can cancel in the check, so a surprise is asked for again.
+                let last_sale = turn
+                    .duty
+                    .last_figures
+                    .map(|it| it.volume)
+                    .unwrap_or_default();
+                let is_expected = |last: &Volume| {
+                    *last == meter.volume.value || meter.volume.moved_by(*last, last_sale)
+                };
+                let is_repeated = turn.pump.last_total.replace(meter) == Some(meter);
+                if is_repeated || turn.duty.last_meters.get(&hose).is_some_and(is_expected) {
+                    turn.pump.meters.push(meter);
+                }
                 return Ok(());
             }
             Inquiry::Answered(_) | Inquiry::Unanswered => return Ok(()),

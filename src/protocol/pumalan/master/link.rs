@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::super::frame::{
     ACK, Answer, ENQ, NAK, Number, Request, address_byte, encode, is_whole, open_answer,
 };
+use super::super::service::answers;
 use super::{Turn, deliveries, status};
 use crate::protocol::driver::Exchange;
 
@@ -16,6 +17,8 @@ const POLLING_DELAY: Duration = Duration::from_millis(10);
 const TURNAROUND: Duration = Duration::from_millis(1);
 /// Tries in one turn. The rest wait for later turns, so that the other heads are polled between.
 const TRIES_A_TURN: u32 = 2;
+/// An end of delivery that has lost a few of its bytes.
+const SHORTEST_DAMAGED_SALE: usize = 14;
 /// Five long messages, linked.
 const MOST_ANSWER_BYTES: usize = 200;
 
@@ -109,16 +112,27 @@ pub(super) fn select(turn: &mut Turn, request: &Request) -> Exchange<bool> {
 
 /// Sends a polling message, acts on all that the head says, and returns that.
 pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answer>> {
-    let mut frame = send(turn, request)?;
+    let (mut frame, mut refused) = (send(turn, request)?, Vec::new());
+    let is_good = |turn: &Turn, frame: &[u8], refused: &[u8]| {
+        let opened = open_ours(turn, frame);
+        opened.is_some_and(|it| {
+            frame == refused || !it.1.iter().any(|it| may_be_a_damaged_sale(request, it))
+        })
+    };
     for _ in 0..TRIES_A_TURN {
         frame = match frame[..] {
             [] => break,
             [NAK] => send(turn, request)?,
-            _ if open_ours(turn, &frame).is_none() => ask_again(turn, NAK)?,
+            _ if !is_good(turn, &frame, &refused) => {
+                refused = frame;
+                ask_again(turn, NAK)?
+            }
             _ => break,
         };
     }
-    let Some((number, messages)) = open_ours(turn, &frame) else {
+    let Some((number, messages)) =
+        open_ours(turn, &frame).filter(|_| is_good(turn, &frame, &refused))
+    else {
         note_miss(turn);
         return turn.wire.wait_out(Duration::ZERO).map(|()| Vec::new());
     };
@@ -151,6 +165,15 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
     deliveries::follow_up(turn, changed);
     status::show(turn);
     Ok(answers)
+}
+
+/// Two errors can cancel in the check, and a sale that is acknowledged as something else is gone.
+/// So a long message that nothing asked for has to come twice alike.
+fn may_be_a_damaged_sale(request: &Request, message: &[u8]) -> bool {
+    let is_expected = Answer::parse(message).is_some_and(|it| answers(request, &it.1));
+    message.len() >= SHORTEST_DAMAGED_SALE
+        && !is_expected
+        && !Answer::begins_like_a_delivery(message)
 }
 
 /// The frame's number and messages, if it is whole and no message names another head.

@@ -21,6 +21,8 @@ struct Memo {
     lifted: Option<(u8, bool)>,
     /// The authorisation that the fields below are of.
     order: Option<i64>,
+    /// As `lifted`, which the next customer's call replaces while this sale is still unread.
+    sold_from: Option<(u8, bool)>,
     /// Price, money and volume as last seen.
     running: Option<[u64; 3]>,
     /// The dispenser has been given an earlier sale to show.
@@ -31,6 +33,7 @@ pub(super) fn save(turn: &mut Turn, lifted: Option<Lifted>) {
     let sale = &turn.pump.sale;
     let memo = Memo {
         lifted: lifted.map(|it| (it.hose.0, it.credit)),
+        sold_from: sale.lifted.map(|it| (it.hose.0, it.credit)),
         order: turn.duty.sent.as_ref().map(|it| it.id.0),
         running: sale.last_told.map(|it| [it.price, it.money, it.volume]),
         lost: sale.is_lost,
@@ -48,7 +51,9 @@ pub(super) fn recall(pump: &mut Pump, recollection: &Recollection) {
         .as_ref()
         .and_then(|it| serde_json::from_str(it).ok())
         .unwrap_or_default();
-    pump.sale.lifted = memo.lifted.map(|(hose, credit)| Lifted {
+    let sold_from = memo.sold_from.filter(|_| memo.order == Some(order.id.0));
+    pump.sale.is_hose_in_doubt = true;
+    pump.sale.lifted = sold_from.or(memo.lifted).map(|(hose, credit)| Lifted {
         hose: Hose(hose),
         credit,
     });

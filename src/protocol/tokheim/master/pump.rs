@@ -64,6 +64,8 @@ impl Call {
 pub(in super::super) struct SaleWatch {
     pub began: bool,
     pub lifted: Option<Lifted>,
+    /// `lifted` is from before a restart or a silence, and another handle may have delivered.
+    pub is_hose_in_doubt: bool,
     /// The display is this sale's, and no longer the last one's.
     pub display_cleared: bool,
     pub last_told: Option<Display>,
@@ -74,7 +76,9 @@ pub(in super::super) struct SaleWatch {
     pub is_recalled: bool,
     /// The dispenser has lost the sale, and the console never saw its figures.
     pub is_lost: bool,
-    /// It was given recalled figures to show, which may be short.
+    /// The last display data came with the valve shut for good, and so is the whole sale.
+    pub was_seen_to_end: bool,
+    /// It was given the last figures seen to show, which may be short.
     pub is_restored: bool,
     /// The last display data at rest; the sale is taken once it has been read twice alike.
     pub at_rest: Option<Display>,

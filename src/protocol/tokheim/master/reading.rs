@@ -54,7 +54,10 @@ impl Link {
                 .and_then(|it| pump.settings.price.exact_digits(it.price));
             display.price = price.unwrap_or(0);
         }
-        turn.pump.sale.is_restored |= turn.pump.sale.is_recalled && display.volume > 0;
+        let sale = &mut turn.pump.sale;
+        sale.is_restored |= (sale.is_recalled || sale.display_cleared)
+            && !sale.was_seen_to_end
+            && display.volume > 0;
         // What goes back is an earlier sale, and that is written down before it is sent.
         if turn.pump.sale.display_cleared && turn.pump.display.is_none() {
             (turn.pump.sale.display_cleared, turn.pump.sale.is_lost) = (false, true);
@@ -180,6 +183,7 @@ fn hand_over(turn: &mut Turn, display: Display) {
     let hose = sale
         .lifted
         .map_or_else(|| duty.guess_hose(shown.price), |it| it.hose);
+    duty.evidence.hose_guessed |= sale.is_hose_in_doubt;
     // Where no second price is set, credit is sold at the first.
     let second_price = duty.price_of(hose, Level::Two);
     let credit = sale

@@ -60,6 +60,7 @@ impl Link {
         if turn.duty.heard(turn.wire.now()) {
             let pump = &mut *turn.pump;
             (pump.reserved, pump.hose_locked, pump.call) = (None, true, Call::default());
+            pump.sale.is_hose_in_doubt |= pump.sale.lifted.is_some();
             pump.totals.forget();
         }
         note_status(turn, layout, polled);
@@ -128,6 +129,7 @@ fn note_display(turn: &mut Turn, status: Status, display: Display) {
         return;
     }
     (pump.display, pump.sale.is_recalled) = (Some(display), false);
+    pump.sale.was_seen_to_end = status.is_at_rest();
     if !status.is_in_sale() {
         return;
     }

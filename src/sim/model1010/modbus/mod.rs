@@ -76,7 +76,11 @@ impl Modbus {
         let mut response = Vec::new();
         let mut frame = ModbusFrame::new(self.address, request, self.framing, &mut response)
             .with_broadcast_units(&[]);
-        frame.parse().ok().filter(|()| frame.response_required)?;
+        // No request has the top bit of its function set, and the library would overflow on one.
+        frame
+            .parse()
+            .ok()
+            .filter(|()| frame.response_required && frame.responding_to_fn < 0x80)?;
         self.image.draw(instrument);
         match (frame.processing_required, frame.readonly) {
             (false, _) => {}

@@ -1,0 +1,100 @@
+//! What a long history costs: 1,000,000 sales against 100,000.
+
+use std::process::Stdio;
+use std::time::{Duration, Instant};
+
+use super::{megabytes, millis, percentile, program};
+use crate::domain::ShiftNumber;
+use crate::report::{Period, Progress, Report};
+use crate::scenarios::Rig;
+use crate::store::SaleFilter;
+
+/// Shifts of 1000 sales, each with its authorisation, payment, meter reading and audit entry. A
+/// quarter are prepaid.
+fn rig_with(sales: u32) -> Rig {
+    let mut rig = Rig::usual();
+    rig.crash();
+    let database = rusqlite::Connection::open(rig.data().join("forecourt.sqlite")).unwrap();
+    let script = format!(
+        "BEGIN;
+        CREATE TEMP TABLE n AS WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < {sales})
+            SELECT i, (i - 1) / 1000 + 1 AS s, 1700000000000 + i * 30000 AS t, i % 2 + 1 AS p, i * 7919 % 9000 * 100 + 100 AS m FROM n;
+        INSERT INTO shifts (number, opened_at, business_date) SELECT s + 1, t, date(t / 1000, 'unixepoch') FROM n WHERE i % 1000 = 0;
+        UPDATE shifts SET closed_at = opened_at, closed_by = 'Ann' WHERE number <= {sales} / 1000;
+        INSERT INTO authorizations SELECT i, p, t, 'Ann', NULL, NULL, NULL, 1, 1, 1, NULL, t, 'sold' FROM n;
+        INSERT INTO sales SELECT i, t, s, date(t / 1000, 'unixepoch'), p, 1, 1, 'Unleaded', 1, 10000, m, m, 'post_pay', 'Ann', i,
+            i * 100, i * 100, '', NULL, iif(i % 4, NULL, m), iif(i % 4, NULL, 'cash'), 'VAT', 220000 FROM n;
+        INSERT INTO payments SELECT i, i, t, s, 'cash', 'Ann', NULL, NULL FROM n;
+        INSERT INTO prepays SELECT i, p, 'Ann', 'cash', NULL, 1, m, m, t, 'closed', i, NULL FROM n WHERE i % 4 = 0;
+        INSERT INTO prepay_entries SELECT NULL, i, t, s, 'Ann', column1, m, NULL FROM n, (VALUES ('taken'), ('dispensed')) WHERE i % 4 = 0;
+        INSERT INTO meter_readings SELECT NULL, t, s, p, 1, 1, 'Unleaded', i * 100, i * 100, m, 0, 0, NULL FROM n;
+        INSERT INTO audit SELECT NULL, t, 'Ann', 'authorize', 'point 1: a fill-up' FROM n;
+        COMMIT;"
+    );
+    database.execute_batch(&script).unwrap();
+    rig
+}
+
+/// The median for each rig, taken by turns so that both meet the same machine.
+fn compare(what: &str, rigs: &mut [Rig; 2], work: impl Fn(&mut Rig)) {
+    let mut times = [Vec::new(), Vec::new()];
+    for index in (0..2).cycle().take(42) {
+        let began = Instant::now();
+        work(&mut rigs[index]);
+        times[index].push(began.elapsed());
+    }
+    let [small, large] = times.map(|mut it| percentile(&mut it, 50));
+    println!(
+        "{what}: {:.1} ms, and {:.1} ms at ten times the sales: {:.2}",
+        millis(small),
+        millis(large),
+        large.div_duration_f64(small)
+    );
+}
+
+#[test]
+#[ignore = "a benchmark"]
+fn a_million_sales() {
+    let mut rigs = [100_000, 1_000_000].map(rig_with);
+    compare("start-up", &mut rigs, |rig| {
+        rig.start();
+        rig.crash();
+    });
+    compare("shift report", &mut rigs, |rig| {
+        drop(
+            Report::read(
+                &rig.store(),
+                Period::Shift(ShiftNumber(50)),
+                &Progress::default(),
+            )
+            .unwrap(),
+        )
+    });
+    compare("journal page", &mut rigs, |rig| {
+        assert_eq!(
+            rig.store()
+                .search_sales(&SaleFilter::default(), 10)
+                .unwrap()
+                .len(),
+            10
+        )
+    });
+    for rig in &rigs {
+        let mut command = program();
+        command
+            .args(["export", "sales", "--format", "csv", "--data"])
+            .arg(rig.data())
+            .stdout(Stdio::null());
+        let (began, mut export, mut peak) = (Instant::now(), command.spawn().unwrap(), 0.0);
+        while export.try_wait().unwrap().is_none() {
+            peak = megabytes(export.id(), "VmHWM").unwrap_or(peak);
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        assert!(export.wait().unwrap().success());
+        println!(
+            "CSV of {} sales: {:.2} s, {peak:.0} MB",
+            rig.store().latest_sales(1).unwrap()[0].id,
+            began.elapsed().as_secs_f64()
+        );
+    }
+}

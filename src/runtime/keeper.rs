@@ -1,0 +1,55 @@
+//! The thread that makes the daily backup and watches the disk's free space.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+
+use crate::store::Store;
+
+/// The pumps come first.
+const FIRST_LOOK: Duration = Duration::from_secs(3);
+const LOOK_INTERVAL: Duration = Duration::from_secs(3600);
+const LOW_DISK_BYTES: u64 = 200 << 20;
+
+pub(super) struct Keeper {
+    /// Dropping it ends the thread, which is not waited for: a backup that is cut short is only a draft.
+    _alive: Sender<()>,
+    pub warnings: Receiver<String>,
+}
+
+fn look(data: &Path, zone: &TimeZone) -> impl Iterator<Item = String> {
+    let failure = Store::back_up_daily(data, zone.to_datetime(Timestamp::now()).date()).err();
+    let free = fs4::available_space(data)
+        .ok()
+        .filter(|it| *it < LOW_DISK_BYTES);
+    let low = free.map(|it| {
+        format!(
+            "The disk has only {} MB free. When it is full, no pump can be released.",
+            it >> 20
+        )
+    });
+    failure
+        .map(|it| format!("Today's backup has failed. {it}"))
+        .into_iter()
+        .chain(low)
+}
+
+impl Keeper {
+    pub fn start(data: PathBuf, zone: TimeZone) -> std::io::Result<Self> {
+        let ((alive, end), (warn, warnings)) = (bounded::<()>(0), bounded(2));
+        super::spawn("keeper", move || {
+            let mut wait = FIRST_LOOK;
+            while end.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
+                look(&data, &zone).for_each(|it| drop(warn.try_send(it)));
+                wait = LOOK_INTERVAL;
+            }
+        })?;
+        Ok(Self {
+            _alive: alive,
+            warnings,
+        })
+    }
+}

@@ -1,0 +1,83 @@
+//! Replies and events on their way out. A reader that stops reading never holds up the station.
+
+use crossbeam_channel::Sender;
+
+use super::Output;
+use crate::domain::SaleId;
+use crate::station::{Event, Station};
+
+pub(super) const QUEUE: usize = 16_384;
+/// Running figures give way first, then other events; the rest of the queue is kept for replies.
+const MOST_WITH_FLOW: usize = QUEUE / 4;
+const MOST_WITH_EVENTS: usize = QUEUE / 2;
+const SALES_RETOLD_AT_ONCE: u16 = 500;
+
+#[derive(Default)]
+struct Missed {
+    lines: u64,
+    first_sale: Option<SaleId>,
+}
+
+pub(super) struct Outlet {
+    queue: Sender<Output>,
+    wants_events: bool,
+    /// While this is set no event goes out, so that the sales stay in their order.
+    missed: Option<Missed>,
+}
+
+impl Outlet {
+    pub fn new(queue: Sender<Output>, wants_events: bool) -> Self {
+        Self {
+            queue,
+            wants_events,
+            missed: None,
+        }
+    }
+
+    pub fn send(&mut self, output: Output) {
+        if self.queue.try_send(output).is_err_and(|it| it.is_full()) {
+            self.missed.get_or_insert_default().lines += 1;
+        }
+    }
+
+    pub fn pass_events(&mut self, station: &mut Station) {
+        for event in station.take_events() {
+            match event {
+                _ if !self.wants_events => {}
+                Event::Flow { .. }
+                    if self.missed.is_some() || self.queue.len() >= MOST_WITH_FLOW => {}
+                event if self.missed.is_some() || self.queue.len() >= MOST_WITH_EVENTS => {
+                    let missed = self.missed.get_or_insert_default();
+                    missed.lines += 1;
+                    if let Event::Sale(sale) = event {
+                        missed.first_sale.get_or_insert(sale.id);
+                    }
+                }
+                event => self.send(Output::Event(event)),
+            }
+        }
+        if self.queue.len() < MOST_WITH_FLOW {
+            self.catch_up(station);
+        }
+    }
+
+    /// The sales come from the database, a few at a time, and then how things stand.
+    fn catch_up(&mut self, station: &mut Station) {
+        let Some(missed) = &mut self.missed else {
+            return;
+        };
+        let Ok(sales) = missed.first_sale.map_or(Ok(Vec::new()), |it| {
+            station.sales_from(it, SALES_RETOLD_AT_ONCE)
+        }) else {
+            return;
+        };
+        missed.first_sale = sales.last().map(|it| SaleId(it.id.0 + 1));
+        if sales.is_empty() {
+            station.tell_all_again(missed.lines);
+            self.missed = None;
+        }
+        sales
+            .into_iter()
+            .for_each(|it| self.send(Output::Event(Event::Sale(Box::new(it)))));
+    }
+}

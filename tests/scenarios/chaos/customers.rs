@@ -1,0 +1,103 @@
+//! Customers in a hurry: small fills, often the same as the last, and nozzles hung up at any moment.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use fastrand::Rng;
+
+use super::diary::Diary;
+use crate::domain::{Decimals, Hose, PointNumber, Volume};
+use crate::scenarios::Rig;
+use crate::sim::Action;
+
+#[derive(Debug, Default)]
+struct Customer {
+    is_at_pump: bool,
+    /// When they come, or when they hang up unless fuel flows meanwhile.
+    next: Duration,
+    shown: Volume,
+    /// The pump's deliveries when the faults had ended.
+    delivered_in_storm: Option<usize>,
+}
+
+#[derive(Debug)]
+pub struct Customers(BTreeMap<PointNumber, Customer>);
+
+impl Customers {
+    pub fn new(rig: &Rig) -> Self {
+        let states = rig.loops.iter().map(|it| it.pumps.state());
+        let points = states.flat_map(|it| {
+            it.pumps
+                .iter()
+                .map(|it| it.config.number)
+                .collect::<Vec<_>>()
+        });
+        Self(points.map(|it| (it, Customer::default())).collect())
+    }
+
+    /// Every pump has sold again since the storm.
+    pub fn are_all_served(&self, rig: &Rig) -> bool {
+        self.0.iter().all(|(point, it)| {
+            !it.is_at_pump && it.has_been_served(rig.dispenser(*point, |it| it.delivered.len()))
+        })
+    }
+
+    pub fn act(&mut self, rig: &mut Rig, random: &mut Rng, diary: &mut Diary, is_storm: bool) {
+        let (now, mut actions) = (diary.now, Vec::new());
+        let within = |random: &mut Rng, millis| now + Duration::from_millis(random.u64(millis));
+        for own in &rig.loops {
+            let mut state = own.pumps.state();
+            // Tankers come by themselves.
+            state.customers_arrive = is_storm && state.pumps.is_empty();
+            for pump in &state.pumps {
+                let (number, dispenser) = (pump.config.number, &pump.dispenser);
+                let customer = self.0.get_mut(&number).unwrap();
+                if !is_storm {
+                    customer
+                        .delivered_in_storm
+                        .get_or_insert(dispenser.delivered.len());
+                }
+                let shown = dispenser.sale.map_or(customer.shown, |it| it.volume);
+                if customer.is_at_pump && std::mem::replace(&mut customer.shown, shown) != shown {
+                    customer.next = within(random, 500..2000);
+                }
+                let is_impatient = is_storm && customer.is_at_pump && random.u32(0..400) == 0;
+                if now < customer.next && !is_impatient {
+                    continue;
+                }
+                if customer.is_at_pump {
+                    actions.push((number, Action::HangUp));
+                    (customer.is_at_pump, customer.next) = (
+                        false,
+                        within(random, 0..if is_storm { 4000 } else { 20_000 }),
+                    );
+                } else if !customer.has_been_served(dispenser.delivered.len()) {
+                    let hose = Hose(random.u8(1..=pump.config.grades.len() as u8));
+                    let hundredths = if random.u8(0..4) == 0 {
+                        200
+                    } else {
+                        random.u64(5..400)
+                    };
+                    actions.push((
+                        number,
+                        Action::Lift(hose, Volume::from_digits(hundredths, Decimals::new(2))),
+                    ));
+                    (customer.is_at_pump, customer.shown, customer.next) =
+                        (true, Volume::ZERO, within(random, 15_000..40_000));
+                }
+            }
+        }
+        for (point, action) in actions {
+            diary.tell(|| format!("point {point}: {action:?}"));
+            rig.act(point, action);
+        }
+    }
+}
+
+impl Customer {
+    fn has_been_served(&self, deliveries: usize) -> bool {
+        // The first may have begun in the storm.
+        self.delivered_in_storm
+            .is_some_and(|it| deliveries >= it + 2)
+    }
+}

@@ -1,0 +1,206 @@
+//! What was done to the station and when, by the simulation's own clock, and what was found.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::time::Duration;
+
+use super::Counts;
+use super::site::Kinds;
+use crate::domain::{Limit, Money, PointNumber, Price};
+use crate::line::{Direction, hex};
+use crate::protocol::{Decoder, Protocol};
+use crate::scenarios::{Rig, setting};
+use crate::station::Event;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trouble {
+    /// Bytes are changed, and may pass for others.
+    Noise,
+    /// The console hears nothing from the pump, or hears it too late.
+    Silence,
+    PowerCut,
+    ConsoleDown,
+    DiskFull,
+}
+
+pub struct Diary {
+    pub kinds: Kinds,
+    pub now: Duration,
+    /// For each point.
+    troubles: BTreeMap<PointNumber, Vec<(Trouble, Range<Duration>)>>,
+    /// Every price of each grade, from when it may have been in force.
+    pub prices: Vec<(Duration, u16, Price)>,
+    /// What the cashier asked for, by the number of the authorisation that came of it.
+    pub limits: BTreeMap<i64, Limit>,
+    /// Accepted prepays less accepted refunds; `None` once a crash has left one in doubt.
+    pub till: Option<Money>,
+    /// Since when all pumps are stopped, as far as the cashier knows.
+    pub all_stopped_at: Option<Duration>,
+    pub stopped_at: BTreeMap<PointNumber, Duration>,
+    started_at: Duration,
+    counts: Counts,
+    findings: Vec<String>,
+    /// Only when replaying. FORECOURT_WIRE_FROM is the second from which a minute of bytes is told.
+    decoders: Option<Vec<Box<dyn Decoder>>>,
+}
+
+impl Diary {
+    pub fn new(rig: &Rig, kinds: Kinds, is_verbose: bool) -> Self {
+        let decoder =
+            |it: &crate::domain::LoopConfig| (Protocol::named(&it.protocol).unwrap().decoder)();
+        let diary = Self {
+            kinds,
+            now: rig.time(),
+            troubles: BTreeMap::new(),
+            prices: rig
+                .site
+                .grades
+                .iter()
+                .map(|it| (Duration::ZERO, it.id.0, it.opening_price))
+                .collect(),
+            limits: BTreeMap::new(),
+            till: Some(Money::ZERO),
+            all_stopped_at: None,
+            stopped_at: BTreeMap::new(),
+            started_at: rig.started_at,
+            counts: Counts::new(),
+            findings: Vec::new(),
+            decoders: is_verbose.then(|| rig.site.loops.iter().map(decoder).collect()),
+        };
+        diary.tell(|| format!("{:?}", diary.kinds));
+        diary
+    }
+
+    pub fn tell(&self, words: impl FnOnce() -> String) {
+        if self.decoders.is_some() {
+            println!("{:8.3} {}", self.now.as_secs_f64(), words());
+        }
+    }
+
+    pub fn count(&mut self, name: &str, count: u64) {
+        *self.counts.entry(name.into()).or_default() += count;
+    }
+
+    pub fn broken(&mut self, promise: &str, detail: String) {
+        self.count(&format!("BROKEN: {promise}"), 1);
+        self.findings.push(format!("{promise}: {detail}"));
+    }
+
+    pub fn note_trouble(
+        &mut self,
+        points: impl IntoIterator<Item = PointNumber>,
+        trouble: Trouble,
+        time: Range<Duration>,
+    ) {
+        let points: Vec<_> = points.into_iter().collect();
+        self.tell(|| {
+            format!(
+                "{trouble:?} {time:.1?} at {:?}",
+                points.iter().map(|it| it.0).collect::<Vec<_>>()
+            )
+        });
+        points.into_iter().for_each(|it| {
+            self.troubles
+                .entry(it)
+                .or_default()
+                .push((trouble, time.clone()))
+        });
+    }
+
+    pub fn note_trouble_everywhere(&mut self, trouble: Trouble, time: Range<Duration>) {
+        self.note_trouble(
+            self.kinds.keys().copied().collect::<Vec<_>>(),
+            trouble,
+            time,
+        );
+    }
+
+    pub fn troubles(
+        &self,
+        point: PointNumber,
+        during: Range<Duration>,
+    ) -> impl Iterator<Item = &(Trouble, Range<Duration>)> {
+        let all = self.troubles.get(&point).into_iter().flatten().rev();
+        all.filter(move |(_, it)| it.start <= during.end && during.start <= it.end)
+    }
+
+    pub fn had(&self, trouble: Trouble, point: PointNumber, during: Range<Duration>) -> bool {
+        self.troubles(point, during).any(|it| it.0 == trouble)
+    }
+
+    /// Takes in what has happened at the rig since the last call.
+    pub fn follow(&mut self, rig: &mut Rig) {
+        self.tell_of_wires(rig);
+        if std::mem::replace(&mut self.started_at, rig.started_at) != rig.started_at {
+            self.count("crashes", 1);
+            self.note_trouble_everywhere(Trouble::ConsoleDown, self.now..rig.started_at);
+        }
+        self.now = rig.time();
+        for event in std::mem::take(&mut rig.events) {
+            match event {
+                Event::Flow { .. } | Event::Price { .. } => {}
+                Event::Sale(it) => self.tell(|| {
+                    format!(
+                        "point {}: sale {} {:?} {:?} {:?}",
+                        it.point, it.id, it.figures, it.kind, it.flags
+                    )
+                }),
+                Event::State(point, state) => self.tell(|| format!("point {point}: {state:?}")),
+                Event::Alert(it) => {
+                    self.tell(|| format!("point {}: {}", it.point.map_or(0, |it| it.0), it.message))
+                }
+                other => self.tell(|| format!("{other:?}")),
+            }
+        }
+    }
+
+    fn tell_of_wires(&mut self, rig: &Rig) {
+        for (index, own) in rig.loops.iter().enumerate() {
+            let faults = &mut own.pumps.state().faults;
+            let (sent, answers) = (
+                std::mem::take(&mut faults.sent),
+                std::mem::take(&mut faults.answers),
+            );
+            let Some(decoders) = &mut self.decoders else {
+                continue;
+            };
+            let from = setting("FORECOURT_WIRE_FROM", u64::MAX);
+            if !(from..from.saturating_add(60)).contains(&self.now.as_secs()) {
+                continue;
+            }
+            let messages = sent.chunk_by(|a, b| b.0 - a.0 < Duration::from_millis(4));
+            let messages = messages.map(|it| {
+                (
+                    it[0].0,
+                    Direction::ToPump,
+                    it.iter().map(|it| it.1).collect(),
+                )
+            });
+            let mut runs: Vec<_> = messages
+                .chain(
+                    answers
+                        .into_iter()
+                        .map(|it| (it.0, Direction::FromPump, it.1)),
+                )
+                .collect();
+            runs.sort_by_key(|it| it.0);
+            for (at, direction, bytes) in runs {
+                for (frame, words) in decoders[index].explain(Some(direction), &bytes) {
+                    println!(
+                        "{:8.3} wire {index} {direction:?} {}: {words}",
+                        at.as_secs_f64(),
+                        hex(&frame)
+                    );
+                }
+            }
+        }
+    }
+
+    pub fn end(self, seed: u64) -> Counts {
+        self.findings
+            .iter()
+            .take(6)
+            .for_each(|it| println!("seed {seed}: {it}"));
+        self.counts
+    }
+}

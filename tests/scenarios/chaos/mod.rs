@@ -1,0 +1,187 @@
+//! A whole station under every fault, on virtual time. One seed picks the site, the people and the
+//! faults; an auditor then compares the database with what the pumps really delivered.
+
+mod auditor;
+mod customers;
+mod diary;
+mod faults;
+mod findings;
+mod site;
+mod staff;
+mod watchman;
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
+
+use fastrand::Rng;
+
+use self::customers::Customers;
+use self::diary::Diary;
+use self::faults::Faults;
+use self::watchman::Watchman;
+use super::rig::{Defect, Rig};
+use super::setting;
+
+const TURN: Duration = Duration::from_millis(400);
+const STORM: Duration = Duration::from_secs(20 * 60);
+/// Longer than any customer's patience and any timeout of the console.
+const CALM: Duration = Duration::from_secs(8 * 60);
+const SEEDS_IN_CI: Range<u64> = 0..24;
+
+/// How often each thing happened. A name that begins with "BROKEN" fails the run.
+type Counts = BTreeMap<String, u64>;
+
+struct World {
+    rig: Rig,
+    random: Rng,
+    diary: Diary,
+    customers: Customers,
+    faults: Faults,
+    watchman: Watchman,
+}
+
+impl World {
+    fn turn(&mut self, is_storm: bool) {
+        self.faults
+            .act(&mut self.rig, &mut self.random, &mut self.diary, is_storm);
+        self.customers
+            .act(&mut self.rig, &mut self.random, &mut self.diary, is_storm);
+        let snapshot = self.rig.station().snapshot();
+        self.watchman.look(&self.rig, &snapshot, &mut self.diary);
+        staff::act(
+            &mut self.rig,
+            &snapshot,
+            &mut self.random,
+            &mut self.diary,
+            is_storm,
+        );
+        self.rig.run_for(TURN);
+        self.diary.follow(&mut self.rig);
+    }
+
+    fn has_recovered(&mut self) -> bool {
+        self.customers.are_all_served(&self.rig)
+            && watchman::is_at_rest(&self.rig.station().snapshot())
+    }
+}
+
+fn run(seed: u64, defect: Option<Defect>, is_verbose: bool) -> Counts {
+    let mut random = Rng::with_seed(seed);
+    let (site, kinds) = site::choose(&mut random);
+    let mut rig = Rig::seeded(&site, seed);
+    rig.defect = defect;
+    rig.start();
+    // The console has met its pumps before: what they show at the very first sight is history.
+    rig.run_seconds(90);
+    let diary = Diary::new(&rig, kinds, is_verbose);
+    let (customers, faults) = (Customers::new(&rig), Faults::new(&mut random));
+    let mut world = World {
+        rig,
+        random,
+        diary,
+        customers,
+        faults,
+        watchman: Watchman::default(),
+    };
+    while world.rig.time() < STORM {
+        world.turn(true);
+    }
+    let early = auditor::money_records(&world.rig);
+    while world.rig.time() < STORM + CALM && !(world.faults.are_over() && world.has_recovered()) {
+        world.turn(false);
+    }
+    if !world.has_recovered() {
+        let points = world.rig.station().snapshot().points.into_iter();
+        let states: Vec<_> = points
+            .map(|it| (it.number.0, it.state, it.pending, it.terms.is_some()))
+            .collect();
+        world.diary.broken(
+            "a point did not recover",
+            format!("{states:?} {:?}", world.customers),
+        );
+    }
+    world.rig.close(Default::default());
+    auditor::audit(&world.rig, &early, &mut world.diary);
+    world.diary.end(seed)
+}
+
+/// The sums over those seeds, until `is_enough`.
+fn run_all(
+    seeds: Range<u64>,
+    defect: Option<Defect>,
+    is_enough: impl Fn(&Counts) -> bool,
+) -> Counts {
+    let (mut sums, is_verbose) = (Counts::new(), seeds.end - seeds.start == 1);
+    for seed in seeds {
+        let counts = catch_unwind(AssertUnwindSafe(|| run(seed, defect, is_verbose)));
+        let counts = counts.unwrap_or_else(|_| [("BROKEN: a panic".into(), 1)].into());
+        if !broken(&counts).is_empty() {
+            println!(
+                "To replay: FORECOURT_SEED={seed} cargo test one_seed -- --ignored --nocapture"
+            );
+        }
+        counts
+            .into_iter()
+            .chain([("seeds".into(), 1)])
+            .for_each(|(name, count)| *sums.entry(name).or_default() += count);
+        if is_enough(&sums) {
+            break;
+        }
+    }
+    println!("{sums:#?}");
+    sums
+}
+
+fn broken(counts: &Counts) -> Vec<&str> {
+    counts
+        .keys()
+        .filter_map(|it| it.strip_prefix("BROKEN: "))
+        .collect()
+}
+
+#[test]
+fn every_promise_holds_under_every_fault() {
+    let counts = run_all(SEEDS_IN_CI, None, |_| false);
+    assert_eq!(broken(&counts), [""; 0]);
+    assert!(
+        counts["deliveries"] > 5000 && counts["crashes"] > 200,
+        "the run did too little"
+    );
+}
+
+#[test]
+fn the_auditor_catches_each_planted_defect() {
+    for (defect, finding) in [
+        (Defect::AcknowledgesBeforeCommit, "a delivery is lost"),
+        (Defect::NoDuplicateCheck, "a sale is doubled or made up"),
+        (Defect::RetriesWithoutLimit, "a limit is exceeded"),
+    ] {
+        let is_caught = |counts: &Counts| broken(counts).contains(&finding);
+        assert!(
+            is_caught(&run_all(SEEDS_IN_CI, Some(defect), is_caught)),
+            "{defect:?}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "replays the seed in FORECOURT_SEED, and tells all that happens"]
+fn one_seed() {
+    let seed = setting("FORECOURT_SEED", 0);
+    assert_eq!(broken(&run_all(seed..seed + 1, None, |_| false)), [""; 0]);
+}
+
+#[test]
+#[ignore = "goes on from FORECOURT_SEED until FORECOURT_DELIVERIES have been made"]
+fn long_run() {
+    let (first, wanted) = (
+        setting("FORECOURT_SEED", 1000),
+        setting("FORECOURT_DELIVERIES", 1_000_000),
+    );
+    let counts = run_all(first..u64::MAX, None, |it| {
+        it.get("deliveries") >= Some(&wanted)
+    });
+    assert_eq!(broken(&counts), [""; 0]);
+}

@@ -1,0 +1,197 @@
+//! Mutated traffic against each protocol's parsers, in its decoder and in its running master.
+//! A moment of it is part of the tests; FORECOURT_FUZZ_SECONDS makes each target go on for that long.
+
+use std::time::{Duration, Instant};
+
+use fastrand::Rng;
+
+use super::kinds::KINDS;
+use super::{LINKS, ONE, Rig, bay_site, setting};
+use crate::domain::{Compartment, LoadPlan, Loading, Tender, Terms};
+use crate::line::Direction;
+use crate::protocol::Protocol;
+use crate::sim::Leg;
+use crate::station::{Command, Preset};
+
+const LEAST_CASES: u64 = 3000;
+const EXTREMES: [&[u8]; 6] = [
+    b"9999999999",
+    b"0",
+    b"-1",
+    b"1e99",
+    b"\xff\xff\xff\xff",
+    b"\0",
+];
+
+pub fn run(target: &str, mut case: impl FnMut(&mut Rng)) {
+    let (seed, time) = (
+        setting("FORECOURT_SEED", 1),
+        Duration::from_secs(setting("FORECOURT_FUZZ_SECONDS", 0)),
+    );
+    let (mut random, began, mut cases) = (Rng::with_seed(seed), Instant::now(), 0);
+    while cases < LEAST_CASES || began.elapsed() < time {
+        case(&mut random);
+        cases += 1;
+    }
+    println!(
+        "{target}: {cases} cases from seed {seed} in {:.0?}",
+        began.elapsed()
+    );
+}
+
+/// Half of the changes come in pairs that leave a sum, an exclusive or and a complement as they
+/// were, so that the frame passes its check and reaches the code behind it.
+fn change(random: &mut Rng, bytes: &mut Vec<u8>) {
+    let (a, b) = (
+        random.usize(..bytes.len().max(1)),
+        random.usize(..bytes.len().max(1)),
+    );
+    let (span, mask) = (a.min(b)..a.max(b), random.u8(..) >> random.u8(0..8));
+    match random.u8(0..12) {
+        _ if bytes.is_empty() => bytes.push(mask),
+        0 => bytes[a] = random.u8(..),
+        1 => drop(bytes.drain(span)),
+        2 => bytes.extend_from_within(span),
+        3 => bytes.insert(a, random.u8(..)),
+        4 => drop(bytes.splice(a..=a, random.choice(EXTREMES).unwrap().iter().copied())),
+        5 => bytes[a] ^= mask,
+        6 => bytes.swap(a, b),
+        7 | 8 => [a, b].into_iter().for_each(|it| bytes[it] ^= mask),
+        9 => bytes
+            .iter_mut()
+            .skip(a & !1)
+            .take(2)
+            .for_each(|it| *it ^= mask),
+        10 => [(a, 1), (b, 15)].into_iter().for_each(|(at, step)| {
+            bytes[at] = bytes[at] & 0xF0 | bytes[at].wrapping_add(step) & 0x0F
+        }),
+        _ => drop(bytes.splice(a..a, [mask, mask])),
+    }
+}
+
+pub fn mutate(random: &mut Rng, corpus: &[Vec<u8>]) -> Vec<u8> {
+    let mut bytes = random.choice(corpus).unwrap().clone();
+    (0..random.u8(0..4)).for_each(|_| change(random, &mut bytes));
+    bytes
+}
+
+/// Keeps a station selling, whatever its pumps seem to say.
+fn keep_busy(rig: &mut Rig, random: &mut Rng) {
+    let view = rig.view(ONE);
+    let compartments = vec![Compartment {
+        point: ONE,
+        number: 1,
+        recipe: 1,
+        preset: Preset::Volume(super::amount("100")),
+    }];
+    let service = random
+        .choice(view.capabilities.services)
+        .filter(|it| !it.changes_pump);
+    let command = match (random.u8(0..8), view.unpaid.first(), service) {
+        (_, Some(sale), _) => Command::Pay {
+            sale: sale.id,
+            payment: Tender::Cash.into(),
+        },
+        (0, _, Some(it)) => Command::Service {
+            point: ONE,
+            name: it.name.into(),
+            argument: it.argument.map_or("", |_| "1").into(),
+        },
+        _ if view.arm.is_some() => Command::AuthorizeLoad {
+            point: ONE,
+            plan: LoadPlan {
+                truck: "T".into(),
+                loading: Loading::Top,
+                compartments,
+            },
+        },
+        _ => Command::Authorize {
+            point: ONE,
+            wish: Terms::default().into(),
+        },
+    };
+    let refusal = rig.command(command).err();
+    assert!(
+        !matches!(refusal, Some(crate::station::Refusal::Storage(_))),
+        "{refusal:?}"
+    );
+    assert_eq!(rig.station().snapshot().storage_fault, None);
+}
+
+fn fuzz_protocol(target: &str, sites: Vec<serde_json::Value>) {
+    let (mut current, mut cases) = (None, 0);
+    let mut corpus: Vec<(Direction, Vec<u8>)> = Vec::new();
+    run(target, |random| {
+        if cases % 1500 == 0 {
+            let (rig, mut own) = (Rig::ready(random.choice(&sites).unwrap()), random.fork());
+            rig.simulator.let_customers_arrive(true);
+            rig.pumps.state().faults.tamper(move |leg, bytes| {
+                // A long answer is rare, and has more in it to go wrong.
+                if leg == Leg::FromPump && own.usize(0..60) < bytes.len().min(20) {
+                    (0..own.u8(1..4)).for_each(|_| change(&mut own, bytes));
+                }
+            });
+            let decoder = (Protocol::named(&rig.site.loops[0].protocol)
+                .unwrap()
+                .decoder)();
+            (current, corpus) = (Some((rig, decoder)), Vec::new());
+        }
+        let (rig, decoder) = current.as_mut().unwrap();
+        cases += 1;
+        rig.run_for(Duration::from_millis(150));
+        if cases % 8 == 1 {
+            keep_busy(rig, random);
+        }
+        rig.events.clear();
+        let sent = rig.take_sent();
+        let messages = sent.chunk_by(|a, b| b.0 - a.0 < Duration::from_millis(4));
+        let answers = std::mem::take(&mut rig.pumps.state().faults.answers);
+        let messages = messages.map(|it| (Direction::ToPump, it.iter().map(|it| it.1).collect()));
+        for frame in messages.chain(answers.into_iter().map(|it| (Direction::FromPump, it.1))) {
+            if !corpus.contains(&frame) {
+                corpus.push(frame);
+            }
+        }
+        for _ in 0..8 {
+            let (direction, frame) = random.choice(&corpus).unwrap();
+            let frames = decoder.explain(
+                random.bool().then_some(*direction),
+                &mutate(random, std::slice::from_ref(frame)),
+            );
+            assert!(frames.iter().all(|it| !it.1.is_empty()), "{frames:?}");
+        }
+    });
+}
+
+fn fuzz_pumps(protocol: &str) {
+    fuzz_protocol(
+        protocol,
+        KINDS
+            .iter()
+            .filter(|it| it.protocol == protocol)
+            .map(|it| it.site())
+            .collect(),
+    );
+}
+
+#[test]
+fn fuzz_two_wire() {
+    fuzz_pumps("two-wire");
+}
+
+#[test]
+fn fuzz_tokheim() {
+    fuzz_pumps("tokheim");
+}
+
+#[test]
+fn fuzz_pumalan() {
+    fuzz_pumps("pumalan");
+}
+
+#[test]
+fn fuzz_model_1010() {
+    let kinds =
+        |link| ["scheduled", "prompting", "blending", "mass"].map(|kind| bay_site(link, kind));
+    fuzz_protocol("model 1010", LINKS.into_iter().flat_map(kinds).collect());
+}
