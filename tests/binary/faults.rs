@@ -31,7 +31,10 @@ fn start_fuel(console: &mut Program, pumps: &mut Program, point: u8, volume: &st
     pumps.tell(format!("lift {point} 1 {volume}"));
     console.expect(state(point, "calling"));
     console.tell(json!({"cmd": "authorize", "point": point}));
-    console.expect(json!({"event": "flow", "point": point}));
+    while matches!(
+        console.expect(json!({"event": "flow", "point": point}))["money"].as_str(),
+        Some("0.00")
+    ) {}
 }
 
 /// Lets the fuel flow until it stops, hangs up, and gives the volume on the display.
@@ -231,7 +234,10 @@ fn a_port_that_vanishes_during_a_sale_and_returns_loses_nothing() {
     place.write_site(&[("two-wire", "./adapter")]);
     let is_in = std::sync::Arc::new(());
     // The console starts first, or it would inherit the terminal and keep it open.
-    let (mut console, missing) = (place.console(), json!({"event": "alert", "message": "…was not found"}));
+    let (mut console, missing) = (
+        place.console(),
+        json!({"event": "alert", "message": "…was not found"}),
+    );
     console.expect(missing.clone());
     console.expect(state(1, "offline"));
     let adapter = plug_in(is_in.clone());

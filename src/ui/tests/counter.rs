@@ -294,7 +294,7 @@ fn the_help_names_every_key_and_no_two_actions_share_one() {
 fn tab_passes_the_keypad_by() {
     let mut window = Window::usual().with_a_sale();
     window.type_text("/");
-    for _ in 0..7 {
+    for _ in 0..5 {
         window.press(Key::Tab);
     }
     window.press(Key::Enter);

@@ -13,7 +13,9 @@ use crate::protocol::driver::Exchange;
 const PATIENCE: Duration = Duration::from_millis(30);
 /// Between the end of one exchange and the start of the next.
 const POLLING_DELAY: Duration = Duration::from_millis(10);
-/// Before an ACK, NAK or ENQ, for which the head waits only 30 ms.
+/// Long enough to tell that a damaged answer is over, and short enough for the head to be listening still.
+const QUIET_BEFORE_ASKING_AGAIN: Duration = Duration::from_millis(18);
+/// Before an ACK, for which the head waits only 30 ms.
 const TURNAROUND: Duration = Duration::from_millis(1);
 /// Tries in one turn. The rest wait for later turns, so that the other heads are polled between.
 const TRIES_A_TURN: u32 = 2;
@@ -34,6 +36,8 @@ pub(in super::super) struct LinkState {
     last_answer: Option<Number>,
     /// That answer was acknowledged, though the head may not have heard it.
     acknowledged: bool,
+    /// The last answer that got NAK.
+    refused: Vec<u8>,
 }
 
 impl LinkState {
@@ -65,9 +69,7 @@ fn send(turn: &mut Turn, request: &Request) -> Exchange<Vec<u8>> {
 }
 
 fn ask_again(turn: &mut Turn, control: u8) -> Exchange<Vec<u8>> {
-    turn.wire
-        .wait_out(Duration::ZERO)
-        .and_then(|()| turn.wire.send(TURNAROUND, &[control]))?;
+    turn.wire.send(QUIET_BEFORE_ASKING_AGAIN, &[control])?;
     turn.wire
         .receive_frame(PATIENCE, MOST_ANSWER_BYTES, is_whole)
 }
@@ -112,26 +114,20 @@ pub(super) fn select(turn: &mut Turn, request: &Request) -> Exchange<bool> {
 
 /// Sends a polling message, acts on all that the head says, and returns that.
 pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answer>> {
-    let (mut frame, mut refused) = (send(turn, request)?, Vec::new());
-    let is_good = |turn: &Turn, frame: &[u8], refused: &[u8]| {
-        let opened = open_ours(turn, frame);
-        opened.is_some_and(|it| {
-            frame == refused || !it.1.iter().any(|it| may_be_a_damaged_sale(request, it))
-        })
-    };
+    let mut frame = send(turn, request)?;
     for _ in 0..TRIES_A_TURN {
         frame = match frame[..] {
             [] => break,
             [NAK] => send(turn, request)?,
-            _ if !is_good(turn, &frame, &refused) => {
-                refused = frame;
+            _ if !is_good(turn, request, &frame) => {
+                turn.pump.link.refused = frame;
                 ask_again(turn, NAK)?
             }
             _ => break,
         };
     }
     let Some((number, messages)) =
-        open_ours(turn, &frame).filter(|_| is_good(turn, &frame, &refused))
+        open_ours(turn, &frame).filter(|_| is_good(turn, request, &frame))
     else {
         note_miss(turn);
         return turn.wire.wait_out(Duration::ZERO).map(|()| Vec::new());
@@ -165,6 +161,12 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
     deliveries::follow_up(turn, changed);
     status::show(turn);
     Ok(answers)
+}
+
+fn is_good(turn: &Turn, request: &Request, frame: &[u8]) -> bool {
+    let is_suspect =
+        |messages: Vec<&[u8]>| messages.iter().any(|it| may_be_a_damaged_sale(request, it));
+    open_ours(turn, frame).is_some_and(|it| frame == turn.pump.link.refused || !is_suspect(it.1))
 }
 
 /// Two errors can cancel in the check, and a sale that is acknowledged as something else is gone.
