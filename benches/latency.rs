@@ -85,9 +85,13 @@ fn commands(protocol: &'static str) {
                 .iter()
                 .position(|it| is_release(protocol, &it.bytes))
                 .unwrap();
-            let look = exchanges[..release]
-                .iter()
-                .rposition(|it| address_of(protocol, &it.bytes) == Some(point as u8))
+            let is_anothers = |it: &Exchange| {
+                it.start < given
+                    || address_of(protocol, &it.bytes).is_some_and(|it| it != point as u8)
+            };
+            let after = exchanges[..release].iter().rposition(is_anothers).unwrap() + 1;
+            let look = (after..=release)
+                .find(|it| address_of(protocol, &exchanges[*it].bytes).is_some())
                 .unwrap();
             let stop = exchanges
                 .iter()

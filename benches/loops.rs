@@ -22,7 +22,15 @@ struct Cycle {
 
 fn watch(pumps: &Pumps) -> Vec<Cycle> {
     (0..pumps.loops.len()).for_each(|it| drop(pumps.take_exchanges(it)));
-    std::thread::sleep(WINDOW);
+    // Long enough for a few cycles of instruments that are all loading.
+    std::thread::sleep(
+        WINDOW
+            * if pumps.site.loops[0].protocol.starts_with("1010") {
+                2
+            } else {
+                1
+            },
+    );
     let cycle = |(index, config): (usize, &crate::domain::LoopConfig)| {
         let exchanges = pumps.take_exchanges(index);
         let starts = cycle_starts(&config.protocol, &exchanges);
@@ -102,8 +110,9 @@ fn dead_addresses(protocol: &str) {
     });
     let [whole, half_dead] = [whole, half_dead].map(|it| watch(&it.pumps).remove(0));
     println!(
-        "dead addresses, {protocol}: 8 live take {:.0} ms; beside 8 dead, {:.0} ms and at most {:.0} ms",
+        "dead addresses, {protocol}: 8 live take {:.0} ms and at most {:.0} ms; beside 8 dead, {:.0} ms and at most {:.0} ms",
         millis(whole.mean),
+        millis(whole.longest),
         millis(half_dead.mean),
         millis(half_dead.longest)
     );

@@ -16,6 +16,9 @@ pub(super) trait Dialogue: Send {
 
     /// How long chores may go on before every point is polled again.
     const CHORE_TIME: Duration;
+    /// The silence before any exchange. What comes next is decided only once it is over, so that a
+    /// command that arrives in it does not wait for a whole exchange more.
+    const LEAST_GAP: Duration;
 
     fn recollect(pump: &mut Self::Pump, recollection: &Recollection);
 
@@ -70,6 +73,7 @@ pub(super) struct Turn<'a, P> {
     pub pump: &'a mut P,
     host: &'a mut dyn Host,
     inbox: &'a mut VecDeque<Request>,
+    least_gap: Duration,
 }
 
 impl<P> Turn<'_, P> {
@@ -77,7 +81,31 @@ impl<P> Turn<'_, P> {
         self.wire.now()
     }
 
+    /// Between two exchanges.
     pub fn stop_is_waiting(&mut self) -> bool {
+        self.wire.keep_gap(self.least_gap);
+        self.stop_has_come()
+    }
+
+    /// For an exchange that can be left out: someone is waiting for a stop or a release.
+    pub fn is_wire_wanted(&mut self) -> bool {
+        self.stop_is_waiting()
+            || self
+                .inbox
+                .iter()
+                .any(|it| matches!(it, Request::Point(_, Task::Authorize(_))))
+    }
+
+    /// Waits until the wire has been quiet for `gap`, unless a stop comes first. True if one has.
+    pub fn stop_comes_within(&mut self, gap: Duration) -> bool {
+        while !self.stop_has_come() && self.wire.quiet_for() < gap {
+            self.wire
+                .keep_gap(gap.min(self.wire.quiet_for() + STOP_CHECK_INTERVAL));
+        }
+        self.stop_has_come()
+    }
+
+    fn stop_has_come(&mut self) -> bool {
         self.inbox
             .extend(std::iter::from_fn(|| self.host.next_request()));
         self.inbox.iter().any(Request::is_stop)
@@ -94,6 +122,7 @@ impl<P> Turn<'_, P> {
 
 /// Releases may hold up the polls for this many times the usual time for chores.
 const RELEASE_ALLOWANCE: u32 = 4;
+const STOP_CHECK_INTERVAL: Duration = Duration::from_millis(2);
 const IDLE_PAUSE: Duration = Duration::from_millis(5);
 
 enum Step<Chore> {
@@ -138,6 +167,7 @@ impl<D: Dialogue + 'static> Driver<D> {
 
 impl<D: Dialogue> Master for Driver<D> {
     fn step(&mut self, wire: &mut Wire, host: &mut dyn Host) -> Exchange {
+        wire.keep_gap(D::LEAST_GAP);
         self.take_requests(host);
         let outcome = self.exchange(wire, host);
         self.send_reports(host);
@@ -223,6 +253,7 @@ impl<D: Dialogue> Driver<D> {
             pump,
             host,
             inbox,
+            least_gap: D::LEAST_GAP,
         };
         if let Step::SendStop(_)
         | Step::Poll {

@@ -142,6 +142,7 @@ impl<D: Dialect> Dialogue for Bays<D> {
     type Chore = Chore;
 
     const CHORE_TIME: Duration = Duration::from_millis(400);
+    const LEAST_GAP: Duration = Duration::from_millis(5);
 
     fn recollect(arm: &mut Arm, _: &Recollection) {
         arm.setup_due = Some(Duration::ZERO);

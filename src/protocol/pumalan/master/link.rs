@@ -12,7 +12,7 @@ use crate::protocol::driver::Exchange;
 /// The longest that a head takes to begin an answer, or between two of its characters.
 const PATIENCE: Duration = Duration::from_millis(30);
 /// Between the end of one exchange and the start of the next.
-const POLLING_DELAY: Duration = Duration::from_millis(10);
+pub(super) const POLLING_DELAY: Duration = Duration::from_millis(10);
 /// Long enough to tell that a damaged answer is over, and short enough for the head to be listening still.
 const QUIET_BEFORE_ASKING_AGAIN: Duration = Duration::from_millis(18);
 /// Before an ACK, for which the head waits only 30 ms.

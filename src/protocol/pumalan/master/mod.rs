@@ -48,6 +48,7 @@ impl Dialogue for PumaLan {
     /// A head that is not polled for 5 s stops delivering. A cycle of 31 heads takes up to 2.8 s,
     /// and releases may add four times this.
     const CHORE_TIME: Duration = Duration::from_millis(200);
+    const LEAST_GAP: Duration = link::POLLING_DELAY;
 
     fn recollect(head: &mut Head, recollection: &Recollection) {
         head.recall(recollection.memo.as_deref().unwrap_or_default());

@@ -9,7 +9,8 @@ use crate::line::Wire;
 use crate::protocol::driver::Exchange;
 
 const PATIENCE: Duration = Duration::from_millis(50);
-const TURNAROUND: Duration = Duration::from_millis(2);
+/// An answer has no end mark, so only silence shows that it is over.
+pub(super) const TURNAROUND: Duration = Duration::from_millis(2);
 /// What an F8 board needs for its display after it has heard a status request.
 const REFRESH_TIME: Duration = Duration::from_millis(10);
 /// Answers from multi-hose dispensers may drown any one of them.

@@ -53,6 +53,7 @@ impl Dialogue for Link {
     type Chore = Chore;
 
     const CHORE_TIME: Duration = Duration::from_millis(200);
+    const LEAST_GAP: Duration = link::TURNAROUND;
 
     fn recollect(pump: &mut Pump, recollection: &Recollection) {
         memo::recall(pump, recollection);
@@ -78,7 +79,7 @@ impl Dialogue for Link {
         };
         if turn.pump.status.is_some_and(Status::is_in_sale) || turn.duty.sent.is_some() {
             self.display_data(turn, layout)?;
-            if !self.refresh_needed || turn.stop_is_waiting() || turn.duty.presence.misses() > 0 {
+            if !self.refresh_needed || turn.is_wire_wanted() || turn.duty.presence.misses() > 0 {
                 return Ok(());
             }
             // Only for the neighbours' displays; an old board's status here may lag.

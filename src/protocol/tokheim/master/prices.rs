@@ -41,7 +41,7 @@ impl Link {
         let takes_prices = |it: Status| it == Status::Idle || handle_may_be_up && it.is_at_rest();
         let Some(before) = self
             .display_data(turn, layout)?
-            .filter(|it| takes_prices(it.status))
+            .filter(|it| takes_prices(it.status) && !turn.stop_is_waiting())
         else {
             return Ok(());
         };
@@ -80,6 +80,9 @@ impl Link {
                     },
                     1,
                 )?;
+                if turn.stop_is_waiting() {
+                    return Ok(());
+                }
                 answer.as_deref() == Some(&[ACKNOWLEDGED])
                     && self.status(turn, layout)?.is_some_and(takes_prices)
             }

@@ -120,7 +120,10 @@ impl Link {
     pub fn release(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
         // The customer may have changed nozzles between two polls.
         let expected = turn.pump.call.lifted;
-        if self.status(turn, layout)?.is_some() && turn.pump.aux.is_some() {
+        if self.status(turn, layout)?.is_some()
+            && turn.pump.aux.is_some()
+            && !turn.stop_is_waiting()
+        {
             self.find_hose(turn, layout)?;
         }
         let fresh = turn.duty.presence.misses() == 0 && turn.pump.call.lifted == expected;

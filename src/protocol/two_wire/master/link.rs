@@ -20,11 +20,9 @@ pub(super) const PATIENCE: Duration = millis(68);
 /// Given to a silent address, as very old pumps are slower than the manual allows.
 const LONG_PATIENCE: Duration = millis(200);
 /// From a pump's last word to the console's next.
-const TURNAROUND: Duration = millis(5);
+pub(super) const TURNAROUND: Duration = millis(5);
 /// From a block or an unanswered command to the poll that checks it.
 const SETTLING: Duration = millis(68);
-/// How often a slow block looks for a waiting stop.
-const STOP_CHECK_INTERVAL: Duration = millis(4);
 const MOST_REPLY_BLOCKS: usize = 8;
 
 /// The gap between the words of a block, by application note 2.
@@ -112,6 +110,11 @@ impl Link {
             true => SETTLING,
             false => TURNAROUND,
         }
+    }
+
+    /// Lets a pump finish with the last thing sent. False if a stop has come meanwhile, which does not wait for that.
+    pub fn has_settled(&self, turn: &mut Turn) -> bool {
+        !(self.settling && turn.stop_comes_within(SETTLING))
     }
 
     /// A command that has no answer.
@@ -206,6 +209,9 @@ impl Link {
             return Ok(delivery);
         }
         self.settling = timing != BlockTiming::Fastest;
+        if !self.has_settled(turn) {
+            return Ok(Delivery::Interrupted);
+        }
         Ok(match self.status(turn)? {
             Some(Status::DataError) => Delivery::Rejected,
             Some(status) if status.takes_orders() => Delivery::Accepted,
@@ -230,10 +236,7 @@ impl Link {
             BlockTiming::Fastest => (Duration::ZERO, Duration::ZERO),
         };
         for (index, word) in block.encode().into_iter().enumerate() {
-            while turn.wire.quiet_for() + STOP_CHECK_INTERVAL < gap && !turn.stop_is_waiting() {
-                turn.wire.pause(STOP_CHECK_INTERVAL);
-            }
-            if turn.stop_is_waiting() {
+            if turn.stop_comes_within(gap) {
                 self.status(turn)?;
                 return Ok(Err(Delivery::Interrupted));
             }

@@ -55,6 +55,7 @@ impl Dialogue for Link {
     type Chore = Chore;
 
     const CHORE_TIME: Duration = Duration::from_millis(400);
+    const LEAST_GAP: Duration = link::TURNAROUND;
 
     fn recollect(pump: &mut Pump, recollection: &Recollection) {
         let count = recollection.memo.as_ref().and_then(|it| it.parse().ok());
@@ -79,7 +80,10 @@ impl Dialogue for Link {
     }
 
     fn poll(&mut self, turn: &mut Turn) -> Exchange {
-        if self.status(turn)? == Some(Status::Busy) && !turn.stop_is_waiting() {
+        if self.has_settled(turn)
+            && self.status(turn)? == Some(Status::Busy)
+            && !turn.is_wire_wanted()
+        {
             self.read_live(turn)?;
         }
         Ok(())
@@ -131,6 +135,9 @@ impl Dialogue for Link {
     /// Every chore opens with a poll, as the application notes ask: the status that chose the
     /// chore may be a cycle old.
     fn do_chore(&mut self, chore: Chore, turn: &mut Turn) -> Exchange {
+        if !self.has_settled(turn) {
+            return Ok(());
+        }
         let chosen_in = turn.pump.status;
         let status = self.status(turn)?;
         let unchanged = status == chosen_in && turn.duty.stop.is_none();

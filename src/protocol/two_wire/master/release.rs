@@ -77,6 +77,9 @@ impl Link {
     /// True only if the pump plainly has not taken the authorisation. In any doubt it counts as
     /// sent, as it must not be used twice.
     fn stays_at_rest(&mut self, turn: &mut Turn) -> Exchange<bool> {
+        if !self.has_settled(turn) {
+            return Ok(false);
+        }
         let before = turn.pump.status;
         let (mut unchanged, mut missed) = (0, 0);
         while unchanged < POLLS_AFTER_AUTHORIZE {
@@ -85,10 +88,9 @@ impl Link {
                 None | Some(Status::DataError) if missed == 0 => missed += 1,
                 _ => return Ok(false),
             }
-            if turn.stop_is_waiting() {
+            if turn.stop_comes_within(turn.pump.patience) {
                 return Ok(false);
             }
-            turn.wire.pause(turn.pump.patience);
         }
         Ok(true)
     }
