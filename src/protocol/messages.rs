@@ -1,6 +1,7 @@
 //! What passes between the station and a master. Nothing here belongs to one protocol.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use super::{ArmStatus, BayReport, Capabilities};
 use crate::domain::{
@@ -59,6 +60,7 @@ pub(crate) struct Recollection {
     pub last_meters: BTreeMap<Hose, Volume>,
     /// An order that may have reached the pump. It is concluded, never sent.
     pub order: Option<Order>,
+    pub order_age: Duration,
     /// The pump was seen to take that order.
     pub order_taken: bool,
     /// A price has changed since that order was given.

@@ -216,6 +216,9 @@ impl Station {
                 }),
                 load,
                 order: point.order(),
+                order_age: authorization.map_or(Duration::ZERO, |it| {
+                    self.now.utc.duration_since(it.opened_at).unsigned_abs()
+                }),
                 order_taken: authorization.is_some_and(|it| it.taken),
             };
             self.send(number, Task::Begin(Box::new(recollection)));

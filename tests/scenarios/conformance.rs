@@ -475,7 +475,19 @@ fn a_crash_at_any_step_loses_no_sale_doubles_none_and_keeps_the_limit(rig: &mut 
             rig.crash_after(step);
         }
         // Without a meter to show that it is unused, an authorisation lapses and is given again.
+        // A meter that is given only with the nozzle in has the customer hang up first.
+        rig.events.clear();
         rig.run_until("fuel flows", |rig| {
+            if rig
+                .alerts()
+                .iter()
+                .any(|it| it.contains("Have it hung up for a moment"))
+            {
+                rig.events.clear();
+                rig.hang_up(ONE);
+                rig.settle();
+                rig.lift(ONE, kind.diesel_hose(), "50");
+            }
             let has_lapsed = rig.view(ONE).state == Calling && rig.view(ONE).authorize.is_ok();
             if has_lapsed && !rig.dispenser(ONE, |it| it.has_delivered()) {
                 rig.assert_alert("authorise again");

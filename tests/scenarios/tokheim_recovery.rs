@@ -40,7 +40,14 @@ fn an_authorisation_that_may_have_made_an_equal_sale_is_not_sent_to_the_next_cus
         rig.start();
         rig.settle();
         assert!(!rig.dispenser(ONE, |it| it.has_delivered()), "{kind}");
-        rig.assert_alert("Check its display, then authorise again");
+        if kind == "mechanical" {
+            rig.assert_alert("Check its display, then authorise again");
+            continue;
+        }
+        rig.assert_alert("Have it hung up for a moment");
+        rig.hang_up(ONE);
+        rig.settle();
+        rig.assert_books_agree();
     }
 }
 

@@ -26,6 +26,8 @@ struct Delivery {
     time: Range<Duration>,
     /// When the delivery before it ended.
     idle_since: Duration,
+    /// When the pump next cleared its display for a sale.
+    overwritten_at: Option<Duration>,
 }
 
 #[derive(Debug)]
@@ -159,6 +161,17 @@ impl Pump<'_> {
                 .had(Trouble::Noise, self.point, it.idle_since..it.time.end)
     }
 
+    /// Noise released the pump again before the console had read this sale.
+    fn was_overwritten(&self, it: &Delivery) -> bool {
+        let by_noise = |at: Duration| {
+            self.diary.had(Trouble::Noise, self.point, it.time.end..at)
+                && !self
+                    .diary
+                    .sent_release(self.point, it.time.end..at + super::TURN)
+        };
+        self.protocol == "two-wire" && it.overwritten_at.is_some_and(by_noise)
+    }
+
     /// A credit's check is an exclusive or, in which two errors can cancel.
     fn could_get_other_terms(&self, it: &Delivery) -> bool {
         self.protocol != "tokheim"
@@ -214,18 +227,8 @@ impl Pump<'_> {
             let (if_lost, if_extra, if_altered) = (run(d + 1, s), run(d, s + 1), run(d + 1, s + 1));
             match (delivery, sale) {
                 (Some(delivery), Some(sale)) if if_altered >= if_lost.max(if_extra).max(1) => {
-                    let is_short = sale.figures[..2] == delivery.figures[..2]
-                        && sale.figures[2] < delivery.figures[2];
-                    let is_told = is_short
-                        && sale.flags.contains("pump_error")
-                        && self.could_forget(delivery, delivered.get(d + 1));
-                    self.unless(
-                        is_told,
-                        "forgotten in a power cut, stored as last seen and flagged",
-                        "a sale is altered",
-                        (delivery, sale),
-                    );
-                    lost += delivery.figures[2] - sale.figures[2];
+                    self.judge_altered(delivery, delivered.get(d + 1), sale);
+                    lost += (delivery.figures[2] - sale.figures[2]).max(0);
                     (d, s) = (d + 1, s + 1);
                 }
                 (Some(delivery), _) if sale.is_none() || if_lost >= if_extra => {
@@ -233,6 +236,10 @@ impl Pump<'_> {
                         .iter()
                         .rev()
                         .take_while(|it| amounts(&it.figures) == amounts(&delivery.figures));
+                    let is_overwritten = twins
+                        .clone()
+                        .chain([delivery])
+                        .any(|it| self.was_overwritten(it));
                     let is_hidden = twins
                         .last()
                         .is_some_and(|it| self.was_unwatched(it.time.end..delivery.time.end));
@@ -241,6 +248,9 @@ impl Pump<'_> {
                             "tokheim: forgotten in a power cut before any figure was seen",
                             1,
                         ),
+                        false if is_overwritten => self
+                            .diary
+                            .count("two-wire: overwritten unread after a release by noise", 1),
                         false => self.unless(
                             is_hidden,
                             "an equal sale unseen, with no meter",
@@ -270,6 +280,37 @@ impl Pump<'_> {
             }
         }
         lost
+    }
+
+    fn judge_altered(&mut self, delivery: &Delivery, next: Option<&Delivery>, sale: &Stored) {
+        let until_next = delivery.time.start..next.map_or(Duration::MAX, |it| it.time.start);
+        let had = |trouble| self.diary.had(trouble, self.point, until_next.clone());
+        let is_forgotten =
+            sale.figures[1] == delivery.figures[1] && self.could_forget(delivery, next);
+        let (is_short, is_told) = (
+            sale.figures[2] < delivery.figures[2],
+            sale.flags.contains("pump_error"),
+        );
+        let (is_excused, excuse) = match () {
+            _ if sale.figures[1..] == delivery.figures[1..] => (
+                !self.has_meters && self.was_unwatched(delivery.idle_since..until_next.end),
+                "the other of two hoses at one price, with no meter",
+            ),
+            _ if !is_told => (
+                is_forgotten && is_short && had(Trouble::DiskFull) && had(Trouble::ConsoleDown),
+                "forgotten in a power cut, stored as last seen, its flag lost in a crash on a full disk",
+            ),
+            // An answer does not name its sender.
+            _ if !is_short => (
+                is_forgotten && had(Trouble::Silence),
+                "forgotten in a power cut, stored with a neighbour's late figures and flagged",
+            ),
+            _ => (
+                is_forgotten,
+                "forgotten in a power cut, stored as last seen and flagged",
+            ),
+        };
+        self.unless(is_excused, excuse, "a sale is altered", (delivery, sale));
     }
 
     fn check_terms(&mut self, delivery: &Delivery, sale: &Stored) {
@@ -333,6 +374,14 @@ impl Pump<'_> {
             .chain(older.last())
             .any(|it| it.2.raw() + oil == price)
         {
+            if self.kind == "mixer" {
+                return self.unless(
+                    misheard,
+                    "a mixer's price changed by noise",
+                    "a sale is at an old price",
+                    (delivery, sale),
+                );
+            }
             let is_told = sale.flags.contains("wrong_price");
             self.unless(
                 misheard && is_told,
@@ -375,7 +424,8 @@ impl Pump<'_> {
 fn audit_pumps(rig: &Rig, database: &Connection, diary: &mut Diary) {
     for state in rig.loops.iter().map(|it| it.pumps.state()) {
         for it in &state.pumps {
-            let (point, mut idle_since) = (it.config.number, Duration::ZERO);
+            let (point, mut idle_since, starts) =
+                (it.config.number, Duration::ZERO, &it.dispenser.starts);
             let delivery = |(it, time): (&crate::domain::Figures, &Range<Duration>)| Delivery {
                 figures: [
                     it.hose.0.into(),
@@ -384,6 +434,7 @@ fn audit_pumps(rig: &Rig, database: &Connection, diary: &mut Diary) {
                     it.money.raw(),
                 ],
                 time: time.clone(),
+                overwritten_at: starts.iter().copied().find(|it| *it > time.start),
                 idle_since: std::mem::replace(&mut idle_since, time.end),
             };
             let delivered: Vec<_> = it

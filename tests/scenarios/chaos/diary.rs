@@ -37,6 +37,8 @@ pub struct Diary {
     /// Since when all pumps are stopped, as far as the cashier knows.
     pub all_stopped_at: Option<Duration>,
     pub stopped_at: BTreeMap<PointNumber, Duration>,
+    /// When the console itself sent each Two-Wire pump the word that releases it.
+    releases: BTreeMap<PointNumber, Vec<Duration>>,
     started_at: Duration,
     counts: Counts,
     findings: Vec<String>,
@@ -62,6 +64,7 @@ impl Diary {
             till: Some(Money::ZERO),
             all_stopped_at: None,
             stopped_at: BTreeMap::new(),
+            releases: BTreeMap::new(),
             started_at: rig.started_at,
             counts: Counts::new(),
             findings: Vec::new(),
@@ -128,6 +131,14 @@ impl Diary {
         self.troubles(point, during).any(|it| it.0 == trouble)
     }
 
+    pub fn sent_release(&self, point: PointNumber, during: Range<Duration>) -> bool {
+        self.releases
+            .get(&point)
+            .into_iter()
+            .flatten()
+            .any(|it| during.contains(it))
+    }
+
     /// Takes in what has happened at the rig since the last call.
     pub fn follow(&mut self, rig: &mut Rig) {
         self.tell_of_wires(rig);
@@ -161,6 +172,18 @@ impl Diary {
                 std::mem::take(&mut faults.sent),
                 std::mem::take(&mut faults.answers),
             );
+            let config = &rig.site.loops[index];
+            for (at, word) in sent
+                .iter()
+                .filter(|it| config.protocol == "two-wire" && it.1 >> 4 == 1)
+            {
+                let point = config
+                    .points
+                    .iter()
+                    .find(|it| it.address == word & 0x0F)
+                    .unwrap();
+                self.releases.entry(point.number).or_default().push(*at);
+            }
             let Some(decoders) = &mut self.decoders else {
                 continue;
             };

@@ -1,6 +1,6 @@
 //! What seeds have found, each by itself.
 
-use crate::domain::{Hose, Level, SaleFlag, Terms};
+use crate::domain::{Hose, Level, SaleFlag, SaleKind, Terms};
 use crate::scenarios::kinds::KINDS;
 use crate::scenarios::{ONE, Rig};
 use crate::sim::{Action, Leg};
@@ -80,4 +80,87 @@ fn a_tokheim_sale_keeps_its_hose_when_the_next_customer_lifts_another_before_a_c
         rig.settle();
         assert_eq!(rig.sales()[0].figures.hose, Hose(2), "{steps}");
     }
+}
+
+#[test]
+fn an_equal_tokheim_sale_made_out_of_sight_is_found_by_its_meter_before_the_next_is_released() {
+    let mut rig = rig_of("tcs");
+    rig.sell(ONE, 1, "2", Terms::default());
+    rig.lift(ONE, 1, "2");
+    rig.await_state(ONE, PointState::Calling);
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.pumps.state().faults.tamper(|leg, bytes| {
+        let is_in_sale = leg == Leg::FromPump
+            && bytes
+                .chunks(2)
+                .any(|it| matches!(it, [0x90 | 0xD0 | 0xF0, _]));
+        bytes.retain(|_| !is_in_sale);
+    });
+    rig.await_fuel(ONE);
+    rig.crash();
+    rig.pumps.state().faults.mend();
+    rig.run_seconds(10);
+    rig.lift(ONE, 1, "5");
+    rig.start();
+    rig.settle();
+    rig.assert_alert("Have it hung up for a moment");
+    assert!(rig.authorize(ONE, Terms::default()).is_err());
+    rig.hang_up(ONE);
+    rig.settle();
+    assert_eq!(
+        rig.sales().iter().map(|it| it.kind).collect::<Vec<_>>(),
+        [SaleKind::PostPay; 2]
+    );
+    rig.assert_books_agree();
+}
+
+#[test]
+fn a_two_wire_sale_that_is_read_is_kept_when_noise_releases_the_pump_before_its_totals() {
+    let mut rig = rig_of("modern");
+    rig.lift(ONE, 1, "2");
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.await_fuel(ONE);
+    rig.run_seconds(5);
+    let mut totals_asked = 0;
+    rig.pumps.state().faults.tamper(move |leg, bytes| {
+        if leg == Leg::ToPumps && bytes[..] == [0x51] && totals_asked == 0 {
+            (bytes[0], totals_asked) = (0x11, 1);
+        }
+    });
+    rig.lift(ONE, 1, "3");
+    rig.run_until("the second sale", |rig| {
+        rig.display(ONE).volume == crate::scenarios::amount("3")
+    });
+    rig.finish_delivery(ONE);
+    assert_eq!(
+        rig.sales().iter().map(|it| it.kind).collect::<Vec<_>>(),
+        [SaleKind::PostPay, SaleKind::Manual]
+    );
+    rig.assert_books_agree();
+}
+
+#[test]
+fn a_pumalan_order_is_not_ended_on_an_answer_that_the_head_only_repeats() {
+    let mut rig = rig_of("standard");
+    rig.lift(ONE, 1, "2");
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.await_fuel(ONE);
+    rig.run_seconds(5);
+    let (mut is_hung_up, mut lost) = (false, 0);
+    rig.pumps.state().faults.tamper(move |leg, bytes| {
+        is_hung_up |= leg == Leg::FromPump
+            && bytes.get(2) == Some(&b'S')
+            && bytes[4] == b'0'
+            && bytes[6] & 3 == 0;
+        if leg == Leg::ToPumps && bytes[..] == [0x06] && is_hung_up && lost < 150 {
+            lost += 1;
+            bytes.clear();
+        }
+    });
+    rig.hang_up(ONE);
+    rig.settle();
+    assert_eq!(
+        rig.sales().iter().map(|it| it.kind).collect::<Vec<_>>(),
+        [SaleKind::PostPay]
+    );
 }

@@ -12,6 +12,9 @@ use crate::domain::{Hose, Meter};
 /// A head may send its end of delivery a moment after its status shows the nozzle back.
 const END_OF_DELIVERY_DELAY: Duration = Duration::from_secs(3);
 
+/// A head links at most five messages, so by then it has had its say.
+const MOST_EVASIONS: u8 = 6;
+
 pub(in super::super) struct Head {
     pub settings: Settings,
     pub link: LinkState,
@@ -24,6 +27,8 @@ pub(in super::super) struct Head {
     pub status_at: Duration,
     /// A general poll since the last status has brought no delivery.
     pub drained: bool,
+    /// New answers to a general poll, in a row, that were neither a sale nor its word that it has none.
+    evasions: u8,
     pub polls: u32,
     pub call: Option<Call>,
     /// Its status has shown a nozzle out. Until then, one that shows none may mean nothing.
@@ -79,6 +84,7 @@ impl Head {
             status_due: true,
             status_at: Duration::ZERO,
             drained: false,
+            evasions: 0,
             polls: 0,
             call: None,
             sale: SaleWatch::default(),
@@ -133,6 +139,16 @@ impl Head {
         (1..=4)
             .map(Hose)
             .find(|hose| product != Product::NONE && self.product_on(*hose) == product)
+    }
+
+    /// A head that answers every poll with its status must still get to sell.
+    pub(super) fn note_poll_without_sale(&mut self, has_no_more: bool, is_new_answer: bool) {
+        self.evasions = if has_no_more {
+            0
+        } else {
+            self.evasions.saturating_add(is_new_answer.into())
+        };
+        self.drained |= has_no_more || (is_new_answer && self.evasions >= MOST_EVASIONS);
     }
 
     pub(super) fn is_manual(&self) -> bool {

@@ -139,8 +139,11 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
         .iter()
         .filter_map(|it| Some(Answer::parse(it)?.1))
         .collect();
+    // Any other answer may be an earlier one again, or may come ahead of a kept sale.
+    let is_a_polls_own =
+        |it: &Answer| matches!(it, Answer::Nothing | Answer::Call | Answer::CallFor { .. });
     let has_no_more =
-        *request == Request::Poll && !answers.iter().any(|it| matches!(it, Answer::Status(_)));
+        *request == Request::Poll && !answers.is_empty() && answers.iter().all(is_a_polls_own);
     let (acknowledge, changed) =
         turn.pump
             .deliveries
@@ -158,6 +161,10 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
     // An answer that is being held back tells of the past, and is acted on only once.
     let is_repeat = last_number == Some(number) && !acknowledge;
     status::note_answers(turn, request, if is_repeat { &[] } else { &answers });
+    if *request == Request::Poll && turn.pump.deliveries.is_clear() {
+        turn.pump
+            .note_poll_without_sale(has_no_more, last_number != Some(number));
+    }
     deliveries::follow_up(turn, changed);
     status::show(turn);
     Ok(answers)

@@ -85,7 +85,6 @@ pub(super) fn note_answers(turn: &mut Turn, request: &Request, answers: &[Answer
         }
     }
     if *request == Request::Poll && !answers.is_empty() && turn.pump.deliveries.is_clear() {
-        turn.pump.drained = true;
         let is_calling = answers.iter().any(|it| {
             matches!(
                 it,

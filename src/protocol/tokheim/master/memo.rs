@@ -27,6 +27,8 @@ struct Memo {
     running: Option<[u64; 3]>,
     /// The dispenser has been given an earlier sale to show.
     lost: bool,
+    /// It has been given `running` to show.
+    restored: bool,
 }
 
 pub(super) fn save(turn: &mut Turn, lifted: Option<Lifted>) {
@@ -37,6 +39,7 @@ pub(super) fn save(turn: &mut Turn, lifted: Option<Lifted>) {
         order: turn.duty.sent.as_ref().map(|it| it.id.0),
         running: sale.last_told.map(|it| [it.price, it.money, it.volume]),
         lost: sale.is_lost,
+        restored: sale.is_restored,
     };
     let text = serde_json::to_string(&memo).unwrap_or_default();
     turn.duty.report(Report::Memo(text));
@@ -52,7 +55,7 @@ pub(super) fn recall(pump: &mut Pump, recollection: &Recollection) {
         .and_then(|it| serde_json::from_str(it).ok())
         .unwrap_or_default();
     let sold_from = memo.sold_from.filter(|_| memo.order == Some(order.id.0));
-    pump.sale.is_hose_in_doubt = true;
+    (pump.sale.is_hose_in_doubt, pump.sale.order_age) = (true, recollection.order_age);
     pump.sale.lifted = sold_from.or(memo.lifted).map(|(hose, credit)| Lifted {
         hose: Hose(hose),
         credit,
@@ -64,6 +67,7 @@ pub(super) fn recall(pump: &mut Pump, recollection: &Recollection) {
             volume,
         });
         (pump.sale.is_recalled, pump.sale.is_lost) = (pump.display.is_some(), memo.lost);
+        pump.sale.is_restored = memo.restored;
     }
     // A dispenser clears its display as it starts, so what it shows now is this sale.
     pump.sale.display_cleared = recollection.order_taken && !pump.sale.is_lost;

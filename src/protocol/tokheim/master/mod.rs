@@ -73,6 +73,9 @@ impl Dialogue for Link {
     }
 
     fn poll(&mut self, turn: &mut Turn) -> Exchange {
+        if turn.duty.sent.is_some() {
+            turn.pump.sale.watched_since.get_or_insert(turn.wire.now());
+        }
         let known = turn.pump.layout.filter(|_| turn.duty.presence.is_online());
         let Some(layout) = known else {
             return self.identify(turn);
@@ -113,7 +116,7 @@ impl Dialogue for Link {
             _ if !status.is_at_rest() && duty.services.is_empty() => return None,
             _ if !status.is_at_rest() => Chore::Service,
             _ if pump.aux_in_doubt => Chore::FindAuxBoard,
-            _ if duty.unsettled => return None,
+            _ if duty.unsettled || pump.call.bars_reading => return None,
             _ if duty.reading_due => Chore::Read,
             _ if idle && pump.hose_locked => Chore::AcknowledgeHose,
             _ if layout == Layout::Island && pump.reserved != Some(wants_reserve) => {

@@ -51,6 +51,8 @@ pub(in super::super) struct Call {
     pub next_try: Duration,
     /// The waiting order cannot be used until the handle has been down.
     pub declined: bool,
+    /// Nor can the sale before it be read until then.
+    pub bars_reading: bool,
 }
 
 impl Call {
@@ -66,6 +68,9 @@ pub(in super::super) struct SaleWatch {
     pub lifted: Option<Lifted>,
     /// `lifted` is from before a restart or a silence, and another handle may have delivered.
     pub is_hose_in_doubt: bool,
+    /// When this master first had the order out, and how old the order was by then.
+    pub watched_since: Option<Duration>,
+    pub order_age: Duration,
     /// The display is this sale's, and no longer the last one's.
     pub display_cleared: bool,
     pub last_told: Option<Display>,

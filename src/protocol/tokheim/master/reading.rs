@@ -1,5 +1,7 @@
 //! Reading the sale from the display and the totals from the meters, once the point is at rest.
 
+use std::time::Duration;
+
 use super::super::frame::{
     Command, Display, HoseTotals, SINGLE_TOTALS_LENGTH, Status, TotalsKind, parse_hose_totals,
     parse_single_totals,
@@ -7,10 +9,14 @@ use super::super::frame::{
 use super::super::layout::Layout;
 use super::link::Link;
 use super::{Turn, memo};
-use crate::domain::{Figures, Hose, Level, Meter};
-use crate::protocol::Report;
+use crate::domain::{Figures, Hose, Level, Meter, Volume};
 use crate::protocol::driver::Exchange;
 use crate::protocol::duty::{AUDIT_INTERVAL, Findings, TRIES};
+use crate::protocol::{Order, Report};
+
+/// From a release to the next customer's call, with no fuel between; and the flow of a lorry pump.
+const SHORTEST_SALE: Duration = Duration::from_secs(1);
+const MOST_IN_A_SECOND: Volume = Volume::from_raw(30_000);
 
 #[derive(Default)]
 pub(in super::super) struct TotalsWork {
@@ -54,15 +60,21 @@ impl Link {
                 .and_then(|it| pump.settings.price.exact_digits(it.price));
             display.price = price.unwrap_or(0);
         }
-        let sale = &mut turn.pump.sale;
-        sale.is_restored |= (sale.is_recalled || sale.display_cleared)
-            && !sale.was_seen_to_end
-            && display.volume > 0;
         // What goes back is an earlier sale, and that is written down before it is sent.
         if turn.pump.sale.display_cleared && turn.pump.display.is_none() {
             (turn.pump.sale.display_cleared, turn.pump.sale.is_lost) = (false, true);
             memo::save(turn, turn.pump.sale.lifted);
             turn.duty.notice("The pump lost its sale in a power cut before the console saw any figures. Check whether fuel was taken.");
+            return Ok(());
+        }
+        let sale = &mut turn.pump.sale;
+        let is_cut_short = (sale.is_recalled || sale.display_cleared)
+            && !sale.was_seen_to_end
+            && display.volume > 0;
+        if is_cut_short && !std::mem::replace(&mut sale.is_restored, true) {
+            // Written down before it is sent: afterwards the display looks like any finished sale's.
+            sale.last_told = Some(display);
+            memo::save(turn, turn.pump.sale.lifted);
             return Ok(());
         }
         self.set_display(turn, layout, display)?;
@@ -96,6 +108,7 @@ impl Link {
         } else {
             Some(self.fetch_totals(turn, layout)?)
         };
+        let needs_meters = only_meters_can_tell(turn, display);
         let work = &mut turn.pump.totals;
         let was_absent = work.absent;
         work.owed = false;
@@ -103,8 +116,15 @@ impl Link {
             Some(TotalsRead::Meters(meters)) => {
                 (work.current, work.has_answered, work.absent) = (Some(meters), true, false)
             }
+            Some(TotalsRead::NotIdle) if needs_meters && polled.status != Status::Idle => {
+                turn.pump.call.bars_reading = true;
+                turn.duty.notice("Only the pump's meters can show whether it has sold, and it gives them only with the nozzle in. Have it hung up for a moment.");
+                return Ok(());
+            }
             Some(TotalsRead::NotIdle) => work.owed = polled.status != Status::Idle,
-            Some(TotalsRead::Failed) if work.failures + 1 < TRIES => {
+            Some(TotalsRead::Failed)
+                if work.failures + 1 < TRIES * if needs_meters { TRIES } else { 1 } =>
+            {
                 work.failures += 1;
                 return Ok(());
             }
@@ -174,6 +194,31 @@ impl Link {
             .collect();
         Ok(meters.map_or(TotalsRead::Failed, TotalsRead::Meters))
     }
+}
+
+/// The order went out and the pump was then out of sight. It shows the last sale, or an equal one.
+fn only_meters_can_tell(turn: &Turn, display: Display) -> bool {
+    let (sale, duty) = (&turn.pump.sale, &*turn.duty);
+    let shown = turn.pump.settings.figures(display, Hose(1), Level::One);
+    let allows_it = |order: &Order| {
+        order
+            .limit
+            .is_none_or(|it| !it.is_exceeded_by(Some(shown.money), Some(shown.volume)))
+    };
+    let is_repeat =
+        !shown.is_empty() && duty.last_figures.is_some_and(|it| it.same_amounts(&shown));
+    let since_order = sale.order_age
+        + turn
+            .now()
+            .saturating_sub(sale.watched_since.unwrap_or_default());
+    let least_time = SHORTEST_SALE
+        + Duration::from_millis(shown.volume.permille_of(MOST_IN_A_SECOND).unsigned_abs());
+    sale.is_hose_in_doubt
+        && since_order >= least_time
+        && !sale.display_cleared
+        && is_repeat
+        && !duty.last_meters.is_empty()
+        && duty.sent.as_ref().is_some_and(allows_it)
 }
 
 fn hand_over(turn: &mut Turn, display: Display) {

@@ -164,7 +164,8 @@ impl Link {
         command: &Command,
     ) -> Exchange {
         turn.duty.mark_sent();
-        turn.pump.sale.lifted = Some(lifted);
+        (turn.pump.sale.lifted, turn.pump.sale.watched_since) =
+            (Some(lifted), Some(turn.wire.now()));
         let length = layout.status_length() + usize::from(layout == Layout::VariableBlender);
         let answer = self.ask(turn, command, length)?;
         // This status alone does not make a sale active, but it does forbid a second try.

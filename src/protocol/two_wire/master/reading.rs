@@ -113,6 +113,22 @@ impl Link {
     }
 }
 
+/// Noise can turn a poll into the word that releases a pump. A sale that was only waiting for its
+/// totals is then handed over without them, as the pump no longer has it.
+pub(super) fn save_overtaken_sale(turn: &mut Turn) {
+    let (work, has_ended) = (
+        &turn.pump.reading,
+        turn.pump.sale.began || turn.duty.evidence.announced,
+    );
+    if let Some(transaction) = work
+        .last_transaction
+        .filter(|_| work.transaction_agreed && has_ended)
+    {
+        let figures = turn.pump.format.figures(&transaction, turn.pump.digits());
+        hand_over(turn, &transaction, figures, false);
+    }
+}
+
 /// Some pumps give the sale before the last while they call. The meters show it up.
 fn shows_old_sale(turn: &Turn, shown: &Figures) -> bool {
     let (pump, duty) = (&turn.pump, &turn.duty);

@@ -127,6 +127,9 @@ fn note_error(turn: &mut Turn) {
 }
 
 fn note_status(turn: &mut Turn, status: Status) {
+    if !status.is_at_rest() {
+        super::reading::save_overtaken_sale(turn);
+    }
     note_heard(turn);
     let now = turn.now();
     let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
