@@ -40,7 +40,7 @@ impl Pumps {
         };
         let mut site_file = KINDS[0].site();
         site_file["loops"] = protocols.iter().enumerate().map(&mut config).collect();
-        let (site, mut simulator) = (
+        let (site, simulator) = (
             read_site(site_file.to_string().as_bytes()).unwrap(),
             Simulator::default(),
         );
@@ -160,6 +160,7 @@ impl Station {
     pub fn start(pumps: Pumps) -> Self {
         let data = tempfile::tempdir().unwrap();
         let setup = Setup {
+            site_file: None,
             site: pumps.site.clone(),
             data: data.path().into(),
             is_demo: false,

@@ -10,7 +10,6 @@ use crate::runtime::{Running, Setup};
 use crate::ui::{self, Launcher, Session};
 
 const DEMO_SITE: &str = include_str!("../../assets/demo-site.json");
-const STARTER_SITE: &str = include_str!("../../assets/starter-site.json");
 
 struct Folders {
     site_file: PathBuf,
@@ -23,6 +22,7 @@ impl Folders {
     fn start(&self, site: Site, data: &Path, is_demo: bool) -> Result<Session, String> {
         let running = Running::start(Setup {
             site,
+            site_file: (!is_demo).then(|| self.site_file.clone()),
             data: data.into(),
             is_demo,
             trace_folder: self.trace.clone(),
@@ -54,15 +54,8 @@ impl Launcher for Folders {
         self.start(site, &self.demo_data, true)
     }
 
-    fn write_starter_site(&self) -> Result<(), String> {
-        let write = || {
-            self.site_file
-                .parent()
-                .map_or(Ok(()), std::fs::create_dir_all)?;
-            let mut file = std::fs::File::create_new(&self.site_file)?;
-            std::io::Write::write_all(&mut file, STARTER_SITE.as_bytes())
-        };
-        write().map_err(|error| format!("{} cannot be written: {error}", self.site_file.display()))
+    fn save_site(&self, site: &Site) -> Result<(), String> {
+        crate::report::save_site(&self.site_file, site).map_err(|it| format!("{it}."))
     }
 }
 
@@ -108,9 +101,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_sites_in_the_binary_are_in_order() {
-        for file in [DEMO_SITE, STARTER_SITE] {
-            assert_eq!(site::from_bytes("", file.as_bytes()).err(), None);
-        }
+    fn the_demo_site_is_in_order_and_is_written_as_it_is_read() {
+        let site = site::from_bytes("", DEMO_SITE.as_bytes()).unwrap();
+        assert_eq!(
+            crate::protocol::check_site(&site).unwrap().loops,
+            site.loops
+        );
     }
 }

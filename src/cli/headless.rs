@@ -27,6 +27,7 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
     let facts = site.facts.clone();
     let running = Running::start(Setup {
         site,
+        site_file: None,
         data: arguments.data,
         is_demo: false,
         trace_folder: arguments.trace,

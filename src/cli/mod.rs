@@ -14,13 +14,15 @@ mod prices;
 mod reset_pin;
 mod simulate;
 mod site;
+mod support;
+mod survey;
 
 use std::error::Error;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
 type Outcome = Result<(), Box<dyn Error>>;
 
@@ -76,6 +78,17 @@ enum Command {
     Verify(backup::Verify),
     /// Give a person a new PIN, read from standard input, while the console is closed
     ResetPin(reset_pin::Arguments),
+    /// List the serial ports
+    Ports,
+    /// Look for pumps on a port, with requests that change nothing
+    Scan(survey::Arguments),
+    /// Save the settings and the logs for whoever helps with a fault, without PINs
+    Support(support::Arguments),
+    /// Print a shell's completions
+    Completions { shell: clap_complete::Shell },
+    /// Write the manual pages into a folder, for a package
+    #[command(hide = true)]
+    Manual { folder: PathBuf },
 }
 
 pub(crate) fn run() -> ExitCode {
@@ -91,6 +104,13 @@ pub(crate) fn run() -> ExitCode {
         Some(Command::Verify(arguments)) => backup::verify(arguments),
         Some(Command::Simulate(arguments)) => simulate::run(&arguments),
         Some(Command::ResetPin(arguments)) => reset_pin::run(arguments),
+        Some(Command::Ports) => survey::ports(),
+        Some(Command::Scan(arguments)) => survey::scan(&arguments),
+        Some(Command::Support(arguments)) => support::run(&arguments),
+        Some(Command::Completions { shell }) => completions(shell),
+        Some(Command::Manual { folder }) => {
+            clap_mangen::generate_to(Arguments::command(), folder).map_err(Into::into)
+        }
         Some(Command::Decode(arguments)) => decode::run(&arguments),
     };
     match outcome {
@@ -100,6 +120,13 @@ pub(crate) fn run() -> ExitCode {
         }
         _ => ExitCode::SUCCESS,
     }
+}
+
+fn completions(shell: clap_complete::Shell) -> Outcome {
+    // `generate` panics when it cannot write.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "forecourt", &mut script);
+    Ok(std::io::stdout().write_all(&script)?)
 }
 
 /// A reader such as `head` has all that it wants.

@@ -35,7 +35,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         date: Some(site.facts.time_zone.to_datetime(jiff::Timestamp::now())),
         ..Start::default()
     };
-    let mut simulator = Simulator::default();
+    let simulator = Simulator::default();
     for config in &site.loops {
         let pumps = simulator.add_loop(&site, config, &start, Clock::real())?;
         simulator.let_customers_arrive(!arguments.no_customers);

@@ -16,7 +16,7 @@ pub(super) fn load(path: &Path) -> Result<Site, String> {
     from_bytes(&path.display().to_string(), &read(path)?)
 }
 
-fn read(path: &Path) -> Result<Vec<u8>, String> {
+pub(super) fn read(path: &Path) -> Result<Vec<u8>, String> {
     let name = path.display();
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|it| it.take(MOST_FILE_BYTES + 1).read_to_end(&mut bytes));

@@ -105,6 +105,16 @@ impl<Kind: Copy> Amount<Kind> {
         Amount::from_raw(scaled(self.0, times, over))
     }
 
+    /// With its point moved that many places to the right.
+    pub fn times_ten_to(self, power: i8) -> Self {
+        let factor = 10_i64.saturating_pow(power.unsigned_abs().into());
+        if power < 0 {
+            self.scaled(1, factor)
+        } else {
+            self.scaled(factor, 1)
+        }
+    }
+
     pub fn is_zero(self) -> bool {
         self.0 == 0
     }

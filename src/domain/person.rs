@@ -51,11 +51,19 @@ impl fmt::Debug for Pin {
 }
 
 impl Pin {
+    pub fn check(&self) -> Result<(), &'static str> {
+        let is_fit =
+            (4..=12).contains(&self.0.len()) && self.0.bytes().all(|it| it.is_ascii_digit());
+        if is_fit {
+            Ok(())
+        } else {
+            Err("A PIN is 4 to 12 digits.")
+        }
+    }
+
     /// With a fresh salt.
     pub fn hash(&self) -> Result<String, String> {
-        if !(4..=12).contains(&self.0.len()) || !self.0.bytes().all(|it| it.is_ascii_digit()) {
-            return Err("A PIN is 4 to 12 digits.".into());
-        }
+        self.check()?;
         let hash = Argon2::default().hash_password(self.0.as_bytes());
         hash.map(|it| it.to_string())
             .map_err(|error| format!("The PIN could not be stored: {error}."))

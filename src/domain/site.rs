@@ -44,8 +44,48 @@ impl Default for ReceiptSettings {
 }
 
 impl Site {
+    /// Where setting up begins. It is not fit to run.
+    pub fn blank() -> Self {
+        let notation = Notation {
+            currency: String::new(),
+            unit: super::VolumeUnit::Litre,
+            money_decimals: Decimals::new(2),
+            price_decimals: PointFormat::default().price_decimals,
+        };
+        let facts = SiteFacts {
+            name: String::new(),
+            notation,
+            time_zone: TimeZone::system(),
+        };
+        Self {
+            facts,
+            grades: Vec::new(),
+            loops: Vec::new(),
+            receipts: ReceiptSettings::default(),
+        }
+    }
+
     pub fn grade(&self, id: GradeId) -> Option<&Grade> {
         self.grades.iter().find(|grade| grade.id == id)
+    }
+
+    /// Makes the prices that are in force its opening ones, so that they are checked against its pumps.
+    pub fn open_at(&mut self, price: impl Fn(GradeId, super::Level) -> Option<Price>) {
+        for grade in &mut self.grades {
+            let [first, second] = super::Level::BOTH.map(|it| price(grade.id, it));
+            grade.opening_price = first.unwrap_or(grade.opening_price);
+            grade.opening_level2_price = second.or(grade.opening_level2_price);
+        }
+    }
+
+    pub fn points(&self) -> impl Iterator<Item = (&LoopConfig, &PointConfig)> {
+        self.loops
+            .iter()
+            .flat_map(|config| config.points.iter().map(move |point| (config, point)))
+    }
+
+    pub fn point(&self, number: PointNumber) -> Option<(&LoopConfig, &PointConfig)> {
+        self.points().find(|it| it.1.number == number)
     }
 
     pub fn grade_name(&self, id: GradeId) -> String {
@@ -76,6 +116,22 @@ pub(crate) struct LoopConfig {
     pub points: Vec<PointConfig>,
     /// Keys that only the loop's protocol can judge.
     pub options: Map<String, Value>,
+}
+
+impl LoopConfig {
+    /// With no points yet, and the protocol's own settings.
+    pub fn new(name: &str, protocol: &str, port: Port) -> Self {
+        Self {
+            name: name.into(),
+            protocol: protocol.into(),
+            port,
+            baud: None,
+            parity: None,
+            echo: EchoSetting::Auto,
+            points: Vec::new(),
+            options: Map::new(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -164,6 +220,20 @@ impl PointConfig {
             .filter(|(_, id)| grade.is_none_or(|grade| grade == *id))
             .map(|(hose, _)| hose)
             .collect()
+    }
+
+    /// The hose that had that grade, if only one did, gets this hose's in exchange.
+    pub fn put_grade_on(&mut self, hose: Hose, grade: GradeId) {
+        let (displaced, had_it) = (self.grade_on(hose), self.hoses_of(Some(grade)));
+        self.grades
+            .resize(self.grades.len().max(hose.0.into()), None);
+        for (number, place) in (1..=u8::MAX).map(Hose).zip(&mut self.grades) {
+            if number == hose {
+                *place = Some(grade);
+            } else if had_it == [number] {
+                *place = displaced;
+            }
+        }
     }
 
     /// An arm has one meter, which is kept under its first hose.

@@ -1,19 +1,29 @@
 //! Bytes and time. All of a master's waiting goes through here, so that the same master runs
 //! on a serial port or on virtual time.
 
+mod monitor;
+mod ports;
+mod rolling_file;
 mod serial;
 mod stream;
+mod symptom;
+mod tap;
 mod tcp;
 mod trace;
 mod wire;
 
 use std::time::Duration;
 
+pub(crate) use monitor::{Counters, Monitor, Monitors};
+pub(crate) use ports::{ListedPort, is_same_device, list_ports};
+pub(crate) use rolling_file::RollingFile;
 #[cfg(unix)]
 pub(crate) use serial::open_pseudo_terminal;
 pub(crate) use serial::{SerialSettings, open_serial};
+pub(crate) use symptom::Symptom;
+pub(crate) use tap::Tap;
 pub(crate) use tcp::{connect_tcp, tcp_line};
-pub(crate) use trace::{Direction, Trace, hex, parse_trace_line};
+pub(crate) use trace::{Direction, Traffic, hex, parse_trace_line};
 pub(crate) use wire::Wire;
 
 /// Times are counted from any fixed start, and never go back.

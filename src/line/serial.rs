@@ -7,7 +7,7 @@ use std::time::Duration;
 use serialport::{ClearBuffer, DataBits, SerialPort};
 
 use super::stream::{Stream, StreamLine, WRITE_TIMEOUT};
-use super::{Line, LineError};
+use super::{Line, LineError, is_same_device, list_ports};
 use crate::domain::{LoopConfig, Parity};
 
 /// There is always one stop bit.
@@ -84,11 +84,10 @@ fn explain(device: &str, error: &serialport::Error) -> LineError {
 }
 
 fn is_present(device: &str) -> bool {
-    let is_listed = |ports: Vec<serialport::SerialPortInfo>| {
-        let mut names = ports.into_iter().map(|port| port.port_name);
-        names.any(|name| name.eq_ignore_ascii_case(device))
-    };
-    Path::new(device).exists() || serialport::available_ports().is_ok_and(is_listed)
+    Path::new(device).exists()
+        || list_ports()
+            .iter()
+            .any(|it| is_same_device(&it.device, device))
 }
 
 /// The pumps' end of a new pseudo-terminal.

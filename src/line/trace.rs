@@ -1,13 +1,8 @@
 //! A record of a line's traffic as text, one run of bytes a line: `12.345 > 01`.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
-use std::path::PathBuf;
 use std::time::Duration;
 
-/// At this size the file is renamed to `.old` and begun again.
-const MOST_FILE_BYTES: u64 = 16 << 20;
-const MOST_RUN_BYTES: usize = 1024;
+use crate::domain::PointNumber;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Direction {
@@ -15,61 +10,34 @@ pub(crate) enum Direction {
     FromPump,
 }
 
-pub(crate) struct Trace {
-    path: PathBuf,
-    file: File,
-    run: Vec<u8>,
-    run_direction: Direction,
-    run_began: Duration,
-}
-
-impl Trace {
-    pub fn append_to(path: PathBuf) -> io::Result<Self> {
-        Ok(Self {
-            file: File::options().create(true).append(true).open(&path)?,
-            path,
-            run: Vec::new(),
-            run_direction: Direction::ToPump,
-            run_began: Duration::ZERO,
-        })
-    }
-
-    pub(super) fn record(&mut self, now: Duration, direction: Direction, bytes: &[u8]) {
-        if direction != self.run_direction || self.run.len() >= MOST_RUN_BYTES {
-            self.end_run();
+impl Direction {
+    pub fn arrow(self) -> char {
+        match self {
+            Self::ToPump => '>',
+            Self::FromPump => '<',
         }
-        if self.run.is_empty() {
-            (self.run_direction, self.run_began) = (direction, now);
-        }
-        self.run.extend(bytes);
-    }
-
-    pub(super) fn end_run(&mut self) {
-        if !self.run.is_empty() {
-            // A trace that cannot be written must not stop the selling.
-            let _ = self.write_run();
-            self.run.clear();
-        }
-    }
-
-    fn write_run(&mut self) -> io::Result<()> {
-        if self.file.metadata()?.len() >= MOST_FILE_BYTES {
-            fs::rename(&self.path, self.path.with_extension("old"))?;
-            self.file = File::create(&self.path)?;
-        }
-        let arrow = match self.run_direction {
-            Direction::ToPump => '>',
-            Direction::FromPump => '<',
-        };
-        let (seconds, millis) = (self.run_began.as_secs(), self.run_began.subsec_millis());
-        let line = format!("{seconds}.{millis:03} {arrow} {}\n", hex(&self.run));
-        self.file.write_all(line.as_bytes())
     }
 }
 
-impl Drop for Trace {
-    fn drop(&mut self) {
-        self.end_run();
+/// Bytes that went one way, with none the other way between them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Traffic {
+    /// By the line's clock.
+    pub at: Duration,
+    pub direction: Direction,
+    /// Whose turn it was.
+    pub point: Option<PointNumber>,
+    pub bytes: Vec<u8>,
+}
+
+impl Traffic {
+    pub fn trace_line(&self) -> String {
+        let (seconds, millis) = (self.at.as_secs(), self.at.subsec_millis());
+        format!(
+            "{seconds}.{millis:03} {} {}",
+            self.direction.arrow(),
+            hex(&self.bytes)
+        )
     }
 }
 
@@ -126,14 +94,19 @@ mod tests {
 
     #[test]
     fn a_written_trace_is_read_back() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("a.trace");
-        let mut trace = Trace::append_to(path.clone()).unwrap();
-        trace.record(Duration::from_millis(1005), ToPump, &[0x61]);
-        trace.record(Duration::from_millis(1020), FromPump, &[0xE0]);
-        trace.record(Duration::from_millis(1022), FromPump, &[0xE9]);
-        drop(trace);
-        let text = fs::read_to_string(path).unwrap();
+        let line = |(millis, direction, bytes): (u64, Direction, &[u8])| {
+            Traffic {
+                at: Duration::from_millis(millis),
+                direction,
+                point: None,
+                bytes: bytes.into(),
+            }
+            .trace_line()
+                + "\n"
+        };
+        let text = [(1005, ToPump, &[0x61][..]), (1020, FromPump, &[0xE0, 0xE9])]
+            .map(line)
+            .concat();
         assert_eq!(text, "1.005 > 61\n1.020 < E0 E9\n");
         let runs: Vec<_> = text.lines().flat_map(parse_trace_line).flatten().collect();
         let expected = [

@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::{Direction, Line, LineError, Trace};
-use crate::domain::EchoSetting;
+use super::{Direction, Line, LineError, Tap};
+use crate::domain::{EchoSetting, PointNumber};
 
 /// A USB adapter holds input for up to 16 ms; a converter and a busy computer add a little.
 const LATENCY: Duration = Duration::from_millis(30);
@@ -18,7 +18,7 @@ const MOST_DISCARDED_BYTES: usize = 512;
 pub(crate) struct Wire {
     line: Box<dyn Line>,
     byte_time: Duration,
-    trace: Option<Trace>,
+    tap: Option<Tap>,
     setting: EchoSetting,
     echoes: bool,
     /// A good answer has borne `echoes` out.
@@ -39,14 +39,14 @@ impl Wire {
         line: Box<dyn Line>,
         byte_time: Duration,
         setting: EchoSetting,
-        trace: Option<Trace>,
+        tap: Option<Tap>,
     ) -> Self {
         Self {
             quiet_since: line.now(),
             sent_at: line.now(),
             line,
             byte_time,
-            trace,
+            tap,
             setting,
             echoes: setting != EchoSetting::Off,
             echo_proven: false,
@@ -90,9 +90,7 @@ impl Wire {
         if self.unanswered == UNANSWERED_BEFORE_DOUBT {
             self.doubt_echo();
         }
-        if let Some(trace) = &mut self.trace {
-            trace.end_run();
-        }
+        self.tell_tap(Tap::begin_message);
         self.send_more(bytes)
     }
 
@@ -106,9 +104,7 @@ impl Wire {
         if self.echoes {
             self.echo_owed += bytes.len();
         }
-        if let Some(trace) = &mut self.trace {
-            trace.record(now, Direction::ToPump, bytes);
-        }
+        self.tell_tap(|it| it.note_sent(now, bytes));
         Ok(())
     }
 
@@ -162,6 +158,28 @@ impl Wire {
     /// The master got an answer that could not have been its own echo.
     pub fn note_good_answer(&mut self) {
         (self.echo_proven, self.unanswered) = (true, 0);
+        self.tell_tap(|it| it.judge(true));
+    }
+
+    /// An answer was due, and none came that the master can use.
+    pub fn note_no_good_answer(&mut self) {
+        self.tell_tap(|it| it.judge(false));
+    }
+
+    /// What follows is counted for that point.
+    pub fn begin_turn(&mut self, point: Option<PointNumber>) {
+        self.tell_tap(|it| it.begin_turn(point));
+    }
+
+    pub fn note_poll(&mut self) {
+        let now = self.now();
+        self.tell_tap(|it| it.note_poll(now));
+    }
+
+    fn tell_tap(&mut self, tell: impl FnOnce(&mut Tap)) {
+        if let Some(tap) = &mut self.tap {
+            tell(tap);
+        }
     }
 
     /// The next byte from a pump, or `None` once the wire has been quiet for `patience`.
@@ -178,9 +196,7 @@ impl Wire {
             }
         }
         let now = self.now();
-        if let Some(trace) = &mut self.trace {
-            trace.record(now, Direction::FromPump, byte.as_slice());
-        }
+        self.tell_tap(|it| it.record(now, Direction::FromPump, byte.as_slice()));
         Ok(byte)
     }
 
@@ -210,8 +226,11 @@ impl Wire {
     fn read_raw(&mut self, patience: Duration) -> Result<Option<u8>, LineError> {
         let deadline = self.quiet_since + patience + self.byte_time + LATENCY;
         let byte = self.line.read(deadline)?;
-        if byte.is_some() {
-            self.quiet_since = self.quiet_since.max(self.now());
+        if let Some(byte) = byte {
+            let (now, byte_time) = (self.now(), self.byte_time);
+            let since_sent = now.saturating_sub(self.sent_at);
+            self.quiet_since = self.quiet_since.max(now);
+            self.tell_tap(|it| it.note_heard(byte, since_sent, byte_time));
         }
         Ok(byte)
     }
@@ -228,9 +247,8 @@ impl Wire {
             };
             // Something is still talking, so the gap starts again.
             self.quiet_since = self.now();
-            if let Some(trace) = &mut self.trace {
-                trace.record(self.quiet_since, Direction::FromPump, &[stray]);
-            }
+            let now = self.quiet_since;
+            self.tell_tap(|it| it.record(now, Direction::FromPump, &[stray]));
         }
         Ok(())
     }

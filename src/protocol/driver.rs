@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::duty::{Duty, TRIES};
-use super::{Host, Master, Recollection, Request, Task};
-use crate::domain::PointConfig;
+use super::{Found, Host, Master, Recollection, Report, Request, Task};
+use crate::domain::{PointConfig, PointNumber};
 use crate::line::{LineError, Wire};
 
 /// A protocol's exchanges. Each is short, or gives way when a stop is waiting.
@@ -43,6 +43,9 @@ pub(super) trait Dialogue: Send {
     ) -> Option<(Urgency, Self::Chore)>;
 
     fn do_chore(&mut self, chore: Self::Chore, turn: &mut Turn<Self::Pump>) -> Exchange;
+
+    /// One try at finding what has this address, with requests that change nothing in it.
+    fn survey(&mut self, turn: &mut Turn<Self::Pump>) -> Exchange<Vec<Found>>;
 }
 
 pub(super) type Exchange<T = ()> = Result<T, LineError>;
@@ -165,6 +168,16 @@ impl<D: Dialogue + 'static> Driver<D> {
     }
 }
 
+struct NoStation;
+
+impl Host for NoStation {
+    fn next_request(&mut self) -> Option<Request> {
+        None
+    }
+
+    fn report(&mut self, _: PointNumber, _: Report) {}
+}
+
 impl<D: Dialogue> Master for Driver<D> {
     fn step(&mut self, wire: &mut Wire, host: &mut dyn Host) -> Exchange {
         wire.keep_gap(D::LEAST_GAP);
@@ -172,6 +185,21 @@ impl<D: Dialogue> Master for Driver<D> {
         let outcome = self.exchange(wire, host);
         self.send_reports(host);
         outcome
+    }
+
+    fn survey(&mut self, wire: &mut Wire) -> Exchange<Vec<Found>> {
+        let Some(Point { duty, pump }) = self.points.first_mut() else {
+            return Ok(Vec::new());
+        };
+        let (host, inbox) = (&mut NoStation, &mut self.inbox);
+        self.dialogue.survey(&mut Turn {
+            wire,
+            duty,
+            pump,
+            host,
+            inbox,
+            least_gap: D::LEAST_GAP,
+        })
     }
 
     fn step_without_line(&mut self, host: &mut dyn Host) {
@@ -225,6 +253,7 @@ impl<D: Dialogue> Driver<D> {
     }
 
     fn exchange(&mut self, wire: &mut Wire, host: &mut dyn Host) -> Exchange {
+        wire.begin_turn(None);
         if self.broadcast_due {
             let sent = self.dialogue.broadcast_stop(wire)?;
             self.broadcast_due = false;
@@ -246,6 +275,7 @@ impl<D: Dialogue> Driver<D> {
         let Some(Point { duty, pump }) = self.points.get_mut(index) else {
             return Ok(());
         };
+        wire.begin_turn(Some(duty.config.number));
         let inbox = &mut self.inbox;
         let turn = &mut Turn {
             wire,
@@ -267,7 +297,10 @@ impl<D: Dialogue> Driver<D> {
         }
         match step {
             Step::SendStop(_) => Ok(()),
-            Step::Poll { .. } => self.dialogue.poll(turn),
+            Step::Poll { .. } => {
+                turn.wire.note_poll();
+                self.dialogue.poll(turn)
+            }
             Step::Chore(_, chore) => {
                 self.dialogue.do_chore(chore, turn)?;
                 // A chore that takes no time must still use up its share.

@@ -11,9 +11,12 @@ mod loading;
 mod messages;
 mod model1010;
 mod presence;
+mod proof;
 mod pumalan;
 mod registry;
+mod survey;
 mod tokheim;
+mod transcript;
 mod two_wire;
 
 pub(crate) use capabilities::{Capabilities, Service, Span};
@@ -22,7 +25,10 @@ pub(crate) use messages::{
     Answer, Evidence, HosePrice, Order, Progress, PumpState, Reading, Recollection, Report,
     Request, ServiceCall, Task,
 };
-pub(crate) use registry::{Protocol, read_site};
+pub(crate) use proof::{Difference, Shown};
+pub(crate) use registry::{Protocol, check_site, read_site};
+pub(crate) use survey::Found;
+pub(crate) use transcript::{Remark, Transcript};
 
 use crate::domain::PointNumber;
 use crate::line::{Direction, LineError, Wire};
@@ -31,6 +37,9 @@ use crate::line::{Direction, LineError, Wire};
 pub(crate) trait Master: Send {
     /// Takes the waiting requests, makes one short exchange and reports what came of it.
     fn step(&mut self, wire: &mut Wire, host: &mut dyn Host) -> Result<(), LineError>;
+
+    /// See [`driver::Dialogue::survey`]. It looks at its first point's address.
+    fn survey(&mut self, wire: &mut Wire) -> Result<Vec<Found>, LineError>;
 
     /// Called in place of `step` while there is no line.
     fn step_without_line(&mut self, host: &mut dyn Host);
@@ -48,4 +57,9 @@ pub(crate) trait Host {
 pub(crate) trait Decoder {
     /// One line for each frame in `bytes`: the frame's own bytes and their meaning.
     fn explain(&mut self, direction: Option<Direction>, bytes: &[u8]) -> Vec<(Vec<u8>, String)>;
+
+    /// A meaning without what changes in every frame, such as its number.
+    fn gist<'a>(&self, meaning: &'a str) -> &'a str {
+        meaning
+    }
 }

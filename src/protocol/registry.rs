@@ -1,8 +1,11 @@
 //! The list of protocols, and the checks of a site that need it.
 
+use super::proof::Slip;
 use super::{Capabilities, Decoder, Master, model1010, pumalan, tokheim, two_wire};
 use crate::domain::site_file::{self, Fault, Fields, loop_place, point_place, repeats};
-use crate::domain::{LoopConfig, PointConfig, PointNumber, Port, Site, list_in_words};
+use crate::domain::{
+    Decimals, LoopConfig, PointConfig, PointFormat, PointNumber, Port, Site, list_in_words,
+};
 use crate::line::SerialSettings;
 
 const PROTOCOLS: &[&Protocol] = &[
@@ -16,11 +19,18 @@ const PROTOCOLS: &[&Protocol] = &[
 
 pub(crate) struct Protocol {
     pub name: &'static str,
+    pub label: &'static str,
     pub serial: SerialSettings,
     /// It has no form for a serial line.
     pub needs_tcp: bool,
-    pub(super) most_address: u8,
-    pub(super) most_hoses: usize,
+    pub most_address: u8,
+    pub most_hoses: usize,
+    /// Absent for loading instruments, which have no display of money and no format.
+    pub usual_volume_decimals: Option<Decimals>,
+    /// Changes a format so that a figure reads as the display shows it, if any setting can.
+    pub(super) mend: fn(Slip, &mut PointFormat, Decimals) -> Option<()>,
+    /// People's PINs may be on its wire.
+    pub carries_pins: bool,
     /// Reads the protocol's own settings, noting faults, and builds the master.
     pub(super) set_up: fn(&LoopConfig, &mut Vec<Fault>) -> LoopSetup,
     pub decoder: fn() -> Box<dyn Decoder>,
@@ -33,6 +43,8 @@ pub(crate) struct LoopSetup {
 }
 
 impl Protocol {
+    pub const ALL: &[&Self] = PROTOCOLS;
+
     pub fn named(name: &str) -> Result<&'static Self, String> {
         let found = PROTOCOLS.iter().copied().find(|it| it.name == name);
         found.ok_or_else(|| {
@@ -160,4 +172,16 @@ fn check_loop(site: &Site, config: &LoopConfig, faults: &mut Vec<Fault>) {
             }
         }
     }
+}
+
+/// The site as its file would be read, or a line for each fault.
+pub(crate) fn check_site(site: &Site) -> Result<Site, String> {
+    let lines = |faults: Vec<Fault>| {
+        faults
+            .iter()
+            .map(Fault::to_string)
+            .collect::<Vec<_>>()
+            .join("\n")
+    };
+    read_site(site_file::write(site).as_bytes()).map_err(lines)
 }

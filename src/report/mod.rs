@@ -12,6 +12,8 @@ mod price_file;
 mod progress;
 mod receipt;
 mod sales;
+mod site_file;
+mod support;
 pub(crate) mod trends;
 
 use std::io;
@@ -26,6 +28,8 @@ pub(crate) use price_file::read_price_list;
 pub(crate) use progress::Progress;
 pub(crate) use receipt::{Receipt, ReceiptLine};
 pub(crate) use sales::sale_json;
+pub(crate) use site_file::save_site;
+pub(crate) use support::{Bundle, LOG_FOLDER, save_transcript};
 
 use crate::domain::{LoadId, ShiftNumber, SiteFacts};
 use crate::store::StoreError;

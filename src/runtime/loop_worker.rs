@@ -9,10 +9,10 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, TrySendError};
 
+use super::source::Source;
 use crate::domain::{LoopConfig, PointNumber};
-use crate::line::{Line, LineError, SerialSettings, Trace, Wire, connect_tcp, open_serial};
+use crate::line::{Line, LineError, Monitor, SerialSettings, Tap, Wire};
 use crate::protocol::{Host, Master, Protocol, Report, Request};
-use crate::sim::SimulatedLoop;
 
 const REOPEN_INTERVAL: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE_AFTER_PANIC: Duration = Duration::from_secs(4);
@@ -20,35 +20,36 @@ const PAUSE_WITHOUT_LINE: Duration = Duration::from_millis(25);
 /// Beyond this the loop waits for the station.
 const MOST_HELD_REPORTS: usize = 4096;
 
-pub(super) enum Source {
-    Serial(String),
-    Tcp(String),
-    Simulator(SimulatedLoop),
-}
+/// Never used again, not even by the same loop with other settings.
+pub(super) type LoopId = u64;
 
 pub(super) enum FromLoop {
     Report(PointNumber, Report),
-    /// The loop's index, and why its line is down.
-    Line(usize, Option<String>),
-    /// That loop has a master that knows nothing yet.
-    NewMaster(usize),
+    /// Why its line is down, or `None` once it is open.
+    Line(Option<String>),
+    /// It has a master that knows nothing yet.
+    NewMaster,
 }
 
 /// The master's channels. A station that is waiting for the disk must not hold up the loop, or a
 /// stop could not pass; so reports wait here.
 pub(super) struct Post {
-    index: usize,
+    id: LoopId,
     requests: Receiver<Request>,
-    to_station: Sender<FromLoop>,
-    held: VecDeque<FromLoop>,
+    to_station: Sender<(LoopId, FromLoop)>,
+    held: VecDeque<(LoopId, FromLoop)>,
     /// What the station sent before it heard of a new master was meant for the old one.
     awaits_briefing: bool,
 }
 
 impl Post {
-    pub fn new(index: usize, requests: Receiver<Request>, to_station: Sender<FromLoop>) -> Self {
+    pub fn new(
+        id: LoopId,
+        requests: Receiver<Request>,
+        to_station: Sender<(LoopId, FromLoop)>,
+    ) -> Self {
         Self {
-            index,
+            id,
             requests,
             to_station,
             held: VecDeque::new(),
@@ -57,7 +58,7 @@ impl Post {
     }
 
     fn send(&mut self, message: FromLoop) {
-        self.held.push_back(message);
+        self.held.push_back((self.id, message));
         self.pass_on();
     }
 
@@ -72,7 +73,7 @@ impl Post {
     }
 
     fn tell_of_line(&mut self, fault: Option<String>) {
-        self.send(FromLoop::Line(self.index, fault));
+        self.send(FromLoop::Line(fault));
     }
 }
 
@@ -99,6 +100,7 @@ pub(super) struct LoopWorker {
     pub protocol: &'static Protocol,
     pub config: LoopConfig,
     pub trace: Option<PathBuf>,
+    pub monitor: Monitor,
     pub post: Post,
     pub ending: Arc<AtomicBool>,
 }
@@ -112,7 +114,7 @@ impl LoopWorker {
             self.post
                 .tell_of_line(Some("Its worker has failed, and is started again.".into()));
             self.post.awaits_briefing = true;
-            self.post.send(FromLoop::NewMaster(self.post.index));
+            self.post.send(FromLoop::NewMaster);
             self.go_without_line(pause);
             pause = LONGEST_PAUSE_AFTER_PANIC.min(pause * 2);
         }
@@ -127,7 +129,11 @@ impl LoopWorker {
     }
 
     fn keep_line_open(&mut self) {
-        while let Err(error) = self.open().and_then(|line| self.serve(line)) {
+        while let Err(error) = self
+            .source
+            .open(self.serial)
+            .and_then(|line| self.serve(line))
+        {
             self.post.tell_of_line(Some(error.to_string()));
             self.go_without_line(REOPEN_INTERVAL);
             if self.is_ending() {
@@ -140,21 +146,14 @@ impl LoopWorker {
         self.ending.load(Ordering::Relaxed)
     }
 
-    fn open(&self) -> Result<Box<dyn Line>, LineError> {
-        match &self.source {
-            Source::Serial(device) => open_serial(device, self.serial),
-            Source::Tcp(address) => connect_tcp(address),
-            Source::Simulator(simulated) => Ok(Box::new(simulated.clone())),
-        }
-    }
-
     fn serve(&mut self, line: Box<dyn Line>) -> Result<(), LineError> {
         // Selling goes on without a trace that cannot be opened.
         let trace = self
             .trace
             .clone()
-            .and_then(|path| Trace::append_to(path).ok());
-        let mut wire = Wire::new(line, self.serial.byte_time(), self.config.echo, trace);
+            .and_then(|path| Tap::open_trace(path).ok());
+        let tap = Tap::new(self.monitor.clone(), trace, line.now());
+        let mut wire = Wire::new(line, self.serial.byte_time(), self.config.echo, Some(tap));
         self.post.tell_of_line(None);
         while !self.is_ending() {
             #[cfg(debug_assertions)]

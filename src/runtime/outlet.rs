@@ -3,6 +3,7 @@
 use crossbeam_channel::Sender;
 
 use super::Output;
+use super::log::Log;
 use crate::domain::SaleId;
 use crate::station::{Event, Station};
 
@@ -40,8 +41,9 @@ impl Outlet {
         }
     }
 
-    pub fn pass_events(&mut self, station: &mut Station) {
+    pub fn pass_events(&mut self, station: &mut Station, log: &Log) {
         for event in station.take_events() {
+            log.note(&event);
             match event {
                 _ if !self.wants_events => {}
                 Event::Flow { .. }

@@ -1,48 +1,55 @@
 //! Takes each request to the loop that it concerns.
 
 use std::collections::BTreeMap;
+use std::sync::{Arc, PoisonError, RwLock};
 
 use crossbeam_channel::Sender;
 
 use crate::domain::{LoopConfig, PointNumber};
 use crate::protocol::Request;
 
-#[derive(Clone, Default)]
-pub(super) struct Router {
+#[derive(Default)]
+struct Routes {
     loops: Vec<Sender<Request>>,
     loop_of: BTreeMap<PointNumber, usize>,
 }
 
+/// Its clones are the same router.
+#[derive(Clone, Default)]
+pub(super) struct Router(Arc<RwLock<Routes>>);
+
 impl Router {
-    pub fn add_loop(&mut self, config: &LoopConfig, requests: Sender<Request>) {
-        let points = config.points.iter().map(|it| (it.number, self.loops.len()));
-        self.loop_of.extend(points);
-        self.loops.push(requests);
+    pub fn lead_to<'a>(&self, loops: impl Iterator<Item = (&'a LoopConfig, Sender<Request>)>) {
+        let mut routes = Routes::default();
+        for (index, (config, requests)) in loops.enumerate() {
+            routes
+                .loop_of
+                .extend(config.points.iter().map(|it| (it.number, index)));
+            routes.loops.push(requests);
+        }
+        *self.0.write().unwrap_or_else(PoisonError::into_inner) = routes;
     }
 
-    fn concerned(&self, request: &Request) -> impl Iterator<Item = &Sender<Request>> {
-        let only = match request {
-            Request::Point(point, _) => Some(self.loop_of.get(point).copied()),
-            Request::StopAll | Request::ReleaseAll => None,
-        };
-        let is_concerned = move |index| only.is_none_or(|only| only == Some(index));
-        self.loops
-            .iter()
-            .enumerate()
-            .filter_map(move |(index, it)| is_concerned(index).then_some(it))
+    fn for_each_concerned(&self, request: &Request, send: impl Fn(&Sender<Request>)) {
+        let routes = self.0.read().unwrap_or_else(PoisonError::into_inner);
+        match request {
+            Request::Point(point, _) => routes
+                .loop_of
+                .get(point)
+                .and_then(|it| routes.loops.get(*it))
+                .into_iter()
+                .for_each(send),
+            Request::StopAll | Request::ReleaseAll => routes.loops.iter().for_each(send),
+        }
     }
 
     /// A loop that has ended shows as down, so its requests need no answer.
     pub fn send(&self, request: &Request) {
-        for requests in self.concerned(request) {
-            let _ = requests.send(request.clone());
-        }
+        self.for_each_concerned(request, |it| drop(it.send(request.clone())));
     }
 
     /// For the window's thread, which must not wait. The station sends the same request again.
     pub fn send_if_room(&self, request: &Request) {
-        for requests in self.concerned(request) {
-            let _ = requests.try_send(request.clone());
-        }
+        self.for_each_concerned(request, |it| drop(it.try_send(request.clone())));
     }
 }

@@ -1,5 +1,6 @@
 //! The station's thread. It owns the store, and is the only one that waits for the disk.
 
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -9,16 +10,22 @@ use jiff::Timestamp;
 use super::exporter::Exporter;
 use super::handle::{Input, Output, Shared};
 use super::keeper::Keeper;
-use super::loop_worker::FromLoop;
+use super::log::Log;
+use super::loop_worker::{FromLoop, LoopId};
+use super::loops::Loops;
 use super::outlet::Outlet;
 use super::printer::Printer;
-use crate::station::{Now, Station};
+use crate::domain::Site;
+use crate::report::save_site;
+use crate::station::{Accepted, Now, Refusal, Reply, SiteOrder, Station};
 
 /// How long commands that are on their way to a pump may delay the end.
 const GRACE: Duration = Duration::from_secs(5);
 const TICK: Duration = Duration::from_millis(100);
 /// However busy the loops are, a snapshot is built no more often than this.
 const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(40);
+
+const DIAGNOSIS_INTERVAL: Duration = Duration::from_secs(10);
 
 pub(super) struct Clocks(Instant);
 
@@ -39,7 +46,13 @@ pub(super) struct StationWorker {
     pub station: Station,
     pub clocks: Clocks,
     pub commands: Receiver<Input>,
-    pub from_loops: Receiver<FromLoop>,
+    /// Before `loops`, which are waited for when dropped and must not be left waiting for this.
+    pub from_loops: Receiver<(LoopId, FromLoop)>,
+    pub loops: Loops,
+    pub data: PathBuf,
+    /// Absent where changed settings are not kept.
+    pub site_file: Option<PathBuf>,
+    pub log: Log,
     pub outlet: Outlet,
     pub keeper: Keeper,
     pub printer: Printer,
@@ -50,24 +63,20 @@ pub(super) struct StationWorker {
 impl StationWorker {
     pub fn run(mut self) {
         let (mut end_by, mut published) = (None, Instant::now());
-        let mut wait = TICK;
+        let (mut wait, mut diagnosed) = (TICK, Instant::now());
         while end_by.is_none_or(|time| self.station.has_work_in_flight() && Instant::now() < time) {
             let mut reply = None;
             select_biased! {
                 recv(self.commands) -> input => match input.unwrap_or(Input::End) {
                     Input::Command { ticket, actor, command } => {
                         let outcome = self.station.command(self.clocks.now(), actor, command);
+                        let outcome = self.station.take_site_order().map_or(outcome, |it| self.change_site(it));
                         reply = Some(Output::Reply(ticket, outcome));
                     }
                     Input::Rejected(ticket, reason) => reply = Some(Output::Rejected(ticket, reason)),
                     Input::End => end_by = end_by.or(Some(Instant::now() + GRACE)),
                 },
-                recv(self.from_loops) -> message => match message {
-                    Ok(FromLoop::Report(point, report)) => self.station.report(self.clocks.now(), point, report),
-                    Ok(FromLoop::Line(index, fault)) => self.station.line_changed(self.clocks.now(), index, fault),
-                    Ok(FromLoop::NewMaster(index)) => self.station.brief_new_master(self.clocks.now(), index),
-                    Err(_) => std::thread::sleep(TICK),
-                },
+                recv(self.from_loops) -> message => message.into_iter().for_each(|it| self.hear(it)),
                 default(wait) => {}
             }
             self.station.tick(self.clocks.now());
@@ -79,6 +88,13 @@ impl StationWorker {
                 .try_iter()
                 .for_each(|it| self.station.warn(it));
             self.exporter.serve(&mut self.station);
+            if diagnosed.elapsed() >= DIAGNOSIS_INTERVAL {
+                self.loops
+                    .new_symptoms()
+                    .iter()
+                    .for_each(|it| self.log.write(it));
+                diagnosed = Instant::now();
+            }
             // The snapshot goes first, so that whoever reads a reply already sees its effect.
             let due = reply.is_some() || published.elapsed() >= SNAPSHOT_INTERVAL;
             wait = if due { TICK } else { SNAPSHOT_INTERVAL };
@@ -86,10 +102,48 @@ impl StationWorker {
                 self.publish(reply);
                 published = Instant::now();
             }
-            self.outlet.pass_events(&mut self.station);
+            self.outlet.pass_events(&mut self.station, &self.log);
         }
         self.station.finish(self.clocks.now());
-        self.outlet.pass_events(&mut self.station);
+        self.outlet.pass_events(&mut self.station, &self.log);
+    }
+
+    fn hear(&mut self, (id, message): (LoopId, FromLoop)) {
+        let (Some(index), now) = (self.loops.index_of(id), self.clocks.now()) else {
+            return;
+        };
+        match message {
+            FromLoop::Report(point, report) => self.station.report(now, point, report),
+            FromLoop::Line(fault) => self.station.line_changed(now, index, fault),
+            FromLoop::NewMaster => self.station.brief_new_master(now, index),
+        }
+    }
+
+    fn change_site(&mut self, order: SiteOrder) -> Reply {
+        let save = |site: &Site| {
+            self.site_file
+                .iter()
+                .try_for_each(|it| save_site(it, site))
+                .map_err(|it| format!("{it}."))
+        };
+        let site = self.station.change_site(self.clocks.now(), order, save)?;
+        self.log.write("The settings are changed.");
+        let unfinished = |error: super::StartError| {
+            Refusal::Unfit(format!(
+                "The settings are saved, but {error}. Restart the console."
+            ))
+        };
+        for index in self
+            .loops
+            .follow(&site, self.station.store())
+            .map_err(unfinished)?
+        {
+            self.station.brief_new_master(self.clocks.now(), index);
+        }
+        self.keeper = Keeper::start(self.data.clone(), site.facts.time_zone.clone())
+            .map_err(|it| unfinished(it.into()))?;
+        self.printer = Printer::start(site).map_err(|it| unfinished(it.into()))?;
+        Ok(Accepted::default())
     }
 
     fn publish(&mut self, reply: Option<Output>) {

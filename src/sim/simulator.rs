@@ -1,6 +1,7 @@
 //! Builds the simulated loops of a site, and lets a person work them by hand.
 
 use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::customer::Customers;
 use super::model1010::{self, Bay, Stage};
@@ -68,10 +69,11 @@ fn arm_views(bay: &Bay) -> impl Iterator<Item = PumpView> {
     })
 }
 
-/// The simulated loops of a site; there may be none.
+/// The simulated loops of a site; there may be none. Its clones are the same simulator.
 #[derive(Clone, Default)]
 pub(crate) struct Simulator {
-    loops: Vec<SimulatedLoop>,
+    /// By name.
+    loops: Arc<Mutex<BTreeMap<String, SimulatedLoop>>>,
 }
 
 fn make_of(config: &LoopConfig) -> Option<&'static Make> {
@@ -96,8 +98,16 @@ pub(crate) fn check_site(site: &Site) -> Vec<Fault> {
 }
 
 impl Simulator {
+    fn loops(&self) -> MutexGuard<'_, BTreeMap<String, SimulatedLoop>> {
+        self.loops.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn remove_loop(&self, name: &str) {
+        self.loops().remove(name);
+    }
+
     pub fn add_loop(
-        &mut self,
+        &self,
         site: &Site,
         config: &LoopConfig,
         start: &Start,
@@ -122,25 +132,25 @@ impl Simulator {
             echoes,
             clock,
         );
-        self.loops.push(added.clone());
+        self.loops().insert(config.name.clone(), added.clone());
         Ok(added)
     }
 
     pub fn is_empty(&self) -> bool {
-        self.loops.is_empty()
+        self.loops().is_empty()
     }
 
     /// False if the point is not simulated.
     pub fn act(&self, point: PointNumber, action: Action) -> bool {
-        self.loops.iter().any(|it| it.act(point, action))
+        self.loops().values().any(|it| it.act(point, action))
     }
 
     pub fn customers_arrive(&self) -> bool {
-        self.loops.iter().any(|it| it.state().customers_arrive)
+        self.loops().values().any(|it| it.state().customers_arrive)
     }
 
     pub fn let_customers_arrive(&self, arrive: bool) {
-        for simulated in &self.loops {
+        for simulated in self.loops().values() {
             simulated.state().customers_arrive = arrive;
         }
     }
@@ -161,7 +171,7 @@ impl Simulator {
             let arms = state.bays.iter().flat_map(arm_views);
             state.pumps.iter().map(view).chain(arms).collect::<Vec<_>>()
         };
-        let mut views: Vec<_> = self.loops.iter().flat_map(of_loop).collect();
+        let mut views: Vec<_> = self.loops().values().flat_map(of_loop).collect();
         views.sort_by_key(|view| view.config.number);
         views
     }

@@ -97,7 +97,7 @@ impl Station {
                 .filter_map(|it| self.points.get(&it.number));
             if fault.is_none() && points.all(|it| it.state() == PointState::Offline) {
                 let message = format!(
-                    "Loop {}: no pump answers. Check their power and the loop's cable.",
+                    "Loop {}: no pump answers. Check their power and the loop's cable; Set-up has more under Lines.",
                     config.name
                 );
                 concerns.push((Concern::SilentLoop(index), None, message));

@@ -3,9 +3,10 @@
 use super::{Close, EnteredSale, ModeChange, Refusal, RoutineChange, RuleChange};
 use crate::domain::{
     CashCount, GradeId, Level, Limit, LoadPlan, Money, Payment, Pin, PointNumber, PrepayId,
-    PriceChange, Quantity, Role, SaleId, ScheduleId, ShiftNumber, Tank, TankEntry, TankNumber,
-    Tender, Terms, Volume,
+    PriceChange, Quantity, Role, SaleId, ScheduleId, ShiftNumber, Site, Tank, TankEntry,
+    TankNumber, Tender, Terms, Volume,
 };
+use crate::protocol::Shown;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Command {
@@ -122,6 +123,13 @@ pub(crate) enum Command {
         point: PointNumber,
         name: String,
         argument: String,
+    },
+    /// Takes effect only through [`super::Station::change_site`].
+    ChangeSite(Box<Site>),
+    /// Settles that sale as a pump test, and records whether the pump showed the same.
+    Prove {
+        sale: SaleId,
+        shown: Shown,
     },
     /// Every alert up to this serial number.
     DismissAlerts {

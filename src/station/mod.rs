@@ -17,6 +17,8 @@ mod people;
 mod point;
 mod prepay;
 mod prices;
+mod prove;
+mod refit;
 mod refusal;
 mod reports;
 mod routine;
@@ -40,8 +42,9 @@ pub(crate) use command::{Accepted, Command, Preset, Reply, Wish};
 pub(crate) use event::{Alert, Event, GradeTotal};
 pub(crate) use modes::{ModeChange, RuleChange};
 pub(crate) use payment::EnteredSale;
-pub(crate) use people::{Actor, DEMO_PEOPLE};
+pub(crate) use people::{Actor, DEMO_PEOPLE, fit_name};
 pub(crate) use point::{Pending, PointState, PriceStanding};
+pub(crate) use refit::SiteOrder;
 pub(crate) use refusal::Refusal;
 pub(crate) use routine::{ExportOrder, RoutineChange};
 pub(crate) use shift::Close;
@@ -85,6 +88,7 @@ pub(crate) type Dispatch = Box<dyn FnMut(Request) + Send>;
 
 pub(crate) struct Station {
     site: Arc<Site>,
+    site_order: Option<SiteOrder>,
     store: Store,
     dispatch: Dispatch,
     now: Now,
@@ -224,6 +228,8 @@ impl Station {
                 name,
                 argument,
             } => self.service(operator, point, name, argument),
+            Command::ChangeSite(site) => Ok(self.order_site(operator, *site)),
+            Command::Prove { sale, shown } => self.prove(operator, sale, &shown),
             Command::DismissAlerts { through } => {
                 self.alerts.retain(|alert| alert.serial > through);
                 Ok(Accepted::default())
@@ -243,7 +249,6 @@ impl Station {
         self.follow_up();
     }
 
-    #[cfg(test)]
     pub fn store(&self) -> &Store {
         &self.store
     }

@@ -18,7 +18,7 @@ pub(crate) struct EnteredSale {
 }
 
 impl Station {
-    fn stored_sale(&self, id: SaleId) -> Result<Sale, Refusal> {
+    pub(super) fn stored_sale(&self, id: SaleId) -> Result<Sale, Refusal> {
         self.store.sale(id)?.ok_or(Refusal::NoSuchSale(id))
     }
 
@@ -178,7 +178,7 @@ impl Station {
         let sale = self.stored_sale(id)?;
         if to_printer && self.site.receipts.printer.is_none() {
             return Err(Refusal::Unfit(
-                "This site has no printer. Add one under \"receipt\" in the site file.".into(),
+                "This site has no printer. Add one under Set-up.".into(),
             ));
         }
         self.commit(operator, |change| {

@@ -24,6 +24,18 @@ pub(crate) enum Actor {
     Program(&'static str),
 }
 
+pub(crate) fn fit_name(name: &str) -> Result<String, Refusal> {
+    let name = plain_text("the name", name)?;
+    if name.chars().count() > MOST_NAME_CHARACTERS
+        || RESERVED_NAMES.contains(&&*name.to_lowercase())
+    {
+        return Err(Refusal::Unfit(format!(
+            "Choose another name, of up to {MOST_NAME_CHARACTERS} characters."
+        )));
+    }
+    Ok(name)
+}
+
 impl Station {
     /// `None` for what anyone may do.
     fn role_needed(&self, command: &Command) -> Option<Role> {
@@ -41,6 +53,8 @@ impl Station {
             | ReplaceBoard { .. }
             | SetTank { .. }
             | RemoveTank(_)
+            | ChangeSite(_)
+            | Prove { .. }
             | RemovePerson(_) => true,
             SetPerson { .. } => !self.people.is_empty(),
             Pay { payment, .. } => payment.tender == Tender::Test,
@@ -171,14 +185,7 @@ impl Station {
         role: Role,
         pin: Option<Pin>,
     ) -> Reply {
-        let name = plain_text("the name", name)?;
-        if name.chars().count() > MOST_NAME_CHARACTERS
-            || RESERVED_NAMES.contains(&&*name.to_lowercase())
-        {
-            return Err(Refusal::Unfit(format!(
-                "Choose another name, of up to {MOST_NAME_CHARACTERS} characters."
-            )));
-        }
+        let name = fit_name(name)?;
         let known = self.people.iter().find(|it| it.is_named(&name));
         let pin_hash = match (&pin, known) {
             (Some(pin), _) => pin.hash().map_err(Refusal::Unfit)?,

@@ -110,6 +110,8 @@ pub(super) struct Point {
     pub service_calls: BTreeMap<u64, String>,
     pub last_service: Option<(String, Answer)>,
     pub state_told: Option<PointState>,
+    /// The hoses that have been proved with the present settings.
+    pub proved: BTreeSet<Hose>,
 }
 
 impl Point {
@@ -140,6 +142,7 @@ impl Point {
             service_calls: BTreeMap::new(),
             last_service: None,
             state_told: None,
+            proved: BTreeSet::new(),
         }
     }
 
@@ -150,6 +153,7 @@ impl Point {
             stop: self.stop,
             modes: self.modes,
             was_halted: self.was_halted,
+            proved: std::mem::take(&mut self.proved),
             ..Self::new(
                 self.config.clone(),
                 self.capabilities.clone(),

@@ -388,9 +388,13 @@ impl Station {
         }
     }
 
-    /// Before the station has started.
-    pub(super) fn recover_prepays(&mut self) -> Stored {
-        for mut prepay in self.store.open_prepays()? {
+    pub(super) fn recover_prepays(&mut self, kept: &[PointNumber]) -> Stored {
+        for mut prepay in self
+            .store
+            .open_prepays()?
+            .into_iter()
+            .filter(|it| !kept.contains(&it.point))
+        {
             let open = self
                 .points
                 .get(&prepay.point)

@@ -52,6 +52,10 @@ pub(crate) enum Refusal {
         "Pump {0} has an open sale, which is stored when the pump answers. If it never will, a manager can clear it."
     )]
     SaleStillOpen(PointNumber),
+    #[error(
+        "Pump {0} is in use, and this change restarts its loop. Save again when its sale is over; other loops can go on."
+    )]
+    LoopInUse(PointNumber),
     #[error("Sign in first.")]
     NeedsSignIn,
     #[error("A manager has to approve that.")]

@@ -7,8 +7,8 @@ use jiff::Timestamp;
 use super::point::Point;
 use super::{Alert, ArmView, GradeTotal, Pending, PointState, PriceStanding, Refusal, Station};
 use crate::domain::{
-    GradeId, Level, Limit, LoopConfig, Mode, Money, PointModes, PointNumber, Prepay, Price, Role,
-    Routine, Rules, Sale, SaleId, ScheduledPrice, Shift, Site, Stock, Terms, Volume,
+    GradeId, Hose, Level, Limit, LoopConfig, Mode, Money, PointModes, PointNumber, Prepay, Price,
+    Role, Routine, Rules, Sale, SaleId, ScheduledPrice, Shift, Site, Stock, Terms, Volume,
 };
 use crate::protocol::{Answer, Capabilities, PumpState};
 use crate::store::{PriceList, Tally};
@@ -123,6 +123,8 @@ pub(crate) struct PointView {
     pub prices: Vec<(GradeId, Level, PriceStanding)>,
     pub service_pending: bool,
     pub last_service: Option<(String, Answer)>,
+    /// The hoses that have no test delivery to show that the settings are right.
+    pub unproved: Vec<Hose>,
     /// Present for a loading arm.
     pub arm: Option<ArmView>,
 }
@@ -284,6 +286,7 @@ impl Station {
             },
             totals: point.totals(self.mass_unit(point)),
             arm: self.arm_view(point),
+            unproved: point.unproved(),
             totals_read_at: point.meters_read_at,
             totals_pending: point.totals_wanted,
             prices: self.prices.iter().filter_map(standing).collect(),

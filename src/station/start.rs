@@ -5,15 +5,16 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::point::Point;
+use super::prove::proved_settings;
 use super::{CONSOLE, Dispatch, LATEST_SALES, Now, Station};
 use crate::domain::{
     Compartment, Halt, Level, LoopConfig, PointConfig, PointNumber, ShiftNumber, Site,
 };
-use crate::protocol::{Capabilities, Recollection, Task};
-use crate::store::{Outcome, Store, Stored};
+use crate::protocol::{Protocol, Recollection, Task};
+use crate::store::{Change, Outcome, PriceList, Store, StoreError, Stored};
 
 /// What must stay the same for a pump's last figures to be comparable with its next.
-fn wiring(config: &LoopConfig, point: &PointConfig) -> String {
+pub(super) fn wiring(config: &LoopConfig, point: &PointConfig) -> String {
     let format = &point.format;
     let decimals = [
         Some(format.price_decimals),
@@ -35,12 +36,25 @@ fn wiring(config: &LoopConfig, point: &PointConfig) -> String {
     )
 }
 
+/// A grade that has no price yet gets its opening one.
+pub(super) fn adopt(change: &Change, site: &Site, is_demo: bool, prices: &PriceList) -> Stored {
+    change.adopt_site(&site.facts, is_demo)?;
+    for grade in &site.grades {
+        let opening = [Some(grade.opening_price), grade.opening_level2_price];
+        for (level, price) in Level::BOTH.into_iter().zip(opening) {
+            if let Some(price) = price.filter(|_| !prices.contains_key(&(grade.id, level))) {
+                change.set_price(grade.id, level, price)?;
+            }
+        }
+    }
+    site.points()
+        .try_for_each(|(config, point)| change.adopt_point(point.number, &wiring(config, point)))
+}
+
 impl Station {
-    /// A point without `capabilities` has no master, and is left out.
     pub fn start(
         site: Arc<Site>,
         is_demo: bool,
-        mut capabilities: BTreeMap<PointNumber, Capabilities>,
         mut store: Store,
         dispatch: Dispatch,
         now: Now,
@@ -48,36 +62,10 @@ impl Station {
         let (prices, shift) = (store.prices()?, store.current_shift()?);
         let is_new_demo = is_demo && shift.is_none();
         let shift = store.commit(now.utc, CONSOLE, |change| {
-            change.adopt_site(&site.facts, is_demo)?;
-            for grade in &site.grades {
-                let opening = [Some(grade.opening_price), grade.opening_level2_price];
-                for (level, price) in Level::BOTH.into_iter().zip(opening) {
-                    if let Some(price) = price.filter(|_| !prices.contains_key(&(grade.id, level)))
-                    {
-                        change.set_price(grade.id, level, price)?;
-                    }
-                }
-            }
-            for config in &site.loops {
-                for point in &config.points {
-                    change.adopt_point(point.number, &wiring(config, point))?;
-                }
-            }
+            adopt(change, &site, is_demo, &prices)?;
             let today = site.facts.time_zone.to_datetime(now.utc).date();
             shift.map_or_else(|| change.open_shift(ShiftNumber(1), (today, false)), Ok)
         })?;
-        let mut points = BTreeMap::new();
-        for config in site.loops.iter().flat_map(|it| &it.points) {
-            if let Some(capabilities) = capabilities.remove(&config.number) {
-                let memory = store.point_memory(config.number)?;
-                let mut point = Point::new(config.clone(), capabilities, memory);
-                point.was_halted = store.last_authorization_was_halted(config.number)?;
-                points.insert(config.number, point);
-            }
-        }
-        for (number, modes) in store.point_modes()? {
-            points.entry(number).and_modify(|it| it.modes = modes);
-        }
         let mut station = Self {
             line_faults: vec![None; site.loops.len()],
             prices: store.prices()?,
@@ -95,7 +83,8 @@ impl Station {
             store,
             dispatch,
             now,
-            points,
+            points: BTreeMap::new(),
+            site_order: None,
             bays: BTreeMap::new(),
             shift,
             closing: None,
@@ -111,9 +100,7 @@ impl Station {
             storage_fault: None,
             next_write_retry: Duration::ZERO,
         };
-        station.recover_authorizations()?;
-        station.recover_prepays()?;
-        station.recover_bays()?;
+        station.recover_points()?;
         station.recall_people()?;
         if is_new_demo {
             station.give_the_demo_tanks();
@@ -132,8 +119,52 @@ impl Station {
         Ok(station)
     }
 
-    fn recover_authorizations(&mut self) -> Stored {
-        for authorization in self.store.open_authorizations()? {
+    /// Every point of the site that the station does not have yet, with what was open at it.
+    /// What was open at a point that the site no longer has is ended.
+    pub(super) fn recover_points(&mut self) -> Stored {
+        let kept = self.point_numbers();
+        for config in &self.site.loops {
+            let capabilities = Protocol::named(&config.protocol)
+                .map_err(StoreError::Mismatch)?
+                .set_up(config)
+                .capabilities;
+            for (own, (number, capabilities)) in config
+                .points
+                .iter()
+                .zip(capabilities)
+                .filter(|it| !kept.contains(&it.0.number))
+            {
+                let mut point =
+                    Point::new(own.clone(), capabilities, self.store.point_memory(number)?);
+                point.was_halted = self.store.last_authorization_was_halted(number)?;
+                let holds = |(hose, settings): &(_, String)| {
+                    *settings == proved_settings(config, own, *hose)
+                };
+                point.proved = self
+                    .store
+                    .proofs(number)?
+                    .into_iter()
+                    .filter(holds)
+                    .map(|it| it.0)
+                    .collect();
+                self.points.insert(number, point);
+            }
+        }
+        for (number, modes) in self.store.point_modes()? {
+            self.points.entry(number).and_modify(|it| it.modes = modes);
+        }
+        self.recover_authorizations(&kept)?;
+        self.recover_prepays(&kept)?;
+        self.recover_bays(&kept)
+    }
+
+    fn recover_authorizations(&mut self, kept: &[PointNumber]) -> Stored {
+        for authorization in self
+            .store
+            .open_authorizations()?
+            .into_iter()
+            .filter(|it| !kept.contains(&it.point))
+        {
             let number = authorization.point;
             if let Some(point) = self.points.get_mut(&number) {
                 (point.authorization, point.recovering) = (Some(authorization), true);
@@ -149,11 +180,16 @@ impl Station {
         Ok(())
     }
 
-    fn recover_bays(&mut self) -> Stored {
+    fn recover_bays(&mut self, kept: &[PointNumber]) -> Stored {
         for lead in self.points.values().filter_map(Point::lead) {
             self.bays.entry(lead).or_default().last_load = self.store.last_load(Some(lead))?;
         }
-        for (lead, order) in self.store.open_load_orders()? {
+        for (lead, order) in self
+            .store
+            .open_load_orders()?
+            .into_iter()
+            .filter(|it| !kept.contains(&it.0))
+        {
             let is_its_arm =
                 |it: &Compartment| self.points.get(&it.point).and_then(Point::lead) == Some(lead);
             if order.plan.compartments.iter().all(is_its_arm) {

@@ -14,6 +14,7 @@ mod open;
 mod people;
 mod prepays;
 mod prices;
+mod proofs;
 mod routine;
 mod rules;
 mod sales;

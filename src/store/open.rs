@@ -22,6 +22,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../migrations/0002_loads.sql"),
     include_str!("../../migrations/0003_counter.sql"),
     include_str!("../../migrations/0004_office.sql"),
+    include_str!("../../migrations/0005_proofs.sql"),
 ];
 
 impl Store {

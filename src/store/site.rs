@@ -33,42 +33,49 @@ impl Store {
         })?)
     }
 
+    pub fn check_suits(&self, facts: &SiteFacts, is_demo: bool) -> Stored {
+        check_suits(&self.connection, facts, is_demo)
+    }
+
     pub fn all_stopped(&self) -> Stored<bool> {
         Ok((self.connection).query_row("SELECT all_stopped FROM site", [], |row| row.get(0))?)
     }
 }
 
-impl Change<'_> {
-    /// Refuses a site whose sales could not be added to those already here.
-    pub fn adopt_site(&self, facts: &SiteFacts, is_demo: bool) -> Stored {
-        let sql = "SELECT is_demo, currency, volume_unit, EXISTS (SELECT 1 FROM sales) FROM site";
-        let known = self.connection.query_row(sql, [], |row| {
-            <(bool, String, VolumeUnit, bool)>::try_from(row)
-        });
-        let notation = &facts.notation;
-        let mismatch = match known.optional()? {
-            Some((false, ..)) if is_demo => Some(
-                "This data folder belongs to a real site. Give the demo another folder.".into(),
-            ),
-            Some((true, ..)) if !is_demo => {
-                Some("This data folder belongs to the demo. Give the site another folder.".into())
-            }
-            Some((_, currency, unit, true))
-                if (&currency, unit) != (&notation.currency, notation.unit) =>
-            {
-                Some(format!(
-                    "The sales in this data folder are in {currency} and {}, but the site file says {} and {}. \
-                     Put that back, or use a new data folder.",
-                    unit.name(),
-                    notation.currency,
-                    notation.unit.name()
-                ))
-            }
-            _ => None,
-        };
-        if let Some(message) = mismatch {
-            return Err(StoreError::Mismatch(message));
+/// Refuses a site whose sales could not be added to those already here.
+fn check_suits(connection: &rusqlite::Connection, facts: &SiteFacts, is_demo: bool) -> Stored {
+    let sql = "SELECT is_demo, currency, volume_unit, EXISTS (SELECT 1 FROM sales) FROM site";
+    let known = connection.query_row(sql, [], |row| {
+        <(bool, String, VolumeUnit, bool)>::try_from(row)
+    });
+    let notation = &facts.notation;
+    let mismatch = match known.optional()? {
+        Some((false, ..)) if is_demo => {
+            Some("This data folder belongs to a real site. Give the demo another folder.".into())
         }
+        Some((true, ..)) if !is_demo => {
+            Some("This data folder belongs to the demo. Give the site another folder.".into())
+        }
+        Some((_, currency, unit, true))
+            if (&currency, unit) != (&notation.currency, notation.unit) =>
+        {
+            Some(format!(
+                "The sales in this data folder are in {currency} and {}, but the site file says {} and {}. \
+                     Put that back, or use a new data folder.",
+                unit.name(),
+                notation.currency,
+                notation.unit.name()
+            ))
+        }
+        _ => None,
+    };
+    mismatch.map_or(Ok(()), |it| Err(StoreError::Mismatch(it)))
+}
+
+impl Change<'_> {
+    pub fn adopt_site(&self, facts: &SiteFacts, is_demo: bool) -> Stored {
+        check_suits(self.connection, facts, is_demo)?;
+        let notation = &facts.notation;
         self.run(
             "INSERT INTO site (id, name, currency, money_decimals, price_decimals, volume_unit, time_zone, is_demo)
              VALUES (1, ?1, ?2, ?3, ?4, ?5, ?6, ?7)

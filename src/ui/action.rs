@@ -7,10 +7,11 @@ use egui_material_icons::icons::*;
 use super::dialogs::{
     ChartsDialog, Dialog, HelpDialog, JournalDialog, LadingDialog, LoadDialog, ModesDialog,
     PayDialog, PrepayDialog, PresetDialog, PricesDialog, ReceiptDialog, ReportDialog,
-    ServiceDialog, TanksDialog, TotalsDialog, counter, people,
+    ServiceDialog, SetupDialog, TanksDialog, TotalsDialog, counter, people,
 };
 use super::widgets::Button;
 use crate::domain::PointNumber;
+use crate::line::Monitors;
 use crate::report::Period;
 use crate::station::{Command, Pending, PointState, PointView, Refusal, Snapshot, Wish};
 
@@ -38,6 +39,7 @@ impl Intent {
 pub struct Scene<'a> {
     pub snapshot: &'a Snapshot,
     pub selected: Option<&'a PointView>,
+    pub monitors: Monitors,
     pub intents: Vec<Intent>,
 }
 
@@ -80,6 +82,7 @@ pub enum Action {
     Shift,
     Tanks,
     Charts,
+    Setup,
     StopAll,
     ReleaseAll,
 }
@@ -103,7 +106,7 @@ impl Action {
         Self::EnterSale,
         Self::Service,
     ];
-    pub const ANYWHERE: [Self; 13] = [
+    pub const ANYWHERE: [Self; 14] = [
         Self::Help,
         Self::Prices,
         Self::Totals,
@@ -117,6 +120,7 @@ impl Action {
         Self::ReleaseAll,
         Self::Tanks,
         Self::Charts,
+        Self::Setup,
     ];
 
     /// Label, icon, key and tooltip.
@@ -145,6 +149,7 @@ impl Action {
             Self::Shift => Facts("Shift", ICON_ASSIGNMENT, Some(F4), "See, close and export the shift"),
             Self::Tanks => Facts("Tanks", ICON_PROPANE_TANK, Some(K), "Stock, deliveries and dips"),
             Self::Charts => Facts("Charts", ICON_BAR_CHART, Some(G), "Sales by hour, variances and flow rates"),
+            Self::Setup => Facts("Set-up", ICON_SETTINGS, Some(U), "Settings, test deliveries and the lines' health"),
             Self::Journal => Facts("Journal", ICON_MENU_BOOK, Some(F5), "Find a sale"),
             Self::Modes => Facts("Modes", ICON_TUNE, Some(F6), "How each pump sells, and the site's rules"),
             Self::People => Facts("People", ICON_GROUP, Some(F7), "Cashiers, managers and their PINs"),
@@ -255,6 +260,7 @@ impl Action {
             Self::Tanks => Some(Intent::open(TanksDialog)),
             Self::Charts => Some(Intent::open(ChartsDialog::default())),
             Self::Journal => Some(Intent::open(JournalDialog::new(&snapshot.site))),
+            Self::Setup => Some(Intent::open(SetupDialog::default())),
             Self::Modes => Some(Intent::open(ModesDialog)),
             Self::People if !snapshot.people.is_empty() => Some(Intent::open(people::PeopleDialog)),
             Self::People | Self::SignIn => Some(Intent::open(people::sign_in(snapshot))),

@@ -57,8 +57,12 @@ impl eframe::App for App {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         if let Some(console) = &mut self.console {
             console.show(ui);
-        } else if let Some(session) = self.welcome.show(ui) {
+        } else if let Some((session, first_manager)) = self.welcome.show(ui) {
             self.open(ui.ctx(), session);
+            self.console
+                .iter_mut()
+                .zip(first_manager)
+                .for_each(|(console, it)| console.commission(it));
         }
     }
 }

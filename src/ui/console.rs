@@ -7,6 +7,7 @@ use egui::{CentralPanel, Frame, Panel, Ui, UserAttentionType, ViewportCommand};
 use super::action::{Intent, Scene};
 use super::attention::{Attention, Chime};
 use super::dialog_stack::DialogStack;
+use super::dialogs::ProveDialog;
 use super::panels::{self, Bottom, Keys};
 use super::session::Backend;
 use super::theme;
@@ -37,12 +38,20 @@ impl<B: Backend> Console<B> {
         }
     }
 
+    /// After the first set-up: its manager is added and signed in, and the pumps are to be proved.
+    pub fn commission(&mut self, first_manager: Command) {
+        self.last_ticket += 1;
+        self.send(first_manager);
+        self.dialogs.open(Box::new(ProveDialog));
+    }
+
     pub fn show(&mut self, ui: &mut Ui) {
         self.take_replies(ui);
         let snapshot = self.backend.snapshot();
         let scene = &mut Scene {
             snapshot: &snapshot,
             selected: self.selected.and_then(|it| snapshot.point(it)),
+            monitors: self.backend.monitors(),
             intents: Vec::new(),
         };
         self.keys.read(ui, scene, self.dialogs.top().is_some());

@@ -6,6 +6,7 @@ mod attention;
 mod console;
 mod dialog_stack;
 mod dialogs;
+mod editor;
 mod job;
 mod look;
 mod panels;
@@ -23,6 +24,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(crate) use session::{Launcher, Session};
 
+const ICON: &[u8] = include_bytes!("../../assets/icon.png");
+
 /// Returns when the window is closed: true if a station ran in it.
 /// `first` is absent when there is no site yet.
 pub(crate) fn run(
@@ -32,6 +35,7 @@ pub(crate) fn run(
     let viewport = egui::ViewportBuilder::default()
         .with_title("Forecourt")
         .with_app_id("forecourt")
+        .with_icon(eframe::icon_data::from_png_bytes(ICON).unwrap_or_default())
         .with_inner_size([1360.0, 860.0])
         .with_min_inner_size([1000.0, 680.0]);
     let options = eframe::NativeOptions {

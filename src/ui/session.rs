@@ -6,6 +6,9 @@ use std::time::{Duration, Instant};
 
 use super::attention::Chime;
 use super::sound::Speaker;
+use crate::domain::Site;
+use crate::line::Monitors;
+use crate::report::ReportError;
 use crate::runtime::{Output, Running};
 use crate::sim::Simulator;
 use crate::station::{Actor, Command, Reply, Snapshot};
@@ -18,8 +21,7 @@ pub(crate) trait Launcher {
     fn site_file(&self) -> &Path;
     fn start_site(&self) -> Result<Session, String>;
     fn start_demo(&self) -> Result<Session, String>;
-    /// Never replaces a file.
-    fn write_starter_site(&self) -> Result<(), String>;
+    fn save_site(&self, site: &Site) -> Result<(), String>;
 }
 
 #[derive(Clone, Copy)]
@@ -46,6 +48,30 @@ pub(super) struct Folders {
     pub open: fn(&Path) -> bool,
 }
 
+impl Folders {
+    /// With a remark if the exports' folder has had to stand in. `None` if the person cancels.
+    pub fn ask_for_folder(&self) -> Option<(PathBuf, &'static str)> {
+        match (self.choose)(Wanted::Folder) {
+            Choice::Chosen(folder) => Some((folder, "")),
+            Choice::Unavailable => {
+                Some((self.exports.clone(), "This computer has no file dialog. "))
+            }
+            Choice::Cancelled => None,
+        }
+    }
+
+    /// Gives what to tell the user.
+    pub fn save_in_chosen(
+        &self,
+        save: impl FnOnce(&Path) -> Result<PathBuf, ReportError>,
+    ) -> Result<Option<String>, String> {
+        let saved = self.ask_for_folder().map(|(folder, remark)| {
+            save(&folder).map(|it| format!("{remark}Saved as {}", it.display()))
+        });
+        saved.transpose().map_err(|it| it.to_string())
+    }
+}
+
 /// A running station; in tests, one on virtual time.
 pub(super) trait Backend {
     fn snapshot(&mut self) -> Arc<Snapshot>;
@@ -54,6 +80,7 @@ pub(super) trait Backend {
     fn chime(&mut self, chime: Chime);
     fn has_ended(&self) -> bool;
     fn simulator(&self) -> &Simulator;
+    fn monitors(&self) -> Monitors;
     fn folders(&self) -> &Folders;
 }
 
@@ -131,6 +158,10 @@ impl Backend for Session {
 
     fn simulator(&self) -> &Simulator {
         &self.running.simulator
+    }
+
+    fn monitors(&self) -> Monitors {
+        self.running.monitors.clone()
     }
 
     fn folders(&self) -> &Folders {

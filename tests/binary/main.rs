@@ -3,6 +3,7 @@
 
 mod bays;
 mod commands;
+mod commissioning;
 mod counter;
 mod faults;
 mod office;

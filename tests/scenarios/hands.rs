@@ -28,6 +28,10 @@ impl Rig {
     pub fn command_by(&mut self, actor: Actor, command: Command) -> Reply {
         let now = self.now();
         let reply = self.station().command(now, actor, command);
+        let reply = self
+            .station()
+            .take_site_order()
+            .map_or(reply, |it| self.change_site(it));
         self.survives_its_commits();
         reply
     }

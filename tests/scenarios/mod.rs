@@ -2,6 +2,7 @@
 
 mod bays;
 mod chaos;
+mod commissioning;
 mod conformance;
 mod counter;
 pub(crate) mod fuzz;

@@ -9,10 +9,10 @@ use jiff::{SignedDuration, Timestamp};
 use serde_json::Value;
 
 use crate::domain::{AuthorizationId, PointNumber, Site};
-use crate::line::{Line, LineError, Wire};
+use crate::line::{Line, LineError, Monitors, Tap, Wire};
 use crate::protocol::{Host, Master, Protocol, Report, Request, Task, read_site};
 use crate::sim::{Clock, SimulatedLoop, Simulator, Start};
-use crate::station::{Event, Now, Station};
+use crate::station::{Event, Now, Reply, SiteOrder, Station};
 use crate::store::{Store, StoreError};
 
 pub const ONE: PointNumber = PointNumber(1);
@@ -113,6 +113,8 @@ pub(crate) struct Rig {
     pub pumps: SimulatedLoop,
     pub simulator: Simulator,
     pub events: Vec<Event>,
+    /// The wires are listened to only if this is set before the start.
+    pub monitors: Option<Monitors>,
     /// Added to the wall clock, and not to the uptime.
     pub clock_error: SignedDuration,
     pub defect: Option<Defect>,
@@ -143,7 +145,7 @@ impl Rig {
 
     pub fn seeded(site: &Value, seed: u64) -> Self {
         let site = read_site(site.to_string().as_bytes()).unwrap();
-        let (mut simulator, start) = (
+        let (simulator, start) = (
             Simulator::default(),
             Start {
                 seed,
@@ -173,6 +175,7 @@ impl Rig {
             loops,
             simulator,
             events: Vec::new(),
+            monitors: None,
             clock_error: SignedDuration::ZERO,
             defect: None,
             started_at: Duration::ZERO,
@@ -207,16 +210,42 @@ impl Rig {
             .duration_since(self.now().utc);
     }
 
-    pub fn try_start(&mut self, is_demo: bool) -> Result<(), StoreError> {
-        let (mut capabilities, mut masters) = (Vec::new(), Vec::new());
-        for (config, own) in self.site.loops.iter().zip(&self.loops) {
-            let protocol = Protocol::named(&config.protocol).unwrap();
-            let setup = protocol.set_up(config);
-            let line = Box::new(MortalLine(own.pumps.clone(), self.mailbox.clone()));
-            let byte_time = protocol.serial.adapted_to(config).byte_time();
-            masters.push((setup.master, Wire::new(line, byte_time, config.echo, None)));
-            capabilities.extend(setup.capabilities);
+    fn new_master(&self, index: usize) -> (Box<dyn Master>, Wire) {
+        let (config, pumps) = (&self.site.loops[index], &self.loops[index].pumps);
+        let protocol = Protocol::named(&config.protocol).unwrap();
+        let line = Box::new(MortalLine(pumps.clone(), self.mailbox.clone()));
+        let tap = self
+            .monitors
+            .as_ref()
+            .map(|it| Tap::new(it.of(&config.name), None, pumps.now()));
+        (
+            protocol.set_up(config).master,
+            Wire::new(
+                line,
+                protocol.serial.adapted_to(config).byte_time(),
+                config.echo,
+                tap,
+            ),
+        )
+    }
+
+    /// As the runtime does, except that the pumps stay what they are: so the loops must stay too.
+    pub fn change_site(&mut self, order: SiteOrder) -> Reply {
+        let now = self.now();
+        let new = self.station().change_site(now, order, |_| Ok(()))?;
+        let old = std::mem::replace(&mut self.site, Site::clone(&new));
+        for index in (0..old.loops.len()).filter(|it| old.loops[*it] != new.loops[*it]) {
+            self.console.as_mut().unwrap().masters[index] = self.new_master(index);
+            self.mailbox.lock().unwrap().requests[index].clear();
+            self.station().brief_new_master(now, index);
         }
+        Ok(Default::default())
+    }
+
+    pub fn try_start(&mut self, is_demo: bool) -> Result<(), StoreError> {
+        let masters = (0..self.loops.len())
+            .map(|it| self.new_master(it))
+            .collect();
         let (mailbox, defect) = (self.mailbox.clone(), self.defect);
         // A master passes over what is for a point of another loop.
         let dispatch = move |mut request: Request| {
@@ -235,15 +264,7 @@ impl Rig {
                 .for_each(|it| it.push_back((Duration::ZERO, request.clone())));
         };
         let (site, store) = (Arc::new(self.site.clone()), Store::open(self.data())?);
-        let capabilities = capabilities.into_iter().collect();
-        let station = Station::start(
-            site,
-            is_demo,
-            capabilities,
-            store,
-            Box::new(dispatch),
-            self.now(),
-        )?;
+        let station = Station::start(site, is_demo, store, Box::new(dispatch), self.now())?;
         self.console = Some(Console {
             station,
             masters,

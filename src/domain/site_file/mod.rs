@@ -1,19 +1,21 @@
-//! Reads a site file. What depends on a protocol is checked afterwards, by that protocol.
+//! Reads and writes a site file. What depends on a protocol is checked afterwards, by that protocol.
 
 mod fields;
 mod receipts;
 mod strict_json;
+mod write;
 
 use jiff::tz::TimeZone;
 use serde_json::Value;
 
 pub(crate) use fields::{Fault, Fields, quote};
 pub(crate) use strict_json::parse_strict_json;
+pub(crate) use write::write;
 
 use self::receipts::{read_receipts, read_tax};
 use super::{
     Decimals, EchoSetting, Grade, GradeId, LoopConfig, Notation, PointConfig, PointFormat,
-    PointNumber, Port, Price, Site, SiteFacts, VolumeUnit, decode_text, guess_code_page,
+    PointNumber, Port, Price, Site, SiteFacts, decode_text, guess_code_page,
 };
 
 /// The keys read here. A protocol may add its own to a loop and to a format.
@@ -87,12 +89,8 @@ pub(crate) fn parse(bytes: &[u8], faults: &mut Vec<Fault>) -> Option<Site> {
 }
 
 fn read_notation(site: &mut Fields) -> Notation {
-    let mut notation = Notation {
-        currency: String::new(),
-        unit: site.choice("volume_unit").unwrap_or(VolumeUnit::Litre),
-        money_decimals: Decimals::new(2),
-        price_decimals: PointFormat::default().price_decimals,
-    };
+    let mut notation = Site::blank().facts.notation;
+    notation.unit = site.choice("volume_unit").unwrap_or(notation.unit);
     let currency = site.value("currency");
     if let Some(mut fields) = currency.and_then(|it| Fields::of(it, "currency".into(), site.faults))
     {
@@ -167,7 +165,7 @@ fn read_loop(position: usize, entry: Value, faults: &mut Vec<Fault>) -> Option<L
     })
 }
 
-fn read_port(text: &str) -> Option<Port> {
+pub(crate) fn read_port(text: &str) -> Option<Port> {
     match text.split_once("://") {
         Some((scheme, address)) => {
             let (host, port) = address.rsplit_once(':')?;
@@ -256,9 +254,7 @@ fn check_references(site: &Site, faults: &mut Vec<Fault>) {
         );
         fault(loop_place(config), message);
     }
-    let points: Vec<_> = (site.loops.iter())
-        .flat_map(|config| config.points.iter().map(move |point| (config, point)))
-        .collect();
+    let points: Vec<_> = site.points().collect();
     for ((first, _), (config, point)) in repeats(&points, |a, b| a.1.number == b.1.number) {
         let message = format!(
             "duplicate number: loop {} already has a point {}. Give each point its own.",

@@ -52,7 +52,7 @@ pub(super) fn with_retries<T>(
 ) -> Told<T> {
     for _ in 1..TRIES {
         match exchange(port) {
-            Err(Failure::Silent) if !port.stop_is_waiting() => {}
+            Err(Failure::Silent) if !port.stop_is_waiting() => port.wire().note_no_good_answer(),
             outcome => return outcome,
         }
     }

@@ -21,6 +21,10 @@ use crate::line::SerialSettings;
 
 pub(super) const SLIP: Protocol = Protocol {
     name: "1010-slip",
+    label: "1010 SLIP+",
+    usual_volume_decimals: None,
+    mend: |_, _, _| None,
+    carries_pins: true,
     serial: SerialSettings {
         baud: 9600,
         seven_data_bits: false,
@@ -38,6 +42,7 @@ pub(super) const SLIP: Protocol = Protocol {
 
 pub(super) const MODBUS_RTU: Protocol = Protocol {
     name: "1010-modbus-rtu",
+    label: "1010 Modbus RTU",
     most_address: 247,
     set_up: |config, faults| set_up_modbus(ModbusProto::Rtu, config, faults),
     decoder: || Box::new(modbus::ModbusDecoder::new(ModbusProto::Rtu)),
@@ -46,6 +51,7 @@ pub(super) const MODBUS_RTU: Protocol = Protocol {
 
 pub(super) const MODBUS_TCP: Protocol = Protocol {
     name: "1010-modbus-tcp",
+    label: "1010 Modbus TCP",
     // A network's bytes take no time worth counting.
     serial: SerialSettings {
         baud: 10_000_000,

@@ -11,6 +11,10 @@ use crate::protocol::fields::in_one_line;
 pub(super) struct PumaDecoder;
 
 impl Decoder for PumaDecoder {
+    fn gist<'a>(&self, meaning: &'a str) -> &'a str {
+        meaning.split_once(": ").map_or(meaning, |it| it.1)
+    }
+
     fn explain(&mut self, _: Option<Direction>, mut bytes: &[u8]) -> Vec<(Vec<u8>, String)> {
         let mut lines = Vec::new();
         while let Some(first) = bytes.first() {

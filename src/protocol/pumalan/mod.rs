@@ -9,11 +9,15 @@ mod words;
 
 use super::registry::{self, LoopSetup, Protocol};
 use crate::domain::site_file::Fault;
-use crate::domain::{LoopConfig, Parity};
+use crate::domain::{Decimals, LoopConfig, Parity};
 use crate::line::SerialSettings;
 
 pub(super) const PROTOCOL: Protocol = Protocol {
     name: "pumalan",
+    label: "PumaLAN",
+    usual_volume_decimals: Some(Decimals::new(2)),
+    mend: super::proof::Slip::move_the_point,
+    carries_pins: false,
     serial: SerialSettings {
         baud: 4800,
         seven_data_bits: true,

@@ -5,8 +5,9 @@ use super::frame::{GradeTotals, Transaction};
 use super::service::SERVICES;
 use crate::domain::site_file::Fields;
 use crate::domain::{
-    Decimals, Figures, Meter, Money, Named, PointConfig, Price, Totalizer, Volume,
+    Decimals, Figures, Meter, Money, Named, PointConfig, PointFormat, Price, Totalizer, Volume,
 };
+use crate::protocol::proof::{Figure, Slip};
 use crate::protocol::{Capabilities, Span};
 
 /// A preset below these digits is an error to the pump.
@@ -92,6 +93,25 @@ pub(super) struct Format {
     sale_volume_unsure: bool,
     totals_volume: Decimals,
     display_in_hundredths: bool,
+}
+
+/// The wire may have a digit that the display lacks, and then moving the point would spoil the presets.
+pub(super) fn mend(slip: Slip, format: &mut PointFormat, usual_volume: Decimals) -> Option<()> {
+    let has_its_decimals = slip.shown_decimals == Some(format.money_decimals);
+    let (key, value) = match (slip.figure, slip.tens) {
+        (Figure::Money, 1) if has_its_decimals => ("money_digits", 6),
+        (Figure::Money, -1) if has_its_decimals => ("money_digits", 5),
+        (Figure::Volume, 1) => {
+            format.volume_decimals = Some(Decimals::new(2));
+            ("sale_volume_decimals", 2)
+        }
+        (Figure::Volume, -1) if format.volume_decimals == Some(Decimals::new(2)) => {
+            ("sale_volume_decimals", 3)
+        }
+        (Figure::Volume, _) => return None,
+        _ => return slip.move_the_point(format, usual_volume),
+    };
+    (format.options.insert(key.into(), value.into()) != Some(value.into())).then_some(())
 }
 
 impl Format {

@@ -9,11 +9,15 @@ mod words;
 
 use super::registry::{self, LoopSetup, Protocol};
 use crate::domain::site_file::Fault;
-use crate::domain::{LoopConfig, Parity};
+use crate::domain::{Decimals, LoopConfig, Parity};
 use crate::line::SerialSettings;
 
 pub(super) const PROTOCOL: Protocol = Protocol {
     name: "two-wire",
+    label: "Gilbarco Two-Wire",
+    usual_volume_decimals: Some(Decimals::new(3)),
+    mend: format::mend,
+    carries_pins: false,
     serial: SerialSettings {
         baud: 5787,
         seven_data_bits: false,

@@ -70,7 +70,7 @@ fn specific_error(code: u64) -> String {
 }
 
 fn unit_type(code: u64) -> String {
-    let meaning = match code {
+    match code {
         10..=15 => format!("{} grades, each on its own hose", code - 9),
         20 => "2 grades on one hose".into(),
         21 => "3 grades on two hoses".into(),
@@ -89,8 +89,7 @@ fn unit_type(code: u64) -> String {
         ),
         46..=49 => format!("blender with two manifolds, {} and 2 blends", 2 + code % 2),
         _ => "unknown".into(),
-    };
-    format!("{code}: {meaning}")
+    }
 }
 
 /// A special function's message, read by position.
@@ -110,6 +109,22 @@ impl Message<'_> {
                 .ok()
                 .filter(|it| *it <= 1)?,
         )
+    }
+
+    /// Of function 00E.
+    pub fn unit_type(&self) -> Option<String> {
+        self.number(0, 2).map(unit_type)
+    }
+
+    /// Of function 00E. A blender's type leaves it open.
+    pub fn grade_count(&self) -> Option<u8> {
+        Some(match self.number(0, 2)? {
+            code @ 10..=15 => code as u8 - 9,
+            20 => 2,
+            21 | 22 => 3,
+            23 => 4,
+            _ => return None,
+        })
     }
 
     /// Of function 010. Unlike grades inside a block, it counts from 1, with 0 for unknown.
@@ -170,7 +185,10 @@ impl Message<'_> {
             "yes"
         };
         Some(vec![
-            ("Unit type", unit_type(self.number(0, 2)?)),
+            (
+                "Unit type",
+                format!("{}: {}", self.number(0, 2)?, self.unit_type()?),
+            ),
             ("Volume unit", unit.into()),
             ("Money digits", self.money_digit_count()?.to_string()),
             ("Push to start", push_to_start.into()),

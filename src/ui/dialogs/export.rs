@@ -11,7 +11,7 @@ use crate::domain::{Format, Named, list_in_words};
 use crate::report::{Export, Period, Progress, ReportError};
 use crate::ui::action::{Intent, Scene};
 use crate::ui::job::Job;
-use crate::ui::session::{Choice, Folders, Wanted};
+use crate::ui::session::Folders;
 use crate::ui::tokens::{PADDING, palette};
 use crate::ui::widgets::{Field, Text, callout, enter_pressed, paint_bar};
 
@@ -73,13 +73,8 @@ fn save(
     folders: &Folders,
     progress: &Progress,
 ) -> Result<Option<Saved>, ReportError> {
-    let (folder, remark) = match (folders.choose)(Wanted::Folder) {
-        Choice::Chosen(folder) => (folder, ""),
-        Choice::Unavailable => (
-            folders.exports.clone(),
-            "This computer has no file dialog. ",
-        ),
-        Choice::Cancelled => return Ok(None),
+    let Some((folder, remark)) = folders.ask_for_folder() else {
+        return Ok(None);
     };
     // Only now: an open reader keeps the database's log from being reused.
     let store = crate::store::Store::open_to_read(&folders.data)?;

@@ -9,6 +9,7 @@ mod help;
 mod journal;
 mod journal_search;
 mod lading;
+mod lines;
 mod load;
 mod modes;
 mod pay;
@@ -16,9 +17,12 @@ pub mod people;
 mod prepay;
 mod preset;
 mod prices;
+mod prove;
 mod receipt;
 mod report;
 mod service;
+mod settings;
+mod setup;
 mod tanks;
 mod totals;
 
@@ -38,17 +42,19 @@ pub use pay::PayDialog;
 pub use prepay::PrepayDialog;
 pub use preset::PresetDialog;
 pub use prices::PricesDialog;
+pub use prove::ProveDialog;
 pub use receipt::ReceiptDialog;
 pub use report::ReportDialog;
 pub use service::ServiceDialog;
+pub use setup::SetupDialog;
 pub use tanks::TanksDialog;
 pub use totals::TotalsDialog;
 
 use super::action::{Intent, Scene};
 use super::job::Job;
 use super::session::Folders;
-use super::tokens::{GAP, LARGE, LARGE_TARGET, RADIUS, TARGET, TITLE, palette};
-use super::widgets::{Button, Field, Text, callout};
+use super::tokens::{GAP, RADIUS, TARGET, TITLE, palette};
+use super::widgets::{Button, Field, Text, callout, main_button, row_from_the_right, side_button};
 use crate::domain::{Level, PointNumber};
 use crate::report::ReportError;
 use crate::station::Reply;
@@ -69,6 +75,11 @@ pub trait Dialog {
 
     /// A dialog that was over it has closed, and may have changed what it shows.
     fn uncovered(&mut self) {}
+
+    /// Close was pressed. True if the dialog has only gone back a page, and stays open.
+    fn goes_back(&mut self) -> bool {
+        false
+    }
 }
 
 pub struct OpenDialog {
@@ -147,7 +158,7 @@ impl OpenDialog {
         });
     }
 
-    fn heading(&self, ui: &mut Ui, scene: &mut Scene) {
+    fn heading(&mut self, ui: &mut Ui, scene: &mut Scene) {
         row_from_the_right(ui, |ui| {
             let close = Button::new("Close")
                 .icon(ICON_CLOSE)
@@ -155,7 +166,10 @@ impl OpenDialog {
                 .for_touch_only()
                 .show(ui);
             if close || ui.input(|it| it.key_pressed(Key::Escape)) {
-                scene.intents.push(Intent::CloseDialog);
+                self.error = None;
+                scene
+                    .intents
+                    .extend((!self.dialog.goes_back()).then_some(Intent::CloseDialog));
             }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                 Text::new(self.dialog.title()).size(TITLE).bold().show(ui);
@@ -182,33 +196,6 @@ impl OpenDialog {
             callout(ui, palette(ui).accent, note);
         }
     }
-}
-
-/// One row of buttons, filled from its right end.
-fn row_from_the_right(ui: &mut Ui, fill: impl FnOnce(&mut Ui)) {
-    let row = vec2(ui.available_width(), TARGET);
-    ui.allocate_ui_with_layout(row, Layout::right_to_left(Align::Center), |ui| {
-        ui.set_min_size(row);
-        fill(ui);
-    });
-}
-
-/// The one that Enter also presses. It fills what is left of its row.
-fn main_button(ui: &mut Ui, label: &str) -> bool {
-    let button = Button::new(label)
-        .filled(palette(ui).accent)
-        .text_size(LARGE);
-    button
-        .height(LARGE_TARGET)
-        .width(ui.available_width())
-        .show(ui)
-}
-
-fn side_button(ui: &mut Ui, label: &str) -> bool {
-    Button::new(label)
-        .height(LARGE_TARGET)
-        .width(3.0 * LARGE_TARGET)
-        .show(ui)
 }
 
 fn level_field(level: Level) -> Field {

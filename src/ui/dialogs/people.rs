@@ -80,14 +80,14 @@ pub fn approval(snapshot: &Snapshot, command: Command) -> Ask {
     )
 }
 
-fn pin_fields(hint: &str) -> [Field; 2] {
+pub fn pin_fields(hint: &str) -> [Field; 2] {
     [
         Field::secret("PIN").hint(hint),
         Field::secret("PIN again").beside(),
     ]
 }
 
-fn new_pin(form: &Form) -> Result<Option<Pin>, String> {
+pub fn new_pin(form: &Form) -> Result<Option<Pin>, String> {
     match [form.text("PIN"), form.text("PIN again")] {
         ["", ""] => Ok(None),
         [pin, again] if pin == again => Ok(Some(Pin(pin.into()))),

@@ -5,7 +5,7 @@ use egui::{Align, Layout, Ui, vec2};
 use crate::ui::action::{Action, Scene};
 use crate::ui::tokens::{GAP, RAIL, TARGET};
 
-const TOP: [Action; 8] = [
+const TOP: [Action; 9] = [
     Action::Prices,
     Action::Totals,
     Action::Shift,
@@ -14,6 +14,7 @@ const TOP: [Action; 8] = [
     Action::Charts,
     Action::Modes,
     Action::People,
+    Action::Setup,
 ];
 /// From the bottom up.
 const BOTTOM: [Action; 3] = [Action::Theme, Action::Help, Action::SignIn];

@@ -5,6 +5,7 @@ mod benches;
 mod console;
 mod counter;
 mod office;
+mod setup;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -56,6 +57,10 @@ impl Backend for VirtualStation {
         &self.rig.simulator
     }
 
+    fn monitors(&self) -> crate::line::Monitors {
+        self.rig.monitors.clone().unwrap_or_default()
+    }
+
     fn folders(&self) -> &Folders {
         &self.folders
     }
@@ -76,8 +81,8 @@ fn console_on(rig: Rig) -> Console<VirtualStation> {
     })
 }
 
-struct Window {
-    harness: Harness<'static, Console<VirtualStation>>,
+struct Window<Screen: 'static = Console<VirtualStation>> {
+    harness: Harness<'static, Screen>,
     touches: usize,
 }
 
@@ -109,13 +114,27 @@ impl Window {
         &mut self.harness.state_mut().backend.rig
     }
 
-    fn draw(&mut self) {
-        self.harness.run_steps(4);
-    }
-
     fn wait(&mut self, seconds: u64) {
         self.rig().run_seconds(seconds);
         self.draw();
+    }
+
+    fn calling(mut self) -> Self {
+        self.rig().lift(ONE, 2, "10");
+        self.wait(2);
+        self
+    }
+
+    fn finish_delivery(&mut self) {
+        self.rig().await_fuel(ONE);
+        self.rig().finish_delivery(ONE);
+        self.draw();
+    }
+}
+
+impl<Screen> Window<Screen> {
+    fn draw(&mut self) {
+        self.harness.run_steps(4);
     }
 
     #[track_caller]
@@ -164,17 +183,5 @@ impl Window {
         buttons
             .map(|it| (it.accesskit_node().label().unwrap_or_default(), it.rect()))
             .collect()
-    }
-
-    fn calling(mut self) -> Self {
-        self.rig().lift(ONE, 2, "10");
-        self.wait(2);
-        self
-    }
-
-    fn finish_delivery(&mut self) {
-        self.rig().await_fuel(ONE);
-        self.rig().finish_delivery(ONE);
-        self.draw();
     }
 }

@@ -11,6 +11,7 @@ pub(super) const MOST_CHARACTERS: usize = 280;
 
 /// Takes this frame's typing. Nothing typed is dropped unseen: "1O" must be refused, not read as 1.
 pub fn type_into(ui: &Ui, text: &mut String) {
+    let most = MOST_CHARACTERS.max(text.chars().count());
     ui.input(|input| {
         for event in &input.events {
             match event {
@@ -33,7 +34,7 @@ pub fn type_into(ui: &Ui, text: &mut String) {
         .trim_start()
         .chars()
         .filter(|it| !it.is_control())
-        .take(MOST_CHARACTERS)
+        .take(most)
         .collect();
 }
 

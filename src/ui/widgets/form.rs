@@ -20,6 +20,7 @@ pub struct Field {
     name: String,
     kind: Kind,
     text: String,
+    is_edited: bool,
     hint: String,
     unit: String,
     shares_row: bool,
@@ -31,6 +32,7 @@ impl Field {
             name: name.into(),
             kind,
             text: String::new(),
+            is_edited: false,
             hint: String::new(),
             unit: String::new(),
             shares_row: false,
@@ -139,6 +141,10 @@ impl Form {
             .map_or("", |it| it.text.trim())
     }
 
+    pub fn is_edited(&self, name: &str) -> bool {
+        self.fields.iter().any(|it| it.name == name && it.is_edited)
+    }
+
     /// `None` if it is empty. An error names the field.
     pub fn read<T, E: ToString>(
         &self,
@@ -200,7 +206,12 @@ impl Form {
         };
         self.active = step(Key::ArrowUp, Key::ArrowDown, self.active, self.fields.len());
         if let Some(Kind::Choice { options, chosen }) = self.nearest(true).map(|it| &mut it.kind) {
-            *chosen = step(Key::ArrowLeft, Key::ArrowRight, *chosen, options.len());
+            // Where nothing is chosen yet, only a key chooses.
+            if *chosen < options.len() {
+                *chosen = step(Key::ArrowLeft, Key::ArrowRight, *chosen, options.len());
+            } else if is_struck(ui, Key::ArrowLeft) || is_struck(ui, Key::ArrowRight) {
+                *chosen = 0;
+            }
         }
     }
 
@@ -227,19 +238,33 @@ impl Form {
 
     /// True if Enter was pressed for the whole form.
     pub fn show(&mut self, ui: &mut Ui) -> bool {
+        self.show_with(ui, |_| {})
+    }
+
+    /// With more under the fields of a form that has a pad.
+    pub fn show_with(&mut self, ui: &mut Ui, more: impl FnOnce(&mut Ui)) -> bool {
         if ui.memory(|it| it.focused().is_none()) {
             self.take_arrows(ui);
         }
         let was_tapped = if self.has_pad() {
             let (mut left, mut right) = beside_keypad(ui);
             let was_tapped = self.show_fields(&mut left);
-            if let Some(Field { kind, text, .. }) = self.nearest(false) {
+            more(&mut left);
+            if let Some(Field {
+                kind,
+                text,
+                is_edited,
+                ..
+            }) = self.nearest(false)
+            {
+                let before = text.clone();
                 type_into(ui, text);
                 if matches!(kind, Kind::Words) {
                     letter_pad(&mut right, text)
                 } else {
                     keypad(&mut right, text)
                 }
+                *is_edited |= *text != before;
             }
             // So that the buttons stay where they are when the pad changes.
             if self.fields.iter().any(|it| matches!(it.kind, Kind::Words)) {

@@ -6,6 +6,8 @@ use egui_extras::TableBuilder;
 use super::{Text, scroll_by_keys};
 use crate::ui::tokens::{GAP, SMALL};
 
+const DENSE_ROW: f32 = 24.0;
+
 #[derive(Clone, Copy)]
 pub struct Column {
     title: &'static str,
@@ -58,6 +60,28 @@ pub fn table<'a, const N: usize, Row>(
     rows: &'a [Row],
     cells: impl Fn(&'a Row) -> [Cell<'a>; N],
 ) {
+    show(ui, (name, false), columns, row_height, rows, cells);
+}
+
+/// Its last row stays in view as rows are added, unless it has been scrolled up.
+pub fn growing_table<'a, const N: usize, Row>(
+    ui: &mut Ui,
+    name: &str,
+    columns: [Column; N],
+    rows: &'a [Row],
+    cells: impl Fn(&'a Row) -> [Cell<'a>; N],
+) {
+    show(ui, (name, true), columns, DENSE_ROW, rows, cells);
+}
+
+fn show<'a, const N: usize, Row>(
+    ui: &mut Ui,
+    (name, follows_end): (&str, bool),
+    columns: [Column; N],
+    row_height: f32,
+    rows: &'a [Row],
+    cells: impl Fn(&'a Row) -> [Cell<'a>; N],
+) {
     let fill = |ui: &mut Ui, column: Column, cell: Cell| {
         let layout = match column.is_number {
             true => Layout::right_to_left(Align::Center),
@@ -75,7 +99,10 @@ pub fn table<'a, const N: usize, Row>(
         ui.spacing_mut().item_spacing = egui::vec2(GAP, 0.0);
         let total: f32 = columns.iter().map(|it| it.weight).sum();
         let width = ui.available_width() - GAP * (N as f32 + 1.0);
-        let mut builder = TableBuilder::new(ui).striped(true).min_scrolled_height(0.0);
+        let mut builder = TableBuilder::new(ui)
+            .striped(true)
+            .stick_to_bottom(follows_end)
+            .min_scrolled_height(0.0);
         for column in columns {
             builder = builder
                 .column(egui_extras::Column::exact(width * column.weight / total).clip(true));

@@ -172,12 +172,10 @@ impl Pump<'_> {
         self.protocol == "two-wire" && it.overwritten_at.is_some_and(by_noise)
     }
 
-    /// A credit's check is an exclusive or, in which two errors can cancel.
+    /// Two errors can cancel in any of the three checks.
     fn could_get_other_terms(&self, it: &Delivery) -> bool {
-        self.protocol != "tokheim"
-            && self
-                .diary
-                .had(Trouble::Noise, self.point, it.idle_since..it.time.end)
+        self.diary
+            .had(Trouble::Noise, self.point, it.idle_since..it.time.end)
     }
 
     /// These kinds forget their sale in a power cut, until which the console may not have read it.
@@ -226,7 +224,12 @@ impl Pump<'_> {
             let before = d.checked_sub(1).map(|it| &delivered[it]);
             let (if_lost, if_extra, if_altered) = (run(d + 1, s), run(d, s + 1), run(d + 1, s + 1));
             match (delivery, sale) {
-                (Some(delivery), Some(sale)) if if_altered >= if_lost.max(if_extra).max(1) => {
+                (Some(delivery), Some(sale))
+                    if if_altered
+                        >= if_lost
+                            .max(if_extra)
+                            .max((!sale.flags.contains("pump_error")).into()) =>
+                {
                     self.judge_altered(delivery, delivered.get(d + 1), sale);
                     lost += (delivery.figures[2] - sale.figures[2]).max(0);
                     (d, s) = (d + 1, s + 1);

@@ -23,7 +23,9 @@ use crate::domain::{Decimals, LoadUnit, PointConfig, PointNumber};
 use crate::line::Wire;
 use crate::protocol::driver::{Dialogue, Driver, Exchange, Point, Turn, Urgency};
 use crate::protocol::registry::LoopSetup;
-use crate::protocol::{ArmStatus, Bay, Capabilities, Live, Recollection, Service, Span, Task};
+use crate::protocol::{
+    ArmStatus, Bay, Capabilities, Found, Live, Recollection, Service, Span, Task,
+};
 
 pub(super) const MOST_RECIPE: u8 = 16;
 
@@ -167,6 +169,27 @@ impl<D: Dialect> Dialogue for Bays<D> {
 
     fn poll(&mut self, turn: &mut Turn<Arm>) -> Exchange {
         self.visit(turn, |visit| visit.poll())
+    }
+
+    fn survey(&mut self, turn: &mut Turn<Arm>) -> Exchange<Vec<Found>> {
+        let mut arms = 0;
+        self.visit(turn, |visit| {
+            arms = if visit.refresh()? {
+                visit.bay.status.arm_count.clamp(1, D::MOST_ARMS)
+            } else {
+                0
+            };
+            Ok(())
+        })?;
+        let found = |arm: u8| {
+            let mut found = Found::at(&turn.duty.config, format!("Model 1010, arm {arm}"));
+            found.format.options.insert("arm".into(), arm.into());
+            Found {
+                hoses: Some(1),
+                ..found
+            }
+        };
+        Ok((1..=arms).map(found).collect())
     }
 
     fn send_stop(&mut self, turn: &mut Turn<Arm>) -> Exchange {

@@ -62,6 +62,10 @@ impl<D: Dialect> Visit<'_, '_, D> {
         };
         match say(self.dialect, call) {
             Err(Failure::Line(error)) => Err(error),
+            Err(Failure::Silent) => {
+                self.turn.wire.note_no_good_answer();
+                Ok(Err(Failure::Silent))
+            }
             told => Ok(told),
         }
     }

@@ -69,12 +69,14 @@ fn send(turn: &mut Turn, request: &Request) -> Exchange<Vec<u8>> {
 }
 
 fn ask_again(turn: &mut Turn, control: u8) -> Exchange<Vec<u8>> {
+    turn.wire.note_no_good_answer();
     turn.wire.send(QUIET_BEFORE_ASKING_AGAIN, &[control])?;
     turn.wire
         .receive_frame(PATIENCE, MOST_ANSWER_BYTES, is_whole)
 }
 
 fn note_miss(turn: &mut Turn) {
+    turn.wire.note_no_good_answer();
     turn.pump.link.in_doubt = true;
     turn.duty.missed(turn.wire.now());
     if !turn.duty.presence.is_online() {
@@ -83,7 +85,6 @@ fn note_miss(turn: &mut Turn) {
 }
 
 fn note_heard(turn: &mut Turn) {
-    turn.wire.note_good_answer();
     turn.pump.link.advance();
     if turn.duty.heard(turn.wire.now()) {
         status::note_return(turn);
@@ -99,6 +100,7 @@ pub(super) fn select(turn: &mut Turn, request: &Request) -> Exchange<bool> {
             answer = ask_again(turn, ENQ)?;
         }
         if answer == [ACK] {
+            turn.wire.note_good_answer();
             note_heard(turn);
             status::note_acknowledged(turn, request);
             return Ok(true);
@@ -118,7 +120,10 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
     for _ in 0..TRIES_A_TURN {
         frame = match frame[..] {
             [] => break,
-            [NAK] => send(turn, request)?,
+            [NAK] => {
+                turn.wire.note_no_good_answer();
+                send(turn, request)?
+            }
             _ if !is_good(turn, request, &frame) => {
                 turn.pump.link.refused = frame;
                 ask_again(turn, NAK)?
@@ -149,6 +154,7 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
             .deliveries
             .take_in(&messages, renumbered, has_no_more, turn.duty.unsettled);
     turn.pump.link.acknowledged = acknowledge;
+    turn.wire.note_good_answer();
     if acknowledge {
         turn.wire.send(TURNAROUND, &[ACK])?;
     }

@@ -7,6 +7,7 @@ mod inquire;
 mod link;
 mod prices;
 mod status;
+mod survey;
 
 use std::time::Duration;
 
@@ -17,7 +18,7 @@ use super::settings::{Enabling, HeadKind, Settings};
 use crate::domain::PointConfig;
 use crate::line::Wire;
 use crate::protocol::driver::{self, Dialogue, Driver, Exchange, Point, Urgency};
-use crate::protocol::{Master, Recollection};
+use crate::protocol::{Found, Master, Recollection};
 
 type Turn<'a> = driver::Turn<'a, Head>;
 
@@ -71,6 +72,10 @@ impl Dialogue for PumaLan {
         }
         let request = status::next_poll(turn);
         exchange(turn, &request).map(|_| ())
+    }
+
+    fn survey(&mut self, turn: &mut Turn) -> Exchange<Vec<Found>> {
+        Ok(survey::look_at_head(turn)?.into_iter().collect())
     }
 
     fn send_stop(&mut self, turn: &mut Turn) -> Exchange {

@@ -58,6 +58,9 @@ impl Link {
         length: usize,
     ) -> Exchange<Option<Vec<u8>>> {
         let data = undouble(&self.ask_raw(turn, command, length)?).ok();
+        if data.as_ref().is_none_or(Vec::is_empty) {
+            turn.wire.note_no_good_answer();
+        }
         if data.is_none() {
             turn.wire.wait_out(PATIENCE)?;
         }
@@ -86,6 +89,7 @@ impl Link {
 
     /// After an answer that is valid doubletalk and still makes no sense.
     pub fn let_line_clear(turn: &mut Turn) -> Exchange {
+        turn.wire.note_no_good_answer();
         turn.wire.wait_out(PATIENCE)
     }
 

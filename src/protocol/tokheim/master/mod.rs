@@ -9,6 +9,7 @@ mod reading;
 mod release;
 mod serve;
 mod status;
+mod survey;
 
 use std::time::Duration;
 
@@ -20,7 +21,7 @@ use super::settings::Settings;
 use crate::domain::PointConfig;
 use crate::line::Wire;
 use crate::protocol::driver::{self, Dialogue, Driver, Exchange, Point, Urgency};
-use crate::protocol::{Master, Recollection};
+use crate::protocol::{Found, Master, Recollection};
 
 type Turn<'a> = driver::Turn<'a, Pump>;
 
@@ -91,6 +92,10 @@ impl Dialogue for Link {
                 .map(|_| ());
         }
         self.status(turn, layout).map(|_| ())
+    }
+
+    fn survey(&mut self, turn: &mut Turn) -> Exchange<Vec<Found>> {
+        Ok(self.look_at_dispenser(turn)?.into_iter().collect())
     }
 
     fn send_stop(&mut self, turn: &mut Turn) -> Exchange {

@@ -22,8 +22,6 @@ const MOST_IN_A_SECOND: Volume = Volume::from_raw(30_000);
 pub(in super::super) struct TotalsWork {
     /// As read since the last sale and the last silence.
     current: Option<Vec<Meter>>,
-    /// It has given totals in this run, so silence is noise and not their absence.
-    has_answered: bool,
     /// They were not to be had at the last reading, because the next customer had lifted.
     owed: bool,
     absent: bool,
@@ -113,9 +111,7 @@ impl Link {
         let was_absent = work.absent;
         work.owed = false;
         match read {
-            Some(TotalsRead::Meters(meters)) => {
-                (work.current, work.has_answered, work.absent) = (Some(meters), true, false)
-            }
+            Some(TotalsRead::Meters(meters)) => (work.current, work.absent) = (Some(meters), false),
             Some(TotalsRead::NotIdle) if needs_meters && polled.status != Status::Idle => {
                 turn.pump.call.bars_reading = true;
                 turn.duty.notice("Only the pump's meters can show whether it has sold, and it gives them only with the nozzle in. Have it hung up for a moment.");
@@ -128,8 +124,9 @@ impl Link {
                 work.failures += 1;
                 return Ok(());
             }
+            // From a dispenser that has ever given totals, silence is noise and not their absence.
             Some(TotalsRead::Failed) => {
-                work.absent = !work.has_answered && polled.status == Status::Idle
+                work.absent = turn.duty.last_meters.is_empty() && polled.status == Status::Idle
             }
             None => {}
         }

@@ -155,9 +155,14 @@ impl Link {
             // Perhaps a slow neighbour's late answer, with ours still to come.
             word = wire.receive(patience)?;
         }
-        let Some(word) = word else { return Ok(None) };
-        let status = Status::of_word(word).filter(|_| Address::of_word(word) == address);
+        let status = word
+            .filter(|it| Address::of_word(*it) == address)
+            .and_then(Status::of_word);
+        if status.is_none() {
+            wire.note_no_good_answer();
+        }
         match status {
+            None if word.is_none() => {}
             None => wire.wait_out(patience)?,
             // This is the very byte of a poll. If another follows, it was echo after all.
             Some(Status::DataError) if !hurried && wire.receive(patience)?.is_some() => {
@@ -187,6 +192,7 @@ impl Link {
         wire.send(self.gap(), &[command.to(turn.pump.address)])?;
         let parsed = parse(&wire.receive_frame(patience, MOST_TOTALS_WORDS, is_whole)?);
         if parsed.is_none() {
+            wire.note_no_good_answer();
             wire.wait_out(patience)?;
         }
         Ok(parsed)
@@ -301,6 +307,7 @@ impl Link {
                 });
             }
         }
+        turn.wire.note_no_good_answer();
         Ok(Special::Garbled)
     }
 }

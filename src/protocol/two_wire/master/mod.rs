@@ -7,6 +7,7 @@ mod pump;
 mod reading;
 mod release;
 mod status;
+mod survey;
 
 use std::time::Duration;
 
@@ -17,7 +18,7 @@ use super::frame::{ALL_STOP, Address, Command, Status};
 use crate::domain::PointConfig;
 use crate::line::Wire;
 use crate::protocol::driver::{self, Dialogue, Driver, Exchange, Point, Urgency};
-use crate::protocol::{Master, Recollection};
+use crate::protocol::{Found, Master, Recollection};
 
 type Turn<'a> = driver::Turn<'a, Pump>;
 
@@ -87,6 +88,10 @@ impl Dialogue for Link {
             self.read_live(turn)?;
         }
         Ok(())
+    }
+
+    fn survey(&mut self, turn: &mut Turn) -> Exchange<Vec<Found>> {
+        Ok(self.look_at_pump(turn)?.into_iter().collect())
     }
 
     fn send_stop(&mut self, turn: &mut Turn) -> Exchange {

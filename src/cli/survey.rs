@@ -1,0 +1,85 @@
+//! `forecourt ports` and `forecourt scan`
+
+use std::io::{Write, stderr, stdout};
+use std::time::Duration;
+
+use super::Outcome;
+use crate::domain::site_file::read_port;
+use crate::domain::{LoopConfig, Named, Parity, PointFormat, Site};
+use crate::line::list_ports;
+use crate::protocol::Protocol;
+use crate::runtime::Scan;
+
+const LOOK_INTERVAL: Duration = Duration::from_millis(50);
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[arg(long, value_name = "NAME")]
+    protocol: String,
+    /// A serial device, or tcp://HOST:PORT
+    #[arg(long)]
+    port: String,
+    /// [default: the protocol's]
+    #[arg(long, value_parser = clap::value_parser!(u32).range(300..=230_400))]
+    baud: Option<u32>,
+    /// none, even or odd [default: the protocol's]
+    #[arg(long, value_parser = |it: &str| Parity::from_name(it).ok_or("use none, even or odd"))]
+    parity: Option<Parity>,
+    /// Look no further than this address
+    #[arg(long, value_name = "ADDRESS")]
+    up_to: Option<u8>,
+}
+
+pub(super) fn ports() -> Outcome {
+    let ports = list_ports();
+    if ports.is_empty() {
+        writeln!(
+            stderr(),
+            "This computer lists no serial port. Check that the adapter is plugged in."
+        )?;
+    }
+    Ok(ports.into_iter().try_for_each(|it| {
+        writeln!(
+            stdout(),
+            "{}\t{}\t{}",
+            it.name,
+            it.device,
+            it.description.unwrap_or_default()
+        )
+    })?)
+}
+
+/// Prints each pump as it is found.
+pub(super) fn scan(arguments: &Arguments) -> Outcome {
+    let protocol = Protocol::named(&arguments.protocol)?;
+    let port =
+        read_port(&arguments.port).ok_or("The port is a serial device, or tcp://HOST:PORT.")?;
+    let config = LoopConfig {
+        baud: arguments.baud,
+        parity: arguments.parity,
+        ..LoopConfig::new("scan", protocol.name, port)
+    };
+    let (scan, mut printed) = (
+        Scan::start(Site::blank(), config, PointFormat::default()),
+        0,
+    );
+    loop {
+        let progress = scan.progress();
+        for it in progress.found.iter().skip(printed) {
+            writeln!(
+                stdout(),
+                "Address {}: {}; {}",
+                it.address,
+                it.description,
+                it.hoses_and_format(protocol)
+            )?;
+        }
+        printed = progress.found.len();
+        match progress.end {
+            Some(end) => return Ok(end?),
+            None if arguments.up_to.is_some_and(|it| progress.tried >= it) => scan.stop(),
+            None => {}
+        }
+        std::thread::sleep(LOOK_INTERVAL);
+    }
+}

@@ -1,0 +1,148 @@
+//! What other threads can see of a line: its latest traffic, each point's counters, and its symptom.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use jiff::Timestamp;
+
+use super::symptom::{Fate, Fates};
+use super::{Symptom, Traffic};
+use crate::domain::PointNumber;
+
+const MOST_TRAFFIC: usize = 2000;
+
+/// Since the loop was started.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Counters {
+    pub messages: u64,
+    pub timeouts: u64,
+    pub bad_frames: u64,
+    /// Messages that followed a timeout or a bad frame.
+    pub retries: u64,
+    /// Between the point's last two polls.
+    pub cycle: Option<Duration>,
+    /// Between two polls of which the first was answered.
+    pub longest_cycle: Option<Duration>,
+    has_just_failed: bool,
+    polled_at: Option<Duration>,
+}
+
+#[derive(Default)]
+struct Record {
+    traffic: VecDeque<Traffic>,
+    /// How many runs there have been, kept or not.
+    runs: u64,
+    counters: BTreeMap<PointNumber, Counters>,
+    fates: Fates,
+    /// The time of day at which the line's clock read zero.
+    origin: Timestamp,
+}
+
+/// A handle; its clones are the same monitor.
+#[derive(Clone, Default)]
+pub(crate) struct Monitor(Arc<Mutex<Record>>);
+
+impl Monitor {
+    fn record(&self) -> MutexGuard<'_, Record> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn begin(&self, now: Duration) {
+        let mut record = self.record();
+        record.origin = Timestamp::now().checked_sub(now).unwrap_or_default();
+        record.fates = Fates::default();
+    }
+
+    pub(super) fn add_traffic(&self, traffic: Traffic) {
+        let mut record = self.record();
+        if record.traffic.len() >= MOST_TRAFFIC {
+            record.traffic.pop_front();
+        }
+        record.traffic.push_back(traffic);
+        record.runs += 1;
+    }
+
+    fn count(&self, point: Option<PointNumber>, change: impl FnOnce(&mut Counters)) {
+        if let Some(point) = point {
+            change(self.record().counters.entry(point).or_default());
+        }
+    }
+
+    pub(super) fn count_message(&self, point: Option<PointNumber>) {
+        self.count(point, |it| {
+            it.messages += 1;
+            it.retries += u64::from(std::mem::take(&mut it.has_just_failed));
+        });
+    }
+
+    pub(super) fn count_poll(&self, point: Option<PointNumber>, now: Duration) {
+        self.count(point, |it| {
+            it.cycle = it
+                .polled_at
+                .replace(now)
+                .map(|last| now.saturating_sub(last));
+            it.longest_cycle = it
+                .longest_cycle
+                .max(it.cycle.filter(|_| !it.has_just_failed));
+        });
+    }
+
+    pub(super) fn count_fate(&self, point: Option<PointNumber>, fate: Fate) {
+        self.record().fates.add(fate);
+        self.count(point, |it| {
+            it.timeouts += u64::from(matches!(fate, Fate::Silence | Fate::EchoOnly));
+            it.bad_frames += u64::from(fate == Fate::Garbled);
+            it.has_just_failed = !matches!(fate, Fate::Answered(_));
+        });
+    }
+
+    pub fn counters(&self, point: PointNumber) -> Counters {
+        self.record()
+            .counters
+            .get(&point)
+            .copied()
+            .unwrap_or_default()
+    }
+
+    pub fn symptom(&self) -> Option<Symptom> {
+        self.record().fates.symptom()
+    }
+
+    /// What is still kept of the runs after the first `seen`, each with its time of day. `seen` is moved on.
+    pub fn traffic_after(&self, seen: &mut u64) -> Vec<(Timestamp, Traffic)> {
+        let record = self.record();
+        let unseen = record
+            .runs
+            .saturating_sub(std::mem::replace(seen, record.runs));
+        let known = record
+            .traffic
+            .len()
+            .saturating_sub(usize::try_from(unseen).unwrap_or(usize::MAX));
+        let dated = |it: &Traffic| {
+            (
+                record.origin.checked_add(it.at).unwrap_or_default(),
+                it.clone(),
+            )
+        };
+        record.traffic.iter().skip(known).map(dated).collect()
+    }
+}
+
+/// Those of a site's loops, by name.
+#[derive(Clone, Default)]
+pub(crate) struct Monitors(Arc<Mutex<BTreeMap<String, Monitor>>>);
+
+impl Monitors {
+    fn all(&self) -> MutexGuard<'_, BTreeMap<String, Monitor>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn of(&self, name: &str) -> Monitor {
+        self.all().entry(name.into()).or_default().clone()
+    }
+
+    pub fn remove(&self, name: &str) {
+        self.all().remove(name);
+    }
+}

@@ -1,0 +1,155 @@
+//! Setting a test delivery, as the console read it, against what a person saw at the pump.
+
+use super::Protocol;
+use crate::domain::{
+    Amount, Decimals, GradeId, Money, PointConfig, PointFormat, Price, Sale, Site, Volume,
+};
+
+/// What a person read off the pump. A loading arm shows no money and no price.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shown {
+    /// Whose nozzle was lifted.
+    pub grade: GradeId,
+    pub volume: Volume,
+    /// With the decimals that the display gives it.
+    pub money: Option<(Money, Decimals)>,
+    pub price: Option<Price>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Figure {
+    Price,
+    Money,
+    Volume,
+}
+
+/// The display shows the console's figure times ten to the power of `tens`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Slip {
+    pub figure: Figure,
+    pub tens: i8,
+    pub shown_decimals: Option<Decimals>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Difference {
+    /// A sentence for each thing that differs.
+    pub findings: Vec<String>,
+    /// The settings under which nothing would, if there are such.
+    pub mended: Option<PointConfig>,
+}
+
+impl Slip {
+    /// Where the digits on the wire are those of the display, only the point has to move.
+    pub(super) fn move_the_point(
+        self,
+        format: &mut PointFormat,
+        usual_volume: Decimals,
+    ) -> Option<()> {
+        let decimals = match self.figure {
+            Figure::Price => &mut format.price_decimals,
+            Figure::Money => &mut format.money_decimals,
+            Figure::Volume => format.volume_decimals.get_or_insert(usual_volume),
+        };
+        *decimals = Decimals::new(
+            Some(decimals.places() - self.tens).filter(|it| (Decimals::FEWEST..=3).contains(it))?,
+        );
+        Some(())
+    }
+}
+
+/// Zero if they agree to within `slack`; `None` if they differ in their digits.
+fn tens_between<Kind: Copy + Ord>(
+    read: Amount<Kind>,
+    shown: Amount<Kind>,
+    slack: Amount<Kind>,
+) -> Option<i8> {
+    // With the point in the wrong place, either side may also have lost its last digit.
+    let is_slip = |tens: &i8| (980..=1020).contains(&read.times_ten_to(*tens).permille_of(shown));
+    (read.distance(shown) <= slack)
+        .then_some(0)
+        .or([1, -1, 2, -2, 3, -3].into_iter().find(is_slip))
+}
+
+impl Protocol {
+    pub(super) fn mended(&self, format: &PointFormat, slip: Slip) -> Option<PointFormat> {
+        let mut format = format.clone();
+        (self.mend)(slip, &mut format, self.usual_volume_decimals?)?;
+        Some(format)
+    }
+
+    /// `None` if the console and the pump agree.
+    pub fn compare(
+        &self,
+        site: &Site,
+        point: &PointConfig,
+        sale: &Sale,
+        shown: &Shown,
+    ) -> Option<Difference> {
+        let (read, notation, mut findings) = (sale.figures, &site.facts.notation, Vec::new());
+        let mut mended = Some(point.clone());
+        if point.grade_on(read.hose) != Some(shown.grade) {
+            let (lifted, hose) = (site.grade_name(shown.grade), read.hose);
+            findings.push(format!(
+                "The {lifted} nozzle is the pump's hose {hose}, which the console sold as {}.",
+                sale.grade_name
+            ));
+            mended
+                .iter_mut()
+                .for_each(|it| it.put_grade_on(hose, shown.grade));
+        }
+        let volume = sale.mass().map_or(read.volume, |it| it.0.scaled(1, 1));
+        // A display may show hundredths of a volume that the pump sends in thousandths.
+        let hidden_volume = Volume::step(Decimals::new(2)) - Volume::from_raw(1);
+        let comparisons = [
+            shown.price.map(|it| {
+                (
+                    Figure::Price,
+                    "price",
+                    tens_between(read.price, it, Price::ZERO),
+                    [read.price, it].map(|it| notation.price(it)),
+                )
+            }),
+            shown.money.map(|(it, _)| {
+                (
+                    Figure::Money,
+                    "money",
+                    tens_between(read.money, it, Money::ZERO),
+                    [read.money, it].map(|it| notation.money(it)),
+                )
+            }),
+            Some((
+                Figure::Volume,
+                "volume",
+                tens_between(volume, shown.volume, hidden_volume),
+                [volume, shown.volume].map(|it| notation.volume(it)),
+            )),
+        ];
+        for (figure, name, tens, [ours, theirs]) in comparisons
+            .into_iter()
+            .flatten()
+            .filter(|it| it.2 != Some(0))
+        {
+            let cause = if tens.is_some() {
+                "The decimal point is in the wrong place."
+            } else {
+                "Check what was typed, and that this is the pump's own address."
+            };
+            findings.push(format!(
+                "The {name} is {theirs} on the pump, and {ours} on the console. {cause}"
+            ));
+            mended = mended.zip(tens).and_then(|(point, tens)| {
+                let slip = Slip {
+                    figure,
+                    tens,
+                    shown_decimals: shown.money.map(|it| it.1),
+                };
+                Some(PointConfig {
+                    format: self.mended(&point.format, slip)?,
+                    ..point
+                })
+            });
+        }
+        (!findings.is_empty()).then_some(Difference { findings, mended })
+    }
+}

@@ -1,0 +1,82 @@
+//! What a dispenser tells of itself to an installer's scan.
+
+use super::super::frame::{Command, Extended, TotalsKind, parse_hose_totals};
+use super::super::layout::Layout;
+use super::Turn;
+use super::link::{LONGEST_REPLY, Link};
+use crate::domain::{Decimals, Hose, Level, Named, PointFormat};
+use crate::protocol::Found;
+use crate::protocol::driver::Exchange;
+
+/// Each byte has the digits before the point in its upper half, and all digits in its lower.
+/// A dispenser that leaves digits off its data is left to the proving.
+fn read_formats(data: &[u8], format: &PointFormat) -> Option<PointFormat> {
+    let &[0, 0, 0, _, _, money, volume, price, ..] = data.first_chunk::<17>()? else {
+        return None;
+    };
+    let decimals = |size: u8| {
+        let places = (size & 0x0F)
+            .checked_sub(size >> 4)
+            .filter(|it| *it <= 3 && size != 0)?;
+        Some(Decimals::new(places as i8))
+    };
+    Some(PointFormat {
+        price_decimals: decimals(price)?,
+        money_decimals: decimals(money)?,
+        volume_decimals: Some(decimals(volume)?),
+        ..format.clone()
+    })
+}
+
+impl Link {
+    pub fn look_at_dispenser(&mut self, turn: &mut Turn) -> Exchange<Option<Found>> {
+        self.identify(turn)?;
+        let Some(layout) = turn.pump.layout.filter(|_| turn.duty.presence.is_online()) else {
+            return Ok(None);
+        };
+        let description = format!(
+            "Tokheim {}, ID {:02X}",
+            layout.name().replace('_', " "),
+            turn.pump.id.unwrap_or_default()
+        );
+        let mut found = Found::at(&turn.duty.config, description);
+        found.hoses = match layout {
+            Layout::Mechanical | Layout::Single | Layout::Euro => Some(1),
+            Layout::UkBlender => Some(3),
+            Layout::F8 => None,
+            _ => self.hoses_with_totals(turn, layout)?,
+        };
+        let told = match layout.is_group_three() {
+            true => self.ask(turn, &Command::Extended(Extended::Formats), LONGEST_REPLY)?,
+            false => None,
+        };
+        match told.and_then(|it| read_formats(&it, &found.format)) {
+            Some(format) => found.format = format,
+            None => {
+                found.last_sale = turn
+                    .pump
+                    .display
+                    .map(|it| turn.pump.settings.figures(it, Hose(1), Level::One))
+                    .filter(|it| !it.is_empty())
+            }
+        }
+        Ok(Some(found))
+    }
+
+    /// The highest hose that has ever sold.
+    fn hoses_with_totals(&mut self, turn: &mut Turn, layout: Layout) -> Exchange<Option<u8>> {
+        let data = self.ask(
+            turn,
+            &Command::Totals(Some(TotalsKind::default())),
+            LONGEST_REPLY,
+        )?;
+        let totals = data
+            .and_then(|it| parse_hose_totals(&it, layout.hoses_in_message()))
+            .unwrap_or_default();
+        Ok((1..)
+            .zip(totals)
+            .filter(|(_, it)| it.is_some_and(|it| it.volume > 0))
+            .map(|it| it.0)
+            .max())
+    }
+}

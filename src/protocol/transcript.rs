@@ -1,0 +1,93 @@
+//! A monitor's traffic with its meaning, as it is shown and saved.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+
+use super::{Decoder, Protocol};
+use crate::domain::PointNumber;
+use crate::line::{Direction, Monitor, Traffic};
+
+const MOST_REMARKS: usize = 10_000;
+/// A point's polls and their answers, with room to spare.
+const USUAL_FRAMES_KEPT: usize = 12;
+
+/// One frame.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Remark {
+    pub time: Timestamp,
+    pub traffic: Traffic,
+    pub meaning: String,
+    /// The same has lately been said to or by this point.
+    pub is_repeat: bool,
+}
+
+impl Remark {
+    pub fn time_of_day(&self, zone: &TimeZone) -> String {
+        zone.to_datetime(self.time).strftime("%T%.3f").to_string()
+    }
+}
+
+pub(crate) struct Transcript {
+    protocol: &'static str,
+    decoder: Box<dyn Decoder>,
+    seen: u64,
+    usual: BTreeMap<Option<PointNumber>, VecDeque<(Direction, String)>>,
+    /// Oldest first.
+    pub remarks: VecDeque<Remark>,
+}
+
+impl Transcript {
+    pub fn new(protocol: &Protocol) -> Self {
+        Self {
+            protocol: protocol.name,
+            decoder: (protocol.decoder)(),
+            seen: 0,
+            usual: BTreeMap::new(),
+            remarks: VecDeque::new(),
+        }
+    }
+
+    pub fn catch_up(&mut self, monitor: &Monitor) {
+        for (time, run) in monitor.traffic_after(&mut self.seen) {
+            for (bytes, meaning) in self.decoder.explain(Some(run.direction), &run.bytes) {
+                let (usual, said) = (
+                    self.usual.entry(run.point).or_default(),
+                    (run.direction, self.decoder.gist(&meaning).to_owned()),
+                );
+                let is_repeat = usual
+                    .iter()
+                    .position(|it| *it == said)
+                    .and_then(|at| usual.remove(at))
+                    .is_some();
+                usual.truncate(USUAL_FRAMES_KEPT - 1);
+                usual.push_front(said);
+                self.remarks.push_back(Remark {
+                    time,
+                    traffic: Traffic { bytes, ..run },
+                    meaning,
+                    is_repeat,
+                });
+            }
+        }
+        self.remarks
+            .drain(..self.remarks.len().saturating_sub(MOST_REMARKS));
+    }
+
+    /// A trace that `decode` reads, with each frame's meaning as a comment.
+    pub fn text(&self, zone: &TimeZone) -> String {
+        let line = |it: &Remark| {
+            let meaning = it.meaning.replace(char::is_control, " ");
+            format!(
+                "{}  # {} {meaning}\n",
+                it.traffic.trace_line(),
+                it.time_of_day(zone)
+            )
+        };
+        let heading = format!("# forecourt decode --protocol {}\n", self.protocol);
+        std::iter::once(heading)
+            .chain(self.remarks.iter().map(line))
+            .collect()
+    }
+}

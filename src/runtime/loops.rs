@@ -1,0 +1,182 @@
+//! The loops' threads, started and ended to match the site.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
+use jiff::Timestamp;
+
+use super::loop_worker::{FromLoop, LoopId, LoopWorker, Post};
+use super::router::Router;
+use super::source::Source;
+use super::{StartError, fresh_seed, spawn};
+use crate::domain::{LoopConfig, Site};
+use crate::line::{Monitors, Symptom};
+use crate::protocol::{Protocol, Request};
+use crate::sim::{Simulator, Start};
+use crate::store::{Store, Stored};
+
+const REQUEST_QUEUE: usize = 1024;
+
+struct RunningLoop {
+    id: LoopId,
+    config: LoopConfig,
+    requests: Sender<Request>,
+    ending: Arc<AtomicBool>,
+    /// Disconnects once its thread has let go of the port.
+    gone: Receiver<()>,
+    symptom: Option<Symptom>,
+}
+
+impl Drop for RunningLoop {
+    fn drop(&mut self) {
+        self.ending.store(true, Ordering::Relaxed);
+    }
+}
+
+/// Dropping it waits for every thread.
+pub(super) struct Loops {
+    /// In the site's order.
+    running: Vec<RunningLoop>,
+    ended: Vec<Receiver<()>>,
+    last_id: LoopId,
+    to_station: Sender<(LoopId, FromLoop)>,
+    trace_folder: Option<PathBuf>,
+    pub router: Router,
+    pub simulator: Simulator,
+    pub monitors: Monitors,
+}
+
+/// Simulated pumps go on from the meters that the database last saw, as real ones would.
+fn simulator_start(site: &Site, store: &Store) -> Stored<Start> {
+    let mut meters = BTreeMap::new();
+    for (_, point) in site.points() {
+        for (hose, memory) in store.point_memory(point.number)?.hoses {
+            meters.insert(
+                (point.number, hose),
+                (memory.volume, memory.money.unwrap_or_default()),
+            );
+        }
+    }
+    Ok(Start {
+        seed: fresh_seed(),
+        meters,
+        date: Some(site.facts.time_zone.to_datetime(Timestamp::now())),
+    })
+}
+
+impl Loops {
+    pub fn new(to_station: Sender<(LoopId, FromLoop)>, trace_folder: Option<PathBuf>) -> Self {
+        Self {
+            running: Vec::new(),
+            ended: Vec::new(),
+            last_id: 0,
+            to_station,
+            trace_folder,
+            router: Router::default(),
+            simulator: Simulator::default(),
+            monitors: Monitors::default(),
+        }
+    }
+
+    /// `None` for a loop that has been ended, whose last words count for nothing, as in a crash.
+    pub fn index_of(&self, id: LoopId) -> Option<usize> {
+        self.running.iter().position(|it| it.id == id)
+    }
+
+    /// A loop whose settings are the same runs on. Gives the indexes of those that it has started.
+    pub fn follow(&mut self, site: &Site, store: &Store) -> Result<Vec<usize>, StartError> {
+        let start = simulator_start(site, store)?;
+        self.ended
+            .retain(|it| it.try_recv() == Err(TryRecvError::Empty));
+        for it in self
+            .running
+            .extract_if(.., |it| !site.loops.contains(&it.config))
+        {
+            self.simulator.remove_loop(&it.config.name);
+            self.monitors.remove(&it.config.name);
+            self.ended.push(it.gone.clone());
+        }
+        let mut started = Vec::new();
+        for (index, config) in site.loops.iter().enumerate() {
+            if self.running.iter().all(|it| it.config != *config) {
+                let running = self.start(site, (index, config), &start)?;
+                self.running.push(running);
+                started.push(index);
+            }
+        }
+        self.running
+            .sort_by_key(|own| site.loops.iter().position(|it| *it == own.config));
+        self.router.lead_to(
+            self.running
+                .iter()
+                .map(|it| (&it.config, it.requests.clone())),
+        );
+        Ok(started)
+    }
+
+    fn start(
+        &mut self,
+        site: &Site,
+        (index, config): (usize, &LoopConfig),
+        start: &Start,
+    ) -> Result<RunningLoop, StartError> {
+        let protocol = Protocol::named(&config.protocol).map_err(StartError::Site)?;
+        let ((to_loop, requests), (alive, gone)) = (bounded(REQUEST_QUEUE), bounded::<()>(0));
+        self.last_id += 1;
+        let worker = LoopWorker {
+            master: protocol.set_up(config).master,
+            protocol,
+            config: config.clone(),
+            source: Source::of(site, config, &self.simulator, start).map_err(StartError::Site)?,
+            serial: protocol.serial.adapted_to(config),
+            trace: self
+                .trace_folder
+                .as_ref()
+                .map(|it| it.join(format!("loop-{}.trace", index + 1))),
+            monitor: self.monitors.of(&config.name),
+            post: Post::new(self.last_id, requests, self.to_station.clone()),
+            ending: Arc::default(),
+        };
+        let (ending, predecessors) = (worker.ending.clone(), self.ended.clone());
+        spawn(&format!("loop-{}", index + 1), move || {
+            // One of them may have had this port.
+            predecessors.iter().for_each(wait_for);
+            worker.run();
+            drop(alive);
+        })?;
+        Ok(RunningLoop {
+            id: self.last_id,
+            config: config.clone(),
+            requests: to_loop,
+            ending,
+            gone,
+            symptom: None,
+        })
+    }
+
+    /// A sentence for each loop whose symptom is not what it was at the last call.
+    pub fn new_symptoms(&mut self) -> Vec<String> {
+        let news = |it: &mut RunningLoop| {
+            let symptom = self.monitors.of(&it.config.name).symptom();
+            let words = symptom.map_or("Its line works well again.", Symptom::advice);
+            (std::mem::replace(&mut it.symptom, symptom) != symptom)
+                .then(|| format!("Loop {}: {words}", it.config.name))
+        };
+        self.running.iter_mut().filter_map(news).collect()
+    }
+}
+
+fn wait_for(gone: &Receiver<()>) {
+    while gone.recv().is_ok() {}
+}
+
+impl Drop for Loops {
+    fn drop(&mut self) {
+        self.ended
+            .extend(self.running.drain(..).map(|it| it.gone.clone()));
+        self.ended.iter().for_each(wait_for);
+    }
+}

@@ -1,0 +1,79 @@
+//! Proving a hose: a test delivery in which the console shows what the pump does.
+
+use super::point::Point;
+use super::start::wiring;
+use super::{Accepted, Refusal, Reply, Station};
+use crate::domain::{Hose, LoopConfig, PointConfig, SaleId, Tender};
+use crate::protocol::{Protocol, Shown};
+
+/// All that a hose's proof depends on. It is stored, so its form must stay.
+pub(super) fn proved_settings(config: &LoopConfig, point: &PointConfig, hose: Hose) -> String {
+    let mut options: Vec<_> = point
+        .format
+        .options
+        .iter()
+        .map(|(key, value)| format!(" {key}={value}"))
+        .collect();
+    options.sort();
+    format!(
+        "{} grade {}{}",
+        wiring(config, point),
+        point.grade_on(hose).map_or(0, |it| it.0),
+        options.concat()
+    )
+}
+
+impl Point {
+    /// An arm's recipes share one meter, so one load proves them all.
+    pub(super) fn unproved(&self) -> Vec<Hose> {
+        match self.lead() {
+            Some(_) => self
+                .proved
+                .is_empty()
+                .then(|| self.config.first_hose())
+                .into_iter()
+                .collect(),
+            None => self
+                .config
+                .hoses()
+                .map(|it| it.0)
+                .filter(|it| !self.proved.contains(it))
+                .collect(),
+        }
+    }
+}
+
+impl Station {
+    pub(super) fn prove(&mut self, operator: &str, id: SaleId, shown: &Shown) -> Reply {
+        let (sale, site) = (self.stored_sale(id)?, self.site.clone());
+        let (config, point) = site
+            .point(sale.point)
+            .ok_or(Refusal::NoSuchPoint(sale.point))?;
+        let difference = Protocol::named(&config.protocol)
+            .map_err(Refusal::Unfit)?
+            .compare(&site, point, &sale, shown);
+        // An arm may be proved by a customer's load, which is not poured back.
+        if sale.payment.is_none() && sale.prepaid.is_none() && sale.batch.is_none() {
+            self.pay(operator, id, Tender::Test.into())?;
+        }
+        let hose = sale.figures.hose;
+        let verdict = difference
+            .as_ref()
+            .map_or("the pump shows the same".into(), |it| it.findings.join(" "));
+        self.commit(operator, |change| {
+            change.audit(
+                "prove",
+                &format!("point {}, hose {hose}, sale {id}: {verdict}", sale.point),
+            )?;
+            if difference.is_some() {
+                Ok(())
+            } else {
+                change.add_proof(&sale, &proved_settings(config, point, hose))
+            }
+        })?;
+        self.point_mut(sale.point)?
+            .proved
+            .extend(difference.is_none().then_some(hose));
+        Ok(Accepted::default())
+    }
+}

@@ -1,0 +1,300 @@
+//! A loop's health in words, its counters, and its traffic as it happens.
+
+use std::time::Duration;
+
+use egui::{Ui, UiBuilder, vec2};
+use egui_material_icons::icons::{ICON_PAUSE, ICON_PLAY_ARROW, ICON_SAVE};
+
+use super::{Dialog, row_from_the_right};
+use crate::domain::{LoopConfig, PointConfig};
+use crate::line::{Direction, Monitor, hex};
+use crate::protocol::{Protocol, Remark, Transcript};
+use crate::report::save_transcript;
+use crate::station::{LoopView, Snapshot};
+use crate::ui::action::Scene;
+use crate::ui::job::Job;
+use crate::ui::session::Folders;
+use crate::ui::tokens::{SMALL, TABLE_ROW, TARGET, palette};
+use crate::ui::widgets::{
+    Button, Column, Text, callout, choices, enter_pressed, entry_field, growing_table, is_struck,
+    table, type_into,
+};
+
+const REDRAW_INTERVAL: Duration = Duration::from_millis(250);
+const MOST_HEIGHT: f32 = 590.0;
+
+pub struct LinesDialog {
+    chosen: usize,
+    /// Present while the traffic is shown, with the loop that it is of.
+    transcript: Option<(usize, Transcript)>,
+    sought: String,
+    hides_repeats: bool,
+    is_paused: bool,
+    saving: Job<Option<String>>,
+    saved: Option<String>,
+}
+
+fn show_health(ui: &mut Ui, view: &LoopView, monitor: &Monitor) {
+    let colours = palette(ui);
+    match (&view.fault, monitor.symptom()) {
+        (Some(fault), _) => callout(ui, colours.danger, fault),
+        (None, Some(symptom)) => callout(ui, colours.attention, symptom.advice()),
+        (None, None) if view.offline > 0 => callout(
+            ui,
+            colours.attention,
+            "A pump that is offline while its neighbours answer has no power, a broken wire, or another address than the one set here.",
+        ),
+        (None, None) => callout(ui, colours.good, "The line works well."),
+    }
+}
+
+fn show_counters(ui: &mut Ui, config: &LoopConfig, monitor: &Monitor) {
+    let titles = [
+        "Address",
+        "Messages",
+        "Timeouts",
+        "Bad frames",
+        "Retries",
+        "Cycle",
+        "Longest cycle",
+    ];
+    let [a, b, c, d, e, f, g] = titles.map(|it| Column::number(it, 1.0));
+    let trouble = palette(ui).attention.ink;
+    table(
+        ui,
+        "counters",
+        [Column::text("Pump", 0.6), a, b, c, d, e, f, g],
+        TABLE_ROW,
+        &config.points,
+        |point: &PointConfig| {
+            let it = monitor.counters(point.number);
+            let count = |count: u64| {
+                if count > 0 {
+                    Text::new(count.to_string()).bold().colour(trouble)
+                } else {
+                    Text::new("0").muted()
+                }
+                .into()
+            };
+            let time = |time: Option<Duration>| {
+                time.map_or("–".into(), |it| format!("{} ms", it.as_millis()))
+                    .into()
+            };
+            [
+                Text::new(point.number.to_string()).bold().into(),
+                point.address.to_string().into(),
+                it.messages.to_string().into(),
+                count(it.timeouts),
+                count(it.bad_frames),
+                count(it.retries),
+                time(it.cycle),
+                time(it.longest_cycle),
+            ]
+        },
+    );
+}
+
+/// A number alone is a pump; anything else is looked for in the bytes and in the meaning.
+fn matches(remark: &Remark, sought: &str) -> bool {
+    match sought.parse::<u16>() {
+        Ok(number) if !sought.starts_with('0') => {
+            remark.traffic.point.is_some_and(|it| it.0 == number)
+        }
+        _ => {
+            sought.is_empty()
+                || [&remark.meaning, &hex(&remark.traffic.bytes)]
+                    .iter()
+                    .any(|it| it.to_lowercase().contains(sought))
+        }
+    }
+}
+
+impl LinesDialog {
+    /// On the first loop that is in trouble.
+    pub fn new(snapshot: &Snapshot) -> Self {
+        Self {
+            chosen: snapshot
+                .loops
+                .iter()
+                .position(|it| it.fault.is_some() || it.offline > 0)
+                .unwrap_or(0),
+            transcript: None,
+            sought: String::new(),
+            hides_repeats: false,
+            is_paused: false,
+            saving: Job::default(),
+            saved: None,
+        }
+    }
+
+    /// True if the traffic is to be saved.
+    fn toolbar(&mut self, ui: &mut Ui) -> bool {
+        let mut wants_saving = false;
+        row_from_the_right(ui, |ui| {
+            wants_saving = Button::new("Save")
+                .icon(ICON_SAVE)
+                .enabled(!self.saving.is_running())
+                .show(ui);
+            let (label, icon) = if self.is_paused {
+                ("Go on", ICON_PLAY_ARROW)
+            } else {
+                ("Pause", ICON_PAUSE)
+            };
+            self.is_paused ^= Button::new(label)
+                .icon(icon)
+                .tooltip("Enter".into())
+                .width(120.0)
+                .show(ui)
+                || enter_pressed(ui);
+            self.hides_repeats ^= Button::new("Changes only")
+                .choice(self.hides_repeats)
+                .show(ui);
+            type_into(ui, &mut self.sought);
+            if entry_field(
+                ui,
+                "Filter",
+                &self.sought,
+                "Type a pump's number, a word or bytes",
+                "",
+                true,
+                vec2(ui.available_width(), TARGET),
+            ) {
+                self.sought.clear();
+            }
+        });
+        wants_saving
+    }
+
+    fn show_traffic(
+        &mut self,
+        ui: &mut Ui,
+        snapshot: &Snapshot,
+        monitor: &Monitor,
+        folders: &Folders,
+    ) {
+        let (wants_saving, zone, colours) = (
+            self.toolbar(ui),
+            &snapshot.site.facts.time_zone,
+            palette(ui),
+        );
+        let Some((index, transcript)) = &mut self.transcript else {
+            return;
+        };
+        if !self.is_paused {
+            transcript.catch_up(monitor);
+        }
+        if wants_saving {
+            let (folders, index, text, zone) =
+                (folders.clone(), *index, transcript.text(zone), zone.clone());
+            self.saving = Job::start(ui.ctx(), move || {
+                folders.save_in_chosen(|folder| save_transcript(folder, index, &text, &zone))
+            });
+        }
+        self.saved
+            .iter()
+            .for_each(|it| callout(ui, colours.good, it));
+        let sought = self.sought.trim().to_lowercase();
+        let rows: Vec<_> = transcript
+            .remarks
+            .iter()
+            .filter(|it| !(self.hides_repeats && it.is_repeat) && matches(it, &sought))
+            .collect();
+        let columns = [
+            Column::text("Time", 1.25),
+            Column::text("Pump", 0.95),
+            Column::text("Bytes", 2.8),
+            Column::text("Meaning", 6.0),
+        ];
+        growing_table(ui, "traffic", columns, &rows, |it| {
+            let (word, ink) = match it.traffic.direction {
+                Direction::ToPump => ("to", colours.accent.ink),
+                Direction::FromPump => ("from", colours.good.ink),
+            };
+            let whom = it.traffic.point.map_or("all".into(), |it| it.to_string());
+            [
+                Text::new(it.time_of_day(zone)).muted(),
+                Text::new(format!("{word} {whom}")).bold().colour(ink),
+                Text::new(hex(&it.traffic.bytes)).colour(ink),
+                Text::new(&it.meaning),
+            ]
+            .map(|it| it.size(SMALL).into())
+        });
+    }
+}
+
+impl Dialog for LinesDialog {
+    fn title(&self) -> String {
+        "Lines".into()
+    }
+
+    fn width(&self) -> f32 {
+        1300.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
+        let snapshot = scene.snapshot;
+        let (_, room) = ui.allocate_space(vec2(
+            ui.available_width(),
+            ui.available_height().min(MOST_HEIGHT),
+        ));
+        let ui = &mut ui.new_child(UiBuilder::new().max_rect(room));
+        let step = |key| usize::from(is_struck(ui, key));
+        self.chosen = (self.chosen + step(egui::Key::ArrowRight))
+            .saturating_sub(step(egui::Key::ArrowLeft))
+            .min(snapshot.loops.len().saturating_sub(1));
+        let mut shows_traffic = self.transcript.is_some()
+            ^ (is_struck(ui, egui::Key::ArrowUp) || is_struck(ui, egui::Key::ArrowDown));
+        row_from_the_right(ui, |ui| {
+            shows_traffic |= Button::new("Traffic").choice(shows_traffic).show(ui);
+            shows_traffic &= !Button::new("Counters").choice(!shows_traffic).show(ui);
+            ui.add_space(TARGET / 2.0);
+            ui.vertical(|ui| {
+                choices(
+                    ui,
+                    &mut self.chosen,
+                    snapshot
+                        .loops
+                        .iter()
+                        .map(|it| format!("Loop {}", it.name))
+                        .enumerate()
+                        .collect(),
+                )
+            });
+        });
+        let Some((config, view)) = snapshot
+            .site
+            .loops
+            .iter()
+            .zip(&snapshot.loops)
+            .nth(self.chosen)
+        else {
+            return Ok(());
+        };
+        let (monitor, protocol) = (
+            scene.monitors.of(&config.name),
+            Protocol::named(&config.protocol)?,
+        );
+        if self.transcript.as_ref().map(|it| it.0) != shows_traffic.then_some(self.chosen) {
+            self.transcript = shows_traffic.then(|| (self.chosen, Transcript::new(protocol)));
+            (self.is_paused, self.saved) = (false, None);
+        }
+        if let Some(saved) = self.saving.finished() {
+            self.saved = saved?;
+        }
+        if shows_traffic {
+            self.show_traffic(ui, snapshot, &monitor, folders);
+        } else {
+            Text::new(format!("{} on {}", protocol.label, config.port))
+                .muted()
+                .show(ui);
+            show_health(ui, view, &monitor);
+            show_counters(ui, config, &monitor);
+        }
+        ui.ctx().request_repaint_after(REDRAW_INTERVAL);
+        Ok(())
+    }
+
+    fn accepted(&mut self) -> bool {
+        false
+    }
+}

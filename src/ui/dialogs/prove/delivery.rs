@@ -1,0 +1,322 @@
+//! One test delivery. The console's figures are shown only after the pump's have been typed:
+//! asked whether two numbers are the same, people say yes.
+
+use egui::Ui;
+
+use super::unproved_grades;
+use crate::domain::{
+    Decimals, Level, Limit, Money, Notation, PointNumber, Sale, SaleId, Site, Volume,
+};
+use crate::protocol::{Difference, Protocol, Shown};
+use crate::station::{Command, PointState, PointView, Snapshot, Wish};
+use crate::ui::action::{Action, Intent, Scene};
+use crate::ui::dialogs::Dialog;
+use crate::ui::look::title_of;
+use crate::ui::session::Folders;
+use crate::ui::tokens::{LARGE, palette};
+use crate::ui::widgets::{Field, Form, Text, callout, enter_pressed, main_button, side_button};
+
+const TEST_VOLUME: Volume = Volume::from_raw(50_000);
+/// Some pumps take a money limit only in steps of this many of their last digit.
+const COARSEST_STEP: u64 = 1000;
+
+enum Stage {
+    Ready,
+    /// Sales up to this one are from before the test.
+    Delivering(Option<SaleId>),
+    Reading(Box<Sale>, Form),
+    Judged(Option<Difference>),
+    Mended,
+}
+
+pub struct TestDelivery {
+    point: PointNumber,
+    title: String,
+    stage: Stage,
+    /// Where the command that is on its way leads.
+    once_accepted: Option<Stage>,
+}
+
+/// In money, so that no grade has to be named: which nozzle is which is yet to be shown.
+fn test_limit(snapshot: &Snapshot, point: &PointView) -> Money {
+    let dearest = point
+        .grades
+        .iter()
+        .filter_map(|it| snapshot.prices.get(&(*it, Level::One)))
+        .max()
+        .copied()
+        .unwrap_or_default();
+    let decimals = point.capabilities.money_limit.decimals;
+    let digits = TEST_VOLUME
+        .cost_at(dearest)
+        .digits_rounded_down(decimals)
+        .max(1)
+        .next_multiple_of(COARSEST_STEP);
+    Money::from_digits(digits, decimals).min(
+        snapshot
+            .rules
+            .most_money
+            .unwrap_or(point.capabilities.money_limit.most),
+    )
+}
+
+fn reading_form(site: &Site, point: &PointView) -> Form {
+    let notation = &site.facts.notation;
+    // No grade is chosen beforehand, as the console's own guess would be taken on trust.
+    let grades = Field::choice(
+        "The nozzle was for",
+        site.grades.iter().map(|it| &it.name),
+        usize::MAX,
+    );
+    Form::new(match point.arm {
+        Some(_) => vec![Field::number("Volume", "as shown"), grades],
+        None => vec![
+            Field::number("Money", &notation.currency),
+            Field::number("Volume", notation.unit.symbol()),
+            Field::number("Price", "").beside(),
+            grades,
+        ],
+    })
+}
+
+fn read_shown(form: &Form, site: &Site, is_arm: bool) -> Result<Shown, String> {
+    let decimals = form
+        .text("Money")
+        .split_once(['.', ','])
+        .map_or(0, |it| it.1.len().min(4) as i8);
+    Ok(Shown {
+        money: (!is_arm)
+            .then(|| form.need("Money", Notation::read_written))
+            .transpose()?
+            .map(|it| (it, Decimals::new(decimals))),
+        volume: form.need("Volume", Notation::read_written)?,
+        price: (!is_arm)
+            .then(|| form.need("Price", Notation::read_written))
+            .transpose()?,
+        grade: form
+            .chosen("The nozzle was for", &site.grades)
+            .ok_or("Choose the grade that is written on the nozzle.")?
+            .id,
+    })
+}
+
+impl TestDelivery {
+    pub fn new(point: &PointView) -> Self {
+        Self {
+            point: point.number,
+            title: format!("Test delivery at {}", title_of(point).to_lowercase()),
+            stage: Stage::Ready,
+            once_accepted: None,
+        }
+    }
+
+    fn send(&mut self, scene: &mut Scene, command: Command, next: Stage) {
+        scene.intents.push(Intent::SendForDialog(command));
+        self.once_accepted = Some(next);
+    }
+
+    fn offer_test(&mut self, ui: &mut Ui, scene: &mut Scene, point: &PointView) {
+        let (snapshot, limit) = (scene.snapshot, test_limit(scene.snapshot, point));
+        let left = unproved_grades(&snapshot.site, point);
+        Text::new(if left.is_empty() {
+            "Every hose here is proved.".into()
+        } else {
+            format!("Still to prove: {left}.")
+        })
+        .size(LARGE)
+        .bold()
+        .paragraph(ui);
+        Text::new(match point.arm {
+            Some(_) => "Authorise a load on this arm, and note the gross quantity that the instrument shows for it.".into(),
+            None => format!(
+                "Put about 2 {} into a measuring can, hang up, and note the pump's display. It stops at {} at the latest. The sale is booked as a pump test, so pour the fuel back into its tank.",
+                snapshot.site.facts.notation.unit.symbol(),
+                snapshot.site.facts.notation.money_with_unit(limit)
+            ),
+        }).muted().paragraph(ui);
+        let (is_done, is_started) = ui
+            .horizontal(|ui| {
+                (
+                    side_button(ui, "Done"),
+                    main_button(ui, "Release it for the test"),
+                )
+            })
+            .inner;
+        let delivering = Stage::Delivering(snapshot.sales.first().map(|it| it.id));
+        if is_done || (left.is_empty() && enter_pressed(ui)) {
+            scene.intents.push(Intent::CloseDialog);
+        } else if (is_started || enter_pressed(ui)) && point.arm.is_some() {
+            Action::Load.perform(Some(point), scene);
+            self.stage = delivering;
+        } else if is_started || enter_pressed(ui) {
+            let wish = Wish {
+                limit: Some(Limit::Money(limit)),
+                grade: None,
+                level: Some(Level::One),
+            };
+            self.send(
+                scene,
+                Command::Authorize {
+                    point: self.point,
+                    wish,
+                },
+                delivering,
+            );
+        }
+    }
+
+    fn await_sale(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene,
+        point: &PointView,
+        last: Option<SaleId>,
+    ) -> Result<(), String> {
+        if let Some(sale) = scene
+            .snapshot
+            .sales
+            .iter()
+            .rfind(|it| it.point == self.point && Some(it.id) > last)
+        {
+            self.stage = Stage::Reading(
+                Box::new(sale.clone()),
+                reading_form(&scene.snapshot.site, point),
+            );
+            return Ok(());
+        }
+        let words = match point.state {
+            PointState::Offline | PointState::Error => {
+                "The pump does not answer, or has an error. Look under Lines."
+            }
+            PointState::Fueling => "Fuel is flowing. Hang up when there is enough.",
+            PointState::Stopped => "The pump is stopped. Hang up the nozzle.",
+            PointState::Finishing => "Reading the sale…",
+            _ if point.arm.is_none() && point.terms.is_none() => {
+                self.stage = Stage::Ready;
+                let reason = scene
+                    .snapshot
+                    .alerts
+                    .iter()
+                    .find(|it| it.point == Some(self.point))
+                    .map(|it| it.message.as_str());
+                return Err(format!(
+                    "No fuel was delivered. {}",
+                    reason.unwrap_or_default()
+                ));
+            }
+            _ => "Lift a nozzle and deliver.",
+        };
+        Text::new(words).size(LARGE).bold().paragraph(ui);
+        if side_button(ui, "Stop") {
+            scene.intents.push(Intent::Send(Command::Stop(self.point)));
+        }
+        Ok(())
+    }
+
+    /// Once a button is pressed: whether the settings are to be mended.
+    fn show_difference(ui: &mut Ui, difference: &Difference) -> Option<bool> {
+        difference
+            .findings
+            .iter()
+            .for_each(|it| callout(ui, palette(ui).danger, it));
+        let can_mend = difference.mended.is_some();
+        Text::new(match can_mend {
+            true => "The settings can be put right at once. Then make another test delivery.",
+            false => {
+                "No setting accounts for this. Do not sell from this pump until a test agrees."
+            }
+        })
+        .muted()
+        .paragraph(ui);
+        let (again, main) = ui
+            .horizontal(|ui| {
+                (
+                    can_mend && side_button(ui, "Leave them"),
+                    main_button(
+                        ui,
+                        if can_mend {
+                            "Mend the settings"
+                        } else {
+                            "Test again"
+                        },
+                    ),
+                )
+            })
+            .inner;
+        (again || main || enter_pressed(ui)).then_some(can_mend && !again)
+    }
+}
+
+impl Dialog for TestDelivery {
+    fn title(&self) -> String {
+        self.title.clone()
+    }
+
+    fn width(&self) -> f32 {
+        760.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+        let site = &*scene.snapshot.site;
+        let Some((point, (config, own))) =
+            scene.snapshot.point(self.point).zip(site.point(self.point))
+        else {
+            return Ok(());
+        };
+        match &mut self.stage {
+            Stage::Delivering(last) => {
+                let last = *last;
+                self.await_sale(ui, scene, point, last)?;
+            }
+            Stage::Reading(sale, form) => {
+                Text::new("Type what the pump's own display shows, with every digit and its decimal point.").muted().paragraph(ui);
+                if form.show(ui) | main_button(ui, "Compare") {
+                    let (shown, id) = (read_shown(form, site, point.arm.is_some())?, sale.id);
+                    let difference =
+                        Protocol::named(&config.protocol)?.compare(site, own, sale, &shown);
+                    self.send(
+                        scene,
+                        Command::Prove { sale: id, shown },
+                        Stage::Judged(difference),
+                    );
+                }
+            }
+            Stage::Judged(Some(difference)) => match (
+                Self::show_difference(ui, difference),
+                difference.mended.clone(),
+            ) {
+                (Some(true), Some(mended)) => {
+                    let mut site = site.clone();
+                    site.loops
+                        .iter_mut()
+                        .flat_map(|it| &mut it.points)
+                        .filter(|it| it.number == self.point)
+                        .for_each(|it| *it = mended.clone());
+                    self.send(scene, Command::ChangeSite(Box::new(site)), Stage::Mended);
+                }
+                (Some(_), _) => self.stage = Stage::Ready,
+                (None, _) => {}
+            },
+            stage @ (Stage::Ready | Stage::Judged(None) | Stage::Mended) => {
+                match stage {
+                    Stage::Judged(_) => callout(
+                        ui,
+                        palette(ui).good,
+                        "The console read just what the pump shows.",
+                    ),
+                    Stage::Mended => callout(ui, palette(ui).accent, "The settings are mended."),
+                    _ => {}
+                }
+                self.offer_test(ui, scene, point);
+            }
+        }
+        Ok(())
+    }
+
+    fn accepted(&mut self) -> bool {
+        if let Some(next) = self.once_accepted.take() {
+            self.stage = next;
+        }
+        false
+    }
+}

@@ -1,0 +1,128 @@
+//! The installer's way in: settings, proving, the lines and the support bundle.
+
+use egui::Ui;
+use egui_material_icons::icons::{
+    ICON_FACT_CHECK, ICON_FOLDER_ZIP, ICON_MONITOR_HEART, ICON_SETTINGS,
+};
+
+use super::lines::LinesDialog;
+use super::settings::SettingsDialog;
+use super::{Dialog, ProveDialog};
+use crate::domain::site_file;
+use crate::report::Bundle;
+use crate::ui::action::{Intent, Scene};
+use crate::ui::job::Job;
+use crate::ui::session::Folders;
+use crate::ui::tokens::palette;
+use crate::ui::widgets::{ListRow, callout, is_typed};
+
+#[derive(Default)]
+pub struct SetupDialog {
+    /// Gives nothing if no folder was chosen.
+    saving: Job<Option<String>>,
+    saved: Option<String>,
+}
+
+impl SetupDialog {
+    fn save_bundle(&mut self, ui: &Ui, scene: &Scene, folders: &Folders) {
+        let (folders, site, monitors) = (
+            folders.clone(),
+            scene.snapshot.site.clone(),
+            scene.monitors.clone(),
+        );
+        self.saving = Job::start(ui.ctx(), move || {
+            let bundle = Bundle {
+                data: &folders.data,
+                site_file: site_file::write(&site).into(),
+                lines: Some((&site, &monitors)),
+            };
+            folders.save_in_chosen(|folder| bundle.save(folder, &site.facts.time_zone))
+        });
+    }
+}
+
+impl Dialog for SetupDialog {
+    fn title(&self) -> String {
+        "Set-up".into()
+    }
+
+    fn width(&self) -> f32 {
+        620.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
+        let (snapshot, colours) = (scene.snapshot, palette(ui));
+        let mut row = |key, icon, tone, title: &str, detail: &str| {
+            ListRow {
+                icon,
+                tone,
+                title: title.into(),
+                detail: detail.into(),
+            }
+            .show(ui)
+                || is_typed(ui, key)
+        };
+        if row(
+            '1',
+            ICON_SETTINGS,
+            colours.accent,
+            "Settings",
+            "The site, its grades, loops, pumps and receipts",
+        ) {
+            scene
+                .intents
+                .push(Intent::open(SettingsDialog::new(snapshot)));
+        }
+        let (tone, proved) = match snapshot
+            .points
+            .iter()
+            .map(|it| it.unproved.len())
+            .sum::<usize>()
+        {
+            0 => (colours.good, "Every hose is proved".into()),
+            1 => (colours.attention, "1 hose has had no test delivery".into()),
+            count => (
+                colours.attention,
+                format!("{count} hoses have had no test delivery"),
+            ),
+        };
+        if row('2', ICON_FACT_CHECK, tone, "Prove the pumps", &proved) {
+            scene.intents.push(Intent::open(ProveDialog));
+        }
+        if row(
+            '3',
+            ICON_MONITOR_HEART,
+            colours.accent,
+            "Lines",
+            "Each loop's health, counters and traffic",
+        ) {
+            scene.intents.push(Intent::open(LinesDialog::new(snapshot)));
+        }
+        let detail = if self.saving.is_running() {
+            "Saving…"
+        } else {
+            "One file with the settings, logs and traffic, and no PINs"
+        };
+        if row(
+            '4',
+            ICON_FOLDER_ZIP,
+            colours.accent,
+            "Save a support bundle",
+            detail,
+        ) && !self.saving.is_running()
+        {
+            self.save_bundle(ui, scene, folders);
+        }
+        if let Some(saved) = self.saving.finished() {
+            self.saved = saved?;
+        }
+        self.saved
+            .iter()
+            .for_each(|it| callout(ui, colours.good, it));
+        Ok(())
+    }
+
+    fn accepted(&mut self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,165 @@
+//! The site as it is being edited, and the numbers and formats that new things get.
+
+use std::sync::Arc;
+
+use crate::domain::{
+    Decimals, Grade, GradeId, Level, LoopConfig, PointConfig, PointFormat, PointNumber, Port,
+    Price, Site,
+};
+use crate::line::is_same_device;
+use crate::protocol::Found;
+use crate::station::{Command, Snapshot};
+use crate::store::PriceList;
+
+/// In the displays of all three makes.
+const PRICE_DIGITS: i8 = 4;
+
+pub struct Draft {
+    pub site: Site,
+    /// Absent at the first start.
+    pub running: Option<Arc<Site>>,
+    /// Of every grade that there has ever been.
+    prices: PriceList,
+    pub is_demo: bool,
+    pub first_manager: Option<Command>,
+}
+
+impl Draft {
+    pub fn blank() -> Self {
+        Self {
+            site: Site::blank(),
+            running: None,
+            prices: PriceList::new(),
+            is_demo: false,
+            first_manager: None,
+        }
+    }
+
+    pub fn of(snapshot: &Snapshot) -> Self {
+        let mut draft = Self {
+            running: Some(snapshot.site.clone()),
+            prices: snapshot.prices.clone(),
+            is_demo: snapshot.is_demo,
+            ..Self::blank()
+        };
+        draft.site = draft.unedited().unwrap_or(draft.site);
+        draft
+    }
+
+    fn unedited(&self) -> Option<Site> {
+        let mut site = Site::clone(self.running.as_ref()?);
+        site.open_at(|grade, level| self.prices.get(&(grade, level)).copied());
+        Some(site)
+    }
+
+    pub fn has_changes(&self) -> bool {
+        self.unedited().as_ref() != Some(&self.site)
+    }
+
+    /// Its price is then in the database, and is changed under Prices.
+    pub fn has_sold(&self, grade: GradeId) -> bool {
+        self.prices.contains_key(&(grade, Level::One))
+    }
+
+    /// Never one that a removed grade had, whose history would become this one's.
+    pub fn new_grade_id(&self) -> GradeId {
+        let used = self
+            .site
+            .grades
+            .iter()
+            .map(|it| it.id)
+            .chain(self.prices.keys().map(|it| it.0));
+        GradeId(used.max().map_or(1, |it| it.0 + 1))
+    }
+
+    pub fn new_point_number(&self) -> PointNumber {
+        let sites = [Some(&self.site), self.running.as_deref()]
+            .into_iter()
+            .flatten();
+        PointNumber(
+            sites
+                .flat_map(Site::points)
+                .map(|it| it.1.number.0)
+                .max()
+                .map_or(1, |it| it + 1),
+        )
+    }
+
+    pub fn new_loop_name(&self) -> String {
+        let names = ('A'..='Z')
+            .map(String::from)
+            .chain((27..).map(|it: u32| it.to_string()));
+        names
+            .into_iter()
+            .find(|name| self.site.loops.iter().all(|it| it.name != *name))
+            .unwrap_or_default()
+    }
+
+    /// The dearest grade's price fills the display.
+    pub fn usual_format(&self) -> PointFormat {
+        let dearest = self
+            .site
+            .grades
+            .iter()
+            .map(|it| it.opening_price)
+            .max()
+            .unwrap_or(Price::ZERO);
+        let whole_digits = dearest
+            .digits_rounded_down(Decimals::new(0))
+            .checked_ilog10()
+            .map_or(1, |it| it as i8 + 1);
+        let price_decimals = Decimals::new(PRICE_DIGITS - whole_digits);
+        PointFormat {
+            price_decimals,
+            money_decimals: self.site.facts.notation.money_decimals,
+            ..PointFormat::default()
+        }
+    }
+
+    /// Its hoses get the site's grades in their order, which the proving then puts right.
+    pub fn point_for(&self, found: &Found) -> PointConfig {
+        let grades = self
+            .site
+            .grades
+            .iter()
+            .take(found.hoses.unwrap_or(1).into())
+            .map(|it: &Grade| Some(it.id))
+            .collect();
+        PointConfig {
+            number: self.new_point_number(),
+            address: found.address,
+            grades,
+            format: found.format.clone(),
+            simulate: None,
+        }
+    }
+
+    /// The running loop that has this port open.
+    pub fn user_of(&self, port: &Port) -> Option<&LoopConfig> {
+        self.running
+            .iter()
+            .flat_map(|it| &it.loops)
+            .find(|it| is_same_port(&it.port, port))
+    }
+
+    /// In the editor's words, where the site file's would puzzle.
+    pub fn check_complete(&self) -> Result<(), String> {
+        match self.site.loops.iter().find(|it| it.points.is_empty()) {
+            _ if self.site.grades.is_empty() => Err("Add at least one grade.".into()),
+            _ if self.site.loops.is_empty() => Err("Add a loop and its pumps.".into()),
+            Some(it) => Err(format!(
+                "Loop {} has no pump. Add one, or remove the loop.",
+                it.name
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+pub fn is_same_port(one: &Port, other: &Port) -> bool {
+    match (one, other) {
+        (Port::Serial(one), Port::Serial(other)) => is_same_device(one, other),
+        (Port::Tcp(one), Port::Tcp(other)) => one.eq_ignore_ascii_case(other),
+        _ => false,
+    }
+}

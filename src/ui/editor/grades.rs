@@ -1,0 +1,167 @@
+//! The list of grades, and the form for one.
+
+use egui::Ui;
+use egui_material_icons::icons::{ICON_ADD, ICON_WATER_DROP};
+
+use super::Draft;
+use super::page::{FormPage, Next, Page, name};
+use crate::domain::{Grade, GradeId, Notation, Price, Quantity, Tax, list_in_words};
+use crate::ui::tokens::palette;
+use crate::ui::widgets::{Button, Field, Form, ListRow, Text, is_typed};
+
+pub fn list(ui: &mut Ui, draft: &Draft) -> Option<Box<dyn Page>> {
+    let (notation, mut opened) = (&draft.site.facts.notation, None);
+    for grade in &draft.site.grades {
+        let tax = grade
+            .tax
+            .as_ref()
+            .map(|it| format!(", with {:?}% {}", it.percent, it.name))
+            .unwrap_or_default();
+        let price = grade
+            .opening_price
+            .text(draft.usual_format().price_decimals);
+        let detail = format!(
+            "{price} {}/{}{tax}",
+            notation.currency,
+            notation.unit.symbol()
+        );
+        if (ListRow {
+            icon: ICON_WATER_DROP,
+            tone: palette(ui).accent,
+            title: grade.name.clone(),
+            detail,
+        })
+        .show(ui)
+        {
+            opened = Some(page(draft, Some(grade)));
+        }
+    }
+    if Button::new("Add a grade…")
+        .icon(ICON_ADD)
+        .tooltip("Key +".into())
+        .width(ui.available_width())
+        .show(ui)
+        || is_typed(ui, '+')
+    {
+        opened = Some(page(draft, None));
+    }
+    Text::new("A grade is a fuel with its own price, such as Unleaded or Diesel.")
+        .muted()
+        .paragraph(ui);
+    opened
+}
+
+fn read_price(typed: &str, notation: &Notation) -> Result<Price, String> {
+    // Where money has no decimals, 1.459 may well mean a thousand and more.
+    if notation.money_decimals.places() > 0 {
+        notation.read_price(typed)
+    } else {
+        Notation::read_preset(typed)
+    }
+    .map_err(|it| it.to_string())
+}
+
+fn read_tax(form: &Form) -> Result<Option<Tax>, String> {
+    let percent = |typed: &str| {
+        Notation::read_written(typed)
+            .ok()
+            .filter(|it| *it <= Quantity::ALL_PERCENT)
+            .ok_or("type a percentage up to 100, or nothing.")
+    };
+    let Some(percent) = form.read("Tax in the price", percent)? else {
+        return Ok(None);
+    };
+    Ok(Some(Tax {
+        name: form.read("Name of the tax", name)?.unwrap_or("VAT".into()),
+        percent,
+    }))
+}
+
+fn remove(id: GradeId, draft: &mut Draft) -> Result<Next, String> {
+    let sellers = draft
+        .site
+        .points()
+        .filter(|it| it.1.grades.contains(&Some(id)))
+        .map(|it| it.1.number);
+    match list_in_words(sellers, "and") {
+        sellers if sellers.is_empty() => draft.site.grades.retain(|it| it.id != id),
+        sellers => {
+            return Err(format!(
+                "It is on a hose of pump {sellers}. Change that under Pumps first."
+            ));
+        }
+    }
+    Ok(Next::Close)
+}
+
+fn page(draft: &Draft, old: Option<&Grade>) -> Box<dyn Page> {
+    let (id, notation) = (
+        old.map_or(draft.new_grade_id(), |it| it.id),
+        &draft.site.facts.notation,
+    );
+    let (has_sold, tax) = (
+        draft.has_sold(id),
+        old.or(draft.site.grades.last())
+            .and_then(|it| it.tax.as_ref()),
+    );
+    let unit = format!("{}/{}", notation.currency, notation.unit.symbol());
+    let price = Field::number("Price", &unit).with(
+        old.map(|it| format!("{:?}", it.opening_price))
+            .unwrap_or_default(),
+    );
+    let fields = [
+        Some(Field::words("Name").with(old.map_or("", |it| &it.name))),
+        (!has_sold).then_some(price),
+        Some(
+            Field::number("Tax in the price", "%").hint("none").with(
+                tax.map(|it| format!("{:?}", it.percent))
+                    .unwrap_or_default(),
+            ),
+        ),
+        Some(
+            Field::words("Name of the tax")
+                .hint("VAT")
+                .with(tax.map_or("", |it| &it.name))
+                .beside(),
+        ),
+    ];
+    let (title, button) = old.map_or(("A new grade".into(), "Add the grade"), |it| {
+        (it.name.clone(), "Done")
+    });
+    let page = FormPage::new(
+        title,
+        fields.into_iter().flatten().collect(),
+        button,
+        move |form, draft| {
+            let (name, old) = (form.need("Name", name)?, draft.site.grade(id));
+            if draft
+                .site
+                .grades
+                .iter()
+                .any(|it| it.id != id && it.name.to_lowercase() == name.to_lowercase())
+            {
+                return Err(format!(
+                    "{name} is in the list already. Choose another name."
+                ));
+            }
+            let opening_price = match old.filter(|_| has_sold) {
+                Some(old) => old.opening_price,
+                None => form.need("Price", |it| read_price(it, &draft.site.facts.notation))?,
+            };
+            let grade = Grade {
+                id,
+                name,
+                opening_price,
+                opening_level2_price: old.and_then(|it| it.opening_level2_price),
+                tax: read_tax(form)?,
+            };
+            match draft.site.grades.iter_mut().find(|it| it.id == id) {
+                Some(old) => *old = grade,
+                None => draft.site.grades.push(grade),
+            }
+            Ok(Next::Close)
+        },
+    );
+    let page = page.or(old.is_some(), "Remove", move |_, draft| remove(id, draft));
+    Box::new(page.explained(if has_sold { "Its price is changed under Prices. A grade that is removed stays in the reports of its sales." } else { "" }))
+}

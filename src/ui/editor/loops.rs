@@ -1,0 +1,385 @@
+//! The list of loops with their pumps, and the pages that choose a loop's port and protocol.
+
+use egui::Ui;
+use egui_material_icons::icons::{
+    ICON_ADD, ICON_CABLE, ICON_EDIT, ICON_LAN, ICON_LOCAL_GAS_STATION, ICON_REFRESH, ICON_SCIENCE,
+    ICON_SEARCH, ICON_USB,
+};
+
+use super::draft::is_same_port;
+use super::page::{FormPage, Next, Page, name, place_of, within};
+use super::scan::ScanPage;
+use super::{Draft, point};
+use crate::domain::site_file::read_port;
+use crate::domain::{EchoSetting, LoopConfig, Named, Parity, Port};
+use crate::line::{ListedPort, list_ports};
+use crate::protocol::Protocol;
+use crate::ui::tokens::{GAP, LARGE, SMALL, palette};
+use crate::ui::widgets::{Button, Field, Form, ListRow, Text, is_typed, row_from_the_right};
+
+const PARITIES: [Option<Parity>; 4] = [
+    None,
+    Some(Parity::None),
+    Some(Parity::Even),
+    Some(Parity::Odd),
+];
+
+pub fn list(ui: &mut Ui, draft: &Draft) -> Option<Box<dyn Page>> {
+    let mut opened = None;
+    for (index, config) in draft.site.loops.iter().enumerate() {
+        let Ok(protocol) = Protocol::named(&config.protocol) else {
+            continue;
+        };
+        ui.push_id(index, |ui| {
+            row_from_the_right(ui, |ui| {
+                let button = |label: &str, icon| {
+                    Button::new(label)
+                        .icon(icon)
+                        .name(format!("{label} on loop {}", config.name))
+                };
+                if button("Change", ICON_EDIT).show(ui) {
+                    opened = Some(settings_page(Some(index), config.clone()));
+                }
+                if button("Add a pump", ICON_ADD).show(ui) {
+                    opened = Some(point::page(draft, protocol, index, None));
+                }
+                if button("Scan", ICON_SEARCH).show(ui) {
+                    opened = Some(ScanPage::start(
+                        draft,
+                        protocol,
+                        Some(index),
+                        config.clone(),
+                    ));
+                }
+                let (upper, lower) = ui
+                    .available_rect_before_wrap()
+                    .split_top_bottom_at_fraction(0.56);
+                Text::new(format!("Loop {} · {}", config.name, protocol.label))
+                    .size(LARGE)
+                    .bold()
+                    .paint_line(ui, upper, egui::Align2::LEFT_BOTTOM);
+                Text::new(config.port.to_string())
+                    .size(SMALL)
+                    .muted()
+                    .paint_line(ui, lower, egui::Align2::LEFT_TOP);
+            });
+            for it in &config.points {
+                let (title, detail) = point::summary(&draft.site, protocol, it);
+                if (ListRow {
+                    icon: ICON_LOCAL_GAS_STATION,
+                    tone: palette(ui).accent,
+                    title,
+                    detail,
+                })
+                .show(ui)
+                {
+                    opened = Some(point::page(draft, protocol, index, Some(it)));
+                }
+            }
+        });
+        ui.add_space(GAP);
+    }
+    if Button::new("Add a loop…")
+        .icon(ICON_ADD)
+        .tooltip("Key +".into())
+        .width(ui.available_width())
+        .show(ui)
+        || is_typed(ui, '+')
+    {
+        opened = Some(PortPage::open(
+            None,
+            LoopConfig::new(&draft.new_loop_name(), "", Port::Simulator),
+        ));
+    }
+    Text::new("A loop is one cable from this computer, with pumps of one make on it.")
+        .muted()
+        .paragraph(ui);
+    opened
+}
+
+/// `index` is absent for a loop that is not in the draft yet.
+struct PortPage {
+    index: Option<usize>,
+    config: LoopConfig,
+    ports: Vec<ListedPort>,
+}
+
+/// On to the loop's other settings, unless another loop has that port.
+fn with_port(
+    index: Option<usize>,
+    config: &LoopConfig,
+    port: Port,
+    draft: &Draft,
+) -> Result<Next, String> {
+    let mut others = draft
+        .site
+        .loops
+        .iter()
+        .enumerate()
+        .filter(|it| Some(it.0) != index);
+    match others.find(|it| is_same_port(&it.1.port, &port)) {
+        Some((_, other)) => Err(format!(
+            "Loop {} has this port. Choose another.",
+            other.name
+        )),
+        None => Ok(Next::Only(settings_page(
+            index,
+            LoopConfig {
+                port,
+                ..config.clone()
+            },
+        ))),
+    }
+}
+
+impl PortPage {
+    fn open(index: Option<usize>, config: LoopConfig) -> Box<dyn Page> {
+        Box::new(Self {
+            index,
+            config,
+            ports: list_ports(),
+        })
+    }
+
+    fn typed(
+        &self,
+        title: &str,
+        fields: Vec<Field>,
+        explanation: &str,
+        read: fn(&Form) -> Result<Port, String>,
+    ) -> Next {
+        let (index, config) = (self.index, self.config.clone());
+        let page = FormPage::new(title.into(), fields, "Use this port", move |form, draft| {
+            with_port(index, &config, read(form)?, draft)
+        });
+        Next::Only(Box::new(page.explained(explanation)))
+    }
+
+    fn network_page(&self) -> Next {
+        let fields = vec![
+            Field::words("Address").hint("192.168.1.50"),
+            Field::number("TCP port", "").hint("such as 4001 or 502"),
+        ];
+        self.typed(
+            "A network port",
+            fields,
+            "Set a converter to raw TCP server mode, with the pumps' baud rate and parity.",
+            |form| {
+                let host = |typed: &str| match typed
+                    .contains(|it: char| it.is_whitespace() || it == '/')
+                {
+                    true => Err("type the name or the numbers alone."),
+                    false => Ok(typed.to_owned()),
+                };
+                Ok(Port::Tcp(format!(
+                    "{}:{}",
+                    form.need("Address", host)?,
+                    form.need("TCP port", within(1..=u16::MAX))?
+                )))
+            },
+        )
+    }
+
+    fn device_page(&self) -> Next {
+        self.typed(
+            "Another serial port",
+            vec![Field::words("Device").hint("/dev/ttyUSB0 or COM3")],
+            "",
+            |form| {
+                form.need("Device", |it| {
+                    read_port(it).ok_or("type the device's name.")
+                })
+            },
+        )
+    }
+}
+
+impl Page for PortPage {
+    fn title(&self) -> String {
+        format!("Which port is loop {} on?", self.config.name)
+    }
+
+    fn show(&mut self, ui: &mut Ui, footer: &mut Ui, draft: &mut Draft) -> Result<Next, String> {
+        let tone = palette(ui).accent;
+        let mut row = |icon, title: &str, detail: &str| {
+            ListRow {
+                icon,
+                tone,
+                title: title.into(),
+                detail: detail.into(),
+            }
+            .show(ui)
+        };
+        let (mut port, mut next) = (None, Next::Stay);
+        if !draft.is_demo {
+            for it in &self.ports {
+                let title = format!(
+                    "{} · {}",
+                    it.description.as_deref().unwrap_or("Serial port"),
+                    it.device
+                );
+                let detail = if it.name == it.device {
+                    "Named by its place among the ports"
+                } else {
+                    &it.name
+                };
+                if row(
+                    if it.description.is_some() {
+                        ICON_USB
+                    } else {
+                        ICON_CABLE
+                    },
+                    &title,
+                    detail,
+                ) {
+                    port = Some(Port::Serial(it.name.clone()));
+                }
+            }
+            if row(
+                ICON_LAN,
+                "Over the network…",
+                "A serial-to-Ethernet converter, or an instrument with Modbus TCP",
+            ) {
+                next = self.network_page();
+            }
+            if row(
+                ICON_EDIT,
+                "Another serial port…",
+                "One that is not in this list, by its name",
+            ) {
+                next = self.device_page();
+            }
+        }
+        if row(
+            ICON_SCIENCE,
+            "Simulated pumps",
+            "For trying things out. Their sales go into this site's books",
+        ) {
+            port = Some(Port::Simulator);
+        }
+        if self.ports.is_empty() && !draft.is_demo {
+            Text::new("This computer lists no serial port. Plug in the adapter, then look again.")
+                .muted()
+                .paragraph(ui);
+        }
+        if Button::new("Look again")
+            .icon(ICON_REFRESH)
+            .height(footer.available_height())
+            .show(footer)
+        {
+            self.ports = list_ports();
+        }
+        port.map_or(Ok(next), |it| {
+            with_port(self.index, &self.config, it, draft)
+        })
+    }
+}
+
+fn read_settings(
+    form: &Form,
+    index: Option<usize>,
+    old: &LoopConfig,
+    draft: &Draft,
+) -> Result<(&'static Protocol, LoopConfig), String> {
+    let protocol = *form
+        .chosen("Protocol", Protocol::ALL)
+        .ok_or("Choose the protocol.")?;
+    let mut config = LoopConfig {
+        name: form.need("Name", name)?,
+        protocol: protocol.name.into(),
+        baud: form.read("Baud rate", within(300..=230_400))?,
+        parity: form.chosen("Parity", PARITIES).flatten(),
+        echo: form
+            .chosen("Echo", EchoSetting::ALL)
+            .copied()
+            .unwrap_or(old.echo),
+        ..old.clone()
+    };
+    if draft
+        .site
+        .loops
+        .iter()
+        .enumerate()
+        .any(|it| Some(it.0) != index && it.1.name == config.name)
+    {
+        return Err(format!(
+            "There is a loop {} already. Choose another name.",
+            config.name
+        ));
+    }
+    if protocol.needs_tcp && matches!(config.port, Port::Serial(_)) {
+        return Err(format!("{} needs a network port.", protocol.label));
+    }
+    if config.protocol != old.protocol {
+        // One protocol's own settings mean nothing to another, except among the links of one instrument.
+        let keeps_arms = protocol.usual_volume_decimals.is_none();
+        config.options.clear();
+        for point in &mut config.points {
+            point
+                .format
+                .options
+                .retain(|key, _| keeps_arms && key == "arm");
+            point.simulate = None;
+        }
+    }
+    Ok((protocol, config))
+}
+
+pub fn keep(index: Option<usize>, config: LoopConfig, draft: &mut Draft) {
+    match index.and_then(|it| draft.site.loops.get_mut(it)) {
+        Some(old) => *old = config,
+        None => draft.site.loops.push(config),
+    }
+}
+
+fn settings_page(index: Option<usize>, config: LoopConfig) -> Box<dyn Page> {
+    let protocol = place_of(Protocol::ALL.iter().map(|it| it.name), &config.protocol);
+    let fields = vec![
+        Field::choice(
+            "Protocol",
+            Protocol::ALL.iter().map(|it| it.label),
+            protocol,
+        ),
+        Field::number("Baud rate", "")
+            .hint("the usual one")
+            .with(config.baud.map(|it| it.to_string()).unwrap_or_default()),
+        Field::words("Name").with(&config.name).beside(),
+        Field::choice(
+            "Parity",
+            ["Usual", "None", "Even", "Odd"],
+            place_of(PARITIES, config.parity),
+        ),
+        Field::choice(
+            "Echo",
+            ["Find out", "On", "Off"],
+            place_of(EchoSetting::ALL, &config.echo),
+        ),
+    ];
+    let (title, for_port, is_new) = (
+        format!("Loop {} on {}", config.name, config.port),
+        config.clone(),
+        index.is_none(),
+    );
+    let page = FormPage::new(
+        title,
+        fields,
+        if is_new { "Look for pumps" } else { "Done" },
+        move |form, draft| {
+            let (protocol, config) = read_settings(form, index, &config, draft)?;
+            if is_new {
+                return Ok(Next::Open(ScanPage::start(draft, protocol, None, config)));
+            }
+            keep(index, config, draft);
+            Ok(Next::Close)
+        },
+    );
+    let page = page.or(true, "Other port…", move |_, _| {
+        Ok(Next::Only(PortPage::open(index, for_port.clone())))
+    });
+    Box::new(page.or(!is_new, "Remove", move |_, draft| {
+        index
+            .into_iter()
+            .for_each(|it| drop(draft.site.loops.remove(it)));
+        Ok(Next::Close)
+    }))
+}

@@ -1,0 +1,127 @@
+//! A page that lies over one of the editor's steps.
+
+use egui::Ui;
+
+use super::Draft;
+use crate::ui::widgets::{Field, Form, Text, main_button, side_button};
+
+pub enum Next {
+    Stay,
+    Close,
+    CloseAll,
+    /// In place of every page that is open.
+    Only(Box<dyn Page>),
+    Open(Box<dyn Page>),
+}
+
+pub trait Page {
+    fn title(&self) -> String;
+
+    /// `footer` is the row of buttons, which has Back already.
+    fn show(&mut self, ui: &mut Ui, footer: &mut Ui, draft: &mut Draft) -> Result<Next, String>;
+}
+
+type Effect = Box<dyn Fn(&Form, &mut Draft) -> Result<Next, String>>;
+
+pub struct FormPage {
+    title: String,
+    explanation: String,
+    form: Form,
+    main: (&'static str, Effect),
+    others: Vec<(&'static str, Effect)>,
+}
+
+impl FormPage {
+    pub fn new(
+        title: String,
+        fields: Vec<Field>,
+        button: &'static str,
+        effect: impl Fn(&Form, &mut Draft) -> Result<Next, String> + 'static,
+    ) -> Self {
+        Self {
+            title,
+            explanation: String::new(),
+            form: Form::new(fields),
+            main: (button, Box::new(effect)),
+            others: Vec::new(),
+        }
+    }
+
+    pub fn explained(self, explanation: &str) -> Self {
+        Self {
+            explanation: explanation.into(),
+            ..self
+        }
+    }
+
+    /// Another button, if it `applies`.
+    pub fn or(
+        mut self,
+        applies: bool,
+        button: &'static str,
+        effect: impl Fn(&Form, &mut Draft) -> Result<Next, String> + 'static,
+    ) -> Self {
+        if applies {
+            self.others.push((button, Box::new(effect)));
+        }
+        self
+    }
+}
+
+impl Page for FormPage {
+    fn title(&self) -> String {
+        self.title.clone()
+    }
+
+    fn show(&mut self, ui: &mut Ui, footer: &mut Ui, draft: &mut Draft) -> Result<Next, String> {
+        if !self.explanation.is_empty() {
+            Text::new(&self.explanation).muted().paragraph(ui);
+        }
+        let is_confirmed = self.form.show(ui);
+        let others: Vec<_> = self
+            .others
+            .iter()
+            .filter(|it| side_button(footer, it.0))
+            .collect();
+        let main = (main_button(footer, self.main.0) || is_confirmed).then_some(&self.main);
+        others
+            .first()
+            .copied()
+            .or(main)
+            .map_or(Ok(Next::Stay), |it| (it.1)(&self.form, draft))
+    }
+}
+
+/// For a field that takes a whole number.
+pub fn within<T>(range: std::ops::RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String>
+where
+    T: std::str::FromStr + PartialOrd + std::fmt::Display,
+{
+    move |typed| {
+        typed
+            .parse()
+            .ok()
+            .filter(|it| range.contains(it))
+            .ok_or_else(|| {
+                format!(
+                    "type a whole number from {} to {}.",
+                    range.start(),
+                    range.end()
+                )
+            })
+    }
+}
+
+/// For a field that takes a name, as long as the site file allows.
+pub fn name(typed: &str) -> Result<String, &'static str> {
+    if typed.chars().count() <= 200 {
+        Ok(typed.into())
+    } else {
+        Err("use at most 200 characters.")
+    }
+}
+
+/// The place of `value` among those that a choice offers.
+pub fn place_of<T: PartialEq>(values: impl IntoIterator<Item = T>, value: T) -> usize {
+    values.into_iter().position(|it| it == value).unwrap_or(0)
+}

@@ -1,0 +1,313 @@
+//! One pump's page: its number and address, the grade on each hose, and its display's decimals.
+
+use egui::Ui;
+use serde_json::{Map, Value};
+
+use super::Draft;
+use super::page::{FormPage, Next, Page, within};
+use crate::domain::site_file::parse_strict_json;
+use crate::domain::{Decimals, GradeId, LoopConfig, PointConfig, PointNumber, Site};
+use crate::protocol::{Protocol, check_site};
+use crate::ui::tokens::SMALL;
+use crate::ui::widgets::{Button, Field, Form, Text, choices, main_button, share, side_button};
+
+const HOSES_IN_A_ROW: usize = 4;
+const OPTIONS: &str = "The protocol's own settings";
+
+pub fn summary(site: &Site, protocol: &Protocol, point: &PointConfig) -> (String, String) {
+    let grades: Vec<_> = point
+        .grades
+        .iter()
+        .map(|it| it.map_or("none".into(), |it| site.grade_name(it)))
+        .collect();
+    let (kind, format) = match protocol.decimals_in_words(&point.format) {
+        Some(decimals) => ("Pump", decimals),
+        None => (
+            "Arm",
+            format!(
+                "arm {} of its instrument",
+                point.format.options.get("arm").unwrap_or(&1.into())
+            ),
+        ),
+    };
+    (
+        format!("{kind} {} · {}", point.number, grades.join(", ")),
+        format!("Address {}; {format}", point.address),
+    )
+}
+
+struct PointPage {
+    protocol: &'static Protocol,
+    loop_index: usize,
+    /// The number that it has in the draft, if it is there.
+    old: Option<PointNumber>,
+    point: PointConfig,
+    hose: usize,
+    numbers: Form,
+}
+
+pub fn page(
+    draft: &Draft,
+    protocol: &'static Protocol,
+    loop_index: usize,
+    old: Option<&PointConfig>,
+) -> Box<dyn Page> {
+    let new = || {
+        let last = draft
+            .site
+            .loops
+            .get(loop_index)
+            .and_then(|it| it.points.last());
+        PointConfig {
+            number: draft.new_point_number(),
+            address: last.map_or(1, |it| it.address.saturating_add(1)),
+            grades: last.map_or(vec![draft.site.grades.first().map(|it| it.id)], |it| {
+                it.grades.clone()
+            }),
+            format: last.map_or(draft.usual_format(), |it| it.format.clone()),
+            simulate: None,
+        }
+    };
+    PointPage::of(
+        protocol,
+        loop_index,
+        old.map(|it| it.number),
+        old.cloned().unwrap_or_else(new),
+    )
+}
+
+/// As `family=china money_digits=6 blends=[100,25]`.
+fn options_text(options: &Map<String, Value>) -> String {
+    let pair = |(key, value): (&String, &Value)| {
+        format!(
+            "{key}={}",
+            value.as_str().map_or(value.to_string(), String::from)
+        )
+    };
+    options.iter().map(pair).collect::<Vec<_>>().join(" ")
+}
+
+fn read_options(typed: &str) -> Result<Map<String, Value>, &'static str> {
+    let pair = |pair: &str| {
+        let (key, value) = pair
+            .split_once('=')
+            .ok_or("type them like family=china money_digits=6, with no other spaces.")?;
+        Ok((
+            key.to_lowercase(),
+            parse_strict_json(value).unwrap_or_else(|_| value.into()),
+        ))
+    };
+    typed.split_whitespace().map(pair).collect()
+}
+
+impl PointPage {
+    fn of(
+        protocol: &'static Protocol,
+        loop_index: usize,
+        old: Option<PointNumber>,
+        point: PointConfig,
+    ) -> Box<dyn Page> {
+        let fields = vec![
+            Field::number("Number on the forecourt", "").with(point.number),
+            Field::number("Address on the loop", "")
+                .with(point.address)
+                .beside(),
+        ];
+        Box::new(Self {
+            protocol,
+            loop_index,
+            old,
+            point,
+            hose: 0,
+            numbers: Form::new(fields),
+        })
+    }
+
+    fn hoses(&mut self, ui: &mut Ui, site: &Site) {
+        let is_arm = self.protocol.usual_volume_decimals.is_none();
+        let (word, width) = (
+            if is_arm { "Recipe" } else { "Hose" },
+            share(ui, HOSES_IN_A_ROW),
+        );
+        // One more than it has, so that one can be added.
+        let count = (self.point.grades.len() + 1).min(self.protocol.most_hoses);
+        for row in (0..count).collect::<Vec<_>>().chunks(HOSES_IN_A_ROW) {
+            ui.horizontal(|ui| {
+                for &hose in row {
+                    let grade = self
+                        .point
+                        .grades
+                        .get(hose)
+                        .copied()
+                        .flatten()
+                        .map_or("none".into(), |it| site.grade_name(it));
+                    let button = Button::new(format!("{} · {grade}", hose + 1))
+                        .name(format!("{word} {}", hose + 1))
+                        .text_size(SMALL + 1.0);
+                    if button.choice(hose == self.hose).width(width).show(ui) {
+                        self.hose = hose;
+                    }
+                }
+            });
+        }
+        Text::new(format!("{word} {} sells", self.hose + 1))
+            .size(SMALL)
+            .muted()
+            .show(ui);
+        let mut grade: Option<GradeId> = self.point.grades.get(self.hose).copied().flatten();
+        choices(
+            ui,
+            &mut grade,
+            site.grades
+                .iter()
+                .map(|it| (Some(it.id), it.name.clone()))
+                .chain([(None, "Nothing".into())])
+                .collect(),
+        );
+        self.point
+            .grades
+            .resize(self.point.grades.len().max(self.hose + 1), None);
+        self.point
+            .grades
+            .get_mut(self.hose)
+            .into_iter()
+            .for_each(|it| *it = grade);
+        while self.point.grades.pop_if(|it| it.is_none()).is_some() {}
+    }
+
+    fn read(&self) -> Result<PointConfig, String> {
+        let number = PointNumber(
+            self.numbers
+                .need("Number on the forecourt", within(1..=999))?,
+        );
+        Ok(PointConfig {
+            number,
+            address: self.numbers.need(
+                "Address on the loop",
+                within(1..=self.protocol.most_address),
+            )?,
+            ..self.point.clone()
+        })
+    }
+
+    fn format_page(&self) -> Result<Next, String> {
+        let (point, protocol, loop_index, old) =
+            (self.read()?, self.protocol, self.loop_index, self.old);
+        let usual = protocol.usual_volume_decimals;
+        let decimals = |name, value: Decimals| Field::number(name, "").with(value.places());
+        let mut fields: Vec<_> = usual
+            .into_iter()
+            .flat_map(|usual| {
+                [
+                    decimals("Price decimals", point.format.price_decimals),
+                    decimals("Money decimals", point.format.money_decimals).beside(),
+                    decimals(
+                        "Volume decimals",
+                        point.format.volume_decimals.unwrap_or(usual),
+                    )
+                    .beside(),
+                ]
+            })
+            .collect();
+        fields.push(
+            Field::words(OPTIONS)
+                .hint("none")
+                .with(options_text(&point.format.options)),
+        );
+        let page = FormPage::new(
+            format!("The format of number {}", point.number),
+            fields,
+            "Done",
+            move |form, _| {
+                let (mut point, read) = (point.clone(), |name| {
+                    form.read(name, within(Decimals::FEWEST..=3))
+                        .map(|it| it.map(Decimals::new))
+                });
+                let format = &mut point.format;
+                format.price_decimals = read("Price decimals")?.unwrap_or(format.price_decimals);
+                format.money_decimals = read("Money decimals")?.unwrap_or(format.money_decimals);
+                if form.is_edited("Volume decimals") {
+                    format.volume_decimals = read("Volume decimals")?;
+                }
+                format.options = form.read(OPTIONS, read_options)?.unwrap_or_default();
+                Ok(Next::Only(PointPage::of(protocol, loop_index, old, point)))
+            },
+        );
+        Ok(Next::Open(Box::new(page.explained(match usual {
+            Some(_) => "The digits after the point on the pump's display; -1 if it drops a zero. Each protocol's page in the manual lists its own settings.",
+            None => "Type arm=2 for an instrument's second arm. The manual's Model 1010 page lists the other settings.",
+        }))))
+    }
+
+    /// The loop by itself is checked, so that a fault is told while its page is still open.
+    fn keep(&self, draft: &mut Draft) -> Result<Next, String> {
+        let point = self.read()?;
+        if point.grades.is_empty() {
+            return Err("Choose a grade for at least one hose.".into());
+        }
+        if Some(point.number) != self.old && draft.site.point(point.number).is_some() {
+            return Err(format!(
+                "There is a number {} already. Choose another.",
+                point.number
+            ));
+        }
+        let mut config: LoopConfig = draft
+            .site
+            .loops
+            .get(self.loop_index)
+            .cloned()
+            .ok_or("The loop is gone.")?;
+        match config
+            .points
+            .iter_mut()
+            .find(|it| Some(it.number) == self.old)
+        {
+            Some(old) => *old = point.clone(),
+            None => config.points.push(point.clone()),
+        }
+        let concerned = config
+            .points
+            .iter()
+            .filter(|it| it.address == point.address)
+            .cloned()
+            .collect();
+        check_site(&Site {
+            loops: vec![LoopConfig {
+                points: concerned,
+                ..config.clone()
+            }],
+            ..draft.site.clone()
+        })?;
+        super::loops::keep(Some(self.loop_index), config, draft);
+        Ok(Next::Close)
+    }
+}
+
+impl Page for PointPage {
+    fn title(&self) -> String {
+        self.old
+            .map_or("A new pump".into(), |it| format!("Number {it}"))
+    }
+
+    fn show(&mut self, ui: &mut Ui, footer: &mut Ui, draft: &mut Draft) -> Result<Next, String> {
+        let mut numbers = std::mem::replace(&mut self.numbers, Form::new(Vec::new()));
+        let is_confirmed = numbers.show_with(ui, |ui| self.hoses(ui, &draft.site));
+        self.numbers = numbers;
+        if self.old.is_some() && side_button(footer, "Remove") {
+            draft
+                .site
+                .loops
+                .iter_mut()
+                .for_each(|it| it.points.retain(|it| Some(it.number) != self.old));
+            return Ok(Next::Close);
+        }
+        if side_button(footer, "Format…") {
+            return self.format_page();
+        }
+        if main_button(footer, "Done") || is_confirmed {
+            self.keep(draft)
+        } else {
+            Ok(Next::Stay)
+        }
+    }
+}

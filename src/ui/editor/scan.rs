@@ -1,0 +1,168 @@
+//! Looking for a loop's pumps, and offering those that are found.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use egui::{Ui, vec2};
+use egui_material_icons::icons::{ICON_CHECK_BOX, ICON_CHECK_BOX_OUTLINE_BLANK};
+
+use super::page::{Next, Page};
+use super::{Draft, loops};
+use crate::domain::LoopConfig;
+use crate::protocol::{Found, Protocol};
+use crate::runtime::{Scan, ScanProgress};
+use crate::ui::tokens::{PADDING, palette};
+use crate::ui::widgets::{
+    ListRow, Text, callout, enter_pressed, main_button, paint_bar, side_button,
+};
+
+const REDRAW_INTERVAL: Duration = Duration::from_millis(150);
+
+pub struct ScanPage {
+    protocol: &'static Protocol,
+    /// Absent for a loop that is not in the draft yet.
+    index: Option<usize>,
+    config: LoopConfig,
+    /// Or why there can be none.
+    scan: Result<Scan, String>,
+    /// By their place among those found.
+    left_out: BTreeSet<usize>,
+}
+
+fn start_scan(draft: &Draft, config: &LoopConfig) -> Result<Scan, String> {
+    match draft.user_of(&config.port) {
+        Some(user) => Err(format!(
+            "Loop {} is selling on this port, so it cannot be scanned. Add a pump by its address.",
+            user.name
+        )),
+        None => Ok(Scan::start(
+            draft.site.clone(),
+            config.clone(),
+            draft.usual_format(),
+        )),
+    }
+}
+
+impl ScanPage {
+    pub fn start(
+        draft: &Draft,
+        protocol: &'static Protocol,
+        index: Option<usize>,
+        config: LoopConfig,
+    ) -> Box<dyn Page> {
+        Box::new(Self {
+            protocol,
+            index,
+            scan: start_scan(draft, &config),
+            config,
+            left_out: BTreeSet::new(),
+        })
+    }
+
+    fn is_listed(&self, found: &Found) -> bool {
+        let arm = |options: &serde_json::Map<_, _>| {
+            options
+                .get("arm")
+                .and_then(serde_json::Value::as_u64)
+                .unwrap_or(1)
+        };
+        self.config.points.iter().any(|it| {
+            it.address == found.address && arm(&it.format.options) == arm(&found.format.options)
+        })
+    }
+
+    fn show_found(&mut self, ui: &mut Ui, found: &[Found]) {
+        let colours = palette(ui);
+        for (place, it) in found.iter().enumerate() {
+            let is_listed = self.is_listed(it);
+            let (icon, tone) = match self.left_out.contains(&place) {
+                _ if is_listed => (ICON_CHECK_BOX, colours.neutral),
+                true => (ICON_CHECK_BOX_OUTLINE_BLANK, colours.neutral),
+                false => (ICON_CHECK_BOX, colours.good),
+            };
+            let detail = if is_listed {
+                "On this loop already".into()
+            } else {
+                it.hoses_and_format(self.protocol)
+            };
+            let row = ListRow {
+                icon,
+                tone,
+                title: format!("Address {} · {}", it.address, it.description),
+                detail,
+            };
+            if row.show(ui) && !self.left_out.remove(&place) {
+                self.left_out.insert(place);
+            }
+        }
+    }
+
+    fn add(&self, wanted: &[&Found], draft: &mut Draft) {
+        loops::keep(self.index, self.config.clone(), draft);
+        let index = self.index.unwrap_or(draft.site.loops.len() - 1);
+        for found in wanted {
+            let point = draft.point_for(found);
+            draft
+                .site
+                .loops
+                .get_mut(index)
+                .into_iter()
+                .for_each(|it| it.points.push(point.clone()));
+        }
+    }
+}
+
+impl Page for ScanPage {
+    fn title(&self) -> String {
+        format!("{} pumps on {}", self.protocol.label, self.config.port)
+    }
+
+    fn show(&mut self, ui: &mut Ui, footer: &mut Ui, draft: &mut Draft) -> Result<Next, String> {
+        let refused = |reason: &String| ScanProgress {
+            end: Some(Err(reason.clone())),
+            ..ScanProgress::default()
+        };
+        let ScanProgress {
+            tried,
+            addresses,
+            found,
+            end,
+        } = self.scan.as_ref().map_or_else(refused, Scan::progress);
+        match &end {
+            None => {
+                Text::new(format!("Asking address {} of {addresses}. Nothing is changed in any pump.", tried.saturating_add(1).min(addresses))).muted().show(ui);
+                let (_, track) = ui.allocate_space(vec2(ui.available_width(), PADDING));
+                paint_bar(ui, track, i64::from(tried) * 1000 / i64::from(addresses.max(1)));
+                ui.ctx().request_repaint_after(REDRAW_INTERVAL);
+            }
+            Some(Err(reason)) => callout(ui, palette(ui).attention, reason),
+            Some(Ok(())) => drop(Text::new("Tap one to leave it out. Each hose's grade is set next, and then proved with a test delivery.").muted().paragraph(ui)),
+        }
+        self.show_found(ui, &found);
+        if end.is_none() {
+            if side_button(footer, "Stop looking") {
+                self.scan.iter().for_each(Scan::stop);
+            }
+            return Ok(Next::Stay);
+        }
+        if side_button(footer, "Look again") {
+            (self.scan, self.left_out) = (start_scan(draft, &self.config), BTreeSet::new());
+        }
+        let wanted: Vec<_> = found
+            .iter()
+            .enumerate()
+            .filter(|it| !self.left_out.contains(&it.0) && !self.is_listed(it.1))
+            .map(|it| it.1)
+            .collect();
+        let label = match wanted.len() {
+            0 => "Add pumps by hand".into(),
+            1 => "Add 1 pump".into(),
+            count => format!("Add {count} pumps"),
+        };
+        if main_button(footer, &label) || enter_pressed(ui) {
+            self.add(&wanted, draft);
+            return Ok(Next::CloseAll);
+        }
+        Ok(Next::Stay)
+    }
+}

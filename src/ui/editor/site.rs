@@ -1,0 +1,156 @@
+//! The forms for the site itself, its receipts and its first manager.
+
+use jiff::tz::TimeZone;
+
+use super::page::{name, place_of, within};
+use crate::domain::site_file::read_port;
+use crate::domain::{Decimals, Named, Port, Role, Site, VolumeUnit};
+use crate::station::{Command, fit_name};
+use crate::ui::dialogs::people::{new_pin, pin_fields};
+use crate::ui::widgets::{Field, Form};
+
+const MONEY_DECIMALS: [i8; 4] = [0, 1, 2, 3];
+/// Between the lines of a receipt, as a field has only one.
+const LINE_BREAK: &str = ";";
+
+pub fn facts_form(site: &Site) -> Form {
+    let (facts, notation) = (&site.facts, &site.facts.notation);
+    Form::new(vec![
+        Field::words("Name of the site").with(&facts.name),
+        Field::words("Currency")
+            .hint("EUR, USD, GBP…")
+            .with(&notation.currency),
+        Field::words("Time zone")
+            .hint("a large city")
+            .with(facts.time_zone.iana_name().unwrap_or_default())
+            .beside(),
+        Field::choice(
+            "Money is written",
+            ["20", "20.0", "20.00", "20.000"],
+            place_of(MONEY_DECIMALS, notation.money_decimals.places()),
+        ),
+        Field::choice(
+            "Fuel is sold in",
+            ["Litres", "US gallons", "Imperial gallons"],
+            place_of(VolumeUnit::ALL, &notation.unit),
+        ),
+    ])
+}
+
+/// By its whole name, or by its city alone.
+fn read_zone(typed: &str) -> Result<TimeZone, String> {
+    let city = typed.replace(' ', "_");
+    let is_there = |zone: &str| {
+        zone.rsplit_once('/')
+            .is_some_and(|it| it.1.eq_ignore_ascii_case(&city))
+    };
+    let by_city = || {
+        TimeZone::get(
+            jiff::tz::db()
+                .available()
+                .find(|it| is_there(it.as_str()))?
+                .as_str(),
+        )
+        .ok()
+    };
+    TimeZone::get(&city).ok().or_else(by_city).ok_or_else(|| {
+        format!("{typed:?} is not known. Type the capital or the largest city nearby, in English.")
+    })
+}
+
+fn read_currency(typed: &str) -> Result<String, &'static str> {
+    match typed.chars().count() <= 8 && !typed.contains(|it: char| it.is_ascii_digit()) {
+        true => Ok(typed.to_uppercase()),
+        false => Err("type its short code, such as EUR."),
+    }
+}
+
+pub fn take_facts(form: &Form, site: &mut Site) -> Result<(), String> {
+    let mut facts = site.facts.clone();
+    facts.name = form.need("Name of the site", name)?;
+    facts.notation.currency = form.need("Currency", read_currency)?;
+    if form.text("Time zone") != facts.time_zone.iana_name().unwrap_or_default() {
+        facts.time_zone = form.need("Time zone", read_zone)?;
+    }
+    facts.notation.money_decimals =
+        Decimals::new(form.chosen("Money is written", MONEY_DECIMALS).unwrap_or(2));
+    facts.notation.unit = form
+        .chosen("Fuel is sold in", VolumeUnit::ALL)
+        .copied()
+        .unwrap_or(facts.notation.unit);
+    site.facts = facts;
+    Ok(())
+}
+
+fn joined(lines: &[String]) -> String {
+    lines.join(&format!("{LINE_BREAK} "))
+}
+
+pub fn receipt_form(site: &Site) -> Form {
+    let (settings, hint) = (&site.receipts, "lines, with ; between them");
+    Form::new(vec![
+        Field::words("Above the sale")
+            .hint(hint)
+            .with(joined(&settings.header)),
+        Field::words("Below the sale")
+            .hint(hint)
+            .with(joined(&settings.footer)),
+        Field::words("Printer")
+            .hint("none, /dev/usb/lp0 or tcp://HOST:9100")
+            .with(
+                settings
+                    .printer
+                    .as_ref()
+                    .map(Port::to_string)
+                    .unwrap_or_default(),
+            ),
+        Field::number("Characters in a line", "").with(settings.columns),
+    ])
+}
+
+pub fn take_receipt(form: &Form, site: &mut Site) -> Result<(), String> {
+    let device = |typed: &str| {
+        read_port(typed)
+            .filter(|it| *it != Port::Simulator)
+            .ok_or("type a device, or tcp://HOST:PORT.")
+    };
+    let settings = &mut site.receipts;
+    (settings.printer, settings.columns) = (
+        form.read("Printer", device)?,
+        form.need("Characters in a line", within(24..=80))?,
+    );
+    for (field, lines) in [
+        ("Above the sale", &mut settings.header),
+        ("Below the sale", &mut settings.footer),
+    ] {
+        // Lines from the site file may have the mark in them, or be longer than a field takes.
+        if form.is_edited(field) {
+            *lines = form
+                .text(field)
+                .split_terminator(LINE_BREAK)
+                .map(|it| it.trim().into())
+                .collect();
+        }
+    }
+    Ok(())
+}
+
+pub fn manager_form() -> Form {
+    Form::new(
+        [Field::words("Manager's name")]
+            .into_iter()
+            .chain(pin_fields("4 to 12 digits"))
+            .collect(),
+    )
+}
+
+pub fn read_manager(form: &Form) -> Result<Command, String> {
+    let name = form.need("Manager's name", fit_name)?;
+    let pin = new_pin(form)?.ok_or("Fill in \"PIN\".")?;
+    pin.check()?;
+    Ok(Command::SetPerson {
+        name,
+        role: Role::Manager,
+        pin: Some(pin),
+    })
+}

@@ -1,0 +1,114 @@
+//! A change of the settings with the real threads, and the file that it leaves.
+
+use std::time::Duration;
+
+use super::*;
+use crate::runtime::{Output, Running, Setup};
+use crate::sim::Action;
+use crate::station::{Actor, Snapshot};
+
+fn command(running: &Running, command: Command) -> Reply {
+    running
+        .handle
+        .send(Value::Null, Actor::Program("tester"), command);
+    let reply = |output| {
+        if let Output::Reply(_, reply) = output {
+            Some(reply)
+        } else {
+            None
+        }
+    };
+    running.outputs.iter().find_map(reply).unwrap()
+}
+
+#[track_caller]
+fn wait_until(running: &Running, is_so: impl Fn(&Snapshot) -> bool) {
+    let came = (0..9000).any(|_| {
+        std::thread::sleep(Duration::from_millis(10));
+        is_so(&running.handle.snapshot())
+    });
+    assert!(came, "{:?}", running.handle.snapshot().alerts);
+}
+
+#[test]
+fn loops_come_and_go_around_a_sale_and_the_file_keeps_the_change() {
+    let (folder, whole) = (tempfile::tempdir().unwrap(), site_of(&every_protocol()));
+    let (file, with_loops) = (folder.path().join("site.json"), |loops: [usize; 2]| Site {
+        loops: loops.map(|it| whole.loops[it].clone()).into(),
+        ..whole.clone()
+    });
+    std::fs::write(&file, "as it was").unwrap();
+    let setup = Setup {
+        site: with_loops([0, 1]),
+        site_file: Some(file.clone()),
+        data: folder.path().join("data"),
+        is_demo: false,
+        trace_folder: None,
+        wants_events: false,
+    };
+    let (running, tokheim, pumalan) = (
+        Running::start(setup).unwrap(),
+        PointNumber(3),
+        PointNumber(5),
+    );
+    running.simulator.let_customers_arrive(false);
+    running.handle.watch(|| {});
+    wait_until(&running, |it| {
+        it.points.iter().all(|it| it.state == PointState::Idle)
+    });
+    running
+        .simulator
+        .act(tokheim, Action::Lift(Hose(1), amount("1")));
+    command(
+        &running,
+        Command::Authorize {
+            point: tokheim,
+            wish: Default::default(),
+        },
+    )
+    .unwrap();
+    wait_until(&running, |it| {
+        it.point(tokheim).unwrap().state == PointState::Fueling
+    });
+
+    command(&running, Command::ChangeSite(Box::new(with_loops([1, 2])))).unwrap();
+    assert_eq!(
+        read_site(&std::fs::read(&file).unwrap()),
+        Ok(with_loops([1, 2]))
+    );
+    assert_eq!(
+        std::fs::read_to_string(folder.path().join("site.json.previous")).unwrap(),
+        "as it was"
+    );
+    wait_until(&running, |it| {
+        it.point(pumalan).unwrap().state == PointState::Idle
+            && it.point(tokheim).unwrap().volume == Some(amount("1"))
+    });
+    running.simulator.act(tokheim, Action::HangUp);
+    wait_until(&running, |it| it.sales.len() == 1);
+    assert_eq!(
+        running.handle.snapshot().sales[0].figures.volume,
+        amount("1")
+    );
+    assert_eq!(
+        command(&running, Command::Stop(ONE)),
+        Err(Refusal::NoSuchPoint(ONE))
+    );
+
+    std::fs::remove_file(&file).unwrap();
+    std::fs::create_dir(&file).unwrap();
+    let refusal = command(
+        &running,
+        Command::ChangeSite(Box::new(Site {
+            grades: whole.grades.iter().rev().cloned().collect(),
+            ..with_loops([1, 2])
+        })),
+    );
+    assert!(
+        refusal
+            .unwrap_err()
+            .to_string()
+            .contains("site.json could not be written")
+    );
+    assert_eq!(*running.handle.snapshot().site, with_loops([1, 2]));
+}

@@ -1,0 +1,191 @@
+//! Changing the settings of a site that sells.
+
+use super::*;
+use crate::domain::{Grade, Level, Role, site_file};
+use crate::report::Export;
+use crate::sim::Action;
+use crate::station::Actor;
+
+const THREE: PointNumber = PointNumber(3);
+
+#[test]
+fn a_site_is_written_as_it_is_read() {
+    let mut json = every_protocol();
+    json["tax"] = json!({"name": "VAT", "percent": "22.5"});
+    json["receipt"] =
+        json!({"header": ["A; \"B\"", ""], "printer": "tcp://printer:9100", "columns": 32});
+    json["grades"][1] = json!({"id": 2, "name": "Gazole é", "price": "1.389", "level2_price": "1.400", "tax": {"name": "Farm", "percent": "10"}});
+    json["loops"][0] = json!({"name": "A", "protocol": "two-wire", "port": "COM3", "baud": 4800, "parity": "odd", "echo": "off", "block_timing": "slow",
+        "points": [{"number": 1, "address": 16, "grades": [null, 2], "simulate": "china", "format": {"volume_decimals": 2, "family": "china"}}]});
+    for site in KINDS
+        .iter()
+        .map(|it| it.site())
+        .chain([json])
+        .map(|it| site_of(&it))
+    {
+        assert_eq!(read_site(site_file::write(&site).as_bytes()), Ok(site));
+    }
+}
+
+#[test]
+fn a_sale_goes_on_untouched_while_another_loop_and_the_grades_are_changed() {
+    let mut rig = Rig::ready(&every_protocol());
+    rig.lift(ONE, 1, "12");
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.await_fuel(ONE);
+    rig.run_seconds(2);
+    assert_eq!(
+        rig.edit_site(|it| it.loops[0].points.truncate(1)),
+        Err(Refusal::LoopInUse(ONE))
+    );
+    rig.events.clear();
+    rig.edit_site(|site| {
+        site.facts.name = "Hill Road".into();
+        site.grades.push(Grade {
+            id: GradeId(3),
+            name: "Super".into(),
+            opening_price: amount("1.799"),
+            ..site.grades[0].clone()
+        });
+        site.loops[1].points[0].grades[0] = Some(GradeId(3));
+    })
+    .unwrap();
+    assert_eq!(rig.view(ONE).state, PointState::Fueling);
+    rig.finish_delivery(ONE);
+    rig.sell(THREE, 1, "2", Terms::default());
+    let sold: Vec<_> = rig
+        .sales()
+        .into_iter()
+        .map(|it| (it.grade_name, it.figures.price, it.figures.volume, it.flags))
+        .collect();
+    assert_eq!(
+        sold,
+        [
+            ("Unleaded".into(), amount("1.459"), amount("12"), vec![]),
+            ("Super".into(), amount("1.799"), amount("2"), vec![])
+        ]
+    );
+    assert_eq!(rig.alerts(), [""; 0]);
+    let audit = rig.export(Export::Audit);
+    let change = audit
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|it| it["action"] == "change_site")
+        .unwrap();
+    assert_eq!(
+        change["detail"],
+        "site: changed its name, units or time zone; grades: added 3; points: changed 3"
+    );
+}
+
+#[test]
+fn a_removed_point_and_grade_stay_in_the_reports_and_their_money_can_be_settled() {
+    let mut rig = Rig::usual();
+    rig.sell(TWO, 2, "3", Terms::default());
+    rig.close(Default::default());
+    rig.sell(TWO, 2, "4", Terms::default());
+    let closed = rig.report(1);
+    rig.edit_site(|site| {
+        site.grades.truncate(1);
+        site.loops[0].points.truncate(1);
+        site.loops[0].points[0].grades.truncate(1);
+    })
+    .unwrap();
+    rig.settle();
+    assert_eq!(
+        (
+            rig.station().snapshot().points.len(),
+            rig.station().snapshot().sales.len()
+        ),
+        (1, 2)
+    );
+    rig.pay_all();
+    rig.close(Default::default());
+    assert_eq!(rig.report(1), closed);
+    let report = rig.report(2);
+    let meter = report["meters"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|it| it["point"] == 2 && it["grade"] == 2)
+        .unwrap();
+    assert_eq!(
+        (&report["volume"], &meter["sold"]),
+        (&json!("4.000"), &json!("4.000"))
+    );
+    assert!(report.to_string().contains("Diesel"));
+}
+
+#[test]
+fn what_would_spoil_the_books_or_a_price_is_refused() {
+    let mut rig = Rig::usual();
+    rig.sell(ONE, 1, "3", Terms::default());
+    rig.edit_site(|it| it.grades[0].opening_price = amount("9.999"))
+        .unwrap();
+    assert_eq!(
+        rig.station().snapshot().prices[&(GradeId(1), Level::One)],
+        amount("1.459")
+    );
+    let before = rig.site.clone();
+    let mut refusal = |edit: fn(&mut Site)| rig.edit_site(edit).unwrap_err().to_string();
+    assert_eq!(
+        refusal(|it| it.facts.notation.currency = "USD".into()),
+        "The currency and the unit of volume cannot change once there are sales."
+    );
+    assert!(refusal(|it| it.loops[0].points[1].address = 1).contains("duplicate address 1"));
+    assert!(refusal(|it| it.grades.truncate(1)).contains("unknown grade 2 on hose 2"));
+    assert_eq!(
+        (
+            &*rig.station().snapshot().site,
+            rig.station().snapshot().storage_fault
+        ),
+        (&before, None)
+    );
+
+    rig.add_person("Office", Role::Manager, "9876");
+    rig.must(Command::SignOut);
+    assert_eq!(
+        rig.command_by(Actor::Window, Command::ChangeSite(Box::new(before))),
+        Err(Refusal::NeedsSignIn)
+    );
+}
+
+#[test]
+fn a_silent_pumps_open_sale_outlasts_a_change_of_its_loop_and_bars_its_removal() {
+    let mut rig = Rig::usual();
+    rig.lift(ONE, 1, "3");
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.await_fuel(ONE);
+    rig.act(ONE, Action::Cable { plugged: false });
+    rig.finish_delivery(ONE);
+    assert_eq!(
+        rig.edit_site(|it| drop(it.loops[0].points.remove(0))),
+        Err(Refusal::SaleStillOpen(ONE))
+    );
+    rig.edit_site(|it| it.loops[0].echo = crate::domain::EchoSetting::On)
+        .unwrap();
+    rig.act(ONE, Action::Cable { plugged: true });
+    rig.settle();
+    assert_eq!(rig.sales()[0].kind, crate::domain::SaleKind::PostPay);
+    rig.assert_books_agree();
+}
+
+#[test]
+fn the_stop_of_all_pumps_holds_on_a_changed_loop() {
+    let mut rig = Rig::usual();
+    rig.must(Command::StopAll);
+    rig.settle();
+    rig.edit_site(|it| it.loops[0].points[0].grades.reverse())
+        .unwrap();
+    rig.take_sent();
+    rig.settle();
+    rig.assert_sent(&[0xFC]);
+    assert_eq!(
+        (
+            rig.authorize(ONE, Terms::default()),
+            rig.station().snapshot().unconfirmed_stops()
+        ),
+        (Err(Refusal::AllStopped), vec![])
+    );
+}
