@@ -6,7 +6,8 @@ use directories::{ProjectDirs, UserDirs};
 
 use super::{ConsoleArguments, Outcome, site};
 use crate::domain::Site;
-use crate::runtime::{Running, Setup};
+use crate::runtime::{self, Running, Setup};
+use crate::store::{PriceList, Store};
 use crate::ui::{self, Launcher, Session};
 
 const DEMO_SITE: &str = include_str!("../../assets/demo-site.json");
@@ -55,7 +56,13 @@ impl Launcher for Folders {
     }
 
     fn save_site(&self, site: &Site) -> Result<(), String> {
-        crate::report::save_site(&self.site_file, site).map_err(|it| format!("{it}."))
+        runtime::save_site(&self.site_file, site)
+    }
+
+    fn known_prices(&self) -> PriceList {
+        Store::open_to_read(&self.data)
+            .and_then(|it| it.prices())
+            .unwrap_or_default()
     }
 }
 

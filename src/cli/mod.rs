@@ -80,7 +80,7 @@ enum Command {
     ResetPin(reset_pin::Arguments),
     /// List the serial ports
     Ports,
-    /// Look for pumps on a port, with requests that change nothing
+    /// Look for pumps on a port that no console is using, with requests that only read
     Scan(survey::Arguments),
     /// Save the settings and the logs for whoever helps with a fault, without PINs
     Support(support::Arguments),

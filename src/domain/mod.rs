@@ -16,6 +16,7 @@ mod rules;
 mod sale;
 mod shift;
 mod site;
+mod site_changes;
 pub(crate) mod site_file;
 mod tank;
 mod text;
@@ -42,6 +43,7 @@ pub(crate) use site::{
     EchoSetting, Grade, LoopConfig, Parity, PointConfig, PointFormat, Port, ReceiptSettings, Site,
     SiteFacts,
 };
+pub(crate) use site_changes::site_changes;
 pub(crate) use tank::{Stock, Tank, TankEntry, TankEntryKind};
 pub(crate) use text::{decode_text, guess_code_page, list_in_words};
 pub(crate) use when::{instant_of, read_date, read_instant, read_time};

@@ -269,6 +269,18 @@ pub(crate) struct PointFormat {
     pub options: Map<String, Value>,
 }
 
+impl PointFormat {
+    pub const ARM: &str = "arm";
+
+    /// Which of an instrument's arms the point is; 1 for a pump.
+    pub fn arm(&self) -> u64 {
+        self.options
+            .get(Self::ARM)
+            .and_then(Value::as_u64)
+            .unwrap_or(1)
+    }
+}
+
 impl Default for PointFormat {
     fn default() -> Self {
         Self {

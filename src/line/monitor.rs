@@ -20,9 +20,8 @@ pub(crate) struct Counters {
     pub bad_frames: u64,
     /// Messages that followed a timeout or a bad frame.
     pub retries: u64,
-    /// Between the point's last two polls.
+    /// Between the point's last two polls, if the first was answered.
     pub cycle: Option<Duration>,
-    /// Between two polls of which the first was answered.
     pub longest_cycle: Option<Duration>,
     has_just_failed: bool,
     polled_at: Option<Duration>,
@@ -78,13 +77,9 @@ impl Monitor {
 
     pub(super) fn count_poll(&self, point: Option<PointNumber>, now: Duration) {
         self.count(point, |it| {
-            it.cycle = it
-                .polled_at
-                .replace(now)
-                .map(|last| now.saturating_sub(last));
-            it.longest_cycle = it
-                .longest_cycle
-                .max(it.cycle.filter(|_| !it.has_just_failed));
+            let last = it.polled_at.replace(now).filter(|_| !it.has_just_failed);
+            it.cycle = last.map(|last| now.saturating_sub(last));
+            it.longest_cycle = it.longest_cycle.max(it.cycle);
         });
     }
 

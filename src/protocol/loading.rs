@@ -81,3 +81,6 @@ pub(crate) enum LoadProgress {
     /// It did not go out and will not; the text says why and what to do.
     Refused(String),
 }
+
+/// How a notice begins that holds what a driver has typed.
+pub(crate) const DRIVER_ANSWERS: &str = "The driver answers: ";

@@ -20,7 +20,9 @@ mod transcript;
 mod two_wire;
 
 pub(crate) use capabilities::{Capabilities, Service, Span};
-pub(crate) use loading::{ArmStatus, Bay, BayReport, FetchedLoad, Live, LoadProgress};
+pub(crate) use loading::{
+    ArmStatus, Bay, BayReport, DRIVER_ANSWERS, FetchedLoad, Live, LoadProgress,
+};
 pub(crate) use messages::{
     Answer, Evidence, HosePrice, Order, Progress, PumpState, Reading, Recollection, Report,
     Request, ServiceCall, Task,

@@ -53,6 +53,10 @@ impl Protocol {
         })
     }
 
+    pub fn has_arms(&self) -> bool {
+        self.usual_volume_decimals.is_none()
+    }
+
     /// For a loop that has passed [`read_site`].
     pub fn set_up(&self, config: &LoopConfig) -> LoopSetup {
         (self.set_up)(config, &mut Vec::new())
@@ -119,7 +123,7 @@ fn check_loop(site: &Site, config: &LoopConfig, faults: &mut Vec<Fault>) {
         });
     }
     // The arms of one instrument share its address, and its protocol tells them apart.
-    let has_arms = setup.capabilities.iter().any(|(_, it)| it.bay.is_some());
+    let has_arms = protocol.has_arms();
     let mut fault = |point, message| {
         let place = point_place(config, point);
         faults.push(Fault { place, message });

@@ -39,8 +39,11 @@ impl Found {
             Some(1) => "1 hose".into(),
             Some(count) => format!("{count} hoses"),
         };
+        let last_sale = self
+            .last_sale
+            .map(|it| format!("; last sale {}", it.money.text(self.format.money_decimals)));
         match protocol.decimals_in_words(&self.format) {
-            Some(decimals) => format!("{hoses}; {decimals}"),
+            Some(decimals) => format!("{hoses}; {decimals}{}", last_sale.unwrap_or_default()),
             None => "one meter".into(),
         }
     }

@@ -71,8 +71,14 @@ impl Transcript {
                 });
             }
         }
-        self.remarks
-            .drain(..self.remarks.len().saturating_sub(MOST_REMARKS));
+        if self.remarks.len() > MOST_REMARKS {
+            // What was news is kept longest, so that a rare fault can be waited for.
+            let mut older = 0..self.remarks.len() - MOST_REMARKS / 2;
+            self.remarks
+                .retain(|it| older.next().is_none() || !it.is_repeat);
+            self.remarks
+                .drain(..self.remarks.len().saturating_sub(MOST_REMARKS * 9 / 10));
+        }
     }
 
     /// A trace that `decode` reads, with each frame's meaning as a comment.

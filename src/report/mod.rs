@@ -12,7 +12,6 @@ mod price_file;
 mod progress;
 mod receipt;
 mod sales;
-mod site_file;
 mod support;
 pub(crate) mod trends;
 
@@ -28,7 +27,6 @@ pub(crate) use price_file::read_price_list;
 pub(crate) use progress::Progress;
 pub(crate) use receipt::{Receipt, ReceiptLine};
 pub(crate) use sales::sale_json;
-pub(crate) use site_file::save_site;
 pub(crate) use support::{Bundle, LOG_FOLDER, save_transcript};
 
 use crate::domain::{LoadId, ShiftNumber, SiteFacts};

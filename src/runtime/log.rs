@@ -7,6 +7,7 @@ use crossbeam_channel::{Sender, bounded};
 use jiff::Timestamp;
 
 use crate::line::RollingFile;
+use crate::protocol::DRIVER_ANSWERS;
 use crate::report::LOG_FOLDER;
 use crate::station::Event;
 
@@ -14,29 +15,16 @@ use crate::station::Event;
 const QUEUE: usize = 4096;
 const MOST_FILE_BYTES: u64 = 2 << 20;
 const OLD_FILES: u8 = 4;
-const SHORTEST_PIN: usize = 4;
 
 pub(super) struct Log {
     lines: Option<Sender<String>>,
     thread: Option<JoinHandle<()>>,
 }
 
-/// A driver may answer an instrument's question with a PIN.
-fn without_long_numbers(text: &str) -> String {
-    let letters: Vec<_> = text.chars().collect();
-    let hide = |run: &[char]| match run {
-        [first, ..] if first.is_ascii_digit() && run.len() >= SHORTEST_PIN => "####".into(),
-        _ => String::from_iter(run),
-    };
-    letters
-        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
-        .map(hide)
-        .collect()
-}
-
 fn words(event: &Event) -> Option<String> {
     Some(match event {
-        Event::Alert(it) if it.is_of_an_arm => without_long_numbers(&it.text()),
+        // The answer may be a PIN.
+        Event::Alert(it) if it.message.starts_with(DRIVER_ANSWERS) => return None,
         Event::Alert(it) => it.text(),
         Event::State(point, state) => format!("Point {point} is {state:?}."),
         Event::Sale(it) => {
@@ -108,11 +96,22 @@ impl Drop for Log {
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
     #[test]
-    fn a_number_that_could_be_a_pin_is_hidden() {
+    fn what_a_driver_types_is_not_logged() {
+        let alert = |message: &str| {
+            Event::Alert(crate::station::Alert {
+                serial: 1,
+                at: Timestamp::UNIX_EPOCH,
+                point: None,
+                is_of_an_arm: true,
+                message: message.into(),
+            })
+        };
         assert_eq!(
-            super::without_long_numbers("Arm 12: The driver answers: 4711"),
-            "Arm 12: The driver answers: ####"
+            ["The driver answers: a1", "Alarm."].map(|it| words(&alert(it))),
+            [None, Some("Alarm.".into())]
         );
     }
 }

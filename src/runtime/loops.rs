@@ -22,6 +22,8 @@ const REQUEST_QUEUE: usize = 1024;
 
 struct RunningLoop {
     id: LoopId,
+    /// In the site.
+    index: usize,
     config: LoopConfig,
     requests: Sender<Request>,
     ending: Arc<AtomicBool>,
@@ -38,7 +40,6 @@ impl Drop for RunningLoop {
 
 /// Dropping it waits for every thread.
 pub(super) struct Loops {
-    /// In the site's order.
     running: Vec<RunningLoop>,
     ended: Vec<Receiver<()>>,
     last_id: LoopId,
@@ -83,12 +84,16 @@ impl Loops {
 
     /// `None` for a loop that has been ended, whose last words count for nothing, as in a crash.
     pub fn index_of(&self, id: LoopId) -> Option<usize> {
-        self.running.iter().position(|it| it.id == id)
+        self.running
+            .iter()
+            .find(|it| it.id == id)
+            .map(|it| it.index)
     }
 
     /// A loop whose settings are the same runs on. Gives the indexes of those that it has started.
-    pub fn follow(&mut self, site: &Site, store: &Store) -> Result<Vec<usize>, StartError> {
-        let start = simulator_start(site, store)?;
+    /// One that cannot be started does not keep the others from their requests.
+    pub fn follow(&mut self, site: &Site, store: &Store) -> (Vec<usize>, Result<(), StartError>) {
+        let start = simulator_start(site, store).unwrap_or_default();
         self.ended
             .retain(|it| it.try_recv() == Err(TryRecvError::Empty));
         for it in self
@@ -99,22 +104,25 @@ impl Loops {
             self.monitors.remove(&it.config.name);
             self.ended.push(it.gone.clone());
         }
-        let mut started = Vec::new();
+        let (mut started, mut outcome) = (Vec::new(), Ok(()));
         for (index, config) in site.loops.iter().enumerate() {
-            if self.running.iter().all(|it| it.config != *config) {
-                let running = self.start(site, (index, config), &start)?;
-                self.running.push(running);
-                started.push(index);
+            match self.running.iter_mut().find(|it| it.config == *config) {
+                Some(running) => running.index = index,
+                None => match self.start(site, (index, config), &start) {
+                    Ok(running) => {
+                        self.running.push(running);
+                        started.push(index);
+                    }
+                    Err(error) => outcome = Err(error),
+                },
             }
         }
-        self.running
-            .sort_by_key(|own| site.loops.iter().position(|it| *it == own.config));
         self.router.lead_to(
             self.running
                 .iter()
                 .map(|it| (&it.config, it.requests.clone())),
         );
-        Ok(started)
+        (started, outcome)
     }
 
     fn start(
@@ -149,6 +157,7 @@ impl Loops {
         })?;
         Ok(RunningLoop {
             id: self.last_id,
+            index,
             config: config.clone(),
             requests: to_loop,
             ending,

@@ -11,6 +11,7 @@ mod printer;
 mod router;
 mod scan;
 mod serve;
+mod site_file;
 mod source;
 mod station_worker;
 
@@ -33,6 +34,7 @@ pub(crate) use scan::{Scan, ScanProgress};
 #[cfg(unix)]
 pub(crate) use serve::serve_line;
 pub(crate) use serve::serve_tcp;
+pub(crate) use site_file::save_site;
 
 const REPORT_QUEUE: usize = 4096;
 const COMMAND_QUEUE: usize = 256;
@@ -91,7 +93,7 @@ impl Running {
             .map_err(StartError::Trace)?;
         let (to_station, from_loops) = bounded(REPORT_QUEUE);
         let mut loops = loops::Loops::new(to_station, setup.trace_folder);
-        loops.follow(&site, &store)?;
+        loops.follow(&site, &store).1?;
         let (clocks, router) = (Clocks::new(), loops.router.clone());
         let dispatch = Box::new(move |request| router.send(&request));
         let station = Station::start(site.clone(), setup.is_demo, store, dispatch, clocks.now())?;

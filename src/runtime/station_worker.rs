@@ -15,8 +15,8 @@ use super::loop_worker::{FromLoop, LoopId};
 use super::loops::Loops;
 use super::outlet::Outlet;
 use super::printer::Printer;
+use super::site_file::{save_site, undo_save};
 use crate::domain::Site;
-use crate::report::save_site;
 use crate::station::{Accepted, Now, Refusal, Reply, SiteOrder, Station};
 
 /// How long commands that are on their way to a pump may delay the end.
@@ -120,26 +120,27 @@ impl StationWorker {
     }
 
     fn change_site(&mut self, order: SiteOrder) -> Reply {
+        let mut saved = None;
         let save = |site: &Site| {
             self.site_file
                 .iter()
-                .try_for_each(|it| save_site(it, site))
-                .map_err(|it| format!("{it}."))
+                .try_for_each(|it| save_site(it, site).map(|()| saved = Some(it)))
         };
-        let site = self.station.change_site(self.clocks.now(), order, save)?;
+        let site = self
+            .station
+            .change_site(self.clocks.now(), order, save)
+            .inspect_err(|_| drop(saved.map(|it| undo_save(it))))?;
         self.log.write("The settings are changed.");
         let unfinished = |error: super::StartError| {
             Refusal::Unfit(format!(
                 "The settings are saved, but {error}. Restart the console."
             ))
         };
-        for index in self
-            .loops
-            .follow(&site, self.station.store())
-            .map_err(unfinished)?
-        {
-            self.station.brief_new_master(self.clocks.now(), index);
-        }
+        let (started, outcome) = self.loops.follow(&site, self.station.store());
+        started
+            .into_iter()
+            .for_each(|it| self.station.brief_new_master(self.clocks.now(), it));
+        outcome.map_err(unfinished)?;
         self.keeper = Keeper::start(self.data.clone(), site.facts.time_zone.clone())
             .map_err(|it| unfinished(it.into()))?;
         self.printer = Printer::start(site).map_err(|it| unfinished(it.into()))?;

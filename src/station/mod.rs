@@ -18,6 +18,7 @@ mod point;
 mod prepay;
 mod prices;
 mod prove;
+mod recovery;
 mod refit;
 mod refusal;
 mod reports;

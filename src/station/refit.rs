@@ -4,11 +4,11 @@
 use std::sync::Arc;
 
 use super::point::Point;
-use super::start::adopt;
+use super::start::{adopt, wiring};
 use super::{Accepted, Now, PointState, Refusal, Station};
-use crate::domain::{Halt, LoopConfig, Port, Site, list_in_words};
-use crate::protocol::check_site;
-use crate::store::StoreError;
+use crate::domain::{Halt, LoopConfig, PointNumber, Port, Site, site_changes};
+use crate::protocol::{Protocol, check_site};
+use crate::store::{Change, StoreError, Stored};
 
 /// A change that someone with the right to make it has asked for.
 pub(crate) struct SiteOrder {
@@ -16,72 +16,54 @@ pub(crate) struct SiteOrder {
     site: Site,
 }
 
-/// "added 3; changed 1 and 2", or nothing if they are the same.
-fn changes<T: PartialEq>(what: &str, [old, new]: [Vec<(String, T)>; 2]) -> Option<String> {
-    let twin = |of: &[(String, T)], name: &str| of.iter().position(|it| it.0 == name);
-    let added = new.iter().filter(|it| twin(&old, &it.0).is_none());
-    let changed = new
-        .iter()
-        .filter(|it| twin(&old, &it.0).is_some() && !old.contains(it));
-    let removed = old.iter().filter(|it| twin(&new, &it.0).is_none());
-    let lists = [
-        ("added", added.collect::<Vec<_>>()),
-        ("changed", changed.collect()),
-        ("removed", removed.collect()),
-    ];
-    let words = |(verb, list): &(&str, Vec<&(String, T)>)| {
-        format!(
-            "{verb} {}",
-            list_in_words(list.iter().map(|it| &it.0), "and")
-        )
-    };
-    let words: Vec<_> = lists
-        .iter()
-        .filter(|it| !it.1.is_empty())
-        .map(words)
-        .collect();
-    (!words.is_empty()).then(|| format!("{what}: {}", words.join(", ")))
+/// What a change means for what is known of a point's pump.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    Kept,
+    /// The same pump, whose figures read otherwise from now on.
+    Reread,
+    /// Another pump has its number.
+    Replaced,
+    Removed,
 }
 
-fn audit_detail(sites: [&Site; 2]) -> String {
-    let bare = |it: &LoopConfig| {
-        (
-            it.name.clone(),
-            LoopConfig {
-                points: Vec::new(),
-                ..it.clone()
-            },
-        )
+fn fate_of(number: PointNumber, old: &Site, new: &Site) -> Fate {
+    let Some(((was_on, was), (is_on, is))) = old.point(number).zip(new.point(number)) else {
+        return Fate::Removed;
     };
-    let parts = [
-        changes(
-            "site",
-            sites.map(|it| vec![("its name, units or time zone".into(), &it.facts)]),
-        ),
-        changes(
-            "receipt",
-            sites.map(|it| vec![("its lines or printer".into(), &it.receipts)]),
-        ),
-        changes(
-            "grades",
-            sites.map(|it| {
-                it.grades
-                    .iter()
-                    .map(|it| (it.id.to_string(), (&it.name, &it.tax)))
-                    .collect()
-            }),
-        ),
-        changes("loops", sites.map(|it| it.loops.iter().map(bare).collect())),
-        changes(
-            "points",
-            sites.map(|it| {
-                it.points()
-                    .map(|(own, it)| (it.number.to_string(), (&own.name, it)))
-                    .collect()
-            }),
-        ),
-    ];
-    parts.into_iter().flatten().collect::<Vec<_>>().join("; ")
+    let has_arms = |it: &LoopConfig| Protocol::named(&it.protocol).is_ok_and(Protocol::has_arms);
+    let is_same_make = was_on.protocol == is_on.protocol || (has_arms(was_on) && has_arms(is_on));
+    // A port that is new to the site is the same line under another name.
+    let is_known_line = [&was_on.port, &is_on.port].contains(&&Port::Simulator)
+        || old.loops.iter().any(|it| it.port == is_on.port);
+    if !is_same_make
+        || (was.address, was.format.arm()) != (is.address, is.format.arm())
+        || (was_on.port != is_on.port && is_known_line)
+    {
+        Fate::Replaced
+    } else if was.format != is.format {
+        Fate::Reread
+    } else {
+        Fate::Kept
+    }
+}
+
+/// Another pump's meters, set against this one's, would show a sale and fuel that never were.
+fn forget_what_no_longer_holds(change: &Change, old: &Site, new: &Site) -> Stored {
+    for number in old.points().map(|it| it.1.number) {
+        match fate_of(number, old, new) {
+            // An instrument's records are the same over any of its links.
+            Fate::Kept => new.point(number).iter().try_for_each(|(config, point)| {
+                change.rewire_point(number, &wiring(config, point))
+            })?,
+            Fate::Reread => change.forget_figures(number)?,
+            Fate::Replaced => change.forget_pump(number)?,
+            Fate::Removed => change
+                .forget_pump(number)
+                .and_then(|()| change.remove_point_modes(number))?,
+        }
+    }
+    Ok(())
 }
 
 impl Station {
@@ -100,23 +82,22 @@ impl Station {
 
     fn check_can_be_restarted(&self, point: &Point, new: &Site) -> Result<(), Refusal> {
         let number = point.config.number;
-        let has_load = self.bay_of(point).is_some_and(|it| it.order.is_some());
+        let load = self.bay_of(point).and_then(|it| it.order.as_ref());
         let is_cleared = point
             .authorization
             .as_ref()
-            .is_none_or(|it| it.halt == Some(Halt::Cancel));
+            .is_none_or(|it| it.halt == Some(Halt::Cancel))
+            && load.is_none_or(|it| it.halted.contains(&number));
         match point.state() {
             // A dead port must not stand in the way of its own mending.
-            PointState::Offline
-                if is_cleared || new.point(number).is_some_and(|it| *it.1 == point.config) =>
-            {
+            PointState::Offline if is_cleared || fate_of(number, &self.site, new) == Fate::Kept => {
                 Ok(())
             }
             PointState::Offline => Err(Refusal::SaleStillOpen(number)),
             PointState::Connecting | PointState::Idle | PointState::Calling | PointState::Error
                 if point.authorization.is_none()
                     && point.stop.is_none()
-                    && !has_load
+                    && load.is_none()
                     && !point.arm.in_load =>
             {
                 Ok(())
@@ -135,6 +116,12 @@ impl Station {
         if self.is_demo && new.loops.iter().any(|it| it.port != Port::Simulator) {
             return Err(Refusal::Unfit(
                 "The demo runs simulated pumps only. Choose the simulator as the port.".into(),
+            ));
+        }
+        let units = |it: &Site| (it.facts.notation.currency.clone(), it.facts.notation.unit);
+        if self.is_demo && units(new) != units(&self.site) {
+            return Err(Refusal::Unfit(
+                "The demo keeps its currency and its unit of volume.".into(),
             ));
         }
         self.store
@@ -158,7 +145,7 @@ impl Station {
         &mut self,
         now: Now,
         mut order: SiteOrder,
-        save: impl Fn(&Site) -> Result<(), String>,
+        save: impl FnOnce(&Site) -> Result<(), String>,
     ) -> Result<Arc<Site>, Refusal> {
         self.now = now;
         order
@@ -171,11 +158,11 @@ impl Station {
         self.check_refit(&new)?;
         save(&new).map_err(Refusal::Unfit)?;
         let (is_demo, prices) = (self.is_demo, self.prices.clone());
-        let adopted = self.commit(&order.operator, |change| {
+        self.commit(&order.operator, |change| {
+            forget_what_no_longer_holds(change, &old, &new)?;
             adopt(change, &new, is_demo, &prices)?;
-            change.audit("change_site", &audit_detail([&old, &new]))
-        });
-        adopted.inspect_err(|_| drop(save(&old)))?;
+            change.audit("change_site", &site_changes([&old, &new]))
+        })?;
 
         let fault_of = |config| {
             self.line_faults
@@ -183,13 +170,14 @@ impl Station {
                 .clone()
         };
         self.line_faults = new.loops.iter().map(fault_of).collect();
+        let mut dropped = Vec::new();
         for point in old
             .loops
             .iter()
             .filter(|it| !new.loops.contains(it))
             .flat_map(|it| &it.points)
         {
-            self.points.remove(&point.number);
+            dropped.extend(self.points.remove(&point.number));
             self.bays.remove(&point.number);
         }
         self.site = new.clone();
@@ -200,6 +188,12 @@ impl Station {
             .and_then(|()| self.recover_points())
         {
             self.alert(None, format!("The new settings are saved, but not all in force ({error}). Restart the console."));
+        }
+        // A stop that the pump has not confirmed is still owed to it.
+        for was in dropped {
+            self.points
+                .entry(was.config.number)
+                .and_modify(|it| (it.stop, it.was_halted) = (was.stop, was.was_halted));
         }
         self.plan_closes();
         Ok(new)

@@ -138,7 +138,12 @@ impl Station {
             let current = closing.read.contains(number)
                 || is_in_sale(point) && !point.memory.hoses.is_empty();
             unread.extend((point.capabilities.meters && !current).then_some(*number));
-            hoses.extend(point.config.hoses().map(|(hose, _)| (*number, hose)));
+            hoses.extend(
+                point
+                    .config
+                    .hoses()
+                    .filter_map(|(hose, _)| Some((self.meter_owner(point, hose)?, hose))),
+            );
         }
         let (closed, operator) = (self.shift.number, closing.operator.clone());
         let next = ShiftNumber(closed.0 + 1);
@@ -152,7 +157,7 @@ impl Station {
             let shift = change.open_shift(next, day)?;
             hoses
                 .iter()
-                .try_for_each(|&(point, hose)| change.carry_meter_into(next, point, hose))?;
+                .try_for_each(|(owner, hose)| change.carry_meter_into(next, owner, *hose))?;
             Ok(shift)
         });
         if let Ok(shift) = opened {

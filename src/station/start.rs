@@ -4,14 +4,9 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::point::Point;
-use super::prove::proved_settings;
 use super::{CONSOLE, Dispatch, LATEST_SALES, Now, Station};
-use crate::domain::{
-    Compartment, Halt, Level, LoopConfig, PointConfig, PointNumber, ShiftNumber, Site,
-};
-use crate::protocol::{Protocol, Recollection, Task};
-use crate::store::{Change, Outcome, PriceList, Store, StoreError, Stored};
+use crate::domain::{Level, LoopConfig, PointConfig, ShiftNumber, Site};
+use crate::store::{Change, PriceList, Store, Stored};
 
 /// What must stay the same for a pump's last figures to be comparable with its next.
 pub(super) fn wiring(config: &LoopConfig, point: &PointConfig) -> String {
@@ -22,11 +17,7 @@ pub(super) fn wiring(config: &LoopConfig, point: &PointConfig) -> String {
         format.volume_decimals,
     ];
     let decimals = decimals.map(|it| it.map(|it| it.places().to_string()).unwrap_or_default());
-    let arm = format
-        .options
-        .get("arm")
-        .filter(|it| **it != 1)
-        .map(|it| format!(" arm {it}"));
+    let arm = (format.arm() != 1).then(|| format!(" arm {}", format.arm()));
     format!(
         "{} {} {}{}",
         config.protocol,
@@ -117,151 +108,5 @@ impl Station {
             station.read_meters_to_close(operator, ends_day);
         }
         Ok(station)
-    }
-
-    /// Every point of the site that the station does not have yet, with what was open at it.
-    /// What was open at a point that the site no longer has is ended.
-    pub(super) fn recover_points(&mut self) -> Stored {
-        let kept = self.point_numbers();
-        for config in &self.site.loops {
-            let capabilities = Protocol::named(&config.protocol)
-                .map_err(StoreError::Mismatch)?
-                .set_up(config)
-                .capabilities;
-            for (own, (number, capabilities)) in config
-                .points
-                .iter()
-                .zip(capabilities)
-                .filter(|it| !kept.contains(&it.0.number))
-            {
-                let mut point =
-                    Point::new(own.clone(), capabilities, self.store.point_memory(number)?);
-                point.was_halted = self.store.last_authorization_was_halted(number)?;
-                let holds = |(hose, settings): &(_, String)| {
-                    *settings == proved_settings(config, own, *hose)
-                };
-                point.proved = self
-                    .store
-                    .proofs(number)?
-                    .into_iter()
-                    .filter(holds)
-                    .map(|it| it.0)
-                    .collect();
-                self.points.insert(number, point);
-            }
-        }
-        for (number, modes) in self.store.point_modes()? {
-            self.points.entry(number).and_modify(|it| it.modes = modes);
-        }
-        self.recover_authorizations(&kept)?;
-        self.recover_prepays(&kept)?;
-        self.recover_bays(&kept)
-    }
-
-    fn recover_authorizations(&mut self, kept: &[PointNumber]) -> Stored {
-        for authorization in self
-            .store
-            .open_authorizations()?
-            .into_iter()
-            .filter(|it| !kept.contains(&it.point))
-        {
-            let number = authorization.point;
-            if let Some(point) = self.points.get_mut(&number) {
-                (point.authorization, point.recovering) = (Some(authorization), true);
-                continue;
-            }
-            self.store.commit(self.now.utc, CONSOLE, |change| {
-                change.close_authorization(authorization.id, Outcome::Withdrawn)
-            })?;
-            let message =
-                "It was authorised, and is no longer in the site file. Check the pump by hand.";
-            self.alert(Some(number), message);
-        }
-        Ok(())
-    }
-
-    fn recover_bays(&mut self, kept: &[PointNumber]) -> Stored {
-        for lead in self.points.values().filter_map(Point::lead) {
-            self.bays.entry(lead).or_default().last_load = self.store.last_load(Some(lead))?;
-        }
-        for (lead, order) in self
-            .store
-            .open_load_orders()?
-            .into_iter()
-            .filter(|it| !kept.contains(&it.0))
-        {
-            let is_its_arm =
-                |it: &Compartment| self.points.get(&it.point).and_then(Point::lead) == Some(lead);
-            if order.plan.compartments.iter().all(is_its_arm) {
-                let bay = self.bays.entry(lead).or_default();
-                (bay.has_delivered, bay.order) = (order.taken_at.is_some(), Some(order));
-                continue;
-            }
-            self.store.commit(self.now.utc, CONSOLE, |change| {
-                change.close_load_order(order.id, Outcome::Withdrawn)
-            })?;
-            self.alert(Some(lead), "A load was authorised on arms that the site file no longer has. Check the bay by hand.");
-        }
-        Ok(())
-    }
-
-    /// Its points are then as after a restart: what was not written is still in the pumps, unsettled.
-    pub fn brief_new_master(&mut self, now: Now, loop_index: usize) {
-        self.now = now;
-        let configs = self
-            .site
-            .loops
-            .get(loop_index)
-            .into_iter()
-            .flat_map(|it| &it.points);
-        let numbers: Vec<_> = configs.map(|it| it.number).collect();
-        for number in &numbers {
-            self.points
-                .entry(*number)
-                .and_modify(Point::forget_its_master);
-        }
-        self.brief_masters(numbers);
-    }
-
-    fn brief_masters(&mut self, mut numbers: Vec<PointNumber>) {
-        if self.all_stopped {
-            self.send_stop_to_all();
-        }
-        // A bay's order reaches its master with the lead arm, and must be there before any stop.
-        numbers.sort_by_key(|it| !self.bays.contains_key(it));
-        for number in numbers {
-            let Ok(point) = self.point(number) else {
-                continue;
-            };
-            let authorization = point.authorization.as_ref();
-            let load = self.bay_of(point).and_then(|it| it.order.clone());
-            let halted = point.stop.is_some() && !self.all_stopped
-                || authorization.is_some_and(|it| it.halt.is_some())
-                || load.as_ref().is_some_and(|it| it.halted.contains(&number));
-            let recollection = Recollection {
-                memo: point.memory.memo.clone(),
-                last_figures: point.memory.figures,
-                last_meters: point
-                    .memory
-                    .hoses
-                    .iter()
-                    .map(|(hose, it)| (*hose, it.volume))
-                    .collect(),
-                repriced: authorization.is_some_and(|it| {
-                    self.store.prices_at(it.opened_at).ok().as_ref() != Some(&self.prices)
-                }),
-                load,
-                order: point.order(),
-                order_age: authorization.map_or(Duration::ZERO, |it| {
-                    self.now.utc.duration_since(it.opened_at).unsigned_abs()
-                }),
-                order_taken: authorization.is_some_and(|it| it.taken),
-            };
-            self.send(number, Task::Begin(Box::new(recollection)));
-            if halted {
-                self.halt(number, Halt::Stop);
-            }
-            self.send_prices(number);
-        }
     }
 }

@@ -158,6 +158,7 @@ impl Verdict {
             moved: Volume::ZERO,
             unexplained: Volume::ZERO,
             was_reset: false,
+            is_first: !self.memory.hoses.contains_key(&meter.hose),
         };
         let before = self.memory.hoses.get(&meter.hose).copied();
         match before.map(|before| (before, meter.volume.since(before.volume))) {

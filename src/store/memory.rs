@@ -74,6 +74,27 @@ impl Change<'_> {
         )
     }
 
+    pub fn rewire_point(&self, point: PointNumber, wiring: &str) -> Stored {
+        self.run(
+            "UPDATE point_memory SET wiring = ? WHERE point = ?",
+            params![wiring, point],
+        )
+    }
+
+    /// Its master's memo stays.
+    pub fn forget_figures(&self, point: PointNumber) -> Stored {
+        self.run("DELETE FROM hose_memory WHERE point = ?", [point])?;
+        self.run(
+            "UPDATE point_memory SET hose = NULL, typed_in = 0 WHERE point = ?",
+            [point],
+        )
+    }
+
+    pub fn forget_pump(&self, point: PointNumber) -> Stored {
+        self.run("DELETE FROM proofs WHERE point = ?", [point])?;
+        self.run("DELETE FROM point_memory WHERE point = ?", [point])
+    }
+
     pub fn remember(&self, point: PointNumber, memory: &PointMemory) -> Stored {
         self.run(
             "UPDATE point_memory SET memo = ?, typed_in = ? WHERE point = ?",

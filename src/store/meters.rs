@@ -14,6 +14,8 @@ pub(crate) struct MeterChange {
     pub moved: Volume,
     pub unexplained: Volume,
     pub was_reset: bool,
+    /// There was no reading to set it against.
+    pub is_first: bool,
 }
 
 /// Whose meter a reading is of.
@@ -136,7 +138,9 @@ impl Change<'_> {
         self.run(
             "INSERT INTO meter_readings (at, shift, point, hose, grade, grade_name, volume, money,
                  moved, unexplained, was_reset, mass_unit)
-             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10,
+                 -- A first reading beside earlier ones is of another pump, or on another scale.
+                 ?11 OR (?13 AND EXISTS (SELECT 1 FROM meter_readings WHERE shift = ?2 AND point = ?3 AND hose = ?4)), ?12)",
             params![
                 Millis(self.at),
                 shift,
@@ -149,7 +153,7 @@ impl Change<'_> {
                 change.moved,
                 change.unexplained,
                 change.was_reset,
-                owner.mass_unit
+                owner.mass_unit, change.is_first
             ],
         )?;
         self.draw_unexplained(shift, owner, change.unexplained)

@@ -56,6 +56,10 @@ impl Change<'_> {
         )
     }
 
+    pub fn remove_point_modes(&self, point: PointNumber) -> Stored {
+        self.run("DELETE FROM point_modes WHERE point = ?", [point])
+    }
+
     pub fn set_point_modes(&self, point: PointNumber, it: PointModes) -> Stored {
         self.run(
             "REPLACE INTO point_modes VALUES (?, ?, ?, ?)",

@@ -4,7 +4,7 @@ use jiff::civil::Date;
 use rusqlite::{OptionalExtension, params};
 
 use super::columns::{IsoDate, Millis};
-use super::{Change, Store, Stored, all_rows};
+use super::{Change, MeterOwner, Store, Stored, all_rows};
 use crate::domain::{Hose, PointNumber, Shift, ShiftNumber, Shifts};
 
 impl Store {
@@ -125,13 +125,13 @@ impl Change<'_> {
     }
 
     /// Makes a hose's last reading of the shift before `shift` the first of `shift`.
-    pub fn carry_meter_into(&self, shift: ShiftNumber, point: PointNumber, hose: Hose) -> Stored {
+    pub fn carry_meter_into(&self, shift: ShiftNumber, owner: &MeterOwner, hose: Hose) -> Stored {
         self.run(
             "INSERT INTO meter_readings (at, shift, point, hose, grade, grade_name, volume, money,
                  moved, unexplained, was_reset, mass_unit)
-             SELECT ?1, ?2, point, hose, grade, grade_name, volume, money, 0, 0, 0, mass_unit
+             SELECT ?1, ?2, point, hose, ?5, ?6, volume, money, 0, 0, 0, mass_unit
              FROM meter_readings WHERE shift = ?2 - 1 AND point = ?3 AND hose = ?4 ORDER BY id DESC LIMIT 1",
-            params![Millis(self.at), shift, point, hose],
+            params![Millis(self.at), shift, owner.point, hose, owner.grade, owner.grade_name],
         )
     }
 }

@@ -12,6 +12,7 @@ use crate::report::ReportError;
 use crate::runtime::{Output, Running};
 use crate::sim::Simulator;
 use crate::station::{Actor, Command, Reply, Snapshot};
+use crate::store::PriceList;
 
 /// Nobody sees a dialog and dismisses it this quickly.
 const NO_DIALOG_WITHIN: Duration = Duration::from_millis(700);
@@ -22,6 +23,8 @@ pub(crate) trait Launcher {
     fn start_site(&self) -> Result<Session, String>;
     fn start_demo(&self) -> Result<Session, String>;
     fn save_site(&self, site: &Site) -> Result<(), String>;
+    /// Those of a database that has outlived its site file.
+    fn known_prices(&self) -> PriceList;
 }
 
 #[derive(Clone, Copy)]

@@ -25,9 +25,9 @@ pub(super) struct Welcome {
 impl Welcome {
     pub fn new(launcher: Box<dyn Launcher>, problem: Option<String>) -> Self {
         Self {
+            editor: Editor::new(Draft::blank(launcher.known_prices())),
             launcher,
             problem,
-            editor: Editor::new(Draft::blank()),
             is_setting_up: false,
         }
     }

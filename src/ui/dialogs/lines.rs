@@ -2,8 +2,10 @@
 
 use std::time::Duration;
 
-use egui::{Ui, UiBuilder, vec2};
-use egui_material_icons::icons::{ICON_PAUSE, ICON_PLAY_ARROW, ICON_SAVE};
+use egui::{Align, Layout, ScrollArea, Ui, UiBuilder, vec2};
+use egui_material_icons::icons::{
+    ICON_CHECK_CIRCLE, ICON_PAUSE, ICON_PLAY_ARROW, ICON_SAVE, ICON_WARNING,
+};
 
 use super::{Dialog, row_from_the_right};
 use crate::domain::{LoopConfig, PointConfig};
@@ -16,8 +18,8 @@ use crate::ui::job::Job;
 use crate::ui::session::Folders;
 use crate::ui::tokens::{SMALL, TABLE_ROW, TARGET, palette};
 use crate::ui::widgets::{
-    Button, Column, Text, callout, choices, enter_pressed, entry_field, growing_table, is_struck,
-    table, type_into,
+    Button, Column, Text, callout, enter_pressed, entry_field, growing_table, is_struck, table,
+    type_into,
 };
 
 const REDRAW_INTERVAL: Duration = Duration::from_millis(250);
@@ -127,6 +129,23 @@ impl LinesDialog {
         }
     }
 
+    fn loop_buttons(&mut self, ui: &mut Ui, snapshot: &Snapshot) {
+        for (index, it) in snapshot.loops.iter().enumerate() {
+            let icon = if it.fault.is_some() || it.offline > 0 {
+                ICON_WARNING
+            } else {
+                ICON_CHECK_CIRCLE
+            };
+            if Button::new(format!("Loop {}", it.name))
+                .icon(icon)
+                .choice(index == self.chosen)
+                .show(ui)
+            {
+                self.chosen = index;
+            }
+        }
+    }
+
     /// True if the traffic is to be saved.
     fn toolbar(&mut self, ui: &mut Ui) -> bool {
         let mut wants_saving = false;
@@ -203,7 +222,7 @@ impl LinesDialog {
             Column::text("Time", 1.25),
             Column::text("Pump", 0.95),
             Column::text("Bytes", 2.8),
-            Column::text("Meaning", 6.0),
+            Column::text("Meaning, with each pump by its address", 6.0),
         ];
         growing_table(ui, "traffic", columns, &rows, |it| {
             let (word, ink) = match it.traffic.direction {
@@ -248,17 +267,8 @@ impl Dialog for LinesDialog {
             shows_traffic |= Button::new("Traffic").choice(shows_traffic).show(ui);
             shows_traffic &= !Button::new("Counters").choice(!shows_traffic).show(ui);
             ui.add_space(TARGET / 2.0);
-            ui.vertical(|ui| {
-                choices(
-                    ui,
-                    &mut self.chosen,
-                    snapshot
-                        .loops
-                        .iter()
-                        .map(|it| format!("Loop {}", it.name))
-                        .enumerate()
-                        .collect(),
-                )
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                ScrollArea::horizontal().show(ui, |ui| self.loop_buttons(ui, snapshot));
             });
         });
         let Some((config, view)) = snapshot

@@ -25,11 +25,11 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn blank() -> Self {
+    pub fn blank(prices: PriceList) -> Self {
         Self {
             site: Site::blank(),
             running: None,
-            prices: PriceList::new(),
+            prices,
             is_demo: false,
             first_manager: None,
         }
@@ -38,9 +38,8 @@ impl Draft {
     pub fn of(snapshot: &Snapshot) -> Self {
         let mut draft = Self {
             running: Some(snapshot.site.clone()),
-            prices: snapshot.prices.clone(),
             is_demo: snapshot.is_demo,
-            ..Self::blank()
+            ..Self::blank(snapshot.prices.clone())
         };
         draft.site = draft.unedited().unwrap_or(draft.site);
         draft

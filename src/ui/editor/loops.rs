@@ -11,7 +11,7 @@ use super::page::{FormPage, Next, Page, name, place_of, within};
 use super::scan::ScanPage;
 use super::{Draft, point};
 use crate::domain::site_file::read_port;
-use crate::domain::{EchoSetting, LoopConfig, Named, Parity, Port};
+use crate::domain::{EchoSetting, LoopConfig, Named, Parity, PointFormat, Port};
 use crate::line::{ListedPort, list_ports};
 use crate::protocol::Protocol;
 use crate::ui::tokens::{GAP, LARGE, SMALL, palette};
@@ -26,10 +26,28 @@ const PARITIES: [Option<Parity>; 4] = [
 
 pub fn list(ui: &mut Ui, draft: &Draft) -> Option<Box<dyn Page>> {
     let mut opened = None;
+    if Button::new("Add a loop…")
+        .icon(ICON_ADD)
+        .tooltip("Key +".into())
+        .width(ui.available_width())
+        .show(ui)
+        || is_typed(ui, '+')
+    {
+        opened = Some(PortPage::open(
+            None,
+            LoopConfig::new(&draft.new_loop_name(), "", Port::Simulator),
+        ));
+    }
+    if draft.site.loops.is_empty() {
+        Text::new("A loop is one cable from this computer, with pumps of one make on it.")
+            .muted()
+            .paragraph(ui);
+    }
     for (index, config) in draft.site.loops.iter().enumerate() {
         let Ok(protocol) = Protocol::named(&config.protocol) else {
             continue;
         };
+        ui.add_space(GAP / 2.0);
         ui.push_id(index, |ui| {
             row_from_the_right(ui, |ui| {
                 let button = |label: &str, icon| {
@@ -77,23 +95,7 @@ pub fn list(ui: &mut Ui, draft: &Draft) -> Option<Box<dyn Page>> {
                 }
             }
         });
-        ui.add_space(GAP);
     }
-    if Button::new("Add a loop…")
-        .icon(ICON_ADD)
-        .tooltip("Key +".into())
-        .width(ui.available_width())
-        .show(ui)
-        || is_typed(ui, '+')
-    {
-        opened = Some(PortPage::open(
-            None,
-            LoopConfig::new(&draft.new_loop_name(), "", Port::Simulator),
-        ));
-    }
-    Text::new("A loop is one cable from this computer, with pumps of one make on it.")
-        .muted()
-        .paragraph(ui);
     opened
 }
 
@@ -219,7 +221,7 @@ impl Page for PortPage {
                     it.device
                 );
                 let detail = if it.name == it.device {
-                    "Named by its place among the ports"
+                    "The system has no other name for it"
                 } else {
                     &it.name
                 };
@@ -312,13 +314,13 @@ fn read_settings(
     }
     if config.protocol != old.protocol {
         // One protocol's own settings mean nothing to another, except among the links of one instrument.
-        let keeps_arms = protocol.usual_volume_decimals.is_none();
+        let keeps_arms = protocol.has_arms();
         config.options.clear();
         for point in &mut config.points {
             point
                 .format
                 .options
-                .retain(|key, _| keeps_arms && key == "arm");
+                .retain(|key, _| keeps_arms && key == PointFormat::ARM);
             point.simulate = None;
         }
     }
@@ -373,6 +375,7 @@ fn settings_page(index: Option<usize>, config: LoopConfig) -> Box<dyn Page> {
             Ok(Next::Close)
         },
     );
+    let page = page.explained(if is_new { "Have every nozzle hung up while it looks: a pump of another make may take the questions for commands." } else { "" });
     let page = page.or(true, "Other port…", move |_, _| {
         Ok(Next::Only(PortPage::open(index, for_port.clone())))
     });

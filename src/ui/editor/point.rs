@@ -14,22 +14,23 @@ use crate::ui::widgets::{Button, Field, Form, Text, choices, main_button, share,
 const HOSES_IN_A_ROW: usize = 4;
 const OPTIONS: &str = "The protocol's own settings";
 
+fn kind_of(protocol: &Protocol) -> &'static str {
+    if protocol.has_arms() { "Arm" } else { "Pump" }
+}
+
 pub fn summary(site: &Site, protocol: &Protocol, point: &PointConfig) -> (String, String) {
     let grades: Vec<_> = point
         .grades
         .iter()
         .map(|it| it.map_or("none".into(), |it| site.grade_name(it)))
         .collect();
-    let (kind, format) = match protocol.decimals_in_words(&point.format) {
-        Some(decimals) => ("Pump", decimals),
-        None => (
-            "Arm",
-            format!(
-                "arm {} of its instrument",
-                point.format.options.get("arm").unwrap_or(&1.into())
-            ),
-        ),
-    };
+    let arm = || format!("arm {} of its instrument", point.format.arm());
+    let (kind, format) = (
+        kind_of(protocol),
+        protocol
+            .decimals_in_words(&point.format)
+            .unwrap_or_else(arm),
+    );
     (
         format!("{kind} {} · {}", point.number, grades.join(", ")),
         format!("Address {}; {format}", point.address),
@@ -124,11 +125,12 @@ impl PointPage {
     }
 
     fn hoses(&mut self, ui: &mut Ui, site: &Site) {
-        let is_arm = self.protocol.usual_volume_decimals.is_none();
+        let is_arm = self.protocol.has_arms();
         let (word, width) = (
             if is_arm { "Recipe" } else { "Hose" },
             share(ui, HOSES_IN_A_ROW),
         );
+        Text::new(format!("{word}s")).size(SMALL).muted().show(ui);
         // One more than it has, so that one can be added.
         let count = (self.point.grades.len() + 1).min(self.protocol.most_hoses);
         for row in (0..count).collect::<Vec<_>>().chunks(HOSES_IN_A_ROW) {
@@ -215,7 +217,7 @@ impl PointPage {
                 .with(options_text(&point.format.options)),
         );
         let page = FormPage::new(
-            format!("The format of number {}", point.number),
+            format!("{} {}: its format", kind_of(protocol), point.number),
             fields,
             "Done",
             move |form, _| {
@@ -235,7 +237,7 @@ impl PointPage {
         );
         Ok(Next::Open(Box::new(page.explained(match usual {
             Some(_) => "The digits after the point on the pump's display; -1 if it drops a zero. Each protocol's page in the manual lists its own settings.",
-            None => "Type arm=2 for an instrument's second arm. The manual's Model 1010 page lists the other settings.",
+            None => "Type arm=2 for an instrument's second arm. The protocol's page in the manual lists the other settings.",
         }))))
     }
 
@@ -285,8 +287,11 @@ impl PointPage {
 
 impl Page for PointPage {
     fn title(&self) -> String {
+        let kind = kind_of(self.protocol);
         self.old
-            .map_or("A new pump".into(), |it| format!("Number {it}"))
+            .map_or(format!("A new {}", kind.to_lowercase()), |it| {
+                format!("{kind} {it}")
+            })
     }
 
     fn show(&mut self, ui: &mut Ui, footer: &mut Ui, draft: &mut Draft) -> Result<Next, String> {

@@ -60,15 +60,10 @@ impl ScanPage {
     }
 
     fn is_listed(&self, found: &Found) -> bool {
-        let arm = |options: &serde_json::Map<_, _>| {
-            options
-                .get("arm")
-                .and_then(serde_json::Value::as_u64)
-                .unwrap_or(1)
-        };
-        self.config.points.iter().any(|it| {
-            it.address == found.address && arm(&it.format.options) == arm(&found.format.options)
-        })
+        self.config
+            .points
+            .iter()
+            .any(|it| (it.address, it.format.arm()) == (found.address, found.format.arm()))
     }
 
     fn show_found(&mut self, ui: &mut Ui, found: &[Found]) {
@@ -91,7 +86,7 @@ impl ScanPage {
                 title: format!("Address {} · {}", it.address, it.description),
                 detail,
             };
-            if row.show(ui) && !self.left_out.remove(&place) {
+            if row.show_plain(ui).clicked() && !self.left_out.remove(&place) {
                 self.left_out.insert(place);
             }
         }
@@ -130,7 +125,7 @@ impl Page for ScanPage {
         } = self.scan.as_ref().map_or_else(refused, Scan::progress);
         match &end {
             None => {
-                Text::new(format!("Asking address {} of {addresses}. Nothing is changed in any pump.", tried.saturating_add(1).min(addresses))).muted().show(ui);
+                Text::new(format!("Asking address {} of {addresses}. No pump is released, and no setting is changed.", tried.saturating_add(1).min(addresses))).muted().show(ui);
                 let (_, track) = ui.allocate_space(vec2(ui.available_width(), PADDING));
                 paint_bar(ui, track, i64::from(tried) * 1000 / i64::from(addresses.max(1)));
                 ui.ctx().request_repaint_after(REDRAW_INTERVAL);

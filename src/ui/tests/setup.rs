@@ -26,6 +26,14 @@ impl Launcher for Keeper {
         Err("No demo.".into())
     }
 
+    fn known_prices(&self) -> crate::store::PriceList {
+        [(
+            (GradeId(4), crate::domain::Level::One),
+            crate::scenarios::amount("1.459"),
+        )]
+        .into()
+    }
+
     fn save_site(&self, site: &Site) -> Result<(), String> {
         self.0.replace(Some(site.clone()));
         Ok(())
@@ -104,9 +112,9 @@ fn the_first_start_leads_to_a_site_file_and_lets_no_step_be_skipped() {
     window.tap("Start the console");
     let expected = serde_json::json!({
         "name": "Hill Road", "currency": {"code": "MXN", "decimals": 2}, "volume_unit": "litre", "time_zone": "America/Mexico_City",
-        "grades": [{"id": 1, "name": "Magna", "price": "23.49"}, {"id": 2, "name": "Premium", "price": "25.10"}],
+        "grades": [{"id": 5, "name": "Magna", "price": "23.49"}, {"id": 6, "name": "Premium", "price": "25.10"}],
         "loops": [{"name": "A", "protocol": "pumalan", "port": "sim", "points": [
-            {"number": 1, "address": 2, "grades": [2], "format": {"price_decimals": 2, "money_decimals": 2}},
+            {"number": 1, "address": 2, "grades": [6], "format": {"price_decimals": 2, "money_decimals": 2}},
         ]}],
     });
     assert_eq!(

@@ -1,7 +1,7 @@
 //! A row of a list that is tapped as a whole: an icon, a title, and a line of detail.
 
 use egui::accesskit::Role;
-use egui::{Align2, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align2, Response, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2};
 use egui_material_icons::MaterialIcon;
 use egui_material_icons::icons::ICON_CHEVRON_RIGHT;
 
@@ -18,6 +18,17 @@ pub struct ListRow {
 impl ListRow {
     /// True if it was pressed.
     pub fn show(self, ui: &mut Ui) -> bool {
+        let response = self.show_plain(ui);
+        let centre = pos2(
+            response.rect.right() - TARGET / 2.0,
+            response.rect.center().y,
+        );
+        paint_icon(ui, centre, ICON_CHEVRON_RIGHT, 24.0, palette(ui).muted);
+        response.clicked()
+    }
+
+    /// For a row that leads nowhere else.
+    pub fn show_plain(self, ui: &mut Ui) -> Response {
         let colours = palette(ui);
         let (id, place) = ui.allocate_space(vec2(ui.available_width(), LARGE_TARGET));
         let response = ui.interact(place, id, Sense::click());
@@ -47,13 +58,6 @@ impl ListRow {
             26.0,
             self.tone.ink,
         );
-        paint_icon(
-            ui,
-            pos2(place.right() - TARGET / 2.0, place.center().y),
-            ICON_CHEVRON_RIGHT,
-            24.0,
-            colours.muted,
-        );
         let room = place
             .with_min_x(place.left() + TARGET + PADDING)
             .with_max_x(place.right() - TARGET);
@@ -65,6 +69,6 @@ impl ListRow {
             .size(SMALL)
             .muted()
             .paint_label(ui, lower, Align2::LEFT_TOP);
-        response.clicked()
+        response
     }
 }

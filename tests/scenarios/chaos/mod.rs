@@ -92,6 +92,8 @@ fn run(seed: u64, defect: Option<Defect>, is_verbose: bool) -> Counts {
     while world.rig.time() < STORM + CALM && !(world.faults.are_over() && world.has_recovered()) {
         world.turn(false);
     }
+    // An arm is idle a moment before its record has been read.
+    (0..25).for_each(|_| world.turn(false));
     if !world.has_recovered() {
         let points = world.rig.station().snapshot().points.into_iter();
         let states: Vec<_> = points

@@ -24,6 +24,7 @@ pub fn is_at_rest(snapshot: &Snapshot) -> bool {
             && it.terms.is_none()
             && it.prepays.is_empty()
             && it.unpaid.is_empty()
+            && it.arm.as_ref().is_none_or(|it| it.status.prompt.is_none())
     });
     points_rest
         && snapshot.storage_fault.is_none()

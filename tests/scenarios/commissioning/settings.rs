@@ -1,7 +1,7 @@
 //! Changing the settings of a site that sells.
 
 use super::*;
-use crate::domain::{Grade, Level, Role, site_file};
+use crate::domain::{Grade, Level, Mode, Role, site_file};
 use crate::report::Export;
 use crate::sim::Action;
 use crate::station::Actor;
@@ -187,5 +187,67 @@ fn the_stop_of_all_pumps_holds_on_a_changed_loop() {
             rig.station().snapshot().unconfirmed_stops()
         ),
         (Err(Refusal::AllStopped), vec![])
+    );
+}
+
+#[test]
+fn a_change_that_makes_a_point_another_pump_or_rescales_it_books_no_sale_and_no_fuel() {
+    let mut site = loop_of(
+        "pumalan",
+        &[1],
+        &[("counting", json!({"totals_decimals": 3}))],
+    );
+    site["loops"][0]["port"] = "COM1".into();
+    let mut other = site["loops"][0].clone();
+    (other["name"], other["port"], other["points"][0]["number"]) =
+        ("B".into(), "COM2".into(), 2.into());
+    site["loops"].as_array_mut().unwrap().push(other);
+    let edits: [fn(&mut Site); 2] = [
+        |it| [it.loops[0].points[0].number, it.loops[1].points[0].number] = [TWO, ONE],
+        |it| it.loops[0].points[0].format.options["totals_decimals"] = 2.into(),
+    ];
+    for edit in edits {
+        let mut rig = Rig::ready(&site);
+        rig.sell(ONE, 1, "3", Terms::default());
+        rig.sell(TWO, 1, "4", Terms::default());
+        rig.edit_site(edit).unwrap();
+        rig.settle();
+        assert_eq!((rig.sales().len(), rig.alerts()), (2, vec![]));
+        let meter = &rig.report(1)["meters"][0];
+        assert_eq!(
+            (&meter["metered"], &meter["reset"]),
+            (&json!("3.000"), &json!(true))
+        );
+    }
+}
+
+#[test]
+fn a_stop_that_is_not_confirmed_reaches_the_loops_new_master() {
+    let mut rig = Rig::usual();
+    rig.act(ONE, Action::Cable { plugged: false });
+    rig.settle();
+    rig.must(Command::Stop(ONE));
+    rig.edit_site(|it| it.loops[0].echo = crate::domain::EchoSetting::On)
+        .unwrap();
+    rig.take_sent();
+    assert_eq!(rig.view(ONE).pending, Some(crate::station::Pending::Stop));
+    rig.settle();
+    rig.assert_sent(&[0x31]);
+}
+
+#[test]
+fn a_new_pump_does_not_get_the_mode_of_a_removed_one_with_its_number() {
+    let mut rig = Rig::usual();
+    let modes = crate::station::ModeChange {
+        day: Some(Mode::OnLift),
+        ..Default::default()
+    };
+    rig.must(Command::SetModes { point: None, modes });
+    let whole = rig.site.clone();
+    rig.edit_site(|it| it.loops[0].points.truncate(1)).unwrap();
+    rig.edit_site(|it| *it = whole).unwrap();
+    assert_eq!(
+        [ONE, TWO].map(|it| rig.view(it).mode),
+        [Mode::OnLift, Mode::Cashier]
     );
 }

@@ -160,7 +160,7 @@ fn what_goes_on_too_long_is_told_once() {
     let told = [
         "Pump 2: The nozzle has been out for a long time. Check that it is hung up.",
         "Pump 1: Sale 1 of 13.89 EUR has been unpaid for 5 min.",
-        "Loop A: no pump answers. Check their power and the loop's cable.",
+        "Loop A: no pump answers. Check their power and the loop's cable; Set-up has more under Lines.",
     ];
     assert_eq!(rig.alerts(), told);
 }

@@ -11,7 +11,7 @@ use crate::protocol::duty::Duty;
 use crate::protocol::model1010::alarms::Alarm;
 use crate::protocol::model1010::dialect::{ArmId, TRIES};
 use crate::protocol::model1010::status::{Screen, Status};
-use crate::protocol::{BayReport, Report, Task};
+use crate::protocol::{BayReport, DRIVER_ANSWERS, Report, Task};
 
 /// One poll serves every arm of the instrument, until the next cycle or command.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -184,7 +184,7 @@ impl Instrument {
             screen if *screen == before.screen => {}
             Screen::Answered(answer) => {
                 self.answer = Some(answer.clone());
-                self.notice(format!("The driver answers: {answer}"));
+                self.notice(format!("{DRIVER_ANSWERS}{answer}"));
             }
             Screen::Unanswerable => self.notice(
                 "The instrument asks something that Modbus cannot answer. Switch off its remote authorisation and its questions for each compartment, or use SLIP+.",

@@ -19,7 +19,7 @@ use std::time::Duration;
 use self::instrument::{Heard, Instrument};
 use self::visit::Visit;
 use super::dialect::Dialect;
-use crate::domain::{Decimals, LoadUnit, PointConfig, PointNumber};
+use crate::domain::{Decimals, LoadUnit, PointConfig, PointFormat, PointNumber};
 use crate::line::Wire;
 use crate::protocol::driver::{Dialogue, Driver, Exchange, Point, Turn, Urgency};
 use crate::protocol::registry::LoopSetup;
@@ -183,7 +183,10 @@ impl<D: Dialect> Dialogue for Bays<D> {
         })?;
         let found = |arm: u8| {
             let mut found = Found::at(&turn.duty.config, format!("Model 1010, arm {arm}"));
-            found.format.options.insert("arm".into(), arm.into());
+            found
+                .format
+                .options
+                .insert(PointFormat::ARM.into(), arm.into());
             Found {
                 hoses: Some(1),
                 ..found

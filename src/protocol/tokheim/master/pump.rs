@@ -65,6 +65,8 @@ impl Call {
 #[derive(Default)]
 pub(in super::super) struct SaleWatch {
     pub began: bool,
+    /// Answers that showed it in the sale. One alone may be a neighbour's that came late.
+    pub sightings: u32,
     pub lifted: Option<Lifted>,
     /// `lifted` is from before a restart or a silence, and another handle may have delivered.
     pub is_hose_in_doubt: bool,

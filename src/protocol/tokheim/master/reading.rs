@@ -210,9 +210,9 @@ fn only_meters_can_tell(turn: &Turn, display: Display) -> bool {
             .saturating_sub(sale.watched_since.unwrap_or_default());
     let least_time = SHORTEST_SALE
         + Duration::from_millis(shown.volume.permille_of(MOST_IN_A_SECOND).unsigned_abs());
-    sale.is_hose_in_doubt
+    let was_unseen = (sale.is_hose_in_doubt && !sale.display_cleared) || sale.sightings == 1;
+    was_unseen
         && since_order >= least_time
-        && !sale.display_cleared
         && is_repeat
         && !duty.last_meters.is_empty()
         && duty.sent.as_ref().is_some_and(allows_it)
@@ -236,7 +236,8 @@ fn hand_over(turn: &mut Turn, display: Display) {
     } else {
         Level::One
     };
-    duty.evidence.announced = sale.display_cleared;
+    duty.evidence.announced =
+        sale.display_cleared && (sale.sightings != 1 || pump.totals.current.is_none());
     // Without an order, the running figures are all that tells two equal sales apart.
     let led_here = sale
         .last_told

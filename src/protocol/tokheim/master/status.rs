@@ -98,7 +98,7 @@ fn note_status(turn: &mut Turn, layout: Layout, polled: DisplayData) {
         _ => {}
     }
     if status.is_in_sale() {
-        pump.sale.began = true;
+        (pump.sale.began, pump.sale.sightings) = (true, pump.sale.sightings.saturating_add(1));
         pump.sale.display_cleared |= status == Status::Delivering;
         pump.totals.forget();
     }
