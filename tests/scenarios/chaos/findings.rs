@@ -164,3 +164,60 @@ fn a_pumalan_order_is_not_ended_on_an_answer_that_the_head_only_repeats() {
         [SaleKind::PostPay]
     );
 }
+
+#[test]
+fn a_tokheim_board_that_a_stray_answer_made_up_is_forgotten_again() {
+    let site = KINDS
+        .iter()
+        .find(|it| it.simulate == "euro")
+        .unwrap()
+        .site();
+    let mut rig = Rig::switched_off(&site);
+    // The question to the board, which it lacks, is followed by a status request.
+    let (mut is_due, mut heard) = (true, [0; 4]);
+    rig.pumps.state().faults.tamper(move |leg, bytes| {
+        if leg == Leg::ToPumps {
+            heard = [heard[1], heard[2], heard[3], bytes[0]];
+            if matches!(heard, [0xD0..=0xDF, _, 0xA1, _]) && std::mem::take(&mut is_due) {
+                bytes.extend([heard[0] | 0x20, heard[1] & !0x20, 0xA2, 0x5D]);
+            }
+        }
+    });
+    rig.start();
+    rig.run_seconds(40);
+    rig.assert_alert("does not take the price");
+    rig.sell(ONE, 1, "2", Terms::default());
+    rig.assert_books_agree();
+}
+
+#[test]
+fn a_tokheim_sale_is_not_stored_again_for_an_order_that_was_taken_and_not_used_before_a_crash() {
+    let mut rig = rig_of("tcs");
+    rig.sell(ONE, 1, "2", Terms::default());
+    rig.lift(ONE, 1, "2");
+    rig.await_state(ONE, PointState::Calling);
+    // The order never arrives, and one answer in place of the pump's says that it is delivering.
+    let (mut is_ordered, mut is_due) = (false, true);
+    rig.pumps.state().faults.tamper(move |leg, bytes| {
+        if leg == Leg::ToPumps && bytes[..] == [0xA5] {
+            is_ordered = true;
+            bytes.clear();
+        } else if leg == Leg::FromPump && is_ordered {
+            match std::mem::take(&mut is_due) {
+                true => drop(bytes.splice(16.., [0xF0, 0x0F])),
+                false => bytes.clear(),
+            }
+        }
+    });
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.await_state(ONE, PointState::Fueling);
+    rig.crash();
+    rig.pumps.state().faults.mend();
+    rig.run_seconds(10);
+    rig.start();
+    rig.settle();
+    rig.hang_up(ONE);
+    rig.settle();
+    assert_eq!(rig.sales().len(), 1);
+    rig.assert_books_agree();
+}

@@ -11,7 +11,7 @@ use crate::protocol::driver::Exchange;
 const AUX_BOARD_TRIES: u32 = 3;
 
 impl Link {
-    /// The poll of a point that is not online. It counts as heard once its status has been read.
+    /// The poll of a point that is not online, or whose identity is in doubt. It counts as heard once its status has been read.
     pub fn identify(&mut self, turn: &mut Turn) -> Exchange {
         let id = parse_id(&self.ask_raw(turn, &Command::Identify, 1)?);
         let layout = match id {
@@ -26,7 +26,9 @@ impl Link {
             return Self::let_line_clear(turn);
         };
         let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
-        if (pump.id, pump.layout) != (id, Some(layout)) {
+        if std::mem::take(&mut pump.identity_in_doubt)
+            || (pump.id, pump.layout) != (id, Some(layout))
+        {
             (pump.id, pump.layout, pump.more_identity_asked) = (id, Some(layout), false);
             pump.totals = TotalsWork::default();
             // Under this ID a Group III dispenser answers on the older board's address.
@@ -70,10 +72,11 @@ impl Link {
     /// The board answers one of its two harmless commands in each state.
     pub fn find_aux_board(&mut self, turn: &mut Turn) -> Exchange {
         let acknowledged = self.ask(turn, &Command::AcknowledgeHose(AuxBoard::Mmd), 1)?;
+        // With room for a longer answer, so that a neighbour's late one is seen for what it is.
         let found = acknowledged.as_deref() == Some(&[ACKNOWLEDGED])
             || self
-                .ask(turn, &Command::LiftedHose(AuxBoard::Mmd), 1)?
-                .is_some();
+                .ask(turn, &Command::LiftedHose(AuxBoard::Mmd), 2)?
+                .is_some_and(|it| it.len() == 1);
         if found || turn.pump.has_failed(AUX_BOARD_TRIES) {
             (turn.pump.aux_in_doubt, turn.pump.failures) = (false, 0);
             turn.pump.aux = found.then_some(AuxBoard::Mmd);

@@ -29,6 +29,8 @@ struct Memo {
     lost: bool,
     /// It has been given `running` to show.
     restored: bool,
+    /// `running` is from a single answer, which may have been a neighbour's.
+    glimpsed: bool,
 }
 
 pub(super) fn save(turn: &mut Turn, lifted: Option<Lifted>) {
@@ -40,6 +42,7 @@ pub(super) fn save(turn: &mut Turn, lifted: Option<Lifted>) {
         running: sale.last_told.map(|it| [it.price, it.money, it.volume]),
         lost: sale.is_lost,
         restored: sale.is_restored,
+        glimpsed: sale.sightings == 1,
     };
     let text = serde_json::to_string(&memo).unwrap_or_default();
     turn.duty.report(Report::Memo(text));
@@ -71,4 +74,7 @@ pub(super) fn recall(pump: &mut Pump, recollection: &Recollection) {
     }
     // A dispenser clears its display as it starts, so what it shows now is this sale.
     pump.sale.display_cleared = recollection.order_taken && !pump.sale.is_lost;
+    // Unless fuel was seen flowing, that may rest on one answer.
+    let saw_fuel = pump.sale.is_recalled && !memo.glimpsed;
+    pump.sale.sightings = u32::from(pump.sale.display_cleared && !saw_fuel);
 }

@@ -77,7 +77,8 @@ impl Dialogue for Link {
         if turn.duty.sent.is_some() {
             turn.pump.sale.watched_since.get_or_insert(turn.wire.now());
         }
-        let known = turn.pump.layout.filter(|_| turn.duty.presence.is_online());
+        let is_known = turn.duty.presence.is_online() && !turn.pump.identity_in_doubt;
+        let known = turn.pump.layout.filter(|_| is_known);
         let Some(layout) = known else {
             return self.identify(turn);
         };

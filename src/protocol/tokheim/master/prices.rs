@@ -101,6 +101,8 @@ impl Link {
             let reason =
                 "The pump does not take the price. Check the point's \"layout\" and its hoses.";
             turn.duty.fail_prices(turn.wire.now(), Vec::new(), reason);
+            // A neighbour's late answer may have been taken for its identity or its board.
+            turn.pump.identity_in_doubt = true;
         }
         Ok(())
     }

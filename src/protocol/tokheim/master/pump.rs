@@ -13,6 +13,8 @@ pub(in super::super) struct Pump {
     pub settings: Settings,
     pub id: Option<u8>,
     pub layout: Option<Layout>,
+    /// It does not act as its kind should, and is asked again what it is.
+    pub identity_in_doubt: bool,
     pub more_identity: Option<u8>,
     pub more_identity_asked: bool,
     pub aux: Option<AuxBoard>,
@@ -98,6 +100,7 @@ impl Pump {
             settings,
             id: None,
             layout: None,
+            identity_in_doubt: false,
             more_identity: None,
             more_identity_asked: false,
             aux: None,
