@@ -71,7 +71,8 @@ fn specific_error(code: u64) -> String {
 
 fn unit_type(code: u64) -> String {
     match code {
-        10..=15 => format!("{} grades, each on its own hose", code - 9),
+        10 => "one grade on one hose".into(),
+        11..=15 => format!("{} grades, each on its own hose", code - 9),
         20 => "2 grades on one hose".into(),
         21 => "3 grades on two hoses".into(),
         22 => "3 grades on one hose".into(),

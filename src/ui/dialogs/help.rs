@@ -21,7 +21,7 @@ const IN_DIALOGS: [(&str, &str); 10] = [
     ("← →", "Choose, or turn the page"),
     ("PgUp, PgDn", "Scroll a table"),
     ("1–4", "Choose a tab"),
-    ("Tab", "Reach any button"),
+    ("Tab", "Next field or button"),
     ("Delete", "Empty the field"),
     ("+, *", "Pay by card, by account"),
     ("F1–F4", "A quick prepay"),

@@ -21,6 +21,7 @@ pub fn facts_form(site: &Site) -> Form {
             .hint("EUR, USD, GBP…")
             .with(&notation.currency),
         Field::words("Time zone")
+            .overtyped()
             .hint("a large city")
             .with(facts.time_zone.iana_name().unwrap_or_default())
             .beside(),

@@ -69,11 +69,12 @@ fn the_first_start_leads_to_a_site_file_and_lets_no_step_be_skipped() {
     };
     window.tap_each(&["Set up this site", "Next"]);
     assert!(window.shows("Fill in \"Name of the site\""));
-    window.fill(&[
-        ("Name of the site", "Hill Road"),
-        ("Currency", "mxn"),
-        ("Time zone", "mexico city"),
-    ]);
+    // Tab goes to the next field, and typing replaces the time zone that is offered.
+    window.type_text("Hill Road");
+    for text in ["mxn", "mexico city"] {
+        window.press(Key::Tab);
+        window.type_text(text);
+    }
     window.tap_each(&["Next", "Next"]);
     assert!(window.shows("Add at least one grade first"));
     for (name, price) in [("Magna", "23,49"), ("Premium", "25.1")] {

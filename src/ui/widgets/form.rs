@@ -1,4 +1,4 @@
-//! Named fields beside the pad that suits the one in use. Arrow keys move between them.
+//! Named fields beside the pad that suits the one in use. Tab and the arrows move between them.
 
 use egui::{Key, Ui, vec2};
 
@@ -21,6 +21,8 @@ pub struct Field {
     kind: Kind,
     text: String,
     is_edited: bool,
+    /// The first key replaces its text: "2" typed at a "1" is not meant as 12.
+    is_overtyped: bool,
     hint: String,
     unit: String,
     shares_row: bool,
@@ -33,6 +35,7 @@ impl Field {
             kind,
             text: String::new(),
             is_edited: false,
+            is_overtyped: false,
             hint: String::new(),
             unit: String::new(),
             shares_row: false,
@@ -42,7 +45,7 @@ impl Field {
     pub fn number(name: &str, unit: &str) -> Self {
         Self {
             unit: unit.into(),
-            ..Self::new(name, Kind::Number)
+            ..Self::new(name, Kind::Number).overtyped()
         }
     }
 
@@ -70,6 +73,13 @@ impl Field {
         }
     }
 
+    pub fn overtyped(self) -> Self {
+        Self {
+            is_overtyped: true,
+            ..self
+        }
+    }
+
     /// Shown while it is empty.
     pub fn hint(self, hint: &str) -> Self {
         Self {
@@ -88,6 +98,23 @@ impl Field {
 
     fn is_choice(&self) -> bool {
         matches!(self.kind, Kind::Choice { .. })
+    }
+
+    /// From the keyboard, and from its own kind of pad.
+    fn take_typing(&mut self, ui: &Ui, pad: &mut Ui) {
+        let before = self.text.clone();
+        type_into(ui, &mut self.text);
+        match self.kind {
+            Kind::Words => letter_pad(pad, &mut self.text),
+            _ => keypad(pad, &mut self.text),
+        }
+        if self.text != before {
+            let added = self.text.strip_prefix(&before).map(str::to_owned);
+            if let Some(added) = added.filter(|_| self.is_overtyped && !self.is_edited) {
+                self.text = added;
+            }
+            self.is_edited = true;
+        }
     }
 
     /// True if it was tapped or tabbed to.
@@ -122,12 +149,18 @@ impl Field {
 pub struct Form {
     fields: Vec<Field>,
     active: usize,
+    /// Some widget had the keyboard's focus in the last frame.
+    was_focus_taken: bool,
 }
 
 impl Form {
     pub fn new(fields: Vec<Field>) -> Self {
         let active = fields.iter().position(|it| !it.is_choice()).unwrap_or(0);
-        Self { fields, active }
+        Self {
+            fields,
+            active,
+            was_focus_taken: false,
+        }
     }
 
     pub fn has_pad(&self) -> bool {
@@ -215,6 +248,32 @@ impl Form {
         }
     }
 
+    /// The field in use has no focus, so Tab would begin at the dialog's first button. It does
+    /// that only after the last field.
+    fn take_tab(&mut self, ui: &Ui) {
+        if self.was_focus_taken || !is_struck(ui, Key::Tab) {
+            return;
+        }
+        let mut typed = (0..)
+            .zip(&self.fields)
+            .filter(|it| !it.1.is_choice())
+            .map(|it| it.0);
+        let next = match ui.input(|it| it.modifiers.shift) {
+            true => typed.take_while(|it| *it < self.active).last(),
+            false => typed.find(|it| *it > self.active),
+        };
+        if let Some(next) = next {
+            self.active = next;
+            ui.memory_mut(|memory| {
+                memory.move_focus(egui::FocusDirection::None);
+                memory
+                    .focused()
+                    .into_iter()
+                    .for_each(|it| memory.surrender_focus(it));
+            });
+        }
+    }
+
     /// True if a field was tapped or tabbed to.
     fn show_fields(&mut self, ui: &mut Ui) -> bool {
         let (mut index, mut was_tapped) = (0, false);
@@ -243,28 +302,17 @@ impl Form {
 
     /// With more under the fields of a form that has a pad.
     pub fn show_with(&mut self, ui: &mut Ui, more: impl FnOnce(&mut Ui)) -> bool {
-        if ui.memory(|it| it.focused().is_none()) {
+        self.take_tab(ui);
+        self.was_focus_taken = ui.memory(|it| it.focused().is_some());
+        if !self.was_focus_taken {
             self.take_arrows(ui);
         }
         let was_tapped = if self.has_pad() {
             let (mut left, mut right) = beside_keypad(ui);
             let was_tapped = self.show_fields(&mut left);
             more(&mut left);
-            if let Some(Field {
-                kind,
-                text,
-                is_edited,
-                ..
-            }) = self.nearest(false)
-            {
-                let before = text.clone();
-                type_into(ui, text);
-                if matches!(kind, Kind::Words) {
-                    letter_pad(&mut right, text)
-                } else {
-                    keypad(&mut right, text)
-                }
-                *is_edited |= *text != before;
+            if let Some(field) = self.nearest(false) {
+                field.take_typing(ui, &mut right);
             }
             // So that the buttons stay where they are when the pad changes.
             if self.fields.iter().any(|it| matches!(it.kind, Kind::Words)) {
