@@ -26,7 +26,7 @@ pub(crate) struct Wire {
     unanswered: u32,
     /// Sent bytes that have yet to come back. Echo goes by count, as an answer can equal it.
     echo_owed: usize,
-    /// Read while looking for echo, and found to be an answer.
+    /// Read while looking for echo or silence, and found to be from a pump.
     put_back: VecDeque<u8>,
     /// When the last byte, sent or received, was off the wire.
     quiet_since: Duration,
@@ -217,6 +217,15 @@ impl Wire {
         Ok(frame)
     }
 
+    /// After an answer: whether nothing follows it within `gap`. What does can still be received.
+    pub fn falls_silent(&mut self, gap: Duration) -> Result<bool, LineError> {
+        if let Some(byte) = self.line.read(self.quiet_since + gap)? {
+            self.quiet_since = self.now();
+            self.put_back.push_back(byte);
+        }
+        Ok(self.put_back.is_empty())
+    }
+
     /// Lets a pump finish whatever it is sending, so that the next message does not collide.
     pub fn wait_out(&mut self, patience: Duration) -> Result<(), LineError> {
         self.receive_frame(patience, MOST_DISCARDED_BYTES, |_| false)?;
@@ -236,7 +245,10 @@ impl Wire {
     }
 
     fn discard_input(&mut self, gap: Duration) -> Result<(), LineError> {
-        self.put_back.clear();
+        let (now, unread) = (self.now(), Vec::from(std::mem::take(&mut self.put_back)));
+        if !unread.is_empty() {
+            self.tell_tap(|it| it.record(now, Direction::FromPump, &unread));
+        }
         while self.echo_owed > 0 {
             let echo = self.line.read(self.quiet_since + LATENCY)?;
             self.echo_owed = echo.map_or(0, |_| self.echo_owed - 1);

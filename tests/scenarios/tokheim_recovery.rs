@@ -158,3 +158,28 @@ fn a_stop_is_confirmed_by_a_dispenser_in_error_and_a_limit_beyond_its_count_is_s
     rig.assert_alert("will end the sale at a volume of 999.999");
     assert_eq!(rig.sales()[0].figures.volume, amount("1"));
 }
+
+#[test]
+fn polls_follow_at_once_only_while_no_answer_runs_on() {
+    let mut rig = rig_of("tcs", &[1, 2]);
+    let polls_in_a_second = |rig: &mut Rig| {
+        rig.run_seconds(2);
+        rig.take_sent();
+        rig.run_seconds(1);
+        rig.take_sent().len() / 4
+    };
+    // Six bytes and the dispenser's 3 ms.
+    assert!((107..=109).contains(&polls_in_a_second(&mut rig)));
+    let mut is_first = true;
+    rig.pumps
+        .state()
+        .faults
+        .tamper(move |leg, bytes| match leg {
+            Leg::FromPump if std::mem::take(&mut is_first) => bytes.clear(),
+            Leg::FromPump => bytes.extend([0xF0, 0x0F]),
+            _ => {}
+        });
+    // One more byte, 2 ms in which the last is found, and 2 ms of silence.
+    assert_eq!(polls_in_a_second(&mut rig), 70);
+    assert_eq!(rig.view(ONE).state, PointState::Idle);
+}

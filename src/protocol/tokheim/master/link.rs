@@ -10,7 +10,10 @@ use crate::protocol::driver::Exchange;
 
 const PATIENCE: Duration = Duration::from_millis(50);
 /// An answer has no end mark, so only silence shows that it is over.
-pub(super) const TURNAROUND: Duration = Duration::from_millis(2);
+const TURNAROUND: Duration = Duration::from_millis(2);
+/// After this many polls whose answers ended where they should, that silence is not waited for.
+/// It is several for each point of a full line.
+const CLEAN_POLLS_FOR_TRUST: u32 = 64;
 /// What an F8 board needs for its display after it has heard a status request.
 const REFRESH_TIME: Duration = Duration::from_millis(10);
 /// Answers from multi-hose dispensers may drown any one of them.
@@ -23,14 +26,42 @@ pub(super) struct Link {
     /// There is an F8 board on the line.
     pub refresh_needed: bool,
     refreshing: bool,
+    clean_polls: u32,
+    /// The last answer is trusted to be over.
+    follows_at_once: bool,
 }
 
 impl Link {
     fn gap(&mut self) -> Duration {
+        let follows_at_once = std::mem::take(&mut self.follows_at_once);
         match std::mem::take(&mut self.refreshing) && self.refresh_needed {
             true => REFRESH_TIME,
+            false if follows_at_once => Duration::ZERO,
             false => TURNAROUND,
         }
+    }
+
+    /// Waits for the silence after an answer, unless the line has earned trust. A damaged answer, a
+    /// missing one or a newcomer's ends that trust.
+    fn await_end(
+        &mut self,
+        turn: &mut Turn,
+        is_poll: bool,
+        answer: &[u8],
+        length: usize,
+    ) -> Exchange {
+        let is_clean = is_poll && answer.len() == 2 * length && undouble(answer).is_ok();
+        if (is_poll && !is_clean) || answer.is_empty() == turn.duty.presence.is_online() {
+            self.clean_polls = 0;
+        }
+        self.follows_at_once = is_clean && self.clean_polls >= CLEAN_POLLS_FOR_TRUST;
+        if !self.follows_at_once {
+            self.clean_polls = match turn.wire.falls_silent(TURNAROUND)? {
+                true => self.clean_polls + u32::from(is_clean),
+                false => 0,
+            };
+        }
+        Ok(())
     }
 
     /// The answer as received, up to `length` pairs. Empty if there is none.
@@ -46,7 +77,10 @@ impl Link {
             PATIENCE,
         )?;
         self.refreshing = matches!(command, Command::Status | Command::StatusWithPrices(_));
-        turn.wire.receive_frame(PATIENCE, 2 * length, |_| false)
+        let answer = turn.wire.receive_frame(PATIENCE, 2 * length, |_| false)?;
+        let is_poll = self.refreshing || *command == Command::DisplayData;
+        self.await_end(turn, is_poll, &answer, length)?;
+        Ok(answer)
     }
 
     /// The answer without its complements; it may be shorter than `length`. `None` if there is no

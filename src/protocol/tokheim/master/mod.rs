@@ -54,7 +54,8 @@ impl Dialogue for Link {
     type Chore = Chore;
 
     const CHORE_TIME: Duration = Duration::from_millis(200);
-    const LEAST_GAP: Duration = link::TURNAROUND;
+    /// Each exchange includes the silence after its answer.
+    const LEAST_GAP: Duration = Duration::ZERO;
 
     fn recollect(pump: &mut Pump, recollection: &Recollection) {
         memo::recall(pump, recollection);

@@ -188,8 +188,10 @@ impl TestDelivery {
             PointState::Offline | PointState::Error => {
                 "The pump does not answer, or has an error. Look under Lines."
             }
-            _ if point.arm.is_some() => "Load at the instrument. The comparison follows once the load has ended.",
-PointState::Fueling => "Fuel is flowing. Hang up when there is enough.",
+            _ if point.arm.is_some() => {
+                "Load at the instrument. The comparison follows once the load has ended."
+            }
+            PointState::Fueling => "Fuel is flowing. Hang up when there is enough.",
             PointState::Stopped => "The pump is stopped. Hang up the nozzle.",
             PointState::Finishing => "Reading the sale…",
             _ if point.terms.is_none() => {
