@@ -89,7 +89,7 @@ pub(super) fn read_command(
             Command::MovePrepay {
                 point: point(fields)?,
                 prepay: prepay(fields),
-                to: fields.number("to", 1..=999).map(PointNumber)?,
+                to: fields.number("to", PointNumber::RANGE).map(PointNumber)?,
             }
         }
         "refund" => Command::Refund {
@@ -125,7 +125,7 @@ pub(super) fn read_command(
             to_printer: true,
         },
         "set_mode" => {
-            let point = fields.number("point", 1..=999).map(PointNumber);
+            let point = fields.number("point", PointNumber::RANGE).map(PointNumber);
             let both = fields.choice("mode");
             let modes = ModeChange {
                 day: fields.choice("day").or(both),

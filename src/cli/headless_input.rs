@@ -124,11 +124,11 @@ fn read_command(fields: &mut Fields, facts: &SiteFacts) -> Option<Command> {
 
 pub(super) fn point(fields: &mut Fields) -> Option<PointNumber> {
     fields.require(&["point"]);
-    fields.number("point", 1..=999).map(PointNumber)
+    fields.number("point", PointNumber::RANGE).map(PointNumber)
 }
 
 pub(super) fn grade(fields: &mut Fields) -> Option<GradeId> {
-    fields.number("grade", 1..=999).map(GradeId)
+    fields.number("grade", GradeId::RANGE).map(GradeId)
 }
 
 pub(super) fn level(fields: &mut Fields) -> Option<Level> {
@@ -191,7 +191,9 @@ fn read_compartment(
         command.faults,
     )?;
     fields.require(&["compartment"]);
-    let point = fields.number("point", 1..=999).map_or(point, PointNumber);
+    let point = fields
+        .number("point", PointNumber::RANGE)
+        .map_or(point, PointNumber);
     let (number, recipe) = (
         fields.number("compartment", 1..=99),
         fields.number("recipe", 1..=99),

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::domain::site_file::without_nulls;
 use crate::domain::{Named, SiteFacts};
 use crate::report::sale_json;
 use crate::runtime::Output;
@@ -16,14 +17,6 @@ pub(super) fn line(output: Output, facts: &SiteFacts) -> Value {
         Output::Rejected(id, reason) => refused(id, reason),
         Output::Event(event) => without_nulls(event_json(event, facts)),
     }
-}
-
-/// What is not known is left out.
-pub(super) fn without_nulls(mut json: Value) -> Value {
-    if let Some(object) = json.as_object_mut() {
-        object.retain(|_, value| !value.is_null());
-    }
-    json
 }
 
 fn state_name(state: PointState) -> &'static str {

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::{Outcome, site};
 use crate::domain::PriceChange;
+use crate::domain::site_file::without_nulls;
 use crate::report::read_price_list;
 
 #[derive(clap::Args)]
@@ -30,7 +31,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             at.display_with_offset(site.facts.time_zone.to_offset(at))
                 .to_string()
         });
-        super::headless_output::without_nulls(json!({
+        without_nulls(json!({
             "grade": it.grade,
             "price": site.facts.notation.price(it.price),
             "level": list.has_levels.then(|| it.level.number()),

@@ -12,6 +12,11 @@ use crate::runtime::Scan;
 
 const LOOK_INTERVAL: Duration = Duration::from_millis(50);
 
+fn baud_rates() -> std::ops::RangeInclusive<i64> {
+    let (least, most) = LoopConfig::BAUD_RATES.into_inner();
+    least.into()..=most.into()
+}
+
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     #[arg(long, value_name = "NAME")]
@@ -20,7 +25,7 @@ pub(super) struct Arguments {
     #[arg(long)]
     port: String,
     /// [default: the protocol's]
-    #[arg(long, value_parser = clap::value_parser!(u32).range(300..=230_400))]
+    #[arg(long, value_parser = clap::value_parser!(u32).range(baud_rates()))]
     baud: Option<u32>,
     /// none, even or odd [default: the protocol's]
     #[arg(long, value_parser = |it: &str| Parity::from_name(it).ok_or("use none, even or odd"))]

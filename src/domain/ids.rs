@@ -1,6 +1,7 @@
 //! Numbers that name things, each its own type so that they cannot be swapped.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use serde::Serialize;
 
@@ -41,6 +42,14 @@ number_type!(
     /// Shifts count from 1.
     ShiftNumber(u32)
 );
+
+impl PointNumber {
+    pub const RANGE: RangeInclusive<u16> = 1..=999;
+}
+
+impl GradeId {
+    pub const RANGE: RangeInclusive<u16> = 1..=999;
+}
 
 /// Which of a grade's two prices applies; usually cash and credit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

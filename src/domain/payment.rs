@@ -1,6 +1,6 @@
 //! How a sale is settled, and the tax in it.
 
-use super::{Decimals, Money, Named, Quantity};
+use super::{Decimals, Money, Named, Notation, Quantity};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Tender {
@@ -77,6 +77,12 @@ pub(crate) struct Tax {
 }
 
 impl Tax {
+    /// Above 0 and up to 100.
+    pub fn read_percent(text: &str) -> Option<Quantity> {
+        let percent = Notation::read_written(text).ok();
+        percent.filter(|it| *it <= Quantity::ALL_PERCENT)
+    }
+
     /// Rounded half up.
     pub fn included_in(&self, total: Money, decimals: Decimals) -> Money {
         let exact: Money = total.scaled(

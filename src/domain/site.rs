@@ -119,6 +119,8 @@ pub(crate) struct LoopConfig {
 }
 
 impl LoopConfig {
+    pub const BAUD_RATES: std::ops::RangeInclusive<u32> = 300..=230_400;
+
     /// With no points yet, and the protocol's own settings.
     pub fn new(name: &str, protocol: &str, port: Port) -> Self {
         Self {

@@ -5,6 +5,9 @@ use std::fmt::Display;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+/// Of a note or a message. Enough for the eight lines of an instrument's display.
+pub(crate) const MOST_TYPED_CHARACTERS: usize = 280;
+
 /// The text of a file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark.
 pub(crate) fn decode_text(bytes: &[u8]) -> Result<String, String> {
     let encoding = match (Encoding::for_bom(bytes), bytes) {

@@ -69,6 +69,16 @@ impl<Kind: Copy> Span<Amount<Kind>> {
     }
 }
 
+impl Span<Price> {
+    /// Why a pump with this field was not given its prices.
+    pub fn misfit(&self) -> String {
+        format!(
+            "The pump can only show prices {}. Change the price.",
+            self.words()
+        )
+    }
+}
+
 /// A command that is no part of selling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Service {

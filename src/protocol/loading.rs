@@ -1,6 +1,8 @@
 //! What passes between the station and the master of a loading bay, beyond what pumps need.
 
-use crate::domain::{LoadOrderId, LoadRecord, LoadUnit, PointNumber, Quantity};
+use crate::domain::{
+    Decimals, LoadOrderId, LoadRecord, LoadUnit, PointNumber, Quantity, Totalizer, Volume,
+};
 
 /// The points that are arms of one instrument, and what a load on it may be.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,6 +17,12 @@ pub(crate) struct Bay {
     pub most_recipe: u8,
     pub most_compartment: u8,
     pub most_truck_characters: usize,
+}
+
+/// An arm's accumulated total, alike whether it was polled or came in a record: eight whole digits.
+pub(crate) fn arm_totalizer(total: Quantity) -> Totalizer<Volume> {
+    let whole = Decimals::new(0);
+    Totalizer::new(total.digits_rounded_down(whole), 8, whole)
 }
 
 /// What an arm has to tell beyond its state. Sent on each change.

@@ -21,7 +21,7 @@ mod two_wire;
 
 pub(crate) use capabilities::{Capabilities, Service, Span};
 pub(crate) use loading::{
-    ArmStatus, Bay, BayReport, DRIVER_ANSWERS, FetchedLoad, Live, LoadProgress,
+    ArmStatus, Bay, BayReport, DRIVER_ANSWERS, FetchedLoad, Live, LoadProgress, arm_totalizer,
 };
 pub(crate) use messages::{
     Answer, Evidence, HosePrice, Order, Progress, PumpState, Reading, Recollection, Report,

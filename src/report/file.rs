@@ -27,6 +27,7 @@ pub(crate) fn write_whole(
     }
     let replace = || {
         let folder = path.parent().filter(|it| !it.as_os_str().is_empty());
+        #[cfg_attr(not(unix), allow(unused_mut))]
         let mut builder = tempfile::Builder::new();
         // An ordinary file's permissions, not a temporary one's.
         #[cfg(unix)]

@@ -39,9 +39,7 @@ pub(crate) enum ReportError {
         asked: ShiftNumber,
         latest: ShiftNumber,
     },
-    #[error(
-        "{0}: no shift has such a business date. A shift belongs to the day on which it opened."
-    )]
+    #[error("{0}: no shift has such a business date. A shift keeps its date past midnight.")]
     NoShifts(Period),
     #[error("There is no load {asked}. So far there are {latest}.")]
     NoSuchLoad { asked: LoadId, latest: i64 },

@@ -7,14 +7,13 @@ use super::verdict::judge;
 use super::{CONSOLE, Event, Refusal, Station};
 use crate::domain::{
     Batch, Decimals, Figures, GradeId, Hose, Level, LoadId, LoadOrder, LoadRecord, LoadUnit, Meter,
-    PointNumber, Price, Quantity, Sale, SaleFlag, SaleKind, SoldBatch, Totalizer,
+    PointNumber, Price, Quantity, Sale, SaleFlag, SaleKind, SoldBatch,
 };
-use crate::protocol::{Evidence, FetchedLoad, Reading, Task};
+use crate::protocol::{Evidence, FetchedLoad, Reading, Task, arm_totalizer};
 use crate::store::{MeterChange, MeterOwner, PointMemory, Stored};
 
 /// A valve that closes on thousands of litres a minute runs on a little.
 const OVERRUN_PERMILLE: i64 = 1005;
-const TOTAL_DIGITS: u32 = 8;
 
 /// One batch, ready to be written.
 struct Draft {
@@ -311,12 +310,7 @@ impl Station {
         figures: Figures,
         drafting: &mut Drafting,
     ) -> (Option<(MeterOwner, MeterChange)>, bool) {
-        let (site, whole) = (self.volume_unit(), Decimals::new(0));
-        let volume = Totalizer::new(
-            batch.gross_meter.1.digits_rounded_down(whole),
-            TOTAL_DIGITS,
-            whole,
-        );
+        let (site, volume) = (self.volume_unit(), arm_totalizer(batch.gross_meter.1));
         let meter = arm.counted_meter(
             Meter {
                 hose: figures.hose,

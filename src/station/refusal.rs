@@ -1,6 +1,6 @@
 //! The ways in which a command can be refused.
 
-use crate::domain::{GradeId, PointNumber, SaleId, ShiftNumber};
+use crate::domain::{GradeId, MOST_TYPED_CHARACTERS, PointNumber, SaleId, ShiftNumber};
 use crate::store::StoreError;
 
 /// Each says why, and what to do.
@@ -135,13 +135,13 @@ impl From<StoreError> for Refusal {
 
 /// What a person typed, to be kept in a record.
 pub(super) fn plain_text(what: &str, typed: &str) -> Result<String, Refusal> {
-    const MOST_CHARACTERS: usize = 280;
     let text = typed.trim();
-    match (1..=MOST_CHARACTERS).contains(&text.chars().count()) && !text.contains(char::is_control)
+    match (1..=MOST_TYPED_CHARACTERS).contains(&text.chars().count())
+        && !text.contains(char::is_control)
     {
         true => Ok(text.into()),
         false => Err(Refusal::Unfit(format!(
-            "Give {what}, in one line of up to {MOST_CHARACTERS} characters."
+            "Give {what}, in one line of up to {MOST_TYPED_CHARACTERS} characters."
         ))),
     }
 }

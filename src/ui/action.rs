@@ -5,53 +5,14 @@ use egui_material_icons::MaterialIcon;
 use egui_material_icons::icons::*;
 
 use super::dialogs::{
-    ChartsDialog, Dialog, HelpDialog, JournalDialog, LadingDialog, LoadDialog, ModesDialog,
-    PayDialog, PrepayDialog, PresetDialog, PricesDialog, ReceiptDialog, ReportDialog,
-    ServiceDialog, SetupDialog, TanksDialog, TotalsDialog, counter, people,
+    ChartsDialog, HelpDialog, JournalDialog, LadingDialog, LoadDialog, ModesDialog, PayDialog,
+    PrepayDialog, PresetDialog, PricesDialog, ReceiptDialog, ReportDialog, ServiceDialog,
+    SetupDialog, TanksDialog, TotalsDialog, counter, people,
 };
+use super::scene::{Intent, Scene};
 use super::widgets::Button;
-use crate::domain::PointNumber;
-use crate::line::Monitors;
 use crate::report::Period;
 use crate::station::{Command, Pending, PointState, PointView, Refusal, Snapshot, Wish};
-
-/// What a part of the window wants done once the frame is drawn.
-pub enum Intent {
-    Send(Command),
-    /// The open dialog is told how it went.
-    SendForDialog(Command),
-    Select(PointNumber),
-    /// Over any dialog that is open.
-    Open(Box<dyn Dialog>),
-    CloseDialog,
-    /// In the message line.
-    Refuse(String),
-    SwitchTheme,
-}
-
-impl Intent {
-    pub fn open(dialog: impl Dialog + 'static) -> Self {
-        Self::Open(Box::new(dialog))
-    }
-}
-
-/// What every part of the window is given.
-pub struct Scene<'a> {
-    pub snapshot: &'a Snapshot,
-    pub selected: Option<&'a PointView>,
-    pub monitors: Monitors,
-    pub intents: Vec<Intent>,
-}
-
-impl Scene<'_> {
-    /// Asks for a sign-in first, so that nobody fills in a dialog only to be refused.
-    pub fn open_signed_in(&mut self, dialog: Intent) {
-        self.intents.push(match self.snapshot.is_signed_out() {
-            true => Intent::open(people::sign_in(self.snapshot)),
-            false => dialog,
-        });
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {

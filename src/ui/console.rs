@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use egui::{CentralPanel, Frame, Panel, Ui, UserAttentionType, ViewportCommand};
 
-use super::action::{Intent, Scene};
 use super::attention::{Attention, Chime};
 use super::dialog_stack::DialogStack;
 use super::dialogs::ProveDialog;
 use super::panels::{self, Bottom, Keys};
+use super::scene::{Intent, Scene};
 use super::session::Backend;
 use super::theme;
 use super::tokens::{PADDING, RAIL, TOP_BAR, palette};

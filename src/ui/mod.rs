@@ -10,6 +10,7 @@ mod editor;
 mod job;
 mod look;
 mod panels;
+mod scene;
 mod session;
 mod sound;
 #[cfg(test)]

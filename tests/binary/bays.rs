@@ -26,7 +26,6 @@ fn simulated_bay(place: &Workplace, protocol: &str) -> (Program, Value) {
     (bay, port)
 }
 
-#[cfg(unix)]
 #[test]
 fn a_load_runs_from_headless_to_its_bill_of_lading_on_each_link() {
     let on_link = |protocol| {
@@ -78,7 +77,6 @@ fn mbpoll(port: &str, options: &str, values: &str) -> Option<Vec<String>> {
         .then(|| values.map(str::to_owned).collect())
 }
 
-#[cfg(unix)]
 #[test]
 #[ignore = "needs mbpoll"]
 fn mbpoll_gives_the_simulator_a_load_and_reads_its_record() {

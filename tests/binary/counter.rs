@@ -7,7 +7,6 @@ use serde_json::{Value, json};
 
 use crate::program::Workplace;
 
-#[cfg(unix)]
 #[test]
 fn a_prepay_survives_a_kill_and_a_dead_printer_holds_nothing_up() {
     let (place, printer) = (Workplace::new(), TcpListener::bind("127.0.0.1:0").unwrap());

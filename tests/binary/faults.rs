@@ -159,7 +159,6 @@ fn kills_at_random_moments_during_sales_lose_and_double_nothing() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
 fn on_a_full_disk_nothing_is_released_stop_works_and_nothing_is_lost() {
     let (place, mut pumps) = site_of(&[("two-wire", "./a"), ("tokheim", "./b")]);
     let mut shell = Command::new("sh");

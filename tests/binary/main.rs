@@ -1,5 +1,7 @@
 //! The built program, run as a user or a till would run it. Only loopback and pseudo-terminals.
 #![cfg(test)]
+// Most of these need pseudo-terminals, and one needs `prlimit`.
+#![cfg(target_os = "linux")]
 
 mod bays;
 mod commands;

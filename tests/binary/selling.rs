@@ -17,7 +17,6 @@ fn deliver_two_euros(console: &mut Program, pumps: &mut Program) {
     console.expect(json!({"event": "flow", "point": 1, "money": "2.00"}));
 }
 
-#[cfg(unix)]
 #[test]
 fn a_shift_from_nozzle_lift_to_export_over_a_pseudo_terminal_with_a_kill_in_the_sale() {
     let place = Workplace::new();
@@ -65,7 +64,6 @@ fn a_shift_from_nozzle_lift_to_export_over_a_pseudo_terminal_with_a_kill_in_the_
     );
 }
 
-#[cfg(unix)]
 #[test]
 fn tokheim_and_pumalan_each_make_a_sale_over_a_pseudo_terminal() {
     let place = Workplace::new();
@@ -104,7 +102,6 @@ fn a_sale_is_made_through_a_tcp_converter() {
     console.expect(json!({"event": "sale", "sale": {"money": "2.00", "status": "unpaid"}}));
 }
 
-#[cfg(unix)]
 #[test]
 fn a_port_that_is_missing_or_vanishes_is_opened_when_it_comes_and_other_loops_carry_on() {
     let place = Workplace::new();

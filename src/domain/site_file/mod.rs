@@ -10,7 +10,7 @@ use serde_json::Value;
 
 pub(crate) use fields::{Fault, Fields, quote};
 pub(crate) use strict_json::parse_strict_json;
-pub(crate) use write::write;
+pub(crate) use write::{without_nulls, write};
 
 use self::receipts::{read_receipts, read_tax};
 use super::{
@@ -110,7 +110,7 @@ fn read_grade(
 ) -> Option<Grade> {
     let mut fields = Fields::of(entry, format!("entry {position} of \"grades\""), faults)?;
     fields.require(&["id"]);
-    let id = fields.number("id", 1..=999).map(GradeId);
+    let id = fields.number("id", GradeId::RANGE).map(GradeId);
     if let Some(id) = id {
         fields.place = format!("grade {id}");
     }
@@ -144,7 +144,7 @@ fn read_loop(position: usize, entry: Value, faults: &mut Vec<Fault>) -> Option<L
     let protocol = fields.text("protocol");
     let wanted = "a serial device, \"tcp://HOST:PORT\" or \"sim\"";
     let port = fields.read("port", wanted, |value| read_port(value.as_str()?.trim()));
-    let baud = fields.number("baud", 300..=230_400);
+    let baud = fields.number("baud", LoopConfig::BAUD_RATES);
     let parity = fields.choice("parity");
     let echo = fields.choice("echo").unwrap_or(EchoSetting::Auto);
     let (entries, place) = (fields.list("points"), fields.place.clone());
@@ -186,7 +186,7 @@ fn read_point(
     let place = format!("{loop_place}, entry {position} of \"points\"");
     let mut fields = Fields::of(entry, place, faults)?;
     fields.require(&["number"]);
-    let number = fields.number("number", 1..=999).map(PointNumber);
+    let number = fields.number("number", PointNumber::RANGE).map(PointNumber);
     if let Some(number) = number {
         fields.place = format!("{loop_place}, point {number}");
     }

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::{Fields, read_port};
-use crate::domain::{Notation, Port, Quantity, ReceiptSettings, Tax};
+use crate::domain::{Port, ReceiptSettings, Tax};
 
 pub(super) fn read_tax(owner: &mut Fields) -> Option<Tax> {
     let place = format!("{}, tax", owner.place);
@@ -13,10 +13,7 @@ pub(super) fn read_tax(owner: &mut Fields) -> Option<Tax> {
     let percent = fields.read(
         "percent",
         "a percentage in quotes, above 0 and up to 100, like \"22\"",
-        |value| {
-            let percent: Quantity = Notation::read_written(value.as_str()?).ok()?;
-            Some(percent).filter(|it| *it <= Quantity::ALL_PERCENT)
-        },
+        |value| Tax::read_percent(value.as_str()?),
     );
     fields.refuse_rest(&[]);
     Some(Tax {

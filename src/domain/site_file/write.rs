@@ -7,12 +7,19 @@ use crate::domain::{
     ReceiptSettings, Site, Tax,
 };
 
-fn without_nulls(mut object: Value, more: &Map<String, Value>) -> Value {
+/// The object with its absent values left out.
+pub(crate) fn without_nulls(mut object: Value) -> Value {
     if let Value::Object(fields) = &mut object {
-        fields.extend(more.clone());
         fields.retain(|_, it| !it.is_null());
     }
     object
+}
+
+fn with_options(mut object: Value, options: &Map<String, Value>) -> Value {
+    if let Value::Object(fields) = &mut object {
+        fields.extend(options.clone());
+    }
+    without_nulls(object)
 }
 
 fn tax_json(tax: &Tax) -> Value {
@@ -30,10 +37,10 @@ fn point_json(point: &PointConfig) -> Value {
         "number": point.number.0,
         "address": point.address,
         "grades": point.grades.iter().map(|it| it.map(|it| it.0)).collect::<Vec<_>>(),
-        "format": (*format != PointFormat::default()).then(|| without_nulls(decimals, &format.options)),
+        "format": (*format != PointFormat::default()).then(|| with_options(decimals, &format.options)),
         "simulate": point.simulate,
     });
-    without_nulls(fields, &Map::new())
+    without_nulls(fields)
 }
 
 fn loop_json(config: &LoopConfig) -> Value {
@@ -46,7 +53,7 @@ fn loop_json(config: &LoopConfig) -> Value {
         "echo": (config.echo != EchoSetting::Auto).then(|| config.echo.name()),
         "points": config.points.iter().map(point_json).collect::<Vec<_>>(),
     });
-    without_nulls(fields, &config.options)
+    with_options(fields, &config.options)
 }
 
 fn receipt_json(settings: &ReceiptSettings) -> Value {
@@ -57,7 +64,7 @@ fn receipt_json(settings: &ReceiptSettings) -> Value {
         "printer": settings.printer.as_ref().map(ToString::to_string),
         "columns": settings.columns,
     });
-    without_nulls(fields, &Map::new())
+    without_nulls(fields)
 }
 
 pub(crate) fn write(site: &Site) -> String {
@@ -89,7 +96,7 @@ pub(crate) fn write(site: &Site) -> String {
             "level2_price": it.opening_level2_price.map(price),
             "tax": it.tax.as_ref().filter(|_| common_tax.is_none()).map(tax_json),
         });
-        without_nulls(fields, &Map::new())
+        without_nulls(fields)
     };
     let fields = json!({
         "name": site.facts.name,
@@ -101,5 +108,5 @@ pub(crate) fn write(site: &Site) -> String {
         "grades": site.grades.iter().map(grade_json).collect::<Vec<_>>(),
         "loops": site.loops.iter().map(loop_json).collect::<Vec<_>>(),
     });
-    format!("{:#}\n", without_nulls(fields, &Map::new()))
+    format!("{:#}\n", without_nulls(fields))
 }

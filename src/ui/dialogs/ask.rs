@@ -4,7 +4,7 @@ use egui::Ui;
 
 use super::{Dialog, main_button};
 use crate::station::{Command, Snapshot};
-use crate::ui::action::{Intent, Scene};
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::widgets::{Field, Form, Text};
 

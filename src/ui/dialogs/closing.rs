@@ -5,8 +5,8 @@ use egui::Ui;
 use super::{Ask, Dialog, main_button, side_button};
 use crate::domain::{CashCount, Format, Named, Routine, ShiftNumber, or_zero, read_time};
 use crate::station::{Close, Command, RoutineChange, Snapshot};
-use crate::ui::action::{Intent, Scene};
 use crate::ui::job::Job;
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::{Choice, Folders, Wanted};
 use crate::ui::widgets::{Field, Form, Text};
 

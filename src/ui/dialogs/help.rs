@@ -3,7 +3,8 @@
 use egui::{Align2, Ui, vec2};
 
 use super::Dialog;
-use crate::ui::action::{Action, Scene};
+use crate::ui::action::Action;
+use crate::ui::scene::Scene;
 use crate::ui::session::Folders;
 use crate::ui::tokens::{BODY, GAP, LARGE, palette};
 use crate::ui::widgets::Text;

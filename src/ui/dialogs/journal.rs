@@ -10,8 +10,9 @@ use egui_material_icons::icons::{
 use super::{Dialog, ReceiptDialog, journal_search, main_button, row_from_the_right, side_button};
 use crate::domain::{Sale, SaleId, Site};
 use crate::store::SaleFilter;
-use crate::ui::action::{Action, Intent, Scene};
+use crate::ui::action::Action;
 use crate::ui::job::Job;
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, TARGET, palette};
 use crate::ui::widgets::{

@@ -13,8 +13,8 @@ use crate::line::{Direction, Monitor, hex};
 use crate::protocol::{Protocol, Remark, Transcript};
 use crate::report::save_transcript;
 use crate::station::{LoopView, Snapshot};
-use crate::ui::action::Scene;
 use crate::ui::job::Job;
+use crate::ui::scene::Scene;
 use crate::ui::session::Folders;
 use crate::ui::tokens::{SMALL, TABLE_ROW, TARGET, palette};
 use crate::ui::widgets::{

@@ -6,8 +6,8 @@ use egui_material_icons::icons::{ICON_ADD, ICON_CHECK_CIRCLE, ICON_DELETE};
 use super::Dialog;
 use crate::domain::{Compartment, LoadPlan, LoadUnit, Loading, Notation, PointNumber};
 use crate::station::{Command, Preset, Snapshot};
-use crate::ui::action::{Intent, Scene};
 use crate::ui::look::grades_in_words;
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, LARGE_TARGET, SMALL, TARGET, palette};
 use crate::ui::widgets::{

@@ -50,8 +50,8 @@ pub use setup::SetupDialog;
 pub use tanks::TanksDialog;
 pub use totals::TotalsDialog;
 
-use super::action::{Intent, Scene};
 use super::job::Job;
+use super::scene::{Intent, Scene};
 use super::session::Folders;
 use super::tokens::{GAP, RADIUS, TARGET, TITLE, palette};
 use super::widgets::{Button, Field, Text, callout, main_button, row_from_the_right, side_button};

@@ -1,17 +1,18 @@
 //! Each pump's modes, and the site's rules of selling.
 
 use std::cell::Cell as Slot;
-use std::ops::RangeInclusive;
 
 use egui::Ui;
 
 use super::{Ask, Dialog, LEVEL, level_field, read_point};
 use crate::domain::{Level, Mode, Named, Night, PointModes, PointNumber, Rules};
 use crate::station::{Command, ModeChange, RuleChange, Snapshot};
-use crate::ui::action::{Intent, Scene};
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, TARGET, palette};
-use crate::ui::widgets::{Button, Cell, Column, Field, Text, enter_pressed, is_typed, table};
+use crate::ui::widgets::{
+    Button, Cell, Column, Field, Text, enter_pressed, is_typed, table, within,
+};
 
 const COLUMNS: [Column; 5] = [
     Column::text("Pump", 0.6),
@@ -52,19 +53,6 @@ fn change_modes(point: Option<PointNumber>, now: PointModes) -> Ask {
             modes,
         })
     })
-}
-
-fn within(range: RangeInclusive<u16>) -> impl Fn(&str) -> Result<u16, String> {
-    move |typed| {
-        let number = typed.parse().ok().filter(|it| range.contains(it));
-        number.ok_or_else(|| {
-            format!(
-                "give a whole number from {} to {}.",
-                range.start(),
-                range.end()
-            )
-        })
-    }
 }
 
 fn change_rules(snapshot: &Snapshot) -> Ask {

@@ -8,8 +8,8 @@ use egui_material_icons::icons::{
 use super::{Dialog, counter};
 use crate::domain::{Money, Notation, Payment, Sale, Site, Tender, list_in_words};
 use crate::station::Command;
-use crate::ui::action::{Intent, Scene};
 use crate::ui::look::clock_time;
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{HUGE, LARGE, LARGE_TARGET, SMALL, TITLE, palette};
 use crate::ui::widgets::{

@@ -5,7 +5,7 @@ use egui::Ui;
 use super::{Ask, Dialog};
 use crate::domain::{Named, Pin, Role};
 use crate::station::{Command, DEMO_PEOPLE, Snapshot};
-use crate::ui::action::{Intent, Scene};
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::palette;
 use crate::ui::widgets::{Button, Field, Form, Text, enter_pressed};

@@ -6,7 +6,7 @@ use super::preset::quick_amounts;
 use super::{Dialog, main_button};
 use crate::domain::{GradeId, Level, Money, PointNumber, Tender};
 use crate::station::{Command, PointView, Snapshot};
-use crate::ui::action::{Intent, Scene};
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{LARGE, LARGE_TARGET, palette};
 use crate::ui::widgets::{Button, Field, Form, is_struck, share};

@@ -6,7 +6,7 @@ use egui_material_icons::icons::ICON_CHECK_CIRCLE;
 use super::Dialog;
 use crate::domain::{Decimals, GradeId, Level, Limit, Notation, PointNumber, Terms, Volume};
 use crate::station::{Command, PointView, Snapshot};
-use crate::ui::action::{Intent, Scene};
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, LARGE_TARGET, SMALL, palette};
 use crate::ui::widgets::{

@@ -8,9 +8,9 @@ use crate::domain::{ShiftNumber, read_date};
 use crate::report::{Period, Progress, Report, ReportError, Topic};
 use crate::station::Snapshot;
 use crate::store::Tally;
-use crate::ui::action::{Intent, Scene};
 use crate::ui::job::Job;
 use crate::ui::look::{clock_time, day_and_time};
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, PADDING, RADIUS, SMALL, TITLE, palette};
 use crate::ui::widgets::{

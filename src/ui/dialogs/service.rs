@@ -6,8 +6,8 @@ use super::{Dialog, MARGIN};
 use crate::domain::PointNumber;
 use crate::protocol::Service;
 use crate::station::{Command, PointState, PointView};
-use crate::ui::action::{Intent, Scene};
 use crate::ui::look::title_of;
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, TABLE_ROW, TARGET, palette};
 use crate::ui::widgets::{

@@ -4,8 +4,8 @@ use egui::Ui;
 
 use super::Dialog;
 use crate::station::{Command, Snapshot};
-use crate::ui::action::{Intent, Scene};
 use crate::ui::editor::{Draft, Editor};
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 
 pub struct SettingsDialog {

@@ -9,7 +9,7 @@ use crate::domain::{
     Volume, or_zero,
 };
 use crate::station::{Command, Snapshot};
-use crate::ui::action::{Intent, Scene};
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, PADDING, RADIUS, SMALL, TARGET, palette};
 use crate::ui::widgets::{Button, Field, Text, enter_pressed, is_typed, paint_bar_in};

@@ -5,7 +5,7 @@ use egui_material_icons::icons::{ICON_ADD, ICON_WATER_DROP};
 
 use super::Draft;
 use super::page::{FormPage, Next, Page, name};
-use crate::domain::{Grade, GradeId, Notation, Price, Quantity, Tax, list_in_words};
+use crate::domain::{Grade, GradeId, Notation, Price, Tax, list_in_words};
 use crate::ui::tokens::palette;
 use crate::ui::widgets::{Button, Field, Form, ListRow, Text, is_typed};
 
@@ -62,12 +62,8 @@ fn read_price(typed: &str, notation: &Notation) -> Result<Price, String> {
 }
 
 fn read_tax(form: &Form) -> Result<Option<Tax>, String> {
-    let percent = |typed: &str| {
-        Notation::read_written(typed)
-            .ok()
-            .filter(|it| *it <= Quantity::ALL_PERCENT)
-            .ok_or("type a percentage up to 100, or nothing.")
-    };
+    let percent =
+        |typed: &str| Tax::read_percent(typed).ok_or("type a percentage up to 100, or nothing.");
     let Some(percent) = form.read("Tax in the price", percent)? else {
         return Ok(None);
     };

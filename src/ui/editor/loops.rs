@@ -7,7 +7,7 @@ use egui_material_icons::icons::{
 };
 
 use super::draft::is_same_port;
-use super::page::{FormPage, Next, Page, name, place_of, within};
+use super::page::{FormPage, Next, Page, name, place_of};
 use super::scan::ScanPage;
 use super::{Draft, point};
 use crate::domain::site_file::read_port;
@@ -15,7 +15,9 @@ use crate::domain::{EchoSetting, LoopConfig, Named, Parity, PointFormat, Port};
 use crate::line::{ListedPort, list_ports};
 use crate::protocol::Protocol;
 use crate::ui::tokens::{GAP, LARGE, SMALL, palette};
-use crate::ui::widgets::{Button, Field, Form, ListRow, Text, is_typed, row_from_the_right};
+use crate::ui::widgets::{
+    Button, Field, Form, ListRow, Text, is_typed, row_from_the_right, within,
+};
 
 const PARITIES: [Option<Parity>; 4] = [
     None,
@@ -240,7 +242,7 @@ impl Page for PortPage {
             if row(
                 ICON_LAN,
                 "Over the network…",
-                "A serial-to-Ethernet converter, or an instrument with Modbus TCP",
+                "A serial-to-Ethernet converter, or an instrument with a network socket",
             ) {
                 next = self.network_page();
             }
@@ -289,7 +291,7 @@ fn read_settings(
     let mut config = LoopConfig {
         name: form.need("Name", name)?,
         protocol: protocol.name.into(),
-        baud: form.read("Baud rate", within(300..=230_400))?,
+        baud: form.read("Baud rate", within(LoopConfig::BAUD_RATES))?,
         parity: form.chosen("Parity", PARITIES).flatten(),
         echo: form
             .chosen("Echo", EchoSetting::ALL)

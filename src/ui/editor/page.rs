@@ -92,26 +92,6 @@ impl Page for FormPage {
     }
 }
 
-/// For a field that takes a whole number.
-pub fn within<T>(range: std::ops::RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String>
-where
-    T: std::str::FromStr + PartialOrd + std::fmt::Display,
-{
-    move |typed| {
-        typed
-            .parse()
-            .ok()
-            .filter(|it| range.contains(it))
-            .ok_or_else(|| {
-                format!(
-                    "type a whole number from {} to {}.",
-                    range.start(),
-                    range.end()
-                )
-            })
-    }
-}
-
 /// For a field that takes a name, as long as the site file allows.
 pub fn name(typed: &str) -> Result<String, &'static str> {
     if typed.chars().count() <= 200 {

@@ -4,12 +4,14 @@ use egui::Ui;
 use serde_json::{Map, Value};
 
 use super::Draft;
-use super::page::{FormPage, Next, Page, within};
+use super::page::{FormPage, Next, Page};
 use crate::domain::site_file::parse_strict_json;
 use crate::domain::{Decimals, GradeId, LoopConfig, PointConfig, PointNumber, Site};
 use crate::protocol::{Protocol, check_site};
 use crate::ui::tokens::SMALL;
-use crate::ui::widgets::{Button, Field, Form, Text, choices, main_button, share, side_button};
+use crate::ui::widgets::{
+    Button, Field, Form, Text, choices, main_button, share, side_button, within,
+};
 
 const HOSES_IN_A_ROW: usize = 4;
 const OPTIONS: &str = "The protocol's own settings";
@@ -180,7 +182,7 @@ impl PointPage {
     fn read(&self) -> Result<PointConfig, String> {
         let number = PointNumber(
             self.numbers
-                .need("Number on the forecourt", within(1..=999))?,
+                .need("Number on the forecourt", within(PointNumber::RANGE))?,
         );
         Ok(PointConfig {
             number,

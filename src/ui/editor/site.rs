@@ -2,12 +2,12 @@
 
 use jiff::tz::TimeZone;
 
-use super::page::{name, place_of, within};
+use super::page::{name, place_of};
 use crate::domain::site_file::read_port;
 use crate::domain::{Decimals, Named, Port, Role, Site, VolumeUnit};
 use crate::station::{Command, fit_name};
 use crate::ui::dialogs::people::{new_pin, pin_fields};
-use crate::ui::widgets::{Field, Form};
+use crate::ui::widgets::{Field, Form, within};
 
 const MONEY_DECIMALS: [i8; 4] = [0, 1, 2, 3];
 /// Between the lines of a receipt, as a field has only one.

@@ -6,7 +6,8 @@ use egui_material_icons::icons::{ICON_DANGEROUS, ICON_ERROR, ICON_LINK_OFF};
 
 use crate::domain::list_in_words;
 use crate::station::Snapshot;
-use crate::ui::action::{Action, Scene};
+use crate::ui::action::Action;
+use crate::ui::scene::Scene;
 use crate::ui::tokens::{GAP, PADDING, TARGET, palette};
 use crate::ui::widgets::{Text, paint_icon};
 

@@ -3,8 +3,9 @@
 use egui::Ui;
 
 use crate::station::{ArmView, PointState, PointView};
-use crate::ui::action::{Action, Intent, Scene};
+use crate::ui::action::Action;
 use crate::ui::dialogs::ServiceDialog;
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::tokens::{SMALL, palette};
 use crate::ui::widgets::{Button, Text, callout};
 

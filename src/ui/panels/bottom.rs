@@ -8,8 +8,8 @@ use egui_material_icons::icons::ICON_CLOSE;
 use super::{sales, simulator};
 use crate::sim::Simulator;
 use crate::station::{Alert, Command};
-use crate::ui::action::{Intent, Scene};
 use crate::ui::look::clock_time;
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::tokens::{GAP, PADDING, RADIUS, SMALL, TABLE_ROW, TARGET, palette};
 use crate::ui::widgets::{Button, Column, Text, table};
 

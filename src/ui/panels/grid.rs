@@ -2,7 +2,7 @@
 
 use egui::{Rect, ScrollArea, Ui, Vec2, vec2};
 
-use crate::ui::action::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::widgets::{LEAST_TILE, tile};
 
 const SPACING: f32 = 10.0;

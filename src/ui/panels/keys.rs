@@ -4,7 +4,8 @@ use egui::{Event, Key, Modifiers, Ui};
 
 use crate::domain::PointNumber;
 use crate::station::PointState;
-use crate::ui::action::{Action, Intent, Scene};
+use crate::ui::action::Action;
+use crate::ui::scene::{Intent, Scene};
 
 /// A digit typed within this many seconds of another continues the pump's number.
 const NUMBER_PAUSE: f64 = 0.8;

@@ -3,8 +3,8 @@
 use egui::Ui;
 
 use crate::station::{PointView, PrepayView};
-use crate::ui::action::{Intent, Scene};
 use crate::ui::dialogs::{PayDialog, counter};
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::tokens::{GAP, SMALL, palette};
 use crate::ui::widgets::{Button, Text, share};
 

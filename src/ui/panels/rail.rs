@@ -2,7 +2,8 @@
 
 use egui::{Align, Layout, Ui, vec2};
 
-use crate::ui::action::{Action, Scene};
+use crate::ui::action::Action;
+use crate::ui::scene::Scene;
 use crate::ui::tokens::{GAP, RAIL, TARGET};
 
 const TOP: [Action; 9] = [

@@ -5,9 +5,9 @@ use std::cell::Cell as Slot;
 use egui::Ui;
 
 use crate::domain::Sale;
-use crate::ui::action::{Intent, Scene};
 use crate::ui::dialogs::PayDialog;
 use crate::ui::look::clock_time;
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::tokens::{PADDING, TABLE_ROW, TARGET, palette};
 use crate::ui::widgets::{Button, Cell, Column, Text, table};
 

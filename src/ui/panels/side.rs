@@ -3,8 +3,9 @@
 use egui::{Align, Layout, ScrollArea, Ui, Vec2, vec2};
 
 use crate::station::{PointState, PointView, Refusal};
-use crate::ui::action::{Action, Scene};
+use crate::ui::action::Action;
 use crate::ui::look::{is_calling, look_of, terms_in_words, title_of};
+use crate::ui::scene::Scene;
 use crate::ui::tokens::{GAP, LARGE, LARGE_TARGET, PADDING, SMALL, TARGET, palette};
 use crate::ui::widgets::{Text, callout};
 

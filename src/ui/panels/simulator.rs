@@ -8,7 +8,7 @@ use egui_material_icons::icons::{
 
 use crate::domain::Hose;
 use crate::sim::{Action, PumpView, Simulator};
-use crate::ui::action::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::tokens::GAP;
 use crate::ui::widgets::{Button, Text};
 

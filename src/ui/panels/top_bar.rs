@@ -4,8 +4,9 @@ use egui::{Align, Align2, Layout, Sense, Ui, pos2, vec2};
 use egui_material_icons::icons::{ICON_CHECK_CIRCLE, ICON_LINK_OFF, ICON_WARNING};
 
 use crate::station::LoopView;
-use crate::ui::action::{Action, Scene};
+use crate::ui::action::Action;
 use crate::ui::look::clock_time;
+use crate::ui::scene::Scene;
 use crate::ui::tokens::{GAP, LARGE, PADDING, SMALL, TITLE, palette};
 use crate::ui::widgets::{Text, paint_icon};
 

@@ -9,8 +9,9 @@ use super::{Button, Text};
 use crate::domain::{Decimals, Quantity};
 use crate::protocol::Live;
 use crate::station::{ArmView, PointState, PointView};
-use crate::ui::action::{Action, Intent, Scene};
+use crate::ui::action::Action;
 use crate::ui::look::{grades_in_words, planned_on};
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::tokens::{SMALL, TARGET, palette};
 
 pub fn arm_face(

@@ -4,14 +4,12 @@ use egui::accesskit::Role;
 use egui::{Align2, Event, Key, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, vec2};
 
 use super::{Text, paint_figure};
+use crate::domain::MOST_TYPED_CHARACTERS;
 use crate::ui::tokens::{GAP, PADDING, RADIUS, palette};
-
-/// Enough for the eight lines of an instrument's display.
-pub(super) const MOST_CHARACTERS: usize = 280;
 
 /// Takes this frame's typing. Nothing typed is dropped unseen: "1O" must be refused, not read as 1.
 pub fn type_into(ui: &Ui, text: &mut String) {
-    let most = MOST_CHARACTERS.max(text.chars().count());
+    let most = MOST_TYPED_CHARACTERS.max(text.chars().count());
     ui.input(|input| {
         for event in &input.events {
             match event {

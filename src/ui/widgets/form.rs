@@ -9,6 +9,26 @@ use super::{
 };
 use crate::ui::tokens::{GAP, SMALL, TARGET};
 
+/// For a field that takes a whole number.
+pub fn within<T>(range: std::ops::RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String>
+where
+    T: std::str::FromStr + PartialOrd + std::fmt::Display,
+{
+    move |typed| {
+        typed
+            .parse()
+            .ok()
+            .filter(|it| range.contains(it))
+            .ok_or_else(|| {
+                format!(
+                    "type a whole number from {} to {}.",
+                    range.start(),
+                    range.end()
+                )
+            })
+    }
+}
+
 enum Kind {
     Number,
     Secret,

@@ -26,7 +26,7 @@ pub use choices::choices;
 pub use entry::{entry_field, type_into};
 pub use figure::paint_figure;
 pub use footer::{main_button, row_from_the_right, side_button};
-pub use form::{Field, Form};
+pub use form::{Field, Form, within};
 pub use keypad::{below, beside_keypad, keypad, letter_pad};
 pub use keys::{enter_pressed, is_struck, is_typed, scroll_by_keys};
 pub use list_row::ListRow;

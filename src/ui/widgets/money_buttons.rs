@@ -4,8 +4,8 @@ use egui::{Rect, Ui};
 
 use super::Button;
 use crate::station::PointView;
-use crate::ui::action::{Intent, Scene};
 use crate::ui::dialogs::{PayDialog, counter};
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::tokens::{GAP, TARGET, palette};
 
 /// More than fit are in the side panel.

@@ -12,8 +12,9 @@ use super::money_buttons::money_buttons;
 use super::{Text, paint_bar, paint_figure, paint_icon};
 use crate::domain::{Decimals, Mode, Site};
 use crate::station::{PointState, PointView};
-use crate::ui::action::{Action, Intent, Scene};
+use crate::ui::action::Action;
 use crate::ui::look::{Look, look_of, title_of};
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::tokens::{BODY, GAP, RADIUS, SMALL, TARGET, palette};
 
 /// Below this the grid scrolls.

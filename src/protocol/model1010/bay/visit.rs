@@ -4,22 +4,20 @@ use std::time::Duration;
 
 use super::Arm;
 use super::instrument::{Heard, Instrument};
-use crate::domain::{Decimals, Meter, Totalizer};
+use crate::domain::Meter;
 use crate::line::Wire;
-use crate::protocol::PumpState;
 use crate::protocol::driver::{Exchange, Turn};
 use crate::protocol::duty::{AUDIT_INTERVAL, Findings};
 use crate::protocol::model1010::dialect::{
     ArmId, Dialect, Failure, Instruction, Port, Told, with_retries,
 };
-use crate::protocol::model1010::numbers;
+use crate::protocol::{PumpState, arm_totalizer};
 
 /// After a command that writes its memory, the manual asks for this much peace.
 const REST: Duration = Duration::from_secs(3);
 const PAUSE_WHILE_RESTING: Duration = Duration::from_millis(10);
 const ALARM_INTERVAL: Duration = Duration::from_secs(5);
 pub(super) const RETRY_INTERVAL: Duration = Duration::from_secs(1);
-const TOTAL_DIGITS: u32 = 8;
 
 pub(super) struct Visit<'a, 'b, D> {
     pub dialect: &'a mut D,
@@ -205,7 +203,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         }
         let meter = total.map(|total| Meter {
             hose: self.turn.duty.config.first_hose(),
-            volume: Totalizer::new(numbers::whole(total), TOTAL_DIGITS, Decimals::new(0)),
+            volume: arm_totalizer(total),
             money: None,
         });
         self.turn.pump.meter_due = self.turn.now() + AUDIT_INTERVAL;

@@ -65,10 +65,7 @@ pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
     let several = turn.pump.kind.is_some_and(HeadKind::has_several_products);
     if turn.pump.prices.planned_for != turn.duty.prices {
         let Some(steps) = plan(turn, several) else {
-            let reason = format!(
-                "The pump can only show prices {}. Change the price.",
-                turn.pump.settings.price.words()
-            );
+            let reason = turn.pump.settings.price.misfit();
             turn.duty.fail_prices(turn.wire.now(), Vec::new(), &reason);
             return Ok(());
         };

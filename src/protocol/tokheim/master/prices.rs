@@ -58,10 +58,7 @@ impl Link {
             .map(|(hose, credit)| price_digits(turn, hose, credit))
             .collect::<Option<Vec<_>>>()
         else {
-            let reason = format!(
-                "The pump can only show prices {}. Change the price.",
-                turn.pump.settings.price.words()
-            );
+            let reason = turn.pump.settings.price.misfit();
             turn.duty.fail_prices(turn.wire.now(), Vec::new(), &reason);
             return Ok(());
         };

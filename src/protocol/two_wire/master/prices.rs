@@ -78,10 +78,7 @@ impl Link {
     fn send_price(&mut self, turn: &mut Turn, wanted: HosePrice) -> Exchange {
         let field = turn.pump.format.price_field();
         let Some(digits) = field.exact_digits(wanted.price) else {
-            let reason = format!(
-                "The pump can only show prices {}. Change the price.",
-                field.words()
-            );
+            let reason = field.misfit();
             fail(turn, &reason);
             return Ok(());
         };

@@ -18,7 +18,7 @@ use crate::domain::{
     GradeId, Level, PriceChange, PriceMove, Site, instant_of, read_date, read_instant, read_time,
 };
 use crate::station::{Command, Snapshot};
-use crate::ui::action::{Intent, Scene};
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, TARGET, palette};
 use crate::ui::widgets::{

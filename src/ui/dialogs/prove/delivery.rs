@@ -9,9 +9,10 @@ use crate::domain::{
 };
 use crate::protocol::{Difference, Protocol, Shown};
 use crate::station::{Command, PointState, PointView, Snapshot, Wish};
-use crate::ui::action::{Action, Intent, Scene};
+use crate::ui::action::Action;
 use crate::ui::dialogs::Dialog;
 use crate::ui::look::title_of;
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{LARGE, palette};
 use crate::ui::widgets::{Field, Form, Text, callout, enter_pressed, main_button, side_button};
