@@ -79,6 +79,13 @@ fn a_million_sales() {
             10
         )
     });
+    let nobody = SaleFilter {
+        operator: Some("Nobody".into()),
+        ..SaleFilter::default()
+    };
+    compare("journal search that finds nothing", &mut rigs, |rig| {
+        assert_eq!(rig.store().search_sales(&nobody, 10).unwrap(), [])
+    });
     for rig in &rigs {
         let mut command = program();
         command

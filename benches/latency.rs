@@ -83,8 +83,15 @@ fn commands(protocol: &'static str) {
             // A release opens with a look at the pump's status, as the manuals ask.
             let release = exchanges
                 .iter()
-                .position(|it| is_release(protocol, &it.bytes))
-                .unwrap();
+                .position(|it| is_release(protocol, &it.bytes));
+            let stop = exchanges
+                .iter()
+                .position(|it| it.start >= stopped && is_stop(protocol, &it.bytes));
+            // A computer that stalls in the middle of a message makes two of it.
+            let (Some(release), Some(stop)) = (release, stop) else {
+                println!("{protocol}: one sample could not be made out on the wire");
+                continue;
+            };
             let is_anothers = |it: &Exchange| {
                 it.start < given
                     || address_of(protocol, &it.bytes).is_some_and(|it| it != point as u8)
@@ -92,10 +99,6 @@ fn commands(protocol: &'static str) {
             let after = exchanges[..release].iter().rposition(is_anothers).unwrap() + 1;
             let look = (after..=release)
                 .find(|it| address_of(protocol, &exchanges[*it].bytes).is_some())
-                .unwrap();
-            let stop = exchanges
-                .iter()
-                .position(|it| it.start >= stopped && is_stop(protocol, &it.bytes))
                 .unwrap();
             commits.push(committed - given);
             releases.push(excess(protocol, &exchanges, committed, look));

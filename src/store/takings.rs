@@ -12,7 +12,8 @@ use crate::domain::{
 /// As [`crate::domain::Sale::due`].
 const DUE: &str = "iif(prepaid < money, money - prepaid, money)";
 
-/// The payments made in shifts ?1 to ?2, each with the tender that it replaced.
+/// The payments made in shifts ?1 to ?2, each with the tender that it replaced. The index is named,
+/// or SQLite answers a question about tenders by reading every payment ever made in them.
 fn payments_made() -> String {
     format!(
         "made AS (
@@ -20,7 +21,8 @@ fn payments_made() -> String {
                 money, prepaid, tax_name, tax_percent, {DUE} AS due,
                 (SELECT tender FROM payments AS old WHERE old.sale = sales.id AND old.id < payments.id
                  ORDER BY old.id DESC LIMIT 1) AS replaced
-            FROM payments JOIN sales ON sales.id = payments.sale WHERE payments.shift BETWEEN ?1 AND ?2)"
+            FROM payments INDEXED BY payments_by_shift JOIN sales ON sales.id = payments.sale
+            WHERE payments.shift BETWEEN ?1 AND ?2)"
     )
 }
 
