@@ -424,3 +424,35 @@ fn loads_keep_their_orders_on_an_instrument_that_counts_each_as_its_tanker_conne
         );
     });
 }
+
+#[test]
+fn a_slip_record_with_errors_that_cancel_in_its_check_is_stored_as_the_instrument_has_it() {
+    // The transaction's number, its first batch's gross quantity, and the truck.
+    for (field, place) in [
+        (&b"\x000000001\x00"[..], 6),
+        (b"\x00000500.0\x00", 4),
+        (b"\x00AB 123\x00", 4),
+    ] {
+        let mut rig = slip("scheduled");
+        rig.begin_load(THREE);
+        let (damaged, was_damaged) = std::sync::mpsc::sync_channel(1);
+        rig.pumps.state().faults.tamper(move |_, bytes| {
+            let is_record = matches!(bytes.get(3..5), Some(b"SY" | b"ST"));
+            let found = bytes.windows(field.len()).position(|it| it == field);
+            if let Some(at) = found.filter(|_| is_record && damaged.try_send(()).is_ok()) {
+                bytes.swap(at + place, at + place + 1);
+            }
+        });
+        rig.finish_load();
+        rig.crash();
+        rig.start();
+        rig.settle();
+        assert_eq!(was_damaged.try_recv(), Ok(()), "{field:?}");
+        rig.assert_batches_agree();
+        let first = rig.sales().remove(0);
+        assert_eq!(
+            (first.batch.unwrap().truck.as_str(), first.flags),
+            ("AB 123", vec![])
+        );
+    }
+}

@@ -61,6 +61,12 @@ impl World {
         self.diary.follow(&mut self.rig);
     }
 
+    fn await_recovery(&mut self) {
+        while self.rig.time() < STORM + CALM && !(self.faults.are_over() && self.has_recovered()) {
+            self.turn(false);
+        }
+    }
+
     fn has_recovered(&mut self) -> bool {
         self.customers.are_all_served(&self.rig)
             && watchman::is_at_rest(&self.rig.station().snapshot())
@@ -89,11 +95,10 @@ fn run(seed: u64, defect: Option<Defect>, is_verbose: bool) -> Counts {
         world.turn(true);
     }
     let early = auditor::money_records(&world.rig);
-    while world.rig.time() < STORM + CALM && !(world.faults.are_over() && world.has_recovered()) {
-        world.turn(false);
-    }
-    // An arm is idle a moment before its record has been read.
+    world.await_recovery();
+    // An arm is idle a moment before its record has been read, and its sales are then still to be paid.
     (0..25).for_each(|_| world.turn(false));
+    world.await_recovery();
     if !world.has_recovered() {
         let points = world.rig.station().snapshot().points.into_iter();
         let states: Vec<_> = points

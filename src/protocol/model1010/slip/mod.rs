@@ -72,6 +72,43 @@ fn additives(port: &mut dyn Port, number: u16) -> Told<Option<Vec<String>>> {
     }
 }
 
+fn read_batch(port: &mut dyn Port, number: u16) -> Told<(u32, Batch)> {
+    let arm = replies::arm_batch(&batch_part(port, "AA", number)?);
+    let (transaction, arm_type, mut batch) = arm.ok_or(Failure::Unreadable)?;
+    for part in ["M1", "M2"]
+        .into_iter()
+        .take(if arm_type == RATIO_BLEND { 2 } else { 1 })
+    {
+        let fields = batch_part(port, part, number)?;
+        replies::add_meter(&mut batch, &fields, part == "M1").ok_or(Failure::Unreadable)?;
+    }
+    if let Some(fields) = additives(port, number)? {
+        replies::add_additives(&mut batch, &fields);
+    }
+    Ok((transaction, batch))
+}
+
+/// Two errors can cancel in a frame's one byte of check, so what goes into the books is read again.
+/// False beside the last reading if no two were alike, as may be with a damaged record.
+fn until_two_agree<T: PartialEq>(
+    port: &mut dyn Port,
+    read: impl Fn(&mut dyn Port) -> Told<T>,
+) -> Told<(T, bool)> {
+    const MOST_READINGS: usize = 4;
+    let mut earlier = Vec::new();
+    loop {
+        let reading = read(port)?;
+        let is_confirmed = earlier.contains(&reading);
+        if is_confirmed || earlier.len() + 1 == MOST_READINGS {
+            return Ok((reading, is_confirmed));
+        }
+        if port.stop_is_waiting() {
+            return Err(Failure::Silent);
+        }
+        earlier.push(reading);
+    }
+}
+
 /// One arm's figure from an answer that lists every arm's after three fields.
 fn figure_of(fields: &[String], arm: ArmId) -> Told<Quantity> {
     let field = fields.get(2 + usize::from(arm.position));
@@ -162,26 +199,23 @@ impl Dialect for Slip {
     }
 
     fn total(&mut self, port: &mut dyn Port, arm: ArmId) -> Told<Quantity> {
-        figure_of(&ask(port, "AT", &[])?, arm)
+        let (total, is_confirmed) =
+            until_two_agree(port, |port| figure_of(&ask(port, "AT", &[])?, arm))?;
+        is_confirmed.then_some(total).ok_or(Failure::Unreadable)
     }
 
     fn transaction(&mut self, port: &mut dyn Port, number: u32) -> Told<Transaction> {
-        replies::transaction(&ask(port, "ST", &fields![number])?).ok_or(Failure::Unreadable)
+        let (mut transaction, is_confirmed) = until_two_agree(port, |port| {
+            replies::transaction(&ask(port, "ST", &fields![number])?).ok_or(Failure::Unreadable)
+        })?;
+        transaction.record.damaged |= !is_confirmed;
+        Ok(transaction)
     }
 
     fn batch(&mut self, port: &mut dyn Port, number: u16) -> Told<(u32, Batch)> {
-        let arm = replies::arm_batch(&batch_part(port, "AA", number)?);
-        let (transaction, arm_type, mut batch) = arm.ok_or(Failure::Unreadable)?;
-        for part in ["M1", "M2"]
-            .into_iter()
-            .take(if arm_type == RATIO_BLEND { 2 } else { 1 })
-        {
-            let fields = batch_part(port, part, number)?;
-            replies::add_meter(&mut batch, &fields, part == "M1").ok_or(Failure::Unreadable)?;
-        }
-        if let Some(fields) = additives(port, number)? {
-            replies::add_additives(&mut batch, &fields);
-        }
+        let ((transaction, mut batch), is_confirmed) =
+            until_two_agree(port, |port| read_batch(port, number))?;
+        batch.damaged |= !is_confirmed;
         Ok((transaction, batch))
     }
 
