@@ -4,6 +4,7 @@ use std::io::{Write, stdout};
 use std::path::PathBuf;
 
 use super::Outcome;
+use crate::domain::counted;
 use crate::store::Store;
 
 #[derive(clap::Args)]
@@ -42,11 +43,11 @@ pub(super) fn backup(Backup { data, out }: &Backup) -> Outcome {
 
 pub(super) fn restore(Restore { data, from, file }: Restore) -> Outcome {
     let backup = from.or(file).unwrap_or_default();
-    let sales = Store::verify(&backup)?;
+    let sales = counted(Store::verify(&backup)?, "sale");
     let aside = Store::restore(&data, &backup, jiff::Timestamp::now())?;
     writeln!(
         stdout(),
-        "Restored, with {sales} sales. Check the prices before selling."
+        "Restored, with {sales}. Check the prices before selling."
     )?;
     Ok(aside
         .into_iter()
@@ -55,10 +56,10 @@ pub(super) fn restore(Restore { data, from, file }: Restore) -> Outcome {
 
 pub(super) fn verify(Verify { data, file }: Verify) -> Outcome {
     let path = data.or(file).unwrap_or_default();
-    let sales = Store::verify(&path)?;
+    let sales = counted(Store::verify(&path)?, "sale");
     Ok(writeln!(
         stdout(),
-        "{} is sound, and holds {sales} sales.",
+        "{} is sound, and holds {sales}.",
         path.display()
     )?)
 }

@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use std::path::Path;
 
 use super::Outcome;
-use crate::domain::{Site, guess_code_page};
+use crate::domain::{Site, counted, guess_code_page};
 use crate::{protocol, sim};
 
 /// A site of 256 points is under 100 kB.
@@ -43,10 +43,6 @@ pub(super) fn from_bytes(name: &str, bytes: &[u8]) -> Result<Site, String> {
         "The site file {name} has {}:{lines}",
         counted(faults.len(), "fault")
     ))
-}
-
-fn counted(count: usize, thing: &str) -> String {
-    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Prints the site as it was read, so that it can be compared with what was meant.

@@ -45,5 +45,7 @@ pub(crate) use site::{
 };
 pub(crate) use site_changes::site_changes;
 pub(crate) use tank::{Stock, Tank, TankEntry, TankEntryKind};
-pub(crate) use text::{MOST_TYPED_CHARACTERS, decode_text, guess_code_page, list_in_words};
+pub(crate) use text::{
+    MOST_TYPED_CHARACTERS, counted, decode_text, guess_code_page, list_in_words,
+};
 pub(crate) use when::{instant_of, read_date, read_instant, read_time};

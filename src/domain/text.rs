@@ -8,6 +8,14 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 /// Of a note or a message. Enough for the eight lines of an instrument's display.
 pub(crate) const MOST_TYPED_CHARACTERS: usize = 280;
 
+/// "1 sale", "2 sales"
+pub(crate) fn counted(count: impl Display, thing: &str) -> String {
+    match count.to_string().as_str() {
+        "1" => format!("1 {thing}"),
+        count => format!("{count} {thing}s"),
+    }
+}
+
 /// The text of a file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark.
 pub(crate) fn decode_text(bytes: &[u8]) -> Result<String, String> {
     let encoding = match (Encoding::for_bom(bytes), bytes) {

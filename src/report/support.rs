@@ -12,7 +12,7 @@ use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use super::{Export, Period, Progress, ReportError, make_folder, write_whole};
-use crate::domain::{Format, LoopConfig, Site};
+use crate::domain::{Format, LoopConfig, Site, counted};
 use crate::line::{Counters, Monitor, Monitors, list_ports};
 use crate::protocol::{Protocol, Transcript};
 use crate::store::{Store, StoreError};
@@ -97,7 +97,12 @@ impl Bundle<'_> {
         );
         text += &Store::verify(self.data).map_or_else(
             |it| format!("{it}\n"),
-            |sales| format!("The database is sound, and holds {sales} sales.\n"),
+            |sales| {
+                format!(
+                    "The database is sound, and holds {}.\n",
+                    counted(sales, "sale")
+                )
+            },
         );
         text.extend(
             fs4::available_space(self.data)

@@ -119,6 +119,25 @@ fn a_stop_that_a_crash_kept_from_the_instrument_goes_out_after_the_restart() {
 }
 
 #[test]
+fn a_load_that_comes_on_the_heels_of_a_stop_gives_way_to_it_and_can_be_given_again() {
+    on_each_link(|rig| {
+        rig.bring_tanker();
+        rig.await_state(ONE, Calling);
+        rig.must(Command::Stop(ONE));
+        rig.authorize_load(plan(SHORT)).unwrap();
+        rig.run_seconds(5);
+        rig.assert_alert("A stop of its arm was still under way");
+        assert_eq!(
+            (rig.view(ONE).state, rig.view(ONE).pending),
+            (Calling, None)
+        );
+        rig.authorize_load(plan(SHORT)).unwrap();
+        rig.finish_load();
+        assert_eq!(rig.stored_quantities(), [amount("100")]);
+    });
+}
+
+#[test]
 fn stop_all_is_an_emergency_stop_and_holds_across_a_restart_until_released_and_reset() {
     on_each_link(|rig| {
         rig.begin_load(LONG);

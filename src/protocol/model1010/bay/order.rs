@@ -114,6 +114,16 @@ impl Instrument {
         }
     }
 
+    /// An order that came on the heels of an arm's stop would keep that stop from ever being confirmed.
+    pub(super) fn give_way_to_stop(&mut self, point: PointNumber) {
+        let order = self.order.as_ref();
+        if order.is_some_and(|it| it.stage == Stage::Waiting && it.load.plan.uses(point)) {
+            self.end_order(LoadProgress::Refused(
+                "A stop of its arm was still under way. Authorise it again.".into(),
+            ));
+        }
+    }
+
     /// A load that went out minutes later, when a cable is mended, would surprise everyone.
     pub(super) fn give_up_waiting_order(&mut self) {
         if self

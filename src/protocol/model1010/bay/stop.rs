@@ -15,6 +15,7 @@ const TIME_TO_RESUME: Duration = Duration::from_secs(4);
 
 impl<D: Dialect> Visit<'_, '_, D> {
     pub(super) fn stop(&mut self) -> Exchange {
+        self.bay.give_way_to_stop(self.turn.duty.config.number);
         let (now, was_heard) = (self.turn.now(), self.bay.heard != Heard::Missed);
         if self.turn.duty.all_stopped && self.bay.emergency_stop_tries > 0 {
             self.emergency_stop()?;
