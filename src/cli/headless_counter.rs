@@ -2,10 +2,12 @@
 
 use super::headless_input::{amount, grade, level, point};
 use crate::domain::site_file::Fields;
-use crate::domain::{Money, Night, Notation, Payment, Pin, PointNumber, PrepayId, Rules, SaleId};
-use crate::station::{Command, EnteredSale, ModeChange, RuleChange};
+use crate::domain::{
+    Money, Night, Notation, Payment, Pin, PointNumber, PrepayId, Rules, SaleId, or_zero,
+};
+use crate::station::{ChangeDecision, Command, EnteredSale, ModeChange, RuleChange};
 
-pub(super) const COMMANDS: [&str; 15] = [
+pub(super) const COMMANDS: [&str; 16] = [
     "pay",
     "prepay",
     "top_up",
@@ -13,6 +15,7 @@ pub(super) const COMMANDS: [&str; 15] = [
     "refund",
     "set_aside",
     "clear",
+    "decide_change",
     "correct_tender",
     "enter_sale",
     "print_receipt",
@@ -100,6 +103,16 @@ pub(super) fn read_command(
             point: point(fields)?,
             reason: required_text(fields, "reason")?,
         },
+        "decide_change" => {
+            fields.require(&["money"]);
+            Command::DecideChange(ChangeDecision {
+                point: point(fields)?,
+                prepay: prepay(fields),
+                change: amount(fields, "money", |typed| or_zero(notation.read_money(typed)))?,
+                grade: grade(fields),
+                reason: required_text(fields, "reason")?,
+            })
+        }
         "set_aside" => Command::SetAside {
             point: point(fields)?,
             prepay: prepay(fields),

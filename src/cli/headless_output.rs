@@ -48,6 +48,25 @@ fn event_json(event: Event, facts: &SiteFacts) -> Value {
             "volume": volume.map(|it| notation.volume(it)),
         }),
         Event::Sale(sale) => json!({"event": "sale", "sale": sale_json(&sale, facts)}),
+        Event::Amendment {
+            sale,
+            volume,
+            money,
+        } => json!({
+            "event": "amendment",
+            "sale": sale_json(&sale, facts),
+            "volume": notation.volume(volume),
+            "money": notation.money(money),
+        }),
+        Event::Doubt(doubt) => json!({
+            "event": "doubt",
+            "point": doubt.point,
+            "kind": doubt.kind.name(),
+            "sale": doubt.sale,
+            "prepay": doubt.change.map(|(prepay, _)| prepay),
+            "money": doubt.change.map(|(_, money)| notation.money(money)),
+            "note": doubt.note,
+        }),
         Event::RefundDue(prepay) => json!({
             "event": "refund_due",
             "point": prepay.point,

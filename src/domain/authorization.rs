@@ -2,7 +2,9 @@
 
 use jiff::Timestamp;
 
-use super::{AuthorizationId, Decimals, GradeId, Level, Money, Named, PointNumber, Volume};
+use super::{
+    AuthorizationId, Decimals, Figures, GradeId, Level, Money, Named, PointNumber, Volume,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Limit {
@@ -11,6 +13,17 @@ pub(crate) enum Limit {
 }
 
 impl Limit {
+    /// The most that a pump is expected to deliver while its valve closes.
+    pub const MOST_RUN_ON: Volume = Volume::from_raw(2000);
+
+    /// Whether a delivery under this limit could have these figures.
+    pub fn could_end_at(self, figures: &Figures) -> bool {
+        match self {
+            Self::Money(most) => figures.money <= most + Self::MOST_RUN_ON.cost_at(figures.price),
+            Self::Volume(most) => figures.volume <= most + Self::MOST_RUN_ON,
+        }
+    }
+
     /// Volume counts to the hundredth: a pump may run on for a pulse as its valve closes.
     pub fn is_exceeded_by(self, money: Option<Money>, volume: Option<Volume>) -> bool {
         match self {

@@ -7,6 +7,7 @@ pub(crate) struct Totalizer<Of> {
     pub value: Of,
     /// What the last digit is worth.
     pub step: Of,
+    pub decimals: Decimals,
     /// The value at which the counter shows zero again.
     pub wraps_at: Of,
 }
@@ -24,7 +25,19 @@ impl<Kind: Copy + Ord> Totalizer<Amount<Kind>> {
         Self {
             value: Amount::from_digits(digits, decimals),
             step: Amount::step(decimals),
+            decimals,
             wraps_at: Amount::from_digits(10_u64.saturating_pow(width), decimals),
+        }
+    }
+
+    /// The same digits, read with other decimals.
+    pub fn with_decimals(&self, decimals: Decimals) -> Self {
+        let power = self.decimals.places() - decimals.places();
+        Self {
+            value: self.value.times_ten_to(power),
+            step: self.step.times_ten_to(power),
+            decimals,
+            wraps_at: self.wraps_at.times_ten_to(power),
         }
     }
 

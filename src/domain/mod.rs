@@ -2,6 +2,7 @@
 
 mod amount;
 mod authorization;
+mod doubt;
 mod ids;
 mod load;
 mod load_unit;
@@ -24,6 +25,7 @@ mod when;
 
 pub(crate) use amount::{Amount, Decimals, Money, Price, Quantity, Volume};
 pub(crate) use authorization::{Authorization, Halt, Limit, Terms};
+pub(crate) use doubt::{Doubt, DoubtKind};
 pub(crate) use ids::{
     AuthorizationId, GradeId, Hose, Level, LoadId, LoadOrderId, PointNumber, PrepayId, SaleId,
     ScheduleId, ShiftNumber, TankNumber,
@@ -37,7 +39,7 @@ pub(crate) use person::{Person, Pin, Role};
 pub(crate) use prepay::{Prepay, PrepayStage};
 pub(crate) use price::{PriceChange, PriceMove, ScheduledPrice};
 pub(crate) use rules::{Mode, Night, PointModes, Rules};
-pub(crate) use sale::{Figures, Named, Sale, SaleFlag, SaleKind};
+pub(crate) use sale::{Amended, Figures, Named, Sale, SaleFlag, SaleKind};
 pub(crate) use shift::{CashCount, Format, Routine, Shift, Shifts};
 pub(crate) use site::{
     EchoSetting, Grade, LoopConfig, Parity, PointConfig, PointFormat, Port, ReceiptSettings, Site,

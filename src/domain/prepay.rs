@@ -2,7 +2,9 @@
 
 use jiff::Timestamp;
 
-use super::{AuthorizationId, GradeId, Level, Limit, Money, PointNumber, PrepayId, Tender, Terms};
+use super::{
+    AuthorizationId, GradeId, Level, Limit, Money, PointNumber, PrepayId, SaleId, Tender, Terms,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum PrepayStage {
@@ -15,6 +17,8 @@ pub(crate) enum PrepayStage {
     },
     /// What was not dispensed is to be handed back.
     Owed,
+    /// Nothing proves how much was dispensed, so the change waits for a manager.
+    InDoubt,
     Closed,
 }
 
@@ -32,6 +36,10 @@ pub(crate) struct Prepay {
     /// When it was last paid into or moved. It times out from then.
     pub since: Timestamp,
     pub stage: PrepayStage,
+    /// The sale that has used it.
+    pub sale: Option<SaleId>,
+    /// The evidence, while its change is in doubt.
+    pub doubt: Option<String>,
 }
 
 impl Prepay {
@@ -41,6 +49,14 @@ impl Prepay {
 
     pub fn is_owed(&self) -> bool {
         self.stage == PrepayStage::Owed
+    }
+
+    /// It has released a pump, or is waiting to.
+    pub fn is_live(&self) -> bool {
+        matches!(
+            self.stage,
+            PrepayStage::Waiting | PrepayStage::Released { .. }
+        )
     }
 
     pub fn terms(&self) -> Terms {
@@ -63,18 +79,32 @@ impl Prepay {
         match self.stage {
             PrepayStage::Waiting => Some(self.point),
             PrepayStage::Released { next, .. } => next,
-            PrepayStage::Owed | PrepayStage::Closed => None,
+            PrepayStage::Owed | PrepayStage::InDoubt | PrepayStage::Closed => None,
         }
     }
 
-    /// Once its authorisation has ended, with a sale of this much or with none.
-    pub fn after(&self, sold: Option<Money>) -> Self {
+    /// Once its authorisation has ended, with a sale of this much or with none, and any doubt of that.
+    pub fn after(&self, sold: Option<Money>, doubt: Option<&str>) -> Self {
         let mut after = self.clone();
         after.dispensed = sold.unwrap_or_default().min(self.paid);
         match (sold, self.awaited_point()) {
+            _ if doubt.is_some() && !after.left().is_zero() => {
+                after.stage = PrepayStage::InDoubt;
+                after.doubt = doubt.map(String::from);
+            }
             (None, Some(next)) => (after.point, after.stage) = (next, PrepayStage::Waiting),
             _ if after.left().is_zero() => after.stage = PrepayStage::Closed,
             _ => after.stage = PrepayStage::Owed,
+        }
+        after
+    }
+
+    /// Once its sale has grown by `added`, which it pays for as far as it can.
+    pub fn after_growth(&self, added: Money) -> Self {
+        let mut after = self.clone();
+        after.dispensed += added.min(self.left());
+        if after.left().is_zero() {
+            after.stage = PrepayStage::Closed;
         }
         after
     }

@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use jiff::civil::Date;
 
 use super::{
-    GradeId, Hose, Level, LoadUnit, Money, Payment, PointNumber, Price, Quantity, SaleId,
+    Decimals, GradeId, Hose, Level, LoadUnit, Money, Payment, PointNumber, Price, Quantity, SaleId,
     ShiftNumber, SoldBatch, Tax, Tender, Volume,
 };
 
@@ -37,6 +37,14 @@ pub(crate) struct Figures {
 impl Figures {
     pub fn is_empty(&self) -> bool {
         self.volume.is_zero() && self.money.is_zero()
+    }
+
+    /// Whether the money is the volume times the price. A preset ends on the money with the volume
+    /// cut to a hundredth, so that much and one digit of money are allowed.
+    pub fn adds_up(&self, money_decimals: Decimals) -> bool {
+        let tolerance =
+            Volume::step(Decimals::new(2)).cost_at(self.price) + Money::step(money_decimals);
+        self.volume.cost_at(self.price).distance(self.money) <= tolerance
     }
 
     /// `newer`, unless it is absent or empty and there is an `older`.
@@ -85,6 +93,7 @@ pub(crate) enum SaleFlag {
     WrongGrade,
     PumpError,
     DamagedRecord,
+    FromMeters,
 }
 
 impl Named for SaleFlag {
@@ -96,6 +105,7 @@ impl Named for SaleFlag {
         Self::WrongGrade,
         Self::PumpError,
         Self::DamagedRecord,
+        Self::FromMeters,
     ];
 
     fn name(self) -> &'static str {
@@ -107,6 +117,7 @@ impl Named for SaleFlag {
             Self::WrongGrade => "wrong_grade",
             Self::PumpError => "pump_error",
             Self::DamagedRecord => "checksum_fault",
+            Self::FromMeters => "from_meters",
         }
     }
 }
@@ -121,6 +132,9 @@ impl SaleFlag {
             Self::WrongGrade => "the hose was not one that was authorised",
             Self::PumpError => "the pump reported an error",
             Self::DamagedRecord => "the instrument's record of it is damaged",
+            Self::FromMeters => {
+                "the pump lost its display, so the figures are taken from its meters"
+            }
         }
     }
 }
@@ -153,6 +167,19 @@ pub(crate) struct Sale {
     pub receipts: u32,
     /// Present for one batch of a load. Its money is computed, and for a mass its volume is zero.
     pub batch: Option<Box<SoldBatch>>,
+    /// Present if the sale grew after it was stored. `figures` includes that growth.
+    pub amended: Option<Amended>,
+}
+
+/// The sum of a sale's amendments.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Amended {
+    pub volume: Volume,
+    pub money: Money,
+    /// What the sale's next payment is for, or else its newest. The rest was settled earlier.
+    pub due: Money,
+    /// How much of the whole sale its prepay has paid for.
+    pub covered: Money,
 }
 
 impl Sale {
@@ -160,14 +187,23 @@ impl Sale {
         self.payment.as_ref().map(|it| it.tender)
     }
 
-    /// The pump went past what was paid in advance.
-    pub fn has_overrun(&self) -> bool {
-        self.prepaid
-            .is_some_and(|(paid, _)| paid < self.figures.money)
+    /// How much of it the prepay has paid for.
+    pub fn covered(&self) -> Money {
+        let paid = self.prepaid.map_or(Money::ZERO, |(paid, _)| paid);
+        self.amended
+            .map_or(paid.min(self.figures.money), |amended| amended.covered)
     }
 
-    /// What its payment is for: all of it, or only an overrun.
+    /// The pump went past what was paid in advance, or went on after the change was handed back.
+    pub fn has_overrun(&self) -> bool {
+        self.prepaid.is_some() && self.covered() < self.figures.money
+    }
+
+    /// What its payment is for: all of it, or only an overrun, or only an amendment.
     pub fn due(&self) -> Money {
+        if let Some(amended) = self.amended {
+            return amended.due;
+        }
         let covered = self.prepaid.filter(|_| self.has_overrun());
         self.figures.money - covered.map_or(Money::ZERO, |it| it.0)
     }

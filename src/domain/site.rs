@@ -1,6 +1,7 @@
 //! The site as its file describes it.
 
 use std::fmt;
+use std::time::Duration;
 
 use jiff::tz::TimeZone;
 use serde_json::{Map, Value};
@@ -114,12 +115,28 @@ pub(crate) struct LoopConfig {
     pub parity: Option<Parity>,
     pub echo: EchoSetting,
     pub points: Vec<PointConfig>,
-    /// Keys that only the loop's protocol can judge.
+    /// The optional keys, which are checked together with the loop's protocol.
     pub options: Map<String, Value>,
 }
 
 impl LoopConfig {
     pub const BAUD_RATES: std::ops::RangeInclusive<u32> = 300..=230_400;
+    pub const REPLY_MS: (&str, std::ops::RangeInclusive<u64>) = ("reply_ms", 0..=5000);
+    pub const GAP_MS: (&str, std::ops::RangeInclusive<u64>) = ("gap_ms", 0..=500);
+
+    /// The least time for which the console waits for an answer.
+    pub fn least_reply_wait(&self) -> Duration {
+        self.milliseconds(Self::REPLY_MS.0)
+    }
+
+    /// The least silence that the console keeps before a command.
+    pub fn least_gap(&self) -> Duration {
+        self.milliseconds(Self::GAP_MS.0)
+    }
+
+    fn milliseconds(&self, key: &str) -> Duration {
+        Duration::from_millis(self.options.get(key).and_then(Value::as_u64).unwrap_or(0))
+    }
 
     /// With no points yet, and the protocol's own settings.
     pub fn new(name: &str, protocol: &str, port: Port) -> Self {
@@ -267,12 +284,25 @@ pub(crate) struct PointFormat {
     pub money_decimals: Decimals,
     /// Absent for the protocol's own.
     pub volume_decimals: Option<Decimals>,
-    /// Keys that only the loop's protocol can judge.
+    /// The optional keys, which are checked together with the loop's protocol.
     pub options: Map<String, Value>,
 }
 
 impl PointFormat {
     pub const ARM: &str = "arm";
+    pub const TOTALS_DECIMALS: (&str, std::ops::RangeInclusive<i8>) = ("totals_decimals", 0..=3);
+    pub const OWN_PRICES: &str = "own_prices";
+
+    /// The decimals of the volume meters, if the site file states them.
+    pub fn totals_decimals(&self) -> Option<Decimals> {
+        let places = self.options.get(Self::TOTALS_DECIMALS.0)?.as_i64()?;
+        Some(Decimals::new(places.try_into().ok()?))
+    }
+
+    /// True for a pump whose prices can only be set at the pump.
+    pub fn has_own_prices(&self) -> bool {
+        self.options.get(Self::OWN_PRICES) == Some(&Value::Bool(true))
+    }
 
     /// Which of an instrument's arms the point is; 1 for a pump.
     pub fn arm(&self) -> u64 {

@@ -4,10 +4,16 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::{Direction, Line, LineError, Tap};
-use crate::domain::{EchoSetting, PointNumber};
+use crate::domain::{EchoSetting, LoopConfig, PointNumber};
 
 /// A USB adapter holds input for up to 16 ms; a converter and a busy computer add a little.
 const LATENCY: Duration = Duration::from_millis(30);
+
+/// The latency that a slow network can teach.
+const MOST_LATENCY: Duration = Duration::from_millis(500);
+
+/// A shorter frame cannot show whether the line holds frames back.
+const FEWEST_BYTES_TO_TIME: u32 = 12;
 
 /// After this many messages with no good answer, what was learnt about echo is doubted.
 const UNANSWERED_BEFORE_DOUBT: u32 = 8;
@@ -19,6 +25,14 @@ pub(crate) struct Wire {
     line: Box<dyn Line>,
     byte_time: Duration,
     tap: Option<Tap>,
+    least_reply_wait: Duration,
+    least_gap: Duration,
+    /// A message has gone out, and no pump has been heard since.
+    awaits_answer: bool,
+    /// How long the latest echoes took to come back.
+    echo_delays: [Duration; 4],
+    /// True until a long frame has been seen to arrive byte by byte.
+    may_hold_frames_back: bool,
     setting: EchoSetting,
     echoes: bool,
     /// A good answer has borne `echoes` out.
@@ -38,15 +52,21 @@ impl Wire {
     pub fn new(
         line: Box<dyn Line>,
         byte_time: Duration,
-        setting: EchoSetting,
+        config: &LoopConfig,
         tap: Option<Tap>,
     ) -> Self {
+        let setting = config.echo;
         Self {
             quiet_since: line.now(),
             sent_at: line.now(),
             line,
             byte_time,
             tap,
+            least_reply_wait: config.least_reply_wait(),
+            least_gap: config.least_gap(),
+            awaits_answer: false,
+            echo_delays: Default::default(),
+            may_hold_frames_back: true,
             setting,
             echoes: setting != EchoSetting::Off,
             echo_proven: false,
@@ -82,8 +102,23 @@ impl Wire {
         self.line.sleep_until(self.quiet_since + gap);
     }
 
-    /// Begins a new message, `gap` after the last byte. Input left from earlier is dropped.
+    /// The loop's `reply_ms`.
+    pub fn least_reply_wait(&self) -> Duration {
+        self.least_reply_wait
+    }
+
+    /// Some converters forward a frame only once it is complete.
+    pub fn may_hold_frames_back(&self) -> bool {
+        self.may_hold_frames_back
+    }
+
+    /// Begins a new message, at least `gap` after the last byte. Input left from earlier is dropped.
     pub fn send(&mut self, gap: Duration, bytes: &[u8]) -> Result<(), LineError> {
+        self.respond(gap.max(self.least_gap), bytes)
+    }
+
+    /// Sends a word that the pump is waiting for, so the loop's `gap_ms` does not apply.
+    pub fn respond(&mut self, gap: Duration, bytes: &[u8]) -> Result<(), LineError> {
         self.keep_gap(gap);
         self.discard_input(gap)?;
         self.unanswered = self.unanswered.saturating_add(1);
@@ -101,6 +136,7 @@ impl Wire {
         let count = u32::try_from(bytes.len()).unwrap_or(u32::MAX);
         self.quiet_since = self.now().max(self.quiet_since) + self.byte_time * count;
         self.sent_at = self.quiet_since;
+        self.awaits_answer = true;
         if self.echoes {
             self.echo_owed += bytes.len();
         }
@@ -121,10 +157,14 @@ impl Wire {
             return Ok(());
         }
         let mut heard = Vec::new();
+        let mut since_sent_at_echo = Duration::ZERO;
         while heard.len() <= bytes.len() && bytes.starts_with(&heard) {
             match self.read_raw(patience)? {
                 Some(byte) => heard.push(byte),
                 None => break,
+            }
+            if heard.len() == bytes.len() {
+                since_sent_at_echo = self.since_sent();
             }
         }
         // Silence proves nothing, and nor does a bare copy: it may be echo or may be the answer.
@@ -132,6 +172,9 @@ impl Wire {
             self.echoes = heard.starts_with(bytes);
         }
         let echo = if self.echoes { bytes.len() } else { 0 };
+        if echo > 0 && heard.len() > echo {
+            self.note_echo(since_sent_at_echo);
+        }
         self.put_back = heard.into_iter().skip(echo).collect();
         self.echo_owed = 0;
         Ok(())
@@ -182,19 +225,50 @@ impl Wire {
         }
     }
 
-    /// The next byte from a pump, or `None` once the wire has been quiet for `patience`.
-    pub fn receive(&mut self, patience: Duration) -> Result<Option<u8>, LineError> {
-        let mut byte = self.put_back.pop_front();
-        while byte.is_none() {
-            let Some(raw) = self.read_raw(patience)? else {
-                self.echo_owed = 0;
-                return Ok(None);
+    /// Whether a pump's byte comes before the wire has been quiet for `patience`. That byte can
+    /// still be received, and a wait that ends without one can be taken up again.
+    pub fn hears_pump_within(&mut self, patience: Duration) -> Result<bool, LineError> {
+        while self.put_back.is_empty() {
+            let Some(byte) = self.read_raw(patience)? else {
+                return Ok(false);
             };
             match self.echo_owed {
-                0 => byte = Some(raw),
-                _ => self.echo_owed -= 1,
+                0 => self.put_back.push_back(byte),
+                _ => self.count_echo(),
             }
         }
+        Ok(true)
+    }
+
+    fn count_echo(&mut self) {
+        self.echo_owed = self.echo_owed.saturating_sub(1);
+        if self.echo_owed == 0 {
+            self.note_echo(self.since_sent());
+        }
+    }
+
+    fn note_echo(&mut self, delay: Duration) {
+        self.echo_delays.rotate_left(1);
+        let [.., newest] = &mut self.echo_delays;
+        *newest = delay;
+    }
+
+    /// How long bytes take on their way in. An echo can be held back with the answer behind it,
+    /// so the quickest of the latest echoes tells.
+    fn latency(&self) -> Duration {
+        let quickest = self.echo_delays.into_iter().min().unwrap_or_default();
+        (quickest * 3 / 2).clamp(LATENCY, MOST_LATENCY)
+    }
+
+    /// The next byte from a pump, or `None` once the wire has been quiet for `patience`.
+    pub fn receive(&mut self, patience: Duration) -> Result<Option<u8>, LineError> {
+        let was_heard = self.hears_pump_within(patience)?;
+        self.awaits_answer = false;
+        if !was_heard {
+            self.echo_owed = 0;
+            return Ok(None);
+        }
+        let byte = self.put_back.pop_front();
         let now = self.now();
         self.tell_tap(|it| it.record(now, Direction::FromPump, byte.as_slice()));
         Ok(byte)
@@ -208,11 +282,19 @@ impl Wire {
         is_whole: impl Fn(&[u8]) -> bool,
     ) -> Result<Vec<u8>, LineError> {
         let mut frame = Vec::new();
+        let mut began = None;
         while frame.len() < most && (frame.is_empty() || !is_whole(&frame)) {
             match self.receive(patience)? {
                 Some(byte) => frame.push(byte),
                 None => break,
             }
+            began.get_or_insert(self.now());
+        }
+        let count = u32::try_from(frame.len()).unwrap_or(u32::MAX);
+        if let Some(began) = began.filter(|_| count >= FEWEST_BYTES_TO_TIME) {
+            let half_its_time = self.byte_time * count / 2;
+            self.may_hold_frames_back =
+                began > self.sent_at + half_its_time && self.quiet_since < began + half_its_time;
         }
         Ok(frame)
     }
@@ -228,12 +310,17 @@ impl Wire {
 
     /// Lets a pump finish whatever it is sending, so that the next message does not collide.
     pub fn wait_out(&mut self, patience: Duration) -> Result<(), LineError> {
+        self.awaits_answer = false;
         self.receive_frame(patience, MOST_DISCARDED_BYTES, |_| false)?;
         Ok(())
     }
 
     fn read_raw(&mut self, patience: Duration) -> Result<Option<u8>, LineError> {
-        let deadline = self.quiet_since + patience + self.byte_time + LATENCY;
+        let patience = match self.awaits_answer {
+            true => patience.max(self.least_reply_wait),
+            false => patience,
+        };
+        let deadline = self.quiet_since + patience + self.byte_time + self.latency();
         let byte = self.line.read(deadline)?;
         if let Some(byte) = byte {
             let (now, byte_time) = (self.now(), self.byte_time);
@@ -250,8 +337,10 @@ impl Wire {
             self.tell_tap(|it| it.record(now, Direction::FromPump, &unread));
         }
         while self.echo_owed > 0 {
-            let echo = self.line.read(self.quiet_since + LATENCY)?;
-            self.echo_owed = echo.map_or(0, |_| self.echo_owed - 1);
+            match self.line.read(self.quiet_since + self.latency())? {
+                Some(_) => self.echo_owed -= 1,
+                None => self.echo_owed = 0,
+            }
         }
         for _ in 0..MOST_DISCARDED_BYTES {
             let Some(stray) = self.line.read(self.quiet_since + gap)? else {

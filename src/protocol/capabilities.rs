@@ -1,7 +1,7 @@
 //! What a point can do. Station and window ask this, and never name a protocol.
 
 use super::Bay;
-use crate::domain::{Amount, Decimals, Money, Price, Volume};
+use crate::domain::{Amount, Decimals, Money, Named, Price, Volume};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Capabilities {
@@ -9,7 +9,7 @@ pub(crate) struct Capabilities {
     pub live_figures: bool,
     pub meters: bool,
     pub second_level: bool,
-    /// It works out the price of a mixture from the prices that it is given.
+    /// It works out the price of a mixture, or keeps its own prices, so a sale's price is not checked.
     pub derives_prices: bool,
     pub money_limit: Span<Money>,
     pub volume_limit: Span<Volume>,
@@ -17,6 +17,40 @@ pub(crate) struct Capabilities {
     pub services: &'static [Service],
     /// Present for a loading arm, which takes loads and no other authorisation.
     pub bay: Option<Bay>,
+}
+
+/// The value of a point's `fields` key.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum FieldWidth {
+    #[default]
+    Standard,
+    /// Prices have six digits, and a sale's money and volume eight.
+    Wide,
+}
+
+impl Named for FieldWidth {
+    const ALL: &[Self] = &[Self::Standard, Self::Wide];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Standard => "standard",
+            Self::Wide => "wide",
+        }
+    }
+}
+
+impl FieldWidth {
+    pub fn price_digits(self) -> u32 {
+        match self {
+            Self::Standard => 4,
+            Self::Wide => 6,
+        }
+    }
+
+    /// The digits of a sale's money, and of its volume.
+    pub fn sale_digits(self) -> u32 {
+        self.price_digits() + 2
+    }
 }
 
 /// The amounts that a field of the protocol can hold.

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::duty::{Duty, TRIES};
+pub(super) use super::turn::Turn;
 use super::{Found, Host, Master, Recollection, Report, Request, Task};
 use crate::domain::{PointConfig, PointNumber};
 use crate::line::{LineError, Wire};
@@ -20,10 +21,13 @@ pub(super) trait Dialogue: Send {
     /// command that arrives in it does not wait for a whole exchange more.
     const LEAST_GAP: Duration;
 
-    fn recollect(pump: &mut Self::Pump, recollection: &Recollection);
+    fn recollect(point: &mut Point<Self::Pump>, recollection: &Recollection);
 
     /// Sees each task before the point's duty does, for what concerns more than one point.
     fn notice_task(&mut self, _point: &mut Point<Self::Pump>, _task: &Task) {}
+
+    /// Sees all points before each choice of what to do, for what depends on the whole loop.
+    fn look_at_loop(&mut self, _points: &[Point<Self::Pump>]) {}
 
     fn begin_cycle(&mut self, wire: &mut Wire, points: &[Point<Self::Pump>]) -> Exchange;
 
@@ -69,63 +73,8 @@ pub(super) struct Point<P> {
     pub pump: P,
 }
 
-/// One point's use of the wire.
-pub(super) struct Turn<'a, P> {
-    pub wire: &'a mut Wire,
-    pub duty: &'a mut Duty,
-    pub pump: &'a mut P,
-    host: &'a mut dyn Host,
-    inbox: &'a mut VecDeque<Request>,
-    least_gap: Duration,
-}
-
-impl<P> Turn<'_, P> {
-    pub fn now(&self) -> Duration {
-        self.wire.now()
-    }
-
-    /// Between two exchanges.
-    pub fn stop_is_waiting(&mut self) -> bool {
-        self.wire.keep_gap(self.least_gap);
-        self.stop_has_come()
-    }
-
-    /// For an exchange that can be left out: someone is waiting for a stop or a release.
-    pub fn is_wire_wanted(&mut self) -> bool {
-        self.stop_is_waiting()
-            || self
-                .inbox
-                .iter()
-                .any(|it| matches!(it, Request::Point(_, Task::Authorize(_))))
-    }
-
-    /// Waits until the wire has been quiet for `gap`, unless a stop comes first. True if one has.
-    pub fn stop_comes_within(&mut self, gap: Duration) -> bool {
-        while !self.stop_has_come() && self.wire.quiet_for() < gap {
-            self.wire
-                .keep_gap(gap.min(self.wire.quiet_for() + STOP_CHECK_INTERVAL));
-        }
-        self.stop_has_come()
-    }
-
-    fn stop_has_come(&mut self) -> bool {
-        self.inbox
-            .extend(std::iter::from_fn(|| self.host.next_request()));
-        self.inbox.iter().any(Request::is_stop)
-    }
-
-    /// The last look before a release: a stop or a new price may have come while it was prepared.
-    pub fn is_overtaken(&mut self) -> bool {
-        let number = self.duty.config.number;
-        let reprices =
-            |it: &Request| matches!(it, Request::Point(point, Task::Prices(_)) if *point == number);
-        self.stop_is_waiting() || self.inbox.iter().any(reprices)
-    }
-}
-
 /// Releases may hold up the polls for this many times the usual time for chores.
 const RELEASE_ALLOWANCE: u32 = 4;
-const STOP_CHECK_INTERVAL: Duration = Duration::from_millis(2);
 const IDLE_PAUSE: Duration = Duration::from_millis(5);
 
 enum Step<Chore> {
@@ -221,7 +170,7 @@ impl<D: Dialogue> Driver<D> {
                     let mut points = self.points.iter_mut();
                     if let Some(point) = points.find(|it| it.duty.config.number == number) {
                         if let Task::Begin(recollection) = &task {
-                            D::recollect(&mut point.pump, recollection);
+                            D::recollect(point, recollection);
                         }
                         self.dialogue.notice_task(point, &task);
                         point.duty.accept(task);
@@ -263,6 +212,7 @@ impl<D: Dialogue> Driver<D> {
             return Ok(());
         }
         let began = wire.now();
+        self.dialogue.look_at_loop(&self.points);
         let Some(step) = self.stop_step().or_else(|| self.routine_step(began)) else {
             self.plan_cycle(began);
             if self.cycle.is_empty() {
@@ -359,7 +309,7 @@ impl<D: Dialogue> Driver<D> {
             }
             let (urgency, chore) = self.dialogue.next_chore(point, now)?;
             // Whatever stands between a customer and fuel, or a sale and the disk, goes early.
-            let least = if duty.sent.is_some() || duty.waiting.is_some() {
+            let least = if duty.has_order() {
                 Urgency::Sale
             } else if duty.meters_wanted || !duty.services.is_empty() {
                 Urgency::Asked

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::{ArmStatus, BayReport, Capabilities};
 use crate::domain::{
-    AuthorizationId, Figures, Hose, Level, Limit, LoadOrder, Meter, Money, PointNumber, Price,
-    Volume,
+    AuthorizationId, Decimals, Figures, Hose, Level, Limit, LoadOrder, Meter, Money, PointNumber,
+    Price, Volume,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,8 +42,15 @@ pub(crate) enum Task {
     Resume,
     /// Asks for a [`Reading`] as soon as the pump is at rest.
     ReadMeters,
-    /// The last [`Reading`] is committed; the pump may be acknowledged and released.
+    /// The last [`Reading`] or [`Report::Checkpoint`] is committed; the pump may be acknowledged
+    /// and released.
     Settle,
+    /// The last [`Reading`] has shown that the volume meters have these decimals.
+    MeterDecimals {
+        decimals: Decimals,
+        /// The power of ten by which that reading's volumes were too small.
+        rescaled_by: i8,
+    },
     Service(ServiceCall),
     /// For a bay's lead arm. The master holds it until a tanker asks, and it is used once.
     Load(LoadOrder),
@@ -58,6 +65,8 @@ pub(crate) struct Recollection {
     pub memo: Option<String>,
     pub last_figures: Option<Figures>,
     pub last_meters: BTreeMap<Hose, Volume>,
+    /// See [`Task::MeterDecimals`].
+    pub meter_decimals: Option<Decimals>,
     /// An order that may have reached the pump. It is concluded, never sent.
     pub order: Option<Order>,
     pub order_age: Duration,
@@ -79,6 +88,8 @@ pub(crate) struct Order {
     /// The point has other hoses, which must stay shut.
     pub restricted: bool,
     pub level: Level,
+    /// The customer has paid, and gets change for what is not delivered.
+    pub is_prepaid: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,11 +131,15 @@ pub(crate) enum Report {
     Prices {
         held: Vec<HosePrice>,
         failure: Option<String>,
+        /// False if they were only sent, so that the next sale has to bear them out.
+        is_verified: bool,
     },
     /// Replaces what was assumed before the pump was identified.
     Capabilities(Capabilities),
     /// Something the master has learnt and wants back after a restart.
     Memo(String),
+    /// A memo that must be on the disk before the master goes on. [`Task::Settle`] answers it.
+    Checkpoint(String),
     /// Something that a person should know, as a sentence.
     Notice(String),
     Service {
@@ -184,6 +199,8 @@ pub(crate) enum Progress {
 pub(crate) struct Reading {
     /// The order that had gone to the pump and is now over.
     pub concludes: Option<AuthorizationId>,
+    /// What the pump made of that order, if it was never seen to take it.
+    pub untaken: Option<Untaken>,
     pub figures: Option<Figures>,
     /// Empty if the pump has none or they could not be read.
     pub meters: Vec<Meter>,
@@ -195,15 +212,43 @@ pub(crate) struct Reading {
     pub memo: Option<String>,
 }
 
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Untaken {
+    /// The pump was in sight all the time. If no fuel flowed, the order can wait for the next lift.
+    Ignored,
+    /// The master has given the order up; the text says why and what to do.
+    Refused(String),
+}
+
 /// What the master saw since the previous reading.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Evidence {
     /// The pump signalled the end of a delivery.
     pub announced: bool,
-    /// Its running figures moved.
+    /// Its running figures showed fuel, and were not those of the last sale.
     pub saw_flow: bool,
+    /// Its running figures were below those of the last sale, so the display has been cleared.
+    pub began_anew: bool,
+    /// The pump has forgotten a sale that may have been under way. Any figures are the last seen.
+    pub display_lost: bool,
+    /// The pump was silent for a while, or the console was not running.
+    pub was_away: bool,
+    /// The longest time for which nothing showed that the pump's figures stood still.
+    pub unseen_for: Duration,
     /// The protocol itself tells a new delivery from a repeated one, and this one is new.
     pub certain: bool,
     /// The pump did not say which hose delivered, so the meters may know better.
     pub hose_guessed: bool,
+}
+
+impl Evidence {
+    /// Whether a sale with these figures could have been made, within `limit`, between two looks
+    /// at the pump.
+    pub fn could_hide(&self, sale: &Figures, limit: Option<Limit>) -> bool {
+        /// The flow of a lorry pump.
+        const MOST_IN_A_SECOND: Volume = Volume::from_raw(30_000);
+        let least_time =
+            Duration::from_millis(sale.volume.permille_of(MOST_IN_A_SECOND).unsigned_abs());
+        self.unseen_for >= least_time && limit.is_none_or(|limit| limit.could_end_at(sale))
+    }
 }

@@ -10,6 +10,7 @@ mod fields;
 mod loading;
 mod messages;
 mod model1010;
+mod pace;
 mod presence;
 mod proof;
 mod pumalan;
@@ -17,7 +18,9 @@ mod registry;
 mod survey;
 mod tokheim;
 mod transcript;
+mod turn;
 mod two_wire;
+mod watch;
 
 pub(crate) use capabilities::{Capabilities, Service, Span};
 pub(crate) use loading::{
@@ -25,7 +28,7 @@ pub(crate) use loading::{
 };
 pub(crate) use messages::{
     Answer, Evidence, HosePrice, Order, Progress, PumpState, Reading, Recollection, Report,
-    Request, ServiceCall, Task,
+    Request, ServiceCall, Task, Untaken,
 };
 pub(crate) use proof::{Difference, Shown};
 pub(crate) use registry::{Protocol, check_site, read_site};

@@ -27,6 +27,15 @@ impl Presence {
         self.misses
     }
 
+    /// A pump may be silent only because it is slow, so one try in three waits long for it.
+    pub fn deserves_long_wait(&self) -> bool {
+        self.misses % 3 == 1
+    }
+
+    pub fn last_heard(&self) -> Duration {
+        self.last_heard
+    }
+
     /// True if the pump was away long enough to have lost power or sold on its own.
     pub fn heard(&mut self, now: Duration) -> bool {
         let was_away = !self.online || self.misses >= 2;

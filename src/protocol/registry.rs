@@ -63,19 +63,22 @@ impl Protocol {
     }
 }
 
-/// Reads the keys that a protocol adds to a loop.
+/// Checks the optional keys of every loop, and reads those that a protocol adds.
 pub(super) fn loop_options<T>(
     config: &LoopConfig,
     faults: &mut Vec<Fault>,
     read: impl FnOnce(&mut Fields) -> T,
 ) -> T {
     let mut fields = Fields::new(config.options.clone(), loop_place(config), faults);
+    for (key, range) in [LoopConfig::REPLY_MS, LoopConfig::GAP_MS] {
+        fields.number(key, range);
+    }
     let options = read(&mut fields);
     fields.refuse_rest(site_file::LOOP_KEYS);
     options
 }
 
-/// Reads the keys that a protocol adds to each point's format.
+/// Checks the optional keys of every point's format, and reads those that a protocol adds.
 pub(super) fn point_options<T>(
     config: &LoopConfig,
     faults: &mut Vec<Fault>,
@@ -84,6 +87,8 @@ pub(super) fn point_options<T>(
     let read_one = |point: &PointConfig| {
         let place = format!("{}, format", point_place(config, point));
         let mut fields = Fields::new(point.format.options.clone(), place, faults);
+        let (key, range) = PointFormat::TOTALS_DECIMALS;
+        fields.number(key, range);
         let options = read(point, &mut fields);
         fields.refuse_rest(site_file::FORMAT_KEYS);
         (point.clone(), options)
@@ -165,7 +170,7 @@ fn check_loop(site: &Site, config: &LoopConfig, faults: &mut Vec<Fault>) {
                         point,
                         format!(
                             "the price {} of grade {} ({}) is too long for the pump, which shows prices {}. \
-                         Mend the price, or set \"price_decimals\" in the point's \"format\".",
+                         Mend the price, or set \"price_decimals\" in the point's \"format\", or \"fields\" for a pump with wide fields.",
                             site.facts.notation.price(price),
                             grade.id,
                             grade.name,

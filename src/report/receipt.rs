@@ -112,10 +112,11 @@ impl Receipt {
                 money(paid),
             ));
             lines.extend(
-                (paid > sale.figures.money)
-                    .then(|| pair("Change", money(paid - sale.figures.money))),
+                (paid > sale.covered()).then(|| pair("Change", money(paid - sale.covered()))),
             );
         }
+        let paid_earlier = sale.figures.money - sale.covered() - sale.due();
+        lines.extend((paid_earlier.raw() > 0).then(|| pair("Paid earlier", money(paid_earlier))));
         match &sale.payment {
             Some(_) if sale.prepaid.is_some() && !sale.has_overrun() => {}
             Some(payment) if payment.tender != Tender::DriveOff => {

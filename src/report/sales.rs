@@ -18,6 +18,17 @@ const COLUMNS: [Column; 26] = [
     ("due", ""), ("tax", ""), ("note", ""),
 ];
 
+/// These came later, and so follow the columns of a batch.
+const AMENDMENT_COLUMNS: [Column; 2] = [("amended_volume", ""), ("amended_money", "")];
+
+fn amendment_cells(sale: &Sale, facts: &SiteFacts) -> [Cell; AMENDMENT_COLUMNS.len()] {
+    let notation = &facts.notation;
+    [
+        Cell::decimal(sale.amended.map(|amended| notation.volume(amended.volume))),
+        Cell::decimal(sale.amended.map(|amended| notation.money(amended.money))),
+    ]
+}
+
 fn cells(sale: &Sale, facts: &SiteFacts) -> [Cell; COLUMNS.len()] {
     let notation = &facts.notation;
     let money = |it: Option<Money>| Cell::decimal(it.map(|it| notation.money(it)));
@@ -65,6 +76,7 @@ fn cells(sale: &Sale, facts: &SiteFacts) -> [Cell; COLUMNS.len()] {
 /// The same in exports and in `headless`.
 pub(crate) fn sale_json(sale: &Sale, facts: &SiteFacts) -> Value {
     let mut json = object(&COLUMNS, cells(sale, facts));
+    json.extend(object(&AMENDMENT_COLUMNS, amendment_cells(sale, facts)));
     if let Some(sold) = &sale.batch {
         json.insert(
             "batch".into(),
@@ -102,11 +114,12 @@ pub(super) fn write(
         site: &facts.name,
         remark: &super::units_of(&facts),
     };
-    let columns = [&COLUMNS[..], &batch::COLUMNS].concat();
+    let columns = [&COLUMNS[..], &batch::COLUMNS, &AMENDMENT_COLUMNS].concat();
     let mut table = listing(format, &heading, &columns, out)?;
     each(&mut |sale| {
         let batch = sale.batch.as_deref().map(batch::cells).unwrap_or_default();
-        table.row(cells(&sale, &facts).into_iter().chain(batch).collect())
+        let row = cells(&sale, &facts).into_iter().chain(batch);
+        table.row(row.chain(amendment_cells(&sale, &facts)).collect())
     })?;
     Ok(table.finish()?)
 }

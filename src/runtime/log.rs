@@ -34,6 +34,11 @@ fn words(event: &Event) -> Option<String> {
                 it.point, it.id, shown.hose, shown.volume, shown.price, shown.money
             )
         }
+        Event::Amendment {
+            sale,
+            volume,
+            money,
+        } => format!("Sale {} has grown by {volume:?} for {money:?}.", sale.id),
         Event::Price {
             point,
             grade,

@@ -153,7 +153,7 @@ impl LoopWorker {
             .clone()
             .and_then(|path| Tap::open_trace(path).ok());
         let tap = Tap::new(self.monitor.clone(), trace, line.now());
-        let mut wire = Wire::new(line, self.serial.byte_time(), self.config.echo, Some(tap));
+        let mut wire = Wire::new(line, self.serial.byte_time(), &self.config, Some(tap));
         self.post.tell_of_line(None);
         while !self.is_ending() {
             #[cfg(debug_assertions)]

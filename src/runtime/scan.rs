@@ -61,7 +61,7 @@ fn scan(
     simulator.let_customers_arrive(false);
     let line = source.open(serial).map_err(|it| it.to_string())?;
     let tap = Tap::new(monitor.clone(), None, line.now());
-    let wire = &mut Wire::new(line, serial.byte_time(), config.echo, Some(tap));
+    let wire = &mut Wire::new(line, serial.byte_time(), &config, Some(tap));
     // Garbage at one address is the best clue there is, and the silence of the rest would bury it.
     let mut symptom = None;
     for address in

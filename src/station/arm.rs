@@ -46,8 +46,14 @@ impl Point {
         let Totalizer {
             value,
             step,
+            decimals,
             wraps_at,
-        } = meter.volume;
+        } = meter.volume.with_decimals(
+            self.config
+                .format
+                .totals_decimals()
+                .unwrap_or(meter.volume.decimals),
+        );
         let (value, step) = (counted(value), counted(step));
         let known = self.memory.hoses.get(&meter.hose).map(|it| it.volume);
         let value = known
@@ -57,6 +63,7 @@ impl Point {
             volume: Totalizer {
                 value,
                 step: step + step,
+                decimals,
                 wraps_at: counted(wraps_at),
             },
             ..meter

@@ -6,7 +6,7 @@ use crate::domain::{
     Amount, Halt, Hose, Level, Limit, Mode, Named, PointNumber, Prepay, PrepayId, PrepayStage,
     Terms,
 };
-use crate::protocol::{PumpState, Span, Task};
+use crate::protocol::{Order, PumpState, Span, Task};
 use crate::store::{PointMemory, PrepayEntry};
 
 impl Station {
@@ -265,8 +265,16 @@ impl Station {
         Ok(Accepted { note })
     }
 
+    pub(super) fn standing_order(&self, point: &Point) -> Option<Order> {
+        point.order(self.prepay_of(point.authorization.as_ref()?.id).is_some())
+    }
+
     pub(super) fn send_order(&mut self, number: PointNumber) {
-        if let Some(order) = self.points.get(&number).and_then(Point::order) {
+        if let Some(order) = self
+            .points
+            .get(&number)
+            .and_then(|point| self.standing_order(point))
+        {
             self.send(number, Task::Authorize(order));
         }
     }

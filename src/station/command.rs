@@ -1,6 +1,6 @@
 //! What an operator can ask for.
 
-use super::{Close, EnteredSale, ModeChange, Refusal, RoutineChange, RuleChange};
+use super::{ChangeDecision, Close, EnteredSale, ModeChange, Refusal, RoutineChange, RuleChange};
 use crate::domain::{
     CashCount, GradeId, Level, Limit, LoadPlan, Money, Payment, Pin, PointNumber, PrepayId,
     PriceChange, Quantity, Role, SaleId, ScheduleId, ShiftNumber, Site, Tank, TankEntry,
@@ -43,6 +43,8 @@ pub(crate) enum Command {
         prepay: Option<PrepayId>,
         reason: String,
     },
+    /// Change that neither figures nor meters could prove.
+    DecideChange(ChangeDecision),
     /// A prepay or an authorisation that will not end by itself.
     Clear {
         point: PointNumber,

@@ -4,7 +4,7 @@ use jiff::Timestamp;
 
 use super::PointState;
 use crate::domain::{
-    GradeId, Hose, Level, LoadId, LoadUnit, Money, PointNumber, Prepay, Price, Sale, SaleId,
+    Doubt, GradeId, Hose, Level, LoadId, LoadUnit, Money, PointNumber, Prepay, Price, Sale, SaleId,
     ScheduledPrice, ShiftNumber, Volume,
 };
 use crate::protocol::Answer;
@@ -19,7 +19,15 @@ pub(crate) enum Event {
     },
     /// After the commit.
     Sale(Box<Sale>),
-    /// Again at each start, until it is refunded.
+    /// A stored sale has grown by this much. `sale` is the whole of it.
+    Amendment {
+        sale: Box<Sale>,
+        volume: Volume,
+        money: Money,
+    },
+    /// After the commit.
+    Doubt(Doubt),
+    /// Again at each start, until it is refunded; and again if an amendment lowers it.
     RefundDue(Prepay),
     /// After the events of its sales.
     Load {

@@ -2,7 +2,7 @@
 
 use super::Station;
 use super::point::Point;
-use crate::domain::{Authorization, Decimals, Figures, Limit, Money, SaleFlag, Volume};
+use crate::domain::{Authorization, Figures, Limit, SaleFlag};
 use crate::protocol::{HosePrice, Reading};
 
 impl Station {
@@ -14,14 +14,11 @@ impl Station {
     ) -> Vec<SaleFlag> {
         let terms = authorization.map(|it| it.terms).unwrap_or_default();
         let grade = point.config.grade_on(sale.hose);
-        // A preset ends on the money, with the volume cut to the display's last digit.
-        let tolerance = Volume::step(Decimals::new(2)).cost_at(sale.price)
-            + Money::step(point.config.format.money_decimals);
         let over_limit = |limit: Limit| limit.is_exceeded_by(Some(sale.money), Some(sale.volume));
         let checks = [
             (
                 SaleFlag::MoneyMismatch,
-                sale.volume.cost_at(sale.price).distance(sale.money) > tolerance,
+                !sale.adds_up(point.config.format.money_decimals),
             ),
             (
                 SaleFlag::WrongPrice,

@@ -336,7 +336,7 @@ impl Station {
             .memories
             .entry(arm.config.number)
             .or_insert_with(|| arm.memory.clone());
-        let verdict = judge(memory, &reading);
+        let verdict = judge(memory, &reading, None, arm.config.format.money_decimals);
         *memory = verdict.memory;
         let owner = self.meter_owner(arm, figures.hose).map(|it| MeterOwner {
             mass_unit: unit.is_mass().then_some(unit),

@@ -1,16 +1,19 @@
 //! The rules. Commands and pump reports come in; requests, events and a snapshot go out.
 //! No threads and no clock: whoever calls says what time it is.
 
+mod amend;
 mod arm;
 mod attention;
 mod authorize;
 mod command;
 mod corrections;
+mod doubts;
 mod event;
 mod flags;
 mod flow_gauge;
 mod load_order;
 mod load_record;
+mod meter_scale;
 mod modes;
 mod payment;
 mod people;
@@ -40,6 +43,7 @@ use jiff::Timestamp;
 
 pub(crate) use arm::ArmView;
 pub(crate) use command::{Accepted, Command, Preset, Reply, Wish};
+pub(crate) use doubts::ChangeDecision;
 pub(crate) use event::{Alert, Event, GradeTotal};
 pub(crate) use modes::{ModeChange, RuleChange};
 pub(crate) use payment::EnteredSale;
@@ -188,6 +192,7 @@ impl Station {
                 prepay,
                 reason,
             } => self.set_aside(operator, point, prepay, &reason),
+            Command::DecideChange(decision) => self.decide_change(operator, decision),
             Command::Clear { point, reason } => self.clear(operator, point, &reason),
             Command::AuthorizeLoad { point, plan } => self.authorize_load(operator, point, plan),
             Command::Stop(point) => self.stop(operator, point),

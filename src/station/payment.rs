@@ -101,8 +101,9 @@ impl Station {
             )
         })?;
         self.unpaid.retain(|sale| sale.id != id);
+        let paid = self.stored_sale(id)?;
         let listed = self.latest.iter_mut().filter(|sale| sale.id == id);
-        listed.for_each(|sale| sale.payment = Some(payment.clone()));
+        listed.for_each(|sale| sale.clone_from(&paid));
         Ok(Accepted { note })
     }
 
@@ -154,6 +155,7 @@ impl Station {
         );
         if is_away {
             (memory.figures, memory.typed_in) = (Some(figures), true);
+            memory.sale = None;
             memory.hoses.entry(hose).and_modify(|it| {
                 it.unwitnessed_volume += volume;
                 it.unwitnessed_money += money;

@@ -45,6 +45,7 @@ impl Station {
             SetPrices { .. }
             | CorrectTender { .. }
             | Clear { .. }
+            | DecideChange(_)
             | SetAside { .. }
             | SetModes { .. }
             | SetRules(_)

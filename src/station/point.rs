@@ -44,6 +44,10 @@ pub(crate) enum Pending {
 pub(crate) enum PriceStanding {
     Waiting,
     Confirmed,
+    /// The pump has been sent the price and cannot say that it has it. Its next sale will show.
+    Sent,
+    /// The pump's prices can only be set at the pump.
+    SetAtPump,
     Failed(String),
 }
 
@@ -69,6 +73,8 @@ pub(super) enum Unwritten {
     /// An order that ended without reaching the pump.
     Ended(AuthorizationId, Outcome),
     Memo(String),
+    /// A memo for which the master waits.
+    Checkpoint(String),
     Load(Box<FetchedLoad>),
     /// The end of the bay's open order.
     LoadEnded(Outcome),
@@ -103,6 +109,10 @@ pub(super) struct Point {
     pub meters_read_at: Option<Timestamp>,
     pub totals_wanted: bool,
     pub held_prices: Vec<HosePrice>,
+    /// Those of `held_prices` that neither the pump nor a sale has confirmed.
+    pub unverified_prices: Vec<HosePrice>,
+    /// The price of the last sale on each hose, in this run.
+    pub prices_sold_at: BTreeMap<(Hose, Level), Price>,
     pub price_failure: Option<String>,
     /// The current prices that an event has confirmed.
     pub prices_told: BTreeSet<(GradeId, Level)>,
@@ -137,6 +147,8 @@ impl Point {
             meters_read_at: None,
             totals_wanted: false,
             held_prices: Vec::new(),
+            unverified_prices: Vec::new(),
+            prices_sold_at: BTreeMap::new(),
             price_failure: None,
             prices_told: BTreeSet::new(),
             service_calls: BTreeMap::new(),
@@ -224,7 +236,7 @@ impl Point {
         money.is_some_and(|it| !it.is_zero()) || volume.is_some_and(|it| !it.is_zero())
     }
 
-    pub fn order(&self) -> Option<Order> {
+    pub fn order(&self, is_prepaid: bool) -> Option<Order> {
         let Authorization { id, terms, .. } = *self.authorization.as_ref()?;
         let hoses = self.config.hoses_of(terms.grade);
         Some(Order {
@@ -233,15 +245,22 @@ impl Point {
             restricted: terms.grade.is_some() && hoses.len() < self.config.grades.len(),
             hoses,
             level: terms.level,
+            is_prepaid,
         })
     }
 
     pub fn price_standing(&self, grade: GradeId, level: Level, price: Price) -> PriceStanding {
-        let is_held = |hose| self.held_prices.contains(&HosePrice { hose, level, price });
+        let hoses = self.config.hoses_of(Some(grade));
+        let wanted = || hoses.iter().map(|&hose| HosePrice { hose, level, price });
+        let is_held = wanted().all(|wanted| self.held_prices.contains(&wanted));
+        let is_unverified = |wanted: HosePrice| {
+            self.unverified_prices.contains(&wanted)
+                && self.prices_sold_at.get(&(wanted.hose, level)) != Some(&price)
+        };
         match &self.price_failure {
-            _ if self.config.hoses_of(Some(grade)).into_iter().all(is_held) => {
-                PriceStanding::Confirmed
-            }
+            _ if self.config.format.has_own_prices() => PriceStanding::SetAtPump,
+            _ if is_held && wanted().any(is_unverified) => PriceStanding::Sent,
+            _ if is_held => PriceStanding::Confirmed,
             Some(reason) => PriceStanding::Failed(reason.clone()),
             None => PriceStanding::Waiting,
         }

@@ -10,11 +10,12 @@ use crate::domain::{
 use crate::store::{Change, PrepayEntry, Stored};
 
 /// The prepay that an authorisation used, as that authorisation's end leaves it.
-pub(super) struct Spent(Prepay);
+pub(super) struct Spent(pub Prepay);
 
 impl Spent {
     /// After the sale, if there is one, in the same commit.
-    pub fn write(&self, change: &Change, sale: Option<&Sale>) -> Stored {
+    pub fn write(&mut self, change: &Change, sale: Option<&Sale>) -> Stored {
+        self.0.sale = sale.map(|sale| sale.id).or(self.0.sale);
         let entry = sale.map(|it| (it.shift, PrepayEntry::Dispensed(self.0.dispensed, it.id)));
         change.save_prepay(&self.0, entry).map(drop)
     }
@@ -39,9 +40,15 @@ impl Station {
             .any(|it| it.awaited_point() == Some(number))
     }
 
-    pub(super) fn spend_prepay(&self, id: AuthorizationId, sale: Option<&Sale>) -> Option<Spent> {
+    pub(super) fn spend_prepay(
+        &self,
+        id: AuthorizationId,
+        sale: Option<&Sale>,
+        doubt: Option<&str>,
+    ) -> Option<Spent> {
         Some(Spent(
-            self.prepay_of(id)?.after(sale.map(|it| it.figures.money)),
+            self.prepay_of(id)?
+                .after(sale.map(|it| it.figures.money), doubt),
         ))
     }
 
@@ -54,8 +61,9 @@ impl Station {
     }
 
     pub(super) fn note_prepay(&mut self, prepay: Prepay) {
+        let is_news = !self.prepays.contains(&prepay);
         self.prepays.retain(|it| it.id != prepay.id);
-        if prepay.is_owed() {
+        if prepay.is_owed() && is_news {
             self.events.push(Event::RefundDue(prepay.clone()));
         }
         self.prepays
@@ -80,7 +88,7 @@ impl Station {
         Ok(Accepted::default())
     }
 
-    fn money_words(&self, money: Money) -> String {
+    pub(super) fn money_words(&self, money: Money) -> String {
         self.site.facts.notation.money_with_unit(money)
     }
 
@@ -90,7 +98,7 @@ impl Station {
             .prepays
             .iter()
             .filter(|it| it.point == number && id.is_none_or(|id| id == it.id));
-        here.min_by_key(|it| it.is_owed())
+        here.min_by_key(|it| (!it.is_live(), !it.is_owed()))
             .cloned()
             .ok_or(Refusal::NoPrepay(number))
     }
@@ -108,7 +116,7 @@ impl Station {
                 "A prepay is paid by cash, card or account.".into(),
             ));
         }
-        if self.prepay_at(number, None).is_ok_and(|it| !it.is_owed()) {
+        if self.prepay_at(number, None).is_ok_and(|it| it.is_live()) {
             return Err(Refusal::AlreadyPrepaid(number));
         }
         let prepay = Prepay {
@@ -122,12 +130,17 @@ impl Station {
             dispensed: Money::ZERO,
             since: self.now.utc,
             stage: PrepayStage::Waiting,
+            sale: None,
+            doubt: None,
         };
         self.release(operator, number, prepay.terms(), Some(prepay))
     }
 
     /// Whether its money can still be taken to another pump, or added to.
     pub(super) fn check_unused(&self, prepay: &Prepay) -> Result<(), Refusal> {
+        if prepay.stage == PrepayStage::InDoubt {
+            return Err(Refusal::ChangeInDoubt(prepay.point));
+        }
         let point = self
             .points
             .get(&prepay.point)
@@ -224,13 +237,18 @@ impl Station {
 
     /// The oldest, unless one is named.
     fn owed_at(&self, number: PointNumber, id: Option<PrepayId>) -> Result<Prepay, Refusal> {
-        let is_it =
-            |it: &&Prepay| it.is_owed() && it.point == number && id.is_none_or(|id| id == it.id);
-        self.prepays
-            .iter()
-            .find(is_it)
-            .cloned()
-            .ok_or(Refusal::NothingOwed(number))
+        let here = |stage| {
+            let is_wanted = |prepay: &&Prepay| {
+                prepay.stage == stage
+                    && prepay.point == number
+                    && id.is_none_or(|id| id == prepay.id)
+            };
+            self.prepays.iter().find(is_wanted).cloned()
+        };
+        here(PrepayStage::Owed).ok_or(match here(PrepayStage::InDoubt) {
+            Some(_) => Refusal::ChangeInDoubt(number),
+            None => Refusal::NothingOwed(number),
+        })
     }
 
     pub(super) fn refund(
@@ -240,6 +258,15 @@ impl Station {
         id: Option<PrepayId>,
     ) -> Reply {
         let mut prepay = self.owed_at(number, id)?;
+        let goes_on = |point: &Point| {
+            point.authorization.is_none()
+                && point.state() == PointState::Fueling
+                && point.memory.sale == prepay.sale
+        };
+        // The pump had only paused, and is delivering more of this very sale.
+        if prepay.sale.is_some() && self.points.get(&number).is_some_and(goes_on) {
+            return Err(Refusal::InSale(number));
+        }
         prepay.stage = PrepayStage::Closed;
         let audit = (
             "refund",
@@ -287,7 +314,7 @@ impl Station {
             operator,
             Some(("clear", format!("point {number}: {reason}"))),
         );
-        let Some(mut prepay) = self.prepay_at(number, None).ok().filter(|it| !it.is_owed()) else {
+        let Some(mut prepay) = self.prepay_at(number, None).ok().filter(|it| it.is_live()) else {
             return Ok(Accepted::default());
         };
         prepay.stage = PrepayStage::Owed;
@@ -304,7 +331,7 @@ impl Station {
         let live: Vec<_> = self
             .prepays
             .iter()
-            .filter(|it| !it.is_owed())
+            .filter(|it| it.is_live())
             .cloned()
             .collect();
         for prepay in live {

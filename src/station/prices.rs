@@ -3,7 +3,7 @@
 use jiff::SignedDuration;
 
 use super::{Accepted, Event, PriceStanding, Refusal, Reply, Station};
-use crate::domain::{PointNumber, PriceChange, PriceMove};
+use crate::domain::{Figures, PointNumber, PriceChange, PriceMove, Sale};
 use crate::protocol::{HosePrice, Task};
 
 /// A time that has only just passed is a slow hand or another clock; any earlier one is a slip.
@@ -172,20 +172,56 @@ impl Station {
         self.send(number, Task::Prices(prices));
     }
 
+    /// Says so when a pump with its own prices begins to sell at one that is not the console's.
+    pub(super) fn note_price_of_sale(&mut self, sale: &Sale) {
+        let Figures {
+            hose, level, price, ..
+        } = sale.figures;
+        let Some(point) = self.points.get_mut(&sale.point) else {
+            return;
+        };
+        let is_news = point.prices_sold_at.insert((hose, level), price) != Some(price);
+        let current = sale
+            .grade
+            .and_then(|grade| self.prices.get(&(grade, level)));
+        if let Some(current) = current
+            .filter(|current| **current != price && is_news && point.config.format.has_own_prices())
+        {
+            let [own, current] =
+                [price, *current].map(|price| self.site.facts.notation.price(price));
+            let message = format!(
+                "The pump sells {} at its own price of {own}, and the console's is {current}. If they should agree, set the price at the pump.",
+                sale.grade_name
+            );
+            self.alert(Some(sale.point), message);
+        }
+    }
+
     pub(super) fn note_prices(
         &mut self,
         number: PointNumber,
         held: Vec<HosePrice>,
         failure: Option<String>,
+        is_verified: bool,
     ) {
         let Some(point) = self.points.get_mut(&number) else {
             return;
         };
         let news = failure.clone().filter(|_| failure != point.price_failure);
+        point
+            .unverified_prices
+            .retain(|price| !is_verified && held.contains(price));
+        let newly_held = held
+            .iter()
+            .filter(|price| !is_verified && !point.held_prices.contains(price));
+        point.unverified_prices.extend(newly_held);
         (point.held_prices, point.price_failure) = (held, failure);
         let grades = point.config.distinct_grades();
         for (&(grade, level), &price) in self.prices.iter().filter(|it| grades.contains(&it.0.0)) {
-            if point.price_standing(grade, level, price) != PriceStanding::Confirmed {
+            if !matches!(
+                point.price_standing(grade, level, price),
+                PriceStanding::Confirmed | PriceStanding::Sent
+            ) {
                 point.prices_told.remove(&(grade, level));
             } else if point.prices_told.insert((grade, level)) {
                 self.events.push(Event::Price {

@@ -143,7 +143,8 @@ impl Station {
                     self.store.prices_at(it.opened_at).ok().as_ref() != Some(&self.prices)
                 }),
                 load,
-                order: point.order(),
+                meter_decimals: point.memory.proved_meter_decimals(),
+                order: self.standing_order(point),
                 order_age: authorization.map_or(Duration::ZERO, |it| {
                     self.now.utc.duration_since(it.opened_at).unsigned_abs()
                 }),

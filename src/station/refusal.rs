@@ -38,6 +38,12 @@ pub(crate) enum Refusal {
     AboveLargestSale(String),
     #[error("Pump {0} has a prepay already. Top that up, move it or cancel it.")]
     AlreadyPrepaid(PointNumber),
+    #[error(
+        "Nothing proves how much pump {0} delivered. A manager has to decide the change first."
+    )]
+    ChangeInDoubt(PointNumber),
+    #[error("Pump {0} has no change that waits for a manager.")]
+    NoChangeInDoubt(PointNumber),
     #[error("Pump {0} has no prepay.")]
     NoPrepay(PointNumber),
     #[error(

@@ -50,9 +50,14 @@ impl Station {
                 point.resuming = false;
                 self.alert(Some(number), format!("Not resumed. {reason}"));
             }
-            Report::Prices { held, failure } => self.note_prices(number, held, failure),
+            Report::Prices {
+                held,
+                failure,
+                is_verified,
+            } => self.note_prices(number, held, failure, is_verified),
             Report::Capabilities(capabilities) => point.capabilities = capabilities,
             Report::Memo(memo) => self.write_down(number, Unwritten::Memo(memo)),
+            Report::Checkpoint(memo) => self.write_down(number, Unwritten::Checkpoint(memo)),
             Report::Notice(message) => self.alert(Some(number), message),
             Report::Service { ticket, answer } => {
                 if let Some(name) = point.service_calls.remove(&ticket) {

@@ -2,37 +2,20 @@
 
 use std::time::Duration;
 
+use super::amend::Amendment;
 use super::point::{Flow, Point, Unwritten};
-use super::verdict::{Verdict, judge};
-use super::{CONSOLE, Event, LATEST_SALES, Refusal, Station};
+use super::verdict::{Finding, OrderTerms, Verdict, judge};
+use super::{CONSOLE, Event, LATEST_SALES, Refusal, Station, meter_scale};
 use crate::domain::{
-    Authorization, AuthorizationId, Figures, GradeId, Halt, Hose, Limit, PointNumber, Sale,
-    SaleFlag, SaleId, SaleKind, Tax, list_in_words,
+    Authorization, AuthorizationId, Doubt, DoubtKind, Figures, GradeId, Halt, Hose, PointNumber,
+    PrepayStage, Sale, SaleFlag, SaleId, SaleKind, Tax, list_in_words,
 };
-use crate::protocol::{PumpState, Reading, Task};
+use crate::protocol::{PumpState, Reading, Task, Untaken};
 use crate::store::{MeterChange, MeterOwner, Outcome, PointMemory};
 
 /// An authorisation that a restart kept from its pump is sent afterwards only while the same
 /// customer can be assumed to be waiting.
 const RESEND_WITHIN: Duration = Duration::from_secs(15 * 60);
-
-/// With no meter to say otherwise, an unchanged display may show an equal sale made under this
-/// very authorisation: one that went out at once, or whose limit gives just these figures.
-fn may_hide_its_sale(authorization: &Authorization, reading: &Reading) -> bool {
-    let Some(shown) = reading
-        .figures
-        .filter(|it| !it.is_empty() && reading.meters.is_empty())
-    else {
-        return false;
-    };
-    let is_near = |permille| (980..=1000).contains(&permille);
-    authorization.was_calling
-        || match authorization.terms.limit {
-            Some(Limit::Money(most)) => is_near(shown.money.permille_of(most)),
-            Some(Limit::Volume(most)) => is_near(shown.volume.permille_of(most)),
-            None => false,
-        }
-}
 
 impl Station {
     pub(super) fn write_down(&mut self, number: PointNumber, unwritten: Unwritten) {
@@ -54,6 +37,9 @@ impl Station {
                 Unwritten::Load(fetched) => self.settle_load(number, &fetched),
                 Unwritten::LoadEnded(outcome) => self.end_load_order(number, outcome),
                 Unwritten::Memo(memo) => self.keep_memo(number, memo),
+                Unwritten::Checkpoint(memo) => self
+                    .keep_memo(number, memo)
+                    .map(|()| self.send(number, Task::Settle)),
                 Unwritten::Ended(id, outcome) => self.end_unsent(number, id, outcome),
             };
             match (written, self.points.get_mut(&number)) {
@@ -79,80 +65,177 @@ impl Station {
         id: AuthorizationId,
         outcome: Outcome,
     ) -> Result<(), Refusal> {
-        let spent = self.spend_prepay(id, None);
+        let mut spent = self.spend_prepay(id, None, None);
         self.commit(CONSOLE, |change| {
             change.close_authorization(id, outcome)?;
-            spent.iter().try_for_each(|it| it.write(change, None))
+            spent.iter_mut().try_for_each(|it| it.write(change, None))
         })?;
         self.point_mut(number)?.end_authorization(outcome);
         spent.into_iter().for_each(|it| self.note_spent(number, it));
         Ok(())
     }
 
-    fn settle_reading(&mut self, number: PointNumber, mut reading: Reading) -> Result<(), Refusal> {
-        let (point, site_unit) = (self.point(number)?, self.volume_unit());
+    /// Puts the reading into the point's own terms. Gives the memory to judge it by, and the power
+    /// of ten by which that memory's meters have moved to new decimals.
+    fn prepare(&self, point: &Point, reading: &mut Reading) -> (PointMemory, i8) {
+        let site_unit = self.volume_unit();
         if let Some(unit) = point.load_unit(site_unit) {
-            reading
-                .meters
-                .iter_mut()
-                .for_each(|it| *it = point.counted_meter(*it, unit, site_unit));
+            for meter in &mut reading.meters {
+                *meter = point.counted_meter(*meter, unit, site_unit);
+            }
         }
         reading.figures = reading
             .figures
-            .map(|it| self.on_the_hose_of_its_price(point, it, &reading));
+            .map(|figures| self.on_the_hose_of_its_price(point, figures, reading));
+        let mut memory = point.memory.clone();
+        let can_learn = point.config.format.totals_decimals().is_none() && point.lead().is_none();
+        let power = meter_scale::align(&mut memory, reading, can_learn);
+        (memory, power)
+    }
+
+    fn terms_of(
+        &self,
+        point: &Point,
+        authorization: &Authorization,
+        reading: &Reading,
+    ) -> OrderTerms {
+        let level = authorization.terms.level;
+        let mut prices = Vec::new();
+        // They are needed only where the meters may have to give the sale.
+        if !reading.meters.is_empty() {
+            let when_authorized = self
+                .store
+                .prices_at(authorization.opened_at)
+                .unwrap_or_default();
+            let shown = reading
+                .figures
+                .filter(|_| reading.evidence.saw_flow)
+                .map(|shown| shown.price);
+            for (hose, grade) in point.config.hoses() {
+                let own =
+                    [&when_authorized, &self.prices].map(|list| list.get(&(grade, level)).copied());
+                let candidates = own
+                    .into_iter()
+                    .chain([point.held_price(grade, level), shown]);
+                prices.extend(candidates.flatten().map(|price| (hose, price)));
+            }
+        }
+        OrderTerms {
+            limit: authorization.terms.limit,
+            level,
+            prices,
+        }
+    }
+
+    fn settle_reading(&mut self, number: PointNumber, mut reading: Reading) -> Result<(), Refusal> {
+        let point = self.point(number)?;
+        let (before, rescaled_by) = self.prepare(point, &mut reading);
         let reading = &reading;
-        let verdict = judge(&point.memory, reading);
         let concluded = point
             .authorization
             .clone()
-            .filter(|it| Some(it.id) == reading.concludes);
+            .filter(|open| Some(open.id) == reading.concludes);
+        let terms = concluded
+            .as_ref()
+            .map(|open| self.terms_of(point, open, reading));
+        let verdict = judge(
+            &before,
+            reading,
+            terms.as_ref(),
+            point.config.format.money_decimals,
+        );
         let sale = self.draft_sale(point, &verdict, reading, concluded.as_ref());
-        let resend = sale.is_none()
+        let amendment = self.draft_growth(&before, &verdict, reading)?;
+        let is_unproved =
+            |sale: &Sale| sale.prepaid.is_some() && sale.flags.contains(&SaleFlag::MoneyMismatch);
+        let doubt = verdict.doubt.or(sale
+            .as_ref()
+            .is_some_and(is_unproved)
+            .then_some(DoubtKind::MoneyMismatch));
+        let doubt =
+            doubt.map(|kind| (kind, self.evidence_in_words(kind, point, reading, &verdict)));
+        let is_unused = sale.is_none() && doubt.is_none();
+        let resend = is_unused
             && concluded
                 .as_ref()
-                .is_some_and(|it| self.is_owed(point, it, reading));
-        let closes = concluded
-            .as_ref()
-            .filter(|_| !resend)
-            .map(|it| match it.halt {
-                _ if sale.is_some() => (it.id, Outcome::Sold),
-                Some(_) => (it.id, Outcome::Withdrawn),
-                None => (it.id, Outcome::Unused),
-            });
-        let owned = |it: &MeterChange| Some((self.meter_owner(point, it.meter.hose)?, *it));
+                .is_some_and(|open| self.is_owed(point, open, reading));
+        let closes = concluded.as_ref().filter(|_| !resend).map(|open| {
+            match (open.halt, &reading.untaken) {
+                _ if sale.is_some() => (open.id, Outcome::Sold),
+                (Some(_), _) => (open.id, Outcome::Withdrawn),
+                (None, Some(Untaken::Refused(_))) => (open.id, Outcome::Refused),
+                (None, _) => (open.id, Outcome::Unused),
+            }
+        });
+        let owned =
+            |change: &MeterChange| Some((self.meter_owner(point, change.meter.hose)?, *change));
         let changes: Vec<_> = verdict.changes.iter().filter_map(owned).collect();
-
-        let spent = closes.and_then(|it| self.spend_prepay(it.0, sale.as_ref()));
-        let shift = self.shift.number;
-        let rate = sale.as_ref().and_then(|it| {
+        let evidence = doubt.as_ref().map(|(_, evidence)| evidence.as_str());
+        let mut spent = closes.and_then(|(id, _)| self.spend_prepay(id, sale.as_ref(), evidence));
+        let held = spent
+            .as_ref()
+            .map(|spent| &spent.0)
+            .filter(|prepay| prepay.stage == PrepayStage::InDoubt);
+        let change_held = held.map(|prepay| (prepay.id, prepay.left()));
+        let mut doubt = doubt.map(|(kind, note)| Doubt {
+            point: number,
+            kind,
+            sale: None,
+            change: change_held,
+            note,
+        });
+        let rate = sale.as_ref().and_then(|sale| {
             point
                 .gauge
-                .rate(&it.figures, point.capabilities.live_figures)
+                .rate(&sale.figures, point.capabilities.live_figures)
         });
-        let sale = self.commit(CONSOLE, |change| {
+        let (shift, mut memory) = (self.shift.number, verdict.memory);
+
+        let (sale, amended) = self.commit(CONSOLE, |change| {
             closes.map_or(Ok(()), |(id, outcome)| {
                 change.close_authorization(id, outcome)
             })?;
-            change.remember(number, &verdict.memory)?;
+            for (hose, remembered) in before.hoses.iter().filter(|_| rescaled_by != 0) {
+                change.rescale_meter(shift, number, *hose, rescaled_by, remembered.volume)?;
+            }
             for (owner, meter) in &changes {
                 change.add_meter_reading(shift, owner, meter)?;
             }
             let sale = sale
-                .map(|sale| change.add_sale(&sale, closes.map(|it| it.0)))
+                .map(|sale| change.add_sale(&sale, closes.map(|(id, _)| id)))
                 .transpose()?;
+            let amended = amendment
+                .as_ref()
+                .map(|amendment| amendment.write(change, shift))
+                .transpose()?;
+            memory.sale = sale.as_ref().map(|sale| sale.id).or(memory.sale);
+            change.remember(number, &memory)?;
             spent
-                .iter()
-                .try_for_each(|it| it.write(change, sale.as_ref()))?;
+                .iter_mut()
+                .try_for_each(|spent| spent.write(change, sale.as_ref()))?;
+            if let Some(doubt) = &mut doubt {
+                doubt.sale = sale.as_ref().map(|sale| sale.id);
+                change.add_doubt(shift, doubt)?;
+            }
             sale.iter()
                 .zip(rate)
-                .try_for_each(|(it, rate)| change.add_flow_rate(it.id, rate))?;
-            Ok(sale)
+                .try_for_each(|(sale, rate)| change.add_flow_rate(sale.id, rate))?;
+            Ok((sale, amended))
         })?;
 
+        if let Some(decimals) = memory.proved_meter_decimals().filter(|_| rescaled_by != 0) {
+            self.send(
+                number,
+                Task::MeterDecimals {
+                    decimals,
+                    rescaled_by,
+                },
+            );
+        }
         self.send(number, Task::Settle);
         let read_at = (!reading.meters.is_empty()).then_some(self.now.utc);
         let point = self.point_mut(number)?;
-        (point.memory, point.recovering) = (verdict.memory, false);
+        (point.memory, point.recovering) = (memory, false);
         point.meters_read_at = read_at.or(point.meters_read_at);
         (point.flow, point.gauge) = Default::default();
         closes
@@ -160,18 +243,28 @@ impl Station {
             .for_each(|(_, outcome)| point.end_authorization(outcome));
         if resend {
             self.send_order(number);
-        } else if sale.is_none() && concluded.is_some_and(|it| !it.taken && it.halt.is_none()) {
-            self.alert(
-                Some(number),
-                "Not authorised. The pump was not seen to take it. Check its display, then authorise again.",
-            );
+        } else if is_unused && concluded.is_some_and(|open| !open.taken && open.halt.is_none()) {
+            let reason = match &reading.untaken {
+                Some(Untaken::Refused(reason)) => reason,
+                _ => "The pump was not seen to take it. Check its display, then authorise again.",
+            };
+            self.alert(Some(number), format!("Not authorised. {reason}"));
+        }
+        if let Some((amendment, sale)) = amendment.zip(amended) {
+            self.note_amendment(&amendment, sale);
         }
         match (sale, &reading.pump_error) {
-            (Some(sale), _) => self.note_sale(sale),
+            (Some(sale), _) => {
+                self.note_price_of_sale(&sale);
+                self.note_sale(sale);
+            }
             (None, Some(error)) => self.alert(Some(number), format!("The pump reports {error}.")),
             (None, None) => {}
         }
-        spent.into_iter().for_each(|it| self.note_spent(number, it));
+        doubt.into_iter().for_each(|doubt| self.note_doubt(doubt));
+        spent
+            .into_iter()
+            .for_each(|spent| self.note_spent(number, spent));
         for (owner, change) in &changes {
             self.note_meter(owner, change);
         }
@@ -181,21 +274,43 @@ impl Station {
         Ok(())
     }
 
-    /// The console ended after storing this authorisation and before the pump had it.
+    /// No fuel has flowed under this authorisation, and its customer may still want it: the pump
+    /// ignored it, or the console ended before the pump had it.
     fn is_owed(&self, point: &Point, authorization: &Authorization, reading: &Reading) -> bool {
         let age = self
             .now
             .utc
             .duration_since(authorization.opened_at)
             .unsigned_abs();
-        let unused = !authorization.taken && authorization.halt.is_none();
         let customer_left =
             authorization.was_calling && !matches!(point.pump, Some(PumpState::Calling(_)));
-        point.recovering
-            && unused
-            && !customer_left
-            && age < RESEND_WITHIN
-            && !may_hide_its_sale(authorization, reading)
+        let was_ignored = reading.untaken == Some(Untaken::Ignored) && !reading.evidence.was_away;
+        let was_kept_back = point.recovering && !customer_left && age < RESEND_WITHIN;
+        !authorization.taken && authorization.halt.is_none() && (was_ignored || was_kept_back)
+    }
+
+    fn draft_growth(
+        &self,
+        before: &PointMemory,
+        verdict: &Verdict,
+        reading: &Reading,
+    ) -> Result<Option<Amendment>, Refusal> {
+        let (Some(Finding::Growth(grown) | Finding::GrowthFromMeters(grown)), Some(id)) =
+            (verdict.finding, before.sale)
+        else {
+            return Ok(None);
+        };
+        let meter = reading
+            .meters
+            .iter()
+            .find(|meter| meter.hose == grown.hose && !verdict.meter_disagrees);
+        let mut amendment = self.draft_amendment(id, &grown, meter)?;
+        let is_from_meters = verdict.finding == Some(Finding::GrowthFromMeters(grown));
+        amendment
+            .after
+            .flags
+            .extend(is_from_meters.then_some(SaleFlag::FromMeters));
+        Ok(Some(amendment))
     }
 
     fn draft_sale(
@@ -205,11 +320,20 @@ impl Station {
         reading: &Reading,
         authorization: Option<&Authorization>,
     ) -> Option<Sale> {
-        let figures = verdict.sale?;
+        let (figures, is_from_meters) = match verdict.finding? {
+            Finding::Sale(figures) => (figures, false),
+            Finding::SaleFromMeters(figures) => (figures, true),
+            Finding::Growth(_) | Finding::GrowthFromMeters(_) => return None,
+        };
+        let is_short = reading.evidence.display_lost && !is_from_meters && verdict.doubt.is_some();
+        let power_cut =
+            is_short.then(|| "a power cut; these are the last figures that the console saw".into());
+        let pump_error = reading.pump_error.clone().or(power_cut);
         let meter = reading.meters.iter().find(|it| it.hose == figures.hose);
         let mut flags = self.flags_of(point, &figures, authorization);
         flags.extend(verdict.meter_disagrees.then_some(SaleFlag::MeterMismatch));
-        flags.extend(reading.pump_error.is_some().then_some(SaleFlag::PumpError));
+        flags.extend(pump_error.is_some().then_some(SaleFlag::PumpError));
+        flags.extend(is_from_meters.then_some(SaleFlag::FromMeters));
         let prepay = authorization.and_then(|it| self.prepay_of(it.id));
         Some(Sale {
             kind: match (authorization, prepay) {
@@ -225,7 +349,7 @@ impl Station {
             meter_volume: meter.map(|it| it.volume.value),
             meter_money: meter.and_then(|it| it.money).map(|it| it.value),
             flags,
-            pump_error: reading.pump_error.clone(),
+            pump_error,
             ..self.blank_sale(point, figures)
         })
     }
@@ -256,6 +380,7 @@ impl Station {
             tax: self.tax_on(grade),
             receipts: 0,
             batch: None,
+            amended: None,
         }
     }
 

@@ -7,8 +7,9 @@ use jiff::Timestamp;
 use super::point::Point;
 use super::{Alert, ArmView, GradeTotal, Pending, PointState, PriceStanding, Refusal, Station};
 use crate::domain::{
-    GradeId, Hose, Level, Limit, LoopConfig, Mode, Money, PointModes, PointNumber, Prepay, Price,
-    Role, Routine, Rules, Sale, SaleId, ScheduledPrice, Shift, Site, Stock, Terms, Volume,
+    GradeId, Hose, Level, Limit, LoopConfig, Mode, Money, PointModes, PointNumber, Prepay,
+    PrepayStage, Price, Role, Routine, Rules, Sale, SaleId, ScheduledPrice, Shift, Site, Stock,
+    Terms, Volume,
 };
 use crate::protocol::{Answer, Capabilities, PumpState};
 use crate::store::{PriceList, Tally};
@@ -137,16 +138,21 @@ impl PointView {
             .filter(|it| it.is_owed())
     }
 
+    pub fn change_in_doubt(&self) -> impl Iterator<Item = &Prepay> {
+        let prepays = self.prepays.iter().map(|view| &view.prepay);
+        prepays.filter(|prepay| prepay.stage == PrepayStage::InDoubt)
+    }
+
     pub fn open_prepay(&self) -> Option<&Prepay> {
         self.prepays
             .iter()
             .map(|it| &it.prepay)
-            .find(|it| !it.is_owed())
+            .find(|it| it.is_live())
     }
 
     /// Nothing is to be paid, and nothing to be handed back.
     pub fn is_settled(&self) -> bool {
-        self.unpaid.is_empty() && self.change_owed().next().is_none()
+        self.unpaid.is_empty() && self.prepays.iter().all(|view| view.prepay.is_live())
     }
 }
 

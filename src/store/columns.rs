@@ -5,9 +5,9 @@ use jiff::civil::Date;
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSql, ToSqlOutput, ValueRef};
 
 use crate::domain::{
-    Amount, AuthorizationId, GradeId, Halt, Hose, Level, LoadId, LoadOrderId, LoadUnit, Loading,
-    Mode, Named, PointNumber, PrepayId, Role, SaleId, SaleKind, ScheduleId, ShiftNumber,
-    TankEntryKind, TankNumber, Tender, VolumeUnit,
+    Amount, AuthorizationId, Decimals, DoubtKind, GradeId, Halt, Hose, Level, LoadId, LoadOrderId,
+    LoadUnit, Loading, Mode, Named, PointNumber, PrepayId, Role, SaleId, SaleKind, ScheduleId,
+    ShiftNumber, TankEntryKind, TankNumber, Tender, VolumeUnit,
 };
 
 pub(super) struct Millis(pub Timestamp);
@@ -47,6 +47,7 @@ column!(
     |it| Some(Self::from_raw(it)),
     Kind
 );
+column!(Decimals, i8, |it| it.places(), |it| Some(Self::new(it)));
 column!(Level, u8, |it| it.number(), Level::from_number);
 column!(Millis, i64, |it| it.0.as_millisecond(), |it| {
     Timestamp::from_millisecond(it).ok().map(Self)
@@ -71,6 +72,7 @@ number_columns!(
     ScheduleId(i64)
 );
 named_columns!(
+    DoubtKind,
     Halt,
     LoadUnit,
     Loading,

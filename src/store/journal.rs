@@ -35,9 +35,9 @@ impl Store {
     /// One page, newest first. A page costs the same wherever in the journal it is.
     pub fn search_sales(&self, filter: &SaleFilter, count: u16) -> Stored<Vec<Sale>> {
         let (from, to) = filter.time.map(|it| (Millis(it.0), Millis(it.1))).unzip();
+        let tender = filter.tender.flatten();
         // Looked up by their index, or finding one would read every sale.
-        let rare_tender = filter.tender.flatten().filter(|it| !it.brings_money());
-        let (least, most) = filter.money.unzip();
+        let rare_tender = tender.filter(|it| !it.brings_money());
         let (mut conditions, mut values) = (String::new(), Vec::<&dyn ToSql>::new());
         macro_rules! need {
             ($condition:expr, $value:expr) => {
@@ -54,11 +54,15 @@ impl Store {
         need!("at < ?", to);
         need!("point = ?", filter.point);
         need!("grade = ?", filter.grade);
-        need!("money >= ?", least);
-        need!("money <= ?", most);
+        if let Some((least, most)) = &filter.money {
+            values.extend([least as &dyn ToSql, most]);
+            let range = format!("money BETWEEN ?{} AND ?{}", values.len() - 1, values.len());
+            conditions +=
+                &format!(" AND ({range} OR id IN (SELECT sale FROM amendments WHERE {range}))");
+        }
         need!(
-            "(SELECT tender FROM payments WHERE sale = sales.id ORDER BY id DESC LIMIT 1) IS ?",
-            filter.tender
+            "(SELECT tender FROM payments WHERE sale = sales.id ORDER BY id DESC LIMIT 1) IS ? AND id NOT IN unpaid_sales",
+            tender
         );
         need!(
             "(instr(lower(operator), lower(?)) = 1

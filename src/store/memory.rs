@@ -6,7 +6,7 @@ use rusqlite::{OptionalExtension, params};
 
 use super::sales::read_figures;
 use super::{Change, Store, Stored, all_rows};
-use crate::domain::{Figures, Hose, Money, PointNumber, Volume};
+use crate::domain::{Decimals, Figures, Hose, Money, PointNumber, SaleId, Volume};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct PointMemory {
@@ -16,7 +16,15 @@ pub(crate) struct PointMemory {
     pub figures: Option<Figures>,
     /// The figures are of a sale that a person typed in, which the pump may still hand over.
     pub typed_in: bool,
+    /// The sale that was stored last, as long as the display or the meters may still add to it.
+    pub sale: Option<SaleId>,
+    /// The volume of that sale, if it was taken from the meters and so is not on the display.
+    pub metered_volume: Option<Volume>,
     pub hoses: BTreeMap<Hose, HoseMemory>,
+    /// The decimals with which the volumes in `hoses` were read.
+    pub meter_decimals: Option<Decimals>,
+    /// A sale has moved a meter by just its volume, at those decimals.
+    pub are_meter_decimals_proved: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -28,18 +36,32 @@ pub(crate) struct HoseMemory {
     pub unwitnessed_money: Money,
 }
 
+impl PointMemory {
+    pub fn proved_meter_decimals(&self) -> Option<Decimals> {
+        self.meter_decimals
+            .filter(|_| self.are_meter_decimals_proved)
+    }
+}
+
 impl Store {
     pub fn point_memory(&self, point: PointNumber) -> Stored<PointMemory> {
-        let sql = "SELECT memo, hose, level, price, volume, money, typed_in FROM point_memory WHERE point = ?";
+        let sql = "SELECT memo, hose, level, price, volume, money, typed_in, sale, metered_volume,
+                       meter_decimals, meter_decimals_proved
+                   FROM point_memory WHERE point = ?";
         let known = self.connection.query_row(sql, [point], |row| {
             let was_read = row.get::<_, Option<Hose>>(1)?.is_some();
-            Ok((
-                row.get(0)?,
-                was_read.then(|| read_figures(row, 1)).transpose()?,
-                row.get(6)?,
-            ))
+            Ok(PointMemory {
+                memo: row.get(0)?,
+                figures: was_read.then(|| read_figures(row, 1)).transpose()?,
+                typed_in: row.get(6)?,
+                sale: row.get(7)?,
+                metered_volume: row.get(8)?,
+                hoses: BTreeMap::new(),
+                meter_decimals: row.get(9)?,
+                are_meter_decimals_proved: row.get(10)?,
+            })
         });
-        let (memo, figures, typed_in) = known.optional()?.unwrap_or_default();
+        let known = known.optional()?.unwrap_or_default();
         let sql = "SELECT hose, volume, money, unwitnessed_volume, unwitnessed_money
                    FROM hose_memory WHERE point = ?";
         let hoses = all_rows(&self.connection, sql, [point], |row| {
@@ -51,12 +73,7 @@ impl Store {
             };
             Ok((row.get(0)?, memory))
         })?;
-        Ok(PointMemory {
-            memo,
-            figures,
-            typed_in,
-            hoses,
-        })
+        Ok(PointMemory { hoses, ..known })
     }
 }
 
@@ -85,7 +102,9 @@ impl Change<'_> {
     pub fn forget_figures(&self, point: PointNumber) -> Stored {
         self.run("DELETE FROM hose_memory WHERE point = ?", [point])?;
         self.run(
-            "UPDATE point_memory SET hose = NULL, typed_in = 0 WHERE point = ?",
+            "UPDATE point_memory SET hose = NULL, typed_in = 0, sale = NULL, metered_volume = NULL,
+                 meter_decimals = NULL, meter_decimals_proved = 0
+             WHERE point = ?",
             [point],
         )
     }
@@ -97,8 +116,10 @@ impl Change<'_> {
 
     pub fn remember(&self, point: PointNumber, memory: &PointMemory) -> Stored {
         self.run(
-            "UPDATE point_memory SET memo = ?, typed_in = ? WHERE point = ?",
-            params![memory.memo, memory.typed_in, point],
+            "UPDATE point_memory SET memo = ?, typed_in = ?, sale = ?, metered_volume = ?, meter_decimals = ?,
+                 meter_decimals_proved = ?
+             WHERE point = ?",
+            params![memory.memo, memory.typed_in, memory.sale, memory.metered_volume, memory.meter_decimals, memory.are_meter_decimals_proved, point],
         )?;
         if let Some(it) = memory.figures {
             self.run(

@@ -57,9 +57,9 @@ impl Store {
                     sum(unexplained) AS unexplained, max(was_reset) AS was_reset
                 FROM meter_readings WHERE shift BETWEEN ?1 AND ?2 GROUP BY point, hose),
             sold AS (
-                SELECT sales.point, hose, sum(iif(is_mass, gross, volume)) AS volume
-                FROM sales LEFT JOIN load_batches ON sale = sales.id
-                WHERE shift BETWEEN ?1 AND ?2 GROUP BY sales.point, hose)
+                SELECT part.point, hose, sum(iif(is_mass, gross, volume)) AS volume
+                FROM sale_parts AS part LEFT JOIN load_batches ON load_batches.sale = part.sale
+                WHERE shift BETWEEN ?1 AND ?2 GROUP BY part.point, hose)
             SELECT span.point, closing.grade, closing.grade_name, closing.mass_unit, span.hose,
                 opening.volume - opening.moved, closing.volume, span.moved, coalesce(sold.volume, 0),
                 span.unexplained, span.was_reset
@@ -68,7 +68,7 @@ impl Store {
             JOIN meter_readings AS closing ON closing.id = last_id
             LEFT JOIN sold ON (sold.point, sold.hose) = (span.point, span.hose)
             ORDER BY span.point, span.hose";
-        all_rows(&self.connection, sql, both(shifts), |row| {
+        let mut totals: Vec<_> = all_rows(&self.connection, sql, both(shifts), |row| {
             let (
                 point,
                 grade,
@@ -98,7 +98,30 @@ impl Store {
                 unexplained,
                 was_reset,
             })
-        })
+        })?;
+        self.apply_new_decimals(shifts, &mut totals)?;
+        Ok(totals)
+    }
+
+    /// Where a meter's decimals were put right within the shifts, its earlier readings get them too,
+    /// so that the report shows no jump.
+    fn apply_new_decimals(&self, shifts: Shifts, totals: &mut [HoseTotals]) -> Stored {
+        let sql = "SELECT point, hose, rescaled_by, (
+                SELECT coalesce(sum(moved), 0) FROM meter_readings
+                WHERE shift BETWEEN ?1 AND ?2 AND (point, hose) = (mark.point, mark.hose) AND id > mark.id)
+            FROM meter_readings AS mark WHERE rescaled_by <> 0 AND shift BETWEEN ?1 AND ?2 ORDER BY id";
+        let marks: Vec<(PointNumber, Hose, i8, Volume)> =
+            all_rows(&self.connection, sql, both(shifts), |row| row.try_into())?;
+        for (point, hose, power, moved_after) in marks {
+            for total in totals
+                .iter_mut()
+                .filter(|total| (total.owner.point, total.hose) == (point, hose))
+            {
+                total.opening = total.opening.times_ten_to(power);
+                total.metered = (total.metered - moved_after).times_ten_to(power) + moved_after;
+            }
+        }
+        Ok(())
     }
 
     /// When the hose's meter last leapt with no sale, in this shift or the one before, and how much
@@ -157,6 +180,24 @@ impl Change<'_> {
             ],
         )?;
         self.draw_unexplained(shift, owner, change.unexplained)
+    }
+
+    /// Marks that the hose's readings so far were too small by ten to this power.
+    pub fn rescale_meter(
+        &self,
+        shift: ShiftNumber,
+        point: PointNumber,
+        hose: Hose,
+        power: i8,
+        volume: Volume,
+    ) -> Stored {
+        self.run(
+            "INSERT INTO meter_readings (at, shift, point, hose, grade, grade_name, volume, money,
+                 moved, unexplained, was_reset, mass_unit, rescaled_by)
+             SELECT ?1, shift, point, hose, grade, grade_name, ?5, money, 0, 0, 0, mass_unit, ?6
+             FROM meter_readings WHERE shift = ?2 AND point = ?3 AND hose = ?4 ORDER BY id DESC LIMIT 1",
+            params![Millis(self.at), shift, point, hose, volume, power],
+        )
     }
 
     /// The leap was a new board's own count, and no fuel.

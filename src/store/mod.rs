@@ -1,8 +1,10 @@
 //! SQLite. All SQL is in this folder and in `migrations/`.
 
+mod amendments;
 mod authorizations;
 mod backup;
 mod columns;
+mod doubts;
 mod journal;
 mod load_orders;
 mod loads;

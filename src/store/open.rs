@@ -23,6 +23,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../migrations/0003_counter.sql"),
     include_str!("../../migrations/0004_office.sql"),
     include_str!("../../migrations/0005_proofs.sql"),
+    include_str!("../../migrations/0006_evidence.sql"),
 ];
 
 impl Store {

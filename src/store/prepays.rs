@@ -31,6 +31,7 @@ fn read_prepay(row: &Row) -> rusqlite::Result<Prepay> {
             authorization,
             next: row.get(11)?,
         },
+        ("in_doubt", _) => PrepayStage::InDoubt,
         _ => PrepayStage::Owed,
     };
     Ok(Prepay {
@@ -44,6 +45,8 @@ fn read_prepay(row: &Row) -> rusqlite::Result<Prepay> {
         dispensed: row.get(7)?,
         since: row.get::<_, Millis>(8)?.0,
         stage,
+        sale: row.get(12)?,
+        doubt: row.get(13)?,
     })
 }
 
@@ -96,16 +99,17 @@ impl Change<'_> {
             PrepayStage::Waiting => ("waiting", None),
             PrepayStage::Released { next, .. } => ("released", next),
             PrepayStage::Owed => ("owed", None),
+            PrepayStage::InDoubt => ("in_doubt", None),
             PrepayStage::Closed => ("closed", None),
         };
         let id: PrepayId = self.connection.query_row(
-            "INSERT INTO prepays VALUES (nullif(?1, 0), ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12)
-             ON CONFLICT DO UPDATE SET (point, paid, dispensed, since, stage, authorization, next_point)
-                 = (?2, ?7, ?8, ?9, ?10, ?11, ?12)
+            "INSERT INTO prepays VALUES (nullif(?1, 0), ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14)
+             ON CONFLICT DO UPDATE SET (point, paid, dispensed, since, stage, authorization, next_point, sale, doubt)
+                 = (?2, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14)
              RETURNING id",
             params![
                 it.id, it.point, it.operator, it.tender, it.grade, it.level, it.paid, it.dispensed,
-                Millis(it.since), stage, it.authorization(), next
+                Millis(it.since), stage, it.authorization(), next, it.sale, it.doubt
             ],
             |row| row.get(0),
         )?;

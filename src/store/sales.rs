@@ -1,25 +1,28 @@
 //! Sales and their payments.
 
-use rusqlite::{Row, params};
+use rusqlite::{Connection, Row, params};
 
+use super::amendments::{apply_amendments, next_to_settle, parts_of};
 use super::columns::{IsoDate, Millis};
 use super::loads::{BATCH_COLUMNS, read_sold_batch};
 use super::tanks::Draw;
 use super::{Change, Store, StoreError, Stored, all_rows, both};
 use crate::domain::{
-    AuthorizationId, Figures, Named, Payment, Sale, SaleFlag, SaleId, ShiftNumber, Shifts, Tax,
-    Tender, Volume,
+    Amended, AuthorizationId, Figures, GradeId, Named, Payment, Sale, SaleFlag, SaleId,
+    ShiftNumber, Shifts, Tax, Tender, Volume,
 };
 
 /// For [`read_sale`], with a condition still to be added.
 fn select_sales() -> String {
     format!(
         "SELECT sales.id, sales.at, sales.shift, business_date, sales.point, grade, grade_name, hose, level, price,
-             volume, money, kind, sales.operator, meter_volume, meter_money, flags, pump_error,
-             tender, given, note, prepaid, prepaid_tender, tax_name, tax_percent,
-             (SELECT count(*) FROM receipts WHERE sale = sales.id),
+             coalesce(grown.volume, sales.volume), coalesce(grown.money, sales.money), kind, sales.operator,
+             coalesce(grown.meter_volume, sales.meter_volume), coalesce(grown.meter_money, sales.meter_money),
+             coalesce(grown.flags, sales.flags), pump_error, tender, given, note, sales.prepaid, prepaid_tender, tax_name, tax_percent,
+             (SELECT count(*) FROM receipts WHERE sale = sales.id), grown.id IS NOT NULL,
              batch.load, (SELECT truck FROM loads WHERE id = batch.load), {BATCH_COLUMNS}
          FROM sales LEFT JOIN load_batches AS batch ON batch.sale = sales.id
+         LEFT JOIN amendments AS grown ON grown.id = (SELECT max(id) FROM amendments WHERE sale = sales.id)
          LEFT JOIN payments ON payments.id = (SELECT max(id) FROM payments WHERE sale = sales.id)"
     )
 }
@@ -51,8 +54,38 @@ fn read_sale(row: &Row) -> rusqlite::Result<Sale> {
         prepaid: Option::zip(row.get(21)?, row.get(22)?),
         tax: tax.map(|(name, percent)| Tax { name, percent }),
         receipts: row.get(25)?,
-        batch: read_sold_batch(row, 26)?,
+        amended: row.get::<_, bool>(26)?.then(Amended::default),
+        batch: read_sold_batch(row, 27)?,
     })
+}
+
+/// Few sales have amendments, so those are read apart.
+fn completed(connection: &Connection, mut sale: Sale) -> Stored<Sale> {
+    if sale.amended.is_some() {
+        apply_amendments(connection, &mut sale)?;
+    }
+    Ok(sale)
+}
+
+pub(super) fn sales_where(
+    connection: &Connection,
+    condition: &str,
+    values: impl rusqlite::Params,
+) -> Stored<Vec<Sale>> {
+    let sql = format!("{} {condition}", select_sales());
+    let sales: Vec<_> = all_rows(connection, &sql, values, read_sale)?;
+    sales
+        .into_iter()
+        .map(|sale| completed(connection, sale))
+        .collect()
+}
+
+pub(super) fn flag_names(flags: &[SaleFlag]) -> String {
+    flags
+        .iter()
+        .map(|flag| flag.name())
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// From five columns: hose, level, price, volume, money.
@@ -72,8 +105,7 @@ impl Store {
         condition: &str,
         values: impl rusqlite::Params,
     ) -> Stored<Vec<Sale>> {
-        let sql = format!("{} {condition}", select_sales());
-        all_rows(&self.connection, &sql, values, read_sale)
+        sales_where(&self.connection, condition, values)
     }
 
     pub fn sale(&self, id: SaleId) -> Stored<Option<Sale>> {
@@ -111,7 +143,10 @@ impl Store {
         let mut statement = self.connection.prepare(&sql).map_err(StoreError::from)?;
         let sales = statement.query_map(both(shifts), read_sale);
         for sale in sales.map_err(StoreError::from)? {
-            visit(sale.map_err(StoreError::from)?)?;
+            visit(completed(
+                &self.connection,
+                sale.map_err(StoreError::from)?,
+            )?)?;
         }
         Ok(())
     }
@@ -127,7 +162,6 @@ impl Change<'_> {
             volume,
             money,
         } = sale.figures;
-        let flags: Vec<_> = sale.flags.iter().map(|flag| flag.name()).collect();
         let (prepaid, prepaid_tender) = sale.prepaid.unzip();
         let (tax_name, tax_percent) = sale.tax.as_ref().map(|it| (&it.name, it.percent)).unzip();
         self.run(
@@ -138,7 +172,7 @@ impl Change<'_> {
             params![
                 Millis(sale.at), sale.shift, IsoDate(sale.business_date), sale.point, hose,
                 sale.grade, sale.grade_name, level, price, volume, money, sale.kind, sale.operator,
-                closes, sale.meter_volume, sale.meter_money, flags.join(" "), sale.pump_error,
+                closes, sale.meter_volume, sale.meter_money, flag_names(&sale.flags), sale.pump_error,
                 prepaid, prepaid_tender, tax_name, tax_percent
             ],
         )?;
@@ -150,24 +184,37 @@ impl Change<'_> {
         Ok(Sale { id, ..sale.clone() })
     }
 
-    pub fn add_payment(&self, sale: SaleId, shift: ShiftNumber, it: &Payment) -> Stored {
-        let (grade, volume, replaced): (_, Volume, Option<Tender>) = self
+    pub fn add_payment(&self, sale: SaleId, shift: ShiftNumber, payment: &Payment) -> Stored {
+        let grade: Option<GradeId> = (self
             .connection
-            .prepare_cached(
-                "SELECT grade, volume, (SELECT tender FROM payments WHERE sale = ?1 ORDER BY id DESC LIMIT 1)
-                 FROM sales WHERE id = ?1",
-            )?
-            .query_row([sale], |row| row.try_into())?;
-        // The fuel of a pump test goes back into the tank.
-        match (replaced == Some(Tender::Test), it.tender == Tender::Test) {
-            (false, true) => self.draw(shift, grade, Draw::Sold, Volume::ZERO - volume)?,
-            (true, false) => self.draw(shift, grade, Draw::Sold, volume)?,
-            _ => {}
+            .prepare_cached("SELECT grade FROM sales WHERE id = ?")?)
+        .query_row([sale], |row| row.get(0))?;
+        for part in next_to_settle(parts_of(self.connection, sale)?) {
+            // The fuel of a pump test goes back into the tank.
+            match (
+                part.tender == Some(Tender::Test),
+                payment.tender == Tender::Test,
+            ) {
+                (false, true) => self.draw(shift, grade, Draw::Sold, Volume::ZERO - part.volume)?,
+                (true, false) => self.draw(shift, grade, Draw::Sold, part.volume)?,
+                _ => {}
+            }
+            self.run(
+                "INSERT INTO payments (sale, amendment, at, shift, tender, operator, given, note)
+                 VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                params![
+                    sale,
+                    part.amendment,
+                    Millis(self.at),
+                    shift,
+                    payment.tender,
+                    self.operator,
+                    payment.given,
+                    payment.note
+                ],
+            )?;
         }
-        self.run(
-            "INSERT INTO payments (sale, at, shift, tender, operator, given, note) VALUES (?, ?, ?, ?, ?, ?, ?)",
-            params![sale, Millis(self.at), shift, it.tender, self.operator, it.given, it.note],
-        )
+        Ok(())
     }
 
     pub fn add_receipt(&self, sale: SaleId) -> Stored {

@@ -16,13 +16,18 @@ const DUE: &str = "iif(prepaid < money, money - prepaid, money)";
 /// or SQLite answers a question about tenders by reading every payment ever made in them.
 fn payments_made() -> String {
     format!(
-        "made AS (
-            SELECT payments.id, payments.at, payments.operator, tender, note, sale, point, grade_name, volume,
-                money, prepaid, tax_name, tax_percent, {DUE} AS due,
-                (SELECT tender FROM payments AS old WHERE old.sale = sales.id AND old.id < payments.id
+        "paid AS (
+            SELECT payments.id, payments.at, payments.operator, tender, note, payments.sale, point, grade_name,
+                grown.id IS NULL AS sales, coalesce(added_volume, sales.volume) AS volume,
+                coalesce(added_money, sales.money) AS money, coalesce(grown.money - added_money, 0) AS earlier_money,
+                iif(grown.id IS NULL, sales.prepaid, grown.prepaid) AS prepaid, tax_name, tax_percent,
+                (SELECT tender FROM payments AS old
+                 WHERE old.sale = sales.id AND old.amendment IS payments.amendment AND old.id < payments.id
                  ORDER BY old.id DESC LIMIT 1) AS replaced
             FROM payments INDEXED BY payments_by_shift JOIN sales ON sales.id = payments.sale
-            WHERE payments.shift BETWEEN ?1 AND ?2)"
+            LEFT JOIN amendments AS grown ON grown.id = payments.amendment
+            WHERE payments.shift BETWEEN ?1 AND ?2),
+         made AS (SELECT *, {DUE} AS due FROM paid)"
     )
 }
 
@@ -84,12 +89,12 @@ impl Store {
     pub fn tally_by_tender(&self, shifts: Shifts) -> Stored<Vec<(Tender, Tally)>> {
         let sql = format!(
             "WITH {}, part (tender, sales, volume, money) AS (
-                 SELECT tender, 1, volume, due FROM made
-                 UNION ALL SELECT replaced, -1, -volume, -due FROM made WHERE replaced IS NOT NULL
-                 UNION ALL SELECT prepaid_tender, 0, 0, prepaid FROM sales
+                 SELECT tender, sales, volume, due FROM made
+                 UNION ALL SELECT replaced, -sales, -volume, -due FROM made WHERE replaced IS NOT NULL
+                 UNION ALL SELECT prepaid_tender, 0, 0, prepaid FROM sale_parts
                      WHERE shift BETWEEN ?1 AND ?2 AND prepaid < money)
              SELECT sum(sales), sum(volume), sum(money), tender FROM part
-             GROUP BY tender HAVING sum(sales) <> 0 OR sum(money) <> 0",
+             GROUP BY tender HAVING sum(sales) <> 0 OR sum(volume) <> 0 OR sum(money) <> 0",
             payments_made()
         );
         let mut tenders: Vec<(Tender, Tally)> =
@@ -137,13 +142,17 @@ impl Store {
     }
 
     /// How many sales there were of each amount, since tax is rounded on each receipt. A pump test
-    /// counts against them in the shift where it is recorded.
+    /// counts against them in the shift where it is recorded. An amendment takes its sale's earlier
+    /// amount out, and puts the new one in.
     pub fn taxed_amounts(&self, shifts: Shifts) -> Stored<Vec<(Tax, Money, i64)>> {
         let sql = format!(
-            "WITH {}, part (name, percent, money, sales) AS (
-                 SELECT tax_name, tax_percent, money, 1 FROM sales WHERE shift BETWEEN ?1 AND ?2
-                 UNION ALL SELECT tax_name, tax_percent, due, iif(tender = 'test', -1, 1) FROM made
-                     WHERE 'test' IN (tender, replaced))
+            "WITH {}, growth (name, percent, earlier, added, sales) AS (
+                 SELECT tax_name, tax_percent, earlier_money, money, 1 FROM sale_parts WHERE shift BETWEEN ?1 AND ?2
+                 UNION ALL SELECT tax_name, tax_percent, earlier_money, due, iif(tender = 'test', -1, 1) FROM made
+                     WHERE 'test' IN (tender, replaced)),
+             part (name, percent, money, sales) AS (
+                 SELECT name, percent, earlier + added, sales FROM growth
+                 UNION ALL SELECT name, percent, earlier, -sales FROM growth WHERE earlier <> 0)
              SELECT name, percent, money, sum(sales) FROM part WHERE name IS NOT NULL GROUP BY name, percent, money",
             payments_made()
         );
@@ -173,10 +182,20 @@ impl Store {
     /// The sales, of this shift or an earlier one, that were unpaid at its end; for the open one, now.
     pub fn carried_sales(&self, shift: ShiftNumber) -> Stored<Vec<SaleMention>> {
         let sql = format!(
-            "SELECT id, at, operator, point, grade_name, volume, {DUE} FROM sales WHERE id IN (
+            "WITH carried AS MATERIALIZED (
                  SELECT sale FROM carried_sales WHERE shift = ?1
-                 UNION ALL SELECT sale FROM unpaid_sales WHERE ?1 = (SELECT max(number) FROM shifts))
-             ORDER BY id"
+                 UNION ALL SELECT sale FROM unpaid_sales WHERE ?1 = (SELECT max(number) FROM shifts)),
+             part (sale, amendment, volume, money, prepaid) AS (
+                 SELECT id, NULL, volume, money, prepaid FROM sales WHERE id IN carried
+                 UNION ALL SELECT sale, id, added_volume, added_money, prepaid FROM amendments
+                     WHERE sale IN carried AND shift <= ?1),
+             unpaid AS (
+                 SELECT sale, sum(volume) AS volume, sum({DUE}) AS due FROM part
+                 WHERE NOT EXISTS (
+                     SELECT 1 FROM payments WHERE sale = part.sale AND amendment IS part.amendment AND +shift <= ?1)
+                 GROUP BY sale)
+             SELECT id, at, operator, point, grade_name, unpaid.volume, due
+             FROM unpaid CROSS JOIN sales ON id = sale ORDER BY id"
         );
         all_rows(&self.connection, &sql, [shift], SaleMention::read)
     }

@@ -7,7 +7,7 @@ use crate::domain::{
     GradeId, Hose, Level, LoadUnit, Money, PointNumber, Price, Quantity, Shifts, Volume,
 };
 
-const SUMS: &str = "count(*), coalesce(sum(volume), 0), coalesce(sum(money), 0)";
+const SUMS: &str = "coalesce(sum(sales), 0), coalesce(sum(volume), 0), coalesce(sum(money), 0)";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Tally {
@@ -62,7 +62,7 @@ pub(crate) struct MassTally {
 
 impl Store {
     pub fn tally(&self, shifts: Shifts) -> Stored<Tally> {
-        let sql = format!("SELECT {SUMS} FROM sales WHERE shift BETWEEN ? AND ?");
+        let sql = format!("SELECT {SUMS} FROM sale_parts WHERE shift BETWEEN ? AND ?");
         Ok(self.connection.query_row(&sql, both(shifts), Tally::read)?)
     }
 
@@ -76,7 +76,7 @@ impl Store {
     /// In the order of each group's last sale, so that a grade's newest name comes last.
     pub fn sales_groups(&self, shifts: Shifts) -> Stored<Vec<SalesGroup>> {
         let sql = format!(
-            "SELECT {SUMS}, point, hose, grade, grade_name, level, price, operator, max(id) AS last FROM sales
+            "SELECT {SUMS}, point, hose, grade, grade_name, level, price, operator, max(sale) AS last FROM sale_parts
              WHERE shift BETWEEN ? AND ? GROUP BY point, hose, grade, level, price, operator ORDER BY last"
         );
         all_rows(&self.connection, &sql, both(shifts), |row| {

@@ -18,7 +18,7 @@ pub(crate) struct FlowRate {
 impl Store {
     /// By grade name and quarter of an hour, in which every time zone has one hour.
     pub fn volume_by_quarter(&self, from: Timestamp) -> Stored<Vec<(String, Timestamp, Volume)>> {
-        let sql = "SELECT grade_name, at / 900000 * 900000 AS quarter, sum(volume) FROM sales
+        let sql = "SELECT grade_name, at / 900000 * 900000 AS quarter, sum(volume) FROM sale_parts
             WHERE at >= ? GROUP BY grade_name, quarter";
         all_rows(&self.connection, sql, [Millis(from)], |row| {
             let (grade_name, Millis(at), volume) = row.try_into()?;

@@ -18,7 +18,9 @@ const RULES: [(&str, &str); 7] = [
     (
         "sales are both paid and unpaid, or neither",
         "SELECT count(*) FROM sales
-            WHERE (id IN unpaid_sales) = EXISTS (SELECT 1 FROM payments WHERE sale = sales.id)",
+            WHERE (id IN unpaid_sales) = (
+                (SELECT count(DISTINCT coalesce(amendment, 0)) FROM payments WHERE sale = sales.id)
+                    > (SELECT count(*) FROM amendments WHERE sale = sales.id))",
     ),
     (
         "prepays differ from their entries",

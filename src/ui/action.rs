@@ -281,6 +281,12 @@ impl Action {
                 prepay.ok_or_else(|| lacking("prepay"))?,
                 notation,
             )),
+            (Self::Refund, _)
+                if let (None, Some(held)) =
+                    (point.change_owed().next(), point.change_in_doubt().next()) =>
+            {
+                Intent::open(counter::decide_change(held, &snapshot.site))
+            }
             (Self::Refund, _) => Intent::open(counter::refund(
                 point
                     .change_owed()

@@ -223,7 +223,7 @@ impl Rig {
             Wire::new(
                 line,
                 protocol.serial.adapted_to(config).byte_time(),
-                config.echo,
+                config,
                 tap,
             ),
         )

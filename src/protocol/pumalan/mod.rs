@@ -24,7 +24,7 @@ pub(super) const PROTOCOL: Protocol = Protocol {
         parity: Parity::Odd,
     },
     needs_tcp: false,
-    most_address: 31,
+    most_address: 32,
     most_hoses: 4,
     set_up,
     decoder: || Box::new(decode::PumaDecoder),

@@ -6,7 +6,8 @@ use super::frame::{Delivery, Product};
 use super::service::services_of;
 use crate::domain::site_file::Fields;
 use crate::domain::{
-    Decimals, Figures, Hose, Level, Meter, Money, Named, PointConfig, Price, Totalizer, Volume,
+    Decimals, Figures, Hose, Level, Meter, Money, Named, PointConfig, PointFormat, Price,
+    Totalizer, Volume,
 };
 use crate::protocol::{Capabilities, Span};
 
@@ -103,6 +104,7 @@ pub(super) struct Settings {
     /// Each hose's product. Absent if the head is to be asked.
     pub products: Option<Vec<Product>>,
     pub enabling: Enabling,
+    pub has_own_prices: bool,
     credit_mode: CreditMode,
     pub price: Span<Price>,
     pub money: Span<Money>,
@@ -135,7 +137,8 @@ impl Settings {
             products,
             credit_mode: fields.choice("credit_mode").unwrap_or(CreditMode::PostPay),
             enabling: fields.choice("enabling").unwrap_or(Enabling::Keep),
-            totals_volume: Decimals::new(fields.number("totals_decimals", 0..=3).unwrap_or(2)),
+            has_own_prices: fields.flag(PointFormat::OWN_PRICES).unwrap_or(false),
+            totals_volume: point.format.totals_decimals().unwrap_or(Decimals::new(0)),
             price: Span::of_field(1, 4, point.format.price_decimals),
             money: Span::of_field(1, 6, point.format.money_decimals),
             volume: Span::of_field(1, 4, Decimals::new(1)),
@@ -150,13 +153,18 @@ impl Settings {
             live_figures: kind.is_none_or(HeadKind::has_running_figures),
             meters: kind.is_none_or(HeadKind::has_meters),
             second_level: true,
-            derives_prices: kind == Some(HeadKind::Mixer),
+            derives_prices: self.decides_price(kind),
             money_limit: self.money,
             volume_limit: self.volume,
             price: self.price,
             services: services_of(kind),
             bay: None,
         }
+    }
+
+    /// The head sells at a price that the console does not know beforehand.
+    pub fn decides_price(&self, kind: Option<HeadKind>) -> bool {
+        self.has_own_prices || kind == Some(HeadKind::Mixer)
     }
 
     /// A fill-up is never prepaid: the head would insist on delivering the whole credit.
@@ -182,8 +190,8 @@ impl Settings {
     }
 
     /// A head keeps one money total for all its hoses, which can witness none of them.
-    pub fn meter(&self, hose: Hose, digits: u64) -> Meter {
-        let volume = Totalizer::new(digits, 9, self.totals_volume);
+    pub fn meter(hose: Hose, digits: u64, decimals: Decimals) -> Meter {
+        let volume = Totalizer::new(digits, 9, decimals);
         Meter {
             hose,
             volume,

@@ -6,6 +6,7 @@ use super::frame::{
 use super::words;
 use crate::line::{Direction, hex};
 use crate::protocol::Decoder;
+use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::fields::in_one_line;
 
 #[derive(Default)]
@@ -40,15 +41,28 @@ impl Decoder for TokheimDecoder {
     }
 }
 
-fn display_words(data: &[u8]) -> Option<String> {
+fn display_words(data: &[u8], width: FieldWidth) -> Option<String> {
     let Display {
         price,
         money,
         volume,
-    } = Display::parse(data)?;
+    } = Display::parse(data, width)?;
     Some(format!(
         "price {price:04}, money {money:06}, volume {volume:06}"
     ))
+}
+
+/// Group II also adds three bytes to A5 and A6: an error allowance or a zero, and two zeros. Digits
+/// there, other than zeros, can only be wide fields.
+fn width_of_command(fields: &[u8]) -> FieldWidth {
+    match fields
+        .get(8..)
+        .filter(|added| added.len() == 3)
+        .and_then(from_bcd)
+    {
+        Some(1..) => FieldWidth::Wide,
+        _ => FieldWidth::Standard,
+    }
 }
 
 fn explain_command(data: &[u8]) -> Option<String> {
@@ -84,17 +98,21 @@ fn explain_command(data: &[u8]) -> Option<String> {
         (_, 0xA3, []) => "halt (stop)".into(),
         (_, 0xA4, []) => "resume".into(),
         (_, 0xA5 | 0xB5, [offset, limits @ ..]) => {
+            let width = width_of_command(limits);
             let tail = limits
                 .get(8..)
-                .filter(|it| !it.is_empty())
+                .filter(|it| !it.is_empty() && width == FieldWidth::Standard)
                 .map(|it| format!(", then {}", hex(it)));
             format!(
                 "authorize: slow flow offset {offset}, at most {}{}",
-                display_words(limits)?,
+                display_words(limits, width)?,
                 tail.unwrap_or_default()
             )
         }
-        (_, 0xA6, _) => format!("set the display: {}", display_words(rest)?),
+        (_, 0xA6, _) => format!(
+            "set the display: {}",
+            display_words(rest, width_of_command(rest))?
+        ),
         (_, 0xA7, []) => "reset".into(),
         (_, 0xA9, []) => "request totals".into(),
         (_, 0xA9, [kind]) => explain_totals_request(TotalsKind::of_byte(*kind)),
@@ -110,8 +128,9 @@ fn explain_command(data: &[u8]) -> Option<String> {
 
 fn explain_prices(address: u8, data: &[u8]) -> Option<String> {
     let (prices, blends) = data.split_at(data.len().min(32));
+    let price_bytes = if matches!(data.len(), 9 | 24) { 3 } else { 2 };
     let price = |bytes: &[u8]| hex(bytes).replace(' ', "");
-    let hose = |(number, block): (u8, &[u8])| match block.split_at_checked(2)? {
+    let hose = |(number, block): (u8, &[u8])| match block.split_at_checked(price_bytes)? {
         (cash, []) => Some(format!("hose {number} {}", price(cash))),
         (cash, credit) => Some(format!(
             "hose {number} cash {} credit {}",
@@ -120,7 +139,7 @@ fn explain_prices(address: u8, data: &[u8]) -> Option<String> {
         )),
     };
     let hoses: Option<Vec<_>> = (1..)
-        .zip(prices.chunks(if address >= 0xD0 { 2 } else { 4 }))
+        .zip(prices.chunks(price_bytes * if address >= 0xD0 { 1 } else { 2 }))
         .map(hose)
         .collect();
     let blends = if blends.is_empty() {
@@ -196,14 +215,18 @@ fn explain_display_data(data: &[u8]) -> Option<String> {
         }
         [low, middle, high, status] => {
             format!(
-                "first product {:06}, status {}",
+                "first product {:06}, status {}; or with wide fields {}",
                 from_bcd(&[low, middle, high])?,
-                words::status(status)
+                words::status(status),
+                display_words(data, FieldWidth::Wide)?
             )
         }
         _ => return None,
     };
-    Some(format!("{}, {rest}", display_words(data)?))
+    Some(format!(
+        "{}, {rest}",
+        display_words(data, FieldWidth::Standard)?
+    ))
 }
 
 /// With no command before it, a reply is told by its length.

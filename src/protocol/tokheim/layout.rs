@@ -1,6 +1,7 @@
 //! The kinds of dispenser, which differ in the commands they take and the length of their replies.
 
 use crate::domain::Named;
+use crate::protocol::capabilities::FieldWidth;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Layout {
@@ -69,6 +70,11 @@ pub(super) fn takes_prices_with_handle_up(id: u8) -> bool {
     (0x20..0x60).contains(&id)
 }
 
+/// Wide fields add one byte each to the price, the money and the volume.
+fn extra_bytes(width: FieldWidth) -> usize {
+    3 * usize::from(width == FieldWidth::Wide)
+}
+
 impl Layout {
     /// `None` for an ID that is unknown or that several layouts share.
     pub fn of_id(id: u8) -> Option<Self> {
@@ -86,10 +92,11 @@ impl Layout {
         })
     }
 
-    /// For the other IDs: by the shape of the display data. Group II ends it with a zero, and a
+    /// For the other IDs, and for none: by the shape of the display data. Group II ends it with a zero, and a
     /// blender with its status, which is never zero.
-    pub fn of_display_data(id: u8, data: &[u8]) -> Option<Self> {
-        Some(match (id, data.len(), data.last()?) {
+    pub fn of_display_data(id: Option<u8>, data: &[u8], width: FieldWidth) -> Option<Self> {
+        let length = data.len().checked_sub(extra_bytes(width))?;
+        Some(match (id.unwrap_or_default(), length, data.last()?) {
             (_, 12, 0) => Self::Euro,
             (MMD_ID | 0x9C, 12, _) => Self::MmdBlender,
             (_, 12, _) => Self::ElectronicBlender,
@@ -140,12 +147,18 @@ impl Layout {
         1 + usize::from(matches!(self, Self::Island | Self::UkBlender))
     }
 
-    pub fn display_length(self) -> usize {
-        match self {
+    pub fn display_length(self, width: FieldWidth) -> usize {
+        let standard = match self {
             _ if self.is_group_two() || self.is_blender() => 12,
             Self::Island => 10,
             _ => 9,
-        }
+        };
+        standard + extra_bytes(width)
+    }
+
+    /// The index of the status in the display data.
+    pub fn place_of_status(self, width: FieldWidth) -> usize {
+        extra_bytes(width) + if self.is_blender() { 11 } else { 8 }
     }
 
     /// How many hoses its price and totals messages carry.

@@ -7,8 +7,10 @@ use super::layout::Layout;
 use super::service::services_of;
 use crate::domain::site_file::Fields;
 use crate::domain::{
-    Decimals, Figures, Hose, Level, Meter, Money, PointConfig, Price, Totalizer, Volume,
+    Decimals, Figures, Hose, Level, Meter, Money, PointConfig, PointFormat, Price, Totalizer,
+    Volume,
 };
+use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::{Capabilities, Span};
 
 /// A quarter of a unit before the limit.
@@ -18,6 +20,8 @@ const USUAL_SLOW_FLOW_OFFSET: u8 = 5;
 pub(super) struct Settings {
     /// Absent if the dispenser is to be asked.
     pub layout: Option<Layout>,
+    pub width: FieldWidth,
+    pub has_own_prices: bool,
     /// Absent if it is inferred from the decimals.
     pub stated_taiwan: Option<bool>,
     pub taiwan: bool,
@@ -59,17 +63,20 @@ impl Settings {
                 .filter(|it| it.len() == point.grades.len())?;
             list.iter().map(percentage).collect()
         });
+        let width: FieldWidth = fields.choice("fields").unwrap_or_default();
         Self {
             layout: fields.choice("layout"),
+            width,
+            has_own_prices: fields.flag(PointFormat::OWN_PRICES).unwrap_or(false),
             stated_taiwan,
             taiwan,
             slow_flow_offset: fields
                 .number("slow_flow_offset", 0..=127)
                 .unwrap_or(USUAL_SLOW_FLOW_OFFSET),
             blends,
-            price: Span::of_field(1, 4, format.price_decimals),
-            money: Span::of_field(1, 6, format.money_decimals),
-            volume: Span::of_field(1, 6, volume_decimals),
+            price: Span::of_field(1, width.price_digits(), format.price_decimals),
+            money: Span::of_field(1, width.sale_digits(), format.money_decimals),
+            volume: Span::of_field(1, width.sale_digits(), volume_decimals),
         }
     }
 
@@ -80,7 +87,7 @@ impl Settings {
             live_figures: true,
             meters: gives_totals && layout.is_none_or(Layout::may_have_meters),
             second_level: layout.is_none_or(Layout::is_group_three),
-            derives_prices: false,
+            derives_prices: self.has_own_prices,
             money_limit: self.money,
             volume_limit: self.volume,
             price: self.price,
@@ -124,15 +131,28 @@ impl Settings {
         }
     }
 
-    pub fn meter(&self, hose: Hose, totals: HoseTotals) -> Meter {
+    /// Whether the money of this display is about its volume times its price. An idle display may
+    /// show the next price beside the last sale, so a quarter either way is allowed.
+    pub fn roughly_adds_up(&self, display: Display) -> bool {
+        let shown = self.figures(display, Hose(1), Level::One);
+        shown.adds_up(self.money.decimals)
+            || (750..=1333).contains(&shown.volume.cost_at(shown.price).permille_of(shown.money))
+    }
+}
+
+/// The decimals of a dispenser's totals, which may differ from those of its display.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct TotalsFormat {
+    pub volume: Decimals,
+    pub money: Decimals,
+}
+
+impl TotalsFormat {
+    pub fn meter(self, hose: Hose, totals: HoseTotals) -> Meter {
         Meter {
             hose,
-            volume: Totalizer::new(totals.volume, totals.width, self.volume.decimals),
-            money: Some(Totalizer::new(
-                totals.money,
-                totals.width,
-                self.money.decimals,
-            )),
+            volume: Totalizer::new(totals.volume, totals.width, self.volume),
+            money: Some(Totalizer::new(totals.money, totals.width, self.money)),
         }
     }
 }

@@ -1,14 +1,15 @@
 //! Two-Wire traffic in words. Numbers are the raw digits, as the decimals belong to the site.
 
 use super::frame::{
-    ALL_STOP, Address, Block, Command, END, END_OF_REPLY, FrameError, Grades, LIVE_WORDS, Preset,
-    PresetKind, Reply, START, START_OF_REPLY, Status, Transaction, parse_live, parse_totals,
+    ALL_STOP, Address, Block, Command, END, END_OF_REPLY, FrameError, Grades, Preset, PresetKind,
+    Reply, START, START_OF_REPLY, Status, Transaction, parse_live, parse_totals,
 };
 use super::service::label_of;
 use super::words::{Message, transaction_error};
 use crate::domain::list_in_words;
 use crate::line::Direction;
 use crate::protocol::Decoder;
+use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::fields::in_one_line;
 
 #[derive(Default)]
@@ -39,7 +40,9 @@ fn split_frame(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
         }
         [0xE0..=0xEF, ..] => {
             let digits = bytes.iter().take_while(|byte| *byte >> 4 == 0xE);
-            Some(digits.take(LIVE_WORDS).count())
+            // Eight digits by themselves are a wide figure. More are several standard ones.
+            let count = digits.count();
+            Some(if count == 8 { count } else { count.min(6) })
         }
         _ => Some(1),
     };
@@ -59,7 +62,14 @@ fn explain_frame(direction: Option<Direction>, frame: &[u8]) -> Result<String, F
             format!("totals; {}", grades.collect::<Vec<_>>().join("; "))
         }
         [START, ..] => explain_transaction(&Transaction::parse(frame)?),
-        [0xE0..=0xEF, ..] => format!("real-time money or volume {:06}", parse_live(frame)?),
+        [0xE0..=0xEF, _, _, _, _, _, _, _] => format!(
+            "real-time money or volume {:08}",
+            parse_live(frame, FieldWidth::Wide)?
+        ),
+        [0xE0..=0xEF, ..] => format!(
+            "real-time money or volume {:06}",
+            parse_live(frame, FieldWidth::Standard)?
+        ),
         [word] => explain_word(direction, word),
         _ => explain_reply(&Reply::parse(frame)?),
     })
@@ -105,6 +115,7 @@ fn explain_block(block: &Block) -> String {
             level,
             hose,
             digits,
+            ..
         } => {
             let level = level.number();
             format!("price change: grade {hose}, level {level}, price {digits:04}")

@@ -7,7 +7,9 @@ use crate::domain::site_file::Fields;
 use crate::domain::{
     Decimals, Figures, Meter, Money, Named, PointConfig, PointFormat, Price, Totalizer, Volume,
 };
+use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::proof::{Figure, Slip};
+use crate::protocol::watch::Running;
 use crate::protocol::{Capabilities, Span};
 
 /// A preset below these digits is an error to the pump.
@@ -81,6 +83,11 @@ impl MoneyDigits {
 pub(super) struct Format {
     /// From the site file. Absent if the pump is to be asked.
     pub stated_digits: Option<MoneyDigits>,
+    /// From the site file at first, and then from the pump's own frames.
+    pub width: FieldWidth,
+    pub has_own_prices: bool,
+    /// The digits of a preset for a pump with wide fields.
+    wide_preset_digits: u32,
     /// Absent for a pump that keeps to the body of the manual.
     family: Option<Family>,
     live: Live,
@@ -91,7 +98,7 @@ pub(super) struct Format {
     sale_volume: Decimals,
     /// The display has two decimals and nothing says whether the wire has two or three.
     sale_volume_unsure: bool,
-    totals_volume: Decimals,
+    pub totals_volume: Decimals,
     display_in_hundredths: bool,
 }
 
@@ -121,6 +128,12 @@ impl Format {
         let live = fields.choice("live").unwrap_or(Live::Money);
         let sale_volume = fields.number("sale_volume_decimals", 2..=3);
         let totals_volume = fields.number("totals_volume_decimals", 1..=2);
+        if totals_volume
+            .zip(point.format.totals_decimals())
+            .is_some_and(|(own, shared)| own != shared.places())
+        {
+            fields.fault("\"totals_volume_decimals\" and \"totals_decimals\" disagree. Keep only \"totals_decimals\".");
+        }
         let display_volume = point.format.volume_decimals.map_or(3, Decimals::places);
         if display_volume < 2 {
             fields.fault("a Two-Wire pump shows volume with 2 or 3 decimals. Set \"volume_decimals\" to one of those.");
@@ -137,6 +150,9 @@ impl Format {
             stated_digits: stated_digits
                 .or(always_five)
                 .and_then(MoneyDigits::from_count),
+            width: fields.choice("fields").unwrap_or_default(),
+            has_own_prices: fields.flag(PointFormat::OWN_PRICES).unwrap_or(false),
+            wide_preset_digits: fields.number("wide_preset_digits", 5..=8).unwrap_or(8),
             family,
             live,
             price: point.format.price_decimals,
@@ -159,8 +175,8 @@ impl Format {
             live_figures: self.has_live_figures(),
             meters: true,
             second_level: true,
-            derives_prices: false,
-            money_limit: self.money_preset(digits.unwrap_or(MoneyDigits::Six)),
+            derives_prices: self.has_own_prices,
+            money_limit: self.money_preset(digits.unwrap_or(MoneyDigits::Six)).0,
             volume_limit: self.volume_preset().0,
             price: self.price_field(),
             services: SERVICES,
@@ -182,17 +198,30 @@ impl Format {
     }
 
     pub fn price_field(&self) -> Span<Price> {
-        Span::of_field(1, 4, self.price)
+        Span::of_field(1, self.width.price_digits(), self.price)
     }
 
-    pub fn money_preset(&self, digits: MoneyDigits) -> Span<Money> {
-        Span::of_field(LEAST_PRESET_DIGITS, digits as u32, self.coarse_money)
+    /// The field, and its width.
+    pub fn money_preset(&self, digits: MoneyDigits) -> (Span<Money>, u32) {
+        let width = self.preset_digits(digits as u32);
+        (
+            Span::of_field(LEAST_PRESET_DIGITS, width, self.coarse_money),
+            width,
+        )
+    }
+
+    fn preset_digits(&self, standard: u32) -> u32 {
+        match self.width {
+            FieldWidth::Standard => standard,
+            FieldWidth::Wide => self.wide_preset_digits,
+        }
     }
 
     /// The field, and its width.
     pub fn volume_preset(&self) -> (Span<Volume>, u32) {
         let in_thousandths = self.family == Some(Family::China) && !self.display_in_hundredths;
         let (width, places) = if in_thousandths { (6, 3) } else { (5, 2) };
+        let width = self.preset_digits(width);
         let field = Span::of_field(LEAST_PRESET_DIGITS, width, Decimals::new(places));
         (field, width)
     }
@@ -227,19 +256,25 @@ impl Format {
         }
     }
 
-    pub fn live(&self, raw: u64, digits: MoneyDigits) -> (Option<Money>, Option<Volume>) {
-        match self.live {
+    /// Whether the sale's money is its volume times its price, when it is read in this mode.
+    pub fn adds_up(&self, transaction: &Transaction, digits: MoneyDigits) -> bool {
+        self.figures(transaction, digits).adds_up(self.money)
+    }
+
+    pub fn live(&self, raw: u64, digits: MoneyDigits) -> Running {
+        let (money, volume) = match self.live {
             Live::Money => (Some(self.sale_money(raw, digits)), None),
             Live::Volume => (None, Some(Volume::from_digits(raw, self.sale_volume))),
             Live::None => (None, None),
-        }
+        };
+        Running { money, volume }
     }
 
-    pub fn meter(&self, totals: &GradeTotals) -> Meter {
-        let width = GradeTotals::WIDTH;
+    pub fn meter(&self, totals: &GradeTotals, volume_decimals: Decimals) -> Meter {
+        let width = GradeTotals::digits(totals.width);
         Meter {
             hose: totals.hose,
-            volume: Totalizer::new(totals.volume, width, self.totals_volume),
+            volume: Totalizer::new(totals.volume, width, volume_decimals),
             money: Some(Totalizer::new(totals.money, width, self.coarse_money)),
         }
     }

@@ -1,5 +1,6 @@
 //! The report of a shift, a day or a range of days.
 
+mod evidence;
 mod layout;
 mod meters;
 mod money;
@@ -112,12 +113,13 @@ impl Report {
             site: &site,
         };
         let total = store.tally(shifts)?;
-        let parts: [ReadPart; 5] = [
+        let parts: [ReadPart; 6] = [
             sales::sections,
             money::sections,
             money::carried_over,
             meters::sections,
             meters::stock,
+            evidence::sections,
         ];
         let mut sections = vec![books.total(total, &first, &last)];
         progress.begin(parts.len() as u64);

@@ -1,8 +1,8 @@
 //! The counter's small questions: about a prepay that is open, and about a sale.
 
 use super::{Ask, read_point};
-use crate::domain::{Named, Notation, Payment, PointNumber, Prepay, Sale, Site, Tender};
-use crate::station::{Command, EnteredSale, PointView};
+use crate::domain::{Named, Notation, Payment, PointNumber, Prepay, Sale, Site, Tender, or_zero};
+use crate::station::{ChangeDecision, Command, EnteredSale, PointView};
 use crate::ui::widgets::Field;
 
 pub fn top_up(prepay: &Prepay, notation: &Notation) -> Ask {
@@ -74,6 +74,47 @@ pub fn refund(prepay: &Prepay, notation: &Notation) -> Ask {
         "{} was paid, and {} dispensed.",
         money(prepay.paid),
         money(prepay.dispensed)
+    ))
+}
+
+pub fn decide_change(prepay: &Prepay, site: &Site) -> Ask {
+    const CHANGE: &str = "Change to give";
+    const GRADE: &str = "Grade taken, if any";
+    let (point, id, notation) = (prepay.point, prepay.id, &site.facts.notation);
+    let grades = site
+        .point(point)
+        .map(|(_, config)| config.distinct_grades())
+        .unwrap_or_default();
+    let mut fields = vec![
+        Field::number(CHANGE, &notation.currency),
+        Field::words("Reason").beside(),
+    ];
+    let asks_grade = prepay.sale.is_none() && prepay.grade.is_none() && grades.len() > 1;
+    fields.extend(
+        asks_grade
+            .then(|| Field::choice(GRADE, grades.iter().map(|grade| site.grade_name(*grade)), 0)),
+    );
+    let ask = Ask::new(
+        format!("Decide the change for pump {point}"),
+        fields,
+        "Decide",
+        move |form, snapshot| {
+            Ok(Command::DecideChange(ChangeDecision {
+                point,
+                prepay: Some(id),
+                change: form.need(CHANGE, |typed| {
+                    or_zero(snapshot.site.facts.notation.read_money(typed))
+                })?,
+                grade: form.chosen(GRADE, &grades).copied().filter(|_| asks_grade),
+                reason: form.text("Reason").into(),
+            }))
+        },
+    );
+    ask.explained(format!(
+        "{} Of {} paid, {} is held. What you do not give back counts as fuel sold.",
+        prepay.doubt.as_deref().unwrap_or_default(),
+        notation.money_with_unit(prepay.paid),
+        notation.money_with_unit(prepay.left())
     ))
 }
 

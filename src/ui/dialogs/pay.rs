@@ -149,7 +149,8 @@ impl Dialog for PayDialog {
         if self.sale.payment.is_none() {
             self.without_payment(ui, scene);
         }
-        if let Some((paid, _)) = self.sale.prepaid.filter(|_| self.sale.has_overrun()) {
+        let paid = self.sale.figures.money - self.sale.due();
+        if !paid.is_zero() {
             let (paid, total) = (
                 notation.money_with_unit(paid),
                 notation.money_with_unit(self.sale.figures.money),
@@ -157,7 +158,7 @@ impl Dialog for PayDialog {
             callout(
                 ui,
                 palette(ui).attention,
-                &format!("The pump delivered {total}, of which {paid} was prepaid."),
+                &format!("The pump delivered {total}, of which {paid} is paid already."),
             );
         } else if !self.sale.oddities().is_empty() {
             let oddities = list_in_words(self.sale.oddities(), "and");

@@ -279,6 +279,11 @@ impl Page for PortPage {
     }
 }
 
+const WAITS: [(&str, (&str, std::ops::RangeInclusive<u64>)); 2] = [
+    ("Least wait for an answer", LoopConfig::REPLY_MS),
+    ("Least gap before a command", LoopConfig::GAP_MS),
+];
+
 fn read_settings(
     form: &Form,
     index: Option<usize>,
@@ -326,6 +331,12 @@ fn read_settings(
             point.simulate = None;
         }
     }
+    for (label, (key, range)) in WAITS {
+        match form.read(label, within(range))? {
+            Some(milliseconds) => config.options.insert(key.into(), milliseconds.into()),
+            None => config.options.shift_remove(key),
+        };
+    }
     Ok((protocol, config))
 }
 
@@ -338,6 +349,12 @@ pub fn keep(index: Option<usize>, config: LoopConfig, draft: &mut Draft) {
 
 fn settings_page(index: Option<usize>, config: LoopConfig) -> Box<dyn Page> {
     let protocol = place_of(Protocol::ALL.iter().map(|it| it.name), &config.protocol);
+    let [reply, gap] = WAITS.map(|(label, (key, _))| {
+        let stated = config.options.get(key).map(ToString::to_string);
+        Field::number(label, "ms")
+            .hint("find out")
+            .with(stated.unwrap_or_default())
+    });
     let fields = vec![
         Field::choice(
             "Protocol",
@@ -348,6 +365,8 @@ fn settings_page(index: Option<usize>, config: LoopConfig) -> Box<dyn Page> {
             .hint("the usual one")
             .with(config.baud.map(|it| it.to_string()).unwrap_or_default()),
         Field::words("Name").with(&config.name).beside(),
+        reply,
+        gap.beside(),
         Field::choice(
             "Parity",
             ["Usual", "None", "Even", "Odd"],

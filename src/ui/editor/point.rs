@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 use super::Draft;
 use super::page::{FormPage, Next, Page};
 use crate::domain::site_file::parse_strict_json;
-use crate::domain::{Decimals, GradeId, LoopConfig, PointConfig, PointNumber, Site};
+use crate::domain::{Decimals, GradeId, LoopConfig, PointConfig, PointFormat, PointNumber, Site};
 use crate::protocol::{Protocol, check_site};
 use crate::ui::tokens::SMALL;
 use crate::ui::widgets::{
@@ -14,6 +14,7 @@ use crate::ui::widgets::{
 };
 
 const HOSES_IN_A_ROW: usize = 4;
+const METER_DECIMALS: &str = "Meter decimals";
 const OPTIONS: &str = "The protocol's own settings";
 
 fn kind_of(protocol: &Protocol) -> &'static str {
@@ -213,10 +214,21 @@ impl PointPage {
                 ]
             })
             .collect();
+        let mut others = point.format.options.clone();
+        let meter_decimals = others.shift_remove(PointFormat::TOTALS_DECIMALS.0);
+        let meter_decimals = meter_decimals
+            .map(|places| places.to_string())
+            .unwrap_or_default();
+        fields.push(
+            Field::number(METER_DECIMALS, "")
+                .hint("find out")
+                .with(meter_decimals),
+        );
         fields.push(
             Field::words(OPTIONS)
                 .hint("none")
-                .with(options_text(&point.format.options)),
+                .with(options_text(&others))
+                .beside(),
         );
         let page = FormPage::new(
             format!("{} {}: its format", kind_of(protocol), point.number),
@@ -234,11 +246,15 @@ impl PointPage {
                     format.volume_decimals = read("Volume decimals")?;
                 }
                 format.options = form.read(OPTIONS, read_options)?.unwrap_or_default();
+                let (key, range) = PointFormat::TOTALS_DECIMALS;
+                if let Some(places) = form.read(METER_DECIMALS, within(range))? {
+                    format.options.insert(key.into(), places.into());
+                }
                 Ok(Next::Only(PointPage::of(protocol, loop_index, old, point)))
             },
         );
         Ok(Next::Open(Box::new(page.explained(match usual {
-            Some(_) => "The digits after the point on the pump's display; -1 if it drops a zero. Each protocol's page in the manual lists its own settings.",
+            Some(_) => "The digits after the point on the pump's display; -1 if it drops a zero. The first sale shows the meters' decimals, unless you type them; 0 is whole litres. Each protocol's page in the manual lists its own settings.",
             None => "Type arm=2 for an instrument's second arm. The protocol's page in the manual lists the other settings.",
         }))))
     }

@@ -24,6 +24,18 @@ fn prepay(ui: &mut Ui, PrepayView { prepay, is_unused }: &PrepayView, scene: &mu
             prepay.tender.label().to_lowercase()
         ),
     );
+    if let Some(evidence) = &prepay.doubt {
+        Text::new(evidence).size(SMALL).paragraph(ui);
+        let held = notation.money_with_unit(prepay.left());
+        let button = Button::new(format!("Decide change of {held}")).filled(palette(ui).attention);
+        if button.width(ui.available_width()).show(ui) {
+            scene.open_signed_in(Intent::open(counter::decide_change(
+                prepay,
+                &scene.snapshot.site,
+            )));
+        }
+        return;
+    }
     let refund = Button::new(format!(
         "Refund {}",
         notation.money_with_unit(prepay.left())

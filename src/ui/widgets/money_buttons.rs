@@ -18,8 +18,9 @@ pub(super) fn money_buttons(
 ) {
     let (snapshot, colours, number) = (scene.snapshot, palette(ui), point.number);
     let notation = &snapshot.site.facts.notation;
-    let count = (point.unpaid.len() + point.change_owed().count())
-        .min((footer.width() / (TARGET + GAP)) as usize);
+    let count =
+        (point.unpaid.len() + point.change_owed().count() + point.change_in_doubt().count())
+            .min((footer.width() / (TARGET + GAP)) as usize);
     let step = (footer.width() + GAP / 2.0) / count as f32;
     let mut places = (0..count).map(|index| {
         let left = footer.left() + step * index as f32;
@@ -47,6 +48,21 @@ pub(super) fn money_buttons(
                 .filled(colours.good),
         ) {
             opened = Some(Intent::open(counter::refund(prepay, notation)));
+        }
+    }
+    for prepay in point.change_in_doubt() {
+        let money = notation.money(prepay.left());
+        let button = Button::new(if count == 1 {
+            format!("Manager: {money}?")
+        } else {
+            format!("{money}?")
+        })
+        .name(format!(
+            "Decide the change on pump {number}, prepay {}",
+            prepay.id
+        ));
+        if is_pressed(button.filled(colours.attention)) {
+            opened = Some(Intent::open(counter::decide_change(prepay, &snapshot.site)));
         }
     }
     for sale in &point.unpaid {

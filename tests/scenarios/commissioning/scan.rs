@@ -1,7 +1,7 @@
 //! What a scan finds, and that it leaves the pumps as they were.
 
 use super::*;
-use crate::domain::{EchoSetting, PointFormat};
+use crate::domain::PointFormat;
 use crate::line::Wire;
 use crate::protocol::Found;
 use crate::scenarios::{LINKS, bay_site};
@@ -13,7 +13,7 @@ fn scan(rig: &Rig, assumed: &PointFormat) -> Vec<Found> {
     let wire = &mut Wire::new(
         Box::new(rig.pumps.clone()),
         protocol.serial.byte_time(),
-        EchoSetting::Auto,
+        config,
         None,
     );
     (1..=5)

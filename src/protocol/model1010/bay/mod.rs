@@ -146,8 +146,8 @@ impl<D: Dialect> Dialogue for Bays<D> {
     const CHORE_TIME: Duration = Duration::from_millis(400);
     const LEAST_GAP: Duration = Duration::from_millis(5);
 
-    fn recollect(arm: &mut Arm, _: &Recollection) {
-        arm.setup_due = Some(Duration::ZERO);
+    fn recollect(point: &mut Point<Arm>, _: &Recollection) {
+        point.pump.setup_due = Some(Duration::ZERO);
     }
 
     fn notice_task(&mut self, point: &mut Point<Arm>, task: &Task) {

@@ -36,6 +36,8 @@ pub(crate) struct Product(u8);
 
 impl Product {
     pub const NONE: Self = Self(0);
+    /// Only a mixer lists this.
+    pub const CORRECTION_FACTOR: Self = Self(8);
 
     pub fn of_number(number: u8) -> Option<Self> {
         (number <= 8).then_some(Self(number))

@@ -27,6 +27,15 @@ pub(super) fn refusal(head: &Head) -> Request {
     })
 }
 
+/// The head has acknowledged the credit and has not begun, so it was no longer waiting for one.
+pub(super) fn take_back(turn: &mut Turn) {
+    turn.duty.take_back();
+    if let Some(call) = &mut turn.pump.call {
+        call.has_lapsed = true;
+    }
+    turn.duty.notice("The pump gave up its call while the console was away. Have the nozzle hung up and lifted again; the authorisation waits for that.");
+}
+
 pub(super) fn release(turn: &mut Turn) -> Exchange {
     // A head that is no longer waiting acknowledges a credit and ignores it.
     exchange(turn, &Request::Status)?;
@@ -50,7 +59,7 @@ pub(super) fn release(turn: &mut Turn) -> Exchange {
     match plan(turn, &order, lifted) {
         Err(reason) => turn.duty.refuse_waiting(reason),
         Ok((credit, notice)) => {
-            turn.duty.mark_sent();
+            turn.duty.mark_sent(turn.wire.now());
             turn.pump.sale = SaleWatch {
                 hose: lifted,
                 ..SaleWatch::default()
@@ -91,7 +100,10 @@ fn plan(
     let converted = matches!(order.limit, Some(Limit::Money(_))) && amount == 0;
     let entry = |product: Product, hose: Option<Hose>| {
         let own_price = hose.and_then(price_of);
-        let digits = own_price.map_or(Some(0), |it| settings.price.exact_digits(it));
+        // A price of zero leaves the head's own as it is.
+        let digits = own_price
+            .filter(|_| !settings.has_own_prices)
+            .map_or(Some(0), |it| settings.price.exact_digits(it));
         let digits = digits.ok_or("The pump cannot show this grade's price. Change the price.")?;
         // Where money went as a volume, a dearer hose would run past it.
         let allowed = hose.is_some_and(|it| order.hoses.contains(&it))
@@ -128,7 +140,7 @@ fn plan(
 }
 
 /// As an amount if it is a whole number of steps; else as the volume that it buys, rounded down.
-/// A mixer sets its own price, so only an amount is safe there.
+/// Where the head decides the price, only an amount is safe.
 fn money_limit(
     head: &Head,
     money: Money,
@@ -145,7 +157,7 @@ fn money_limit(
             "This pump limits money in steps of {step}, so the limit was rounded down to {what}."
         ))
     };
-    match volume.filter(|_| head.kind != Some(HeadKind::Mixer)) {
+    match volume.filter(|_| !head.settings.decides_price(head.kind)) {
         _ if as_amount == money => Ok((amount, 0, None)),
         Some(volume) => {
             let cost = bought.cost_at(price).rounded_down(decimals).text(decimals);

@@ -1,13 +1,18 @@
 //! Ends of delivery. A head repeats one until it is acknowledged and then forgets it, so the
 //! acknowledgement waits for the commit.
 
+use std::time::Duration;
+
 use super::super::frame::{Answer, Delivery};
-use super::super::settings::HeadKind;
+use super::super::settings::{HeadKind, Settings};
 use super::Turn;
 use super::head::SaleWatch;
 use crate::domain::{Hose, Level};
 use crate::protocol::Report;
 use crate::protocol::duty::{Findings, TRIES};
+
+/// How long a head's totals may take to show a sale that has ended.
+const TOTALS_DELAY: Duration = Duration::from_millis(1500);
 
 /// Messages are kept as their text, which is also what the memo holds.
 #[derive(Default)]
@@ -104,6 +109,9 @@ pub(super) fn follow_up(turn: &mut Turn, memo_changed: bool) {
 
 fn hand_over(turn: &mut Turn, delivery: &Delivery) {
     let (head, duty) = (&mut *turn.pump, &mut *turn.duty);
+    if !delivery.manual {
+        duty.end_trial();
+    }
     let order = duty.sent.as_ref().filter(|_| !delivery.manual);
     let level = order.map_or(Level::One, |it| it.level);
     let mut figures = head.settings.figures(delivery, Hose(1), level);
@@ -131,18 +139,24 @@ fn hand_over(turn: &mut Turn, delivery: &Delivery) {
         .total
         .filter(|it| is_witness && delivery.product.is_some() && *it > 0);
     let wanted_in_full = duty.meters_wanted || total.is_none();
-    (duty.evidence.announced, duty.evidence.certain) = (true, true);
+    duty.watch.evidence.announced = true;
+    duty.watch.evidence.certain = true;
+    let decimals = duty.meter_decimals(head.settings.totals_volume);
+    if is_witness && !figures.is_empty() {
+        head.totals_due_at = turn.wire.now() + TOTALS_DELAY;
+    }
     duty.hand_over(Findings {
         figures: Some(figures),
         meters: total
             .filter(|_| !wanted_in_full)
-            .map(|it| vec![head.settings.meter(figures.hose, it)]),
+            .map(|it| vec![Settings::meter(figures.hose, it, decimals)]),
         pump_error: None,
         memo: Some(head.memo()),
         made_alone: delivery.manual,
     });
     head.meters.clear();
-    (head.enable_due, head.status_due, head.drained) = (true, true, false);
+    head.owe_enabling();
+    (head.status_due, head.drained) = (true, false);
     head.status.iter_mut().for_each(|it| it.delivering = false);
 }
 

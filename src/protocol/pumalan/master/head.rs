@@ -8,9 +8,15 @@ use super::deliveries::Deliveries;
 use super::link::LinkState;
 use super::prices::PriceWork;
 use crate::domain::{Hose, Meter};
+use crate::protocol::duty::Duty;
 
 /// A head may send its end of delivery a moment after its status shows the nozzle back.
 const END_OF_DELIVERY_DELAY: Duration = Duration::from_secs(3);
+/// Once fuel has been seen to flow, that message is owed, and is waited for longer.
+const OWED_END_OF_DELIVERY_DELAY: Duration = Duration::from_secs(20);
+
+/// Many heads ignore the message that enables them.
+const ENABLE_TRIES: u32 = 3;
 
 /// A head links at most five messages, so by then it has had its say.
 const MOST_EVASIONS: u8 = 6;
@@ -33,6 +39,8 @@ pub(in super::super) struct Head {
     pub call: Option<Call>,
     /// Its status has shown a nozzle out. Until then, one that shows none may mean nothing.
     pub tells_of_nozzle: bool,
+    /// Its nozzle has not been seen in since it was last unpolled, so it may have given its call up.
+    pub is_call_in_doubt: bool,
     pub sale: SaleWatch,
     pub deliveries: Deliveries,
     pub meters: Vec<Meter>,
@@ -41,8 +49,14 @@ pub(in super::super) struct Head {
     pub prices: PriceWork,
     /// Tries in a row that did not find its manual prices right.
     pub manual_price_failures: u32,
-    pub enable_due: bool,
+    /// How often it is still to be sent the message that enables it after a sale.
+    pub enable_tries: u32,
+    /// It has acknowledged that message before, so it may stay locked without it.
+    pub takes_enabling: bool,
+    /// Its totals may show a sale a moment after its end, and are not read before this time.
+    pub totals_due_at: Duration,
     pub loss_told: bool,
+    pub told_of_unconfirmed_prices: bool,
     /// Failed attempts at the chore in hand.
     pub failures: u32,
     pub next_audit: Duration,
@@ -55,6 +69,8 @@ pub(in super::super) struct Call {
     pub extended: bool,
     /// The waiting order is for another hose.
     pub declined: bool,
+    /// The head has given up waiting, and takes no credit until its nozzle is lifted again.
+    pub has_lapsed: bool,
     /// This head calls at every poll, so that its silence ends the call.
     pub repeated: bool,
 }
@@ -69,7 +85,8 @@ pub(in super::super) struct SaleWatch {
     pub halted: bool,
     /// When the head was first seen to have left the sale without an end of delivery.
     pub left_at: Option<Duration>,
-    pub last_told: Option<(u64, u64)>,
+    /// Requests for the running figures in a row that it has not answered.
+    pub running_misses: u32,
 }
 
 impl Head {
@@ -87,6 +104,7 @@ impl Head {
             evasions: 0,
             polls: 0,
             call: None,
+            is_call_in_doubt: true,
             sale: SaleWatch::default(),
             deliveries: Deliveries::default(),
             meters: Vec::new(),
@@ -94,8 +112,11 @@ impl Head {
             prices: PriceWork::default(),
             tells_of_nozzle: false,
             manual_price_failures: 0,
-            enable_due: true,
+            enable_tries: ENABLE_TRIES,
+            takes_enabling: false,
+            totals_due_at: Duration::ZERO,
             loss_told: false,
+            told_of_unconfirmed_prices: false,
             failures: 0,
             next_audit: Duration::MAX,
         }
@@ -151,6 +172,14 @@ impl Head {
         self.drained |= has_no_more || (is_new_answer && self.evasions >= MOST_EVASIONS);
     }
 
+    pub(super) fn owe_enabling(&mut self) {
+        self.enable_tries = if self.takes_enabling {
+            10 * ENABLE_TRIES
+        } else {
+            ENABLE_TRIES
+        };
+    }
+
     pub(super) fn is_manual(&self) -> bool {
         self.status.is_some_and(|it| it.manual)
     }
@@ -162,12 +191,13 @@ impl Head {
     }
 
     /// No delivery is under way, and none is waiting to be announced.
-    pub(super) fn is_at_rest(&self, has_order: bool, now: Duration) -> bool {
-        let sale_over = self
-            .sale
-            .left_at
-            .is_some_and(|at| now >= at + END_OF_DELIVERY_DELAY);
-        let in_sale = has_order && self.sale.credited && !sale_over;
+    pub(super) fn is_at_rest(&self, duty: &Duty, now: Duration) -> bool {
+        let delay = match duty.watch.evidence.saw_flow {
+            true => OWED_END_OF_DELIVERY_DELAY,
+            false => END_OF_DELIVERY_DELAY,
+        };
+        let sale_over = self.sale.left_at.is_some_and(|at| now >= at + delay);
+        let in_sale = duty.sent.is_some() && self.sale.credited && !sale_over;
         self.drained && !self.status_due && !self.is_delivering() && !in_sale
     }
 }

@@ -2,14 +2,13 @@
 
 use super::super::frame::{Answer, Request};
 use super::super::service::{answers, request_for};
-use super::super::settings::HeadKind;
+use super::super::settings::{HeadKind, Settings};
 use super::super::words::{self, Numbers};
 use super::Turn;
 use super::head::SaleWatch;
 use super::link::{exchange, select};
-use super::status::note_products;
+use super::status::{note_mixer, note_products};
 use crate::domain::Volume;
-use crate::protocol::Report;
 use crate::protocol::driver::Exchange;
 use crate::protocol::duty::{AUDIT_INTERVAL, Findings, TRIES};
 use crate::protocol::fields::named;
@@ -48,10 +47,7 @@ pub(super) fn identify(turn: &mut Turn) -> Exchange {
     };
     note_products(turn, identity.products.iter().map(|it| it.0).collect());
     if identity.head_type == MIXER {
-        turn.pump.kind = Some(HeadKind::Mixer);
-        turn.duty.report(Report::Capabilities(
-            turn.pump.settings.capabilities(turn.pump.kind),
-        ));
+        note_mixer(turn);
     }
     for (product, code) in identity.products.into_iter().filter(|it| it.1 != 0) {
         turn.duty.notice(format!(
@@ -87,7 +83,12 @@ pub(super) fn read_totals(turn: &mut Turn) -> Exchange {
     if let Some(hose) = next.filter(|_| head.kind.is_some_and(HeadKind::has_meters)) {
         match inquire(turn, &Request::Totals(head.product_on(hose)))? {
             Inquiry::Answered(Answer::Totals { volume, .. }) => {
-                let meter = turn.pump.settings.meter(hose, volume);
+                let meter = Settings::meter(
+                    hose,
+                    volume,
+                    turn.duty.meter_decimals(turn.pump.settings.totals_volume),
+                );
+                turn.duty.note_whether_meters_answer(true);
                 // Two errors can cancel in the check, so a surprise is asked for again.
                 let last_sale = turn
                     .duty
@@ -104,7 +105,10 @@ pub(super) fn read_totals(turn: &mut Turn) -> Exchange {
                 return Ok(());
             }
             Inquiry::Answered(_) | Inquiry::Unanswered => return Ok(()),
-            Inquiry::GivenUp => turn.pump.meters.clear(),
+            Inquiry::GivenUp => {
+                turn.pump.meters.clear();
+                turn.duty.note_whether_meters_answer(false);
+            }
         }
     }
     // A whole sale may have come between two of the questions.
@@ -135,7 +139,7 @@ pub(super) fn serve(turn: &mut Turn) -> Exchange {
         },
         Ok(request) => match select(turn, &request)? {
             true => Ok(named([("Result", "the head has received it".into())])),
-            false => Err("The head has not acknowledged it yet; it is being repeated.".into()),
+            false => Err("The head has not acknowledged it. It may not know this message.".into()),
         },
     };
     turn.duty.finish_service(answer);

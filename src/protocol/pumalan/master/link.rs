@@ -8,9 +8,12 @@ use super::super::frame::{
 use super::super::service::answers;
 use super::{Turn, deliveries, status};
 use crate::protocol::driver::Exchange;
+use crate::protocol::turn::Expected;
 
 /// The longest that a head takes to begin an answer, or between two of its characters.
 const PATIENCE: Duration = Duration::from_millis(30);
+/// For a head or a line that is slower. More would let a few silent heads starve the others of polls.
+const LONG_PATIENCE: Duration = Duration::from_millis(100);
 /// Between the end of one exchange and the start of the next.
 pub(super) const POLLING_DELAY: Duration = Duration::from_millis(10);
 /// Long enough to tell that a damaged answer is over, and short enough for the head to be listening still.
@@ -23,6 +26,8 @@ const TRIES_A_TURN: u32 = 2;
 const SHORTEST_DAMAGED_SALE: usize = 14;
 /// Five long messages, linked.
 const MOST_ANSWER_BYTES: usize = 200;
+/// One long end of delivery.
+const LIKELY_ANSWER_BYTES: usize = 40;
 
 #[derive(Default)]
 pub(in super::super) struct LinkState {
@@ -61,27 +66,57 @@ impl LinkState {
     }
 }
 
+fn expected(turn: &Turn, request: &Request) -> Expected {
+    let presence = &turn.duty.presence;
+    Expected {
+        usual: PATIENCE,
+        long: LONG_PATIENCE,
+        is_worth_a_long_wait: false,
+        byte_time: turn.wire.byte_time() * 9 / 8,
+        likely_bytes: match request {
+            Request::Poll if presence.is_online() && presence.deserves_long_wait() => {
+                MOST_ANSWER_BYTES
+            }
+            Request::Status if !presence.is_online() && !presence.deserves_long_wait() => {
+                LIKELY_ANSWER_BYTES / 2
+            }
+            _ if request.is_polling() => LIKELY_ANSWER_BYTES,
+            _ => 1,
+        },
+        most_bytes: MOST_ANSWER_BYTES,
+    }
+}
+
 fn send(turn: &mut Turn, request: &Request) -> Exchange<Vec<u8>> {
     let frame = encode(turn.duty.config.address, turn.pump.link.number, request);
-    turn.wire.ask(POLLING_DELAY, &frame, PATIENCE)?;
-    turn.wire
-        .receive_frame(PATIENCE, MOST_ANSWER_BYTES, is_whole)
+    turn.ask(POLLING_DELAY, &frame, expected(turn, request), is_whole)
 }
 
-fn ask_again(turn: &mut Turn, control: u8) -> Exchange<Vec<u8>> {
+fn ask_again(turn: &mut Turn, request: &Request, control: u8) -> Exchange<Vec<u8>> {
     turn.wire.note_no_good_answer();
-    turn.wire.send(QUIET_BEFORE_ASKING_AGAIN, &[control])?;
-    turn.wire
-        .receive_frame(PATIENCE, MOST_ANSWER_BYTES, is_whole)
+    turn.wire.respond(QUIET_BEFORE_ASKING_AGAIN, &[control])?;
+    turn.receive(expected(turn, request), is_whole)
 }
 
-fn note_miss(turn: &mut Turn) {
+/// A head may ignore a message that it does not know. That is no sign of its absence, so only the
+/// poll that follows counts.
+fn note_miss(turn: &mut Turn, request: &Request) {
     turn.wire.note_no_good_answer();
     turn.pump.link.in_doubt = true;
+    if !is_known_to_every_head(request) {
+        return;
+    }
     turn.duty.missed(turn.wire.now());
     if !turn.duty.presence.is_online() {
         turn.pump.link.reset();
     }
+}
+
+fn is_known_to_every_head(request: &Request) -> bool {
+    matches!(
+        request,
+        Request::Poll | Request::Status | Request::Credit(_) | Request::Stop
+    )
 }
 
 fn note_heard(turn: &mut Turn) {
@@ -92,12 +127,12 @@ fn note_heard(turn: &mut Turn) {
 }
 
 /// Sends a selecting message. True once the head has acknowledged it. A head discards a message
-/// whose number it has just had, so repeating one is safe.
+/// whose number it has just had, so a credit or a stop is repeated until it is acknowledged.
 pub(super) fn select(turn: &mut Turn, request: &Request) -> Exchange<bool> {
     for _ in 0..TRIES_A_TURN {
         let mut answer = send(turn, request)?;
         if !matches!(answer[..], [ACK | NAK]) {
-            answer = ask_again(turn, ENQ)?;
+            answer = ask_again(turn, request, ENQ)?;
         }
         if answer == [ACK] {
             turn.wire.note_good_answer();
@@ -105,12 +140,12 @@ pub(super) fn select(turn: &mut Turn, request: &Request) -> Exchange<bool> {
             status::note_acknowledged(turn, request);
             return Ok(true);
         }
-        if !turn.duty.presence.is_online() {
+        if !turn.duty.presence.is_online() || !is_known_to_every_head(request) {
             break;
         }
     }
-    turn.pump.link.unanswered = Some(request.clone());
-    note_miss(turn);
+    turn.pump.link.unanswered = is_known_to_every_head(request).then(|| request.clone());
+    note_miss(turn, request);
     Ok(false)
 }
 
@@ -126,7 +161,7 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
             }
             _ if !is_good(turn, request, &frame) => {
                 turn.pump.link.refused = frame;
-                ask_again(turn, NAK)?
+                ask_again(turn, request, NAK)?
             }
             _ => break,
         };
@@ -134,7 +169,7 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
     let Some((number, messages)) =
         open_ours(turn, &frame).filter(|_| is_good(turn, request, &frame))
     else {
-        note_miss(turn);
+        note_miss(turn, request);
         return turn.wire.wait_out(Duration::ZERO).map(|()| Vec::new());
     };
     // Decided before anything else, as the head does not wait long for it.
@@ -156,7 +191,7 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
     turn.pump.link.acknowledged = acknowledge;
     turn.wire.note_good_answer();
     if acknowledge {
-        turn.wire.send(TURNAROUND, &[ACK])?;
+        turn.wire.respond(TURNAROUND, &[ACK])?;
     }
     note_heard(turn);
 

@@ -39,6 +39,8 @@ enum Chore {
     Enable,
     Prices,
     Credit,
+    /// Takes back an order whose credit the head has ignored.
+    TakeBack,
     Service,
 }
 
@@ -46,12 +48,12 @@ impl Dialogue for PumaLan {
     type Pump = Head;
     type Chore = Chore;
 
-    /// A head that is not polled for 5 s stops delivering. A cycle of 31 heads takes up to 2.8 s,
+    /// A head that is not polled for 5 s stops delivering. A cycle of 32 heads takes up to 2.9 s,
     /// and releases may add four times this.
     const CHORE_TIME: Duration = Duration::from_millis(200);
     const LEAST_GAP: Duration = link::POLLING_DELAY;
 
-    fn recollect(head: &mut Head, recollection: &Recollection) {
+    fn recollect(Point { pump: head, .. }: &mut Point<Head>, recollection: &Recollection) {
         head.recall(recollection.memo.as_deref().unwrap_or_default());
         head.sale.credited = recollection.order_taken;
     }
@@ -106,14 +108,19 @@ impl Dialogue for PumaLan {
         let kind = head
             .kind
             .filter(|_| head.link.is_in_step() && head.deliveries.is_clear())?;
-        let at_rest = head.is_at_rest(duty.sent.is_some(), now);
+        let at_rest = head.is_at_rest(duty, now);
         let chore = match () {
             _ if kind != HeadKind::Standard && !head.identified => Chore::Identify,
             _ if !at_rest || duty.unsettled => {
                 Some(Chore::Service).filter(|_| !duty.services.is_empty())?
             }
-            _ if duty.reading_due => Chore::Read,
-            _ if head.enable_due
+            _ if duty.has_ignored_order() => Chore::TakeBack,
+            _ if duty.awaits_start() => return None,
+            _ if duty.reading_due && duty.is_sale_over() && now >= head.totals_due_at => {
+                Chore::Read
+            }
+            _ if duty.reading_due => return None,
+            _ if head.enable_tries > 0
                 && kind != HeadKind::Standard
                 && head.settings.enabling != Enabling::Off =>
             {
@@ -124,7 +131,10 @@ impl Dialogue for PumaLan {
                 Chore::Prices
             }
             _ if duty.order_ready().is_some()
-                && head.call.as_ref().is_some_and(|it| !it.declined) =>
+                && head
+                    .call
+                    .as_ref()
+                    .is_some_and(|call| !call.declined && !call.has_lapsed) =>
             {
                 Chore::Credit
             }
@@ -146,12 +156,23 @@ impl Dialogue for PumaLan {
             Chore::Identify => inquire::identify(turn),
             Chore::Read => inquire::read_totals(turn),
             Chore::Enable => {
-                turn.pump.enable_due = false;
                 let clear_display = turn.pump.settings.enabling == Enabling::Clear;
-                select(turn, &Request::Enable { clear_display }).map(|_| ())
+                let was_taken = select(turn, &Request::Enable { clear_display })?;
+                let head = &mut *turn.pump;
+                head.takes_enabling |= was_taken;
+                head.enable_tries = if was_taken {
+                    0
+                } else {
+                    head.enable_tries.saturating_sub(1)
+                };
+                Ok(())
             }
             Chore::Prices => prices::bring_up_to_date(turn),
             Chore::Credit => credit::release(turn),
+            Chore::TakeBack => {
+                credit::take_back(turn);
+                Ok(())
+            }
             Chore::Service => inquire::serve(turn),
         }
     }

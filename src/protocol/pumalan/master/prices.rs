@@ -14,6 +14,8 @@ use crate::protocol::duty::TRIES;
 
 /// A credit carries its own price, so a head that fails in this still sells.
 const MANUAL_PRICE_TRIES: u32 = 4;
+/// Only multi-product heads have to know the message for their automatic prices.
+const AUTOMATIC_PRICE_TRIES: u32 = 3;
 
 #[derive(Default)]
 pub(in super::super) struct PriceWork {
@@ -22,6 +24,8 @@ pub(in super::super) struct PriceWork {
     /// Each with the price's digits.
     steps: VecDeque<(Request, u64)>,
     failures: u32,
+    /// The head has ignored an automatic price, and has only the price in each credit to go by.
+    is_unconfirmed: bool,
     /// The price that a one-product head has confirmed, against which each status is checked.
     pub shown: Option<u64>,
 }
@@ -62,6 +66,10 @@ fn plan(turn: &Turn, several: bool) -> Option<VecDeque<(Request, u64)>> {
 
 /// One message of the work.
 pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
+    if turn.pump.settings.has_own_prices {
+        turn.duty.assume_prices(turn.duty.prices.clone(), None);
+        return Ok(());
+    }
     let several = turn.pump.kind.is_some_and(HeadKind::has_several_products);
     if turn.pump.prices.planned_for != turn.duty.prices {
         let Some(steps) = plan(turn, several) else {
@@ -84,7 +92,10 @@ pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
     if is_for_manual_mode && turn.pump.manual_price_failures >= MANUAL_PRICE_TRIES {
         return Ok(());
     }
-    // A selecting message that is not acknowledged now is repeated by the link layer.
+    if matches!(request, Request::ProductPrice(PriceKind::Automatic, ..)) {
+        return send_automatic_price(turn, request, digits);
+    }
+    // Any other selecting message is followed by a request that shows whether it arrived.
     let first = match request.is_polling() {
         true => corrections(
             exchange(turn, &request)?
@@ -117,8 +128,23 @@ pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
     }
     if work.failures >= TRIES {
         work.planned_for.clear();
-        let reason = "The pump does not take the price. Check its price settings.";
+        let reason = "The pump does not take the price. Check its price settings, or set \"own_prices\" in the point's \"format\" if its prices can only be set at the pump.";
         turn.duty.fail_prices(turn.wire.now(), Vec::new(), reason);
+    }
+    Ok(())
+}
+
+fn send_automatic_price(turn: &mut Turn, request: Request, digits: u64) -> Exchange {
+    let was_taken = !turn.pump.prices.is_unconfirmed && select(turn, &request)?;
+    let work = &mut turn.pump.prices;
+    work.failures = if was_taken || work.is_unconfirmed {
+        0
+    } else {
+        work.failures + 1
+    };
+    work.is_unconfirmed |= work.failures >= AUTOMATIC_PRICE_TRIES;
+    if !was_taken && !work.is_unconfirmed {
+        work.steps.push_front((request, digits));
     }
     Ok(())
 }
@@ -163,5 +189,11 @@ fn confirm(turn: &mut Turn, several: bool) {
         )
     });
     turn.pump.prices.planned_for.clear();
-    turn.duty.confirm_prices(held, failure);
+    if !turn.pump.prices.is_unconfirmed {
+        return turn.duty.confirm_prices(held, failure);
+    }
+    turn.duty.assume_prices(held, failure);
+    if !std::mem::replace(&mut turn.pump.told_of_unconfirmed_prices, true) {
+        turn.duty.notice("The pump does not take prices ahead of a sale. Each sale's price is sent with its authorisation.");
+    }
 }

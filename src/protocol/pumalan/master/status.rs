@@ -9,6 +9,8 @@ use super::Turn;
 use super::head::Call;
 use super::prices::PriceWork;
 use crate::domain::{Hose, Money, Volume};
+use crate::protocol::duty::TRIES;
+use crate::protocol::watch::Running;
 use crate::protocol::{PumpState, Report};
 
 const LOST_MESSAGE: u8 = 20;
@@ -22,7 +24,8 @@ const IDLE_STATUS_INTERVAL: Duration = Duration::from_secs(10);
 pub(super) fn next_poll(turn: &mut Turn) -> Request {
     let (head, now) = (&mut *turn.pump, turn.wire.now());
     head.polls = head.polls.wrapping_add(1);
-    let has_running_figures = head.kind.is_some_and(HeadKind::has_running_figures);
+    let has_running_figures =
+        head.kind.is_some_and(HeadKind::has_running_figures) && head.sale.running_misses < TRIES;
     let watched = head.call.is_some()
         || turn.duty.sent.is_some()
         || head.status.is_none_or(|it| it.nozzle_out || it.in_error);
@@ -34,7 +37,10 @@ pub(super) fn next_poll(turn: &mut Turn) -> Request {
         {
             Request::Status
         }
-        1 | 3 | 5 if head.is_delivering() && has_running_figures => Request::Running,
+        1 | 3 | 5 if head.is_delivering() && has_running_figures => {
+            head.sale.running_misses += 1;
+            Request::Running
+        }
         1 | 3 | 5 | 7 if watched && head.drained => Request::Status,
         _ if now >= head.status_at + IDLE_STATUS_INTERVAL && head.drained => Request::Status,
         _ => Request::Poll,
@@ -45,21 +51,30 @@ pub(super) fn next_poll(turn: &mut Turn) -> Request {
 pub(super) fn note_return(turn: &mut Turn) {
     let head = &mut *turn.pump;
     (head.status, head.status_due, head.drained) = (None, true, false);
-    (head.identified, head.enable_due, head.prices) = (false, true, PriceWork::default());
+    (head.identified, head.prices) = (false, PriceWork::default());
+    head.is_call_in_doubt = true;
+    head.owe_enabling();
     head.meters.clear();
 }
 
 pub(super) fn note_acknowledged(turn: &mut Turn, request: &Request) {
     if matches!(request, Request::Credit(_)) && turn.duty.sent.is_some() {
         let head = &mut *turn.pump;
-        (head.sale.credited, head.call, head.status_due) = (true, None, true);
-        turn.duty.mark_taken();
+        head.status_due = true;
+        // A head that has given up its call acknowledges a credit too, so then only its status tells.
+        if !head.is_call_in_doubt {
+            (head.sale.credited, head.call) = (true, None);
+            turn.duty.mark_taken();
+        }
     }
 }
 
 pub(super) fn note_lost_data(turn: &mut Turn) {
     if !std::mem::replace(&mut turn.pump.loss_told, true) {
-        turn.duty.notice("The pump has lost its data in a power cut. A sale that was under way is lost; check its totals.");
+        turn.duty.watch.evidence.display_lost = true;
+        turn.duty.notice(
+            "The pump has lost its data in a power cut, and with it any sale that was under way.",
+        );
     }
     let head = &mut *turn.pump;
     (head.sale.credited, head.status_due, head.prices) = (false, true, PriceWork::default());
@@ -105,6 +120,24 @@ pub(super) fn note_products(turn: &mut Turn, mut products: Vec<Product>) {
     if products != turn.pump.listed_products {
         turn.pump.listed_products = products;
         turn.duty.report(Report::Memo(turn.pump.memo()));
+        // A head that ignores the request for its identity lists them only when it calls.
+        turn.duty.prices_due = true;
+        turn.duty.reading_due = true;
+    }
+    if turn
+        .pump
+        .listed_products
+        .contains(&Product::CORRECTION_FACTOR)
+    {
+        note_mixer(turn);
+    }
+}
+
+pub(super) fn note_mixer(turn: &mut Turn) {
+    let head = &mut *turn.pump;
+    if head.kind.replace(HeadKind::Mixer) != Some(HeadKind::Mixer) {
+        turn.duty
+            .report(Report::Capabilities(head.settings.capabilities(head.kind)));
     }
 }
 
@@ -119,6 +152,7 @@ fn note_call(turn: &mut Turn, selected: Option<Product>, extended: bool) {
         selected,
         extended,
         declined,
+        has_lapsed: false,
         repeated: head.call.is_some(),
     });
     head.status
@@ -133,7 +167,12 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
     let (head, duty, now) = (&mut *turn.pump, &mut *turn.duty, turn.wire.now());
     let before = head.status.replace(status);
     (head.status_due, head.status_at) = (false, now);
-    let kind = HeadKind::of_protocol_type(status.protocol_type);
+    let kind = match HeadKind::of_protocol_type(status.protocol_type) {
+        HeadKind::MultiProduct if head.listed_products.contains(&Product::CORRECTION_FACTOR) => {
+            HeadKind::Mixer
+        }
+        kind => kind,
+    };
     if head.kind != Some(kind)
         && (head.kind, kind) != (Some(HeadKind::Mixer), HeadKind::MultiProduct)
     {
@@ -151,6 +190,7 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
     }
     duty.prices_due |= !status.manual && before.is_some_and(|it| it.manual);
     head.tells_of_nozzle |= status.nozzle_out;
+    head.is_call_in_doubt &= status.nozzle_out;
     let is_hung_up = !status.nozzle_out && head.tells_of_nozzle;
     if is_hung_up || status.delivering || status.manual {
         head.call = None;
@@ -160,8 +200,12 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
             selected: None,
             extended: kind.has_several_products(),
             declined: false,
+            has_lapsed: false,
             repeated: false,
         });
+    }
+    if status.delivering {
+        duty.end_trial();
     }
     head.sale.began |= status.delivering;
     if status.delivering || status.nozzle_out && head.call.is_none() {
@@ -185,13 +229,17 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
 
 fn note_running(turn: &mut Turn, volume: u64, money: u64, product: Option<Product>) {
     let head = &mut *turn.pump;
-    if head.is_delivering() && head.sale.last_told.replace((volume, money)) != Some((volume, money))
-    {
-        turn.duty.report(Report::Flow {
-            hose: head.sale.hose.or(product.and_then(|it| head.hose_of(it))),
+    head.sale.running_misses = 0;
+    if head.is_delivering() {
+        let hose = head
+            .sale
+            .hose
+            .or(product.and_then(|product| head.hose_of(product)));
+        let running = Running {
             money: Some(Money::from_digits(money, head.settings.money.decimals)),
             volume: Some(Volume::from_digits(volume, head.settings.sale_volume)),
-        });
+        };
+        turn.duty.saw_running(hose, running, true);
     }
 }
 

@@ -1,6 +1,7 @@
 //! What the controller sends.
 
 use super::{Display, double, to_bcd};
+use crate::protocol::capabilities::FieldWidth;
 
 /// Before doubling.
 pub(crate) const HALT_ALL: [u8; 2] = [0xED, 0xA3];
@@ -104,10 +105,11 @@ pub(crate) enum Command {
     },
 }
 
-fn display_bytes(display: Display) -> impl Iterator<Item = u8> {
-    to_bcd(display.price, 2)
-        .chain(to_bcd(display.money, 3))
-        .chain(to_bcd(display.volume, 3))
+fn display_bytes(display: Display, width: FieldWidth) -> impl Iterator<Item = u8> {
+    let amount_bytes = width.sale_digits() / 2;
+    to_bcd(display.price, width.price_digits() / 2)
+        .chain(to_bcd(display.money, amount_bytes))
+        .chain(to_bcd(display.volume, amount_bytes))
 }
 
 impl Extended {
@@ -146,7 +148,7 @@ impl Extended {
 
 impl Command {
     /// Doubled, for the point with this address from 1 to 16.
-    pub fn encode(&self, address: u8) -> Vec<u8> {
+    pub fn encode(&self, address: u8, width: FieldWidth) -> Vec<u8> {
         const NO_PRESET_PRODUCT: u8 = 0xAE;
         let (mut group, mut data) = (0xF0, Vec::new());
         let mut on = |board: AuxBoard, code| {
@@ -172,11 +174,11 @@ impl Command {
                 tail,
             } => {
                 data.push(*slow_flow_offset);
-                data.extend(display_bytes(*limits).chain(tail.iter().copied()));
+                data.extend(display_bytes(*limits, width).chain(tail.iter().copied()));
                 if *taiwan { 0xB5 } else { 0xA5 }
             }
             Self::SetDisplay { display, group_two } => {
-                data.extend(display_bytes(*display));
+                data.extend(display_bytes(*display, width));
                 data.extend([0; 3].into_iter().filter(|_| *group_two));
                 0xA6
             }
@@ -202,7 +204,11 @@ impl Command {
                 blends,
             } => {
                 // The one place where the most significant byte goes first.
-                data.extend(prices.iter().flat_map(|price| to_bcd(*price, 2).rev()));
+                data.extend(
+                    prices
+                        .iter()
+                        .flat_map(|price| to_bcd(*price, width.price_digits() / 2).rev()),
+                );
                 data.extend(blends);
                 on(*board, 0xA3)
             }

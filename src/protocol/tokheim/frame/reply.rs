@@ -3,6 +3,7 @@
 use super::super::layout::{Layout, MECHANICAL_ID};
 use super::{Status, from_bcd, undouble};
 use crate::domain::Hose;
+use crate::protocol::capabilities::FieldWidth;
 
 /// The auxiliary board's answer to prices, and to the acknowledgement of a hose.
 pub(crate) const ACKNOWLEDGED: u8 = 0xB0;
@@ -30,12 +31,15 @@ pub(crate) struct Display {
 }
 
 impl Display {
-    /// From the first eight bytes.
-    pub fn parse(data: &[u8]) -> Option<Self> {
+    /// From the first eight bytes, or the first eleven of wide fields.
+    pub fn parse(data: &[u8], width: FieldWidth) -> Option<Self> {
+        let amount_bytes = width.sale_digits() as usize / 2;
+        let (price, rest) = data.split_at_checked(width.price_digits() as usize / 2)?;
+        let (money, rest) = rest.split_at_checked(amount_bytes)?;
         Some(Self {
-            price: from_bcd(data.get(0..2)?)?,
-            money: from_bcd(data.get(2..5)?)?,
-            volume: from_bcd(data.get(5..8)?)?,
+            price: from_bcd(price)?,
+            money: from_bcd(money)?,
+            volume: from_bcd(rest.get(..amount_bytes)?)?,
         })
     }
 
@@ -54,13 +58,13 @@ pub(crate) struct DisplayData {
 }
 
 impl DisplayData {
-    pub fn parse(data: &[u8], layout: Layout) -> Option<Self> {
-        let status_at = if layout.is_blender() { 11 } else { 8 };
+    pub fn parse(data: &[u8], layout: Layout, width: FieldWidth) -> Option<Self> {
+        let status_at = layout.place_of_status(width);
         let status = data
             .get(status_at)
-            .filter(|_| data.len() == layout.display_length());
+            .filter(|_| data.len() == layout.display_length(width));
         Some(Self {
-            display: Display::parse(data),
+            display: Display::parse(data, width),
             status: Status::of_byte(*status?)?,
             extra: data.get(status_at + 1).copied(),
         })

@@ -7,6 +7,7 @@ use super::super::layout::Layout;
 use super::super::service::command_for;
 use super::*;
 use crate::protocol::Decoder;
+use crate::protocol::capabilities::FieldWidth::Standard;
 use crate::scenarios::{bytes, seeded};
 
 const LIMITS: Display = Display {
@@ -23,7 +24,7 @@ fn explain(command: &str, reply: &str) -> [String; 2] {
 
 #[test]
 fn each_byte_is_followed_by_its_complement() {
-    assert_eq!(Command::Status.encode(4), bytes("F3 0C A2 5D"));
+    assert_eq!(Command::Status.encode(4, Standard), bytes("F3 0C A2 5D"));
     assert_eq!(undouble(&bytes("90 6F")), Ok(vec![0x90]));
     let damaged = FrameError::Complement {
         position: 4,
@@ -121,7 +122,7 @@ fn commands_are_the_manuals_bytes() {
         (4, service("display", "0 3 1 0"), "F3 AA A3"),
     ] {
         assert_eq!(
-            command.encode(address),
+            command.encode(address, Standard),
             double(&bytes(expected)),
             "{expected}"
         );
@@ -166,9 +167,9 @@ fn display_data_is_read_by_its_layout() {
         (Layout::Euro, "20 00 00 00"),
     ] {
         let data = bytes(&format!("29 11 19 16 00 37 43 01 {tail}"));
-        let read = DisplayData::parse(&data, layout).unwrap();
+        let read = DisplayData::parse(&data, layout, Standard).unwrap();
         assert_eq!((read.display, read.status), (display, Status::Idle));
-        assert_eq!(DisplayData::parse(&data[1..], layout), None);
+        assert_eq!(DisplayData::parse(&data[1..], layout, Standard), None);
     }
 }
 

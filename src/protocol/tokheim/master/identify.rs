@@ -1,86 +1,199 @@
-//! Finding out what a dispenser is.
+//! Finding out what a dispenser is. One that does not say is known by its display data.
 
-use super::super::frame::{ACKNOWLEDGED, AuxBoard, Command, parse_id};
+use super::super::frame::{ACKNOWLEDGED, AuxBoard, Command, Extended, parse_id};
 use super::super::layout::{Layout, MMD_ID};
 use super::Turn;
-use super::link::{LONGEST_REPLY, Link};
-use super::reading::TotalsWork;
+use super::link::Link;
+use super::width;
+use crate::domain::Decimals;
 use crate::protocol::Report;
 use crate::protocol::driver::Exchange;
 
+const IDENTITY_TRIES: u32 = 3;
 const AUX_BOARD_TRIES: u32 = 3;
+/// One byte more than any display data has, so that its true length is seen.
+const ROOM_FOR_DISPLAY_DATA: usize = 16;
+const FORMATS_LENGTH: usize = 17;
 
 impl Link {
-    /// The poll of a point that is not online, or whose identity is in doubt. It counts as heard once its status has been read.
+    /// The poll of a point that is not online, or whose identity is in doubt. It counts as heard
+    /// once its status has been read.
     pub fn identify(&mut self, turn: &mut Turn) -> Exchange {
-        let id = parse_id(&self.ask_raw(turn, &Command::Identify, 1)?);
-        let layout = match id {
-            Some(id) => match turn.pump.settings.layout.or(Layout::of_id(id)) {
-                None => self.layout_by_display_data(turn, id)?,
-                known => known,
-            },
-            None => None,
-        };
-        let Some(layout) = layout else {
+        let Some((id, layout, data)) = self.find_layout(turn)? else {
             turn.duty.missed(turn.wire.now());
             return Self::let_line_clear(turn);
         };
-        let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
-        if std::mem::take(&mut pump.identity_in_doubt)
-            || (pump.id, pump.layout) != (id, Some(layout))
+        if let Some(reason) = width::misfit_by_length(&turn.pump.settings, layout, &data) {
+            turn.pump.identity_in_doubt = true;
+            width::refuse(turn, reason);
+            return Ok(());
+        }
+        if std::mem::take(&mut turn.pump.identity_in_doubt)
+            || (turn.pump.id, turn.pump.layout_found) != (id, Some(layout))
         {
-            (pump.id, pump.layout, pump.more_identity_asked) = (id, Some(layout), false);
-            pump.totals = TotalsWork::default();
-            // Under this ID a Group III dispenser answers on the older board's address.
-            let board = if layout.is_group_three() && id != Some(MMD_ID) {
-                AuxBoard::StandAlone
-            } else {
-                AuxBoard::Mmd
-            };
-            let needed =
-                layout.is_group_three() || layout.may_have_aux() && duty.config.grades.len() > 1;
-            pump.aux = needed.then_some(board);
-            pump.aux_in_doubt = layout.may_have_aux() && !needed;
-            duty.report(Report::Capabilities(
-                pump.settings.capabilities(pump.layout, true),
-            ));
-            if layout == Layout::VariableBlender && !pump.settings.has_blends() {
-                duty.notice("This blender has no \"blends\" in the site file, so each hose is set as not blended.");
+            take_identity(turn, id, layout);
+        }
+        self.display_data(turn, turn.pump.layout.unwrap_or(layout))
+            .map(drop)
+    }
+
+    /// The ID if there is one, the layout, and the display data at its full length.
+    fn find_layout(&mut self, turn: &mut Turn) -> Exchange<Option<(Option<u8>, Layout, Vec<u8>)>> {
+        // A silent address is asked for its ID and its display by turns, as some never give an ID.
+        let stated = turn.pump.settings.layout;
+        let mut id = None;
+        if stated.is_none()
+            && !turn.duty.presence.is_online()
+            && turn.duty.presence.misses().is_multiple_of(2)
+        {
+            id = self.ask_id(turn)?;
+            if id.is_none() {
+                return Ok(None);
             }
         }
-        self.display_data(turn, layout).map(|_| ())
-    }
-
-    /// Read twice, as an answer that is cut short looks like another layout's.
-    fn layout_by_display_data(&mut self, turn: &mut Turn, id: u8) -> Exchange<Option<Layout>> {
-        let mut read = || -> Exchange<_> {
-            let data = self.ask(turn, &Command::DisplayData, LONGEST_REPLY)?;
-            Ok(data.and_then(|it| Layout::of_display_data(id, &it)))
+        let Some(data) = self.ask(turn, &Command::DisplayData, ROOM_FOR_DISPLAY_DATA)? else {
+            return Ok(None);
         };
-        let (first, second) = (read()?, read()?);
-        Ok(first.filter(|_| first == second))
+        for _ in 0..IDENTITY_TRIES {
+            if id.is_none() && !turn.stop_is_waiting() {
+                id = self.ask_id(turn)?;
+            }
+        }
+        let id = id.or(turn.pump.id);
+        let width = turn.pump.settings.width;
+        let known = stated.or(id.and_then(Layout::of_id));
+        if let Some(layout) = known.filter(|layout| layout.display_length(width) == data.len()) {
+            return Ok(Some((id, layout, data)));
+        }
+        // An answer that is cut short looks like another layout's, so it has to come twice.
+        let again = self.ask(turn, &Command::DisplayData, ROOM_FOR_DISPLAY_DATA)?;
+        let by_data = match Layout::of_display_data(id, &data, width) {
+            Some(Layout::ElectronicBlender) if turn.pump.settings.has_blends() => {
+                Some(Layout::VariableBlender)
+            }
+            None if width::misfit_by_length(&turn.pump.settings, Layout::Udc, &data).is_some() => {
+                Some(Layout::Udc)
+            }
+            layout => layout,
+        };
+        let is_repeated = again.is_some_and(|again| again.len() == data.len());
+        Ok(known
+            .or(by_data)
+            .filter(|_| is_repeated)
+            .map(|layout| (id, layout, data)))
     }
 
-    /// Only the Premier answers.
+    fn ask_id(&mut self, turn: &mut Turn) -> Exchange<Option<u8>> {
+        Ok(parse_id(&self.ask_raw(turn, &Command::Identify, 1)?))
+    }
+
+    /// Only the Premier has a second ID, and only newer dispensers tell their formats.
     pub fn ask_more_identity(&mut self, turn: &mut Turn) -> Exchange {
-        let answer = self.ask(turn, &Command::IdentifyMore, 1)?;
-        turn.pump.more_identity = answer.and_then(|it| it.first().copied());
-        turn.pump.more_identity_asked = true;
-        Ok(())
-    }
-
-    /// The board answers one of its two harmless commands in each state.
-    pub fn find_aux_board(&mut self, turn: &mut Turn) -> Exchange {
-        let acknowledged = self.ask(turn, &Command::AcknowledgeHose(AuxBoard::Mmd), 1)?;
-        // With room for a longer answer, so that a neighbour's late one is seen for what it is.
-        let found = acknowledged.as_deref() == Some(&[ACKNOWLEDGED])
-            || self
-                .ask(turn, &Command::LiftedHose(AuxBoard::Mmd), 2)?
-                .is_some_and(|it| it.len() == 1);
-        if found || turn.pump.has_failed(AUX_BOARD_TRIES) {
-            (turn.pump.aux_in_doubt, turn.pump.failures) = (false, 0);
-            turn.pump.aux = found.then_some(AuxBoard::Mmd);
+        if turn.pump.id.is_some() {
+            let answer = self.ask(turn, &Command::IdentifyMore, 1)?;
+            turn.pump.more_identity = answer.and_then(|answer| answer.first().copied());
+        }
+        if turn.stop_is_waiting() {
+            return Ok(());
+        }
+        let formats = self.ask(turn, &Command::Extended(Extended::Formats), FORMATS_LENGTH)?;
+        turn.pump.more_identity_due = false;
+        // The first five bytes are powers of ten by which the digits on the wire are multiplied.
+        if let Some(
+            &[
+                sale_money @ 0..=3,
+                sale_volume @ 0..=3,
+                0..=3,
+                money @ 0..=3,
+                volume @ 0..=3,
+                ..,
+            ],
+        ) = formats
+            .as_deref()
+            .and_then(<[u8]>::first_chunk::<FORMATS_LENGTH>)
+        {
+            let of_totals = |sale: Decimals, sale_power: u8, power: u8| {
+                Decimals::new(sale.places() + sale_power.cast_signed() - power.cast_signed())
+            };
+            let pump = &mut *turn.pump;
+            pump.totals_format.money = of_totals(pump.settings.money.decimals, sale_money, money);
+            pump.totals_format.volume =
+                of_totals(pump.settings.volume.decimals, sale_volume, volume);
         }
         Ok(())
+    }
+
+    /// A board answers one of its two harmless commands in each state.
+    pub fn find_aux_board(&mut self, turn: &mut Turn) -> Exchange {
+        let Some(&board) = turn.pump.boards_to_try.first() else {
+            return Ok(());
+        };
+        let acknowledged = self.ask(turn, &Command::AcknowledgeHose(board), 1)?;
+        // With room for a longer answer, so that a neighbour's late one is seen for what it is.
+        let found = acknowledged.as_deref() == Some(&[ACKNOWLEDGED])
+            || (!turn.stop_is_waiting()
+                && self
+                    .ask(turn, &Command::LiftedHose(board), 2)?
+                    .is_some_and(|answer| answer.len() == 1));
+        let pump = &mut *turn.pump;
+        pump.boards_to_try.rotate_left(1);
+        if !found && !pump.has_failed(AUX_BOARD_TRIES * pump.boards_to_try.len() as u32) {
+            return Ok(());
+        }
+        pump.boards_to_try.clear();
+        pump.failures = 0;
+        pump.aux = found.then_some(board).or(pump.aux);
+        // Without an ID, only the board tells the layouts with nine bytes of display data apart.
+        if pump.id.is_none() && pump.settings.layout.is_none() && pump.layout == Some(Layout::Udc) {
+            pump.layout = Some(
+                match pump
+                    .aux
+                    .filter(|_| found || turn.duty.config.grades.len() > 1)
+                {
+                    Some(AuxBoard::StandAlone) => Layout::Udc,
+                    Some(AuxBoard::Mmd) => Layout::Mmd,
+                    None => Layout::Single,
+                },
+            );
+            pump.aux = pump.aux.filter(|_| pump.layout != Some(Layout::Single));
+            turn.duty.report(Report::Capabilities(
+                pump.settings.capabilities(pump.layout, true),
+            ));
+        }
+        Ok(())
+    }
+}
+
+fn take_identity(turn: &mut Turn, id: Option<u8>, layout: Layout) {
+    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
+    let hoses = duty.config.grades.len();
+    pump.id = id;
+    pump.layout = Some(layout);
+    pump.layout_found = Some(layout);
+    pump.more_identity_due = layout.is_group_three();
+    pump.totals.absent = false;
+    // Under ID 98 a Group III dispenser usually answers on the older board's address, which has
+    // room for three hoses only.
+    let [likely, other] = match (layout.is_group_three() && id != Some(MMD_ID))
+        || (hoses > 3 && id.is_none_or(|id| id == MMD_ID))
+    {
+        true => [AuxBoard::StandAlone, AuxBoard::Mmd],
+        false => [AuxBoard::Mmd, AuxBoard::StandAlone],
+    };
+    let needs_board = layout.is_group_three() || (layout.may_have_aux() && hoses > 1);
+    pump.aux = needs_board.then_some(likely);
+    pump.boards_to_try = match id {
+        _ if !layout.may_have_aux() => Vec::new(),
+        None | Some(MMD_ID) => vec![likely, other],
+        Some(_) if needs_board => Vec::new(),
+        Some(_) => vec![likely],
+    };
+    duty.report(Report::Capabilities(
+        pump.settings.capabilities(pump.layout, true),
+    ));
+    if layout == Layout::VariableBlender && !pump.settings.has_blends() {
+        duty.notice(
+            "This blender has no \"blends\" in the site file, so each hose is set as not blended.",
+        );
     }
 }

@@ -1,4 +1,4 @@
-//! The line level. The manual gives no reply times, so these are the ones its own controllers allow.
+//! The line level. The manual gives no reply times, so these are what drivers in the field allow.
 
 use std::time::Duration;
 
@@ -6,14 +6,17 @@ use super::super::frame::{Command, Display, HALT_ALL, double, undouble};
 use super::super::layout::Layout;
 use super::Turn;
 use crate::line::Wire;
+use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::driver::Exchange;
+use crate::protocol::turn::Expected;
 
 const PATIENCE: Duration = Duration::from_millis(50);
+const LONG_PATIENCE: Duration = Duration::from_millis(300);
 /// An answer has no end mark, so only silence shows that it is over.
 const TURNAROUND: Duration = Duration::from_millis(2);
-/// After this many polls whose answers ended where they should, that silence is not waited for.
-/// It is several for each point of a full line.
-const CLEAN_POLLS_FOR_TRUST: u32 = 64;
+/// An answer does not name its sender. For this long after one has failed to come, any other may be
+/// that one.
+const LATEST_ANSWER: Duration = Duration::from_secs(1);
 /// What an F8 board needs for its display after it has heard a status request.
 const REFRESH_TIME: Duration = Duration::from_millis(10);
 /// Answers from multi-hose dispensers may drown any one of them.
@@ -26,42 +29,21 @@ pub(super) struct Link {
     /// There is an F8 board on the line.
     pub refresh_needed: bool,
     refreshing: bool,
-    clean_polls: u32,
-    /// The last answer is trusted to be over.
-    follows_at_once: bool,
+    /// Until this time an answer may be another dispenser's late one.
+    strays_until: Duration,
 }
 
 impl Link {
     fn gap(&mut self) -> Duration {
-        let follows_at_once = std::mem::take(&mut self.follows_at_once);
         match std::mem::take(&mut self.refreshing) && self.refresh_needed {
             true => REFRESH_TIME,
-            false if follows_at_once => Duration::ZERO,
             false => TURNAROUND,
         }
     }
 
-    /// Waits for the silence after an answer, unless the line has earned trust. A damaged answer, a
-    /// missing one or a newcomer's ends that trust.
-    fn await_end(
-        &mut self,
-        turn: &mut Turn,
-        is_poll: bool,
-        answer: &[u8],
-        length: usize,
-    ) -> Exchange {
-        let is_clean = is_poll && answer.len() == 2 * length && undouble(answer).is_ok();
-        if (is_poll && !is_clean) || answer.is_empty() == turn.duty.presence.is_online() {
-            self.clean_polls = 0;
-        }
-        self.follows_at_once = is_clean && self.clean_polls >= CLEAN_POLLS_FOR_TRUST;
-        if !self.follows_at_once {
-            self.clean_polls = match turn.wire.falls_silent(TURNAROUND)? {
-                true => self.clean_polls + u32::from(is_clean),
-                false => 0,
-            };
-        }
-        Ok(())
+    /// Whether the last answer surely came from the dispenser that was asked.
+    pub fn trusts_answer(&self, now: Duration) -> bool {
+        now >= self.strays_until
     }
 
     /// The answer as received, up to `length` pairs. Empty if there is none.
@@ -71,15 +53,25 @@ impl Link {
         command: &Command,
         length: usize,
     ) -> Exchange<Vec<u8>> {
-        turn.wire.ask(
-            self.gap(),
-            &command.encode(turn.duty.config.address),
-            PATIENCE,
-        )?;
+        let is_online = turn.duty.presence.is_online();
+        // Many dispensers lack these, and their usual pace is known by the time that they are asked.
+        let is_optional = matches!(command, Command::Identify | Command::IdentifyMore)
+            || turn.pump.is_being_identified();
+        let expected = Expected {
+            usual: PATIENCE,
+            long: LONG_PATIENCE,
+            is_worth_a_long_wait: is_online && turn.duty.presence.misses() == 0 && !is_optional,
+            byte_time: turn.wire.byte_time() * 2,
+            likely_bytes: 2 * length,
+            most_bytes: 2 * length,
+        };
+        let bytes = command.encode(turn.duty.config.address, turn.pump.settings.width);
+        let answer = turn.ask(self.gap(), &bytes, expected, |_| false)?;
         self.refreshing = matches!(command, Command::Status | Command::StatusWithPrices(_));
-        let answer = turn.wire.receive_frame(PATIENCE, 2 * length, |_| false)?;
-        let is_poll = self.refreshing || *command == Command::DisplayData;
-        self.await_end(turn, is_poll, &answer, length)?;
+        if answer.is_empty() && is_online {
+            self.strays_until = turn.now() + LATEST_ANSWER;
+        }
+        turn.wire.falls_silent(TURNAROUND)?;
         Ok(answer)
     }
 
@@ -98,7 +90,7 @@ impl Link {
         if data.is_none() {
             turn.wire.wait_out(PATIENCE)?;
         }
-        Ok(data.filter(|it| !it.is_empty()))
+        Ok(data.filter(|data| !data.is_empty()))
     }
 
     pub fn set_display(&mut self, turn: &mut Turn, layout: Layout, display: Display) -> Exchange {
@@ -114,7 +106,7 @@ impl Link {
         command: &Command,
     ) -> Exchange<Option<Vec<u8>>> {
         let length = match (command, turn.pump.layout) {
-            (Command::DisplayData, Some(layout)) => layout.display_length(),
+            (Command::DisplayData, Some(layout)) => layout.display_length(turn.pump.settings.width),
             (_, Some(layout)) => layout.status_length(),
             (_, None) => 1,
         };
@@ -128,7 +120,10 @@ impl Link {
     }
 
     pub fn prompt_refresh(&mut self, wire: &mut Wire, address: u8) -> Exchange {
-        wire.send(self.gap(), &Command::Status.encode(address))?;
+        wire.send(
+            self.gap(),
+            &Command::Status.encode(address, FieldWidth::Standard),
+        )?;
         // An address that is not in the site file may still have a dispenser that answers.
         wire.wait_out(REFRESH_TIME)
     }

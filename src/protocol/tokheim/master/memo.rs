@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::super::frame::Display;
 use super::Turn;
 use super::pump::{Lifted, Pump};
-use crate::domain::Hose;
+use crate::domain::{AuthorizationId, Hose};
+use crate::protocol::driver::Point;
 use crate::protocol::{Recollection, Report};
 
 /// Each is a write to the disk. At most this much fuel is unknown after a power cut.
@@ -19,62 +20,76 @@ pub(super) const RUNNING_INTERVAL: Duration = Duration::from_secs(2);
 struct Memo {
     /// The hose, and whether credit was chosen.
     lifted: Option<(u8, bool)>,
-    /// The authorisation that the fields below are of.
+    /// The authorisation that may have gone out. The sale's fields below are of it.
     order: Option<i64>,
     /// As `lifted`, which the next customer's call replaces while this sale is still unread.
     sold_from: Option<(u8, bool)>,
-    /// Price, money and volume as last seen.
+    /// Price, money and volume as last seen, once fuel has flowed.
     running: Option<[u64; 3]>,
-    /// The dispenser has been given an earlier sale to show.
+    /// The dispenser has lost its display, and has been given other figures to show.
     lost: bool,
-    /// It has been given `running` to show.
+    /// An earlier release wrote this in place of `lost`.
+    #[serde(skip_serializing)]
     restored: bool,
-    /// `running` is from a single answer, which may have been a neighbour's.
+    /// An earlier release wrote this where `running` may have been a neighbour's.
+    #[serde(skip_serializing)]
     glimpsed: bool,
+    /// The dispenser answers the request for credit totals.
+    has_credit_totals: bool,
 }
 
-pub(super) fn save(turn: &mut Turn, lifted: Option<Lifted>) {
-    let sale = &turn.pump.sale;
+fn text(turn: &Turn) -> String {
+    let (pump, evidence) = (&*turn.pump, turn.duty.watch.evidence);
+    let pair = |lifted: Lifted| (lifted.hose.0, lifted.credit);
+    let running = pump.display.filter(|_| evidence.saw_flow);
     let memo = Memo {
-        lifted: lifted.map(|it| (it.hose.0, it.credit)),
-        sold_from: sale.lifted.map(|it| (it.hose.0, it.credit)),
-        order: turn.duty.sent.as_ref().map(|it| it.id.0),
-        running: sale.last_told.map(|it| [it.price, it.money, it.volume]),
-        lost: sale.is_lost,
-        restored: sale.is_restored,
-        glimpsed: sale.sightings == 1,
+        lifted: pump.call.lifted.or(pump.sale.lifted).map(pair),
+        sold_from: pump.sale.lifted.map(pair),
+        order: pump.sale.announced_order.map(|order| order.0),
+        running: running.map(|display| [display.price, display.money, display.volume]),
+        lost: evidence.display_lost,
+        has_credit_totals: pump.totals.has_credit_totals,
+        ..Memo::default()
     };
-    let text = serde_json::to_string(&memo).unwrap_or_default();
-    turn.duty.report(Report::Memo(text));
+    serde_json::to_string(&memo).unwrap_or_default()
 }
 
-pub(super) fn recall(pump: &mut Pump, recollection: &Recollection) {
+pub(super) fn save(turn: &mut Turn) {
+    turn.duty.report(Report::Memo(text(turn)));
+}
+
+/// Nothing more is said to the dispenser until the memo is on the disk.
+pub(super) fn save_and_wait(turn: &mut Turn) {
+    turn.duty.checkpoint(text(turn));
+}
+
+pub(super) fn recall(Point { pump, duty }: &mut Point<Pump>, recollection: &Recollection) {
+    let memo = recollection.memo.as_ref();
+    let memo: Memo = memo
+        .and_then(|memo| serde_json::from_str(memo).ok())
+        .unwrap_or_default();
+    pump.totals.has_credit_totals = memo.has_credit_totals;
     let Some(order) = &recollection.order else {
         return;
     };
-    let memo: Memo = recollection
-        .memo
-        .as_ref()
-        .and_then(|it| serde_json::from_str(it).ok())
-        .unwrap_or_default();
-    let sold_from = memo.sold_from.filter(|_| memo.order == Some(order.id.0));
-    (pump.sale.is_hose_in_doubt, pump.sale.order_age) = (true, recollection.order_age);
+    let is_of_this_order = memo.order.map(AuthorizationId) == Some(order.id);
+    let sold_from = memo.sold_from.filter(|_| is_of_this_order);
+    pump.sale.is_hose_in_doubt = true;
+    pump.sale.announced_order = (is_of_this_order || recollection.order_taken).then_some(order.id);
     pump.sale.lifted = sold_from.or(memo.lifted).map(|(hose, credit)| Lifted {
         hose: Hose(hose),
         credit,
     });
-    if memo.order == Some(order.id.0) {
-        pump.display = memo.running.map(|[price, money, volume]| Display {
+    if is_of_this_order {
+        let running = memo
+            .running
+            .filter(|[_, _, volume]| *volume > 0 && !memo.glimpsed);
+        pump.display = running.map(|[price, money, volume]| Display {
             price,
             money,
             volume,
         });
-        (pump.sale.is_recalled, pump.sale.is_lost) = (pump.display.is_some(), memo.lost);
-        pump.sale.is_restored = memo.restored;
+        duty.watch.evidence.saw_flow = running.is_some();
+        duty.watch.evidence.display_lost = memo.lost || memo.restored;
     }
-    // A dispenser clears its display as it starts, so what it shows now is this sale.
-    pump.sale.display_cleared = recollection.order_taken && !pump.sale.is_lost;
-    // Unless fuel was seen flowing, that may rest on one answer.
-    let saw_fuel = pump.sale.is_recalled && !memo.glimpsed;
-    pump.sale.sightings = u32::from(pump.sale.display_cleared && !saw_fuel);
 }

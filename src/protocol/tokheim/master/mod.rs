@@ -10,6 +10,8 @@ mod release;
 mod serve;
 mod status;
 mod survey;
+mod totals;
+mod width;
 
 use std::time::Duration;
 
@@ -45,6 +47,8 @@ pub(super) enum Chore {
     FindHose,
     Prices,
     Release,
+    /// Takes back an order that the dispenser has not acted on, and works out why.
+    TakeBack,
     Resume,
     Service,
 }
@@ -57,8 +61,8 @@ impl Dialogue for Link {
     /// Each exchange includes the silence after its answer.
     const LEAST_GAP: Duration = Duration::ZERO;
 
-    fn recollect(pump: &mut Pump, recollection: &Recollection) {
-        memo::recall(pump, recollection);
+    fn recollect(point: &mut Point<Pump>, recollection: &Recollection) {
+        memo::recall(point, recollection);
     }
 
     fn begin_cycle(&mut self, wire: &mut Wire, points: &[Point<Pump>]) -> Exchange {
@@ -75,15 +79,16 @@ impl Dialogue for Link {
     }
 
     fn poll(&mut self, turn: &mut Turn) -> Exchange {
-        if turn.duty.sent.is_some() {
-            turn.pump.sale.watched_since.get_or_insert(turn.wire.now());
-        }
         let is_known = turn.duty.presence.is_online() && !turn.pump.identity_in_doubt;
         let known = turn.pump.layout.filter(|_| is_known);
         let Some(layout) = known else {
             return self.identify(turn);
         };
-        if turn.pump.status.is_some_and(Status::is_in_sale) || turn.duty.sent.is_some() {
+        let is_display_of_interest = turn.pump.status.is_some_and(Status::is_in_sale)
+            || turn.duty.may_have_sold()
+            || turn.pump.misfits > 0
+            || turn.now() < turn.pump.watch_display_until;
+        if is_display_of_interest {
             self.display_data(turn, layout)?;
             if !self.refresh_needed || turn.is_wire_wanted() || turn.duty.presence.misses() > 0 {
                 return Ok(());
@@ -116,35 +121,45 @@ impl Dialogue for Link {
             matches!(status, Status::Calling { .. }),
         );
         let takes_prices = idle || pump.id.is_some_and(takes_prices_with_handle_up);
-        let wants_reserve = duty.waiting.is_some() || duty.sent.is_some();
+        let wants_reserve = duty.has_order();
+        let wants_early_totals = idle
+            && layout.may_have_meters()
+            && pump.totals.current.is_none()
+            && !pump.totals.absent
+            && now >= pump.totals.next_early_try;
+        let wants_prices = duty.prices_due || pump.prices_retry_at.is_some_and(|due| now >= due);
         let chore = match status {
+            Status::Uninitialised if duty.unsettled => return None,
             Status::Uninitialised => Chore::Initialise,
-            Status::Halted if duty.resume_wanted => Chore::Resume,
+            Status::Halted if duty.is_resume_due(now) => Chore::Resume,
             _ if !status.is_at_rest() && duty.services.is_empty() => return None,
             _ if !status.is_at_rest() => Chore::Service,
-            _ if pump.aux_in_doubt => Chore::FindAuxBoard,
+            _ if !pump.boards_to_try.is_empty() => Chore::FindAuxBoard,
+            _ if pump.more_identity_due => Chore::AskMoreIdentity,
             _ if duty.unsettled || pump.call.bars_reading => return None,
-            _ if duty.reading_due => Chore::Read,
+            _ if duty.has_ignored_order() => Chore::TakeBack,
+            _ if duty.awaits_start() => return None,
+            _ if duty.reading_due && (duty.is_sale_over() || wants_early_totals) => Chore::Read,
+            _ if duty.reading_due => return None,
             _ if idle && pump.hose_locked => Chore::AcknowledgeHose,
             _ if layout == Layout::Island && pump.reserved != Some(wants_reserve) => {
                 Chore::Reserve(wants_reserve)
             }
-            _ if duty.prices_due && takes_prices => Chore::Prices,
+            _ if wants_prices && takes_prices => Chore::Prices,
             _ if calling && pump.call.lifted.is_none() && now >= pump.call.next_try => {
                 Chore::FindHose
             }
             _ if calling && pump.call.can_be_released(duty) => Chore::Release,
             _ if !duty.services.is_empty() => Chore::Service,
-            _ if layout.is_group_three() && !pump.more_identity_asked => Chore::AskMoreIdentity,
-            _ if idle && (pump.totals.is_owed() || now >= pump.next_audit) => Chore::Read,
+            _ if idle && (pump.totals.owed || now >= pump.next_audit) => Chore::Read,
             _ => return None,
         };
         let urgency = match chore {
-            Chore::Release | Chore::Resume => Urgency::Release,
+            Chore::Release | Chore::TakeBack | Chore::Resume => Urgency::Release,
             Chore::FindHose if duty.waiting.is_some() => Urgency::Release,
             Chore::FindHose | Chore::AcknowledgeHose | Chore::Initialise => Urgency::Sale,
             Chore::Prices => Urgency::Price,
-            _ if pump.sale.began => Urgency::Sale,
+            _ if duty.watch.began => Urgency::Sale,
             _ => Urgency::Routine,
         };
         Some((urgency, chore))
@@ -164,7 +179,11 @@ impl Dialogue for Link {
             Chore::FindHose => self.find_hose(turn, layout),
             Chore::Prices => self.send_prices(turn, layout),
             Chore::Release => self.release(turn, layout),
-            Chore::Resume => self.resume(turn, layout),
+            Chore::TakeBack => {
+                release::take_back(turn, layout);
+                Ok(())
+            }
+            Chore::Resume => self.resume(turn),
             Chore::Service => self.serve(turn, layout),
         }
     }

@@ -3,20 +3,33 @@
 //! The price of a sale goes with its authorisation, and a dispenser that shows another refuses
 //! it. So a price that fails to arrive here can hold a sale up, but cannot misprice one.
 
+use std::time::Duration;
+
 use super::super::frame::{ACKNOWLEDGED, AuxBoard, Command, Display, Status};
 use super::super::layout::{Layout, takes_prices_with_handle_up};
 use super::Turn;
 use super::link::Link;
 use crate::domain::{Hose, Level};
 use crate::protocol::driver::Exchange;
-use crate::protocol::duty::TRIES;
+use crate::protocol::duty::{AUDIT_INTERVAL, TRIES};
 
-/// Zero for a hose with no grade. Credit costs the same as cash unless a second price is set.
+/// When prices that were not taken are first sent again. Later tries wait for the audit.
+const RETRY_INTERVAL: Duration = Duration::from_secs(15);
+
+/// Credit costs the same as cash unless a second price is set.
 pub(super) fn price_digits(turn: &Turn, hose: Hose, credit: bool) -> Option<u64> {
     let second = turn.duty.price_of(hose, Level::Two).filter(|_| credit);
-    match second.or(turn.duty.price_of(hose, Level::One)) {
-        Some(price) => turn.pump.settings.price.exact_digits(price),
-        None => Some(0),
+    turn.pump
+        .settings
+        .price
+        .exact_digits(second.or(turn.duty.price_of(hose, Level::One))?)
+}
+
+/// A price of zero can put a dispenser in error, so a hose with no grade repeats a real price.
+fn hose_with_price(turn: &Turn, hose: Hose) -> Hose {
+    match turn.duty.config.grade_on(hose) {
+        Some(_) => hose,
+        None => turn.duty.config.first_hose(),
     }
 }
 
@@ -28,7 +41,7 @@ pub(super) fn has_credit_prices(turn: &Turn) -> bool {
 fn hoses_priced(turn: &Turn, layout: Layout) -> u8 {
     match turn.pump.aux {
         Some(AuxBoard::StandAlone) => layout.hoses_in_message(),
-        Some(AuxBoard::Mmd) => 3,
+        Some(AuxBoard::Mmd) => 3 + u8::from(turn.pump.takes_fourth_price),
         None if layout == Layout::UkBlender => 3,
         None => 1,
     }
@@ -36,6 +49,10 @@ fn hoses_priced(turn: &Turn, layout: Layout) -> u8 {
 
 impl Link {
     pub fn send_prices(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
+        if turn.pump.settings.has_own_prices {
+            turn.duty.assume_prices(turn.duty.prices.clone(), None);
+            return Ok(());
+        }
         // With its handle up a dispenser may acknowledge prices and not take them.
         let handle_may_be_up = turn.pump.id.is_some_and(takes_prices_with_handle_up);
         let takes_prices = |it: Status| it == Status::Idle || handle_may_be_up && it.is_at_rest();
@@ -55,7 +72,7 @@ impl Link {
             .clone()
             .flat_map(|hose| kinds.iter().map(move |credit| (hose, *credit)));
         let Some(prices) = wanted
-            .map(|(hose, credit)| price_digits(turn, hose, credit))
+            .map(|(hose, credit)| price_digits(turn, hose_with_price(turn, hose), credit))
             .collect::<Option<Vec<_>>>()
         else {
             let reason = turn.pump.settings.price.misfit();
@@ -94,12 +111,19 @@ impl Link {
         };
         if taken {
             confirm(turn, layout);
-        } else if turn.pump.has_failed(TRIES) {
-            let reason =
-                "The pump does not take the price. Check the point's \"layout\" and its hoses.";
-            turn.duty.fail_prices(turn.wire.now(), Vec::new(), reason);
+            return Ok(());
+        }
+        let pump = &mut *turn.pump;
+        pump.takes_fourth_price = !pump.takes_fourth_price && turn.duty.config.grades.len() > 3;
+        if pump.has_failed(TRIES) {
+            let reason = "The pump does not take the price for its displays. Each authorisation carries its price, so the pump may still sell. Check the point's \"layout\" and its hoses.";
+            turn.duty.assume_prices(Vec::new(), Some(reason.into()));
+            let wait = pump
+                .prices_retry_at
+                .map_or(RETRY_INTERVAL, |_| AUDIT_INTERVAL);
+            pump.prices_retry_at = Some(turn.wire.now() + wait);
             // A neighbour's late answer may have been taken for its identity or its board.
-            turn.pump.identity_in_doubt = true;
+            pump.identity_in_doubt = true;
         }
         Ok(())
     }
@@ -123,7 +147,13 @@ impl Link {
 }
 
 fn confirm(turn: &mut Turn, layout: Layout) {
-    let most = hoses_priced(turn, layout);
+    let sent = hoses_priced(turn, layout);
+    // The older board may have no display for a fourth hose, whose price goes with its authorisation.
+    let most = if turn.pump.aux == Some(AuxBoard::Mmd) {
+        4
+    } else {
+        sent
+    };
     let has_level = |level| level == Level::One || has_credit_prices(turn);
     let mut held = turn.duty.prices.clone();
     held.retain(|it| it.hose.0 <= most && has_level(it.level));
@@ -131,5 +161,9 @@ fn confirm(turn: &mut Turn, layout: Layout) {
         format!("This kind of pump has no hose above {most}. Mend the point's grades or its \"layout\".")
     });
     (turn.pump.failures, turn.pump.call.declined) = (0, false);
-    turn.duty.confirm_prices(held, failure);
+    turn.pump.prices_retry_at = None;
+    match held.iter().all(|price| price.hose.0 <= sent) {
+        true => turn.duty.confirm_prices(held, failure),
+        false => turn.duty.assume_prices(held, failure),
+    }
 }

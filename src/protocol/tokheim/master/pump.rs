@@ -4,29 +4,37 @@ use std::time::Duration;
 
 use super::super::frame::{AuxBoard, Command, Display, Status};
 use super::super::layout::Layout;
-use super::super::settings::Settings;
-use super::reading::TotalsWork;
-use crate::domain::Hose;
+use super::super::settings::{Settings, TotalsFormat};
+use super::totals::TotalsWork;
+use crate::domain::{AuthorizationId, Hose};
 use crate::protocol::duty::Duty;
 
 pub(in super::super) struct Pump {
     pub settings: Settings,
     pub id: Option<u8>,
     pub layout: Option<Layout>,
+    /// The layout that its ID and display data gave, before its board was found.
+    pub layout_found: Option<Layout>,
+    /// Answers in a row whose fields had another width than its setting says.
+    pub misfits: u32,
     /// It does not act as its kind should, and is asked again what it is.
     pub identity_in_doubt: bool,
     pub more_identity: Option<u8>,
-    pub more_identity_asked: bool,
+    pub more_identity_due: bool,
     pub aux: Option<AuxBoard>,
-    /// Its ID does not say whether it has an auxiliary board, so it is asked.
-    pub aux_in_doubt: bool,
+    /// Its ID does not say which auxiliary board it has, if any, so these are asked in turn.
+    pub boards_to_try: Vec<AuxBoard>,
+    /// The older board is sent a fourth price, as it did not take three.
+    pub takes_fourth_price: bool,
+    /// When prices that it did not take are sent again.
+    pub prices_retry_at: Option<Duration>,
     /// It takes B5 in place of A5.
     pub taiwan: bool,
     pub status: Option<Status>,
     pub island_status: u8,
     /// `None` while it is not known whether the console holds a reservation.
     pub reserved: Option<bool>,
-    /// The last display data from while it was initialised.
+    /// The last display data that was surely its own, from while it was initialised.
     pub display: Option<Display>,
     /// The UK blender gets these with every status request.
     pub uk_prices: Option<[u64; 3]>,
@@ -35,6 +43,9 @@ pub(in super::super) struct Pump {
     pub call: Call,
     pub sale: SaleWatch,
     pub totals: TotalsWork,
+    pub totals_format: TotalsFormat,
+    /// Until this time its display is polled even at rest, as the last sale may still grow.
+    pub watch_display_until: Duration,
     /// Failed attempts at the chore in hand.
     pub failures: u32,
     pub next_audit: Duration,
@@ -66,30 +77,17 @@ impl Call {
 /// What has been seen of the sale in progress.
 #[derive(Default)]
 pub(in super::super) struct SaleWatch {
-    pub began: bool,
-    /// Answers that showed it in the sale. One alone may be a neighbour's that came late.
-    pub sightings: u32,
+    /// The order of which the memo says that it may have gone out.
+    pub announced_order: Option<AuthorizationId>,
     pub lifted: Option<Lifted>,
     /// `lifted` is from before a restart or a silence, and another handle may have delivered.
     pub is_hose_in_doubt: bool,
-    /// When this master first had the order out, and how old the order was by then.
-    pub watched_since: Option<Duration>,
-    pub order_age: Duration,
-    /// The display is this sale's, and no longer the last one's.
-    pub display_cleared: bool,
-    pub last_told: Option<Display>,
-    /// `last_told` is not written down yet, and when it may be.
-    pub is_unsaved: bool,
+    /// The reply to the last authorisation, if there was one.
+    pub reply: Option<Vec<u8>>,
+    /// The running figures that the memo holds, and when it may be written again.
+    pub saved: Option<Display>,
     pub memo_due: Duration,
-    /// The figures are from before a restart, and the dispenser has not shown them since.
-    pub is_recalled: bool,
-    /// The dispenser has lost the sale, and the console never saw its figures.
-    pub is_lost: bool,
-    /// The last display data came with the valve shut for good, and so is the whole sale.
-    pub was_seen_to_end: bool,
-    /// It was given the last figures seen to show, which may be short.
-    pub is_restored: bool,
-    /// The last display data at rest; the sale is taken once it has been read twice alike.
+    /// The last display data at rest.
     pub at_rest: Option<Display>,
 }
 
@@ -97,14 +95,23 @@ impl Pump {
     pub(super) fn new(settings: Settings) -> Self {
         Self {
             taiwan: settings.taiwan,
+            totals_format: TotalsFormat {
+                volume: settings.volume.decimals,
+                money: settings.money.decimals,
+            },
             settings,
             id: None,
             layout: None,
             identity_in_doubt: false,
             more_identity: None,
-            more_identity_asked: false,
+            more_identity_due: false,
             aux: None,
-            aux_in_doubt: false,
+            boards_to_try: Vec::new(),
+            layout_found: None,
+            misfits: 0,
+            takes_fourth_price: false,
+            prices_retry_at: None,
+            watch_display_until: Duration::ZERO,
             status: None,
             island_status: 0,
             reserved: None,
@@ -117,6 +124,11 @@ impl Pump {
             failures: 0,
             next_audit: Duration::MAX,
         }
+    }
+
+    pub(super) fn is_being_identified(&self) -> bool {
+        self.status.is_some_and(Status::is_at_rest)
+            && (self.more_identity_due || !self.boards_to_try.is_empty())
     }
 
     /// Until a UK blender has been given prices, only its display data can be asked for.

@@ -11,6 +11,7 @@ use super::pump::Lifted;
 use super::status::show;
 use super::{Turn, memo};
 use crate::domain::{Decimals, Hose, Level, Limit, Money, Price, Volume};
+use crate::protocol::Order;
 use crate::protocol::driver::Exchange;
 use crate::protocol::duty::{TRIES, WRONG_NOZZLE};
 
@@ -18,9 +19,6 @@ use crate::protocol::duty::{TRIES, WRONG_NOZZLE};
 const ERROR_ALLOWANCE: [u8; 3] = [0xC5, 0, 0];
 const RESERVED_BY_ISLAND: u8 = 0x02;
 const BLEND_MISMATCH: u8 = 0x82;
-/// The status may lag a command.
-const POLLS_AFTER_AUTHORIZE: u32 = 3;
-const STATUS_LAG: Duration = Duration::from_millis(40);
 const HOSE_RETRY: Duration = Duration::from_millis(200);
 
 /// Both maximums are always filled, as dispensers differ in which they obey. The one that the
@@ -83,11 +81,6 @@ impl Link {
                 "The pump does not say which nozzle is lifted. Check the point's \"layout\".",
             );
         }
-        if let Some(lifted) =
-            lifted.filter(|_| turn.duty.config.grades.len() > 1 || layout.is_group_three())
-        {
-            memo::save(turn, Some(lifted));
-        }
         show(turn);
         Ok(())
     }
@@ -115,15 +108,23 @@ impl Link {
         Ok(())
     }
 
-    /// One attempt. The status is read before each, since an authorisation that is repeated after
-    /// fuel has started can let the sale run past its limit.
+    /// One attempt. The display is read before each: the last sale may have grown, and an
+    /// authorisation that is repeated after fuel has started can let the sale run past its limit.
     pub fn release(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
-        // The customer may have changed nozzles between two polls.
         let expected = turn.pump.call.lifted;
-        if self.status(turn, layout)?.is_some()
-            && turn.pump.aux.is_some()
-            && !turn.stop_is_waiting()
-        {
+        let id = turn.duty.waiting.as_ref().map(|order| order.id);
+        // After a restart, the memo then tells an order that may have gone out from one that did not.
+        if turn.pump.sale.announced_order != id {
+            turn.pump.sale.announced_order = id;
+            turn.pump.sale.lifted = None;
+            memo::save_and_wait(turn);
+            return Ok(());
+        }
+        let Some(polled) = self.display_data(turn, layout)? else {
+            return Ok(());
+        };
+        // The customer may have changed nozzles between two polls.
+        if turn.pump.aux.is_some() && !turn.stop_is_waiting() {
             self.find_hose(turn, layout)?;
         }
         let fresh = turn.duty.presence.misses() == 0 && turn.pump.call.lifted == expected;
@@ -142,9 +143,10 @@ impl Link {
             };
             self.status_command(turn, &Command::Extended(choice))?;
             lifted.credit = true;
-            memo::save(turn, Some(lifted));
+            turn.pump.call.lifted = Some(lifted);
+            memo::save(turn);
         }
-        match authorization(turn, layout, lifted, order.limit, order.level) {
+        match authorization(turn, layout, lifted, &order, polled.display) {
             Ok(command) => {
                 tell_of_a_cut_limit(turn, order.limit, &command);
                 self.authorize(turn, layout, lifted, &command)
@@ -163,78 +165,59 @@ impl Link {
         lifted: Lifted,
         command: &Command,
     ) -> Exchange {
-        turn.duty.mark_sent();
-        (turn.pump.sale.lifted, turn.pump.sale.watched_since) =
-            (Some(lifted), Some(turn.wire.now()));
+        turn.duty.mark_sent(turn.wire.now());
+        turn.pump.sale.lifted = Some(lifted);
         let length = layout.status_length() + usize::from(layout == Layout::VariableBlender);
-        let answer = self.ask(turn, command, length)?;
-        // This status alone does not make a sale active, but it does forbid a second try.
-        let status = answer.as_ref().and_then(|it| Status::of_byte(*it.first()?));
-        if status.is_some_and(Status::is_in_sale) || !self.stays_calling(turn, layout)? {
-            return Ok(());
-        }
-        turn.duty.take_back();
-        turn.pump.sale.lifted = None;
-        // B5 counts hundredths, so with other decimals its limit would be ten times too high.
-        if answer.is_none()
-            && turn.pump.settings.volume.decimals == Decimals::new(2)
-            && turn.pump.settings.stated_taiwan.is_none()
-            && turn.duty.release_failures % 2 == 1
+        turn.pump.sale.reply = self.ask(turn, command, length)?;
+        // The reply's status alone does not make a sale active, but it does forbid a second try.
+        let reply = turn.pump.sale.reply.as_ref();
+        if reply
+            .and_then(|reply| Status::of_byte(*reply.first()?))
+            .is_some_and(Status::is_in_sale)
         {
-            // Each kind is deaf to the other's command.
-            turn.pump.taiwan = !turn.pump.taiwan;
-        }
-        if layout == Layout::VariableBlender
-            && answer.as_ref().and_then(|it| it.get(1)) == Some(&BLEND_MISMATCH)
-        {
-            turn.duty.refuse_waiting(
-                "The pump's blend is not the one in the site file. Check \"blends\".",
-            );
-        } else if turn.duty.prices_due && answer.is_some() {
-            decline(
-                turn,
-                "The pump still shows the old price. Have the nozzle hung up and lifted again.",
-            );
-        } else if answer.is_none() {
-            turn.duty.fail_release("The pump ignores the authorisation. If it is a Taiwan model, set \"taiwan\" in the point's \"format\".");
-        } else {
-            turn.duty.fail_release(
-                "The pump refuses the authorisation. Check that it shows the current price.",
-            );
-            // The commonest cause is a price that it has lost.
-            turn.duty.prices_due |=
-                turn.duty.release_failures > 1 && turn.duty.release_failures < TRIES - 1;
+            turn.duty.watch.note_promise();
         }
         Ok(())
-    }
-
-    /// True only if the dispenser plainly has not taken the authorisation.
-    fn stays_calling(&mut self, turn: &mut Turn, layout: Layout) -> Exchange<bool> {
-        let (mut unchanged, mut missed) = (0, 0);
-        while unchanged < POLLS_AFTER_AUTHORIZE {
-            match self.display_data(turn, layout)?.map(|it| it.status) {
-                Some(Status::Calling { .. }) => unchanged += 1,
-                None if missed == 0 => missed += 1,
-                _ => return Ok(false),
-            }
-            if turn.stop_is_waiting() {
-                return Ok(false);
-            }
-            turn.wire.pause(STATUS_LAG);
-        }
-        Ok(true)
     }
 
     /// The dispenser keeps its maximums through a halt.
-    pub fn resume(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
-        self.status_command(turn, &Command::Resume)?;
-        turn.wire.pause(STATUS_LAG);
-        self.display_data(turn, layout)?;
-        if turn.duty.resume_wanted && turn.pump.has_failed(TRIES) {
-            turn.duty
-                .refuse_resume("The pump stays stopped. Have the nozzle hung up.");
+    pub fn resume(&mut self, turn: &mut Turn) -> Exchange {
+        if turn.duty.begin_resume(turn.wire.now()) {
+            self.status_command(turn, &Command::Resume)?;
         }
         Ok(())
+    }
+}
+
+/// The dispenser has gone on calling, so the order is tried again or given up.
+pub(super) fn take_back(turn: &mut Turn, layout: Layout) {
+    let reply = turn.pump.sale.reply.take();
+    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
+    duty.take_back();
+    // B5 counts hundredths, so with other decimals its limit would be ten times too high.
+    if reply.is_none()
+        && pump.settings.volume.decimals == Decimals::new(2)
+        && pump.settings.stated_taiwan.is_none()
+        && duty.release_failures % 2 == 1
+    {
+        // Each kind is deaf to the other's command.
+        pump.taiwan = !pump.taiwan;
+    }
+    match reply.as_deref() {
+        Some([_, BLEND_MISMATCH]) if layout == Layout::VariableBlender => {
+            duty.refuse_waiting("The pump's blend is not the one in the site file. Check \"blends\".");
+        }
+        Some(_) if duty.prices_due => {
+            decline(turn, "The pump still shows the old price. Have the nozzle hung up and lifted again.");
+        }
+        Some(_) => {
+            duty.fail_release("The pump refuses the authorisation. Check that it shows the current price.");
+            // The commonest cause is a price that it has lost.
+            duty.prices_due |= (2..TRIES - 1).contains(&duty.release_failures) && !pump.settings.has_own_prices;
+        }
+        None => duty.fail_release(
+            "The pump ignores the authorisation. In the point's \"format\", a Taiwan model needs \"taiwan\", and one with wide fields \"fields\".",
+        ),
     }
 }
 
@@ -269,24 +252,26 @@ fn authorization(
     turn: &Turn,
     layout: Layout,
     lifted: Lifted,
-    limit: Option<Limit>,
-    level: Level,
+    order: &Order,
+    shown: Option<Display>,
 ) -> Result<Command, &'static str> {
     let settings = &turn.pump.settings;
-    if level == Level::Two && !has_credit_prices(turn) {
+    if order.level == Level::Two && !has_credit_prices(turn) {
         return Err("This pump has only one price level.");
     }
     if layout == Layout::Island && turn.pump.island_status & RESERVED_BY_ISLAND != 0 {
         return Err("The pump is reserved by its island terminal. Wait until that sale is over.");
     }
-    let digits = price_digits(turn, lifted.hose, lifted.credit && has_credit_prices(turn));
-    let price = digits
-        .filter(|it| *it > 0)
+    let own_price = shown
+        .map(|display| display.price)
+        .filter(|price| settings.has_own_prices && *price > 0);
+    let price = own_price
+        .or_else(|| price_digits(turn, lifted.hose, lifted.credit && has_credit_prices(turn)))
         .ok_or("The pump cannot show this grade's price. Change the price.")?;
     let (money, volume) = maximums(
         settings,
         layout,
-        limit,
+        order.limit,
         Price::from_digits(price, settings.price.decimals),
     )
     .ok_or("The limit is too small for this pump at this price.")?;

@@ -8,6 +8,7 @@ use super::Turn;
 use super::link::{LONGEST_REPLY, Link};
 use super::release::maximums;
 use crate::domain::{Hose, Level, Limit, Money, Named, Notation, Volume, VolumeUnit};
+use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::driver::Exchange;
 use crate::protocol::fields::{NamedFields, named};
 use crate::protocol::{Answer, ServiceCall};
@@ -47,7 +48,8 @@ impl Link {
     ) -> Exchange<Option<NamedFields>> {
         let data = self.ask(turn, command, LONGEST_REPLY)?.unwrap_or_default();
         let settings = &turn.pump.settings;
-        let (volume, money) = (settings.volume.decimals, settings.money.decimals);
+        let volume = turn.duty.meter_decimals(turn.pump.totals_format.volume);
+        let money = turn.pump.totals_format.money;
         let status_at = |position: usize| {
             let mut fields = named([("Status", words::status(*data.get(position)?))]);
             let island = data.get(position + 1).filter(|_| layout == Layout::Island);
@@ -58,7 +60,7 @@ impl Link {
             Command::Reset | Command::DisplayControl(_) => {
                 Some(named([("Sent", "the pump does not answer this".into())]))
             }
-            Command::DisplayData => status_at(if layout.is_blender() { 11 } else { 8 }),
+            Command::DisplayData => status_at(layout.place_of_status(settings.width)),
             Command::Totals(kind) => words::totals(
                 &data,
                 kind.is_some_and(|it| it.blend_meters),
@@ -81,7 +83,10 @@ fn known_answer(turn: &Turn, layout: Layout, call: &ServiceCall) -> Option<Answe
             Err("This kind of pump has no such command.".into())
         }
         "identity" => Ok(named([
-            ("Identity", format!("{:02X}", pump.id?)),
+            (
+                "Identity",
+                pump.id.map_or("not given".into(), |id| format!("{id:02X}")),
+            ),
             ("Layout", layout.name().into()),
             (
                 "Model",
@@ -105,8 +110,15 @@ fn known_answer(turn: &Turn, layout: Layout, call: &ServiceCall) -> Option<Answe
 
 fn command_of(turn: &Turn, layout: Layout, call: &ServiceCall) -> Result<Command, String> {
     let in_sale = turn.pump.status.is_some_and(Status::is_in_sale);
-    let may_be_32_f8 = turn.pump.id == Some(ID_OF_THE_32_F8) && !layout.is_group_two();
+    let may_be_32_f8 = turn
+        .pump
+        .id
+        .map_or(layout == Layout::Single, |id| id == ID_OF_THE_32_F8)
+        && !layout.is_group_two();
     match call.name.as_str() {
+        "lower_limit" if turn.pump.settings.width == FieldWidth::Wide => {
+            Err("The form of this command for wide fields is not known.".into())
+        }
         "lower_limit" => lower_limit(turn, layout, &call.argument),
         "reset" if may_be_32_f8 => {
             Err("This may be a 262 with a 32-F8 board, whose totals a reset can damage.".into())

@@ -7,10 +7,11 @@ use super::super::layout::Layout;
 use super::super::words;
 use super::link::Link;
 use super::pump::{Call, Lifted};
-use super::{Turn, memo};
+use super::{Turn, memo, width};
 use crate::domain::{Hose, Level};
+use crate::protocol::PumpState;
 use crate::protocol::driver::Exchange;
-use crate::protocol::{PumpState, Report};
+use crate::protocol::watch::Running;
 
 impl Link {
     /// The short poll, for a point at rest.
@@ -36,7 +37,7 @@ impl Link {
             status,
             extra: data.get(1).copied(),
         });
-        Self::take_in(turn, layout, polled)?;
+        self.take_in(turn, layout, polled, false)?;
         Ok(status)
     }
 
@@ -46,12 +47,26 @@ impl Link {
         layout: Layout,
     ) -> Exchange<Option<DisplayData>> {
         let data = self.status_command(turn, &Command::DisplayData)?;
-        let polled = data.and_then(|it| DisplayData::parse(&it, layout));
-        Self::take_in(turn, layout, polled)?;
+        let settings = &turn.pump.settings;
+        if let Some(reason) = data
+            .as_ref()
+            .and_then(|data| width::misfit_by_figures(settings, data))
+        {
+            width::refuse(turn, reason);
+            return Ok(None);
+        }
+        let polled = data.and_then(|data| DisplayData::parse(&data, layout, settings.width));
+        self.take_in(turn, layout, polled, true)?;
         Ok(polled)
     }
 
-    fn take_in(turn: &mut Turn, layout: Layout, polled: Option<DisplayData>) -> Exchange {
+    fn take_in(
+        &self,
+        turn: &mut Turn,
+        layout: Layout,
+        polled: Option<DisplayData>,
+        has_display: bool,
+    ) -> Exchange {
         let Some(polled) = polled else {
             turn.duty.missed(turn.wire.now());
             return Self::let_line_clear(turn);
@@ -61,11 +76,13 @@ impl Link {
             let pump = &mut *turn.pump;
             (pump.reserved, pump.hose_locked, pump.call) = (None, true, Call::default());
             pump.sale.is_hose_in_doubt |= pump.sale.lifted.is_some();
-            pump.totals.forget();
+            pump.totals.current = None;
+            pump.sale.at_rest = None;
         }
         note_status(turn, layout, polled);
-        if let Some(display) = polled.display {
-            note_display(turn, polled.status, display);
+        if has_display {
+            turn.pump.misfits = 0;
+            note_display(turn, polled, self.trusts_answer(turn.now()));
         }
         show(turn);
         Ok(())
@@ -77,10 +94,10 @@ fn note_status(turn: &mut Turn, layout: Layout, polled: DisplayData) {
     let called = pump.call.lifted;
     if pump.status.replace(status) != Some(status) {
         // A sale keeps the hose of the call before it, also when another device released it.
-        if status.is_in_sale() && !pump.sale.began {
+        if status.is_in_sale() && !turn.duty.watch.began {
             pump.sale.lifted = pump.sale.lifted.or(pump.call.lifted);
         }
-        (pump.call, pump.failures, pump.sale.at_rest) = (Call::default(), 0, None);
+        (pump.call, pump.failures) = (Call::default(), 0);
     }
     match (layout, polled.extra) {
         (Layout::Island, Some(byte)) => pump.island_status = byte,
@@ -97,66 +114,101 @@ fn note_status(turn: &mut Turn, layout: Layout, polled: DisplayData) {
         }
         _ => {}
     }
-    if status.is_in_sale() {
-        (pump.sale.began, pump.sale.sightings) = (true, pump.sale.sightings.saturating_add(1));
-        pump.sale.display_cleared |= status == Status::Delivering;
-        pump.totals.forget();
+    if !status.is_at_rest() {
+        pump.totals.current = None;
+        pump.sale.at_rest = None;
     }
     if status == Status::Uninitialised {
         (turn.duty.reading_due, turn.duty.prices_due) = (true, true);
     }
-    if let Some(lifted) = pump.call.lifted.filter(|it| Some(*it) != called) {
-        memo::save(turn, Some(lifted));
+    if pump
+        .call
+        .lifted
+        .is_some_and(|lifted| Some(lifted) != called)
+    {
+        memo::save(turn);
     }
 }
 
-fn note_display(turn: &mut Turn, status: Status, display: Display) {
-    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
-    let last_sale = duty
-        .last_figures
-        .map(|it| pump.settings.display_of(&it).amounts());
-    if status == Status::Uninitialised {
-        // Usually blank; but a dispenser with a memory may show more than was last polled.
-        let further = |seen: Display| display.price == seen.price && display.volume > seen.volume;
-        let is_this_sale = pump.sale.display_cleared && Some(display.amounts()) != last_sale;
-        if is_this_sale && display.volume > 0 && pump.display.is_none_or(further) {
-            pump.display = Some(display);
+fn note_display(turn: &mut Turn, polled: DisplayData, is_trusted: bool) {
+    match (polled.status, polled.display) {
+        (status, display) if status.is_at_rest() => {
+            note_display_at_rest(turn, display.unwrap_or_default(), is_trusted)
         }
+        // Usually blank; but a dispenser with a memory may show more than was last polled.
+        (Status::Uninitialised, Some(display))
+            if is_trusted && turn.duty.watch.evidence.saw_flow =>
+        {
+            let is_further =
+                |seen: &Display| display.price == seen.price && display.volume > seen.volume;
+            if turn.pump.display.as_ref().is_some_and(is_further) {
+                turn.pump.display = Some(display);
+            }
+        }
+        (status, Some(display)) if status.is_in_sale() && !is_segment_check(display) => {
+            note_running_display(turn, display, is_trusted);
+        }
+        _ => {}
+    }
+}
+
+fn is_segment_check(display: Display) -> bool {
+    matches!(
+        display.amounts(),
+        (888_888, 888_888) | (88_888_888, 88_888_888)
+    )
+}
+
+/// The status turns to rest as the valve is switched off, and the display can grow after that.
+fn note_display_at_rest(turn: &mut Turn, display: Display, is_trusted: bool) {
+    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
+    let shown = pump.settings.figures(display, Hose(1), Level::One);
+    let is_news = !shown.is_empty()
+        && duty
+            .last_figures
+            .is_none_or(|last| !last.same_amounts(&shown));
+    let before = pump.sale.at_rest.replace(display);
+    let has_changed = before.is_some_and(|before| before.amounts() != display.amounts());
+    if is_news && (!duty.reading_due || duty.awaits_start()) {
+        // The pump is delivering though its status does not say so, or its last sale has grown.
+        duty.end_trial();
+        duty.reading_due = true;
+        duty.watch.began = true;
+    }
+    if has_changed || (is_news && before.is_none()) {
+        duty.watch.note_activity();
+        pump.totals.current = None;
+    }
+    if is_trusted {
+        pump.display = Some(display);
+        duty.watch.note_dry(turn.wire.now());
+    }
+}
+
+fn note_running_display(turn: &mut Turn, display: Display, is_trusted: bool) {
+    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
+    let shown = pump.settings.figures(display, Hose(1), Level::One);
+    let running = Running {
+        money: Some(shown.money),
+        volume: Some(shown.volume),
+    };
+    duty.saw_running(
+        pump.sale.lifted.map(|lifted| lifted.hose),
+        running,
+        is_trusted,
+    );
+    if !is_trusted || (shown.is_empty() && duty.watch.evidence.saw_flow) {
         return;
     }
-    // During its segment check a dispenser may show all eights, or the last sale.
-    if status.is_in_sale() && display.amounts() == (888_888, 888_888) {
-        return;
-    }
-    (pump.display, pump.sale.is_recalled) = (Some(display), false);
-    pump.sale.was_seen_to_end = status.is_at_rest();
-    if !status.is_in_sale() {
-        return;
-    }
-    pump.sale.display_cleared |=
-        last_sale.is_some_and(|it| it != display.amounts()) || display.volume == 0;
-    let stands_still = pump.sale.last_told == Some(display);
-    if pump.sale.display_cleared && pump.sale.last_told.replace(display) != Some(display) {
-        let figures = pump.settings.figures(display, Hose(1), Level::One);
-        duty.evidence.saw_flow |= !figures.is_empty();
-        let (hose, money, volume) = (
-            pump.sale.lifted.map(|it| it.hose),
-            Some(figures.money),
-            Some(figures.volume),
-        );
-        duty.report(Report::Flow {
-            hose,
-            money,
-            volume,
-        });
-        pump.sale.is_unsaved = !figures.is_empty();
-    }
-    let now = turn.wire.now();
     // Figures that stand still may be the final ones, so they wait less.
+    let stands_still = pump.display.replace(display) == Some(display);
     let early = memo::RUNNING_INTERVAL * 3 / 4 * u32::from(stands_still);
-    if pump.sale.is_unsaved && duty.sent.is_some() && now + early >= pump.sale.memo_due {
-        (pump.sale.is_unsaved, pump.sale.memo_due) = (false, now + memo::RUNNING_INTERVAL);
-        memo::save(turn, turn.pump.sale.lifted);
+    let now = turn.wire.now();
+    let is_unsaved = duty.watch.evidence.saw_flow && pump.sale.saved != Some(display);
+    if is_unsaved && duty.sent.is_some() && now + early >= pump.sale.memo_due {
+        pump.sale.saved = Some(display);
+        pump.sale.memo_due = now + memo::RUNNING_INTERVAL;
+        memo::save(turn);
     }
 }
 
@@ -166,7 +218,7 @@ pub(super) fn show(turn: &mut Turn) {
         None => return,
         Some(Status::Idle | Status::HandleUp | Status::Uninitialised) => PumpState::Idle,
         Some(Status::Calling { .. }) => PumpState::Calling(pump.call.lifted.map(|it| it.hose)),
-        Some(Status::Authorized) if !duty.evidence.saw_flow => PumpState::Authorized,
+        Some(Status::Authorized) if !duty.watch.evidence.saw_flow => PumpState::Authorized,
         Some(Status::Authorized | Status::Delivering | Status::Terminated) => PumpState::Fueling,
         Some(Status::Halted) => PumpState::Stopped,
         Some(Status::Fault(code)) => PumpState::Error(format!(

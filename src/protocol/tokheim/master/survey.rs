@@ -6,6 +6,7 @@ use super::Turn;
 use super::link::{LONGEST_REPLY, Link};
 use crate::domain::{Decimals, Hose, Level, Named, PointFormat};
 use crate::protocol::Found;
+use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::driver::Exchange;
 
 /// Each byte has the digits before the point in its upper half, and all digits in its lower.
@@ -31,13 +32,23 @@ fn read_formats(data: &[u8], format: &PointFormat) -> Option<PointFormat> {
 impl Link {
     pub fn look_at_dispenser(&mut self, turn: &mut Turn) -> Exchange<Option<Found>> {
         self.identify(turn)?;
+        if turn.pump.misfits > 0 && turn.pump.settings.width == FieldWidth::Standard {
+            let mut found = Found::at(&turn.duty.config, "Tokheim with wide fields".into());
+            found
+                .format
+                .options
+                .insert("fields".into(), FieldWidth::Wide.name().into());
+            return Ok(Some(found));
+        }
         let Some(layout) = turn.pump.layout.filter(|_| turn.duty.presence.is_online()) else {
             return Ok(None);
         };
         let description = format!(
-            "Tokheim {}, ID {:02X}",
+            "Tokheim {}, {}",
             layout.name().replace('_', " "),
-            turn.pump.id.unwrap_or_default()
+            turn.pump
+                .id
+                .map_or("no ID".into(), |id| format!("ID {id:02X}"))
         );
         let mut found = Found::at(&turn.duty.config, description);
         found.hoses = match layout {

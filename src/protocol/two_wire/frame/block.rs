@@ -5,6 +5,7 @@ use super::{
     MONEY_PRESET, PRICE, SPECIAL_FUNCTION, START, VOLUME_PRESET, level_word, lrc,
 };
 use crate::domain::{Hose, Level};
+use crate::protocol::capabilities::FieldWidth;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Block {
@@ -12,6 +13,7 @@ pub(crate) enum Block {
         level: Level,
         hose: Hose,
         digits: u64,
+        width: FieldWidth,
     },
     Level(Level),
     Preset(Preset),
@@ -28,7 +30,7 @@ pub(crate) struct Preset {
     pub level: Option<Level>,
     pub grades: Grades,
     pub digits: u64,
-    /// 5 or 6.
+    /// From 5 to 8.
     pub width: u32,
 }
 
@@ -68,9 +70,10 @@ impl Block {
                 level,
                 hose,
                 digits,
+                width,
             } => {
                 body.extend([level_word(*level), GRADE, hose_word(*hose), PRICE]);
-                body.extend(digit_words(*digits, 4));
+                body.extend(digit_words(*digits, width.price_digits()));
             }
             Self::Level(level) => body.push(level_word(*level)),
             Self::Preset(preset) => preset.encode_into(&mut body),
@@ -107,11 +110,13 @@ impl Block {
             let level = cursor.level()?;
             if cursor.skip(GRADE) {
                 let hose = cursor.hose()?;
-                let digits = cursor.field(PRICE, "the price mark", 4)?;
+                let width = cursor.width_of_next_field(FieldWidth::Wide.price_digits());
+                let digits = cursor.field(PRICE, "the price mark", width.price_digits())?;
                 Self::Price {
                     level,
                     hose,
                     digits,
+                    width,
                 }
             } else {
                 Self::Level(level)
@@ -159,9 +164,8 @@ impl Preset {
                 grades = Grades::Range(allowed.map(|bit| Hose(bit + 1)).collect());
             }
         }
-        let mut digits = cursor.field(IDENTIFIER_OR_AMOUNT, "the amount mark", 5)?;
-        let width = if cursor.at_data() { 6 } else { 5 };
-        digits += cursor.digits(width - 5)? * 100_000;
+        let width = cursor.length_of_next_field().clamp(5, 8) as u32;
+        let digits = cursor.field(IDENTIFIER_OR_AMOUNT, "the amount mark", width)?;
         Ok(Self {
             kind,
             level,

@@ -5,14 +5,16 @@ use super::{
     START, VOLUME,
 };
 use crate::domain::{Hose, Level};
+use crate::protocol::capabilities::FieldWidth;
 
-pub(crate) const LIVE_WORDS: usize = 6;
-/// Thirty words for each of the sixteen grades that a block can number, and four around them.
-pub(crate) const MOST_TOTALS_WORDS: usize = 16 * 30 + 4;
+/// For each of the sixteen grades that a block can number, and four words around them.
+pub(crate) const MOST_TOTALS_WORDS: usize = GradeTotals::words(FieldWidth::Wide, 16);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Transaction {
+    /// Some pumps leave their number out, so this may be any.
     pub address: Address,
+    pub width: FieldWidth,
     /// The hose at fault, and the code that the pump's display shows.
     pub error: Option<(u8, u8)>,
     pub hose: Hose,
@@ -23,6 +25,8 @@ pub(crate) struct Transaction {
 }
 
 impl Transaction {
+    pub const MOST_WORDS: usize = 39;
+
     pub fn parse(words: &[u8]) -> Result<Self, FrameError> {
         let cursor = &mut Cursor::new(words);
         cursor.expect(START, "the start mark")?;
@@ -37,14 +41,17 @@ impl Transaction {
         let code = ((b & 1) << 4 | a) + 19;
         let error = (carries_errors && error_hose != 0 && code > 19).then_some((error_hose, code));
         cursor.expect(GRADE, "the grade mark")?;
+        let (hose, level) = (cursor.hose()?, cursor.level()?);
+        let width = cursor.width_of_next_field(FieldWidth::Wide.price_digits());
         let transaction = Self {
             address,
+            width,
             error,
-            hose: cursor.hose()?,
-            level: cursor.level()?,
-            price: cursor.field(PRICE, "the price mark", 4)?,
-            volume: cursor.field(VOLUME, "the volume mark", 6)?,
-            money: cursor.field(MONEY, "the money mark", 6)?,
+            hose,
+            level,
+            price: cursor.field(PRICE, "the price mark", width.price_digits())?,
+            volume: cursor.field(VOLUME, "the volume mark", width.sale_digits())?,
+            money: cursor.field(MONEY, "the money mark", width.sale_digits())?,
         };
         cursor.end_of_block()?;
         Ok(transaction)
@@ -54,6 +61,7 @@ impl Transaction {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct GradeTotals {
     pub hose: Hose,
+    pub width: FieldWidth,
     pub volume: u64,
     pub money: u64,
     pub level1_price: u64,
@@ -61,20 +69,27 @@ pub(crate) struct GradeTotals {
 }
 
 impl GradeTotals {
-    pub const WIDTH: u32 = 8;
+    /// The digits of each total.
+    pub const fn digits(width: FieldWidth) -> u32 {
+        match width {
+            FieldWidth::Standard => 8,
+            FieldWidth::Wide => 12,
+        }
+    }
+
+    /// The length of a block with this many grades.
+    pub const fn words(width: FieldWidth, grades: usize) -> usize {
+        4 + grades
+            * match width {
+                FieldWidth::Standard => 30,
+                FieldWidth::Wide => 42,
+            }
+    }
 
     pub fn price(&self, level: Level) -> u64 {
         match level {
             Level::One => self.level1_price,
             Level::Two => self.level2_price,
-        }
-    }
-
-    /// Zero is no price that the console ever sets.
-    pub fn forget_price(&mut self, level: Level) {
-        match level {
-            Level::One => self.level1_price = 0,
-            Level::Two => self.level2_price = 0,
         }
     }
 }
@@ -85,12 +100,15 @@ pub(crate) fn parse_totals(words: &[u8]) -> Result<Vec<GradeTotals>, FrameError>
     cursor.expect(GRADE, "the grade mark")?;
     let mut grades = Vec::new();
     loop {
+        let hose = cursor.hose()?;
+        let width = cursor.width_of_next_field(GradeTotals::digits(FieldWidth::Wide));
         grades.push(GradeTotals {
-            hose: cursor.hose()?,
-            volume: cursor.field(VOLUME, "the volume mark", GradeTotals::WIDTH)?,
-            money: cursor.field(MONEY, "the money mark", GradeTotals::WIDTH)?,
-            level1_price: cursor.field(LEVEL_1, "the level 1 mark", 4)?,
-            level2_price: cursor.field(LEVEL_2, "the level 2 mark", 4)?,
+            hose,
+            width,
+            volume: cursor.field(VOLUME, "the volume mark", GradeTotals::digits(width))?,
+            money: cursor.field(MONEY, "the money mark", GradeTotals::digits(width))?,
+            level1_price: cursor.field(LEVEL_1, "the level 1 mark", width.price_digits())?,
+            level2_price: cursor.field(LEVEL_2, "the level 2 mark", width.price_digits())?,
         });
         if !cursor.skip(GRADE) {
             cursor.end_of_block()?;
@@ -99,10 +117,10 @@ pub(crate) fn parse_totals(words: &[u8]) -> Result<Vec<GradeTotals>, FrameError>
     }
 }
 
-/// Six digits with no marks and no check.
-pub(crate) fn parse_live(words: &[u8]) -> Result<u64, FrameError> {
+/// Six digits, or eight from a pump with wide fields. They have no marks and no check.
+pub(crate) fn parse_live(words: &[u8], width: FieldWidth) -> Result<u64, FrameError> {
     let mut cursor = Cursor::new(words);
-    let digits = cursor.digits(LIVE_WORDS as u32)?;
+    let digits = cursor.digits(width.sale_digits())?;
     cursor.nothing_more()?;
     Ok(digits)
 }

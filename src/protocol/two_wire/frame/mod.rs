@@ -8,12 +8,13 @@ mod tests;
 mod word;
 
 pub(super) use block::{Block, Grades, Preset, PresetKind};
-pub(super) use data::{GradeTotals, LIVE_WORDS, MOST_TOTALS_WORDS, Transaction};
+pub(super) use data::{GradeTotals, MOST_TOTALS_WORDS, Transaction};
 pub(super) use data::{parse_live, parse_totals};
 pub(super) use special::{END_OF_REPLY, Function, MOST_REPLY_WORDS, Reply, START_OF_REPLY};
 pub(super) use word::{ALL_STOP, Address, Command, Status};
 
 use crate::domain::{Hose, Level};
+use crate::protocol::capabilities::FieldWidth;
 
 // The control words, which say what follows them in a block.
 pub(super) const END: u8 = 0xF0;
@@ -136,6 +137,20 @@ impl<'a> Cursor<'a> {
             number += u64::from(digit?) * 10_u64.pow(place);
         }
         Ok(number)
+    }
+
+    /// How many data words follow the next word.
+    fn length_of_next_field(&self) -> usize {
+        let after_mark = self.words.iter().skip(self.position + 1);
+        after_mark.take_while(|word| *word & 0xF0 == DATA).count()
+    }
+
+    /// Nothing but its length tells a wide field, whose neighbours must then be wide too.
+    fn width_of_next_field(&self, wide_digits: u32) -> FieldWidth {
+        match self.length_of_next_field() == wide_digits as usize {
+            true => FieldWidth::Wide,
+            false => FieldWidth::Standard,
+        }
     }
 
     fn field(&mut self, word: u8, name: &'static str, count: u32) -> Result<u64, FrameError> {

@@ -46,6 +46,7 @@ fn blocks_are_the_manuals_bytes() {
         level: Level::One,
         hose: Hose(1),
         digits: 1000,
+        width: FieldWidth::Standard,
     };
     let version = Block::Special {
         function: Function::VERSION,
@@ -96,6 +97,7 @@ fn presets_have_the_lengths_of_the_manuals_tables() {
 fn a_transaction_is_read_with_its_error() {
     let expected = Transaction {
         address: Address::new(16),
+        width: FieldWidth::Standard,
         error: Some((2, 44)),
         hose: Hose(2),
         level: Level::Two,
@@ -193,7 +195,8 @@ fn any_block() -> impl Strategy<Value = Block> {
         (level(), hose(), 0..10_000_u64).prop_map(|(level, hose, digits)| Block::Price {
             level,
             hose,
-            digits
+            digits,
+            width: FieldWidth::Standard
         }),
         level().prop_map(Block::Level),
         (

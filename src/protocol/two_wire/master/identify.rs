@@ -6,15 +6,20 @@ use super::super::format::MoneyDigits;
 use super::super::frame::Function;
 use super::super::service::request_for;
 use super::super::words::Message;
-use super::Turn;
 use super::link::{Link, Special};
+use super::{Turn, digits};
 use crate::domain::Hose;
 use crate::protocol::driver::Exchange;
 use crate::protocol::duty::TRIES;
 use crate::protocol::fields::in_one_line;
 use crate::protocol::{PumpState, Report};
 
+/// The customer may change grades without hanging up, so a calling pump is asked again. With the
+/// slow timing the question takes most of a second.
 const NOZZLE_INTERVAL: Duration = Duration::from_secs(2);
+const SLOW_NOZZLE_INTERVAL: Duration = Duration::from_secs(10);
+/// Some pumps answer function 010 and no other, so every pump is asked until it has been silent so often.
+const NOZZLE_SILENCES: u32 = 2;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Stage {
@@ -29,8 +34,10 @@ enum Stage {
 #[derive(Debug, Default)]
 pub(super) struct Identity {
     stage: Stage,
-    /// What came of asking the pump, in this run or an earlier one.
-    pub asked_digits: Option<MoneyDigits>,
+    /// It has answered function 010.
+    has_told_nozzle: bool,
+    /// Requests for function 010 in a row that it has not answered.
+    nozzle_silences: u32,
     silences: u32,
     /// Of the function now being asked, whether to identify the pump or for the service panel.
     failures: u32,
@@ -49,13 +56,27 @@ impl Identity {
         !matches!(self.stage, Stage::AskVersion | Stage::AskPumpData)
     }
 
-    pub fn has_special_functions(&self) -> bool {
-        self.stage == Stage::HasSpecialFunctions
+    pub fn has_met_silence(&self) -> bool {
+        self.silences > 0 || self.nozzle_silences > 0
+    }
+
+    pub fn may_tell_nozzle(&self) -> bool {
+        self.nozzle_silences
+            < if self.has_told_nozzle {
+                TRIES
+            } else {
+                NOZZLE_SILENCES
+            }
+    }
+
+    pub fn is_known_to_tell_nozzle(&self) -> bool {
+        self.may_tell_nozzle() && (self.has_told_nozzle || self.stage == Stage::HasSpecialFunctions)
     }
 
     /// A pump that has been offline may have been set up anew, or replaced.
     pub fn ask_again(&mut self) {
         self.go_to(Stage::AskVersion);
+        self.nozzle_silences = 0;
     }
 
     fn go_to(&mut self, stage: Stage) {
@@ -72,7 +93,7 @@ impl Link {
         // A silence under the fast timing is checked under the slow one.
         let failures = turn.pump.identity.failures + 2 * turn.pump.identity.silences;
         let outcome = self.special(turn, function, Vec::new(), failures)?;
-        // Noise can silence any one request, and a wrong guess at the digits is a tenfold error.
+        // Noise can silence any one request, and the digits are better told than judged from sales.
         let silences_needed = if turn.pump.format.stated_digits.is_some() {
             1
         } else {
@@ -86,7 +107,9 @@ impl Link {
             Special::Message(message) => {
                 identity.go_to(Stage::HasSpecialFunctions);
                 let count = Message(&message).money_digit_count();
-                note_digits(turn, count.and_then(MoneyDigits::from_count));
+                if let Some(told) = count.and_then(MoneyDigits::from_count) {
+                    digits::note_told(turn, told);
+                }
             }
             Special::Unsupported => identity.go_to(if_absent),
             Special::Silent => identity.silences += 1,
@@ -98,10 +121,6 @@ impl Link {
             pump.identity.go_to(if_absent);
         }
         if pump.identity.is_complete() {
-            // Pumps that cannot be asked are older than the six-digit mode.
-            if pump.known_digits().is_none() {
-                note_digits(turn, Some(MoneyDigits::Five));
-            }
             let pump = &turn.pump;
             let capabilities = pump.format.capabilities(pump.known_digits());
             turn.duty.report(Report::Capabilities(capabilities));
@@ -111,16 +130,41 @@ impl Link {
 
     pub fn find_nozzle(&mut self, turn: &mut Turn) -> Exchange {
         let outcome = self.special(turn, Function::EXTENDED_STATUS, Vec::new(), 0)?;
-        let nozzle = &mut turn.pump.nozzle;
-        (nozzle.tries, nozzle.next_try) = (nozzle.tries + 1, turn.wire.now() + NOZZLE_INTERVAL);
-        match (outcome, turn.duty.state()) {
-            (Special::Message(message), PumpState::Calling(_)) => {
-                nozzle.hose = Message(&message).selected_grade().map(Hose);
-                turn.duty.saw(PumpState::Calling(nozzle.hose));
+        let interval = if self.has_fast_blocks(turn.pump) {
+            NOZZLE_INTERVAL
+        } else {
+            SLOW_NOZZLE_INTERVAL
+        };
+        let order = turn.duty.waiting.as_ref().map(|order| order.id);
+        let pump = &mut *turn.pump;
+        let nozzle = &mut pump.nozzle;
+        match outcome {
+            Special::Message(message) if matches!(turn.duty.state(), PumpState::Calling(_)) => {
+                let hose = Message(&message).selected_grade().map(Hose);
+                if std::mem::replace(&mut nozzle.hose, hose) != hose && nozzle.was_asked {
+                    nozzle.is_declined = false;
+                    pump.price_work.is_check_due = true;
+                }
+                nozzle.failures = 0;
+                pump.identity.has_told_nozzle = true;
+                pump.identity.nozzle_silences = 0;
+                turn.duty.saw(PumpState::Calling(hose));
             }
-            (Special::Unsupported, _) => turn.pump.identity.go_to(Stage::VersionOnly),
-            _ => {}
+            Special::Message(_) | Special::Interrupted => return Ok(()),
+            Special::Unsupported => pump.identity.nozzle_silences = TRIES,
+            Special::Silent => {
+                pump.identity.nozzle_silences += 1;
+                return Ok(());
+            }
+            Special::Garbled if nozzle.failures + 1 < TRIES => {
+                nozzle.failures += 1;
+                return Ok(());
+            }
+            Special::Garbled => nozzle.hose = None,
         }
+        nozzle.was_asked = true;
+        nozzle.asked_for_order = order;
+        nozzle.next_try = turn.wire.now() + interval;
         Ok(())
     }
 
@@ -148,7 +192,7 @@ impl Link {
                 Special::Message(message) => Ok(Message(&message).fields(function)),
                 Special::Unsupported => Err("The pump says that it does not have this.".into()),
                 Special::Interrupted => return Ok(()),
-                _ if !turn.pump.identity.gave_version() => {
+                Special::Silent if !turn.pump.identity.gave_version() => {
                     Err("The pump is of a kind that has no special functions.".into())
                 }
                 _ if failures + 1 >= TRIES => Err("The pump gave no readable answer.".into()),
@@ -161,19 +205,5 @@ impl Link {
         turn.pump.identity.failures = 0;
         turn.duty.finish_service(answer);
         Ok(())
-    }
-}
-
-fn note_digits(turn: &mut Turn, digits: Option<MoneyDigits>) {
-    let Some(digits) = digits else { return };
-    if turn.pump.identity.asked_digits.replace(digits) != Some(digits) {
-        turn.duty.report(Report::Memo((digits as u8).to_string()));
-    }
-    if let Some(stated) = turn.pump.format.stated_digits.filter(|it| *it != digits) {
-        turn.duty.notice(format!(
-            "The pump says that it has {} money digits, but the site file says {}. \
-             Compare a sale with the pump's display.",
-            digits as u8, stated as u8
-        ));
     }
 }

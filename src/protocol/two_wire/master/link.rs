@@ -7,23 +7,46 @@ use super::super::frame::{
     Reply, Status,
 };
 use super::Turn;
+use super::pump::Pump;
 use crate::domain::Named;
 use crate::line::Wire;
 use crate::protocol::driver::Exchange;
+use crate::protocol::turn::Expected;
 
 const fn millis(count: u64) -> Duration {
     Duration::from_millis(count)
 }
 
 /// The longest that the manual lets a pump take to answer, or between two of its words.
-pub(super) const PATIENCE: Duration = millis(68);
-/// Given to a silent address, as very old pumps are slower than the manual allows.
-const LONG_PATIENCE: Duration = millis(200);
+const PATIENCE: Duration = millis(68);
+/// Very old pumps are slower than the manual allows.
+const LONG_PATIENCE: Duration = millis(300);
+/// The manual's pace for a pump's data is 6.5 ms a word.
+const WORD_TIME: Duration = millis(7);
 /// From a pump's last word to the console's next.
 pub(super) const TURNAROUND: Duration = millis(5);
 /// From a block or an unanswered command to the poll that checks it.
 const SETTLING: Duration = millis(68);
 const MOST_REPLY_BLOCKS: usize = 8;
+/// The longest reply of the manual's functions.
+const LIKELY_REPLY_WORDS: usize = 53;
+
+/// An answer of about this many words. Data is worth a long wait, as it is seldom missing.
+fn expected(turn: &Turn, likely_bytes: usize, most_bytes: usize) -> Expected {
+    Expected {
+        usual: PATIENCE,
+        long: LONG_PATIENCE,
+        is_worth_a_long_wait: most_bytes > 1,
+        // A converter that holds an answer back lets it go once four words' time passes in silence.
+        byte_time: if most_bytes > 1 {
+            WORD_TIME.max(turn.wire.byte_time() * 5)
+        } else {
+            Duration::ZERO
+        },
+        likely_bytes,
+        most_bytes,
+    }
+}
 
 /// The gap between the words of a block, by application note 2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +85,23 @@ pub(super) enum Delivery {
     Interrupted,
 }
 
+/// What came of a request for data.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Fetched<T> {
+    Data(T),
+    Damaged,
+    Silence,
+}
+
+impl<T> Fetched<T> {
+    pub fn data(self) -> Option<T> {
+        match self {
+            Self::Data(data) => Some(data),
+            Self::Damaged | Self::Silence => None,
+        }
+    }
+}
+
 /// What came of a special function.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Special {
@@ -78,6 +118,8 @@ pub(super) enum Special {
 pub(super) struct Link {
     setting: BlockTiming,
     pub all_pumps_fast: bool,
+    /// Fuel flows on the loop, or can begin to. A long read would then hold up a stop.
+    pub has_pump_released: bool,
     /// A pump is busy with the last thing sent.
     settling: bool,
     /// When any pump was last sent the word that releases it.
@@ -89,20 +131,25 @@ impl Link {
         Self {
             setting: setting.unwrap_or(BlockTiming::Auto),
             all_pumps_fast: false,
+            has_pump_released: false,
             settling: false,
             authorized_at: None,
         }
     }
 
     /// After `failures` at one block, the slow timing is tried in case the pump needs it.
-    fn timing(&self, turn: &Turn, failures: u32) -> BlockTiming {
-        let fast = self.all_pumps_fast && turn.pump.takes_fast_blocks();
+    fn timing(&self, pump: &Pump, failures: u32) -> BlockTiming {
+        let fast = self.all_pumps_fast && pump.takes_fast_blocks();
         match self.setting {
             _ if failures >= 2 => BlockTiming::Slow,
             BlockTiming::Auto if fast => BlockTiming::Fast,
             BlockTiming::Auto => BlockTiming::Slow,
             chosen => chosen,
         }
+    }
+
+    pub fn has_fast_blocks(&self, pump: &Pump) -> bool {
+        self.timing(pump, 0) != BlockTiming::Slow
     }
 
     fn gap(&mut self) -> Duration {
@@ -124,7 +171,8 @@ impl Link {
         if command == Command::Authorize {
             self.authorized_at = Some(turn.now());
         }
-        turn.wire.send(gap, &[command.to(turn.pump.address)])
+        turn.wire
+            .send(turn.gap(gap), &[command.to(turn.pump.address)])
     }
 
     /// Unlike other commands, a stop does not wait for the last one to settle.
@@ -140,17 +188,17 @@ impl Link {
 
     /// A command that is answered with a status.
     pub fn ask_status(&mut self, turn: &mut Turn, command: Command) -> Exchange<Option<Status>> {
-        let presence = &turn.duty.presence;
-        let trusted = presence.is_online() && presence.misses() == 0;
-        let patience = if trusted {
-            turn.pump.patience
-        } else {
-            LONG_PATIENCE
-        };
         let hurried = turn.stop_is_waiting();
-        let (wire, address) = (&mut *turn.wire, turn.pump.address);
-        wire.ask(self.gap(), &[command.to(address)], patience)?;
-        let mut word = wire.receive(patience)?;
+        let address = turn.pump.address;
+        let mut word = turn
+            .ask(
+                self.gap(),
+                &[command.to(address)],
+                expected(turn, 1, 1),
+                |_| true,
+            )?
+            .pop();
+        let (wire, patience) = (&mut *turn.wire, turn.duty.pace.patience(PATIENCE));
         if word.is_some_and(|word| Address::of_word(word) != address) {
             // Perhaps a slow neighbour's late answer, with ours still to come.
             word = wire.receive(patience)?;
@@ -170,47 +218,46 @@ impl Link {
                 return Ok(None);
             }
             Some(Status::DataError) => {}
-            Some(_) => {
-                wire.note_good_answer();
-                if wire.since_sent() > PATIENCE {
-                    turn.pump.patience = LONG_PATIENCE;
-                }
-            }
+            Some(_) => wire.note_good_answer(),
         }
         Ok(status)
     }
 
-    /// A command that is answered with data. `None` if `parse` refuses what came.
+    /// A command that is answered with about `likely_words` of data. `parse` may refuse what came.
     pub fn fetch<T>(
         &mut self,
         turn: &mut Turn,
         command: Command,
-        is_whole: impl Fn(&[u8]) -> bool,
+        likely_words: usize,
         parse: impl FnOnce(&[u8]) -> Option<T>,
-    ) -> Exchange<Option<T>> {
-        let (wire, patience) = (&mut *turn.wire, turn.pump.patience);
-        wire.send(self.gap(), &[command.to(turn.pump.address)])?;
-        let parsed = parse(&wire.receive_frame(patience, MOST_TOTALS_WORDS, is_whole)?);
-        if parsed.is_none() {
-            wire.note_no_good_answer();
-            wire.wait_out(patience)?;
+    ) -> Exchange<Fetched<T>> {
+        turn.wire
+            .send(turn.gap(self.gap()), &[command.to(turn.pump.address)])?;
+        // A running figure has no end mark.
+        let most_words = if command == Command::Live {
+            likely_words
+        } else {
+            MOST_TOTALS_WORDS
+        };
+        let words = turn.receive(expected(turn, likely_words, most_words), |words| {
+            words.ends_with(&[END])
+        })?;
+        if words.is_empty() {
+            turn.wire.note_no_good_answer();
+            return Ok(Fetched::Silence);
         }
-        Ok(parsed)
-    }
-
-    pub fn fetch_block<T>(
-        &mut self,
-        turn: &mut Turn,
-        command: Command,
-        parse: impl FnOnce(&[u8]) -> Option<T>,
-    ) -> Exchange<Option<T>> {
-        self.fetch(turn, command, |words| words.ends_with(&[END]), parse)
+        let Some(data) = parse(&words) else {
+            turn.wire.note_no_good_answer();
+            turn.wire.wait_out(PATIENCE)?;
+            return Ok(Fetched::Damaged);
+        };
+        Ok(Fetched::Data(data))
     }
 
     /// Sends a block and polls once for the verdict. That poll is never repeated: it clears the
     /// error, so a second one would show a refused block as accepted.
     pub fn deliver(&mut self, turn: &mut Turn, block: &Block, failures: u32) -> Exchange<Delivery> {
-        let timing = self.timing(turn, failures);
+        let timing = self.timing(turn.pump, failures);
         if let Err(delivery) = self.write_block(turn, block, timing)? {
             return Ok(delivery);
         }
@@ -247,7 +294,7 @@ impl Link {
                 return Ok(Err(Delivery::Interrupted));
             }
             if index == 0 {
-                turn.wire.send(gap, &[word])?;
+                turn.wire.send(turn.gap(gap), &[word])?;
             } else {
                 if !gap.is_zero() {
                     turn.wire.keep_gap(gap);
@@ -266,7 +313,7 @@ impl Link {
         message: Vec<u8>,
         failures: u32,
     ) -> Exchange<Special> {
-        let timing = self.timing(turn, failures);
+        let timing = self.timing(turn.pump, failures);
         match self.write_block(turn, &Block::Special { function, message }, timing)? {
             Err(Delivery::Interrupted) => return Ok(Special::Interrupted),
             Err(_) => return Ok(Special::Garbled),
@@ -274,8 +321,9 @@ impl Link {
         }
         let outcome = Self::receive_reply(turn, function)?;
         // After its version a pump may send one more word.
-        if function == Function::VERSION || !matches!(outcome, Special::Message(_)) {
-            turn.wire.wait_out(turn.pump.patience)?;
+        if (function == Function::VERSION && !turn.stop_is_waiting()) || outcome == Special::Garbled
+        {
+            turn.wire.wait_out(PATIENCE)?;
         }
         // Clears the error that a pump without the function now shows.
         let answering = self.status(turn)?.is_some();
@@ -289,8 +337,13 @@ impl Link {
         let mut message = Vec::new();
         for _ in 0..MOST_REPLY_BLOCKS {
             let is_whole = |words: &[u8]| words.ends_with(&[END_OF_REPLY]);
-            let words =
-                (turn.wire).receive_frame(turn.pump.patience, MOST_REPLY_WORDS, is_whole)?;
+            // Many pumps lack these functions, and silence is then believed after the usual time.
+            let expected = Expected {
+                is_worth_a_long_wait: turn.pump.identity.gave_version()
+                    || turn.pump.identity.has_met_silence(),
+                ..expected(turn, LIKELY_REPLY_WORDS, MOST_REPLY_WORDS)
+            };
+            let words = turn.receive(expected, is_whole)?;
             if words.is_empty() && message.is_empty() {
                 return Ok(Special::Silent);
             }

@@ -1,5 +1,6 @@
 //! The Two-Wire dialogue: what is said to a pump, and when.
 
+mod digits;
 mod identify;
 mod link;
 mod prices;
@@ -13,7 +14,7 @@ use std::time::Duration;
 
 use self::link::{BlockTiming, Link};
 use self::pump::Pump;
-use super::format::{Format, MoneyDigits};
+use super::format::Format;
 use super::frame::{ALL_STOP, Address, Command, Status};
 use crate::domain::PointConfig;
 use crate::line::Wire;
@@ -39,8 +40,12 @@ pub(super) enum Chore {
     ClearPreset,
     Identify,
     Read,
+    /// Reads the last sale once more, in case it has grown since it was stored.
+    Recheck,
     Prices,
     Release,
+    /// Takes back an order that the pump has not acted on.
+    TakeBack,
     Resume,
     /// Takes back an authorisation whose price has changed before the customer began.
     Recall,
@@ -58,11 +63,16 @@ impl Dialogue for Link {
     const CHORE_TIME: Duration = Duration::from_millis(400);
     const LEAST_GAP: Duration = link::TURNAROUND;
 
-    fn recollect(pump: &mut Pump, recollection: &Recollection) {
-        let count = recollection.memo.as_ref().and_then(|it| it.parse().ok());
-        pump.identity.asked_digits = count.and_then(MoneyDigits::from_count);
+    fn recollect(Point { pump, .. }: &mut Point<Pump>, recollection: &Recollection) {
+        pump.recall(recollection.memo.as_deref().unwrap_or_default());
         // The console may have ended between a preset and its authorisation.
         pump.preset_pending = recollection.order.is_some();
+    }
+
+    fn look_at_loop(&mut self, points: &[Point<Pump>]) {
+        self.has_pump_released = points
+            .iter()
+            .any(|point| point.duty.state().is_released() || point.duty.awaits_start());
     }
 
     fn begin_cycle(&mut self, wire: &mut Wire, points: &[Point<Pump>]) -> Exchange {
@@ -105,31 +115,48 @@ impl Dialogue for Link {
     fn next_chore(&self, point: &Point<Pump>, now: Duration) -> Option<(Urgency, Chore)> {
         let Point { duty, pump } = point;
         let status = pump.status?;
-        let sale_waits = pump.sale.began || duty.evidence.announced;
+        let sale_waits = duty.watch.began || duty.watch.evidence.announced;
+        let is_quiet = !self.has_pump_released;
         let chore = match status {
-            Status::Authorized if duty.repriced && !pump.sale.began => Chore::Recall,
+            Status::Authorized if duty.repriced && !pump.sale.was_busy => Chore::Recall,
             Status::Stopped if !pump.sale.stop_inspected => Chore::InspectStop,
-            Status::Stopped if duty.resume_wanted => Chore::Resume,
+            Status::Stopped if duty.is_resume_due(now) => Chore::Resume,
             _ if !status.is_at_rest() => return None,
-            _ if pump.preset_pending => Chore::ClearPreset,
-            _ if !pump.identity.is_complete() => Chore::Identify,
-            _ if duty.reading_due && (duty.unsettled || pump.reading.awaits_hang_up) => {
+            _ if duty.has_ignored_order() => Chore::TakeBack,
+            // The stop that clears a preset would also end a sale that the status does not show.
+            _ if duty.awaits_start() || (pump.preset_pending && !duty.is_sale_over()) => {
                 return None;
             }
-            _ if duty.reading_due => Chore::Read,
-            _ if duty.prices_due => Chore::Prices,
-            _ if duty.order_ready().is_some() => Chore::Release,
-            _ if duty.waiting.is_some() => return None,
+            _ if pump.preset_pending => Chore::ClearPreset,
+            _ if !pump.identity.is_complete() => Chore::Identify,
+            _ if duty.reading_due && !pump.reading.can_be_put_off(duty, is_quiet) => {
+                Some(Chore::Read).filter(|_| pump.reading.can_go_on(duty))?
+            }
+            _ if pump.reading.is_recheck_due(duty, status, is_quiet, now) => Chore::Recheck,
+            _ if release::needs_nozzle(point) => Chore::FindNozzle,
+            _ if prices::has_work(point, is_quiet) => Chore::Prices,
+            _ if release::is_due(point, is_quiet) => Chore::Release,
             _ if pump.error_unexplained => Chore::ExplainError,
             _ if !duty.services.is_empty() => Chore::Service,
-            Status::Call if pump.wants_nozzle(&duty.config, now) => Chore::FindNozzle,
-            _ if now >= pump.next_audit && !duty.unsettled => Chore::Read,
+            _ if pump.can_be_asked_for_nozzle(&duty.config) && now >= pump.nozzle.next_try => {
+                Chore::FindNozzle
+            }
+            _ if now >= pump.next_audit && is_quiet && !duty.unsettled && !duty.has_order() => {
+                Chore::Read
+            }
             _ => return None,
         };
         let urgency = match chore {
-            Chore::Release | Chore::Resume | Chore::Recall => Urgency::Release,
+            Chore::Release | Chore::TakeBack | Chore::Resume | Chore::Recall => Urgency::Release,
+            Chore::FindNozzle | Chore::Prices | Chore::Recheck
+                if status == Status::Call
+                    && duty.order_unblocked().is_some()
+                    && !pump.nozzle.is_declined =>
+            {
+                Urgency::Release
+            }
             _ if sale_waits => Urgency::Sale,
-            Chore::FindNozzle => Urgency::Asked,
+            Chore::FindNozzle if !pump.nozzle.was_asked => Urgency::Asked,
             Chore::Prices => Urgency::Price,
             Chore::Identify if !pump.identity.version_asked() => Urgency::Identify,
             _ => Urgency::Routine,
@@ -151,6 +178,7 @@ impl Dialogue for Link {
         }
         match chore {
             Chore::Read => self.read_sale_and_totals(turn),
+            Chore::Recheck => self.recheck_sale(turn),
             // Any command but a poll ends this state, and reading is valid in it.
             _ if status == Some(Status::EndOfTransaction) => {
                 self.fetch_transaction(turn).map(|_| ())
@@ -159,6 +187,10 @@ impl Dialogue for Link {
             Chore::Identify => self.identify(turn),
             Chore::Prices => self.bring_prices_up_to_date(turn),
             Chore::Release => self.release(turn),
+            Chore::TakeBack => {
+                release::take_back(turn);
+                Ok(())
+            }
             Chore::Resume => self.resume(turn),
             Chore::Recall => self.recall(turn),
             Chore::InspectStop => self.inspect_stop(turn),

@@ -1,134 +1,262 @@
 //! Sending the prices that a pump lacks, and reading them back from its totals.
+//!
+//! The totals are a long read, during which no stop can be sent. So while fuel flows on the loop, a
+//! price in doubt is simply sent, and is read back later.
 
 use super::super::frame::Block;
 use super::Turn;
 use super::link::{Delivery, Link};
 use super::pump::Pump;
-use crate::domain::list_in_words;
+use crate::domain::{Hose, list_in_words};
 use crate::protocol::HosePrice;
-use crate::protocol::driver::Exchange;
+use crate::protocol::driver::{Exchange, Point};
 use crate::protocol::duty::{Duty, TRIES};
 
 /// How often prices are sent and read back before the pump counts as refusing them.
 const ROUNDS: u32 = 3;
+/// A price that the pump had when it was last read is not insisted on.
+const REFRESH_TRIES: u32 = 2;
+/// After so many damaged totals, the prices are sent without looking.
+const READ_TRIES: u32 = 4;
 
 #[derive(Default)]
 pub(super) struct PriceWork {
-    /// Accepted by the pump in this round, and not yet read back.
+    /// A customer has come, and someone may have changed a price at the pump since it was read.
+    pub is_check_due: bool,
+    /// The pump had these when it was last read, and gets them again to be sure.
+    to_refresh: Vec<HosePrice>,
+    /// Accepted by the pump, and not yet read back.
     sent: Vec<HosePrice>,
+    /// A block for these may have arrived damaged, so the totals no longer speak for them.
+    spoiled: Vec<HosePrice>,
     failures: u32,
+    failed_reads: u32,
+    /// How often in a row a price that was sent has not been there when it was read back.
     rounds: u32,
+    told_of_no_read_back: bool,
 }
 
+impl PriceWork {
+    pub fn forget(&mut self) {
+        *self = Self {
+            told_of_no_read_back: self.told_of_no_read_back,
+            ..Self::default()
+        };
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Standing {
     Held,
+    /// The pump has accepted it, which nothing has confirmed yet.
+    Sent,
     Differs,
     /// The pump's totals do not list the grade, so it can neither take a price nor sell.
     NoSuchHose,
 }
 
+fn is_same_place(one: &HosePrice, other: &HosePrice) -> bool {
+    (one.hose, one.level) == (other.hose, other.level)
+}
+
 fn standing(pump: &Pump, wanted: &HosePrice) -> Standing {
-    let field = pump.format.price_field();
-    let mut totals = pump.totals.iter().flatten();
-    match totals.find(|it| it.hose == wanted.hose) {
+    let (work, digits) = (
+        &pump.price_work,
+        pump.format.price_field().exact_digits(wanted.price),
+    );
+    let listed = pump
+        .totals
+        .iter()
+        .flatten()
+        .find(|totals| totals.hose == wanted.hose);
+    match listed {
+        _ if work.sent.contains(wanted) => Standing::Sent,
         None if pump.totals.is_some() => Standing::NoSuchHose,
-        Some(totals) if field.exact_digits(wanted.price) == Some(totals.price(wanted.level)) => {
-            Standing::Held
+        _ if work
+            .spoiled
+            .iter()
+            .any(|price| is_same_place(price, wanted)) =>
+        {
+            Standing::Differs
         }
+        Some(totals) if digits == Some(totals.price(wanted.level)) => Standing::Held,
         _ => Standing::Differs,
     }
 }
 
-fn prices_that(pump: &Pump, duty: &Duty, are: fn(&Standing) -> bool) -> Vec<HosePrice> {
+fn prices_that(pump: &Pump, duty: &Duty, standings: &[Standing]) -> Vec<HosePrice> {
     let prices = duty.prices.iter().copied();
-    prices.filter(|it| are(&standing(pump, it))).collect()
+    prices
+        .filter(|price| standings.contains(&standing(pump, price)))
+        .collect()
 }
 
-pub(super) fn any_differs(pump: &Pump, duty: &Duty) -> bool {
-    !prices_that(pump, duty, |it| matches!(it, Standing::Differs)).is_empty()
+pub(super) fn has_work(Point { duty, pump }: &Point<Pump>, is_quiet: bool) -> bool {
+    let work = &pump.price_work;
+    let can_read_back = is_quiet && pump.gives_totals() && work.failed_reads < READ_TRIES;
+    duty.prices_due || work.is_check_due || (!work.sent.is_empty() && can_read_back)
+}
+
+/// The totals have just been read, for whatever reason.
+pub(super) fn note_totals(turn: &mut Turn) {
+    let work = &mut turn.pump.price_work;
+    let had_sent = !std::mem::take(&mut work.sent).is_empty();
+    work.spoiled.clear();
+    work.failed_reads = 0;
+    let differs = !turn.pump.format.has_own_prices
+        && !prices_that(turn.pump, turn.duty, &[Standing::Differs]).is_empty();
+    let work = &mut turn.pump.price_work;
+    work.rounds = if differs {
+        work.rounds + u32::from(had_sent)
+    } else {
+        0
+    };
+    turn.duty.prices_due |= differs || had_sent;
+}
+
+/// A sale has been made at another price than the one sent, so that is sent again.
+pub(super) fn note_sale_price(turn: &mut Turn, sold: HosePrice) {
+    let work = &mut turn.pump.price_work;
+    let count = work.sent.len();
+    work.sent
+        .retain(|price| !is_same_place(price, &sold) || *price == sold);
+    turn.duty.prices_due |= work.sent.len() < count;
 }
 
 impl Link {
-    /// One exchange of the work: a price sent, or all of them read back.
+    /// One exchange of the work: a price sent, or all of them read.
     pub fn bring_prices_up_to_date(&mut self, turn: &mut Turn) -> Exchange {
-        let differing = prices_that(turn.pump, turn.duty, |it| matches!(it, Standing::Differs));
+        let is_check_due = std::mem::take(&mut turn.pump.price_work.is_check_due);
+        if turn.pump.format.has_own_prices {
+            turn.duty.assume_prices(turn.duty.prices.clone(), None);
+            return Ok(());
+        }
+        turn.duty.prices_due = true;
+        // A pump that has failed to take a price is not trusted with one until it has been read.
         let work = &turn.pump.price_work;
-        let unsent = differing.iter().find(|it| !work.sent.contains(it));
-        let failed = work.failures >= TRIES || work.rounds >= ROUNDS;
-        match unsent {
-            _ if differing.is_empty() && work.sent.is_empty() => confirm(turn),
-            _ if failed => fail(
+        let can_read = (!self.has_pump_released || work.rounds > 0)
+            && turn.pump.gives_totals()
+            && work.failed_reads < READ_TRIES;
+        if is_check_due {
+            self.plan_check(turn, can_read);
+        }
+        let differing = prices_that(turn.pump, turn.duty, &[Standing::Differs])
+            .first()
+            .copied();
+        let work = &turn.pump.price_work;
+        match (differing, work.to_refresh.last().copied()) {
+            (Some(_), _) if work.failures >= TRIES || work.rounds >= ROUNDS => fail(
                 turn,
-                "The pump does not take the price, so it is not released. Check its price settings.",
+                "The pump does not take the price, so it is not released. Check its price settings, or set \"own_prices\" in the point's \"format\" if its prices can only be set at the pump.",
             ),
-            Some(price) if turn.pump.totals.is_some() => self.send_price(turn, *price)?,
-            _ => {
-                let read = self.fetch_totals(turn)?.is_some();
-                let work = &mut turn.pump.price_work;
-                work.failures = if read { 0 } else { work.failures + 1 };
-                if read {
-                    work.rounds += u32::from(!work.sent.is_empty());
-                    work.sent.clear();
-                }
-            }
+            _ if can_read && turn.pump.totals.is_none() => self.read_prices(turn)?,
+            (Some(price), _) => self.send_price(turn, price)?,
+            (None, Some(price)) => self.refresh_price(turn, price)?,
+            (None, None) if can_read && !work.sent.is_empty() => self.read_prices(turn)?,
+            (None, None) => confirm(turn),
         }
         Ok(())
     }
 
-    fn send_price(&mut self, turn: &mut Turn, wanted: HosePrice) -> Exchange {
-        let field = turn.pump.format.price_field();
-        let Some(digits) = field.exact_digits(wanted.price) else {
-            let reason = field.misfit();
-            fail(turn, &reason);
-            return Ok(());
+    /// Sends the price of the lifted hose if that is quick, or if the totals cannot be read now.
+    fn plan_check(&self, turn: &mut Turn, can_read: bool) {
+        let of_order = turn.duty.waiting.as_ref().map(|order| order.hoses.clone());
+        let lifted = turn.pump.nozzle.hose.map(|hose| vec![hose]);
+        let hoses: Vec<Hose> = lifted
+            .or(of_order)
+            .unwrap_or_else(|| turn.duty.config.hoses_of(None));
+        if can_read && (hoses.len() > 1 || !self.has_fast_blocks(turn.pump)) {
+            turn.pump.totals = None;
+            return;
+        }
+        let mut prices = prices_that(turn.pump, turn.duty, &[Standing::Held, Standing::Sent]);
+        prices.retain(|price| hoses.contains(&price.hose));
+        turn.pump.price_work.to_refresh = prices;
+    }
+
+    fn read_prices(&mut self, turn: &mut Turn) -> Exchange {
+        let was_read = self.fetch_totals(turn)?.is_some();
+        turn.pump.price_work.failed_reads += u32::from(!was_read);
+        Ok(())
+    }
+
+    fn deliver_price(&mut self, turn: &mut Turn, price: HosePrice) -> Exchange<Option<Delivery>> {
+        let format = &turn.pump.format;
+        let Some(digits) = format.price_field().exact_digits(price.price) else {
+            return Ok(None);
         };
-        let HosePrice { hose, level, .. } = wanted;
         let block = Block::Price {
-            level,
-            hose,
+            level: price.level,
+            hose: price.hose,
             digits,
+            width: format.width,
         };
         // A block that the pump accepted and did not act on is also tried more slowly.
         let failures = turn.pump.price_work.failures + turn.pump.price_work.rounds;
         let delivery = self.deliver(turn, &block, failures)?;
-        // Whatever came of it, the old price can no longer be counted on.
-        let totals = turn.pump.totals.iter_mut().flatten();
-        totals
-            .filter(|it| it.hose == hose)
-            .for_each(|it| it.forget_price(level));
         let work = &mut turn.pump.price_work;
         match delivery {
-            Delivery::Accepted => {
-                work.sent.retain(|it| (it.hose, it.level) != (hose, level));
-                work.sent.push(wanted);
-                work.failures = 0;
-            }
+            Delivery::Accepted => work.failures = 0,
             Delivery::Rejected | Delivery::Unknown => work.failures += 1,
             Delivery::Interrupted => {}
+        }
+        Ok(Some(delivery))
+    }
+
+    fn send_price(&mut self, turn: &mut Turn, wanted: HosePrice) -> Exchange {
+        let Some(delivery) = self.deliver_price(turn, wanted)? else {
+            fail(turn, &turn.pump.format.price_field().misfit());
+            return Ok(());
+        };
+        // Whatever came of it, the old price can no longer be counted on.
+        let work = &mut turn.pump.price_work;
+        for list in [&mut work.sent, &mut work.spoiled, &mut work.to_refresh] {
+            list.retain(|price| !is_same_place(price, &wanted));
+        }
+        work.spoiled.push(wanted);
+        work.sent
+            .extend((delivery == Delivery::Accepted).then_some(wanted));
+        Ok(())
+    }
+
+    fn refresh_price(&mut self, turn: &mut Turn, price: HosePrice) -> Exchange {
+        let delivery = self.deliver_price(turn, price)?;
+        let work = &mut turn.pump.price_work;
+        if delivery.is_none_or(|delivery| delivery == Delivery::Accepted)
+            || work.failures >= REFRESH_TRIES
+        {
+            work.to_refresh.pop();
+            work.failures = 0;
         }
         Ok(())
     }
 }
 
-fn held(turn: &Turn) -> Vec<HosePrice> {
-    prices_that(turn.pump, turn.duty, |it| matches!(it, Standing::Held))
-}
-
 fn confirm(turn: &mut Turn) {
-    let missing = prices_that(turn.pump, turn.duty, |it| {
-        matches!(it, Standing::NoSuchHose)
-    });
-    let mut hoses: Vec<_> = missing.iter().map(|it| it.hose).collect();
+    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
+    let missing = prices_that(pump, duty, &[Standing::NoSuchHose]);
+    let mut hoses: Vec<_> = missing.iter().map(|price| price.hose).collect();
     hoses.dedup();
     let failure = (!hoses.is_empty()).then(|| {
         let hoses = list_in_words(hoses, "or");
         format!("The pump has no hose {hoses}. Mend the point's grades in the site file.")
     });
-    turn.pump.price_work = PriceWork::default();
-    turn.duty.confirm_prices(held(turn), failure);
+    let held = prices_that(pump, duty, &[Standing::Held, Standing::Sent]);
+    if pump.price_work.sent.is_empty() {
+        return duty.confirm_prices(held, failure);
+    }
+    duty.assume_prices(held, failure);
+    if !pump.gives_totals() && !std::mem::replace(&mut pump.price_work.told_of_no_read_back, true) {
+        duty.notice("The pump's prices cannot be read back. They have been sent, and each sale is checked against them.");
+    }
 }
 
 fn fail(turn: &mut Turn, reason: &str) {
-    turn.duty.fail_prices(turn.wire.now(), held(turn), reason);
-    (turn.pump.price_work, turn.pump.totals) = (PriceWork::default(), None);
+    let held = prices_that(turn.pump, turn.duty, &[Standing::Held]);
+    turn.duty.fail_prices(turn.wire.now(), held, reason);
+    let work = &mut turn.pump.price_work;
+    let was_ignored = work.rounds > 0;
+    work.forget();
+    work.rounds = u32::from(was_ignored);
+    turn.pump.totals = None;
 }

@@ -2,16 +2,13 @@
 
 use std::time::Duration;
 
-use super::super::format::{Format, MoneyDigits};
-use super::super::frame::{Address, GradeTotals, Status};
+use super::super::format::Format;
+use super::super::frame::{Address, GradeTotals, Status, Transaction};
+use super::digits::Digits;
 use super::identify::Identity;
-use super::link::PATIENCE;
 use super::prices::PriceWork;
 use super::reading::ReadingWork;
 use crate::domain::{AuthorizationId, Hose, Level, PointConfig};
-
-/// How often a calling pump is asked for its nozzle before the question is dropped.
-const NOZZLE_TRIES: u32 = 4;
 
 pub(in super::super) struct Pump {
     pub address: Address,
@@ -21,8 +18,9 @@ pub(in super::super) struct Pump {
     /// When it gave that status.
     pub polled_at: Duration,
     pub errors_in_row: u32,
-    /// How long this pump may take to answer; old ones need more than the manual allows.
-    pub patience: Duration,
+    pub digits: Digits,
+    /// It does not take an authorisation before its nozzle is lifted.
+    pub needs_lift: bool,
     pub identity: Identity,
     /// The pump may hold a preset that no delivery has used.
     pub preset_pending: bool,
@@ -32,6 +30,8 @@ pub(in super::super) struct Pump {
     pub level_set: Option<Level>,
     /// The last totals read, which also hold the pump's prices.
     pub totals: Option<Vec<GradeTotals>>,
+    /// Requests for the totals in a row that it has not answered.
+    pub totals_silences: u32,
     pub totals_at: Duration,
     /// The order before which the prices were last looked at.
     pub prices_checked_for: Option<AuthorizationId>,
@@ -49,7 +49,12 @@ pub(in super::super) struct Pump {
 #[derive(Default)]
 pub(super) struct Nozzle {
     pub hose: Option<Hose>,
-    pub tries: u32,
+    pub was_asked: bool,
+    /// The order that was waiting when it was last asked for.
+    pub asked_for_order: Option<AuthorizationId>,
+    /// The waiting order is for another hose.
+    pub is_declined: bool,
+    pub failures: u32,
     pub next_try: Duration,
 }
 
@@ -57,13 +62,19 @@ pub(super) struct Nozzle {
 #[derive(Default)]
 pub(super) struct SaleWatch {
     /// The pump has been busy.
-    pub began: bool,
-    /// Its running figure is this sale's, and no longer the last one's.
-    pub display_cleared: bool,
-    pub last_live: Option<u64>,
+    pub was_busy: bool,
+    /// The order went out while the nozzle was in.
+    pub was_released_early: bool,
+    /// The order is being withdrawn, to be sent again with new prices.
+    pub is_being_recalled: bool,
+    pub has_given_live: bool,
     pub live_misses: u32,
-    /// Running figures above zero in a row. They are unchecked, so one proves no fuel.
-    pub live_with_fuel: u32,
+    /// The sale as it was read at a stop or a rest.
+    pub paused_at: Option<Transaction>,
+    /// `paused_at`, once the pump has gone on from there. It may have begun another sale instead.
+    pub went_on_from: Option<Transaction>,
+    /// Running figures in a row that were below `went_on_from`.
+    pub figures_gone_back: u32,
     pub stop_inspected: bool,
     pub failures: u32,
     pub resumed_at: Option<Duration>,
@@ -77,7 +88,8 @@ impl Pump {
             status: None,
             polled_at: Duration::ZERO,
             errors_in_row: 0,
-            patience: PATIENCE,
+            digits: Digits::default(),
+            needs_lift: false,
             identity: Identity::default(),
             preset_pending: false,
             preset_lingers: false,
@@ -85,6 +97,7 @@ impl Pump {
             prices_checked_for: None,
             level_set: None,
             totals: None,
+            totals_silences: 0,
             reading: ReadingWork::default(),
             price_work: PriceWork::default(),
 
@@ -98,29 +111,23 @@ impl Pump {
     /// While it was away the pump may have lost power, sold on its own or been replaced.
     pub(super) fn forget(&mut self) {
         (self.level_set, self.totals) = (None, None);
+        self.nozzle = Nozzle::default();
         self.reading.start_again();
-        self.price_work = PriceWork::default();
+        self.price_work.forget();
     }
 
-    pub(super) fn known_digits(&self) -> Option<MoneyDigits> {
-        self.format.stated_digits.or(self.identity.asked_digits)
-    }
-
-    pub(super) fn digits(&self) -> MoneyDigits {
-        self.known_digits().unwrap_or(MoneyDigits::Five)
+    /// One or two silences can be noise.
+    pub(super) fn gives_totals(&self) -> bool {
+        self.totals_silences < 3
     }
 
     pub(super) fn takes_fast_blocks(&self) -> bool {
         self.identity.gave_version() && !self.format.needs_slow_blocks()
     }
 
-    pub(super) fn wants_nozzle(&self, config: &PointConfig, now: Duration) -> bool {
-        let Nozzle {
-            hose,
-            tries,
-            next_try,
-        } = self.nozzle;
-        let worth_asking = self.identity.has_special_functions() && config.grades.len() > 1;
-        worth_asking && hose.is_none() && tries < NOZZLE_TRIES && now >= next_try
+    pub(super) fn can_be_asked_for_nozzle(&self, config: &PointConfig) -> bool {
+        self.status == Some(Status::Call)
+            && config.grades.len() > 1
+            && self.identity.may_tell_nozzle()
     }
 }

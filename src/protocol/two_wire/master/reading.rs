@@ -1,180 +1,417 @@
 //! Reading the last sale and the totals of a pump at rest.
 //!
 //! One damaged block in sixteen passes the four-bit check, so nothing is believed until it has
-//! been read twice alike, or follows from what was believed before.
+//! been read twice alike, or follows from what was believed before. The totals are read between
+//! the two readings of the sale, which then also show that its figures have stood still.
 
 use std::time::Duration;
 
 use super::super::frame::{Command, GradeTotals, Status, Transaction, parse_totals};
 use super::super::words::{SEE_SPECIFIC_ERROR, transaction_error};
-use super::Turn;
-use super::link::Link;
+use super::link::{Fetched, Link};
 use super::pump::SaleWatch;
-use crate::domain::Figures;
+use super::{Turn, digits, prices};
+use crate::domain::{Figures, Meter, Volume};
+use crate::protocol::HosePrice;
 use crate::protocol::driver::Exchange;
-use crate::protocol::duty::{AUDIT_INTERVAL, Findings, TRIES};
+use crate::protocol::duty::{AUDIT_INTERVAL, Duty, Findings, TRIES};
 
 const REST_AFTER_FAILURE: Duration = Duration::from_secs(2);
+/// Where only the meters know the sale, they are tried through this many damaged answers.
+const TRIES_FOR_THE_ONLY_WITNESS: u32 = 200;
+/// When a stored sale is looked at once more.
+const RECHECK_DELAY: Duration = Duration::from_secs(2);
+/// A pump may list three grades however few it has, and a blender six.
+const MOST_GRADES: usize = 6;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Stage {
+    #[default]
+    ReadSale,
+    ReadTotals,
+    /// The totals are believed, or given up. The sale is read again once it counts as over.
+    ConfirmSale {
+        has_totals: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Recheck {
+    due: Duration,
+    /// The pump did not announce the end of the sale, so its figures may not have been final.
+    is_needed: bool,
+}
 
 #[derive(Default)]
 pub(super) struct ReadingWork {
+    stage: Stage,
     /// The latest of each that was read, kept from one reading to the next.
     last_transaction: Option<Transaction>,
     last_totals: Option<Vec<GradeTotals>>,
-    /// `last_totals` was handed over, and so is believed.
+    /// `last_totals` was borne out, and so is believed.
     last_totals_believed: bool,
-    transaction_agreed: bool,
-    attempts: u32,
+    /// The pump has been in sight and at rest since `last_totals` was handed over.
+    totals_are_current: bool,
+    /// `last_transaction` has come twice alike, the second time once the sale counted as over.
+    is_sale_final: bool,
+    /// The pump has put its own number into a sale, so a sale with another number is not its own.
+    names_itself: bool,
+    failures: u32,
     failure_told: bool,
+    recheck: Option<Recheck>,
     /// The pump gives an old sale for as long as its nozzle is out.
     pub awaits_hang_up: bool,
 }
 
 impl ReadingWork {
     pub fn start_again(&mut self) {
-        (self.transaction_agreed, self.attempts) = (false, 0);
+        self.stage = Stage::ReadSale;
+        self.is_sale_final = false;
+        self.totals_are_current = false;
+        self.failures = 0;
     }
 
     pub fn last_transaction(&self) -> Option<&Transaction> {
         self.last_transaction.as_ref()
     }
+
+    /// Nothing suggests a new sale and nobody is waiting, so the totals wait until no fuel flows.
+    pub fn can_be_put_off(&self, duty: &Duty, is_quiet: bool) -> bool {
+        let is_wanted = duty.may_have_sold() || duty.has_order() || duty.meters_wanted;
+        self.stage == Stage::ReadTotals && self.is_sale_final && !is_quiet && !is_wanted
+    }
+
+    pub fn can_go_on(&self, duty: &Duty) -> bool {
+        let is_ready = match self.stage {
+            Stage::ReadSale => true,
+            // Without an announcement, the rest may be a blip in the middle of the sale.
+            Stage::ReadTotals => duty.watch.evidence.announced || duty.is_sale_over(),
+            Stage::ConfirmSale { .. } => duty.is_sale_over(),
+        };
+        is_ready && !duty.unsettled && !self.awaits_hang_up
+    }
+
+    /// The next release would overwrite any growth, so a waiting customer brings the recheck forward.
+    pub fn is_recheck_due(
+        &self,
+        duty: &Duty,
+        status: Status,
+        is_quiet: bool,
+        now: Duration,
+    ) -> bool {
+        let is_wanted_now = status == Status::Call && duty.waiting.is_some();
+        let recheck = self
+            .recheck
+            .filter(|_| self.awaits_recheck(is_quiet) && !duty.unsettled);
+        recheck.is_some_and(|recheck| now >= recheck.due || is_wanted_now)
+    }
+
+    pub fn awaits_recheck(&self, is_quiet: bool) -> bool {
+        self.recheck
+            .is_some_and(|recheck| recheck.is_needed || is_quiet)
+    }
+
+    pub fn drop_recheck(&mut self) {
+        self.recheck = None;
+    }
 }
 
 impl Link {
     pub fn fetch_transaction(&mut self, turn: &mut Turn) -> Exchange<Option<Transaction>> {
-        let address = turn.pump.address;
-        self.fetch_block(turn, Command::Transaction, |words| {
-            Transaction::parse(words)
-                .ok()
-                .filter(|it| it.address == address)
-        })
+        let (address, names_itself) = (turn.pump.address, turn.pump.reading.names_itself);
+        let parse = |words: &[u8]| {
+            let transaction = Transaction::parse(words).ok();
+            transaction.filter(|transaction| transaction.address == address || !names_itself)
+        };
+        let transaction = self
+            .fetch(turn, Command::Transaction, Transaction::MOST_WORDS, parse)?
+            .data();
+        if let Some(transaction) = &transaction {
+            digits::note_width(turn, transaction.width);
+            digits::learn(turn, |pump, digits| {
+                pump.format.adds_up(transaction, digits)
+            });
+        }
+        Ok(transaction)
     }
 
     pub fn fetch_totals(&mut self, turn: &mut Turn) -> Exchange<Option<Vec<GradeTotals>>> {
-        let totals = self.fetch_block(turn, Command::Totals, |words| parse_totals(words).ok())?;
-        turn.pump.totals.clone_from(&totals);
-        turn.pump.totals_at = turn.now();
+        let grades = turn
+            .pump
+            .reading
+            .last_totals
+            .as_ref()
+            .map_or(MOST_GRADES, Vec::len);
+        let words = GradeTotals::words(turn.pump.format.width, grades);
+        let fetched = self.fetch(turn, Command::Totals, words, |words| {
+            parse_totals(words).ok()
+        })?;
+        turn.pump.totals_silences = match fetched {
+            Fetched::Silence => turn.pump.totals_silences.saturating_add(1),
+            Fetched::Data(_) | Fetched::Damaged => 0,
+        };
+        turn.duty
+            .note_whether_meters_answer(turn.pump.gives_totals());
+        let totals = fetched.data();
+        if let Some(first) = totals.iter().flatten().next() {
+            digits::note_width(turn, first.width);
+            turn.pump.totals.clone_from(&totals);
+            turn.pump.totals_at = turn.now();
+            prices::note_totals(turn);
+        }
         Ok(totals)
+    }
+
+    pub fn recheck_sale(&mut self, turn: &mut Turn) -> Exchange {
+        let read = self.fetch_transaction(turn)?;
+        let work = &mut turn.pump.reading;
+        work.failures += 1;
+        if read.is_some() || work.failures >= TRIES {
+            work.recheck = None;
+            work.failures = 0;
+        }
+        if read.is_some_and(|read| read.volume > 0 && Some(read) != work.last_transaction) {
+            work.start_again();
+            turn.duty.reading_due = true;
+        }
+        Ok(())
     }
 
     /// One exchange of the reading; the last one hands it over.
     pub fn read_sale_and_totals(&mut self, turn: &mut Turn) -> Exchange {
         turn.duty.reading_due = true;
-        turn.pump.reading.attempts += 1;
-        let work = &turn.pump.reading;
-        match work.last_transaction.filter(|_| work.transaction_agreed) {
-            None => self.agree_on_transaction(turn),
-            Some(transaction) => self.agree_on_totals(turn, transaction),
+        match turn.pump.reading.stage {
+            Stage::ReadTotals => self.agree_on_totals(turn)?,
+            Stage::ReadSale | Stage::ConfirmSale { .. } => self.agree_on_sale(turn)?,
         }
+        let work = &turn.pump.reading;
+        if let (Stage::ConfirmSale { has_totals }, true, Some(transaction)) =
+            (work.stage, work.is_sale_final, work.last_transaction)
+        {
+            conclude(turn, &transaction, has_totals);
+        }
+        Ok(())
     }
 
-    fn agree_on_transaction(&mut self, turn: &mut Turn) -> Exchange {
-        let read = self.fetch_transaction(turn)?;
-        let work = &mut turn.pump.reading;
-        if read.is_some() && read == work.last_transaction {
-            (work.transaction_agreed, work.attempts, work.failure_told) = (true, 0, false);
+    fn agree_on_sale(&mut self, turn: &mut Turn) -> Exchange {
+        let Some(read) = self.fetch_transaction(turn)? else {
+            note_unreadable_sale(turn);
             return Ok(());
-        }
-        work.last_transaction = read.or(work.last_transaction);
-        if work.attempts >= 2 * TRIES {
-            // The pump stays held: a new delivery would overwrite the unread one.
-            let reason = "The pump's last sale cannot be read, so it is not released. \
-                          Check the loop's wiring.";
-            turn.duty.resting_until = turn.wire.now() + REST_AFTER_FAILURE;
-            turn.duty.refuse_waiting(reason);
-            if !std::mem::replace(&mut work.failure_told, true) {
-                turn.duty.notice(reason);
+        };
+        note_paused_sale(turn, read);
+        let figures = turn.pump.figures(&read);
+        let is_known = turn
+            .duty
+            .last_figures
+            .is_none_or(|last| last.same_amounts(&figures))
+            || figures.is_empty();
+        let work = &mut turn.pump.reading;
+        let before = work.last_transaction.replace(read);
+        work.failures = 0;
+        work.failure_told = false;
+        if before == Some(read) {
+            work.names_itself = read.address == turn.pump.address;
+            work.is_sale_final = turn.duty.is_sale_over();
+        } else {
+            work.totals_are_current = false;
+            if work.stage != Stage::ReadSale {
+                // The figures have not stood still, so the totals may have moved too.
+                work.stage = Stage::ReadSale;
+                turn.duty.watch.note_activity();
             }
         }
+        // A sale that nobody saw being made still needs its totals at once.
+        turn.duty.watch.began |= !is_known;
+        // Where no sale is expected, two readings in a row say whether the totals can wait.
+        if work.stage == Stage::ReadSale && (work.is_sale_final || turn.duty.may_have_sold()) {
+            work.stage = Stage::ReadTotals;
+        }
         Ok(())
     }
 
-    fn agree_on_totals(&mut self, turn: &mut Turn, transaction: Transaction) -> Exchange {
-        let read = self.fetch_totals(turn)?;
-        let figures = turn.pump.format.figures(&transaction, turn.pump.digits());
-        let agreed = read
-            .as_ref()
-            .is_some_and(|totals| are_borne_out(turn, totals, &figures));
-        let work = &mut turn.pump.reading;
-        if read.is_some() {
-            (work.last_totals, work.last_totals_believed) = (read, agreed);
-        }
-        if agreed && shows_old_sale(turn, &figures) {
-            turn.pump.reading.awaits_hang_up = true;
+    fn agree_on_totals(&mut self, turn: &mut Turn) -> Exchange {
+        let Some(transaction) = turn.pump.reading.last_transaction else {
             turn.pump.reading.start_again();
-            turn.duty.notice("The pump gives its last sale only with the nozzle in. Have it hung up for a moment.");
+            return Ok(());
+        };
+        if self.has_pump_released
+            && turn.pump.reading.totals_are_current
+            && !turn.duty.may_have_sold()
+        {
+            turn.pump.reading.stage = Stage::ConfirmSale { has_totals: true };
             return Ok(());
         }
+        let read = self.fetch_totals(turn)?;
+        let is_borne_out = read
+            .as_ref()
+            .is_some_and(|totals| are_borne_out(turn, totals, &transaction));
+        let shown = turn.pump.figures(&transaction);
+        let most_failures = match turn.duty.needs_meters_to_tell(&shown) {
+            true => TRIES_FOR_THE_ONLY_WITNESS,
+            false => 2 * TRIES,
+        };
+        let gives_totals = turn.pump.gives_totals();
+        let work = &mut turn.pump.reading;
+        if read.is_some() {
+            work.last_totals = read;
+            work.last_totals_believed = is_borne_out;
+        }
+        work.failures += 1;
         // The sale must not wait for ever on its witness.
-        if agreed || turn.pump.reading.attempts >= 2 * TRIES {
-            hand_over(turn, &transaction, figures, agreed);
+        if is_borne_out || !gives_totals || work.failures >= most_failures {
+            work.stage = Stage::ConfirmSale {
+                has_totals: is_borne_out,
+            };
+            work.failures = 0;
         }
         Ok(())
     }
 }
 
-/// Noise can turn a poll into the word that releases a pump. A sale that was only waiting for its
-/// totals is then handed over without them, as the pump no longer has it.
-pub(super) fn save_overtaken_sale(turn: &mut Turn) {
-    let (work, has_ended) = (
-        &turn.pump.reading,
-        turn.pump.sale.began || turn.duty.evidence.announced,
-    );
-    if let Some(transaction) = work
-        .last_transaction
-        .filter(|_| work.transaction_agreed && has_ended)
-    {
-        let figures = turn.pump.format.figures(&transaction, turn.pump.digits());
-        hand_over(turn, &transaction, figures, false);
+fn note_unreadable_sale(turn: &mut Turn) {
+    let work = &mut turn.pump.reading;
+    work.failures += 1;
+    if work.failures < 2 * TRIES {
+        return;
+    }
+    // It may have been replaced by a pump that gives no number.
+    work.names_itself = false;
+    // The pump stays held: a new delivery would overwrite the unread one.
+    let reason = "The pump answers, but its last sale cannot be read, so it is not released. Lines, under Set-up, shows whether the answers are damaged or missing.";
+    turn.duty.resting_until = turn.wire.now() + REST_AFTER_FAILURE;
+    turn.duty.refuse_waiting(reason);
+    if !std::mem::replace(&mut work.failure_told, true) {
+        turn.duty.notice(reason);
     }
 }
 
-/// Some pumps give the sale before the last while they call. The meters show it up.
-fn shows_old_sale(turn: &Turn, shown: &Figures) -> bool {
-    let (pump, duty) = (&turn.pump, &turn.duty);
-    let moved_otherwise = |totals: &GradeTotals| {
-        let (meter, before) = (
-            pump.format.meter(totals).volume,
-            duty.last_meters.get(&totals.hose),
-        );
-        before
-            .is_some_and(|before| meter.value != *before && !meter.moved_by(*before, shown.volume))
-    };
-    let is_repeat = duty
-        .last_figures
-        .is_some_and(|last| last.same_amounts(shown));
-    let after_sale = duty.sent.is_some() && pump.status == Some(Status::Call);
-    after_sale && is_repeat && pump.totals.iter().flatten().any(moved_otherwise)
+/// Keeps a new sale as it stands at a stop or a rest, in case the pump goes on and overwrites it.
+pub(super) fn note_paused_sale(turn: &mut Turn, read: Transaction) {
+    let pump = &mut *turn.pump;
+    let is_sound = read.volume > 0 && pump.format.adds_up(&read, pump.money_digits());
+    if is_sound && turn.duty.may_have_sold() {
+        pump.sale.paused_at = Some(read);
+    }
 }
 
-/// The totals are as last read, or differ from the believed ones by just this sale.
-fn are_borne_out(turn: &Turn, totals: &[GradeTotals], sale: &Figures) -> bool {
-    let (work, format) = (&turn.pump.reading, &turn.pump.format);
+/// The pump is in a sale again. If it had announced the end of the last one, noise has turned a
+/// poll into the word that releases it, and that sale is handed over without its totals.
+pub(super) fn note_going_on(turn: &mut Turn) {
+    match turn.pump.sale.paused_at.take() {
+        Some(ended) if turn.duty.watch.evidence.announced => hand_over(turn, &ended, Vec::new()),
+        Some(paused) => turn.pump.sale.went_on_from = Some(paused),
+        None => {}
+    }
+}
+
+fn meters_of(turn: &Turn, totals: &[GradeTotals]) -> Vec<Meter> {
+    let format = &turn.pump.format;
+    let decimals = turn.duty.meter_decimals(format.totals_volume);
+    totals
+        .iter()
+        .map(|totals| format.meter(totals, decimals))
+        .collect()
+}
+
+/// The totals are as last read, or differ from the believed ones by just this sale. Their money
+/// also shows the mode of a pump whose sales add up in both.
+fn are_borne_out(turn: &mut Turn, totals: &[GradeTotals], transaction: &Transaction) -> bool {
+    let work = &turn.pump.reading;
     let Some(last) = work.last_totals.as_deref() else {
         return false;
     };
-    let follows = |(before, after): (&GradeTotals, &GradeTotals)| {
-        let (before, after) = (format.meter(before), format.meter(after));
-        if after.hose != sale.hose || before.hose != sale.hose {
-            return before == after;
-        }
-        let money = before.money.zip(after.money);
-        after.volume.moved_by(before.volume.value, sale.volume)
-            && money.is_some_and(|(before, after)| after.moved_by(before.value, sale.money))
+    if last == totals {
+        return true;
+    }
+    if !work.last_totals_believed || last.len() != totals.len() {
+        return false;
+    }
+    let pairs: Vec<_> = meters_of(turn, last)
+        .into_iter()
+        .zip(meters_of(turn, totals))
+        .collect();
+    let follow_from = |sale: Figures| {
+        pairs.iter().all(|(before, after)| {
+            if after.hose != sale.hose || before.hose != sale.hose {
+                return before == after;
+            }
+            let money = before.money.zip(after.money);
+            after.volume.moved_by(before.volume.value, sale.volume)
+                && money.is_some_and(|(before, after)| after.moved_by(before.value, sale.money))
+        })
     };
-    let same_grades = last.len() == totals.len();
-    last == totals
-        || work.last_totals_believed && same_grades && last.iter().zip(totals).all(follows)
+    digits::learn(turn, |pump, digits| {
+        follow_from(pump.format.figures(transaction, digits))
+    });
+    follow_from(turn.pump.figures(transaction))
+        || pairs.iter().all(|(before, after)| before == after)
 }
 
-fn hand_over(turn: &mut Turn, transaction: &Transaction, figures: Figures, with_totals: bool) {
-    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
+/// Whether the meters have moved by just these sales since they were last handed over.
+fn have_moved_by(duty: &Duty, meters: &[Meter], sales: &[Figures]) -> bool {
+    meters.iter().all(|meter| {
+        let sold: Volume = sales
+            .iter()
+            .filter(|sale| sale.hose == meter.hose)
+            .map(|sale| sale.volume)
+            .sum();
+        duty.last_meters
+            .get(&meter.hose)
+            .is_none_or(|before| meter.volume.moved_by(*before, sold))
+    })
+}
+
+fn conclude(turn: &mut Turn, transaction: &Transaction, has_totals: bool) {
+    let totals = turn
+        .pump
+        .reading
+        .last_totals
+        .as_deref()
+        .filter(|_| has_totals);
+    let mut meters = meters_of(turn, totals.unwrap_or_default());
     // Totals may list grades that the pump does not have.
-    let meters = (pump.totals.iter().flatten())
-        .filter(|totals| with_totals && duty.config.grade_on(totals.hose).is_some())
-        .map(|totals| pump.format.meter(totals))
-        .collect();
-    let after_sale = duty.sent.is_some() || pump.sale.began || duty.evidence.announced;
+    meters.retain(|meter| turn.duty.config.grade_on(meter.hose).is_some());
+    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
+    let shown = pump.figures(transaction);
+    let is_explained = have_moved_by(duty, &meters, &[]) || have_moved_by(duty, &meters, &[shown]);
+    let earlier = pump.sale.went_on_from.filter(|earlier| {
+        !is_explained && have_moved_by(duty, &meters, &[pump.figures(earlier), shown])
+    });
+    let is_repeat = duty
+        .last_figures
+        .is_some_and(|last| last.same_amounts(&shown));
+    if let Some(earlier) = earlier {
+        // The pump did not go on with its sale, but began another. That one is read next.
+        duty.watch.evidence.certain = true;
+        hand_over(turn, &earlier, Vec::new());
+        turn.duty.reading_due = true;
+    } else if is_repeat && !is_explained && duty.sent.is_some() && pump.status == Some(Status::Call)
+    {
+        // Some pumps give the sale before the last while they call. The meters show it up.
+        pump.reading.awaits_hang_up = true;
+        pump.reading.start_again();
+        duty.notice(
+            "The pump gives its last sale only with the nozzle in. Have it hung up for a moment.",
+        );
+    } else {
+        hand_over(turn, transaction, meters);
+    }
+}
+
+fn hand_over(turn: &mut Turn, transaction: &Transaction, meters: Vec<Meter>) {
+    let figures = turn.pump.figures(transaction);
+    let after_sale = turn.duty.may_have_sold();
+    if after_sale && !figures.is_empty() {
+        prices::note_sale_price(
+            turn,
+            HosePrice {
+                hose: figures.hose,
+                level: figures.level,
+                price: figures.price,
+            },
+        );
+    }
+    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
     let error = transaction.error.filter(|_| after_sale);
     pump.error_unexplained = error.is_some_and(|(_, code)| code == SEE_SPECIFIC_ERROR);
     // The customer may have chosen another level at the pump.
@@ -182,6 +419,13 @@ fn hand_over(turn: &mut Turn, transaction: &Transaction, figures: Figures, with_
         .level_set
         .filter(|level| !after_sale || *level == transaction.level);
     pump.reading.start_again();
+    pump.reading.totals_are_current = !meters.is_empty();
+    if after_sale && !figures.is_empty() {
+        pump.reading.recheck = Some(Recheck {
+            due: turn.wire.now() + RECHECK_DELAY,
+            is_needed: !duty.watch.evidence.announced,
+        });
+    }
     pump.sale = SaleWatch::default();
     pump.next_audit = turn.wire.now() + AUDIT_INTERVAL;
     duty.hand_over(Findings {
@@ -190,5 +434,4 @@ fn hand_over(turn: &mut Turn, transaction: &Transaction, figures: Figures, with_
         pump_error: error.map(transaction_error),
         ..Findings::default()
     });
-    duty.prices_due |= super::prices::any_differs(pump, duty);
 }

@@ -1,21 +1,74 @@
 //! Letting fuel flow: presets, authorisation and resume, without ever losing a limit.
 
+use super::super::format::MoneyDigits;
 use super::super::frame::{Block, Command, Grades, Preset, PresetKind, Status};
 use super::super::words::transaction_error;
 use super::Turn;
 use super::link::{Delivery, Link};
-use crate::domain::{Level, Limit, Volume};
+use super::pump::Pump;
+use super::reading::note_paused_sale;
+use crate::domain::{Hose, Level, Limit, Money, Price, Volume};
 use crate::protocol::Order;
-use crate::protocol::driver::Exchange;
-use crate::protocol::duty::TRIES;
-
-/// A pump may take a moment to show that it is authorised.
-const POLLS_AFTER_AUTHORIZE: u32 = 3;
+use crate::protocol::driver::{Exchange, Point};
+use crate::protocol::duty::{Duty, TRIES, WRONG_NOZZLE};
 
 /// The block that has to go before the authorisation, if any, and what the cashier must be told.
 struct Plan {
     block: Option<Block>,
     notice: Option<String>,
+}
+
+/// A preset for this order has to name hoses.
+fn names_hoses(order: &Order) -> bool {
+    order.restricted || matches!(order.limit, Some(Limit::Volume(_)))
+}
+
+/// A calling pump is asked for its nozzle before its price is checked, and again for an order whose
+/// preset names the hose.
+pub(super) fn needs_nozzle(Point { duty, pump }: &Point<Pump>) -> bool {
+    let is_stale =
+        |order: &Order| names_hoses(order) && pump.nozzle.asked_for_order != Some(order.id);
+    pump.can_be_asked_for_nozzle(&duty.config)
+        && (!pump.nozzle.was_asked || duty.order_unblocked().is_some_and(is_stale))
+}
+
+/// The waiting order cannot go out until the customer has lifted a nozzle, or another one.
+pub(super) fn waits_for_customer(pump: &Pump, duty: &Duty) -> bool {
+    let lacks_range = !pump.format.has_range_presets() || duty.release_failures >= 2;
+    let needs_one_hose = duty
+        .waiting
+        .as_ref()
+        .is_some_and(|order| names_hoses(order) && order.hoses.len() > 1)
+        && lacks_range
+        && pump.identity.is_known_to_tell_nozzle();
+    match pump.status {
+        Some(Status::Call) => {
+            pump.nozzle.is_declined
+                || (needs_one_hose
+                    && pump.nozzle.was_asked
+                    && pump.nozzle.hose.is_none()
+                    && pump.nozzle.failures == 0)
+        }
+        _ => pump.needs_lift || needs_one_hose,
+    }
+}
+
+pub(super) fn is_due(Point { duty, pump }: &Point<Pump>, is_quiet: bool) -> bool {
+    duty.order_ready().is_some()
+        && !waits_for_customer(pump, duty)
+        && !pump.reading.awaits_recheck(is_quiet)
+}
+
+/// The pump has stayed at rest, so the order is tried again or given up.
+pub(super) fn take_back(turn: &mut Turn) {
+    turn.duty.take_back();
+    if turn.pump.sale.was_released_early {
+        // On some pumps the word only clears the display while the nozzle is in.
+        turn.pump.needs_lift = true;
+    } else {
+        turn.duty
+            .fail_release("The pump ignores the authorisation. Check that it is in console mode.");
+    }
 }
 
 impl Link {
@@ -34,6 +87,16 @@ impl Link {
         let Some(order) = turn.duty.order_ready().cloned() else {
             return Ok(());
         };
+        if turn
+            .pump
+            .nozzle
+            .hose
+            .is_some_and(|hose| order.restricted && !order.hoses.contains(&hose))
+        {
+            turn.pump.nozzle.is_declined = true;
+            turn.duty.notice(WRONG_NOZZLE);
+            return Ok(());
+        }
         let failures = turn.duty.release_failures;
         let plan = match plan(turn, &order, failures) {
             Ok(plan) => plan,
@@ -52,59 +115,44 @@ impl Link {
                 Delivery::Accepted if !hung_up => turn.pump.level_set = Some(order.level),
                 Delivery::Interrupted => return Ok(()),
                 _ => {
+                    // The customer may have chosen another grade meanwhile.
+                    turn.pump.nozzle.asked_for_order = None;
                     turn.duty.fail_release(refusal_of(block));
                     return Ok(());
                 }
             }
         }
+        if let Some(Block::Preset(Preset {
+            kind: PresetKind::Money,
+            width,
+            ..
+        })) = plan.block
+        {
+            turn.pump.digits.of_preset = u8::try_from(width).ok().and_then(MoneyDigits::from_count);
+        }
         if turn.is_overtaken() || turn.duty.order_ready().is_none() {
             return Ok(());
         }
-        turn.duty.mark_sent();
+        turn.duty.mark_sent(turn.wire.now());
+        turn.pump.sale.was_released_early = turn.pump.status == Some(Status::Off);
+        turn.pump.reading.drop_recheck();
+        turn.pump.reading.start_again();
         self.tell(turn, Command::Authorize)?;
-        if self.stays_at_rest(turn)? {
-            turn.duty.take_back();
-            let reason = "The pump ignores the authorisation. Check that it is in console mode.";
-            turn.duty.fail_release(reason);
-            return Ok(());
-        }
         if let Some(notice) = plan.notice {
             turn.duty.notice(notice);
         }
         Ok(())
     }
 
-    /// True only if the pump plainly has not taken the authorisation. In any doubt it counts as
-    /// sent, as it must not be used twice.
-    fn stays_at_rest(&mut self, turn: &mut Turn) -> Exchange<bool> {
-        if !self.has_settled(turn) {
-            return Ok(false);
-        }
-        let before = turn.pump.status;
-        let (mut unchanged, mut missed) = (0, 0);
-        while unchanged < POLLS_AFTER_AUTHORIZE {
-            match self.status(turn)? {
-                status if status == before => unchanged += 1,
-                None | Some(Status::DataError) if missed == 0 => missed += 1,
-                _ => return Ok(false),
-            }
-            if turn.stop_comes_within(turn.pump.patience) {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
+    /// The status that follows says whether the stop came before the customer began.
     pub fn recall(&mut self, turn: &mut Turn) -> Exchange {
+        turn.pump.sale.is_being_recalled = true;
         self.tell(turn, Command::Stop)?;
-        let mut status = self.status(turn)?;
-        if status.is_none() {
-            status = self.status(turn)?;
-        }
-        match status {
-            Some(status) if status.takes_orders() => turn.duty.take_back(),
-            // The customer has begun; or the stop was not heard, and is sent again in a moment.
-            _ => turn.duty.resting_until = turn.now() + turn.pump.patience,
+        if self
+            .status(turn)?
+            .is_none_or(|status| !status.takes_orders())
+        {
+            turn.duty.resting_until = turn.now() + turn.duty.watch.settling_time() / 4;
         }
         Ok(())
     }
@@ -124,18 +172,21 @@ impl Link {
                 .notice(format!("The pump reports {}.", transaction_error(error)));
         }
         // Some pumps give the previous sale here, which proves nothing.
-        let figures = turn.pump.format.figures(&transaction, turn.pump.digits());
+        let figures = turn.pump.figures(&transaction);
         let is_this_sale = turn
             .duty
             .last_figures
             .is_some_and(|last| last.volume != figures.volume);
-        turn.duty.evidence.saw_flow |= is_this_sale && !figures.volume.is_zero();
+        turn.duty.watch.evidence.saw_flow |= is_this_sale && !figures.volume.is_zero();
+        if is_this_sale {
+            note_paused_sale(turn, transaction);
+        }
         Ok(())
     }
 
     pub fn resume(&mut self, turn: &mut Turn) -> Exchange {
         let unbounded = |order: &Order| order.limit.is_none() && !order.restricted;
-        if !turn.duty.evidence.saw_flow && !turn.duty.sent.as_ref().is_some_and(unbounded) {
+        if !turn.duty.watch.evidence.saw_flow && !turn.duty.sent.as_ref().is_some_and(unbounded) {
             // Application note 3; and a stopped pump takes no new preset.
             turn.duty.refuse_resume(
                 "No fuel has flowed yet, so resuming would drop the limit. \
@@ -143,17 +194,10 @@ impl Link {
             );
             return Ok(());
         }
-        if turn.pump.sale.failures >= TRIES {
-            turn.pump.sale.failures = 0;
-            turn.duty
-                .refuse_resume("The pump stays stopped. Have the nozzle hung up.");
-            return Ok(());
+        if turn.duty.begin_resume(turn.wire.now()) {
+            turn.pump.sale.resumed_at = Some(turn.now());
+            self.tell(turn, Command::Authorize)?;
         }
-        turn.pump.sale.resumed_at = Some(turn.now());
-        self.tell(turn, Command::Authorize)?;
-        let still_stopped = self.status(turn)?.is_none_or(|it| it == Status::Stopped);
-        let failures = &mut turn.pump.sale.failures;
-        *failures = if still_stopped { *failures + 1 } else { 0 };
         Ok(())
     }
 }
@@ -184,13 +228,46 @@ fn needs_level(turn: &Turn, level: Level) -> bool {
     }
 }
 
+/// A money preset has the same value in five digits and in six, but a pump may take only its own
+/// width. Unless that is certain, the two are tried by turns.
+fn preset_digits(pump: &Pump, money: Money, failures: u32) -> MoneyDigits {
+    let likely = pump.digits.of_preset.unwrap_or(pump.money_digits());
+    let needs_six = money > pump.format.money_preset(MoneyDigits::Five).0.most;
+    pump.certain_digits()
+        .unwrap_or(match (likely, failures.is_multiple_of(2)) {
+            _ if needs_six => MoneyDigits::Six,
+            (_, true) => likely,
+            (MoneyDigits::Five, false) => MoneyDigits::Six,
+            (MoneyDigits::Six, false) => MoneyDigits::Five,
+        })
+}
+
+fn price_at_pump(turn: &Turn, hose: Hose, level: Level) -> Option<Price> {
+    if !turn.pump.format.has_own_prices {
+        return turn.duty.price_of(hose, level);
+    }
+    let totals = turn
+        .pump
+        .totals
+        .iter()
+        .flatten()
+        .find(|totals| totals.hose == hose)?;
+    Some(Price::from_digits(
+        totals.price(level),
+        turn.pump.format.price_field().decimals,
+    ))
+}
+
 fn plan(turn: &Turn, order: &Order, failures: u32) -> Result<Plan, String> {
     let format = &turn.pump.format;
     let level = needs_level(turn, order.level).then_some(order.level);
     let money = match order.limit {
         // Application note 3: a plain authorisation would bring a cancelled preset back.
         None if !order.restricted && turn.pump.preset_lingers => {
-            format.money_preset(turn.pump.digits()).most
+            format
+                .money_preset(preset_digits(turn.pump, Money::ZERO, failures))
+                .0
+                .most
         }
         None if !order.restricted => {
             let block = level.map(Block::Level);
@@ -208,7 +285,9 @@ fn plan(turn: &Turn, order: &Order, failures: u32) -> Result<Plan, String> {
     // being refused, the money goes as the volume that it buys.
     let range_is_usable = format.has_range_presets() && failures < TRIES / 2;
     if let ([hose], true, false) = (order.hoses.as_slice(), order.restricted, range_is_usable) {
-        let price = turn.duty.price_of(*hose, order.level).unwrap_or_default();
+        let price = price_at_pump(turn, *hose, order.level).ok_or(
+            "This pump cannot limit money on one grade. Give a volume, or allow any grade.",
+        )?;
         let decimals = format.volume_preset().0.decimals;
         let volume = money.buys_at(price).rounded_down(decimals);
         let notice = format!(
@@ -221,7 +300,7 @@ fn plan(turn: &Turn, order: &Order, failures: u32) -> Result<Plan, String> {
             notice: Some(notice),
         });
     }
-    let field = format.money_preset(turn.pump.digits());
+    let (field, width) = format.money_preset(preset_digits(turn.pump, money, failures));
     let too_long = || format!("The pump takes money limits {}.", field.words());
     let block = Block::Preset(Preset {
         kind: PresetKind::Money,
@@ -231,7 +310,7 @@ fn plan(turn: &Turn, order: &Order, failures: u32) -> Result<Plan, String> {
             false => Grades::Any,
         },
         digits: field.digits_rounded_down(money).ok_or_else(too_long)?,
-        width: turn.pump.digits() as u32,
+        width,
     });
     Ok(Plan {
         block: Some(block),

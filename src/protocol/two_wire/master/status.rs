@@ -2,20 +2,26 @@
 
 use std::time::Duration;
 
-use super::super::frame::{Command, LIVE_WORDS, Status, parse_live};
+use super::super::frame::{Command, Status, parse_live};
 use super::Turn;
 use super::link::Link;
 use super::pump::Nozzle;
+use super::release::waits_for_customer;
 use crate::domain::Hose;
+use crate::protocol::PumpState;
+use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::driver::Exchange;
 use crate::protocol::duty::TRIES;
-use crate::protocol::{PumpState, Report};
+use crate::protocol::watch::Running;
 
 /// A poll clears a data error, so one that lasts is a fault of the pump.
 const ERRORS_BEFORE_FAULT: u32 = 3;
-/// A resumed pump is soon busy. One that only stays authorised has been hung up in between, and
-/// took the word for a new authorisation with no limit.
-const RESUME_TIME: Duration = Duration::from_secs(1);
+/// A resumed pump is busy again once its motor has started. One that stays authorised for longer has
+/// been hung up in between, and took the word for a new authorisation with no limit.
+const RESUME_TIME: Duration = Duration::from_secs(10);
+/// Running figures are unchecked, so fewer can be noise.
+const FIGURES_THAT_PROVE_A_SECOND_SALE: u32 = 3;
+const NOT_AUTHORIZED: &str = "The pump started without being authorised, and is being stopped.";
 /// Totals younger than this are trusted to hold the pump's prices.
 const FRESH_TOTALS: Duration = Duration::from_secs(2);
 
@@ -43,10 +49,9 @@ impl Link {
         let since_last_look = self
             .authorized_at
             .is_some_and(|at| at >= turn.pump.polled_at);
-        if was_at_rest && released && since_last_look && turn.duty.sent.is_none() {
+        if was_at_rest && released && since_last_look && !turn.duty.has_order_out() {
             turn.duty.wish_stop();
-            turn.duty
-                .notice("The pump started without being authorised, and is being stopped.");
+            turn.duty.notice(NOT_AUTHORIZED);
         }
     }
 
@@ -56,44 +61,42 @@ impl Link {
         if !worth_asking {
             return Ok(());
         }
-        let is_whole = |words: &[u8]| words.len() >= LIVE_WORDS;
-        let raw = self.fetch(turn, Command::Live, is_whole, |it| parse_live(it).ok())?;
-        let Some(raw) = raw else {
-            // A pump that has answered once is worth asking for the rest of the sale.
-            let sale = &mut turn.pump.sale;
-            sale.live_misses += u32::from(sale.last_live.is_none());
-            return Ok(());
+        // The width of the running figure is not settled for wide fields, so both are taken there.
+        let width = pump.format.width;
+        let parse = |words: &[u8]| {
+            parse_live(words, width)
+                .or(parse_live(words, FieldWidth::Standard))
+                .ok()
         };
-        let (money, volume) = turn.pump.format.live(raw, turn.pump.digits());
+        let raw = self
+            .fetch(turn, Command::Live, width.sale_digits() as usize, parse)?
+            .data();
         let sale = &mut turn.pump.sale;
-        // During its lamp test a pump may still give the last sale's figure.
-        let is_last_sale = turn.duty.last_figures.is_some_and(|last| {
-            raw > 0 && (money == Some(last.money) || volume == Some(last.volume))
-        });
-        sale.display_cleared |= !is_last_sale;
-        let changed = sale.last_live.replace(raw) != Some(raw);
-        if !sale.display_cleared {
-            return Ok(());
-        }
-        let some_fuel =
-            money.is_some_and(|it| !it.is_zero()) || volume.is_some_and(|it| !it.is_zero());
-        sale.live_with_fuel = if some_fuel {
-            sale.live_with_fuel.saturating_add(1)
-        } else {
-            0
-        };
-        turn.duty.evidence.saw_flow =
-            some_fuel && (turn.duty.evidence.saw_flow || sale.live_with_fuel >= 2);
-        // Until the digits are known, the figure could be ten times off.
-        if changed && turn.pump.known_digits().is_some() {
-            let hose = hose_in_use(turn);
-            turn.duty.report(Report::Flow {
-                hose,
-                money,
-                volume,
-            });
+        sale.has_given_live |= raw.is_some();
+        // A pump that has answered once is worth asking for the rest of the sale.
+        sale.live_misses += u32::from(!sale.has_given_live);
+        if let Some(raw) = raw {
+            let running = turn.pump.format.live(raw, turn.pump.money_digits());
+            stop_a_second_sale(turn, running, raw);
+            turn.duty.saw_running(hose_in_use(turn), running, true);
         }
         Ok(())
+    }
+}
+
+/// A pump whose figures go back after a resume was hung up in between, and has begun another sale.
+fn stop_a_second_sale(turn: &mut Turn, running: Running, raw: u64) {
+    let pump = &mut *turn.pump;
+    let earlier = pump.sale.went_on_from.map(|earlier| pump.figures(&earlier));
+    let has_gone_back = raw > 0 && earlier.is_some_and(|earlier| running.is_below(&earlier));
+    pump.sale.figures_gone_back = if has_gone_back {
+        pump.sale.figures_gone_back.saturating_add(1)
+    } else {
+        0
+    };
+    if pump.sale.figures_gone_back == FIGURES_THAT_PROVE_A_SECOND_SALE {
+        turn.duty.wish_stop();
+        turn.duty.notice(NOT_AUTHORIZED);
     }
 }
 
@@ -108,6 +111,7 @@ fn hose_in_use(turn: &Turn) -> Option<Hose> {
 fn note_heard(turn: &mut Turn) {
     if !turn.duty.presence.is_online() {
         turn.pump.identity.ask_again();
+        turn.pump.needs_lift = false;
     }
     if turn.duty.heard(turn.wire.now()) {
         turn.pump.forget();
@@ -127,8 +131,8 @@ fn note_error(turn: &mut Turn) {
 }
 
 fn note_status(turn: &mut Turn, status: Status) {
-    if !status.is_at_rest() {
-        super::reading::save_overtaken_sale(turn);
+    if matches!(status, Status::Authorized | Status::Busy) {
+        super::reading::note_going_on(turn);
     }
     note_heard(turn);
     let now = turn.now();
@@ -145,11 +149,11 @@ fn note_status(turn: &mut Turn, status: Status) {
         .waiting
         .as_ref()
         .map(|it| it.id)
-        .filter(|_| status == Status::Off);
+        .filter(|_| status == Status::Off && !pump.needs_lift);
     let order_is_new = early_order.is_some()
         && std::mem::replace(&mut pump.prices_checked_for, early_order) != early_order;
     if (called_anew && duty.sent.is_none() || order_is_new) && now > pump.totals_at + FRESH_TOTALS {
-        (pump.totals, duty.prices_due) = (None, true);
+        pump.price_work.is_check_due = true;
     }
     if status != Status::Call {
         (pump.preset_lingers, pump.reading.awaits_hang_up) = (false, false);
@@ -162,11 +166,19 @@ fn note_status(turn: &mut Turn, status: Status) {
     }
     let resumed_too_late = |at| now.saturating_sub(at) > RESUME_TIME;
     match status {
-        Status::Busy => (pump.sale.began, pump.sale.resumed_at) = (true, None),
+        Status::Busy => (pump.sale.was_busy, pump.sale.resumed_at) = (true, None),
+        Status::Off | Status::Call
+            if std::mem::take(&mut pump.sale.is_being_recalled)
+                && !pump.sale.was_busy
+                && duty.sent.is_some()
+                && !duty.watch.evidence.was_away =>
+        {
+            duty.take_back()
+        }
         Status::EndOfTransaction if before != Some(status) => {
             // The delivery has used up the preset.
             (
-                duty.evidence.announced,
+                duty.watch.evidence.announced,
                 duty.reading_due,
                 pump.preset_pending,
             ) = (true, true, false);
@@ -187,5 +199,11 @@ fn note_status(turn: &mut Turn, status: Status) {
         Status::Stopped => PumpState::Stopped,
         _ => PumpState::Idle,
     });
-    pump.preset_pending &= !duty.evidence.saw_flow;
+    if status != Status::Busy {
+        duty.watch.note_dry(now);
+    }
+    if status.takes_orders() && waits_for_customer(pump, duty) {
+        duty.hold_for_nozzle();
+    }
+    pump.preset_pending &= !duty.watch.evidence.saw_flow;
 }

@@ -3,10 +3,11 @@
 use super::super::format::MoneyDigits;
 use super::super::frame::{Function, GradeTotals, Status};
 use super::super::words::Message;
-use super::Turn;
 use super::link::{Link, Special};
-use crate::domain::Figures;
+use super::{Turn, digits};
+use crate::domain::{Figures, Named};
 use crate::protocol::Found;
+use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::driver::Exchange;
 
 const TRIES: u32 = 3;
@@ -52,7 +53,6 @@ impl Link {
             .map(|it| it.hose.0)
             .max();
         found.description = "Two-Wire pump of an older kind".into();
-        let mut digits = MoneyDigits::Five;
         if let Some(Special::Message(message)) = &data {
             let message = Message(message);
             found.hoses = message.grade_count().or(found.hoses);
@@ -66,11 +66,18 @@ impl Link {
                     .format
                     .options
                     .insert("money_digits".into(), (told as u8).into());
-                digits = told;
+                digits::note_told(turn, told);
             }
         }
+        if turn.pump.format.width == FieldWidth::Wide {
+            found
+                .format
+                .options
+                .insert("fields".into(), FieldWidth::Wide.name().into());
+            found.format.options.remove("money_digits");
+        }
         found.last_sale = transaction
-            .map(|it| turn.pump.format.figures(&it, digits))
+            .map(|it| turn.pump.figures(&it))
             .filter(|it: &Figures| !it.is_empty());
         Ok(Some(found))
     }

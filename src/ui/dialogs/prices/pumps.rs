@@ -20,10 +20,13 @@ fn failure_of(point: &PointView) -> Option<&str> {
 }
 
 fn has_prices(point: &PointView) -> bool {
-    point
-        .prices
-        .iter()
-        .all(|it| it.2 == PriceStanding::Confirmed)
+    all_are(point, &PriceStanding::Confirmed)
+}
+
+/// Each of the point's prices has that standing, or is confirmed.
+fn all_are(point: &PointView, wanted: &PriceStanding) -> bool {
+    let mut standings = point.prices.iter().map(|(_, _, standing)| standing);
+    standings.all(|standing| standing == wanted || *standing == PriceStanding::Confirmed)
 }
 
 pub(super) fn pumps(ui: &mut Ui, snapshot: &Snapshot) {
@@ -34,7 +37,7 @@ pub(super) fn pumps(ui: &mut Ui, snapshot: &Snapshot) {
     let summary = match done == all {
         true => "Every pump has the current prices.".into(),
         false => format!(
-            "{done} of {all} pumps have the current prices. The others get them before their next sale."
+            "{done} of {all} pumps have the current prices. Each of the others says what it waits for."
         ),
     };
     Text::new(summary).muted().show(ui);
@@ -56,6 +59,12 @@ fn pump_chip(ui: &mut Ui, point: &PointView, width: f32) {
     let (word, icon, tone) = match point.state {
         _ if has_prices(point) => ("confirmed", ICON_CHECK_CIRCLE, colours.good),
         _ if failure_of(point).is_some() => ("failed", ICON_ERROR, colours.danger),
+        _ if all_are(point, &PriceStanding::SetAtPump) => {
+            ("set at pump", ICON_ERROR, colours.attention)
+        }
+        _ if all_are(point, &PriceStanding::Sent) => {
+            ("unchecked", ICON_HOURGLASS_TOP, colours.attention)
+        }
         PointState::Offline => ("offline", ICON_HOURGLASS_TOP, colours.attention),
         PointState::Fueling | PointState::Stopped => {
             ("after sale", ICON_HOURGLASS_TOP, colours.attention)

@@ -1,14 +1,20 @@
 //! What a master owes one point, whatever the protocol: its order, stop, prices and hand-over.
 
+mod order;
+
 use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
+use super::pace::Pace;
 use super::presence::Presence;
+use super::watch::{Running, Watch};
 use super::{
-    Answer, Evidence, HosePrice, Order, Progress, PumpState, Reading, Recollection, Report,
-    ServiceCall, Task,
+    Answer, HosePrice, Order, Progress, PumpState, Reading, Recollection, Report, ServiceCall,
+    Task, Untaken,
 };
-use crate::domain::{AuthorizationId, Figures, Hose, Level, Meter, PointConfig, Price, Volume};
+use crate::domain::{
+    AuthorizationId, Decimals, Figures, Hose, Level, Meter, PointConfig, Price, Volume,
+};
 
 /// How often an exchange is made before it counts as failed: once, and five retries.
 pub(super) const TRIES: u32 = 6;
@@ -41,18 +47,29 @@ pub(super) struct Findings {
 pub(super) struct Duty {
     pub config: PointConfig,
     pub presence: Presence,
+    pub pace: Pace,
+    pub watch: Watch,
     pub begun: bool,
-    /// Not yet sent to the pump.
+    /// The order that is still to be sent, or to be sent again.
     pub waiting: Option<Order>,
-    /// May have reached the pump, and so is never sent again.
+    /// The order that may have reached the pump. Only a reading ends it.
     pub sent: Option<Order>,
     /// The pump has acted on `sent`.
     pub taken: bool,
+    /// The order has gone out, and the pump has stayed in sight and at rest since. The order may
+    /// then be tried again, but the next delivery spends it even while it is `waiting`.
+    is_on_trial: bool,
+    /// What the reading that ends `sent` will say of it, unless the pump takes it after all.
+    untaken: Option<Untaken>,
+    /// `sent` has been stopped and not resumed, so a pump that starts late is stopped again.
+    is_halted: bool,
     /// Failed attempts at `waiting`.
     pub release_failures: u32,
     pub stop: Option<StopWish>,
     pub all_stopped: bool,
     pub resume_wanted: bool,
+    resume_attempts: u32,
+    next_resume_at: Duration,
     pub prices: Vec<HosePrice>,
     /// The pump is not known to have `prices`. It is not released until it is.
     pub prices_due: bool,
@@ -61,17 +78,20 @@ pub(super) struct Duty {
     /// The pump may have a delivery or meter values that the station has not seen.
     pub reading_due: bool,
     pub meters_wanted: bool,
-    pub evidence: Evidence,
     /// The station has a reading and has not committed it yet.
     pub unsettled: bool,
     pub last_figures: Option<Figures>,
     pub last_meters: BTreeMap<Hose, Volume>,
+    /// What the sales have shown the volume meters to have.
+    proved_meter_decimals: Option<Decimals>,
     pub services: VecDeque<ServiceCall>,
     /// No chore is done before this time, so that a failing one cannot starve other points.
     pub resting_until: Duration,
     pub outbox: Vec<Report>,
     state: Option<PumpState>,
     told_held: Option<AuthorizationId>,
+    /// The user has been told that the meters do not answer.
+    told_of_silent_meters: bool,
 }
 
 impl Duty {
@@ -91,7 +111,15 @@ impl Duty {
             repriced: false,
             reading_due: true,
             meters_wanted: false,
-            evidence: Evidence::default(),
+            pace: Pace::default(),
+            watch: Watch::default(),
+            is_on_trial: false,
+            untaken: None,
+            is_halted: false,
+            resume_attempts: 0,
+            next_resume_at: Duration::ZERO,
+            proved_meter_decimals: None,
+            told_of_silent_meters: false,
             unsettled: false,
             last_figures: None,
             last_meters: BTreeMap::new(),
@@ -129,7 +157,21 @@ impl Duty {
             }
             Task::Stop => self.wish_stop(),
             Task::Resume if self.all_stopped => self.refuse_resume("All pumps are stopped."),
-            Task::Resume => self.resume_wanted = true,
+            Task::Resume => {
+                self.resume_wanted = true;
+                self.resume_attempts = 0;
+                self.next_resume_at = Duration::ZERO;
+                self.is_halted = false;
+            }
+            Task::MeterDecimals {
+                decimals,
+                rescaled_by,
+            } => {
+                self.proved_meter_decimals = Some(decimals);
+                for volume in self.last_meters.values_mut() {
+                    *volume = volume.times_ten_to(rescaled_by);
+                }
+            }
             Task::ReadMeters => (self.meters_wanted, self.reading_due) = (true, true),
             Task::Settle => self.unsettled = false,
             Task::Service(call) if self.services.len() >= MOST_WAITING_SERVICES => {
@@ -149,6 +191,8 @@ impl Duty {
         (self.last_figures, self.last_meters) =
             (recollection.last_figures, recollection.last_meters);
         self.repriced = recollection.repriced;
+        self.proved_meter_decimals = recollection.meter_decimals;
+        self.watch.take_up(recollection.order_age);
         (self.sent, self.taken) = (recollection.order, recollection.order_taken);
     }
 
@@ -176,6 +220,8 @@ impl Duty {
         });
         self.resume_wanted = false;
         self.end_waiting(Progress::Withdrawn);
+        self.end_trial();
+        self.is_halted = self.sent.is_some();
     }
 
     /// The pump answered. True if it had been away, so that what was known of it may be stale.
@@ -184,6 +230,8 @@ impl Duty {
         if was_away {
             (self.reading_due, self.prices_due) = (true, true);
             self.resting_until = Duration::ZERO;
+            self.watch.note_return();
+            self.end_trial();
         }
         was_away
     }
@@ -192,7 +240,14 @@ impl Duty {
     pub fn saw(&mut self, state: PumpState) {
         if state.is_in_sale() {
             self.reading_due = true;
+            self.watch.began = true;
+            self.watch.note_activity();
             self.mark_taken();
+        } else {
+            self.watch.note_rest(self.presence.last_heard());
+        }
+        if state == PumpState::Idle && matches!(self.state(), PumpState::Calling(_)) {
+            self.end_trial();
         }
         if state != PumpState::Stopped && self.resume_wanted {
             self.resume_wanted = false;
@@ -201,7 +256,7 @@ impl Duty {
             }
         }
         let unsure = state.is_released() || matches!(state, PumpState::Error(_));
-        let must_stop = self.all_stopped && state.is_released();
+        let must_stop = (self.all_stopped || self.is_halted) && state.is_released();
         if let PumpState::Error(reason) = &state {
             self.refuse_waiting(reason.clone());
         }
@@ -223,7 +278,24 @@ impl Duty {
         }
     }
 
+    /// Takes the running figures, and passes them on if they are news. See [`Watch::note_running`].
+    pub fn saw_running(&mut self, hose: Option<Hose>, running: Running, trusted: bool) {
+        let now = self.presence.last_heard();
+        if self
+            .watch
+            .note_running(now, running, self.last_figures.as_ref(), trusted)
+        {
+            let Running { money, volume } = running;
+            self.report(Report::Flow {
+                hose,
+                money,
+                volume,
+            });
+        }
+    }
+
     pub fn missed(&mut self, now: Duration) {
+        self.watch.note_silence(now);
         self.stop_failed();
         if self.presence.missed(now) {
             self.go_offline();
@@ -268,66 +340,19 @@ impl Duty {
         self.report(Report::StopConfirmed);
     }
 
-    /// The order, if the last sale is stored and no stop is under way.
-    pub fn order_unblocked(&self) -> Option<&Order> {
-        let blocked = self.reading_due || self.unsettled || self.stop.is_some();
-        self.waiting.as_ref().filter(|_| !blocked)
+    /// A stopped pump is told to resume again only once it has had time to show the last try.
+    pub fn is_resume_due(&self, now: Duration) -> bool {
+        self.resume_wanted && now >= self.next_resume_at
     }
 
-    /// The order, if the pump also has its prices.
-    pub fn order_ready(&self) -> Option<&Order> {
-        self.order_unblocked().filter(|_| !self.prices_due)
-    }
-
-    /// Says, once, that the order waits for nothing but the customer.
-    pub fn hold_for_nozzle(&mut self) {
-        let id = self.order_unblocked().map(|order| order.id);
-        if let Some(id) = id.filter(|_| self.told_held != id) {
-            self.told_held = Some(id);
-            self.report(Report::Order(id, Progress::Held));
+    /// Counts a try at resuming. False if it is given up instead.
+    pub fn begin_resume(&mut self, now: Duration) -> bool {
+        self.resume_attempts += 1;
+        self.next_resume_at = now + self.watch.settling_time();
+        if self.resume_attempts > TRIES {
+            self.refuse_resume("The pump stays stopped. Have the nozzle hung up.");
         }
-    }
-
-    /// Counts a failed attempt at the waiting order, and refuses it after the last.
-    pub fn fail_release(&mut self, reason: &str) {
-        self.release_failures += 1;
-        if self.release_failures >= TRIES {
-            self.refuse_waiting(reason);
-        }
-    }
-
-    /// Call before the releasing byte is written: the line may fail in the middle of it.
-    pub fn mark_sent(&mut self) {
-        (self.sent, self.taken, self.repriced) = (self.waiting.take(), false, false);
-        self.reading_due = true;
-    }
-
-    pub fn mark_taken(&mut self) {
-        if let Some(order) = self.sent.as_ref().filter(|_| !self.taken) {
-            self.outbox.push(Report::Order(order.id, Progress::Taken));
-            self.taken = true;
-        }
-    }
-
-    /// The pump has shown that it does not have the order and delivered nothing under it.
-    pub fn take_back(&mut self) {
-        self.waiting = self.sent.take();
-        self.reading_due = self.meters_wanted;
-        if let Some(order) = self.waiting.as_ref().filter(|_| self.taken) {
-            self.outbox
-                .push(Report::Order(order.id, Progress::Recalled));
-        }
-        (self.taken, self.repriced) = (false, false);
-    }
-
-    pub fn refuse_waiting(&mut self, reason: impl Into<String>) {
-        self.end_waiting(Progress::Refused(reason.into()));
-    }
-
-    fn end_waiting(&mut self, progress: Progress) {
-        if let Some(order) = self.waiting.take() {
-            self.report(Report::Order(order.id, progress));
-        }
+        self.resume_wanted
     }
 
     pub fn refuse_resume(&mut self, reason: &str) {
@@ -335,17 +360,69 @@ impl Duty {
         self.report(Report::NotResumed(reason.into()));
     }
 
+    /// Fuel may have flowed since the last reading, as far as this master has seen.
+    pub fn may_have_sold(&self) -> bool {
+        self.sent.is_some() || self.watch.began || self.watch.evidence.announced
+    }
+
+    /// Whether a reading may be handed over: any sale has stood still and stayed at rest.
+    pub fn is_sale_over(&self) -> bool {
+        let is_change_due = self.taken && self.sent.as_ref().is_some_and(|order| order.is_prepaid);
+        !self.may_have_sold() || self.watch.has_settled(is_change_due)
+    }
+
+    /// The decimals of the volume meters: as stated, or as the sales have shown, or else `usual`.
+    pub fn meter_decimals(&self, usual: Decimals) -> Decimals {
+        let stated = self.config.format.totals_decimals();
+        stated.or(self.proved_meter_decimals).unwrap_or(usual)
+    }
+
+    /// An order went out, and the display cannot tell what came of it: it is lost or empty, or it
+    /// shows the last sale's figures when there was time for an equal sale.
+    pub fn needs_meters_to_tell(&self, shown: &Figures) -> bool {
+        let evidence = self.watch.evidence;
+        let Some(order) = self.sent.as_ref().filter(|_| !self.last_meters.is_empty()) else {
+            return false;
+        };
+        let is_repeat = !shown.is_empty()
+            && self
+                .last_figures
+                .is_some_and(|last| last.same_amounts(shown));
+        evidence.display_lost
+            || (shown.is_empty() && evidence.saw_flow)
+            || (is_repeat && !evidence.saw_flow && evidence.could_hide(shown, order.limit))
+    }
+
+    /// Says when the meters stop answering. The pump goes on selling without them.
+    pub fn note_whether_meters_answer(&mut self, they_answer: bool) {
+        let was_told = std::mem::replace(&mut self.told_of_silent_meters, !they_answer);
+        if !they_answer && !was_told {
+            self.notice("The pump does not give its totals. It goes on selling, and its sales are stored without meter readings.");
+        }
+    }
+
+    /// Holds the point until this memo is on the disk.
+    pub fn checkpoint(&mut self, memo: String) {
+        self.unsettled = true;
+        self.report(Report::Checkpoint(memo));
+    }
+
     /// Gives the station what the pump at rest shows. The point is held until it is settled.
     pub fn hand_over(&mut self, findings: Findings) {
         let meters_follow = findings.meters.is_none();
+        if findings.figures.is_some() && !findings.made_alone {
+            self.end_trial();
+        }
+        let is_untaken = !self.taken && !findings.made_alone;
         let reading = Reading {
             concludes: self
                 .sent
                 .take_if(|_| !findings.made_alone)
                 .map(|order| order.id),
+            untaken: self.untaken.take_if(|_| is_untaken),
             figures: findings.figures,
             meters: findings.meters.unwrap_or_default(),
-            evidence: std::mem::take(&mut self.evidence),
+            evidence: self.watch.conclude(self.presence.last_heard()),
             pump_error: findings.pump_error,
             asked_for: self.meters_wanted && !meters_follow,
             memo: findings.memo,
@@ -356,12 +433,13 @@ impl Duty {
         self.meters_wanted &= meters_follow;
         (self.reading_due, self.unsettled) = (meters_follow || self.sent.is_some(), true);
         (self.taken, self.repriced) = (self.taken && self.sent.is_some(), false);
+        self.is_halted &= self.sent.is_some();
         self.report(Report::Reading(reading));
     }
 
     /// The hose whose price this is, for a pump that does not say which one delivered.
     pub fn guess_hose(&mut self, price: Price) -> Hose {
-        self.evidence.hose_guessed = true;
+        self.watch.evidence.hose_guessed = true;
         let allowed = self
             .sent
             .as_ref()
@@ -374,7 +452,21 @@ impl Duty {
     /// The pump has every price that it can sell at. `failure` tells of hoses that it lacks.
     pub fn confirm_prices(&mut self, held: Vec<HosePrice>, failure: Option<String>) {
         self.prices_due = false;
-        self.report(Report::Prices { held, failure });
+        self.report(Report::Prices {
+            held,
+            failure,
+            is_verified: true,
+        });
+    }
+
+    /// The prices have been sent to a pump that cannot say what it has. Its sales will show.
+    pub fn assume_prices(&mut self, held: Vec<HosePrice>, failure: Option<String>) {
+        self.prices_due = false;
+        self.report(Report::Prices {
+            held,
+            failure,
+            is_verified: false,
+        });
     }
 
     /// The pump will not take its prices, and so does not sell. They are tried again later.
@@ -383,7 +475,11 @@ impl Duty {
         self.refuse_waiting(reason);
         self.fail_services(reason);
         let failure = Some(reason.to_owned());
-        self.report(Report::Prices { held, failure });
+        self.report(Report::Prices {
+            held,
+            failure,
+            is_verified: true,
+        });
     }
 
     fn answer(&mut self, call: &ServiceCall, answer: Answer) {

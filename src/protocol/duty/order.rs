@@ -1,0 +1,117 @@
+//! The life of an order. Once it has been on the wire, the next delivery at that point spends it,
+//! however late the status shows that delivery, and only a reading can end it.
+
+use std::time::Duration;
+
+use super::{Duty, TRIES};
+use crate::protocol::{Order, Progress, Report, Untaken};
+
+impl Duty {
+    pub fn has_order(&self) -> bool {
+        self.sent.is_some() || self.waiting.is_some()
+    }
+
+    /// An order has been on the wire, and no reading has ended it.
+    pub fn has_order_out(&self) -> bool {
+        self.sent.is_some() || self.is_on_trial
+    }
+
+    /// The order, if the last sale is stored and no stop is under way.
+    pub fn order_unblocked(&self) -> Option<&Order> {
+        let blocked = self.reading_due || self.unsettled || self.stop.is_some();
+        self.waiting.as_ref().filter(|_| !blocked)
+    }
+
+    /// The order, if the pump also has its prices.
+    pub fn order_ready(&self) -> Option<&Order> {
+        self.order_unblocked().filter(|_| !self.prices_due)
+    }
+
+    /// Says, once, that the order waits for nothing but the customer.
+    pub fn hold_for_nozzle(&mut self) {
+        let id = self.order_unblocked().map(|order| order.id);
+        if let Some(id) = id.filter(|_| self.told_held != id) {
+            self.told_held = Some(id);
+            self.report(Report::Order(id, Progress::Held));
+        }
+    }
+
+    /// Counts a failed attempt at the waiting order, and refuses it after the last.
+    pub fn fail_release(&mut self, reason: &str) {
+        self.release_failures += 1;
+        if self.release_failures >= TRIES {
+            self.refuse_waiting(reason);
+        }
+    }
+
+    /// Call before the releasing byte is written: the line may fail in the middle of it.
+    pub fn mark_sent(&mut self, now: Duration) {
+        self.sent = self.waiting.take();
+        self.taken = false;
+        self.repriced = false;
+        self.is_halted = false;
+        self.is_on_trial = true;
+        self.untaken = Some(Untaken::Ignored);
+        self.reading_due = true;
+        self.watch.begin_order(now);
+    }
+
+    pub fn mark_taken(&mut self) {
+        self.end_trial();
+        if let Some(order) = self.sent.as_ref().filter(|_| !self.taken) {
+            self.outbox.push(Report::Order(order.id, Progress::Taken));
+            self.taken = true;
+            self.untaken = None;
+        }
+    }
+
+    /// The order has gone out, and the pump may still show that it has taken it.
+    pub fn awaits_start(&self) -> bool {
+        self.is_on_trial && self.sent.is_some()
+    }
+
+    /// The pump has had its time to take the order, and has stayed as it was.
+    pub fn has_ignored_order(&self) -> bool {
+        self.awaits_start() && self.watch.has_settled(false)
+    }
+
+    /// The pump does not seem to have the order, so it is to be sent again.
+    pub fn take_back(&mut self) {
+        self.waiting = self.sent.take();
+        self.reading_due = self.meters_wanted;
+        if let Some(order) = self.waiting.as_ref().filter(|_| self.taken) {
+            self.outbox
+                .push(Report::Order(order.id, Progress::Recalled));
+        }
+        self.taken = false;
+        self.repriced = false;
+        self.is_on_trial = true;
+        self.untaken = Some(Untaken::Ignored);
+        self.watch.began = false;
+    }
+
+    /// Something has happened at the pump, so an order that has been on the wire is not tried
+    /// again until a reading has shown that no fuel flowed under it.
+    pub fn end_trial(&mut self) {
+        if std::mem::take(&mut self.is_on_trial) {
+            self.sent = self.sent.take().or(self.waiting.take());
+            self.reading_due = true;
+        }
+    }
+
+    pub fn refuse_waiting(&mut self, reason: impl Into<String>) {
+        self.end_waiting(Progress::Refused(reason.into()));
+    }
+
+    pub(super) fn end_waiting(&mut self, progress: Progress) {
+        if self.is_on_trial && self.waiting.is_some() {
+            self.end_trial();
+            self.untaken = match progress {
+                Progress::Refused(reason) => Some(Untaken::Refused(reason)),
+                _ => None,
+            };
+        } else if let Some(order) = self.waiting.take() {
+            self.report(Report::Order(order.id, progress));
+        }
+    }
+}

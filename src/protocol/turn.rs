@@ -1,0 +1,151 @@
+//! One point's use of the wire: waits that adapt to the pump and the line, and give way to a stop.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use super::driver::Exchange;
+use super::duty::Duty;
+use super::{Host, Request, Task};
+use crate::line::Wire;
+
+const STOP_CHECK_INTERVAL: Duration = Duration::from_millis(2);
+/// How often a long wait for an answer looks for a stop.
+const WAIT_STEP: Duration = Duration::from_millis(10);
+
+/// What a protocol knows of an answer before it comes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Expected {
+    /// The time that the manual gives a pump to begin its answer, and between two of its bytes.
+    pub usual: Duration,
+    /// The time that the slowest pumps of this make need.
+    pub long: Duration,
+    /// False where silence is likely or cheap, so that it is believed after the usual time.
+    pub is_worth_a_long_wait: bool,
+    /// From the start of one byte to the start of the next, at the slowest.
+    pub byte_time: Duration,
+    pub likely_bytes: usize,
+    pub most_bytes: usize,
+}
+
+impl Expected {
+    fn time_of(&self, bytes: usize) -> Duration {
+        self.byte_time
+            .saturating_mul(u32::try_from(bytes).unwrap_or(u32::MAX))
+    }
+}
+
+pub(super) struct Turn<'a, P> {
+    pub wire: &'a mut Wire,
+    pub duty: &'a mut Duty,
+    pub pump: &'a mut P,
+    pub(super) host: &'a mut dyn Host,
+    pub(super) inbox: &'a mut VecDeque<Request>,
+    pub(super) least_gap: Duration,
+}
+
+impl<P> Turn<'_, P> {
+    pub fn now(&self) -> Duration {
+        self.wire.now()
+    }
+
+    /// Sends a command after its gap, and receives the answer, which is empty if there is none.
+    pub fn ask(
+        &mut self,
+        gap: Duration,
+        command: &[u8],
+        expected: Expected,
+        is_whole: impl Fn(&[u8]) -> bool,
+    ) -> Exchange<Vec<u8>> {
+        let (_, longest) = self.waits_for(expected);
+        self.wire.ask(self.gap(gap), command, longest)?;
+        self.receive(expected, is_whole)
+    }
+
+    /// The protocol's gap, or a longer one for a pump that has needed it.
+    pub fn gap(&self, usual: Duration) -> Duration {
+        usual + self.duty.pace.extra_gap()
+    }
+
+    /// Receives the answer to what was last sent.
+    pub fn receive(
+        &mut self,
+        expected: Expected,
+        is_whole: impl Fn(&[u8]) -> bool,
+    ) -> Exchange<Vec<u8>> {
+        let (mut wait, longest) = self.waits_for(expected);
+        while !self.wire.hears_pump_within(wait)? && wait < longest && !self.stop_has_come() {
+            wait = longest.min(wait + WAIT_STEP);
+        }
+        if !self.wire.hears_pump_within(Duration::ZERO)? {
+            self.wire.wait_out(Duration::ZERO)?;
+            self.duty.pace.note_silence();
+            return Ok(Vec::new());
+        }
+        let first_byte_after = self.wire.since_sent();
+        let between_bytes = expected.usual.max(self.wire.least_reply_wait());
+        let frame = self
+            .wire
+            .receive_frame(between_bytes, expected.most_bytes, is_whole)?;
+        let held_back = match self.wire.may_hold_frames_back() {
+            true => expected.time_of(frame.len()),
+            false => Duration::ZERO,
+        };
+        self.duty
+            .pace
+            .note_answer(first_byte_after.saturating_sub(held_back));
+        Ok(frame)
+    }
+
+    /// How long the pump is waited for in any case, and how long if no stop comes. A stop must not
+    /// be sent into an answer that a converter is holding back.
+    fn waits_for(&self, expected: Expected) -> (Duration, Duration) {
+        let patience = self.duty.pace.patience(expected.usual);
+        let frame_time = expected.time_of(expected.likely_bytes);
+        let least = match self.wire.may_hold_frames_back() {
+            true => patience + frame_time,
+            false => patience,
+        };
+        match expected.is_worth_a_long_wait || self.duty.presence.deserves_long_wait() {
+            true => (least, patience.max(expected.long) + frame_time),
+            false => (least, least),
+        }
+    }
+
+    /// Between two exchanges.
+    pub fn stop_is_waiting(&mut self) -> bool {
+        self.wire.keep_gap(self.least_gap);
+        self.stop_has_come()
+    }
+
+    /// For an exchange that can be left out: someone is waiting for a stop or a release.
+    pub fn is_wire_wanted(&mut self) -> bool {
+        self.stop_is_waiting()
+            || self
+                .inbox
+                .iter()
+                .any(|it| matches!(it, Request::Point(_, Task::Authorize(_))))
+    }
+
+    /// Waits until the wire has been quiet for `gap`, unless a stop comes first. True if one has.
+    pub fn stop_comes_within(&mut self, gap: Duration) -> bool {
+        while !self.stop_has_come() && self.wire.quiet_for() < gap {
+            self.wire
+                .keep_gap(gap.min(self.wire.quiet_for() + STOP_CHECK_INTERVAL));
+        }
+        self.stop_has_come()
+    }
+
+    fn stop_has_come(&mut self) -> bool {
+        self.inbox
+            .extend(std::iter::from_fn(|| self.host.next_request()));
+        self.inbox.iter().any(Request::is_stop)
+    }
+
+    /// The last look before a release: a stop or a new price may have come while it was prepared.
+    pub fn is_overtaken(&mut self) -> bool {
+        let number = self.duty.config.number;
+        let reprices =
+            |it: &Request| matches!(it, Request::Point(point, Task::Prices(_)) if *point == number);
+        self.stop_is_waiting() || self.inbox.iter().any(reprices)
+    }
+}

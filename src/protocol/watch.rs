@@ -1,0 +1,202 @@
+//! Following a delivery by its figures, in any protocol. A status is only a hint: it may come
+//! late, and it may show rest for a moment in the middle of a sale.
+
+use std::time::Duration;
+
+use super::Evidence;
+use crate::domain::{Figures, Money, Volume};
+
+/// How long a pump has to stay at rest, with still figures, before that is believed. It covers a
+/// status that lags by a second, and three polls of the slowest of the makers' controllers.
+const SETTLING_TIME: Duration = Duration::from_millis(1500);
+/// A pump that announces the end of its sale has made its figures final.
+const SETTLING_TIME_AFTER_ANNOUNCEMENT: Duration = Duration::from_millis(500);
+/// Change cannot be taken back, and the customer still has to walk to the counter for it.
+const SETTLING_TIME_BEFORE_CHANGE: Duration = Duration::from_millis(3500);
+/// The most that a pump can teach by going on after a rest.
+const MOST_SETTLING_TIME: Duration = Duration::from_secs(6);
+const SETTLING_POLLS: u32 = 3;
+/// One figure may be noise, or the late answer of another pump.
+const SIGHTINGS_THAT_PROVE_FUEL: u32 = 2;
+
+/// The running figures, as far as the pump gives them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Running {
+    pub money: Option<Money>,
+    pub volume: Option<Volume>,
+}
+
+impl Running {
+    fn shows_fuel(self) -> bool {
+        self.money.is_some_and(|money| !money.is_zero())
+            || self.volume.is_some_and(|volume| !volume.is_zero())
+    }
+
+    fn equals(self, sale: &Figures) -> bool {
+        self.money.is_none_or(|money| money == sale.money)
+            && self.volume.is_none_or(|volume| volume == sale.volume)
+    }
+
+    pub fn is_below(self, sale: &Figures) -> bool {
+        self.money.is_none_or(|money| money < sale.money)
+            && self.volume.is_none_or(|volume| volume < sale.volume)
+    }
+}
+
+/// A time for which the pump has shown rest at every poll, with figures that did not change.
+#[derive(Clone, Copy, Debug)]
+struct Rest {
+    since: Duration,
+    until: Duration,
+    polls: u32,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Watch {
+    pub evidence: Evidence,
+    /// The pump has shown a sale since the last reading.
+    pub began: bool,
+    /// The pump has said that it takes the order, and has not shown a sale yet.
+    has_promised: bool,
+    rest: Option<Rest>,
+    /// The longest rest after which this pump went on with the same order or the same sale.
+    longest_false_rest: Duration,
+    /// When the pump last showed that no fuel had flowed.
+    seen_dry_at: Option<Duration>,
+    /// How long it had been out of sight before this master began to watch.
+    unseen_before: Duration,
+    /// Figures of new fuel, in a row.
+    sightings: u32,
+    zeros_in_row: u32,
+    last_told: Option<Running>,
+}
+
+impl Watch {
+    /// After a restart, with an order that was given `order_age` ago.
+    pub fn take_up(&mut self, order_age: Duration) {
+        self.unseen_before = order_age;
+    }
+
+    /// An order goes out, and the pump has its settling time to show that it has taken it.
+    pub fn begin_order(&mut self, now: Duration) {
+        self.rest = None;
+        self.has_promised = false;
+        self.seen_dry_at = Some(now);
+        self.unseen_before = Duration::ZERO;
+        self.evidence.unseen_for = Duration::ZERO;
+    }
+
+    /// The pump has said that it takes the order, so it is given the longest time to show that.
+    pub fn note_promise(&mut self) {
+        self.has_promised = true;
+    }
+
+    /// The pump was asked and did not answer.
+    pub fn note_silence(&mut self, now: Duration) {
+        self.seen_dry_at.get_or_insert(now);
+    }
+
+    pub fn note_return(&mut self) {
+        self.evidence.was_away = true;
+        self.rest = None;
+    }
+
+    pub fn note_rest(&mut self, now: Duration) {
+        let rest = self.rest.get_or_insert(Rest {
+            since: now,
+            until: now,
+            polls: 0,
+        });
+        rest.until = now;
+        rest.polls = rest.polls.saturating_add(1);
+    }
+
+    /// The pump shows a sale, or its figures have changed. A rest before that was none.
+    pub fn note_activity(&mut self) {
+        let length = self
+            .rest
+            .take()
+            .map(|rest| rest.until.saturating_sub(rest.since));
+        if let Some(length) = length.filter(|length| *length < MOST_SETTLING_TIME) {
+            self.longest_false_rest = self.longest_false_rest.max(length);
+        }
+    }
+
+    /// How long this pump may take to show the effect of a command.
+    pub fn settling_time(&self) -> Duration {
+        (self.longest_false_rest * 2).clamp(SETTLING_TIME, MOST_SETTLING_TIME)
+    }
+
+    /// Whether the pump has been at rest, with still figures, for long enough to believe it.
+    pub fn has_settled(&self, is_change_due: bool) -> bool {
+        let needed = match (self.evidence.announced, is_change_due) {
+            (true, _) => SETTLING_TIME_AFTER_ANNOUNCEMENT,
+            _ if self.has_promised && !self.began => MOST_SETTLING_TIME,
+            (_, true) => self.settling_time().max(SETTLING_TIME_BEFORE_CHANGE),
+            _ => self.settling_time(),
+        };
+        self.rest
+            .is_some_and(|rest| rest.polls >= SETTLING_POLLS && rest.until >= rest.since + needed)
+    }
+
+    /// The pump has shown that no fuel has flowed since the last look.
+    pub fn note_dry(&mut self, now: Duration) {
+        let since = self.seen_dry_at.replace(now).unwrap_or(now);
+        let unseen = now.saturating_sub(since) + std::mem::take(&mut self.unseen_before);
+        self.evidence.unseen_for = self.evidence.unseen_for.max(unseen);
+    }
+
+    /// Takes the figures of a pump that says that it is in a sale. They prove nothing unless they
+    /// are `trusted` to be this pump's. True if they are news for the screen.
+    pub fn note_running(
+        &mut self,
+        now: Duration,
+        running: Running,
+        last_sale: Option<&Figures>,
+        trusted: bool,
+    ) -> bool {
+        // Some pumps keep the last sale on display until the first pulse.
+        let is_old = running.shows_fuel() && last_sale.is_some_and(|sale| running.equals(sale));
+        let is_new_fuel = running.shows_fuel() && !is_old;
+        self.zeros_in_row = match running.shows_fuel() {
+            true => 0,
+            false => self.zeros_in_row.saturating_add(1),
+        };
+        if is_new_fuel {
+            self.evidence.unseen_for = Duration::MAX;
+        }
+        if trusted {
+            self.sightings = if is_new_fuel {
+                self.sightings.saturating_add(1)
+            } else {
+                0
+            };
+            self.evidence.saw_flow |= self.sightings >= SIGHTINGS_THAT_PROVE_FUEL;
+            self.evidence.began_anew |= last_sale.is_some_and(|sale| running.is_below(sale));
+            if !is_new_fuel {
+                self.note_dry(now);
+            }
+        }
+        // The last running figure of a sale can be zero, and takes no fuel back.
+        let has_told_of_fuel = self.last_told.is_some_and(Running::shows_fuel);
+        let is_false_zero = !running.shows_fuel()
+            && has_told_of_fuel
+            && (self.evidence.saw_flow || self.zeros_in_row < SIGHTINGS_THAT_PROVE_FUEL);
+        let is_of_this_sale = !is_false_zero && (!is_old || self.evidence.saw_flow);
+        is_of_this_sale && self.last_told.replace(running) != Some(running)
+    }
+
+    /// Gives the evidence for a reading, and begins again. What was learnt of the pump stays.
+    pub fn conclude(&mut self, now: Duration) -> Evidence {
+        self.note_dry(now);
+        let evidence = self.evidence;
+        *self = Self {
+            rest: self.rest,
+            // It fades, as noise can also make a rest look false.
+            longest_false_rest: self.longest_false_rest * 15 / 16,
+            seen_dry_at: Some(now),
+            ..Self::default()
+        };
+        evidence
+    }
+}

@@ -1,0 +1,124 @@
+//! Where the decimal point sits in a pump's volume meters. No protocol says so reliably, so the
+//! first sale shows it. When it moves, what is remembered moves with it, and no meter jumps.
+
+use crate::domain::{Decimals, Hose, Meter, Movement, PointFormat, Volume};
+use crate::protocol::Reading;
+use crate::store::PointMemory;
+
+/// A smaller movement is too coarse to tell one power of ten from another.
+const FEWEST_STEPS: i64 = 10;
+
+/// Brings the memory and the reading to the same decimals, and to the right ones if this reading
+/// shows them. Gives the power of ten by which the remembered volumes were multiplied.
+pub(super) fn align(memory: &mut PointMemory, reading: &mut Reading, can_learn: bool) -> i8 {
+    let Some(decimals) = reading.meters.first().map(|meter| meter.volume.decimals) else {
+        return 0;
+    };
+    let mut power = 0;
+    if let Some(old) = memory
+        .meter_decimals
+        .replace(decimals)
+        .filter(|old| *old != decimals)
+    {
+        power = follow_setting(memory, reading, old.places() - decimals.places());
+    }
+    if can_learn && !memory.are_meter_decimals_proved && !reading.evidence.was_away {
+        power += learn(memory, reading);
+    }
+    power
+}
+
+/// The master reads the meters with other decimals than they were remembered with.
+fn follow_setting(memory: &mut PointMemory, reading: &Reading, power: i8) -> i8 {
+    let distance = |power| -> Volume {
+        let of_meter = |meter: &Meter| {
+            let remembered = memory.hoses.get(&meter.hose)?.volume;
+            Some(remembered.times_ten_to(power).distance(meter.volume.value))
+        };
+        reading.meters.iter().filter_map(of_meter).sum()
+    };
+    // The old decimals are a guess in data from before they were recorded.
+    let power = if distance(power) < distance(0) {
+        power
+    } else {
+        0
+    };
+    memory.are_meter_decimals_proved = false;
+    let decimals = memory.meter_decimals;
+    for (hose, remembered) in &mut memory.hoses {
+        remembered.volume = remembered
+            .volume
+            .times_ten_to(power)
+            .rounded_down(decimals.unwrap_or(Decimals::new(Decimals::MOST)));
+        // A shortfall that came from the wrong decimals is forgotten.
+        let meter = reading.meters.iter().find(|meter| meter.hose == *hose);
+        let moved = match meter.map(|meter| meter.volume.since(remembered.volume)) {
+            Some(Movement::Forward(moved)) => moved - new_volume(reading, *hose),
+            _ => Volume::ZERO,
+        };
+        remembered.unwitnessed_volume = remembered.unwitnessed_volume.min(moved).max(Volume::ZERO);
+    }
+    power
+}
+
+/// The volume of a sale on this hose that the reading brings, as far as that is plain.
+fn new_volume(reading: &Reading, hose: Hose) -> Volume {
+    let evidence = reading.evidence;
+    let is_new = evidence.certain
+        || (reading.concludes.is_some() && (evidence.saw_flow || evidence.announced));
+    let sale = reading
+        .figures
+        .filter(|sale| is_new && sale.hose == hose && !evidence.display_lost);
+    sale.map(|sale| sale.volume).unwrap_or_default()
+}
+
+/// Finds the decimals at which a meter has moved by what was sold on its hose.
+fn learn(memory: &mut PointMemory, reading: &mut Reading) -> i8 {
+    let Some((hose, decimals, power, stored)) = reading.meters.iter().find_map(|meter| {
+        let before = memory.hoses.get(&meter.hose)?;
+        let Movement::Forward(moved) = meter.volume.since(before.volume) else {
+            return None;
+        };
+        let new = new_volume(reading, meter.hose);
+        let last = memory
+            .figures
+            .filter(|last| last.hose == meter.hose && new.is_zero())
+            .map(|last| last.volume);
+        // Earlier sales at the wrong decimals leave a false shortfall, so the latest sale is also tried alone.
+        let stored_sales = [
+            before.unwitnessed_volume,
+            last.unwrap_or_default().min(before.unwitnessed_volume),
+        ];
+        let others = PointFormat::TOTALS_DECIMALS.1.map(Decimals::new);
+        let candidates = [meter.volume.decimals].into_iter().chain(others);
+        candidates
+            .filter(|_| moved >= meter.volume.step.scaled(FEWEST_STEPS, 1))
+            .find_map(|decimals| {
+                let power = meter.volume.decimals.places() - decimals.places();
+                let fits = |stored: &Volume| {
+                    meter
+                        .volume
+                        .with_decimals(decimals)
+                        .moved_by(before.volume.times_ten_to(power), *stored + new)
+                };
+                stored_sales
+                    .into_iter()
+                    .find(fits)
+                    .map(|stored| (meter.hose, decimals, power, stored))
+            })
+    }) else {
+        return 0;
+    };
+    memory.meter_decimals = Some(decimals);
+    memory.are_meter_decimals_proved = true;
+    if power != 0 {
+        for (own, remembered) in &mut memory.hoses {
+            remembered.volume = remembered.volume.times_ten_to(power);
+            remembered.unwitnessed_volume = if *own == hose { stored } else { Volume::ZERO };
+        }
+        for meter in &mut reading.meters {
+            meter.volume = meter.volume.with_decimals(decimals);
+        }
+    }
+    power
+}

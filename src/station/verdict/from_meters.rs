@@ -1,0 +1,127 @@
+//! Taking a delivery from the meters, where the pump has lost its display.
+
+use super::witness::excess;
+use super::{Case, Finding, OrderTerms};
+use crate::domain::{Decimals, DoubtKind, Figures, Limit, Meter, Money, Volume};
+use crate::protocol::Evidence;
+
+/// No display of a pump holds more. A larger leap is a new board, and no sale.
+const LARGEST_SALE: Volume = Volume::from_raw(100_000_000);
+/// A meter with a coarser last digit leaves the money in doubt by more than a coin.
+const COARSEST_EXACT_METER: Decimals = Decimals::new(2);
+
+impl Case<'_> {
+    /// `shown` is the display, unless that is absent or empty.
+    pub(super) fn take_from_meters(
+        &self,
+        shown: Option<&Figures>,
+    ) -> Option<(Option<Finding>, Option<DoubtKind>)> {
+        let Evidence {
+            display_lost,
+            was_away,
+            saw_flow,
+            announced,
+            ..
+        } = self.evidence;
+        let has_no_news = shown.is_none_or(|shown| self.is_repeat(shown));
+        let is_lost = display_lost || (has_no_news && (was_away || saw_flow || announced));
+        let mut moved = self.reading.meters.iter().filter_map(|meter| {
+            let (volume, money) = excess(self.memory.hoses.get(&meter.hose), meter)?;
+            // Without a sign of the loss, one digit may be the rounding of an earlier sale.
+            (display_lost || saw_flow || volume > meter.volume.step)
+                .then_some((meter, volume, money))
+        });
+        let ((meter, volume, money), None) = (moved.next().filter(|_| is_lost)?, moved.next())
+        else {
+            return None;
+        };
+        match self.order {
+            Some(order) => self.sale_from(meter, volume, money, order),
+            None if display_lost && has_no_news => self.run_on_from(meter, volume, money),
+            None => None,
+        }
+    }
+
+    fn sale_from(
+        &self,
+        meter: &Meter,
+        volume: Volume,
+        money: Option<Money>,
+        order: &OrderTerms,
+    ) -> Option<(Option<Finding>, Option<DoubtKind>)> {
+        let at_price = |price, money| Figures {
+            hose: meter.hose,
+            level: order.level,
+            price,
+            volume,
+            money,
+        };
+        let mut prices = order
+            .prices
+            .iter()
+            .filter(|(hose, _)| *hose == meter.hose)
+            .map(|(_, price)| *price);
+        let likeliest = prices.clone().next()?;
+        let step = meter.volume.step;
+        // The money meter is the pump's own figure, if it fits the volume at one of the prices.
+        let counted = money
+            .filter(|money| *money > Money::ZERO)
+            .and_then(|money| {
+                let tolerance = |price| {
+                    step.cost_at(price)
+                        + Volume::step(COARSEST_EXACT_METER).cost_at(price)
+                        + Money::step(self.money_decimals)
+                };
+                let misfit = |price| volume.cost_at(price).distance(money);
+                let fitting = prices
+                    .by_ref()
+                    .filter(|price| misfit(*price) <= tolerance(*price));
+                fitting
+                    .min_by_key(|price| misfit(*price))
+                    .map(|price| at_price(price, money))
+            });
+        let mut sale = counted.unwrap_or(at_price(
+            likeliest,
+            volume.cost_at(likeliest).rounded(self.money_decimals),
+        ));
+        let least = Figures {
+            volume: volume - step,
+            money: (volume - step).cost_at(sale.price),
+            ..sale
+        };
+        if volume > LARGEST_SALE || order.limit.is_some_and(|limit| !limit.could_end_at(&least)) {
+            return None;
+        }
+        // A last digit that was rounded up must not charge more than the pump was allowed to give.
+        if let (None, Some(Limit::Money(most))) = (counted, order.limit) {
+            sale.money = sale.money.min(most);
+        }
+        let is_exact = counted.is_some() || meter.volume.decimals >= COARSEST_EXACT_METER;
+        Some((
+            Some(Finding::SaleFromMeters(sale)),
+            (!is_exact).then_some(DoubtKind::EstimatedSale),
+        ))
+    }
+
+    /// The last sale ran on after it was stored, and the display was lost before it was read again.
+    fn run_on_from(
+        &self,
+        meter: &Meter,
+        volume: Volume,
+        money: Option<Money>,
+    ) -> Option<(Option<Finding>, Option<DoubtKind>)> {
+        let memory = self.memory;
+        let last = memory.figures.filter(|last| {
+            last.hose == meter.hose && memory.sale.is_some() && memory.metered_volume.is_none()
+        })?;
+        let grown = Figures {
+            volume: last.volume + volume,
+            money: last.money + money?,
+            ..last
+        };
+        let is_run_on = volume <= Limit::MOST_RUN_ON
+            && grown.money >= last.money
+            && grown.adds_up(self.money_decimals);
+        is_run_on.then_some((Some(Finding::GrowthFromMeters(grown)), None))
+    }
+}

@@ -1,0 +1,126 @@
+//! What the meters say: of the delivery on the display, and of fuel that no sale explains.
+
+use super::Verdict;
+use crate::domain::{Figures, Meter, Money, Movement, Volume};
+use crate::store::{HoseMemory, MeterChange};
+
+/// What a hose's meter says about a delivery on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Witness {
+    /// There is no meter or no earlier reading, or the delivery is too small to show.
+    Silent,
+    Reset,
+    Unmoved,
+    MovedLess,
+    MovedExactly,
+    MovedMore,
+}
+
+pub(super) fn witness(
+    before: Option<&HoseMemory>,
+    meter: Option<&Meter>,
+    delivery: &Figures,
+) -> Witness {
+    let Some((before, meter)) = before.zip(meter) else {
+        return Witness::Silent;
+    };
+    let Movement::Forward(moved) = meter.volume.since(before.volume) else {
+        return Witness::Reset;
+    };
+    let behind = !before.unwitnessed_volume.is_zero();
+    if moved.is_zero() {
+        let could_show = !behind && delivery.volume >= meter.volume.step;
+        return if could_show {
+            Witness::Unmoved
+        } else {
+            Witness::Silent
+        };
+    }
+    let volume = before.unwitnessed_volume + delivery.volume;
+    let money = before.unwitnessed_money + delivery.money;
+    // Money is a second witness, for a point whose volume decimals are set wrong.
+    let money_agrees = meter
+        .money
+        .zip(before.money)
+        .is_some_and(|(it, before)| it.value != before && it.moved_by(before, money));
+    if meter.volume.moved_by(before.volume, volume) || money_agrees {
+        Witness::MovedExactly
+    } else if moved > volume {
+        Witness::MovedMore
+    } else if behind {
+        Witness::Silent
+    } else {
+        Witness::MovedLess
+    }
+}
+
+/// How much further the meter has moved than the sales stored so far explain, in volume and, where
+/// the pump counts it, in money. `None` unless that is at least its last digit.
+pub(super) fn excess(
+    before: Option<&HoseMemory>,
+    meter: &Meter,
+) -> Option<(Volume, Option<Money>)> {
+    let before = before?;
+    let Movement::Forward(moved) = meter.volume.since(before.volume) else {
+        return None;
+    };
+    let money = match meter
+        .money
+        .zip(before.money)
+        .map(|(now, earlier)| now.since(earlier))
+    {
+        Some(Movement::Forward(moved)) => Some(moved - before.unwitnessed_money),
+        _ => None,
+    };
+    let volume = moved - before.unwitnessed_volume;
+    (volume >= meter.volume.step).then_some((volume, money))
+}
+
+impl Verdict {
+    /// Sets the meter's movement against what has been sold on its hose.
+    pub(super) fn take_meter(&mut self, meter: &Meter, sale: Option<Figures>) {
+        let mut after = HoseMemory {
+            volume: meter.volume.value,
+            money: meter.money.map(|it| it.value),
+            ..HoseMemory::default()
+        };
+        let mut change = MeterChange {
+            meter: *meter,
+            moved: Volume::ZERO,
+            unexplained: Volume::ZERO,
+            was_reset: false,
+            is_first: !self.memory.hoses.contains_key(&meter.hose),
+        };
+        let before = self.memory.hoses.get(&meter.hose).copied();
+        match before.map(|before| (before, meter.volume.since(before.volume))) {
+            // Met in the middle of a sale: the reading before it is taken to be that much lower.
+            None => change.moved = sale.map_or(Volume::ZERO, |it| it.volume.min(after.volume)),
+            Some((_, Movement::Reset)) => change.was_reset = true,
+            Some((before, Movement::Forward(moved))) => {
+                change.moved = moved;
+                let (owed, step) = (before.unwitnessed_volume, meter.volume.step);
+                // A meter that shows just this sale has let the earlier shortfall go for good.
+                let caught_up =
+                    sale.is_some_and(|it| meter.volume.moved_by(before.volume, it.volume));
+                if moved > owed + step {
+                    change.unexplained = moved - owed;
+                } else if owed > moved + step && !caught_up {
+                    self.meter_disagrees |= sale.is_some();
+                    after.unwitnessed_volume = owed - moved;
+                    after.unwitnessed_money =
+                        match meter.money.zip(before.money).map(|(it, was)| it.since(was)) {
+                            Some(Movement::Forward(moved)) => {
+                                (before.unwitnessed_money - moved).max(Money::ZERO)
+                            }
+                            _ => Money::ZERO,
+                        };
+                }
+            }
+        }
+        if before.is_none_or(|before| (before.volume, before.money) != (after.volume, after.money))
+        {
+            self.changes.push(change);
+        }
+        self.memory.hoses.insert(meter.hose, after);
+    }
+}
