@@ -12,7 +12,7 @@ use crate::protocol::Protocol;
 use crate::runtime::{fresh_seed, serve_tcp, spawn};
 use crate::sim::{Action, Clock, SimulatedLoop, Simulator, Start};
 
-const USAGE: &str = "Type lift POINT [HOSE [VOLUME]], hang POINT, unplug POINT, plug POINT, off POINT, on POINT, manual POINT, auto POINT or show POINT. At a loading arm, arrive POINT brings a tanker and leave POINT takes it away.";
+const USAGE: &str = "Type lift POINT [HOSE [VOLUME]], grade POINT HOSE, hang POINT, unplug POINT, plug POINT, off POINT, on POINT, manual POINT, auto POINT or show POINT. At a loading arm, arrive POINT brings a tanker and leave POINT takes it away.";
 
 #[derive(clap::Args)]
 #[command(after_help = USAGE)]
@@ -25,6 +25,9 @@ pub(super) struct Arguments {
     /// Gives the same customers and meters each time
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
+    /// Makes pumps and lines slow and odd, each in ways drawn from the seed
+    #[arg(long)]
+    traits: bool,
 }
 
 /// Prints where each loop can be reached, then runs until it is killed.
@@ -33,6 +36,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     let start = Start {
         seed: arguments.seed.unwrap_or_else(fresh_seed),
         date: Some(site.facts.time_zone.to_datetime(jiff::Timestamp::now())),
+        traits: arguments.traits,
         ..Start::default()
     };
     let simulator = Simulator::default();
@@ -60,7 +64,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         if let Some(shown) = line
             .as_ref()
             .ok()
-            .and_then(|it| show(it, &simulator, &site.facts.notation))
+            .and_then(|line| show(line, &simulator, &site.facts.notation, arguments.traits))
         {
             writeln!(io::stdout(), "{shown}")?;
             continue;
@@ -73,7 +77,9 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
                 .flat_map(|it| &it.points)
                 .find(|it| it.number == point);
             match (config, action) {
-                (Some(config), Action::Lift(hose, _)) if config.grade_on(hose).is_none() => {
+                (Some(config), Action::Lift(hose, _) | Action::ChangeGrade(hose))
+                    if config.grade_on(hose).is_none() =>
+                {
                     Err(format!("Point {point} has no hose {hose}."))
                 }
                 _ if simulator.act(point, action) => Ok(()),
@@ -92,18 +98,30 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
 }
 
 /// What someone at the pump would see, if that is what the line asks.
-fn show(line: &str, simulator: &Simulator, notation: &Notation) -> Option<serde_json::Value> {
+fn show(
+    line: &str,
+    simulator: &Simulator,
+    notation: &Notation,
+    with_traits: bool,
+) -> Option<serde_json::Value> {
     let number = PointNumber(line.strip_prefix("show ")?.trim().parse().ok()?);
     let pump = simulator
         .pumps()
         .into_iter()
         .find(|it| it.config.number == number && it.bay.is_none())?;
-    Some(json!({
+    let mut shown = json!({
         "ok": true,
         "volume": notation.volume(pump.volume),
         "money": notation.money(pump.money),
         "meter": notation.volume(pump.lifetime_volume),
-    }))
+    });
+    if with_traits {
+        let traits = format!("{:?}", pump.traits);
+        shown
+            .as_object_mut()?
+            .insert("traits".into(), traits.into());
+    }
+    Some(shown)
 }
 
 fn read_action(line: &str, notation: &Notation) -> Result<(PointNumber, Action), String> {
@@ -121,6 +139,7 @@ fn read_action(line: &str, notation: &Notation) -> Result<(PointNumber, Action),
             hose,
             notation.read_volume(volume).map_err(|it| it.to_string())?,
         )?,
+        ("grade", [hose]) => Action::ChangeGrade(Hose(hose.parse().or(Err(USAGE))?)),
         ("hang" | "leave", []) => Action::HangUp,
         ("manual" | "auto", []) => Action::ManualMode {
             on: verb == "manual",

@@ -65,6 +65,7 @@ fn simulator_start(site: &Site, store: &Store) -> Stored<Start> {
         seed: fresh_seed(),
         meters,
         date: Some(site.facts.time_zone.to_datetime(Timestamp::now())),
+        ..Start::default()
     })
 }
 

@@ -18,8 +18,6 @@ type Tamper = Box<dyn FnMut(Leg, &mut Vec<u8>) + Send>;
 #[derive(Default)]
 pub(crate) struct Faults {
     tamper: Option<Tamper>,
-    /// Input is held and delivered at multiples of this, as by a USB adapter.
-    pub lump: Duration,
     /// How much later than usual the next answer begins.
     pub next_answer_late_by: Duration,
     /// Every answer as the pump made it, with the time when its last bit arrived.
@@ -75,12 +73,5 @@ impl Faults {
             bytes.clone(),
         ));
         (first, self.pass(Leg::FromPump, first, bytes))
-    }
-
-    pub(super) fn delay(&self, arrives: Duration) -> Duration {
-        match self.lump.as_nanos() {
-            0 => arrives,
-            lump => Duration::from_nanos(arrives.as_nanos().next_multiple_of(lump) as u64),
-        }
     }
 }

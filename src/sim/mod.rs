@@ -3,20 +3,25 @@
 //! The pumps are written from the manuals and share no frame code with the masters, so that
 //! one cannot hide a mistake of the other.
 
+mod adapter;
 mod clock;
 mod customer;
 mod dispenser;
 #[cfg(test)]
 mod faults;
+mod lag;
 mod model1010;
 mod pumalan;
+mod pump;
 mod pump_loop;
 mod simulator;
 mod tokheim;
+mod traits;
 mod two_wire;
 
 use std::time::Duration;
 
+pub(crate) use adapter::LineTraits;
 pub(crate) use clock::Clock;
 pub(crate) use dispenser::Dispenser;
 #[cfg(test)]
@@ -25,8 +30,9 @@ pub(crate) use faults::Leg;
 pub(crate) use model1010::{Instrument, Stage};
 pub(crate) use pump_loop::{Action, SimulatedLoop};
 pub(crate) use simulator::{PumpView, Simulator, Start, check_site};
+pub(crate) use traits::{CreditTotals, Traits};
 
-use crate::domain::PointConfig;
+use crate::domain::{Hose, PointConfig};
 
 /// A pump's computer: the part that speaks a protocol and works the valve.
 trait Electronics: Send {
@@ -37,6 +43,17 @@ trait Electronics: Send {
     fn hear(&mut self, byte: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Speech>;
 
     fn lose_power(&mut self, dispenser: &mut Dispenser);
+
+    /// Makes this hose the lifted one if the pump is calling, and does nothing otherwise.
+    fn change_grade(&mut self, hose: Hose, dispenser: &mut Dispenser);
+
+    /// Says whether the pump listens for this byte even in its deaf time.
+    fn awaits(&self, _byte: u8) -> bool {
+        false
+    }
+
+    /// Fits freshly drawn traits to this kind of pump.
+    fn adapt_traits(&self, _traits: &mut Traits, _random: &mut fastrand::Rng) {}
 }
 
 /// What a pump sends, and at what pace.

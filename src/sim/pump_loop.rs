@@ -4,17 +4,18 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use super::customer::Customers;
+use super::adapter::Adapter;
 #[cfg(test)]
 use super::faults::{Faults, Leg};
 use super::model1010::Bay;
-use super::{Clock, Dispenser, Electronics};
-use crate::domain::{Hose, PointConfig, PointNumber, Volume};
+use super::pump::Pump;
+use super::{Clock, LineTraits};
+use crate::domain::{Hose, PointNumber, Volume};
 use crate::line::{Line, LineError};
 
 const TICK: Duration = Duration::from_millis(20);
-/// Answers that nobody reads are dropped beyond this, as a port's buffer would drop them.
-const MOST_UNREAD_BYTES: usize = 4096;
+/// A master that gives up on slow pumps can have several answers under way at once.
+const MAX_ANSWER_ENDS: usize = 8;
 
 /// What a hand can do to a pump.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +23,8 @@ pub(crate) enum Action {
     /// Lifts a nozzle, and takes up to this much once fuel flows.
     Lift(Hose, Volume),
     HangUp,
+    /// Swaps the lifted hose of a calling pump, with no hang-up that the master could see.
+    ChangeGrade(Hose),
     Cable {
         plugged: bool,
     },
@@ -39,34 +42,19 @@ impl Action {
     pub const TANKFUL: Volume = Volume::from_raw(400_000);
 }
 
-pub(crate) struct Pump {
-    pub config: PointConfig,
-    pub dispenser: Dispenser,
-    pub(super) electronics: Box<dyn Electronics>,
-    pub(super) customers: Customers,
-    pub(super) plugged: bool,
-    pub(super) powered: bool,
-}
-
-impl Pump {
-    fn tick(&mut self, now: Duration) {
-        if self.powered {
-            self.electronics.tick(now, &mut self.dispenser);
-        }
-    }
-}
-
 pub(crate) struct LoopState {
     pub pumps: Vec<Pump>,
     pub bays: Vec<Bay>,
     pub customers_arrive: bool,
     /// A current loop returns every byte that the master sends.
     pub echoes: bool,
+    pub traits: LineTraits,
     byte_time: Duration,
     ticked_to: Duration,
     master_done_at: Duration,
-    /// Each with the time at which it reaches the master, in that order.
-    to_master: VecDeque<(Duration, u8)>,
+    /// The latest answers end at these times, from which the pumps' deaf times count.
+    answer_ends: VecDeque<Duration>,
+    adapter: Adapter,
     #[cfg(test)]
     pub faults: Faults,
 }
@@ -76,7 +64,7 @@ impl LoopState {
         while self.ticked_to + TICK <= now {
             self.ticked_to += TICK;
             for pump in &mut self.pumps {
-                pump.dispenser.flow(TICK);
+                pump.dispenser.flow(self.ticked_to, TICK);
                 (pump.customers).act(self.ticked_to, &mut pump.dispenser, self.customers_arrive);
                 pump.tick(self.ticked_to);
             }
@@ -99,34 +87,37 @@ impl LoopState {
         if self.echoes {
             self.carry_to_master(&echo, arrives, Duration::ZERO);
         }
+        let starts = arrives.saturating_sub(self.byte_time);
+        let silences = (self.answer_ends.iter()).filter_map(|end| starts.checked_sub(*end));
+        let silence = silences.min().unwrap_or(Duration::MAX);
         let mut answers = Vec::new();
         for byte in heard {
-            for pump in self.pumps.iter_mut().filter(|it| it.plugged && it.powered) {
-                answers.extend(pump.electronics.hear(byte, arrives, &mut pump.dispenser));
+            for pump in &mut self.pumps {
+                answers.extend(pump.hear(byte, arrives, silence, self.byte_time));
             }
             answers.extend(self.bays.iter_mut().filter_map(|it| it.hear(byte, arrives)));
         }
         for speech in answers {
             let first = arrives + speech.delay + self.byte_time;
+            let interval = self.byte_time + speech.byte_gap;
             let bytes = speech.bytes;
+            let first_to_last = interval * bytes.len().saturating_sub(1) as u32;
             #[cfg(test)]
-            let (first, bytes) =
-                self.faults
-                    .pass_answer(first, self.byte_time + speech.byte_gap, bytes);
-            self.carry_to_master(&bytes, first, self.byte_time + speech.byte_gap);
+            let (first, bytes) = self.faults.pass_answer(first, interval, bytes);
+            self.answer_ends.truncate(MAX_ANSWER_ENDS - 1);
+            self.answer_ends.push_front(first + first_to_last);
+            self.carry_to_master(&bytes, first, interval);
         }
     }
 
     fn carry_to_master(&mut self, bytes: &[u8], first: Duration, interval: Duration) {
         for (index, byte) in (0..).zip(bytes) {
-            let arrives = first + interval * index;
-            #[cfg(test)]
-            let arrives = self.faults.delay(arrives);
-            if self.to_master.len() < MOST_UNREAD_BYTES {
-                let place = self.to_master.partition_point(|(at, _)| *at <= arrives);
-                self.to_master.insert(place, (arrives, *byte));
-            }
+            self.adapter.receive(*byte, first + interval * index);
         }
+    }
+
+    fn next_due(&self) -> Option<Duration> {
+        self.adapter.next_due(self.traits, self.byte_time)
     }
 }
 
@@ -143,6 +134,7 @@ impl SimulatedLoop {
         bays: Vec<Bay>,
         byte_time: Duration,
         echoes: bool,
+        traits: LineTraits,
         clock: Clock,
     ) -> Self {
         let state = LoopState {
@@ -150,10 +142,12 @@ impl SimulatedLoop {
             bays,
             customers_arrive: true,
             echoes,
+            traits,
             byte_time,
             ticked_to: clock.now(),
             master_done_at: Duration::ZERO,
-            to_master: VecDeque::new(),
+            answer_ends: VecDeque::new(),
+            adapter: Adapter::default(),
             #[cfg(test)]
             faults: Faults::default(),
         };
@@ -180,32 +174,13 @@ impl SimulatedLoop {
         let Some(pump) = state.pumps.iter_mut().find(|it| it.config.number == point) else {
             return false;
         };
-        if let Action::Lift(..) | Action::HangUp = action {
-            pump.customers.leave(now);
-            pump.dispenser.nozzle = None;
-            pump.tick(now);
-        }
-        match action {
-            Action::Lift(hose, thirst) => {
-                (pump.dispenser.nozzle, pump.dispenser.thirst) = (Some(hose), thirst);
-            }
-            Action::HangUp => {}
-            Action::ManualMode { on } => pump.dispenser.manual = on,
-            Action::Cable { plugged } => pump.plugged = plugged,
-            Action::Power { on } => {
-                if pump.powered && !on {
-                    pump.electronics.lose_power(&mut pump.dispenser);
-                }
-                pump.powered = on;
-            }
-        }
-        pump.tick(now);
+        pump.act(action, now);
         true
     }
 
     /// How long until the next byte reaches the master, if one is on its way.
     pub fn next_byte_in(&self) -> Option<Duration> {
-        let due = self.state().to_master.front().map(|(due, _)| *due);
+        let due = self.state().next_due();
         due.map(|due| due.saturating_sub(self.clock.now()))
     }
 }
@@ -230,12 +205,12 @@ impl Line for SimulatedLoop {
     /// Pumps speak only when spoken to, so nothing new can be sent while this waits.
     fn read(&mut self, deadline: Duration) -> Result<Option<u8>, LineError> {
         let deadline = deadline.max(self.now());
-        let next = self
-            .state()
-            .to_master
-            .pop_front_if(|(due, _)| *due <= deadline);
-        self.clock
-            .sleep_until(next.map_or(deadline, |(due, _)| due));
-        Ok(next.map(|(_, byte)| byte))
+        let mut state = self.state();
+        let due = state.next_due().filter(|due| *due <= deadline);
+        let byte = due.and_then(|_| state.adapter.take());
+        // Other threads must reach the pumps while this one sleeps.
+        drop(state);
+        self.clock.sleep_until(due.unwrap_or(deadline));
+        Ok(byte)
     }
 }

@@ -5,11 +5,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::customer::Customers;
 use super::model1010::{self, Bay, Stage};
-use super::pump_loop::Pump;
-use super::{Action, Clock, Dispenser, MAKES, Make, SimulatedLoop};
+use super::pump::Pump;
+use super::{Action, Clock, Dispenser, LineTraits, MAKES, Make, SimulatedLoop, Traits};
 use crate::domain::site_file::{Fault, point_place};
 use crate::domain::{
-    EchoSetting, Hose, Level, LoopConfig, Money, PointConfig, PointNumber, Site, Volume,
+    Decimals, EchoSetting, Hose, Level, LoopConfig, Money, PointConfig, PointNumber, Site, Volume,
     list_in_words,
 };
 use crate::protocol::Protocol;
@@ -22,6 +22,10 @@ pub(crate) struct Start {
     pub meters: BTreeMap<(PointNumber, Hose), (Volume, Money)>,
     /// What the clocks of instruments show; a fixed day if absent.
     pub date: Option<jiff::civil::DateTime>,
+    /// The seed also draws the traits of each pump and of each pump loop.
+    pub traits: bool,
+    /// The volume meters of these pumps keep the decimals that the database knows them by.
+    pub meter_decimals: BTreeMap<PointNumber, Decimals>,
 }
 
 /// A pump as someone standing at it sees it.
@@ -33,6 +37,7 @@ pub(crate) struct PumpView {
     pub volume: Volume,
     /// Over all its hoses, without the sale under way.
     pub lifetime_volume: Volume,
+    pub traits: Traits,
     /// Set for a loading arm.
     pub bay: Option<BayView>,
     pub plugged: bool,
@@ -55,6 +60,7 @@ fn arm_views(bay: &Bay) -> impl Iterator<Item = PumpView> {
         money: Money::ZERO,
         volume: Volume::ZERO,
         lifetime_volume: Volume::ZERO,
+        traits: Traits::default(),
         bay: Some(BayView {
             has_tanker: it.stage != Stage::Idle,
             stand_alone: it.stand_alone,
@@ -125,11 +131,16 @@ impl Simulator {
         // A pump's current loop returns what is sent; an instrument's line does so only if asked.
         let echoes =
             config.echo == EchoSetting::On || (config.echo == EchoSetting::Auto && make.is_some());
+        let traits = match start.traits && make.is_some() {
+            true => draw_line_traits(config, start.seed),
+            false => LineTraits::default(),
+        };
         let added = SimulatedLoop::new(
             pumps.collect(),
             model1010::bays_of(config, start),
             serial.byte_time(),
             echoes,
+            traits,
             clock,
         );
         self.loops().insert(config.name.clone(), added.clone());
@@ -162,6 +173,7 @@ impl Simulator {
             money: pump.dispenser.display().money,
             volume: pump.dispenser.display().volume,
             lifetime_volume: pump.dispenser.meters.values().map(|it| it.0).sum(),
+            traits: pump.dispenser.traits,
             bay: None,
             plugged: pump.plugged,
             powered: pump.powered,
@@ -177,19 +189,29 @@ impl Simulator {
     }
 }
 
+/// The loop's name goes into the seed, so that the loops of a site differ.
+fn draw_line_traits(config: &LoopConfig, seed: u64) -> LineTraits {
+    let mix = |seed: u64, byte: u8| seed.wrapping_mul(257).wrapping_add(byte.into());
+    let seed = config.name.bytes().fold(seed, mix);
+    LineTraits::draw(&mut fastrand::Rng::with_seed(seed))
+}
+
 fn build_pump(make: &Make, site: &Site, point: &PointConfig, start: &Start) -> Pump {
     let seed = start
         .seed
         .wrapping_mul(1000)
         .wrapping_add(point.number.0.into());
     let mut random = fastrand::Rng::with_seed(seed);
-    let mut dispenser = Dispenser::new(point);
+    let mut dispenser = Dispenser::new(point, !seed);
     for (hose, grade) in point.hoses() {
         let price = site
             .grade(grade)
             .map(|it| it.opening_price)
             .unwrap_or_default();
         dispenser.prices.insert((hose, Level::One), price);
+        if dispenser.own_prices {
+            dispenser.prices.insert((hose, Level::Two), price);
+        }
         // A pump that has been in use for a while.
         let volume = Volume::from_raw(random.i64(100_000..4_000_000) * 100);
         let used = (
@@ -204,8 +226,16 @@ fn build_pump(make: &Make, site: &Site, point: &PointConfig, start: &Start) -> P
             .insert(hose, known.copied().unwrap_or(used));
     }
     let kind = point.simulate.as_deref().or(make.kinds.first().copied());
+    let electronics = (make.build)(kind.unwrap_or_default(), point, &mut dispenser);
+    if start.traits {
+        dispenser.traits = Traits::draw(&mut random, make.protocol);
+        electronics.adapt_traits(&mut dispenser.traits, &mut random);
+    }
+    if let Some(decimals) = start.meter_decimals.get(&point.number) {
+        dispenser.traits.totals_decimals = Some(*decimals);
+    }
     Pump {
-        electronics: (make.build)(kind.unwrap_or_default(), point, &mut dispenser),
+        electronics,
         config: point.clone(),
         dispenser,
         customers: Customers::new(seed, point.hoses_of(None)),

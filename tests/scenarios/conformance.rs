@@ -400,7 +400,7 @@ fn a_dead_address_is_offline_and_the_others_sell(rig: &mut Rig, kind: &Kind) {
 fn echo_is_found_whether_or_not_the_line_has_it(rig: &mut Rig, kind: &Kind) {
     for (echoes, restart) in [(false, true), (true, false), (false, false), (true, true)] {
         rig.pumps.state().echoes = echoes;
-        rig.pumps.state().faults.lump = Duration::from_millis(if restart { 16 } else { 0 });
+        rig.pumps.state().traits.lump = Duration::from_millis(if restart { 16 } else { 0 });
         if restart {
             rig.restart();
         }

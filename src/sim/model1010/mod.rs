@@ -108,7 +108,7 @@ impl Bay {
     pub(super) fn act(&mut self, action: Action) {
         match action {
             Action::Lift(..) if self.powered => self.instrument.connect(),
-            Action::Lift(..) => {}
+            Action::Lift(..) | Action::ChangeGrade(_) => {}
             Action::HangUp => self.instrument.disconnect(),
             Action::ManualMode { on } => self.instrument.stand_alone = on,
             Action::Cable { plugged } => self.plugged = plugged,

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Head;
-use crate::sim::Dispenser;
+use crate::sim::{Dispenser, Speech};
 
 const STX: u8 = 0x02;
 const ETX: u8 = 0x03;
@@ -52,6 +52,11 @@ impl Link {
             ..Self::default()
         }
     }
+
+    /// Says whether the byte is the master's word on what this head has just sent.
+    pub fn awaits(&self, byte: u8) -> bool {
+        self.last_sent.is_some() && matches!(byte, ACK | NAK | ENQ)
+    }
 }
 
 fn xor(bytes: &[u8]) -> u8 {
@@ -64,7 +69,7 @@ impl Head {
         byte: u8,
         now: Duration,
         dispenser: &mut Dispenser,
-    ) -> Option<Vec<u8>> {
+    ) -> Option<Speech> {
         let link = &mut self.link;
         if now > std::mem::replace(&mut link.heard_at, now) + TIMEOUT + CHARACTER {
             link.frame = None;
@@ -91,9 +96,14 @@ impl Head {
         } else {
             TIMEOUT + CHARACTER
         };
-        let until = now + ANSWER_DELAY + CHARACTER * reply.len() as u32 + patience;
+        let delay = ANSWER_DELAY + dispenser.draw_reply_delay();
+        let until = now + delay + CHARACTER * reply.len() as u32 + patience;
         self.link.last_sent = Some((reply.clone(), until));
-        Some(reply)
+        Some(Speech {
+            delay,
+            byte_gap: Duration::ZERO,
+            bytes: reply,
+        })
     }
 
     fn take_word_on_last(&mut self, byte: u8, now: Duration) -> Option<Vec<u8>> {
@@ -120,6 +130,9 @@ impl Head {
         dispenser: &mut Dispenser,
     ) -> Option<Vec<u8>> {
         let rest = frame.strip_prefix(&[b'0', self.address])?;
+        if dispenser.misses_message() {
+            return None;
+        }
         let ([STX, digit @ b'0'..=b'9', body @ .., ETX], true) =
             (rest, check == xor(frame) && !frame.contains(&0))
         else {
@@ -127,7 +140,7 @@ impl Head {
         };
         self.polled_at = now;
         let (number, body) = (digit - b'0', String::from_utf8_lossy(body));
-        let is_polling = self.is_polling(&body)?;
+        let is_polling = self.is_polling(&body, &dispenser.traits)?;
         let last = self.link.received.replace(number);
         let is_repeat = number != 0 && last == Some(number);
         if number == 0 {

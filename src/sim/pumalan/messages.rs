@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::{Head, Kind, State};
-use crate::domain::{Decimals, Hose, Level, Money, Price};
-use crate::sim::Dispenser;
+use crate::domain::{Decimals, Figures, Hose, Level, Money, Price, Volume};
+use crate::sim::{Dispenser, Traits};
 
 const MOST_LINKED: usize = 5;
 
@@ -17,14 +17,24 @@ fn backwards(number: u64, width: usize) -> String {
     digits(number, width).chars().rev().collect()
 }
 
+/// Totals are in whole litres unless the head is set otherwise.
+fn total_text(meter: Volume, dispenser: &Dispenser) -> String {
+    let decimals = dispenser.totals_decimals().unwrap_or(Decimals::new(0));
+    digits(meter.digits_rounded_down(decimals), 9)
+}
+
 impl Head {
     /// `None` for a message that this kind of head does not know, and so does not answer.
-    pub(super) fn is_polling(&self, body: &str) -> Option<bool> {
+    pub(super) fn is_polling(&self, body: &str, traits: &Traits) -> Option<bool> {
         let several = matches!(self.kind, Kind::Multi | Kind::Mixer);
         match body.chars().next()? {
             'P' | 'S' => Some(true),
             'E' | 'T' | 'L' | 'A' | 'D' | 'B' | 'U' => Some(false),
-            _ if self.kind == Kind::Standard => None,
+            _ if matches!(self.kind, Kind::Standard | Kind::StandardMixer) => None,
+            'I' if traits.ignores_identity => None,
+            'V' if traits.ignores_totals => None,
+            'H' if traits.ignores_enabling => None,
+            'X' | 'M' | 'N' | 'F' if traits.ignores_price_messages => None,
             'I' | 'v' | 'r' | 'c' => Some(true),
             'G' | 'w' | 'H' => Some(false),
             'V' | 'C' if self.kind != Kind::Extended => Some(true),
@@ -43,16 +53,6 @@ impl Head {
         digits(price.digits_rounded_down(self.price_decimals), 4)
     }
 
-    fn total_text(&self, hose: Hose, dispenser: &Dispenser) -> String {
-        digits(
-            dispenser
-                .meter(hose)
-                .0
-                .digits_rounded_down(self.totals_decimals),
-            9,
-        )
-    }
-
     pub(super) fn call(&self, hose: Hose) -> String {
         let address = char::from(self.address);
         let products: String = self.products.iter().map(u8::to_string).collect();
@@ -64,12 +64,13 @@ impl Head {
 
     pub(super) fn end_of_delivery(
         &self,
+        sale: Figures,
         manual: bool,
         prepaid: bool,
         dispenser: &Dispenser,
     ) -> String {
-        let (sale, address) = (dispenser.last_sale, char::from(self.address));
-        let what = if self.kind == Kind::Mixer {
+        let address = char::from(self.address);
+        let what = if matches!(self.kind, Kind::Mixer | Kind::StandardMixer) {
             0x42
         } else {
             self.product_on(sale.hose) % 8
@@ -81,7 +82,7 @@ impl Head {
             let volume = backwards(sale.volume.digits_rounded_down(Decimals::new(3)), 8);
             let (letter, total) = (
                 if manual { 'm' } else { 'f' },
-                self.total_text(sale.hose, dispenser),
+                total_text(dispenser.meter(sale.hose).0, dispenser),
             );
             return format!(
                 "{letter}{address}{volume}{}{}{code}{total}0",
@@ -103,13 +104,13 @@ impl Head {
 
     fn status(&self, dispenser: &Dispenser) -> String {
         let protocol = match self.kind {
-            Kind::Standard => 1,
+            Kind::Standard | Kind::StandardMixer => 1,
             Kind::Multi | Kind::Mixer => 2,
             Kind::Extended => 3,
             Kind::Counting => 4,
         };
         let error = dispenser.error_code.unwrap_or(self.protocol_error);
-        let delivering = matches!(self.state, State::Delivering { manual: false, .. });
+        let delivering = matches!(self.shown_state(), State::Delivering { manual: false, .. });
         let flags = [
             dispenser.nozzle.is_some(),
             delivering,
@@ -156,11 +157,9 @@ impl Head {
                 format!("I{address}{head_type}{products}00000000")
             }
             "V" => {
-                let side = digits(
-                    money_digits(dispenser.meters.values().map(|it| it.1).sum()),
-                    9,
-                );
-                format!("T{address}{}{side}{rest}", self.total_text(hose, dispenser))
+                let side = digits(money_digits(dispenser.shown_total().1), 9);
+                let volume = total_text(dispenser.shown_meter(hose, None).0, dispenser);
+                format!("T{address}{volume}{side}{rest}")
             }
             "C" => {
                 let volume = backwards(
@@ -197,25 +196,30 @@ impl Head {
                 "c{address}{rest}{}",
                 char::from(0x40 | u8::from(dispenser.nozzle.is_some()) << 3)
             ),
-            _ if self.waiting.is_empty() => format!("C{address}"),
-            _ => {
-                let linked: Vec<_> = self
-                    .waiting
-                    .drain(..self.waiting.len().min(MOST_LINKED))
-                    .collect();
-                let spell_out = |it: String| {
-                    if it == "S" {
-                        self.status(dispenser)
-                    } else {
-                        it
-                    }
-                };
-                linked
-                    .into_iter()
-                    .map(spell_out)
-                    .collect::<Vec<_>>()
-                    .join("\x1b")
-            }
+            _ => self.answer_general_poll(dispenser),
+        }
+    }
+
+    fn answer_general_poll(&mut self, dispenser: &Dispenser) -> String {
+        let mut linked = Vec::new();
+        while linked.len() < MOST_LINKED
+            && let Some((_, message)) = self.waiting.pop_front_if(|(due, _)| *due <= self.polled_at)
+        {
+            linked.push(match message.as_str() {
+                "S" => self.status(dispenser),
+                _ => message,
+            });
+        }
+        if !linked.is_empty() {
+            return linked.join("\x1b");
+        }
+        // A call must not overtake the end of the delivery before it.
+        let calls_again = dispenser.traits.repeats_call
+            && self.shown_state() == State::Waiting
+            && self.waiting.is_empty();
+        match dispenser.nozzle {
+            Some(hose) if calls_again => self.call(hose),
+            _ => format!("C{}", char::from(self.address)),
         }
     }
 
@@ -231,11 +235,13 @@ impl Head {
             self.hose_of(rest.get(4..).unwrap_or_default()),
             rest.get(..4).and_then(|it| self.read_price(it)),
         );
+        let lag = dispenser.traits.status_lag;
         match letter {
             "L" => self.lamps |= 4,
             "D" => self.lamps &= !4,
             "A" => self.lamps |= 8,
             "B" => self.lamps &= !8,
+            "M" | "N" if dispenser.own_prices => {}
             "M" | "N" => {
                 *self
                     .manual_prices
@@ -247,10 +253,15 @@ impl Head {
                 .get(2..)?
                 .clone_into(self.parameters.get_mut(rest.get(..2)?)?),
             _ if dispenser.manual => {}
-            "U" | "X" if at_rest => drop(dispenser.prices.insert((hose, Level::One), price?)),
-            "T" if !at_rest => self.finish(dispenser),
+            "U" | "X" if at_rest => dispenser.take_price(hose, Level::One, price?),
+            "T" if !at_rest => {
+                self.status_lag.hold(self.state, now, lag);
+                self.finish_with_lag(lag, dispenser);
+            }
+            // A head that has given up its call acknowledges a credit and does nothing with it.
             "E" | "G" if self.state == State::Waiting => {
-                self.take_credit(letter, rest, now, dispenser)?
+                self.take_credit(letter, rest, now, dispenser)?;
+                self.status_lag.hold(State::Waiting, now, lag);
             }
             _ => {}
         }
@@ -288,6 +299,7 @@ impl Head {
         if open && limit != (0, 0) {
             let price = self
                 .read_price(price)
+                .filter(|_| !dispenser.own_prices)
                 .unwrap_or(dispenser.price(hose, Level::One));
             let prepaid = text.bytes().last()? & 1 == 1;
             self.begin(

@@ -8,12 +8,20 @@ use std::time::Duration;
 
 use self::link::Link;
 use super::dispenser::Ceiling;
+use super::lag::Lag;
 use super::{Dispenser, Electronics, Make, Speech};
 use crate::domain::{Decimals, Hose, Level, Money, PointConfig, Price, Volume};
 
 pub(super) const MAKE: Make = Make {
     protocol: "pumalan",
-    kinds: &["multi", "standard", "extended", "counting", "mixer"],
+    kinds: &[
+        "multi",
+        "standard",
+        "extended",
+        "counting",
+        "mixer",
+        "standard_mixer",
+    ],
     build: |name, point, dispenser| Box::new(Head::new(name, point, dispenser)),
 };
 
@@ -30,6 +38,8 @@ enum Kind {
     Counting,
     Multi,
     Mixer,
+    /// This mixer speaks only the standard protocol, and so keeps its own prices.
+    StandardMixer,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,13 +59,14 @@ struct Head {
     address: u8,
     kind: Kind,
     price_decimals: Decimals,
-    totals_decimals: Decimals,
     products: Vec<u8>,
     state: State,
     link: Link,
     polled_at: Duration,
-    /// What it will say at the next general poll.
-    waiting: VecDeque<String>,
+    /// The head says these in order at general polls, each no earlier than its time.
+    waiting: VecDeque<(Duration, String)>,
+    /// The head still shows these states, which a credit or a stop has ended.
+    status_lag: Lag<State>,
     /// The credit and the cash price of each hose, which last through a power cut.
     manual_prices: BTreeMap<Hose, [Price; 2]>,
     protocol_error: u8,
@@ -71,6 +82,7 @@ impl Head {
             "extended" => Kind::Extended,
             "counting" => Kind::Counting,
             "mixer" => Kind::Mixer,
+            "standard_mixer" => Kind::StandardMixer,
             _ => Kind::Multi,
         };
         let option = |key| point.format.options.get(key);
@@ -86,20 +98,23 @@ impl Head {
             _ => vec![0],
         };
         dispenser.volume_decimals = point.format.volume_decimals.unwrap_or(Decimals::new(2));
+        if kind == Kind::StandardMixer {
+            let oil = Price::from_digits(60, Decimals::new(3));
+            dispenser.own_prices = true;
+            for price in dispenser.prices.values_mut() {
+                *price += oil.rounded_down(point.format.price_decimals);
+            }
+        }
         Self {
             address: b'0' + point.address.wrapping_sub(1) % 32,
             kind,
             price_decimals: point.format.price_decimals,
-            totals_decimals: Decimals::new(
-                option("totals_decimals")
-                    .and_then(|it| it.as_i64())
-                    .unwrap_or(2) as i8,
-            ),
             products: option("products").and_then(codes).unwrap_or(usual),
             state: State::Idle,
             link: Link::default(),
             polled_at: Duration::ZERO,
             waiting: VecDeque::new(),
+            status_lag: Lag::new(),
             manual_prices: dispenser
                 .prices
                 .iter()
@@ -122,9 +137,22 @@ impl Head {
     }
 
     fn tell(&mut self, message: String) {
+        self.tell_from(Duration::ZERO, message);
+    }
+
+    fn tell_from(&mut self, due: Duration, message: String) {
         if self.waiting.len() < MOST_WAITING_MESSAGES {
-            self.waiting.push_back(message);
+            self.waiting.push_back((due, message));
         }
+    }
+
+    fn withdraw_call(&mut self) {
+        self.waiting
+            .retain(|(_, message)| !message.starts_with(['A', 'B']));
+    }
+
+    fn shown_state(&self) -> State {
+        self.status_lag.shown(self.polled_at).unwrap_or(self.state)
     }
 
     fn begin(
@@ -157,15 +185,22 @@ impl Head {
 
     /// Ends a delivery, with its message; or a wait for credit, with none.
     fn finish(&mut self, dispenser: &mut Dispenser) {
+        self.finish_with_lag(Duration::ZERO, dispenser);
+    }
+
+    /// The end-of-delivery message waits for the lag, or for the head's own delay if longer.
+    fn finish_with_lag(&mut self, lag: Duration, dispenser: &mut Dispenser) {
         if let State::Delivering {
             manual, prepaid, ..
         } = self.state
         {
+            // A display that clears late must not put the last sale into the message of a dry one.
+            let sale = dispenser.sale.unwrap_or(dispenser.last_sale);
             dispenser.end_sale_on_display();
-            let message = self.end_of_delivery(manual, prepaid, dispenser);
-            self.tell(message);
+            let message = self.end_of_delivery(sale, manual, prepaid, dispenser);
+            self.tell_from(dispenser.now + lag.max(dispenser.traits.late_end), message);
         }
-        self.waiting.retain(|it| !it.starts_with(['A', 'B']));
+        self.withdraw_call();
         if self.state != State::Idle {
             self.state = State::Spent;
         }
@@ -203,6 +238,7 @@ impl Electronics for Head {
             (_, None) => {
                 self.finish(dispenser);
                 self.state = State::Idle;
+                self.status_lag.clear();
             }
             (State::Delivering { .. } | State::Waiting, _)
                 if unpolled || dispenser.at_ceiling() =>
@@ -217,19 +253,27 @@ impl Electronics for Head {
     }
 
     fn hear(&mut self, byte: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Speech> {
-        let bytes = self.hear_byte(byte, now, dispenser)?;
-        Some(Speech {
-            delay: Duration::from_millis(5),
-            byte_gap: Duration::ZERO,
-            bytes,
-        })
+        self.hear_byte(byte, now, dispenser)
+    }
+
+    fn awaits(&self, byte: u8) -> bool {
+        self.link.awaits(byte)
+    }
+
+    fn change_grade(&mut self, hose: Hose, dispenser: &mut Dispenser) {
+        if self.state == State::Waiting {
+            dispenser.nozzle = Some(hose);
+            self.withdraw_call();
+            self.tell(self.call(hose));
+        }
     }
 
     /// An end of delivery is kept through it; the automatic prices are not.
     fn lose_power(&mut self, dispenser: &mut Dispenser) {
         self.finish(dispenser);
+        self.status_lag.clear();
         for (hose, [credit, _]) in &self.manual_prices {
-            dispenser.prices.insert((*hose, Level::One), *credit);
+            dispenser.take_price(*hose, Level::One, *credit);
         }
         if dispenser.forgetful {
             (self.link, self.protocol_error) = (Link::after_losing_data(), 33);

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::kind::Model;
-use super::{State, TokheimPump};
+use super::kind::{Model, Widths};
+use super::{PendingSale, State, TokheimPump};
 use crate::domain::{Hose, Level, Money, Price, Volume};
 use crate::sim::Dispenser;
 use crate::sim::dispenser::Ceiling;
@@ -34,17 +34,18 @@ impl TokheimPump {
         let before = self.status_reply(dispenser);
         let mut verdict = None;
         match (code, self.state) {
+            (0xA0 | 0xB0, _) if dispenser.traits.ignores_identity => return None,
+            (0xA9, _) if dispenser.traits.ignores_totals => return None,
             (0xA0, _) => return Some(vec![self.kind.id]),
             (0xB0, _) => return Some(vec![0x02]),
             (0xA1, _) => return Some(self.display_reply(dispenser)),
             (0xA2, State::AtRest) if dispenser.nozzle.is_none() && !data.is_empty() => {
-                for (hose, digits) in (1..)
-                    .map(Hose)
-                    .zip(data.get(1..).unwrap_or_default().chunks(2))
-                {
-                    dispenser
-                        .prices
-                        .insert((hose, Level::One), self.price(digits));
+                for (hose, digits) in (1..).map(Hose).zip(
+                    data.get(1..)
+                        .unwrap_or_default()
+                        .chunks(Widths::of(dispenser).price),
+                ) {
+                    dispenser.take_price(hose, Level::One, self.price(digits));
                 }
             }
             (0xA2, _) => {
@@ -66,12 +67,13 @@ impl TokheimPump {
                 self.reset(dispenser);
                 return None;
             }
-            (0xA9, _) => return Some(self.totals_reply(data.first().copied(), dispenser)),
+            (0xA9, _) => return self.totals_reply(data.first().copied(), dispenser),
             (0xAE, _) => return self.extended(data, dispenser),
             (0xAF, _) => return Some(vec![0x90, 0x18, self.status(dispenser)]),
             _ => return None,
         }
         dispenser.valve_open &= !matches!(self.state, State::InSale { halted: true, .. });
+        self.track_status(now, dispenser);
         let mut reply = if self.kind.f8 {
             before
         } else {
@@ -90,14 +92,18 @@ impl TokheimPump {
         matches!(self.state, State::AtRest | State::Spent) && (handle_down || self.kind.id < 0x60)
     }
 
-    fn ceiling(&self, digits: &[u8], dispenser: &Dispenser) -> Option<Ceiling> {
-        let (mut money, mut volume) = (number(digits.get(..3)?), number(digits.get(3..6)?));
+    fn ceiling(&self, digits: &[u8], widths: Widths, dispenser: &Dispenser) -> Option<Ceiling> {
+        let mut money = number(digits.get(..widths.amount)?);
+        let mut volume = number(digits.get(widths.amount..2 * widths.amount)?);
         // Each kind obeys one of the two, and ignores the other.
-        *(if self.kind.model == Model::Mechanical {
-            &mut volume
-        } else {
-            &mut money
-        }) = 999_999;
+        let ignored = match self.kind.model {
+            Model::Mechanical => &mut volume,
+            _ => &mut money,
+        };
+        // On a wide pump, a zero in either limit blocks the delivery.
+        if *ignored != 0 || widths != Widths::WIDE {
+            *ignored = Widths::of(dispenser).largest_amount();
+        }
         Some(Ceiling {
             money: Money::from_digits(money, dispenser.money_decimals),
             volume: Volume::from_digits(volume, dispenser.volume_decimals),
@@ -106,12 +112,21 @@ impl TokheimPump {
 
     /// What a variable blender would say of it.
     fn authorize(&mut self, data: &[u8], now: Duration, dispenser: &mut Dispenser) -> Option<u8> {
-        let (price, ceiling) = (
-            self.price(data.get(1..3)?),
-            self.ceiling(data.get(3..)?, dispenser)?,
-        );
+        let widths = Widths::of(dispenser);
+        let (price, limits) = data.get(1..)?.split_at_checked(widths.price)?;
+        let price = self.price(price);
+        let ceiling = self.ceiling(limits, widths, dispenser)?;
+        if self.pending_sale.is_some() {
+            return Some(0x80);
+        }
         if matches!(self.state, State::InSale { .. }) {
             dispenser.note_breach("an authorisation during a sale");
+            if let Some(sale) = dispenser.sale.filter(|_| dispenser.traits.restarts_limit) {
+                dispenser.move_ceiling(Ceiling {
+                    money: ceiling.money + sale.money,
+                    volume: ceiling.volume + sale.volume,
+                });
+            }
         }
         let allowed = |hose: &Hose| self.allowed_hoses >> ((hose.0 - 1) % 8) & 1 == 1;
         let Some(hose) = self
@@ -123,19 +138,25 @@ impl TokheimPump {
         if self.kind.aux.is_some() && self.locked_hose.is_none() {
             dispenser.note_breach("an authorisation before the hose was asked for");
         }
-        if !self.kind.trusts_price && price != dispenser.price(hose, self.level) {
+        if dispenser.traits.fails_on_zero_price && self.has_zero_price && hose == self.last_hose {
+            return Some(0x81);
+        }
+        let compares_price = !self.kind.trusts_price || dispenser.own_prices;
+        if compares_price && price != dispenser.price(hose, self.level) {
             return Some(0x81);
         }
         if self.kind.model == Model::VariableBlender
-            && data.get(9) != self.blends.get(usize::from(hose.0 - 1))
+            && data.get(1 + widths.figures()) != self.blends.get(usize::from(hose.0 - 1))
         {
             return Some(0x82);
         }
-        dispenser.begin_sale(hose, self.level, price, ceiling);
-        self.state = State::InSale {
-            since: now,
-            halted: false,
-        };
+        self.pending_sale = Some(PendingSale {
+            due: now + dispenser.traits.start_delay,
+            hose,
+            price,
+            ceiling,
+        });
+        self.start_pending_sale(now, dispenser);
         Some(0x80)
     }
 
@@ -143,12 +164,19 @@ impl TokheimPump {
         if self.state != State::Uninitialised && !self.takes_prices(dispenser) {
             return Some(());
         }
+        let widths = Widths::of(dispenser);
+        let (price, amounts) = data.split_at_checked(widths.price)?;
+        let (money, rest) = amounts.split_at_checked(widths.amount)?;
+        let volume = rest.get(..widths.amount)?;
+        let price = self.price(price);
         let shown = &mut dispenser.last_sale;
-        shown.price = self.price(data.get(..2)?);
-        shown.money = Money::from_digits(number(data.get(2..5)?), dispenser.money_decimals);
-        shown.volume = Volume::from_digits(number(data.get(5..8)?), dispenser.volume_decimals);
+        if !dispenser.own_prices {
+            shown.price = price;
+        }
+        shown.money = Money::from_digits(number(money), dispenser.money_decimals);
+        shown.volume = Volume::from_digits(number(volume), dispenser.volume_decimals);
         if self.kind.aux.is_none() && self.kind.model != Model::UkBlender {
-            dispenser.prices.insert((Hose(1), Level::One), shown.price);
+            dispenser.take_price(Hose(1), Level::One, price);
         }
         if self.state == State::Uninitialised {
             self.state = State::Spent;
@@ -158,9 +186,11 @@ impl TokheimPump {
 
     fn reset(&mut self, dispenser: &mut Dispenser) {
         dispenser.error_code = None;
+        self.pending_sale = None;
         if self.kind.id == 0x9D && !self.kind.is_group_two() {
             dispenser.note_breach("a reset of a 32-F8 board");
         } else if self.kind.f8 {
+            dispenser.finish_run_on();
             crate::sim::Electronics::lose_power(self, dispenser);
         } else if matches!(self.state, State::InSale { .. }) {
             self.end_sale(dispenser);
@@ -175,23 +205,32 @@ impl TokheimPump {
                 return Some(hose | u8::from(self.level == Level::Two) << 7);
             }
             0xA2 => self.locked_hose = None,
-            // It acknowledges prices even when it will not take them.
-            _ if !self.takes_prices(dispenser) => {}
-            _ => {
-                let (prices, blends) = data.split_at(data.len().min(32));
-                let levels =
-                    Level::BOTH
-                        .into_iter()
-                        .take(if self.kind.aux == Some(0xC) { 2 } else { 1 });
-                let places =
-                    (1..).flat_map(|hose| levels.clone().map(move |level| (Hose(hose), level)));
-                for (&[high, low], place) in prices.as_chunks().0.iter().zip(places) {
-                    dispenser.prices.insert(place, self.price(&[low, high]));
-                }
-                self.blends = blends.into();
-            }
+            _ => self.receive_prices(data, dispenser),
         }
         Some(0xB0)
+    }
+
+    /// The auxiliary board acknowledges prices even when it will not take them.
+    fn receive_prices(&mut self, data: &[u8], dispenser: &mut Dispenser) {
+        let width = Widths::of(dispenser).price;
+        let (prices, blends) = data.split_at(data.len().min(16 * width));
+        let read = |digits: &[u8]| self.price(&digits.iter().rev().copied().collect::<Vec<_>>());
+        let prices: Vec<Price> = prices.chunks_exact(width).map(read).collect();
+        let has_zero = prices.contains(&Price::ZERO);
+        if has_zero {
+            dispenser.note_breach("a price of zero for the auxiliary board");
+        }
+        if !self.takes_prices(dispenser) {
+            return;
+        }
+        let level_count = if self.kind.aux == Some(0xC) { 2 } else { 1 };
+        let levels = Level::BOTH.into_iter().take(level_count);
+        let places = (1..).flat_map(|hose| levels.clone().map(move |level| (Hose(hose), level)));
+        for (price, (hose, level)) in prices.into_iter().zip(places) {
+            dispenser.take_price(hose, level, price);
+        }
+        self.has_zero_price = has_zero;
+        self.blends = blends.into();
     }
 
     fn extended(&mut self, data: &[u8], dispenser: &mut Dispenser) -> Option<Vec<u8>> {
@@ -206,7 +245,9 @@ impl TokheimPump {
             }
             [code @ (0x10 | 0x20)] => self.reserved = code == 0x10,
             [0x32, _, hoses] => self.allowed_hoses = hoses,
-            [0x46, ref limits @ ..] => dispenser.move_ceiling(self.ceiling(limits, dispenser)?),
+            [0x46, ref limits @ ..] => {
+                dispenser.move_ceiling(self.ceiling(limits, Widths::USUAL, dispenser)?)
+            }
             [0x50] => {
                 return Some([&[0, 0, 0, 0, 0, 0x46, 0x36, 0x14][..], &[0; 8], &[status]].concat());
             }

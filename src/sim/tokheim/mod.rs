@@ -4,12 +4,13 @@ mod commands;
 mod kind;
 mod replies;
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
-use self::kind::{Kind, Model};
+use self::kind::{Kind, Model, Widths};
+use super::dispenser::Ceiling;
+use super::lag::Lag;
 use super::{Dispenser, Electronics, Make, Speech};
-use crate::domain::{Decimals, Hose, Level, Money, PointConfig, Volume};
+use crate::domain::{Decimals, Hose, Level, Money, PointConfig, Price, Volume};
 
 pub(super) const MAKE: Make = Make {
     protocol: "tokheim",
@@ -21,6 +22,8 @@ const SEGMENT_CHECK: Duration = Duration::from_millis(600);
 const ANSWER_DELAY: Duration = Duration::from_millis(3);
 /// A silence this long ends a command that was cut short.
 const CHARACTER_TIMEOUT: Duration = Duration::from_millis(40);
+/// The longest command, a wide price message to a variable blender, has 116 bytes.
+const MAX_HEARD_BYTES: usize = 120;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -32,6 +35,15 @@ enum State {
         since: Duration,
         halted: bool,
     },
+}
+
+/// An authorisation that the pump has accepted and not yet acted on.
+#[derive(Clone, Copy)]
+struct PendingSale {
+    due: Duration,
+    hose: Hose,
+    price: Price,
+    ceiling: Ceiling,
 }
 
 struct TokheimPump {
@@ -48,8 +60,13 @@ struct TokheimPump {
     allowed_hoses: u8,
     blends: Vec<u8>,
     reserved: bool,
-    /// The part of each meter that was sold for credit.
-    credit_totals: BTreeMap<Hose, (Volume, Money)>,
+    pending_sale: Option<PendingSale>,
+    /// The true status was this when it was last looked at.
+    last_status: Option<u8>,
+    status_lag: Lag<u8>,
+    last_hose: Hose,
+    /// The last prices that the auxiliary board took had a zero among them.
+    has_zero_price: bool,
 }
 
 impl TokheimPump {
@@ -74,7 +91,11 @@ impl TokheimPump {
             allowed_hoses: u8::MAX,
             blends: Vec::new(),
             reserved: false,
-            credit_totals: BTreeMap::new(),
+            pending_sale: None,
+            last_status: None,
+            status_lag: Lag::new(),
+            last_hose: Hose(point.grades.len() as u8),
+            has_zero_price: false,
         }
     }
 
@@ -83,7 +104,7 @@ impl TokheimPump {
         dispenser.nozzle.filter(|it| !hidden(it))
     }
 
-    fn status(&self, dispenser: &Dispenser) -> u8 {
+    fn true_status(&self, dispenser: &Dispenser) -> u8 {
         match self.state {
             State::Uninitialised => 0x2F,
             State::AtRest if self.lifted(dispenser).is_some() => {
@@ -91,24 +112,55 @@ impl TokheimPump {
             }
             State::AtRest | State::Spent => 0x20,
             State::InSale { halted: true, .. } => 0x98,
+            State::InSale { .. } if dispenser.in_blip() => 0x20,
             State::InSale { .. } if !dispenser.valve_open => 0x90,
             State::InSale { .. } if dispenser.has_delivered() => 0xF0,
             State::InSale { .. } => 0xD0,
         }
     }
 
-    fn end_sale(&mut self, dispenser: &mut Dispenser) {
-        if let Some(sale) = dispenser.sale.filter(|it| it.level == Level::Two) {
-            let (volume, money) = self.credit_totals.entry(sale.hose).or_default();
-            (*volume, *money) = (*volume + sale.volume, *money + sale.money);
+    /// Gives the status that goes into a reply, which may be an earlier one.
+    fn status(&self, dispenser: &Dispenser) -> u8 {
+        let earlier = self.status_lag.shown(self.heard_at);
+        earlier.unwrap_or_else(|| self.true_status(dispenser))
+    }
+
+    /// This must follow whatever may change the status, so that the earlier one stays on show.
+    fn track_status(&mut self, now: Duration, dispenser: &Dispenser) {
+        let status = self.true_status(dispenser);
+        if let Some(earlier) = self
+            .last_status
+            .replace(status)
+            .filter(|last| *last != status)
+        {
+            self.status_lag
+                .hold(earlier, now, dispenser.traits.status_lag);
         }
-        dispenser.end_sale_on_display();
+    }
+
+    fn start_pending_sale(&mut self, now: Duration, dispenser: &mut Dispenser) {
+        self.pending_sale
+            .take_if(|sale| dispenser.nozzle != Some(sale.hose));
+        if let Some(sale) = self.pending_sale.take_if(|sale| sale.due <= now) {
+            dispenser.begin_sale(sale.hose, self.level, sale.price, sale.ceiling);
+            self.state = State::InSale {
+                since: sale.due,
+                halted: false,
+            };
+            self.track_status(sale.due, dispenser);
+        }
+    }
+
+    /// Returns true if fuel was delivered.
+    fn end_sale(&mut self, dispenser: &mut Dispenser) -> bool {
+        self.pending_sale = None;
         (self.state, self.level, self.allowed_hoses) = (State::Spent, Level::One, u8::MAX);
+        dispenser.end_sale_on_display()
     }
 
     /// The command that ends with the last byte heard, without its complements. A dispenser has no
     /// start mark to go by, so it looks for its own address at the head of any whole command.
-    fn take_command(&mut self) -> Option<Vec<u8>> {
+    fn take_command(&mut self, widths: Widths) -> Option<Vec<u8>> {
         let whole_from = |start: usize| {
             let (pairs, []) = self.heard.get(start..)?.as_chunks::<2>() else {
                 return None;
@@ -124,7 +176,7 @@ impl TokheimPump {
                 address == 0xED || address >> 4 != 0xE && address & 0x0F == self.address_nibble;
             let length = self
                 .kind
-                .argument_length(address >> 4, code, arguments)
+                .argument_length(address >> 4, code, arguments, widths)
                 .filter(|_| is_ours)?;
             (length == arguments.len()).then_some(data)
         };
@@ -136,22 +188,29 @@ impl TokheimPump {
 
 impl Electronics for TokheimPump {
     fn tick(&mut self, now: Duration, dispenser: &mut Dispenser) {
+        self.start_pending_sale(now, dispenser);
         if let State::InSale { since, halted } = self.state {
             dispenser.valve_open = !halted && now >= since + SEGMENT_CHECK;
-            if dispenser.nozzle.is_none() || dispenser.at_ceiling() {
-                self.end_sale(dispenser);
+            let is_over = dispenser.nozzle.is_none() || dispenser.at_ceiling();
+            if is_over && self.end_sale(dispenser) {
+                let largest = Widths::of(dispenser).largest_amount();
+                dispenser.start_run_on(Ceiling {
+                    money: Money::from_digits(largest, dispenser.money_decimals),
+                    volume: Volume::from_digits(largest, dispenser.volume_decimals),
+                });
             }
         }
         if self.state == State::Spent && dispenser.nozzle.is_none() {
             self.state = State::AtRest;
         }
+        self.track_status(now, dispenser);
     }
 
     fn hear(&mut self, byte: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Speech> {
         let address_groups = [0xC0, 0xD0, 0xF0].map(|group| group | self.address_nibble);
         let may_begin = byte == 0xED || address_groups.contains(&byte);
         if now > std::mem::replace(&mut self.heard_at, now) + CHARACTER_TIMEOUT
-            || self.heard.len() > 100
+            || self.heard.len() > MAX_HEARD_BYTES
         {
             self.heard.clear();
         }
@@ -159,14 +218,19 @@ impl Electronics for TokheimPump {
             return None;
         }
         self.heard.push(byte);
-        let command = self.take_command()?;
-        let reply = self.act_on(&command, now, dispenser)?;
-        let mut bytes: Vec<u8> = reply.iter().flat_map(|it| [*it, !it]).collect();
+        let command = self.take_command(Widths::of(dispenser))?;
+        if dispenser.misses_message() {
+            return None;
+        }
+        self.start_pending_sale(now, dispenser);
+        let reply = self.act_on(&command, now, dispenser);
+        self.track_status(now, dispenser);
+        let mut bytes: Vec<u8> = reply?.iter().flat_map(|byte| [*byte, !byte]).collect();
         if self.kind.model == Model::Mechanical && command.get(1) == Some(&0xA0) {
             bytes = vec![0x96, 0x65];
         }
         Some(Speech {
-            delay: ANSWER_DELAY,
+            delay: ANSWER_DELAY + dispenser.draw_reply_delay(),
             byte_gap: Duration::ZERO,
             bytes,
         })
@@ -175,10 +239,20 @@ impl Electronics for TokheimPump {
     fn lose_power(&mut self, dispenser: &mut Dispenser) {
         self.end_sale(dispenser);
         (self.locked_hose, self.reserved) = (None, false);
+        self.last_status = None;
+        self.status_lag.clear();
         if self.kind.f8 || dispenser.forgetful {
             self.state = State::Uninitialised;
             (dispenser.last_sale.volume, dispenser.last_sale.money) = Default::default();
-            dispenser.prices.clear();
+            if !dispenser.own_prices {
+                dispenser.prices.clear();
+            }
+        }
+    }
+
+    fn change_grade(&mut self, hose: Hose, dispenser: &mut Dispenser) {
+        if self.state == State::AtRest && self.pending_sale.is_none() {
+            dispenser.nozzle = Some(hose);
         }
     }
 }

@@ -1,9 +1,9 @@
 //! The data that a dispenser sends, before it is doubled.
 
-use super::TokheimPump;
-use super::kind::Model;
-use crate::domain::{Hose, Money, Volume};
-use crate::sim::Dispenser;
+use super::kind::{Model, Widths};
+use super::{State, TokheimPump};
+use crate::domain::{Hose, Level, Money, Volume};
+use crate::sim::{CreditTotals, Dispenser};
 
 /// Least significant byte first. Higher digits fall off, as in a counter.
 fn digits(mut number: u64, bytes: usize) -> Vec<u8> {
@@ -16,7 +16,10 @@ fn digits(mut number: u64, bytes: usize) -> Vec<u8> {
 }
 
 fn totals((volume, money): (Volume, Money), bytes: usize, dispenser: &Dispenser) -> Vec<u8> {
-    let volume = digits(volume.digits_rounded_down(dispenser.volume_decimals), bytes);
+    let decimals = dispenser
+        .totals_decimals()
+        .unwrap_or(dispenser.volume_decimals);
+    let volume = digits(volume.digits_rounded_down(decimals), bytes);
     [
         volume,
         digits(money.digits_rounded_down(dispenser.money_decimals), bytes),
@@ -37,55 +40,50 @@ impl TokheimPump {
     pub(super) fn display_reply(&self, dispenser: &Dispenser) -> Vec<u8> {
         let (shown, mut status) = (dispenser.display(), self.status_reply(dispenser));
         let volume = shown.volume.digits_rounded_down(dispenser.volume_decimals);
-        let is_blender = matches!(
-            self.kind.model,
-            Model::ElectronicBlender | Model::VariableBlender
-        );
+        let widths = Widths::of(dispenser);
+        let price = match self.lifted(dispenser) {
+            Some(hose) if dispenser.own_prices && self.state == State::AtRest => {
+                dispenser.price(hose, self.level)
+            }
+            _ => shown.price,
+        };
+        let has_blend_volume = widths == Widths::USUAL
+            && matches!(
+                self.kind.model,
+                Model::ElectronicBlender | Model::VariableBlender
+            );
         if self.kind.is_group_two() {
             status.resize(4, 0);
         }
         [
-            digits(shown.price.digits_rounded_down(self.price_decimals), 2),
-            digits(shown.money.digits_rounded_down(dispenser.money_decimals), 3),
-            digits(volume, 3),
-            digits(volume / 2, if is_blender { 3 } else { 0 }),
+            digits(price.digits_rounded_down(self.price_decimals), widths.price),
+            digits(
+                shown.money.digits_rounded_down(dispenser.money_decimals),
+                widths.amount,
+            ),
+            digits(volume, widths.amount),
+            digits(volume / 2, if has_blend_volume { 3 } else { 0 }),
             status,
         ]
         .concat()
     }
 
     /// `kind` is the type byte of the multi-hose form. Shift totals are never cleared here.
-    pub(super) fn totals_reply(&self, kind: Option<u8>, dispenser: &Dispenser) -> Vec<u8> {
+    pub(super) fn totals_reply(&self, kind: Option<u8>, dispenser: &Dispenser) -> Option<Vec<u8>> {
         let status = self.status(dispenser);
-        let of_hose = |hose: u8| {
-            let (all, credit) = (
-                dispenser.meter(Hose(hose)),
-                self.credit_totals
-                    .get(&Hose(hose))
-                    .copied()
-                    .unwrap_or_default(),
-            );
-            let is_credit = kind.is_some_and(|it| it & 0x10 != 0);
-            totals(
-                if is_credit {
-                    credit
-                } else {
-                    (all.0 - credit.0, all.1 - credit.1)
-                },
-                5,
-                dispenser,
-            )
+        let is_credit = kind.is_some_and(|kind| kind & 0x10 != 0);
+        let level = match (dispenser.traits.credit_totals, is_credit) {
+            (CreditTotals::Own, false) => Some(Level::One),
+            (CreditTotals::Own, true) => Some(Level::Two),
+            (CreditTotals::Ignored, true) => return None,
+            (CreditTotals::Ignored | CreditTotals::Repeated, _) => None,
         };
+        let of_hose = |hose: u8| totals(dispenser.shown_meter(Hose(hose), level), 5, dispenser);
         let data = match kind {
-            _ if status != 0x20 => return vec![status],
+            _ if self.true_status(dispenser) != 0x20 => return Some(vec![status]),
             None => {
-                let all = dispenser
-                    .meters
-                    .values()
-                    .fold(Default::default(), |sum: (Volume, Money), it| {
-                        (sum.0 + it.0, sum.1 + it.1)
-                    });
-                return [totals(all, 4, dispenser), vec![0; 8], vec![status]].concat();
+                let all = totals(dispenser.shown_total(), 4, dispenser);
+                return Some([all, vec![0; 8], vec![status]].concat());
             }
             Some(0x80..) => [1, 2]
                 .into_iter()
@@ -96,6 +94,6 @@ impl TokheimPump {
                 .flat_map(of_hose)
                 .collect(),
         };
-        [data, self.status_reply(dispenser)].concat()
+        Some([data, self.status_reply(dispenser)].concat())
     }
 }

@@ -69,7 +69,8 @@ impl TwoWirePump {
         }
         reception.whole = true;
         let (words, overrun) = (std::mem::take(&mut reception.words), reception.overrun);
-        let outcome = checked_body(&words).filter(|_| !overrun);
+        // The pump has asked for a block, so one that it misses leaves it with a data error.
+        let outcome = checked_body(&words).filter(|_| !overrun && !dispenser.misses_message());
         let outcome = outcome.and_then(|body| self.act_on(body, dispenser));
         self.data_error |= outcome.is_none();
         outcome.filter(|reply| !reply.is_empty())
@@ -84,19 +85,22 @@ impl TwoWirePump {
         if self.preset.is_some() {
             return None;
         }
+        let price_digits = if dispenser.is_wide() { 6 } else { 4 };
         match *body {
             [0xFE, low, middle, high, ref message @ ..] => {
                 let code = [high, middle, low].map(|word| word & 0x0F);
                 return self.special_function(code, message, dispenser);
             }
             [word @ (0xF4 | 0xF5)] => self.level = level(word),
-            [word @ (0xF4 | 0xF5), 0xF6, grade, 0xF7, ref digits @ ..] if digits.len() == 4 => {
+            [word @ (0xF4 | 0xF5), 0xF6, grade, 0xF7, ref digits @ ..]
+                if digits.len() == price_digits =>
+            {
                 let hose = Some((grade & 0x0F) + 1).filter(|it| *it <= self.kind.hoses.max(3))?;
                 let price = Price::from_digits(number(digits)?, self.kind.price);
-                dispenser.prices.insert((Hose(hose), level(word)), price);
+                dispenser.take_price(Hose(hose), level(word), price);
             }
             [kind @ (0xF1 | 0xF2), ref rest @ ..] => {
-                let preset = self.read_preset(kind == 0xF1, rest)?;
+                let preset = self.read_preset(kind == 0xF1, rest, dispenser)?;
                 if dispenser.nozzle.is_some_and(|hose| !preset.allows(hose)) {
                     return None;
                 }
@@ -107,7 +111,17 @@ impl TwoWirePump {
         Some(Vec::new())
     }
 
-    fn read_preset(&self, is_volume: bool, words: &[u8]) -> Option<Preset> {
+    fn takes_preset_width(&self, width: usize, is_volume: bool, dispenser: &Dispenser) -> bool {
+        let standard = match is_volume {
+            true => 3 + self.kind.preset_volume.places() as usize,
+            false => self.kind.money_digits as usize,
+        };
+        let own = if dispenser.is_wide() { 8 } else { standard };
+        let of_another_mode = width == standard || !is_volume && matches!(width, 5 | 6);
+        width == own || dispenser.traits.takes_either_preset_width && of_another_mode
+    }
+
+    fn read_preset(&self, is_volume: bool, words: &[u8], dispenser: &Dispenser) -> Option<Preset> {
         let (level, words) = match *words {
             [word @ (0xF4 | 0xF5), ref rest @ ..] => (Some(level(word)), rest),
             _ => (None, words),
@@ -120,11 +134,8 @@ impl TwoWirePump {
             }
             _ => return None,
         };
-        let width = match is_volume {
-            true => 3 + self.kind.preset_volume.places() as usize,
-            false => self.kind.money_digits as usize,
-        };
-        let complete = digits.len() == width && (level.is_some() || !is_volume);
+        let complete = self.takes_preset_width(digits.len(), is_volume, dispenser)
+            && (level.is_some() || !is_volume);
         let amount = complete.then(|| number(digits))?.filter(|it| *it >= 10)?;
         let limit = match is_volume {
             true => Limit::Volume(Volume::from_digits(amount, self.kind.preset_volume)),

@@ -114,7 +114,10 @@ impl Kind {
                 3 - i8::from(two_places && family == "china"),
             ),
             totals_volume: decimals(
-                "totals_volume_decimals",
+                match number("totals_decimals") {
+                    Some(_) => "totals_decimals",
+                    None => "totals_volume_decimals",
+                },
                 2 - i8::from(two_places && matches!(family, "china" | "advantage")),
             ),
             preset_volume: Decimals::new(2 + i8::from(family == "china" && !two_places)),

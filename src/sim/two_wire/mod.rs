@@ -9,8 +9,9 @@ use std::time::Duration;
 use self::blocks::{Preset, Reception};
 use self::kind::{EndOfSale, Kind};
 use super::dispenser::Ceiling;
-use super::{Dispenser, Electronics, Make, Speech};
-use crate::domain::{Level, Limit, Money, PointConfig, Volume};
+use super::lag::Lag;
+use super::{Dispenser, Electronics, Make, Speech, Traits};
+use crate::domain::{Hose, Level, Limit, Money, PointConfig, Volume};
 
 pub(super) const MAKE: Make = Make {
     protocol: "two-wire",
@@ -22,6 +23,8 @@ pub(super) const MAKE: Make = Make {
 const LAMP_TEST: Duration = Duration::from_millis(600);
 /// How long a pump that passes through "authorised" stays there with its nozzle out.
 const MOTOR_START: Duration = Duration::from_millis(300);
+/// No drawn pump takes longer than this to begin an answer.
+const MAX_ANSWER_DELAY: Duration = Duration::from_millis(200);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum State {
@@ -34,6 +37,10 @@ enum State {
         since: Duration,
     },
     Stopped,
+    /// The pump shows AUTH on its way from a stop back to its sale.
+    Resuming {
+        until: Duration,
+    },
     /// `told` once a poll has been answered with it.
     Ended {
         told: bool,
@@ -51,7 +58,10 @@ struct TwoWirePump {
     /// A cancelled preset that an older pump applies to a plain authorisation.
     lingering_preset: Option<Preset>,
     level: Level,
-    nozzle_was_out: bool,
+    /// The nozzle has been out since this time.
+    lifted_at: Option<Duration>,
+    /// The status still shows these states, which commands have ended.
+    status_lag: Lag<State>,
 }
 
 impl TwoWirePump {
@@ -65,15 +75,25 @@ impl TwoWirePump {
             preset: None,
             lingering_preset: None,
             level: Level::One,
-            nozzle_was_out: false,
+            lifted_at: None,
+            status_lag: Lag::new(),
         }
     }
 
-    fn ceiling(&self) -> Ceiling {
-        let display = Ceiling {
-            money: Money::from_digits(10_u64.pow(self.kind.money_digits) - 1, self.kind.money),
-            volume: Volume::from_digits(999_999, self.kind.sale_volume),
+    /// Gives the largest sale that the display can hold.
+    fn capacity(&self, dispenser: &Dispenser) -> Ceiling {
+        let (money, volume) = match dispenser.is_wide() {
+            true => (99_999_999, 99_999_999),
+            false => (10_u64.pow(self.kind.money_digits) - 1, 999_999),
         };
+        Ceiling {
+            money: Money::from_digits(money, self.kind.money),
+            volume: Volume::from_digits(volume, self.kind.sale_volume),
+        }
+    }
+
+    fn ceiling(&self, dispenser: &Dispenser) -> Ceiling {
+        let display = self.capacity(dispenser);
         match self.preset.as_ref().map(|preset| preset.limit) {
             Some(Limit::Money(money)) => Ceiling { money, ..display },
             Some(Limit::Volume(volume)) => Ceiling { volume, ..display },
@@ -84,6 +104,10 @@ impl TwoWirePump {
     fn hang_up(&mut self, dispenser: &mut Dispenser) {
         let delivered = self.finish(dispenser);
         (self.preset, self.lingering_preset) = (None, None);
+        self.status_lag.clear();
+        if delivered {
+            dispenser.start_run_on(self.capacity(dispenser));
+        }
         if delivered && self.kind.end_of_sale != EndOfSale::Never {
             self.state = State::Ended { told: false };
         }
@@ -97,12 +121,22 @@ impl TwoWirePump {
         }
     }
 
-    fn stop(&mut self, dispenser: &mut Dispenser) {
+    /// Keeps the state from before a command in the status, if the command has changed it.
+    fn delay_status(&mut self, before: State, now: Duration, dispenser: &Dispenser) {
+        if self.state != before {
+            self.status_lag
+                .hold(before, now, dispenser.traits.status_lag);
+        }
+    }
+
+    fn stop(&mut self, now: Duration, dispenser: &mut Dispenser) {
+        let before = self.state;
         let stays_in_sale = dispenser.has_delivered() || self.kind.stops_without_fuel;
         match self.state {
             State::Busy { .. } if stays_in_sale => {
                 (self.state, dispenser.valve_open) = (State::Stopped, false);
             }
+            State::Resuming { .. } => self.state = State::Stopped,
             State::Stopped | State::Ended { .. } => {}
             _ => {
                 self.finish(dispenser);
@@ -110,10 +144,18 @@ impl TwoWirePump {
                 self.lingering_preset = cancelled.filter(|_| self.kind.keeps_cancelled_preset);
             }
         }
+        self.delay_status(before, now, dispenser);
     }
 
     fn authorize(&mut self, now: Duration, dispenser: &mut Dispenser) {
+        let before = self.state;
+        let only_clears = dispenser.traits.authorize_in_off_clears && dispenser.nozzle.is_none();
         match self.state {
+            State::AtRest if only_clears => {
+                dispenser.finish_run_on();
+                dispenser.last_sale.volume = Volume::ZERO;
+                dispenser.last_sale.money = Money::ZERO;
+            }
             State::AtRest => {
                 self.preset = self.preset.take().or(self.lingering_preset.take());
                 self.state = State::Authorized { since: now };
@@ -123,21 +165,47 @@ impl TwoWirePump {
                 let no_fuel_yet = dispenser.sale.filter(|sale| sale.is_empty());
                 if let Some(sale) = no_fuel_yet.filter(|_| !self.kind.keeps_cancelled_preset) {
                     self.preset = None;
-                    dispenser.begin_sale(sale.hose, sale.level, sale.price, self.ceiling());
+                    dispenser.begin_sale(
+                        sale.hose,
+                        sale.level,
+                        sale.price,
+                        self.ceiling(dispenser),
+                    );
                 }
-                let since = now.saturating_sub(LAMP_TEST);
-                self.state = State::Busy { since };
+                let until = now + dispenser.traits.time_in_auth;
+                self.state = State::Resuming { until };
+                self.finish_resuming(now);
             }
             _ => {}
         }
+        self.delay_status(before, now, dispenser);
     }
 
-    fn status(&mut self, dispenser: &Dispenser) -> u8 {
-        let code = match self.state {
+    fn finish_resuming(&mut self, now: Duration) {
+        if matches!(self.state, State::Resuming { until } if until <= now) {
+            let since = now.saturating_sub(LAMP_TEST);
+            self.state = State::Busy { since };
+        }
+    }
+
+    /// Says whether an authorised pump with its nozzle out is still getting ready.
+    fn is_starting(&self, authorized_at: Duration, now: Duration, dispenser: &Dispenser) -> bool {
+        let ready_since = authorized_at.max(self.lifted_at.unwrap_or(now));
+        now.saturating_sub(ready_since) < dispenser.traits.time_in_auth
+            || self.kind.passes_through_authorized && now < authorized_at + MOTOR_START
+    }
+
+    fn in_blip(&self, dispenser: &Dispenser) -> bool {
+        matches!(self.state, State::Busy { .. }) && dispenser.in_blip()
+    }
+
+    fn status(&mut self, now: Duration, dispenser: &Dispenser) -> u8 {
+        let code = match self.status_lag.shown(now).unwrap_or(self.state) {
             _ if std::mem::take(&mut self.data_error) => 0x0,
             State::AtRest if dispenser.nozzle.is_some() => 0x7,
             State::AtRest => 0x6,
-            State::Authorized { .. } => 0x8,
+            State::Authorized { .. } | State::Resuming { .. } => 0x8,
+            State::Busy { .. } if self.in_blip(dispenser) => 0x6,
             State::Busy { .. } => 0x9,
             State::Stopped => 0xC,
             State::Ended { .. } if self.kind.end_of_sale == EndOfSale::Once => {
@@ -153,23 +221,28 @@ impl TwoWirePump {
     }
 
     fn command(&mut self, code: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Vec<u8>> {
-        let readable = !matches!(self.state, State::Authorized { .. } | State::Busy { .. });
+        let readable = matches!(
+            self.state,
+            State::AtRest | State::Stopped | State::Ended { .. }
+        ) || self.in_blip(dispenser);
         if self.preset.is_some() && self.state == State::AtRest && !matches!(code, 0 | 1 | 3) {
             dispenser.note_breach("a command other than poll, stop or authorize after a preset");
         }
         match code {
-            0 => return Some(vec![self.status(dispenser)]),
+            0 => return Some(vec![self.status(now, dispenser)]),
             1 => self.authorize(now, dispenser),
             2 if self.data_error || self.state != State::AtRest => {
-                return Some(vec![self.status(dispenser)]);
+                return Some(vec![self.status(now, dispenser)]);
             }
             2 => {
                 self.reception = Some(Reception::default());
                 return Some(vec![0xD0 | self.address_nibble]);
             }
-            3 => self.stop(dispenser),
+            3 => self.stop(now, dispenser),
             4 if readable => return Some(self.transaction(dispenser)),
-            5 if readable => return Some(self.totals(dispenser)),
+            5 if readable && !dispenser.traits.ignores_totals => {
+                return Some(self.totals(dispenser));
+            }
             6 if matches!(self.state, State::Busy { .. }) => return Some(self.live(dispenser)),
             _ => {}
         }
@@ -179,18 +252,19 @@ impl TwoWirePump {
 
 impl Electronics for TwoWirePump {
     fn tick(&mut self, now: Duration, dispenser: &mut Dispenser) {
-        let was_out = std::mem::replace(&mut self.nozzle_was_out, dispenser.nozzle.is_some());
+        let was_out = self.lifted_at.is_some();
+        self.lifted_at = dispenser.nozzle.map(|_| self.lifted_at.unwrap_or(now));
+        self.finish_resuming(now);
         match (self.state, dispenser.nozzle) {
             (State::Ended { .. }, _) => {}
             (_, None) if was_out => self.hang_up(dispenser),
             (State::Authorized { since }, Some(hose)) => {
                 let allowed = self.preset.as_ref().is_none_or(|it| it.allows(hose));
-                let starting = self.kind.passes_through_authorized && now < since + MOTOR_START;
-                if allowed && !starting {
+                if allowed && !self.is_starting(since, now, dispenser) {
                     let preset_level = self.preset.as_ref().and_then(|preset| preset.level);
                     self.level = preset_level.unwrap_or(self.level);
                     let price = dispenser.price(hose, self.level);
-                    dispenser.begin_sale(hose, self.level, price, self.ceiling());
+                    dispenser.begin_sale(hose, self.level, price, self.ceiling(dispenser));
                     self.state = State::Busy { since: now };
                 }
             }
@@ -201,20 +275,25 @@ impl Electronics for TwoWirePump {
 
     fn hear(&mut self, word: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Speech> {
         let (code, is_ours) = (word >> 4, word & 0x0F == self.address_nibble);
+        let is_data = code >= 0xE && self.reception.is_some();
+        let is_command = !is_data && (is_ours && code <= 6 || word == 0xFC);
+        if is_command && dispenser.misses_message() {
+            return None;
+        }
         if self.state == (State::Ended { told: true }) && !(code == 0 && is_ours) {
             self.state = State::AtRest;
         }
-        let bytes = if code >= 0xE && self.reception.is_some() {
+        let bytes = if is_data {
             self.receive_word(word, now, dispenser)
         } else {
             self.leave_data_state();
             if word == 0xFC {
-                self.stop(dispenser);
+                self.stop(now, dispenser);
             }
             is_ours.then(|| self.command(code, now, dispenser))?
         }?;
         Some(Speech {
-            delay: self.kind.answer_delay,
+            delay: self.kind.answer_delay + dispenser.draw_reply_delay(),
             byte_gap: self.kind.word_gap,
             bytes,
         })
@@ -225,5 +304,22 @@ impl Electronics for TwoWirePump {
         self.finish(dispenser);
         (self.preset, self.lingering_preset, self.reception) = (None, None, None);
         self.data_error = false;
+        self.status_lag.clear();
+    }
+
+    fn change_grade(&mut self, hose: Hose, dispenser: &mut Dispenser) {
+        if self.state == State::AtRest {
+            dispenser.nozzle = Some(hose);
+        }
+    }
+
+    /// A pump that shows the end of a transaction has its final figures by then, so only the
+    /// others run on.
+    fn adapt_traits(&self, traits: &mut Traits, random: &mut fastrand::Rng) {
+        let room = MAX_ANSWER_DELAY.saturating_sub(self.kind.answer_delay);
+        traits.reply_delay = traits.reply_delay.min(room);
+        if self.kind.end_of_sale == EndOfSale::Never {
+            traits.draw_run_on(random);
+        }
     }
 }

@@ -1,9 +1,33 @@
 //! The data that a pump sends: transaction, totals, running figure and special functions.
 
-use super::TwoWirePump;
 use super::kind::SpecialFunctions;
+use super::{State, TwoWirePump};
 use crate::domain::{Decimals, Figures, Hose, Level, Money};
 use crate::sim::Dispenser;
+
+/// The fields of a pump's replies have this many digits.
+struct Widths {
+    price: usize,
+    amount: usize,
+    total: usize,
+}
+
+impl Widths {
+    fn of(dispenser: &Dispenser) -> Self {
+        match dispenser.is_wide() {
+            true => Self {
+                price: 6,
+                amount: 8,
+                total: 12,
+            },
+            false => Self {
+                price: 4,
+                amount: 6,
+                total: 8,
+            },
+        }
+    }
+}
 
 /// `count` data words, least significant digit first. Higher digits fall off, as in a counter.
 fn digits(mut number: u64, count: usize) -> Vec<u8> {
@@ -27,9 +51,9 @@ fn block(parts: &[Vec<u8>]) -> Vec<u8> {
 }
 
 impl TwoWirePump {
-    fn money_digits(&self, sale: &Figures) -> u64 {
+    fn money_digits(&self, sale: &Figures, dispenser: &Dispenser) -> u64 {
         let shown = sale.money.digits_rounded_down(self.kind.money);
-        if !self.kind.hidden_money_digit {
+        if !self.kind.hidden_money_digit || dispenser.is_wide() {
             return shown;
         }
         // The pump adds half a step before it cuts the digit off, so that the display rounds.
@@ -41,7 +65,10 @@ impl TwoWirePump {
     }
 
     pub(super) fn transaction(&self, dispenser: &Dispenser) -> Vec<u8> {
-        let sale = match self.kind.shows_previous_sale {
+        let widths = Widths::of(dispenser);
+        let stale = self.kind.shows_previous_sale
+            || dispenser.traits.previous_sale_in_stop && self.state == State::Stopped;
+        let sale = match stale && !self.in_blip(dispenser) {
             true => dispenser.last_sale,
             false => dispenser.display(),
         };
@@ -55,6 +82,11 @@ impl TwoWirePump {
             _ => u8::from(self.kind.hoses > 3) << 1,
         };
         let identifier = match self.kind.special_functions {
+            // Even addresses send zeros and odd ones junk, so neither names the right pump.
+            _ if dispenser.traits.anonymous_header => match self.address_nibble % 2 {
+                0 => vec![0xF3, 0xF8, 0xEA, 0xE0, 0xE0, 0xE0, 0xE0],
+                _ => vec![0xF3, 0xF8, 0xEA, pump ^ 0x0B, 0xE7, 0xED, 0xE2],
+            },
             SpecialFunctions::None => vec![0xF3, 0xF8, 0xEA, pump, 0xE0, 0xE0, 0xE0],
             _ => {
                 let (a, b) = (0xE0 + error % 16, 0xE0 + grades + error / 16);
@@ -64,31 +96,40 @@ impl TwoWirePump {
         block(&[
             identifier,
             vec![0xF6, 0xDF + sale.hose.0, 0xF3 + sale.level.number()],
-            field(0xF7, sale.price.digits_rounded_down(self.kind.price), 4),
+            field(
+                0xF7,
+                sale.price.digits_rounded_down(self.kind.price),
+                widths.price,
+            ),
             field(
                 0xF9,
                 sale.volume.digits_rounded_down(self.kind.sale_volume),
-                6,
+                widths.amount,
             ),
-            field(0xFA, self.money_digits(&sale), 6),
+            field(0xFA, self.money_digits(&sale, dispenser), widths.amount),
         ])
     }
 
     pub(super) fn totals(&self, dispenser: &Dispenser) -> Vec<u8> {
         let kind = &self.kind;
+        let widths = Widths::of(dispenser);
         let grade = |hose: Hose| {
             let (volume, money) = dispenser.meter(hose);
             let price = |level| dispenser.price(hose, level).digits_rounded_down(kind.price);
             [
                 vec![0xF6, 0xDF + hose.0],
-                field(0xF9, volume.digits_rounded_down(kind.totals_volume), 8),
+                field(
+                    0xF9,
+                    volume.digits_rounded_down(kind.totals_volume),
+                    widths.total,
+                ),
                 field(
                     0xFA,
                     money.digits_rounded_down(kind.preset_and_totals_money),
-                    8,
+                    widths.total,
                 ),
-                field(0xF4, price(Level::One), 4),
-                field(0xF5, price(Level::Two), 4),
+                field(0xF4, price(Level::One), widths.price),
+                field(0xF5, price(Level::Two), widths.price),
             ]
         };
         let hoses = (1..=kind.grades_in_totals).map(Hose);
@@ -96,6 +137,10 @@ impl TwoWirePump {
     }
 
     pub(super) fn live(&self, dispenser: &Dispenser) -> Vec<u8> {
+        let widths = Widths::of(dispenser);
+        if dispenser.traits.last_running_zero && dispenser.fuel_is_over() {
+            return digits(0, widths.amount);
+        }
         let in_lamp_test = !dispenser.valve_open && self.kind.shows_previous_sale;
         let sale = if in_lamp_test {
             dispenser.last_sale
@@ -103,8 +148,11 @@ impl TwoWirePump {
             dispenser.display()
         };
         match self.kind.live_is_volume {
-            true => digits(sale.volume.digits_rounded_down(self.kind.sale_volume), 6),
-            false => digits(self.money_digits(&sale), 6),
+            true => digits(
+                sale.volume.digits_rounded_down(self.kind.sale_volume),
+                widths.amount,
+            ),
+            false => digits(self.money_digits(&sale, dispenser), widths.amount),
         }
     }
 
@@ -121,6 +169,8 @@ impl TwoWirePump {
             has == SpecialFunctions::Blender,
         );
         let message = match (code, request) {
+            ([0, 0, 1 | 0xE], _) if dispenser.traits.ignores_identity => return Some(Vec::new()),
+            ([4, 0, 5], _) if dispenser.traits.ignores_totals => return Some(Vec::new()),
             _ if has == SpecialFunctions::None => return None,
             ([0, 0, 1], _) => "F712".to_owned() + "031598" + "00123456" + "0042",
             ([0, 0, 0xE], _) if basic => {

@@ -73,7 +73,7 @@ impl Faults {
                 Fault::Noise(index) | Fault::SilentLoop(index) => {
                     rig.loops[index].pumps.state().faults.mend()
                 }
-                Fault::Lumps(index) => rig.loops[index].pumps.state().faults.lump = Duration::ZERO,
+                Fault::Lumps(index) => rig.loops[index].pumps.state().traits.lump = Duration::ZERO,
                 Fault::LateAnswers(_) => {}
                 Fault::Unplugged(point) => rig.act(point, Action::Cable { plugged: true }),
                 Fault::PowerCut(point) => rig.act(point, Action::Power { on: true }),
@@ -140,7 +140,7 @@ impl Faults {
                 random.choice([40, 150, 600, 2500]).unwrap(),
             ),
             Fault::Lumps(_) => {
-                rig.loops[index].pumps.state().faults.lump =
+                rig.loops[index].pumps.state().traits.lump =
                     Duration::from_millis(random.u64(2..=16))
             }
             Fault::LateAnswers(_) => {}

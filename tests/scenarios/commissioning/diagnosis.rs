@@ -61,7 +61,7 @@ fn each_fault_of_a_line_has_its_symptom_in_every_protocol() {
             rig.run_seconds(60);
             assert_eq!(monitor.symptom(), symptom, "{protocol}");
         }
-        rig.pumps.state().faults.lump = Duration::from_millis(16);
+        rig.pumps.state().traits.lump = Duration::from_millis(16);
         rig.run_seconds(30);
         assert_eq!(
             monitor.symptom(),

@@ -1,8 +1,15 @@
 //! The part of a pump that is the same in every make: nozzles, valve, displays and meters.
 
+mod settling;
+
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use fastrand::Rng;
+
+use self::settling::RunOn;
+use super::Traits;
+use super::traits::one_in;
 use crate::domain::{Decimals, Figures, Hose, Level, Money, PointConfig, Price, Volume};
 
 /// 42 litres a minute.
@@ -16,6 +23,8 @@ pub(super) struct Ceiling {
 }
 
 pub(crate) struct Dispenser {
+    /// The traits are read at each use, so a test may change them at any time.
+    pub traits: Traits,
     pub nozzle: Option<Hose>,
     /// How much the customer will take in this sale.
     pub thirst: Volume,
@@ -36,6 +45,24 @@ pub(crate) struct Dispenser {
     pub forgetful: bool,
     /// An error that the pump has to report, in its protocol's own numbers.
     pub error_code: Option<u8>,
+    /// The pump acknowledges the console's prices, and keeps its own.
+    pub(super) own_prices: bool,
+    /// The point's format asks for wide fields.
+    stated_wide: bool,
+    /// The point's format gives the volume meters these decimals.
+    stated_totals_decimals: Option<Decimals>,
+    /// This is the time of the last tick.
+    pub(super) now: Duration,
+    /// It decides the delay of each answer, and which messages are missed.
+    random: Rng,
+    /// This part of each meter was sold at the second price level.
+    credit_meters: BTreeMap<Hose, (Volume, Money)>,
+    /// This fuel is on the meters, and the totals leave it out until the time beside it.
+    unshown: Vec<(Duration, Figures)>,
+    run_on: Option<RunOn>,
+    nozzle_was_out: bool,
+    /// The idle blip of this sale ends at this time, once it has begun.
+    blip_ends: Option<Duration>,
     ceiling: Ceiling,
     /// Time that the valve has been open in this sale, which keeps the flow exact over ticks.
     flow_time: Duration,
@@ -57,8 +84,10 @@ pub(crate) struct Dispenser {
 }
 
 impl Dispenser {
-    pub(super) fn new(point: &PointConfig) -> Self {
+    pub(super) fn new(point: &PointConfig, seed: u64) -> Self {
+        let option = |key| point.format.options.get(key);
         Self {
+            traits: Traits::default(),
             nozzle: None,
             thirst: Volume::ZERO,
             valve_open: false,
@@ -72,6 +101,18 @@ impl Dispenser {
             manual: false,
             forgetful: false,
             error_code: None,
+            own_prices: option("own_prices").is_some_and(|value| value.as_bool() == Some(true)),
+            stated_wide: option("fields").is_some_and(|value| value.as_str() == Some("wide")),
+            stated_totals_decimals: option("totals_decimals")
+                .and_then(|value| value.as_i64())
+                .map(|places| Decimals::new(places as i8)),
+            now: Duration::ZERO,
+            random: Rng::with_seed(seed),
+            credit_meters: BTreeMap::new(),
+            unshown: Vec::new(),
+            run_on: None,
+            nozzle_was_out: false,
+            blip_ends: None,
             ceiling: Ceiling {
                 money: Money::ZERO,
                 volume: Volume::ZERO,
@@ -99,7 +140,47 @@ impl Dispenser {
     }
 
     pub fn display(&self) -> Figures {
-        self.sale.unwrap_or(self.last_sale)
+        let cleared = |sale: &Figures| !(self.traits.late_clearing && sale.is_empty());
+        self.sale.filter(cleared).unwrap_or(self.last_sale)
+    }
+
+    /// Takes a price from the console, unless the pump keeps its own.
+    pub(super) fn take_price(&mut self, hose: Hose, level: Level, price: Price) {
+        if !self.own_prices {
+            self.prices.insert((hose, level), price);
+        }
+    }
+
+    pub(super) fn is_wide(&self) -> bool {
+        self.stated_wide || self.traits.wide
+    }
+
+    /// Gives the decimals of the volume meters, if they are not the usual ones of the make.
+    pub(super) fn totals_decimals(&self) -> Option<Decimals> {
+        self.stated_totals_decimals.or(self.traits.totals_decimals)
+    }
+
+    /// Draws how much later than usual the next answer begins.
+    pub(super) fn draw_reply_delay(&mut self) -> Duration {
+        let longest_us = self.traits.reply_delay.as_micros() as u64;
+        Duration::from_micros(self.random.u64(longest_us / 2..=longest_us))
+    }
+
+    /// Draws whether the pump misses the message that has just come.
+    pub(super) fn misses_message(&mut self) -> bool {
+        one_in(&mut self.random, self.traits.ignores_one_in)
+    }
+
+    /// Says whether the status shows rest although the sale goes on.
+    pub(super) fn in_blip(&self) -> bool {
+        self.sale.is_some() && self.blip_ends.is_some_and(|end| self.now < end)
+    }
+
+    /// Says whether the sale has had all the fuel that its limit or its customer allows.
+    pub(super) fn fuel_is_over(&self) -> bool {
+        let wanted = self.thirst.rounded_down(self.volume_decimals);
+        let full = self.sale.is_some_and(|sale| sale.volume >= wanted);
+        self.has_delivered() && (full || self.at_ceiling())
     }
 
     pub fn has_delivered(&self) -> bool {
@@ -108,6 +189,8 @@ impl Dispenser {
 
     /// Clears the display. The valve stays shut until the electronics open it.
     pub(super) fn begin_sale(&mut self, hose: Hose, level: Level, price: Price, ceiling: Ceiling) {
+        self.finish_run_on();
+        self.blip_ends = None;
         self.sale = Some(empty_sale(hose, level, price));
         #[cfg(test)]
         {
@@ -133,12 +216,14 @@ impl Dispenser {
             .is_some_and(|it| it.money >= money || it.volume >= volume)
     }
 
-    pub(super) fn flow(&mut self, time: Duration) {
+    pub(super) fn flow(&mut self, now: Duration, time: Duration) {
+        self.now = now;
         #[cfg(test)]
         {
             self.since_sale_began.end += time;
         }
-        let flowing = self.valve_open && self.nozzle.is_some() && !self.at_ceiling();
+        let paused = self.traits.blip_pauses_fuel && self.in_blip();
+        let flowing = self.valve_open && self.nozzle.is_some() && !self.at_ceiling() && !paused;
         let Some(sale) = self
             .sale
             .as_mut()
@@ -160,6 +245,10 @@ impl Dispenser {
                 .buys_at(sale.price)
                 .rounded_down(self.volume_decimals);
         }
+        let blips = !self.traits.idle_blip.is_zero() && self.blip_ends.is_none();
+        if blips && !sale.is_empty() && sale.volume >= self.traits.blip_after {
+            self.blip_ends = Some(now + self.traits.idle_blip);
+        }
     }
 
     /// Closes the sale onto the meters. True if fuel was delivered.
@@ -168,21 +257,27 @@ impl Dispenser {
         self.valve_open = false;
         if let Some(sale) = self.sale.take().filter(|_| delivered) {
             self.record(sale);
+            self.note_metered(sale);
         }
         delivered
     }
 
     /// Also for a sale that a test has the pump make on its own.
     pub fn record(&mut self, sale: Figures) {
-        let (volume, money) = self.meters.entry(sale.hose).or_default();
-        *volume += sale.volume;
-        *money += sale.money;
+        self.finish_run_on();
+        self.add_to_meter(sale);
         self.last_sale = sale;
         #[cfg(test)]
         {
             self.delivered.push(sale);
             self.delivery_times.push(self.since_sale_began.clone());
         }
+    }
+
+    fn add_to_meter(&mut self, fuel: Figures) {
+        let (volume, money) = self.meters.entry(fuel.hose).or_default();
+        *volume += fuel.volume;
+        *money += fuel.money;
     }
 
     pub(super) fn note_breach(&mut self, _rule: &str) {
