@@ -204,6 +204,11 @@ impl Wire {
         self.tell_tap(|it| it.judge(true));
     }
 
+    /// At most one message, such as an acknowledgement, has gone out since the last good answer.
+    pub fn was_last_answered(&self) -> bool {
+        self.unanswered <= 1
+    }
+
     /// An answer was due, and none came that the master can use.
     pub fn note_no_good_answer(&mut self) {
         self.tell_tap(|it| it.judge(false));

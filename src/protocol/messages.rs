@@ -72,6 +72,8 @@ pub(crate) struct Recollection {
     pub order_age: Duration,
     /// The pump was seen to take that order.
     pub order_taken: bool,
+    /// The time since a console last ran on this data.
+    pub console_away_for: Duration,
     /// A price has changed since that order was given.
     pub repriced: bool,
     /// A load that may have reached the instrument.

@@ -101,13 +101,19 @@ impl<P> Turn<'_, P> {
     fn waits_for(&self, expected: Expected) -> (Duration, Duration) {
         let patience = self.duty.pace.patience(expected.usual);
         let frame_time = expected.time_of(expected.likely_bytes);
-        let least = match self.wire.may_hold_frames_back() {
-            true => patience + frame_time,
-            false => patience,
+        let held_back = match self.wire.may_hold_frames_back() {
+            true => frame_time,
+            false => Duration::ZERO,
         };
-        match expected.is_worth_a_long_wait || self.duty.presence.deserves_long_wait() {
-            true => (least, patience.max(expected.long) + frame_time),
-            false => (least, least),
+        let (least, long) = (patience + held_back, expected.long.max(patience * 3 / 2));
+        match (
+            self.duty.presence.deserves_long_wait(),
+            expected.is_worth_a_long_wait,
+        ) {
+            // What was learnt of the line may be wrong.
+            (true, _) => (least, long + frame_time),
+            (false, true) => (least, long + held_back),
+            (false, false) => (least, least),
         }
     }
 

@@ -52,9 +52,11 @@ pub(super) struct Loops {
 
 /// Simulated pumps go on from the meters that the database last saw, as real ones would.
 fn simulator_start(site: &Site, store: &Store) -> Stored<Start> {
-    let mut meters = BTreeMap::new();
+    let (mut meters, mut meter_decimals) = (BTreeMap::new(), BTreeMap::new());
     for (_, point) in site.points() {
-        for (hose, memory) in store.point_memory(point.number)?.hoses {
+        let memory = store.point_memory(point.number)?;
+        meter_decimals.extend(memory.proved_meter_decimals().map(|it| (point.number, it)));
+        for (hose, memory) in memory.hoses {
             meters.insert(
                 (point.number, hose),
                 (memory.volume, memory.money.unwrap_or_default()),
@@ -64,6 +66,7 @@ fn simulator_start(site: &Site, store: &Store) -> Stored<Start> {
     Ok(Start {
         seed: fresh_seed(),
         meters,
+        meter_decimals,
         date: Some(site.facts.time_zone.to_datetime(Timestamp::now())),
         ..Start::default()
     })

@@ -17,6 +17,8 @@ const SALES_RETOLD_AT_ONCE: u16 = 500;
 struct Missed {
     lines: u64,
     first_sale: Option<SaleId>,
+    /// These are of sales that the reader has had. A retold sale already has its amendments in it.
+    amendments: Vec<Event>,
 }
 
 pub(super) struct Outlet {
@@ -51,8 +53,16 @@ impl Outlet {
                 event if self.missed.is_some() || self.queue.len() >= MOST_WITH_EVENTS => {
                     let missed = self.missed.get_or_insert_default();
                     missed.lines += 1;
-                    if let Event::Sale(sale) = event {
-                        missed.first_sale.get_or_insert(sale.id);
+                    match &event {
+                        Event::Sale(sale) => {
+                            missed.first_sale = missed.first_sale.or(Some(sale.id))
+                        }
+                        Event::Amendment { sale, .. }
+                            if missed.first_sale.is_none_or(|first| sale.id < first) =>
+                        {
+                            missed.amendments.push(event);
+                        }
+                        _ => {}
                     }
                 }
                 event => self.send(Output::Event(event)),
@@ -74,12 +84,14 @@ impl Outlet {
             return;
         };
         missed.first_sale = sales.last().map(|it| SaleId(it.id.0 + 1));
+        let amendments = std::mem::take(&mut missed.amendments);
         if sales.is_empty() {
             station.tell_all_again(missed.lines);
             self.missed = None;
         }
-        sales
-            .into_iter()
-            .for_each(|it| self.send(Output::Event(Event::Sale(Box::new(it)))));
+        let sales = sales.into_iter().map(|sale| Event::Sale(Box::new(sale)));
+        for event in amendments.into_iter().chain(sales) {
+            self.send(Output::Event(event));
+        }
     }
 }

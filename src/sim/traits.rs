@@ -99,6 +99,7 @@ impl Traits {
             },
             late_clearing: one_in(random, 3),
             ignores_identity: one_in(random, 4),
+            ignores_totals: one_in(random, 15),
             ..Self::default()
         };
         match protocol {

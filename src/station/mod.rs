@@ -246,6 +246,7 @@ impl Station {
     /// To be called a few times a second.
     pub fn tick(&mut self, now: Now) {
         self.now = now;
+        self.store.note_alive(now.utc);
         if self.storage_fault.is_some() && now.uptime >= self.next_write_retry {
             self.retry_writes();
         }

@@ -148,6 +148,7 @@ impl Station {
                 order_age: authorization.map_or(Duration::ZERO, |it| {
                     self.now.utc.duration_since(it.opened_at).unsigned_abs()
                 }),
+                console_away_for: self.store.time_since_alive(self.now.utc),
                 order_taken: authorization.is_some_and(|it| it.taken),
             };
             self.send(number, Task::Begin(Box::new(recollection)));

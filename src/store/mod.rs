@@ -82,7 +82,9 @@ pub(crate) type Stored<T = ()> = Result<T, StoreError>;
 pub(crate) struct Store {
     connection: Connection,
     /// Held by the one console that may write. The system frees it however the process ends.
-    _lock: Option<File>,
+    lock: Option<File>,
+    /// See [`Store::note_alive`].
+    last_alive: Option<Timestamp>,
     #[cfg(test)]
     lifespan: mortality::Lifespan,
 }

@@ -2,7 +2,9 @@
 
 use std::fs::{self, File, TryLockError};
 use std::path::Path;
+use std::time::Duration;
 
+use jiff::Timestamp;
 use rusqlite::{Connection, OpenFlags};
 use rusqlite_migration::{M, Migrations};
 
@@ -10,6 +12,7 @@ use super::{Store, StoreError, Stored, backup, verify};
 
 pub(super) const DATABASE_FILE: &str = "forecourt.sqlite";
 const LOCK_FILE: &str = "console.lock";
+const ALIVE_INTERVAL: Duration = Duration::from_millis(500);
 
 /// A larger one would delay the start, and is checked by its daily backup.
 const MOST_BYTES_CHECKED_AT_START: u64 = 16 << 20;
@@ -27,10 +30,11 @@ const MIGRATIONS: &[&str] = &[
 ];
 
 impl Store {
-    fn new(connection: Connection, _lock: Option<File>) -> Self {
+    fn new(connection: Connection, lock: Option<File>) -> Self {
         Self {
             connection,
-            _lock,
+            lock,
+            last_alive: None,
             #[cfg(test)]
             lifespan: Default::default(),
         }
@@ -38,6 +42,8 @@ impl Store {
 
     /// For the console. Creates the folder and the database if they are not there.
     pub fn open(folder: &Path) -> Stored<Self> {
+        let modified = fs::metadata(folder.join(LOCK_FILE)).and_then(|file| file.modified());
+        let last_alive = modified.ok().and_then(|time| time.try_into().ok());
         let (lock, path) = (lock(folder)?, folder.join(DATABASE_FILE));
         if let Some((found, version)) = open_untouched(&path)? {
             if version < MIGRATIONS.len() {
@@ -56,7 +62,27 @@ impl Store {
         connection.pragma_update(None, "journal_size_limit", LOG_BYTES_KEPT)?;
         connection.set_prepared_statement_cache_capacity(128);
         migrate(&mut connection)?;
-        Ok(Self::new(connection, Some(lock)))
+        Ok(Self {
+            last_alive,
+            ..Self::new(connection, Some(lock))
+        })
+    }
+
+    /// Keeps the time at which the console last ran, as the date of its lock file. That costs no
+    /// commit, and a date that is lost only makes the console seem to have been away for longer.
+    pub fn note_alive(&mut self, now: Timestamp) {
+        if self.time_since_alive(now) >= ALIVE_INTERVAL {
+            self.last_alive = Some(now);
+            if let Some((lock, now)) = self.lock.as_ref().zip(now.try_into().ok()) {
+                let _ = lock.set_modified(now);
+            }
+        }
+    }
+
+    pub fn time_since_alive(&self, now: Timestamp) -> Duration {
+        self.last_alive.map_or(Duration::MAX, |then| {
+            now.duration_since(then).unsigned_abs()
+        })
     }
 
     /// True if writing to `path` would overwrite the database in `folder`, or its journal or lock.

@@ -4,6 +4,7 @@
 #![cfg(target_os = "linux")]
 
 mod bays;
+mod captured_station;
 mod commands;
 mod commissioning;
 mod counter;

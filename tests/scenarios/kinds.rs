@@ -45,6 +45,8 @@ pub const KINDS: &[Kind] = &[
     kind("tokheim", "euro", 1, "{}"),
     kind("tokheim", "uk_blender", 2, "{}"),
     kind("tokheim", "mechanical", 1, "{}"),
+    kind("tokheim", "mmd4", 2, "{}"),
+    kind("tokheim", "tcs", 2, r#"{"fields": "wide"}"#),
     kind("pumalan", "multi", 2, "{}"),
     kind("pumalan", "standard", 1, "{}"),
     kind("pumalan", "extended", 1, r#"{"credit_mode": "legacy"}"#),

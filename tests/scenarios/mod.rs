@@ -8,6 +8,7 @@ mod counter;
 pub(crate) mod fuzz;
 mod hands;
 pub(crate) mod kinds;
+mod manners;
 mod office;
 mod pumalan;
 mod rig;
@@ -21,6 +22,7 @@ mod two_wire_prices;
 use std::path::Path;
 
 use proptest::test_runner::{Config, RngSeed};
+use serde_json::Value;
 
 pub(crate) use bays::{LINKS, bay_site};
 pub(crate) use kinds::site_with;
@@ -95,6 +97,21 @@ pub(crate) fn captured_frames(name: &str) -> Option<Vec<Vec<u8>>> {
             .map(bytes)
             .filter(|it| !it.is_empty())
             .collect(),
+    )
+}
+
+/// Each row of a report's list, as these fields with spaces between.
+fn rows(report: &Value, list: &str, keys: &str) -> Vec<String> {
+    let word = |value: &Value| value.as_str().map_or(value.to_string(), String::from);
+    let row = |row: &Value| {
+        keys.split(' ')
+            .map(|key| word(&row[key]))
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    report[list].as_array().map_or_else(
+        || vec![row(&report[list])],
+        |list| list.iter().map(row).collect(),
     )
 }
 

@@ -140,23 +140,17 @@ impl Rig {
     }
 
     pub fn switched_off(site: &Value) -> Self {
-        Self::seeded(site, 0)
+        Self::starting_from(site, &Start::default())
     }
 
-    pub fn seeded(site: &Value, seed: u64) -> Self {
+    pub fn starting_from(site: &Value, start: &Start) -> Self {
         let site = read_site(site.to_string().as_bytes()).unwrap();
-        let (simulator, start) = (
-            Simulator::default(),
-            Start {
-                seed,
-                ..Start::default()
-            },
-        );
+        let simulator = Simulator::default();
         let add = |config| {
             let clock = Clock::new_virtual();
             RigLoop {
                 pumps: simulator
-                    .add_loop(&site, config, &start, clock.clone())
+                    .add_loop(&site, config, start, clock.clone())
                     .unwrap(),
                 clock,
             }

@@ -72,9 +72,6 @@ pub(crate) struct Dispenser {
     /// For each of those, when its sale began and ended.
     #[cfg(test)]
     pub delivery_times: Vec<std::ops::Range<Duration>>,
-    /// When each sale began, also those without fuel.
-    #[cfg(test)]
-    pub starts: Vec<Duration>,
     /// From the start of the last sale until now.
     #[cfg(test)]
     since_sale_began: std::ops::Range<Duration>,
@@ -122,8 +119,6 @@ impl Dispenser {
             delivered: Vec::new(),
             #[cfg(test)]
             delivery_times: Vec::new(),
-            #[cfg(test)]
-            starts: Vec::new(),
             #[cfg(test)]
             since_sale_began: Default::default(),
             #[cfg(test)]
@@ -195,7 +190,6 @@ impl Dispenser {
         #[cfg(test)]
         {
             self.since_sale_began.start = self.since_sale_began.end;
-            self.starts.push(self.since_sale_began.start);
         }
         (self.ceiling, self.flow_time) = (ceiling, Duration::ZERO);
     }

@@ -16,6 +16,8 @@ struct Customer {
     /// When they come, or when they hang up unless fuel flows meanwhile.
     next: Duration,
     shown: Volume,
+    /// The least that they take, in hundredths of a litre.
+    least_thirst: u64,
     /// The pump's deliveries when the faults had ended.
     delivered_in_storm: Option<usize>,
 }
@@ -24,7 +26,7 @@ struct Customer {
 pub struct Customers(BTreeMap<PointNumber, Customer>);
 
 impl Customers {
-    pub fn new(rig: &Rig) -> Self {
+    pub fn new(rig: &Rig, least_thirst: u64) -> Self {
         let states = rig.loops.iter().map(|it| it.pumps.state());
         let points = states.flat_map(|it| {
             it.pumps
@@ -32,7 +34,11 @@ impl Customers {
                 .map(|it| it.config.number)
                 .collect::<Vec<_>>()
         });
-        Self(points.map(|it| (it, Customer::default())).collect())
+        let customer = || Customer {
+            least_thirst,
+            ..Customer::default()
+        };
+        Self(points.map(|point| (point, customer())).collect())
     }
 
     /// Every pump has sold again since the storm.
@@ -61,6 +67,11 @@ impl Customers {
                 if customer.is_at_pump && std::mem::replace(&mut customer.shown, shown) != shown {
                     customer.next = within(random, 500..2000);
                 }
+                let is_waiting = customer.is_at_pump && dispenser.sale.is_none();
+                if is_storm && is_waiting && random.u32(0..60) == 0 {
+                    let hose = Hose(random.u8(1..=pump.config.grades.len() as u8));
+                    actions.push((number, Action::ChangeGrade(hose)));
+                }
                 let is_impatient = is_storm && customer.is_at_pump && random.u32(0..400) == 0;
                 if now < customer.next && !is_impatient {
                     continue;
@@ -76,7 +87,7 @@ impl Customers {
                     let hundredths = if random.u8(0..4) == 0 {
                         200
                     } else {
-                        random.u64(5..400)
+                        random.u64(customer.least_thirst..400)
                     };
                     actions.push((
                         number,

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use super::Counts;
+use super::auditor::points_of_doubts;
 use super::site::Kinds;
 use crate::domain::{Limit, Money, PointNumber, Price};
 use crate::line::{Direction, hex};
@@ -37,8 +38,8 @@ pub struct Diary {
     /// Since when all pumps are stopped, as far as the cashier knows.
     pub all_stopped_at: Option<Duration>,
     pub stopped_at: BTreeMap<PointNumber, Duration>,
-    /// When the console itself sent each Two-Wire pump the word that releases it.
-    releases: BTreeMap<PointNumber, Vec<Duration>>,
+    /// When each doubt was stored, and at which point.
+    doubts: Vec<(Duration, PointNumber)>,
     started_at: Duration,
     counts: Counts,
     findings: Vec<String>,
@@ -64,7 +65,7 @@ impl Diary {
             till: Some(Money::ZERO),
             all_stopped_at: None,
             stopped_at: BTreeMap::new(),
-            releases: BTreeMap::new(),
+            doubts: Vec::new(),
             started_at: rig.started_at,
             counts: Counts::new(),
             findings: Vec::new(),
@@ -131,18 +132,27 @@ impl Diary {
         self.troubles(point, during).any(|it| it.0 == trouble)
     }
 
-    pub fn sent_release(&self, point: PointNumber, during: Range<Duration>) -> bool {
-        self.releases
-            .get(&point)
-            .into_iter()
-            .flatten()
-            .any(|it| during.contains(it))
+    pub fn had_doubt(&self, point: PointNumber, during: Range<Duration>) -> bool {
+        self.doubts
+            .iter()
+            .any(|(at, own)| *own == point && during.contains(at))
     }
 
     /// Takes in what has happened at the rig since the last call.
     pub fn follow(&mut self, rig: &mut Rig) {
         self.tell_of_wires(rig);
-        if std::mem::replace(&mut self.started_at, rig.started_at) != rig.started_at {
+        let has_crashed = std::mem::replace(&mut self.started_at, rig.started_at) != rig.started_at;
+        // A crash may take the event of a doubt with it, so the database is asked.
+        if has_crashed
+            || rig
+                .events
+                .iter()
+                .any(|event| matches!(event, Event::Doubt(_)))
+        {
+            let points = points_of_doubts(rig).into_iter().skip(self.doubts.len());
+            self.doubts.extend(points.map(|point| (rig.time(), point)));
+        }
+        if has_crashed {
             self.count("crashes", 1);
             self.note_trouble_everywhere(Trouble::ConsoleDown, self.now..rig.started_at);
         }
@@ -172,18 +182,6 @@ impl Diary {
                 std::mem::take(&mut faults.sent),
                 std::mem::take(&mut faults.answers),
             );
-            let config = &rig.site.loops[index];
-            for (at, word) in sent
-                .iter()
-                .filter(|it| config.protocol == "two-wire" && it.1 >> 4 == 1)
-            {
-                let point = config
-                    .points
-                    .iter()
-                    .find(|it| it.address == word & 0x0F)
-                    .unwrap();
-                self.releases.entry(point.number).or_default().push(*at);
-            }
             let Some(decoders) = &mut self.decoders else {
                 continue;
             };

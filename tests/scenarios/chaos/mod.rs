@@ -2,10 +2,12 @@
 //! faults; an auditor then compares the database with what the pumps really delivered.
 
 mod auditor;
+mod change_audit;
 mod customers;
 mod diary;
 mod faults;
 mod findings;
+mod pump_audit;
 mod site;
 mod staff;
 mod watchman;
@@ -23,11 +25,15 @@ use self::faults::Faults;
 use self::watchman::Watchman;
 use super::rig::{Defect, Rig};
 use super::setting;
+use crate::sim::Start;
 
 const TURN: Duration = Duration::from_millis(400);
-const STORM: Duration = Duration::from_secs(20 * 60);
+const STORM: Duration = Duration::from_secs(21 * 60);
 /// Longer than any customer's patience and any timeout of the console.
 const CALM: Duration = Duration::from_secs(8 * 60);
+/// The least that a customer takes, in hundredths of a litre.
+const SMALLEST_SALE: u64 = 5;
+const TEST_SALE: u64 = 200;
 const SEEDS_IN_CI: Range<u64> = 0..24;
 
 /// How often each thing happened. A name that begins with "BROKEN" fails the run.
@@ -76,13 +82,18 @@ impl World {
 fn run(seed: u64, defect: Option<Defect>, is_verbose: bool) -> Counts {
     let mut random = Rng::with_seed(seed);
     let (site, kinds) = site::choose(&mut random);
-    let mut rig = Rig::seeded(&site, seed);
+    let start = Start {
+        seed,
+        traits: true,
+        ..Start::default()
+    };
+    let mut rig = Rig::starting_from(&site, &start);
     rig.defect = defect;
     rig.start();
     // The console has met its pumps before: what they show at the very first sight is history.
     rig.run_seconds(90);
     let diary = Diary::new(&rig, kinds, is_verbose);
-    let (customers, faults) = (Customers::new(&rig), Faults::new(&mut random));
+    let (customers, faults) = (Customers::new(&rig, TEST_SALE), Faults::new(&mut random));
     let mut world = World {
         rig,
         random,
@@ -91,6 +102,9 @@ fn run(seed: u64, defect: Option<Defect>, is_verbose: bool) -> Counts {
         faults,
         watchman: Watchman::default(),
     };
+    // Each pump makes its test sales, which show the decimals of its meters.
+    world.await_recovery();
+    world.customers = Customers::new(&world.rig, SMALLEST_SALE);
     while world.rig.time() < STORM {
         world.turn(true);
     }

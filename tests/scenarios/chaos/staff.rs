@@ -8,7 +8,9 @@ use crate::domain::{
     PriceChange, Tender, Volume,
 };
 use crate::scenarios::Rig;
-use crate::station::{Close, Command, ModeChange, PointState, PointView, Preset, Snapshot, Wish};
+use crate::station::{
+    ChangeDecision, Close, Command, ModeChange, PointState, PointView, Preset, Snapshot, Wish,
+};
 
 fn wish(point: &PointView, random: &mut Rng) -> Wish {
     let limit = match random.u8(0..6) {
@@ -56,6 +58,14 @@ fn at_pump(
             point,
             prepay: None,
         }
+    } else if let Some(held) = it.change_in_doubt().next().filter(|_| one_in(10)) {
+        Command::DecideChange(ChangeDecision {
+            point,
+            prepay: Some(held.id),
+            change: held.left(),
+            grade: None,
+            reason: "The customer is believed.".into(),
+        })
     } else if !is_storm && it.mode != Mode::Cashier {
         Command::SetModes {
             point: Some(point),

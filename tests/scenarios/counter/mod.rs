@@ -48,7 +48,7 @@ impl Rig {
         self.must(Command::SetRules(rules));
     }
 
-    fn change_owed(&mut self, point: PointNumber) -> Vec<Money> {
+    pub(crate) fn change_owed(&mut self, point: PointNumber) -> Vec<Money> {
         self.view(point).change_owed().map(|it| it.left()).collect()
     }
 

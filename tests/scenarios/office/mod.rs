@@ -12,7 +12,7 @@ use calamine::{Data, Reader, Xlsx};
 use serde_json::{Value, json};
 
 use super::kinds::KINDS;
-use super::{ONE, Rig, TWO, amount};
+use super::{ONE, Rig, TWO, amount, rows};
 use crate::domain::{
     Format, GradeId, Hose, Level, SaleId, ShiftNumber, Tank, TankNumber, Tender, Terms, Volume,
 };
@@ -59,21 +59,6 @@ impl Rig {
             payment: tender.into(),
         });
     }
-}
-
-/// Each row of a report's list, as these fields with spaces between.
-fn rows(report: &Value, list: &str, keys: &str) -> Vec<String> {
-    let word = |it: &Value| it.as_str().map_or(it.to_string(), String::from);
-    let row = |it: &Value| {
-        keys.split(' ')
-            .map(|key| word(&it[key]))
-            .collect::<Vec<_>>()
-            .join(" ")
-    };
-    report[list].as_array().map_or_else(
-        || vec![row(&report[list])],
-        |it| it.iter().map(row).collect(),
-    )
 }
 
 /// Sheets of rows of cells.

@@ -1,22 +1,37 @@
 //! Data that an earlier release wrote gives the same exports as it did then.
 
 use super::*;
+use crate::domain::{Decimals, Money, PointNumber};
 use crate::store::Store;
 
-const SCHEMA: [&str; 3] = [
+const SCHEMA: [&str; 5] = [
     include_str!("../../../migrations/0001_sales.sql"),
     include_str!("../../../migrations/0002_loads.sql"),
     include_str!("../../../migrations/0003_counter.sql"),
+    include_str!("../../../migrations/0004_office.sql"),
+    include_str!("../../../migrations/0005_proofs.sql"),
 ];
 const ROWS: &str = include_str!("../../released/3/rows.sql");
 const EXPORTS: &str = include_str!("../../released/3/exports.json");
 const SHIFT_CSV: &str = include_str!("../../released/3/shift-2.csv");
 
 fn rig_on_released_data() -> Rig {
-    let rig = Rig::switched_off(&KINDS[0].site());
+    rig_on(&KINDS[0].site(), 3, ROWS)
+}
+
+fn rig_on_schema_5() -> Rig {
+    let mut site: Value = serde_json::from_str(include_str!("../../released/5/site.json")).unwrap();
+    for config in site["loops"].as_array_mut().unwrap() {
+        config["port"] = "sim".into();
+    }
+    rig_on(&site, 5, include_str!("../../released/5/rows.sql"))
+}
+
+fn rig_on(site: &Value, version: usize, rows: &str) -> Rig {
+    let rig = Rig::switched_off(site);
     let database = rusqlite::Connection::open(rig.data().join("forecourt.sqlite")).unwrap();
     // The rows are as they ended up, so the triggers that led there must not run again.
-    database.execute_batch(&SCHEMA.concat()).unwrap();
+    database.execute_batch(&SCHEMA[..version].concat()).unwrap();
     database
         .set_db_config(
             rusqlite::config::DbConfig::SQLITE_DBCONFIG_ENABLE_TRIGGER,
@@ -25,7 +40,7 @@ fn rig_on_released_data() -> Rig {
         .unwrap();
     database
         .execute_batch(&format!(
-            "PRAGMA foreign_keys = OFF; {ROWS} PRAGMA user_version = 3;"
+            "PRAGMA foreign_keys = OFF; {rows} PRAGMA user_version = {version};"
         ))
         .unwrap();
     rig
@@ -44,6 +59,16 @@ fn assert_holds(new: &Value, old: &Value) {
                 .for_each(|(new, old)| assert_holds(new, old));
         }
         _ => assert_eq!(new, old),
+    }
+}
+
+/// Lines may have been added, and columns at the end of a line.
+#[track_caller]
+fn assert_csv_holds(rig: &Rig, export: Export, old: &str) {
+    let csv = String::from_utf8(rig.export_as(export, Format::Csv)).unwrap();
+    for old in old.lines() {
+        let holds = |line: &str| format!("{line},").starts_with(&format!("{old},"));
+        assert!(csv.lines().any(holds), "{old} in {csv}");
     }
 }
 
@@ -69,16 +94,11 @@ fn released_data_exports_as_it_did_both_before_and_after_the_console_has_opened_
             .each_ref()
             .map(|it| rows(it, "carried_prepays", "money").concat());
         assert_eq!(prepays, ["20.00", "17.08", "", ""]);
-        let csv = String::from_utf8(
-            rig.export_as(Export::Report(Period::Shift(ShiftNumber(2))), Format::Csv),
-        )
-        .unwrap();
-        for line in SHIFT_CSV.lines() {
-            assert!(
-                csv.lines().any(|it| it.starts_with(&format!("{line},"))),
-                "{line} in {csv}"
-            );
-        }
+        assert_csv_holds(
+            &rig,
+            Export::Report(Period::Shift(ShiftNumber(2))),
+            SHIFT_CSV,
+        );
         Store::open(rig.data()).unwrap();
     }
 }
@@ -92,4 +112,64 @@ fn a_station_goes_on_from_released_data() {
     rig.sign_in("Office", "9876").unwrap();
     rig.sell(TWO, 1, "10", Terms::default());
     assert_eq!(rig.sales().last().unwrap().figures.money, amount("14.99"));
+}
+
+#[test]
+fn data_of_schema_5_exports_as_it_did_both_before_and_after_the_upgrade() {
+    let rig = rig_on_schema_5();
+    let old: Value = serde_json::from_str(include_str!("../../released/5/exports.json")).unwrap();
+    for _ in ["before", "after"] {
+        let (sales, first_shift) = (
+            Export::Sales(Period::All),
+            Export::Report(Period::Shift(ShiftNumber(1))),
+        );
+        let shifts = [1, 2].map(|shift| rig.report(shift));
+        assert_holds(
+            &json!({"sales": rig.export(sales.clone()), "shifts": shifts}),
+            &old,
+        );
+        assert_csv_holds(&rig, sales, include_str!("../../released/5/sales.csv"));
+        assert_csv_holds(
+            &rig,
+            first_shift,
+            include_str!("../../released/5/shift-1.csv"),
+        );
+        Store::open(rig.data()).unwrap();
+    }
+}
+
+/// Point 3 counts whole litres, which schema 5 stored as hundredths. Point 4 does count hundredths.
+#[test]
+fn pumalan_meters_do_not_jump_in_the_upgrade_from_schema_5() {
+    let mut rig = rig_on_schema_5();
+    let heads = [(3, 0, ["23689", "13359"]), (4, 2, ["5814.33", "28772.92"])];
+    for (point, places, meters) in heads {
+        rig.dispenser(PointNumber(point), |dispenser| {
+            dispenser.traits.totals_decimals = Some(Decimals::new(places));
+            for (hose, volume) in (1..).zip(meters) {
+                dispenser
+                    .meters
+                    .insert(Hose(hose), (amount(volume), Money::ZERO));
+            }
+        });
+    }
+    rig.start();
+    rig.settle();
+    for point in [3, 4].map(PointNumber) {
+        rig.pay_all();
+        rig.sell(point, 1, "10", Terms::default());
+        assert_eq!(rig.sales().last().unwrap().flags, []);
+    }
+    let meters = rows(
+        &rig.report(2),
+        "meters",
+        "point hose opening closing sold unexplained",
+    );
+    let expected = [
+        "3 1 23685.000 23699.000 14.000 0.000",
+        "3 2 13359.000 13359.000 0.000 0.000",
+        "4 1 5809.330 5824.330 15.000 0.000",
+        "4 2 28772.920 28772.920 0.000 0.000",
+    ];
+    assert_eq!(meters[4..], expected);
 }

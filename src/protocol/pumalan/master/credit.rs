@@ -33,7 +33,6 @@ pub(super) fn take_back(turn: &mut Turn) {
     if let Some(call) = &mut turn.pump.call {
         call.has_lapsed = true;
     }
-    turn.duty.notice("The pump gave up its call while the console was away. Have the nozzle hung up and lifted again; the authorisation waits for that.");
 }
 
 pub(super) fn release(turn: &mut Turn) -> Exchange {

@@ -41,6 +41,8 @@ pub(in super::super) struct Head {
     pub tells_of_nozzle: bool,
     /// Its nozzle has not been seen in since it was last unpolled, so it may have given its call up.
     pub is_call_in_doubt: bool,
+    /// The console was away for so long that the head has given up any call from before.
+    pub has_outwaited_console: bool,
     pub sale: SaleWatch,
     pub deliveries: Deliveries,
     pub meters: Vec<Meter>,
@@ -71,6 +73,8 @@ pub(in super::super) struct Call {
     pub declined: bool,
     /// The head has given up waiting, and takes no credit until its nozzle is lifted again.
     pub has_lapsed: bool,
+    /// The cashier has been told of that.
+    pub is_lapse_told: bool,
     /// This head calls at every poll, so that its silence ends the call.
     pub repeated: bool,
 }
@@ -105,6 +109,7 @@ impl Head {
             polls: 0,
             call: None,
             is_call_in_doubt: true,
+            has_outwaited_console: false,
             sale: SaleWatch::default(),
             deliveries: Deliveries::default(),
             meters: Vec::new(),

@@ -14,6 +14,8 @@ use crate::protocol::turn::Expected;
 const PATIENCE: Duration = Duration::from_millis(30);
 /// For a head or a line that is slower. More would let a few silent heads starve the others of polls.
 const LONG_PATIENCE: Duration = Duration::from_millis(100);
+/// A head may need this long to gather data, and so may one that has not been heard yet.
+const LONGEST_PATIENCE: Duration = Duration::from_millis(300);
 /// Between the end of one exchange and the start of the next.
 pub(super) const POLLING_DELAY: Duration = Duration::from_millis(10);
 /// Long enough to tell that a damaged answer is over, and short enough for the head to be listening still.
@@ -68,10 +70,19 @@ impl LinkState {
 
 fn expected(turn: &Turn, request: &Request) -> Expected {
     let presence = &turn.duty.presence;
+    let is_data_due = match request {
+        Request::Poll => turn.duty.sent.is_some() && turn.wire.was_last_answered(),
+        _ => request.is_polling() && !is_known_to_every_head(request) && turn.pump.failures == 0,
+    };
+    let is_worth_a_long_wait = is_data_due && presence.misses() == 0;
     Expected {
         usual: PATIENCE,
-        long: LONG_PATIENCE,
-        is_worth_a_long_wait: false,
+        long: if is_worth_a_long_wait || !presence.is_online() {
+            LONGEST_PATIENCE
+        } else {
+            LONG_PATIENCE
+        },
+        is_worth_a_long_wait,
         byte_time: turn.wire.byte_time() * 9 / 8,
         likely_bytes: match request {
             Request::Poll if presence.is_online() && presence.deserves_long_wait() => {

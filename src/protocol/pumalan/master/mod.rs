@@ -20,6 +20,10 @@ use crate::line::Wire;
 use crate::protocol::driver::{self, Dialogue, Driver, Exchange, Point, Urgency};
 use crate::protocol::{Found, Master, Recollection};
 
+/// A head that is not polled for five seconds gives up its call. The console knows the length of
+/// its own absence to half a second.
+const HEADS_PATIENCE: Duration = Duration::from_millis(5500);
+
 type Turn<'a> = driver::Turn<'a, Head>;
 
 pub(super) fn new(points: Vec<(PointConfig, Settings)>) -> Box<dyn Master> {
@@ -56,6 +60,7 @@ impl Dialogue for PumaLan {
     fn recollect(Point { pump: head, .. }: &mut Point<Head>, recollection: &Recollection) {
         head.recall(recollection.memo.as_deref().unwrap_or_default());
         head.sale.credited = recollection.order_taken;
+        head.has_outwaited_console = recollection.console_away_for > HEADS_PATIENCE;
     }
 
     fn begin_cycle(&mut self, _: &mut Wire, _: &[Point<Head>]) -> Exchange {

@@ -174,7 +174,10 @@ fn corrections(answer: Option<&Answer>, digits: u64) -> Option<Vec<Request>> {
 
 /// The second level is never stored in the head; it goes with the credit of a sale that uses it.
 fn confirm(turn: &mut Turn, several: bool) {
-    let missing: Vec<_> = wanted(turn, several).1.iter().map(|it| it.hose).collect();
+    // A head that has not listed its products yet gets its prices with each credit.
+    let is_unlisted = several && turn.pump.listed_products.is_empty();
+    let missing = wanted(turn, several).1.into_iter().filter(|_| !is_unlisted);
+    let missing: Vec<_> = missing.map(|price| price.hose).collect();
     let held = turn
         .duty
         .prices

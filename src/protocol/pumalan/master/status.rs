@@ -153,6 +153,7 @@ fn note_call(turn: &mut Turn, selected: Option<Product>, extended: bool) {
         extended,
         declined,
         has_lapsed: false,
+        is_lapse_told: false,
         repeated: head.call.is_some(),
     });
     head.status
@@ -200,10 +201,12 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
             selected: None,
             extended: kind.has_several_products(),
             declined: false,
-            has_lapsed: false,
+            has_lapsed: head.has_outwaited_console,
+            is_lapse_told: false,
             repeated: false,
         });
     }
+    head.has_outwaited_console = false;
     if status.delivering {
         duty.end_trial();
     }
@@ -278,5 +281,12 @@ pub(super) fn show(turn: &mut Turn) {
         duty.refuse_waiting("The pump is in manual mode. Switch it to automatic.");
     } else if head.call.as_ref().is_none_or(|it| it.declined) {
         duty.hold_for_nozzle();
+    }
+    let is_in_vain = |call: &&mut Call| {
+        call.has_lapsed && !call.is_lapse_told && duty.order_unblocked().is_some()
+    };
+    if let Some(call) = turn.pump.call.as_mut().filter(is_in_vain) {
+        call.is_lapse_told = true;
+        duty.notice("The pump gave up its call while the console was away. Have the nozzle hung up and lifted again; the authorisation waits for that.");
     }
 }

@@ -139,6 +139,8 @@ impl Dialogue for Link {
             _ if duty.unsettled || pump.call.bars_reading => return None,
             _ if duty.has_ignored_order() => Chore::TakeBack,
             _ if duty.awaits_start() => return None,
+            // A customer who lifts during a slow reading of the totals would find the old prices.
+            _ if idle && duty.prices_due && pump.shows_no_news(duty) => Chore::Prices,
             _ if duty.reading_due && (duty.is_sale_over() || wants_early_totals) => Chore::Read,
             _ if duty.reading_due => return None,
             _ if idle && pump.hose_locked => Chore::AcknowledgeHose,

@@ -6,7 +6,7 @@ use super::super::frame::{AuxBoard, Command, Display, Status};
 use super::super::layout::Layout;
 use super::super::settings::{Settings, TotalsFormat};
 use super::totals::TotalsWork;
-use crate::domain::{AuthorizationId, Hose};
+use crate::domain::{AuthorizationId, Figures, Hose, Level};
 use crate::protocol::duty::Duty;
 
 pub(in super::super) struct Pump {
@@ -129,6 +129,20 @@ impl Pump {
     pub(super) fn is_being_identified(&self) -> bool {
         self.status.is_some_and(Status::is_at_rest)
             && (self.more_identity_due || !self.boards_to_try.is_empty())
+    }
+
+    /// Its display holds no sale whose price a new price could overwrite before it is stored.
+    pub(super) fn shows_no_news(&self, duty: &Duty) -> bool {
+        let shown = self
+            .display
+            .map(|display| self.settings.figures(display, Hose(1), Level::One));
+        let is_known = |shown: Figures| {
+            shown.is_empty()
+                || duty
+                    .last_figures
+                    .is_none_or(|last| last.same_amounts(&shown))
+        };
+        !duty.may_have_sold() && !duty.watch.evidence.display_lost && shown.is_some_and(is_known)
     }
 
     /// Until a UK blender has been given prices, only its display data can be asked for.

@@ -97,7 +97,7 @@ impl Link {
         let silences_needed = if turn.pump.format.stated_digits.is_some() {
             1
         } else {
-            3
+            2
         };
         let identity = &mut turn.pump.identity;
         match outcome {

@@ -31,12 +31,15 @@ const MOST_REPLY_BLOCKS: usize = 8;
 /// The longest reply of the manual's functions.
 const LIKELY_REPLY_WORDS: usize = 53;
 
-/// An answer of about this many words. Data is worth a long wait, as it is seldom missing.
+/// An answer of about this many words. Data is worth a long wait, as it is seldom missing. So is a
+/// pump's first missing status, which would else come late and pass for the answer to the next poll.
 fn expected(turn: &Turn, likely_bytes: usize, most_bytes: usize) -> Expected {
+    let presence = &turn.duty.presence;
+    let was_answering = presence.is_online() && presence.misses() == 0;
     Expected {
         usual: PATIENCE,
         long: LONG_PATIENCE,
-        is_worth_a_long_wait: most_bytes > 1,
+        is_worth_a_long_wait: most_bytes > 1 || was_answering && turn.wire.was_last_answered(),
         // A converter that holds an answer back lets it go once four words' time passes in silence.
         byte_time: if most_bytes > 1 {
             WORD_TIME.max(turn.wire.byte_time() * 5)

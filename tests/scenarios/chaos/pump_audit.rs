@@ -1,0 +1,446 @@
+//! Sets the stored sales of one pump against its deliveries, one by one.
+
+use std::ops::Range;
+use std::time::Duration;
+
+use rusqlite::Connection;
+
+use super::auditor::{number, rows};
+use super::change_audit::check_change;
+use super::diary::{Diary, Trouble};
+use crate::domain::{Limit, PointNumber};
+use crate::sim::Dispenser;
+
+/// In ten-thousandths, as the tables have them.
+const MIXERS_OIL: i64 = 600;
+const WITHOUT_METERS: [&str; 6] = [
+    "162",
+    "uk_blender",
+    "mechanical",
+    "standard",
+    "extended",
+    "mixer",
+];
+/// From a release or a price on the wire to the sale that it begins.
+const LEAD: Duration = Duration::from_secs(20);
+
+/// Hose, price, volume and money.
+type Figures = [i64; 4];
+
+#[derive(Debug)]
+struct Delivery {
+    figures: Figures,
+    time: Range<Duration>,
+    /// When the delivery before it ended.
+    idle_since: Duration,
+}
+
+#[derive(Debug)]
+struct Stored {
+    figures: Figures,
+    id: i64,
+    grade: Option<i64>,
+    authorization: Option<i64>,
+    allowed_grade: Option<i64>,
+    /// Money and volume.
+    limits: [Option<i64>; 2],
+    flags: String,
+    is_prepaid: bool,
+    has_doubt: bool,
+}
+
+fn stored_sales(database: &Connection, point: PointNumber) -> Vec<Stored> {
+    let sql = format!(
+        "SELECT hose, price, coalesce(last.volume, sales.volume), coalesce(last.money, sales.money), sales.id,
+             sales.grade, authorization, given.grade, money_limit, volume_limit, coalesce(last.flags, sales.flags),
+             sales.prepaid IS NOT NULL, sales.id IN (SELECT sale FROM doubts WHERE sale IS NOT NULL)
+         FROM sales LEFT JOIN authorizations AS given ON given.id = authorization
+         LEFT JOIN amendments AS last ON last.id = (SELECT max(id) FROM amendments WHERE sale = sales.id)
+         WHERE sales.point = {point} ORDER BY sales.id"
+    );
+    rows(database, &sql, |row| {
+        let (
+            hose,
+            price,
+            volume,
+            money,
+            id,
+            grade,
+            authorization,
+            allowed_grade,
+            most_money,
+            most_volume,
+            flags,
+            is_prepaid,
+            has_doubt,
+        ) = row.try_into()?;
+        let (figures, limits) = ([hose, price, volume, money], [most_money, most_volume]);
+        Ok(Stored {
+            figures,
+            id,
+            grade,
+            authorization,
+            allowed_grade,
+            limits,
+            flags,
+            is_prepaid,
+            has_doubt,
+        })
+    })
+}
+
+struct Pump<'a> {
+    point: PointNumber,
+    protocol: &'static str,
+    kind: &'static str,
+    has_meters: bool,
+    /// These two are in ten-thousandths of a litre.
+    meter_step: i64,
+    run_on: i64,
+    database: &'a Connection,
+    diary: &'a mut Diary,
+}
+
+impl Pump<'_> {
+    fn broken(&mut self, promise: &str, detail: impl std::fmt::Debug) {
+        self.diary.broken(
+            promise,
+            format!(
+                "point {} ({} {}): {detail:.1?}",
+                self.point, self.protocol, self.kind
+            ),
+        );
+    }
+
+    /// What the protocol itself cannot rule out is counted, and anything else breaks the promise.
+    fn unless(
+        &mut self,
+        is_excused: bool,
+        excuse: &str,
+        promise: &str,
+        detail: impl std::fmt::Debug,
+    ) {
+        match is_excused {
+            true => self.diary.count(&format!("{}: {excuse}", self.protocol), 1),
+            false => self.broken(promise, detail),
+        }
+    }
+
+    /// Its words have one bit of parity, and its blocks four bits of check.
+    fn could_mishear(&self, it: &Delivery) -> bool {
+        self.protocol == "two-wire"
+            && self
+                .diary
+                .had(Trouble::Noise, self.point, it.idle_since..it.time.end)
+    }
+
+    /// Two errors can cancel in any of the three checks.
+    fn could_get_other_terms(&self, it: &Delivery) -> bool {
+        self.diary
+            .had(Trouble::Noise, self.point, it.idle_since..it.time.end)
+    }
+
+    /// A sale from the meters has their last digit for its volume, and must have the right money.
+    fn agrees(&self, delivery: &Delivery, sale: &Stored) -> bool {
+        let ([hose, price, volume, money], [_, _, stored_volume, _]) =
+            (delivery.figures, sale.figures);
+        let is_near =
+            sale.flags.contains("from_meters") && (stored_volume - volume).abs() < self.meter_step;
+        sale.figures
+            == [
+                hose,
+                price,
+                if is_near { stored_volume } else { volume },
+                money,
+            ]
+    }
+
+    fn check_change(&mut self, delivery: &Delivery, sale: &Stored) {
+        if sale.is_prepaid {
+            self.diary.count("prepaid sales", 1);
+            if let Err(wrong) = check_change(self.database, sale.id, delivery.figures[3]) {
+                self.broken("the change is wrong", (wrong, delivery, sale));
+            }
+        }
+    }
+
+    /// Gives the volume that is in no sale.
+    fn match_up(&mut self, delivered: &[Delivery], stored: &[Stored]) -> i64 {
+        let (mut d, mut s, mut lost) = (0, 0, 0);
+        // How many agree from there on, as equal sales in a row would hide which one is missing.
+        let run = |pump: &Self, d: usize, s: usize| {
+            let pairs = delivered.iter().skip(d).zip(stored.iter().skip(s));
+            pairs.take(4).take_while(|(a, b)| pump.agrees(a, b)).count()
+                + 4 * usize::from((d, s) == (delivered.len(), stored.len()))
+        };
+        let amounts = |it: &Figures| [it[2], it[3]];
+        while d < delivered.len() || s < stored.len() {
+            let (delivery, sale) = (delivered.get(d), stored.get(s));
+            if let Some((delivery, sale)) = delivery.zip(sale).filter(|(a, b)| self.agrees(a, b)) {
+                self.check_terms(delivery, sale);
+                self.check_change(delivery, sale);
+                self.diary.count(
+                    "sales from the meters",
+                    sale.flags.contains("from_meters").into(),
+                );
+                (d, s) = (d + 1, s + 1);
+                continue;
+            }
+            let before = d.checked_sub(1).map(|it| &delivered[it]);
+            let (if_lost, if_extra, if_altered) = (
+                run(self, d + 1, s),
+                run(self, d, s + 1),
+                run(self, d + 1, s + 1),
+            );
+            match (delivery, sale) {
+                (Some(delivery), Some(sale))
+                    if if_altered
+                        >= if_lost
+                            .max(if_extra)
+                            .max((!sale.flags.contains("pump_error")).into()) =>
+                {
+                    self.judge_altered(delivery, delivered.get(d + 1), sale);
+                    self.check_change(delivery, sale);
+                    lost += (delivery.figures[2] - sale.figures[2]).max(0);
+                    (d, s) = (d + 1, s + 1);
+                }
+                (Some(delivery), _) if sale.is_none() || if_lost >= if_extra => {
+                    // Of equal deliveries in a row, any may be the one that is missing.
+                    let twins = delivered[..d]
+                        .iter()
+                        .rev()
+                        .take_while(|twin| amounts(&twin.figures) == amounts(&delivery.figures));
+                    let since = twins.last().unwrap_or(delivery).time.start;
+                    self.judge_lost(
+                        delivery,
+                        since
+                            ..delivered
+                                .get(d + 1)
+                                .map_or(Duration::MAX, |next| next.time.end + LEAD),
+                    );
+                    (d, lost) = (d + 1, lost + delivery.figures[2]);
+                }
+                (_, sale) => {
+                    let sale = sale.unwrap();
+                    self.broken("a sale is doubled or made up", (sale, before));
+                    (s, lost) = (s + 1, lost - sale.figures[2]);
+                }
+            }
+        }
+        lost
+    }
+
+    /// Only a pump without a meter may lose a delivery, and then the console has to say so.
+    fn judge_lost(&mut self, delivery: &Delivery, during: Range<Duration>) {
+        match self.has_meters {
+            true => self.broken("a delivery is lost", delivery),
+            false => self.unless(
+                self.diary.had_doubt(self.point, during),
+                "no meter: lost, with a doubt in the report",
+                "a delivery is lost in silence",
+                delivery,
+            ),
+        }
+    }
+
+    fn judge_altered(&mut self, delivery: &Delivery, next: Option<&Delivery>, sale: &Stored) {
+        let until_next = delivery.idle_since..next.map_or(Duration::MAX, |next| next.time.start);
+        let was_troubled = self.diary.troubles(self.point, until_next).next().is_some();
+        let shortfall = delivery.figures[2] - sale.figures[2];
+        let (is_excused, excuse) = match () {
+            _ if sale.figures[1..] == delivery.figures[1..] => {
+                (true, "no meter: on the other of two hoses at one price")
+            }
+            _ if sale.has_doubt => (shortfall > 0, "no meter: short, with a doubt in the report"),
+            _ => (
+                (1..=self.run_on.max(100)).contains(&shortfall) && self.run_on > 0 && was_troubled,
+                "no meter: the run-on was never seen",
+            ),
+        };
+        self.unless(
+            is_excused && !self.has_meters,
+            excuse,
+            "a sale is altered",
+            (delivery, sale),
+        );
+    }
+
+    fn check_terms(&mut self, delivery: &Delivery, sale: &Stored) {
+        let ([_, price, volume, money], misheard) =
+            (delivery.figures, self.could_mishear(delivery));
+        let Some(authorization) = sale.authorization else {
+            return self.unless(
+                misheard,
+                "released by noise, and stored",
+                "an order is used twice, or fuel flows without one",
+                (delivery, sale.id),
+            );
+        };
+        let misheard = self.could_get_other_terms(delivery);
+        let asked = match self.diary.limits.get(&authorization) {
+            Some(Limit::Money(it)) => [Some(it.raw()), None],
+            Some(Limit::Volume(it)) => [None, Some(it.raw())],
+            None => sale.limits,
+        };
+        // The run-on comes after the pump has shut its valve at the limit.
+        let run_on = if self.run_on > 0 {
+            self.run_on.max(100)
+        } else {
+            0
+        };
+        let run_on_money = if run_on > 0 {
+            run_on * price / 10_000 + 100
+        } else {
+            0
+        };
+        let is_over = asked[0].is_some_and(|most| money > most + run_on_money)
+            || asked[1].is_some_and(|most| volume > most + run_on);
+        if is_over {
+            let is_told = sale.flags.contains("over_limit");
+            self.unless(
+                misheard && is_told,
+                "terms changed by noise, and flagged",
+                "a limit is exceeded",
+                (delivery, sale),
+            );
+        }
+        if sale.allowed_grade.is_some_and(|it| Some(it) != sale.grade) {
+            let is_told = sale.flags.contains("wrong_grade");
+            self.unless(
+                misheard && is_told,
+                "terms changed by noise, and flagged",
+                "another grade is sold",
+                (delivery, sale),
+            );
+        }
+        // A pump that is already released keeps its price for as long as the console cannot reach it.
+        let lead = delivery.time.start.saturating_sub(LEAD)..delivery.time.start;
+        let from = if self
+            .diary
+            .troubles(self.point, lead.clone())
+            .next()
+            .is_some()
+        {
+            delivery.idle_since.min(lead.start)
+        } else {
+            lead.start
+        };
+        let own = self
+            .diary
+            .prices
+            .iter()
+            .filter(|it| Some(it.1.into()) == sale.grade && it.0 <= lead.end);
+        let (recent, older): (Vec<&(_, _, _)>, Vec<_>) = own.partition(|it| it.0 >= from);
+        let oil = if self.kind == "mixer" { MIXERS_OIL } else { 0 };
+        if !recent
+            .iter()
+            .chain(older.last())
+            .any(|it| it.2.raw() + oil == price)
+        {
+            if self.kind == "mixer" {
+                return self.unless(
+                    misheard,
+                    "a mixer's price changed by noise",
+                    "a sale is at an old price",
+                    (delivery, sale),
+                );
+            }
+            let is_told = sale.flags.contains("wrong_price");
+            self.unless(
+                misheard && is_told,
+                "terms changed by noise, and flagged",
+                "a sale is at an old price",
+                (delivery, sale),
+            );
+        }
+    }
+
+    fn check_meters(&mut self, delivered: i64, lost: i64) {
+        let sum = |column| {
+            number(
+                self.database,
+                &format!(
+                    "SELECT sum({column}) FROM meter_readings WHERE point = {}",
+                    self.point
+                ),
+            )
+        };
+        let (moved, unexplained, resets) = (sum("moved"), sum("unexplained"), sum("was_reset"));
+        if (moved - delivered).abs() > 2 * self.meter_step
+            || (unexplained - lost).abs() > 2 * self.meter_step
+            || resets > 0
+        {
+            self.broken(
+                "the meters' record is wrong",
+                [
+                    ("moved", moved),
+                    ("delivered", delivered),
+                    ("unexplained", unexplained),
+                    ("lost", lost),
+                    ("resets", resets),
+                ],
+            );
+        }
+    }
+}
+
+pub fn audit_pump(
+    point: PointNumber,
+    dispenser: &Dispenser,
+    database: &Connection,
+    diary: &mut Diary,
+) {
+    let mut idle_since = Duration::ZERO;
+    let delivery = |(figures, time): (&crate::domain::Figures, &Range<Duration>)| Delivery {
+        figures: [
+            figures.hose.0.into(),
+            figures.price.raw(),
+            figures.volume.raw(),
+            figures.money.raw(),
+        ],
+        time: time.clone(),
+        idle_since: std::mem::replace(&mut idle_since, time.end),
+    };
+    let delivered: Vec<_> = dispenser
+        .delivered
+        .iter()
+        .zip(&dispenser.delivery_times)
+        .map(delivery)
+        .collect();
+    let (protocol, kind) = diary.kinds[&point];
+    let has_meters = !WITHOUT_METERS.contains(&kind) && !dispenser.traits.ignores_totals;
+    diary.count("deliveries", delivered.len() as u64);
+    diary.count(&format!("deliveries: {protocol}"), delivered.len() as u64);
+    diary.count(
+        "deliveries without a meter",
+        if has_meters {
+            0
+        } else {
+            delivered.len() as u64
+        },
+    );
+    let meter_decimals = dispenser
+        .traits
+        .totals_decimals
+        .map_or(if protocol == "pumalan" { 0 } else { 2 }, |decimals| {
+            decimals.places()
+        });
+    let meter_step = 10_i64.pow(4 - meter_decimals as u32);
+    let mut pump = Pump {
+        point,
+        protocol,
+        kind,
+        has_meters,
+        meter_step,
+        run_on: dispenser.traits.run_on.raw(),
+        database,
+        diary,
+    };
+    let lost = pump.match_up(&delivered, &stored_sales(database, point));
+    if has_meters {
+        pump.check_meters(
+            delivered.iter().map(|delivery| delivery.figures[2]).sum(),
+            lost,
+        );
+    }
+}

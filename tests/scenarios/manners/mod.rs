@@ -1,0 +1,97 @@
+//! Pumps that are slower and odder than the plainest reading of their manuals.
+
+mod books;
+mod lines;
+mod pumalan;
+mod tokheim;
+mod two_wire;
+
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use super::kinds::loop_of;
+use super::{ONE, Rig, TWO, amount, rows};
+use crate::domain::{Decimals, Money, PointNumber, SaleFlag, SaleKind, Terms};
+use crate::report::{Export, Period};
+use crate::sim::{Action, Traits};
+use crate::station::{Command, Event, PointState};
+
+const fn ms(millis: u64) -> Duration {
+    Duration::from_millis(millis)
+}
+
+/// Two pumps of one kind. Both grades cost 1.250, so 16 L are 20.00.
+fn site_of(protocol: &str, kind: &str, hoses: usize, format: Value) -> Value {
+    let point = (kind, format);
+    let mut site = loop_of(
+        protocol,
+        &[1, 2, 1, 2, 1, 2][..hoses],
+        &[point.clone(), point],
+    );
+    for grade in 0..2 {
+        site["grades"][grade]["price"] = "1.250".into();
+    }
+    site
+}
+
+/// The console meets pumps that already have these traits.
+fn rig_with(site: &Value, set: impl Fn(&mut Traits)) -> Rig {
+    let mut rig = Rig::switched_off(site);
+    for pump in &mut rig.pumps.state().pumps {
+        set(&mut pump.dispenser.traits);
+    }
+    rig.start();
+    rig.settle();
+    rig
+}
+
+impl Rig {
+    /// Each sale as its volume and its money.
+    fn sold(&self) -> Vec<String> {
+        rows(
+            &json!({"sales": self.export(Export::Sales(Period::All))}),
+            "sales",
+            "volume money",
+        )
+    }
+
+    /// A whole sale to a customer who pays first and would take `thirst`.
+    #[track_caller]
+    fn sell_prepaid(&mut self, point: PointNumber, money: &str, thirst: &str) {
+        self.lift(point, 1, thirst);
+        self.await_state(point, PointState::Calling);
+        self.prepay(point, money).unwrap();
+        self.await_fuel(point);
+        self.finish_delivery(point);
+    }
+
+    /// The pump and the console lose power together, and the customer hangs up in the dark.
+    fn black_out(&mut self) {
+        self.crash();
+        self.run_seconds(60);
+        self.act(ONE, Action::Power { on: false });
+        self.hang_up(ONE);
+        self.run_seconds(5);
+        self.act(ONE, Action::Power { on: true });
+        self.start();
+        self.settle();
+    }
+
+    /// The books agree, and nothing in them asks for a manager's eye.
+    #[track_caller]
+    fn assert_clean(&self) {
+        self.assert_books_agree();
+        let report = self.report(1);
+        assert_eq!(rows(&report, "doubts", "kind"), [""; 0]);
+        assert!(
+            self.sales().iter().all(|sale| sale.flags.is_empty()),
+            "{:#?}",
+            self.sales()
+        );
+        let alerts = self.alerts();
+        let is_false =
+            |alert: &&String| alert.contains("no sale explains") || alert.contains("cable");
+        assert_eq!(alerts.iter().find(is_false), None);
+    }
+}

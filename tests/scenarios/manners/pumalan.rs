@@ -1,0 +1,80 @@
+//! PumaLAN heads that count whole litres, keep their own prices or give up a call.
+
+use super::*;
+use crate::domain::{Hose, Level};
+
+#[test]
+fn totals_are_whole_litres() {
+    let mut rig = Rig::switched_off(&site_of("pumalan", "multi", 2, json!({})));
+    rig.dispenser(ONE, |dispenser| {
+        dispenser
+            .meters
+            .insert(Hose(1), (amount("123523"), Money::ZERO))
+    });
+    rig.start();
+    rig.settle();
+    assert_eq!(rig.view(ONE).totals[0].volume, amount("123523"));
+    rig.sell(ONE, 1, "16.4", Terms::default());
+    assert_eq!(rig.view(ONE).totals[0].volume, amount("123539"));
+    rig.assert_clean();
+}
+
+#[test]
+fn a_mixer_that_ignores_prices_or_enabling_stays_online_and_sells() {
+    for (prices, enabling) in [(true, false), (false, true), (true, true)] {
+        let mut rig = rig_with(&site_of("pumalan", "mixer", 1, json!({})), |traits| {
+            (traits.ignores_price_messages, traits.ignores_enabling) = (prices, enabling);
+        });
+        rig.sell(ONE, 1, "10", Terms::default());
+        assert_eq!(rig.sold(), ["10.000 13.10"]);
+        assert!(!rig.events.contains(&Event::State(ONE, PointState::Offline)));
+        rig.assert_books_agree();
+    }
+}
+
+#[test]
+fn a_head_that_keeps_its_own_prices_sells_at_them() {
+    let mut rig = rig_with(
+        &site_of("pumalan", "multi", 2, json!({"own_prices": true})),
+        |_| {},
+    );
+    rig.set_price(1, Level::One, "1.300").unwrap();
+    rig.settle();
+    rig.sell(ONE, 1, "8", Terms::default());
+    assert_eq!(rig.sold(), ["8.000 10.00"]);
+    rig.assert_clean();
+}
+
+#[test]
+fn head_32_sells() {
+    let mut site = site_of("pumalan", "multi", 2, json!({}));
+    site["loops"][0]["points"][0]["address"] = 32.into();
+    let mut rig = rig_with(&site, |_| {});
+    rig.sell(ONE, 1, "8", Terms::default());
+    assert_eq!(rig.sold(), ["8.000 10.00"]);
+    rig.assert_clean();
+}
+
+#[test]
+fn a_prepay_waits_for_the_next_lift_if_the_call_was_given_up_unseen() {
+    for kind in ["multi", "standard"] {
+        let mut rig = rig_with(&site_of("pumalan", kind, 1, json!({})), |_| {});
+        rig.lift(ONE, 1, "40");
+        rig.await_state(ONE, PointState::Calling);
+        rig.crash();
+        rig.run_seconds(3);
+        rig.hang_up(ONE);
+        rig.run_seconds(10);
+        rig.start();
+        rig.settle();
+        rig.prepay(ONE, "20.00").unwrap();
+        rig.run_seconds(60);
+        assert_eq!(rig.change_owed(ONE), [], "{kind}");
+        rig.lift(ONE, 1, "40");
+        rig.await_fuel(ONE);
+        rig.finish_delivery(ONE);
+        assert_eq!(rig.sold(), ["16.000 20.00"]);
+        assert_eq!(rig.view(ONE).prepays, []);
+        rig.assert_clean();
+    }
+}
