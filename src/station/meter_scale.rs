@@ -3,7 +3,7 @@
 
 use crate::domain::{Decimals, Hose, Meter, Movement, PointFormat, Volume};
 use crate::protocol::Reading;
-use crate::store::PointMemory;
+use crate::store::{HoseMemory, PointMemory};
 
 /// A smaller movement is too coarse to tell one power of ten from another.
 const FEWEST_STEPS: i64 = 10;
@@ -22,7 +22,8 @@ pub(super) fn align(memory: &mut PointMemory, reading: &mut Reading, can_learn: 
     {
         power = follow_setting(memory, reading, old.places() - decimals.places());
     }
-    if can_learn && !memory.are_meter_decimals_proved && !reading.evidence.was_away {
+    let may_hold_unseen_sales = reading.evidence.was_away && reading.concludes.is_none();
+    if can_learn && !memory.are_meter_decimals_proved && !may_hold_unseen_sales {
         power += learn(memory, reading);
     }
     power
@@ -50,15 +51,19 @@ fn follow_setting(memory: &mut PointMemory, reading: &Reading, power: i8) -> i8 
             .volume
             .times_ten_to(power)
             .rounded_down(decimals.unwrap_or(Decimals::new(Decimals::MOST)));
-        // A shortfall that came from the wrong decimals is forgotten.
-        let meter = reading.meters.iter().find(|meter| meter.hose == *hose);
-        let moved = match meter.map(|meter| meter.volume.since(remembered.volume)) {
-            Some(Movement::Forward(moved)) => moved - new_volume(reading, *hose),
-            _ => Volume::ZERO,
-        };
-        remembered.unwitnessed_volume = remembered.unwitnessed_volume.min(moved).max(Volume::ZERO);
+        forget_false_shortfall(*hose, remembered, reading);
     }
     power
+}
+
+/// Wrong decimals made the meter seem to lag. It can owe no more than it now shows.
+fn forget_false_shortfall(hose: Hose, remembered: &mut HoseMemory, reading: &Reading) {
+    let meter = reading.meters.iter().find(|meter| meter.hose == hose);
+    let moved = match meter.map(|meter| meter.volume.since(remembered.volume)) {
+        Some(Movement::Forward(moved)) => moved - new_volume(reading, hose),
+        _ => Volume::ZERO,
+    };
+    remembered.unwitnessed_volume = remembered.unwitnessed_volume.min(moved).max(Volume::ZERO);
 }
 
 /// The volume of a sale on this hose that the reading brings, as far as that is plain.
@@ -112,12 +117,15 @@ fn learn(memory: &mut PointMemory, reading: &mut Reading) -> i8 {
     memory.meter_decimals = Some(decimals);
     memory.are_meter_decimals_proved = true;
     if power != 0 {
-        for (own, remembered) in &mut memory.hoses {
-            remembered.volume = remembered.volume.times_ten_to(power);
-            remembered.unwitnessed_volume = if *own == hose { stored } else { Volume::ZERO };
-        }
         for meter in &mut reading.meters {
             meter.volume = meter.volume.with_decimals(decimals);
+        }
+        for (own, remembered) in &mut memory.hoses {
+            remembered.volume = remembered.volume.times_ten_to(power);
+            match *own == hose {
+                true => remembered.unwitnessed_volume = stored,
+                false => forget_false_shortfall(*own, remembered, reading),
+            }
         }
     }
     power

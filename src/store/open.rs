@@ -227,17 +227,21 @@ mod tests {
             INSERT INTO cash_counts VALUES (1, 0, 1, 1, '', 1, 1, 1);
             INSERT INTO tank_entries VALUES (1, 0, 1, '', 1, '', 1, 1, NULL);
             INSERT INTO sales VALUES (1, 0, 1, '', 1, 1, 1, '', 1, 1, 1, 1, '', '', NULL, 1, 1, '', '', 1, '', '', 1);
-            INSERT INTO payments VALUES (1, 1, 0, 1, 'cash', '', 1, '');
-            INSERT INTO prepays VALUES (1, 1, '', '', 1, 1, 1, 1, 0, '', NULL, NULL);
+            INSERT INTO payments VALUES (1, 1, 0, 1, 'cash', '', 1, '', NULL);
+            INSERT INTO amendments VALUES (1, 1, 0, 1, '', 1, 1, NULL, 2, 2, NULL, NULL, '');
+            INSERT INTO doubts VALUES (1, 0, 1, '', 1, '', NULL, NULL, NULL, '');
+            INSERT INTO prepays VALUES (1, 1, '', '', 1, 1, 1, 1, 0, '', NULL, NULL, NULL, NULL);
             INSERT INTO prepay_entries VALUES (1, 1, 0, 1, '', '', 1, 1);
             INSERT INTO prices VALUES (1, 0, 1, 1, 1, '');
-            INSERT INTO meter_readings VALUES (1, 0, 1, 1, 1, 1, '', 1, 1, 0, 0, 0, NULL);
+            INSERT INTO meter_readings VALUES (1, 0, 1, 1, 1, 1, '', 1, 1, 0, 0, 0, NULL, 0);
             INSERT INTO loads VALUES (1, 0, 1, NULL, 1, '', '', NULL, NULL, 0, 0, NULL, 0, 0);
             INSERT INTO audit VALUES (1, 0, '', '', '');";
         connection.execute_batch(rows).unwrap();
         for table in [
             "sales",
             "payments",
+            "amendments",
+            "doubts",
             "prepay_entries",
             "prices",
             "meter_readings",

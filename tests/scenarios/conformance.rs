@@ -284,8 +284,14 @@ fn a_price_change_waits_for_the_end_of_the_sale(rig: &mut Rig, kind: &Kind) {
     rig.run_seconds(8);
     let standing = |rig: &mut Rig, point| rig.view(point).prices.last().unwrap().2.clone();
     assert_eq!(standing(rig, ONE), PriceStanding::Waiting);
-    assert_eq!(standing(rig, TWO), PriceStanding::Confirmed);
+    // While fuel flows on its loop, a Two-Wire pump's prices are not read back.
+    let beside_a_sale = match kind.protocol {
+        "two-wire" => PriceStanding::Sent,
+        _ => PriceStanding::Confirmed,
+    };
+    assert_eq!(standing(rig, TWO), beside_a_sale);
     rig.finish_delivery(ONE);
+    assert_eq!(standing(rig, TWO), PriceStanding::Confirmed);
     let (grade, price) = (GradeId(2), amount("1.499"));
     assert!(rig.events.contains(&Event::Price {
         point: ONE,
@@ -364,8 +370,10 @@ fn a_power_cut_in_a_sale_loses_nothing(rig: &mut Rig, kind: &Kind) {
 }
 
 fn a_sale_that_ends_while_the_console_is_down_is_stored(rig: &mut Rig, kind: &Kind) {
-    for _ in 0..2 {
-        rig.lift(ONE, kind.diesel_hose(), "2");
+    // These have neither a meter nor an end of sale, so an equal sale would only be a doubt.
+    let is_blind = ["162", "uk_blender", "mechanical"].contains(&kind.simulate);
+    for thirst in ["2", if is_blind { "3" } else { "2" }] {
+        rig.lift(ONE, kind.diesel_hose(), thirst);
         rig.await_state(ONE, Calling);
         rig.authorize(ONE, Terms::default()).unwrap();
         rig.await_fuel(ONE);
@@ -505,6 +513,17 @@ fn a_crash_at_any_step_loses_no_sale_doubles_none_and_keeps_the_limit(rig: &mut 
         });
         rig.await_state(ONE, Idle);
         rig.run_seconds(2);
+        let sent = rig.take_sent(); //DEBUG
+        if rig.dispenser(ONE, |it| !it.breaches.is_empty()) {
+            println!(
+                "DEBUG {while_ending} {step} {}",
+                sent.iter()
+                    .filter(|it| it.1 > 2 && it.1 != 0x61 && it.1 >> 4 != 0xE)
+                    .map(|it| format!("{:.1}:{:02X}", it.0.as_secs_f32(), it.1))
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            );
+        } //DEBUG
         rig.assert_books_agree();
         let sale = rig.sales().pop().unwrap();
         assert!(

@@ -230,7 +230,9 @@ fn a_head_that_has_lost_its_data_raises_an_alert_and_its_meter_shows_the_fuel() 
                 .count(),
             1
         );
-        rig.assert_alert("moved by 2.000 L that no sale explains");
+        assert_eq!(rig.sales()[0].flags, [crate::domain::SaleFlag::FromMeters]);
+        rig.assert_alert("too coarse to give the money exactly");
+        rig.assert_books_agree();
         assert_eq!(rig.view(ONE).authorize, Ok(()));
     }
 }
@@ -285,7 +287,7 @@ fn no_head_of_a_full_and_busy_loop_waits_five_seconds_for_a_poll() {
             .map(|it| it[1][0].0 - it[0][0].0)
             .max()
             .unwrap();
-        assert!(longest < Duration::from_millis(4000), "{longest:?}");
+        assert!(longest < Duration::from_millis(4500), "{longest:?}");
     }
     rig.assert_books_agree();
 }

@@ -59,7 +59,7 @@ fn each_fault_has_its_place_and_its_cure() {
             "/loops/0/buad",
             json!(9600),
             "loop A: unknown key \"buad\". Remove it or mend its spelling; the keys here are name, protocol, port, \
-          baud, parity, echo, points and block_timing.",
+          baud, parity, echo, points, reply_ms, gap_ms and block_timing.",
         ),
         (
             "/grades/0/price",
@@ -84,7 +84,8 @@ fn a_price_too_long_for_a_pump_names_the_pump() {
         ("/loops/0/points/0/grades", json!([1])),
     ];
     let expected = "loop A, point 2: the price 13.890 of grade 2 (Diesel) is too long for the pump, which shows \
-        prices from 0.001 to 9.999 in steps of 0.001. Mend the price, or set \"price_decimals\" in the point's \"format\".";
+        prices from 0.001 to 9.999 in steps of 0.001. Mend the price, or set \"price_decimals\" in the point's \"format\", \
+        or \"fields\" for a pump with wide fields.";
     assert_eq!(faults_after(&changes), [expected]);
 }
 

@@ -170,7 +170,7 @@ fn cash_and_credit_prices_and_blends_go_out_and_a_credit_sale_is_on_the_meter() 
             ..Terms::default()
         },
     );
-    let unused = "00 ".repeat(24);
+    let unused = "14 59 ".repeat(12);
     rig.assert_sent(&doubled(&format!(
         "C0 A3 14 59 14 59 13 89 14 09 {unused} A0 25 B0 B0 B0 B0 B0 B0"
     )));

@@ -32,8 +32,9 @@ fn an_authorisation_that_may_have_made_an_equal_sale_is_not_sent_to_the_next_cus
         let mut rig = rig_of(kind, &[2]);
         rig.sell(ONE, 1, "50", money_limit("5.00"));
         begin_sale(&mut rig, 1, "50", money_limit("5.00"));
-        rig.station().store().refuse_writes(true);
-        rig.await_fuel(ONE);
+        rig.run_until("the release", |rig| {
+            rig.dispenser(ONE, |it| it.sale.is_some())
+        });
         rig.crash();
         rig.finish_delivery(ONE);
         rig.lift(ONE, 1, "50");
@@ -41,7 +42,7 @@ fn an_authorisation_that_may_have_made_an_equal_sale_is_not_sent_to_the_next_cus
         rig.settle();
         assert!(!rig.dispenser(ONE, |it| it.has_delivered()), "{kind}");
         if kind == "mechanical" {
-            rig.assert_alert("Check its display, then authorise again");
+            rig.assert_alert("may have made a sale equal to its last one");
             continue;
         }
         rig.assert_alert("Have it hung up for a moment");
@@ -53,14 +54,15 @@ fn an_authorisation_that_may_have_made_an_equal_sale_is_not_sent_to_the_next_cus
 
 #[test]
 fn a_power_cut_that_takes_the_console_too_keeps_the_last_figures_and_says_so() {
-    for kind in ["262", "mechanical"] {
+    // The 262's meter bears its last figures out.
+    for (kind, flags) in [("262", vec![]), ("mechanical", vec![SaleFlag::PumpError])] {
         let mut rig = rig_of(kind, &[2]);
         begin_sale(&mut rig, 1, "2", Terms::default());
         rig.settle();
         cut_the_sites_power(&mut rig);
         rig.settle();
         rig.assert_books_agree();
-        assert_eq!(rig.sales()[0].flags, [SaleFlag::PumpError], "{kind}");
+        assert_eq!(rig.sales()[0].flags, flags, "{kind}");
     }
 }
 
@@ -101,7 +103,7 @@ fn a_taiwan_dispenser_that_the_site_file_does_not_name_gets_no_limit_in_the_wron
     begin_sale(&mut rig, 1, "50", volume_limit("2"));
     rig.settle();
     assert_eq!(rig.times_sent(&doubled("F0 B5")), 0);
-    rig.assert_alert("set \"taiwan\"");
+    rig.assert_alert("needs \"taiwan\"");
 }
 
 #[test]
@@ -160,7 +162,7 @@ fn a_stop_is_confirmed_by_a_dispenser_in_error_and_a_limit_beyond_its_count_is_s
 }
 
 #[test]
-fn polls_follow_at_once_only_while_no_answer_runs_on() {
+fn each_poll_waits_for_silence_after_the_last_answer() {
     let mut rig = rig_of("tcs", &[1, 2]);
     let polls_in_a_second = |rig: &mut Rig| {
         rig.run_seconds(2);
@@ -168,17 +170,13 @@ fn polls_follow_at_once_only_while_no_answer_runs_on() {
         rig.run_seconds(1);
         rig.take_sent().len() / 4
     };
-    // Six bytes and the dispenser's 3 ms.
-    assert!((107..=109).contains(&polls_in_a_second(&mut rig)));
-    let mut is_first = true;
-    rig.pumps
-        .state()
-        .faults
-        .tamper(move |leg, bytes| match leg {
-            Leg::FromPump if std::mem::take(&mut is_first) => bytes.clear(),
-            Leg::FromPump => bytes.extend([0xF0, 0x0F]),
-            _ => {}
-        });
+    // Six bytes, the dispenser's 3 ms and 2 ms of silence.
+    assert!((88..=90).contains(&polls_in_a_second(&mut rig)));
+    rig.pumps.state().faults.tamper(|leg, bytes| {
+        if leg == Leg::FromPump {
+            bytes.extend([0xF0, 0x0F]);
+        }
+    });
     // One more byte, 2 ms in which the last is found, and 2 ms of silence.
     assert_eq!(polls_in_a_second(&mut rig), 70);
     assert_eq!(rig.view(ONE).state, PointState::Idle);

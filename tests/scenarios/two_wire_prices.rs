@@ -58,7 +58,7 @@ fn each_decimal_family_of_note_8_sells_what_its_display_shows() {
 
 #[test]
 fn a_five_digit_pump_takes_five_digit_limits_and_says_so() {
-    let mut rig = rig_of("classic", json!({}));
+    let mut rig = rig_of("classic", json!({"money_digits": 5}));
     let refusal = rig.authorize(ONE, money_limit("1000")).unwrap_err();
     assert_eq!(
         refusal.to_string(),

@@ -25,7 +25,7 @@ fn the_price_dialog_shows_each_pump_taking_the_price_and_questions_a_large_move(
     assert!(window.shows("Price on pump 2: sending"));
     window.wait(3);
     assert!(
-        window.shows("Price on pump 1: after sale") && window.shows("Price on pump 2: confirmed")
+        window.shows("Price on pump 1: after sale") && window.shows("Price on pump 2: unchecked")
     );
     window.finish_delivery();
     assert!(window.shows("Every pump has the current prices."));

@@ -31,7 +31,7 @@ pub fn rows<T>(
         .collect()
 }
 
-pub fn number(database: &Connection, sql: &str) -> i64 {
+fn number(database: &Connection, sql: &str) -> i64 {
     database
         .query_row(sql, [], |row| row.get::<_, Option<i64>>(0))
         .unwrap()

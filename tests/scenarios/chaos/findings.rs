@@ -204,13 +204,13 @@ fn a_tokheim_sale_is_not_stored_again_for_an_order_that_was_taken_and_not_used_b
             bytes.clear();
         } else if leg == Leg::FromPump && is_ordered {
             match std::mem::take(&mut is_due) {
-                true => drop(bytes.splice(16.., [0xF0, 0x0F])),
+                true => drop(bytes.splice(bytes.len() - 2.., [0xF0, 0x0F])),
                 false => bytes.clear(),
             }
         }
     });
     rig.authorize(ONE, Terms::default()).unwrap();
-    rig.await_state(ONE, PointState::Fueling);
+    rig.run_seconds(2);
     rig.crash();
     rig.pumps.state().faults.mend();
     rig.run_seconds(10);

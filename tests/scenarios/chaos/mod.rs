@@ -67,8 +67,8 @@ impl World {
         self.diary.follow(&mut self.rig);
     }
 
-    fn await_recovery(&mut self) {
-        while self.rig.time() < STORM + CALM && !(self.faults.are_over() && self.has_recovered()) {
+    fn await_recovery(&mut self, until: Duration) {
+        while self.rig.time() < until && !(self.faults.are_over() && self.has_recovered()) {
             self.turn(false);
         }
     }
@@ -103,16 +103,16 @@ fn run(seed: u64, defect: Option<Defect>, is_verbose: bool) -> Counts {
         watchman: Watchman::default(),
     };
     // Each pump makes its test sales, which show the decimals of its meters.
-    world.await_recovery();
+    world.await_recovery(CALM);
     world.customers = Customers::new(&world.rig, SMALLEST_SALE);
     while world.rig.time() < STORM {
         world.turn(true);
     }
     let early = auditor::money_records(&world.rig);
-    world.await_recovery();
+    world.await_recovery(STORM + CALM);
     // An arm is idle a moment before its record has been read, and its sales are then still to be paid.
     (0..25).for_each(|_| world.turn(false));
-    world.await_recovery();
+    world.await_recovery(STORM + CALM);
     if !world.has_recovered() {
         let points = world.rig.station().snapshot().points.into_iter();
         let states: Vec<_> = points

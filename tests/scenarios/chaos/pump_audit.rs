@@ -1,11 +1,12 @@
 //! Sets the stored sales of one pump against its deliveries, one by one.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::Duration;
 
 use rusqlite::Connection;
 
-use super::auditor::{number, rows};
+use super::auditor::rows;
 use super::change_audit::check_change;
 use super::diary::{Diary, Trouble};
 use crate::domain::{Limit, PointNumber};
@@ -356,16 +357,32 @@ impl Pump<'_> {
     }
 
     fn check_meters(&mut self, delivered: i64, lost: i64) {
-        let sum = |column| {
-            number(
-                self.database,
-                &format!(
-                    "SELECT sum({column}) FROM meter_readings WHERE point = {}",
-                    self.point
-                ),
-            )
-        };
-        let (moved, unexplained, resets) = (sum("moved"), sum("unexplained"), sum("was_reset"));
+        let sql = format!(
+            "SELECT hose, moved, unexplained, was_reset, rescaled_by FROM meter_readings WHERE point = {} ORDER BY id",
+            self.point
+        );
+        let (mut by_hose, mut resets) = (BTreeMap::<i64, [i64; 2]>::new(), 0);
+        for (hose, moved, unexplained, was_reset, power) in rows(self.database, &sql, |row| {
+            <(i64, i64, i64, i64, i32)>::try_from(row)
+        }) {
+            let sums = by_hose.entry(hose).or_default();
+            if power != 0 {
+                // What was read before had the wrong decimals.
+                let factor = 10_i64.pow(power.unsigned_abs());
+                *sums = [
+                    if power > 0 {
+                        sums[0] * factor
+                    } else {
+                        sums[0] / factor
+                    },
+                    0,
+                ];
+            }
+            *sums = [sums[0] + moved, sums[1] + unexplained];
+            resets += was_reset;
+        }
+        let [moved, unexplained] =
+            [0, 1].map(|column| by_hose.values().map(|sums| sums[column]).sum::<i64>());
         if (moved - delivered).abs() > 2 * self.meter_step
             || (unexplained - lost).abs() > 2 * self.meter_step
             || resets > 0

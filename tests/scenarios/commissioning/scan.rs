@@ -49,6 +49,7 @@ fn every_kind_of_pump_is_found_with_its_hoses_and_is_not_changed() {
         );
         let hoses = match kind.simulate {
             "162" => None,
+            _ if kind.format.contains("wide") => None,
             "uk_blender" => Some(3),
             _ => Some(kind.hoses as u8),
         };

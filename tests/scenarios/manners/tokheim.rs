@@ -178,7 +178,7 @@ fn a_spare_hose_gets_no_price_of_zero() {
 
 #[test]
 fn a_pump_that_gives_no_identity_sells_with_or_without_a_layout() {
-    for format in [json!({"layout": "tcs"}), json!({})] {
+    for format in [json!({"layout": "udc"}), json!({})] {
         let mut rig = rig_with(&site_of("tokheim", "tcs", 2, format), |traits| {
             traits.ignores_identity = true
         });

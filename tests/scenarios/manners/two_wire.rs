@@ -3,7 +3,7 @@
 use super::*;
 use crate::domain::Level;
 use crate::protocol::Request;
-use crate::scenarios::volume_limit;
+use crate::scenarios::{bytes, volume_limit};
 use crate::station::PriceStanding;
 
 fn site(kind: &str, hoses: usize) -> Value {
@@ -132,14 +132,17 @@ fn a_last_running_figure_of_zero_takes_no_fuel_back() {
 }
 
 #[test]
-fn a_volume_limit_given_at_the_lift_holds_on_a_pump_without_range_presets() {
-    for kind in ["modular", "classic", "modern"] {
-        let mut rig = rig_with(&site(kind, 2), |_| {});
+fn a_volume_limit_given_at_the_lift_names_the_hose_that_function_010_gives() {
+    for ignores_identity in [false, true] {
+        let mut rig = rig_with(&site("modern", 2), |traits| {
+            traits.ignores_identity = ignores_identity
+        });
         rig.lift(ONE, 2, "40");
         rig.await_state(ONE, PointState::Calling);
         rig.authorize(ONE, volume_limit("8")).unwrap();
         rig.await_fuel(ONE);
         rig.finish_delivery(ONE);
+        rig.assert_sent(&bytes("F1 F4 F6 E1 F8"));
         assert_eq!(rig.sold(), ["8.000 10.00"]);
         rig.assert_clean();
     }

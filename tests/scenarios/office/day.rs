@@ -188,9 +188,9 @@ fn a_day_with_a_price_change_a_wrap_and_fuel_taken_off_line_reconciles_in_every_
                 (Ok(key.0), Ok(key.1), *delivered - unseen),
                 "{what}"
             );
-            // The meters of pumps count hundredths, and those of arms whole litres.
+            // The meters of PumaLAN heads and of arms count whole litres, and the others hundredths.
             assert!(
-                delivered.distance(amount(metered)) < amount(if key.0 > 6 { "1" } else { "0.01" }),
+                delivered.distance(amount(metered)) < amount(if key.0 > 4 { "1" } else { "0.01" }),
                 "{what}: {metered}"
             );
             assert!(

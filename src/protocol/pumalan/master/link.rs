@@ -132,8 +132,9 @@ fn is_known_to_every_head(request: &Request) -> bool {
 
 fn note_heard(turn: &mut Turn) {
     turn.pump.link.advance();
+    let away_for = turn.now().saturating_sub(turn.duty.presence.last_heard());
     if turn.duty.heard(turn.wire.now()) {
-        status::note_return(turn);
+        status::note_return(turn, away_for);
     }
 }
 

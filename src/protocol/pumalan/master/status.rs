@@ -16,6 +16,8 @@ use crate::protocol::{PumpState, Report};
 const LOST_MESSAGE: u8 = 20;
 const LOST_DATA: u8 = 33;
 const NOT_POLLED: u8 = 80;
+/// A head waits five seconds for a poll, less what the line may have delayed the last one.
+const SHORTEST_WAIT_OF_A_CALL: Duration = Duration::from_secs(4);
 /// An idle head tells of changes by itself; this is for one whose telling was lost.
 const IDLE_STATUS_INTERVAL: Duration = Duration::from_secs(10);
 
@@ -48,11 +50,11 @@ pub(super) fn next_poll(turn: &mut Turn) -> Request {
 }
 
 /// While it was away the head may have lost power, or been replaced.
-pub(super) fn note_return(turn: &mut Turn) {
+pub(super) fn note_return(turn: &mut Turn, away_for: Duration) {
     let head = &mut *turn.pump;
     (head.status, head.status_due, head.drained) = (None, true, false);
     (head.identified, head.prices) = (false, PriceWork::default());
-    head.is_call_in_doubt = true;
+    head.is_call_in_doubt |= away_for >= SHORTEST_WAIT_OF_A_CALL;
     head.owe_enabling();
     head.meters.clear();
 }
@@ -62,7 +64,9 @@ pub(super) fn note_acknowledged(turn: &mut Turn, request: &Request) {
         let head = &mut *turn.pump;
         head.status_due = true;
         // A head that has given up its call acknowledges a credit too, so then only its status tells.
-        if !head.is_call_in_doubt {
+        if head.is_call_in_doubt {
+            turn.duty.watch.note_promise();
+        } else {
             (head.sale.credited, head.call) = (true, None);
             turn.duty.mark_taken();
         }

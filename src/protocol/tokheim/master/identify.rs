@@ -67,7 +67,10 @@ impl Link {
         }
         // An answer that is cut short looks like another layout's, so it has to come twice.
         let again = self.ask(turn, &Command::DisplayData, ROOM_FOR_DISPLAY_DATA)?;
+        let may_be_uk_blender =
+            known.is_none() && data.len() == Layout::UkBlender.display_length(width);
         let by_data = match Layout::of_display_data(id, &data, width) {
+            _ if may_be_uk_blender && self.ignores_plain_status(turn)? => Some(Layout::UkBlender),
             Some(Layout::ElectronicBlender) if turn.pump.settings.has_blends() => {
                 Some(Layout::VariableBlender)
             }
@@ -81,6 +84,16 @@ impl Link {
             .or(by_data)
             .filter(|_| is_repeated)
             .map(|layout| (id, layout, data)))
+    }
+
+    /// A UK blender answers a status request only if prices come with it.
+    fn ignores_plain_status(&mut self, turn: &mut Turn) -> Exchange<bool> {
+        for _ in 0..IDENTITY_TRIES {
+            if turn.stop_is_waiting() || !self.ask_raw(turn, &Command::Status, 2)?.is_empty() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn ask_id(&mut self, turn: &mut Turn) -> Exchange<Option<u8>> {

@@ -268,9 +268,16 @@ fn authorization(
     let price = own_price
         .or_else(|| price_digits(turn, lifted.hose, lifted.credit && has_credit_prices(turn)))
         .ok_or("The pump cannot show this grade's price. Change the price.")?;
+    // Nothing but its ID tells a mechanical dispenser, which obeys only the money.
+    let may_be_mechanical =
+        turn.pump.id.is_none() && settings.layout.is_none() && turn.pump.aux.is_none();
     let (money, volume) = maximums(
         settings,
-        layout,
+        if may_be_mechanical {
+            Layout::Mechanical
+        } else {
+            layout
+        },
         order.limit,
         Price::from_digits(price, settings.price.decimals),
     )

@@ -22,13 +22,10 @@ pub(super) struct Digits {
 }
 
 impl Pump {
-    /// As the site file or the pump says. What a pump says does not describe its wide fields.
+    /// As the site file or the pump says. Neither describes wide fields.
     pub(super) fn certain_digits(&self) -> Option<MoneyDigits> {
-        let told = self
-            .digits
-            .told
-            .filter(|_| self.format.width == FieldWidth::Standard);
-        self.format.stated_digits.or(told)
+        let said = self.format.stated_digits.or(self.digits.told);
+        said.filter(|_| self.format.width == FieldWidth::Standard)
     }
 
     pub(super) fn known_digits(&self) -> Option<MoneyDigits> {

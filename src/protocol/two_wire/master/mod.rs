@@ -186,6 +186,8 @@ impl Dialogue for Link {
             Chore::ClearPreset => self.clear_preset(turn),
             Chore::Identify => self.identify(turn),
             Chore::Prices => self.bring_prices_up_to_date(turn),
+            // The opening poll may have shown that the prices have to be looked at first.
+            Chore::Release if turn.pump.price_work.is_check_due => Ok(()),
             Chore::Release => self.release(turn),
             Chore::TakeBack => {
                 release::take_back(turn);

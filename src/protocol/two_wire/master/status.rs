@@ -170,10 +170,12 @@ fn note_status(turn: &mut Turn, status: Status) {
         Status::Off | Status::Call
             if std::mem::take(&mut pump.sale.is_being_recalled)
                 && !pump.sale.was_busy
-                && duty.sent.is_some()
-                && !duty.watch.evidence.was_away =>
+                && duty.sent.is_some() =>
         {
-            duty.take_back()
+            duty.take_back();
+            if duty.watch.evidence.was_away {
+                duty.end_trial();
+            }
         }
         Status::EndOfTransaction if before != Some(status) => {
             // The delivery has used up the preset.
