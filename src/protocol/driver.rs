@@ -13,7 +13,7 @@ use crate::line::{LineError, Wire};
 pub(super) trait Dialogue: Send {
     /// What the protocol itself knows of one point.
     type Pump: Send;
-    type Chore;
+    type Chore: Copy;
 
     /// How long chores may go on before every point is polled again.
     const CHORE_TIME: Duration;
@@ -75,6 +75,8 @@ pub(super) struct Point<P> {
 
 /// Releases may hold up the polls for this many times the usual time for chores.
 const RELEASE_ALLOWANCE: u32 = 4;
+/// A point whose urgent chores keep failing must not keep the others from theirs for longer.
+const LONGEST_WAIT_FOR_A_CHORE: Duration = Duration::from_secs(10);
 const IDLE_PAUSE: Duration = Duration::from_millis(5);
 
 enum Step<Chore> {
@@ -95,6 +97,10 @@ pub(super) struct Driver<D: Dialogue> {
     /// The points still to be polled in this cycle.
     cycle: VecDeque<usize>,
     time_on_chores: Duration,
+    /// For each point, when it last had a chore done or had none to do.
+    served_at: Vec<Duration>,
+    /// This cycle has had its one turn for a point that others keep from its chores.
+    has_served_overdue: bool,
 }
 
 impl<D: Dialogue + 'static> Driver<D> {
@@ -106,15 +112,40 @@ impl<D: Dialogue + 'static> Driver<D> {
             duty: Duty::new(config),
             pump,
         };
+        let points: Vec<_> = pumps.into_iter().map(point).collect();
         Box::new(Self {
             dialogue,
-            points: pumps.into_iter().map(point).collect(),
+            served_at: vec![Duration::ZERO; points.len()],
+            has_served_overdue: false,
+            points,
             inbox: VecDeque::new(),
             broadcast_due: false,
             cycle: VecDeque::new(),
             time_on_chores: Duration::ZERO,
         })
     }
+}
+
+fn chore_of<D: Dialogue>(
+    dialogue: &D,
+    point: &Point<D::Pump>,
+    now: Duration,
+) -> Option<(Urgency, D::Chore)> {
+    let duty = &point.duty;
+    let answering = duty.presence.is_online() && duty.presence.misses() == 0;
+    if !answering || now < duty.resting_until || duty.stop.is_some() {
+        return None;
+    }
+    let (urgency, chore) = dialogue.next_chore(point, now)?;
+    // Whatever stands between a customer and fuel, or a sale and the disk, goes early.
+    let least = if duty.has_order() {
+        Urgency::Sale
+    } else if duty.meters_wanted || !duty.services.is_empty() {
+        Urgency::Asked
+    } else {
+        Urgency::Routine
+    };
+    Some((urgency.max(least), chore))
 }
 
 struct NoStation;
@@ -285,14 +316,12 @@ impl<D: Dialogue> Driver<D> {
     }
 
     fn routine_step(&mut self, now: Duration) -> Option<Step<D::Chore>> {
-        if let Some((urgency, index, chore)) = self.most_urgent_chore(now) {
-            let its_turn = match urgency {
-                Urgency::Release => self.time_on_chores < D::CHORE_TIME * RELEASE_ALLOWANCE,
-                _ => self.cycle.is_empty() && self.time_on_chores < D::CHORE_TIME,
-            };
-            if its_turn {
-                return Some(Step::Chore(index, chore));
-            }
+        if let Some((index, chore)) = self.chore_whose_turn_it_is(now) {
+            self.served_at
+                .get_mut(index)
+                .into_iter()
+                .for_each(|at| *at = now);
+            return Some(Step::Chore(index, chore));
         }
         let index = self.cycle.pop_front()?;
         let stop = self.points.get(index)?.duty.stop;
@@ -300,31 +329,46 @@ impl<D: Dialogue> Driver<D> {
         Some(Step::Poll { index, stop_first })
     }
 
-    fn most_urgent_chore(&self, now: Duration) -> Option<(Urgency, usize, D::Chore)> {
-        let chore_of = |(index, point): (usize, &Point<D::Pump>)| {
-            let duty = &point.duty;
-            let answering = duty.presence.is_online() && duty.presence.misses() == 0;
-            if !answering || now < duty.resting_until || duty.stop.is_some() {
-                return None;
-            }
-            let (urgency, chore) = self.dialogue.next_chore(point, now)?;
-            // Whatever stands between a customer and fuel, or a sale and the disk, goes early.
-            let least = if duty.has_order() {
-                Urgency::Sale
-            } else if duty.meters_wanted || !duty.services.is_empty() {
-                Urgency::Asked
-            } else {
-                Urgency::Routine
+    fn chore_whose_turn_it_is(&mut self, now: Duration) -> Option<(usize, D::Chore)> {
+        let (mut most_urgent, mut most_overdue) = (None, None);
+        for (index, (point, served_at)) in self.points.iter().zip(&mut self.served_at).enumerate() {
+            let Some((urgency, chore)) = chore_of(&self.dialogue, point, now) else {
+                *served_at = now;
+                continue;
             };
-            Some((urgency.max(least), index, chore))
+            if most_urgent
+                .as_ref()
+                .is_none_or(|(most, _, _)| urgency > *most)
+            {
+                most_urgent = Some((urgency, index, chore));
+            }
+            let waited = now.saturating_sub(*served_at);
+            if waited
+                > most_overdue
+                    .as_ref()
+                    .map_or(LONGEST_WAIT_FOR_A_CHORE, |(most, _, _)| *most)
+            {
+                most_overdue = Some((waited, index, chore));
+            }
+        }
+        if let Some((_, index, chore)) =
+            most_overdue.filter(|_| self.cycle.is_empty() && !self.has_served_overdue)
+        {
+            self.has_served_overdue = true;
+            return Some((index, chore));
+        }
+        let (urgency, index, chore) = most_urgent?;
+        let its_turn = match urgency {
+            Urgency::Release => self.time_on_chores < D::CHORE_TIME * RELEASE_ALLOWANCE,
+            _ => self.cycle.is_empty() && self.time_on_chores < D::CHORE_TIME,
         };
-        let chores = self.points.iter().enumerate().filter_map(chore_of);
-        chores.max_by_key(|(urgency, index, _)| (*urgency, std::cmp::Reverse(*index)))
+        its_turn.then_some((index, chore))
     }
 
     /// Every live point, and at most one silent address: dead ones cost one timeout a cycle.
     fn plan_cycle(&mut self, now: Duration) {
         self.time_on_chores = Duration::ZERO;
+        self.has_served_overdue = false;
         let begun = self.points.iter().enumerate().filter(|it| it.1.duty.begun);
         let (live, silent): (Vec<_>, Vec<_>) =
             begun.partition(|(_, point)| point.duty.presence.is_polled_every_cycle());

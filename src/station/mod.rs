@@ -8,6 +8,7 @@ mod authorize;
 mod command;
 mod corrections;
 mod doubts;
+mod drafts;
 mod event;
 mod flags;
 mod flow_gauge;

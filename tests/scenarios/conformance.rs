@@ -513,17 +513,6 @@ fn a_crash_at_any_step_loses_no_sale_doubles_none_and_keeps_the_limit(rig: &mut 
         });
         rig.await_state(ONE, Idle);
         rig.run_seconds(2);
-        let sent = rig.take_sent(); //DEBUG
-        if rig.dispenser(ONE, |it| !it.breaches.is_empty()) {
-            println!(
-                "DEBUG {while_ending} {step} {}",
-                sent.iter()
-                    .filter(|it| it.1 > 2 && it.1 != 0x61 && it.1 >> 4 != 0xE)
-                    .map(|it| format!("{:.1}:{:02X}", it.0.as_secs_f32(), it.1))
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            );
-        } //DEBUG
         rig.assert_books_agree();
         let sale = rig.sales().pop().unwrap();
         assert!(

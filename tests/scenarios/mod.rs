@@ -26,6 +26,7 @@ use serde_json::Value;
 
 pub(crate) use bays::{LINKS, bay_site};
 pub(crate) use kinds::site_with;
+pub(crate) use manners::books::rig_in_doubt;
 pub(crate) use rig::{ONE, Rig, TWO};
 
 use crate::domain::{Amount, Decimals, Limit, Notation, Terms, VolumeUnit};

@@ -63,7 +63,8 @@ pub(super) struct Duty {
     untaken: Option<Untaken>,
     /// `sent` has been stopped and not resumed, so a pump that starts late is stopped again.
     is_halted: bool,
-    /// Failed attempts at `waiting`.
+    last_order: Option<AuthorizationId>,
+    /// Failed attempts at that order.
     pub release_failures: u32,
     pub stop: Option<StopWish>,
     pub all_stopped: bool,
@@ -128,6 +129,7 @@ impl Duty {
             outbox: Vec::new(),
             state: None,
             told_held: None,
+            last_order: None,
             release_failures: 0,
         }
     }
@@ -148,13 +150,7 @@ impl Duty {
         match task {
             Task::Begin(recollection) => self.begin(*recollection),
             Task::Prices(prices) => self.set_prices(prices),
-            Task::Authorize(order) => {
-                (self.waiting, self.release_failures) = (Some(order), 0);
-                self.resting_until = Duration::ZERO;
-                if self.all_stopped {
-                    self.end_waiting(Progress::Withdrawn);
-                }
-            }
+            Task::Authorize(order) => self.accept_order(order),
             Task::Stop => self.wish_stop(),
             Task::Resume if self.all_stopped => self.refuse_resume("All pumps are stopped."),
             Task::Resume => {

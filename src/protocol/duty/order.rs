@@ -6,6 +6,9 @@ use std::time::Duration;
 use super::{Duty, TRIES};
 use crate::protocol::{Order, Progress, Report, Untaken};
 
+/// No customer can take fuel, hang up and be followed by the next in this time.
+const LONGEST_GAP_WITHOUT_A_SALE: Duration = Duration::from_secs(1);
+
 impl Duty {
     pub fn has_order(&self) -> bool {
         self.sent.is_some() || self.waiting.is_some()
@@ -33,6 +36,18 @@ impl Duty {
         if let Some(id) = id.filter(|_| self.told_held != id) {
             self.told_held = Some(id);
             self.report(Report::Order(id, Progress::Held));
+        }
+    }
+
+    /// An order that comes again after a reading keeps the count of its failures.
+    pub(super) fn accept_order(&mut self, order: Order) {
+        if self.last_order.replace(order.id) != Some(order.id) {
+            self.release_failures = 0;
+        }
+        self.waiting = Some(order);
+        self.resting_until = Duration::ZERO;
+        if self.all_stopped {
+            self.end_waiting(Progress::Withdrawn);
         }
     }
 
@@ -88,6 +103,14 @@ impl Duty {
         self.is_on_trial = true;
         self.untaken = Some(Untaken::Ignored);
         self.watch.began = false;
+    }
+
+    /// Call after [`Self::take_back`]. A whole sale may have come and gone between two polls.
+    pub fn read_first_if_unwatched(&mut self) {
+        let evidence = self.watch.evidence;
+        if evidence.was_away || evidence.unseen_for > LONGEST_GAP_WITHOUT_A_SALE {
+            self.end_trial();
+        }
     }
 
     /// Something has happened at the pump, so an order that has been on the wire is not tried

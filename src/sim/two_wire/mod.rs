@@ -225,7 +225,7 @@ impl TwoWirePump {
             self.state,
             State::AtRest | State::Stopped | State::Ended { .. }
         ) || self.in_blip(dispenser);
-        if self.preset.is_some() && self.state == State::AtRest && !matches!(code, 0 | 1 | 3) {
+        if self.preset.is_some() && self.state == State::AtRest && matches!(code, 2 | 4..=6) {
             dispenser.note_breach("a command other than poll, stop or authorize after a preset");
         }
         match code {

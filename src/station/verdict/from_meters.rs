@@ -24,7 +24,10 @@ impl Case<'_> {
             ..
         } = self.evidence;
         let has_no_news = shown.is_none_or(|shown| self.is_repeat(shown));
-        let is_lost = display_lost || (has_no_news && (was_away || saw_flow || announced));
+        // A pump that stayed in sight and shows its last figures again has made an equal sale.
+        let is_lost = display_lost
+            || (has_no_news && was_away)
+            || (shown.is_none() && (saw_flow || announced));
         let mut moved = self.reading.meters.iter().filter_map(|meter| {
             let (volume, money) = excess(self.memory.hoses.get(&meter.hose), meter)?;
             // Without a sign of the loss, one digit may be the rounding of an earlier sale.

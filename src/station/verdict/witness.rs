@@ -99,13 +99,16 @@ impl Verdict {
             Some((before, Movement::Forward(moved))) => {
                 change.moved = moved;
                 let (owed, step) = (before.unwitnessed_volume, meter.volume.step);
-                // A meter that shows just this sale has let the earlier shortfall go for good.
-                let caught_up =
-                    sale.is_some_and(|it| meter.volume.moved_by(before.volume, it.volume));
+                // A meter that shows just this sale has let the earlier shortfall go for good,
+                // unless it may as well be showing that shortfall, and be late with this sale.
+                let shows = |volume| meter.volume.moved_by(before.volume, volume);
+                let is_late =
+                    sale.is_some_and(|sale| owed > sale.volume && shows(owed - sale.volume));
+                let caught_up = !is_late && sale.is_some_and(|sale| shows(sale.volume));
                 if moved > owed + step {
                     change.unexplained = moved - owed;
                 } else if owed > moved + step && !caught_up {
-                    self.meter_disagrees |= sale.is_some();
+                    self.meter_disagrees |= sale.is_some_and(|sale| !shows(sale.volume));
                     after.unwitnessed_volume = owed - moved;
                     after.unwitnessed_money =
                         match meter.money.zip(before.money).map(|(it, was)| it.since(was)) {

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::*;
 use crate::domain::{Mode, Money, SaleKind};
+use crate::scenarios::rig_in_doubt;
 use crate::station::ModeChange;
 
 impl Window {
@@ -299,4 +300,19 @@ fn tab_passes_the_keypad_by() {
     }
     window.press(Key::Enter);
     assert!(window.shows("Drive-off on pump 1"));
+}
+
+#[test]
+fn a_manager_sees_the_evidence_and_decides_change_that_is_in_doubt() {
+    let mut rig = rig_in_doubt(10);
+    rig.add_person("Office", Role::Manager, "9876");
+    rig.sign_in("Office", "9876").unwrap();
+    let mut window = Window::open(rig, 1024.0, 768.0);
+    window.tap("Decide the change on pump 1, prepay 1");
+    assert!(window.shows("No meter could be read."));
+    window.type_text("20");
+    window.tap("Reason");
+    window.type_text("The camera shows 24 L.");
+    window.tap("Decide");
+    assert_eq!(window.rig().change_owed(ONE), [amount("20.00")]);
 }

@@ -38,6 +38,10 @@ fn number(database: &Connection, sql: &str) -> i64 {
         .unwrap_or(0)
 }
 
+pub fn last_sale_id(rig: &Rig) -> i64 {
+    number(&open(rig), "SELECT max(id) FROM sales")
+}
+
 pub fn points_of_doubts(rig: &Rig) -> Vec<PointNumber> {
     rows(&open(rig), "SELECT point FROM doubts ORDER BY id", |row| {
         row.get(0).map(PointNumber)

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use super::Counts;
-use super::auditor::points_of_doubts;
+use super::auditor::{last_sale_id, points_of_doubts};
 use super::site::Kinds;
 use crate::domain::{Limit, Money, PointNumber, Price};
 use crate::line::{Direction, hex};
@@ -38,6 +38,8 @@ pub struct Diary {
     /// Since when all pumps are stopped, as far as the cashier knows.
     pub all_stopped_at: Option<Duration>,
     pub stopped_at: BTreeMap<PointNumber, Duration>,
+    /// By when each sale was stored, in the order of their ids.
+    stored_at: Vec<Duration>,
     /// When each doubt was stored, and at which point.
     doubts: Vec<(Duration, PointNumber)>,
     started_at: Duration,
@@ -65,6 +67,7 @@ impl Diary {
             till: Some(Money::ZERO),
             all_stopped_at: None,
             stopped_at: BTreeMap::new(),
+            stored_at: Vec::new(),
             doubts: Vec::new(),
             started_at: rig.started_at,
             counts: Counts::new(),
@@ -132,6 +135,13 @@ impl Diary {
         self.troubles(point, during).any(|it| it.0 == trouble)
     }
 
+    pub fn time_of_sale(&self, id: i64) -> Duration {
+        self.stored_at
+            .get(id as usize - 1)
+            .copied()
+            .unwrap_or(Duration::MAX)
+    }
+
     pub fn had_doubt(&self, point: PointNumber, during: Range<Duration>) -> bool {
         self.doubts
             .iter()
@@ -153,11 +163,17 @@ impl Diary {
             self.doubts.extend(points.map(|point| (rig.time(), point)));
         }
         if has_crashed {
+            self.stored_at
+                .resize(last_sale_id(rig) as usize, rig.time());
             self.count("crashes", 1);
             self.note_trouble_everywhere(Trouble::ConsoleDown, self.now..rig.started_at);
         }
         self.now = rig.time();
         for event in std::mem::take(&mut rig.events) {
+            if let Event::Sale(sale) = &event {
+                self.stored_at
+                    .resize(self.stored_at.len().max(sale.id.0 as usize), self.now);
+            }
             match event {
                 Event::Flow { .. } | Event::Price { .. } => {}
                 Event::Sale(it) => self.tell(|| {

@@ -165,83 +165,64 @@ impl Pump<'_> {
         }
     }
 
-    /// Gives the volume that is in no sale.
+    /// Gives the volume that is in no sale. A sale can only be of a delivery that began before it
+    /// was stored.
     fn match_up(&mut self, delivered: &[Delivery], stored: &[Stored]) -> i64 {
-        let (mut d, mut s, mut lost) = (0, 0, 0);
-        // How many agree from there on, as equal sales in a row would hide which one is missing.
-        let run = |pump: &Self, d: usize, s: usize| {
-            let pairs = delivered.iter().skip(d).zip(stored.iter().skip(s));
-            pairs.take(4).take_while(|(a, b)| pump.agrees(a, b)).count()
-                + 4 * usize::from((d, s) == (delivered.len(), stored.len()))
-        };
-        let amounts = |it: &Figures| [it[2], it[3]];
-        while d < delivered.len() || s < stored.len() {
-            let (delivery, sale) = (delivered.get(d), stored.get(s));
-            if let Some((delivery, sale)) = delivery.zip(sale).filter(|(a, b)| self.agrees(a, b)) {
-                self.check_terms(delivery, sale);
-                self.check_change(delivery, sale);
-                self.diary.count(
-                    "sales from the meters",
-                    sale.flags.contains("from_meters").into(),
-                );
-                (d, s) = (d + 1, s + 1);
+        let (mut next, mut lost) = (0, 0);
+        for sale in stored {
+            let stored_at = self.diary.time_of_sale(sale.id);
+            let begun = delivered.partition_point(|delivery| delivery.time.start < stored_at);
+            let agreeing = (next..begun).find(|index| self.agrees(&delivered[*index], sale));
+            let Some(index) = agreeing.or((next..begun).last()) else {
+                self.broken("a sale is doubled or made up", sale);
+                lost -= sale.figures[2];
                 continue;
+            };
+            lost += (next..index)
+                .map(|index| self.judge_lost(delivered, index))
+                .sum::<i64>();
+            let delivery = &delivered[index];
+            if agreeing.is_some() {
+                self.check_terms(delivery, sale);
+            } else {
+                self.judge_altered(delivery, delivered.get(index + 1), sale);
+                lost += (delivery.figures[2] - sale.figures[2]).max(0);
             }
-            let before = d.checked_sub(1).map(|it| &delivered[it]);
-            let (if_lost, if_extra, if_altered) = (
-                run(self, d + 1, s),
-                run(self, d, s + 1),
-                run(self, d + 1, s + 1),
+            self.check_change(delivery, sale);
+            self.diary.count(
+                "sales from the meters",
+                sale.flags.contains("from_meters").into(),
             );
-            match (delivery, sale) {
-                (Some(delivery), Some(sale))
-                    if if_altered
-                        >= if_lost
-                            .max(if_extra)
-                            .max((!sale.flags.contains("pump_error")).into()) =>
-                {
-                    self.judge_altered(delivery, delivered.get(d + 1), sale);
-                    self.check_change(delivery, sale);
-                    lost += (delivery.figures[2] - sale.figures[2]).max(0);
-                    (d, s) = (d + 1, s + 1);
-                }
-                (Some(delivery), _) if sale.is_none() || if_lost >= if_extra => {
-                    // Of equal deliveries in a row, any may be the one that is missing.
-                    let twins = delivered[..d]
-                        .iter()
-                        .rev()
-                        .take_while(|twin| amounts(&twin.figures) == amounts(&delivery.figures));
-                    let since = twins.last().unwrap_or(delivery).time.start;
-                    self.judge_lost(
-                        delivery,
-                        since
-                            ..delivered
-                                .get(d + 1)
-                                .map_or(Duration::MAX, |next| next.time.end + LEAD),
-                    );
-                    (d, lost) = (d + 1, lost + delivery.figures[2]);
-                }
-                (_, sale) => {
-                    let sale = sale.unwrap();
-                    self.broken("a sale is doubled or made up", (sale, before));
-                    (s, lost) = (s + 1, lost - sale.figures[2]);
-                }
-            }
+            next = index + 1;
         }
-        lost
+        lost + (next..delivered.len())
+            .map(|index| self.judge_lost(delivered, index))
+            .sum::<i64>()
     }
 
     /// Only a pump without a meter may lose a delivery, and then the console has to say so.
-    fn judge_lost(&mut self, delivery: &Delivery, during: Range<Duration>) {
+    /// Gives its volume.
+    fn judge_lost(&mut self, delivered: &[Delivery], index: usize) -> i64 {
+        let delivery = &delivered[index];
+        // Of equal deliveries in a row, any may be the one that is missing.
+        let twins = delivered[..index]
+            .iter()
+            .rev()
+            .take_while(|twin| twin.figures[2..] == delivery.figures[2..]);
+        let since = twins.last().unwrap_or(delivery).time.start;
+        let until = delivered
+            .get(index + 1)
+            .map_or(Duration::MAX, |next| next.time.end + LEAD);
         match self.has_meters {
             true => self.broken("a delivery is lost", delivery),
             false => self.unless(
-                self.diary.had_doubt(self.point, during),
+                self.diary.had_doubt(self.point, since..until),
                 "no meter: lost, with a doubt in the report",
                 "a delivery is lost in silence",
                 delivery,
             ),
         }
+        delivery.figures[2]
     }
 
     fn judge_altered(&mut self, delivery: &Delivery, next: Option<&Delivery>, sale: &Stored) {

@@ -70,7 +70,7 @@ fn an_amendment_lowers_change_that_is_still_owed() {
 }
 
 /// A pump with no meter loses its display under a prepay of 50.00, after 24 L for 30.00.
-fn rig_in_doubt(seconds_seen: u64) -> Rig {
+pub fn rig_in_doubt(seconds_seen: u64) -> Rig {
     let mut rig = rig_with(&site_of("tokheim", "mechanical", 1, json!({})), |_| {});
     rig.lift(ONE, 1, "24");
     rig.await_state(ONE, PointState::Calling);

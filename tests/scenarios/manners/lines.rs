@@ -31,7 +31,7 @@ fn pumps_sell_behind_a_converter_that_forwards_only_whole_replies() {
 fn the_waits_grow_to_fit_a_slow_pump() {
     for (protocol, kind) in MAKES {
         let mut rig = rig_with(&site_of(protocol, kind, 2, json!({})), |traits| {
-            traits.reply_delay = ms(200)
+            traits.reply_delay = ms(290)
         });
         assert_sells(&mut rig);
     }

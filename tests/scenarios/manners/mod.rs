@@ -1,6 +1,6 @@
 //! Pumps that are slower and odder than the plainest reading of their manuals.
 
-mod books;
+pub mod books;
 mod lines;
 mod pumalan;
 mod tokheim;

@@ -62,14 +62,19 @@ fn a_prepay_waits_for_the_next_lift_if_the_call_was_given_up_unseen() {
         rig.lift(ONE, 1, "40");
         rig.await_state(ONE, PointState::Calling);
         rig.crash();
-        rig.run_seconds(3);
-        rig.hang_up(ONE);
         rig.run_seconds(10);
         rig.start();
         rig.settle();
         rig.prepay(ONE, "20.00").unwrap();
         rig.run_seconds(60);
         assert_eq!(rig.change_owed(ONE), [], "{kind}");
+        assert_eq!(rig.view(ONE).state, PointState::Calling);
+        rig.assert_alert("gave up its call");
+        let is_credit =
+            |bytes: &[(Duration, u8)]| bytes[0].1 == 0x02 && b"EG".contains(&bytes[2].1);
+        assert!(!rig.take_sent().windows(3).any(is_credit));
+        rig.hang_up(ONE);
+        rig.settle();
         rig.lift(ONE, 1, "40");
         rig.await_fuel(ONE);
         rig.finish_delivery(ONE);

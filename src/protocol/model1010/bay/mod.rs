@@ -51,6 +51,7 @@ struct Arm {
     told: Option<ArmStatus>,
 }
 
+#[derive(Clone, Copy)]
 enum Chore {
     EmergencyStop,
     Resume,

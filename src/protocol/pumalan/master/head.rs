@@ -33,6 +33,8 @@ pub(in super::super) struct Head {
     pub status_at: Duration,
     /// A general poll since the last status has brought no delivery.
     pub drained: bool,
+    /// When it last said so.
+    drained_at: Duration,
     /// New answers to a general poll, in a row, that were neither a sale nor its word that it has none.
     evasions: u8,
     pub polls: u32,
@@ -105,6 +107,7 @@ impl Head {
             status_due: true,
             status_at: Duration::ZERO,
             drained: false,
+            drained_at: Duration::ZERO,
             evasions: 0,
             polls: 0,
             call: None,
@@ -168,13 +171,20 @@ impl Head {
     }
 
     /// A head that answers every poll with its status must still get to sell.
-    pub(super) fn note_poll_without_sale(&mut self, has_no_more: bool, is_new_answer: bool) {
+    pub(super) fn note_poll_without_sale(
+        &mut self,
+        has_no_more: bool,
+        is_new_answer: bool,
+        now: Duration,
+    ) {
         self.evasions = if has_no_more {
             0
         } else {
             self.evasions.saturating_add(is_new_answer.into())
         };
-        self.drained |= has_no_more || (is_new_answer && self.evasions >= MOST_EVASIONS);
+        if has_no_more || (is_new_answer && self.evasions >= MOST_EVASIONS) {
+            (self.drained, self.drained_at) = (true, now);
+        }
     }
 
     pub(super) fn owe_enabling(&mut self) {
@@ -196,12 +206,15 @@ impl Head {
     }
 
     /// No delivery is under way, and none is waiting to be announced.
-    pub(super) fn is_at_rest(&self, duty: &Duty, now: Duration) -> bool {
+    pub(super) fn is_at_rest(&self, duty: &Duty) -> bool {
         let delay = match duty.watch.evidence.saw_flow {
             true => OWED_END_OF_DELIVERY_DELAY,
             false => END_OF_DELIVERY_DELAY,
         };
-        let sale_over = self.sale.left_at.is_some_and(|at| now >= at + delay);
+        let sale_over = self
+            .sale
+            .left_at
+            .is_some_and(|at| self.drained_at >= at + delay);
         let in_sale = duty.sent.is_some() && self.sale.credited && !sale_over;
         self.drained && !self.status_due && !self.is_delivering() && !in_sale
     }

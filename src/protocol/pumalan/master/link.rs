@@ -216,7 +216,7 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
     status::note_answers(turn, request, if is_repeat { &[] } else { &answers });
     if *request == Request::Poll && turn.pump.deliveries.is_clear() {
         turn.pump
-            .note_poll_without_sale(has_no_more, last_number != Some(number));
+            .note_poll_without_sale(has_no_more, last_number != Some(number), turn.wire.now());
     }
     deliveries::follow_up(turn, changed);
     status::show(turn);

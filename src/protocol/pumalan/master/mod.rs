@@ -113,7 +113,7 @@ impl Dialogue for PumaLan {
         let kind = head
             .kind
             .filter(|_| head.link.is_in_step() && head.deliveries.is_clear())?;
-        let at_rest = head.is_at_rest(duty, now);
+        let at_rest = head.is_at_rest(duty);
         let chore = match () {
             _ if kind != HeadKind::Standard && !head.identified => Chore::Identify,
             _ if !at_rest || duty.unsettled => {

@@ -54,12 +54,7 @@ impl Link {
         let Some(data) = self.ask(turn, &Command::DisplayData, ROOM_FOR_DISPLAY_DATA)? else {
             return Ok(None);
         };
-        for _ in 0..IDENTITY_TRIES {
-            if id.is_none() && !turn.stop_is_waiting() {
-                id = self.ask_id(turn)?;
-            }
-        }
-        let id = id.or(turn.pump.id);
+        let id = self.confirmed_id(turn, id)?.or(turn.pump.id);
         let width = turn.pump.settings.width;
         let known = stated.or(id.and_then(Layout::of_id));
         if let Some(layout) = known.filter(|layout| layout.display_length(width) == data.len()) {
@@ -94,6 +89,22 @@ impl Link {
             }
         }
         Ok(true)
+    }
+
+    /// An ID has to come twice alike, as one may be a neighbour's late answer.
+    fn confirmed_id(&mut self, turn: &mut Turn, mut said: Option<u8>) -> Exchange<Option<u8>> {
+        let mut silences = 0;
+        for _ in 0..2 * IDENTITY_TRIES {
+            if silences >= IDENTITY_TRIES || turn.stop_is_waiting() {
+                break;
+            }
+            match self.ask_id(turn)? {
+                None => silences += 1,
+                answer if answer == said => return Ok(said),
+                answer => said = answer,
+            }
+        }
+        Ok(None)
     }
 
     fn ask_id(&mut self, turn: &mut Turn) -> Exchange<Option<u8>> {

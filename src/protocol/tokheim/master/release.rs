@@ -55,7 +55,6 @@ impl Link {
         let Some(Status::Calling { credit }) = turn.pump.status else {
             return Ok(());
         };
-        turn.pump.call.next_try = turn.now() + HOSE_RETRY;
         let lifted = match turn.pump.aux {
             Some(board) => {
                 turn.pump.hose_locked = true;
@@ -76,10 +75,12 @@ impl Link {
             }),
         };
         turn.pump.call.lifted = lifted;
+        turn.pump.call.next_try = turn.now() + HOSE_RETRY;
         if lifted.is_none() && turn.duty.waiting.is_some() {
             turn.duty.fail_release(
                 "The pump does not say which nozzle is lifted. Check the point's \"layout\".",
             );
+            doubt_identity_after_last_try(turn);
         }
         show(turn);
         Ok(())
@@ -219,6 +220,13 @@ pub(super) fn take_back(turn: &mut Turn, layout: Layout) {
             "The pump ignores the authorisation. In the point's \"format\", a Taiwan model needs \"taiwan\", and one with wide fields \"fields\".",
         ),
     }
+    doubt_identity_after_last_try(turn);
+    turn.duty.read_first_if_unwatched();
+}
+
+/// A dispenser that cannot be released may have been taken for another kind.
+fn doubt_identity_after_last_try(turn: &mut Turn) {
+    turn.pump.identity_in_doubt |= turn.duty.release_failures >= TRIES;
 }
 
 /// A limit within its own field can still be beyond the other, which ends the sale first.

@@ -69,6 +69,7 @@ pub(super) fn take_back(turn: &mut Turn) {
         turn.duty
             .fail_release("The pump ignores the authorisation. Check that it is in console mode.");
     }
+    turn.duty.read_first_if_unwatched();
 }
 
 impl Link {

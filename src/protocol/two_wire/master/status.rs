@@ -173,9 +173,7 @@ fn note_status(turn: &mut Turn, status: Status) {
                 && duty.sent.is_some() =>
         {
             duty.take_back();
-            if duty.watch.evidence.was_away {
-                duty.end_trial();
-            }
+            duty.read_first_if_unwatched();
         }
         Status::EndOfTransaction if before != Some(status) => {
             // The delivery has used up the preset.
