@@ -18,6 +18,8 @@ pub(crate) enum DoubtKind {
     MoneyMismatch,
     /// The pump has told of a sale that was already taken from its meters.
     LateFigures,
+    /// A second delivery cleared the display before the first was read.
+    OverwrittenSale,
     /// A manager has decided the change that a doubt held back.
     Decided,
 }
@@ -31,6 +33,7 @@ impl Named for DoubtKind {
         Self::UnexplainedFuel,
         Self::MoneyMismatch,
         Self::LateFigures,
+        Self::OverwrittenSale,
         Self::Decided,
     ];
 
@@ -43,6 +46,7 @@ impl Named for DoubtKind {
             Self::UnexplainedFuel => "unexplained_fuel",
             Self::MoneyMismatch => "money_mismatch",
             Self::LateFigures => "late_figures",
+            Self::OverwrittenSale => "overwritten_sale",
             Self::Decided => "decided",
         }
     }

@@ -241,6 +241,8 @@ pub(crate) struct Evidence {
     pub certain: bool,
     /// The pump did not say which hose delivered, so the meters may know better.
     pub hose_guessed: bool,
+    /// The figures are worked out from the meters, as a later delivery has cleared the display.
+    pub was_overwritten: bool,
 }
 
 impl Evidence {

@@ -139,11 +139,22 @@ impl Watch {
             .is_some_and(|rest| rest.polls >= SETTLING_POLLS && rest.until >= rest.since + needed)
     }
 
+    /// The evidence as it would be if the pump were read now.
+    pub fn evidence_at(&self, now: Duration) -> Evidence {
+        let unseen = now
+            .saturating_sub(self.seen_dry_at.unwrap_or(now))
+            .saturating_add(self.unseen_before);
+        Evidence {
+            unseen_for: self.evidence.unseen_for.max(unseen),
+            ..self.evidence
+        }
+    }
+
     /// The pump has shown that no fuel has flowed since the last look.
     pub fn note_dry(&mut self, now: Duration) {
-        let since = self.seen_dry_at.replace(now).unwrap_or(now);
-        let unseen = now.saturating_sub(since) + std::mem::take(&mut self.unseen_before);
-        self.evidence.unseen_for = self.evidence.unseen_for.max(unseen);
+        self.evidence = self.evidence_at(now);
+        self.seen_dry_at = Some(now);
+        self.unseen_before = Duration::ZERO;
     }
 
     /// Takes the figures of a pump that says that it is in a sale. They prove nothing unless they

@@ -58,6 +58,9 @@ impl Station {
             DoubtKind::LateFigures => {
                 "The pump has now given the figures of a sale that was taken from its meters. They are not stored again."
             }
+            DoubtKind::OverwrittenSale => {
+                return "A second delivery cleared the display before this sale was read, so it is worked out from the meters.".into();
+            }
             DoubtKind::Decided => "",
         };
         let amounts = |volume: Option<Volume>, money: Option<Money>| {

@@ -93,7 +93,7 @@ impl Station {
         authorization: Option<&Authorization>,
     ) -> Option<Sale> {
         let (figures, is_from_meters) = match verdict.finding? {
-            Finding::Sale(figures) => (figures, false),
+            Finding::Sale(figures) => (figures, reading.evidence.was_overwritten),
             Finding::SaleFromMeters(figures) => (figures, true),
             Finding::Growth(_) | Finding::GrowthFromMeters(_) => return None,
         };

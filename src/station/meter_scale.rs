@@ -1,7 +1,7 @@
 //! Where the decimal point sits in a pump's volume meters. No protocol says so reliably, so the
 //! first sale shows it. When it moves, what is remembered moves with it, and no meter jumps.
 
-use crate::domain::{Decimals, Hose, Meter, Movement, PointFormat, Volume};
+use crate::domain::{Decimals, Figures, Hose, Limit, Meter, Movement, PointFormat, Volume};
 use crate::protocol::Reading;
 use crate::store::{HoseMemory, PointMemory};
 
@@ -51,26 +51,35 @@ fn follow_setting(memory: &mut PointMemory, reading: &Reading, power: i8) -> i8 
             .volume
             .times_ten_to(power)
             .rounded_down(decimals.unwrap_or(Decimals::new(Decimals::MOST)));
-        forget_false_shortfall(*hose, remembered, reading);
+        forget_false_shortfall(*hose, remembered, reading, memory.figures);
     }
     power
 }
 
 /// Wrong decimals made the meter seem to lag. It can owe no more than it now shows.
-fn forget_false_shortfall(hose: Hose, remembered: &mut HoseMemory, reading: &Reading) {
+fn forget_false_shortfall(
+    hose: Hose,
+    remembered: &mut HoseMemory,
+    reading: &Reading,
+    last: Option<Figures>,
+) {
     let meter = reading.meters.iter().find(|meter| meter.hose == hose);
     let moved = match meter.map(|meter| meter.volume.since(remembered.volume)) {
-        Some(Movement::Forward(moved)) => moved - new_volume(reading, hose),
+        Some(Movement::Forward(moved)) => moved - new_volume(reading, last, hose),
         _ => Volume::ZERO,
     };
     remembered.unwitnessed_volume = remembered.unwitnessed_volume.min(moved).max(Volume::ZERO);
 }
 
 /// The volume of a sale on this hose that the reading brings, as far as that is plain.
-fn new_volume(reading: &Reading, hose: Hose) -> Volume {
+fn new_volume(reading: &Reading, last: Option<Figures>, hose: Hose) -> Volume {
     let evidence = reading.evidence;
+    let differs = reading
+        .figures
+        .zip(last)
+        .is_some_and(|(shown, last)| shown.volume.distance(last.volume) > Limit::MOST_RUN_ON);
     let is_new = evidence.certain
-        || (reading.concludes.is_some() && (evidence.saw_flow || evidence.announced));
+        || (reading.concludes.is_some() && (evidence.saw_flow || evidence.announced || differs));
     let sale = reading
         .figures
         .filter(|sale| is_new && sale.hose == hose && !evidence.display_lost);
@@ -84,7 +93,7 @@ fn learn(memory: &mut PointMemory, reading: &mut Reading) -> i8 {
         let Movement::Forward(moved) = meter.volume.since(before.volume) else {
             return None;
         };
-        let new = new_volume(reading, meter.hose);
+        let new = new_volume(reading, memory.figures, meter.hose);
         let last = memory
             .figures
             .filter(|last| last.hose == meter.hose && new.is_zero())
@@ -124,7 +133,7 @@ fn learn(memory: &mut PointMemory, reading: &mut Reading) -> i8 {
             remembered.volume = remembered.volume.times_ten_to(power);
             match *own == hose {
                 true => remembered.unwitnessed_volume = stored,
-                false => forget_false_shortfall(*own, remembered, reading),
+                false => forget_false_shortfall(*own, remembered, reading, memory.figures),
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::point::{Flow, Point, Unwritten};
-use super::verdict::judge;
+use super::verdict::{judge, overwritten_reading};
 use super::{CONSOLE, Event, LATEST_SALES, Refusal, Station};
 use crate::domain::{
     Authorization, AuthorizationId, Doubt, DoubtKind, Halt, PointNumber, PrepayStage, Sale,
@@ -85,12 +85,19 @@ impl Station {
         let terms = concluded
             .as_ref()
             .map(|open| self.terms_of(point, open, reading));
-        let verdict = judge(
-            &before,
-            reading,
-            terms.as_ref(),
-            point.config.format.money_decimals,
-        );
+        let money_decimals = point.config.format.money_decimals;
+        let overwritten = overwritten_reading(&before, reading, terms.as_ref(), money_decimals);
+        if let Some(first) = overwritten.filter(|_| rescaled_by == 0) {
+            self.settle_reading(number, first)?;
+            return self.settle_reading(
+                number,
+                Reading {
+                    concludes: None,
+                    ..reading.clone()
+                },
+            );
+        }
+        let verdict = judge(&before, reading, terms.as_ref(), money_decimals);
         let sale = self.draft_sale(point, &verdict, reading, concluded.as_ref());
         let amendment = self.draft_growth(&before, &verdict, reading)?;
         let is_unproved =
@@ -190,7 +197,8 @@ impl Station {
             .for_each(|(_, outcome)| point.end_authorization(outcome));
         if resend {
             self.send_order(number);
-        } else if is_unused && concluded.is_some_and(|open| !open.taken && open.halt.is_none()) {
+        } else if sale.is_none() && concluded.is_some_and(|open| !open.taken && open.halt.is_none())
+        {
             let reason = match &reading.untaken {
                 Some(Untaken::Refused(reason)) => reason,
                 _ => "The pump was not seen to take it. Check its display, then authorise again.",

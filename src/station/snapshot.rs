@@ -143,6 +143,13 @@ impl PointView {
         prepays.filter(|prepay| prepay.stage == PrepayStage::InDoubt)
     }
 
+    /// Change is in doubt, and the cashier has nothing to take or to hand back.
+    pub fn awaits_only_a_manager(&self) -> bool {
+        self.unpaid.is_empty()
+            && self.change_owed().next().is_none()
+            && self.change_in_doubt().next().is_some()
+    }
+
     pub fn open_prepay(&self) -> Option<&Prepay> {
         self.prepays
             .iter()

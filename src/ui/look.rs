@@ -49,6 +49,9 @@ pub fn look_of(point: &PointView, colours: &Palette) -> Look {
         (PointState::Idle, _) if !point.unpaid.is_empty() => {
             ("To pay", ICON_PAYMENTS, colours.owed)
         }
+        (PointState::Idle, _) if point.awaits_only_a_manager() => {
+            ("In doubt", ICON_CURRENCY_EXCHANGE, colours.attention)
+        }
         (PointState::Idle, _) if !point.is_settled() => {
             ("Refund", ICON_CURRENCY_EXCHANGE, colours.owed)
         }

@@ -11,4 +11,5 @@ mod counter;
 mod faults;
 mod office;
 mod program;
+mod released;
 mod selling;

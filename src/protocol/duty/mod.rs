@@ -13,7 +13,7 @@ use super::{
     Task, Untaken,
 };
 use crate::domain::{
-    AuthorizationId, Decimals, Figures, Hose, Level, Meter, PointConfig, Price, Volume,
+    AuthorizationId, Decimals, Figures, Hose, Level, Limit, Meter, PointConfig, Price, Volume,
 };
 
 /// How often an exchange is made before it counts as failed: once, and five retries.
@@ -374,16 +374,16 @@ impl Duty {
     }
 
     /// An order went out, and the display cannot tell what came of it: it is lost or empty, or it
-    /// shows the last sale's figures when there was time for an equal sale.
+    /// shows the last sale's figures, with any run-on, when there was time for an equal sale.
     pub fn needs_meters_to_tell(&self, shown: &Figures) -> bool {
-        let evidence = self.watch.evidence;
+        let evidence = self.watch.evidence_at(self.presence.last_heard());
         let Some(order) = self.sent.as_ref().filter(|_| !self.last_meters.is_empty()) else {
             return false;
         };
         let is_repeat = !shown.is_empty()
-            && self
-                .last_figures
-                .is_some_and(|last| last.same_amounts(shown));
+            && self.last_figures.is_some_and(|last| {
+                (last.volume..=last.volume + Limit::MOST_RUN_ON).contains(&shown.volume)
+            });
         evidence.display_lost
             || (shown.is_empty() && evidence.saw_flow)
             || (is_repeat && !evidence.saw_flow && evidence.could_hide(shown, order.limit))

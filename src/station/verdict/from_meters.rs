@@ -1,6 +1,6 @@
 //! Taking a delivery from the meters, where the pump has lost its display.
 
-use super::witness::excess;
+use super::witness::{Witness, excess};
 use super::{Case, Finding, OrderTerms};
 use crate::domain::{Decimals, DoubtKind, Figures, Limit, Meter, Money, Volume};
 use crate::protocol::Evidence;
@@ -43,6 +43,44 @@ impl Case<'_> {
             None if display_lost && has_no_news => self.run_on_from(meter, volume, money),
             None => None,
         }
+    }
+
+    /// The order's own delivery, if the meters show one ahead of the sale that is on the display.
+    pub(super) fn overwritten_sale(&self) -> Option<Figures> {
+        let Evidence {
+            certain,
+            display_lost,
+            hose_guessed,
+            ..
+        } = self.evidence;
+        let shown = self
+            .reading
+            .figures
+            .filter(|shown| !shown.is_empty() && !self.is_repeat(shown))?;
+        let is_on_its_meter = matches!(
+            self.witness_of(&shown),
+            Witness::MovedExactly | Witness::MovedMore
+        );
+        if certain || display_lost || hose_guessed || !is_on_its_meter {
+            return None;
+        }
+        let mut moved = self.reading.meters.iter().filter_map(|meter| {
+            let mut before = *self.memory.hoses.get(&meter.hose)?;
+            if meter.hose == shown.hose {
+                before.unwitnessed_volume += shown.volume;
+                before.unwitnessed_money += shown.money;
+            }
+            let (volume, money) = excess(Some(&before), meter)?;
+            Some((meter, volume, money))
+        });
+        let ((meter, volume, Some(money)), None) = (moved.next()?, moved.next()) else {
+            return None;
+        };
+        let (finding, _) = self.sale_from(meter, volume, Some(money), self.order?)?;
+        // Both meters have to agree, as wrong decimals also make one of them seem to run ahead.
+        finding
+            .map(Finding::figures)
+            .filter(|sale| sale.money == money && volume > Limit::MOST_RUN_ON)
     }
 
     fn sale_from(
@@ -98,6 +136,9 @@ impl Case<'_> {
         // A last digit that was rounded up must not charge more than the pump was allowed to give.
         if let (None, Some(Limit::Money(most))) = (counted, order.limit) {
             sale.money = sale.money.min(most);
+        }
+        if counted.is_some() && meter.volume.decimals < COARSEST_EXACT_METER {
+            sale.volume = sale.money.buys_at(sale.price).rounded(COARSEST_EXACT_METER);
         }
         let is_exact = counted.is_some() || meter.volume.decimals >= COARSEST_EXACT_METER;
         Some((

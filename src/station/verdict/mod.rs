@@ -9,7 +9,7 @@ mod from_meters;
 mod tests;
 mod witness;
 
-use self::witness::{Witness, excess, witness};
+use self::witness::{Witness, excess, has_counted_more, witness};
 use crate::domain::{Decimals, DoubtKind, Figures, Hose, Level, Limit, Meter, Price};
 use crate::protocol::{Evidence, Reading};
 use crate::store::{MeterChange, PointMemory};
@@ -105,6 +105,7 @@ impl Case<'_> {
             began_anew,
             announced,
             was_away,
+            saw_flow,
             ..
         } = self.evidence;
         let memory = self.memory;
@@ -144,11 +145,11 @@ impl Case<'_> {
             _ if other_hose_moved || self.witness_of(&grown) == Witness::MovedExactly => false,
             Witness::MovedExactly => true,
             Witness::MovedMore | Witness::Reset => false,
-            // With no word from the meter, there must have been no new release.
-            Witness::Silent | Witness::Unmoved | Witness::MovedLess => {
-                self.order.is_none()
-                    && (is_run_on || !was_away && (!announced || self.evidence.saw_flow))
-            }
+            // With no word from the meter, there must have been no sign of a new delivery.
+            Witness::Silent | Witness::Unmoved | Witness::MovedLess => match self.order {
+                Some(_) => is_run_on && !announced && !saw_flow,
+                None => is_run_on || !was_away && (!announced || saw_flow),
+            },
         };
         is_growth.then_some(grown)
     }
@@ -210,7 +211,11 @@ impl Case<'_> {
             return (None, Some(DoubtKind::LateFigures));
         }
         if let Some(grown) = shown.and_then(|shown| self.growth(shown)) {
-            return (Some(Finding::Growth(grown)), None);
+            let may_be_new = self.witness_of(&grown) == Witness::Silent && self.could_hide(&grown);
+            return (
+                Some(Finding::Growth(grown)),
+                may_be_new.then_some(DoubtKind::UnseenSale),
+            );
         }
         let Evidence {
             display_lost,
@@ -218,8 +223,23 @@ impl Case<'_> {
             saw_flow,
             ..
         } = self.evidence;
-        let is_borne_out = certain && shown.is_some()
-            || shown.is_some_and(|shown| self.witness_of(shown) == Witness::MovedExactly);
+        if self.evidence.was_overwritten {
+            return (
+                shown.copied().map(Finding::Sale),
+                Some(DoubtKind::OverwrittenSale),
+            );
+        }
+        let is_short = |shown: &Figures| {
+            display_lost
+                && has_counted_more(
+                    self.memory.hoses.get(&shown.hose),
+                    self.meter_of(shown.hose),
+                    shown,
+                )
+        };
+        let is_borne_out = shown.is_some_and(|shown| {
+            certain || (self.witness_of(shown) == Witness::MovedExactly && !is_short(shown))
+        });
         if !is_borne_out && let Some(found) = self.take_from_meters(shown) {
             return found;
         }
@@ -253,6 +273,32 @@ impl Case<'_> {
         };
         !self.reading.meters.is_empty() && self.reading.meters.iter().all(is_at_rest)
     }
+}
+
+/// A reading for the order's own delivery, where a later one has overwritten it unread.
+pub(super) fn overwritten_reading(
+    before: &PointMemory,
+    reading: &Reading,
+    order: Option<&OrderTerms>,
+    money_decimals: Decimals,
+) -> Option<Reading> {
+    let case = Case {
+        memory: before,
+        reading,
+        evidence: reading.evidence,
+        order,
+        money_decimals,
+    };
+    Some(Reading {
+        concludes: reading.concludes,
+        figures: Some(case.overwritten_sale()?),
+        evidence: Evidence {
+            certain: true,
+            was_overwritten: true,
+            ..Evidence::default()
+        },
+        ..Reading::default()
+    })
 }
 
 pub(super) fn judge(

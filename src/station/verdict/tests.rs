@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::domain::{
-    AuthorizationId, Decimals, Hose, Level, Meter, Money, Price, Totalizer, Volume,
+    AuthorizationId, Decimals, Hose, Level, Meter, Money, Price, SaleId, Totalizer, Volume,
 };
 
 const HUNDREDTHS: Decimals = Decimals::new(2);
@@ -15,6 +15,7 @@ const NOTHING_SEEN: Evidence = Evidence {
     unseen_for: std::time::Duration::MAX,
     certain: false,
     hose_guessed: false,
+    was_overwritten: false,
 };
 const ANNOUNCED: Evidence = Evidence {
     announced: true,
@@ -145,4 +146,22 @@ fn without_meters_an_equal_sale_needs_an_order_and_a_sighting() {
     ];
     let sales: Vec<_> = verdicts(&readings).iter().map(|it| it.0).collect();
     assert_eq!(sales, [false, false, true, false, true]);
+}
+
+#[test]
+fn a_run_on_that_is_first_seen_under_the_next_order_is_no_second_sale() {
+    let order = OrderTerms {
+        limit: None,
+        level: Level::One,
+        prices: Vec::new(),
+    };
+    let stored = PointMemory {
+        figures: reading(1000, None, false, ANNOUNCED).figures,
+        sale: Some(SaleId(1)),
+        ..PointMemory::default()
+    };
+    let grown = reading(1002, None, true, NOTHING_SEEN);
+    let verdict = judge(&stored, &grown, Some(&order), HUNDREDTHS);
+    assert_eq!(verdict.finding, grown.figures.map(Finding::Growth));
+    assert_eq!(verdict.doubt, Some(DoubtKind::UnseenSale));
 }

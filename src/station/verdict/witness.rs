@@ -43,8 +43,15 @@ pub(super) fn witness(
         .money
         .zip(before.money)
         .is_some_and(|(it, before)| it.value != before && it.moved_by(before, money));
-    if meter.volume.moved_by(before.volume, volume) || money_agrees {
+    let volume_agrees = meter.volume.moved_by(before.volume, volume);
+    // The delivery may be so small that the earlier sales explain the movement as well.
+    let is_too_small = meter
+        .volume
+        .moved_by(before.volume, before.unwitnessed_volume);
+    if money_agrees || (volume_agrees && !is_too_small) {
         Witness::MovedExactly
+    } else if volume_agrees {
+        Witness::Silent
     } else if moved > volume {
         Witness::MovedMore
     } else if behind {
@@ -52,6 +59,18 @@ pub(super) fn witness(
     } else {
         Witness::MovedLess
     }
+}
+
+/// The money meter has counted more than this delivery, which a coarse volume meter may not show.
+pub(super) fn has_counted_more(
+    before: Option<&HoseMemory>,
+    meter: Option<&Meter>,
+    delivery: &Figures,
+) -> bool {
+    let counted = before
+        .zip(meter)
+        .and_then(|(before, meter)| excess(Some(before), meter)?.1);
+    counted.is_some_and(|money| money > delivery.money)
 }
 
 /// How much further the meter has moved than the sales stored so far explain, in volume and, where

@@ -308,6 +308,7 @@ fn a_manager_sees_the_evidence_and_decides_change_that_is_in_doubt() {
     rig.add_person("Office", Role::Manager, "9876");
     rig.sign_in("Office", "9876").unwrap();
     let mut window = Window::open(rig, 1024.0, 768.0);
+    assert!(window.shows("Pump 1: In doubt"));
     window.tap("Decide the change on pump 1, prepay 1");
     assert!(window.shows("No meter could be read."));
     window.type_text("20");

@@ -193,6 +193,7 @@ pub(super) fn message(point: &PointView, all_stopped: bool) -> Option<String> {
         PointState::Calling if point.mode == Mode::Closed => "Nozzle lifted".into(),
         PointState::Calling if point.unpaid.is_empty() => "Kept for a prepay".into(),
         PointState::Calling => "Take payment first".into(),
+        PointState::Idle if point.awaits_only_a_manager() => "Give no change yet".into(),
         PointState::Idle if point.unpaid.is_empty() && !point.is_settled() => {
             "Change is owed".into()
         }

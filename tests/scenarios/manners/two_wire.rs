@@ -1,7 +1,7 @@
 //! Two-Wire pumps that answer less, later or otherwise than the manual's newest.
 
 use super::*;
-use crate::domain::Level;
+use crate::domain::{Figures, Level};
 use crate::protocol::Request;
 use crate::scenarios::{bytes, volume_limit};
 use crate::station::PriceStanding;
@@ -165,4 +165,29 @@ fn a_price_that_cannot_be_read_back_is_checked_against_the_next_sale() {
     assert_eq!(standing(&mut rig), PriceStanding::Sent);
     rig.sell(ONE, 1, "8", Terms::default());
     assert_eq!(standing(&mut rig), PriceStanding::Confirmed);
+}
+
+#[test]
+fn a_sale_that_the_next_delivery_overwrites_unread_comes_from_the_meters() {
+    let mut rig = rig_with(&site("modern", 2), |_| {});
+    rig.lift(ONE, 1, "8");
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.await_fuel(ONE);
+    rig.crash();
+    rig.finish_delivery(ONE);
+    let second = Figures {
+        volume: amount("4"),
+        money: amount("5.00"),
+        ..rig.display(ONE)
+    };
+    rig.dispenser(ONE, |dispenser| dispenser.record(second));
+    rig.start();
+    rig.settle();
+    assert_eq!(rig.sold(), ["8.000 10.00", "4.000 5.00"]);
+    let kinds: Vec<_> = rig.sales().iter().map(|sale| sale.kind).collect();
+    assert_eq!(kinds, [SaleKind::PostPay, SaleKind::Manual]);
+    assert_eq!(
+        rows(&rig.report(1), "doubts", "kind sale"),
+        ["overwritten_sale 1"]
+    );
 }

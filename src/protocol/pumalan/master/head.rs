@@ -215,7 +215,9 @@ impl Head {
             .sale
             .left_at
             .is_some_and(|at| self.drained_at >= at + delay);
-        let in_sale = duty.sent.is_some() && self.sale.credited && !sale_over;
+        // A credit whose acknowledgement was lost may have been used too.
+        let may_have_delivered = self.sale.credited || self.sale.left_at.is_some();
+        let in_sale = duty.sent.is_some() && may_have_delivered && !sale_over;
         self.drained && !self.status_due && !self.is_delivering() && !in_sale
     }
 }

@@ -217,7 +217,7 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
     head.sale.began |= status.delivering;
     if status.delivering || status.nozzle_out && head.call.is_none() {
         head.sale.left_at = None;
-    } else if head.sale.credited && head.sale.left_at.is_none() {
+    } else if (head.sale.credited || duty.has_order_out()) && head.sale.left_at.is_none() {
         (head.sale.left_at, head.drained) = (Some(now), false);
     }
     head.sale.credited |= status.delivering && duty.sent.is_some();

@@ -121,7 +121,8 @@ impl Link {
                 is_believed
             }
             _ if !is_over => false,
-            TotalsRead::NotIdle if is_only_witness && !is_idle => {
+            TotalsRead::NotIdle | TotalsRead::Silent if is_only_witness && !is_idle => {
+                work.silences = 0;
                 pump.call.bars_reading = true;
                 duty.notice("Only the pump's meters can show whether it has sold, and it gives them only with the nozzle in. Have it hung up for a moment.");
                 false
