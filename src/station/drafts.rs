@@ -57,6 +57,7 @@ impl Station {
         OrderTerms {
             limit: authorization.terms.limit,
             level,
+            was_taken: authorization.taken,
             prices,
         }
     }

@@ -380,10 +380,13 @@ impl Duty {
         let Some(order) = self.sent.as_ref().filter(|_| !self.last_meters.is_empty()) else {
             return false;
         };
-        let is_repeat = !shown.is_empty()
-            && self.last_figures.is_some_and(|last| {
-                (last.volume..=last.volume + Limit::MOST_RUN_ON).contains(&shown.volume)
-            });
+        let run_on = if self.taken {
+            Volume::ZERO
+        } else {
+            Limit::MOST_RUN_ON
+        };
+        let is_like = |last: Figures| (last.volume..=last.volume + run_on).contains(&shown.volume);
+        let is_repeat = !shown.is_empty() && self.last_figures.is_some_and(is_like);
         evidence.display_lost
             || (shown.is_empty() && evidence.saw_flow)
             || (is_repeat && !evidence.saw_flow && evidence.could_hide(shown, order.limit))

@@ -305,6 +305,10 @@ impl Electronics for TwoWirePump {
         (self.preset, self.lingering_preset, self.reception) = (None, None, None);
         self.data_error = false;
         self.status_lag.clear();
+        if dispenser.forgetful {
+            (dispenser.last_sale.volume, dispenser.last_sale.money) = Default::default();
+            self.state = State::AtRest;
+        }
     }
 
     fn change_grade(&mut self, hose: Hose, dispenser: &mut Dispenser) {

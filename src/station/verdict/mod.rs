@@ -41,6 +41,8 @@ pub(super) struct Verdict {
 pub(super) struct OrderTerms {
     pub limit: Option<Limit>,
     pub level: Level,
+    /// The pump was seen to act on it.
+    pub was_taken: bool,
     /// The prices at which each hose may have sold under it, the likeliest first.
     pub prices: Vec<(Hose, Price)>,
 }
@@ -147,7 +149,7 @@ impl Case<'_> {
             Witness::MovedMore | Witness::Reset => false,
             // With no word from the meter, there must have been no sign of a new delivery.
             Witness::Silent | Witness::Unmoved | Witness::MovedLess => match self.order {
-                Some(_) => is_run_on && !announced && !saw_flow,
+                Some(order) => is_run_on && !order.was_taken && was_away && !announced && !saw_flow,
                 None => is_run_on || !was_away && (!announced || saw_flow),
             },
         };

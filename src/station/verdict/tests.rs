@@ -51,6 +51,7 @@ fn verdicts(readings: &[Reading]) -> Vec<(bool, u64)> {
         let order = OrderTerms {
             limit: None,
             level: Level::One,
+            was_taken: false,
             prices: Vec::new(),
         };
         let verdict = judge(
@@ -153,6 +154,7 @@ fn a_run_on_that_is_first_seen_under_the_next_order_is_no_second_sale() {
     let order = OrderTerms {
         limit: None,
         level: Level::One,
+        was_taken: false,
         prices: Vec::new(),
     };
     let stored = PointMemory {

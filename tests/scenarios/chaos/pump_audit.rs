@@ -365,7 +365,7 @@ impl Pump<'_> {
         let [moved, unexplained] =
             [0, 1].map(|column| by_hose.values().map(|sums| sums[column]).sum::<i64>());
         if (moved - delivered).abs() > 2 * self.meter_step
-            || (unexplained - lost).abs() > 2 * self.meter_step
+            || (unexplained - lost).abs() > 2 * self.meter_step + self.run_on
             || resets > 0
         {
             self.broken(

@@ -191,3 +191,19 @@ fn a_sale_that_the_next_delivery_overwrites_unread_comes_from_the_meters() {
         ["overwritten_sale 1"]
     );
 }
+
+#[test]
+fn an_empty_display_after_an_absence_proves_no_change_without_a_meter() {
+    let mut rig = rig_with(&site("modern", 2), |traits| traits.ignores_totals = true);
+    rig.dispenser(ONE, |dispenser| dispenser.forgetful = true);
+    rig.lift(ONE, 1, "24");
+    rig.prepay(ONE, "50.00").unwrap();
+    rig.await_fuel(ONE);
+    rig.run_seconds(2);
+    rig.black_out();
+    assert_eq!(rig.change_owed(ONE), []);
+    assert_eq!(
+        rows(&rig.report(1), "doubts", "kind money"),
+        ["lost_sale 50.00"]
+    );
+}

@@ -28,11 +28,16 @@ pub(super) fn refusal(head: &Head) -> Request {
 }
 
 /// The head has acknowledged the credit and has not begun, so it was no longer waiting for one.
-pub(super) fn take_back(turn: &mut Turn) {
+pub(super) fn take_back(turn: &mut Turn) -> Exchange {
+    let has_answered = !exchange(turn, &Request::Status)?.is_empty();
+    if !has_answered || !turn.duty.has_ignored_order() {
+        return Ok(());
+    }
     turn.duty.take_back();
     if let Some(call) = &mut turn.pump.call {
         call.has_lapsed = true;
     }
+    Ok(())
 }
 
 pub(super) fn release(turn: &mut Turn) -> Exchange {

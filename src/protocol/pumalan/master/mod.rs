@@ -174,10 +174,7 @@ impl Dialogue for PumaLan {
             }
             Chore::Prices => prices::bring_up_to_date(turn),
             Chore::Credit => credit::release(turn),
-            Chore::TakeBack => {
-                credit::take_back(turn);
-                Ok(())
-            }
+            Chore::TakeBack => credit::take_back(turn),
             Chore::Service => inquire::serve(turn),
         }
     }

@@ -215,9 +215,12 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
         duty.end_trial();
     }
     head.sale.began |= status.delivering;
+    let has_just_hung_up = !status.nozzle_out && before.is_some_and(|before| before.nozzle_out);
     if status.delivering || status.nozzle_out && head.call.is_none() {
         head.sale.left_at = None;
-    } else if (head.sale.credited || duty.has_order_out()) && head.sale.left_at.is_none() {
+    } else if (head.sale.credited || duty.has_order_out())
+        && (head.sale.left_at.is_none() || has_just_hung_up)
+    {
         (head.sale.left_at, head.drained) = (Some(now), false);
     }
     head.sale.credited |= status.delivering && duty.sent.is_some();

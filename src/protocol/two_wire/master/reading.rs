@@ -426,6 +426,10 @@ fn hand_over(turn: &mut Turn, transaction: &Transaction, meters: Vec<Meter>) {
             is_needed: !duty.watch.evidence.announced,
         });
     }
+    // A pump does not say that it has lost power, so only a meter shows why its display is empty.
+    let evidence = &mut duty.watch.evidence;
+    evidence.display_lost |=
+        duty.taken && evidence.was_away && figures.is_empty() && meters.is_empty();
     pump.sale = SaleWatch::default();
     pump.next_audit = turn.wire.now() + AUDIT_INTERVAL;
     duty.hand_over(Findings {
