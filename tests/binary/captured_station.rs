@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::io::{Read, Write};
 use std::path::Path;
-use std::sync::mpsc::{Receiver, TryRecvError, channel};
+use std::sync::mpsc::{Receiver, TryRecvError, sync_channel};
 use std::time::Duration;
 
 use serde_json::{Value, json};
@@ -153,7 +153,7 @@ fn play_pump(mut line: TTYPort, mut delivery: Delivery, empty_sale: Vec<u8>, lif
 /// Gives the sales that the program has stored, each as grade, price, volume, money and flags.
 fn sell(delivery: &Delivery, empty_sale: &[u8]) -> Vec<Value> {
     let (line, port) = TTYPort::pair().unwrap();
-    let (place, (lift, lifts)) = (Workplace::new(), channel());
+    let (place, (lift, lifts)) = (Workplace::new(), sync_channel(1));
     let grades = [(1, "11300"), (2, "11000"), (3, "14300")]
         .map(|(id, price)| json!({"id": id, "name": format!("G{id}"), "price": price}));
     let point = json!({"number": 1, "address": 2, "grades": [1, 2, 3], "format": {"price_decimals": -1, "money_decimals": -1}});
@@ -164,7 +164,11 @@ fn sell(delivery: &Delivery, empty_sale: &[u8]) -> Vec<Value> {
     });
     std::fs::write(place.path("site.json"), site.to_string()).unwrap();
     let (delivery, empty_sale) = (delivery.clone(), empty_sale.to_vec());
-    let pump = std::thread::spawn(move || play_pump(line, delivery, empty_sale, lifts));
+    let play = move || play_pump(line, delivery, empty_sale, lifts);
+    let pump = std::thread::Builder::new()
+        .name("pump".into())
+        .spawn(play)
+        .unwrap();
     let mut console = place.console();
     let state = |state: &str| json!({"event": "state", "state": state});
     console.expect(state("idle"));

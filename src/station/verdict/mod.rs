@@ -56,7 +56,22 @@ struct Case<'a> {
     money_decimals: Decimals,
 }
 
-impl Case<'_> {
+impl<'a> Case<'a> {
+    fn new(
+        memory: &'a PointMemory,
+        reading: &'a Reading,
+        order: Option<&'a OrderTerms>,
+        money_decimals: Decimals,
+    ) -> Self {
+        Self {
+            memory,
+            reading,
+            evidence: reading.evidence,
+            order,
+            money_decimals,
+        }
+    }
+
     fn meter_of(&self, hose: Hose) -> Option<&Meter> {
         self.reading.meters.iter().find(|meter| meter.hose == hose)
     }
@@ -213,11 +228,12 @@ impl Case<'_> {
             return (None, Some(DoubtKind::LateFigures));
         }
         if let Some(grown) = shown.and_then(|shown| self.growth(shown)) {
+            // Nothing then tells a run-on from a whole new sale, and neither may be charged.
             let may_be_new = self.witness_of(&grown) == Witness::Silent && self.could_hide(&grown);
-            return (
-                Some(Finding::Growth(grown)),
-                may_be_new.then_some(DoubtKind::UnseenSale),
-            );
+            return match may_be_new {
+                true => (None, Some(DoubtKind::UnseenSale)),
+                false => (Some(Finding::Growth(grown)), None),
+            };
         }
         let Evidence {
             display_lost,
@@ -284,13 +300,7 @@ pub(super) fn overwritten_reading(
     order: Option<&OrderTerms>,
     money_decimals: Decimals,
 ) -> Option<Reading> {
-    let case = Case {
-        memory: before,
-        reading,
-        evidence: reading.evidence,
-        order,
-        money_decimals,
-    };
+    let case = Case::new(before, reading, order, money_decimals);
     Some(Reading {
         concludes: reading.concludes,
         figures: Some(case.overwritten_sale()?),
@@ -309,13 +319,7 @@ pub(super) fn judge(
     order: Option<&OrderTerms>,
     money_decimals: Decimals,
 ) -> Verdict {
-    let case = Case {
-        memory: before,
-        reading,
-        evidence: reading.evidence,
-        order,
-        money_decimals,
-    };
+    let case = Case::new(before, reading, order, money_decimals);
     let shown = reading
         .figures
         .map(|figures| case.on_the_hose_that_moved(figures));

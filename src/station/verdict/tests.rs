@@ -164,6 +164,6 @@ fn a_run_on_that_is_first_seen_under_the_next_order_is_no_second_sale() {
     };
     let grown = reading(1002, None, true, NOTHING_SEEN);
     let verdict = judge(&stored, &grown, Some(&order), HUNDREDTHS);
-    assert_eq!(verdict.finding, grown.figures.map(Finding::Growth));
+    assert_eq!(verdict.finding, None);
     assert_eq!(verdict.doubt, Some(DoubtKind::UnseenSale));
 }

@@ -124,10 +124,7 @@ fn data_of_schema_5_exports_as_it_did_both_before_and_after_the_upgrade() {
             Export::Report(Period::Shift(ShiftNumber(1))),
         );
         let shifts = [1, 2].map(|shift| rig.report(shift));
-        assert_holds(
-            &json!({"sales": rig.export(sales.clone()), "shifts": shifts}),
-            &old,
-        );
+        assert_holds(&json!({"sales": rig.export(sales), "shifts": shifts}), &old);
         assert_csv_holds(&rig, sales, include_str!("../../released/5/sales.csv"));
         assert_csv_holds(
             &rig,

@@ -84,6 +84,8 @@ pub(in super::super) struct Call {
 /// What has been seen of the sale in progress.
 #[derive(Default)]
 pub(in super::super) struct SaleWatch {
+    /// Until this time the head may still call, or show no delivery, though it has taken its credit.
+    pub lags_until: Duration,
     /// The head has acknowledged the credit.
     pub credited: bool,
     pub hose: Option<Hose>,
@@ -214,7 +216,7 @@ impl Head {
         let sale_over = self
             .sale
             .left_at
-            .is_some_and(|at| self.drained_at >= at + delay);
+            .is_some_and(|at| self.drained_at >= at + delay && self.status_at >= at);
         // A credit whose acknowledgement was lost may have been used too.
         let may_have_delivered = self.sale.credited || self.sale.left_at.is_some();
         let in_sale = duty.sent.is_some() && may_have_delivered && !sale_over;

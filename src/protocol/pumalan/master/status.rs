@@ -18,6 +18,8 @@ const LOST_DATA: u8 = 33;
 const NOT_POLLED: u8 = 80;
 /// A head waits five seconds for a poll, less what the line may have delayed the last one.
 const SHORTEST_WAIT_OF_A_CALL: Duration = Duration::from_secs(4);
+/// From a credit until the status shows it, with the start of the motor.
+const LONGEST_LAG: Duration = Duration::from_secs(2);
 /// An idle head tells of changes by itself; this is for one whose telling was lost.
 const IDLE_STATUS_INTERVAL: Duration = Duration::from_secs(10);
 
@@ -63,6 +65,7 @@ pub(super) fn note_acknowledged(turn: &mut Turn, request: &Request) {
     if matches!(request, Request::Credit(_)) && turn.duty.sent.is_some() {
         let head = &mut *turn.pump;
         head.status_due = true;
+        head.sale.lags_until = turn.wire.now() + LONGEST_LAG;
         // A head that has given up its call acknowledges a credit too, so then only its status tells.
         if head.is_call_in_doubt {
             turn.duty.watch.note_promise();
@@ -147,6 +150,9 @@ pub(super) fn note_mixer(turn: &mut Turn) {
 
 fn note_call(turn: &mut Turn, selected: Option<Product>, extended: bool) {
     let (head, now) = (&mut *turn.pump, turn.wire.now());
+    if head.sale.credited && now < head.sale.lags_until {
+        return;
+    }
     // Some heads go on calling until they are answered.
     let declined = head
         .call
@@ -164,6 +170,7 @@ fn note_call(turn: &mut Turn, selected: Option<Product>, extended: bool) {
         .iter_mut()
         .for_each(|it| (it.nozzle_out, it.delivering) = (true, false));
     if head.sale.credited {
+        head.status_due |= head.sale.left_at.is_none();
         head.sale.left_at.get_or_insert(now);
     }
 }
@@ -215,8 +222,9 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
         duty.end_trial();
     }
     head.sale.began |= status.delivering;
+    let may_lag = status.nozzle_out && now < head.sale.lags_until;
     let has_just_hung_up = !status.nozzle_out && before.is_some_and(|before| before.nozzle_out);
-    if status.delivering || status.nozzle_out && head.call.is_none() {
+    if status.delivering || may_lag || status.nozzle_out && head.call.is_none() {
         head.sale.left_at = None;
     } else if (head.sale.credited || duty.has_order_out())
         && (head.sale.left_at.is_none() || has_just_hung_up)

@@ -15,6 +15,9 @@ const AUX_BOARD_TRIES: u32 = 3;
 const ROOM_FOR_DISPLAY_DATA: usize = 16;
 const FORMATS_LENGTH: usize = 17;
 
+/// The ID if there is one, the layout, and the display data at its full length.
+type Sighting = (Option<u8>, Layout, Vec<u8>);
+
 impl Link {
     /// The poll of a point that is not online, or whose identity is in doubt. It counts as heard
     /// once its status has been read.
@@ -37,8 +40,7 @@ impl Link {
             .map(drop)
     }
 
-    /// The ID if there is one, the layout, and the display data at its full length.
-    fn find_layout(&mut self, turn: &mut Turn) -> Exchange<Option<(Option<u8>, Layout, Vec<u8>)>> {
+    fn find_layout(&mut self, turn: &mut Turn) -> Exchange<Option<Sighting>> {
         // A silent address is asked for its ID and its display by turns, as some never give an ID.
         let stated = turn.pump.settings.layout;
         let mut id = None;
