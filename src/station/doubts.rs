@@ -46,7 +46,7 @@ impl Station {
                 "The pump lost its display, so the sale has the last figures seen and may be short."
             }
             DoubtKind::EstimatedSale => {
-                "The pump lost its display, and its meter is too coarse to give the money exactly."
+                "The pump lost its display, and its meter is too coarse or too uncertain to give the money exactly."
             }
             DoubtKind::UnseenSale => {
                 "The pump was out of sight, and may have made a sale equal to its last one."
@@ -93,15 +93,37 @@ impl Station {
 
     /// After the commit.
     pub(super) fn note_doubt(&mut self, doubt: Doubt) {
-        let advice = match doubt.change {
-            Some((_, money)) => format!(
-                " A manager has to decide the change of {}.",
-                self.money_words(money)
-            ),
-            None => String::new(),
-        };
+        let advice = doubt
+            .change
+            .map(|(_, money)| self.call_for_manager(money))
+            .unwrap_or_default();
         self.alert(Some(doubt.point), format!("{}{advice}", doubt.note));
         self.events.push(Event::Doubt(doubt));
+    }
+
+    /// For whoever has missed the doubts themselves, in a restart or by not reading.
+    pub(super) fn recall_change_in_doubt(&mut self) {
+        let held = self
+            .prepays
+            .iter()
+            .filter(|prepay| prepay.stage == PrepayStage::InDoubt);
+        let words = |prepay: &Prepay| {
+            let evidence = prepay.doubt.as_deref().unwrap_or_default();
+            (
+                prepay.point,
+                format!("{evidence}{}", self.call_for_manager(prepay.left())),
+            )
+        };
+        for (point, message) in held.map(words).collect::<Vec<_>>() {
+            self.alert(Some(point), message);
+        }
+    }
+
+    fn call_for_manager(&self, change: Money) -> String {
+        format!(
+            " A manager has to decide the change of {}.",
+            self.money_words(change)
+        )
     }
 
     pub(super) fn decide_change(&mut self, operator: &str, decision: ChangeDecision) -> Reply {
@@ -113,6 +135,9 @@ impl Station {
             reason,
         } = decision;
         let reason = plain_text("the reason", &reason)?;
+        if let Some(grade) = grade.filter(|grade| self.site.grade(*grade).is_none()) {
+            return Err(Refusal::NoSuchGrade(grade));
+        }
         let is_wanted = |prepay: &&Prepay| {
             prepay.stage == PrepayStage::InDoubt
                 && prepay.point == number

@@ -58,6 +58,8 @@ impl Station {
             limit: authorization.terms.limit,
             level,
             was_taken: authorization.taken,
+            are_meter_decimals_known: point.memory.are_meter_decimals_proved
+                || point.config.format.totals_decimals().is_some(),
             prices,
         }
     }

@@ -283,6 +283,7 @@ impl Station {
                 .cloned()
                 .map(Event::RefundDue),
         );
+        self.recall_change_in_doubt();
     }
 
     /// Of something outside the station.

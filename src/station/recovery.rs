@@ -47,6 +47,7 @@ impl Station {
         }
         self.recover_authorizations(&kept)?;
         self.recover_prepays(&kept)?;
+        self.recall_change_in_doubt();
         self.recover_bays(&kept)
     }
 

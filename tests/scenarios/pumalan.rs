@@ -231,7 +231,7 @@ fn a_head_that_has_lost_its_data_raises_an_alert_and_its_meter_shows_the_fuel() 
             1
         );
         assert_eq!(rig.sales()[0].flags, [crate::domain::SaleFlag::FromMeters]);
-        rig.assert_alert("too coarse to give the money exactly");
+        rig.assert_alert("too coarse or too uncertain to give the money exactly");
         rig.assert_books_agree();
         assert_eq!(rig.view(ONE).authorize, Ok(()));
     }

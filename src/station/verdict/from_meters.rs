@@ -2,11 +2,13 @@
 
 use super::witness::{Witness, excess};
 use super::{Case, Finding, OrderTerms};
-use crate::domain::{Decimals, DoubtKind, Figures, Limit, Meter, Money, Volume};
+use crate::domain::{Decimals, DoubtKind, Figures, Limit, Meter, Money, Price, Volume};
 use crate::protocol::Evidence;
 
 /// No display of a pump holds more. A larger leap is a new board, and no sale.
 const LARGEST_SALE: Volume = Volume::from_raw(100_000_000);
+/// Nobody is charged for a movement this small, unless fuel was seen to flow.
+const LARGEST_DRIP: Volume = Volume::from_raw(400);
 /// A meter with a coarser last digit leaves the money in doubt by more than a coin.
 const COARSEST_EXACT_METER: Decimals = Decimals::new(2);
 
@@ -30,16 +32,29 @@ impl Case<'_> {
             || (shown.is_none() && (saw_flow || announced));
         let mut moved = self.reading.meters.iter().filter_map(|meter| {
             let (volume, money) = excess(self.memory.hoses.get(&meter.hose), meter)?;
-            // Without a sign of the loss, one digit may be the rounding of an earlier sale.
-            (display_lost || saw_flow || volume > meter.volume.step)
-                .then_some((meter, volume, money))
+            // Without a sign of the loss, a little may be an earlier sale's rounding or run-on.
+            let least = match (display_lost, shown) {
+                _ if saw_flow && (display_lost || shown.is_none()) => Volume::ZERO,
+                (true, _) => LARGEST_DRIP,
+                (false, None) => LARGEST_DRIP.max(meter.volume.step),
+                (false, Some(_)) => Limit::MOST_RUN_ON.max(meter.volume.step),
+            };
+            (volume > least || self.order.is_none()).then_some((meter, volume, money))
         });
         let ((meter, volume, money), None) = (moved.next().filter(|_| is_lost)?, moved.next())
         else {
             return None;
         };
         match self.order {
-            Some(order) => self.sale_from(meter, volume, money, order),
+            Some(order) => {
+                // Meters that show less than was seen to flow are being misread.
+                let seen = shown.filter(|shown| saw_flow && !self.is_repeat(shown));
+                let covers = |sale: Figures| {
+                    seen.is_none_or(|seen| sale.volume + meter.volume.step >= seen.volume)
+                };
+                let found = self.sale_from(meter, volume, money, order);
+                found.filter(|(finding, _)| finding.map(Finding::figures).is_some_and(covers))
+            }
             None if display_lost && has_no_news => self.run_on_from(meter, volume, money),
             None => None,
         }
@@ -76,7 +91,9 @@ impl Case<'_> {
         let ((meter, volume, Some(money)), None) = (moved.next()?, moved.next()) else {
             return None;
         };
-        let (finding, _) = self.sale_from(meter, volume, Some(money), self.order?)?;
+        let (finding, None) = self.sale_from(meter, volume, Some(money), self.order?)? else {
+            return None;
+        };
         // Both meters have to agree, as wrong decimals also make one of them seem to run ahead.
         finding
             .map(Finding::figures)
@@ -90,41 +107,42 @@ impl Case<'_> {
         money: Option<Money>,
         order: &OrderTerms,
     ) -> Option<(Option<Finding>, Option<DoubtKind>)> {
-        let at_price = |price, money| Figures {
+        let prices = order.prices.iter().filter(|(hose, _)| *hose == meter.hose);
+        let prices = prices.map(|(_, price)| *price);
+        let likeliest = prices.clone().next()?;
+        let at_price = |price, volume, money| Figures {
             hose: meter.hose,
             level: order.level,
             price,
             volume,
             money,
         };
-        let mut prices = order
-            .prices
-            .iter()
-            .filter(|(hose, _)| *hose == meter.hose)
-            .map(|(_, price)| *price);
-        let likeliest = prices.clone().next()?;
-        let step = meter.volume.step;
         // The money meter is the pump's own figure, if it fits the volume at one of the prices.
-        let counted = money
-            .filter(|money| *money > Money::ZERO)
-            .and_then(|money| {
-                let tolerance = |price| {
-                    step.cost_at(price)
-                        + Volume::step(COARSEST_EXACT_METER).cost_at(price)
-                        + Money::step(self.money_decimals)
-                };
-                let misfit = |price| volume.cost_at(price).distance(money);
-                let fitting = prices
-                    .by_ref()
-                    .filter(|price| misfit(*price) <= tolerance(*price));
-                fitting
-                    .min_by_key(|price| misfit(*price))
-                    .map(|price| at_price(price, money))
-            });
-        let mut sale = counted.unwrap_or(at_price(
-            likeliest,
-            volume.cost_at(likeliest).rounded(self.money_decimals),
-        ));
+        let counted_at = |power: i8| {
+            let money = money.filter(|money| *money > Money::ZERO)?;
+            let volume = volume.times_ten_to(power);
+            let coarseness =
+                meter.volume.step.times_ten_to(power) + Volume::step(COARSEST_EXACT_METER);
+            let misfit = |price: &Price| volume.cost_at(*price).distance(money);
+            let fits = |price: &Price| {
+                misfit(price) <= coarseness.cost_at(*price) + Money::step(self.money_decimals)
+            };
+            Some((at_price(prices.clone().find(fits)?, volume, money), power))
+        };
+        // Until a sale has shown the volume meter's decimals, it may be out by a power of ten.
+        let powers: &[i8] = if order.are_meter_decimals_known {
+            &[0]
+        } else {
+            &[0, 1, -1, 2, -2, 3, -3]
+        };
+        let (counted, power) = powers.iter().copied().find_map(counted_at).unzip();
+        let power = power.unwrap_or(0);
+        let (volume, step) = (
+            volume.times_ten_to(power),
+            meter.volume.step.times_ten_to(power),
+        );
+        let computed = volume.cost_at(likeliest).rounded(self.money_decimals);
+        let mut sale = counted.unwrap_or(at_price(likeliest, volume, computed));
         let least = Figures {
             volume: volume - step,
             money: (volume - step).cost_at(sale.price),
@@ -137,10 +155,14 @@ impl Case<'_> {
         if let (None, Some(Limit::Money(most))) = (counted, order.limit) {
             sale.money = sale.money.min(most);
         }
-        if counted.is_some() && meter.volume.decimals < COARSEST_EXACT_METER {
+        let is_fine = step <= Volume::step(COARSEST_EXACT_METER);
+        if counted.is_some() && !is_fine {
             sale.volume = sale.money.buys_at(sale.price).rounded(COARSEST_EXACT_METER);
         }
-        let is_exact = counted.is_some() || meter.volume.decimals >= COARSEST_EXACT_METER;
+        let is_exact = match counted {
+            Some(_) => power == 0,
+            None => is_fine && order.are_meter_decimals_known,
+        };
         Some((
             Some(Finding::SaleFromMeters(sale)),
             (!is_exact).then_some(DoubtKind::EstimatedSale),

@@ -43,6 +43,8 @@ pub(super) struct OrderTerms {
     pub level: Level,
     /// The pump was seen to act on it.
     pub was_taken: bool,
+    /// The site file or a sale has shown them.
+    pub are_meter_decimals_known: bool,
     /// The prices at which each hose may have sold under it, the likeliest first.
     pub prices: Vec<(Hose, Price)>,
 }

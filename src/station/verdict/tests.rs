@@ -52,6 +52,7 @@ fn verdicts(readings: &[Reading]) -> Vec<(bool, u64)> {
             limit: None,
             level: Level::One,
             was_taken: false,
+            are_meter_decimals_known: true,
             prices: Vec::new(),
         };
         let verdict = judge(
@@ -155,6 +156,7 @@ fn a_run_on_that_is_first_seen_under_the_next_order_is_no_second_sale() {
         limit: None,
         level: Level::One,
         was_taken: false,
+        are_meter_decimals_known: true,
         prices: Vec::new(),
     };
     let stored = PointMemory {

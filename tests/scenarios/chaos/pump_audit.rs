@@ -227,13 +227,28 @@ impl Pump<'_> {
 
     fn judge_altered(&mut self, delivery: &Delivery, next: Option<&Delivery>, sale: &Stored) {
         let until_next = delivery.idle_since..next.map_or(Duration::MAX, |next| next.time.start);
+        let had_power_cut = self
+            .diary
+            .had(Trouble::PowerCut, self.point, until_next.clone());
         let was_troubled = self.diary.troubles(self.point, until_next).next().is_some();
         let shortfall = delivery.figures[2] - sale.figures[2];
+        let is_money_right = [0, 3]
+            .iter()
+            .all(|field| sale.figures[*field] == delivery.figures[*field]);
+        if is_money_right && shortfall.abs() < self.meter_step && had_power_cut {
+            return self.diary.count(
+                "right money after a power cut, with a volume or price as near as the meter tells",
+                1,
+            );
+        }
         let (is_excused, excuse) = match () {
             _ if sale.figures[1..] == delivery.figures[1..] => {
                 (true, "no meter: on the other of two hoses at one price")
             }
-            _ if sale.has_doubt => (shortfall > 0, "no meter: short, with a doubt in the report"),
+            _ if sale.has_doubt => (
+                true,
+                "no meter: stored as last seen, with a doubt in the report",
+            ),
             _ => (
                 (1..=self.run_on.max(100)).contains(&shortfall) && self.run_on > 0 && was_troubled,
                 "no meter: the run-on was never seen",

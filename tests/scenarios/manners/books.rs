@@ -97,6 +97,7 @@ fn decision(change: &str) -> Command {
 fn change_that_nothing_proves_waits_for_a_manager_and_is_in_the_report() {
     for (seconds_seen, kind) in [(10, "short_sale"), (0, "lost_sale")] {
         let mut rig = rig_in_doubt(seconds_seen);
+        rig.events.clear();
         rig.restart();
         rig.settle();
         assert_eq!(rig.change_owed(ONE), []);

@@ -94,6 +94,26 @@ fn a_sale_that_a_power_cut_took_from_the_display_comes_from_the_meters() {
 }
 
 #[test]
+fn a_first_sale_from_a_meter_of_unknown_decimals_has_the_right_money_and_holds_its_change() {
+    for places in 0..=2 {
+        let mut rig = rig_with(&site("262", 1), |traits| {
+            traits.totals_decimals = Some(Decimals::new(places))
+        });
+        rig.lift(ONE, 1, "24");
+        rig.await_state(ONE, PointState::Calling);
+        rig.prepay(ONE, "50.00").unwrap();
+        rig.await_fuel(ONE);
+        rig.run_seconds(10);
+        rig.black_out();
+        assert_eq!(rig.sold(), ["24.000 30.00"], "{places}");
+        assert_eq!(
+            rows(&rig.report(1), "doubts", "kind money"),
+            ["estimated_sale 20.00"]
+        );
+    }
+}
+
+#[test]
 fn totals_have_their_own_decimals_whether_or_not_they_are_stated() {
     for (places, is_stated) in [(1, true), (3, true), (1, false), (3, false)] {
         let format = if is_stated {

@@ -33,8 +33,8 @@ pub(in super::super) struct Head {
     pub status_at: Duration,
     /// A general poll since the last status has brought no delivery.
     pub drained: bool,
-    /// When it last said so.
-    drained_at: Duration,
+    /// When it said so the last two times. The later answer may be an old one that it repeats.
+    drained_at: [Duration; 2],
     /// New answers to a general poll, in a row, that were neither a sale nor its word that it has none.
     evasions: u8,
     pub polls: u32,
@@ -109,7 +109,7 @@ impl Head {
             status_due: true,
             status_at: Duration::ZERO,
             drained: false,
-            drained_at: Duration::ZERO,
+            drained_at: Default::default(),
             evasions: 0,
             polls: 0,
             call: None,
@@ -185,7 +185,11 @@ impl Head {
             self.evasions.saturating_add(is_new_answer.into())
         };
         if has_no_more || (is_new_answer && self.evasions >= MOST_EVASIONS) {
-            (self.drained, self.drained_at) = (true, now);
+            self.drained = true;
+            let [_, last] = self.drained_at;
+            if is_new_answer || now > last + END_OF_DELIVERY_DELAY {
+                self.drained_at = [last, now];
+            }
         }
     }
 
@@ -216,7 +220,7 @@ impl Head {
         let sale_over = self
             .sale
             .left_at
-            .is_some_and(|at| self.drained_at >= at + delay && self.status_at >= at);
+            .is_some_and(|at| self.drained_at[0] >= at + delay && self.status_at >= at);
         // A credit whose acknowledgement was lost may have been used too.
         let may_have_delivered = self.sale.credited || self.sale.left_at.is_some();
         let in_sale = duty.sent.is_some() && may_have_delivered && !sale_over;

@@ -62,6 +62,11 @@ impl Link {
         else {
             return Ok(());
         };
+        // The figures go back to the display with the price, so they must not be a neighbour's.
+        let is_known = |display| turn.pump.is_last_sale(display, turn.duty);
+        if turn.pump.aux.is_none() && !before.display.is_none_or(is_known) {
+            return Ok(());
+        }
         let hoses = (1..=hoses_priced(turn, layout)).map(Hose);
         let kinds: &[bool] = if has_credit_prices(turn) {
             &[false, true]

@@ -6,7 +6,7 @@ use super::super::frame::{AuxBoard, Command, Display, Status};
 use super::super::layout::Layout;
 use super::super::settings::{Settings, TotalsFormat};
 use super::totals::TotalsWork;
-use crate::domain::{AuthorizationId, Figures, Hose, Level};
+use crate::domain::{AuthorizationId, Hose, Level};
 use crate::protocol::duty::Duty;
 
 pub(in super::super) struct Pump {
@@ -133,16 +133,19 @@ impl Pump {
 
     /// Its display holds no sale whose price a new price could overwrite before it is stored.
     pub(super) fn shows_no_news(&self, duty: &Duty) -> bool {
-        let shown = self
+        let is_known = self
             .display
-            .map(|display| self.settings.figures(display, Hose(1), Level::One));
-        let is_known = |shown: Figures| {
-            shown.is_empty()
-                || duty
-                    .last_figures
-                    .is_none_or(|last| last.same_amounts(&shown))
-        };
-        !duty.may_have_sold() && !duty.watch.evidence.display_lost && shown.is_some_and(is_known)
+            .is_some_and(|display| self.is_last_sale(display, duty));
+        is_known && !duty.may_have_sold() && !duty.watch.evidence.display_lost
+    }
+
+    /// An empty display counts too, and so does any at the first meeting.
+    pub(super) fn is_last_sale(&self, display: Display, duty: &Duty) -> bool {
+        let shown = self.settings.figures(display, Hose(1), Level::One);
+        shown.is_empty()
+            || duty
+                .last_figures
+                .is_none_or(|last| last.same_amounts(&shown))
     }
 
     /// Until a UK blender has been given prices, only its display data can be asked for.

@@ -112,8 +112,8 @@ impl Link {
                     .eq([true]);
                 // A surprise may be a neighbour's answer, or a total that moved between its two halves.
                 let is_repeated = work.last_read.replace(meters.clone()).as_ref() == Some(&meters);
-                let is_believed =
-                    shows_sale || (is_over && (is_repeated || meters.iter().all(is_unmoved)));
+                let is_believed = (shows_sale && (is_over || work.were_handed_over))
+                    || (is_over && (is_repeated || meters.iter().all(is_unmoved)));
                 work.current = is_believed.then_some(meters);
                 work.absent = false;
                 work.damaged += u32::from(is_over);
@@ -194,6 +194,7 @@ fn hand_over(turn: &mut Turn, shown: Figures) {
     pump.totals.silences = 0;
     pump.totals.damaged = 0;
     pump.totals.last_read = None;
+    pump.totals.were_handed_over = pump.totals.current.is_some();
     duty.hand_over(Findings {
         figures: Some(Figures {
             hose,

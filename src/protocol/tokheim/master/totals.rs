@@ -24,6 +24,8 @@ pub(in super::super) struct TotalsWork {
     pub last_read: Option<Vec<Meter>>,
     /// They were not to be had at the last reading, because the next customer had lifted.
     pub owed: bool,
+    /// They came with the last reading, so no earlier sale can pass for the one on the display.
+    pub were_handed_over: bool,
     /// The dispenser has never given any.
     pub absent: bool,
     /// The tries in this reading that met silence, and those whose answer was damaged.

@@ -169,6 +169,10 @@ impl Link {
             turn.pump.totals = None;
             return;
         }
+        // A slow block takes a second. The sale itself shows a wrong price.
+        if hoses.len() > 1 && !self.has_fast_blocks(turn.pump) {
+            return;
+        }
         let mut prices = prices_that(turn.pump, turn.duty, &[Standing::Held, Standing::Sent]);
         prices.retain(|price| hoses.contains(&price.hose));
         turn.pump.price_work.to_refresh = prices;
