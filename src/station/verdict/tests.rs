@@ -169,3 +169,18 @@ fn a_run_on_that_is_first_seen_under_the_next_order_is_no_second_sale() {
     assert_eq!(verdict.finding, None);
     assert_eq!(verdict.doubt, Some(DoubtKind::UnseenSale));
 }
+
+#[test]
+fn one_digit_of_a_coarse_meter_does_not_repeat_a_tiny_sale() {
+    let at = |tenths, cents| {
+        let mut reading = reading(16, None, false, NOTHING_SEEN);
+        reading.meters.push(Meter {
+            hose: Hose(1),
+            volume: Totalizer::new(tenths, 8, Decimals::new(1)),
+            money: Some(Totalizer::new(cents, 8, HUNDREDTHS)),
+        });
+        reading
+    };
+    let readings = [at(5000, 100_000), at(5001, 100_002), at(5002, 100_034)];
+    assert_eq!(verdicts(&readings), [(false, 0), (false, 0), (true, 0)]);
+}

@@ -44,10 +44,11 @@ pub(super) fn witness(
         .zip(before.money)
         .is_some_and(|(it, before)| it.value != before && it.moved_by(before, money));
     let volume_agrees = meter.volume.moved_by(before.volume, volume);
-    // The delivery may be so small that the earlier sales explain the movement as well.
+    // The delivery may be so small that the earlier sales, or their run-on, explain the movement.
     let is_too_small = meter
         .volume
-        .moved_by(before.volume, before.unwitnessed_volume);
+        .moved_by(before.volume, before.unwitnessed_volume)
+        || delivery.volume < meter.volume.step + meter.volume.step;
     if money_agrees || (volume_agrees && !is_too_small) {
         Witness::MovedExactly
     } else if volume_agrees {

@@ -213,8 +213,17 @@ impl Pump<'_> {
         let until = delivered
             .get(index + 1)
             .map_or(Duration::MAX, |next| next.time.end + LEAD);
+        let was_released_by_noise = delivered
+            .get(index + 1)
+            .is_some_and(|next| self.could_mishear(next));
         match self.has_meters {
             true => self.broken("a delivery is lost", delivery),
+            false if !self.diary.had_doubt(self.point, since..until) && was_released_by_noise => {
+                self.diary.count(
+                    "two-wire: no meter: overwritten after a release by noise",
+                    1,
+                );
+            }
             false => self.unless(
                 self.diary.had_doubt(self.point, since..until),
                 "no meter: lost, with a doubt in the report",
