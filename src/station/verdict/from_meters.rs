@@ -161,7 +161,8 @@ impl Case<'_> {
         }
         let is_exact = match counted {
             Some(_) => power == 0,
-            None => is_fine && order.are_meter_decimals_known,
+            // A money meter that fits none of the prices leaves the price in doubt.
+            None => is_fine && order.are_meter_decimals_known && money.is_none_or(Money::is_zero),
         };
         Some((
             Some(Finding::SaleFromMeters(sale)),

@@ -9,7 +9,7 @@ mod from_meters;
 mod tests;
 mod witness;
 
-use self::witness::{Witness, excess, has_counted_more, witness};
+use self::witness::{Witness, excess, has_counted_otherwise, witness};
 use crate::domain::{Decimals, DoubtKind, Figures, Hose, Level, Limit, Meter, Price};
 use crate::protocol::{Evidence, Reading};
 use crate::store::{MeterChange, PointMemory};
@@ -249,16 +249,16 @@ impl<'a> Case<'a> {
                 Some(DoubtKind::OverwrittenSale),
             );
         }
-        let is_short = |shown: &Figures| {
+        let is_belied = |shown: &Figures| {
             display_lost
-                && has_counted_more(
+                && has_counted_otherwise(
                     self.memory.hoses.get(&shown.hose),
                     self.meter_of(shown.hose),
                     shown,
                 )
         };
         let is_borne_out = shown.is_some_and(|shown| {
-            certain || (self.witness_of(shown) == Witness::MovedExactly && !is_short(shown))
+            certain || (self.witness_of(shown) == Witness::MovedExactly && !is_belied(shown))
         });
         if !is_borne_out && let Some(found) = self.take_from_meters(shown) {
             return found;

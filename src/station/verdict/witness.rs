@@ -62,8 +62,8 @@ pub(super) fn witness(
     }
 }
 
-/// The money meter has counted more than this delivery, which a coarse volume meter may not show.
-pub(super) fn has_counted_more(
+/// The money meter has counted another amount than this delivery, which a coarse volume meter may not show.
+pub(super) fn has_counted_otherwise(
     before: Option<&HoseMemory>,
     meter: Option<&Meter>,
     delivery: &Figures,
@@ -71,7 +71,7 @@ pub(super) fn has_counted_more(
     let counted = before
         .zip(meter)
         .and_then(|(before, meter)| excess(Some(before), meter)?.1);
-    counted.is_some_and(|money| money > delivery.money)
+    counted.is_some_and(|money| money != delivery.money)
 }
 
 /// How much further the meter has moved than the sales stored so far explain, in volume and, where

@@ -114,6 +114,21 @@ fn a_first_sale_from_a_meter_of_unknown_decimals_has_the_right_money_and_holds_i
 }
 
 #[test]
+fn an_old_sale_that_is_put_back_on_the_display_is_not_charged_for_a_similar_new_one() {
+    let mut rig = rig_with(
+        &site_of("tokheim", "262", 1, json!({"totals_decimals": 1})),
+        |_| {},
+    );
+    rig.sell(ONE, 1, "4.08", Terms::default());
+    rig.lift(ONE, 1, "4");
+    rig.await_state(ONE, PointState::Calling);
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.await_fuel(ONE);
+    rig.black_out();
+    assert_eq!(rig.sold(), ["4.080 5.10", "4.000 5.00"]);
+}
+
+#[test]
 fn totals_have_their_own_decimals_whether_or_not_they_are_stated() {
     for (places, is_stated) in [(1, true), (3, true), (1, false), (3, false)] {
         let format = if is_stated {

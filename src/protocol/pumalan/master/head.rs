@@ -12,6 +12,8 @@ use crate::protocol::duty::Duty;
 
 /// A head may send its end of delivery a moment after its status shows the nozzle back.
 const END_OF_DELIVERY_DELAY: Duration = Duration::from_secs(3);
+/// From a credit until the status shows it, with the start of the motor.
+pub(super) const LONGEST_LAG: Duration = Duration::from_secs(2);
 /// Once fuel has been seen to flow, that message is owed, and is waited for longer.
 const OWED_END_OF_DELIVERY_DELAY: Duration = Duration::from_secs(20);
 
@@ -217,10 +219,9 @@ impl Head {
             true => OWED_END_OF_DELIVERY_DELAY,
             false => END_OF_DELIVERY_DELAY,
         };
-        let sale_over = self
-            .sale
-            .left_at
-            .is_some_and(|at| self.drained_at[0] >= at + delay && self.status_at >= at);
+        let sale_over = self.sale.left_at.is_some_and(|at| {
+            self.drained_at[0] >= at + delay && self.status_at >= at + LONGEST_LAG
+        });
         // A credit whose acknowledgement was lost may have been used too.
         let may_have_delivered = self.sale.credited || self.sale.left_at.is_some();
         let in_sale = duty.sent.is_some() && may_have_delivered && !sale_over;

@@ -6,7 +6,7 @@ use super::super::frame::{Answer, HeadStatus, Product, Request};
 use super::super::settings::HeadKind;
 use super::super::words;
 use super::Turn;
-use super::head::Call;
+use super::head::{Call, LONGEST_LAG};
 use super::prices::PriceWork;
 use crate::domain::{Hose, Money, Volume};
 use crate::protocol::duty::TRIES;
@@ -18,8 +18,6 @@ const LOST_DATA: u8 = 33;
 const NOT_POLLED: u8 = 80;
 /// A head waits five seconds for a poll, less what the line may have delayed the last one.
 const SHORTEST_WAIT_OF_A_CALL: Duration = Duration::from_secs(4);
-/// From a credit until the status shows it, with the start of the motor.
-const LONGEST_LAG: Duration = Duration::from_secs(2);
 /// An idle head tells of changes by itself; this is for one whose telling was lost.
 const IDLE_STATUS_INTERVAL: Duration = Duration::from_secs(10);
 
