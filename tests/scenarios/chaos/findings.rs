@@ -185,8 +185,9 @@ fn a_tokheim_board_that_a_stray_answer_made_up_is_forgotten_again() {
     });
     rig.start();
     rig.run_seconds(40);
-    rig.assert_alert("does not take the price");
+    assert_eq!(rig.alerts(), [""; 0]);
     rig.sell(ONE, 1, "2", Terms::default());
+    assert!(rig.sales()[0].meter_volume.is_some());
     rig.assert_books_agree();
 }
 

@@ -134,6 +134,8 @@ impl Link {
             TotalsRead::NotIdle | TotalsRead::Damaged => {
                 work.damaged += 1;
                 work.silences = 0;
+                // A neighbour's answer may have passed for a board, which changes the form of the totals.
+                pump.identity_in_doubt |= work.damaged.is_multiple_of(2 * TRIES);
                 false
             }
             TotalsRead::Silent => {
