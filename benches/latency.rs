@@ -2,30 +2,14 @@
 
 use std::time::Duration;
 
-use super::station::{Exchange, Pumps, Station, address_of, required_gap};
+use super::station::{Pumps, Station};
+use super::wire::{Exchange, address_of, is_release, is_stop, required_gap};
 use super::{millis, percentile};
-use crate::domain::{Decimals, GradeId, Level, PointNumber, Price, PriceChange};
+use crate::domain::PointNumber;
 use crate::sim::Action;
 use crate::station::{Command, PointState};
 
 const MAKES: [&str; 3] = ["two-wire", "tokheim", "pumalan"];
-
-fn is_stop(protocol: &str, message: &[u8]) -> bool {
-    match protocol {
-        "two-wire" => message[0] >> 4 == 3 || message[0] == 0xFC,
-        "tokheim" => message.get(2) == Some(&0xA3) && message[0] >= 0xE0,
-        "pumalan" => message.get(5) == Some(&b'T'),
-        _ => unreachable!(),
-    }
-}
-
-fn is_release(protocol: &str, message: &[u8]) -> bool {
-    match protocol {
-        "two-wire" => message[0] >> 4 == 1,
-        "tokheim" => message.get(2) == Some(&0xA5),
-        _ => matches!(message.get(5), Some(b'E' | b'G')),
-    }
-}
 
 /// How long the message at `index` waited, of the time since `given` that the wire was free for it.
 fn excess(protocol: &str, exchanges: &[Exchange], given: Duration, index: usize) -> Duration {
@@ -140,71 +124,4 @@ fn commands(protocol: &'static str) {
 fn authorize_and_stop() {
     let threads = MAKES.map(|it| crate::runtime::spawn("bench", move || commands(it)).unwrap());
     threads.into_iter().for_each(|it| it.join().unwrap());
-}
-
-#[test]
-#[ignore = "a benchmark"]
-fn stop_all_during_a_price_download() {
-    let mut pumps = Pumps::new(&MAKES, 16);
-    pumps.site.loops[0]
-        .options
-        .insert("block_timing".into(), "slow".into());
-    let (station, mut random, mut times) = (
-        Station::start(pumps),
-        fastrand::Rng::with_seed(1),
-        MAKES.map(|_| Vec::new()),
-    );
-    for round in 0..40 {
-        let price = Price::from_digits(1400 + round, Decimals::new(3));
-        let changes = vec![PriceChange {
-            grade: GradeId(1),
-            level: Level::One,
-            price,
-            at: None,
-        }];
-        (0..MAKES.len()).for_each(|it| drop(station.pumps.take_exchanges(it)));
-        station
-            .command(Command::SetPrices {
-                changes,
-                confirmed: true,
-            })
-            .unwrap();
-        std::thread::sleep(Duration::from_millis(random.u64(500..1500)));
-        let given = [0, 1, 2].map(|it| station.pumps.now(it));
-        station.command(Command::StopAll).unwrap();
-        station.wait_until_all(|it| it.pending.is_none());
-        for (index, protocol) in MAKES.into_iter().enumerate() {
-            let exchanges = station.pumps.take_exchanges(index);
-            let stop = exchanges
-                .iter()
-                .position(|it| it.start >= given[index] && is_stop(protocol, &it.bytes))
-                .unwrap();
-            // Between the words of a block the wire is free, and there is no reply to wait for.
-            let before = &exchanges[exchanges
-                .iter()
-                .position(|it| it.start >= given[index])
-                .unwrap()
-                - 1];
-            let is_ack = protocol == "pumalan"
-                && exchanges[stop - 1].bytes.len() == 1
-                && exchanges[stop - 2].start < given[index];
-            let free_at = if is_ack {
-                exchanges[stop - 1].end
-            } else {
-                before.end
-            };
-            times[index].push(
-                exchanges[stop]
-                    .start
-                    .saturating_sub(free_at.max(given[index])),
-            );
-        }
-        station.command(Command::ReleaseAll).unwrap();
-    }
-    MAKES.iter().zip(&mut times).for_each(|(protocol, it)| {
-        tell(
-            &format!("{protocol}: stop all, after the reply in progress"),
-            it,
-        )
-    });
 }

@@ -4,7 +4,8 @@ use std::io::Write;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
-use super::station::{Pumps, Station, cycle_starts, required_gap};
+use super::station::{Pumps, Station};
+use super::wire::{cycle_starts, required_gap};
 use super::{megabytes, millis, program};
 use crate::domain::{Compartment, LoadPlan, Loading, PointNumber};
 use crate::scenarios::amount;

@@ -1,10 +1,13 @@
 //! Measurements, each against a floor or a twin taken in the same run. They print and do not judge.
 //! `cargo build && cargo test benches -- --ignored --nocapture` runs them; `docs/figures.md` has the results.
 
+mod customers;
+mod floors;
 mod history;
 mod latency;
 mod loops;
 mod station;
+mod wire;
 
 use std::time::Duration;
 

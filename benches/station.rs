@@ -4,21 +4,14 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
+use super::wire::{Exchange, take_exchanges};
 use crate::domain::{Hose, PointNumber, Site, Volume};
 use crate::line::{Line, open_pseudo_terminal};
-use crate::protocol::{Protocol, read_site};
+use crate::protocol::read_site;
 use crate::runtime::{Output, Running, Setup, serve_line, spawn};
 use crate::scenarios::kinds::KINDS;
 use crate::sim::{Action, Clock, SimulatedLoop, Simulator, Start};
 use crate::station::{Actor, Command, PointState, PointView, Reply, Wish};
-
-/// One message of the master's, and the answer to it. Times are the simulator's.
-pub struct Exchange {
-    pub bytes: Vec<u8>,
-    pub start: Duration,
-    pub end: Duration,
-    pub was_answered: bool,
-}
 
 pub struct Pumps {
     pub site_file: Value,
@@ -82,72 +75,8 @@ impl Pumps {
 
     /// All since the last call.
     pub fn take_exchanges(&self, index: usize) -> Vec<Exchange> {
-        let byte_time = Protocol::named(&self.site.loops[index].protocol)
-            .unwrap()
-            .serial
-            .byte_time();
-        let faults = &mut self.loops[index].state().faults;
-        let (sent, answers) = (
-            std::mem::take(&mut faults.sent),
-            std::mem::take(&mut faults.answers),
-        );
-        let is_answered_between = |from, to| {
-            answers
-                .get(answers.partition_point(|it| it.0 <= from))
-                .filter(|it| it.0 <= to)
-        };
-        let messages: Vec<_> = sent
-            .chunk_by(|a, b| b.0 - a.0 < byte_time * 2 && is_answered_between(a.0, b.0).is_none())
-            .collect();
-        let exchange = |pair: &[&[(Duration, u8)]]| {
-            let (first, last) = (pair[0][0].0, pair[0].last().unwrap().0);
-            let answer = is_answered_between(last, pair[1][0].0);
-            let bytes = pair[0].iter().map(|it| it.1).collect();
-            Exchange {
-                bytes,
-                start: first - byte_time,
-                end: answer.map_or(last, |it| it.0),
-                was_answered: answer.is_some(),
-            }
-        };
-        messages.windows(2).map(exchange).collect()
+        take_exchanges(&self.site.loops[index].protocol, &self.loops[index])
     }
-}
-
-/// The silence that the manual asks for between these two.
-pub fn required_gap(protocol: &str, before: &Exchange, next: &Exchange) -> Duration {
-    Duration::from_millis(match protocol {
-        "two-wire" | "1010-slip" | "1010-modbus-rtu" if before.was_answered => 5,
-        "two-wire" if next.bytes[0] >> 4 != 3 && next.bytes[0] != 0xFC => 68,
-        "pumalan" if next.bytes.len() > 1 => 10,
-        _ => 0,
-    })
-}
-
-/// Whom a message is for, from 1.
-pub fn address_of(protocol: &str, message: &[u8]) -> Option<u8> {
-    Some(match (protocol, message) {
-        ("two-wire", [word]) if *word < 0xE0 => (word + 15) % 16 + 1,
-        ("tokheim", [first, ..]) => first % 16 + 1,
-        ("pumalan", [_, _, address, ..]) => address - b'0' + 1,
-        ("1010-slip", [_, address, ..]) => address & 0x1F,
-        ("1010-modbus-rtu", [address, ..]) => *address,
-        _ => return None,
-    })
-}
-
-/// When each turn of the first address began.
-pub fn cycle_starts(protocol: &str, exchanges: &[Exchange]) -> Vec<usize> {
-    let addressed: Vec<_> = exchanges
-        .iter()
-        .enumerate()
-        .filter_map(|(index, it)| Some((index, address_of(protocol, &it.bytes)?)))
-        .collect();
-    addressed
-        .windows(2)
-        .filter(|it| it[0].1 != 1 && it[1].1 == 1)
-        .map(|it| it[1].0)
-        .collect()
 }
 
 pub struct Station {

@@ -5,7 +5,9 @@ use std::io::{Read, Write};
 use std::path::Path;
 
 use super::Outcome;
-use crate::domain::{Site, counted, guess_code_page};
+use crate::domain::site_file::repeats;
+use crate::domain::{LoopConfig, Port, Site, counted, guess_code_page};
+use crate::line::is_same_device;
 use crate::{protocol, sim};
 
 /// A site of 256 points is under 100 kB.
@@ -71,6 +73,19 @@ pub(super) fn check(path: &Path) -> Outcome {
             out,
             "  loop {}: {} on {}, {points}",
             config.name, config.protocol, config.port
+        )?;
+    }
+    // The file is in order, and it is the computer's ports that are not.
+    let is_one_device = |one: &LoopConfig, other: &LoopConfig| match (&one.port, &other.port) {
+        (Port::Serial(one), Port::Serial(other)) => is_same_device(one, other),
+        _ => false,
+    };
+    for (first, second) in repeats(&site.loops, is_one_device) {
+        writeln!(
+            std::io::stderr(),
+            "Loops {} and {} are on one device of this computer. Neither sells until each has its own port.",
+            first.name,
+            second.name
         )?;
     }
     Ok(())

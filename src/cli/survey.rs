@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::Outcome;
 use crate::domain::site_file::read_port;
-use crate::domain::{LoopConfig, Named, Parity, PointFormat, Site};
+use crate::domain::{DirectionControl, LoopConfig, Named, Parity, PointFormat, Site};
 use crate::line::list_ports;
 use crate::protocol::Protocol;
 use crate::runtime::Scan;
@@ -30,6 +30,9 @@ pub(super) struct Arguments {
     /// none, even or odd [default: the protocol's]
     #[arg(long, value_parser = |it: &str| Parity::from_name(it).ok_or("use none, even or odd"))]
     parity: Option<Parity>,
+    /// What switches an RS-485 adapter to sending: auto, rts or rts_inverted
+    #[arg(long, default_value = "auto", value_parser = |name: &str| DirectionControl::from_name(name).ok_or("use auto, rts or rts_inverted"))]
+    direction: DirectionControl,
     /// Look no further than this address
     #[arg(long, value_name = "ADDRESS")]
     up_to: Option<u8>,
@@ -59,11 +62,12 @@ pub(super) fn scan(arguments: &Arguments) -> Outcome {
     let protocol = Protocol::named(&arguments.protocol)?;
     let port =
         read_port(&arguments.port).ok_or("The port is a serial device, or tcp://HOST:PORT.")?;
-    let config = LoopConfig {
+    let mut config = LoopConfig {
         baud: arguments.baud,
         parity: arguments.parity,
         ..LoopConfig::new("scan", protocol.name, port)
     };
+    config.set_direction(arguments.direction);
     let (scan, mut printed) = (
         Scan::start(Site::blank(), config, PointFormat::default()),
         0,

@@ -124,6 +124,23 @@ impl LoopConfig {
     pub const REPLY_MS: (&str, std::ops::RangeInclusive<u64>) = ("reply_ms", 0..=5000);
     pub const GAP_MS: (&str, std::ops::RangeInclusive<u64>) = ("gap_ms", 0..=500);
 
+    pub const DIRECTION: &str = "direction";
+
+    pub fn direction(&self) -> DirectionControl {
+        let name = self.options.get(Self::DIRECTION).and_then(Value::as_str);
+        name.and_then(DirectionControl::from_name)
+            .unwrap_or_default()
+    }
+
+    pub fn set_direction(&mut self, direction: DirectionControl) {
+        match direction {
+            DirectionControl::Auto => self.options.shift_remove(Self::DIRECTION),
+            _ => self
+                .options
+                .insert(Self::DIRECTION.into(), direction.name().into()),
+        };
+    }
+
     /// The least time for which the console waits for an answer.
     pub fn least_reply_wait(&self) -> Duration {
         self.milliseconds(Self::REPLY_MS.0)
@@ -205,6 +222,30 @@ impl Named for EchoSetting {
             Self::Auto => "auto",
             Self::On => "on",
             Self::Off => "off",
+        }
+    }
+}
+
+/// What switches an RS-485 adapter between sending and receiving.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum DirectionControl {
+    /// The adapter switches by itself, and RTS stays on.
+    #[default]
+    Auto,
+    /// RTS is on only while the console sends.
+    Rts,
+    /// RTS is off only while the console sends.
+    RtsInverted,
+}
+
+impl Named for DirectionControl {
+    const ALL: &[Self] = &[Self::Auto, Self::Rts, Self::RtsInverted];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Rts => "rts",
+            Self::RtsInverted => "rts_inverted",
         }
     }
 }

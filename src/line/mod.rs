@@ -15,7 +15,7 @@ mod wire;
 use std::time::Duration;
 
 pub(crate) use monitor::{Counters, Monitor, Monitors};
-pub(crate) use ports::{ListedPort, is_same_device, list_ports};
+pub(crate) use ports::{ListedPort, devices_behind, is_same_device, list_ports};
 pub(crate) use rolling_file::RollingFile;
 #[cfg(unix)]
 pub(crate) use serial::open_pseudo_terminal;
@@ -50,6 +50,14 @@ pub(crate) enum LineError {
     Forbidden(String),
     #[error("Port {port} cannot be opened: {reason}. Check the port's name and its cable.")]
     CannotOpen { port: String, reason: String },
+    #[error(
+        "Port {port} runs at {actual} baud, and the pumps need {wanted}. Its adapter cannot make that rate; the installer's guide names some that can."
+    )]
+    WrongRate {
+        port: String,
+        wanted: u32,
+        actual: u32,
+    },
     /// It was open, and was then unplugged or closed at the far end.
     #[error("Port {port} was disconnected: {reason}. Check its cable.")]
     Lost { port: String, reason: String },

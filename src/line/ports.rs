@@ -1,12 +1,15 @@
 //! The computer's serial ports, by names that outlast a restart where the system has such.
 
-use std::path::{Path, PathBuf};
+use std::net::ToSocketAddrs;
+use std::path::Path;
 
-use serialport::SerialPortType;
+use serialport::{SerialPortInfo, SerialPortType};
 
-/// Linux names a USB adapter by its serial number, and also by the socket that it is in. Two
-/// adapters with no serial number share the first name, and only one of them gets it.
-const STABLE_NAME_FOLDERS: [&str; 2] = ["/dev/serial/by-id", "/dev/serial/by-path"];
+use crate::domain::Port;
+
+/// Linux names a USB adapter by its serial number, and also by the socket that it is in.
+const BY_SERIAL_NUMBER: &str = "/dev/serial/by-id";
+const BY_SOCKET: &str = "/dev/serial/by-path";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct ListedPort {
@@ -24,11 +27,12 @@ pub(crate) fn list_ports() -> Vec<ListedPort> {
     if cfg!(target_os = "linux") && !Path::new("/sys/class/tty").is_dir() {
         return Vec::new();
     }
-    let links = links_in(&STABLE_NAME_FOLDERS.map(Path::new));
-    let listed = |port: serialport::SerialPortInfo| ListedPort {
-        name: stable_name(&port.port_name, &links),
-        device: port.port_name,
-        description: match port.port_type {
+    let ports = serialport::available_ports().unwrap_or_default();
+    let folders = [BY_SERIAL_NUMBER, BY_SOCKET].map(Path::new);
+    let listed = |port: &SerialPortInfo| ListedPort {
+        name: stable_name(port, &ports, folders),
+        device: port.port_name.clone(),
+        description: match port.port_type.clone() {
             SerialPortType::UsbPort(usb) => {
                 let words: Vec<_> = [usb.manufacturer, usb.product]
                     .into_iter()
@@ -43,57 +47,123 @@ pub(crate) fn list_ports() -> Vec<ListedPort> {
             _ => None,
         },
     };
-    let mut ports: Vec<_> = serialport::available_ports()
-        .unwrap_or_default()
-        .into_iter()
-        .map(listed)
-        .collect();
+    let mut ports: Vec<_> = ports.iter().map(listed).collect();
     ports.sort_by_key(|it| (it.description.is_none(), it.device.len(), it.device.clone()));
     ports
 }
 
-fn links_in(folders: &[&Path]) -> Vec<PathBuf> {
-    let entries = folders
-        .iter()
-        .flat_map(|it| it.read_dir())
-        .flatten()
-        .flatten();
-    entries.map(|it| it.path()).collect()
+fn serial_number(port: &SerialPortInfo) -> Option<(u16, u16, &str)> {
+    let SerialPortType::UsbPort(usb) = &port.port_type else {
+        return None;
+    };
+    let number = usb.serial_number.as_deref()?.trim();
+    // Whole batches of adapters are sold with a number such as 0001, so its twin may come any day.
+    let is_placeholder = matches!(number.trim_start_matches('0'), "" | "1");
+    (!is_placeholder).then_some((usb.vid, usb.pid, number))
 }
 
-fn stable_name(device: &str, links: &[PathBuf]) -> String {
-    let mut names = links.iter().filter_map(|it| it.to_str());
-    names
-        .find(|it| is_same_device(it, device))
-        .unwrap_or(device)
-        .into()
+/// Twins share one name by serial number, which goes to whichever the system has found last.
+fn stable_name(port: &SerialPortInfo, all: &[SerialPortInfo], folders: [&Path; 2]) -> String {
+    let [by_serial_number, by_socket] = folders;
+    let number = serial_number(port);
+    // The ports of one adapter share its number, and each still has a name of its own.
+    let mut twins = all.iter().filter(|other| serial_number(other) == number);
+    let is_unique =
+        number.is_some() && twins.all(|twin| link_to(&twin.port_name, by_serial_number).is_some());
+    link_to(&port.port_name, by_serial_number)
+        .filter(|_| is_unique)
+        .or_else(|| link_to(&port.port_name, by_socket))
+        .unwrap_or_else(|| port.port_name.clone())
+}
+
+fn link_to(device: &str, folder: &Path) -> Option<String> {
+    let links = folder.read_dir().into_iter().flatten().flatten();
+    let names = links.filter_map(|link| link.path().into_os_string().into_string().ok());
+    names.filter(|name| is_same_device(name, device)).min()
+}
+
+/// What a port's name stands for now. Two ports that share any of these are one device.
+/// A network name is looked up, which can take seconds.
+pub(crate) fn devices_behind(port: &Port) -> Vec<String> {
+    match port {
+        Port::Serial(name) => vec![real_name(name)],
+        Port::Tcp(address) => {
+            let addresses = address.to_socket_addrs().into_iter().flatten();
+            addresses.map(|address| address.to_string()).collect()
+        }
+        Port::Simulator => Vec::new(),
+    }
+}
+
+fn real_name(name: &str) -> String {
+    match Path::new(name).canonicalize() {
+        Ok(path) => path.display().to_string(),
+        // Windows takes a COM port's name in either case, and with or without this prefix.
+        Err(_) => name.trim_start_matches(r"\\.\").to_uppercase(),
+    }
 }
 
 pub(crate) fn is_same_device(one: &str, other: &str) -> bool {
-    let real = |name: &str| Path::new(name).canonicalize().ok();
-    one.eq_ignore_ascii_case(other) || real(one).is_some_and(|it| Some(it) == real(other))
+    real_name(one) == real_name(other)
 }
 
 #[cfg(all(test, unix))]
 mod tests {
     use super::*;
 
-    #[test]
-    fn a_port_is_named_by_its_serial_number_or_else_by_its_socket() {
+    /// Each adapter has its serial number, and says whether it has got the name by that number.
+    fn names_of(adapters: &[(Option<&str>, bool)]) -> Vec<String> {
         let root = tempfile::tempdir().unwrap();
-        let path = |name: &str| root.path().join(name).to_str().unwrap().to_owned();
-        for name in ["by-id", "by-path", "ttyUSB0", "ttyUSB1", "ttyS0"] {
-            std::fs::create_dir(path(name)).unwrap();
-        }
-        for (link, device) in [
-            ("by-id/A50", "../ttyUSB0"),
-            ("by-path/1", "../ttyUSB0"),
-            ("by-path/2", "../ttyUSB1"),
-        ] {
-            std::os::unix::fs::symlink(device, path(link)).unwrap();
-        }
-        let links = links_in(&[path("by-id").as_ref(), path("by-path").as_ref()]);
-        let names = ["ttyUSB0", "ttyUSB1", "ttyS0"].map(|it| stable_name(&path(it), &links));
-        assert_eq!(names, ["by-id/A50", "by-path/2", "ttyS0"].map(path));
+        let path = |name: &str| root.path().join(name);
+        let folders = ["by-id", "by-path"].map(path);
+        folders
+            .iter()
+            .for_each(|folder| std::fs::create_dir(folder).unwrap());
+        let plug_in = |(index, (number, has_name)): (usize, &(Option<&str>, bool))| {
+            let device = path(&format!("ttyUSB{index}"));
+            std::fs::write(&device, "").unwrap();
+            for folder in folders.iter().skip(usize::from(!has_name)) {
+                std::os::unix::fs::symlink(&device, folder.join(index.to_string())).unwrap();
+            }
+            SerialPortInfo {
+                port_name: device.display().to_string(),
+                port_type: SerialPortType::UsbPort(serialport::UsbPortInfo {
+                    vid: 0x10C4,
+                    pid: 0xEA60,
+                    serial_number: number.map(String::from),
+                    manufacturer: None,
+                    product: None,
+                }),
+            }
+        };
+        let ports: Vec<_> = adapters.iter().enumerate().map(plug_in).collect();
+        let name = |port| stable_name(port, &ports, folders.each_ref().map(|folder| &**folder));
+        let prefix = path("").display().to_string();
+        ports
+            .iter()
+            .map(|port| name(port).replace(&prefix, ""))
+            .collect()
+    }
+
+    #[test]
+    fn a_serial_number_names_a_port_only_if_it_is_present_and_unique() {
+        assert_eq!(
+            names_of(&[(Some("A50"), true), (Some("A51"), true)]),
+            ["by-id/0", "by-id/1"]
+        );
+        assert_eq!(names_of(&[(None, true)]), ["by-path/0"]);
+        assert_eq!(names_of(&[(Some("0001"), true)]), ["by-path/0"]);
+        assert_eq!(
+            names_of(&[(Some("A50"), false), (Some("A50"), true)]),
+            ["by-path/0", "by-path/1"]
+        );
+    }
+
+    #[test]
+    fn the_ports_of_one_adapter_keep_their_names_by_its_serial_number() {
+        assert_eq!(
+            names_of(&[(Some("A50"), true), (Some("A50"), true)]),
+            ["by-id/0", "by-id/1"]
+        );
     }
 }

@@ -1,7 +1,7 @@
 //! A [`Line`] over anything that reads and writes in real time.
 
 use std::collections::VecDeque;
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind};
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
@@ -13,7 +13,7 @@ pub(super) const WRITE_TIMEOUT: Duration = Duration::from_secs(1);
 /// Shared by all lines, so that a master's times stay valid when its port is reopened.
 static START: LazyLock<Instant> = LazyLock::new(Instant::now);
 
-pub(super) trait Stream: Read + Write + Send {
+pub(super) trait Stream: Send {
     /// Reads with a timeout, which may be zero.
     fn read_within(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize>;
 

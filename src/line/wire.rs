@@ -134,7 +134,8 @@ impl Wire {
         let now = self.now();
         self.line.write(bytes)?;
         let count = u32::try_from(bytes.len()).unwrap_or(u32::MAX);
-        self.quiet_since = self.now().max(self.quiet_since) + self.byte_time * count;
+        // A line that steers its driver by RTS returns only when the bytes have left.
+        self.quiet_since = (now.max(self.quiet_since) + self.byte_time * count).max(self.now());
         self.sent_at = self.quiet_since;
         self.awaits_answer = true;
         if self.echoes {

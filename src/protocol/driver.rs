@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::duty::{Duty, TRIES};
+use super::presence::Presence;
 pub(super) use super::turn::Turn;
 use super::{Found, Host, Master, Recollection, Report, Request, Task};
 use crate::domain::{PointConfig, PointNumber};
@@ -17,6 +18,8 @@ pub(super) trait Dialogue: Send {
 
     /// How long chores may go on before every point is polled again.
     const CHORE_TIME: Duration;
+    /// Chores that someone waits for may go on for longer, until the cycle has lasted this long.
+    const LONGEST_CYCLE: Duration;
     /// The silence before any exchange. What comes next is decided only once it is over, so that a
     /// command that arrives in it does not wait for a whole exchange more.
     const LEAST_GAP: Duration;
@@ -58,14 +61,20 @@ pub(super) type Exchange<T = ()> = Result<T, LineError>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Urgency {
     Routine,
+    Price,
     /// Knowing all pumps first can make everything after it quicker.
     Identify,
-    Price,
     /// Someone at the console is waiting for it.
     Asked,
     Sale,
-    /// A customer is waiting at the pump. Does not wait for the end of the cycle.
+    /// A customer is on the way to pay. From here on, no chore waits for the end of the cycle.
+    Finish,
+    /// The chore stands between an authorised customer and the release.
+    Prepare,
+    /// The chore lets fuel flow.
     Release,
+    /// A finished sale has waited too long, and the pump may lose it.
+    Rescue,
 }
 
 pub(super) struct Point<P> {
@@ -73,10 +82,11 @@ pub(super) struct Point<P> {
     pub pump: P,
 }
 
-/// Releases may hold up the polls for this many times the usual time for chores.
-const RELEASE_ALLOWANCE: u32 = 4;
+/// Chores for customers may hold up the polls for this many times the usual time for chores.
+const CUSTOMERS_ALLOWANCE: u32 = 4;
 /// A point whose urgent chores keep failing must not keep the others from theirs for longer.
 const LONGEST_WAIT_FOR_A_CHORE: Duration = Duration::from_secs(10);
+const LONGEST_WAIT_OF_A_FINISHED_SALE: Duration = Duration::from_secs(1);
 const IDLE_PAUSE: Duration = Duration::from_millis(5);
 
 enum Step<Chore> {
@@ -86,6 +96,8 @@ enum Step<Chore> {
         index: usize,
         stop_first: bool,
     },
+    /// A poll out of turn, which counts as a chore.
+    LastLook(usize),
     Chore(usize, Chore),
 }
 
@@ -94,9 +106,13 @@ pub(super) struct Driver<D: Dialogue> {
     points: Vec<Point<D::Pump>>,
     inbox: VecDeque<Request>,
     broadcast_due: bool,
+    /// Every point has been tried, and none is online.
+    was_all_silent: bool,
     /// The points still to be polled in this cycle.
     cycle: VecDeque<usize>,
+    cycle_began_at: Duration,
     time_on_chores: Duration,
+    time_for_customers: Duration,
     /// For each point, when it last had a chore done or had none to do.
     served_at: Vec<Duration>,
     /// This cycle has had its one turn for a point that others keep from its chores.
@@ -120,10 +136,18 @@ impl<D: Dialogue + 'static> Driver<D> {
             points,
             inbox: VecDeque::new(),
             broadcast_due: false,
+            was_all_silent: false,
             cycle: VecDeque::new(),
+            cycle_began_at: Duration::ZERO,
             time_on_chores: Duration::ZERO,
+            time_for_customers: Duration::ZERO,
         })
     }
+}
+
+fn can_do_chores(duty: &Duty, now: Duration) -> bool {
+    let is_answering = duty.presence.is_online() && duty.presence.misses() == 0;
+    is_answering && now >= duty.resting_until && duty.stop.is_none()
 }
 
 fn chore_of<D: Dialogue>(
@@ -132,18 +156,20 @@ fn chore_of<D: Dialogue>(
     now: Duration,
 ) -> Option<(Urgency, D::Chore)> {
     let duty = &point.duty;
-    let answering = duty.presence.is_online() && duty.presence.misses() == 0;
-    if !answering || now < duty.resting_until || duty.stop.is_some() {
+    if !can_do_chores(duty, now) {
         return None;
     }
     let (urgency, chore) = dialogue.next_chore(point, now)?;
     // Whatever stands between a customer and fuel, or a sale and the disk, goes early.
-    let least = if duty.has_order() {
-        Urgency::Sale
-    } else if duty.meters_wanted || !duty.services.is_empty() {
-        Urgency::Asked
-    } else {
-        Urgency::Routine
+    let is_unready = duty.reading_due || duty.prices_due;
+    let least = match () {
+        () if duty.keeps_customer_waiting() => Urgency::Prepare,
+        () if duty.is_finishing() => Urgency::Finish,
+        () if duty.has_order() => Urgency::Sale,
+        () if duty.meters_wanted || !duty.services.is_empty() => Urgency::Asked,
+        () if is_unready && duty.is_calling() => Urgency::Asked,
+        () if duty.prices_due => Urgency::Price,
+        () => Urgency::Routine,
     };
     Some((urgency.max(least), chore))
 }
@@ -163,6 +189,7 @@ impl<D: Dialogue> Master for Driver<D> {
         wire.keep_gap(D::LEAST_GAP);
         self.take_requests(host);
         let outcome = self.exchange(wire, host);
+        self.notice_return_of_line();
         self.send_reports(host);
         outcome
     }
@@ -185,10 +212,11 @@ impl<D: Dialogue> Master for Driver<D> {
     fn step_without_line(&mut self, host: &mut dyn Host) {
         self.take_requests(host);
         self.cycle.clear();
-        for point in &mut self.points {
-            point.duty.line_lost();
-            self.broadcast_due |= point.duty.all_stopped;
-        }
+        self.points
+            .iter_mut()
+            .for_each(|point| point.duty.line_lost());
+        self.was_all_silent = false;
+        self.start_afresh();
         self.send_reports(host);
     }
 }
@@ -224,6 +252,27 @@ impl<D: Dialogue> Driver<D> {
         }
     }
 
+    /// When the first point of a silent loop answers, the others are likely to be back too.
+    fn notice_return_of_line(&mut self) {
+        let presences = || self.points.iter().map(|point| &point.duty.presence);
+        let is_any_online = presences().any(Presence::is_online);
+        let has_returned = self.was_all_silent && is_any_online;
+        self.was_all_silent = presences().all(|presence| !presence.is_polled_every_cycle());
+        if has_returned {
+            self.cycle.clear();
+            self.start_afresh();
+        }
+    }
+
+    /// Whatever was sent meanwhile may have been lost, so every point gets its stop and its poll at once.
+    fn start_afresh(&mut self) {
+        for Point { duty, .. } in &mut self.points {
+            duty.presence.probe_at_once();
+            duty.renew_stop();
+            self.broadcast_due |= duty.all_stopped;
+        }
+    }
+
     fn send_reports(&mut self, host: &mut dyn Host) {
         for Point { duty, .. } in &mut self.points {
             for report in duty.outbox.drain(..) {
@@ -252,7 +301,10 @@ impl<D: Dialogue> Driver<D> {
             }
             return self.dialogue.begin_cycle(wire, &self.points);
         };
-        let (Step::SendStop(index) | Step::Poll { index, .. } | Step::Chore(index, _)) = step;
+        let (Step::SendStop(index)
+        | Step::Poll { index, .. }
+        | Step::LastLook(index)
+        | Step::Chore(index, _)) = step;
         let Some(Point { duty, pump }) = self.points.get_mut(index) else {
             return Ok(());
         };
@@ -277,18 +329,17 @@ impl<D: Dialogue> Driver<D> {
             }
         }
         match step {
-            Step::SendStop(_) => Ok(()),
+            Step::SendStop(_) => return Ok(()),
             Step::Poll { .. } => {
                 turn.wire.note_poll();
-                self.dialogue.poll(turn)
+                return self.dialogue.poll(turn);
             }
-            Step::Chore(_, chore) => {
-                self.dialogue.do_chore(chore, turn)?;
-                // A chore that takes no time must still use up its share.
-                self.time_on_chores += turn.now().saturating_sub(began).max(IDLE_PAUSE);
-                Ok(())
-            }
+            Step::LastLook(_) => self.dialogue.poll(turn)?,
+            Step::Chore(_, chore) => self.dialogue.do_chore(chore, turn)?,
         }
+        // A chore that takes no time must still use up its share.
+        self.time_on_chores += turn.now().saturating_sub(began).max(IDLE_PAUSE);
+        Ok(())
     }
 
     /// An offline pump gets one try, after all that answer. Its stop, and one that keeps failing,
@@ -323,6 +374,14 @@ impl<D: Dialogue> Driver<D> {
                 .for_each(|at| *at = now);
             return Some(Step::Chore(index, chore));
         }
+        let awaits_look = |point: &Point<D::Pump>| {
+            can_do_chores(&point.duty, now) && point.duty.awaits_last_look(now)
+        };
+        if let Some(index) = self.points.iter().position(awaits_look)
+            && self.has_time_for(Urgency::Finish, now)
+        {
+            return Some(Step::LastLook(index));
+        }
         let index = self.cycle.pop_front()?;
         let stop = self.points.get(index)?.duty.stop;
         let stop_first = stop.is_some_and(|wish| !wish.sent);
@@ -336,13 +395,18 @@ impl<D: Dialogue> Driver<D> {
                 *served_at = now;
                 continue;
             };
+            let waited = now.saturating_sub(*served_at);
+            let urgency =
+                match point.duty.is_finishing() && waited > LONGEST_WAIT_OF_A_FINISHED_SALE {
+                    true => Urgency::Rescue,
+                    false => urgency,
+                };
             if most_urgent
                 .as_ref()
                 .is_none_or(|(most, _, _)| urgency > *most)
             {
                 most_urgent = Some((urgency, index, chore));
             }
-            let waited = now.saturating_sub(*served_at);
             if waited
                 > most_overdue
                     .as_ref()
@@ -358,15 +422,30 @@ impl<D: Dialogue> Driver<D> {
             return Some((index, chore));
         }
         let (urgency, index, chore) = most_urgent?;
-        let its_turn = match urgency {
-            Urgency::Release => self.time_on_chores < D::CHORE_TIME * RELEASE_ALLOWANCE,
-            _ => self.cycle.is_empty() && self.time_on_chores < D::CHORE_TIME,
-        };
-        its_turn.then_some((index, chore))
+        self.has_time_for(urgency, now).then_some((index, chore))
+    }
+
+    fn has_time_for(&self, urgency: Urgency, now: Duration) -> bool {
+        let has_spare_time = self.cycle.is_empty() && now < self.cycle_began_at + D::LONGEST_CYCLE;
+        let is_within_share = self.cycle.is_empty() && self.time_on_chores < D::CHORE_TIME;
+        match urgency {
+            Urgency::Routine => is_within_share,
+            Urgency::Price | Urgency::Identify | Urgency::Asked | Urgency::Sale => {
+                is_within_share || has_spare_time
+            }
+            Urgency::Finish | Urgency::Prepare | Urgency::Release | Urgency::Rescue => {
+                self.time_on_chores < self.time_for_customers || has_spare_time
+            }
+        }
     }
 
     /// Every live point, and at most one silent address: dead ones cost one timeout a cycle.
     fn plan_cycle(&mut self, now: Duration) {
+        // A point waits for its poll through the end of one cycle and the start of the next.
+        let allowance = D::CHORE_TIME * CUSTOMERS_ALLOWANCE;
+        let was_long = self.time_on_chores > allowance && D::LONGEST_CYCLE > allowance;
+        self.time_for_customers = if was_long { D::CHORE_TIME } else { allowance };
+        self.cycle_began_at = now;
         self.time_on_chores = Duration::ZERO;
         self.has_served_overdue = false;
         let begun = self.points.iter().enumerate().filter(|it| it.1.duty.begun);

@@ -65,6 +65,7 @@ pub(crate) struct Recollection {
     pub memo: Option<String>,
     pub last_figures: Option<Figures>,
     pub last_meters: BTreeMap<Hose, Volume>,
+    pub last_money_meters: BTreeMap<Hose, Money>,
     /// See [`Task::MeterDecimals`].
     pub meter_decimals: Option<Decimals>,
     /// An order that may have reached the pump. It is concluded, never sent.
@@ -78,6 +79,8 @@ pub(crate) struct Recollection {
     pub repriced: bool,
     /// A load that may have reached the instrument.
     pub load: Option<LoadOrder>,
+    /// For a bay's lead arm, the numbers of its latest records that are stored without damage.
+    pub stored_records: Vec<u32>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -58,6 +58,10 @@ impl Presence {
         *self = Self::default();
     }
 
+    pub fn probe_at_once(&mut self) {
+        self.last_missed = None;
+    }
+
     /// Every online point is polled in every cycle, and so is one that has never been tried.
     pub fn is_polled_every_cycle(&self) -> bool {
         self.online || self.last_missed.is_none()

@@ -4,7 +4,8 @@ use super::proof::Slip;
 use super::{Capabilities, Decoder, Master, model1010, pumalan, tokheim, two_wire};
 use crate::domain::site_file::{self, Fault, Fields, loop_place, point_place, repeats};
 use crate::domain::{
-    Decimals, LoopConfig, PointConfig, PointFormat, PointNumber, Port, Site, list_in_words,
+    Decimals, DirectionControl, LoopConfig, PointConfig, PointFormat, PointNumber, Port, Site,
+    list_in_words,
 };
 use crate::line::SerialSettings;
 
@@ -73,6 +74,7 @@ pub(super) fn loop_options<T>(
     for (key, range) in [LoopConfig::REPLY_MS, LoopConfig::GAP_MS] {
         fields.number(key, range);
     }
+    fields.choice::<DirectionControl>(LoopConfig::DIRECTION);
     let options = read(&mut fields);
     fields.refuse_rest(site_file::LOOP_KEYS);
     options

@@ -11,6 +11,8 @@ use crate::line::Wire;
 const STOP_CHECK_INTERVAL: Duration = Duration::from_millis(2);
 /// How often a long wait for an answer looks for a stop.
 const WAIT_STEP: Duration = Duration::from_millis(10);
+/// An answer may equal a shorter command.
+const SHORTEST_TELLING_ECHO: usize = 4;
 
 /// What a protocol knows of an answer before it comes.
 #[derive(Clone, Copy, Debug)]
@@ -58,7 +60,14 @@ impl<P> Turn<'_, P> {
     ) -> Exchange<Vec<u8>> {
         let (_, longest) = self.waits_for(expected);
         self.wire.ask(self.gap(gap), command, longest)?;
-        self.receive(expected, is_whole)
+        let answer = self.receive(expected, is_whole)?;
+        // A neighbour's late answer can hide an echo, and the echo can then pass for the start of an answer.
+        if command.len() >= SHORTEST_TELLING_ECHO && answer.starts_with(command) {
+            self.wire.wait_out(expected.usual)?;
+            self.wire.doubt_echo();
+            return Ok(Vec::new());
+        }
+        Ok(answer)
     }
 
     /// The protocol's gap, or a longer one for a pump that has needed it.
@@ -125,11 +134,13 @@ impl<P> Turn<'_, P> {
 
     /// For an exchange that can be left out: someone is waiting for a stop or a release.
     pub fn is_wire_wanted(&mut self) -> bool {
-        self.stop_is_waiting()
-            || self
-                .inbox
-                .iter()
-                .any(|it| matches!(it, Request::Point(_, Task::Authorize(_))))
+        self.stop_is_waiting() || self.order_has_come()
+    }
+
+    /// An order for any point of the loop had come by the last look for a stop.
+    pub fn order_has_come(&self) -> bool {
+        let is_order = |request: &Request| matches!(request, Request::Point(_, Task::Authorize(_)));
+        self.inbox.iter().any(is_order)
     }
 
     /// Waits until the wire has been quiet for `gap`, unless a stop comes first. True if one has.

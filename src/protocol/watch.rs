@@ -127,16 +127,22 @@ impl Watch {
         (self.longest_false_rest * 2).clamp(SETTLING_TIME, MOST_SETTLING_TIME)
     }
 
-    /// Whether the pump has been at rest, with still figures, for long enough to believe it.
-    pub fn has_settled(&self, is_change_due: bool) -> bool {
+    /// When the present rest will have lasted long enough to be believed.
+    pub fn settles_at(&self, is_change_due: bool) -> Option<Duration> {
         let needed = match (self.evidence.announced, is_change_due) {
             (true, _) => SETTLING_TIME_AFTER_ANNOUNCEMENT,
             _ if self.has_promised && !self.began => MOST_SETTLING_TIME,
             (_, true) => self.settling_time().max(SETTLING_TIME_BEFORE_CHANGE),
             _ => self.settling_time(),
         };
-        self.rest
-            .is_some_and(|rest| rest.polls >= SETTLING_POLLS && rest.until >= rest.since + needed)
+        self.rest.map(|rest| rest.since + needed)
+    }
+
+    /// Whether the pump has been at rest, with still figures, for long enough to believe it.
+    pub fn has_settled(&self, is_change_due: bool) -> bool {
+        self.rest.is_some_and(|rest| {
+            rest.polls >= SETTLING_POLLS && Some(rest.until) >= self.settles_at(is_change_due)
+        })
     }
 
     /// The evidence as it would be if the pump were read now.

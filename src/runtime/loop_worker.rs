@@ -11,10 +11,12 @@ use crossbeam_channel::{Receiver, Sender, TrySendError};
 
 use super::source::Source;
 use crate::domain::{LoopConfig, PointNumber};
-use crate::line::{Line, LineError, Monitor, SerialSettings, Tap, Wire};
+use crate::line::{Line, LineError, Monitor, SerialSettings, Tap, Wire, devices_behind};
 use crate::protocol::{Host, Master, Protocol, Report, Request};
 
-const REOPEN_INTERVAL: Duration = Duration::from_secs(1);
+/// A stop may be waiting for the line to come back.
+const REOPEN_INTERVAL: Duration = Duration::from_millis(200);
+const FIRST_PAUSE_AFTER_PANIC: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE_AFTER_PANIC: Duration = Duration::from_secs(4);
 const PAUSE_WITHOUT_LINE: Duration = Duration::from_millis(25);
 /// Beyond this the loop waits for the station.
@@ -27,6 +29,8 @@ pub(super) enum FromLoop {
     Report(PointNumber, Report),
     /// Why its line is down, or `None` once it is open.
     Line(Option<String>),
+    /// What its port's name stands for, as found before each try at opening it.
+    Devices(Vec<String>),
     /// It has a master that knows nothing yet.
     NewMaster,
 }
@@ -103,21 +107,27 @@ pub(super) struct LoopWorker {
     pub monitor: Monitor,
     pub post: Post,
     pub ending: Arc<AtomicBool>,
+    /// The station asks for the port to be opened again, under a master that knows nothing.
+    pub restarting: Arc<AtomicBool>,
 }
 
 impl LoopWorker {
     /// A panic is a fault of this program. It costs its loop what a restart of the console would.
     pub fn run(mut self) {
-        let mut pause = REOPEN_INTERVAL;
+        let mut pause = FIRST_PAUSE_AFTER_PANIC;
         while catch_unwind(AssertUnwindSafe(|| self.keep_line_open())).is_err() {
-            self.master = self.protocol.set_up(&self.config).master;
             self.post
                 .tell_of_line(Some("Its worker has failed, and is started again.".into()));
-            self.post.awaits_briefing = true;
-            self.post.send(FromLoop::NewMaster);
+            self.replace_master();
             self.go_without_line(pause);
             pause = LONGEST_PAUSE_AFTER_PANIC.min(pause * 2);
         }
+    }
+
+    fn replace_master(&mut self) {
+        self.master = self.protocol.set_up(&self.config).master;
+        self.post.awaits_briefing = true;
+        self.post.send(FromLoop::NewMaster);
     }
 
     fn go_without_line(&mut self, time: Duration) {
@@ -129,15 +139,16 @@ impl LoopWorker {
     }
 
     fn keep_line_open(&mut self) {
-        while let Err(error) = self
-            .source
-            .open(self.serial)
-            .and_then(|line| self.serve(line))
-        {
-            self.post.tell_of_line(Some(error.to_string()));
-            self.go_without_line(REOPEN_INTERVAL);
-            if self.is_ending() {
-                return;
+        while !self.is_ending() {
+            if self.restarting.swap(false, Ordering::Relaxed) {
+                self.replace_master();
+            }
+            self.post
+                .send(FromLoop::Devices(devices_behind(&self.config.port)));
+            let line = self.source.open(self.serial);
+            if let Err(error) = line.and_then(|line| self.serve(line)) {
+                self.post.tell_of_line(Some(error.to_string()));
+                self.go_without_line(REOPEN_INTERVAL);
             }
         }
     }
@@ -155,7 +166,7 @@ impl LoopWorker {
         let tap = Tap::new(self.monitor.clone(), trace, line.now());
         let mut wire = Wire::new(line, self.serial.byte_time(), &self.config, Some(tap));
         self.post.tell_of_line(None);
-        while !self.is_ending() {
+        while !self.is_ending() && !self.restarting.load(Ordering::Relaxed) {
             #[cfg(debug_assertions)]
             panic_if_asked(&self.config);
             self.master.step(&mut wire, &mut self.post)?;

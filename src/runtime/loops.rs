@@ -27,6 +27,7 @@ struct RunningLoop {
     config: LoopConfig,
     requests: Sender<Request>,
     ending: Arc<AtomicBool>,
+    restarting: Arc<AtomicBool>,
     /// Disconnects once its thread has let go of the port.
     gone: Receiver<()>,
     symptom: Option<Symptom>,
@@ -151,7 +152,9 @@ impl Loops {
             monitor: self.monitors.of(&config.name),
             post: Post::new(self.last_id, requests, self.to_station.clone()),
             ending: Arc::default(),
+            restarting: Arc::default(),
         };
+        let restarting = worker.restarting.clone();
         let (ending, predecessors) = (worker.ending.clone(), self.ended.clone());
         spawn(&format!("loop-{}", index + 1), move || {
             // One of them may have had this port.
@@ -165,9 +168,16 @@ impl Loops {
             config: config.clone(),
             requests: to_loop,
             ending,
+            restarting,
             gone,
             symptom: None,
         })
+    }
+
+    pub fn restart(&self, index: usize) {
+        for running in self.running.iter().filter(|running| running.index == index) {
+            running.restarting.store(true, Ordering::Relaxed);
+        }
     }
 
     /// A sentence for each loop whose symptom is not what it was at the last call.

@@ -1,12 +1,15 @@
 //! Where a loop's line comes from.
 
-use crate::domain::{LoopConfig, Port, Site};
+use std::time::Duration;
+
+use crate::domain::{DirectionControl, LoopConfig, Port, Site};
 use crate::line::{Line, LineError, SerialSettings, connect_tcp, open_serial};
 use crate::sim::{Clock, SimulatedLoop, Simulator, Start};
 
 pub(super) enum Source {
-    Serial(String),
-    Tcp(String),
+    Serial(String, DirectionControl),
+    /// With the loop's least wait for an answer.
+    Tcp(String, Duration),
     Simulator(SimulatedLoop),
 }
 
@@ -18,8 +21,8 @@ impl Source {
         start: &Start,
     ) -> Result<Self, String> {
         Ok(match &config.port {
-            Port::Serial(device) => Self::Serial(device.clone()),
-            Port::Tcp(address) => Self::Tcp(address.clone()),
+            Port::Serial(device) => Self::Serial(device.clone(), config.direction()),
+            Port::Tcp(address) => Self::Tcp(address.clone(), config.least_reply_wait()),
             Port::Simulator => {
                 Self::Simulator(simulator.add_loop(site, config, start, Clock::real())?)
             }
@@ -28,8 +31,8 @@ impl Source {
 
     pub fn open(&self, serial: SerialSettings) -> Result<Box<dyn Line>, LineError> {
         match self {
-            Self::Serial(device) => open_serial(device, serial),
-            Self::Tcp(address) => connect_tcp(address),
+            Self::Serial(device, direction) => open_serial(device, serial, *direction),
+            Self::Tcp(address, slack) => connect_tcp(address, *slack),
             Self::Simulator(simulated) => Ok(Box::new(simulated.clone())),
         }
     }

@@ -80,6 +80,9 @@ impl StationWorker {
                 default(wait) => {}
             }
             self.station.tick(self.clocks.now());
+            for index in self.station.take_loops_to_restart() {
+                self.loops.restart(index);
+            }
             for (sale, reason) in self.printer.print(self.station.take_receipts_to_print()) {
                 self.station.printer_failed(sale, &reason);
             }
@@ -115,6 +118,7 @@ impl StationWorker {
         match message {
             FromLoop::Report(point, report) => self.station.report(now, point, report),
             FromLoop::Line(fault) => self.station.line_changed(now, index, fault),
+            FromLoop::Devices(devices) => self.station.note_devices(now, index, devices),
             FromLoop::NewMaster => self.station.brief_new_master(now, index),
         }
     }

@@ -53,6 +53,9 @@ impl Station {
             self.shift.number,
             plain_text("the reason", reason)?,
         );
+        if self.swapped_points().contains(&number) {
+            return self.accept_swap(operator, &reason);
+        }
         let mut leaps = Vec::new();
         for (hose, _) in point.config.hoses() {
             let leap = self.store.last_leap(shift, number, hose)?;

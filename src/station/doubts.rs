@@ -97,7 +97,7 @@ impl Station {
             .change
             .map(|(_, money)| self.call_for_manager(money))
             .unwrap_or_default();
-        self.alert(Some(doubt.point), format!("{}{advice}", doubt.note));
+        self.alert(Some(doubt.point), format!("{advice}{}", doubt.note));
         self.events.push(Event::Doubt(doubt));
     }
 
@@ -111,7 +111,7 @@ impl Station {
             let evidence = prepay.doubt.as_deref().unwrap_or_default();
             (
                 prepay.point,
-                format!("{evidence}{}", self.call_for_manager(prepay.left())),
+                format!("{}{evidence}", self.call_for_manager(prepay.left())),
             )
         };
         for (point, message) in held.map(words).collect::<Vec<_>>() {
@@ -121,7 +121,7 @@ impl Station {
 
     fn call_for_manager(&self, change: Money) -> String {
         format!(
-            " A manager has to decide the change of {}.",
+            "A manager has to decide the change of {}. ",
             self.money_words(change)
         )
     }

@@ -51,7 +51,14 @@ impl Station {
                 let candidates = own
                     .into_iter()
                     .chain([point.held_price(grade, level), shown]);
-                prices.extend(candidates.flatten().map(|price| (hose, price)));
+                // The order's time picks the wrong price if the clock has been put back since.
+                let recent = self.store.recent_prices(grade, level).unwrap_or_default();
+                prices.extend(
+                    candidates
+                        .flatten()
+                        .chain(recent)
+                        .map(|price| (hose, price)),
+                );
             }
         }
         OrderTerms {

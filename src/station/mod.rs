@@ -7,6 +7,7 @@ mod attention;
 mod authorize;
 mod command;
 mod corrections;
+mod crossing;
 mod doubts;
 mod drafts;
 mod event;
@@ -58,14 +59,16 @@ pub(crate) use snapshot::{LoopView, PointView, PrepayView, Snapshot};
 
 use self::arm::BayState;
 use self::attention::Attention;
+use self::crossing::Crossings;
 use self::point::Point;
 use self::refusal::plain_text;
 use self::routine::Office;
 use self::shift::Closing;
 use crate::domain::{
     Money, Person, PointNumber, Prepay, Rules, Sale, SaleId, ScheduledPrice, Shift, Site, Stock,
+    for_an_arm,
 };
-use crate::protocol::{Request, Task};
+use crate::protocol::{DRIVER_ANSWERS, Request, Task};
 use crate::store::{Change, PriceList, Store, Stored, Tally};
 
 const MOST_ALERTS: usize = 50;
@@ -103,6 +106,7 @@ pub(crate) struct Station {
     bays: BTreeMap<PointNumber, BayState>,
     /// Why each loop's line is down, in the order of the site file.
     line_faults: Vec<Option<String>>,
+    crossings: Crossings,
     prices: PriceList,
     /// Soonest first.
     scheduled: Vec<ScheduledPrice>,
@@ -159,7 +163,12 @@ impl Station {
                 .and_then(|it| self.obey(&it, command)),
         };
         self.follow_up();
-        reply
+        reply.map_err(
+            |refusal| match refusal.point().is_some_and(|number| self.is_arm(number)) {
+                true => Refusal::OfAnArm(Box::new(refusal)),
+                false => refusal,
+            },
+        )
     }
 
     fn obey(&mut self, operator: &str, command: Command) -> Reply {
@@ -330,6 +339,10 @@ impl Station {
         }
     }
 
+    fn is_arm(&self, number: PointNumber) -> bool {
+        self.points.get(&number).and_then(Point::lead).is_some()
+    }
+
     fn point_numbers(&self) -> Vec<PointNumber> {
         self.points.keys().copied().collect()
     }
@@ -381,11 +394,16 @@ impl Station {
 
     /// An alert for programs only, of a condition that the snapshot shows while it lasts.
     fn announce(&mut self, point: Option<PointNumber>, message: String) -> Alert {
+        let is_of_an_arm = point.is_some_and(|number| self.is_arm(number));
+        let message = match is_of_an_arm && !message.starts_with(DRIVER_ANSWERS) {
+            true => for_an_arm(&message),
+            false => message,
+        };
         let alert = Alert {
             serial: self.next_serial(),
             at: self.now.utc,
             point,
-            is_of_an_arm: point.and_then(|it| self.points.get(&it)?.lead()).is_some(),
+            is_of_an_arm,
             message,
         };
         self.events.push(Event::Alert(alert.clone()));

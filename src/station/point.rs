@@ -85,6 +85,8 @@ pub(super) struct Point {
     pub capabilities: Capabilities,
     /// `None` until the master has said anything.
     pub pump: Option<PumpState>,
+    /// Why the point's loop is held, as it may be talking to another loop's pumps.
+    pub hold: Option<String>,
     pub authorization: Option<Authorization>,
     /// The authorisation is from before a restart, and may never have been sent.
     pub recovering: bool,
@@ -130,6 +132,7 @@ impl Point {
             config,
             capabilities,
             pump: None,
+            hold: None,
             authorization: None,
             recovering: false,
             held: false,
@@ -162,6 +165,7 @@ impl Point {
         *self = Self {
             recovering: self.authorization.is_some(),
             authorization: self.authorization.take(),
+            hold: self.hold.take(),
             stop: self.stop,
             modes: self.modes,
             was_halted: self.was_halted,
@@ -177,6 +181,7 @@ impl Point {
     pub fn state(&self) -> PointState {
         let sale_open = self.authorization.as_ref().is_some_and(|it| it.taken);
         match &self.pump {
+            _ if self.hold.is_some() => PointState::Error,
             None => PointState::Connecting,
             Some(pump) if pump.is_at_rest() && sale_open => PointState::Finishing,
             Some(pump) if pump.is_at_rest() && self.held => PointState::Authorized,
@@ -212,6 +217,9 @@ impl Point {
     }
 
     pub fn check_reachable(&self) -> Result<(), Refusal> {
+        if let Some(reason) = &self.hold {
+            return Err(Refusal::LoopHeld(reason.clone()));
+        }
         match self.state() {
             PointState::Connecting => Err(Refusal::NotHeardYet(self.config.number)),
             PointState::Offline => Err(Refusal::Offline(self.config.number)),

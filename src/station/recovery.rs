@@ -128,6 +128,8 @@ impl Station {
             };
             let authorization = point.authorization.as_ref();
             let load = self.bay_of(point).and_then(|it| it.order.clone());
+            // A bay's master would send the load again, perhaps to another loop's instrument.
+            let load = load.filter(|_| point.hold.is_none());
             let halted = point.stop.is_some() && !self.all_stopped
                 || authorization.is_some_and(|it| it.halt.is_some())
                 || load.as_ref().is_some_and(|it| it.halted.contains(&number));
@@ -140,10 +142,20 @@ impl Station {
                     .iter()
                     .map(|(hose, it)| (*hose, it.volume))
                     .collect(),
+                last_money_meters: point
+                    .memory
+                    .hoses
+                    .iter()
+                    .filter_map(|(hose, meter)| Some((*hose, meter.money?)))
+                    .collect(),
                 repriced: authorization.is_some_and(|it| {
                     self.store.prices_at(it.opened_at).ok().as_ref() != Some(&self.prices)
                 }),
                 load,
+                stored_records: match self.bays.contains_key(&number) {
+                    true => self.store.latest_sound_records(number).unwrap_or_default(),
+                    false => Vec::new(),
+                },
                 meter_decimals: point.memory.proved_meter_decimals(),
                 order: self.standing_order(point),
                 order_age: authorization.map_or(Duration::ZERO, |it| {

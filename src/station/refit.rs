@@ -27,7 +27,8 @@ enum Fate {
     Removed,
 }
 
-fn fate_of(number: PointNumber, old: &Site, new: &Site) -> Fate {
+/// A `swapped` point is known to be on the wrong line, so another port leads back to its own pump.
+fn fate_of(number: PointNumber, old: &Site, new: &Site, swapped: &[PointNumber]) -> Fate {
     let Some(((was_on, was), (is_on, is))) = old.point(number).zip(new.point(number)) else {
         return Fate::Removed;
     };
@@ -38,7 +39,7 @@ fn fate_of(number: PointNumber, old: &Site, new: &Site) -> Fate {
         || old.loops.iter().any(|it| it.port == is_on.port);
     if !is_same_make
         || (was.address, was.format.arm()) != (is.address, is.format.arm())
-        || (was_on.port != is_on.port && is_known_line)
+        || (was_on.port != is_on.port && is_known_line && !swapped.contains(&number))
     {
         Fate::Replaced
     } else if was.format != is.format {
@@ -49,9 +50,14 @@ fn fate_of(number: PointNumber, old: &Site, new: &Site) -> Fate {
 }
 
 /// Another pump's meters, set against this one's, would show a sale and fuel that never were.
-fn forget_what_no_longer_holds(change: &Change, old: &Site, new: &Site) -> Stored {
+fn forget_what_no_longer_holds(
+    change: &Change,
+    old: &Site,
+    new: &Site,
+    swapped: &[PointNumber],
+) -> Stored {
     for number in old.points().map(|it| it.1.number) {
-        match fate_of(number, old, new) {
+        match fate_of(number, old, new, swapped) {
             // An instrument's records are the same over any of its links.
             Fate::Kept => new.point(number).iter().try_for_each(|(config, point)| {
                 change.rewire_point(number, &wiring(config, point))
@@ -88,11 +94,14 @@ impl Station {
             .as_ref()
             .is_none_or(|it| it.halt == Some(Halt::Cancel))
             && load.is_none_or(|it| it.halted.contains(&number));
-        match point.state() {
+        let is_kept = fate_of(number, &self.site, new, &self.swapped_points()) == Fate::Kept;
+        let state = point
+            .hold
+            .as_ref()
+            .map_or(point.state(), |_| PointState::Offline);
+        match state {
             // A dead port must not stand in the way of its own mending.
-            PointState::Offline if is_cleared || fate_of(number, &self.site, new) == Fate::Kept => {
-                Ok(())
-            }
+            PointState::Offline if is_cleared || is_kept => Ok(()),
             PointState::Offline => Err(Refusal::SaleStillOpen(number)),
             PointState::Connecting | PointState::Idle | PointState::Calling | PointState::Error
                 if point.authorization.is_none()
@@ -158,8 +167,9 @@ impl Station {
         self.check_refit(&new)?;
         save(&new).map_err(Refusal::Unfit)?;
         let (is_demo, prices) = (self.is_demo, self.prices.clone());
+        let swapped = self.swapped_points();
         self.commit(&order.operator, |change| {
-            forget_what_no_longer_holds(change, &old, &new)?;
+            forget_what_no_longer_holds(change, &old, &new, &swapped)?;
             adopt(change, &new, is_demo, &prices)?;
             change.audit("change_site", &site_changes([&old, &new]))
         })?;
@@ -195,6 +205,14 @@ impl Station {
                 .entry(was.config.number)
                 .and_modify(|it| (it.stop, it.was_halted) = (was.stop, was.was_halted));
         }
+        for config in old
+            .loops
+            .iter()
+            .filter(|config| !new.loops.contains(config))
+        {
+            self.forget_crossings_of(&config.name);
+        }
+        self.review_holds();
         self.plan_closes();
         Ok(new)
     }

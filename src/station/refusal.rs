@@ -1,6 +1,6 @@
 //! The ways in which a command can be refused.
 
-use crate::domain::{GradeId, MOST_TYPED_CHARACTERS, PointNumber, SaleId, ShiftNumber};
+use crate::domain::{GradeId, MOST_TYPED_CHARACTERS, PointNumber, SaleId, ShiftNumber, for_an_arm};
 use crate::store::StoreError;
 
 /// Each says why, and what to do.
@@ -111,6 +111,11 @@ pub(crate) enum Refusal {
     NeedsLoad(PointNumber),
     #[error("Pump {0} is no loading arm. Authorise it as a pump.")]
     NotAnArm(PointNumber),
+    /// The text says why the point's loop is held, and what to do.
+    #[error("{0}")]
+    LoopHeld(String),
+    #[error("{}", for_an_arm(&.0.to_string()))]
+    OfAnArm(Box<Self>),
     #[error("{0}")]
     BayNotFree(String),
     #[error("{0}")]
@@ -131,6 +136,45 @@ pub(crate) enum Refusal {
         "Nothing can be saved ({0}). No pump is released until that is mended; check the disk's free space."
     )]
     Storage(String),
+}
+
+impl Refusal {
+    /// The point that the text calls a pump.
+    pub fn point(&self) -> Option<PointNumber> {
+        use Refusal::*;
+        match self {
+            Offline(point)
+            | NotHeardYet(point)
+            | PumpError(point, _)
+            | AlreadyAuthorized(point)
+            | InSale(point)
+            | Finishing(point)
+            | TooManyUnpaid { point, .. }
+            | Closed(point)
+            | PrepayOnly(point)
+            | Reserved(point)
+            | AlreadyPrepaid(point)
+            | ChangeInDoubt(point)
+            | NoChangeInDoubt(point)
+            | NoPrepay(point)
+            | PrepayInUse(point)
+            | NothingOwed(point)
+            | SaleStillOpen(point)
+            | LoopInUse(point)
+            | GradeNotHere(point, _)
+            | WrongNozzle(point, _)
+            | NoSecondLevel(point)
+            | LimitOutOfRange(point, _)
+            | NotStopped(point)
+            | CannotResume(point)
+            | NothingToCancel(point)
+            | AlreadyDelivering(point)
+            | PriceOutOfRange { point, .. }
+            | NoMeter(point)
+            | NoSuchService { point, .. } => Some(*point),
+            _ => None,
+        }
+    }
 }
 
 impl From<StoreError> for Refusal {

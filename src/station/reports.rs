@@ -2,7 +2,9 @@
 
 use super::point::Unwritten;
 use super::{Accepted, CONSOLE, Event, Now, Refusal, Reply, Station};
-use crate::domain::{AuthorizationId, Hose, Limit, Money, PointNumber, Volume, list_in_words};
+use crate::domain::{
+    AuthorizationId, Hose, Limit, Money, PointNumber, Volume, for_an_arm, list_in_words,
+};
 use crate::protocol::{Progress, PumpState, Report, ServiceCall, Task};
 use crate::store::Outcome;
 
@@ -15,7 +17,16 @@ impl Station {
         let Some(point) = self.points.get_mut(&number) else {
             return;
         };
+        // What a held loop says may be of another loop's pump.
+        let is_news_of_own_pump = matches!(
+            report,
+            Report::Flow { .. }
+                | Report::Order(_, Progress::Taken)
+                | Report::Notice(_)
+                | Report::Prices { .. }
+        );
         match report {
+            _ if is_news_of_own_pump && point.hold.is_some() => {}
             Report::State(state) => {
                 if !matches!(state, PumpState::Calling(_)) {
                     point.resumable = None;
@@ -60,6 +71,9 @@ impl Station {
             Report::Checkpoint(memo) => self.write_down(number, Unwritten::Checkpoint(memo)),
             Report::Notice(message) => self.alert(Some(number), message),
             Report::Service { ticket, answer } => {
+                let is_arm = point.lead().is_some();
+                let answer =
+                    answer.map_err(|reason| if is_arm { for_an_arm(&reason) } else { reason });
                 if let Some(name) = point.service_calls.remove(&ticket) {
                     point.last_service = Some((name.clone(), answer.clone()));
                     self.events.push(Event::Service {
@@ -76,6 +90,13 @@ impl Station {
     /// `fault` is why the line of that loop is down, or `None` once it is open.
     pub fn line_changed(&mut self, now: Now, loop_index: usize, fault: Option<String>) {
         self.now = now;
+        // The second loop on one device finds its port in use, which is not the cause.
+        let is_held = self
+            .site
+            .loops
+            .get(loop_index)
+            .is_some_and(|config| self.hold_on(config).is_some());
+        let fault = fault.filter(|_| !is_held);
         let known = self
             .line_faults
             .get_mut(loop_index)

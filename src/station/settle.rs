@@ -18,7 +18,9 @@ const RESEND_WITHIN: Duration = Duration::from_secs(15 * 60);
 
 impl Station {
     pub(super) fn write_down(&mut self, number: PointNumber, unwritten: Unwritten) {
-        if let Ok(point) = self.point_mut(number) {
+        if self.admits(number, &unwritten)
+            && let Ok(point) = self.point_mut(number)
+        {
             point.backlog.push_back(unwritten);
             self.settle_backlog(number);
         }

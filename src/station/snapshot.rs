@@ -84,7 +84,7 @@ impl Snapshot {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct LoopView {
     pub name: String,
-    /// Why its port is not open.
+    /// Why its port is not open, or why it is held.
     pub fault: Option<String>,
     pub points: usize,
     pub offline: usize,
@@ -172,7 +172,7 @@ impl Station {
                 .filter_map(|it| self.points.get(&it.number));
             LoopView {
                 name: config.name.clone(),
-                fault: fault.clone(),
+                fault: self.hold_on(config).or(fault.as_ref()).cloned(),
                 points: config.points.len(),
                 offline: states
                     .filter(|it| it.state() == PointState::Offline)
@@ -269,6 +269,7 @@ impl Station {
             state,
             pending: self.pending(point),
             error: match &point.pump {
+                _ if point.hold.is_some() => point.hold.clone(),
                 Some(PumpState::Error(reason)) => Some(reason.clone()),
                 _ => None,
             },

@@ -59,6 +59,7 @@ impl Station {
         })?;
         let mut station = Self {
             line_faults: vec![None; site.loops.len()],
+            crossings: Default::default(),
             prices: store.prices()?,
             shift_tally: store.tally(shift.number.into())?,
             scheduled: Vec::new(),

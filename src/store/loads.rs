@@ -82,6 +82,13 @@ fn time_text(time: Option<DateTime>) -> Option<String> {
 }
 
 impl Store {
+    /// The numbers of as many as an instrument can hold.
+    pub fn latest_sound_records(&self, bay: PointNumber) -> Stored<Vec<u32>> {
+        let sql =
+            "SELECT number FROM loads WHERE bay = ? AND NOT damaged ORDER BY id DESC LIMIT 1000";
+        all_rows(&self.connection, sql, [bay], |row| row.get(0))
+    }
+
     /// A damaged record may read differently each time, so for that its number and start decide.
     pub fn load_of_record(
         &self,

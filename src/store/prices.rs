@@ -36,6 +36,14 @@ impl Store {
         )
     }
 
+    /// The present price and the two before it, newest first.
+    pub fn recent_prices(&self, grade: GradeId, level: Level) -> Stored<Vec<Price>> {
+        let sql = "SELECT price FROM prices WHERE grade = ? AND level = ? ORDER BY id DESC LIMIT 3";
+        all_rows(&self.connection, sql, params![grade, level], |row| {
+            row.get(0)
+        })
+    }
+
     /// The grades that have this price, or had it until their last change or two.
     pub fn grades_priced_at(&self, price: Price) -> Stored<Vec<GradeId>> {
         let sql = "SELECT grade FROM prices AS it WHERE price = ?

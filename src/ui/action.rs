@@ -240,7 +240,7 @@ impl Action {
 
     fn at_point(self, point: &PointView, snapshot: &Snapshot) -> Result<Intent, String> {
         let (number, notation) = (point.number, &snapshot.site.facts.notation);
-        let lacking = |what| format!("Pump {number} has no {what}.");
+        let lacking = |what| format!("{} has no {what}.", super::look::title_of(point));
         let prepay = point.open_prepay().or(point.change_owed().next());
         Ok(match (self, &point.arm) {
             (Self::Authorize | Self::Preset | Self::Load, Some(_)) => {

@@ -5,7 +5,7 @@ use egui_material_icons::icons::*;
 use jiff::Timestamp;
 
 use super::tokens::{Palette, Tone};
-use crate::domain::{Level, Mode, PointNumber, Site, Terms};
+use crate::domain::{Level, Mode, PointNumber, Site, Terms, for_an_arm};
 use crate::station::{ArmView, Pending, PointState, PointView};
 
 pub struct Look {
@@ -50,7 +50,7 @@ pub fn look_of(point: &PointView, colours: &Palette) -> Look {
             ("To pay", ICON_PAYMENTS, colours.owed)
         }
         (PointState::Idle, _) if point.awaits_only_a_manager() => {
-            ("In doubt", ICON_CURRENCY_EXCHANGE, colours.attention)
+            ("In doubt", ICON_HELP, colours.owed)
         }
         (PointState::Idle, _) if !point.is_settled() => {
             ("Refund", ICON_CURRENCY_EXCHANGE, colours.owed)
@@ -84,6 +84,14 @@ pub fn title_of(point: &PointView) -> String {
         if point.arm.is_some() { "Arm" } else { "Pump" },
         point.number
     )
+}
+
+/// A sentence about this point, which is written for a pump.
+pub fn worded_for(point: &PointView, sentence: &str) -> String {
+    match point.arm {
+        Some(_) => for_an_arm(sentence),
+        None => sentence.into(),
+    }
 }
 
 pub fn grades_in_words(point: &PointView, site: &Site) -> String {

@@ -360,3 +360,36 @@ fn a_damaged_or_newer_database_is_left_as_it_is_and_a_backup_takes_its_place() {
     place.output_of(HEADLESS, b"");
     assert_eq!(sales(&place).len(), 1);
 }
+
+#[test]
+fn two_names_for_one_device_hold_both_loops_until_each_has_its_own() {
+    let place = Workplace::new();
+    place.write_site(&[("two-wire", "sim"), ("two-wire", "sim")]);
+    let mut pumps = place.pumps();
+    let ports = ["L1", "L2"].map(|name| {
+        pumps.expect(json!({"loop": name}))["port"]
+            .as_str()
+            .unwrap()
+            .to_owned()
+    });
+    let link = place.path("by-id");
+    std::os::unix::fs::symlink(&ports[1], &link).unwrap();
+    place.write_site(&[
+        ("two-wire", link.to_str().unwrap()),
+        ("two-wire", &ports[1]),
+    ]);
+    let checked = place.run("check --site site.json", b"");
+    assert!(String::from_utf8_lossy(&checked.stderr).contains("Loops L1 and L2 are on one device"));
+
+    let mut console = place.console();
+    console.expect(json!({"event": "alert", "message": "…Loops L1 and L2 are on one device"}));
+    console.send(json!({"cmd": "authorize", "point": 1}));
+    console.expect(json!({"ok": false, "error": "…on one device"}));
+
+    std::fs::remove_file(&link).unwrap();
+    std::os::unix::fs::symlink(&ports[0], &link).unwrap();
+    for point in [1, 2] {
+        console.expect(json!({"event": "price", "point": point}));
+    }
+    console.tell(json!({"cmd": "authorize", "point": 1}));
+}

@@ -308,6 +308,12 @@ impl Rig {
         self.mailbox.lock().unwrap().requests[0].push_back((time, request));
     }
 
+    /// What the station has just asked of the masters reaches them only at that time.
+    pub fn hold_requests_until(&mut self, time: Duration) {
+        let queues = &mut self.mailbox.lock().unwrap().requests;
+        queues.iter_mut().flatten().for_each(|(due, _)| *due = time);
+    }
+
     pub fn station(&mut self) -> &mut Station {
         &mut self.console.as_mut().unwrap().station
     }
@@ -368,6 +374,9 @@ impl Rig {
             }
         }
         self.station().tick(now);
+        for index in self.station().take_loops_to_restart() {
+            self.replace_master(index);
+        }
         self.survives_its_commits();
     }
 

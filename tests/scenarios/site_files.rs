@@ -59,7 +59,7 @@ fn each_fault_has_its_place_and_its_cure() {
             "/loops/0/buad",
             json!(9600),
             "loop A: unknown key \"buad\". Remove it or mend its spelling; the keys here are name, protocol, port, \
-          baud, parity, echo, points, reply_ms, gap_ms and block_timing.",
+          baud, parity, echo, points, reply_ms, gap_ms, direction and block_timing.",
         ),
         (
             "/grades/0/price",

@@ -1,5 +1,6 @@
 //! What a master owes one point, whatever the protocol: its order, stop, prices and hand-over.
 
+mod meters;
 mod order;
 
 use std::collections::{BTreeMap, VecDeque};
@@ -13,7 +14,7 @@ use super::{
     Task, Untaken,
 };
 use crate::domain::{
-    AuthorizationId, Decimals, Figures, Hose, Level, Limit, Meter, PointConfig, Price, Volume,
+    AuthorizationId, Decimals, Figures, Hose, Level, Meter, Money, PointConfig, Price, Volume,
 };
 
 /// How often an exchange is made before it counts as failed: once, and five retries.
@@ -25,7 +26,7 @@ pub(super) const WRONG_NOZZLE: &str =
 const MOST_WAITING_SERVICES: usize = 8;
 const NO_ANSWER: &str = "The pump does not answer. Check its power and its cable.";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct StopWish {
     /// It has gone out, and the next status will tell whether it worked.
     pub sent: bool,
@@ -83,6 +84,7 @@ pub(super) struct Duty {
     pub unsettled: bool,
     pub last_figures: Option<Figures>,
     pub last_meters: BTreeMap<Hose, Volume>,
+    last_money_meters: BTreeMap<Hose, Money>,
     /// What the sales have shown the volume meters to have.
     proved_meter_decimals: Option<Decimals>,
     pub services: VecDeque<ServiceCall>,
@@ -124,6 +126,7 @@ impl Duty {
             unsettled: false,
             last_figures: None,
             last_meters: BTreeMap::new(),
+            last_money_meters: BTreeMap::new(),
             services: VecDeque::new(),
             resting_until: Duration::ZERO,
             outbox: Vec::new(),
@@ -186,6 +189,7 @@ impl Duty {
         self.begun = true;
         (self.last_figures, self.last_meters) =
             (recollection.last_figures, recollection.last_meters);
+        self.last_money_meters = recollection.last_money_meters;
         self.repriced = recollection.repriced;
         self.proved_meter_decimals = recollection.meter_decimals;
         self.watch.take_up(recollection.order_age);
@@ -210,10 +214,7 @@ impl Duty {
     }
 
     pub fn wish_stop(&mut self) {
-        self.stop = Some(StopWish {
-            sent: false,
-            failures: 0,
-        });
+        self.stop = Some(StopWish::default());
         self.resume_wanted = false;
         self.end_waiting(Progress::Withdrawn);
         self.end_trial();
@@ -324,6 +325,13 @@ impl Duty {
         }
     }
 
+    /// A stop that is not confirmed is sent again as if it were new.
+    pub fn renew_stop(&mut self) {
+        if let Some(wish) = &mut self.stop {
+            *wish = StopWish::default();
+        }
+    }
+
     /// The status that should have confirmed a stop did not.
     pub fn stop_failed(&mut self) {
         if let Some(wish) = self.stop.as_mut().filter(|wish| wish.sent) {
@@ -363,41 +371,31 @@ impl Duty {
 
     /// Whether a reading may be handed over: any sale has stood still and stayed at rest.
     pub fn is_sale_over(&self) -> bool {
-        let is_change_due = self.taken && self.sent.as_ref().is_some_and(|order| order.is_prepaid);
-        !self.may_have_sold() || self.watch.has_settled(is_change_due)
+        !self.may_have_sold() || self.watch.has_settled(self.is_change_due())
     }
 
-    /// The decimals of the volume meters: as stated, or as the sales have shown, or else `usual`.
-    pub fn meter_decimals(&self, usual: Decimals) -> Decimals {
-        let stated = self.config.format.totals_decimals();
-        stated.or(self.proved_meter_decimals).unwrap_or(usual)
+    fn is_change_due(&self) -> bool {
+        self.taken && self.sent.as_ref().is_some_and(|order| order.is_prepaid)
     }
 
-    /// An order went out, and the display cannot tell what came of it: it is lost or empty, or it
-    /// shows the last sale's figures, with any run-on, when there was time for an equal sale.
-    pub fn needs_meters_to_tell(&self, shown: &Figures) -> bool {
-        let evidence = self.watch.evidence_at(self.presence.last_heard());
-        let Some(order) = self.sent.as_ref().filter(|_| !self.last_meters.is_empty()) else {
-            return false;
-        };
-        let run_on = if self.taken {
-            Volume::ZERO
-        } else {
-            Limit::MOST_RUN_ON
-        };
-        let is_like = |last: Figures| (last.volume..=last.volume + run_on).contains(&shown.volume);
-        let is_repeat = !shown.is_empty() && self.last_figures.is_some_and(is_like);
-        evidence.display_lost
-            || (shown.is_empty() && evidence.saw_flow)
-            || (is_repeat && !evidence.saw_flow && evidence.could_hide(shown, order.limit))
+    /// A sale has ended at the pump, and has not reached the station yet.
+    pub fn is_finishing(&self) -> bool {
+        (self.watch.began || self.watch.evidence.announced) && self.state().is_at_rest()
     }
 
-    /// Says when the meters stop answering. The pump goes on selling without them.
-    pub fn note_whether_meters_answer(&mut self, they_answer: bool) {
-        let was_told = std::mem::replace(&mut self.told_of_silent_meters, !they_answer);
-        if !they_answer && !was_told {
-            self.notice("The pump does not give its totals. It goes on selling, and its sales are stored without meter readings.");
-        }
+    /// The sale has had its time to stand still, and only a poll is missing to show that it has.
+    pub fn awaits_last_look(&self, now: Duration) -> bool {
+        let settles_at = self.watch.settles_at(self.is_change_due());
+        self.is_finishing() && !self.is_sale_over() && settles_at.is_some_and(|at| now >= at)
+    }
+
+    pub fn is_calling(&self) -> bool {
+        matches!(self.state(), PumpState::Calling(_))
+    }
+
+    /// A customer has lifted a nozzle and has been authorised, and the pump is not released yet.
+    pub fn keeps_customer_waiting(&self) -> bool {
+        self.is_calling() && self.has_order() && !self.watch.began
     }
 
     /// Holds the point until this memo is on the disk.
@@ -427,8 +425,7 @@ impl Duty {
             memo: findings.memo,
         };
         self.last_figures = Figures::last_delivered(findings.figures, self.last_figures);
-        self.last_meters
-            .extend(reading.meters.iter().map(|it| (it.hose, it.volume.value)));
+        self.remember_meters(&reading.meters);
         self.meters_wanted &= meters_follow;
         (self.reading_due, self.unsettled) = (meters_follow || self.sent.is_some(), true);
         (self.taken, self.repriced) = (self.taken && self.sent.is_some(), false);

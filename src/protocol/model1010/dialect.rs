@@ -166,6 +166,10 @@ pub(super) enum Instruction {
     ClearPowerFlag,
     SetClock(DateTime),
     Settle(u32),
+    /// Answers whether the driver has to press the bay's safety buttons.
+    PushButton {
+        must_press: bool,
+    },
 }
 
 impl Instruction {
@@ -198,6 +202,8 @@ pub(super) fn display_lines(lines: &[String; 2]) -> Vec<String> {
 pub(super) trait Dialect: Send + 'static {
     /// The arms that it can watch.
     const MOST_ARMS: u8;
+    /// It can pause an arm in stand-alone mode too.
+    const HAS_STOP_KEY: bool;
 
     /// Its own commands, beside those of the workflow.
     fn services() -> &'static [Service];
@@ -233,7 +239,7 @@ pub(super) trait Dialect: Send + 'static {
     fn instruct(&mut self, port: &mut dyn Port, instruction: &Instruction) -> Told;
 
     /// What a service of its own would do, if that is something the workflow has to guard.
-    fn effect_of(name: &str) -> Effect;
+    fn effect_of(name: &str, argument: &str) -> Effect;
 
     fn service(&mut self, port: &mut dyn Port, name: &str, argument: &str) -> Told<NamedFields>;
 }
@@ -243,6 +249,6 @@ pub(super) enum Effect {
     Harmless,
     /// It can let fuel flow, or undo an emergency stop.
     Releases,
-    /// It frees the record that its argument names.
-    Settles,
+    /// It frees the record that its argument names, if that can be made out.
+    Settles(Option<u32>),
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use jiff::civil::DateTime;
 
 use super::records::{Batch, Filling, Records, Transaction};
+use super::traits::InstrumentTraits;
 use crate::domain::{Decimals, Quantity};
 
 /// 2400 a minute.
@@ -24,6 +25,7 @@ pub(crate) enum Stage {
     #[default]
     Idle,
     AsksForDriver,
+    AsksAboutButtons,
     AsksForLoad,
     AsksForArm,
     AsksForCompartment,
@@ -48,7 +50,10 @@ pub(super) type Refusable = Result<(), u8>;
 
 #[derive(Default)]
 pub(crate) struct Instrument {
+    pub traits: InstrumentTraits,
     pub stage: Stage,
+    /// The computer's last answer about the safety buttons.
+    pub buttons_must_be_pressed: Option<bool>,
     pub stand_alone: bool,
     /// It asks about the driver, and then for each compartment's arm, quantity and recipe.
     pub prompts: bool,
@@ -222,12 +227,18 @@ impl Instrument {
     }
 
     pub(super) fn connect(&mut self) {
-        if self.stage != Stage::Idle || self.needs_reset || self.overlay.is_some() {
+        if self.stage != Stage::Idle
+            || self.needs_reset
+            || self.overlay.is_some()
+            || self.records.is_blocked()
+        {
             return;
         }
         (self.batch, self.last_refusal) = Default::default();
         self.stage = if self.prompts {
             Stage::AsksForDriver
+        } else if self.traits.has_safety_buttons {
+            Stage::AsksAboutButtons
         } else {
             Stage::AsksForLoad
         };
@@ -346,6 +357,13 @@ impl Instrument {
         } else {
             Ok(())
         }
+    }
+
+    pub(super) fn answer_about_buttons(&mut self, must_be_pressed: bool) -> Refusable {
+        self.expect(Stage::AsksAboutButtons)?;
+        self.buttons_must_be_pressed = Some(must_be_pressed);
+        self.stage = Stage::AsksForLoad;
+        Ok(())
     }
 
     pub(super) fn complete(&mut self) -> Refusable {

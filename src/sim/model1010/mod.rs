@@ -5,6 +5,7 @@ mod modbus;
 mod records;
 mod slip;
 mod tanker;
+mod traits;
 
 use std::time::Duration;
 
@@ -12,6 +13,7 @@ use rmodbus::ModbusProto;
 
 pub(crate) use self::instrument::{Instrument, Stage};
 use self::tanker::Tankers;
+use self::traits::InstrumentTraits;
 use super::{Action, Speech, Start};
 use crate::domain::{LoopConfig, PointConfig, Quantity};
 
@@ -33,11 +35,7 @@ pub(crate) struct Bay {
 }
 
 fn link_of(config: &LoopConfig, address: u8) -> Option<Box<dyn Link>> {
-    let low_word_first = config
-        .options
-        .get("word_order")
-        .is_some_and(|it| it == "low_first");
-    let modbus = |framing| Box::new(modbus::Modbus::new(address, framing, low_word_first));
+    let modbus = |framing| Box::new(modbus::Modbus::new(address, framing));
     Some(match &*config.protocol {
         "1010-slip" => Box::new(slip::Slip::new(address)),
         "1010-modbus-rtu" => modbus(ModbusProto::Rtu),
@@ -70,6 +68,12 @@ pub(super) fn bays_of(config: &LoopConfig, start: &Start) -> Vec<Bay> {
             .find_map(|it| it.simulate.as_deref())
             .unwrap_or_default();
         let mut instrument = Instrument::new(kind, start.date, seed);
+        if start.traits {
+            instrument.traits = InstrumentTraits::draw(&mut fastrand::Rng::with_seed(!seed));
+        }
+        if let Some(order) = config.options.get("word_order") {
+            instrument.traits.low_word_first = order == "low_first";
+        }
         for point in &points {
             let arm = point
                 .format

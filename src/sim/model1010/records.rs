@@ -6,7 +6,7 @@ use jiff::civil::DateTime;
 
 use crate::domain::{Decimals, Quantity};
 
-const TRANSACTIONS_KEPT: usize = 1000;
+const TRANSACTIONS_KEPT: u32 = 1000;
 const BATCH_NUMBERS: u16 = 10_000;
 /// Of a ratio blend, the second meter's part in thousandths.
 const BLEND_PERMILLE: i64 = 100;
@@ -91,9 +91,16 @@ impl Records {
                 ..transaction
             },
         );
-        if self.transactions.len() > TRANSACTIONS_KEPT {
-            self.transactions.pop_first();
-        }
+        self.transactions
+            .remove(&number.saturating_sub(TRANSACTIONS_KEPT));
+    }
+
+    /// The records are a ring, and the next place in it holds one that is not settled.
+    pub fn is_blocked(&self) -> bool {
+        let next_to_go = (self.last_transaction + 1).saturating_sub(TRANSACTIONS_KEPT);
+        self.transactions
+            .get(&next_to_go)
+            .is_some_and(|record| !record.settled)
     }
 
     /// False if there is no such transaction.

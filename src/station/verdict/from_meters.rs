@@ -1,13 +1,13 @@
 //! Taking a delivery from the meters, where the pump has lost its display.
 
-use super::witness::{Witness, excess};
+use super::witness::{Witness, excess, surplus};
 use super::{Case, Finding, OrderTerms};
 use crate::domain::{Decimals, DoubtKind, Figures, Limit, Meter, Money, Price, Volume};
 use crate::protocol::Evidence;
 
 /// No display of a pump holds more. A larger leap is a new board, and no sale.
 const LARGEST_SALE: Volume = Volume::from_raw(100_000_000);
-/// Nobody is charged for a movement this small, unless fuel was seen to flow.
+/// Nobody is charged for a movement this small, unless fuel was seen to flow or the money meter agrees.
 const LARGEST_DRIP: Volume = Volume::from_raw(400);
 /// A meter with a coarser last digit leaves the money in doubt by more than a coin.
 const COARSEST_EXACT_METER: Decimals = Decimals::new(2);
@@ -31,7 +31,17 @@ impl Case<'_> {
             || (has_no_news && was_away)
             || (shown.is_none() && (saw_flow || announced));
         let mut moved = self.reading.meters.iter().filter_map(|meter| {
-            let (volume, money) = excess(self.memory.hoses.get(&meter.hose), meter)?;
+            let before = self.memory.hoses.get(&meter.hose);
+            // A power cut can end a sale that is too small for the volume meter to show.
+            if let Some(((volume, Some(money)), counter)) = surplus(before, meter).zip(meter.money)
+                && display_lost
+                && self.order.is_some()
+                && money >= counter.step
+                && volume + meter.volume.step > Volume::ZERO
+            {
+                return Some((meter, volume, Some(money)));
+            }
+            let (volume, money) = excess(before, meter)?;
             // Without a sign of the loss, a little may be an earlier sale's rounding or run-on.
             let least = match (display_lost, shown) {
                 _ if saw_flow && (display_lost || shown.is_none()) => Volume::ZERO,
@@ -148,7 +158,11 @@ impl Case<'_> {
             money: (volume - step).cost_at(sale.price),
             ..sale
         };
-        if volume > LARGEST_SALE || order.limit.is_some_and(|limit| !limit.could_end_at(&least)) {
+        let is_unfounded = counted.is_none() && volume < step;
+        if is_unfounded
+            || volume > LARGEST_SALE
+            || order.limit.is_some_and(|limit| !limit.could_end_at(&least))
+        {
             return None;
         }
         // A last digit that was rounded up must not charge more than the pump was allowed to give.
@@ -156,7 +170,7 @@ impl Case<'_> {
             sale.money = sale.money.min(most);
         }
         let is_fine = step <= Volume::step(COARSEST_EXACT_METER);
-        if counted.is_some() && !is_fine {
+        if counted.is_some() && (!is_fine || volume <= Volume::ZERO) {
             sale.volume = sale.money.buys_at(sale.price).rounded(COARSEST_EXACT_METER);
         }
         let is_exact = match counted {

@@ -9,7 +9,7 @@ mod from_meters;
 mod tests;
 mod witness;
 
-use self::witness::{Witness, excess, has_counted_otherwise, witness};
+use self::witness::{Witness, excess, has_counted_otherwise, surplus, witness};
 use crate::domain::{Decimals, DoubtKind, Figures, Hose, Level, Limit, Meter, Price};
 use crate::protocol::{Evidence, Reading};
 use crate::store::{MeterChange, PointMemory};
@@ -79,11 +79,18 @@ impl<'a> Case<'a> {
     }
 
     fn witness_of(&self, delivery: &Figures) -> Witness {
-        witness(
+        let (before, meter) = (
             self.memory.hoses.get(&delivery.hose),
             self.meter_of(delivery.hose),
-            delivery,
-        )
+        );
+        // A sale below the last digit of the volume meter still moves the money meter.
+        let counted = meter.and_then(|meter| surplus(before, meter)?.1);
+        let is_counted =
+            self.order.is_some() && counted == Some(delivery.money) && !delivery.money.is_zero();
+        match witness(before, meter, delivery) {
+            Witness::Silent if is_counted => Witness::MovedExactly,
+            witness => witness,
+        }
     }
 
     fn is_repeat(&self, shown: &Figures) -> bool {

@@ -171,6 +171,21 @@ fn a_run_on_that_is_first_seen_under_the_next_order_is_no_second_sale() {
 }
 
 #[test]
+fn an_equal_sale_below_the_volume_meters_last_digit_is_shown_by_the_money_meter() {
+    let at = |cents, is_ordered| {
+        let mut reading = reading(1, None, is_ordered, NOTHING_SEEN);
+        reading.meters.push(Meter {
+            hose: Hose(1),
+            volume: Totalizer::new(5000, 8, Decimals::new(1)),
+            money: Some(Totalizer::new(cents, 8, HUNDREDTHS)),
+        });
+        reading
+    };
+    let readings = [at(100_000, false), at(100_002, true), at(100_002, true)];
+    assert_eq!(verdicts(&readings), [(false, 0), (true, 0), (false, 0)]);
+}
+
+#[test]
 fn one_digit_of_a_coarse_meter_does_not_repeat_a_tiny_sale() {
     let at = |tenths, cents| {
         let mut reading = reading(16, None, false, NOTHING_SEEN);

@@ -74,9 +74,17 @@ pub(super) fn has_counted_otherwise(
     counted.is_some_and(|money| money != delivery.money)
 }
 
-/// How much further the meter has moved than the sales stored so far explain, in volume and, where
-/// the pump counts it, in money. `None` unless that is at least its last digit.
+/// The same as [`surplus`], but `None` unless the volume is at least the meter's last digit.
 pub(super) fn excess(
+    before: Option<&HoseMemory>,
+    meter: &Meter,
+) -> Option<(Volume, Option<Money>)> {
+    surplus(before, meter).filter(|(volume, _)| *volume >= meter.volume.step)
+}
+
+/// How much further the meter has moved than the sales stored so far explain, in volume and, where
+/// the pump counts it, in money.
+pub(super) fn surplus(
     before: Option<&HoseMemory>,
     meter: &Meter,
 ) -> Option<(Volume, Option<Money>)> {
@@ -92,8 +100,7 @@ pub(super) fn excess(
         Some(Movement::Forward(moved)) => Some(moved - before.unwitnessed_money),
         _ => None,
     };
-    let volume = moved - before.unwitnessed_volume;
-    (volume >= meter.volume.step).then_some((volume, money))
+    Some((moved - before.unwitnessed_volume, money))
 }
 
 impl Verdict {

@@ -130,7 +130,12 @@ impl PayDialog {
 
 impl Dialog for PayDialog {
     fn title(&self) -> String {
-        format!("Payment for pump {}", self.sale.point)
+        let kind = if self.sale.batch.is_some() {
+            "arm"
+        } else {
+            "pump"
+        };
+        format!("Payment for {kind} {}", self.sale.point)
     }
 
     fn width(&self) -> f32 {

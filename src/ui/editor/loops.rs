@@ -11,7 +11,7 @@ use super::page::{FormPage, Next, Page, name, place_of};
 use super::scan::ScanPage;
 use super::{Draft, point};
 use crate::domain::site_file::read_port;
-use crate::domain::{EchoSetting, LoopConfig, Named, Parity, PointFormat, Port};
+use crate::domain::{DirectionControl, EchoSetting, LoopConfig, Named, Parity, PointFormat, Port};
 use crate::line::{ListedPort, list_ports};
 use crate::protocol::Protocol;
 use crate::ui::tokens::{GAP, LARGE, SMALL, palette};
@@ -279,6 +279,7 @@ impl Page for PortPage {
     }
 }
 
+const DIRECTION: &str = "RS-485 direction";
 const WAITS: [(&str, (&str, std::ops::RangeInclusive<u64>)); 2] = [
     ("Least wait for an answer", LoopConfig::REPLY_MS),
     ("Least gap before a command", LoopConfig::GAP_MS),
@@ -337,6 +338,8 @@ fn read_settings(
             None => config.options.shift_remove(key),
         };
     }
+    let direction = form.chosen(DIRECTION, DirectionControl::ALL).copied();
+    config.set_direction(direction.unwrap_or_default());
     Ok((protocol, config))
 }
 
@@ -355,7 +358,7 @@ fn settings_page(index: Option<usize>, config: LoopConfig) -> Box<dyn Page> {
             .hint("find out")
             .with(stated.unwrap_or_default())
     });
-    let fields = vec![
+    let mut fields = vec![
         Field::choice(
             "Protocol",
             Protocol::ALL.iter().map(|it| it.label),
@@ -378,6 +381,14 @@ fn settings_page(index: Option<usize>, config: LoopConfig) -> Box<dyn Page> {
             place_of(EchoSetting::ALL, &config.echo),
         ),
     ];
+    if matches!(config.port, Port::Serial(_)) {
+        let chosen = place_of(DirectionControl::ALL, &config.direction());
+        fields.push(Field::choice(
+            DIRECTION,
+            ["Automatic", "By RTS", "By RTS, inverted"],
+            chosen,
+        ));
+    }
     let (title, for_port, is_new) = (
         format!("Loop {} on {}", config.name, config.port),
         config.clone(),

@@ -4,7 +4,7 @@ use egui::{Align, Align2, Frame, Layout, Panel, Ui, pos2, vec2};
 use egui_material_icons::MaterialIcon;
 use egui_material_icons::icons::{ICON_DANGEROUS, ICON_ERROR, ICON_LINK_OFF};
 
-use crate::domain::list_in_words;
+use crate::domain::{PointNumber, list_in_words};
 use crate::station::Snapshot;
 use crate::ui::action::Action;
 use crate::ui::scene::Scene;
@@ -43,12 +43,27 @@ pub fn banners(ui: &mut Ui, scene: &mut Scene, station_has_ended: bool) {
     }
 }
 
+/// "pump 1 and 2, and arm 9"
+fn pumps_and_arms(snapshot: &Snapshot, numbers: &[PointNumber]) -> String {
+    let is_arm = |number: &&PointNumber| {
+        snapshot
+            .point(**number)
+            .is_some_and(|point| point.arm.is_some())
+    };
+    let (arms, pumps): (Vec<PointNumber>, Vec<PointNumber>) = numbers.iter().partition(is_arm);
+    let kinds = [("pump", pumps), ("arm", arms)]
+        .into_iter()
+        .filter(|(_, numbers)| !numbers.is_empty());
+    let words = kinds.map(|(kind, numbers)| format!("{kind} {}", list_in_words(numbers, "and")));
+    words.collect::<Vec<_>>().join(", and ")
+}
+
 fn all_stopped(snapshot: &Snapshot) -> String {
     match &snapshot.unconfirmed_stops()[..] {
         [] => "All pumps are stopped, and each has confirmed it. Their power is still on.".into(),
         points => format!(
-            "Stop not confirmed by pump {}. If fuel may be flowing, use the site's emergency switch.",
-            list_in_words(points, "and")
+            "Stop not confirmed by {}. If fuel may be flowing, use the site's emergency switch.",
+            pumps_and_arms(snapshot, points)
         ),
     }
 }

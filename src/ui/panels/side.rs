@@ -4,7 +4,7 @@ use egui::{Align, Layout, ScrollArea, Ui, Vec2, vec2};
 
 use crate::station::{PointState, PointView, Refusal};
 use crate::ui::action::Action;
-use crate::ui::look::{is_calling, look_of, terms_in_words, title_of};
+use crate::ui::look::{is_calling, look_of, terms_in_words, title_of, worded_for};
 use crate::ui::scene::Scene;
 use crate::ui::tokens::{GAP, LARGE, LARGE_TARGET, PADDING, SMALL, TARGET, palette};
 use crate::ui::widgets::{Text, callout};
@@ -131,5 +131,9 @@ fn actions(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
         (_, Err(refusal), _) => refusal,
         _ => return,
     };
-    callout(ui, colours.attention, &obstacle.to_string());
+    callout(
+        ui,
+        colours.attention,
+        &worded_for(point, &obstacle.to_string()),
+    );
 }

@@ -61,7 +61,7 @@ pub(super) fn money_buttons(
             "Decide the change on pump {number}, prepay {}",
             prepay.id
         ));
-        if is_pressed(button.filled(colours.attention)) {
+        if is_pressed(button.filled(colours.neutral)) {
             opened = Some(Intent::open(counter::decide_change(prepay, &snapshot.site)));
         }
     }

@@ -181,8 +181,8 @@ pub(super) fn message(point: &PointView, all_stopped: bool) -> Option<String> {
         PointState::Offline if point.pending.is_some() => "Stop not confirmed".into(),
         PointState::Offline if point.terms.is_some() => "No answer. A sale is open.".into(),
         PointState::Offline => "No answer".into(),
-        PointState::Connecting => "Looking for the pump".into(),
-        PointState::Error => point.error.clone()?,
+        PointState::Connecting => crate::ui::look::worded_for(point, "Looking for the pump"),
+        PointState::Error => crate::ui::look::worded_for(point, point.error.as_ref()?),
         PointState::Fueling | PointState::Stopped | PointState::Finishing
             if !point.capabilities.live_figures =>
         {

@@ -35,7 +35,7 @@ fn a_load_may_be_authorised_before_the_tanker_comes() {
         rig.await_state(ONE, Authorized);
         assert_eq!(
             rig.authorize_load(plan(SHORT)),
-            Err(Refusal::AlreadyAuthorized(ONE))
+            Err(Refusal::OfAnArm(Refusal::AlreadyAuthorized(ONE).into()))
         );
         rig.restart();
         rig.settle();
@@ -73,7 +73,7 @@ fn a_cancelled_load_gives_no_fuel_whether_or_not_the_instrument_had_it() {
         rig.begin_load(SHORT);
         assert_eq!(
             rig.command(Command::Cancel(ONE)),
-            Err(Refusal::AlreadyDelivering(ONE))
+            Err(Refusal::OfAnArm(Refusal::AlreadyDelivering(ONE).into()))
         );
         rig.finish_load();
     });

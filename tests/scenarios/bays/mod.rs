@@ -1,8 +1,10 @@
 //! Loading bays. Each case runs on every link, unless it is about one of them.
 
 mod conformance;
+mod manners;
 mod records;
 mod recovery;
+mod ring;
 mod workflow;
 
 use serde_json::{Value, json};

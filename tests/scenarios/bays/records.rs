@@ -159,7 +159,7 @@ fn loads_made_alone_or_while_the_console_was_down_are_fetched_across_the_batch_w
 fn transaction_numbers_beyond_one_register_are_fetched() {
     on_each_link(|rig| {
         rig.instrument(|it| it.records.last_transaction = 1_234_566);
-        rig.settle();
+        rig.run_seconds(90);
         rig.load(SHORT);
         assert!(rig.instrument(|it| it.records.transactions[&1_234_567].settled));
     });

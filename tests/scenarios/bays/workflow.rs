@@ -41,9 +41,9 @@ fn a_load_tells_its_story_and_shows_its_running_figures() {
             rig.events.iter().filter_map(state).collect::<Vec<_>>(),
             [Calling, Authorized, Fueling, Idle]
         );
-        assert!(
-            matches!(rig.events.last(), Some(Event::Load { point: ONE, sales, .. }) if sales.len() == 1)
-        );
+        let mut events = rig.events.iter().rev();
+        let last = events.find(|event| matches!(event, Event::Load { .. } | Event::Sale(_)));
+        assert!(matches!(last, Some(Event::Load { point: ONE, sales, .. }) if sales.len() == 1));
     });
 }
 

@@ -17,8 +17,10 @@ use crate::station::Event;
 pub enum Trouble {
     /// Bytes are changed, and may pass for others.
     Noise,
-    /// The console hears nothing from the pump, or hears it too late.
+    /// The console hears nothing from the pump.
     Silence,
+    /// Answers come late, and may fall into the middle of a message to another pump.
+    LateAnswers,
     PowerCut,
     ConsoleDown,
     DiskFull,

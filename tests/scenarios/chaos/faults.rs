@@ -113,7 +113,7 @@ impl Faults {
             0..3 if !rig.site.loops[index].protocol.ends_with("tcp") => {
                 (Fault::Noise(index), Trouble::Noise, on_loop)
             }
-            0..=3 => (Fault::LateAnswers(index), Trouble::Silence, on_loop),
+            0..=3 => (Fault::LateAnswers(index), Trouble::LateAnswers, on_loop),
             4 => (Fault::Lumps(index), Trouble::Silence, Vec::new()),
             5 => (Fault::SilentLoop(index), Trouble::Silence, on_loop),
             6 => (Fault::Unplugged(at_one[0]), Trouble::Silence, at_one),

@@ -135,10 +135,15 @@ impl Pump<'_> {
                 .had(Trouble::Noise, self.point, it.idle_since..it.time.end)
     }
 
-    /// Two errors can cancel in any of the three checks.
+    /// Two errors can cancel in any of the three checks. So can bytes that a pump misses while it
+    /// is deaf after a late answer.
     fn could_get_other_terms(&self, it: &Delivery) -> bool {
-        self.diary
-            .had(Trouble::Noise, self.point, it.idle_since..it.time.end)
+        [Trouble::Noise, Trouble::LateAnswers]
+            .into_iter()
+            .any(|trouble| {
+                self.diary
+                    .had(trouble, self.point, it.idle_since..it.time.end)
+            })
     }
 
     /// A sale from the meters has their last digit for its volume, and must have the right money.

@@ -56,3 +56,29 @@ fn reply_ms_and_gap_ms_are_the_least_waits() {
         assert_eq!(rig.sold(), ["8.000 10.00"], "{protocol}");
     }
 }
+
+#[test]
+fn a_stop_that_was_given_in_a_silence_reaches_every_pump_soon_after_the_line_returns() {
+    for (protocol, kind) in [MAKES[0], MAKES[1]] {
+        for stop in [Command::StopAll, Command::Stop(PointNumber(8))] {
+            let mut rig = Rig::ready(&crate::scenarios::kinds::loop_of(
+                protocol,
+                &[1],
+                &vec![(kind, json!({})); 8],
+            ));
+            rig.lift(PointNumber(8), 1, "90");
+            rig.authorize(PointNumber(8), Terms::default()).unwrap();
+            rig.await_fuel(PointNumber(8));
+            rig.pumps.state().faults.tamper(|_, bytes| bytes.clear());
+            rig.run_seconds(10);
+            rig.must(stop);
+            rig.run_seconds(17);
+            rig.pumps.state().faults.mend();
+            rig.run_seconds(2);
+            assert!(
+                !rig.dispenser(PointNumber(8), |dispenser| dispenser.valve_open),
+                "{protocol}"
+            );
+        }
+    }
+}

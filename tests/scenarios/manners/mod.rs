@@ -66,6 +66,17 @@ impl Rig {
         self.finish_delivery(point);
     }
 
+    /// A prepay of 20.00 has waited at pump 1, and the next customer there gets just that.
+    #[track_caller]
+    fn assert_next_lift_gets_the_prepay(&mut self) {
+        self.lift(ONE, 1, "40");
+        self.await_fuel(ONE);
+        self.finish_delivery(ONE);
+        assert_eq!(self.sold(), ["16.000 20.00"]);
+        assert_eq!(self.view(ONE).prepays, []);
+        self.assert_clean();
+    }
+
     /// The pump and the console lose power together, and the customer hangs up in the dark.
     fn black_out(&mut self) {
         self.crash();

@@ -75,11 +75,31 @@ fn a_prepay_waits_for_the_next_lift_if_the_call_was_given_up_unseen() {
         assert!(!rig.take_sent().windows(3).any(is_credit));
         rig.hang_up(ONE);
         rig.settle();
-        rig.lift(ONE, 1, "40");
-        rig.await_fuel(ONE);
-        rig.finish_delivery(ONE);
-        assert_eq!(rig.sold(), ["16.000 20.00"]);
-        assert_eq!(rig.view(ONE).prepays, []);
-        rig.assert_clean();
+        rig.assert_next_lift_gets_the_prepay();
     }
+}
+
+#[test]
+fn a_late_end_of_delivery_belongs_to_its_order_though_the_next_customer_has_lifted() {
+    let mut rig = rig_with(&site_of("pumalan", "counting", 1, json!({})), |traits| {
+        traits.late_end = ms(2000)
+    });
+    rig.lift(ONE, 1, "1.82");
+    rig.await_state(ONE, PointState::Calling);
+    rig.restart();
+    rig.await_state(ONE, PointState::Calling);
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.run_until("the credit", |rig| {
+        rig.dispenser(ONE, |dispenser| dispenser.sale.is_some())
+    });
+    rig.crash();
+    rig.run_seconds(4);
+    rig.hang_up(ONE);
+    rig.start();
+    rig.run_for(ms(600));
+    rig.lift(ONE, 1, "5");
+    rig.settle();
+    assert_eq!(rig.sold(), ["1.820 2.28"]);
+    assert_eq!(rig.sales()[0].kind, SaleKind::PostPay);
+    rig.assert_clean();
 }

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::domain::{Hose, Level, Volume};
-use crate::sim::CreditTotals;
+use crate::sim::{CreditTotals, Leg};
 
 fn site(kind: &str, hoses: usize) -> Value {
     site_of("tokheim", kind, hoses, json!({}))
@@ -243,4 +243,79 @@ fn a_pump_that_is_deaf_for_a_millisecond_misses_no_command() {
         rig.take_sent().len()
     };
     assert_eq!(polls(ms(1)), polls(Duration::ZERO));
+}
+
+#[test]
+fn a_power_cut_brings_back_the_stored_sale_and_not_its_last_running_figures() {
+    let mut rig = rig_with(&site("262", 1), |traits| {
+        (traits.run_on, traits.run_on_time) = (amount("0.022"), ms(100))
+    });
+    rig.lift(ONE, 1, "2");
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.await_fuel(ONE);
+    rig.run_seconds(5);
+    // While its neighbour's answers are missing, no answer of this pump is trusted.
+    let mut is_neighbours_turn = false;
+    let mut is_answered = false;
+    rig.pumps
+        .state()
+        .faults
+        .tamper(move |leg, bytes| match (leg, bytes.first()) {
+            (Leg::ToPumps, Some(first @ (0xF0 | 0xF1))) => is_neighbours_turn = *first == 0xF1,
+            (Leg::FromPump, _) if is_neighbours_turn => {
+                is_answered = !is_answered;
+                bytes.retain(|_| is_answered);
+            }
+            _ => {}
+        });
+    rig.run_seconds(1);
+    rig.hang_up(ONE);
+    rig.run_seconds(15);
+    rig.act(ONE, Action::Power { on: false });
+    rig.pumps.state().faults.mend();
+    rig.run_seconds(5);
+    rig.act(ONE, Action::Power { on: true });
+    rig.run_seconds(3);
+    rig.restart();
+    rig.settle();
+    assert_eq!(rig.sold(), ["2.022 2.53"]);
+    assert_eq!(rig.display(ONE).volume, amount("2.022"));
+}
+
+#[test]
+fn a_drip_that_a_power_cut_ends_is_sold_from_the_meters() {
+    let mut rig = rig_with(&site("262", 1), |_| {});
+    rig.sell(ONE, 1, "4", Terms::default());
+    rig.lift(ONE, 1, "0.024");
+    rig.await_state(ONE, PointState::Calling);
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.run_until("the release", |rig| {
+        rig.dispenser(ONE, |dispenser| dispenser.sale.is_some())
+    });
+    rig.black_out();
+    assert_eq!(rig.sales()[1].figures.money, amount("0.03"));
+}
+
+#[test]
+fn an_echo_that_a_stray_byte_has_hidden_does_not_pass_for_display_data() {
+    let mut rig = Rig::switched_off(&site("262", 1));
+    rig.pumps.state().echoes = true;
+    rig.start();
+    rig.settle();
+    rig.lift(ONE, 1, "2");
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.await_fuel(ONE);
+    rig.crash();
+    rig.run_seconds(10);
+    rig.hang_up(ONE);
+    let mut is_due = true;
+    rig.pumps.state().faults.tamper(move |leg, bytes| {
+        if leg == Leg::Echo && std::mem::take(&mut is_due) {
+            bytes.insert(0, 0x55);
+        }
+    });
+    rig.start();
+    rig.settle();
+    assert_eq!(rig.sold(), ["2.000 2.50"]);
+    rig.assert_clean();
 }

@@ -95,12 +95,7 @@ fn an_early_prepay_waits_for_the_lift_where_authorize_only_clears_the_display() 
     rig.prepay(ONE, "20.00").unwrap();
     rig.run_seconds(60);
     assert_eq!(rig.change_owed(ONE), []);
-    rig.lift(ONE, 1, "40");
-    rig.await_fuel(ONE);
-    rig.finish_delivery(ONE);
-    assert_eq!(rig.sold(), ["16.000 20.00"]);
-    assert_eq!(rig.view(ONE).prepays, []);
-    rig.assert_clean();
+    rig.assert_next_lift_gets_the_prepay();
 }
 
 #[test]
@@ -206,4 +201,24 @@ fn an_empty_display_after_an_absence_proves_no_change_without_a_meter() {
         rows(&rig.report(1), "doubts", "kind money"),
         ["lost_sale 50.00"]
     );
+}
+
+#[test]
+fn a_call_that_noise_turns_into_the_end_of_a_sale_does_not_repeat_the_last_sale() {
+    let mut rig = rig_with(&site("modular", 2), |traits| traits.ignores_totals = true);
+    rig.sell(ONE, 1, "2", Terms::default());
+    rig.lift(ONE, 1, "0");
+    rig.await_state(ONE, PointState::Calling);
+    rig.authorize(ONE, Terms::default()).unwrap();
+    rig.downtime = Duration::from_secs(10);
+    rig.restart();
+    rig.await_state(ONE, PointState::Calling);
+    let mut is_due = true;
+    rig.pumps.state().faults.tamper(move |leg, bytes| {
+        if leg == crate::sim::Leg::FromPump && bytes[..] == [0x71] && std::mem::take(&mut is_due) {
+            bytes[0] = 0xB1;
+        }
+    });
+    rig.settle();
+    assert_eq!(rig.sold(), ["2.000 2.50"]);
 }

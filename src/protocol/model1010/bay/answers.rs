@@ -186,9 +186,10 @@ impl<D: Dialect> Visit<'_, '_, D> {
                 self.bay.mark_order_acknowledged(self.turn.now())
             }
             (Instruction::Load { .. }, Err(failure), Some(order)) => {
-                let refusal = Some(format!(
-                    "{failure} Check each compartment's arm and recipe."
-                ));
+                let refusal = Some(match failure {
+                    Failure::Unfit(reason) => reason,
+                    _ => format!("{failure} Check each compartment's arm and recipe."),
+                });
                 order.mark_sent(refusal, self.turn.now());
             }
             (Instruction::AcceptDriver(_), Ok(()), Some(order)) => order.admits_driver = false,

@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::ledger::Ledger;
 use super::memo::Memo;
 use super::order::Order;
+use super::ring::Unsettled;
 use crate::domain::{LoadUnit, Named, PointNumber};
 use crate::protocol::duty::Duty;
 use crate::protocol::model1010::alarms::Alarm;
@@ -132,13 +133,16 @@ impl Instrument {
                     .as_ref()
                     .and_then(|it| serde_json::from_str(it).ok());
                 (self.is_known, self.memo) = (memo.is_some(), memo.unwrap_or_default());
+                if self.memo.unsettled.is_none() {
+                    self.list_unsettled(&recollection.stored_records);
+                }
                 self.order = recollection.load.clone().map(Order::recovered);
                 if duty.all_stopped {
                     self.halt_order(None);
                 }
             }
             Task::Load(load) => self.take_order(load.clone(), duty),
-            Task::LoadStored => self.ledger.note_stored(),
+            Task::LoadStored => self.note_stored(),
             Task::Stop => {
                 if duty.all_stopped {
                     self.emergency_stop_tries = TRIES;
@@ -147,6 +151,16 @@ impl Instrument {
             }
             _ => {}
         }
+    }
+
+    /// An earlier release kept no list. It settled what it stored, except perhaps the last.
+    fn list_unsettled(&mut self, stored: &[u32]) {
+        let mut unsettled = Unsettled::history_up_to(self.memo.last);
+        stored.iter().for_each(|number| unsettled.forget(*number));
+        if self.memo.stored {
+            unsettled.mark_to_free(self.memo.last);
+        }
+        self.memo.unsettled = Some(unsettled);
     }
 
     pub fn take_status(&mut self, status: Status, now: Duration) {
@@ -168,6 +182,7 @@ impl Instrument {
         self.tell_of_changes(&before);
         self.note_batches_begun((!is_first).then_some(&before));
         self.follow_order(now);
+        self.watch_ring();
     }
 
     fn tell_of_changes(&mut self, before: &Status) {
@@ -187,7 +202,10 @@ impl Instrument {
                 self.notice(format!("{DRIVER_ANSWERS}{answer}"));
             }
             Screen::Unanswerable => self.notice(
-                "The instrument asks something that Modbus cannot answer. Switch off its remote authorisation and its questions for each compartment, or use SLIP+.",
+                "The instrument asks something that this link cannot answer. Switch off its remote start. On Modbus, also switch off its remote authorisation and its questions for each compartment, or use SLIP+.",
+            ),
+            Screen::PushButton => self.notice(
+                "The instrument asks whether its safety buttons must be pressed. Answer with \"Safety buttons\" under Service.",
             ),
             _ => {}
         }

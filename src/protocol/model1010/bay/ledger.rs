@@ -10,14 +10,15 @@ use jiff::civil::DateTime;
 
 use super::instrument::Instrument;
 use super::record_reader::{PartlyRead, Piece, ReadRecord};
+use super::record_set::{RECORDS_KEPT, RecordSet};
+use super::ring::{Retry, Unsettled};
 use super::visit::Visit;
 use crate::domain::LoadRecord;
 use crate::protocol::driver::Exchange;
-use crate::protocol::model1010::dialect::{Dialect, Instruction};
+use crate::protocol::model1010::dialect::Dialect;
 use crate::protocol::model1010::status::Status;
 use crate::protocol::{BayReport, FetchedLoad};
 
-const RECORDS_KEPT: u32 = 1000;
 /// More unreadable records in a row than this are the end of what the instrument holds.
 const MOST_HOLES: u32 = 3;
 
@@ -50,11 +51,14 @@ pub(super) struct Ledger {
     pub partly_read: Option<PartlyRead>,
     pub failures: u32,
     pub resting_until: Duration,
-    /// A record that the station has and has not committed, and whether to settle it then.
+    /// A record that the station has and has not committed, and whether it is whole.
     handed_over: Option<(u32, bool)>,
-    settle_due: Option<u32>,
-    /// An old record that a person has asked to have stored.
-    pub asked_for: Option<u32>,
+    pub freeing: Retry,
+    rereading: Retry,
+    /// The record that will block the bay, and how near that was, at the last warning.
+    pub obstacle_told: Option<(u32, Option<u32>)>,
+    /// Old records that a person has asked to have stored.
+    pub asked_for: RecordSet,
     /// It was first met in a transaction; true once a batch of that has been seen.
     met_in_load: Option<bool>,
 }
@@ -80,17 +84,28 @@ impl Ledger {
     pub fn awaits_commit(&self) -> bool {
         self.handed_over.is_some()
     }
+}
 
-    pub fn note_stored(&mut self) {
-        let to_settle = self.handed_over.take().filter(|(_, is_whole)| *is_whole);
-        self.settle_due = to_settle.map(|(number, _)| number);
-    }
+/// Why a record is read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Next,
+    Asked,
+    Retry,
 }
 
 impl Instrument {
+    pub(super) fn note_stored(&mut self) {
+        if let Some((number, true)) = self.ledger.handed_over.take() {
+            self.unsettled().mark_to_free(number);
+            self.ledger.freeing.begin_with(number);
+        }
+    }
+
     /// What an instrument holds when it is first met is history.
     pub(super) fn meet(&mut self) {
         self.memo.last = self.status.last_record;
+        self.memo.unsettled = Some(Unsettled::history_up_to(self.memo.last));
         self.ledger.met_in_load = (!self.status.is_idle()).then_some(false);
         self.save_memo();
     }
@@ -103,12 +118,33 @@ impl Instrument {
 
     pub(super) fn ledger_has_work(&self, now: Duration) -> bool {
         let ledger = &self.ledger;
-        let has_work =
-            !self.ledger_is_current() || ledger.settle_due.or(ledger.asked_for).is_some();
+        let has_work = !self.ledger_is_current()
+            || !ledger.asked_for.0.is_empty()
+            || self
+                .next_to_free(now)
+                .or(self.next_to_reread(now))
+                .is_some();
         has_work
             && !ledger.awaits_commit()
             && now >= ledger.resting_until
             && !self.status.is_being_programmed()
+    }
+
+    fn next_to_free(&self, now: Duration) -> Option<u32> {
+        self.ledger
+            .freeing
+            .next_of(&self.memo.unsettled.as_ref()?.to_free, now)
+    }
+
+    fn next_to_reread(&self, now: Duration) -> Option<u32> {
+        self.ledger
+            .rereading
+            .next_of(&self.memo.unsettled.as_ref()?.to_read, now)
+    }
+
+    fn take_for_history(&mut self, newest: u32) {
+        self.memo.unsettled = Some(Unsettled::history_up_to(newest));
+        self.pass_over(newest);
     }
 
     fn pass_over(&mut self, number: u32) {
@@ -131,6 +167,15 @@ impl Instrument {
     fn hand_over(&mut self, read: ReadRecord, is_next: bool) {
         if is_next {
             self.mark(&read, read.is_whole);
+            // This is committed with the record, so that no crash can leave the record unsettled.
+            let unsettled = self.unsettled();
+            let list = match (read.is_whole, read.record.started) {
+                (true, _) => &mut unsettled.to_free,
+                (false, Some(_)) => &mut unsettled.to_read,
+                // Without its time, a second reading could not be told from another load.
+                (false, None) => &mut unsettled.kept,
+            };
+            list.0.insert(read.record.number);
             for batch in read.record.batches.iter().filter(|it| !it.damaged) {
                 if let Some((arm, unit)) =
                     batch.point.and_then(|it| self.arm_of(it)).zip(batch.unit)
@@ -150,13 +195,22 @@ impl Instrument {
 
 impl<D: Dialect> Visit<'_, '_, D> {
     pub(super) fn keep_ledger(&mut self) -> Exchange {
-        let (ledger, memo) = (&self.bay.ledger, &self.bay.memo);
-        match (ledger.phase, ledger.settle_due, ledger.asked_for) {
+        let (bay, now) = (&*self.bay, self.turn.now());
+        let asked_for = bay.ledger.asked_for.0.first().copied();
+        match (
+            bay.ledger.phase,
+            bay.next_to_free(now),
+            asked_for,
+            bay.next_to_reread(now),
+        ) {
             (Phase::Verify, ..) => self.verify(),
             (Phase::Search(search), ..) => self.search(search),
-            (Phase::Follow, Some(number), _) => self.settle(number),
-            _ if memo.last < self.bay.status.last_record => self.fetch(memo.last + 1, true),
-            (Phase::Follow, _, Some(number)) => self.fetch(number, false),
+            _ if bay.memo.last < bay.status.last_record => {
+                self.fetch(bay.memo.last + 1, Purpose::Next)
+            }
+            (_, Some(number), ..) => self.free(number),
+            (_, _, Some(number), _) => self.fetch(number, Purpose::Asked),
+            (.., Some(number)) => self.fetch(number, Purpose::Retry),
             _ => self.verify(),
         }
     }
@@ -165,7 +219,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         let (newest, bay) = (self.bay.status.last_record, &mut *self.bay);
         // This instrument counts a transaction from its start, so that one was not history.
         if bay.ledger.met_in_load.take() == Some(true) && bay.memo.last == newest {
-            bay.pass_over(newest.saturating_sub(1));
+            bay.take_for_history(newest.saturating_sub(1));
             return Ok(());
         }
         let last = bay.memo.last;
@@ -192,9 +246,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             self.bay.notice("The instrument's records do not follow on from the last stored load. It may have been cleared or replaced.");
             return self.begin_search();
         }
-        // The console may have ended between that record's commit and its settling.
-        let ledger = &mut self.bay.ledger;
-        (ledger.phase, ledger.settle_due) = (Phase::Follow, self.bay.memo.stored.then_some(last));
+        self.bay.ledger.phase = Phase::Follow;
         Ok(())
     }
 
@@ -209,14 +261,12 @@ impl<D: Dialect> Visit<'_, '_, D> {
             .and_then(|it| it.parse::<DateTime>().ok());
         let since = dated.filter(|dated| !clock.is_ok_and(|clock| clock < *dated));
         let at = self.bay.status.last_record;
-        (self.bay.ledger.phase, self.bay.ledger.settle_due) = (
-            Phase::Search(Search {
-                at,
-                since,
-                holes: 0,
-            }),
-            None,
-        );
+        self.bay.ledger.phase = Phase::Search(Search {
+            at,
+            since,
+            holes: 0,
+        });
+        self.bay.ledger.asked_for = RecordSet::default();
         Ok(())
     }
 
@@ -229,43 +279,47 @@ impl<D: Dialect> Visit<'_, '_, D> {
             })
         };
         if at == 0 || self.bay.status.last_record.saturating_sub(at) >= RECORDS_KEPT {
-            self.bay.pass_over(at);
+            self.bay.take_for_history(at);
             return Ok(());
         }
         match self.read_heading(at)? {
             Piece::NotYet => {}
             Piece::Missing(_) if holes < MOST_HOLES => self.bay.ledger.phase = further(holes + 1),
-            Piece::Missing(_) => self.bay.pass_over(at + holes),
+            Piece::Missing(_) => self.bay.take_for_history(at + holes),
             Piece::Got(it)
                 if !it.record.damaged && it.record.started.is_some_and(|it| Some(it) < since) =>
             {
                 self.bay.notice(format!("Its transactions up to {at} are dated before the last stored load, and are taken for history."));
-                self.bay.pass_over(at);
+                self.bay.take_for_history(at);
             }
             Piece::Got(_) => self.bay.ledger.phase = further(0),
         }
         Ok(())
     }
 
-    fn fetch(&mut self, number: u32, is_next: bool) -> Exchange {
-        match self.read_record(number)? {
+    fn fetch(&mut self, number: u32, purpose: Purpose) -> Exchange {
+        let is_next = purpose == Purpose::Next;
+        let is_whole = match self.read_record(number)? {
             Piece::NotYet => return Ok(()),
-            Piece::Got(read) => self.bay.hand_over(read, is_next),
+            Piece::Got(read) => {
+                let is_whole = read.is_whole;
+                self.bay.hand_over(read, is_next);
+                is_whole
+            }
+            Piece::Missing(_) if purpose == Purpose::Retry => false,
             Piece::Missing(failure) => {
                 self.bay.notice(format!("Transaction {number} could not be read, and is not stored. {failure} To try again, choose \"Store an old load\" under Service."));
                 if is_next {
+                    self.bay.unsettled().to_read.0.insert(number);
                     self.bay.pass_over(number);
                 }
+                false
             }
-        }
-        self.bay.ledger.asked_for.take_if(|_| !is_next);
-        Ok(())
-    }
-
-    fn settle(&mut self, number: u32) -> Exchange {
-        let told = self.instruct(&Instruction::Settle(number))?;
-        if !matches!(self.piece(told), Piece::NotYet) {
-            self.bay.ledger.settle_due = None;
+        };
+        let ledger = &mut self.bay.ledger;
+        ledger.asked_for.0.remove(&number);
+        if !is_whole {
+            ledger.rereading.note_failure(number, self.turn.now());
         }
         Ok(())
     }

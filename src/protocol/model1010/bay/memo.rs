@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::ring::Unsettled;
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(super) struct Memo {
@@ -19,6 +21,8 @@ pub(super) struct Memo {
     /// The name of each arm's unit, by position.
     pub units: BTreeMap<u8, String>,
     pub progress: Progress,
+    /// Absent in the memo of an earlier release.
+    pub unsettled: Option<Unsettled>,
 }
 
 /// How far a load has come, so that no compartment is granted twice.

@@ -8,6 +8,8 @@ mod memo;
 mod order;
 mod progress;
 mod record_reader;
+mod record_set;
+mod ring;
 mod service;
 mod stop;
 mod view;
@@ -42,6 +44,8 @@ struct Arm {
     /// When its settings and its meter are next read.
     setup_due: Option<Duration>,
     meter_due: Duration,
+    /// Readings of its meter in a row that got no answer.
+    meter_silences: u32,
     /// When the stop that is still unconfirmed first went out.
     stopping_since: Option<Duration>,
     /// The last pause got no answer, as a command that the instrument does not know gets none.
@@ -145,6 +149,7 @@ impl<D: Dialect> Dialogue for Bays<D> {
     type Chore = Chore;
 
     const CHORE_TIME: Duration = Duration::from_millis(400);
+    const LONGEST_CYCLE: Duration = Duration::ZERO;
     const LEAST_GAP: Duration = Duration::from_millis(5);
 
     fn recollect(point: &mut Point<Arm>, _: &Recollection) {

@@ -8,6 +8,7 @@ use super::memo::Progress;
 use crate::domain::{LoadOrder, PointNumber};
 use crate::protocol::duty::{Duty, TRIES};
 use crate::protocol::model1010::status::Screen;
+use crate::protocol::model1010::words;
 use crate::protocol::{BayReport, LoadProgress, PumpState};
 
 /// An instrument that has accepted a load stops asking for one within this time.
@@ -155,6 +156,7 @@ impl Instrument {
 
     /// Moves the order on by the status that has just been read.
     pub(super) fn follow_order(&mut self, now: Duration) {
+        let has_begun = !self.memo.progress.begun.is_empty();
         let (status, Some(order)) = (&self.status, &mut self.order) else {
             return;
         };
@@ -199,7 +201,22 @@ impl Instrument {
             }
             Stage::Sent { .. } => refused("The tanker has left. Authorise again when it is back."),
             Stage::Taken { asks_until } if status.is_calling() && now < asks_until => None,
+            // It acknowledged the load, and was never seen to act on it.
+            Stage::Taken { asks_until }
+                if (is_free || status.is_ending())
+                    && asks_until > Duration::ZERO
+                    && !is_recorded
+                    && !has_begun =>
+            {
+                let error = words::error(status.error)
+                    .map(|error| format!(" Its display reports {error}."));
+                refused(&format!(
+                    "The instrument has not begun it.{} Check each compartment's arm, recipe and quantity.",
+                    error.unwrap_or_default()
+                ))
+            }
             Stage::Taken { .. } if is_free => Some(LoadProgress::Over),
+            Stage::Taken { .. } if status.is_covered() => None,
             Stage::Taken { .. } => {
                 order.stage = Stage::Taken {
                     asks_until: Duration::ZERO,

@@ -31,7 +31,7 @@ pub(super) enum Piece<T> {
 
 pub(super) struct ReadRecord {
     pub record: LoadRecord,
-    /// The instrument has nothing more of it, so it may be overwritten once it is stored.
+    /// Each of its batches is accounted for, so it may be overwritten once it is stored.
     pub is_whole: bool,
 }
 
@@ -125,6 +125,11 @@ impl<D: Dialect> Visit<'_, '_, D> {
             return Ok(());
         };
         let told = self.talk(|dialect, port| dialect.batch(port, number))?;
+        // No transaction has the number zero, so such a batch is a blank.
+        let told = told.and_then(|(owner, batch)| match owner == 0 && !batch.damaged {
+            true => Err(Failure::Unreadable),
+            false => Ok((owner, batch)),
+        });
         let Transaction {
             record,
             first_batch,
@@ -138,12 +143,20 @@ impl<D: Dialect> Visit<'_, '_, D> {
                 if owner == record.number || (batch.damaged && is_in_range) =>
             {
                 (batch.number, batch.point) = (number, self.bay.point_of(batch.arm));
+                read.is_whole &= !(batch.damaged && batch.gross.is_zero());
                 record.batches.push(batch);
             }
             // A transaction in which nothing was loaded points at another's batch.
-            Piece::Got(_) if is_in_range => {}
-            Piece::Missing(_) if is_in_range => (record.damaged, read.is_whole) = (true, false),
-            _ => read.batches_left.clear(),
+            Piece::Got(_) if first_batch == last_batch => {}
+            Piece::Got(_) if !is_in_range && !record.batches.is_empty() => {
+                read.batches_left.clear()
+            }
+            _ => {
+                (record.damaged, read.is_whole) = (true, false);
+                if !is_in_range {
+                    read.batches_left.clear();
+                }
+            }
         }
         read.batches_left.pop_front();
         Ok(())

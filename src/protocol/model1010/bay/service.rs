@@ -6,7 +6,9 @@ use jiff::civil::DateTime;
 
 use self::names::*;
 use super::instrument::{Clearing, Heard};
+use super::record_set::RecordSet;
 use super::visit::Visit;
+use crate::domain::counted;
 use crate::protocol::Service;
 use crate::protocol::driver::Exchange;
 use crate::protocol::fields::{NamedFields, named};
@@ -28,14 +30,17 @@ pub(super) mod names {
     pub const SET_CLOCK: &str = "set_clock";
     pub const STORE_LOAD: &str = "store_load";
     pub const SETTLE: &str = "settle";
+    pub const PUSH_BUTTON: &str = "push_button";
 }
 
-const WORKFLOW: [Service; 14] = [
+const WORKFLOW: [Service; 15] = [
     Service::changing(MESSAGE, "Show a message").with_argument("message for the driver"),
     Service::changing(QUESTION, "Ask a question").with_argument("question for the driver"),
     Service::changing(CLEAR_MESSAGE, "Clear the message"),
     Service::changing(ACCEPT, "Let the driver in"),
     Service::changing(REFUSE, "Refuse").with_argument("reason, which the driver will see"),
+    Service::changing(PUSH_BUTTON, "Safety buttons")
+        .with_argument("choice: 1 must be pressed, 0 skipped"),
     Service::changing(END_BATCH, "End this compartment"),
     Service::changing(TERMINATE, "End the load"),
     Service::reading(ALARMS, "Alarms"),
@@ -46,8 +51,10 @@ const WORKFLOW: [Service; 14] = [
         takes_time: true,
         ..Service::changing(SET_CLOCK, "Set the clock")
     },
-    Service::changing(STORE_LOAD, "Store an old load").with_argument("number of its transaction"),
-    Service::changing(SETTLE, "Free an old record").with_argument("number of its transaction"),
+    Service::changing(STORE_LOAD, "Store an old load")
+        .with_argument("number of its transaction, or a run such as 5-9"),
+    Service::changing(SETTLE, "Free an old record")
+        .with_argument("number of its transaction, a run such as 5-9, or all"),
 ];
 
 /// Built once for each loop, and kept for as long as the program runs.
@@ -59,6 +66,8 @@ pub(super) fn with_the_workflows(own: &[Service]) -> &'static [Service] {
 const LINE_WIDTH: usize = 29;
 /// How long a refused driver has to read why.
 const TIME_TO_READ: Duration = Duration::from_secs(6);
+const NOT_DEALT_WITH: &str =
+    "Type the number of a transaction that is stored, or is from before this console.";
 
 fn unfit<T>(reason: impl Into<String>) -> Told<T> {
     Err(Failure::Unfit(reason.into()))
@@ -96,10 +105,18 @@ impl<D: Dialect> Visit<'_, '_, D> {
             return Ok(());
         };
         let (name, argument) = (&*call.name, call.argument.trim());
-        let answer = match self.check(name, argument) {
+        let effect = match name {
+            ACCEPT | MANAGER_RESET | PUSH_BUTTON => Effect::Releases,
+            _ => D::effect_of(name, argument),
+        };
+        let answer = match self.check(effect) {
             Ok(()) => self.carry_out(name, argument)?,
             Err(failure) => Err(failure),
         };
+        if let (Effect::Settles(Some(number)), Ok(_)) = (effect, &answer) {
+            // The command by hand does not show that it has worked.
+            self.free_later(RecordSet([number].into()));
+        }
         self.bay.heard = Heard::Stale;
         self.turn
             .duty
@@ -107,41 +124,76 @@ impl<D: Dialect> Visit<'_, '_, D> {
         Ok(())
     }
 
-    fn check(&mut self, name: &str, argument: &str) -> Told {
-        let effect = match name {
-            ACCEPT | MANAGER_RESET => Effect::Releases,
-            SETTLE => Effect::Settles,
-            _ => D::effect_of(name),
-        };
-        let is_dealt_with =
-            |number: u32| number <= self.bay.memo.last && !self.bay.ledger.awaits_commit();
+    fn check(&mut self, effect: Effect) -> Told {
         match effect {
             Effect::Releases if self.turn.duty.all_stopped || self.turn.stop_is_waiting() => {
                 unfit("All pumps are stopped, or a stop is under way. Release them first.")
             }
-            Effect::Settles if !argument.parse().is_ok_and(is_dealt_with) => unfit(
-                "Type the number of a transaction that is stored, or is from before this console.",
-            ),
+            Effect::Settles(number) if !number.is_some_and(|number| self.is_dealt_with(number)) => {
+                unfit(NOT_DEALT_WITH)
+            }
             _ => Ok(()),
         }
     }
 
+    fn is_dealt_with(&self, record: u32) -> bool {
+        record <= self.bay.memo.last && !self.bay.ledger.awaits_commit()
+    }
+
+    fn free_later(&mut self, records: RecordSet) {
+        self.bay
+            .ledger
+            .freeing
+            .begin_with(records.0.first().copied().unwrap_or(0));
+        for number in records.0 {
+            self.bay.unsettled().mark_to_free(number);
+        }
+        self.bay.save_memo();
+    }
+
+    fn give_up_records(&mut self, argument: &str) -> Told<NamedFields> {
+        let records = match argument.eq_ignore_ascii_case("all") {
+            true => Some(self.bay.unsettled().not_stored()),
+            false => RecordSet::parse(argument),
+        };
+        let Some(records) =
+            records.filter(|records| records.0.iter().all(|number| self.is_dealt_with(*number)))
+        else {
+            return unfit(NOT_DEALT_WITH);
+        };
+        let count = counted(records.0.len(), "record");
+        self.free_later(records);
+        Ok(done(&format!(
+            "The console frees {count} as soon as no tanker is at the bay."
+        )))
+    }
+
+    fn ask_for_records(&mut self, argument: &str) -> Told<NamedFields> {
+        let last = self.bay.memo.last;
+        let Some(records) =
+            RecordSet::parse(argument).filter(|records| records.0.last() <= Some(&last))
+        else {
+            return unfit(format!("Type a number from 1 to {last}."));
+        };
+        self.bay.ledger.asked_for.0.extend(records.0);
+        Ok(done(
+            "It is read as soon as the bay is free, stored unless it is there already, and then freed.",
+        ))
+    }
+
     fn carry_out(&mut self, name: &str, argument: &str) -> Exchange<Told<NamedFields>> {
-        let number = argument.parse::<u32>().ok();
         let instruction = match (name, &self.bay.status.screen) {
             (ALARMS, _) => return self.list_alarms(),
             (TERMINATE, _) => return Ok(self.terminate()?.map(|()| done("done"))),
             (REFUSE, _) => return self.refuse(argument),
-            (STORE_LOAD, _) => {
-                self.bay.ledger.asked_for =
-                    number.filter(|it| (1..=self.bay.memo.last).contains(it));
-                return Ok(match self.bay.ledger.asked_for {
-                    Some(_) => Ok(done(
-                        "It is read as soon as the bay is free, and stored unless it is there already.",
-                    )),
-                    None => unfit(format!("Type a number from 1 to {}.", self.bay.memo.last)),
-                });
-            }
+            (STORE_LOAD, _) => return Ok(self.ask_for_records(argument)),
+            (SETTLE, _) => return Ok(self.give_up_records(argument)),
+            (PUSH_BUTTON, Screen::PushButton) => match &*argument.to_lowercase() {
+                "1" | "press" | "yes" | "" => Ok(Instruction::PushButton { must_press: true }),
+                "0" | "skip" | "no" => Ok(Instruction::PushButton { must_press: false }),
+                _ => unfit("Type 1 if the buttons must be pressed, or 0 to skip them."),
+            },
+            (PUSH_BUTTON, _) => unfit("The instrument is not asking about its safety buttons."),
             (MESSAGE | QUESTION, _) => two_lines(argument).map(|lines| Instruction::Show {
                 lines,
                 ask: name == QUESTION,
@@ -157,7 +209,6 @@ impl<D: Dialect> Visit<'_, '_, D> {
             (RESET_ALARMS, _) => Ok(Instruction::ResetAlarms),
             (MANAGER_RESET, _) => Ok(Instruction::ManagerReset),
             (CLEAR_POWER_FLAG, _) => Ok(Instruction::ClearPowerFlag),
-            (SETTLE, _) => number.map(Instruction::Settle).ok_or(Failure::Unreadable),
             (SET_CLOCK, _) => match argument.parse::<DateTime>() {
                 Ok(time) if time.year() >= 2000 => Ok(Instruction::SetClock(time)),
                 _ => {

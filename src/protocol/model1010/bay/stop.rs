@@ -17,6 +17,9 @@ impl<D: Dialect> Visit<'_, '_, D> {
     pub(super) fn stop(&mut self) -> Exchange {
         self.bay.give_way_to_stop(self.turn.duty.config.number);
         let (now, was_heard) = (self.turn.now(), self.bay.heard != Heard::Missed);
+        if self.bay.status.stand_alone && self.bay.heard != Heard::Missed {
+            return self.stop_in_stand_alone_mode();
+        }
         if self.turn.duty.all_stopped && self.bay.emergency_stop_tries > 0 {
             self.emergency_stop()?;
             // An instrument that says nothing must not hold up the stops of others.
@@ -55,6 +58,28 @@ impl<D: Dialect> Visit<'_, '_, D> {
         Ok(())
     }
 
+    /// The instrument ignores the control-room stop in this mode, and Modbus does not say so.
+    fn stop_in_stand_alone_mode(&mut self) -> Exchange {
+        self.bay.emergency_stop_tries = 0;
+        self.bay.heard = Heard::Stale;
+        let is_all_stopped = self.turn.duty.all_stopped;
+        let is_first_try = self.turn.duty.stop.is_some_and(|stop| stop.failures == 0);
+        let state = self.state();
+        let can_pause = D::HAS_STOP_KEY && is_first_try && !is_all_stopped;
+        match self.arm() {
+            Some(arm) if can_pause && state == PumpState::Fueling => {
+                self.instruct(&Instruction::PressStop(arm))?
+            }
+            // The driver could start a paused batch again at the bay.
+            _ if state.is_released() || (is_all_stopped && state.is_in_sale()) => {
+                self.terminate()?
+            }
+            _ => Ok(()),
+        }
+        .ok();
+        Ok(())
+    }
+
     fn pause(&mut self, arm: ArmId, was_heard: bool) -> Exchange<Told> {
         let by_key = std::mem::take(&mut self.turn.pump.pause_unanswered) && was_heard;
         let outcome = self.instruct(&if by_key {
@@ -76,8 +101,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
         }
     }
 
-    /// A refusal is final: an instrument in stand-alone mode is stopped arm by arm. So is one that
-    /// answers its polls and never this.
+    /// A refusal is final, and the instrument is then stopped arm by arm. So is one that answers
+    /// its polls and never this.
     pub(super) fn emergency_stop(&mut self) -> Exchange {
         let was_heard = self.bay.heard == Heard::Answered;
         let is_unanswered = self.instruct(&Instruction::EmergencyStop)? == Err(Failure::Silent);

@@ -88,7 +88,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             }
             Screen::Question => "The display shows your question.",
             Screen::PushButton => "The instrument asks whether its safety buttons must be pressed.",
-            Screen::Unanswerable => "The instrument asks something that Modbus cannot answer.",
+            Screen::Unanswerable => "The instrument asks something that this link cannot answer.",
             _ if is_waiting && self.bay.status.is_idle() => {
                 "The load is kept until a tanker asks for it."
             }
@@ -120,7 +120,12 @@ impl<D: Dialect> Visit<'_, '_, D> {
             (status.power_failed(), "The power has failed"),
         ];
         let flagged = flags.into_iter().filter(|it| it.0).map(|it| it.1.into());
-        shown.into_iter().chain(latched).chain(flagged).collect()
+        shown
+            .into_iter()
+            .chain(latched)
+            .chain(flagged)
+            .chain(self.bay.ring_warning())
+            .collect()
     }
 
     fn offers(&self, state: &PumpState) -> Vec<&'static str> {
@@ -131,6 +136,9 @@ impl<D: Dialect> Visit<'_, '_, D> {
                 REFUSE,
                 status.is_calling() && matches!(state, PumpState::Calling(_)),
             ),
+            (PUSH_BUTTON, status.screen == Screen::PushButton),
+            (STORE_LOAD, self.bay.ring_warning().is_some()),
+            (SETTLE, self.bay.ring_warning().is_some()),
             (MANAGER_RESET, status.needs_manager_reset()),
             (END_BATCH, *state == PumpState::Stopped),
             (

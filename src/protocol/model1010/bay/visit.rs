@@ -9,7 +9,7 @@ use crate::line::Wire;
 use crate::protocol::driver::{Exchange, Turn};
 use crate::protocol::duty::{AUDIT_INTERVAL, Findings};
 use crate::protocol::model1010::dialect::{
-    ArmId, Dialect, Failure, Instruction, Port, Told, with_retries,
+    ArmId, Dialect, Failure, Instruction, Port, TRIES, Told, with_retries,
 };
 use crate::protocol::{PumpState, arm_totalizer};
 
@@ -195,9 +195,17 @@ impl<D: Dialect> Visit<'_, '_, D> {
     /// A batch that began since the last poll would put the total ahead of the sales.
     pub fn read_meter(&mut self) -> Exchange {
         let total = match self.arm() {
-            Some(arm) => self.talk(|dialect, port| dialect.total(port, arm))?.ok(),
+            Some(arm) => Some(self.talk(|dialect, port| dialect.total(port, arm))?),
             None => None,
         };
+        // A reading that gave way to a stop, or met noise, is made again.
+        if total == Some(Err(Failure::Silent)) && self.turn.pump.meter_silences < TRIES {
+            self.turn.pump.meter_silences += u32::from(!self.turn.stop_is_waiting());
+            self.bay.heard = Heard::Stale;
+            return Ok(());
+        }
+        self.turn.pump.meter_silences = 0;
+        let total = total.and_then(Result::ok);
         if !self.refresh()? || !self.bay.meters_are_at_rest() {
             return Ok(());
         }

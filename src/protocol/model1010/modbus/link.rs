@@ -136,6 +136,13 @@ impl Link {
         });
         written.map(drop)
     }
+
+    pub fn clear_coil(&mut self, port: &mut dyn Port, coil: u16) -> Told {
+        self.exchange(port, &|request, frame| {
+            request.generate_set_coil(coil, false, frame)
+        })
+        .map(drop)
+    }
 }
 
 /// Whether the answer can be to this request, and not to an earlier one.

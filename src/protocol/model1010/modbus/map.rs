@@ -90,7 +90,7 @@ pub(super) const BLOCKS: &[Block] = &[
     ]),
     block("clock", "Date and time", Choice::Single, &[run(Holdings, 0, 0, "Day|Month|Year|Hour|Minute|Second")]),
     block("commands", "Command registers", Choice::Single, &[run(Holdings, 6, 0, "Chosen transaction|Chosen batch|Chosen audit entry|Officer's card:on|Control-room stop|1|Mode:mode|Operation|Safety buttons|Prompt time|Display command|Card command|Reset port errors|Reset alarms|Settled transaction/L|3|Cooling")]),
-    block("load", "The load last given", Choice::Single, &[run(Holdings, 26, 0, "Compartments|Loading:loading|1st arm|1st recipe|1st compartment|2nd arm|2nd recipe|2nd compartment|3rd arm|3rd recipe|3rd compartment|4th arm|4th recipe|4th compartment|5th arm|5th recipe|5th compartment|6th arm|6th recipe|6th compartment|7th arm|7th recipe|7th compartment|8th arm|8th recipe|8th compartment|1st preset/F|2nd preset/F|3rd preset/F|4th preset/F|5th preset/F|6th preset/F|7th preset/F|8th preset/F|Truck/7")]),
+    block("load", "The load last given", Choice::Single, &[run(Holdings, 26, 0, "Compartments|Loading:loading|1st arm|1st recipe|1st compartment|2nd arm|2nd recipe|2nd compartment|3rd arm|3rd recipe|3rd compartment|4th arm|4th recipe|4th compartment|5th arm|5th recipe|5th compartment|6th arm|6th recipe|6th compartment|7th arm|7th recipe|7th compartment|8th arm|8th recipe|8th compartment|1st preset/F|2nd preset/F|3rd preset/F|4th preset/F|5th preset/F|6th preset/F|7th preset/F|8th preset/F|Truck/7|Random key/5")]),
     block("display", "Display lines", Choice::Single, &[run(Holdings, 80, 0, "Line 1/15|Line 2/15|Line 3/15|Line 4/15|Line 5/15|Line 6/15|Line 7/15|Line 8/15")]),
     block("recipe", "A recipe", Choice::Numbered("recipe (1 to 16)", 16), &[
         run(Holdings, 200, 6, "Name/6"),
@@ -107,16 +107,24 @@ pub(super) const BLOCKS: &[Block] = &[
     ]),
     block("alarm_effects", "What each alarm does", Choice::Single, &[run(Holdings, 618, 0, words::ALARM_EFFECTS)]),
     block("stream_settings", "Stream settings", Choice::Numbered("stream (1 to 4)", 4), &[run(Holdings, 643, 12, "No-flow time|Valve type|Dead band|Slow flow|Low flow|Valve response/F|Pre-stop quantity|Automatic full flow:on|Full flow|Full-flow time|Pump run-on")]),
-    block("arm_settings", "Arm settings", ARM, &[run(Holdings, 691, 39, "Type:arm_type|Name/4|Enabled:on|Unit:unit|Largest preset/F|Slow flow|Slow-start quantity|Full flow, top|Full flow, bottom|Base meter|Blend meter|Blend alarm:on|Blend low percent/F|Blend high percent/F|Least blend volume|Slow-flow alarm:on|Slow-flow low percent/F|Slow-flow high percent/F|Slow-flow delay|Full-flow alarm:on|Full-flow low percent/F|Full-flow high percent/F|Full-flow delay|Low-flow alarm:on|Low-flow low percent/F|Low-flow high percent/F|Low-flow delay")]),
+    block("arm_settings", "Arm settings", ARM, &[run(Holdings, 691, 39, "Type:arm_type|Name/4|Enabled:on|Unit:unit|Largest preset/F|Slow flow|Slow-start quantity|Full flow, top|Full flow, bottom|Base meter|Blend meter|Blend alarm:on|Blend low percent/F|Blend high percent/F|Least blend volume|Slow-flow alarm:on|Slow-flow low percent/F|Slow-flow high percent/F|Slow-flow delay|Full-flow alarm:on|Full-flow low percent/F|Full-flow high percent/F|Full-flow delay|Low-flow alarm:on|Low-flow low percent/F|Low-flow high percent/F|Low-flow delay"), run(Holdings, 536, 4, "Name on the display/4")]),
     block("external_injector", "An external injector", INJECTOR, &[run(Holdings, 771, 7, "Arm|Address|Additive code/5")]),
     block("internal_injector", "An internal injector", INJECTOR, &[run(Holdings, 799, 22, "Enabled:on|Arm|Leak alarm:on|Leak time|Leak volume|No-flow alarm:on|No-flow time|Retries|Deviation alarm:on|Deviation cycles|Deviation percent|Pacing volume|Pump run-on|K-factor/F|Meter factor/F|Additive code/5")]),
 ];
 
+#[derive(Clone, Copy)]
+pub(super) enum Form {
+    Word,
+    Long,
+    Float,
+    Text,
+}
+
 pub(super) struct Field {
-    pub name: &'static str,
+    pub name: String,
     pub address: u16,
     pub width: u16,
-    form: &'static str,
+    pub form: Form,
     kind: &'static str,
 }
 
@@ -127,14 +135,16 @@ impl Run {
         for entry in self.layout.split('|') {
             let (name, kind) = entry.split_once(':').unwrap_or((entry, ""));
             let (name, form) = name.split_once('/').unwrap_or((name, "word"));
-            let width = match (name.parse::<u16>(), form) {
-                (Ok(skipped), _) => skipped,
-                (_, "L" | "F") => 2,
-                _ => form.parse().unwrap_or(1),
+            let (form, width) = match (name.parse::<u16>(), form) {
+                (Ok(skipped), _) => (Form::Word, skipped),
+                (_, "word") => (Form::Word, 1),
+                (_, "L") => (Form::Long, 2),
+                (_, "F") => (Form::Float, 2),
+                _ => (Form::Text, form.parse().unwrap_or(1)),
             };
             if name.parse::<u16>().is_err() {
                 fields.push(Field {
-                    name,
+                    name: name.into(),
                     address,
                     width,
                     form,
@@ -148,48 +158,59 @@ impl Run {
 }
 
 impl Field {
+    pub fn unnamed(address: u16) -> Self {
+        Self {
+            name: format!("Register {address}"),
+            address,
+            width: 1,
+            form: Form::Word,
+            kind: "",
+        }
+    }
+
     pub fn read(&self, registers: &Registers) -> (String, String) {
         let value = match self.form {
-            "word" => words::explain(self.kind, &registers.word(self.address).to_string()),
-            "L" => registers.long(self.address).to_string(),
-            "F" => registers.float(self.address).to_string(),
-            _ => registers.text(self.address, self.width),
+            Form::Word => words::explain(self.kind, &registers.word(self.address).to_string()),
+            Form::Long => registers.long(self.address).to_string(),
+            Form::Float => registers.float(self.address).to_string(),
+            Form::Text => registers.text(self.address, self.width),
         };
-        (self.name.into(), value)
+        (self.name.clone(), value)
     }
+}
+
+/// Every field of the table. One that is numbered has that in its name, like "Largest preset, arm 1".
+pub(super) fn fields_of(table: Table) -> impl Iterator<Item = Field> {
+    BLOCKS.iter().flat_map(move |block| {
+        let (what, count) = match block.choice {
+            Choice::Numbered(what, count) => (what.split(' ').next(), count),
+            _ => (None, 1),
+        };
+        let runs = block.runs.iter().filter(move |run| run.table == table);
+        let instances = runs.flat_map(move |run| (0..count).map(move |instance| (run, instance)));
+        instances.flat_map(move |(run, instance)| {
+            let owner = what
+                .map(|what| format!(", {what} {}", instance + 1))
+                .unwrap_or_default();
+            run.fields(instance).into_iter().map(move |field| Field {
+                name: field.name + &owner,
+                ..field
+            })
+        })
+    })
 }
 
 /// Every field that lies wholly in these registers, in the order of their addresses.
 pub(super) fn fields_in(table: Table, registers: &Registers) -> NamedFields {
     let span = usize::from(registers.first)..=usize::from(registers.first) + registers.values.len();
-    let mut found = Vec::new();
-    for block in BLOCKS {
-        let (what, count) = match block.choice {
-            Choice::Numbered(what, count) => (what.split(' ').next(), count),
-            _ => (None, 1),
-        };
-        for (run, instance) in block
-            .runs
+    let is_inside = |field: &Field| {
+        [field.address, field.address + field.width]
             .iter()
-            .filter(|it| it.table == table)
-            .flat_map(|run| (0..count).map(move |it| (run, it)))
-        {
-            let inside = |it: &Field| {
-                [it.address, it.address + it.width]
-                    .iter()
-                    .all(|it| span.contains(&usize::from(*it)))
-            };
-            for field in run.fields(instance).into_iter().filter(inside) {
-                let (name, value) = field.read(registers);
-                let owner = what
-                    .map(|what| format!(", {what} {}", instance + 1))
-                    .unwrap_or_default();
-                found.push((field.address, (name + &owner, value)));
-            }
-        }
-    }
-    found.sort();
-    found.into_iter().map(|it| it.1).collect()
+            .all(|end| span.contains(&usize::from(*end)))
+    };
+    let mut found: Vec<_> = fields_of(table).filter(is_inside).collect();
+    found.sort_by_key(|field| field.address);
+    found.iter().map(|field| field.read(registers)).collect()
 }
 
 #[cfg(test)]
@@ -207,7 +228,7 @@ mod tests {
         let expected = [
             ("state", 0, 0, 31), ("inputs", 0, 0, 27), ("arm_values", 0, 1, 108), ("meter_values", 0, 3, 170),
             ("additive_values", 1, 3, 794), ("transaction", 0, 0, 273), ("batch", 0, 0, 412), ("audit", 0, 0, 465),
-            ("diagnostics", 0, 0, 507), ("meter_settings", 2, 3, 752), ("commands", 0, 0, 25), ("load", 0, 0, 68),
+            ("diagnostics", 0, 0, 507), ("meter_settings", 2, 3, 752), ("commands", 0, 0, 25), ("load", 0, 0, 75),
             ("display", 0, 0, 185), ("recipe", 0, 15, 290), ("recipe", 1, 15, 359), ("recipe", 2, 15, 518),
             ("recipe", 3, 15, 598), ("options", 0, 0, 582), ("alarm_effects", 0, 0, 640), ("stream_settings", 0, 3, 690),
             ("arm_settings", 0, 1, 768), ("external_injector", 0, 3, 794), ("internal_injector", 0, 3, 882),

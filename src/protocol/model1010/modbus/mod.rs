@@ -6,6 +6,11 @@ mod map;
 mod records;
 mod registers;
 mod service;
+mod word_order;
+mod write;
+
+use std::collections::BTreeMap;
+use std::time::Duration;
 
 use jiff::civil::DateTime;
 use rmodbus::ModbusProto;
@@ -32,6 +37,7 @@ const CHOOSE_TRANSACTION: u16 = 6;
 const CHOOSE_BATCH: u16 = 7;
 const CONTROL: u16 = 10;
 const OPERATION: u16 = 13;
+const SAFETY_BUTTONS: u16 = 14;
 const DISPLAY: u16 = 16;
 const RESET_ALARMS: u16 = 19;
 const SETTLE: u16 = 20;
@@ -41,10 +47,15 @@ const DISPLAY_LINES: u16 = 80;
 const FIRST_ARM: u16 = 570;
 const REGISTERS_A_LINE: usize = 15;
 const ALARM_COILS: u16 = 230;
+/// How long an instrument may take to put a chosen record into its registers.
+const RECORD_DELAY: Duration = Duration::from_millis(1500);
 
 pub(super) struct Modbus {
     link: Link,
-    order: WordOrder,
+    /// From the site file. It counts only where the instrument does not show its own.
+    stated_order: Option<WordOrder>,
+    /// What each instrument has shown since it last failed to answer, by address.
+    found_orders: BTreeMap<u8, Option<WordOrder>>,
     checksum_fault: u16,
 }
 
@@ -52,7 +63,8 @@ impl Modbus {
     pub fn read(framing: ModbusProto, fields: &mut Fields) -> Self {
         Self {
             link: Link::new(framing),
-            order: fields.choice("word_order").unwrap_or_default(),
+            stated_order: fields.choice("word_order"),
+            found_orders: BTreeMap::new(),
             checksum_fault: fields.number("checksum_fault", 0..=u16::MAX).unwrap_or(1),
         }
     }
@@ -67,7 +79,7 @@ impl Modbus {
         Ok(Registers {
             first,
             values,
-            order: self.order,
+            order: self.word_order(port.address()),
         })
     }
 
@@ -80,7 +92,7 @@ impl Modbus {
         with_retries(port, |port| self.link.write(port, first, values))
     }
 
-    /// The registers go on showing the record before until the chosen one is there.
+    /// The registers are blank, or show the record before, until the chosen one is there.
     fn chosen_record(
         &mut self,
         port: &mut dyn Port,
@@ -89,13 +101,16 @@ impl Modbus {
         is_it: impl Fn(&Registers) -> bool,
     ) -> Told<Registers> {
         self.put(port, chooser, &[choice])?;
-        for _ in 0..3 {
-            let registers = self.get(port, Table::Inputs, run)?;
-            if is_it(&registers) {
-                return Ok(registers);
+        let deadline = port.wire().now() + RECORD_DELAY;
+        loop {
+            let is_last_try = port.wire().now() >= deadline;
+            match self.get(port, Table::Inputs, run)? {
+                registers if is_it(&registers) => return Ok(registers),
+                _ if port.stop_is_waiting() => return Err(Failure::Silent),
+                _ if is_last_try => return Err(Failure::Refused("it has no such record".into())),
+                _ => {}
             }
         }
-        Err(Failure::Refused("it has no such record".into()))
     }
 
     /// Every place is written, so that nothing of the last load is left in the registers.
@@ -106,6 +121,7 @@ impl Modbus {
         loading: Loading,
         fillings: &[Filling],
     ) -> Told {
+        let order = self.confirmed_word_order(port)?;
         let places = || {
             fillings
                 .iter()
@@ -120,12 +136,19 @@ impl Modbus {
             })
         }));
         // Exact: a preset has at most six digits.
-        values.extend(places().flat_map(|it| {
-            self.order
-                .split(it.map_or(0.0, |it| it.preset as f32).to_bits())
-        }));
+        values.extend(
+            places().flat_map(|it| order.split(it.map_or(0.0, |it| it.preset as f32).to_bits())),
+        );
         self.put(port, TRUCK, &text_registers(truck, 7))?;
         self.put(port, COMPARTMENTS, &values)?;
+        // Modbus acknowledges a write that the instrument ignores or alters.
+        let held = self.get(port, Table::Holdings, (COMPARTMENTS, values.len() as u16))?;
+        let mut in_use = (0..2 + 3 * fillings.len()).chain(26..26 + 2 * fillings.len());
+        if in_use.any(|index| held.values.get(index) != values.get(index)) {
+            return Err(Failure::Unfit(
+                "The instrument does not hold the compartments and quantities that were written to it. Check them against its settings.".into(),
+            ));
+        }
         match port.stop_is_waiting() {
             true => Err(Failure::Silent),
             false => Ok(()),
@@ -135,17 +158,28 @@ impl Modbus {
 
 impl Dialect for Modbus {
     const MOST_ARMS: u8 = 2;
+    const HAS_STOP_KEY: bool = false;
 
     fn services() -> &'static [Service] {
         service::services()
     }
 
     fn status(&mut self, port: &mut dyn Port) -> Told<Status> {
-        Ok(records::status(&self.get_once(
-            port,
-            Table::Inputs,
-            records::STATUS,
-        )?))
+        let (address, read) = (
+            port.address(),
+            self.get_once(port, Table::Inputs, records::STATUS),
+        );
+        let mut registers =
+            read.inspect_err(|_| self.found_orders.retain(|known, _| *known != address))?;
+        let needs_asking = match self.found_orders.get(&address) {
+            Some(None) => registers.long(records::STATUS.0) != 0 && self.stated_order.is_none(),
+            found => found.is_none(),
+        };
+        if needs_asking {
+            self.find_word_order(port)?;
+        }
+        registers.order = self.word_order(address);
+        Ok(records::status(&registers))
     }
 
     fn live(&mut self, port: &mut dyn Port, arm: ArmId, meter: u8, _: bool) -> Told<Live> {
@@ -217,7 +251,11 @@ impl Dialect for Modbus {
     }
 
     fn batch(&mut self, port: &mut dyn Port, number: u16) -> Told<(u32, Batch)> {
-        let is_it = |it: &Registers| records::batch(it).1.number == number;
+        // Blank registers also show batch 0, but no transaction has that number.
+        let is_it = |registers: &Registers| {
+            let (transaction, batch) = records::batch(registers);
+            batch.number == number && transaction != 0
+        };
         Ok(records::batch(&self.chosen_record(
             port,
             (CHOOSE_BATCH, number),
@@ -256,6 +294,10 @@ impl Dialect for Modbus {
             Terminate => (OPERATION, 3),
             ManagerReset => (OPERATION, 4),
             ClearPowerFlag => (OPERATION, 5),
+            PushButton { must_press } => {
+                self.put(port, SAFETY_BUTTONS, &[(*must_press).into()])?;
+                (OPERATION, 6)
+            }
             ClearMessage => (DISPLAY, 0),
             Show { lines, ask } => {
                 let lines = display_lines(lines);
@@ -281,7 +323,10 @@ impl Dialect for Modbus {
                 ];
                 return self.link.write(port, CLOCK, &parts.map(i16::unsigned_abs));
             }
-            Settle(number) => return self.link.write(port, SETTLE, &self.order.split(*number)),
+            Settle(number) => {
+                let order = self.confirmed_word_order(port)?;
+                return self.link.write(port, SETTLE, &order.split(*number));
+            }
             AcceptDriver(_) | RefuseDriver(_) | Grant { .. } | Deny(_) | Recipe(_) | Next(_) => {
                 return Err(Failure::Unfit(
                     "Modbus has no register for that answer.".into(),
@@ -291,12 +336,19 @@ impl Dialect for Modbus {
         self.link.write(port, register, &[value])
     }
 
-    fn effect_of(_: &str) -> Effect {
-        Effect::Harmless
+    fn effect_of(name: &str, argument: &str) -> Effect {
+        match name {
+            service::WRITE => write::effect_of_writing(argument),
+            _ => Effect::Harmless,
+        }
     }
 
     fn service(&mut self, port: &mut dyn Port, name: &str, argument: &str) -> Told<NamedFields> {
-        self.read_by_name(port, name, argument)
+        match name {
+            service::WRITE => self.write_by_hand(port, argument),
+            service::CLEAR_ALARM => self.clear_alarm(port, argument),
+            _ => self.read_by_name(port, name, argument),
+        }
     }
 }
 

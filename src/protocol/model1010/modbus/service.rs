@@ -8,6 +8,9 @@ use crate::protocol::Service;
 use crate::protocol::fields::NamedFields;
 use crate::protocol::model1010::dialect::{Failure, Port, Told};
 
+pub(super) const WRITE: &str = "write";
+pub(super) const CLEAR_ALARM: &str = "clear_alarm";
+
 pub(super) fn services() -> &'static [Service] {
     static SERVICES: LazyLock<Vec<Service>> = LazyLock::new(|| {
         let service = |it: &Block| match it.choice {
@@ -16,7 +19,13 @@ pub(super) fn services() -> &'static [Service] {
                 Service::reading(it.name, it.label).with_argument(what)
             }
         };
-        BLOCKS.iter().map(service).collect()
+        let writing = [
+            Service::changing(WRITE, "Write a register").with_argument(
+                "address and value, like 698 40000; or a name, a semicolon and the value",
+            ),
+            Service::changing(CLEAR_ALARM, "Clear one alarm").with_argument("address of its coil"),
+        ];
+        BLOCKS.iter().map(service).chain(writing).collect()
     });
     &SERVICES
 }

@@ -45,11 +45,11 @@ impl Command {
         self.traits & REST != 0
     }
 
-    pub fn effect(&self) -> Effect {
+    pub fn effect(&self, argument: &str) -> Effect {
         match (self.traits & RELEASES, self.traits & SETTLES) {
             (0, 0) => Effect::Harmless,
             (_, 0) => Effect::Releases,
-            _ => Effect::Settles,
+            _ => Effect::Settles(argument.parse().ok()),
         }
     }
 

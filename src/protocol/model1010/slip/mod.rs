@@ -142,6 +142,7 @@ fn or_else(first: Told, second: impl FnOnce() -> Told) -> Told {
 
 impl Dialect for Slip {
     const MOST_ARMS: u8 = 4;
+    const HAS_STOP_KEY: bool = true;
 
     fn services() -> &'static [Service] {
         commands::services()
@@ -236,7 +237,7 @@ impl Dialect for Slip {
             }
         };
         match instruction {
-            // An instrument in stand-alone mode refuses CR.
+            // An instrument that has just been switched to stand-alone mode refuses CR.
             Pause(arm) => or_else(control(port, *arm, 1), || {
                 tell(port, "SM", &fields![arm.number])
             }),
@@ -279,6 +280,7 @@ impl Dialect for Slip {
             ClearMessage => tell(port, "CM", &[]),
             ResetAlarms => tell(port, "RT", &fields!["CL"]),
             ManagerReset => tell(port, "MR", &[]),
+            PushButton { must_press } => tell(port, "PB", &fields![u8::from(*must_press)]),
             ClearPowerFlag => tell(port, "CC", &[]),
             SetClock(time) => tell(
                 port,
@@ -296,8 +298,8 @@ impl Dialect for Slip {
         }
     }
 
-    fn effect_of(name: &str) -> Effect {
-        commands::find(name).map_or(Effect::Harmless, |it| it.effect())
+    fn effect_of(name: &str, argument: &str) -> Effect {
+        commands::find(name).map_or(Effect::Harmless, |it| it.effect(argument))
     }
 
     fn service(&mut self, port: &mut dyn Port, name: &str, argument: &str) -> Told<NamedFields> {

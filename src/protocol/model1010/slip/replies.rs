@@ -79,8 +79,11 @@ pub(super) fn own_field_count(code: &str) -> Option<usize> {
         "RC" => 4,
         "LA" => 3,
         "AR" => 2,
-        "AA" | "KA" | "NA" | "CA" => 1,
+        "AA" | "KA" | "NA" | "CA" | "FA" | "PA" => 1,
         "SS" | "DM" | "DP" | "GA" | "GH" | "GK" | "GN" | "MT" | "PL" | "PB" => 0,
+        "GC" | "GR" | "GP" | "RS" => 0,
+        // Letters that answer no command are a state that the manual does not list.
+        _ if code.len() == 2 && super::commands::find(code).is_none() => 0,
         _ => return None,
     })
 }
@@ -125,10 +128,11 @@ pub(super) fn status(message: &Message) -> Option<Status> {
         "PL" => Screen::PostLoad,
         "PB" => Screen::PushButton,
         "DM" => Screen::Message,
-        "DP" | "GA" | "GH" | "GK" | "GN" => Screen::Question,
+        "DP" | "GA" | "GH" | "GK" | "GN" | "GC" | "GR" | "GP" => Screen::Question,
+        "RS" => Screen::Unanswerable,
         "MT" => Screen::Answered("seen".into()),
-        "SS" => Screen::Plain,
-        _ => Screen::Answered(own.text(0).into()),
+        "AA" | "KA" | "NA" | "CA" | "FA" | "PA" => Screen::Answered(own.text(0).into()),
+        _ => Screen::Plain,
     };
     let status = Status {
         screen,

@@ -76,13 +76,15 @@ pub fn state(code: &str) -> (&'static str, &'static str) {
         ),
         "AR" => ("asks for a recipe", "Arm|Has recipes:on"),
         "LA" => ("asks for the next arm", "Load number|Compartment|Returned"),
-        "AA" | "KA" | "NA" | "CA" => ("has the driver's answer", "Answer"),
+        "AA" | "KA" | "NA" | "CA" | "FA" | "PA" => ("has the driver's answer", "Answer"),
         "MT" => ("its prompt was seen", ""),
         "PL" => ("has finished loading", ""),
         "PB" => ("asks about the safety buttons", ""),
         "DM" => ("shows a message", ""),
         "SS" => ("asks for nothing", ""),
-        _ => ("shows a question", ""),
+        "RS" => ("waits for a remote start", ""),
+        "DP" | "GA" | "GH" | "GK" | "GN" | "GC" | "GR" | "GP" => ("shows a question", ""),
+        _ => ("is in a state that the manual does not list", ""),
     }
 }
 

@@ -9,7 +9,7 @@ use super::status::{lifted_hose, show};
 use crate::domain::{Hose, Limit, Money, Price};
 use crate::protocol::Order;
 use crate::protocol::driver::Exchange;
-use crate::protocol::duty::WRONG_NOZZLE;
+use crate::protocol::duty::{Duty, WRONG_NOZZLE};
 
 /// A credit's amount leaves out the display's last three digits.
 const DIGITS_A_STEP: u64 = 1000;
@@ -40,12 +40,24 @@ pub(super) fn take_back(turn: &mut Turn) -> Exchange {
     Ok(())
 }
 
+/// The waiting order, if nothing has to go to the head before its credit. The credit that lists every
+/// product has all of their prices, so it does not wait for those on the head's displays.
+pub(super) fn ready_order<'a>(head: &Head, duty: &'a Duty) -> Option<&'a Order> {
+    let call = head
+        .call
+        .as_ref()
+        .filter(|call| !call.declined && !call.has_lapsed)?;
+    match call.extended && head.kind == Some(HeadKind::MultiProduct) {
+        true => duty.order_unblocked(),
+        false => duty.order_ready(),
+    }
+}
+
 pub(super) fn release(turn: &mut Turn) -> Exchange {
     // A head that is no longer waiting acknowledges a credit and ignores it.
     exchange(turn, &Request::Status)?;
-    let waiting =
-        turn.pump.call.is_some() && turn.pump.link.is_in_step() && turn.pump.deliveries.is_clear();
-    let order = turn.duty.order_ready().cloned();
+    let waiting = turn.pump.link.is_in_step() && turn.pump.deliveries.is_clear();
+    let order = ready_order(turn.pump, turn.duty).cloned();
     let Some(order) = order.filter(|_| waiting && !turn.is_overtaken()) else {
         return Ok(());
     };

@@ -42,6 +42,11 @@ impl Deliveries {
         self.offered.is_empty()
     }
 
+    /// Another poll would confirm what the head offers, or acknowledge it.
+    pub fn awaits_repeat(&self) -> bool {
+        !self.is_clear() && self.times_offered < TRIES
+    }
+
     /// Whether the answer may be acknowledged, and whether the memo has changed.
     /// `renumbered` proves that the head has had the last acknowledgement. `has_no_more` is its
     /// word that nothing is waiting, which a status is not: that may come before a kept sale.

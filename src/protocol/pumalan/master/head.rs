@@ -93,6 +93,8 @@ pub(in super::super) struct SaleWatch {
     pub hose: Option<Hose>,
     pub began: bool,
     pub halted: bool,
+    /// Its nozzle has been in since the credit, so a nozzle that is out is the next customer's.
+    pub was_hung_up: bool,
     /// When the head was first seen to have left the sale without an end of delivery.
     pub left_at: Option<Duration>,
     /// Requests for the running figures in a row that it has not answered.
@@ -189,7 +191,9 @@ impl Head {
         if has_no_more || (is_new_answer && self.evasions >= MOST_EVASIONS) {
             self.drained = true;
             let [_, last] = self.drained_at;
-            if is_new_answer || now > last + END_OF_DELIVERY_DELAY {
+            // A head that numbers its answers repeats an old one for as long as it misses the acknowledgement.
+            let may_be_new = !self.link.has_numbered_answers && now > last + END_OF_DELIVERY_DELAY;
+            if is_new_answer || may_be_new {
                 self.drained_at = [last, now];
             }
         }
@@ -222,9 +226,8 @@ impl Head {
         let sale_over = self.sale.left_at.is_some_and(|at| {
             self.drained_at[0] >= at + delay && self.status_at >= at + LONGEST_LAG
         });
-        // A credit whose acknowledgement was lost may have been used too.
-        let may_have_delivered = self.sale.credited || self.sale.left_at.is_some();
-        let in_sale = duty.sent.is_some() && may_have_delivered && !sale_over;
+        // Even a credit whose acknowledgement was lost may have been used.
+        let in_sale = duty.sent.is_some() && !sale_over;
         self.drained && !self.status_due && !self.is_delivering() && !in_sale
     }
 }

@@ -43,6 +43,8 @@ pub(in super::super) struct LinkState {
     last_answer: Option<Number>,
     /// That answer was acknowledged, though the head may not have heard it.
     acknowledged: bool,
+    /// The head has been seen to count its answers.
+    pub has_numbered_answers: bool,
     /// The last answer that got NAK.
     refused: Vec<u8>,
 }
@@ -187,6 +189,7 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
     // Decided before anything else, as the head does not wait long for it.
     let last_number = turn.pump.link.last_answer.replace(number);
     let renumbered = turn.pump.link.acknowledged && last_number.map(Number::next) == Some(number);
+    turn.pump.link.has_numbered_answers |= renumbered;
     let answers: Vec<_> = messages
         .iter()
         .filter_map(|it| Some(Answer::parse(it)?.1))

@@ -24,19 +24,30 @@ use crate::protocol::{Found, Master, Recollection};
 /// its own absence to half a second.
 const HEADS_PATIENCE: Duration = Duration::from_millis(5500);
 
+/// A head waits 30 ms for an acknowledgement before it listens for a new message.
+const PAUSE_BEFORE_REPEAT: Duration = Duration::from_millis(40);
+/// With more messages in a cycle, a head might not be polled within its five seconds.
+const MAX_MESSAGES_IN_A_CYCLE: usize = 36;
+
 type Turn<'a> = driver::Turn<'a, Head>;
 
 pub(super) fn new(points: Vec<(PointConfig, Settings)>) -> Box<dyn Master> {
     let heads = points
         .into_iter()
         .map(|(point, settings)| (point, Head::new(settings)));
-    Driver::boxed(PumaLan, heads)
+    Driver::boxed(PumaLan::default(), heads)
 }
 
-struct PumaLan;
+#[derive(Default)]
+struct PumaLan {
+    /// The cycle has room to ask each delivering head both for its figures and for the end of its sale.
+    has_room: bool,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Chore {
+    /// A poll out of turn, for a sale that is being handed over or a customer who waits.
+    Poll,
     Identify,
     Read,
     /// Frees a head that is programmed to stay locked after each sale.
@@ -55,6 +66,7 @@ impl Dialogue for PumaLan {
     /// A head that is not polled for 5 s stops delivering. A cycle of 32 heads takes up to 2.9 s,
     /// and releases may add four times this.
     const CHORE_TIME: Duration = Duration::from_millis(200);
+    const LONGEST_CYCLE: Duration = Duration::from_millis(3200);
     const LEAST_GAP: Duration = link::POLLING_DELAY;
 
     fn recollect(Point { pump: head, .. }: &mut Point<Head>, recollection: &Recollection) {
@@ -63,7 +75,14 @@ impl Dialogue for PumaLan {
         head.has_outwaited_console = recollection.console_away_for > HEADS_PATIENCE;
     }
 
-    fn begin_cycle(&mut self, _: &mut Wire, _: &[Point<Head>]) -> Exchange {
+    fn begin_cycle(&mut self, _: &mut Wire, points: &[Point<Head>]) -> Exchange {
+        let online = points
+            .iter()
+            .filter(|point| point.duty.presence.is_online());
+        let messages: usize = online
+            .map(|point| 1 + usize::from(point.pump.is_delivering()))
+            .sum();
+        self.has_room = messages <= MAX_MESSAGES_IN_A_CYCLE;
         Ok(())
     }
 
@@ -78,7 +97,13 @@ impl Dialogue for PumaLan {
             return select(turn, &unanswered).map(|_| ());
         }
         let request = status::next_poll(turn);
-        exchange(turn, &request).map(|_| ())
+        let has_answered = !exchange(turn, &request)?.is_empty();
+        let is_delivering = turn.pump.is_delivering() && turn.pump.deliveries.is_clear();
+        if has_answered && is_delivering && self.has_room && !turn.is_wire_wanted() {
+            let request = status::next_poll(turn);
+            exchange(turn, &request)?;
+        }
+        Ok(())
     }
 
     fn survey(&mut self, turn: &mut Turn) -> Exchange<Vec<Found>> {
@@ -109,13 +134,23 @@ impl Dialogue for PumaLan {
 
     fn next_chore(&self, point: &Point<Head>, now: Duration) -> Option<(Urgency, Chore)> {
         let Point { duty, pump: head } = point;
+        if head.deliveries.awaits_repeat() && !duty.unsettled {
+            let is_listening = now >= duty.presence.last_heard() + PAUSE_BEFORE_REPEAT;
+            return is_listening.then_some((Urgency::Finish, Chore::Poll));
+        }
         // Until its last answer is acknowledged, a head only repeats it.
         let kind = head
             .kind
             .filter(|_| head.link.is_in_step() && head.deliveries.is_clear())?;
         let at_rest = head.is_at_rest(duty);
+        let is_customer_waiting = duty.keeps_customer_waiting() && !duty.has_order_out();
+        let is_serving = is_customer_waiting || duty.has_order_out();
+        let are_products_known = !kind.has_several_products() || !head.listed_products.is_empty();
+        let is_identity_due = kind != HeadKind::Standard && !head.identified;
         let chore = match () {
-            _ if kind != HeadKind::Standard && !head.identified => Chore::Identify,
+            // A head may ignore the question, which would take the place of the polls that follow its sale.
+            _ if is_identity_due && !(is_serving && are_products_known) => Chore::Identify,
+            _ if is_customer_waiting && (!head.drained || head.status_due) => Chore::Poll,
             _ if !at_rest || duty.unsettled => {
                 Some(Chore::Service).filter(|_| !duty.services.is_empty())?
             }
@@ -131,17 +166,10 @@ impl Dialogue for PumaLan {
             {
                 Chore::Enable
             }
+            _ if credit::ready_order(head, duty).is_some() => Chore::Credit,
             // Only a head with several products takes prices for its manual mode.
             _ if duty.prices_due && (!head.is_manual() || kind.has_several_products()) => {
                 Chore::Prices
-            }
-            _ if duty.order_ready().is_some()
-                && head
-                    .call
-                    .as_ref()
-                    .is_some_and(|call| !call.declined && !call.has_lapsed) =>
-            {
-                Chore::Credit
             }
             _ if !duty.services.is_empty() => Chore::Service,
             _ if now >= head.next_audit => Chore::Read,
@@ -158,6 +186,7 @@ impl Dialogue for PumaLan {
 
     fn do_chore(&mut self, chore: Chore, turn: &mut Turn) -> Exchange {
         match chore {
+            Chore::Poll => self.poll(turn),
             Chore::Identify => inquire::identify(turn),
             Chore::Read => inquire::read_totals(turn),
             Chore::Enable => {

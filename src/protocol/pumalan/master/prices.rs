@@ -7,7 +7,7 @@ use super::super::service::answers;
 use super::super::settings::HeadKind;
 use super::Turn;
 use super::link::{exchange, select};
-use crate::domain::{Level, list_in_words};
+use crate::domain::{Level, Price, list_in_words};
 use crate::protocol::HosePrice;
 use crate::protocol::driver::Exchange;
 use crate::protocol::duty::TRIES;
@@ -26,6 +26,8 @@ pub(in super::super) struct PriceWork {
     failures: u32,
     /// The head has ignored an automatic price, and has only the price in each credit to go by.
     is_unconfirmed: bool,
+    /// The prices that the head has taken since it last came online.
+    held: Vec<(Product, Price)>,
     /// The price that a one-product head has confirmed, against which each status is checked.
     pub shown: Option<u64>,
 }
@@ -48,11 +50,28 @@ fn wanted(turn: &Turn, several: bool) -> (Vec<(Product, HosePrice)>, Vec<HosePri
     (present, missing.into_iter().copied().collect())
 }
 
+fn products_and_prices(turn: &Turn, several: bool) -> Vec<(Product, Price)> {
+    let wanted = wanted(turn, several).0.into_iter();
+    wanted
+        .map(|(product, wanted)| (product, wanted.price))
+        .collect()
+}
+
 fn plan(turn: &Turn, several: bool) -> Option<VecDeque<(Request, u64)>> {
     let mut steps = VecDeque::new();
     for (product, wanted) in wanted(turn, several).0 {
         let digits = turn.pump.settings.price.exact_digits(wanted.price)?;
+        let is_held = match several {
+            true => turn.pump.prices.held.contains(&(product, wanted.price)),
+            false => {
+                turn.pump
+                    .status
+                    .is_some_and(|status| status.price == digits)
+                    && !turn.pump.status_due
+            }
+        };
         let requests = match several {
+            _ if is_held => continue,
             true => [
                 Request::ProductPrice(PriceKind::Automatic, product, digits),
                 Request::LocalPrices(product),
@@ -78,9 +97,12 @@ pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
             return Ok(());
         };
         let planned_for = turn.duty.prices.clone();
+        let mut held = products_and_prices(turn, several);
+        held.retain(|price| turn.pump.prices.held.contains(price));
         turn.pump.prices = PriceWork {
             planned_for,
             steps,
+            held,
             ..PriceWork::default()
         };
     }
@@ -124,7 +146,7 @@ pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
             .flatten()
             .for_each(|it| work.steps.push_front((it, digits)));
     } else if request.is_polling() {
-        (work.failures, work.shown) = (0, Some(digits));
+        work.failures = 0;
     }
     if work.failures >= TRIES {
         work.planned_for.clear();
@@ -193,6 +215,12 @@ fn confirm(turn: &mut Turn, several: bool) {
     });
     turn.pump.prices.planned_for.clear();
     if !turn.pump.prices.is_unconfirmed {
+        let prices = products_and_prices(turn, several);
+        let first = prices
+            .first()
+            .and_then(|(_, price)| turn.pump.settings.price.exact_digits(*price));
+        turn.pump.prices.shown = first;
+        turn.pump.prices.held = prices;
         return turn.duty.confirm_prices(held, failure);
     }
     turn.duty.assume_prices(held, failure);

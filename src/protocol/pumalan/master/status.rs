@@ -222,7 +222,10 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
     head.sale.began |= status.delivering;
     let may_lag = status.nozzle_out && now < head.sale.lags_until;
     let has_just_hung_up = !status.nozzle_out && before.is_some_and(|before| before.nozzle_out);
-    if status.delivering || may_lag || status.nozzle_out && head.call.is_none() {
+    head.sale.was_hung_up |= !status.nozzle_out && duty.has_order_out();
+    head.sale.was_hung_up &= !status.delivering;
+    let is_paused = status.nozzle_out && head.call.is_none() && !head.sale.was_hung_up;
+    if status.delivering || may_lag || is_paused {
         head.sale.left_at = None;
     } else if (head.sale.credited || duty.has_order_out())
         && (head.sale.left_at.is_none() || has_just_hung_up)

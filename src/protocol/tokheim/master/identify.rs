@@ -2,9 +2,8 @@
 
 use super::super::frame::{ACKNOWLEDGED, AuxBoard, Command, Extended, parse_id};
 use super::super::layout::{Layout, MMD_ID};
-use super::Turn;
 use super::link::Link;
-use super::width;
+use super::{Turn, memo, width};
 use crate::domain::Decimals;
 use crate::protocol::Report;
 use crate::protocol::driver::Exchange;
@@ -56,7 +55,9 @@ impl Link {
         let Some(data) = self.ask(turn, &Command::DisplayData, ROOM_FOR_DISPLAY_DATA)? else {
             return Ok(None);
         };
-        let id = self.confirmed_id(turn, id)?.or(turn.pump.id);
+        // An ID that is in doubt may never have been this dispenser's own.
+        let earlier_id = turn.pump.id.filter(|_| !turn.pump.identity_in_doubt);
+        let id = self.confirmed_id(turn, id)?.or(earlier_id);
         let width = turn.pump.settings.width;
         let known = stated.or(id.and_then(Layout::of_id));
         if let Some(layout) = known.filter(|layout| layout.display_length(width) == data.len()) {
@@ -146,6 +147,7 @@ impl Link {
             pump.totals_format.volume =
                 of_totals(pump.settings.volume.decimals, sale_volume, volume);
         }
+        remember(turn);
         Ok(())
     }
 
@@ -186,13 +188,21 @@ impl Link {
                 pump.settings.capabilities(pump.layout, true),
             ));
         }
+        remember(turn);
         Ok(())
+    }
+}
+
+fn remember(turn: &mut Turn) {
+    if !turn.pump.has_questions_open() {
+        memo::save(turn);
     }
 }
 
 fn take_identity(turn: &mut Turn, id: Option<u8>, layout: Layout) {
     let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
     let hoses = duty.config.grades.len();
+    pump.is_identity_remembered = false;
     pump.id = id;
     pump.layout = Some(layout);
     pump.layout_found = Some(layout);
@@ -222,4 +232,5 @@ fn take_identity(turn: &mut Turn, id: Option<u8>, layout: Layout) {
             "This blender has no \"blends\" in the site file, so each hose is set as not blended.",
         );
     }
+    remember(turn);
 }

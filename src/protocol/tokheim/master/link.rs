@@ -68,7 +68,7 @@ impl Link {
         let bytes = command.encode(turn.duty.config.address, turn.pump.settings.width);
         let answer = turn.ask(self.gap(), &bytes, expected, |_| false)?;
         self.refreshing = matches!(command, Command::Status | Command::StatusWithPrices(_));
-        if answer.is_empty() && is_online {
+        if answer.is_empty() && turn.duty.presence.is_polled_every_cycle() {
             self.strays_until = turn.now() + LATEST_ANSWER;
         }
         turn.wire.falls_silent(TURNAROUND)?;

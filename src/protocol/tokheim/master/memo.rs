@@ -1,14 +1,15 @@
-//! What has to outlast a restart of the console: the display names no hose, and a dispenser that
-//! loses power forgets its sale. It is stored, so fields are only ever added.
+//! What has to outlast a restart of the console: the display names no hose, a dispenser that
+//! loses power forgets its sale, and asking one what it is keeps customers waiting. It is stored, so fields are only ever added.
 
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::super::frame::Display;
+use super::super::frame::{AuxBoard, Display};
+use super::super::layout::Layout;
 use super::Turn;
 use super::pump::{Lifted, Pump};
-use crate::domain::{AuthorizationId, Hose};
+use crate::domain::{AuthorizationId, Decimals, Hose, Named};
 use crate::protocol::driver::Point;
 use crate::protocol::{Recollection, Report};
 
@@ -36,6 +37,64 @@ struct Memo {
     glimpsed: bool,
     /// The dispenser answers the request for credit totals.
     has_credit_totals: bool,
+    identity: Option<Identity>,
+}
+
+/// What the dispenser was last found to be.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Identity {
+    /// The settings under which it was found. With others, the dispenser is asked again.
+    settings: String,
+    id: Option<u8>,
+    more_identity: Option<u8>,
+    layout: String,
+    layout_found: String,
+    /// The address group of its auxiliary board.
+    board: Option<u8>,
+    /// The decimals of its volume totals and of its money totals.
+    totals_decimals: [i8; 2],
+    takes_fourth_price: bool,
+}
+
+fn settings_in_words(pump: &Pump, hoses: usize) -> String {
+    let settings = &pump.settings;
+    let layout = settings.layout.map(Layout::name).unwrap_or_default();
+    format!(
+        "{layout} {} {hoses} {}",
+        settings.width.name(),
+        settings.has_blends()
+    )
+}
+
+impl Identity {
+    fn of(pump: &Pump, hoses: usize) -> Option<Self> {
+        let is_settled = !pump.has_questions_open() && !pump.identity_in_doubt;
+        let totals = pump.totals_format;
+        Some(Self {
+            settings: settings_in_words(pump, hoses),
+            id: pump.id,
+            more_identity: pump.more_identity,
+            layout: pump.layout.filter(|_| is_settled)?.name().into(),
+            layout_found: pump.layout_found?.name().into(),
+            board: pump.aux.map(|board| board as u8),
+            totals_decimals: [totals.volume, totals.money].map(Decimals::places),
+            takes_fourth_price: pump.takes_fourth_price,
+        })
+    }
+
+    fn give_to(self, pump: &mut Pump) {
+        let mut boards = [AuxBoard::StandAlone, AuxBoard::Mmd].into_iter();
+        pump.id = self.id;
+        pump.more_identity = self.more_identity;
+        pump.layout = Layout::from_name(&self.layout);
+        pump.layout_found = Layout::from_name(&self.layout_found);
+        pump.aux = boards.find(|board| Some(*board as u8) == self.board);
+        [pump.totals_format.volume, pump.totals_format.money] =
+            self.totals_decimals.map(Decimals::new);
+        pump.takes_fourth_price = self.takes_fourth_price;
+        pump.is_identity_remembered = pump.layout.is_some();
+    }
 }
 
 fn text(turn: &Turn) -> String {
@@ -49,6 +108,7 @@ fn text(turn: &Turn) -> String {
         running: running.map(|display| [display.price, display.money, display.volume]),
         lost: evidence.display_lost,
         has_credit_totals: pump.totals.has_credit_totals,
+        identity: Identity::of(pump, turn.duty.config.grades.len()),
         ..Memo::default()
     };
     serde_json::to_string(&memo).unwrap_or_default()
@@ -69,6 +129,16 @@ pub(super) fn recall(Point { pump, duty }: &mut Point<Pump>, recollection: &Reco
         .and_then(|memo| serde_json::from_str(memo).ok())
         .unwrap_or_default();
     pump.totals.has_credit_totals = memo.has_credit_totals;
+    let settings = settings_in_words(pump, duty.config.grades.len());
+    if let Some(identity) = memo
+        .identity
+        .filter(|identity| identity.settings == settings)
+    {
+        identity.give_to(pump);
+        duty.report(Report::Capabilities(
+            pump.settings.capabilities(pump.layout, true),
+        ));
+    }
     let Some(order) = &recollection.order else {
         return;
     };

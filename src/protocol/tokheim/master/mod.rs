@@ -51,6 +51,8 @@ pub(super) enum Chore {
     TakeBack,
     Resume,
     Service,
+    /// Asks a dispenser that was taken for what the memo says whether it still is that.
+    CheckIdentity,
 }
 
 impl Dialogue for Link {
@@ -58,6 +60,7 @@ impl Dialogue for Link {
     type Chore = Chore;
 
     const CHORE_TIME: Duration = Duration::from_millis(200);
+    const LONGEST_CYCLE: Duration = Duration::from_millis(480);
     /// Each exchange includes the silence after its answer.
     const LEAST_GAP: Duration = Duration::ZERO;
 
@@ -79,12 +82,17 @@ impl Dialogue for Link {
     }
 
     fn poll(&mut self, turn: &mut Turn) -> Exchange {
-        let is_known = turn.duty.presence.is_online() && !turn.pump.identity_in_doubt;
+        let presence = &turn.duty.presence;
+        let is_first_try = turn.pump.is_identity_remembered
+            && presence.misses() == 0
+            && self.trusts_answer(turn.now());
+        let is_known = (presence.is_online() || is_first_try) && !turn.pump.identity_in_doubt;
         let known = turn.pump.layout.filter(|_| is_known);
         let Some(layout) = known else {
             return self.identify(turn);
         };
         let is_display_of_interest = turn.pump.status.is_some_and(Status::is_in_sale)
+            || !presence.is_online()
             || turn.duty.may_have_sold()
             || turn.pump.misfits > 0
             || turn.now() < turn.pump.watch_display_until;
@@ -154,6 +162,7 @@ impl Dialogue for Link {
             _ if calling && pump.call.can_be_released(duty) => Chore::Release,
             _ if !duty.services.is_empty() => Chore::Service,
             _ if idle && (pump.totals.owed || now >= pump.next_audit) => Chore::Read,
+            _ if idle && pump.is_identity_remembered && !duty.has_order() => Chore::CheckIdentity,
             _ => return None,
         };
         let urgency = match chore {
@@ -183,6 +192,11 @@ impl Dialogue for Link {
             Chore::Release => self.release(turn, layout),
             Chore::TakeBack => {
                 release::take_back(turn, layout);
+                Ok(())
+            }
+            Chore::CheckIdentity => {
+                turn.pump.identity_in_doubt = true;
+                turn.pump.is_identity_remembered = false;
                 Ok(())
             }
             Chore::Resume => self.resume(turn),

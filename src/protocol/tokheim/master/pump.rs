@@ -19,6 +19,8 @@ pub(in super::super) struct Pump {
     pub misfits: u32,
     /// It does not act as its kind should, and is asked again what it is.
     pub identity_in_doubt: bool,
+    /// Its identity comes from the memo, and it has not been asked in this run.
+    pub is_identity_remembered: bool,
     pub more_identity: Option<u8>,
     pub more_identity_due: bool,
     pub aux: Option<AuxBoard>,
@@ -103,6 +105,7 @@ impl Pump {
             id: None,
             layout: None,
             identity_in_doubt: false,
+            is_identity_remembered: false,
             more_identity: None,
             more_identity_due: false,
             aux: None,
@@ -127,8 +130,11 @@ impl Pump {
     }
 
     pub(super) fn is_being_identified(&self) -> bool {
-        self.status.is_some_and(Status::is_at_rest)
-            && (self.more_identity_due || !self.boards_to_try.is_empty())
+        self.status.is_some_and(Status::is_at_rest) && self.has_questions_open()
+    }
+
+    pub(super) fn has_questions_open(&self) -> bool {
+        self.more_identity_due || !self.boards_to_try.is_empty()
     }
 
     /// Its display holds no sale whose price a new price could overwrite before it is stored.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::super::frame::Status;
+use super::super::frame::{Display, Status};
 use super::super::layout::Layout;
 use super::link::Link;
 use super::totals::TotalsRead;
@@ -33,7 +33,13 @@ impl Link {
             duty.last_figures
                 .map(|figures| pump.settings.display_of(&figures))
         };
-        let mut display = pump.display.or_else(remembered).unwrap_or_default();
+        // Whatever is written is read back later, and only a sale under way may then be news.
+        let is_safe = |display: &Display| duty.may_have_sold() || pump.is_last_sale(*display, duty);
+        let mut display = pump
+            .display
+            .filter(is_safe)
+            .or_else(remembered)
+            .unwrap_or_default();
         if display.price == 0 {
             let price = duty
                 .prices
@@ -77,6 +83,7 @@ impl Link {
         let has_its_witness =
             has_none || is_fresh_enough || self.read_meters(turn, layout, &shown, is_over)?;
         if is_over && has_its_witness {
+            turn.pump.display = Some(display);
             hand_over(turn, shown);
         }
         Ok(())
@@ -112,7 +119,12 @@ impl Link {
                     .eq([true]);
                 // A surprise may be a neighbour's answer, or a total that moved between its two halves.
                 let is_repeated = work.last_read.replace(meters.clone()).as_ref() == Some(&meters);
-                let is_believed = (shows_sale && (is_over || work.were_handed_over))
+                // Totals that are late with a run-on still seem to show the sale's volume, but not its money.
+                let is_complete = work.were_handed_over
+                    && meters
+                        .iter()
+                        .any(|meter| duty.has_counted(meter, shown.volume, shown.money));
+                let is_believed = (shows_sale && (is_over || is_complete))
                     || (is_over && (is_repeated || meters.iter().all(is_unmoved)));
                 work.current = is_believed.then_some(meters);
                 work.absent = false;

@@ -180,7 +180,15 @@ fn note_display_at_rest(turn: &mut Turn, display: Display, is_trusted: bool) {
         pump.totals.current = None;
     }
     if is_trusted {
-        pump.display = Some(display);
+        // This display goes back to a dispenser that loses power, so a stray answer must not pass for it.
+        let has_grown =
+            |last: Display| last.price == display.price && last.volume <= display.volume;
+        if !is_news
+            || before == Some(display)
+            || (duty.watch.evidence.saw_flow && pump.display.is_some_and(has_grown))
+        {
+            pump.display = Some(display);
+        }
         duty.watch.note_dry(turn.wire.now());
     }
 }

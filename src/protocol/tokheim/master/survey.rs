@@ -66,7 +66,8 @@ impl Link {
             None => {
                 found.last_sale = turn
                     .pump
-                    .display
+                    .sale
+                    .at_rest
                     .map(|it| turn.pump.settings.figures(it, Hose(1), Level::One))
                     .filter(|it| !it.is_empty())
             }

@@ -4,9 +4,9 @@
 use super::super::format::MoneyDigits;
 use super::super::frame::Transaction;
 use super::Turn;
+use super::memo::tell_station;
 use super::pump::Pump;
 use crate::domain::Figures;
-use crate::protocol::Report;
 use crate::protocol::capabilities::FieldWidth;
 
 const BOTH: [MoneyDigits; 2] = [MoneyDigits::Five, MoneyDigits::Six];
@@ -16,7 +16,7 @@ pub(super) struct Digits {
     /// What the pump has said in this run.
     told: Option<MoneyDigits>,
     /// What its sales have shown, or what an earlier run knew.
-    shown: Option<MoneyDigits>,
+    pub shown: Option<MoneyDigits>,
     /// The width of the last money preset that it took.
     pub of_preset: Option<MoneyDigits>,
 }
@@ -62,27 +62,6 @@ impl Pump {
             false => assumed,
         }
     }
-
-    /// The memo is the count of digits, then "wide" for a pump with such fields.
-    pub(super) fn recall(&mut self, memo: &str) {
-        let count = memo.split(' ').find_map(|word| word.parse().ok());
-        self.digits.shown = count.and_then(MoneyDigits::from_count);
-        if memo.ends_with("wide") {
-            self.format.width = FieldWidth::Wide;
-        }
-    }
-}
-
-fn tell_station(turn: &mut Turn) {
-    let pump = &*turn.pump;
-    let count = pump.known_digits().map(|digits| (digits as u8).to_string());
-    let width = (pump.format.width == FieldWidth::Wide).then_some(" wide");
-    turn.duty.report(Report::Memo(
-        count.unwrap_or_default() + width.unwrap_or_default(),
-    ));
-    turn.duty.report(Report::Capabilities(
-        pump.format.capabilities(pump.known_digits()),
-    ));
 }
 
 /// Takes what function 00E says.

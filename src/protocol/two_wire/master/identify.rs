@@ -2,17 +2,19 @@
 
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use super::super::format::MoneyDigits;
 use super::super::frame::Function;
 use super::super::service::request_for;
 use super::super::words::Message;
 use super::link::{Link, Special};
-use super::{Turn, digits};
+use super::{Turn, digits, memo};
 use crate::domain::Hose;
+use crate::protocol::PumpState;
 use crate::protocol::driver::Exchange;
 use crate::protocol::duty::TRIES;
 use crate::protocol::fields::in_one_line;
-use crate::protocol::{PumpState, Report};
 
 /// The customer may change grades without hanging up, so a calling pump is asked again. With the
 /// slow timing the question takes most of a second.
@@ -26,16 +28,25 @@ enum Stage {
     #[default]
     AskVersion,
     AskPumpData,
+    Done,
+}
+
+/// The names are stored in the memo.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Abilities {
     NoSpecialFunctions,
     VersionOnly,
-    HasSpecialFunctions,
+    SpecialFunctions,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Identity {
     stage: Stage,
+    /// What the pump was last found to have. This holds while the pump is asked again.
+    pub abilities: Option<Abilities>,
     /// It has answered function 010.
-    has_told_nozzle: bool,
+    pub has_told_nozzle: bool,
     /// Requests for function 010 in a row that it has not answered.
     nozzle_silences: u32,
     silences: u32,
@@ -44,16 +55,32 @@ pub(super) struct Identity {
 }
 
 impl Identity {
-    pub fn version_asked(&self) -> bool {
-        self.stage != Stage::AskVersion
+    pub fn remembered(abilities: Option<Abilities>, has_told_nozzle: bool) -> Self {
+        Self {
+            abilities,
+            has_told_nozzle,
+            ..Self::default()
+        }
+    }
+
+    /// Nothing is known of the pump, so it keeps its whole loop on the slow timing.
+    pub fn is_a_stranger(&self) -> bool {
+        self.stage == Stage::AskVersion && !self.is_known()
     }
 
     pub fn gave_version(&self) -> bool {
-        !matches!(self.stage, Stage::AskVersion | Stage::NoSpecialFunctions)
+        let had_version = |abilities| abilities != Abilities::NoSpecialFunctions;
+        self.stage == Stage::AskPumpData || self.abilities.is_some_and(had_version)
     }
 
+    /// Enough is known to sell, if only from an earlier run.
+    pub fn is_known(&self) -> bool {
+        self.abilities.is_some()
+    }
+
+    /// The pump has been asked since it last came online.
     pub fn is_complete(&self) -> bool {
-        !matches!(self.stage, Stage::AskVersion | Stage::AskPumpData)
+        self.stage == Stage::Done
     }
 
     pub fn has_met_silence(&self) -> bool {
@@ -70,13 +97,19 @@ impl Identity {
     }
 
     pub fn is_known_to_tell_nozzle(&self) -> bool {
-        self.may_tell_nozzle() && (self.has_told_nozzle || self.stage == Stage::HasSpecialFunctions)
+        self.may_tell_nozzle()
+            && (self.has_told_nozzle || self.abilities == Some(Abilities::SpecialFunctions))
     }
 
     /// A pump that has been offline may have been set up anew, or replaced.
     pub fn ask_again(&mut self) {
         self.go_to(Stage::AskVersion);
         self.nozzle_silences = 0;
+    }
+
+    fn conclude(&mut self, abilities: Abilities) {
+        self.abilities = Some(abilities);
+        self.go_to(Stage::Done);
     }
 
     fn go_to(&mut self, stage: Stage) {
@@ -87,8 +120,8 @@ impl Identity {
 impl Link {
     pub fn identify(&mut self, turn: &mut Turn) -> Exchange {
         let (function, if_absent) = match turn.pump.identity.stage {
-            Stage::AskVersion => (Function::VERSION, Stage::NoSpecialFunctions),
-            _ => (Function::PUMP_DATA, Stage::VersionOnly),
+            Stage::AskVersion => (Function::VERSION, Abilities::NoSpecialFunctions),
+            _ => (Function::PUMP_DATA, Abilities::VersionOnly),
         };
         // A silence under the fast timing is checked under the slow one.
         let failures = turn.pump.identity.failures + 2 * turn.pump.identity.silences;
@@ -105,25 +138,23 @@ impl Link {
                 identity.go_to(Stage::AskPumpData)
             }
             Special::Message(message) => {
-                identity.go_to(Stage::HasSpecialFunctions);
+                identity.conclude(Abilities::SpecialFunctions);
                 let count = Message(&message).money_digit_count();
                 if let Some(told) = count.and_then(MoneyDigits::from_count) {
                     digits::note_told(turn, told);
                 }
             }
-            Special::Unsupported => identity.go_to(if_absent),
+            Special::Unsupported => identity.conclude(if_absent),
             Special::Silent => identity.silences += 1,
             Special::Garbled => identity.failures += 1,
             Special::Interrupted => {}
         }
         let pump = &mut *turn.pump;
         if pump.identity.silences >= silences_needed || pump.identity.failures >= 2 * TRIES {
-            pump.identity.go_to(if_absent);
+            pump.identity.conclude(if_absent);
         }
         if pump.identity.is_complete() {
-            let pump = &turn.pump;
-            let capabilities = pump.format.capabilities(pump.known_digits());
-            turn.duty.report(Report::Capabilities(capabilities));
+            memo::tell_station(turn);
         }
         Ok(())
     }
@@ -138,6 +169,7 @@ impl Link {
         let order = turn.duty.waiting.as_ref().map(|order| order.id);
         let pump = &mut *turn.pump;
         let nozzle = &mut pump.nozzle;
+        let mut is_news = false;
         match outcome {
             Special::Message(message) if matches!(turn.duty.state(), PumpState::Calling(_)) => {
                 let hose = Message(&message).selected_grade().map(Hose);
@@ -146,7 +178,7 @@ impl Link {
                     pump.price_work.is_check_due = true;
                 }
                 nozzle.failures = 0;
-                pump.identity.has_told_nozzle = true;
+                is_news = !std::mem::replace(&mut pump.identity.has_told_nozzle, true);
                 pump.identity.nozzle_silences = 0;
                 turn.duty.saw(PumpState::Calling(hose));
             }
@@ -165,6 +197,9 @@ impl Link {
         nozzle.was_asked = true;
         nozzle.asked_for_order = order;
         nozzle.next_try = turn.wire.now() + interval;
+        if is_news {
+            memo::tell_station(turn);
+        }
         Ok(())
     }
 

@@ -84,7 +84,7 @@ pub(super) enum Delivery {
     Rejected,
     /// An answer was missing, or the pump's state changed. The block may or may not have arrived.
     Unknown,
-    /// Broken off for a stop.
+    /// Broken off for a stop or for a customer.
     Interrupted,
 }
 
@@ -291,8 +291,10 @@ impl Link {
             BlockTiming::Fast => (TURNAROUND, millis(7)),
             BlockTiming::Fastest => (Duration::ZERO, Duration::ZERO),
         };
+        // A slow block takes a second, and no authorised customer should wait that long for housekeeping.
+        let gives_way = timing == BlockTiming::Slow && !turn.duty.has_order();
         for (index, word) in block.encode().into_iter().enumerate() {
-            if turn.stop_comes_within(gap) {
+            if turn.stop_comes_within(gap) || (gives_way && turn.order_has_come()) {
                 self.status(turn)?;
                 return Ok(Err(Delivery::Interrupted));
             }

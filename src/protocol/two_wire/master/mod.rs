@@ -3,6 +3,7 @@
 mod digits;
 mod identify;
 mod link;
+mod memo;
 mod prices;
 mod pump;
 mod reading;
@@ -61,12 +62,13 @@ impl Dialogue for Link {
     type Chore = Chore;
 
     const CHORE_TIME: Duration = Duration::from_millis(400);
+    const LONGEST_CYCLE: Duration = Duration::from_millis(1200);
     const LEAST_GAP: Duration = link::TURNAROUND;
 
-    fn recollect(Point { pump, .. }: &mut Point<Pump>, recollection: &Recollection) {
-        pump.recall(recollection.memo.as_deref().unwrap_or_default());
+    fn recollect(point: &mut Point<Pump>, recollection: &Recollection) {
+        memo::recall(point, recollection.memo.as_deref().unwrap_or_default());
         // The console may have ended between a preset and its authorisation.
-        pump.preset_pending = recollection.order.is_some();
+        point.pump.preset_pending = recollection.order.is_some();
     }
 
     fn look_at_loop(&mut self, points: &[Point<Pump>]) {
@@ -128,7 +130,7 @@ impl Dialogue for Link {
                 return None;
             }
             _ if pump.preset_pending => Chore::ClearPreset,
-            _ if !pump.identity.is_complete() => Chore::Identify,
+            _ if !pump.identity.is_known() => Chore::Identify,
             _ if duty.reading_due && !pump.reading.can_be_put_off(duty, is_quiet) => {
                 Some(Chore::Read).filter(|_| pump.reading.can_go_on(duty))?
             }
@@ -141,6 +143,7 @@ impl Dialogue for Link {
             _ if pump.can_be_asked_for_nozzle(&duty.config) && now >= pump.nozzle.next_try => {
                 Chore::FindNozzle
             }
+            Status::Off if !pump.identity.is_complete() && !duty.has_order() => Chore::Identify,
             _ if now >= pump.next_audit && is_quiet && !duty.unsettled && !duty.has_order() => {
                 Chore::Read
             }
@@ -158,7 +161,7 @@ impl Dialogue for Link {
             _ if sale_waits => Urgency::Sale,
             Chore::FindNozzle if !pump.nozzle.was_asked => Urgency::Asked,
             Chore::Prices => Urgency::Price,
-            Chore::Identify if !pump.identity.version_asked() => Urgency::Identify,
+            Chore::Identify if pump.identity.is_a_stranger() => Urgency::Identify,
             _ => Urgency::Routine,
         };
         Some((urgency, chore))

@@ -102,6 +102,7 @@ pub(super) fn note_totals(turn: &mut Turn) {
     let work = &mut turn.pump.price_work;
     let had_sent = !std::mem::take(&mut work.sent).is_empty();
     work.spoiled.clear();
+    work.is_check_due = false;
     work.failed_reads = 0;
     let differs = !turn.pump.format.has_own_prices
         && !prices_that(turn.pump, turn.duty, &[Standing::Differs]).is_empty();

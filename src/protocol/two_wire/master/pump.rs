@@ -6,6 +6,7 @@ use super::super::format::Format;
 use super::super::frame::{Address, GradeTotals, Status, Transaction};
 use super::digits::Digits;
 use super::identify::Identity;
+use super::memo::Memo;
 use super::prices::PriceWork;
 use super::reading::ReadingWork;
 use crate::domain::{AuthorizationId, Hose, Level, PointConfig};
@@ -22,6 +23,8 @@ pub(in super::super) struct Pump {
     /// It does not take an authorisation before its nozzle is lifted.
     pub needs_lift: bool,
     pub identity: Identity,
+    /// The memo as the station has it.
+    pub memo: Memo,
     /// The pump may hold a preset that no delivery has used.
     pub preset_pending: bool,
     /// A preset was cancelled while the nozzle was out, and the nozzle has not been in since.
@@ -91,6 +94,7 @@ impl Pump {
             digits: Digits::default(),
             needs_lift: false,
             identity: Identity::default(),
+            memo: Memo::default(),
             preset_pending: false,
             preset_lingers: false,
             totals_at: Duration::ZERO,

@@ -11,7 +11,7 @@ use super::super::words::{SEE_SPECIFIC_ERROR, transaction_error};
 use super::link::{Fetched, Link};
 use super::pump::SaleWatch;
 use super::{Turn, digits, prices};
-use crate::domain::{Figures, Meter, Volume};
+use crate::domain::{Figures, Meter, Money, Volume};
 use crate::protocol::HosePrice;
 use crate::protocol::driver::Exchange;
 use crate::protocol::duty::{AUDIT_INTERVAL, Duty, Findings, TRIES};
@@ -205,11 +205,13 @@ impl Link {
             .last_figures
             .is_none_or(|last| last.same_amounts(&figures))
             || figures.is_empty();
+        let is_the_stored_sale =
+            turn.duty.last_figures == Some(figures) && !turn.duty.may_have_sold();
         let work = &mut turn.pump.reading;
         let before = work.last_transaction.replace(read);
         work.failures = 0;
         work.failure_told = false;
-        if before == Some(read) {
+        if before.map_or(is_the_stored_sale, |before| before == read) {
             work.names_itself = read.address == turn.pump.address;
             work.is_sale_final = turn.duty.is_sale_over();
         } else {
@@ -313,12 +315,21 @@ fn meters_of(turn: &Turn, totals: &[GradeTotals]) -> Vec<Meter> {
         .collect()
 }
 
-/// The totals are as last read, or differ from the believed ones by just this sale. Their money
+/// Totals may list grades that the pump does not have.
+fn meters_in_use(turn: &Turn, totals: &[GradeTotals]) -> Vec<Meter> {
+    let mut meters = meters_of(turn, totals);
+    meters.retain(|meter| turn.duty.config.grade_on(meter.hose).is_some());
+    meters
+}
+
+/// The totals are as last read or stored, or differ from the believed ones by just this sale. Their money
 /// also shows the mode of a pump whose sales add up in both.
 fn are_borne_out(turn: &mut Turn, totals: &[GradeTotals], transaction: &Transaction) -> bool {
     let work = &turn.pump.reading;
     let Some(last) = work.last_totals.as_deref() else {
-        return false;
+        let meters = meters_in_use(turn, totals);
+        let is_unmoved = |meter| turn.duty.has_counted(meter, Volume::ZERO, Money::ZERO);
+        return !meters.is_empty() && meters.iter().all(is_unmoved);
     };
     if last == totals {
         return true;
@@ -368,9 +379,7 @@ fn conclude(turn: &mut Turn, transaction: &Transaction, has_totals: bool) {
         .last_totals
         .as_deref()
         .filter(|_| has_totals);
-    let mut meters = meters_of(turn, totals.unwrap_or_default());
-    // Totals may list grades that the pump does not have.
-    meters.retain(|meter| turn.duty.config.grade_on(meter.hose).is_some());
+    let meters = meters_in_use(turn, totals.unwrap_or_default());
     let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
     let shown = pump.figures(transaction);
     let is_explained = have_moved_by(duty, &meters, &[]) || have_moved_by(duty, &meters, &[shown]);

@@ -28,8 +28,9 @@ fn names_hoses(order: &Order) -> bool {
 pub(super) fn needs_nozzle(Point { duty, pump }: &Point<Pump>) -> bool {
     let is_stale =
         |order: &Order| names_hoses(order) && pump.nozzle.asked_for_order != Some(order.id);
-    // A customer does not wait for a question that the pump has never answered.
-    let is_worth_asking = pump.identity.is_known_to_tell_nozzle() || !duty.has_order();
+    // An authorised customer waits for the answer only if it picks the price that is to be checked.
+    let picks_price = pump.identity.is_known_to_tell_nozzle() && pump.price_work.is_check_due;
+    let is_worth_asking = picks_price || !duty.has_order();
     pump.can_be_asked_for_nozzle(&duty.config)
         && (!pump.nozzle.was_asked && is_worth_asking
             || duty.order_unblocked().is_some_and(is_stale))

@@ -22,6 +22,7 @@ const RESUME_TIME: Duration = Duration::from_secs(10);
 /// Running figures are unchecked, so fewer can be noise.
 const FIGURES_THAT_PROVE_A_SECOND_SALE: u32 = 3;
 const NOT_AUTHORIZED: &str = "The pump started without being authorised, and is being stopped.";
+const SHORTEST_SALE: Duration = Duration::from_secs(1);
 /// Totals younger than this are trusted to hold the pump's prices.
 const FRESH_TOTALS: Duration = Duration::from_secs(2);
 
@@ -138,6 +139,10 @@ fn note_status(turn: &mut Turn, status: Status) {
     let now = turn.now();
     let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
     let before = pump.status.replace(status);
+    // Two flipped bits turn a call into the end of a sale, so that needs a sale that it can be the end of.
+    let has_just_rested =
+        matches!(before, Some(Status::Off | Status::Call)) && now < pump.polled_at + SHORTEST_SALE;
+    let may_have_sold = !has_just_rested || duty.watch.began || duty.awaits_start();
     (pump.errors_in_row, pump.polled_at) = (0, now);
     let called_anew = status == Status::Call && before != Some(Status::Call);
     if called_anew || matches!(status, Status::Off | Status::EndOfTransaction) {
@@ -175,6 +180,7 @@ fn note_status(turn: &mut Turn, status: Status) {
             duty.take_back();
             duty.read_first_if_unwatched();
         }
+        Status::EndOfTransaction if !may_have_sold => duty.reading_due = true,
         Status::EndOfTransaction if before != Some(status) => {
             // The delivery has used up the preset.
             (

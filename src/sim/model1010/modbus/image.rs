@@ -1,5 +1,7 @@
 //! The simulated instrument as coils and registers.
 
+use std::time::Duration;
+
 use jiff::civil::DateTime;
 use rmodbus::server::storage::ModbusStorage;
 
@@ -7,9 +9,12 @@ use crate::domain::{Decimals, Quantity};
 use crate::sim::model1010::records::{Batch, DENSITY, TEMPERATURE, Transaction, net_of, whole};
 use crate::sim::model1010::{Instrument, Stage};
 
+#[derive(Default)]
 pub(super) struct Image {
     pub storage: Box<ModbusStorage<230, 28, 797, 888>>,
     low_word_first: bool,
+    /// The registers of a chosen record are blank until this time.
+    pub blank_until: Duration,
 }
 
 fn put(registers: &mut [u16], first: u16, values: &[u16]) {
@@ -52,18 +57,12 @@ fn screen_mode(it: &Instrument) -> u16 {
         (_, Stage::AsksForDriver) => 17,
         (_, Stage::AsksForLoad) => 21,
         (_, Stage::PostLoad) => 23,
+        (_, Stage::AsksAboutButtons) => 24,
         _ => 0,
     }
 }
 
 impl Image {
-    pub fn new(low_word_first: bool) -> Self {
-        Self {
-            storage: Box::default(),
-            low_word_first,
-        }
-    }
-
     pub fn holding(&self, register: u16) -> u16 {
         self.storage
             .holdings
@@ -90,20 +89,29 @@ impl Image {
         put(&mut self.storage.inputs, first, values);
     }
 
-    fn longs(&mut self, first: u16, values: &[u32]) {
+    fn halves(&self, values: &[u32]) -> Vec<u16> {
         let shifts = if self.low_word_first {
             [0, 16]
         } else {
             [16, 0]
         };
-        let words: Vec<_> = values
+        values
             .iter()
             .flat_map(|long| shifts.map(|shift| (long >> shift) as u16))
-            .collect();
-        self.words(first, &words);
+            .collect()
+    }
+
+    fn longs(&mut self, first: u16, values: &[u32]) {
+        self.words(first, &self.halves(values));
+    }
+
+    pub fn hold_float(&mut self, first: u16, value: u32) {
+        let halves = self.halves(&[(value as f32).to_bits()]);
+        put(&mut self.storage.holdings, first, &halves);
     }
 
     pub fn draw(&mut self, it: &Instrument) {
+        self.low_word_first = it.traits.low_word_first;
         self.storage.clear_inputs();
         self.longs(0, &[it.records.last_transaction]);
         self.words(
@@ -134,6 +142,9 @@ impl Image {
         [1, 2]
             .into_iter()
             .for_each(|position| self.draw_arm(it, position));
+        if it.now < self.blank_until {
+            return;
+        }
         // The register that chooses a transaction holds the lower half of its number.
         let mut transactions = it.records.transactions.values();
         if let Some(transaction) =
@@ -163,6 +174,10 @@ impl Image {
                 rate,
                 preset,
             ],
+        );
+        self.hold_float(
+            698 + 39 * index,
+            it.traits.clamps_presets_to.unwrap_or(999_999),
         );
         // Each arm has two places for meters, and its base meter is in the first.
         self.longs(118 + 32 * index, &[float(TEMPERATURE), 0, float(DENSITY)]);

@@ -12,7 +12,7 @@ use rmodbus::{ModbusProto, guess_request_frame_len};
 use self::image::Image;
 use super::instrument::Refusable;
 use super::records::Filling;
-use super::{Instrument, Link};
+use super::{Instrument, Link, Stage};
 use crate::sim::Speech;
 
 const THINKING_TIME: Duration = Duration::from_millis(15);
@@ -61,14 +61,14 @@ impl Link for Modbus {
 }
 
 impl Modbus {
-    pub fn new(address: u8, framing: ModbusProto, low_word_first: bool) -> Self {
+    pub fn new(address: u8, framing: ModbusProto) -> Self {
         Self {
             address,
             framing,
             heard: Vec::new(),
             last_byte_at: Duration::ZERO,
             last_request_at: None,
-            image: Image::new(low_word_first),
+            image: Image::default(),
         }
     }
 
@@ -90,7 +90,7 @@ impl Modbus {
         if let (Some(Changes::Holdings { reg, count }), None) = (frame.changes(), frame.error) {
             let outcome =
                 (reg..reg.saturating_add(count)).try_for_each(|it| self.obey(it, instrument));
-            if outcome.is_err() {
+            if outcome.is_err() && !instrument.traits.ignores_quietly {
                 // What is there of the normal answer has to go, but for TCP's first four bytes.
                 frame
                     .response
@@ -107,7 +107,17 @@ impl Modbus {
     }
 
     /// A value that spans registers takes effect with its last one.
-    fn obey(&self, register: u16, it: &mut Instrument) -> Refusable {
+    fn obey(&mut self, register: u16, it: &mut Instrument) -> Refusable {
+        match (register, it.traits.clamps_presets_to) {
+            (6 | 7, _) => self.image.blank_until = it.now + it.traits.record_delay,
+            (53..=67, Some(most))
+                if register % 2 == 1
+                    && f32::from_bits(self.image.long(register - 1)) > most as f32 =>
+            {
+                self.image.hold_float(register - 1, most);
+            }
+            _ => {}
+        }
         let image = &self.image;
         match (register, image.holding(register)) {
             (5, _) => it.set_clock(self.time().ok_or(15)?),
@@ -118,13 +128,17 @@ impl Modbus {
             (13, 3) => it.terminate()?,
             (13, 4) => it.needs_reset = false,
             (13, 5) => it.power_failed = false,
+            (13, 6) => it.answer_about_buttons(image.holding(14) == 1)?,
             (16, 0) => it.overlay = None,
             (16, command @ (1 | 3)) => it.show(
                 (0..8).map(|line| image.text(80 + 15 * line, 15)),
                 command == 3,
             ),
             (19, 1 | 4) => it.alarms = 0,
-            (21, _) => it.records.settle(image.long(20)).then_some(()).ok_or(25)?,
+            (21, _) => {
+                it.expect(Stage::Idle)?;
+                it.records.settle(image.long(20)).then_some(()).ok_or(25)?;
+            }
             (13 | 16, _) => return Err(12),
             _ => {}
         }

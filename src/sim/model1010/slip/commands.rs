@@ -39,6 +39,7 @@ pub(super) fn obey(code: &str, fields: &[String], it: &mut Instrument) -> Result
         }
         ("SC", [truck, plan @ .., loading]) => take_load(truck, plan, loading, it)?,
         ("RA" | "LA" | "RC" | "AR", _) => take_answer(code, &fields, it)?,
+        ("PB", [choice]) => it.answer_about_buttons(number::<u8>(choice)? == 1)?,
         ("TC", []) => it.complete()?,
         ("TT", []) => it.terminate()?,
         ("CR", [bits]) => it.control(number(bits)?)?,

@@ -36,6 +36,8 @@ pub(super) fn state(it: &Instrument) -> Vec<String> {
         (_, Stage::AsksForCompartment) => ("RC", fields![0, arm, compartment, 0]),
         (_, Stage::AsksForRecipe) => ("AR", fields![arm, 1]),
         (_, Stage::PostLoad) => ("PL", fields![]),
+        (_, Stage::AsksAboutButtons) => ("PB", fields![]),
+        (_, Stage::Idle) => (it.traits.idle_state.unwrap_or("SS"), fields![]),
         _ => ("SS", fields![]),
     };
     let [first_arms, other_arms] = it.arm_bits().to_be_bytes();
