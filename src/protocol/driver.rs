@@ -1,5 +1,6 @@
 //! Turn-taking, written once: stops first, then releases, then polls and chores by turns.
 
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::time::Duration;
 
@@ -115,6 +116,8 @@ pub(super) struct Driver<D: Dialogue> {
     time_for_customers: Duration,
     /// For each point, when it last had a chore done or had none to do.
     served_at: Vec<Duration>,
+    /// For each point, when it last kept no customer waiting. Customers are served in their order.
+    queued_at: Vec<Duration>,
     /// This cycle has had its one turn for a point that others keep from its chores.
     has_served_overdue: bool,
 }
@@ -132,6 +135,7 @@ impl<D: Dialogue + 'static> Driver<D> {
         Box::new(Self {
             dialogue,
             served_at: vec![Duration::ZERO; points.len()],
+            queued_at: vec![Duration::ZERO; points.len()],
             has_served_overdue: false,
             points,
             inbox: VecDeque::new(),
@@ -390,7 +394,11 @@ impl<D: Dialogue> Driver<D> {
 
     fn chore_whose_turn_it_is(&mut self, now: Duration) -> Option<(usize, D::Chore)> {
         let (mut most_urgent, mut most_overdue) = (None, None);
-        for (index, (point, served_at)) in self.points.iter().zip(&mut self.served_at).enumerate() {
+        let times = self.served_at.iter_mut().zip(&mut self.queued_at);
+        for (index, (point, (served_at, queued_at))) in self.points.iter().zip(times).enumerate() {
+            if !point.duty.keeps_customer_waiting() {
+                *queued_at = now;
+            }
             let Some((urgency, chore)) = chore_of(&self.dialogue, point, now) else {
                 *served_at = now;
                 continue;
@@ -401,11 +409,9 @@ impl<D: Dialogue> Driver<D> {
                     true => Urgency::Rescue,
                     false => urgency,
                 };
-            if most_urgent
-                .as_ref()
-                .is_none_or(|(most, _, _)| urgency > *most)
-            {
-                most_urgent = Some((urgency, index, chore));
+            let rank = (urgency, Reverse(*queued_at));
+            if most_urgent.as_ref().is_none_or(|(most, _, _)| rank > *most) {
+                most_urgent = Some((rank, index, chore));
             }
             if waited
                 > most_overdue
@@ -421,7 +427,7 @@ impl<D: Dialogue> Driver<D> {
             self.has_served_overdue = true;
             return Some((index, chore));
         }
-        let (urgency, index, chore) = most_urgent?;
+        let ((urgency, _), index, chore) = most_urgent?;
         self.has_time_for(urgency, now).then_some((index, chore))
     }
 

@@ -140,9 +140,9 @@ fn note_status(turn: &mut Turn, status: Status) {
     let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
     let before = pump.status.replace(status);
     // Two flipped bits turn a call into the end of a sale, so that needs a sale that it can be the end of.
-    let has_just_rested =
-        matches!(before, Some(Status::Off | Status::Call)) && now < pump.polled_at + SHORTEST_SALE;
-    let may_have_sold = !has_just_rested || duty.watch.began || duty.awaits_start();
+    let was_at_rest = matches!(before, Some(Status::Off | Status::Call)) && !duty.watch.began;
+    let had_no_time = now < pump.polled_at + SHORTEST_SALE && !duty.awaits_start();
+    let may_have_sold = !(was_at_rest && (had_no_time || duty.is_sale_over()));
     (pump.errors_in_row, pump.polled_at) = (0, now);
     let called_anew = status == Status::Call && before != Some(Status::Call);
     if called_anew || matches!(status, Status::Off | Status::EndOfTransaction) {
