@@ -22,14 +22,20 @@ const RESUME_TIME: Duration = Duration::from_secs(10);
 /// Running figures are unchecked, so fewer can be noise.
 const FIGURES_THAT_PROVE_A_SECOND_SALE: u32 = 3;
 const NOT_AUTHORIZED: &str = "The pump started without being authorised, and is being stopped.";
-const SHORTEST_SALE: Duration = Duration::from_secs(1);
 /// Totals younger than this are trusted to hold the pump's prices.
 const FRESH_TOTALS: Duration = Duration::from_secs(2);
 
 impl Link {
     /// Polls, and takes in the answer.
     pub fn status(&mut self, turn: &mut Turn) -> Exchange<Option<Status>> {
-        let status = self.ask_status(turn, Command::Poll)?;
+        let mut status = self.ask_status(turn, Command::Poll)?;
+        let was_at_rest = matches!(turn.pump.status, Some(Status::Off | Status::Call));
+        if status == Some(Status::EndOfTransaction) && was_at_rest && !turn.duty.watch.began {
+            // Two flipped bits turn a call into the end of a sale. A pump repeats a true end when
+            // it is polled again at once. The reading covers a pump that says it only once.
+            turn.duty.reading_due = true;
+            status = self.ask_status(turn, Command::Poll)?;
+        }
         let status = status.filter(|status| *status != Status::SendData);
         let now = turn.now();
         match status {
@@ -139,10 +145,6 @@ fn note_status(turn: &mut Turn, status: Status) {
     let now = turn.now();
     let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
     let before = pump.status.replace(status);
-    // Two flipped bits turn a call into the end of a sale, so that needs a sale that it can be the end of.
-    let was_at_rest = matches!(before, Some(Status::Off | Status::Call)) && !duty.watch.began;
-    let had_no_time = now < pump.polled_at + SHORTEST_SALE && !duty.awaits_start();
-    let may_have_sold = !(was_at_rest && (had_no_time || duty.is_sale_over()));
     (pump.errors_in_row, pump.polled_at) = (0, now);
     let called_anew = status == Status::Call && before != Some(Status::Call);
     if called_anew || matches!(status, Status::Off | Status::EndOfTransaction) {
@@ -180,7 +182,6 @@ fn note_status(turn: &mut Turn, status: Status) {
             duty.take_back();
             duty.read_first_if_unwatched();
         }
-        Status::EndOfTransaction if !may_have_sold => duty.reading_due = true,
         Status::EndOfTransaction if before != Some(status) => {
             // The delivery has used up the preset.
             (
