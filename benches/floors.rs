@@ -66,7 +66,8 @@ fn tokheim(byte: Duration, pumps: u32) -> Floors {
     Floors {
         // The sale has to come twice alike, and the pump has to name its hose for the cashier.
         last_release: (display * 2 + status + release + status) * pumps,
-        first_start: with_polls((status * 2 + display + prices) * pumps),
+        // An answer has no address, so the ID has to come twice alike. The second ID follows it.
+        first_start: with_polls((status * 3 + display + prices) * pumps),
         price_change: with_polls(prices * pumps),
         // No pump announces the end of its sale, so it has to rest for a second and a half.
         hang_up: cycle / 2 + ms(1500) + display,

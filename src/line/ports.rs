@@ -107,7 +107,8 @@ pub(crate) fn is_same_device(one: &str, other: &str) -> bool {
     real_name(one) == real_name(other)
 }
 
-#[cfg(all(test, unix))]
+#[cfg(test)]
+#[cfg(unix)]
 mod tests {
     use super::*;
 

@@ -220,7 +220,7 @@ mod tests {
     };
 
     /// An adapter that runs at this rate whatever it is asked for, and notes what is done to it.
-    struct Adapter(u32, std::sync::mpsc::Sender<String>);
+    struct Adapter(u32, std::sync::mpsc::SyncSender<String>);
 
     impl Stream for Adapter {
         fn read_within(&mut self, _: &mut [u8], _: Duration) -> io::Result<usize> {
@@ -255,7 +255,7 @@ mod tests {
     }
 
     fn open_and_write(rate: u32, direction: DirectionControl) -> Result<Vec<String>, LineError> {
-        let (notes, noted) = std::sync::mpsc::channel();
+        let (notes, noted) = std::sync::mpsc::sync_channel(16);
         line_over(Adapter(rate, notes), "P", SETTINGS, direction)?.write(&[1, 2])?;
         Ok(noted.iter().collect())
     }

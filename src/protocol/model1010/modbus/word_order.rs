@@ -46,10 +46,13 @@ fn is_transaction_number(registers: &Registers) -> bool {
     number < 10_000_000 && !number.is_multiple_of(1 << 16)
 }
 
+/// Says whether the registers make sense in the word order that they are read in.
+type Plausibility = fn(&Registers) -> bool;
+
 impl Modbus {
     /// Asks the instrument. `None` if all that it holds makes sense either way.
     pub(super) fn find_word_order(&mut self, port: &mut dyn Port) -> Told<Option<WordOrder>> {
-        let witnesses: [(_, _, fn(&Registers) -> bool); 3] = [
+        let witnesses: [(_, _, Plausibility); 3] = [
             (Table::Holdings, (LARGEST_PRESETS[0], 41), are_limits),
             (Table::Inputs, (TOTALS[0], 8), are_totals),
             (Table::Inputs, (LAST_TRANSACTION, 2), is_transaction_number),
