@@ -7,13 +7,13 @@ use fastrand::Rng;
 use serde_json::json;
 
 use super::floors::floors;
-use super::wire::{Exchange, is_release, is_stop, take_exchanges};
+use super::wire::{Exchange, is_authorization, is_stop, take_exchanges};
 use super::{millis, percentile};
 use crate::domain::{Level, PointNumber, Terms};
 use crate::protocol::Protocol;
 use crate::scenarios::Rig;
 use crate::scenarios::kinds::{KINDS, loop_of};
-use crate::station::{Command, Event, PointState, PointView, PriceStanding};
+use crate::station::{Command, Event, PointState, PointView, PriceStatus};
 
 const SAMPLES: u16 = 100;
 
@@ -49,7 +49,7 @@ impl Bench {
             point
                 .prices
                 .iter()
-                .all(|(_, _, standing)| *standing == PriceStanding::Confirmed)
+                .all(|(_, _, standing)| *standing == PriceStatus::Confirmed)
         })
     }
 
@@ -69,13 +69,13 @@ impl Bench {
             .collect()
     }
 
-    fn pause(&mut self, most_millis: u64) -> Duration {
-        Duration::from_micros(self.random.u64(..most_millis * 1000))
+    fn pause(&mut self, max_millis: u64) -> Duration {
+        Duration::from_micros(self.random.u64(..max_millis * 1000))
     }
 
     /// A command that has just been given reaches the master in the middle of whatever it is doing.
-    fn press_within(&mut self, most_millis: u64) -> Duration {
-        let pressed_at = self.rig.time() + self.pause(most_millis);
+    fn press_within(&mut self, max_millis: u64) -> Duration {
+        let pressed_at = self.rig.time() + self.pause(max_millis);
         self.exchanges();
         self.rig.hold_requests_until(pressed_at);
         pressed_at
@@ -105,8 +105,11 @@ impl Bench {
                 .iter()
                 .all(|point| point.state == PointState::Fueling)
         });
-        let releases = self.arrivals(is_release);
-        [releases[0] - began, releases[releases.len() - 1] - began]
+        let authorizations = self.arrivals(is_authorization);
+        [
+            authorizations[0] - began,
+            authorizations[authorizations.len() - 1] - began,
+        ]
     }
 
     /// Gives the time from the press to the release, and from the hang-up to the sale.
@@ -134,7 +137,7 @@ impl Bench {
         self.rig.await_state(number, PointState::Fueling);
         let pause = self.pause(5000);
         self.rig.run_for(Duration::from_secs(3) + pause);
-        self.arrivals(is_release)[0] - pressed_at
+        self.arrivals(is_authorization)[0] - pressed_at
     }
 
     /// The press comes while a finished sale is being read, or just before or after.
@@ -152,7 +155,7 @@ impl Bench {
         } else {
             0
         };
-        self.rig.must(Command::ReleaseAll);
+        self.rig.must(Command::EndStop);
         self.end_sales(1);
         stops[last_stop] - pressed_at
     }
@@ -208,7 +211,11 @@ fn customers_waits() {
             "{pumps} {protocol}, restart to the first release: {:.0} ms",
             millis(first)
         );
-        bench.tell("restart to the last release", last, floors.last_release);
+        bench.tell(
+            "restart to the last release",
+            last,
+            floors.last_authorization,
+        );
 
         let half = pumps / 2;
         bench.end_sales(half + 1);

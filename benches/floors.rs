@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::protocol::Protocol;
 
 pub struct Floors {
-    pub last_release: Duration,
+    pub last_authorization: Duration,
     pub first_start: Duration,
     pub price_change: Duration,
     /// These three are for a loop on which half of the pumps are fuelling.
@@ -44,7 +44,7 @@ fn two_wire(byte: Duration, pumps: u32) -> Floors {
     let version = block(9, 69) + exchange(25) + poll;
     let cycle = poll * pumps + live * (pumps / 2);
     Floors {
-        last_release: (poll + sale + totals + poll + byte + ms(68)) * pumps,
+        last_authorization: (poll + sale + totals + poll + byte + ms(68)) * pumps,
         first_start: (poll + version + price * 2 + totals) * pumps,
         price_change: (poll + price + totals) * pumps,
         // The figures have to stand still for half a second.
@@ -65,7 +65,7 @@ fn tokheim(byte: Duration, pumps: u32) -> Floors {
     let cycle = (status + display) * (pumps / 2);
     Floors {
         // The sale has to come twice alike, and the pump has to name its hose for the cashier.
-        last_release: (display * 2 + status + release + status) * pumps,
+        last_authorization: (display * 2 + status + release + status) * pumps,
         // An answer has no address, so the ID has to come twice alike. The second ID follows it.
         first_start: with_polls((status * 3 + display + prices) * pumps),
         price_change: with_polls(prices * pumps),
@@ -88,7 +88,7 @@ fn pumalan(byte: Duration, pumps: u32) -> Floors {
     let with_polls = |work| among_polls(work, poll * pumps, ms(5000));
     let cycle = poll * pumps + running * (pumps / 2);
     Floors {
-        last_release: with_polls((status * 2 + totals * 2 + enable + credit) * pumps),
+        last_authorization: with_polls((status * 2 + totals * 2 + enable + credit) * pumps),
         first_start: with_polls((status + question(8, 19) + price * 2) * pumps),
         price_change: with_polls(price * pumps),
         // The message has to come twice alike.

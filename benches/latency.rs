@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::station::{Pumps, Station};
-use super::wire::{Exchange, address_of, is_release, is_stop, required_gap};
+use super::wire::{Exchange, address_of, is_authorization, is_stop, required_gap};
 use super::{millis, percentile};
 use crate::domain::PointNumber;
 use crate::sim::Action;
@@ -25,9 +25,9 @@ fn excess(protocol: &str, exchanges: &[Exchange], given: Duration, index: usize)
 }
 
 fn tell(what: &str, times: &mut [Duration]) {
-    let [middle, most] = [50, 99].map(|it| millis(percentile(times, it)));
+    let [middle, max] = [50, 99].map(|it| millis(percentile(times, it)));
     println!(
-        "{what}: median {middle:.1} ms, p99 {most:.1} ms, of {}",
+        "{what}: median {middle:.1} ms, p99 {max:.1} ms, of {}",
         times.len()
     );
 }
@@ -42,10 +42,10 @@ fn commands(protocol: &'static str) {
         Station::start(Pumps::new(&[protocol], 16)),
         fastrand::Rng::with_seed(1),
     );
-    let (pumps, mut stops, mut releases, mut commits) =
+    let (pumps, mut stops, mut authorizations, mut commits) =
         (&station.pumps, Vec::new(), Vec::new(), Vec::new());
     station.fuel(8);
-    while releases.len() < 100 {
+    while authorizations.len() < 100 {
         (9..=16).for_each(|it| pumps.lift(it));
         station.wait_until_all(|it| {
             it.number.0 <= 8 || it.authorize.is_ok() && it.state == PointState::Calling
@@ -67,7 +67,7 @@ fn commands(protocol: &'static str) {
             // A release opens with a look at the pump's status, as the manuals ask.
             let release = exchanges
                 .iter()
-                .position(|it| is_release(protocol, &it.bytes));
+                .position(|it| is_authorization(protocol, &it.bytes));
             let stop = exchanges
                 .iter()
                 .position(|it| it.start >= stopped && is_stop(protocol, &it.bytes));
@@ -85,7 +85,7 @@ fn commands(protocol: &'static str) {
                 .find(|it| address_of(protocol, &exchanges[*it].bytes).is_some())
                 .unwrap();
             commits.push(committed - given);
-            releases.push(excess(protocol, &exchanges, committed, look));
+            authorizations.push(excess(protocol, &exchanges, committed, look));
             stops.push(excess(protocol, &exchanges, stopped, stop));
         }
         (9..=16).for_each(|it| assert!(pumps.simulator.act(PointNumber(it), Action::HangUp)));
@@ -114,7 +114,7 @@ fn commands(protocol: &'static str) {
     );
     tell(
         &format!("{protocol}: authorise, after its commit"),
-        &mut releases,
+        &mut authorizations,
     );
     tell(&format!("{protocol}: stop"), &mut stops);
 }

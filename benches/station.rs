@@ -8,10 +8,10 @@ use super::wire::{Exchange, take_exchanges};
 use crate::domain::{Hose, PointNumber, Site, Volume};
 use crate::line::{Line, open_pseudo_terminal};
 use crate::protocol::read_site;
-use crate::runtime::{Output, Running, Setup, serve_line, spawn};
+use crate::runtime::{Output, RunningStation, Setup, serve_line, spawn};
 use crate::scenarios::kinds::KINDS;
 use crate::sim::{Action, Clock, SimulatedLoop, Simulator, Start};
-use crate::station::{Actor, Command, PointState, PointView, Reply, Wish};
+use crate::station::{Actor, AuthorizeRequest, Command, PointState, PointView, Reply};
 
 pub struct Pumps {
     pub site_file: Value,
@@ -81,7 +81,7 @@ impl Pumps {
 
 pub struct Station {
     pub pumps: Pumps,
-    pub running: Running,
+    pub running: RunningStation,
     _data: tempfile::TempDir,
 }
 
@@ -96,7 +96,7 @@ impl Station {
             trace_folder: None,
             wants_events: false,
         };
-        let running = Running::start(setup).unwrap();
+        let running = RunningStation::start(setup).unwrap();
         running.handle.watch(|| {});
         let station = Self {
             pumps,
@@ -106,7 +106,7 @@ impl Station {
         let has_prices = |it: &PointView| {
             it.prices
                 .iter()
-                .all(|it| it.2 == crate::station::PriceStanding::Confirmed)
+                .all(|it| it.2 == crate::station::PriceStatus::Confirmed)
         };
         station.wait_until_all(|it| {
             it.state == PointState::Offline || (it.state == PointState::Idle && has_prices(it))
@@ -147,7 +147,7 @@ impl Station {
     pub fn authorize(&self, point: u16) -> Reply {
         self.command(Command::Authorize {
             point: PointNumber(point),
-            wish: Wish::default(),
+            request: AuthorizeRequest::default(),
         })
     }
 

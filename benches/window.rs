@@ -63,7 +63,7 @@ fn frames() {
             .authorize(point, Terms::default())
             .unwrap();
     }
-    console.backend.rig.settle();
+    console.backend.rig.run_to_rest();
     assert!(
         console
             .backend

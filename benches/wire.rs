@@ -88,7 +88,7 @@ pub fn is_stop(protocol: &str, message: &[u8]) -> bool {
     }
 }
 
-pub fn is_release(protocol: &str, message: &[u8]) -> bool {
+pub fn is_authorization(protocol: &str, message: &[u8]) -> bool {
     match protocol {
         "two-wire" => message[0] >> 4 == 1,
         "tokheim" => message.get(2) == Some(&0xA5),

@@ -6,7 +6,7 @@ use directories::{ProjectDirs, UserDirs};
 
 use super::{ConsoleArguments, Outcome, site};
 use crate::domain::Site;
-use crate::runtime::{self, Running, Setup};
+use crate::runtime::{self, RunningStation, Setup};
 use crate::store::{PriceList, Store};
 use crate::ui::{self, Launcher, Session};
 
@@ -21,7 +21,7 @@ struct Folders {
 
 impl Folders {
     fn start(&self, site: Site, data: &Path, is_demo: bool) -> Result<Session, String> {
-        let running = Running::start(Setup {
+        let running = RunningStation::start(Setup {
             site,
             site_file: (!is_demo).then(|| self.site_file.clone()),
             data: data.into(),

@@ -10,7 +10,7 @@ use crate::line::{Direction, hex, parse_trace_line};
 use crate::protocol::Protocol;
 
 /// Four times the size at which a trace is begun again.
-const MOST_INPUT_BYTES: u64 = 64 << 20;
+const MAX_INPUT_BYTES: u64 = 64 << 20;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -22,13 +22,13 @@ pub(super) struct Arguments {
 
 fn read_input(arguments: &Arguments) -> Result<String, String> {
     let mut bytes = Vec::new();
-    let mut read = |input: &mut dyn Read| input.take(MOST_INPUT_BYTES + 1).read_to_end(&mut bytes);
+    let mut read = |input: &mut dyn Read| input.take(MAX_INPUT_BYTES + 1).read_to_end(&mut bytes);
     let size = match &arguments.file {
         Some(path) => (File::open(path).and_then(|mut file| read(&mut file)))
             .map_err(|error| format!("{} cannot be read: {error}", path.display())),
         None => read(&mut std::io::stdin()).map_err(|error| error.to_string()),
     };
-    match size? as u64 > MOST_INPUT_BYTES {
+    match size? as u64 > MAX_INPUT_BYTES {
         true => Err("The input is over 64 MiB. Split it.".into()),
         false => decode_text(&bytes),
     }

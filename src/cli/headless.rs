@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::{Outcome, headless_input, headless_output, lines, site};
-use crate::runtime::{self, Running, Setup, Ticket};
+use crate::runtime::{self, RunningStation, Setup, Ticket};
 use crate::station::Actor;
 
 const PATIENCE_WITH_READER: Duration = Duration::from_secs(30);
@@ -25,7 +25,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Outcome {
     let site = site::load(&arguments.site)?;
     let facts = site.facts.clone();
-    let running = Running::start(Setup {
+    let running = RunningStation::start(Setup {
         site,
         site_file: None,
         data: arguments.data,

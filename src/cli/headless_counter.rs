@@ -148,8 +148,8 @@ pub(super) fn read_command(
             Command::SetModes { point, modes }
         }
         "set_rules" => Command::SetRules(RuleChange {
-            most_unpaid: fields.number("most_unpaid", Rules::MOST_UNPAID),
-            most_money: unless_none(fields, "largest_sale", |it| {
+            max_unpaid: fields.number("most_unpaid", Rules::MAX_UNPAID),
+            max_money: unless_none(fields, "largest_sale", |it| {
                 notation.read_money(it).map_err(|it| it.to_string())
             }),
             night: unless_none(fields, "night", Night::read),

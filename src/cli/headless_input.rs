@@ -5,11 +5,11 @@ use serde_json::Value;
 use super::{headless_counter, headless_office};
 use crate::domain::site_file::{Fault, Fields, parse_strict_json, quote};
 use crate::domain::{
-    AmountError, Compartment, GradeId, Level, Limit, LoadPlan, Notation, PointNumber, SiteFacts,
+    AmountError, Compartment, GradeId, Level, Limit, LoadPlan, Notation, PointNumber, SiteInfo,
     list_in_words,
 };
 use crate::runtime::Ticket;
-use crate::station::{Command, Preset, Wish};
+use crate::station::{AuthorizeRequest, Command, Preset};
 
 const COMMANDS: [&str; 9] = [
     "authorize",
@@ -24,7 +24,7 @@ const COMMANDS: [&str; 9] = [
 ];
 
 /// The line's `id`, and its command or what is wrong with it.
-pub(super) fn parse(line: &str, facts: &SiteFacts) -> (Ticket, Result<Command, String>) {
+pub(super) fn parse(line: &str, facts: &SiteInfo) -> (Ticket, Result<Command, String>) {
     let json = match parse_strict_json(line) {
         Ok(json) => json,
         Err(error) => {
@@ -60,12 +60,12 @@ pub(super) fn parse(line: &str, facts: &SiteFacts) -> (Ticket, Result<Command, S
     )
 }
 
-fn read_command(fields: &mut Fields, facts: &SiteFacts) -> Option<Command> {
+fn read_command(fields: &mut Fields, facts: &SiteInfo) -> Option<Command> {
     let notation = &facts.notation;
     fields.require(&["cmd"]);
     Some(match fields.text("cmd")?.as_str() {
         "authorize" => {
-            let wish = Wish {
+            let request = AuthorizeRequest {
                 limit: fields
                     .value("limit")
                     .and_then(|it| read_limit(it, fields, notation)),
@@ -74,7 +74,7 @@ fn read_command(fields: &mut Fields, facts: &SiteFacts) -> Option<Command> {
             };
             Command::Authorize {
                 point: point(fields)?,
-                wish,
+                request,
             }
         }
         "authorize_load" => {
@@ -90,7 +90,7 @@ fn read_command(fields: &mut Fields, facts: &SiteFacts) -> Option<Command> {
         "cancel" => Command::Cancel(point(fields)?),
         "read_totals" => Command::ReadTotals(point(fields)?),
         "stop_all" => Command::StopAll,
-        "release_all" => Command::ReleaseAll,
+        "release_all" => Command::EndStop,
         "service" => {
             fields.require(&["name"]);
             Command::Service {
@@ -227,8 +227,8 @@ mod tests {
     use crate::domain::Money;
     use crate::scenarios::{Rig, euros, fuzz, seeded};
 
-    fn facts() -> SiteFacts {
-        SiteFacts {
+    fn facts() -> SiteInfo {
+        SiteInfo {
             name: String::new(),
             notation: euros(),
             time_zone: jiff::tz::TimeZone::UTC,
@@ -238,7 +238,7 @@ mod tests {
     #[test]
     fn a_whole_authorisation_is_read() {
         let line = r#"{"id":"a","cmd":"authorize","point":3,"limit":{"money":"20,50"},"grade":2,"level":2}"#;
-        let wish = Wish {
+        let request = AuthorizeRequest {
             limit: Some(Limit::Money(Money::from_raw(205_000))),
             grade: Some(GradeId(2)),
             level: Some(Level::Two),
@@ -246,7 +246,7 @@ mod tests {
         let point = PointNumber(3);
         assert_eq!(
             parse(line, &facts()),
-            ("a".into(), Ok(Command::Authorize { point, wish }))
+            ("a".into(), Ok(Command::Authorize { point, request }))
         );
     }
 
@@ -284,7 +284,7 @@ mod tests {
             .map(Vec::from)
             .collect();
         let new_rig = || Rig::ready(&crate::scenarios::kinds::every_protocol());
-        let (mut rig, mut obeyed) = (new_rig(), 0);
+        let (mut rig, mut executed) = (new_rig(), 0);
         fuzz::run("headless", |random| {
             let input = fuzz::mutate(random, &corpus);
             for line in super::super::lines::lines(&input[..]).flatten() {
@@ -298,8 +298,8 @@ mod tests {
                             "{line}: {refusal:?}"
                         );
                         rig.step();
-                        obeyed += 1;
-                        if obeyed % 5000 == 0 {
+                        executed += 1;
+                        if executed % 5000 == 0 {
                             rig.report(1);
                             rig = new_rig();
                         }

@@ -8,7 +8,7 @@ use super::headless_input::{amount, grade, level, point};
 use crate::domain::site_file::Fields;
 use crate::domain::{
     CashCount, Format, GradeId, Named, Notation, PriceChange, Quantity, Routine, ScheduleId,
-    ShiftNumber, SiteFacts, Tank, TankEntry, TankEntryKind, TankNumber, or_zero, read_instant,
+    ShiftNumber, SiteInfo, Tank, TankEntry, TankEntryKind, TankNumber, or_zero, read_instant,
     read_time,
 };
 use crate::station::{Close, Command, RoutineChange};
@@ -28,7 +28,7 @@ pub(super) const COMMANDS: [&str; 12] = [
     "removal",
 ];
 
-fn price_change(fields: &mut Fields, facts: &SiteFacts) -> Option<PriceChange> {
+fn price_change(fields: &mut Fields, facts: &SiteInfo) -> Option<PriceChange> {
     fields.require(&["grade", "price"]);
     let at = fields.text("at").and_then(|it| {
         let read = read_instant(&it, &facts.time_zone, Timestamp::now());
@@ -112,7 +112,7 @@ fn routine(fields: &mut Fields) -> RoutineChange {
 }
 
 /// For a name in [`COMMANDS`].
-pub(super) fn read_command(name: &str, fields: &mut Fields, facts: &SiteFacts) -> Option<Command> {
+pub(super) fn read_command(name: &str, fields: &mut Fields, facts: &SiteInfo) -> Option<Command> {
     Some(match name {
         "set_price" => Command::SetPrices {
             changes: vec![price_change(fields, facts)?],

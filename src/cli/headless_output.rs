@@ -3,12 +3,12 @@
 use serde_json::{Value, json};
 
 use crate::domain::site_file::without_nulls;
-use crate::domain::{Named, SiteFacts};
+use crate::domain::{Named, SiteInfo};
 use crate::report::sale_json;
 use crate::runtime::Output;
 use crate::station::{Accepted, Event, GradeTotal, PointState};
 
-pub(super) fn line(output: Output, facts: &SiteFacts) -> Value {
+pub(super) fn line(output: Output, facts: &SiteInfo) -> Value {
     let refused = |id, error: String| json!({"id": id, "ok": false, "error": error});
     match output {
         Output::Reply(id, Ok(Accepted { note: None })) => json!({"id": id, "ok": true}),
@@ -31,7 +31,7 @@ fn state_name(state: PointState) -> &'static str {
     }
 }
 
-fn event_json(event: Event, facts: &SiteFacts) -> Value {
+fn event_json(event: Event, facts: &SiteInfo) -> Value {
     let notation = &facts.notation;
     match event {
         Event::State(point, state) => {

@@ -2,18 +2,18 @@
 
 use std::io::{BufRead, Read};
 
-const MOST_LINE_BYTES: u64 = 64 * 1024;
+const MAX_LINE_BYTES: u64 = 64 * 1024;
 
 /// Each line that is not blank, or why it cannot be read. Ends when the input does.
 pub(super) fn lines(mut input: impl BufRead) -> impl Iterator<Item = Result<String, &'static str>> {
     let next = move || {
         let mut bytes = Vec::new();
-        let mut bounded = input.by_ref().take(MOST_LINE_BYTES);
+        let mut bounded = input.by_ref().take(MAX_LINE_BYTES);
         let size = bounded
             .read_until(b'\n', &mut bytes)
             .ok()
             .filter(|size| *size > 0)?;
-        if size as u64 == MOST_LINE_BYTES && !bytes.ends_with(b"\n") {
+        if size as u64 == MAX_LINE_BYTES && !bytes.ends_with(b"\n") {
             input.skip_until(b'\n').ok()?;
             return Some(Err("The line is longer than 64 KiB."));
         }

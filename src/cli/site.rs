@@ -11,8 +11,8 @@ use crate::line::is_same_device;
 use crate::{protocol, sim};
 
 /// A site of 256 points is under 100 kB.
-const MOST_FILE_BYTES: u64 = 4 << 20;
-const MOST_FAULTS_LISTED: usize = 40;
+const MAX_FILE_BYTES: u64 = 4 << 20;
+const MAX_FAULTS_LISTED: usize = 40;
 
 pub(super) fn load(path: &Path) -> Result<Site, String> {
     from_bytes(&path.display().to_string(), &read(path)?)
@@ -21,10 +21,10 @@ pub(super) fn load(path: &Path) -> Result<Site, String> {
 pub(super) fn read(path: &Path) -> Result<Vec<u8>, String> {
     let name = path.display();
     let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|it| it.take(MOST_FILE_BYTES + 1).read_to_end(&mut bytes));
+    let read = File::open(path).and_then(|it| it.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
     match read {
         Err(error) => Err(format!("The site file {name} cannot be read: {error}")),
-        Ok(size) if size as u64 > MOST_FILE_BYTES => Err(format!(
+        Ok(size) if size as u64 > MAX_FILE_BYTES => Err(format!(
             "{name} is over 4 MiB, which no site file is. Check the file's name."
         )),
         Ok(_) => Ok(bytes),
@@ -39,7 +39,7 @@ pub(super) fn from_bytes(name: &str, bytes: &[u8]) -> Result<Site, String> {
         },
         Err(faults) => faults,
     };
-    let listed = faults.iter().take(MOST_FAULTS_LISTED);
+    let listed = faults.iter().take(MAX_FAULTS_LISTED);
     let lines: String = listed.map(|fault| format!("\n  - {fault}")).collect();
     Err(format!(
         "The site file {name} has {}:{lines}",

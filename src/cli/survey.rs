@@ -13,8 +13,8 @@ use crate::runtime::Scan;
 const LOOK_INTERVAL: Duration = Duration::from_millis(50);
 
 fn baud_rates() -> std::ops::RangeInclusive<i64> {
-    let (least, most) = LoopConfig::BAUD_RATES.into_inner();
-    least.into()..=most.into()
+    let (min, max) = LoopConfig::BAUD_RATES.into_inner();
+    min.into()..=max.into()
 }
 
 #[derive(clap::Args)]

@@ -14,15 +14,15 @@ const ONE: i64 = 10_i64.pow(SCALE as u32);
 pub(crate) struct Decimals(i8);
 
 impl Decimals {
-    pub const FEWEST: i8 = -3;
-    pub const MOST: i8 = SCALE;
+    pub const MIN: i8 = -3;
+    pub const MAX: i8 = SCALE;
 
     /// Clamped to what an amount can hold.
     pub const fn new(places: i8) -> Self {
-        if places < Self::FEWEST {
-            Self(Self::FEWEST)
-        } else if places > Self::MOST {
-            Self(Self::MOST)
+        if places < Self::MIN {
+            Self(Self::MIN)
+        } else if places > Self::MAX {
+            Self(Self::MAX)
         } else {
             Self(places)
         }

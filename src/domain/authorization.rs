@@ -14,21 +14,21 @@ pub(crate) enum Limit {
 
 impl Limit {
     /// The most that a pump is expected to deliver while its valve closes.
-    pub const MOST_RUN_ON: Volume = Volume::from_raw(2000);
+    pub const MAX_RUN_ON: Volume = Volume::from_raw(2000);
 
     /// Whether a delivery under this limit could have these figures.
     pub fn could_end_at(self, figures: &Figures) -> bool {
         match self {
-            Self::Money(most) => figures.money <= most + Self::MOST_RUN_ON.cost_at(figures.price),
-            Self::Volume(most) => figures.volume <= most + Self::MOST_RUN_ON,
+            Self::Money(max) => figures.money <= max + Self::MAX_RUN_ON.cost_at(figures.price),
+            Self::Volume(max) => figures.volume <= max + Self::MAX_RUN_ON,
         }
     }
 
     /// Volume counts to the hundredth: a pump may run on for a pulse as its valve closes.
     pub fn is_exceeded_by(self, money: Option<Money>, volume: Option<Volume>) -> bool {
         match self {
-            Self::Money(most) => money.is_some_and(|it| it > most),
-            Self::Volume(most) => volume.is_some_and(|it| it.rounded_down(Decimals::new(2)) > most),
+            Self::Money(max) => money.is_some_and(|it| it > max),
+            Self::Volume(max) => volume.is_some_and(|it| it.rounded_down(Decimals::new(2)) > max),
         }
     }
 }

@@ -43,7 +43,7 @@ pub(crate) struct Compartment<Of = Quantity> {
 }
 
 impl<Of> LoadPlan<Of> {
-    pub const MOST_COMPARTMENTS: usize = 8;
+    pub const MAX_COMPARTMENTS: usize = 8;
 
     pub fn uses(&self, point: PointNumber) -> bool {
         self.compartments.iter().any(|it| it.point == point)

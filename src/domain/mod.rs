@@ -43,11 +43,11 @@ pub(crate) use sale::{Amended, Figures, Named, Sale, SaleFlag, SaleKind};
 pub(crate) use shift::{CashCount, Format, Routine, Shift, Shifts};
 pub(crate) use site::{
     DirectionControl, EchoSetting, Grade, LoopConfig, Parity, PointConfig, PointFormat, Port,
-    ReceiptSettings, Site, SiteFacts,
+    ReceiptSettings, Site, SiteInfo,
 };
 pub(crate) use site_changes::site_changes;
 pub(crate) use tank::{Stock, Tank, TankEntry, TankEntryKind};
 pub(crate) use text::{
-    MOST_TYPED_CHARACTERS, counted, decode_text, for_an_arm, guess_code_page, list_in_words,
+    MAX_TYPED_CHARACTERS, counted, decode_text, for_an_arm, guess_code_page, list_in_words,
 };
 pub(crate) use when::{instant_of, read_date, read_instant, read_time};

@@ -3,7 +3,7 @@
 use super::{Amount, Decimals, Limit, Money, Named, Price, Sale, Volume};
 
 /// No amount has more digits before the point; this keeps every sum far from overflow.
-const MOST_WHOLE_DIGITS: usize = 10;
+const MAX_WHOLE_DIGITS: usize = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum VolumeUnit {
@@ -54,8 +54,8 @@ pub(crate) enum AmountError {
         as_thousands: String,
         as_decimal: String,
     },
-    #[error("\"{typed}\" has too many decimals. Use at most {most}.")]
-    TooPrecise { typed: String, most: i8 },
+    #[error("\"{typed}\" has too many decimals. Use at most {max}.")]
+    TooPrecise { typed: String, max: i8 },
     #[error("\"{0}\" is too large.")]
     TooLarge(String),
     #[error("The amount must be more than zero.")]
@@ -106,7 +106,7 @@ impl Notation {
     /// Whether a pump can show the price is the pump's question, so any decimals pass here.
     pub fn read_price(&self, typed: &str) -> Result<Price, AmountError> {
         let marks = decimal_marks_of(self.price_decimals);
-        read(typed, Decimals::new(Decimals::MOST), marks)
+        read(typed, Decimals::new(Decimals::MAX), marks)
     }
 
     /// The console itself writes 5 litres as 5.000, but 5,000 is also a plausible load.
@@ -116,12 +116,12 @@ impl Notation {
 
     /// A quantity as the console writes it.
     pub fn read_written<Kind: Copy>(typed: &str) -> Result<Amount<Kind>, AmountError> {
-        read(typed, Decimals::new(Decimals::MOST), &['.'])
+        read(typed, Decimals::new(Decimals::MAX), &['.'])
     }
 
     /// A compartment's volume or mass. Here 5.000 may well mean five thousand.
     pub fn read_preset<Kind: Copy>(typed: &str) -> Result<Amount<Kind>, AmountError> {
-        read(typed, Decimals::new(Decimals::MOST), &[])
+        read(typed, Decimals::new(Decimals::MAX), &[])
     }
 
     /// What was sold, with its unit: a volume, or the mass of a batch that has none.
@@ -157,7 +157,7 @@ fn decimal_marks_of(usual: Decimals) -> &'static [char] {
 
 fn read<Kind: Copy>(
     typed: &str,
-    most: Decimals,
+    max: Decimals,
     sure_marks: &[char],
 ) -> Result<Amount<Kind>, AmountError> {
     let typed = typed.trim();
@@ -181,14 +181,14 @@ fn read<Kind: Copy>(
                 .into(),
         });
     }
-    let most = most.places().max(0);
+    let max = max.places().max(0);
     let places = i8::try_from(significant.len()).unwrap_or(i8::MAX);
-    if places > most {
+    if places > max {
         let typed = quoted();
-        return Err(AmountError::TooPrecise { typed, most });
+        return Err(AmountError::TooPrecise { typed, max });
     }
     let whole = whole.trim_start_matches('0');
-    if whole.len() > MOST_WHOLE_DIGITS {
+    if whole.len() > MAX_WHOLE_DIGITS {
         return Err(AmountError::TooLarge(quoted()));
     }
     let number = (whole.bytes().chain(significant.bytes()))
@@ -247,8 +247,8 @@ mod tests {
         assert_eq!(euros().read_money("0.00"), Err(AmountError::Zero));
         let too_large = AmountError::TooLarge("99999999999".into());
         assert_eq!(euros().read_money("99999999999"), Err(too_large));
-        let (typed, most) = ("0.005".into(), 2);
-        let too_precise = AmountError::TooPrecise { typed, most };
+        let (typed, max) = ("0.005".into(), 2);
+        let too_precise = AmountError::TooPrecise { typed, max };
         assert_eq!(euros().read_money("0.005"), Err(too_precise));
     }
 

@@ -12,7 +12,7 @@ use super::Named;
 
 const FREE_TRIES: u32 = 3;
 const FIRST_WAIT: Duration = Duration::from_secs(5);
-const LONGEST_WAIT: Duration = Duration::from_secs(15 * 60);
+const MAX_WAIT: Duration = Duration::from_secs(15 * 60);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Role {
@@ -111,7 +111,7 @@ impl Person {
             return Duration::ZERO;
         };
         let wait = FIRST_WAIT.saturating_mul(2_u32.saturating_pow(doublings));
-        wait.min(LONGEST_WAIT)
+        wait.min(MAX_WAIT)
             .saturating_sub(now.duration_since(failed_at).unsigned_abs())
     }
 }

@@ -11,7 +11,7 @@ pub(crate) enum PrepayStage {
     /// Its point is to be released as soon as it is free.
     Waiting,
     /// If the authorisation ends with no fuel, the prepay goes on to `next`, or else is owed.
-    Released {
+    Authorized {
         authorization: AuthorizationId,
         next: Option<PointNumber>,
     },
@@ -55,7 +55,7 @@ impl Prepay {
     pub fn is_live(&self) -> bool {
         matches!(
             self.stage,
-            PrepayStage::Waiting | PrepayStage::Released { .. }
+            PrepayStage::Waiting | PrepayStage::Authorized { .. }
         )
     }
 
@@ -69,7 +69,7 @@ impl Prepay {
 
     pub fn authorization(&self) -> Option<AuthorizationId> {
         match self.stage {
-            PrepayStage::Released { authorization, .. } => Some(authorization),
+            PrepayStage::Authorized { authorization, .. } => Some(authorization),
             _ => None,
         }
     }
@@ -78,7 +78,7 @@ impl Prepay {
     pub fn awaited_point(&self) -> Option<PointNumber> {
         match self.stage {
             PrepayStage::Waiting => Some(self.point),
-            PrepayStage::Released { next, .. } => next,
+            PrepayStage::Authorized { next, .. } => next,
             PrepayStage::Owed | PrepayStage::InDoubt | PrepayStage::Closed => None,
         }
     }

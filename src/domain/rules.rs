@@ -90,8 +90,8 @@ impl Night {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Rules {
     /// A point with this many unpaid sales is not authorised again.
-    pub most_unpaid: u8,
-    pub most_money: Option<Money>,
+    pub max_unpaid: u8,
+    pub max_money: Option<Money>,
     pub night: Option<Night>,
     /// After this an unused prepay is withdrawn, and is owed.
     pub prepay_minutes: u16,
@@ -101,15 +101,15 @@ pub(crate) struct Rules {
 }
 
 impl Rules {
-    pub const MOST_UNPAID: RangeInclusive<u8> = 1..=2;
+    pub const MAX_UNPAID: RangeInclusive<u8> = 1..=2;
     pub const MINUTES: RangeInclusive<u16> = 1..=1440;
 }
 
 impl Default for Rules {
     fn default() -> Self {
         Self {
-            most_unpaid: 2,
-            most_money: None,
+            max_unpaid: 2,
+            max_money: None,
             night: None,
             prepay_minutes: 10,
             unpaid_minutes: 5,
@@ -134,8 +134,8 @@ mod tests {
         };
         assert_eq!(hours("22:00-02:00"), [0, 1, 22, 23]);
         assert_eq!(hours("1.00 - 3.30"), [1, 2, 3]);
-        for unfit in ["", "22:00", "25:00-06:00", "06:00-06:00"] {
-            assert!(Night::read(unfit).is_err(), "{unfit}");
+        for invalid in ["", "22:00", "25:00-06:00", "06:00-06:00"] {
+            assert!(Night::read(invalid).is_err(), "{invalid}");
         }
     }
 }

@@ -214,7 +214,7 @@ impl Sale {
     }
 
     /// What a manager should know of it, each as a clause.
-    pub fn oddities(&self) -> Vec<String> {
+    pub fn warnings(&self) -> Vec<String> {
         let manual =
             (self.kind == SaleKind::Manual).then(|| "this console did not authorise it".into());
         let flags = self

@@ -10,7 +10,7 @@ use super::{Decimals, GradeId, Hose, Named, Notation, PointNumber, Price, Tax};
 
 /// What reports need to know of a site. The database keeps a copy, so exports need no site file.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct SiteFacts {
+pub(crate) struct SiteInfo {
     pub name: String,
     pub notation: Notation,
     pub time_zone: TimeZone,
@@ -18,7 +18,7 @@ pub(crate) struct SiteFacts {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Site {
-    pub facts: SiteFacts,
+    pub facts: SiteInfo,
     pub grades: Vec<Grade>,
     pub loops: Vec<LoopConfig>,
     pub receipts: ReceiptSettings,
@@ -53,7 +53,7 @@ impl Site {
             money_decimals: Decimals::new(2),
             price_decimals: PointFormat::default().price_decimals,
         };
-        let facts = SiteFacts {
+        let facts = SiteInfo {
             name: String::new(),
             notation,
             time_zone: TimeZone::system(),
@@ -142,12 +142,12 @@ impl LoopConfig {
     }
 
     /// The least time for which the console waits for an answer.
-    pub fn least_reply_wait(&self) -> Duration {
+    pub fn min_reply_wait(&self) -> Duration {
         self.milliseconds(Self::REPLY_MS.0)
     }
 
     /// The least silence that the console keeps before a command.
-    pub fn least_gap(&self) -> Duration {
+    pub fn min_gap(&self) -> Duration {
         self.milliseconds(Self::GAP_MS.0)
     }
 

@@ -6,7 +6,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 /// Of a note or a message. Enough for the eight lines of an instrument's display.
-pub(crate) const MOST_TYPED_CHARACTERS: usize = 280;
+pub(crate) const MAX_TYPED_CHARACTERS: usize = 280;
 
 /// "1 sale", "2 sales"
 pub(crate) fn counted(count: impl Display, thing: &str) -> String {

@@ -6,11 +6,11 @@ use std::time::Duration;
 
 use jiff::Timestamp;
 
-use super::symptom::{Fate, Fates};
+use super::symptom::{Outcome, Outcomes};
 use super::{Symptom, Traffic};
 use crate::domain::PointNumber;
 
-const MOST_TRAFFIC: usize = 2000;
+const MAX_TRAFFIC: usize = 2000;
 
 /// Since the loop was started.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,7 +33,7 @@ struct Record {
     /// How many runs there have been, kept or not.
     runs: u64,
     counters: BTreeMap<PointNumber, Counters>,
-    fates: Fates,
+    outcomes: Outcomes,
     /// The time of day at which the line's clock read zero.
     origin: Timestamp,
 }
@@ -50,12 +50,12 @@ impl Monitor {
     pub(super) fn begin(&self, now: Duration) {
         let mut record = self.record();
         record.origin = Timestamp::now().checked_sub(now).unwrap_or_default();
-        record.fates = Fates::default();
+        record.outcomes = Outcomes::default();
     }
 
     pub(super) fn add_traffic(&self, traffic: Traffic) {
         let mut record = self.record();
-        if record.traffic.len() >= MOST_TRAFFIC {
+        if record.traffic.len() >= MAX_TRAFFIC {
             record.traffic.pop_front();
         }
         record.traffic.push_back(traffic);
@@ -83,12 +83,12 @@ impl Monitor {
         });
     }
 
-    pub(super) fn count_fate(&self, point: Option<PointNumber>, fate: Fate) {
-        self.record().fates.add(fate);
+    pub(super) fn count_outcome(&self, point: Option<PointNumber>, outcome: Outcome) {
+        self.record().outcomes.add(outcome);
         self.count(point, |it| {
-            it.timeouts += u64::from(matches!(fate, Fate::Silence | Fate::EchoOnly));
-            it.bad_frames += u64::from(fate == Fate::Garbled);
-            it.has_just_failed = !matches!(fate, Fate::Answered(_));
+            it.timeouts += u64::from(matches!(outcome, Outcome::Silence | Outcome::EchoOnly));
+            it.bad_frames += u64::from(outcome == Outcome::Garbled);
+            it.has_just_failed = !matches!(outcome, Outcome::Answered(_));
         });
     }
 
@@ -101,7 +101,7 @@ impl Monitor {
     }
 
     pub fn symptom(&self) -> Option<Symptom> {
-        self.record().fates.symptom()
+        self.record().outcomes.symptom()
     }
 
     /// What is still kept of the runs after the first `seen`, each with its time of day. `seen` is moved on.

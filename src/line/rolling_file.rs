@@ -7,18 +7,18 @@ use std::path::PathBuf;
 pub(crate) struct RollingFile {
     path: PathBuf,
     file: File,
-    most_bytes: u64,
+    max_bytes: u64,
     /// How many full files are kept: `.old`, then `.old2` and so on.
     kept: u8,
 }
 
 impl RollingFile {
-    pub fn append_to(path: PathBuf, most_bytes: u64, kept: u8) -> io::Result<Self> {
+    pub fn append_to(path: PathBuf, max_bytes: u64, kept: u8) -> io::Result<Self> {
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
         Ok(Self {
             file: File::options().create(true).append(true).open(&path)?,
             path,
-            most_bytes,
+            max_bytes,
             kept,
         })
     }
@@ -32,7 +32,7 @@ impl RollingFile {
     }
 
     pub fn write_line(&mut self, line: &str) -> io::Result<()> {
-        if self.file.metadata()?.len() >= self.most_bytes {
+        if self.file.metadata()?.len() >= self.max_bytes {
             for age in (0..self.kept).rev() {
                 if self.older(age).exists() {
                     fs::rename(self.older(age), self.older(age + 1))?;

@@ -4,12 +4,12 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 const MESSAGES_JUDGED: usize = 48;
-const FEWEST_FOR_A_VERDICT: usize = 6;
+const MIN_FOR_A_VERDICT: usize = 6;
 /// An adapter that is set up well passes a byte on within 2 ms.
 const HELD_TOO_LONG: Duration = Duration::from_millis(5);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fate {
+pub(super) enum Outcome {
     /// With how long its bytes were held on their way in, if that can be told.
     Answered(Option<Duration>),
     Garbled,
@@ -50,27 +50,28 @@ impl Symptom {
 }
 
 #[derive(Default)]
-pub(super) struct Fates(VecDeque<Fate>);
+pub(super) struct Outcomes(VecDeque<Outcome>);
 
-impl Fates {
-    pub fn add(&mut self, fate: Fate) {
+impl Outcomes {
+    pub fn add(&mut self, outcome: Outcome) {
         self.0.truncate(MESSAGES_JUDGED - 1);
-        self.0.push_front(fate);
+        self.0.push_front(outcome);
     }
 
     pub fn symptom(&self) -> Option<Symptom> {
-        let count = |is_it: fn(&Fate) -> bool| self.0.iter().filter(|it| is_it(it)).count();
-        let (all, answered) = (self.0.len(), count(|it| matches!(it, Fate::Answered(_))));
-        let garbled = count(|it| *it == Fate::Garbled);
-        let timed = count(|it| matches!(it, Fate::Answered(Some(_))));
-        let held = count(|it| matches!(it, Fate::Answered(Some(time)) if *time >= HELD_TOO_LONG));
+        let count = |is_it: fn(&Outcome) -> bool| self.0.iter().filter(|it| is_it(it)).count();
+        let (all, answered) = (self.0.len(), count(|it| matches!(it, Outcome::Answered(_))));
+        let garbled = count(|it| *it == Outcome::Garbled);
+        let timed = count(|it| matches!(it, Outcome::Answered(Some(_))));
+        let held =
+            count(|it| matches!(it, Outcome::Answered(Some(time)) if *time >= HELD_TOO_LONG));
         Some(match answered {
-            _ if all < FEWEST_FOR_A_VERDICT => return None,
+            _ if all < MIN_FOR_A_VERDICT => return None,
             0 if garbled >= 2 => Symptom::OnlyGarbage,
-            0 if count(|it| *it == Fate::EchoOnly) * 2 >= all => Symptom::EchoButNoPump,
+            0 if count(|it| *it == Outcome::EchoOnly) * 2 >= all => Symptom::EchoButNoPump,
             0 => Symptom::NothingAtAll,
-            _ if garbled >= FEWEST_FOR_A_VERDICT => Symptom::Noise,
-            _ if held >= FEWEST_FOR_A_VERDICT && held * 3 >= timed => Symptom::SlowAdapter,
+            _ if garbled >= MIN_FOR_A_VERDICT => Symptom::Noise,
+            _ if held >= MIN_FOR_A_VERDICT && held * 3 >= timed => Symptom::SlowAdapter,
             _ => return None,
         })
     }

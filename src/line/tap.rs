@@ -4,12 +4,12 @@ use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::symptom::Fate;
+use super::symptom::Outcome;
 use super::{Direction, Monitor, RollingFile, Traffic};
 use crate::domain::PointNumber;
 
-const MOST_TRACE_BYTES: u64 = 16 << 20;
-const MOST_RUN_BYTES: usize = 1024;
+const MAX_TRACE_BYTES: u64 = 16 << 20;
+const MAX_RUN_BYTES: usize = 1024;
 /// A shorter answer with no echo before it tells nothing of how bytes are held.
 const SHORTEST_TIMED_ANSWER: usize = 6;
 
@@ -55,7 +55,7 @@ impl Tap {
     }
 
     pub fn open_trace(path: PathBuf) -> io::Result<RollingFile> {
-        RollingFile::append_to(path, MOST_TRACE_BYTES, 1)
+        RollingFile::append_to(path, MAX_TRACE_BYTES, 1)
     }
 
     pub(super) fn begin_turn(&mut self, point: Option<PointNumber>) {
@@ -88,7 +88,7 @@ impl Tap {
             Duration::ZERO
         };
         message.heard_at = since_sent;
-        if message.heard.len() < MOST_RUN_BYTES {
+        if message.heard.len() < MAX_RUN_BYTES {
             message.heard.push(byte);
         }
         // An echo is complete as the message ends, so all its lateness is the adapter's.
@@ -107,13 +107,13 @@ impl Tap {
             return;
         }
         let is_timed = message.has_echo() || message.heard.len() >= SHORTEST_TIMED_ANSWER;
-        let fate = match () {
-            _ if is_good => Fate::Answered(is_timed.then_some(message.longest_held)),
-            _ if message.heard.is_empty() => Fate::Silence,
-            _ if message.heard == message.sent => Fate::EchoOnly,
-            _ => Fate::Garbled,
+        let outcome = match () {
+            _ if is_good => Outcome::Answered(is_timed.then_some(message.longest_held)),
+            _ if message.heard.is_empty() => Outcome::Silence,
+            _ if message.heard == message.sent => Outcome::EchoOnly,
+            _ => Outcome::Garbled,
         };
-        self.monitor.count_fate(self.point, fate);
+        self.monitor.count_outcome(self.point, outcome);
     }
 
     /// Echo is left out.
@@ -121,7 +121,7 @@ impl Tap {
         if self
             .run
             .as_ref()
-            .is_some_and(|it| it.direction != direction || it.bytes.len() >= MOST_RUN_BYTES)
+            .is_some_and(|it| it.direction != direction || it.bytes.len() >= MAX_RUN_BYTES)
         {
             self.end_run();
         }

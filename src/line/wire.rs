@@ -10,23 +10,23 @@ use crate::domain::{EchoSetting, LoopConfig, PointNumber};
 const LATENCY: Duration = Duration::from_millis(30);
 
 /// The latency that a slow network can teach.
-const MOST_LATENCY: Duration = Duration::from_millis(500);
+const MAX_LATENCY: Duration = Duration::from_millis(500);
 
 /// A shorter frame cannot show whether the line holds frames back.
-const FEWEST_BYTES_TO_TIME: u32 = 12;
+const MIN_BYTES_TO_TIME: u32 = 12;
 
 /// After this many messages with no good answer, what was learnt about echo is doubted.
 const UNANSWERED_BEFORE_DOUBT: u32 = 8;
 
 /// Bounds the time spent on a line that never falls silent.
-const MOST_DISCARDED_BYTES: usize = 512;
+const MAX_DISCARDED_BYTES: usize = 512;
 
 pub(crate) struct Wire {
     line: Box<dyn Line>,
     byte_time: Duration,
     tap: Option<Tap>,
-    least_reply_wait: Duration,
-    least_gap: Duration,
+    min_reply_wait: Duration,
+    min_gap: Duration,
     /// A message has gone out, and no pump has been heard since.
     awaits_answer: bool,
     /// How long the latest echoes took to come back.
@@ -62,8 +62,8 @@ impl Wire {
             line,
             byte_time,
             tap,
-            least_reply_wait: config.least_reply_wait(),
-            least_gap: config.least_gap(),
+            min_reply_wait: config.min_reply_wait(),
+            min_gap: config.min_gap(),
             awaits_answer: false,
             echo_delays: Default::default(),
             may_hold_frames_back: true,
@@ -103,8 +103,8 @@ impl Wire {
     }
 
     /// The loop's `reply_ms`.
-    pub fn least_reply_wait(&self) -> Duration {
-        self.least_reply_wait
+    pub fn min_reply_wait(&self) -> Duration {
+        self.min_reply_wait
     }
 
     /// Some converters forward a frame only once it is complete.
@@ -114,7 +114,7 @@ impl Wire {
 
     /// Begins a new message, at least `gap` after the last byte. Input left from earlier is dropped.
     pub fn send(&mut self, gap: Duration, bytes: &[u8]) -> Result<(), LineError> {
-        self.respond(gap.max(self.least_gap), bytes)
+        self.respond(gap.max(self.min_gap), bytes)
     }
 
     /// Sends a word that the pump is waiting for, so the loop's `gap_ms` does not apply.
@@ -263,7 +263,7 @@ impl Wire {
     /// so the quickest of the latest echoes tells.
     fn latency(&self) -> Duration {
         let quickest = self.echo_delays.into_iter().min().unwrap_or_default();
-        (quickest * 3 / 2).clamp(LATENCY, MOST_LATENCY)
+        (quickest * 3 / 2).clamp(LATENCY, MAX_LATENCY)
     }
 
     /// The next byte from a pump, or `None` once the wire has been quiet for `patience`.
@@ -280,16 +280,16 @@ impl Wire {
         Ok(byte)
     }
 
-    /// Receives until `is_whole` says so, `most` bytes have come, or the wire falls quiet.
+    /// Receives until `is_whole` says so, `max` bytes have come, or the wire falls quiet.
     pub fn receive_frame(
         &mut self,
         patience: Duration,
-        most: usize,
+        max: usize,
         is_whole: impl Fn(&[u8]) -> bool,
     ) -> Result<Vec<u8>, LineError> {
         let mut frame = Vec::new();
         let mut began = None;
-        while frame.len() < most && (frame.is_empty() || !is_whole(&frame)) {
+        while frame.len() < max && (frame.is_empty() || !is_whole(&frame)) {
             match self.receive(patience)? {
                 Some(byte) => frame.push(byte),
                 None => break,
@@ -297,7 +297,7 @@ impl Wire {
             began.get_or_insert(self.now());
         }
         let count = u32::try_from(frame.len()).unwrap_or(u32::MAX);
-        if let Some(began) = began.filter(|_| count >= FEWEST_BYTES_TO_TIME) {
+        if let Some(began) = began.filter(|_| count >= MIN_BYTES_TO_TIME) {
             let half_its_time = self.byte_time * count / 2;
             self.may_hold_frames_back =
                 began > self.sent_at + half_its_time && self.quiet_since < began + half_its_time;
@@ -317,13 +317,13 @@ impl Wire {
     /// Lets a pump finish whatever it is sending, so that the next message does not collide.
     pub fn wait_out(&mut self, patience: Duration) -> Result<(), LineError> {
         self.awaits_answer = false;
-        self.receive_frame(patience, MOST_DISCARDED_BYTES, |_| false)?;
+        self.receive_frame(patience, MAX_DISCARDED_BYTES, |_| false)?;
         Ok(())
     }
 
     fn read_raw(&mut self, patience: Duration) -> Result<Option<u8>, LineError> {
         let patience = match self.awaits_answer {
-            true => patience.max(self.least_reply_wait),
+            true => patience.max(self.min_reply_wait),
             false => patience,
         };
         let deadline = self.quiet_since + patience + self.byte_time + self.latency();
@@ -348,7 +348,7 @@ impl Wire {
                 None => self.echo_owed = 0,
             }
         }
-        for _ in 0..MOST_DISCARDED_BYTES {
+        for _ in 0..MAX_DISCARDED_BYTES {
             let Some(stray) = self.line.read(self.quiet_since + gap)? else {
                 break;
             };

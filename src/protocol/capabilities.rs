@@ -56,17 +56,17 @@ impl FieldWidth {
 /// The amounts that a field of the protocol can hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Span<Of> {
-    pub least: Of,
-    pub most: Of,
+    pub min: Of,
+    pub max: Of,
     pub decimals: Decimals,
 }
 
 impl<Kind: Copy + Ord> Span<Amount<Kind>> {
-    /// A field of `width` digits whose lowest allowed content is `least_digits`.
-    pub fn of_field(least_digits: u64, width: u32, decimals: Decimals) -> Self {
+    /// A field of `width` digits whose lowest allowed content is `min_digits`.
+    pub fn of_field(min_digits: u64, width: u32, decimals: Decimals) -> Self {
         Self {
-            least: Amount::from_digits(least_digits, decimals),
-            most: Amount::from_digits(10_u64.pow(width) - 1, decimals),
+            min: Amount::from_digits(min_digits, decimals),
+            max: Amount::from_digits(10_u64.pow(width) - 1, decimals),
             decimals,
         }
     }
@@ -82,14 +82,14 @@ impl<Kind: Copy + Ord> Span<Amount<Kind>> {
 
     /// `None` if the amount is too small or too large for the field.
     pub fn digits_rounded_down(&self, amount: Amount<Kind>) -> Option<u64> {
-        let fits = (self.least..=self.most).contains(&amount.rounded_down(self.decimals));
+        let fits = (self.min..=self.max).contains(&amount.rounded_down(self.decimals));
         fits.then(|| amount.digits_rounded_down(self.decimals))
     }
 }
 
 impl<Of: std::fmt::Debug> std::fmt::Debug for Span<Of> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{:?}..={:?}", self.least, self.most)
+        write!(f, "{:?}..={:?}", self.min, self.max)
     }
 }
 
@@ -97,9 +97,9 @@ impl<Kind: Copy> Span<Amount<Kind>> {
     /// "from 0.001 to 9.999 in steps of 0.001"
     pub fn words(&self) -> String {
         let text = |amount: Amount<Kind>| amount.text(self.decimals);
-        let (least, most) = (text(self.least), text(self.most));
+        let (min, max) = (text(self.min), text(self.max));
         let step = text(Amount::step(self.decimals));
-        format!("from {least} to {most} in steps of {step}")
+        format!("from {min} to {max} in steps of {step}")
     }
 }
 

@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::duty::{Duty, TRIES};
 use super::presence::Presence;
+use super::session::{PointSession, TRIES};
 pub(super) use super::turn::Turn;
-use super::{Found, Host, Master, Recollection, Report, Request, Task};
+use super::{Found, Host, Master, Report, Request, RestoredState, Task};
 use crate::domain::{PointConfig, PointNumber};
 use crate::line::{LineError, Wire};
 
@@ -15,17 +15,17 @@ use crate::line::{LineError, Wire};
 pub(super) trait Dialogue: Send {
     /// What the protocol itself knows of one point.
     type Pump: Send;
-    type Chore: Copy;
+    type Job: Copy;
 
     /// How long chores may go on before every point is polled again.
-    const CHORE_TIME: Duration;
+    const JOB_TIME: Duration;
     /// Chores that someone waits for may go on for longer, until the cycle has lasted this long.
-    const LONGEST_CYCLE: Duration;
+    const MAX_CYCLE: Duration;
     /// The silence before any exchange. What comes next is decided only once it is over, so that a
     /// command that arrives in it does not wait for a whole exchange more.
-    const LEAST_GAP: Duration;
+    const MIN_GAP: Duration;
 
-    fn recollect(point: &mut Point<Self::Pump>, recollection: &Recollection);
+    fn restore(point: &mut Point<Self::Pump>, restored: &RestoredState);
 
     /// Sees each task before the point's duty does, for what concerns more than one point.
     fn notice_task(&mut self, _point: &mut Point<Self::Pump>, _task: &Task) {}
@@ -44,13 +44,9 @@ pub(super) trait Dialogue: Send {
     /// False if the protocol has no such message, so that each point needs its own stop.
     fn broadcast_stop(&mut self, wire: &mut Wire) -> Exchange<bool>;
 
-    fn next_chore(
-        &self,
-        point: &Point<Self::Pump>,
-        now: Duration,
-    ) -> Option<(Urgency, Self::Chore)>;
+    fn next_job(&self, point: &Point<Self::Pump>, now: Duration) -> Option<(Urgency, Self::Job)>;
 
-    fn do_chore(&mut self, chore: Self::Chore, turn: &mut Turn<Self::Pump>) -> Exchange;
+    fn run_job(&mut self, job: Self::Job, turn: &mut Turn<Self::Pump>) -> Exchange;
 
     /// One try at finding what has this address, with requests that change nothing in it.
     fn survey(&mut self, turn: &mut Turn<Self::Pump>) -> Exchange<Vec<Found>>;
@@ -73,24 +69,24 @@ pub(super) enum Urgency {
     /// The chore stands between an authorised customer and the release.
     Prepare,
     /// The chore lets fuel flow.
-    Release,
+    Authorize,
     /// A finished sale has waited too long, and the pump may lose it.
     Rescue,
 }
 
 pub(super) struct Point<P> {
-    pub duty: Duty,
+    pub session: PointSession,
     pub pump: P,
 }
 
 /// Chores for customers may hold up the polls for this many times the usual time for chores.
 const CUSTOMERS_ALLOWANCE: u32 = 4;
 /// A point whose urgent chores keep failing must not keep the others from theirs for longer.
-const LONGEST_WAIT_FOR_A_CHORE: Duration = Duration::from_secs(10);
-const LONGEST_WAIT_OF_A_FINISHED_SALE: Duration = Duration::from_secs(1);
+const MAX_JOB_WAIT: Duration = Duration::from_secs(10);
+const MAX_WAIT_OF_A_FINISHED_SALE: Duration = Duration::from_secs(1);
 const IDLE_PAUSE: Duration = Duration::from_millis(5);
 
-enum Step<Chore> {
+enum Step<Job> {
     SendStop(usize),
     /// `stop_first` repeats a stop that the pump has ignored or not heard.
     Poll {
@@ -99,7 +95,7 @@ enum Step<Chore> {
     },
     /// A poll out of turn, which counts as a chore.
     LastLook(usize),
-    Chore(usize, Chore),
+    Job(usize, Job),
 }
 
 pub(super) struct Driver<D: Dialogue> {
@@ -112,7 +108,7 @@ pub(super) struct Driver<D: Dialogue> {
     /// The points still to be polled in this cycle.
     cycle: VecDeque<usize>,
     cycle_began_at: Duration,
-    time_on_chores: Duration,
+    time_on_jobs: Duration,
     time_for_customers: Duration,
     /// For each point, when it last had a chore done or had none to do.
     served_at: Vec<Duration>,
@@ -128,7 +124,7 @@ impl<D: Dialogue + 'static> Driver<D> {
         pumps: impl IntoIterator<Item = (PointConfig, D::Pump)>,
     ) -> Box<dyn Master> {
         let point = |(config, pump)| Point {
-            duty: Duty::new(config),
+            session: PointSession::new(config),
             pump,
         };
         let points: Vec<_> = pumps.into_iter().map(point).collect();
@@ -143,39 +139,39 @@ impl<D: Dialogue + 'static> Driver<D> {
             was_all_silent: false,
             cycle: VecDeque::new(),
             cycle_began_at: Duration::ZERO,
-            time_on_chores: Duration::ZERO,
+            time_on_jobs: Duration::ZERO,
             time_for_customers: Duration::ZERO,
         })
     }
 }
 
-fn can_do_chores(duty: &Duty, now: Duration) -> bool {
-    let is_answering = duty.presence.is_online() && duty.presence.misses() == 0;
-    is_answering && now >= duty.resting_until && duty.stop.is_none()
+fn can_run_jobs(session: &PointSession, now: Duration) -> bool {
+    let is_answering = session.presence.is_online() && session.presence.misses() == 0;
+    is_answering && now >= session.resting_until && session.stop.is_none()
 }
 
-fn chore_of<D: Dialogue>(
+fn job_of<D: Dialogue>(
     dialogue: &D,
     point: &Point<D::Pump>,
     now: Duration,
-) -> Option<(Urgency, D::Chore)> {
-    let duty = &point.duty;
-    if !can_do_chores(duty, now) {
+) -> Option<(Urgency, D::Job)> {
+    let session = &point.session;
+    if !can_run_jobs(session, now) {
         return None;
     }
-    let (urgency, chore) = dialogue.next_chore(point, now)?;
+    let (urgency, job) = dialogue.next_job(point, now)?;
     // Whatever stands between a customer and fuel, or a sale and the disk, goes early.
-    let is_unready = duty.reading_due || duty.prices_due;
-    let least = match () {
-        () if duty.keeps_customer_waiting() => Urgency::Prepare,
-        () if duty.is_finishing() => Urgency::Finish,
-        () if duty.has_order() => Urgency::Sale,
-        () if duty.meters_wanted || !duty.services.is_empty() => Urgency::Asked,
-        () if is_unready && duty.is_calling() => Urgency::Asked,
-        () if duty.prices_due => Urgency::Price,
+    let is_unready = session.reading_due || session.prices_due;
+    let min = match () {
+        () if session.keeps_customer_waiting() => Urgency::Prepare,
+        () if session.is_finishing() => Urgency::Finish,
+        () if session.has_order() => Urgency::Sale,
+        () if session.meters_wanted || !session.services.is_empty() => Urgency::Asked,
+        () if is_unready && session.is_calling() => Urgency::Asked,
+        () if session.prices_due => Urgency::Price,
         () => Urgency::Routine,
     };
-    Some((urgency.max(least), chore))
+    Some((urgency.max(min), job))
 }
 
 struct NoStation;
@@ -190,7 +186,7 @@ impl Host for NoStation {
 
 impl<D: Dialogue> Master for Driver<D> {
     fn step(&mut self, wire: &mut Wire, host: &mut dyn Host) -> Exchange {
-        wire.keep_gap(D::LEAST_GAP);
+        wire.keep_gap(D::MIN_GAP);
         self.take_requests(host);
         let outcome = self.exchange(wire, host);
         self.notice_return_of_line();
@@ -199,17 +195,17 @@ impl<D: Dialogue> Master for Driver<D> {
     }
 
     fn survey(&mut self, wire: &mut Wire) -> Exchange<Vec<Found>> {
-        let Some(Point { duty, pump }) = self.points.first_mut() else {
+        let Some(Point { session, pump }) = self.points.first_mut() else {
             return Ok(Vec::new());
         };
         let (host, inbox) = (&mut NoStation, &mut self.inbox);
         self.dialogue.survey(&mut Turn {
             wire,
-            duty,
+            session,
             pump,
             host,
             inbox,
-            least_gap: D::LEAST_GAP,
+            min_gap: D::MIN_GAP,
         })
     }
 
@@ -218,7 +214,7 @@ impl<D: Dialogue> Master for Driver<D> {
         self.cycle.clear();
         self.points
             .iter_mut()
-            .for_each(|point| point.duty.line_lost());
+            .for_each(|point| point.session.line_lost());
         self.was_all_silent = false;
         self.start_afresh();
         self.send_reports(host);
@@ -231,25 +227,25 @@ impl<D: Dialogue> Driver<D> {
             match request {
                 Request::Point(number, task) => {
                     let mut points = self.points.iter_mut();
-                    if let Some(point) = points.find(|it| it.duty.config.number == number) {
-                        if let Task::Begin(recollection) = &task {
-                            D::recollect(point, recollection);
+                    if let Some(point) = points.find(|it| it.session.config.number == number) {
+                        if let Task::Begin(restored) = &task {
+                            D::restore(point, restored);
                         }
                         self.dialogue.notice_task(point, &task);
-                        point.duty.accept(task);
+                        point.session.accept(task);
                     }
                 }
                 Request::StopAll => {
                     self.broadcast_due = true;
                     for point in &mut self.points {
-                        point.duty.all_stopped = true;
+                        point.session.all_stopped = true;
                         self.dialogue.notice_task(point, &Task::Stop);
-                        point.duty.wish_stop();
+                        point.session.request_stop();
                     }
                 }
-                Request::ReleaseAll => {
+                Request::EndStop => {
                     for point in &mut self.points {
-                        point.duty.all_stopped = false;
+                        point.session.all_stopped = false;
                     }
                 }
             }
@@ -258,7 +254,7 @@ impl<D: Dialogue> Driver<D> {
 
     /// When the first point of a silent loop answers, the others are likely to be back too.
     fn notice_return_of_line(&mut self) {
-        let presences = || self.points.iter().map(|point| &point.duty.presence);
+        let presences = || self.points.iter().map(|point| &point.session.presence);
         let is_any_online = presences().any(Presence::is_online);
         let has_returned = self.was_all_silent && is_any_online;
         self.was_all_silent = presences().all(|presence| !presence.is_polled_every_cycle());
@@ -270,17 +266,17 @@ impl<D: Dialogue> Driver<D> {
 
     /// Whatever was sent meanwhile may have been lost, so every point gets its stop and its poll at once.
     fn start_afresh(&mut self) {
-        for Point { duty, .. } in &mut self.points {
-            duty.presence.probe_at_once();
-            duty.renew_stop();
-            self.broadcast_due |= duty.all_stopped;
+        for Point { session, .. } in &mut self.points {
+            session.presence.probe_at_once();
+            session.renew_stop();
+            self.broadcast_due |= session.all_stopped;
         }
     }
 
     fn send_reports(&mut self, host: &mut dyn Host) {
-        for Point { duty, .. } in &mut self.points {
-            for report in duty.outbox.drain(..) {
-                host.report(duty.config.number, report);
+        for Point { session, .. } in &mut self.points {
+            for report in session.outbox.drain(..) {
+                host.report(session.config.number, report);
             }
         }
     }
@@ -290,8 +286,8 @@ impl<D: Dialogue> Driver<D> {
         if self.broadcast_due {
             let sent = self.dialogue.broadcast_stop(wire)?;
             self.broadcast_due = false;
-            for wish in self.points.iter_mut().flat_map(|it| &mut it.duty.stop) {
-                wish.sent = sent;
+            for request in self.points.iter_mut().flat_map(|it| &mut it.session.stop) {
+                request.sent = sent;
             }
             return Ok(());
         }
@@ -308,19 +304,19 @@ impl<D: Dialogue> Driver<D> {
         let (Step::SendStop(index)
         | Step::Poll { index, .. }
         | Step::LastLook(index)
-        | Step::Chore(index, _)) = step;
-        let Some(Point { duty, pump }) = self.points.get_mut(index) else {
+        | Step::Job(index, _)) = step;
+        let Some(Point { session, pump }) = self.points.get_mut(index) else {
             return Ok(());
         };
-        wire.begin_turn(Some(duty.config.number));
+        wire.begin_turn(Some(session.config.number));
         let inbox = &mut self.inbox;
         let turn = &mut Turn {
             wire,
-            duty,
+            session,
             pump,
             host,
             inbox,
-            least_gap: D::LEAST_GAP,
+            min_gap: D::MIN_GAP,
         };
         if let Step::SendStop(_)
         | Step::Poll {
@@ -328,8 +324,8 @@ impl<D: Dialogue> Driver<D> {
         } = step
         {
             self.dialogue.send_stop(turn)?;
-            if let Some(wish) = &mut turn.duty.stop {
-                wish.sent = true;
+            if let Some(request) = &mut turn.session.stop {
+                request.sent = true;
             }
         }
         match step {
@@ -339,26 +335,32 @@ impl<D: Dialogue> Driver<D> {
                 return self.dialogue.poll(turn);
             }
             Step::LastLook(_) => self.dialogue.poll(turn)?,
-            Step::Chore(_, chore) => self.dialogue.do_chore(chore, turn)?,
+            Step::Job(_, job) => self.dialogue.run_job(job, turn)?,
         }
         // A chore that takes no time must still use up its share.
-        self.time_on_chores += turn.now().saturating_sub(began).max(IDLE_PAUSE);
+        self.time_on_jobs += turn.now().saturating_sub(began).max(IDLE_PAUSE);
         Ok(())
     }
 
     /// An offline pump gets one try, after all that answer. Its stop, and one that keeps failing,
     /// is then left to the cycle, so that it cannot hold up the others.
-    fn stop_step(&self) -> Option<Step<D::Chore>> {
+    fn stop_step(&self) -> Option<Step<D::Job>> {
         let pressing = |(index, point): (usize, &Point<D::Pump>)| {
-            let (duty, wish) = (&point.duty, point.duty.stop?);
-            let offline = !duty.presence.is_online();
+            let (session, request) = (&point.session, point.session.stop?);
+            let offline = !session.presence.is_online();
             let worth_it = match offline {
-                true => wish.failures == 0 && !wish.sent,
-                false => wish.failures < TRIES,
+                true => request.failures == 0 && !request.sent,
+                false => request.failures < TRIES,
             };
-            let idle = !offline && !duty.state().is_released();
-            let rank = (offline, idle && wish.sent, wish.failures, wish.sent, idle);
-            worth_it.then_some((rank, index, wish.sent))
+            let idle = !offline && !session.state().is_authorized();
+            let rank = (
+                offline,
+                idle && request.sent,
+                request.failures,
+                request.sent,
+                idle,
+            );
+            worth_it.then_some((rank, index, request.sent))
         };
         let (_, index, sent) = self.points.iter().enumerate().filter_map(pressing).min()?;
         Some(match sent {
@@ -370,16 +372,16 @@ impl<D: Dialogue> Driver<D> {
         })
     }
 
-    fn routine_step(&mut self, now: Duration) -> Option<Step<D::Chore>> {
-        if let Some((index, chore)) = self.chore_whose_turn_it_is(now) {
+    fn routine_step(&mut self, now: Duration) -> Option<Step<D::Job>> {
+        if let Some((index, job)) = self.next_due_job(now) {
             self.served_at
                 .get_mut(index)
                 .into_iter()
                 .for_each(|at| *at = now);
-            return Some(Step::Chore(index, chore));
+            return Some(Step::Job(index, job));
         }
         let awaits_look = |point: &Point<D::Pump>| {
-            can_do_chores(&point.duty, now) && point.duty.awaits_last_look(now)
+            can_run_jobs(&point.session, now) && point.session.awaits_last_look(now)
         };
         if let Some(index) = self.points.iter().position(awaits_look)
             && self.has_time_for(Urgency::Finish, now)
@@ -387,60 +389,60 @@ impl<D: Dialogue> Driver<D> {
             return Some(Step::LastLook(index));
         }
         let index = self.cycle.pop_front()?;
-        let stop = self.points.get(index)?.duty.stop;
-        let stop_first = stop.is_some_and(|wish| !wish.sent);
+        let stop = self.points.get(index)?.session.stop;
+        let stop_first = stop.is_some_and(|request| !request.sent);
         Some(Step::Poll { index, stop_first })
     }
 
-    fn chore_whose_turn_it_is(&mut self, now: Duration) -> Option<(usize, D::Chore)> {
+    fn next_due_job(&mut self, now: Duration) -> Option<(usize, D::Job)> {
         let (mut most_urgent, mut most_overdue) = (None, None);
         let times = self.served_at.iter_mut().zip(&mut self.queued_at);
         for (index, (point, (served_at, queued_at))) in self.points.iter().zip(times).enumerate() {
-            if !point.duty.keeps_customer_waiting() {
+            if !point.session.keeps_customer_waiting() {
                 *queued_at = now;
             }
-            let Some((urgency, chore)) = chore_of(&self.dialogue, point, now) else {
+            let Some((urgency, job)) = job_of(&self.dialogue, point, now) else {
                 *served_at = now;
                 continue;
             };
             let waited = now.saturating_sub(*served_at);
-            let urgency =
-                match point.duty.is_finishing() && waited > LONGEST_WAIT_OF_A_FINISHED_SALE {
-                    true => Urgency::Rescue,
-                    false => urgency,
-                };
+            let urgency = match point.session.is_finishing() && waited > MAX_WAIT_OF_A_FINISHED_SALE
+            {
+                true => Urgency::Rescue,
+                false => urgency,
+            };
             let rank = (urgency, Reverse(*queued_at));
-            if most_urgent.as_ref().is_none_or(|(most, _, _)| rank > *most) {
-                most_urgent = Some((rank, index, chore));
+            if most_urgent.as_ref().is_none_or(|(max, _, _)| rank > *max) {
+                most_urgent = Some((rank, index, job));
             }
             if waited
                 > most_overdue
                     .as_ref()
-                    .map_or(LONGEST_WAIT_FOR_A_CHORE, |(most, _, _)| *most)
+                    .map_or(MAX_JOB_WAIT, |(max, _, _)| *max)
             {
-                most_overdue = Some((waited, index, chore));
+                most_overdue = Some((waited, index, job));
             }
         }
-        if let Some((_, index, chore)) =
+        if let Some((_, index, job)) =
             most_overdue.filter(|_| self.cycle.is_empty() && !self.has_served_overdue)
         {
             self.has_served_overdue = true;
-            return Some((index, chore));
+            return Some((index, job));
         }
-        let ((urgency, _), index, chore) = most_urgent?;
-        self.has_time_for(urgency, now).then_some((index, chore))
+        let ((urgency, _), index, job) = most_urgent?;
+        self.has_time_for(urgency, now).then_some((index, job))
     }
 
     fn has_time_for(&self, urgency: Urgency, now: Duration) -> bool {
-        let has_spare_time = self.cycle.is_empty() && now < self.cycle_began_at + D::LONGEST_CYCLE;
-        let is_within_share = self.cycle.is_empty() && self.time_on_chores < D::CHORE_TIME;
+        let has_spare_time = self.cycle.is_empty() && now < self.cycle_began_at + D::MAX_CYCLE;
+        let is_within_share = self.cycle.is_empty() && self.time_on_jobs < D::JOB_TIME;
         match urgency {
             Urgency::Routine => is_within_share,
             Urgency::Price | Urgency::Identify | Urgency::Asked | Urgency::Sale => {
                 is_within_share || has_spare_time
             }
-            Urgency::Finish | Urgency::Prepare | Urgency::Release | Urgency::Rescue => {
-                self.time_on_chores < self.time_for_customers || has_spare_time
+            Urgency::Finish | Urgency::Prepare | Urgency::Authorize | Urgency::Rescue => {
+                self.time_on_jobs < self.time_for_customers || has_spare_time
             }
         }
     }
@@ -448,17 +450,21 @@ impl<D: Dialogue> Driver<D> {
     /// Every live point, and at most one silent address: dead ones cost one timeout a cycle.
     fn plan_cycle(&mut self, now: Duration) {
         // A point waits for its poll through the end of one cycle and the start of the next.
-        let allowance = D::CHORE_TIME * CUSTOMERS_ALLOWANCE;
-        let was_long = self.time_on_chores > allowance && D::LONGEST_CYCLE > allowance;
-        self.time_for_customers = if was_long { D::CHORE_TIME } else { allowance };
+        let allowance = D::JOB_TIME * CUSTOMERS_ALLOWANCE;
+        let was_long = self.time_on_jobs > allowance && D::MAX_CYCLE > allowance;
+        self.time_for_customers = if was_long { D::JOB_TIME } else { allowance };
         self.cycle_began_at = now;
-        self.time_on_chores = Duration::ZERO;
+        self.time_on_jobs = Duration::ZERO;
         self.has_served_overdue = false;
-        let begun = self.points.iter().enumerate().filter(|it| it.1.duty.begun);
+        let begun = self
+            .points
+            .iter()
+            .enumerate()
+            .filter(|it| it.1.session.begun);
         let (live, silent): (Vec<_>, Vec<_>) =
-            begun.partition(|(_, point)| point.duty.presence.is_polled_every_cycle());
+            begun.partition(|(_, point)| point.session.presence.is_polled_every_cycle());
         let probe = (silent.iter())
-            .map(|(index, point)| (point.duty.presence.next_probe_at(), *index))
+            .map(|(index, point)| (point.session.presence.next_probe_at(), *index))
             .min()
             .filter(|(due, _)| live.is_empty() || *due <= now);
         self.cycle = live.iter().map(|(index, _)| *index).collect();

@@ -13,10 +13,10 @@ pub(crate) struct Bay {
     /// From the site file; it holds until the instrument has told its own.
     pub unit: Option<LoadUnit>,
     /// Presets are whole units up to this.
-    pub most_preset: u32,
-    pub most_recipe: u8,
-    pub most_compartment: u8,
-    pub most_truck_characters: usize,
+    pub max_preset: u32,
+    pub max_recipe: u8,
+    pub max_compartment: u8,
+    pub max_truck_characters: usize,
 }
 
 /// An arm's accumulated total, alike whether it was polled or came in a record: eight whole digits.

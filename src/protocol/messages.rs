@@ -12,16 +12,16 @@ use crate::domain::{
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Request {
     Point(PointNumber, Task),
-    /// Stops every point, and any that starts, until `ReleaseAll`.
+    /// Stops every point, and any that starts, until `EndStop`.
     StopAll,
-    ReleaseAll,
+    EndStop,
 }
 
 impl Request {
     /// A master that takes another's place hears only of stops until its first [`Task::Begin`].
-    pub fn reaches_master(&self, awaits_briefing: &mut bool) -> bool {
-        *awaits_briefing &= !matches!(self, Self::Point(_, Task::Begin(_)));
-        !*awaits_briefing || self.is_stop() || *self == Self::ReleaseAll
+    pub fn reaches_master(&self, awaits_restore: &mut bool) -> bool {
+        *awaits_restore &= !matches!(self, Self::Point(_, Task::Begin(_)));
+        !*awaits_restore || self.is_stop() || *self == Self::EndStop
     }
 
     pub fn is_stop(&self) -> bool {
@@ -32,7 +32,7 @@ impl Request {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Task {
     /// Sent once, first of all. A master leaves a point alone until then.
-    Begin(Box<Recollection>),
+    Begin(Box<RestoredState>),
     /// Every price that the point must sell at. They go out between sales.
     Prices(Vec<HosePrice>),
     /// The master holds the order until the pump can take it, and sends it once.
@@ -44,7 +44,7 @@ pub(crate) enum Task {
     ReadMeters,
     /// The last [`Reading`] or [`Report::Checkpoint`] is committed; the pump may be acknowledged
     /// and released.
-    Settle,
+    Acknowledge,
     /// The last [`Reading`] has shown that the volume meters have these decimals.
     MeterDecimals {
         decimals: Decimals,
@@ -60,7 +60,7 @@ pub(crate) enum Task {
 
 /// What the station remembers of a point from before a restart.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Recollection {
+pub(crate) struct RestoredState {
     /// The master's last [`Report::Memo`].
     pub memo: Option<String>,
     pub last_figures: Option<Figures>,
@@ -127,7 +127,7 @@ pub(crate) enum Report {
         volume: Option<Volume>,
     },
     Order(AuthorizationId, Progress),
-    /// The point stays held until [`Task::Settle`].
+    /// The point stays held until [`Task::Acknowledge`].
     Reading(Reading),
     /// Since the last stop, the pump has said that it is not delivering.
     StopConfirmed,
@@ -143,7 +143,7 @@ pub(crate) enum Report {
     Capabilities(Capabilities),
     /// Something the master has learnt and wants back after a restart.
     Memo(String),
-    /// A memo that must be on the disk before the master goes on. [`Task::Settle`] answers it.
+    /// A memo that must be on the disk before the master goes on. [`Task::Acknowledge`] answers it.
     Checkpoint(String),
     /// Something that a person should know, as a sentence.
     Notice(String),
@@ -171,12 +171,12 @@ pub(crate) enum PumpState {
 
 impl PumpState {
     /// Fuel can flow without another word from the console.
-    pub fn is_released(&self) -> bool {
+    pub fn is_authorized(&self) -> bool {
         matches!(self, Self::Authorized | Self::Fueling)
     }
 
     pub fn is_in_sale(&self) -> bool {
-        self.is_released() || *self == Self::Stopped
+        self.is_authorized() || *self == Self::Stopped
     }
 
     pub fn is_at_rest(&self) -> bool {
@@ -253,9 +253,9 @@ impl Evidence {
     /// at the pump.
     pub fn could_hide(&self, sale: &Figures, limit: Option<Limit>) -> bool {
         /// The flow of a lorry pump.
-        const MOST_IN_A_SECOND: Volume = Volume::from_raw(30_000);
-        let least_time =
-            Duration::from_millis(sale.volume.permille_of(MOST_IN_A_SECOND).unsigned_abs());
-        self.unseen_for >= least_time && limit.is_none_or(|limit| limit.could_end_at(sale))
+        const MAX_IN_A_SECOND: Volume = Volume::from_raw(30_000);
+        let min_time =
+            Duration::from_millis(sale.volume.permille_of(MAX_IN_A_SECOND).unsigned_abs());
+        self.unseen_for >= min_time && limit.is_none_or(|limit| limit.could_end_at(sale))
     }
 }

@@ -5,7 +5,6 @@
 
 mod capabilities;
 mod driver;
-mod duty;
 mod fields;
 mod loading;
 mod messages;
@@ -15,6 +14,7 @@ mod presence;
 mod proof;
 mod pumalan;
 mod registry;
+mod session;
 mod survey;
 mod tokheim;
 mod transcript;
@@ -27,8 +27,8 @@ pub(crate) use loading::{
     ArmStatus, Bay, BayReport, DRIVER_ANSWERS, FetchedLoad, Live, LoadProgress, arm_totalizer,
 };
 pub(crate) use messages::{
-    Answer, Evidence, HosePrice, Order, Progress, PumpState, Reading, Recollection, Report,
-    Request, ServiceCall, Task, Untaken,
+    Answer, Evidence, HosePrice, Order, Progress, PumpState, Reading, Report, Request,
+    RestoredState, ServiceCall, Task, Untaken,
 };
 pub(crate) use proof::{Difference, Shown};
 pub(crate) use registry::{Protocol, check_site, read_site};

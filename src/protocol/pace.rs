@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-const MOST_PATIENCE: Duration = Duration::from_secs(1);
+const MAX_PATIENCE: Duration = Duration::from_secs(1);
 /// Some pumps are deaf for a moment after any answer on their line.
 const GAP_STEP: Duration = Duration::from_millis(5);
-const MOST_EXTRA_GAP: Duration = Duration::from_millis(15);
+const MAX_EXTRA_GAP: Duration = Duration::from_millis(15);
 /// After more silences in a row the pump was away, which says nothing of the gap that it needs.
-const MOST_SILENCES_OF_A_DEAF_PUMP: u32 = 2;
+const MAX_SILENCES_OF_A_DEAF_PUMP: u32 = 2;
 /// Noise also loses commands, so a longer gap is given up again after this many answers. The
 /// count doubles each time, so that a pump that does need the gap seldom loses a command.
 const ANSWERS_BEFORE_SHORTER_GAP: std::ops::RangeInclusive<u32> = 256..=16_384;
@@ -25,14 +25,14 @@ pub(super) struct Pace {
 impl Pace {
     /// `usual`, or more for a pump that has proved slow.
     pub fn patience(&self, usual: Duration) -> Duration {
-        usual.max((self.slowest_answer * 3 / 2).min(MOST_PATIENCE))
+        usual.max((self.slowest_answer * 3 / 2).min(MAX_PATIENCE))
     }
 
     /// What this pump needs beyond its protocol's gap.
     pub fn extra_gap(&self) -> Duration {
         match self.silences_in_row {
             0 => self.extra_gap,
-            _ => MOST_EXTRA_GAP,
+            _ => MAX_EXTRA_GAP,
         }
     }
 
@@ -42,17 +42,17 @@ impl Pace {
 
     pub fn note_answer(&mut self, delay: Duration) {
         self.slowest_answer = delay.max(self.slowest_answer * 63 / 64);
-        let (fewest, most) = ANSWERS_BEFORE_SHORTER_GAP.into_inner();
+        let (min_count, max) = ANSWERS_BEFORE_SHORTER_GAP.into_inner();
         let silences = std::mem::take(&mut self.silences_in_row);
         self.answers_at_this_gap = self.answers_at_this_gap.saturating_add(1);
-        if (1..=MOST_SILENCES_OF_A_DEAF_PUMP).contains(&silences) {
-            self.extra_gap = (self.extra_gap + GAP_STEP).min(MOST_EXTRA_GAP);
+        if (1..=MAX_SILENCES_OF_A_DEAF_PUMP).contains(&silences) {
+            self.extra_gap = (self.extra_gap + GAP_STEP).min(MAX_EXTRA_GAP);
             self.answers_at_this_gap = 0;
         } else if !self.extra_gap.is_zero()
-            && self.answers_at_this_gap >= self.answers_needed.max(fewest)
+            && self.answers_at_this_gap >= self.answers_needed.max(min_count)
         {
             self.extra_gap = self.extra_gap.saturating_sub(GAP_STEP);
-            self.answers_needed = self.answers_at_this_gap.saturating_mul(2).min(most);
+            self.answers_needed = self.answers_at_this_gap.saturating_mul(2).min(max);
             self.answers_at_this_gap = 0;
         }
     }

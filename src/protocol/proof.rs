@@ -25,7 +25,7 @@ pub(super) enum Figure {
 
 /// The display shows the console's figure times ten to the power of `tens`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Slip {
+pub(super) struct DecimalShift {
     pub figure: Figure,
     pub tens: i8,
     pub shown_decimals: Option<Decimals>,
@@ -36,10 +36,10 @@ pub(crate) struct Difference {
     /// A sentence for each thing that differs.
     pub findings: Vec<String>,
     /// The settings under which nothing would, if there are such.
-    pub mended: Option<PointConfig>,
+    pub corrected: Option<PointConfig>,
 }
 
-impl Slip {
+impl DecimalShift {
     /// Where the digits on the wire are those of the display, only the point has to move.
     pub(super) fn move_the_point(
         self,
@@ -52,7 +52,7 @@ impl Slip {
             Figure::Volume => format.volume_decimals.get_or_insert(usual_volume),
         };
         *decimals = Decimals::new(
-            Some(decimals.places() - self.tens).filter(|it| (Decimals::FEWEST..=3).contains(it))?,
+            Some(decimals.places() - self.tens).filter(|it| (Decimals::MIN..=3).contains(it))?,
         );
         Some(())
     }
@@ -65,16 +65,20 @@ fn tens_between<Kind: Copy + Ord>(
     slack: Amount<Kind>,
 ) -> Option<i8> {
     // With the point in the wrong place, either side may also have lost its last digit.
-    let is_slip = |tens: &i8| (980..=1020).contains(&read.times_ten_to(*tens).permille_of(shown));
+    let is_shift = |tens: &i8| (980..=1020).contains(&read.times_ten_to(*tens).permille_of(shown));
     (read.distance(shown) <= slack)
         .then_some(0)
-        .or([1, -1, 2, -2, 3, -3].into_iter().find(is_slip))
+        .or([1, -1, 2, -2, 3, -3].into_iter().find(is_shift))
 }
 
 impl Protocol {
-    pub(super) fn mended(&self, format: &PointFormat, slip: Slip) -> Option<PointFormat> {
+    pub(super) fn corrected(
+        &self,
+        format: &PointFormat,
+        shift: DecimalShift,
+    ) -> Option<PointFormat> {
         let mut format = format.clone();
-        (self.mend)(slip, &mut format, self.usual_volume_decimals?)?;
+        (self.correct)(shift, &mut format, self.usual_volume_decimals?)?;
         Some(format)
     }
 
@@ -87,14 +91,14 @@ impl Protocol {
         shown: &Shown,
     ) -> Option<Difference> {
         let (read, notation, mut findings) = (sale.figures, &site.facts.notation, Vec::new());
-        let mut mended = Some(point.clone());
+        let mut corrected = Some(point.clone());
         if point.grade_on(read.hose) != Some(shown.grade) {
             let (lifted, hose) = (site.grade_name(shown.grade), read.hose);
             findings.push(format!(
                 "The {lifted} nozzle is the pump's hose {hose}, which the console sold as {}.",
                 sale.grade_name
             ));
-            mended
+            corrected
                 .iter_mut()
                 .for_each(|it| it.put_grade_on(hose, shown.grade));
         }
@@ -138,18 +142,21 @@ impl Protocol {
             findings.push(format!(
                 "The {name} is {theirs} on the pump, and {ours} on the console. {cause}"
             ));
-            mended = mended.zip(tens).and_then(|(point, tens)| {
-                let slip = Slip {
+            corrected = corrected.zip(tens).and_then(|(point, tens)| {
+                let shift = DecimalShift {
                     figure,
                     tens,
                     shown_decimals: shown.money.map(|it| it.1),
                 };
                 Some(PointConfig {
-                    format: self.mended(&point.format, slip)?,
+                    format: self.corrected(&point.format, shift)?,
                     ..point
                 })
             });
         }
-        (!findings.is_empty()).then_some(Difference { findings, mended })
+        (!findings.is_empty()).then_some(Difference {
+            findings,
+            corrected,
+        })
     }
 }

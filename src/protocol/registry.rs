@@ -1,6 +1,6 @@
 //! The list of protocols, and the checks of a site that need it.
 
-use super::proof::Slip;
+use super::proof::DecimalShift;
 use super::{Capabilities, Decoder, Master, model1010, pumalan, tokheim, two_wire};
 use crate::domain::site_file::{self, Fault, Fields, loop_place, point_place, repeats};
 use crate::domain::{
@@ -24,12 +24,12 @@ pub(crate) struct Protocol {
     pub serial: SerialSettings,
     /// It has no form for a serial line.
     pub needs_tcp: bool,
-    pub most_address: u8,
-    pub most_hoses: usize,
+    pub max_address: u8,
+    pub max_hoses: usize,
     /// Absent for loading instruments, which have no display of money and no format.
     pub usual_volume_decimals: Option<Decimals>,
     /// Changes a format so that a figure reads as the display shows it, if any setting can.
-    pub(super) mend: fn(Slip, &mut PointFormat, Decimals) -> Option<()>,
+    pub(super) correct: fn(DecimalShift, &mut PointFormat, Decimals) -> Option<()>,
     /// People's PINs may be on its wire.
     pub carries_pins: bool,
     /// Reads the protocol's own settings, noting faults, and builds the master.
@@ -145,18 +145,18 @@ fn check_loop(site: &Site, config: &LoopConfig, faults: &mut Vec<Fault>) {
         );
     }
     for (point, (_, capabilities)) in config.points.iter().zip(&setup.capabilities) {
-        let (name, address, most) = (protocol.name, point.address, protocol.most_address);
-        if address > most {
+        let (name, address, max) = (protocol.name, point.address, protocol.max_address);
+        if address > max {
             fault(
                 point,
-                format!("address {address} is too high for {name}. Use 1 to {most}."),
+                format!("address {address} is too high for {name}. Use 1 to {max}."),
             );
         }
-        let (hoses, most) = (point.grades.len(), protocol.most_hoses);
-        if hoses > most {
+        let (hoses, max) = (point.grades.len(), protocol.max_hoses);
+        if hoses > max {
             fault(
                 point,
-                format!("{hoses} grades are too many for {name}. List at most {most}."),
+                format!("{hoses} grades are too many for {name}. List at most {max}."),
             );
         }
         for grade in point

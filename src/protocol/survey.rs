@@ -1,7 +1,7 @@
 //! Looking for pumps on a line, for an installer who does not know yet what is there.
 
 use super::Protocol;
-use super::proof::{Figure, Slip};
+use super::proof::{DecimalShift, Figure};
 use crate::domain::{Figures, GradeId, LoopConfig, PointConfig, PointFormat, PointNumber};
 use crate::line::{LineError, Wire};
 
@@ -113,9 +113,9 @@ impl Protocol {
         let Some(tens) = [1, -1, 2, 3].into_iter().find(adds_up) else {
             return;
         };
-        if let Some(format) = self.mended(
+        if let Some(format) = self.corrected(
             &found.format,
-            Slip {
+            DecimalShift {
                 figure: Figure::Volume,
                 tens,
                 shown_decimals: None,

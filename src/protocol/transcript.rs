@@ -9,7 +9,7 @@ use super::{Decoder, Protocol};
 use crate::domain::PointNumber;
 use crate::line::{Direction, Monitor, Traffic};
 
-const MOST_REMARKS: usize = 10_000;
+const MAX_REMARKS: usize = 10_000;
 /// A point's polls and their answers, with room to spare.
 const USUAL_FRAMES_KEPT: usize = 12;
 
@@ -71,13 +71,13 @@ impl Transcript {
                 });
             }
         }
-        if self.remarks.len() > MOST_REMARKS {
+        if self.remarks.len() > MAX_REMARKS {
             // What was news is kept longest, so that a rare fault can be waited for.
-            let mut older = 0..self.remarks.len() - MOST_REMARKS / 2;
+            let mut older = 0..self.remarks.len() - MAX_REMARKS / 2;
             self.remarks
                 .retain(|it| older.next().is_none() || !it.is_repeat);
             self.remarks
-                .drain(..self.remarks.len().saturating_sub(MOST_REMARKS * 9 / 10));
+                .drain(..self.remarks.len().saturating_sub(MAX_REMARKS * 9 / 10));
         }
     }
 

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::driver::Exchange;
-use super::duty::Duty;
+use super::session::PointSession;
 use super::{Host, Request, Task};
 use crate::line::Wire;
 
@@ -26,7 +26,7 @@ pub(super) struct Expected {
     /// From the start of one byte to the start of the next, at the slowest.
     pub byte_time: Duration,
     pub likely_bytes: usize,
-    pub most_bytes: usize,
+    pub max_bytes: usize,
 }
 
 impl Expected {
@@ -38,11 +38,11 @@ impl Expected {
 
 pub(super) struct Turn<'a, P> {
     pub wire: &'a mut Wire,
-    pub duty: &'a mut Duty,
+    pub session: &'a mut PointSession,
     pub pump: &'a mut P,
     pub(super) host: &'a mut dyn Host,
     pub(super) inbox: &'a mut VecDeque<Request>,
-    pub(super) least_gap: Duration,
+    pub(super) min_gap: Duration,
 }
 
 impl<P> Turn<'_, P> {
@@ -72,7 +72,7 @@ impl<P> Turn<'_, P> {
 
     /// The protocol's gap, or a longer one for a pump that has needed it.
     pub fn gap(&self, usual: Duration) -> Duration {
-        usual + self.duty.pace.extra_gap()
+        usual + self.session.pace.extra_gap()
     }
 
     /// Receives the answer to what was last sent.
@@ -87,19 +87,19 @@ impl<P> Turn<'_, P> {
         }
         if !self.wire.hears_pump_within(Duration::ZERO)? {
             self.wire.wait_out(Duration::ZERO)?;
-            self.duty.pace.note_silence();
+            self.session.pace.note_silence();
             return Ok(Vec::new());
         }
         let first_byte_after = self.wire.since_sent();
-        let between_bytes = expected.usual.max(self.wire.least_reply_wait());
+        let between_bytes = expected.usual.max(self.wire.min_reply_wait());
         let frame = self
             .wire
-            .receive_frame(between_bytes, expected.most_bytes, is_whole)?;
+            .receive_frame(between_bytes, expected.max_bytes, is_whole)?;
         let held_back = match self.wire.may_hold_frames_back() {
             true => expected.time_of(frame.len()),
             false => Duration::ZERO,
         };
-        self.duty
+        self.session
             .pace
             .note_answer(first_byte_after.saturating_sub(held_back));
         Ok(frame)
@@ -108,27 +108,27 @@ impl<P> Turn<'_, P> {
     /// How long the pump is waited for in any case, and how long if no stop comes. A stop must not
     /// be sent into an answer that a converter is holding back.
     fn waits_for(&self, expected: Expected) -> (Duration, Duration) {
-        let patience = self.duty.pace.patience(expected.usual);
+        let patience = self.session.pace.patience(expected.usual);
         let frame_time = expected.time_of(expected.likely_bytes);
         let held_back = match self.wire.may_hold_frames_back() {
             true => frame_time,
             false => Duration::ZERO,
         };
-        let (least, long) = (patience + held_back, expected.long.max(patience * 3 / 2));
+        let (min, long) = (patience + held_back, expected.long.max(patience * 3 / 2));
         match (
-            self.duty.presence.deserves_long_wait(),
+            self.session.presence.deserves_long_wait(),
             expected.is_worth_a_long_wait,
         ) {
             // What was learnt of the line may be wrong.
-            (true, _) => (least, long + frame_time),
-            (false, true) => (least, long + held_back),
-            (false, false) => (least, least),
+            (true, _) => (min, long + frame_time),
+            (false, true) => (min, long + held_back),
+            (false, false) => (min, min),
         }
     }
 
     /// Between two exchanges.
     pub fn stop_is_waiting(&mut self) -> bool {
-        self.wire.keep_gap(self.least_gap);
+        self.wire.keep_gap(self.min_gap);
         self.stop_has_come()
     }
 
@@ -160,7 +160,7 @@ impl<P> Turn<'_, P> {
 
     /// The last look before a release: a stop or a new price may have come while it was prepared.
     pub fn is_overtaken(&mut self) -> bool {
-        let number = self.duty.config.number;
+        let number = self.session.config.number;
         let reprices =
             |it: &Request| matches!(it, Request::Point(point, Task::Prices(_)) if *point == number);
         self.stop_is_waiting() || self.inbox.iter().any(reprices)

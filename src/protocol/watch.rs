@@ -8,25 +8,25 @@ use crate::domain::{Figures, Money, Volume};
 
 /// How long a pump has to stay at rest, with still figures, before that is believed. It covers a
 /// status that lags by a second, and three polls of the slowest of the makers' controllers.
-const SETTLING_TIME: Duration = Duration::from_millis(1500);
+const STANDSTILL_TIME: Duration = Duration::from_millis(1500);
 /// A pump that announces the end of its sale has made its figures final.
-const SETTLING_TIME_AFTER_ANNOUNCEMENT: Duration = Duration::from_millis(500);
+const STANDSTILL_TIME_AFTER_ANNOUNCEMENT: Duration = Duration::from_millis(500);
 /// Change cannot be taken back, and the customer still has to walk to the counter for it.
-const SETTLING_TIME_BEFORE_CHANGE: Duration = Duration::from_millis(3500);
+const STANDSTILL_TIME_BEFORE_CHANGE: Duration = Duration::from_millis(3500);
 /// The most that a pump can teach by going on after a rest.
-const MOST_SETTLING_TIME: Duration = Duration::from_secs(6);
-const SETTLING_POLLS: u32 = 3;
+const MAX_STANDSTILL_TIME: Duration = Duration::from_secs(6);
+const STANDSTILL_POLLS: u32 = 3;
 /// One figure may be noise, or the late answer of another pump.
 const SIGHTINGS_THAT_PROVE_FUEL: u32 = 2;
 
 /// The running figures, as far as the pump gives them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Running {
+pub(super) struct RunningFigures {
     pub money: Option<Money>,
     pub volume: Option<Volume>,
 }
 
-impl Running {
+impl RunningFigures {
     fn shows_fuel(self) -> bool {
         self.money.is_some_and(|money| !money.is_zero())
             || self.volume.is_some_and(|volume| !volume.is_zero())
@@ -68,7 +68,7 @@ pub(super) struct Watch {
     /// Figures of new fuel, in a row.
     sightings: u32,
     zeros_in_row: u32,
-    last_told: Option<Running>,
+    last_told: Option<RunningFigures>,
 }
 
 impl Watch {
@@ -117,31 +117,32 @@ impl Watch {
             .rest
             .take()
             .map(|rest| rest.until.saturating_sub(rest.since));
-        if let Some(length) = length.filter(|length| *length < MOST_SETTLING_TIME) {
+        if let Some(length) = length.filter(|length| *length < MAX_STANDSTILL_TIME) {
             self.longest_false_rest = self.longest_false_rest.max(length);
         }
     }
 
     /// How long this pump may take to show the effect of a command.
-    pub fn settling_time(&self) -> Duration {
-        (self.longest_false_rest * 2).clamp(SETTLING_TIME, MOST_SETTLING_TIME)
+    pub fn standstill_time(&self) -> Duration {
+        (self.longest_false_rest * 2).clamp(STANDSTILL_TIME, MAX_STANDSTILL_TIME)
     }
 
     /// When the present rest will have lasted long enough to be believed.
-    pub fn settles_at(&self, is_change_due: bool) -> Option<Duration> {
+    pub fn standstill_ends_at(&self, is_change_due: bool) -> Option<Duration> {
         let needed = match (self.evidence.announced, is_change_due) {
-            (true, _) => SETTLING_TIME_AFTER_ANNOUNCEMENT,
-            _ if self.has_promised && !self.began => MOST_SETTLING_TIME,
-            (_, true) => self.settling_time().max(SETTLING_TIME_BEFORE_CHANGE),
-            _ => self.settling_time(),
+            (true, _) => STANDSTILL_TIME_AFTER_ANNOUNCEMENT,
+            _ if self.has_promised && !self.began => MAX_STANDSTILL_TIME,
+            (_, true) => self.standstill_time().max(STANDSTILL_TIME_BEFORE_CHANGE),
+            _ => self.standstill_time(),
         };
         self.rest.map(|rest| rest.since + needed)
     }
 
     /// Whether the pump has been at rest, with still figures, for long enough to believe it.
-    pub fn has_settled(&self, is_change_due: bool) -> bool {
+    pub fn has_stood_still(&self, is_change_due: bool) -> bool {
         self.rest.is_some_and(|rest| {
-            rest.polls >= SETTLING_POLLS && Some(rest.until) >= self.settles_at(is_change_due)
+            rest.polls >= STANDSTILL_POLLS
+                && Some(rest.until) >= self.standstill_ends_at(is_change_due)
         })
     }
 
@@ -168,7 +169,7 @@ impl Watch {
     pub fn note_running(
         &mut self,
         now: Duration,
-        running: Running,
+        running: RunningFigures,
         last_sale: Option<&Figures>,
         trusted: bool,
     ) -> bool {
@@ -195,7 +196,7 @@ impl Watch {
             }
         }
         // The last running figure of a sale can be zero, and takes no fuel back.
-        let has_told_of_fuel = self.last_told.is_some_and(Running::shows_fuel);
+        let has_told_of_fuel = self.last_told.is_some_and(RunningFigures::shows_fuel);
         let is_false_zero = !running.shows_fuel()
             && has_told_of_fuel
             && (self.evidence.saw_flow || self.zeros_in_row < SIGHTINGS_THAT_PROVE_FUEL);

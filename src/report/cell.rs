@@ -5,7 +5,7 @@ use jiff::civil::{Date, DateTime};
 use serde_json::Value;
 
 use crate::domain::{
-    GradeId, Hose, Level, LoadId, PointNumber, PrepayId, SaleId, ShiftNumber, SiteFacts, TankNumber,
+    GradeId, Hose, Level, LoadId, PointNumber, PrepayId, SaleId, ShiftNumber, SiteInfo, TankNumber,
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -27,7 +27,7 @@ pub(crate) enum Cell {
 }
 
 impl Cell {
-    pub fn local(time: Timestamp, facts: &SiteFacts) -> Self {
+    pub fn local(time: Timestamp, facts: &SiteInfo) -> Self {
         Self::Local(facts.time_zone.to_datetime(time))
     }
 

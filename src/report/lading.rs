@@ -96,10 +96,10 @@ fn totals(batches: &[Batch], of: fn(&Batch) -> Quantity) -> Vec<String> {
 fn remarks(load: &Load) -> Vec<String> {
     let of_sale = |sale: &Sale| {
         let compartment = sale.batch.as_ref()?.batch.compartment;
-        let oddities = Some(sale.oddities()).filter(|it| !it.is_empty())?;
+        let warnings = Some(sale.warnings()).filter(|it| !it.is_empty())?;
         Some(format!(
             "Compartment {compartment}: {}.",
-            list_in_words(oddities, "and")
+            list_in_words(warnings, "and")
         ))
     };
     let damaged = load

@@ -29,7 +29,7 @@ pub(crate) use receipt::{Receipt, ReceiptLine};
 pub(crate) use sales::sale_json;
 pub(crate) use support::{Bundle, LOG_FOLDER, save_transcript};
 
-use crate::domain::{LoadId, ShiftNumber, SiteFacts};
+use crate::domain::{LoadId, ShiftNumber, SiteInfo};
 use crate::store::StoreError;
 
 #[derive(Debug, thiserror::Error)]
@@ -60,7 +60,7 @@ fn make_folder(folder: &Path) -> Result<(), ReportError> {
     })
 }
 
-fn units_of(facts: &SiteFacts) -> String {
+fn units_of(facts: &SiteInfo) -> String {
     format!(
         "Amounts are in {}, volumes in {}, and times are local.",
         facts.notation.currency,

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::formats::{Column, Heading, JsonArray, listing, object};
 use super::{Cell, Period, Progress, ReportError, batch};
-use crate::domain::{Format, Money, Named, Sale, SiteFacts, Tender};
+use crate::domain::{Format, Money, Named, Sale, SiteInfo, Tender};
 use crate::store::Store;
 
 #[rustfmt::skip]
@@ -21,7 +21,7 @@ const COLUMNS: [Column; 26] = [
 /// These came later, and so follow the columns of a batch.
 const AMENDMENT_COLUMNS: [Column; 2] = [("amended_volume", ""), ("amended_money", "")];
 
-fn amendment_cells(sale: &Sale, facts: &SiteFacts) -> [Cell; AMENDMENT_COLUMNS.len()] {
+fn amendment_cells(sale: &Sale, facts: &SiteInfo) -> [Cell; AMENDMENT_COLUMNS.len()] {
     let notation = &facts.notation;
     [
         Cell::decimal(sale.amended.map(|amended| notation.volume(amended.volume))),
@@ -29,7 +29,7 @@ fn amendment_cells(sale: &Sale, facts: &SiteFacts) -> [Cell; AMENDMENT_COLUMNS.l
     ]
 }
 
-fn cells(sale: &Sale, facts: &SiteFacts) -> [Cell; COLUMNS.len()] {
+fn cells(sale: &Sale, facts: &SiteInfo) -> [Cell; COLUMNS.len()] {
     let notation = &facts.notation;
     let money = |it: Option<Money>| Cell::decimal(it.map(|it| notation.money(it)));
     let due = match sale.tender() {
@@ -74,7 +74,7 @@ fn cells(sale: &Sale, facts: &SiteFacts) -> [Cell; COLUMNS.len()] {
 }
 
 /// The same in exports and in `headless`.
-pub(crate) fn sale_json(sale: &Sale, facts: &SiteFacts) -> Value {
+pub(crate) fn sale_json(sale: &Sale, facts: &SiteInfo) -> Value {
     let mut json = object(&COLUMNS, cells(sale, facts));
     json.extend(object(&AMENDMENT_COLUMNS, amendment_cells(sale, facts)));
     if let Some(sold) = &sale.batch {

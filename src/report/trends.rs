@@ -12,7 +12,7 @@ const SHIFTS_SHOWN: u32 = 90;
 /// A hose this much slower than at its best is worth a look.
 const SLOWER_PERMILLE: i64 = 850;
 /// Fewer sales in a shift say more about the customers than about the filter.
-const FEWEST_SALES: usize = 3;
+const MIN_SALES: usize = 3;
 
 /// For each grade's name, the volume in each local hour of the day.
 pub(crate) type Hours = BTreeMap<String, [Volume; 24]>;
@@ -90,7 +90,7 @@ pub(crate) fn flow_by_hose(store: &Store, latest: ShiftNumber) -> Stored<Vec<Hos
         .map(|((point, hose), (grade_name, shifts))| {
             let sure: Vec<_> = shifts
                 .values()
-                .filter(|it| it.len() >= FEWEST_SALES)
+                .filter(|it| it.len() >= MIN_SALES)
                 .map(median)
                 .collect();
             let permille = sure

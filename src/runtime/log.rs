@@ -13,7 +13,7 @@ use crate::station::Event;
 
 /// Lines beyond this are dropped: the station does not wait for its log.
 const QUEUE: usize = 4096;
-const MOST_FILE_BYTES: u64 = 2 << 20;
+const MAX_FILE_BYTES: u64 = 2 << 20;
 const OLD_FILES: u8 = 4;
 
 pub(super) struct Log {
@@ -64,7 +64,7 @@ impl Log {
             for line in queue {
                 // A full disk has its own alert, and the log goes on when there is room again.
                 file = file.or_else(|| {
-                    RollingFile::append_to(path.clone(), MOST_FILE_BYTES, OLD_FILES).ok()
+                    RollingFile::append_to(path.clone(), MAX_FILE_BYTES, OLD_FILES).ok()
                 });
                 file.take_if(|it| it.write_line(&line).is_err());
             }

@@ -17,10 +17,10 @@ use crate::protocol::{Host, Master, Protocol, Report, Request};
 /// A stop may be waiting for the line to come back.
 const REOPEN_INTERVAL: Duration = Duration::from_millis(200);
 const FIRST_PAUSE_AFTER_PANIC: Duration = Duration::from_secs(1);
-const LONGEST_PAUSE_AFTER_PANIC: Duration = Duration::from_secs(4);
+const MAX_PAUSE_AFTER_PANIC: Duration = Duration::from_secs(4);
 const PAUSE_WITHOUT_LINE: Duration = Duration::from_millis(25);
 /// Beyond this the loop waits for the station.
-const MOST_HELD_REPORTS: usize = 4096;
+const MAX_HELD_REPORTS: usize = 4096;
 
 /// Never used again, not even by the same loop with other settings.
 pub(super) type LoopId = u64;
@@ -37,16 +37,16 @@ pub(super) enum FromLoop {
 
 /// The master's channels. A station that is waiting for the disk must not hold up the loop, or a
 /// stop could not pass; so reports wait here.
-pub(super) struct Post {
+pub(super) struct LoopChannels {
     id: LoopId,
     requests: Receiver<Request>,
     to_station: Sender<(LoopId, FromLoop)>,
     held: VecDeque<(LoopId, FromLoop)>,
     /// What the station sent before it heard of a new master was meant for the old one.
-    awaits_briefing: bool,
+    awaits_restore: bool,
 }
 
-impl Post {
+impl LoopChannels {
     pub fn new(
         id: LoopId,
         requests: Receiver<Request>,
@@ -57,7 +57,7 @@ impl Post {
             requests,
             to_station,
             held: VecDeque::new(),
-            awaits_briefing: false,
+            awaits_restore: false,
         }
     }
 
@@ -68,7 +68,7 @@ impl Post {
 
     fn pass_on(&mut self) {
         while let Some(message) = self.held.pop_front() {
-            if self.held.len() >= MOST_HELD_REPORTS {
+            if self.held.len() >= MAX_HELD_REPORTS {
                 let _ = self.to_station.send(message);
             } else if let Err(TrySendError::Full(message)) = self.to_station.try_send(message) {
                 return self.held.push_front(message);
@@ -76,17 +76,17 @@ impl Post {
         }
     }
 
-    fn tell_of_line(&mut self, fault: Option<String>) {
+    fn report_line(&mut self, fault: Option<String>) {
         self.send(FromLoop::Line(fault));
     }
 }
 
-impl Host for Post {
+impl Host for LoopChannels {
     fn next_request(&mut self) -> Option<Request> {
         self.pass_on();
         self.requests
             .try_iter()
-            .find(|it| it.reaches_master(&mut self.awaits_briefing))
+            .find(|it| it.reaches_master(&mut self.awaits_restore))
     }
 
     fn report(&mut self, point: PointNumber, report: Report) {
@@ -105,7 +105,7 @@ pub(super) struct LoopWorker {
     pub config: LoopConfig,
     pub trace: Option<PathBuf>,
     pub monitor: Monitor,
-    pub post: Post,
+    pub channels: LoopChannels,
     pub ending: Arc<AtomicBool>,
     /// The station asks for the port to be opened again, under a master that knows nothing.
     pub restarting: Arc<AtomicBool>,
@@ -116,24 +116,24 @@ impl LoopWorker {
     pub fn run(mut self) {
         let mut pause = FIRST_PAUSE_AFTER_PANIC;
         while catch_unwind(AssertUnwindSafe(|| self.keep_line_open())).is_err() {
-            self.post
-                .tell_of_line(Some("Its worker has failed, and is started again.".into()));
+            self.channels
+                .report_line(Some("Its worker has failed, and is started again.".into()));
             self.replace_master();
             self.go_without_line(pause);
-            pause = LONGEST_PAUSE_AFTER_PANIC.min(pause * 2);
+            pause = MAX_PAUSE_AFTER_PANIC.min(pause * 2);
         }
     }
 
     fn replace_master(&mut self) {
         self.master = self.protocol.set_up(&self.config).master;
-        self.post.awaits_briefing = true;
-        self.post.send(FromLoop::NewMaster);
+        self.channels.awaits_restore = true;
+        self.channels.send(FromLoop::NewMaster);
     }
 
     fn go_without_line(&mut self, time: Duration) {
         let end = Instant::now() + time;
         while Instant::now() < end && !self.is_ending() {
-            self.master.step_without_line(&mut self.post);
+            self.master.step_without_line(&mut self.channels);
             std::thread::sleep(PAUSE_WITHOUT_LINE);
         }
     }
@@ -143,11 +143,11 @@ impl LoopWorker {
             if self.restarting.swap(false, Ordering::Relaxed) {
                 self.replace_master();
             }
-            self.post
+            self.channels
                 .send(FromLoop::Devices(devices_behind(&self.config.port)));
             let line = self.source.open(self.serial);
             if let Err(error) = line.and_then(|line| self.serve(line)) {
-                self.post.tell_of_line(Some(error.to_string()));
+                self.channels.report_line(Some(error.to_string()));
                 self.go_without_line(REOPEN_INTERVAL);
             }
         }
@@ -165,11 +165,11 @@ impl LoopWorker {
             .and_then(|path| Tap::open_trace(path).ok());
         let tap = Tap::new(self.monitor.clone(), trace, line.now());
         let mut wire = Wire::new(line, self.serial.byte_time(), &self.config, Some(tap));
-        self.post.tell_of_line(None);
+        self.channels.report_line(None);
         while !self.is_ending() && !self.restarting.load(Ordering::Relaxed) {
             #[cfg(debug_assertions)]
             panic_if_asked(&self.config);
-            self.master.step(&mut wire, &mut self.post)?;
+            self.master.step(&mut wire, &mut self.channels)?;
         }
         Ok(())
     }

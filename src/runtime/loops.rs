@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
 use jiff::Timestamp;
 
-use super::loop_worker::{FromLoop, LoopId, LoopWorker, Post};
+use super::loop_worker::{FromLoop, LoopChannels, LoopId, LoopWorker};
 use super::router::Router;
 use super::source::Source;
 use super::{StartError, fresh_seed, spawn};
@@ -150,7 +150,7 @@ impl Loops {
                 .as_ref()
                 .map(|it| it.join(format!("loop-{}.trace", index + 1))),
             monitor: self.monitors.of(&config.name),
-            post: Post::new(self.last_id, requests, self.to_station.clone()),
+            channels: LoopChannels::new(self.last_id, requests, self.to_station.clone()),
             ending: Arc::default(),
             restarting: Arc::default(),
         };

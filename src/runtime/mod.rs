@@ -1,12 +1,12 @@
 //! Threads and bounded channels: one worker for each loop, and one for the station.
 
+mod backup_worker;
 mod exporter;
 mod handle;
-mod keeper;
 mod log;
 mod loop_worker;
 mod loops;
-mod outlet;
+mod output_queue;
 mod printer;
 mod router;
 mod scan;
@@ -64,7 +64,7 @@ pub(crate) enum StartError {
 }
 
 /// A station with its loops at work. Dropping it ends them in good order.
-pub(crate) struct Running {
+pub(crate) struct RunningStation {
     pub handle: Handle,
     pub outputs: Receiver<Output>,
     pub simulator: Simulator,
@@ -83,7 +83,7 @@ pub(crate) fn fresh_seed() -> u64 {
     Timestamp::now().as_millisecond().unsigned_abs()
 }
 
-impl Running {
+impl RunningStation {
     pub fn start(setup: Setup) -> Result<Self, StartError> {
         let (site, store) = (Arc::new(setup.site), Store::open(&setup.data)?);
         setup
@@ -105,7 +105,7 @@ impl Running {
         ));
 
         let ((to_commands, commands), (to_outputs, outputs)) =
-            (bounded(COMMAND_QUEUE), bounded(outlet::QUEUE));
+            (bounded(COMMAND_QUEUE), bounded(output_queue::QUEUE));
         let shared = Arc::new(Mutex::new(handle::Shared::new(station.snapshot())));
         let handle = Handle::new(loops.router.clone(), to_commands, shared.clone());
         let (simulator, monitors) = (loops.simulator.clone(), loops.monitors.clone());
@@ -117,8 +117,11 @@ impl Running {
             loops,
             site_file: setup.site_file,
             log,
-            outlet: outlet::Outlet::new(to_outputs, setup.wants_events),
-            keeper: keeper::Keeper::start(setup.data.clone(), site.facts.time_zone.clone())?,
+            output_queue: output_queue::OutputQueue::new(to_outputs, setup.wants_events),
+            backup_worker: backup_worker::BackupWorker::start(
+                setup.data.clone(),
+                site.facts.time_zone.clone(),
+            )?,
             printer: printer::Printer::start(site)?,
             exporter: exporter::Exporter::new(setup.data.clone()),
             data: setup.data,
@@ -139,7 +142,7 @@ impl Running {
     }
 }
 
-impl Drop for Running {
+impl Drop for RunningStation {
     fn drop(&mut self) {
         self.handle.ask_to_end();
         // A thread that panicked has said so on standard error already.

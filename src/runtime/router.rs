@@ -39,7 +39,7 @@ impl Router {
                 .and_then(|it| routes.loops.get(*it))
                 .into_iter()
                 .for_each(send),
-            Request::StopAll | Request::ReleaseAll => routes.loops.iter().for_each(send),
+            Request::StopAll | Request::EndStop => routes.loops.iter().for_each(send),
         }
     }
 

@@ -42,7 +42,7 @@ fn scan(
     shared: &Shared,
 ) -> Result<(), String> {
     let protocol = Protocol::named(&config.protocol)?;
-    shared.progress().addresses = protocol.most_address;
+    shared.progress().addresses = protocol.max_address;
     let grades: Vec<_> = site.grades.iter().take(2).map(|it| Some(it.id)).collect();
     let simulated = |address: u8| PointConfig {
         number: PointNumber(address.into()),
@@ -65,7 +65,7 @@ fn scan(
     // Garbage at one address is the best clue there is, and the silence of the rest would bury it.
     let mut symptom = None;
     for address in
-        (1..=protocol.most_address).take_while(|_| !shared.is_stopped.load(Ordering::Relaxed))
+        (1..=protocol.max_address).take_while(|_| !shared.is_stopped.load(Ordering::Relaxed))
     {
         let found = protocol
             .survey(&config, address, format, wire)

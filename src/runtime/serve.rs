@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::line::{Line, LineError, tcp_line};
 use crate::sim::SimulatedLoop;
 
-const LONGEST_WAIT: Duration = Duration::from_millis(200);
+const MAX_WAIT: Duration = Duration::from_millis(200);
 
 /// Carries bytes both ways until the line fails.
 fn bridge(
@@ -14,7 +14,7 @@ fn bridge(
     pumps: &mut SimulatedLoop,
 ) -> Result<std::convert::Infallible, LineError> {
     loop {
-        let wait = pumps.next_byte_in().unwrap_or(LONGEST_WAIT);
+        let wait = pumps.next_byte_in().unwrap_or(MAX_WAIT);
         if let Some(byte) = line.read(line.now() + wait)? {
             pumps.write(&[byte])?;
         }
@@ -29,7 +29,7 @@ fn bridge(
 pub(crate) fn serve_line(line: &mut dyn Line, mut pumps: SimulatedLoop) {
     loop {
         let Err(_) = bridge(line, &mut pumps);
-        std::thread::sleep(LONGEST_WAIT);
+        std::thread::sleep(MAX_WAIT);
     }
 }
 
@@ -38,7 +38,7 @@ pub(crate) fn serve_tcp(listener: &TcpListener, mut pumps: SimulatedLoop) {
     for stream in listener.incoming() {
         match stream.and_then(|stream| tcp_line(stream, "controller".into())) {
             Ok(mut line) => drop(bridge(line.as_mut(), &mut pumps)),
-            Err(_) => std::thread::sleep(LONGEST_WAIT),
+            Err(_) => std::thread::sleep(MAX_WAIT),
         }
     }
 }

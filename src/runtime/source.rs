@@ -22,7 +22,7 @@ impl Source {
     ) -> Result<Self, String> {
         Ok(match &config.port {
             Port::Serial(device) => Self::Serial(device.clone(), config.direction()),
-            Port::Tcp(address) => Self::Tcp(address.clone(), config.least_reply_wait()),
+            Port::Tcp(address) => Self::Tcp(address.clone(), config.min_reply_wait()),
             Port::Simulator => {
                 Self::Simulator(simulator.add_loop(site, config, start, Clock::real())?)
             }

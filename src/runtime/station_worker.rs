@@ -7,13 +7,13 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, select_biased};
 use jiff::Timestamp;
 
+use super::backup_worker::BackupWorker;
 use super::exporter::Exporter;
 use super::handle::{Input, Output, Shared};
-use super::keeper::Keeper;
 use super::log::Log;
 use super::loop_worker::{FromLoop, LoopId};
 use super::loops::Loops;
-use super::outlet::Outlet;
+use super::output_queue::OutputQueue;
 use super::printer::Printer;
 use super::site_file::{save_site, undo_save};
 use crate::domain::Site;
@@ -53,8 +53,8 @@ pub(super) struct StationWorker {
     /// Absent where changed settings are not kept.
     pub site_file: Option<PathBuf>,
     pub log: Log,
-    pub outlet: Outlet,
-    pub keeper: Keeper,
+    pub output_queue: OutputQueue,
+    pub backup_worker: BackupWorker,
     pub printer: Printer,
     pub exporter: Exporter,
     pub shared: Arc<Mutex<Shared>>,
@@ -86,7 +86,7 @@ impl StationWorker {
             for (sale, reason) in self.printer.print(self.station.take_receipts_to_print()) {
                 self.station.printer_failed(sale, &reason);
             }
-            self.keeper
+            self.backup_worker
                 .warnings
                 .try_iter()
                 .for_each(|it| self.station.warn(it));
@@ -105,10 +105,10 @@ impl StationWorker {
                 self.publish(reply);
                 published = Instant::now();
             }
-            self.outlet.pass_events(&mut self.station, &self.log);
+            self.output_queue.pass_events(&mut self.station, &self.log);
         }
         self.station.finish(self.clocks.now());
-        self.outlet.pass_events(&mut self.station, &self.log);
+        self.output_queue.pass_events(&mut self.station, &self.log);
     }
 
     fn hear(&mut self, (id, message): (LoopId, FromLoop)) {
@@ -119,7 +119,7 @@ impl StationWorker {
             FromLoop::Report(point, report) => self.station.report(now, point, report),
             FromLoop::Line(fault) => self.station.line_changed(now, index, fault),
             FromLoop::Devices(devices) => self.station.note_devices(now, index, devices),
-            FromLoop::NewMaster => self.station.brief_new_master(now, index),
+            FromLoop::NewMaster => self.station.restore_master(now, index),
         }
     }
 
@@ -136,16 +136,16 @@ impl StationWorker {
             .inspect_err(|_| drop(saved.map(|it| undo_save(it))))?;
         self.log.write("The settings are changed.");
         let unfinished = |error: super::StartError| {
-            Refusal::Unfit(format!(
+            Refusal::Invalid(format!(
                 "The settings are saved, but {error}. Restart the console."
             ))
         };
         let (started, outcome) = self.loops.follow(&site, self.station.store());
         started
             .into_iter()
-            .for_each(|it| self.station.brief_new_master(self.clocks.now(), it));
+            .for_each(|it| self.station.restore_master(self.clocks.now(), it));
         outcome.map_err(unfinished)?;
-        self.keeper = Keeper::start(self.data.clone(), site.facts.time_zone.clone())
+        self.backup_worker = BackupWorker::start(self.data.clone(), site.facts.time_zone.clone())
             .map_err(|it| unfinished(it.into()))?;
         self.printer = Printer::start(site).map_err(|it| unfinished(it.into()))?;
         Ok(Accepted::default())
@@ -160,7 +160,7 @@ impl StationWorker {
                 (shared.snapshot, changed) = (Arc::new(snapshot), true);
             }
         }
-        reply.into_iter().for_each(|it| self.outlet.send(it));
+        reply.into_iter().for_each(|it| self.output_queue.send(it));
         if let Some(on_change) = Shared::lock(&self.shared)
             .on_change
             .as_ref()

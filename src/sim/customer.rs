@@ -45,8 +45,8 @@ impl Customers {
             Stage::Away { until } if now >= *until && arriving && dispenser.nozzle.is_none() => {
                 dispenser.nozzle = self.random.choice(&self.hoses).copied();
                 let thousandths = self.random.u64(6_000..48_000);
-                let thirst = Volume::from_digits(thousandths, Decimals::new(3));
-                dispenser.thirst = thirst.rounded_down(dispenser.volume_decimals);
+                let demand = Volume::from_digits(thousandths, Decimals::new(3));
+                dispenser.demand = demand.rounded_down(dispenser.volume_decimals);
                 self.stage = Stage::AtPump {
                     volume: Volume::ZERO,
                     unchanged_since: now,
@@ -63,7 +63,7 @@ impl Customers {
                 }
                 // A sale may end at its limit with the nozzle still in the tank.
                 let ended = dispenser.sale.is_none() && !volume.is_zero();
-                let done = shown >= dispenser.thirst || dispenser.at_ceiling() || ended;
+                let done = shown >= dispenser.demand || dispenser.at_ceiling() || ended;
                 let wait = if done { TIME_TO_HANG_UP } else { PATIENCE };
                 if now.saturating_sub(*unchanged_since) >= wait {
                     dispenser.nozzle = None;

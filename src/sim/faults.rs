@@ -31,7 +31,7 @@ impl Faults {
         self.tamper = Some(Box::new(tamper));
     }
 
-    pub fn mend(&mut self) {
+    pub fn correct(&mut self) {
         self.tamper = None;
     }
 

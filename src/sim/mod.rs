@@ -40,7 +40,7 @@ trait Electronics: Send {
     fn tick(&mut self, now: Duration, dispenser: &mut Dispenser);
 
     /// Every pump on a loop hears every byte. `now` is when its last bit arrived.
-    fn hear(&mut self, byte: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Speech>;
+    fn hear(&mut self, byte: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Transmission>;
 
     fn lose_power(&mut self, dispenser: &mut Dispenser);
 
@@ -57,7 +57,7 @@ trait Electronics: Send {
 }
 
 /// What a pump sends, and at what pace.
-struct Speech {
+struct Transmission {
     delay: Duration,
     /// Between the end of one byte and the start of the next.
     byte_gap: Duration,

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::customer::Customers;
-use super::{Action, Dispenser, Electronics, Speech};
+use super::{Action, Dispenser, Electronics, Transmission};
 use crate::domain::PointConfig;
 
 /// A pump that paces its words starts one this long after the start of the last.
@@ -20,7 +20,7 @@ pub(crate) struct Pump {
 
 impl Pump {
     pub(super) fn tick(&mut self, now: Duration) {
-        self.dispenser.settle();
+        self.dispenser.finish_sale();
         if self.powered {
             self.electronics.tick(now, &mut self.dispenser);
         }
@@ -33,16 +33,16 @@ impl Pump {
         now: Duration,
         silence: Duration,
         byte_time: Duration,
-    ) -> Option<Speech> {
+    ) -> Option<Transmission> {
         let deaf = silence < self.dispenser.traits.deaf_time && !self.electronics.awaits(byte);
         if deaf || !self.plugged || !self.powered {
             return None;
         }
-        let mut speech = self.electronics.hear(byte, now, &mut self.dispenser)?;
+        let mut transmission = self.electronics.hear(byte, now, &mut self.dispenser)?;
         if self.dispenser.traits.paced_words {
-            speech.byte_gap = PACED_WORD.saturating_sub(byte_time);
+            transmission.byte_gap = PACED_WORD.saturating_sub(byte_time);
         }
-        Some(speech)
+        Some(transmission)
     }
 
     pub(super) fn act(&mut self, action: Action, now: Duration) {
@@ -52,9 +52,9 @@ impl Pump {
             self.tick(now);
         }
         match action {
-            Action::Lift(hose, thirst) => {
+            Action::Lift(hose, demand) => {
                 self.dispenser.nozzle = Some(hose);
-                self.dispenser.thirst = thirst;
+                self.dispenser.demand = demand;
             }
             Action::HangUp => {}
             Action::ChangeGrade(hose) => {

@@ -97,10 +97,10 @@ impl LoopState {
             }
             answers.extend(self.bays.iter_mut().filter_map(|it| it.hear(byte, arrives)));
         }
-        for speech in answers {
-            let first = arrives + speech.delay + self.byte_time;
-            let interval = self.byte_time + speech.byte_gap;
-            let bytes = speech.bytes;
+        for transmission in answers {
+            let first = arrives + transmission.delay + self.byte_time;
+            let interval = self.byte_time + transmission.byte_gap;
+            let bytes = transmission.bytes;
             let first_to_last = interval * bytes.len().saturating_sub(1) as u32;
             #[cfg(test)]
             let (first, bytes) = self.faults.pass_answer(first, interval, bytes);

@@ -1,6 +1,6 @@
 //! What a point that is a loading arm has beyond a pump.
 
-use super::point::{Flow, Point, Unwritten};
+use super::point::{Flow, PendingWrite, Point};
 use super::{Event, Pending, PointState, Refusal, Station};
 use crate::domain::{
     Level, LoadId, LoadOrder, LoadPlan, LoadUnit, Meter, PointNumber, Quantity, Totalizer, Volume,
@@ -117,8 +117,10 @@ impl Station {
         };
         match report {
             BayReport::Order(id, progress) => self.note_load_progress(lead, id, progress),
-            BayReport::Record(fetched) => self.write_down(lead, Unwritten::Load(Box::new(fetched))),
-            BayReport::Memo(memo) => self.write_down(lead, Unwritten::Memo(memo)),
+            BayReport::Record(fetched) => {
+                self.queue_write(lead, PendingWrite::Load(Box::new(fetched)))
+            }
+            BayReport::Memo(memo) => self.queue_write(lead, PendingWrite::Memo(memo)),
         }
     }
 

@@ -52,7 +52,7 @@ impl Station {
             .filter(move |it| it.batch.is_none() && self.now.since(it.at) >= patience)
     }
 
-    pub(super) fn look_around(&mut self) {
+    pub(super) fn check_concerns(&mut self) {
         let now = self.now.uptime;
         if now < self.attention.next_look {
             return;

@@ -1,7 +1,7 @@
 //! Decisions to let fuel flow. Each is on the disk before it is on the wire.
 
 use super::point::{Flow, Point};
-use super::{Accepted, PointState, Refusal, Reply, Station, Wish};
+use super::{Accepted, AuthorizeRequest, PointState, Refusal, Reply, Station};
 use crate::domain::{
     Amount, Halt, Hose, Level, Limit, Mode, Named, PointNumber, Prepay, PrepayId, PrepayStage,
     Terms,
@@ -57,7 +57,7 @@ impl Station {
             _ if self.all_stopped => Refusal::AllStopped,
             Mode::Closed => Refusal::Closed(number),
             _ if self.prepays.iter().any(is_anothers) => Refusal::Reserved(number),
-            _ if unpaid >= self.rules.most_unpaid.into() => Refusal::TooManyUnpaid {
+            _ if unpaid >= self.rules.max_unpaid.into() => Refusal::TooManyUnpaid {
                 point: number,
                 unpaid,
             },
@@ -117,13 +117,13 @@ impl Station {
 
     /// A fill-up gets the site's largest sale as its limit, and a limit above that is refused.
     fn within_largest_sale(&self, point: &Point, asked: Terms) -> Result<Option<Limit>, Refusal> {
-        let Some(most) = self.rules.most_money else {
+        let Some(max) = self.rules.max_money else {
             return Ok(asked.limit);
         };
         let cost = match asked.limit {
             None => {
                 return Ok(Some(Limit::Money(
-                    most.min(point.capabilities.money_limit.most),
+                    max.min(point.capabilities.money_limit.max),
                 )));
             }
             Some(Limit::Money(money)) => money,
@@ -145,16 +145,16 @@ impl Station {
                 )
             }
         };
-        match cost > most {
+        match cost > max {
             true => Err(Refusal::AboveLargestSale(
-                self.site.facts.notation.money_with_unit(most),
+                self.site.facts.notation.money_with_unit(max),
             )),
             false => Ok(asked.limit),
         }
     }
 
     /// The terms as the pump can hold them.
-    pub(super) fn fit_terms(&self, point: &Point, asked: Terms) -> Result<Terms, Refusal> {
+    pub(super) fn terms_for_pump(&self, point: &Point, asked: Terms) -> Result<Terms, Refusal> {
         self.check_grade_and_level(point, asked)?;
         let (number, can) = (point.config.number, &point.capabilities);
         let limit = match self.within_largest_sale(point, asked)? {
@@ -169,14 +169,19 @@ impl Station {
         Ok(Terms { limit, ..asked })
     }
 
-    pub(super) fn authorize(&mut self, operator: &str, number: PointNumber, wish: Wish) -> Reply {
-        let Wish {
+    pub(super) fn authorize(
+        &mut self,
+        operator: &str,
+        number: PointNumber,
+        request: AuthorizeRequest,
+    ) -> Reply {
+        let AuthorizeRequest {
             limit,
             grade,
             level,
-        } = wish;
+        } = request;
         let level = level.unwrap_or(self.point(number)?.modes.level);
-        self.release(
+        self.open_authorization(
             operator,
             number,
             Terms {
@@ -189,7 +194,7 @@ impl Station {
     }
 
     /// A prepay that is new, and has no id yet, is taken in the same commit.
-    pub(super) fn release(
+    pub(super) fn open_authorization(
         &mut self,
         operator: &str,
         number: PointNumber,
@@ -202,7 +207,7 @@ impl Station {
             None => self.check_free(point)?,
         }
         let (terms, calling) = (
-            self.fit_terms(point, asked)?,
+            self.terms_for_pump(point, asked)?,
             point.state() == PointState::Calling,
         );
         let (limit, shift) = (terms.limit, self.shift.number);
@@ -222,7 +227,7 @@ impl Station {
             let Some(mut prepay) = prepay else {
                 return Ok((authorization, None));
             };
-            prepay.stage = PrepayStage::Released {
+            prepay.stage = PrepayStage::Authorized {
                 authorization: authorization.id,
                 next: None,
             };

@@ -12,7 +12,7 @@ use crate::protocol::Shown;
 pub(crate) enum Command {
     Authorize {
         point: PointNumber,
-        wish: Wish,
+        request: AuthorizeRequest,
     },
     AuthorizeCalling,
     Prepay {
@@ -60,7 +60,7 @@ pub(crate) enum Command {
     /// Withdraws an authorisation under which no fuel has flowed.
     Cancel(PointNumber),
     StopAll,
-    ReleaseAll,
+    EndStop,
     /// All of them or none. A large move must be `confirmed`.
     SetPrices {
         changes: Vec<PriceChange>,
@@ -141,13 +141,13 @@ pub(crate) enum Command {
 
 /// The default is a fill-up on any grade, at the point's own price level.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Wish {
+pub(crate) struct AuthorizeRequest {
     pub limit: Option<Limit>,
     pub grade: Option<GradeId>,
     pub level: Option<Level>,
 }
 
-impl From<Terms> for Wish {
+impl From<Terms> for AuthorizeRequest {
     fn from(
         Terms {
             limit,

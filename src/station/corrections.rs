@@ -14,7 +14,7 @@ impl Station {
         let shift = self.shift.number;
         let of_shift = of_shift.unwrap_or(shift);
         if of_shift > shift {
-            return Err(Refusal::Unfit(format!("There is no shift {of_shift}.")));
+            return Err(Refusal::Invalid(format!("There is no shift {of_shift}.")));
         }
         let (expected, notation) = (
             self.store.cash_expected(of_shift.into())?,
@@ -56,24 +56,24 @@ impl Station {
         if self.swapped_points().contains(&number) {
             return self.accept_swap(operator, &reason);
         }
-        let mut leaps = Vec::new();
+        let mut jumps = Vec::new();
         for (hose, _) in point.config.hoses() {
-            let leap = self.store.last_leap(shift, number, hose)?;
-            leaps.extend(self.meter_owner(point, hose).zip(leap));
+            let jump = self.store.last_jump(shift, number, hose)?;
+            jumps.extend(self.meter_owner(point, hose).zip(jump));
         }
-        if leaps.is_empty() {
-            return Err(Refusal::Unfit(format!(
+        if jumps.is_empty() {
+            return Err(Refusal::Invalid(format!(
                 "No meter of pump {number} has leapt in this shift or the last, so there is nothing to put right."
             )));
         }
-        let words = leaps.iter().map(|(owner, leap)| {
-            format!("{} of {}", self.stock_words(leap.volume), owner.grade_name)
+        let words = jumps.iter().map(|(owner, jump)| {
+            format!("{} of {}", self.stock_words(jump.volume), owner.grade_name)
         });
         let words = crate::domain::list_in_words(words, "and");
         self.commit(operator, |change| {
-            leaps
+            jumps
                 .iter()
-                .try_for_each(|(owner, leap)| change.write_off_leap(shift, owner, *leap))?;
+                .try_for_each(|(owner, jump)| change.write_off_jump(shift, owner, *jump))?;
             change.audit(
                 "replace_board",
                 &format!("point {number}: {words}: {reason}"),

@@ -151,7 +151,7 @@ impl Station {
             .ok_or(Refusal::NoChangeInDoubt(number))?;
         if granted > prepay.left() {
             let held = self.money_words(prepay.left());
-            return Err(Refusal::Unfit(format!(
+            return Err(Refusal::Invalid(format!(
                 "Only {held} is held. Give that much or less."
             )));
         }
@@ -234,8 +234,8 @@ impl Station {
         let grades = point.config.distinct_grades();
         let only_grade = grades.first().copied().filter(|_| grades.len() == 1);
         let grade = grade.or(prepay.grade).or(only_grade);
-        let grade =
-            grade.ok_or_else(|| Refusal::Unfit("Name the grade that the customer took.".into()))?;
+        let grade = grade
+            .ok_or_else(|| Refusal::Invalid("Name the grade that the customer took.".into()))?;
         let hose = point.config.hoses_of(Some(grade)).first().copied();
         let price = self
             .store

@@ -7,7 +7,7 @@ use crate::protocol::PumpState;
 
 /// Long against a poll cycle, so that the time of a reading hardly matters.
 const STRETCH: Duration = Duration::from_secs(4);
-const MOST_STRETCHES: usize = 64;
+const MAX_STRETCHES: usize = 64;
 const MINUTE_MS: i64 = 60_000;
 
 #[derive(Clone, Copy, Debug)]
@@ -48,7 +48,7 @@ impl FlowGauge {
         };
         let (since, before) = *self.mark.get_or_insert((now, shown));
         let time = now.saturating_sub(since);
-        if time < STRETCH || self.rates.len() >= MOST_STRETCHES {
+        if time < STRETCH || self.rates.len() >= MAX_STRETCHES {
             return;
         }
         self.mark = Some((now, shown));

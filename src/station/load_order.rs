@@ -1,6 +1,6 @@
 //! Decisions to let a bay load a tanker. Each is on the disk before it is on the wire.
 
-use super::point::{Point, Unwritten};
+use super::point::{PendingWrite, Point};
 use super::{Accepted, CONSOLE, PointState, Preset, Refusal, Reply, Station};
 use crate::domain::{
     Compartment, Decimals, Halt, LoadOrder, LoadOrderId, LoadPlan, PointNumber, Quantity,
@@ -8,39 +8,39 @@ use crate::domain::{
 use crate::protocol::{Bay, LoadProgress, PumpState, Task};
 use crate::store::Outcome;
 
-fn unfit<T>(reason: String) -> Result<T, Refusal> {
-    Err(Refusal::Unfit(reason))
+fn invalid<T>(reason: String) -> Result<T, Refusal> {
+    Err(Refusal::Invalid(reason))
 }
 
 fn check_plan(bay: &Bay, plan: &LoadPlan<Preset>) -> Result<(), Refusal> {
-    let (most, characters) = (
-        LoadPlan::<Preset>::MOST_COMPARTMENTS,
-        bay.most_truck_characters,
+    let (max, characters) = (
+        LoadPlan::<Preset>::MAX_COMPARTMENTS,
+        bay.max_truck_characters,
     );
     let is_plain = plan.truck.bytes().all(|it| (b' '..=b'~').contains(&it));
     if !(1..=characters).contains(&plan.truck.len()) || !is_plain {
-        return unfit(format!(
+        return invalid(format!(
             "Give the truck's number in 1 to {characters} plain letters and digits."
         ));
     }
-    if !(1..=most).contains(&plan.compartments.len()) {
-        return unfit(format!("A load has 1 to {most} compartments."));
+    if !(1..=max).contains(&plan.compartments.len()) {
+        return invalid(format!("A load has 1 to {max} compartments."));
     }
     for it in &plan.compartments {
         let (number, point) = (it.number, it.point);
         if !bay.arms.contains(&point) {
-            return unfit(format!(
+            return invalid(format!(
                 "Point {point} is no arm of this bay. Choose another for compartment {number}."
             ));
-        } else if !(1..=bay.most_compartment).contains(&number) {
-            return unfit(format!(
+        } else if !(1..=bay.max_compartment).contains(&number) {
+            return invalid(format!(
                 "Compartments are numbered from 1 to {}.",
-                bay.most_compartment
+                bay.max_compartment
             ));
-        } else if !(1..=bay.most_recipe).contains(&it.recipe) {
-            return unfit(format!(
+        } else if !(1..=bay.max_recipe).contains(&it.recipe) {
+            return invalid(format!(
                 "Give compartment {number} a recipe from 1 to {}.",
-                bay.most_recipe
+                bay.max_recipe
             ));
         } else if plan
             .compartments
@@ -49,7 +49,7 @@ fn check_plan(bay: &Bay, plan: &LoadPlan<Preset>) -> Result<(), Refusal> {
             .count()
             > 1
         {
-            return unfit(format!(
+            return invalid(format!(
                 "Compartment {number} is listed twice. Give each its own number."
             ));
         }
@@ -94,7 +94,7 @@ impl Station {
         );
         preset.map_or_else(
             || {
-                unfit(format!(
+                invalid(format!(
                     "Arm {} counts in {symbol}. Give compartment {} a {wanted}.",
                     asked.point, asked.number
                 ))
@@ -134,10 +134,10 @@ impl Station {
                 .point(point)?
                 .load_unit(self.volume_unit())
                 .map_or("", |it| it.symbol());
-            if !(1..=bay.most_preset.into()).contains(&units) {
-                return unfit(format!(
+            if !(1..=bay.max_preset.into()).contains(&units) {
+                return invalid(format!(
                     "Compartment {number} can take from 1 to {} {symbol}.",
-                    bay.most_preset
+                    bay.max_preset
                 ));
             }
             rounded
@@ -243,7 +243,7 @@ impl Station {
                 Outcome::Refused
             }
         };
-        self.write_down(lead, Unwritten::LoadEnded(outcome));
+        self.queue_write(lead, PendingWrite::LoadEnded(outcome));
     }
 
     pub(super) fn end_load_order(

@@ -42,14 +42,13 @@ fn passes_its_limit(batch: &Batch, order: &LoadOrder) -> bool {
     let limit = named
         .or(planned.max_by_key(|it| it.preset))
         .map(|it| it.preset);
-    let least = if batch.net.is_zero() {
+    let min = if batch.net.is_zero() {
         batch.gross
     } else {
         batch.gross.min(batch.net)
     };
     limit.is_none_or(|limit| {
-        least.permille_of(limit) > OVERRUN_PERMILLE
-            && least - limit > Quantity::step(Decimals::new(0))
+        min.permille_of(limit) > OVERRUN_PERMILLE && min - limit > Quantity::step(Decimals::new(0))
     })
 }
 
@@ -82,7 +81,7 @@ impl Station {
         Ok(during.filter(is_its_own).or(before))
     }
 
-    pub(super) fn settle_load(
+    pub(super) fn commit_load(
         &mut self,
         lead: PointNumber,
         fetched: &FetchedLoad,

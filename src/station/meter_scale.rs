@@ -6,7 +6,7 @@ use crate::protocol::Reading;
 use crate::store::{HoseMemory, PointMemory};
 
 /// A smaller movement is too coarse to tell one power of ten from another.
-const FEWEST_STEPS: i64 = 10;
+const MIN_STEPS: i64 = 10;
 
 /// Brings the memory and the reading to the same decimals, and to the right ones if this reading
 /// shows them. Gives the power of ten by which the remembered volumes were multiplied.
@@ -50,7 +50,7 @@ fn follow_setting(memory: &mut PointMemory, reading: &Reading, power: i8) -> i8 
         remembered.volume = remembered
             .volume
             .times_ten_to(power)
-            .rounded_down(decimals.unwrap_or(Decimals::new(Decimals::MOST)));
+            .rounded_down(decimals.unwrap_or(Decimals::new(Decimals::MAX)));
         forget_false_shortfall(*hose, remembered, reading, memory.figures);
     }
     power
@@ -77,7 +77,7 @@ fn new_volume(reading: &Reading, last: Option<Figures>, hose: Hose) -> Volume {
     let differs = reading
         .figures
         .zip(last)
-        .is_some_and(|(shown, last)| shown.volume.distance(last.volume) > Limit::MOST_RUN_ON);
+        .is_some_and(|(shown, last)| shown.volume.distance(last.volume) > Limit::MAX_RUN_ON);
     let is_new = evidence.certain
         || (reading.concludes.is_some() && (evidence.saw_flow || evidence.announced || differs));
     let sale = reading
@@ -106,7 +106,7 @@ fn learn(memory: &mut PointMemory, reading: &mut Reading) -> i8 {
         let others = PointFormat::TOTALS_DECIMALS.1.map(Decimals::new);
         let candidates = [meter.volume.decimals].into_iter().chain(others);
         candidates
-            .filter(|_| moved >= meter.volume.step.scaled(FEWEST_STEPS, 1))
+            .filter(|_| moved >= meter.volume.step.scaled(MIN_STEPS, 1))
             .find_map(|decimals| {
                 let power = meter.volume.decimals.places() - decimals.places();
                 let fits = |stored: &Volume| {

@@ -6,6 +6,7 @@ mod arm;
 mod attention;
 mod authorize;
 mod command;
+mod commit_reading;
 mod corrections;
 mod crossing;
 mod doubts;
@@ -23,13 +24,12 @@ mod point;
 mod prepay;
 mod prices;
 mod prove;
+mod reconfigure;
 mod recovery;
-mod refit;
 mod refusal;
 mod reports;
 mod routine;
 mod schedule;
-mod settle;
 mod shift;
 mod snapshot;
 mod start;
@@ -44,14 +44,14 @@ use std::time::Duration;
 use jiff::Timestamp;
 
 pub(crate) use arm::ArmView;
-pub(crate) use command::{Accepted, Command, Preset, Reply, Wish};
+pub(crate) use command::{Accepted, AuthorizeRequest, Command, Preset, Reply};
 pub(crate) use doubts::ChangeDecision;
 pub(crate) use event::{Alert, Event, GradeTotal};
 pub(crate) use modes::{ModeChange, RuleChange};
 pub(crate) use payment::EnteredSale;
-pub(crate) use people::{Actor, DEMO_PEOPLE, fit_name};
-pub(crate) use point::{Pending, PointState, PriceStanding};
-pub(crate) use refit::SiteOrder;
+pub(crate) use people::{Actor, DEMO_PEOPLE, check_name};
+pub(crate) use point::{Pending, PointState, PriceStatus};
+pub(crate) use reconfigure::SiteOrder;
 pub(crate) use refusal::Refusal;
 pub(crate) use routine::{ExportOrder, RoutineChange};
 pub(crate) use shift::Close;
@@ -63,7 +63,7 @@ use self::crossing::Crossings;
 use self::point::Point;
 use self::refusal::plain_text;
 use self::routine::Office;
-use self::shift::Closing;
+use self::shift::PendingClose;
 use crate::domain::{
     Money, Person, PointNumber, Prepay, Rules, Sale, SaleId, ScheduledPrice, Shift, Site, Stock,
     for_an_arm,
@@ -71,7 +71,7 @@ use crate::domain::{
 use crate::protocol::{DRIVER_ANSWERS, Request, Task};
 use crate::store::{Change, PriceList, Store, Stored, Tally};
 
-const MOST_ALERTS: usize = 50;
+const MAX_ALERTS: usize = 50;
 const LATEST_SALES: u16 = 50;
 const WRITE_RETRY_INTERVAL: Duration = Duration::from_secs(1);
 /// The operator of what the station does by itself.
@@ -117,7 +117,7 @@ pub(crate) struct Station {
     stocks_are_stale: bool,
     shift: Shift,
     shift_tally: Tally,
-    closing: Option<Closing>,
+    closing: Option<PendingClose>,
     all_stopped: bool,
     /// Oldest first.
     unpaid: Vec<Sale>,
@@ -157,10 +157,10 @@ impl Station {
                 command,
             } => self
                 .approve(&manager, &pin)
-                .and_then(|it| self.obey(&it, *command)),
+                .and_then(|it| self.execute(&it, *command)),
             command => self
                 .permit(actor, &command)
-                .and_then(|it| self.obey(&it, command)),
+                .and_then(|it| self.execute(&it, command)),
         };
         self.follow_up();
         reply.map_err(
@@ -171,9 +171,9 @@ impl Station {
         )
     }
 
-    fn obey(&mut self, operator: &str, command: Command) -> Reply {
+    fn execute(&mut self, operator: &str, command: Command) -> Reply {
         match command {
-            Command::Authorize { point, wish } => self.authorize(operator, point, wish),
+            Command::Authorize { point, request } => self.authorize(operator, point, request),
             Command::AuthorizeCalling => self.authorize_calling(operator),
             Command::Prepay {
                 point,
@@ -186,7 +186,7 @@ impl Station {
                 point,
                 money,
                 tender,
-                Wish {
+                AuthorizeRequest {
                     limit: None,
                     grade,
                     level,
@@ -209,7 +209,7 @@ impl Station {
             Command::Resume(point) => self.resume(operator, point),
             Command::Cancel(point) => self.cancel(operator, point),
             Command::StopAll => Ok(self.stop_all(operator)),
-            Command::ReleaseAll => self.release_all(operator),
+            Command::EndStop => self.end_stop(operator),
             Command::SetPrices { changes, confirmed } => {
                 self.set_prices(operator, &changes, confirmed)
             }
@@ -228,7 +228,7 @@ impl Station {
             Command::SetPerson { name, role, pin } => self.set_person(operator, &name, role, pin),
             Command::RemovePerson(name) => self.remove_person(operator, &name),
             Command::SignIn { .. } | Command::SignOut | Command::Approved { .. } => {
-                Err(Refusal::Unfit("That needs no approval.".into()))
+                Err(Refusal::Invalid("That needs no approval.".into()))
             }
             Command::ReadTotals(point) => self.read_totals(point),
             Command::CloseShift(close) => self.begin_closing(operator, close),
@@ -261,7 +261,7 @@ impl Station {
             self.retry_writes();
         }
         self.name_unconfirmed_stops();
-        self.look_around();
+        self.check_concerns();
         self.close_on_time();
         self.follow_up();
     }
@@ -279,10 +279,10 @@ impl Station {
     }
 
     /// For a program that has missed events.
-    pub fn tell_all_again(&mut self, missed: u64) {
+    pub fn repeat_state(&mut self, missed: u64) {
         self.announce(None, format!("{missed} lines were dropped while the output was not read. Their sales have been told again."));
         for point in self.points.values_mut() {
-            point.state_told = None;
+            point.reported_state = None;
             self.events.extend(point.state_event());
         }
         self.events.extend(
@@ -317,7 +317,7 @@ impl Station {
             return;
         }
         for number in self.point_numbers() {
-            self.settle_backlog(number);
+            self.commit_backlog(number);
         }
         if self.points.values().all(|point| point.backlog.is_empty()) {
             self.storage_fault = None;
@@ -389,7 +389,7 @@ impl Station {
         self.alerts
             .retain(|it| (it.point, &it.message) != (point, &alert.message));
         self.alerts.push_front(alert);
-        self.alerts.truncate(MOST_ALERTS);
+        self.alerts.truncate(MAX_ALERTS);
     }
 
     /// An alert for programs only, of a condition that the snapshot shows while it lasts.

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::point::Point;
-use super::{Accepted, CONSOLE, PointState, Refusal, Reply, Station, Wish};
+use super::{Accepted, AuthorizeRequest, CONSOLE, PointState, Refusal, Reply, Station};
 use crate::domain::{Level, Mode, Money, Named, Night, PointModes, PointNumber, Rules};
 
 /// Some pumps tell which nozzle is lifted only until they are released.
@@ -20,8 +20,8 @@ pub(crate) struct ModeChange {
 /// What is absent stays as it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct RuleChange {
-    pub most_unpaid: Option<u8>,
-    pub most_money: Option<Option<Money>>,
+    pub max_unpaid: Option<u8>,
+    pub max_money: Option<Option<Money>>,
     pub night: Option<Option<Night>>,
     pub prepay_minutes: Option<u16>,
     pub unpaid_minutes: Option<u16>,
@@ -50,7 +50,7 @@ impl Station {
             .transpose()?
             .is_some_and(|it| it.lead().is_some())
         {
-            return Err(Refusal::Unfit(
+            return Err(Refusal::Invalid(
                 "A loading arm has no modes: each load is authorised by itself.".into(),
             ));
         }
@@ -87,8 +87,8 @@ impl Station {
     pub(super) fn set_rules(&mut self, operator: &str, wanted: RuleChange) -> Reply {
         let old = self.rules;
         let rules = Rules {
-            most_unpaid: wanted.most_unpaid.unwrap_or(old.most_unpaid),
-            most_money: wanted.most_money.unwrap_or(old.most_money),
+            max_unpaid: wanted.max_unpaid.unwrap_or(old.max_unpaid),
+            max_money: wanted.max_money.unwrap_or(old.max_money),
             night: wanted.night.unwrap_or(old.night),
             prepay_minutes: wanted.prepay_minutes.unwrap_or(old.prepay_minutes),
             unpaid_minutes: wanted.unpaid_minutes.unwrap_or(old.unpaid_minutes),
@@ -96,9 +96,9 @@ impl Station {
         };
         let detail = format!(
             "most unpaid {}, largest sale {}, night {}, prepay {} min, unpaid {} min, sound {}",
-            rules.most_unpaid,
+            rules.max_unpaid,
             rules
-                .most_money
+                .max_money
                 .map_or("none".into(), |it| self.site.facts.notation.money(it)),
             rules.night.map_or("none".into(), Night::text),
             rules.prepay_minutes,
@@ -149,7 +149,7 @@ impl Station {
                 self.points
                     .entry(number)
                     .and_modify(|it| it.armed_at = None);
-                if let Err(refusal) = self.authorize(CONSOLE, number, Wish::default()) {
+                if let Err(refusal) = self.authorize(CONSOLE, number, AuthorizeRequest::default()) {
                     self.alert(Some(number), format!("Not authorised. {refusal}"));
                 }
             }
@@ -173,10 +173,13 @@ impl Station {
         let count = calling.len();
         let mut refusals: Vec<_> = calling
             .into_iter()
-            .filter_map(|it| self.authorize(operator, it, Wish::default()).err())
+            .filter_map(|it| {
+                self.authorize(operator, it, AuthorizeRequest::default())
+                    .err()
+            })
             .collect();
         if refusals.len() == count {
-            return Err(refusals.pop().unwrap_or(Refusal::Unfit(
+            return Err(refusals.pop().unwrap_or(Refusal::Invalid(
                 "No pump is calling, other than any that was stopped.".into(),
             )));
         }

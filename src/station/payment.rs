@@ -41,12 +41,12 @@ impl Station {
         reason: &str,
     ) -> Reply {
         let sale = self.stored_sale(id)?;
-        let unfit = |words: &str| Err(Refusal::Unfit(format!("Sale {id} {words}")));
+        let invalid = |words: &str| Err(Refusal::Invalid(format!("Sale {id} {words}")));
         match sale.tender() {
-            None => return unfit("is unpaid. Take payment for it instead."),
-            Some(old) if old == tender => return unfit("has that tender already."),
+            None => return invalid("is unpaid. Take payment for it instead."),
+            Some(old) if old == tender => return invalid("has that tender already."),
             Some(_) if sale.prepaid.is_some() && !sale.has_overrun() && !tender.brings_money() => {
-                return unfit("was paid in advance. Choose cash, card or account.");
+                return invalid("was paid in advance. Choose cash, card or account.");
             }
             Some(_) => {}
         }
@@ -73,11 +73,11 @@ impl Station {
         let note = match payment.given {
             None => None,
             Some(_) if payment.tender != Tender::Cash => {
-                return Err(Refusal::Unfit("Only cash has an amount given.".into()));
+                return Err(Refusal::Invalid("Only cash has an amount given.".into()));
             }
             Some(given) if given < sale.due() => {
                 let short = notation.money_with_unit(sale.due() - given);
-                return Err(Refusal::Unfit(format!("That is {short} too little.")));
+                return Err(Refusal::Invalid(format!("That is {short} too little.")));
             }
             Some(given) => Some(format!(
                 "Change: {}.",
@@ -117,7 +117,7 @@ impl Station {
         } = entered;
         let point = self.point(number)?;
         if point.lead().is_some() {
-            return Err(Refusal::Unfit(
+            return Err(Refusal::Invalid(
                 "A loading bay keeps its own records. They are fetched when it answers.".into(),
             ));
         }
@@ -179,7 +179,7 @@ impl Station {
     pub(super) fn issue_receipt(&mut self, operator: &str, id: SaleId, to_printer: bool) -> Reply {
         let sale = self.stored_sale(id)?;
         if to_printer && self.site.receipts.printer.is_none() {
-            return Err(Refusal::Unfit(
+            return Err(Refusal::Invalid(
                 "This site has no printer. Add one under Set-up.".into(),
             ));
         }

@@ -14,7 +14,7 @@ const ANYONE: &str = "cashier";
 /// The operator of a stop while nobody is signed in.
 const NOBODY: &str = "nobody";
 const RESERVED_NAMES: [&str; 3] = [CONSOLE, NOBODY, "headless"];
-const MOST_NAME_CHARACTERS: usize = 24;
+const MAX_NAME_CHARACTERS: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Actor {
@@ -24,13 +24,12 @@ pub(crate) enum Actor {
     Program(&'static str),
 }
 
-pub(crate) fn fit_name(name: &str) -> Result<String, Refusal> {
+pub(crate) fn check_name(name: &str) -> Result<String, Refusal> {
     let name = plain_text("the name", name)?;
-    if name.chars().count() > MOST_NAME_CHARACTERS
-        || RESERVED_NAMES.contains(&&*name.to_lowercase())
+    if name.chars().count() > MAX_NAME_CHARACTERS || RESERVED_NAMES.contains(&&*name.to_lowercase())
     {
-        return Err(Refusal::Unfit(format!(
-            "Choose another name, of up to {MOST_NAME_CHARACTERS} characters."
+        return Err(Refusal::Invalid(format!(
+            "Choose another name, of up to {MAX_NAME_CHARACTERS} characters."
         )));
     }
     Ok(name)
@@ -163,7 +162,7 @@ impl Station {
         let others = self.people.iter().filter(|it| !it.is_named(name));
         let mut people: Vec<_> = others.cloned().chain(person.clone()).collect();
         if !people.iter().any(|it| it.role == Role::Manager) {
-            return Err(Refusal::Unfit(
+            return Err(Refusal::Invalid(
                 "A site needs a manager. Add one first.".into(),
             ));
         }
@@ -186,12 +185,12 @@ impl Station {
         role: Role,
         pin: Option<Pin>,
     ) -> Reply {
-        let name = fit_name(name)?;
+        let name = check_name(name)?;
         let known = self.people.iter().find(|it| it.is_named(&name));
         let pin_hash = match (&pin, known) {
-            (Some(pin), _) => pin.hash().map_err(Refusal::Unfit)?,
+            (Some(pin), _) => pin.hash().map_err(Refusal::Invalid)?,
             (None, Some(known)) => known.pin_hash.clone(),
-            (None, None) => return Err(Refusal::Unfit(format!("Give {name} a PIN."))),
+            (None, None) => return Err(Refusal::Invalid(format!("Give {name} a PIN."))),
         };
         let (name, is_first) = (
             known.map_or(name, |it| it.name.clone()),

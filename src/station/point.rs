@@ -41,7 +41,7 @@ pub(crate) enum Pending {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum PriceStanding {
+pub(crate) enum PriceStatus {
     Waiting,
     Confirmed,
     /// The pump has been sent the price and cannot say that it has it. Its next sale will show.
@@ -68,7 +68,7 @@ pub(super) struct UnconfirmedStop {
 
 /// What a master has reported and the disk does not have yet.
 #[derive(Clone, Debug)]
-pub(super) enum Unwritten {
+pub(super) enum PendingWrite {
     Reading(Reading),
     /// An order that ended without reaching the pump.
     Ended(AuthorizationId, Outcome),
@@ -107,7 +107,7 @@ pub(super) struct Point {
     /// Stays empty for a pump.
     pub arm: ArmStatus,
     pub memory: PointMemory,
-    pub backlog: VecDeque<Unwritten>,
+    pub backlog: VecDeque<PendingWrite>,
     pub meters_read_at: Option<Timestamp>,
     pub totals_wanted: bool,
     pub held_prices: Vec<HosePrice>,
@@ -117,11 +117,11 @@ pub(super) struct Point {
     pub prices_sold_at: BTreeMap<(Hose, Level), Price>,
     pub price_failure: Option<String>,
     /// The current prices that an event has confirmed.
-    pub prices_told: BTreeSet<(GradeId, Level)>,
+    pub reported_prices: BTreeSet<(GradeId, Level)>,
     /// The names of the service calls under way, by ticket.
     pub service_calls: BTreeMap<u64, String>,
     pub last_service: Option<(String, Answer)>,
-    pub state_told: Option<PointState>,
+    pub reported_state: Option<PointState>,
     /// The hoses that have been proved with the present settings.
     pub proved: BTreeSet<Hose>,
 }
@@ -153,15 +153,15 @@ impl Point {
             unverified_prices: Vec::new(),
             prices_sold_at: BTreeMap::new(),
             price_failure: None,
-            prices_told: BTreeSet::new(),
+            reported_prices: BTreeSet::new(),
             service_calls: BTreeMap::new(),
             last_service: None,
-            state_told: None,
+            reported_state: None,
             proved: BTreeSet::new(),
         }
     }
 
-    pub fn forget_its_master(&mut self) {
+    pub fn reset_for_new_master(&mut self) {
         *self = Self {
             recovering: self.authorization.is_some(),
             authorization: self.authorization.take(),
@@ -212,7 +212,7 @@ impl Point {
     pub fn state_event(&mut self) -> Option<Event> {
         let state = self.state();
         let passing = matches!(state, PointState::Connecting | PointState::Finishing);
-        let changed = !passing && self.state_told.replace(state) != Some(state);
+        let changed = !passing && self.reported_state.replace(state) != Some(state);
         changed.then_some(Event::State(self.config.number, state))
     }
 
@@ -257,7 +257,7 @@ impl Point {
         })
     }
 
-    pub fn price_standing(&self, grade: GradeId, level: Level, price: Price) -> PriceStanding {
+    pub fn price_status(&self, grade: GradeId, level: Level, price: Price) -> PriceStatus {
         let hoses = self.config.hoses_of(Some(grade));
         let wanted = || hoses.iter().map(|&hose| HosePrice { hose, level, price });
         let is_held = wanted().all(|wanted| self.held_prices.contains(&wanted));
@@ -266,11 +266,11 @@ impl Point {
                 && self.prices_sold_at.get(&(wanted.hose, level)) != Some(&price)
         };
         match &self.price_failure {
-            _ if self.config.format.has_own_prices() => PriceStanding::SetAtPump,
-            _ if is_held && wanted().any(is_unverified) => PriceStanding::Sent,
-            _ if is_held => PriceStanding::Confirmed,
-            Some(reason) => PriceStanding::Failed(reason.clone()),
-            None => PriceStanding::Waiting,
+            _ if self.config.format.has_own_prices() => PriceStatus::SetAtPump,
+            _ if is_held && wanted().any(is_unverified) => PriceStatus::Sent,
+            _ if is_held => PriceStatus::Confirmed,
+            Some(reason) => PriceStatus::Failed(reason.clone()),
+            None => PriceStatus::Waiting,
         }
     }
 

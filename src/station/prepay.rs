@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::point::Point;
-use super::{Accepted, CONSOLE, Event, PointState, Refusal, Reply, Station, Wish};
+use super::{Accepted, AuthorizeRequest, CONSOLE, Event, PointState, Refusal, Reply, Station};
 use crate::domain::{
     AuthorizationId, Halt, Money, Named, PointNumber, Prepay, PrepayId, PrepayStage, Sale, Tender,
 };
@@ -109,10 +109,10 @@ impl Station {
         number: PointNumber,
         money: Money,
         tender: Tender,
-        wish: Wish,
+        request: AuthorizeRequest,
     ) -> Reply {
         if !tender.brings_money() {
-            return Err(Refusal::Unfit(
+            return Err(Refusal::Invalid(
                 "A prepay is paid by cash, card or account.".into(),
             ));
         }
@@ -124,8 +124,8 @@ impl Station {
             point: number,
             operator: operator.into(),
             tender,
-            grade: wish.grade,
-            level: wish.level.unwrap_or(self.point(number)?.modes.level),
+            grade: request.grade,
+            level: request.level.unwrap_or(self.point(number)?.modes.level),
             paid: money,
             dispensed: Money::ZERO,
             since: self.now.utc,
@@ -133,7 +133,7 @@ impl Station {
             sale: None,
             doubt: None,
         };
-        self.release(operator, number, prepay.terms(), Some(prepay))
+        self.open_authorization(operator, number, prepay.terms(), Some(prepay))
     }
 
     /// Whether its money can still be taken to another pump, or added to.
@@ -162,17 +162,17 @@ impl Station {
         audit: (&str, String),
     ) -> Reply {
         self.check_unused(&prepay)?;
-        let (target, released) = (self.point(to)?, prepay.authorization());
-        if released.is_none() || to != prepay.point {
+        let (target, authorized) = (self.point(to)?, prepay.authorization());
+        if authorized.is_none() || to != prepay.point {
             self.check_free_for(target, Some(prepay.id))?;
         } else {
             self.check_allowed(target, Some(prepay.id))?;
         }
-        self.fit_terms(target, prepay.terms())?;
+        self.terms_for_pump(target, prepay.terms())?;
         prepay.since = self.now.utc;
-        match released {
+        match authorized {
             Some(authorization) => {
-                prepay.stage = PrepayStage::Released {
+                prepay.stage = PrepayStage::Authorized {
                     authorization,
                     next: Some(to),
                 }
@@ -227,7 +227,7 @@ impl Station {
         {
             prepay.stage = prepay
                 .authorization()
-                .map_or(PrepayStage::Owed, |authorization| PrepayStage::Released {
+                .map_or(PrepayStage::Owed, |authorization| PrepayStage::Authorized {
                     authorization,
                     next: None,
                 });
@@ -341,15 +341,15 @@ impl Station {
                 .get(&prepay.point)
                 .is_some_and(|it| it.state() == PointState::Offline);
             match prepay.stage {
-                PrepayStage::Released { next: Some(_), .. } if is_silent || has_lapsed => {
+                PrepayStage::Authorized { next: Some(_), .. } if is_silent || has_lapsed => {
                     self.hold_prepays(Some(prepay.point));
                     self.save_state(CONSOLE, None);
                     self.alert(Some(prepay.point), "The prepay is not moved or topped up, as the pump has not confirmed that it is unused.");
                 }
-                PrepayStage::Released { next, .. } if next.is_some() || has_lapsed => {
+                PrepayStage::Authorized { next, .. } if next.is_some() || has_lapsed => {
                     self.withdraw(&prepay, next.is_none())
                 }
-                PrepayStage::Waiting => self.release_waiting(prepay, has_lapsed),
+                PrepayStage::Waiting => self.authorize_waiting(prepay, has_lapsed),
                 _ => {}
             }
         }
@@ -384,13 +384,13 @@ impl Station {
         }
     }
 
-    fn release_waiting(&mut self, mut prepay: Prepay, has_lapsed: bool) {
+    fn authorize_waiting(&mut self, mut prepay: Prepay, has_lapsed: bool) {
         use Refusal::*;
         let (number, operator) = (prepay.point, prepay.operator.clone());
         let outcome = match self.points.get(&number) {
-            _ if has_lapsed => Err(Unfit("It was not free in time.".into())),
+            _ if has_lapsed => Err(Invalid("It was not free in time.".into())),
             Some(point) if point.stop.is_some() && point.state() != PointState::Offline => return,
-            _ => self.release(&operator, number, prepay.terms(), Some(prepay.clone())),
+            _ => self.open_authorization(&operator, number, prepay.terms(), Some(prepay.clone())),
         };
         let Err(refusal) = outcome else { return };
         if !matches!(

@@ -2,14 +2,14 @@
 
 use jiff::SignedDuration;
 
-use super::{Accepted, Event, PriceStanding, Refusal, Reply, Station};
+use super::{Accepted, Event, PriceStatus, Refusal, Reply, Station};
 use crate::domain::{Figures, PointNumber, PriceChange, PriceMove, Sale};
 use crate::protocol::{HosePrice, Task};
 
 /// A time that has only just passed is a slow hand or another clock; any earlier one is a slip.
 const LATEST_START: SignedDuration = SignedDuration::from_mins(5);
 const FURTHEST_START: SignedDuration = SignedDuration::from_hours(24 * 400);
-const MOST_SCHEDULED: usize = 1000;
+const MAX_SCHEDULED: usize = 1000;
 
 impl Station {
     pub(super) fn check_price_fits(&self, change: &PriceChange) -> Result<(), Refusal> {
@@ -57,18 +57,18 @@ impl Station {
 
     /// With no time if that is now.
     fn timed(&self, change: PriceChange) -> Result<PriceChange, Refusal> {
-        let unfit = |words| {
-            Err(Refusal::Unfit(format!(
+        let invalid = |words| {
+            Err(Refusal::Invalid(format!(
                 "{}: {words}",
                 self.price_words(&change)
             )))
         };
         match change.at.map(|it| it.duration_since(self.now.utc)) {
             Some(wait) if wait < -LATEST_START => {
-                unfit("that time has passed. Give a later one, or none for now.")
+                invalid("that time has passed. Give a later one, or none for now.")
             }
             Some(wait) if wait > FURTHEST_START => {
-                unfit("that is over a year away. Check the date.")
+                invalid("that is over a year away. Check the date.")
             }
             _ => Ok(PriceChange {
                 at: change.at.filter(|it| *it > self.now.utc),
@@ -102,10 +102,10 @@ impl Station {
         confirmed: bool,
     ) -> Reply {
         if self.scheduled.len() + changes.iter().filter(|it| it.at.is_some()).count()
-            > MOST_SCHEDULED
+            > MAX_SCHEDULED
         {
-            return Err(Refusal::Unfit(format!(
-                "At most {MOST_SCHEDULED} prices can wait for their time."
+            return Err(Refusal::Invalid(format!(
+                "At most {MAX_SCHEDULED} prices can wait for their time."
             )));
         }
         let changes = changes
@@ -140,17 +140,17 @@ impl Station {
         scheduled.into_iter().for_each(|it| self.note_scheduled(it));
         self.prices
             .extend(now.iter().map(|it| ((it.grade, it.level), it.price)));
-        self.tell_pumps_of(&now);
+        self.send_price_changes(&now);
         Ok(Accepted::default())
     }
 
-    pub(super) fn tell_pumps_of(&mut self, changes: &[PriceChange]) {
+    pub(super) fn send_price_changes(&mut self, changes: &[PriceChange]) {
         let mut concerned = Vec::new();
         for (number, point) in self.points.iter_mut().filter(|_| !changes.is_empty()) {
             let grades = point.config.distinct_grades();
             if changes.iter().any(|it| grades.contains(&it.grade)) {
                 let is_changed = |key: &_| changes.iter().any(|it| (it.grade, it.level) == *key);
-                point.prices_told.retain(|key| !is_changed(key));
+                point.reported_prices.retain(|key| !is_changed(key));
                 point.price_failure = None;
                 concerned.push(*number);
             }
@@ -219,11 +219,11 @@ impl Station {
         let grades = point.config.distinct_grades();
         for (&(grade, level), &price) in self.prices.iter().filter(|it| grades.contains(&it.0.0)) {
             if !matches!(
-                point.price_standing(grade, level, price),
-                PriceStanding::Confirmed | PriceStanding::Sent
+                point.price_status(grade, level, price),
+                PriceStatus::Confirmed | PriceStatus::Sent
             ) {
-                point.prices_told.remove(&(grade, level));
-            } else if point.prices_told.insert((grade, level)) {
+                point.reported_prices.remove(&(grade, level));
+            } else if point.reported_prices.insert((grade, level)) {
                 self.events.push(Event::Price {
                     point: number,
                     grade,

@@ -50,7 +50,7 @@ impl Station {
             .point(sale.point)
             .ok_or(Refusal::NoSuchPoint(sale.point))?;
         let difference = Protocol::named(&config.protocol)
-            .map_err(Refusal::Unfit)?
+            .map_err(Refusal::Invalid)?
             .compare(&site, point, &sale, shown);
         // An arm may be proved by a customer's load, which is not poured back.
         if sale.payment.is_none() && sale.prepaid.is_none() && sale.batch.is_none() {

@@ -7,7 +7,7 @@ use super::point::Point;
 use super::prove::proved_settings;
 use super::{CONSOLE, Now, Station};
 use crate::domain::{Compartment, Halt, PointNumber};
-use crate::protocol::{Protocol, Recollection, Task};
+use crate::protocol::{Protocol, RestoredState, Task};
 use crate::store::{Outcome, StoreError, Stored};
 
 impl Station {
@@ -99,7 +99,7 @@ impl Station {
     }
 
     /// Its points are then as after a restart: what was not written is still in the pumps, unsettled.
-    pub fn brief_new_master(&mut self, now: Now, loop_index: usize) {
+    pub fn restore_master(&mut self, now: Now, loop_index: usize) {
         self.now = now;
         let configs = self
             .site
@@ -111,12 +111,12 @@ impl Station {
         for number in &numbers {
             self.points
                 .entry(*number)
-                .and_modify(Point::forget_its_master);
+                .and_modify(Point::reset_for_new_master);
         }
-        self.brief_masters(numbers);
+        self.restore_masters(numbers);
     }
 
-    pub(super) fn brief_masters(&mut self, mut numbers: Vec<PointNumber>) {
+    pub(super) fn restore_masters(&mut self, mut numbers: Vec<PointNumber>) {
         if self.all_stopped {
             self.send_stop_to_all();
         }
@@ -133,7 +133,7 @@ impl Station {
             let halted = point.stop.is_some() && !self.all_stopped
                 || authorization.is_some_and(|it| it.halt.is_some())
                 || load.as_ref().is_some_and(|it| it.halted.contains(&number));
-            let recollection = Recollection {
+            let restored = RestoredState {
                 memo: point.memory.memo.clone(),
                 last_figures: point.memory.figures,
                 last_meters: point
@@ -164,7 +164,7 @@ impl Station {
                 console_away_for: self.store.time_since_alive(self.now.utc),
                 order_taken: authorization.is_some_and(|it| it.taken),
             };
-            self.send(number, Task::Begin(Box::new(recollection)));
+            self.send(number, Task::Begin(Box::new(restored)));
             if halted {
                 self.halt(number, Halt::Stop);
             }

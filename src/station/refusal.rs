@@ -1,6 +1,6 @@
 //! The ways in which a command can be refused.
 
-use crate::domain::{GradeId, MOST_TYPED_CHARACTERS, PointNumber, SaleId, ShiftNumber, for_an_arm};
+use crate::domain::{GradeId, MAX_TYPED_CHARACTERS, PointNumber, SaleId, ShiftNumber, for_an_arm};
 use crate::store::StoreError;
 
 /// Each says why, and what to do.
@@ -119,7 +119,7 @@ pub(crate) enum Refusal {
     #[error("{0}")]
     BayNotFree(String),
     #[error("{0}")]
-    Unfit(String),
+    Invalid(String),
     #[error("Sale {0} is already settled.")]
     AlreadyPaid(SaleId),
     #[error("Pump {0} has no meter to read.")]
@@ -186,12 +186,12 @@ impl From<StoreError> for Refusal {
 /// What a person typed, to be kept in a record.
 pub(super) fn plain_text(what: &str, typed: &str) -> Result<String, Refusal> {
     let text = typed.trim();
-    match (1..=MOST_TYPED_CHARACTERS).contains(&text.chars().count())
+    match (1..=MAX_TYPED_CHARACTERS).contains(&text.chars().count())
         && !text.contains(char::is_control)
     {
         true => Ok(text.into()),
-        false => Err(Refusal::Unfit(format!(
-            "Give {what}, in one line of up to {MOST_TYPED_CHARACTERS} characters."
+        false => Err(Refusal::Invalid(format!(
+            "Give {what}, in one line of up to {MAX_TYPED_CHARACTERS} characters."
         ))),
     }
 }

@@ -1,6 +1,6 @@
 //! What the masters report, and the questions that are put to them.
 
-use super::point::Unwritten;
+use super::point::PendingWrite;
 use super::{Accepted, CONSOLE, Event, Now, Refusal, Reply, Station};
 use crate::domain::{
     AuthorizationId, Hose, Limit, Money, PointNumber, Volume, for_an_arm, list_in_words,
@@ -48,7 +48,7 @@ impl Station {
                 volume,
             } => self.note_flow(number, hose, money, volume),
             Report::Order(id, progress) => self.note_progress(number, id, progress),
-            Report::Reading(reading) => self.write_down(number, Unwritten::Reading(reading)),
+            Report::Reading(reading) => self.queue_write(number, PendingWrite::Reading(reading)),
             Report::StopConfirmed => {
                 let was_awaited = point.stop.take().is_some();
                 if was_awaited && point.arm.in_load {
@@ -67,8 +67,8 @@ impl Station {
                 is_verified,
             } => self.note_prices(number, held, failure, is_verified),
             Report::Capabilities(capabilities) => point.capabilities = capabilities,
-            Report::Memo(memo) => self.write_down(number, Unwritten::Memo(memo)),
-            Report::Checkpoint(memo) => self.write_down(number, Unwritten::Checkpoint(memo)),
+            Report::Memo(memo) => self.queue_write(number, PendingWrite::Memo(memo)),
+            Report::Checkpoint(memo) => self.queue_write(number, PendingWrite::Checkpoint(memo)),
             Report::Notice(message) => self.alert(Some(number), message),
             Report::Service { ticket, answer } => {
                 let is_arm = point.lead().is_some();
@@ -167,10 +167,10 @@ impl Station {
                 self.save_state(CONSOLE, None);
             }
             Progress::Withdrawn => {
-                self.write_down(number, Unwritten::Ended(id, Outcome::Withdrawn))
+                self.queue_write(number, PendingWrite::Ended(id, Outcome::Withdrawn))
             }
             Progress::Refused(reason) => {
-                self.write_down(number, Unwritten::Ended(id, Outcome::Refused));
+                self.queue_write(number, PendingWrite::Ended(id, Outcome::Refused));
                 self.alert(Some(number), format!("Not authorised. {reason}"));
             }
         }

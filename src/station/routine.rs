@@ -8,14 +8,14 @@ use jiff::{SignedDuration, Timestamp};
 
 use super::{Accepted, CONSOLE, Close, Refusal, Reply, Station};
 use crate::domain::{Format, Named, Routine, ShiftNumber};
-use crate::store::KeptRoutine;
+use crate::store::StoredRoutine;
 
 /// A close by hand this shortly before a timed one takes its place.
 const CLOSED_EARLY: SignedDuration = SignedDuration::from_mins(30);
 /// A close may still be reading meters when the day's time comes.
 const CLOSING_TAKES: SignedDuration = SignedDuration::from_mins(1);
 const EXPORT_RETRY_INTERVAL: Duration = Duration::from_secs(300);
-const MOST_CLOSES_A_DAY: usize = 24;
+const MAX_CLOSES_A_DAY: usize = 24;
 
 /// What is absent stays as it is.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -35,7 +35,7 @@ pub(crate) struct ExportOrder {
 
 #[derive(Default)]
 pub(super) struct Office {
-    pub kept: KeptRoutine,
+    pub kept: StoredRoutine,
     pub next_shift_close: Option<Timestamp>,
     pub next_day_close: Option<Timestamp>,
     pub is_exporting: bool,
@@ -53,9 +53,9 @@ impl Station {
                 .unwrap_or(old.routine.export_folder.clone()),
             export_formats: wanted.export_formats.unwrap_or(old.routine.export_formats),
         };
-        if routine.shift_ends.len() > MOST_CLOSES_A_DAY {
-            return Err(Refusal::Unfit(format!(
-                "Give {MOST_CLOSES_A_DAY} times of closing at most."
+        if routine.shift_ends.len() > MAX_CLOSES_A_DAY {
+            return Err(Refusal::Invalid(format!(
+                "Give {MAX_CLOSES_A_DAY} times of closing at most."
             )));
         }
         if routine
@@ -63,7 +63,7 @@ impl Station {
             .as_ref()
             .is_some_and(|it| !Path::new(it).is_absolute())
         {
-            return Err(Refusal::Unfit(
+            return Err(Refusal::Invalid(
                 "Give the folder's whole path, from the top of the disk.".into(),
             ));
         }
@@ -78,7 +78,7 @@ impl Station {
             formats.join(" "),
             routine.export_folder.as_deref().unwrap_or_default()
         );
-        let kept = KeptRoutine {
+        let kept = StoredRoutine {
             routine,
             set_at: self.now.utc,
             // Switching it on does not export the past.
@@ -99,7 +99,7 @@ impl Station {
     /// A time that passed while the console was off is still ahead here, and so is made up for once.
     pub(super) fn plan_closes(&mut self) {
         let (
-            KeptRoutine {
+            StoredRoutine {
                 routine, set_at, ..
             },
             zone,

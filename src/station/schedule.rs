@@ -15,7 +15,7 @@ impl Station {
     pub(super) fn cancel_price(&mut self, operator: &str, id: ScheduleId) -> Reply {
         let found = self.scheduled.iter().find(|it| it.id == id);
         let unknown = || {
-            Refusal::Unfit(format!(
+            Refusal::Invalid(format!(
                 "No price {id} is waiting. It may have taken effect."
             ))
         };
@@ -77,6 +77,6 @@ impl Station {
 
     pub(super) fn follow_schedule(&mut self) {
         let made = self.apply_due_prices();
-        self.tell_pumps_of(&made);
+        self.send_price_changes(&made);
     }
 }

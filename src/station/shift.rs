@@ -12,7 +12,7 @@ use crate::domain::{CashCount, PointNumber, ShiftNumber};
 use crate::protocol::Task;
 use crate::store::Tally;
 
-const LONGEST_WAIT_FOR_METERS: Duration = Duration::from_secs(45);
+const MAX_WAIT_FOR_METERS: Duration = Duration::from_secs(45);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Close {
@@ -20,7 +20,7 @@ pub(crate) struct Close {
     pub count: Option<CashCount>,
 }
 
-pub(super) struct Closing {
+pub(super) struct PendingClose {
     operator: String,
     ends_day: bool,
     deadline: Duration,
@@ -28,7 +28,7 @@ pub(super) struct Closing {
     read: BTreeSet<PointNumber>,
 }
 
-impl Closing {
+impl PendingClose {
     pub fn note_reading(&mut self, point: PointNumber, meters_were_read: bool) {
         self.awaited.remove(&point);
         self.read.extend(meters_were_read.then_some(point));
@@ -73,7 +73,7 @@ impl Station {
             return Err(Refusal::AlreadyClosing(shift));
         }
         if ends_day && date > self.today() {
-            return Err(Refusal::Unfit(format!(
+            return Err(Refusal::Invalid(format!(
                 "Today is closed already, and this shift belongs to {date}. Close only the shift."
             )));
         }
@@ -108,10 +108,10 @@ impl Station {
         awaited
             .iter()
             .for_each(|it| self.send(*it, Task::ReadMeters));
-        self.closing = Some(Closing {
+        self.closing = Some(PendingClose {
             operator,
             ends_day,
-            deadline: self.now.uptime + LONGEST_WAIT_FOR_METERS,
+            deadline: self.now.uptime + MAX_WAIT_FOR_METERS,
             awaited,
             read: BTreeSet::new(),
         });

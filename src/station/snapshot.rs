@@ -5,7 +5,7 @@ use std::sync::Arc;
 use jiff::Timestamp;
 
 use super::point::Point;
-use super::{Alert, ArmView, GradeTotal, Pending, PointState, PriceStanding, Refusal, Station};
+use super::{Alert, ArmView, GradeTotal, Pending, PointState, PriceStatus, Refusal, Station};
 use crate::domain::{
     GradeId, Hose, Level, Limit, LoopConfig, Mode, Money, PointModes, PointNumber, Prepay,
     PrepayStage, Price, Role, Routine, Rules, Sale, SaleId, ScheduledPrice, Shift, Site, Stock,
@@ -121,7 +121,7 @@ pub(crate) struct PointView {
     pub totals: Vec<GradeTotal>,
     pub totals_read_at: Option<Timestamp>,
     pub totals_pending: bool,
-    pub prices: Vec<(GradeId, Level, PriceStanding)>,
+    pub prices: Vec<(GradeId, Level, PriceStatus)>,
     pub service_pending: bool,
     pub last_service: Option<(String, Answer)>,
     /// The hoses that have no test delivery to show that the settings are right.
@@ -158,7 +158,7 @@ impl PointView {
     }
 
     /// Nothing is to be paid, and nothing to be handed back.
-    pub fn is_settled(&self) -> bool {
+    pub fn is_paid_up(&self) -> bool {
         self.unpaid.is_empty() && self.prepays.iter().all(|view| view.prepay.is_live())
     }
 }
@@ -262,7 +262,7 @@ impl Station {
         let price = grade.and_then(|grade| self.price_on(point, grade, level));
         let standing = |(&(grade, level), &price): (&(GradeId, Level), &Price)| {
             let applies = grades.contains(&grade) && point.levels().any(|it| it == level);
-            applies.then(|| (grade, level, point.price_standing(grade, level, price)))
+            applies.then(|| (grade, level, point.price_status(grade, level, price)))
         };
         PointView {
             number: config.number,
@@ -322,15 +322,15 @@ impl Station {
 fn progress(point: &Point, limit: Limit, price: Option<Price>) -> i64 {
     let (money, volume) = (point.flow.money, point.flow.volume);
     let permille = match limit {
-        Limit::Money(most) => {
+        Limit::Money(max) => {
             let estimate = volume
                 .zip(price)
                 .map(|(volume, price)| volume.cost_at(price));
-            money.or(estimate).map(|it| it.permille_of(most))
+            money.or(estimate).map(|it| it.permille_of(max))
         }
-        Limit::Volume(most) => {
+        Limit::Volume(max) => {
             let estimate = money.zip(price).map(|(money, price)| money.buys_at(price));
-            volume.or(estimate).map(|it| it.permille_of(most))
+            volume.or(estimate).map(|it| it.permille_of(max))
         }
     };
     permille.unwrap_or(0).clamp(0, 1000)

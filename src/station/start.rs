@@ -102,7 +102,7 @@ impl Station {
         }
         // Before the masters hear of any, so that no pump is given a price that is over.
         station.apply_due_prices();
-        station.brief_masters(station.point_numbers());
+        station.restore_masters(station.point_numbers());
         station.office.kept = station.store.routine()?;
         station.plan_closes();
         if let Some((operator, ends_day)) = station.store.close_asked_for(station.shift.number)? {

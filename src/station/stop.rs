@@ -92,13 +92,13 @@ impl Station {
     }
 
     /// Lifts the ban only. Each stopped sale has to be resumed by itself.
-    pub(super) fn release_all(&mut self, operator: &str) -> Reply {
+    pub(super) fn end_stop(&mut self, operator: &str) -> Reply {
         self.commit(operator, |change| {
             change.set_all_stopped(false)?;
             change.audit("release_all", "")
         })?;
         self.all_stopped = false;
-        (self.dispatch)(Request::ReleaseAll);
+        (self.dispatch)(Request::EndStop);
         Ok(Accepted::default())
     }
 

@@ -5,12 +5,12 @@ use crate::domain::{
     Decimals, Named, Quantity, Stock, Tank, TankEntry, TankEntryKind, TankNumber, Volume,
 };
 
-const MOST_NAME_CHARACTERS: usize = 40;
+const MAX_NAME_CHARACTERS: usize = 40;
 
 impl Station {
     fn stock(&self, number: TankNumber) -> Result<&Stock, Refusal> {
         let found = self.stocks.iter().find(|it| it.tank.number == number);
-        found.ok_or_else(|| Refusal::Unfit(format!("There is no tank {number}.")))
+        found.ok_or_else(|| Refusal::Invalid(format!("There is no tank {number}.")))
     }
 
     /// After any commit, since sales, payments and meters all move stock.
@@ -34,7 +34,7 @@ impl Station {
                 .ok_or(Refusal::NoSuchGrade(grade))?
                 .name;
             if tank.shares.iter().filter(|it| it.0 == grade).count() > 1 {
-                return Err(Refusal::Unfit(format!("Give {name} only once.")));
+                return Err(Refusal::Invalid(format!("Give {name} only once.")));
             }
             let others = self
                 .stocks
@@ -44,7 +44,7 @@ impl Station {
             let shares = others.chain([tank]).flat_map(|it| &it.shares);
             let total: Quantity = shares.filter(|it| it.0 == grade).map(|it| it.1).sum();
             if total > Quantity::ALL_PERCENT {
-                return Err(Refusal::Unfit(format!(
+                return Err(Refusal::Invalid(format!(
                     "The tanks would give {total:?}% of {name}. Lower its share, here or in another tank, to make 100%."
                 )));
             }
@@ -64,21 +64,21 @@ impl Station {
         stock: Option<Volume>,
     ) -> Reply {
         tank.name = plain_text("the tank's name", &tank.name)?;
-        let unfit = |words: &str| Err(Refusal::Unfit(words.into()));
+        let invalid = |words: &str| Err(Refusal::Invalid(words.into()));
         match (self.stock(tank.number).is_ok(), stock) {
-            _ if tank.name.chars().count() > MOST_NAME_CHARACTERS => {
-                return unfit("Give the tank a shorter name.");
+            _ if tank.name.chars().count() > MAX_NAME_CHARACTERS => {
+                return invalid("Give the tank a shorter name.");
             }
             _ if tank.low >= tank.capacity => {
-                return unfit("The low level must be under the capacity.");
+                return invalid("The low level must be under the capacity.");
             }
-            _ if tank.shares.is_empty() => return unfit("Give a share to at least one grade."),
+            _ if tank.shares.is_empty() => return invalid("Give a share to at least one grade."),
             (true, Some(_)) => {
-                return unfit("That tank is there already. Type in a dip to set its stock.");
+                return invalid("That tank is there already. Type in a dip to set its stock.");
             }
-            (false, None) => return unfit("Give the stock that is in the new tank now."),
+            (false, None) => return invalid("Give the stock that is in the new tank now."),
             (false, Some(stock)) if stock > tank.capacity => {
-                return unfit("The stock is more than the tank holds.");
+                return invalid("The stock is more than the tank holds.");
             }
             _ => {}
         }
@@ -147,7 +147,7 @@ impl Station {
     pub(super) fn add_tank_entry(&mut self, operator: &str, mut entry: TankEntry) -> Reply {
         let (number, capacity) = (entry.tank, self.stock(entry.tank)?.tank.capacity);
         if entry.volume > capacity {
-            return Err(Refusal::Unfit(format!(
+            return Err(Refusal::Invalid(format!(
                 "Tank {number} holds only {}. Check the figure.",
                 self.stock_words(capacity)
             )));

@@ -71,7 +71,7 @@ pub(super) fn parts_of(connection: &Connection, sale: SaleId) -> Stored<Vec<Part
 
 /// The parts that a new payment settles: those that are unpaid, or else those of the last tender.
 /// What a prepay has paid for is corrected only in a sale that it covers whole.
-pub(super) fn next_to_settle(mut parts: Vec<Part>) -> Vec<Part> {
+pub(super) fn next_to_pay(mut parts: Vec<Part>) -> Vec<Part> {
     if parts.iter().any(|part| part.tender.is_none()) {
         parts.retain(|part| part.tender.is_none());
         return parts;
@@ -88,7 +88,7 @@ pub(super) fn next_to_settle(mut parts: Vec<Part>) -> Vec<Part> {
 pub(super) fn apply_amendments(connection: &Connection, sale: &mut Sale) -> Stored {
     let parts = parts_of(connection, sale.id)?;
     let added = || parts.iter().filter(|part| part.amendment.is_some());
-    let next = next_to_settle(parts.clone());
+    let next = next_to_pay(parts.clone());
     sale.payment
         .take_if(|_| next.iter().any(|part| part.tender.is_none()));
     sale.amended = Some(Amended {

@@ -54,8 +54,8 @@ impl Store {
         need!("at < ?", to);
         need!("point = ?", filter.point);
         need!("grade = ?", filter.grade);
-        if let Some((least, most)) = &filter.money {
-            values.extend([least as &dyn ToSql, most]);
+        if let Some((min, max)) = &filter.money {
+            values.extend([min as &dyn ToSql, max]);
             let range = format!("money BETWEEN ?{} AND ?{}", values.len() - 1, values.len());
             conditions +=
                 &format!(" AND ({range} OR id IN (SELECT sale FROM amendments WHERE {range}))");

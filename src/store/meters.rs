@@ -43,7 +43,7 @@ pub(crate) struct HoseTotals {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Leap {
+pub(crate) struct MeterJump {
     pub hose: Hose,
     pub at: Timestamp,
     pub volume: Volume,
@@ -126,12 +126,12 @@ impl Store {
 
     /// When the hose's meter last leapt with no sale, in this shift or the one before, and how much
     /// of that is still unexplained.
-    pub fn last_leap(
+    pub fn last_jump(
         &self,
         shift: ShiftNumber,
         point: PointNumber,
         hose: Hose,
-    ) -> Stored<Option<Leap>> {
+    ) -> Stored<Option<MeterJump>> {
         let sql = "WITH own AS (
                 SELECT * FROM meter_readings WHERE shift IN (?1 - 1, ?1) AND point = ?2 AND hose = ?3)
             SELECT min(at), sum(unexplained) FROM own
@@ -141,7 +141,7 @@ impl Store {
                 .query_row(sql, params![shift, point, hose], |row| row.try_into())?;
         Ok(at
             .zip(volume)
-            .map(|(Millis(at), volume)| Leap { hose, at, volume })
+            .map(|(Millis(at), volume)| MeterJump { hose, at, volume })
             .filter(|it| it.volume > Volume::ZERO))
     }
 }
@@ -201,9 +201,14 @@ impl Change<'_> {
     }
 
     /// The leap was a new board's own count, and no fuel.
-    pub fn write_off_leap(&self, shift: ShiftNumber, owner: &MeterOwner, leap: Leap) -> Stored {
-        self.take_from_unexplained(shift, owner, leap.hose, leap.volume, true)?;
-        self.undo_what_dips_made_up_for(shift, owner.grade, leap.at, leap.volume)
+    pub fn write_off_jump(
+        &self,
+        shift: ShiftNumber,
+        owner: &MeterOwner,
+        jump: MeterJump,
+    ) -> Stored {
+        self.take_from_unexplained(shift, owner, jump.hose, jump.volume, true)?;
+        self.undo_what_dips_made_up_for(shift, owner.grade, jump.at, jump.volume)
     }
 
     /// A sale has been typed in for fuel that the meter showed earlier.

@@ -4,14 +4,14 @@ mod amendments;
 mod authorizations;
 mod backup;
 mod columns;
+#[cfg(test)]
+mod crash_injection;
 mod doubts;
 mod journal;
 mod load_orders;
 mod loads;
 mod memory;
 mod meters;
-#[cfg(test)]
-mod mortality;
 mod open;
 mod people;
 mod prepays;
@@ -41,7 +41,7 @@ pub(crate) use memory::{HoseMemory, PointMemory};
 pub(crate) use meters::{HoseTotals, MeterChange, MeterOwner};
 pub(crate) use prepays::PrepayEntry;
 pub(crate) use prices::{PriceList, PriceRecord};
-pub(crate) use routine::KeptRoutine;
+pub(crate) use routine::StoredRoutine;
 pub(crate) use takings::{SaleMention, Taking};
 pub(crate) use totals::{SalesGroup, Tally};
 
@@ -86,7 +86,7 @@ pub(crate) struct Store {
     /// See [`Store::note_alive`].
     last_alive: Option<Timestamp>,
     #[cfg(test)]
-    lifespan: mortality::Lifespan,
+    crash_countdown: crash_injection::CrashCountdown,
 }
 
 /// The writes of one transaction, all at one time and by one operator.
@@ -113,10 +113,10 @@ impl Store {
             operator,
         })?;
         #[cfg(test)]
-        self.lifespan.spend()?;
+        self.crash_countdown.spend()?;
         transaction.commit()?;
         #[cfg(test)]
-        self.lifespan.spend()?;
+        self.crash_countdown.spend()?;
         Ok(written)
     }
 }

@@ -16,7 +16,7 @@ const LOCK_FILE: &str = "console.lock";
 const ALIVE_INTERVAL: Duration = Duration::from_millis(500);
 
 /// A larger one would delay the start, and is checked by its daily backup.
-const MOST_BYTES_CHECKED_AT_START: u64 = 16 << 20;
+const MAX_BYTES_CHECKED_AT_START: u64 = 16 << 20;
 /// The write-ahead log grows while a report is being read, and is cut back to this.
 const LOG_BYTES_KEPT: i64 = 16 << 20;
 
@@ -37,7 +37,7 @@ impl Store {
             lock,
             last_alive: None,
             #[cfg(test)]
-            lifespan: Default::default(),
+            crash_countdown: Default::default(),
         }
     }
 
@@ -51,7 +51,7 @@ impl Store {
                 backup::save_before_upgrade(&found, folder, version)?;
             } else if path
                 .metadata()
-                .is_ok_and(|it| it.len() <= MOST_BYTES_CHECKED_AT_START)
+                .is_ok_and(|it| it.len() <= MAX_BYTES_CHECKED_AT_START)
             {
                 verify::check_pages(&found, &path)?;
             }

@@ -27,7 +27,7 @@ pub(crate) struct PrepayTotals {
 fn read_prepay(row: &Row) -> rusqlite::Result<Prepay> {
     let stage = match (row.get_ref(9)?.as_str()?, row.get(10)?) {
         ("waiting", _) => PrepayStage::Waiting,
-        ("released", Some(authorization)) => PrepayStage::Released {
+        ("released", Some(authorization)) => PrepayStage::Authorized {
             authorization,
             next: row.get(11)?,
         },
@@ -97,7 +97,7 @@ impl Change<'_> {
     ) -> Stored<Prepay> {
         let (stage, next) = match it.stage {
             PrepayStage::Waiting => ("waiting", None),
-            PrepayStage::Released { next, .. } => ("released", next),
+            PrepayStage::Authorized { next, .. } => ("released", next),
             PrepayStage::Owed => ("owed", None),
             PrepayStage::InDoubt => ("in_doubt", None),
             PrepayStage::Closed => ("closed", None),

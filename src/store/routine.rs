@@ -8,7 +8,7 @@ use super::{Change, Store, Stored};
 use crate::domain::{Format, Named, Routine, ShiftNumber};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct KeptRoutine {
+pub(crate) struct StoredRoutine {
     pub routine: Routine,
     /// A time of closing that had passed by then does not count.
     pub set_at: Timestamp,
@@ -17,7 +17,7 @@ pub(crate) struct KeptRoutine {
 }
 
 impl Store {
-    pub fn routine(&self) -> Stored<KeptRoutine> {
+    pub fn routine(&self) -> Stored<StoredRoutine> {
         let found = self
             .connection
             .query_row("SELECT * FROM routine", [], |row| {
@@ -35,7 +35,7 @@ impl Store {
                         .collect(),
                     export_folder: row.get(5)?,
                 };
-                Ok(KeptRoutine {
+                Ok(StoredRoutine {
                     routine,
                     set_at: row.get::<_, Millis>(1)?.0,
                     exported_through: row.get(6)?,
@@ -48,11 +48,11 @@ impl Store {
 impl Change<'_> {
     pub fn set_routine(
         &self,
-        KeptRoutine {
+        StoredRoutine {
             routine,
             set_at,
             exported_through,
-        }: &KeptRoutine,
+        }: &StoredRoutine,
     ) -> Stored {
         let formats: Vec<_> = routine.export_formats.iter().map(|it| it.name()).collect();
         self.run(

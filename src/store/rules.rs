@@ -17,8 +17,8 @@ impl Store {
                 )
             };
             Ok(Rules {
-                most_unpaid: row.get(1)?,
-                most_money: row.get(2)?,
+                max_unpaid: row.get(1)?,
+                max_money: row.get(2)?,
                 night: time(3)?.zip(time(4)?).map(|(from, to)| Night { from, to }),
                 prepay_minutes: row.get(5)?,
                 unpaid_minutes: row.get(6)?,
@@ -45,8 +45,8 @@ impl Change<'_> {
         self.run(
             "REPLACE INTO rules VALUES (1, ?, ?, ?, ?, ?, ?, ?)",
             params![
-                it.most_unpaid,
-                it.most_money,
+                it.max_unpaid,
+                it.max_money,
                 from,
                 to,
                 it.prepay_minutes,

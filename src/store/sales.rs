@@ -2,7 +2,7 @@
 
 use rusqlite::{Connection, Row, params};
 
-use super::amendments::{apply_amendments, next_to_settle, parts_of};
+use super::amendments::{apply_amendments, next_to_pay, parts_of};
 use super::columns::{IsoDate, Millis};
 use super::loads::{BATCH_COLUMNS, read_sold_batch};
 use super::tanks::Draw;
@@ -189,7 +189,7 @@ impl Change<'_> {
             .connection
             .prepare_cached("SELECT grade FROM sales WHERE id = ?")?)
         .query_row([sale], |row| row.get(0))?;
-        for part in next_to_settle(parts_of(self.connection, sale)?) {
+        for part in next_to_pay(parts_of(self.connection, sale)?) {
             // The fuel of a pump test goes back into the tank.
             match (
                 part.tender == Some(Tender::Test),

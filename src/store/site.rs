@@ -4,22 +4,22 @@ use jiff::tz::TimeZone;
 use rusqlite::{OptionalExtension, params};
 
 use super::{Change, Store, StoreError, Stored};
-use crate::domain::{Decimals, Named, Notation, ShiftNumber, SiteFacts, VolumeUnit};
+use crate::domain::{Decimals, Named, Notation, ShiftNumber, SiteInfo, VolumeUnit};
 
 impl Store {
-    pub fn site_facts(&self) -> Stored<SiteFacts> {
+    pub fn site_facts(&self) -> Stored<SiteInfo> {
         self.site_facts_at(None)
     }
 
     /// As they were at the close of that shift; as they are now, if it is open.
-    pub fn site_facts_at(&self, shift: Option<ShiftNumber>) -> Stored<SiteFacts> {
+    pub fn site_facts_at(&self, shift: Option<ShiftNumber>) -> Stored<SiteInfo> {
         let columns = "name, currency, volume_unit, money_decimals, price_decimals, time_zone";
         let sql = format!(
             "SELECT {columns}, 1 AS rank FROM shift_sites WHERE shift = ?
              UNION ALL SELECT {columns}, 2 FROM site ORDER BY rank"
         );
         Ok(self.connection.query_row(&sql, [shift], |row| {
-            Ok(SiteFacts {
+            Ok(SiteInfo {
                 name: row.get(0)?,
                 notation: Notation {
                     currency: row.get(1)?,
@@ -33,7 +33,7 @@ impl Store {
         })?)
     }
 
-    pub fn check_suits(&self, facts: &SiteFacts, is_demo: bool) -> Stored {
+    pub fn check_suits(&self, facts: &SiteInfo, is_demo: bool) -> Stored {
         check_suits(&self.connection, facts, is_demo)
     }
 
@@ -43,7 +43,7 @@ impl Store {
 }
 
 /// Refuses a site whose sales could not be added to those already here.
-fn check_suits(connection: &rusqlite::Connection, facts: &SiteFacts, is_demo: bool) -> Stored {
+fn check_suits(connection: &rusqlite::Connection, facts: &SiteInfo, is_demo: bool) -> Stored {
     let sql = "SELECT is_demo, currency, volume_unit, EXISTS (SELECT 1 FROM sales) FROM site";
     let known = connection.query_row(sql, [], |row| {
         <(bool, String, VolumeUnit, bool)>::try_from(row)
@@ -73,7 +73,7 @@ fn check_suits(connection: &rusqlite::Connection, facts: &SiteFacts, is_demo: bo
 }
 
 impl Change<'_> {
-    pub fn adopt_site(&self, facts: &SiteFacts, is_demo: bool) -> Stored {
+    pub fn adopt_site(&self, facts: &SiteInfo, is_demo: bool) -> Stored {
         check_suits(self.connection, facts, is_demo)?;
         let notation = &facts.notation;
         self.run(

@@ -12,7 +12,9 @@ use super::dialogs::{
 use super::scene::{Intent, Scene};
 use super::widgets::Button;
 use crate::report::Period;
-use crate::station::{Command, Pending, PointState, PointView, Refusal, Snapshot, Wish};
+use crate::station::{
+    AuthorizeRequest, Command, Pending, PointState, PointView, Refusal, Snapshot,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -45,7 +47,7 @@ pub enum Action {
     Charts,
     Setup,
     StopAll,
-    ReleaseAll,
+    EndStop,
 }
 
 struct Facts(&'static str, MaterialIcon, Option<Key>, &'static str);
@@ -78,7 +80,7 @@ impl Action {
         Self::SignIn,
         Self::AuthorizeCalling,
         Self::Theme,
-        Self::ReleaseAll,
+        Self::EndStop,
         Self::Tanks,
         Self::Charts,
         Self::Setup,
@@ -118,7 +120,7 @@ impl Action {
             Self::AuthorizeCalling => Facts("Authorise all calling", ICON_DONE_ALL, Some(F9), "Release every calling pump for a fill-up"),
             Self::Theme => Facts("Theme", ICON_CONTRAST, Some(F10), "Light or dark"),
             Self::StopAll => Facts("Stop all pumps", ICON_DANGEROUS, Some(F12), "Stops the fuel; it does not cut the power"),
-            Self::ReleaseAll => Facts("Release pumps", ICON_LOCK_OPEN, Some(F11), "Allow authorising again; no sale resumes by itself"),
+            Self::EndStop => Facts("Release pumps", ICON_LOCK_OPEN, Some(F11), "Allow authorising again; no sale resumes by itself"),
         }
     }
 
@@ -161,10 +163,10 @@ impl Action {
 
     /// What Enter does. Fuel is released only for a customer who is asking for it.
     pub fn foremost_at(point: &PointView) -> Option<Self> {
-        let releases = [Self::Authorize, Self::Load, Self::Prepay]
+        let authorizations = [Self::Authorize, Self::Load, Self::Prepay]
             .into_iter()
             .filter(|_| point.state == PointState::Calling);
-        releases
+        authorizations
             .chain([Self::Pay, Self::Refund])
             .find(|it| it.applies_to(point))
     }
@@ -229,7 +231,7 @@ impl Action {
             Self::Theme => Some(Intent::SwitchTheme),
             Self::AuthorizeCalling => Some(Intent::Send(Command::AuthorizeCalling)),
             Self::StopAll => Some(Intent::Send(Command::StopAll)),
-            Self::ReleaseAll => Some(Intent::Send(Command::ReleaseAll)),
+            Self::EndStop => Some(Intent::Send(Command::EndStop)),
             _ => point.map(|point| {
                 self.at_point(point, snapshot)
                     .unwrap_or_else(Intent::Refuse)
@@ -264,7 +266,7 @@ impl Action {
             }
             (Self::Authorize, _) => Intent::Send(Command::Authorize {
                 point: number,
-                wish: Wish::default(),
+                request: AuthorizeRequest::default(),
             }),
             (Self::Stop, _) => Intent::Send(Command::Stop(number)),
             (Self::Resume, _) => Intent::Send(Command::Resume(number)),

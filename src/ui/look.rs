@@ -52,7 +52,7 @@ pub fn look_of(point: &PointView, colours: &Palette) -> Look {
         (PointState::Idle, _) if point.awaits_only_a_manager() => {
             ("In doubt", ICON_HELP, colours.owed)
         }
-        (PointState::Idle, _) if !point.is_settled() => {
+        (PointState::Idle, _) if !point.is_paid_up() => {
             ("Refund", ICON_CURRENCY_EXCHANGE, colours.owed)
         }
         (PointState::Idle, _) if point.mode == Mode::Closed => {

@@ -3,11 +3,11 @@
 mod action;
 mod app;
 mod attention;
+mod background_task;
 mod console;
 mod dialog_stack;
 mod dialogs;
 mod editor;
-mod job;
 mod look;
 mod panels;
 mod scene;

@@ -9,7 +9,7 @@ use super::sound::Speaker;
 use crate::domain::Site;
 use crate::line::Monitors;
 use crate::report::ReportError;
-use crate::runtime::{Output, Running};
+use crate::runtime::{Output, RunningStation};
 use crate::sim::Simulator;
 use crate::station::{Actor, Command, Reply, Snapshot};
 use crate::store::PriceList;
@@ -88,13 +88,13 @@ pub(super) trait Backend {
 }
 
 pub(crate) struct Session {
-    running: Running,
+    running: RunningStation,
     folders: Folders,
     speaker: Speaker,
 }
 
 impl Session {
-    pub fn new(running: Running, data: PathBuf, exports: PathBuf) -> Self {
+    pub fn new(running: RunningStation, data: PathBuf, exports: PathBuf) -> Self {
         let folders = Folders {
             data,
             exports: std::path::absolute(&exports).unwrap_or(exports),

@@ -7,7 +7,7 @@ use egui_material_icons::icons::{
 
 use super::editor::{Draft, Editor};
 use super::tokens::{HUGE, LARGE, LARGE_TARGET, PADDING, RADIUS, TITLE, icons, palette};
-use super::widgets::{Button, Text, callout, is_struck, row_from_the_right};
+use super::widgets::{Button, Text, callout, is_pressed_once, row_from_the_right};
 use super::{Launcher, Session};
 use crate::station::Command;
 
@@ -86,7 +86,7 @@ impl Welcome {
                 .icon_only()
                 .for_touch_only()
                 .show(ui)
-                || is_struck(ui, Key::Escape)
+                || is_pressed_once(ui, Key::Escape)
             {
                 self.is_setting_up = self.editor.close_page();
             }

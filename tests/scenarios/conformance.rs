@@ -8,7 +8,7 @@ use super::{Rig, amount, money_limit};
 use crate::domain::{GradeId, Hose, Level, Limit, Money, SaleKind, Terms, Volume};
 use crate::sim::{Action, Leg};
 use crate::station::PointState::{Authorized, Calling, Fueling, Idle, Offline, Stopped};
-use crate::station::{Command, Event, PriceStanding, Refusal};
+use crate::station::{Command, Event, PriceStatus, Refusal};
 
 /// Makes each function a test that runs it against every kind.
 macro_rules! for_every_kind {
@@ -101,7 +101,7 @@ fn a_fill_up_is_stored_once(rig: &mut Rig, kind: &Kind) {
 
 fn no_fuel_flows_without_a_decision(rig: &mut Rig, _: &Kind) {
     rig.lift(ONE, 1, "10");
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.view(ONE).state, Calling);
     assert!(rig.display(ONE).is_empty());
 }
@@ -136,7 +136,7 @@ fn an_authorisation_may_come_before_the_lift(rig: &mut Rig, kind: &Kind) {
         Err(Refusal::AlreadyAuthorized(ONE))
     );
     rig.restart();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.view(ONE).state, Authorized);
     rig.lift(ONE, kind.diesel_hose(), "50");
     rig.await_fuel(ONE);
@@ -165,13 +165,13 @@ fn a_grade_restriction_is_kept(rig: &mut Rig, kind: &Kind) {
             rig.authorize(ONE, terms).unwrap();
             rig.await_state(ONE, Authorized);
             rig.lift(ONE, 1, "10");
-            rig.settle();
+            rig.run_to_rest();
             assert!(!rig.dispenser(ONE, |it| it.has_delivered()));
             rig.hang_up(ONE);
-            rig.settle();
+            rig.run_to_rest();
             // On some pumps the wrong nozzle has used the authorisation up.
             let _ = rig.command(Command::Cancel(ONE));
-            rig.settle();
+            rig.run_to_rest();
         }
         rig.sell(ONE, kind.diesel_hose(), "8", terms);
     }
@@ -184,11 +184,11 @@ fn hanging_up_without_fuel_is_no_sale_and_uses_the_authorisation(rig: &mut Rig, 
     rig.lift(ONE, kind.diesel_hose(), "0");
     rig.await_state(ONE, Calling);
     rig.authorize(ONE, Terms::default()).unwrap();
-    rig.settle();
+    rig.run_to_rest();
     rig.hang_up(ONE);
     rig.await_state(ONE, Idle);
     rig.lift(ONE, kind.diesel_hose(), "10");
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!((rig.view(ONE).state, rig.sales().len()), (Calling, 1));
 }
 
@@ -231,12 +231,12 @@ fn a_stop_before_any_fuel_never_loses_the_limit(rig: &mut Rig, kind: &Kind) {
     rig.lift(ONE, kind.diesel_hose(), "0");
     rig.await_state(ONE, Calling);
     rig.authorize(ONE, money_limit("10.00")).unwrap();
-    rig.settle();
+    rig.run_to_rest();
     rig.must(Command::Stop(ONE));
-    rig.settle();
-    rig.dispenser(ONE, |it| it.thirst = amount("50"));
+    rig.run_to_rest();
+    rig.dispenser(ONE, |it| it.demand = amount("50"));
     let refused = rig.command(Command::Resume(ONE)).is_err();
-    rig.settle();
+    rig.run_to_rest();
     rig.finish_delivery(ONE);
     match rig.sales().len() {
         2 => assert_ended_at(rig, "10.00"),
@@ -254,13 +254,13 @@ fn stop_all_holds_across_a_restart_until_released(rig: &mut Rig, kind: &Kind) {
     assert_eq!(rig.station().snapshot().unconfirmed_stops(), []);
     rig.restart();
     rig.lift(TWO, 1, "10");
-    rig.settle();
+    rig.run_to_rest();
     assert!(rig.display(TWO).is_empty());
     assert_eq!(
         rig.authorize(TWO, Terms::default()),
         Err(Refusal::AllStopped)
     );
-    rig.must(Command::ReleaseAll);
+    rig.must(Command::EndStop);
     assert_fuel_is_halted(rig);
     rig.finish_delivery(ONE);
     rig.sell(TWO, 1, "2", Terms::default());
@@ -272,7 +272,7 @@ fn two_equal_sales_are_two_sales(rig: &mut Rig, kind: &Kind) {
         rig.sell(ONE, kind.diesel_hose(), "4", Terms::default());
     }
     rig.restart();
-    rig.settle();
+    rig.run_to_rest();
     let sales = rig.sales();
     assert_eq!((sales.len(), sales[0].figures), (2, sales[1].figures));
     assert_eq!(rig.view(ONE).unpaid, sales);
@@ -283,15 +283,15 @@ fn a_price_change_waits_for_the_end_of_the_sale(rig: &mut Rig, kind: &Kind) {
     rig.set_price(2, Level::One, "1.499").unwrap();
     rig.run_seconds(8);
     let standing = |rig: &mut Rig, point| rig.view(point).prices.last().unwrap().2.clone();
-    assert_eq!(standing(rig, ONE), PriceStanding::Waiting);
+    assert_eq!(standing(rig, ONE), PriceStatus::Waiting);
     // While fuel flows on its loop, a Two-Wire pump's prices are not read back.
     let beside_a_sale = match kind.protocol {
-        "two-wire" => PriceStanding::Sent,
-        _ => PriceStanding::Confirmed,
+        "two-wire" => PriceStatus::Sent,
+        _ => PriceStatus::Confirmed,
     };
     assert_eq!(standing(rig, TWO), beside_a_sale);
     rig.finish_delivery(ONE);
-    assert_eq!(standing(rig, TWO), PriceStanding::Confirmed);
+    assert_eq!(standing(rig, TWO), PriceStatus::Confirmed);
     let (grade, price) = (GradeId(2), amount("1.499"));
     assert!(rig.events.contains(&Event::Price {
         point: ONE,
@@ -300,7 +300,7 @@ fn a_price_change_waits_for_the_end_of_the_sale(rig: &mut Rig, kind: &Kind) {
         price
     }));
     rig.restart();
-    rig.settle();
+    rig.run_to_rest();
     rig.sell(ONE, kind.diesel_hose(), "2", Terms::default());
     let prices: Vec<_> = rig
         .sales()
@@ -314,7 +314,7 @@ fn a_price_change_reaches_a_pump_that_is_authorised_and_not_lifted(rig: &mut Rig
     rig.authorize(ONE, money_limit("10.00")).unwrap();
     rig.await_state(ONE, Authorized);
     rig.set_price(2, Level::One, "1.499").unwrap();
-    rig.settle();
+    rig.run_to_rest();
     rig.lift(ONE, kind.diesel_hose(), "50");
     rig.await_fuel(ONE);
     rig.finish_delivery(ONE);
@@ -336,13 +336,13 @@ fn totals_follow_the_sales_across_their_wrap(rig: &mut Rig, kind: &Kind) {
     );
     rig.dispenser(ONE, |it| it.meters.insert(hose, nearly_full));
     rig.must(Command::ReadTotals(ONE));
-    rig.settle();
+    rig.run_to_rest();
     rig.events.clear();
     for _ in 0..2 {
         rig.sell(ONE, hose.0, "5", Terms::default());
     }
     rig.must(Command::ReadTotals(ONE));
-    rig.settle();
+    rig.run_to_rest();
     let Some(Event::Totals(ONE, totals)) = rig.events.last() else {
         panic!("{:?}", rig.events.last())
     };
@@ -355,15 +355,15 @@ fn totals_follow_the_sales_across_their_wrap(rig: &mut Rig, kind: &Kind) {
 
 fn a_power_cut_in_a_sale_loses_nothing(rig: &mut Rig, kind: &Kind) {
     rig.set_price(2, Level::One, "1.499").unwrap();
-    rig.settle();
+    rig.run_to_rest();
     begin_fueling(rig, kind, Terms::default());
     // The tank is full, so the last running figures are the final ones.
-    rig.settle();
+    rig.run_to_rest();
     rig.act(ONE, Action::Power { on: false });
     rig.await_state(ONE, Offline);
     rig.hang_up(ONE);
     rig.act(ONE, Action::Power { on: true });
-    rig.settle();
+    rig.run_to_rest();
     rig.sell(ONE, kind.diesel_hose(), "2", Terms::default());
     let prices: Vec<_> = rig.sales().iter().map(|it| it.figures.price).collect();
     assert_eq!(prices, [kind.price("1.499"); 2]);
@@ -372,15 +372,15 @@ fn a_power_cut_in_a_sale_loses_nothing(rig: &mut Rig, kind: &Kind) {
 fn a_sale_that_ends_while_the_console_is_down_is_stored(rig: &mut Rig, kind: &Kind) {
     // These have neither a meter nor an end of sale, so an equal sale would only be a doubt.
     let is_blind = ["162", "uk_blender", "mechanical"].contains(&kind.simulate);
-    for thirst in ["2", if is_blind { "3" } else { "2" }] {
-        rig.lift(ONE, kind.diesel_hose(), thirst);
+    for demand in ["2", if is_blind { "3" } else { "2" }] {
+        rig.lift(ONE, kind.diesel_hose(), demand);
         rig.await_state(ONE, Calling);
         rig.authorize(ONE, Terms::default()).unwrap();
         rig.await_fuel(ONE);
         rig.crash();
         rig.finish_delivery(ONE);
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
     }
     let sales: Vec<_> = rig
         .sales()
@@ -401,7 +401,7 @@ fn a_dead_address_is_offline_and_the_others_sell(rig: &mut Rig, kind: &Kind) {
     rig.sell(ONE, kind.diesel_hose(), "3", Terms::default());
     rig.assert_alert("Pump 2: The stop is not confirmed");
     rig.act(TWO, Action::Cable { plugged: true });
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!((rig.view(TWO).state, rig.view(TWO).pending), (Idle, None));
 }
 
@@ -412,7 +412,7 @@ fn echo_is_found_whether_or_not_the_line_has_it(rig: &mut Rig, kind: &Kind) {
         if restart {
             rig.restart();
         }
-        rig.settle();
+        rig.run_to_rest();
         rig.sell(ONE, kind.diesel_hose(), "50", money_limit("10.00"));
         assert_ended_at(rig, "10.00");
         rig.pay_all();
@@ -431,8 +431,8 @@ fn damaged_and_truncated_answers_alter_no_sale(rig: &mut Rig, kind: &Kind) {
             _ => {}
         }
     });
-    for thirst in ["3", "3", "4.5", "3", "1.25", "3"] {
-        rig.sell(ONE, kind.diesel_hose(), thirst, Terms::default());
+    for demand in ["3", "3", "4.5", "3", "1.25", "3"] {
+        rig.sell(ONE, kind.diesel_hose(), demand, Terms::default());
         rig.pay_all();
     }
     assert_eq!(rig.sales().len(), 6);
@@ -452,7 +452,7 @@ fn nothing_is_released_until_the_sale_is_on_the_disk(rig: &mut Rig, kind: &Kind)
     ));
     assert_eq!(rig.sales(), []);
     rig.station().store().refuse_writes(false);
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         (rig.sales().len(), rig.station().snapshot().storage_fault),
         (1, None)
@@ -493,7 +493,7 @@ fn a_crash_at_any_step_loses_no_sale_doubles_none_and_keeps_the_limit(rig: &mut 
             {
                 rig.events.clear();
                 rig.hang_up(ONE);
-                rig.settle();
+                rig.run_to_rest();
                 rig.lift(ONE, kind.diesel_hose(), "50");
             }
             let has_lapsed = rig.view(ONE).state == Calling && rig.view(ONE).authorize.is_ok();
@@ -539,7 +539,7 @@ fn noisy_trade_agrees_with_the_pumps(rig: &mut Rig, _: &Kind) {
             }
         }
     }
-    rig.pumps.state().faults.mend();
+    rig.pumps.state().faults.correct();
     rig.simulator.let_customers_arrive(false);
     rig.run_seconds(150);
     // Noise can turn one command into another that the manual forbids just then.

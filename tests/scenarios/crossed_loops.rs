@@ -115,12 +115,12 @@ fn a_prepay_that_waits_over_a_restart_does_not_release_the_other_loops_pump() {
 fn a_manager_can_say_that_the_pumps_have_really_changed_places() {
     let mut rig = two_loops(MAKES[0]);
     swap_plugs(&mut rig);
-    rig.settle();
+    rig.run_to_rest();
     rig.must(Command::ReplaceBoard {
         point: ONE,
         reason: "Rewired".into(),
     });
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!((rig.view(ONE).authorize, rig.sales().len()), (Ok(()), 2));
 }
 
@@ -135,7 +135,7 @@ fn a_new_board_is_no_reason_to_hold_a_loop() {
             .for_each(|meter| *meter = (amount("0"), amount("0")))
     });
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.view(ONE).authorize, Ok(()));
 }
 
@@ -175,7 +175,7 @@ fn two_loops_on_one_device_release_nothing_and_still_stop() {
 
     rig.hang_up(ONE);
     plug(&mut rig, 1, "/dev/ttyUSB1");
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!((rig.view(NINE).authorize, rig.sales().len()), (Ok(()), 3));
     rig.assert_books_agree();
 }

@@ -13,7 +13,7 @@ use crate::protocol::Protocol;
 use crate::sim::Leg;
 use crate::station::{Command, Preset};
 
-const LEAST_CASES: u64 = 3000;
+const MIN_CASES: u64 = 3000;
 const EXTREMES: [&[u8]; 6] = [
     b"9999999999",
     b"0",
@@ -29,7 +29,7 @@ pub fn run(target: &str, mut case: impl FnMut(&mut Rng)) {
         Duration::from_secs(setting("FORECOURT_FUZZ_SECONDS", 0)),
     );
     let (mut random, began, mut cases) = (Rng::with_seed(seed), Instant::now(), 0);
-    while cases < LEAST_CASES || began.elapsed() < time {
+    while cases < MIN_CASES || began.elapsed() < time {
         case(&mut random);
         cases += 1;
     }
@@ -107,7 +107,7 @@ fn keep_busy(rig: &mut Rig, random: &mut Rng) {
         },
         _ => Command::Authorize {
             point: ONE,
-            wish: Terms::default().into(),
+            request: Terms::default().into(),
         },
     };
     let refusal = rig.command(command).err();

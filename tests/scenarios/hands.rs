@@ -44,7 +44,7 @@ impl Rig {
     pub fn authorize(&mut self, point: PointNumber, terms: Terms) -> Reply {
         self.command(Command::Authorize {
             point,
-            wish: terms.into(),
+            request: terms.into(),
         })
     }
 
@@ -79,8 +79,8 @@ impl Rig {
         assert!(self.simulator.act(point, action));
     }
 
-    pub fn lift(&mut self, point: PointNumber, hose: u8, thirst: &str) {
-        self.act(point, Action::Lift(Hose(hose), amount(thirst)));
+    pub fn lift(&mut self, point: PointNumber, hose: u8, demand: &str) {
+        self.act(point, Action::Lift(Hose(hose), amount(demand)));
     }
 
     pub fn hang_up(&mut self, point: PointNumber) {
@@ -117,13 +117,13 @@ impl Rig {
             self.run_seconds(2);
         }
         self.hang_up(point);
-        self.settle();
+        self.run_to_rest();
     }
 
-    /// A whole sale to a customer who lifts first and would take `thirst`.
+    /// A whole sale to a customer who lifts first and would take `demand`.
     #[track_caller]
-    pub fn sell(&mut self, point: PointNumber, hose: u8, thirst: &str, terms: Terms) {
-        self.lift(point, hose, thirst);
+    pub fn sell(&mut self, point: PointNumber, hose: u8, demand: &str, terms: Terms) {
+        self.lift(point, hose, demand);
         self.await_state(point, PointState::Calling);
         self.run_seconds(2);
         self.authorize(point, terms).unwrap();

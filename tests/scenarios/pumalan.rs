@@ -72,7 +72,7 @@ fn a_mixer_takes_whole_steps_only_and_its_own_price_is_not_flagged() {
     );
     rig.lift(ONE, 1, "50");
     rig.authorize(ONE, money_limit("5.00")).unwrap();
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_alert("Not authorised. The limit is too small for this pump");
 }
 
@@ -91,7 +91,7 @@ fn an_end_of_delivery_is_not_acknowledged_before_its_commit() {
     let mut rig = rig_of("standard", &[2], json!({}));
     rig.lift(ONE, 1, "2");
     rig.authorize(ONE, Terms::default()).unwrap();
-    rig.settle();
+    rig.run_to_rest();
     rig.station().store().refuse_writes(true);
     rig.hang_up(ONE);
     rig.run_seconds(2);
@@ -99,7 +99,7 @@ fn an_end_of_delivery_is_not_acknowledged_before_its_commit() {
     rig.run_seconds(10);
     assert!(rig.times_sent(&message("P")) > 50 && rig.times_sent(&[ACK]) == 0);
     rig.restart();
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_books_agree();
 }
 
@@ -120,7 +120,7 @@ fn equal_manual_sales_are_each_stored_once_and_marked_though_acknowledgements_ar
             rig.restart();
         }
     }
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_books_agree();
     assert_eq!(
         rig.sales().iter().map(|it| it.kind).collect::<Vec<_>>(),
@@ -128,7 +128,7 @@ fn equal_manual_sales_are_each_stored_once_and_marked_though_acknowledgements_ar
     );
     rig.pay_all();
     rig.authorize(ONE, Terms::default()).unwrap();
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_alert("Not authorised. The pump is in manual mode");
 }
 
@@ -144,7 +144,7 @@ fn equal_sales_linked_in_one_answer_are_each_stored_once_across_a_crash_at_any_s
         }
         rig.start();
         rig.crash_after(step);
-        rig.settle();
+        rig.run_to_rest();
         rig.assert_books_agree();
         assert!(
             rig.alerts()
@@ -189,13 +189,13 @@ fn prices_return_after_a_power_cut_and_the_manual_ones_are_written_only_when_the
     ] {
         let mut rig = rig_of(kind, grades, json!({}));
         rig.set_price(2, Level::One, "1.499").unwrap();
-        rig.settle();
+        rig.run_to_rest();
         let manual_writes = rig.times_sent(&message("M14993")) + rig.times_sent(&message("N14993"));
         assert_eq!(manual_writes, if kind == "multi" { 2 } else { 0 });
         rig.take_sent();
         rig.act(ONE, Action::Power { on: false });
         rig.act(ONE, Action::Power { on: true });
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(
             (
                 rig.times_sent(&message(sent)),
@@ -216,13 +216,13 @@ fn a_head_that_has_lost_its_data_raises_an_alert_and_its_meter_shows_the_fuel() 
         let mut rig = rig_of("multi", &[1, 2], json!({}));
         rig.lift(ONE, 1, "2");
         rig.authorize(ONE, Terms::default()).unwrap();
-        rig.settle();
+        rig.run_to_rest();
         rig.dispenser(ONE, |it| it.forgetful = true);
         rig.act(ONE, Action::Power { on: false });
         rig.run_seconds(seconds_off);
         rig.hang_up(ONE);
         rig.act(ONE, Action::Power { on: true });
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(
             rig.alerts()
                 .iter()
@@ -343,7 +343,7 @@ fn alter_status(rig: &mut Rig, alter: fn(&mut [u8])) {
 fn a_head_that_goes_on_reporting_lost_data_is_still_polled_for_its_calls() {
     let mut rig = rig_of("standard", &[2], json!({}));
     alter_status(&mut rig, |fields| fields[1..3].copy_from_slice(b"33"));
-    rig.settle();
+    rig.run_to_rest();
     rig.sell(ONE, 1, "2", Terms::default());
     rig.assert_books_agree();
 }
@@ -375,7 +375,7 @@ fn a_head_that_does_not_tell_its_manual_prices_still_sells() {
         }
     });
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_alert("does not confirm its prices for manual mode");
     rig.sell(ONE, 2, "2", Terms::default());
     assert_eq!(rig.sales().len(), 1);
@@ -385,9 +385,9 @@ fn a_head_that_does_not_tell_its_manual_prices_still_sells() {
 fn a_new_price_reaches_a_head_in_manual_mode() {
     let mut rig = rig_of("multi", &[1, 2], json!({}));
     rig.act(ONE, Action::ManualMode { on: true });
-    rig.settle();
+    rig.run_to_rest();
     rig.set_price(2, Level::One, "1.499").unwrap();
-    rig.settle();
+    rig.run_to_rest();
     rig.lift(ONE, 2, "2");
     rig.finish_delivery(ONE);
     assert_eq!(rig.sales()[0].figures.price, amount("1.499"));
@@ -402,7 +402,7 @@ fn dead_addresses_do_not_delay_the_repeat_of_a_lost_stop() {
     ));
     (2..=31).for_each(|point| rig.act(PointNumber(point), Action::Cable { plugged: false }));
     rig.await_state(PointNumber(31), PointState::Offline);
-    rig.settle();
+    rig.run_to_rest();
     rig.lift(ONE, 1, "50");
     rig.authorize(ONE, Terms::default()).unwrap();
     rig.await_state(ONE, PointState::Fueling);

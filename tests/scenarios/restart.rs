@@ -59,7 +59,7 @@ fn a_price_change_sends_a_pumalan_head_only_the_price_that_differs() {
     let mut rig = Rig::ready(&loop_of("pumalan", &[1, 2], &[("multi", json!({}))]));
     rig.take_sent();
     rig.set_price(1, Level::One, "1.499").unwrap();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         [b"X1499", b"X1389"].map(|price| rig.times_sent(price)),
         [1, 0]
@@ -76,7 +76,7 @@ fn a_price_that_was_lost_while_the_console_was_down_is_not_sold_at() {
             dispenser.last_sale.price = amount("1.111");
         });
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
         rig.sell(ONE, kind.diesel_hose(), "2", Terms::default());
         assert_eq!(rig.sales()[0].figures.price, kind.price("1.389"));
     });
@@ -107,7 +107,7 @@ fn a_pump_that_was_replaced_by_another_kind_while_the_console_was_down_sells() {
             &mut others.pumps.state().pumps,
         );
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
         for number in [ONE, TWO] {
             rig.sell(number, 2, "2", Terms::default());
         }

@@ -62,9 +62,9 @@ impl Host for TestHost<'_> {
 }
 
 /// Fails in place of a write, which is how the rig crashes a master in the middle of a step.
-struct MortalLine(SimulatedLoop, SharedMailbox);
+struct CrashingLine(SimulatedLoop, SharedMailbox);
 
-impl Line for MortalLine {
+impl Line for CrashingLine {
     fn now(&self) -> Duration {
         self.0.now()
     }
@@ -135,7 +135,7 @@ impl Rig {
     pub fn ready(site: &Value) -> Self {
         let mut rig = Self::switched_off(site);
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
         rig
     }
 
@@ -207,7 +207,7 @@ impl Rig {
     fn new_master(&self, index: usize) -> (Box<dyn Master>, Wire) {
         let (config, pumps) = (&self.site.loops[index], &self.loops[index].pumps);
         let protocol = Protocol::named(&config.protocol).unwrap();
-        let line = Box::new(MortalLine(pumps.clone(), self.mailbox.clone()));
+        let line = Box::new(CrashingLine(pumps.clone(), self.mailbox.clone()));
         let tap = self
             .monitors
             .as_ref()
@@ -231,7 +231,7 @@ impl Rig {
         for index in (0..old.loops.len()).filter(|it| old.loops[*it] != new.loops[*it]) {
             self.console.as_mut().unwrap().masters[index] = self.new_master(index);
             self.mailbox.lock().unwrap().requests[index].clear();
-            self.station().brief_new_master(now, index);
+            self.station().restore_master(now, index);
         }
         Ok(Default::default())
     }
@@ -347,7 +347,7 @@ impl Rig {
                 (Report::Reading(it), Some(Defect::NoDuplicateCheck)) => it.evidence.certain = true,
                 (Report::Reading(_), Some(Defect::AcknowledgesBeforeCommit)) => {
                     self.mailbox.lock().unwrap().requests[index]
-                        .push_back((due, Request::Point(point, Task::Settle)));
+                        .push_back((due, Request::Point(point, Task::Acknowledge)));
                     due += Duration::from_secs(1);
                 }
                 _ => {}
@@ -382,12 +382,12 @@ impl Rig {
 
     /// After each call of the station, whose store may have been set to die.
     pub fn survives_its_commits(&mut self) -> bool {
-        let is_dead = self.station().store().is_dead();
-        match is_dead {
+        let has_crashed = self.station().store().has_crashed();
+        match has_crashed {
             true => self.restart(),
             false => self.collect_events(),
         }
-        !is_dead
+        !has_crashed
     }
 
     /// As after a panic of that loop's thread.
@@ -397,10 +397,10 @@ impl Rig {
             .unwrap()
             .set_up(config)
             .master;
-        self.station().brief_new_master(now, index);
-        let mut awaits_briefing = true;
+        self.station().restore_master(now, index);
+        let mut awaits_restore = true;
         self.mailbox.lock().unwrap().requests[index]
-            .retain(|it| it.1.reaches_master(&mut awaits_briefing));
+            .retain(|it| it.1.reaches_master(&mut awaits_restore));
     }
 
     fn collect_events(&mut self) {
@@ -420,7 +420,7 @@ impl Rig {
     }
 
     /// Long enough for anything that is under way to end, if it is going to.
-    pub fn settle(&mut self) {
+    pub fn run_to_rest(&mut self) {
         self.run_seconds(25);
     }
 

@@ -37,8 +37,8 @@ fn a_command_is_pending_until_the_pump_confirms_it() {
 #[test]
 fn a_third_sale_waits_until_one_of_two_is_paid_and_a_sale_is_paid_once() {
     let mut rig = Rig::usual();
-    for thirst in ["1", "2"] {
-        rig.sell(ONE, 1, thirst, Terms::default());
+    for demand in ["1", "2"] {
+        rig.sell(ONE, 1, demand, Terms::default());
     }
     assert_eq!(
         rig.authorize(ONE, Terms::default()),
@@ -53,7 +53,7 @@ fn a_third_sale_waits_until_one_of_two_is_paid_and_a_sale_is_paid_once() {
     };
     rig.must(pay(2));
     rig.restart();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.command(pay(2)), Err(Refusal::AlreadyPaid(SaleId(2))));
     assert_eq!(rig.command(pay(3)), Err(Refusal::NoSuchSale(SaleId(3))));
     let statuses: Vec<_> = rig.sales().iter().map(|it| it.status()).collect();
@@ -113,7 +113,7 @@ fn of_sales_made_while_the_console_was_away_the_last_is_stored_and_the_rest_are_
     rig.dispenser(ONE, |it| it.record(stand_alone_sale("25", "36.48")));
     rig.dispenser(ONE, |it| it.record(last));
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     let stored: Vec<_> = rig.sales().iter().map(|it| (it.figures, it.kind)).collect();
     assert_eq!(stored, [(last, SaleKind::Manual)]);
     rig.assert_alert("Pump 1: The Unleaded meter moved by 25.000 L that no sale explains.");
@@ -125,7 +125,7 @@ fn figures_that_do_not_multiply_are_kept_and_flagged() {
     let odd = stand_alone_sale("10", "15.59");
     rig.dispenser(ONE, |it| it.record(odd));
     rig.must(Command::ReadTotals(ONE));
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         (rig.sales()[0].figures, &rig.sales()[0].flags[..]),
         (odd, &[SaleFlag::MoneyMismatch][..])
@@ -140,7 +140,7 @@ fn an_authorisation_that_never_left_lapses_after_a_long_outage() {
     rig.run_seconds(3600);
     rig.lift(ONE, 1, "10");
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     assert!(rig.display(ONE).is_empty());
     rig.assert_alert("Pump 1: Not authorised.");
 }
@@ -154,7 +154,7 @@ fn an_authorisation_is_not_sent_after_a_restart_to_a_pump_whose_customer_has_lef
     rig.crash();
     rig.hang_up(ONE);
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         (rig.view(ONE).state, rig.view(ONE).terms),
         (PointState::Idle, None)
@@ -181,7 +181,7 @@ fn a_point_moved_to_another_address_does_not_take_that_pumps_history_for_a_sale(
     rig.site.loops[0].points[0].number = TWO;
     rig.site.loops[0].points[1].number = ONE;
     rig.restart();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!((rig.sales().len(), rig.alerts()), (2, vec![]));
 }
 

@@ -7,7 +7,7 @@ use super::rig::ONE;
 use super::{Rig, amount, bytes, money_limit, volume_limit};
 use crate::domain::{GradeId, Hose, Level, SaleKind, Terms};
 use crate::sim::{Action, Leg};
-use crate::station::{Command, Event, PointState, PriceStanding};
+use crate::station::{Command, Event, PointState, PriceStatus};
 
 pub(super) fn rig_of(kind: &str, grades: &[u8]) -> Rig {
     Rig::ready(&loop_of("tokheim", grades, &[(kind, json!({}))]))
@@ -124,7 +124,7 @@ fn an_order_for_one_grade_waits_for_that_nozzle() {
     )
     .unwrap();
     rig.lift(ONE, 1, "5");
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_alert("not the one that is authorised");
     rig.lift(ONE, 2, "5");
     rig.await_fuel(ONE);
@@ -142,9 +142,9 @@ fn a_price_that_cannot_be_taken_with_the_handle_up_holds_the_sale_until_it_has_b
     rig.await_state(ONE, PointState::Calling);
     rig.set_price(2, Level::One, "1.499").unwrap();
     rig.authorize(ONE, Terms::default()).unwrap();
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_alert("still shows the old price");
-    assert_eq!(rig.view(ONE).prices[1].2, PriceStanding::Waiting);
+    assert_eq!(rig.view(ONE).prices[1].2, PriceStatus::Waiting);
     rig.hang_up(ONE);
     rig.run_seconds(1);
     rig.lift(ONE, 2, "5");
@@ -197,7 +197,7 @@ fn an_uninitialised_point_gets_its_last_sale_back_and_that_is_not_sold_again() {
         if restart {
             rig.restart();
         }
-        rig.settle();
+        rig.run_to_rest();
         rig.assert_sent(&doubled("F0 A6 89 13 89 13 00 00 00 01"));
         rig.assert_books_agree();
     }
@@ -210,12 +210,12 @@ fn totals_that_the_next_customer_delays_are_read_later_and_nothing_is_unexplaine
         rig.lift(ONE, 2, "3");
         rig.run_until("the pump is free", |rig| rig.view(ONE).authorize.is_ok());
         rig.authorize(ONE, Terms::default()).unwrap();
-        rig.settle();
+        rig.run_to_rest();
         rig.lift(ONE, 2, "3");
-        rig.settle();
+        rig.run_to_rest();
     }
     rig.hang_up(ONE);
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_books_agree();
     assert_eq!((rig.sales().len(), rig.alerts()), (2, vec![]));
     assert_eq!(
@@ -235,7 +235,7 @@ fn the_meters_name_the_hose_of_a_sale_made_while_the_console_was_away() {
     };
     rig.dispenser(ONE, |it| it.record(sale));
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_books_agree();
 }
 
@@ -253,13 +253,13 @@ fn halt_all_is_repeated_and_an_f8_board_alone_hears_another_address_asked() {
 fn an_island_point_is_reserved_for_an_order_and_freed_after_it() {
     let mut rig = rig_of("island", &[1, 2]);
     rig.authorize(ONE, Terms::default()).unwrap();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         rig.service(ONE, "status", "")[1],
         "Island: reserved by the console and island device present"
     );
     rig.must(Command::Cancel(ONE));
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         rig.service(ONE, "status", "")[1],
         "Island: island device present"

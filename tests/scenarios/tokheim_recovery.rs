@@ -9,10 +9,10 @@ use super::tokheim::{doubled, rig_of};
 use super::{Rig, amount, money_limit, volume_limit};
 use crate::domain::{GradeId, Level, SaleFlag, Terms};
 use crate::sim::{Action, Leg};
-use crate::station::{Command, PointState, PriceStanding};
+use crate::station::{Command, PointState, PriceStatus};
 
-fn begin_sale(rig: &mut Rig, hose: u8, thirst: &str, terms: Terms) {
-    rig.lift(ONE, hose, thirst);
+fn begin_sale(rig: &mut Rig, hose: u8, demand: &str, terms: Terms) {
+    rig.lift(ONE, hose, demand);
     rig.await_state(ONE, PointState::Calling);
     rig.run_seconds(2);
     rig.authorize(ONE, terms).unwrap();
@@ -39,7 +39,7 @@ fn an_authorisation_that_may_have_made_an_equal_sale_is_not_sent_to_the_next_cus
         rig.finish_delivery(ONE);
         rig.lift(ONE, 1, "50");
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
         assert!(!rig.dispenser(ONE, |it| it.has_delivered()), "{kind}");
         if kind == "mechanical" {
             rig.assert_alert("may have made a sale equal to its last one");
@@ -47,7 +47,7 @@ fn an_authorisation_that_may_have_made_an_equal_sale_is_not_sent_to_the_next_cus
         }
         rig.assert_alert("Have it hung up for a moment");
         rig.hang_up(ONE);
-        rig.settle();
+        rig.run_to_rest();
         rig.assert_books_agree();
     }
 }
@@ -58,9 +58,9 @@ fn a_power_cut_that_takes_the_console_too_keeps_the_last_figures_and_says_so() {
     for (kind, flags) in [("262", vec![]), ("mechanical", vec![SaleFlag::PumpError])] {
         let mut rig = rig_of(kind, &[2]);
         begin_sale(&mut rig, 1, "2", Terms::default());
-        rig.settle();
+        rig.run_to_rest();
         cut_the_sites_power(&mut rig);
-        rig.settle();
+        rig.run_to_rest();
         rig.assert_books_agree();
         assert_eq!(rig.sales()[0].flags, flags, "{kind}");
     }
@@ -72,10 +72,10 @@ fn an_earlier_sale_that_is_put_back_on_the_display_is_not_sold_again_after_a_cra
         let mut rig = rig_of("mechanical", &[2]);
         rig.sell(ONE, 1, "3", Terms::default());
         begin_sale(&mut rig, 1, "0", Terms::default());
-        rig.settle();
+        rig.run_to_rest();
         cut_the_sites_power(&mut rig);
         rig.crash_after(step);
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(rig.sales().len(), 1, "step {step}");
     }
 }
@@ -92,7 +92,7 @@ fn a_neighbours_late_display_data_is_not_taken_for_a_status() {
             *answer = doubled("99 14 00 03 00 00 20 00 F0");
         }
     });
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.sales().len(), 1);
     assert_eq!(rig.view(ONE).state, PointState::Idle);
 }
@@ -101,7 +101,7 @@ fn a_neighbours_late_display_data_is_not_taken_for_a_status() {
 fn a_taiwan_dispenser_that_the_site_file_does_not_name_gets_no_limit_in_the_wrong_decimals() {
     let mut rig = Rig::ready(&loop_of("tokheim", &[2], &[("taiwan", json!({}))]));
     begin_sale(&mut rig, 1, "50", volume_limit("2"));
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.times_sent(&doubled("F0 B5")), 0);
     rig.assert_alert("needs \"taiwan\"");
 }
@@ -119,14 +119,14 @@ fn a_price_waits_while_the_handle_is_up_with_no_start_button_pressed() {
     });
     rig.run_seconds(1);
     rig.set_price(2, Level::One, "1.499").unwrap();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         (rig.view(ONE).state, &rig.view(ONE).prices[0].2),
-        (PointState::Idle, &PriceStanding::Waiting)
+        (PointState::Idle, &PriceStatus::Waiting)
     );
-    rig.pumps.state().faults.mend();
-    rig.settle();
-    assert_eq!(rig.view(ONE).prices[0].2, PriceStanding::Confirmed);
+    rig.pumps.state().faults.correct();
+    rig.run_to_rest();
+    assert_eq!(rig.view(ONE).prices[0].2, PriceStatus::Confirmed);
 }
 
 #[test]
@@ -138,7 +138,7 @@ fn a_uk_blenders_grade_is_remembered_when_its_price_no_longer_tells() {
     rig.crash();
     rig.finish_delivery(ONE);
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.sales()[0].grade, Some(GradeId(2)));
 }
 

@@ -63,13 +63,13 @@ fn blocks_are_fast_only_if_every_pump_on_the_loop_gave_its_version() {
         ("classic", json!({}), 68),
         ("modern", json!({"family": "sandpiper"}), 68),
     ];
-    for (neighbour, format, least) in cases {
+    for (neighbour, format, min) in cases {
         let mut rig = Rig::ready(&site_of(&[("modern", json!({})), (neighbour, format)]));
         rig.take_sent();
         rig.set_price(1, Level::One, "1.499").unwrap();
-        rig.settle();
+        rig.run_to_rest();
         let (gaps, after) = block_gaps(&mut rig);
-        let allowed = Duration::from_millis(least)..Duration::from_millis(least + 3);
+        let allowed = Duration::from_millis(min)..Duration::from_millis(min + 3);
         assert!(
             gaps.iter().all(|it| allowed.contains(it)),
             "{neighbour}: {gaps:?}"
@@ -84,7 +84,7 @@ fn a_pump_that_drops_fast_blocks_gets_slow_ones() {
     site["loops"][0]["block_timing"] = "fastest".into();
     let mut rig = Rig::ready(&site);
     rig.set_price(1, Level::One, "1.499").unwrap();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         rig.dispenser(ONE, |it| it.price(Hose(1), Level::One)),
         amount("1.499")
@@ -183,7 +183,7 @@ fn a_preset_that_is_always_refused_never_becomes_a_fill_up() {
         .tamper(|leg, sent| sent.retain(|it| leg != Leg::ToPumps || *it != 0xF2));
     rig.lift(ONE, 1, "50");
     rig.authorize(ONE, money_limit("5.00")).unwrap();
-    rig.settle();
+    rig.run_to_rest();
     let sent = words(&rig.take_sent());
     assert_eq!(sent.iter().filter(|it| **it == 0xF2).count(), 6);
     assert!(!sent.contains(&0x11));
@@ -228,8 +228,8 @@ fn a_pump_whose_sale_cannot_be_read_is_held_until_it_can() {
         rig.authorize(ONE, Terms::default()),
         Err(Refusal::Finishing(ONE))
     );
-    rig.pumps.state().faults.mend();
-    rig.settle();
+    rig.pumps.state().faults.correct();
+    rig.run_to_rest();
     rig.assert_books_agree();
 }
 
@@ -243,7 +243,7 @@ fn a_volume_limit_for_any_grade_uses_the_range_form_or_is_refused() {
 
     let mut rig = rig_of("classic", json!({}));
     rig.authorize(ONE, terms).unwrap();
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_alert("It may need one grade chosen");
     assert_eq!(rig.view(ONE).state, PointState::Idle);
 }
@@ -263,15 +263,15 @@ fn a_pump_that_gives_an_old_sale_while_calling_is_read_once_its_nozzle_is_in() {
             _ => {}
         });
     rig.must(Command::ReadTotals(ONE));
-    rig.settle();
+    rig.run_to_rest();
     rig.lift(ONE, 1, "25");
     rig.authorize(ONE, Terms::default()).unwrap();
     rig.run_seconds(60);
     rig.lift(ONE, 1, "25");
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_alert("only with the nozzle in");
     rig.hang_up(ONE);
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_books_agree();
 }
 
@@ -280,10 +280,10 @@ fn a_cancelled_preset_does_not_cut_the_next_fill_up_short() {
     let mut rig = rig_of("modular", json!({}));
     rig.lift(ONE, 1, "0");
     rig.authorize(ONE, money_limit("5.00")).unwrap();
-    rig.settle();
+    rig.run_to_rest();
     rig.must(Command::Cancel(ONE));
-    rig.settle();
-    rig.dispenser(ONE, |it| it.thirst = amount("10"));
+    rig.run_to_rest();
+    rig.dispenser(ONE, |it| it.demand = amount("10"));
     rig.authorize(ONE, Terms::default()).unwrap();
     rig.await_fuel(ONE);
     rig.finish_delivery(ONE);
@@ -301,11 +301,11 @@ fn one_damaged_running_figure_does_not_let_a_resume_drop_the_limit() {
     });
     rig.lift(ONE, 1, "0");
     rig.authorize(ONE, money_limit("5.00")).unwrap();
-    rig.settle();
+    rig.run_to_rest();
     rig.must(Command::Stop(ONE));
-    rig.settle();
+    rig.run_to_rest();
     rig.must(Command::Resume(ONE));
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_alert("resuming would drop the limit");
 }
 
@@ -328,7 +328,7 @@ fn a_pump_that_has_been_offline_is_asked_for_its_digits_again() {
     rig.await_state(ONE, PointState::Offline);
     rig.act(ONE, Action::Power { on: true });
     rig.take_sent();
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_sent(&bytes("FF E9 FE EE E0 E0 FB E1 F0"));
 }
 
@@ -415,7 +415,7 @@ fn the_echo_of_a_poll_is_not_taken_for_a_data_error_nor_the_other_way_round() {
             }
         });
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(rig.view(ONE).state, expected, "echo: {echoes}");
         assert_eq!(
             rig.events
@@ -442,7 +442,7 @@ fn sixteen_points_with_six_grades_sell_at_once() {
     }
     rig.run_seconds(60);
     points.for_each(|point| rig.hang_up(point));
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         rig.sales()
             .iter()
@@ -457,7 +457,7 @@ fn sixteen_points_with_six_grades_sell_at_once() {
 fn a_dead_address_is_probed_about_once_a_second() {
     let mut rig = Rig::usual();
     rig.act(TWO, Action::Cable { plugged: false });
-    rig.settle();
+    rig.run_to_rest();
     rig.take_sent();
     rig.run_seconds(12);
     assert_eq!(

@@ -10,7 +10,7 @@ use super::{Rig, amount, bytes, money_limit, volume_limit};
 use crate::domain::{Hose, Level, Terms};
 use crate::protocol::{HosePrice, Request, Task};
 use crate::sim::Action;
-use crate::station::{PointState, PriceStanding, Refusal};
+use crate::station::{PointState, PriceStatus, Refusal};
 
 #[test]
 fn a_station_whose_displays_drop_a_zero_gets_the_sequence_of_note_5() {
@@ -103,14 +103,11 @@ fn a_price_that_does_not_read_back_fails_and_the_pump_does_not_sell() {
     rig.set_price(1, Level::One, "1.499").unwrap();
     rig.authorize(ONE, Terms::default()).unwrap();
     rig.run_seconds(12);
-    assert!(matches!(
-        rig.view(ONE).prices[0].2,
-        PriceStanding::Failed(_)
-    ));
+    assert!(matches!(rig.view(ONE).prices[0].2, PriceStatus::Failed(_)));
     rig.assert_alert("Not authorised. The pump does not take the price");
-    rig.pumps.state().faults.mend();
-    rig.settle();
-    assert_eq!(rig.view(ONE).prices[0].2, PriceStanding::Confirmed);
+    rig.pumps.state().faults.correct();
+    rig.run_to_rest();
+    assert_eq!(rig.view(ONE).prices[0].2, PriceStatus::Confirmed);
 }
 
 #[test]
@@ -141,7 +138,7 @@ fn a_price_changed_during_a_slow_preset_or_an_outage_reaches_the_sale() {
     rig.set_price(1, Level::One, "1.600").unwrap();
     rig.restart();
     rig.act(ONE, Action::Cable { plugged: true });
-    rig.settle();
+    rig.run_to_rest();
     rig.lift(ONE, 1, "50");
     rig.await_fuel(ONE);
     rig.finish_delivery(ONE);
@@ -151,7 +148,7 @@ fn a_price_changed_during_a_slow_preset_or_an_outage_reaches_the_sale() {
     );
 
     rig.lift(ONE, 1, "50");
-    rig.settle();
+    rig.run_to_rest();
     rig.authorize(ONE, money_limit("5.00")).unwrap();
     let prices = vec![HosePrice {
         hose: Hose(1),

@@ -6,7 +6,7 @@ use crate::domain::{
     GradeId, Level, Named, Notation, Price, Site, list_in_words, read_date, read_time,
 };
 
-const MOST_CHARACTERS: usize = 200;
+const MAX_CHARACTERS: usize = 200;
 
 /// Signs of currencies, each with the codes that it can stand for.
 const SIGNS: [(&str, &str); 25] = [
@@ -86,7 +86,7 @@ impl Cell {
             .trim()
             .chars()
             .filter(is_seen)
-            .take(MOST_CHARACTERS)
+            .take(MAX_CHARACTERS)
             .collect();
         let text = text.strip_prefix('\'').unwrap_or(&text);
         let unquoted = ["=\"", "\""]

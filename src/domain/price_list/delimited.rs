@@ -3,7 +3,7 @@
 use encoding_rs::*;
 
 use super::cells::{Cell, Row};
-use super::{MOST_COLUMNS, MOST_ROWS, TOO_MANY_ROWS};
+use super::{MAX_COLUMNS, MAX_ROWS, TOO_MANY_ROWS};
 
 /// The comma is last, as it may be a decimal mark between any of the others.
 const SEPARATORS: [u8; 4] = *b"\t;|,";
@@ -107,9 +107,9 @@ fn split(text: &str, separator: u8) -> Result<Vec<Row>, String> {
         let number = line + rest.iter().take_while(|it| **it == b'\n').count() as u64;
         rows.extend(Row::new(
             number,
-            record.iter().take(MOST_COLUMNS).map(Cell::text).collect(),
+            record.iter().take(MAX_COLUMNS).map(Cell::text).collect(),
         ));
-        if rows.len() > MOST_ROWS {
+        if rows.len() > MAX_ROWS {
             return Err(TOO_MANY_ROWS.into());
         }
     }

@@ -14,12 +14,12 @@ use self::columns::Columns;
 use super::{Level, PriceChange, Site, decode_text};
 
 /// A real list is a few kilobytes, or a few hundred with a logo.
-pub(crate) const MOST_BYTES: usize = 4 << 20;
-const MOST_ROWS: usize = 10_000;
-const MOST_COLUMNS: usize = 256;
+pub(crate) const MAX_BYTES: usize = 4 << 20;
+const MAX_ROWS: usize = 10_000;
+const MAX_COLUMNS: usize = 256;
 /// Rows with anything in them that may stand above the header.
-const MOST_TITLE_ROWS: usize = 50;
-const MOST_FAULTS_LISTED: usize = 10;
+const MAX_TITLE_ROWS: usize = 50;
+const MAX_FAULTS_LISTED: usize = 10;
 
 const NO_HEADER: &str = "It has no header row with a column \"grade\" and a column \"price\".";
 const TOO_MANY_ROWS: &str = "It has over 10,000 rows, which no price list has.";
@@ -36,7 +36,7 @@ pub(crate) struct ImportedPrices {
 /// `now` gives a day to a time that has none.
 pub(crate) fn read(bytes: &[u8], site: &Site, now: Timestamp) -> Result<ImportedPrices, String> {
     match bytes {
-        _ if bytes.len() > MOST_BYTES => Err("It is over 4 MiB, which no price list is.".into()),
+        _ if bytes.len() > MAX_BYTES => Err("It is over 4 MiB, which no price list is.".into()),
         [b'P', b'K', 3, 4, ..] => read_sheets(workbook::sheets(bytes)?, site, now),
         [0xD0, 0xCF, 0x11, 0xE0, ..] => Err(
             "It is an old Excel file, or has a password. Save it as xlsx or CSV, without one."
@@ -106,7 +106,7 @@ fn read_sheets(
 fn header_of(rows: &[Row]) -> Option<(usize, &Row)> {
     rows.iter()
         .enumerate()
-        .take(MOST_TITLE_ROWS)
+        .take(MAX_TITLE_ROWS)
         .find(|it| Columns::is_header(it.1))
 }
 
@@ -153,13 +153,13 @@ fn read_rows(rows: &[Row], site: &Site, now: Timestamp) -> Result<ImportedPrices
                     .try_for_each(|it| add(&mut sources, it, row.number, site))
             });
         faults.extend(read.err().map(|it| format!("Row {}: {it}", row.number)));
-        if faults.len() == MOST_FAULTS_LISTED {
+        if faults.len() == MAX_FAULTS_LISTED {
             break;
         }
     }
     list.changes = sources.into_iter().map(|it| it.0).collect();
     list.remarks.dedup();
-    list.remarks.truncate(MOST_FAULTS_LISTED);
+    list.remarks.truncate(MAX_FAULTS_LISTED);
     match (faults.is_empty(), list.changes.is_empty()) {
         (false, _) => Err(faults.join("\n")),
         (true, true) => Err("It has a header, and no price under it.".into()),

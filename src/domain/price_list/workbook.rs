@@ -6,12 +6,12 @@ use std::io::{Cursor, Read};
 use calamine::{DataRef, Dimensions, ExcelDateTime, Reader, Sheet, SheetType, SheetVisible, Xlsx};
 
 use super::cells::{Cell, Row};
-use super::{MOST_COLUMNS, MOST_ROWS, TOO_MANY_ROWS};
+use super::{MAX_COLUMNS, MAX_ROWS, TOO_MANY_ROWS};
 
-const MOST_UNPACKED_BYTES: u64 = 32 << 20;
-const MOST_SHEETS: usize = 32;
+const MAX_UNPACKED_BYTES: u64 = 32 << 20;
+const MAX_SHEETS: usize = 32;
 /// In all sheets, with the empty ones to the left of each.
-const MOST_CELLS: usize = 500_000;
+const MAX_CELLS: usize = 500_000;
 
 fn damaged(error: impl ToString) -> String {
     format!(
@@ -23,7 +23,7 @@ fn damaged(error: impl ToString) -> String {
 /// By unpacking it, as the sizes that the file states may be false.
 fn check_unpacked_size(bytes: &[u8]) -> Result<(), String> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let mut room = MOST_UNPACKED_BYTES;
+    let mut room = MAX_UNPACKED_BYTES;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
         let size =
@@ -46,14 +46,14 @@ pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>)>, String> {
         .filter(is_shown)
         .map(|it| it.name.clone())
         .collect();
-    if names.len() > MOST_SHEETS {
+    if names.len() > MAX_SHEETS {
         return Err(format!(
-            "It has over {MOST_SHEETS} sheets. Save the one with the prices by itself."
+            "It has over {MAX_SHEETS} sheets. Save the one with the prices by itself."
         ));
     }
     let mut grid = Grid {
         rows: BTreeMap::new(),
-        room: MOST_CELLS,
+        room: MAX_CELLS,
     };
     names
         .into_iter()
@@ -69,7 +69,7 @@ struct Grid {
 impl Grid {
     fn put(&mut self, (row, column): (u32, u32), cell: Cell) -> Result<(), String> {
         let column = column as usize;
-        if cell.is_empty() || column >= MOST_COLUMNS {
+        if cell.is_empty() || column >= MAX_COLUMNS {
             return Ok(());
         }
         let cells = self.rows.entry(row).or_default();
@@ -83,7 +83,7 @@ impl Grid {
             .get_mut(column)
             .into_iter()
             .for_each(|it| *it = cell.clone());
-        match self.rows.len() > MOST_ROWS {
+        match self.rows.len() > MAX_ROWS {
             true => Err(TOO_MANY_ROWS.into()),
             false => Ok(()),
         }

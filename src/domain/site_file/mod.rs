@@ -15,7 +15,7 @@ pub(crate) use write::{without_nulls, write};
 use self::receipts::{read_receipts, read_tax};
 use super::{
     Decimals, EchoSetting, Grade, GradeId, LoopConfig, Notation, PointConfig, PointFormat,
-    PointNumber, Port, Price, Site, SiteFacts, decode_text, guess_code_page,
+    PointNumber, Port, Price, Site, SiteInfo, decode_text, guess_code_page,
 };
 
 /// The keys read here. A protocol may add its own to a loop and to a format.
@@ -73,7 +73,7 @@ pub(crate) fn parse(bytes: &[u8], faults: &mut Vec<Fault>) -> Option<Site> {
             ..it
         })
         .collect();
-    let facts = SiteFacts {
+    let facts = SiteInfo {
         name,
         notation,
         time_zone: time_zone.unwrap_or_else(TimeZone::system),
@@ -217,7 +217,7 @@ fn read_point(
 }
 
 fn read_format(mut fields: Fields) -> PointFormat {
-    let mut decimals = |key| fields.number(key, Decimals::FEWEST..=3).map(Decimals::new);
+    let mut decimals = |key| fields.number(key, Decimals::MIN..=3).map(Decimals::new);
     let default = PointFormat::default();
     PointFormat {
         price_decimals: decimals("price_decimals").unwrap_or(default.price_decimals),

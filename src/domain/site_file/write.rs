@@ -86,7 +86,7 @@ pub(crate) fn write(site: &Site) -> String {
     };
     let price = |it: Price| match it.text(finest) {
         text if as_read.read_price(&text) == Ok(it) => text,
-        _ => it.text(Decimals::new(Decimals::MOST)),
+        _ => it.text(Decimals::new(Decimals::MAX)),
     };
     let grade_json = |it: &Grade| {
         let fields = json!({

@@ -40,16 +40,16 @@ pub(super) enum Failure {
     Unreadable,
     /// Never sent; the text says why.
     #[error("{0}")]
-    Unfit(String),
+    Invalid(String),
 }
 
-pub(super) type Told<T = ()> = Result<T, Failure>;
+pub(super) type Answered<T = ()> = Result<T, Failure>;
 
 /// For an exchange that does no harm if the instrument hears it twice.
 pub(super) fn with_retries<T>(
     port: &mut dyn Port,
-    mut exchange: impl FnMut(&mut dyn Port) -> Told<T>,
-) -> Told<T> {
+    mut exchange: impl FnMut(&mut dyn Port) -> Answered<T>,
+) -> Answered<T> {
     for _ in 1..TRIES {
         match exchange(port) {
             Err(Failure::Silent) if !port.stop_is_waiting() => port.wire().note_no_good_answer(),
@@ -201,14 +201,14 @@ pub(super) fn display_lines(lines: &[String; 2]) -> Vec<String> {
 /// `status`, `live` and `instruct` make one try. The other readings are retried.
 pub(super) trait Dialect: Send + 'static {
     /// The arms that it can watch.
-    const MOST_ARMS: u8;
+    const MAX_ARMS: u8;
     /// It can pause an arm in stand-alone mode too.
     const HAS_STOP_KEY: bool;
 
     /// Its own commands, beside those of the workflow.
     fn services() -> &'static [Service];
 
-    fn status(&mut self, port: &mut dyn Port) -> Told<Status>;
+    fn status(&mut self, port: &mut dyn Port) -> Answered<Status>;
 
     /// The preset need be told only if `needs_preset`.
     fn live(
@@ -217,38 +217,39 @@ pub(super) trait Dialect: Send + 'static {
         arm: ArmId,
         meter: u8,
         needs_preset: bool,
-    ) -> Told<Live>;
+    ) -> Answered<Live>;
 
-    fn alarms(&mut self, port: &mut dyn Port) -> Told<Vec<Alarm>>;
+    fn alarms(&mut self, port: &mut dyn Port) -> Answered<Vec<Alarm>>;
 
     /// Asked only if the status leaves it out.
-    fn first_arm(&mut self, port: &mut dyn Port) -> Told<u8>;
+    fn first_arm(&mut self, port: &mut dyn Port) -> Answered<u8>;
 
-    fn arm_setup(&mut self, port: &mut dyn Port, arm: ArmId) -> Told<ArmSetup>;
+    fn arm_setup(&mut self, port: &mut dyn Port, arm: ArmId) -> Answered<ArmSetup>;
 
     /// The gross accumulated total.
-    fn total(&mut self, port: &mut dyn Port, arm: ArmId) -> Told<Quantity>;
+    fn total(&mut self, port: &mut dyn Port, arm: ArmId) -> Answered<Quantity>;
 
-    fn transaction(&mut self, port: &mut dyn Port, number: u32) -> Told<Transaction>;
+    fn transaction(&mut self, port: &mut dyn Port, number: u32) -> Answered<Transaction>;
 
     /// With the number of the transaction that it belongs to.
-    fn batch(&mut self, port: &mut dyn Port, number: u16) -> Told<(u32, Batch)>;
+    fn batch(&mut self, port: &mut dyn Port, number: u16) -> Answered<(u32, Batch)>;
 
-    fn clock(&mut self, port: &mut dyn Port) -> Told<DateTime>;
+    fn clock(&mut self, port: &mut dyn Port) -> Answered<DateTime>;
 
-    fn instruct(&mut self, port: &mut dyn Port, instruction: &Instruction) -> Told;
+    fn instruct(&mut self, port: &mut dyn Port, instruction: &Instruction) -> Answered;
 
     /// What a service of its own would do, if that is something the workflow has to guard.
     fn effect_of(name: &str, argument: &str) -> Effect;
 
-    fn service(&mut self, port: &mut dyn Port, name: &str, argument: &str) -> Told<NamedFields>;
+    fn service(&mut self, port: &mut dyn Port, name: &str, argument: &str)
+    -> Answered<NamedFields>;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Effect {
     Harmless,
     /// It can let fuel flow, or undo an emergency stop.
-    Releases,
+    Authorizes,
     /// It frees the record that its argument names, if that can be made out.
     Settles(Option<u32>),
 }

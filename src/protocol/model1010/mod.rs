@@ -23,7 +23,7 @@ pub(super) const SLIP: Protocol = Protocol {
     name: "1010-slip",
     label: "1010 SLIP+",
     usual_volume_decimals: None,
-    mend: |_, _, _| None,
+    correct: |_, _, _| None,
     carries_pins: true,
     serial: SerialSettings {
         baud: 9600,
@@ -31,8 +31,8 @@ pub(super) const SLIP: Protocol = Protocol {
         parity: Parity::None,
     },
     needs_tcp: false,
-    most_address: 31,
-    most_hoses: bay::MOST_RECIPE as usize,
+    max_address: 31,
+    max_hoses: bay::MAX_RECIPE as usize,
     set_up: |config, faults| {
         registry::loop_options(config, faults, |_| ());
         set_up(slip::Slip, config, faults)
@@ -43,7 +43,7 @@ pub(super) const SLIP: Protocol = Protocol {
 pub(super) const MODBUS_RTU: Protocol = Protocol {
     name: "1010-modbus-rtu",
     label: "1010 Modbus RTU",
-    most_address: 247,
+    max_address: 247,
     set_up: |config, faults| set_up_modbus(ModbusProto::Rtu, config, faults),
     decoder: || Box::new(modbus::ModbusDecoder::new(ModbusProto::Rtu)),
     ..SLIP
@@ -58,7 +58,7 @@ pub(super) const MODBUS_TCP: Protocol = Protocol {
         ..SLIP.serial
     },
     needs_tcp: true,
-    most_address: 255,
+    max_address: 255,
     set_up: |config, faults| set_up_modbus(ModbusProto::TcpUdp, config, faults),
     decoder: || Box::new(modbus::ModbusDecoder::new(ModbusProto::TcpUdp)),
     ..SLIP

@@ -3,7 +3,7 @@
 use crate::domain::{Decimals, Quantity};
 
 /// Far above any counter of the instrument, and far below overflow.
-const MOST_WHOLE_DIGITS: usize = 11;
+const MAX_WHOLE_DIGITS: usize = 11;
 
 /// A padded, signed decimal. Places beyond the fourth are dropped.
 pub(super) fn quantity(text: &str) -> Option<Quantity> {
@@ -12,7 +12,7 @@ pub(super) fn quantity(text: &str) -> Option<Quantity> {
     let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
     let digits = || whole.bytes().chain(fraction.bytes());
     if digits().next().is_none()
-        || whole.len() > MOST_WHOLE_DIGITS
+        || whole.len() > MAX_WHOLE_DIGITS
         || !digits().all(|it| it.is_ascii_digit())
     {
         return None;

@@ -16,7 +16,7 @@ pub(super) const PROTOCOL: Protocol = Protocol {
     name: "pumalan",
     label: "PumaLAN",
     usual_volume_decimals: Some(Decimals::new(2)),
-    mend: super::proof::Slip::move_the_point,
+    correct: super::proof::DecimalShift::move_the_point,
     carries_pins: false,
     serial: SerialSettings {
         baud: 4800,
@@ -24,8 +24,8 @@ pub(super) const PROTOCOL: Protocol = Protocol {
         parity: Parity::Odd,
     },
     needs_tcp: false,
-    most_address: 32,
-    most_hoses: 4,
+    max_address: 32,
+    max_hoses: 4,
     set_up,
     decoder: || Box::new(decode::PumaDecoder),
 };

@@ -54,7 +54,7 @@ pub(super) fn request_for(
         ("status", _) => Some(Request::Status),
         ("identity", _) => Some(Request::Identify),
         ("version", _) => Some(Request::Version),
-        ("running", _) => Some(Request::Running),
+        ("running", _) => Some(Request::RunningFigures),
         ("red_lamp", &[on @ 0..=1]) => Some(Request::Lamp(if on == 1 {
             Lamp::RedOn
         } else {
@@ -95,7 +95,7 @@ pub(super) fn answers(request: &Request, answer: &Answer) -> bool {
         (Request::Status, Answer::Status(_))
         | (Request::Identify, Answer::Identity(_))
         | (Request::Version, Answer::Version(_))
-        | (Request::Running, Answer::Running { .. })
+        | (Request::RunningFigures, Answer::RunningFigures { .. })
         | (Request::Test(_), Answer::Test { .. }) => true,
         _ => false,
     }

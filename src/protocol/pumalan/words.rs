@@ -98,7 +98,7 @@ pub(super) fn answer(answer: &Answer, numbers: Numbers) -> (&'static str, NamedF
         }
         Answer::Status(it) => ("status", status(it, numbers)),
         Answer::EndOfDelivery(it) => ("end of delivery", delivery(it, numbers)),
-        Answer::Running {
+        Answer::RunningFigures {
             volume,
             money,
             product,

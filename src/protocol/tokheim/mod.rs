@@ -17,7 +17,7 @@ pub(super) const PROTOCOL: Protocol = Protocol {
     name: "tokheim",
     label: "Tokheim",
     usual_volume_decimals: Some(Decimals::new(3)),
-    mend: super::proof::Slip::move_the_point,
+    correct: super::proof::DecimalShift::move_the_point,
     carries_pins: false,
     serial: SerialSettings {
         baud: 9600,
@@ -25,8 +25,8 @@ pub(super) const PROTOCOL: Protocol = Protocol {
         parity: Parity::None,
     },
     needs_tcp: false,
-    most_address: 16,
-    most_hoses: 8,
+    max_address: 16,
+    max_hoses: 8,
     set_up,
     decoder: || Box::<decode::TokheimDecoder>::default(),
 };

@@ -8,12 +8,12 @@ use crate::domain::{
     Decimals, Figures, Meter, Money, Named, PointConfig, PointFormat, Price, Totalizer, Volume,
 };
 use crate::protocol::capabilities::FieldWidth;
-use crate::protocol::proof::{Figure, Slip};
-use crate::protocol::watch::Running;
+use crate::protocol::proof::{DecimalShift, Figure};
+use crate::protocol::watch::RunningFigures;
 use crate::protocol::{Capabilities, Span};
 
 /// A preset below these digits is an error to the pump.
-const LEAST_PRESET_DIGITS: u64 = 10;
+const MIN_PRESET_DIGITS: u64 = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Family {
@@ -103,9 +103,13 @@ pub(super) struct Format {
 }
 
 /// The wire may have a digit that the display lacks, and then moving the point would spoil the presets.
-pub(super) fn mend(slip: Slip, format: &mut PointFormat, usual_volume: Decimals) -> Option<()> {
-    let has_its_decimals = slip.shown_decimals == Some(format.money_decimals);
-    let (key, value) = match (slip.figure, slip.tens) {
+pub(super) fn correct(
+    shift: DecimalShift,
+    format: &mut PointFormat,
+    usual_volume: Decimals,
+) -> Option<()> {
+    let has_its_decimals = shift.shown_decimals == Some(format.money_decimals);
+    let (key, value) = match (shift.figure, shift.tens) {
         (Figure::Money, 1) if has_its_decimals => ("money_digits", 6),
         (Figure::Money, -1) if has_its_decimals => ("money_digits", 5),
         (Figure::Volume, 1) => {
@@ -116,7 +120,7 @@ pub(super) fn mend(slip: Slip, format: &mut PointFormat, usual_volume: Decimals)
             ("sale_volume_decimals", 3)
         }
         (Figure::Volume, _) => return None,
-        _ => return slip.move_the_point(format, usual_volume),
+        _ => return shift.move_the_point(format, usual_volume),
     };
     (format.options.insert(key.into(), value.into()) != Some(value.into())).then_some(())
 }
@@ -205,7 +209,7 @@ impl Format {
     pub fn money_preset(&self, digits: MoneyDigits) -> (Span<Money>, u32) {
         let width = self.preset_digits(digits as u32);
         (
-            Span::of_field(LEAST_PRESET_DIGITS, width, self.coarse_money),
+            Span::of_field(MIN_PRESET_DIGITS, width, self.coarse_money),
             width,
         )
     }
@@ -222,7 +226,7 @@ impl Format {
         let in_thousandths = self.family == Some(Family::China) && !self.display_in_hundredths;
         let (width, places) = if in_thousandths { (6, 3) } else { (5, 2) };
         let width = self.preset_digits(width);
-        let field = Span::of_field(LEAST_PRESET_DIGITS, width, Decimals::new(places));
+        let field = Span::of_field(MIN_PRESET_DIGITS, width, Decimals::new(places));
         (field, width)
     }
 
@@ -261,13 +265,13 @@ impl Format {
         self.figures(transaction, digits).adds_up(self.money)
     }
 
-    pub fn live(&self, raw: u64, digits: MoneyDigits) -> Running {
+    pub fn live(&self, raw: u64, digits: MoneyDigits) -> RunningFigures {
         let (money, volume) = match self.live {
             Live::Money => (Some(self.sale_money(raw, digits)), None),
             Live::Volume => (None, Some(Volume::from_digits(raw, self.sale_volume))),
             Live::None => (None, None),
         };
-        Running { money, volume }
+        RunningFigures { money, volume }
     }
 
     pub fn meter(&self, totals: &GradeTotals, volume_decimals: Decimals) -> Meter {

@@ -16,7 +16,7 @@ pub(super) const PROTOCOL: Protocol = Protocol {
     name: "two-wire",
     label: "Gilbarco Two-Wire",
     usual_volume_decimals: Some(Decimals::new(3)),
-    mend: format::mend,
+    correct: format::correct,
     carries_pins: false,
     serial: SerialSettings {
         baud: 5787,
@@ -24,8 +24,8 @@ pub(super) const PROTOCOL: Protocol = Protocol {
         parity: Parity::Even,
     },
     needs_tcp: false,
-    most_address: 16,
-    most_hoses: 6,
+    max_address: 16,
+    max_hoses: 6,
     set_up,
     decoder: || Box::<decode::TwoWireDecoder>::default(),
 };

@@ -89,7 +89,7 @@ fn section(section: &Section) -> Markup {
             table {
                 thead { tr { @for (title, is_number) in section.columns() { th.number[is_number] { (title) } } } }
                 @for row in &section.rows {
-                    tr.look[row.needs_a_look] { @for it in row.shown() { (cell(&it.cell)) } }
+                    tr.look[row.needs_attention] { @for it in row.shown() { (cell(&it.cell)) } }
                 }
             }
         }

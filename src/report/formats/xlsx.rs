@@ -10,7 +10,7 @@ use super::{Column, Listing};
 use crate::report::{Cell, Report, Topic};
 
 /// Under the header. A longer listing goes on in another sheet.
-const MOST_ROWS: u32 = 1_048_575;
+const MAX_ROWS: u32 = 1_048_575;
 const COLUMN_WIDTH: f64 = 13.0;
 const TIME_WIDTH: f64 = 19.0;
 const ATTENTION: Color = Color::RGB(0xFFF1CF);
@@ -147,14 +147,14 @@ impl<'a> Sheets<'a> {
         sheet.set_freeze_panes(1, 0)?;
         for (index, (name, _)) in (0..).zip(self.columns) {
             let sample = first_row.get(usize::from(index)).unwrap_or(&Cell::Empty);
-            let least = if matches!(sample, Cell::Local(_) | Cell::Utc(_)) {
+            let min = if matches!(sample, Cell::Local(_) | Cell::Utc(_)) {
                 TIME_WIDTH
             } else {
                 8.0
             };
             sheet.set_column_width(
                 index,
-                least.max(name.len().max(sample.text().len()) as f64 + 4.0),
+                min.max(name.len().max(sample.text().len()) as f64 + 4.0),
             )?;
             sheet.write_string_with_format(0, index, *name, &header_style(sample.is_number()))?;
         }
@@ -163,8 +163,8 @@ impl<'a> Sheets<'a> {
 
     fn add_row(&mut self, cells: &[Cell]) -> Result<(), XlsxError> {
         let (sheet, row) = (
-            self.rows / u64::from(MOST_ROWS),
-            self.rows % u64::from(MOST_ROWS),
+            self.rows / u64::from(MAX_ROWS),
+            self.rows % u64::from(MAX_ROWS),
         );
         if row == 0 {
             self.add_sheet(cells)?;
@@ -237,7 +237,7 @@ fn fill(workbook: &mut Workbook, report: &Report) -> Result<(), XlsxError> {
                     let width = widths.entry(column).or_insert(COLUMN_WIDTH);
                     *width =
                         width.max(it.cell.text().len().max(it.title.len()).min(40) as f64 + 4.0);
-                    styles.write(sheet, (row, column), &it.cell, line.needs_a_look)?;
+                    styles.write(sheet, (row, column), &it.cell, line.needs_attention)?;
                 }
                 row += 1;
             }

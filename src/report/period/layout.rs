@@ -39,7 +39,7 @@ pub(crate) struct Entry {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Row {
     pub entries: Vec<Entry>,
-    pub needs_a_look: bool,
+    pub needs_attention: bool,
 }
 
 impl Row {
@@ -67,9 +67,9 @@ impl Row {
         self.named([key, key, title], cell)
     }
 
-    pub(super) fn marked(self, needs_a_look: bool) -> Self {
+    pub(super) fn marked(self, needs_attention: bool) -> Self {
         Self {
-            needs_a_look,
+            needs_attention,
             ..self
         }
     }

@@ -9,13 +9,13 @@ mod sales;
 pub(crate) use layout::{Row, Section, Shape, Topic};
 
 use super::{Cell, Period, Progress, ReportError};
-use crate::domain::{Money, Named, Price, Shift, Shifts, SiteFacts, Volume};
+use crate::domain::{Money, Named, Price, Shift, Shifts, SiteInfo, Volume};
 use crate::store::{Store, Stored, Tally};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Report {
     pub title: String,
-    pub site: SiteFacts,
+    pub site: SiteInfo,
     pub last: Shift,
     pub facts: Row,
     pub headlines: Row,
@@ -28,7 +28,7 @@ type ReadPart = fn(&Books) -> Stored<Vec<Section>>;
 struct Books<'a> {
     store: &'a Store,
     shifts: Shifts,
-    site: &'a SiteFacts,
+    site: &'a SiteInfo,
 }
 
 impl Books<'_> {

@@ -1,13 +1,13 @@
 //! The part of a pump that is the same in every make: nozzles, valve, displays and meters.
 
-mod settling;
+mod finishing;
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 use fastrand::Rng;
 
-use self::settling::RunOn;
+use self::finishing::RunOn;
 use super::Traits;
 use super::traits::one_in;
 use crate::domain::{Decimals, Figures, Hose, Level, Money, PointConfig, Price, Volume};
@@ -27,7 +27,7 @@ pub(crate) struct Dispenser {
     pub traits: Traits,
     pub nozzle: Option<Hose>,
     /// How much the customer will take in this sale.
-    pub thirst: Volume,
+    pub demand: Volume,
     pub valve_open: bool,
     pub thousandths_a_second: u128,
     /// The sale on the display while it runs.
@@ -86,7 +86,7 @@ impl Dispenser {
         Self {
             traits: Traits::default(),
             nozzle: None,
-            thirst: Volume::ZERO,
+            demand: Volume::ZERO,
             valve_open: false,
             thousandths_a_second: USUAL_THOUSANDTHS_A_SECOND,
             sale: None,
@@ -173,7 +173,7 @@ impl Dispenser {
 
     /// Says whether the sale has had all the fuel that its limit or its customer allows.
     pub(super) fn fuel_is_over(&self) -> bool {
-        let wanted = self.thirst.rounded_down(self.volume_decimals);
+        let wanted = self.demand.rounded_down(self.volume_decimals);
         let full = self.sale.is_some_and(|sale| sale.volume >= wanted);
         self.has_delivered() && (full || self.at_ceiling())
     }
@@ -221,14 +221,14 @@ impl Dispenser {
         let Some(sale) = self
             .sale
             .as_mut()
-            .filter(|it| flowing && it.volume < self.thirst)
+            .filter(|it| flowing && it.volume < self.demand)
         else {
             return;
         };
         self.flow_time += time;
         let thousandths = self.flow_time.as_millis() * self.thousandths_a_second / 1000;
         let volume = Volume::from_digits(thousandths as u64, Decimals::new(3));
-        let volume = volume.min(self.thirst).min(self.ceiling.volume);
+        let volume = volume.min(self.demand).min(self.ceiling.volume);
         sale.volume = volume.rounded_down(self.volume_decimals);
         sale.money = sale.volume.cost_at(sale.price).rounded(self.money_decimals);
         if sale.money >= self.ceiling.money {

@@ -212,15 +212,15 @@ impl Instrument {
         }
         self.flow_time += passed;
         let tenths = self.flow_time.as_millis() as u64 * u64::from(UNITS_PER_SECOND) / 100;
-        let most = u64::from(self.batch.filling.preset) * 10;
-        self.batch.gross = Quantity::from_digits(tenths.min(most), Decimals::new(1));
+        let max = u64::from(self.batch.filling.preset) * 10;
+        self.batch.gross = Quantity::from_digits(tenths.min(max), Decimals::new(1));
         if let Some(total) = self
             .totals
             .get_mut(usize::from(self.batch.filling.position).saturating_sub(1))
         {
             *total = self.batch.total_before + self.batch.gross;
         }
-        if tenths >= most {
+        if tenths >= max {
             self.close_batch(0);
             self.go_on();
         }

@@ -14,7 +14,7 @@ use rmodbus::ModbusProto;
 pub(crate) use self::instrument::{Instrument, Stage};
 use self::tanker::Tankers;
 use self::traits::InstrumentTraits;
-use super::{Action, Speech, Start};
+use super::{Action, Start, Transmission};
 use crate::domain::{LoopConfig, PointConfig, Quantity};
 
 /// The values of a point's `simulate` key; the first is the default.
@@ -22,7 +22,12 @@ pub(super) const KINDS: &[&str] = &["scheduled", "prompting", "blending", "mass"
 
 /// One way of talking to the instrument.
 trait Link: Send {
-    fn hear(&mut self, byte: u8, now: Duration, instrument: &mut Instrument) -> Option<Speech>;
+    fn hear(
+        &mut self,
+        byte: u8,
+        now: Duration,
+        instrument: &mut Instrument,
+    ) -> Option<Transmission>;
 }
 
 pub(crate) struct Bay {
@@ -104,7 +109,7 @@ impl Bay {
         }
     }
 
-    pub(super) fn hear(&mut self, byte: u8, now: Duration) -> Option<Speech> {
+    pub(super) fn hear(&mut self, byte: u8, now: Duration) -> Option<Transmission> {
         (self.plugged && self.powered).then(|| self.link.hear(byte, now, &mut self.instrument))?
     }
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Head;
-use crate::sim::{Dispenser, Speech};
+use crate::sim::{Dispenser, Transmission};
 
 const STX: u8 = 0x02;
 const ETX: u8 = 0x03;
@@ -69,7 +69,7 @@ impl Head {
         byte: u8,
         now: Duration,
         dispenser: &mut Dispenser,
-    ) -> Option<Speech> {
+    ) -> Option<Transmission> {
         let link = &mut self.link;
         if now > std::mem::replace(&mut link.heard_at, now) + TIMEOUT + CHARACTER {
             link.frame = None;
@@ -99,7 +99,7 @@ impl Head {
         let delay = ANSWER_DELAY + dispenser.draw_reply_delay();
         let until = now + delay + CHARACTER * reply.len() as u32 + patience;
         self.link.last_sent = Some((reply.clone(), until));
-        Some(Speech {
+        Some(Transmission {
             delay,
             byte_gap: Duration::ZERO,
             bytes: reply,
@@ -158,7 +158,7 @@ impl Head {
         }
         if !is_polling {
             if !is_repeat {
-                self.obey(&body, now, dispenser);
+                self.execute(&body, now, dispenser);
             }
             return Some(vec![ACK]);
         }

@@ -6,7 +6,7 @@ use super::{Head, Kind, State};
 use crate::domain::{Decimals, Figures, Hose, Level, Money, Price, Volume};
 use crate::sim::{Dispenser, Traits};
 
-const MOST_LINKED: usize = 5;
+const MAX_LINKED: usize = 5;
 
 /// Higher digits fall off, as in a counter.
 fn digits(number: u64, width: usize) -> String {
@@ -202,7 +202,7 @@ impl Head {
 
     fn answer_general_poll(&mut self, dispenser: &Dispenser) -> String {
         let mut linked = Vec::new();
-        while linked.len() < MOST_LINKED
+        while linked.len() < MAX_LINKED
             && let Some((_, message)) = self.waiting.pop_front_if(|(due, _)| *due <= self.polled_at)
         {
             linked.push(match message.as_str() {
@@ -223,7 +223,7 @@ impl Head {
         }
     }
 
-    pub(super) fn obey(
+    pub(super) fn execute(
         &mut self,
         body: &str,
         now: Duration,

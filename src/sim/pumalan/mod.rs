@@ -9,7 +9,7 @@ use std::time::Duration;
 use self::link::Link;
 use super::dispenser::Ceiling;
 use super::lag::Lag;
-use super::{Dispenser, Electronics, Make, Speech};
+use super::{Dispenser, Electronics, Make, Transmission};
 use crate::domain::{Decimals, Hose, Level, Money, PointConfig, Price, Volume};
 
 pub(super) const MAKE: Make = Make {
@@ -28,7 +28,7 @@ pub(super) const MAKE: Make = Make {
 /// A head that hears nothing for this long stops delivering.
 const POLLING_TIMEOUT: Duration = Duration::from_secs(5);
 const MOTOR_START: Duration = Duration::from_millis(600);
-const MOST_WAITING_MESSAGES: usize = 8;
+const MAX_WAITING_MESSAGES: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -141,7 +141,7 @@ impl Head {
     }
 
     fn tell_from(&mut self, due: Duration, message: String) {
-        if self.waiting.len() < MOST_WAITING_MESSAGES {
+        if self.waiting.len() < MAX_WAITING_MESSAGES {
             self.waiting.push_back((due, message));
         }
     }
@@ -252,7 +252,7 @@ impl Electronics for Head {
         }
     }
 
-    fn hear(&mut self, byte: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Speech> {
+    fn hear(&mut self, byte: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Transmission> {
         self.hear_byte(byte, now, dispenser)
     }
 

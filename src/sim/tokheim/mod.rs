@@ -9,7 +9,7 @@ use std::time::Duration;
 use self::kind::{Kind, Model, Widths};
 use super::dispenser::Ceiling;
 use super::lag::Lag;
-use super::{Dispenser, Electronics, Make, Speech};
+use super::{Dispenser, Electronics, Make, Transmission};
 use crate::domain::{Decimals, Hose, Level, Money, PointConfig, Price, Volume};
 
 pub(super) const MAKE: Make = Make {
@@ -206,7 +206,7 @@ impl Electronics for TokheimPump {
         self.track_status(now, dispenser);
     }
 
-    fn hear(&mut self, byte: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Speech> {
+    fn hear(&mut self, byte: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Transmission> {
         let address_groups = [0xC0, 0xD0, 0xF0].map(|group| group | self.address_nibble);
         let may_begin = byte == 0xED || address_groups.contains(&byte);
         if now > std::mem::replace(&mut self.heard_at, now) + CHARACTER_TIMEOUT
@@ -229,7 +229,7 @@ impl Electronics for TokheimPump {
         if self.kind.model == Model::Mechanical && command.get(1) == Some(&0xA0) {
             bytes = vec![0x96, 0x65];
         }
-        Some(Speech {
+        Some(Transmission {
             delay: ANSWER_DELAY + dispenser.draw_reply_delay(),
             byte_gap: Duration::ZERO,
             bytes,

@@ -6,7 +6,7 @@ use super::TwoWirePump;
 use crate::domain::{Hose, Level, Limit, Money, Price, Volume};
 use crate::sim::Dispenser;
 
-const MOST_WORDS: usize = 41;
+const MAX_WORDS: usize = 41;
 
 #[derive(Default)]
 pub(super) struct Reception {
@@ -59,7 +59,7 @@ impl TwoWirePump {
             // With a wide margin, as a busy computer bunches words when this runs in real time.
             reception.overrun |= interval + Duration::from_millis(50) < self.kind.needs_gap;
         }
-        if reception.whole || reception.words.len() >= MOST_WORDS {
+        if reception.whole || reception.words.len() >= MAX_WORDS {
             self.data_error = true;
             return None;
         }

@@ -10,7 +10,7 @@ use self::blocks::{Preset, Reception};
 use self::kind::{EndOfSale, Kind};
 use super::dispenser::Ceiling;
 use super::lag::Lag;
-use super::{Dispenser, Electronics, Make, Speech, Traits};
+use super::{Dispenser, Electronics, Make, Traits, Transmission};
 use crate::domain::{Hose, Level, Limit, Money, PointConfig, Volume};
 
 pub(super) const MAKE: Make = Make {
@@ -273,7 +273,7 @@ impl Electronics for TwoWirePump {
         }
     }
 
-    fn hear(&mut self, word: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Speech> {
+    fn hear(&mut self, word: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Transmission> {
         let (code, is_ours) = (word >> 4, word & 0x0F == self.address_nibble);
         let is_data = code >= 0xE && self.reception.is_some();
         let is_command = !is_data && (is_ours && code <= 6 || word == 0xFC);
@@ -292,7 +292,7 @@ impl Electronics for TwoWirePump {
             }
             is_ours.then(|| self.command(code, now, dispenser))?
         }?;
-        Some(Speech {
+        Some(Transmission {
             delay: self.kind.answer_delay + dispenser.draw_reply_delay(),
             byte_gap: self.kind.word_gap,
             bytes,

@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use self::evidence::{are_anothers, fit_exactly, fit_roughly};
-use super::point::Unwritten;
+use super::point::PendingWrite;
 use super::{Accepted, Now, Refusal, Reply, Station};
 use crate::domain::{LoopConfig, PointNumber};
 use crate::protocol::{Protocol, Reading};
@@ -86,8 +86,8 @@ impl Station {
     }
 
     /// Sees what a master has reported before it is stored. False if the point's loop is held.
-    pub(super) fn admits(&mut self, number: PointNumber, report: &Unwritten) -> bool {
-        if matches!(report, Unwritten::Ended(..) | Unwritten::LoadEnded(_)) {
+    pub(super) fn admits(&mut self, number: PointNumber, report: &PendingWrite) -> bool {
+        if matches!(report, PendingWrite::Ended(..) | PendingWrite::LoadEnded(_)) {
             return true;
         }
         let site = self.site.clone();
@@ -96,7 +96,7 @@ impl Station {
         };
         let was_held = self.hold_on(config).is_some();
         let memory = self.points.get(&number).map(|point| &point.memory);
-        let fits = |test: fn(&Reading, &PointMemory) -> bool| matches!((report, memory), (Unwritten::Reading(reading), Some(memory)) if test(reading, memory));
+        let fits = |test: fn(&Reading, &PointMemory) -> bool| matches!((report, memory), (PendingWrite::Reading(reading), Some(memory)) if test(reading, memory));
         let true_loop = self
             .true_loop_of(number, report)
             .filter(|_| !fits(fit_exactly));
@@ -111,7 +111,7 @@ impl Station {
     }
 
     /// The other loop that has the pump from which this report plainly comes.
-    fn true_loop_of(&self, number: PointNumber, report: &Unwritten) -> Option<String> {
+    fn true_loop_of(&self, number: PointNumber, report: &PendingWrite) -> Option<String> {
         let (own_loop, own) = self.site.point(number)?;
         let own_memory = &self.points.get(&number)?.memory;
         let mut twins = self.site.points().filter(|(config, point)| {
@@ -123,10 +123,10 @@ impl Station {
             |bay, record| matches!(self.store.load_of_record(bay, record), Ok(Some(_)));
         let (config, _) =
             twins.find(|(_, twin)| match (report, self.points.get(&twin.number)) {
-                (Unwritten::Reading(reading), Some(twin)) => {
+                (PendingWrite::Reading(reading), Some(twin)) => {
                     are_anothers(reading, own_memory, &twin.memory)
                 }
-                (Unwritten::Load(fetched), _) => {
+                (PendingWrite::Load(fetched), _) => {
                     is_stored_at(twin.number, &fetched.record)
                         && !is_stored_at(number, &fetched.record)
                 }
@@ -211,7 +211,7 @@ impl Station {
                 .is_some_and(|point| point.authorization.is_some())
         };
         if let Some(number) = numbers.iter().find(has_open_sale) {
-            return Err(Refusal::Unfit(format!(
+            return Err(Refusal::Invalid(format!(
                 "Point {number} has an open sale, which its own pump has to finish. Swap the plugs back first."
             )));
         }

@@ -43,13 +43,13 @@ impl Case<'_> {
             }
             let (volume, money) = excess(before, meter)?;
             // Without a sign of the loss, a little may be an earlier sale's rounding or run-on.
-            let least = match (display_lost, shown) {
+            let min = match (display_lost, shown) {
                 _ if saw_flow && (display_lost || shown.is_none()) => Volume::ZERO,
                 (true, _) => LARGEST_DRIP,
                 (false, None) => LARGEST_DRIP.max(meter.volume.step),
-                (false, Some(_)) => Limit::MOST_RUN_ON.max(meter.volume.step),
+                (false, Some(_)) => Limit::MAX_RUN_ON.max(meter.volume.step),
             };
-            (volume > least || self.order.is_none()).then_some((meter, volume, money))
+            (volume > min || self.order.is_none()).then_some((meter, volume, money))
         });
         let ((meter, volume, money), None) = (moved.next().filter(|_| is_lost)?, moved.next())
         else {
@@ -107,7 +107,7 @@ impl Case<'_> {
         // Both meters have to agree, as wrong decimals also make one of them seem to run ahead.
         finding
             .map(Finding::figures)
-            .filter(|sale| sale.money == money && volume > Limit::MOST_RUN_ON)
+            .filter(|sale| sale.money == money && volume > Limit::MAX_RUN_ON)
     }
 
     fn sale_from(
@@ -153,7 +153,7 @@ impl Case<'_> {
         );
         let computed = volume.cost_at(likeliest).rounded(self.money_decimals);
         let mut sale = counted.unwrap_or(at_price(likeliest, volume, computed));
-        let least = Figures {
+        let min = Figures {
             volume: volume - step,
             money: (volume - step).cost_at(sale.price),
             ..sale
@@ -161,13 +161,13 @@ impl Case<'_> {
         let is_unfounded = counted.is_none() && volume < step;
         if is_unfounded
             || volume > LARGEST_SALE
-            || order.limit.is_some_and(|limit| !limit.could_end_at(&least))
+            || order.limit.is_some_and(|limit| !limit.could_end_at(&min))
         {
             return None;
         }
         // A last digit that was rounded up must not charge more than the pump was allowed to give.
-        if let (None, Some(Limit::Money(most))) = (counted, order.limit) {
-            sale.money = sale.money.min(most);
+        if let (None, Some(Limit::Money(max))) = (counted, order.limit) {
+            sale.money = sale.money.min(max);
         }
         let is_fine = step <= Volume::step(COARSEST_EXACT_METER);
         if counted.is_some() && (!is_fine || volume <= Volume::ZERO) {
@@ -200,7 +200,7 @@ impl Case<'_> {
             money: last.money + money?,
             ..last
         };
-        let is_run_on = volume <= Limit::MOST_RUN_ON
+        let is_run_on = volume <= Limit::MAX_RUN_ON
             && grown.money >= last.money
             && grown.adds_up(self.money_decimals);
         is_run_on.then_some((Some(Finding::GrowthFromMeters(grown)), None))

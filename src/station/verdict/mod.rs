@@ -166,7 +166,7 @@ impl<'a> Case<'a> {
             .iter()
             .filter(has_moved)
             .any(|meter| meter.hose != last.hose);
-        let is_run_on = added.volume <= Limit::MOST_RUN_ON;
+        let is_run_on = added.volume <= Limit::MAX_RUN_ON;
         let is_growth = match self.witness_of(&added) {
             _ if other_hose_moved || self.witness_of(&grown) == Witness::MovedExactly => false,
             Witness::MovedExactly => true,
@@ -290,7 +290,7 @@ impl<'a> Case<'a> {
     fn meters_prove_rest(&self) -> bool {
         let is_at_rest = |meter: &Meter| {
             let before = self.memory.hoses.get(&meter.hose);
-            let is_fine = meter.volume.step <= Limit::MOST_RUN_ON;
+            let is_fine = meter.volume.step <= Limit::MAX_RUN_ON;
             is_fine
                 && before.is_some_and(|before| {
                     [before.unwitnessed_volume, Default::default()]

@@ -10,14 +10,14 @@ use crate::domain::{PointNumber, Volume};
 use crate::report::trends::{self, HoseSeries, Hours};
 use crate::station::Snapshot;
 use crate::store::StoreError;
-use crate::ui::job::Job;
+use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::Scene;
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, SERIES, palette};
-use crate::ui::widgets::{Button, Text, is_struck, tabs};
+use crate::ui::widgets::{Button, Text, is_pressed_once, tabs};
 
-const MOST_HEIGHT: f32 = 620.0;
-const MOST_MARKS: u32 = 15;
+const MAX_HEIGHT: f32 = 620.0;
+const MAX_MARKS: u32 = 15;
 const SPANS: [(&str, i64); 3] = [
     ("Last 24 hours", 1),
     ("Last 7 days", 7),
@@ -43,7 +43,7 @@ pub struct ChartsDialog {
     /// Of [`SPANS`], or of all pumps and then each in turn.
     page: usize,
     is_asked_for: bool,
-    reading: Job<Series>,
+    reading: BackgroundTask<Series>,
     series: Option<Series>,
 }
 
@@ -120,7 +120,7 @@ fn name_of(hose: &HoseSeries) -> String {
 fn hoses(ui: &mut Ui, hoses: &[&HoseSeries], y_label: String) {
     let shifts = hoses.iter().flat_map(|it| &it.values).map(|it| it.0.0);
     let (first, last) = (shifts.clone().min().unwrap_or(1), shifts.max().unwrap_or(1));
-    let step = (last - first) / MOST_MARKS + 1;
+    let step = (last - first) / MAX_MARKS + 1;
     let mark = move |shift: u32| GridMark {
         value: shift.into(),
         step_size: f64::from(step) * 4.0,
@@ -202,7 +202,7 @@ impl ChartsDialog {
             .unwrap_or_default();
         let (chart, shift) = (self.chart, snapshot.shift.number);
         self.series = None;
-        self.reading = Job::read(ui, folders, move |store| {
+        self.reading = BackgroundTask::read(ui, folders, move |store| {
             Ok::<_, StoreError>(match chart {
                 Chart::Hours => Series::Hours(trends::sales_by_hour(store, from)?),
                 Chart::Variance => Series::Hoses(trends::variance_by_hose(store, shift)?),
@@ -238,7 +238,7 @@ impl ChartsDialog {
         };
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let turn = |ui: &mut Ui, label, icon, key| {
-                Button::new(label).icon(icon).icon_only().show(ui) || is_struck(ui, key)
+                Button::new(label).icon(icon).icon_only().show(ui) || is_pressed_once(ui, key)
             };
             let on = turn(ui, "Next", ICON_CHEVRON_RIGHT, Key::ArrowRight);
             let back = turn(ui, "Previous", ICON_CHEVRON_LEFT, Key::ArrowLeft);
@@ -301,7 +301,7 @@ impl Dialog for ChartsDialog {
         }
         self.series = self.reading.finished().transpose()?.or(self.series.take());
         ui.scope(|ui| {
-            ui.set_height((ui.available_height() - GAP).min(MOST_HEIGHT));
+            ui.set_height((ui.available_height() - GAP).min(MAX_HEIGHT));
             self.chart(ui, scene.snapshot.site.facts.notation.unit.symbol());
         });
         Ok(())

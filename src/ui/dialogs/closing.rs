@@ -5,7 +5,7 @@ use egui::Ui;
 use super::{Ask, Dialog, main_button, side_button};
 use crate::domain::{CashCount, Format, Named, Routine, ShiftNumber, or_zero, read_time};
 use crate::station::{Close, Command, RoutineChange, Snapshot};
-use crate::ui::job::Job;
+use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::{Choice, Folders, Wanted};
 use crate::ui::widgets::{Field, Form, Text};
@@ -84,7 +84,7 @@ pub fn count_cash(shift: ShiftNumber, snapshot: &Snapshot) -> Ask {
 
 pub struct RoutineDialog {
     form: Form,
-    choosing: Job<Choice>,
+    choosing: BackgroundTask<Choice>,
 }
 
 impl RoutineDialog {
@@ -130,7 +130,7 @@ impl RoutineDialog {
         ]);
         Self {
             form,
-            choosing: Job::default(),
+            choosing: BackgroundTask::default(),
         }
     }
 
@@ -170,7 +170,7 @@ impl Dialog for RoutineDialog {
         ui.horizontal(|ui| {
             if side_button(ui, "Choose folder…") && !self.choosing.is_running() {
                 let choose = folders.choose;
-                self.choosing = Job::start(ui.ctx(), move || Ok(choose(Wanted::Folder)));
+                self.choosing = BackgroundTask::start(ui.ctx(), move || Ok(choose(Wanted::Folder)));
             }
             is_confirmed |= main_button(ui, "Set it");
         });

@@ -9,7 +9,7 @@ use egui::{Ui, vec2};
 use super::{Ask, Dialog, main_button, side_button};
 use crate::domain::{Format, Named, list_in_words};
 use crate::report::{Export, Period, Progress, ReportError};
-use crate::ui::job::Job;
+use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{PADDING, palette};
@@ -43,7 +43,7 @@ pub fn ask(period: Period) -> Ask {
             Ok(ExportDialog {
                 wanted: Some((exports, *format)),
                 progress: Arc::default(),
-                saving: Job::default(),
+                saving: BackgroundTask::default(),
                 saved: None,
             })
         },
@@ -63,7 +63,7 @@ struct ExportDialog {
     wanted: Option<(Vec<Export>, Format)>,
     progress: Arc<Progress>,
     /// Gives nothing if no folder was chosen.
-    saving: Job<Option<Saved>>,
+    saving: BackgroundTask<Option<Saved>>,
     saved: Option<Saved>,
 }
 
@@ -113,7 +113,7 @@ impl Dialog for ExportDialog {
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
         if let Some((exports, format)) = self.wanted.take() {
             let (folders, progress) = (folders.clone(), self.progress.clone());
-            self.saving = Job::start(ui.ctx(), move || {
+            self.saving = BackgroundTask::start(ui.ctx(), move || {
                 save(&exports, format, &folders, &progress).map_err(|it| it.to_string())
             });
         }

@@ -11,12 +11,12 @@ use super::{Dialog, ReceiptDialog, journal_search, main_button, row_from_the_rig
 use crate::domain::{Sale, SaleId, Site};
 use crate::store::SaleFilter;
 use crate::ui::action::Action;
-use crate::ui::job::Job;
+use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, TARGET, palette};
 use crate::ui::widgets::{
-    Button, Cell, Column, Form, Text, enter_pressed, is_struck, is_typed, table,
+    Button, Cell, Column, Form, Text, enter_pressed, is_pressed_once, is_typed, table,
 };
 
 const PAGE: usize = 9;
@@ -40,7 +40,7 @@ pub struct JournalDialog {
     /// The last sale of each page before this one.
     pages: Vec<SaleId>,
     is_stale: bool,
-    reading: Job<Vec<Sale>>,
+    reading: BackgroundTask<Vec<Sale>>,
     /// One more than a page, if there are older ones.
     sales: Vec<Sale>,
     row: usize,
@@ -54,7 +54,7 @@ impl JournalDialog {
             filter: SaleFilter::default(),
             pages: Vec::new(),
             is_stale: true,
-            reading: Job::default(),
+            reading: BackgroundTask::default(),
             sales: Vec::new(),
             row: 0,
         }
@@ -78,7 +78,7 @@ impl JournalDialog {
     fn toolbar(&mut self, ui: &mut Ui, scene: &mut Scene) {
         let is_ready = !self.reading.is_running();
         let mut turn = |label, icon, key, can| {
-            Button::new(label).icon(icon).enabled(can).show(ui) || (can && is_struck(ui, key))
+            Button::new(label).icon(icon).enabled(can).show(ui) || (can && is_pressed_once(ui, key))
         };
         let last = self
             .sales
@@ -191,7 +191,7 @@ impl Dialog for JournalDialog {
                 before: self.pages.last().copied(),
                 ..self.filter.clone()
             };
-            self.reading = Job::read(ui, folders, move |store| {
+            self.reading = BackgroundTask::read(ui, folders, move |store| {
                 store.search_sales(&filter, PAGE as u16 + 1)
             });
         }

@@ -58,7 +58,7 @@ fn period(form: &Form, site: &Site) -> Result<Option<(Timestamp, Timestamp)>, St
 
 pub fn filter(form: &Form, site: &Site) -> Result<SaleFilter, String> {
     let money = |name| form.read(name, |it| site.facts.notation.read_money(it));
-    let (least, most) = (money("Amount")?, money("Or up to")?);
+    let (min, max) = (money("Amount")?, money("Or up to")?);
     let tenders = Tender::ALL.iter().map(|it| Some(Some(*it)));
     Ok(SaleFilter {
         time: period(form, site)?,
@@ -71,7 +71,7 @@ pub fn filter(form: &Form, site: &Site) -> Result<SaleFilter, String> {
                     .chain(site.grades.iter().map(|it| Some(it.id))),
             )
             .flatten(),
-        money: most.or(least).map(|most| (least.unwrap_or_default(), most)),
+        money: max.or(min).map(|max| (min.unwrap_or_default(), max)),
         tender: form
             .chosen("Payment", [None, Some(None)].into_iter().chain(tenders))
             .flatten(),

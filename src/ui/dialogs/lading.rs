@@ -7,7 +7,7 @@ use super::Dialog;
 use crate::domain::{LoadId, Sale, Tender};
 use crate::report::BillOfLading;
 use crate::station::Command;
-use crate::ui::job::Job;
+use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, SMALL, TABLE_ROW, TARGET, TITLE, palette};
@@ -29,10 +29,10 @@ const COLUMNS: [Column; 8] = [
 pub struct LadingDialog {
     load: LoadId,
     read_for: Option<LoadId>,
-    reading: Job<BillOfLading>,
+    reading: BackgroundTask<BillOfLading>,
     bill: Option<BillOfLading>,
     /// Gives what to tell the user.
-    printing: Job<String>,
+    printing: BackgroundTask<String>,
     printed: Option<String>,
 }
 
@@ -41,9 +41,9 @@ impl LadingDialog {
         Self {
             load,
             read_for: None,
-            reading: Job::default(),
+            reading: BackgroundTask::default(),
             bill: None,
-            printing: Job::default(),
+            printing: BackgroundTask::default(),
             printed: None,
         }
     }
@@ -182,7 +182,7 @@ impl Dialog for LadingDialog {
             let load = self.load;
             (self.bill, self.reading) = (
                 None,
-                Job::read(ui, folders, move |it| BillOfLading::read(it, load)),
+                BackgroundTask::read(ui, folders, move |it| BillOfLading::read(it, load)),
             );
         }
         self.bill = self.reading.finished().transpose()?.or(self.bill.take());

@@ -13,17 +13,17 @@ use crate::line::{Direction, Monitor, hex};
 use crate::protocol::{Protocol, Remark, Transcript};
 use crate::report::save_transcript;
 use crate::station::{LoopView, Snapshot};
-use crate::ui::job::Job;
+use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::Scene;
 use crate::ui::session::Folders;
 use crate::ui::tokens::{SMALL, TABLE_ROW, TARGET, palette};
 use crate::ui::widgets::{
-    Button, Column, Text, callout, enter_pressed, entry_field, growing_table, is_struck, table,
-    type_into,
+    Button, Column, Text, callout, enter_pressed, entry_field, growing_table, is_pressed_once,
+    table, type_into,
 };
 
 const REDRAW_INTERVAL: Duration = Duration::from_millis(250);
-const MOST_HEIGHT: f32 = 590.0;
+const MAX_HEIGHT: f32 = 590.0;
 
 pub struct LinesDialog {
     chosen: usize,
@@ -32,7 +32,7 @@ pub struct LinesDialog {
     sought: String,
     hides_repeats: bool,
     is_paused: bool,
-    saving: Job<Option<String>>,
+    saving: BackgroundTask<Option<String>>,
     saved: Option<String>,
 }
 
@@ -124,7 +124,7 @@ impl LinesDialog {
             sought: String::new(),
             hides_repeats: false,
             is_paused: false,
-            saving: Job::default(),
+            saving: BackgroundTask::default(),
             saved: None,
         }
     }
@@ -205,7 +205,7 @@ impl LinesDialog {
         if wants_saving {
             let (folders, index, text, zone) =
                 (folders.clone(), *index, transcript.text(zone), zone.clone());
-            self.saving = Job::start(ui.ctx(), move || {
+            self.saving = BackgroundTask::start(ui.ctx(), move || {
                 folders.save_in_chosen(|folder| save_transcript(folder, index, &text, &zone))
             });
         }
@@ -254,15 +254,16 @@ impl Dialog for LinesDialog {
         let snapshot = scene.snapshot;
         let (_, room) = ui.allocate_space(vec2(
             ui.available_width(),
-            ui.available_height().min(MOST_HEIGHT),
+            ui.available_height().min(MAX_HEIGHT),
         ));
         let ui = &mut ui.new_child(UiBuilder::new().max_rect(room));
-        let step = |key| usize::from(is_struck(ui, key));
+        let step = |key| usize::from(is_pressed_once(ui, key));
         self.chosen = (self.chosen + step(egui::Key::ArrowRight))
             .saturating_sub(step(egui::Key::ArrowLeft))
             .min(snapshot.loops.len().saturating_sub(1));
         let mut shows_traffic = self.transcript.is_some()
-            ^ (is_struck(ui, egui::Key::ArrowUp) || is_struck(ui, egui::Key::ArrowDown));
+            ^ (is_pressed_once(ui, egui::Key::ArrowUp)
+                || is_pressed_once(ui, egui::Key::ArrowDown));
         row_from_the_right(ui, |ui| {
             shows_traffic |= Button::new("Traffic").choice(shows_traffic).show(ui);
             shows_traffic &= !Button::new("Counters").choice(!shows_traffic).show(ui);

@@ -220,7 +220,7 @@ impl LoadDialog {
         let last = self
             .rows
             .last()
-            .filter(|_| self.rows.len() < LoadPlan::<Preset>::MOST_COMPARTMENTS)
+            .filter(|_| self.rows.len() < LoadPlan::<Preset>::MAX_COMPARTMENTS)
             .cloned();
         if let Some(last) =
             last.filter(|_| Button::new("Add a compartment").icon(ICON_ADD).show(ui))

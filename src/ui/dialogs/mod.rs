@@ -50,7 +50,7 @@ pub use setup::SetupDialog;
 pub use tanks::TanksDialog;
 pub use totals::TotalsDialog;
 
-use super::job::Job;
+use super::background_task::BackgroundTask;
 use super::scene::{Intent, Scene};
 use super::session::Folders;
 use super::tokens::{GAP, RADIUS, TARGET, TITLE, palette};
@@ -218,9 +218,9 @@ fn save_page(
     ui: &Ui,
     folders: &Folders,
     save: impl FnOnce(&Path) -> Result<PathBuf, ReportError> + Send + 'static,
-) -> Job<String> {
+) -> BackgroundTask<String> {
     let folders = folders.clone();
-    Job::start(ui.ctx(), move || {
+    BackgroundTask::start(ui.ctx(), move || {
         let path = save(&folders.exports).map_err(|it| it.to_string())?;
         let next = if (folders.open)(&path) {
             "Print it from the browser."

@@ -66,7 +66,7 @@ fn change_rules(snapshot: &Snapshot) -> Ask {
             .hint("no limit")
             .with(
                 rules
-                    .most_money
+                    .max_money
                     .map(|it| notation.money(it))
                     .unwrap_or_default(),
             ),
@@ -78,8 +78,8 @@ fn change_rules(snapshot: &Snapshot) -> Ask {
             .beside(),
         Field::choice(
             "Unpaid sales a pump",
-            Rules::MOST_UNPAID,
-            usize::from(rules.most_unpaid).saturating_sub(1),
+            Rules::MAX_UNPAID,
+            usize::from(rules.max_unpaid).saturating_sub(1),
         ),
         Field::choice("Sound", ["On", "Off"], usize::from(!rules.sound)).beside(),
     ];
@@ -89,8 +89,8 @@ fn change_rules(snapshot: &Snapshot) -> Ask {
             times => Some(Night::read(&times.join("-"))?),
         };
         Ok(Command::SetRules(RuleChange {
-            most_unpaid: form.chosen("Unpaid sales a pump", Rules::MOST_UNPAID),
-            most_money: Some(form.read("Largest sale", |it| {
+            max_unpaid: form.chosen("Unpaid sales a pump", Rules::MAX_UNPAID),
+            max_money: Some(form.read("Largest sale", |it| {
                 snapshot.site.facts.notation.read_money(it)
             })?),
             night: Some(night),
@@ -112,7 +112,7 @@ fn rules_in_words(snapshot: &Snapshot) -> String {
             )
         },
     );
-    let largest = snapshot.rules.most_money.map(|it| {
+    let largest = snapshot.rules.max_money.map(|it| {
         format!(
             " A sale is {} at most.",
             snapshot.site.facts.notation.money_with_unit(it)

@@ -165,12 +165,12 @@ impl Dialog for PayDialog {
                 palette(ui).attention,
                 &format!("The pump delivered {total}, of which {paid} is paid already."),
             );
-        } else if !self.sale.oddities().is_empty() {
-            let oddities = list_in_words(self.sale.oddities(), "and");
+        } else if !self.sale.warnings().is_empty() {
+            let warnings = list_in_words(self.sale.warnings(), "and");
             callout(
                 ui,
                 palette(ui).attention,
-                &format!("Compare with the pump's display: {oddities}."),
+                &format!("Compare with the pump's display: {warnings}."),
             );
         }
         if let Some(tender) = tender {

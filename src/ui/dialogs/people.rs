@@ -13,14 +13,14 @@ use crate::ui::widgets::{Button, Field, Form, Text, enter_pressed};
 /// Asks who, out of those with at least this role, and their PIN.
 fn identify(
     snapshot: &Snapshot,
-    least: Role,
+    min: Role,
     [title, button]: [&str; 2],
     make: impl Fn(String, Pin) -> Command + 'static,
 ) -> Ask {
     let names: Vec<_> = snapshot
         .people
         .iter()
-        .filter(|it| it.1 >= least)
+        .filter(|it| it.1 >= min)
         .map(|it| it.0.clone())
         .collect();
     // Whoever opens it is seldom the one who is signed in.

@@ -9,7 +9,7 @@ use crate::station::{Command, PointView, Snapshot};
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{LARGE, LARGE_TARGET, palette};
-use crate::ui::widgets::{Button, Field, Form, is_struck, share};
+use crate::ui::widgets::{Button, Field, Form, is_pressed_once, share};
 
 const QUICK_KEYS: [Key; 4] = [Key::F1, Key::F2, Key::F3, Key::F4];
 
@@ -89,7 +89,7 @@ impl Dialog for PrepayDialog {
                     ))
                     .filled(palette(ui).good)
                     .text_size(LARGE);
-                if button.width(width).height(LARGE_TARGET).show(ui) || is_struck(ui, key) {
+                if button.width(width).height(LARGE_TARGET).show(ui) || is_pressed_once(ui, key) {
                     quick = notation.read_money(&amount).ok();
                 }
             }

@@ -10,8 +10,8 @@ use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, LARGE_TARGET, SMALL, palette};
 use crate::ui::widgets::{
-    Button, Text, below, beside_keypad, choices, enter_pressed, entry_field, is_struck, keypad,
-    share, type_into,
+    Button, Text, below, beside_keypad, choices, enter_pressed, entry_field, is_pressed_once,
+    keypad, share, type_into,
 };
 
 const QUICK_STEPS: [u64; 4] = [10, 20, 30, 50];
@@ -138,7 +138,7 @@ impl Dialog for PresetDialog {
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
         type_into(ui, &mut self.typed);
-        if is_struck(ui, Key::ArrowLeft) || is_struck(ui, Key::ArrowRight) {
+        if is_pressed_once(ui, Key::ArrowLeft) || is_pressed_once(ui, Key::ArrowRight) {
             self.by_volume ^= ui.memory(|it| it.focused().is_none());
         }
         let (mut left, mut right) = beside_keypad(ui);
@@ -173,7 +173,7 @@ impl Dialog for PresetDialog {
                 .intents
                 .push(Intent::SendForDialog(Command::Authorize {
                     point: self.point,
-                    wish: terms.into(),
+                    request: terms.into(),
                 }));
         }
         Ok(())

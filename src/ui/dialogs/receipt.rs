@@ -7,7 +7,7 @@ use super::{Dialog, PayDialog, counter};
 use crate::domain::{Sale, Tender, list_in_words};
 use crate::report::{Receipt, ReceiptLine};
 use crate::station::Command;
-use crate::ui::job::Job;
+use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{BODY, GAP, LARGE, LARGE_TARGET, PADDING, RADIUS, SMALL, palette};
@@ -23,11 +23,11 @@ enum Issue {
 pub struct ReceiptDialog {
     sale: Sale,
     is_stale: bool,
-    reading: Job<Option<Sale>>,
+    reading: BackgroundTask<Option<Sale>>,
     issue: Option<Issue>,
     /// Stays in view, so that a first receipt is not shown as a reprint the moment it is issued.
     issued: Option<Receipt>,
-    saving: Job<String>,
+    saving: BackgroundTask<String>,
     outcome: Option<String>,
 }
 
@@ -69,10 +69,10 @@ impl ReceiptDialog {
         Self {
             sale: sale.clone(),
             is_stale: false,
-            reading: Job::default(),
+            reading: BackgroundTask::default(),
             issue: None,
             issued: None,
-            saving: Job::default(),
+            saving: BackgroundTask::default(),
             outcome: None,
         }
     }
@@ -125,14 +125,14 @@ impl ReceiptDialog {
                 .intents
                 .push(Intent::open(counter::correct_tender(&self.sale)));
         }
-        let oddities = list_in_words(self.sale.oddities(), "and");
+        let warnings = list_in_words(self.sale.warnings(), "and");
         let remarks = [
             Some(format!("Authorised by {}.", self.sale.operator)),
             self.sale
                 .payment
                 .as_ref()
                 .and_then(|it| Some(format!("{}: {}", it.tender.label(), it.note.as_ref()?))),
-            (!oddities.is_empty()).then(|| format!("To check: {oddities}.")),
+            (!warnings.is_empty()).then(|| format!("To check: {warnings}.")),
         ];
         for remark in remarks.into_iter().flatten() {
             Text::new(remark).size(SMALL).muted().paragraph(ui);
@@ -152,7 +152,7 @@ impl Dialog for ReceiptDialog {
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
         if std::mem::take(&mut self.is_stale) {
             let id = self.sale.id;
-            self.reading = Job::read(ui, folders, move |store| store.sale(id));
+            self.reading = BackgroundTask::read(ui, folders, move |store| store.sale(id));
         }
         if let Some(sale) = self.reading.finished().transpose()?.flatten() {
             self.sale = sale;

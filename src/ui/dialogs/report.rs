@@ -8,16 +8,16 @@ use crate::domain::{ShiftNumber, read_date};
 use crate::report::{Period, Progress, Report, ReportError, Topic};
 use crate::station::Snapshot;
 use crate::store::Tally;
-use crate::ui::job::Job;
+use crate::ui::background_task::BackgroundTask;
 use crate::ui::look::{clock_time, day_and_time};
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, PADDING, RADIUS, SMALL, TITLE, palette};
 use crate::ui::widgets::{
-    Button, Field, Sheet, Text, enter_pressed, is_struck, is_typed, share, tabs,
+    Button, Field, Sheet, Text, enter_pressed, is_pressed_once, is_typed, share, tabs,
 };
 
-const MOST_HEIGHT: f32 = 640.0;
+const MAX_HEIGHT: f32 = 640.0;
 
 struct Shown {
     period: Period,
@@ -31,7 +31,7 @@ pub struct ReportDialog {
     shown: Option<Shown>,
     /// What the report was read for; it is read again when any of this changes.
     read_for: Option<(Period, ShiftNumber, Tally, usize)>,
-    reading: Job<Shown>,
+    reading: BackgroundTask<Shown>,
 }
 
 fn ask_days(snapshot: &Snapshot) -> Ask {
@@ -91,7 +91,7 @@ impl ReportDialog {
             topic: Topic::Sales,
             shown: None,
             read_for: None,
-            reading: Job::default(),
+            reading: BackgroundTask::default(),
         }
     }
 
@@ -109,7 +109,7 @@ impl ReportDialog {
             false => (period, snapshot.shift.number, Tally::default(), 0),
         };
         if !self.reading.is_running() && self.read_for.replace(wanted) != Some(wanted) {
-            self.reading = Job::read(ui, folders, move |store| {
+            self.reading = BackgroundTask::read(ui, folders, move |store| {
                 let report = Report::read(store, period, &Progress::default())?;
                 let sheets = Topic::ALL.map(|it| (it, Sheet::new(report.about(it))));
                 Ok::<_, ReportError>(Shown {
@@ -170,7 +170,7 @@ impl ReportDialog {
                     .icon_only()
                     .enabled(can)
                     .show(ui)
-                    || (can && is_struck(ui, key))
+                    || (can && is_pressed_once(ui, key))
             };
             let earlier = turn(
                 "Earlier shift",
@@ -255,7 +255,7 @@ impl Dialog for ReportDialog {
         row_from_the_right(ui, |ui| self.toolbar(ui, scene, folders));
         self.keep_current(ui, scene.snapshot, folders);
         ui.scope(|ui| {
-            ui.set_height((ui.available_height() - GAP).min(MOST_HEIGHT));
+            ui.set_height((ui.available_height() - GAP).min(MAX_HEIGHT));
             self.body(ui, scene.snapshot);
         });
         Ok(())

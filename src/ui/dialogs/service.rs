@@ -17,7 +17,7 @@ use crate::ui::widgets::{
 const HEIGHT: f32 = 500.0;
 const LIST_WIDTH: f32 = 270.0;
 /// More than fit in the list can be searched by typing.
-const MOST_UNSEARCHED: usize = 10;
+const MAX_UNSEARCHED: usize = 10;
 
 pub struct ServiceDialog {
     point: PointNumber,
@@ -61,7 +61,7 @@ impl ServiceDialog {
 
     /// The service to send now, if any.
     fn list(&mut self, ui: &mut Ui, services: &[Service]) -> Option<Service> {
-        if services.len() > MOST_UNSEARCHED {
+        if services.len() > MAX_UNSEARCHED {
             let (is_active, size) = (self.preparing.is_none(), vec2(ui.available_width(), TARGET));
             if is_active {
                 type_into(ui, &mut self.sought);

@@ -10,7 +10,7 @@ use super::settings::SettingsDialog;
 use super::{Dialog, ProveDialog};
 use crate::domain::site_file;
 use crate::report::Bundle;
-use crate::ui::job::Job;
+use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::palette;
@@ -19,7 +19,7 @@ use crate::ui::widgets::{ListRow, callout, is_typed};
 #[derive(Default)]
 pub struct SetupDialog {
     /// Gives nothing if no folder was chosen.
-    saving: Job<Option<String>>,
+    saving: BackgroundTask<Option<String>>,
     saved: Option<String>,
 }
 
@@ -30,7 +30,7 @@ impl SetupDialog {
             scene.snapshot.site.clone(),
             scene.monitors.clone(),
         );
-        self.saving = Job::start(ui.ctx(), move || {
+        self.saving = BackgroundTask::start(ui.ctx(), move || {
             let bundle = Bundle {
                 data: &folders.data,
                 site_file: site_file::write(&site).into(),

@@ -19,8 +19,8 @@ use crate::protocol::check_site;
 pub use draft::Draft;
 
 /// Enough for a form beside its letters, and no more than a window of 768 has under a banner.
-const MOST_HEIGHT: f32 = 590.0;
-const LEAST_HEIGHT: f32 = 380.0;
+const MAX_HEIGHT: f32 = 590.0;
+const MIN_HEIGHT: f32 = 380.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Step {
@@ -228,7 +228,7 @@ impl Editor {
 
     /// The site, once it is fit to run and its last button has been pressed.
     pub fn show(&mut self, ui: &mut Ui) -> Option<Site> {
-        let height = ui.available_height().clamp(LEAST_HEIGHT, MOST_HEIGHT);
+        let height = ui.available_height().clamp(MIN_HEIGHT, MAX_HEIGHT);
         let (_, room) = ui.allocate_space(vec2(ui.available_width(), height));
         let (mut top, footer) = room.split_top_bottom_at_y(room.bottom() - LARGE_TARGET);
         if let Some(error) = &self.error {

@@ -135,7 +135,7 @@ impl PointPage {
         );
         Text::new(format!("{word}s")).size(SMALL).muted().show(ui);
         // One more than it has, so that one can be added.
-        let count = (self.point.grades.len() + 1).min(self.protocol.most_hoses);
+        let count = (self.point.grades.len() + 1).min(self.protocol.max_hoses);
         for row in (0..count).collect::<Vec<_>>().chunks(HOSES_IN_A_ROW) {
             ui.horizontal(|ui| {
                 for &hose in row {
@@ -187,10 +187,9 @@ impl PointPage {
         );
         Ok(PointConfig {
             number,
-            address: self.numbers.need(
-                "Address on the loop",
-                within(1..=self.protocol.most_address),
-            )?,
+            address: self
+                .numbers
+                .need("Address on the loop", within(1..=self.protocol.max_address))?,
             ..self.point.clone()
         })
     }
@@ -236,7 +235,7 @@ impl PointPage {
             "Done",
             move |form, _| {
                 let (mut point, read) = (point.clone(), |name| {
-                    form.read(name, within(Decimals::FEWEST..=3))
+                    form.read(name, within(Decimals::MIN..=3))
                         .map(|it| it.map(Decimals::new))
                 });
                 let format = &mut point.format;

@@ -5,7 +5,7 @@ use jiff::tz::TimeZone;
 use super::page::{name, place_of};
 use crate::domain::site_file::read_port;
 use crate::domain::{Decimals, Named, Port, Role, Site, VolumeUnit};
-use crate::station::{Command, fit_name};
+use crate::station::{Command, check_name};
 use crate::ui::dialogs::people::{new_pin, pin_fields};
 use crate::ui::widgets::{Field, Form, within};
 
@@ -146,7 +146,7 @@ pub fn manager_form() -> Form {
 }
 
 pub fn read_manager(form: &Form) -> Result<Command, String> {
-    let name = form.need("Manager's name", fit_name)?;
+    let name = form.need("Manager's name", check_name)?;
     let pin = new_pin(form)?.ok_or("Fill in \"PIN\".")?;
     pin.check()?;
     Ok(Command::SetPerson {

@@ -24,10 +24,10 @@ pub fn banners(ui: &mut Ui, scene: &mut Scene, station_has_ended: bool) {
             "stopped",
             ICON_DANGEROUS,
             &all_stopped(snapshot),
-            Some(Action::ReleaseAll),
+            Some(Action::EndStop),
         )
     {
-        Action::ReleaseAll.perform(None, scene);
+        Action::EndStop.perform(None, scene);
     }
     if let Some(fault) = &snapshot.storage_fault {
         banner(ui, "storage", ICON_ERROR, fault, None);

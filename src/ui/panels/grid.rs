@@ -3,7 +3,7 @@
 use egui::{Rect, ScrollArea, Ui, Vec2, vec2};
 
 use crate::ui::scene::Scene;
-use crate::ui::widgets::{LEAST_TILE, tile};
+use crate::ui::widgets::{MIN_TILE, tile};
 
 const SPACING: f32 = 10.0;
 const LARGEST_TILE: Vec2 = vec2(380.0, 300.0);
@@ -20,11 +20,11 @@ fn arrange(count: usize, room: Vec2) -> (usize, Vec2) {
             .min(LARGEST_TILE)
             .floor()
     };
-    let scale = |columns: &usize| (size_with(*columns) / LEAST_TILE).min_elem();
+    let scale = |columns: &usize| (size_with(*columns) / MIN_TILE).min_elem();
     let best = (1..=count).max_by(|a, b| scale(a).total_cmp(&scale(b)));
-    let as_many_as_fit = (((room.x + SPACING) / (LEAST_TILE.x + SPACING)) as usize).max(1);
+    let as_many_as_fit = (((room.x + SPACING) / (MIN_TILE.x + SPACING)) as usize).max(1);
     let columns = best.filter(|it| scale(it) >= 1.0).unwrap_or(as_many_as_fit);
-    let size = size_with(columns).max(LEAST_TILE - vec2(0.0, SQUEEZE));
+    let size = size_with(columns).max(MIN_TILE - vec2(0.0, SQUEEZE));
     (columns, vec2(size.x, size.y.min(size.x * 1.25)))
 }
 

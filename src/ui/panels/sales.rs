@@ -66,7 +66,7 @@ pub fn latest_sales(ui: &mut Ui, scene: &mut Scene) {
                 .bold()
                 .into(),
             payment,
-            Text::new(sale.oddities().join("; "))
+            Text::new(sale.warnings().join("; "))
                 .colour(colours.attention.ink)
                 .into(),
         ]

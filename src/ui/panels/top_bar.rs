@@ -10,7 +10,7 @@ use crate::ui::scene::Scene;
 use crate::ui::tokens::{GAP, LARGE, PADDING, SMALL, TITLE, palette};
 use crate::ui::widgets::{Text, paint_icon};
 
-const LEAST_TITLE_WIDTH: f32 = 270.0;
+const MIN_TITLE_WIDTH: f32 = 270.0;
 
 pub fn top_bar(ui: &mut Ui, scene: &mut Scene) {
     let ui = &mut super::inset(ui, vec2(PADDING, 6.0), Layout::right_to_left(Align::Center));
@@ -31,7 +31,7 @@ pub fn top_bar(ui: &mut Ui, scene: &mut Scene) {
     ui.add_space(GAP);
 
     // With many loops, a healthy one is just its mark and its name.
-    let each = (ui.available_width() - LEAST_TITLE_WIDTH) / snapshot.loops.len() as f32;
+    let each = (ui.available_width() - MIN_TITLE_WIDTH) / snapshot.loops.len() as f32;
     ui.spacing_mut().item_spacing.x = (each / 12.0).min(GAP);
     for view in snapshot.loops.iter().rev() {
         loop_chip(ui, view, each * 11.0 / 12.0);
@@ -64,7 +64,7 @@ pub fn top_bar(ui: &mut Ui, scene: &mut Scene) {
         .paint_line(ui, lower, Align2::LEFT_TOP);
 }
 
-fn loop_chip(ui: &mut Ui, view: &LoopView, most_width: f32) {
+fn loop_chip(ui: &mut Ui, view: &LoopView, max_width: f32) {
     let colours = palette(ui);
     let (icon, tone, health) = match (&view.fault, view.offline) {
         (Some(_), _) => (ICON_LINK_OFF, colours.danger, "no port".into()),
@@ -83,8 +83,8 @@ fn loop_chip(ui: &mut Ui, view: &LoopView, most_width: f32) {
     let width_of = |words: &str| text(words).layout(ui, 220.0, 1).size().x.ceil() + 42.0;
     let shown = [words.as_str(), &view.name]
         .into_iter()
-        .find(|it| width_of(it) <= most_width);
-    let width = shown.map_or(most_width.min(30.0), width_of);
+        .find(|it| width_of(it) <= max_width);
+    let width = shown.map_or(max_width.min(30.0), width_of);
     let (place, response) = ui.allocate_exact_size(vec2(width, 30.0), Sense::hover());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::accesskit::Role::Label, true, &words));
     ui.painter().rect_filled(place, 15.0, colours.wash(tone));

@@ -11,9 +11,9 @@ use crate::sim::Action;
 use crate::ui::welcome::Welcome;
 use crate::ui::{Launcher, Session};
 
-struct Keeper(Rc<RefCell<Option<Site>>>);
+struct SavedSites(Rc<RefCell<Option<Site>>>);
 
-impl Launcher for Keeper {
+impl Launcher for SavedSites {
     fn site_file(&self) -> &Path {
         Path::new("no such file")
     }
@@ -62,7 +62,7 @@ fn the_first_start_leads_to_a_site_file_and_lets_no_step_be_skipped() {
     let builder = Harness::builder()
         .with_size(vec2(1024.0, 768.0))
         .with_context_setup(tokens::install);
-    let welcome = Welcome::new(Box::new(Keeper(Rc::clone(&saved))), None);
+    let welcome = Welcome::new(Box::new(SavedSites(Rc::clone(&saved))), None);
     let mut window = Window {
         harness: builder.build_ui_state(|ui, it: &mut Welcome| drop(it.show(ui)), welcome),
         touches: 0,
@@ -201,7 +201,7 @@ fn the_traffic_can_be_filtered_paused_and_saved() {
     let mut rig = Rig::switched_off(&crate::scenarios::kinds::KINDS[0].site());
     rig.monitors = Some(Default::default());
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     let mut window = Window::open(rig, 1024.0, 768.0);
     window.tap_each(&["Set-up", "Lines"]);
     assert!(window.shows("The line works well"));

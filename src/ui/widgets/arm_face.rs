@@ -126,16 +126,12 @@ fn paint_live(ui: &Ui, room: Rect, arm: &ArmView, live: Live, scale: f32) {
         flow,
         Align2::RIGHT_CENTER,
     );
-    if let Some(most) = live.preset {
-        small(
-            format!("Up to {most:?} {unit}"),
-            preset,
-            Align2::LEFT_CENTER,
-        );
+    if let Some(max) = live.preset {
+        small(format!("Up to {max:?} {unit}"), preset, Align2::LEFT_CENTER);
         paint_bar(
             ui,
             track.with_max_y(track.top() + 7.0 * scale),
-            live.gross.permille_of(most),
+            live.gross.permille_of(max),
         );
     }
 }

@@ -4,12 +4,12 @@ use egui::accesskit::Role;
 use egui::{Align2, Event, Key, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, vec2};
 
 use super::{Text, paint_figure};
-use crate::domain::MOST_TYPED_CHARACTERS;
+use crate::domain::MAX_TYPED_CHARACTERS;
 use crate::ui::tokens::{GAP, PADDING, RADIUS, palette};
 
 /// Takes this frame's typing. Nothing typed is dropped unseen: "1O" must be refused, not read as 1.
 pub fn type_into(ui: &Ui, text: &mut String) {
-    let most = MOST_TYPED_CHARACTERS.max(text.chars().count());
+    let max = MAX_TYPED_CHARACTERS.max(text.chars().count());
     ui.input(|input| {
         for event in &input.events {
             match event {
@@ -32,7 +32,7 @@ pub fn type_into(ui: &Ui, text: &mut String) {
         .trim_start()
         .chars()
         .filter(|it| !it.is_control())
-        .take(most)
+        .take(max)
         .collect();
 }
 

@@ -4,8 +4,8 @@ use egui::{Key, Ui, vec2};
 
 use super::keypad::NARROW_LETTER_PAD_HEIGHT;
 use super::{
-    Text, below, beside_keypad, choices, enter_pressed, entry_field, is_struck, keypad, letter_pad,
-    share, type_into,
+    Text, below, beside_keypad, choices, enter_pressed, entry_field, is_pressed_once, keypad,
+    letter_pad, share, type_into,
 };
 use crate::ui::tokens::{GAP, SMALL, TARGET};
 
@@ -262,7 +262,7 @@ impl Form {
             // Where nothing is chosen yet, only a key chooses.
             if *chosen < options.len() {
                 *chosen = step(Key::ArrowLeft, Key::ArrowRight, *chosen, options.len());
-            } else if is_struck(ui, Key::ArrowLeft) || is_struck(ui, Key::ArrowRight) {
+            } else if is_pressed_once(ui, Key::ArrowLeft) || is_pressed_once(ui, Key::ArrowRight) {
                 *chosen = 0;
             }
         }
@@ -271,7 +271,7 @@ impl Form {
     /// The field in use has no focus, so Tab would begin at the dialog's first button. It does
     /// that only after the last field.
     fn take_tab(&mut self, ui: &Ui) {
-        if self.was_focus_taken || !is_struck(ui, Key::Tab) {
+        if self.was_focus_taken || !is_pressed_once(ui, Key::Tab) {
             return;
         }
         let mut typed = (0..)
@@ -343,6 +343,6 @@ impl Form {
         } else {
             self.show_fields(ui)
         };
-        enter_pressed(ui) || (was_tapped && is_struck(ui, Key::Enter))
+        enter_pressed(ui) || (was_tapped && is_pressed_once(ui, Key::Enter))
     }
 }

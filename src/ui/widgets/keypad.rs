@@ -4,7 +4,7 @@ use egui::Ui;
 use egui_material_icons::icons::{ICON_BACKSPACE, ICON_SPACE_BAR};
 
 use super::{Button, share};
-use crate::domain::MOST_TYPED_CHARACTERS;
+use crate::domain::MAX_TYPED_CHARACTERS;
 use crate::ui::tokens::{GAP, LARGE, LARGE_TARGET, TARGET, TITLE};
 
 const ERASE: char = '<';
@@ -56,7 +56,7 @@ fn keys(
                     key,
                 ) {
                     (true, ERASE) => drop(text.pop()),
-                    (true, _) if text.len() < MOST_TYPED_CHARACTERS => text.push(key),
+                    (true, _) if text.len() < MAX_TYPED_CHARACTERS => text.push(key),
                     _ => {}
                 }
             }

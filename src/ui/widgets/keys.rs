@@ -2,7 +2,7 @@
 
 use egui::{Event, Key, Ui};
 
-pub fn is_struck(ui: &Ui, wanted: Key) -> bool {
+pub fn is_pressed_once(ui: &Ui, wanted: Key) -> bool {
     let is_it = |event: &Event| matches!(event, Event::Key { key, pressed: true, repeat: false, .. } if *key == wanted);
     ui.input(|it| it.events.iter().any(is_it))
 }
@@ -18,7 +18,7 @@ pub fn is_typed(ui: &Ui, sign: char) -> bool {
 
 /// Enter, unless it belongs to a button that has the focus.
 pub fn enter_pressed(ui: &Ui) -> bool {
-    is_struck(ui, Key::Enter) && ui.memory(|it| it.focused().is_none())
+    is_pressed_once(ui, Key::Enter) && ui.memory(|it| it.focused().is_none())
 }
 
 /// Inside a scroll area. One that a dialog covers stays where it is.

@@ -28,13 +28,13 @@ pub use figure::paint_figure;
 pub use footer::{main_button, row_from_the_right, side_button};
 pub use form::{Field, Form, within};
 pub use keypad::{below, beside_keypad, keypad, letter_pad};
-pub use keys::{enter_pressed, is_struck, is_typed, scroll_by_keys};
+pub use keys::{enter_pressed, is_pressed_once, is_typed, scroll_by_keys};
 pub use list_row::ListRow;
 pub use sheet::Sheet;
 pub use table::{Cell, Column, growing_table, table};
 pub use tabs::tabs;
 pub use text::{Text, paint_icon};
-pub use tile::{LEAST_TILE, tile};
+pub use tile::{MIN_TILE, tile};
 
 use egui::Ui;
 

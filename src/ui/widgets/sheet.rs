@@ -7,7 +7,7 @@ use crate::report::{Cell, Section};
 use crate::ui::tokens::{BODY, GAP, SMALL, TABLE_ROW, palette};
 
 /// More than this of a long text is cut off.
-const MOST_CHARACTERS: usize = 26;
+const MAX_CHARACTERS: usize = 26;
 const CHARACTER_WIDTH: f32 = 9.0;
 
 struct Column {
@@ -41,7 +41,7 @@ impl Table {
             .map(|row| {
                 (
                     row.shown().map(|it| text_of(&it.cell)).collect(),
-                    row.needs_a_look,
+                    row.needs_attention,
                 )
             })
             .collect();
@@ -53,7 +53,7 @@ impl Table {
                 .max();
             let characters = longest
                 .unwrap_or(0)
-                .min(MOST_CHARACTERS)
+                .min(MAX_CHARACTERS)
                 .max(title.len() * 5 / 6);
             Column {
                 title,
@@ -108,11 +108,11 @@ impl Table {
                 .iter()
                 .map(|it| Text::new(it.title).size(SMALL).muted()),
         );
-        for (index, (texts, needs_a_look)) in (1..)
+        for (index, (texts, needs_attention)) in (1..)
             .zip(&self.rows)
             .filter(|it| ui.is_rect_visible(place(it.0)))
         {
-            if *needs_a_look {
+            if *needs_attention {
                 ui.painter()
                     .rect_filled(place(index), 0.0, colours.wash(colours.attention));
             } else if index % 2 == 1 {
@@ -120,7 +120,7 @@ impl Table {
                     .rect_filled(place(index), 0.0, ui.visuals().faint_bg_color);
             }
             let text = |it| {
-                if *needs_a_look {
+                if *needs_attention {
                     Text::new(it).bold()
                 } else {
                     Text::new(it)

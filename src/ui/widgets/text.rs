@@ -78,21 +78,21 @@ impl Text {
         ui.add(self.label(ui).wrap())
     }
 
-    pub fn layout(self, ui: &Ui, width: f32, most_lines: usize) -> Arc<Galley> {
+    pub fn layout(self, ui: &Ui, width: f32, max_lines: usize) -> Arc<Galley> {
         let (font, colour) = self.style(ui);
-        let mut job = LayoutJob::simple_singleline(self.text, font, colour);
-        job.wrap = TextWrapping {
-            max_rows: most_lines,
-            break_anywhere: most_lines == 1,
+        let mut background_task = LayoutJob::simple_singleline(self.text, font, colour);
+        background_task.wrap = TextWrapping {
+            max_rows: max_lines,
+            break_anywhere: max_lines == 1,
             ..TextWrapping::truncate_at_width(width)
         };
-        ui.painter().layout_job(job)
+        ui.painter().layout_job(background_task)
     }
 
     /// Paints as many lines as fit into `room`, and returns the place that they took.
     fn paint(self, ui: &Ui, room: Rect, align: Align2) -> Rect {
-        let most_lines = ((room.height() / (self.size * 1.2)) as usize).max(1);
-        self.paint_lines(ui, room, align, most_lines)
+        let max_lines = ((room.height() / (self.size * 1.2)) as usize).max(1);
+        self.paint_lines(ui, room, align, max_lines)
     }
 
     /// The same, for a message that a screen reader should find too.
@@ -110,8 +110,8 @@ impl Text {
         self.paint_lines(ui, room, align, 1)
     }
 
-    fn paint_lines(self, ui: &Ui, room: Rect, align: Align2, most_lines: usize) -> Rect {
-        let galley = self.layout(ui, room.width(), most_lines);
+    fn paint_lines(self, ui: &Ui, room: Rect, align: Align2, max_lines: usize) -> Rect {
+        let galley = self.layout(ui, room.width(), max_lines);
         let place = align.align_size_within_rect(galley.size(), room);
         ui.painter().galley(place.min, galley, Color32::PLACEHOLDER);
         place

@@ -18,7 +18,7 @@ use crate::ui::scene::{Intent, Scene};
 use crate::ui::tokens::{BODY, GAP, RADIUS, SMALL, TARGET, palette};
 
 /// Below this the grid scrolls.
-pub const LEAST_TILE: Vec2 = vec2(156.0, 156.0);
+pub const MIN_TILE: Vec2 = vec2(156.0, 156.0);
 const PULSE_FRAME: Duration = Duration::from_millis(50);
 
 pub fn tile(ui: &mut Ui, place: Rect, point: &PointView, scene: &mut Scene) {
@@ -32,7 +32,7 @@ pub fn tile(ui: &mut Ui, place: Rect, point: &PointView, scene: &mut Scene) {
         scene.intents.push(Intent::Select(point.number));
     }
 
-    let scale = (place.size() / LEAST_TILE).min_elem().clamp(1.0, 1.7);
+    let scale = (place.size() / MIN_TILE).min_elem().clamp(1.0, 1.7);
     let (header, body) = place.split_top_bottom_at_y(place.top() + 34.0 * scale);
     paint_frame(ui, place, header, &look);
     paint_header(
@@ -63,7 +63,7 @@ fn pump_face(ui: &Ui, body: Rect, point: &PointView, look: &Look, scene: &mut Sc
     if let Some(action) = release {
         calling(ui, (body, footer), point, action, scene, scale);
     } else if let Some(message) = message(point, scene.snapshot.all_stopped) {
-        let room = if point.is_settled() {
+        let room = if point.is_paid_up() {
             body.union(footer)
         } else {
             body
@@ -131,7 +131,7 @@ fn calling(
 ) {
     let site = &*scene.snapshot.site;
     let mut place = footer.with_min_y(footer.top() - GAP);
-    if point.is_settled() {
+    if point.is_paid_up() {
         let (upper, lower) = body
             .with_max_y(place.top())
             .split_top_bottom_at_fraction(0.56);
@@ -194,11 +194,11 @@ pub(super) fn message(point: &PointView, all_stopped: bool) -> Option<String> {
         PointState::Calling if point.unpaid.is_empty() => "Kept for a prepay".into(),
         PointState::Calling => "Take payment first".into(),
         PointState::Idle if point.awaits_only_a_manager() => "Give no change yet".into(),
-        PointState::Idle if point.unpaid.is_empty() && !point.is_settled() => {
+        PointState::Idle if point.unpaid.is_empty() && !point.is_paid_up() => {
             "Change is owed".into()
         }
-        PointState::Idle if point.is_settled() && all_stopped => "Held".into(),
-        PointState::Idle if point.is_settled() => match point.mode {
+        PointState::Idle if point.is_paid_up() && all_stopped => "Held".into(),
+        PointState::Idle if point.is_paid_up() => match point.mode {
             Mode::Cashier => "Ready",
             Mode::OnLift => "Releases on lift",
             Mode::PrepayOnly => "Prepay only",
@@ -281,7 +281,7 @@ fn paint_limit(ui: &Ui, body: Rect, footer: Rect, point: &PointView, site: &Site
     let Some(terms) = point.terms else { return };
     let mut track =
         Rect::from_min_size(body.left_bottom() - vec2(0.0, 2.0), vec2(body.width(), 3.0));
-    if point.is_settled() {
+    if point.is_paid_up() {
         let words = terms.limit.map_or("Fill up".into(), |it| {
             let words = if point.open_prepay().is_some() {
                 "Prepaid"

@@ -6,14 +6,14 @@ use super::*;
 use crate::domain::{Level, SaleKind, Terms};
 use crate::sim::Leg;
 use crate::station::PointState::{Authorized, Calling, Error, Fueling, Idle, Offline, Stopped};
-use crate::station::{Event, PriceStanding, Refusal};
+use crate::station::{Event, PriceStatus, Refusal};
 
 #[test]
 fn no_fuel_flows_without_a_decision_and_a_load_is_used_once() {
     on_each_link(|rig| {
         rig.load(SHORT);
         rig.bring_tanker();
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(
             (rig.view(ONE).state, rig.view(TWO).state),
             (Calling, Calling)
@@ -23,7 +23,7 @@ fn no_fuel_flows_without_a_decision_and_a_load_is_used_once() {
             Err(Refusal::NeedsLoad(ONE))
         );
         rig.restart();
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(rig.instrument(|it| it.stage), Stage::AsksForLoad);
     });
 }
@@ -38,7 +38,7 @@ fn a_load_may_be_authorised_before_the_tanker_comes() {
             Err(Refusal::OfAnArm(Refusal::AlreadyAuthorized(ONE).into()))
         );
         rig.restart();
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(
             (rig.view(ONE).state, rig.view(TWO).state),
             (Authorized, Idle)
@@ -145,11 +145,11 @@ fn stop_all_is_an_emergency_stop_and_holds_across_a_restart_until_released_and_r
         assert_fuel_is_halted(rig);
         assert_eq!(rig.station().snapshot().unconfirmed_stops(), []);
         rig.restart();
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(rig.authorize_load(plan(SHORT)), Err(Refusal::AllStopped));
         assert!(rig.service(ONE, "manager_reset", "")[0].starts_with("All pumps are stopped"));
-        rig.must(Command::ReleaseAll);
-        rig.settle();
+        rig.must(Command::EndStop);
+        rig.run_to_rest();
         assert_eq!(rig.view(TWO).state, Error);
         assert_eq!(
             rig.sales()[0].pump_error.as_deref(),
@@ -178,7 +178,7 @@ fn two_equal_loads_are_two_loads() {
         rig.load(SHORT);
         rig.load(SHORT);
         rig.restart();
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(rig.view(ONE).unpaid, rig.sales());
         assert_eq!((rig.sales().len(), rig.alerts()), (2, vec![]));
     });
@@ -190,14 +190,14 @@ fn a_price_change_waits_for_the_end_of_the_load_and_reaches_one_that_is_kept_for
         rig.begin_load(THREE);
         rig.set_price(2, Level::One, "1.499").unwrap();
         rig.run_seconds(3);
-        assert_eq!(rig.view(ONE).prices[0].2, PriceStanding::Waiting);
+        assert_eq!(rig.view(ONE).prices[0].2, PriceStatus::Waiting);
         rig.restart();
         rig.finish_load();
         rig.authorize_load(plan(SHORT)).unwrap();
         rig.await_state(ONE, Authorized);
         rig.set_price(2, Level::One, "1.509").unwrap();
         rig.run_seconds(3);
-        assert_eq!(rig.view(ONE).prices[0].2, PriceStanding::Confirmed);
+        assert_eq!(rig.view(ONE).prices[0].2, PriceStatus::Confirmed);
         rig.bring_tanker();
         rig.finish_load();
         let prices: Vec<_> = rig.sales().iter().map(|it| it.figures.price).collect();
@@ -210,11 +210,11 @@ fn totals_follow_the_loads_across_their_wrap() {
     on_each_link(|rig| {
         rig.instrument(|it| it.totals[0] = amount("99999950"));
         rig.must(Command::ReadTotals(ONE));
-        rig.settle();
+        rig.run_to_rest();
         rig.events.clear();
         rig.load(SHORT);
         rig.must(Command::ReadTotals(ONE));
-        rig.settle();
+        rig.run_to_rest();
         let Some(Event::Totals(ONE, totals)) = rig.events.last() else {
             panic!("{:?}", rig.events.last())
         };
@@ -229,7 +229,7 @@ fn a_power_cut_in_a_load_loses_nothing() {
         rig.act(ONE, Action::Power { on: false });
         rig.await_state(TWO, Offline);
         rig.act(ONE, Action::Power { on: true });
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(
             rig.sales()[0].pump_error.as_deref(),
             Some("a power failure (error 10)")
@@ -293,7 +293,7 @@ fn thirty_dead_units_are_offline_and_do_not_keep_the_other_from_loading_or_stopp
         rig.begin_load(LONG);
         rig.must(Command::StopAll);
         assert_fuel_is_halted(&mut rig);
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(rig.station().snapshot().unconfirmed_stops().len(), 30);
         rig.assert_batches_agree();
     }
@@ -307,7 +307,7 @@ fn echo_is_found_whether_or_not_the_line_has_it() {
             if restart {
                 rig.restart();
             }
-            rig.settle();
+            rig.run_to_rest();
             rig.load(SHORT);
         }
         assert_eq!(rig.sales().len(), 4);
@@ -324,7 +324,7 @@ fn nothing_is_settled_or_released_until_the_load_is_on_the_disk() {
         rig.assert_alert("Nothing can be saved");
         assert!(!is_settled(rig) && rig.authorize_load(plan(SHORT)).is_err());
         rig.station().store().refuse_writes(false);
-        rig.settle();
+        rig.run_to_rest();
         assert!(is_settled(rig));
         assert_eq!(rig.sales()[0].kind, SaleKind::PostPay);
     });
@@ -408,10 +408,10 @@ fn noisy_trade_agrees_with_the_instrument() {
                 let _ = rig.authorize_load(plan(THREE));
             }
         }
-        rig.pumps.state().faults.mend();
+        rig.pumps.state().faults.correct();
         rig.simulator.let_customers_arrive(false);
         rig.hang_up(ONE);
-        rig.settle();
+        rig.run_to_rest();
         assert!(
             rig.sales().len() > 15,
             "{link}: only {} sales",

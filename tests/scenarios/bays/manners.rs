@@ -11,7 +11,7 @@ fn rig_with(link: &str, set: impl FnOnce(&mut Instrument)) -> Rig {
     let mut rig = Rig::switched_off(&bay_site(link, "scheduled"));
     rig.instrument(set);
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     rig
 }
 
@@ -26,7 +26,7 @@ fn presets_arrive_right_in_either_word_order_whatever_the_site_file_says() {
             let mut rig = Rig::switched_off(&site);
             rig.instrument(|instrument| instrument.traits.low_word_first = true);
             rig.start();
-            rig.settle();
+            rig.run_to_rest();
             rig.begin_load(&[(ONE, "5000"), (TWO, "5001"), (ONE, "9009")]);
             rig.run_seconds(480);
             rig.finish_load();
@@ -46,7 +46,7 @@ fn a_load_whose_preset_reads_back_otherwise_is_not_allowed() {
     });
     rig.bring_tanker();
     rig.authorize_load(plan(THREE)).unwrap();
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_alert("does not hold the compartments and quantities");
     assert_eq!(
         rig.instrument(|instrument| instrument.stage),
@@ -62,7 +62,7 @@ fn a_load_that_is_acknowledged_and_turned_down_raises_an_alert() {
         load.compartments[0].recipe = 16;
         rig.bring_tanker();
         rig.authorize_load(load).unwrap();
-        rig.settle();
+        rig.run_to_rest();
         rig.assert_alert("Arm 1: The load is not authorised. The instrument has not begun it.");
         rig.load(SHORT);
         rig.assert_batches_agree();
@@ -174,7 +174,7 @@ fn a_stop_between_the_two_readings_of_a_total_does_not_drop_the_reading() {
             rig.time() + Duration::from_millis(millis),
             Request::Point(TWO, Task::Stop),
         );
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(rig.view(ONE).totals[0].volume.raw(), total, "{millis}");
     }
     assert!(
@@ -198,7 +198,7 @@ fn messages_call_an_arm_an_arm() {
         name: "alarms".into(),
         argument: String::new(),
     });
-    rig.settle();
+    rig.run_to_rest();
     let refusal = rig.authorize_load(plan(SHORT)).unwrap_err();
     assert_eq!(
         refusal.to_string(),

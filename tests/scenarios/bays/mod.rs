@@ -91,7 +91,7 @@ impl Rig {
     #[track_caller]
     pub(crate) fn finish_load(&mut self) {
         self.await_stage(Stage::Idle);
-        self.settle();
+        self.run_to_rest();
     }
 
     #[track_caller]

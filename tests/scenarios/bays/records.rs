@@ -21,7 +21,7 @@ impl Rig {
         self.load_alone();
         self.instrument(|it| it.records.transactions.get_mut(&1).unwrap().checksum_fails = true);
         self.start();
-        self.settle();
+        self.run_to_rest();
     }
 
     fn clear_instrument(&mut self) {
@@ -66,7 +66,7 @@ fn each_batch_is_a_sale_with_its_figures_beside_it_and_reaches_the_shift_report(
         );
         assert_eq!(batch["gross_meter_after"], format!("{}.0", before + 300));
         rig.must(Command::CloseShift(Default::default()));
-        rig.settle();
+        rig.run_to_rest();
         let report = rig.export(Export::Report(Period::Shift(ShiftNumber(1))));
         assert_eq!(
             json!([report["volume"], report["money"], report["unread_points"]]),
@@ -119,7 +119,7 @@ fn what_an_instrument_holds_when_it_is_first_met_is_history_and_is_not_settled()
 
         for _ in 0..2 {
             rig.service(ONE, "store_load", "2");
-            rig.settle();
+            rig.run_to_rest();
         }
         assert_eq!(rig.stored_quantities(), ["100", "400", "400"].map(amount));
         assert!(
@@ -135,12 +135,12 @@ fn loads_made_alone_or_while_the_console_was_down_are_fetched_across_the_batch_w
     on_each_link(|rig| {
         rig.instrument(|it| it.records.next_batch = 9997);
         rig.load_alone();
-        rig.settle();
+        rig.run_to_rest();
         rig.crash();
         rig.load_alone();
         rig.load_alone();
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
         let sales = rig.sales();
         let numbers: Vec<_> = sales
             .iter()
@@ -170,7 +170,7 @@ fn a_record_whose_checksum_fails_is_kept_and_flagged() {
     on_each_link(|rig| {
         rig.store_a_damaged_first_record();
         rig.restart();
-        rig.settle();
+        rig.run_to_rest();
         assert!(
             rig.sales()
                 .iter()
@@ -182,7 +182,7 @@ fn a_record_whose_checksum_fails_is_kept_and_flagged() {
     rig.load_alone();
     rig.instrument(|it| it.records.batches.get_mut(&1).unwrap().checksum_fails = true);
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     let flags: Vec<_> = rig.sales().into_iter().map(|it| it.flags).collect();
     assert_eq!(flags, [vec![], vec![SaleFlag::DamagedRecord]]);
 }
@@ -195,7 +195,7 @@ fn a_record_that_is_gone_is_named_and_does_not_hold_up_the_next() {
         rig.load_alone();
         rig.instrument(|it| it.records.transactions.remove(&1));
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
         rig.assert_alert("Transaction 1 could not be read");
         rig.assert_alert("Diesel meter moved by 400.000 L that no sale explains");
     });
@@ -212,7 +212,7 @@ fn a_cleared_instrument_hides_no_load_however_many_it_has_made_since() {
             rig.move_its_clock(days);
             (0..loads_since).for_each(|_| rig.load_alone());
             rig.start();
-            rig.settle();
+            rig.run_to_rest();
             rig.assert_alert("cleared or replaced");
             rig.load(THREE);
             assert_eq!(rig.sales().last().unwrap().kind, SaleKind::PostPay);
@@ -232,7 +232,7 @@ fn a_replacement_brings_its_new_loads_and_not_its_history_and_the_old_one_double
         rig.move_its_clock(30);
         rig.load_alone();
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
         rig.assert_alert("up to 3 are dated before the last stored load");
         rig.assert_batches_agree();
 
@@ -240,7 +240,7 @@ fn a_replacement_brings_its_new_loads_and_not_its_history_and_the_old_one_double
         rig.instrument(|it| it.records = original);
         rig.move_its_clock(-9000);
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
         rig.load(SHORT);
     });
 }
@@ -258,7 +258,7 @@ fn a_ratio_blend_is_the_sum_of_both_meters() {
 #[test]
 fn a_mass_is_asked_for_as_such_and_is_never_added_to_a_volume() {
     on_each_link_of("mass", |rig| {
-        let refusal = Refusal::Unfit("Arm 1 counts in kg. Give compartment 1 a mass.".into());
+        let refusal = Refusal::Invalid("Arm 1 counts in kg. Give compartment 1 a mass.".into());
         assert_eq!(rig.authorize_load(plan(SHORT)), Err(refusal));
         let mut by_mass = plan(SHORT);
         by_mass.compartments[0].preset = Preset::Mass(amount("250"));
@@ -289,7 +289,7 @@ fn grades_go_by_recipe_and_an_arm_that_the_site_file_lacks_loses_no_batch() {
     rig.instrument(|it| it.totals.push(amount("0")));
     rig.load(&[(ONE, "50"), (ONE, "60"), (ONE, "70")]);
     rig.load_alone();
-    rig.settle();
+    rig.run_to_rest();
     let grades: Vec<_> = rig.sales().iter().map(|it| it.grade).collect();
     assert_eq!(
         grades,
@@ -346,7 +346,7 @@ fn a_batch_that_cannot_be_read_leaves_its_record_unsettled_and_joins_its_load_la
 
         rig.instrument(|it| it.records.batches.insert(2, batch));
         rig.service(ONE, "store_load", "1");
-        rig.settle();
+        rig.run_to_rest();
         let load = rig.store().load(LoadId(1)).unwrap().unwrap();
         assert_eq!(
             (load.sales.len(), load.sales[2].kind, is_settled(rig)),
@@ -364,7 +364,7 @@ fn a_stored_batch_that_is_damaged_later_is_not_stored_again() {
         (batch.checksum_fails, batch.gross) = (true, amount("108"));
     });
     rig.service(ONE, "store_load", "1");
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_batches_agree();
 }
 
@@ -376,7 +376,7 @@ fn a_clearing_is_noticed_after_a_damaged_record() {
         rig.clear_instrument();
         (0..2).for_each(|_| rig.load_alone());
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
         rig.assert_alert("cleared or replaced");
     });
 }
@@ -416,7 +416,7 @@ fn loads_keep_their_orders_on_an_instrument_that_counts_each_as_its_tanker_conne
             });
             rig.hang_up(ONE);
         }
-        rig.settle();
+        rig.run_to_rest();
         let told = |it: &Sale| (it.batch.as_ref().unwrap().truck.clone(), it.kind);
         assert_eq!(
             rig.sales().iter().map(told).collect::<Vec<_>>(),
@@ -446,7 +446,7 @@ fn a_slip_record_with_errors_that_cancel_in_its_check_is_stored_as_the_instrumen
         rig.finish_load();
         rig.crash();
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(was_damaged.try_recv(), Ok(()), "{field:?}");
         rig.assert_batches_agree();
         let first = rig.sales().remove(0);

@@ -141,11 +141,11 @@ fn a_load_that_may_have_gone_during_a_restart_is_not_given_to_the_next_tanker() 
         rig.load_alone();
         rig.bring_tanker();
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
         rig.assert_alert("The load for truck AB 123 may have been taken");
         assert_eq!(rig.instrument(|it| it.stage), Stage::AsksForLoad);
         rig.hang_up(ONE);
-        rig.settle();
+        rig.run_to_rest();
     });
 }
 
@@ -177,10 +177,10 @@ fn an_instrument_that_ignores_the_control_room_stop_is_stopped_by_its_key_and_st
     rig.begin_load(LONG);
     assert!(rig.time_to_stop() < Duration::from_millis(700));
     rig.must(Command::StopAll);
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_alert("does not answer the emergency stop");
     rig.hang_up(ONE);
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.sales().len(), 1);
 }
 
@@ -192,7 +192,7 @@ fn a_pause_that_is_refused_gives_way_at_once() {
         rig.await_state(ONE, PointState::Fueling);
         assert!(rig.time_to_stop() < Duration::from_millis(700));
         rig.hang_up(ONE);
-        rig.settle();
+        rig.run_to_rest();
     });
 }
 

@@ -27,7 +27,7 @@ fn met_with_history(link: &str, records: u32) -> Rig {
     let mut rig = Rig::switched_off(&bay_site(link, "scheduled"));
     rig.fill_ring(records);
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     rig
 }
 
@@ -42,7 +42,7 @@ fn an_old_record_is_named_before_it_blocks_the_bay_and_a_manager_stores_and_free
         assert_eq!(rig.instrument(|instrument| instrument.stage), Stage::Idle);
 
         rig.service(ONE, "store_load", "1");
-        rig.settle();
+        rig.run_to_rest();
         assert!(rig.is_settled(1));
         rig.load(SHORT);
         assert_eq!(
@@ -86,9 +86,9 @@ fn a_record_whose_settling_fails_is_settled_later_even_after_further_loads_and_a
     rig.load(SHORT);
     rig.load(SHORT);
     assert!(!rig.is_settled(1));
-    rig.pumps.state().faults.mend();
+    rig.pumps.state().faults.correct();
     rig.restart();
-    rig.settle();
+    rig.run_to_rest();
     assert!(rig.is_settled(1) && rig.is_settled(2));
 }
 
@@ -99,7 +99,7 @@ fn a_record_with_a_blank_batch_is_not_settled_until_that_batch_is_stored() {
         rig.load_alone();
         let batch = rig.instrument(|instrument| instrument.records.batches.remove(&0).unwrap());
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!((rig.sales().len(), rig.is_settled(1)), (1, false));
         rig.assert_alert("a compartment may be missing");
 

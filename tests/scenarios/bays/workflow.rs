@@ -106,7 +106,7 @@ fn a_load_that_the_instrument_refuses_says_why_and_leaves_the_tanker_waiting() {
         switched_off.compartments[0].recipe = 16;
         rig.authorize_load(switched_off).unwrap();
         rig.bring_tanker();
-        rig.settle();
+        rig.run_to_rest();
         let is_slip = rig.site.loops[0].protocol == "1010-slip";
         rig.assert_alert(if is_slip {
             "the recipe is not available (NAK31)"
@@ -156,7 +156,7 @@ fn a_plan_that_cannot_be_loaded_is_refused_with_its_reason() {
     );
     rig.must(Command::Cancel(ONE));
     rig.act(ONE, Action::ManualMode { on: true });
-    rig.settle();
+    rig.run_to_rest();
     assert!(matches!(
         rig.authorize_load(plan(SHORT)),
         Err(Refusal::BayNotFree(_))
@@ -204,10 +204,10 @@ fn a_compartment_that_is_filled_already_is_denied() {
 fn a_load_given_beforehand_lets_no_driver_in_and_a_refused_one_is_told_why() {
     let mut rig = slip("prompting");
     rig.authorize_load(plan(SHORT)).unwrap();
-    rig.settle();
+    rig.run_to_rest();
     for (answer, reason, sales) in [("refuse", "LICENCE EXPIRED", 0), ("accept", "", 1)] {
         rig.bring_tanker();
-        rig.settle();
+        rig.run_to_rest();
         let view = rig.view(ONE);
         assert_eq!(
             (view.state, view.pending, view.arm.unwrap().status.offers),
@@ -251,7 +251,7 @@ fn a_tanker_that_is_refused_its_load_reads_why_and_is_let_go() {
 fn a_question_is_answered_and_cleared_and_a_message_gives_way_to_a_load() {
     on_each_link(|rig| {
         rig.service(ONE, "question", "SEALS FITTED?");
-        rig.settle();
+        rig.run_to_rest();
         rig.assert_alert("The driver answers: YES");
         assert_eq!(
             rig.view(TWO).arm.unwrap().status.answer.as_deref(),
@@ -261,7 +261,7 @@ fn a_question_is_answered_and_cleared_and_a_message_gives_way_to_a_load() {
         rig.bring_tanker();
         rig.await_state(ONE, Calling);
         rig.service(ONE, "message", "ONE MOMENT");
-        rig.settle();
+        rig.run_to_rest();
         assert!(rig.instrument(|it| it.overlay.is_some()));
         rig.load(SHORT);
     });
@@ -297,7 +297,7 @@ fn alarms_are_told_in_words_and_can_be_reset() {
     on_each_link(|rig| {
         rig.begin_load(LONG);
         rig.hang_up(ONE);
-        rig.settle();
+        rig.run_to_rest();
         rig.assert_alert("Alarm. Instrument: overfill disconnected.");
         assert_eq!(
             rig.view(TWO).arm.unwrap().status.alarms,
@@ -319,7 +319,7 @@ fn the_clock_is_set_to_the_sites_time_and_the_instrument_is_left_alone_while_it_
         rig.service(ONE, "set_clock", "2031-05-06 07:08:09");
         assert_eq!(rig.instrument(|it| it.clock_at_zero.year()), 2031);
         assert_eq!(rig.service(ONE, "set_clock", ""), ["Result: done"]);
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(
             rig.instrument(|it| it.clock_at_zero.date()),
             jiff::civil::date(2026, 3, 1)
@@ -334,7 +334,7 @@ fn arms_are_named_as_the_instrument_numbers_them_and_one_that_it_lacks_is_an_err
         let mut rig = Rig::switched_off(&bay_site(link, "scheduled"));
         rig.instrument(|it| it.first_arm = 5);
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
         rig.load(THREE);
         rig.assert_batches_agree();
         rig.instrument(|it| it.totals.pop());

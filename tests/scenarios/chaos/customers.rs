@@ -17,7 +17,7 @@ struct Customer {
     next: Duration,
     shown: Volume,
     /// The least that they take, in hundredths of a litre.
-    least_thirst: u64,
+    min_demand: u64,
     /// The pump's deliveries when the faults had ended.
     delivered_in_storm: Option<usize>,
 }
@@ -26,7 +26,7 @@ struct Customer {
 pub struct Customers(BTreeMap<PointNumber, Customer>);
 
 impl Customers {
-    pub fn new(rig: &Rig, least_thirst: u64) -> Self {
+    pub fn new(rig: &Rig, min_demand: u64) -> Self {
         let states = rig.loops.iter().map(|it| it.pumps.state());
         let points = states.flat_map(|it| {
             it.pumps
@@ -35,7 +35,7 @@ impl Customers {
                 .collect::<Vec<_>>()
         });
         let customer = || Customer {
-            least_thirst,
+            min_demand,
             ..Customer::default()
         };
         Self(points.map(|point| (point, customer())).collect())
@@ -87,7 +87,7 @@ impl Customers {
                     let hundredths = if random.u8(0..4) == 0 {
                         200
                     } else {
-                        random.u64(customer.least_thirst..400)
+                        random.u64(customer.min_demand..400)
                     };
                     actions.push((
                         number,

@@ -71,7 +71,7 @@ impl Faults {
         for (_, fault) in self.active.extract_if(.., |it| it.0 <= diary.now) {
             match fault {
                 Fault::Noise(index) | Fault::SilentLoop(index) => {
-                    rig.loops[index].pumps.state().faults.mend()
+                    rig.loops[index].pumps.state().faults.correct()
                 }
                 Fault::Lumps(index) => rig.loops[index].pumps.state().traits.lump = Duration::ZERO,
                 Fault::LateAnswers(_) => {}
@@ -173,7 +173,7 @@ fn strike(rig: &mut Rig, random: &mut Rng, diary: &mut Diary) {
     let longest = random.choice([1_000, 5_000, 30_000]).unwrap();
     rig.downtime = Duration::from_millis(random.u64(100..longest));
     match random.u8(0..8) {
-        0..3 => rig.station().store().die_after(random.u32(1..=8)),
+        0..3 => rig.station().store().crash_after(random.u32(1..=8)),
         3..6 => rig.crash_after(random.u64(1..200)),
         6 => {
             let index = random.usize(..rig.loops.len());
@@ -186,8 +186,8 @@ fn strike(rig: &mut Rig, random: &mut Rng, diary: &mut Diary) {
             rig.replace_master(index);
         }
         _ => {
-            let most = random.choice([60, 3600, 86_400 * 3]).unwrap();
-            rig.clock_error = SignedDuration::from_secs(random.i64(-most..most));
+            let max = random.choice([60, 3600, 86_400 * 3]).unwrap();
+            rig.clock_error = SignedDuration::from_secs(random.i64(-max..max));
             diary.count("faults: ClockJump", 1);
             diary.tell(|| format!("the clock is off by {:?}", rig.clock_error));
         }

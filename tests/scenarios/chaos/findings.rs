@@ -42,7 +42,7 @@ fn a_pumalan_total_that_is_a_surprise_is_read_again() {
         }
     });
     rig.must(crate::station::Command::ReadTotals(ONE));
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         (rig.alerts(), rig.view(ONE).totals_pending),
         (vec![], false)
@@ -62,7 +62,7 @@ fn a_tokheim_sale_that_a_power_cut_may_have_cut_short_is_flagged() {
     ] {
         rig.act(ONE, action);
     }
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.sales()[0].flags, [SaleFlag::PumpError]);
 }
 
@@ -77,7 +77,7 @@ fn a_tokheim_sale_keeps_its_hose_when_the_next_customer_lifts_another_before_a_c
         rig.run_seconds(5);
         rig.lift(ONE, 1, "2");
         rig.crash_after(steps);
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(rig.sales()[0].figures.hose, Hose(2), "{steps}");
     }
 }
@@ -98,15 +98,15 @@ fn an_equal_tokheim_sale_made_out_of_sight_is_found_by_its_meter_before_the_next
     });
     rig.await_fuel(ONE);
     rig.crash();
-    rig.pumps.state().faults.mend();
+    rig.pumps.state().faults.correct();
     rig.run_seconds(10);
     rig.lift(ONE, 1, "5");
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_alert("Have it hung up for a moment");
     assert!(rig.authorize(ONE, Terms::default()).is_err());
     rig.hang_up(ONE);
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         rig.sales().iter().map(|it| it.kind).collect::<Vec<_>>(),
         [SaleKind::PostPay; 2]
@@ -158,7 +158,7 @@ fn a_pumalan_order_is_not_ended_on_an_answer_that_the_head_only_repeats() {
         }
     });
     rig.hang_up(ONE);
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         rig.sales().iter().map(|it| it.kind).collect::<Vec<_>>(),
         [SaleKind::PostPay]
@@ -213,12 +213,12 @@ fn a_tokheim_sale_is_not_stored_again_for_an_order_that_was_taken_and_not_used_b
     rig.authorize(ONE, Terms::default()).unwrap();
     rig.run_seconds(2);
     rig.crash();
-    rig.pumps.state().faults.mend();
+    rig.pumps.state().faults.correct();
     rig.run_seconds(10);
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     rig.hang_up(ONE);
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.sales().len(), 1);
     rig.assert_books_agree();
 }

@@ -69,13 +69,13 @@ fn stored_sales(database: &Connection, point: PointNumber) -> Vec<Stored> {
             grade,
             authorization,
             allowed_grade,
-            most_money,
-            most_volume,
+            max_money,
+            max_volume,
             flags,
             is_prepaid,
             has_doubt,
         ) = row.try_into()?;
-        let (figures, limits) = ([hose, price, volume, money], [most_money, most_volume]);
+        let (figures, limits) = ([hose, price, volume, money], [max_money, max_volume]);
         Ok(Stored {
             figures,
             id,
@@ -218,12 +218,12 @@ impl Pump<'_> {
         let until = delivered
             .get(index + 1)
             .map_or(Duration::MAX, |next| next.time.end + LEAD);
-        let was_released_by_noise = delivered
+        let was_authorized_by_noise = delivered
             .get(index + 1)
             .is_some_and(|next| self.could_mishear(next));
         match self.has_meters {
             true => self.broken("a delivery is lost", delivery),
-            false if !self.diary.had_doubt(self.point, since..until) && was_released_by_noise => {
+            false if !self.diary.had_doubt(self.point, since..until) && was_authorized_by_noise => {
                 self.diary.count(
                     "two-wire: no meter: overwritten after a release by noise",
                     1,
@@ -304,8 +304,8 @@ impl Pump<'_> {
         } else {
             0
         };
-        let is_over = asked[0].is_some_and(|most| money > most + run_on_money)
-            || asked[1].is_some_and(|most| volume > most + run_on);
+        let is_over = asked[0].is_some_and(|max| money > max + run_on_money)
+            || asked[1].is_some_and(|max| volume > max + run_on);
         if is_over {
             let is_told = sale.flags.contains("over_limit");
             self.unless(

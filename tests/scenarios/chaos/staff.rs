@@ -9,10 +9,11 @@ use crate::domain::{
 };
 use crate::scenarios::Rig;
 use crate::station::{
-    ChangeDecision, Close, Command, ModeChange, PointState, PointView, Preset, Snapshot, Wish,
+    AuthorizeRequest, ChangeDecision, Close, Command, ModeChange, PointState, PointView, Preset,
+    Snapshot,
 };
 
-fn wish(point: &PointView, random: &mut Rng) -> Wish {
+fn request(point: &PointView, random: &mut Rng) -> AuthorizeRequest {
     let limit = match random.u8(0..6) {
         0 => Some(Limit::Money(Money::from_digits(2, Decimals::new(0)))),
         1 => Some(Limit::Money(Money::from_digits(
@@ -29,7 +30,7 @@ fn wish(point: &PointView, random: &mut Rng) -> Wish {
         .grade
         .or(random.choice(&point.grades).copied())
         .filter(|_| random.u8(0..10) == 0);
-    Wish {
+    AuthorizeRequest {
         limit,
         grade,
         level: None,
@@ -90,10 +91,10 @@ fn at_pump(
     } else if it.authorize.is_ok() && ((is_calling && one_in(2)) || (is_idle && one_in(20))) {
         Command::Authorize {
             point,
-            wish: if is_storm {
-                wish(it, random)
+            request: if is_storm {
+                request(it, random)
             } else {
-                Wish::default()
+                AuthorizeRequest::default()
             },
         }
     } else if !is_storm {
@@ -178,7 +179,7 @@ fn at_arm(
 
 fn in_office(snapshot: &Snapshot, random: &mut Rng, is_storm: bool) -> Option<Command> {
     Some(match random.u32(0..3000) {
-        0..100 if snapshot.all_stopped => Command::ReleaseAll,
+        0..100 if snapshot.all_stopped => Command::EndStop,
         _ if !is_storm => return None,
         100..102 => Command::StopAll,
         102..104 => Command::CloseShift(Close::default()),
@@ -227,7 +228,7 @@ fn give(command: Command, snapshot: &Snapshot, rig: &mut Rig, diary: &mut Diary)
                     .left(),
         ),
         Command::Authorize {
-            wish: Wish {
+            request: AuthorizeRequest {
                 limit: Some(limit), ..
             },
             point,
@@ -251,7 +252,7 @@ fn give(command: Command, snapshot: &Snapshot, rig: &mut Rig, diary: &mut Diary)
             );
         }
         Command::StopAll if is_done => diary.all_stopped_at = diary.all_stopped_at.or(Some(now)),
-        Command::ReleaseAll if is_done || is_in_doubt => diary.all_stopped_at = None,
+        Command::EndStop if is_done || is_in_doubt => diary.all_stopped_at = None,
         Command::Stop(point) if is_done => drop(diary.stopped_at.insert(point, now)),
         Command::Resume(point) => drop(diary.stopped_at.remove(&point)),
         _ => {}

@@ -82,12 +82,12 @@ impl Watchman {
                     snapshot.point(number).unwrap().state,
                     PointState::Offline | PointState::Connecting
                 );
-                let is_dead = |(trouble, it): &(_, std::ops::Range<_>)| {
+                let has_crashed = |(trouble, it): &(_, std::ops::Range<_>)| {
                     *trouble == Trouble::PowerCut
                         && it.start + TIME_TO_SHOW < now
                         && now + super::TURN * 2 < it.end
                 };
-                if is_shown_live && diary.troubles(number, now..now).any(is_dead) {
+                if is_shown_live && diary.troubles(number, now..now).any(has_crashed) {
                     diary.broken(
                         "a dead pump is shown as live",
                         format!("point {number} at {now:.1?}"),

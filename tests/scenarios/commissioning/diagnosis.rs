@@ -15,7 +15,7 @@ fn monitored(site: &Value) -> (Rig, Monitor) {
     let (mut rig, monitors) = (Rig::switched_off(site), Monitors::default());
     rig.monitors = Some(monitors.clone());
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     let monitor = monitors.of(&rig.site.loops[0].name);
     (rig, monitor)
 }
@@ -133,7 +133,7 @@ fn a_transcript_marks_what_is_new_and_is_read_back_as_a_trace() {
     for site in a_site_of_each_protocol() {
         let (mut rig, monitor) = monitored(&site);
         let mut transcript = Transcript::new(Protocol::named(&rig.site.loops[0].protocol).unwrap());
-        rig.settle();
+        rig.run_to_rest();
         transcript.catch_up(&monitor);
         let mut news_after = |rig: &mut Rig| {
             transcript.remarks.clear();

@@ -30,7 +30,7 @@ fn test(rig: &mut Rig, lifted: u8, price_tens: i8) -> Option<Difference> {
 fn set_point(rig: &mut Rig, edit: impl FnOnce(&mut PointConfig)) {
     rig.edit_site(|it| edit(&mut it.loops[0].points[0]))
         .unwrap();
-    rig.settle();
+    rig.run_to_rest();
 }
 
 #[test]
@@ -45,7 +45,7 @@ fn a_proof_lasts_through_a_restart_and_ends_with_the_settings_that_it_was_for() 
         (None, vec![])
     );
     rig.restart();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         (rig.view(ONE).unproved, rig.view(TWO).unproved),
         (vec![], vec![Hose(1), Hose(2)])
@@ -120,13 +120,16 @@ fn each_common_fault_is_named_and_its_mending_proves() {
     for (protocol, kind, format, fault, finding) in cases {
         let mut rig = Rig::ready(&loop_of(protocol, &[1, 2], &[(kind, format)]));
         set_point(&mut rig, fault);
-        let Difference { findings, mended } = test(&mut rig, 1, 0).expect(finding);
+        let Difference {
+            findings,
+            corrected,
+        } = test(&mut rig, 1, 0).expect(finding);
         assert!(
             findings.len() == 1 && findings[0].contains(finding),
             "{findings:?}"
         );
         assert_eq!(rig.view(ONE).unproved.len(), 2);
-        set_point(&mut rig, |it| *it = mended.unwrap());
+        set_point(&mut rig, |it| *it = corrected.unwrap());
         assert_eq!(
             (test(&mut rig, 1, 0), rig.view(ONE).unproved),
             (None, vec![Hose(2)]),
@@ -138,10 +141,10 @@ fn each_common_fault_is_named_and_its_mending_proves() {
 #[test]
 fn a_price_that_the_pump_cannot_show_is_not_mended_into_the_settings() {
     let mut rig = Rig::usual();
-    let mended = test(&mut rig, 1, 1).unwrap().mended.unwrap();
-    assert_eq!(mended.format.price_decimals, Decimals::new(2));
+    let corrected = test(&mut rig, 1, 1).unwrap().corrected.unwrap();
+    assert_eq!(corrected.format.price_decimals, Decimals::new(2));
     let refusal = rig
-        .edit_site(|it| it.loops[0].points = vec![mended])
+        .edit_site(|it| it.loops[0].points = vec![corrected])
         .unwrap_err()
         .to_string();
     assert!(
@@ -166,5 +169,5 @@ fn other_digits_have_no_mending() {
         &rig.sales()[0],
         &shown,
     );
-    assert_eq!(difference.unwrap().mended, None);
+    assert_eq!(difference.unwrap().corrected, None);
 }

@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use super::*;
-use crate::runtime::{Output, Running, Setup};
+use crate::runtime::{Output, RunningStation, Setup};
 use crate::sim::Action;
 use crate::station::{Actor, Snapshot};
 
-fn command(running: &Running, command: Command) -> Reply {
+fn command(running: &RunningStation, command: Command) -> Reply {
     running
         .handle
         .send(Value::Null, Actor::Program("tester"), command);
@@ -22,7 +22,7 @@ fn command(running: &Running, command: Command) -> Reply {
 }
 
 #[track_caller]
-fn wait_until(running: &Running, is_so: impl Fn(&Snapshot) -> bool) {
+fn wait_until(running: &RunningStation, is_so: impl Fn(&Snapshot) -> bool) {
     let came = (0..9000).any(|_| {
         std::thread::sleep(Duration::from_millis(10));
         is_so(&running.handle.snapshot())
@@ -47,7 +47,7 @@ fn loops_come_and_go_around_a_sale_and_the_file_keeps_the_change() {
         wants_events: false,
     };
     let (running, tokheim, pumalan) = (
-        Running::start(setup).unwrap(),
+        RunningStation::start(setup).unwrap(),
         PointNumber(3),
         PointNumber(5),
     );
@@ -63,7 +63,7 @@ fn loops_come_and_go_around_a_sale_and_the_file_keeps_the_change() {
         &running,
         Command::Authorize {
             point: tokheim,
-            wish: Default::default(),
+            request: Default::default(),
         },
     )
     .unwrap();

@@ -93,7 +93,7 @@ fn a_sale_that_a_pumalan_head_holds_is_still_there_after_a_scan() {
         (1, 1)
     );
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.sales().len(), 1);
     rig.assert_books_agree();
 }

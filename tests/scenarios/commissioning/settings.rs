@@ -92,7 +92,7 @@ fn a_removed_point_and_grade_stay_in_the_reports_and_their_money_can_be_settled(
         site.loops[0].points[0].grades.truncate(1);
     })
     .unwrap();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         (
             rig.station().snapshot().points.len(),
@@ -166,7 +166,7 @@ fn a_silent_pumps_open_sale_outlasts_a_change_of_its_loop_and_bars_its_removal()
     rig.edit_site(|it| it.loops[0].echo = crate::domain::EchoSetting::On)
         .unwrap();
     rig.act(ONE, Action::Cable { plugged: true });
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.sales()[0].kind, crate::domain::SaleKind::PostPay);
     rig.assert_books_agree();
 }
@@ -175,11 +175,11 @@ fn a_silent_pumps_open_sale_outlasts_a_change_of_its_loop_and_bars_its_removal()
 fn the_stop_of_all_pumps_holds_on_a_changed_loop() {
     let mut rig = Rig::usual();
     rig.must(Command::StopAll);
-    rig.settle();
+    rig.run_to_rest();
     rig.edit_site(|it| it.loops[0].points[0].grades.reverse())
         .unwrap();
     rig.take_sent();
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_sent(&[0xFC]);
     assert_eq!(
         (
@@ -211,7 +211,7 @@ fn a_change_that_makes_a_point_another_pump_or_rescales_it_books_no_sale_and_no_
         rig.sell(ONE, 1, "3", Terms::default());
         rig.sell(TWO, 1, "4", Terms::default());
         rig.edit_site(edit).unwrap();
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!((rig.sales().len(), rig.alerts()), (2, vec![]));
         let meter = &rig.report(1)["meters"][0];
         assert_eq!(
@@ -225,13 +225,13 @@ fn a_change_that_makes_a_point_another_pump_or_rescales_it_books_no_sale_and_no_
 fn a_stop_that_is_not_confirmed_reaches_the_loops_new_master() {
     let mut rig = Rig::usual();
     rig.act(ONE, Action::Cable { plugged: false });
-    rig.settle();
+    rig.run_to_rest();
     rig.must(Command::Stop(ONE));
     rig.edit_site(|it| it.loops[0].echo = crate::domain::EchoSetting::On)
         .unwrap();
     rig.take_sent();
     assert_eq!(rig.view(ONE).pending, Some(crate::station::Pending::Stop));
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_sent(&[0x31]);
 }
 

@@ -4,7 +4,7 @@ use super::*;
 use crate::domain::{Level, Limit, Mode, Night};
 use crate::scenarios::kinds::with_each_kind;
 use crate::scenarios::{money_limit, volume_limit};
-use crate::station::{ModeChange, Wish};
+use crate::station::{AuthorizeRequest, ModeChange};
 
 impl Rig {
     pub(super) fn set_modes(&mut self, day: Mode, night: Mode) {
@@ -21,7 +21,7 @@ impl Rig {
 fn on_lift_one_lift_is_one_sale_up_to_the_largest() {
     with_each_kind(|rig, kind| {
         rig.set_modes(Mode::OnLift, Mode::OnLift);
-        rig.set_rules(|it| it.most_money = Some(Some(amount("10"))));
+        rig.set_rules(|it| it.max_money = Some(Some(amount("10"))));
         for _ in 0..2 {
             rig.lift(ONE, kind.diesel_hose(), "100");
             rig.run_seconds(60);
@@ -40,8 +40,8 @@ fn on_lift_a_nozzle_that_is_out_through_a_stop_or_a_restart_waits_for_the_cashie
         |rig| rig.must(Command::Stop(ONE)),
         |rig| {
             rig.must(Command::StopAll);
-            rig.settle();
-            rig.must(Command::ReleaseAll);
+            rig.run_to_rest();
+            rig.must(Command::EndStop);
         },
         Rig::restart,
     ];
@@ -50,7 +50,7 @@ fn on_lift_a_nozzle_that_is_out_through_a_stop_or_a_restart_waits_for_the_cashie
         rig.set_modes(Mode::OnLift, Mode::OnLift);
         rig.lift(ONE, 1, "10");
         interrupt(&mut rig);
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(rig.view(ONE).state, PointState::Calling);
         assert!(!rig.dispenser(ONE, |it| it.has_delivered()));
     }
@@ -81,7 +81,7 @@ fn the_night_has_its_own_mode_also_after_a_restart() {
 #[test]
 fn a_limit_above_the_largest_sale_is_refused() {
     let mut rig = Rig::usual();
-    rig.set_rules(|it| it.most_money = Some(Some(amount("50"))));
+    rig.set_rules(|it| it.max_money = Some(Some(amount("50"))));
     let refused = Err(Refusal::AboveLargestSale("50.00 EUR".into()));
     assert_eq!(rig.authorize(ONE, money_limit("50.01")), refused);
     assert_eq!(rig.authorize(ONE, volume_limit("35")), refused);
@@ -113,7 +113,7 @@ fn a_point_sells_at_its_own_price_level_unless_another_is_named() {
     rig.must(credit);
     rig.must(Command::Authorize {
         point: ONE,
-        wish: Wish::default(),
+        request: AuthorizeRequest::default(),
     });
     rig.authorize(TWO, Terms::default()).unwrap();
     assert_eq!(
@@ -147,14 +147,14 @@ fn on_lift_no_pump_releases_itself_again_after_a_stop() {
         rig.lift(ONE, kind.diesel_hose(), "100");
         rig.await_fuel(ONE);
         rig.must(Command::Stop(ONE));
-        rig.settle();
+        rig.run_to_rest();
         rig.restart();
-        rig.settle();
+        rig.run_to_rest();
         if !rig.view(ONE).capabilities.resume {
             rig.hang_up(ONE);
-            rig.settle();
+            rig.run_to_rest();
             rig.lift(ONE, kind.diesel_hose(), "100");
-            rig.settle();
+            rig.run_to_rest();
         }
         assert_eq!(
             rig.audit()
@@ -164,6 +164,6 @@ fn on_lift_no_pump_releases_itself_again_after_a_stop() {
             1
         );
         rig.hang_up(ONE);
-        rig.settle();
+        rig.run_to_rest();
     });
 }

@@ -19,7 +19,7 @@ fn pay(tender: Tender) -> Command {
 #[test]
 fn the_stack_of_unpaid_sales_can_be_set_to_one() {
     let mut rig = Rig::usual();
-    rig.set_rules(|it| it.most_unpaid = Some(1));
+    rig.set_rules(|it| it.max_unpaid = Some(1));
     rig.restart();
     rig.sell(ONE, 1, "1", Terms::default());
     let refusal = rig.authorize(ONE, Terms::default()).unwrap_err();
@@ -41,7 +41,7 @@ fn a_drive_off_is_paid_later_and_a_tender_corrected_without_changing_a_closed_sh
         },
     });
     rig.must(Command::CloseShift(Default::default()));
-    rig.settle();
+    rig.run_to_rest();
     let closed = rig.report(1);
     assert_eq!(
         rig.command(pay(Tender::Test)),
@@ -94,8 +94,8 @@ fn a_sale_typed_in_for_a_silent_pump_is_not_stored_again_when_it_answers() {
         });
         rig.must(entry);
         rig.act(ONE, Action::Cable { plugged: true });
-        rig.settle();
-        rig.settle();
+        rig.run_to_rest();
+        rig.run_to_rest();
         let kinds: Vec<_> = rig.sales().iter().map(|it| it.kind).collect();
         assert_eq!(kinds, [SaleKind::Entered]);
         assert!(
@@ -110,8 +110,8 @@ fn a_sale_typed_in_for_a_silent_pump_is_not_stored_again_when_it_answers() {
 #[test]
 fn the_journal_finds_sales_by_each_thing_that_is_remembered_of_them() {
     let mut rig = Rig::usual();
-    for (point, hose, thirst) in [(ONE, 1, "1"), (TWO, 2, "10"), (ONE, 2, "20")] {
-        rig.sell(point, hose, thirst, Terms::default());
+    for (point, hose, demand) in [(ONE, 1, "1"), (TWO, 2, "10"), (ONE, 2, "20")] {
+        rig.sell(point, hose, demand, Terms::default());
     }
     rig.command_by(Actor::Program("Night_till"), pay(Tender::Card))
         .unwrap();

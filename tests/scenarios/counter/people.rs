@@ -2,11 +2,11 @@
 
 use super::*;
 use crate::domain::SaleId;
-use crate::station::Wish;
+use crate::station::AuthorizeRequest;
 
 const AUTHORIZE: Command = Command::Authorize {
     point: ONE,
-    wish: Wish {
+    request: AuthorizeRequest {
         limit: None,
         grade: None,
         level: None,
@@ -18,7 +18,7 @@ fn staffed() -> Rig {
     rig.add_person("Office", Role::Manager, "9876");
     rig.add_person("Till", Role::Cashier, "1234");
     rig.restart();
-    rig.settle();
+    rig.run_to_rest();
     rig
 }
 
@@ -69,12 +69,12 @@ fn a_real_site_starts_with_nobody_and_sells_but_changes_nothing_until_it_has_a_m
         role,
         pin: Some(Pin(pin.into())),
     };
-    for unfit in [
+    for invalid in [
         first(Role::Cashier, "1234"),
         first(Role::Manager, "123"),
         first(Role::Manager, "12a4"),
     ] {
-        assert!(rig.command_by(Actor::Window, unfit).is_err());
+        assert!(rig.command_by(Actor::Window, invalid).is_err());
     }
     rig.command_by(Actor::Window, first(Role::Manager, "1234"))
         .unwrap();
@@ -97,11 +97,11 @@ fn nobody_can_do_more_than_stop_and_a_cashier_no_more_than_sell() {
         rig.command_by(Actor::Window, stop).unwrap();
     }
     assert_eq!(
-        rig.command_by(Actor::Window, Command::ReleaseAll),
+        rig.command_by(Actor::Window, Command::EndStop),
         Err(Refusal::NeedsSignIn)
     );
     rig.sign_in("till", "1234").unwrap();
-    rig.command_by(Actor::Window, Command::ReleaseAll).unwrap();
+    rig.command_by(Actor::Window, Command::EndStop).unwrap();
     for command in managers_commands() {
         assert_eq!(
             rig.command_by(Actor::Window, command),

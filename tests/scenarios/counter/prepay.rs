@@ -18,8 +18,8 @@ const MOVE: Command = Command::MovePrepay {
 };
 
 impl Rig {
-    fn fuel(&mut self, point: PointNumber, kind: &Kind, thirst: &str) {
-        self.lift(point, kind.diesel_hose(), thirst);
+    fn fuel(&mut self, point: PointNumber, kind: &Kind, demand: &str) {
+        self.lift(point, kind.diesel_hose(), demand);
         self.await_fuel(point);
         self.finish_delivery(point);
     }
@@ -42,9 +42,9 @@ impl Rig {
 #[test]
 fn the_pump_gives_no_more_than_was_paid_and_the_change_is_refunded_once() {
     with_each_kind(|rig, kind| {
-        for (thirst, has_change) in [("100", false), ("5", true)] {
+        for (demand, has_change) in [("100", false), ("5", true)] {
             rig.prepay(ONE, "20").unwrap();
-            rig.fuel(ONE, kind, thirst);
+            rig.fuel(ONE, kind, demand);
             let sale = rig.sales().pop().unwrap();
             let change = amount("20") - sale.figures.money;
             assert!(
@@ -58,7 +58,7 @@ fn the_pump_gives_no_more_than_was_paid_and_the_change_is_refunded_once() {
             if !change.is_zero() {
                 rig.events.clear();
                 rig.restart();
-                rig.settle();
+                rig.run_to_rest();
                 assert!(
                     rig.events
                         .iter()
@@ -107,7 +107,7 @@ fn a_top_up_raises_the_limit() {
             point: ONE,
             money: amount("10"),
         });
-        rig.settle();
+        rig.run_to_rest();
         rig.fuel(ONE, kind, "100");
         assert!((amount("19.5")..=amount("20")).contains(&rig.sales()[0].figures.money));
         rig.assert_prepays_add_up();
@@ -149,7 +149,7 @@ fn the_books_add_up_wherever_the_console_ends_in_a_move_that_races_the_customer(
             for point in [ONE, TWO] {
                 rig.hang_up(point);
             }
-            rig.settle();
+            rig.run_to_rest();
             rig.assert_prepays_add_up();
             assert!(
                 rig.sales().len() <= sales_before + 1,
@@ -175,7 +175,7 @@ fn a_stopped_prepay_cannot_be_resumed_beside_its_refund_and_can_be_used_again() 
     rig.await_state(ONE, PointState::Calling);
     rig.prepay(ONE, "20").unwrap();
     rig.must(Command::Stop(ONE));
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         (rig.change_owed(ONE), rig.command(Command::Resume(ONE))),
         (vec![amount("20")], Err(Refusal::NotStopped(ONE)))
@@ -193,11 +193,11 @@ fn stopping_all_pumps_ends_a_move() {
     let mut rig = Rig::usual();
     rig.prepay(ONE, "20").unwrap();
     rig.run_seconds(5);
-    [MOVE, Command::StopAll, Command::ReleaseAll]
+    [MOVE, Command::StopAll, Command::EndStop]
         .into_iter()
         .for_each(|it| rig.must(it));
     rig.restart();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         (rig.change_owed(ONE), rig.view(TWO).terms),
         (vec![amount("20")], None)
@@ -223,7 +223,7 @@ fn a_manager_clears_one_at_a_silent_pump_and_its_fuel_is_then_unpaid() {
     rig.sell(TWO, 1, "1", Terms::default());
 
     rig.act(ONE, Action::Cable { plugged: true });
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.view(ONE).unpaid[0].due(), amount("6.95"));
     rig.assert_prepays_add_up();
     assert_eq!(
@@ -303,7 +303,7 @@ fn a_move_from_a_pump_that_falls_silent_frees_the_other() {
     rig.act(ONE, Action::Cable { plugged: false });
     rig.must(MOVE);
     assert!(rig.view(TWO).can_cancel);
-    rig.settle();
+    rig.run_to_rest();
     rig.assert_alert("The prepay is not moved");
     assert_eq!(
         (rig.view(TWO).authorize, rig.change_owed(ONE)),

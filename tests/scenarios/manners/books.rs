@@ -14,7 +14,7 @@ fn rig_with_late_run_on() -> Rig {
 fn let_it_run_on(rig: &mut Rig) {
     rig.run_seconds(60);
     rig.must(Command::ReadTotals(ONE));
-    rig.settle();
+    rig.run_to_rest();
 }
 
 #[test]
@@ -32,7 +32,7 @@ fn a_paid_sale_that_grows_is_amended_and_the_rest_is_due_in_the_new_shift() {
         payment: Tender::Card.into(),
     });
     rig.restart();
-    rig.settle();
+    rig.run_to_rest();
     let second = rig.report(2);
     assert_eq!(rig.report(1), first);
     assert_eq!(
@@ -99,7 +99,7 @@ fn change_that_nothing_proves_waits_for_a_manager_and_is_in_the_report() {
         let mut rig = rig_in_doubt(seconds_seen);
         rig.events.clear();
         rig.restart();
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(rig.change_owed(ONE), []);
         assert!(
             rig.command(Command::Refund {

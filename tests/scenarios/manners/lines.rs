@@ -21,7 +21,7 @@ fn pumps_sell_behind_a_converter_that_forwards_only_whole_replies() {
         let mut rig = Rig::switched_off(&site_of(protocol, kind, 4, json!({})));
         rig.pumps.state().traits.packs = true;
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
         assert_sells(&mut rig);
         assert_eq!(rig.alerts(), [""; 0], "{protocol}");
     }
@@ -73,7 +73,7 @@ fn a_stop_that_was_given_in_a_silence_reaches_every_pump_soon_after_the_line_ret
             rig.run_seconds(10);
             rig.must(stop);
             rig.run_seconds(17);
-            rig.pumps.state().faults.mend();
+            rig.pumps.state().faults.correct();
             rig.run_seconds(2);
             assert!(
                 !rig.dispenser(PointNumber(8), |dispenser| dispenser.valve_open),

@@ -42,7 +42,7 @@ fn rig_with(site: &Value, set: impl Fn(&mut Traits)) -> Rig {
         set(&mut pump.dispenser.traits);
     }
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     rig
 }
 
@@ -56,10 +56,10 @@ impl Rig {
         )
     }
 
-    /// A whole sale to a customer who pays first and would take `thirst`.
+    /// A whole sale to a customer who pays first and would take `demand`.
     #[track_caller]
-    fn sell_prepaid(&mut self, point: PointNumber, money: &str, thirst: &str) {
-        self.lift(point, 1, thirst);
+    fn sell_prepaid(&mut self, point: PointNumber, money: &str, demand: &str) {
+        self.lift(point, 1, demand);
         self.await_state(point, PointState::Calling);
         self.prepay(point, money).unwrap();
         self.await_fuel(point);
@@ -86,7 +86,7 @@ impl Rig {
         self.run_seconds(5);
         self.act(ONE, Action::Power { on: true });
         self.start();
-        self.settle();
+        self.run_to_rest();
     }
 
     /// The books agree, and nothing in them asks for a manager's eye.

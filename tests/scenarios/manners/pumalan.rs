@@ -12,7 +12,7 @@ fn totals_are_whole_litres() {
             .insert(Hose(1), (amount("123523"), Money::ZERO))
     });
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.view(ONE).totals[0].volume, amount("123523"));
     rig.sell(ONE, 1, "16.4", Terms::default());
     assert_eq!(rig.view(ONE).totals[0].volume, amount("123539"));
@@ -39,7 +39,7 @@ fn a_head_that_keeps_its_own_prices_sells_at_them() {
         |_| {},
     );
     rig.set_price(1, Level::One, "1.300").unwrap();
-    rig.settle();
+    rig.run_to_rest();
     rig.sell(ONE, 1, "8", Terms::default());
     assert_eq!(rig.sold(), ["8.000 10.00"]);
     rig.assert_clean();
@@ -64,7 +64,7 @@ fn a_prepay_waits_for_the_next_lift_if_the_call_was_given_up_unseen() {
         rig.crash();
         rig.run_seconds(10);
         rig.start();
-        rig.settle();
+        rig.run_to_rest();
         rig.prepay(ONE, "20.00").unwrap();
         rig.run_seconds(60);
         assert_eq!(rig.change_owed(ONE), [], "{kind}");
@@ -74,7 +74,7 @@ fn a_prepay_waits_for_the_next_lift_if_the_call_was_given_up_unseen() {
             |bytes: &[(Duration, u8)]| bytes[0].1 == 0x02 && b"EG".contains(&bytes[2].1);
         assert!(!rig.take_sent().windows(3).any(is_credit));
         rig.hang_up(ONE);
-        rig.settle();
+        rig.run_to_rest();
         rig.assert_next_lift_gets_the_prepay();
     }
 }
@@ -98,7 +98,7 @@ fn a_late_end_of_delivery_belongs_to_its_order_though_the_next_customer_has_lift
     rig.start();
     rig.run_for(ms(600));
     rig.lift(ONE, 1, "5");
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.sold(), ["1.820 2.28"]);
     assert_eq!(rig.sales()[0].kind, SaleKind::PostPay);
     rig.assert_clean();

@@ -20,7 +20,7 @@ fn a_prepay_releases_one_customer_however_late_the_status_shows_it() {
         let mut rig = rig_with(&site(kind, 1), |traits| traits.status_lag = ms(lag));
         rig.sell_prepaid(ONE, "20.00", "40");
         rig.lift(ONE, 1, "40");
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(rig.view(ONE).state, PointState::Calling, "{kind} {lag}");
         assert_eq!(rig.sold(), ["16.000 20.00"]);
         assert_eq!(
@@ -38,7 +38,7 @@ fn fuel_that_runs_on_after_the_idle_status_is_part_of_the_sale() {
     });
     rig.sell_prepaid(ONE, "20.00", "40");
     rig.must(Command::ReadTotals(ONE));
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.sold(), ["16.010 20.01"]);
     rig.assert_books_agree();
 }
@@ -67,7 +67,7 @@ fn a_dry_hang_up_under_an_old_display_is_no_sale() {
         rig.prepay(ONE, "20.00").unwrap();
         rig.run_seconds(6);
         rig.hang_up(ONE);
-        rig.settle();
+        rig.run_to_rest();
         assert_eq!(rig.sold(), ["8.000 10.00"], "{kind}");
         assert_eq!(rig.change_owed(ONE), [amount("20.00")]);
         rig.assert_clean();
@@ -192,11 +192,11 @@ fn wide_fields_hold_a_large_sale() {
 fn wide_fields_without_the_setting_are_refused() {
     let mut rig = rig_with(&site("tcs", 1), |traits| traits.wide = true);
     rig.lift(ONE, 1, "673.78");
-    rig.settle();
+    rig.run_to_rest();
     let error = rig.view(ONE).error.unwrap();
     assert!(error.contains("wide"), "{error}");
     assert!(rig.authorize(ONE, Terms::default()).is_err());
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.sold(), [""; 0]);
     rig.assert_books_agree();
 }
@@ -227,7 +227,7 @@ fn a_pump_that_gives_no_identity_sells_with_or_without_a_layout() {
 fn a_pump_with_identity_98_sells_from_a_fourth_hose() {
     let mut rig = rig_with(&site("mmd4", 4), |_| {});
     rig.set_price(2, Level::One, "1.300").unwrap();
-    rig.settle();
+    rig.run_to_rest();
     rig.sell(ONE, 4, "10", Terms::default());
     assert_eq!(rig.sold(), ["10.000 13.00"]);
     rig.assert_clean();
@@ -272,12 +272,12 @@ fn a_power_cut_brings_back_the_stored_sale_and_not_its_last_running_figures() {
     rig.hang_up(ONE);
     rig.run_seconds(15);
     rig.act(ONE, Action::Power { on: false });
-    rig.pumps.state().faults.mend();
+    rig.pumps.state().faults.correct();
     rig.run_seconds(5);
     rig.act(ONE, Action::Power { on: true });
     rig.run_seconds(3);
     rig.restart();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.sold(), ["2.022 2.53"]);
     assert_eq!(rig.display(ONE).volume, amount("2.022"));
 }
@@ -301,7 +301,7 @@ fn an_echo_that_a_stray_byte_has_hidden_does_not_pass_for_display_data() {
     let mut rig = Rig::switched_off(&site("262", 1));
     rig.pumps.state().echoes = true;
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     rig.lift(ONE, 1, "2");
     rig.authorize(ONE, Terms::default()).unwrap();
     rig.await_fuel(ONE);
@@ -315,7 +315,7 @@ fn an_echo_that_a_stray_byte_has_hidden_does_not_pass_for_display_data() {
         }
     });
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.sold(), ["2.000 2.50"]);
     rig.assert_clean();
 }

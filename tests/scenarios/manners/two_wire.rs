@@ -4,7 +4,7 @@ use super::*;
 use crate::domain::{Figures, Level};
 use crate::protocol::Request;
 use crate::scenarios::{bytes, volume_limit};
-use crate::station::PriceStanding;
+use crate::station::PriceStatus;
 
 fn site(kind: &str, hoses: usize) -> Value {
     site_of("two-wire", kind, hoses, json!({}))
@@ -72,7 +72,7 @@ fn a_pump_whose_totals_stop_answering_goes_on_selling() {
     rig.assert_alert("does not give its totals");
     rig.dispenser(ONE, |dispenser| dispenser.traits.ignores_totals = false);
     rig.must(Command::ReadTotals(ONE));
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.sold(), ["8.000 10.00"; 2]);
     rig.assert_clean();
 }
@@ -81,7 +81,7 @@ fn a_pump_whose_totals_stop_answering_goes_on_selling() {
 fn extended_fields_are_told_by_the_length_of_the_frame() {
     let mut rig = rig_with(&site("modern", 2), |traits| traits.wide = true);
     rig.set_price(1, Level::One, "1.300").unwrap();
-    rig.settle();
+    rig.run_to_rest();
     rig.sell_prepaid(ONE, "13.00", "40");
     assert_eq!(rig.sold(), ["10.000 13.00"]);
     rig.assert_clean();
@@ -157,9 +157,9 @@ fn a_sale_whose_header_lacks_the_pumps_number_is_stored() {
 fn a_price_that_cannot_be_read_back_is_checked_against_the_next_sale() {
     let mut rig = rig_with(&site("modern", 2), |traits| traits.ignores_totals = true);
     let standing = |rig: &mut Rig| rig.view(ONE).prices[0].2.clone();
-    assert_eq!(standing(&mut rig), PriceStanding::Sent);
+    assert_eq!(standing(&mut rig), PriceStatus::Sent);
     rig.sell(ONE, 1, "8", Terms::default());
-    assert_eq!(standing(&mut rig), PriceStanding::Confirmed);
+    assert_eq!(standing(&mut rig), PriceStatus::Confirmed);
 }
 
 #[test]
@@ -177,7 +177,7 @@ fn a_sale_that_the_next_delivery_overwrites_unread_comes_from_the_meters() {
     };
     rig.dispenser(ONE, |dispenser| dispenser.record(second));
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.sold(), ["8.000 10.00", "4.000 5.00"]);
     let kinds: Vec<_> = rig.sales().iter().map(|sale| sale.kind).collect();
     assert_eq!(kinds, [SaleKind::PostPay, SaleKind::Manual]);
@@ -219,6 +219,6 @@ fn a_call_that_noise_turns_into_the_end_of_a_sale_does_not_repeat_the_last_sale(
             bytes[0] = 0xB1;
         }
     });
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.sold(), ["2.000 2.50"]);
 }

@@ -16,7 +16,7 @@ impl Rig {
     /// The open shift and its business date, a little after that time.
     fn shift_at(&mut self, utc: &str) -> String {
         self.set_clock(utc);
-        self.settle();
+        self.run_to_rest();
         let shift = self.station().snapshot().shift;
         format!("{} {}", shift.number, shift.business_date)
     }
@@ -110,7 +110,7 @@ fn a_close_that_was_asked_for_is_finished_after_a_crash() {
         count: None,
     }));
     rig.restart();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         rows(
             &json!({ "it": rig.report(1) }),
@@ -145,7 +145,7 @@ fn the_cash_expected_follows_the_drawer_and_not_the_fuel() {
         Some("The cash is 0.59 EUR short.")
     );
     rig.pay(3, Tender::Cash);
-    rig.settle();
+    rig.run_to_rest();
     let first = rig.report(1);
     assert_eq!(
         rows(&first, "cash", "expected counted difference uncounted"),

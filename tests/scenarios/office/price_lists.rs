@@ -138,7 +138,7 @@ fn a_doubtful_row_is_named_and_nothing_is_taken() {
             .contains("over 10,000 rows")
     );
     assert!(
-        read(vec![b' '; price_list::MOST_BYTES + 1])
+        read(vec![b' '; price_list::MAX_BYTES + 1])
             .unwrap_err()
             .contains("over 4 MiB")
     );

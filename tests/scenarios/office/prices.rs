@@ -29,7 +29,7 @@ fn a_set_price_waits_for_its_time_and_then_for_the_end_of_the_sale() {
     rig.schedule("1.499", "2026-03-29T06:00+02:00").unwrap();
     rig.restart();
     rig.set_clock("2026-03-29T03:59:00Z");
-    rig.settle();
+    rig.run_to_rest();
     rig.lift(ONE, 1, "40");
     rig.authorize(ONE, Terms::default()).unwrap();
     rig.run_seconds(30);
@@ -77,7 +77,7 @@ fn prices_that_came_due_while_the_console_was_off_are_made_in_their_order() {
     rig.set_clock("2026-03-04T00:00Z");
     rig.events.clear();
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     let told = |it: &Event| matches!(it, Event::Price { grade: GradeId(1), price, .. } if *price != amount("1.600"));
     assert_eq!(
         (rig.price_at_pump(), rig.events.iter().any(told)),
@@ -96,7 +96,7 @@ fn a_set_price_can_be_replaced_or_cancelled() {
     assert!(rig.command(Command::CancelPrice(ScheduleId(1))).is_err());
     rig.set_clock("2026-03-04T00:00Z");
     rig.restart();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(
         (
             rig.price_at_pump(),

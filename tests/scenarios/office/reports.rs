@@ -16,7 +16,7 @@ fn rig_with_meter(volume: &str) -> Rig {
         it.meters.insert(Hose(1), (amount(volume), amount("5000")))
     });
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     rig
 }
 
@@ -234,9 +234,9 @@ fn a_closed_report_does_not_follow_the_site_file() {
     rig.site.facts.time_zone = jiff::tz::TimeZone::get("Asia/Tokyo").unwrap();
     rig.site.grades[0].name = "Other".into();
     rig.restart();
-    rig.settle();
+    rig.run_to_rest();
     rig.must(Command::Cancel(TWO));
-    rig.settle();
+    rig.run_to_rest();
     rig.must(Command::Refund {
         point: TWO,
         prepay: None,
@@ -264,7 +264,7 @@ fn a_new_board_is_no_fuel_whether_it_starts_lower_or_higher() {
             it.meters.insert(Hose(1), (amount(start), amount("0")))
         });
         rig.must(Command::ReadTotals(ONE));
-        rig.settle();
+        rig.run_to_rest();
     }
     rig.assert_alert("moved by 499987.000 L that no sale explains");
     rig.must(replace.clone());

@@ -83,7 +83,7 @@ fn fuel_that_no_sale_explains_leaves_the_tank_once_even_when_it_is_typed_in_late
         it.meters.get_mut(&Hose(1)).unwrap().0 += amount("12.5")
     });
     rig.must(Command::ReadTotals(ONE));
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.books(), [amount("2987.5")]);
     let (volume, money) = (amount("10"), amount("14.59"));
     rig.must(Command::EnterSale(EnteredSale {
@@ -147,7 +147,7 @@ fn a_new_board_is_written_off_once_also_after_a_dip_and_a_manual_sale() {
         it.meters.get_mut(&Hose(1)).unwrap().0 += amount("7840")
     });
     rig.must(Command::ReadTotals(ONE));
-    rig.settle();
+    rig.run_to_rest();
     rig.enter(TankEntryKind::Dip, "4990").unwrap();
     let (volume, money) = (amount("10"), amount("14.59"));
     rig.must(Command::EnterSale(EnteredSale {

@@ -107,7 +107,7 @@ fn released_data_exports_as_it_did_both_before_and_after_the_console_has_opened_
 fn a_station_goes_on_from_released_data() {
     let mut rig = rig_on_released_data();
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     assert_eq!(rig.view(ONE).unpaid.len(), 1);
     rig.sign_in("Office", "9876").unwrap();
     rig.sell(TWO, 1, "10", Terms::default());
@@ -151,7 +151,7 @@ fn pumalan_meters_do_not_jump_in_the_upgrade_from_schema_5() {
         });
     }
     rig.start();
-    rig.settle();
+    rig.run_to_rest();
     for point in [3, 4].map(PointNumber) {
         rig.pay_all();
         rig.sell(point, 1, "10", Terms::default());

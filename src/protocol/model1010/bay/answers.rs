@@ -9,10 +9,10 @@ use super::progress::Totals;
 use super::visit::Visit;
 use crate::domain::{Compartment, PointNumber};
 use crate::protocol::driver::Exchange;
-use crate::protocol::duty::Duty;
 use crate::protocol::model1010::dialect::{Dialect, Failure, Filling, Instruction};
 use crate::protocol::model1010::numbers;
 use crate::protocol::model1010::status::Screen;
+use crate::protocol::session::PointSession;
 
 /// The pause before an answer that the instrument has refused is given again.
 const AFTER_REFUSAL: Duration = Duration::from_secs(2);
@@ -55,7 +55,7 @@ impl Instrument {
         })
     }
 
-    pub(super) fn answer_due(&self, duty: &Duty, now: Duration) -> Option<Answer> {
+    pub(super) fn answer_due(&self, session: &PointSession, now: Duration) -> Option<Answer> {
         let plain = |instruction| {
             Some(Answer {
                 instruction,
@@ -75,7 +75,7 @@ impl Instrument {
         match &self.status.screen {
             Screen::Answered(_) => plain(Instruction::ClearMessage),
             Screen::PostLoad => plain(Instruction::Complete),
-            _ if duty.all_stopped || self.ledger.awaits_commit() => None,
+            _ if session.all_stopped || self.ledger.awaits_commit() => None,
             Screen::Driver(visitor) => plain(Instruction::AcceptDriver(visitor.indexes))
                 .filter(|_| waiting.is_some_and(|it| it.admits_driver)),
             Screen::Load(_) => {
@@ -151,7 +151,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         }
         self.bay.note_batches_missed(&totals);
         let Some(Answer { instruction, names }) =
-            self.bay.answer_due(self.turn.duty, self.turn.now())
+            self.bay.answer_due(self.turn.session, self.turn.now())
         else {
             return Ok(());
         };
@@ -187,7 +187,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             }
             (Instruction::Load { .. }, Err(failure), Some(order)) => {
                 let refusal = Some(match failure {
-                    Failure::Unfit(reason) => reason,
+                    Failure::Invalid(reason) => reason,
                     _ => format!("{failure} Check each compartment's arm and recipe."),
                 });
                 order.mark_sent(refusal, self.turn.now());
@@ -201,7 +201,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
                 }
             }
             (instruction, Err(failure), _) => {
-                self.turn.duty.resting_until = self.turn.now() + AFTER_REFUSAL;
+                self.turn.session.resting_until = self.turn.now() + AFTER_REFUSAL;
                 if grant.is_some()
                     || matches!(
                         instruction,

@@ -8,10 +8,10 @@ use super::memo::Memo;
 use super::order::Order;
 use super::ring::Unsettled;
 use crate::domain::{LoadUnit, Named, PointNumber};
-use crate::protocol::duty::Duty;
 use crate::protocol::model1010::alarms::Alarm;
 use crate::protocol::model1010::dialect::{ArmId, TRIES};
 use crate::protocol::model1010::status::{Screen, Status};
+use crate::protocol::session::PointSession;
 use crate::protocol::{BayReport, DRIVER_ANSWERS, Report, Task};
 
 /// One poll serves every arm of the instrument, until the next cycle or command.
@@ -125,29 +125,29 @@ impl Instrument {
         (self.status.is_idle() || self.status.is_calling()) && self.ledger_is_current()
     }
 
-    pub fn take_task(&mut self, duty: &Duty, task: &Task) {
+    pub fn take_task(&mut self, session: &PointSession, task: &Task) {
         match task {
-            Task::Begin(recollection) if self.is_lead(duty.config.number) => {
-                let memo = recollection
+            Task::Begin(restored) if self.is_lead(session.config.number) => {
+                let memo = restored
                     .memo
                     .as_ref()
                     .and_then(|it| serde_json::from_str(it).ok());
                 (self.is_known, self.memo) = (memo.is_some(), memo.unwrap_or_default());
                 if self.memo.unsettled.is_none() {
-                    self.list_unsettled(&recollection.stored_records);
+                    self.list_unsettled(&restored.stored_records);
                 }
-                self.order = recollection.load.clone().map(Order::recovered);
-                if duty.all_stopped {
+                self.order = restored.load.clone().map(Order::recovered);
+                if session.all_stopped {
                     self.halt_order(None);
                 }
             }
-            Task::Load(load) => self.take_order(load.clone(), duty),
+            Task::Load(load) => self.take_order(load.clone(), session),
             Task::LoadStored => self.note_stored(),
             Task::Stop => {
-                if duty.all_stopped {
+                if session.all_stopped {
                     self.emergency_stop_tries = TRIES;
                 }
-                self.halt_order(Some(duty.config.number));
+                self.halt_order(Some(session.config.number));
             }
             _ => {}
         }

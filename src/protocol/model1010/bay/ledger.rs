@@ -20,7 +20,7 @@ use crate::protocol::model1010::status::Status;
 use crate::protocol::{BayReport, FetchedLoad};
 
 /// More unreadable records in a row than this are the end of what the instrument holds.
-const MOST_HOLES: u32 = 3;
+const MAX_HOLES: u32 = 3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Phase {
@@ -284,7 +284,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         }
         match self.read_heading(at)? {
             Piece::NotYet => {}
-            Piece::Missing(_) if holes < MOST_HOLES => self.bay.ledger.phase = further(holes + 1),
+            Piece::Missing(_) if holes < MAX_HOLES => self.bay.ledger.phase = further(holes + 1),
             Piece::Missing(_) => self.bay.take_for_history(at + holes),
             Piece::Got(it)
                 if !it.record.damaged && it.record.started.is_some_and(|it| Some(it) < since) =>

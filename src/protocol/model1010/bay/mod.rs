@@ -26,10 +26,10 @@ use crate::line::Wire;
 use crate::protocol::driver::{Dialogue, Driver, Exchange, Point, Turn, Urgency};
 use crate::protocol::registry::LoopSetup;
 use crate::protocol::{
-    ArmStatus, Bay, Capabilities, Found, Live, Recollection, Service, Span, Task,
+    ArmStatus, Bay, Capabilities, Found, Live, RestoredState, Service, Span, Task,
 };
 
-pub(super) const MOST_RECIPE: u8 = 16;
+pub(super) const MAX_RECIPE: u8 = 16;
 
 pub(super) struct ArmOptions {
     pub arm: u8,
@@ -56,7 +56,7 @@ struct Arm {
 }
 
 #[derive(Clone, Copy)]
-enum Chore {
+enum Job {
     EmergencyStop,
     Resume,
     Answer,
@@ -114,16 +114,16 @@ fn capabilities(
         money_limit: Span::of_field(1, 0, whole),
         volume_limit: Span::of_field(1, PRESET_DIGITS, whole),
         // The instrument has no prices, and so puts no limit on them.
-        price: Span::of_field(1, 12, Decimals::new(Decimals::MOST)),
+        price: Span::of_field(1, 12, Decimals::new(Decimals::MAX)),
         services,
         bay: Some(Bay {
             lead: arms.first().copied().unwrap_or(point.number),
             arms,
             unit: options.unit,
-            most_preset: 10_u32.pow(PRESET_DIGITS) - 1,
-            most_recipe: MOST_RECIPE,
-            most_compartment: 99,
-            most_truck_characters: 14,
+            max_preset: 10_u32.pow(PRESET_DIGITS) - 1,
+            max_recipe: MAX_RECIPE,
+            max_compartment: 99,
+            max_truck_characters: 14,
         }),
     }
 }
@@ -134,32 +134,32 @@ impl<D: Dialect> Bays<D> {
         turn: &mut Turn<Arm>,
         work: impl FnOnce(&mut Visit<D>) -> Exchange,
     ) -> Exchange {
-        let Some(bay) = self.instruments.get_mut(&turn.duty.config.address) else {
+        let Some(bay) = self.instruments.get_mut(&turn.session.config.address) else {
             return Ok(());
         };
         let dialect = &mut self.dialect;
         let outcome = work(&mut Visit { dialect, bay, turn });
-        turn.duty.outbox.append(&mut bay.outbox);
+        turn.session.outbox.append(&mut bay.outbox);
         outcome
     }
 }
 
 impl<D: Dialect> Dialogue for Bays<D> {
     type Pump = Arm;
-    type Chore = Chore;
+    type Job = Job;
 
-    const CHORE_TIME: Duration = Duration::from_millis(400);
-    const LONGEST_CYCLE: Duration = Duration::ZERO;
-    const LEAST_GAP: Duration = Duration::from_millis(5);
+    const JOB_TIME: Duration = Duration::from_millis(400);
+    const MAX_CYCLE: Duration = Duration::ZERO;
+    const MIN_GAP: Duration = Duration::from_millis(5);
 
-    fn recollect(point: &mut Point<Arm>, _: &Recollection) {
+    fn restore(point: &mut Point<Arm>, _: &RestoredState) {
         point.pump.setup_due = Some(Duration::ZERO);
     }
 
     fn notice_task(&mut self, point: &mut Point<Arm>, task: &Task) {
-        if let Some(bay) = self.instruments.get_mut(&point.duty.config.address) {
-            bay.take_task(&point.duty, task);
-            point.duty.outbox.append(&mut bay.outbox);
+        if let Some(bay) = self.instruments.get_mut(&point.session.config.address) {
+            bay.take_task(&point.session, task);
+            point.session.outbox.append(&mut bay.outbox);
         }
         if *task == Task::Stop {
             point.pump.resuming = None;
@@ -181,14 +181,14 @@ impl<D: Dialect> Dialogue for Bays<D> {
         let mut arms = 0;
         self.visit(turn, |visit| {
             arms = if visit.refresh()? {
-                visit.bay.status.arm_count.clamp(1, D::MOST_ARMS)
+                visit.bay.status.arm_count.clamp(1, D::MAX_ARMS)
             } else {
                 0
             };
             Ok(())
         })?;
         let found = |arm: u8| {
-            let mut found = Found::at(&turn.duty.config, format!("Model 1010, arm {arm}"));
+            let mut found = Found::at(&turn.session.config, format!("Model 1010, arm {arm}"));
             found
                 .format
                 .options
@@ -209,66 +209,65 @@ impl<D: Dialect> Dialogue for Bays<D> {
         Ok(false)
     }
 
-    fn next_chore(
+    fn next_job(
         &self,
-        Point { duty, pump: arm }: &Point<Arm>,
+        Point { session, pump: arm }: &Point<Arm>,
         now: Duration,
-    ) -> Option<(Urgency, Chore)> {
-        let bay = self.instruments.get(&duty.config.address)?;
+    ) -> Option<(Urgency, Job)> {
+        let bay = self.instruments.get(&session.config.address)?;
         // After a command, nothing is done until the state has been read again.
         if bay.heard != Heard::Answered || now < bay.quiet_until {
             return None;
         }
-        let (is_lead, idle) = (bay.is_lead(duty.config.number), bay.status.is_idle());
+        let (is_lead, idle) = (bay.is_lead(session.config.number), bay.status.is_idle());
         let setup_due = idle && arm.setup_due.is_some_and(|it| now >= it);
         let meter_due =
-            (duty.meters_wanted || now >= arm.meter_due) && !duty.unsettled && !setup_due;
-        let chores = [
+            (session.meters_wanted || now >= arm.meter_due) && !session.awaits_commit && !setup_due;
+        let jobs = [
             (
-                duty.all_stopped && bay.emergency_stop_tries > 0,
-                Urgency::Release,
-                Chore::EmergencyStop,
+                session.all_stopped && bay.emergency_stop_tries > 0,
+                Urgency::Authorize,
+                Job::EmergencyStop,
             ),
-            (duty.resume_wanted, Urgency::Release, Chore::Resume),
+            (session.resume_wanted, Urgency::Authorize, Job::Resume),
             (
-                is_lead && bay.answer_due(duty, now).is_some(),
-                Urgency::Release,
-                Chore::Answer,
+                is_lead && bay.answer_due(session, now).is_some(),
+                Urgency::Authorize,
+                Job::Answer,
             ),
-            (!duty.services.is_empty(), Urgency::Sale, Chore::Service),
-            (setup_due, Urgency::Sale, Chore::Setup),
+            (!session.services.is_empty(), Urgency::Sale, Job::Service),
+            (setup_due, Urgency::Sale, Job::Setup),
             (
                 is_lead && idle && bay.ledger_has_work(now),
                 Urgency::Sale,
-                Chore::Ledger,
+                Job::Ledger,
             ),
             (
                 meter_due && bay.meters_are_at_rest(),
                 Urgency::Routine,
-                Chore::Meter,
+                Job::Meter,
             ),
             (
                 is_lead && bay.status.has_alarm() && now >= bay.alarms_due,
                 Urgency::Routine,
-                Chore::Alarms,
+                Job::Alarms,
             ),
         ];
-        chores
-            .into_iter()
+        jobs.into_iter()
             .find(|it| it.0)
-            .map(|(_, urgency, chore)| (urgency, chore))
+            .map(|(_, urgency, job)| (urgency, job))
     }
 
-    fn do_chore(&mut self, chore: Chore, turn: &mut Turn<Arm>) -> Exchange {
-        self.visit(turn, |visit| match chore {
-            Chore::EmergencyStop => visit.emergency_stop(),
-            Chore::Resume => visit.resume(),
-            Chore::Answer => visit.answer(),
-            Chore::Setup => visit.read_setup(),
-            Chore::Ledger => visit.keep_ledger(),
-            Chore::Service => visit.serve(),
-            Chore::Meter => visit.read_meter(),
-            Chore::Alarms => visit.read_alarms(),
+    fn run_job(&mut self, job: Job, turn: &mut Turn<Arm>) -> Exchange {
+        self.visit(turn, |visit| match job {
+            Job::EmergencyStop => visit.emergency_stop(),
+            Job::Resume => visit.resume(),
+            Job::Answer => visit.answer(),
+            Job::Setup => visit.read_setup(),
+            Job::Ledger => visit.keep_ledger(),
+            Job::Service => visit.serve(),
+            Job::Meter => visit.read_meter(),
+            Job::Alarms => visit.read_alarms(),
         })
     }
 }

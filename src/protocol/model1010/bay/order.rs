@@ -6,9 +6,9 @@ use std::time::Duration;
 use super::instrument::{Clearing, Instrument};
 use super::memo::Progress;
 use crate::domain::{LoadOrder, PointNumber};
-use crate::protocol::duty::{Duty, TRIES};
 use crate::protocol::model1010::status::Screen;
 use crate::protocol::model1010::words;
+use crate::protocol::session::{PointSession, TRIES};
 use crate::protocol::{BayReport, LoadProgress, PumpState};
 
 /// An instrument that has accepted a load stops asking for one within this time.
@@ -64,8 +64,8 @@ impl Order {
     }
 
     pub fn mark_sent(&mut self, refusal: Option<String>, now: Duration) {
-        let is_settled = refusal.is_some() && self.failures == 0;
-        let in_doubt_until = if is_settled { now } else { now + TIME_TO_SHOW };
+        let is_certain = refusal.is_some() && self.failures == 0;
+        let in_doubt_until = if is_certain { now } else { now + TIME_TO_SHOW };
         self.stage = Stage::Sent {
             refusal,
             in_doubt_until,
@@ -78,7 +78,7 @@ impl Order {
 }
 
 impl Instrument {
-    pub(super) fn take_order(&mut self, load: LoadOrder, duty: &Duty) {
+    pub(super) fn take_order(&mut self, load: LoadOrder, session: &PointSession) {
         self.memo.progress = Progress {
             order: load.id.0,
             ..Progress::default()
@@ -96,9 +96,9 @@ impl Instrument {
                 turns_away: false,
             });
         }
-        if duty.all_stopped {
+        if session.all_stopped {
             self.halt_order(None);
-        } else if *duty.state() == PumpState::Offline {
+        } else if *session.state() == PumpState::Offline {
             self.give_up_waiting_order();
         }
     }

@@ -5,11 +5,11 @@ use std::collections::VecDeque;
 use super::visit::{RETRY_INTERVAL, Visit};
 use crate::domain::LoadRecord;
 use crate::protocol::driver::Exchange;
-use crate::protocol::model1010::dialect::{Dialect, Failure, Told, Transaction};
+use crate::protocol::model1010::dialect::{Answered, Dialect, Failure, Transaction};
 
 const BATCH_NUMBERS: u16 = 10_000;
 /// The manual allows ten batches. A range far beyond that is a damaged one.
-const MOST_BATCHES: u16 = 10;
+const MAX_BATCHES: u16 = 10;
 const PLAUSIBLE_BATCHES: u16 = 32;
 /// A piece is given up after five refusals, or after thirty silences between good polls.
 const PATIENCE: u32 = 30;
@@ -62,7 +62,7 @@ fn fingerprint(
 
 impl<D: Dialect> Visit<'_, '_, D> {
     /// Counts a failure. The next try waits for a status that shows the instrument still idle.
-    pub(super) fn piece<T>(&mut self, told: Told<T>) -> Piece<T> {
+    pub(super) fn piece<T>(&mut self, told: Answered<T>) -> Piece<T> {
         let ledger = &mut self.bay.ledger;
         let failures = std::mem::take(&mut ledger.failures);
         let failure = match told {
@@ -166,7 +166,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
 /// With a damaged range, the batches from its start are taken for as long as they name it.
 fn begin(transaction: Transaction) -> PartlyRead {
     let first = transaction.first_batch % BATCH_NUMBERS;
-    let count = batch_count(first, transaction.last_batch).unwrap_or(MOST_BATCHES);
+    let count = batch_count(first, transaction.last_batch).unwrap_or(MAX_BATCHES);
     PartlyRead {
         transaction,
         batches_left: (first..first + count)

@@ -15,7 +15,7 @@ use crate::protocol::model1010::dialect::{Dialect, Instruction};
 /// A busy bay makes this many loads in a few days.
 const LOADS_OF_WARNING: u32 = 300;
 const FIRST_RETRY: Duration = Duration::from_secs(30);
-const LONGEST_RETRY: Duration = Duration::from_secs(3600);
+const MAX_RETRY: Duration = Duration::from_secs(3600);
 
 /// Part of the memo, so fields are only ever added.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -74,7 +74,7 @@ impl Retry {
     }
 
     pub fn note_failure(&mut self, number: u32, now: Duration) {
-        self.interval = (self.interval * 2).clamp(FIRST_RETRY, LONGEST_RETRY);
+        self.interval = (self.interval * 2).clamp(FIRST_RETRY, MAX_RETRY);
         self.due = now + self.interval;
         self.last_tried = number;
     }

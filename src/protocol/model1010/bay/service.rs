@@ -12,7 +12,7 @@ use crate::domain::counted;
 use crate::protocol::Service;
 use crate::protocol::driver::Exchange;
 use crate::protocol::fields::{NamedFields, named};
-use crate::protocol::model1010::dialect::{Dialect, Effect, Failure, Instruction, Told};
+use crate::protocol::model1010::dialect::{Answered, Dialect, Effect, Failure, Instruction};
 use crate::protocol::model1010::status::Screen;
 
 pub(super) mod names {
@@ -69,14 +69,14 @@ const TIME_TO_READ: Duration = Duration::from_secs(6);
 const NOT_DEALT_WITH: &str =
     "Type the number of a transaction that is stored, or is from before this console.";
 
-fn unfit<T>(reason: impl Into<String>) -> Told<T> {
-    Err(Failure::Unfit(reason.into()))
+fn invalid<T>(reason: impl Into<String>) -> Answered<T> {
+    Err(Failure::Invalid(reason.into()))
 }
 
 /// Broken between words where that fits.
-fn two_lines(text: &str) -> Told<[String; 2]> {
+fn two_lines(text: &str) -> Answered<[String; 2]> {
     if text.is_empty() || !text.bytes().all(|it| (b' '..=b'~').contains(&it)) {
-        return unfit(
+        return invalid(
             "Type a text in plain letters, digits and signs. The display has no accents.",
         );
     }
@@ -89,7 +89,7 @@ fn two_lines(text: &str) -> Told<[String; 2]> {
         halves.map(|(first, second)| [first.trim().to_owned(), second.trim().to_owned()]);
     match lines.find(|lines| lines.iter().all(|it| it.len() <= LINE_WIDTH)) {
         Some(lines) => Ok(lines),
-        None => unfit(format!(
+        None => invalid(format!(
             "The text is too long. The display takes two lines of {LINE_WIDTH} characters."
         )),
     }
@@ -101,12 +101,12 @@ fn done(words: &str) -> NamedFields {
 
 impl<D: Dialect> Visit<'_, '_, D> {
     pub(super) fn serve(&mut self) -> Exchange {
-        let Some(call) = self.turn.duty.services.front().cloned() else {
+        let Some(call) = self.turn.session.services.front().cloned() else {
             return Ok(());
         };
         let (name, argument) = (&*call.name, call.argument.trim());
         let effect = match name {
-            ACCEPT | MANAGER_RESET | PUSH_BUTTON => Effect::Releases,
+            ACCEPT | MANAGER_RESET | PUSH_BUTTON => Effect::Authorizes,
             _ => D::effect_of(name, argument),
         };
         let answer = match self.check(effect) {
@@ -119,18 +119,18 @@ impl<D: Dialect> Visit<'_, '_, D> {
         }
         self.bay.heard = Heard::Stale;
         self.turn
-            .duty
+            .session
             .finish_service(answer.map_err(|it| it.to_string()));
         Ok(())
     }
 
-    fn check(&mut self, effect: Effect) -> Told {
+    fn check(&mut self, effect: Effect) -> Answered {
         match effect {
-            Effect::Releases if self.turn.duty.all_stopped || self.turn.stop_is_waiting() => {
-                unfit("All pumps are stopped, or a stop is under way. Release them first.")
+            Effect::Authorizes if self.turn.session.all_stopped || self.turn.stop_is_waiting() => {
+                invalid("All pumps are stopped, or a stop is under way. Release them first.")
             }
             Effect::Settles(number) if !number.is_some_and(|number| self.is_dealt_with(number)) => {
-                unfit(NOT_DEALT_WITH)
+                invalid(NOT_DEALT_WITH)
             }
             _ => Ok(()),
         }
@@ -151,7 +151,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         self.bay.save_memo();
     }
 
-    fn give_up_records(&mut self, argument: &str) -> Told<NamedFields> {
+    fn give_up_records(&mut self, argument: &str) -> Answered<NamedFields> {
         let records = match argument.eq_ignore_ascii_case("all") {
             true => Some(self.bay.unsettled().not_stored()),
             false => RecordSet::parse(argument),
@@ -159,7 +159,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         let Some(records) =
             records.filter(|records| records.0.iter().all(|number| self.is_dealt_with(*number)))
         else {
-            return unfit(NOT_DEALT_WITH);
+            return invalid(NOT_DEALT_WITH);
         };
         let count = counted(records.0.len(), "record");
         self.free_later(records);
@@ -168,12 +168,12 @@ impl<D: Dialect> Visit<'_, '_, D> {
         )))
     }
 
-    fn ask_for_records(&mut self, argument: &str) -> Told<NamedFields> {
+    fn ask_for_records(&mut self, argument: &str) -> Answered<NamedFields> {
         let last = self.bay.memo.last;
         let Some(records) =
             RecordSet::parse(argument).filter(|records| records.0.last() <= Some(&last))
         else {
-            return unfit(format!("Type a number from 1 to {last}."));
+            return invalid(format!("Type a number from 1 to {last}."));
         };
         self.bay.ledger.asked_for.0.extend(records.0);
         Ok(done(
@@ -181,7 +181,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         ))
     }
 
-    fn carry_out(&mut self, name: &str, argument: &str) -> Exchange<Told<NamedFields>> {
+    fn carry_out(&mut self, name: &str, argument: &str) -> Exchange<Answered<NamedFields>> {
         let instruction = match (name, &self.bay.status.screen) {
             (ALARMS, _) => return self.list_alarms(),
             (TERMINATE, _) => return Ok(self.terminate()?.map(|()| done("done"))),
@@ -191,18 +191,18 @@ impl<D: Dialect> Visit<'_, '_, D> {
             (PUSH_BUTTON, Screen::PushButton) => match &*argument.to_lowercase() {
                 "1" | "press" | "yes" | "" => Ok(Instruction::PushButton { must_press: true }),
                 "0" | "skip" | "no" => Ok(Instruction::PushButton { must_press: false }),
-                _ => unfit("Type 1 if the buttons must be pressed, or 0 to skip them."),
+                _ => invalid("Type 1 if the buttons must be pressed, or 0 to skip them."),
             },
-            (PUSH_BUTTON, _) => unfit("The instrument is not asking about its safety buttons."),
+            (PUSH_BUTTON, _) => invalid("The instrument is not asking about its safety buttons."),
             (MESSAGE | QUESTION, _) => two_lines(argument).map(|lines| Instruction::Show {
                 lines,
                 ask: name == QUESTION,
             }),
             (ACCEPT, Screen::Driver(visitor)) => Ok(Instruction::AcceptDriver(visitor.indexes)),
-            (ACCEPT, _) => unfit("No driver is asking to come in."),
+            (ACCEPT, _) => invalid("No driver is asking to come in."),
             (END_BATCH, _) => self
                 .arm()
-                .map_or(unfit("The instrument has no such arm."), |it| {
+                .map_or(invalid("The instrument has no such arm."), |it| {
                     Ok(Instruction::EndBatch(it))
                 }),
             (CLEAR_MESSAGE, _) => Ok(Instruction::ClearMessage),
@@ -211,9 +211,9 @@ impl<D: Dialect> Visit<'_, '_, D> {
             (CLEAR_POWER_FLAG, _) => Ok(Instruction::ClearPowerFlag),
             (SET_CLOCK, _) => match argument.parse::<DateTime>() {
                 Ok(time) if time.year() >= 2000 => Ok(Instruction::SetClock(time)),
-                _ => {
-                    unfit("Give the time like 2026-03-01 09:30:00, or nothing for the site's time.")
-                }
+                _ => invalid(
+                    "Give the time like 2026-03-01 09:30:00, or nothing for the site's time.",
+                ),
             },
             _ => return self.talk(|dialect, port| dialect.service(port, name, argument)),
         };
@@ -227,7 +227,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         Ok(self.instruct(&instruction)?.map(|()| done("done")))
     }
 
-    fn list_alarms(&mut self) -> Exchange<Told<NamedFields>> {
+    fn list_alarms(&mut self) -> Exchange<Answered<NamedFields>> {
         let alarms = self.talk(|dialect, port| dialect.alarms(port))?;
         Ok(alarms.map(|alarms| match &*alarms {
             [] => named([("Alarms", "none".into())]),
@@ -236,7 +236,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
     }
 
     /// A request for a load cannot be refused as such: the reason is shown, and the transaction ended.
-    fn refuse(&mut self, reason: &str) -> Exchange<Told<NamedFields>> {
+    fn refuse(&mut self, reason: &str) -> Exchange<Answered<NamedFields>> {
         let lines = two_lines(if reason.is_empty() {
             "NOT AUTHORISED"
         } else {
@@ -247,7 +247,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             (Screen::Driver(_), Ok([line, rest])) if rest.is_empty() => {
                 self.instruct(&Instruction::RefuseDriver(line))?
             }
-            (Screen::Driver(_), _) => unfit(format!(
+            (Screen::Driver(_), _) => invalid(format!(
                 "The reason is too long. Use at most {LINE_WIDTH} characters."
             )),
             (Screen::Load(_) | Screen::Unanswerable, Ok(lines)) => {
@@ -258,7 +258,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
                 });
                 self.instruct(&Instruction::Show { lines, ask: false })?
             }
-            _ => unfit("Nobody is waiting at this bay."),
+            _ => invalid("Nobody is waiting at this bay."),
         };
         Ok(outcome.map(|()| done("refused")))
     }
@@ -275,7 +275,10 @@ mod tests {
         assert_eq!(lines, ["Please come to the office", "before you load"]);
         assert_eq!(two_lines(&"x".repeat(30)).unwrap()[1], "x");
         for text in ["", "Büro", "a\0b", &"x".repeat(59)] {
-            assert!(matches!(two_lines(text), Err(Failure::Unfit(_))), "{text}");
+            assert!(
+                matches!(two_lines(text), Err(Failure::Invalid(_))),
+                "{text}"
+            );
         }
     }
 }

@@ -7,7 +7,7 @@ use super::order::Stage;
 use super::visit::Visit;
 use crate::protocol::PumpState;
 use crate::protocol::driver::Exchange;
-use crate::protocol::model1010::dialect::{ArmId, Dialect, Failure, Instruction, Told};
+use crate::protocol::model1010::dialect::{Answered, ArmId, Dialect, Failure, Instruction};
 
 /// A pause that has not worked by then gives way to ending the batch, and then the load.
 const TIME_TO_PAUSE: Duration = Duration::from_secs(2);
@@ -15,15 +15,15 @@ const TIME_TO_RESUME: Duration = Duration::from_secs(4);
 
 impl<D: Dialect> Visit<'_, '_, D> {
     pub(super) fn stop(&mut self) -> Exchange {
-        self.bay.give_way_to_stop(self.turn.duty.config.number);
+        self.bay.give_way_to_stop(self.turn.session.config.number);
         let (now, was_heard) = (self.turn.now(), self.bay.heard != Heard::Missed);
         if self.bay.status.stand_alone && self.bay.heard != Heard::Missed {
             return self.stop_in_stand_alone_mode();
         }
-        if self.turn.duty.all_stopped && self.bay.emergency_stop_tries > 0 {
+        if self.turn.session.all_stopped && self.bay.emergency_stop_tries > 0 {
             self.emergency_stop()?;
             // An instrument that says nothing must not hold up the stops of others.
-            if self.bay.emergency_stop_tries > 0 && !self.turn.duty.state().is_released() {
+            if self.bay.emergency_stop_tries > 0 && !self.turn.session.state().is_authorized() {
                 return Ok(());
             }
         }
@@ -41,7 +41,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             .as_ref()
             .is_none_or(|it| it.stage != Stage::Waiting)
             && !self.bay.status.is_idle();
-        let first_try = self.turn.duty.stop.is_some_and(|it| it.failures == 0);
+        let first_try = self.turn.session.stop.is_some_and(|it| it.failures == 0);
         match self.state() {
             PumpState::Fueling if tried_for >= 2 * TIME_TO_PAUSE => self.terminate()?,
             PumpState::Fueling if tried_for >= TIME_TO_PAUSE => self.end_batch(arm)?,
@@ -62,8 +62,12 @@ impl<D: Dialect> Visit<'_, '_, D> {
     fn stop_in_stand_alone_mode(&mut self) -> Exchange {
         self.bay.emergency_stop_tries = 0;
         self.bay.heard = Heard::Stale;
-        let is_all_stopped = self.turn.duty.all_stopped;
-        let is_first_try = self.turn.duty.stop.is_some_and(|stop| stop.failures == 0);
+        let is_all_stopped = self.turn.session.all_stopped;
+        let is_first_try = self
+            .turn
+            .session
+            .stop
+            .is_some_and(|stop| stop.failures == 0);
         let state = self.state();
         let can_pause = D::HAS_STOP_KEY && is_first_try && !is_all_stopped;
         match self.arm() {
@@ -71,7 +75,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
                 self.instruct(&Instruction::PressStop(arm))?
             }
             // The driver could start a paused batch again at the bay.
-            _ if state.is_released() || (is_all_stopped && state.is_in_sale()) => {
+            _ if state.is_authorized() || (is_all_stopped && state.is_in_sale()) => {
                 self.terminate()?
             }
             _ => Ok(()),
@@ -80,7 +84,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         Ok(())
     }
 
-    fn pause(&mut self, arm: ArmId, was_heard: bool) -> Exchange<Told> {
+    fn pause(&mut self, arm: ArmId, was_heard: bool) -> Exchange<Answered> {
         let by_key = std::mem::take(&mut self.turn.pump.pause_unanswered) && was_heard;
         let outcome = self.instruct(&if by_key {
             Instruction::PressStop(arm)
@@ -94,7 +98,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         }
     }
 
-    fn end_batch(&mut self, arm: ArmId) -> Exchange<Told> {
+    fn end_batch(&mut self, arm: ArmId) -> Exchange<Answered> {
         match self.instruct(&Instruction::EndBatch(arm))? {
             Err(Failure::Refused(_)) => self.terminate(),
             outcome => Ok(outcome),
@@ -118,7 +122,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         Ok(())
     }
 
-    pub(super) fn terminate(&mut self) -> Exchange<Told> {
+    pub(super) fn terminate(&mut self) -> Exchange<Answered> {
         let outcome = self.instruct(&Instruction::Terminate)?;
         self.bay.ending |= outcome.is_ok();
         Ok(outcome)
@@ -130,7 +134,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         let (since, acknowledged) = *self.turn.pump.resuming.get_or_insert((now, false));
         let Some(arm) = self.arm().filter(|_| now < since + TIME_TO_RESUME) else {
             self.turn
-                .duty
+                .session
                 .refuse_resume("The arm stays paused. The driver may have to press Start.");
             return Ok(());
         };
@@ -143,7 +147,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             Err(Failure::Silent) => {}
             Err(failure) => self
                 .turn
-                .duty
+                .session
                 .refuse_resume(&format!("{failure} The driver can press Start.")),
         }
         Ok(())

@@ -11,9 +11,13 @@ use crate::protocol::{ArmStatus, PumpState, Report};
 
 impl<D: Dialect> Visit<'_, '_, D> {
     pub(super) fn state(&self) -> PumpState {
-        let (bay, status, point) = (&*self.bay, &self.bay.status, self.turn.duty.config.number);
+        let (bay, status, point) = (
+            &*self.bay,
+            &self.bay.status,
+            self.turn.session.config.number,
+        );
         let Some(arm) = self.arm() else {
-            let count = status.arm_count.min(D::MOST_ARMS);
+            let count = status.arm_count.min(D::MAX_ARMS);
             return PumpState::Error(format!(
                 "The instrument has no such arm; it offers {count} on this link. Mend \"arm\" in the site file."
             ));
@@ -172,17 +176,17 @@ impl<D: Dialect> Visit<'_, '_, D> {
         };
         // A load keeps its price until its record is stored.
         let takes_prices = !status.in_load && self.bay.ledger_is_current();
-        let (duty, known) = (&mut *self.turn.duty, &mut *self.turn.pump);
+        let (session, known) = (&mut *self.turn.session, &mut *self.turn.pump);
         if known.told.as_ref() != Some(&status) {
             known.told = Some(status.clone());
-            duty.report(Report::Arm(status));
+            session.report(Report::Arm(status));
         }
-        duty.saw_for_sure(state);
-        known.stopping_since.take_if(|_| duty.stop.is_none());
-        known.pause_unanswered &= duty.stop.is_some();
-        known.resuming.take_if(|_| !duty.resume_wanted);
-        if duty.prices_due && takes_prices {
-            duty.confirm_prices(duty.prices.clone(), None);
+        session.saw_for_sure(state);
+        known.stopping_since.take_if(|_| session.stop.is_none());
+        known.pause_unanswered &= session.stop.is_some();
+        known.resuming.take_if(|_| !session.resume_wanted);
+        if session.prices_due && takes_prices {
+            session.confirm_prices(session.prices.clone(), None);
         }
     }
 }

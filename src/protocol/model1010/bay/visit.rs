@@ -7,10 +7,10 @@ use super::instrument::{Heard, Instrument};
 use crate::domain::Meter;
 use crate::line::Wire;
 use crate::protocol::driver::{Exchange, Turn};
-use crate::protocol::duty::{AUDIT_INTERVAL, Findings};
 use crate::protocol::model1010::dialect::{
-    ArmId, Dialect, Failure, Instruction, Port, TRIES, Told, with_retries,
+    Answered, ArmId, Dialect, Failure, Instruction, Port, TRIES, with_retries,
 };
+use crate::protocol::session::{AUDIT_INTERVAL, Findings};
 use crate::protocol::{PumpState, arm_totalizer};
 
 /// After a command that writes its memory, the manual asks for this much peace.
@@ -36,7 +36,7 @@ impl Port for Call<'_, '_> {
     }
 
     fn address(&self) -> u8 {
-        self.turn.duty.config.address
+        self.turn.session.config.address
     }
 
     fn stop_is_waiting(&mut self) -> bool {
@@ -52,8 +52,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
     /// Sets a failure of the line apart from what the instrument says.
     pub fn talk<T>(
         &mut self,
-        say: impl FnOnce(&mut D, &mut dyn Port) -> Told<T>,
-    ) -> Exchange<Told<T>> {
+        say: impl FnOnce(&mut D, &mut dyn Port) -> Answered<T>,
+    ) -> Exchange<Answered<T>> {
         let call = &mut Call {
             turn: self.turn,
             quiet_until: &mut self.bay.quiet_until,
@@ -68,7 +68,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         }
     }
 
-    pub fn instruct(&mut self, instruction: &Instruction) -> Exchange<Told> {
+    pub fn instruct(&mut self, instruction: &Instruction) -> Exchange<Answered> {
         self.bay.heard = Heard::Stale;
         self.talk(|dialect, port| match instruction.is_repeatable() {
             true => with_retries(port, |port| dialect.instruct(port, instruction)),
@@ -78,8 +78,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
 
     /// `None` if the instrument has no such arm, or this dialect cannot watch it.
     pub fn arm(&self) -> Option<ArmId> {
-        let arm = self.bay.arm_of(self.turn.duty.config.number);
-        arm.filter(|it| it.position <= D::MOST_ARMS)
+        let arm = self.bay.arm_of(self.turn.session.config.number);
+        arm.filter(|it| it.position <= D::MAX_ARMS)
     }
 
     /// False if it did not answer.
@@ -100,12 +100,12 @@ impl<D: Dialect> Visit<'_, '_, D> {
     }
 
     pub fn poll(&mut self) -> Exchange {
-        if self.turn.now() < self.bay.quiet_until && self.turn.duty.stop.is_none() {
+        if self.turn.now() < self.bay.quiet_until && self.turn.session.stop.is_none() {
             self.turn.wire.pause(PAUSE_WHILE_RESTING);
             return Ok(());
         }
-        let is_lead = self.bay.is_lead(self.turn.duty.config.number);
-        if is_lead && !self.turn.duty.presence.is_online() {
+        let is_lead = self.bay.is_lead(self.turn.session.config.number);
+        if is_lead && !self.turn.session.presence.is_online() {
             self.bay.give_up_waiting_order();
             self.bay.first_arm = None;
             self.bay.heard = Heard::Stale;
@@ -115,23 +115,23 @@ impl<D: Dialect> Visit<'_, '_, D> {
         }
         let now = self.turn.now();
         if self.bay.heard == Heard::Missed {
-            self.turn.duty.missed(now);
+            self.turn.session.missed(now);
             return Ok(());
         }
-        if self.turn.duty.heard(now) || self.bay.status.is_being_programmed() {
+        if self.turn.session.heard(now) || self.bay.status.is_being_programmed() {
             self.bay.ledger.doubt();
             (self.turn.pump.setup_due, self.turn.pump.meter_due) = (Some(now), now);
         }
         self.read_live()?;
         // A memo or the end of an order must reach the station before the state that follows it.
-        self.turn.duty.outbox.append(&mut self.bay.outbox);
+        self.turn.session.outbox.append(&mut self.bay.outbox);
         self.show();
         Ok(())
     }
 
     /// Once more after the batch, for its last figures.
     fn read_live(&mut self) -> Exchange {
-        let Some(arm) = self.arm().filter(|_| self.turn.duty.stop.is_none()) else {
+        let Some(arm) = self.arm().filter(|_| self.turn.session.stop.is_none()) else {
             return Ok(());
         };
         let (busy, known) = (self.bay.status.is_busy(arm.position), &mut *self.turn.pump);
@@ -141,7 +141,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         }
         if !(busy || was_busy)
             || self.bay.status.is_idle()
-            || *self.turn.duty.state() == PumpState::Offline
+            || *self.turn.session.state() == PumpState::Offline
         {
             return Ok(());
         }
@@ -210,12 +210,12 @@ impl<D: Dialect> Visit<'_, '_, D> {
             return Ok(());
         }
         let meter = total.map(|total| Meter {
-            hose: self.turn.duty.config.first_hose(),
+            hose: self.turn.session.config.first_hose(),
             volume: arm_totalizer(total),
             money: None,
         });
         self.turn.pump.meter_due = self.turn.now() + AUDIT_INTERVAL;
-        self.turn.duty.hand_over(Findings {
+        self.turn.session.hand_over(Findings {
             meters: Some(meter.into_iter().collect()),
             ..Findings::default()
         });

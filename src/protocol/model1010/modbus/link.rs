@@ -5,13 +5,13 @@ use std::time::Duration;
 use rmodbus::client::ModbusRequest;
 use rmodbus::{ErrorKind, ModbusProto, guess_response_frame_len};
 
-use crate::protocol::model1010::dialect::{Failure, Port, TRIES, Told};
+use crate::protocol::model1010::dialect::{Answered, Failure, Port, TRIES};
 
 /// The manual asks for more than 60 ms, 50 ms and 5 ms.
 const WAIT: Duration = Duration::from_millis(300);
 const SCAN_INTERVAL: Duration = Duration::from_millis(51);
 const GAP: Duration = Duration::from_millis(6);
-const MOST_FRAME_BYTES: usize = 255;
+const MAX_FRAME_BYTES: usize = 255;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Table {
@@ -50,13 +50,17 @@ impl Link {
         }
     }
 
-    fn exchange(&mut self, port: &mut dyn Port, build: Build) -> Told<(ModbusRequest, Vec<u8>)> {
+    fn exchange(
+        &mut self,
+        port: &mut dyn Port,
+        build: Build,
+    ) -> Answered<(ModbusRequest, Vec<u8>)> {
         let (mut request, mut frame) =
             (ModbusRequest::new(port.address(), self.framing), Vec::new());
         self.last_transaction = self.last_transaction.wrapping_add(1);
         request.tr_id = self.last_transaction;
         build(&mut request, &mut frame)
-            .map_err(|_| Failure::Unfit("That is too much for one Modbus request.".into()))?;
+            .map_err(|_| Failure::Invalid("That is too much for one Modbus request.".into()))?;
         let wire = port.wire();
         wire.pause(SCAN_INTERVAL.saturating_sub(wire.since_sent()));
         // An RTU frame is ended by a silence of three and a half bytes.
@@ -64,13 +68,13 @@ impl Link {
         let is_whole = |bytes: &[u8]| {
             guess_response_frame_len(bytes, self.framing).is_ok_and(|it| bytes.len() >= it.into())
         };
-        let mut answer = wire.receive_frame(WAIT, MOST_FRAME_BYTES, is_whole)?;
+        let mut answer = wire.receive_frame(WAIT, MAX_FRAME_BYTES, is_whole)?;
         // Asking again after a late answer would leave every answer from then on one behind.
         for _ in 0..TRIES {
             if !is_whole(&answer) || fits(self.framing, &frame, &answer) {
                 break;
             }
-            answer = wire.receive_frame(WAIT, MOST_FRAME_BYTES, is_whole)?;
+            answer = wire.receive_frame(WAIT, MAX_FRAME_BYTES, is_whole)?;
         }
         let function = answer.get(
             if self.framing == ModbusProto::Rtu {
@@ -109,7 +113,7 @@ impl Link {
         table: Table,
         first: u16,
         count: u16,
-    ) -> Told<Vec<u16>> {
+    ) -> Answered<Vec<u16>> {
         let (request, answer) = self.exchange(port, &|request, frame| match table {
             Table::Coils => request.generate_get_coils(first, count, frame),
             Table::Discretes => request.generate_get_discretes(first, count, frame),
@@ -129,7 +133,7 @@ impl Link {
             .ok_or(Failure::Silent)
     }
 
-    pub fn write(&mut self, port: &mut dyn Port, first: u16, values: &[u16]) -> Told {
+    pub fn write(&mut self, port: &mut dyn Port, first: u16, values: &[u16]) -> Answered {
         let written = self.exchange(port, &|request, frame| match values {
             [value] => request.generate_set_holding(first, *value, frame),
             _ => request.generate_set_holdings_bulk(first, values, frame),
@@ -137,7 +141,7 @@ impl Link {
         written.map(drop)
     }
 
-    pub fn clear_coil(&mut self, port: &mut dyn Port, coil: u16) -> Told {
+    pub fn clear_coil(&mut self, port: &mut dyn Port, coil: u16) -> Answered {
         self.exchange(port, &|request, frame| {
             request.generate_set_coil(coil, false, frame)
         })

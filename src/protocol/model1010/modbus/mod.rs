@@ -21,7 +21,7 @@ use self::link::{Link, Table};
 use self::registers::{Registers, WordOrder, text_registers};
 use super::alarms::{Alarm, Source};
 use super::dialect::{
-    ArmId, ArmSetup, Dialect, Effect, Failure, Filling, Instruction, Port, Told, Transaction,
+    Answered, ArmId, ArmSetup, Dialect, Effect, Failure, Filling, Instruction, Port, Transaction,
     display_lines, with_retries,
 };
 use super::status::Status;
@@ -74,7 +74,7 @@ impl Modbus {
         port: &mut dyn Port,
         table: Table,
         (first, count): (u16, u16),
-    ) -> Told<Registers> {
+    ) -> Answered<Registers> {
         let values = self.link.read(port, table, first, count)?;
         Ok(Registers {
             first,
@@ -83,12 +83,12 @@ impl Modbus {
         })
     }
 
-    fn get(&mut self, port: &mut dyn Port, table: Table, run: (u16, u16)) -> Told<Registers> {
+    fn get(&mut self, port: &mut dyn Port, table: Table, run: (u16, u16)) -> Answered<Registers> {
         with_retries(port, |port| self.get_once(port, table, run))
     }
 
     /// For registers that only hold a value, and set nothing going.
-    fn put(&mut self, port: &mut dyn Port, first: u16, values: &[u16]) -> Told {
+    fn put(&mut self, port: &mut dyn Port, first: u16, values: &[u16]) -> Answered {
         with_retries(port, |port| self.link.write(port, first, values))
     }
 
@@ -99,7 +99,7 @@ impl Modbus {
         (chooser, choice): (u16, u16),
         run: (u16, u16),
         is_it: impl Fn(&Registers) -> bool,
-    ) -> Told<Registers> {
+    ) -> Answered<Registers> {
         self.put(port, chooser, &[choice])?;
         let deadline = port.wire().now() + RECORD_DELAY;
         loop {
@@ -120,7 +120,7 @@ impl Modbus {
         truck: &str,
         loading: Loading,
         fillings: &[Filling],
-    ) -> Told {
+    ) -> Answered {
         let order = self.confirmed_word_order(port)?;
         let places = || {
             fillings
@@ -145,7 +145,7 @@ impl Modbus {
         let held = self.get(port, Table::Holdings, (COMPARTMENTS, values.len() as u16))?;
         let mut in_use = (0..2 + 3 * fillings.len()).chain(26..26 + 2 * fillings.len());
         if in_use.any(|index| held.values.get(index) != values.get(index)) {
-            return Err(Failure::Unfit(
+            return Err(Failure::Invalid(
                 "The instrument does not hold the compartments and quantities that were written to it. Check them against its settings.".into(),
             ));
         }
@@ -157,14 +157,14 @@ impl Modbus {
 }
 
 impl Dialect for Modbus {
-    const MOST_ARMS: u8 = 2;
+    const MAX_ARMS: u8 = 2;
     const HAS_STOP_KEY: bool = false;
 
     fn services() -> &'static [Service] {
         service::services()
     }
 
-    fn status(&mut self, port: &mut dyn Port) -> Told<Status> {
+    fn status(&mut self, port: &mut dyn Port) -> Answered<Status> {
         let (address, read) = (
             port.address(),
             self.get_once(port, Table::Inputs, records::STATUS),
@@ -182,7 +182,7 @@ impl Dialect for Modbus {
         Ok(records::status(&registers))
     }
 
-    fn live(&mut self, port: &mut dyn Port, arm: ArmId, meter: u8, _: bool) -> Told<Live> {
+    fn live(&mut self, port: &mut dyn Port, arm: ArmId, meter: u8, _: bool) -> Answered<Live> {
         let first = 82 + 10 * u16::from(arm.position);
         let temperature = 102 + 16 * u16::from(meter.clamp(1, 4));
         let it = self.get_once(port, Table::Inputs, (first, temperature + 2 - first))?;
@@ -195,7 +195,7 @@ impl Dialect for Modbus {
         })
     }
 
-    fn alarms(&mut self, port: &mut dyn Port) -> Told<Vec<Alarm>> {
+    fn alarms(&mut self, port: &mut dyn Port) -> Answered<Vec<Alarm>> {
         let coils = self.get(port, Table::Coils, (0, ALARM_COILS))?;
         let mut alarms = alarms_in(&coils.values);
         // Recipes and injectors have no coils, only a bit in the summary.
@@ -217,13 +217,13 @@ impl Dialect for Modbus {
         Ok(alarms)
     }
 
-    fn first_arm(&mut self, port: &mut dyn Port) -> Told<u8> {
+    fn first_arm(&mut self, port: &mut dyn Port) -> Answered<u8> {
         Ok(self
             .get(port, Table::Holdings, (FIRST_ARM, 1))?
             .byte(FIRST_ARM))
     }
 
-    fn arm_setup(&mut self, port: &mut dyn Port, arm: ArmId) -> Told<ArmSetup> {
+    fn arm_setup(&mut self, port: &mut dyn Port, arm: ArmId) -> Answered<ArmSetup> {
         let unit = 658 + 39 * u16::from(arm.position);
         let it = self.get(port, Table::Holdings, (unit, 8))?;
         Ok(ArmSetup {
@@ -232,13 +232,13 @@ impl Dialect for Modbus {
         })
     }
 
-    fn total(&mut self, port: &mut dyn Port, arm: ArmId) -> Told<Quantity> {
+    fn total(&mut self, port: &mut dyn Port, arm: ArmId) -> Answered<Quantity> {
         let address = 52 + 4 * u16::from(arm.position);
         Ok(self.get(port, Table::Inputs, (address, 2))?.count(address))
     }
 
     /// The register that chooses it is too narrow beyond 65535, and gets the lower half.
-    fn transaction(&mut self, port: &mut dyn Port, number: u32) -> Told<Transaction> {
+    fn transaction(&mut self, port: &mut dyn Port, number: u32) -> Answered<Transaction> {
         let fault = self.checksum_fault;
         let is_it = |it: &Registers| records::transaction(it, fault).record.number == number;
         let registers = self.chosen_record(
@@ -250,7 +250,7 @@ impl Dialect for Modbus {
         Ok(records::transaction(&registers, fault))
     }
 
-    fn batch(&mut self, port: &mut dyn Port, number: u16) -> Told<(u32, Batch)> {
+    fn batch(&mut self, port: &mut dyn Port, number: u16) -> Answered<(u32, Batch)> {
         // Blank registers also show batch 0, but no transaction has that number.
         let is_it = |registers: &Registers| {
             let (transaction, batch) = records::batch(registers);
@@ -264,7 +264,7 @@ impl Dialect for Modbus {
         )?))
     }
 
-    fn clock(&mut self, port: &mut dyn Port) -> Told<DateTime> {
+    fn clock(&mut self, port: &mut dyn Port) -> Answered<DateTime> {
         let it = self.get(port, Table::Holdings, (CLOCK, 6))?;
         let (date, time) = it
             .date(CLOCK)
@@ -273,7 +273,7 @@ impl Dialect for Modbus {
         Ok(date.to_datetime(time))
     }
 
-    fn instruct(&mut self, port: &mut dyn Port, instruction: &Instruction) -> Told {
+    fn instruct(&mut self, port: &mut dyn Port, instruction: &Instruction) -> Answered {
         use Instruction::*;
         let control =
             |arm: &ArmId, bit: u16| (CONTROL, if arm.position == 1 { bit } else { bit << 4 });
@@ -328,7 +328,7 @@ impl Dialect for Modbus {
                 return self.link.write(port, SETTLE, &order.split(*number));
             }
             AcceptDriver(_) | RefuseDriver(_) | Grant { .. } | Deny(_) | Recipe(_) | Next(_) => {
-                return Err(Failure::Unfit(
+                return Err(Failure::Invalid(
                     "Modbus has no register for that answer.".into(),
                 ));
             }
@@ -343,7 +343,12 @@ impl Dialect for Modbus {
         }
     }
 
-    fn service(&mut self, port: &mut dyn Port, name: &str, argument: &str) -> Told<NamedFields> {
+    fn service(
+        &mut self,
+        port: &mut dyn Port,
+        name: &str,
+        argument: &str,
+    ) -> Answered<NamedFields> {
         match name {
             service::WRITE => self.write_by_hand(port, argument),
             service::CLEAR_ALARM => self.clear_alarm(port, argument),

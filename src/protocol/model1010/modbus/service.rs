@@ -6,7 +6,7 @@ use super::Modbus;
 use super::map::{BLOCKS, Block, Choice};
 use crate::protocol::Service;
 use crate::protocol::fields::NamedFields;
-use crate::protocol::model1010::dialect::{Failure, Port, Told};
+use crate::protocol::model1010::dialect::{Answered, Failure, Port};
 
 pub(super) const WRITE: &str = "write";
 pub(super) const CLEAR_ALARM: &str = "clear_alarm";
@@ -36,23 +36,23 @@ impl Modbus {
         port: &mut dyn Port,
         name: &str,
         argument: &str,
-    ) -> Told<NamedFields> {
+    ) -> Answered<NamedFields> {
         let block = BLOCKS
             .iter()
             .find(|it| it.name == name)
             .ok_or(Failure::Unreadable)?;
         let number = argument.trim().parse::<u16>().ok();
-        let unfit = |what| Failure::Unfit(format!("Type the number of the {what}."));
+        let invalid = |what| Failure::Invalid(format!("Type the number of the {what}."));
         let instance = match block.choice {
             Choice::Single => 0,
             Choice::Numbered(what, count) => {
                 number
                     .filter(|it| (1..=count).contains(it))
-                    .ok_or(unfit(what))?
+                    .ok_or(invalid(what))?
                     - 1
             }
             Choice::Written(what, register) => {
-                self.put(port, register, &[number.ok_or(unfit(what))?])?;
+                self.put(port, register, &[number.ok_or(invalid(what))?])?;
                 0
             }
         };

@@ -5,7 +5,7 @@ use super::link::Table;
 use super::registers::{Registers, WordOrder};
 use super::{Modbus, records};
 use crate::domain::Named;
-use crate::protocol::model1010::dialect::{Failure, Port, Told};
+use crate::protocol::model1010::dialect::{Answered, Failure, Port};
 
 /// The holding registers with each arm's largest preset.
 const LARGEST_PRESETS: [u16; 2] = [698, 737];
@@ -51,7 +51,7 @@ type Plausibility = fn(&Registers) -> bool;
 
 impl Modbus {
     /// Asks the instrument. `None` if all that it holds makes sense either way.
-    pub(super) fn find_word_order(&mut self, port: &mut dyn Port) -> Told<Option<WordOrder>> {
+    pub(super) fn find_word_order(&mut self, port: &mut dyn Port) -> Answered<Option<WordOrder>> {
         let witnesses: [(_, _, Plausibility); 3] = [
             (Table::Holdings, (LARGEST_PRESETS[0], 41), are_limits),
             (Table::Inputs, (TOTALS[0], 8), are_totals),
@@ -79,8 +79,8 @@ impl Modbus {
     }
 
     /// For writing. The instrument is asked afresh, as it may have been replaced.
-    pub(super) fn confirmed_word_order(&mut self, port: &mut dyn Port) -> Told<WordOrder> {
-        self.find_word_order(port)?.or(self.stated_order).ok_or(Failure::Unfit(
+    pub(super) fn confirmed_word_order(&mut self, port: &mut dyn Port) -> Answered<WordOrder> {
+        self.find_word_order(port)?.or(self.stated_order).ok_or(Failure::Invalid(
             "Nothing in the instrument shows the word order of its numbers. Set its largest preset, or \"word_order\" in the site file.".into(),
         ))
     }

@@ -6,24 +6,24 @@ use super::map::{Field, Form, fields_of};
 use super::registers::text_registers;
 use super::{CONTROL, OPERATION, SETTLE};
 use crate::protocol::fields::{NamedFields, named};
-use crate::protocol::model1010::dialect::{Effect, Failure, Port, Told};
+use crate::protocol::model1010::dialect::{Answered, Effect, Failure, Port};
 
 const MODE: u16 = 12;
 const HOLDING_REGISTERS: u16 = 888;
 /// The registers before this one are commands, which need not keep what is written to them.
 const FIRST_SETTING: u16 = 26;
 
-fn unfit<T>(reason: impl Into<String>) -> Told<T> {
-    Err(Failure::Unfit(reason.into()))
+fn invalid<T>(reason: impl Into<String>) -> Answered<T> {
+    Err(Failure::Invalid(reason.into()))
 }
 
 /// The register is given by its address and a space, or by its name and a semicolon.
-fn parse(argument: &str) -> Told<(Field, &str)> {
+fn parse(argument: &str) -> Answered<(Field, &str)> {
     let by_address = argument
         .split_once([' ', ';', '='])
         .filter(|(first, _)| first.parse::<u16>().is_ok());
     let Some((register, value)) = by_address.or(argument.split_once(';')) else {
-        return unfit("Type the register's address and its value, like 698 40000.");
+        return invalid("Type the register's address and its value, like 698 40000.");
     };
     let (register, value) = (register.trim(), value.trim());
     let address = register.parse::<u16>().ok();
@@ -33,10 +33,10 @@ fn parse(argument: &str) -> Told<(Field, &str)> {
     };
     let mut meant: Vec<_> = fields_of(Table::Holdings).filter(is_meant).collect();
     match (meant.pop(), address) {
-        (Some(_), None) if !meant.is_empty() => unfit(format!(
+        (Some(_), None) if !meant.is_empty() => invalid(format!(
             "Several registers are named {register}. Give its address."
         )),
-        (Some(field), Some(address)) if field.address != address => unfit(format!(
+        (Some(field), Some(address)) if field.address != address => invalid(format!(
             "Register {address} is inside \"{}\". Write that whole, at {}.",
             field.name, field.address
         )),
@@ -44,7 +44,7 @@ fn parse(argument: &str) -> Told<(Field, &str)> {
         (None, Some(address)) if address < HOLDING_REGISTERS => {
             Ok((Field::unnamed(address), value))
         }
-        (None, _) => unfit(format!(
+        (None, _) => invalid(format!(
             "There is no register {register}. Give a name as a reading shows it, or an address below {HOLDING_REGISTERS}."
         )),
     }
@@ -52,31 +52,31 @@ fn parse(argument: &str) -> Told<(Field, &str)> {
 
 pub(super) fn effect_of_writing(argument: &str) -> Effect {
     match parse(argument).map(|(field, value)| (field.address, value)) {
-        Ok((CONTROL | MODE | OPERATION, _)) => Effect::Releases,
+        Ok((CONTROL | MODE | OPERATION, _)) => Effect::Authorizes,
         Ok((SETTLE, number)) => Effect::Settles(number.parse().ok()),
         _ => Effect::Harmless,
     }
 }
 
 impl Modbus {
-    fn encode(&mut self, port: &mut dyn Port, field: &Field, value: &str) -> Told<Vec<u16>> {
-        let most_characters = 2 * usize::from(field.width);
+    fn encode(&mut self, port: &mut dyn Port, field: &Field, value: &str) -> Answered<Vec<u16>> {
+        let max_characters = 2 * usize::from(field.width);
         let (long, wanted) = match field.form {
             Form::Word => {
-                return value.parse().map(|word| vec![word]).or(unfit(format!(
+                return value.parse().map(|word| vec![word]).or(invalid(format!(
                     "{} takes a whole number from 0 to 65535.",
                     field.name
                 )));
             }
             Form::Text
-                if value.len() <= most_characters
+                if value.len() <= max_characters
                     && value.bytes().all(|byte| (b' '..=b'~').contains(&byte)) =>
             {
                 return Ok(text_registers(value, field.width.into()));
             }
             Form::Text => {
-                return unfit(format!(
-                    "{} takes up to {most_characters} plain letters, digits and signs.",
+                return invalid(format!(
+                    "{} takes up to {max_characters} plain letters, digits and signs.",
                     field.name
                 ));
             }
@@ -91,7 +91,7 @@ impl Modbus {
         };
         match long {
             Some(long) => Ok(self.confirmed_word_order(port)?.split(long).into()),
-            None => unfit(format!("{} takes {wanted}.", field.name)),
+            None => invalid(format!("{} takes {wanted}.", field.name)),
         }
     }
 
@@ -99,7 +99,7 @@ impl Modbus {
         &mut self,
         port: &mut dyn Port,
         argument: &str,
-    ) -> Told<NamedFields> {
+    ) -> Answered<NamedFields> {
         let (field, value) = parse(argument)?;
         let values = self.encode(port, &field, value)?;
         self.link.write(port, field.address, &values)?;
@@ -114,13 +114,17 @@ impl Modbus {
         }
     }
 
-    pub(super) fn clear_alarm(&mut self, port: &mut dyn Port, argument: &str) -> Told<NamedFields> {
+    pub(super) fn clear_alarm(
+        &mut self,
+        port: &mut dyn Port,
+        argument: &str,
+    ) -> Answered<NamedFields> {
         let Some(coil) = argument
             .parse()
             .ok()
             .filter(|coil| *coil < super::ALARM_COILS)
         else {
-            return unfit(format!(
+            return invalid(format!(
                 "Type the address of the alarm's coil, from 0 to {}.",
                 super::ALARM_COILS - 1
             ));

@@ -14,7 +14,7 @@ pub const IDLE: u8 = 2;
 pub const SLOW: u8 = 4;
 /// The instrument ignores other commands for some seconds after it.
 pub const REST: u8 = 8;
-pub const RELEASES: u8 = 16;
+pub const AUTHORIZES: u8 = 16;
 pub const SETTLES: u8 = 32;
 
 pub struct Command {
@@ -46,9 +46,9 @@ impl Command {
     }
 
     pub fn effect(&self, argument: &str) -> Effect {
-        match (self.traits & RELEASES, self.traits & SETTLES) {
+        match (self.traits & AUTHORIZES, self.traits & SETTLES) {
             (0, 0) => Effect::Harmless,
-            (_, 0) => Effect::Releases,
+            (_, 0) => Effect::Authorizes,
             _ => Effect::Settles(argument.parse().ok()),
         }
     }

@@ -17,7 +17,7 @@ const ETB: u8 = 0x17;
 
 /// The instrument takes 200 bytes. Brackets, address, control, terminator and an escaped check
 /// byte need seven of them.
-const MOST_TEXT_BYTES: usize = 193;
+const MAX_TEXT_BYTES: usize = 193;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Frame {
@@ -72,7 +72,7 @@ pub fn command_frames(address: u8, code: &str, fields: &[String]) -> Vec<Vec<u8>
     let framed = |text: &[u8], end| bracket(address, &[&[STX], text, &[end]].concat());
     let (mut frames, mut text) = (Vec::new(), start());
     for field in fields {
-        if text.len() + field.len() >= MOST_TEXT_BYTES {
+        if text.len() + field.len() >= MAX_TEXT_BYTES {
             frames.push(framed(&std::mem::replace(&mut text, start()), ETB));
         }
         text.extend(field.bytes().chain([0]));

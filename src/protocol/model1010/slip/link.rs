@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::frame::{self, Frame, Message};
 use super::replies::own_field_count;
-use crate::protocol::model1010::dialect::{Failure, Port, TRIES, Told};
+use crate::protocol::model1010::dialect::{Answered, Failure, Port, TRIES};
 use crate::protocol::model1010::words;
 
 const WAIT: Duration = Duration::from_millis(300);
@@ -15,13 +15,13 @@ const WAIT_SLICE: Duration = Duration::from_millis(50);
 /// Lets an RS-485 driver turn round.
 const GAP: Duration = Duration::from_millis(5);
 /// A frame in which every byte is escaped.
-const MOST_FRAME_BYTES: usize = 400;
-const MOST_FRAMES: usize = 8;
+const MAX_FRAME_BYTES: usize = 400;
+const MAX_FRAMES: usize = 8;
 /// One for each try of a command.
-const MOST_LATE_ANSWERS: u32 = TRIES;
+const MAX_LATE_ANSWERS: u32 = TRIES;
 
 /// The next good frame from this instrument. A damaged one counts as none.
-fn receive(port: &mut dyn Port, wait: Duration) -> Told<Frame> {
+fn receive(port: &mut dyn Port, wait: Duration) -> Answered<Frame> {
     let mut waited = WAIT;
     let first = loop {
         match port.wire().receive(waited)? {
@@ -31,9 +31,7 @@ fn receive(port: &mut dyn Port, wait: Duration) -> Told<Frame> {
         }
     };
     let is_whole = |rest: &[u8]| frame::is_whole(&[&[first], rest].concat());
-    let rest = port
-        .wire()
-        .receive_frame(WAIT, MOST_FRAME_BYTES, is_whole)?;
+    let rest = port.wire().receive_frame(WAIT, MAX_FRAME_BYTES, is_whole)?;
     let bytes = [&[first], &*rest].concat();
     let last = frame::bracketed(&bytes)
         .last()
@@ -48,10 +46,10 @@ fn receive(port: &mut dyn Port, wait: Duration) -> Told<Frame> {
 }
 
 /// `None` for a plain acknowledgement.
-fn answer(port: &mut dyn Port, wait: Duration) -> Told<Option<Message>> {
+fn answer(port: &mut dyn Port, wait: Duration) -> Answered<Option<Message>> {
     let mut frame = receive(port, wait)?;
     let mut text = Vec::new();
-    for _ in 0..MOST_FRAMES {
+    for _ in 0..MAX_FRAMES {
         match frame {
             Frame::Text { bytes, more } => {
                 frame::join(&mut text, &bytes);
@@ -70,7 +68,7 @@ fn answer(port: &mut dyn Port, wait: Duration) -> Told<Option<Message>> {
 }
 
 /// The manual does not say whether the next frame comes by itself, so it is asked for if not.
-fn continuation(port: &mut dyn Port) -> Told<Frame> {
+fn continuation(port: &mut dyn Port) -> Answered<Frame> {
     match receive(port, WAIT) {
         Err(Failure::Silent) if port.wire().quiet_for() >= WAIT => {
             let ack = frame::bracket(port.address(), &[frame::ACK]);
@@ -87,8 +85,8 @@ fn own_answer(
     port: &mut dyn Port,
     wait: Duration,
     is_own: impl Fn(Option<&Message>) -> bool,
-) -> Told<Option<Message>> {
-    for _ in 0..=MOST_LATE_ANSWERS {
+) -> Answered<Option<Message>> {
+    for _ in 0..=MAX_LATE_ANSWERS {
         let answered = answer(port, wait)?;
         if is_own(answered.as_ref()) {
             port.wire().note_good_answer();
@@ -98,7 +96,7 @@ fn own_answer(
     Err(Failure::Silent)
 }
 
-pub(super) fn enquire(port: &mut dyn Port) -> Told<Message> {
+pub(super) fn enquire(port: &mut dyn Port) -> Answered<Message> {
     let enquiry = frame::bracket(port.address(), &[frame::ENQ]);
     port.wire().ask(GAP, &enquiry, WAIT)?;
     let is_state = |it: Option<&Message>| it.is_some_and(|it| own_field_count(&it.code).is_some());
@@ -106,12 +104,16 @@ pub(super) fn enquire(port: &mut dyn Port) -> Told<Message> {
 }
 
 /// One try of a command that is answered with fields.
-pub(super) fn reading(port: &mut dyn Port, code: &str, fields: &[String]) -> Told<Message> {
+pub(super) fn reading(port: &mut dyn Port, code: &str, fields: &[String]) -> Answered<Message> {
     exchange(port, code, fields, false)?.ok_or(Failure::Silent)
 }
 
 /// One try. `None` for a plain acknowledgement.
-pub(super) fn command(port: &mut dyn Port, code: &str, fields: &[String]) -> Told<Option<Message>> {
+pub(super) fn command(
+    port: &mut dyn Port,
+    code: &str,
+    fields: &[String],
+) -> Answered<Option<Message>> {
     exchange(port, code, fields, true)
 }
 
@@ -120,7 +122,7 @@ fn exchange(
     code: &str,
     fields: &[String],
     may_acknowledge: bool,
-) -> Told<Option<Message>> {
+) -> Answered<Option<Message>> {
     let entry = super::commands::find(code);
     let is_slow = entry.is_some_and(|it| it.has_extended_wait());
     let mut frames = frame::command_frames(port.address(), code, fields)

@@ -15,8 +15,8 @@ pub(super) use decode::SlipDecoder;
 use self::replies::Reply;
 use super::alarms::{Alarm, Source, flags_of};
 use super::dialect::{
-    ArmId, ArmSetup, Dialect, Effect, Failure, Instruction, Port, RATIO_BLEND, Told, Transaction,
-    display_lines, with_retries,
+    Answered, ArmId, ArmSetup, Dialect, Effect, Failure, Instruction, Port, RATIO_BLEND,
+    Transaction, display_lines, with_retries,
 };
 use super::status::Status;
 use super::{numbers, words};
@@ -30,20 +30,20 @@ macro_rules! fields {
     ($($field:expr),*) => { Vec::from([$($field.to_string()),*]) };
 }
 
-fn ask_once(port: &mut dyn Port, code: &str, fields: &[String]) -> Told<Vec<String>> {
+fn ask_once(port: &mut dyn Port, code: &str, fields: &[String]) -> Answered<Vec<String>> {
     Ok(link::reading(port, code, fields)?.fields)
 }
 
-fn ask(port: &mut dyn Port, code: &str, fields: &[String]) -> Told<Vec<String>> {
+fn ask(port: &mut dyn Port, code: &str, fields: &[String]) -> Answered<Vec<String>> {
     with_retries(port, |port| ask_once(port, code, fields))
 }
 
-fn tell(port: &mut dyn Port, code: &str, fields: &[String]) -> Told {
+fn tell(port: &mut dyn Port, code: &str, fields: &[String]) -> Answered {
     link::command(port, code, fields).map(drop)
 }
 
 /// The fields after the part's name. An answer about another part or batch is a late one.
-fn batch_part(port: &mut dyn Port, part: &str, number: u16) -> Told<Vec<String>> {
+fn batch_part(port: &mut dyn Port, part: &str, number: u16) -> Answered<Vec<String>> {
     with_retries(port, |port| {
         match &*ask_once(port, "SY", &fields![part, number])? {
             [named, rest @ ..] if named == part => match Reply::new(rest).optional::<u16>(0) {
@@ -58,7 +58,7 @@ fn batch_part(port: &mut dyn Port, part: &str, number: u16) -> Told<Vec<String>>
 }
 
 /// An instrument without injectors refuses the question, or answers all but that.
-fn additives(port: &mut dyn Port, number: u16) -> Told<Option<Vec<String>>> {
+fn additives(port: &mut dyn Port, number: u16) -> Answered<Option<Vec<String>>> {
     let mut outcome = batch_part(port, "IV", number);
     if outcome == Err(Failure::Silent) {
         link::enquire(port)?;
@@ -72,7 +72,7 @@ fn additives(port: &mut dyn Port, number: u16) -> Told<Option<Vec<String>>> {
     }
 }
 
-fn read_batch(port: &mut dyn Port, number: u16) -> Told<(u32, Batch)> {
+fn read_batch(port: &mut dyn Port, number: u16) -> Answered<(u32, Batch)> {
     let arm = replies::arm_batch(&batch_part(port, "AA", number)?);
     let (transaction, arm_type, mut batch) = arm.ok_or(Failure::Unreadable)?;
     for part in ["M1", "M2"]
@@ -92,14 +92,14 @@ fn read_batch(port: &mut dyn Port, number: u16) -> Told<(u32, Batch)> {
 /// False beside the last reading if no two were alike, as may be with a damaged record.
 fn until_two_agree<T: PartialEq>(
     port: &mut dyn Port,
-    read: impl Fn(&mut dyn Port) -> Told<T>,
-) -> Told<(T, bool)> {
-    const MOST_READINGS: usize = 4;
+    read: impl Fn(&mut dyn Port) -> Answered<T>,
+) -> Answered<(T, bool)> {
+    const MAX_READINGS: usize = 4;
     let mut earlier = Vec::new();
     loop {
         let reading = read(port)?;
         let is_confirmed = earlier.contains(&reading);
-        if is_confirmed || earlier.len() + 1 == MOST_READINGS {
+        if is_confirmed || earlier.len() + 1 == MAX_READINGS {
             return Ok((reading, is_confirmed));
         }
         if port.stop_is_waiting() {
@@ -110,7 +110,7 @@ fn until_two_agree<T: PartialEq>(
 }
 
 /// One arm's figure from an answer that lists every arm's after three fields.
-fn figure_of(fields: &[String], arm: ArmId) -> Told<Quantity> {
+fn figure_of(fields: &[String], arm: ArmId) -> Answered<Quantity> {
     let field = fields.get(2 + usize::from(arm.position));
     field
         .and_then(|it| numbers::quantity(it))
@@ -122,37 +122,43 @@ fn bytes_of(fields: &[String]) -> Vec<u8> {
 }
 
 /// CR has bits for the first two arms only.
-fn control(port: &mut dyn Port, arm: ArmId, bit: u8) -> Told {
+fn control(port: &mut dyn Port, arm: ArmId, bit: u8) -> Answered {
     match arm.position {
         1 => tell(port, "CR", &fields![bit]),
         2 => tell(port, "CR", &fields![bit << 4]),
-        _ => Err(Failure::Unfit(
+        _ => Err(Failure::Invalid(
             "Only the first two arms can be paused and resumed from here.".into(),
         )),
     }
 }
 
 /// Falls back on the other form of a command if the instrument will not have the first.
-fn or_else(first: Told, second: impl FnOnce() -> Told) -> Told {
+fn or_else(first: Answered, second: impl FnOnce() -> Answered) -> Answered {
     match first {
-        Err(Failure::Refused(_) | Failure::Unfit(_)) => second(),
+        Err(Failure::Refused(_) | Failure::Invalid(_)) => second(),
         outcome => outcome,
     }
 }
 
 impl Dialect for Slip {
-    const MOST_ARMS: u8 = 4;
+    const MAX_ARMS: u8 = 4;
     const HAS_STOP_KEY: bool = true;
 
     fn services() -> &'static [Service] {
         commands::services()
     }
 
-    fn status(&mut self, port: &mut dyn Port) -> Told<Status> {
+    fn status(&mut self, port: &mut dyn Port) -> Answered<Status> {
         replies::status(&link::enquire(port)?).ok_or(Failure::Unreadable)
     }
 
-    fn live(&mut self, port: &mut dyn Port, arm: ArmId, _: u8, needs_preset: bool) -> Told<Live> {
+    fn live(
+        &mut self,
+        port: &mut dyn Port,
+        arm: ArmId,
+        _: u8,
+        needs_preset: bool,
+    ) -> Answered<Live> {
         let fields = ask_once(port, "IV", &fields![arm.number])?;
         let is_this_arm = Reply::new(&fields).optional(0) == Some(arm.number);
         let mut live = replies::live(&fields)
@@ -166,7 +172,7 @@ impl Dialect for Slip {
         Ok(live)
     }
 
-    fn alarms(&mut self, port: &mut dyn Port) -> Told<Vec<Alarm>> {
+    fn alarms(&mut self, port: &mut dyn Port) -> Answered<Vec<Alarm>> {
         let mut alarms = Vec::new();
         for source in Source::flagged_in(&bytes_of(&ask(port, "AL", &[])?)) {
             let asked = match source {
@@ -187,11 +193,11 @@ impl Dialect for Slip {
         Ok(alarms)
     }
 
-    fn first_arm(&mut self, port: &mut dyn Port) -> Told<u8> {
+    fn first_arm(&mut self, port: &mut dyn Port) -> Answered<u8> {
         self.status(port)?.first_arm.ok_or(Failure::Unreadable)
     }
 
-    fn arm_setup(&mut self, port: &mut dyn Port, arm: ArmId) -> Told<ArmSetup> {
+    fn arm_setup(&mut self, port: &mut dyn Port, arm: ArmId) -> Answered<ArmSetup> {
         let fields = ask(port, "AS", &fields![arm.number])?;
         Ok(ArmSetup {
             unit: fields.get(4).and_then(|it| words::unit_of_text(it)),
@@ -199,13 +205,13 @@ impl Dialect for Slip {
         })
     }
 
-    fn total(&mut self, port: &mut dyn Port, arm: ArmId) -> Told<Quantity> {
+    fn total(&mut self, port: &mut dyn Port, arm: ArmId) -> Answered<Quantity> {
         let (total, is_confirmed) =
             until_two_agree(port, |port| figure_of(&ask(port, "AT", &[])?, arm))?;
         is_confirmed.then_some(total).ok_or(Failure::Unreadable)
     }
 
-    fn transaction(&mut self, port: &mut dyn Port, number: u32) -> Told<Transaction> {
+    fn transaction(&mut self, port: &mut dyn Port, number: u32) -> Answered<Transaction> {
         let (mut transaction, is_confirmed) = until_two_agree(port, |port| {
             replies::transaction(&ask(port, "ST", &fields![number])?).ok_or(Failure::Unreadable)
         })?;
@@ -213,21 +219,21 @@ impl Dialect for Slip {
         Ok(transaction)
     }
 
-    fn batch(&mut self, port: &mut dyn Port, number: u16) -> Told<(u32, Batch)> {
+    fn batch(&mut self, port: &mut dyn Port, number: u16) -> Answered<(u32, Batch)> {
         let ((transaction, mut batch), is_confirmed) =
             until_two_agree(port, |port| read_batch(port, number))?;
         batch.damaged |= !is_confirmed;
         Ok((transaction, batch))
     }
 
-    fn clock(&mut self, port: &mut dyn Port) -> Told<DateTime> {
+    fn clock(&mut self, port: &mut dyn Port) -> Answered<DateTime> {
         let read = |fields: Vec<String>| {
             Some(replies::date(fields.first()?)?.to_datetime(replies::time(fields.get(1)?)?))
         };
         read(ask(port, "GD", &[])?).ok_or(Failure::Unreadable)
     }
 
-    fn instruct(&mut self, port: &mut dyn Port, instruction: &Instruction) -> Told {
+    fn instruct(&mut self, port: &mut dyn Port, instruction: &Instruction) -> Answered {
         use Instruction::*;
         let reason = |text: &str| {
             if text.is_empty() {
@@ -302,7 +308,12 @@ impl Dialect for Slip {
         commands::find(name).map_or(Effect::Harmless, |it| it.effect(argument))
     }
 
-    fn service(&mut self, port: &mut dyn Port, name: &str, argument: &str) -> Told<NamedFields> {
+    fn service(
+        &mut self,
+        port: &mut dyn Port,
+        name: &str,
+        argument: &str,
+    ) -> Answered<NamedFields> {
         service::send(port, name, argument)
     }
 }

@@ -4,30 +4,30 @@ use super::commands::{self, Command};
 use super::frame::Message;
 use super::{link, replies, table};
 use crate::protocol::fields::{NamedFields, named};
-use crate::protocol::model1010::dialect::{Failure, Port, Told, with_retries};
+use crate::protocol::model1010::dialect::{Answered, Failure, Port, with_retries};
 use crate::protocol::model1010::words;
 
 /// Far longer than a line of the display, and short enough for one frame.
-const MOST_FIELD_BYTES: usize = 64;
+const MAX_FIELD_BYTES: usize = 64;
 
 /// Split at semicolons if there are any, so that a text can hold spaces; else at spaces.
-fn parameters(argument: &str) -> Told<Vec<String>> {
+fn parameters(argument: &str) -> Answered<Vec<String>> {
     let parts: Vec<_> = match argument.contains(';') {
         true => argument.split(';').map(str::trim).collect(),
         false => argument.split_whitespace().collect(),
     };
     let fits = |part: &&str| {
-        part.len() <= MOST_FIELD_BYTES && part.bytes().all(|it| (b' '..=b'~').contains(&it))
+        part.len() <= MAX_FIELD_BYTES && part.bytes().all(|it| (b' '..=b'~').contains(&it))
     };
     match parts.iter().all(fits) {
         true => Ok(parts.into_iter().map(str::to_owned).collect()),
-        false => Err(Failure::Unfit(format!(
-            "Each parameter can have up to {MOST_FIELD_BYTES} plain letters, digits and signs. Leave out accents."
+        false => Err(Failure::Invalid(format!(
+            "Each parameter can have up to {MAX_FIELD_BYTES} plain letters, digits and signs. Leave out accents."
         ))),
     }
 }
 
-pub(super) fn send(port: &mut dyn Port, name: &str, argument: &str) -> Told<NamedFields> {
+pub(super) fn send(port: &mut dyn Port, name: &str, argument: &str) -> Answered<NamedFields> {
     let command = commands::find(name).ok_or(Failure::Unreadable)?;
     if command.code == "ENQ" {
         return status_fields(&with_retries(port, link::enquire)?).ok_or(Failure::Unreadable);
@@ -138,7 +138,7 @@ mod tests {
     fn text_cannot_break_out_of_its_field() {
         assert_eq!(parameters("1; BAY ONE").unwrap(), ["1", "BAY ONE"]);
         for argument in ["a\0TT", "a\u{3}", "Àrm", &"x".repeat(65)] {
-            assert!(matches!(parameters(argument), Err(Failure::Unfit(_))));
+            assert!(matches!(parameters(argument), Err(Failure::Invalid(_))));
         }
     }
 

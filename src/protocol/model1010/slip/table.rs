@@ -1,6 +1,6 @@
 //! Every SLIP+ command. A name's `:word` says how its value is explained; see `words::explain`.
 
-use super::commands::{CHANGES, Command, IDLE, RELEASES, REST, SETTLES, SLOW};
+use super::commands::{AUTHORIZES, CHANGES, Command, IDLE, REST, SETTLES, SLOW};
 use crate::protocol::model1010::words::ALARM_EFFECTS;
 
 type Replies = &'static [(&'static str, &'static str)];
@@ -23,7 +23,7 @@ const fn row(
 
 const READS: u8 = 0;
 const STORES: u8 = CHANGES | IDLE | SLOW | REST;
-const FREES: u8 = CHANGES | RELEASES;
+const FREES: u8 = CHANGES | AUTHORIZES;
 
 const ARM_OR_METER: &str = "arm (A1 to A4) or meter (M1 to M4), or nothing for all arms";
 const METER: &str = "meter (M1 to M4), or nothing for all";

@@ -49,7 +49,7 @@ pub(crate) enum Answer {
     },
     Status(HeadStatus),
     EndOfDelivery(Delivery),
-    Running {
+    RunningFigures {
         volume: u64,
         money: u64,
         product: Option<Product>,
@@ -142,7 +142,7 @@ impl Answer {
             }
             b'S' => Self::Status(parse_status(protocol_type, digits)?),
             b'F' | b'M' | b'f' | b'm' => Self::EndOfDelivery(parse_delivery(letter, digits)?),
-            b'D' => Self::Running {
+            b'D' => Self::RunningFigures {
                 volume: digits.least_first(5)?,
                 money: digits.least_first(6)?,
                 product: delivered_product(digits.byte()?),

@@ -37,7 +37,7 @@ pub(crate) enum Request {
     Status,
     Identify,
     Totals(Product),
-    Running,
+    RunningFigures,
     LocalPrices(Product),
     Version,
     ReadParameter(u8),
@@ -64,7 +64,7 @@ impl Request {
             Poll | Status
                 | Identify
                 | Totals(_)
-                | Running
+                | RunningFigures
                 | LocalPrices(_)
                 | Version
                 | ReadParameter(_)
@@ -78,7 +78,7 @@ impl Request {
             Self::Status => "S0".into(),
             Self::Identify => "I".into(),
             Self::Totals(product) => format!("V{}", product.number()),
-            Self::Running => "C".into(),
+            Self::RunningFigures => "C".into(),
             Self::LocalPrices(product) => format!("F{}", product.number()),
             Self::Version => "v".into(),
             Self::ReadParameter(number) => format!("r{number:02}"),

@@ -193,7 +193,7 @@ fn extended_answers_are_read() {
     );
     assert_eq!(
         parse("D0521007310003"),
-        Some(Answer::Running {
+        Some(Answer::RunningFigures {
             volume: 125,
             money: 137,
             product: Some(Product(3))

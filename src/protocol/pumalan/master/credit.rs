@@ -9,7 +9,7 @@ use super::status::{lifted_hose, show};
 use crate::domain::{Hose, Limit, Money, Price};
 use crate::protocol::Order;
 use crate::protocol::driver::Exchange;
-use crate::protocol::duty::{Duty, WRONG_NOZZLE};
+use crate::protocol::session::{PointSession, WRONG_NOZZLE};
 
 /// A credit's amount leaves out the display's last three digits.
 const DIGITS_A_STEP: u64 = 1000;
@@ -30,10 +30,10 @@ pub(super) fn refusal(head: &Head) -> Request {
 /// The head has acknowledged the credit and has not begun, so it was no longer waiting for one.
 pub(super) fn take_back(turn: &mut Turn) -> Exchange {
     let has_answered = !exchange(turn, &Request::Status)?.is_empty();
-    if !has_answered || !turn.duty.has_ignored_order() {
+    if !has_answered || !turn.session.has_ignored_order() {
         return Ok(());
     }
-    turn.duty.take_back();
+    turn.session.take_back();
     if let Some(call) = &mut turn.pump.call {
         call.has_lapsed = true;
     }
@@ -42,22 +42,22 @@ pub(super) fn take_back(turn: &mut Turn) -> Exchange {
 
 /// The waiting order, if nothing has to go to the head before its credit. The credit that lists every
 /// product has all of their prices, so it does not wait for those on the head's displays.
-pub(super) fn ready_order<'a>(head: &Head, duty: &'a Duty) -> Option<&'a Order> {
+pub(super) fn ready_order<'a>(head: &Head, session: &'a PointSession) -> Option<&'a Order> {
     let call = head
         .call
         .as_ref()
         .filter(|call| !call.declined && !call.has_lapsed)?;
     match call.extended && head.kind == Some(HeadKind::MultiProduct) {
-        true => duty.order_unblocked(),
-        false => duty.order_ready(),
+        true => session.order_unblocked(),
+        false => session.order_ready(),
     }
 }
 
-pub(super) fn release(turn: &mut Turn) -> Exchange {
+pub(super) fn authorize(turn: &mut Turn) -> Exchange {
     // A head that is no longer waiting acknowledges a credit and ignores it.
     exchange(turn, &Request::Status)?;
     let waiting = turn.pump.link.is_in_step() && turn.pump.deliveries.is_clear();
-    let order = ready_order(turn.pump, turn.duty).cloned();
+    let order = ready_order(turn.pump, turn.session).cloned();
     let Some(order) = order.filter(|_| waiting && !turn.is_overtaken()) else {
         return Ok(());
     };
@@ -69,18 +69,18 @@ pub(super) fn release(turn: &mut Turn) -> Exchange {
         .is_some_and(|it| it.selected.is_some());
     if lifted.map_or(selected, |hose| !order.hoses.contains(&hose)) {
         turn.pump.call.iter_mut().for_each(|it| it.declined = true);
-        turn.duty.notice(WRONG_NOZZLE);
+        turn.session.notice(WRONG_NOZZLE);
         return Ok(());
     }
     match plan(turn, &order, lifted) {
-        Err(reason) => turn.duty.refuse_waiting(reason),
+        Err(reason) => turn.session.refuse_waiting(reason),
         Ok((credit, notice)) => {
-            turn.duty.mark_sent(turn.wire.now());
+            turn.session.mark_sent(turn.wire.now());
             turn.pump.sale = SaleWatch {
                 hose: lifted,
                 ..SaleWatch::default()
             };
-            notice.into_iter().for_each(|it| turn.duty.notice(it));
+            notice.into_iter().for_each(|it| turn.session.notice(it));
             if select(turn, &Request::Credit(credit))? {
                 show(turn);
             }
@@ -96,7 +96,7 @@ fn plan(
     lifted: Option<Hose>,
 ) -> Result<(Credit, Option<String>), String> {
     let (head, settings) = (&*turn.pump, &turn.pump.settings);
-    let price_of = |hose| turn.duty.price_of(hose, order.level);
+    let price_of = |hose| turn.session.price_of(hose, order.level);
     let dearest = order.hoses.iter().filter_map(|it| price_of(*it)).max();
     let price = lifted
         .map_or(dearest, price_of)

@@ -9,7 +9,7 @@ use super::Turn;
 use super::head::SaleWatch;
 use crate::domain::{Hose, Level};
 use crate::protocol::Report;
-use crate::protocol::duty::{Findings, TRIES};
+use crate::protocol::session::{Findings, TRIES};
 
 /// How long a head's totals may take to show a sale that has ended.
 const TOTALS_DELAY: Duration = Duration::from_millis(1500);
@@ -55,7 +55,7 @@ impl Deliveries {
         messages: &[&[u8]],
         renumbered: bool,
         has_no_more: bool,
-        unsettled: bool,
+        awaits_commit: bool,
     ) -> (bool, bool) {
         let deliveries = messages
             .iter()
@@ -76,7 +76,7 @@ impl Deliveries {
         }
         self.offered = offered;
         (
-            self.offered.is_empty() || self.next_unstored().is_none() && !unsettled,
+            self.offered.is_empty() || self.next_unstored().is_none() && !awaits_commit,
             passed,
         )
     }
@@ -93,10 +93,10 @@ impl Deliveries {
 /// Hands over the next delivery once it has come twice alike: two errors can cancel in the check.
 pub(super) fn follow_up(turn: &mut Turn, memo_changed: bool) {
     if memo_changed {
-        turn.duty.report(Report::Memo(turn.pump.memo()));
+        turn.session.report(Report::Memo(turn.pump.memo()));
     }
     let deliveries = &turn.pump.deliveries;
-    let ready = deliveries.times_offered >= 2 && !turn.duty.unsettled;
+    let ready = deliveries.times_offered >= 2 && !turn.session.awaits_commit;
     let Some(text) = deliveries.next_unstored().filter(|_| ready).cloned() else {
         return;
     };
@@ -105,7 +105,7 @@ pub(super) fn follow_up(turn: &mut Turn, memo_changed: bool) {
             turn.pump.deliveries.stored.push(text);
             hand_over(turn, &delivery);
         }
-        _ if deliveries.times_offered == TRIES => turn.duty.notice(format!(
+        _ if deliveries.times_offered == TRIES => turn.session.notice(format!(
             "The pump reports a sale that cannot be read ({text}), and is held so that the sale is not lost."
         )),
         _ => {}
@@ -113,11 +113,11 @@ pub(super) fn follow_up(turn: &mut Turn, memo_changed: bool) {
 }
 
 fn hand_over(turn: &mut Turn, delivery: &Delivery) {
-    let (head, duty) = (&mut *turn.pump, &mut *turn.duty);
+    let (head, session) = (&mut *turn.pump, &mut *turn.session);
     if !delivery.manual {
-        duty.end_trial();
+        session.end_trial();
     }
-    let order = duty.sent.as_ref().filter(|_| !delivery.manual);
+    let order = session.sent.as_ref().filter(|_| !delivery.manual);
     let level = order.map_or(Level::One, |it| it.level);
     let mut figures = head.settings.figures(delivery, Hose(1), level);
     let sale = if delivery.manual {
@@ -132,25 +132,26 @@ fn hand_over(turn: &mut Turn, delivery: &Delivery) {
     // A mixture names its oil, not its product, and comes from the first hose.
     let only_first = delivery.product.is_none()
         || head.kind == Some(HeadKind::Mixer)
-        || duty.config.grades.len() == 1 && !head.kind.is_some_and(HeadKind::has_several_products);
+        || session.config.grades.len() == 1
+            && !head.kind.is_some_and(HeadKind::has_several_products);
     figures.hose = match named_hose {
         _ if only_first => Hose(1),
         Some(hose) => hose,
-        None => duty.guess_hose(figures.price),
+        None => session.guess_hose(figures.price),
     };
-    let is_witness =
-        head.kind.is_none_or(HeadKind::has_meters) && duty.config.grade_on(figures.hose).is_some();
+    let is_witness = head.kind.is_none_or(HeadKind::has_meters)
+        && session.config.grade_on(figures.hose).is_some();
     let total = delivery
         .total
         .filter(|it| is_witness && delivery.product.is_some() && *it > 0);
-    let wanted_in_full = duty.meters_wanted || total.is_none();
-    duty.watch.evidence.announced = true;
-    duty.watch.evidence.certain = true;
-    let decimals = duty.meter_decimals(head.settings.totals_volume);
+    let wanted_in_full = session.meters_wanted || total.is_none();
+    session.watch.evidence.announced = true;
+    session.watch.evidence.certain = true;
+    let decimals = session.meter_decimals(head.settings.totals_volume);
     if is_witness && !figures.is_empty() {
         head.totals_due_at = turn.wire.now() + TOTALS_DELAY;
     }
-    duty.hand_over(Findings {
+    session.hand_over(Findings {
         figures: Some(figures),
         meters: total
             .filter(|_| !wanted_in_full)

@@ -8,12 +8,12 @@ use super::deliveries::Deliveries;
 use super::link::LinkState;
 use super::prices::PriceWork;
 use crate::domain::{Hose, Meter};
-use crate::protocol::duty::Duty;
+use crate::protocol::session::PointSession;
 
 /// A head may send its end of delivery a moment after its status shows the nozzle back.
 const END_OF_DELIVERY_DELAY: Duration = Duration::from_secs(3);
 /// From a credit until the status shows it, with the start of the motor.
-pub(super) const LONGEST_LAG: Duration = Duration::from_secs(2);
+pub(super) const MAX_LAG: Duration = Duration::from_secs(2);
 /// Once fuel has been seen to flow, that message is owed, and is waited for longer.
 const OWED_END_OF_DELIVERY_DELAY: Duration = Duration::from_secs(20);
 
@@ -21,7 +21,7 @@ const OWED_END_OF_DELIVERY_DELAY: Duration = Duration::from_secs(20);
 const ENABLE_TRIES: u32 = 3;
 
 /// A head links at most five messages, so by then it has had its say.
-const MOST_EVASIONS: u8 = 6;
+const MAX_EVASIONS: u8 = 6;
 
 pub(in super::super) struct Head {
     pub settings: Settings,
@@ -188,7 +188,7 @@ impl Head {
         } else {
             self.evasions.saturating_add(is_new_answer.into())
         };
-        if has_no_more || (is_new_answer && self.evasions >= MOST_EVASIONS) {
+        if has_no_more || (is_new_answer && self.evasions >= MAX_EVASIONS) {
             self.drained = true;
             let [_, last] = self.drained_at;
             // A head that numbers its answers repeats an old one for as long as it misses the acknowledgement.
@@ -218,16 +218,17 @@ impl Head {
     }
 
     /// No delivery is under way, and none is waiting to be announced.
-    pub(super) fn is_at_rest(&self, duty: &Duty) -> bool {
-        let delay = match duty.watch.evidence.saw_flow {
+    pub(super) fn is_at_rest(&self, session: &PointSession) -> bool {
+        let delay = match session.watch.evidence.saw_flow {
             true => OWED_END_OF_DELIVERY_DELAY,
             false => END_OF_DELIVERY_DELAY,
         };
-        let sale_over = self.sale.left_at.is_some_and(|at| {
-            self.drained_at[0] >= at + delay && self.status_at >= at + LONGEST_LAG
-        });
+        let sale_over = self
+            .sale
+            .left_at
+            .is_some_and(|at| self.drained_at[0] >= at + delay && self.status_at >= at + MAX_LAG);
         // Even a credit whose acknowledgement was lost may have been used.
-        let in_sale = duty.sent.is_some() && !sale_over;
+        let in_sale = session.sent.is_some() && !sale_over;
         self.drained && !self.status_due && !self.is_delivering() && !in_sale
     }
 }

@@ -10,8 +10,8 @@ use super::link::{exchange, select};
 use super::status::{note_mixer, note_products};
 use crate::domain::Volume;
 use crate::protocol::driver::Exchange;
-use crate::protocol::duty::{AUDIT_INTERVAL, Findings, TRIES};
 use crate::protocol::fields::named;
+use crate::protocol::session::{AUDIT_INTERVAL, Findings, TRIES};
 
 const MIXER: u8 = 3;
 
@@ -50,7 +50,7 @@ pub(super) fn identify(turn: &mut Turn) -> Exchange {
         note_mixer(turn);
     }
     for (product, code) in identity.products.into_iter().filter(|it| it.1 != 0) {
-        turn.duty.notice(format!(
+        turn.session.notice(format!(
             "For product {}, the pump reports {}.",
             words::product(product),
             words::error(code)
@@ -62,11 +62,11 @@ pub(super) fn identify(turn: &mut Turn) -> Exchange {
 /// One hose's total. After the last they are handed over, which also concludes an order that
 /// ended with no delivery.
 pub(super) fn read_totals(turn: &mut Turn) -> Exchange {
-    turn.duty.reading_due = true;
+    turn.session.reading_due = true;
     let head = &*turn.pump;
     let several = head.kind.is_some_and(HeadKind::has_several_products);
     // Two hoses of one product share a total, which can witness neither.
-    let hoses = turn.duty.config.hoses_of(None);
+    let hoses = turn.session.config.hoses_of(None);
     let has_own_total = |hose: &_| match several {
         true => {
             hoses
@@ -86,12 +86,13 @@ pub(super) fn read_totals(turn: &mut Turn) -> Exchange {
                 let meter = Settings::meter(
                     hose,
                     volume,
-                    turn.duty.meter_decimals(turn.pump.settings.totals_volume),
+                    turn.session
+                        .meter_decimals(turn.pump.settings.totals_volume),
                 );
-                turn.duty.note_whether_meters_answer(true);
+                turn.session.note_whether_meters_answer(true);
                 // Two errors can cancel in the check, so a surprise is asked for again.
                 let last_sale = turn
-                    .duty
+                    .session
                     .last_figures
                     .map(|it| it.volume)
                     .unwrap_or_default();
@@ -99,7 +100,7 @@ pub(super) fn read_totals(turn: &mut Turn) -> Exchange {
                     *last == meter.volume.value || meter.volume.moved_by(*last, last_sale)
                 };
                 let is_repeated = turn.pump.last_total.replace(meter) == Some(meter);
-                if is_repeated || turn.duty.last_meters.get(&hose).is_some_and(is_expected) {
+                if is_repeated || turn.session.last_meters.get(&hose).is_some_and(is_expected) {
                     turn.pump.meters.push(meter);
                 }
                 return Ok(());
@@ -107,16 +108,16 @@ pub(super) fn read_totals(turn: &mut Turn) -> Exchange {
             Inquiry::Answered(_) | Inquiry::Unanswered => return Ok(()),
             Inquiry::GivenUp => {
                 turn.pump.meters.clear();
-                turn.duty.note_whether_meters_answer(false);
+                turn.session.note_whether_meters_answer(false);
             }
         }
     }
     // A whole sale may have come between two of the questions.
-    if turn.pump.deliveries.is_clear() && !turn.duty.unsettled {
+    if turn.pump.deliveries.is_clear() && !turn.session.awaits_commit {
         let meters = Some(std::mem::take(&mut turn.pump.meters));
         (turn.pump.sale, turn.pump.next_audit) =
             (SaleWatch::default(), turn.now() + AUDIT_INTERVAL);
-        turn.duty.hand_over(Findings {
+        turn.session.hand_over(Findings {
             meters,
             ..Findings::default()
         });
@@ -125,7 +126,7 @@ pub(super) fn read_totals(turn: &mut Turn) -> Exchange {
 }
 
 pub(super) fn serve(turn: &mut Turn) -> Exchange {
-    let Some((call, kind)) = turn.duty.services.front().cloned().zip(turn.pump.kind) else {
+    let Some((call, kind)) = turn.session.services.front().cloned().zip(turn.pump.kind) else {
         return Ok(());
     };
     let answer = match request_for(kind, &call.name, &call.argument, turn.pump.failures) {
@@ -142,6 +143,6 @@ pub(super) fn serve(turn: &mut Turn) -> Exchange {
             false => Err("The head has not acknowledged it. It may not know this message.".into()),
         },
     };
-    turn.duty.finish_service(answer);
+    turn.session.finish_service(answer);
     Ok(())
 }

@@ -15,7 +15,7 @@ const PATIENCE: Duration = Duration::from_millis(30);
 /// For a head or a line that is slower. More would let a few silent heads starve the others of polls.
 const LONG_PATIENCE: Duration = Duration::from_millis(100);
 /// A head may need this long to gather data, and so may one that has not been heard yet.
-const LONGEST_PATIENCE: Duration = Duration::from_millis(300);
+const MAX_PATIENCE: Duration = Duration::from_millis(300);
 /// Between the end of one exchange and the start of the next.
 pub(super) const POLLING_DELAY: Duration = Duration::from_millis(10);
 /// Long enough to tell that a damaged answer is over, and short enough for the head to be listening still.
@@ -27,7 +27,7 @@ const TRIES_A_TURN: u32 = 2;
 /// An end of delivery that has lost a few of its bytes.
 const SHORTEST_DAMAGED_SALE: usize = 14;
 /// Five long messages, linked.
-const MOST_ANSWER_BYTES: usize = 200;
+const MAX_ANSWER_BYTES: usize = 200;
 /// One long end of delivery.
 const LIKELY_ANSWER_BYTES: usize = 40;
 
@@ -71,16 +71,16 @@ impl LinkState {
 }
 
 fn expected(turn: &Turn, request: &Request) -> Expected {
-    let presence = &turn.duty.presence;
+    let presence = &turn.session.presence;
     let is_data_due = match request {
-        Request::Poll => turn.duty.sent.is_some() && turn.wire.was_last_answered(),
+        Request::Poll => turn.session.sent.is_some() && turn.wire.was_last_answered(),
         _ => request.is_polling() && !is_known_to_every_head(request) && turn.pump.failures == 0,
     };
     let is_worth_a_long_wait = is_data_due && presence.misses() == 0;
     Expected {
         usual: PATIENCE,
         long: if is_worth_a_long_wait || !presence.is_online() {
-            LONGEST_PATIENCE
+            MAX_PATIENCE
         } else {
             LONG_PATIENCE
         },
@@ -88,7 +88,7 @@ fn expected(turn: &Turn, request: &Request) -> Expected {
         byte_time: turn.wire.byte_time() * 9 / 8,
         likely_bytes: match request {
             Request::Poll if presence.is_online() && presence.deserves_long_wait() => {
-                MOST_ANSWER_BYTES
+                MAX_ANSWER_BYTES
             }
             Request::Status if !presence.is_online() && !presence.deserves_long_wait() => {
                 LIKELY_ANSWER_BYTES / 2
@@ -96,12 +96,12 @@ fn expected(turn: &Turn, request: &Request) -> Expected {
             _ if request.is_polling() => LIKELY_ANSWER_BYTES,
             _ => 1,
         },
-        most_bytes: MOST_ANSWER_BYTES,
+        max_bytes: MAX_ANSWER_BYTES,
     }
 }
 
 fn send(turn: &mut Turn, request: &Request) -> Exchange<Vec<u8>> {
-    let frame = encode(turn.duty.config.address, turn.pump.link.number, request);
+    let frame = encode(turn.session.config.address, turn.pump.link.number, request);
     turn.ask(POLLING_DELAY, &frame, expected(turn, request), is_whole)
 }
 
@@ -119,8 +119,8 @@ fn note_miss(turn: &mut Turn, request: &Request) {
     if !is_known_to_every_head(request) {
         return;
     }
-    turn.duty.missed(turn.wire.now());
-    if !turn.duty.presence.is_online() {
+    turn.session.missed(turn.wire.now());
+    if !turn.session.presence.is_online() {
         turn.pump.link.reset();
     }
 }
@@ -134,8 +134,10 @@ fn is_known_to_every_head(request: &Request) -> bool {
 
 fn note_heard(turn: &mut Turn) {
     turn.pump.link.advance();
-    let away_for = turn.now().saturating_sub(turn.duty.presence.last_heard());
-    if turn.duty.heard(turn.wire.now()) {
+    let away_for = turn
+        .now()
+        .saturating_sub(turn.session.presence.last_heard());
+    if turn.session.heard(turn.wire.now()) {
         status::note_return(turn, away_for);
     }
 }
@@ -154,7 +156,7 @@ pub(super) fn select(turn: &mut Turn, request: &Request) -> Exchange<bool> {
             status::note_acknowledged(turn, request);
             return Ok(true);
         }
-        if !turn.duty.presence.is_online() || !is_known_to_every_head(request) {
+        if !turn.session.presence.is_online() || !is_known_to_every_head(request) {
             break;
         }
     }
@@ -199,10 +201,12 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
         |it: &Answer| matches!(it, Answer::Nothing | Answer::Call | Answer::CallFor { .. });
     let has_no_more =
         *request == Request::Poll && !answers.is_empty() && answers.iter().all(is_a_polls_own);
-    let (acknowledge, changed) =
-        turn.pump
-            .deliveries
-            .take_in(&messages, renumbered, has_no_more, turn.duty.unsettled);
+    let (acknowledge, changed) = turn.pump.deliveries.take_in(
+        &messages,
+        renumbered,
+        has_no_more,
+        turn.session.awaits_commit,
+    );
     turn.pump.link.acknowledged = acknowledge;
     turn.wire.note_good_answer();
     if acknowledge {
@@ -243,7 +247,7 @@ fn may_be_a_damaged_sale(request: &Request, message: &[u8]) -> bool {
 
 /// The frame's number and messages, if it is whole and no message names another head.
 fn open_ours<'a>(turn: &Turn, frame: &'a [u8]) -> Option<(Number, Vec<&'a [u8]>)> {
-    let ours = address_byte(turn.duty.config.address);
+    let ours = address_byte(turn.session.config.address);
     let is_foreign = |message: &&[u8]| Answer::parse(message).is_some_and(|it| it.0 != ours);
     open_answer(frame)
         .ok()

@@ -18,7 +18,7 @@ use super::settings::{Enabling, HeadKind, Settings};
 use crate::domain::PointConfig;
 use crate::line::Wire;
 use crate::protocol::driver::{self, Dialogue, Driver, Exchange, Point, Urgency};
-use crate::protocol::{Found, Master, Recollection};
+use crate::protocol::{Found, Master, RestoredState};
 
 /// A head that is not polled for five seconds gives up its call. The console knows the length of
 /// its own absence to half a second.
@@ -45,7 +45,7 @@ struct PumaLan {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Chore {
+enum Job {
     /// A poll out of turn, for a sale that is being handed over or a customer who waits.
     Poll,
     Identify,
@@ -61,24 +61,24 @@ enum Chore {
 
 impl Dialogue for PumaLan {
     type Pump = Head;
-    type Chore = Chore;
+    type Job = Job;
 
     /// A head that is not polled for 5 s stops delivering. A cycle of 32 heads takes up to 2.9 s,
     /// and releases may add four times this.
-    const CHORE_TIME: Duration = Duration::from_millis(200);
-    const LONGEST_CYCLE: Duration = Duration::from_millis(3200);
-    const LEAST_GAP: Duration = link::POLLING_DELAY;
+    const JOB_TIME: Duration = Duration::from_millis(200);
+    const MAX_CYCLE: Duration = Duration::from_millis(3200);
+    const MIN_GAP: Duration = link::POLLING_DELAY;
 
-    fn recollect(Point { pump: head, .. }: &mut Point<Head>, recollection: &Recollection) {
-        head.recall(recollection.memo.as_deref().unwrap_or_default());
-        head.sale.credited = recollection.order_taken;
-        head.has_outwaited_console = recollection.console_away_for > HEADS_PATIENCE;
+    fn restore(Point { pump: head, .. }: &mut Point<Head>, restored: &RestoredState) {
+        head.recall(restored.memo.as_deref().unwrap_or_default());
+        head.sale.credited = restored.order_taken;
+        head.has_outwaited_console = restored.console_away_for > HEADS_PATIENCE;
     }
 
     fn begin_cycle(&mut self, _: &mut Wire, points: &[Point<Head>]) -> Exchange {
         let online = points
             .iter()
-            .filter(|point| point.duty.presence.is_online());
+            .filter(|point| point.session.presence.is_online());
         let messages: usize = online
             .map(|point| 1 + usize::from(point.pump.is_delivering()))
             .sum();
@@ -92,7 +92,7 @@ impl Dialogue for PumaLan {
             .link
             .unanswered
             .clone()
-            .filter(|_| turn.duty.presence.is_online())
+            .filter(|_| turn.session.presence.is_online())
         {
             return select(turn, &unanswered).map(|_| ());
         }
@@ -114,14 +114,14 @@ impl Dialogue for PumaLan {
         // A credit that may not have arrived is not sent again, and the stop must not inherit its
         // number: the head would take it for a repeat.
         turn.pump.link.abandon_unanswered();
-        let only_calling = turn.pump.call.is_some() && turn.duty.sent.is_none();
+        let only_calling = turn.pump.call.is_some() && turn.session.sent.is_none();
         let request = if only_calling {
             credit::refusal(turn.pump)
         } else {
             Request::Stop
         };
         if select(turn, &request)? {
-            (turn.pump.call, turn.pump.sale.halted) = (None, turn.duty.sent.is_some());
+            (turn.pump.call, turn.pump.sale.halted) = (None, turn.session.sent.is_some());
         }
         turn.pump.link.abandon_unanswered();
         turn.pump.status_due = true;
@@ -132,64 +132,67 @@ impl Dialogue for PumaLan {
         Ok(false)
     }
 
-    fn next_chore(&self, point: &Point<Head>, now: Duration) -> Option<(Urgency, Chore)> {
-        let Point { duty, pump: head } = point;
-        if head.deliveries.awaits_repeat() && !duty.unsettled {
-            let is_listening = now >= duty.presence.last_heard() + PAUSE_BEFORE_REPEAT;
-            return is_listening.then_some((Urgency::Finish, Chore::Poll));
+    fn next_job(&self, point: &Point<Head>, now: Duration) -> Option<(Urgency, Job)> {
+        let Point {
+            session,
+            pump: head,
+        } = point;
+        if head.deliveries.awaits_repeat() && !session.awaits_commit {
+            let is_listening = now >= session.presence.last_heard() + PAUSE_BEFORE_REPEAT;
+            return is_listening.then_some((Urgency::Finish, Job::Poll));
         }
         // Until its last answer is acknowledged, a head only repeats it.
         let kind = head
             .kind
             .filter(|_| head.link.is_in_step() && head.deliveries.is_clear())?;
-        let at_rest = head.is_at_rest(duty);
-        let is_customer_waiting = duty.keeps_customer_waiting() && !duty.has_order_out();
-        let is_serving = is_customer_waiting || duty.has_order_out();
+        let at_rest = head.is_at_rest(session);
+        let is_customer_waiting = session.keeps_customer_waiting() && !session.has_order_out();
+        let is_serving = is_customer_waiting || session.has_order_out();
         let are_products_known = !kind.has_several_products() || !head.listed_products.is_empty();
         let is_identity_due = kind != HeadKind::Standard && !head.identified;
-        let chore = match () {
+        let job = match () {
             // A head may ignore the question, which would take the place of the polls that follow its sale.
-            _ if is_identity_due && !(is_serving && are_products_known) => Chore::Identify,
-            _ if is_customer_waiting && (!head.drained || head.status_due) => Chore::Poll,
-            _ if !at_rest || duty.unsettled => {
-                Some(Chore::Service).filter(|_| !duty.services.is_empty())?
+            _ if is_identity_due && !(is_serving && are_products_known) => Job::Identify,
+            _ if is_customer_waiting && (!head.drained || head.status_due) => Job::Poll,
+            _ if !at_rest || session.awaits_commit => {
+                Some(Job::Service).filter(|_| !session.services.is_empty())?
             }
-            _ if duty.has_ignored_order() => Chore::TakeBack,
-            _ if duty.awaits_start() => return None,
-            _ if duty.reading_due && duty.is_sale_over() && now >= head.totals_due_at => {
-                Chore::Read
+            _ if session.has_ignored_order() => Job::TakeBack,
+            _ if session.awaits_start() => return None,
+            _ if session.reading_due && session.is_sale_over() && now >= head.totals_due_at => {
+                Job::Read
             }
-            _ if duty.reading_due => return None,
+            _ if session.reading_due => return None,
             _ if head.enable_tries > 0
                 && kind != HeadKind::Standard
                 && head.settings.enabling != Enabling::Off =>
             {
-                Chore::Enable
+                Job::Enable
             }
-            _ if credit::ready_order(head, duty).is_some() => Chore::Credit,
+            _ if credit::ready_order(head, session).is_some() => Job::Credit,
             // Only a head with several products takes prices for its manual mode.
-            _ if duty.prices_due && (!head.is_manual() || kind.has_several_products()) => {
-                Chore::Prices
+            _ if session.prices_due && (!head.is_manual() || kind.has_several_products()) => {
+                Job::Prices
             }
-            _ if !duty.services.is_empty() => Chore::Service,
-            _ if now >= head.next_audit => Chore::Read,
+            _ if !session.services.is_empty() => Job::Service,
+            _ if now >= head.next_audit => Job::Read,
             _ => return None,
         };
-        let urgency = match chore {
-            Chore::Credit => Urgency::Release,
-            Chore::Enable | Chore::Identify => Urgency::Sale,
-            Chore::Prices => Urgency::Price,
+        let urgency = match job {
+            Job::Credit => Urgency::Authorize,
+            Job::Enable | Job::Identify => Urgency::Sale,
+            Job::Prices => Urgency::Price,
             _ => Urgency::Routine,
         };
-        Some((urgency, chore))
+        Some((urgency, job))
     }
 
-    fn do_chore(&mut self, chore: Chore, turn: &mut Turn) -> Exchange {
-        match chore {
-            Chore::Poll => self.poll(turn),
-            Chore::Identify => inquire::identify(turn),
-            Chore::Read => inquire::read_totals(turn),
-            Chore::Enable => {
+    fn run_job(&mut self, job: Job, turn: &mut Turn) -> Exchange {
+        match job {
+            Job::Poll => self.poll(turn),
+            Job::Identify => inquire::identify(turn),
+            Job::Read => inquire::read_totals(turn),
+            Job::Enable => {
                 let clear_display = turn.pump.settings.enabling == Enabling::Clear;
                 let was_taken = select(turn, &Request::Enable { clear_display })?;
                 let head = &mut *turn.pump;
@@ -201,10 +204,10 @@ impl Dialogue for PumaLan {
                 };
                 Ok(())
             }
-            Chore::Prices => prices::bring_up_to_date(turn),
-            Chore::Credit => credit::release(turn),
-            Chore::TakeBack => credit::take_back(turn),
-            Chore::Service => inquire::serve(turn),
+            Job::Prices => prices::bring_up_to_date(turn),
+            Job::Credit => credit::authorize(turn),
+            Job::TakeBack => credit::take_back(turn),
+            Job::Service => inquire::serve(turn),
         }
     }
 }

@@ -10,7 +10,7 @@ use super::link::{exchange, select};
 use crate::domain::{Level, Price, list_in_words};
 use crate::protocol::HosePrice;
 use crate::protocol::driver::Exchange;
-use crate::protocol::duty::TRIES;
+use crate::protocol::session::TRIES;
 
 /// A credit carries its own price, so a head that fails in this still sells.
 const MANUAL_PRICE_TRIES: u32 = 4;
@@ -34,7 +34,11 @@ pub(in super::super) struct PriceWork {
 
 /// The hoses that the head has a product on, with their first-level prices; and the others.
 fn wanted(turn: &Turn, several: bool) -> (Vec<(Product, HosePrice)>, Vec<HosePrice>) {
-    let first_level = turn.duty.prices.iter().filter(|it| it.level == Level::One);
+    let first_level = turn
+        .session
+        .prices
+        .iter()
+        .filter(|it| it.level == Level::One);
     let exists = |it: &&HosePrice| match several {
         true => turn
             .pump
@@ -86,17 +90,19 @@ fn plan(turn: &Turn, several: bool) -> Option<VecDeque<(Request, u64)>> {
 /// One message of the work.
 pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
     if turn.pump.settings.has_own_prices {
-        turn.duty.assume_prices(turn.duty.prices.clone(), None);
+        turn.session
+            .assume_prices(turn.session.prices.clone(), None);
         return Ok(());
     }
     let several = turn.pump.kind.is_some_and(HeadKind::has_several_products);
-    if turn.pump.prices.planned_for != turn.duty.prices {
+    if turn.pump.prices.planned_for != turn.session.prices {
         let Some(steps) = plan(turn, several) else {
             let reason = turn.pump.settings.price.misfit();
-            turn.duty.fail_prices(turn.wire.now(), Vec::new(), &reason);
+            turn.session
+                .fail_prices(turn.wire.now(), Vec::new(), &reason);
             return Ok(());
         };
-        let planned_for = turn.duty.prices.clone();
+        let planned_for = turn.session.prices.clone();
         let mut held = products_and_prices(turn, several);
         held.retain(|price| turn.pump.prices.held.contains(price));
         turn.pump.prices = PriceWork {
@@ -132,7 +138,7 @@ pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
         let failures = &mut turn.pump.manual_price_failures;
         *failures = if has_failed { *failures + 1 } else { 0 };
         if *failures == MANUAL_PRICE_TRIES {
-            turn.duty.notice(
+            turn.session.notice(
                 "The pump does not confirm its prices for manual mode. Set those at the pump.",
             );
         }
@@ -151,7 +157,8 @@ pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
     if work.failures >= TRIES {
         work.planned_for.clear();
         let reason = "The pump does not take the price. Check its price settings, or set \"own_prices\" in the point's \"format\" if its prices can only be set at the pump.";
-        turn.duty.fail_prices(turn.wire.now(), Vec::new(), reason);
+        turn.session
+            .fail_prices(turn.wire.now(), Vec::new(), reason);
     }
     Ok(())
 }
@@ -201,7 +208,7 @@ fn confirm(turn: &mut Turn, several: bool) {
     let missing = wanted(turn, several).1.into_iter().filter(|_| !is_unlisted);
     let missing: Vec<_> = missing.map(|price| price.hose).collect();
     let held = turn
-        .duty
+        .session
         .prices
         .iter()
         .copied()
@@ -221,10 +228,10 @@ fn confirm(turn: &mut Turn, several: bool) {
             .and_then(|(_, price)| turn.pump.settings.price.exact_digits(*price));
         turn.pump.prices.shown = first;
         turn.pump.prices.held = prices;
-        return turn.duty.confirm_prices(held, failure);
+        return turn.session.confirm_prices(held, failure);
     }
-    turn.duty.assume_prices(held, failure);
+    turn.session.assume_prices(held, failure);
     if !std::mem::replace(&mut turn.pump.told_of_unconfirmed_prices, true) {
-        turn.duty.notice("The pump does not take prices ahead of a sale. Each sale's price is sent with its authorisation.");
+        turn.session.notice("The pump does not take prices ahead of a sale. Each sale's price is sent with its authorisation.");
     }
 }

@@ -6,11 +6,11 @@ use super::super::frame::{Answer, HeadStatus, Product, Request};
 use super::super::settings::HeadKind;
 use super::super::words;
 use super::Turn;
-use super::head::{Call, LONGEST_LAG};
+use super::head::{Call, MAX_LAG};
 use super::prices::PriceWork;
 use crate::domain::{Hose, Money, Volume};
-use crate::protocol::duty::TRIES;
-use crate::protocol::watch::Running;
+use crate::protocol::session::TRIES;
+use crate::protocol::watch::RunningFigures;
 use crate::protocol::{PumpState, Report};
 
 const LOST_MESSAGE: u8 = 20;
@@ -29,19 +29,19 @@ pub(super) fn next_poll(turn: &mut Turn) -> Request {
     let has_running_figures =
         head.kind.is_some_and(HeadKind::has_running_figures) && head.sale.running_misses < TRIES;
     let watched = head.call.is_some()
-        || turn.duty.sent.is_some()
+        || turn.session.sent.is_some()
         || head.status.is_none_or(|it| it.nozzle_out || it.in_error);
     match head.polls % 8 {
-        _ if !turn.duty.presence.is_online() => Request::Status,
+        _ if !turn.session.presence.is_online() => Request::Status,
         _ if !head.link.is_in_step() || !head.deliveries.is_clear() => Request::Poll,
         _ if head.status_due
-            && (head.drained || head.polls.is_multiple_of(2) || turn.duty.stop.is_some()) =>
+            && (head.drained || head.polls.is_multiple_of(2) || turn.session.stop.is_some()) =>
         {
             Request::Status
         }
         1 | 3 | 5 if head.is_delivering() && has_running_figures => {
             head.sale.running_misses += 1;
-            Request::Running
+            Request::RunningFigures
         }
         1 | 3 | 5 | 7 if watched && head.drained => Request::Status,
         _ if now >= head.status_at + IDLE_STATUS_INTERVAL && head.drained => Request::Status,
@@ -60,31 +60,31 @@ pub(super) fn note_return(turn: &mut Turn, away_for: Duration) {
 }
 
 pub(super) fn note_acknowledged(turn: &mut Turn, request: &Request) {
-    if matches!(request, Request::Credit(_)) && turn.duty.sent.is_some() {
+    if matches!(request, Request::Credit(_)) && turn.session.sent.is_some() {
         let head = &mut *turn.pump;
         head.status_due = true;
-        head.sale.lags_until = turn.wire.now() + LONGEST_LAG;
+        head.sale.lags_until = turn.wire.now() + MAX_LAG;
         // A head that has given up its call acknowledges a credit too, so then only its status tells.
         if head.is_call_in_doubt {
-            turn.duty.watch.note_promise();
+            turn.session.watch.note_promise();
         } else {
             (head.sale.credited, head.call) = (true, None);
-            turn.duty.mark_taken();
+            turn.session.mark_taken();
         }
     }
 }
 
 pub(super) fn note_lost_data(turn: &mut Turn) {
     if !std::mem::replace(&mut turn.pump.loss_told, true) {
-        turn.duty.watch.evidence.display_lost = true;
-        turn.duty.notice(
+        turn.session.watch.evidence.display_lost = true;
+        turn.session.notice(
             "The pump has lost its data in a power cut, and with it any sale that was under way.",
         );
     }
     let head = &mut *turn.pump;
     (head.sale.credited, head.status_due, head.prices) = (false, true, PriceWork::default());
     head.drained = false;
-    (turn.duty.prices_due, turn.duty.reading_due) = (true, true);
+    (turn.session.prices_due, turn.session.reading_due) = (true, true);
 }
 
 pub(super) fn note_answers(turn: &mut Turn, request: &Request, answers: &[Answer]) {
@@ -96,7 +96,7 @@ pub(super) fn note_answers(turn: &mut Turn, request: &Request, answers: &[Answer
                 note_products(turn, products.clone());
                 note_call(turn, Some(*selected), true);
             }
-            Answer::Running {
+            Answer::RunningFigures {
                 volume,
                 money,
                 product,
@@ -124,10 +124,10 @@ pub(super) fn note_products(turn: &mut Turn, mut products: Vec<Product>) {
     }
     if products != turn.pump.listed_products {
         turn.pump.listed_products = products;
-        turn.duty.report(Report::Memo(turn.pump.memo()));
+        turn.session.report(Report::Memo(turn.pump.memo()));
         // A head that ignores the request for its identity lists them only when it calls.
-        turn.duty.prices_due = true;
-        turn.duty.reading_due = true;
+        turn.session.prices_due = true;
+        turn.session.reading_due = true;
     }
     if turn
         .pump
@@ -141,7 +141,7 @@ pub(super) fn note_products(turn: &mut Turn, mut products: Vec<Product>) {
 pub(super) fn note_mixer(turn: &mut Turn) {
     let head = &mut *turn.pump;
     if head.kind.replace(HeadKind::Mixer) != Some(HeadKind::Mixer) {
-        turn.duty
+        turn.session
             .report(Report::Capabilities(head.settings.capabilities(head.kind)));
     }
 }
@@ -174,7 +174,7 @@ fn note_call(turn: &mut Turn, selected: Option<Product>, extended: bool) {
 }
 
 fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
-    let (head, duty, now) = (&mut *turn.pump, &mut *turn.duty, turn.wire.now());
+    let (head, session, now) = (&mut *turn.pump, &mut *turn.session, turn.wire.now());
     let before = head.status.replace(status);
     (head.status_due, head.status_at) = (false, now);
     let kind = match HeadKind::of_protocol_type(status.protocol_type) {
@@ -187,18 +187,18 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
         && (head.kind, kind) != (Some(HeadKind::Mixer), HeadKind::MultiProduct)
     {
         (head.kind, head.identified) = (Some(kind), false);
-        duty.report(Report::Capabilities(head.settings.capabilities(head.kind)));
+        session.report(Report::Capabilities(head.settings.capabilities(head.kind)));
     }
     // A head offers its status when it has started, and has then lost its automatic prices.
     let wrong_price =
         !kind.has_several_products() && head.prices.shown.is_some_and(|it| it != status.price);
     if !asked_for || wrong_price && !status.delivering && !status.manual {
-        (duty.prices_due, head.prices) = (true, PriceWork::default());
+        (session.prices_due, head.prices) = (true, PriceWork::default());
     }
     if status.manual && !before.is_some_and(|it| it.manual) {
-        duty.notice("The pump is in manual mode: it sells on its own and ignores stops. Its sales are stored.");
+        session.notice("The pump is in manual mode: it sells on its own and ignores stops. Its sales are stored.");
     }
-    duty.prices_due |= !status.manual && before.is_some_and(|it| it.manual);
+    session.prices_due |= !status.manual && before.is_some_and(|it| it.manual);
     head.tells_of_nozzle |= status.nozzle_out;
     head.is_call_in_doubt &= status.nozzle_out;
     let is_hung_up = !status.nozzle_out && head.tells_of_nozzle;
@@ -217,22 +217,22 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
     }
     head.has_outwaited_console = false;
     if status.delivering {
-        duty.end_trial();
+        session.end_trial();
     }
     head.sale.began |= status.delivering;
     let may_lag = status.nozzle_out && now < head.sale.lags_until;
     let has_just_hung_up = !status.nozzle_out && before.is_some_and(|before| before.nozzle_out);
-    head.sale.was_hung_up |= !status.nozzle_out && duty.has_order_out();
+    head.sale.was_hung_up |= !status.nozzle_out && session.has_order_out();
     head.sale.was_hung_up &= !status.delivering;
     let is_paused = status.nozzle_out && head.call.is_none() && !head.sale.was_hung_up;
     if status.delivering || may_lag || is_paused {
         head.sale.left_at = None;
-    } else if (head.sale.credited || duty.has_order_out())
+    } else if (head.sale.credited || session.has_order_out())
         && (head.sale.left_at.is_none() || has_just_hung_up)
     {
         (head.sale.left_at, head.drained) = (Some(now), false);
     }
-    head.sale.credited |= status.delivering && duty.sent.is_some();
+    head.sale.credited |= status.delivering && session.sent.is_some();
     head.drained &= !status.delivering && before.is_some_and(|it| !it.delivering);
     match status.error {
         LOST_MESSAGE => {
@@ -254,11 +254,11 @@ fn note_running(turn: &mut Turn, volume: u64, money: u64, product: Option<Produc
             .sale
             .hose
             .or(product.and_then(|product| head.hose_of(product)));
-        let running = Running {
+        let running = RunningFigures {
             money: Some(Money::from_digits(money, head.settings.money.decimals)),
             volume: Some(Volume::from_digits(volume, head.settings.sale_volume)),
         };
-        turn.duty.saw_running(hose, running, true);
+        turn.session.saw_running(hose, running, true);
     }
 }
 
@@ -273,15 +273,15 @@ pub(super) fn lifted_hose(turn: &Turn) -> Option<Hose> {
 
 pub(super) fn show(turn: &mut Turn) {
     let lifted = lifted_hose(turn);
-    let (head, duty) = (&*turn.pump, &mut *turn.duty);
-    let in_sale = duty.sent.is_some() && head.sale.credited && head.sale.left_at.is_none();
+    let (head, session) = (&*turn.pump, &mut *turn.session);
+    let in_sale = session.sent.is_some() && head.sale.credited && head.sale.left_at.is_none();
     let fault = head
         .status
         .filter(|it| it.in_error && !matches!(it.error, LOST_MESSAGE | LOST_DATA | NOT_POLLED));
     let state = match fault {
         _ if !head.deliveries.is_clear() && head.call.is_none() => PumpState::Idle,
         // Nothing is known until it has given its status.
-        _ if head.status.is_none() => return duty.stop_failed(),
+        _ if head.status.is_none() => return session.stop_failed(),
         _ if head.is_delivering() => PumpState::Fueling,
         Some(status) => {
             PumpState::Error(format!("The pump reports {}.", words::error(status.error)))
@@ -292,17 +292,17 @@ pub(super) fn show(turn: &mut Turn) {
         None if head.call.is_some() => PumpState::Calling(lifted),
         None => PumpState::Idle,
     };
-    duty.saw_for_sure(state);
+    session.saw_for_sure(state);
     if head.is_manual() {
-        duty.refuse_waiting("The pump is in manual mode. Switch it to automatic.");
+        session.refuse_waiting("The pump is in manual mode. Switch it to automatic.");
     } else if head.call.as_ref().is_none_or(|it| it.declined) {
-        duty.hold_for_nozzle();
+        session.hold_for_nozzle();
     }
     let is_in_vain = |call: &&mut Call| {
-        call.has_lapsed && !call.is_lapse_told && duty.order_unblocked().is_some()
+        call.has_lapsed && !call.is_lapse_told && session.order_unblocked().is_some()
     };
     if let Some(call) = turn.pump.call.as_mut().filter(is_in_vain) {
         call.is_lapse_told = true;
-        duty.notice("The pump gave up its call while the console was away. Have the nozzle hung up and lifted again; the authorisation waits for that.");
+        session.notice("The pump gave up its call while the console was away. Have the nozzle hung up and lifted again; the authorisation waits for that.");
     }
 }

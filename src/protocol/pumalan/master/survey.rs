@@ -19,7 +19,7 @@ pub(super) fn look_at_head(turn: &mut Turn) -> Exchange<Option<Found>> {
             }
             Some(_) => {}
         }
-        if !turn.duty.presence.is_online() {
+        if !turn.session.presence.is_online() {
             return Ok(None);
         }
     }
@@ -36,6 +36,6 @@ pub(super) fn look_at_head(turn: &mut Turn) -> Exchange<Option<Found>> {
     };
     Ok(Some(Found {
         hoses,
-        ..Found::at(&turn.duty.config, format!("PumaLAN head, {kind}"))
+        ..Found::at(&turn.session.config, format!("PumaLAN head, {kind}"))
     }))
 }

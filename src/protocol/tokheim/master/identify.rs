@@ -22,7 +22,7 @@ impl Link {
     /// once its status has been read.
     pub fn identify(&mut self, turn: &mut Turn) -> Exchange {
         let Some((id, layout, data)) = self.find_layout(turn)? else {
-            turn.duty.missed(turn.wire.now());
+            turn.session.missed(turn.wire.now());
             return Self::let_line_clear(turn);
         };
         if let Some(reason) = width::misfit_by_length(&turn.pump.settings, layout, &data) {
@@ -44,8 +44,8 @@ impl Link {
         let stated = turn.pump.settings.layout;
         let mut id = None;
         if stated.is_none()
-            && !turn.duty.presence.is_online()
-            && turn.duty.presence.misses().is_multiple_of(2)
+            && !turn.session.presence.is_online()
+            && turn.session.presence.misses().is_multiple_of(2)
         {
             id = self.ask_id(turn)?;
             if id.is_none() {
@@ -176,7 +176,7 @@ impl Link {
             pump.layout = Some(
                 match pump
                     .aux
-                    .filter(|_| found || turn.duty.config.grades.len() > 1)
+                    .filter(|_| found || turn.session.config.grades.len() > 1)
                 {
                     Some(AuxBoard::StandAlone) => Layout::Udc,
                     Some(AuxBoard::Mmd) => Layout::Mmd,
@@ -184,7 +184,7 @@ impl Link {
                 },
             );
             pump.aux = pump.aux.filter(|_| pump.layout != Some(Layout::Single));
-            turn.duty.report(Report::Capabilities(
+            turn.session.report(Report::Capabilities(
                 pump.settings.capabilities(pump.layout, true),
             ));
         }
@@ -200,8 +200,8 @@ fn remember(turn: &mut Turn) {
 }
 
 fn take_identity(turn: &mut Turn, id: Option<u8>, layout: Layout) {
-    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
-    let hoses = duty.config.grades.len();
+    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
+    let hoses = session.config.grades.len();
     pump.is_identity_remembered = false;
     pump.id = id;
     pump.layout = Some(layout);
@@ -224,11 +224,11 @@ fn take_identity(turn: &mut Turn, id: Option<u8>, layout: Layout) {
         Some(_) if needs_board => Vec::new(),
         Some(_) => vec![likely],
     };
-    duty.report(Report::Capabilities(
+    session.report(Report::Capabilities(
         pump.settings.capabilities(pump.layout, true),
     ));
     if layout == Layout::VariableBlender && !pump.settings.has_blends() {
-        duty.notice(
+        session.notice(
             "This blender has no \"blends\" in the site file, so each hose is set as not blended.",
         );
     }

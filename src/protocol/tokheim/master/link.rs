@@ -22,7 +22,7 @@ const REFRESH_TIME: Duration = Duration::from_millis(10);
 /// Answers from multi-hose dispensers may drown any one of them.
 const HALT_ALL_REPEATS: usize = 10;
 /// A variable blender's totals, with both status bytes.
-pub(super) const LONGEST_REPLY: usize = 82;
+pub(super) const MAX_REPLY: usize = 82;
 
 #[derive(Default)]
 pub(super) struct Link {
@@ -53,22 +53,22 @@ impl Link {
         command: &Command,
         length: usize,
     ) -> Exchange<Vec<u8>> {
-        let is_online = turn.duty.presence.is_online();
+        let is_online = turn.session.presence.is_online();
         // Many dispensers lack these, and their usual pace is known by the time that they are asked.
         let is_optional = matches!(command, Command::Identify | Command::IdentifyMore)
             || turn.pump.is_being_identified();
         let expected = Expected {
             usual: PATIENCE,
             long: LONG_PATIENCE,
-            is_worth_a_long_wait: is_online && turn.duty.presence.misses() == 0 && !is_optional,
+            is_worth_a_long_wait: is_online && turn.session.presence.misses() == 0 && !is_optional,
             byte_time: turn.wire.byte_time() * 2,
             likely_bytes: 2 * length,
-            most_bytes: 2 * length,
+            max_bytes: 2 * length,
         };
-        let bytes = command.encode(turn.duty.config.address, turn.pump.settings.width);
+        let bytes = command.encode(turn.session.config.address, turn.pump.settings.width);
         let answer = turn.ask(self.gap(), &bytes, expected, |_| false)?;
         self.refreshing = matches!(command, Command::Status | Command::StatusWithPrices(_));
-        if answer.is_empty() && turn.duty.presence.is_polled_every_cycle() {
+        if answer.is_empty() && turn.session.presence.is_polled_every_cycle() {
             self.strays_until = turn.now() + LATEST_ANSWER;
         }
         turn.wire.falls_silent(TURNAROUND)?;

@@ -11,7 +11,7 @@ use super::Turn;
 use super::pump::{Lifted, Pump};
 use crate::domain::{AuthorizationId, Decimals, Hose, Named};
 use crate::protocol::driver::Point;
-use crate::protocol::{Recollection, Report};
+use crate::protocol::{Report, RestoredState};
 
 /// Each is a write to the disk. At most this much fuel is unknown after a power cut.
 pub(super) const RUNNING_INTERVAL: Duration = Duration::from_secs(2);
@@ -69,13 +69,13 @@ fn settings_in_words(pump: &Pump, hoses: usize) -> String {
 
 impl Identity {
     fn of(pump: &Pump, hoses: usize) -> Option<Self> {
-        let is_settled = !pump.has_questions_open() && !pump.identity_in_doubt;
+        let is_certain = !pump.has_questions_open() && !pump.identity_in_doubt;
         let totals = pump.totals_format;
         Some(Self {
             settings: settings_in_words(pump, hoses),
             id: pump.id,
             more_identity: pump.more_identity,
-            layout: pump.layout.filter(|_| is_settled)?.name().into(),
+            layout: pump.layout.filter(|_| is_certain)?.name().into(),
             layout_found: pump.layout_found?.name().into(),
             board: pump.aux.map(|board| board as u8),
             totals_decimals: [totals.volume, totals.money].map(Decimals::places),
@@ -98,7 +98,7 @@ impl Identity {
 }
 
 fn text(turn: &Turn) -> String {
-    let (pump, evidence) = (&*turn.pump, turn.duty.watch.evidence);
+    let (pump, evidence) = (&*turn.pump, turn.session.watch.evidence);
     let pair = |lifted: Lifted| (lifted.hose.0, lifted.credit);
     let running = pump.display.filter(|_| evidence.saw_flow);
     let memo = Memo {
@@ -108,44 +108,44 @@ fn text(turn: &Turn) -> String {
         running: running.map(|display| [display.price, display.money, display.volume]),
         lost: evidence.display_lost,
         has_credit_totals: pump.totals.has_credit_totals,
-        identity: Identity::of(pump, turn.duty.config.grades.len()),
+        identity: Identity::of(pump, turn.session.config.grades.len()),
         ..Memo::default()
     };
     serde_json::to_string(&memo).unwrap_or_default()
 }
 
 pub(super) fn save(turn: &mut Turn) {
-    turn.duty.report(Report::Memo(text(turn)));
+    turn.session.report(Report::Memo(text(turn)));
 }
 
 /// Nothing more is said to the dispenser until the memo is on the disk.
 pub(super) fn save_and_wait(turn: &mut Turn) {
-    turn.duty.checkpoint(text(turn));
+    turn.session.checkpoint(text(turn));
 }
 
-pub(super) fn recall(Point { pump, duty }: &mut Point<Pump>, recollection: &Recollection) {
-    let memo = recollection.memo.as_ref();
+pub(super) fn recall(Point { pump, session }: &mut Point<Pump>, restored: &RestoredState) {
+    let memo = restored.memo.as_ref();
     let memo: Memo = memo
         .and_then(|memo| serde_json::from_str(memo).ok())
         .unwrap_or_default();
     pump.totals.has_credit_totals = memo.has_credit_totals;
-    let settings = settings_in_words(pump, duty.config.grades.len());
+    let settings = settings_in_words(pump, session.config.grades.len());
     if let Some(identity) = memo
         .identity
         .filter(|identity| identity.settings == settings)
     {
         identity.give_to(pump);
-        duty.report(Report::Capabilities(
+        session.report(Report::Capabilities(
             pump.settings.capabilities(pump.layout, true),
         ));
     }
-    let Some(order) = &recollection.order else {
+    let Some(order) = &restored.order else {
         return;
     };
     let is_of_this_order = memo.order.map(AuthorizationId) == Some(order.id);
     let sold_from = memo.sold_from.filter(|_| is_of_this_order);
     pump.sale.is_hose_in_doubt = true;
-    pump.sale.announced_order = (is_of_this_order || recollection.order_taken).then_some(order.id);
+    pump.sale.announced_order = (is_of_this_order || restored.order_taken).then_some(order.id);
     pump.sale.lifted = sold_from.or(memo.lifted).map(|(hose, credit)| Lifted {
         hose: Hose(hose),
         credit,
@@ -159,7 +159,7 @@ pub(super) fn recall(Point { pump, duty }: &mut Point<Pump>, recollection: &Reco
             money,
             volume,
         });
-        duty.watch.evidence.saw_flow = running.is_some();
-        duty.watch.evidence.display_lost = memo.lost || memo.restored;
+        session.watch.evidence.saw_flow = running.is_some();
+        session.watch.evidence.display_lost = memo.lost || memo.restored;
     }
 }

@@ -1,12 +1,12 @@
 //! The Tokheim dialogue: what is said to a dispenser, and when.
 
+mod authorize;
 mod identify;
 mod link;
 mod memo;
 mod prices;
 mod pump;
 mod reading;
-mod release;
 mod serve;
 mod status;
 mod survey;
@@ -23,7 +23,7 @@ use super::settings::Settings;
 use crate::domain::PointConfig;
 use crate::line::Wire;
 use crate::protocol::driver::{self, Dialogue, Driver, Exchange, Point, Urgency};
-use crate::protocol::{Found, Master, Recollection};
+use crate::protocol::{Found, Master, RestoredState};
 
 type Turn<'a> = driver::Turn<'a, Pump>;
 
@@ -35,7 +35,7 @@ pub(super) fn new(points: Vec<(PointConfig, Settings)>) -> Box<dyn Master> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Chore {
+pub(super) enum Job {
     /// Gives an uninitialised dispenser its display back.
     Initialise,
     AskMoreIdentity,
@@ -46,7 +46,7 @@ pub(super) enum Chore {
     Reserve(bool),
     FindHose,
     Prices,
-    Release,
+    Authorize,
     /// Takes back an order that the dispenser has not acted on, and works out why.
     TakeBack,
     Resume,
@@ -57,22 +57,22 @@ pub(super) enum Chore {
 
 impl Dialogue for Link {
     type Pump = Pump;
-    type Chore = Chore;
+    type Job = Job;
 
-    const CHORE_TIME: Duration = Duration::from_millis(200);
-    const LONGEST_CYCLE: Duration = Duration::from_millis(480);
+    const JOB_TIME: Duration = Duration::from_millis(200);
+    const MAX_CYCLE: Duration = Duration::from_millis(480);
     /// Each exchange includes the silence after its answer.
-    const LEAST_GAP: Duration = Duration::ZERO;
+    const MIN_GAP: Duration = Duration::ZERO;
 
-    fn recollect(point: &mut Point<Pump>, recollection: &Recollection) {
-        memo::recall(point, recollection);
+    fn restore(point: &mut Point<Pump>, restored: &RestoredState) {
+        memo::recall(point, restored);
     }
 
     fn begin_cycle(&mut self, wire: &mut Wire, points: &[Point<Pump>]) -> Exchange {
-        let online = || points.iter().filter(|it| it.duty.presence.is_online());
+        let online = || points.iter().filter(|it| it.session.presence.is_online());
         self.refresh_needed = online().any(|it| it.pump.layout.is_some_and(Layout::needs_refresh));
         // A board refreshes when it hears another address asked, so one alone needs a stand-in.
-        let is_spare = |address: &u8| online().all(|it| it.duty.config.address != *address);
+        let is_spare = |address: &u8| online().all(|it| it.session.config.address != *address);
         match (1..=16).rev().find(is_spare) {
             Some(spare) if self.refresh_needed && online().count() == 1 => {
                 self.prompt_refresh(wire, spare)
@@ -82,7 +82,7 @@ impl Dialogue for Link {
     }
 
     fn poll(&mut self, turn: &mut Turn) -> Exchange {
-        let presence = &turn.duty.presence;
+        let presence = &turn.session.presence;
         let is_first_try = turn.pump.is_identity_remembered
             && presence.misses() == 0
             && self.trusts_answer(turn.now());
@@ -93,12 +93,12 @@ impl Dialogue for Link {
         };
         let is_display_of_interest = turn.pump.status.is_some_and(Status::is_in_sale)
             || !presence.is_online()
-            || turn.duty.may_have_sold()
+            || turn.session.may_have_sold()
             || turn.pump.misfits > 0
             || turn.now() < turn.pump.watch_display_until;
         if is_display_of_interest {
             self.display_data(turn, layout)?;
-            if !self.refresh_needed || turn.is_wire_wanted() || turn.duty.presence.misses() > 0 {
+            if !self.refresh_needed || turn.is_wire_wanted() || turn.session.presence.misses() > 0 {
                 return Ok(());
             }
             // Only for the neighbours' displays; an old board's status here may lag.
@@ -121,86 +121,86 @@ impl Dialogue for Link {
         self.halt_all(wire).map(|()| true)
     }
 
-    fn next_chore(&self, point: &Point<Pump>, now: Duration) -> Option<(Urgency, Chore)> {
-        let Point { duty, pump } = point;
+    fn next_job(&self, point: &Point<Pump>, now: Duration) -> Option<(Urgency, Job)> {
+        let Point { session, pump } = point;
         let (layout, status) = (pump.layout?, pump.status?);
         let (idle, calling) = (
             status == Status::Idle,
             matches!(status, Status::Calling { .. }),
         );
         let takes_prices = idle || pump.id.is_some_and(takes_prices_with_handle_up);
-        let wants_reserve = duty.has_order();
+        let wants_reserve = session.has_order();
         let wants_early_totals = idle
             && layout.may_have_meters()
             && pump.totals.current.is_none()
             && !pump.totals.absent
             && now >= pump.totals.next_early_try;
-        let wants_prices = duty.prices_due || pump.prices_retry_at.is_some_and(|due| now >= due);
-        let chore = match status {
-            Status::Uninitialised if duty.unsettled => return None,
-            Status::Uninitialised => Chore::Initialise,
-            Status::Halted if duty.is_resume_due(now) => Chore::Resume,
-            _ if !status.is_at_rest() && duty.services.is_empty() => return None,
-            _ if !status.is_at_rest() => Chore::Service,
-            _ if !pump.boards_to_try.is_empty() => Chore::FindAuxBoard,
-            _ if pump.more_identity_due => Chore::AskMoreIdentity,
-            _ if duty.unsettled || pump.call.bars_reading => return None,
-            _ if duty.has_ignored_order() => Chore::TakeBack,
-            _ if duty.awaits_start() => return None,
+        let wants_prices = session.prices_due || pump.prices_retry_at.is_some_and(|due| now >= due);
+        let job = match status {
+            Status::Uninitialised if session.awaits_commit => return None,
+            Status::Uninitialised => Job::Initialise,
+            Status::Halted if session.is_resume_due(now) => Job::Resume,
+            _ if !status.is_at_rest() && session.services.is_empty() => return None,
+            _ if !status.is_at_rest() => Job::Service,
+            _ if !pump.boards_to_try.is_empty() => Job::FindAuxBoard,
+            _ if pump.more_identity_due => Job::AskMoreIdentity,
+            _ if session.awaits_commit || pump.call.bars_reading => return None,
+            _ if session.has_ignored_order() => Job::TakeBack,
+            _ if session.awaits_start() => return None,
             // A customer who lifts during a slow reading of the totals would find the old prices.
-            _ if idle && duty.prices_due && pump.shows_no_news(duty) => Chore::Prices,
-            _ if duty.reading_due && (duty.is_sale_over() || wants_early_totals) => Chore::Read,
-            _ if duty.reading_due => return None,
-            _ if idle && pump.hose_locked => Chore::AcknowledgeHose,
+            _ if idle && session.prices_due && pump.shows_no_news(session) => Job::Prices,
+            _ if session.reading_due && (session.is_sale_over() || wants_early_totals) => Job::Read,
+            _ if session.reading_due => return None,
+            _ if idle && pump.hose_locked => Job::AcknowledgeHose,
             _ if layout == Layout::Island && pump.reserved != Some(wants_reserve) => {
-                Chore::Reserve(wants_reserve)
+                Job::Reserve(wants_reserve)
             }
-            _ if wants_prices && takes_prices => Chore::Prices,
+            _ if wants_prices && takes_prices => Job::Prices,
             _ if calling && pump.call.lifted.is_none() && now >= pump.call.next_try => {
-                Chore::FindHose
+                Job::FindHose
             }
-            _ if calling && pump.call.can_be_released(duty) => Chore::Release,
-            _ if !duty.services.is_empty() => Chore::Service,
-            _ if idle && (pump.totals.owed || now >= pump.next_audit) => Chore::Read,
-            _ if idle && pump.is_identity_remembered && !duty.has_order() => Chore::CheckIdentity,
+            _ if calling && pump.call.can_be_authorized(session) => Job::Authorize,
+            _ if !session.services.is_empty() => Job::Service,
+            _ if idle && (pump.totals.owed || now >= pump.next_audit) => Job::Read,
+            _ if idle && pump.is_identity_remembered && !session.has_order() => Job::CheckIdentity,
             _ => return None,
         };
-        let urgency = match chore {
-            Chore::Release | Chore::TakeBack | Chore::Resume => Urgency::Release,
-            Chore::FindHose if duty.waiting.is_some() => Urgency::Release,
-            Chore::FindHose | Chore::AcknowledgeHose | Chore::Initialise => Urgency::Sale,
-            Chore::Prices => Urgency::Price,
-            _ if duty.watch.began => Urgency::Sale,
+        let urgency = match job {
+            Job::Authorize | Job::TakeBack | Job::Resume => Urgency::Authorize,
+            Job::FindHose if session.waiting.is_some() => Urgency::Authorize,
+            Job::FindHose | Job::AcknowledgeHose | Job::Initialise => Urgency::Sale,
+            Job::Prices => Urgency::Price,
+            _ if session.watch.began => Urgency::Sale,
             _ => Urgency::Routine,
         };
-        Some((urgency, chore))
+        Some((urgency, job))
     }
 
-    fn do_chore(&mut self, chore: Chore, turn: &mut Turn) -> Exchange {
+    fn run_job(&mut self, job: Job, turn: &mut Turn) -> Exchange {
         let Some(layout) = turn.pump.layout else {
             return Ok(());
         };
-        match chore {
-            Chore::Initialise => self.initialise(turn, layout),
-            Chore::AskMoreIdentity => self.ask_more_identity(turn),
-            Chore::FindAuxBoard => self.find_aux_board(turn),
-            Chore::Read => self.read_sale_and_totals(turn, layout),
-            Chore::AcknowledgeHose => self.acknowledge_hose(turn),
-            Chore::Reserve(reserve) => self.reserve(turn, reserve),
-            Chore::FindHose => self.find_hose(turn, layout),
-            Chore::Prices => self.send_prices(turn, layout),
-            Chore::Release => self.release(turn, layout),
-            Chore::TakeBack => {
-                release::take_back(turn, layout);
+        match job {
+            Job::Initialise => self.initialise(turn, layout),
+            Job::AskMoreIdentity => self.ask_more_identity(turn),
+            Job::FindAuxBoard => self.find_aux_board(turn),
+            Job::Read => self.read_sale_and_totals(turn, layout),
+            Job::AcknowledgeHose => self.acknowledge_hose(turn),
+            Job::Reserve(reserve) => self.reserve(turn, reserve),
+            Job::FindHose => self.find_hose(turn, layout),
+            Job::Prices => self.send_prices(turn, layout),
+            Job::Authorize => self.authorize(turn, layout),
+            Job::TakeBack => {
+                authorize::take_back(turn, layout);
                 Ok(())
             }
-            Chore::CheckIdentity => {
+            Job::CheckIdentity => {
                 turn.pump.identity_in_doubt = true;
                 turn.pump.is_identity_remembered = false;
                 Ok(())
             }
-            Chore::Resume => self.resume(turn),
-            Chore::Service => self.serve(turn, layout),
+            Job::Resume => self.resume(turn),
+            Job::Service => self.serve(turn, layout),
         }
     }
 }

@@ -11,25 +11,25 @@ use super::Turn;
 use super::link::Link;
 use crate::domain::{Hose, Level};
 use crate::protocol::driver::Exchange;
-use crate::protocol::duty::{AUDIT_INTERVAL, TRIES};
+use crate::protocol::session::{AUDIT_INTERVAL, TRIES};
 
 /// When prices that were not taken are first sent again. Later tries wait for the audit.
 const RETRY_INTERVAL: Duration = Duration::from_secs(15);
 
 /// Credit costs the same as cash unless a second price is set.
 pub(super) fn price_digits(turn: &Turn, hose: Hose, credit: bool) -> Option<u64> {
-    let second = turn.duty.price_of(hose, Level::Two).filter(|_| credit);
+    let second = turn.session.price_of(hose, Level::Two).filter(|_| credit);
     turn.pump
         .settings
         .price
-        .exact_digits(second.or(turn.duty.price_of(hose, Level::One))?)
+        .exact_digits(second.or(turn.session.price_of(hose, Level::One))?)
 }
 
 /// A price of zero can put a dispenser in error, so a hose with no grade repeats a real price.
 fn hose_with_price(turn: &Turn, hose: Hose) -> Hose {
-    match turn.duty.config.grade_on(hose) {
+    match turn.session.config.grade_on(hose) {
         Some(_) => hose,
-        None => turn.duty.config.first_hose(),
+        None => turn.session.config.first_hose(),
     }
 }
 
@@ -50,7 +50,8 @@ fn hoses_priced(turn: &Turn, layout: Layout) -> u8 {
 impl Link {
     pub fn send_prices(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
         if turn.pump.settings.has_own_prices {
-            turn.duty.assume_prices(turn.duty.prices.clone(), None);
+            turn.session
+                .assume_prices(turn.session.prices.clone(), None);
             return Ok(());
         }
         // With its handle up a dispenser may acknowledge prices and not take them.
@@ -63,7 +64,7 @@ impl Link {
             return Ok(());
         };
         // The figures go back to the display with the price, so they must not be a neighbour's.
-        let is_known = |display| turn.pump.is_last_sale(display, turn.duty);
+        let is_known = |display| turn.pump.is_last_sale(display, turn.session);
         if turn.pump.aux.is_none() && !before.display.is_none_or(is_known) {
             return Ok(());
         }
@@ -81,7 +82,8 @@ impl Link {
             .collect::<Option<Vec<_>>>()
         else {
             let reason = turn.pump.settings.price.misfit();
-            turn.duty.fail_prices(turn.wire.now(), Vec::new(), &reason);
+            turn.session
+                .fail_prices(turn.wire.now(), Vec::new(), &reason);
             return Ok(());
         };
         let taken = match (turn.pump.aux, prices.as_slice()) {
@@ -119,10 +121,10 @@ impl Link {
             return Ok(());
         }
         let pump = &mut *turn.pump;
-        pump.takes_fourth_price = !pump.takes_fourth_price && turn.duty.config.grades.len() > 3;
+        pump.takes_fourth_price = !pump.takes_fourth_price && turn.session.config.grades.len() > 3;
         if pump.has_failed(TRIES) {
             let reason = "The pump does not take the price for its displays. Each authorisation carries its price, so the pump may still sell. Check the point's \"layout\" and its hoses.";
-            turn.duty.assume_prices(Vec::new(), Some(reason.into()));
+            turn.session.assume_prices(Vec::new(), Some(reason.into()));
             let wait = pump
                 .prices_retry_at
                 .map_or(RETRY_INTERVAL, |_| AUDIT_INTERVAL);
@@ -154,21 +156,21 @@ impl Link {
 fn confirm(turn: &mut Turn, layout: Layout) {
     let sent = hoses_priced(turn, layout);
     // The older board may have no display for a fourth hose, whose price goes with its authorisation.
-    let most = if turn.pump.aux == Some(AuxBoard::Mmd) {
+    let max = if turn.pump.aux == Some(AuxBoard::Mmd) {
         4
     } else {
         sent
     };
     let has_level = |level| level == Level::One || has_credit_prices(turn);
-    let mut held = turn.duty.prices.clone();
-    held.retain(|it| it.hose.0 <= most && has_level(it.level));
-    let failure = turn.duty.config.hoses().any(|(hose, _)| hose.0 > most).then(|| {
-        format!("This kind of pump has no hose above {most}. Mend the point's grades or its \"layout\".")
+    let mut held = turn.session.prices.clone();
+    held.retain(|it| it.hose.0 <= max && has_level(it.level));
+    let failure = turn.session.config.hoses().any(|(hose, _)| hose.0 > max).then(|| {
+        format!("This kind of pump has no hose above {max}. Mend the point's grades or its \"layout\".")
     });
     (turn.pump.failures, turn.pump.call.declined) = (0, false);
     turn.pump.prices_retry_at = None;
     match held.iter().all(|price| price.hose.0 <= sent) {
-        true => turn.duty.confirm_prices(held, failure),
-        false => turn.duty.assume_prices(held, failure),
+        true => turn.session.confirm_prices(held, failure),
+        false => turn.session.assume_prices(held, failure),
     }
 }

@@ -7,7 +7,7 @@ use super::super::layout::Layout;
 use super::super::settings::{Settings, TotalsFormat};
 use super::totals::TotalsWork;
 use crate::domain::{AuthorizationId, Hose, Level};
-use crate::protocol::duty::Duty;
+use crate::protocol::session::PointSession;
 
 pub(in super::super) struct Pump {
     pub settings: Settings,
@@ -71,8 +71,8 @@ pub(in super::super) struct Call {
 }
 
 impl Call {
-    pub(super) fn can_be_released(&self, duty: &Duty) -> bool {
-        self.lifted.is_some() && !self.declined && duty.order_unblocked().is_some()
+    pub(super) fn can_be_authorized(&self, session: &PointSession) -> bool {
+        self.lifted.is_some() && !self.declined && session.order_unblocked().is_some()
     }
 }
 
@@ -138,18 +138,18 @@ impl Pump {
     }
 
     /// Its display holds no sale whose price a new price could overwrite before it is stored.
-    pub(super) fn shows_no_news(&self, duty: &Duty) -> bool {
+    pub(super) fn shows_no_news(&self, session: &PointSession) -> bool {
         let is_known = self
             .display
-            .is_some_and(|display| self.is_last_sale(display, duty));
-        is_known && !duty.may_have_sold() && !duty.watch.evidence.display_lost
+            .is_some_and(|display| self.is_last_sale(display, session));
+        is_known && !session.may_have_sold() && !session.watch.evidence.display_lost
     }
 
     /// An empty display counts too, and so does any at the first meeting.
-    pub(super) fn is_last_sale(&self, display: Display, duty: &Duty) -> bool {
+    pub(super) fn is_last_sale(&self, display: Display, session: &PointSession) -> bool {
         let shown = self.settings.figures(display, Hose(1), Level::One);
         shown.is_empty()
-            || duty
+            || session
                 .last_figures
                 .is_none_or(|last| last.same_amounts(&shown))
     }
@@ -163,9 +163,9 @@ impl Pump {
         }
     }
 
-    /// Counts a failure of the chore in hand. True, and begins again, once there are `most`.
-    pub(super) fn has_failed(&mut self, most: u32) -> bool {
-        self.failures = (self.failures + 1) % most;
+    /// Counts a failure of the chore in hand. True, and begins again, once there are `max`.
+    pub(super) fn has_failed(&mut self, max: u32) -> bool {
+        self.failures = (self.failures + 1) % max;
         self.failures == 0
     }
 }

@@ -10,7 +10,7 @@ use super::{Turn, memo};
 use crate::domain::{Figures, Hose, Level, Meter};
 use crate::protocol::Report;
 use crate::protocol::driver::Exchange;
-use crate::protocol::duty::{AUDIT_INTERVAL, Findings, TRIES};
+use crate::protocol::session::{AUDIT_INTERVAL, Findings, TRIES};
 
 /// The next customer may lift before the sale counts as over, so the meters are tried meanwhile.
 const EARLY_TOTALS_INTERVAL: Duration = Duration::from_millis(400);
@@ -22,47 +22,50 @@ impl Link {
     /// The manual's rule: what the display last showed goes back to it.
     pub fn initialise(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
         // Afterwards the display looks like any finished sale's, so the loss is written down first.
-        if !std::mem::replace(&mut turn.duty.watch.evidence.display_lost, true)
-            && turn.duty.sent.is_some()
+        if !std::mem::replace(&mut turn.session.watch.evidence.display_lost, true)
+            && turn.session.sent.is_some()
         {
             memo::save_and_wait(turn);
             return Ok(());
         }
-        let (pump, duty) = (&*turn.pump, &*turn.duty);
+        let (pump, session) = (&*turn.pump, &*turn.session);
         let remembered = || {
-            duty.last_figures
+            session
+                .last_figures
                 .map(|figures| pump.settings.display_of(&figures))
         };
         // Whatever is written is read back later, and only a sale under way may then be news.
-        let is_safe = |display: &Display| duty.may_have_sold() || pump.is_last_sale(*display, duty);
+        let is_safe =
+            |display: &Display| session.may_have_sold() || pump.is_last_sale(*display, session);
         let mut display = pump
             .display
             .filter(is_safe)
             .or_else(remembered)
             .unwrap_or_default();
         if display.price == 0 {
-            let price = duty
+            let price = session
                 .prices
                 .first()
                 .and_then(|first| pump.settings.price.exact_digits(first.price));
             display.price = price.unwrap_or(0);
         }
         self.set_display(turn, layout, display)?;
-        let settling_time = turn.duty.watch.settling_time();
+        let standstill_time = turn.session.watch.standstill_time();
         let still_blank = self
             .status(turn, layout)?
             .is_none_or(|status| status == Status::Uninitialised);
         if still_blank && turn.pump.has_failed(TRIES) {
             let reason = "The pump does not take its display data. Check the point's \"layout\".";
-            turn.duty.fail_prices(turn.wire.now(), Vec::new(), reason);
+            turn.session
+                .fail_prices(turn.wire.now(), Vec::new(), reason);
         } else if still_blank {
-            turn.duty.resting_until = turn.now() + settling_time / 3;
+            turn.session.resting_until = turn.now() + standstill_time / 3;
         }
         Ok(())
     }
 
     pub fn read_sale_and_totals(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
-        turn.duty.reading_due = true;
+        turn.session.reading_due = true;
         let before = turn.pump.sale.at_rest;
         let polled = self.display_data(turn, layout)?;
         let Some(polled) = polled.filter(|polled| polled.status.is_at_rest()) else {
@@ -74,12 +77,12 @@ impl Link {
             return Ok(());
         }
         let shown = turn.pump.settings.figures(display, Hose(1), Level::One);
-        let is_over = turn.duty.is_sale_over();
+        let is_over = turn.session.is_sale_over();
         let work = &mut turn.pump.totals;
         work.next_early_try = turn.wire.now() + EARLY_TOTALS_INTERVAL;
         let has_none =
             !layout.may_have_meters() || (work.absent && turn.wire.now() < turn.pump.next_audit);
-        let is_fresh_enough = work.current.is_some() && turn.duty.may_have_sold();
+        let is_fresh_enough = work.current.is_some() && turn.session.may_have_sold();
         let has_its_witness =
             has_none || is_fresh_enough || self.read_meters(turn, layout, &shown, is_over)?;
         if is_over && has_its_witness {
@@ -99,8 +102,8 @@ impl Link {
     ) -> Exchange<bool> {
         let read = self.fetch_meters(turn, layout)?;
         let is_only_witness =
-            turn.pump.sale.announced_order.is_some() && turn.duty.needs_meters_to_tell(shown);
-        let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
+            turn.pump.sale.announced_order.is_some() && turn.session.needs_meters_to_tell(shown);
+        let (pump, session) = (&mut *turn.pump, &mut *turn.session);
         let is_idle = pump.status == Some(Status::Idle);
         let work = &mut pump.totals;
         let was_absent = work.absent;
@@ -108,7 +111,7 @@ impl Link {
         let is_done = match read {
             TotalsRead::Read(meters) => {
                 let has_moved_by = |volume, meter: &Meter| {
-                    let before = duty.last_meters.get(&meter.hose);
+                    let before = session.last_meters.get(&meter.hose);
                     before.is_some_and(|before| meter.volume.moved_by(*before, volume))
                 };
                 let is_unmoved = |meter: &Meter| has_moved_by(Default::default(), meter);
@@ -123,20 +126,20 @@ impl Link {
                 let is_complete = work.were_handed_over
                     && meters
                         .iter()
-                        .any(|meter| duty.has_counted(meter, shown.volume, shown.money));
+                        .any(|meter| session.has_counted(meter, shown.volume, shown.money));
                 let is_believed = (shows_sale && (is_over || is_complete))
                     || (is_over && (is_repeated || meters.iter().all(is_unmoved)));
                 work.current = is_believed.then_some(meters);
                 work.absent = false;
                 work.damaged += u32::from(is_over);
-                duty.note_whether_meters_answer(true);
+                session.note_whether_meters_answer(true);
                 is_believed
             }
             _ if !is_over => false,
             TotalsRead::NotIdle | TotalsRead::Silent if is_only_witness && !is_idle => {
                 work.silences = 0;
                 pump.call.bars_reading = true;
-                duty.notice("Only the pump's meters can show whether it has sold, and it gives them only with the nozzle in. Have it hung up for a moment.");
+                session.notice("Only the pump's meters can show whether it has sold, and it gives them only with the nozzle in. Have it hung up for a moment.");
                 false
             }
             TotalsRead::NotIdle | TotalsRead::Silent if !is_idle && !is_only_witness => {
@@ -155,35 +158,35 @@ impl Link {
                 false
             }
         };
-        let (most_silences, most_damaged) = match is_only_witness {
+        let (max_silences, max_damaged) = match is_only_witness {
             true => (4 * TRIES, TRIES_FOR_THE_ONLY_WITNESS),
             false => (TRIES, 2 * TRIES),
         };
-        if work.silences >= most_silences {
+        if work.silences >= max_silences {
             // From a dispenser that has ever given totals, silence does not prove their absence.
-            work.absent = duty.last_meters.is_empty();
+            work.absent = session.last_meters.is_empty();
             if !work.absent {
-                duty.note_whether_meters_answer(false);
+                session.note_whether_meters_answer(false);
             }
         }
-        let gives_up = work.silences >= most_silences || work.damaged >= most_damaged;
+        let gives_up = work.silences >= max_silences || work.damaged >= max_damaged;
         if work.absent != was_absent {
             let capabilities = pump.settings.capabilities(Some(layout), was_absent);
-            duty.report(Report::Capabilities(capabilities));
+            session.report(Report::Capabilities(capabilities));
         }
         Ok(is_done || gives_up)
     }
 }
 
 fn hand_over(turn: &mut Turn, shown: Figures) {
-    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
+    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
     let now = turn.wire.now();
     let sale = std::mem::take(&mut pump.sale);
     let hose = sale
         .lifted
-        .map_or_else(|| duty.guess_hose(shown.price), |lifted| lifted.hose);
+        .map_or_else(|| session.guess_hose(shown.price), |lifted| lifted.hose);
     // Where no second price is set, credit is sold at the first.
-    let second_price = duty.price_of(hose, Level::Two);
+    let second_price = session.price_of(hose, Level::Two);
     let credit = sale
         .lifted
         .map_or(second_price == Some(shown.price), |lifted| lifted.credit);
@@ -191,25 +194,25 @@ fn hand_over(turn: &mut Turn, shown: Figures) {
         true => Level::Two,
         false => Level::One,
     };
-    let never_went_out = duty.sent.is_some() && !duty.taken && sale.announced_order.is_none();
-    let evidence = &mut duty.watch.evidence;
+    let never_went_out = session.sent.is_some() && !session.taken && sale.announced_order.is_none();
+    let evidence = &mut session.watch.evidence;
     evidence.hose_guessed |= sale.is_hose_in_doubt;
     // A dispenser does not announce the end of a sale, but running figures are checked bit by bit.
     evidence.announced = evidence.saw_flow;
     if never_went_out {
         evidence.display_lost = false;
-        duty.watch.begin_order(now);
+        session.watch.begin_order(now);
     }
-    duty.prices_due |= now >= pump.next_audit;
+    session.prices_due |= now >= pump.next_audit;
     pump.next_audit = now + AUDIT_INTERVAL;
-    if duty.may_have_sold() {
+    if session.may_have_sold() {
         pump.watch_display_until = now + DISPLAY_WATCH_TIME;
     }
     pump.totals.silences = 0;
     pump.totals.damaged = 0;
     pump.totals.last_read = None;
     pump.totals.were_handed_over = pump.totals.current.is_some();
-    duty.hand_over(Findings {
+    session.hand_over(Findings {
         figures: Some(Figures {
             hose,
             level,

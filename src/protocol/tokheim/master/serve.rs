@@ -5,8 +5,8 @@ use super::super::layout::{ID_OF_THE_32_F8, Layout};
 use super::super::service::{command_for, services_of};
 use super::super::words;
 use super::Turn;
-use super::link::{LONGEST_REPLY, Link};
-use super::release::maximums;
+use super::authorize::maximums;
+use super::link::{Link, MAX_REPLY};
 use crate::domain::{Hose, Level, Limit, Money, Named, Notation, Volume, VolumeUnit};
 use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::driver::Exchange;
@@ -18,7 +18,7 @@ const SERVICE_TRIES: u32 = 3;
 
 impl Link {
     pub fn serve(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
-        let Some(call) = turn.duty.services.front().cloned() else {
+        let Some(call) = turn.session.services.front().cloned() else {
             return Ok(());
         };
         let answer = match known_answer(turn, layout, &call) {
@@ -36,7 +36,7 @@ impl Link {
             },
         };
         turn.pump.failures = 0;
-        turn.duty.finish_service(answer);
+        turn.session.finish_service(answer);
         Ok(())
     }
 
@@ -46,9 +46,9 @@ impl Link {
         layout: Layout,
         command: &Command,
     ) -> Exchange<Option<NamedFields>> {
-        let data = self.ask(turn, command, LONGEST_REPLY)?.unwrap_or_default();
+        let data = self.ask(turn, command, MAX_REPLY)?.unwrap_or_default();
         let settings = &turn.pump.settings;
-        let volume = turn.duty.meter_decimals(turn.pump.totals_format.volume);
+        let volume = turn.session.meter_decimals(turn.pump.totals_format.volume);
         let money = turn.pump.totals_format.money;
         let status_at = |position: usize| {
             let mut fields = named([("Status", words::status(*data.get(position)?))]);
@@ -94,7 +94,7 @@ fn known_answer(turn: &Turn, layout: Layout, call: &ServiceCall) -> Option<Answe
                     .map_or("not given".into(), words::more_identity),
             ),
         ])),
-        "blend_ratios" => Ok(named(turn.duty.config.hoses().map(|(hose, _)| {
+        "blend_ratios" => Ok(named(turn.session.config.hoses().map(|(hose, _)| {
             let ratio = pump
                 .settings
                 .blend(hose)
@@ -155,7 +155,7 @@ fn lower_limit(turn: &Turn, layout: Layout, typed: &str) -> Result<Command, Stri
         price_decimals: settings.price.decimals,
     };
     let money = notation.read_money(typed).map_err(|it| it.to_string())?;
-    let limit = turn.duty.sent.as_ref().and_then(|it| it.limit);
+    let limit = turn.session.sent.as_ref().and_then(|it| it.limit);
     let exceeds =
         limit.is_some_and(|it| it.is_exceeded_by(Some(money), Some(money.buys_at(shown.price))));
     if exceeds || money <= shown.money {

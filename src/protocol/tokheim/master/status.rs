@@ -11,7 +11,7 @@ use super::{Turn, memo, width};
 use crate::domain::{Hose, Level};
 use crate::protocol::PumpState;
 use crate::protocol::driver::Exchange;
-use crate::protocol::watch::Running;
+use crate::protocol::watch::RunningFigures;
 
 impl Link {
     /// The short poll, for a point at rest.
@@ -68,11 +68,11 @@ impl Link {
         has_display: bool,
     ) -> Exchange {
         let Some(polled) = polled else {
-            turn.duty.missed(turn.wire.now());
+            turn.session.missed(turn.wire.now());
             return Self::let_line_clear(turn);
         };
         turn.wire.note_good_answer();
-        if turn.duty.heard(turn.wire.now()) {
+        if turn.session.heard(turn.wire.now()) {
             let pump = &mut *turn.pump;
             (pump.reserved, pump.hose_locked, pump.call) = (None, true, Call::default());
             pump.sale.is_hose_in_doubt |= pump.sale.lifted.is_some();
@@ -94,7 +94,7 @@ fn note_status(turn: &mut Turn, layout: Layout, polled: DisplayData) {
     let called = pump.call.lifted;
     if pump.status.replace(status) != Some(status) {
         // A sale keeps the hose of the call before it, also when another device released it.
-        if status.is_in_sale() && !turn.duty.watch.began {
+        if status.is_in_sale() && !turn.session.watch.began {
             pump.sale.lifted = pump.sale.lifted.or(pump.call.lifted);
         }
         (pump.call, pump.failures) = (Call::default(), 0);
@@ -119,7 +119,7 @@ fn note_status(turn: &mut Turn, layout: Layout, polled: DisplayData) {
         pump.sale.at_rest = None;
     }
     if status == Status::Uninitialised {
-        (turn.duty.reading_due, turn.duty.prices_due) = (true, true);
+        (turn.session.reading_due, turn.session.prices_due) = (true, true);
     }
     if pump
         .call
@@ -137,7 +137,7 @@ fn note_display(turn: &mut Turn, polled: DisplayData, is_trusted: bool) {
         }
         // Usually blank; but a dispenser with a memory may show more than was last polled.
         (Status::Uninitialised, Some(display))
-            if is_trusted && turn.duty.watch.evidence.saw_flow =>
+            if is_trusted && turn.session.watch.evidence.saw_flow =>
         {
             let is_further =
                 |seen: &Display| display.price == seen.price && display.volume > seen.volume;
@@ -161,22 +161,22 @@ fn is_segment_check(display: Display) -> bool {
 
 /// The status turns to rest as the valve is switched off, and the display can grow after that.
 fn note_display_at_rest(turn: &mut Turn, display: Display, is_trusted: bool) {
-    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
+    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
     let shown = pump.settings.figures(display, Hose(1), Level::One);
     let is_news = !shown.is_empty()
-        && duty
+        && session
             .last_figures
             .is_none_or(|last| !last.same_amounts(&shown));
     let before = pump.sale.at_rest.replace(display);
     let has_changed = before.is_some_and(|before| before.amounts() != display.amounts());
-    if is_news && (!duty.reading_due || duty.awaits_start()) {
+    if is_news && (!session.reading_due || session.awaits_start()) {
         // The pump is delivering though its status does not say so, or its last sale has grown.
-        duty.end_trial();
-        duty.reading_due = true;
-        duty.watch.began = true;
+        session.end_trial();
+        session.reading_due = true;
+        session.watch.began = true;
     }
     if has_changed || (is_news && before.is_none()) {
-        duty.watch.note_activity();
+        session.watch.note_activity();
         pump.totals.current = None;
     }
     if is_trusted {
@@ -185,35 +185,35 @@ fn note_display_at_rest(turn: &mut Turn, display: Display, is_trusted: bool) {
             |last: Display| last.price == display.price && last.volume <= display.volume;
         if !is_news
             || before == Some(display)
-            || (duty.watch.evidence.saw_flow && pump.display.is_some_and(has_grown))
+            || (session.watch.evidence.saw_flow && pump.display.is_some_and(has_grown))
         {
             pump.display = Some(display);
         }
-        duty.watch.note_dry(turn.wire.now());
+        session.watch.note_dry(turn.wire.now());
     }
 }
 
 fn note_running_display(turn: &mut Turn, display: Display, is_trusted: bool) {
-    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
+    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
     let shown = pump.settings.figures(display, Hose(1), Level::One);
-    let running = Running {
+    let running = RunningFigures {
         money: Some(shown.money),
         volume: Some(shown.volume),
     };
-    duty.saw_running(
+    session.saw_running(
         pump.sale.lifted.map(|lifted| lifted.hose),
         running,
         is_trusted,
     );
-    if !is_trusted || (shown.is_empty() && duty.watch.evidence.saw_flow) {
+    if !is_trusted || (shown.is_empty() && session.watch.evidence.saw_flow) {
         return;
     }
     // Figures that stand still may be the final ones, so they wait less.
     let stands_still = pump.display.replace(display) == Some(display);
     let early = memo::RUNNING_INTERVAL * 3 / 4 * u32::from(stands_still);
     let now = turn.wire.now();
-    let is_unsaved = duty.watch.evidence.saw_flow && pump.sale.saved != Some(display);
-    if is_unsaved && duty.sent.is_some() && now + early >= pump.sale.memo_due {
+    let is_unsaved = session.watch.evidence.saw_flow && pump.sale.saved != Some(display);
+    if is_unsaved && session.sent.is_some() && now + early >= pump.sale.memo_due {
         pump.sale.saved = Some(display);
         pump.sale.memo_due = now + memo::RUNNING_INTERVAL;
         memo::save(turn);
@@ -221,12 +221,12 @@ fn note_running_display(turn: &mut Turn, display: Display, is_trusted: bool) {
 }
 
 pub(super) fn show(turn: &mut Turn) {
-    let (pump, duty) = (&*turn.pump, &mut *turn.duty);
+    let (pump, session) = (&*turn.pump, &mut *turn.session);
     let state = match pump.status {
         None => return,
         Some(Status::Idle | Status::HandleUp | Status::Uninitialised) => PumpState::Idle,
         Some(Status::Calling { .. }) => PumpState::Calling(pump.call.lifted.map(|it| it.hose)),
-        Some(Status::Authorized) if !duty.watch.evidence.saw_flow => PumpState::Authorized,
+        Some(Status::Authorized) if !session.watch.evidence.saw_flow => PumpState::Authorized,
         Some(Status::Authorized | Status::Delivering | Status::Terminated) => PumpState::Fueling,
         Some(Status::Halted) => PumpState::Stopped,
         Some(Status::Fault(code)) => PumpState::Error(format!(
@@ -234,8 +234,8 @@ pub(super) fn show(turn: &mut Turn) {
             words::fault(code)
         )),
     };
-    duty.saw_for_sure(state);
+    session.saw_for_sure(state);
     if matches!(pump.status, Some(Status::Idle | Status::HandleUp)) || pump.call.declined {
-        duty.hold_for_nozzle();
+        session.hold_for_nozzle();
     }
 }

@@ -3,7 +3,7 @@
 use super::super::frame::{Command, Extended, TotalsKind, parse_hose_totals};
 use super::super::layout::Layout;
 use super::Turn;
-use super::link::{LONGEST_REPLY, Link};
+use super::link::{Link, MAX_REPLY};
 use crate::domain::{Decimals, Hose, Level, Named, PointFormat};
 use crate::protocol::Found;
 use crate::protocol::capabilities::FieldWidth;
@@ -33,14 +33,18 @@ impl Link {
     pub fn look_at_dispenser(&mut self, turn: &mut Turn) -> Exchange<Option<Found>> {
         self.identify(turn)?;
         if turn.pump.misfits > 0 && turn.pump.settings.width == FieldWidth::Standard {
-            let mut found = Found::at(&turn.duty.config, "Tokheim with wide fields".into());
+            let mut found = Found::at(&turn.session.config, "Tokheim with wide fields".into());
             found
                 .format
                 .options
                 .insert("fields".into(), FieldWidth::Wide.name().into());
             return Ok(Some(found));
         }
-        let Some(layout) = turn.pump.layout.filter(|_| turn.duty.presence.is_online()) else {
+        let Some(layout) = turn
+            .pump
+            .layout
+            .filter(|_| turn.session.presence.is_online())
+        else {
             return Ok(None);
         };
         let description = format!(
@@ -50,7 +54,7 @@ impl Link {
                 .id
                 .map_or("no ID".into(), |id| format!("ID {id:02X}"))
         );
-        let mut found = Found::at(&turn.duty.config, description);
+        let mut found = Found::at(&turn.session.config, description);
         found.hoses = match layout {
             Layout::Mechanical | Layout::Single | Layout::Euro => Some(1),
             Layout::UkBlender => Some(3),
@@ -58,7 +62,7 @@ impl Link {
             _ => self.hoses_with_totals(turn, layout)?,
         };
         let told = match layout.is_group_three() {
-            true => self.ask(turn, &Command::Extended(Extended::Formats), LONGEST_REPLY)?,
+            true => self.ask(turn, &Command::Extended(Extended::Formats), MAX_REPLY)?,
             false => None,
         };
         match told.and_then(|it| read_formats(&it, &found.format)) {
@@ -80,7 +84,7 @@ impl Link {
         let data = self.ask(
             turn,
             &Command::Totals(Some(TotalsKind::default())),
-            LONGEST_REPLY,
+            MAX_REPLY,
         )?;
         let totals = data
             .and_then(|it| parse_hose_totals(&it, layout.hoses_in_message()))

@@ -61,11 +61,11 @@ impl Link {
             TotalsRead::Damaged => return Ok(TotalsRead::Damaged),
         };
         let format = TotalsFormat {
-            volume: turn.duty.meter_decimals(turn.pump.totals_format.volume),
+            volume: turn.session.meter_decimals(turn.pump.totals_format.volume),
             ..turn.pump.totals_format
         };
         let numbered = (1..).map(Hose).zip(blocks);
-        let used = numbered.filter(|(hose, _)| turn.duty.config.grade_on(*hose).is_some());
+        let used = numbered.filter(|(hose, _)| turn.session.config.grade_on(*hose).is_some());
         let meters: Option<Vec<_>> = used
             .map(|(hose, totals)| Some(format.meter(hose, totals?)))
             .collect();

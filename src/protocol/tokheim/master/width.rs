@@ -58,16 +58,16 @@ pub(super) fn misfit_by_figures(settings: &Settings, data: &[u8]) -> Option<&'st
 /// Counts an answer of the wrong width, and takes the point out of service after a few.
 pub(super) fn refuse(turn: &mut Turn, reason: &str) {
     turn.wire.note_good_answer();
-    turn.duty.heard(turn.wire.now());
+    turn.session.heard(turn.wire.now());
     turn.pump.misfits = turn.pump.misfits.saturating_add(1);
-    if turn.pump.misfits == MISFITS_BEFORE_REFUSAL && turn.duty.sent.is_some() {
+    if turn.pump.misfits == MISFITS_BEFORE_REFUSAL && turn.session.sent.is_some() {
         // The pump has misread its limit too.
-        turn.duty.wish_stop();
+        turn.session.request_stop();
     }
     if turn.pump.misfits < MISFITS_BEFORE_REFUSAL {
-        return turn.duty.stop_failed();
+        return turn.session.stop_failed();
     }
     turn.pump.status = None;
-    turn.duty.reading_due = true;
-    turn.duty.saw(PumpState::Error(reason.into()));
+    turn.session.reading_due = true;
+    turn.session.saw(PumpState::Error(reason.into()));
 }

@@ -8,7 +8,7 @@ use crate::domain::{Hose, Level};
 use crate::protocol::capabilities::FieldWidth;
 
 /// For each of the sixteen grades that a block can number, and four words around them.
-pub(crate) const MOST_TOTALS_WORDS: usize = GradeTotals::words(FieldWidth::Wide, 16);
+pub(crate) const MAX_TOTALS_WORDS: usize = GradeTotals::words(FieldWidth::Wide, 16);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Transaction {
@@ -25,7 +25,7 @@ pub(crate) struct Transaction {
 }
 
 impl Transaction {
-    pub const MOST_WORDS: usize = 39;
+    pub const MAX_WORDS: usize = 39;
 
     pub fn parse(words: &[u8]) -> Result<Self, FrameError> {
         let cursor = &mut Cursor::new(words);

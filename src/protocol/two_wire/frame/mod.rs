@@ -8,9 +8,9 @@ mod tests;
 mod word;
 
 pub(super) use block::{Block, Grades, Preset, PresetKind};
-pub(super) use data::{GradeTotals, MOST_TOTALS_WORDS, Transaction};
+pub(super) use data::{GradeTotals, MAX_TOTALS_WORDS, Transaction};
 pub(super) use data::{parse_live, parse_totals};
-pub(super) use special::{END_OF_REPLY, Function, MOST_REPLY_WORDS, Reply, START_OF_REPLY};
+pub(super) use special::{END_OF_REPLY, Function, MAX_REPLY_WORDS, Reply, START_OF_REPLY};
 pub(super) use word::{ALL_STOP, Address, Command, Status};
 
 use crate::domain::{Hose, Level};

@@ -8,7 +8,7 @@ pub(crate) const START_OF_REPLY: u8 = 0xBA;
 const CARRIAGE_RETURN: u8 = 0x8D;
 pub(crate) const END_OF_REPLY: u8 = 0x8A;
 /// Function 405 has the longest message, of 40 words.
-pub(crate) const MOST_REPLY_WORDS: usize = 80;
+pub(crate) const MAX_REPLY_WORDS: usize = 80;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Function(pub u16);

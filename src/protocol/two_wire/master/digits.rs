@@ -75,7 +75,7 @@ pub(super) fn note_told(turn: &mut Turn, digits: MoneyDigits) {
         .stated_digits
         .filter(|stated| *stated != digits)
     {
-        turn.duty.notice(format!(
+        turn.session.notice(format!(
             "The pump says that it has {} money digits, but the site file says {}. \
              Compare a sale with the pump's display.",
             digits as u8, stated as u8

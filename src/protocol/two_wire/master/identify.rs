@@ -13,8 +13,8 @@ use super::{Turn, digits, memo};
 use crate::domain::Hose;
 use crate::protocol::PumpState;
 use crate::protocol::driver::Exchange;
-use crate::protocol::duty::TRIES;
 use crate::protocol::fields::in_one_line;
+use crate::protocol::session::TRIES;
 
 /// The customer may change grades without hanging up, so a calling pump is asked again. With the
 /// slow timing the question takes most of a second.
@@ -166,12 +166,12 @@ impl Link {
         } else {
             SLOW_NOZZLE_INTERVAL
         };
-        let order = turn.duty.waiting.as_ref().map(|order| order.id);
+        let order = turn.session.waiting.as_ref().map(|order| order.id);
         let pump = &mut *turn.pump;
         let nozzle = &mut pump.nozzle;
         let mut is_news = false;
         match outcome {
-            Special::Message(message) if matches!(turn.duty.state(), PumpState::Calling(_)) => {
+            Special::Message(message) if matches!(turn.session.state(), PumpState::Calling(_)) => {
                 let hose = Message(&message).selected_grade().map(Hose);
                 if std::mem::replace(&mut nozzle.hose, hose) != hose && nozzle.was_asked {
                     nozzle.is_declined = false;
@@ -180,7 +180,7 @@ impl Link {
                 nozzle.failures = 0;
                 is_news = !std::mem::replace(&mut pump.identity.has_told_nozzle, true);
                 pump.identity.nozzle_silences = 0;
-                turn.duty.saw(PumpState::Calling(hose));
+                turn.session.saw(PumpState::Calling(hose));
             }
             Special::Message(_) | Special::Interrupted => return Ok(()),
             Special::Unsupported => pump.identity.nozzle_silences = TRIES,
@@ -209,7 +209,7 @@ impl Link {
             let mut errors = Message(&message).fields(Function::ERRORS);
             errors.retain(|(_, meaning)| meaning != "none");
             if !errors.is_empty() {
-                turn.duty
+                turn.session
                     .notice(format!("The pump's errors are: {}.", in_one_line(&errors)));
             }
         }
@@ -217,7 +217,7 @@ impl Link {
     }
 
     pub fn serve(&mut self, turn: &mut Turn) -> Exchange {
-        let Some(call) = turn.duty.services.front().cloned() else {
+        let Some(call) = turn.session.services.front().cloned() else {
             return Ok(());
         };
         let failures = turn.pump.identity.failures;
@@ -238,7 +238,7 @@ impl Link {
             },
         };
         turn.pump.identity.failures = 0;
-        turn.duty.finish_service(answer);
+        turn.session.finish_service(answer);
         Ok(())
     }
 }

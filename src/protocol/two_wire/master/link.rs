@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::super::frame::{
-    Address, Block, Command, END, END_OF_REPLY, Function, MOST_REPLY_WORDS, MOST_TOTALS_WORDS,
-    Reply, Status,
+    Address, Block, Command, END, END_OF_REPLY, Function, MAX_REPLY_WORDS, MAX_TOTALS_WORDS, Reply,
+    Status,
 };
 use super::Turn;
 use super::pump::Pump;
@@ -26,28 +26,28 @@ const WORD_TIME: Duration = millis(7);
 /// From a pump's last word to the console's next.
 pub(super) const TURNAROUND: Duration = millis(5);
 /// From a block or an unanswered command to the poll that checks it.
-const SETTLING: Duration = millis(68);
-const MOST_REPLY_BLOCKS: usize = 8;
+const COMMAND_DELAY: Duration = millis(68);
+const MAX_REPLY_BLOCKS: usize = 8;
 /// The longest reply of the manual's functions.
 const LIKELY_REPLY_WORDS: usize = 53;
 
 /// An answer of about this many words. Data is worth a long wait, as it is seldom missing. So is a
 /// pump's first missing status, which would else come late and pass for the answer to the next poll.
-fn expected(turn: &Turn, likely_bytes: usize, most_bytes: usize) -> Expected {
-    let presence = &turn.duty.presence;
+fn expected(turn: &Turn, likely_bytes: usize, max_bytes: usize) -> Expected {
+    let presence = &turn.session.presence;
     let was_answering = presence.is_online() && presence.misses() == 0;
     Expected {
         usual: PATIENCE,
         long: LONG_PATIENCE,
-        is_worth_a_long_wait: most_bytes > 1 || was_answering && turn.wire.was_last_answered(),
+        is_worth_a_long_wait: max_bytes > 1 || was_answering && turn.wire.was_last_answered(),
         // A converter that holds an answer back lets it go once four words' time passes in silence.
-        byte_time: if most_bytes > 1 {
+        byte_time: if max_bytes > 1 {
             WORD_TIME.max(turn.wire.byte_time() * 5)
         } else {
             Duration::ZERO
         },
         likely_bytes,
-        most_bytes,
+        max_bytes,
     }
 }
 
@@ -122,9 +122,9 @@ pub(super) struct Link {
     setting: BlockTiming,
     pub all_pumps_fast: bool,
     /// Fuel flows on the loop, or can begin to. A long read would then hold up a stop.
-    pub has_pump_released: bool,
+    pub has_pump_authorized: bool,
     /// A pump is busy with the last thing sent.
-    settling: bool,
+    command_delay: bool,
     /// When any pump was last sent the word that releases it.
     pub authorized_at: Option<Duration>,
 }
@@ -134,8 +134,8 @@ impl Link {
         Self {
             setting: setting.unwrap_or(BlockTiming::Auto),
             all_pumps_fast: false,
-            has_pump_released: false,
-            settling: false,
+            has_pump_authorized: false,
+            command_delay: false,
             authorized_at: None,
         }
     }
@@ -156,21 +156,21 @@ impl Link {
     }
 
     fn gap(&mut self) -> Duration {
-        match std::mem::take(&mut self.settling) {
-            true => SETTLING,
+        match std::mem::take(&mut self.command_delay) {
+            true => COMMAND_DELAY,
             false => TURNAROUND,
         }
     }
 
     /// Lets a pump finish with the last thing sent. False if a stop has come meanwhile, which does not wait for that.
-    pub fn has_settled(&self, turn: &mut Turn) -> bool {
-        !(self.settling && turn.stop_comes_within(SETTLING))
+    pub fn is_command_delay_over(&self, turn: &mut Turn) -> bool {
+        !(self.command_delay && turn.stop_comes_within(COMMAND_DELAY))
     }
 
     /// A command that has no answer.
     pub fn tell(&mut self, turn: &mut Turn, command: Command) -> Exchange {
         let gap = self.gap();
-        self.settling = true;
+        self.command_delay = true;
         if command == Command::Authorize {
             self.authorized_at = Some(turn.now());
         }
@@ -180,7 +180,7 @@ impl Link {
 
     /// Unlike other commands, a stop does not wait for the last one to settle.
     pub fn send_stop_word(&mut self, wire: &mut Wire, word: u8) -> Exchange {
-        self.settling = true;
+        self.command_delay = true;
         wire.send(TURNAROUND, &[word])
     }
 
@@ -201,7 +201,7 @@ impl Link {
                 |_| true,
             )?
             .pop();
-        let (wire, patience) = (&mut *turn.wire, turn.duty.pace.patience(PATIENCE));
+        let (wire, patience) = (&mut *turn.wire, turn.session.pace.patience(PATIENCE));
         if word.is_some_and(|word| Address::of_word(word) != address) {
             // Perhaps a slow neighbour's late answer, with ours still to come.
             word = wire.receive(patience)?;
@@ -237,12 +237,12 @@ impl Link {
         turn.wire
             .send(turn.gap(self.gap()), &[command.to(turn.pump.address)])?;
         // A running figure has no end mark.
-        let most_words = if command == Command::Live {
+        let max_words = if command == Command::Live {
             likely_words
         } else {
-            MOST_TOTALS_WORDS
+            MAX_TOTALS_WORDS
         };
-        let words = turn.receive(expected(turn, likely_words, most_words), |words| {
+        let words = turn.receive(expected(turn, likely_words, max_words), |words| {
             words.ends_with(&[END])
         })?;
         if words.is_empty() {
@@ -264,8 +264,8 @@ impl Link {
         if let Err(delivery) = self.write_block(turn, block, timing)? {
             return Ok(delivery);
         }
-        self.settling = timing != BlockTiming::Fastest;
-        if !self.has_settled(turn) {
+        self.command_delay = timing != BlockTiming::Fastest;
+        if !self.is_command_delay_over(turn) {
             return Ok(Delivery::Interrupted);
         }
         Ok(match self.status(turn)? {
@@ -292,7 +292,7 @@ impl Link {
             BlockTiming::Fastest => (Duration::ZERO, Duration::ZERO),
         };
         // A slow block takes a second, and no authorised customer should wait that long for housekeeping.
-        let gives_way = timing == BlockTiming::Slow && !turn.duty.has_order();
+        let gives_way = timing == BlockTiming::Slow && !turn.session.has_order();
         for (index, word) in block.encode().into_iter().enumerate() {
             if turn.stop_comes_within(gap) || (gives_way && turn.order_has_come()) {
                 self.status(turn)?;
@@ -340,13 +340,13 @@ impl Link {
 
     fn receive_reply(turn: &mut Turn, function: Function) -> Exchange<Special> {
         let mut message = Vec::new();
-        for _ in 0..MOST_REPLY_BLOCKS {
+        for _ in 0..MAX_REPLY_BLOCKS {
             let is_whole = |words: &[u8]| words.ends_with(&[END_OF_REPLY]);
             // Many pumps lack these functions, and silence is then believed after the usual time.
             let expected = Expected {
                 is_worth_a_long_wait: turn.pump.identity.gave_version()
                     || turn.pump.identity.has_met_silence(),
-                ..expected(turn, LIKELY_REPLY_WORDS, MOST_REPLY_WORDS)
+                ..expected(turn, LIKELY_REPLY_WORDS, MAX_REPLY_WORDS)
             };
             let words = turn.receive(expected, is_whole)?;
             if words.is_empty() && message.is_empty() {

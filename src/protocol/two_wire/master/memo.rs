@@ -31,7 +31,7 @@ impl Memo {
     }
 }
 
-pub(super) fn recall(Point { pump, duty }: &mut Point<Pump>, text: &str) {
+pub(super) fn recall(Point { pump, session }: &mut Point<Pump>, text: &str) {
     let memo = Memo::read(text);
     pump.memo = memo;
     pump.digits.shown = memo.money_digits.and_then(MoneyDigits::from_count);
@@ -40,7 +40,7 @@ pub(super) fn recall(Point { pump, duty }: &mut Point<Pump>, text: &str) {
     }
     pump.identity = Identity::remembered(memo.abilities, memo.tells_nozzle);
     if pump.identity.is_known() {
-        duty.report(Report::Capabilities(
+        session.report(Report::Capabilities(
             pump.format.capabilities(pump.known_digits()),
         ));
     }
@@ -56,11 +56,11 @@ pub(super) fn tell_station(turn: &mut Turn) {
         tells_nozzle: pump.identity.has_told_nozzle,
     };
     if std::mem::replace(&mut pump.memo, memo) != memo {
-        turn.duty.report(Report::Memo(
+        turn.session.report(Report::Memo(
             serde_json::to_string(&memo).unwrap_or_default(),
         ));
     }
-    turn.duty.report(Report::Capabilities(
+    turn.session.report(Report::Capabilities(
         pump.format.capabilities(pump.known_digits()),
     ));
 }

@@ -10,7 +10,7 @@ use super::pump::Pump;
 use crate::domain::{Hose, list_in_words};
 use crate::protocol::HosePrice;
 use crate::protocol::driver::{Exchange, Point};
-use crate::protocol::duty::{Duty, TRIES};
+use crate::protocol::session::{PointSession, TRIES};
 
 /// How often prices are sent and read back before the pump counts as refusing them.
 const ROUNDS: u32 = 3;
@@ -84,17 +84,17 @@ fn standing(pump: &Pump, wanted: &HosePrice) -> Standing {
     }
 }
 
-fn prices_that(pump: &Pump, duty: &Duty, standings: &[Standing]) -> Vec<HosePrice> {
-    let prices = duty.prices.iter().copied();
+fn prices_that(pump: &Pump, session: &PointSession, standings: &[Standing]) -> Vec<HosePrice> {
+    let prices = session.prices.iter().copied();
     prices
         .filter(|price| standings.contains(&standing(pump, price)))
         .collect()
 }
 
-pub(super) fn has_work(Point { duty, pump }: &Point<Pump>, is_quiet: bool) -> bool {
+pub(super) fn has_work(Point { session, pump }: &Point<Pump>, is_quiet: bool) -> bool {
     let work = &pump.price_work;
     let can_read_back = is_quiet && pump.gives_totals() && work.failed_reads < READ_TRIES;
-    duty.prices_due || work.is_check_due || (!work.sent.is_empty() && can_read_back)
+    session.prices_due || work.is_check_due || (!work.sent.is_empty() && can_read_back)
 }
 
 /// The totals have just been read, for whatever reason.
@@ -105,14 +105,14 @@ pub(super) fn note_totals(turn: &mut Turn) {
     work.is_check_due = false;
     work.failed_reads = 0;
     let differs = !turn.pump.format.has_own_prices
-        && !prices_that(turn.pump, turn.duty, &[Standing::Differs]).is_empty();
+        && !prices_that(turn.pump, turn.session, &[Standing::Differs]).is_empty();
     let work = &mut turn.pump.price_work;
     work.rounds = if differs {
         work.rounds + u32::from(had_sent)
     } else {
         0
     };
-    turn.duty.prices_due |= differs || had_sent;
+    turn.session.prices_due |= differs || had_sent;
 }
 
 /// A sale has been made at another price than the one sent, so that is sent again.
@@ -121,7 +121,7 @@ pub(super) fn note_sale_price(turn: &mut Turn, sold: HosePrice) {
     let count = work.sent.len();
     work.sent
         .retain(|price| !is_same_place(price, &sold) || *price == sold);
-    turn.duty.prices_due |= work.sent.len() < count;
+    turn.session.prices_due |= work.sent.len() < count;
 }
 
 impl Link {
@@ -129,19 +129,20 @@ impl Link {
     pub fn bring_prices_up_to_date(&mut self, turn: &mut Turn) -> Exchange {
         let is_check_due = std::mem::take(&mut turn.pump.price_work.is_check_due);
         if turn.pump.format.has_own_prices {
-            turn.duty.assume_prices(turn.duty.prices.clone(), None);
+            turn.session
+                .assume_prices(turn.session.prices.clone(), None);
             return Ok(());
         }
-        turn.duty.prices_due = true;
+        turn.session.prices_due = true;
         // A pump that has failed to take a price is not trusted with one until it has been read.
         let work = &turn.pump.price_work;
-        let can_read = (!self.has_pump_released || work.rounds > 0)
+        let can_read = (!self.has_pump_authorized || work.rounds > 0)
             && turn.pump.gives_totals()
             && work.failed_reads < READ_TRIES;
         if is_check_due {
             self.plan_check(turn, can_read);
         }
-        let differing = prices_that(turn.pump, turn.duty, &[Standing::Differs])
+        let differing = prices_that(turn.pump, turn.session, &[Standing::Differs])
             .first()
             .copied();
         let work = &turn.pump.price_work;
@@ -161,11 +162,15 @@ impl Link {
 
     /// Sends the price of the lifted hose if that is quick, or if the totals cannot be read now.
     fn plan_check(&self, turn: &mut Turn, can_read: bool) {
-        let of_order = turn.duty.waiting.as_ref().map(|order| order.hoses.clone());
+        let of_order = turn
+            .session
+            .waiting
+            .as_ref()
+            .map(|order| order.hoses.clone());
         let lifted = turn.pump.nozzle.hose.map(|hose| vec![hose]);
         let hoses: Vec<Hose> = lifted
             .or(of_order)
-            .unwrap_or_else(|| turn.duty.config.hoses_of(None));
+            .unwrap_or_else(|| turn.session.config.hoses_of(None));
         if can_read && (hoses.len() > 1 || !self.has_fast_blocks(turn.pump)) {
             turn.pump.totals = None;
             return;
@@ -174,7 +179,7 @@ impl Link {
         if hoses.len() > 1 && !self.has_fast_blocks(turn.pump) {
             return;
         }
-        let mut prices = prices_that(turn.pump, turn.duty, &[Standing::Held, Standing::Sent]);
+        let mut prices = prices_that(turn.pump, turn.session, &[Standing::Held, Standing::Sent]);
         prices.retain(|price| hoses.contains(&price.hose));
         turn.pump.price_work.to_refresh = prices;
     }
@@ -238,27 +243,27 @@ impl Link {
 }
 
 fn confirm(turn: &mut Turn) {
-    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
-    let missing = prices_that(pump, duty, &[Standing::NoSuchHose]);
+    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
+    let missing = prices_that(pump, session, &[Standing::NoSuchHose]);
     let mut hoses: Vec<_> = missing.iter().map(|price| price.hose).collect();
     hoses.dedup();
     let failure = (!hoses.is_empty()).then(|| {
         let hoses = list_in_words(hoses, "or");
         format!("The pump has no hose {hoses}. Mend the point's grades in the site file.")
     });
-    let held = prices_that(pump, duty, &[Standing::Held, Standing::Sent]);
+    let held = prices_that(pump, session, &[Standing::Held, Standing::Sent]);
     if pump.price_work.sent.is_empty() {
-        return duty.confirm_prices(held, failure);
+        return session.confirm_prices(held, failure);
     }
-    duty.assume_prices(held, failure);
+    session.assume_prices(held, failure);
     if !pump.gives_totals() && !std::mem::replace(&mut pump.price_work.told_of_no_read_back, true) {
-        duty.notice("The pump's prices cannot be read back. They have been sent, and each sale is checked against them.");
+        session.notice("The pump's prices cannot be read back. They have been sent, and each sale is checked against them.");
     }
 }
 
 fn fail(turn: &mut Turn, reason: &str) {
-    let held = prices_that(turn.pump, turn.duty, &[Standing::Held]);
-    turn.duty.fail_prices(turn.wire.now(), held, reason);
+    let held = prices_that(turn.pump, turn.session, &[Standing::Held]);
+    turn.session.fail_prices(turn.wire.now(), held, reason);
     let work = &mut turn.pump.price_work;
     let was_ignored = work.rounds > 0;
     work.forget();

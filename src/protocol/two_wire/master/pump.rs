@@ -67,7 +67,7 @@ pub(super) struct SaleWatch {
     /// The pump has been busy.
     pub was_busy: bool,
     /// The order went out while the nozzle was in.
-    pub was_released_early: bool,
+    pub was_authorized_early: bool,
     /// The order is being withdrawn, to be sent again with new prices.
     pub is_being_recalled: bool,
     pub has_given_live: bool,

@@ -14,7 +14,7 @@ use super::{Turn, digits, prices};
 use crate::domain::{Figures, Meter, Money, Volume};
 use crate::protocol::HosePrice;
 use crate::protocol::driver::Exchange;
-use crate::protocol::duty::{AUDIT_INTERVAL, Duty, Findings, TRIES};
+use crate::protocol::session::{AUDIT_INTERVAL, Findings, PointSession, TRIES};
 
 const REST_AFTER_FAILURE: Duration = Duration::from_secs(2);
 /// Where only the meters know the sale, they are tried through this many damaged answers.
@@ -22,7 +22,7 @@ const TRIES_FOR_THE_ONLY_WITNESS: u32 = 200;
 /// When a stored sale is looked at once more.
 const RECHECK_DELAY: Duration = Duration::from_secs(2);
 /// A pump may list three grades however few it has, and a blender six.
-const MOST_GRADES: usize = 6;
+const MAX_GRADES: usize = 6;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Stage {
@@ -76,33 +76,33 @@ impl ReadingWork {
     }
 
     /// Nothing suggests a new sale and nobody is waiting, so the totals wait until no fuel flows.
-    pub fn can_be_put_off(&self, duty: &Duty, is_quiet: bool) -> bool {
-        let is_wanted = duty.may_have_sold() || duty.has_order() || duty.meters_wanted;
+    pub fn can_be_put_off(&self, session: &PointSession, is_quiet: bool) -> bool {
+        let is_wanted = session.may_have_sold() || session.has_order() || session.meters_wanted;
         self.stage == Stage::ReadTotals && self.is_sale_final && !is_quiet && !is_wanted
     }
 
-    pub fn can_go_on(&self, duty: &Duty) -> bool {
+    pub fn can_go_on(&self, session: &PointSession) -> bool {
         let is_ready = match self.stage {
             Stage::ReadSale => true,
             // Without an announcement, the rest may be a blip in the middle of the sale.
-            Stage::ReadTotals => duty.watch.evidence.announced || duty.is_sale_over(),
-            Stage::ConfirmSale { .. } => duty.is_sale_over(),
+            Stage::ReadTotals => session.watch.evidence.announced || session.is_sale_over(),
+            Stage::ConfirmSale { .. } => session.is_sale_over(),
         };
-        is_ready && !duty.unsettled && !self.awaits_hang_up
+        is_ready && !session.awaits_commit && !self.awaits_hang_up
     }
 
     /// The next release would overwrite any growth, so a waiting customer brings the recheck forward.
     pub fn is_recheck_due(
         &self,
-        duty: &Duty,
+        session: &PointSession,
         status: Status,
         is_quiet: bool,
         now: Duration,
     ) -> bool {
-        let is_wanted_now = status == Status::Call && duty.waiting.is_some();
+        let is_wanted_now = status == Status::Call && session.waiting.is_some();
         let recheck = self
             .recheck
-            .filter(|_| self.awaits_recheck(is_quiet) && !duty.unsettled);
+            .filter(|_| self.awaits_recheck(is_quiet) && !session.awaits_commit);
         recheck.is_some_and(|recheck| now >= recheck.due || is_wanted_now)
     }
 
@@ -124,7 +124,7 @@ impl Link {
             transaction.filter(|transaction| transaction.address == address || !names_itself)
         };
         let transaction = self
-            .fetch(turn, Command::Transaction, Transaction::MOST_WORDS, parse)?
+            .fetch(turn, Command::Transaction, Transaction::MAX_WORDS, parse)?
             .data();
         if let Some(transaction) = &transaction {
             digits::note_width(turn, transaction.width);
@@ -141,7 +141,7 @@ impl Link {
             .reading
             .last_totals
             .as_ref()
-            .map_or(MOST_GRADES, Vec::len);
+            .map_or(MAX_GRADES, Vec::len);
         let words = GradeTotals::words(turn.pump.format.width, grades);
         let fetched = self.fetch(turn, Command::Totals, words, |words| {
             parse_totals(words).ok()
@@ -150,7 +150,7 @@ impl Link {
             Fetched::Silence => turn.pump.totals_silences.saturating_add(1),
             Fetched::Data(_) | Fetched::Damaged => 0,
         };
-        turn.duty
+        turn.session
             .note_whether_meters_answer(turn.pump.gives_totals());
         let totals = fetched.data();
         if let Some(first) = totals.iter().flatten().next() {
@@ -172,14 +172,14 @@ impl Link {
         }
         if read.is_some_and(|read| read.volume > 0 && Some(read) != work.last_transaction) {
             work.start_again();
-            turn.duty.reading_due = true;
+            turn.session.reading_due = true;
         }
         Ok(())
     }
 
     /// One exchange of the reading; the last one hands it over.
     pub fn read_sale_and_totals(&mut self, turn: &mut Turn) -> Exchange {
-        turn.duty.reading_due = true;
+        turn.session.reading_due = true;
         match turn.pump.reading.stage {
             Stage::ReadTotals => self.agree_on_totals(turn)?,
             Stage::ReadSale | Stage::ConfirmSale { .. } => self.agree_on_sale(turn)?,
@@ -201,31 +201,31 @@ impl Link {
         note_paused_sale(turn, read);
         let figures = turn.pump.figures(&read);
         let is_known = turn
-            .duty
+            .session
             .last_figures
             .is_none_or(|last| last.same_amounts(&figures))
             || figures.is_empty();
         let is_the_stored_sale =
-            turn.duty.last_figures == Some(figures) && !turn.duty.may_have_sold();
+            turn.session.last_figures == Some(figures) && !turn.session.may_have_sold();
         let work = &mut turn.pump.reading;
         let before = work.last_transaction.replace(read);
         work.failures = 0;
         work.failure_told = false;
         if before.map_or(is_the_stored_sale, |before| before == read) {
             work.names_itself = read.address == turn.pump.address;
-            work.is_sale_final = turn.duty.is_sale_over();
+            work.is_sale_final = turn.session.is_sale_over();
         } else {
             work.totals_are_current = false;
             if work.stage != Stage::ReadSale {
                 // The figures have not stood still, so the totals may have moved too.
                 work.stage = Stage::ReadSale;
-                turn.duty.watch.note_activity();
+                turn.session.watch.note_activity();
             }
         }
         // A sale that nobody saw being made still needs its totals at once.
-        turn.duty.watch.began |= !is_known;
+        turn.session.watch.began |= !is_known;
         // Where no sale is expected, two readings in a row say whether the totals can wait.
-        if work.stage == Stage::ReadSale && (work.is_sale_final || turn.duty.may_have_sold()) {
+        if work.stage == Stage::ReadSale && (work.is_sale_final || turn.session.may_have_sold()) {
             work.stage = Stage::ReadTotals;
         }
         Ok(())
@@ -236,9 +236,9 @@ impl Link {
             turn.pump.reading.start_again();
             return Ok(());
         };
-        if self.has_pump_released
+        if self.has_pump_authorized
             && turn.pump.reading.totals_are_current
-            && !turn.duty.may_have_sold()
+            && !turn.session.may_have_sold()
         {
             turn.pump.reading.stage = Stage::ConfirmSale { has_totals: true };
             return Ok(());
@@ -248,7 +248,7 @@ impl Link {
             .as_ref()
             .is_some_and(|totals| are_borne_out(turn, totals, &transaction));
         let shown = turn.pump.figures(&transaction);
-        let most_failures = match turn.duty.needs_meters_to_tell(&shown) {
+        let max_failures = match turn.session.needs_meters_to_tell(&shown) {
             true => TRIES_FOR_THE_ONLY_WITNESS,
             false => 2 * TRIES,
         };
@@ -260,7 +260,7 @@ impl Link {
         }
         work.failures += 1;
         // The sale must not wait for ever on its witness.
-        if is_borne_out || !gives_totals || work.failures >= most_failures {
+        if is_borne_out || !gives_totals || work.failures >= max_failures {
             work.stage = Stage::ConfirmSale {
                 has_totals: is_borne_out,
             };
@@ -280,10 +280,10 @@ fn note_unreadable_sale(turn: &mut Turn) {
     work.names_itself = false;
     // The pump stays held: a new delivery would overwrite the unread one.
     let reason = "The pump answers, but its last sale cannot be read, so it is not released. Lines, under Set-up, shows whether the answers are damaged or missing.";
-    turn.duty.resting_until = turn.wire.now() + REST_AFTER_FAILURE;
-    turn.duty.refuse_waiting(reason);
+    turn.session.resting_until = turn.wire.now() + REST_AFTER_FAILURE;
+    turn.session.refuse_waiting(reason);
     if !std::mem::replace(&mut work.failure_told, true) {
-        turn.duty.notice(reason);
+        turn.session.notice(reason);
     }
 }
 
@@ -291,7 +291,7 @@ fn note_unreadable_sale(turn: &mut Turn) {
 pub(super) fn note_paused_sale(turn: &mut Turn, read: Transaction) {
     let pump = &mut *turn.pump;
     let is_sound = read.volume > 0 && pump.format.adds_up(&read, pump.money_digits());
-    if is_sound && turn.duty.may_have_sold() {
+    if is_sound && turn.session.may_have_sold() {
         pump.sale.paused_at = Some(read);
     }
 }
@@ -300,7 +300,7 @@ pub(super) fn note_paused_sale(turn: &mut Turn, read: Transaction) {
 /// poll into the word that releases it, and that sale is handed over without its totals.
 pub(super) fn note_going_on(turn: &mut Turn) {
     match turn.pump.sale.paused_at.take() {
-        Some(ended) if turn.duty.watch.evidence.announced => hand_over(turn, &ended, Vec::new()),
+        Some(ended) if turn.session.watch.evidence.announced => hand_over(turn, &ended, Vec::new()),
         Some(paused) => turn.pump.sale.went_on_from = Some(paused),
         None => {}
     }
@@ -308,7 +308,7 @@ pub(super) fn note_going_on(turn: &mut Turn) {
 
 fn meters_of(turn: &Turn, totals: &[GradeTotals]) -> Vec<Meter> {
     let format = &turn.pump.format;
-    let decimals = turn.duty.meter_decimals(format.totals_volume);
+    let decimals = turn.session.meter_decimals(format.totals_volume);
     totals
         .iter()
         .map(|totals| format.meter(totals, decimals))
@@ -318,7 +318,7 @@ fn meters_of(turn: &Turn, totals: &[GradeTotals]) -> Vec<Meter> {
 /// Totals may list grades that the pump does not have.
 fn meters_in_use(turn: &Turn, totals: &[GradeTotals]) -> Vec<Meter> {
     let mut meters = meters_of(turn, totals);
-    meters.retain(|meter| turn.duty.config.grade_on(meter.hose).is_some());
+    meters.retain(|meter| turn.session.config.grade_on(meter.hose).is_some());
     meters
 }
 
@@ -328,7 +328,7 @@ fn are_borne_out(turn: &mut Turn, totals: &[GradeTotals], transaction: &Transact
     let work = &turn.pump.reading;
     let Some(last) = work.last_totals.as_deref() else {
         let meters = meters_in_use(turn, totals);
-        let is_unmoved = |meter| turn.duty.has_counted(meter, Volume::ZERO, Money::ZERO);
+        let is_unmoved = |meter| turn.session.has_counted(meter, Volume::ZERO, Money::ZERO);
         return !meters.is_empty() && meters.iter().all(is_unmoved);
     };
     if last == totals {
@@ -359,14 +359,15 @@ fn are_borne_out(turn: &mut Turn, totals: &[GradeTotals], transaction: &Transact
 }
 
 /// Whether the meters have moved by just these sales since they were last handed over.
-fn have_moved_by(duty: &Duty, meters: &[Meter], sales: &[Figures]) -> bool {
+fn have_moved_by(session: &PointSession, meters: &[Meter], sales: &[Figures]) -> bool {
     meters.iter().all(|meter| {
         let sold: Volume = sales
             .iter()
             .filter(|sale| sale.hose == meter.hose)
             .map(|sale| sale.volume)
             .sum();
-        duty.last_meters
+        session
+            .last_meters
             .get(&meter.hose)
             .is_none_or(|before| meter.volume.moved_by(*before, sold))
     })
@@ -380,26 +381,30 @@ fn conclude(turn: &mut Turn, transaction: &Transaction, has_totals: bool) {
         .as_deref()
         .filter(|_| has_totals);
     let meters = meters_in_use(turn, totals.unwrap_or_default());
-    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
+    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
     let shown = pump.figures(transaction);
-    let is_explained = have_moved_by(duty, &meters, &[]) || have_moved_by(duty, &meters, &[shown]);
+    let is_explained =
+        have_moved_by(session, &meters, &[]) || have_moved_by(session, &meters, &[shown]);
     let earlier = pump.sale.went_on_from.filter(|earlier| {
-        !is_explained && have_moved_by(duty, &meters, &[pump.figures(earlier), shown])
+        !is_explained && have_moved_by(session, &meters, &[pump.figures(earlier), shown])
     });
-    let is_repeat = duty
+    let is_repeat = session
         .last_figures
         .is_some_and(|last| last.same_amounts(&shown));
     if let Some(earlier) = earlier {
         // The pump did not go on with its sale, but began another. That one is read next.
-        duty.watch.evidence.certain = true;
+        session.watch.evidence.certain = true;
         hand_over(turn, &earlier, Vec::new());
-        turn.duty.reading_due = true;
-    } else if is_repeat && !is_explained && duty.sent.is_some() && pump.status == Some(Status::Call)
+        turn.session.reading_due = true;
+    } else if is_repeat
+        && !is_explained
+        && session.sent.is_some()
+        && pump.status == Some(Status::Call)
     {
         // Some pumps give the sale before the last while they call. The meters show it up.
         pump.reading.awaits_hang_up = true;
         pump.reading.start_again();
-        duty.notice(
+        session.notice(
             "The pump gives its last sale only with the nozzle in. Have it hung up for a moment.",
         );
     } else {
@@ -409,7 +414,7 @@ fn conclude(turn: &mut Turn, transaction: &Transaction, has_totals: bool) {
 
 fn hand_over(turn: &mut Turn, transaction: &Transaction, meters: Vec<Meter>) {
     let figures = turn.pump.figures(transaction);
-    let after_sale = turn.duty.may_have_sold();
+    let after_sale = turn.session.may_have_sold();
     if after_sale && !figures.is_empty() {
         prices::note_sale_price(
             turn,
@@ -420,7 +425,7 @@ fn hand_over(turn: &mut Turn, transaction: &Transaction, meters: Vec<Meter>) {
             },
         );
     }
-    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
+    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
     let error = transaction.error.filter(|_| after_sale);
     pump.error_unexplained = error.is_some_and(|(_, code)| code == SEE_SPECIFIC_ERROR);
     // The customer may have chosen another level at the pump.
@@ -432,16 +437,16 @@ fn hand_over(turn: &mut Turn, transaction: &Transaction, meters: Vec<Meter>) {
     if after_sale && !figures.is_empty() {
         pump.reading.recheck = Some(Recheck {
             due: turn.wire.now() + RECHECK_DELAY,
-            is_needed: !duty.watch.evidence.announced,
+            is_needed: !session.watch.evidence.announced,
         });
     }
     // A pump does not say that it has lost power, so only a meter shows why its display is empty.
-    let evidence = &mut duty.watch.evidence;
+    let evidence = &mut session.watch.evidence;
     evidence.display_lost |=
-        duty.taken && evidence.was_away && figures.is_empty() && meters.is_empty();
+        session.taken && evidence.was_away && figures.is_empty() && meters.is_empty();
     pump.sale = SaleWatch::default();
     pump.next_audit = turn.wire.now() + AUDIT_INTERVAL;
-    duty.hand_over(Findings {
+    session.hand_over(Findings {
         figures: Some(figures),
         meters: Some(meters),
         pump_error: error.map(transaction_error),

@@ -4,15 +4,15 @@ use std::time::Duration;
 
 use super::super::frame::{Command, Status, parse_live};
 use super::Turn;
+use super::authorize::waits_for_customer;
 use super::link::Link;
 use super::pump::Nozzle;
-use super::release::waits_for_customer;
 use crate::domain::Hose;
 use crate::protocol::PumpState;
 use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::driver::Exchange;
-use crate::protocol::duty::TRIES;
-use crate::protocol::watch::Running;
+use crate::protocol::session::TRIES;
+use crate::protocol::watch::RunningFigures;
 
 /// A poll clears a data error, so one that lasts is a fault of the pump.
 const ERRORS_BEFORE_FAULT: u32 = 3;
@@ -30,19 +30,19 @@ impl Link {
     pub fn status(&mut self, turn: &mut Turn) -> Exchange<Option<Status>> {
         let mut status = self.ask_status(turn, Command::Poll)?;
         let was_at_rest = matches!(turn.pump.status, Some(Status::Off | Status::Call));
-        if status == Some(Status::EndOfTransaction) && was_at_rest && !turn.duty.watch.began {
+        if status == Some(Status::EndOfTransaction) && was_at_rest && !turn.session.watch.began {
             // Two flipped bits turn a call into the end of a sale. A pump repeats a true end when
             // it is polled again at once. The reading covers a pump that says it only once.
-            turn.duty.reading_due = true;
+            turn.session.reading_due = true;
             status = self.ask_status(turn, Command::Poll)?;
         }
         let status = status.filter(|status| *status != Status::SendData);
         let now = turn.now();
         match status {
-            None => turn.duty.missed(now),
+            None => turn.session.missed(now),
             Some(Status::DataError) => note_error(turn),
             Some(status) => {
-                self.catch_misdirected_release(turn, status);
+                self.catch_misdirected_authorization(turn, status);
                 note_status(turn, status);
             }
         }
@@ -50,15 +50,15 @@ impl Link {
     }
 
     /// A single word has only its parity, so noise can release a neighbour of the pump meant.
-    fn catch_misdirected_release(&self, turn: &mut Turn, status: Status) {
+    fn catch_misdirected_authorization(&self, turn: &mut Turn, status: Status) {
         let was_at_rest = turn.pump.status.is_some_and(Status::is_at_rest);
-        let released = matches!(status, Status::Authorized | Status::Busy);
+        let authorized = matches!(status, Status::Authorized | Status::Busy);
         let since_last_look = self
             .authorized_at
             .is_some_and(|at| at >= turn.pump.polled_at);
-        if was_at_rest && released && since_last_look && !turn.duty.has_order_out() {
-            turn.duty.wish_stop();
-            turn.duty.notice(NOT_AUTHORIZED);
+        if was_at_rest && authorized && since_last_look && !turn.session.has_order_out() {
+            turn.session.request_stop();
+            turn.session.notice(NOT_AUTHORIZED);
         }
     }
 
@@ -85,14 +85,14 @@ impl Link {
         if let Some(raw) = raw {
             let running = turn.pump.format.live(raw, turn.pump.money_digits());
             stop_a_second_sale(turn, running, raw);
-            turn.duty.saw_running(hose_in_use(turn), running, true);
+            turn.session.saw_running(hose_in_use(turn), running, true);
         }
         Ok(())
     }
 }
 
 /// A pump whose figures go back after a resume was hung up in between, and has begun another sale.
-fn stop_a_second_sale(turn: &mut Turn, running: Running, raw: u64) {
+fn stop_a_second_sale(turn: &mut Turn, running: RunningFigures, raw: u64) {
     let pump = &mut *turn.pump;
     let earlier = pump.sale.went_on_from.map(|earlier| pump.figures(&earlier));
     let has_gone_back = raw > 0 && earlier.is_some_and(|earlier| running.is_below(&earlier));
@@ -102,13 +102,13 @@ fn stop_a_second_sale(turn: &mut Turn, running: Running, raw: u64) {
         0
     };
     if pump.sale.figures_gone_back == FIGURES_THAT_PROVE_A_SECOND_SALE {
-        turn.duty.wish_stop();
-        turn.duty.notice(NOT_AUTHORIZED);
+        turn.session.request_stop();
+        turn.session.notice(NOT_AUTHORIZED);
     }
 }
 
 fn hose_in_use(turn: &Turn) -> Option<Hose> {
-    let only_allowed = || match turn.duty.sent.as_ref()?.hoses.as_slice() {
+    let only_allowed = || match turn.session.sent.as_ref()?.hoses.as_slice() {
         [hose] => Some(*hose),
         _ => None,
     };
@@ -116,11 +116,11 @@ fn hose_in_use(turn: &Turn) -> Option<Hose> {
 }
 
 fn note_heard(turn: &mut Turn) {
-    if !turn.duty.presence.is_online() {
+    if !turn.session.presence.is_online() {
         turn.pump.identity.ask_again();
         turn.pump.needs_lift = false;
     }
-    if turn.duty.heard(turn.wire.now()) {
+    if turn.session.heard(turn.wire.now()) {
         turn.pump.forget();
     }
 }
@@ -128,13 +128,13 @@ fn note_heard(turn: &mut Turn) {
 fn note_error(turn: &mut Turn) {
     turn.pump.errors_in_row += u32::from(turn.pump.errors_in_row < ERRORS_BEFORE_FAULT);
     if turn.pump.errors_in_row < ERRORS_BEFORE_FAULT {
-        return turn.duty.stop_failed();
+        return turn.session.stop_failed();
     }
     note_heard(turn);
     turn.pump.status = None;
-    turn.duty.reading_due = true;
+    turn.session.reading_due = true;
     let reason = "The pump keeps answering with an error. Look at its display.";
-    turn.duty.saw(PumpState::Error(reason.into()));
+    turn.session.saw(PumpState::Error(reason.into()));
 }
 
 fn note_status(turn: &mut Turn, status: Status) {
@@ -143,7 +143,7 @@ fn note_status(turn: &mut Turn, status: Status) {
     }
     note_heard(turn);
     let now = turn.now();
-    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
+    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
     let before = pump.status.replace(status);
     (pump.errors_in_row, pump.polled_at) = (0, now);
     let called_anew = status == Status::Call && before != Some(Status::Call);
@@ -152,14 +152,16 @@ fn note_status(turn: &mut Turn, status: Status) {
     }
     // Someone may have changed a price at the pump. It is looked at while the cashier is still
     // deciding, or else just before an order that comes ahead of the nozzle.
-    let early_order = duty
+    let early_order = session
         .waiting
         .as_ref()
         .map(|it| it.id)
         .filter(|_| status == Status::Off && !pump.needs_lift);
     let order_is_new = early_order.is_some()
         && std::mem::replace(&mut pump.prices_checked_for, early_order) != early_order;
-    if (called_anew && duty.sent.is_none() || order_is_new) && now > pump.totals_at + FRESH_TOTALS {
+    if (called_anew && session.sent.is_none() || order_is_new)
+        && now > pump.totals_at + FRESH_TOTALS
+    {
         pump.price_work.is_check_due = true;
     }
     if status != Status::Call {
@@ -177,29 +179,29 @@ fn note_status(turn: &mut Turn, status: Status) {
         Status::Off | Status::Call
             if std::mem::take(&mut pump.sale.is_being_recalled)
                 && !pump.sale.was_busy
-                && duty.sent.is_some() =>
+                && session.sent.is_some() =>
         {
-            duty.take_back();
-            duty.read_first_if_unwatched();
+            session.take_back();
+            session.read_first_if_unwatched();
         }
         Status::EndOfTransaction if before != Some(status) => {
             // The delivery has used up the preset.
             (
-                duty.watch.evidence.announced,
-                duty.reading_due,
+                session.watch.evidence.announced,
+                session.reading_due,
                 pump.preset_pending,
             ) = (true, true, false);
             pump.reading.start_again();
-            duty.mark_taken();
+            session.mark_taken();
         }
         Status::Authorized if pump.sale.resumed_at.is_some_and(resumed_too_late) => {
             pump.sale.resumed_at = None;
-            duty.wish_stop();
-            duty.notice("The pump did not go on after the resume, and was stopped again.");
+            session.request_stop();
+            session.notice("The pump did not go on after the resume, and was stopped again.");
         }
         _ => {}
     }
-    duty.saw(match status {
+    session.saw(match status {
         Status::Call => PumpState::Calling(pump.nozzle.hose),
         Status::Authorized => PumpState::Authorized,
         Status::Busy => PumpState::Fueling,
@@ -207,10 +209,10 @@ fn note_status(turn: &mut Turn, status: Status) {
         _ => PumpState::Idle,
     });
     if status != Status::Busy {
-        duty.watch.note_dry(now);
+        session.watch.note_dry(now);
     }
-    if status.takes_orders() && waits_for_customer(pump, duty) {
-        duty.hold_for_nozzle();
+    if status.takes_orders() && waits_for_customer(pump, session) {
+        session.hold_for_nozzle();
     }
-    pump.preset_pending &= !duty.watch.evidence.saw_flow;
+    pump.preset_pending &= !session.watch.evidence.saw_flow;
 }

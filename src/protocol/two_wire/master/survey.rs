@@ -22,7 +22,7 @@ impl Link {
             return Ok(None);
         };
         let mut found = Found::at(
-            &turn.duty.config,
+            &turn.session.config,
             "Two-Wire pump, too busy to tell more".into(),
         );
         if !matches!(

@@ -13,12 +13,12 @@ use self::image::Image;
 use super::instrument::Refusable;
 use super::records::Filling;
 use super::{Instrument, Link, Stage};
-use crate::sim::Speech;
+use crate::sim::Transmission;
 
 const THINKING_TIME: Duration = Duration::from_millis(15);
 /// Ends a frame that never became whole.
 const SILENCE: Duration = Duration::from_millis(25);
-const LEAST_SCAN_INTERVAL: Duration = Duration::from_millis(50);
+const MIN_SCAN_INTERVAL: Duration = Duration::from_millis(50);
 /// The library reads as far as a frame's own counts say, which may be beyond the frame.
 const PADDED_FRAME_BYTES: usize = 300;
 
@@ -32,7 +32,12 @@ pub(super) struct Modbus {
 }
 
 impl Link for Modbus {
-    fn hear(&mut self, byte: u8, now: Duration, instrument: &mut Instrument) -> Option<Speech> {
+    fn hear(
+        &mut self,
+        byte: u8,
+        now: Duration,
+        instrument: &mut Instrument,
+    ) -> Option<Transmission> {
         if now.saturating_sub(std::mem::replace(&mut self.last_byte_at, now)) > SILENCE
             || self.heard.len() > 255
         {
@@ -48,11 +53,11 @@ impl Link for Modbus {
         if self
             .last_request_at
             .replace(now)
-            .is_some_and(|last| now < last + LEAST_SCAN_INTERVAL)
+            .is_some_and(|last| now < last + MIN_SCAN_INTERVAL)
         {
             instrument.note_breach("two requests within 50 ms");
         }
-        Some(Speech {
+        Some(Transmission {
             delay: THINKING_TIME,
             byte_gap: Duration::ZERO,
             bytes,
@@ -89,7 +94,7 @@ impl Modbus {
         }
         if let (Some(Changes::Holdings { reg, count }), None) = (frame.changes(), frame.error) {
             let outcome =
-                (reg..reg.saturating_add(count)).try_for_each(|it| self.obey(it, instrument));
+                (reg..reg.saturating_add(count)).try_for_each(|it| self.execute(it, instrument));
             if outcome.is_err() && !instrument.traits.ignores_quietly {
                 // What is there of the normal answer has to go, but for TCP's first four bytes.
                 frame
@@ -107,14 +112,14 @@ impl Modbus {
     }
 
     /// A value that spans registers takes effect with its last one.
-    fn obey(&mut self, register: u16, it: &mut Instrument) -> Refusable {
+    fn execute(&mut self, register: u16, it: &mut Instrument) -> Refusable {
         match (register, it.traits.clamps_presets_to) {
             (6 | 7, _) => self.image.blank_until = it.now + it.traits.record_delay,
-            (53..=67, Some(most))
+            (53..=67, Some(max))
                 if register % 2 == 1
-                    && f32::from_bits(self.image.long(register - 1)) > most as f32 =>
+                    && f32::from_bits(self.image.long(register - 1)) > max as f32 =>
             {
-                self.image.hold_float(register - 1, most);
+                self.image.hold_float(register - 1, max);
             }
             _ => {}
         }

@@ -17,7 +17,7 @@ pub(super) fn number<T: FromStr>(text: &str) -> Result<T, u8> {
     text.parse().or(Err(BAD_VALUE))
 }
 
-pub(super) fn obey(code: &str, fields: &[String], it: &mut Instrument) -> Result<Reply, u8> {
+pub(super) fn execute(code: &str, fields: &[String], it: &mut Instrument) -> Result<Reply, u8> {
     let fields: Vec<_> = fields.iter().map(String::as_str).collect();
     let needs_idle = ["AA", "AS", "GD", "MN", "RD", "ST", "SY", "TI"].contains(&code);
     match (code, &*fields) {

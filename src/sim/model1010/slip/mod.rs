@@ -6,11 +6,11 @@ mod replies;
 use std::time::Duration;
 
 use super::{Instrument, Link};
-use crate::sim::Speech;
+use crate::sim::Transmission;
 
 const BRACKET: u8 = 0xC0;
 const ESCAPE: u8 = 0xDB;
-const MOST_FRAME_BYTES: usize = 200;
+const MAX_FRAME_BYTES: usize = 200;
 const THINKING_TIME: Duration = Duration::from_millis(15);
 const WRITING_TIME: Duration = Duration::from_secs(2);
 const REST_AFTER_WRITING: Duration = Duration::from_secs(3);
@@ -66,7 +66,7 @@ impl Slip {
     /// A long text goes on in the next frame, straight after the first.
     fn text_frames(&self, fields: &[String]) -> Vec<u8> {
         let text: Vec<u8> = fields.iter().flat_map(|it| it.bytes().chain([0])).collect();
-        let parts: Vec<_> = text.chunks(MOST_FRAME_BYTES - 8).collect();
+        let parts: Vec<_> = text.chunks(MAX_FRAME_BYTES - 8).collect();
         let frame = |(count, part): (usize, &&[u8])| {
             self.frame(
                 0x02,
@@ -110,10 +110,10 @@ impl Slip {
             .map(|it| String::from_utf8_lossy(it).into_owned());
         let code = fields.next()?;
         self.unfinished.extend(fields);
-        if end == 0x17 && self.unfinished.len() < MOST_FRAME_BYTES {
+        if end == 0x17 && self.unfinished.len() < MAX_FRAME_BYTES {
             return Some(Ok(Reply::Ack));
         }
-        Some(commands::obey(
+        Some(commands::execute(
             &code,
             &std::mem::take(&mut self.unfinished),
             instrument,
@@ -122,10 +122,15 @@ impl Slip {
 }
 
 impl Link for Slip {
-    fn hear(&mut self, byte: u8, now: Duration, instrument: &mut Instrument) -> Option<Speech> {
+    fn hear(
+        &mut self,
+        byte: u8,
+        now: Duration,
+        instrument: &mut Instrument,
+    ) -> Option<Transmission> {
         if byte != BRACKET {
             self.heard
-                .extend((self.heard.len() < MOST_FRAME_BYTES - 2).then_some(byte));
+                .extend((self.heard.len() < MAX_FRAME_BYTES - 2).then_some(byte));
             return None;
         }
         let (control, rest) = self.take_frame()?;
@@ -144,7 +149,7 @@ impl Link for Slip {
             }
             Err(reason) => self.frame(0x15, format!("{reason:02}").as_bytes()),
         };
-        Some(Speech {
+        Some(Transmission {
             delay,
             byte_gap: Duration::ZERO,
             bytes,

@@ -8,8 +8,8 @@ use jiff::Timestamp;
 use super::ReviewDialog;
 use crate::domain::price_list::ImportedPrices;
 use crate::report::read_price_list;
+use crate::ui::background_task::BackgroundTask;
 use crate::ui::dialogs::{Dialog, main_button, side_button};
-use crate::ui::job::Job;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::{Choice, Folders, Wanted};
 use crate::ui::tokens::TARGET;
@@ -18,8 +18,8 @@ use crate::ui::widgets::{Text, enter_pressed, entry_field, type_into};
 #[derive(Default)]
 pub(super) struct ImportDialog {
     path: String,
-    choosing: Job<Choice>,
-    reading: Job<ImportedPrices>,
+    choosing: BackgroundTask<Choice>,
+    reading: BackgroundTask<ImportedPrices>,
 }
 
 /// Of the rows whose time has passed, the latest for each price takes effect now.
@@ -82,7 +82,7 @@ impl Dialog for ImportDialog {
             && !self.choosing.is_running()
         {
             let choose = folders.choose;
-            self.choosing = Job::start(ui.ctx(), move || Ok(choose(Wanted::PriceList)));
+            self.choosing = BackgroundTask::start(ui.ctx(), move || Ok(choose(Wanted::PriceList)));
         }
         let path = match self.choosing.finished().transpose()? {
             Some(Choice::Chosen(path)) => Some(path),
@@ -95,7 +95,8 @@ impl Dialog for ImportDialog {
         let (site, now) = (scene.snapshot.site.clone(), scene.snapshot.minute);
         if let Some(path) = path {
             self.path = path.display().to_string();
-            self.reading = Job::start(ui.ctx(), move || read_price_list(&path, &site, now));
+            self.reading =
+                BackgroundTask::start(ui.ctx(), move || read_price_list(&path, &site, now));
         }
         if let Some(list) = self.reading.finished().transpose()? {
             scene

@@ -7,8 +7,8 @@ use egui::Ui;
 use crate::domain::PriceMove;
 use crate::station::Command;
 use crate::store::PriceRecord;
+use crate::ui::background_task::BackgroundTask;
 use crate::ui::dialogs::Dialog;
-use crate::ui::job::Job;
 use crate::ui::look::day_and_time;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
@@ -92,7 +92,7 @@ impl Dialog for WaitingDialog {
 
 #[derive(Default)]
 pub(super) struct HistoryDialog {
-    reading: Option<Job<Vec<PriceRecord>>>,
+    reading: Option<BackgroundTask<Vec<PriceRecord>>>,
     records: Vec<PriceRecord>,
 }
 
@@ -106,9 +106,9 @@ impl Dialog for HistoryDialog {
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
-        let reading = self
-            .reading
-            .get_or_insert_with(|| Job::read(ui, folders, |store| store.price_history()));
+        let reading = self.reading.get_or_insert_with(|| {
+            BackgroundTask::read(ui, folders, |store| store.price_history())
+        });
         self.records
             .extend(reading.finished().transpose()?.into_iter().flatten());
         let site = &scene.snapshot.site;

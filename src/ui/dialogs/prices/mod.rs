@@ -22,8 +22,8 @@ use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, TARGET, palette};
 use crate::ui::widgets::{
-    Button, Field, Text, below, beside_keypad, enter_pressed, entry_field, is_struck, is_typed,
-    keypad, share, type_into,
+    Button, Field, Text, below, beside_keypad, enter_pressed, entry_field, is_pressed_once,
+    is_typed, keypad, share, type_into,
 };
 
 const PRICE_WIDTH: f32 = 90.0;
@@ -123,7 +123,7 @@ impl PricesDialog {
         let position = (position + usize::from(down)).saturating_sub(usize::from(up));
         self.grade = site.grades.get(position).map_or(self.grade, |it| it.id);
         for (key, level) in [(Key::ArrowLeft, Level::One), (Key::ArrowRight, Level::Two)] {
-            if is_struck(ui, key) && ui.memory(|it| it.focused().is_none()) {
+            if is_pressed_once(ui, key) && ui.memory(|it| it.focused().is_none()) {
                 self.level = level;
             }
         }

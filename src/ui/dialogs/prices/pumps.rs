@@ -3,7 +3,7 @@
 use egui::{Align2, Sense, Ui, WidgetInfo, pos2, vec2};
 use egui_material_icons::icons::{ICON_CHECK_CIRCLE, ICON_ERROR, ICON_HOURGLASS_TOP};
 
-use crate::station::{PointState, PointView, PriceStanding, Snapshot};
+use crate::station::{PointState, PointView, PriceStatus, Snapshot};
 use crate::ui::tokens::{GAP, RADIUS, SMALL, palette};
 use crate::ui::widgets::{Text, callout, paint_icon, share};
 
@@ -14,19 +14,19 @@ fn failure_of(point: &PointView) -> Option<&str> {
         .prices
         .iter()
         .find_map(|(_, _, standing)| match standing {
-            PriceStanding::Failed(reason) => Some(reason.as_str()),
+            PriceStatus::Failed(reason) => Some(reason.as_str()),
             _ => None,
         })
 }
 
 fn has_prices(point: &PointView) -> bool {
-    all_are(point, &PriceStanding::Confirmed)
+    all_are(point, &PriceStatus::Confirmed)
 }
 
 /// Each of the point's prices has that standing, or is confirmed.
-fn all_are(point: &PointView, wanted: &PriceStanding) -> bool {
+fn all_are(point: &PointView, wanted: &PriceStatus) -> bool {
     let mut standings = point.prices.iter().map(|(_, _, standing)| standing);
-    standings.all(|standing| standing == wanted || *standing == PriceStanding::Confirmed)
+    standings.all(|standing| standing == wanted || *standing == PriceStatus::Confirmed)
 }
 
 pub(super) fn pumps(ui: &mut Ui, snapshot: &Snapshot) {
@@ -59,10 +59,10 @@ fn pump_chip(ui: &mut Ui, point: &PointView, width: f32) {
     let (word, icon, tone) = match point.state {
         _ if has_prices(point) => ("confirmed", ICON_CHECK_CIRCLE, colours.good),
         _ if failure_of(point).is_some() => ("failed", ICON_ERROR, colours.danger),
-        _ if all_are(point, &PriceStanding::SetAtPump) => {
+        _ if all_are(point, &PriceStatus::SetAtPump) => {
             ("set at pump", ICON_ERROR, colours.attention)
         }
-        _ if all_are(point, &PriceStanding::Sent) => {
+        _ if all_are(point, &PriceStatus::Sent) => {
             ("unchecked", ICON_HOURGLASS_TOP, colours.attention)
         }
         PointState::Offline => ("offline", ICON_HOURGLASS_TOP, colours.attention),

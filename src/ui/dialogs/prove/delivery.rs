@@ -8,7 +8,7 @@ use crate::domain::{
     Decimals, Level, Limit, Money, Notation, PointNumber, Sale, SaleId, Site, Volume,
 };
 use crate::protocol::{Difference, Protocol, Shown};
-use crate::station::{Command, PointState, PointView, Snapshot, Wish};
+use crate::station::{AuthorizeRequest, Command, PointState, PointView, Snapshot};
 use crate::ui::action::Action;
 use crate::ui::dialogs::Dialog;
 use crate::ui::look::title_of;
@@ -27,7 +27,7 @@ enum Stage {
     Delivering(Option<SaleId>),
     Reading(Box<Sale>, Form),
     Judged(Option<Difference>),
-    Mended,
+    Corrected,
 }
 
 pub struct TestDelivery {
@@ -56,8 +56,8 @@ fn test_limit(snapshot: &Snapshot, point: &PointView) -> Money {
     Money::from_digits(digits, decimals).min(
         snapshot
             .rules
-            .most_money
-            .unwrap_or(point.capabilities.money_limit.most),
+            .max_money
+            .unwrap_or(point.capabilities.money_limit.max),
     )
 }
 
@@ -150,7 +150,7 @@ impl TestDelivery {
             Action::Load.perform(Some(point), scene);
             self.stage = delivering;
         } else if is_started || enter_pressed(ui) {
-            let wish = Wish {
+            let request = AuthorizeRequest {
                 limit: Some(Limit::Money(limit)),
                 grade: None,
                 level: Some(Level::One),
@@ -159,7 +159,7 @@ impl TestDelivery {
                 scene,
                 Command::Authorize {
                     point: self.point,
-                    wish,
+                    request,
                 },
                 delivering,
             );
@@ -223,8 +223,8 @@ impl TestDelivery {
             .findings
             .iter()
             .for_each(|it| callout(ui, palette(ui).danger, it));
-        let can_mend = difference.mended.is_some();
-        Text::new(match can_mend {
+        let can_correct = difference.corrected.is_some();
+        Text::new(match can_correct {
             true => "The settings can be put right at once. Then make another test delivery.",
             false => {
                 "No setting accounts for this. Do not sell from this pump until a test agrees."
@@ -235,10 +235,10 @@ impl TestDelivery {
         let (again, main) = ui
             .horizontal(|ui| {
                 (
-                    can_mend && side_button(ui, "Leave them"),
+                    can_correct && side_button(ui, "Leave them"),
                     main_button(
                         ui,
-                        if can_mend {
+                        if can_correct {
                             "Mend the settings"
                         } else {
                             "Test again"
@@ -247,7 +247,7 @@ impl TestDelivery {
                 )
             })
             .inner;
-        (again || main || enter_pressed(ui)).then_some(can_mend && !again)
+        (again || main || enter_pressed(ui)).then_some(can_correct && !again)
     }
 }
 
@@ -287,28 +287,28 @@ impl Dialog for TestDelivery {
             }
             Stage::Judged(Some(difference)) => match (
                 Self::show_difference(ui, difference),
-                difference.mended.clone(),
+                difference.corrected.clone(),
             ) {
-                (Some(true), Some(mended)) => {
+                (Some(true), Some(corrected)) => {
                     let mut site = site.clone();
                     site.loops
                         .iter_mut()
                         .flat_map(|it| &mut it.points)
                         .filter(|it| it.number == self.point)
-                        .for_each(|it| *it = mended.clone());
-                    self.send(scene, Command::ChangeSite(Box::new(site)), Stage::Mended);
+                        .for_each(|it| *it = corrected.clone());
+                    self.send(scene, Command::ChangeSite(Box::new(site)), Stage::Corrected);
                 }
                 (Some(_), _) => self.stage = Stage::Ready,
                 (None, _) => {}
             },
-            stage @ (Stage::Ready | Stage::Judged(None) | Stage::Mended) => {
+            stage @ (Stage::Ready | Stage::Judged(None) | Stage::Corrected) => {
                 match stage {
                     Stage::Judged(_) => callout(
                         ui,
                         palette(ui).good,
                         "The console read just what the pump shows.",
                     ),
-                    Stage::Mended => callout(ui, palette(ui).accent, "The settings are mended."),
+                    Stage::Corrected => callout(ui, palette(ui).accent, "The settings are mended."),
                     _ => {}
                 }
                 self.offer_test(ui, scene, point);

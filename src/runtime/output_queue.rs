@@ -9,8 +9,8 @@ use crate::station::{Event, Station};
 
 pub(super) const QUEUE: usize = 16_384;
 /// Running figures give way first, then other events; the rest of the queue is kept for replies.
-const MOST_WITH_FLOW: usize = QUEUE / 4;
-const MOST_WITH_EVENTS: usize = QUEUE / 2;
+const MAX_WITH_FLOW: usize = QUEUE / 4;
+const MAX_WITH_EVENTS: usize = QUEUE / 2;
 const SALES_RETOLD_AT_ONCE: u16 = 500;
 
 #[derive(Default)]
@@ -21,14 +21,14 @@ struct Missed {
     amendments: Vec<Event>,
 }
 
-pub(super) struct Outlet {
+pub(super) struct OutputQueue {
     queue: Sender<Output>,
     wants_events: bool,
     /// While this is set no event goes out, so that the sales stay in their order.
     missed: Option<Missed>,
 }
 
-impl Outlet {
+impl OutputQueue {
     pub fn new(queue: Sender<Output>, wants_events: bool) -> Self {
         Self {
             queue,
@@ -49,8 +49,8 @@ impl Outlet {
             match event {
                 _ if !self.wants_events => {}
                 Event::Flow { .. }
-                    if self.missed.is_some() || self.queue.len() >= MOST_WITH_FLOW => {}
-                event if self.missed.is_some() || self.queue.len() >= MOST_WITH_EVENTS => {
+                    if self.missed.is_some() || self.queue.len() >= MAX_WITH_FLOW => {}
+                event if self.missed.is_some() || self.queue.len() >= MAX_WITH_EVENTS => {
                     let missed = self.missed.get_or_insert_default();
                     missed.lines += 1;
                     match &event {
@@ -68,7 +68,7 @@ impl Outlet {
                 event => self.send(Output::Event(event)),
             }
         }
-        if self.queue.len() < MOST_WITH_FLOW {
+        if self.queue.len() < MAX_WITH_FLOW {
             self.catch_up(station);
         }
     }
@@ -86,7 +86,7 @@ impl Outlet {
         missed.first_sale = sales.last().map(|it| SaleId(it.id.0 + 1));
         let amendments = std::mem::take(&mut missed.amendments);
         if sales.is_empty() {
-            station.tell_all_again(missed.lines);
+            station.repeat_state(missed.lines);
             self.missed = None;
         }
         let sales = sales.into_iter().map(|sale| Event::Sale(Box::new(sale)));

@@ -8,9 +8,9 @@ use std::time::Duration;
 
 use super::pace::Pace;
 use super::presence::Presence;
-use super::watch::{Running, Watch};
+use super::watch::{RunningFigures, Watch};
 use super::{
-    Answer, HosePrice, Order, Progress, PumpState, Reading, Recollection, Report, ServiceCall,
+    Answer, HosePrice, Order, Progress, PumpState, Reading, Report, RestoredState, ServiceCall,
     Task, Untaken,
 };
 use crate::domain::{
@@ -23,11 +23,11 @@ pub(super) const TRIES: u32 = 6;
 pub(super) const AUDIT_INTERVAL: Duration = Duration::from_secs(600);
 pub(super) const WRONG_NOZZLE: &str =
     "The lifted nozzle is not the one that is authorised. Have it hung up.";
-const MOST_WAITING_SERVICES: usize = 8;
+const MAX_WAITING_SERVICES: usize = 8;
 const NO_ANSWER: &str = "The pump does not answer. Check its power and its cable.";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct StopWish {
+pub(super) struct StopRequest {
     /// It has gone out, and the next status will tell whether it worked.
     pub sent: bool,
     pub failures: u32,
@@ -45,7 +45,7 @@ pub(super) struct Findings {
     pub made_alone: bool,
 }
 
-pub(super) struct Duty {
+pub(super) struct PointSession {
     pub config: PointConfig,
     pub presence: Presence,
     pub pace: Pace,
@@ -66,8 +66,8 @@ pub(super) struct Duty {
     is_halted: bool,
     last_order: Option<AuthorizationId>,
     /// Failed attempts at that order.
-    pub release_failures: u32,
-    pub stop: Option<StopWish>,
+    pub authorize_failures: u32,
+    pub stop: Option<StopRequest>,
     pub all_stopped: bool,
     pub resume_wanted: bool,
     resume_attempts: u32,
@@ -81,7 +81,7 @@ pub(super) struct Duty {
     pub reading_due: bool,
     pub meters_wanted: bool,
     /// The station has a reading and has not committed it yet.
-    pub unsettled: bool,
+    pub awaits_commit: bool,
     pub last_figures: Option<Figures>,
     pub last_meters: BTreeMap<Hose, Volume>,
     last_money_meters: BTreeMap<Hose, Money>,
@@ -97,7 +97,7 @@ pub(super) struct Duty {
     told_of_silent_meters: bool,
 }
 
-impl Duty {
+impl PointSession {
     pub fn new(config: PointConfig) -> Self {
         Self {
             config,
@@ -123,7 +123,7 @@ impl Duty {
             next_resume_at: Duration::ZERO,
             proved_meter_decimals: None,
             told_of_silent_meters: false,
-            unsettled: false,
+            awaits_commit: false,
             last_figures: None,
             last_meters: BTreeMap::new(),
             last_money_meters: BTreeMap::new(),
@@ -133,7 +133,7 @@ impl Duty {
             state: None,
             told_held: None,
             last_order: None,
-            release_failures: 0,
+            authorize_failures: 0,
         }
     }
 
@@ -151,10 +151,10 @@ impl Duty {
 
     pub fn accept(&mut self, task: Task) {
         match task {
-            Task::Begin(recollection) => self.begin(*recollection),
+            Task::Begin(restored) => self.begin(*restored),
             Task::Prices(prices) => self.set_prices(prices),
             Task::Authorize(order) => self.accept_order(order),
-            Task::Stop => self.wish_stop(),
+            Task::Stop => self.request_stop(),
             Task::Resume if self.all_stopped => self.refuse_resume("All pumps are stopped."),
             Task::Resume => {
                 self.resume_wanted = true;
@@ -172,8 +172,8 @@ impl Duty {
                 }
             }
             Task::ReadMeters => (self.meters_wanted, self.reading_due) = (true, true),
-            Task::Settle => self.unsettled = false,
-            Task::Service(call) if self.services.len() >= MOST_WAITING_SERVICES => {
+            Task::Acknowledge => self.awaits_commit = false,
+            Task::Service(call) if self.services.len() >= MAX_WAITING_SERVICES => {
                 self.answer(&call, Err("Too many service commands are waiting.".into()));
             }
             Task::Service(call) => self.services.push_back(call),
@@ -185,15 +185,14 @@ impl Duty {
         }
     }
 
-    fn begin(&mut self, recollection: Recollection) {
+    fn begin(&mut self, restored: RestoredState) {
         self.begun = true;
-        (self.last_figures, self.last_meters) =
-            (recollection.last_figures, recollection.last_meters);
-        self.last_money_meters = recollection.last_money_meters;
-        self.repriced = recollection.repriced;
-        self.proved_meter_decimals = recollection.meter_decimals;
-        self.watch.take_up(recollection.order_age);
-        (self.sent, self.taken) = (recollection.order, recollection.order_taken);
+        (self.last_figures, self.last_meters) = (restored.last_figures, restored.last_meters);
+        self.last_money_meters = restored.last_money_meters;
+        self.repriced = restored.repriced;
+        self.proved_meter_decimals = restored.meter_decimals;
+        self.watch.take_up(restored.order_age);
+        (self.sent, self.taken) = (restored.order, restored.order_taken);
     }
 
     fn set_prices(&mut self, prices: Vec<HosePrice>) {
@@ -213,8 +212,8 @@ impl Duty {
         found.map(|it| it.price)
     }
 
-    pub fn wish_stop(&mut self) {
-        self.stop = Some(StopWish::default());
+    pub fn request_stop(&mut self) {
+        self.stop = Some(StopRequest::default());
         self.resume_wanted = false;
         self.end_waiting(Progress::Withdrawn);
         self.end_trial();
@@ -248,27 +247,27 @@ impl Duty {
         }
         if state != PumpState::Stopped && self.resume_wanted {
             self.resume_wanted = false;
-            if !state.is_released() {
+            if !state.is_authorized() {
                 self.refuse_resume("The sale has ended.");
             }
         }
-        let unsure = state.is_released() || matches!(state, PumpState::Error(_));
-        let must_stop = (self.all_stopped || self.is_halted) && state.is_released();
+        let unsure = state.is_authorized() || matches!(state, PumpState::Error(_));
+        let must_stop = (self.all_stopped || self.is_halted) && state.is_authorized();
         if let PumpState::Error(reason) = &state {
             self.refuse_waiting(reason.clone());
         }
         self.show(state);
         match self.stop {
-            Some(wish) if wish.sent && unsure => self.stop_failed(),
-            Some(wish) if wish.sent => self.confirm_stop(),
-            None if must_stop => self.wish_stop(),
+            Some(request) if request.sent && unsure => self.stop_failed(),
+            Some(request) if request.sent => self.confirm_stop(),
+            None if must_stop => self.request_stop(),
             _ => {}
         }
     }
 
     /// The same, from a pump that would say that it is delivering even with an error.
     pub fn saw_for_sure(&mut self, state: PumpState) {
-        let has_stopped = self.stop.is_some_and(|it| it.sent) && !state.is_released();
+        let has_stopped = self.stop.is_some_and(|it| it.sent) && !state.is_authorized();
         self.saw(state);
         if has_stopped && self.stop.is_some() {
             self.confirm_stop();
@@ -276,13 +275,13 @@ impl Duty {
     }
 
     /// Takes the running figures, and passes them on if they are news. See [`Watch::note_running`].
-    pub fn saw_running(&mut self, hose: Option<Hose>, running: Running, trusted: bool) {
+    pub fn saw_running(&mut self, hose: Option<Hose>, running: RunningFigures, trusted: bool) {
         let now = self.presence.last_heard();
         if self
             .watch
             .note_running(now, running, self.last_figures.as_ref(), trusted)
         {
-            let Running { money, volume } = running;
+            let RunningFigures { money, volume } = running;
             self.report(Report::Flow {
                 hose,
                 money,
@@ -327,15 +326,15 @@ impl Duty {
 
     /// A stop that is not confirmed is sent again as if it were new.
     pub fn renew_stop(&mut self) {
-        if let Some(wish) = &mut self.stop {
-            *wish = StopWish::default();
+        if let Some(request) = &mut self.stop {
+            *request = StopRequest::default();
         }
     }
 
     /// The status that should have confirmed a stop did not.
     pub fn stop_failed(&mut self) {
-        if let Some(wish) = self.stop.as_mut().filter(|wish| wish.sent) {
-            (wish.sent, wish.failures) = (false, wish.failures.saturating_add(1));
+        if let Some(request) = self.stop.as_mut().filter(|request| request.sent) {
+            (request.sent, request.failures) = (false, request.failures.saturating_add(1));
         }
     }
 
@@ -352,7 +351,7 @@ impl Duty {
     /// Counts a try at resuming. False if it is given up instead.
     pub fn begin_resume(&mut self, now: Duration) -> bool {
         self.resume_attempts += 1;
-        self.next_resume_at = now + self.watch.settling_time();
+        self.next_resume_at = now + self.watch.standstill_time();
         if self.resume_attempts > TRIES {
             self.refuse_resume("The pump stays stopped. Have the nozzle hung up.");
         }
@@ -371,7 +370,7 @@ impl Duty {
 
     /// Whether a reading may be handed over: any sale has stood still and stayed at rest.
     pub fn is_sale_over(&self) -> bool {
-        !self.may_have_sold() || self.watch.has_settled(self.is_change_due())
+        !self.may_have_sold() || self.watch.has_stood_still(self.is_change_due())
     }
 
     fn is_change_due(&self) -> bool {
@@ -385,8 +384,10 @@ impl Duty {
 
     /// The sale has had its time to stand still, and only a poll is missing to show that it has.
     pub fn awaits_last_look(&self, now: Duration) -> bool {
-        let settles_at = self.watch.settles_at(self.is_change_due());
-        self.is_finishing() && !self.is_sale_over() && settles_at.is_some_and(|at| now >= at)
+        let standstill_ends_at = self.watch.standstill_ends_at(self.is_change_due());
+        self.is_finishing()
+            && !self.is_sale_over()
+            && standstill_ends_at.is_some_and(|at| now >= at)
     }
 
     pub fn is_calling(&self) -> bool {
@@ -400,7 +401,7 @@ impl Duty {
 
     /// Holds the point until this memo is on the disk.
     pub fn checkpoint(&mut self, memo: String) {
-        self.unsettled = true;
+        self.awaits_commit = true;
         self.report(Report::Checkpoint(memo));
     }
 
@@ -427,7 +428,7 @@ impl Duty {
         self.last_figures = Figures::last_delivered(findings.figures, self.last_figures);
         self.remember_meters(&reading.meters);
         self.meters_wanted &= meters_follow;
-        (self.reading_due, self.unsettled) = (meters_follow || self.sent.is_some(), true);
+        (self.reading_due, self.awaits_commit) = (meters_follow || self.sent.is_some(), true);
         (self.taken, self.repriced) = (self.taken && self.sent.is_some(), false);
         self.is_halted &= self.sent.is_some();
         self.report(Report::Reading(reading));

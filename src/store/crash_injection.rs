@@ -6,9 +6,9 @@ use super::{Store, StoreError, Stored};
 
 /// Half commits still to go: one is used before each commit, and one after it.
 #[derive(Default)]
-pub(super) struct Lifespan(Cell<Option<u32>>);
+pub(super) struct CrashCountdown(Cell<Option<u32>>);
 
-impl Lifespan {
+impl CrashCountdown {
     pub fn spend(&self) -> Stored {
         self.0.set(self.0.get().map(|it| it.saturating_sub(1)));
         match self.0.get() {
@@ -20,12 +20,12 @@ impl Lifespan {
 
 impl Store {
     /// An odd count ends it just before a commit, and an even one just after.
-    pub fn die_after(&self, half_commits: u32) {
-        self.lifespan.0.set(Some(half_commits));
+    pub fn crash_after(&self, half_commits: u32) {
+        self.crash_countdown.0.set(Some(half_commits));
     }
 
-    pub fn is_dead(&self) -> bool {
-        self.lifespan.0.get() == Some(0)
+    pub fn has_crashed(&self) -> bool {
+        self.crash_countdown.0.get() == Some(0)
     }
 
     /// Makes every write fail, as a full disk would.

@@ -10,7 +10,7 @@ use super::reading::note_paused_sale;
 use crate::domain::{Hose, Level, Limit, Money, Price, Volume};
 use crate::protocol::Order;
 use crate::protocol::driver::{Exchange, Point};
-use crate::protocol::duty::{Duty, TRIES, WRONG_NOZZLE};
+use crate::protocol::session::{PointSession, TRIES, WRONG_NOZZLE};
 
 /// The block that has to go before the authorisation, if any, and what the cashier must be told.
 struct Plan {
@@ -25,21 +25,21 @@ fn names_hoses(order: &Order) -> bool {
 
 /// A calling pump is asked for its nozzle before its price is checked, and again for an order whose
 /// preset names the hose.
-pub(super) fn needs_nozzle(Point { duty, pump }: &Point<Pump>) -> bool {
+pub(super) fn needs_nozzle(Point { session, pump }: &Point<Pump>) -> bool {
     let is_stale =
         |order: &Order| names_hoses(order) && pump.nozzle.asked_for_order != Some(order.id);
     // An authorised customer waits for the answer only if it picks the price that is to be checked.
     let picks_price = pump.identity.is_known_to_tell_nozzle() && pump.price_work.is_check_due;
-    let is_worth_asking = picks_price || !duty.has_order();
-    pump.can_be_asked_for_nozzle(&duty.config)
+    let is_worth_asking = picks_price || !session.has_order();
+    pump.can_be_asked_for_nozzle(&session.config)
         && (!pump.nozzle.was_asked && is_worth_asking
-            || duty.order_unblocked().is_some_and(is_stale))
+            || session.order_unblocked().is_some_and(is_stale))
 }
 
 /// The waiting order cannot go out until the customer has lifted a nozzle, or another one.
-pub(super) fn waits_for_customer(pump: &Pump, duty: &Duty) -> bool {
-    let lacks_range = !pump.format.has_range_presets() || duty.release_failures >= 2;
-    let needs_one_hose = duty
+pub(super) fn waits_for_customer(pump: &Pump, session: &PointSession) -> bool {
+    let lacks_range = !pump.format.has_range_presets() || session.authorize_failures >= 2;
+    let needs_one_hose = session
         .waiting
         .as_ref()
         .is_some_and(|order| names_hoses(order) && order.hoses.len() > 1)
@@ -57,23 +57,24 @@ pub(super) fn waits_for_customer(pump: &Pump, duty: &Duty) -> bool {
     }
 }
 
-pub(super) fn is_due(Point { duty, pump }: &Point<Pump>, is_quiet: bool) -> bool {
-    duty.order_ready().is_some()
-        && !waits_for_customer(pump, duty)
+pub(super) fn is_due(Point { session, pump }: &Point<Pump>, is_quiet: bool) -> bool {
+    session.order_ready().is_some()
+        && !waits_for_customer(pump, session)
         && !pump.reading.awaits_recheck(is_quiet)
 }
 
 /// The pump has stayed at rest, so the order is tried again or given up.
 pub(super) fn take_back(turn: &mut Turn) {
-    turn.duty.take_back();
-    if turn.pump.sale.was_released_early {
+    turn.session.take_back();
+    if turn.pump.sale.was_authorized_early {
         // On some pumps the word only clears the display while the nozzle is in.
         turn.pump.needs_lift = true;
     } else {
-        turn.duty
-            .fail_release("The pump ignores the authorisation. Check that it is in console mode.");
+        turn.session.fail_authorization(
+            "The pump ignores the authorisation. Check that it is in console mode.",
+        );
     }
-    turn.duty.read_first_if_unwatched();
+    turn.session.read_first_if_unwatched();
 }
 
 impl Link {
@@ -88,8 +89,8 @@ impl Link {
 
     /// One attempt at the sequence of application note 5. No other pump is polled meanwhile,
     /// since a customer who flips the handle between preset and authorisation loses the preset.
-    pub fn release(&mut self, turn: &mut Turn) -> Exchange {
-        let Some(order) = turn.duty.order_ready().cloned() else {
+    pub fn authorize(&mut self, turn: &mut Turn) -> Exchange {
+        let Some(order) = turn.session.order_ready().cloned() else {
             return Ok(());
         };
         if turn
@@ -99,14 +100,14 @@ impl Link {
             .is_some_and(|hose| order.restricted && !order.hoses.contains(&hose))
         {
             turn.pump.nozzle.is_declined = true;
-            turn.duty.notice(WRONG_NOZZLE);
+            turn.session.notice(WRONG_NOZZLE);
             return Ok(());
         }
-        let failures = turn.duty.release_failures;
+        let failures = turn.session.authorize_failures;
         let plan = match plan(turn, &order, failures) {
             Ok(plan) => plan,
             Err(reason) => {
-                turn.duty.refuse_waiting(reason);
+                turn.session.refuse_waiting(reason);
                 return Ok(());
             }
         };
@@ -122,7 +123,7 @@ impl Link {
                 _ => {
                     // The customer may have chosen another grade meanwhile.
                     turn.pump.nozzle.asked_for_order = None;
-                    turn.duty.fail_release(refusal_of(block));
+                    turn.session.fail_authorization(refusal_of(block));
                     return Ok(());
                 }
             }
@@ -135,16 +136,16 @@ impl Link {
         {
             turn.pump.digits.of_preset = u8::try_from(width).ok().and_then(MoneyDigits::from_count);
         }
-        if turn.is_overtaken() || turn.duty.order_ready().is_none() {
+        if turn.is_overtaken() || turn.session.order_ready().is_none() {
             return Ok(());
         }
-        turn.duty.mark_sent(turn.wire.now());
-        turn.pump.sale.was_released_early = turn.pump.status == Some(Status::Off);
+        turn.session.mark_sent(turn.wire.now());
+        turn.pump.sale.was_authorized_early = turn.pump.status == Some(Status::Off);
         turn.pump.reading.drop_recheck();
         turn.pump.reading.start_again();
         self.tell(turn, Command::Authorize)?;
         if let Some(notice) = plan.notice {
-            turn.duty.notice(notice);
+            turn.session.notice(notice);
         }
         Ok(())
     }
@@ -157,7 +158,7 @@ impl Link {
             .status(turn)?
             .is_none_or(|status| !status.takes_orders())
         {
-            turn.duty.resting_until = turn.now() + turn.duty.watch.settling_time() / 4;
+            turn.session.resting_until = turn.now() + turn.session.watch.standstill_time() / 4;
         }
         Ok(())
     }
@@ -173,16 +174,16 @@ impl Link {
             return Ok(());
         };
         if let Some(error) = transaction.error {
-            turn.duty
+            turn.session
                 .notice(format!("The pump reports {}.", transaction_error(error)));
         }
         // Some pumps give the previous sale here, which proves nothing.
         let figures = turn.pump.figures(&transaction);
         let is_this_sale = turn
-            .duty
+            .session
             .last_figures
             .is_some_and(|last| last.volume != figures.volume);
-        turn.duty.watch.evidence.saw_flow |= is_this_sale && !figures.volume.is_zero();
+        turn.session.watch.evidence.saw_flow |= is_this_sale && !figures.volume.is_zero();
         if is_this_sale {
             note_paused_sale(turn, transaction);
         }
@@ -191,15 +192,17 @@ impl Link {
 
     pub fn resume(&mut self, turn: &mut Turn) -> Exchange {
         let unbounded = |order: &Order| order.limit.is_none() && !order.restricted;
-        if !turn.duty.watch.evidence.saw_flow && !turn.duty.sent.as_ref().is_some_and(unbounded) {
+        if !turn.session.watch.evidence.saw_flow
+            && !turn.session.sent.as_ref().is_some_and(unbounded)
+        {
             // Application note 3; and a stopped pump takes no new preset.
-            turn.duty.refuse_resume(
+            turn.session.refuse_resume(
                 "No fuel has flowed yet, so resuming would drop the limit. \
                  Have the nozzle hung up, then authorise again.",
             );
             return Ok(());
         }
-        if turn.duty.begin_resume(turn.wire.now()) {
+        if turn.session.begin_resume(turn.wire.now()) {
             turn.pump.sale.resumed_at = Some(turn.now());
             self.tell(turn, Command::Authorize)?;
         }
@@ -225,7 +228,7 @@ fn refusal_of(block: &Block) -> &'static str {
 
 /// True if the pump might sell at another level unless told.
 fn needs_level(turn: &Turn, level: Level) -> bool {
-    let two_levels = turn.duty.prices.iter().any(|it| it.level == Level::Two);
+    let two_levels = turn.session.prices.iter().any(|it| it.level == Level::Two);
     let last_sale = turn.pump.reading.last_transaction().map(|it| it.level);
     match turn.pump.level_set {
         Some(set) => set != level || last_sale != Some(level),
@@ -237,7 +240,7 @@ fn needs_level(turn: &Turn, level: Level) -> bool {
 /// width. Unless that is certain, the two are tried by turns.
 fn preset_digits(pump: &Pump, money: Money, failures: u32) -> MoneyDigits {
     let likely = pump.digits.of_preset.unwrap_or(pump.money_digits());
-    let needs_six = money > pump.format.money_preset(MoneyDigits::Five).0.most;
+    let needs_six = money > pump.format.money_preset(MoneyDigits::Five).0.max;
     pump.certain_digits()
         .unwrap_or(match (likely, failures.is_multiple_of(2)) {
             _ if needs_six => MoneyDigits::Six,
@@ -249,7 +252,7 @@ fn preset_digits(pump: &Pump, money: Money, failures: u32) -> MoneyDigits {
 
 fn price_at_pump(turn: &Turn, hose: Hose, level: Level) -> Option<Price> {
     if !turn.pump.format.has_own_prices {
-        return turn.duty.price_of(hose, level);
+        return turn.session.price_of(hose, level);
     }
     let totals = turn
         .pump
@@ -272,7 +275,7 @@ fn plan(turn: &Turn, order: &Order, failures: u32) -> Result<Plan, String> {
             format
                 .money_preset(preset_digits(turn.pump, Money::ZERO, failures))
                 .0
-                .most
+                .max
         }
         None if !order.restricted => {
             let block = level.map(Block::Level);
@@ -282,7 +285,7 @@ fn plan(turn: &Turn, order: &Order, failures: u32) -> Result<Plan, String> {
             });
         }
         // Only a preset can restrict the grade, so the largest one stands for a fill-up.
-        None => return volume_plan(turn, order, format.volume_preset().0.most),
+        None => return volume_plan(turn, order, format.volume_preset().0.max),
         Some(Limit::Volume(volume)) => return volume_plan(turn, order, volume),
         Some(Limit::Money(money)) => money,
     };

@@ -18,7 +18,7 @@ pub(crate) struct SiteOrder {
 
 /// What a change means for what is known of a point's pump.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Fate {
+enum PointChange {
     Kept,
     /// The same pump, whose figures read otherwise from now on.
     Reread,
@@ -28,9 +28,9 @@ enum Fate {
 }
 
 /// A `swapped` point is known to be on the wrong line, so another port leads back to its own pump.
-fn fate_of(number: PointNumber, old: &Site, new: &Site, swapped: &[PointNumber]) -> Fate {
+fn change_of(number: PointNumber, old: &Site, new: &Site, swapped: &[PointNumber]) -> PointChange {
     let Some(((was_on, was), (is_on, is))) = old.point(number).zip(new.point(number)) else {
-        return Fate::Removed;
+        return PointChange::Removed;
     };
     let has_arms = |it: &LoopConfig| Protocol::named(&it.protocol).is_ok_and(Protocol::has_arms);
     let is_same_make = was_on.protocol == is_on.protocol || (has_arms(was_on) && has_arms(is_on));
@@ -41,11 +41,11 @@ fn fate_of(number: PointNumber, old: &Site, new: &Site, swapped: &[PointNumber])
         || (was.address, was.format.arm()) != (is.address, is.format.arm())
         || (was_on.port != is_on.port && is_known_line && !swapped.contains(&number))
     {
-        Fate::Replaced
+        PointChange::Replaced
     } else if was.format != is.format {
-        Fate::Reread
+        PointChange::Reread
     } else {
-        Fate::Kept
+        PointChange::Kept
     }
 }
 
@@ -57,14 +57,14 @@ fn forget_what_no_longer_holds(
     swapped: &[PointNumber],
 ) -> Stored {
     for number in old.points().map(|it| it.1.number) {
-        match fate_of(number, old, new, swapped) {
+        match change_of(number, old, new, swapped) {
             // An instrument's records are the same over any of its links.
-            Fate::Kept => new.point(number).iter().try_for_each(|(config, point)| {
+            PointChange::Kept => new.point(number).iter().try_for_each(|(config, point)| {
                 change.rewire_point(number, &wiring(config, point))
             })?,
-            Fate::Reread => change.forget_figures(number)?,
-            Fate::Replaced => change.forget_pump(number)?,
-            Fate::Removed => change
+            PointChange::Reread => change.forget_figures(number)?,
+            PointChange::Replaced => change.forget_pump(number)?,
+            PointChange::Removed => change
                 .forget_pump(number)
                 .and_then(|()| change.remove_point_modes(number))?,
         }
@@ -94,7 +94,8 @@ impl Station {
             .as_ref()
             .is_none_or(|it| it.halt == Some(Halt::Cancel))
             && load.is_none_or(|it| it.halted.contains(&number));
-        let is_kept = fate_of(number, &self.site, new, &self.swapped_points()) == Fate::Kept;
+        let is_kept =
+            change_of(number, &self.site, new, &self.swapped_points()) == PointChange::Kept;
         let state = point
             .hold
             .as_ref()
@@ -115,28 +116,28 @@ impl Station {
         }
     }
 
-    fn check_refit(&self, new: &Site) -> Result<(), Refusal> {
+    fn check_new_site(&self, new: &Site) -> Result<(), Refusal> {
         if let Some(fault) = &self.storage_fault {
-            return Err(Refusal::Unfit(fault.clone()));
+            return Err(Refusal::Invalid(fault.clone()));
         }
         if self.closing.is_some() {
             return Err(Refusal::AlreadyClosing(self.shift.number));
         }
         if self.is_demo && new.loops.iter().any(|it| it.port != Port::Simulator) {
-            return Err(Refusal::Unfit(
+            return Err(Refusal::Invalid(
                 "The demo runs simulated pumps only. Choose the simulator as the port.".into(),
             ));
         }
         let units = |it: &Site| (it.facts.notation.currency.clone(), it.facts.notation.unit);
         if self.is_demo && units(new) != units(&self.site) {
-            return Err(Refusal::Unfit(
+            return Err(Refusal::Invalid(
                 "The demo keeps its currency and its unit of volume.".into(),
             ));
         }
         self.store
             .check_suits(&new.facts, self.is_demo)
             .map_err(|error| match error {
-                StoreError::Mismatch(_) => Refusal::Unfit(
+                StoreError::Mismatch(_) => Refusal::Invalid(
                     "The currency and the unit of volume cannot change once there are sales."
                         .into(),
                 ),
@@ -149,7 +150,7 @@ impl Station {
     }
 
     /// `save` keeps a site for the next start. Each loop that the old site did not have just so then
-    /// needs a new master, and [`Self::brief_new_master`].
+    /// needs a new master, and [`Self::restore_master`].
     pub fn change_site(
         &mut self,
         now: Now,
@@ -162,10 +163,10 @@ impl Station {
             .open_at(|grade, level| self.prices.get(&(grade, level)).copied());
         let (old, new) = (
             self.site.clone(),
-            Arc::new(check_site(&order.site).map_err(Refusal::Unfit)?),
+            Arc::new(check_site(&order.site).map_err(Refusal::Invalid)?),
         );
-        self.check_refit(&new)?;
-        save(&new).map_err(Refusal::Unfit)?;
+        self.check_new_site(&new)?;
+        save(&new).map_err(Refusal::Invalid)?;
         let (is_demo, prices) = (self.is_demo, self.prices.clone());
         let swapped = self.swapped_points();
         self.commit(&order.operator, |change| {

@@ -5,15 +5,15 @@ use crossbeam_channel::{Receiver, TryRecvError, bounded};
 use super::session::Folders;
 use crate::store::{Store, StoreError};
 
-pub(super) struct Job<T>(Option<Receiver<Result<T, String>>>);
+pub(super) struct BackgroundTask<T>(Option<Receiver<Result<T, String>>>);
 
-impl<T> Default for Job<T> {
+impl<T> Default for BackgroundTask<T> {
     fn default() -> Self {
         Self(None)
     }
 }
 
-impl<T: Send + 'static> Job<T> {
+impl<T: Send + 'static> BackgroundTask<T> {
     pub fn start(
         context: &egui::Context,
         work: impl FnOnce() -> Result<T, String> + Send + 'static,

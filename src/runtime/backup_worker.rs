@@ -14,7 +14,7 @@ const FIRST_LOOK: Duration = Duration::from_secs(3);
 const LOOK_INTERVAL: Duration = Duration::from_secs(3600);
 const LOW_DISK_BYTES: u64 = 200 << 20;
 
-pub(super) struct Keeper {
+pub(super) struct BackupWorker {
     /// Dropping it ends the thread, which is not waited for: a backup that is cut short is only a draft.
     _alive: Sender<()>,
     pub warnings: Receiver<String>,
@@ -37,7 +37,7 @@ fn look(data: &Path, zone: &TimeZone) -> impl Iterator<Item = String> {
         .chain(low)
 }
 
-impl Keeper {
+impl BackupWorker {
     pub fn start(data: PathBuf, zone: TimeZone) -> std::io::Result<Self> {
         let ((alive, end), (warn, warnings)) = (bounded::<()>(0), bounded(2));
         super::spawn("keeper", move || {

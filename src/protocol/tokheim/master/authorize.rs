@@ -13,7 +13,7 @@ use super::{Turn, memo};
 use crate::domain::{Decimals, Hose, Level, Limit, Money, Price, Volume};
 use crate::protocol::Order;
 use crate::protocol::driver::Exchange;
-use crate::protocol::duty::{TRIES, WRONG_NOZZLE};
+use crate::protocol::session::{TRIES, WRONG_NOZZLE};
 
 /// Five pulser errors end a sale, and three such sales lock the dispenser: the usual Group II values.
 const ERROR_ALLOWANCE: [u8; 3] = [0xC5, 0, 0];
@@ -29,7 +29,7 @@ pub(super) fn maximums(
     limit: Option<Limit>,
     price: Price,
 ) -> Option<(u64, u64)> {
-    let (most_money, most_volume) = (settings.money.most, settings.volume.most);
+    let (max_money, max_volume) = (settings.money.max, settings.volume.max);
     let (money, volume): (Money, Volume) = match limit {
         Some(Limit::Money(money)) => (money, money.buys_at(price)),
         Some(Limit::Volume(volume)) if layout == Layout::Mechanical => {
@@ -39,14 +39,14 @@ pub(super) fn maximums(
             let nearly_a_step = Money::step(settings.money.decimals) - Money::from_raw(1);
             (volume.cost_at(price) + nearly_a_step, volume)
         }
-        None => (most_volume.cost_at(price), most_money.buys_at(price)),
+        None => (max_volume.cost_at(price), max_money.buys_at(price)),
     };
-    let money = settings.money.digits_rounded_down(money.min(most_money))?;
+    let money = settings.money.digits_rounded_down(money.min(max_money))?;
     Some((
         money,
         settings
             .volume
-            .digits_rounded_down(volume.min(most_volume))?,
+            .digits_rounded_down(volume.min(max_volume))?,
     ))
 }
 
@@ -68,7 +68,7 @@ impl Link {
                 })
             }
             // A UK blender names its product in its status, unless it has only one.
-            None if layout == Layout::UkBlender && turn.duty.config.grades.len() > 1 => None,
+            None if layout == Layout::UkBlender && turn.session.config.grades.len() > 1 => None,
             None => Some(Lifted {
                 hose: Hose(1),
                 credit,
@@ -76,8 +76,8 @@ impl Link {
         };
         turn.pump.call.lifted = lifted;
         turn.pump.call.next_try = turn.now() + HOSE_RETRY;
-        if lifted.is_none() && turn.duty.waiting.is_some() {
-            turn.duty.fail_release(
+        if lifted.is_none() && turn.session.waiting.is_some() {
+            turn.session.fail_authorization(
                 "The pump does not say which nozzle is lifted. Check the point's \"layout\".",
             );
             doubt_identity_after_last_try(turn);
@@ -111,9 +111,9 @@ impl Link {
 
     /// One attempt. The display is read before each: the last sale may have grown, and an
     /// authorisation that is repeated after fuel has started can let the sale run past its limit.
-    pub fn release(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
+    pub fn authorize(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
         let expected = turn.pump.call.lifted;
-        let id = turn.duty.waiting.as_ref().map(|order| order.id);
+        let id = turn.session.waiting.as_ref().map(|order| order.id);
         // After a restart, the memo then tells an order that may have gone out from one that did not.
         if turn.pump.sale.announced_order != id {
             turn.pump.sale.announced_order = id;
@@ -128,8 +128,8 @@ impl Link {
         if turn.pump.aux.is_some() && !turn.stop_is_waiting() {
             self.find_hose(turn, layout)?;
         }
-        let fresh = turn.duty.presence.misses() == 0 && turn.pump.call.lifted == expected;
-        let ready = expected.zip(turn.duty.order_unblocked().cloned());
+        let fresh = turn.session.presence.misses() == 0 && turn.pump.call.lifted == expected;
+        let ready = expected.zip(turn.session.order_unblocked().cloned());
         let Some((mut lifted, order)) = ready.filter(|_| fresh && !turn.is_overtaken()) else {
             return Ok(());
         };
@@ -150,23 +150,23 @@ impl Link {
         match authorization(turn, layout, lifted, &order, polled.display) {
             Ok(command) => {
                 tell_of_a_cut_limit(turn, order.limit, &command);
-                self.authorize(turn, layout, lifted, &command)
+                self.send_authorization(turn, layout, lifted, &command)
             }
             Err(reason) => {
-                turn.duty.refuse_waiting(reason);
+                turn.session.refuse_waiting(reason);
                 Ok(())
             }
         }
     }
 
-    fn authorize(
+    fn send_authorization(
         &mut self,
         turn: &mut Turn,
         layout: Layout,
         lifted: Lifted,
         command: &Command,
     ) -> Exchange {
-        turn.duty.mark_sent(turn.wire.now());
+        turn.session.mark_sent(turn.wire.now());
         turn.pump.sale.lifted = Some(lifted);
         let length = layout.status_length() + usize::from(layout == Layout::VariableBlender);
         turn.pump.sale.reply = self.ask(turn, command, length)?;
@@ -176,14 +176,14 @@ impl Link {
             .and_then(|reply| Status::of_byte(*reply.first()?))
             .is_some_and(Status::is_in_sale)
         {
-            turn.duty.watch.note_promise();
+            turn.session.watch.note_promise();
         }
         Ok(())
     }
 
     /// The dispenser keeps its maximums through a halt.
     pub fn resume(&mut self, turn: &mut Turn) -> Exchange {
-        if turn.duty.begin_resume(turn.wire.now()) {
+        if turn.session.begin_resume(turn.wire.now()) {
             self.status_command(turn, &Command::Resume)?;
         }
         Ok(())
@@ -193,40 +193,40 @@ impl Link {
 /// The dispenser has gone on calling, so the order is tried again or given up.
 pub(super) fn take_back(turn: &mut Turn, layout: Layout) {
     let reply = turn.pump.sale.reply.take();
-    let (pump, duty) = (&mut *turn.pump, &mut *turn.duty);
-    duty.take_back();
+    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
+    session.take_back();
     // B5 counts hundredths, so with other decimals its limit would be ten times too high.
     if reply.is_none()
         && pump.settings.volume.decimals == Decimals::new(2)
         && pump.settings.stated_taiwan.is_none()
-        && duty.release_failures % 2 == 1
+        && session.authorize_failures % 2 == 1
     {
         // Each kind is deaf to the other's command.
         pump.taiwan = !pump.taiwan;
     }
     match reply.as_deref() {
         Some([_, BLEND_MISMATCH]) if layout == Layout::VariableBlender => {
-            duty.refuse_waiting("The pump's blend is not the one in the site file. Check \"blends\".");
+            session.refuse_waiting("The pump's blend is not the one in the site file. Check \"blends\".");
         }
-        Some(_) if duty.prices_due => {
+        Some(_) if session.prices_due => {
             decline(turn, "The pump still shows the old price. Have the nozzle hung up and lifted again.");
         }
         Some(_) => {
-            duty.fail_release("The pump refuses the authorisation. Check that it shows the current price.");
+            session.fail_authorization("The pump refuses the authorisation. Check that it shows the current price.");
             // The commonest cause is a price that it has lost.
-            duty.prices_due |= (2..TRIES - 1).contains(&duty.release_failures) && !pump.settings.has_own_prices;
+            session.prices_due |= (2..TRIES - 1).contains(&session.authorize_failures) && !pump.settings.has_own_prices;
         }
-        None => duty.fail_release(
+        None => session.fail_authorization(
             "The pump ignores the authorisation. In the point's \"format\", a Taiwan model needs \"taiwan\", and one with wide fields \"fields\".",
         ),
     }
     doubt_identity_after_last_try(turn);
-    turn.duty.read_first_if_unwatched();
+    turn.session.read_first_if_unwatched();
 }
 
 /// A dispenser that cannot be released may have been taken for another kind.
 fn doubt_identity_after_last_try(turn: &mut Turn) {
-    turn.pump.identity_in_doubt |= turn.duty.release_failures >= TRIES;
+    turn.pump.identity_in_doubt |= turn.session.authorize_failures >= TRIES;
 }
 
 /// A limit within its own field can still be beyond the other, which ends the sale first.
@@ -235,17 +235,17 @@ fn tell_of_a_cut_limit(turn: &mut Turn, limit: Option<Limit>, command: &Command)
         return;
     };
     let settings = &turn.pump.settings;
-    let most = settings.figures(*limits, Hose(1), Level::One);
-    let cut_to = match limit.filter(|_| turn.duty.release_failures == 0) {
-        Some(Limit::Money(_)) if most.volume == settings.volume.most => {
-            format!("a volume of {:?}", most.volume)
+    let max = settings.figures(*limits, Hose(1), Level::One);
+    let cut_to = match limit.filter(|_| turn.session.authorize_failures == 0) {
+        Some(Limit::Money(_)) if max.volume == settings.volume.max => {
+            format!("a volume of {:?}", max.volume)
         }
-        Some(Limit::Volume(_)) if most.money == settings.money.most => {
-            format!("{:?} in money", most.money)
+        Some(Limit::Volume(_)) if max.money == settings.money.max => {
+            format!("{:?} in money", max.money)
         }
         _ => return,
     };
-    turn.duty.notice(format!(
+    turn.session.notice(format!(
         "The pump cannot count that far, and will end the sale at {cut_to}."
     ));
 }
@@ -253,7 +253,7 @@ fn tell_of_a_cut_limit(turn: &mut Turn, limit: Option<Limit>, command: &Command)
 /// The order stays, for the next time that a handle is lifted.
 fn decline(turn: &mut Turn, reason: &str) {
     turn.pump.call.declined = true;
-    turn.duty.notice(reason);
+    turn.session.notice(reason);
 }
 
 fn authorization(

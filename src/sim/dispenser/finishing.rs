@@ -59,7 +59,7 @@ impl Dispenser {
     }
 
     /// A new lift brings a pending run-on forward, so that it never mixes with the next sale.
-    pub(in crate::sim) fn settle(&mut self) {
+    pub(in crate::sim) fn finish_sale(&mut self) {
         let now = self.now;
         let was_out = std::mem::replace(&mut self.nozzle_was_out, self.nozzle.is_some());
         let lifted = self.nozzle.is_some() && !was_out;

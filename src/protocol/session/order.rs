@@ -3,13 +3,13 @@
 
 use std::time::Duration;
 
-use super::{Duty, TRIES};
+use super::{PointSession, TRIES};
 use crate::protocol::{Order, Progress, Report, Untaken};
 
 /// No customer can take fuel, hang up and be followed by the next in this time.
-const LONGEST_GAP_WITHOUT_A_SALE: Duration = Duration::from_secs(1);
+const MAX_GAP_WITHOUT_A_SALE: Duration = Duration::from_secs(1);
 
-impl Duty {
+impl PointSession {
     pub fn has_order(&self) -> bool {
         self.sent.is_some() || self.waiting.is_some()
     }
@@ -21,7 +21,7 @@ impl Duty {
 
     /// The order, if the last sale is stored and no stop is under way.
     pub fn order_unblocked(&self) -> Option<&Order> {
-        let blocked = self.reading_due || self.unsettled || self.stop.is_some();
+        let blocked = self.reading_due || self.awaits_commit || self.stop.is_some();
         self.waiting.as_ref().filter(|_| !blocked)
     }
 
@@ -42,7 +42,7 @@ impl Duty {
     /// An order that comes again after a reading keeps the count of its failures.
     pub(super) fn accept_order(&mut self, order: Order) {
         if self.last_order.replace(order.id) != Some(order.id) {
-            self.release_failures = 0;
+            self.authorize_failures = 0;
         }
         self.waiting = Some(order);
         self.resting_until = Duration::ZERO;
@@ -52,9 +52,9 @@ impl Duty {
     }
 
     /// Counts a failed attempt at the waiting order, and refuses it after the last.
-    pub fn fail_release(&mut self, reason: &str) {
-        self.release_failures += 1;
-        if self.release_failures >= TRIES {
+    pub fn fail_authorization(&mut self, reason: &str) {
+        self.authorize_failures += 1;
+        if self.authorize_failures >= TRIES {
             self.refuse_waiting(reason);
         }
     }
@@ -87,7 +87,7 @@ impl Duty {
 
     /// The pump has had its time to take the order, and has stayed as it was.
     pub fn has_ignored_order(&self) -> bool {
-        self.awaits_start() && self.watch.has_settled(false)
+        self.awaits_start() && self.watch.has_stood_still(false)
     }
 
     /// The pump does not seem to have the order, so it is to be sent again.
@@ -108,7 +108,7 @@ impl Duty {
     /// Call after [`Self::take_back`]. A whole sale may have come and gone between two polls.
     pub fn read_first_if_unwatched(&mut self) {
         let evidence = self.watch.evidence;
-        if evidence.was_away || evidence.unseen_for > LONGEST_GAP_WITHOUT_A_SALE {
+        if evidence.was_away || evidence.unseen_for > MAX_GAP_WITHOUT_A_SALE {
             self.end_trial();
         }
     }

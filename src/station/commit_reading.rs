@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::point::{Flow, Point, Unwritten};
+use super::point::{Flow, PendingWrite, Point};
 use super::verdict::{judge, overwritten_reading};
 use super::{CONSOLE, Event, LATEST_SALES, Refusal, Station};
 use crate::domain::{
@@ -17,31 +17,31 @@ use crate::store::{MeterChange, MeterOwner, Outcome, PointMemory};
 const RESEND_WITHIN: Duration = Duration::from_secs(15 * 60);
 
 impl Station {
-    pub(super) fn write_down(&mut self, number: PointNumber, unwritten: Unwritten) {
-        if self.admits(number, &unwritten)
+    pub(super) fn queue_write(&mut self, number: PointNumber, pending_write: PendingWrite) {
+        if self.admits(number, &pending_write)
             && let Ok(point) = self.point_mut(number)
         {
-            point.backlog.push_back(unwritten);
-            self.settle_backlog(number);
+            point.backlog.push_back(pending_write);
+            self.commit_backlog(number);
         }
     }
 
     /// What cannot be written stays in the backlog, and the pump stays held.
-    pub(super) fn settle_backlog(&mut self, number: PointNumber) {
+    pub(super) fn commit_backlog(&mut self, number: PointNumber) {
         while let Some(next) = self
             .points
             .get(&number)
             .and_then(|it| it.backlog.front().cloned())
         {
             let written = match next {
-                Unwritten::Reading(reading) => self.settle_reading(number, reading),
-                Unwritten::Load(fetched) => self.settle_load(number, &fetched),
-                Unwritten::LoadEnded(outcome) => self.end_load_order(number, outcome),
-                Unwritten::Memo(memo) => self.keep_memo(number, memo),
-                Unwritten::Checkpoint(memo) => self
-                    .keep_memo(number, memo)
-                    .map(|()| self.send(number, Task::Settle)),
-                Unwritten::Ended(id, outcome) => self.end_unsent(number, id, outcome),
+                PendingWrite::Reading(reading) => self.commit_reading(number, reading),
+                PendingWrite::Load(fetched) => self.commit_load(number, &fetched),
+                PendingWrite::LoadEnded(outcome) => self.end_load_order(number, outcome),
+                PendingWrite::Memo(memo) => self.commit_memo(number, memo),
+                PendingWrite::Checkpoint(memo) => self
+                    .commit_memo(number, memo)
+                    .map(|()| self.send(number, Task::Acknowledge)),
+                PendingWrite::Ended(id, outcome) => self.end_unsent(number, id, outcome),
             };
             match (written, self.points.get_mut(&number)) {
                 (Ok(()), Some(point)) => point.backlog.pop_front(),
@@ -50,7 +50,7 @@ impl Station {
         }
     }
 
-    fn keep_memo(&mut self, number: PointNumber, memo: String) -> Result<(), Refusal> {
+    fn commit_memo(&mut self, number: PointNumber, memo: String) -> Result<(), Refusal> {
         let memory = PointMemory {
             memo: Some(memo),
             ..self.point(number)?.memory.clone()
@@ -76,7 +76,7 @@ impl Station {
         Ok(())
     }
 
-    fn settle_reading(&mut self, number: PointNumber, mut reading: Reading) -> Result<(), Refusal> {
+    fn commit_reading(&mut self, number: PointNumber, mut reading: Reading) -> Result<(), Refusal> {
         let point = self.point(number)?;
         let (before, rescaled_by) = self.prepare(point, &mut reading);
         let reading = &reading;
@@ -90,8 +90,8 @@ impl Station {
         let money_decimals = point.config.format.money_decimals;
         let overwritten = overwritten_reading(&before, reading, terms.as_ref(), money_decimals);
         if let Some(first) = overwritten.filter(|_| rescaled_by == 0) {
-            self.settle_reading(number, first)?;
-            return self.settle_reading(
+            self.commit_reading(number, first)?;
+            return self.commit_reading(
                 number,
                 Reading {
                     concludes: None,
@@ -188,7 +188,7 @@ impl Station {
                 },
             );
         }
-        self.send(number, Task::Settle);
+        self.send(number, Task::Acknowledge);
         let read_at = (!reading.meters.is_empty()).then_some(self.now.utc);
         let point = self.point_mut(number)?;
         (point.memory, point.recovering) = (memory, false);
@@ -255,12 +255,12 @@ impl Station {
         self.latest.push_front(sale.clone());
         self.latest.truncate(LATEST_SALES.into());
         self.events.push(Event::Sale(Box::new(sale.clone())));
-        let oddities = sale.oddities();
-        if !oddities.is_empty() {
+        let warnings = sale.warnings();
+        if !warnings.is_empty() {
             let message = format!(
                 "Check sale {}: {}.",
                 sale.id,
-                list_in_words(oddities, "and")
+                list_in_words(warnings, "and")
             );
             self.alert(Some(sale.point), message);
         }

@@ -1,9 +1,9 @@
 //! What a master knows of a pump's meters from the readings that it has handed over.
 
-use super::Duty;
+use super::PointSession;
 use crate::domain::{Decimals, Figures, Limit, Meter, Money, Volume};
 
-impl Duty {
+impl PointSession {
     /// The decimals of the volume meters: as stated, or as the sales have shown, or else `usual`.
     pub fn meter_decimals(&self, usual: Decimals) -> Decimals {
         let stated = self.config.format.totals_decimals();
@@ -20,7 +20,7 @@ impl Duty {
         let run_on = if self.taken {
             Volume::ZERO
         } else {
-            Limit::MOST_RUN_ON
+            Limit::MAX_RUN_ON
         };
         let is_like = |last: Figures| (last.volume..=last.volume + run_on).contains(&shown.volume);
         let is_repeat = !shown.is_empty() && self.last_figures.is_some_and(is_like);
