@@ -43,7 +43,7 @@ fn compare(what: &str, rigs: &mut [Rig; 2], work: impl Fn(&mut Rig)) {
         work(&mut rigs[index]);
         times[index].push(began.elapsed());
     }
-    let [small, large] = times.map(|mut it| percentile(&mut it, 50));
+    let [small, large] = times.map(|mut times| percentile(&mut times, 50));
     println!(
         "{what}: {:.1} ms, and {:.1} ms at ten times the sales: {:.2}",
         millis(small),

@@ -13,10 +13,10 @@ const MAKES: [&str; 3] = ["two-wire", "tokheim", "pumalan"];
 
 /// How long the message at `index` waited, of the time since `given` that the wire was free for it.
 fn excess(protocol: &str, exchanges: &[Exchange], given: Duration, index: usize) -> Duration {
-    let begins_one = |it: &Exchange| protocol != "pumalan" || it.bytes.len() > 1;
+    let begins_one = |exchange: &Exchange| protocol != "pumalan" || exchange.bytes.len() > 1;
     let next = exchanges
         .iter()
-        .position(|it| it.start >= given && begins_one(it))
+        .position(|exchange| exchange.start >= given && begins_one(exchange))
         .unwrap()
         .min(index);
     let free_at =
@@ -25,7 +25,7 @@ fn excess(protocol: &str, exchanges: &[Exchange], given: Duration, index: usize)
 }
 
 fn tell(what: &str, times: &mut [Duration]) {
-    let [middle, max] = [50, 99].map(|it| millis(percentile(times, it)));
+    let [middle, max] = [50, 99].map(|percent| millis(percentile(times, percent)));
     println!(
         "{what}: median {middle:.1} ms, p99 {max:.1} ms, of {}",
         times.len()
@@ -46,9 +46,9 @@ fn commands(protocol: &'static str) {
         (&station.pumps, Vec::new(), Vec::new(), Vec::new());
     station.fuel(8);
     while authorizations.len() < 100 {
-        (9..=16).for_each(|it| pumps.lift(it));
-        station.wait_until_all(|it| {
-            it.number.0 <= 8 || it.authorize.is_ok() && it.state == PointState::Calling
+        (9..=16).for_each(|number| pumps.lift(number));
+        station.wait_until_all(|point| {
+            point.number.0 <= 8 || point.authorize.is_ok() && point.state == PointState::Calling
         });
         std::thread::sleep(Duration::from_secs(4));
         for point in 9..=16 {
@@ -57,7 +57,8 @@ fn commands(protocol: &'static str) {
             let given = pumps.now(0);
             station.authorize(point).unwrap();
             let committed = pumps.now(0);
-            station.wait_until_all(|it| it.number.0 != point || it.state != PointState::Calling);
+            station
+                .wait_until_all(|view| view.number.0 != point || view.state != PointState::Calling);
             pause(&mut random);
             let stopped = pumps.now(0);
             station.command(Command::Stop(PointNumber(point))).unwrap();
@@ -67,30 +68,32 @@ fn commands(protocol: &'static str) {
             // A release opens with a look at the pump's status, as the manuals ask.
             let release = exchanges
                 .iter()
-                .position(|it| is_authorization(protocol, &it.bytes));
-            let stop = exchanges
-                .iter()
-                .position(|it| it.start >= stopped && is_stop(protocol, &it.bytes));
+                .position(|exchange| is_authorization(protocol, &exchange.bytes));
+            let stop = exchanges.iter().position(|exchange| {
+                exchange.start >= stopped && is_stop(protocol, &exchange.bytes)
+            });
             // A computer that stalls in the middle of a message makes two of it.
             let (Some(release), Some(stop)) = (release, stop) else {
                 println!("{protocol}: one sample could not be made out on the wire");
                 continue;
             };
-            let is_anothers = |it: &Exchange| {
-                it.start < given
-                    || address_of(protocol, &it.bytes).is_some_and(|it| it != point as u8)
+            let is_anothers = |exchange: &Exchange| {
+                exchange.start < given
+                    || address_of(protocol, &exchange.bytes)
+                        .is_some_and(|address| address != point as u8)
             };
             let after = exchanges[..release].iter().rposition(is_anothers).unwrap() + 1;
             let look = (after..=release)
-                .find(|it| address_of(protocol, &exchanges[*it].bytes).is_some())
+                .find(|index| address_of(protocol, &exchanges[*index].bytes).is_some())
                 .unwrap();
             commits.push(committed - given);
             authorizations.push(excess(protocol, &exchanges, committed, look));
             stops.push(excess(protocol, &exchanges, stopped, stop));
         }
-        (9..=16).for_each(|it| assert!(pumps.simulator.act(PointNumber(it), Action::HangUp)));
-        station.wait_until_all(|it| {
-            it.number.0 <= 8 || it.state == PointState::Idle && it.terms.is_none()
+        (9..=16)
+            .for_each(|number| assert!(pumps.simulator.act(PointNumber(number), Action::HangUp)));
+        station.wait_until_all(|point| {
+            point.number.0 <= 8 || point.state == PointState::Idle && point.terms.is_none()
         });
         for sale in station
             .running
@@ -98,7 +101,7 @@ fn commands(protocol: &'static str) {
             .snapshot()
             .sales
             .iter()
-            .filter(|it| it.payment.is_none())
+            .filter(|sale| sale.payment.is_none())
         {
             station
                 .command(Command::Pay {
@@ -122,6 +125,8 @@ fn commands(protocol: &'static str) {
 #[test]
 #[ignore = "a benchmark"]
 fn authorize_and_stop() {
-    let threads = MAKES.map(|it| crate::runtime::spawn("bench", move || commands(it)).unwrap());
-    threads.into_iter().for_each(|it| it.join().unwrap());
+    let threads = MAKES.map(|make| crate::runtime::spawn("bench", move || commands(make)).unwrap());
+    threads
+        .into_iter()
+        .for_each(|thread| thread.join().unwrap());
 }

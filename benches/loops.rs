@@ -22,7 +22,7 @@ struct Cycle {
 }
 
 fn watch(pumps: &Pumps) -> Vec<Cycle> {
-    (0..pumps.loops.len()).for_each(|it| drop(pumps.take_exchanges(it)));
+    (0..pumps.loops.len()).for_each(|index| drop(pumps.take_exchanges(index)));
     // Long enough for a few cycles of instruments that are all loading.
     std::thread::sleep(
         WINDOW
@@ -41,11 +41,14 @@ fn watch(pumps: &Pumps) -> Vec<Cycle> {
         );
         let floor: Duration = whole
             .windows(2)
-            .map(|it| it[0].end - it[0].start + required_gap(&config.protocol, &it[0], &it[1]))
+            .map(|exchanges| {
+                exchanges[0].end - exchanges[0].start
+                    + required_gap(&config.protocol, &exchanges[0], &exchanges[1])
+            })
             .sum();
         let longest = starts
             .windows(2)
-            .map(|it| exchanges[it[1]].start - exchanges[it[0]].start)
+            .map(|pair| exchanges[pair[1]].start - exchanges[pair[0]].start)
             .max()
             .unwrap();
         Cycle {
@@ -70,8 +73,8 @@ fn full_loop(protocol: &str, count: u8) {
     std::thread::sleep(WINDOW);
     tell("idle");
     if protocol.starts_with("1010") {
-        (1..=count.into()).for_each(|it| station.pumps.lift(it));
-        station.wait_until_all(|it| it.state == PointState::Calling);
+        (1..=count.into()).for_each(|number| station.pumps.lift(number));
+        station.wait_until_all(|point| point.state == PointState::Calling);
         for point in (1..=count.into()).map(PointNumber) {
             let compartments = vec![Compartment {
                 point,
@@ -90,7 +93,7 @@ fn full_loop(protocol: &str, count: u8) {
                 })
                 .unwrap();
         }
-        station.wait_until_all(|it| it.state == PointState::Fueling);
+        station.wait_until_all(|point| point.state == PointState::Fueling);
     } else {
         station.fuel(count.into());
     }
@@ -100,16 +103,16 @@ fn full_loop(protocol: &str, count: u8) {
 fn dead_addresses(protocol: &str) {
     let [whole, half_dead] = [8, 16].map(|count| {
         let pumps = Pumps::new(&[protocol], count);
-        (9..=count.into()).for_each(|it| {
+        (9..=count.into()).for_each(|number| {
             assert!(
                 pumps
                     .simulator
-                    .act(PointNumber(it), Action::Power { on: false })
+                    .act(PointNumber(number), Action::Power { on: false })
             )
         });
         Station::start(pumps)
     });
-    let [whole, half_dead] = [whole, half_dead].map(|it| watch(&it.pumps).remove(0));
+    let [whole, half_dead] = [whole, half_dead].map(|station| watch(&station.pumps).remove(0));
     println!(
         "dead addresses, {protocol}: 8 live take {:.0} ms and at most {:.0} ms; beside 8 dead, {:.0} ms and at most {:.0} ms",
         millis(whole.mean),
@@ -122,9 +125,11 @@ fn dead_addresses(protocol: &str) {
 fn at_once<T: Send + 'static>(cases: impl IntoIterator<Item = T>, measure: fn(T)) {
     let threads: Vec<_> = cases
         .into_iter()
-        .map(|it| crate::runtime::spawn("bench", move || measure(it)).unwrap())
+        .map(|item| crate::runtime::spawn("bench", move || measure(item)).unwrap())
         .collect();
-    threads.into_iter().for_each(|it| it.join().unwrap());
+    threads
+        .into_iter()
+        .for_each(|thread| thread.join().unwrap());
 }
 
 #[test]
@@ -161,7 +166,7 @@ fn processor_time(process: u32) -> Duration {
         .split(' ')
         .skip(13)
         .take(2)
-        .map(|it| it.parse::<u64>().unwrap())
+        .map(|ticks| ticks.parse::<u64>().unwrap())
         .sum();
     Duration::from_millis(ticks * 10)
 }
@@ -191,14 +196,14 @@ fn big_site(loops: usize, has_window: bool) -> Vec<Cycle> {
     )
     .unwrap();
     std::thread::sleep(3 * WINDOW);
-    (1..=16 * loops as u16).for_each(|it| pumps.lift(it));
+    (1..=16 * loops as u16).for_each(|number| pumps.lift(number));
     std::thread::sleep(WINDOW);
     assert!(
         pumps
             .simulator
             .pumps()
             .iter()
-            .all(|it| !it.volume.is_zero())
+            .all(|pump| !pump.volume.is_zero())
     );
     let (used, began, cycles) = (processor_time(console.id()), Instant::now(), watch(&pumps));
     let share = (processor_time(console.id()) - used).div_duration_f64(began.elapsed());
@@ -233,7 +238,7 @@ fn many_loops() {
     let ratios = together
         .iter()
         .zip(alone.iter().cycle())
-        .map(|(it, alone)| it.mean.div_duration_f64(alone.mean));
+        .map(|(cycle, alone)| cycle.mean.div_duration_f64(alone.mean));
     println!(
         "256 points: the slowest cycle is {:.3} of that of the same loop as the only one of its make",
         ratios.fold(0.0, f64::max)

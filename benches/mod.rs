@@ -38,7 +38,7 @@ fn megabytes(process: u32, name: &str) -> Option<f64> {
     Some(
         status
             .lines()
-            .find_map(|it| it.strip_prefix(name))?
+            .find_map(|line| line.strip_prefix(name))?
             .split_whitespace()
             .nth(1)?
             .parse::<f64>()

@@ -40,9 +40,9 @@ impl Pumps {
         let loops: Vec<_> = site
             .loops
             .iter()
-            .map(|it| {
+            .map(|config| {
                 simulator
-                    .add_loop(&site, it, &Start::default(), Clock::real())
+                    .add_loop(&site, config, &Start::default(), Clock::real())
                     .unwrap()
             })
             .collect();
@@ -103,13 +103,15 @@ impl Station {
             running,
             _data: data,
         };
-        let has_prices = |it: &PointView| {
-            it.prices
+        let has_prices = |point: &PointView| {
+            point
+                .prices
                 .iter()
-                .all(|it| it.2 == crate::station::PriceStatus::Confirmed)
+                .all(|(_, _, price_status)| *price_status == crate::station::PriceStatus::Confirmed)
         };
-        station.wait_until_all(|it| {
-            it.state == PointState::Offline || (it.state == PointState::Idle && has_prices(it))
+        station.wait_until_all(|point| {
+            point.state == PointState::Offline
+                || (point.state == PointState::Idle && has_prices(point))
         });
         std::thread::sleep(Duration::from_secs(5));
         station
@@ -127,7 +129,7 @@ impl Station {
                     .snapshot()
                     .points
                     .iter()
-                    .map(|it| it.state)
+                    .map(|point| point.state)
                     .collect::<Vec<_>>()
             );
             std::thread::sleep(Duration::from_millis(100));
@@ -157,7 +159,7 @@ impl Station {
             self.pumps.lift(point);
             self.authorize(point).unwrap();
         }
-        self.wait_until_all(|it| it.number.0 > count || it.state == PointState::Fueling);
+        self.wait_until_all(|point| point.number.0 > count || point.state == PointState::Fueling);
         std::thread::sleep(Duration::from_secs(3));
     }
 }

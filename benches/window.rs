@@ -35,7 +35,7 @@ fn frames() {
     let mut site = crate::scenarios::kinds::KINDS[0].site();
     let point =
         |number: u16| json!({"number": number + 1, "address": number % 16 + 1, "grades": [1]});
-    let config = |it: u16| json!({"name": it.to_string(), "protocol": "tokheim", "port": "sim", "points": (it * 16..it * 16 + 16).map(point).collect::<Value>()});
+    let config = |index: u16| json!({"name": index.to_string(), "protocol": "tokheim", "port": "sim", "points": (index * 16..index * 16 + 16).map(point).collect::<Value>()});
     site["loops"] = (0..4).map(config).collect();
     let (context, mut console) = (egui::Context::default(), console_on(Rig::ready(&site)));
     tokens::install(&context);
@@ -70,7 +70,7 @@ fn frames() {
             .snapshot()
             .points
             .iter()
-            .all(|it| it.state == PointState::Fueling)
+            .all(|point| point.state == PointState::Fueling)
     );
     let time_one = |_| {
         console.backend.rig.run_for(Duration::from_millis(100));

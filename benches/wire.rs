@@ -23,8 +23,8 @@ pub fn take_exchanges(protocol: &str, pumps: &SimulatedLoop) -> Vec<Exchange> {
     );
     let is_answered_between = |from, to| {
         answers
-            .get(answers.partition_point(|it| it.0 <= from))
-            .filter(|it| it.0 <= to)
+            .get(answers.partition_point(|(time, _)| *time <= from))
+            .filter(|(time, _)| *time <= to)
     };
     let messages: Vec<_> = sent
         .chunk_by(|a, b| b.0 - a.0 < byte_time * 2 && is_answered_between(a.0, b.0).is_none())
@@ -32,11 +32,11 @@ pub fn take_exchanges(protocol: &str, pumps: &SimulatedLoop) -> Vec<Exchange> {
     let exchange = |pair: &[&[(Duration, u8)]]| {
         let (first, last) = (pair[0][0].0, pair[0].last().unwrap().0);
         let answer = is_answered_between(last, pair[1][0].0);
-        let bytes = pair[0].iter().map(|it| it.1).collect();
+        let bytes = pair[0].iter().map(|(_, byte)| *byte).collect();
         Exchange {
             bytes,
             start: first - byte_time,
-            end: answer.map_or(last, |it| it.0),
+            end: answer.map_or(last, |(time, _)| *time),
             was_answered: answer.is_some(),
         }
     };
@@ -70,12 +70,12 @@ pub fn cycle_starts(protocol: &str, exchanges: &[Exchange]) -> Vec<usize> {
     let addressed: Vec<_> = exchanges
         .iter()
         .enumerate()
-        .filter_map(|(index, it)| Some((index, address_of(protocol, &it.bytes)?)))
+        .filter_map(|(index, exchange)| Some((index, address_of(protocol, &exchange.bytes)?)))
         .collect();
     addressed
         .windows(2)
-        .filter(|it| it[0].1 != 1 && it[1].1 == 1)
-        .map(|it| it[1].0)
+        .filter(|pair| pair[0].1 != 1 && pair[1].1 == 1)
+        .map(|pair| pair[1].0)
         .collect()
 }
 

@@ -51,7 +51,7 @@ pub(super) fn restore(Restore { data, from, file }: Restore) -> Outcome {
     )?;
     Ok(aside
         .into_iter()
-        .try_for_each(|it| writeln!(stdout(), "What was there is kept in {}", it.display()))?)
+        .try_for_each(|path| writeln!(stdout(), "What was there is kept in {}", path.display()))?)
 }
 
 pub(super) fn verify(Verify { data, file }: Verify) -> Outcome {

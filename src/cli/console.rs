@@ -29,12 +29,13 @@ impl Folders {
             trace_folder: self.trace.clone(),
             wants_events: false,
         });
-        let documents = UserDirs::new().and_then(|it| Some(it.document_dir()?.join("Forecourt")));
+        let documents =
+            UserDirs::new().and_then(|folders| Some(folders.document_dir()?.join("Forecourt")));
         let exports = documents
             .filter(|_| !is_demo)
             .unwrap_or_else(|| data.join("exports"));
         Ok(Session::new(
-            running.map_err(|it| it.to_string())?,
+            running.map_err(|error| error.to_string())?,
             data.into(),
             exports,
         ))
@@ -61,7 +62,7 @@ impl Launcher for Folders {
 
     fn known_prices(&self) -> PriceList {
         Store::open_to_read(&self.data)
-            .and_then(|it| it.prices())
+            .and_then(|store| store.prices())
             .unwrap_or_default()
     }
 }
@@ -69,8 +70,9 @@ impl Launcher for Folders {
 pub(super) fn run(arguments: ConsoleArguments) -> Outcome {
     let platform = ProjectDirs::from("", "", "Forecourt");
     let no_home = "This user has no home folder. Give --site and --data.";
-    let in_platform =
-        |folder: fn(&ProjectDirs) -> &Path, name| platform.as_ref().map(|it| folder(it).join(name));
+    let in_platform = |folder: fn(&ProjectDirs) -> &Path, name| {
+        platform.as_ref().map(|folders| folder(folders).join(name))
+    };
     let default_demo = in_platform(ProjectDirs::data_local_dir, "demo");
     let folders = Folders {
         site_file: (arguments.site.clone())
@@ -96,7 +98,9 @@ pub(super) fn run(arguments: ConsoleArguments) -> Outcome {
         (false, true) => Some(Ok(folders.start_site()?)),
         (false, false) => None,
     };
-    let shown_error = first.as_ref().and_then(|it| it.as_ref().err().cloned());
+    let shown_error = first
+        .as_ref()
+        .and_then(|result| result.as_ref().err().cloned());
     let started = ui::run(Box::new(folders), first)?;
     shown_error
         .filter(|_| !started)

@@ -37,7 +37,7 @@ fn prepay(fields: &mut Fields) -> Option<PrepayId> {
 
 fn money(fields: &mut Fields, notation: &Notation) -> Option<Money> {
     fields.require(&["money"]);
-    amount(fields, "money", |it| notation.read_money(it))
+    amount(fields, "money", |typed| notation.read_money(typed))
 }
 
 pub(super) fn required_text(fields: &mut Fields, key: &'static str) -> Option<String> {
@@ -72,7 +72,7 @@ pub(super) fn read_command(
             sale: sale(fields)?,
             payment: Payment {
                 tender: fields.choice("tender")?,
-                given: amount(fields, "given", |it| notation.read_money(it)),
+                given: amount(fields, "given", |typed| notation.read_money(typed)),
                 note: fields.text("note"),
             },
         },
@@ -128,7 +128,7 @@ pub(super) fn read_command(
             Command::EnterSale(EnteredSale {
                 point: point(fields)?,
                 grade: grade(fields)?,
-                price: amount(fields, "price", |it| notation.read_price(it)),
+                price: amount(fields, "price", |typed| notation.read_price(typed)),
                 volume: amount(fields, "volume", Notation::read_written)?,
                 money: money(fields, notation)?,
             })
@@ -149,8 +149,10 @@ pub(super) fn read_command(
         }
         "set_rules" => Command::SetRules(RuleChange {
             max_unpaid: fields.number("most_unpaid", Rules::MAX_UNPAID),
-            max_money: unless_none(fields, "largest_sale", |it| {
-                notation.read_money(it).map_err(|it| it.to_string())
+            max_money: unless_none(fields, "largest_sale", |typed| {
+                notation
+                    .read_money(typed)
+                    .map_err(|error| error.to_string())
             }),
             night: unless_none(fields, "night", Night::read),
             prepay_minutes: fields.number("prepay_minutes", Rules::MINUTES),

@@ -41,7 +41,7 @@ pub(super) fn parse(line: &str, facts: &SiteInfo) -> (Ticket, Result<Command, St
         // Nothing may stand in the way of a stop.
         if command
             .as_ref()
-            .is_some_and(|it| !matches!(it, Command::Stop(_) | Command::StopAll))
+            .is_some_and(|command| !matches!(command, Command::Stop(_) | Command::StopAll))
         {
             fields.refuse_rest(&[]);
         }
@@ -68,7 +68,7 @@ fn read_command(fields: &mut Fields, facts: &SiteInfo) -> Option<Command> {
             let request = AuthorizeRequest {
                 limit: fields
                     .value("limit")
-                    .and_then(|it| read_limit(it, fields, notation)),
+                    .and_then(|value| read_limit(value, fields, notation)),
                 grade: grade(fields),
                 level: level(fields),
             };
@@ -149,14 +149,14 @@ pub(super) fn amount<T>(
 fn read_limit(value: Value, command: &mut Fields, notation: &Notation) -> Option<Limit> {
     if value
         .as_object()
-        .is_none_or(|it| it.len() != 1 || it.values().all(Value::is_null))
+        .is_none_or(|object| object.len() != 1 || object.values().all(Value::is_null))
     {
         command.fault("\"limit\" must be either {\"money\":\"20.00\"} or {\"volume\":\"10\"}.");
         return None;
     }
     let mut fields = Fields::of(value, "limit".into(), command.faults)?;
-    let money = amount(&mut fields, "money", |it| notation.read_money(it));
-    let volume = amount(&mut fields, "volume", |it| notation.read_volume(it));
+    let money = amount(&mut fields, "money", |typed| notation.read_money(typed));
+    let volume = amount(&mut fields, "volume", |typed| notation.read_volume(typed));
     fields.refuse_rest(&[]);
     money.map(Limit::Money).or(volume.map(Limit::Volume))
 }
@@ -164,8 +164,8 @@ fn read_limit(value: Value, command: &mut Fields, notation: &Notation) -> Option
 fn read_plan(fields: &mut Fields, point: PointNumber) -> Option<LoadPlan<Preset>> {
     fields.require(&["truck", "compartments"]);
     let truck = fields.read("truck", "the truck's number in quotes", |value| {
-        let digits = value.as_u64().map(|it| it.to_string());
-        digits.or(value.as_str().map(|it| it.trim().into()))
+        let digits = value.as_u64().map(|number| number.to_string());
+        digits.or(value.as_str().map(|text| text.trim().into()))
     });
     let loading = fields.choice("loading").unwrap_or_default();
     let listed = (1..).zip(fields.list("compartments"));
@@ -280,7 +280,7 @@ mod tests {
     fn fuzz_headless() {
         let corpus = include_str!("../../tests/commands.jsonl").lines();
         let corpus: Vec<_> = corpus
-            .inspect(|it| assert!(parse(it, &facts()).1.is_ok(), "{it}"))
+            .inspect(|line| assert!(parse(line, &facts()).1.is_ok(), "{line}"))
             .map(Vec::from)
             .collect();
         let new_rig = || Rig::ready(&crate::scenarios::kinds::every_protocol());

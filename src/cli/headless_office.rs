@@ -30,12 +30,12 @@ pub(super) const COMMANDS: [&str; 12] = [
 
 fn price_change(fields: &mut Fields, facts: &SiteInfo) -> Option<PriceChange> {
     fields.require(&["grade", "price"]);
-    let at = fields.text("at").and_then(|it| {
-        let read = read_instant(&it, &facts.time_zone, Timestamp::now());
+    let at = fields.text("at").and_then(|typed| {
+        let read = read_instant(&typed, &facts.time_zone, Timestamp::now());
         read.map_err(|error| fields.fault(format!("\"at\": {error}")))
             .ok()
     });
-    let price = amount(fields, "price", |it| facts.notation.read_price(it));
+    let price = amount(fields, "price", |typed| facts.notation.read_price(typed));
     Some(PriceChange {
         grade: grade(fields)?,
         level: level(fields).unwrap_or_default(),
@@ -45,8 +45,8 @@ fn price_change(fields: &mut Fields, facts: &SiteInfo) -> Option<PriceChange> {
 }
 
 fn cash_count(fields: &mut Fields, notation: &Notation) -> Option<CashCount> {
-    let [drawer, float] =
-        ["counted", "float"].map(|key| amount(fields, key, |it| or_zero(notation.read_money(it))));
+    let [drawer, float] = ["counted", "float"]
+        .map(|key| amount(fields, key, |typed| or_zero(notation.read_money(typed))));
     if drawer.is_none() && float.is_some() {
         fields.fault("Give \"counted\" with \"float\".");
     }
@@ -75,7 +75,7 @@ fn share(value: Value, command: &mut Fields) -> Option<(GradeId, Quantity)> {
 fn set_tank(fields: &mut Fields) -> Option<Command> {
     fields.require(&["capacity", "grades"]);
     let [capacity, low, stock] = ["capacity", "low", "stock"]
-        .map(|key| amount(fields, key, |it| or_zero(Notation::read_written(it))));
+        .map(|key| amount(fields, key, |typed| or_zero(Notation::read_written(typed))));
     let tank = Tank {
         number: tank_number(fields)?,
         name: required_text(fields, "name")?,
@@ -84,7 +84,7 @@ fn set_tank(fields: &mut Fields) -> Option<Command> {
         shares: fields
             .list("grades")
             .into_iter()
-            .map(|it| share(it, fields))
+            .map(|value| share(value, fields))
             .collect::<Option<_>>()?,
     };
     Some(Command::SetTank { tank, stock })
@@ -95,14 +95,14 @@ fn routine(fields: &mut Fields) -> RoutineChange {
         value
             .as_array()?
             .iter()
-            .map(|it| Format::from_name(it.as_str()?))
+            .map(|value| Format::from_name(value.as_str()?))
             .collect()
     };
     RoutineChange {
         shift_ends: unless_none(fields, "shift_ends", Routine::read_times)
             .map(Option::unwrap_or_default),
         day_ends: unless_none(fields, "day_ends", read_time),
-        export_folder: unless_none(fields, "export_folder", |it| Ok(it.into())),
+        export_folder: unless_none(fields, "export_folder", |typed| Ok(typed.into())),
         export_formats: fields.read(
             "export_formats",
             &format!("a list of {}", Format::choices()),
@@ -146,7 +146,9 @@ pub(super) fn read_command(name: &str, fields: &mut Fields, facts: &SiteInfo) ->
             Command::AddTankEntry(TankEntry {
                 tank: tank_number(fields)?,
                 kind: TankEntryKind::from_name(name)?,
-                volume: amount(fields, "volume", |it| or_zero(Notation::read_written(it)))?,
+                volume: amount(fields, "volume", |typed| {
+                    or_zero(Notation::read_written(typed))
+                })?,
                 note: fields.text("note"),
             })
         }

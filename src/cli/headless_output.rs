@@ -44,8 +44,8 @@ fn event_json(event: Event, facts: &SiteInfo) -> Value {
         } => json!({
             "event": "flow",
             "point": point,
-            "money": money.map(|it| notation.money(it)),
-            "volume": volume.map(|it| notation.volume(it)),
+            "money": money.map(|money| notation.money(money)),
+            "volume": volume.map(|volume| notation.volume(volume)),
         }),
         Event::Sale(sale) => json!({"event": "sale", "sale": sale_json(&sale, facts)}),
         Event::Amendment {
@@ -98,14 +98,14 @@ fn event_json(event: Event, facts: &SiteInfo) -> Value {
             "level": level.number(),
         }),
         Event::Totals(point, totals) => {
-            let total = |it: GradeTotal| {
+            let total = |total: GradeTotal| {
                 without_nulls(json!({
-                    "grade": it.grade,
-                    "volume": it.mass_unit.is_none().then(|| notation.meter(it.volume)),
-                    "mass": it.mass_unit.map(|_| notation.meter(it.volume)),
-                    "mass_unit": it.mass_unit.map(Named::name),
-                    "money": it.money.map(|money| notation.money(money)),
-                    "hose": it.hose,
+                    "grade": total.grade,
+                    "volume": total.mass_unit.is_none().then(|| notation.meter(total.volume)),
+                    "mass": total.mass_unit.map(|_| notation.meter(total.volume)),
+                    "mass_unit": total.mass_unit.map(Named::name),
+                    "money": total.money.map(|money| notation.money(money)),
+                    "hose": total.hose,
                 }))
             };
             let totals: Vec<_> = totals.into_iter().map(total).collect();
@@ -113,13 +113,13 @@ fn event_json(event: Event, facts: &SiteInfo) -> Value {
         }
         Event::ShiftClosed(shift) => json!({"event": "shift_closed", "shift": shift}),
         Event::DayClosed(date) => json!({"event": "day_closed", "business_date": date.to_string()}),
-        Event::PriceScheduled(it) => json!({
+        Event::PriceScheduled(scheduled) => json!({
             "event": "price_scheduled",
-            "schedule": it.id,
-            "grade": it.change.grade,
-            "level": it.change.level.number(),
-            "price": notation.price(it.change.price),
-            "at": it.change.at.map(|it| it.to_string()),
+            "schedule": scheduled.id,
+            "grade": scheduled.change.grade,
+            "level": scheduled.change.level.number(),
+            "price": notation.price(scheduled.change.price),
+            "at": scheduled.change.at.map(|time| time.to_string()),
         }),
         Event::Service {
             point,
@@ -130,7 +130,7 @@ fn event_json(event: Event, facts: &SiteInfo) -> Value {
             let fields = answer
                 .as_ref()
                 .ok()
-                .map(|it| it.iter().map(field).collect::<Vec<_>>());
+                .map(|answer| answer.iter().map(field).collect::<Vec<_>>());
             json!({"event": "service", "point": point, "name": name, "fields": fields, "error": answer.err()})
         }
         Event::Alert(alert) => {

@@ -131,9 +131,9 @@ fn completions(shell: clap_complete::Shell) -> Outcome {
 
 /// A reader such as `head` has all that it wants.
 fn is_closed_pipe(error: &(dyn Error + 'static)) -> bool {
-    let causes = std::iter::successors(Some(error), |&it| it.source());
-    let mut io_errors = causes.filter_map(|it| it.downcast_ref::<std::io::Error>());
-    io_errors.any(|it| it.kind() == std::io::ErrorKind::BrokenPipe)
+    let causes = std::iter::successors(Some(error), |&error| error.source());
+    let mut io_errors = causes.filter_map(|error| error.downcast_ref::<std::io::Error>());
+    io_errors.any(|error| error.kind() == std::io::ErrorKind::BrokenPipe)
 }
 
 #[cfg(test)]

@@ -26,15 +26,15 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         writeln!(std::io::stderr(), "{remark}")?;
     }
     // Each has the fields of `set_price`.
-    let entry = |it: &PriceChange| {
-        let at = it.at.map(|at| {
+    let entry = |change: &PriceChange| {
+        let at = change.at.map(|at| {
             at.display_with_offset(site.facts.time_zone.to_offset(at))
                 .to_string()
         });
         without_nulls(json!({
-            "grade": it.grade,
-            "price": site.facts.notation.price(it.price),
-            "level": list.has_levels.then(|| it.level.number()),
+            "grade": change.grade,
+            "price": site.facts.notation.price(change.price),
+            "level": list.has_levels.then(|| change.level.number()),
             "at": at,
         }))
     };

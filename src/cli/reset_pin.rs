@@ -21,9 +21,9 @@ pub(super) struct Arguments {
 pub(super) fn run(Arguments { data, name }: Arguments) -> Outcome {
     // First, as opening to write would make a new database in a mistyped folder.
     let people = Store::open_to_read(&data)?.people()?;
-    let Some(person) = people.iter().find(|it| it.is_named(&name)) else {
+    let Some(person) = people.iter().find(|person| person.is_named(&name)) else {
         return Err(
-            match list_in_words(people.iter().map(|it| &it.name), "and") {
+            match list_in_words(people.iter().map(|person| &person.name), "and") {
                 names if names.is_empty() => {
                     "Nobody has a PIN here yet. Add the first manager in the window.".into()
                 }

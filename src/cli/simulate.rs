@@ -74,8 +74,8 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             let config = site
                 .loops
                 .iter()
-                .flat_map(|it| &it.points)
-                .find(|it| it.number == point);
+                .flat_map(|config| &config.points)
+                .find(|config| config.number == point);
             match (config, action) {
                 (Some(config), Action::Lift(hose, _) | Action::ChangeGrade(hose))
                     if config.grade_on(hose).is_none() =>
@@ -108,7 +108,7 @@ fn show(
     let pump = simulator
         .pumps()
         .into_iter()
-        .find(|it| it.config.number == number && it.bay.is_none())?;
+        .find(|pump| pump.config.number == number && pump.bay.is_none())?;
     let mut shown = json!({
         "ok": true,
         "volume": notation.volume(pump.volume),
@@ -137,7 +137,9 @@ fn read_action(line: &str, notation: &Notation) -> Result<(PointNumber, Action),
         ("lift", [hose]) => lift(hose, Action::TANKFUL)?,
         ("lift", [hose, volume]) => lift(
             hose,
-            notation.read_volume(volume).map_err(|it| it.to_string())?,
+            notation
+                .read_volume(volume)
+                .map_err(|error| error.to_string())?,
         )?,
         ("grade", [hose]) => Action::ChangeGrade(Hose(hose.parse().or(Err(USAGE))?)),
         ("hang" | "leave", []) => Action::HangUp,
@@ -156,7 +158,10 @@ fn read_action(line: &str, notation: &Notation) -> Result<(PointNumber, Action),
 /// Starts serving, and says what a controller has to open.
 fn offer(port: &Port, pumps: SimulatedLoop) -> io::Result<String> {
     let tcp_port = match port {
-        Port::Tcp(address) => address.rsplit(':').next().and_then(|it| it.parse().ok()),
+        Port::Tcp(address) => address
+            .rsplit(':')
+            .next()
+            .and_then(|digits| digits.parse().ok()),
         #[cfg(unix)]
         _ => return offer_terminal(port, pumps),
         #[cfg(not(unix))]
@@ -179,7 +184,8 @@ fn offer_terminal(port: &Port, pumps: SimulatedLoop) -> io::Result<String> {
         && path.contains('/')
         && !path.starts_with("/dev/")
     {
-        if std::fs::read_link(path).is_ok_and(|it| it.starts_with("/dev/pts") || !it.exists()) {
+        if std::fs::read_link(path).is_ok_and(|path| path.starts_with("/dev/pts") || !path.exists())
+        {
             std::fs::remove_file(path)?;
         }
         std::os::unix::fs::symlink(&device, path)?;

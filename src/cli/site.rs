@@ -21,7 +21,8 @@ pub(super) fn load(path: &Path) -> Result<Site, String> {
 pub(super) fn read(path: &Path) -> Result<Vec<u8>, String> {
     let name = path.display();
     let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|it| it.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
+    let read =
+        File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
     match read {
         Err(error) => Err(format!("The site file {name} cannot be read: {error}")),
         Ok(size) if size as u64 > MAX_FILE_BYTES => Err(format!(

@@ -25,7 +25,7 @@ pub(super) fn run(Arguments { site, data, out }: &Arguments) -> Outcome {
     if Store::owns_file(data, out)
         || out
             .canonicalize()
-            .is_ok_and(|it| site.canonicalize().ok() == Some(it))
+            .is_ok_and(|path| site.canonicalize().ok() == Some(path))
     {
         return Err(format!(
             "{} is one of the site's own files. Give --out another name.",

@@ -28,7 +28,7 @@ pub(super) struct Arguments {
     #[arg(long, value_parser = clap::value_parser!(u32).range(baud_rates()))]
     baud: Option<u32>,
     /// none, even or odd [default: the protocol's]
-    #[arg(long, value_parser = |it: &str| Parity::from_name(it).ok_or("use none, even or odd"))]
+    #[arg(long, value_parser = |name: &str| Parity::from_name(name).ok_or("use none, even or odd"))]
     parity: Option<Parity>,
     /// What switches an RS-485 adapter to sending: auto, rts or rts_inverted
     #[arg(long, default_value = "auto", value_parser = |name: &str| DirectionControl::from_name(name).ok_or("use auto, rts or rts_inverted"))]
@@ -46,13 +46,13 @@ pub(super) fn ports() -> Outcome {
             "This computer lists no serial port. Check that the adapter is plugged in."
         )?;
     }
-    Ok(ports.into_iter().try_for_each(|it| {
+    Ok(ports.into_iter().try_for_each(|port| {
         writeln!(
             stdout(),
             "{}\t{}\t{}",
-            it.name,
-            it.device,
-            it.description.unwrap_or_default()
+            port.name,
+            port.device,
+            port.description.unwrap_or_default()
         )
     })?)
 }
@@ -74,19 +74,19 @@ pub(super) fn scan(arguments: &Arguments) -> Outcome {
     );
     loop {
         let progress = scan.progress();
-        for it in progress.found.iter().skip(printed) {
+        for found in progress.found.iter().skip(printed) {
             writeln!(
                 stdout(),
                 "Address {}: {}; {}",
-                it.address,
-                it.description,
-                it.hoses_and_format(protocol)
+                found.address,
+                found.description,
+                found.hoses_and_format(protocol)
             )?;
         }
         printed = progress.found.len();
         match progress.end {
             Some(end) => return Ok(end?),
-            None if arguments.up_to.is_some_and(|it| progress.tried >= it) => scan.stop(),
+            None if arguments.up_to.is_some_and(|up_to| progress.tried >= up_to) => scan.stop(),
             None => {}
         }
         std::thread::sleep(LOOK_INTERVAL);

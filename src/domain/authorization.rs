@@ -27,8 +27,10 @@ impl Limit {
     /// Volume counts to the hundredth: a pump may run on for a pulse as its valve closes.
     pub fn is_exceeded_by(self, money: Option<Money>, volume: Option<Volume>) -> bool {
         match self {
-            Self::Money(max) => money.is_some_and(|it| it > max),
-            Self::Volume(max) => volume.is_some_and(|it| it.rounded_down(Decimals::new(2)) > max),
+            Self::Money(max) => money.is_some_and(|money| money > max),
+            Self::Volume(max) => {
+                volume.is_some_and(|volume| volume.rounded_down(Decimals::new(2)) > max)
+            }
         }
     }
 }

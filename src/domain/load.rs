@@ -46,7 +46,9 @@ impl<Of> LoadPlan<Of> {
     pub const MAX_COMPARTMENTS: usize = 8;
 
     pub fn uses(&self, point: PointNumber) -> bool {
-        self.compartments.iter().any(|it| it.point == point)
+        self.compartments
+            .iter()
+            .any(|compartment| compartment.point == point)
     }
 }
 
@@ -87,7 +89,7 @@ pub(crate) struct LoadRecord {
 
 impl LoadRecord {
     pub fn has_damage(&self) -> bool {
-        self.damaged || self.batches.iter().any(|it| it.damaged)
+        self.damaged || self.batches.iter().any(|batch| batch.damaged)
     }
 }
 

@@ -57,7 +57,7 @@ impl<Kind: Copy + Ord> Totalizer<Amount<Kind>> {
 
     /// It has moved by `amount` since `earlier`, as nearly as its last digit can tell.
     pub fn moved_by(&self, earlier: Amount<Kind>, amount: Amount<Kind>) -> bool {
-        matches!(self.since(earlier), Movement::Forward(it) if it.distance(amount) < self.step)
+        matches!(self.since(earlier), Movement::Forward(other) if other.distance(amount) < self.step)
     }
 }
 

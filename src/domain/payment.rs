@@ -80,7 +80,7 @@ impl Tax {
     /// Above 0 and up to 100.
     pub fn read_percent(text: &str) -> Option<Quantity> {
         let percent = Notation::read_written(text).ok();
-        percent.filter(|it| *it <= Quantity::ALL_PERCENT)
+        percent.filter(|quantity| *quantity <= Quantity::ALL_PERCENT)
     }
 
     /// Rounded half up.

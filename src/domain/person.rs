@@ -53,7 +53,7 @@ impl fmt::Debug for Pin {
 impl Pin {
     pub fn check(&self) -> Result<(), &'static str> {
         let is_fit =
-            (4..=12).contains(&self.0.len()) && self.0.bytes().all(|it| it.is_ascii_digit());
+            (4..=12).contains(&self.0.len()) && self.0.bytes().all(|byte| byte.is_ascii_digit());
         if is_fit {
             Ok(())
         } else {
@@ -65,7 +65,7 @@ impl Pin {
     pub fn hash(&self) -> Result<String, String> {
         self.check()?;
         let hash = Argon2::default().hash_password(self.0.as_bytes());
-        hash.map(|it| it.to_string())
+        hash.map(|hash| hash.to_string())
             .map_err(|error| format!("The PIN could not be stored: {error}."))
     }
 }
@@ -96,9 +96,9 @@ impl Person {
     }
 
     pub fn has_pin(&self, pin: &Pin) -> bool {
-        PasswordHash::new(&self.pin_hash).is_ok_and(|it| {
+        PasswordHash::new(&self.pin_hash).is_ok_and(|hash| {
             Argon2::default()
-                .verify_password(pin.0.as_bytes(), &it)
+                .verify_password(pin.0.as_bytes(), &hash)
                 .is_ok()
         })
     }

@@ -43,12 +43,13 @@ impl PriceMove {
         planned: impl Iterator<Item = &'a PriceChange> + Clone,
     ) -> Self {
         let before = |level| {
-            let earlier = planned
-                .clone()
-                .filter(|it| (it.grade, it.level) == (change.grade, level) && it.at < change.at);
+            let earlier = planned.clone().filter(|price_change| {
+                (price_change.grade, price_change.level) == (change.grade, level)
+                    && price_change.at < change.at
+            });
             earlier
-                .max_by_key(|it| it.at)
-                .map(|it| it.price)
+                .max_by_key(|change| change.at)
+                .map(|change| change.price)
                 .or(current(level))
         };
         Self {

@@ -129,7 +129,7 @@ mod tests {
         let hours = |typed| {
             let night = Night::read(typed).unwrap();
             (0..24)
-                .filter(|it| night.contains(time(*it, 0, 0, 0)))
+                .filter(|hour| night.contains(time(*hour, 0, 0, 0)))
                 .collect::<Vec<_>>()
         };
         assert_eq!(hours("22:00-02:00"), [0, 1, 22, 23]);

@@ -49,7 +49,10 @@ impl Figures {
 
     /// `newer`, unless it is absent or empty and there is an `older`.
     pub fn last_delivered(newer: Option<Self>, older: Option<Self>) -> Option<Self> {
-        newer.filter(|it| !it.is_empty()).or(older).or(newer)
+        newer
+            .filter(|figures| !figures.is_empty())
+            .or(older)
+            .or(newer)
     }
 
     /// Hose and price are left out: an idle pump may show its next ones beside the last amounts.
@@ -184,7 +187,7 @@ pub(crate) struct Amended {
 
 impl Sale {
     pub fn tender(&self) -> Option<Tender> {
-        self.payment.as_ref().map(|it| it.tender)
+        self.payment.as_ref().map(|payment| payment.tender)
     }
 
     /// How much of it the prepay has paid for.
@@ -205,11 +208,11 @@ impl Sale {
             return amended.due;
         }
         let covered = self.prepaid.filter(|_| self.has_overrun());
-        self.figures.money - covered.map_or(Money::ZERO, |it| it.0)
+        self.figures.money - covered.map_or(Money::ZERO, |(money, _)| money)
     }
 
     pub fn mass(&self) -> Option<(Quantity, LoadUnit)> {
-        let sold = self.batch.as_ref().filter(|it| it.unit.is_mass())?;
+        let sold = self.batch.as_ref().filter(|sold| sold.unit.is_mass())?;
         Some((sold.batch.gross, sold.unit))
     }
 

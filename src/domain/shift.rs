@@ -44,7 +44,11 @@ impl Shift {
     /// The business date of the next shift of the same day, and whether that awaits a day close.
     pub fn day_of_next(&self, today: Date) -> (Date, bool) {
         // A day that nobody closes must not hold every later shift.
-        match self.awaits_day_close && today.yesterday().is_ok_and(|it| it <= self.business_date) {
+        match self.awaits_day_close
+            && today
+                .yesterday()
+                .is_ok_and(|date| date <= self.business_date)
+        {
             true => (self.business_date, true),
             false => (today, false),
         }
@@ -130,7 +134,7 @@ pub(crate) struct Routine {
 impl Routine {
     /// From "06:00 14:00, 22.00".
     pub fn read_times(typed: &str) -> Result<Vec<Time>, String> {
-        let words = typed.split([' ', ',', ';']).filter(|it| !it.is_empty());
+        let words = typed.split([' ', ',', ';']).filter(|word| !word.is_empty());
         let mut times = words.map(read_time).collect::<Result<Vec<_>, _>>()?;
         times.sort();
         times.dedup();
@@ -140,7 +144,7 @@ impl Routine {
     pub fn write_times<'a>(times: impl IntoIterator<Item = &'a Time>) -> String {
         let words: Vec<_> = times
             .into_iter()
-            .map(|it| it.strftime("%H:%M").to_string())
+            .map(|time| time.strftime("%H:%M").to_string())
             .collect();
         words.join(" ")
     }
@@ -161,8 +165,8 @@ impl Routine {
             .series(jiff::Span::new().days(1))
             .take(3);
         days.flat_map(|day| times.iter().map(move |time| day.to_datetime(*time)))
-            .filter_map(|it| zone.to_timestamp(it).ok())
-            .filter(|it| *it > after)
+            .filter_map(|time| zone.to_timestamp(time).ok())
+            .filter(|time| *time > after)
             .min()
     }
 }

@@ -73,7 +73,7 @@ impl Site {
     /// Makes the prices that are in force its opening ones, so that they are checked against its pumps.
     pub fn open_at(&mut self, price: impl Fn(GradeId, super::Level) -> Option<Price>) {
         for grade in &mut self.grades {
-            let [first, second] = super::Level::BOTH.map(|it| price(grade.id, it));
+            let [first, second] = super::Level::BOTH.map(|level| price(grade.id, level));
             grade.opening_price = first.unwrap_or(grade.opening_price);
             grade.opening_level2_price = second.or(grade.opening_level2_price);
         }
@@ -86,7 +86,7 @@ impl Site {
     }
 
     pub fn point(&self, number: PointNumber) -> Option<(&LoopConfig, &PointConfig)> {
-        self.points().find(|it| it.1.number == number)
+        self.points().find(|(_, point)| point.number == number)
     }
 
     pub fn grade_name(&self, id: GradeId) -> String {
@@ -271,7 +271,9 @@ impl PointConfig {
     }
 
     pub fn grade_on(&self, hose: Hose) -> Option<GradeId> {
-        self.hoses().find(|(it, _)| *it == hose).map(|(_, id)| id)
+        self.hoses()
+            .find(|(other, _)| *other == hose)
+            .map(|(_, id)| id)
     }
 
     /// The hoses that sell `grade`; every hose with a grade if none is named.

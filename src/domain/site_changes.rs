@@ -4,12 +4,12 @@ use super::{LoopConfig, Site, list_in_words};
 
 /// "added 3; changed 1 and 2", or nothing if they are the same.
 fn changes<T: PartialEq>(what: &str, [old, new]: [Vec<(String, T)>; 2]) -> Option<String> {
-    let twin = |of: &[(String, T)], name: &str| of.iter().position(|it| it.0 == name);
-    let added = new.iter().filter(|it| twin(&old, &it.0).is_none());
+    let twin = |of: &[(String, T)], name: &str| of.iter().position(|(known, _)| *known == name);
+    let added = new.iter().filter(|(name, _)| twin(&old, name).is_none());
     let changed = new
         .iter()
-        .filter(|it| twin(&old, &it.0).is_some() && !old.contains(it));
-    let removed = old.iter().filter(|it| twin(&new, &it.0).is_none());
+        .filter(|entry| twin(&old, &entry.0).is_some() && !old.contains(entry));
+    let removed = old.iter().filter(|(name, _)| twin(&new, name).is_none());
     let lists = [
         ("added", added.collect::<Vec<_>>()),
         ("changed", changed.collect()),
@@ -18,12 +18,12 @@ fn changes<T: PartialEq>(what: &str, [old, new]: [Vec<(String, T)>; 2]) -> Optio
     let words = |(verb, list): &(&str, Vec<&(String, T)>)| {
         format!(
             "{verb} {}",
-            list_in_words(list.iter().map(|it| &it.0), "and")
+            list_in_words(list.iter().map(|(name, _)| name), "and")
         )
     };
     let words: Vec<_> = lists
         .iter()
-        .filter(|it| !it.1.is_empty())
+        .filter(|(_, list)| !list.is_empty())
         .map(words)
         .collect();
     (!words.is_empty()).then(|| format!("{what}: {}", words.join(", ")))
@@ -31,39 +31,42 @@ fn changes<T: PartialEq>(what: &str, [old, new]: [Vec<(String, T)>; 2]) -> Optio
 
 /// The old one first.
 pub(crate) fn site_changes(sites: [&Site; 2]) -> String {
-    let bare = |it: &LoopConfig| {
+    let bare = |config: &LoopConfig| {
         (
-            it.name.clone(),
+            config.name.clone(),
             LoopConfig {
                 points: Vec::new(),
-                ..it.clone()
+                ..config.clone()
             },
         )
     };
     let parts = [
         changes(
             "site",
-            sites.map(|it| vec![("its name, units or time zone".into(), &it.facts)]),
+            sites.map(|site| vec![("its name, units or time zone".into(), &site.facts)]),
         ),
         changes(
             "receipt",
-            sites.map(|it| vec![("its lines or printer".into(), &it.receipts)]),
+            sites.map(|site| vec![("its lines or printer".into(), &site.receipts)]),
         ),
         changes(
             "grades",
-            sites.map(|it| {
-                it.grades
+            sites.map(|site| {
+                site.grades
                     .iter()
-                    .map(|it| (it.id.to_string(), (&it.name, &it.tax)))
+                    .map(|grade| (grade.id.to_string(), (&grade.name, &grade.tax)))
                     .collect()
             }),
         ),
-        changes("loops", sites.map(|it| it.loops.iter().map(bare).collect())),
+        changes(
+            "loops",
+            sites.map(|site| site.loops.iter().map(bare).collect()),
+        ),
         changes(
             "points",
-            sites.map(|it| {
-                it.points()
-                    .map(|(own, it)| (it.number.to_string(), (&own.name, it)))
+            sites.map(|site| {
+                site.points()
+                    .map(|(own, point)| (point.number.to_string(), (&own.name, point)))
                     .collect()
             }),
         ),

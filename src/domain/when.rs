@@ -15,14 +15,14 @@ fn quoted(typed: &str) -> String {
 pub(crate) fn read_date(typed: &str) -> Result<Date, String> {
     let parts: Vec<_> = typed
         .split(['-', '.', '/', ' ', ','])
-        .filter(|it| !it.is_empty())
+        .filter(|part| !part.is_empty())
         .collect();
     let date = |year: &str, month: &str, day: &str| {
         Date::new(year.parse().ok()?, month.parse().ok()?, day.parse().ok()?).ok()
     };
     let named = || {
         let mut forms = WITH_MONTH_NAMES.iter();
-        forms.find_map(|it| Date::strptime(it, parts.join(" ")).ok())
+        forms.find_map(|form| Date::strptime(form, parts.join(" ")).ok())
     };
     let found = match parts[..] {
         [year, month, day] if year.len() == 4 && date(year, month, day).is_some() => {
@@ -41,7 +41,7 @@ pub(crate) fn read_date(typed: &str) -> Result<Date, String> {
         _ => None,
     };
     found
-        .filter(|it| YEARS.contains(&it.year()))
+        .filter(|date| YEARS.contains(&date.year()))
         .ok_or_else(|| format!("{} is not a date. Write it like 2026-03-01.", quoted(typed)))
 }
 
@@ -51,7 +51,7 @@ pub(crate) fn read_time(typed: &str) -> Result<Time, String> {
     let text = typed.replace(char::is_whitespace, "").replacen('.', ":", 1);
     ["%H:%M", "%H:%M:%S", "%I:%M%p", "%I:%M:%S%p", "%I%p"]
         .iter()
-        .find_map(|it| Time::strptime(it, &text).ok())
+        .find_map(|form| Time::strptime(form, &text).ok())
         .ok_or_else(|| format!("{} is not a time. Write it like 14:30.", quoted(typed)))
 }
 
@@ -69,10 +69,12 @@ pub(crate) fn instant_of(local: DateTime, zone: &TimeZone) -> Result<Timestamp, 
             "{words} comes twice, as the clocks go back. Choose another time, or write the first as {}.",
             before
                 .to_timestamp(local)
-                .map_err(|it| it.to_string())?
+                .map_err(|error| error.to_string())?
                 .display_with_offset(before)
         )),
-        AmbiguousOffset::Unambiguous { .. } => found.unambiguous().map_err(|it| it.to_string()),
+        AmbiguousOffset::Unambiguous { .. } => {
+            found.unambiguous().map_err(|error| error.to_string())
+        }
     }
 }
 
@@ -93,9 +95,12 @@ pub(crate) fn read_instant(
         } else {
             now.date().tomorrow()
         };
-        return instant_of(day.map_err(|it| it.to_string())?.to_datetime(time), zone);
+        return instant_of(
+            day.map_err(|error| error.to_string())?.to_datetime(time),
+            zone,
+        );
     }
-    let cuts = typed.match_indices([' ', 'T']).map(|it| it.0);
+    let cuts = typed.match_indices([' ', 'T']).map(|(at, _)| at);
     let split = cuts
         .filter_map(|at| Some((typed.get(..at)?, read_time(typed.get(at + 1..)?).ok()?)))
         .next();
@@ -112,7 +117,7 @@ mod tests {
             TimeZone::get("Europe/Rome").unwrap(),
             "2026-03-28T09:00Z".parse().unwrap(),
         );
-        read_instant(typed, &zone, now).map(|it| it.to_string())
+        read_instant(typed, &zone, now).map(|time| time.to_string())
     }
 
     #[test]

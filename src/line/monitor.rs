@@ -69,26 +69,29 @@ impl Monitor {
     }
 
     pub(super) fn count_message(&self, point: Option<PointNumber>) {
-        self.count(point, |it| {
-            it.messages += 1;
-            it.retries += u64::from(std::mem::take(&mut it.has_just_failed));
+        self.count(point, |counters| {
+            counters.messages += 1;
+            counters.retries += u64::from(std::mem::take(&mut counters.has_just_failed));
         });
     }
 
     pub(super) fn count_poll(&self, point: Option<PointNumber>, now: Duration) {
-        self.count(point, |it| {
-            let last = it.polled_at.replace(now).filter(|_| !it.has_just_failed);
-            it.cycle = last.map(|last| now.saturating_sub(last));
-            it.longest_cycle = it.longest_cycle.max(it.cycle);
+        self.count(point, |counters| {
+            let last = counters
+                .polled_at
+                .replace(now)
+                .filter(|_| !counters.has_just_failed);
+            counters.cycle = last.map(|last| now.saturating_sub(last));
+            counters.longest_cycle = counters.longest_cycle.max(counters.cycle);
         });
     }
 
     pub(super) fn count_outcome(&self, point: Option<PointNumber>, outcome: Outcome) {
         self.record().outcomes.add(outcome);
-        self.count(point, |it| {
-            it.timeouts += u64::from(matches!(outcome, Outcome::Silence | Outcome::EchoOnly));
-            it.bad_frames += u64::from(outcome == Outcome::Garbled);
-            it.has_just_failed = !matches!(outcome, Outcome::Answered(_));
+        self.count(point, |counters| {
+            counters.timeouts += u64::from(matches!(outcome, Outcome::Silence | Outcome::EchoOnly));
+            counters.bad_frames += u64::from(outcome == Outcome::Garbled);
+            counters.has_just_failed = !matches!(outcome, Outcome::Answered(_));
         });
     }
 
@@ -114,10 +117,10 @@ impl Monitor {
             .traffic
             .len()
             .saturating_sub(usize::try_from(unseen).unwrap_or(usize::MAX));
-        let dated = |it: &Traffic| {
+        let dated = |traffic: &Traffic| {
             (
-                record.origin.checked_add(it.at).unwrap_or_default(),
-                it.clone(),
+                record.origin.checked_add(traffic.at).unwrap_or_default(),
+                traffic.clone(),
             )
         };
         record.traffic.iter().skip(known).map(dated).collect()

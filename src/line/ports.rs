@@ -48,7 +48,13 @@ pub(crate) fn list_ports() -> Vec<ListedPort> {
         },
     };
     let mut ports: Vec<_> = ports.iter().map(listed).collect();
-    ports.sort_by_key(|it| (it.description.is_none(), it.device.len(), it.device.clone()));
+    ports.sort_by_key(|port| {
+        (
+            port.description.is_none(),
+            port.device.len(),
+            port.device.clone(),
+        )
+    });
     ports
 }
 

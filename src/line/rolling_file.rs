@@ -52,7 +52,7 @@ mod tests {
     fn the_oldest_file_gives_way() {
         let folder = tempfile::tempdir().unwrap();
         let mut file = RollingFile::append_to(folder.path().join("a.log"), 4, 2).unwrap();
-        (1..=7).for_each(|it| file.write_line(&it.to_string()).unwrap());
+        (1..=7).for_each(|number| file.write_line(&number.to_string()).unwrap());
         let text = |name| fs::read_to_string(folder.path().join(name)).unwrap();
         assert_eq!(
             ["a.old2", "a.old", "a.log"].map(text),

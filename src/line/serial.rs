@@ -184,7 +184,7 @@ fn is_present(device: &str) -> bool {
     Path::new(device).exists()
         || list_ports()
             .iter()
-            .any(|it| is_same_device(&it.device, device))
+            .any(|port| is_same_device(&port.device, device))
 }
 
 /// The pumps' end of a new pseudo-terminal.

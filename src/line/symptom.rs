@@ -59,16 +59,23 @@ impl Outcomes {
     }
 
     pub fn symptom(&self) -> Option<Symptom> {
-        let count = |is_it: fn(&Outcome) -> bool| self.0.iter().filter(|it| is_it(it)).count();
-        let (all, answered) = (self.0.len(), count(|it| matches!(it, Outcome::Answered(_))));
-        let garbled = count(|it| *it == Outcome::Garbled);
-        let timed = count(|it| matches!(it, Outcome::Answered(Some(_))));
-        let held =
-            count(|it| matches!(it, Outcome::Answered(Some(time)) if *time >= HELD_TOO_LONG));
+        let count =
+            |is_it: fn(&Outcome) -> bool| self.0.iter().filter(|outcome| is_it(outcome)).count();
+        let (all, answered) = (
+            self.0.len(),
+            count(|outcome| matches!(outcome, Outcome::Answered(_))),
+        );
+        let garbled = count(|outcome| *outcome == Outcome::Garbled);
+        let timed = count(|outcome| matches!(outcome, Outcome::Answered(Some(_))));
+        let held = count(
+            |outcome| matches!(outcome, Outcome::Answered(Some(time)) if *time >= HELD_TOO_LONG),
+        );
         Some(match answered {
             _ if all < MIN_FOR_A_VERDICT => return None,
             0 if garbled >= 2 => Symptom::OnlyGarbage,
-            0 if count(|it| *it == Outcome::EchoOnly) * 2 >= all => Symptom::EchoButNoPump,
+            0 if count(|outcome| *outcome == Outcome::EchoOnly) * 2 >= all => {
+                Symptom::EchoButNoPump
+            }
             0 => Symptom::NothingAtAll,
             _ if garbled >= MIN_FOR_A_VERDICT => Symptom::Noise,
             _ if held >= MIN_FOR_A_VERDICT && held * 3 >= timed => Symptom::SlowAdapter,

@@ -118,11 +118,9 @@ impl Tap {
 
     /// Echo is left out.
     pub(super) fn record(&mut self, at: Duration, direction: Direction, bytes: &[u8]) {
-        if self
-            .run
-            .as_ref()
-            .is_some_and(|it| it.direction != direction || it.bytes.len() >= MAX_RUN_BYTES)
-        {
+        if self.run.as_ref().is_some_and(|traffic| {
+            traffic.direction != direction || traffic.bytes.len() >= MAX_RUN_BYTES
+        }) {
             self.end_run();
         }
         let point = self.point;

@@ -79,7 +79,8 @@ fn parse_hex(text: &str) -> Result<Vec<u8>, String> {
         let digits = lower.trim_start_matches("0x").trim_end_matches('h');
         let nibbles: Option<Vec<u32>> = digits.chars().map(|c| c.to_digit(16)).collect();
         let whole_bytes = |nibbles: &Vec<u32>| nibbles.len().is_multiple_of(2);
-        let nibbles = nibbles.filter(|it| whole_bytes(it) && it.is_empty() == word.is_empty());
+        let nibbles =
+            nibbles.filter(|digits| whole_bytes(digits) && digits.is_empty() == word.is_empty());
         let nibbles = nibbles.ok_or_else(|| word.chars().take(24).collect::<String>())?;
         let pairs = nibbles.as_chunks().0.iter();
         bytes.extend(pairs.map(|[high, low]| (high * 16 + low) as u8));

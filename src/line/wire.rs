@@ -141,7 +141,7 @@ impl Wire {
         if self.echoes {
             self.echo_owed += bytes.len();
         }
-        self.tell_tap(|it| it.note_sent(now, bytes));
+        self.tell_tap(|tap| tap.note_sent(now, bytes));
         Ok(())
     }
 
@@ -202,7 +202,7 @@ impl Wire {
     /// The master got an answer that could not have been its own echo.
     pub fn note_good_answer(&mut self) {
         (self.echo_proven, self.unanswered) = (true, 0);
-        self.tell_tap(|it| it.judge(true));
+        self.tell_tap(|tap| tap.judge(true));
     }
 
     /// At most one message, such as an acknowledgement, has gone out since the last good answer.
@@ -212,17 +212,17 @@ impl Wire {
 
     /// An answer was due, and none came that the master can use.
     pub fn note_no_good_answer(&mut self) {
-        self.tell_tap(|it| it.judge(false));
+        self.tell_tap(|tap| tap.judge(false));
     }
 
     /// What follows is counted for that point.
     pub fn begin_turn(&mut self, point: Option<PointNumber>) {
-        self.tell_tap(|it| it.begin_turn(point));
+        self.tell_tap(|tap| tap.begin_turn(point));
     }
 
     pub fn note_poll(&mut self) {
         let now = self.now();
-        self.tell_tap(|it| it.note_poll(now));
+        self.tell_tap(|tap| tap.note_poll(now));
     }
 
     fn tell_tap(&mut self, tell: impl FnOnce(&mut Tap)) {
@@ -276,7 +276,7 @@ impl Wire {
         }
         let byte = self.put_back.pop_front();
         let now = self.now();
-        self.tell_tap(|it| it.record(now, Direction::FromPump, byte.as_slice()));
+        self.tell_tap(|tap| tap.record(now, Direction::FromPump, byte.as_slice()));
         Ok(byte)
     }
 
@@ -332,7 +332,7 @@ impl Wire {
             let (now, byte_time) = (self.now(), self.byte_time);
             let since_sent = now.saturating_sub(self.sent_at);
             self.quiet_since = self.quiet_since.max(now);
-            self.tell_tap(|it| it.note_heard(byte, since_sent, byte_time));
+            self.tell_tap(|tap| tap.note_heard(byte, since_sent, byte_time));
         }
         Ok(byte)
     }
@@ -340,7 +340,7 @@ impl Wire {
     fn discard_input(&mut self, gap: Duration) -> Result<(), LineError> {
         let (now, unread) = (self.now(), Vec::from(std::mem::take(&mut self.put_back)));
         if !unread.is_empty() {
-            self.tell_tap(|it| it.record(now, Direction::FromPump, &unread));
+            self.tell_tap(|tap| tap.record(now, Direction::FromPump, &unread));
         }
         while self.echo_owed > 0 {
             match self.line.read(self.quiet_since + self.latency())? {
@@ -355,7 +355,7 @@ impl Wire {
             // Something is still talking, so the gap starts again.
             self.quiet_since = self.now();
             let now = self.quiet_since;
-            self.tell_tap(|it| it.record(now, Direction::FromPump, &[stray]));
+            self.tell_tap(|tap| tap.record(now, Direction::FromPump, &[stray]));
         }
         Ok(())
     }

@@ -227,7 +227,8 @@ impl<D: Dialogue> Driver<D> {
             match request {
                 Request::Point(number, task) => {
                     let mut points = self.points.iter_mut();
-                    if let Some(point) = points.find(|it| it.session.config.number == number) {
+                    if let Some(point) = points.find(|point| point.session.config.number == number)
+                    {
                         if let Task::Begin(restored) = &task {
                             D::restore(point, restored);
                         }
@@ -286,7 +287,11 @@ impl<D: Dialogue> Driver<D> {
         if self.broadcast_due {
             let sent = self.dialogue.broadcast_stop(wire)?;
             self.broadcast_due = false;
-            for request in self.points.iter_mut().flat_map(|it| &mut it.session.stop) {
+            for request in self
+                .points
+                .iter_mut()
+                .flat_map(|point| &mut point.session.stop)
+            {
                 request.sent = sent;
             }
             return Ok(());
@@ -460,7 +465,7 @@ impl<D: Dialogue> Driver<D> {
             .points
             .iter()
             .enumerate()
-            .filter(|it| it.1.session.begun);
+            .filter(|(_, point)| point.session.begun);
         let (live, silent): (Vec<_>, Vec<_>) =
             begun.partition(|(_, point)| point.session.presence.is_polled_every_cycle());
         let probe = (silent.iter())

@@ -52,7 +52,8 @@ impl DecimalShift {
             Figure::Volume => format.volume_decimals.get_or_insert(usual_volume),
         };
         *decimals = Decimals::new(
-            Some(decimals.places() - self.tens).filter(|it| (Decimals::MIN..=3).contains(it))?,
+            Some(decimals.places() - self.tens)
+                .filter(|places| (Decimals::MIN..=3).contains(places))?,
         );
         Some(())
     }
@@ -100,39 +101,41 @@ impl Protocol {
             ));
             corrected
                 .iter_mut()
-                .for_each(|it| it.put_grade_on(hose, shown.grade));
+                .for_each(|point| point.put_grade_on(hose, shown.grade));
         }
-        let volume = sale.mass().map_or(read.volume, |it| it.0.scaled(1, 1));
+        let volume = sale
+            .mass()
+            .map_or(read.volume, |(quantity, _)| quantity.scaled(1, 1));
         // A display may show hundredths of a volume that the pump sends in thousandths.
         let hidden_volume = Volume::step(Decimals::new(2)) - Volume::from_raw(1);
         let comparisons = [
-            shown.price.map(|it| {
+            shown.price.map(|other| {
                 (
                     Figure::Price,
                     "price",
-                    tens_between(read.price, it, Price::ZERO),
-                    [read.price, it].map(|it| notation.price(it)),
+                    tens_between(read.price, other, Price::ZERO),
+                    [read.price, other].map(|price| notation.price(price)),
                 )
             }),
-            shown.money.map(|(it, _)| {
+            shown.money.map(|(amount, _)| {
                 (
                     Figure::Money,
                     "money",
-                    tens_between(read.money, it, Money::ZERO),
-                    [read.money, it].map(|it| notation.money(it)),
+                    tens_between(read.money, amount, Money::ZERO),
+                    [read.money, amount].map(|money| notation.money(money)),
                 )
             }),
             Some((
                 Figure::Volume,
                 "volume",
                 tens_between(volume, shown.volume, hidden_volume),
-                [volume, shown.volume].map(|it| notation.volume(it)),
+                [volume, shown.volume].map(|volume| notation.volume(volume)),
             )),
         ];
         for (figure, name, tens, [ours, theirs]) in comparisons
             .into_iter()
             .flatten()
-            .filter(|it| it.2 != Some(0))
+            .filter(|(_, _, tens, _)| *tens != Some(0))
         {
             let cause = if tens.is_some() {
                 "The decimal point is in the wrong place."
@@ -146,7 +149,7 @@ impl Protocol {
                 let shift = DecimalShift {
                     figure,
                     tens,
-                    shown_decimals: shown.money.map(|it| it.1),
+                    shown_decimals: shown.money.map(|(_, decimals)| decimals),
                 };
                 Some(PointConfig {
                     format: self.corrected(&point.format, shift)?,

@@ -47,9 +47,12 @@ impl Protocol {
     pub const ALL: &[&Self] = PROTOCOLS;
 
     pub fn named(name: &str) -> Result<&'static Self, String> {
-        let found = PROTOCOLS.iter().copied().find(|it| it.name == name);
+        let found = PROTOCOLS
+            .iter()
+            .copied()
+            .find(|protocol| protocol.name == name);
         found.ok_or_else(|| {
-            let names = list_in_words(PROTOCOLS.iter().map(|it| it.name), "or");
+            let names = list_in_words(PROTOCOLS.iter().map(|protocol| protocol.name), "or");
             format!("this version has no protocol {name:?}. Use {names}.")
         })
     }
@@ -166,7 +169,11 @@ fn check_loop(site: &Site, config: &LoopConfig, faults: &mut Vec<Fault>) {
         {
             let prices = [Some(grade.opening_price), grade.opening_level2_price];
             // A price of zero was unreadable, and has its own fault.
-            for price in prices.into_iter().flatten().filter(|it| !it.is_zero()) {
+            for price in prices
+                .into_iter()
+                .flatten()
+                .filter(|price| !price.is_zero())
+            {
                 if !capabilities.price.holds_exactly(price) {
                     fault(
                         point,

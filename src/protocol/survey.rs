@@ -39,9 +39,12 @@ impl Found {
             Some(1) => "1 hose".into(),
             Some(count) => format!("{count} hoses"),
         };
-        let last_sale = self
-            .last_sale
-            .map(|it| format!("; last sale {}", it.money.text(self.format.money_decimals)));
+        let last_sale = self.last_sale.map(|figures| {
+            format!(
+                "; last sale {}",
+                figures.money.text(self.format.money_decimals)
+            )
+        });
         match protocol.decimals_in_words(&self.format) {
             Some(decimals) => format!("{hoses}; {decimals}{}", last_sale.unwrap_or_default()),
             None => "one meter".into(),
@@ -92,7 +95,7 @@ impl Protocol {
         }
         found
             .iter_mut()
-            .for_each(|it| self.fit_volume_to_last_sale(it));
+            .for_each(|found| self.fit_volume_to_last_sale(found));
         Ok(found)
     }
 

@@ -58,7 +58,7 @@ impl Transcript {
                 );
                 let is_repeat = usual
                     .iter()
-                    .position(|it| *it == said)
+                    .position(|known| *known == said)
                     .and_then(|at| usual.remove(at))
                     .is_some();
                 usual.truncate(USUAL_FRAMES_KEPT - 1);
@@ -75,7 +75,7 @@ impl Transcript {
             // What was news is kept longest, so that a rare fault can be waited for.
             let mut older = 0..self.remarks.len() - MAX_REMARKS / 2;
             self.remarks
-                .retain(|it| older.next().is_none() || !it.is_repeat);
+                .retain(|remark| older.next().is_none() || !remark.is_repeat);
             self.remarks
                 .drain(..self.remarks.len().saturating_sub(MAX_REMARKS * 9 / 10));
         }
@@ -83,12 +83,12 @@ impl Transcript {
 
     /// A trace that `decode` reads, with each frame's meaning as a comment.
     pub fn text(&self, zone: &TimeZone) -> String {
-        let line = |it: &Remark| {
-            let meaning = it.meaning.replace(char::is_control, " ");
+        let line = |remark: &Remark| {
+            let meaning = remark.meaning.replace(char::is_control, " ");
             format!(
                 "{}  # {} {meaning}\n",
-                it.traffic.trace_line(),
-                it.time_of_day(zone)
+                remark.traffic.trace_line(),
+                remark.time_of_day(zone)
             )
         };
         let heading = format!("# forecourt decode --protocol {}\n", self.protocol);

@@ -161,8 +161,7 @@ impl<P> Turn<'_, P> {
     /// The last look before a release: a stop or a new price may have come while it was prepared.
     pub fn is_overtaken(&mut self) -> bool {
         let number = self.session.config.number;
-        let reprices =
-            |it: &Request| matches!(it, Request::Point(point, Task::Prices(_)) if *point == number);
+        let reprices = |request: &Request| matches!(request, Request::Point(point, Task::Prices(_)) if *point == number);
         self.stop_is_waiting() || self.inbox.iter().any(reprices)
     }
 }

@@ -19,8 +19,8 @@ pub(super) fn cells(
         batch,
     }: &SoldBatch,
 ) -> [Cell; COLUMNS.len()] {
-    let text = |it: Quantity| it.text(Decimals::new(1));
-    let number = |it| Cell::Decimal(text(it));
+    let text = |quantity: Quantity| quantity.text(Decimals::new(1));
+    let number = |quantity| Cell::Decimal(text(quantity));
     [
         (*load).into(),
         truck.as_str().into(),

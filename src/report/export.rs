@@ -41,7 +41,7 @@ impl Period {
     pub(super) fn shifts(self, store: &Store) -> Result<Option<Shifts>, ReportError> {
         let latest = store
             .current_shift()?
-            .map_or(ShiftNumber(0), |it| it.number);
+            .map_or(ShiftNumber(0), |shift| shift.number);
         match self {
             Self::All => Ok(Some(Shifts {
                 first: ShiftNumber(1),
@@ -61,7 +61,7 @@ impl Period {
             Self::Shift(number) => {
                 let date = store
                     .shift(number)?
-                    .map(|it| it.business_date)
+                    .map(|shift| shift.business_date)
                     .unwrap_or_default();
                 format!("{date}-shift-{number}")
             }
@@ -137,13 +137,13 @@ pub(crate) fn export_close(
     let store = Store::open_to_read(data)?;
     let day = store
         .shift(shift)?
-        .filter(|it| it.ends_day)
-        .map(|it| Period::Days(it.business_date, it.business_date));
+        .filter(|shift| shift.ends_day)
+        .map(|shift| Period::Days(shift.business_date, shift.business_date));
     for period in [Period::Shift(shift)].into_iter().chain(day) {
         for export in [Export::Report(period), Export::Sales(period)] {
-            formats.iter().try_for_each(|it| {
+            formats.iter().try_for_each(|format| {
                 export
-                    .save(&store, *it, folder, &Progress::default())
+                    .save(&store, *format, folder, &Progress::default())
                     .map(drop)
             })?;
         }

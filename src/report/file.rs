@@ -18,15 +18,15 @@ pub(crate) fn write_whole(
         other => other,
     };
     // A device or a pipe is written to, never replaced.
-    if path.metadata().is_ok_and(|it| !it.is_file()) {
+    if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
         let opened = std::fs::File::options().write(true).open(path);
         return opened
             .map_err(ReportError::from)
-            .and_then(|it| fill(&it, write))
+            .and_then(|file| fill(&file, write))
             .map_err(named);
     }
     let replace = || {
-        let folder = path.parent().filter(|it| !it.as_os_str().is_empty());
+        let folder = path.parent().filter(|path| !path.as_os_str().is_empty());
         #[cfg_attr(not(unix), allow(unused_mut))]
         let mut builder = tempfile::Builder::new();
         // An ordinary file's permissions, not a temporary one's.
@@ -37,7 +37,7 @@ pub(crate) fn write_whole(
         let draft = draft.map_err(|error| io::Error::from(error.kind()))?;
         fill(draft.as_file(), write)?;
         draft.as_file().sync_all()?;
-        draft.persist(path).map_err(|it| it.error)?;
+        draft.persist(path).map_err(|error| error.error)?;
         Ok(())
     };
     replace().map_err(named)

@@ -44,31 +44,33 @@ pub(crate) struct LadingLine {
 }
 
 fn tenths(quantity: Option<Quantity>) -> String {
-    quantity.map_or("–".into(), |it| it.text(Decimals::new(1)))
+    quantity.map_or("–".into(), |quantity| quantity.text(Decimals::new(1)))
 }
 
 fn line(batch: &Batch, sale: Option<&Sale>, notation: &Notation) -> LadingLine {
     let write = |quantity| {
         batch
             .unit
-            .map_or_else(|| tenths(Some(quantity)), |it| it.write(quantity))
+            .map_or_else(|| tenths(Some(quantity)), |unit| unit.write(quantity))
     };
     let span = |(before, after): (Quantity, Quantity)| format!("{before:?} to {after:?}");
-    let additives = (1..).zip(&batch.additives).filter(|it| !it.1.is_zero());
-    let additives =
-        additives.map(|(number, it)| format!(" · Additive {number}: {} ml", tenths(Some(*it))));
+    let additives = (1..)
+        .zip(&batch.additives)
+        .filter(|(_, quantity)| !quantity.is_zero());
+    let additives = additives
+        .map(|(number, quantity)| format!(" · Additive {number}: {} ml", tenths(Some(*quantity))));
     LadingLine {
         compartment: batch.compartment.to_string(),
-        product: sale.map_or("Nothing loaded".into(), |it| it.grade_name.clone()),
+        product: sale.map_or("Nothing loaded".into(), |sale| sale.grade_name.clone()),
         gross: write(batch.gross),
         net: write(batch.net),
         temperature: tenths(batch.temperature),
         density: tenths(batch.density),
         price: sale
-            .map(|it| notation.price(it.figures.price))
+            .map(|sale| notation.price(sale.figures.price))
             .unwrap_or_default(),
         money: sale
-            .map(|it| notation.money(it.figures.money))
+            .map(|sale| notation.money(sale.figures.money))
             .unwrap_or_default(),
         detail: format!(
             "Arm {}, recipe {}, batch {} · Preset {} · Gross meter {} · Net meter {}{}",
@@ -85,7 +87,10 @@ fn line(batch: &Batch, sale: Option<&Sale>, notation: &Notation) -> LadingLine {
 
 fn totals(batches: &[Batch], of: fn(&Batch) -> Quantity) -> Vec<String> {
     let mut sums = BTreeMap::<LoadUnit, Quantity>::new();
-    for (unit, batch) in batches.iter().filter_map(|it| Some((it.unit?, it))) {
+    for (unit, batch) in batches
+        .iter()
+        .filter_map(|batch| Some((batch.unit?, batch)))
+    {
         *sums.entry(unit).or_default() += of(batch);
     }
     sums.into_iter()
@@ -96,7 +101,7 @@ fn totals(batches: &[Batch], of: fn(&Batch) -> Quantity) -> Vec<String> {
 fn remarks(load: &Load) -> Vec<String> {
     let of_sale = |sale: &Sale| {
         let compartment = sale.batch.as_ref()?.batch.compartment;
-        let warnings = Some(sale.warnings()).filter(|it| !it.is_empty())?;
+        let warnings = Some(sale.warnings()).filter(|warnings| !warnings.is_empty())?;
         Some(format!(
             "Compartment {compartment}: {}.",
             list_in_words(warnings, "and")
@@ -114,21 +119,24 @@ fn remarks(load: &Load) -> Vec<String> {
 
 impl BillOfLading {
     pub fn read(store: &Store, id: LoadId) -> Result<Self, ReportError> {
-        let latest = store.last_load(None)?.map_or(0, |it| it.0);
+        let latest = store.last_load(None)?.map_or(0, |load| load.0);
         let load = store
             .load(id)?
             .ok_or(ReportError::NoSuchLoad { asked: id, latest })?;
         let (facts, record) = (store.site_facts()?, &load.record);
-        let time = |it: Option<jiff::civil::DateTime>| {
-            it.map(|it| it.strftime("%Y-%m-%d %H:%M").to_string())
+        let time = |date_time: Option<jiff::civil::DateTime>| {
+            date_time.map(|time| time.strftime("%Y-%m-%d %H:%M").to_string())
         };
-        let index = |it: u32| (it > 0).then(|| it.to_string());
+        let index = |index: u32| (index > 0).then(|| index.to_string());
         let known = [
             (
                 "Truck",
-                Some(record.reference.clone()).filter(|it| !it.is_empty()),
+                Some(record.reference.clone()).filter(|truck| !truck.is_empty()),
             ),
-            ("Loading", record.loading.map(|it| it.name().into())),
+            (
+                "Loading",
+                record.loading.map(|loading| loading.name().into()),
+            ),
             ("Began", time(record.started)),
             ("Ended", time(record.ended)),
             ("Bay's point", Some(load.bay.to_string())),
@@ -148,9 +156,9 @@ impl BillOfLading {
         let sale_of = |batch: &Batch| {
             load.sales
                 .iter()
-                .find(|it| it.batch.as_ref().is_some_and(|it| it.batch == *batch))
+                .find(|sale| sale.batch.as_ref().is_some_and(|sold| sold.batch == *batch))
         };
-        let money: Money = load.sales.iter().map(|it| it.figures.money).sum();
+        let money: Money = load.sales.iter().map(|sale| sale.figures.money).sum();
         Ok(Self {
             id,
             facts: known
@@ -160,10 +168,10 @@ impl BillOfLading {
             lines: record
                 .batches
                 .iter()
-                .map(|it| line(it, sale_of(it), &facts.notation))
+                .map(|batch| line(batch, sale_of(batch), &facts.notation))
                 .collect(),
-            gross: totals(&record.batches, |it| it.gross),
-            net: totals(&record.batches, |it| it.net),
+            gross: totals(&record.batches, |batch| batch.gross),
+            net: totals(&record.batches, |batch| batch.net),
             money: facts.notation.money_with_unit(money),
             remarks: remarks(&load),
             site: facts.name,
@@ -204,14 +212,14 @@ impl BillOfLading {
         html! {
             table {
                 thead { tr { @for heading in headings { th { (heading) } } } }
-                @for it in &self.lines {
+                @for line in &self.lines {
                     tbody {
                         tr {
-                            @for cell in [&it.compartment, &it.product, &it.gross, &it.net, &it.temperature, &it.density, &it.price, &it.money] {
+                            @for cell in [&line.compartment, &line.product, &line.gross, &line.net, &line.temperature, &line.density, &line.price, &line.money] {
                                 td { (cell) }
                             }
                         }
-                        tr { td {} td.detail colspan="7" { (it.detail) } }
+                        tr { td {} td.detail colspan="7" { (line.detail) } }
                     }
                 }
                 tfoot { tr {

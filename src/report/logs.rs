@@ -30,13 +30,13 @@ pub(super) fn write_audit(
     };
     let mut table = listing(format, &heading, &AUDIT, out)?;
     progress.begin(store.count_audit_entries()?);
-    store.for_each_audit_entry(|it| {
+    store.for_each_audit_entry(|entry| {
         table.row(vec![
-            Cell::Utc(it.at),
-            Cell::local(it.at, &facts),
-            it.operator.into(),
-            it.action.into(),
-            it.detail.into(),
+            Cell::Utc(entry.at),
+            Cell::local(entry.at, &facts),
+            entry.operator.into(),
+            entry.action.into(),
+            entry.detail.into(),
         ])?;
         progress.step()
     })?;
@@ -55,16 +55,16 @@ pub(super) fn write_prices(
         remark: &super::units_of(&facts),
     };
     let mut table = listing(format, &heading, &PRICES, out)?;
-    let price = |it| Cell::Decimal(facts.notation.price(it));
-    for it in store.price_history()?.into_iter().rev() {
+    let price = |price| Cell::Decimal(facts.notation.price(price));
+    for record in store.price_history()?.into_iter().rev() {
         table.row(vec![
-            Cell::Utc(it.at),
-            Cell::local(it.at, &facts),
-            it.operator.into(),
-            it.grade.into(),
-            it.level.into(),
-            price(it.price),
-            it.old.map(price).into(),
+            Cell::Utc(record.at),
+            Cell::local(record.at, &facts),
+            record.operator.into(),
+            record.grade.into(),
+            record.level.into(),
+            price(record.price),
+            record.old.map(price).into(),
         ])?;
     }
     Ok(table.finish()?)

@@ -15,7 +15,7 @@ pub(crate) fn read_price_list(
 ) -> Result<ImportedPrices, String> {
     let (mut bytes, max) = (Vec::new(), price_list::MAX_BYTES as u64 + 1);
     std::fs::File::open(path)
-        .and_then(|it| it.take(max).read_to_end(&mut bytes))
+        .and_then(|file| file.take(max).read_to_end(&mut bytes))
         .map_err(|error| format!("{} cannot be read: {error}", path.display()))?;
     price_list::read(&bytes, site, now)
         .map_err(|faults| format!("No price was taken from {}.\n{faults}", path.display()))

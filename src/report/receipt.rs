@@ -44,13 +44,13 @@ fn plain(text: &str) -> String {
 
 /// The printer is set to Windows-1252, and would turn any other letter into several wrong ones.
 fn printable(text: &str) -> String {
-    let is_known = |it: char| {
+    let is_known = |character: char| {
         !encoding_rs::WINDOWS_1252
-            .encode(it.encode_utf8(&mut [0; 4]))
+            .encode(character.encode_utf8(&mut [0; 4]))
             .2
     };
     text.chars()
-        .map(|it| if is_known(it) { it } else { '?' })
+        .map(|character| if is_known(character) { character } else { '?' })
         .collect()
 }
 
@@ -58,7 +58,7 @@ impl Receipt {
     /// Marked as a reprint if the sale has had one.
     pub fn new(sale: &Sale, site: &Site) -> Self {
         let notation = &site.facts.notation;
-        let money = |it| notation.money_with_unit(it);
+        let money = |money| notation.money_with_unit(money);
         let centred = |text: &str, is_strong| ReceiptLine::Centred {
             text: plain(text),
             is_strong,
@@ -71,7 +71,7 @@ impl Receipt {
         let pair = |name: &str, value: String| strength(name, &value, false);
 
         let mut lines = vec![centred(&site.facts.name, true)];
-        lines.extend(site.receipts.header.iter().map(|it| centred(it, false)));
+        lines.extend(site.receipts.header.iter().map(|line| centred(line, false)));
         lines.extend((sale.receipts > 0).then(|| centred("REPRINT", true)));
         lines.extend([
             ReceiptLine::Rule,
@@ -127,13 +127,13 @@ impl Receipt {
                 lines.extend(
                     payment
                         .given
-                        .map(|it| pair("Change", money(it - sale.due()))),
+                        .map(|amount| pair("Change", money(amount - sale.due()))),
                 );
             }
             _ => lines.push(strength("Not paid", &money(sale.due()), true)),
         }
         lines.extend((!site.receipts.footer.is_empty()).then_some(ReceiptLine::Rule));
-        lines.extend(site.receipts.footer.iter().map(|it| centred(it, false)));
+        lines.extend(site.receipts.footer.iter().map(|line| centred(line, false)));
         Self {
             sale: sale.id,
             lines,
@@ -179,7 +179,7 @@ impl Receipt {
                 } => {
                     let text = match width
                         .checked_sub(name.chars().count() + 1)
-                        .filter(|it| *it >= value.chars().count())
+                        .filter(|room| *room >= value.chars().count())
                     {
                         Some(room) => format!("{name} {value:>room$}"),
                         None => format!("{name}\n{value:>width$}"),

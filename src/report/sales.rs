@@ -31,7 +31,7 @@ fn amendment_cells(sale: &Sale, facts: &SiteInfo) -> [Cell; AMENDMENT_COLUMNS.le
 
 fn cells(sale: &Sale, facts: &SiteInfo) -> [Cell; COLUMNS.len()] {
     let notation = &facts.notation;
-    let money = |it: Option<Money>| Cell::decimal(it.map(|it| notation.money(it)));
+    let money = |amount: Option<Money>| Cell::decimal(amount.map(|money| notation.money(money)));
     let due = match sale.tender() {
         None | Some(Tender::DriveOff) => sale.due(),
         Some(_) => Money::ZERO,
@@ -54,21 +54,21 @@ fn cells(sale: &Sale, facts: &SiteInfo) -> [Cell; COLUMNS.len()] {
         sale.figures.level.into(),
         sale.kind.name().into(),
         sale.operator.as_str().into(),
-        Cell::decimal(sale.meter_volume.map(|it| notation.meter(it))),
+        Cell::decimal(sale.meter_volume.map(|volume| notation.meter(volume))),
         money(sale.meter_money),
-        Cell::Words(sale.flags.iter().map(|it| it.name().into()).collect()),
+        Cell::Words(sale.flags.iter().map(|flag| flag.name().into()).collect()),
         sale.pump_error.as_deref().into(),
         Cell::Flag(sale.batch.is_some()),
-        money(sale.prepaid.map(|it| it.0)),
+        money(sale.prepaid.map(|(money, _)| money)),
         money(Some(due)),
         money(
             sale.tax
                 .as_ref()
-                .map(|it| it.included_in(sale.figures.money, notation.money_decimals)),
+                .map(|tax| tax.included_in(sale.figures.money, notation.money_decimals)),
         ),
         sale.payment
             .as_ref()
-            .and_then(|it| it.note.as_deref())
+            .and_then(|payment| payment.note.as_deref())
             .into(),
     ]
 }
@@ -94,11 +94,11 @@ pub(super) fn write(
     progress: &Progress,
 ) -> Result<(), ReportError> {
     let shifts = period.shifts(store)?;
-    let facts = store.site_facts_at(shifts.map(|it| it.last))?;
-    progress.begin(shifts.map_or(Ok(0), |it| store.count_sales(it))?);
+    let facts = store.site_facts_at(shifts.map(|shifts| shifts.last))?;
+    progress.begin(shifts.map_or(Ok(0), |shifts| store.count_sales(shifts))?);
     let each = |visit: &mut dyn FnMut(Sale) -> std::io::Result<()>| {
-        shifts.into_iter().try_for_each(|it| {
-            store.for_each_sale(it, |sale| {
+        shifts.into_iter().try_for_each(|shifts| {
+            store.for_each_sale(shifts, |sale| {
                 visit(sale)?;
                 progress.step()
             })

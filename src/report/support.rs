@@ -57,7 +57,11 @@ fn loop_text(config: &LoopConfig, monitor: &Monitor, zone: &TimeZone) -> String 
         "# Loop {}: {} on {}\n",
         config.name, config.protocol, config.port
     );
-    text.extend(monitor.symptom().map(|it| format!("# {}\n", it.advice())));
+    text.extend(
+        monitor
+            .symptom()
+            .map(|symptom| format!("# {}\n", symptom.advice())),
+    );
     for point in &config.points {
         let Counters {
             messages,
@@ -68,7 +72,8 @@ fn loop_text(config: &LoopConfig, monitor: &Monitor, zone: &TimeZone) -> String 
             longest_cycle,
             ..
         } = monitor.counters(point.number);
-        let [cycle, longest] = [cycle, longest_cycle].map(|it| it.unwrap_or_default().as_millis());
+        let [cycle, longest] =
+            [cycle, longest_cycle].map(|time| time.unwrap_or_default().as_millis());
         text += &format!(
             "# Point {}: {messages} messages, {timeouts} timeouts, {bad_frames} bad frames, {retries} retries, cycle {cycle} ms, longest {longest} ms\n",
             point.number
@@ -76,7 +81,7 @@ fn loop_text(config: &LoopConfig, monitor: &Monitor, zone: &TimeZone) -> String 
     }
     match Protocol::named(&config.protocol)
         .ok()
-        .filter(|it| !it.carries_pins)
+        .filter(|protocol| !protocol.carries_pins)
         .map(Transcript::new)
     {
         Some(mut transcript) => {
@@ -96,7 +101,7 @@ impl Bundle<'_> {
             Timestamp::now()
         );
         text += &Store::verify(self.data).map_or_else(
-            |it| format!("{it}\n"),
+            |error| format!("{error}\n"),
             |sales| {
                 format!(
                     "The database is sound, and holds {}.\n",
@@ -106,14 +111,14 @@ impl Bundle<'_> {
         );
         text.extend(
             fs4::available_space(self.data)
-                .map(|it| format!("Free on its disk: {} MB\n", it >> 20)),
+                .map(|bytes| format!("Free on its disk: {} MB\n", bytes >> 20)),
         );
-        text.extend(list_ports().into_iter().map(|it| {
+        text.extend(list_ports().into_iter().map(|port| {
             format!(
                 "Port {} is {} {}\n",
-                it.name,
-                it.device,
-                it.description.unwrap_or_default()
+                port.name,
+                port.device,
+                port.description.unwrap_or_default()
             )
         }));
         text
@@ -139,7 +144,7 @@ impl Bundle<'_> {
             ("about.txt".into(), self.about().into()),
             ("site.json".into(), self.site_file.clone()),
         ];
-        files.extend(self.open_shift().map(|it| ("shift.json".into(), it)));
+        files.extend(self.open_shift().map(|bytes| ("shift.json".into(), bytes)));
         for log in self
             .data
             .join(LOG_FOLDER)
@@ -150,16 +155,17 @@ impl Bundle<'_> {
         {
             files.extend(
                 std::fs::read(log.path())
-                    .map(|it| (format!("{LOG_FOLDER}/{}", log.file_name().display()), it)),
+                    .map(|bytes| (format!("{LOG_FOLDER}/{}", log.file_name().display()), bytes)),
             );
         }
         if let Some((site, monitors)) = self.lines {
-            let text =
-                |it: &LoopConfig| loop_text(it, &monitors.of(&it.name), &site.facts.time_zone);
+            let text = |config: &LoopConfig| {
+                loop_text(config, &monitors.of(&config.name), &site.facts.time_zone)
+            };
             files.extend(
                 (1..)
                     .zip(&site.loops)
-                    .map(|(number, it)| (format!("loop-{number}.trace"), text(it).into())),
+                    .map(|(number, config)| (format!("loop-{number}.trace"), text(config).into())),
             );
         }
         files

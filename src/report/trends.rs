@@ -36,7 +36,7 @@ pub(crate) fn sales_by_hour(store: &Store, from: Timestamp) -> Stored<Hours> {
             .or_default()
             .get_mut(hour)
             .into_iter()
-            .for_each(|it| *it += volume);
+            .for_each(|amount| *amount += volume);
     }
     Ok(hours)
 }
@@ -55,11 +55,11 @@ pub(crate) fn variance_by_hose(store: &Store, latest: ShiftNumber) -> Stored<Vec
     let mut hoses = ByHose::<Vec<_>>::new();
     for shift in (recent(latest).first.0..=latest.0).map(ShiftNumber) {
         let unread = store.unread_points(shift)?;
-        for it in store.hose_totals(shift.into())? {
-            let is_known = !it.was_reset && !unread.contains(&it.owner.point);
-            let (name, values) = hoses.entry((it.owner.point, it.hose)).or_default();
-            *name = it.owner.grade_name;
-            values.extend(is_known.then_some((shift, it.metered - it.sold)));
+        for totals in store.hose_totals(shift.into())? {
+            let is_known = !totals.was_reset && !unread.contains(&totals.owner.point);
+            let (name, values) = hoses.entry((totals.owner.point, totals.hose)).or_default();
+            *name = totals.owner.grade_name;
+            values.extend(is_known.then_some((shift, totals.metered - totals.sold)));
         }
     }
     let series = |((point, hose), (grade_name, values))| HoseSeries {
@@ -75,10 +75,10 @@ pub(crate) fn variance_by_hose(store: &Store, latest: ShiftNumber) -> Stored<Vec
 /// The median of each shift's sales, in volume a minute.
 pub(crate) fn flow_by_hose(store: &Store, latest: ShiftNumber) -> Stored<Vec<HoseSeries>> {
     let mut hoses = ByHose::<BTreeMap<ShiftNumber, Vec<Volume>>>::new();
-    for it in store.flow_rates(recent(latest))? {
-        let (name, shifts) = hoses.entry((it.point, it.hose)).or_default();
-        *name = it.grade_name;
-        shifts.entry(it.shift).or_default().push(it.per_minute);
+    for rate in store.flow_rates(recent(latest))? {
+        let (name, shifts) = hoses.entry((rate.point, rate.hose)).or_default();
+        *name = rate.grade_name;
+        shifts.entry(rate.shift).or_default().push(rate.per_minute);
     }
     let median = |rates: &Vec<Volume>| {
         let mut rates = rates.clone();
@@ -90,7 +90,7 @@ pub(crate) fn flow_by_hose(store: &Store, latest: ShiftNumber) -> Stored<Vec<Hos
         .map(|((point, hose), (grade_name, shifts))| {
             let sure: Vec<_> = shifts
                 .values()
-                .filter(|it| it.len() >= MIN_SALES)
+                .filter(|rates| rates.len() >= MIN_SALES)
                 .map(median)
                 .collect();
             let permille = sure
@@ -106,8 +106,8 @@ pub(crate) fn flow_by_hose(store: &Store, latest: ShiftNumber) -> Stored<Vec<Hos
                     .map(|(shift, rates)| (*shift, median(rates)))
                     .collect(),
                 slowed_percent: permille
-                    .filter(|it| *it <= SLOWER_PERMILLE)
-                    .map(|it| (1005 - it) / 10),
+                    .filter(|permille| *permille <= SLOWER_PERMILLE)
+                    .map(|permille| (1005 - permille) / 10),
             }
         });
     Ok(series.collect())

@@ -24,15 +24,15 @@ fn look(data: &Path, zone: &TimeZone) -> impl Iterator<Item = String> {
     let failure = Store::back_up_daily(data, zone.to_datetime(Timestamp::now()).date()).err();
     let free = fs4::available_space(data)
         .ok()
-        .filter(|it| *it < LOW_DISK_BYTES);
-    let low = free.map(|it| {
+        .filter(|bytes| *bytes < LOW_DISK_BYTES);
+    let low = free.map(|free| {
         format!(
             "The disk has only {} MB free. When it is full, no pump can be released.",
-            it >> 20
+            free >> 20
         )
     });
     failure
-        .map(|it| format!("Today's backup has failed. {it}"))
+        .map(|error| format!("Today's backup has failed. {error}"))
         .into_iter()
         .chain(low)
 }
@@ -43,7 +43,7 @@ impl BackupWorker {
         super::spawn("keeper", move || {
             let mut wait = FIRST_LOOK;
             while end.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-                look(&data, &zone).for_each(|it| drop(warn.try_send(it)));
+                look(&data, &zone).for_each(|warning| drop(warn.try_send(warning)));
                 wait = LOOK_INTERVAL;
             }
         })?;

@@ -22,7 +22,7 @@ impl Exporter {
 
     /// Never waits.
     pub fn serve(&mut self, station: &mut Station) {
-        if let Some((shift, thread)) = self.running.take_if(|it| it.1.is_finished()) {
+        if let Some((shift, thread)) = self.running.take_if(|(_, thread)| thread.is_finished()) {
             station.export_ended(
                 shift,
                 thread.join().unwrap_or(Err("the export failed".into())),
@@ -37,8 +37,9 @@ impl Exporter {
             return;
         };
         let data = self.data.clone();
-        let export =
-            move || export_close(&data, shift, &folder, &formats).map_err(|it| it.to_string());
+        let export = move || {
+            export_close(&data, shift, &folder, &formats).map_err(|error| error.to_string())
+        };
         match super::spawn("exporter", export) {
             Ok(thread) => self.running = Some((shift, thread)),
             Err(error) => station.export_ended(shift, Err(error.to_string())),

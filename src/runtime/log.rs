@@ -24,14 +24,14 @@ pub(super) struct Log {
 fn words(event: &Event) -> Option<String> {
     Some(match event {
         // The answer may be a PIN.
-        Event::Alert(it) if it.message.starts_with(DRIVER_ANSWERS) => return None,
-        Event::Alert(it) => it.text(),
+        Event::Alert(alert) if alert.message.starts_with(DRIVER_ANSWERS) => return None,
+        Event::Alert(alert) => alert.text(),
         Event::State(point, state) => format!("Point {point} is {state:?}."),
-        Event::Sale(it) => {
-            let shown = it.figures;
+        Event::Sale(sale) => {
+            let shown = sale.figures;
             format!(
                 "Point {} has sale {}: hose {}, {:?} at {:?} for {:?}.",
-                it.point, it.id, shown.hose, shown.volume, shown.price, shown.money
+                sale.point, sale.id, shown.hose, shown.volume, shown.price, shown.money
             )
         }
         Event::Amendment {
@@ -66,7 +66,7 @@ impl Log {
                 file = file.or_else(|| {
                     RollingFile::append_to(path.clone(), MAX_FILE_BYTES, OLD_FILES).ok()
                 });
-                file.take_if(|it| it.write_line(&line).is_err());
+                file.take_if(|file| file.write_line(&line).is_err());
             }
         })?;
         Ok(Self {
@@ -83,11 +83,11 @@ impl Log {
         );
         self.lines
             .iter()
-            .for_each(|it| drop(it.try_send(line.clone())));
+            .for_each(|sender| drop(sender.try_send(line.clone())));
     }
 
     pub fn note(&self, event: &Event) {
-        words(event).iter().for_each(|it| self.write(it));
+        words(event).iter().for_each(|line| self.write(line));
     }
 }
 
@@ -115,7 +115,7 @@ mod tests {
             })
         };
         assert_eq!(
-            ["The driver answers: a1", "Alarm."].map(|it| words(&alert(it))),
+            ["The driver answers: a1", "Alarm."].map(|message| words(&alert(message))),
             [None, Some("Alarm.".into())]
         );
     }

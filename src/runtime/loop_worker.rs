@@ -86,7 +86,7 @@ impl Host for LoopChannels {
         self.pass_on();
         self.requests
             .try_iter()
-            .find(|it| it.reaches_master(&mut self.awaits_restore))
+            .find(|request| request.reaches_master(&mut self.awaits_restore))
     }
 
     fn report(&mut self, point: PointNumber, report: Report) {
@@ -181,8 +181,8 @@ impl LoopWorker {
 fn panic_if_asked(config: &LoopConfig) {
     static FOLDER: std::sync::LazyLock<Option<PathBuf>> =
         std::sync::LazyLock::new(|| std::env::var_os("FORECOURT_PANIC_FOLDER").map(PathBuf::from));
-    let is_asked = FOLDER
-        .as_ref()
-        .is_some_and(|it| std::fs::remove_file(it.join(format!("{}.panic", config.name))).is_ok());
+    let is_asked = FOLDER.as_ref().is_some_and(|path| {
+        std::fs::remove_file(path.join(format!("{}.panic", config.name))).is_ok()
+    });
     assert!(!is_asked, "asked to panic");
 }

@@ -56,7 +56,11 @@ fn simulator_start(site: &Site, store: &Store) -> Stored<Start> {
     let (mut meters, mut meter_decimals) = (BTreeMap::new(), BTreeMap::new());
     for (_, point) in site.points() {
         let memory = store.point_memory(point.number)?;
-        meter_decimals.extend(memory.proved_meter_decimals().map(|it| (point.number, it)));
+        meter_decimals.extend(
+            memory
+                .proved_meter_decimals()
+                .map(|decimals| (point.number, decimals)),
+        );
         for (hose, memory) in memory.hoses {
             meters.insert(
                 (point.number, hose),
@@ -91,8 +95,8 @@ impl Loops {
     pub fn index_of(&self, id: LoopId) -> Option<usize> {
         self.running
             .iter()
-            .find(|it| it.id == id)
-            .map(|it| it.index)
+            .find(|running| running.id == id)
+            .map(|running| running.index)
     }
 
     /// A loop whose settings are the same runs on. Gives the indexes of those that it has started.
@@ -100,18 +104,22 @@ impl Loops {
     pub fn follow(&mut self, site: &Site, store: &Store) -> (Vec<usize>, Result<(), StartError>) {
         let start = simulator_start(site, store).unwrap_or_default();
         self.ended
-            .retain(|it| it.try_recv() == Err(TryRecvError::Empty));
-        for it in self
+            .retain(|receiver| receiver.try_recv() == Err(TryRecvError::Empty));
+        for other in self
             .running
-            .extract_if(.., |it| !site.loops.contains(&it.config))
+            .extract_if(.., |running| !site.loops.contains(&running.config))
         {
-            self.simulator.remove_loop(&it.config.name);
-            self.monitors.remove(&it.config.name);
-            self.ended.push(it.gone.clone());
+            self.simulator.remove_loop(&other.config.name);
+            self.monitors.remove(&other.config.name);
+            self.ended.push(other.gone.clone());
         }
         let (mut started, mut outcome) = (Vec::new(), Ok(()));
         for (index, config) in site.loops.iter().enumerate() {
-            match self.running.iter_mut().find(|it| it.config == *config) {
+            match self
+                .running
+                .iter_mut()
+                .find(|running| running.config == *config)
+            {
                 Some(running) => running.index = index,
                 None => match self.start(site, (index, config), &start) {
                     Ok(running) => {
@@ -125,7 +133,7 @@ impl Loops {
         self.router.lead_to(
             self.running
                 .iter()
-                .map(|it| (&it.config, it.requests.clone())),
+                .map(|running| (&running.config, running.requests.clone())),
         );
         (started, outcome)
     }
@@ -148,7 +156,7 @@ impl Loops {
             trace: self
                 .trace_folder
                 .as_ref()
-                .map(|it| it.join(format!("loop-{}.trace", index + 1))),
+                .map(|path| path.join(format!("loop-{}.trace", index + 1))),
             monitor: self.monitors.of(&config.name),
             channels: LoopChannels::new(self.last_id, requests, self.to_station.clone()),
             ending: Arc::default(),
@@ -182,11 +190,11 @@ impl Loops {
 
     /// A sentence for each loop whose symptom is not what it was at the last call.
     pub fn new_symptoms(&mut self) -> Vec<String> {
-        let news = |it: &mut RunningLoop| {
-            let symptom = self.monitors.of(&it.config.name).symptom();
+        let news = |running: &mut RunningLoop| {
+            let symptom = self.monitors.of(&running.config.name).symptom();
             let words = symptom.map_or("Its line works well again.", Symptom::advice);
-            (std::mem::replace(&mut it.symptom, symptom) != symptom)
-                .then(|| format!("Loop {}: {words}", it.config.name))
+            (std::mem::replace(&mut running.symptom, symptom) != symptom)
+                .then(|| format!("Loop {}: {words}", running.config.name))
         };
         self.running.iter_mut().filter_map(news).collect()
     }
@@ -199,7 +207,7 @@ fn wait_for(gone: &Receiver<()>) {
 impl Drop for Loops {
     fn drop(&mut self) {
         self.ended
-            .extend(self.running.drain(..).map(|it| it.gone.clone()));
+            .extend(self.running.drain(..).map(|running| running.gone.clone()));
         self.ended.iter().for_each(wait_for);
     }
 }

@@ -38,7 +38,11 @@ impl OutputQueue {
     }
 
     pub fn send(&mut self, output: Output) {
-        if self.queue.try_send(output).is_err_and(|it| it.is_full()) {
+        if self
+            .queue
+            .try_send(output)
+            .is_err_and(|error| error.is_full())
+        {
             self.missed.get_or_insert_default().lines += 1;
         }
     }
@@ -78,12 +82,12 @@ impl OutputQueue {
         let Some(missed) = &mut self.missed else {
             return;
         };
-        let Ok(sales) = missed.first_sale.map_or(Ok(Vec::new()), |it| {
-            station.sales_from(it, SALES_RETOLD_AT_ONCE)
+        let Ok(sales) = missed.first_sale.map_or(Ok(Vec::new()), |id| {
+            station.sales_from(id, SALES_RETOLD_AT_ONCE)
         }) else {
             return;
         };
-        missed.first_sale = sales.last().map(|it| SaleId(it.id.0 + 1));
+        missed.first_sale = sales.last().map(|sale| SaleId(sale.id.0 + 1));
         let amendments = std::mem::take(&mut missed.amendments);
         if sales.is_empty() {
             station.repeat_state(missed.lines);

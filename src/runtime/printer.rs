@@ -24,9 +24,9 @@ fn print(sale: &Sale, site: &Site) -> Result<(), PrinterError> {
     match &site.receipts.printer {
         Some(Port::Tcp(address)) => {
             let mut outcome = Err(PrinterError::Io("its name has no address".into()));
-            for it in address.to_socket_addrs()? {
+            for socket in address.to_socket_addrs()? {
                 outcome = outcome.or_else(|_| {
-                    NetworkDriver::open(&it.ip().to_string(), it.port(), Some(TIMEOUT))
+                    NetworkDriver::open(&socket.ip().to_string(), socket.port(), Some(TIMEOUT))
                 });
             }
             receipt.print(outcome?, columns)
@@ -61,9 +61,9 @@ impl Printer {
     pub fn print(&self, sales: Vec<Sale>) -> Vec<(SaleId, String)> {
         let is_refused = |sale: Sale| Some(sale.id).filter(|_| self.jobs.try_send(sale).is_err());
         let refused = sales.into_iter().filter_map(is_refused);
-        let refused = refused.map(|it| {
+        let refused = refused.map(|id| {
             (
-                it,
+                id,
                 "the printer has not taken the receipts before it".into(),
             )
         });

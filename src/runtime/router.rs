@@ -24,7 +24,7 @@ impl Router {
         for (index, (config, requests)) in loops.enumerate() {
             routes
                 .loop_of
-                .extend(config.points.iter().map(|it| (it.number, index)));
+                .extend(config.points.iter().map(|point| (point.number, index)));
             routes.loops.push(requests);
         }
         *self.0.write().unwrap_or_else(PoisonError::into_inner) = routes;
@@ -36,7 +36,7 @@ impl Router {
             Request::Point(point, _) => routes
                 .loop_of
                 .get(point)
-                .and_then(|it| routes.loops.get(*it))
+                .and_then(|index| routes.loops.get(*index))
                 .into_iter()
                 .for_each(send),
             Request::StopAll | Request::EndStop => routes.loops.iter().for_each(send),
@@ -45,11 +45,11 @@ impl Router {
 
     /// A loop that has ended shows as down, so its requests need no answer.
     pub fn send(&self, request: &Request) {
-        self.for_each_concerned(request, |it| drop(it.send(request.clone())));
+        self.for_each_concerned(request, |sender| drop(sender.send(request.clone())));
     }
 
     /// For the window's thread, which must not wait. The station sends the same request again.
     pub fn send_if_room(&self, request: &Request) {
-        self.for_each_concerned(request, |it| drop(it.try_send(request.clone())));
+        self.for_each_concerned(request, |sender| drop(sender.try_send(request.clone())));
     }
 }

@@ -43,7 +43,12 @@ fn scan(
 ) -> Result<(), String> {
     let protocol = Protocol::named(&config.protocol)?;
     shared.progress().addresses = protocol.max_address;
-    let grades: Vec<_> = site.grades.iter().take(2).map(|it| Some(it.id)).collect();
+    let grades: Vec<_> = site
+        .grades
+        .iter()
+        .take(2)
+        .map(|grade| Some(grade.id))
+        .collect();
     let simulated = |address: u8| PointConfig {
         number: PointNumber(address.into()),
         address,
@@ -59,7 +64,7 @@ fn scan(
     );
     let source = Source::of(site, &config, &simulator, &Start::default())?;
     simulator.let_customers_arrive(false);
-    let line = source.open(serial).map_err(|it| it.to_string())?;
+    let line = source.open(serial).map_err(|error| error.to_string())?;
     let tap = Tap::new(monitor.clone(), None, line.now());
     let wire = &mut Wire::new(line, serial.byte_time(), &config, Some(tap));
     // Garbage at one address is the best clue there is, and the silence of the rest would bury it.
@@ -69,7 +74,7 @@ fn scan(
     {
         let found = protocol
             .survey(&config, address, format, wire)
-            .map_err(|it| it.to_string())?;
+            .map_err(|error| error.to_string())?;
         symptom = symptom.max(monitor.symptom());
         let mut progress = shared.progress();
         progress.tried = address;
@@ -78,7 +83,7 @@ fn scan(
     match shared.progress().found.is_empty() {
         true => Err(format!(
             "No pump was found. {}",
-            symptom.map_or("", |it| it.advice())
+            symptom.map_or("", |symptom| symptom.advice())
         )
         .trim_end()
         .into()),

@@ -16,7 +16,7 @@ fn paths(path: &Path) -> [PathBuf; 2] {
 pub(crate) fn save_site(path: &Path, site: &Site) -> Result<(), String> {
     let [path, previous] = paths(path);
     let write = |path: &Path, bytes: &[u8]| {
-        write_whole(path, |out| Ok(out.write_all(bytes)?)).map_err(|it| format!("{it}."))
+        write_whole(path, |out| Ok(out.write_all(bytes)?)).map_err(|error| format!("{error}."))
     };
     // If the folder cannot be made, the writing says so.
     let _ = path.parent().map(fs::create_dir_all);

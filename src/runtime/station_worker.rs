@@ -70,13 +70,13 @@ impl StationWorker {
                 recv(self.commands) -> input => match input.unwrap_or(Input::End) {
                     Input::Command { ticket, actor, command } => {
                         let outcome = self.station.command(self.clocks.now(), actor, command);
-                        let outcome = self.station.take_site_order().map_or(outcome, |it| self.change_site(it));
+                        let outcome = self.station.take_site_order().map_or(outcome, |order| self.change_site(order));
                         reply = Some(Output::Reply(ticket, outcome));
                     }
                     Input::Rejected(ticket, reason) => reply = Some(Output::Rejected(ticket, reason)),
                     Input::End => end_by = end_by.or(Some(Instant::now() + GRACE)),
                 },
-                recv(self.from_loops) -> message => message.into_iter().for_each(|it| self.hear(it)),
+                recv(self.from_loops) -> message => message.into_iter().for_each(|message| self.hear(message)),
                 default(wait) => {}
             }
             self.station.tick(self.clocks.now());
@@ -89,13 +89,13 @@ impl StationWorker {
             self.backup_worker
                 .warnings
                 .try_iter()
-                .for_each(|it| self.station.warn(it));
+                .for_each(|warning| self.station.warn(warning));
             self.exporter.serve(&mut self.station);
             if diagnosed.elapsed() >= DIAGNOSIS_INTERVAL {
                 self.loops
                     .new_symptoms()
                     .iter()
-                    .for_each(|it| self.log.write(it));
+                    .for_each(|line| self.log.write(line));
                 diagnosed = Instant::now();
             }
             // The snapshot goes first, so that whoever reads a reply already sees its effect.
@@ -128,12 +128,12 @@ impl StationWorker {
         let save = |site: &Site| {
             self.site_file
                 .iter()
-                .try_for_each(|it| save_site(it, site).map(|()| saved = Some(it)))
+                .try_for_each(|path| save_site(path, site).map(|()| saved = Some(path)))
         };
         let site = self
             .station
             .change_site(self.clocks.now(), order, save)
-            .inspect_err(|_| drop(saved.map(|it| undo_save(it))))?;
+            .inspect_err(|_| drop(saved.map(|path| undo_save(path))))?;
         self.log.write("The settings are changed.");
         let unfinished = |error: super::StartError| {
             Refusal::Invalid(format!(
@@ -143,11 +143,11 @@ impl StationWorker {
         let (started, outcome) = self.loops.follow(&site, self.station.store());
         started
             .into_iter()
-            .for_each(|it| self.station.restore_master(self.clocks.now(), it));
+            .for_each(|index| self.station.restore_master(self.clocks.now(), index));
         outcome.map_err(unfinished)?;
         self.backup_worker = BackupWorker::start(self.data.clone(), site.facts.time_zone.clone())
-            .map_err(|it| unfinished(it.into()))?;
-        self.printer = Printer::start(site).map_err(|it| unfinished(it.into()))?;
+            .map_err(|error| unfinished(error.into()))?;
+        self.printer = Printer::start(site).map_err(|error| unfinished(error.into()))?;
         Ok(Accepted::default())
     }
 
@@ -160,7 +160,9 @@ impl StationWorker {
                 (shared.snapshot, changed) = (Arc::new(snapshot), true);
             }
         }
-        reply.into_iter().for_each(|it| self.output_queue.send(it));
+        reply
+            .into_iter()
+            .for_each(|output| self.output_queue.send(output));
         if let Some(on_change) = Shared::lock(&self.shared)
             .on_change
             .as_ref()

@@ -95,7 +95,11 @@ impl LoopState {
             for pump in &mut self.pumps {
                 answers.extend(pump.hear(byte, arrives, silence, self.byte_time));
             }
-            answers.extend(self.bays.iter_mut().filter_map(|it| it.hear(byte, arrives)));
+            answers.extend(
+                self.bays
+                    .iter_mut()
+                    .filter_map(|bay| bay.hear(byte, arrives)),
+            );
         }
         for transmission in answers {
             let first = arrives + transmission.delay + self.byte_time;
@@ -166,12 +170,16 @@ impl SimulatedLoop {
     pub fn act(&self, point: PointNumber, action: Action) -> bool {
         let mut state = self.state();
         let now = state.ticked_to;
-        let has_point = |bay: &&mut Bay| bay.points.iter().any(|it| it.number == point);
+        let has_point = |bay: &&mut Bay| bay.points.iter().any(|config| config.number == point);
         if let Some(bay) = state.bays.iter_mut().find(has_point) {
             bay.act(action);
             return true;
         }
-        let Some(pump) = state.pumps.iter_mut().find(|it| it.config.number == point) else {
+        let Some(pump) = state
+            .pumps
+            .iter_mut()
+            .find(|pump| pump.config.number == point)
+        else {
             return false;
         };
         pump.act(action, now);

@@ -53,7 +53,7 @@ pub(crate) struct BayView {
 }
 
 fn arm_views(bay: &Bay) -> impl Iterator<Item = PumpView> {
-    let it = &bay.instrument;
+    let instrument = &bay.instrument;
     bay.points.iter().map(|config| PumpView {
         config: config.clone(),
         nozzle: None,
@@ -62,12 +62,12 @@ fn arm_views(bay: &Bay) -> impl Iterator<Item = PumpView> {
         lifetime_volume: Volume::ZERO,
         traits: Traits::default(),
         bay: Some(BayView {
-            has_tanker: it.stage != Stage::Idle,
-            stand_alone: it.stand_alone,
-            text: it
+            has_tanker: instrument.stage != Stage::Idle,
+            stand_alone: instrument.stand_alone,
+            text: instrument
                 .overlay
                 .as_ref()
-                .map_or(&it.last_refusal, |it| &it.text)
+                .map_or(&instrument.last_refusal, |overlay| &overlay.text)
                 .clone(),
         }),
         plugged: bay.plugged,
@@ -92,7 +92,11 @@ pub(crate) fn check_site(site: &Site) -> Vec<Fault> {
     for config in &site.loops {
         let kinds = make_of(config).map_or(model1010::KINDS, |make| make.kinds);
         for point in &config.points {
-            if let Some(kind) = point.simulate.as_deref().filter(|it| !kinds.contains(it)) {
+            if let Some(kind) = point
+                .simulate
+                .as_deref()
+                .filter(|kind| !kinds.contains(kind))
+            {
                 let kinds = list_in_words(kinds, "or");
                 let message = format!("\"simulate\" is {kind:?}. Use {kinds}.");
                 let place = point_place(config, point);
@@ -127,7 +131,7 @@ impl Simulator {
         let pumps = config
             .points
             .iter()
-            .filter_map(|it| Some(build_pump(make?, site, it, start)));
+            .filter_map(|point| Some(build_pump(make?, site, point, start)));
         // A pump's current loop returns what is sent; an instrument's line does so only if asked.
         let echoes =
             config.echo == EchoSetting::On || (config.echo == EchoSetting::Auto && make.is_some());
@@ -153,11 +157,15 @@ impl Simulator {
 
     /// False if the point is not simulated.
     pub fn act(&self, point: PointNumber, action: Action) -> bool {
-        self.loops().values().any(|it| it.act(point, action))
+        self.loops()
+            .values()
+            .any(|simulated| simulated.act(point, action))
     }
 
     pub fn customers_arrive(&self) -> bool {
-        self.loops().values().any(|it| it.state().customers_arrive)
+        self.loops()
+            .values()
+            .any(|simulated| simulated.state().customers_arrive)
     }
 
     pub fn let_customers_arrive(&self, arrive: bool) {
@@ -172,14 +180,19 @@ impl Simulator {
             nozzle: pump.dispenser.nozzle,
             money: pump.dispenser.display().money,
             volume: pump.dispenser.display().volume,
-            lifetime_volume: pump.dispenser.meters.values().map(|it| it.0).sum(),
+            lifetime_volume: pump
+                .dispenser
+                .meters
+                .values()
+                .map(|(volume, _)| *volume)
+                .sum(),
             traits: pump.dispenser.traits,
             bay: None,
             plugged: pump.plugged,
             powered: pump.powered,
         };
-        let of_loop = |it: &SimulatedLoop| {
-            let state = it.state();
+        let of_loop = |simulated: &SimulatedLoop| {
+            let state = simulated.state();
             let arms = state.bays.iter().flat_map(arm_views);
             state.pumps.iter().map(view).chain(arms).collect::<Vec<_>>()
         };
@@ -206,7 +219,7 @@ fn build_pump(make: &Make, site: &Site, point: &PointConfig, start: &Start) -> P
     for (hose, grade) in point.hoses() {
         let price = site
             .grade(grade)
-            .map(|it| it.opening_price)
+            .map(|grade| grade.opening_price)
             .unwrap_or_default();
         dispenser.prices.insert((hose, Level::One), price);
         if dispenser.own_prices {

@@ -42,7 +42,7 @@ impl Point {
     /// An accumulated total, as the station keeps meters. The totals of a blend's two meters are
     /// each cut to a whole unit, so their sum can seem to go back by one.
     pub(super) fn counted_meter(&self, meter: Meter, unit: LoadUnit, site: VolumeUnit) -> Meter {
-        let counted = |it: Volume| unit.counted(Quantity::from_raw(it.raw()), site);
+        let counted = |volume: Volume| unit.counted(Quantity::from_raw(volume.raw()), site);
         let Totalizer {
             value,
             step,
@@ -55,7 +55,11 @@ impl Point {
                 .unwrap_or(meter.volume.decimals),
         );
         let (value, step) = (counted(value), counted(step));
-        let known = self.memory.hoses.get(&meter.hose).map(|it| it.volume);
+        let known = self
+            .memory
+            .hoses
+            .get(&meter.hose)
+            .map(|memory| memory.volume);
         let value = known
             .filter(|known| *known > value && *known <= value + step)
             .unwrap_or(value);
@@ -83,14 +87,14 @@ impl Station {
     pub(super) fn mass_unit(&self, point: &Point) -> Option<LoadUnit> {
         point
             .load_unit(self.volume_unit())
-            .filter(|it| it.is_mass())
+            .filter(|unit| unit.is_mass())
     }
 
     /// As [`Point::pending`], also for an arm whose bay's order has not reached its master.
     pub(super) fn pending(&self, point: &Point) -> Option<Pending> {
-        let order = self.bay_of(point).and_then(|it| it.order.as_ref());
-        let is_new =
-            order.is_some_and(|it| it.taken_at.is_none() && it.plan.uses(point.config.number));
+        let order = self.bay_of(point).and_then(|bay| bay.order.as_ref());
+        let is_new = order
+            .is_some_and(|order| order.taken_at.is_none() && order.plan.uses(point.config.number));
         let awaits_driver = point.state() == PointState::Calling && point.arm.asks_for_driver;
         let is_on_its_way =
             is_new && !awaits_driver && point.pump.as_ref().is_some_and(PumpState::is_at_rest);
@@ -105,7 +109,7 @@ impl Station {
             bay: point.capabilities.bay.clone()?,
             unit: point.load_unit(self.volume_unit())?,
             status: point.arm.clone(),
-            plan: state.order.as_ref().map(|it| it.plan.clone()),
+            plan: state.order.as_ref().map(|order| order.plan.clone()),
             authorize: self.check_bay_free(point),
             last_load: state.last_load,
         })
@@ -125,7 +129,7 @@ impl Station {
     }
 
     pub(super) fn note_arm(&mut self, number: PointNumber, status: ArmStatus) {
-        let gross_of = |status: &ArmStatus| status.live.map(|it| it.gross);
+        let gross_of = |status: &ArmStatus| status.live.map(|live| live.gross);
         let Some(point) = self.points.get_mut(&number) else {
             return;
         };
@@ -155,7 +159,7 @@ impl Station {
         let money = unit
             .zip(price)
             .map(|(unit, price)| unit.cost(gross, price, notation));
-        let volume = unit.and_then(|it| it.to_volume(gross, notation.unit));
+        let volume = unit.and_then(|unit| unit.to_volume(gross, notation.unit));
         self.events.push(Event::Flow {
             point: number,
             money,
@@ -164,7 +168,7 @@ impl Station {
         if let Ok(point) = self.point_mut(number) {
             (point.flow.money, point.flow.volume) = (money, volume);
         }
-        if let Some(bay) = lead.and_then(|it| self.bays.get_mut(&it)) {
+        if let Some(bay) = lead.and_then(|number| self.bays.get_mut(&number)) {
             bay.has_delivered |= !gross.is_zero();
         }
     }

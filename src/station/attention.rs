@@ -37,8 +37,8 @@ fn sight_of(point: &Point) -> Option<Sight> {
     is_out.then(|| {
         (
             point.state(),
-            point.flow.money.map(|it| it.raw()),
-            point.flow.volume.map(|it| it.raw()),
+            point.flow.money.map(|money| money.raw()),
+            point.flow.volume.map(|volume| volume.raw()),
         )
     })
 }
@@ -49,7 +49,7 @@ impl Station {
         let patience = Duration::from_secs(u64::from(self.rules.unpaid_minutes) * 60);
         self.unpaid
             .iter()
-            .filter(move |it| it.batch.is_none() && self.now.since(it.at) >= patience)
+            .filter(move |sale| sale.batch.is_none() && self.now.since(sale.at) >= patience)
     }
 
     pub(super) fn check_concerns(&mut self) {
@@ -74,8 +74,8 @@ impl Station {
             };
             let since = before
                 .get(&number)
-                .filter(|it| it.0 == sight)
-                .map_or(now, |it| it.1);
+                .filter(|(seen, _)| *seen == sight)
+                .map_or(now, |(_, time)| *time);
             self.attention.nozzles.insert(number, (sight, since));
             let is_blind = sight.0 == PointState::Fueling && !point.capabilities.live_figures;
             if now
@@ -94,8 +94,8 @@ impl Station {
             let mut points = config
                 .points
                 .iter()
-                .filter_map(|it| self.points.get(&it.number));
-            if fault.is_none() && points.all(|it| it.state() == PointState::Offline) {
+                .filter_map(|point| self.points.get(&point.number));
+            if fault.is_none() && points.all(|point| point.state() == PointState::Offline) {
                 let message = format!(
                     "Loop {}: no pump answers. Check their power and the loop's cable; Set-up has more under Lines.",
                     config.name
@@ -103,8 +103,11 @@ impl Station {
                 concerns.push((Concern::SilentLoop(index), None, message));
             }
         }
-        for it in self.stocks.iter().filter(|it| it.is_low()) {
-            let (tank, left) = (&it.tank, self.stock_words(it.book.cut_to(Decimals::new(0))));
+        for other in self.stocks.iter().filter(|stock| stock.is_low()) {
+            let (tank, left) = (
+                &other.tank,
+                self.stock_words(other.book.cut_to(Decimals::new(0))),
+            );
             let message = format!(
                 "Tank {} ({}) is low: {left} by the book. Order fuel.",
                 tank.number, tank.name
@@ -113,9 +116,12 @@ impl Station {
         }
         let told = std::mem::replace(
             &mut self.attention.told,
-            concerns.iter().map(|it| it.0).collect(),
+            concerns.iter().map(|(concern, _, _)| *concern).collect(),
         );
-        for (_, point, message) in concerns.into_iter().filter(|it| !told.contains(&it.0)) {
+        for (_, point, message) in concerns
+            .into_iter()
+            .filter(|(concern, _, _)| !told.contains(concern))
+        {
             self.alert(point, message);
         }
     }

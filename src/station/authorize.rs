@@ -51,8 +51,13 @@ impl Station {
         prepay: Option<PrepayId>,
     ) -> Result<(), Refusal> {
         let number = point.config.number;
-        let unpaid = self.unpaid.iter().filter(|it| it.point == number).count();
-        let is_anothers = |it: &Prepay| it.awaited_point() == Some(number) && Some(it.id) != prepay;
+        let unpaid = self
+            .unpaid
+            .iter()
+            .filter(|sale| sale.point == number)
+            .count();
+        let is_anothers =
+            |other: &Prepay| other.awaited_point() == Some(number) && Some(other.id) != prepay;
         Err(match self.mode_of(point) {
             _ if self.all_stopped => Refusal::AllStopped,
             Mode::Closed => Refusal::Closed(number),
@@ -130,7 +135,7 @@ impl Station {
             Some(Limit::Volume(volume)) => {
                 let hoses = point
                     .lifted_hose()
-                    .map_or_else(|| point.config.hoses_of(asked.grade), |it| vec![it]);
+                    .map_or_else(|| point.config.hoses_of(asked.grade), |hose| vec![hose]);
                 let price = |hose| {
                     self.prices
                         .get(&(point.config.grade_on(hose)?, asked.level))
@@ -159,12 +164,15 @@ impl Station {
         let (number, can) = (point.config.number, &point.capabilities);
         let limit = match self.within_largest_sale(point, asked)? {
             None => None,
-            Some(Limit::Money(it)) => {
-                Some(Limit::Money(fit(number, it, "money", &can.money_limit)?))
+            Some(Limit::Money(money)) => {
+                Some(Limit::Money(fit(number, money, "money", &can.money_limit)?))
             }
-            Some(Limit::Volume(it)) => {
-                Some(Limit::Volume(fit(number, it, "volume", &can.volume_limit)?))
-            }
+            Some(Limit::Volume(volume)) => Some(Limit::Volume(fit(
+                number,
+                volume,
+                "volume",
+                &can.volume_limit,
+            )?)),
         };
         Ok(Terms { limit, ..asked })
     }
@@ -221,8 +229,8 @@ impl Station {
             let authorization = change.open_authorization(number, terms, calling)?;
             memory
                 .iter()
-                .try_for_each(|it| change.remember(number, it))?;
-            let words = limit.map_or("a fill-up".into(), |it| notation.limit(it));
+                .try_for_each(|memory| change.remember(number, memory))?;
+            let words = limit.map_or("a fill-up".into(), |limit| notation.limit(limit));
             change.audit("authorize", &format!("point {number}: {words}"))?;
             let Some(mut prepay) = prepay else {
                 return Ok((authorization, None));
@@ -232,21 +240,23 @@ impl Station {
                 next: None,
             };
             let taken = (prepay.id.0 == 0).then_some((shift, PrepayEntry::Taken(prepay.paid)));
-            let it = change.save_prepay(&prepay, taken)?;
+            let other = change.save_prepay(&prepay, taken)?;
             if taken.is_some() {
-                let paid = notation.money_with_unit(it.paid);
+                let paid = notation.money_with_unit(other.paid);
                 change.audit(
                     "prepay",
                     &format!(
                         "prepay {} at point {number}: {paid} by {}",
-                        it.id,
-                        it.tender.name()
+                        other.id,
+                        other.tender.name()
                     ),
                 )?;
             }
-            Ok((authorization, Some(it)))
+            Ok((authorization, Some(other)))
         })?;
-        prepay.into_iter().for_each(|it| self.note_prepay(it));
+        prepay
+            .into_iter()
+            .for_each(|prepay| self.note_prepay(prepay));
 
         let point = self.point_mut(number)?;
         (point.authorization, point.memory.typed_in) = (Some(authorization), false);
@@ -293,7 +303,7 @@ impl Station {
         let cancelled = point
             .authorization
             .as_ref()
-            .is_some_and(|it| it.halt == Some(Halt::Cancel));
+            .is_some_and(|authorization| authorization.halt == Some(Halt::Cancel));
         match point.state() {
             PointState::Stopped if self.all_stopped => Err(Refusal::AllStopped),
             PointState::Stopped if cancelled || !point.capabilities.resume => {
@@ -311,11 +321,13 @@ impl Station {
             return self.authorize(operator, number, terms.into());
         }
         let mut authorization = point.authorization.clone();
-        authorization.iter_mut().for_each(|it| it.halt = None);
+        authorization
+            .iter_mut()
+            .for_each(|authorization| authorization.halt = None);
         self.commit(operator, |change| {
             authorization
                 .iter()
-                .try_for_each(|it| change.update_authorization(it))?;
+                .try_for_each(|authorization| change.update_authorization(authorization))?;
             change.audit("resume", &format!("point {number}"))
         })?;
         let point = self.point_mut(number)?;

@@ -31,7 +31,7 @@ impl Station {
         while let Some(next) = self
             .points
             .get(&number)
-            .and_then(|it| it.backlog.front().cloned())
+            .and_then(|point| point.backlog.front().cloned())
         {
             let written = match next {
                 PendingWrite::Reading(reading) => self.commit_reading(number, reading),
@@ -69,10 +69,14 @@ impl Station {
         let mut spent = self.spend_prepay(id, None, None);
         self.commit(CONSOLE, |change| {
             change.close_authorization(id, outcome)?;
-            spent.iter_mut().try_for_each(|it| it.write(change, None))
+            spent
+                .iter_mut()
+                .try_for_each(|spent| spent.write(change, None))
         })?;
         self.point_mut(number)?.end_authorization(outcome);
-        spent.into_iter().for_each(|it| self.note_spent(number, it));
+        spent
+            .into_iter()
+            .for_each(|spent| self.note_spent(number, spent));
         Ok(())
     }
 
@@ -251,7 +255,7 @@ impl Station {
         self.shift_tally.volume += sale.figures.volume;
         self.shift_tally.money += sale.figures.money;
         self.unpaid
-            .extend(Some(sale.clone()).filter(|it| it.payment.is_none()));
+            .extend(Some(sale.clone()).filter(|sale| sale.payment.is_none()));
         self.latest.push_front(sale.clone());
         self.latest.truncate(LATEST_SALES.into());
         self.events.push(Event::Sale(Box::new(sale.clone())));
@@ -277,7 +281,7 @@ impl Station {
             let notation = &self.site.facts.notation;
             let unit = owner
                 .mass_unit
-                .map_or(notation.unit.symbol(), |it| it.symbol());
+                .map_or(notation.unit.symbol(), |unit| unit.symbol());
             let volume = notation.volume(change.unexplained);
             let message =
                 format!("The {grade_name} meter moved by {volume} {unit} that no sale explains.");
@@ -289,7 +293,10 @@ impl Station {
         if let Some(closing) = &mut self.closing {
             closing.note_reading(number, were_read);
         }
-        let mass_unit = self.point(number).ok().and_then(|it| self.mass_unit(it));
+        let mass_unit = self
+            .point(number)
+            .ok()
+            .and_then(|point| self.mass_unit(point));
         let Ok(point) = self.point_mut(number) else {
             return;
         };
@@ -309,11 +316,12 @@ impl Point {
         let ended = self.authorization.take();
         self.held = false;
         let nozzle_out = matches!(self.pump, Some(PumpState::Calling(_)));
-        let paused =
-            |it: &Authorization| outcome == Outcome::Withdrawn && it.halt == Some(Halt::Stop);
+        let paused = |authorization: &Authorization| {
+            outcome == Outcome::Withdrawn && authorization.halt == Some(Halt::Stop)
+        };
         self.resumable = ended
-            .filter(|it| nozzle_out && paused(it))
-            .map(|it| it.terms);
+            .filter(|authorization| nozzle_out && paused(authorization))
+            .map(|authorization| authorization.terms);
         self.flow = Flow::default();
     }
 }

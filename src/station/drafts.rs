@@ -111,25 +111,32 @@ impl Station {
         let power_cut =
             is_short.then(|| "a power cut; these are the last figures that the console saw".into());
         let pump_error = reading.pump_error.clone().or(power_cut);
-        let meter = reading.meters.iter().find(|it| it.hose == figures.hose);
+        let meter = reading
+            .meters
+            .iter()
+            .find(|meter| meter.hose == figures.hose);
         let mut flags = self.flags_of(point, &figures, authorization);
         flags.extend(verdict.meter_disagrees.then_some(SaleFlag::MeterMismatch));
         flags.extend(pump_error.is_some().then_some(SaleFlag::PumpError));
         flags.extend(is_from_meters.then_some(SaleFlag::FromMeters));
-        let prepay = authorization.and_then(|it| self.prepay_of(it.id));
+        let prepay = authorization.and_then(|authorization| self.prepay_of(authorization.id));
         Some(Sale {
             kind: match (authorization, prepay) {
                 (None, _) => SaleKind::Manual,
                 (Some(_), None) => SaleKind::PostPay,
                 (Some(_), Some(_)) => SaleKind::Prepay,
             },
-            prepaid: prepay.map(|it| (it.paid, it.tender)),
+            prepaid: prepay.map(|prepay| (prepay.paid, prepay.tender)),
             payment: prepay
-                .filter(|it| it.paid >= figures.money)
-                .map(|it| it.tender.into()),
-            operator: authorization.map_or(CONSOLE, |it| &it.operator).into(),
-            meter_volume: meter.map(|it| it.volume.value),
-            meter_money: meter.and_then(|it| it.money).map(|it| it.value),
+                .filter(|prepay| prepay.paid >= figures.money)
+                .map(|prepay| prepay.tender.into()),
+            operator: authorization
+                .map_or(CONSOLE, |authorization| &authorization.operator)
+                .into(),
+            meter_volume: meter.map(|meter| meter.volume.value),
+            meter_money: meter
+                .and_then(|meter| meter.money)
+                .map(|totalizer| totalizer.value),
             flags,
             pump_error,
             ..self.blank_sale(point, figures)
@@ -148,7 +155,7 @@ impl Station {
             grade,
             grade_name: grade.map_or_else(
                 || format!("Hose {}", figures.hose),
-                |it| self.site.grade_name(it),
+                |grade| self.site.grade_name(grade),
             ),
             figures,
             kind: SaleKind::Manual,

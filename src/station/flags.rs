@@ -12,7 +12,9 @@ impl Station {
         sale: &Figures,
         authorization: Option<&Authorization>,
     ) -> Vec<SaleFlag> {
-        let terms = authorization.map(|it| it.terms).unwrap_or_default();
+        let terms = authorization
+            .map(|authorization| authorization.terms)
+            .unwrap_or_default();
         let grade = point.config.grade_on(sale.hose);
         let over_limit = |limit: Limit| limit.is_exceeded_by(Some(sale.money), Some(sale.volume));
         let checks = [
@@ -27,7 +29,7 @@ impl Station {
             (SaleFlag::OverLimit, terms.limit.is_some_and(over_limit)),
             (
                 SaleFlag::WrongGrade,
-                grade.is_none() || terms.grade.is_some_and(|it| Some(it) != grade),
+                grade.is_none() || terms.grade.is_some_and(|id| Some(id) != grade),
             ),
         ];
         checks
@@ -47,9 +49,9 @@ impl Station {
         let terms = point
             .authorization
             .as_ref()
-            .filter(|it| Some(it.id) == reading.concludes)
-            .map(|it| it.terms);
-        let allowed = point.config.hoses_of(terms.and_then(|it| it.grade));
+            .filter(|authorization| Some(authorization.id) == reading.concludes)
+            .map(|authorization| authorization.terms);
+        let allowed = point.config.hoses_of(terms.and_then(|terms| terms.grade));
         let grades = reading
             .evidence
             .hose_guessed
@@ -60,8 +62,8 @@ impl Station {
             .flatten()
             .flat_map(|grade| point.config.hoses_of(Some(grade)));
         let hose = priced
-            .filter(|it| allowed.contains(it))
-            .min_by_key(|it| *it != sale.hose);
+            .filter(|hose| allowed.contains(hose))
+            .min_by_key(|hose| *hose != sale.hose);
         Figures {
             hose: hose.unwrap_or(sale.hose),
             ..sale

@@ -42,8 +42,9 @@ impl FlowGauge {
     }
 
     pub fn note_flow(&mut self, now: Duration, money: Option<Money>, volume: Option<Volume>) {
-        let volume = volume.filter(|it| !it.is_zero()).map(Shown::Volume);
-        let Some(shown) = volume.or(money.filter(|it| !it.is_zero()).map(Shown::Money)) else {
+        let volume = volume.filter(|volume| !volume.is_zero()).map(Shown::Volume);
+        let Some(shown) = volume.or(money.filter(|money| !money.is_zero()).map(Shown::Money))
+        else {
             return;
         };
         let (since, before) = *self.mark.get_or_insert((now, shown));
@@ -69,7 +70,7 @@ impl FlowGauge {
             return (self.fueled_for >= 2 * STRETCH)
                 .then(|| sale.volume.scaled(MINUTE_MS, millis(self.fueled_for)));
         }
-        let in_volume = |it: &Shown| match *it {
+        let in_volume = |shown: &Shown| match *shown {
             Shown::Volume(volume) => volume,
             Shown::Money(money) => money.buys_at(sale.price),
         };

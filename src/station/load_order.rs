@@ -17,7 +17,7 @@ fn check_plan(bay: &Bay, plan: &LoadPlan<Preset>) -> Result<(), Refusal> {
         LoadPlan::<Preset>::MAX_COMPARTMENTS,
         bay.max_truck_characters,
     );
-    let is_plain = plan.truck.bytes().all(|it| (b' '..=b'~').contains(&it));
+    let is_plain = plan.truck.bytes().all(|byte| (b' '..=b'~').contains(&byte));
     if !(1..=characters).contains(&plan.truck.len()) || !is_plain {
         return invalid(format!(
             "Give the truck's number in 1 to {characters} plain letters and digits."
@@ -26,8 +26,8 @@ fn check_plan(bay: &Bay, plan: &LoadPlan<Preset>) -> Result<(), Refusal> {
     if !(1..=max).contains(&plan.compartments.len()) {
         return invalid(format!("A load has 1 to {max} compartments."));
     }
-    for it in &plan.compartments {
-        let (number, point) = (it.number, it.point);
+    for other in &plan.compartments {
+        let (number, point) = (other.number, other.point);
         if !bay.arms.contains(&point) {
             return invalid(format!(
                 "Point {point} is no arm of this bay. Choose another for compartment {number}."
@@ -37,7 +37,7 @@ fn check_plan(bay: &Bay, plan: &LoadPlan<Preset>) -> Result<(), Refusal> {
                 "Compartments are numbered from 1 to {}.",
                 bay.max_compartment
             ));
-        } else if !(1..=bay.max_recipe).contains(&it.recipe) {
+        } else if !(1..=bay.max_recipe).contains(&other.recipe) {
             return invalid(format!(
                 "Give compartment {number} a recipe from 1 to {}.",
                 bay.max_recipe
@@ -45,7 +45,7 @@ fn check_plan(bay: &Bay, plan: &LoadPlan<Preset>) -> Result<(), Refusal> {
         } else if plan
             .compartments
             .iter()
-            .filter(|it| it.number == number)
+            .filter(|compartment| compartment.number == number)
             .count()
             > 1
         {
@@ -66,11 +66,11 @@ impl Station {
             return Err(Refusal::AllStopped);
         }
         point.check_reachable()?;
-        let order = self.bay_of(point).and_then(|it| it.order.as_ref());
+        let order = self.bay_of(point).and_then(|bay| bay.order.as_ref());
         Err(match (&point.pump, &point.arm.obstacle) {
             (Some(PumpState::Error(reason)), _) => Refusal::PumpError(number, reason.clone()),
             _ if !lead.backlog.is_empty() => Refusal::Finishing(number),
-            _ if order.is_some_and(|it| it.taken_at.is_none()) => {
+            _ if order.is_some_and(|order| order.taken_at.is_none()) => {
                 Refusal::AlreadyAuthorized(number)
             }
             (_, Some(obstacle)) => Refusal::BayNotFree(obstacle.clone()),
@@ -118,14 +118,14 @@ impl Station {
             .ok_or(Refusal::NotAnArm(number))?;
         check_plan(bay, &asked)?;
         let (mut compartments, mut rounded) = (Vec::new(), Vec::new());
-        for it @ &Compartment {
+        for compartment @ &Compartment {
             point,
             number,
             recipe,
             ..
         } in &asked.compartments
         {
-            let exact = self.preset_of(it)?;
+            let exact = self.preset_of(compartment)?;
             let (preset, units) = (
                 exact.rounded_down(Decimals::new(0)),
                 exact.digits_rounded_down(Decimals::new(0)),
@@ -133,7 +133,7 @@ impl Station {
             let symbol = self
                 .point(point)?
                 .load_unit(self.volume_unit())
-                .map_or("", |it| it.symbol());
+                .map_or("", |unit| unit.symbol());
             if !(1..=bay.max_preset.into()).contains(&units) {
                 return invalid(format!(
                     "Compartment {number} can take from 1 to {} {symbol}.",
@@ -164,7 +164,7 @@ impl Station {
         (state.order, state.has_delivered) = (Some(order.clone()), false);
         self.send(lead, Task::Load(order));
         let note = (!rounded.is_empty()).then(|| rounded.join(" "));
-        note.iter().for_each(|it| self.alert(Some(number), it));
+        note.iter().for_each(|note| self.alert(Some(number), note));
         Ok(Accepted { note })
     }
 
@@ -172,19 +172,19 @@ impl Station {
     pub(super) fn cancellable_arms(&self, point: &Point) -> Result<Vec<PointNumber>, Refusal> {
         let (number, bay) = (point.config.number, self.bay_of(point));
         let order = bay
-            .and_then(|it| it.order.as_ref())
+            .and_then(|bay| bay.order.as_ref())
             .ok_or(Refusal::NothingToCancel(number))?;
         let arms: Vec<_> = self
             .points
             .iter()
-            .filter(|it| order.plan.uses(*it.0))
+            .filter(|(number, _)| order.plan.uses(**number))
             .collect();
         let has_begun = arms
             .iter()
-            .any(|it| matches!(it.1.state(), PointState::Fueling | PointState::Stopped));
-        match has_begun || bay.is_some_and(|it| it.has_delivered) {
+            .any(|(_, point)| matches!(point.state(), PointState::Fueling | PointState::Stopped));
+        match has_begun || bay.is_some_and(|bay| bay.has_delivered) {
             true => Err(Refusal::AlreadyDelivering(number)),
-            false => Ok(arms.into_iter().map(|it| *it.0).collect()),
+            false => Ok(arms.into_iter().map(|(number, _)| *number).collect()),
         }
     }
 
@@ -201,21 +201,24 @@ impl Station {
 
     /// The open orders as they should be on the disk.
     pub(super) fn open_load_orders(&self) -> Vec<LoadOrder> {
-        let is_halted =
-            |number: &PointNumber| self.points.get(number).is_some_and(|it| it.stop.is_some());
+        let is_halted = |number: &PointNumber| {
+            self.points
+                .get(number)
+                .is_some_and(|point| point.stop.is_some())
+        };
         let with_halts = |order: &LoadOrder| LoadOrder {
             halted: order
                 .plan
                 .compartments
                 .iter()
-                .map(|it| it.point)
+                .map(|compartment| compartment.point)
                 .filter(is_halted)
                 .collect(),
             ..order.clone()
         };
         self.bays
             .values()
-            .flat_map(|it| &it.order)
+            .flat_map(|bay| &bay.order)
             .map(with_halts)
             .collect()
     }
@@ -226,8 +229,8 @@ impl Station {
         id: LoadOrderId,
         progress: LoadProgress,
     ) {
-        let order = self.bays.get_mut(&lead).and_then(|it| it.order.as_mut());
-        let Some(order) = order.filter(|it| it.id == id) else {
+        let order = self.bays.get_mut(&lead).and_then(|bay| bay.order.as_mut());
+        let Some(order) = order.filter(|order| order.id == id) else {
             return;
         };
         let outcome = match progress {
@@ -251,7 +254,7 @@ impl Station {
         lead: PointNumber,
         outcome: Outcome,
     ) -> Result<(), Refusal> {
-        if let Some(order) = self.bays.get(&lead).and_then(|it| it.order.clone()) {
+        if let Some(order) = self.bays.get(&lead).and_then(|bay| bay.order.clone()) {
             self.commit(CONSOLE, |change| {
                 change.update_load_order(&order)?;
                 change.close_load_order(order.id, outcome)

@@ -37,11 +37,13 @@ fn passes_its_limit(batch: &Batch, order: &LoadOrder) -> bool {
         .plan
         .compartments
         .iter()
-        .filter(|it| Some(it.point) == batch.point);
-    let named = planned.clone().find(|it| it.number == batch.compartment);
+        .filter(|compartment| Some(compartment.point) == batch.point);
+    let named = planned
+        .clone()
+        .find(|compartment| compartment.number == batch.compartment);
     let limit = named
-        .or(planned.max_by_key(|it| it.preset))
-        .map(|it| it.preset);
+        .or(planned.max_by_key(|compartment| compartment.preset))
+        .map(|compartment| compartment.preset);
     let min = if batch.net.is_zero() {
         batch.gross
     } else {
@@ -56,7 +58,9 @@ fn passes_its_limit(batch: &Batch, order: &LoadOrder) -> bool {
 fn has_the_presets(record: &LoadRecord, order: &LoadOrder) -> bool {
     let is_planned = |batch: &Batch| {
         let mut planned = order.plan.compartments.iter();
-        planned.any(|it| Some(it.point) == batch.point && it.preset == batch.preset)
+        planned.any(|compartment| {
+            Some(compartment.point) == batch.point && compartment.preset == batch.preset
+        })
     };
     !record.batches.is_empty() && record.batches.iter().all(is_planned)
 }
@@ -69,14 +73,14 @@ impl Station {
         if record.stand_alone {
             return Ok(None);
         }
-        let is_named = |it: &LoadOrder| it.plan.truck == record.reference;
+        let is_named = |order: &LoadOrder| order.plan.truck == record.reference;
         let before = self
             .store
             .load_order_after(lead, record.number.saturating_sub(1))?;
         let during = self.store.load_order_after(lead, record.number)?;
-        let is_its_own = |it: &LoadOrder| match &before {
-            Some(before) => is_named(it) && !is_named(before),
-            None => fetched.is_latest || is_named(it) || has_the_presets(record, it),
+        let is_its_own = |order: &LoadOrder| match &before {
+            Some(before) => is_named(order) && !is_named(before),
+            None => fetched.is_latest || is_named(order) || has_the_presets(record, order),
         };
         Ok(during.filter(is_its_own).or(before))
     }
@@ -113,11 +117,11 @@ impl Station {
         let is_new = |batch: &&Batch| {
             stored
                 .as_ref()
-                .is_none_or(|it| !batch.damaged && !it.batches.contains(&batch.number))
+                .is_none_or(|record| !batch.damaged && !record.batches.contains(&batch.number))
         };
         let batches = record.batches.iter().filter(is_new);
         let mut drafts = batches
-            .map(|it| self.draft_batch(lead, it, &mut drafting))
+            .map(|batch| self.draft_batch(lead, batch, &mut drafting))
             .collect::<Result<Vec<_>, _>>()?;
         let mut memories = drafting.memories;
         if let Some((memory, memo)) = memories.get_mut(&lead).zip(fetched.memo.clone()) {
@@ -128,24 +132,24 @@ impl Station {
         let load = self.commit(CONSOLE, |change| {
             memories
                 .iter()
-                .try_for_each(|(point, it)| change.remember(*point, it))?;
+                .try_for_each(|(point, memory)| change.remember(*point, memory))?;
             let load = match &stored {
                 Some(_) if drafts.is_empty() => return Ok(None),
                 Some(stored) => stored.load,
-                None => change.add_load(lead, order.as_ref().map(|it| it.id), &record)?,
+                None => change.add_load(lead, order.as_ref().map(|order| order.id), &record)?,
             };
             for draft in &mut drafts {
                 draft.sold.load = load;
                 draft.sale = draft
                     .sale
                     .as_ref()
-                    .map(|it| change.add_sale(it, None))
+                    .map(|sale| change.add_sale(sale, None))
                     .transpose()?;
-                change.add_batch(&draft.sold, draft.sale.as_ref().map(|it| it.id))?;
+                change.add_batch(&draft.sold, draft.sale.as_ref().map(|sale| sale.id))?;
                 draft
                     .meter
                     .iter()
-                    .try_for_each(|(owner, it)| change.add_meter_reading(shift, owner, it))?;
+                    .try_for_each(|(owner, meter)| change.add_meter_reading(shift, owner, meter))?;
             }
             Ok(Some(load))
         })?;
@@ -170,7 +174,7 @@ impl Station {
         let mut sales = Vec::new();
         let is_unsold_and_damaged = drafts
             .iter()
-            .any(|it| it.sale.is_none() && it.sold.batch.damaged);
+            .any(|draft| draft.sale.is_none() && draft.sold.batch.damaged);
         for Draft {
             point,
             sold,
@@ -189,7 +193,7 @@ impl Station {
                 self.note_meter(&owner, &change);
                 self.points
                     .entry(point)
-                    .and_modify(|it| it.meters_read_at = Some(self.now.utc));
+                    .and_modify(|point| point.meters_read_at = Some(self.now.utc));
             }
         }
         if is_unsold_and_damaged || record.damaged {
@@ -215,9 +219,9 @@ impl Station {
         grade: GradeId,
         order: Option<&LoadOrder>,
     ) -> Option<Price> {
-        let ordered = order.and_then(|it| {
+        let ordered = order.and_then(|order| {
             self.store
-                .prices_at(it.taken_at?)
+                .prices_at(order.taken_at?)
                 .ok()?
                 .remove(&(grade, Level::One))
         });
@@ -235,18 +239,18 @@ impl Station {
         let (notation, Drafting { record, order, .. }) = (&self.site.facts.notation, &*drafting);
         let (record, order) = (*record, *order);
         // A batch of an arm that the site file lacks is kept under the lead arm, with no grade.
-        let arm = batch.point.and_then(|it| self.points.get(&it));
+        let arm = batch.point.and_then(|number| self.points.get(&number));
         let point = arm.map_or(self.point(lead), Ok)?;
         let unit = batch
             .unit
             .or(point.load_unit(notation.unit))
             .unwrap_or(LoadUnit::Volume(notation.unit));
-        let grade = arm.and_then(|it| it.config.grade_of_recipe(batch.recipe));
+        let grade = arm.and_then(|point| point.config.grade_of_recipe(batch.recipe));
         let price = grade
-            .and_then(|it| self.load_price(point, it, order))
+            .and_then(|grade| self.load_price(point, grade, order))
             .unwrap_or_default();
         let figures = Figures {
-            hose: arm.map_or(Hose(0), |it| it.config.first_hose()),
+            hose: arm.map_or(Hose(0), |point| point.config.first_hose()),
             level: Level::One,
             price,
             volume: unit
@@ -262,7 +266,7 @@ impl Station {
             (SaleFlag::MeterMismatch, meter_disagrees),
             (
                 SaleFlag::OverLimit,
-                order.is_some_and(|it| passes_its_limit(batch, it)),
+                order.is_some_and(|order| passes_its_limit(batch, order)),
             ),
             (SaleFlag::WrongGrade, grade.is_none()),
             (SaleFlag::PumpError, batch.error.is_some()),
@@ -273,12 +277,16 @@ impl Station {
             tax: self.tax_on(grade),
             grade_name: grade.map_or_else(
                 || format!("Arm {}", batch.arm),
-                |it| self.site.grade_name(it),
+                |grade| self.site.grade_name(grade),
             ),
             kind: order.map_or(SaleKind::Manual, |_| SaleKind::PostPay),
-            operator: order.map_or(CONSOLE, |it| &it.operator).into(),
+            operator: order.map_or(CONSOLE, |order| &order.operator).into(),
             meter_volume: unit.to_volume(batch.gross_meter.1, notation.unit),
-            flags: flags.into_iter().filter(|it| it.1).map(|it| it.0).collect(),
+            flags: flags
+                .into_iter()
+                .filter(|(_, is_raised)| *is_raised)
+                .map(|(flag, _)| flag)
+                .collect(),
             pump_error: batch.error.clone(),
             ..self.blank_sale(point, figures)
         };
@@ -337,9 +345,9 @@ impl Station {
             .or_insert_with(|| arm.memory.clone());
         let verdict = judge(memory, &reading, None, arm.config.format.money_decimals);
         *memory = verdict.memory;
-        let owner = self.meter_owner(arm, figures.hose).map(|it| MeterOwner {
+        let owner = self.meter_owner(arm, figures.hose).map(|owner| MeterOwner {
             mass_unit: unit.is_mass().then_some(unit),
-            ..it
+            ..owner
         });
         (
             owner.zip(verdict.changes.first().copied()),

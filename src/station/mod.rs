@@ -157,10 +157,10 @@ impl Station {
                 command,
             } => self
                 .approve(&manager, &pin)
-                .and_then(|it| self.execute(&it, *command)),
+                .and_then(|operator| self.execute(&operator, *command)),
             command => self
                 .permit(actor, &command)
-                .and_then(|it| self.execute(&it, command)),
+                .and_then(|operator| self.execute(&operator, command)),
         };
         self.follow_up();
         reply.map_err(
@@ -288,7 +288,7 @@ impl Station {
         self.events.extend(
             self.prepays
                 .iter()
-                .filter(|it| it.is_owed())
+                .filter(|prepay| prepay.is_owed())
                 .cloned()
                 .map(Event::RefundDue),
         );
@@ -304,7 +304,10 @@ impl Station {
     pub fn has_work_in_flight(&self) -> bool {
         let in_flight = |point: &Point| self.pending(point).is_some() || point.totals_wanted;
         let reachable = |point: &&Point| point.state() != PointState::Offline;
-        let is_moving = self.prepays.iter().any(|it| it.awaited_point().is_some());
+        let is_moving = self
+            .prepays
+            .iter()
+            .any(|prepay| prepay.awaited_point().is_some());
         self.closing.is_some()
             || self.office.is_exporting
             || is_moving
@@ -387,7 +390,7 @@ impl Station {
     fn alert(&mut self, point: Option<PointNumber>, message: impl Into<String>) {
         let alert = self.announce(point, message.into());
         self.alerts
-            .retain(|it| (it.point, &it.message) != (point, &alert.message));
+            .retain(|other| (other.point, &other.message) != (point, &alert.message));
         self.alerts.push_front(alert);
         self.alerts.truncate(MAX_ALERTS);
     }

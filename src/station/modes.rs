@@ -31,7 +31,7 @@ pub(crate) struct RuleChange {
 impl Station {
     pub(super) fn is_night(&self) -> bool {
         let time = || self.site.facts.time_zone.to_datetime(self.now.utc).time();
-        self.rules.night.is_some_and(|it| it.contains(time()))
+        self.rules.night.is_some_and(|night| night.contains(time()))
     }
 
     pub(super) fn mode_of(&self, point: &Point) -> Mode {
@@ -46,17 +46,17 @@ impl Station {
         wanted: ModeChange,
     ) -> Reply {
         if number
-            .map(|it| self.point(it))
+            .map(|number| self.point(number))
             .transpose()?
-            .is_some_and(|it| it.lead().is_some())
+            .is_some_and(|point| point.lead().is_some())
         {
             return Err(Refusal::Invalid(
                 "A loading arm has no modes: each load is authorised by itself.".into(),
             ));
         }
         let mut changes = Vec::new();
-        for point in self.points.values().filter(|it| {
-            it.lead().is_none() && number.is_none_or(|number| number == it.config.number)
+        for point in self.points.values().filter(|point| {
+            point.lead().is_none() && number.is_none_or(|number| number == point.config.number)
         }) {
             let modes = PointModes {
                 day: wanted.day.unwrap_or(point.modes.day),
@@ -67,14 +67,14 @@ impl Station {
             changes.push((point.config.number, modes));
         }
         self.commit(operator, |change| {
-            changes.iter().try_for_each(|&(point, it)| {
+            changes.iter().try_for_each(|&(point, modes)| {
                 let detail = format!(
                     "point {point}: {} by day, {} by night, level {}",
-                    it.day.name(),
-                    it.night.name(),
-                    it.level.number()
+                    modes.day.name(),
+                    modes.night.name(),
+                    modes.level.number()
                 );
-                change.set_point_modes(point, it)?;
+                change.set_point_modes(point, modes)?;
                 change.audit("set_mode", &detail)
             })
         })?;
@@ -99,7 +99,7 @@ impl Station {
             rules.max_unpaid,
             rules
                 .max_money
-                .map_or("none".into(), |it| self.site.facts.notation.money(it)),
+                .map_or("none".into(), |money| self.site.facts.notation.money(money)),
             rules.night.map_or("none".into(), Night::text),
             rules.prepay_minutes,
             rules.unpaid_minutes,
@@ -143,12 +143,12 @@ impl Station {
             self.follow_schedule();
             if self
                 .point(number)
-                .and_then(|it| self.check_free(it))
+                .and_then(|point| self.check_free(point))
                 .is_ok()
             {
                 self.points
                     .entry(number)
-                    .and_modify(|it| it.armed_at = None);
+                    .and_modify(|point| point.armed_at = None);
                 if let Err(refusal) = self.authorize(CONSOLE, number, AuthorizeRequest::default()) {
                     self.alert(Some(number), format!("Not authorised. {refusal}"));
                 }
@@ -158,23 +158,23 @@ impl Station {
 
     /// A pump that was stopped is left out: it may have had a limit, or a prepay that is now owed.
     pub(super) fn authorize_calling(&mut self, operator: &str) -> Reply {
-        let is_waiting = |it: &&Point| {
-            it.state() == PointState::Calling
-                && it.lead().is_none()
-                && !it.was_halted
-                && it.authorization.is_none()
+        let is_waiting = |point: &&Point| {
+            point.state() == PointState::Calling
+                && point.lead().is_none()
+                && !point.was_halted
+                && point.authorization.is_none()
         };
         let calling: Vec<_> = self
             .points
             .values()
             .filter(is_waiting)
-            .map(|it| it.config.number)
+            .map(|point| point.config.number)
             .collect();
         let count = calling.len();
         let mut refusals: Vec<_> = calling
             .into_iter()
-            .filter_map(|it| {
-                self.authorize(operator, it, AuthorizeRequest::default())
+            .filter_map(|number| {
+                self.authorize(operator, number, AuthorizeRequest::default())
                     .err()
             })
             .collect();
@@ -185,7 +185,7 @@ impl Station {
         }
         let refusals: Vec<_> = refusals.iter().map(Refusal::to_string).collect();
         Ok(Accepted {
-            note: Some(refusals.join(" ")).filter(|it| !it.is_empty()),
+            note: Some(refusals.join(" ")).filter(|note| !note.is_empty()),
         })
     }
 }

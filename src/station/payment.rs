@@ -86,12 +86,12 @@ impl Station {
         };
         payment.note = payment
             .note
-            .map(|it| plain_text("the note", &it))
+            .map(|note| plain_text("the note", &note))
             .transpose()?;
         let remark = payment
             .note
             .as_ref()
-            .map(|it| format!(": {it}"))
+            .map(|note| format!(": {note}"))
             .unwrap_or_default();
         self.commit(operator, |change| {
             change.add_payment(id, shift, &payment)?;
@@ -121,11 +121,9 @@ impl Station {
                 "A loading bay keeps its own records. They are fetched when it answers.".into(),
             ));
         }
-        if point
-            .authorization
-            .as_ref()
-            .is_some_and(|it| it.halt != Some(Halt::Cancel) || self.prepay_of(it.id).is_some())
-        {
+        if point.authorization.as_ref().is_some_and(|authorization| {
+            authorization.halt != Some(Halt::Cancel) || self.prepay_of(authorization.id).is_some()
+        }) {
             return Err(Refusal::SaleStillOpen(number));
         }
         let level = point.modes.level;
@@ -156,16 +154,16 @@ impl Station {
         if is_away {
             (memory.figures, memory.typed_in) = (Some(figures), true);
             memory.sale = None;
-            memory.hoses.entry(hose).and_modify(|it| {
-                it.unwitnessed_volume += volume;
-                it.unwitnessed_money += money;
+            memory.hoses.entry(hose).and_modify(|memory| {
+                memory.unwitnessed_volume += volume;
+                memory.unwitnessed_money += money;
             });
         }
         let sale = self.commit(operator, |change| {
             change.remember(number, &memory)?;
             meter
                 .iter()
-                .try_for_each(|it| change.explain_meter(shift, it, hose, volume))?;
+                .try_for_each(|owner| change.explain_meter(shift, owner, hose, volume))?;
             let sale = change.add_sale(&sale, None)?;
             change.audit("enter_sale", &format!("sale {} at point {number}", sale.id))?;
             Ok(sale)
@@ -189,8 +187,8 @@ impl Station {
         })?;
         self.latest
             .iter_mut()
-            .filter(|it| it.id == id)
-            .for_each(|it| it.receipts += 1);
+            .filter(|sale| sale.id == id)
+            .for_each(|sale| sale.receipts += 1);
         self.to_print.extend(to_printer.then_some(sale));
         Ok(Accepted::default())
     }

@@ -61,8 +61,10 @@ impl Station {
             // What a bay offers at the moment is part of loading.
             Service { point, name, .. } => self.points.get(point).is_some_and(|point| {
                 let mut services = point.capabilities.services.iter();
-                services.any(|it| {
-                    it.name == name && it.changes_pump && !point.arm.offers.contains(&it.name)
+                services.any(|service| {
+                    service.name == name
+                        && service.changes_pump
+                        && !point.arm.offers.contains(&service.name)
                 })
             }),
             _ => false,
@@ -77,7 +79,7 @@ impl Station {
     pub(super) fn signed_in(&self) -> Option<&Person> {
         self.people
             .iter()
-            .find(|it| Some(&it.name) == self.signed_in.as_ref())
+            .find(|person| Some(&person.name) == self.signed_in.as_ref())
     }
 
     /// The operator that the records get.
@@ -98,7 +100,7 @@ impl Station {
     /// A full disk keeps nobody out, and lets nobody try faster.
     fn identify(&mut self, name: &str, pin: &Pin) -> Result<Person, Refusal> {
         let now = self.now.utc;
-        let known = self.people.iter_mut().find(|it| it.is_named(name));
+        let known = self.people.iter_mut().find(|person| person.is_named(name));
         let person = known.ok_or_else(|| Refusal::NoSuchPerson(name.into()))?;
         let wait = person.wait_before_next_try(now);
         if !wait.is_zero() {
@@ -159,17 +161,18 @@ impl Station {
         person: Option<Person>,
         (action, detail): (&str, String),
     ) -> Reply {
-        let others = self.people.iter().filter(|it| !it.is_named(name));
+        let others = self.people.iter().filter(|person| !person.is_named(name));
         let mut people: Vec<_> = others.cloned().chain(person.clone()).collect();
-        if !people.iter().any(|it| it.role == Role::Manager) {
+        if !people.iter().any(|person| person.role == Role::Manager) {
             return Err(Refusal::Invalid(
                 "A site needs a manager. Add one first.".into(),
             ));
         }
         self.commit(operator, |change| {
-            person
-                .as_ref()
-                .map_or_else(|| change.remove_person(name), |it| change.save_person(it))?;
+            person.as_ref().map_or_else(
+                || change.remove_person(name),
+                |person| change.save_person(person),
+            )?;
             change.audit(action, &detail)
         })?;
         people.sort_by(|a, b| a.name.cmp(&b.name));
@@ -186,14 +189,14 @@ impl Station {
         pin: Option<Pin>,
     ) -> Reply {
         let name = check_name(name)?;
-        let known = self.people.iter().find(|it| it.is_named(&name));
+        let known = self.people.iter().find(|person| person.is_named(&name));
         let pin_hash = match (&pin, known) {
             (Some(pin), _) => pin.hash().map_err(Refusal::Invalid)?,
             (None, Some(known)) => known.pin_hash.clone(),
             (None, None) => return Err(Refusal::Invalid(format!("Give {name} a PIN."))),
         };
         let (name, is_first) = (
-            known.map_or(name, |it| it.name.clone()),
+            known.map_or(name, |person| person.name.clone()),
             self.people.is_empty(),
         );
         let detail = format!(
@@ -214,13 +217,13 @@ impl Station {
     }
 
     pub(super) fn remove_person(&mut self, operator: &str, name: &str) -> Reply {
-        let known = self.people.iter().find(|it| it.is_named(name));
+        let known = self.people.iter().find(|person| person.is_named(name));
         let name = known
             .ok_or_else(|| Refusal::NoSuchPerson(name.into()))?
             .name
             .clone();
         self.replace_person(operator, &name, None, ("remove_person", name.clone()))?;
-        self.signed_in.take_if(|it| *it == name);
+        self.signed_in.take_if(|current| *current == name);
         Ok(Accepted::default())
     }
 
@@ -229,11 +232,13 @@ impl Station {
         if self.is_demo && self.store.people()?.is_empty() {
             self.store.commit(self.now.utc, CONSOLE, |change| {
                 let people = DEMO_PEOPLE.into_iter().flat_map(|(name, role, pin)| {
-                    Pin(pin.into()).hash().map(|it| Person::new(name, role, it))
+                    Pin(pin.into())
+                        .hash()
+                        .map(|hash| Person::new(name, role, hash))
                 });
                 people
                     .into_iter()
-                    .try_for_each(|it| change.save_person(&it))
+                    .try_for_each(|person| change.save_person(&person))
             })?;
         }
         self.people = self.store.people()?;

@@ -179,7 +179,10 @@ impl Point {
     }
 
     pub fn state(&self) -> PointState {
-        let sale_open = self.authorization.as_ref().is_some_and(|it| it.taken);
+        let sale_open = self
+            .authorization
+            .as_ref()
+            .is_some_and(|authorization| authorization.taken);
         match &self.pump {
             _ if self.hold.is_some() => PointState::Error,
             None => PointState::Connecting,
@@ -197,11 +200,13 @@ impl Point {
 
     pub fn pending(&self) -> Option<Pending> {
         let authorization = self.authorization.as_ref();
-        match authorization.and_then(|it| it.halt) {
+        match authorization.and_then(|authorization| authorization.halt) {
             Some(Halt::Cancel) if self.stop.is_some() => Some(Pending::Cancel),
             _ if self.stop.is_some() => Some(Pending::Stop),
             _ if self.resuming => Some(Pending::Resume),
-            None if authorization.is_some_and(|it| !it.taken && !self.held) => {
+            None if authorization
+                .is_some_and(|authorization| !authorization.taken && !self.held) =>
+            {
                 Some(Pending::Authorize)
             }
             _ => None,
@@ -241,7 +246,8 @@ impl Point {
 
     pub fn has_delivered(&self) -> bool {
         let Flow { money, volume, .. } = self.flow;
-        money.is_some_and(|it| !it.is_zero()) || volume.is_some_and(|it| !it.is_zero())
+        money.is_some_and(|money| !money.is_zero())
+            || volume.is_some_and(|volume| !volume.is_zero())
     }
 
     pub fn order(&self, is_prepaid: bool) -> Option<Order> {
@@ -276,9 +282,10 @@ impl Point {
 
     /// The price that the pump is known to have.
     pub fn held_price(&self, grade: GradeId, level: Level) -> Option<Price> {
-        let is_it =
-            |it: &&HosePrice| it.level == level && self.config.grade_on(it.hose) == Some(grade);
-        self.held_prices.iter().find(is_it).map(|it| it.price)
+        let is_it = |price: &&HosePrice| {
+            price.level == level && self.config.grade_on(price.hose) == Some(grade)
+        };
+        self.held_prices.iter().find(is_it).map(|price| price.price)
     }
 
     pub fn totals(&self, mass_unit: Option<LoadUnit>) -> Vec<GradeTotal> {

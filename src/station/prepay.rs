@@ -16,7 +16,12 @@ impl Spent {
     /// After the sale, if there is one, in the same commit.
     pub fn write(&mut self, change: &Change, sale: Option<&Sale>) -> Stored {
         self.0.sale = sale.map(|sale| sale.id).or(self.0.sale);
-        let entry = sale.map(|it| (it.shift, PrepayEntry::Dispensed(self.0.dispensed, it.id)));
+        let entry = sale.map(|sale| {
+            (
+                sale.shift,
+                PrepayEntry::Dispensed(self.0.dispensed, sale.id),
+            )
+        });
         change.save_prepay(&self.0, entry).map(drop)
     }
 }
@@ -30,14 +35,14 @@ impl Station {
     pub(super) fn prepay_of(&self, id: AuthorizationId) -> Option<&Prepay> {
         self.prepays
             .iter()
-            .find(|it| it.authorization() == Some(id))
+            .find(|prepay| prepay.authorization() == Some(id))
     }
 
     /// It is kept free for a prepay.
     pub(super) fn is_awaited(&self, number: PointNumber) -> bool {
         self.prepays
             .iter()
-            .any(|it| it.awaited_point() == Some(number))
+            .any(|prepay| prepay.awaited_point() == Some(number))
     }
 
     pub(super) fn spend_prepay(
@@ -48,7 +53,7 @@ impl Station {
     ) -> Option<Spent> {
         Some(Spent(
             self.prepay_of(id)?
-                .after(sale.map(|it| it.figures.money), doubt),
+                .after(sale.map(|sale| sale.figures.money), doubt),
         ))
     }
 
@@ -56,19 +61,19 @@ impl Station {
         // Resuming would give the same fuel again, beside the refund.
         self.points
             .entry(number)
-            .and_modify(|it| it.resumable = None);
+            .and_modify(|point| point.resumable = None);
         self.note_prepay(prepay);
     }
 
     pub(super) fn note_prepay(&mut self, prepay: Prepay) {
         let is_news = !self.prepays.contains(&prepay);
-        self.prepays.retain(|it| it.id != prepay.id);
+        self.prepays.retain(|other| other.id != prepay.id);
         if prepay.is_owed() && is_news {
             self.events.push(Event::RefundDue(prepay.clone()));
         }
         self.prepays
-            .extend(Some(prepay).filter(|it| it.stage != PrepayStage::Closed));
-        self.prepays.sort_by_key(|it| it.id);
+            .extend(Some(prepay).filter(|prepay| prepay.stage != PrepayStage::Closed));
+        self.prepays.sort_by_key(|prepay| prepay.id);
     }
 
     fn change_prepay(
@@ -78,7 +83,7 @@ impl Station {
         entry: Option<PrepayEntry>,
         (action, detail): (&str, String),
     ) -> Reply {
-        let entry = entry.map(|it| (self.shift.number, it));
+        let entry = entry.map(|entry| (self.shift.number, entry));
         let detail = format!("prepay {} at point {}: {detail}", prepay.id, prepay.point);
         let saved = self.commit(operator, |change| {
             change.audit(action, &detail)?;
@@ -97,8 +102,8 @@ impl Station {
         let here = self
             .prepays
             .iter()
-            .filter(|it| it.point == number && id.is_none_or(|id| id == it.id));
-        here.min_by_key(|it| (!it.is_live(), !it.is_owed()))
+            .filter(|prepay| prepay.point == number && id.is_none_or(|id| id == prepay.id));
+        here.min_by_key(|prepay| (!prepay.is_live(), !prepay.is_owed()))
             .cloned()
             .ok_or(Refusal::NoPrepay(number))
     }
@@ -116,7 +121,10 @@ impl Station {
                 "A prepay is paid by cash, card or account.".into(),
             ));
         }
-        if self.prepay_at(number, None).is_ok_and(|it| it.is_live()) {
+        if self
+            .prepay_at(number, None)
+            .is_ok_and(|prepay| prepay.is_live())
+        {
             return Err(Refusal::AlreadyPrepaid(number));
         }
         let prepay = Prepay {
@@ -213,9 +221,9 @@ impl Station {
     /// A stop or a cancel also ends a move or a top-up that is under way, so that no pump is
     /// released after it. It is written down with the stop.
     pub(super) fn hold_prepays(&mut self, number: Option<PointNumber>) {
-        let is_concerned = |it: &&Prepay| {
-            it.awaited_point().is_some_and(|awaited| {
-                number.is_none_or(|number| [awaited, it.point].contains(&number))
+        let is_concerned = |prepay: &&Prepay| {
+            prepay.awaited_point().is_some_and(|awaited| {
+                number.is_none_or(|number| [awaited, prepay.point].contains(&number))
             })
         };
         for mut prepay in self
@@ -314,7 +322,11 @@ impl Station {
             operator,
             Some(("clear", format!("point {number}: {reason}"))),
         );
-        let Some(mut prepay) = self.prepay_at(number, None).ok().filter(|it| it.is_live()) else {
+        let Some(mut prepay) = self
+            .prepay_at(number, None)
+            .ok()
+            .filter(|prepay| prepay.is_live())
+        else {
             return Ok(Accepted::default());
         };
         prepay.stage = PrepayStage::Owed;
@@ -331,7 +343,7 @@ impl Station {
         let live: Vec<_> = self
             .prepays
             .iter()
-            .filter(|it| it.is_live())
+            .filter(|prepay| prepay.is_live())
             .cloned()
             .collect();
         for prepay in live {
@@ -339,7 +351,7 @@ impl Station {
             let is_silent = self
                 .points
                 .get(&prepay.point)
-                .is_some_and(|it| it.state() == PointState::Offline);
+                .is_some_and(|point| point.state() == PointState::Offline);
             match prepay.stage {
                 PrepayStage::Authorized { next: Some(_), .. } if is_silent || has_lapsed => {
                     self.hold_prepays(Some(prepay.point));
@@ -361,7 +373,7 @@ impl Station {
             let is_withdrawn = point
                 .authorization
                 .as_ref()
-                .is_none_or(|it| it.halt == Some(Halt::Cancel));
+                .is_none_or(|authorization| authorization.halt == Some(Halt::Cancel));
             // A pump that is not heard may be in the middle of this very sale.
             !is_withdrawn
                 && !is_delivering(point)
@@ -420,15 +432,15 @@ impl Station {
             .store
             .open_prepays()?
             .into_iter()
-            .filter(|it| !kept.contains(&it.point))
+            .filter(|prepay| !kept.contains(&prepay.point))
         {
             let open = self
                 .points
                 .get(&prepay.point)
-                .and_then(|it| it.authorization.as_ref());
+                .and_then(|point| point.authorization.as_ref());
             if prepay
                 .authorization()
-                .is_some_and(|id| open.is_none_or(|it| it.id != id))
+                .is_some_and(|id| open.is_none_or(|authorization| authorization.id != id))
             {
                 prepay.stage = PrepayStage::Owed;
                 self.store.commit(self.now.utc, CONSOLE, |change| {

@@ -23,7 +23,7 @@ impl Station {
         for (number, point) in &self.points {
             let span = &point.capabilities.price;
             let sells_it = point.config.distinct_grades().contains(&grade)
-                && point.levels().any(|it| it == level);
+                && point.levels().any(|other| other == level);
             if sells_it && !span.holds_exactly(price) {
                 let (point, price, range) =
                     (*number, self.site.facts.notation.price(price), span.words());
@@ -38,7 +38,11 @@ impl Station {
     }
 
     fn check_move(&self, change: &PriceChange, beside: &[PriceChange]) -> Result<(), Refusal> {
-        let planned = self.scheduled.iter().map(|it| &it.change).chain(beside);
+        let planned = self
+            .scheduled
+            .iter()
+            .map(|scheduled| &scheduled.change)
+            .chain(beside);
         let moved = PriceMove::of(
             change,
             |level| self.prices.get(&(change.grade, level)).copied(),
@@ -63,7 +67,7 @@ impl Station {
                 self.price_words(&change)
             )))
         };
-        match change.at.map(|it| it.duration_since(self.now.utc)) {
+        match change.at.map(|time| time.duration_since(self.now.utc)) {
             Some(wait) if wait < -LATEST_START => {
                 invalid("that time has passed. Give a later one, or none for now.")
             }
@@ -71,7 +75,7 @@ impl Station {
                 invalid("that is over a year away. Check the date.")
             }
             _ => Ok(PriceChange {
-                at: change.at.filter(|it| *it > self.now.utc),
+                at: change.at.filter(|time| *time > self.now.utc),
                 ..change
             }),
         }
@@ -79,10 +83,10 @@ impl Station {
 
     pub(super) fn price_words(&self, change: &PriceChange) -> String {
         let facts = &self.site.facts;
-        let at = change.at.map(|it| {
+        let at = change.at.map(|time| {
             facts
                 .time_zone
-                .to_datetime(it)
+                .to_datetime(time)
                 .strftime(" from %F %H:%M")
                 .to_string()
         });
@@ -101,7 +105,7 @@ impl Station {
         changes: &[PriceChange],
         confirmed: bool,
     ) -> Reply {
-        if self.scheduled.len() + changes.iter().filter(|it| it.at.is_some()).count()
+        if self.scheduled.len() + changes.iter().filter(|change| change.at.is_some()).count()
             > MAX_SCHEDULED
         {
             return Err(Refusal::Invalid(format!(
@@ -110,36 +114,49 @@ impl Station {
         }
         let changes = changes
             .iter()
-            .map(|it| self.timed(*it))
+            .map(|change| self.timed(*change))
             .collect::<Result<Vec<_>, _>>()?;
         changes
             .iter()
-            .try_for_each(|it| self.check_price_fits(it))?;
+            .try_for_each(|change| self.check_price_fits(change))?;
         changes
             .iter()
             .filter(|_| !confirmed)
-            .try_for_each(|it| self.check_move(it, &changes))?;
-        let words: Vec<_> = changes.iter().map(|it| self.price_words(it)).collect();
-        let replaced = self
-            .scheduled
+            .try_for_each(|change| self.check_move(change, &changes))?;
+        let words: Vec<_> = changes
             .iter()
-            .filter(|old| changes.iter().any(|it| it.clashes_with(&old.change)));
-        let replaced: Vec<_> = replaced.map(|it| it.id).collect();
-        let (now, later): (Vec<_>, Vec<_>) = changes.into_iter().partition(|it| it.at.is_none());
+            .map(|change| self.price_words(change))
+            .collect();
+        let replaced = self.scheduled.iter().filter(|old| {
+            changes
+                .iter()
+                .any(|change| change.clashes_with(&old.change))
+        });
+        let replaced: Vec<_> = replaced.map(|scheduled| scheduled.id).collect();
+        let (now, later): (Vec<_>, Vec<_>) =
+            changes.into_iter().partition(|change| change.at.is_none());
         let scheduled: Vec<_> = self.commit(operator, |change| {
             words
                 .iter()
-                .try_for_each(|it| change.audit("set_price", it))?;
+                .try_for_each(|word| change.audit("set_price", word))?;
             replaced
                 .iter()
-                .try_for_each(|it| change.close_scheduled_price(*it))?;
-            now.iter()
-                .try_for_each(|it| change.set_price(it.grade, it.level, it.price))?;
-            later.iter().map(|it| change.schedule_price(*it)).collect()
+                .try_for_each(|id| change.close_scheduled_price(*id))?;
+            now.iter().try_for_each(|price_change| {
+                change.set_price(price_change.grade, price_change.level, price_change.price)
+            })?;
+            later
+                .iter()
+                .map(|price_change| change.schedule_price(*price_change))
+                .collect()
         })?;
-        scheduled.into_iter().for_each(|it| self.note_scheduled(it));
-        self.prices
-            .extend(now.iter().map(|it| ((it.grade, it.level), it.price)));
+        scheduled
+            .into_iter()
+            .for_each(|scheduled| self.note_scheduled(scheduled));
+        self.prices.extend(
+            now.iter()
+                .map(|change| ((change.grade, change.level), change.price)),
+        );
         self.send_price_changes(&now);
         Ok(Accepted::default())
     }
@@ -148,14 +165,20 @@ impl Station {
         let mut concerned = Vec::new();
         for (number, point) in self.points.iter_mut().filter(|_| !changes.is_empty()) {
             let grades = point.config.distinct_grades();
-            if changes.iter().any(|it| grades.contains(&it.grade)) {
-                let is_changed = |key: &_| changes.iter().any(|it| (it.grade, it.level) == *key);
+            if changes.iter().any(|change| grades.contains(&change.grade)) {
+                let is_changed = |key: &_| {
+                    changes
+                        .iter()
+                        .any(|change| (change.grade, change.level) == *key)
+                };
                 point.reported_prices.retain(|key| !is_changed(key));
                 point.price_failure = None;
                 concerned.push(*number);
             }
         }
-        concerned.into_iter().for_each(|it| self.send_prices(it));
+        concerned
+            .into_iter()
+            .for_each(|number| self.send_prices(number));
     }
 
     pub(super) fn send_prices(&mut self, number: PointNumber) {
@@ -217,7 +240,11 @@ impl Station {
         point.unverified_prices.extend(newly_held);
         (point.held_prices, point.price_failure) = (held, failure);
         let grades = point.config.distinct_grades();
-        for (&(grade, level), &price) in self.prices.iter().filter(|it| grades.contains(&it.0.0)) {
+        for (&(grade, level), &price) in self
+            .prices
+            .iter()
+            .filter(|entry| grades.contains(&entry.0.0))
+        {
             if !matches!(
                 point.price_status(grade, level, price),
                 PriceStatus::Confirmed | PriceStatus::Sent
@@ -232,6 +259,7 @@ impl Station {
                 });
             }
         }
-        news.into_iter().for_each(|it| self.alert(Some(number), it));
+        news.into_iter()
+            .for_each(|new| self.alert(Some(number), new));
     }
 }

@@ -18,7 +18,7 @@ pub(super) fn proved_settings(config: &LoopConfig, point: &PointConfig, hose: Ho
     format!(
         "{} grade {}{}",
         wiring(config, point),
-        point.grade_on(hose).map_or(0, |it| it.0),
+        point.grade_on(hose).map_or(0, |grade| grade.0),
         options.concat()
     )
 }
@@ -36,8 +36,8 @@ impl Point {
             None => self
                 .config
                 .hoses()
-                .map(|it| it.0)
-                .filter(|it| !self.proved.contains(it))
+                .map(|(hose, _)| hose)
+                .filter(|hose| !self.proved.contains(hose))
                 .collect(),
         }
     }
@@ -59,7 +59,9 @@ impl Station {
         let hose = sale.figures.hose;
         let verdict = difference
             .as_ref()
-            .map_or("the pump shows the same".into(), |it| it.findings.join(" "));
+            .map_or("the pump shows the same".into(), |difference| {
+                difference.findings.join(" ")
+            });
         self.commit(operator, |change| {
             change.audit(
                 "prove",

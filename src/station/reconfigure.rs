@@ -32,11 +32,12 @@ fn change_of(number: PointNumber, old: &Site, new: &Site, swapped: &[PointNumber
     let Some(((was_on, was), (is_on, is))) = old.point(number).zip(new.point(number)) else {
         return PointChange::Removed;
     };
-    let has_arms = |it: &LoopConfig| Protocol::named(&it.protocol).is_ok_and(Protocol::has_arms);
+    let has_arms =
+        |config: &LoopConfig| Protocol::named(&config.protocol).is_ok_and(Protocol::has_arms);
     let is_same_make = was_on.protocol == is_on.protocol || (has_arms(was_on) && has_arms(is_on));
     // A port that is new to the site is the same line under another name.
     let is_known_line = [&was_on.port, &is_on.port].contains(&&Port::Simulator)
-        || old.loops.iter().any(|it| it.port == is_on.port);
+        || old.loops.iter().any(|config| config.port == is_on.port);
     if !is_same_make
         || (was.address, was.format.arm()) != (is.address, is.format.arm())
         || (was_on.port != is_on.port && is_known_line && !swapped.contains(&number))
@@ -56,7 +57,7 @@ fn forget_what_no_longer_holds(
     new: &Site,
     swapped: &[PointNumber],
 ) -> Stored {
-    for number in old.points().map(|it| it.1.number) {
+    for number in old.points().map(|(_, point)| point.number) {
         match change_of(number, old, new, swapped) {
             // An instrument's records are the same over any of its links.
             PointChange::Kept => new.point(number).iter().try_for_each(|(config, point)| {
@@ -88,12 +89,12 @@ impl Station {
 
     fn check_can_be_restarted(&self, point: &Point, new: &Site) -> Result<(), Refusal> {
         let number = point.config.number;
-        let load = self.bay_of(point).and_then(|it| it.order.as_ref());
+        let load = self.bay_of(point).and_then(|bay| bay.order.as_ref());
         let is_cleared = point
             .authorization
             .as_ref()
-            .is_none_or(|it| it.halt == Some(Halt::Cancel))
-            && load.is_none_or(|it| it.halted.contains(&number));
+            .is_none_or(|authorization| authorization.halt == Some(Halt::Cancel))
+            && load.is_none_or(|order| order.halted.contains(&number));
         let is_kept =
             change_of(number, &self.site, new, &self.swapped_points()) == PointChange::Kept;
         let state = point
@@ -123,12 +124,22 @@ impl Station {
         if self.closing.is_some() {
             return Err(Refusal::AlreadyClosing(self.shift.number));
         }
-        if self.is_demo && new.loops.iter().any(|it| it.port != Port::Simulator) {
+        if self.is_demo
+            && new
+                .loops
+                .iter()
+                .any(|config| config.port != Port::Simulator)
+        {
             return Err(Refusal::Invalid(
                 "The demo runs simulated pumps only. Choose the simulator as the port.".into(),
             ));
         }
-        let units = |it: &Site| (it.facts.notation.currency.clone(), it.facts.notation.unit);
+        let units = |site: &Site| {
+            (
+                site.facts.notation.currency.clone(),
+                site.facts.notation.unit,
+            )
+        };
         if self.is_demo && units(new) != units(&self.site) {
             return Err(Refusal::Invalid(
                 "The demo keeps its currency and its unit of volume.".into(),
@@ -143,10 +154,14 @@ impl Station {
                 ),
                 other => other.into(),
             })?;
-        let changed = self.site.loops.iter().filter(|it| !new.loops.contains(it));
+        let changed = self
+            .site
+            .loops
+            .iter()
+            .filter(|config| !new.loops.contains(config));
         changed
-            .flat_map(|it| &it.points)
-            .try_for_each(|it| self.check_can_be_restarted(self.point(it.number)?, new))
+            .flat_map(|config| &config.points)
+            .try_for_each(|point| self.check_can_be_restarted(self.point(point.number)?, new))
     }
 
     /// `save` keeps a site for the next start. Each loop that the old site did not have just so then
@@ -177,7 +192,11 @@ impl Station {
 
         let fault_of = |config| {
             self.line_faults
-                .get(old.loops.iter().position(|it| it == config)?)?
+                .get(
+                    old.loops
+                        .iter()
+                        .position(|loop_config| loop_config == config)?,
+                )?
                 .clone()
         };
         self.line_faults = new.loops.iter().map(fault_of).collect();
@@ -185,8 +204,8 @@ impl Station {
         for point in old
             .loops
             .iter()
-            .filter(|it| !new.loops.contains(it))
-            .flat_map(|it| &it.points)
+            .filter(|config| !new.loops.contains(config))
+            .flat_map(|config| &config.points)
         {
             dropped.extend(self.points.remove(&point.number));
             self.bays.remove(&point.number);
@@ -195,7 +214,7 @@ impl Station {
         if let Err(error) = self
             .store
             .prices()
-            .map(|it| self.prices = it)
+            .map(|prices| self.prices = prices)
             .and_then(|()| self.recover_points())
         {
             self.alert(None, format!("The new settings are saved, but not all in force ({error}). Restart the console."));
@@ -204,7 +223,7 @@ impl Station {
         for was in dropped {
             self.points
                 .entry(was.config.number)
-                .and_modify(|it| (it.stop, it.was_halted) = (was.stop, was.was_halted));
+                .and_modify(|point| (point.stop, point.was_halted) = (was.stop, was.was_halted));
         }
         for config in old
             .loops

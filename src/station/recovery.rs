@@ -24,7 +24,7 @@ impl Station {
                 .points
                 .iter()
                 .zip(capabilities)
-                .filter(|it| !kept.contains(&it.0.number))
+                .filter(|(point, _)| !kept.contains(&point.number))
             {
                 let mut point =
                     Point::new(own.clone(), capabilities, self.store.point_memory(number)?);
@@ -37,13 +37,15 @@ impl Station {
                     .proofs(number)?
                     .into_iter()
                     .filter(holds)
-                    .map(|it| it.0)
+                    .map(|(hose, _)| hose)
                     .collect();
                 self.points.insert(number, point);
             }
         }
         for (number, modes) in self.store.point_modes()? {
-            self.points.entry(number).and_modify(|it| it.modes = modes);
+            self.points
+                .entry(number)
+                .and_modify(|point| point.modes = modes);
         }
         self.recover_authorizations(&kept)?;
         self.recover_prepays(&kept)?;
@@ -56,7 +58,7 @@ impl Station {
             .store
             .open_authorizations()?
             .into_iter()
-            .filter(|it| !kept.contains(&it.point))
+            .filter(|authorization| !kept.contains(&authorization.point))
         {
             let number = authorization.point;
             if let Some(point) = self.points.get_mut(&number) {
@@ -81,10 +83,11 @@ impl Station {
             .store
             .open_load_orders()?
             .into_iter()
-            .filter(|it| !kept.contains(&it.0))
+            .filter(|(number, _)| !kept.contains(number))
         {
-            let is_its_arm =
-                |it: &Compartment| self.points.get(&it.point).and_then(Point::lead) == Some(lead);
+            let is_its_arm = |compartment: &Compartment| {
+                self.points.get(&compartment.point).and_then(Point::lead) == Some(lead)
+            };
             if order.plan.compartments.iter().all(is_its_arm) {
                 let bay = self.bays.entry(lead).or_default();
                 (bay.has_delivered, bay.order) = (order.taken_at.is_some(), Some(order));
@@ -106,8 +109,8 @@ impl Station {
             .loops
             .get(loop_index)
             .into_iter()
-            .flat_map(|it| &it.points);
-        let numbers: Vec<_> = configs.map(|it| it.number).collect();
+            .flat_map(|config| &config.points);
+        let numbers: Vec<_> = configs.map(|point| point.number).collect();
         for number in &numbers {
             self.points
                 .entry(*number)
@@ -121,18 +124,20 @@ impl Station {
             self.send_stop_to_all();
         }
         // A bay's order reaches its master with the lead arm, and must be there before any stop.
-        numbers.sort_by_key(|it| !self.bays.contains_key(it));
+        numbers.sort_by_key(|number| !self.bays.contains_key(number));
         for number in numbers {
             let Ok(point) = self.point(number) else {
                 continue;
             };
             let authorization = point.authorization.as_ref();
-            let load = self.bay_of(point).and_then(|it| it.order.clone());
+            let load = self.bay_of(point).and_then(|bay| bay.order.clone());
             // A bay's master would send the load again, perhaps to another loop's instrument.
             let load = load.filter(|_| point.hold.is_none());
             let halted = point.stop.is_some() && !self.all_stopped
-                || authorization.is_some_and(|it| it.halt.is_some())
-                || load.as_ref().is_some_and(|it| it.halted.contains(&number));
+                || authorization.is_some_and(|authorization| authorization.halt.is_some())
+                || load
+                    .as_ref()
+                    .is_some_and(|order| order.halted.contains(&number));
             let restored = RestoredState {
                 memo: point.memory.memo.clone(),
                 last_figures: point.memory.figures,
@@ -140,7 +145,7 @@ impl Station {
                     .memory
                     .hoses
                     .iter()
-                    .map(|(hose, it)| (*hose, it.volume))
+                    .map(|(hose, memory)| (*hose, memory.volume))
                     .collect(),
                 last_money_meters: point
                     .memory
@@ -148,8 +153,9 @@ impl Station {
                     .iter()
                     .filter_map(|(hose, meter)| Some((*hose, meter.money?)))
                     .collect(),
-                repriced: authorization.is_some_and(|it| {
-                    self.store.prices_at(it.opened_at).ok().as_ref() != Some(&self.prices)
+                repriced: authorization.is_some_and(|authorization| {
+                    self.store.prices_at(authorization.opened_at).ok().as_ref()
+                        != Some(&self.prices)
                 }),
                 load,
                 stored_records: match self.bays.contains_key(&number) {
@@ -158,11 +164,14 @@ impl Station {
                 },
                 meter_decimals: point.memory.proved_meter_decimals(),
                 order: self.standing_order(point),
-                order_age: authorization.map_or(Duration::ZERO, |it| {
-                    self.now.utc.duration_since(it.opened_at).unsigned_abs()
+                order_age: authorization.map_or(Duration::ZERO, |authorization| {
+                    self.now
+                        .utc
+                        .duration_since(authorization.opened_at)
+                        .unsigned_abs()
                 }),
                 console_away_for: self.store.time_since_alive(self.now.utc),
-                order_taken: authorization.is_some_and(|it| it.taken),
+                order_taken: authorization.is_some_and(|authorization| authorization.taken),
             };
             self.send(number, Task::Begin(Box::new(restored)));
             if halted {

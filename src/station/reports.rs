@@ -40,7 +40,7 @@ impl Station {
                 point.pump = Some(state);
                 error
                     .into_iter()
-                    .for_each(|it| self.alert(Some(number), it));
+                    .for_each(|error| self.alert(Some(number), error));
             }
             Report::Flow {
                 hose,
@@ -128,7 +128,10 @@ impl Station {
         point.gauge.note_flow(self.now.uptime, money, volume);
         let flow = &mut point.flow;
         (flow.hose, flow.money, flow.volume) = (hose.or(flow.hose), money, volume);
-        let limit = point.authorization.as_ref().and_then(|it| it.terms.limit);
+        let limit = point
+            .authorization
+            .as_ref()
+            .and_then(|authorization| authorization.terms.limit);
         let beyond = limit.is_some_and(|limit: Limit| limit.is_exceeded_by(money, volume));
         flow.beyond_limit = if beyond {
             flow.beyond_limit.saturating_add(1)
@@ -152,8 +155,9 @@ impl Station {
         let authorization = self
             .points
             .get_mut(&number)
-            .and_then(|it| it.authorization.as_mut());
-        let Some(authorization) = authorization.filter(|it| it.id == id) else {
+            .and_then(|point| point.authorization.as_mut());
+        let Some(authorization) = authorization.filter(|authorization| authorization.id == id)
+        else {
             return;
         };
         match progress {
@@ -161,7 +165,7 @@ impl Station {
                 .points
                 .get_mut(&number)
                 .into_iter()
-                .for_each(|it| it.held = true),
+                .for_each(|point| point.held = true),
             Progress::Taken | Progress::Recalled => {
                 authorization.taken = progress == Progress::Taken;
                 self.save_state(CONSOLE, None);
@@ -196,8 +200,8 @@ impl Station {
     ) -> Reply {
         let point = self.point(number)?;
         let services = point.capabilities.services;
-        let Some(service) = services.iter().find(|it| it.name == name) else {
-            let known = list_in_words(services.iter().map(|it| it.name), "and");
+        let Some(service) = services.iter().find(|service| service.name == name) else {
+            let known = list_in_words(services.iter().map(|service| service.name), "and");
             return Err(Refusal::NoSuchService {
                 point: number,
                 name,

@@ -61,7 +61,7 @@ impl Station {
         if routine
             .export_folder
             .as_ref()
-            .is_some_and(|it| !Path::new(it).is_absolute())
+            .is_some_and(|export_folder| !Path::new(export_folder).is_absolute())
         {
             return Err(Refusal::Invalid(
                 "Give the folder's whole path, from the top of the disk.".into(),
@@ -70,7 +70,11 @@ impl Station {
         if routine.export_formats.is_empty() {
             routine.export_formats = vec![Format::Xlsx];
         }
-        let formats: Vec<_> = routine.export_formats.iter().map(|it| it.name()).collect();
+        let formats: Vec<_> = routine
+            .export_formats
+            .iter()
+            .map(|format| format.name())
+            .collect();
         let detail = format!(
             "shifts end [{}], day ends [{}], export {} to [{}]",
             Routine::write_times(&routine.shift_ends),
@@ -113,7 +117,7 @@ impl Station {
                 .max(*set_at),
         };
         let before = self.store.shift(ShiftNumber(self.shift.number.0 - 1));
-        let began_day = before.is_ok_and(|it| it.is_some_and(|it| it.ends_day));
+        let began_day = before.is_ok_and(|other| other.is_some_and(|shift| shift.ends_day));
         let midnight = zone
             .to_timestamp(self.shift.business_date.into())
             .unwrap_or(opened_at);
@@ -129,7 +133,7 @@ impl Station {
     }
 
     pub(super) fn close_on_time(&mut self) {
-        let has_come = |time: Option<Timestamp>| time.is_some_and(|it| it <= self.now.utc);
+        let has_come = |time: Option<Timestamp>| time.is_some_and(|time| time <= self.now.utc);
         let ends_day = has_come(self.office.next_day_close);
         if (ends_day || has_come(self.office.next_shift_close))
             && self.closing.is_none()

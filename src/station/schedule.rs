@@ -7,13 +7,14 @@ impl Station {
     pub(super) fn note_scheduled(&mut self, scheduled: ScheduledPrice) {
         self.events.push(Event::PriceScheduled(scheduled.clone()));
         self.scheduled
-            .retain(|it| !it.change.clashes_with(&scheduled.change));
+            .retain(|planned| !planned.change.clashes_with(&scheduled.change));
         self.scheduled.push(scheduled);
-        self.scheduled.sort_by_key(|it| (it.change.at, it.id));
+        self.scheduled
+            .sort_by_key(|scheduled| (scheduled.change.at, scheduled.id));
     }
 
     pub(super) fn cancel_price(&mut self, operator: &str, id: ScheduleId) -> Reply {
-        let found = self.scheduled.iter().find(|it| it.id == id);
+        let found = self.scheduled.iter().find(|scheduled| scheduled.id == id);
         let unknown = || {
             Refusal::Invalid(format!(
                 "No price {id} is waiting. It may have taken effect."
@@ -24,7 +25,7 @@ impl Station {
             change.close_scheduled_price(id)?;
             change.audit("cancel_price", &words)
         })?;
-        self.scheduled.retain(|it| it.id != id);
+        self.scheduled.retain(|scheduled| scheduled.id != id);
         Ok(Accepted::default())
     }
 
@@ -35,20 +36,27 @@ impl Station {
         while let Some(due) = self
             .scheduled
             .first()
-            .filter(|it| it.change.at <= Some(self.now.utc))
+            .filter(|scheduled| scheduled.change.at <= Some(self.now.utc))
         {
             let ScheduledPrice {
                 id,
-                change: it,
+                change: price_change,
                 operator,
             } = due.clone();
             // The site file, or what is known of a pump, may have changed since it was decided.
-            let (fit, words) = (self.check_price_fits(&it), self.price_words(&it));
+            let (fit, words) = (
+                self.check_price_fits(&price_change),
+                self.price_words(&price_change),
+            );
             let written = self.commit(if fit.is_ok() { &operator } else { CONSOLE }, |change| {
                 change.close_scheduled_price(id)?;
                 match &fit {
                     Ok(()) => {
-                        change.set_price(it.grade, it.level, it.price)?;
+                        change.set_price(
+                            price_change.grade,
+                            price_change.level,
+                            price_change.price,
+                        )?;
                         change.audit("apply_price", &words)
                     }
                     Err(refusal) => change.audit("cancel_price", &format!("{words}: {refusal}")),
@@ -60,8 +68,9 @@ impl Station {
             self.scheduled.remove(0);
             match fit {
                 Ok(()) => {
-                    self.prices.insert((it.grade, it.level), it.price);
-                    made.push(it);
+                    self.prices
+                        .insert((price_change.grade, price_change.level), price_change.price);
+                    made.push(price_change);
                     self.alert(
                         None,
                         format!("A set price has taken effect: {words}. Check the price sign."),

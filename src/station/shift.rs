@@ -77,8 +77,8 @@ impl Station {
                 "Today is closed already, and this shift belongs to {date}. Close only the shift."
             )));
         }
-        let mut accepted = count.map_or(Ok(Accepted::default()), |it| {
-            self.count_cash(operator, None, it)
+        let mut accepted = count.map_or(Ok(Accepted::default()), |count| {
+            self.count_cash(operator, None, count)
         })?;
         self.commit(operator, |change| {
             change.ask_for_close(shift, ends_day)?;
@@ -92,7 +92,7 @@ impl Station {
             accepted.note = Some(
                 accepted
                     .note
-                    .map_or(stays.clone(), |it| format!("{it} {stays}")),
+                    .map_or(stays.clone(), |earlier| format!("{earlier} {stays}")),
             );
         }
         self.read_meters_to_close(operator.into(), ends_day);
@@ -107,7 +107,7 @@ impl Station {
         let awaited: BTreeSet<_> = metered.map(|(number, _)| *number).collect();
         awaited
             .iter()
-            .for_each(|it| self.send(*it, Task::ReadMeters));
+            .for_each(|number| self.send(*number, Task::ReadMeters));
         self.closing = Some(PendingClose {
             operator,
             ends_day,
@@ -126,8 +126,10 @@ impl Station {
     pub(super) fn close_shift_if_ready(&mut self, at_once: bool) {
         let Some(closing) = &self.closing else { return };
         let will_answer = |number| {
-            let point = self.points.get(number).filter(|it| !is_in_sale(it));
-            point.is_some_and(|it| !matches!(it.state(), PointState::Offline | PointState::Error))
+            let point = self.points.get(number).filter(|point| !is_in_sale(point));
+            point.is_some_and(|point| {
+                !matches!(point.state(), PointState::Offline | PointState::Error)
+            })
         };
         let waiting = self.now.uptime < closing.deadline && closing.awaited.iter().any(will_answer);
         if !at_once && (waiting || self.storage_fault.is_some()) {

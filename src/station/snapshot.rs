@@ -76,7 +76,7 @@ impl Snapshot {
         self.points
             .iter()
             .filter(unconfirmed)
-            .map(|it| it.number)
+            .map(|point| point.number)
             .collect()
     }
 }
@@ -134,8 +134,8 @@ impl PointView {
     pub fn change_owed(&self) -> impl Iterator<Item = &Prepay> {
         self.prepays
             .iter()
-            .map(|it| &it.prepay)
-            .filter(|it| it.is_owed())
+            .map(|view| &view.prepay)
+            .filter(|prepay| prepay.is_owed())
     }
 
     pub fn change_in_doubt(&self) -> impl Iterator<Item = &Prepay> {
@@ -153,8 +153,8 @@ impl PointView {
     pub fn open_prepay(&self) -> Option<&Prepay> {
         self.prepays
             .iter()
-            .map(|it| &it.prepay)
-            .find(|it| it.is_live())
+            .map(|view| &view.prepay)
+            .find(|prepay| prepay.is_live())
     }
 
     /// Nothing is to be paid, and nothing to be handed back.
@@ -169,13 +169,13 @@ impl Station {
             let states = config
                 .points
                 .iter()
-                .filter_map(|it| self.points.get(&it.number));
+                .filter_map(|point| self.points.get(&point.number));
             LoopView {
                 name: config.name.clone(),
                 fault: self.hold_on(config).or(fault.as_ref()).cloned(),
                 points: config.points.len(),
                 offline: states
-                    .filter(|it| it.state() == PointState::Offline)
+                    .filter(|point| point.state() == PointState::Offline)
                     .count(),
             }
         };
@@ -201,7 +201,11 @@ impl Station {
                 .zip(&self.line_faults)
                 .map(loop_view)
                 .collect(),
-            points: self.points.values().map(|it| self.point_view(it)).collect(),
+            points: self
+                .points
+                .values()
+                .map(|point| self.point_view(point))
+                .collect(),
             prices: self.prices.clone(),
             scheduled: self.scheduled.clone(),
             routine: self.office.kept.routine.clone(),
@@ -215,28 +219,30 @@ impl Station {
             stocks: self.stocks.clone(),
             sales: self.latest.iter().chain(older_unpaid).cloned().collect(),
             alerts: self.alerts.iter().cloned().collect(),
-            prepays_without_point: self.prepay_views(|it| !self.points.contains_key(&it)),
-            overdue: self.overdue_sales().map(|it| it.id).collect(),
+            prepays_without_point: self.prepay_views(|number| !self.points.contains_key(&number)),
+            overdue: self.overdue_sales().map(|sale| sale.id).collect(),
             rules: self.rules,
             is_night: self.is_night(),
             is_demo: self.is_demo,
             people: self
                 .people
                 .iter()
-                .map(|it| (it.name.clone(), it.role))
+                .map(|person| (person.name.clone(), person.role))
                 .collect(),
-            signed_in: self.signed_in().map(|it| (it.name.clone(), it.role)),
+            signed_in: self
+                .signed_in()
+                .map(|person| (person.name.clone(), person.role)),
         }
     }
 
     fn prepay_views(&self, is_wanted: impl Fn(PointNumber) -> bool) -> Vec<PrepayView> {
-        let view = |it: &Prepay| PrepayView {
-            prepay: it.clone(),
-            is_unused: self.check_unused(it).is_ok(),
+        let view = |prepay: &Prepay| PrepayView {
+            prepay: prepay.clone(),
+            is_unused: self.check_unused(prepay).is_ok(),
         };
         self.prepays
             .iter()
-            .filter(|it| is_wanted(it.point))
+            .filter(|prepay| is_wanted(prepay.point))
             .map(view)
             .collect()
     }
@@ -246,7 +252,7 @@ impl Station {
         let terms = point
             .authorization
             .as_ref()
-            .map(|it| it.terms)
+            .map(|authorization| authorization.terms)
             .or(point.resumable);
         let grades = config.distinct_grades();
         let hose = point
@@ -255,13 +261,13 @@ impl Station {
             .or(point.flow.hose);
         let only_grade = grades.first().copied().filter(|_| grades.len() == 1);
         let grade = hose
-            .and_then(|it| config.grade_on(it))
-            .or(terms.and_then(|it| it.grade))
+            .and_then(|hose| config.grade_on(hose))
+            .or(terms.and_then(|terms| terms.grade))
             .or(only_grade);
-        let level = terms.map_or(point.modes.level, |it| it.level);
+        let level = terms.map_or(point.modes.level, |terms| terms.level);
         let price = grade.and_then(|grade| self.price_on(point, grade, level));
         let standing = |(&(grade, level), &price): (&(GradeId, Level), &Price)| {
-            let applies = grades.contains(&grade) && point.levels().any(|it| it == level);
+            let applies = grades.contains(&grade) && point.levels().any(|other| other == level);
             applies.then(|| (grade, level, point.price_status(grade, level, price)))
         };
         PointView {
@@ -280,16 +286,16 @@ impl Station {
             money: point.flow.money,
             volume: point.flow.volume,
             progress_permille: terms
-                .and_then(|it| it.limit)
-                .map(|it| progress(point, it, price)),
+                .and_then(|terms| terms.limit)
+                .map(|limit| progress(point, limit, price)),
             unpaid: self
                 .unpaid
                 .iter()
-                .filter(|it| it.point == config.number)
+                .filter(|sale| sale.point == config.number)
                 .cloned()
                 .collect(),
             authorize: self.check_free(point),
-            prepays: self.prepay_views(|it| it == config.number),
+            prepays: self.prepay_views(|number| number == config.number),
             prepay: self.check_free_for(point, None),
             modes: point.modes,
             mode: self.mode_of(point),
@@ -312,7 +318,11 @@ impl Station {
 
     /// A sale under way goes on at the price that the pump had when it began.
     pub(super) fn price_on(&self, point: &Point, grade: GradeId, level: Level) -> Option<Price> {
-        let in_sale = point.arm.in_load || point.authorization.as_ref().is_some_and(|it| it.taken);
+        let in_sale = point.arm.in_load
+            || point
+                .authorization
+                .as_ref()
+                .is_some_and(|authorization| authorization.taken);
         let held = point.held_price(grade, level).filter(|_| in_sale);
         held.or(self.prices.get(&(grade, level)).copied())
     }
@@ -326,11 +336,11 @@ fn progress(point: &Point, limit: Limit, price: Option<Price>) -> i64 {
             let estimate = volume
                 .zip(price)
                 .map(|(volume, price)| volume.cost_at(price));
-            money.or(estimate).map(|it| it.permille_of(max))
+            money.or(estimate).map(|money| money.permille_of(max))
         }
         Limit::Volume(max) => {
             let estimate = money.zip(price).map(|(money, price)| money.buys_at(price));
-            volume.or(estimate).map(|it| it.permille_of(max))
+            volume.or(estimate).map(|volume| volume.permille_of(max))
         }
     };
     permille.unwrap_or(0).clamp(0, 1000)

@@ -16,7 +16,11 @@ pub(super) fn wiring(config: &LoopConfig, point: &PointConfig) -> String {
         Some(format.money_decimals),
         format.volume_decimals,
     ];
-    let decimals = decimals.map(|it| it.map(|it| it.places().to_string()).unwrap_or_default());
+    let decimals = decimals.map(|other| {
+        other
+            .map(|decimals| decimals.places().to_string())
+            .unwrap_or_default()
+    });
     let arm = (format.arm() != 1).then(|| format!(" arm {}", format.arm()));
     format!(
         "{} {} {}{}",

@@ -11,7 +11,10 @@ const TIME_TO_CONFIRM: Duration = Duration::from_secs(3);
 
 impl Point {
     fn expect_stop(&mut self, now: Duration, halt: Halt) {
-        let was_calling = self.authorization.as_ref().is_some_and(|it| it.was_calling);
+        let was_calling = self
+            .authorization
+            .as_ref()
+            .is_some_and(|authorization| authorization.was_calling);
         self.was_halted |=
             was_calling || !matches!(self.state(), PointState::Idle | PointState::Authorized);
         (self.resuming, self.armed_at) = (false, None);
@@ -22,7 +25,7 @@ impl Point {
         if let Some(authorization) = self
             .authorization
             .as_mut()
-            .filter(|it| it.halt != Some(Halt::Cancel))
+            .filter(|authorization| authorization.halt != Some(Halt::Cancel))
         {
             authorization.halt = Some(halt);
         }
@@ -108,19 +111,19 @@ impl Station {
         let open: Vec<_> = self
             .points
             .values()
-            .filter_map(|it| it.authorization.clone())
+            .filter_map(|point| point.authorization.clone())
             .collect();
         let (loads, prepays) = (self.open_load_orders(), self.prepays.clone());
         let saved = self.commit(operator, |change| {
             change.set_all_stopped(all_stopped)?;
             open.iter()
-                .try_for_each(|it| change.update_authorization(it))?;
+                .try_for_each(|authorization| change.update_authorization(authorization))?;
             loads
                 .iter()
-                .try_for_each(|it| change.update_load_order(it))?;
+                .try_for_each(|order| change.update_load_order(order))?;
             prepays
                 .iter()
-                .try_for_each(|it| change.save_prepay(it, None).map(drop))?;
+                .try_for_each(|prepay| change.save_prepay(prepay, None).map(drop))?;
             audit.map_or(Ok(()), |(action, detail)| change.audit(action, &detail))
         });
         saved.is_ok()
@@ -129,7 +132,7 @@ impl Station {
     pub(super) fn name_unconfirmed_stops(&mut self) {
         let mut overdue = Vec::new();
         for (number, point) in &mut self.points {
-            if let Some(stop) = point.stop.as_mut().filter(|it| !it.named) {
+            if let Some(stop) = point.stop.as_mut().filter(|stop| !stop.named) {
                 stop.named = self.now.uptime >= stop.since + TIME_TO_CONFIRM;
                 overdue.extend(stop.named.then_some(*number));
             }

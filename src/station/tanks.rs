@@ -9,7 +9,7 @@ const MAX_NAME_CHARACTERS: usize = 40;
 
 impl Station {
     fn stock(&self, number: TankNumber) -> Result<&Stock, Refusal> {
-        let found = self.stocks.iter().find(|it| it.tank.number == number);
+        let found = self.stocks.iter().find(|stock| stock.tank.number == number);
         found.ok_or_else(|| Refusal::Invalid(format!("There is no tank {number}.")))
     }
 
@@ -33,16 +33,19 @@ impl Station {
                 .grade(grade)
                 .ok_or(Refusal::NoSuchGrade(grade))?
                 .name;
-            if tank.shares.iter().filter(|it| it.0 == grade).count() > 1 {
+            if tank.shares.iter().filter(|(id, _)| *id == grade).count() > 1 {
                 return Err(Refusal::Invalid(format!("Give {name} only once.")));
             }
             let others = self
                 .stocks
                 .iter()
-                .map(|it| &it.tank)
-                .filter(|it| it.number != tank.number);
-            let shares = others.chain([tank]).flat_map(|it| &it.shares);
-            let total: Quantity = shares.filter(|it| it.0 == grade).map(|it| it.1).sum();
+                .map(|stock| &stock.tank)
+                .filter(|other| other.number != tank.number);
+            let shares = others.chain([tank]).flat_map(|tank| &tank.shares);
+            let total: Quantity = shares
+                .filter(|(id, _)| *id == grade)
+                .map(|(_, quantity)| *quantity)
+                .sum();
             if total > Quantity::ALL_PERCENT {
                 return Err(Refusal::Invalid(format!(
                     "The tanks would give {total:?}% of {name}. Lower its share, here or in another tank, to make 100%."
@@ -86,7 +89,7 @@ impl Station {
         let shares: Vec<_> = tank
             .shares
             .iter()
-            .map(|(grade, it)| format!("{it:?}% of grade {grade}"))
+            .map(|(grade, quantity)| format!("{quantity:?}% of grade {grade}"))
             .collect();
         let detail = format!(
             "tank {}: {}, holds {:?}, low at {:?}, gives {}",
@@ -113,13 +116,13 @@ impl Station {
             change.audit("set_tank", &detail)
         })?;
         Ok(Accepted {
-            note: Some(notes.join(" ")).filter(|it| !it.is_empty()),
+            note: Some(notes.join(" ")).filter(|note| !note.is_empty()),
         })
     }
 
     /// So that the demo has stock to look at.
     pub(super) fn give_the_demo_tanks(&mut self) {
-        let litres = |it| Volume::from_digits(it, Decimals::new(0));
+        let litres = |count| Volume::from_digits(count, Decimals::new(0));
         for (grade, stock) in self.site.clone().grades.iter().zip([21_400, 9_800, 14_200]) {
             let (number, name) = (TankNumber(grade.id.0), grade.name.clone());
             let shares = vec![(grade.id, Quantity::ALL_PERCENT)];
@@ -154,7 +157,7 @@ impl Station {
         }
         entry.note = entry
             .note
-            .map(|it| plain_text("the note", &it))
+            .map(|note| plain_text("the note", &note))
             .transpose()?;
         let (shift, detail) = (
             self.shift.number,

@@ -39,12 +39,12 @@ pub(super) fn copy_pages(from: &Connection, to: &mut Connection) -> Stored {
 fn draft(from: &Connection, path: &Path) -> Stored<tempfile::TempPath> {
     let folder = path
         .parent()
-        .filter(|it| !it.as_os_str().is_empty())
+        .filter(|path| !path.as_os_str().is_empty())
         .unwrap_or(Path::new("."));
     let size: i64 = from.query_row(
         "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size",
         [],
-        |it| it.get(0),
+        |row| row.get(0),
     )?;
     if fs4::available_space(folder).map_err(at(path))? < size.unsigned_abs() + SPARE_BYTES {
         return Err(at(path)(std::io::ErrorKind::StorageFull.into()));
@@ -64,7 +64,7 @@ fn draft(from: &Connection, path: &Path) -> Stored<tempfile::TempPath> {
 fn save(from: &Connection, path: &Path) -> Stored {
     draft(from, path)?
         .persist(path)
-        .map_err(|it| at(path)(it.error))
+        .map_err(|error| at(path)(error.error))
 }
 
 pub(super) fn save_before_upgrade(from: &Connection, data: &Path, version: usize) -> Stored {
@@ -79,7 +79,8 @@ pub(super) fn save_before_upgrade(from: &Connection, data: &Path, version: usize
 impl Store {
     /// An existing file is replaced only by a whole and checked copy.
     pub fn back_up(data: &Path, path: &Path) -> Stored {
-        if Self::owns_file(data, path) || path.metadata().is_ok_and(|it| !it.is_file()) {
+        if Self::owns_file(data, path) || path.metadata().is_ok_and(|metadata| !metadata.is_file())
+        {
             return Err(StoreError::Mismatch(format!(
                 "A backup cannot take the place of {}. Name another file.",
                 path.display()
@@ -105,8 +106,8 @@ impl Store {
         let named = |prefix| {
             let entries = fs::read_dir(&folder).into_iter().flatten().flatten();
             let mut paths: Vec<_> = entries
-                .filter(|it| it.file_name().to_string_lossy().starts_with(prefix))
-                .map(|it| it.path())
+                .filter(|entry| entry.file_name().to_string_lossy().starts_with(prefix))
+                .map(|entry| entry.path())
                 .collect();
             paths.sort();
             paths
@@ -114,12 +115,15 @@ impl Store {
         // Left by a console that ended in the middle of one.
         named(DRAFT)
             .iter()
-            .try_for_each(|it| fs::remove_file(it).map_err(at(it)))?;
+            .try_for_each(|path| fs::remove_file(path).map_err(at(path)))?;
         Self::back_up(data, &path)?;
-        let others = named(DAILY).into_iter().rev().filter(|it| *it != path);
+        let others = named(DAILY)
+            .into_iter()
+            .rev()
+            .filter(|folder| *folder != path);
         others
             .skip(DAILIES_KEPT - 1)
-            .try_for_each(|it| fs::remove_file(&it).map_err(at(&it)))
+            .try_for_each(|path| fs::remove_file(&path).map_err(at(&path)))
     }
 
     /// Gives the folder into which the database that was there has been put.
@@ -137,14 +141,16 @@ impl Store {
         let aside = data
             .join(FOLDER)
             .join(now.strftime("replaced-%Y-%m-%dT%H%M%S%.3fZ").to_string());
-        for name in ["", "-wal", "-shm"].map(|it| format!("{DATABASE_FILE}{it}")) {
+        for name in ["", "-wal", "-shm"].map(|suffix| format!("{DATABASE_FILE}{suffix}")) {
             if data.join(&name).exists() {
                 fs::create_dir_all(&aside)
                     .and_then(|()| fs::rename(data.join(&name), aside.join(&name)))
                     .map_err(at(&aside))?;
             }
         }
-        draft.persist(&path).map_err(|it| at(&path)(it.error))?;
+        draft
+            .persist(&path)
+            .map_err(|error| at(&path)(error.error))?;
         Ok(aside.exists().then_some(aside))
     }
 }
@@ -158,7 +164,7 @@ mod tests {
         let data = tempfile::tempdir().unwrap();
         drop(Store::open(data.path()).unwrap());
         let day = |day| jiff::civil::date(2026, 3, day);
-        (1..=16).for_each(|it| Store::back_up_daily(data.path(), day(it)).unwrap());
+        (1..=16).for_each(|number| Store::back_up_daily(data.path(), day(number)).unwrap());
         let file = data.path().join(DATABASE_FILE);
         let mut bytes = fs::read(&file).unwrap();
         bytes[8192..16384].fill(7);
@@ -169,13 +175,13 @@ mod tests {
         ));
         let mut names: Vec<_> = fs::read_dir(data.path().join(FOLDER))
             .unwrap()
-            .map(|it| it.unwrap().file_name())
+            .map(|result| result.unwrap().file_name())
             .collect();
         names.sort();
         assert_eq!(
             names,
             (3..=16)
-                .map(|it| format!("daily-{}.sqlite", day(it)).into())
+                .map(|number| format!("daily-{}.sqlite", day(number)).into())
                 .collect::<Vec<std::ffi::OsString>>()
         );
     }

@@ -33,26 +33,28 @@ macro_rules! column {
 }
 
 macro_rules! number_columns {
-    ($($type:ident($inner:ty)),*) => { $(column!($type, $inner, |it| it.0, |it| Some($type(it)));)* };
+    ($($type:ident($inner:ty)),*) => { $(column!($type, $inner, |number| number.0, |number| Some($type(number)));)* };
 }
 
 macro_rules! named_columns {
-    ($($type:ty),*) => { $(column!($type, String, |it| it.name().into(), |it| Self::from_name(&it));)* };
+    ($($type:ty),*) => { $(column!($type, String, |kind| kind.name().into(), |name| Self::from_name(&name));)* };
 }
 
 column!(
     Amount<Kind>,
     i64,
-    |it| it.raw(),
-    |it| Some(Self::from_raw(it)),
+    |amount| amount.raw(),
+    |raw| Some(Self::from_raw(raw)),
     Kind
 );
-column!(Decimals, i8, |it| it.places(), |it| Some(Self::new(it)));
-column!(Level, u8, |it| it.number(), Level::from_number);
-column!(Millis, i64, |it| it.0.as_millisecond(), |it| {
-    Timestamp::from_millisecond(it).ok().map(Self)
+column!(Decimals, i8, |decimals| decimals.places(), |places| Some(
+    Self::new(places)
+));
+column!(Level, u8, |level| level.number(), Level::from_number);
+column!(Millis, i64, |millis| millis.0.as_millisecond(), |millis| {
+    Timestamp::from_millisecond(millis).ok().map(Self)
 });
-column!(IsoDate, String, |it| it.0.to_string(), |it| it
+column!(IsoDate, String, |date| date.0.to_string(), |text| text
     .parse()
     .ok()
     .map(Self));

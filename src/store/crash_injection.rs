@@ -10,7 +10,7 @@ pub(super) struct CrashCountdown(Cell<Option<u32>>);
 
 impl CrashCountdown {
     pub fn spend(&self) -> Stored {
-        self.0.set(self.0.get().map(|it| it.saturating_sub(1)));
+        self.0.set(self.0.get().map(|left| left.saturating_sub(1)));
         match self.0.get() {
             Some(0) => Err(StoreError::Mismatch("crash".into())),
             _ => Ok(()),

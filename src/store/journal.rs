@@ -34,10 +34,13 @@ pub(crate) struct AuditEntry {
 impl Store {
     /// One page, newest first. A page costs the same wherever in the journal it is.
     pub fn search_sales(&self, filter: &SaleFilter, count: u16) -> Stored<Vec<Sale>> {
-        let (from, to) = filter.time.map(|it| (Millis(it.0), Millis(it.1))).unzip();
+        let (from, to) = filter
+            .time
+            .map(|(first, last)| (Millis(first), Millis(last)))
+            .unzip();
         let tender = filter.tender.flatten();
         // Looked up by their index, or finding one would read every sale.
-        let rare_tender = tender.filter(|it| !it.brings_money());
+        let rare_tender = tender.filter(|tender| !tender.brings_money());
         let (mut conditions, mut values) = (String::new(), Vec::<&dyn ToSql>::new());
         macro_rules! need {
             ($condition:expr, $value:expr) => {

@@ -26,7 +26,7 @@ impl Store {
                 },
                 operator: row.get(4)?,
                 after_record: row.get(5)?,
-                taken_at: row.get::<_, Option<Millis>>(6)?.map(|it| it.0),
+                taken_at: row.get::<_, Option<Millis>>(6)?.map(|millis| millis.0),
                 halted: Default::default(),
             };
             Ok((row.get(0)?, order))
@@ -55,7 +55,7 @@ impl Store {
         Ok(self
             .load_orders_where("WHERE id = ?", [id])?
             .pop()
-            .map(|it| it.1))
+            .map(|(_, order)| order))
     }
 
     /// The newest order that the instrument took just after that transaction, if no later one has
@@ -67,7 +67,7 @@ impl Store {
         Ok(self
             .load_orders_where(condition, params![bay, record])?
             .pop()
-            .map(|it| it.1))
+            .map(|(_, order)| order))
     }
 }
 
@@ -83,10 +83,17 @@ impl Change<'_> {
             params![bay, Millis(self.at), self.operator, plan.truck, plan.loading, after_record],
         )?;
         let id = LoadOrderId(self.connection.last_insert_rowid());
-        for (position, it) in (1..).zip(&plan.compartments) {
+        for (position, compartment) in (1..).zip(&plan.compartments) {
             self.run(
                 "INSERT INTO load_order_compartments VALUES (?, ?, ?, ?, ?, ?, 0)",
-                params![id, position, it.point, it.number, it.recipe, it.preset],
+                params![
+                    id,
+                    position,
+                    compartment.point,
+                    compartment.number,
+                    compartment.recipe,
+                    compartment.preset
+                ],
             )?;
         }
         Ok(LoadOrder {
@@ -100,10 +107,14 @@ impl Change<'_> {
     }
 
     pub fn update_load_order(&self, order: &LoadOrder) -> Stored {
-        for it in &order.plan.compartments {
+        for compartment in &order.plan.compartments {
             self.run(
                 "UPDATE load_order_compartments SET halted = ? WHERE load_order = ? AND point = ?",
-                params![order.halted.contains(&it.point), order.id, it.point],
+                params![
+                    order.halted.contains(&compartment.point),
+                    order.id,
+                    compartment.point
+                ],
             )?;
         }
         self.run(

@@ -78,7 +78,7 @@ pub(super) fn read_sold_batch(row: &Row, first: usize) -> rusqlite::Result<Optio
 }
 
 fn time_text(time: Option<DateTime>) -> Option<String> {
-    time.map(|it| it.to_string())
+    time.map(|time| time.to_string())
 }
 
 impl Store {
@@ -138,7 +138,7 @@ impl Store {
             let time = |index| {
                 Ok::<_, rusqlite::Error>(
                     row.get::<_, Option<String>>(index)?
-                        .and_then(|it| it.parse().ok()),
+                        .and_then(|text| text.parse().ok()),
                 )
             };
             let record = LoadRecord {
@@ -172,7 +172,7 @@ impl Change<'_> {
         &self,
         bay: PointNumber,
         order: Option<LoadOrderId>,
-        it: &LoadRecord,
+        record: &LoadRecord,
     ) -> Stored<LoadId> {
         self.run(
             "INSERT INTO loads VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
@@ -180,16 +180,16 @@ impl Change<'_> {
                 Millis(self.at),
                 bay,
                 order,
-                it.number,
-                it.fingerprint,
-                it.reference,
-                time_text(it.started),
-                time_text(it.ended),
-                it.driver_index,
-                it.vehicle_index,
-                it.loading,
-                it.stand_alone,
-                it.damaged
+                record.number,
+                record.fingerprint,
+                record.reference,
+                time_text(record.started),
+                time_text(record.ended),
+                record.driver_index,
+                record.vehicle_index,
+                record.loading,
+                record.stand_alone,
+                record.damaged
             ],
         )?;
         Ok(LoadId(self.connection.last_insert_rowid()))
@@ -200,18 +200,22 @@ impl Change<'_> {
         SoldBatch {
             load,
             unit,
-            batch: it,
+            batch: batch,
             ..
         }: &SoldBatch,
         sale: Option<SaleId>,
     ) -> Stored {
-        let additives: Vec<_> = it.additives.iter().map(|it| it.raw().to_string()).collect();
+        let additives: Vec<_> = batch
+            .additives
+            .iter()
+            .map(|quantity| quantity.raw().to_string())
+            .collect();
         self.run(
             "INSERT INTO load_batches VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             params![
-                load, sale, it.number, it.arm, it.point, it.compartment, it.recipe, unit, unit.is_mass(), it.preset,
-                it.gross, it.net, it.temperature, it.density, it.pressure, additives.join(" "), it.gross_meter.0,
-                it.gross_meter.1, it.net_meter.0, it.net_meter.1, it.error, it.damaged
+                load, sale, batch.number, batch.arm, batch.point, batch.compartment, batch.recipe, unit, unit.is_mass(), batch.preset,
+                batch.gross, batch.net, batch.temperature, batch.density, batch.pressure, additives.join(" "), batch.gross_meter.0,
+                batch.gross_meter.1, batch.net_meter.0, batch.net_meter.1, batch.error, batch.damaged
             ],
         )
     }

@@ -121,22 +121,22 @@ impl Change<'_> {
              WHERE point = ?",
             params![memory.memo, memory.typed_in, memory.sale, memory.metered_volume, memory.meter_decimals, memory.are_meter_decimals_proved, point],
         )?;
-        if let Some(it) = memory.figures {
+        if let Some(figures) = memory.figures {
             self.run(
                 "UPDATE point_memory SET hose = ?, level = ?, price = ?, volume = ?, money = ? WHERE point = ?",
-                params![it.hose, it.level, it.price, it.volume, it.money, point],
+                params![figures.hose, figures.level, figures.price, figures.volume, figures.money, point],
             )?;
         }
-        for (hose, it) in &memory.hoses {
+        for (hose, remembered) in &memory.hoses {
             self.run(
                 "INSERT OR REPLACE INTO hose_memory VALUES (?, ?, ?, ?, ?, ?)",
                 params![
                     point,
                     hose,
-                    it.volume,
-                    it.money,
-                    it.unwitnessed_volume,
-                    it.unwitnessed_money
+                    remembered.volume,
+                    remembered.money,
+                    remembered.unwitnessed_volume,
+                    remembered.unwitnessed_money
                 ],
             )?;
         }

@@ -142,7 +142,7 @@ impl Store {
         Ok(at
             .zip(volume)
             .map(|(Millis(at), volume)| MeterJump { hose, at, volume })
-            .filter(|it| it.volume > Volume::ZERO))
+            .filter(|jump| jump.volume > Volume::ZERO))
     }
 }
 
@@ -172,7 +172,7 @@ impl Change<'_> {
                 owner.grade,
                 owner.grade_name,
                 volume.value,
-                money.map(|it| it.value),
+                money.map(|totalizer| totalizer.value),
                 change.moved,
                 change.unexplained,
                 change.was_reset,

@@ -51,7 +51,7 @@ impl Store {
                 backup::save_before_upgrade(&found, folder, version)?;
             } else if path
                 .metadata()
-                .is_ok_and(|it| it.len() <= MAX_BYTES_CHECKED_AT_START)
+                .is_ok_and(|metadata| metadata.len() <= MAX_BYTES_CHECKED_AT_START)
             {
                 verify::check_pages(&found, &path)?;
             }
@@ -96,7 +96,7 @@ impl Store {
             path.parent() == real(folder).as_deref()
                 && path
                     .file_name()
-                    .and_then(|it| it.to_str())
+                    .and_then(|name| name.to_str())
                     .is_some_and(is_ours)
         })
     }
@@ -142,7 +142,7 @@ pub(super) fn open_untouched(path: &Path) -> Stored<Option<(Connection, usize)>>
     // A first start that was cut short while it chose the kind of journal leaves no data.
     let was_never_ready = || {
         path.with_extension("sqlite-journal").exists()
-            && path.metadata().is_ok_and(|it| it.len() <= 4096)
+            && path.metadata().is_ok_and(|metadata| metadata.len() <= 4096)
     };
     if !path.is_file() || was_never_ready() {
         return Ok(None);

@@ -15,22 +15,22 @@ impl Store {
                 role: row.get(1)?,
                 pin_hash: row.get(2)?,
                 failures: row.get(3)?,
-                failed_at: row.get::<_, Option<Millis>>(4)?.map(|it| it.0),
+                failed_at: row.get::<_, Option<Millis>>(4)?.map(|millis| millis.0),
             })
         })
     }
 }
 
 impl Change<'_> {
-    pub fn save_person(&self, it: &Person) -> Stored {
+    pub fn save_person(&self, person: &Person) -> Stored {
         self.run(
             "REPLACE INTO people VALUES (?, ?, ?, ?, ?)",
             params![
-                it.name,
-                it.role,
-                it.pin_hash,
-                it.failures,
-                it.failed_at.map(Millis)
+                person.name,
+                person.role,
+                person.pin_hash,
+                person.failures,
+                person.failed_at.map(Millis)
             ],
         )
     }

@@ -92,10 +92,10 @@ impl Change<'_> {
     /// Gives a prepay whose id is 0 its own.
     pub fn save_prepay(
         &self,
-        it: &Prepay,
+        prepay: &Prepay,
         entry: Option<(ShiftNumber, PrepayEntry)>,
     ) -> Stored<Prepay> {
-        let (stage, next) = match it.stage {
+        let (stage, next) = match prepay.stage {
             PrepayStage::Waiting => ("waiting", None),
             PrepayStage::Authorized { next, .. } => ("released", next),
             PrepayStage::Owed => ("owed", None),
@@ -108,8 +108,8 @@ impl Change<'_> {
                  = (?2, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14)
              RETURNING id",
             params![
-                it.id, it.point, it.operator, it.tender, it.grade, it.level, it.paid, it.dispensed,
-                Millis(it.since), stage, it.authorization(), next, it.sale, it.doubt
+                prepay.id, prepay.point, prepay.operator, prepay.tender, prepay.grade, prepay.level, prepay.paid, prepay.dispensed,
+                Millis(prepay.since), stage, prepay.authorization(), next, prepay.sale, prepay.doubt
             ],
             |row| row.get(0),
         )?;
@@ -124,6 +124,9 @@ impl Change<'_> {
                 params![id, Millis(self.at), shift, self.operator, kind, money, sale],
             )?;
         }
-        Ok(Prepay { id, ..it.clone() })
+        Ok(Prepay {
+            id,
+            ..prepay.clone()
+        })
     }
 }

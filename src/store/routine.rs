@@ -23,7 +23,7 @@ impl Store {
             .query_row("SELECT * FROM routine", [], |row| {
                 let times = |index| {
                     row.get(index)
-                        .map(|it: String| Routine::read_times(&it).unwrap_or_default())
+                        .map(|text: String| Routine::read_times(&text).unwrap_or_default())
                 };
                 let routine = Routine {
                     shift_ends: times(2)?,
@@ -54,7 +54,11 @@ impl Change<'_> {
             exported_through,
         }: &StoredRoutine,
     ) -> Stored {
-        let formats: Vec<_> = routine.export_formats.iter().map(|it| it.name()).collect();
+        let formats: Vec<_> = routine
+            .export_formats
+            .iter()
+            .map(|format| format.name())
+            .collect();
         self.run(
             "REPLACE INTO routine VALUES (1, ?, ?, ?, ?, ?, ?)",
             params![

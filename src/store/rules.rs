@@ -13,7 +13,7 @@ impl Store {
             let time = |index| {
                 Ok::<_, rusqlite::Error>(
                     row.get::<_, Option<String>>(index)?
-                        .and_then(|it| it.parse().ok()),
+                        .and_then(|text| text.parse().ok()),
                 )
             };
             Ok(Rules {
@@ -37,21 +37,21 @@ impl Store {
 }
 
 impl Change<'_> {
-    pub fn set_rules(&self, it: &Rules) -> Stored {
-        let (from, to) = it
+    pub fn set_rules(&self, rules: &Rules) -> Stored {
+        let (from, to) = rules
             .night
-            .map(|it| (it.from.to_string(), it.to.to_string()))
+            .map(|night| (night.from.to_string(), night.to.to_string()))
             .unzip();
         self.run(
             "REPLACE INTO rules VALUES (1, ?, ?, ?, ?, ?, ?, ?)",
             params![
-                it.max_unpaid,
-                it.max_money,
+                rules.max_unpaid,
+                rules.max_money,
                 from,
                 to,
-                it.prepay_minutes,
-                it.unpaid_minutes,
-                it.sound
+                rules.prepay_minutes,
+                rules.unpaid_minutes,
+                rules.sound
             ],
         )
     }
@@ -60,10 +60,10 @@ impl Change<'_> {
         self.run("DELETE FROM point_modes WHERE point = ?", [point])
     }
 
-    pub fn set_point_modes(&self, point: PointNumber, it: PointModes) -> Stored {
+    pub fn set_point_modes(&self, point: PointNumber, modes: PointModes) -> Stored {
         self.run(
             "REPLACE INTO point_modes VALUES (?, ?, ?, ?)",
-            params![point, it.day, it.night, it.level],
+            params![point, modes.day, modes.night, modes.level],
         )
     }
 }

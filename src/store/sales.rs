@@ -163,7 +163,11 @@ impl Change<'_> {
             money,
         } = sale.figures;
         let (prepaid, prepaid_tender) = sale.prepaid.unzip();
-        let (tax_name, tax_percent) = sale.tax.as_ref().map(|it| (&it.name, it.percent)).unzip();
+        let (tax_name, tax_percent) = sale
+            .tax
+            .as_ref()
+            .map(|tax| (&tax.name, tax.percent))
+            .unzip();
         self.run(
             "INSERT INTO sales (at, shift, business_date, point, hose, grade, grade_name, level, price,
                  volume, money, kind, operator, authorization, meter_volume, meter_money, flags, pump_error,
@@ -180,7 +184,7 @@ impl Change<'_> {
         self.draw(sale.shift, sale.grade, Draw::Sold, volume)?;
         sale.payment
             .iter()
-            .try_for_each(|it| self.add_payment(id, sale.shift, it))?;
+            .try_for_each(|payment| self.add_payment(id, sale.shift, payment))?;
         Ok(Sale { id, ..sale.clone() })
     }
 

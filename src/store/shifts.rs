@@ -14,7 +14,7 @@ impl Store {
              FROM shifts {condition}"
         );
         let mut shifts: Vec<_> = all_rows(&self.connection, &sql, values, |row| {
-            let closed_at = row.get::<_, Option<Millis>>(3)?.map(|it| it.0);
+            let closed_at = row.get::<_, Option<Millis>>(3)?.map(|millis| millis.0);
             Ok(Shift {
                 number: row.get(0)?,
                 opened_at: row.get::<_, Millis>(1)?.0,

@@ -69,7 +69,7 @@ fn check_suits(connection: &rusqlite::Connection, facts: &SiteInfo, is_demo: boo
         }
         _ => None,
     };
-    mismatch.map_or(Ok(()), |it| Err(StoreError::Mismatch(it)))
+    mismatch.map_or(Ok(()), |reason| Err(StoreError::Mismatch(reason)))
 }
 
 impl Change<'_> {

@@ -137,8 +137,8 @@ impl Store {
         let cash = self
             .takings(shifts)?
             .into_iter()
-            .filter(|it| it.tender == Tender::Cash);
-        Ok(cash.map(|it| it.received - it.refunded).sum())
+            .filter(|taking| taking.tender == Tender::Cash);
+        Ok(cash.map(|taking| taking.received - taking.refunded).sum())
     }
 
     /// How many sales there were of each amount, since tax is rounded on each receipt. A pump test

@@ -192,7 +192,7 @@ impl Change<'_> {
         let mut parts = self
             .parts_by_tank(Some(grade), volume)?
             .into_iter()
-            .filter(|it| dipped.contains(&it.0));
+            .filter(|(tank_number, _)| dipped.contains(tank_number));
         parts.try_for_each(|(tank, part)| {
             self.add_to_account(shift, tank, "variance", Volume::ZERO - part)
         })

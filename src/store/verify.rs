@@ -79,8 +79,8 @@ impl Store {
         for (words, sql) in RULES {
             faults.extend(
                 Some(count(sql)?)
-                    .filter(|it| *it != 0)
-                    .map(|it| format!("{it} {words}")),
+                    .filter(|found| *found != 0)
+                    .map(|found| format!("{found} {words}")),
             );
         }
         match faults.is_empty() {

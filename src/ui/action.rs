@@ -149,7 +149,7 @@ impl Action {
             .sign()
             .map(String::from)
             .into_iter()
-            .chain(self.key().map(|it| it.name().into()));
+            .chain(self.key().map(|key| key.name().into()));
         keys.collect::<Vec<_>>().join(" or ")
     }
 
@@ -168,7 +168,7 @@ impl Action {
             .filter(|_| point.state == PointState::Calling);
         authorizations
             .chain([Self::Pay, Self::Refund])
-            .find(|it| it.applies_to(point))
+            .find(|action| action.applies_to(point))
     }
 
     /// Whether its button is offered for this point now.
@@ -176,8 +176,11 @@ impl Action {
         use PointState::*;
         match self {
             Self::Authorize | Self::Preset => point.authorize.is_ok() && point.terms.is_none(),
-            Self::Load => point.arm.as_ref().is_some_and(|it| it.authorize.is_ok()),
-            Self::Bill => point.arm.as_ref().is_some_and(|it| it.last_load.is_some()),
+            Self::Load => point.arm.as_ref().is_some_and(|arm| arm.authorize.is_ok()),
+            Self::Bill => point
+                .arm
+                .as_ref()
+                .is_some_and(|arm| arm.last_load.is_some()),
             // A silent pump may still hear, and may be delivering.
             Self::Stop => {
                 matches!(point.state, Fueling | Offline | Error)
@@ -216,7 +219,9 @@ impl Action {
                 Some(Intent::open(people::sign_in(snapshot)))
             }
             Self::Prices => Some(Intent::open(PricesDialog::new(&snapshot.site))),
-            Self::Totals => Some(Intent::open(TotalsDialog::new(point.map(|it| it.number)))),
+            Self::Totals => Some(Intent::open(TotalsDialog::new(
+                point.map(|point| point.number),
+            ))),
             Self::Shift => Some(Intent::open(ReportDialog::new(Period::Shift(
                 snapshot.shift.number,
             )))),
@@ -253,7 +258,7 @@ impl Action {
                 let unpaid = point
                     .unpaid
                     .iter()
-                    .find_map(|it| Some(it.batch.as_ref()?.load));
+                    .find_map(|sale| Some(sale.batch.as_ref()?.load));
                 Intent::open(LadingDialog::new(
                     unpaid
                         .or(arm.last_load)
@@ -304,7 +309,7 @@ impl Action {
                 point.unpaid.first().ok_or_else(|| lacking("unpaid sale"))?,
             )),
             (Self::Receipt, _) => {
-                let sale = snapshot.sales.iter().find(|it| it.point == number);
+                let sale = snapshot.sales.iter().find(|sale| sale.point == number);
                 Intent::open(ReceiptDialog::new(
                     sale.ok_or_else(|| lacking("recent sale. Look in the journal"))?,
                 ))

@@ -23,7 +23,9 @@ impl App {
         first: Option<Result<Session, String>>,
         started: Arc<AtomicBool>,
     ) -> Self {
-        let problem = first.as_ref().and_then(|it| it.as_ref().err().cloned());
+        let problem = first
+            .as_ref()
+            .and_then(|result| result.as_ref().err().cloned());
         let mut app = Self {
             welcome: Welcome::new(launcher, problem),
             console: None,
@@ -33,7 +35,7 @@ impl App {
         first
             .into_iter()
             .flatten()
-            .for_each(|it| app.open(context, it));
+            .for_each(|session| app.open(context, session));
         app
     }
 
@@ -62,7 +64,7 @@ impl eframe::App for App {
             self.console
                 .iter_mut()
                 .zip(first_manager)
-                .for_each(|(console, it)| console.commission(it));
+                .for_each(|(console, command)| console.commission(command));
         }
     }
 }

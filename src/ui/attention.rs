@@ -35,9 +35,11 @@ impl Attention {
         let calling = snapshot
             .points
             .iter()
-            .filter(|it| is_calling(it) && !snapshot.all_stopped);
-        let were_calling =
-            std::mem::replace(&mut self.calling, calling.map(|it| it.number).collect());
+            .filter(|point| is_calling(point) && !snapshot.all_stopped);
+        let were_calling = std::mem::replace(
+            &mut self.calling,
+            calling.map(|point| point.number).collect(),
+        );
         let were_overdue = std::mem::replace(
             &mut self.overdue,
             snapshot.overdue.iter().copied().collect(),

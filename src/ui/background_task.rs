@@ -37,7 +37,7 @@ impl<T: Send + 'static> BackgroundTask<T> {
         let data = folders.data.clone();
         let open_and_read = move || read(&Store::open_to_read(&data)?);
         Self::start(ui.ctx(), move || {
-            open_and_read().map_err(|it| it.to_string())
+            open_and_read().map_err(|error| error.to_string())
         })
     }
 

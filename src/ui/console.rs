@@ -28,7 +28,7 @@ pub(super) struct Console<B> {
 impl<B: Backend> Console<B> {
     pub fn new(mut backend: B) -> Self {
         Self {
-            selected: backend.snapshot().points.first().map(|it| it.number),
+            selected: backend.snapshot().points.first().map(|point| point.number),
             backend,
             dialogs: DialogStack::default(),
             attention: Attention::default(),
@@ -50,7 +50,7 @@ impl<B: Backend> Console<B> {
         let snapshot = self.backend.snapshot();
         let scene = &mut Scene {
             snapshot: &snapshot,
-            selected: self.selected.and_then(|it| snapshot.point(it)),
+            selected: self.selected.and_then(|number| snapshot.point(number)),
             monitors: self.backend.monitors(),
             intents: Vec::new(),
         };
@@ -88,7 +88,7 @@ impl<B: Backend> Console<B> {
         }
         std::mem::take(&mut scene.intents)
             .into_iter()
-            .for_each(|it| self.carry_out(ui, it));
+            .for_each(|intent| self.carry_out(ui, intent));
     }
 
     pub fn call_attention(&mut self, context: &egui::Context, now: Duration) {
@@ -119,7 +119,7 @@ impl<B: Backend> Console<B> {
                 if self
                     .dialogs
                     .top()
-                    .is_some_and(|it| it.await_reply(self.last_ticket))
+                    .is_some_and(|dialog| dialog.await_reply(self.last_ticket))
                 {
                     self.send(command);
                 }
@@ -137,9 +137,10 @@ impl<B: Backend> Console<B> {
             let left = self
                 .dialogs
                 .take_reply(ticket, reply, &self.backend.snapshot());
-            if let Some(words) = left.and_then(|it| {
-                it.map(|it| it.note)
-                    .map_err(|it| it.to_string())
+            if let Some(words) = left.and_then(|result| {
+                result
+                    .map(|accepted| accepted.note)
+                    .map_err(|refusal| refusal.to_string())
                     .transpose()
             }) {
                 self.bottom.show_reply(ui, words);

@@ -21,7 +21,7 @@ pub(super) struct DialogStack {
 
 impl DialogStack {
     pub fn top(&mut self) -> Option<&mut OpenDialog> {
-        self.open.last_mut().map(|it| &mut it.0)
+        self.open.last_mut().map(|(dialog, _)| &mut *dialog)
     }
 
     pub fn open(&mut self, dialog: Box<dyn Dialog>) {
@@ -40,11 +40,13 @@ impl DialogStack {
     /// Returns the reply if no dialog is left to show it.
     pub fn take_reply(&mut self, ticket: u64, reply: Reply, snapshot: &Snapshot) -> Option<Reply> {
         let command = self.unanswered.remove(&ticket)?;
-        let mut is_for_dialog = self.top().is_some_and(|it| it.stop_awaiting(ticket));
+        let mut is_for_dialog = self
+            .top()
+            .is_some_and(|dialog| dialog.stop_awaiting(ticket));
         if let Some(relay) = self
             .open
             .last()
-            .and_then(|it| it.1)
+            .and_then(|(_, relay)| *relay)
             .filter(|_| is_for_dialog)
         {
             if matches!(

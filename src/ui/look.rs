@@ -27,7 +27,7 @@ pub fn is_calling(point: &PointView) -> bool {
 pub fn look_of(point: &PointView, colours: &Palette) -> Look {
     let (is_arm, in_load) = (
         point.arm.is_some(),
-        point.arm.as_ref().is_some_and(|it| it.status.in_load),
+        point.arm.as_ref().is_some_and(|arm| arm.status.in_load),
     );
     let (word, icon, tone) = match (point.state, point.pending) {
         (PointState::Offline, None) => ("Offline", ICON_LINK_OFF, colours.neutral),
@@ -95,18 +95,22 @@ pub fn worded_for(point: &PointView, sentence: &str) -> String {
 }
 
 pub fn grades_in_words(point: &PointView, site: &Site) -> String {
-    let grades: Vec<_> = point.grades.iter().map(|it| site.grade_name(*it)).collect();
+    let grades: Vec<_> = point
+        .grades
+        .iter()
+        .map(|grade| site.grade_name(*grade))
+        .collect();
     grades.join(" · ")
 }
 
 /// "Truck AB 123 · 5000 + 4000 L", if the bay's order uses that arm.
 pub fn planned_on(number: PointNumber, arm: &ArmView) -> Option<String> {
-    let plan = arm.plan.as_ref().filter(|it| it.uses(number))?;
+    let plan = arm.plan.as_ref().filter(|plan| plan.uses(number))?;
     let presets: Vec<_> = plan
         .compartments
         .iter()
-        .filter(|it| it.point == number)
-        .map(|it| format!("{:?}", it.preset))
+        .filter(|compartment| compartment.point == number)
+        .map(|compartment| format!("{:?}", compartment.preset))
         .collect();
     Some(format!(
         "Truck {} · {} {}",
@@ -120,10 +124,10 @@ pub fn planned_on(number: PointNumber, arm: &ArmView) -> Option<String> {
 pub fn terms_in_words(terms: Terms, site: &Site) -> String {
     let limit = terms
         .limit
-        .map(|it| format!("Up to {}", site.facts.notation.limit(it)));
+        .map(|limit| format!("Up to {}", site.facts.notation.limit(limit)));
     let grade = terms
         .grade
-        .map(|it| format!("{} only", site.grade_name(it)));
+        .map(|grade| format!("{} only", site.grade_name(grade)));
     let level = (terms.level == Level::Two).then(|| "level 2".to_owned());
     let parts: Vec<_> = [limit.or(Some("Fill up".into())), grade, level]
         .into_iter()

@@ -69,9 +69,9 @@ impl Folders {
         save: impl FnOnce(&Path) -> Result<PathBuf, ReportError>,
     ) -> Result<Option<String>, String> {
         let saved = self.ask_for_folder().map(|(folder, remark)| {
-            save(&folder).map(|it| format!("{remark}Saved as {}", it.display()))
+            save(&folder).map(|path| format!("{remark}Saved as {}", path.display()))
         });
-        saved.transpose().map_err(|it| it.to_string())
+        saved.transpose().map_err(|error| error.to_string())
     }
 }
 

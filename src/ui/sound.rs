@@ -53,7 +53,7 @@ fn write_wave(path: &Path, chime: Chime) -> hound::Result<()> {
 fn play(path: &Path) -> bool {
     PLAYERS
         .iter()
-        .filter_map(|it| it.split_first())
+        .filter_map(|command| command.split_first())
         .any(|(program, arguments)| {
             let mut command = Command::new(program);
             command
@@ -65,7 +65,7 @@ fn play(path: &Path) -> bool {
                 .stdout(Stdio::null())
                 .stderr(Stdio::null())
                 .status();
-            status.is_ok_and(|it| it.success())
+            status.is_ok_and(|status| status.success())
         })
 }
 
@@ -80,8 +80,8 @@ impl Speaker {
                 let file = tempfile::Builder::new()
                     .suffix(".wav")
                     .tempfile()
-                    .map(|it| it.into_temp_path());
-                let _ = file.is_ok_and(|it| write_wave(&it, chime).is_ok() && play(&it));
+                    .map(|file| file.into_temp_path());
+                let _ = file.is_ok_and(|path| write_wave(&path, chime).is_ok() && play(&path));
             }
         });
         Self(sender)

@@ -39,7 +39,7 @@ impl Welcome {
             CentralPanel::no_frame()
                 .frame(backdrop)
                 .show(ui, |ui| match self.is_setting_up {
-                    true => self.set_up(ui).map(|it| (Ok(it), true)),
+                    true => self.set_up(ui).map(|session| (Ok(session), true)),
                     false => {
                         let margin = vec2(
                             (ui.available_width() - WIDTH) / 2.0,
@@ -97,11 +97,11 @@ impl Welcome {
         let site = self.editor.show(ui)?;
         self.launcher
             .save_site(&site)
-            .map_err(|it| self.editor.show_error(&it))
+            .map_err(|error| self.editor.show_error(&error))
             .ok()?;
         self.launcher
             .start_site()
-            .map_err(|it| self.editor.show_error(&it))
+            .map_err(|error| self.editor.show_error(&error))
             .ok()
     }
 

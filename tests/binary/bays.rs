@@ -69,8 +69,8 @@ fn mbpoll(port: &str, options: &str, values: &str) -> Option<Vec<String>> {
     let text = String::from_utf8(output.stdout).unwrap();
     let values = text
         .lines()
-        .filter(|it| it.starts_with('['))
-        .filter_map(|it| it.split_whitespace().nth(1));
+        .filter(|line| line.starts_with('['))
+        .filter_map(|line| line.split_whitespace().nth(1));
     output
         .status
         .success()

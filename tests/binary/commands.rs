@@ -42,12 +42,12 @@ fn headless_answers_every_line_in_order_and_ends_with_its_input() {
     let output = simulated_site().output_of(HEADLESS, input);
     let lines: Vec<Value> = output
         .lines()
-        .map(|it| serde_json::from_str(it).unwrap())
+        .map(|line| serde_json::from_str(line).unwrap())
         .collect();
     let replies = lines
         .iter()
-        .filter(|it| it["ok"].is_boolean())
-        .map(|it| json!([it["id"], it["ok"]]));
+        .filter(|value| value["ok"].is_boolean())
+        .map(|value| json!([value["id"], value["ok"]]));
     let expected = json!([
         [null, false],
         [null, false],

@@ -107,7 +107,7 @@ impl Queue {
 
 #[test]
 fn kills_at_random_moments_during_sales_lose_and_double_nothing() {
-    let kills: u32 = std::env::var("FORECOURT_KILLS").map_or(6, |it| it.parse().unwrap());
+    let kills: u32 = std::env::var("FORECOURT_KILLS").map_or(6, |count| count.parse().unwrap());
     let (place, mut pumps) =
         site_of(&[("two-wire", "./a"), ("tokheim", "./b"), ("pumalan", "./c")]);
     let (mut random, mut queues) = (fastrand::Rng::with_seed(7), BTreeMap::<u8, Queue>::new());
@@ -115,9 +115,9 @@ fn kills_at_random_moments_during_sales_lose_and_double_nothing() {
         let (mut console, is_last) = (place.console(), life == kills);
         (1..=3)
             .filter(|_| life == 0)
-            .for_each(|it| drop(console.expect(json!({"event": "price", "point": it}))));
+            .for_each(|point| drop(console.expect(json!({"event": "price", "point": point}))));
         let mut end = is_last.then(|| Instant::now() + Duration::from_secs(16));
-        while end.is_none_or(|it| Instant::now() < it) {
+        while end.is_none_or(|time| Instant::now() < time) {
             for point in 1..=3 {
                 if queues
                     .entry(point)
@@ -136,9 +136,9 @@ fn kills_at_random_moments_during_sales_lose_and_double_nothing() {
             if random.u8(0..25) == 0 {
                 let unpaid = sales(&place)
                     .into_iter()
-                    .filter(|it| it["status"] == "unpaid");
-                unpaid.for_each(|it| {
-                    console.send(json!({"cmd": "pay", "sale": it["id"], "tender": "cash"}))
+                    .filter(|value| value["status"] == "unpaid");
+                unpaid.for_each(|value| {
+                    console.send(json!({"cmd": "pay", "sale": value["id"], "tender": "cash"}))
                 });
             }
             std::thread::sleep(Duration::from_millis(random.u64(5..60)));
@@ -148,8 +148,8 @@ fn kills_at_random_moments_during_sales_lose_and_double_nothing() {
     for (point, queue) in &queues {
         let stored: Vec<_> = sales
             .iter()
-            .filter(|it| it["point"] == *point)
-            .map(|it| thousandths(&it["volume"]))
+            .filter(|value| value["point"] == *point)
+            .map(|value| thousandths(&value["volume"]))
             .collect();
         assert_eq!(stored, queue.delivered, "point {point}");
     }
@@ -262,7 +262,7 @@ fn a_panic_in_one_loop_costs_neither_loop_its_sale() {
         .args(HEADLESS.split(' '))
         .env("FORECOURT_PANIC_FOLDER", ".");
     let mut console = Program::of(place.spawn_command(command));
-    (1..=2).for_each(|it| start_fuel(&mut console, &mut pumps, it, "5"));
+    (1..=2).for_each(|point| start_fuel(&mut console, &mut pumps, point, "5"));
     std::fs::write(place.path("L1.panic"), "").unwrap();
     console.expect(json!({"event": "alert", "message": "…Loop L1: Its worker has failed"}));
     for point in [2, 1] {
@@ -295,8 +295,8 @@ fn a_reader_that_stops_reading_holds_up_no_sale_and_is_told_of_it_later() {
     let mut events = output
         .lines()
         .map(Result::unwrap)
-        .filter(|it| it.starts_with(r#"{"event""#));
-    assert!(events.any(|it| it.starts_with(r#"{"event":"sale","sale":{"id":1,"#)));
+        .filter(|line| line.starts_with(r#"{"event""#));
+    assert!(events.any(|line| line.starts_with(r#"{"event":"sale","sale":{"id":1,"#)));
     assert!(events.next().unwrap().contains("lines were dropped"));
     console.kill().and(console.wait()).unwrap();
 }
@@ -331,9 +331,9 @@ fn a_damaged_or_newer_database_is_left_as_it_is_and_a_backup_takes_its_place() {
     let sound = std::fs::read(place.path(DATABASE)).unwrap();
     type Damage = fn(&mut Vec<u8>);
     let damages: [(Damage, &str); 3] = [
-        (|it| it[63] = 99, "a newer Forecourt"),
-        (|it| it.truncate(it.len() / 2), "is damaged"),
-        (|it| it[40_960..61_440].fill(0x55), "is damaged"),
+        (|bytes| bytes[63] = 99, "a newer Forecourt"),
+        (|bytes| bytes.truncate(bytes.len() / 2), "is damaged"),
+        (|bytes| bytes[40_960..61_440].fill(0x55), "is damaged"),
     ];
     for (damage, words) in damages {
         let mut bytes = sound.clone();

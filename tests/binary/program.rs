@@ -112,7 +112,9 @@ pub struct Program {
 
 fn contains(line: &Value, pattern: &Value) -> bool {
     match (line, pattern) {
-        (_, Value::Object(fields)) => fields.iter().all(|(key, it)| contains(&line[key], it)),
+        (_, Value::Object(fields)) => fields
+            .iter()
+            .all(|(key, value)| contains(&line[key], value)),
         (Value::String(text), Value::String(part)) if part.starts_with('…') => {
             text.contains(part.trim_start_matches('…'))
         }
@@ -157,7 +159,7 @@ impl Program {
     #[track_caller]
     pub fn tell(&mut self, line: impl std::fmt::Display) -> Value {
         self.send(line);
-        let reply = self.next_where("a reply", |it| it["ok"].is_boolean());
+        let reply = self.next_where("a reply", |value| value["ok"].is_boolean());
         assert_eq!(reply["ok"], true, "{reply}");
         reply
     }

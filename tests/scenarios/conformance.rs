@@ -78,7 +78,7 @@ fn a_fill_up_is_stored_once(rig: &mut Rig, kind: &Kind) {
         )
     );
     let story: Vec<_> = (rig.events.iter())
-        .filter(|it| !matches!(it, Event::Flow { .. } | Event::State(_, Authorized)))
+        .filter(|event| !matches!(event, Event::Flow { .. } | Event::State(_, Authorized)))
         .cloned()
         .collect();
     let state = |state| Event::State(ONE, state);
@@ -94,7 +94,7 @@ fn a_fill_up_is_stored_once(rig: &mut Rig, kind: &Kind) {
     let flows = rig
         .events
         .iter()
-        .filter(|it| matches!(it, Event::Flow { .. }))
+        .filter(|event| matches!(event, Event::Flow { .. }))
         .count();
     assert_eq!(flows > 5, rig.view(ONE).capabilities.live_figures);
 }
@@ -111,7 +111,7 @@ fn a_money_limit_is_kept(rig: &mut Rig, kind: &Kind) {
         rig.sell(ONE, kind.diesel_hose(), "50", money_limit(limit));
         assert_ended_at(rig, limit);
     }
-    assert!(rig.sales().iter().all(|it| it.flags.is_empty()));
+    assert!(rig.sales().iter().all(|sale| sale.flags.is_empty()));
 }
 
 fn a_volume_limit_is_kept(rig: &mut Rig, kind: &Kind) {
@@ -166,7 +166,7 @@ fn a_grade_restriction_is_kept(rig: &mut Rig, kind: &Kind) {
             rig.await_state(ONE, Authorized);
             rig.lift(ONE, 1, "10");
             rig.run_to_rest();
-            assert!(!rig.dispenser(ONE, |it| it.has_delivered()));
+            assert!(!rig.dispenser(ONE, |dispenser| dispenser.has_delivered()));
             rig.hang_up(ONE);
             rig.run_to_rest();
             // On some pumps the wrong nozzle has used the authorisation up.
@@ -234,7 +234,7 @@ fn a_stop_before_any_fuel_never_loses_the_limit(rig: &mut Rig, kind: &Kind) {
     rig.run_to_rest();
     rig.must(Command::Stop(ONE));
     rig.run_to_rest();
-    rig.dispenser(ONE, |it| it.demand = amount("50"));
+    rig.dispenser(ONE, |dispenser| dispenser.demand = amount("50"));
     let refused = rig.command(Command::Resume(ONE)).is_err();
     rig.run_to_rest();
     rig.finish_delivery(ONE);
@@ -305,7 +305,7 @@ fn a_price_change_waits_for_the_end_of_the_sale(rig: &mut Rig, kind: &Kind) {
     let prices: Vec<_> = rig
         .sales()
         .iter()
-        .map(|it| (it.figures.price, it.flags.len()))
+        .map(|sale| (sale.figures.price, sale.flags.len()))
         .collect();
     assert_eq!(prices, [(kind.price("1.389"), 0), (kind.price("1.499"), 0)]);
 }
@@ -334,7 +334,7 @@ fn totals_follow_the_sales_across_their_wrap(rig: &mut Rig, kind: &Kind) {
         Hose(kind.diesel_hose()),
         (amount("9999999998"), amount("9999999998")),
     );
-    rig.dispenser(ONE, |it| it.meters.insert(hose, nearly_full));
+    rig.dispenser(ONE, |dispenser| dispenser.meters.insert(hose, nearly_full));
     rig.must(Command::ReadTotals(ONE));
     rig.run_to_rest();
     rig.events.clear();
@@ -347,7 +347,7 @@ fn totals_follow_the_sales_across_their_wrap(rig: &mut Rig, kind: &Kind) {
         panic!("{:?}", rig.events.last())
     };
     assert_eq!(
-        totals.last().map(|it| (it.grade, it.volume)),
+        totals.last().map(|total| (total.grade, total.volume)),
         Some((GradeId(2), amount("8")))
     );
     assert_eq!(rig.alerts(), [""; 0]);
@@ -365,7 +365,7 @@ fn a_power_cut_in_a_sale_loses_nothing(rig: &mut Rig, kind: &Kind) {
     rig.act(ONE, Action::Power { on: true });
     rig.run_to_rest();
     rig.sell(ONE, kind.diesel_hose(), "2", Terms::default());
-    let prices: Vec<_> = rig.sales().iter().map(|it| it.figures.price).collect();
+    let prices: Vec<_> = rig.sales().iter().map(|sale| sale.figures.price).collect();
     assert_eq!(prices, [kind.price("1.499"); 2]);
 }
 
@@ -385,7 +385,7 @@ fn a_sale_that_ends_while_the_console_is_down_is_stored(rig: &mut Rig, kind: &Ki
     let sales: Vec<_> = rig
         .sales()
         .into_iter()
-        .map(|it| (it.kind, it.operator))
+        .map(|sale| (sale.kind, sale.operator))
         .collect();
     assert_eq!(sales, vec![(SaleKind::PostPay, "tester".to_owned()); 2]);
 }
@@ -469,7 +469,7 @@ fn a_crash_at_any_step_loses_no_sale_doubles_none_and_keeps_the_limit(rig: &mut 
     };
     for (while_ending, step) in [false, true]
         .into_iter()
-        .flat_map(|it| (1..40).map(move |step| (it, step)))
+        .flat_map(|flag| (1..40).map(move |step| (flag, step)))
     {
         // In the second half the tank is full before the limit, so that the hanging up ends the sale.
         rig.lift(
@@ -489,7 +489,7 @@ fn a_crash_at_any_step_loses_no_sale_doubles_none_and_keeps_the_limit(rig: &mut 
             if rig
                 .alerts()
                 .iter()
-                .any(|it| it.contains("Have it hung up for a moment"))
+                .any(|alert| alert.contains("Have it hung up for a moment"))
             {
                 rig.events.clear();
                 rig.hang_up(ONE);
@@ -497,11 +497,11 @@ fn a_crash_at_any_step_loses_no_sale_doubles_none_and_keeps_the_limit(rig: &mut 
                 rig.lift(ONE, kind.diesel_hose(), "50");
             }
             let has_lapsed = rig.view(ONE).state == Calling && rig.view(ONE).authorize.is_ok();
-            if has_lapsed && !rig.dispenser(ONE, |it| it.has_delivered()) {
+            if has_lapsed && !rig.dispenser(ONE, |dispenser| dispenser.has_delivered()) {
                 rig.assert_alert("authorise again");
                 rig.authorize(ONE, terms).unwrap();
             }
-            rig.dispenser(ONE, |it| it.has_delivered())
+            rig.dispenser(ONE, |dispenser| dispenser.has_delivered())
         });
         rig.run_seconds(5);
         rig.hang_up(ONE);
@@ -547,12 +547,12 @@ fn noisy_trade_agrees_with_the_pumps(rig: &mut Rig, _: &Kind) {
         .state()
         .pumps
         .iter_mut()
-        .for_each(|it| it.dispenser.breaches.clear());
+        .for_each(|pump| pump.dispenser.breaches.clear());
     let sales = rig.sales();
     assert!(sales.len() > 12, "only {} sales", sales.len());
     let over: Vec<_> = sales
         .iter()
-        .filter(|it| it.figures.money > amount("30.00"))
+        .filter(|sale| sale.figures.money > amount("30.00"))
         .collect();
     assert_eq!(over, [&sales[0]; 0]);
 }

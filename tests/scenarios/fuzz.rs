@@ -56,12 +56,12 @@ fn change(random: &mut Rng, bytes: &mut Vec<u8>) {
         4 => drop(bytes.splice(a..=a, random.choice(EXTREMES).unwrap().iter().copied())),
         5 => bytes[a] ^= mask,
         6 => bytes.swap(a, b),
-        7 | 8 => [a, b].into_iter().for_each(|it| bytes[it] ^= mask),
+        7 | 8 => [a, b].into_iter().for_each(|index| bytes[index] ^= mask),
         9 => bytes
             .iter_mut()
             .skip(a & !1)
             .take(2)
-            .for_each(|it| *it ^= mask),
+            .for_each(|byte| *byte ^= mask),
         10 => [(a, 1), (b, 15)].into_iter().for_each(|(at, step)| {
             bytes[at] = bytes[at] & 0xF0 | bytes[at].wrapping_add(step) & 0x0F
         }),
@@ -86,16 +86,16 @@ fn keep_busy(rig: &mut Rig, random: &mut Rng) {
     }];
     let service = random
         .choice(view.capabilities.services)
-        .filter(|it| !it.changes_pump);
+        .filter(|service| !service.changes_pump);
     let command = match (random.u8(0..8), view.unpaid.first(), service) {
         (_, Some(sale), _) => Command::Pay {
             sale: sale.id,
             payment: Tender::Cash.into(),
         },
-        (0, _, Some(it)) => Command::Service {
+        (0, _, Some(service)) => Command::Service {
             point: ONE,
-            name: it.name.into(),
-            argument: it.argument.map_or("", |_| "1").into(),
+            name: service.name.into(),
+            argument: service.argument.map_or("", |_| "1").into(),
         },
         _ if view.arm.is_some() => Command::AuthorizeLoad {
             point: ONE,
@@ -146,8 +146,17 @@ fn fuzz_protocol(target: &str, sites: Vec<serde_json::Value>) {
         let sent = rig.take_sent();
         let messages = sent.chunk_by(|a, b| b.0 - a.0 < Duration::from_millis(4));
         let answers = std::mem::take(&mut rig.pumps.state().faults.answers);
-        let messages = messages.map(|it| (Direction::ToPump, it.iter().map(|it| it.1).collect()));
-        for frame in messages.chain(answers.into_iter().map(|it| (Direction::FromPump, it.1))) {
+        let messages = messages.map(|message| {
+            (
+                Direction::ToPump,
+                message.iter().map(|(_, byte)| *byte).collect(),
+            )
+        });
+        for frame in messages.chain(
+            answers
+                .into_iter()
+                .map(|(_, bytes)| (Direction::FromPump, bytes)),
+        ) {
             if !corpus.contains(&frame) {
                 corpus.push(frame);
             }
@@ -158,7 +167,10 @@ fn fuzz_protocol(target: &str, sites: Vec<serde_json::Value>) {
                 random.bool().then_some(*direction),
                 &mutate(random, std::slice::from_ref(frame)),
             );
-            assert!(frames.iter().all(|it| !it.1.is_empty()), "{frames:?}");
+            assert!(
+                frames.iter().all(|(_, meaning)| !meaning.is_empty()),
+                "{frames:?}"
+            );
         }
     });
 }
@@ -168,8 +180,8 @@ fn fuzz_pumps(protocol: &str) {
         protocol,
         KINDS
             .iter()
-            .filter(|it| it.protocol == protocol)
-            .map(|it| it.site())
+            .filter(|kind| kind.protocol == protocol)
+            .map(|kind| kind.site())
             .collect(),
     );
 }

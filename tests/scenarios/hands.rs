@@ -31,7 +31,7 @@ impl Rig {
         let reply = self
             .station()
             .take_site_order()
-            .map_or(reply, |it| self.change_site(it));
+            .map_or(reply, |order| self.change_site(order));
         self.survives_its_commits();
         reply
     }
@@ -63,7 +63,11 @@ impl Rig {
     }
 
     pub fn pay_all(&mut self) {
-        for sale in self.sales().into_iter().filter(|it| it.tender().is_none()) {
+        for sale in self
+            .sales()
+            .into_iter()
+            .filter(|sale| sale.tender().is_none())
+        {
             self.must(Command::Pay {
                 sale: sale.id,
                 payment: Tender::Cash.into(),
@@ -88,11 +92,15 @@ impl Rig {
     }
 
     pub fn dispenser<T>(&self, point: PointNumber, look: impl FnOnce(&mut Dispenser) -> T) -> T {
-        let mut states: Vec<_> = self.loops.iter().map(|it| it.pumps.state()).collect();
-        let mut pumps = states.iter_mut().flat_map(|it| &mut it.pumps);
+        let mut states: Vec<_> = self
+            .loops
+            .iter()
+            .map(|rig_loop| rig_loop.pumps.state())
+            .collect();
+        let mut pumps = states.iter_mut().flat_map(|state| &mut state.pumps);
         look(
             &mut pumps
-                .find(|it| it.config.number == point)
+                .find(|pump| pump.config.number == point)
                 .unwrap()
                 .dispenser,
         )
@@ -100,13 +108,13 @@ impl Rig {
 
     /// What the pump's own display shows.
     pub fn display(&self, point: PointNumber) -> Figures {
-        self.dispenser(point, |it| it.display())
+        self.dispenser(point, |dispenser| dispenser.display())
     }
 
     #[track_caller]
     pub fn await_fuel(&mut self, point: PointNumber) {
         self.run_until("fuel flows", |rig| {
-            rig.dispenser(point, |it| it.has_delivered())
+            rig.dispenser(point, |dispenser| dispenser.has_delivered())
         });
     }
 
@@ -178,7 +186,7 @@ impl Rig {
     pub fn assert_alert(&self, part: &str) {
         let alerts = self.alerts();
         assert!(
-            alerts.iter().any(|it| it.contains(part)),
+            alerts.iter().any(|alert| alert.contains(part)),
             "no {part:?} in {alerts:#?}"
         );
     }
@@ -188,8 +196,8 @@ impl Rig {
     pub fn assert_books_agree(&self) {
         let sales = self.sales();
         for pump in &self.pumps.state().pumps {
-            let own = sales.iter().filter(|it| it.point == pump.config.number);
-            let stored: Vec<_> = own.map(|it| it.figures).collect();
+            let own = sales.iter().filter(|sale| sale.point == pump.config.number);
+            let stored: Vec<_> = own.map(|sale| sale.figures).collect();
             assert_eq!(
                 stored, pump.dispenser.delivered,
                 "point {}",
@@ -226,9 +234,11 @@ impl Rig {
             .faults
             .sent
             .iter()
-            .map(|it| it.1)
+            .map(|(_, byte)| *byte)
             .collect();
-        sent.windows(bytes.len()).filter(|it| *it == bytes).count()
+        sent.windows(bytes.len())
+            .filter(|other| *other == bytes)
+            .count()
     }
 
     #[track_caller]

@@ -119,7 +119,11 @@ pub fn with_each_kind(case: fn(&mut super::Rig, &Kind)) {
         });
         outcome.is_err()
     };
-    let failed: Vec<_> = KINDS.iter().filter(fails).map(|it| it.simulate).collect();
+    let failed: Vec<_> = KINDS
+        .iter()
+        .filter(fails)
+        .map(|kind| kind.simulate)
+        .collect();
     assert_eq!(failed, [""; 0]);
 }
 

@@ -55,7 +55,9 @@ pub(crate) fn euros() -> Notation {
 
 /// Money, volume or price, as the place that takes it needs.
 pub(crate) fn amount<Kind: Copy>(text: &str) -> Amount<Kind> {
-    let places = text.split_once('.').map_or(0, |(_, it)| it.len());
+    let places = text
+        .split_once('.')
+        .map_or(0, |(_, fraction)| fraction.len());
     Amount::from_digits(
         text.replace('.', "").parse().unwrap(),
         Decimals::new(places as i8),
@@ -80,7 +82,7 @@ pub(crate) fn bytes(hex: &str) -> Vec<u8> {
     parse_trace_line(hex)
         .unwrap()
         .into_iter()
-        .flat_map(|it| it.1)
+        .flat_map(|(_, bytes)| bytes)
         .collect()
 }
 
@@ -98,7 +100,7 @@ pub(crate) fn captured_frames(name: &str) -> Option<Vec<Vec<u8>>> {
     Some(
         text.lines()
             .map(bytes)
-            .filter(|it| !it.is_empty())
+            .filter(|bytes| !bytes.is_empty())
             .collect(),
     )
 }
@@ -120,5 +122,5 @@ fn rows(report: &Value, list: &str, keys: &str) -> Vec<String> {
 
 /// A number from the environment, for a run that is started by hand.
 pub(crate) fn setting(name: &str, usual: u64) -> u64 {
-    std::env::var(name).map_or(usual, |it| it.parse().unwrap())
+    std::env::var(name).map_or(usual, |value| value.parse().unwrap())
 }

@@ -110,7 +110,7 @@ fn equal_manual_sales_are_each_stored_once_and_marked_though_acknowledgements_ar
     let mut turn = 0;
     rig.pumps.state().faults.tamper(move |leg, bytes| {
         turn += u32::from(leg == Leg::ToPumps && bytes[0] == ACK);
-        bytes.retain(|it| leg != Leg::ToPumps || *it != ACK || turn % 3 == 0);
+        bytes.retain(|byte| leg != Leg::ToPumps || *byte != ACK || turn % 3 == 0);
     });
     for restart in [false, false, true] {
         rig.lift(ONE, 1, "2");
@@ -123,7 +123,7 @@ fn equal_manual_sales_are_each_stored_once_and_marked_though_acknowledgements_ar
     rig.run_to_rest();
     rig.assert_books_agree();
     assert_eq!(
-        rig.sales().iter().map(|it| it.kind).collect::<Vec<_>>(),
+        rig.sales().iter().map(|sale| sale.kind).collect::<Vec<_>>(),
         [SaleKind::Manual; 3]
     );
     rig.pay_all();
@@ -149,7 +149,7 @@ fn equal_sales_linked_in_one_answer_are_each_stored_once_across_a_crash_at_any_s
         assert!(
             rig.alerts()
                 .iter()
-                .all(|it| !it.contains("no sale explains")),
+                .all(|alert| !alert.contains("no sale explains")),
             "step {step}"
         );
     }
@@ -158,7 +158,7 @@ fn equal_sales_linked_in_one_answer_are_each_stored_once_across_a_crash_at_any_s
 #[test]
 fn a_lost_acknowledgement_of_a_credit_is_asked_for_and_the_credit_is_used_once() {
     let mut rig = rig_of("standard", &[2], json!({}));
-    lose(&mut rig, Leg::FromPump, 5, |it| it == [ACK]);
+    lose(&mut rig, Leg::FromPump, 5, |bytes| bytes == [ACK]);
     rig.sell(ONE, 1, "50", money_limit("10.00"));
     rig.assert_sent(&[0x05]);
     assert_eq!(
@@ -178,7 +178,7 @@ fn a_stop_after_a_message_in_doubt_is_not_taken_for_its_repeat() {
     rig.run_for(Duration::from_millis(200));
     rig.must(Command::Stop(ONE));
     rig.run_for(Duration::from_millis(300));
-    assert!(!rig.dispenser(ONE, |it| it.valve_open));
+    assert!(!rig.dispenser(ONE, |dispenser| dispenser.valve_open));
 }
 
 #[test]
@@ -204,7 +204,8 @@ fn prices_return_after_a_power_cut_and_the_manual_ones_are_written_only_when_the
             (1, 0)
         );
         assert_eq!(
-            rig.dispenser(ONE, |it| it.price(Hose(grades.len() as u8), Level::One)),
+            rig.dispenser(ONE, |dispenser| dispenser
+                .price(Hose(grades.len() as u8), Level::One)),
             amount("1.499")
         );
     }
@@ -217,7 +218,7 @@ fn a_head_that_has_lost_its_data_raises_an_alert_and_its_meter_shows_the_fuel() 
         rig.lift(ONE, 1, "2");
         rig.authorize(ONE, Terms::default()).unwrap();
         rig.run_to_rest();
-        rig.dispenser(ONE, |it| it.forgetful = true);
+        rig.dispenser(ONE, |dispenser| dispenser.forgetful = true);
         rig.act(ONE, Action::Power { on: false });
         rig.run_seconds(seconds_off);
         rig.hang_up(ONE);
@@ -226,7 +227,7 @@ fn a_head_that_has_lost_its_data_raises_an_alert_and_its_meter_shows_the_fuel() 
         assert_eq!(
             rig.alerts()
                 .iter()
-                .filter(|it| it.contains("has lost its data"))
+                .filter(|alert| alert.contains("has lost its data"))
                 .count(),
             1
         );
@@ -240,14 +241,14 @@ fn a_head_that_has_lost_its_data_raises_an_alert_and_its_meter_shows_the_fuel() 
 #[test]
 fn an_error_is_put_into_words_and_holds_the_head_while_it_lasts() {
     let mut rig = rig_of("standard", &[2], json!({}));
-    rig.dispenser(ONE, |it| it.error_code = Some(43));
+    rig.dispenser(ONE, |dispenser| dispenser.error_code = Some(43));
     rig.await_state(ONE, PointState::Error);
     let expected = Refusal::PumpError(ONE, "The pump reports error 43: the tank is low.".into());
     assert_eq!(rig.authorize(ONE, Terms::default()), Err(expected));
     rig.must(Command::StopAll);
     rig.run_seconds(1);
     assert_eq!(rig.station().snapshot().unconfirmed_stops(), []);
-    rig.dispenser(ONE, |it| it.error_code = None);
+    rig.dispenser(ONE, |dispenser| dispenser.error_code = None);
     rig.await_state(ONE, PointState::Idle);
 }
 
@@ -272,19 +273,19 @@ fn no_head_of_a_full_and_busy_loop_waits_five_seconds_for_a_poll() {
     assert_eq!(
         rig.sales()
             .iter()
-            .map(|it| it.figures.money)
+            .map(|sale| sale.figures.money)
             .collect::<Vec<_>>(),
         [amount("130.00"); 27]
     );
     let sent = rig.take_sent();
-    for address in live.map(|it| 0x2F + it.0 as u8) {
+    for address in live.map(|number| 0x2F + number.0 as u8) {
         let polls: Vec<_> = sent
             .windows(3)
-            .filter(|it| [it[0].1, it[1].1, it[2].1] == [4, b'0', address])
+            .filter(|three| [three[0].1, three[1].1, three[2].1] == [4, b'0', address])
             .collect();
         let longest = polls
             .windows(2)
-            .map(|it| it[1][0].0 - it[0][0].0)
+            .map(|pair| pair[1][0].0 - pair[0][0].0)
             .max()
             .unwrap();
         assert!(longest < Duration::from_millis(4500), "{longest:?}");
@@ -295,8 +296,9 @@ fn no_head_of_a_full_and_busy_loop_waits_five_seconds_for_a_poll() {
 #[test]
 fn service_commands_answer_in_words() {
     let mut rig = rig_of("multi", &[1, 2], json!({"totals_decimals": 0}));
-    rig.dispenser(ONE, |it| {
-        it.meters
+    rig.dispenser(ONE, |dispenser| {
+        dispenser
+            .meters
             .insert(Hose(2), (amount("1234.5"), amount("1700")))
     });
     for (name, argument, expected) in [
@@ -317,7 +319,10 @@ fn service_commands_answer_in_words() {
         ("local_prices", "3", "Cash price: 1.379"),
     ] {
         let answer = rig.service(ONE, name, argument);
-        assert!(answer.iter().any(|it| it == expected), "{name}: {answer:?}");
+        assert!(
+            answer.iter().any(|line| line == expected),
+            "{name}: {answer:?}"
+        );
     }
     let refusal = rig_of("standard", &[2], json!({}))
         .service(ONE, "version", "")
@@ -406,8 +411,8 @@ fn dead_addresses_do_not_delay_the_repeat_of_a_lost_stop() {
     rig.lift(ONE, 1, "50");
     rig.authorize(ONE, Terms::default()).unwrap();
     rig.await_state(ONE, PointState::Fueling);
-    lose(&mut rig, Leg::ToPumps, 2, |it| it == b"T");
+    lose(&mut rig, Leg::ToPumps, 2, |bytes| bytes == b"T");
     rig.must(Command::StopAll);
     rig.run_seconds(1);
-    assert!(!rig.dispenser(ONE, |it| it.valve_open));
+    assert!(!rig.dispenser(ONE, |dispenser| dispenser.valve_open));
 }

@@ -53,7 +53,7 @@ impl Host for TestHost<'_> {
         let requests = &mut self.mailbox.lock().unwrap().requests[self.index];
         requests
             .pop_front_if(|(due, _)| *due <= self.clock.now())
-            .map(|it| it.1)
+            .map(|(_, request)| request)
     }
 
     fn report(&mut self, point: PointNumber, report: Report) {
@@ -185,7 +185,11 @@ impl Rig {
     }
 
     pub fn time(&self) -> Duration {
-        self.loops.iter().map(|it| it.clock.now()).min().unwrap()
+        self.loops
+            .iter()
+            .map(|rig_loop| rig_loop.clock.now())
+            .min()
+            .unwrap()
     }
 
     pub fn now(&self) -> Now {
@@ -211,7 +215,7 @@ impl Rig {
         let tap = self
             .monitors
             .as_ref()
-            .map(|it| Tap::new(it.of(&config.name), None, pumps.now()));
+            .map(|monitors| Tap::new(monitors.of(&config.name), None, pumps.now()));
         (
             protocol.set_up(config).master,
             Wire::new(
@@ -228,7 +232,7 @@ impl Rig {
         let now = self.now();
         let new = self.station().change_site(now, order, |_| Ok(()))?;
         let old = std::mem::replace(&mut self.site, Site::clone(&new));
-        for index in (0..old.loops.len()).filter(|it| old.loops[*it] != new.loops[*it]) {
+        for index in (0..old.loops.len()).filter(|index| old.loops[*index] != new.loops[*index]) {
             self.console.as_mut().unwrap().masters[index] = self.new_master(index);
             self.mailbox.lock().unwrap().requests[index].clear();
             self.station().restore_master(now, index);
@@ -238,7 +242,7 @@ impl Rig {
 
     pub fn try_start(&mut self, is_demo: bool) -> Result<(), StoreError> {
         let masters = (0..self.loops.len())
-            .map(|it| self.new_master(it))
+            .map(|index| self.new_master(index))
             .collect();
         let (mailbox, defect) = (self.mailbox.clone(), self.defect);
         // A master passes over what is for a point of another loop.
@@ -255,7 +259,7 @@ impl Rig {
             }
             queues
                 .iter_mut()
-                .for_each(|it| it.push_back((Duration::ZERO, request.clone())));
+                .for_each(|queue| queue.push_back((Duration::ZERO, request.clone())));
         };
         let (site, store) = (Arc::new(self.site.clone()), Store::open(self.data())?);
         let station = Station::start(site, is_demo, store, Box::new(dispatch), self.now())?;
@@ -323,7 +327,7 @@ impl Rig {
             .loops
             .iter()
             .enumerate()
-            .min_by_key(|it| it.1.clock.now())
+            .min_by_key(|(_, rig_loop)| rig_loop.clock.now())
             .unwrap();
         let Some(console) = &mut self.console else {
             return own
@@ -344,7 +348,9 @@ impl Rig {
         for (point, mut report) in reports {
             let mut due = now.uptime;
             match (&mut report, self.defect) {
-                (Report::Reading(it), Some(Defect::NoDuplicateCheck)) => it.evidence.certain = true,
+                (Report::Reading(reading), Some(Defect::NoDuplicateCheck)) => {
+                    reading.evidence.certain = true
+                }
                 (Report::Reading(_), Some(Defect::AcknowledgesBeforeCommit)) => {
                     self.mailbox.lock().unwrap().requests[index]
                         .push_back((due, Request::Point(point, Task::Acknowledge)));
@@ -363,7 +369,7 @@ impl Rig {
             .as_mut()
             .unwrap()
             .delayed
-            .pop_front_if(|it| it.0 <= now.uptime)
+            .pop_front_if(|(time, _, _)| *time <= now.uptime)
         {
             if !self.mailbox.lock().unwrap().survives_step() {
                 return self.restart();
@@ -400,7 +406,7 @@ impl Rig {
         self.station().restore_master(now, index);
         let mut awaits_restore = true;
         self.mailbox.lock().unwrap().requests[index]
-            .retain(|it| it.1.reaches_master(&mut awaits_restore));
+            .retain(|(_, request)| request.reaches_master(&mut awaits_restore));
     }
 
     fn collect_events(&mut self) {

@@ -56,7 +56,7 @@ fn a_third_sale_waits_until_one_of_two_is_paid_and_a_sale_is_paid_once() {
     rig.run_to_rest();
     assert_eq!(rig.command(pay(2)), Err(Refusal::AlreadyPaid(SaleId(2))));
     assert_eq!(rig.command(pay(3)), Err(Refusal::NoSuchSale(SaleId(3))));
-    let statuses: Vec<_> = rig.sales().iter().map(|it| it.status()).collect();
+    let statuses: Vec<_> = rig.sales().iter().map(|sale| sale.status()).collect();
     assert_eq!(statuses, ["unpaid", "paid"]);
     rig.authorize(ONE, Terms::default()).unwrap();
 }
@@ -110,11 +110,17 @@ fn of_sales_made_while_the_console_was_away_the_last_is_stored_and_the_rest_are_
     let mut rig = Rig::usual();
     rig.crash();
     let last = stand_alone_sale("10", "14.59");
-    rig.dispenser(ONE, |it| it.record(stand_alone_sale("25", "36.48")));
-    rig.dispenser(ONE, |it| it.record(last));
+    rig.dispenser(ONE, |dispenser| {
+        dispenser.record(stand_alone_sale("25", "36.48"))
+    });
+    rig.dispenser(ONE, |dispenser| dispenser.record(last));
     rig.start();
     rig.run_to_rest();
-    let stored: Vec<_> = rig.sales().iter().map(|it| (it.figures, it.kind)).collect();
+    let stored: Vec<_> = rig
+        .sales()
+        .iter()
+        .map(|sale| (sale.figures, sale.kind))
+        .collect();
     assert_eq!(stored, [(last, SaleKind::Manual)]);
     rig.assert_alert("Pump 1: The Unleaded meter moved by 25.000 L that no sale explains.");
 }
@@ -123,7 +129,7 @@ fn of_sales_made_while_the_console_was_away_the_last_is_stored_and_the_rest_are_
 fn figures_that_do_not_multiply_are_kept_and_flagged() {
     let mut rig = Rig::usual();
     let odd = stand_alone_sale("10", "15.59");
-    rig.dispenser(ONE, |it| it.record(odd));
+    rig.dispenser(ONE, |dispenser| dispenser.record(odd));
     rig.must(Command::ReadTotals(ONE));
     rig.run_to_rest();
     assert_eq!(

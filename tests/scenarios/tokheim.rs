@@ -14,7 +14,10 @@ pub(super) fn rig_of(kind: &str, grades: &[u8]) -> Rig {
 }
 
 pub(super) fn doubled(hex: &str) -> Vec<u8> {
-    bytes(hex).into_iter().flat_map(|it| [it, !it]).collect()
+    bytes(hex)
+        .into_iter()
+        .flat_map(|byte| [byte, !byte])
+        .collect()
 }
 
 #[test]
@@ -84,7 +87,7 @@ fn a_taiwan_dispenser_is_known_by_its_decimals_and_gets_b5() {
     rig.assert_sent(&doubled("F0 B5 05 12 03 12 03 00 00 10 00"));
     assert_eq!(rig.sales()[0].figures.volume, amount("10"));
 
-    rig.dispenser(ONE, |it| it.error_code = Some(0x13));
+    rig.dispenser(ONE, |dispenser| dispenser.error_code = Some(0x13));
     rig.await_state(ONE, PointState::Error);
     rig.assert_alert("pulser error");
     rig.service(ONE, "reset", "");
@@ -182,7 +185,7 @@ fn cash_and_credit_prices_and_blends_go_out_and_a_credit_sale_is_on_the_meter() 
     );
     assert_eq!(
         sale.meter_volume,
-        Some(rig.dispenser(ONE, |it| it.meter(Hose(2)).0))
+        Some(rig.dispenser(ONE, |dispenser| dispenser.meter(Hose(2)).0))
     );
 }
 
@@ -220,7 +223,7 @@ fn totals_that_the_next_customer_delays_are_read_later_and_nothing_is_unexplaine
     assert_eq!((rig.sales().len(), rig.alerts()), (2, vec![]));
     assert_eq!(
         rig.view(ONE).totals[1].volume,
-        rig.dispenser(ONE, |it| it.meter(Hose(2)).0)
+        rig.dispenser(ONE, |dispenser| dispenser.meter(Hose(2)).0)
     );
 }
 
@@ -233,7 +236,7 @@ fn the_meters_name_the_hose_of_a_sale_made_while_the_console_was_away() {
         hose: Hose(2),
         ..rig.display(ONE)
     };
-    rig.dispenser(ONE, |it| it.record(sale));
+    rig.dispenser(ONE, |dispenser| dispenser.record(sale));
     rig.start();
     rig.run_to_rest();
     rig.assert_books_agree();
@@ -270,10 +273,11 @@ fn an_island_point_is_reserved_for_an_order_and_freed_after_it() {
 fn service_commands_answer_in_words() {
     let mut rig = rig_of("variable_blender", &[1, 2]);
     rig.assert_alert("has no \"blends\"");
-    rig.dispenser(ONE, |it| {
-        (it.error_code, _) = (
+    rig.dispenser(ONE, |dispenser| {
+        (dispenser.error_code, _) = (
             Some(0x31),
-            it.meters
+            dispenser
+                .meters
                 .insert(Hose(2), (amount("1234.5"), amount("1700"))),
         )
     });
@@ -301,7 +305,10 @@ fn service_commands_answer_in_words() {
         ("display", "3 2 3 1", "Sent: the pump does not answer this"),
     ] {
         let answer = rig.service(ONE, name, argument);
-        assert!(answer.iter().any(|it| it == expected), "{name}: {answer:?}");
+        assert!(
+            answer.iter().any(|line| line == expected),
+            "{name}: {answer:?}"
+        );
     }
     rig.assert_sent(&doubled("F0 AA 04"));
 }
@@ -318,7 +325,7 @@ fn a_running_sales_limit_can_be_lowered_and_not_raised() {
     assert!(
         rig.events
             .iter()
-            .any(|it| matches!(it, Event::Sale(sale) if sale.figures.money == amount("10")))
+            .any(|event| matches!(event, Event::Sale(sale) if sale.figures.money == amount("10")))
     );
 }
 

@@ -33,14 +33,17 @@ fn an_authorisation_that_may_have_made_an_equal_sale_is_not_sent_to_the_next_cus
         rig.sell(ONE, 1, "50", money_limit("5.00"));
         begin_sale(&mut rig, 1, "50", money_limit("5.00"));
         rig.run_until("the release", |rig| {
-            rig.dispenser(ONE, |it| it.sale.is_some())
+            rig.dispenser(ONE, |dispenser| dispenser.sale.is_some())
         });
         rig.crash();
         rig.finish_delivery(ONE);
         rig.lift(ONE, 1, "50");
         rig.start();
         rig.run_to_rest();
-        assert!(!rig.dispenser(ONE, |it| it.has_delivered()), "{kind}");
+        assert!(
+            !rig.dispenser(ONE, |dispenser| dispenser.has_delivered()),
+            "{kind}"
+        );
         if kind == "mechanical" {
             rig.assert_alert("may have made a sale equal to its last one");
             continue;
@@ -149,7 +152,7 @@ fn a_stop_is_confirmed_by_a_dispenser_in_error_and_a_limit_beyond_its_count_is_s
         &[2],
         &[("taiwan", json!({"taiwan": true}))],
     ));
-    rig.dispenser(ONE, |it| it.error_code = Some(0x13));
+    rig.dispenser(ONE, |dispenser| dispenser.error_code = Some(0x13));
     rig.await_state(ONE, PointState::Error);
     rig.must(Command::Stop(ONE));
     rig.service(ONE, "reset", "");

@@ -24,7 +24,7 @@ pub(super) fn rig_of(kind: &str, format: Value) -> Rig {
 }
 
 pub(super) fn words(sent: &[(Duration, u8)]) -> Vec<u8> {
-    sent.iter().map(|it| it.1).collect()
+    sent.iter().map(|(_, word)| *word).collect()
 }
 
 /// The pumps hear these words in place of those that follow `mark`.
@@ -45,12 +45,12 @@ fn block_gaps(rig: &mut Rig) -> (Vec<Duration>, Duration) {
     let sent = rig.take_sent();
     let block = sent
         .iter()
-        .skip_while(|it| it.1 != 0xFF)
+        .skip_while(|(_, word)| *word != 0xFF)
         .take(14)
         .collect::<Vec<_>>();
     let mut gaps: Vec<_> = block
         .windows(2)
-        .map(|it| it[1].0 - it[0].0 - WORD)
+        .map(|pair| pair[1].0 - pair[0].0 - WORD)
         .collect();
     let after = gaps.pop().unwrap();
     (gaps, after)
@@ -71,7 +71,7 @@ fn blocks_are_fast_only_if_every_pump_on_the_loop_gave_its_version() {
         let (gaps, after) = block_gaps(&mut rig);
         let allowed = Duration::from_millis(min)..Duration::from_millis(min + 3);
         assert!(
-            gaps.iter().all(|it| allowed.contains(it)),
+            gaps.iter().all(|time| allowed.contains(time)),
             "{neighbour}: {gaps:?}"
         );
         assert!(after >= Duration::from_millis(68));
@@ -86,7 +86,7 @@ fn a_pump_that_drops_fast_blocks_gets_slow_ones() {
     rig.set_price(1, Level::One, "1.499").unwrap();
     rig.run_to_rest();
     assert_eq!(
-        rig.dispenser(ONE, |it| it.price(Hose(1), Level::One)),
+        rig.dispenser(ONE, |dispenser| dispenser.price(Hose(1), Level::One)),
         amount("1.499")
     );
 }
@@ -103,7 +103,7 @@ fn all_stop_breaks_off_a_slow_block_with_a_poll() {
     rig.request_at(pressed, Request::StopAll);
     rig.run_seconds(2);
     let sent = rig.take_sent();
-    let position = sent.iter().position(|it| it.1 == 0xFC).unwrap();
+    let position = sent.iter().position(|(_, word)| *word == 0xFC).unwrap();
     let before = words(&sent[position - 2..position]);
     assert!(
         before[0] > 0xE0 && before[0] != 0xF0 && before[1] == 0x02,
@@ -122,7 +122,7 @@ fn a_pump_that_misses_all_stop_is_stopped_by_itself() {
     rig.pumps
         .state()
         .faults
-        .tamper(|leg, sent| sent.retain(|it| leg != Leg::ToPumps || *it != 0xFC));
+        .tamper(|leg, sent| sent.retain(|word| leg != Leg::ToPumps || *word != 0xFC));
     rig.must(Command::StopAll);
     rig.run_for(Duration::from_millis(400));
     assert_eq!(rig.view(ONE).state, PointState::Stopped);
@@ -180,12 +180,12 @@ fn a_preset_that_is_always_refused_never_becomes_a_fill_up() {
     rig.pumps
         .state()
         .faults
-        .tamper(|leg, sent| sent.retain(|it| leg != Leg::ToPumps || *it != 0xF2));
+        .tamper(|leg, sent| sent.retain(|word| leg != Leg::ToPumps || *word != 0xF2));
     rig.lift(ONE, 1, "50");
     rig.authorize(ONE, money_limit("5.00")).unwrap();
     rig.run_to_rest();
     let sent = words(&rig.take_sent());
-    assert_eq!(sent.iter().filter(|it| **it == 0xF2).count(), 6);
+    assert_eq!(sent.iter().filter(|word| **word == 0xF2).count(), 6);
     assert!(!sent.contains(&0x11));
     rig.assert_alert("Pump 1: Not authorised. The pump refuses this preset");
     assert_eq!(rig.view(ONE).authorize, Ok(()));
@@ -283,7 +283,7 @@ fn a_cancelled_preset_does_not_cut_the_next_fill_up_short() {
     rig.run_to_rest();
     rig.must(Command::Cancel(ONE));
     rig.run_to_rest();
-    rig.dispenser(ONE, |it| it.demand = amount("10"));
+    rig.dispenser(ONE, |dispenser| dispenser.demand = amount("10"));
     rig.authorize(ONE, Terms::default()).unwrap();
     rig.await_fuel(ONE);
     rig.finish_delivery(ONE);
@@ -335,7 +335,7 @@ fn a_pump_that_has_been_offline_is_asked_for_its_digits_again() {
 #[test]
 fn an_error_in_a_sale_is_put_into_words_and_code_43_is_followed_up() {
     let mut rig = rig_of("blender", json!({}));
-    rig.dispenser(ONE, |it| it.error_code = Some(43));
+    rig.dispenser(ONE, |dispenser| dispenser.error_code = Some(43));
     rig.sell(ONE, 2, "2", Terms::default());
     assert_eq!(rig.sales()[0].flags, [SaleFlag::PumpError]);
     rig.assert_alert("the pump reported error 43 on hose 2");
@@ -345,8 +345,10 @@ fn an_error_in_a_sale_is_put_into_words_and_code_43_is_followed_up() {
 #[test]
 fn each_special_function_answers_in_words_or_says_that_it_is_absent() {
     let blender = &mut rig_of("blender", json!({}));
-    blender.dispenser(ONE, |it| {
-        it.meters.insert(Hose(1), (amount("1234.567"), amount("1")))
+    blender.dispenser(ONE, |dispenser| {
+        dispenser
+            .meters
+            .insert(Hose(1), (amount("1234.567"), amount("1")))
     });
     for (name, argument, expected) in [
         ("version", "", "Software version: 712"),
@@ -420,7 +422,7 @@ fn the_echo_of_a_poll_is_not_taken_for_a_data_error_nor_the_other_way_round() {
         assert_eq!(
             rig.events
                 .iter()
-                .filter(|it| matches!(it, Event::State(..)))
+                .filter(|event| matches!(event, Event::State(..)))
                 .count(),
             1
         );
@@ -446,7 +448,7 @@ fn sixteen_points_with_six_grades_sell_at_once() {
     assert_eq!(
         rig.sales()
             .iter()
-            .map(|it| it.figures.money)
+            .map(|sale| sale.figures.money)
             .collect::<Vec<_>>(),
         [amount("9.00"); 16]
     );
@@ -463,7 +465,7 @@ fn a_dead_address_is_probed_about_once_a_second() {
     assert_eq!(
         words(&rig.take_sent())
             .iter()
-            .filter(|it| **it == 0x02)
+            .filter(|word| **word == 0x02)
             .count(),
         10
     );

@@ -39,7 +39,7 @@ fn each_decimal_family_of_note_8_sells_what_its_display_shows() {
     let displays = [(2, 3, 5), (3, 3, 5), (1, 2, 5), (0, 2, 6), (3, 2, 6)];
     for (family, (money, volume, digits)) in families
         .into_iter()
-        .flat_map(|it| displays.map(|display| (it, display)))
+        .flat_map(|family| displays.map(|display| (family, display)))
     {
         let format = json!({"family": family, "money_decimals": money, "volume_decimals": volume, "money_digits": digits});
         println!("{format}");
@@ -87,7 +87,7 @@ fn the_second_level_is_used_when_asked_for_and_only_then() {
     let sold: Vec<_> = rig
         .sales()
         .iter()
-        .map(|it| (it.figures.level, it.figures.price))
+        .map(|sale| (sale.figures.level, sale.figures.price))
         .collect();
     assert_eq!(
         sold,
@@ -114,8 +114,10 @@ fn a_price_that_does_not_read_back_fails_and_the_pump_does_not_sell() {
 fn a_price_changed_at_the_pump_is_not_sold() {
     for lifts_first in [true, false] {
         let mut rig = rig_of("modern", json!({}));
-        rig.dispenser(ONE, |it| {
-            it.prices.insert((Hose(1), Level::One), amount("0.100"))
+        rig.dispenser(ONE, |dispenser| {
+            dispenser
+                .prices
+                .insert((Hose(1), Level::One), amount("0.100"))
         });
         if !lifts_first {
             rig.authorize(ONE, Terms::default()).unwrap();
@@ -166,12 +168,14 @@ fn a_price_changed_during_a_slow_preset_or_an_outage_reaches_the_sale() {
 #[test]
 fn a_price_changed_at_the_pump_is_put_back() {
     let mut rig = rig_of("modern", json!({}));
-    rig.dispenser(ONE, |it| {
-        it.prices.insert((Hose(1), Level::One), amount("0.100"))
+    rig.dispenser(ONE, |dispenser| {
+        dispenser
+            .prices
+            .insert((Hose(1), Level::One), amount("0.100"))
     });
     rig.run_seconds(610);
     assert_eq!(
-        rig.dispenser(ONE, |it| it.price(Hose(1), Level::One)),
+        rig.dispenser(ONE, |dispenser| dispenser.price(Hose(1), Level::One)),
         amount("1.459")
     );
 }

@@ -55,7 +55,7 @@ pub(super) struct Row {
 impl Row {
     /// `None` if it is empty.
     pub fn new(number: u64, mut cells: Vec<Cell>) -> Option<Self> {
-        cells.truncate(cells.iter().rposition(|it| !it.is_empty())? + 1);
+        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
         Some(Self { number, cells })
     }
 }
@@ -81,7 +81,9 @@ pub(super) fn folded(text: &str) -> String {
 impl Cell {
     /// Without what spreadsheets and copying put around a value.
     pub fn text(text: &str) -> Self {
-        let is_seen = |it: &char| !matches!(it, '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{1a}');
+        let is_seen = |character: &char| {
+            !matches!(character, '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{1a}')
+        };
         let text: String = text
             .trim()
             .chars()
@@ -91,7 +93,7 @@ impl Cell {
         let text = text.strip_prefix('\'').unwrap_or(&text);
         let unquoted = ["=\"", "\""]
             .iter()
-            .find_map(|it| text.strip_prefix(it)?.strip_suffix('"'));
+            .find_map(|quote| text.strip_prefix(quote)?.strip_suffix('"'));
         Self::Text(unquoted.unwrap_or(text).trim().into())
     }
 
@@ -105,20 +107,20 @@ impl Cell {
     }
 
     pub fn is_digits(&self) -> bool {
-        matches!(self, Self::Text(text) if !text.is_empty() && text.bytes().all(|it| it.is_ascii_digit()))
+        matches!(self, Self::Text(text) if !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()))
     }
 
     /// A date, or a time with a colon, anywhere in it.
     pub fn mentions_a_time(&self) -> bool {
-        let is_date = |it: &str| {
-            it.split(['-', '.', '/'])
-                .filter(|it| it.parse::<u16>().is_ok())
+        let is_date = |word: &str| {
+            word.split(['-', '.', '/'])
+                .filter(|part| part.parse::<u16>().is_ok())
                 .count()
                 == 3
-                || read_date(it).is_ok()
+                || read_date(word).is_ok()
         };
         let mut words = self.as_str().split([' ', 'T']).chain([self.as_str()]);
-        words.any(|it| is_date(it) || (it.contains(':') && read_time(it).is_ok()))
+        words.any(|word| is_date(word) || (word.contains(':') && read_time(word).is_ok()))
     }
 
     /// A spreadsheet may have made "1.0" of a 1.
@@ -135,11 +137,11 @@ impl Cell {
 
     pub fn grade(&self, site: &Site, naming: Option<Naming>) -> Result<GradeId, String> {
         let (text, name) = (self.as_str(), folded(self.as_str()));
-        let by_id = self.whole_number().and_then(|it| site.grade(GradeId(it)));
+        let by_id = self.whole_number().and_then(|id| site.grade(GradeId(id)));
         let mut found: Vec<_> = site
             .grades
             .iter()
-            .filter(|it| folded(&it.name) == name)
+            .filter(|grade| folded(&grade.name) == name)
             .collect();
         match (by_id, naming) {
             (Some(grade), Some(Naming::Id)) => found = vec![grade],
@@ -147,7 +149,7 @@ impl Cell {
             (Some(grade), _) if !found.contains(&grade) => found.push(grade),
             _ => {}
         }
-        let words = |it: &crate::domain::Grade| format!("{} ({})", it.name, it.id);
+        let words = |grade: &crate::domain::Grade| format!("{} ({})", grade.name, grade.id);
         match found[..] {
             [grade] => Ok(grade.id),
 
@@ -165,7 +167,7 @@ impl Cell {
     pub fn level(&self) -> Result<Level, String> {
         let number = self
             .whole_number()
-            .and_then(|it| Level::from_number(it.try_into().ok()?));
+            .and_then(|number| Level::from_number(number.try_into().ok()?));
         match (folded(self.as_str()).as_str(), number) {
             (_, Some(level)) => Ok(level),
             ("" | "cash" | "level 1", _) => Ok(Level::One),
@@ -180,22 +182,22 @@ impl Cell {
     /// A sign of another currency gets a remark, as a spreadsheet may have put it there unasked.
     pub fn price(&self, notation: &Notation, remarks: &mut Vec<String>) -> Result<Price, String> {
         let Self::Text(text) = self else {
-            return Notation::read_written(self.as_str()).map_err(|it| it.to_string());
+            return Notation::read_written(self.as_str()).map_err(|error| error.to_string());
         };
         let text = folded(text);
-        let is_the_unit = |it: &str| {
+        let is_the_unit = |word: &str| {
             let unit = notation.unit;
             [
                 &unit.symbol().to_lowercase(),
                 unit.name(),
                 &unit.name().replace("tre", "ter"),
             ]
-            .contains(&it.trim())
+            .contains(&word.trim())
         };
         let text = text
             .rsplit_once('/')
-            .filter(|it| is_the_unit(it.1))
-            .map_or(text.as_str(), |it| it.0);
+            .filter(|(_, after)| is_the_unit(*after))
+            .map_or(text.as_str(), |(before, _)| before);
         let code = notation.currency.to_lowercase();
         let mut text = text.trim();
         for (sign, codes) in SIGNS
@@ -220,25 +222,27 @@ impl Cell {
             Some(plain) => Notation::read_written(&plain),
             None => notation.read_price(text),
         };
-        read.map_err(|it| it.to_string())
+        read.map_err(|error| error.to_string())
     }
 }
 
 /// "1 459,50" or "1,459.50" as "1459.50". `None` unless its thousands are surely grouped.
 fn ungrouped(text: &str) -> Option<String> {
-    let is_digits = |it: &str| it.bytes().all(|it| it.is_ascii_digit());
+    let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
     let mark = text
         .chars()
-        .find(|it| !it.is_ascii_digit())
-        .filter(|it| " '’.,".contains(*it))?;
+        .find(|character| !character.is_ascii_digit())
+        .filter(|character| " '’.,".contains(*character))?;
     let (whole, fraction) = text
-        .split_once(|it| it != mark && ".,".contains(it))
+        .split_once(|character| character != mark && ".,".contains(character))
         .unwrap_or((text, ""));
     let groups: Vec<_> = whole.split(mark).collect();
     let (first, others) = groups.split_first()?;
     let is_sure = !".,".contains(mark) || !fraction.is_empty() || others.len() > 1;
-    let is_grouped =
-        (1..=3).contains(&first.len()) && others.iter().all(|it| it.len() == 3 && is_digits(it));
+    let is_grouped = (1..=3).contains(&first.len())
+        && others
+            .iter()
+            .all(|other| other.len() == 3 && is_digits(other));
     (is_sure && is_grouped && is_digits(fraction))
         .then(|| format!("{}.{fraction}", groups.concat()))
 }

@@ -10,7 +10,7 @@ fn headings(row: &Row) -> impl Iterator<Item = (usize, Heading)> + Clone {
     row.cells
         .iter()
         .enumerate()
-        .filter_map(|(index, it)| Some((index, heading_of(it)?)))
+        .filter_map(|(index, cell)| Some((index, heading_of(cell)?)))
 }
 
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -36,14 +36,15 @@ impl Columns {
     }
 
     pub fn is_header(row: &Row) -> bool {
-        headings(row).any(|it| matches!(it.1, Heading::Grade(_) | Heading::MaybeGrade(_)))
-            && headings(row).any(|it| matches!(it.1, Heading::Price(..)))
+        headings(row)
+            .any(|(_, heading)| matches!(heading, Heading::Grade(_) | Heading::MaybeGrade(_)))
+            && headings(row).any(|(_, heading)| matches!(heading, Heading::Price(..)))
     }
 
     pub fn of(header: &Row) -> Result<Self, String> {
-        let has_grade = headings(header).any(|it| matches!(it.1, Heading::Grade(_)));
+        let has_grade = headings(header).any(|(_, heading)| matches!(heading, Heading::Grade(_)));
         let is_outranked = |level: Option<Level>, standing| {
-            headings(header).any(|it| matches!(it.1, Heading::Price(other, its) if other.unwrap_or_default() == level.unwrap_or_default() && its > standing))
+            headings(header).any(|(_, heading)| matches!(heading, Heading::Price(other, its) if other.unwrap_or_default() == level.unwrap_or_default() && its > standing))
         };
         let mut columns = Self {
             count: header.cells.len(),
@@ -63,7 +64,7 @@ impl Columns {
                     if columns
                         .prices
                         .iter()
-                        .any(|it| it.1.unwrap_or_default() == level.unwrap_or_default())
+                        .any(|(_, known)| known.unwrap_or_default() == level.unwrap_or_default())
                     {
                         return Err(twice("price"));
                     }
@@ -78,11 +79,11 @@ impl Columns {
             .cells
             .iter()
             .enumerate()
-            .filter(|it| heading_of(it.1).is_none());
+            .filter(|(_, cell)| heading_of(*cell).is_none());
         columns.unknown = unknown
-            .map(|(index, it)| (index, it.as_str().into()))
+            .map(|(index, cell)| (index, cell.as_str().into()))
             .collect();
-        match columns.level.is_some() && columns.prices.iter().any(|it| it.1.is_some()) {
+        match columns.level.is_some() && columns.prices.iter().any(|(_, level)| level.is_some()) {
             true => Err(twice("level")),
             false => Ok(columns),
         }
@@ -92,8 +93,8 @@ impl Columns {
         let names: Vec<_> = self
             .unknown
             .iter()
-            .filter(|it| !it.1.is_empty())
-            .map(|it| format!("{:?}", it.1))
+            .filter(|(_, heading)| !heading.is_empty())
+            .map(|(_, heading)| format!("{:?}", *heading))
             .collect();
         (!names.is_empty()).then(|| format!("Not used: {}.", list_in_words(names, "and")))
     }
@@ -103,7 +104,7 @@ impl Columns {
         for (cell, heading) in self
             .unknown
             .iter()
-            .filter_map(|it| Some((row.cells.get(it.0)?, &it.1)))
+            .filter_map(|(index, heading)| Some((row.cells.get(*index)?, heading)))
         {
             let is_time = cell.mentions_a_time() && cell.as_str().split(' ').count() <= 3;
             if is_time || ["cash", "credit"].contains(&folded(cell.as_str()).as_str()) {
@@ -114,11 +115,12 @@ impl Columns {
                 ));
             }
         }
-        let is_unused = |index| index >= self.count || self.unknown.iter().any(|it| it.0 == index);
+        let is_unused =
+            |index| index >= self.count || self.unknown.iter().any(|(column, _)| *column == index);
         let is_split = |&(index, _): &(usize, _)| {
             row.cells
                 .get(index..=index + 1)
-                .is_some_and(|it| it.iter().all(Cell::is_digits))
+                .is_some_and(|cells| cells.iter().all(Cell::is_digits))
                 && is_unused(index + 1)
         };
         match self.prices.iter().any(is_split)
@@ -133,7 +135,7 @@ impl Columns {
     }
 
     pub fn has_levels(&self) -> bool {
-        self.level.is_some() || self.prices.iter().any(|it| it.1.is_some())
+        self.level.is_some() || self.prices.iter().any(|(_, level)| level.is_some())
     }
 
     pub fn changes(
@@ -144,7 +146,7 @@ impl Columns {
         remarks: &mut Vec<String>,
     ) -> Result<Vec<PriceChange>, String> {
         self.check_unused(row)?;
-        let filled = |index: usize| row.cells.get(index).filter(|it| !it.is_empty());
+        let filled = |index: usize| row.cells.get(index).filter(|cell| !cell.is_empty());
         let grades = self
             .grades
             .iter()
@@ -171,7 +173,7 @@ impl Columns {
         for (cell, own_level) in self
             .prices
             .iter()
-            .filter_map(|it| Some((filled(it.0)?, it.1)))
+            .filter_map(|(index, level)| Some((filled(*index)?, *level)))
         {
             let price = cell.price(&site.facts.notation, remarks)?;
             changes.push(PriceChange {
@@ -191,9 +193,9 @@ impl Columns {
     }
 
     fn time(&self, row: &Row, site: &Site, now: Timestamp) -> Result<Option<Timestamp>, String> {
-        let cells = self.times.iter().filter_map(|it| row.cells.get(*it));
+        let cells = self.times.iter().filter_map(|time| row.cells.get(*time));
         let mut parts = Vec::new();
-        for cell in cells.filter(|it| !it.is_empty() && folded(it.as_str()) != "now") {
+        for cell in cells.filter(|cell| !cell.is_empty() && folded(cell.as_str()) != "now") {
             match cell {
                 // Such as 0.25, which is a spreadsheet's six o'clock and not 00:25.
                 Cell::Number(number) => {
@@ -211,7 +213,7 @@ impl Columns {
                 "{only:?} could be a time or a day. Write a time with a colon, and a day with its year."
             ));
         }
-        parts.sort_by_key(|it| read_time(it).is_ok());
+        parts.sort_by_key(|part| read_time(part).is_ok());
         let read = || read_instant(&parts.join(" "), &site.facts.time_zone, now);
         (!parts.is_empty()).then(read).transpose()
     }

@@ -28,8 +28,9 @@ static CODE_PAGES: [&Encoding; 16] = [
 ];
 
 pub(super) fn in_each_code_page(bytes: &[u8]) -> impl Iterator<Item = String> {
-    let decode =
-        |it: &&'static Encoding| it.decode_without_bom_handling_and_without_replacement(bytes);
+    let decode = |encoding: &&'static Encoding| {
+        encoding.decode_without_bom_handling_and_without_replacement(bytes)
+    };
     CODE_PAGES.iter().filter_map(decode).map(String::from)
 }
 
@@ -50,23 +51,25 @@ pub(super) fn table(text: &str, fits: impl Fn(&[Row]) -> bool) -> Result<Option<
     let named = first
         .trim_start()
         .strip_prefix("sep=")
-        .and_then(|it| it.bytes().next())
+        .and_then(|named| named.bytes().next())
         .filter(u8::is_ascii);
     let without_sep_line = |separator, text| {
         split(text, separator).map(|rows| {
             rows.into_iter()
-                .filter(|it| named.is_none() || it.number > 1)
+                .filter(|row| named.is_none() || row.number > 1)
                 .collect::<Vec<_>>()
         })
     };
-    let mut candidates = named.map_or(SEPARATORS.into(), |it| vec![it]).into_iter();
-    let Some(separator) =
-        candidates.find(|it| without_sep_line(*it, sample).is_ok_and(|it| fits(&it)))
+    let mut candidates = named
+        .map_or(SEPARATORS.into(), |separator| vec![separator])
+        .into_iter();
+    let Some(separator) = candidates
+        .find(|separator| without_sep_line(*separator, sample).is_ok_and(|rows| fits(&rows)))
     else {
         return Ok(None);
     };
     let rows = without_sep_line(separator, text)?;
-    let swallows = |it: &&Row| it.cells.iter().any(|it| it.as_str().contains('\n'));
+    let swallows = |row: &&Row| row.cells.iter().any(|cell| cell.as_str().contains('\n'));
     match rows
         .last()
         .filter(swallows)
@@ -98,13 +101,13 @@ fn split(text: &str, separator: u8) -> Result<Vec<Row>, String> {
         .from_reader(text.as_bytes());
     let mut rows = Vec::new();
     for record in reader.records() {
-        let record = record.map_err(|it| format!("It cannot be read as CSV: {it}."))?;
+        let record = record.map_err(|error| format!("It cannot be read as CSV: {error}."))?;
         let (line, byte) = record
             .position()
-            .map_or((0, 0), |it| (it.line(), it.byte()));
+            .map_or((0, 0), |position| (position.line(), position.byte()));
         // The reader's position is from before the empty lines that it skipped.
         let rest = text.as_bytes().get(byte as usize..).unwrap_or_default();
-        let number = line + rest.iter().take_while(|it| **it == b'\n').count() as u64;
+        let number = line + rest.iter().take_while(|byte| **byte == b'\n').count() as u64;
         rows.extend(Row::new(
             number,
             record.iter().take(MAX_COLUMNS).map(Cell::text).collect(),

@@ -42,19 +42,19 @@ pub(super) enum Heading {
 pub(super) fn heading_of(cell: &Cell) -> Option<Heading> {
     let text = folded(cell.as_str());
     let words: Vec<_> = text
-        .split(|it: char| !it.is_alphanumeric())
-        .filter(|it| !it.is_empty())
+        .split(|character: char| !character.is_alphanumeric())
+        .filter(|word| !word.is_empty())
         .collect();
-    let is_in = |list: &str, word: &str| list.split(' ').any(|it| it == word);
-    let has = |list| words.iter().any(|it| is_in(list, it));
+    let is_in = |list: &str, word: &str| list.split(' ').any(|listed| listed == word);
+    let has = |list| words.iter().any(|word| is_in(list, word));
     let is_only = |lists: &[&str]| {
         words
             .iter()
-            .all(|word| lists.iter().any(|it| is_in(it, word)))
+            .all(|word| lists.iter().any(|list| is_in(list, word)))
     };
     // A digit is a level only right after "level" or as the whole of "price 2".
     let has_digit = |digit| {
-        words.windows(2).any(|it| it == ["level", digit])
+        words.windows(2).any(|pair| pair == ["level", digit])
             || (words.len() == 2 && words.contains(&digit))
     };
     let level = match () {
@@ -64,17 +64,19 @@ pub(super) fn heading_of(cell: &Cell) -> Option<Heading> {
     };
     let standing = [(NEW, Standing::New), (CURRENT, Standing::Current)]
         .into_iter()
-        .find(|it| has(it.0));
+        .find(|(words, _)| has(*words));
     let naming = [(BY_ID, Naming::Id), (BY_NAME, Naming::Name)]
         .into_iter()
-        .find(|it| has(it.0))
-        .map(|it| it.1);
+        .find(|(words, _)| has(*words))
+        .map(|(_, naming)| naming);
     let last = words.last()?;
     Some(match () {
         // A title is no heading.
         () if words.len() > 6 => return None,
         () if has("level tier pricelevel") && level.is_none() => Heading::Level,
-        () if is_in(OTHER_TIME, last) || words.first().is_some_and(|it| is_in(OTHER_TIME, it)) => {
+        () if is_in(OTHER_TIME, last)
+            || words.first().is_some_and(|word| is_in(OTHER_TIME, word)) =>
+        {
             Heading::OtherTime
         }
         () if has(TIME) && (!has(PRICE) || is_in(TIME, last)) => Heading::Time,
@@ -83,7 +85,10 @@ pub(super) fn heading_of(cell: &Cell) -> Option<Heading> {
             || is_only(&[NEW, "cash credit"])
             || matches!(words[..], ["level", "1" | "2"]) =>
         {
-            Heading::Price(level, standing.map_or(Standing::Plain, |it| it.1))
+            Heading::Price(
+                level,
+                standing.map_or(Standing::Plain, |(_, standing)| standing),
+            )
         }
         () if has(GRADE) && is_only(&[GRADE, BY_ID, BY_NAME, "type of or"]) => {
             Heading::Grade(naming)

@@ -74,11 +74,11 @@ fn read_text(text: &str, site: &Site, now: Timestamp) -> Result<ImportedPrices, 
     let is_bare = |rows: &[Row]| {
         let first = rows
             .first()
-            .filter(|it| it.cells.len() == 2)
-            .and_then(|it| it.cells.first());
-        first.is_some_and(|it| it.grade(site, None).is_ok())
+            .filter(|row| row.cells.len() == 2)
+            .and_then(|row| row.cells.first());
+        first.is_some_and(|cell| cell.grade(site, None).is_ok())
     };
-    let rows = match delimited::table(text, |it| header_of(it).is_some())? {
+    let rows = match delimited::table(text, |rows| header_of(rows).is_some())? {
         None => delimited::table(text, is_bare)?,
         headed => headed,
     };
@@ -92,7 +92,7 @@ fn read_sheets(
 ) -> Result<ImportedPrices, String> {
     let lists: Vec<_> = sheets
         .iter()
-        .filter(|it| header_of(&it.1).is_some())
+        .filter(|(_, rows)| header_of(rows).is_some())
         .collect();
     match lists[..] {
         [] => Err(NO_HEADER.into()),
@@ -107,13 +107,13 @@ fn header_of(rows: &[Row]) -> Option<(usize, &Row)> {
     rows.iter()
         .enumerate()
         .take(MAX_TITLE_ROWS)
-        .find(|it| Columns::is_header(it.1))
+        .find(|(_, row)| Columns::is_header(*row))
 }
 
 fn read_rows(rows: &[Row], site: &Site, now: Timestamp) -> Result<ImportedPrices, String> {
     let (columns, skipped) = match header_of(rows) {
         Some((index, row)) => (
-            Columns::of(row).map_err(|it| format!("Row {}: {it}", row.number))?,
+            Columns::of(row).map_err(|error| format!("Row {}: {error}", row.number))?,
             index + 1,
         ),
         None => (Columns::bare(), 0),
@@ -125,17 +125,17 @@ fn read_rows(rows: &[Row], site: &Site, now: Timestamp) -> Result<ImportedPrices
     let dated = rows
         .iter()
         .take(skipped.saturating_sub(1))
-        .find(|it| it.cells.iter().any(Cell::mentions_a_time));
-    list.remarks.extend(dated.map(|it| {
+        .find(|row| row.cells.iter().any(Cell::mentions_a_time));
+    list.remarks.extend(dated.map(|row| {
         format!(
             "The date or time in row {} is not used. Only a column \"time\" sets one.",
-            it.number
+            row.number
         )
     }));
     list.remarks.extend(columns.remark());
     let (mut faults, mut sources) = (Vec::new(), Vec::new());
     for row in rows.iter().skip(skipped) {
-        if Columns::of(row).is_ok_and(|it| it == columns) {
+        if Columns::of(row).is_ok_and(|other| other == columns) {
             continue;
         }
         if is_a_note(row, site) {
@@ -150,14 +150,17 @@ fn read_rows(rows: &[Row], site: &Site, now: Timestamp) -> Result<ImportedPrices
             .and_then(|changes| {
                 changes
                     .into_iter()
-                    .try_for_each(|it| add(&mut sources, it, row.number, site))
+                    .try_for_each(|change| add(&mut sources, change, row.number, site))
             });
-        faults.extend(read.err().map(|it| format!("Row {}: {it}", row.number)));
+        faults.extend(
+            read.err()
+                .map(|fault| format!("Row {}: {fault}", row.number)),
+        );
         if faults.len() == MAX_FAULTS_LISTED {
             break;
         }
     }
-    list.changes = sources.into_iter().map(|it| it.0).collect();
+    list.changes = sources.into_iter().map(|(change, _)| change).collect();
     list.remarks.dedup();
     list.remarks.truncate(MAX_FAULTS_LISTED);
     match (faults.is_empty(), list.changes.is_empty()) {
@@ -169,11 +172,11 @@ fn read_rows(rows: &[Row], site: &Site, now: Timestamp) -> Result<ImportedPrices
 
 /// Such as "Prices include VAT" under the list. With a digit, it could be a price in the wrong place.
 fn is_a_note(row: &Row, site: &Site) -> bool {
-    let mut filled = row.cells.iter().filter(|it| !it.is_empty());
+    let mut filled = row.cells.iter().filter(|cell| !cell.is_empty());
     match (filled.next(), filled.next()) {
         (Some(cell), _) if cell.grade(site, None).is_ok() => false,
         (Some(Cell::Text(text)), _) if text.starts_with('#') => true,
-        (Some(Cell::Text(text)), None) => !text.contains(|it: char| it.is_numeric()),
+        (Some(Cell::Text(text)), None) => !text.contains(|character: char| character.is_numeric()),
         _ => false,
     }
 }
@@ -184,7 +187,10 @@ fn add(
     row: u64,
     site: &Site,
 ) -> Result<(), String> {
-    match sources.iter().find(|it| it.0.clashes_with(&change)) {
+    match sources
+        .iter()
+        .find(|(price_change, _)| price_change.clashes_with(&change))
+    {
         None => sources.push((change, row)),
         Some((same, _)) if *same == change => {}
         Some((_, earlier)) => {

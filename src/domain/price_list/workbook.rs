@@ -38,13 +38,14 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<(), String> {
 pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>)>, String> {
     check_unpacked_size(bytes)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-    let is_shown =
-        |it: &&Sheet| (it.visible, it.typ) == (SheetVisible::Visible, SheetType::WorkSheet);
+    let is_shown = |sheet: &&Sheet| {
+        (sheet.visible, sheet.typ) == (SheetVisible::Visible, SheetType::WorkSheet)
+    };
     let names: Vec<_> = workbook
         .sheets_metadata()
         .iter()
         .filter(is_shown)
-        .map(|it| it.name.clone())
+        .map(|sheet| sheet.name.clone())
         .collect();
     if names.len() > MAX_SHEETS {
         return Err(format!(
@@ -82,7 +83,7 @@ impl Grid {
         cells
             .get_mut(column)
             .into_iter()
-            .for_each(|it| *it = cell.clone());
+            .for_each(|other| *other = cell.clone());
         match self.rows.len() > MAX_ROWS {
             true => Err(TOO_MANY_ROWS.into()),
             false => Ok(()),
@@ -108,14 +109,20 @@ impl Grid {
         for Dimensions {
             start: (top, column),
             end: (bottom, _),
-        } in merged.into_iter().filter(|it| it.start.0 < it.end.0)
+        } in merged
+            .into_iter()
+            .filter(|dimensions| dimensions.start.0 < dimensions.end.0)
         {
             let cell = self
                 .rows
                 .get(&top)
-                .and_then(|it| it.get(column as usize))
+                .and_then(|cells| cells.get(column as usize))
                 .cloned();
-            let below: Vec<_> = self.rows.range(top + 1..=bottom).map(|it| *it.0).collect();
+            let below: Vec<_> = self
+                .rows
+                .range(top + 1..=bottom)
+                .map(|(number, _)| *number)
+                .collect();
             below.into_iter().try_for_each(|row| {
                 self.put((row, column), cell.clone().unwrap_or(Cell::text("")))
             })?;

@@ -35,8 +35,10 @@ pub(crate) fn point_place(config: &LoopConfig, point: &PointConfig) -> String {
 /// As much of the site as could be read, so that later checks can add their faults to `faults`.
 /// The site is fit for use only if `faults` stays empty.
 pub(crate) fn parse(bytes: &[u8], faults: &mut Vec<Fault>) -> Option<Site> {
-    let text = guess_code_page(bytes)
-        .map_or_else(|| decode_text(bytes), |it| Ok(it.decode(bytes).0.into()));
+    let text = guess_code_page(bytes).map_or_else(
+        || decode_text(bytes),
+        |encoding| Ok(encoding.decode(bytes).0.into()),
+    );
     let json = text.and_then(|text| {
         parse_strict_json(&text).map_err(|error| {
             format!("not valid JSON: {error}. Check the commas, quotes and brackets there.")
@@ -68,9 +70,9 @@ pub(crate) fn parse(bytes: &[u8], faults: &mut Vec<Fault>) -> Option<Site> {
     let grades = (1..)
         .zip(grade_entries)
         .filter_map(|(position, entry)| read_grade(position, entry, &notation, faults))
-        .map(|it| Grade {
-            tax: it.tax.or(tax.clone()),
-            ..it
+        .map(|grade| Grade {
+            tax: grade.tax.or(tax.clone()),
+            ..grade
         })
         .collect();
     let facts = SiteInfo {
@@ -92,7 +94,8 @@ fn read_notation(site: &mut Fields) -> Notation {
     let mut notation = Site::blank().facts.notation;
     notation.unit = site.choice("volume_unit").unwrap_or(notation.unit);
     let currency = site.value("currency");
-    if let Some(mut fields) = currency.and_then(|it| Fields::of(it, "currency".into(), site.faults))
+    if let Some(mut fields) =
+        currency.and_then(|value| Fields::of(value, "currency".into(), site.faults))
     {
         fields.require(&["code", "decimals"]);
         notation.currency = fields.text("code").unwrap_or_default().to_uppercase();

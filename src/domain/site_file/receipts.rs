@@ -26,7 +26,7 @@ pub(super) fn read_receipts(site: &mut Fields) -> ReceiptSettings {
     let mut settings = ReceiptSettings::default();
     let Some(mut fields) = site
         .value("receipt")
-        .and_then(|it| Fields::of(it, "receipt".into(), site.faults))
+        .and_then(|value| Fields::of(value, "receipt".into(), site.faults))
     else {
         return settings;
     };
@@ -35,7 +35,7 @@ pub(super) fn read_receipts(site: &mut Fields) -> ReceiptSettings {
             value
                 .as_array()?
                 .iter()
-                .map(|it| Some(it.as_str()?.to_owned()))
+                .map(|value| Some(value.as_str()?.to_owned()))
                 .collect()
         };
         fields
@@ -44,7 +44,7 @@ pub(super) fn read_receipts(site: &mut Fields) -> ReceiptSettings {
     };
     (settings.header, settings.footer) = (lines("header"), lines("footer"));
     settings.printer = fields.read("printer", "a device or \"tcp://HOST:PORT\"", |value| {
-        read_port(value.as_str()?.trim()).filter(|it| *it != Port::Simulator)
+        read_port(value.as_str()?.trim()).filter(|port| *port != Port::Simulator)
     });
     settings.columns = fields
         .number("columns", 24..=80)

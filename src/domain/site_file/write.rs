@@ -10,7 +10,7 @@ use crate::domain::{
 /// The object with its absent values left out.
 pub(crate) fn without_nulls(mut object: Value) -> Value {
     if let Value::Object(fields) = &mut object {
-        fields.retain(|_, it| !it.is_null());
+        fields.retain(|_, value| !value.is_null());
     }
     object
 }
@@ -31,12 +31,12 @@ fn point_json(point: &PointConfig) -> Value {
     let decimals = json!({
         "price_decimals": format.price_decimals.places(),
         "money_decimals": format.money_decimals.places(),
-        "volume_decimals": format.volume_decimals.map(|it| it.places()),
+        "volume_decimals": format.volume_decimals.map(|decimals| decimals.places()),
     });
     let fields = json!({
         "number": point.number.0,
         "address": point.address,
-        "grades": point.grades.iter().map(|it| it.map(|it| it.0)).collect::<Vec<_>>(),
+        "grades": point.grades.iter().map(|id| id.map(|grade| grade.0)).collect::<Vec<_>>(),
         "format": (*format != PointFormat::default()).then(|| with_options(decimals, &format.options)),
         "simulate": point.simulate,
     });
@@ -70,31 +70,34 @@ fn receipt_json(settings: &ReceiptSettings) -> Value {
 pub(crate) fn write(site: &Site) -> String {
     let (notation, first_tax) = (
         &site.facts.notation,
-        site.grades.first().and_then(|it| it.tax.as_ref()),
+        site.grades.first().and_then(|grade| grade.tax.as_ref()),
     );
-    let common_tax =
-        first_tax.filter(|_| site.grades.iter().all(|it| it.tax.as_ref() == first_tax));
+    let common_tax = first_tax.filter(|_| {
+        site.grades
+            .iter()
+            .all(|grade| grade.tax.as_ref() == first_tax)
+    });
     // Three decimals are read as thousands where no pump has as many.
     let finest = site
         .points()
-        .map(|it| it.1.format.price_decimals)
+        .map(|(_, point)| point.format.price_decimals)
         .max()
         .unwrap_or(notation.price_decimals);
     let as_read = Notation {
         price_decimals: finest,
         ..notation.clone()
     };
-    let price = |it: Price| match it.text(finest) {
-        text if as_read.read_price(&text) == Ok(it) => text,
-        _ => it.text(Decimals::new(Decimals::MAX)),
+    let price = |price: Price| match price.text(finest) {
+        text if as_read.read_price(&text) == Ok(price) => text,
+        _ => price.text(Decimals::new(Decimals::MAX)),
     };
-    let grade_json = |it: &Grade| {
+    let grade_json = |grade: &Grade| {
         let fields = json!({
-            "id": it.id.0,
-            "name": it.name,
-            "price": price(it.opening_price),
-            "level2_price": it.opening_level2_price.map(price),
-            "tax": it.tax.as_ref().filter(|_| common_tax.is_none()).map(tax_json),
+            "id": grade.id.0,
+            "name": grade.name,
+            "price": price(grade.opening_price),
+            "level2_price": grade.opening_level2_price.map(price),
+            "tax": grade.tax.as_ref().filter(|_| common_tax.is_none()).map(tax_json),
         });
         without_nulls(fields)
     };

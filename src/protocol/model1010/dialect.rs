@@ -90,7 +90,7 @@ pub(super) fn period(
     end: Option<Time>,
 ) -> (Option<DateTime>, Option<DateTime>) {
     let end_date = if end < start {
-        date.and_then(|it| it.tomorrow().ok())
+        date.and_then(|date| date.tomorrow().ok())
     } else {
         date
     };

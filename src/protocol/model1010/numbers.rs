@@ -13,7 +13,7 @@ pub(super) fn quantity(text: &str) -> Option<Quantity> {
     let digits = || whole.bytes().chain(fraction.bytes());
     if digits().next().is_none()
         || whole.len() > MAX_WHOLE_DIGITS
-        || !digits().all(|it| it.is_ascii_digit())
+        || !digits().all(|digit| digit.is_ascii_digit())
     {
         return None;
     }

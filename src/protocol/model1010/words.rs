@@ -161,15 +161,17 @@ const UNITS: [(LoadUnit, &[&str]); 7] = [
 ];
 
 pub(super) fn unit_of_code(code: u16) -> Option<LoadUnit> {
-    UNITS.get(usize::from(code)).map(|it| it.0)
+    UNITS.get(usize::from(code)).map(|(unit, _)| *unit)
 }
 
 /// A record names its unit, and an arm's settings give its code.
 pub(super) fn unit_of_text(text: &str) -> Option<LoadUnit> {
     let text = text.trim().to_lowercase();
-    let named = UNITS.iter().find(|it| it.1.contains(&text.as_str()));
+    let named = UNITS
+        .iter()
+        .find(|(_, names)| names.contains(&text.as_str()));
     named
-        .map(|it| it.0)
+        .map(|(unit, _)| *unit)
         .or_else(|| unit_of_code(text.parse().ok()?))
 }
 
@@ -181,7 +183,7 @@ pub(super) fn set_bits<'a>(
     let named = (0..8).zip(names);
     named
         .filter(move |(bit, name)| byte & 0x80 >> bit != 0 && !name.is_empty())
-        .map(|it| *it.1)
+        .map(|(_, name)| *name)
 }
 
 /// How a field of an answer is put into words: the letter after a colon in a table of fields.
@@ -190,12 +192,12 @@ pub(super) fn explain(kind: &str, value: &str) -> String {
         return value.into();
     };
     let [_, byte] = code.to_be_bytes();
-    let of = |words: &[&str]| words.get(usize::from(code)).map(|it| (*it).to_owned());
+    let of = |words: &[&str]| words.get(usize::from(code)).map(|word| (*word).to_owned());
     let bits = |names| Some(set_bits(byte, names).collect::<Vec<_>>().join(", "));
     let words = match kind {
-        "error" => error(code).map(|it| it.replace(&format!(" (error {code})"), "")),
+        "error" => error(code).map(|words| words.replace(&format!(" (error {code})"), "")),
         "on" => of(&["off", "on", "faulty"]),
-        "unit" => unit_of_code(code).map(|it| it.symbol().into()),
+        "unit" => unit_of_code(code).map(|unit| unit.symbol().into()),
         "arm_type" => of(&["", "straight", "", "side-stream blend", "", "ratio blend"]),
         "effect" => of(&["none", "pause", "pause, then end", "end", "manager reset"]),
         "fluid" => of(&[
@@ -214,7 +216,7 @@ pub(super) fn explain(kind: &str, value: &str) -> String {
         "arms" => bits(&ARM_BITS),
         _ => None,
     };
-    match words.filter(|it| !it.is_empty()) {
+    match words.filter(|words| !words.is_empty()) {
         Some(words) => format!("{value} ({words})"),
         None => value.into(),
     }

@@ -12,7 +12,7 @@ pub(super) struct PumaDecoder;
 
 impl Decoder for PumaDecoder {
     fn gist<'a>(&self, meaning: &'a str) -> &'a str {
-        meaning.split_once(": ").map_or(meaning, |it| it.1)
+        meaning.split_once(": ").map_or(meaning, |(_, gist)| gist)
     }
 
     fn explain(&mut self, _: Option<Direction>, mut bytes: &[u8]) -> Vec<(Vec<u8>, String)> {
@@ -20,7 +20,7 @@ impl Decoder for PumaDecoder {
         while let Some(first) = bytes.first() {
             let through_check = bytes
                 .iter()
-                .position(|it| *it == ETX)
+                .position(|byte| *byte == ETX)
                 .map_or(bytes.len(), |at| at + 2);
             let length = if matches!(*first, EOT | STX) {
                 through_check.min(bytes.len())

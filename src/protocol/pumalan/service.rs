@@ -43,11 +43,13 @@ pub(super) fn request_for(
     argument: &str,
     attempt: u32,
 ) -> Result<Request, String> {
-    let service = services_of(Some(kind)).iter().find(|it| it.name == name);
+    let service = services_of(Some(kind))
+        .iter()
+        .find(|service| service.name == name);
     let service = service.ok_or("This kind of head has no such command.")?;
     let numbers: Option<Vec<u16>> = argument
         .split_whitespace()
-        .map(|it| it.parse().ok())
+        .map(|word| word.parse().ok())
         .collect();
     let product = |code: u16| Product::of_number(u8::try_from(code).ok()?);
     let request = match (name, numbers.as_deref().unwrap_or(&[])) {
@@ -76,9 +78,8 @@ pub(super) fn request_for(
         }),
         ("totals", &[code]) => product(code).map(Request::Totals),
         ("local_prices", &[code]) => product(code).map(Request::LocalPrices),
-        ("cash_price", &[code, price @ 1..=9999]) => {
-            product(code).map(|it| Request::ProductPrice(PriceKind::ManualCash, it, price.into()))
-        }
+        ("cash_price", &[code, price @ 1..=9999]) => product(code)
+            .map(|product| Request::ProductPrice(PriceKind::ManualCash, product, price.into())),
         _ => None,
     };
     request.ok_or_else(|| format!("Type the {}.", service.argument.unwrap_or_default()))

@@ -130,7 +130,7 @@ impl Settings {
         let products = fields.read("products", wanted, |value| {
             let list = value
                 .as_array()
-                .filter(|it| (point.grades.len()..=4).contains(&it.len()))?;
+                .filter(|values| (point.grades.len()..=4).contains(&values.len()))?;
             list.iter().map(read_product).collect()
         });
         Self {

@@ -64,28 +64,28 @@ pub(super) struct Numbers<'a>(pub Option<&'a Settings>);
 
 impl Numbers<'_> {
     fn write(self, digits: u64, width: usize, decimals: impl Fn(&Settings) -> Decimals) -> String {
-        let placed = |it| Amount::text(Money::from_digits(digits, it), it);
+        let placed = |decimals| Amount::text(Money::from_digits(digits, decimals), decimals);
         self.0
             .map(decimals)
             .map_or_else(|| format!("{digits:0width$}"), placed)
     }
 
     fn price(self, digits: u64) -> String {
-        self.write(digits, 4, |it| it.price.decimals)
+        self.write(digits, 4, |settings| settings.price.decimals)
     }
 
     fn money(self, digits: u64) -> String {
-        self.write(digits, 6, |it| it.money.decimals)
+        self.write(digits, 6, |settings| settings.money.decimals)
     }
 
     fn volume(self, digits: u64) -> String {
-        self.write(digits, 5, |it| it.sale_volume)
+        self.write(digits, 5, |settings| settings.sale_volume)
     }
 }
 
 /// The kind of answer, and its fields.
 pub(super) fn answer(answer: &Answer, numbers: Numbers) -> (&'static str, NamedFields) {
-    let optional = |it: Option<Product>| it.map_or("mixture".into(), product);
+    let optional = |other: Option<Product>| other.map_or("mixture".into(), product);
     match answer {
         Answer::Nothing => ("nothing to say", Vec::new()),
         Answer::Call => ("delivery request (calling)", Vec::new()),
@@ -96,8 +96,8 @@ pub(super) fn answer(answer: &Answer, numbers: Numbers) -> (&'static str, NamedF
                 named([("Selected", product(*selected)), ("Products", all)]),
             )
         }
-        Answer::Status(it) => ("status", status(it, numbers)),
-        Answer::EndOfDelivery(it) => ("end of delivery", delivery(it, numbers)),
+        Answer::Status(other) => ("status", status(other, numbers)),
+        Answer::EndOfDelivery(other) => ("end of delivery", delivery(other, numbers)),
         Answer::RunningFigures {
             volume,
             money,
@@ -115,7 +115,7 @@ pub(super) fn answer(answer: &Answer, numbers: Numbers) -> (&'static str, NamedF
             side_money,
             product: of,
         } => {
-            let volume = numbers.write(*volume, 9, |it| it.totals_volume);
+            let volume = numbers.write(*volume, 9, |settings| settings.totals_volume);
             (
                 "totals",
                 named([
@@ -125,7 +125,7 @@ pub(super) fn answer(answer: &Answer, numbers: Numbers) -> (&'static str, NamedF
                 ]),
             )
         }
-        Answer::Identity(it) => ("identification", identity(it)),
+        Answer::Identity(other) => ("identification", identity(other)),
         Answer::LocalPrices {
             credit,
             cash,
@@ -140,7 +140,9 @@ pub(super) fn answer(answer: &Answer, numbers: Numbers) -> (&'static str, NamedF
         }
         Answer::Version(text) => ("version", version(text)),
         Answer::Parameter { number, value } => {
-            let value = value.map_or("the head has no such parameter".into(), |it| it.to_string());
+            let value = value.map_or("the head has no such parameter".into(), |value| {
+                value.to_string()
+            });
             ("parameter", named([(format!("Parameter {number}"), value)]))
         }
         Answer::Test {
@@ -194,7 +196,7 @@ fn delivery(delivery: &Delivery, numbers: Numbers) -> NamedFields {
     fields.extend(
         delivery
             .total
-            .map(|it| ("Total volume".into(), format!("{it:09}"))),
+            .map(|total| ("Total volume".into(), format!("{total:09}"))),
     );
     fields
 }

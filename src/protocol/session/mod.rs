@@ -197,8 +197,9 @@ impl PointSession {
 
     fn set_prices(&mut self, prices: Vec<HosePrice>) {
         if let Some(order) = &self.sent {
-            let applies =
-                |it: &&HosePrice| it.level == order.level && order.hoses.contains(&it.hose);
+            let applies = |price: &&HosePrice| {
+                price.level == order.level && order.hoses.contains(&price.hose)
+            };
             let mut old_prices = self.prices.iter().filter(applies);
             self.repriced |= old_prices.any(|old| !prices.contains(old));
         }
@@ -208,8 +209,8 @@ impl PointSession {
 
     pub fn price_of(&self, hose: Hose, level: Level) -> Option<Price> {
         let mut prices = self.prices.iter();
-        let found = prices.find(|it| (it.hose, it.level) == (hose, level));
-        found.map(|it| it.price)
+        let found = prices.find(|price| (price.hose, price.level) == (hose, level));
+        found.map(|price| price.price)
     }
 
     pub fn request_stop(&mut self) {
@@ -267,7 +268,7 @@ impl PointSession {
 
     /// The same, from a pump that would say that it is delivering even with an error.
     pub fn saw_for_sure(&mut self, state: PumpState) {
-        let has_stopped = self.stop.is_some_and(|it| it.sent) && !state.is_authorized();
+        let has_stopped = self.stop.is_some_and(|stop| stop.sent) && !state.is_authorized();
         self.saw(state);
         if has_stopped && self.stop.is_some() {
             self.confirm_stop();
@@ -440,9 +441,14 @@ impl PointSession {
         let allowed = self
             .sent
             .as_ref()
-            .map_or_else(|| self.config.hoses_of(None), |it| it.hoses.clone());
-        let mut priced = self.prices.iter().filter(|it| allowed.contains(&it.hose));
-        let by_price = priced.find(|it| it.price == price).map(|it| it.hose);
+            .map_or_else(|| self.config.hoses_of(None), |order| order.hoses.clone());
+        let mut priced = self
+            .prices
+            .iter()
+            .filter(|price| allowed.contains(&price.hose));
+        let by_price = priced
+            .find(|hose_price| hose_price.price == price)
+            .map(|price| price.hose);
         by_price.or(allowed.first().copied()).unwrap_or(Hose(1))
     }
 

@@ -88,7 +88,7 @@ fn explain_command(data: &[u8]) -> Option<String> {
         (_, 0xA2, [_, prices @ ..]) => {
             let prices: Option<Vec<_>> = prices
                 .chunks(2)
-                .map(|it| Some(format!("{:04}", from_bcd(it)?)))
+                .map(|bytes| Some(format!("{:04}", from_bcd(bytes)?)))
                 .collect();
             format!(
                 "request status, with the high, blended and low price {}",
@@ -101,8 +101,8 @@ fn explain_command(data: &[u8]) -> Option<String> {
             let width = width_of_command(limits);
             let tail = limits
                 .get(8..)
-                .filter(|it| !it.is_empty() && width == FieldWidth::Standard)
-                .map(|it| format!(", then {}", hex(it)));
+                .filter(|bytes| !bytes.is_empty() && width == FieldWidth::Standard)
+                .map(|bytes| format!(", then {}", hex(bytes)));
             format!(
                 "authorize: slow flow offset {offset}, at most {}{}",
                 display_words(limits, width)?,
@@ -177,8 +177,10 @@ fn explain_extended(data: &[u8]) -> Option<String> {
         [0x10] => "reserve".into(),
         [0x20] => "unreserve".into(),
         [0x32, mode, mask] => {
-            let hoses =
-                crate::domain::list_in_words((1..=8).filter(|it| mask >> (it - 1) & 1 == 1), "or");
+            let hoses = crate::domain::list_in_words(
+                (1..=8).filter(|hose| mask >> (hose - 1) & 1 == 1),
+                "or",
+            );
             let payment =
                 ["no payment", "cash", "credit", "cash or credit"].get(usize::from(mode & 3))?;
             format!(
@@ -206,7 +208,7 @@ fn explain_display_data(data: &[u8]) -> Option<String> {
             words::island_status(island)
         ),
         [status, product, _, 0] => {
-            let hose = uk_hose(product).map(|it| format!("; hose {it}"));
+            let hose = uk_hose(product).map(|hose| format!("; hose {hose}"));
             format!(
                 "status {}{}",
                 words::status(status),
@@ -238,7 +240,9 @@ fn explain_reply(command: &[u8], data: &[u8]) -> Option<String> {
         ([_, 0xA0], [id]) => return Some(format!("identity {}", words::identity(*id))),
         ([_, 0xB0], [code]) => return Some(words::more_identity(*code)),
         ([_, 0xA9, kind @ ..], _) => {
-            let blend_meters = kind.iter().any(|it| TotalsKind::of_byte(*it).blend_meters);
+            let blend_meters = kind
+                .iter()
+                .any(|kind| TotalsKind::of_byte(*kind).blend_meters);
             words::totals(data, blend_meters, digits, digits)
         }
         ([_, 0xAE, 0x50], _) => words::formats(data),

@@ -45,7 +45,7 @@ pub(super) fn services_of(layout: Option<Layout>) -> &'static [Service] {
 pub(super) fn command_for(name: &str, argument: &str, by_hose: bool) -> Result<Command, String> {
     let numbers: Option<Vec<u8>> = argument
         .split_whitespace()
-        .map(|it| it.parse().ok())
+        .map(|word| word.parse().ok())
         .collect();
     let totals = |shift, credit| {
         Command::Totals(Some(TotalsKind {
@@ -79,10 +79,10 @@ pub(super) fn command_for(name: &str, argument: &str, by_hose: bool) -> Result<C
     command.ok_or_else(|| {
         let wanted = SERVICES
             .iter()
-            .find(|it| it.name == name)
-            .and_then(|it| it.argument);
-        wanted.map_or("The pump has no such command.".into(), |it| {
-            format!("Type the {it}.")
+            .find(|service| service.name == name)
+            .and_then(|service| service.argument);
+        wanted.map_or("The pump has no such command.".into(), |argument| {
+            format!("Type the {argument}.")
         })
     })
 }
@@ -116,8 +116,8 @@ fn display_control(price: u8, money: u8, volume: u8, light: u8) -> Option<Comman
     let code = |codes: [u8; 4], decimals| {
         (0_u8..)
             .zip(codes)
-            .find(|it| it.1 == decimals)
-            .map(|it| it.0)
+            .find(|(_, places)| *places == decimals)
+            .map(|(code, _)| code)
     };
     let (price, volume) = (
         code(PRICE_AND_VOLUME_CODES, price)?,

@@ -51,16 +51,16 @@ impl Settings {
                 .unwrap_or(Decimals::new(if taiwan { 2 } else { 3 }));
         let wanted = "a list with a percentage from 0 to 100, or null, for each hose";
         let blends = fields.read("blends", wanted, |value| {
-            let percentage = |it: &Value| match it {
+            let percentage = |value: &Value| match value {
                 Value::Null => Some(None),
-                _ => u8::try_from(it.as_u64()?)
+                _ => u8::try_from(value.as_u64()?)
                     .ok()
-                    .filter(|it| *it <= 100)
+                    .filter(|percent| *percent <= 100)
                     .map(Some),
             };
             let list = value
                 .as_array()
-                .filter(|it| it.len() == point.grades.len())?;
+                .filter(|values| values.len() == point.grades.len())?;
             list.iter().map(percentage).collect()
         });
         let width: FieldWidth = fields.choice("fields").unwrap_or_default();
@@ -110,7 +110,7 @@ impl Settings {
     /// Decimal digits, in which a hundred is A0.
     pub fn blend_byte(&self, hose: Hose) -> u8 {
         self.blend(hose)
-            .map_or(NOT_BLENDED, |it| it / 10 * 16 + it % 10)
+            .map_or(NOT_BLENDED, |percent| percent / 10 * 16 + percent % 10)
     }
 
     pub fn figures(&self, display: Display, hose: Hose, level: Level) -> Figures {

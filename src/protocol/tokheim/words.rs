@@ -54,9 +54,9 @@ pub(super) fn island_status(byte: u8) -> String {
     let set = (0..)
         .zip(bits)
         .filter(|(bit, _)| byte >> bit & 1 == 1)
-        .map(|it| it.1);
+        .map(|(_, name)| name);
     Some(list_in_words(set, "and"))
-        .filter(|it| !it.is_empty())
+        .filter(|words| !words.is_empty())
         .unwrap_or("no island device".into())
 }
 
@@ -148,8 +148,8 @@ pub(super) fn totals(
     let both = |block: &[u8]| {
         let (first, second) = block.split_at(block.len() / 2);
         let words = from_bcd(first).zip(from_bcd(second));
-        words.map_or("no totals".into(), |it| {
-            format!("volume {}, money {}", volume(it.0), money(it.1))
+        words.map_or("no totals".into(), |totals| {
+            format!("volume {}, money {}", volume(totals.0), money(totals.1))
         })
     };
     let (mut fields, status_at): (NamedFields, _) = match data.len() {

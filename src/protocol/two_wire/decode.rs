@@ -53,10 +53,14 @@ fn explain_frame(direction: Option<Direction>, frame: &[u8]) -> Result<String, F
     Ok(match *frame {
         [START] | [START, 0xE0..=0xEF, ..] => explain_block(&Block::parse(frame)?),
         [START, 0xF6, ..] => {
-            let grades = parse_totals(frame)?.into_iter().map(|it| {
+            let grades = parse_totals(frame)?.into_iter().map(|totals| {
                 format!(
                     "grade {}: volume {:08}, money {:08}, level 1 price {:04}, level 2 price {:04}",
-                    it.hose, it.volume, it.money, it.level1_price, it.level2_price
+                    totals.hose,
+                    totals.volume,
+                    totals.money,
+                    totals.level1_price,
+                    totals.level2_price
                 )
             });
             format!("totals; {}", grades.collect::<Vec<_>>().join("; "))
@@ -139,7 +143,9 @@ fn explain_preset(preset: &Preset) -> String {
         Grades::One(hose) => format!("grade {hose}"),
         Grades::Range(hoses) => format!("grade {}", list_in_words(hoses, "or")),
     };
-    let level = preset.level.map(|it| format!(", level {}", it.number()));
+    let level = preset
+        .level
+        .map(|level| format!(", level {}", level.number()));
     let (digits, width) = (preset.digits, preset.width as usize);
     format!(
         "{kind} preset {digits:0width$}, {grades}{}",
@@ -147,18 +153,18 @@ fn explain_preset(preset: &Preset) -> String {
     )
 }
 
-fn explain_transaction(it: &Transaction) -> String {
-    let error = it
+fn explain_transaction(transaction: &Transaction) -> String {
+    let error = transaction
         .error
         .map(|error| format!("; {}", transaction_error(error)));
     format!(
         "sale on pump {}: grade {}, level {}, price {:04}, volume {:06}, money {:06}{}",
-        it.address.number(),
-        it.hose,
-        it.level.number(),
-        it.price,
-        it.volume,
-        it.money,
+        transaction.address.number(),
+        transaction.hose,
+        transaction.level.number(),
+        transaction.price,
+        transaction.volume,
+        transaction.money,
         error.unwrap_or_default()
     )
 }

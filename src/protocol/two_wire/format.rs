@@ -75,7 +75,7 @@ impl MoneyDigits {
     pub fn from_count(count: u8) -> Option<Self> {
         [Self::Five, Self::Six]
             .into_iter()
-            .find(|it| *it as u8 == count)
+            .find(|digits| *digits as u8 == count)
     }
 }
 

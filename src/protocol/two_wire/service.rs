@@ -28,7 +28,9 @@ const FUNCTIONS: [Function; SERVICES.len()] = [
 
 pub(super) fn label_of(function: Function) -> Option<&'static str> {
     let mut table = SERVICES.iter().zip(FUNCTIONS);
-    table.find(|(_, it)| *it == function).map(|it| it.0.label)
+    table
+        .find(|(_, other)| *other == function)
+        .map(|(service, _)| service.label)
 }
 
 /// The function and its message.
@@ -44,7 +46,7 @@ pub(super) fn request_for(call: &ServiceCall) -> Result<(Function, Vec<u8>), Str
         .trim()
         .parse::<u8>()
         .ok()
-        .filter(|it| *it < 100);
+        .filter(|number| *number < 100);
     let code = code.ok_or("The code must be a number from 0 to 99.")?;
     Ok((function, vec![code / 10, code % 10]))
 }

@@ -108,7 +108,7 @@ impl Message<'_> {
         Some(
             5 + u8::try_from(self.number(10, 2)?)
                 .ok()
-                .filter(|it| *it <= 1)?,
+                .filter(|number| *number <= 1)?,
         )
     }
 

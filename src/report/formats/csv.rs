@@ -76,7 +76,7 @@ pub(super) fn write_report(report: &Report, format: Format, out: &mut dyn Write)
         debug_assert!(
             cells
                 .iter()
-                .all(|it| it.0.is_empty() || COLUMNS.contains(&it.0)),
+                .all(|(name, _)| name.is_empty() || COLUMNS.contains(name)),
             "{cells:?}"
         );
         let cell = |column| match column {
@@ -85,8 +85,8 @@ pub(super) fn write_report(report: &Report, format: Format, out: &mut dyn Write)
             "section" => section.into(),
             _ => cells
                 .iter()
-                .find(|it| it.0 == column)
-                .map(|it| it.1.clone())
+                .find(|(name, _)| *name == column)
+                .map(|(_, cell)| cell.clone())
                 .into(),
         };
         table.row(COLUMNS.map(cell).into())
@@ -96,7 +96,7 @@ pub(super) fn write_report(report: &Report, format: Format, out: &mut dyn Write)
             let cells: Vec<_> = row
                 .entries
                 .iter()
-                .map(|it| (it.column, it.cell.clone()))
+                .map(|entry| (entry.column, entry.cell.clone()))
                 .collect();
             match section.shape {
                 Shape::Sums { is_blank: true } => {}

@@ -55,15 +55,15 @@ impl Listing for Table<'_> {
         let shown = || {
             self.columns
                 .iter()
-                .map(|it| it.1)
+                .map(|(_, title)| *title)
                 .zip(&cells)
-                .filter(|it| !it.0.is_empty())
+                .filter(|(title, _)| !title.is_empty())
         };
         let markup = html! {
             @if !self.has_header {
-                thead { tr { @for (title, it) in shown() { th.number[it.is_number()] { (title) } } } }
+                thead { tr { @for (title, cell) in shown() { th.number[cell.is_number()] { (title) } } } }
             }
-            tr { @for (_, it) in shown() { (cell(it)) } }
+            tr { @for (_, other) in shown() { (cell(other)) } }
         };
         self.has_header = true;
         writeln!(self.out, "{}", markup.0)
@@ -89,7 +89,7 @@ fn section(section: &Section) -> Markup {
             table {
                 thead { tr { @for (title, is_number) in section.columns() { th.number[is_number] { (title) } } } }
                 @for row in &section.rows {
-                    tr.look[row.needs_attention] { @for it in row.shown() { (cell(&it.cell)) } }
+                    tr.look[row.needs_attention] { @for entry in row.shown() { (cell(&entry.cell)) } }
                 }
             }
         }
@@ -104,12 +104,12 @@ pub(super) fn write_report(report: &Report, out: &mut dyn Write) -> io::Result<(
     };
     let markup = html! {
         (top(&heading))
-        dl { @for it in report.facts.shown().chain(report.headlines.shown()) {
-            div { dt { (it.title) } dd { (it.cell.text()) } }
+        dl { @for entry in report.facts.shown().chain(report.headlines.shown()) {
+            div { dt { (entry.title) } dd { (entry.cell.text()) } }
         } }
         @for topic in Topic::ALL {
             @if report.about(topic).next().is_some() { h2 { (topic.label()) } }
-            @for it in report.about(topic) { (section(it)) }
+            @for other in report.about(topic) { (section(other)) }
         }
     };
     writeln!(out, "{}", markup.0)

@@ -60,9 +60,9 @@ impl Listing for Objects<'_> {
 }
 
 fn fields(row: &Row) -> Map<String, Value> {
-    let keyed = row.entries.iter().filter(|it| !it.key.is_empty());
+    let keyed = row.entries.iter().filter(|entry| !entry.key.is_empty());
     keyed
-        .map(|it| (it.key.into(), it.cell.clone().into_json()))
+        .map(|entry| (entry.key.into(), entry.cell.clone().into_json()))
         .collect()
 }
 

@@ -34,7 +34,7 @@ pub(super) fn listing<'a>(
     columns: &'a [Column],
     out: &'a mut dyn Write,
 ) -> io::Result<Box<dyn Listing + 'a>> {
-    let names = columns.iter().map(|it| it.0);
+    let names = columns.iter().map(|(name, _)| *name);
     Ok(match format {
         Format::Csv | Format::CsvSemicolon => Box::new(csv::Table::new(out, format, names)?),
         Format::Json => Box::new(json::Objects::new(out, columns)?),

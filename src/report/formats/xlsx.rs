@@ -65,7 +65,9 @@ impl Styles {
             ),
             // The format has no other numbers. Up to 15 digits, it writes the same digits back.
             Cell::Decimal(text) => {
-                let places = text.split_once('.').map_or(0, |it| it.1.len());
+                let places = text
+                    .split_once('.')
+                    .map_or(0, |(_, fraction)| fraction.len());
                 let pattern = ["#,##0", "#,##0.0", "#,##0.00", "#,##0.000"]
                     .get(places)
                     .unwrap_or(&"#,##0.0000");
@@ -171,10 +173,10 @@ impl<'a> Sheets<'a> {
         }
         self.rows += 1;
         let sheet = self.workbook.worksheet_from_index(sheet as usize)?;
-        let mut filled = (0..).zip(cells).filter(|it| *it.1 != Cell::Empty);
-        filled.try_for_each(|(column, it)| {
+        let mut filled = (0..).zip(cells).filter(|(_, cell)| **cell != Cell::Empty);
+        filled.try_for_each(|(column, cell)| {
             self.styles
-                .write(sheet, (row as u32 + 1, column), it, false)
+                .write(sheet, (row as u32 + 1, column), cell, false)
         })
     }
 }
@@ -211,13 +213,13 @@ fn fill(workbook: &mut Workbook, report: &Report) -> Result<(), XlsxError> {
     let mut styles = Styles::default();
     let sheet = add_titled_sheet(workbook, "Summary", report)?;
     sheet.set_column_range_width(0, 1, TIME_WIDTH + 4.0)?;
-    for (row, it) in (3..).zip(report.facts.shown().chain(report.headlines.shown())) {
-        sheet.write_string(row, 0, it.title)?;
-        styles.write(sheet, (row, 1), &it.cell, false)?;
+    for (row, entry) in (3..).zip(report.facts.shown().chain(report.headlines.shown())) {
+        sheet.write_string(row, 0, entry.title)?;
+        styles.write(sheet, (row, 1), &entry.cell, false)?;
     }
     for topic in Topic::ALL
         .into_iter()
-        .filter(|it| report.about(*it).next().is_some())
+        .filter(|topic| report.about(*topic).next().is_some())
     {
         let (sheet, mut row) = (add_titled_sheet(workbook, topic.label(), report)?, 3);
         let mut widths = BTreeMap::<u16, f64>::new();
@@ -233,11 +235,11 @@ fn fill(workbook: &mut Workbook, report: &Report) -> Result<(), XlsxError> {
             }
             row += 2;
             for line in &section.rows {
-                for (column, it) in (0..).zip(line.shown()) {
+                for (column, entry) in (0..).zip(line.shown()) {
                     let width = widths.entry(column).or_insert(COLUMN_WIDTH);
-                    *width =
-                        width.max(it.cell.text().len().max(it.title.len()).min(40) as f64 + 4.0);
-                    styles.write(sheet, (row, column), &it.cell, line.needs_attention)?;
+                    *width = width
+                        .max(entry.cell.text().len().max(entry.title.len()).min(40) as f64 + 4.0);
+                    styles.write(sheet, (row, column), &entry.cell, line.needs_attention)?;
                 }
                 row += 1;
             }

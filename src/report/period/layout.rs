@@ -75,7 +75,7 @@ impl Row {
     }
 
     pub fn shown(&self) -> impl Iterator<Item = &Entry> {
-        self.entries.iter().filter(|it| !it.title.is_empty())
+        self.entries.iter().filter(|entry| !entry.title.is_empty())
     }
 }
 
@@ -136,8 +136,8 @@ impl Section {
         let holds_numbers = |index| {
             self.rows
                 .iter()
-                .filter_map(|it| it.shown().nth(index))
-                .any(|it| it.cell.is_number())
+                .filter_map(|row| row.shown().nth(index))
+                .any(|entry| entry.cell.is_number())
         };
         let titles = self
             .rows
@@ -146,7 +146,7 @@ impl Section {
             .flat_map(Row::shown)
             .enumerate();
         titles
-            .map(|(index, it)| (it.title, holds_numbers(index)))
+            .map(|(index, entry)| (entry.title, holds_numbers(index)))
             .collect()
     }
 }

@@ -72,11 +72,11 @@ impl Books<'_> {
             .with("opened_at", "", Cell::Utc(first.opened_at))
             .with("opened_local", "Opened", self.time(first.opened_at))
             .with("closed_at", "", closed_at.map(Cell::Utc))
-            .with("closed_local", "", closed_at.map(|it| self.time(it)))
+            .with("closed_local", "", closed_at.map(|time| self.time(time)))
             .with(
                 "",
                 "Closed",
-                closed_at.map_or("still open".into(), |it| self.time(it)),
+                closed_at.map_or("still open".into(), |time| self.time(time)),
             )
             .with("closed_by", "Closed by", closed_by)
             .with(
@@ -130,7 +130,7 @@ impl Report {
         let unpaid = store
             .carried_sales(shifts.last)?
             .iter()
-            .map(|it| it.due)
+            .map(|mention| mention.due)
             .sum();
         let headlines = Row::default()
             .with("", "Sold", books.money(total.money))
@@ -160,7 +160,7 @@ impl Report {
     pub fn about(&self, topic: Topic) -> impl Iterator<Item = &Section> {
         self.sections
             .iter()
-            .filter(move |it| it.topic == topic && it.is_shown())
+            .filter(move |section| section.topic == topic && section.is_shown())
     }
 
     pub fn units(&self) -> String {

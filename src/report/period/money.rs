@@ -17,30 +17,30 @@ fn tender(column: &'static str, tender: Tender) -> Row {
         .with("", "Tender", tender.label())
 }
 
-fn mention(books: &Books, it: &SaleMention) -> Row {
+fn mention(books: &Books, mention: &SaleMention) -> Row {
     Row::default()
-        .with("sale", "Sale", it.sale)
-        .with("local_time", "Time", books.time(it.at))
-        .with("operator", "By", it.operator.as_str())
-        .with("point", "Pump", it.point)
-        .with("name", "Grade", it.grade_name.as_str())
-        .with("volume", "Volume", books.volume(it.volume))
-        .with("money", "Amount", books.money(it.due))
+        .with("sale", "Sale", mention.sale)
+        .with("local_time", "Time", books.time(mention.at))
+        .with("operator", "By", mention.operator.as_str())
+        .with("point", "Pump", mention.point)
+        .with("name", "Grade", mention.grade_name.as_str())
+        .with("volume", "Volume", books.volume(mention.volume))
+        .with("money", "Amount", books.money(mention.due))
 }
 
 fn till(books: &Books) -> Stored<Section> {
     let takings = books.store.takings(books.shifts)?;
     let row = |paid_by: Tender| {
-        let own = takings.iter().filter(|it| it.tender == paid_by);
+        let own = takings.iter().filter(|taking| taking.tender == paid_by);
         own.clone().next()?;
-        let received: Money = own.clone().map(|it| it.received).sum();
-        let refunded: Money = own.clone().map(|it| it.refunded).sum();
+        let received: Money = own.clone().map(|taking| taking.received).sum();
+        let refunded: Money = own.clone().map(|taking| taking.refunded).sum();
         let row = tender("name", paid_by)
             .with("received", "Received", books.money(received))
             .with(
                 "refunds",
                 "Refunds",
-                Cell::Count(own.map(|it| it.refunds).sum()),
+                Cell::Count(own.map(|taking| taking.refunds).sum()),
             )
             .with("refunded", "Refunded", books.money(refunded))
             .with("money", "Kept", books.money(received - refunded));
@@ -60,13 +60,13 @@ fn cash(books: &Books) -> Stored<[Section; 2]> {
     );
     let own = records
         .iter()
-        .filter(|it| it.of_shift >= books.shifts.first);
-    let last_counts: BTreeMap<_, _> = own.map(|it| (it.of_shift, it)).collect();
+        .filter(|record| record.of_shift >= books.shifts.first);
+    let last_counts: BTreeMap<_, _> = own.map(|record| (record.of_shift, record)).collect();
     let counted: Money = last_counts
         .values()
-        .map(|it| it.count.drawer - it.count.float)
+        .map(|record| record.count.drawer - record.count.float)
         .sum();
-    let covered: Money = last_counts.values().map(|it| it.expected).sum();
+    let covered: Money = last_counts.values().map(|record| record.expected).sum();
     let if_counted = |money| (!last_counts.is_empty()).then(|| books.money(money));
     let sums = Row::default()
         .with("expected", "Expected", books.money(expected))
@@ -74,15 +74,15 @@ fn cash(books: &Books) -> Stored<[Section; 2]> {
         .with("difference", "Over or short", if_counted(counted - covered))
         .with("uncounted", "In no count", books.money(expected - covered))
         .marked(counted != covered);
-    let counts = records.iter().map(|it| {
-        let difference = it.count.drawer - it.count.float - it.expected;
+    let counts = records.iter().map(|record| {
+        let difference = record.count.drawer - record.count.float - record.expected;
         Row::default()
-            .with("of_shift", "Shift", it.of_shift)
-            .with("local_time", "Time", books.time(it.at))
-            .with("operator", "By", it.operator.as_str())
-            .with("counted", "In the drawer", books.money(it.count.drawer))
-            .with("float", "Float", books.money(it.count.float))
-            .with("expected", "Expected", books.money(it.expected))
+            .with("of_shift", "Shift", record.of_shift)
+            .with("local_time", "Time", books.time(record.at))
+            .with("operator", "By", record.operator.as_str())
+            .with("counted", "In the drawer", books.money(record.count.drawer))
+            .with("float", "Float", books.money(record.count.float))
+            .with("expected", "Expected", books.money(record.expected))
             .named(
                 ["difference", "variance", "Over or short"],
                 books.money(difference),
@@ -120,21 +120,22 @@ fn taxes(books: &Books) -> Stored<Section> {
 fn odd_payments(books: &Books) -> Stored<[Section; 3]> {
     let all = books.store.odd_payments(books.shifts)?;
     let of = |wanted| {
-        let found = all.iter().filter(move |it| it.tender == wanted);
-        found.map(|it| mention(books, &it.sale).with("note", "Note", it.note.clone()))
+        let found = all.iter().filter(move |payment| payment.tender == wanted);
+        found
+            .map(|payment| mention(books, &payment.sale).with("note", "Note", payment.note.clone()))
     };
-    let corrections = all.iter().filter_map(|it| {
-        let replaced = it.replaced?;
+    let corrections = all.iter().filter_map(|payment| {
+        let replaced = payment.replaced?;
         let row = Row::default()
-            .with("sale", "Sale", it.sale.sale)
-            .with("local_time", "Time", books.time(it.sale.at))
-            .with("operator", "By", it.sale.operator.as_str())
-            .with("money", "Amount", books.money(it.sale.due))
+            .with("sale", "Sale", payment.sale.sale)
+            .with("local_time", "Time", books.time(payment.sale.at))
+            .with("operator", "By", payment.sale.operator.as_str())
+            .with("money", "Amount", books.money(payment.sale.due))
             .with("replaced", "", replaced.name())
-            .with("tender", "", it.tender.name())
+            .with("tender", "", payment.tender.name())
             .with("", "Was", replaced.label())
-            .with("", "Now", it.tender.label());
-        Some(row.with("note", "Note", it.note.clone()))
+            .with("", "Now", payment.tender.label());
+        Some(row.with("note", "Note", payment.note.clone()))
     });
     Ok([
         section(
@@ -155,17 +156,17 @@ fn odd_payments(books: &Books) -> Stored<[Section; 3]> {
 
 pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
     let tenders = books.store.tally_by_tender(books.shifts)?.into_iter();
-    let tenders = tenders.map(|(it, tally)| books.sums(tender("name", it), tally));
-    let it = books.store.prepay_totals(books.shifts)?;
+    let tenders = tenders.map(|(other, tally)| books.sums(tender("name", other), tally));
+    let totals = books.store.prepay_totals(books.shifts)?;
     let prepays = Row::default()
-        .with("taken", "Taken", books.money(it.taken))
-        .with("dispensed", "Dispensed", books.money(it.dispensed))
-        .with("refunded", "Refunded", books.money(it.refunded))
-        .with("owed", "Owed at the end", books.money(it.owed));
+        .with("taken", "Taken", books.money(totals.taken))
+        .with("dispensed", "Dispensed", books.money(totals.dispensed))
+        .with("refunded", "Refunded", books.money(totals.refunded))
+        .with("owed", "Owed at the end", books.money(totals.owed));
     let mut sections = vec![
         section(["tenders", "tender", "Sales by tender"], tenders),
         section(["prepays", "prepay", "Prepays"], [prepays]).shaped(Shape::Sums {
-            is_blank: it == Default::default(),
+            is_blank: totals == Default::default(),
         }),
         till(books)?,
     ];
@@ -180,11 +181,11 @@ pub(super) fn carried_over(books: &Books) -> Stored<Vec<Section>> {
         books.store.carried_sales(books.shifts.last)?,
         Tally::default(),
     );
-    for it in &sales {
+    for mention in &sales {
         unpaid += Tally {
             sales: 1,
-            volume: it.volume,
-            money: it.due,
+            volume: mention.volume,
+            money: mention.due,
         };
     }
     let prepays = books
@@ -198,7 +199,7 @@ pub(super) fn carried_over(books: &Books) -> Stored<Vec<Section>> {
             row.with("money", "Held for the customer", books.money(money))
                 .marked(true)
         });
-    let sales = sales.iter().map(|it| mention(books, it).marked(true));
+    let sales = sales.iter().map(|other| mention(books, other).marked(true));
     Ok(vec![
         section(
             ["unpaid", "unpaid", ""],

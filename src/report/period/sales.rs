@@ -30,21 +30,22 @@ fn with_grade(row: Row, group: &SalesGroup) -> Row {
 fn cashiers(books: &Books, groups: &[SalesGroup], takings: &[Taking]) -> Vec<Row> {
     let mut people: BTreeMap<_, _> = takings
         .iter()
-        .map(|it| (it.operator.as_str(), Tally::default()))
+        .map(|taking| (taking.operator.as_str(), Tally::default()))
         .collect();
     people.extend(
-        summed(groups, |it| it.operator.clone()).map(|(it, tally)| (it.operator.as_str(), tally)),
+        summed(groups, |group| group.operator.clone())
+            .map(|(group, tally)| (group.operator.as_str(), tally)),
     );
     let row = |(name, tally): (&str, Tally)| {
         let row = books.sums(Row::default().with("name", "Cashier", name), tally);
         Tender::PAYING.into_iter().fold(row, |row, tender| {
             let own = takings
                 .iter()
-                .filter(|it| it.operator == name && it.tender == tender);
+                .filter(|taking| taking.operator == name && taking.tender == tender);
             row.with(
                 tender.name(),
                 tender.label(),
-                books.money(own.map(|it| it.received - it.refunded).sum()),
+                books.money(own.map(|taking| taking.received - taking.refunded).sum()),
             )
         })
     };
@@ -53,36 +54,38 @@ fn cashiers(books: &Books, groups: &[SalesGroup], takings: &[Taking]) -> Vec<Row
 
 pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
     let (groups, new) = (&books.store.sales_groups(books.shifts)?, Row::default);
-    let grades =
-        summed(groups, |it| it.grade).map(|(it, sum)| books.sums(with_grade(new(), it), sum));
-    let prices = summed(groups, |it| (it.grade, it.level, it.price)).map(|(it, sum)| {
-        let row = with_grade(new(), it).with("level", "Level", it.level);
-        books.sums(row.with("price", "Price", books.price(it.price)), sum)
-    });
-    let points = summed(groups, |it| it.point)
-        .map(|(it, sum)| books.sums(new().with("point", "Pump", it.point), sum));
-    let hoses = summed(groups, |it| (it.point, it.hose, it.grade)).map(|(it, sum)| {
-        let row = new()
-            .with("point", "Pump", it.point)
-            .with("hose", "Hose", it.hose);
-        books.sums(with_grade(row, it), sum)
-    });
+    let grades = summed(groups, |group| group.grade)
+        .map(|(group, sum)| books.sums(with_grade(new(), group), sum));
+    let prices =
+        summed(groups, |group| (group.grade, group.level, group.price)).map(|(group, sum)| {
+            let row = with_grade(new(), group).with("level", "Level", group.level);
+            books.sums(row.with("price", "Price", books.price(group.price)), sum)
+        });
+    let points = summed(groups, |group| group.point)
+        .map(|(group, sum)| books.sums(new().with("point", "Pump", group.point), sum));
+    let hoses =
+        summed(groups, |group| (group.point, group.hose, group.grade)).map(|(group, sum)| {
+            let row = new()
+                .with("point", "Pump", group.point)
+                .with("hose", "Hose", group.hose);
+            books.sums(with_grade(row, group), sum)
+        });
     let masses = books
         .store
         .tally_by_mass(books.shifts)?
         .into_iter()
-        .map(|it| {
+        .map(|tally| {
             new()
-                .with("grade", "", it.grade)
-                .with("name", "Grade", it.grade_name)
-                .named(["unit", "mass_unit", "Unit"], it.unit.name())
-                .with("sales", "Sales", Cell::Count(it.sales.into()))
+                .with("grade", "", tally.grade)
+                .with("name", "Grade", tally.grade_name)
+                .named(["unit", "mass_unit", "Unit"], tally.unit.name())
+                .with("sales", "Sales", Cell::Count(tally.sales.into()))
                 .with(
                     "mass",
                     "Mass",
-                    Cell::Decimal(it.mass.text(Notation::VOLUME_DECIMALS)),
+                    Cell::Decimal(tally.mass.text(Notation::VOLUME_DECIMALS)),
                 )
-                .with("money", "Amount", books.money(it.money))
+                .with("money", "Amount", books.money(tally.money))
         });
     let cashiers = cashiers(books, groups, &books.store.takings(books.shifts)?);
     Ok(vec![

@@ -207,7 +207,7 @@ impl Dispenser {
     pub(super) fn at_ceiling(&self) -> bool {
         let Ceiling { money, volume } = self.ceiling;
         self.sale
-            .is_some_and(|it| it.money >= money || it.volume >= volume)
+            .is_some_and(|figures| figures.money >= money || figures.volume >= volume)
     }
 
     pub(super) fn flow(&mut self, now: Duration, time: Duration) {
@@ -221,7 +221,7 @@ impl Dispenser {
         let Some(sale) = self
             .sale
             .as_mut()
-            .filter(|it| flowing && it.volume < self.demand)
+            .filter(|figures| flowing && figures.volume < self.demand)
         else {
             return;
         };

@@ -136,8 +136,8 @@ impl Instrument {
     pub(super) fn position_of(&self, arm: u8) -> Result<u8, u8> {
         let index = arm
             .checked_sub(self.first_arm)
-            .filter(|it| usize::from(*it) < self.totals.len());
-        index.map(|it| it + 1).ok_or(32)
+            .filter(|position| usize::from(*position) < self.totals.len());
+        index.map(|index| index + 1).ok_or(32)
     }
 
     pub(super) fn number_of(&self, position: u8) -> u8 {
@@ -147,14 +147,14 @@ impl Instrument {
     pub(super) fn total(&self, position: u8) -> Quantity {
         let total = usize::from(position)
             .checked_sub(1)
-            .and_then(|it| self.totals.get(it));
+            .and_then(|index| self.totals.get(index));
         total.copied().unwrap_or_default()
     }
 
     /// What the display shows for that arm.
     pub(super) fn shown(&self, position: u8) -> Batch {
         Some(self.batch)
-            .filter(|it| it.filling.position == position)
+            .filter(|batch| batch.filling.position == position)
             .unwrap_or_default()
     }
 
@@ -176,7 +176,10 @@ impl Instrument {
             (self.power_failed, 0x10),
             (self.alarms != 0, 0x02),
         ];
-        bits.into_iter().filter(|it| it.0).map(|it| it.1).sum()
+        bits.into_iter()
+            .filter(|(is_set, _)| *is_set)
+            .map(|(_, bit)| bit)
+            .sum()
     }
 
     /// Four bits an arm, from the top.
@@ -298,11 +301,14 @@ impl Instrument {
         plan: VecDeque<Filling>,
     ) -> Refusable {
         self.expect(Stage::AsksForLoad)?;
-        if !(1..=8).contains(&plan.len()) || plan.iter().any(|it| it.preset == 0) {
+        if !(1..=8).contains(&plan.len()) || plan.iter().any(|filling| filling.preset == 0) {
             return Err(15);
         }
         // Its last recipe is switched off.
-        if plan.iter().any(|it| !(1..16).contains(&it.recipe)) {
+        if plan
+            .iter()
+            .any(|filling| !(1..16).contains(&filling.recipe))
+        {
             return Err(31);
         }
         self.begin(truck, bottom, plan);
@@ -338,7 +344,7 @@ impl Instrument {
         self.records.add_batch(self.batch);
         #[cfg(test)]
         self.delivered
-            .extend(Some(self.batch).filter(|it| !it.gross.is_zero()));
+            .extend(Some(self.batch).filter(|batch| !batch.gross.is_zero()));
     }
 
     fn end(&mut self, error: u16) {
@@ -407,8 +413,8 @@ impl Instrument {
     /// Each line begins with its alignment, or says that it is kept or cleared.
     pub(super) fn show(&mut self, lines: impl Iterator<Item = String>, asks: bool) {
         let texts: Vec<String> = lines
-            .filter(|it| !it.starts_with('-'))
-            .map(|it| it.chars().skip(1).collect())
+            .filter(|line| !line.starts_with('-'))
+            .map(|line| line.chars().skip(1).collect())
             .collect();
         self.overlay = Some(Overlay {
             text: texts.join(" "),

@@ -56,12 +56,12 @@ pub(super) fn plays(config: &LoopConfig) -> bool {
 /// One for each address of the loop.
 pub(super) fn bays_of(config: &LoopConfig, start: &Start) -> Vec<Bay> {
     let addresses: std::collections::BTreeSet<_> =
-        config.points.iter().map(|it| it.address).collect();
+        config.points.iter().map(|point| point.address).collect();
     let bay = |address| {
         let points: Vec<_> = config
             .points
             .iter()
-            .filter(|it| it.address == address)
+            .filter(|point| point.address == address)
             .cloned()
             .collect();
         let seed = start
@@ -70,7 +70,7 @@ pub(super) fn bays_of(config: &LoopConfig, start: &Start) -> Vec<Bay> {
             .wrapping_add(points.first()?.number.0.into());
         let kind = points
             .iter()
-            .find_map(|it| it.simulate.as_deref())
+            .find_map(|point| point.simulate.as_deref())
             .unwrap_or_default();
         let mut instrument = Instrument::new(kind, start.date, seed);
         if start.traits {
@@ -84,10 +84,13 @@ pub(super) fn bays_of(config: &LoopConfig, start: &Start) -> Vec<Bay> {
                 .format
                 .options
                 .get("arm")
-                .and_then(|it| it.as_u64())
+                .and_then(|value| value.as_u64())
                 .unwrap_or(1);
             let known = start.meters.get(&(point.number, point.first_hose()));
-            instrument.fit_arm(arm as u8, known.map(|it| Quantity::from_raw(it.0.raw())));
+            instrument.fit_arm(
+                arm as u8,
+                known.map(|(volume, _)| Quantity::from_raw(volume.raw())),
+            );
         }
         Some(Bay {
             points,

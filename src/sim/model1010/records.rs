@@ -107,7 +107,7 @@ impl Records {
     pub(super) fn settle(&mut self, number: u32) -> bool {
         self.transactions
             .get_mut(&number)
-            .map(|it| it.settled = true)
+            .map(|transaction| transaction.settled = true)
             .is_some()
     }
 }

@@ -85,7 +85,7 @@ impl Head {
             }
             (Some(frame), _) => {
                 frame.push(byte);
-                link.frame.take_if(|it| it.len() > 60);
+                link.frame.take_if(|bytes| bytes.len() > 60);
                 return None;
             }
             (None, _) => self.take_word_on_last(byte, now)?,
@@ -107,7 +107,11 @@ impl Head {
     }
 
     fn take_word_on_last(&mut self, byte: u8, now: Duration) -> Option<Vec<u8>> {
-        let (sent, _) = self.link.last_sent.take().filter(|it| now <= it.1)?;
+        let (sent, _) = self
+            .link
+            .last_sent
+            .take()
+            .filter(|(_, time)| now <= *time)?;
         match (byte, sent.len()) {
             (ACK, 2..) => {
                 let told = self.link.unacknowledged.take().unwrap_or_default();

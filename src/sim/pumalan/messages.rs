@@ -45,7 +45,10 @@ impl Head {
     }
 
     fn hose_of(&self, code: &str) -> Hose {
-        let position = self.products.iter().position(|it| it.to_string() == code);
+        let position = self
+            .products
+            .iter()
+            .position(|product| product.to_string() == code);
         Hose(position.unwrap_or(0) as u8 + 1)
     }
 
@@ -149,10 +152,10 @@ impl Head {
             "I" => {
                 let head_type = [Kind::Multi, Kind::Standard, Kind::Mixer]
                     .iter()
-                    .position(|it| *it == self.kind)
-                    .map_or(0, |it| it + 1);
+                    .position(|kind| *kind == self.kind)
+                    .map_or(0, |index| index + 1);
                 let products: String = (1..=4)
-                    .map(|it| self.product_on(Hose(it)).to_string())
+                    .map(|hose| self.product_on(Hose(hose)).to_string())
                     .collect();
                 format!("I{address}{head_type}{products}00000000")
             }
@@ -178,15 +181,15 @@ impl Head {
                     .get(&hose)
                     .copied()
                     .unwrap_or_default()
-                    .map(|it| self.price_text(it));
+                    .map(|price| self.price_text(price));
                 format!("Y{address}{credit}{cash}{rest}")
             }
             "v" => format!(
                 "v{address}{}10402",
                 [(Kind::Multi, "MD"), (Kind::Mixer, "MX")]
                     .iter()
-                    .find(|it| it.0 == self.kind)
-                    .map_or("HT", |it| it.1)
+                    .find(|(kind, _)| *kind == self.kind)
+                    .map_or("HT", |(_, code)| *code)
             ),
             "r" => format!(
                 "p{address}{rest}{}",
@@ -233,7 +236,7 @@ impl Head {
         let at_rest = !matches!(self.state, State::Delivering { .. });
         let (hose, price) = (
             self.hose_of(rest.get(4..).unwrap_or_default()),
-            rest.get(..4).and_then(|it| self.read_price(it)),
+            rest.get(..4).and_then(|digits| self.read_price(digits)),
         );
         let lag = dispenser.traits.status_lag;
         match letter {
@@ -272,8 +275,8 @@ impl Head {
     fn read_price(&self, text: &str) -> Option<Price> {
         text.parse()
             .ok()
-            .filter(|it| *it > 0)
-            .map(|it| Price::from_digits(it, self.price_decimals))
+            .filter(|digits| *digits > 0)
+            .map(|digits| Price::from_digits(digits, self.price_decimals))
     }
 
     fn take_credit(

@@ -89,7 +89,7 @@ impl Head {
         let codes = |list: &serde_json::Value| {
             list.as_array()?
                 .iter()
-                .map(|it| Some(it.as_u64()? as u8 % 16))
+                .map(|value| Some(value.as_u64()? as u8 % 16))
                 .collect()
         };
         let usual = match kind {
@@ -124,7 +124,7 @@ impl Head {
             told_mode: (false, None),
             lamps: 0,
             parameters: (1..=20)
-                .map(|it| (format!("{it:02}"), "00".into()))
+                .map(|number| (format!("{number:02}"), "00".into()))
                 .collect(),
         }
     }
@@ -220,7 +220,7 @@ impl Electronics for Head {
                 let price = self
                     .manual_prices
                     .get(&hose)
-                    .map(|it| it[0])
+                    .map(|prices| prices[0])
                     .unwrap_or_default();
                 let state = State::Delivering {
                     since: now,

@@ -29,7 +29,7 @@ impl TokheimPump {
         if matches!(address >> 4, 0xC | 0xD) {
             return self
                 .act_as_aux_board(code, data, dispenser)
-                .map(|it| vec![it]);
+                .map(|answer| vec![answer]);
         }
         let before = self.status_reply(dispenser);
         let mut verdict = None;
@@ -131,7 +131,7 @@ impl TokheimPump {
         let allowed = |hose: &Hose| self.allowed_hoses >> ((hose.0 - 1) % 8) & 1 == 1;
         let Some(hose) = self
             .lifted(dispenser)
-            .filter(|it| self.state == State::AtRest && allowed(it))
+            .filter(|hose| self.state == State::AtRest && allowed(hose))
         else {
             return Some(0x81);
         };
@@ -201,7 +201,7 @@ impl TokheimPump {
         match code {
             0xA1 => {
                 self.locked_hose = self.lifted(dispenser).or(self.locked_hose);
-                let hose = self.lifted(dispenser).map_or(0, |it| it.0);
+                let hose = self.lifted(dispenser).map_or(0, |hose| hose.0);
                 return Some(hose | u8::from(self.level == Level::Two) << 7);
             }
             0xA2 => self.locked_hose = None,

@@ -147,7 +147,9 @@ impl Kind {
             }
             (0xF, 0xAA) => 1,
             (0xF, 0xB0 | 0xAF) if !self.f8 => 0,
-            (0xF, 0xAE) if !self.f8 => 1 + so_far.first().map_or(0, |it| usize::from(it & 0x0F)),
+            (0xF, 0xAE) if !self.f8 => {
+                1 + so_far.first().map_or(0, |byte| usize::from(byte & 0x0F))
+            }
             (_, 0xA1 | 0xA2) if Some(group) == self.aux => 0,
             (0xD, 0xA3) if self.aux == Some(0xD) => 3 * widths.price,
             (0xC, 0xA3) if self.aux == Some(0xC) => {

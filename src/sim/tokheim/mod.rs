@@ -100,8 +100,9 @@ impl TokheimPump {
     }
 
     fn lifted(&self, dispenser: &Dispenser) -> Option<Hose> {
-        let hidden = |hose: &Hose| self.kind.f8 && self.locked_hose.is_some_and(|it| it != *hose);
-        dispenser.nozzle.filter(|it| !hidden(it))
+        let hidden =
+            |hose: &Hose| self.kind.f8 && self.locked_hose.is_some_and(|other| other != *hose);
+        dispenser.nozzle.filter(|hose| !hidden(hose))
     }
 
     fn true_status(&self, dispenser: &Dispenser) -> u8 {

@@ -77,7 +77,10 @@ impl TwoWirePump {
     }
 
     pub(super) fn leave_data_state(&mut self) {
-        self.data_error |= self.reception.take().is_some_and(|it| !it.whole);
+        self.data_error |= self
+            .reception
+            .take()
+            .is_some_and(|reception| !reception.whole);
     }
 
     /// The reply, which may be empty; `None` for a data error.
@@ -95,7 +98,8 @@ impl TwoWirePump {
             [word @ (0xF4 | 0xF5), 0xF6, grade, 0xF7, ref digits @ ..]
                 if digits.len() == price_digits =>
             {
-                let hose = Some((grade & 0x0F) + 1).filter(|it| *it <= self.kind.hoses.max(3))?;
+                let hose =
+                    Some((grade & 0x0F) + 1).filter(|hose| *hose <= self.kind.hoses.max(3))?;
                 let price = Price::from_digits(number(digits)?, self.kind.price);
                 dispenser.take_price(Hose(hose), level(word), price);
             }
@@ -136,7 +140,9 @@ impl TwoWirePump {
         };
         let complete = self.takes_preset_width(digits.len(), is_volume, dispenser)
             && (level.is_some() || !is_volume);
-        let amount = complete.then(|| number(digits))?.filter(|it| *it >= 10)?;
+        let amount = complete
+            .then(|| number(digits))?
+            .filter(|digits| *digits >= 10)?;
         let limit = match is_volume {
             true => Limit::Volume(Volume::from_digits(amount, self.kind.preset_volume)),
             false => Limit::Money(Money::from_digits(

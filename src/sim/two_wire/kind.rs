@@ -55,9 +55,9 @@ impl Kind {
     /// The behaviour follows the name; the digits follow the point's format.
     pub fn new(name: &str, point: &PointConfig) -> Self {
         let format = &point.format;
-        let text = |key| format.options.get(key).and_then(|it| it.as_str());
-        let number = |key| format.options.get(key).and_then(|it| it.as_i64());
-        let decimals = |key, usual| Decimals::new(number(key).map_or(usual, |it| it as i8));
+        let text = |key| format.options.get(key).and_then(|value| value.as_str());
+        let number = |key| format.options.get(key).and_then(|value| value.as_i64());
+        let decimals = |key, usual| Decimals::new(number(key).map_or(usual, |places| places as i8));
 
         let special_functions = match name {
             "modern" => SpecialFunctions::Basic,
@@ -71,7 +71,7 @@ impl Kind {
         );
         let family = text("family").unwrap_or_default();
         let usual_digits = if new && family != "epsilon" { 6 } else { 5 };
-        let money_digits = number("money_digits").map_or(usual_digits, |it| it as u32);
+        let money_digits = number("money_digits").map_or(usual_digits, |digits| digits as u32);
         let two_places = format.volume_decimals == Some(Decimals::new(2));
         let fine_tulip = family == "tulip" && format.money_decimals.places() == 3;
         let slow = special_functions == SpecialFunctions::None;

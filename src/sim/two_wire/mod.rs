@@ -259,7 +259,10 @@ impl Electronics for TwoWirePump {
             (State::Ended { .. }, _) => {}
             (_, None) if was_out => self.hang_up(dispenser),
             (State::Authorized { since }, Some(hose)) => {
-                let allowed = self.preset.as_ref().is_none_or(|it| it.allows(hose));
+                let allowed = self
+                    .preset
+                    .as_ref()
+                    .is_none_or(|preset| preset.allows(hose));
                 if allowed && !self.is_starting(since, now, dispenser) {
                     let preset_level = self.preset.as_ref().and_then(|preset| preset.level);
                     self.level = preset_level.unwrap_or(self.level);

@@ -190,7 +190,8 @@ impl TwoWirePump {
                         .0
                         .digits_rounded_down(Decimals::new(3))
                 };
-                let [high, low] = [1, self.kind.hoses].map(|it| thousandths(it) % 10_000_000_000);
+                let [high, low] =
+                    [1, self.kind.hoses].map(|hose| thousandths(hose) % 10_000_000_000);
                 format!("{high:010}{low:010}")
             }
             ([4, 1, 0], _) if blender => {
@@ -222,7 +223,7 @@ impl TwoWirePump {
         let nibbles = text.chars().filter_map(|digit| digit.to_digit(16));
         let sum: u32 = nibbles
             .zip([16, 1].into_iter().cycle())
-            .map(|(it, weight)| it * weight)
+            .map(|(part, weight)| part * weight)
             .sum();
         let text = format!(":{text}{:02X}\r\n", (256 - sum % 256) % 256);
         text.bytes().map(|character| character | 0x80).collect()

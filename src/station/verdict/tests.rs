@@ -62,7 +62,11 @@ fn verdicts(readings: &[Reading]) -> Vec<(bool, u64)> {
             HUNDREDTHS,
         );
         memory = verdict.memory;
-        let unexplained: Volume = verdict.changes.iter().map(|it| it.unexplained).sum();
+        let unexplained: Volume = verdict
+            .changes
+            .iter()
+            .map(|change| change.unexplained)
+            .sum();
         (
             matches!(verdict.finding, Some(Finding::Sale(_))),
             unexplained.digits_rounded_down(HUNDREDTHS),
@@ -146,7 +150,10 @@ fn without_meters_an_equal_sale_needs_an_order_and_a_sighting() {
         reading(1000, None, false, ANNOUNCED),
         reading(900, None, false, NOTHING_SEEN),
     ];
-    let sales: Vec<_> = verdicts(&readings).iter().map(|it| it.0).collect();
+    let sales: Vec<_> = verdicts(&readings)
+        .iter()
+        .map(|(is_new, _)| *is_new)
+        .collect();
     assert_eq!(sales, [false, false, true, false, true]);
 }
 

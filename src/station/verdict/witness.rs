@@ -42,7 +42,9 @@ pub(super) fn witness(
     let money_agrees = meter
         .money
         .zip(before.money)
-        .is_some_and(|(it, before)| it.value != before && it.moved_by(before, money));
+        .is_some_and(|(totalizer, before)| {
+            totalizer.value != before && totalizer.moved_by(before, money)
+        });
     let volume_agrees = meter.volume.moved_by(before.volume, volume);
     // The delivery may be so small that the earlier sales, or their run-on, explain the movement.
     let is_too_small = meter
@@ -108,7 +110,7 @@ impl Verdict {
     pub(super) fn take_meter(&mut self, meter: &Meter, sale: Option<Figures>) {
         let mut after = HoseMemory {
             volume: meter.volume.value,
-            money: meter.money.map(|it| it.value),
+            money: meter.money.map(|totalizer| totalizer.value),
             ..HoseMemory::default()
         };
         let mut change = MeterChange {
@@ -121,7 +123,9 @@ impl Verdict {
         let before = self.memory.hoses.get(&meter.hose).copied();
         match before.map(|before| (before, meter.volume.since(before.volume))) {
             // Met in the middle of a sale: the reading before it is taken to be that much lower.
-            None => change.moved = sale.map_or(Volume::ZERO, |it| it.volume.min(after.volume)),
+            None => {
+                change.moved = sale.map_or(Volume::ZERO, |figures| figures.volume.min(after.volume))
+            }
             Some((_, Movement::Reset)) => change.was_reset = true,
             Some((before, Movement::Forward(moved))) => {
                 change.moved = moved;
@@ -137,13 +141,16 @@ impl Verdict {
                 } else if owed > moved + step && !caught_up {
                     self.meter_disagrees |= sale.is_some_and(|sale| !shows(sale.volume));
                     after.unwitnessed_volume = owed - moved;
-                    after.unwitnessed_money =
-                        match meter.money.zip(before.money).map(|(it, was)| it.since(was)) {
-                            Some(Movement::Forward(moved)) => {
-                                (before.unwitnessed_money - moved).max(Money::ZERO)
-                            }
-                            _ => Money::ZERO,
-                        };
+                    after.unwitnessed_money = match meter
+                        .money
+                        .zip(before.money)
+                        .map(|(totalizer, was)| totalizer.since(was))
+                    {
+                        Some(Movement::Forward(moved)) => {
+                            (before.unwitnessed_money - moved).max(Money::ZERO)
+                        }
+                        _ => Money::ZERO,
+                    };
                 }
             }
         }

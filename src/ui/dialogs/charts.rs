@@ -80,9 +80,9 @@ fn legend() -> Legend {
 fn hours(ui: &mut Ui, hours: &Hours, unit: &str) {
     let mut charts: Vec<BarChart> = Vec::new();
     for ((name, volumes), colour) in hours.iter().zip(SERIES.into_iter().cycle()) {
-        let bar = |(hour, it): (u8, &Volume)| {
-            Bar::new(hour.into(), height_of(*it))
-                .name(format!("{name}, from {hour}:00\n{it:?} {unit}"))
+        let bar = |(hour, volume): (u8, &Volume)| {
+            Bar::new(hour.into(), height_of(*volume))
+                .name(format!("{name}, from {hour}:00\n{volume:?} {unit}"))
                 .fill(colour)
         };
         let chart = BarChart::new(name, (0..).zip(volumes).map(bar).collect())
@@ -99,14 +99,14 @@ fn hours(ui: &mut Ui, hours: &Hours, unit: &str) {
         .label_formatter(|_| None)
         .x_grid_spacer(|_| {
             (0..24)
-                .map(|it| GridMark {
-                    value: it.into(),
+                .map(|hour| GridMark {
+                    value: hour.into(),
                     step_size: 6.0,
                 })
                 .collect()
         })
         .show(ui, |plot| {
-            charts.into_iter().for_each(|it| plot.bar_chart(it))
+            charts.into_iter().for_each(|chart| plot.bar_chart(chart))
         });
 }
 
@@ -118,7 +118,10 @@ fn name_of(hose: &HoseSeries) -> String {
 }
 
 fn hoses(ui: &mut Ui, hoses: &[&HoseSeries], y_label: String) {
-    let shifts = hoses.iter().flat_map(|it| &it.values).map(|it| it.0.0);
+    let shifts = hoses
+        .iter()
+        .flat_map(|series| &series.values)
+        .map(|(shift_number, _)| shift_number.0);
     let (first, last) = (shifts.clone().min().unwrap_or(1), shifts.max().unwrap_or(1));
     let step = (last - first) / MAX_MARKS + 1;
     let mark = move |shift: u32| GridMark {
@@ -151,7 +154,7 @@ fn hoses(ui: &mut Ui, hoses: &[&HoseSeries], y_label: String) {
             let points: Vec<_> = hose
                 .values
                 .iter()
-                .map(|(shift, it)| [shift.0.into(), height_of(*it)])
+                .map(|(shift, volume)| [shift.0.into(), height_of(*volume)])
                 .collect();
             plot.line(
                 Line::new(name_of(hose), points.clone())
@@ -167,16 +170,16 @@ fn hoses(ui: &mut Ui, hoses: &[&HoseSeries], y_label: String) {
 fn finding(chart: Chart, hoses: &[&HoseSeries], unit: &str) -> Result<&'static str, String> {
     let slowest = hoses
         .iter()
-        .filter_map(|it| Some((it.slowed_percent?, it)))
-        .max_by_key(|it| it.0);
+        .filter_map(|series| Some((series.slowed_percent?, series)))
+        .max_by_key(|(percent, _)| *percent);
     let variances = hoses.iter().flat_map(|hose| {
         hose.values
             .iter()
-            .map(move |it| (it.1.distance(Volume::ZERO), it.0, hose))
+            .map(move |(shift_number, volume)| (volume.distance(Volume::ZERO), *shift_number, hose))
     });
     let largest = variances
-        .max_by_key(|it| it.0)
-        .filter(|it| height_of(it.0) >= 1.0);
+        .max_by_key(|(volume, _, _)| *volume)
+        .filter(|(volume, _, _)| height_of(*volume) >= 1.0);
     match (chart, slowest, largest) {
         (Chart::Flow, Some((percent, hose)), _) => Err(format!(
             "{} is {percent}% slower than at its best. Check its filter.",
@@ -195,7 +198,7 @@ fn finding(chart: Chart, hoses: &[&HoseSeries], unit: &str) -> Result<&'static s
 
 impl ChartsDialog {
     fn read(&mut self, ui: &Ui, snapshot: &Snapshot, folders: &Folders) {
-        let days = SPANS.get(self.page).map_or(1, |it| it.1);
+        let days = SPANS.get(self.page).map_or(1, |(_, days)| *days);
         let from = snapshot
             .minute
             .saturating_sub(SignedDuration::from_hours(24 * days))
@@ -215,7 +218,7 @@ impl ChartsDialog {
         let Some(Series::Hoses(hoses)) = &self.series else {
             return Vec::new();
         };
-        let mut pumps: Vec<_> = hoses.iter().map(|it| it.point).collect();
+        let mut pumps: Vec<_> = hoses.iter().map(|series| series.point).collect();
         pumps.dedup();
         pumps
     }
@@ -230,10 +233,10 @@ impl ChartsDialog {
             (self.page, self.is_asked_for) = (0, false);
         }
         let pages: Vec<String> = match self.chart {
-            Chart::Hours => SPANS.map(|it| it.0.into()).into(),
+            Chart::Hours => SPANS.map(|(label, _)| label.into()).into(),
             _ => ["All pumps".into()]
                 .into_iter()
-                .chain(self.pumps().iter().map(|it| format!("Pump {it}")))
+                .chain(self.pumps().iter().map(|number| format!("Pump {number}")))
                 .collect(),
         };
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -248,7 +251,7 @@ impl ChartsDialog {
             pages
                 .get(self.page)
                 .into_iter()
-                .for_each(|it| drop(Text::new(it).bold().show(ui)));
+                .for_each(|page| drop(Text::new(page).bold().show(ui)));
         });
     }
 
@@ -259,10 +262,10 @@ impl ChartsDialog {
                 let pump = self
                     .page
                     .checked_sub(1)
-                    .and_then(|it| self.pumps().get(it).copied());
+                    .and_then(|index| self.pumps().get(index).copied());
                 let shown: Vec<_> = all
                     .iter()
-                    .filter(|it| pump.is_none_or(|pump| pump == it.point))
+                    .filter(|series| pump.is_none_or(|pump| pump == series.point))
                     .collect();
                 match finding(self.chart, &shown, unit) {
                     Ok(words) => Text::new(words).muted(),

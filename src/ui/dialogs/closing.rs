@@ -27,8 +27,8 @@ fn cash_fields(snapshot: &Snapshot, hint: &str) -> Vec<Field> {
 
 fn read_count(form: &Form, snapshot: &Snapshot) -> Result<Option<CashCount>, String> {
     let money = |name| {
-        form.read(name, |it| {
-            or_zero(snapshot.site.facts.notation.read_money(it))
+        form.read(name, |typed| {
+            or_zero(snapshot.site.facts.notation.read_money(typed))
         })
     };
     let float = money(FLOAT)?.unwrap_or(snapshot.float);
@@ -105,7 +105,7 @@ impl RoutineDialog {
             .and(routine.export_formats.first());
         let formats = ["No"]
             .into_iter()
-            .chain(Format::ALL.iter().map(|it| it.label()));
+            .chain(Format::ALL.iter().map(|format| format.label()));
         let form = Form::new(vec![
             Field::number(first, "").hint("never").with(times(0)),
             Field::number(second, "").with(times(1)).beside(),
@@ -118,8 +118,8 @@ impl RoutineDialog {
                 formats,
                 Format::ALL
                     .iter()
-                    .position(|it| Some(it) == format)
-                    .map_or(0, |it| it + 1),
+                    .position(|other| Some(other) == format)
+                    .map_or(0, |index| index + 1),
             ),
             Field::words(FOLDER).with(
                 routine
@@ -144,13 +144,13 @@ impl RoutineDialog {
             .flatten();
         Ok(RoutineChange {
             shift_ends: Some(Routine::read_times(
-                &SHIFT_ENDS.map(|it| self.form.text(it)).join(" "),
+                &SHIFT_ENDS.map(|field| self.form.text(field)).join(" "),
             )?),
             day_ends: Some(self.form.read(DAY_ENDS, read_time)?),
             export_folder: Some(format.map(|_| self.form.text(FOLDER).into())),
             export_formats: format
-                .filter(|it| old.export_formats.first() != Some(it))
-                .map(|it| vec![*it]),
+                .filter(|format| old.export_formats.first() != Some(format))
+                .map(|format| vec![*format]),
         })
     }
 }

@@ -15,8 +15,8 @@ pub fn top_up(prepay: &Prepay, notation: &Notation) -> Ask {
         fields,
         "Top up",
         move |form, snapshot| {
-            let money = form.need("Amount to add", |it| {
-                snapshot.site.facts.notation.read_money(it)
+            let money = form.need("Amount to add", |typed| {
+                snapshot.site.facts.notation.read_money(typed)
             })?;
             Ok(Command::TopUp { point, money })
         },
@@ -53,7 +53,9 @@ pub fn move_prepay(prepay: &Prepay, notation: &Notation) -> Ask {
 }
 
 pub fn refund(prepay: &Prepay, notation: &Notation) -> Ask {
-    let (point, id, money) = (prepay.point, prepay.id, |it| notation.money_with_unit(it));
+    let (point, id, money) = (prepay.point, prepay.id, |money| {
+        notation.money_with_unit(money)
+    });
     let button = format!(
         "Refund {} by {}",
         money(prepay.left()),
@@ -163,7 +165,7 @@ pub fn close_unpaid(sale: &Sale, tender: Tender) -> Ask {
         vec![note],
         button,
         move |form, _| {
-            let note = Some(form.text("Note").to_owned()).filter(|it| !it.is_empty());
+            let note = Some(form.text("Note").to_owned()).filter(|note| !note.is_empty());
             Ok(Command::Pay {
                 sale: id,
                 payment: Payment {
@@ -183,12 +185,16 @@ pub fn correct_tender(sale: &Sale) -> Ask {
     let others: Vec<_> = Tender::ALL
         .iter()
         .copied()
-        .filter(|it| Some(*it) != sale.tender())
+        .filter(|tender| Some(*tender) != sale.tender())
         .collect();
     let (sale, fields) = (
         sale.id,
         vec![
-            Field::choice("It was really", others.iter().map(|it| it.label()), 0),
+            Field::choice(
+                "It was really",
+                others.iter().map(|tender| tender.label()),
+                0,
+            ),
             Field::words("Reason"),
         ],
     );
@@ -212,7 +218,11 @@ pub fn correct_tender(sale: &Sale) -> Ask {
 pub fn enter_sale(point: &PointView, site: &Site) -> Ask {
     let (number, grades, notation) = (point.number, point.grades.clone(), &site.facts.notation);
     let fields = vec![
-        Field::choice("Grade", grades.iter().map(|it| site.grade_name(*it)), 0),
+        Field::choice(
+            "Grade",
+            grades.iter().map(|grade| site.grade_name(*grade)),
+            0,
+        ),
         Field::number("Amount", &notation.currency),
         Field::number("Volume", notation.unit.symbol()).beside(),
         Field::number("Price", "").hint("the current one"),
@@ -225,8 +235,12 @@ pub fn enter_sale(point: &PointView, site: &Site) -> Ask {
             Ok(Command::EnterSale(EnteredSale {
                 point: number,
                 grade: *form.chosen("Grade", &grades).ok_or("Choose a grade.")?,
-                money: form.need("Amount", |it| snapshot.site.facts.notation.read_money(it))?,
-                price: form.read("Price", |it| snapshot.site.facts.notation.read_price(it))?,
+                money: form.need("Amount", |typed| {
+                    snapshot.site.facts.notation.read_money(typed)
+                })?,
+                price: form.read("Price", |typed| {
+                    snapshot.site.facts.notation.read_price(typed)
+                })?,
                 volume: form.need("Volume", Notation::read_written)?,
             }))
         },

@@ -19,7 +19,7 @@ const REDRAW_INTERVAL: Duration = Duration::from_millis(200);
 
 pub fn ask(period: Period) -> Ask {
     let fields = vec![
-        Field::choice("As", Format::ALL.iter().map(|it| it.label()), 0),
+        Field::choice("As", Format::ALL.iter().map(|format| format.label()), 0),
         Field::choice(
             "What",
             ["Report and sales", "Price history", "Audit log"],
@@ -80,12 +80,12 @@ fn save(
     let store = crate::store::Store::open_to_read(&folders.data)?;
     let files = exports
         .iter()
-        .map(|it| it.save(&store, format, &folder, progress))
+        .map(|export| export.save(&store, format, &folder, progress))
         .collect::<Result<Vec<_>, _>>()?;
     let names = list_in_words(
         files
             .iter()
-            .filter_map(|it| Some(it.file_name()?.display())),
+            .filter_map(|path| Some(path.file_name()?.display())),
         "and",
     );
     let words = format!("{remark}Saved {names} in {}", folder.display());
@@ -114,7 +114,7 @@ impl Dialog for ExportDialog {
         if let Some((exports, format)) = self.wanted.take() {
             let (folders, progress) = (folders.clone(), self.progress.clone());
             self.saving = BackgroundTask::start(ui.ctx(), move || {
-                save(&exports, format, &folders, &progress).map_err(|it| it.to_string())
+                save(&exports, format, &folders, &progress).map_err(|error| error.to_string())
             });
         }
         let mut is_over = false;

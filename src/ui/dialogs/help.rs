@@ -54,10 +54,10 @@ impl Dialog for HelpDialog {
 
     fn show(&mut self, ui: &mut Ui, _: &mut Scene, _: &Folders) -> Result<(), String> {
         let fixed = |(keys, effect): (&str, &str)| (keys.to_owned(), effect.to_owned());
-        let of_action = |it: Action| {
+        let of_action = |action: Action| {
             (
-                it.keys_in_words(),
-                it.label().trim_end_matches('…').to_owned(),
+                action.keys_in_words(),
+                action.label().trim_end_matches('…').to_owned(),
             )
         };
         ui.columns_const(|[left, middle, right]| {

@@ -85,7 +85,7 @@ impl JournalDialog {
             .get(PAGE - 1)
             .filter(|_| self.sales.len() > PAGE && is_ready);
         if turn("Older", ICON_CHEVRON_RIGHT, Key::ArrowRight, last.is_some()) {
-            self.pages.extend(last.map(|it| it.id));
+            self.pages.extend(last.map(|sale| sale.id));
             self.is_stale = true;
         }
         if turn(
@@ -101,7 +101,7 @@ impl JournalDialog {
                 .icon(ICON_SEARCH)
                 .tooltip("Key /".into());
             self.is_searching = search.filled(palette(ui).accent).show(ui) || is_typed(ui, '/');
-            if scene.selected.is_some_and(|it| it.arm.is_none())
+            if scene.selected.is_some_and(|point| point.arm.is_none())
                 && Action::EnterSale.button().show(ui)
             {
                 Action::EnterSale.perform(scene.selected, scene);
@@ -124,8 +124,12 @@ impl JournalDialog {
     fn list(&mut self, ui: &mut Ui, scene: &mut Scene) {
         let (facts, colours) = (&scene.snapshot.site.facts, palette(ui));
         let sales = self.sales.get(..PAGE).unwrap_or(&self.sales);
-        let (up, down) =
-            ui.input(|it| (it.key_pressed(Key::ArrowUp), it.key_pressed(Key::ArrowDown)));
+        let (up, down) = ui.input(|input| {
+            (
+                input.key_pressed(Key::ArrowUp),
+                input.key_pressed(Key::ArrowDown),
+            )
+        });
         self.row = (self.row + usize::from(down))
             .saturating_sub(up.into())
             .min(sales.len().saturating_sub(1));
@@ -152,9 +156,10 @@ impl JournalDialog {
                     .bold()
                     .into(),
                 sale.tender()
-                    .map_or(Text::new("Unpaid").bold().colour(colours.owed.ink), |it| {
-                        Text::new(it.label())
-                    })
+                    .map_or(
+                        Text::new("Unpaid").bold().colour(colours.owed.ink),
+                        |tender| Text::new(tender.label()),
+                    )
                     .into(),
                 sale.operator.clone().into(),
                 Cell::Custom(Box::new(move |ui| {
@@ -162,9 +167,11 @@ impl JournalDialog {
                 })),
             ]
         });
-        scene
-            .intents
-            .extend(opened.get().map(|it| Intent::open(ReceiptDialog::new(it))));
+        scene.intents.extend(
+            opened
+                .get()
+                .map(|sale| Intent::open(ReceiptDialog::new(sale))),
+        );
     }
 }
 

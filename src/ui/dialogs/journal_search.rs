@@ -21,14 +21,14 @@ pub fn form(site: &Site) -> Form {
         Field::words("Cashier"),
         Field::choice(
             "Grade",
-            any().chain(site.grades.iter().map(|it| &*it.name)),
+            any().chain(site.grades.iter().map(|grade| &*grade.name)),
             0,
         ),
         Field::choice(
             "Payment",
             any()
                 .chain(["Unpaid"])
-                .chain(Tender::ALL.iter().map(|it| it.label())),
+                .chain(Tender::ALL.iter().map(|tender| tender.label())),
             0,
         ),
     ])
@@ -50,16 +50,16 @@ fn period(form: &Form, site: &Site) -> Result<Option<(Timestamp, Timestamp)>, St
         zone.to_timestamp(day.to_datetime(time))
             .map_err(|_| "That day is out of range.")
     };
-    let last_minute = until.map_or(Time::MAX, |it| {
-        jiff::civil::time(it.hour(), it.minute(), 59, 999_999_999)
+    let last_minute = until.map_or(Time::MAX, |time| {
+        jiff::civil::time(time.hour(), time.minute(), 59, 999_999_999)
     });
     Ok(Some((at(from.unwrap_or(Time::MIN))?, at(last_minute)?)))
 }
 
 pub fn filter(form: &Form, site: &Site) -> Result<SaleFilter, String> {
-    let money = |name| form.read(name, |it| site.facts.notation.read_money(it));
+    let money = |name| form.read(name, |typed| site.facts.notation.read_money(typed));
     let (min, max) = (money("Amount")?, money("Or up to")?);
-    let tenders = Tender::ALL.iter().map(|it| Some(Some(*it)));
+    let tenders = Tender::ALL.iter().map(|tender| Some(Some(*tender)));
     Ok(SaleFilter {
         time: period(form, site)?,
         point: form.read("Pump", read_point)?,
@@ -68,14 +68,14 @@ pub fn filter(form: &Form, site: &Site) -> Result<SaleFilter, String> {
                 "Grade",
                 [None]
                     .into_iter()
-                    .chain(site.grades.iter().map(|it| Some(it.id))),
+                    .chain(site.grades.iter().map(|grade| Some(grade.id))),
             )
             .flatten(),
         money: max.or(min).map(|max| (min.unwrap_or_default(), max)),
         tender: form
             .chosen("Payment", [None, Some(None)].into_iter().chain(tenders))
             .flatten(),
-        operator: Some(form.text("Cashier").to_owned()).filter(|it| !it.is_empty()),
+        operator: Some(form.text("Cashier").to_owned()).filter(|name| !name.is_empty()),
         before: None,
     })
 }

@@ -59,8 +59,8 @@ impl LadingDialog {
         {
             self.printing = super::save_page(ui, folders, move |folder| bill.save(folder));
         }
-        let arms = scene.snapshot.points.iter().flat_map(|it| &it.arm);
-        let latest = arms.filter_map(|it| it.last_load).max();
+        let arms = scene.snapshot.points.iter().flat_map(|point| &point.arm);
+        let latest = arms.filter_map(|arm| arm.last_load).max();
         let steps = [
             ("Earlier load", ICON_CHEVRON_LEFT, -1),
             ("Later load", ICON_CHEVRON_RIGHT, 1),
@@ -81,8 +81,12 @@ impl LadingDialog {
     }
 
     fn payment(&self, ui: &mut Ui, scene: &mut Scene) {
-        let is_owed = |it: &&Sale| {
-            it.tender().is_none() && it.batch.as_ref().is_some_and(|it| it.load == self.load)
+        let is_owed = |sale: &&Sale| {
+            sale.tender().is_none()
+                && sale
+                    .batch
+                    .as_ref()
+                    .is_some_and(|sold| sold.load == self.load)
         };
         let unpaid: Vec<_> = scene.snapshot.sales.iter().filter(is_owed).collect();
         if unpaid.is_empty() {
@@ -94,16 +98,16 @@ impl LadingDialog {
             .site
             .facts
             .notation
-            .money_with_unit(unpaid.iter().map(|it| it.figures.money).sum());
+            .money_with_unit(unpaid.iter().map(|sale| sale.figures.money).sum());
         for tender in [Tender::Account, Tender::Card, Tender::Cash] {
             if Button::new(tender.label())
                 .filled(palette(ui).owed)
                 .width(130.0)
                 .show(ui)
             {
-                scene.intents.extend(unpaid.iter().rev().map(|it| {
+                scene.intents.extend(unpaid.iter().rev().map(|sale| {
                     Intent::Send(Command::Pay {
-                        sale: it.id,
+                        sale: sale.id,
                         payment: tender.into(),
                     })
                 }));
@@ -133,18 +137,18 @@ fn show_bill(ui: &mut Ui, bill: &BillOfLading) {
     }
     ui.scope(|ui| {
         ui.set_max_height(26.0 + 8.0 * TABLE_ROW);
-        table(ui, "lading", COLUMNS, TABLE_ROW, &bill.lines, |it| {
+        table(ui, "lading", COLUMNS, TABLE_ROW, &bill.lines, |line| {
             [
-                &it.compartment,
-                &it.product,
-                &it.gross,
-                &it.net,
-                &it.temperature,
-                &it.density,
-                &it.price,
-                &it.money,
+                &line.compartment,
+                &line.product,
+                &line.gross,
+                &line.net,
+                &line.temperature,
+                &line.density,
+                &line.price,
+                &line.money,
             ]
-            .map(|it| it.clone().into())
+            .map(|text| text.clone().into())
         });
     });
     ui.horizontal(|ui| {
@@ -182,7 +186,7 @@ impl Dialog for LadingDialog {
             let load = self.load;
             (self.bill, self.reading) = (
                 None,
-                BackgroundTask::read(ui, folders, move |it| BillOfLading::read(it, load)),
+                BackgroundTask::read(ui, folders, move |store| BillOfLading::read(store, load)),
             );
         }
         self.bill = self.reading.finished().transpose()?.or(self.bill.take());
@@ -196,8 +200,8 @@ impl Dialog for LadingDialog {
             ui.set_min_height(BILL_HEIGHT);
             self.printed
                 .iter()
-                .for_each(|it| callout(ui, palette(ui).good, it));
-            self.bill.iter().for_each(|it| show_bill(ui, it));
+                .for_each(|words| callout(ui, palette(ui).good, words));
+            self.bill.iter().for_each(|bill| show_bill(ui, bill));
         });
         super::row_from_the_right(ui, |ui| self.payment(ui, scene));
         Ok(())

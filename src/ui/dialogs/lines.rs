@@ -60,7 +60,7 @@ fn show_counters(ui: &mut Ui, config: &LoopConfig, monitor: &Monitor) {
         "Cycle",
         "Longest cycle",
     ];
-    let [a, b, c, d, e, f, g] = titles.map(|it| Column::number(it, 1.0));
+    let [a, b, c, d, e, f, g] = titles.map(|title| Column::number(title, 1.0));
     let trouble = palette(ui).attention.ink;
     table(
         ui,
@@ -69,7 +69,7 @@ fn show_counters(ui: &mut Ui, config: &LoopConfig, monitor: &Monitor) {
         TABLE_ROW,
         &config.points,
         |point: &PointConfig| {
-            let it = monitor.counters(point.number);
+            let counters = monitor.counters(point.number);
             let count = |count: u64| {
                 if count > 0 {
                     Text::new(count.to_string()).bold().colour(trouble)
@@ -79,18 +79,18 @@ fn show_counters(ui: &mut Ui, config: &LoopConfig, monitor: &Monitor) {
                 .into()
             };
             let time = |time: Option<Duration>| {
-                time.map_or("–".into(), |it| format!("{} ms", it.as_millis()))
+                time.map_or("–".into(), |time| format!("{} ms", time.as_millis()))
                     .into()
             };
             [
                 Text::new(point.number.to_string()).bold().into(),
                 point.address.to_string().into(),
-                it.messages.to_string().into(),
-                count(it.timeouts),
-                count(it.bad_frames),
-                count(it.retries),
-                time(it.cycle),
-                time(it.longest_cycle),
+                counters.messages.to_string().into(),
+                count(counters.timeouts),
+                count(counters.bad_frames),
+                count(counters.retries),
+                time(counters.cycle),
+                time(counters.longest_cycle),
             ]
         },
     );
@@ -100,13 +100,13 @@ fn show_counters(ui: &mut Ui, config: &LoopConfig, monitor: &Monitor) {
 fn matches(remark: &Remark, sought: &str) -> bool {
     match sought.parse::<u16>() {
         Ok(number) if !sought.starts_with('0') => {
-            remark.traffic.point.is_some_and(|it| it.0 == number)
+            remark.traffic.point.is_some_and(|point| point.0 == number)
         }
         _ => {
             sought.is_empty()
                 || [&remark.meaning, &hex(&remark.traffic.bytes)]
                     .iter()
-                    .any(|it| it.to_lowercase().contains(sought))
+                    .any(|text| text.to_lowercase().contains(sought))
         }
     }
 }
@@ -118,7 +118,7 @@ impl LinesDialog {
             chosen: snapshot
                 .loops
                 .iter()
-                .position(|it| it.fault.is_some() || it.offline > 0)
+                .position(|view| view.fault.is_some() || view.offline > 0)
                 .unwrap_or(0),
             transcript: None,
             sought: String::new(),
@@ -130,13 +130,13 @@ impl LinesDialog {
     }
 
     fn loop_buttons(&mut self, ui: &mut Ui, snapshot: &Snapshot) {
-        for (index, it) in snapshot.loops.iter().enumerate() {
-            let icon = if it.fault.is_some() || it.offline > 0 {
+        for (index, view) in snapshot.loops.iter().enumerate() {
+            let icon = if view.fault.is_some() || view.offline > 0 {
                 ICON_WARNING
             } else {
                 ICON_CHECK_CIRCLE
             };
-            if Button::new(format!("Loop {}", it.name))
+            if Button::new(format!("Loop {}", view.name))
                 .icon(icon)
                 .choice(index == self.chosen)
                 .show(ui)
@@ -211,12 +211,12 @@ impl LinesDialog {
         }
         self.saved
             .iter()
-            .for_each(|it| callout(ui, colours.good, it));
+            .for_each(|words| callout(ui, colours.good, words));
         let sought = self.sought.trim().to_lowercase();
         let rows: Vec<_> = transcript
             .remarks
             .iter()
-            .filter(|it| !(self.hides_repeats && it.is_repeat) && matches(it, &sought))
+            .filter(|remark| !(self.hides_repeats && remark.is_repeat) && matches(remark, &sought))
             .collect();
         let columns = [
             Column::text("Time", 1.25),
@@ -224,19 +224,22 @@ impl LinesDialog {
             Column::text("Bytes", 2.8),
             Column::text("Meaning, with each pump by its address", 6.0),
         ];
-        growing_table(ui, "traffic", columns, &rows, |it| {
-            let (word, ink) = match it.traffic.direction {
+        growing_table(ui, "traffic", columns, &rows, |remark| {
+            let (word, ink) = match remark.traffic.direction {
                 Direction::ToPump => ("to", colours.accent.ink),
                 Direction::FromPump => ("from", colours.good.ink),
             };
-            let whom = it.traffic.point.map_or("all".into(), |it| it.to_string());
+            let whom = remark
+                .traffic
+                .point
+                .map_or("all".into(), |number| number.to_string());
             [
-                Text::new(it.time_of_day(zone)).muted(),
+                Text::new(remark.time_of_day(zone)).muted(),
                 Text::new(format!("{word} {whom}")).bold().colour(ink),
-                Text::new(hex(&it.traffic.bytes)).colour(ink),
-                Text::new(&it.meaning),
+                Text::new(hex(&remark.traffic.bytes)).colour(ink),
+                Text::new(&remark.meaning),
             ]
-            .map(|it| it.size(SMALL).into())
+            .map(|text| text.size(SMALL).into())
         });
     }
 }
@@ -285,7 +288,8 @@ impl Dialog for LinesDialog {
             scene.monitors.of(&config.name),
             Protocol::named(&config.protocol)?,
         );
-        if self.transcript.as_ref().map(|it| it.0) != shows_traffic.then_some(self.chosen) {
+        if self.transcript.as_ref().map(|(index, _)| *index) != shows_traffic.then_some(self.chosen)
+        {
             self.transcript = shows_traffic.then(|| (self.chosen, Transcript::new(protocol)));
             (self.is_paused, self.saved) = (false, None);
         }

@@ -51,8 +51,8 @@ fn mass_unit(snapshot: &Snapshot, arm: PointNumber) -> Option<LoadUnit> {
         .point(arm)?
         .arm
         .as_ref()
-        .map(|it| it.unit)
-        .filter(|it| it.is_mass())
+        .map(|arm| arm.unit)
+        .filter(|unit| unit.is_mass())
 }
 
 impl LoadDialog {
@@ -125,7 +125,7 @@ impl LoadDialog {
     }
 
     fn row(&mut self, ui: &mut Ui, index: usize, snapshot: &Snapshot, arms: &[PointNumber]) {
-        let Some(arm) = self.rows.get(index).map(|it| it.arm) else {
+        let Some(arm) = self.rows.get(index).map(|row| row.arm) else {
             return;
         };
         let name = |what| format!("{what} of row {}", index + 1);
@@ -138,7 +138,7 @@ impl LoadDialog {
         );
         let grades = snapshot
             .point(arm)
-            .map(|it| grades_in_words(it, &snapshot.site))
+            .map(|point| grades_in_words(point, &snapshot.site))
             .unwrap_or_default();
         let button = Button::new(format!("{arm} · {grades}"))
             .name(name("Arm"))
@@ -150,7 +150,7 @@ impl LoadDialog {
         {
             row.arm = arms
                 .iter()
-                .skip_while(|it| **it != arm)
+                .skip_while(|number| **number != arm)
                 .nth(1)
                 .or(arms.first())
                 .copied()
@@ -228,7 +228,7 @@ impl LoadDialog {
             let highest = self
                 .rows
                 .iter()
-                .filter_map(|it| it.number.parse::<u8>().ok())
+                .filter_map(|row| row.number.parse::<u8>().ok())
                 .max()
                 .unwrap_or(0);
             self.rows.push(Row {
@@ -281,7 +281,10 @@ impl Dialog for LoadDialog {
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
         let snapshot = scene.snapshot;
-        let Some(arm) = snapshot.point(self.point).and_then(|it| it.arm.as_ref()) else {
+        let Some(arm) = snapshot
+            .point(self.point)
+            .and_then(|point| point.arm.as_ref())
+        else {
             return Ok(());
         };
         let (mut left, mut right) = beside_keypad(ui);

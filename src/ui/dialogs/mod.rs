@@ -112,11 +112,11 @@ impl OpenDialog {
 
     /// True if that was the reply it awaited.
     pub fn stop_awaiting(&mut self, ticket: u64) -> bool {
-        self.awaited.take_if(|it| *it == ticket).is_some()
+        self.awaited.take_if(|awaited| *awaited == ticket).is_some()
     }
 
     pub fn ends_with(&mut self, reply: &Reply) -> bool {
-        self.error = reply.as_ref().err().map(|it| it.to_string());
+        self.error = reply.as_ref().err().map(|refusal| refusal.to_string());
         self.error.is_none() && self.dialog.accepted()
     }
 
@@ -165,7 +165,7 @@ impl OpenDialog {
                 .icon_only()
                 .for_touch_only()
                 .show(ui);
-            if close || ui.input(|it| it.key_pressed(Key::Escape)) {
+            if close || ui.input(|input| input.key_pressed(Key::Escape)) {
                 self.error = None;
                 scene
                     .intents
@@ -221,7 +221,7 @@ fn save_page(
 ) -> BackgroundTask<String> {
     let folders = folders.clone();
     BackgroundTask::start(ui.ctx(), move || {
-        let path = save(&folders.exports).map_err(|it| it.to_string())?;
+        let path = save(&folders.exports).map_err(|error| error.to_string())?;
         let next = if (folders.open)(&path) {
             "Print it from the browser."
         } else {

@@ -28,13 +28,13 @@ fn change_modes(point: Option<PointNumber>, now: PointModes) -> Ask {
     let mode = |name, now| {
         Field::choice(
             name,
-            Mode::ALL.iter().map(|it| it.label()),
-            Mode::ALL.iter().position(|it| *it == now).unwrap_or(0),
+            Mode::ALL.iter().map(|mode| mode.label()),
+            Mode::ALL.iter().position(|mode| *mode == now).unwrap_or(0),
         )
     };
     let pump = Field::number("Pump", "")
         .hint("all pumps")
-        .with(point.map(|it| it.to_string()).unwrap_or_default());
+        .with(point.map(|number| number.to_string()).unwrap_or_default());
     let fields = vec![
         pump,
         mode("By day", now.day),
@@ -59,7 +59,7 @@ fn change_rules(snapshot: &Snapshot) -> Ask {
     let (rules, notation) = (snapshot.rules, &snapshot.site.facts.notation);
     let [from, to] = rules
         .night
-        .map(|it| [it.from, it.to].map(|it| it.strftime("%H.%M").to_string()))
+        .map(|night| [night.from, night.to].map(|time| time.strftime("%H.%M").to_string()))
         .unwrap_or_default();
     let fields = vec![
         Field::number("Largest sale", &notation.currency)
@@ -67,7 +67,7 @@ fn change_rules(snapshot: &Snapshot) -> Ask {
             .with(
                 rules
                     .max_money
-                    .map(|it| notation.money(it))
+                    .map(|money| notation.money(money))
                     .unwrap_or_default(),
             ),
         Field::number("Night from", "").hint("no night").with(from),
@@ -90,8 +90,8 @@ fn change_rules(snapshot: &Snapshot) -> Ask {
         };
         Ok(Command::SetRules(RuleChange {
             max_unpaid: form.chosen("Unpaid sales a pump", Rules::MAX_UNPAID),
-            max_money: Some(form.read("Largest sale", |it| {
-                snapshot.site.facts.notation.read_money(it)
+            max_money: Some(form.read("Largest sale", |typed| {
+                snapshot.site.facts.notation.read_money(typed)
             })?),
             night: Some(night),
             prepay_minutes: Some(form.need("A prepay lapses after", within(Rules::MINUTES))?),
@@ -104,18 +104,18 @@ fn change_rules(snapshot: &Snapshot) -> Ask {
 fn rules_in_words(snapshot: &Snapshot) -> String {
     let night = snapshot.rules.night.map_or(
         "No night is set, so the day's modes always hold.".into(),
-        |it| {
+        |night| {
             format!(
                 "Night is {}. It is now {}.",
-                it.text(),
+                night.text(),
                 if snapshot.is_night { "night" } else { "day" }
             )
         },
     );
-    let largest = snapshot.rules.max_money.map(|it| {
+    let largest = snapshot.rules.max_money.map(|money| {
         format!(
             " A sale is {} at most.",
-            snapshot.site.facts.notation.money_with_unit(it)
+            snapshot.site.facts.notation.money_with_unit(money)
         )
     });
     night + &largest.unwrap_or_default()
@@ -135,7 +135,7 @@ impl Dialog for ModesDialog {
         let pumps: Vec<_> = snapshot
             .points
             .iter()
-            .filter(|it| it.arm.is_none())
+            .filter(|point| point.arm.is_none())
             .collect();
         ui.horizontal(|ui| {
             let all = Button::new("Change all pumps…")
@@ -144,7 +144,7 @@ impl Dialog for ModesDialog {
             if all.show(ui) || enter_pressed(ui) {
                 scene.intents.push(Intent::open(change_modes(
                     None,
-                    pumps.first().map(|it| it.modes).unwrap_or_default(),
+                    pumps.first().map(|point| point.modes).unwrap_or_default(),
                 )));
             }
             if Button::new("Site rules…").tooltip("Key *".into()).show(ui) || is_typed(ui, '*') {
@@ -177,7 +177,7 @@ impl Dialog for ModesDialog {
         scene.intents.extend(
             chosen
                 .get()
-                .map(|it| Intent::open(change_modes(Some(it.number), it.modes))),
+                .map(|point| Intent::open(change_modes(Some(point.number), point.modes))),
         );
         Ok(())
     }

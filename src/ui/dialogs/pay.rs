@@ -32,11 +32,11 @@ impl PayDialog {
     }
 
     fn given(&self, notation: &Notation) -> Result<Option<Money>, String> {
-        let typed = Some(self.given.trim()).filter(|it| !it.is_empty());
+        let typed = Some(self.given.trim()).filter(|typed| !typed.is_empty());
         typed
-            .map(|it| notation.read_money(it))
+            .map(|typed| notation.read_money(typed))
             .transpose()
-            .map_err(|it| it.to_string())
+            .map_err(|error| error.to_string())
     }
 
     fn figures(&self, ui: &mut Ui, site: &Site) {

@@ -20,13 +20,16 @@ fn identify(
     let names: Vec<_> = snapshot
         .people
         .iter()
-        .filter(|it| it.1 >= min)
-        .map(|it| it.0.clone())
+        .filter(|(_, role)| *role >= min)
+        .map(|(name, _)| name.clone())
         .collect();
     // Whoever opens it is seldom the one who is signed in.
-    let first_other = names
-        .iter()
-        .position(|name| snapshot.signed_in.as_ref().is_none_or(|it| it.0 != *name));
+    let first_other = names.iter().position(|name| {
+        snapshot
+            .signed_in
+            .as_ref()
+            .is_none_or(|(current, _)| *current != *name)
+    });
     let fields = vec![
         Field::choice("Name", &names, first_other.unwrap_or(0)),
         Field::secret("PIN"),
@@ -97,7 +100,7 @@ pub fn new_pin(form: &Form) -> Result<Option<Pin>, String> {
 
 fn add_person(title: &str, roles: &'static [Role]) -> Ask {
     let role =
-        (roles.len() > 1).then(|| Field::choice("Role", roles.iter().map(|it| it.label()), 0));
+        (roles.len() > 1).then(|| Field::choice("Role", roles.iter().map(|role| role.label()), 0));
     let fields = [Field::words("Name")]
         .into_iter()
         .chain(pin_fields("4 to 12 digits"))
@@ -108,7 +111,7 @@ fn add_person(title: &str, roles: &'static [Role]) -> Ask {
         if snapshot
             .people
             .iter()
-            .any(|it| it.0.to_lowercase() == name.to_lowercase())
+            .any(|(known, _)| known.to_lowercase() == name.to_lowercase())
         {
             return Err(format!(
                 "{name} is in the list already. Choose another name."
@@ -131,7 +134,7 @@ pub fn first_manager() -> Ask {
 fn change_person(name: String, role: Role) -> Ask {
     let roles = Field::choice(
         "Role",
-        Role::ALL.iter().map(|it| it.label()),
+        Role::ALL.iter().map(|role| role.label()),
         usize::from(role == Role::Manager),
     );
     let (fields, removal) = (

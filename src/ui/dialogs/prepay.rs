@@ -28,11 +28,11 @@ impl PrepayDialog {
             .collect();
         let names = grades
             .iter()
-            .map(|it| it.map_or("Any".into(), |it| site.grade_name(it)));
+            .map(|id| id.map_or("Any".into(), |grade| site.grade_name(grade)));
         let has_second = point
             .grades
             .iter()
-            .any(|it| snapshot.prices.contains_key(&(*it, Level::Two)));
+            .any(|grade| snapshot.prices.contains_key(&(*grade, Level::Two)));
         let fields = [
             Some(Field::number("Amount", &site.facts.notation.currency)),
             Some(Field::choice(
@@ -95,9 +95,9 @@ impl Dialog for PrepayDialog {
             }
         });
         let is_entered = self.form.show(ui);
-        let typed = self.form.need("Amount", |it| notation.read_money(it));
-        let label = typed.as_ref().map_or("Prepay this amount".into(), |it| {
-            format!("Prepay {}", notation.money_with_unit(*it))
+        let typed = self.form.need("Amount", |typed| notation.read_money(typed));
+        let label = typed.as_ref().map_or("Prepay this amount".into(), |money| {
+            format!("Prepay {}", notation.money_with_unit(*money))
         });
         if main_button(ui, &label) || is_entered {
             self.send(typed?, scene);

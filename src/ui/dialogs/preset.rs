@@ -63,7 +63,7 @@ impl PresetDialog {
             (typed, true) => notation.read_volume(typed).map(Limit::Volume),
             (typed, false) => notation.read_money(typed).map(Limit::Money),
         };
-        limit.map(Some).map_err(|it| it.to_string())
+        limit.map(Some).map_err(|error| error.to_string())
     }
 
     fn fields(&mut self, ui: &mut Ui, snapshot: &Snapshot) {
@@ -107,7 +107,7 @@ impl PresetDialog {
             let grades = self
                 .grades
                 .iter()
-                .map(|it| (Some(*it), snapshot.site.grade_name(*it)));
+                .map(|grade| (Some(*grade), snapshot.site.grade_name(*grade)));
             choices(
                 ui,
                 &mut self.grade,
@@ -120,7 +120,7 @@ impl PresetDialog {
                 ui,
                 &mut self.level,
                 Level::BOTH
-                    .map(|it| (it, format!("Price level {}", it.number())))
+                    .map(|level| (level, format!("Price level {}", level.number())))
                     .into(),
             );
         }
@@ -139,7 +139,7 @@ impl Dialog for PresetDialog {
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
         type_into(ui, &mut self.typed);
         if is_pressed_once(ui, Key::ArrowLeft) || is_pressed_once(ui, Key::ArrowRight) {
-            self.by_volume ^= ui.memory(|it| it.focused().is_none());
+            self.by_volume ^= ui.memory(|memory| memory.focused().is_none());
         }
         let (mut left, mut right) = beside_keypad(ui);
         self.fields(&mut left, scene.snapshot);

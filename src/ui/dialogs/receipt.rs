@@ -128,10 +128,13 @@ impl ReceiptDialog {
         let warnings = list_in_words(self.sale.warnings(), "and");
         let remarks = [
             Some(format!("Authorised by {}.", self.sale.operator)),
-            self.sale
-                .payment
-                .as_ref()
-                .and_then(|it| Some(format!("{}: {}", it.tender.label(), it.note.as_ref()?))),
+            self.sale.payment.as_ref().and_then(|payment| {
+                Some(format!(
+                    "{}: {}",
+                    payment.tender.label(),
+                    payment.note.as_ref()?
+                ))
+            }),
             (!warnings.is_empty()).then(|| format!("To check: {warnings}.")),
         ];
         for remark in remarks.into_iter().flatten() {
@@ -177,7 +180,7 @@ impl Dialog for ReceiptDialog {
         });
         self.outcome
             .iter()
-            .for_each(|it| callout(ui, palette(ui).good, it));
+            .for_each(|words| callout(ui, palette(ui).good, words));
         Ok(())
     }
 

@@ -101,7 +101,7 @@ impl ReportDialog {
             snapshot
                 .sales
                 .iter()
-                .filter(|it| it.tender().is_none())
+                .filter(|sale| sale.tender().is_none())
                 .count(),
         );
         let wanted = match period == Period::Shift(snapshot.shift.number) {
@@ -111,7 +111,7 @@ impl ReportDialog {
         if !self.reading.is_running() && self.read_for.replace(wanted) != Some(wanted) {
             self.reading = BackgroundTask::read(ui, folders, move |store| {
                 let report = Report::read(store, period, &Progress::default())?;
-                let sheets = Topic::ALL.map(|it| (it, Sheet::new(report.about(it))));
+                let sheets = Topic::ALL.map(|topic| (topic, Sheet::new(report.about(topic))));
                 Ok::<_, ReportError>(Shown {
                     period,
                     report,
@@ -193,8 +193,10 @@ impl ReportDialog {
     }
 
     fn body(&mut self, ui: &mut Ui, snapshot: &Snapshot) {
-        let Some(Shown { report, sheets, .. }) =
-            self.shown.as_ref().filter(|it| it.period == self.period)
+        let Some(Shown { report, sheets, .. }) = self
+            .shown
+            .as_ref()
+            .filter(|shown| shown.period == self.period)
         else {
             Text::new(if self.reading.is_running() {
                 "Reading…"
@@ -216,12 +218,21 @@ impl ReportDialog {
             &notation.currency,
         ];
         ui.horizontal(|ui| {
-            for (it, unit) in report.headlines.shown().zip(units) {
-                headline(ui, it.title, format!("{} {unit}", it.cell.text()), width);
+            for (entry, unit) in report.headlines.shown().zip(units) {
+                headline(
+                    ui,
+                    entry.title,
+                    format!("{} {unit}", entry.cell.text()),
+                    width,
+                );
             }
         });
         ui.horizontal(|ui| {
-            tabs(ui, &mut self.topic, Topic::ALL.map(|it| (it, it.label())));
+            tabs(
+                ui,
+                &mut self.topic,
+                Topic::ALL.map(|topic| (topic, topic.label())),
+            );
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 Text::new(standing(report, snapshot))
                     .size(SMALL)
@@ -236,8 +247,8 @@ impl ReportDialog {
         };
         sheets
             .iter()
-            .filter(|it| it.0 == self.topic)
-            .for_each(|it| it.1.show(ui, self.topic.label(), if_empty));
+            .filter(|(topic, _)| *topic == self.topic)
+            .for_each(|(_, sheet)| sheet.show(ui, self.topic.label(), if_empty));
     }
 }
 

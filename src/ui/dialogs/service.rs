@@ -32,7 +32,7 @@ pub struct ServiceDialog {
 
 /// A code of the protocol is shown before its label, for those who have the manual.
 fn label_of(service: &Service) -> String {
-    match service.name.bytes().all(|it| it.is_ascii_uppercase()) {
+    match service.name.bytes().all(|byte| byte.is_ascii_uppercase()) {
         true => format!("{} · {}", service.name, service.label),
         false => service.label.into(),
     }
@@ -83,7 +83,7 @@ impl ServiceDialog {
             ui.spacing_mut().item_spacing.y = GAP / 2.0;
             for service in services
                 .iter()
-                .filter(|it| label_of(it).to_lowercase().contains(&sought))
+                .filter(|service| label_of(service).to_lowercase().contains(&sought))
             {
                 let button =
                     Button::new(label_of(service)).choice(self.preparing == Some(*service));
@@ -93,7 +93,8 @@ impl ServiceDialog {
             }
         });
         if chosen.is_some() {
-            self.preparing = chosen.take_if(|it| it.argument.is_some() || it.changes_pump);
+            self.preparing =
+                chosen.take_if(|service| service.argument.is_some() || service.changes_pump);
             self.typed.clear();
         }
         chosen
@@ -173,7 +174,7 @@ fn answer(ui: &mut Ui, point: &PointView) {
         .capabilities
         .services
         .iter()
-        .find(|it| it.name == name);
+        .find(|service| service.name == name);
     Text::new(service.map_or(name.clone(), label_of))
         .size(LARGE)
         .bold()

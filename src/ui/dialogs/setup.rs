@@ -76,7 +76,7 @@ impl Dialog for SetupDialog {
         let (tone, proved) = match snapshot
             .points
             .iter()
-            .map(|it| it.unproved.len())
+            .map(|point| point.unproved.len())
             .sum::<usize>()
         {
             0 => (colours.good, "Every hose is proved".into()),
@@ -118,7 +118,7 @@ impl Dialog for SetupDialog {
         }
         self.saved
             .iter()
-            .for_each(|it| callout(ui, colours.good, it));
+            .for_each(|words| callout(ui, colours.good, words));
         Ok(())
     }
 

@@ -20,15 +20,19 @@ pub struct TanksDialog;
 
 /// In a tank, 5.000 may well mean five thousand.
 fn read_volume(typed: &str) -> Result<Volume, String> {
-    or_zero(Notation::read_preset(typed)).map_err(|it| it.to_string())
+    or_zero(Notation::read_preset(typed)).map_err(|error| error.to_string())
 }
 
 fn ask_entry(kind: TankEntryKind, snapshot: &Snapshot) -> Ask {
-    let tanks: Vec<_> = snapshot.stocks.iter().map(|it| it.tank.number).collect();
+    let tanks: Vec<_> = snapshot
+        .stocks
+        .iter()
+        .map(|stock| stock.tank.number)
+        .collect();
     let kinds: Vec<_> = TankEntryKind::ALL
         .iter()
         .copied()
-        .filter(|it| (*it == TankEntryKind::Dip) == (kind == TankEntryKind::Dip))
+        .filter(|other| (*other == TankEntryKind::Dip) == (kind == TankEntryKind::Dip))
         .collect();
     let mut fields = vec![
         Field::choice(
@@ -36,7 +40,7 @@ fn ask_entry(kind: TankEntryKind, snapshot: &Snapshot) -> Ask {
             snapshot
                 .stocks
                 .iter()
-                .map(|it| format!("{} {}", it.tank.number, it.tank.name)),
+                .map(|stock| format!("{} {}", stock.tank.number, stock.tank.name)),
             0,
         ),
         Field::number("Volume", snapshot.site.facts.notation.unit.symbol()),
@@ -47,14 +51,14 @@ fn ask_entry(kind: TankEntryKind, snapshot: &Snapshot) -> Ask {
         }),
     ];
     fields.extend(
-        (kinds.len() > 1).then(|| Field::choice("What", kinds.iter().map(|it| it.label()), 0)),
+        (kinds.len() > 1).then(|| Field::choice("What", kinds.iter().map(|kind| kind.label()), 0)),
     );
     let ask = Ask::new(kind.label(), fields, "Record it", move |form, _| {
         Ok(Command::AddTankEntry(TankEntry {
             tank: *form.chosen("Tank", &tanks).ok_or("Choose a tank.")?,
             kind: form.chosen("What", &kinds).copied().unwrap_or(kind),
             volume: form.need("Volume", read_volume)?,
-            note: Some(form.text("Note").to_owned()).filter(|it| !it.is_empty()),
+            note: Some(form.text("Note").to_owned()).filter(|note| !note.is_empty()),
         }))
     });
     ask.explained(match kind {
@@ -73,14 +77,17 @@ fn ask_tank(old: Option<&Tank>, snapshot: &Snapshot) -> Ask {
         snapshot.stocks.last(),
     );
     let number = old.map_or(
-        TankNumber(highest.map_or(1, |it| it.tank.number.0 + 1)),
-        |it| it.number,
+        TankNumber(highest.map_or(1, |stock| stock.tank.number.0 + 1)),
+        |tank| tank.number,
     );
-    let text = |of: fn(&Tank) -> Volume| old.map(|it| format!("{:?}", of(it))).unwrap_or_default();
+    let text = |of: fn(&Tank) -> Volume| {
+        old.map(|tank| format!("{:?}", of(tank)))
+            .unwrap_or_default()
+    };
     let mut fields = vec![
-        Field::number("Capacity", unit).with(text(|it| it.capacity)),
+        Field::number("Capacity", unit).with(text(|tank| tank.capacity)),
         Field::number("Low at", unit)
-            .with(text(|it| it.low))
+            .with(text(|tank| tank.low))
             .beside(),
     ];
     fields.extend(
@@ -88,9 +95,12 @@ fn ask_tank(old: Option<&Tank>, snapshot: &Snapshot) -> Ask {
             .then(|| Field::number("In it now", unit).beside()),
     );
     for (index, grade) in snapshot.site.grades.iter().enumerate() {
-        let share = old.and_then(|it| it.shares.iter().find(|it| it.0 == grade.id));
-        let field = Field::number(&share_name(grade), "%")
-            .with(share.map(|it| format!("{:?}", it.1)).unwrap_or_default());
+        let share = old.and_then(|tank| tank.shares.iter().find(|(id, _)| *id == grade.id));
+        let field = Field::number(&share_name(grade), "%").with(
+            share
+                .map(|(_, quantity)| format!("{:?}", *quantity))
+                .unwrap_or_default(),
+        );
         fields.push(if index % 3 == 0 {
             field
         } else {
@@ -100,7 +110,7 @@ fn ask_tank(old: Option<&Tank>, snapshot: &Snapshot) -> Ask {
     fields.push(
         Field::words("Name")
             .hint("its main grade")
-            .with(old.map_or("", |it| &it.name)),
+            .with(old.map_or("", |tank| &tank.name)),
     );
     let ask = Ask::new(
         format!("Tank {number}"),
@@ -109,15 +119,20 @@ fn ask_tank(old: Option<&Tank>, snapshot: &Snapshot) -> Ask {
         move |form, snapshot| {
             let mut shares = Vec::new();
             for grade in &snapshot.site.grades {
-                let percent: Option<Quantity> =
-                    form.read(&share_name(grade), |it| or_zero(Notation::read_written(it)))?;
-                shares.extend(percent.filter(|it| !it.is_zero()).map(|it| (grade.id, it)));
+                let percent: Option<Quantity> = form.read(&share_name(grade), |typed| {
+                    or_zero(Notation::read_written(typed))
+                })?;
+                shares.extend(
+                    percent
+                        .filter(|quantity| !quantity.is_zero())
+                        .map(|quantity| (grade.id, quantity)),
+                );
             }
             let main = shares
                 .iter()
-                .max_by_key(|it| it.1)
+                .max_by_key(|(_, quantity)| *quantity)
                 .ok_or("Type 100 for the grade that is in the tank.")?;
-            let name = Some(form.text("Name").to_owned()).filter(|it| !it.is_empty());
+            let name = Some(form.text("Name").to_owned()).filter(|name| !name.is_empty());
             let tank = Tank {
                 number,
                 name: name.unwrap_or_else(|| snapshot.site.grade_name(main.0)),
@@ -143,10 +158,10 @@ fn row(ui: &mut Ui, stock: &Stock, scene: &mut Scene) {
         .shrink2(vec2(PADDING, GAP))
         .split_left_right_at_x(place.right() - PADDING - TARGET);
     let room = room.with_max_x(room.right() - PADDING);
-    let words = |it: Volume| {
+    let words = |volume: Volume| {
         format!(
             "{:?} {}",
-            it.cut_to(Decimals::new(0)),
+            volume.cut_to(Decimals::new(0)),
             site.facts.notation.unit.symbol()
         )
     };
@@ -171,7 +186,7 @@ fn row(ui: &mut Ui, stock: &Stock, scene: &mut Scene) {
     let shares: Vec<_> = tank
         .shares
         .iter()
-        .map(|(grade, it)| format!("{it:?}% of {}", site.grade_name(*grade)))
+        .map(|(grade, quantity)| format!("{quantity:?}% of {}", site.grade_name(*grade)))
         .collect();
     let (left, right) = lower.split_left_right_at_fraction(0.55);
     Text::new(shares.join(" · "))
@@ -236,7 +251,10 @@ impl Dialog for TanksDialog {
                 scene.intents.push(Intent::open(ask_tank(None, snapshot)));
             }
         });
-        snapshot.stocks.iter().for_each(|it| row(ui, it, scene));
+        snapshot
+            .stocks
+            .iter()
+            .for_each(|stock| row(ui, stock, scene));
         Text::new(match has_tanks {
             true => "By the book: the last dip, plus deliveries, less what the pumps have drawn.",
             false => "Add the station's tanks, and the console keeps their stock and warns when one is low.",

@@ -56,7 +56,7 @@ fn can_be_read(point: &PointView) -> bool {
 fn freshness(point: &PointView, snapshot: &Snapshot) -> String {
     let read_at = point
         .totals_read_at
-        .map(|it| clock_time(&snapshot.site, it));
+        .map(|time| clock_time(&snapshot.site, time));
     match point.state {
         _ if !point.capabilities.meters => "no meter".into(),
         PointState::Offline => format!("offline; last {}", read_at.as_deref().unwrap_or("known")),
@@ -64,7 +64,7 @@ fn freshness(point: &PointView, snapshot: &Snapshot) -> String {
             "reading…".into()
         }
         _ if point.totals_pending => "after this sale".into(),
-        _ => read_at.map_or("not since the start".into(), |it| format!("at {it}")),
+        _ => read_at.map_or("not since the start".into(), |time| format!("at {time}")),
     }
 }
 
@@ -97,10 +97,10 @@ impl Dialog for TotalsDialog {
         let wanted = snapshot
             .points
             .iter()
-            .filter(|it| pressed.inner || Some(it.number) == selected);
+            .filter(|point| pressed.inner || Some(point.number) == selected);
         let commands = wanted
-            .filter(|it| can_be_read(it))
-            .map(|it| Command::ReadTotals(it.number));
+            .filter(|point| can_be_read(point))
+            .map(|point| Command::ReadTotals(point.number));
         scene.intents.extend(commands.map(Intent::Send));
 
         let mut rows: Vec<(&PointView, bool, Option<&GradeTotal>)> = Vec::new();
@@ -125,18 +125,18 @@ impl Dialog for TotalsDialog {
                 let cell = |text: Option<String>| text.unwrap_or_else(|| "–".into()).into();
                 [
                     Text::new(once(point.number.to_string())).bold().into(),
-                    cell(total.map(|it| it.hose.to_string())),
-                    cell(total.map(|it| snapshot.site.grade_name(it.grade))),
-                    cell(total.map(|it| {
-                        let unit = it
+                    cell(total.map(|total| total.hose.to_string())),
+                    cell(total.map(|total| snapshot.site.grade_name(total.grade))),
+                    cell(total.map(|total| {
+                        let unit = total
                             .mass_unit
-                            .map_or(notation.unit.symbol(), |it| it.symbol());
-                        format!("{} {unit}", notation.meter(it.volume))
+                            .map_or(notation.unit.symbol(), |unit| unit.symbol());
+                        format!("{} {unit}", notation.meter(total.volume))
                     })),
                     cell(
                         total
-                            .and_then(|it| it.money)
-                            .map(|it| notation.money_with_unit(it)),
+                            .and_then(|total| total.money)
+                            .map(|money| notation.money_with_unit(money)),
                     ),
                     Text::new(once(freshness(point, snapshot))).muted().into(),
                 ]

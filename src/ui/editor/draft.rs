@@ -66,9 +66,9 @@ impl Draft {
             .site
             .grades
             .iter()
-            .map(|it| it.id)
-            .chain(self.prices.keys().map(|it| it.0));
-        GradeId(used.max().map_or(1, |it| it.0 + 1))
+            .map(|grade| grade.id)
+            .chain(self.prices.keys().map(|(grade, _)| *grade));
+        GradeId(used.max().map_or(1, |grade| grade.0 + 1))
     }
 
     pub fn new_point_number(&self) -> PointNumber {
@@ -78,19 +78,19 @@ impl Draft {
         PointNumber(
             sites
                 .flat_map(Site::points)
-                .map(|it| it.1.number.0)
+                .map(|(_, point)| point.number.0)
                 .max()
-                .map_or(1, |it| it + 1),
+                .map_or(1, |highest| highest + 1),
         )
     }
 
     pub fn new_loop_name(&self) -> String {
         let names = ('A'..='Z')
             .map(String::from)
-            .chain((27..).map(|it: u32| it.to_string()));
+            .chain((27..).map(|number: u32| number.to_string()));
         names
             .into_iter()
-            .find(|name| self.site.loops.iter().all(|it| it.name != *name))
+            .find(|name| self.site.loops.iter().all(|config| config.name != *name))
             .unwrap_or_default()
     }
 
@@ -100,13 +100,13 @@ impl Draft {
             .site
             .grades
             .iter()
-            .map(|it| it.opening_price)
+            .map(|grade| grade.opening_price)
             .max()
             .unwrap_or(Price::ZERO);
         let whole_digits = dearest
             .digits_rounded_down(Decimals::new(0))
             .checked_ilog10()
-            .map_or(1, |it| it as i8 + 1);
+            .map_or(1, |log| log as i8 + 1);
         let price_decimals = Decimals::new(PRICE_DIGITS - whole_digits);
         PointFormat {
             price_decimals,
@@ -122,7 +122,7 @@ impl Draft {
             .grades
             .iter()
             .take(found.hoses.unwrap_or(1).into())
-            .map(|it: &Grade| Some(it.id))
+            .map(|grade: &Grade| Some(grade.id))
             .collect();
         PointConfig {
             number: self.new_point_number(),
@@ -137,18 +137,23 @@ impl Draft {
     pub fn user_of(&self, port: &Port) -> Option<&LoopConfig> {
         self.running
             .iter()
-            .flat_map(|it| &it.loops)
-            .find(|it| is_same_port(&it.port, port))
+            .flat_map(|site| &site.loops)
+            .find(|config| is_same_port(&config.port, port))
     }
 
     /// In the editor's words, where the site file's would puzzle.
     pub fn check_complete(&self) -> Result<(), String> {
-        match self.site.loops.iter().find(|it| it.points.is_empty()) {
+        match self
+            .site
+            .loops
+            .iter()
+            .find(|config| config.points.is_empty())
+        {
             _ if self.site.grades.is_empty() => Err("Add at least one grade.".into()),
             _ if self.site.loops.is_empty() => Err("Add a loop and its pumps.".into()),
-            Some(it) => Err(format!(
+            Some(config) => Err(format!(
                 "Loop {} has no pump. Add one, or remove the loop.",
-                it.name
+                config.name
             )),
             None => Ok(()),
         }

@@ -15,7 +15,7 @@ pub fn list(ui: &mut Ui, draft: &Draft) -> Option<Box<dyn Page>> {
         let tax = grade
             .tax
             .as_ref()
-            .map(|it| format!(", with {:?}% {}", it.percent, it.name))
+            .map(|tax| format!(", with {:?}% {}", tax.percent, tax.name))
             .unwrap_or_default();
         let price = grade
             .opening_price
@@ -58,7 +58,7 @@ fn read_price(typed: &str, notation: &Notation) -> Result<Price, String> {
     } else {
         Notation::read_preset(typed)
     }
-    .map_err(|it| it.to_string())
+    .map_err(|error| error.to_string())
 }
 
 fn read_tax(form: &Form) -> Result<Option<Tax>, String> {
@@ -77,10 +77,10 @@ fn remove(id: GradeId, draft: &mut Draft) -> Result<Next, String> {
     let sellers = draft
         .site
         .points()
-        .filter(|it| it.1.grades.contains(&Some(id)))
-        .map(|it| it.1.number);
+        .filter(|(_, point)| point.grades.contains(&Some(id)))
+        .map(|(_, point)| point.number);
     match list_in_words(sellers, "and") {
-        sellers if sellers.is_empty() => draft.site.grades.retain(|it| it.id != id),
+        sellers if sellers.is_empty() => draft.site.grades.retain(|grade| grade.id != id),
         sellers => {
             return Err(format!(
                 "It is on a hose of pump {sellers}. Change that under Pumps first."
@@ -92,37 +92,37 @@ fn remove(id: GradeId, draft: &mut Draft) -> Result<Next, String> {
 
 fn page(draft: &Draft, old: Option<&Grade>) -> Box<dyn Page> {
     let (id, notation) = (
-        old.map_or(draft.new_grade_id(), |it| it.id),
+        old.map_or(draft.new_grade_id(), |grade| grade.id),
         &draft.site.facts.notation,
     );
     let (has_sold, tax) = (
         draft.has_sold(id),
         old.or(draft.site.grades.last())
-            .and_then(|it| it.tax.as_ref()),
+            .and_then(|grade| grade.tax.as_ref()),
     );
     let unit = format!("{}/{}", notation.currency, notation.unit.symbol());
     let price = Field::number("Price", &unit).with(
-        old.map(|it| format!("{:?}", it.opening_price))
+        old.map(|grade| format!("{:?}", grade.opening_price))
             .unwrap_or_default(),
     );
     let fields = [
-        Some(Field::words("Name").with(old.map_or("", |it| &it.name))),
+        Some(Field::words("Name").with(old.map_or("", |grade| &grade.name))),
         (!has_sold).then_some(price),
         Some(
             Field::number("Tax in the price", "%").hint("none").with(
-                tax.map(|it| format!("{:?}", it.percent))
+                tax.map(|tax| format!("{:?}", tax.percent))
                     .unwrap_or_default(),
             ),
         ),
         Some(
             Field::words("Name of the tax")
                 .hint("VAT")
-                .with(tax.map_or("", |it| &it.name))
+                .with(tax.map_or("", |tax| &tax.name))
                 .beside(),
         ),
     ];
-    let (title, button) = old.map_or(("A new grade".into(), "Add the grade"), |it| {
-        (it.name.clone(), "Done")
+    let (title, button) = old.map_or(("A new grade".into(), "Add the grade"), |grade| {
+        (grade.name.clone(), "Done")
     });
     let page = FormPage::new(
         title,
@@ -134,7 +134,7 @@ fn page(draft: &Draft, old: Option<&Grade>) -> Box<dyn Page> {
                 .site
                 .grades
                 .iter()
-                .any(|it| it.id != id && it.name.to_lowercase() == name.to_lowercase())
+                .any(|grade| grade.id != id && grade.name.to_lowercase() == name.to_lowercase())
             {
                 return Err(format!(
                     "{name} is in the list already. Choose another name."
@@ -142,16 +142,18 @@ fn page(draft: &Draft, old: Option<&Grade>) -> Box<dyn Page> {
             }
             let opening_price = match old.filter(|_| has_sold) {
                 Some(old) => old.opening_price,
-                None => form.need("Price", |it| read_price(it, &draft.site.facts.notation))?,
+                None => form.need("Price", |typed| {
+                    read_price(typed, &draft.site.facts.notation)
+                })?,
             };
             let grade = Grade {
                 id,
                 name,
                 opening_price,
-                opening_level2_price: old.and_then(|it| it.opening_level2_price),
+                opening_level2_price: old.and_then(|grade| grade.opening_level2_price),
                 tax: read_tax(form)?,
             };
-            match draft.site.grades.iter_mut().find(|it| it.id == id) {
+            match draft.site.grades.iter_mut().find(|grade| grade.id == id) {
                 Some(old) => *old = grade,
                 None => draft.site.grades.push(grade),
             }

@@ -83,8 +83,8 @@ pub fn list(ui: &mut Ui, draft: &Draft) -> Option<Box<dyn Page>> {
                     .muted()
                     .paint_line(ui, lower, egui::Align2::LEFT_TOP);
             });
-            for it in &config.points {
-                let (title, detail) = point::summary(&draft.site, protocol, it);
+            for point in &config.points {
+                let (title, detail) = point::summary(&draft.site, protocol, point);
                 if (ListRow {
                     icon: ICON_LOCAL_GAS_STATION,
                     tone: palette(ui).accent,
@@ -93,7 +93,7 @@ pub fn list(ui: &mut Ui, draft: &Draft) -> Option<Box<dyn Page>> {
                 })
                 .show(ui)
                 {
-                    opened = Some(point::page(draft, protocol, index, Some(it)));
+                    opened = Some(point::page(draft, protocol, index, Some(point)));
                 }
             }
         });
@@ -120,8 +120,8 @@ fn with_port(
         .loops
         .iter()
         .enumerate()
-        .filter(|it| Some(it.0) != index);
-    match others.find(|it| is_same_port(&it.1.port, &port)) {
+        .filter(|(place, _)| Some(*place) != index);
+    match others.find(|(_, config)| is_same_port(&config.port, &port)) {
         Some((_, other)) => Err(format!(
             "Loop {} has this port. Choose another.",
             other.name
@@ -170,7 +170,7 @@ impl PortPage {
             "Set a converter to raw TCP server mode, with the pumps' baud rate and parity.",
             |form| {
                 let host = |typed: &str| match typed
-                    .contains(|it: char| it.is_whitespace() || it == '/')
+                    .contains(|character: char| character.is_whitespace() || character == '/')
                 {
                     true => Err("type the name or the numbers alone."),
                     false => Ok(typed.to_owned()),
@@ -190,8 +190,8 @@ impl PortPage {
             vec![Field::words("Device").hint("/dev/ttyUSB0 or COM3")],
             "",
             |form| {
-                form.need("Device", |it| {
-                    read_port(it).ok_or("type the device's name.")
+                form.need("Device", |typed| {
+                    read_port(typed).ok_or("type the device's name.")
                 })
             },
         )
@@ -216,19 +216,19 @@ impl Page for PortPage {
         };
         let (mut port, mut next) = (None, Next::Stay);
         if !draft.is_demo {
-            for it in &self.ports {
+            for other in &self.ports {
                 let title = format!(
                     "{} · {}",
-                    it.description.as_deref().unwrap_or("Serial port"),
-                    it.device
+                    other.description.as_deref().unwrap_or("Serial port"),
+                    other.device
                 );
-                let detail = if it.name == it.device {
+                let detail = if other.name == other.device {
                     "The system has no other name for it"
                 } else {
-                    &it.name
+                    &other.name
                 };
                 if row(
-                    if it.description.is_some() {
+                    if other.description.is_some() {
                         ICON_USB
                     } else {
                         ICON_CABLE
@@ -236,7 +236,7 @@ impl Page for PortPage {
                     &title,
                     detail,
                 ) {
-                    port = Some(Port::Serial(it.name.clone()));
+                    port = Some(Port::Serial(other.name.clone()));
                 }
             }
             if row(
@@ -273,8 +273,8 @@ impl Page for PortPage {
         {
             self.ports = list_ports();
         }
-        port.map_or(Ok(next), |it| {
-            with_port(self.index, &self.config, it, draft)
+        port.map_or(Ok(next), |port| {
+            with_port(self.index, &self.config, port, draft)
         })
     }
 }
@@ -310,7 +310,7 @@ fn read_settings(
         .loops
         .iter()
         .enumerate()
-        .any(|it| Some(it.0) != index && it.1.name == config.name)
+        .any(|(place, other)| Some(place) != index && other.name == config.name)
     {
         return Err(format!(
             "There is a loop {} already. Choose another name.",
@@ -344,14 +344,17 @@ fn read_settings(
 }
 
 pub fn keep(index: Option<usize>, config: LoopConfig, draft: &mut Draft) {
-    match index.and_then(|it| draft.site.loops.get_mut(it)) {
+    match index.and_then(|index| draft.site.loops.get_mut(index)) {
         Some(old) => *old = config,
         None => draft.site.loops.push(config),
     }
 }
 
 fn settings_page(index: Option<usize>, config: LoopConfig) -> Box<dyn Page> {
-    let protocol = place_of(Protocol::ALL.iter().map(|it| it.name), &config.protocol);
+    let protocol = place_of(
+        Protocol::ALL.iter().map(|protocol| protocol.name),
+        &config.protocol,
+    );
     let [reply, gap] = WAITS.map(|(label, (key, _))| {
         let stated = config.options.get(key).map(ToString::to_string);
         Field::number(label, "ms")
@@ -361,12 +364,12 @@ fn settings_page(index: Option<usize>, config: LoopConfig) -> Box<dyn Page> {
     let mut fields = vec![
         Field::choice(
             "Protocol",
-            Protocol::ALL.iter().map(|it| it.label),
+            Protocol::ALL.iter().map(|protocol| protocol.label),
             protocol,
         ),
         Field::number("Baud rate", "")
             .hint("the usual one")
-            .with(config.baud.map(|it| it.to_string()).unwrap_or_default()),
+            .with(config.baud.map(|baud| baud.to_string()).unwrap_or_default()),
         Field::words("Name").with(&config.name).beside(),
         reply,
         gap.beside(),
@@ -414,7 +417,7 @@ fn settings_page(index: Option<usize>, config: LoopConfig) -> Box<dyn Page> {
     Box::new(page.or(!is_new, "Remove", move |_, draft| {
         index
             .into_iter()
-            .for_each(|it| drop(draft.site.loops.remove(it)));
+            .for_each(|index| drop(draft.site.loops.remove(index)));
         Ok(Next::Close)
     }))
 }

@@ -128,7 +128,7 @@ impl Editor {
                 .take(step)
                 .filter(|_| self.draft.running.is_none()),
         );
-        passed.try_for_each(|it| match it {
+        passed.try_for_each(|step| match step {
             Step::Grades if site.grades.is_empty() => Err("Add at least one grade first."),
             Step::Pumps if site.points().next().is_none() => Err("Add a loop and its pumps first."),
             _ => Ok(()),
@@ -162,7 +162,7 @@ impl Editor {
                     .width(width)
                     .show(ui)
                 {
-                    chosen = Some(index).filter(|it| *it != self.step);
+                    chosen = Some(index).filter(|index| *index != self.step);
                 }
             }
         });
@@ -182,7 +182,7 @@ impl Editor {
             (None, Step::Grades) => opened = grades::list(ui, &self.draft),
             (None, _) => opened = loops::list(ui, &self.draft),
         });
-        opened.into_iter().for_each(|it| self.open(it));
+        opened.into_iter().for_each(|page| self.open(page));
         let is_last = !self.is_first_start() || self.step + 1 == self.steps.len();
         if self.is_first_start() && self.step > 0 && side_button(footer, "Back") {
             wanted = Some(self.step - 1);

@@ -81,14 +81,14 @@ impl Page for FormPage {
         let others: Vec<_> = self
             .others
             .iter()
-            .filter(|it| side_button(footer, it.0))
+            .filter(|(label, _)| side_button(footer, *label))
             .collect();
         let main = (main_button(footer, self.main.0) || is_confirmed).then_some(&self.main);
         others
             .first()
             .copied()
             .or(main)
-            .map_or(Ok(Next::Stay), |it| (it.1)(&self.form, draft))
+            .map_or(Ok(Next::Stay), |(_, effect)| (*effect)(&self.form, draft))
     }
 }
 
@@ -103,5 +103,8 @@ pub fn name(typed: &str) -> Result<String, &'static str> {
 
 /// The place of `value` among those that a choice offers.
 pub fn place_of<T: PartialEq>(values: impl IntoIterator<Item = T>, value: T) -> usize {
-    values.into_iter().position(|it| it == value).unwrap_or(0)
+    values
+        .into_iter()
+        .position(|item| item == value)
+        .unwrap_or(0)
 }

@@ -25,7 +25,7 @@ pub fn summary(site: &Site, protocol: &Protocol, point: &PointConfig) -> (String
     let grades: Vec<_> = point
         .grades
         .iter()
-        .map(|it| it.map_or("none".into(), |it| site.grade_name(it)))
+        .map(|id| id.map_or("none".into(), |grade| site.grade_name(grade)))
         .collect();
     let arm = || format!("arm {} of its instrument", point.format.arm());
     let (kind, format) = (
@@ -61,21 +61,22 @@ pub fn page(
             .site
             .loops
             .get(loop_index)
-            .and_then(|it| it.points.last());
+            .and_then(|config| config.points.last());
         PointConfig {
             number: draft.new_point_number(),
-            address: last.map_or(1, |it| it.address.saturating_add(1)),
-            grades: last.map_or(vec![draft.site.grades.first().map(|it| it.id)], |it| {
-                it.grades.clone()
-            }),
-            format: last.map_or(draft.usual_format(), |it| it.format.clone()),
+            address: last.map_or(1, |point| point.address.saturating_add(1)),
+            grades: last.map_or(
+                vec![draft.site.grades.first().map(|grade| grade.id)],
+                |point| point.grades.clone(),
+            ),
+            format: last.map_or(draft.usual_format(), |point| point.format.clone()),
             simulate: None,
         }
     };
     PointPage::of(
         protocol,
         loop_index,
-        old.map(|it| it.number),
+        old.map(|point| point.number),
         old.cloned().unwrap_or_else(new),
     )
 }
@@ -145,7 +146,7 @@ impl PointPage {
                         .get(hose)
                         .copied()
                         .flatten()
-                        .map_or("none".into(), |it| site.grade_name(it));
+                        .map_or("none".into(), |grade| site.grade_name(grade));
                     let button = Button::new(format!("{} · {grade}", hose + 1))
                         .name(format!("{word} {}", hose + 1))
                         .text_size(SMALL + 1.0);
@@ -165,7 +166,7 @@ impl PointPage {
             &mut grade,
             site.grades
                 .iter()
-                .map(|it| (Some(it.id), it.name.clone()))
+                .map(|grade| (Some(grade.id), grade.name.clone()))
                 .chain([(None, "Nothing".into())])
                 .collect(),
         );
@@ -176,8 +177,8 @@ impl PointPage {
             .grades
             .get_mut(self.hose)
             .into_iter()
-            .for_each(|it| *it = grade);
-        while self.point.grades.pop_if(|it| it.is_none()).is_some() {}
+            .for_each(|id| *id = grade);
+        while self.point.grades.pop_if(|grade| grade.is_none()).is_some() {}
     }
 
     fn read(&self) -> Result<PointConfig, String> {
@@ -236,7 +237,7 @@ impl PointPage {
             move |form, _| {
                 let (mut point, read) = (point.clone(), |name| {
                     form.read(name, within(Decimals::MIN..=3))
-                        .map(|it| it.map(Decimals::new))
+                        .map(|places| places.map(Decimals::new))
                 });
                 let format = &mut point.format;
                 format.price_decimals = read("Price decimals")?.unwrap_or(format.price_decimals);
@@ -279,7 +280,7 @@ impl PointPage {
         match config
             .points
             .iter_mut()
-            .find(|it| Some(it.number) == self.old)
+            .find(|point| Some(point.number) == self.old)
         {
             Some(old) => *old = point.clone(),
             None => config.points.push(point.clone()),
@@ -287,7 +288,7 @@ impl PointPage {
         let concerned = config
             .points
             .iter()
-            .filter(|it| it.address == point.address)
+            .filter(|config| config.address == point.address)
             .cloned()
             .collect();
         check_site(&Site {
@@ -306,8 +307,8 @@ impl Page for PointPage {
     fn title(&self) -> String {
         let kind = kind_of(self.protocol);
         self.old
-            .map_or(format!("A new {}", kind.to_lowercase()), |it| {
-                format!("{kind} {it}")
+            .map_or(format!("A new {}", kind.to_lowercase()), |number| {
+                format!("{kind} {number}")
             })
     }
 
@@ -320,7 +321,7 @@ impl Page for PointPage {
                 .site
                 .loops
                 .iter_mut()
-                .for_each(|it| it.points.retain(|it| Some(it.number) != self.old));
+                .for_each(|config| config.points.retain(|point| Some(point.number) != self.old));
             return Ok(Next::Close);
         }
         if side_button(footer, "Format…") {

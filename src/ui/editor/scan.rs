@@ -63,13 +63,13 @@ impl ScanPage {
         self.config
             .points
             .iter()
-            .any(|it| (it.address, it.format.arm()) == (found.address, found.format.arm()))
+            .any(|point| (point.address, point.format.arm()) == (found.address, found.format.arm()))
     }
 
     fn show_found(&mut self, ui: &mut Ui, found: &[Found]) {
         let colours = palette(ui);
-        for (place, it) in found.iter().enumerate() {
-            let is_listed = self.is_listed(it);
+        for (place, other) in found.iter().enumerate() {
+            let is_listed = self.is_listed(other);
             let (icon, tone) = match self.left_out.contains(&place) {
                 _ if is_listed => (ICON_CHECK_BOX, colours.neutral),
                 true => (ICON_CHECK_BOX_OUTLINE_BLANK, colours.neutral),
@@ -78,12 +78,12 @@ impl ScanPage {
             let detail = if is_listed {
                 "On this loop already".into()
             } else {
-                it.hoses_and_format(self.protocol)
+                other.hoses_and_format(self.protocol)
             };
             let row = ListRow {
                 icon,
                 tone,
-                title: format!("Address {} · {}", it.address, it.description),
+                title: format!("Address {} · {}", other.address, other.description),
                 detail,
             };
             if row.show_plain(ui).clicked() && !self.left_out.remove(&place) {
@@ -102,7 +102,7 @@ impl ScanPage {
                 .loops
                 .get_mut(index)
                 .into_iter()
-                .for_each(|it| it.points.push(point.clone()));
+                .for_each(|config| config.points.push(point.clone()));
         }
     }
 }
@@ -146,8 +146,8 @@ impl Page for ScanPage {
         let wanted: Vec<_> = found
             .iter()
             .enumerate()
-            .filter(|it| !self.left_out.contains(&it.0) && !self.is_listed(it.1))
-            .map(|it| it.1)
+            .filter(|(place, found)| !self.left_out.contains(place) && !self.is_listed(*found))
+            .map(|(_, found)| found)
             .collect();
         let label = match wanted.len() {
             0 => "Add pumps by hand".into(),

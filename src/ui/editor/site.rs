@@ -43,13 +43,13 @@ fn read_zone(typed: &str) -> Result<TimeZone, String> {
     let city = typed.replace(' ', "_");
     let is_there = |zone: &str| {
         zone.rsplit_once('/')
-            .is_some_and(|it| it.1.eq_ignore_ascii_case(&city))
+            .is_some_and(|(_, name)| name.eq_ignore_ascii_case(&city))
     };
     let by_city = || {
         TimeZone::get(
             jiff::tz::db()
                 .available()
-                .find(|it| is_there(it.as_str()))?
+                .find(|zone| is_there(zone.as_str()))?
                 .as_str(),
         )
         .ok()
@@ -60,7 +60,9 @@ fn read_zone(typed: &str) -> Result<TimeZone, String> {
 }
 
 fn read_currency(typed: &str) -> Result<String, &'static str> {
-    match typed.chars().count() <= 8 && !typed.contains(|it: char| it.is_ascii_digit()) {
+    match typed.chars().count() <= 8
+        && !typed.contains(|character: char| character.is_ascii_digit())
+    {
         true => Ok(typed.to_uppercase()),
         false => Err("type its short code, such as EUR."),
     }
@@ -112,7 +114,7 @@ pub fn receipt_form(site: &Site) -> Form {
 pub fn take_receipt(form: &Form, site: &mut Site) -> Result<(), String> {
     let device = |typed: &str| {
         read_port(typed)
-            .filter(|it| *it != Port::Simulator)
+            .filter(|port| *port != Port::Simulator)
             .ok_or("type a device, or tcp://HOST:PORT.")
     };
     let settings = &mut site.receipts;
@@ -129,7 +131,7 @@ pub fn take_receipt(form: &Form, site: &mut Site) -> Result<(), String> {
             *lines = form
                 .text(field)
                 .split_terminator(LINE_BREAK)
-                .map(|it| it.trim().into())
+                .map(|line| line.trim().into())
                 .collect();
         }
     }

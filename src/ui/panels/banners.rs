@@ -35,7 +35,7 @@ pub fn banners(ui: &mut Ui, scene: &mut Scene, station_has_ended: bool) {
     let faults = snapshot
         .loops
         .iter()
-        .filter_map(|it| Some(format!("Loop {}: {}", it.name, it.fault.as_ref()?)));
+        .filter_map(|view| Some(format!("Loop {}: {}", view.name, view.fault.as_ref()?)));
     let faults: Vec<_> = faults.collect();
     if !faults.is_empty() {
         let message = format!("{} The console keeps trying.", faults.join(" "));
@@ -88,7 +88,7 @@ fn banner(
             vec2(PADDING, GAP / 2.0),
             Layout::right_to_left(Align::Center),
         );
-        let pressed = action.is_some_and(|it| it.button().filled(colours.accent).show(ui));
+        let pressed = action.is_some_and(|action| action.button().filled(colours.accent).show(ui));
         let room = ui.available_rect_before_wrap();
         paint_icon(
             ui,

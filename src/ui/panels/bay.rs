@@ -20,7 +20,7 @@ pub fn details(ui: &mut Ui, point: &PointView, arm: &ArmView, scene: &mut Scene)
             .capabilities
             .services
             .iter()
-            .filter(|it| is_offered(it.name))
+            .filter(|service| is_offered(service.name))
         {
             if Button::new(format!("{}…", service.label))
                 .width(width)
@@ -51,15 +51,15 @@ pub fn details(ui: &mut Ui, point: &PointView, arm: &ArmView, scene: &mut Scene)
             Action::Bill.perform(Some(point), scene);
         }
     }
-    for it in arm.plan.iter().flat_map(|it| &it.compartments) {
+    for compartment in arm.plan.iter().flat_map(|plan| &plan.compartments) {
         let unit = scene
             .snapshot
-            .point(it.point)
-            .and_then(|it| it.arm.as_ref())
-            .map_or("", |it| it.unit.symbol());
+            .point(compartment.point)
+            .and_then(|point| point.arm.as_ref())
+            .map_or("", |arm| arm.unit.symbol());
         let line = format!(
             "Compartment {} · arm {} · {:?} {unit}",
-            it.number, it.point, it.preset
+            compartment.number, compartment.point, compartment.preset
         );
         Text::new(line).size(SMALL).muted().show(ui);
     }

@@ -34,7 +34,7 @@ pub struct Bottom {
 
 impl Bottom {
     pub fn show_reply(&mut self, ui: &Ui, reply: Result<String, String>) {
-        self.reply = Some((reply, ui.input(|it| it.time) + REPLY_SECONDS));
+        self.reply = Some((reply, ui.input(|input| input.time) + REPLY_SECONDS));
     }
 
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene, simulator: &Simulator) {
@@ -52,7 +52,7 @@ impl Bottom {
         ui.horizontal(|ui| {
             for (tab, label) in tabs
                 .into_iter()
-                .filter(|it| it.0 != Tab::Simulator || !simulator.is_empty())
+                .filter(|(tab, _)| *tab != Tab::Simulator || !simulator.is_empty())
             {
                 if Button::new(label)
                     .choice(self.tab == tab)
@@ -74,12 +74,12 @@ impl Bottom {
     fn message_line(&mut self, ui: &mut Ui, scene: &Scene) {
         let colours = palette(ui);
         self.reply
-            .take_if(|(_, until)| ui.input(|it| it.time) > *until);
+            .take_if(|(_, until)| ui.input(|input| input.time) > *until);
         let alert = scene
             .snapshot
             .alerts
             .first()
-            .filter(|it| it.serial > self.alerts_seen);
+            .filter(|alert| alert.serial > self.alerts_seen);
         let (message, tone) = match (&self.reply, alert) {
             (Some((Err(refusal), _)), _) => (refusal.clone(), colours.danger),
             (Some((Ok(note), _)), _) => (note.clone(), colours.good),
@@ -99,7 +99,7 @@ impl Bottom {
             .icon_only()
             .filled(tone);
         if dismiss.show_at(ui, close) && self.reply.take().is_none() {
-            self.alerts_seen = alert.map_or(self.alerts_seen, |it| it.serial);
+            self.alerts_seen = alert.map_or(self.alerts_seen, |alert| alert.serial);
         }
     }
 }
@@ -118,7 +118,12 @@ fn alert_list(ui: &mut Ui, scene: &mut Scene) {
             }));
         }
         let columns = [Column::text("Time", 1.0), Column::text("Alert", 12.0)];
-        let cells = |it: &Alert| [clock_time(&snapshot.site, it.at).into(), it.text().into()];
+        let cells = |alert: &Alert| {
+            [
+                clock_time(&snapshot.site, alert.at).into(),
+                alert.text().into(),
+            ]
+        };
         ui.vertical(|ui| table(ui, "alerts", columns, TABLE_ROW, &snapshot.alerts, cells));
     });
 }

@@ -23,7 +23,9 @@ fn arrange(count: usize, room: Vec2) -> (usize, Vec2) {
     let scale = |columns: &usize| (size_with(*columns) / MIN_TILE).min_elem();
     let best = (1..=count).max_by(|a, b| scale(a).total_cmp(&scale(b)));
     let as_many_as_fit = (((room.x + SPACING) / (MIN_TILE.x + SPACING)) as usize).max(1);
-    let columns = best.filter(|it| scale(it) >= 1.0).unwrap_or(as_many_as_fit);
+    let columns = best
+        .filter(|columns| scale(columns) >= 1.0)
+        .unwrap_or(as_many_as_fit);
     let size = size_with(columns).max(MIN_TILE - vec2(0.0, SQUEEZE));
     (columns, vec2(size.x, size.y.min(size.x * 1.25)))
 }

@@ -18,9 +18,9 @@ pub struct Keys {
 
 impl Keys {
     pub fn read(&mut self, ui: &Ui, scene: &mut Scene, dialog_is_open: bool) {
-        let (events, time) = ui.input(|it| (it.events.clone(), it.time));
+        let (events, time) = ui.input(|input| (input.events.clone(), input.time));
         // With a button in focus, Enter and Space are that button's.
-        let focused = ui.memory(|it| it.focused().is_some());
+        let focused = ui.memory(|memory| memory.focused().is_some());
         for event in events {
             match event {
                 Event::Key {
@@ -29,8 +29,13 @@ impl Keys {
                     Action::StopAll.perform(None, scene);
                 }
                 _ if dialog_is_open
-                    || scene.intents.iter().any(|it| matches!(it, Intent::Open(_))) => {}
-                Event::Text(text) => text.chars().for_each(|it| self.character(it, time, scene)),
+                    || scene
+                        .intents
+                        .iter()
+                        .any(|intent| matches!(intent, Intent::Open(_))) => {}
+                Event::Text(text) => text
+                    .chars()
+                    .for_each(|character| self.character(character, time, scene)),
                 // A key held down must not release one pump after another.
                 Event::Key {
                     key,
@@ -57,7 +62,7 @@ impl Keys {
             self.digit(digit, time, scene);
         } else if let Some(action) = Action::AT_A_POINT
             .into_iter()
-            .find(|it| it.sign() == Some(sign))
+            .find(|action| action.sign() == Some(sign))
         {
             self.typed_number = 0;
             action.perform(scene.selected, scene);
@@ -84,17 +89,19 @@ fn select(scene: &mut Scene, number: PointNumber) {
 
 fn press(key: Key, focused: bool, scene: &mut Scene) {
     let points = &scene.snapshot.points;
-    let selected = scene.selected.map(|it| it.number);
+    let selected = scene.selected.map(|point| point.number);
     let neighbour = match key {
-        Key::ArrowRight if !focused => points.iter().find(|it| Some(it.number) > selected),
-        Key::ArrowLeft if !focused => points.iter().rfind(|it| Some(it.number) < selected),
+        Key::ArrowRight if !focused => points.iter().find(|point| Some(point.number) > selected),
+        Key::ArrowLeft if !focused => points.iter().rfind(|point| Some(point.number) < selected),
         _ => None,
     };
     if let Some(point) = neighbour {
         select(scene, point.number);
     } else if key == Key::Space && !focused {
-        let mut calling = points.iter().filter(|it| it.state == PointState::Calling);
-        if let Some(point) = calling.find(|it| Action::Authorize.applies_to(it)) {
+        let mut calling = points
+            .iter()
+            .filter(|point| point.state == PointState::Calling);
+        if let Some(point) = calling.find(|point| Action::Authorize.applies_to(point)) {
             select(scene, point.number);
             Action::Authorize.perform(Some(point), scene);
         }
@@ -105,7 +112,7 @@ fn press(key: Key, focused: bool, scene: &mut Scene) {
     } else if let Some(action) = Action::AT_A_POINT
         .into_iter()
         .chain(Action::ANYWHERE)
-        .find(|it| it.key() == Some(key))
+        .find(|action| action.key() == Some(key))
     {
         action.perform(scene.selected, scene);
     }

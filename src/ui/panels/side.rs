@@ -31,7 +31,7 @@ fn footer(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
     let has_sale = snapshot
         .sales
         .iter()
-        .any(|it| it.point == point.number && it.batch.is_none());
+        .any(|sale| sale.point == point.number && sale.batch.is_none());
     let (_, row) = ui.allocate_space(vec2(ui.available_width(), TARGET));
     let (left, right) = row.split_left_right_at_fraction(0.5);
     for (action, place, applies) in [
@@ -53,7 +53,7 @@ fn footer(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
     let calling = snapshot
         .points
         .iter()
-        .filter(|it| is_calling(it) && Action::Authorize.applies_to(it));
+        .filter(|point| is_calling(point) && Action::Authorize.applies_to(point));
     let all = Action::AuthorizeCalling
         .button()
         .filled(palette(ui).attention);
@@ -71,11 +71,16 @@ fn heading(ui: &mut Ui, point: &PointView, scene: &Scene) {
             Text::new(look.word).bold().colour(look.tone.ink).show(ui);
         });
     });
-    let grades = point.grade.map_or(point.grades.clone(), |it| vec![it]);
-    let grades: Vec<_> = grades.into_iter().map(|it| site.grade_name(it)).collect();
+    let grades = point
+        .grade
+        .map_or(point.grades.clone(), |grade| vec![grade]);
+    let grades: Vec<_> = grades
+        .into_iter()
+        .map(|grade| site.grade_name(grade))
+        .collect();
     let line = point
         .terms
-        .map_or_else(|| grades.join(" · "), |it| terms_in_words(it, site));
+        .map_or_else(|| grades.join(" · "), |terms| terms_in_words(terms, site));
     Text::new(line).muted().show(ui);
     ui.add_space(GAP / 2.0);
 }
@@ -117,11 +122,11 @@ fn actions(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
     let authorize = point
         .arm
         .as_ref()
-        .map_or(&point.authorize, |it| &it.authorize);
+        .map_or(&point.authorize, |arm| &arm.authorize);
     let obstacle = match (point.state, authorize, &point.resume) {
         (PointState::Stopped, _, Err(refusal)) => refusal,
         (_, Err(Refusal::BayNotFree(_)), _)
-            if point.arm.as_ref().is_some_and(|it| it.status.in_load) =>
+            if point.arm.as_ref().is_some_and(|arm| arm.status.in_load) =>
         {
             return;
         }

@@ -14,10 +14,10 @@ use crate::ui::widgets::{Button, Text};
 
 pub fn controls(ui: &mut Ui, scene: &Scene, simulator: &Simulator) {
     ui.add_space(GAP);
-    let is_selected = |it: &PumpView| {
+    let is_selected = |pump: &PumpView| {
         scene
             .selected
-            .is_some_and(|point| point.number == it.config.number)
+            .is_some_and(|point| point.number == pump.config.number)
     };
     let Some(pump) = simulator.pumps().into_iter().find(is_selected) else {
         Text::new("Select a simulated pump to work it by hand.")

@@ -83,7 +83,7 @@ fn loop_chip(ui: &mut Ui, view: &LoopView, max_width: f32) {
     let width_of = |words: &str| text(words).layout(ui, 220.0, 1).size().x.ceil() + 42.0;
     let shown = [words.as_str(), &view.name]
         .into_iter()
-        .find(|it| width_of(it) <= max_width);
+        .find(|words| width_of(words) <= max_width);
     let width = shown.map_or(max_width.min(30.0), width_of);
     let (place, response) = ui.allocate_exact_size(vec2(width, 30.0), Sense::hover());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::accesskit::Role::Label, true, &words));

@@ -117,8 +117,9 @@ fn a_refused_key_says_why() {
 #[test]
 fn the_totals_dialog_reads_the_meters_anew() {
     let mut window = Window::usual();
-    window.rig().dispenser(ONE, |it| {
-        it.meters
+    window.rig().dispenser(ONE, |dispenser| {
+        dispenser
+            .meters
             .insert(Hose(1), (amount("412323.83"), amount("805059.11")))
     });
     window.tap("Totals");
@@ -225,7 +226,7 @@ fn every_button_is_a_fingertip_wide_and_inside_the_smallest_window() {
 #[test]
 fn sixteen_points_are_all_in_view_in_half_of_a_full_hd_screen() {
     let points: Vec<_> = (1..=16)
-        .map(|it| json!({"number": it, "address": it, "grades": [1]}))
+        .map(|number| json!({"number": number, "address": number, "grades": [1]}))
         .collect();
     let rig = Rig::ready(&site_with(
         json!({"protocol": "two-wire", "points": points}),
@@ -234,8 +235,13 @@ fn sixteen_points_are_all_in_view_in_half_of_a_full_hd_screen() {
     let tiles = window
         .buttons()
         .into_iter()
-        .filter(|it| it.0.starts_with("Pump "));
-    assert_eq!(tiles.filter(|it| it.1.bottom() < 680.0 - 160.0).count(), 16);
+        .filter(|(label, _)| label.starts_with("Pump "));
+    assert_eq!(
+        tiles
+            .filter(|(_, rect)| rect.bottom() < 680.0 - 160.0)
+            .count(),
+        16
+    );
 }
 
 #[test]
@@ -280,7 +286,12 @@ fn three_compartments_go_from_the_load_dialog_to_their_bill_of_lading_on_each_li
             "{page}"
         );
         window.tap("Account");
-        let tenders: Vec<_> = window.rig().sales().iter().map(|it| it.tender()).collect();
+        let tenders: Vec<_> = window
+            .rig()
+            .sales()
+            .iter()
+            .map(|sale| sale.tender())
+            .collect();
         assert_eq!(tenders, [Some(Tender::Account); 3]);
     }
 }

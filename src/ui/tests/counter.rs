@@ -22,7 +22,7 @@ impl Window {
     }
 
     fn prepaid_at_two(&mut self) -> Option<Money> {
-        self.rig().view(TWO).open_prepay().map(|it| it.paid)
+        self.rig().view(TWO).open_prepay().map(|prepay| prepay.paid)
     }
 
     fn with_cashier(mut self) -> Self {
@@ -36,9 +36,9 @@ impl Window {
 #[test]
 fn authorising_is_one_touch_or_one_key() {
     let ways: [fn(&mut Window); 3] = [
-        |it| it.tap("Authorise pump 1"),
-        |it| it.press(Key::Enter),
-        |it| it.press(Key::F9),
+        |window| window.tap("Authorise pump 1"),
+        |window| window.press(Key::Enter),
+        |window| window.press(Key::F9),
     ];
     for way in ways {
         let mut window = Window::usual().calling();
@@ -50,15 +50,15 @@ fn authorising_is_one_touch_or_one_key() {
 
 #[test]
 fn a_quick_prepay_is_three_touches_or_three_keys() {
-    let by_touch = |it: &mut Window| {
+    let by_touch = |window: &mut Window| {
         ["Pump 2: Idle", "Prepay…", "20 EUR"]
             .into_iter()
-            .for_each(|label| it.tap(label))
+            .for_each(|label| window.tap(label))
     };
-    let by_keys = |it: &mut Window| {
-        it.type_text("2");
-        it.type_text("+");
-        it.press(Key::F2);
+    let by_keys = |window: &mut Window| {
+        window.type_text("2");
+        window.type_text("+");
+        window.press(Key::F2);
     };
     for way in [by_touch, by_keys] {
         let mut window = Window::usual();
@@ -71,12 +71,12 @@ fn a_quick_prepay_is_three_touches_or_three_keys() {
 
 #[test]
 fn exact_cash_is_two_touches_or_two_keys() {
-    let by_touch = |it: &mut Window| {
+    let by_touch = |window: &mut Window| {
         ["Pay 13.89 on pump 1, sale 1", "Cash"]
             .into_iter()
-            .for_each(|label| it.tap(label))
+            .for_each(|label| window.tap(label))
     };
-    let by_keys = |it: &mut Window| (0..2).for_each(|_| it.press(Key::Enter));
+    let by_keys = |window: &mut Window| (0..2).for_each(|_| window.press(Key::Enter));
     for way in [by_touch, by_keys] {
         let mut window = Window::usual().with_a_sale();
         assert_eq!(
@@ -284,7 +284,10 @@ fn the_help_names_every_key_and_no_two_actions_share_one() {
             "{action:?}"
         );
         assert_eq!(
-            actions.iter().filter(|it| it.key() == action.key()).count(),
+            actions
+                .iter()
+                .filter(|other| other.key() == action.key())
+                .count(),
             1,
             "{action:?}"
         );

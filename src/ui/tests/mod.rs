@@ -181,7 +181,12 @@ impl<Screen> Window<Screen> {
     fn buttons(&self) -> Vec<(String, Rect)> {
         let buttons = self.harness.query_all_by_role(Widget::Button);
         buttons
-            .map(|it| (it.accesskit_node().label().unwrap_or_default(), it.rect()))
+            .map(|node| {
+                (
+                    node.accesskit_node().label().unwrap_or_default(),
+                    node.rect(),
+                )
+            })
             .collect()
     }
 }

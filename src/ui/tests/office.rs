@@ -16,7 +16,7 @@ fn the_price_dialog_shows_each_pump_taking_the_price_and_questions_a_large_move(
     assert!(
         ["1.389", "0.139", "−90.0 %", "more than 20%"]
             .iter()
-            .all(|it| window.shows(it))
+            .all(|text| window.shows(text))
     );
     window.tap("Go back");
     window.press(Key::Delete);
@@ -32,7 +32,7 @@ fn the_price_dialog_shows_each_pump_taking_the_price_and_questions_a_large_move(
     assert_eq!(
         window
             .rig()
-            .dispenser(ONE, |it| it.price(Hose(2), Level::One)),
+            .dispenser(ONE, |dispenser| dispenser.price(Hose(2), Level::One)),
         amount("1.399")
     );
     window.tap("History");
@@ -79,7 +79,7 @@ fn an_imported_list_is_shown_before_it_is_set() {
     let diesel = |window: &mut Window| {
         window
             .rig()
-            .dispenser(ONE, |it| it.price(Hose(2), Level::One))
+            .dispenser(ONE, |dispenser| dispenser.price(Hose(2), Level::One))
     };
     window.wait(3);
     assert_eq!(diesel(&mut window), amount("1.389"));
@@ -140,8 +140,8 @@ fn a_tank_is_set_up_and_dipped() {
 #[test]
 fn the_variance_chart_names_the_hose_that_is_furthest_off() {
     let mut window = Window::usual();
-    window.rig().dispenser(TWO, |it| {
-        it.meters.get_mut(&Hose(1)).unwrap().0 += amount("12.5")
+    window.rig().dispenser(TWO, |dispenser| {
+        dispenser.meters.get_mut(&Hose(1)).unwrap().0 += amount("12.5")
     });
     window.rig().close(Default::default());
     window.tap("Charts");

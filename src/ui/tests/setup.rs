@@ -52,7 +52,7 @@ impl<Screen> Window<Screen> {
 
     #[track_caller]
     fn tap_each(&mut self, labels: &[&str]) {
-        labels.iter().for_each(|it| self.tap(it));
+        labels.iter().for_each(|label| self.tap(label));
     }
 }
 
@@ -64,7 +64,8 @@ fn the_first_start_leads_to_a_site_file_and_lets_no_step_be_skipped() {
         .with_context_setup(tokens::install);
     let welcome = Welcome::new(Box::new(SavedSites(Rc::clone(&saved))), None);
     let mut window = Window {
-        harness: builder.build_ui_state(|ui, it: &mut Welcome| drop(it.show(ui)), welcome),
+        harness: builder
+            .build_ui_state(|ui, welcome: &mut Welcome| drop(welcome.show(ui)), welcome),
         touches: 0,
     };
     window.tap_each(&["Set up this site", "Next"]);
@@ -146,7 +147,7 @@ fn settings_are_not_dropped_unwarned_and_a_sold_grade_keeps_its_id() {
         .site
         .grades
         .iter()
-        .map(|it| (it.id.0, it.name.clone()))
+        .map(|grade| (grade.id.0, grade.name.clone()))
         .collect();
     assert_eq!(grades, [(1, "Unleaded".into()), (3, "Gas".into())]);
     assert!(window.shows("Save a support bundle"));
@@ -157,7 +158,7 @@ fn a_test_delivery_finds_crossed_hoses_and_one_tap_mends_them() {
     let mut window = Window::usual().with_manager();
     window
         .rig()
-        .edit_site(|it| it.loops[0].points[0].grades.reverse())
+        .edit_site(|site| site.loops[0].points[0].grades.reverse())
         .unwrap();
     window.wait(20);
     window.tap_each(&["Set-up", "Prove the pumps", "Prove pump 1"]);
@@ -190,7 +191,7 @@ fn a_test_delivery_finds_crossed_hoses_and_one_tap_mends_them() {
             .rig()
             .sales()
             .iter()
-            .map(|it| it.status())
+            .map(|sale| sale.status())
             .collect::<Vec<_>>(),
         ["test"; 2]
     );

@@ -95,8 +95,8 @@ pub fn arm_face(
 }
 
 fn paint_live(ui: &Ui, room: Rect, arm: &ArmView, live: Live, scale: f32) {
-    let (unit, tenths) = (arm.unit.symbol(), |it: Quantity| {
-        it.cut_to(Decimals::new(1)).text(Decimals::new(1))
+    let (unit, tenths) = (arm.unit.symbol(), |quantity: Quantity| {
+        quantity.cut_to(Decimals::new(1)).text(Decimals::new(1))
     });
     let (gross, rest) = room.split_top_bottom_at_fraction(0.34);
     let (net, rest) = rest.split_top_bottom_at_fraction(0.28);
@@ -121,7 +121,7 @@ fn paint_live(ui: &Ui, room: Rect, arm: &ArmView, live: Live, scale: f32) {
     small(format!("{rate:?} {unit}/min"), flow, Align2::LEFT_CENTER);
     small(
         live.temperature
-            .map(|it| format!("{}°", tenths(it)))
+            .map(|quantity| format!("{}°", tenths(quantity)))
             .unwrap_or_default(),
         flow,
         Align2::RIGHT_CENTER,

@@ -31,7 +31,7 @@ pub fn type_into(ui: &Ui, text: &mut String) {
     *text = text
         .trim_start()
         .chars()
-        .filter(|it| !it.is_control())
+        .filter(|character| !character.is_control())
         .take(max)
         .collect();
 }
@@ -67,7 +67,7 @@ pub fn entry_field(
             .size(font_size * 0.8)
             .muted()
             .paint_line(ui, room, Align2::RIGHT_CENTER);
-    } else if text.contains(|it: char| it.is_alphabetic() || it == ' ') {
+    } else if text.contains(|character: char| character.is_alphabetic() || character == ' ') {
         // The end of a long text stays in view, as that is where the typing goes.
         let fitting = (room.width() / (font_size * 0.62)) as usize;
         let end: String = text

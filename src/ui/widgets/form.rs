@@ -18,7 +18,7 @@ where
         typed
             .parse()
             .ok()
-            .filter(|it| range.contains(it))
+            .filter(|item| range.contains(item))
             .ok_or_else(|| {
                 format!(
                     "type a whole number from {} to {}.",
@@ -82,7 +82,10 @@ impl Field {
         options: impl IntoIterator<Item = impl ToString>,
         chosen: usize,
     ) -> Self {
-        let options = options.into_iter().map(|it| it.to_string()).collect();
+        let options = options
+            .into_iter()
+            .map(|option| option.to_string())
+            .collect();
         Self::new(name, Kind::Choice { options, chosen })
     }
 
@@ -175,7 +178,10 @@ pub struct Form {
 
 impl Form {
     pub fn new(fields: Vec<Field>) -> Self {
-        let active = fields.iter().position(|it| !it.is_choice()).unwrap_or(0);
+        let active = fields
+            .iter()
+            .position(|field| !field.is_choice())
+            .unwrap_or(0);
         Self {
             fields,
             active,
@@ -190,12 +196,14 @@ impl Form {
     pub fn text(&self, name: &str) -> &str {
         self.fields
             .iter()
-            .find(|it| it.name == name)
-            .map_or("", |it| it.text.trim())
+            .find(|field| field.name == name)
+            .map_or("", |field| field.text.trim())
     }
 
     pub fn is_edited(&self, name: &str) -> bool {
-        self.fields.iter().any(|it| it.name == name && it.is_edited)
+        self.fields
+            .iter()
+            .any(|field| field.name == name && field.is_edited)
     }
 
     /// `None` if it is empty. An error names the field.
@@ -204,11 +212,11 @@ impl Form {
         name: &str,
         read: impl FnOnce(&str) -> Result<T, E>,
     ) -> Result<Option<T>, String> {
-        let typed = Some(self.text(name)).filter(|it| !it.is_empty());
+        let typed = Some(self.text(name)).filter(|typed| !typed.is_empty());
         typed
             .map(read)
             .transpose()
-            .map_err(|it| format!("{name}: {}", it.to_string()))
+            .map_err(|error| format!("{name}: {}", error.to_string()))
     }
 
     pub fn need<T, E: ToString>(
@@ -222,7 +230,7 @@ impl Form {
 
     /// The one of `values` that is in the chosen option's place.
     pub fn chosen<T>(&self, name: &str, values: impl IntoIterator<Item = T>) -> Option<T> {
-        match self.fields.iter().find(|it| it.name == name)?.kind {
+        match self.fields.iter().find(|field| field.name == name)?.kind {
             Kind::Choice { chosen, .. } => values.into_iter().nth(chosen),
             _ => None,
         }
@@ -231,34 +239,38 @@ impl Form {
     pub fn fill_in(&mut self, name: &str, text: &str) {
         self.fields
             .iter_mut()
-            .filter(|it| it.name == name)
-            .for_each(|it| it.text = text.into());
+            .filter(|field| field.name == name)
+            .for_each(|field| field.text = text.into());
     }
 
     pub fn forget_secrets(&mut self) {
         let secrets = self
             .fields
             .iter_mut()
-            .filter(|it| matches!(it.kind, Kind::Secret));
-        secrets.for_each(|it| it.text.clear());
+            .filter(|field| matches!(field.kind, Kind::Secret));
+        secrets.for_each(|field| field.text.clear());
     }
 
     /// The field in use if it is of the wanted kind, or else the first that is.
     fn nearest(&mut self, is_choice: bool) -> Option<&mut Field> {
         let (fields, active) = (self.fields.iter_mut().enumerate(), self.active);
-        let fitting = fields.filter(|it| it.1.is_choice() == is_choice);
-        fitting.min_by_key(|it| it.0 != active).map(|it| it.1)
+        let fitting = fields.filter(|(_, field)| field.is_choice() == is_choice);
+        fitting
+            .min_by_key(|(index, _)| *index != active)
+            .map(|(_, field)| field)
     }
 
     fn take_arrows(&mut self, ui: &Ui) {
         let step = |back, on, at: usize, count: usize| {
-            let (back, on) = ui.input(|it| (it.key_pressed(back), it.key_pressed(on)));
+            let (back, on) = ui.input(|input| (input.key_pressed(back), input.key_pressed(on)));
             (at + usize::from(on))
                 .saturating_sub(back.into())
                 .min(count.saturating_sub(1))
         };
         self.active = step(Key::ArrowUp, Key::ArrowDown, self.active, self.fields.len());
-        if let Some(Kind::Choice { options, chosen }) = self.nearest(true).map(|it| &mut it.kind) {
+        if let Some(Kind::Choice { options, chosen }) =
+            self.nearest(true).map(|field| &mut field.kind)
+        {
             // Where nothing is chosen yet, only a key chooses.
             if *chosen < options.len() {
                 *chosen = step(Key::ArrowLeft, Key::ArrowRight, *chosen, options.len());
@@ -276,11 +288,11 @@ impl Form {
         }
         let mut typed = (0..)
             .zip(&self.fields)
-            .filter(|it| !it.1.is_choice())
-            .map(|it| it.0);
-        let next = match ui.input(|it| it.modifiers.shift) {
-            true => typed.take_while(|it| *it < self.active).last(),
-            false => typed.find(|it| *it > self.active),
+            .filter(|(_, field)| !field.is_choice())
+            .map(|(index, _)| index);
+        let next = match ui.input(|input| input.modifiers.shift) {
+            true => typed.take_while(|index| *index < self.active).last(),
+            false => typed.find(|index| *index > self.active),
         };
         if let Some(next) = next {
             self.active = next;
@@ -289,7 +301,7 @@ impl Form {
                 memory
                     .focused()
                     .into_iter()
-                    .for_each(|it| memory.surrender_focus(it));
+                    .for_each(|id| memory.surrender_focus(id));
             });
         }
     }
@@ -323,7 +335,7 @@ impl Form {
     /// With more under the fields of a form that has a pad.
     pub fn show_with(&mut self, ui: &mut Ui, more: impl FnOnce(&mut Ui)) -> bool {
         self.take_tab(ui);
-        self.was_focus_taken = ui.memory(|it| it.focused().is_some());
+        self.was_focus_taken = ui.memory(|memory| memory.focused().is_some());
         if !self.was_focus_taken {
             self.take_arrows(ui);
         }
@@ -335,7 +347,11 @@ impl Form {
                 field.take_typing(ui, &mut right);
             }
             // So that the buttons stay where they are when the pad changes.
-            if self.fields.iter().any(|it| matches!(it.kind, Kind::Words)) {
+            if self
+                .fields
+                .iter()
+                .any(|field| matches!(field.kind, Kind::Words))
+            {
                 right.expand_to_include_y(right.max_rect().top() + NARROW_LETTER_PAD_HEIGHT);
             }
             below(ui, &left, &right);

@@ -27,7 +27,7 @@ pub fn letter_pad(ui: &mut Ui, text: &mut String) {
             "12345", "67890", "ABCDE", "FGHIJ", "KLMNO", "PQRST", "UVWXY", "Z-. <",
         ],
     };
-    let columns = rows.first().map_or(1, |it| it.len()) as f32;
+    let columns = rows.first().map_or(1, |row| row.len()) as f32;
     let width = ((ui.available_width() + SPACING) / columns - SPACING).floor();
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing = egui::Vec2::splat(SPACING);

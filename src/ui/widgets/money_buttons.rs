@@ -29,7 +29,7 @@ pub(super) fn money_buttons(
     let mut is_pressed = |button: Button| {
         places
             .next()
-            .is_some_and(|it| button.text_size(14.0 * scale).show_at(ui, it))
+            .is_some_and(|rect| button.text_size(14.0 * scale).show_at(ui, rect))
     };
     let mut opened = None;
     for prepay in point.change_owed() {

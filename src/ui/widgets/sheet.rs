@@ -40,7 +40,7 @@ impl Table {
             .iter()
             .map(|row| {
                 (
-                    row.shown().map(|it| text_of(&it.cell)).collect(),
+                    row.shown().map(|entry| text_of(&entry.cell)).collect(),
                     row.needs_attention,
                 )
             })
@@ -48,8 +48,8 @@ impl Table {
         let column = |(index, (title, is_number)): (usize, (&'static str, bool))| {
             let longest = rows
                 .iter()
-                .filter_map(|it| it.0.get(index))
-                .map(|it| it.chars().count())
+                .filter_map(|(texts, _)| texts.get(index))
+                .map(|text| text.chars().count())
                 .max();
             let characters = longest
                 .unwrap_or(0)
@@ -74,7 +74,7 @@ impl Table {
     }
 
     fn paint_row(&self, ui: &Ui, row: Rect, texts: impl Iterator<Item = Text>) {
-        let scale = row.width() / self.columns.iter().map(|it| it.width).sum::<f32>();
+        let scale = row.width() / self.columns.iter().map(|column| column.width).sum::<f32>();
         let mut rest = row;
         for (column, text) in self.columns.iter().zip(texts) {
             let (place, after) = rest.split_left_right_at_x(rest.left() + column.width * scale);
@@ -106,11 +106,11 @@ impl Table {
             place(0),
             self.columns
                 .iter()
-                .map(|it| Text::new(it.title).size(SMALL).muted()),
+                .map(|column| Text::new(column.title).size(SMALL).muted()),
         );
         for (index, (texts, needs_attention)) in (1..)
             .zip(&self.rows)
-            .filter(|it| ui.is_rect_visible(place(it.0)))
+            .filter(|(index, _)| ui.is_rect_visible(place(*index)))
         {
             if *needs_attention {
                 ui.painter()
@@ -119,11 +119,11 @@ impl Table {
                 ui.painter()
                     .rect_filled(place(index), 0.0, ui.visuals().faint_bg_color);
             }
-            let text = |it| {
+            let text = |words| {
                 if *needs_attention {
-                    Text::new(it).bold()
+                    Text::new(words).bold()
                 } else {
-                    Text::new(it)
+                    Text::new(words)
                 }
                 .size(BODY - 1.0)
             };
@@ -146,7 +146,7 @@ impl Sheet {
             .show(ui, |ui| {
                 scroll_by_keys(ui, TABLE_ROW);
                 ui.spacing_mut().item_spacing.y = 0.0;
-                self.0.iter().for_each(|it| it.show(ui));
+                self.0.iter().for_each(|table| table.show(ui));
                 if self.0.is_empty() {
                     Text::new(if_empty).muted().paragraph(ui);
                 }

@@ -97,7 +97,7 @@ fn show<'a, const N: usize, Row>(
     };
     ui.push_id(name, |ui| {
         ui.spacing_mut().item_spacing = egui::vec2(GAP, 0.0);
-        let total: f32 = columns.iter().map(|it| it.weight).sum();
+        let total: f32 = columns.iter().map(|column| column.weight).sum();
         let width = ui.available_width() - GAP * (N as f32 + 1.0);
         let mut builder = TableBuilder::new(ui)
             .striped(true)

@@ -24,7 +24,9 @@ const PULSE_FRAME: Duration = Duration::from_millis(50);
 pub fn tile(ui: &mut Ui, place: Rect, point: &PointView, scene: &mut Scene) {
     let colours = palette(ui);
     let look = look_of(point, colours);
-    let is_selected = scene.selected.is_some_and(|it| it.number == point.number);
+    let is_selected = scene
+        .selected
+        .is_some_and(|view| view.number == point.number);
     let response = ui.interact(place, ui.unique_id().with(point.number), Sense::click());
     let name = format!("{}: {}", title_of(point), look.word);
     response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_selected, &name));
@@ -59,7 +61,7 @@ fn pump_face(ui: &Ui, body: Rect, point: &PointView, look: &Look, scene: &mut Sc
     let site = &*scene.snapshot.site;
     let release = [Action::Authorize, Action::Prepay]
         .into_iter()
-        .find(|it| look.pulses && it.applies_to(point));
+        .find(|action| look.pulses && action.applies_to(point));
     if let Some(action) = release {
         calling(ui, (body, footer), point, action, scene, scale);
     } else if let Some(message) = message(point, scene.snapshot.all_stopped) {
@@ -84,7 +86,8 @@ fn paint_frame(ui: &Ui, place: Rect, header: Rect, look: &Look) {
     let mut edge = colours.hairline();
     let mut fill = colours.surface;
     if look.pulses {
-        let beat = (ui.input(|it| it.time) * std::f64::consts::TAU / 1.4).sin() as f32 * 0.5 + 0.5;
+        let beat =
+            (ui.input(|input| input.time) * std::f64::consts::TAU / 1.4).sin() as f32 * 0.5 + 0.5;
         edge = Stroke::new(1.0 + 2.5 * beat, look.tone.fill);
         fill = fill.lerp_to_gamma(look.tone.fill, 0.20 * beat);
         ui.ctx().request_repaint_after(PULSE_FRAME);
@@ -137,14 +140,14 @@ fn calling(
             .split_top_bottom_at_fraction(0.56);
         let grade = point
             .grade
-            .map_or("Nozzle lifted".into(), |it| site.grade_name(it));
+            .map_or("Nozzle lifted".into(), |grade| site.grade_name(grade));
         Text::new(grade)
             .size(20.0 * scale)
             .bold()
             .paint_line(ui, upper, Align2::CENTER_BOTTOM);
         let price = point
             .price
-            .map(|it| site.facts.notation.price(it))
+            .map(|price| site.facts.notation.price(price))
             .unwrap_or_default();
         Text::new(price)
             .size(SMALL * scale)
@@ -210,8 +213,8 @@ pub(super) fn message(point: &PointView, all_stopped: bool) -> Option<String> {
 }
 
 fn grade_and_price(point: &PointView, site: &Site) -> String {
-    let grade = point.grade.map(|it| site.grade_name(it));
-    let price = point.price.map(|it| site.facts.notation.price(it));
+    let grade = point.grade.map(|grade| site.grade_name(grade));
+    let price = point.price.map(|price| site.facts.notation.price(price));
     grade
         .into_iter()
         .chain(price)
@@ -236,13 +239,13 @@ fn paint_figures(ui: &Ui, room: Rect, point: &PointView, site: &Site, scale: f32
         None => (point.money, point.volume, grade_and_price(point, site)),
     };
     let tenths = Decimals::new(1);
-    let money_text = money.map(|it| notation.money(it)).or_else(|| {
+    let money_text = money.map(|money| notation.money(money)).or_else(|| {
         let estimate = volume?
             .cost_at(point.price?)
             .rounded_down(notation.money_decimals);
         Some(format!("≈{}", notation.money(estimate)))
     });
-    let volume_text = volume.map(|it| notation.volume(it)).or_else(|| {
+    let volume_text = volume.map(|volume| notation.volume(volume)).or_else(|| {
         Some(format!(
             "≈{}",
             money?
@@ -282,13 +285,13 @@ fn paint_limit(ui: &Ui, body: Rect, footer: Rect, point: &PointView, site: &Site
     let mut track =
         Rect::from_min_size(body.left_bottom() - vec2(0.0, 2.0), vec2(body.width(), 3.0));
     if point.is_paid_up() {
-        let words = terms.limit.map_or("Fill up".into(), |it| {
+        let words = terms.limit.map_or("Fill up".into(), |limit| {
             let words = if point.open_prepay().is_some() {
                 "Prepaid"
             } else {
                 "Up to"
             };
-            format!("{words} {}", site.facts.notation.limit(it))
+            format!("{words} {}", site.facts.notation.limit(limit))
         });
         track = footer
             .with_min_y(footer.bottom() - 12.0 * scale)

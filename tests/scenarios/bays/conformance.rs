@@ -24,7 +24,10 @@ fn no_fuel_flows_without_a_decision_and_a_load_is_used_once() {
         );
         rig.restart();
         rig.run_to_rest();
-        assert_eq!(rig.instrument(|it| it.stage), Stage::AsksForLoad);
+        assert_eq!(
+            rig.instrument(|instrument| instrument.stage),
+            Stage::AsksForLoad
+        );
     });
 }
 
@@ -82,9 +85,9 @@ fn a_cancelled_load_gives_no_fuel_whether_or_not_the_instrument_had_it() {
 #[track_caller]
 fn assert_fuel_is_halted(rig: &mut Rig) {
     rig.run_for(Duration::from_millis(700));
-    let loaded = rig.instrument(|it| it.batch.gross);
+    let loaded = rig.instrument(|instrument| instrument.batch.gross);
     rig.run_seconds(8);
-    assert_eq!(rig.instrument(|it| it.batch.gross), loaded);
+    assert_eq!(rig.instrument(|instrument| instrument.batch.gross), loaded);
     assert!(loaded < amount("200"));
 }
 
@@ -114,7 +117,7 @@ fn a_stop_that_a_crash_kept_from_the_instrument_goes_out_after_the_restart() {
         rig.must(Command::Stop(ONE));
         rig.restart();
         rig.run_seconds(3);
-        assert_eq!(rig.instrument(|it| it.stage), Stage::Paused);
+        assert_eq!(rig.instrument(|instrument| instrument.stage), Stage::Paused);
     });
 }
 
@@ -200,7 +203,7 @@ fn a_price_change_waits_for_the_end_of_the_load_and_reaches_one_that_is_kept_for
         assert_eq!(rig.view(ONE).prices[0].2, PriceStatus::Confirmed);
         rig.bring_tanker();
         rig.finish_load();
-        let prices: Vec<_> = rig.sales().iter().map(|it| it.figures.price).collect();
+        let prices: Vec<_> = rig.sales().iter().map(|sale| sale.figures.price).collect();
         assert_eq!(prices, ["1.389", "1.459", "1.389", "1.509"].map(amount));
     });
 }
@@ -208,7 +211,7 @@ fn a_price_change_waits_for_the_end_of_the_load_and_reaches_one_that_is_kept_for
 #[test]
 fn totals_follow_the_loads_across_their_wrap() {
     on_each_link(|rig| {
-        rig.instrument(|it| it.totals[0] = amount("99999950"));
+        rig.instrument(|instrument| instrument.totals[0] = amount("99999950"));
         rig.must(Command::ReadTotals(ONE));
         rig.run_to_rest();
         rig.events.clear();
@@ -263,7 +266,7 @@ fn a_load_that_ends_while_the_console_is_down_is_stored_even_with_the_next_tanke
         let sales: Vec<_> = rig
             .sales()
             .into_iter()
-            .map(|it| (it.operator, it.batch.unwrap().truck))
+            .map(|sale| (sale.operator, sale.batch.unwrap().truck))
             .collect();
         assert_eq!(
             sales,
@@ -317,7 +320,8 @@ fn echo_is_found_whether_or_not_the_line_has_it() {
 #[test]
 fn nothing_is_settled_or_released_until_the_load_is_on_the_disk() {
     on_each_link(|rig| {
-        let is_settled = |rig: &Rig| rig.instrument(|it| it.records.transactions[&1].settled);
+        let is_settled =
+            |rig: &Rig| rig.instrument(|instrument| instrument.records.transactions[&1].settled);
         rig.begin_load(SHORT);
         rig.station().store().refuse_writes(true);
         rig.finish_load();
@@ -335,8 +339,8 @@ fn nothing_is_settled_or_released_until_the_load_is_on_the_disk() {
 fn a_crash_at_any_step_loses_no_load_doubles_none_and_leaves_none_unsettled() {
     on_each_link(|rig| {
         for (while_ending, step) in (1..30)
-            .map(|it| (false, it))
-            .chain((1..60).map(|it| (true, it)))
+            .map(|step| (false, step))
+            .chain((1..60).map(|step| (true, step)))
         {
             rig.bring_tanker();
             rig.await_state(ONE, Calling);
@@ -355,7 +359,11 @@ fn a_crash_at_any_step_loses_no_load_doubles_none_and_leaves_none_unsettled() {
                 "step {step}: {last:?}"
             );
             assert!(
-                rig.instrument(|it| it.records.transactions.values().all(|it| it.settled)),
+                rig.instrument(|instrument| instrument
+                    .records
+                    .transactions
+                    .values()
+                    .all(|transaction| transaction.settled)),
                 "step {step}"
             );
             rig.pay_all();
@@ -388,7 +396,7 @@ fn lost_and_damaged_answers_alter_no_load_and_send_none_twice() {
         assert_eq!(
             rig.sales()
                 .iter()
-                .filter(|it| it.kind == SaleKind::PostPay && it.flags.is_empty())
+                .filter(|sale| sale.kind == SaleKind::PostPay && sale.flags.is_empty())
                 .count(),
             24
         );

@@ -74,7 +74,7 @@ impl Rig {
     #[track_caller]
     fn await_stage(&mut self, stage: Stage) {
         self.run_until(&format!("{stage:?}"), |rig| {
-            rig.instrument(|it| it.stage == stage)
+            rig.instrument(|instrument| instrument.stage == stage)
         });
     }
 
@@ -111,7 +111,7 @@ impl Rig {
     fn stored_quantities(&self) -> Vec<Quantity> {
         self.sales()
             .iter()
-            .map(|it| it.batch.as_ref().unwrap().batch.gross)
+            .map(|sale| sale.batch.as_ref().unwrap().batch.gross)
             .collect()
     }
 
@@ -121,16 +121,16 @@ impl Rig {
         let stored: Vec<_> = self
             .sales()
             .iter()
-            .map(|it| it.point.0 as u8)
+            .map(|sale| sale.point.0 as u8)
             .zip(self.stored_quantities())
             .collect();
-        let (delivered, breaches) =
-            self.instrument(|it| (it.delivered.clone(), it.breaches.clone()));
+        let (delivered, breaches) = self
+            .instrument(|instrument| (instrument.delivered.clone(), instrument.breaches.clone()));
         assert_eq!(
             stored,
             delivered
                 .iter()
-                .map(|it| (it.filling.position, it.gross))
+                .map(|batch| (batch.filling.position, batch.gross))
                 .collect::<Vec<_>>()
         );
         assert_eq!(breaches, [""; 0]);

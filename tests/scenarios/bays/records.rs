@@ -11,32 +11,41 @@ use crate::station::Refusal;
 impl Rig {
     /// Loads that are not this console's to store.
     fn make_history(&mut self, loads: usize) {
-        let delivered = self.instrument(|it| it.delivered.len());
+        let delivered = self.instrument(|instrument| instrument.delivered.len());
         (0..loads).for_each(|_| self.load_alone());
-        self.instrument(|it| it.delivered.truncate(delivered));
+        self.instrument(|instrument| instrument.delivered.truncate(delivered));
     }
 
     fn store_a_damaged_first_record(&mut self) {
         self.crash();
         self.load_alone();
-        self.instrument(|it| it.records.transactions.get_mut(&1).unwrap().checksum_fails = true);
+        self.instrument(|instrument| {
+            instrument
+                .records
+                .transactions
+                .get_mut(&1)
+                .unwrap()
+                .checksum_fails = true
+        });
         self.start();
         self.run_to_rest();
     }
 
     fn clear_instrument(&mut self) {
-        self.instrument(|it| (it.records, it.totals) = (Default::default(), vec![amount("0"); 2]));
+        self.instrument(|instrument| {
+            (instrument.records, instrument.totals) = (Default::default(), vec![amount("0"); 2])
+        });
     }
 
     fn move_its_clock(&mut self, days: i64) {
-        self.instrument(|it| it.clock_at_zero += days.days());
+        self.instrument(|instrument| instrument.clock_at_zero += days.days());
     }
 }
 
 #[test]
 fn each_batch_is_a_sale_with_its_figures_beside_it_and_reaches_the_shift_report() {
     on_each_link(|rig| {
-        let before = rig.instrument(|it| it.totals[1].raw() / 10_000);
+        let before = rig.instrument(|instrument| instrument.totals[1].raw() / 10_000);
         rig.load(THREE);
         let sales = rig.export(Export::Sales(Period::All));
         let (sale, batch) = (&sales[1], &sales[1]["batch"]);
@@ -90,7 +99,7 @@ fn a_shift_closed_in_a_load_leaves_all_of_that_load_to_the_next() {
         rig.must(Command::CloseShift(Default::default()));
         rig.finish_load();
         let [first, second] =
-            [1, 2].map(|it| rig.export(Export::Report(Period::Shift(ShiftNumber(it)))));
+            [1, 2].map(|shift| rig.export(Export::Report(Period::Shift(ShiftNumber(shift)))));
         assert_eq!(
             json!([first["sales"], first["unread_points"], second["sales"]]),
             json!([0, [], 3])
@@ -108,11 +117,12 @@ fn what_an_instrument_holds_when_it_is_first_met_is_history_and_is_not_settled()
         rig.start();
         rig.load(SHORT);
         rig.assert_batches_agree();
-        let settled = rig.instrument(|it| {
-            it.records
+        let settled = rig.instrument(|instrument| {
+            instrument
+                .records
                 .transactions
                 .values()
-                .map(|it| it.settled)
+                .map(|transaction| transaction.settled)
                 .collect::<Vec<_>>()
         });
         assert_eq!(settled, [false, false, true]);
@@ -123,7 +133,7 @@ fn what_an_instrument_holds_when_it_is_first_met_is_history_and_is_not_settled()
         }
         assert_eq!(rig.stored_quantities(), ["100", "400", "400"].map(amount));
         assert!(
-            !rig.alerts().iter().any(|it| it.contains("meter")),
+            !rig.alerts().iter().any(|alert| alert.contains("meter")),
             "{:?}",
             rig.alerts()
         );
@@ -133,7 +143,7 @@ fn what_an_instrument_holds_when_it_is_first_met_is_history_and_is_not_settled()
 #[test]
 fn loads_made_alone_or_while_the_console_was_down_are_fetched_across_the_batch_wrap() {
     on_each_link(|rig| {
-        rig.instrument(|it| it.records.next_batch = 9997);
+        rig.instrument(|instrument| instrument.records.next_batch = 9997);
         rig.load_alone();
         rig.run_to_rest();
         rig.crash();
@@ -144,13 +154,13 @@ fn loads_made_alone_or_while_the_console_was_down_are_fetched_across_the_batch_w
         let sales = rig.sales();
         let numbers: Vec<_> = sales
             .iter()
-            .map(|it| it.batch.as_ref().unwrap().batch.number)
+            .map(|sale| sale.batch.as_ref().unwrap().batch.number)
             .collect();
         assert_eq!(numbers, [9997, 9998, 9999, 0, 1, 2]);
         assert!(
             sales
                 .iter()
-                .all(|it| it.kind == SaleKind::Manual && it.flags.is_empty())
+                .all(|sale| sale.kind == SaleKind::Manual && sale.flags.is_empty())
         );
     });
 }
@@ -158,10 +168,10 @@ fn loads_made_alone_or_while_the_console_was_down_are_fetched_across_the_batch_w
 #[test]
 fn transaction_numbers_beyond_one_register_are_fetched() {
     on_each_link(|rig| {
-        rig.instrument(|it| it.records.last_transaction = 1_234_566);
+        rig.instrument(|instrument| instrument.records.last_transaction = 1_234_566);
         rig.run_seconds(90);
         rig.load(SHORT);
-        assert!(rig.instrument(|it| it.records.transactions[&1_234_567].settled));
+        assert!(rig.instrument(|instrument| instrument.records.transactions[&1_234_567].settled));
     });
 }
 
@@ -174,16 +184,23 @@ fn a_record_whose_checksum_fails_is_kept_and_flagged() {
         assert!(
             rig.sales()
                 .iter()
-                .all(|it| it.flags == [SaleFlag::DamagedRecord])
+                .all(|sale| sale.flags == [SaleFlag::DamagedRecord])
         );
     });
     let mut rig = Rig::ready(&bay_site("1010-slip", "scheduled"));
     rig.crash();
     rig.load_alone();
-    rig.instrument(|it| it.records.batches.get_mut(&1).unwrap().checksum_fails = true);
+    rig.instrument(|instrument| {
+        instrument
+            .records
+            .batches
+            .get_mut(&1)
+            .unwrap()
+            .checksum_fails = true
+    });
     rig.start();
     rig.run_to_rest();
-    let flags: Vec<_> = rig.sales().into_iter().map(|it| it.flags).collect();
+    let flags: Vec<_> = rig.sales().into_iter().map(|sale| sale.flags).collect();
     assert_eq!(flags, [vec![], vec![SaleFlag::DamagedRecord]]);
 }
 
@@ -193,7 +210,7 @@ fn a_record_that_is_gone_is_named_and_does_not_hold_up_the_next() {
         rig.crash();
         rig.make_history(1);
         rig.load_alone();
-        rig.instrument(|it| it.records.transactions.remove(&1));
+        rig.instrument(|instrument| instrument.records.transactions.remove(&1));
         rig.start();
         rig.run_to_rest();
         rig.assert_alert("Transaction 1 could not be read");
@@ -226,7 +243,7 @@ fn a_replacement_brings_its_new_loads_and_not_its_history_and_the_old_one_double
         rig.load(SHORT);
         rig.load(SHORT);
         rig.crash();
-        let original = rig.instrument(|it| std::mem::take(&mut it.records));
+        let original = rig.instrument(|instrument| std::mem::take(&mut instrument.records));
         rig.move_its_clock(-30);
         rig.make_history(3);
         rig.move_its_clock(30);
@@ -237,7 +254,7 @@ fn a_replacement_brings_its_new_loads_and_not_its_history_and_the_old_one_double
         rig.assert_batches_agree();
 
         rig.crash();
-        rig.instrument(|it| it.records = original);
+        rig.instrument(|instrument| instrument.records = original);
         rig.move_its_clock(-9000);
         rig.start();
         rig.run_to_rest();
@@ -286,14 +303,14 @@ fn grades_go_by_recipe_and_an_arm_that_the_site_file_lacks_loses_no_batch() {
     let mut site = bay_site("1010-slip", "scheduled");
     site["loops"][0]["points"] = json!([{"number": 1, "address": 1, "grades": [2, 1]}]);
     let mut rig = Rig::ready(&site);
-    rig.instrument(|it| it.totals.push(amount("0")));
+    rig.instrument(|instrument| instrument.totals.push(amount("0")));
     rig.load(&[(ONE, "50"), (ONE, "60"), (ONE, "70")]);
     rig.load_alone();
     rig.run_to_rest();
-    let grades: Vec<_> = rig.sales().iter().map(|it| it.grade).collect();
+    let grades: Vec<_> = rig.sales().iter().map(|sale| sale.grade).collect();
     assert_eq!(
         grades,
-        [Some(2), Some(1), Some(2), Some(2), None].map(|it| it.map(GradeId))
+        [Some(2), Some(1), Some(2), Some(2), None].map(|id| id.map(GradeId))
     );
     assert_eq!(rig.sales()[4].grade_name, "Arm 2");
 }
@@ -337,14 +354,15 @@ fn a_batch_that_cannot_be_read_leaves_its_record_unsettled_and_joins_its_load_la
     on_each_link(|rig| {
         rig.begin_load(THREE);
         rig.await_stage(Stage::AwaitsDisconnection);
-        let batch = rig.instrument(|it| it.records.batches.remove(&2).unwrap());
+        let batch = rig.instrument(|instrument| instrument.records.batches.remove(&2).unwrap());
         rig.finish_load();
         rig.run_seconds(60);
-        let is_settled = |rig: &Rig| rig.instrument(|it| it.records.transactions[&1].settled);
+        let is_settled =
+            |rig: &Rig| rig.instrument(|instrument| instrument.records.transactions[&1].settled);
         assert_eq!((rig.sales().len(), is_settled(rig)), (2, false));
         rig.assert_alert("a compartment may be missing");
 
-        rig.instrument(|it| it.records.batches.insert(2, batch));
+        rig.instrument(|instrument| instrument.records.batches.insert(2, batch));
         rig.service(ONE, "store_load", "1");
         rig.run_to_rest();
         let load = rig.store().load(LoadId(1)).unwrap().unwrap();
@@ -359,8 +377,8 @@ fn a_batch_that_cannot_be_read_leaves_its_record_unsettled_and_joins_its_load_la
 fn a_stored_batch_that_is_damaged_later_is_not_stored_again() {
     let mut rig = slip("scheduled");
     rig.load(SHORT);
-    rig.instrument(|it| {
-        let batch = it.records.batches.get_mut(&0).unwrap();
+    rig.instrument(|instrument| {
+        let batch = instrument.records.batches.get_mut(&0).unwrap();
         (batch.checksum_fails, batch.gross) = (true, amount("108"));
     });
     rig.service(ONE, "store_load", "1");
@@ -389,7 +407,7 @@ fn the_search_of_a_cleared_instrument_goes_past_a_record_that_cannot_be_read() {
         rig.clear_instrument();
         rig.load_alone();
         rig.make_history(1);
-        rig.instrument(|it| it.records.transactions.remove(&2));
+        rig.instrument(|instrument| instrument.records.transactions.remove(&2));
         rig.start();
         rig.run_seconds(150);
         rig.assert_alert("Arm 1: Transaction 2 could not be read");
@@ -401,7 +419,7 @@ fn loads_keep_their_orders_on_an_instrument_that_counts_each_as_its_tanker_conne
     on_each_link(|rig| {
         for truck in ["FIRST", "SECOND"] {
             rig.bring_tanker();
-            rig.instrument(|it| it.records.last_transaction += 1);
+            rig.instrument(|instrument| instrument.records.last_transaction += 1);
             rig.await_state(ONE, PointState::Calling);
             rig.run_seconds(1);
             rig.authorize_load(LoadPlan {
@@ -410,17 +428,23 @@ fn loads_keep_their_orders_on_an_instrument_that_counts_each_as_its_tanker_conne
             })
             .unwrap();
             rig.await_stage(Stage::AwaitsDisconnection);
-            rig.instrument(|it| {
-                it.records.last_transaction -= 1;
-                it.records.batches.values_mut().last().unwrap().transaction -= 1;
+            rig.instrument(|instrument| {
+                instrument.records.last_transaction -= 1;
+                instrument
+                    .records
+                    .batches
+                    .values_mut()
+                    .last()
+                    .unwrap()
+                    .transaction -= 1;
             });
             rig.hang_up(ONE);
         }
         rig.run_to_rest();
-        let told = |it: &Sale| (it.batch.as_ref().unwrap().truck.clone(), it.kind);
+        let told = |sale: &Sale| (sale.batch.as_ref().unwrap().truck.clone(), sale.kind);
         assert_eq!(
             rig.sales().iter().map(told).collect::<Vec<_>>(),
-            ["FIRST", "SECOND"].map(|it| (it.to_owned(), SaleKind::PostPay))
+            ["FIRST", "SECOND"].map(|truck| (truck.to_owned(), SaleKind::PostPay))
         );
     });
 }
@@ -438,7 +462,7 @@ fn a_slip_record_with_errors_that_cancel_in_its_check_is_stored_as_the_instrumen
         let (damaged, was_damaged) = std::sync::mpsc::sync_channel(1);
         rig.pumps.state().faults.tamper(move |_, bytes| {
             let is_record = matches!(bytes.get(3..5), Some(b"SY" | b"ST"));
-            let found = bytes.windows(field.len()).position(|it| it == field);
+            let found = bytes.windows(field.len()).position(|bytes| bytes == field);
             if let Some(at) = found.filter(|_| is_record && damaged.try_send(()).is_ok()) {
                 bytes.swap(at + place, at + place + 1);
             }

@@ -9,17 +9,23 @@ use crate::sim::Leg;
 const ACK: &str = "C0 81 06 87 C0";
 
 fn holds(frame: &[u8], part: &[u8]) -> bool {
-    frame.windows(part.len()).any(|it| it == part)
+    frame.windows(part.len()).any(|bytes| bytes == part)
 }
 
 impl Rig {
     /// Lets the console answer one question about that compartment, out of the simulator's order.
     fn ask_about(&mut self, stage: Stage, position: u8, compartment: u8) {
-        self.instrument(|it| {
-            (it.stage, it.next.position, it.next.compartment) = (stage, position, compartment);
-            it.last_refusal.clear();
+        self.instrument(|instrument| {
+            (
+                instrument.stage,
+                instrument.next.position,
+                instrument.next.compartment,
+            ) = (stage, position, compartment);
+            instrument.last_refusal.clear();
         });
-        self.run_until("an answer", |rig| rig.instrument(|it| it.stage != stage));
+        self.run_until("an answer", |rig| {
+            rig.instrument(|instrument| instrument.stage != stage)
+        });
     }
 
     fn give_load(&mut self, fillings: &[(PointNumber, &str)]) {
@@ -41,7 +47,7 @@ impl Rig {
         let since = self.time();
         self.must(Command::Stop(ONE));
         self.run_until("no flow", |rig| {
-            rig.instrument(|it| it.stage != Stage::Flowing)
+            rig.instrument(|instrument| instrument.stage != Stage::Flowing)
         });
         self.time() - since
     }
@@ -74,17 +80,17 @@ fn each_arm_keeps_its_own_granted_compartment() {
     rig.give_load(THREE);
     rig.await_stage(Stage::AwaitsStart);
     rig.ask_about(Stage::AsksForCompartment, 1, 3);
-    let third = rig.instrument(|it| it.next);
+    let third = rig.instrument(|instrument| instrument.next);
     rig.ask_about(Stage::AsksForCompartment, 2, 2);
-    rig.instrument(|it| (it.next, it.stage) = (third, Stage::AwaitsStart));
+    rig.instrument(|instrument| (instrument.next, instrument.stage) = (third, Stage::AwaitsStart));
     rig.await_stage(Stage::Flowing);
     rig.await_stage(Stage::AwaitsStart);
 
     rig.ask_about(Stage::AsksForCompartment, 1, 1);
-    assert_eq!(rig.instrument(|it| it.next.preset), 500);
+    assert_eq!(rig.instrument(|instrument| instrument.next.preset), 500);
     rig.ask_about(Stage::AsksForCompartment, 1, 3);
     assert_eq!(
-        rig.instrument(|it| it.last_refusal.clone()),
+        rig.instrument(|instrument| instrument.last_refusal.clone()),
         "NOT IN THIS LOAD"
     );
 }
@@ -97,7 +103,8 @@ fn a_compartment_is_not_granted_on_the_recipe_of_another() {
     for (recipe, refusal) in [(1, "RECIPE SET. TRY AGAIN"), (3, "")] {
         rig.ask_about(Stage::AsksForRecipe, 1, 0);
         rig.ask_about(Stage::AsksForCompartment, 1, 3);
-        let told = rig.instrument(|it| (it.next.recipe, it.last_refusal.clone()));
+        let told =
+            rig.instrument(|instrument| (instrument.next.recipe, instrument.last_refusal.clone()));
         assert_eq!(told, (recipe, refusal.into()));
     }
 }
@@ -126,7 +133,7 @@ fn a_stop_ends_a_load_that_was_accepted_unheard_while_the_display_still_asks_for
     assert_eq!(
         (
             rig.times_sent(b"SC\0"),
-            rig.instrument(|it| it.delivered.len())
+            rig.instrument(|instrument| instrument.delivered.len())
         ),
         (1, 0)
     );
@@ -143,7 +150,10 @@ fn a_load_that_may_have_gone_during_a_restart_is_not_given_to_the_next_tanker() 
         rig.start();
         rig.run_to_rest();
         rig.assert_alert("The load for truck AB 123 may have been taken");
-        assert_eq!(rig.instrument(|it| it.stage), Stage::AsksForLoad);
+        assert_eq!(
+            rig.instrument(|instrument| instrument.stage),
+            Stage::AsksForLoad
+        );
         rig.hang_up(ONE);
         rig.run_to_rest();
     });

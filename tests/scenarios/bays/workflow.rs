@@ -59,7 +59,7 @@ fn a_load_goes_out_in_the_manuals_form() {
     );
     ["TC/", "ST/1/", "SY/AA/0/", "SY/M1/2/", "TS/1/"]
         .into_iter()
-        .for_each(|it| rig.assert_sent(&text(it)));
+        .for_each(|command| rig.assert_sent(&text(command)));
 
     for (order, preset) in [("high_first", "43 FA 00 00"), ("low_first", "00 00 43 FA")] {
         let mut site = bay_site("1010-modbus-tcp", "scheduled");
@@ -122,24 +122,27 @@ fn a_plan_that_cannot_be_loaded_is_refused_with_its_reason() {
     type Spoil = fn(&mut LoadPlan<Preset>);
     let mut rig = slip("scheduled");
     let cases: [(Spoil, &str); 8] = [
-        (|it| it.truck = "Łódź".into(), "plain letters"),
-        (|it| it.truck = "X".repeat(15), "1 to 14"),
+        (|plan| plan.truck = "Łódź".into(), "plain letters"),
+        (|plan| plan.truck = "X".repeat(15), "1 to 14"),
         (
-            |it| it.compartments = [it.compartments[0]; 9].into(),
+            |plan| plan.compartments = [plan.compartments[0]; 9].into(),
             "1 to 8 compartments",
         ),
-        (|it| it.compartments[1].number = 1, "listed twice"),
+        (|plan| plan.compartments[1].number = 1, "listed twice"),
         (
-            |it| it.compartments[1].point = PointNumber(3),
+            |plan| plan.compartments[1].point = PointNumber(3),
             "no arm of this bay",
         ),
-        (|it| it.compartments[1].recipe = 17, "recipe from 1 to 16"),
         (
-            |it| it.compartments[1].preset = Preset::Volume(amount("0.9")),
+            |plan| plan.compartments[1].recipe = 17,
+            "recipe from 1 to 16",
+        ),
+        (
+            |plan| plan.compartments[1].preset = Preset::Volume(amount("0.9")),
             "from 1 to 999999 L",
         ),
         (
-            |it| it.compartments[1].preset = Preset::Mass(amount("5")),
+            |plan| plan.compartments[1].preset = Preset::Mass(amount("5")),
             "Give compartment 2 a volume",
         ),
     ];
@@ -178,7 +181,7 @@ fn the_driver_and_each_compartments_arm_quantity_and_recipe_are_answered_from_th
     rig.finish_load();
     ["RA/Y/12/34/0/", "LA/2/2/", "RC/Y/300/300/S/", "AR/3/"]
         .into_iter()
-        .for_each(|it| rig.assert_sent(&text(it)));
+        .for_each(|command| rig.assert_sent(&text(command)));
     assert_eq!(rig.stored_quantities(), ["500", "300", "200"].map(amount));
 }
 
@@ -188,12 +191,12 @@ fn a_compartment_that_is_filled_already_is_denied() {
     rig.begin_load(SHORT);
     rig.crash();
     rig.await_stage(Stage::AsksForArm);
-    rig.instrument(|it| it.stage = Stage::AsksForCompartment);
+    rig.instrument(|instrument| instrument.stage = Stage::AsksForCompartment);
     rig.start();
     rig.finish_load();
     assert_eq!(
         (
-            rig.instrument(|it| it.last_refusal.clone()),
+            rig.instrument(|instrument| instrument.last_refusal.clone()),
             rig.sales().len()
         ),
         ("NOT IN THIS LOAD".into(), 1)
@@ -217,7 +220,7 @@ fn a_load_given_beforehand_lets_no_driver_in_and_a_refused_one_is_told_why() {
         rig.finish_load();
         assert_eq!(
             (
-                rig.instrument(|it| it.last_refusal.clone()),
+                rig.instrument(|instrument| instrument.last_refusal.clone()),
                 rig.sales().len()
             ),
             (reason.into(), sales)
@@ -239,11 +242,14 @@ fn a_tanker_that_is_refused_its_load_reads_why_and_is_let_go() {
             ["Result: refused"]
         );
         assert_eq!(
-            rig.instrument(|it| it.overlay.clone().unwrap().text),
+            rig.instrument(|instrument| instrument.overlay.clone().unwrap().text),
             "No order for this truck today, see the office"
         );
         rig.finish_load();
-        assert!(rig.instrument(|it| it.overlay.is_none()) && rig.view(ONE).state == Idle);
+        assert!(
+            rig.instrument(|instrument| instrument.overlay.is_none())
+                && rig.view(ONE).state == Idle
+        );
     });
 }
 
@@ -257,12 +263,12 @@ fn a_question_is_answered_and_cleared_and_a_message_gives_way_to_a_load() {
             rig.view(TWO).arm.unwrap().status.answer.as_deref(),
             Some("YES")
         );
-        assert!(rig.instrument(|it| it.overlay.is_none()));
+        assert!(rig.instrument(|instrument| instrument.overlay.is_none()));
         rig.bring_tanker();
         rig.await_state(ONE, Calling);
         rig.service(ONE, "message", "ONE MOMENT");
         rig.run_to_rest();
-        assert!(rig.instrument(|it| it.overlay.is_some()));
+        assert!(rig.instrument(|instrument| instrument.overlay.is_some()));
         rig.load(SHORT);
     });
 }
@@ -280,7 +286,7 @@ fn a_compartment_or_the_whole_load_can_be_ended_early() {
         let errors: Vec<_> = rig
             .sales()
             .into_iter()
-            .flat_map(|it| it.pump_error)
+            .flat_map(|sale| sale.pump_error)
             .collect();
         assert_eq!(
             errors,
@@ -317,11 +323,14 @@ fn alarms_are_told_in_words_and_can_be_reset() {
 fn the_clock_is_set_to_the_sites_time_and_the_instrument_is_left_alone_while_it_writes() {
     on_each_link(|rig| {
         rig.service(ONE, "set_clock", "2031-05-06 07:08:09");
-        assert_eq!(rig.instrument(|it| it.clock_at_zero.year()), 2031);
+        assert_eq!(
+            rig.instrument(|instrument| instrument.clock_at_zero.year()),
+            2031
+        );
         assert_eq!(rig.service(ONE, "set_clock", ""), ["Result: done"]);
         rig.run_to_rest();
         assert_eq!(
-            rig.instrument(|it| it.clock_at_zero.date()),
+            rig.instrument(|instrument| instrument.clock_at_zero.date()),
             jiff::civil::date(2026, 3, 1)
         );
         assert!(!rig.events.contains(&Event::State(ONE, PointState::Offline)));
@@ -332,12 +341,12 @@ fn the_clock_is_set_to_the_sites_time_and_the_instrument_is_left_alone_while_it_
 fn arms_are_named_as_the_instrument_numbers_them_and_one_that_it_lacks_is_an_error() {
     for link in LINKS {
         let mut rig = Rig::switched_off(&bay_site(link, "scheduled"));
-        rig.instrument(|it| it.first_arm = 5);
+        rig.instrument(|instrument| instrument.first_arm = 5);
         rig.start();
         rig.run_to_rest();
         rig.load(THREE);
         rig.assert_batches_agree();
-        rig.instrument(|it| it.totals.pop());
+        rig.instrument(|instrument| instrument.totals.pop());
         rig.await_state(TWO, Error);
     }
 }
@@ -367,7 +376,7 @@ fn a_slip_command_is_sent_from_the_table_and_its_answer_named() {
         ["Result: done"]
     );
     assert_eq!(
-        rig.instrument(|it| it.overlay.take().unwrap().text.len()),
+        rig.instrument(|instrument| instrument.overlay.take().unwrap().text.len()),
         8 * 31 - 1
     );
     rig.begin_load(LONG);
@@ -379,7 +388,7 @@ fn a_slip_command_is_sent_from_the_table_and_its_answer_named() {
         rig.service(ONE, "TS", "1")[0]
             .starts_with("Type the number of a transaction that is stored")
     );
-    assert_eq!(rig.instrument(|it| it.breaches.len()), 0);
+    assert_eq!(rig.instrument(|instrument| instrument.breaches.len()), 0);
 }
 
 #[test]
@@ -439,8 +448,8 @@ fn a_stop_does_not_wait_for_an_extended_wait() {
         Request::Point(ONE, Task::Stop),
     );
     rig.run_for(Duration::from_millis(1400));
-    assert_eq!(rig.instrument(|it| it.stage), Stage::Paused);
-    assert!(rig.instrument(|it| it.batch.gross) < amount("105"));
+    assert_eq!(rig.instrument(|instrument| instrument.stage), Stage::Paused);
+    assert!(rig.instrument(|instrument| instrument.batch.gross) < amount("105"));
 }
 
 #[test]
@@ -451,7 +460,7 @@ fn the_site_file_tells_arms_apart_and_keeps_modbus_tcp_off_a_serial_port() {
     let faults: Vec<_> = read_site(site.to_string().as_bytes())
         .unwrap_err()
         .into_iter()
-        .map(|it| it.message)
+        .map(|fault| fault.message)
         .collect();
     assert!(
         faults[0].starts_with("duplicate address 1 and arm 1")

@@ -51,7 +51,7 @@ pub fn points_of_doubts(rig: &Rig) -> Vec<PointNumber> {
 /// Every row of each table that may only grow.
 pub fn money_records(rig: &Rig) -> Vec<Vec<Vec<Value>>> {
     let (database, whole) = (open(rig), |row: &rusqlite::Row| {
-        Ok((0..).map_while(|it| row.get(it).ok()).collect())
+        Ok((0..).map_while(|index| row.get(index).ok()).collect())
     });
     let tables = [
         "sales",
@@ -63,12 +63,18 @@ pub fn money_records(rig: &Rig) -> Vec<Vec<Vec<Value>>> {
         "meter_readings",
     ];
     tables
-        .map(|it| rows(&database, &format!("SELECT * FROM {it} ORDER BY id"), whole))
+        .map(|table| {
+            rows(
+                &database,
+                &format!("SELECT * FROM {table} ORDER BY id"),
+                whole,
+            )
+        })
         .into()
 }
 
 fn audit_pumps(rig: &Rig, database: &Connection, diary: &mut Diary) {
-    for state in rig.loops.iter().map(|it| it.pumps.state()) {
+    for state in rig.loops.iter().map(|rig_loop| rig_loop.pumps.state()) {
         for pump in &state.pumps {
             audit_pump(pump.config.number, &pump.dispenser, database, diary);
         }
@@ -77,7 +83,7 @@ fn audit_pumps(rig: &Rig, database: &Connection, diary: &mut Diary) {
                 .instrument
                 .delivered
                 .iter()
-                .map(|it| (it.filling.position, it.gross.raw()))
+                .map(|batch| (batch.filling.position, batch.gross.raw()))
                 .collect();
             let sql = "SELECT arm, gross FROM load_batches JOIN loads ON loads.id = load WHERE sale IS NOT NULL ORDER BY loads.number, load_batches.id";
             let stored: Vec<(u8, i64)> = rows(database, sql, |row| row.try_into());
@@ -142,7 +148,7 @@ pub fn audit(rig: &Rig, early: &[Vec<Vec<Value>>], diary: &mut Diary) {
         &database,
         "SELECT sum(paid - dispensed) FROM prepays WHERE stage <> 'closed'",
     );
-    if kept != used + held || diary.till.is_some_and(|it| it.raw() != kept) {
+    if kept != used + held || diary.till.is_some_and(|money| money.raw() != kept) {
         diary.broken(
             "prepays do not add up",
             format!(

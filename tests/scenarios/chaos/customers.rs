@@ -27,11 +27,12 @@ pub struct Customers(BTreeMap<PointNumber, Customer>);
 
 impl Customers {
     pub fn new(rig: &Rig, min_demand: u64) -> Self {
-        let states = rig.loops.iter().map(|it| it.pumps.state());
-        let points = states.flat_map(|it| {
-            it.pumps
+        let states = rig.loops.iter().map(|rig_loop| rig_loop.pumps.state());
+        let points = states.flat_map(|state| {
+            state
+                .pumps
                 .iter()
-                .map(|it| it.config.number)
+                .map(|pump| pump.config.number)
                 .collect::<Vec<_>>()
         });
         let customer = || Customer {
@@ -43,8 +44,10 @@ impl Customers {
 
     /// Every pump has sold again since the storm.
     pub fn are_all_served(&self, rig: &Rig) -> bool {
-        self.0.iter().all(|(point, it)| {
-            !it.is_at_pump && it.has_been_served(rig.dispenser(*point, |it| it.delivered.len()))
+        self.0.iter().all(|(point, customer)| {
+            !customer.is_at_pump
+                && customer
+                    .has_been_served(rig.dispenser(*point, |dispenser| dispenser.delivered.len()))
         })
     }
 
@@ -63,7 +66,9 @@ impl Customers {
                         .delivered_in_storm
                         .get_or_insert(dispenser.delivered.len());
                 }
-                let shown = dispenser.sale.map_or(customer.shown, |it| it.volume);
+                let shown = dispenser
+                    .sale
+                    .map_or(customer.shown, |figures| figures.volume);
                 if customer.is_at_pump && std::mem::replace(&mut customer.shown, shown) != shown {
                     customer.next = within(random, 500..2000);
                 }
@@ -109,6 +114,6 @@ impl Customer {
     fn has_been_served(&self, deliveries: usize) -> bool {
         // The first may have begun in the storm.
         self.delivered_in_storm
-            .is_some_and(|it| deliveries >= it + 2)
+            .is_some_and(|delivered_in_storm| deliveries >= delivered_in_storm + 2)
     }
 }

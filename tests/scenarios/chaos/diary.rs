@@ -53,8 +53,9 @@ pub struct Diary {
 
 impl Diary {
     pub fn new(rig: &Rig, kinds: Kinds, is_verbose: bool) -> Self {
-        let decoder =
-            |it: &crate::domain::LoopConfig| (Protocol::named(&it.protocol).unwrap().decoder)();
+        let decoder = |config: &crate::domain::LoopConfig| {
+            (Protocol::named(&config.protocol).unwrap().decoder)()
+        };
         let diary = Self {
             kinds,
             now: rig.time(),
@@ -63,7 +64,7 @@ impl Diary {
                 .site
                 .grades
                 .iter()
-                .map(|it| (Duration::ZERO, it.id.0, it.opening_price))
+                .map(|grade| (Duration::ZERO, grade.id.0, grade.opening_price))
                 .collect(),
             limits: BTreeMap::new(),
             till: Some(Money::ZERO),
@@ -105,12 +106,12 @@ impl Diary {
         self.tell(|| {
             format!(
                 "{trouble:?} {time:.1?} at {:?}",
-                points.iter().map(|it| it.0).collect::<Vec<_>>()
+                points.iter().map(|number| number.0).collect::<Vec<_>>()
             )
         });
-        points.into_iter().for_each(|it| {
+        points.into_iter().for_each(|number| {
             self.troubles
-                .entry(it)
+                .entry(number)
                 .or_default()
                 .push((trouble, time.clone()))
         });
@@ -130,11 +131,12 @@ impl Diary {
         during: Range<Duration>,
     ) -> impl Iterator<Item = &(Trouble, Range<Duration>)> {
         let all = self.troubles.get(&point).into_iter().flatten().rev();
-        all.filter(move |(_, it)| it.start <= during.end && during.start <= it.end)
+        all.filter(move |(_, range)| range.start <= during.end && during.start <= range.end)
     }
 
     pub fn had(&self, trouble: Trouble, point: PointNumber, during: Range<Duration>) -> bool {
-        self.troubles(point, during).any(|it| it.0 == trouble)
+        self.troubles(point, during)
+            .any(|(kind, _)| *kind == trouble)
     }
 
     pub fn time_of_sale(&self, id: i64) -> Duration {
@@ -178,16 +180,20 @@ impl Diary {
             }
             match event {
                 Event::Flow { .. } | Event::Price { .. } => {}
-                Event::Sale(it) => self.tell(|| {
+                Event::Sale(sale) => self.tell(|| {
                     format!(
                         "point {}: sale {} {:?} {:?} {:?}",
-                        it.point, it.id, it.figures, it.kind, it.flags
+                        sale.point, sale.id, sale.figures, sale.kind, sale.flags
                     )
                 }),
                 Event::State(point, state) => self.tell(|| format!("point {point}: {state:?}")),
-                Event::Alert(it) => {
-                    self.tell(|| format!("point {}: {}", it.point.map_or(0, |it| it.0), it.message))
-                }
+                Event::Alert(alert) => self.tell(|| {
+                    format!(
+                        "point {}: {}",
+                        alert.point.map_or(0, |number| number.0),
+                        alert.message
+                    )
+                }),
                 other => self.tell(|| format!("{other:?}")),
             }
         }
@@ -208,21 +214,21 @@ impl Diary {
                 continue;
             }
             let messages = sent.chunk_by(|a, b| b.0 - a.0 < Duration::from_millis(4));
-            let messages = messages.map(|it| {
+            let messages = messages.map(|message| {
                 (
-                    it[0].0,
+                    message[0].0,
                     Direction::ToPump,
-                    it.iter().map(|it| it.1).collect(),
+                    message.iter().map(|(_, byte)| *byte).collect(),
                 )
             });
             let mut runs: Vec<_> = messages
                 .chain(
                     answers
                         .into_iter()
-                        .map(|it| (it.0, Direction::FromPump, it.1)),
+                        .map(|(time, bytes)| (time, Direction::FromPump, bytes)),
                 )
                 .collect();
-            runs.sort_by_key(|it| it.0);
+            runs.sort_by_key(|(time, _, _)| *time);
             for (at, direction, bytes) in runs {
                 for (frame, words) in decoders[index].explain(Some(direction), &bytes) {
                     println!(
@@ -239,7 +245,7 @@ impl Diary {
         self.findings
             .iter()
             .take(6)
-            .for_each(|it| println!("seed {seed}: {it}"));
+            .for_each(|finding| println!("seed {seed}: {finding}"));
         self.counts
     }
 }

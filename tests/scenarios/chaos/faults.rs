@@ -68,7 +68,7 @@ impl Faults {
     }
 
     pub fn act(&mut self, rig: &mut Rig, random: &mut Rng, diary: &mut Diary, is_storm: bool) {
-        for (_, fault) in self.active.extract_if(.., |it| it.0 <= diary.now) {
+        for (_, fault) in self.active.extract_if(.., |(time, _)| *time <= diary.now) {
             match fault {
                 Fault::Noise(index) | Fault::SilentLoop(index) => {
                     rig.loops[index].pumps.state().faults.correct()
@@ -99,7 +99,7 @@ impl Faults {
         let on_loop: Vec<_> = rig.site.loops[index]
             .points
             .iter()
-            .map(|it| it.number)
+            .map(|point| point.number)
             .collect();
         let is_bay = rig.site.loops[index].protocol.starts_with("1010");
         // The arms of an instrument share its cable and its power.
@@ -125,11 +125,9 @@ impl Faults {
             ),
         };
         let tampers = [Fault::Noise(index), Fault::SilentLoop(index)];
-        if self
-            .active
-            .iter()
-            .any(|it| it.1 == fault || (tampers.contains(&fault) && tampers.contains(&it.1)))
-        {
+        if self.active.iter().any(|(_, active)| {
+            *active == fault || (tampers.contains(&fault) && tampers.contains(active))
+        }) {
             return;
         }
         match fault {
@@ -179,7 +177,10 @@ fn strike(rig: &mut Rig, random: &mut Rng, diary: &mut Diary) {
             let index = random.usize(..rig.loops.len());
             diary.count("faults: LoopPanic", 1);
             diary.note_trouble(
-                rig.site.loops[index].points.iter().map(|it| it.number),
+                rig.site.loops[index]
+                    .points
+                    .iter()
+                    .map(|point| point.number),
                 Trouble::ConsoleDown,
                 diary.now..diary.now,
             );

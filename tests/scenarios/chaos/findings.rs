@@ -7,7 +7,13 @@ use crate::sim::{Action, Leg};
 use crate::station::PointState;
 
 fn rig_of(kind: &str) -> Rig {
-    Rig::ready(&KINDS.iter().find(|it| it.simulate == kind).unwrap().site())
+    Rig::ready(
+        &KINDS
+            .iter()
+            .find(|other| other.simulate == kind)
+            .unwrap()
+            .site(),
+    )
 }
 
 /// The first answer of that letter gets two errors that cancel in its check.
@@ -15,7 +21,7 @@ fn damage_once(rig: &Rig, letter: u8, places: [usize; 2]) {
     let mut is_due = true;
     rig.pumps.state().faults.tamper(move |leg, bytes| {
         if leg == Leg::FromPump && bytes.get(2) == Some(&letter) && std::mem::take(&mut is_due) {
-            places.into_iter().for_each(|it| bytes[it] ^= 0b11);
+            places.into_iter().for_each(|place| bytes[place] ^= 0b11);
         }
     });
 }
@@ -34,7 +40,8 @@ fn a_pumalan_total_that_is_a_surprise_is_read_again() {
     let mut rig = rig_of("multi");
     let mut is_due = true;
     rig.pumps.state().faults.tamper(move |leg, bytes| {
-        let swappable = (5..bytes.len().saturating_sub(3)).find(|it| bytes[*it] != bytes[it + 1]);
+        let swappable =
+            (5..bytes.len().saturating_sub(3)).find(|index| bytes[*index] != bytes[index + 1]);
         if let Some(at) = swappable
             .filter(|_| leg == Leg::FromPump && bytes.len() > 18 && std::mem::take(&mut is_due))
         {
@@ -93,7 +100,7 @@ fn an_equal_tokheim_sale_made_out_of_sight_is_found_by_its_meter_before_the_next
         let is_in_sale = leg == Leg::FromPump
             && bytes
                 .chunks(2)
-                .any(|it| matches!(it, [0x90 | 0xD0 | 0xF0, _]));
+                .any(|bytes| matches!(bytes, [0x90 | 0xD0 | 0xF0, _]));
         bytes.retain(|_| !is_in_sale);
     });
     rig.await_fuel(ONE);
@@ -108,7 +115,7 @@ fn an_equal_tokheim_sale_made_out_of_sight_is_found_by_its_meter_before_the_next
     rig.hang_up(ONE);
     rig.run_to_rest();
     assert_eq!(
-        rig.sales().iter().map(|it| it.kind).collect::<Vec<_>>(),
+        rig.sales().iter().map(|sale| sale.kind).collect::<Vec<_>>(),
         [SaleKind::PostPay; 2]
     );
     rig.assert_books_agree();
@@ -133,7 +140,7 @@ fn a_two_wire_sale_that_is_read_is_kept_when_noise_releases_the_pump_before_its_
     });
     rig.finish_delivery(ONE);
     assert_eq!(
-        rig.sales().iter().map(|it| it.kind).collect::<Vec<_>>(),
+        rig.sales().iter().map(|sale| sale.kind).collect::<Vec<_>>(),
         [SaleKind::PostPay, SaleKind::Manual]
     );
     rig.assert_books_agree();
@@ -160,7 +167,7 @@ fn a_pumalan_order_is_not_ended_on_an_answer_that_the_head_only_repeats() {
     rig.hang_up(ONE);
     rig.run_to_rest();
     assert_eq!(
-        rig.sales().iter().map(|it| it.kind).collect::<Vec<_>>(),
+        rig.sales().iter().map(|sale| sale.kind).collect::<Vec<_>>(),
         [SaleKind::PostPay]
     );
 }
@@ -169,7 +176,7 @@ fn a_pumalan_order_is_not_ended_on_an_answer_that_the_head_only_repeats() {
 fn a_tokheim_board_that_a_stray_answer_made_up_is_forgotten_again() {
     let site = KINDS
         .iter()
-        .find(|it| it.simulate == "euro")
+        .find(|kind| kind.simulate == "euro")
         .unwrap()
         .site();
     let mut rig = Rig::switched_off(&site);

@@ -116,7 +116,14 @@ fn run(seed: u64, defect: Option<Defect>, is_verbose: bool) -> Counts {
     if !world.has_recovered() {
         let points = world.rig.station().snapshot().points.into_iter();
         let states: Vec<_> = points
-            .map(|it| (it.number.0, it.state, it.pending, it.terms.is_some()))
+            .map(|point| {
+                (
+                    point.number.0,
+                    point.state,
+                    point.pending,
+                    point.terms.is_some(),
+                )
+            })
             .collect();
         world.diary.broken(
             "a point did not recover",
@@ -158,7 +165,7 @@ fn run_all(
 fn broken(counts: &Counts) -> Vec<&str> {
     counts
         .keys()
-        .filter_map(|it| it.strip_prefix("BROKEN: "))
+        .filter_map(|name| name.strip_prefix("BROKEN: "))
         .collect()
 }
 
@@ -201,8 +208,8 @@ fn long_run() {
         setting("FORECOURT_SEED", 1000),
         setting("FORECOURT_DELIVERIES", 1_000_000),
     );
-    let counts = run_all(first..u64::MAX, None, |it| {
-        it.get("deliveries") >= Some(&wanted)
+    let counts = run_all(first..u64::MAX, None, |sums| {
+        sums.get("deliveries") >= Some(&wanted)
     });
     assert_eq!(broken(&counts), [""; 0]);
 }

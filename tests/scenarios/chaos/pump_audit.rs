@@ -128,21 +128,23 @@ impl Pump<'_> {
     }
 
     /// Its words have one bit of parity, and its blocks four bits of check.
-    fn could_mishear(&self, it: &Delivery) -> bool {
+    fn could_mishear(&self, delivery: &Delivery) -> bool {
         self.protocol == "two-wire"
-            && self
-                .diary
-                .had(Trouble::Noise, self.point, it.idle_since..it.time.end)
+            && self.diary.had(
+                Trouble::Noise,
+                self.point,
+                delivery.idle_since..delivery.time.end,
+            )
     }
 
     /// Two errors can cancel in any of the three checks. So can bytes that a pump misses while it
     /// is deaf after a late answer.
-    fn could_get_other_terms(&self, it: &Delivery) -> bool {
+    fn could_get_other_terms(&self, delivery: &Delivery) -> bool {
         [Trouble::Noise, Trouble::LateAnswers]
             .into_iter()
             .any(|trouble| {
                 self.diary
-                    .had(trouble, self.point, it.idle_since..it.time.end)
+                    .had(trouble, self.point, delivery.idle_since..delivery.time.end)
             })
     }
 
@@ -289,8 +291,8 @@ impl Pump<'_> {
         };
         let misheard = self.could_get_other_terms(delivery);
         let asked = match self.diary.limits.get(&authorization) {
-            Some(Limit::Money(it)) => [Some(it.raw()), None],
-            Some(Limit::Volume(it)) => [None, Some(it.raw())],
+            Some(Limit::Money(money)) => [Some(money.raw()), None],
+            Some(Limit::Volume(volume)) => [None, Some(volume.raw())],
             None => sale.limits,
         };
         // The run-on comes after the pump has shut its valve at the limit.
@@ -315,7 +317,10 @@ impl Pump<'_> {
                 (delivery, sale),
             );
         }
-        if sale.allowed_grade.is_some_and(|it| Some(it) != sale.grade) {
+        if sale
+            .allowed_grade
+            .is_some_and(|allowed_grade| Some(allowed_grade) != sale.grade)
+        {
             let is_told = sale.flags.contains("wrong_grade");
             self.unless(
                 misheard && is_told,
@@ -336,17 +341,17 @@ impl Pump<'_> {
         } else {
             lead.start
         };
-        let own = self
-            .diary
-            .prices
-            .iter()
-            .filter(|it| Some(it.1.into()) == sale.grade && it.0 <= lead.end);
-        let (recent, older): (Vec<&(_, _, _)>, Vec<_>) = own.partition(|it| it.0 >= from);
+        let own =
+            self.diary.prices.iter().filter(|(since, grade, _)| {
+                Some((*grade).into()) == sale.grade && *since <= lead.end
+            });
+        let (recent, older): (Vec<&(_, _, _)>, Vec<_>) =
+            own.partition(|(time, _, _)| *time >= from);
         let oil = if self.kind == "mixer" { MIXERS_OIL } else { 0 };
         if !recent
             .iter()
             .chain(older.last())
-            .any(|it| it.2.raw() + oil == price)
+            .any(|(_, _, known)| known.raw() + oil == price)
         {
             if self.kind == "mixer" {
                 return self.unless(

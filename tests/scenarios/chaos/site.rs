@@ -23,16 +23,19 @@ pub fn choose(random: &mut Rng) -> (Value, Kinds) {
                 ["two-wire", "tokheim", "pumalan"]
             })
             .unwrap();
-        let own: Vec<_> = KINDS.iter().filter(|it| it.protocol == protocol).collect();
+        let own: Vec<_> = KINDS
+            .iter()
+            .filter(|kind| kind.protocol == protocol)
+            .collect();
         let mut points = Vec::new();
         for place in 1..=if is_bay { 2 } else { random.u8(3..=10) } {
             let number = kinds.len() as u16 + 1;
             let (address, simulate, format, grades) = match random.choice(&own) {
-                Some(it) => (
+                Some(kind) => (
                     place,
-                    it.simulate,
-                    serde_json::from_str(it.format).unwrap(),
-                    &[1, 2][2 - it.hoses..],
+                    kind.simulate,
+                    serde_json::from_str(kind.format).unwrap(),
+                    &[1, 2][2 - kind.hoses..],
                 ),
                 None => (1, "scheduled", json!({"arm": place}), &[2][..]),
             };

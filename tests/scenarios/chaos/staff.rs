@@ -38,28 +38,28 @@ fn request(point: &PointView, random: &mut Rng) -> AuthorizeRequest {
 }
 
 fn at_pump(
-    it: &PointView,
+    other: &PointView,
     snapshot: &Snapshot,
     random: &mut Rng,
     is_storm: bool,
 ) -> Option<Command> {
-    let point = it.number;
+    let point = other.number;
     let mut one_in = |turns| random.u32(0..turns) == 0;
     let (is_calling, is_idle) = (
-        it.state == PointState::Calling,
-        it.state == PointState::Idle && is_storm,
+        other.state == PointState::Calling,
+        other.state == PointState::Idle && is_storm,
     );
-    Some(if !it.unpaid.is_empty() && one_in(2) {
+    Some(if !other.unpaid.is_empty() && one_in(2) {
         Command::Pay {
-            sale: it.unpaid[0].id,
+            sale: other.unpaid[0].id,
             payment: (*random.choice(Tender::ALL)?).into(),
         }
-    } else if it.change_owed().next().is_some() && one_in(3) {
+    } else if other.change_owed().next().is_some() && one_in(3) {
         Command::Refund {
             point,
             prepay: None,
         }
-    } else if let Some(held) = it.change_in_doubt().next().filter(|_| one_in(10)) {
+    } else if let Some(held) = other.change_in_doubt().next().filter(|_| one_in(10)) {
         Command::DecideChange(ChangeDecision {
             point,
             prepay: Some(held.id),
@@ -67,7 +67,7 @@ fn at_pump(
             grade: None,
             reason: "The customer is believed.".into(),
         })
-    } else if !is_storm && it.mode != Mode::Cashier {
+    } else if !is_storm && other.mode != Mode::Cashier {
         Command::SetModes {
             point: Some(point),
             modes: ModeChange {
@@ -75,11 +75,11 @@ fn at_pump(
                 ..ModeChange::default()
             },
         }
-    } else if !is_storm && it.state == PointState::Authorized && one_in(100) {
+    } else if !is_storm && other.state == PointState::Authorized && one_in(100) {
         Command::Cancel(point)
-    } else if it.resume.is_ok() && one_in(4) {
+    } else if other.resume.is_ok() && one_in(4) {
         Command::Resume(point)
-    } else if is_storm && it.prepay.is_ok() && (is_calling || is_idle) && one_in(25) {
+    } else if is_storm && other.prepay.is_ok() && (is_calling || is_idle) && one_in(25) {
         let money = Money::from_digits(random.choice([2, 3, 10])?, Decimals::new(0));
         Command::Prepay {
             point,
@@ -88,18 +88,18 @@ fn at_pump(
             grade: None,
             level: None,
         }
-    } else if it.authorize.is_ok() && ((is_calling && one_in(2)) || (is_idle && one_in(20))) {
+    } else if other.authorize.is_ok() && ((is_calling && one_in(2)) || (is_idle && one_in(20))) {
         Command::Authorize {
             point,
             request: if is_storm {
-                request(it, random)
+                request(other, random)
             } else {
                 AuthorizeRequest::default()
             },
         }
     } else if !is_storm {
         return None;
-    } else if it.prepays.iter().any(|it| it.is_unused) && one_in(30) {
+    } else if other.prepays.iter().any(|view| view.is_unused) && one_in(30) {
         match random.bool() {
             true => Command::TopUp {
                 point,
@@ -132,24 +132,24 @@ fn at_pump(
 }
 
 fn at_arm(
-    it: &PointView,
+    view: &PointView,
     snapshot: &Snapshot,
     random: &mut Rng,
     is_storm: bool,
 ) -> Option<Command> {
-    let (point, arm) = (it.number, it.arm.as_ref()?);
+    let (point, arm) = (view.number, view.arm.as_ref()?);
     Some(match random.u32(0..600) {
         0..100 if arm.status.offers.contains(&"manager_reset") => Command::Service {
             point,
             name: "manager_reset".into(),
             argument: String::new(),
         },
-        0..100 if it.resume.is_ok() => Command::Resume(point),
-        0..200 if it.state == PointState::Calling && arm.authorize.is_ok() => {
+        0..100 if view.resume.is_ok() => Command::Resume(point),
+        0..200 if view.state == PointState::Calling && arm.authorize.is_ok() => {
             let arms: Vec<_> = snapshot
                 .points
                 .iter()
-                .filter(|it| it.arm.is_some())
+                .filter(|point| point.arm.is_some())
                 .collect();
             let count = random.u8(1..=3);
             let compartment = |number| Compartment {
@@ -169,7 +169,7 @@ fn at_arm(
             Command::AuthorizeLoad { point, plan }
         }
         200..300 => Command::Pay {
-            sale: it.unpaid.first()?.id,
+            sale: view.unpaid.first()?.id,
             payment: Tender::Account.into(),
         },
         300 if is_storm => Command::Stop(point),
@@ -213,7 +213,7 @@ fn give(command: Command, snapshot: &Snapshot, rig: &mut Rig, diary: &mut Diary)
         diary.till = diary
             .till
             .filter(|_| !is_in_doubt)
-            .map(|it| if is_done { it + money } else { it })
+            .map(|amount| if is_done { amount + money } else { amount })
     };
     match command {
         Command::Prepay { money, .. } | Command::TopUp { money, .. } => into_till(money),
@@ -236,19 +236,19 @@ fn give(command: Command, snapshot: &Snapshot, rig: &mut Rig, diary: &mut Diary)
             let open = rig.station().store().open_authorizations().unwrap();
             diary.limits.extend(
                 open.iter()
-                    .filter(|it| it.point == point)
-                    .map(|it| (it.id.0, limit)),
+                    .filter(|authorization| authorization.point == point)
+                    .map(|authorization| (authorization.id.0, limit)),
             );
         }
         Command::SetPrices { changes, .. } if is_done || is_in_doubt => {
-            let now_has = |it: &&PriceChange| {
-                rig.station().snapshot().prices[&(it.grade, it.level)] == it.price
+            let now_has = |change: &&PriceChange| {
+                rig.station().snapshot().prices[&(change.grade, change.level)] == change.price
             };
             diary.prices.extend(
                 changes
                     .iter()
                     .filter(now_has)
-                    .map(|it| (now, it.grade.0, it.price)),
+                    .map(|change| (now, change.grade.0, change.price)),
             );
         }
         Command::StopAll if is_done => diary.all_stopped_at = diary.all_stopped_at.or(Some(now)),
@@ -266,7 +266,7 @@ pub fn act(
     diary: &mut Diary,
     is_storm: bool,
 ) {
-    let at_point = |it: &PointView| if it.arm.is_some() { at_arm } else { at_pump }(it, snapshot, random, is_storm);
+    let at_point = |point: &PointView| if point.arm.is_some() { at_arm } else { at_pump }(point, snapshot, random, is_storm);
     let mut commands: Vec<_> = snapshot.points.iter().filter_map(at_point).collect();
     commands.extend(in_office(snapshot, random, is_storm));
     let started_at = rig.started_at;

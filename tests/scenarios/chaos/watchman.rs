@@ -18,13 +18,16 @@ pub struct Watchman {
 }
 
 pub fn is_at_rest(snapshot: &Snapshot) -> bool {
-    let points_rest = snapshot.points.iter().all(|it| {
-        it.state == PointState::Idle
-            && it.pending.is_none()
-            && it.terms.is_none()
-            && it.prepays.is_empty()
-            && it.unpaid.is_empty()
-            && it.arm.as_ref().is_none_or(|it| it.status.prompt.is_none())
+    let points_rest = snapshot.points.iter().all(|point| {
+        point.state == PointState::Idle
+            && point.pending.is_none()
+            && point.terms.is_none()
+            && point.prepays.is_empty()
+            && point.unpaid.is_empty()
+            && point
+                .arm
+                .as_ref()
+                .is_none_or(|arm| arm.status.prompt.is_none())
     });
     points_rest
         && snapshot.storage_fault.is_none()
@@ -41,7 +44,7 @@ impl Watchman {
         };
         diary.all_stopped_at = diary
             .all_stopped_at
-            .filter(|it| snapshot.all_stopped || !was_lost(*it));
+            .filter(|time| snapshot.all_stopped || !was_lost(*time));
         if diary.all_stopped_at.is_some() && !snapshot.all_stopped {
             diary.all_stopped_at = None;
             diary.broken(
@@ -49,14 +52,14 @@ impl Watchman {
                 format!("at {now:.1?}"),
             );
         }
-        for state in rig.loops.iter().map(|it| it.pumps.state()) {
+        for state in rig.loops.iter().map(|rig_loop| rig_loop.pumps.state()) {
             for pump in &state.pumps {
                 let (number, sale) = (pump.config.number, pump.dispenser.sale);
-                let volume = sale.map(|it| it.volume).unwrap_or_default();
+                let volume = sale.map(|figures| figures.volume).unwrap_or_default();
                 let is_flowing = self
                     .shown
                     .insert(number, volume)
-                    .is_some_and(|it| it < volume);
+                    .is_some_and(|amount| amount < volume);
                 if sale.is_none() {
                     diary.stopped_at.remove(&number);
                 }
@@ -66,12 +69,12 @@ impl Watchman {
                     .into_iter()
                     .chain(diary.stopped_at.get(&number).copied())
                     .min();
-                let is_overdue = stopped_at.is_some_and(|it| it + TIME_TO_STOP < now);
+                let is_overdue = stopped_at.is_some_and(|time| time + TIME_TO_STOP < now);
                 if is_flowing
                     && is_overdue
                     && diary
                         .troubles(number, since(TIME_TO_STOP))
-                        .all(|it| it.0 == Trouble::DiskFull)
+                        .all(|(trouble, _)| *trouble == Trouble::DiskFull)
                 {
                     diary.broken(
                         "fuel flows after a stop",
@@ -82,10 +85,10 @@ impl Watchman {
                     snapshot.point(number).unwrap().state,
                     PointState::Offline | PointState::Connecting
                 );
-                let has_crashed = |(trouble, it): &(_, std::ops::Range<_>)| {
+                let has_crashed = |(trouble, range): &(_, std::ops::Range<_>)| {
                     *trouble == Trouble::PowerCut
-                        && it.start + TIME_TO_SHOW < now
-                        && now + super::TURN * 2 < it.end
+                        && range.start + TIME_TO_SHOW < now
+                        && now + super::TURN * 2 < range.end
                 };
                 if is_shown_live && diary.troubles(number, now..now).any(has_crashed) {
                     diary.broken(

@@ -21,11 +21,16 @@ fn monitored(site: &Value) -> (Rig, Monitor) {
 }
 
 fn a_site_of_each_protocol() -> impl Iterator<Item = Value> {
-    let pumps = ["two-wire", "tokheim", "pumalan"]
-        .map(|name| KINDS.iter().find(|it| it.protocol == name).unwrap().site());
+    let pumps = ["two-wire", "tokheim", "pumalan"].map(|name| {
+        KINDS
+            .iter()
+            .find(|kind| kind.protocol == name)
+            .unwrap()
+            .site()
+    });
     pumps
         .into_iter()
-        .chain(LINKS.map(|it| bay_site(it, "scheduled")))
+        .chain(link.map(|link| bay_site(LINKS, "scheduled")))
 }
 
 #[test]
@@ -50,7 +55,7 @@ fn each_fault_of_a_line_has_its_symptom_in_every_protocol() {
                     bytes
                         .iter_mut()
                         .filter(|_| leg == Leg::FromPump)
-                        .for_each(|it| *it = 0xFE)
+                        .for_each(|byte| *byte = 0xFE)
                 },
                 Some(Symptom::OnlyGarbage),
             ),
@@ -76,11 +81,11 @@ fn a_point_is_charged_with_its_own_timeouts_bad_frames_and_retries() {
     for site in a_site_of_each_protocol() {
         let (mut rig, monitor) = monitored(&site);
         let (before, neighbour) = (monitor.counters(ONE), monitor.counters(TWO));
-        let troubles = |it: Counters, since: Counters| {
+        let troubles = |counters: Counters, since: Counters| {
             (
-                it.timeouts - since.timeouts,
-                it.bad_frames - since.bad_frames,
-                it.retries - since.retries,
+                counters.timeouts - since.timeouts,
+                counters.bad_frames - since.bad_frames,
+                counters.retries - since.retries,
             )
         };
         for is_garbled in [false, true] {
@@ -122,8 +127,8 @@ fn the_cycle_time_is_that_between_two_polls() {
     let polls: Vec<_> = rig
         .take_sent()
         .into_iter()
-        .filter(|it| it.1 == 0x01)
-        .map(|it| it.0)
+        .filter(|(_, byte)| *byte == 0x01)
+        .map(|(time, _)| time)
         .collect();
     assert_eq!(monitor.counters(ONE).cycle, Some(polls[1] - polls[0]));
 }
@@ -139,7 +144,11 @@ fn a_transcript_marks_what_is_new_and_is_read_back_as_a_trace() {
             transcript.remarks.clear();
             rig.run_seconds(3);
             transcript.catch_up(&monitor);
-            transcript.remarks.iter().filter(|it| !it.is_repeat).count()
+            transcript
+                .remarks
+                .iter()
+                .filter(|remark| !remark.is_repeat)
+                .count()
         };
         assert_eq!(news_after(&mut rig), 0, "{}", site["loops"][0]["protocol"]);
         rig.act(ONE, Action::Lift(Hose(1), amount("5")));
@@ -147,14 +156,14 @@ fn a_transcript_marks_what_is_new_and_is_read_back_as_a_trace() {
         let text = transcript.text(&rig.site.facts.time_zone);
         let read: Vec<_> = text
             .lines()
-            .flat_map(|it| parse_trace_line(it).unwrap())
+            .flat_map(|line| parse_trace_line(line).unwrap())
             .collect();
         assert_eq!(
             read,
             transcript
                 .remarks
                 .iter()
-                .map(|it| (Some(it.traffic.direction), it.traffic.bytes.clone()))
+                .map(|remark| (Some(remark.traffic.direction), remark.traffic.bytes.clone()))
                 .collect::<Vec<_>>()
         );
     }

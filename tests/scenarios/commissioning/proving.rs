@@ -28,7 +28,7 @@ fn test(rig: &mut Rig, lifted: u8, price_tens: i8) -> Option<Difference> {
 }
 
 fn set_point(rig: &mut Rig, edit: impl FnOnce(&mut PointConfig)) {
-    rig.edit_site(|it| edit(&mut it.loops[0].points[0]))
+    rig.edit_site(|site| edit(&mut site.loops[0].points[0]))
         .unwrap();
     rig.run_to_rest();
 }
@@ -50,9 +50,11 @@ fn a_proof_lasts_through_a_restart_and_ends_with_the_settings_that_it_was_for() 
         (rig.view(ONE).unproved, rig.view(TWO).unproved),
         (vec![], vec![Hose(1), Hose(2)])
     );
-    set_point(&mut rig, |it| it.grades[1] = Some(GradeId(1)));
+    set_point(&mut rig, |point| point.grades[1] = Some(GradeId(1)));
     assert_eq!(rig.view(ONE).unproved, [Hose(2)]);
-    set_point(&mut rig, |it| it.format.money_decimals = Decimals::new(1));
+    set_point(&mut rig, |point| {
+        point.format.money_decimals = Decimals::new(1)
+    });
     assert_eq!(rig.view(ONE).unproved, [Hose(1), Hose(2)]);
 }
 
@@ -64,56 +66,56 @@ fn each_common_fault_is_named_and_its_mending_proves() {
             "two-wire",
             "modern",
             json!({}),
-            |it| it.grades.reverse(),
+            |point| point.grades.reverse(),
             "The Unleaded nozzle is the pump's hose 1, which the console sold as Diesel.",
         ),
         (
             "two-wire",
             "modern",
             json!({"money_digits": 5}),
-            |it| it.format.options["money_digits"] = 6.into(),
+            |point| point.format.options["money_digits"] = 6.into(),
             "money is 3.65 on the pump, and 36.5",
         ),
         (
             "two-wire",
             "modern",
             json!({"money_digits": 6}),
-            |it| it.format.options["money_digits"] = 5.into(),
+            |point| point.format.options["money_digits"] = 5.into(),
             "money is 3.65 on the pump, and 0.36",
         ),
         (
             "two-wire",
             "china",
             json!({"family": "china", "volume_decimals": 2}),
-            |it| it.format.volume_decimals = None,
+            |point| point.format.volume_decimals = None,
             "volume is 2.500 on the pump, and 0.250",
         ),
         (
             "tokheim",
             "tcs",
             json!({}),
-            |it| it.format.money_decimals = Decimals::new(1),
+            |point| point.format.money_decimals = Decimals::new(1),
             "money is 3.65 on the pump, and 36.50",
         ),
         (
             "tokheim",
             "tcs",
             json!({"volume_decimals": 2}),
-            |it| it.format.volume_decimals = None,
+            |point| point.format.volume_decimals = None,
             "volume is 2.500 on the pump, and 0.250",
         ),
         (
             "pumalan",
             "multi",
             json!({}),
-            |it| it.format.money_decimals = Decimals::new(3),
+            |point| point.format.money_decimals = Decimals::new(3),
             "money is 3.65 on the pump, and 0.365",
         ),
         (
             "pumalan",
             "multi",
             json!({}),
-            |it| it.grades.reverse(),
+            |point| point.grades.reverse(),
             "sold as Diesel",
         ),
     ];
@@ -129,7 +131,7 @@ fn each_common_fault_is_named_and_its_mending_proves() {
             "{findings:?}"
         );
         assert_eq!(rig.view(ONE).unproved.len(), 2);
-        set_point(&mut rig, |it| *it = corrected.unwrap());
+        set_point(&mut rig, |point| *point = corrected.unwrap());
         assert_eq!(
             (test(&mut rig, 1, 0), rig.view(ONE).unproved),
             (None, vec![Hose(2)]),
@@ -144,7 +146,7 @@ fn a_price_that_the_pump_cannot_show_is_not_mended_into_the_settings() {
     let corrected = test(&mut rig, 1, 1).unwrap().corrected.unwrap();
     assert_eq!(corrected.format.price_decimals, Decimals::new(2));
     let refusal = rig
-        .edit_site(|it| it.loops[0].points = vec![corrected])
+        .edit_site(|site| site.loops[0].points = vec![corrected])
         .unwrap_err()
         .to_string();
     assert!(

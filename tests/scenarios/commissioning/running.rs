@@ -34,7 +34,7 @@ fn wait_until(running: &RunningStation, is_so: impl Fn(&Snapshot) -> bool) {
 fn loops_come_and_go_around_a_sale_and_the_file_keeps_the_change() {
     let (folder, whole) = (tempfile::tempdir().unwrap(), site_of(&every_protocol()));
     let (file, with_loops) = (folder.path().join("site.json"), |loops: [usize; 2]| Site {
-        loops: loops.map(|it| whole.loops[it].clone()).into(),
+        loops: loops.map(|index| whole.loops[index].clone()).into(),
         ..whole.clone()
     });
     std::fs::write(&file, "as it was").unwrap();
@@ -53,8 +53,11 @@ fn loops_come_and_go_around_a_sale_and_the_file_keeps_the_change() {
     );
     running.simulator.let_customers_arrive(false);
     running.handle.watch(|| {});
-    wait_until(&running, |it| {
-        it.points.iter().all(|it| it.state == PointState::Idle)
+    wait_until(&running, |snapshot| {
+        snapshot
+            .points
+            .iter()
+            .all(|point| point.state == PointState::Idle)
     });
     running
         .simulator
@@ -67,8 +70,8 @@ fn loops_come_and_go_around_a_sale_and_the_file_keeps_the_change() {
         },
     )
     .unwrap();
-    wait_until(&running, |it| {
-        it.point(tokheim).unwrap().state == PointState::Fueling
+    wait_until(&running, |snapshot| {
+        snapshot.point(tokheim).unwrap().state == PointState::Fueling
     });
 
     command(&running, Command::ChangeSite(Box::new(with_loops([1, 2])))).unwrap();
@@ -80,12 +83,12 @@ fn loops_come_and_go_around_a_sale_and_the_file_keeps_the_change() {
         std::fs::read_to_string(folder.path().join("site.json.previous")).unwrap(),
         "as it was"
     );
-    wait_until(&running, |it| {
-        it.point(pumalan).unwrap().state == PointState::Idle
-            && it.point(tokheim).unwrap().volume == Some(amount("1"))
+    wait_until(&running, |snapshot| {
+        snapshot.point(pumalan).unwrap().state == PointState::Idle
+            && snapshot.point(tokheim).unwrap().volume == Some(amount("1"))
     });
     running.simulator.act(tokheim, Action::HangUp);
-    wait_until(&running, |it| it.sales.len() == 1);
+    wait_until(&running, |snapshot| snapshot.sales.len() == 1);
     assert_eq!(
         running.handle.snapshot().sales[0].figures.volume,
         amount("1")

@@ -23,18 +23,18 @@ fn scan(rig: &Rig, assumed: &PointFormat) -> Vec<Found> {
 
 #[test]
 fn every_kind_of_pump_is_found_with_its_hoses_and_is_not_changed() {
-    for (kind, echoes) in KINDS.iter().flat_map(|it| [(it, true), (it, false)]) {
+    for (kind, echoes) in KINDS.iter().flat_map(|kind| [(kind, true), (kind, false)]) {
         let mut rig = Rig::switched_off(&kind.site());
         rig.pumps.state().echoes = echoes;
         rig.lift(TWO, 1, "5");
         let state = |rig: &Rig| {
             [ONE, TWO].map(|point| {
-                rig.dispenser(point, |it| {
+                rig.dispenser(point, |dispenser| {
                     (
-                        it.prices.clone(),
-                        it.display(),
-                        it.sale,
-                        it.breaches.clone(),
+                        dispenser.prices.clone(),
+                        dispenser.display(),
+                        dispenser.sale,
+                        dispenser.breaches.clone(),
                     )
                 })
             })
@@ -42,7 +42,7 @@ fn every_kind_of_pump_is_found_with_its_hoses_and_is_not_changed() {
         let before = state(&rig);
         let found = scan(&rig, &PointFormat::default());
         assert_eq!(
-            found.iter().map(|it| it.address).collect::<Vec<_>>(),
+            found.iter().map(|found| found.address).collect::<Vec<_>>(),
             [1, 2],
             "{}",
             kind.simulate
@@ -71,7 +71,7 @@ fn each_arm_of_an_instrument_is_found_on_every_link() {
         );
         let arms: Vec<_> = found
             .iter()
-            .map(|it| (it.address, it.format.options["arm"].clone()))
+            .map(|found| (found.address, found.format.options["arm"].clone()))
             .collect();
         assert_eq!(arms, [(1, json!(1)), (1, json!(2))], "{link}");
     }
@@ -145,13 +145,13 @@ fn the_format_comes_from_the_pump_or_else_from_its_last_sale() {
 #[test]
 fn garbage_is_no_pump() {
     for protocol in ["two-wire", "tokheim", "pumalan"] {
-        let kind = KINDS.iter().find(|it| it.protocol == protocol).unwrap();
+        let kind = KINDS.iter().find(|kind| kind.protocol == protocol).unwrap();
         let (rig, mut random) = (Rig::switched_off(&kind.site()), fastrand::Rng::with_seed(3));
         rig.pumps.state().faults.tamper(move |leg, bytes| {
             bytes
                 .iter_mut()
                 .filter(|_| leg == Leg::FromPump)
-                .for_each(|it| *it = random.u8(..))
+                .for_each(|byte| *byte = random.u8(..))
         });
         assert_eq!(scan(&rig, &PointFormat::default()), [], "{protocol}");
     }

@@ -19,9 +19,9 @@ fn a_site_is_written_as_it_is_read() {
         "points": [{"number": 1, "address": 16, "grades": [null, 2], "simulate": "china", "format": {"volume_decimals": 2, "family": "china"}}]});
     for site in KINDS
         .iter()
-        .map(|it| it.site())
+        .map(|kind| kind.site())
         .chain([json])
-        .map(|it| site_of(&it))
+        .map(|value| site_of(&value))
     {
         assert_eq!(read_site(site_file::write(&site).as_bytes()), Ok(site));
     }
@@ -35,7 +35,7 @@ fn a_sale_goes_on_untouched_while_another_loop_and_the_grades_are_changed() {
     rig.await_fuel(ONE);
     rig.run_seconds(2);
     assert_eq!(
-        rig.edit_site(|it| it.loops[0].points.truncate(1)),
+        rig.edit_site(|site| site.loops[0].points.truncate(1)),
         Err(Refusal::LoopInUse(ONE))
     );
     rig.events.clear();
@@ -56,7 +56,14 @@ fn a_sale_goes_on_untouched_while_another_loop_and_the_grades_are_changed() {
     let sold: Vec<_> = rig
         .sales()
         .into_iter()
-        .map(|it| (it.grade_name, it.figures.price, it.figures.volume, it.flags))
+        .map(|sale| {
+            (
+                sale.grade_name,
+                sale.figures.price,
+                sale.figures.volume,
+                sale.flags,
+            )
+        })
         .collect();
     assert_eq!(
         sold,
@@ -71,7 +78,7 @@ fn a_sale_goes_on_untouched_while_another_loop_and_the_grades_are_changed() {
         .as_array()
         .unwrap()
         .iter()
-        .find(|it| it["action"] == "change_site")
+        .find(|value| value["action"] == "change_site")
         .unwrap();
     assert_eq!(
         change["detail"],
@@ -108,7 +115,7 @@ fn a_removed_point_and_grade_stay_in_the_reports_and_their_money_can_be_settled(
         .as_array()
         .unwrap()
         .iter()
-        .find(|it| it["point"] == 2 && it["grade"] == 2)
+        .find(|value| value["point"] == 2 && value["grade"] == 2)
         .unwrap();
     assert_eq!(
         (&report["volume"], &meter["sold"]),
@@ -121,7 +128,7 @@ fn a_removed_point_and_grade_stay_in_the_reports_and_their_money_can_be_settled(
 fn what_would_spoil_the_books_or_a_price_is_refused() {
     let mut rig = Rig::usual();
     rig.sell(ONE, 1, "3", Terms::default());
-    rig.edit_site(|it| it.grades[0].opening_price = amount("9.999"))
+    rig.edit_site(|site| site.grades[0].opening_price = amount("9.999"))
         .unwrap();
     assert_eq!(
         rig.station().snapshot().prices[&(GradeId(1), Level::One)],
@@ -130,11 +137,11 @@ fn what_would_spoil_the_books_or_a_price_is_refused() {
     let before = rig.site.clone();
     let mut refusal = |edit: fn(&mut Site)| rig.edit_site(edit).unwrap_err().to_string();
     assert_eq!(
-        refusal(|it| it.facts.notation.currency = "USD".into()),
+        refusal(|site| site.facts.notation.currency = "USD".into()),
         "The currency and the unit of volume cannot change once there are sales."
     );
-    assert!(refusal(|it| it.loops[0].points[1].address = 1).contains("duplicate address 1"));
-    assert!(refusal(|it| it.grades.truncate(1)).contains("unknown grade 2 on hose 2"));
+    assert!(refusal(|site| site.loops[0].points[1].address = 1).contains("duplicate address 1"));
+    assert!(refusal(|site| site.grades.truncate(1)).contains("unknown grade 2 on hose 2"));
     assert_eq!(
         (
             &*rig.station().snapshot().site,
@@ -160,10 +167,10 @@ fn a_silent_pumps_open_sale_outlasts_a_change_of_its_loop_and_bars_its_removal()
     rig.act(ONE, Action::Cable { plugged: false });
     rig.finish_delivery(ONE);
     assert_eq!(
-        rig.edit_site(|it| drop(it.loops[0].points.remove(0))),
+        rig.edit_site(|site| drop(site.loops[0].points.remove(0))),
         Err(Refusal::SaleStillOpen(ONE))
     );
-    rig.edit_site(|it| it.loops[0].echo = crate::domain::EchoSetting::On)
+    rig.edit_site(|site| site.loops[0].echo = crate::domain::EchoSetting::On)
         .unwrap();
     rig.act(ONE, Action::Cable { plugged: true });
     rig.run_to_rest();
@@ -176,7 +183,7 @@ fn the_stop_of_all_pumps_holds_on_a_changed_loop() {
     let mut rig = Rig::usual();
     rig.must(Command::StopAll);
     rig.run_to_rest();
-    rig.edit_site(|it| it.loops[0].points[0].grades.reverse())
+    rig.edit_site(|site| site.loops[0].points[0].grades.reverse())
         .unwrap();
     rig.take_sent();
     rig.run_to_rest();
@@ -203,8 +210,13 @@ fn a_change_that_makes_a_point_another_pump_or_rescales_it_books_no_sale_and_no_
         ("B".into(), "COM2".into(), 2.into());
     site["loops"].as_array_mut().unwrap().push(other);
     let edits: [fn(&mut Site); 2] = [
-        |it| [it.loops[0].points[0].number, it.loops[1].points[0].number] = [TWO, ONE],
-        |it| it.loops[0].points[0].format.options["totals_decimals"] = 2.into(),
+        |site| {
+            [
+                site.loops[0].points[0].number,
+                site.loops[1].points[0].number,
+            ] = [TWO, ONE]
+        },
+        |site| site.loops[0].points[0].format.options["totals_decimals"] = 2.into(),
     ];
     for edit in edits {
         let mut rig = Rig::ready(&site);
@@ -227,7 +239,7 @@ fn a_stop_that_is_not_confirmed_reaches_the_loops_new_master() {
     rig.act(ONE, Action::Cable { plugged: false });
     rig.run_to_rest();
     rig.must(Command::Stop(ONE));
-    rig.edit_site(|it| it.loops[0].echo = crate::domain::EchoSetting::On)
+    rig.edit_site(|site| site.loops[0].echo = crate::domain::EchoSetting::On)
         .unwrap();
     rig.take_sent();
     assert_eq!(rig.view(ONE).pending, Some(crate::station::Pending::Stop));
@@ -244,10 +256,11 @@ fn a_new_pump_does_not_get_the_mode_of_a_removed_one_with_its_number() {
     };
     rig.must(Command::SetModes { point: None, modes });
     let whole = rig.site.clone();
-    rig.edit_site(|it| it.loops[0].points.truncate(1)).unwrap();
-    rig.edit_site(|it| *it = whole).unwrap();
+    rig.edit_site(|site| site.loops[0].points.truncate(1))
+        .unwrap();
+    rig.edit_site(|site| *site = whole).unwrap();
     assert_eq!(
-        [ONE, TWO].map(|it| rig.view(it).mode),
+        [ONE, TWO].map(|number| rig.view(number).mode),
         [Mode::OnLift, Mode::Cashier]
     );
 }

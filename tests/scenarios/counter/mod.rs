@@ -49,14 +49,17 @@ impl Rig {
     }
 
     pub(crate) fn change_owed(&mut self, point: PointNumber) -> Vec<Money> {
-        self.view(point).change_owed().map(|it| it.left()).collect()
+        self.view(point)
+            .change_owed()
+            .map(|prepay| prepay.left())
+            .collect()
     }
 
     /// Each as "operator action detail".
     pub(crate) fn audit(&self) -> Vec<String> {
-        let words = |it: &Value| {
+        let words = |value: &Value| {
             ["operator", "action", "detail"]
-                .map(|key| it[key].as_str().unwrap())
+                .map(|key| value[key].as_str().unwrap())
                 .join(" ")
         };
         self.export(Export::Audit)
@@ -69,9 +72,9 @@ impl Rig {
 
     /// Each as "tender money".
     fn tenders(&self, shift: u32) -> Vec<String> {
-        let words = |it: &Value| {
+        let words = |value: &Value| {
             ["tender", "money"]
-                .map(|key| it[key].as_str().unwrap())
+                .map(|key| value[key].as_str().unwrap())
                 .join(" ")
         };
         self.report(shift)["tenders"]

@@ -21,7 +21,7 @@ impl Rig {
 fn on_lift_one_lift_is_one_sale_up_to_the_largest() {
     with_each_kind(|rig, kind| {
         rig.set_modes(Mode::OnLift, Mode::OnLift);
-        rig.set_rules(|it| it.max_money = Some(Some(amount("10"))));
+        rig.set_rules(|rules| rules.max_money = Some(Some(amount("10"))));
         for _ in 0..2 {
             rig.lift(ONE, kind.diesel_hose(), "100");
             rig.run_seconds(60);
@@ -29,8 +29,8 @@ fn on_lift_one_lift_is_one_sale_up_to_the_largest() {
         }
         let sales = rig.sales();
         assert_eq!(sales.len(), 2);
-        assert!(sales.iter().all(|it| it.operator == "console"
-            && (amount("9.5")..=amount("10")).contains(&it.figures.money)));
+        assert!(sales.iter().all(|sale| sale.operator == "console"
+            && (amount("9.5")..=amount("10")).contains(&sale.figures.money)));
     });
 }
 
@@ -52,7 +52,7 @@ fn on_lift_a_nozzle_that_is_out_through_a_stop_or_a_restart_waits_for_the_cashie
         interrupt(&mut rig);
         rig.run_to_rest();
         assert_eq!(rig.view(ONE).state, PointState::Calling);
-        assert!(!rig.dispenser(ONE, |it| it.has_delivered()));
+        assert!(!rig.dispenser(ONE, |dispenser| dispenser.has_delivered()));
     }
 }
 
@@ -60,7 +60,7 @@ fn on_lift_a_nozzle_that_is_out_through_a_stop_or_a_restart_waits_for_the_cashie
 fn the_night_has_its_own_mode_also_after_a_restart() {
     let mut rig = Rig::usual();
     rig.set_modes(Mode::PrepayOnly, Mode::Closed);
-    rig.set_rules(|it| it.night = Some(Night::read("09:02-09:04").ok()));
+    rig.set_rules(|rules| rules.night = Some(Night::read("09:02-09:04").ok()));
     rig.restart();
     for (seconds, refusal, takes_prepay) in [
         (30, Refusal::PrepayOnly(ONE), true),
@@ -81,7 +81,7 @@ fn the_night_has_its_own_mode_also_after_a_restart() {
 #[test]
 fn a_limit_above_the_largest_sale_is_refused() {
     let mut rig = Rig::usual();
-    rig.set_rules(|it| it.max_money = Some(Some(amount("50"))));
+    rig.set_rules(|rules| rules.max_money = Some(Some(amount("50"))));
     let refused = Err(Refusal::AboveLargestSale("50.00 EUR".into()));
     assert_eq!(rig.authorize(ONE, money_limit("50.01")), refused);
     assert_eq!(rig.authorize(ONE, volume_limit("35")), refused);
@@ -117,7 +117,7 @@ fn a_point_sells_at_its_own_price_level_unless_another_is_named() {
     });
     rig.authorize(TWO, Terms::default()).unwrap();
     assert_eq!(
-        [ONE, TWO].map(|it| rig.view(it).terms.unwrap().level),
+        [ONE, TWO].map(|number| rig.view(number).terms.unwrap().level),
         [Level::Two, Level::One]
     );
 }
@@ -133,7 +133,9 @@ fn all_calling_pumps_are_authorised_and_one_that_cannot_be_is_named() {
             ..ModeChange::default()
         },
     });
-    [ONE, TWO].into_iter().for_each(|it| rig.lift(it, 1, "50"));
+    [ONE, TWO]
+        .into_iter()
+        .for_each(|number| rig.lift(number, 1, "50"));
     rig.run_seconds(3);
     let note = rig.command(Command::AuthorizeCalling).unwrap().note;
     assert_eq!(note, Some(Refusal::PrepayOnly(TWO).to_string()));
@@ -159,7 +161,7 @@ fn on_lift_no_pump_releases_itself_again_after_a_stop() {
         assert_eq!(
             rig.audit()
                 .iter()
-                .filter(|it| it.starts_with("console authorize"))
+                .filter(|line| line.starts_with("console authorize"))
                 .count(),
             1
         );

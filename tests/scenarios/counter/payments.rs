@@ -19,7 +19,7 @@ fn pay(tender: Tender) -> Command {
 #[test]
 fn the_stack_of_unpaid_sales_can_be_set_to_one() {
     let mut rig = Rig::usual();
-    rig.set_rules(|it| it.max_unpaid = Some(1));
+    rig.set_rules(|rules| rules.max_unpaid = Some(1));
     rig.restart();
     rig.sell(ONE, 1, "1", Terms::default());
     let refusal = rig.authorize(ONE, Terms::default()).unwrap_err();
@@ -96,12 +96,12 @@ fn a_sale_typed_in_for_a_silent_pump_is_not_stored_again_when_it_answers() {
         rig.act(ONE, Action::Cable { plugged: true });
         rig.run_to_rest();
         rig.run_to_rest();
-        let kinds: Vec<_> = rig.sales().iter().map(|it| it.kind).collect();
+        let kinds: Vec<_> = rig.sales().iter().map(|sale| sale.kind).collect();
         assert_eq!(kinds, [SaleKind::Entered]);
         assert!(
             !rig.alerts()
                 .iter()
-                .any(|it| it.contains("no sale explains"))
+                .any(|alert| alert.contains("no sale explains"))
         );
         rig.sell(ONE, kind.diesel_hose(), "3", Terms::default());
     });
@@ -115,7 +115,7 @@ fn the_journal_finds_sales_by_each_thing_that_is_remembered_of_them() {
     }
     rig.command_by(Actor::Program("Night_till"), pay(Tender::Card))
         .unwrap();
-    let times: Vec<_> = rig.sales().iter().map(|it| it.at).collect();
+    let times: Vec<_> = rig.sales().iter().map(|sale| sale.at).collect();
     let found = |set: &dyn Fn(&mut SaleFilter)| {
         let mut filter = SaleFilter::default();
         set(&mut filter);
@@ -123,28 +123,40 @@ fn the_journal_finds_sales_by_each_thing_that_is_remembered_of_them() {
             .search_sales(&filter, 2)
             .unwrap()
             .iter()
-            .map(|it| it.id.0)
+            .map(|sale| sale.id.0)
             .collect::<Vec<_>>()
     };
     assert_eq!(found(&|_| {}), [3, 2]);
-    assert_eq!(found(&|it| it.before = Some(SaleId(2))), [1]);
-    assert_eq!(found(&|it| it.time = Some((times[1], times[2]))), [2]);
-    assert_eq!(found(&|it| it.point = Some(ONE)), [3, 1]);
+    assert_eq!(found(&|filter| filter.before = Some(SaleId(2))), [1]);
     assert_eq!(
-        found(&|it| (it.point, it.grade) = (Some(ONE), Some(GradeId(2)))),
+        found(&|filter| filter.time = Some((times[1], times[2]))),
+        [2]
+    );
+    assert_eq!(found(&|filter| filter.point = Some(ONE)), [3, 1]);
+    assert_eq!(
+        found(&|filter| (filter.point, filter.grade) = (Some(ONE), Some(GradeId(2)))),
         [3]
     );
     assert_eq!(
-        found(&|it| it.money = Some((amount("1.46"), amount("13.89")))),
+        found(&|filter| filter.money = Some((amount("1.46"), amount("13.89")))),
         [2, 1]
     );
-    assert_eq!(found(&|it| it.tender = Some(Some(Tender::Card))), [1]);
     assert_eq!(
-        found(&|it| (it.tender, it.point) = (Some(None), Some(ONE))),
+        found(&|filter| filter.tender = Some(Some(Tender::Card))),
+        [1]
+    );
+    assert_eq!(
+        found(&|filter| (filter.tender, filter.point) = (Some(None), Some(ONE))),
         [3]
     );
-    assert_eq!(found(&|it| it.operator = Some("night_".into())), [1]);
-    assert_eq!(found(&|it| it.operator = Some("%' OR 1 --".into())), [0; 0]);
+    assert_eq!(
+        found(&|filter| filter.operator = Some("night_".into())),
+        [1]
+    );
+    assert_eq!(
+        found(&|filter| filter.operator = Some("%' OR 1 --".into())),
+        [0; 0]
+    );
 }
 
 #[test]
@@ -155,7 +167,7 @@ fn what_goes_on_too_long_is_told_once() {
     rig.run_seconds(400);
     [ONE, TWO]
         .into_iter()
-        .for_each(|it| rig.act(it, Action::Cable { plugged: false }));
+        .for_each(|number| rig.act(number, Action::Cable { plugged: false }));
     rig.run_seconds(60);
     let told = [
         "Pump 2: The nozzle has been out for a long time. Check that it is hung up.",

@@ -31,9 +31,11 @@ impl Rig {
         let used = self
             .sales()
             .into_iter()
-            .flat_map(|it| Some(it.prepaid?.0.min(it.figures.money)));
-        let open = [ONE, TWO].into_iter().flat_map(|it| self.view(it).prepays);
-        let open: Money = open.map(|it| it.prepay.left()).sum();
+            .flat_map(|sale| Some(sale.prepaid?.0.min(sale.figures.money)));
+        let open = [ONE, TWO]
+            .into_iter()
+            .flat_map(|number| self.view(number).prepays);
+        let open: Money = open.map(|view| view.prepay.left()).sum();
         assert_eq!((totals.dispensed, totals.owed), (used.sum(), open));
         assert_eq!(totals.taken, totals.dispensed + totals.refunded + open);
     }
@@ -59,11 +61,9 @@ fn the_pump_gives_no_more_than_was_paid_and_the_change_is_refunded_once() {
                 rig.events.clear();
                 rig.restart();
                 rig.run_to_rest();
-                assert!(
-                    rig.events
-                        .iter()
-                        .any(|it| matches!(it, Event::RefundDue(it) if it.left() == change))
-                );
+                assert!(rig.events.iter().any(
+                    |event| matches!(event, Event::RefundDue(prepay) if prepay.left() == change)
+                ));
                 rig.must(REFUND);
             }
             assert_eq!(rig.command(REFUND), Err(Refusal::NothingOwed(ONE)));
@@ -88,7 +88,7 @@ fn a_move_withdraws_the_first_pump_before_it_releases_the_second() {
         assert_eq!(rig.view(ONE).terms, None);
         rig.lift(ONE, kind.diesel_hose(), "5");
         rig.fuel(TWO, kind, "5");
-        assert!(!rig.dispenser(ONE, |it| it.has_delivered()));
+        assert!(!rig.dispenser(ONE, |dispenser| dispenser.has_delivered()));
         assert_eq!(
             (rig.change_owed(ONE).len(), rig.change_owed(TWO).len()),
             (0, 1)
@@ -117,7 +117,7 @@ fn a_top_up_raises_the_limit() {
 #[test]
 fn one_that_is_cancelled_or_lapses_is_owed_whole_and_the_pump_gives_nothing() {
     with_each_kind(|rig, kind| {
-        rig.set_rules(|it| it.prepay_minutes = Some(1));
+        rig.set_rules(|rules| rules.prepay_minutes = Some(1));
         rig.prepay(ONE, "20").unwrap();
         rig.prepay(TWO, "10").unwrap();
         rig.run_seconds(5);
@@ -128,7 +128,7 @@ fn one_that_is_cancelled_or_lapses_is_owed_whole_and_the_pump_gives_nothing() {
             rig.lift(point, kind.diesel_hose(), "5");
             rig.run_seconds(5);
             assert_eq!(rig.change_owed(point), [amount(owed)]);
-            assert!(!rig.dispenser(point, |it| it.has_delivered()));
+            assert!(!rig.dispenser(point, |dispenser| dispenser.has_delivered()));
         }
     });
 }
@@ -183,7 +183,7 @@ fn a_stopped_prepay_cannot_be_resumed_beside_its_refund_and_can_be_used_again() 
     assert!(rig.command(Command::AuthorizeCalling).is_err());
     rig.must(MOVE);
     assert_eq!(
-        rig.view(TWO).terms.and_then(|it| it.limit),
+        rig.view(TWO).terms.and_then(|terms| terms.limit),
         Some(Limit::Money(amount("20")))
     );
 }
@@ -195,7 +195,7 @@ fn stopping_all_pumps_ends_a_move() {
     rig.run_seconds(5);
     [MOVE, Command::StopAll, Command::EndStop]
         .into_iter()
-        .for_each(|it| rig.must(it));
+        .for_each(|command| rig.must(command));
     rig.restart();
     rig.run_to_rest();
     assert_eq!(
@@ -259,7 +259,7 @@ fn an_overrun_is_money_due_and_each_part_has_its_tender() {
             .open_authorizations()
             .unwrap()
             .pop()
-            .map(|it| it.id),
+            .map(|authorization| authorization.id),
         evidence: Evidence {
             certain: true,
             ..Evidence::default()

@@ -85,7 +85,7 @@ fn a_name_is_no_command_to_the_printer_and_no_markup_on_the_page() {
         .print(FileDriver::open(paper.path()).unwrap(), 32)
         .unwrap();
     let sent = std::fs::read(paper.path()).unwrap();
-    let holds = |part: &[u8]| sent.windows(part.len()).any(|it| it == part);
+    let holds = |part: &[u8]| sent.windows(part.len()).any(|bytes| bytes == part);
     assert!(
         sent.starts_with(b"\x1b@\x1bt\x10") && holds(b"\x1dV"),
         "{sent:?}"

@@ -8,7 +8,7 @@ impl Rig {
     fn close_at_times(&mut self, shifts: &str, day: Option<&str>) {
         self.must(Command::SetRoutine(RoutineChange {
             shift_ends: Some(Routine::read_times(shifts).unwrap()),
-            day_ends: Some(day.map(|it| read_time(it).unwrap())),
+            day_ends: Some(day.map(|day| read_time(day).unwrap())),
             ..RoutineChange::default()
         }));
     }
@@ -210,7 +210,7 @@ fn an_export_that_fails_or_is_cut_short_is_made_up_for() {
         export_folder: folder,
         ..RoutineChange::default()
     }));
-    let due = |rig: &mut Rig| rig.station().take_export_order().map(|it| it.shift.0);
+    let due = |rig: &mut Rig| rig.station().take_export_order().map(|order| order.shift.0);
     assert_eq!(due(&mut rig), None);
     rig.close(Close::default());
     assert_eq!([due(&mut rig), due(&mut rig)], [Some(2), None]);

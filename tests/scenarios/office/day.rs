@@ -37,7 +37,7 @@ fn work(rig: &mut Rig, seconds: u64) {
             point
                 .unpaid
                 .iter()
-                .for_each(|it| rig.pay(it.id.0, Tender::PAYING[it.id.0 as usize % 3]));
+                .for_each(|sale| rig.pay(sale.id.0, Tender::PAYING[sale.id.0 as usize % 3]));
         }
         rig.run_seconds(3);
     }
@@ -51,10 +51,12 @@ fn quieten(rig: &mut Rig) {
 /// The volume that left each hose.
 fn simulators_count(rig: &Rig) -> BTreeMap<(u16, u8), Volume> {
     let mut count = BTreeMap::<_, Volume>::new();
-    for state in rig.loops.iter().map(|it| it.pumps.state()) {
+    for state in rig.loops.iter().map(|rig_loop| rig_loop.pumps.state()) {
         for pump in &state.pumps {
-            for it in &pump.dispenser.delivered {
-                *count.entry((pump.config.number.0, it.hose.0)).or_default() += it.volume;
+            for figures in &pump.dispenser.delivered {
+                *count
+                    .entry((pump.config.number.0, figures.hose.0))
+                    .or_default() += figures.volume;
             }
         }
         for bay in &state.bays {
@@ -62,7 +64,7 @@ fn simulators_count(rig: &Rig) -> BTreeMap<(u16, u8), Volume> {
                 .instrument
                 .delivered
                 .iter()
-                .map(|it| Volume::from_raw(it.gross.raw()));
+                .map(|batch| Volume::from_raw(batch.gross.raw()));
             count.insert((bay.points[0].number.0, 1), gross.sum());
         }
     }
@@ -72,7 +74,7 @@ fn simulators_count(rig: &Rig) -> BTreeMap<(u16, u8), Volume> {
 /// The rows of the meters' table as point, hose, metered, sold and unexplained.
 fn meters_in(format: Format, bytes: Vec<u8>) -> Vec<[String; 5]> {
     let text = || String::from_utf8(bytes.clone()).unwrap();
-    let pick = |cells: Vec<String>, at: [usize; 5]| at.map(|it| cells[it].clone());
+    let pick = |cells: Vec<String>, at: [usize; 5]| at.map(|at| cells[at].clone());
     match format {
         Format::Json => {
             let rows = rows(
@@ -81,7 +83,7 @@ fn meters_in(format: Format, bytes: Vec<u8>) -> Vec<[String; 5]> {
                 "point hose metered sold unexplained",
             );
             rows.iter()
-                .map(|it| pick(it.split(' ').map(String::from).collect(), [0, 1, 2, 3, 4]))
+                .map(|row| pick(row.split(' ').map(String::from).collect(), [0, 1, 2, 3, 4]))
                 .collect()
         }
         Format::Csv | Format::CsvSemicolon => {
@@ -92,18 +94,18 @@ fn meters_in(format: Format, bytes: Vec<u8>) -> Vec<[String; 5]> {
             };
             let lines = text
                 .lines()
-                .map(|it| it.split(',').map(String::from).collect::<Vec<_>>());
+                .map(|line| line.split(',').map(String::from).collect::<Vec<_>>());
             lines
-                .filter(|it| it[2] == "meter")
-                .map(|it| pick(it, [3, 4, 12, 13, 15]))
+                .filter(|row| row[2] == "meter")
+                .map(|row| pick(row, [3, 4, 12, 13, 15]))
                 .collect()
         }
         Format::Xlsx => {
             let rows = workbook(bytes)
                 .swap_remove(3)
                 .into_iter()
-                .filter(|it| matches!(it[0], Data::Float(_)));
-            rows.map(|it| pick(it.iter().map(Data::to_string).collect(), [0, 1, 5, 6, 8]))
+                .filter(|cells| matches!(cells[0], Data::Float(_)));
+            rows.map(|cells| pick(cells.iter().map(Data::to_string).collect(), [0, 1, 5, 6, 8]))
                 .collect()
         }
         Format::Html => {
@@ -115,12 +117,12 @@ fn meters_in(format: Format, bytes: Vec<u8>) -> Vec<[String; 5]> {
                 .split("</table>")
                 .next()
                 .unwrap();
-            let cell = |it: &str| it.split(['>', '<']).nth(1).unwrap().to_owned();
+            let cell = |markup: &str| markup.split(['>', '<']).nth(1).unwrap().to_owned();
             let rows = table
                 .split("<tr")
                 .skip(2)
                 .map(|row| row.split("<td").skip(1).map(cell).collect());
-            rows.map(|it| pick(it, [0, 1, 5, 6, 8])).collect()
+            rows.map(|row| pick(row, [0, 1, 5, 6, 8])).collect()
         }
     }
 }
@@ -128,10 +130,11 @@ fn meters_in(format: Format, bytes: Vec<u8>) -> Vec<[String; 5]> {
 #[test]
 fn a_day_with_a_price_change_a_wrap_and_fuel_taken_off_line_reconciles_in_every_format() {
     let mut rig = Rig::switched_off(&every_protocol());
-    rig.dispenser(WRAPPING, |it| {
-        it.meters
+    rig.dispenser(WRAPPING, |dispenser| {
+        dispenser
+            .meters
             .values_mut()
-            .for_each(|it| it.0 = amount("999990"))
+            .for_each(|(volume, _)| *volume = amount("999990"))
     });
     rig.start();
     rig.run_seconds(60);
@@ -153,7 +156,7 @@ fn a_day_with_a_price_change_a_wrap_and_fuel_taken_off_line_reconciles_in_every_
             volume: amount(volume),
             money: amount(money),
         };
-        rig.dispenser(OFF_LINE, |it| it.record(sale));
+        rig.dispenser(OFF_LINE, |dispenser| dispenser.record(sale));
     }
     rig.start();
     rig.simulator.let_customers_arrive(true);
@@ -167,7 +170,7 @@ fn a_day_with_a_price_change_a_wrap_and_fuel_taken_off_line_reconciles_in_every_
     let (count, date) = (simulators_count(&rig), "2026-03-01".parse().unwrap());
     let (day, lost): (_, Volume) = (Period::Days(date, date), amount("25"));
     assert!(
-        count.values().all(|it| !it.is_zero()) && count.len() == 15,
+        count.values().all(|volume| !volume.is_zero()) && count.len() == 15,
         "{count:?}"
     );
     for &format in Format::ALL {
@@ -202,28 +205,29 @@ fn a_day_with_a_price_change_a_wrap_and_fuel_taken_off_line_reconciles_in_every_
 
     let (whole, shifts) = (
         rig.export(Export::Report(day)),
-        [1, 2, 3].map(|it| rig.report(it)),
+        [1, 2, 3].map(|shift| rig.report(shift)),
     );
-    let of = |it: &Value, key: &str| amount::<u8>(it[key].as_str().unwrap()).raw();
-    let pumps = rig.loops.iter().flat_map(|it| {
-        it.pumps
+    let of = |value: &Value, key: &str| amount::<u8>(value[key].as_str().unwrap()).raw();
+    let pumps = rig.loops.iter().flat_map(|rig_loop| {
+        rig_loop
+            .pumps
             .state()
             .pumps
             .iter()
-            .flat_map(|it| it.dispenser.delivered.clone())
+            .flat_map(|pump| pump.dispenser.delivered.clone())
             .collect::<Vec<_>>()
     });
     let by_pumps = whole["points"].as_array().unwrap()[..6]
         .iter()
-        .map(|it| of(it, "money"))
+        .map(|value| of(value, "money"))
         .sum::<i64>();
     assert_eq!(
         by_pumps,
-        (pumps.map(|it| it.money).sum::<Money>() - amount("36.48")).raw()
+        (pumps.map(|figures| figures.money).sum::<Money>() - amount("36.48")).raw()
     );
     for key in ["money", "volume"] {
         assert_eq!(
-            shifts.iter().map(|it| of(it, key)).sum::<i64>(),
+            shifts.iter().map(|value| of(value, key)).sum::<i64>(),
             of(&whole, key)
         );
         for list in ["grades", "prices", "points", "hoses", "cashiers", "tenders"] {
@@ -232,7 +236,7 @@ fn a_day_with_a_price_change_a_wrap_and_fuel_taken_off_line_reconciles_in_every_
                     .as_array()
                     .unwrap()
                     .iter()
-                    .map(|it| of(it, key))
+                    .map(|value| of(value, key))
                     .sum::<i64>(),
                 of(&whole, key),
                 "{list}"
@@ -252,7 +256,7 @@ fn a_day_with_a_price_change_a_wrap_and_fuel_taken_off_line_reconciles_in_every_
     // Each sale is on the same side of a close as its meter reading.
     for row in shifts[..2]
         .iter()
-        .flat_map(|it| rows(it, "meters", "variance"))
+        .flat_map(|value| rows(value, "meters", "variance"))
     {
         assert!(
             amount::<u8>(row.trim_start_matches('-')) < amount("1"),

@@ -29,7 +29,7 @@ impl Rig {
             low: amount("2000"),
             shares: shares
                 .iter()
-                .map(|it| (GradeId(it.0), amount(it.1)))
+                .map(|(grade, percent)| (GradeId(*grade), amount(*percent)))
                 .collect(),
         };
         self.command(Command::SetTank {
@@ -48,7 +48,7 @@ impl Rig {
             .snapshot()
             .stocks
             .iter()
-            .map(|it| it.book)
+            .map(|stock| stock.book)
             .collect()
     }
 
@@ -66,6 +66,6 @@ fn workbook(bytes: Vec<u8>) -> Vec<Vec<Vec<Data>>> {
     let sheets = Xlsx::new(std::io::Cursor::new(bytes)).unwrap().worksheets();
     sheets
         .iter()
-        .map(|it| it.1.rows().map(Vec::from).collect())
+        .map(|(_, range)| range.rows().map(Vec::from).collect())
         .collect()
 }

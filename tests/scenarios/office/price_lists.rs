@@ -10,13 +10,18 @@ use crate::domain::price_list;
 fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<String>, String> {
     let mut site = KINDS[0].site();
     let more = [(3, "Súper 98"), (4, "Дизель"), (5, "2")]
-        .map(|it| json!({"id": it.0, "name": it.1, "price": "1.5"}));
+        .map(|(id, name)| json!({"id": id, "name": name, "price": "1.5"}));
     site["grades"].as_array_mut().unwrap().extend(more);
     let site = crate::protocol::read_site(site.to_string().as_bytes()).unwrap();
     let list = price_list::read(bytes.as_ref(), &site, "2026-03-01T08:00Z".parse().unwrap())?;
-    let words = |it: &crate::domain::PriceChange| {
-        let at = it.at.map(|it| format!(" {it}")).unwrap_or_default();
-        format!("{} {} {:?}{at}", it.grade, it.level.number(), it.price)
+    let words = |change: &crate::domain::PriceChange| {
+        let at = change.at.map(|time| format!(" {time}")).unwrap_or_default();
+        format!(
+            "{} {} {:?}{at}",
+            change.grade,
+            change.level.number(),
+            change.price
+        )
     };
     Ok(list.changes.iter().map(words).collect())
 }
@@ -208,6 +213,6 @@ proptest! {
     #[test]
     fn any_text_gives_prices_or_a_reason(text in "(grade|price|time|level|sep=|Diesel|1|0|[,;.\t\n\"€ /:T-]){0,24}") {
         let outcome = read(format!("grade,price,time\n{text}"));
-        prop_assert!(outcome.map_or_else(|it| !it.is_empty(), |it| !it.is_empty()));
+        prop_assert!(outcome.map_or_else(|outcome| !outcome.is_empty(), |changes| !changes.is_empty()));
     }
 }

@@ -19,7 +19,7 @@ impl Rig {
     }
 
     fn price_at_pump(&self) -> Price {
-        self.dispenser(ONE, |it| it.price(Hose(1), Level::One))
+        self.dispenser(ONE, |dispenser| dispenser.price(Hose(1), Level::One))
     }
 }
 
@@ -34,12 +34,12 @@ fn a_set_price_waits_for_its_time_and_then_for_the_end_of_the_sale() {
     rig.authorize(ONE, Terms::default()).unwrap();
     rig.run_seconds(30);
     assert_eq!(
-        rig.dispenser(TWO, |it| it.price(Hose(1), Level::One)),
+        rig.dispenser(TWO, |dispenser| dispenser.price(Hose(1), Level::One)),
         amount("1.459")
     );
     rig.run_seconds(15);
     assert_eq!(
-        rig.dispenser(TWO, |it| it.price(Hose(1), Level::One)),
+        rig.dispenser(TWO, |dispenser| dispenser.price(Hose(1), Level::One)),
         amount("1.499")
     );
     rig.finish_delivery(ONE);
@@ -47,7 +47,7 @@ fn a_set_price_waits_for_its_time_and_then_for_the_end_of_the_sale() {
     let sales = rig
         .sales()
         .into_iter()
-        .map(|it| (it.figures.price, it.flags));
+        .map(|sale| (sale.figures.price, sale.flags));
     assert_eq!(
         sales.collect::<Vec<_>>(),
         [(amount("1.459"), vec![]), (amount("1.499"), vec![])]
@@ -78,7 +78,7 @@ fn prices_that_came_due_while_the_console_was_off_are_made_in_their_order() {
     rig.events.clear();
     rig.start();
     rig.run_to_rest();
-    let told = |it: &Event| matches!(it, Event::Price { grade: GradeId(1), price, .. } if *price != amount("1.600"));
+    let told = |event: &Event| matches!(event, Event::Price { grade: GradeId(1), price, .. } if *price != amount("1.600"));
     assert_eq!(
         (rig.price_at_pump(), rig.events.iter().any(told)),
         (amount("1.600"), false)

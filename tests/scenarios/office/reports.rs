@@ -12,8 +12,10 @@ fn rig_with_meter(volume: &str) -> Rig {
     let mut site = KINDS[0].site();
     site["grades"][0]["name"] = "=Super, \"98\"".into();
     let mut rig = Rig::switched_off(&site);
-    rig.dispenser(ONE, |it| {
-        it.meters.insert(Hose(1), (amount(volume), amount("5000")))
+    rig.dispenser(ONE, |dispenser| {
+        dispenser
+            .meters
+            .insert(Hose(1), (amount(volume), amount("5000")))
     });
     rig.start();
     rig.run_to_rest();
@@ -74,8 +76,9 @@ fn a_sale_under_way_at_the_close_falls_in_the_next_shift_with_its_meter() {
 #[test]
 fn the_close_finds_fuel_that_moved_unseen_and_names_a_pump_it_could_not_read() {
     let mut rig = rig_with_meter("1000");
-    rig.dispenser(ONE, |it| {
-        it.meters
+    rig.dispenser(ONE, |dispenser| {
+        dispenser
+            .meters
             .insert(Hose(1), (amount("1012.5"), amount("5018")))
     });
     rig.act(TWO, Action::Cable { plugged: false });
@@ -143,11 +146,14 @@ fn a_close_is_saved_under_names_that_sort_by_date() {
     let names = ["day-sales", "day-totals", "shift-1-sales", "shift-1-totals"];
     assert_eq!(
         files_in(&folder),
-        names.map(|it| format!("2026-03-01-{it}.csv"))
+        names.map(|stem| format!("2026-03-01-{stem}.csv"))
     );
     let totals = std::fs::read_to_string(folder.join("2026-03-01-shift-1-totals.csv")).unwrap();
     let meter = "1,2026-03-01,meter,1,1,1,\"'=Super, \"\"98\"\"\",,,,1000.00,1010.00,10.000,10.000,0.000,0.000,,,";
-    assert!(totals.lines().any(|it| it.starts_with(meter)), "{totals}");
+    assert!(
+        totals.lines().any(|line| line.starts_with(meter)),
+        "{totals}"
+    );
     let missing = export_close(rig.data(), ShiftNumber(3), &folder, &[Format::Csv]).unwrap_err();
     assert_eq!(
         missing.to_string(),
@@ -158,7 +164,7 @@ fn a_close_is_saved_under_names_that_sort_by_date() {
 fn files_in(folder: &std::path::Path) -> Vec<String> {
     let entries = std::fs::read_dir(folder).unwrap();
     let mut names: Vec<_> = entries
-        .map(|it| it.unwrap().file_name().into_string().unwrap())
+        .map(|result| result.unwrap().file_name().into_string().unwrap())
         .collect();
     names.sort();
     names
@@ -260,8 +266,10 @@ fn a_new_board_is_no_fuel_whether_it_starts_lower_or_higher() {
         rig.sell(ONE, 1, "10", Terms::default());
         rig.pay_all();
         assert!(rig.command(replace.clone()).is_err());
-        rig.dispenser(ONE, |it| {
-            it.meters.insert(Hose(1), (amount(start), amount("0")))
+        rig.dispenser(ONE, |dispenser| {
+            dispenser
+                .meters
+                .insert(Hose(1), (amount(start), amount("0")))
         });
         rig.must(Command::ReadTotals(ONE));
         rig.run_to_rest();
@@ -299,7 +307,7 @@ fn people_see_no_figure_for_a_pump_that_was_not_read() {
             .concat();
     let row = sheets
         .iter()
-        .find(|it| it.contains(&Data::String("unread".into())))
+        .find(|cells| cells.contains(&Data::String("unread".into())))
         .unwrap();
     assert_eq!(
         row[3..8],

@@ -79,8 +79,8 @@ fn a_dip_is_set_against_the_book_and_takes_its_place() {
 fn fuel_that_no_sale_explains_leaves_the_tank_once_even_when_it_is_typed_in_later() {
     let mut rig = Rig::usual();
     rig.add_tank(1, &[(1, "100")], "3000");
-    rig.dispenser(ONE, |it| {
-        it.meters.get_mut(&Hose(1)).unwrap().0 += amount("12.5")
+    rig.dispenser(ONE, |dispenser| {
+        dispenser.meters.get_mut(&Hose(1)).unwrap().0 += amount("12.5")
     });
     rig.must(Command::ReadTotals(ONE));
     rig.run_to_rest();
@@ -121,7 +121,9 @@ fn every_kind_of_pump_gives_its_flow_rate() {
 fn a_clogging_filter_shows_and_sales_fall_in_their_local_hour() {
     let mut rig = Rig::usual();
     for thousandths_a_second in [700, 490] {
-        rig.dispenser(ONE, |it| it.thousandths_a_second = thousandths_a_second);
+        rig.dispenser(ONE, |dispenser| {
+            dispenser.thousandths_a_second = thousandths_a_second
+        });
         for _ in 0..3 {
             rig.sell(ONE, 1, "15", Terms::default());
             rig.pay_all();
@@ -143,8 +145,8 @@ fn a_clogging_filter_shows_and_sales_fall_in_their_local_hour() {
 fn a_new_board_is_written_off_once_also_after_a_dip_and_a_manual_sale() {
     let mut rig = Rig::usual();
     rig.add_tank(1, &[(1, "100")], "5000");
-    rig.dispenser(ONE, |it| {
-        it.meters.get_mut(&Hose(1)).unwrap().0 += amount("7840")
+    rig.dispenser(ONE, |dispenser| {
+        dispenser.meters.get_mut(&Hose(1)).unwrap().0 += amount("7840")
     });
     rig.must(Command::ReadTotals(ONE));
     rig.run_to_rest();

@@ -52,7 +52,7 @@ fn assert_holds(new: &Value, old: &Value) {
     match (new, old) {
         (_, Value::Object(old)) => old
             .iter()
-            .for_each(|(key, it)| assert_holds(new.get(key).unwrap(), it)),
+            .for_each(|(key, value)| assert_holds(new.get(key).unwrap(), value)),
         (Value::Array(new), Value::Array(old)) if new.len() == old.len() => {
             new.iter()
                 .zip(old)
@@ -79,7 +79,7 @@ fn released_data_exports_as_it_did_both_before_and_after_the_console_has_opened_
         serde_json::from_str(EXPORTS).unwrap(),
     );
     for _ in ["before", "after"] {
-        let shifts = [1, 2, 3, 4].map(|it| rig.report(it));
+        let shifts = [1, 2, 3, 4].map(|shift| rig.report(shift));
         assert_holds(
             &json!({"sales": rig.export(Export::Sales(Period::All)), "shifts": shifts}),
             &old,
@@ -87,12 +87,12 @@ fn released_data_exports_as_it_did_both_before_and_after_the_console_has_opened_
         assert_eq!(
             shifts
                 .each_ref()
-                .map(|it| rows(it, "carried_sales", "sale")),
+                .map(|value| rows(value, "carried_sales", "sale")),
             [["2"], ["2"], ["4"], ["4"]]
         );
         let prepays = shifts
             .each_ref()
-            .map(|it| rows(it, "carried_prepays", "money").concat());
+            .map(|value| rows(value, "carried_prepays", "money").concat());
         assert_eq!(prepays, ["20.00", "17.08", "", ""]);
         assert_csv_holds(
             &rig,

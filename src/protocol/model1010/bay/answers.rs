@@ -38,20 +38,22 @@ impl Instrument {
     fn compartment(&self, arm: Option<u8>, number: u8) -> Option<(usize, &Compartment)> {
         self.order
             .as_ref()
-            .filter(|it| it.is_taken() && !it.halted)?;
-        let fits = |(_, it): &(usize, &Compartment)| {
-            arm.is_none_or(|arm| self.point_of(arm) == Some(it.point))
-                && [0, it.number].contains(&number)
+            .filter(|order| order.is_taken() && !order.halted)?;
+        let fits = |(_, compartment): &(usize, &Compartment)| {
+            arm.is_none_or(|arm| self.point_of(arm) == Some(compartment.point))
+                && [0, compartment.number].contains(&number)
         };
         let left = self.compartments_left().filter(fits);
-        left.min_by_key(|(index, it)| self.grant_at(it.point).map(|it| it.index) != Some(*index))
+        left.min_by_key(|(index, compartment)| {
+            self.grant_at(compartment.point).map(|grant| grant.index) != Some(*index)
+        })
     }
 
     /// The question about the recipe does not say for which compartment, and may come first.
     fn has_anothers_recipe(&self, asked: &Compartment) -> bool {
-        let told = self.grant_at(asked.point).filter(|it| it.has_recipe);
-        self.compartments_left().any(|(index, it)| {
-            told.is_some_and(|it| it.index == index) && it.recipe != asked.recipe
+        let told = self.grant_at(asked.point).filter(|grant| grant.has_recipe);
+        self.compartments_left().any(|(index, compartment)| {
+            told.is_some_and(|grant| grant.index == index) && compartment.recipe != asked.recipe
         })
     }
 
@@ -62,28 +64,31 @@ impl Instrument {
                 names: None,
             })
         };
-        let about = |(index, it): (usize, &Compartment), instruction| {
+        let about = |(index, compartment): (usize, &Compartment), instruction| {
             Some(Answer {
                 instruction,
-                names: Some((it.point, index)),
+                names: Some((compartment.point, index)),
             })
         };
         if let Some(clearing) = self.clearing {
             return plain(Instruction::ClearMessage).filter(|_| now >= clearing.at);
         }
-        let waiting = self.order.as_ref().filter(|it| it.stage == Stage::Waiting);
+        let waiting = self
+            .order
+            .as_ref()
+            .filter(|order| order.stage == Stage::Waiting);
         match &self.status.screen {
             Screen::Answered(_) => plain(Instruction::ClearMessage),
             Screen::PostLoad => plain(Instruction::Complete),
             _ if session.all_stopped || self.ledger.awaits_commit() => None,
             Screen::Driver(visitor) => plain(Instruction::AcceptDriver(visitor.indexes))
-                .filter(|_| waiting.is_some_and(|it| it.admits_driver)),
+                .filter(|_| waiting.is_some_and(|order| order.admits_driver)),
             Screen::Load(_) => {
                 let plan = &waiting?.load.plan;
                 let fillings = plan
                     .compartments
                     .iter()
-                    .map(|it| self.filling(it))
+                    .map(|compartment| self.filling(compartment))
                     .collect::<Option<_>>()?;
                 plain(Instruction::Load {
                     truck: plan.truck.clone(),
@@ -130,7 +135,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
                 .filter(|_| !self.turn.stop_is_waiting())
             {
                 let total = self.talk(|dialect, port| dialect.total(port, arm))?;
-                totals.extend(total.map(|it| (point, it)));
+                totals.extend(total.map(|quantity| (point, quantity)));
             }
         }
         Ok(totals)
@@ -160,10 +165,10 @@ impl<D: Dialect> Visit<'_, '_, D> {
             let had_recipe = self
                 .bay
                 .grant_at(point)
-                .is_some_and(|it| it.has_recipe && it.index == index);
+                .is_some_and(|grant| grant.has_recipe && grant.index == index);
             let grant = Grant {
                 index,
-                total: totals.get(&point).map(|it| it.raw()),
+                total: totals.get(&point).map(|quantity| quantity.raw()),
                 has_recipe: had_recipe || matches!(instruction, Instruction::Recipe(_)),
             };
             (point, grant)
@@ -194,7 +199,11 @@ impl<D: Dialect> Visit<'_, '_, D> {
             }
             (Instruction::AcceptDriver(_), Ok(()), Some(order)) => order.admits_driver = false,
             (Instruction::ClearMessage, ..) if self.bay.clearing.is_some() => {
-                let turns_away = self.bay.clearing.take().is_some_and(|it| it.turns_away);
+                let turns_away = self
+                    .bay
+                    .clearing
+                    .take()
+                    .is_some_and(|clearing| clearing.turns_away);
                 // Unless a load has begun on it in the meantime.
                 if turns_away && !self.bay.status.is_loading() {
                     self.terminate()?.ok();

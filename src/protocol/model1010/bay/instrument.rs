@@ -63,7 +63,9 @@ pub(super) struct Instrument {
 
 impl Instrument {
     pub fn is_lead(&self, point: PointNumber) -> bool {
-        self.listed.first().is_some_and(|it| it.0 == point)
+        self.listed
+            .first()
+            .is_some_and(|(number, _)| *number == point)
     }
 
     fn numbers(&self) -> std::ops::Range<u8> {
@@ -74,8 +76,11 @@ impl Instrument {
     /// The site file may count the arms from 1, or as the instrument's display does.
     pub fn arm_of(&self, point: PointNumber) -> Option<ArmId> {
         let numbers = self.numbers();
-        let arm = self.listed.iter().find(|it| it.0 == point)?.1;
-        let as_displayed = self.listed.iter().all(|it| numbers.contains(&it.1));
+        let arm = self.listed.iter().find(|(number, _)| *number == point)?.1;
+        let as_displayed = self
+            .listed
+            .iter()
+            .all(|(_, number)| numbers.contains(number));
         let number = if as_displayed {
             arm
         } else {
@@ -90,8 +95,8 @@ impl Instrument {
     /// For an arm as the instrument names it, by number or by position.
     pub fn point_of(&self, arm: u8) -> Option<PointNumber> {
         let by_number = self.numbers().contains(&arm);
-        let is_it = |it: ArmId| arm == if by_number { it.number } else { it.position };
-        let mut points = self.listed.iter().map(|it| it.0);
+        let is_it = |id: ArmId| arm == if by_number { id.number } else { id.position };
+        let mut points = self.listed.iter().map(|(number, _)| *number);
         points.find(|point| self.arm_of(*point).is_some_and(is_it))
     }
 
@@ -131,7 +136,7 @@ impl Instrument {
                 let memo = restored
                     .memo
                     .as_ref()
-                    .and_then(|it| serde_json::from_str(it).ok());
+                    .and_then(|memo| serde_json::from_str(memo).ok());
                 (self.is_known, self.memo) = (memo.is_some(), memo.unwrap_or_default());
                 if self.memo.unsettled.is_none() {
                     self.list_unsettled(&restored.stored_records);

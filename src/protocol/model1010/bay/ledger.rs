@@ -41,7 +41,7 @@ struct Search {
 
 /// All that is trusted of a record that was damaged when it was read.
 fn rough_fingerprint(record: &LoadRecord) -> String {
-    let started = record.started.map(|it| it.to_string());
+    let started = record.started.map(|time| time.to_string());
     format!("damaged {}", started.unwrap_or_default())
 }
 
@@ -176,9 +176,11 @@ impl Instrument {
                 (false, None) => &mut unsettled.kept,
             };
             list.0.insert(read.record.number);
-            for batch in read.record.batches.iter().filter(|it| !it.damaged) {
-                if let Some((arm, unit)) =
-                    batch.point.and_then(|it| self.arm_of(it)).zip(batch.unit)
+            for batch in read.record.batches.iter().filter(|batch| !batch.damaged) {
+                if let Some((arm, unit)) = batch
+                    .point
+                    .and_then(|number| self.arm_of(number))
+                    .zip(batch.unit)
                 {
                     self.learn_unit(arm, unit);
                 }
@@ -258,7 +260,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             .memo
             .dated
             .as_ref()
-            .and_then(|it| it.parse::<DateTime>().ok());
+            .and_then(|dated| dated.parse::<DateTime>().ok());
         let since = dated.filter(|dated| !clock.is_ok_and(|clock| clock < *dated));
         let at = self.bay.status.last_record;
         self.bay.ledger.phase = Phase::Search(Search {
@@ -286,8 +288,12 @@ impl<D: Dialect> Visit<'_, '_, D> {
             Piece::NotYet => {}
             Piece::Missing(_) if holes < MAX_HOLES => self.bay.ledger.phase = further(holes + 1),
             Piece::Missing(_) => self.bay.take_for_history(at + holes),
-            Piece::Got(it)
-                if !it.record.damaged && it.record.started.is_some_and(|it| Some(it) < since) =>
+            Piece::Got(transaction)
+                if !transaction.record.damaged
+                    && transaction
+                        .record
+                        .started
+                        .is_some_and(|time| Some(time) < since) =>
             {
                 self.bay.notice(format!("Its transactions up to {at} are dated before the last stored load, and are taken for history."));
                 self.bay.take_for_history(at);

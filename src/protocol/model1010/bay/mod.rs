@@ -81,8 +81,10 @@ pub(super) fn set_up<D: Dialect>(dialect: D, points: Vec<(PointConfig, ArmOption
     }
     let services = service::with_the_workflows(D::services());
     let of_point = |(point, options): &(PointConfig, ArmOptions)| {
-        let mates = points.iter().filter(|it| it.0.address == point.address);
-        let arms = mates.map(|it| it.0.number).collect();
+        let mates = points
+            .iter()
+            .filter(|(config, _)| config.address == point.address);
+        let arms = mates.map(|(point, _)| point.number).collect();
         (point.number, capabilities(point, options, arms, services))
     };
     LoopSetup {
@@ -169,7 +171,7 @@ impl<D: Dialect> Dialogue for Bays<D> {
     fn begin_cycle(&mut self, _: &mut Wire, _: &[Point<Arm>]) -> Exchange {
         self.instruments
             .values_mut()
-            .for_each(|it| it.heard = Heard::Stale);
+            .for_each(|instrument| instrument.heard = Heard::Stale);
         Ok(())
     }
 
@@ -220,7 +222,7 @@ impl<D: Dialect> Dialogue for Bays<D> {
             return None;
         }
         let (is_lead, idle) = (bay.is_lead(session.config.number), bay.status.is_idle());
-        let setup_due = idle && arm.setup_due.is_some_and(|it| now >= it);
+        let setup_due = idle && arm.setup_due.is_some_and(|time| now >= time);
         let meter_due =
             (session.meters_wanted || now >= arm.meter_due) && !session.awaits_commit && !setup_due;
         let jobs = [
@@ -254,7 +256,7 @@ impl<D: Dialect> Dialogue for Bays<D> {
             ),
         ];
         jobs.into_iter()
-            .find(|it| it.0)
+            .find(|(is_due, _, _)| *is_due)
             .map(|(_, urgency, job)| (urgency, job))
     }
 

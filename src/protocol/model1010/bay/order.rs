@@ -105,8 +105,9 @@ impl Instrument {
 
     /// A stop of one of its arms, or of any if none is named, withdraws an order that has not gone.
     pub(super) fn halt_order(&mut self, point: Option<PointNumber>) {
-        let concerned =
-            |it: &&mut Order| !it.is_taken() && point.is_none_or(|point| it.load.plan.uses(point));
+        let concerned = |order: &&mut Order| {
+            !order.is_taken() && point.is_none_or(|point| order.load.plan.uses(point))
+        };
         if let Some(order) = self.order.as_mut().filter(concerned) {
             order.halted = true;
             if order.stage == Stage::Waiting {
@@ -118,7 +119,7 @@ impl Instrument {
     /// An order that came on the heels of an arm's stop would keep that stop from ever being confirmed.
     pub(super) fn give_way_to_stop(&mut self, point: PointNumber) {
         let order = self.order.as_ref();
-        if order.is_some_and(|it| it.stage == Stage::Waiting && it.load.plan.uses(point)) {
+        if order.is_some_and(|order| order.stage == Stage::Waiting && order.load.plan.uses(point)) {
             self.end_order(LoadProgress::Refused(
                 "A stop of its arm was still under way. Authorise it again.".into(),
             ));
@@ -130,7 +131,7 @@ impl Instrument {
         if self
             .order
             .as_ref()
-            .is_some_and(|it| it.stage == Stage::Waiting)
+            .is_some_and(|order| order.stage == Stage::Waiting)
         {
             self.end_order(LoadProgress::Refused(NO_ANSWER.into()));
         }
@@ -224,6 +225,7 @@ impl Instrument {
                 None
             }
         };
-        end.into_iter().for_each(|it| self.end_order(it));
+        end.into_iter()
+            .for_each(|progress| self.end_order(progress));
     }
 }

@@ -13,16 +13,19 @@ pub(super) type Totals = BTreeMap<PointNumber, Quantity>;
 impl Instrument {
     fn progress(&self) -> Option<&Progress> {
         let order = self.order.as_ref()?;
-        Some(&self.memo.progress).filter(|it| it.order == order.load.id.0)
+        Some(&self.memo.progress).filter(|progress| progress.order == order.load.id.0)
     }
 
     /// The compartments whose filling has not begun, each with its index in the plan.
     pub(super) fn compartments_left(&self) -> impl Iterator<Item = (usize, &Compartment)> {
-        let is_begun = |index| self.progress().is_some_and(|it| it.begun.contains(&index));
+        let is_begun = |index| {
+            self.progress()
+                .is_some_and(|progress| progress.begun.contains(&index))
+        };
         self.order
             .iter()
-            .flat_map(|it| it.load.plan.compartments.iter().enumerate())
-            .filter(move |it| !is_begun(it.0))
+            .flat_map(|order| order.load.plan.compartments.iter().enumerate())
+            .filter(move |(index, _)| !is_begun(*index))
     }
 
     pub(super) fn grant_at(&self, point: PointNumber) -> Option<Grant> {
@@ -30,7 +33,7 @@ impl Instrument {
     }
 
     fn change_progress(&mut self, change: impl FnOnce(&mut Progress)) {
-        let Some(order) = self.order.as_ref().map(|it| it.load.id.0) else {
+        let Some(order) = self.order.as_ref().map(|order| order.load.id.0) else {
             return;
         };
         if self.progress().is_none() {
@@ -45,7 +48,7 @@ impl Instrument {
 
     pub(super) fn note_grant(&mut self, point: PointNumber, grant: Grant) {
         if self.grant_at(point) != Some(grant) {
-            self.change_progress(|it| it.grants.extend([(point.0, grant)]));
+            self.change_progress(|progress| progress.grants.extend([(point.0, grant)]));
         }
     }
 
@@ -61,25 +64,29 @@ impl Instrument {
         for (point, _) in self.listed.clone() {
             let Some(arm) = self
                 .arm_of(point)
-                .filter(|it| self.status.is_busy(it.position))
+                .filter(|arm| self.status.is_busy(arm.position))
             else {
                 continue;
             };
-            let granted = self.grant_at(point).map(|it| it.index);
-            let first_left = self.compartments_left().find(|it| it.1.point == point);
+            let granted = self.grant_at(point).map(|grant| grant.index);
+            let first_left = self
+                .compartments_left()
+                .find(|(_, compartment)| compartment.point == point);
             let begun = match before {
                 Some(before) if before.is_busy(arm.position) => None,
-                Some(_) => granted.or(first_left.map(|it| it.0)),
+                Some(_) => granted.or(first_left.map(|(index, _)| index)),
                 None => granted,
             };
-            begun.into_iter().for_each(|it| self.note_begun(point, it));
+            begun
+                .into_iter()
+                .for_each(|index| self.note_begun(point, index));
         }
     }
 
     /// A whole batch can run while the console or the cable is down. Only the meter shows that.
     pub(super) fn note_batches_missed(&mut self, totals: &Totals) {
         for (&point, total) in totals {
-            let has_moved = |it: &Grant| it.total.is_some_and(|it| it != total.raw());
+            let has_moved = |grant: &Grant| grant.total.is_some_and(|before| before != total.raw());
             if let Some(grant) = self.grant_at(point).filter(has_moved) {
                 self.note_begun(point, grant.index);
             }

@@ -38,7 +38,7 @@ pub(super) struct ReadRecord {
 /// From the first to the last, across the wrap. `None` if the range cannot be true.
 fn batch_count(first: u16, last: u16) -> Option<u16> {
     let count = (last % BATCH_NUMBERS + BATCH_NUMBERS + 1 - first % BATCH_NUMBERS) % BATCH_NUMBERS;
-    Some(count).filter(|it| *it <= PLAUSIBLE_BATCHES)
+    Some(count).filter(|count| *count <= PLAUSIBLE_BATCHES)
 }
 
 fn fingerprint(
@@ -48,11 +48,16 @@ fn fingerprint(
         ..
     }: &Transaction,
 ) -> String {
-    let started = record.started.map(|it| it.to_string()).unwrap_or_default();
-    let batches = record
-        .batches
-        .iter()
-        .map(|it| format!(" {}:{:?}:{:?}", it.number, it.gross_meter.0, it.gross));
+    let started = record
+        .started
+        .map(|time| time.to_string())
+        .unwrap_or_default();
+    let batches = record.batches.iter().map(|batch| {
+        format!(
+            " {}:{:?}:{:?}",
+            batch.number, batch.gross_meter.0, batch.gross
+        )
+    });
     format!(
         "{} {unique_number} {started}{}",
         record.number,
@@ -84,13 +89,13 @@ impl<D: Dialect> Visit<'_, '_, D> {
 
     pub(super) fn read_heading(&mut self, number: u32) -> Exchange<Piece<Transaction>> {
         let told = self.talk(|dialect, port| dialect.transaction(port, number))?;
-        let checked = told.and_then(|mut it| {
-            let is_late_answer = it.record.number != number && !it.record.damaged;
-            it.record.number = number;
+        let checked = told.and_then(|mut transaction| {
+            let is_late_answer = transaction.record.number != number && !transaction.record.damaged;
+            transaction.record.number = number;
             if is_late_answer {
                 Err(Failure::Silent)
             } else {
-                Ok(it)
+                Ok(transaction)
             }
         });
         Ok(self.piece(checked))
@@ -98,7 +103,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
 
     pub(super) fn read_record(&mut self, number: u32) -> Exchange<Piece<ReadRecord>> {
         let known = self.bay.ledger.partly_read.take();
-        let mut read = match known.filter(|it| it.transaction.record.number == number) {
+        let mut read = match known.filter(|partial| partial.transaction.record.number == number) {
             Some(mut read) => {
                 self.read_batch(&mut read)?;
                 read
@@ -170,7 +175,7 @@ fn begin(transaction: Transaction) -> PartlyRead {
     PartlyRead {
         transaction,
         batches_left: (first..first + count)
-            .map(|it| it % BATCH_NUMBERS)
+            .map(|number| number % BATCH_NUMBERS)
             .collect(),
         is_whole: true,
     }

@@ -75,19 +75,22 @@ fn invalid<T>(reason: impl Into<String>) -> Answered<T> {
 
 /// Broken between words where that fits.
 fn two_lines(text: &str) -> Answered<[String; 2]> {
-    if text.is_empty() || !text.bytes().all(|it| (b' '..=b'~').contains(&it)) {
+    if text.is_empty() || !text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
         return invalid(
             "Type a text in plain letters, digits and signs. The display has no accents.",
         );
     }
-    let breaks = text.rmatch_indices(' ').map(|it| it.0).chain([LINE_WIDTH]);
+    let breaks = text
+        .rmatch_indices(' ')
+        .map(|(at, _)| at)
+        .chain([LINE_WIDTH]);
     let halves = [text.len()]
         .into_iter()
         .chain(breaks)
         .filter_map(|at| text.split_at_checked(at));
     let mut lines =
         halves.map(|(first, second)| [first.trim().to_owned(), second.trim().to_owned()]);
-    match lines.find(|lines| lines.iter().all(|it| it.len() <= LINE_WIDTH)) {
+    match lines.find(|lines| lines.iter().all(|line| line.len() <= LINE_WIDTH)) {
         Some(lines) => Ok(lines),
         None => invalid(format!(
             "The text is too long. The display takes two lines of {LINE_WIDTH} characters."
@@ -120,7 +123,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         self.bay.heard = Heard::Stale;
         self.turn
             .session
-            .finish_service(answer.map_err(|it| it.to_string()));
+            .finish_service(answer.map_err(|failure| failure.to_string()));
         Ok(())
     }
 
@@ -202,8 +205,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
             (ACCEPT, _) => invalid("No driver is asking to come in."),
             (END_BATCH, _) => self
                 .arm()
-                .map_or(invalid("The instrument has no such arm."), |it| {
-                    Ok(Instruction::EndBatch(it))
+                .map_or(invalid("The instrument has no such arm."), |arm| {
+                    Ok(Instruction::EndBatch(arm))
                 }),
             (CLEAR_MESSAGE, _) => Ok(Instruction::ClearMessage),
             (RESET_ALARMS, _) => Ok(Instruction::ResetAlarms),
@@ -231,7 +234,11 @@ impl<D: Dialect> Visit<'_, '_, D> {
         let alarms = self.talk(|dialect, port| dialect.alarms(port))?;
         Ok(alarms.map(|alarms| match &*alarms {
             [] => named([("Alarms", "none".into())]),
-            _ => named(alarms.iter().map(|it| (it.source.words(), it.what.into()))),
+            _ => named(
+                alarms
+                    .iter()
+                    .map(|alarm| (alarm.source.words(), alarm.what.into())),
+            ),
         }))
     }
 

@@ -39,9 +39,13 @@ impl<D: Dialect> Visit<'_, '_, D> {
             .bay
             .order
             .as_ref()
-            .is_none_or(|it| it.stage != Stage::Waiting)
+            .is_none_or(|order| order.stage != Stage::Waiting)
             && !self.bay.status.is_idle();
-        let first_try = self.turn.session.stop.is_some_and(|it| it.failures == 0);
+        let first_try = self
+            .turn
+            .session
+            .stop
+            .is_some_and(|stop| stop.failures == 0);
         match self.state() {
             PumpState::Fueling if tried_for >= 2 * TIME_TO_PAUSE => self.terminate()?,
             PumpState::Fueling if tried_for >= TIME_TO_PAUSE => self.end_batch(arm)?,

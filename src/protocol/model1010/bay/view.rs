@@ -22,7 +22,9 @@ impl<D: Dialect> Visit<'_, '_, D> {
                 "The instrument has no such arm; it offers {count} on this link. Mend \"arm\" in the site file."
             ));
         };
-        let is_awaited = bay.compartments_left().any(|it| it.1.point == point);
+        let is_awaited = bay
+            .compartments_left()
+            .any(|(_, compartment)| compartment.point == point);
         let unordered =
             bay.order.is_none() && !status.is_idle() && (status.stand_alone || status.is_loading());
         match () {
@@ -47,7 +49,11 @@ impl<D: Dialect> Visit<'_, '_, D> {
     /// A load that was given beforehand does not say who may take it.
     fn driver_needs_a_decision(&self) -> bool {
         matches!(self.bay.status.screen, Screen::Driver(_))
-            && !self.bay.order.as_ref().is_some_and(|it| it.admits_driver)
+            && !self
+                .bay
+                .order
+                .as_ref()
+                .is_some_and(|order| order.admits_driver)
     }
 
     fn is_in_load(&self) -> bool {
@@ -55,7 +61,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         let is_ordered = bay
             .order
             .as_ref()
-            .is_some_and(|it| it.stage != Stage::Waiting);
+            .is_some_and(|order| order.stage != Stage::Waiting);
         is_ordered || bay.ending || status.is_loading() || (status.stand_alone && !status.is_idle())
     }
 
@@ -67,7 +73,11 @@ impl<D: Dialect> Visit<'_, '_, D> {
             () if self.is_in_load() => {
                 "A load is under way at this bay. Wait until the tanker has disconnected."
             }
-            () if self.bay.clearing.is_some_and(|it| it.turns_away) => {
+            () if self
+                .bay
+                .clearing
+                .is_some_and(|clearing| clearing.turns_away) =>
+            {
                 "A driver is being turned away. Try again in a moment."
             }
             () => return None,
@@ -79,7 +89,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             .bay
             .order
             .as_ref()
-            .is_some_and(|it| it.stage == Stage::Waiting);
+            .is_some_and(|order| order.stage == Stage::Waiting);
         let words = match &self.bay.status.screen {
             Screen::Driver(visitor) => {
                 return Some(format!("A driver asks to come in.{}", who(visitor)));
@@ -103,15 +113,15 @@ impl<D: Dialect> Visit<'_, '_, D> {
     }
 
     fn alarms(&self, arm: Option<ArmId>) -> Vec<String> {
-        let (status, position) = (&self.bay.status, arm.map_or(0, |it| it.position));
+        let (status, position) = (&self.bay.status, arm.map_or(0, |arm| arm.position));
         let is_anothers = |source| matches!(source, Source::Arm(other) if other != position);
         let latched = self
             .bay
             .alarms
             .iter()
-            .filter(|it| !is_anothers(it.source))
-            .map(|it| it.words());
-        let shown = words::error(status.error).map(|it| format!("The display reports {it}"));
+            .filter(|alarm| !is_anothers(alarm.source))
+            .map(|alarm| alarm.words());
+        let shown = words::error(status.error).map(|error| format!("The display reports {error}"));
         let flags = [
             (
                 status.has_batch_error(position) && shown.is_none() && !status.is_idle(),
@@ -123,7 +133,10 @@ impl<D: Dialect> Visit<'_, '_, D> {
             ),
             (status.power_failed(), "The power has failed"),
         ];
-        let flagged = flags.into_iter().filter(|it| it.0).map(|it| it.1.into());
+        let flagged = flags
+            .into_iter()
+            .filter(|(is_set, _)| *is_set)
+            .map(|(_, words)| words.into());
         shown
             .into_iter()
             .chain(latched)
@@ -155,15 +168,15 @@ impl<D: Dialect> Visit<'_, '_, D> {
         ];
         offers
             .into_iter()
-            .filter(|it| it.1)
-            .map(|it| it.0)
+            .filter(|(_, applies)| *applies)
+            .map(|(name, _)| name)
             .collect()
     }
 
     pub(super) fn show(&mut self) {
         let (state, arm) = (self.state(), self.arm());
         let status = ArmStatus {
-            unit: arm.and_then(|it| self.bay.unit_of(it)),
+            unit: arm.and_then(|arm| self.bay.unit_of(arm)),
             last_record: self.bay.status.last_record,
             in_load: self.is_in_load(),
             asks_for_driver: self.driver_needs_a_decision(),
@@ -197,7 +210,7 @@ fn who(visitor: &Visitor) -> String {
         ("Vehicle", &visitor.vehicle),
         ("Load number", &visitor.load_number),
     ];
-    let known = parts.into_iter().filter(|it| !it.1.is_empty());
+    let known = parts.into_iter().filter(|(_, value)| !value.is_empty());
     known
         .map(|(what, value)| format!(" {what} {value}."))
         .collect()

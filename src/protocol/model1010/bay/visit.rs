@@ -79,7 +79,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
     /// `None` if the instrument has no such arm, or this dialect cannot watch it.
     pub fn arm(&self) -> Option<ArmId> {
         let arm = self.bay.arm_of(self.turn.session.config.number);
-        arm.filter(|it| it.position <= D::MAX_ARMS)
+        arm.filter(|arm| arm.position <= D::MAX_ARMS)
     }
 
     /// False if it did not answer.
@@ -155,7 +155,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
                 .unwrap_or(arm.position),
             known.live,
         );
-        let preset = last.and_then(|it| it.preset);
+        let preset = last.and_then(|live| live.preset);
         if let Ok(mut live) =
             self.talk(|dialect, port| dialect.live(port, arm, meter, last.is_none()))?
         {
@@ -174,8 +174,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
                 self.bay.meters.extend(
                     setup
                         .meter
-                        .filter(|it| *it > 0)
-                        .map(|it| (arm.position, it)),
+                        .filter(|meter| *meter > 0)
+                        .map(|meter| (arm.position, meter)),
                 );
                 if setup
                     .unit
@@ -227,8 +227,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
         if let Ok(alarms) = self.talk(|dialect, port| dialect.alarms(port))? {
             let fresh: Vec<_> = alarms
                 .iter()
-                .filter(|it| !self.bay.alarms.contains(it))
-                .map(|it| it.words())
+                .filter(|alarm| !self.bay.alarms.contains(alarm))
+                .map(|alarm| alarm.words())
                 .collect();
             if !fresh.is_empty() {
                 self.bay.notice(format!("Alarm. {}.", fresh.join("; ")));

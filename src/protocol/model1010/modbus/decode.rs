@@ -162,7 +162,10 @@ mod tests {
             "Unit 1: write Operation: 1",
             "Unit 1: refused: that value is not allowed, or not now (exception 3)",
         ];
-        assert_eq!(lines.iter().map(|it| &it.1).collect::<Vec<_>>(), expected);
+        assert_eq!(
+            lines.iter().map(|(_, meaning)| meaning).collect::<Vec<_>>(),
+            expected
+        );
     }
 
     #[test]
@@ -189,7 +192,7 @@ mod tests {
             let traffic: Vec<_> = bodies.into_iter().flat_map(frame).collect();
             for framing in [ModbusProto::TcpUdp, ModbusProto::Rtu] {
                 let lines = ModbusDecoder::new(framing).explain(None, &traffic);
-                prop_assert_eq!(&lines.into_iter().flat_map(|it| it.0).collect::<Vec<_>>(), &traffic);
+                prop_assert_eq!(&lines.into_iter().flat_map(|(bytes, _)| bytes).collect::<Vec<_>>(), &traffic);
             }
         }
     }

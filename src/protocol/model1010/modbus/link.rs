@@ -66,7 +66,8 @@ impl Link {
         // An RTU frame is ended by a silence of three and a half bytes.
         wire.ask(GAP.max(wire.byte_time() * 4), &frame, WAIT)?;
         let is_whole = |bytes: &[u8]| {
-            guess_response_frame_len(bytes, self.framing).is_ok_and(|it| bytes.len() >= it.into())
+            guess_response_frame_len(bytes, self.framing)
+                .is_ok_and(|length| bytes.len() >= length.into())
         };
         let mut answer = wire.receive_frame(WAIT, MAX_FRAME_BYTES, is_whole)?;
         // Asking again after a late answer would leave every answer from then on one behind.

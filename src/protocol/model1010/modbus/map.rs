@@ -221,7 +221,7 @@ mod tests {
     #[test]
     fn each_run_ends_where_the_manual_has_its_last_field() {
         let last = |name, run: usize, instance| {
-            let block = BLOCKS.iter().find(|it| it.name == name).unwrap();
+            let block = BLOCKS.iter().find(|block| block.name == name).unwrap();
             block.runs[run].fields(instance).last().unwrap().address
         };
         #[rustfmt::skip]

@@ -130,15 +130,15 @@ impl Modbus {
                 .take(8)
         };
         let mut values = vec![fillings.len() as u16, u16::from(loading == Loading::Bottom)];
-        values.extend(places().flat_map(|it| {
-            it.map_or([0; 3], |it| {
-                [it.arm, it.recipe, it.compartment].map(u16::from)
+        values.extend(places().flat_map(|other| {
+            other.map_or([0; 3], |filling| {
+                [filling.arm, filling.recipe, filling.compartment].map(u16::from)
             })
         }));
         // Exact: a preset has at most six digits.
-        values.extend(
-            places().flat_map(|it| order.split(it.map_or(0.0, |it| it.preset as f32).to_bits())),
-        );
+        values.extend(places().flat_map(|other| {
+            order.split(other.map_or(0.0, |filling| filling.preset as f32).to_bits())
+        }));
         self.put(port, TRUCK, &text_registers(truck, 7))?;
         self.put(port, COMPARTMENTS, &values)?;
         // Modbus acknowledges a write that the instrument ignores or alters.
@@ -185,13 +185,13 @@ impl Dialect for Modbus {
     fn live(&mut self, port: &mut dyn Port, arm: ArmId, meter: u8, _: bool) -> Answered<Live> {
         let first = 82 + 10 * u16::from(arm.position);
         let temperature = 102 + 16 * u16::from(meter.clamp(1, 4));
-        let it = self.get_once(port, Table::Inputs, (first, temperature + 2 - first))?;
+        let registers = self.get_once(port, Table::Inputs, (first, temperature + 2 - first))?;
         Ok(Live {
-            gross: it.quantity(first).ok_or(Failure::Unreadable)?,
-            net: it.quantity(first + 2).unwrap_or_default(),
-            rate: it.quantity(first + 4).unwrap_or_default(),
-            preset: it.quantity(first + 6),
-            temperature: it.quantity(temperature),
+            gross: registers.quantity(first).ok_or(Failure::Unreadable)?,
+            net: registers.quantity(first + 2).unwrap_or_default(),
+            rate: registers.quantity(first + 4).unwrap_or_default(),
+            preset: registers.quantity(first + 6),
+            temperature: registers.quantity(temperature),
         })
     }
 
@@ -204,12 +204,12 @@ impl Dialect for Modbus {
             &summary
                 .values
                 .iter()
-                .map(|it| *it as u8)
+                .map(|value| *value as u8)
                 .collect::<Vec<_>>(),
         );
         let uncoiled = flagged
             .into_iter()
-            .filter(|it| matches!(it, Source::Recipe(_) | Source::Injector(_)));
+            .filter(|source| matches!(source, Source::Recipe(_) | Source::Injector(_)));
         alarms.extend(uncoiled.map(|source| Alarm {
             source,
             what: "has an alarm",
@@ -225,10 +225,10 @@ impl Dialect for Modbus {
 
     fn arm_setup(&mut self, port: &mut dyn Port, arm: ArmId) -> Answered<ArmSetup> {
         let unit = 658 + 39 * u16::from(arm.position);
-        let it = self.get(port, Table::Holdings, (unit, 8))?;
+        let registers = self.get(port, Table::Holdings, (unit, 8))?;
         Ok(ArmSetup {
-            unit: words::unit_of_code(it.word(unit)),
-            meter: Some(it.byte(unit + 7)),
+            unit: words::unit_of_code(registers.word(unit)),
+            meter: Some(registers.byte(unit + 7)),
         })
     }
 
@@ -240,7 +240,8 @@ impl Dialect for Modbus {
     /// The register that chooses it is too narrow beyond 65535, and gets the lower half.
     fn transaction(&mut self, port: &mut dyn Port, number: u32) -> Answered<Transaction> {
         let fault = self.checksum_fault;
-        let is_it = |it: &Registers| records::transaction(it, fault).record.number == number;
+        let is_it =
+            |registers: &Registers| records::transaction(registers, fault).record.number == number;
         let registers = self.chosen_record(
             port,
             (CHOOSE_TRANSACTION, number as u16),
@@ -265,10 +266,10 @@ impl Dialect for Modbus {
     }
 
     fn clock(&mut self, port: &mut dyn Port) -> Answered<DateTime> {
-        let it = self.get(port, Table::Holdings, (CLOCK, 6))?;
-        let (date, time) = it
+        let registers = self.get(port, Table::Holdings, (CLOCK, 6))?;
+        let (date, time) = registers
             .date(CLOCK)
-            .zip(it.time(CLOCK + 3))
+            .zip(registers.time(CLOCK + 3))
             .ok_or(Failure::Unreadable)?;
         Ok(date.to_datetime(time))
     }
@@ -303,7 +304,7 @@ impl Dialect for Modbus {
                 let lines = display_lines(lines);
                 let values: Vec<_> = lines
                     .iter()
-                    .flat_map(|it| text_registers(it, REGISTERS_A_LINE))
+                    .flat_map(|line| text_registers(line, REGISTERS_A_LINE))
                     .collect();
                 // In halves: some servers take fewer registers at once than Modbus allows.
                 for (first, half) in (DISPLAY_LINES..).step_by(60).zip(values.chunks(60)) {
@@ -312,14 +313,14 @@ impl Dialect for Modbus {
                 (DISPLAY, if *ask { 3 } else { 1 })
             }
             ResetAlarms => (RESET_ALARMS, 1),
-            SetClock(it) => {
+            SetClock(time) => {
                 let parts = [
-                    it.day().into(),
-                    it.month().into(),
-                    it.year(),
-                    it.hour().into(),
-                    it.minute().into(),
-                    it.second().into(),
+                    time.day().into(),
+                    time.month().into(),
+                    time.year(),
+                    time.hour().into(),
+                    time.minute().into(),
+                    time.second().into(),
                 ];
                 return self.link.write(port, CLOCK, &parts.map(i16::unsigned_abs));
             }
@@ -359,7 +360,7 @@ impl Dialect for Modbus {
 
 /// From the coils, counted from the first.
 fn alarms_in(coils: &[u16]) -> Vec<Alarm> {
-    let mut flags = coils.iter().map(|it| *it != 0);
+    let mut flags = coils.iter().map(|coil| *coil != 0);
     let sources = [Source::System]
         .into_iter()
         .chain((1..=4).map(Source::Arm))

@@ -11,13 +11,13 @@ pub(super) const STATUS: (u16, u16) = (0, 36);
 pub(super) const TRANSACTION: (u16, u16) = (240, 40);
 pub(super) const BATCH: (u16, u16) = (300, 114);
 
-pub(super) fn status(it: &Registers) -> Status {
-    let screen = match it.word(2) {
+pub(super) fn status(registers: &Registers) -> Status {
+    let screen = match registers.word(2) {
         1 => Screen::Message,
         2..=6 | 11 | 12 | 15 => Screen::Question,
         7 => Screen::Answered("seen".into()),
-        8..=10 | 13 | 14 => Screen::Answered(it.text(24, 7)),
-        16 => Screen::Answered(it.text(31, 5)),
+        8..=10 | 13 | 14 => Screen::Answered(registers.text(24, 7)),
+        16 => Screen::Answered(registers.text(31, 5)),
         17..=20 | 22 => Screen::Unanswerable,
         21 => Screen::Load(Visitor::default()),
         23 => Screen::PostLoad,
@@ -26,85 +26,92 @@ pub(super) fn status(it: &Registers) -> Status {
     };
     Status {
         screen,
-        system: it.byte(3),
-        last_record: it.long(0),
+        system: registers.byte(3),
+        last_record: registers.long(0),
         first_arm: None,
-        arm_count: it.byte(4),
-        arm_bits: u16::from_be_bytes([it.byte(5), 0]),
-        error: it.word(10),
-        message: it.word(11),
-        stand_alone: it.word(12) == 0,
+        arm_count: registers.byte(4),
+        arm_bits: u16::from_be_bytes([registers.byte(5), 0]),
+        error: registers.word(10),
+        message: registers.word(11),
+        stand_alone: registers.word(12) == 0,
     }
 }
 
 /// `fault` is what the checksum register holds for a damaged record.
-pub(super) fn transaction(it: &Registers, fault: u16) -> Transaction {
-    let (started, ended) = period(it.date(249), it.time(252), it.time(255));
+pub(super) fn transaction(registers: &Registers, fault: u16) -> Transaction {
+    let (started, ended) = period(
+        registers.date(249),
+        registers.time(252),
+        registers.time(255),
+    );
     let record = LoadRecord {
-        number: it.long(240),
+        number: registers.long(240),
         started,
         ended,
-        reference: it.text(273, 7),
-        driver_index: it.word(264).into(),
-        vehicle_index: it.word(265).into(),
-        loading: Some(if it.word(259) == 0 {
+        reference: registers.text(273, 7),
+        driver_index: registers.word(264).into(),
+        vehicle_index: registers.word(265).into(),
+        loading: Some(if registers.word(259) == 0 {
             Loading::Top
         } else {
             Loading::Bottom
         }),
-        stand_alone: it.word(258) != 1,
-        damaged: it.word(267) == fault,
+        stand_alone: registers.word(258) != 1,
+        damaged: registers.word(267) == fault,
         ..LoadRecord::default()
     };
     Transaction {
         record,
-        unique_number: it.long(242),
-        first_batch: it.word(247),
-        last_batch: it.word(248),
+        unique_number: registers.long(242),
+        first_batch: registers.word(247),
+        last_batch: registers.word(248),
     }
 }
 
 /// A batch has no checksum here; one with a figure that is no quantity counts as damaged.
-pub(super) fn batch(it: &Registers) -> (u32, Batch) {
-    let unit = words::unit_of_code(it.word(313));
+pub(super) fn batch(registers: &Registers) -> (u32, Batch) {
+    let unit = words::unit_of_code(registers.word(313));
     let mut batch = Batch {
-        number: it.word(301),
-        arm: it.byte(300),
-        recipe: it.byte(302),
-        compartment: it.byte(303),
+        number: registers.word(301),
+        arm: registers.byte(300),
+        recipe: registers.byte(302),
+        compartment: registers.byte(303),
         unit,
-        preset: it.quantity(346).unwrap_or_default(),
-        temperature: it.quantity(360),
-        pressure: it.quantity(362),
-        density: it
+        preset: registers.quantity(346).unwrap_or_default(),
+        temperature: registers.quantity(360),
+        pressure: registers.quantity(362),
+        density: registers
             .quantity(364)
-            .filter(|it| !it.is_zero())
-            .or(it.quantity(356)),
+            .filter(|quantity| !quantity.is_zero())
+            .or(registers.quantity(356)),
         additives: [400, 404, 408, 412]
-            .map(|at| it.quantity(at).unwrap_or_default())
+            .map(|at| registers.quantity(at).unwrap_or_default())
             .into(),
         // A meter's own error says more than the arm's "meter fault".
         error: [317, 318, 312]
             .into_iter()
-            .find_map(|at| words::error(it.word(at))),
+            .find_map(|at| words::error(registers.word(at))),
         damaged: unit.is_none(),
         ..Batch::default()
     };
-    let meters = if u32::from(it.word(304)) == RATIO_BLEND {
+    let meters = if u32::from(registers.word(304)) == RATIO_BLEND {
         2
     } else {
         1
     };
     for (gross, accumulated) in [(350, 322), (368, 330)].into_iter().take(meters) {
-        let [gross, net] =
-            [gross, gross + 2].map(|at| it.quantity(at).filter(|it| *it >= Quantity::ZERO));
+        let [gross, net] = [gross, gross + 2].map(|at| {
+            registers
+                .quantity(at)
+                .filter(|quantity| *quantity >= Quantity::ZERO)
+        });
         batch.damaged |= gross.and(net).is_none();
         let part = MeterPart {
             gross: gross.unwrap_or_default(),
             net: net.unwrap_or_default(),
-            accumulated: [0, 2, 4, 6].map(|offset| it.count(accumulated + offset)),
+            accumulated: [0, 2, 4, 6].map(|offset| registers.count(accumulated + offset)),
         };
         part.add_to(&mut batch);
     }
-    (it.long(320), batch)
+    (registers.long(320), batch)
 }

@@ -65,7 +65,7 @@ impl Registers {
     pub fn word(&self, address: u16) -> u16 {
         let value = address
             .checked_sub(self.first)
-            .and_then(|it| self.values.get(usize::from(it)));
+            .and_then(|offset| self.values.get(usize::from(offset)));
         value.copied().unwrap_or(0)
     }
 
@@ -93,8 +93,8 @@ impl Registers {
     }
 
     pub fn text(&self, address: u16, count: u16) -> String {
-        let bytes =
-            (address..address.saturating_add(count)).flat_map(|it| self.word(it).to_be_bytes());
+        let bytes = (address..address.saturating_add(count))
+            .flat_map(|register| self.word(register).to_be_bytes());
         let readable = |byte: u8| {
             if (b' '..=b'~').contains(&byte) {
                 char::from(byte)
@@ -103,7 +103,7 @@ impl Registers {
             }
         };
         bytes
-            .take_while(|it| *it != 0)
+            .take_while(|byte| *byte != 0)
             .map(readable)
             .collect::<String>()
             .trim()

@@ -13,10 +13,10 @@ pub(super) const CLEAR_ALARM: &str = "clear_alarm";
 
 pub(super) fn services() -> &'static [Service] {
     static SERVICES: LazyLock<Vec<Service>> = LazyLock::new(|| {
-        let service = |it: &Block| match it.choice {
-            Choice::Single => Service::reading(it.name, it.label),
+        let service = |block: &Block| match block.choice {
+            Choice::Single => Service::reading(block.name, block.label),
             Choice::Numbered(what, _) | Choice::Written(what, _) => {
-                Service::reading(it.name, it.label).with_argument(what)
+                Service::reading(block.name, block.label).with_argument(what)
             }
         };
         let writing = [
@@ -39,7 +39,7 @@ impl Modbus {
     ) -> Answered<NamedFields> {
         let block = BLOCKS
             .iter()
-            .find(|it| it.name == name)
+            .find(|block| block.name == name)
             .ok_or(Failure::Unreadable)?;
         let number = argument.trim().parse::<u16>().ok();
         let invalid = |what| Failure::Invalid(format!("Type the number of the {what}."));
@@ -47,7 +47,7 @@ impl Modbus {
             Choice::Single => 0,
             Choice::Numbered(what, count) => {
                 number
-                    .filter(|it| (1..=count).contains(it))
+                    .filter(|number| (1..=count).contains(number))
                     .ok_or(invalid(what))?
                     - 1
             }
@@ -59,10 +59,10 @@ impl Modbus {
         let mut answer = Vec::new();
         for run in block.runs {
             let fields = run.fields(instance);
-            let first = fields.first().map_or(0, |it| it.address);
-            let end = fields.last().map_or(0, |it| it.address + it.width);
+            let first = fields.first().map_or(0, |field| field.address);
+            let end = fields.last().map_or(0, |field| field.address + field.width);
             let registers = self.get(port, run.table, (first, end - first))?;
-            answer.extend(fields.iter().map(|it| it.read(&registers)));
+            answer.extend(fields.iter().map(|field| field.read(&registers)));
         }
         Ok(answer)
     }

@@ -65,20 +65,20 @@ impl Command {
             .iter()
             .find(fits)
             .or(self.replies.last())
-            .map_or("", |it| it.1)
+            .map_or("", |(_, names)| *names)
     }
 }
 
 pub fn find(code: &str) -> Option<&'static Command> {
-    COMMANDS.iter().find(|it| it.code == code)
+    COMMANDS.iter().find(|command| command.code == code)
 }
 
 pub fn services() -> &'static [Service] {
     static SERVICES: LazyLock<Vec<Service>> = LazyLock::new(|| {
-        let service = |it: &Command| Service {
-            argument: Some(it.parameters).filter(|it| !it.is_empty()),
-            changes_pump: it.changes(),
-            ..Service::reading(it.code, it.label)
+        let service = |command: &Command| Service {
+            argument: Some(command.parameters).filter(|parameters| !parameters.is_empty()),
+            changes_pump: command.changes(),
+            ..Service::reading(command.code, command.label)
         };
         COMMANDS.iter().map(service).collect()
     });

@@ -58,9 +58,9 @@ impl SlipDecoder {
         let asked = self
             .asked
             .take()
-            .filter(|it| it.0 == address && direction != Some(Direction::ToPump));
-        let asked = asked.map(|it| it.1);
-        let may_be_status = asked.as_ref().is_some_and(|it| it.code == "ENQ")
+            .filter(|(asked, _)| *asked == address && direction != Some(Direction::ToPump));
+        let asked = asked.map(|(_, message)| message);
+        let may_be_status = asked.as_ref().is_some_and(|message| message.code == "ENQ")
             || (asked.is_none()
                 && (direction == Some(Direction::FromPump)
                     || commands::find(&message.code).is_none()));
@@ -74,14 +74,14 @@ impl SlipDecoder {
             );
         };
         let heading = format!("{} ({})", command.code, command.label);
-        match asked.filter(|it| it.code == message.code && *it != message) {
+        match asked.filter(|other| other.code == message.code && *other != message) {
             None if direction != Some(Direction::FromPump) => {
                 let words = format!("{heading} {}", message.fields.join("; "));
                 self.asked = Some((address, message));
                 words.trim_end().into()
             }
             asked => {
-                let parameters = asked.map(|it| it.fields).unwrap_or_default();
+                let parameters = asked.map(|message| message.fields).unwrap_or_default();
                 let fields = service::reply_fields(command, &parameters, &message.fields);
                 format!("answer to {heading}. {}", in_one_line(&fields))
             }
@@ -118,7 +118,10 @@ mod tests {
             "Unit 1: refused: a transaction is under way (NAK06)",
             "Damaged frame: its check byte is 88 and should be 87",
         ];
-        assert_eq!(lines.iter().map(|it| &it.1).collect::<Vec<_>>(), expected);
+        assert_eq!(
+            lines.iter().map(|(_, meaning)| meaning).collect::<Vec<_>>(),
+            expected
+        );
     }
 
     proptest! {

@@ -83,7 +83,9 @@ pub fn command_frames(address: u8, code: &str, fields: &[String]) -> Vec<Vec<u8>
 
 /// What stands between brackets in a run of bytes.
 pub fn bracketed(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
-    bytes.split(|byte| *byte == END).filter(|it| !it.is_empty())
+    bytes
+        .split(|byte| *byte == END)
+        .filter(|bytes| !bytes.is_empty())
 }
 
 /// A closing bracket has come after something that could be a frame.
@@ -132,8 +134,8 @@ pub fn parse(escaped: &[u8]) -> Result<(u8, Frame), FrameError> {
 fn reason(bytes: &[u8]) -> Option<u8> {
     let digits: Vec<_> = bytes
         .iter()
-        .filter(|it| it.is_ascii_digit())
-        .map(|it| it - b'0')
+        .filter(|byte| byte.is_ascii_digit())
+        .map(|digit| digit - b'0')
         .collect();
     match (bytes, &*digits) {
         (_, [tens, units]) => Some(tens * 10 + units),
@@ -239,7 +241,7 @@ mod tests {
     fn a_long_message_is_split_and_joined_again() {
         let lines = vec![format!("|{}", "x".repeat(30)); 8];
         let (frames, mut text) = (command_frames(31, "DM", &lines), Vec::new());
-        assert!(frames.len() == 2 && frames.iter().all(|it| it.len() <= 200));
+        assert!(frames.len() == 2 && frames.iter().all(|bytes| bytes.len() <= 200));
         for (frame, is_first) in frames.iter().zip([true, false]) {
             let Ok((31, Frame::Text { bytes, more })) = parsed(frame) else {
                 panic!("{frame:02X?}")

@@ -99,7 +99,9 @@ fn own_answer(
 pub(super) fn enquire(port: &mut dyn Port) -> Answered<Message> {
     let enquiry = frame::bracket(port.address(), &[frame::ENQ]);
     port.wire().ask(GAP, &enquiry, WAIT)?;
-    let is_state = |it: Option<&Message>| it.is_some_and(|it| own_field_count(&it.code).is_some());
+    let is_state = |other: Option<&Message>| {
+        other.is_some_and(|message| own_field_count(&message.code).is_some())
+    };
     own_answer(port, WAIT, is_state)?.ok_or(Failure::Silent)
 }
 
@@ -124,7 +126,7 @@ fn exchange(
     may_acknowledge: bool,
 ) -> Answered<Option<Message>> {
     let entry = super::commands::find(code);
-    let is_slow = entry.is_some_and(|it| it.has_extended_wait());
+    let is_slow = entry.is_some_and(|command| command.has_extended_wait());
     let mut frames = frame::command_frames(port.address(), code, fields)
         .into_iter()
         .peekable();
@@ -142,13 +144,13 @@ fn exchange(
         }
     }
     // Two commands are answered under another's letters.
-    let is_own = |it: Option<&Message>| {
-        it.map_or(may_acknowledge, |it| {
-            it.code == code || matches!((code, &*it.code), ("TD", "ST") | ("PB", "PR"))
+    let is_own = |other: Option<&Message>| {
+        other.map_or(may_acknowledge, |message| {
+            message.code == code || matches!((code, &*message.code), ("TD", "ST") | ("PB", "PR"))
         })
     };
     let answered = own_answer(port, if is_slow { EXTENDED_WAIT } else { WAIT }, is_own);
-    if entry.is_some_and(|it| it.needs_rest_after())
+    if entry.is_some_and(|command| command.needs_rest_after())
         && matches!(answered, Ok(_) | Err(Failure::Silent))
     {
         port.leave_alone();

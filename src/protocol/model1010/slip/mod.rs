@@ -47,7 +47,9 @@ fn batch_part(port: &mut dyn Port, part: &str, number: u16) -> Answered<Vec<Stri
     with_retries(port, |port| {
         match &*ask_once(port, "SY", &fields![part, number])? {
             [named, rest @ ..] if named == part => match Reply::new(rest).optional::<u16>(0) {
-                Some(other) if other != number && rest.last().is_none_or(|it| it != "FAULT") => {
+                Some(other)
+                    if other != number && rest.last().is_none_or(|field| field != "FAULT") =>
+                {
                     Err(Failure::Silent)
                 }
                 _ => Ok(rest.into()),
@@ -113,12 +115,15 @@ fn until_two_agree<T: PartialEq>(
 fn figure_of(fields: &[String], arm: ArmId) -> Answered<Quantity> {
     let field = fields.get(2 + usize::from(arm.position));
     field
-        .and_then(|it| numbers::quantity(it))
+        .and_then(|field| numbers::quantity(field))
         .ok_or(Failure::Unreadable)
 }
 
 fn bytes_of(fields: &[String]) -> Vec<u8> {
-    fields.iter().map(|it| it.parse().unwrap_or(0)).collect()
+    fields
+        .iter()
+        .map(|field| field.parse().unwrap_or(0))
+        .collect()
 }
 
 /// CR has bits for the first two arms only.
@@ -166,7 +171,7 @@ impl Dialect for Slip {
             .ok_or(Failure::Unreadable)?;
         if needs_preset {
             live.preset = ask_once(port, "PR", &[])
-                .and_then(|it| figure_of(&it, arm))
+                .and_then(|fields| figure_of(&fields, arm))
                 .ok();
         }
         Ok(live)
@@ -200,7 +205,7 @@ impl Dialect for Slip {
     fn arm_setup(&mut self, port: &mut dyn Port, arm: ArmId) -> Answered<ArmSetup> {
         let fields = ask(port, "AS", &fields![arm.number])?;
         Ok(ArmSetup {
-            unit: fields.get(4).and_then(|it| words::unit_of_text(it)),
+            unit: fields.get(4).and_then(|unit| words::unit_of_text(unit)),
             meter: Reply::new(&fields).optional(9),
         })
     }
@@ -261,8 +266,13 @@ impl Dialect for Slip {
                 fillings,
             } => {
                 let mut fields = fields![truck];
-                for it in fillings {
-                    fields.extend(fields![it.arm, it.recipe, it.compartment, it.preset]);
+                for filling in fillings {
+                    fields.extend(fields![
+                        filling.arm,
+                        filling.recipe,
+                        filling.compartment,
+                        filling.preset
+                    ]);
                 }
                 fields.push(u8::from(*loading == Loading::Bottom).to_string());
                 tell(port, "SC", &fields)
@@ -295,7 +305,7 @@ impl Dialect for Slip {
             ),
             Settle(number) => {
                 let answer = link::command(port, "TS", &fields![number])?;
-                match answer.and_then(|it| Reply::new(&it.fields).optional(0)) {
+                match answer.and_then(|message| Reply::new(&message.fields).optional(0)) {
                     Some(1_u8) => Err(Failure::Busy),
                     Some(2) => Err(Failure::Refused("it has no such transaction".into())),
                     _ => Ok(()),
@@ -305,7 +315,7 @@ impl Dialect for Slip {
     }
 
     fn effect_of(name: &str, argument: &str) -> Effect {
-        commands::find(name).map_or(Effect::Harmless, |it| it.effect(argument))
+        commands::find(name).map_or(Effect::Harmless, |command| command.effect(argument))
     }
 
     fn service(

@@ -43,7 +43,9 @@ impl<'a> Reply<'a> {
     }
 
     fn quantity(&mut self, index: usize) -> Quantity {
-        self.needed(numbers::quantity(self.text(index)).filter(|it| *it >= Quantity::ZERO))
+        self.needed(
+            numbers::quantity(self.text(index)).filter(|quantity| *quantity >= Quantity::ZERO),
+        )
     }
 
     /// A leading B marks a stand-in for a failed probe.
@@ -54,7 +56,7 @@ impl<'a> Reply<'a> {
     /// The instrument writes 0 for what it has not asked.
     fn identity(&self, index: usize) -> String {
         Some(self.text(index))
-            .filter(|it| !it.bytes().all(|byte| byte == b'0'))
+            .filter(|text| !text.bytes().all(|byte| byte == b'0'))
             .unwrap_or_default()
             .into()
     }
@@ -62,7 +64,7 @@ impl<'a> Reply<'a> {
     fn says_fault(&self) -> bool {
         self.fields
             .last()
-            .is_some_and(|it| it.eq_ignore_ascii_case("FAULT"))
+            .is_some_and(|field| field.eq_ignore_ascii_case("FAULT"))
     }
 
     /// A record that fails its checksum is kept with whatever can be read of it.
@@ -166,7 +168,7 @@ pub(super) fn live(fields: &[String]) -> Option<Live> {
 fn three_numbers(text: &str) -> Option<[i16; 3]> {
     let numbers: Option<Vec<_>> = text
         .split(['/', ':', '-', '.'])
-        .map(|it| it.trim().parse().ok())
+        .map(|part| part.trim().parse().ok())
         .collect();
     numbers?.try_into().ok()
 }
@@ -177,7 +179,7 @@ pub(super) fn date(text: &str) -> Option<Date> {
 }
 
 pub(super) fn time(text: &str) -> Option<Time> {
-    let [hour, minute, second] = three_numbers(text)?.map(|it| i8::try_from(it).ok());
+    let [hour, minute, second] = three_numbers(text)?.map(|number| i8::try_from(number).ok());
     Time::new(hour?, minute?, second?, 0).ok()
 }
 
@@ -330,7 +332,10 @@ mod tests {
             (amount("1000"), Some(amount("15")), Some(amount("835.2")))
         );
         assert_eq!(meter("1O00.0", "OK"), None);
-        assert!(meter("1O00.0", "FAULT").is_some_and(|it| it.damaged && it.net == amount("990")));
+        assert!(
+            meter("1O00.0", "FAULT")
+                .is_some_and(|batch| batch.damaged && batch.net == amount("990"))
+        );
     }
 
     proptest! {

@@ -17,7 +17,7 @@ fn parameters(argument: &str) -> Answered<Vec<String>> {
         false => argument.split_whitespace().collect(),
     };
     let fits = |part: &&str| {
-        part.len() <= MAX_FIELD_BYTES && part.bytes().all(|it| (b' '..=b'~').contains(&it))
+        part.len() <= MAX_FIELD_BYTES && part.bytes().all(|byte| (b' '..=b'~').contains(&byte))
     };
     match parts.iter().all(fits) {
         true => Ok(parts.into_iter().map(str::to_owned).collect()),
@@ -79,15 +79,15 @@ fn name_fields(names: &str, values: &[String]) -> NamedFields {
     let split = |names| str::split_terminator(names, '|');
     let mut spare = values
         .len()
-        .saturating_sub(split(once).filter(|it| !it.ends_with('?')).count());
+        .saturating_sub(split(once).filter(|name| !name.ends_with('?')).count());
     let is_used = |name: &&str| {
         !name.ends_with('?') || spare.checked_sub(1).inspect(|left| spare = *left).is_some()
     };
     let once = split(once)
         .filter(is_used)
-        .map(|it| it.trim_end_matches('?').to_owned());
-    let rounds =
-        (1..=values.len()).flat_map(|round| split(repeated).map(move |it| format!("{it} {round}")));
+        .map(|name| name.trim_end_matches('?').to_owned());
+    let rounds = (1..=values.len())
+        .flat_map(|round| split(repeated).map(move |name| format!("{name} {round}")));
     let mut names = once.chain(rounds);
     let field = |(position, value): (usize, &String)| {
         let name = names.next().unwrap_or_else(|| format!("Field {position}"));
@@ -147,7 +147,7 @@ mod tests {
         let expected = "AA AD AI AL AM AN AO AR AS AT AV BR BT CA CC CL CM CO CP CR CS DC DM DN DP DT ENQ \
             FL FR GA GD GH GI GK GN GO GT HT IA ID IN IP IS IT IV LA LD LE LP LT LV MC MI MN MR MS NT OA OC \
             OP PB PR PS RA RC RD RF RO RS RT SA SC SF SL SM SO SR ST SV SW SY TA TB TC TD TF TI TS TT VC";
-        let mut codes: Vec<_> = table::COMMANDS.iter().map(|it| it.code).collect();
+        let mut codes: Vec<_> = table::COMMANDS.iter().map(|command| command.code).collect();
         codes.sort_unstable();
         assert_eq!(codes.join(" "), expected);
     }

@@ -162,7 +162,7 @@ impl Answer {
                 ];
                 let products = products
                     .into_iter()
-                    .map(|it| Some((it, digits.small(2)?)))
+                    .map(|product| Some((product, digits.small(2)?)))
                     .collect::<Option<_>>()?;
                 Self::Identity(Identity {
                     head_type,
@@ -195,7 +195,7 @@ impl Answer {
 }
 
 fn parse_status(protocol_type: u8, digits: &mut Digits) -> Option<HeadStatus> {
-    let manual = digits.byte().filter(|it| matches!(it, b'F' | b'G'))? == b'G';
+    let manual = digits.byte().filter(|mode| matches!(mode, b'F' | b'G'))? == b'G';
     let flags = digits.byte()?;
     let bit = |number: u8| flags >> number & 1 == 1;
     Some(HeadStatus {

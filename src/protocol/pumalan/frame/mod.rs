@@ -100,7 +100,7 @@ fn open_envelope<'a>(before: &[u8], bytes: &'a [u8]) -> Result<(Number, &'a [u8]
         // A byte that fails its parity reads as zero, which the check cannot see.
         _ if body
             .iter()
-            .any(|it| !(0x20..=0x7F).contains(it) && *it != ESC) =>
+            .any(|byte| !(0x20..=0x7F).contains(byte) && *byte != ESC) =>
         {
             Err(FrameError::Shape)
         }

@@ -9,7 +9,7 @@ use crate::scenarios::{bytes, captured_frames, seeded};
 const SALE: &str = "02 33 46 34 39 33 34 31 30 30 30 30 32 30 30 39 38 33 31 23 03 5D";
 
 fn parse(message: &str) -> Option<Answer> {
-    Answer::parse(message.as_bytes()).map(|it| it.1)
+    Answer::parse(message.as_bytes()).map(|(_, answer)| answer)
 }
 
 fn credit(amount: u64, volume: u64, prices: &[(u8, u64)], options: u8, extended: bool) -> Request {
@@ -36,7 +36,7 @@ fn a_frame_is_checked_from_its_group_to_its_end() {
         encode(31, Number(9), &Request::Poll),
         bytes("04 30 4E 02 39 50 03 16")
     );
-    assert_eq!([0, 8, 9].map(|it| Number(it).next().0), [1, 9, 1]);
+    assert_eq!([0, 8, 9].map(|number| Number(number).next().0), [1, 9, 1]);
 }
 
 #[test]
@@ -127,8 +127,9 @@ fn a_delivery_has_its_least_significant_digits_first() {
 #[test]
 fn a_delivery_with_any_byte_lost_doubled_or_changed_is_refused() {
     let sale = bytes(SALE);
-    let is_read =
-        |frame: &[u8]| open_answer(frame).is_ok_and(|it| Answer::parse(it.1[0]).is_some());
+    let is_read = |frame: &[u8]| {
+        open_answer(frame).is_ok_and(|(_, messages)| Answer::parse(messages[0]).is_some())
+    };
     for position in 0..sale.len() {
         let (mut lost, mut doubled, mut changed) = (sale.clone(), sale.clone(), sale.clone());
         lost.remove(position);
@@ -230,7 +231,7 @@ proptest! {
         let answer = [b"\x021", body.as_bytes(), b"\x03"].concat();
         let request = [b"00", &answer[..]].concat();
         let all = [&answer[..], &[check_of(&answer), EOT], &request, &[check_of(&request)], &noise].concat();
-        let frames: Vec<u8> = PumaDecoder.explain(None, &all).into_iter().flat_map(|it| it.0).collect();
+        let frames: Vec<u8> = PumaDecoder.explain(None, &all).into_iter().flat_map(|(bytes, _)| bytes).collect();
         prop_assert_eq!(frames, all);
     }
 }

@@ -17,11 +17,15 @@ const LARGEST_AMOUNT: u64 = 999;
 
 /// A credit of nothing, which ends a head's call.
 pub(super) fn refusal(head: &Head) -> Request {
-    let extended = head.call.as_ref().is_some_and(|it| it.extended);
+    let extended = head.call.as_ref().is_some_and(|call| call.extended);
     Request::Credit(Credit {
         amount: 0,
         volume: 0,
-        prices: head.listed_products.iter().map(|it| (*it, 0)).collect(),
+        prices: head
+            .listed_products
+            .iter()
+            .map(|product| (*product, 0))
+            .collect(),
         options: head.settings.credit_options(false),
         extended,
     })
@@ -66,9 +70,12 @@ pub(super) fn authorize(turn: &mut Turn) -> Exchange {
         .pump
         .call
         .as_ref()
-        .is_some_and(|it| it.selected.is_some());
+        .is_some_and(|call| call.selected.is_some());
     if lifted.map_or(selected, |hose| !order.hoses.contains(&hose)) {
-        turn.pump.call.iter_mut().for_each(|it| it.declined = true);
+        turn.pump
+            .call
+            .iter_mut()
+            .for_each(|call| call.declined = true);
         turn.session.notice(WRONG_NOZZLE);
         return Ok(());
     }
@@ -80,7 +87,9 @@ pub(super) fn authorize(turn: &mut Turn) -> Exchange {
                 hose: lifted,
                 ..SaleWatch::default()
             };
-            notice.into_iter().for_each(|it| turn.session.notice(it));
+            notice
+                .into_iter()
+                .for_each(|notice| turn.session.notice(notice));
             if select(turn, &Request::Credit(credit))? {
                 show(turn);
             }
@@ -97,7 +106,7 @@ fn plan(
 ) -> Result<(Credit, Option<String>), String> {
     let (head, settings) = (&*turn.pump, &turn.pump.settings);
     let price_of = |hose| turn.session.price_of(hose, order.level);
-    let dearest = order.hoses.iter().filter_map(|it| price_of(*it)).max();
+    let dearest = order.hoses.iter().filter_map(|hose| price_of(*hose)).max();
     let price = lifted
         .map_or(dearest, price_of)
         .ok_or("This grade has no price at this level. Set one.")?;
@@ -119,23 +128,23 @@ fn plan(
         // A price of zero leaves the head's own as it is.
         let digits = own_price
             .filter(|_| !settings.has_own_prices)
-            .map_or(Some(0), |it| settings.price.exact_digits(it));
+            .map_or(Some(0), |price| settings.price.exact_digits(price));
         let digits = digits.ok_or("The pump cannot show this grade's price. Change the price.")?;
         // Where money went as a volume, a dearer hose would run past it.
-        let allowed = hose.is_some_and(|it| order.hoses.contains(&it))
-            && own_price.is_some_and(|it| !converted || it <= price);
+        let allowed = hose.is_some_and(|hose| order.hoses.contains(&hose))
+            && own_price.is_some_and(|other| !converted || other <= price);
         let open = allowed || head.kind == Some(HeadKind::Mixer);
         Ok::<_, &str>((if open { product } else { Product::NONE }, digits))
     };
-    let extended = head.call.as_ref().is_some_and(|it| it.extended);
+    let extended = head.call.as_ref().is_some_and(|call| call.extended);
     let prices = match extended {
         true => head
             .listed_products
             .iter()
-            .map(|it| {
+            .map(|product| {
                 entry(
-                    *it,
-                    head.hose_of(*it)
+                    *product,
+                    head.hose_of(*product)
                         .or(lifted.filter(|_| head.listed_products.len() == 1)),
                 )
             })

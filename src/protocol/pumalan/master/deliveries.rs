@@ -59,9 +59,9 @@ impl Deliveries {
     ) -> (bool, bool) {
         let deliveries = messages
             .iter()
-            .filter(|it| Answer::begins_like_a_delivery(it));
+            .filter(|bytes| Answer::begins_like_a_delivery(bytes));
         let offered: Vec<String> = deliveries
-            .map(|it| String::from_utf8_lossy(it).into())
+            .map(|bytes| String::from_utf8_lossy(bytes).into())
             .collect();
         self.times_offered = if offered == self.offered && !renumbered {
             self.times_offered.saturating_add(1)
@@ -83,7 +83,8 @@ impl Deliveries {
 
     /// Two equal messages in one answer are two sales.
     fn next_unstored(&self) -> Option<&String> {
-        let count = |list: &[String], text: &String| list.iter().filter(|it| *it == text).count();
+        let count =
+            |list: &[String], text: &String| list.iter().filter(|listed| *listed == text).count();
         self.offered
             .iter()
             .find(|text| count(&self.offered, text) > count(&self.stored, text))
@@ -118,7 +119,7 @@ fn hand_over(turn: &mut Turn, delivery: &Delivery) {
         session.end_trial();
     }
     let order = session.sent.as_ref().filter(|_| !delivery.manual);
-    let level = order.map_or(Level::One, |it| it.level);
+    let level = order.map_or(Level::One, |order| order.level);
     let mut figures = head.settings.figures(delivery, Hose(1), level);
     let sale = if delivery.manual {
         SaleWatch::default()
@@ -127,8 +128,8 @@ fn hand_over(turn: &mut Turn, delivery: &Delivery) {
     };
     let credited_hose = sale
         .hose
-        .filter(|it| delivery.product == Some(head.product_on(*it)));
-    let named_hose = credited_hose.or(delivery.product.and_then(|it| head.hose_of(it)));
+        .filter(|hose| delivery.product == Some(head.product_on(*hose)));
+    let named_hose = credited_hose.or(delivery.product.and_then(|product| head.hose_of(product)));
     // A mixture names its oil, not its product, and comes from the first hose.
     let only_first = delivery.product.is_none()
         || head.kind == Some(HeadKind::Mixer)
@@ -143,7 +144,7 @@ fn hand_over(turn: &mut Turn, delivery: &Delivery) {
         && session.config.grade_on(figures.hose).is_some();
     let total = delivery
         .total
-        .filter(|it| is_witness && delivery.product.is_some() && *it > 0);
+        .filter(|total| is_witness && delivery.product.is_some() && *total > 0);
     let wanted_in_full = session.meters_wanted || total.is_none();
     session.watch.evidence.announced = true;
     session.watch.evidence.certain = true;
@@ -155,7 +156,7 @@ fn hand_over(turn: &mut Turn, delivery: &Delivery) {
         figures: Some(figures),
         meters: total
             .filter(|_| !wanted_in_full)
-            .map(|it| vec![Settings::meter(figures.hose, it, decimals)]),
+            .map(|total| vec![Settings::meter(figures.hose, total, decimals)]),
         pump_error: None,
         memo: Some(head.memo()),
         made_alone: delivery.manual,
@@ -163,7 +164,9 @@ fn hand_over(turn: &mut Turn, delivery: &Delivery) {
     head.meters.clear();
     head.owe_enabling();
     (head.status_due, head.drained) = (true, false);
-    head.status.iter_mut().for_each(|it| it.delivering = false);
+    head.status
+        .iter_mut()
+        .for_each(|status| status.delivering = false);
 }
 
 #[cfg(test)]

@@ -142,7 +142,7 @@ impl Head {
         let products: String = self
             .listed_products
             .iter()
-            .map(|it| char::from(it.byte()))
+            .map(|product| char::from(product.byte()))
             .collect();
         [&[products], self.deliveries.stored()].concat().join("\n")
     }
@@ -208,13 +208,13 @@ impl Head {
     }
 
     pub(super) fn is_manual(&self) -> bool {
-        self.status.is_some_and(|it| it.manual)
+        self.status.is_some_and(|status| status.manual)
     }
 
     /// In manual mode the head delivers whenever its nozzle is out.
     pub(super) fn is_delivering(&self) -> bool {
         self.status
-            .is_some_and(|it| it.delivering || it.manual && it.nozzle_out)
+            .is_some_and(|status| status.delivering || status.manual && status.nozzle_out)
     }
 
     /// No delivery is under way, and none is waiting to be announced.

@@ -25,7 +25,7 @@ enum Inquiry {
 fn inquire(turn: &mut Turn, request: &Request) -> Exchange<Inquiry> {
     let answer = exchange(turn, request)?
         .into_iter()
-        .find(|it| answers(request, it));
+        .find(|answer| answers(request, answer));
     let failures = &mut turn.pump.failures;
     *failures = if answer.is_some() {
         0
@@ -45,11 +45,22 @@ pub(super) fn identify(turn: &mut Turn) -> Exchange {
     let Inquiry::Answered(Answer::Identity(identity)) = inquiry else {
         return Ok(());
     };
-    note_products(turn, identity.products.iter().map(|it| it.0).collect());
+    note_products(
+        turn,
+        identity
+            .products
+            .iter()
+            .map(|(product, _)| *product)
+            .collect(),
+    );
     if identity.head_type == MIXER {
         note_mixer(turn);
     }
-    for (product, code) in identity.products.into_iter().filter(|it| it.1 != 0) {
+    for (product, code) in identity
+        .products
+        .into_iter()
+        .filter(|(_, share)| *share != 0)
+    {
         turn.session.notice(format!(
             "For product {}, the pump reports {}.",
             words::product(product),
@@ -71,14 +82,14 @@ pub(super) fn read_totals(turn: &mut Turn) -> Exchange {
         true => {
             hoses
                 .iter()
-                .filter(|it| head.product_on(**it) == head.product_on(*hose))
+                .filter(|other| head.product_on(**other) == head.product_on(*hose))
                 .count()
                 == 1
                 && head.hose_of(head.product_on(*hose)).is_some()
         }
         false => hose.0 == 1,
     };
-    let is_unread = |hose: &_| head.meters.iter().all(|it| it.hose != *hose);
+    let is_unread = |hose: &_| head.meters.iter().all(|meter| meter.hose != *hose);
     let next = hoses.iter().copied().filter(has_own_total).find(is_unread);
     if let Some(hose) = next.filter(|_| head.kind.is_some_and(HeadKind::has_meters)) {
         match inquire(turn, &Request::Totals(head.product_on(hose)))? {
@@ -94,7 +105,7 @@ pub(super) fn read_totals(turn: &mut Turn) -> Exchange {
                 let last_sale = turn
                     .session
                     .last_figures
-                    .map(|it| it.volume)
+                    .map(|figures| figures.volume)
                     .unwrap_or_default();
                 let is_expected = |last: &Volume| {
                     *last == meter.volume.value || meter.volume.moved_by(*last, last_sale)

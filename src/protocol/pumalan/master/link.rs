@@ -194,11 +194,15 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
     turn.pump.link.has_numbered_answers |= renumbered;
     let answers: Vec<_> = messages
         .iter()
-        .filter_map(|it| Some(Answer::parse(it)?.1))
+        .filter_map(|bytes| Some(Answer::parse(bytes)?.1))
         .collect();
     // Any other answer may be an earlier one again, or may come ahead of a kept sale.
-    let is_a_polls_own =
-        |it: &Answer| matches!(it, Answer::Nothing | Answer::Call | Answer::CallFor { .. });
+    let is_a_polls_own = |answer: &Answer| {
+        matches!(
+            answer,
+            Answer::Nothing | Answer::Call | Answer::CallFor { .. }
+        )
+    };
     let has_no_more =
         *request == Request::Poll && !answers.is_empty() && answers.iter().all(is_a_polls_own);
     let (acknowledge, changed) = turn.pump.deliveries.take_in(
@@ -231,15 +235,19 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
 }
 
 fn is_good(turn: &Turn, request: &Request, frame: &[u8]) -> bool {
-    let is_suspect =
-        |messages: Vec<&[u8]>| messages.iter().any(|it| may_be_a_damaged_sale(request, it));
-    open_ours(turn, frame).is_some_and(|it| frame == turn.pump.link.refused || !is_suspect(it.1))
+    let is_suspect = |messages: Vec<&[u8]>| {
+        messages
+            .iter()
+            .any(|bytes| may_be_a_damaged_sale(request, bytes))
+    };
+    open_ours(turn, frame)
+        .is_some_and(|opened| frame == turn.pump.link.refused || !is_suspect(opened.1))
 }
 
 /// Two errors can cancel in the check, and a sale that is acknowledged as something else is gone.
 /// So a long message that nothing asked for has to come twice alike.
 fn may_be_a_damaged_sale(request: &Request, message: &[u8]) -> bool {
-    let is_expected = Answer::parse(message).is_some_and(|it| answers(request, &it.1));
+    let is_expected = Answer::parse(message).is_some_and(|(_, answer)| answers(request, &answer));
     message.len() >= SHORTEST_DAMAGED_SALE
         && !is_expected
         && !Answer::begins_like_a_delivery(message)
@@ -248,7 +256,8 @@ fn may_be_a_damaged_sale(request: &Request, message: &[u8]) -> bool {
 /// The frame's number and messages, if it is whole and no message names another head.
 fn open_ours<'a>(turn: &Turn, frame: &'a [u8]) -> Option<(Number, Vec<&'a [u8]>)> {
     let ours = address_byte(turn.session.config.address);
-    let is_foreign = |message: &&[u8]| Answer::parse(message).is_some_and(|it| it.0 != ours);
+    let is_foreign =
+        |message: &&[u8]| Answer::parse(message).is_some_and(|(sender, _)| sender != ours);
     open_answer(frame)
         .ok()
         .filter(|(_, messages)| !messages.iter().any(is_foreign))

@@ -38,18 +38,18 @@ fn wanted(turn: &Turn, several: bool) -> (Vec<(Product, HosePrice)>, Vec<HosePri
         .session
         .prices
         .iter()
-        .filter(|it| it.level == Level::One);
-    let exists = |it: &&HosePrice| match several {
+        .filter(|price| price.level == Level::One);
+    let exists = |price: &&HosePrice| match several {
         true => turn
             .pump
             .listed_products
-            .contains(&turn.pump.product_on(it.hose)),
-        false => it.hose.0 == 1,
+            .contains(&turn.pump.product_on(price.hose)),
+        false => price.hose.0 == 1,
     };
     let (present, missing): (Vec<&HosePrice>, Vec<_>) = first_level.partition(exists);
     let present = present
         .into_iter()
-        .map(|it| (turn.pump.product_on(it.hose), *it))
+        .map(|price| (turn.pump.product_on(price.hose), *price))
         .collect();
     (present, missing.into_iter().copied().collect())
 }
@@ -82,7 +82,7 @@ fn plan(turn: &Turn, several: bool) -> Option<VecDeque<(Request, u64)>> {
             ],
             false => [Request::Price(digits), Request::Status],
         };
-        steps.extend(requests.map(|it| (it, digits)));
+        steps.extend(requests.map(|request| (request, digits)));
     }
     Some(steps)
 }
@@ -128,12 +128,12 @@ pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
         true => corrections(
             exchange(turn, &request)?
                 .iter()
-                .find(|it| answers(&request, it)),
+                .find(|answer| answers(&request, answer)),
             digits,
         ),
         false => select(turn, &request).map(|_| Some(Vec::new()))?,
     };
-    let has_failed = first.as_ref().is_none_or(|it| !it.is_empty());
+    let has_failed = first.as_ref().is_none_or(|requests| !requests.is_empty());
     if is_for_manual_mode {
         let failures = &mut turn.pump.manual_price_failures;
         *failures = if has_failed { *failures + 1 } else { 0 };
@@ -150,7 +150,7 @@ pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
         first
             .into_iter()
             .flatten()
-            .for_each(|it| work.steps.push_front((it, digits)));
+            .for_each(|request| work.steps.push_front((request, digits)));
     } else if request.is_polling() {
         work.failures = 0;
     }
@@ -192,9 +192,9 @@ fn corrections(answer: Option<&Answer>, digits: u64) -> Option<Vec<Request>> {
                 (credit, PriceKind::ManualCredit),
                 (cash, PriceKind::ManualCash),
             ];
-            let wrong = kinds.into_iter().filter(|it| it.0 != digits);
+            let wrong = kinds.into_iter().filter(|(held, _)| *held != digits);
             wrong
-                .map(|it| Request::ProductPrice(it.1, product, digits))
+                .map(|(_, price_kind)| Request::ProductPrice(price_kind, product, digits))
                 .collect()
         }
         _ => Vec::new(),
@@ -212,7 +212,7 @@ fn confirm(turn: &mut Turn, several: bool) {
         .prices
         .iter()
         .copied()
-        .filter(|it| !missing.contains(&it.hose))
+        .filter(|price| !missing.contains(&price.hose))
         .collect();
     let failure = (!missing.is_empty()).then(|| {
         format!(

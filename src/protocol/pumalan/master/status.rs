@@ -30,7 +30,9 @@ pub(super) fn next_poll(turn: &mut Turn) -> Request {
         head.kind.is_some_and(HeadKind::has_running_figures) && head.sale.running_misses < TRIES;
     let watched = head.call.is_some()
         || turn.session.sent.is_some()
-        || head.status.is_none_or(|it| it.nozzle_out || it.in_error);
+        || head
+            .status
+            .is_none_or(|status| status.nozzle_out || status.in_error);
     match head.polls % 8 {
         _ if !turn.session.presence.is_online() => Request::Status,
         _ if !head.link.is_in_step() || !head.deliveries.is_clear() => Request::Poll,
@@ -105,16 +107,16 @@ pub(super) fn note_answers(turn: &mut Turn, request: &Request, answers: &[Answer
         }
     }
     if *request == Request::Poll && !answers.is_empty() && turn.pump.deliveries.is_clear() {
-        let is_calling = answers.iter().any(|it| {
+        let is_calling = answers.iter().any(|answer| {
             matches!(
-                it,
+                answer,
                 Answer::Call | Answer::CallFor { .. } | Answer::Status(_)
             )
         });
         let has_stopped_calling = !is_calling && !turn.pump.tells_of_nozzle;
         turn.pump
             .call
-            .take_if(|it| it.repeated && has_stopped_calling);
+            .take_if(|call| call.repeated && has_stopped_calling);
     }
 }
 
@@ -155,7 +157,7 @@ fn note_call(turn: &mut Turn, selected: Option<Product>, extended: bool) {
     let declined = head
         .call
         .as_ref()
-        .is_some_and(|it| it.declined && it.selected == selected);
+        .is_some_and(|call| call.declined && call.selected == selected);
     head.call = Some(Call {
         selected,
         extended,
@@ -166,7 +168,7 @@ fn note_call(turn: &mut Turn, selected: Option<Product>, extended: bool) {
     });
     head.status
         .iter_mut()
-        .for_each(|it| (it.nozzle_out, it.delivering) = (true, false));
+        .for_each(|status| (status.nozzle_out, status.delivering) = (true, false));
     if head.sale.credited {
         head.status_due |= head.sale.left_at.is_none();
         head.sale.left_at.get_or_insert(now);
@@ -190,15 +192,15 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
         session.report(Report::Capabilities(head.settings.capabilities(head.kind)));
     }
     // A head offers its status when it has started, and has then lost its automatic prices.
-    let wrong_price =
-        !kind.has_several_products() && head.prices.shown.is_some_and(|it| it != status.price);
+    let wrong_price = !kind.has_several_products()
+        && head.prices.shown.is_some_and(|shown| shown != status.price);
     if !asked_for || wrong_price && !status.delivering && !status.manual {
         (session.prices_due, head.prices) = (true, PriceWork::default());
     }
-    if status.manual && !before.is_some_and(|it| it.manual) {
+    if status.manual && !before.is_some_and(|status| status.manual) {
         session.notice("The pump is in manual mode: it sells on its own and ignores stops. Its sales are stored.");
     }
-    session.prices_due |= !status.manual && before.is_some_and(|it| it.manual);
+    session.prices_due |= !status.manual && before.is_some_and(|status| status.manual);
     head.tells_of_nozzle |= status.nozzle_out;
     head.is_call_in_doubt &= status.nozzle_out;
     let is_hung_up = !status.nozzle_out && head.tells_of_nozzle;
@@ -233,7 +235,7 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
         (head.sale.left_at, head.drained) = (Some(now), false);
     }
     head.sale.credited |= status.delivering && session.sent.is_some();
-    head.drained &= !status.delivering && before.is_some_and(|it| !it.delivering);
+    head.drained &= !status.delivering && before.is_some_and(|status| !status.delivering);
     match status.error {
         LOST_MESSAGE => {
             head.link.reset();
@@ -275,9 +277,9 @@ pub(super) fn show(turn: &mut Turn) {
     let lifted = lifted_hose(turn);
     let (head, session) = (&*turn.pump, &mut *turn.session);
     let in_sale = session.sent.is_some() && head.sale.credited && head.sale.left_at.is_none();
-    let fault = head
-        .status
-        .filter(|it| it.in_error && !matches!(it.error, LOST_MESSAGE | LOST_DATA | NOT_POLLED));
+    let fault = head.status.filter(|status| {
+        status.in_error && !matches!(status.error, LOST_MESSAGE | LOST_DATA | NOT_POLLED)
+    });
     let state = match fault {
         _ if !head.deliveries.is_clear() && head.call.is_none() => PumpState::Idle,
         // Nothing is known until it has given its status.
@@ -295,7 +297,7 @@ pub(super) fn show(turn: &mut Turn) {
     session.saw_for_sure(state);
     if head.is_manual() {
         session.refuse_waiting("The pump is in manual mode. Switch it to automatic.");
-    } else if head.call.as_ref().is_none_or(|it| it.declined) {
+    } else if head.call.as_ref().is_none_or(|call| call.declined) {
         session.hold_for_nozzle();
     }
     let is_in_vain = |call: &&mut Call| {

@@ -25,7 +25,7 @@ pub(super) fn look_at_head(turn: &mut Turn) -> Exchange<Option<Found>> {
     }
     let products = u8::try_from(turn.pump.listed_products.len())
         .ok()
-        .filter(|it| *it > 0);
+        .filter(|count| *count > 0);
     let (kind, hoses) = match turn.pump.kind {
         None => ("with a sale waiting to be read", None),
         Some(HeadKind::Standard) => ("standard", Some(1)),

@@ -117,8 +117,8 @@ impl Extended {
         match *self {
             Self::Choose { credit, hose } => {
                 let hose = hose
-                    .filter(|it| (1..=4).contains(it))
-                    .map_or(8, |it| it - 1);
+                    .filter(|hose| (1..=4).contains(hose))
+                    .map_or(8, |hose| hose - 1);
                 vec![0x01, (1 + u8::from(credit)) << 4 | hose]
             }
             Self::Reserve => vec![0x10],

@@ -58,7 +58,7 @@ pub(super) fn undouble(bytes: &[u8]) -> Result<Vec<u8>, FrameError> {
 /// Two decimal digits a byte, least significant byte first.
 fn to_bcd(number: u64, bytes: u32) -> impl DoubleEndedIterator<Item = u8> {
     let pair = move |place| (number / 100_u64.pow(place) % 100) as u8;
-    (0..bytes).map(pair).map(|it| it / 10 * 16 + it % 10)
+    (0..bytes).map(pair).map(|pair| pair / 10 * 16 + pair % 10)
 }
 
 pub(super) fn from_bcd(bytes: &[u8]) -> Option<u64> {

@@ -19,7 +19,9 @@ pub(crate) fn parse_id(bytes: &[u8]) -> Option<u8> {
 
 /// The UK blender's hoses are numbered as its prices are sent: high, blended, low.
 pub(crate) fn uk_hose(product: u8) -> Option<Hose> {
-    let position = [0x20, 0x40, 0x80].iter().position(|it| *it == product)?;
+    let position = [0x20, 0x40, 0x80]
+        .iter()
+        .position(|code| *code == product)?;
     Some(Hose(position as u8 + 1))
 }
 

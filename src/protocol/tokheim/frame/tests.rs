@@ -19,7 +19,7 @@ const LIMITS: Display = Display {
 /// The words for a command and then for its reply, both given without complements.
 fn explain(command: &str, reply: &str) -> [String; 2] {
     let mut decoder = TokheimDecoder::default();
-    [command, reply].map(|it| decoder.explain(None, &double(&bytes(it))).remove(0).1)
+    [command, reply].map(|hex| decoder.explain(None, &double(&bytes(hex))).remove(0).1)
 }
 
 #[test]
@@ -147,7 +147,7 @@ fn statuses_are_read_by_their_bits() {
         assert!(
             bytes(codes)
                 .into_iter()
-                .all(|it| Status::of_byte(it) == Some(expected)),
+                .all(|code| Status::of_byte(code) == Some(expected)),
             "{codes}"
         );
     }
@@ -262,7 +262,7 @@ proptest! {
         changed[at] ^= mask;
         lost.remove(at);
         doubled.insert(at, sent[at]);
-        prop_assert!([changed, lost, doubled].iter().all(|it| undouble(it).is_err()));
+        prop_assert!([changed, lost, doubled].iter().all(|bytes| undouble(bytes).is_err()));
     }
 
     #[test]

@@ -60,11 +60,11 @@ impl Link {
                 turn.pump.hose_locked = true;
                 let byte = self
                     .ask(turn, &Command::LiftedHose(board), 1)?
-                    .and_then(|it| it.first().copied());
-                let byte = byte.filter(|it| (1..=8).contains(&(it & 0x7F)));
-                byte.map(|it| Lifted {
-                    hose: Hose(it & 0x7F),
-                    credit: credit || it & 0x80 != 0,
+                    .and_then(|bytes| bytes.first().copied());
+                let byte = byte.filter(|byte| (1..=8).contains(&(byte & 0x7F)));
+                byte.map(|byte| Lifted {
+                    hose: Hose(byte & 0x7F),
+                    credit: credit || byte & 0x80 != 0,
                 })
             }
             // A UK blender names its product in its status, unless it has only one.

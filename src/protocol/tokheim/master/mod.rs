@@ -69,10 +69,16 @@ impl Dialogue for Link {
     }
 
     fn begin_cycle(&mut self, wire: &mut Wire, points: &[Point<Pump>]) -> Exchange {
-        let online = || points.iter().filter(|it| it.session.presence.is_online());
-        self.refresh_needed = online().any(|it| it.pump.layout.is_some_and(Layout::needs_refresh));
+        let online = || {
+            points
+                .iter()
+                .filter(|point| point.session.presence.is_online())
+        };
+        self.refresh_needed =
+            online().any(|point| point.pump.layout.is_some_and(Layout::needs_refresh));
         // A board refreshes when it hears another address asked, so one alone needs a stand-in.
-        let is_spare = |address: &u8| online().all(|it| it.session.config.address != *address);
+        let is_spare =
+            |address: &u8| online().all(|point| point.session.config.address != *address);
         match (1..=16).rev().find(is_spare) {
             Some(spare) if self.refresh_needed && online().count() == 1 => {
                 self.prompt_refresh(wire, spare)

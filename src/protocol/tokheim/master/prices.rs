@@ -56,10 +56,11 @@ impl Link {
         }
         // With its handle up a dispenser may acknowledge prices and not take them.
         let handle_may_be_up = turn.pump.id.is_some_and(takes_prices_with_handle_up);
-        let takes_prices = |it: Status| it == Status::Idle || handle_may_be_up && it.is_at_rest();
+        let takes_prices =
+            |status: Status| status == Status::Idle || handle_may_be_up && status.is_at_rest();
         let Some(before) = self
             .display_data(turn, layout)?
-            .filter(|it| takes_prices(it.status) && !turn.stop_is_waiting())
+            .filter(|data| takes_prices(data.status) && !turn.stop_is_waiting())
         else {
             return Ok(());
         };
@@ -148,8 +149,10 @@ impl Link {
         }
         let display = Display { price, ..shown };
         self.set_display(turn, layout, display)?;
-        let after = self.display_data(turn, layout)?.and_then(|it| it.display);
-        Ok(after.is_some_and(|it| it.price == price))
+        let after = self
+            .display_data(turn, layout)?
+            .and_then(|data| data.display);
+        Ok(after.is_some_and(|display| display.price == price))
     }
 }
 
@@ -163,7 +166,7 @@ fn confirm(turn: &mut Turn, layout: Layout) {
     };
     let has_level = |level| level == Level::One || has_credit_prices(turn);
     let mut held = turn.session.prices.clone();
-    held.retain(|it| it.hose.0 <= max && has_level(it.level));
+    held.retain(|price| price.hose.0 <= max && has_level(price.level));
     let failure = turn.session.config.hoses().any(|(hose, _)| hose.0 > max).then(|| {
         format!("This kind of pump has no hose above {max}. Mend the point's grades or its \"layout\".")
     });

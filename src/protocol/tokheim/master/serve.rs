@@ -53,7 +53,7 @@ impl Link {
         let status_at = |position: usize| {
             let mut fields = named([("Status", words::status(*data.get(position)?))]);
             let island = data.get(position + 1).filter(|_| layout == Layout::Island);
-            fields.extend(island.map(|it| ("Island".into(), words::island_status(*it))));
+            fields.extend(island.map(|island| ("Island".into(), words::island_status(*island))));
             Some(fields)
         };
         Ok(match command {
@@ -63,7 +63,7 @@ impl Link {
             Command::DisplayData => status_at(layout.place_of_status(settings.width)),
             Command::Totals(kind) => words::totals(
                 &data,
-                kind.is_some_and(|it| it.blend_meters),
+                kind.is_some_and(|kind| kind.blend_meters),
                 |digits| Volume::from_digits(digits, volume).text(volume),
                 |digits| Money::from_digits(digits, money).text(money),
             ),
@@ -79,7 +79,10 @@ impl Link {
 fn known_answer(turn: &Turn, layout: Layout, call: &ServiceCall) -> Option<Answer> {
     let pump = &turn.pump;
     Some(match call.name.as_str() {
-        name if !services_of(Some(layout)).iter().any(|it| it.name == name) => {
+        name if !services_of(Some(layout))
+            .iter()
+            .any(|service| service.name == name) =>
+        {
             Err("This kind of pump has no such command.".into())
         }
         "identity" => Ok(named([
@@ -98,7 +101,7 @@ fn known_answer(turn: &Turn, layout: Layout, call: &ServiceCall) -> Option<Answe
             let ratio = pump
                 .settings
                 .blend(hose)
-                .map(|it| format!("{it} % of product 1"));
+                .map(|percent| format!("{percent} % of product 1"));
             (
                 format!("Hose {hose}"),
                 ratio.unwrap_or("not blended".into()),
@@ -154,10 +157,12 @@ fn lower_limit(turn: &Turn, layout: Layout, typed: &str) -> Result<Command, Stri
         money_decimals: settings.money.decimals,
         price_decimals: settings.price.decimals,
     };
-    let money = notation.read_money(typed).map_err(|it| it.to_string())?;
-    let limit = turn.session.sent.as_ref().and_then(|it| it.limit);
-    let exceeds =
-        limit.is_some_and(|it| it.is_exceeded_by(Some(money), Some(money.buys_at(shown.price))));
+    let money = notation
+        .read_money(typed)
+        .map_err(|error| error.to_string())?;
+    let limit = turn.session.sent.as_ref().and_then(|order| order.limit);
+    let exceeds = limit
+        .is_some_and(|limit| limit.is_exceeded_by(Some(money), Some(money.buys_at(shown.price))));
     if exceeds || money <= shown.money {
         return Err(
             "The amount must be above what is delivered, and within the sale's limit.".into(),

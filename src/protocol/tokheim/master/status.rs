@@ -18,7 +18,7 @@ impl Link {
     pub fn status(&mut self, turn: &mut Turn, layout: Layout) -> Exchange<Option<Status>> {
         let request = turn.pump.status_request(layout);
         if request == Command::DisplayData {
-            return Ok(self.display_data(turn, layout)?.map(|it| it.status));
+            return Ok(self.display_data(turn, layout)?.map(|data| data.status));
         }
         let data = self.status_command(turn, &request)?.unwrap_or_default();
         let status = data
@@ -225,7 +225,9 @@ pub(super) fn show(turn: &mut Turn) {
     let state = match pump.status {
         None => return,
         Some(Status::Idle | Status::HandleUp | Status::Uninitialised) => PumpState::Idle,
-        Some(Status::Calling { .. }) => PumpState::Calling(pump.call.lifted.map(|it| it.hose)),
+        Some(Status::Calling { .. }) => {
+            PumpState::Calling(pump.call.lifted.map(|lifted| lifted.hose))
+        }
         Some(Status::Authorized) if !session.watch.evidence.saw_flow => PumpState::Authorized,
         Some(Status::Authorized | Status::Delivering | Status::Terminated) => PumpState::Fueling,
         Some(Status::Halted) => PumpState::Stopped,

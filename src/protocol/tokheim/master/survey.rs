@@ -18,7 +18,7 @@ fn read_formats(data: &[u8], format: &PointFormat) -> Option<PointFormat> {
     let decimals = |size: u8| {
         let places = (size & 0x0F)
             .checked_sub(size >> 4)
-            .filter(|it| *it <= 3 && size != 0)?;
+            .filter(|places| *places <= 3 && size != 0)?;
         Some(Decimals::new(places as i8))
     };
     Some(PointFormat {
@@ -65,15 +65,15 @@ impl Link {
             true => self.ask(turn, &Command::Extended(Extended::Formats), MAX_REPLY)?,
             false => None,
         };
-        match told.and_then(|it| read_formats(&it, &found.format)) {
+        match told.and_then(|bytes| read_formats(&bytes, &found.format)) {
             Some(format) => found.format = format,
             None => {
                 found.last_sale = turn
                     .pump
                     .sale
                     .at_rest
-                    .map(|it| turn.pump.settings.figures(it, Hose(1), Level::One))
-                    .filter(|it| !it.is_empty())
+                    .map(|display| turn.pump.settings.figures(display, Hose(1), Level::One))
+                    .filter(|figures| !figures.is_empty())
             }
         }
         Ok(Some(found))
@@ -87,12 +87,12 @@ impl Link {
             MAX_REPLY,
         )?;
         let totals = data
-            .and_then(|it| parse_hose_totals(&it, layout.hoses_in_message()))
+            .and_then(|bytes| parse_hose_totals(&bytes, layout.hoses_in_message()))
             .unwrap_or_default();
         Ok((1..)
             .zip(totals)
-            .filter(|(_, it)| it.is_some_and(|it| it.volume > 0))
-            .map(|it| it.0)
+            .filter(|(_, other)| other.is_some_and(|totals| totals.volume > 0))
+            .map(|(hose, _)| hose)
             .max())
     }
 }

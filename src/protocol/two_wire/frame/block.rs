@@ -80,7 +80,11 @@ impl Block {
             Self::Special { function, message } => {
                 body.push(SPECIAL_FUNCTION);
                 let nibbles = function.nibbles_least_first().into_iter();
-                body.extend(nibbles.chain(message.iter().copied()).map(|it| DATA | it));
+                body.extend(
+                    nibbles
+                        .chain(message.iter().copied())
+                        .map(|nibble| DATA | nibble),
+                );
             }
         }
         let mut words = vec![START, DATA | length_nibble(body.len() + 5)];

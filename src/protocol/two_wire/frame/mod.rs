@@ -123,7 +123,9 @@ impl<'a> Cursor<'a> {
 
     fn level(&mut self) -> Result<Level, FrameError> {
         self.take("a price level", |word| {
-            Level::BOTH.into_iter().find(|it| level_word(*it) == word)
+            Level::BOTH
+                .into_iter()
+                .find(|level| level_word(*level) == word)
         })
     }
 
@@ -132,7 +134,7 @@ impl<'a> Cursor<'a> {
         let mut number = 0;
         for place in 0..count {
             let digit = self.take("a digit", |word| {
-                word.checked_sub(DATA).filter(|it| *it < 10)
+                word.checked_sub(DATA).filter(|digit| *digit < 10)
             });
             number += u64::from(digit?) * 10_u64.pow(place);
         }

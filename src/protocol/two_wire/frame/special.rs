@@ -93,7 +93,10 @@ impl Reply {
             address: Address::new(head >> 4),
             code: [head & 0x0F, code >> 4, code & 0x0F],
             blocks_to_come,
-            message: message.iter().flat_map(|it| [it >> 4, it & 0x0F]).collect(),
+            message: message
+                .iter()
+                .flat_map(|byte| [byte >> 4, byte & 0x0F])
+                .collect(),
         })
     }
 }

@@ -23,7 +23,7 @@ fn explain(frame: &[u8]) -> String {
     let lines = TwoWireDecoder.explain(None, frame);
     lines
         .into_iter()
-        .map(|it| it.1)
+        .map(|(_, meaning)| meaning)
         .collect::<Vec<_>>()
         .join(" | ")
 }
@@ -188,7 +188,7 @@ fn any_block() -> impl Strategy<Value = Block> {
         Just(Grades::Any),
         hose().prop_map(Grades::One),
         prop::collection::btree_set(hose(), 1..6)
-            .prop_map(|it| Grades::Range(it.into_iter().collect())),
+            .prop_map(|hoses| Grades::Range(hoses.into_iter().collect())),
     ];
     let kind = prop::sample::select(&[PresetKind::Money, PresetKind::Volume][..]);
     prop_oneof![
@@ -236,7 +236,7 @@ proptest! {
     fn the_decoder_accounts_for_every_byte_of_anything(
         noise in prop::collection::vec(prop_oneof![any::<u8>(), 0xE0..=0xFF_u8, 0xB0..=0xC6_u8, 0x8A..=0x8D_u8], 0..80),
     ) {
-        let frames: Vec<u8> = TwoWireDecoder.explain(None, &noise).into_iter().flat_map(|it| it.0).collect();
+        let frames: Vec<u8> = TwoWireDecoder.explain(None, &noise).into_iter().flat_map(|(bytes, _)| bytes).collect();
         prop_assert_eq!(frames, noise);
     }
 }

@@ -39,7 +39,7 @@ impl Command {
     pub fn of_word(word: u8) -> Option<Self> {
         use Command::*;
         let all = [Poll, Authorize, DataNext, Stop, Transaction, Totals, Live];
-        all.into_iter().find(|it| *it as u8 == word >> 4)
+        all.into_iter().find(|command| *command as u8 == word >> 4)
     }
 }
 

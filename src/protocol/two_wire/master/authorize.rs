@@ -228,8 +228,16 @@ fn refusal_of(block: &Block) -> &'static str {
 
 /// True if the pump might sell at another level unless told.
 fn needs_level(turn: &Turn, level: Level) -> bool {
-    let two_levels = turn.session.prices.iter().any(|it| it.level == Level::Two);
-    let last_sale = turn.pump.reading.last_transaction().map(|it| it.level);
+    let two_levels = turn
+        .session
+        .prices
+        .iter()
+        .any(|price| price.level == Level::Two);
+    let last_sale = turn
+        .pump
+        .reading
+        .last_transaction()
+        .map(|transaction| transaction.level);
     match turn.pump.level_set {
         Some(set) => set != level || last_sale != Some(level),
         None => two_levels || last_sale != Some(level),
@@ -330,7 +338,11 @@ fn plan(turn: &Turn, order: &Order, failures: u32) -> Result<Plan, String> {
 /// used whenever one hose is certain.
 fn volume_plan(turn: &Turn, order: &Order, volume: Volume) -> Result<Plan, String> {
     let (field, width) = turn.pump.format.volume_preset();
-    let lifted = turn.pump.nozzle.hose.filter(|it| order.hoses.contains(it));
+    let lifted = turn
+        .pump
+        .nozzle
+        .hose
+        .filter(|hose| order.hoses.contains(hose));
     let grades = match (order.hoses.as_slice(), lifted) {
         (&[hose], _) | (_, Some(hose)) => Grades::One(hose),
         _ if turn.pump.format.has_range_presets() => Grades::Range(order.hoses.clone()),

@@ -207,7 +207,7 @@ impl Link {
             word = wire.receive(patience)?;
         }
         let status = word
-            .filter(|it| Address::of_word(*it) == address)
+            .filter(|word| Address::of_word(*word) == address)
             .and_then(Status::of_word);
         if status.is_none() {
             wire.note_no_good_answer();
@@ -352,8 +352,9 @@ impl Link {
             if words.is_empty() && message.is_empty() {
                 return Ok(Special::Silent);
             }
-            let is_ours =
-                |it: &Reply| it.address == turn.pump.address && it.functions().contains(&function);
+            let is_ours = |reply: &Reply| {
+                reply.address == turn.pump.address && reply.functions().contains(&function)
+            };
             let Some(reply) = Reply::parse(&words).ok().filter(is_ours) else {
                 break;
             };

@@ -78,13 +78,15 @@ impl Dialogue for Link {
     }
 
     fn begin_cycle(&mut self, wire: &mut Wire, points: &[Point<Pump>]) -> Exchange {
-        let mut present = points.iter().filter(|it| it.pump.status.is_some());
-        self.all_pumps_fast = present.all(|it| it.pump.takes_fast_blocks());
+        let mut present = points.iter().filter(|point| point.pump.status.is_some());
+        self.all_pumps_fast = present.all(|point| point.pump.takes_fast_blocks());
         // A poll's echo is the same byte as a data error, so the doubt is settled at an address
         // where no pump is expected.
-        let is_spare = |address: &Address| points.iter().all(|it| it.pump.address != *address);
-        let silent =
-            |it: &Point<Pump>| it.session.presence.misses() > 0 || it.pump.errors_in_row > 0;
+        let is_spare =
+            |address: &Address| points.iter().all(|point| point.pump.address != *address);
+        let silent = |point: &Point<Pump>| {
+            point.session.presence.misses() > 0 || point.pump.errors_in_row > 0
+        };
         match (1..=16).rev().map(Address::new).find(is_spare) {
             Some(spare) if wire.echo_in_doubt() && points.iter().all(silent) => {
                 self.test_echo(wire, spare)

@@ -155,7 +155,7 @@ fn note_status(turn: &mut Turn, status: Status) {
     let early_order = session
         .waiting
         .as_ref()
-        .map(|it| it.id)
+        .map(|order| order.id)
         .filter(|_| status == Status::Off && !pump.needs_lift);
     let order_is_new = early_order.is_some()
         && std::mem::replace(&mut pump.prices_checked_for, early_order) != early_order;

@@ -45,12 +45,12 @@ impl Link {
             }
         }
         // Totals may list grades that the pump does not have.
-        let is_used = |it: &&GradeTotals| it.volume > 0 || it.level1_price > 0;
+        let is_used = |totals: &&GradeTotals| totals.volume > 0 || totals.level1_price > 0;
         found.hoses = totals
             .iter()
             .flatten()
             .filter(is_used)
-            .map(|it| it.hose.0)
+            .map(|totals| totals.hose.0)
             .max();
         found.description = "Two-Wire pump of an older kind".into();
         if let Some(Special::Message(message)) = &data {
@@ -77,8 +77,8 @@ impl Link {
             found.format.options.remove("money_digits");
         }
         found.last_sale = transaction
-            .map(|it| turn.pump.figures(&it))
-            .filter(|it: &Figures| !it.is_empty());
+            .map(|transaction| turn.pump.figures(&transaction))
+            .filter(|figures: &Figures| !figures.is_empty());
         Ok(Some(found))
     }
 }

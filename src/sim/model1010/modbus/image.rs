@@ -44,14 +44,20 @@ fn packed(text: &str) -> Vec<u16> {
         .collect()
 }
 
-fn clock_parts(it: DateTime) -> [u16; 6] {
-    let [day, month, hour, minute, second] =
-        [it.day(), it.month(), it.hour(), it.minute(), it.second()].map(|it| it as u16);
-    [day, month, it.year() as u16, hour, minute, second]
+fn clock_parts(time: DateTime) -> [u16; 6] {
+    let [day, month, hour, minute, second] = [
+        time.day(),
+        time.month(),
+        time.hour(),
+        time.minute(),
+        time.second(),
+    ]
+    .map(|part| part as u16);
+    [day, month, time.year() as u16, hour, minute, second]
 }
 
-fn screen_mode(it: &Instrument) -> u16 {
-    match (&it.overlay, it.stage) {
+fn screen_mode(instrument: &Instrument) -> u16 {
+    match (&instrument.overlay, instrument.stage) {
         (Some(overlay), _) if overlay.answer.is_some() => 10,
         (Some(overlay), _) => 1 + u16::from(overlay.asks),
         (_, Stage::AsksForDriver) => 17,
@@ -81,8 +87,12 @@ impl Image {
     }
 
     pub fn text(&self, first: u16, count: u16) -> String {
-        let bytes = (first..first + count).flat_map(|it| self.holding(it).to_be_bytes());
-        bytes.take_while(|it| *it != 0).map(char::from).collect()
+        let bytes =
+            (first..first + count).flat_map(|register| self.holding(register).to_be_bytes());
+        bytes
+            .take_while(|byte| *byte != 0)
+            .map(char::from)
+            .collect()
     }
 
     fn words(&mut self, first: u16, values: &[u16]) {
@@ -110,61 +120,73 @@ impl Image {
         put(&mut self.storage.holdings, first, &halves);
     }
 
-    pub fn draw(&mut self, it: &Instrument) {
-        self.low_word_first = it.traits.low_word_first;
+    pub fn draw(&mut self, instrument: &Instrument) {
+        self.low_word_first = instrument.traits.low_word_first;
         self.storage.clear_inputs();
-        self.longs(0, &[it.records.last_transaction]);
+        self.longs(0, &[instrument.records.last_transaction]);
         self.words(
             2,
             &[
-                screen_mode(it),
-                it.system_byte().into(),
-                it.totals.len() as u16,
-                it.arm_bits() >> 8,
+                screen_mode(instrument),
+                instrument.system_byte().into(),
+                instrument.totals.len() as u16,
+                instrument.arm_bits() >> 8,
             ],
         );
-        self.words(11, &[it.prompt_code(), u16::from(!it.stand_alone)]);
-        self.words(17, &[16 * u16::from(it.alarms != 0)]);
+        self.words(
+            11,
+            &[instrument.prompt_code(), u16::from(!instrument.stand_alone)],
+        );
+        self.words(17, &[16 * u16::from(instrument.alarms != 0)]);
         self.words(
             24,
             &packed(
-                it.overlay
+                instrument
+                    .overlay
                     .as_ref()
-                    .and_then(|it| it.answer.as_deref())
+                    .and_then(|overlay| overlay.answer.as_deref())
                     .unwrap_or_default(),
             ),
         );
         for (bit, coil) in (0..16).zip(&mut self.storage.coils) {
-            *coil = it.alarms & 0x8000 >> bit != 0;
+            *coil = instrument.alarms & 0x8000 >> bit != 0;
         }
-        put(&mut self.storage.holdings, 0, &clock_parts(it.clock()));
-        put(&mut self.storage.holdings, 570, &[it.first_arm.into()]);
+        put(
+            &mut self.storage.holdings,
+            0,
+            &clock_parts(instrument.clock()),
+        );
+        put(
+            &mut self.storage.holdings,
+            570,
+            &[instrument.first_arm.into()],
+        );
         [1, 2]
             .into_iter()
-            .for_each(|position| self.draw_arm(it, position));
-        if it.now < self.blank_until {
+            .for_each(|position| self.draw_arm(instrument, position));
+        if instrument.now < self.blank_until {
             return;
         }
         // The register that chooses a transaction holds the lower half of its number.
-        let mut transactions = it.records.transactions.values();
+        let mut transactions = instrument.records.transactions.values();
         if let Some(transaction) =
             transactions.rfind(|record| record.number as u16 == self.holding(6))
         {
-            self.draw_transaction(it, transaction);
+            self.draw_transaction(instrument, transaction);
         }
-        if let Some(batch) = it.records.batches.get(&self.holding(7)) {
-            self.draw_batch(it, batch);
+        if let Some(batch) = instrument.records.batches.get(&self.holding(7)) {
+            self.draw_batch(instrument, batch);
         }
     }
 
-    fn draw_arm(&mut self, it: &Instrument, position: u8) {
+    fn draw_arm(&mut self, instrument: &Instrument, position: u8) {
         let (index, shown, total) = (
             u16::from(position) - 1,
-            it.shown(position),
-            it.total(position),
+            instrument.shown(position),
+            instrument.total(position),
         );
-        let [rate, preset] =
-            [it.rate(position), shown.filling.preset].map(|it| (it as f32).to_bits());
+        let [rate, preset] = [instrument.rate(position), shown.filling.preset]
+            .map(|quantity| (quantity as f32).to_bits());
         self.longs(56 + 4 * index, &[whole(total), whole(net_of(total))]);
         self.longs(
             92 + 10 * index,
@@ -177,14 +199,14 @@ impl Image {
         );
         self.hold_float(
             698 + 39 * index,
-            it.traits.clamps_presets_to.unwrap_or(999_999),
+            instrument.traits.clamps_presets_to.unwrap_or(999_999),
         );
         // Each arm has two places for meters, and its base meter is in the first.
         self.longs(118 + 32 * index, &[float(TEMPERATURE), 0, float(DENSITY)]);
         put(
             &mut self.storage.holdings,
             696 + 39 * index,
-            &[1, 2 * u16::from(it.weighs)],
+            &[1, 2 * u16::from(instrument.weighs)],
         );
         put(
             &mut self.storage.holdings,
@@ -193,7 +215,7 @@ impl Image {
         );
     }
 
-    fn draw_transaction(&mut self, it: &Instrument, record: &Transaction) {
+    fn draw_transaction(&mut self, instrument: &Instrument, record: &Transaction) {
         self.longs(240, &[record.number, record.unique_number, 3]);
         self.words(246, &[1, record.first_batch, record.last_batch]);
         self.words(252, &clock_parts(record.ended));
@@ -204,31 +226,31 @@ impl Image {
                 (!record.stand_alone).into(),
                 record.bottom.into(),
                 1,
-                it.first_arm.into(),
-                it.totals.len() as u16,
+                instrument.first_arm.into(),
+                instrument.totals.len() as u16,
             ],
         );
         self.words(267, &[record.checksum_fails.into()]);
         self.words(273, &packed(&record.truck));
     }
 
-    fn draw_batch(&mut self, it: &Instrument, batch: &Batch) {
+    fn draw_batch(&mut self, instrument: &Instrument, batch: &Batch) {
         let (filling, [base, blend]) = (
             batch.filling,
-            [true, false].map(|is_base| batch.share(it.blends, is_base)),
+            [true, false].map(|is_base| batch.share(instrument.blends, is_base)),
         );
-        let arm_type = if it.blends { 5 } else { 1 };
+        let arm_type = if instrument.blends { 5 } else { 1 };
         self.words(
             300,
             &[
-                it.number_of(filling.position).into(),
+                instrument.number_of(filling.position).into(),
                 batch.number,
                 filling.recipe.into(),
                 filling.compartment.into(),
                 arm_type,
             ],
         );
-        self.words(312, &[batch.error, 2 * u16::from(it.weighs)]);
+        self.words(312, &[batch.error, 2 * u16::from(instrument.weighs)]);
         self.longs(
             320,
             &[&[batch.transaction][..], &base.totals, &blend.totals].concat(),

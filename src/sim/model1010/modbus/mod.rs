@@ -46,7 +46,7 @@ impl Link for Modbus {
         self.heard.push(byte);
         guess_request_frame_len(&self.heard, self.framing)
             .ok()
-            .filter(|it| self.heard.len() >= usize::from(*it))?;
+            .filter(|length| self.heard.len() >= usize::from(*length))?;
         let mut request = std::mem::take(&mut self.heard);
         request.resize(PADDED_FRAME_BYTES, 0);
         let bytes = self.respond(&request, instrument)?;
@@ -93,8 +93,8 @@ impl Modbus {
             (true, false) => frame.process_write(&mut *self.image.storage).ok()?,
         }
         if let (Some(Changes::Holdings { reg, count }), None) = (frame.changes(), frame.error) {
-            let outcome =
-                (reg..reg.saturating_add(count)).try_for_each(|it| self.execute(it, instrument));
+            let outcome = (reg..reg.saturating_add(count))
+                .try_for_each(|register| self.execute(register, instrument));
             if outcome.is_err() && !instrument.traits.ignores_quietly {
                 // What is there of the normal answer has to go, but for TCP's first four bytes.
                 frame
@@ -112,9 +112,9 @@ impl Modbus {
     }
 
     /// A value that spans registers takes effect with its last one.
-    fn execute(&mut self, register: u16, it: &mut Instrument) -> Refusable {
-        match (register, it.traits.clamps_presets_to) {
-            (6 | 7, _) => self.image.blank_until = it.now + it.traits.record_delay,
+    fn execute(&mut self, register: u16, instrument: &mut Instrument) -> Refusable {
+        match (register, instrument.traits.clamps_presets_to) {
+            (6 | 7, _) => self.image.blank_until = instrument.now + instrument.traits.record_delay,
             (53..=67, Some(max))
                 if register % 2 == 1
                     && f32::from_bits(self.image.long(register - 1)) > max as f32 =>
@@ -125,24 +125,28 @@ impl Modbus {
         }
         let image = &self.image;
         match (register, image.holding(register)) {
-            (5, _) => it.set_clock(self.time().ok_or(15)?),
-            (10, bits) => it.control(bits as u8)?,
-            (12, mode) => it.stand_alone = mode == 0,
-            (13, 1) => self.take_load(it)?,
-            (13, 2) => it.complete()?,
-            (13, 3) => it.terminate()?,
-            (13, 4) => it.needs_reset = false,
-            (13, 5) => it.power_failed = false,
-            (13, 6) => it.answer_about_buttons(image.holding(14) == 1)?,
-            (16, 0) => it.overlay = None,
-            (16, command @ (1 | 3)) => it.show(
+            (5, _) => instrument.set_clock(self.time().ok_or(15)?),
+            (10, bits) => instrument.control(bits as u8)?,
+            (12, mode) => instrument.stand_alone = mode == 0,
+            (13, 1) => self.take_load(instrument)?,
+            (13, 2) => instrument.complete()?,
+            (13, 3) => instrument.terminate()?,
+            (13, 4) => instrument.needs_reset = false,
+            (13, 5) => instrument.power_failed = false,
+            (13, 6) => instrument.answer_about_buttons(image.holding(14) == 1)?,
+            (16, 0) => instrument.overlay = None,
+            (16, command @ (1 | 3)) => instrument.show(
                 (0..8).map(|line| image.text(80 + 15 * line, 15)),
                 command == 3,
             ),
-            (19, 1 | 4) => it.alarms = 0,
+            (19, 1 | 4) => instrument.alarms = 0,
             (21, _) => {
-                it.expect(Stage::Idle)?;
-                it.records.settle(image.long(20)).then_some(()).ok_or(25)?;
+                instrument.expect(Stage::Idle)?;
+                instrument
+                    .records
+                    .settle(image.long(20))
+                    .then_some(())
+                    .ok_or(25)?;
             }
             (13 | 16, _) => return Err(12),
             _ => {}
@@ -165,14 +169,14 @@ impl Modbus {
         .ok()
     }
 
-    fn take_load(&self, it: &mut Instrument) -> Refusable {
+    fn take_load(&self, instrument: &mut Instrument) -> Refusable {
         let image = &self.image;
         let filling = |index: u16| {
             let [arm, recipe, compartment] =
                 [28, 29, 30].map(|first| image.holding(first + 3 * index) as u8);
             let preset = f32::from_bits(image.long(52 + 2 * index)) as u32;
             Ok(Filling {
-                position: it.position_of(arm)?,
+                position: instrument.position_of(arm)?,
                 recipe,
                 compartment,
                 preset,
@@ -181,6 +185,6 @@ impl Modbus {
         let plan = (0..image.holding(26).min(9))
             .map(filling)
             .collect::<Result<_, u8>>()?;
-        it.take_load(image.text(68, 7), image.holding(27) == 1, plan)
+        instrument.take_load(image.text(68, 7), image.holding(27) == 1, plan)
     }
 }

@@ -65,7 +65,10 @@ impl Slip {
 
     /// A long text goes on in the next frame, straight after the first.
     fn text_frames(&self, fields: &[String]) -> Vec<u8> {
-        let text: Vec<u8> = fields.iter().flat_map(|it| it.bytes().chain([0])).collect();
+        let text: Vec<u8> = fields
+            .iter()
+            .flat_map(|field| field.bytes().chain([0]))
+            .collect();
         let parts: Vec<_> = text.chunks(MAX_FRAME_BYTES - 8).collect();
         let frame = |(count, part): (usize, &&[u8])| {
             self.frame(
@@ -106,8 +109,8 @@ impl Slip {
             _ => return None,
         };
         let mut fields = text
-            .split(|it| *it == 0)
-            .map(|it| String::from_utf8_lossy(it).into_owned());
+            .split(|byte| *byte == 0)
+            .map(|bytes| String::from_utf8_lossy(bytes).into_owned());
         let code = fields.next()?;
         self.unfinished.extend(fields);
         if end == 0x17 && self.unfinished.len() < MAX_FRAME_BYTES {

@@ -23,9 +23,12 @@ fn checksum(fails: bool) -> &'static str {
     if fails { "FAULT" } else { "OK" }
 }
 
-pub(super) fn state(it: &Instrument) -> Vec<String> {
-    let (arm, compartment) = (it.number_of(it.next.position), it.next.compartment);
-    let (code, own) = match (&it.overlay, it.stage) {
+pub(super) fn state(instrument: &Instrument) -> Vec<String> {
+    let (arm, compartment) = (
+        instrument.number_of(instrument.next.position),
+        instrument.next.compartment,
+    );
+    let (code, own) = match (&instrument.overlay, instrument.stage) {
         (Some(overlay), _) => match &overlay.answer {
             Some(answer) => ("AA", fields![answer]),
             None => (if overlay.asks { "GA" } else { "DM" }, fields![]),
@@ -37,20 +40,20 @@ pub(super) fn state(it: &Instrument) -> Vec<String> {
         (_, Stage::AsksForRecipe) => ("AR", fields![arm, 1]),
         (_, Stage::PostLoad) => ("PL", fields![]),
         (_, Stage::AsksAboutButtons) => ("PB", fields![]),
-        (_, Stage::Idle) => (it.traits.idle_state.unwrap_or("SS"), fields![]),
+        (_, Stage::Idle) => (instrument.traits.idle_state.unwrap_or("SS"), fields![]),
         _ => ("SS", fields![]),
     };
-    let [first_arms, other_arms] = it.arm_bits().to_be_bytes();
+    let [first_arms, other_arms] = instrument.arm_bits().to_be_bytes();
     let (last, batch) = (
-        format!("{:07}", it.records.last_transaction),
-        it.records.next_batch,
+        format!("{:07}", instrument.records.last_transaction),
+        instrument.records.next_batch,
     );
     let fixed = fields![
         code,
-        it.system_byte(),
+        instrument.system_byte(),
         last,
-        it.first_arm,
-        it.totals.len(),
+        instrument.first_arm,
+        instrument.totals.len(),
         first_arms,
         other_arms,
         0,
@@ -60,8 +63,8 @@ pub(super) fn state(it: &Instrument) -> Vec<String> {
     [
         fixed,
         fields![
-            it.prompt_code(),
-            u8::from(!it.stand_alone),
+            instrument.prompt_code(),
+            u8::from(!instrument.stand_alone),
             batch,
             batch,
             0,
@@ -78,30 +81,34 @@ pub(super) fn state(it: &Instrument) -> Vec<String> {
 pub(super) fn reading(
     code: &str,
     fields: &[&str],
-    it: &Instrument,
+    instrument: &Instrument,
 ) -> Option<Result<Vec<String>, u8>> {
     let of_each_arm = |figure: &dyn Fn(u8) -> String| {
-        let figures = (1..=it.totals.len() as u8).map(figure).collect();
-        Ok([fields![it.first_arm, it.totals.len(), BAY], figures].concat())
+        let figures = (1..=instrument.totals.len() as u8).map(figure).collect();
+        Ok([
+            fields![instrument.first_arm, instrument.totals.len(), BAY],
+            figures,
+        ]
+        .concat())
     };
-    let position = |arm| it.position_of(number(arm)?);
-    let [high, low] = it.alarms.to_be_bytes();
+    let position = |arm| instrument.position_of(number(arm)?);
+    let [high, low] = instrument.alarms.to_be_bytes();
     Some(match (code, fields) {
-        ("AT", []) => of_each_arm(&|arm| count(whole(it.total(arm)))),
-        ("AN", []) => of_each_arm(&|arm| count(whole(net_of(it.total(arm))))),
-        ("GT", []) => of_each_arm(&|arm| tenths(it.shown(arm).gross)),
-        ("NT", []) => of_each_arm(&|arm| tenths(net_of(it.shown(arm).gross))),
-        ("PR", []) => of_each_arm(&|arm| count(it.shown(arm).filling.preset)),
-        ("FR", []) => of_each_arm(&|arm| count(it.rate(arm))),
+        ("AT", []) => of_each_arm(&|arm| count(whole(instrument.total(arm)))),
+        ("AN", []) => of_each_arm(&|arm| count(whole(net_of(instrument.total(arm))))),
+        ("GT", []) => of_each_arm(&|arm| tenths(instrument.shown(arm).gross)),
+        ("NT", []) => of_each_arm(&|arm| tenths(net_of(instrument.shown(arm).gross))),
+        ("PR", []) => of_each_arm(&|arm| count(instrument.shown(arm).filling.preset)),
+        ("FR", []) => of_each_arm(&|arm| count(instrument.rate(arm))),
         ("IT", []) => of_each_arm(&|_| TEMPERATURE.into()),
-        ("IV", [arm]) => position(arm).map(|position| running_values(it, position)),
+        ("IV", [arm]) => position(arm).map(|position| running_values(instrument, position)),
         ("AS", [arm]) => position(arm).map(|position| {
             fields![
                 arm,
-                arm_type(it),
+                arm_type(instrument),
                 format!("ARM {arm}"),
                 1,
-                2 * u8::from(it.weighs),
+                2 * u8::from(instrument.weighs),
                 999_999,
                 200,
                 100,
@@ -110,41 +117,62 @@ pub(super) fn reading(
                 0
             ]
         }),
-        ("TI", []) => Ok(fields![it.totals.len(), "D", it.totals.len(), 1, 2, 0, 0]),
-        ("AL", []) => Ok(fields![0, 16 * u8::from(it.alarms != 0), 0, 0, 0, 0, 0]),
+        ("TI", []) => Ok(fields![
+            instrument.totals.len(),
+            "D",
+            instrument.totals.len(),
+            1,
+            2,
+            0,
+            0
+        ]),
+        ("AL", []) => Ok(fields![
+            0,
+            16 * u8::from(instrument.alarms != 0),
+            0,
+            0,
+            0,
+            0,
+            0
+        ]),
         ("AL", ["SS"]) => Ok(fields!["SS", high, low, 0, 0, 0, 0]),
         ("GD", []) => Ok(fields![
-            it.clock().strftime("%d:%m:%Y"),
-            it.clock().strftime("%T")
+            instrument.clock().strftime("%d:%m:%Y"),
+            instrument.clock().strftime("%T")
         ]),
         ("ST", [asked]) => number(asked).and_then(|asked| {
             Ok(transaction(
-                it,
-                it.records.transactions.get(&asked).ok_or(25)?,
+                instrument,
+                instrument.records.transactions.get(&asked).ok_or(25)?,
             ))
         }),
-        ("SY", [part, asked]) => number(asked)
-            .and_then(|asked| batch(it, part, it.records.batches.get(&asked).ok_or(28)?)),
+        ("SY", [part, asked]) => number(asked).and_then(|asked| {
+            batch(
+                instrument,
+                part,
+                instrument.records.batches.get(&asked).ok_or(28)?,
+            )
+        }),
         _ => return None,
     })
 }
 
-fn arm_type(it: &Instrument) -> u8 {
-    if it.blends { 5 } else { 1 }
+fn arm_type(instrument: &Instrument) -> u8 {
+    if instrument.blends { 5 } else { 1 }
 }
 
 /// Long enough to need two frames.
-fn running_values(it: &Instrument, position: u8) -> Vec<String> {
-    let (gross, total) = (it.shown(position).gross, it.total(position));
+fn running_values(instrument: &Instrument, position: u8) -> Vec<String> {
+    let (gross, total) = (instrument.shown(position).gross, instrument.total(position));
     let figures = fields![
         tenths(gross),
         tenths(net_of(gross)),
         count(whole(total)),
         count(whole(net_of(total))),
-        count(it.rate(position))
+        count(instrument.rate(position))
     ];
     [
-        fields![it.number_of(position)],
+        fields![instrument.number_of(position)],
         figures.clone(),
         figures,
         fields![TEMPERATURE, "0.0", DENSITY],
@@ -153,7 +181,7 @@ fn running_values(it: &Instrument, position: u8) -> Vec<String> {
     .concat()
 }
 
-fn transaction(it: &Instrument, record: &Transaction) -> Vec<String> {
+fn transaction(instrument: &Instrument, record: &Transaction) -> Vec<String> {
     let Transaction {
         number,
         started,
@@ -181,8 +209,8 @@ fn transaction(it: &Instrument, record: &Transaction) -> Vec<String> {
         0,
         0,
         BAY,
-        it.first_arm,
-        it.totals.len(),
+        instrument.first_arm,
+        instrument.totals.len(),
         0,
         truck,
         unique_number,
@@ -193,26 +221,26 @@ fn transaction(it: &Instrument, record: &Transaction) -> Vec<String> {
     ]
 }
 
-fn batch(it: &Instrument, part: &str, batch: &Batch) -> Result<Vec<String>, u8> {
+fn batch(instrument: &Instrument, part: &str, batch: &Batch) -> Result<Vec<String>, u8> {
     let (filling, checksum) = (batch.filling, checksum(batch.checksum_fails));
     let preset = format!("{}.0", filling.preset);
     let rest = match part {
         "AA" => fields![
-            it.number_of(filling.position),
+            instrument.number_of(filling.position),
             batch.started.strftime("%T"),
             batch.ended.strftime("%T"),
-            if it.weighs { "kg" } else { "litres" },
+            if instrument.weighs { "kg" } else { "litres" },
             filling.recipe,
             filling.compartment,
             0,
             preset,
-            arm_type(it),
+            arm_type(instrument),
             0,
             batch.error,
             checksum
         ],
-        "M1" | "M2" if it.blends || part == "M1" => {
-            let share = batch.share(it.blends, part == "M1");
+        "M1" | "M2" if instrument.blends || part == "M1" => {
+            let share = batch.share(instrument.blends, part == "M1");
             let counted = fields![filling.position, tenths(share.gross), tenths(share.net)];
             let rest = fields![
                 preset,

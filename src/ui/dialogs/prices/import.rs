@@ -31,17 +31,17 @@ fn review(
     }: ImportedPrices,
     now: Timestamp,
 ) -> ReviewDialog {
-    let has_passed = |at: Option<Timestamp>| at.is_some_and(|it| it <= now);
-    if changes.iter().any(|it| has_passed(it.at)) {
+    let has_passed = |at: Option<Timestamp>| at.is_some_and(|time| time <= now);
+    if changes.iter().any(|change| has_passed(change.at)) {
         remarks.push("A time in the file has passed. That price would take effect now.".into());
-        changes.sort_by_key(|it| it.at.unwrap_or(now));
+        changes.sort_by_key(|change| change.at.unwrap_or(now));
         changes
             .iter_mut()
-            .filter(|it| has_passed(it.at))
-            .for_each(|it| it.at = None);
+            .filter(|change| has_passed(change.at))
+            .for_each(|change| change.at = None);
         let mut kept: Vec<crate::domain::PriceChange> = Vec::new();
         for change in changes {
-            kept.retain(|it| !it.clashes_with(&change));
+            kept.retain(|price_change| !price_change.clashes_with(&change));
             kept.push(change);
         }
         changes = kept;

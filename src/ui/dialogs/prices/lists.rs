@@ -57,22 +57,24 @@ impl Dialog for WaitingDialog {
             columns(""),
             TARGET + GAP / 2.0,
             waiting,
-            |it| {
-                let button = Button::new("Cancel").name(format!("Cancel set price {}", it.id));
+            |scheduled| {
+                let button =
+                    Button::new("Cancel").name(format!("Cancel set price {}", scheduled.id));
                 [
-                    it.change
+                    scheduled
+                        .change
                         .at
                         .map(|at| day_and_time(site, at))
                         .unwrap_or_default()
                         .into(),
-                    it.operator.clone().into(),
-                    site.grade_name(it.change.grade).into(),
-                    it.change.level.number().to_string().into(),
-                    Text::new(site.facts.notation.price(it.change.price))
+                    scheduled.operator.clone().into(),
+                    site.grade_name(scheduled.change.grade).into(),
+                    scheduled.change.level.number().to_string().into(),
+                    Text::new(site.facts.notation.price(scheduled.change.price))
                         .bold()
                         .into(),
                     Cell::Custom(Box::new(move |ui| {
-                        cancelled.set(button.show(ui).then_some(it.id).or(cancelled.get()))
+                        cancelled.set(button.show(ui).then_some(scheduled.id).or(cancelled.get()))
                     })),
                 ]
             },
@@ -80,7 +82,7 @@ impl Dialog for WaitingDialog {
         scene.intents.extend(
             cancelled
                 .get()
-                .map(|it| Intent::SendForDialog(Command::CancelPrice(it))),
+                .map(|id| Intent::SendForDialog(Command::CancelPrice(id))),
         );
         Ok(())
     }
@@ -119,16 +121,23 @@ impl Dialog for HistoryDialog {
             columns("Change"),
             TABLE_ROW,
             &self.records,
-            |it| {
+            |record| {
                 [
-                    day_and_time(site, it.at).into(),
-                    it.operator.clone().into(),
-                    site.grade_name(it.grade).into(),
-                    it.level.number().to_string().into(),
-                    Text::new(site.facts.notation.price(it.price)).bold().into(),
-                    it.old
+                    day_and_time(site, record.at).into(),
+                    record.operator.clone().into(),
+                    site.grade_name(record.grade).into(),
+                    record.level.number().to_string().into(),
+                    Text::new(site.facts.notation.price(record.price))
+                        .bold()
+                        .into(),
+                    record
+                        .old
                         .map_or("first".into(), |old| {
-                            PriceMove { old, new: it.price }.percent()
+                            PriceMove {
+                                old,
+                                new: record.price,
+                            }
+                            .percent()
                         })
                         .into(),
                 ]

@@ -38,7 +38,11 @@ pub struct PricesDialog {
 }
 
 fn move_of(snapshot: &Snapshot, change: &PriceChange, beside: &[PriceChange]) -> PriceMove {
-    let planned = snapshot.scheduled.iter().map(|it| &it.change).chain(beside);
+    let planned = snapshot
+        .scheduled
+        .iter()
+        .map(|scheduled| &scheduled.change)
+        .chain(beside);
     PriceMove::of(
         change,
         |level| snapshot.prices.get(&(change.grade, level)).copied(),
@@ -63,7 +67,10 @@ fn ask_when(changes: Vec<PriceChange>) -> Ask {
                 None => read_instant(form.text("Time"), zone, snapshot.minute)?,
             });
             Ok(ReviewDialog::new(
-                changes.iter().map(|it| PriceChange { at, ..*it }).collect(),
+                changes
+                    .iter()
+                    .map(|change| PriceChange { at, ..*change })
+                    .collect(),
                 Vec::new(),
             ))
         },
@@ -75,7 +82,7 @@ impl PricesDialog {
     pub fn new(site: &Site) -> Self {
         Self {
             typed: BTreeMap::new(),
-            grade: site.grades.first().map_or(GradeId(0), |it| it.id),
+            grade: site.grades.first().map_or(GradeId(0), |grade| grade.id),
             level: Level::One,
             was_covered: false,
         }
@@ -95,20 +102,22 @@ impl PricesDialog {
         let changes: Vec<_> = self
             .typed
             .iter()
-            .filter(|it| !it.1.is_empty())
+            .filter(|(_, typed)| !typed.is_empty())
             .map(change)
             .collect::<Result<_, String>>()?;
         Some(changes)
-            .filter(|it| !it.is_empty())
+            .filter(|changes| !changes.is_empty())
             .ok_or("Type a new price first.".into())
     }
 
     fn forget_what_is_set(&mut self, snapshot: &Snapshot) {
         self.typed.retain(|key, typed| {
             let price = snapshot.site.facts.notation.read_price(typed).ok();
-            let mut waiting = snapshot.scheduled.iter().map(|it| it.change);
+            let mut waiting = snapshot.scheduled.iter().map(|scheduled| scheduled.change);
             price != snapshot.prices.get(key).copied()
-                && !waiting.any(|it| ((it.grade, it.level), Some(it.price)) == (*key, price))
+                && !waiting.any(|change| {
+                    ((change.grade, change.level), Some(change.price)) == (*key, price)
+                })
         });
     }
 
@@ -116,14 +125,21 @@ impl PricesDialog {
         let position = site
             .grades
             .iter()
-            .position(|it| it.id == self.grade)
+            .position(|grade| grade.id == self.grade)
             .unwrap_or(0);
-        let (down, up) =
-            ui.input(|it| (it.key_pressed(Key::ArrowDown), it.key_pressed(Key::ArrowUp)));
+        let (down, up) = ui.input(|input| {
+            (
+                input.key_pressed(Key::ArrowDown),
+                input.key_pressed(Key::ArrowUp),
+            )
+        });
         let position = (position + usize::from(down)).saturating_sub(usize::from(up));
-        self.grade = site.grades.get(position).map_or(self.grade, |it| it.id);
+        self.grade = site
+            .grades
+            .get(position)
+            .map_or(self.grade, |grade| grade.id);
         for (key, level) in [(Key::ArrowLeft, Level::One), (Key::ArrowRight, Level::Two)] {
-            if is_pressed_once(ui, key) && ui.memory(|it| it.focused().is_none()) {
+            if is_pressed_once(ui, key) && ui.memory(|memory| memory.focused().is_none()) {
                 self.level = level;
             }
         }
@@ -138,7 +154,7 @@ impl PricesDialog {
                 let count = self
                     .typed
                     .iter()
-                    .filter(|it| it.0.1 == level && !it.1.is_empty())
+                    .filter(|entry| entry.0.1 == level && !entry.1.is_empty())
                     .count();
                 let changed = if count > 0 {
                     format!(" · {count} new")
@@ -163,7 +179,7 @@ impl PricesDialog {
             let tapped = ui.horizontal(|ui| {
                 let name_width = ui.available_width() - FIELD_WIDTH - PRICE_WIDTH - 2.0 * GAP;
                 let (_, place) = ui.allocate_space(vec2(name_width, TARGET + GAP));
-                let now = Text::new(now.map_or("not set".into(), |it| notation.price(*it)))
+                let now = Text::new(now.map_or("not set".into(), |price| notation.price(*price)))
                     .size(LARGE)
                     .muted();
                 let now = now.paint_line(ui, place, Align2::RIGHT_CENTER);
@@ -205,8 +221,8 @@ impl PricesDialog {
 
     fn send(&self, scene: &mut Scene) -> Result<(), String> {
         let changes = self.changes(&scene.snapshot.site)?;
-        let is_plain = |it: &PriceChange| {
-            it.level == self.level && !move_of(scene.snapshot, it, &[]).is_large()
+        let is_plain = |change: &PriceChange| {
+            change.level == self.level && !move_of(scene.snapshot, change, &[]).is_large()
         };
         scene.intents.push(match changes.iter().all(is_plain) {
             true => Intent::SendForDialog(Command::SetPrices {

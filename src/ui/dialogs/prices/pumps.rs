@@ -31,7 +31,11 @@ fn all_are(point: &PointView, wanted: &PriceStatus) -> bool {
 
 pub(super) fn pumps(ui: &mut Ui, snapshot: &Snapshot) {
     let (done, all) = (
-        snapshot.points.iter().filter(|it| has_prices(it)).count(),
+        snapshot
+            .points
+            .iter()
+            .filter(|point| has_prices(point))
+            .count(),
         snapshot.points.len(),
     );
     let summary = match done == all {
@@ -48,7 +52,7 @@ pub(super) fn pumps(ui: &mut Ui, snapshot: &Snapshot) {
     for (point, reason) in snapshot
         .points
         .iter()
-        .filter_map(|it| Some((it.number, failure_of(it)?)))
+        .filter_map(|point| Some((point.number, failure_of(point)?)))
     {
         callout(ui, palette(ui).danger, &format!("Pump {point}: {reason}"));
     }

@@ -33,24 +33,25 @@ impl ReviewDialog {
 
     fn list(&self, ui: &mut Ui, snapshot: &Snapshot) {
         let (site, colours) = (&snapshot.site, palette(ui));
-        table(ui, "review", COLUMNS, TARGET, &self.changes, |it| {
-            let moved = move_of(snapshot, it, &self.changes);
+        table(ui, "review", COLUMNS, TARGET, &self.changes, |change| {
+            let moved = move_of(snapshot, change, &self.changes);
             let ink = if moved.is_large() {
                 colours.danger.ink
             } else {
                 colours.text
             };
             [
-                Text::new(site.grade_name(it.grade)).bold().into(),
-                it.level.number().to_string().into(),
+                Text::new(site.grade_name(change.grade)).bold().into(),
+                change.level.number().to_string().into(),
                 site.facts.notation.price(moved.old).into(),
                 Text::new(site.facts.notation.price(moved.new))
                     .bold()
                     .colour(ink)
                     .into(),
                 Text::new(moved.percent()).bold().colour(ink).into(),
-                it.at
-                    .map_or("now".into(), |it| day_and_time(site, it))
+                change
+                    .at
+                    .map_or("now".into(), |time| day_and_time(site, time))
                     .into(),
             ]
         });
@@ -95,7 +96,7 @@ impl Dialog for ReviewDialog {
         let is_large = self
             .changes
             .iter()
-            .any(|it| move_of(scene.snapshot, it, &self.changes).is_large());
+            .any(|change| move_of(scene.snapshot, change, &self.changes).is_large());
         let is_confirmed = match is_large {
             true => question(ui, scene),
             false => main_button(ui, "Set these prices") || enter_pressed(ui),

@@ -43,7 +43,7 @@ fn test_limit(snapshot: &Snapshot, point: &PointView) -> Money {
     let dearest = point
         .grades
         .iter()
-        .filter_map(|it| snapshot.prices.get(&(*it, Level::One)))
+        .filter_map(|grade| snapshot.prices.get(&(*grade, Level::One)))
         .max()
         .copied()
         .unwrap_or_default();
@@ -66,7 +66,7 @@ fn reading_form(site: &Site, point: &PointView) -> Form {
     // No grade is chosen beforehand, as the console's own guess would be taken on trust.
     let grades = Field::choice(
         "The nozzle was for",
-        site.grades.iter().map(|it| &it.name),
+        site.grades.iter().map(|grade| &grade.name),
         usize::MAX,
     );
     Form::new(match point.arm {
@@ -84,12 +84,12 @@ fn read_shown(form: &Form, site: &Site, is_arm: bool) -> Result<Shown, String> {
     let decimals = form
         .text("Money")
         .split_once(['.', ','])
-        .map_or(0, |it| it.1.len().min(4) as i8);
+        .map_or(0, |(_, fraction)| fraction.len().min(4) as i8);
     Ok(Shown {
         money: (!is_arm)
             .then(|| form.need("Money", Notation::read_written))
             .transpose()?
-            .map(|it| (it, Decimals::new(decimals))),
+            .map(|money| (money, Decimals::new(decimals))),
         volume: form.need("Volume", Notation::read_written)?,
         price: (!is_arm)
             .then(|| form.need("Price", Notation::read_written))
@@ -143,7 +143,7 @@ impl TestDelivery {
                 )
             })
             .inner;
-        let delivering = Stage::Delivering(snapshot.sales.first().map(|it| it.id));
+        let delivering = Stage::Delivering(snapshot.sales.first().map(|sale| sale.id));
         if is_done || (left.is_empty() && enter_pressed(ui)) {
             scene.intents.push(Intent::CloseDialog);
         } else if (is_started || enter_pressed(ui)) && point.arm.is_some() {
@@ -177,7 +177,7 @@ impl TestDelivery {
             .snapshot
             .sales
             .iter()
-            .rfind(|it| it.point == self.point && Some(it.id) > last)
+            .rfind(|sale| sale.point == self.point && Some(sale.id) > last)
         {
             self.stage = Stage::Reading(
                 Box::new(sale.clone()),
@@ -201,8 +201,8 @@ impl TestDelivery {
                     .snapshot
                     .alerts
                     .iter()
-                    .find(|it| it.point == Some(self.point))
-                    .map(|it| it.message.as_str());
+                    .find(|alert| alert.point == Some(self.point))
+                    .map(|alert| alert.message.as_str());
                 return Err(format!(
                     "No fuel was delivered. {}",
                     reason.unwrap_or_default()
@@ -222,7 +222,7 @@ impl TestDelivery {
         difference
             .findings
             .iter()
-            .for_each(|it| callout(ui, palette(ui).danger, it));
+            .for_each(|finding| callout(ui, palette(ui).danger, finding));
         let can_correct = difference.corrected.is_some();
         Text::new(match can_correct {
             true => "The settings can be put right at once. Then make another test delivery.",
@@ -293,9 +293,9 @@ impl Dialog for TestDelivery {
                     let mut site = site.clone();
                     site.loops
                         .iter_mut()
-                        .flat_map(|it| &mut it.points)
-                        .filter(|it| it.number == self.point)
-                        .for_each(|it| *it = corrected.clone());
+                        .flat_map(|config| &mut config.points)
+                        .filter(|point| point.number == self.point)
+                        .for_each(|point| *point = corrected.clone());
                     self.send(scene, Command::ChangeSite(Box::new(site)), Stage::Corrected);
                 }
                 (Some(_), _) => self.stage = Stage::Ready,

@@ -38,7 +38,7 @@ impl Dialog for ProveDialog {
         let mut opened = snapshot
             .points
             .iter()
-            .find(|it| !it.unproved.is_empty())
+            .find(|point| !point.unproved.is_empty())
             .filter(|_| enter_pressed(ui));
         for point in &snapshot.points {
             let (icon, tone, detail) = match point.unproved.is_empty() {
@@ -62,7 +62,7 @@ impl Dialog for ProveDialog {
         }
         scene
             .intents
-            .extend(opened.map(|it| Intent::open(TestDelivery::new(it))));
+            .extend(opened.map(|point| Intent::open(TestDelivery::new(point))));
         Ok(())
     }
 
