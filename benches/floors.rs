@@ -81,7 +81,9 @@ fn pumalan(byte: Duration, pumps: u32) -> Floors {
     let order = |sent: u32| question(sent, 0);
     let [poll, status, totals] = [question(8, 6), question(9, 15), question(9, 25)];
     let [running, end_of_delivery] = [question(8, 18), question(8, 40)];
-    let (credit, enable, stop) = (order(27), order(9), order(8));
+    let credit = order(27);
+    let enable = order(9);
+    let stop = order(8);
     // The manual prices are read, written and read back.
     let price = order(13) * 3 + question(9, 16) * 2;
     // Every head also has to be polled once in five seconds.

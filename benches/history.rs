@@ -92,7 +92,9 @@ fn a_million_sales() {
             .args(["export", "sales", "--format", "csv", "--data"])
             .arg(rig.data())
             .stdout(Stdio::null());
-        let (began, mut export, mut peak) = (Instant::now(), command.spawn().unwrap(), 0.0);
+        let began = Instant::now();
+        let mut export = command.spawn().unwrap();
+        let mut peak = 0.0;
         while export.try_wait().unwrap().is_none() {
             peak = megabytes(export.id(), "VmHWM").unwrap_or(peak);
             std::thread::sleep(Duration::from_millis(10));

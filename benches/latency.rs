@@ -38,12 +38,12 @@ fn pause(random: &mut fastrand::Rng) {
 
 /// Half of the loop is fuelling throughout.
 fn commands(protocol: &'static str) {
-    let (station, mut random) = (
-        Station::start(Pumps::new(&[protocol], 16)),
-        fastrand::Rng::with_seed(1),
-    );
-    let (pumps, mut stops, mut authorizations, mut commits) =
-        (&station.pumps, Vec::new(), Vec::new(), Vec::new());
+    let station = Station::start(Pumps::new(&[protocol], 16));
+    let mut random = fastrand::Rng::with_seed(1);
+    let pumps = &station.pumps;
+    let mut stops = Vec::new();
+    let mut authorizations = Vec::new();
+    let mut commits = Vec::new();
     station.fuel(8);
     while authorizations.len() < 100 {
         (9..=16).for_each(|number| pumps.lift(number));

@@ -35,10 +35,8 @@ fn watch(pumps: &Pumps) -> Vec<Cycle> {
     let cycle = |(index, config): (usize, &crate::domain::LoopConfig)| {
         let exchanges = pumps.take_exchanges(index);
         let starts = cycle_starts(&config.protocol, &exchanges);
-        let (whole, count) = (
-            &exchanges[starts[0]..=*starts.last().unwrap()],
-            starts.len() as u32 - 1,
-        );
+        let whole = &exchanges[starts[0]..=*starts.last().unwrap()];
+        let count = starts.len() as u32 - 1;
         let floor: Duration = whole
             .windows(2)
             .map(|exchanges| {
@@ -178,7 +176,8 @@ fn big_site(loops: usize, has_window: bool) -> Vec<Cycle> {
         .cycle()
         .take(loops)
         .collect();
-    let (pumps, folder) = (Pumps::new(&protocols, 16), tempfile::tempdir().unwrap());
+    let pumps = Pumps::new(&protocols, 16);
+    let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("site.json"), pumps.site_file.to_string()).unwrap();
     let start = |arguments: &str| {
         program()
@@ -205,7 +204,9 @@ fn big_site(loops: usize, has_window: bool) -> Vec<Cycle> {
             .iter()
             .all(|pump| !pump.volume.is_zero())
     );
-    let (used, began, cycles) = (processor_time(console.id()), Instant::now(), watch(&pumps));
+    let used = processor_time(console.id());
+    let began = Instant::now();
+    let cycles = watch(&pumps);
     let share = (processor_time(console.id()) - used).div_duration_f64(began.elapsed());
     println!(
         "{} points, headless: {:.1}% of a core, {:.0} MB",
@@ -231,10 +232,8 @@ fn big_site(loops: usize, has_window: bool) -> Vec<Cycle> {
 #[ignore = "a benchmark; with DISPLAY set it also opens the window"]
 fn many_loops() {
     let alone = crate::runtime::spawn("bench", || big_site(3, false)).unwrap();
-    let (together, alone) = (
-        big_site(16, std::env::var_os("DISPLAY").is_some()),
-        alone.join().unwrap(),
-    );
+    let together = big_site(16, std::env::var_os("DISPLAY").is_some());
+    let alone = alone.join().unwrap();
     let ratios = together
         .iter()
         .zip(alone.iter().cycle())

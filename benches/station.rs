@@ -23,7 +23,8 @@ pub struct Pumps {
 impl Pumps {
     /// Loops of the default kind of pump, or of instruments with one arm each.
     pub fn new(protocols: &[&str], points_each: u8) -> Self {
-        let (mut numbers, mut terminals) = (1.., Vec::new());
+        let mut numbers = 1..;
+        let mut terminals = Vec::new();
         let mut config = |(index, protocol): (usize, &&str)| {
             let point =
                 |address| json!({"number": numbers.next(), "address": address, "grades": [1]});
@@ -33,10 +34,8 @@ impl Pumps {
         };
         let mut site_file = KINDS[0].site();
         site_file["loops"] = protocols.iter().enumerate().map(&mut config).collect();
-        let (site, simulator) = (
-            read_site(site_file.to_string().as_bytes()).unwrap(),
-            Simulator::default(),
-        );
+        let site = read_site(site_file.to_string().as_bytes()).unwrap();
+        let simulator = Simulator::default();
         let loops: Vec<_> = site
             .loops
             .iter()

@@ -37,17 +37,22 @@ fn frames() {
         |number: u16| json!({"number": number + 1, "address": number % 16 + 1, "grades": [1]});
     let config = |index: u16| json!({"name": index.to_string(), "protocol": "tokheim", "port": "sim", "points": (index * 16..index * 16 + 16).map(point).collect::<Value>()});
     site["loops"] = (0..4).map(config).collect();
-    let (context, mut console) = (egui::Context::default(), console_on(Rig::ready(&site)));
+    let context = egui::Context::default();
+    let mut console = console_on(Rig::ready(&site));
     tokens::install(&context);
     (0..5).for_each(|_| _ = frame(&context, &mut console));
 
     // The station asks for a frame whenever its snapshot is new.
-    let (mut frames, mut due, mut shown) = (0, Duration::ZERO, console.backend.snapshot());
+    let mut frames = 0;
+    let mut due = Duration::ZERO;
+    let mut shown = console.backend.snapshot();
     for _ in 0..6000 {
         console.backend.rig.run_for(Duration::from_millis(20));
-        let (now, snapshot) = (console.backend.rig.time(), console.backend.snapshot());
+        let now = console.backend.rig.time();
+        let snapshot = console.backend.snapshot();
         if now >= due || std::mem::replace(&mut shown, snapshot.clone()) != snapshot {
-            (frames, due) = (frames + 1, now + frame(&context, &mut console));
+            frames = frames + 1;
+            due = now + frame(&context, &mut console);
         }
     }
     println!(

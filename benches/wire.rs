@@ -17,10 +17,8 @@ pub struct Exchange {
 pub fn take_exchanges(protocol: &str, pumps: &SimulatedLoop) -> Vec<Exchange> {
     let byte_time = Protocol::named(protocol).unwrap().serial.byte_time();
     let faults = &mut pumps.state().faults;
-    let (sent, answers) = (
-        std::mem::take(&mut faults.sent),
-        std::mem::take(&mut faults.answers),
-    );
+    let sent = std::mem::take(&mut faults.sent);
+    let answers = std::mem::take(&mut faults.answers);
     let is_answered_between = |from, to| {
         answers
             .get(answers.partition_point(|(time, _)| *time <= from))
@@ -30,7 +28,8 @@ pub fn take_exchanges(protocol: &str, pumps: &SimulatedLoop) -> Vec<Exchange> {
         .chunk_by(|a, b| b.0 - a.0 < byte_time * 2 && is_answered_between(a.0, b.0).is_none())
         .collect();
     let exchange = |pair: &[&[(Duration, u8)]]| {
-        let (first, last) = (pair[0][0].0, pair[0].last().unwrap().0);
+        let first = pair[0][0].0;
+        let last = pair[0].last().unwrap().0;
         let answer = is_answered_between(last, pair[1][0].0);
         let bytes = pair[0].iter().map(|(_, byte)| *byte).collect();
         Exchange {

@@ -148,8 +148,9 @@ fn write_to(
 /// Shows a person how far it has come, and lets Ctrl-C end it with no draft left behind.
 fn watched(work: impl FnOnce(&Progress) -> Result<(), ReportError>) -> Outcome {
     let progress = Arc::new(Progress::default());
-    let (for_signal, for_display, (ended, end)) =
-        (progress.clone(), progress.clone(), bounded::<()>(0));
+    let for_signal = progress.clone();
+    let for_display = progress.clone();
+    let (ended, end) = bounded::<()>(0);
     let mut was_asked = false;
     ctrlc::set_handler(move || {
         // The second is for a write that hangs, and so never looks.

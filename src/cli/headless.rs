@@ -33,7 +33,8 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
         trace_folder: arguments.trace,
         wants_events: true,
     })?;
-    let (outputs, for_output) = (running.outputs.clone(), facts.clone());
+    let outputs = running.outputs.clone();
+    let for_output = facts.clone();
     let writer = runtime::spawn("output", move || {
         for output in outputs {
             // With nobody reading, the pumps are still served until the input closes.
@@ -60,11 +61,13 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
     let unread = running.outputs.clone();
     drop(running);
     // A reader that has stopped for good must not keep the program from ending.
-    let (mut left, mut since) = (unread.len(), Instant::now());
+    let mut left = unread.len();
+    let mut since = Instant::now();
     while !writer.is_finished() {
         std::thread::sleep(Duration::from_millis(5));
         if unread.len() != left {
-            (left, since) = (unread.len(), Instant::now());
+            left = unread.len();
+            since = Instant::now();
         } else if since.elapsed() > PATIENCE_WITH_READER {
             return Err(
                 "nobody reads the output. Every sale is stored; `export sales` lists them".into(),

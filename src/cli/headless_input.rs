@@ -34,7 +34,8 @@ pub(super) fn parse(line: &str, facts: &SiteInfo) -> (Ticket, Result<Command, St
             );
         }
     };
-    let (mut faults, mut ticket) = (Vec::new(), Ticket::Null);
+    let mut faults = Vec::new();
+    let mut ticket = Ticket::Null;
     let command = Fields::of(json, String::new(), &mut faults).and_then(|mut fields| {
         ticket = fields.value("id").unwrap_or_default();
         let command = read_command(&mut fields, facts);
@@ -194,10 +195,8 @@ fn read_compartment(
     let point = fields
         .number("point", PointNumber::RANGE)
         .map_or(point, PointNumber);
-    let (number, recipe) = (
-        fields.number("compartment", 1..=99),
-        fields.number("recipe", 1..=99),
-    );
+    let number = fields.number("compartment", 1..=99);
+    let recipe = fields.number("recipe", 1..=99);
     // A program writes volumes as the console does, so 5.000 is five.
     let preset = match (
         amount(&mut fields, "volume", Notation::read_written),
@@ -284,7 +283,8 @@ mod tests {
             .map(Vec::from)
             .collect();
         let new_rig = || Rig::ready(&crate::scenarios::kinds::every_protocol());
-        let (mut rig, mut executed) = (new_rig(), 0);
+        let mut rig = new_rig();
+        let mut executed = 0;
         fuzz::run("headless", |random| {
             let input = fuzz::mutate(random, &corpus);
             for line in super::super::lines::lines(&input[..]).flatten() {

@@ -64,10 +64,8 @@ fn tank_number(fields: &mut Fields) -> Option<TankNumber> {
 fn share(value: Value, command: &mut Fields) -> Option<(GradeId, Quantity)> {
     let mut fields = Fields::of(value, "grades".into(), command.faults)?;
     fields.require(&["grade"]);
-    let (grade, percent) = (
-        grade(&mut fields),
-        amount(&mut fields, "percent", Notation::read_written),
-    );
+    let grade = grade(&mut fields);
+    let percent = amount(&mut fields, "percent", Notation::read_written);
     fields.refuse_rest(&[]);
     Some((grade?, percent.unwrap_or(Quantity::ALL_PERCENT)))
 }

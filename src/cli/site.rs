@@ -51,7 +51,8 @@ pub(super) fn from_bytes(name: &str, bytes: &[u8]) -> Result<Site, String> {
 /// Prints the site as it was read, so that it can be compared with what was meant.
 pub(super) fn check(path: &Path) -> Outcome {
     let site = load(path)?;
-    let (out, notation) = (&mut std::io::stdout().lock(), &site.facts.notation);
+    let out = &mut std::io::stdout().lock();
+    let notation = &site.facts.notation;
     writeln!(out, "{} is in order.", site.facts.name)?;
     if let Some(code_page) = guess_code_page(&read(path)?) {
         let remark = format!("It is not UTF-8, and is read as {}.", code_page.name());
@@ -61,7 +62,8 @@ pub(super) fn check(path: &Path) -> Outcome {
         )?;
     }
     for grade in &site.grades {
-        let (price, unit) = (notation.price(grade.opening_price), notation.unit.symbol());
+        let price = notation.price(grade.opening_price);
+        let unit = notation.unit.symbol();
         writeln!(
             out,
             "  grade {}: {} at {price} {}/{unit}",

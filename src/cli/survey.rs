@@ -68,10 +68,8 @@ pub(super) fn scan(arguments: &Arguments) -> Outcome {
         ..LoopConfig::new("scan", protocol.name, port)
     };
     config.set_direction(arguments.direction);
-    let (scan, mut printed) = (
-        Scan::start(Site::blank(), config, PointFormat::default()),
-        0,
-    );
+    let scan = Scan::start(Site::blank(), config, PointFormat::default());
+    let mut printed = 0;
     loop {
         let progress = scan.progress();
         for found in progress.found.iter().skip(printed) {

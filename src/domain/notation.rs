@@ -247,7 +247,8 @@ mod tests {
         assert_eq!(euros().read_money("0.00"), Err(AmountError::Zero));
         let too_large = AmountError::TooLarge("99999999999".into());
         assert_eq!(euros().read_money("99999999999"), Err(too_large));
-        let (typed, max) = ("0.005".into(), 2);
+        let typed = "0.005".into();
+        let max = 2;
         let too_precise = AmountError::TooPrecise { typed, max };
         assert_eq!(euros().read_money("0.005"), Err(too_precise));
     }

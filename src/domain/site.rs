@@ -286,7 +286,8 @@ impl PointConfig {
 
     /// The hose that had that grade, if only one did, gets this hose's in exchange.
     pub fn put_grade_on(&mut self, hose: Hose, grade: GradeId) {
-        let (displaced, had_it) = (self.grade_on(hose), self.hoses_of(Some(grade)));
+        let displaced = self.grade_on(hose);
+        let had_it = self.hoses_of(Some(grade));
         self.grades
             .resize(self.grades.len().max(hose.0.into()), None);
         for (number, place) in (1..=u8::MAX).map(Hose).zip(&mut self.grades) {

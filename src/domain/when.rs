@@ -57,10 +57,8 @@ pub(crate) fn read_time(typed: &str) -> Result<Time, String> {
 
 /// Refuses a time that the clocks skip or pass twice.
 pub(crate) fn instant_of(local: DateTime, zone: &TimeZone) -> Result<Timestamp, String> {
-    let (found, words) = (
-        zone.to_ambiguous_timestamp(local),
-        local.strftime("%H:%M on %F"),
-    );
+    let found = zone.to_ambiguous_timestamp(local);
+    let words = local.strftime("%H:%M on %F");
     match found.offset() {
         AmbiguousOffset::Gap { .. } => Err(format!(
             "There is no {words}, as the clocks go forward. Choose another time."
@@ -113,10 +111,8 @@ mod tests {
     use super::*;
 
     fn in_rome(typed: &str) -> Result<String, String> {
-        let (zone, now) = (
-            TimeZone::get("Europe/Rome").unwrap(),
-            "2026-03-28T09:00Z".parse().unwrap(),
-        );
+        let zone = TimeZone::get("Europe/Rome").unwrap();
+        let now = "2026-03-28T09:00Z".parse().unwrap();
         read_instant(typed, &zone, now).map(|time| time.to_string())
     }
 

@@ -111,7 +111,8 @@ fn line_over(
     settings: SerialSettings,
     direction: DirectionControl,
 ) -> Result<Box<dyn Line>, LineError> {
-    let (port, wanted) = (device.to_owned(), settings.baud);
+    let port = device.to_owned();
+    let wanted = settings.baud;
     let is_wrong = |actual: &u32| {
         u64::from(actual.abs_diff(wanted)) * 100 > u64::from(wanted) * MAX_RATE_ERROR_PERCENT
     };

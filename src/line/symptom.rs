@@ -61,10 +61,8 @@ impl Outcomes {
     pub fn symptom(&self) -> Option<Symptom> {
         let count =
             |is_it: fn(&Outcome) -> bool| self.0.iter().filter(|outcome| is_it(outcome)).count();
-        let (all, answered) = (
-            self.0.len(),
-            count(|outcome| matches!(outcome, Outcome::Answered(_))),
-        );
+        let all = self.0.len();
+        let answered = count(|outcome| matches!(outcome, Outcome::Answered(_)));
         let garbled = count(|outcome| *outcome == Outcome::Garbled);
         let timed = count(|outcome| matches!(outcome, Outcome::Answered(Some(_))));
         let held = count(

@@ -161,7 +161,8 @@ mod tests {
         let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
         let mut line =
             connect_tcp(&listener.local_addr().unwrap().to_string(), Duration::ZERO).unwrap();
-        let (mut old, mut byte) = (listener.accept().unwrap().0, [0]);
+        let mut old = listener.accept().unwrap().0;
+        let mut byte = [0];
         line.write(&[1]).unwrap();
         old.read_exact(&mut byte).unwrap();
         assert_eq!(

@@ -32,7 +32,8 @@ pub(crate) struct Traffic {
 
 impl Traffic {
     pub fn trace_line(&self) -> String {
-        let (seconds, millis) = (self.at.as_secs(), self.at.subsec_millis());
+        let seconds = self.at.as_secs();
+        let millis = self.at.subsec_millis();
         format!(
             "{seconds}.{millis:03} {} {}",
             self.direction.arrow(),
@@ -57,7 +58,8 @@ pub(crate) fn parse_trace_line(line: &str) -> Result<Vec<Run>, String> {
         let digits = text.trim().replacen('.', "", 1);
         text.trim().is_empty() || text.contains('.') && digits.parse::<u64>().is_ok()
     };
-    let (to_pump, from_pump) = (Some(Direction::ToPump), Some(Direction::FromPump));
+    let to_pump = Some(Direction::ToPump);
+    let from_pump = Some(Direction::FromPump);
     let parts = match (line.split_once('>'), line.split_once('<')) {
         (Some((time, sent)), _) if is_time(time) => vec![(to_pump, sent)],
         (Some((sent, answer)), _) => vec![(to_pump, sent), (from_pump, answer)],

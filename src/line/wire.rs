@@ -191,7 +191,8 @@ impl Wire {
 
     pub fn doubt_echo(&mut self) {
         if self.setting == EchoSetting::Auto {
-            (self.echoes, self.echo_proven) = (true, false);
+            self.echoes = true;
+            self.echo_proven = false;
         }
     }
 
@@ -201,7 +202,8 @@ impl Wire {
 
     /// The master got an answer that could not have been its own echo.
     pub fn note_good_answer(&mut self) {
-        (self.echo_proven, self.unanswered) = (true, 0);
+        self.echo_proven = true;
+        self.unanswered = 0;
         self.tell_tap(|tap| tap.judge(true));
     }
 
@@ -329,7 +331,8 @@ impl Wire {
         let deadline = self.quiet_since + patience + self.byte_time + self.latency();
         let byte = self.line.read(deadline)?;
         if let Some(byte) = byte {
-            let (now, byte_time) = (self.now(), self.byte_time);
+            let now = self.now();
+            let byte_time = self.byte_time;
             let since_sent = now.saturating_sub(self.sent_at);
             self.quiet_since = self.quiet_since.max(now);
             self.tell_tap(|tap| tap.note_heard(byte, since_sent, byte_time));
@@ -338,7 +341,8 @@ impl Wire {
     }
 
     fn discard_input(&mut self, gap: Duration) -> Result<(), LineError> {
-        let (now, unread) = (self.now(), Vec::from(std::mem::take(&mut self.put_back)));
+        let now = self.now();
+        let unread = Vec::from(std::mem::take(&mut self.put_back));
         if !unread.is_empty() {
             self.tell_tap(|tap| tap.record(now, Direction::FromPump, &unread));
         }

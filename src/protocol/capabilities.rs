@@ -97,7 +97,8 @@ impl<Kind: Copy> Span<Amount<Kind>> {
     /// "from 0.001 to 9.999 in steps of 0.001"
     pub fn words(&self) -> String {
         let text = |amount: Amount<Kind>| amount.text(self.decimals);
-        let (min, max) = (text(self.min), text(self.max));
+        let min = text(self.min);
+        let max = text(self.max);
         let step = text(Amount::step(self.decimals));
         format!("from {min} to {max} in steps of {step}")
     }

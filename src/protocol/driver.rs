@@ -198,7 +198,8 @@ impl<D: Dialogue> Master for Driver<D> {
         let Some(Point { session, pump }) = self.points.first_mut() else {
             return Ok(Vec::new());
         };
-        let (host, inbox) = (&mut NoStation, &mut self.inbox);
+        let host = &mut NoStation;
+        let inbox = &mut self.inbox;
         self.dialogue.survey(&mut Turn {
             wire,
             session,
@@ -351,7 +352,8 @@ impl<D: Dialogue> Driver<D> {
     /// is then left to the cycle, so that it cannot hold up the others.
     fn stop_step(&self) -> Option<Step<D::Job>> {
         let pressing = |(index, point): (usize, &Point<D::Pump>)| {
-            let (session, request) = (&point.session, point.session.stop?);
+            let session = &point.session;
+            let request = point.session.stop?;
             let offline = !session.presence.is_online();
             let worth_it = match offline {
                 true => request.failures == 0 && !request.sent,
@@ -400,7 +402,8 @@ impl<D: Dialogue> Driver<D> {
     }
 
     fn next_due_job(&mut self, now: Duration) -> Option<(usize, D::Job)> {
-        let (mut most_urgent, mut most_overdue) = (None, None);
+        let mut most_urgent = None;
+        let mut most_overdue = None;
         let times = self.served_at.iter_mut().zip(&mut self.queued_at);
         for (index, (point, (served_at, queued_at))) in self.points.iter().zip(times).enumerate() {
             if !point.session.keeps_customer_waiting() {

@@ -39,7 +39,9 @@ impl Presence {
     /// True if the pump was away long enough to have lost power or sold on its own.
     pub fn heard(&mut self, now: Duration) -> bool {
         let was_away = !self.online || self.misses >= 2;
-        (self.online, self.misses, self.last_heard) = (true, 0, now);
+        self.online = true;
+        self.misses = 0;
+        self.last_heard = now;
         was_away
     }
 

@@ -91,10 +91,13 @@ impl Protocol {
         sale: &Sale,
         shown: &Shown,
     ) -> Option<Difference> {
-        let (read, notation, mut findings) = (sale.figures, &site.facts.notation, Vec::new());
+        let read = sale.figures;
+        let notation = &site.facts.notation;
+        let mut findings = Vec::new();
         let mut corrected = Some(point.clone());
         if point.grade_on(read.hose) != Some(shown.grade) {
-            let (lifted, hose) = (site.grade_name(shown.grade), read.hose);
+            let lifted = site.grade_name(shown.grade);
+            let hose = read.hose;
             findings.push(format!(
                 "The {lifted} nozzle is the pump's hose {hose}, which the console sold as {}.",
                 sale.grade_name

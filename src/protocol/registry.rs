@@ -139,7 +139,8 @@ fn check_loop(site: &Site, config: &LoopConfig, faults: &mut Vec<Fault>) {
         faults.push(Fault { place, message });
     };
     for (first, point) in repeats(&config.points, |a, b| a.address == b.address && !has_arms) {
-        let (address, other) = (point.address, first.number);
+        let address = point.address;
+        let other = first.number;
         fault(
             point,
             format!(
@@ -148,14 +149,17 @@ fn check_loop(site: &Site, config: &LoopConfig, faults: &mut Vec<Fault>) {
         );
     }
     for (point, (_, capabilities)) in config.points.iter().zip(&setup.capabilities) {
-        let (name, address, max) = (protocol.name, point.address, protocol.max_address);
+        let name = protocol.name;
+        let address = point.address;
+        let max = protocol.max_address;
         if address > max {
             fault(
                 point,
                 format!("address {address} is too high for {name}. Use 1 to {max}."),
             );
         }
-        let (hoses, max) = (point.grades.len(), protocol.max_hoses);
+        let hoses = point.grades.len();
+        let max = protocol.max_hoses;
         if hoses > max {
             fault(
                 point,

@@ -58,10 +58,8 @@ impl Protocol {
             .volume_decimals
             .unwrap_or(self.usual_volume_decimals?)
             .places();
-        let (price, money) = (
-            format.price_decimals.places(),
-            format.money_decimals.places(),
-        );
+        let price = format.price_decimals.places();
+        let money = format.money_decimals.places();
         Some(format!(
             "decimals: price {price}, money {money}, volume {volume}"
         ))
@@ -124,7 +122,8 @@ impl Protocol {
                 shown_decimals: None,
             },
         ) {
-            (found.format, sale.volume) = (format, sale.volume.times_ten_to(tens));
+            found.format = format;
+            sale.volume = sale.volume.times_ten_to(tens);
         }
     }
 }

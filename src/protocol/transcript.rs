@@ -52,10 +52,8 @@ impl Transcript {
     pub fn catch_up(&mut self, monitor: &Monitor) {
         for (time, run) in monitor.traffic_after(&mut self.seen) {
             for (bytes, meaning) in self.decoder.explain(Some(run.direction), &run.bytes) {
-                let (usual, said) = (
-                    self.usual.entry(run.point).or_default(),
-                    (run.direction, self.decoder.gist(&meaning).to_owned()),
-                );
+                let usual = self.usual.entry(run.point).or_default();
+                let said = (run.direction, self.decoder.gist(&meaning).to_owned());
                 let is_repeat = usual
                     .iter()
                     .position(|known| *known == said)

@@ -114,7 +114,8 @@ impl<P> Turn<'_, P> {
             true => frame_time,
             false => Duration::ZERO,
         };
-        let (min, long) = (patience + held_back, expected.long.max(patience * 3 / 2));
+        let min = patience + held_back;
+        let long = expected.long.max(patience * 3 / 2);
         match (
             self.session.presence.deserves_long_wait(),
             expected.is_worth_a_long_wait,

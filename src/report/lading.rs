@@ -123,7 +123,8 @@ impl BillOfLading {
         let load = store
             .load(id)?
             .ok_or(ReportError::NoSuchLoad { asked: id, latest })?;
-        let (facts, record) = (store.site_facts()?, &load.record);
+        let facts = store.site_facts()?;
+        let record = &load.record;
         let time = |date_time: Option<jiff::civil::DateTime>| {
             date_time.map(|time| time.strftime("%Y-%m-%d %H:%M").to_string())
         };

@@ -13,7 +13,8 @@ pub(crate) fn read_price_list(
     site: &Site,
     now: Timestamp,
 ) -> Result<ImportedPrices, String> {
-    let (mut bytes, max) = (Vec::new(), price_list::MAX_BYTES as u64 + 1);
+    let mut bytes = Vec::new();
+    let max = price_list::MAX_BYTES as u64 + 1;
     std::fs::File::open(path)
         .and_then(|file| file.take(max).read_to_end(&mut bytes))
         .map_err(|error| format!("{} cannot be read: {error}", path.display()))?;

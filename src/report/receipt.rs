@@ -162,10 +162,8 @@ impl Receipt {
 
     pub fn print(&self, driver: impl Driver, columns: u8) -> escpos::errors::Result<()> {
         let options = PrinterOptions::new(Some(PageCode::WPC1252), None, columns);
-        let (mut printer, width) = (
-            Printer::new(driver, Protocol::default(), Some(options)),
-            usize::from(columns),
-        );
+        let mut printer = Printer::new(driver, Protocol::default(), Some(options));
+        let width = usize::from(columns);
         printer.init()?;
         for line in &self.lines {
             let (text, is_strong, justify) = match line {

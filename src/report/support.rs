@@ -94,7 +94,8 @@ fn loop_text(config: &LoopConfig, monitor: &Monitor, zone: &TimeZone) -> String 
 
 impl Bundle<'_> {
     fn about(&self) -> String {
-        let (system, processor) = (std::env::consts::OS, std::env::consts::ARCH);
+        let system = std::env::consts::OS;
+        let processor = std::env::consts::ARCH;
         let mut text = format!(
             "Forecourt {} on {system}, {processor}\nMade at {:.0}\n",
             env!("CARGO_PKG_VERSION"),
@@ -125,7 +126,8 @@ impl Bundle<'_> {
     }
 
     fn open_shift(&self) -> Result<Vec<u8>, ReportError> {
-        let (store, mut json) = (Store::open_to_read(self.data)?, Vec::new());
+        let store = Store::open_to_read(self.data)?;
+        let mut json = Vec::new();
         let shift = store
             .current_shift()?
             .ok_or(StoreError::NoData(self.data.into()))?;

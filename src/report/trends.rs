@@ -28,7 +28,8 @@ pub(crate) struct HoseSeries {
 }
 
 pub(crate) fn sales_by_hour(store: &Store, from: Timestamp) -> Stored<Hours> {
-    let (zone, mut hours) = (store.site_facts()?.time_zone, Hours::new());
+    let zone = store.site_facts()?.time_zone;
+    let mut hours = Hours::new();
     for (grade_name, at, volume) in store.volume_by_quarter(from)? {
         let hour = usize::from(zone.to_datetime(at).hour().unsigned_abs());
         hours

@@ -39,7 +39,8 @@ fn look(data: &Path, zone: &TimeZone) -> impl Iterator<Item = String> {
 
 impl BackupWorker {
     pub fn start(data: PathBuf, zone: TimeZone) -> std::io::Result<Self> {
-        let ((alive, end), (warn, warnings)) = (bounded::<()>(0), bounded(2));
+        let (alive, end) = bounded::<()>(0);
+        let (warn, warnings) = bounded(2);
         super::spawn("keeper", move || {
             let mut wait = FIRST_LOOK;
             while end.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {

@@ -55,10 +55,8 @@ fn words(event: &Event) -> Option<String> {
 
 impl Log {
     pub fn start(data: &Path) -> std::io::Result<Self> {
-        let ((lines, queue), path) = (
-            bounded::<String>(QUEUE),
-            data.join(LOG_FOLDER).join("forecourt.log"),
-        );
+        let (lines, queue) = bounded::<String>(QUEUE);
+        let path = data.join(LOG_FOLDER).join("forecourt.log");
         let thread = super::spawn("log", move || {
             let mut file = None;
             for line in queue {

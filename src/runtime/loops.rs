@@ -53,7 +53,8 @@ pub(super) struct Loops {
 
 /// Simulated pumps go on from the meters that the database last saw, as real ones would.
 fn simulator_start(site: &Site, store: &Store) -> Stored<Start> {
-    let (mut meters, mut meter_decimals) = (BTreeMap::new(), BTreeMap::new());
+    let mut meters = BTreeMap::new();
+    let mut meter_decimals = BTreeMap::new();
     for (_, point) in site.points() {
         let memory = store.point_memory(point.number)?;
         meter_decimals.extend(
@@ -113,7 +114,8 @@ impl Loops {
             self.monitors.remove(&other.config.name);
             self.ended.push(other.gone.clone());
         }
-        let (mut started, mut outcome) = (Vec::new(), Ok(()));
+        let mut started = Vec::new();
+        let mut outcome = Ok(());
         for (index, config) in site.loops.iter().enumerate() {
             match self
                 .running
@@ -145,7 +147,8 @@ impl Loops {
         start: &Start,
     ) -> Result<RunningLoop, StartError> {
         let protocol = Protocol::named(&config.protocol).map_err(StartError::Site)?;
-        let ((to_loop, requests), (alive, gone)) = (bounded(REQUEST_QUEUE), bounded::<()>(0));
+        let (to_loop, requests) = bounded(REQUEST_QUEUE);
+        let (alive, gone) = bounded::<()>(0);
         self.last_id += 1;
         let worker = LoopWorker {
             master: protocol.set_up(config).master,
@@ -163,7 +166,8 @@ impl Loops {
             restarting: Arc::default(),
         };
         let restarting = worker.restarting.clone();
-        let (ending, predecessors) = (worker.ending.clone(), self.ended.clone());
+        let ending = worker.ending.clone();
+        let predecessors = self.ended.clone();
         spawn(&format!("loop-{}", index + 1), move || {
             // One of them may have had this port.
             predecessors.iter().for_each(wait_for);

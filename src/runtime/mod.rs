@@ -85,7 +85,8 @@ pub(crate) fn fresh_seed() -> u64 {
 
 impl RunningStation {
     pub fn start(setup: Setup) -> Result<Self, StartError> {
-        let (site, store) = (Arc::new(setup.site), Store::open(&setup.data)?);
+        let site = Arc::new(setup.site);
+        let store = Store::open(&setup.data)?;
         setup
             .trace_folder
             .iter()
@@ -94,7 +95,8 @@ impl RunningStation {
         let (to_station, from_loops) = bounded(REPORT_QUEUE);
         let mut loops = loops::Loops::new(to_station, setup.trace_folder);
         loops.follow(&site, &store).1?;
-        let (clocks, router) = (Clocks::new(), loops.router.clone());
+        let clocks = Clocks::new();
+        let router = loops.router.clone();
         let dispatch = Box::new(move |request| router.send(&request));
         let station = Station::start(site.clone(), setup.is_demo, store, dispatch, clocks.now())?;
         let log = log::Log::start(&setup.data)?;
@@ -104,11 +106,12 @@ impl RunningStation {
             site.facts.name
         ));
 
-        let ((to_commands, commands), (to_outputs, outputs)) =
-            (bounded(COMMAND_QUEUE), bounded(output_queue::QUEUE));
+        let (to_commands, commands) = bounded(COMMAND_QUEUE);
+        let (to_outputs, outputs) = bounded(output_queue::QUEUE);
         let shared = Arc::new(Mutex::new(handle::Shared::new(station.snapshot())));
         let handle = Handle::new(loops.router.clone(), to_commands, shared.clone());
-        let (simulator, monitors) = (loops.simulator.clone(), loops.monitors.clone());
+        let simulator = loops.simulator.clone();
+        let monitors = loops.monitors.clone();
         let worker = StationWorker {
             station,
             clocks,

@@ -20,7 +20,8 @@ pub(super) struct Printer {
 }
 
 fn print(sale: &Sale, site: &Site) -> Result<(), PrinterError> {
-    let (receipt, columns) = (Receipt::new(sale, site), site.receipts.columns);
+    let receipt = Receipt::new(sale, site);
+    let columns = site.receipts.columns;
     match &site.receipts.printer {
         Some(Port::Tcp(address)) => {
             let mut outcome = Err(PrinterError::Io("its name has no address".into()));
@@ -45,7 +46,8 @@ fn print(sale: &Sale, site: &Site) -> Result<(), PrinterError> {
 impl Printer {
     /// The thread is never waited for: a device that takes no bytes would keep the console from ending.
     pub fn start(site: Arc<Site>) -> std::io::Result<Self> {
-        let ((jobs, queue), (report, failures)) = (bounded::<Sale>(QUEUE), bounded(QUEUE));
+        let (jobs, queue) = bounded::<Sale>(QUEUE);
+        let (report, failures) = bounded(QUEUE);
         super::spawn("printer", move || {
             for sale in queue {
                 let _ = print(&sale, &site).map_err(|error| match error {

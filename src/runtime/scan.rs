@@ -57,11 +57,9 @@ fn scan(
         simulate: None,
     };
     config.points = (1..=SIMULATED_PUMPS).map(simulated).collect();
-    let (simulator, serial, monitor) = (
-        Simulator::default(),
-        protocol.serial.adapted_to(&config),
-        Monitor::default(),
-    );
+    let simulator = Simulator::default();
+    let serial = protocol.serial.adapted_to(&config);
+    let monitor = Monitor::default();
     let source = Source::of(site, &config, &simulator, &Start::default())?;
     simulator.let_customers_arrive(false);
     let line = source.open(serial).map_err(|error| error.to_string())?;

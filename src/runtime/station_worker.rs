@@ -62,8 +62,10 @@ pub(super) struct StationWorker {
 
 impl StationWorker {
     pub fn run(mut self) {
-        let (mut end_by, mut published) = (None, Instant::now());
-        let (mut wait, mut diagnosed) = (TICK, Instant::now());
+        let mut end_by = None;
+        let mut published = Instant::now();
+        let mut wait = TICK;
+        let mut diagnosed = Instant::now();
         while end_by.is_none_or(|time| self.station.has_work_in_flight() && Instant::now() < time) {
             let mut reply = None;
             select_biased! {
@@ -157,7 +159,8 @@ impl StationWorker {
             let snapshot = self.station.snapshot();
             let mut shared = Shared::lock(&self.shared);
             if *shared.snapshot != snapshot {
-                (shared.snapshot, changed) = (Arc::new(snapshot), true);
+                shared.snapshot = Arc::new(snapshot);
+                changed = true;
             }
         }
         reply

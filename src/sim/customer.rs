@@ -59,7 +59,8 @@ impl Customers {
             } => {
                 let shown = dispenser.sale.map(|sale| sale.volume).unwrap_or_default();
                 if shown > *volume {
-                    (*volume, *unchanged_since) = (shown, now);
+                    *volume = shown;
+                    *unchanged_since = now;
                 }
                 // A sale may end at its limit with the nozzle still in the tank.
                 let ended = dispenser.sale.is_none() && !volume.is_zero();

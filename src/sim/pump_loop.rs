@@ -78,7 +78,8 @@ impl LoopState {
         let arrives = now.max(self.master_done_at) + self.byte_time;
         self.master_done_at = arrives;
         self.advance(arrives);
-        let (heard, echo) = (vec![byte], vec![byte]);
+        let heard = vec![byte];
+        let echo = vec![byte];
         #[cfg(test)]
         let (heard, echo) = (
             self.faults.pass(Leg::ToPumps, arrives, heard),
@@ -203,7 +204,8 @@ impl Line for SimulatedLoop {
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<(), LineError> {
-        let (mut state, now) = (self.state(), self.now());
+        let mut state = self.state();
+        let now = self.now();
         bytes
             .iter()
             .for_each(|byte| state.carry_to_pumps(*byte, now));

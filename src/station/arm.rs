@@ -54,7 +54,8 @@ impl Point {
                 .totals_decimals()
                 .unwrap_or(meter.volume.decimals),
         );
-        let (value, step) = (counted(value), counted(step));
+        let value = counted(value);
+        let step = counted(step);
         let known = self
             .memory
             .hoses
@@ -135,7 +136,8 @@ impl Station {
         };
         let gross = gross_of(&status);
         if (&status.prompt, &status.alarms) != (&point.arm.prompt, &point.arm.alarms) {
-            let (prompt, alarms) = (status.prompt.clone(), status.alarms.clone());
+            let prompt = status.prompt.clone();
+            let alarms = status.alarms.clone();
             self.events.push(Event::Arm {
                 point: number,
                 prompt,
@@ -149,7 +151,8 @@ impl Station {
         let (Some(gross), Ok(point)) = (gross, self.point(number)) else {
             return;
         };
-        let (notation, lead) = (&self.site.facts.notation, point.lead());
+        let notation = &self.site.facts.notation;
+        let lead = point.lead();
         let unit = point.load_unit(notation.unit);
         // Of an arm with several grades, only the record tells which one is flowing.
         let price = match *point.config.distinct_grades() {
@@ -166,7 +169,8 @@ impl Station {
             volume,
         });
         if let Ok(point) = self.point_mut(number) {
-            (point.flow.money, point.flow.volume) = (money, volume);
+            point.flow.money = money;
+            point.flow.volume = volume;
         }
         if let Some(bay) = lead.and_then(|number| self.bays.get_mut(&number)) {
             bay.has_delivered |= !gross.is_zero();

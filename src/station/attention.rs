@@ -104,10 +104,8 @@ impl Station {
             }
         }
         for other in self.stocks.iter().filter(|stock| stock.is_low()) {
-            let (tank, left) = (
-                &other.tank,
-                self.stock_words(other.book.cut_to(Decimals::new(0))),
-            );
+            let tank = &other.tank;
+            let left = self.stock_words(other.book.cut_to(Decimals::new(0)));
             let message = format!(
                 "Tank {} ({}) is low: {left} by the book. Order fuel.",
                 tank.number, tank.name

@@ -161,7 +161,8 @@ impl Station {
     /// The terms as the pump can hold them.
     pub(super) fn terms_for_pump(&self, point: &Point, asked: Terms) -> Result<Terms, Refusal> {
         self.check_grade_and_level(point, asked)?;
-        let (number, can) = (point.config.number, &point.capabilities);
+        let number = point.config.number;
+        let can = &point.capabilities;
         let limit = match self.within_largest_sale(point, asked)? {
             None => None,
             Some(Limit::Money(money)) => {
@@ -214,11 +215,10 @@ impl Station {
             Some(prepay) => self.check_free_for(point, Some(prepay.id))?,
             None => self.check_free(point)?,
         }
-        let (terms, calling) = (
-            self.terms_for_pump(point, asked)?,
-            point.state() == PointState::Calling,
-        );
-        let (limit, shift) = (terms.limit, self.shift.number);
+        let terms = self.terms_for_pump(point, asked)?;
+        let calling = point.state() == PointState::Calling;
+        let limit = terms.limit;
+        let shift = self.shift.number;
         let notation = self.site.facts.notation.clone();
         // What it delivers from now on is new, even if it equals a sale that was typed in.
         let memory = point.memory.typed_in.then(|| PointMemory {
@@ -259,8 +259,11 @@ impl Station {
             .for_each(|prepay| self.note_prepay(prepay));
 
         let point = self.point_mut(number)?;
-        (point.authorization, point.memory.typed_in) = (Some(authorization), false);
-        (point.recovering, point.resumable, point.was_halted) = (false, None, false);
+        point.authorization = Some(authorization);
+        point.memory.typed_in = false;
+        point.recovering = false;
+        point.resumable = None;
+        point.was_halted = false;
         point.flow = Flow {
             hose: point.lifted_hose(),
             ..Flow::default()
@@ -331,7 +334,8 @@ impl Station {
             change.audit("resume", &format!("point {number}"))
         })?;
         let point = self.point_mut(number)?;
-        (point.authorization, point.resuming) = (authorization, true);
+        point.authorization = authorization;
+        point.resuming = true;
         self.send(number, Task::Resume);
         Ok(Accepted::default())
     }

@@ -149,7 +149,8 @@ impl Station {
                 .gauge
                 .rate(&sale.figures, point.capabilities.live_figures)
         });
-        let (shift, mut memory) = (self.shift.number, verdict.memory);
+        let shift = self.shift.number;
+        let mut memory = verdict.memory;
 
         let (sale, amended) = self.commit(CONSOLE, |change| {
             closes.map_or(Ok(()), |(id, outcome)| {
@@ -195,7 +196,8 @@ impl Station {
         self.send(number, Task::Acknowledge);
         let read_at = (!reading.meters.is_empty()).then_some(self.now.utc);
         let point = self.point_mut(number)?;
-        (point.memory, point.recovering) = (memory, false);
+        point.memory = memory;
+        point.recovering = false;
         point.meters_read_at = read_at.or(point.meters_read_at);
         (point.flow, point.gauge) = Default::default();
         closes
@@ -271,7 +273,8 @@ impl Station {
     }
 
     pub(super) fn note_meter(&mut self, owner: &MeterOwner, change: &MeterChange) {
-        let (number, grade_name) = (owner.point, &owner.grade_name);
+        let number = owner.point;
+        let grade_name = &owner.grade_name;
         if change.was_reset {
             let message = format!(
                 "The {grade_name} meter has gone back. Its board may have been cleared or replaced."

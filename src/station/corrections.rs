@@ -16,10 +16,8 @@ impl Station {
         if of_shift > shift {
             return Err(Refusal::Invalid(format!("There is no shift {of_shift}.")));
         }
-        let (expected, notation) = (
-            self.store.cash_expected(of_shift.into())?,
-            self.site.facts.notation.clone(),
-        );
+        let expected = self.store.cash_expected(of_shift.into())?;
+        let notation = self.site.facts.notation.clone();
         let detail = format!(
             "shift {of_shift}: {} with a float of {}",
             notation.money_with_unit(count.drawer),
@@ -48,11 +46,9 @@ impl Station {
         number: PointNumber,
         reason: &str,
     ) -> Reply {
-        let (point, shift, reason) = (
-            self.point(number)?,
-            self.shift.number,
-            plain_text("the reason", reason)?,
-        );
+        let point = self.point(number)?;
+        let shift = self.shift.number;
+        let reason = plain_text("the reason", reason)?;
         if self.swapped_points().contains(&number) {
             return self.accept_swap(operator, &reason);
         }

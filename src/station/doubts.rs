@@ -186,7 +186,8 @@ impl Station {
             ..prepay
         };
         let mut spent = Spent(decided.after_growth(kept));
-        let (shift, words) = (self.shift.number, self.money_words(granted));
+        let shift = self.shift.number;
+        let words = self.money_words(granted);
         let (amended, sale) = self.commit(operator, |change| {
             let amended = amendment
                 .as_ref()

@@ -35,7 +35,8 @@ impl FlowGauge {
         if let Some(since) = self.fueling_since.take() {
             self.fueled_for += now.saturating_sub(since);
         }
-        (self.mark, self.fueling_since) = (None, (*state == PumpState::Fueling).then_some(now));
+        self.mark = None;
+        self.fueling_since = (*state == PumpState::Fueling).then_some(now);
         if *state == PumpState::Offline {
             self.fueled_for = Duration::ZERO;
         }

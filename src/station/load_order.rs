@@ -13,10 +13,8 @@ fn invalid<T>(reason: String) -> Result<T, Refusal> {
 }
 
 fn check_plan(bay: &Bay, plan: &LoadPlan<Preset>) -> Result<(), Refusal> {
-    let (max, characters) = (
-        LoadPlan::<Preset>::MAX_COMPARTMENTS,
-        bay.max_truck_characters,
-    );
+    let max = LoadPlan::<Preset>::MAX_COMPARTMENTS;
+    let characters = bay.max_truck_characters;
     let is_plain = plan.truck.bytes().all(|byte| (b' '..=b'~').contains(&byte));
     if !(1..=characters).contains(&plan.truck.len()) || !is_plain {
         return invalid(format!(
@@ -27,7 +25,8 @@ fn check_plan(bay: &Bay, plan: &LoadPlan<Preset>) -> Result<(), Refusal> {
         return invalid(format!("A load has 1 to {max} compartments."));
     }
     for other in &plan.compartments {
-        let (number, point) = (other.number, other.point);
+        let number = other.number;
+        let point = other.point;
         if !bay.arms.contains(&point) {
             return invalid(format!(
                 "Point {point} is no arm of this bay. Choose another for compartment {number}."
@@ -81,17 +80,16 @@ impl Station {
 
     /// In the arm's own unit, and not yet rounded.
     fn preset_of(&self, asked: &Compartment<Preset>) -> Result<Quantity, Refusal> {
-        let (arm, site) = (self.point(asked.point)?, self.volume_unit());
+        let arm = self.point(asked.point)?;
+        let site = self.volume_unit();
         self.check_bay_free(arm)?;
         let unit = arm.load_unit(site).ok_or(Refusal::NotAnArm(asked.point))?;
         let preset = match asked.preset {
             Preset::Volume(volume) => unit.quantity_of(volume, site),
             Preset::Mass(mass) => unit.is_mass().then_some(mass),
         };
-        let (wanted, symbol) = (
-            if unit.is_mass() { "mass" } else { "volume" },
-            unit.symbol(),
-        );
+        let wanted = if unit.is_mass() { "mass" } else { "volume" };
+        let symbol = unit.symbol();
         preset.map_or_else(
             || {
                 invalid(format!(
@@ -117,7 +115,8 @@ impl Station {
             .as_ref()
             .ok_or(Refusal::NotAnArm(number))?;
         check_plan(bay, &asked)?;
-        let (mut compartments, mut rounded) = (Vec::new(), Vec::new());
+        let mut compartments = Vec::new();
+        let mut rounded = Vec::new();
         for compartment @ &Compartment {
             point,
             number,
@@ -126,10 +125,8 @@ impl Station {
         } in &asked.compartments
         {
             let exact = self.preset_of(compartment)?;
-            let (preset, units) = (
-                exact.rounded_down(Decimals::new(0)),
-                exact.digits_rounded_down(Decimals::new(0)),
-            );
+            let preset = exact.rounded_down(Decimals::new(0));
+            let units = exact.digits_rounded_down(Decimals::new(0));
             let symbol = self
                 .point(point)?
                 .load_unit(self.volume_unit())
@@ -151,7 +148,8 @@ impl Station {
                 preset,
             });
         }
-        let (lead, after_record) = (bay.lead, point.arm.last_record);
+        let lead = bay.lead;
+        let after_record = point.arm.last_record;
         let plan = LoadPlan {
             truck: asked.truck,
             loading: asked.loading,
@@ -161,7 +159,8 @@ impl Station {
             change.open_load_order(lead, plan, after_record)
         })?;
         let state = self.bays.entry(lead).or_default();
-        (state.order, state.has_delivered) = (Some(order.clone()), false);
+        state.order = Some(order.clone());
+        state.has_delivered = false;
         self.send(lead, Task::Load(order));
         let note = (!rounded.is_empty()).then(|| rounded.join(" "));
         note.iter().for_each(|note| self.alert(Some(number), note));
@@ -170,7 +169,8 @@ impl Station {
 
     /// The arms of the order, if no fuel has flowed under it.
     pub(super) fn cancellable_arms(&self, point: &Point) -> Result<Vec<PointNumber>, Refusal> {
-        let (number, bay) = (point.config.number, self.bay_of(point));
+        let number = point.config.number;
+        let bay = self.bay_of(point);
         let order = bay
             .and_then(|bay| bay.order.as_ref())
             .ok_or(Refusal::NothingToCancel(number))?;
@@ -235,7 +235,8 @@ impl Station {
         };
         let outcome = match progress {
             LoadProgress::Taken { after_record } => {
-                (order.after_record, order.taken_at) = (after_record, Some(self.now.utc));
+                order.after_record = after_record;
+                order.taken_at = Some(self.now.utc);
                 self.save_state(CONSOLE, None);
                 return;
             }

@@ -236,8 +236,10 @@ impl Station {
         batch: &Batch,
         drafting: &mut Drafting,
     ) -> Result<Draft, Refusal> {
-        let (notation, Drafting { record, order, .. }) = (&self.site.facts.notation, &*drafting);
-        let (record, order) = (*record, *order);
+        let notation = &self.site.facts.notation;
+        let Drafting { record, order, .. } = &*drafting;
+        let record = *record;
+        let order = *order;
         // A batch of an arm that the site file lacks is kept under the lead arm, with no grade.
         let arm = batch.point.and_then(|number| self.points.get(&number));
         let point = arm.map_or(self.point(lead), Ok)?;
@@ -317,7 +319,8 @@ impl Station {
         figures: Figures,
         drafting: &mut Drafting,
     ) -> (Option<(MeterOwner, MeterChange)>, bool) {
-        let (site, volume) = (self.volume_unit(), arm_totalizer(batch.gross_meter.1));
+        let site = self.volume_unit();
+        let volume = arm_totalizer(batch.gross_meter.1);
         let meter = arm.counted_meter(
             Meter {
                 hose: figures.hose,

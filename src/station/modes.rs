@@ -116,7 +116,9 @@ impl Station {
     /// One lift is one authorisation at most. A nozzle that is still out after a stop, a refusal,
     /// a sale, a restart or a change of mode waits for the cashier.
     pub(super) fn authorize_on_lift(&mut self) {
-        let (now, is_night, mut lifted) = (self.now.uptime, self.is_night(), Vec::new());
+        let now = self.now.uptime;
+        let is_night = self.is_night();
+        let mut lifted = Vec::new();
         for (number, point) in &mut self.points {
             let state = point.state();
             // A pump that cannot resume is also idle once a stop has ended its sale.

@@ -69,7 +69,9 @@ impl Station {
         sale: &Sale,
         mut payment: Payment,
     ) -> Reply {
-        let (id, shift, notation) = (sale.id, self.shift.number, &self.site.facts.notation);
+        let id = sale.id;
+        let shift = self.shift.number;
+        let notation = &self.site.facts.notation;
         let note = match payment.given {
             None => None,
             Some(_) if payment.tender != Tender::Cash => {
@@ -147,12 +149,11 @@ impl Station {
         // So that the pump's display and meter, when they are next read, show nothing new.
         let mut memory = point.memory.clone();
         let is_away = matches!(point.state(), PointState::Offline | PointState::Connecting);
-        let (shift, meter) = (
-            self.shift.number,
-            self.meter_owner(point, hose).filter(|_| !is_away),
-        );
+        let shift = self.shift.number;
+        let meter = self.meter_owner(point, hose).filter(|_| !is_away);
         if is_away {
-            (memory.figures, memory.typed_in) = (Some(figures), true);
+            memory.figures = Some(figures);
+            memory.typed_in = true;
             memory.sale = None;
             memory.hoses.entry(hose).and_modify(|memory| {
                 memory.unwitnessed_volume += volume;

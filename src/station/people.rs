@@ -195,10 +195,8 @@ impl Station {
             (None, Some(known)) => known.pin_hash.clone(),
             (None, None) => return Err(Refusal::Invalid(format!("Give {name} a PIN."))),
         };
-        let (name, is_first) = (
-            known.map_or(name, |person| person.name.clone()),
-            self.people.is_empty(),
-        );
+        let name = known.map_or(name, |person| person.name.clone());
+        let is_first = self.people.is_empty();
         let detail = format!(
             "{name}: {}{}",
             role.name(),

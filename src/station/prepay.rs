@@ -170,7 +170,8 @@ impl Station {
         audit: (&str, String),
     ) -> Reply {
         self.check_unused(&prepay)?;
-        let (target, authorized) = (self.point(to)?, prepay.authorization());
+        let target = self.point(to)?;
+        let authorized = prepay.authorization();
         if authorized.is_none() || to != prepay.point {
             self.check_free_for(target, Some(prepay.id))?;
         } else {
@@ -300,10 +301,8 @@ impl Station {
         id: Option<PrepayId>,
         reason: &str,
     ) -> Reply {
-        let (mut prepay, reason) = (
-            self.owed_at(number, id)?,
-            super::plain_text("the reason", reason)?,
-        );
+        let mut prepay = self.owed_at(number, id)?;
+        let reason = super::plain_text("the reason", reason)?;
         prepay.stage = PrepayStage::Closed;
         let detail = format!("{}: {reason}", self.money_words(prepay.left()));
         self.change_prepay(operator, &prepay, None, ("set_aside", detail))
@@ -398,7 +397,8 @@ impl Station {
 
     fn authorize_waiting(&mut self, mut prepay: Prepay, has_lapsed: bool) {
         use Refusal::*;
-        let (number, operator) = (prepay.point, prepay.operator.clone());
+        let number = prepay.point;
+        let operator = prepay.operator.clone();
         let outcome = match self.points.get(&number) {
             _ if has_lapsed => Err(Invalid("It was not free in time.".into())),
             Some(point) if point.stop.is_some() && point.state() != PointState::Offline => return,

@@ -25,8 +25,9 @@ impl Station {
             let sells_it = point.config.distinct_grades().contains(&grade)
                 && point.levels().any(|other| other == level);
             if sells_it && !span.holds_exactly(price) {
-                let (point, price, range) =
-                    (*number, self.site.facts.notation.price(price), span.words());
+                let point = *number;
+                let price = self.site.facts.notation.price(price);
+                let range = span.words();
                 return Err(Refusal::PriceOutOfRange {
                     point,
                     price,
@@ -238,7 +239,8 @@ impl Station {
             .iter()
             .filter(|price| !is_verified && !point.held_prices.contains(price));
         point.unverified_prices.extend(newly_held);
-        (point.held_prices, point.price_failure) = (held, failure);
+        point.held_prices = held;
+        point.price_failure = failure;
         let grades = point.config.distinct_grades();
         for (&(grade, level), &price) in self
             .prices

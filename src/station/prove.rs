@@ -45,7 +45,8 @@ impl Point {
 
 impl Station {
     pub(super) fn prove(&mut self, operator: &str, id: SaleId, shown: &Shown) -> Reply {
-        let (sale, site) = (self.stored_sale(id)?, self.site.clone());
+        let sale = self.stored_sale(id)?;
+        let site = self.site.clone();
         let (config, point) = site
             .point(sale.point)
             .ok_or(Refusal::NoSuchPoint(sale.point))?;

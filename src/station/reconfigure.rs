@@ -176,13 +176,12 @@ impl Station {
         order
             .site
             .open_at(|grade, level| self.prices.get(&(grade, level)).copied());
-        let (old, new) = (
-            self.site.clone(),
-            Arc::new(check_site(&order.site).map_err(Refusal::Invalid)?),
-        );
+        let old = self.site.clone();
+        let new = Arc::new(check_site(&order.site).map_err(Refusal::Invalid)?);
         self.check_new_site(&new)?;
         save(&new).map_err(Refusal::Invalid)?;
-        let (is_demo, prices) = (self.is_demo, self.prices.clone());
+        let is_demo = self.is_demo;
+        let prices = self.prices.clone();
         let swapped = self.swapped_points();
         self.commit(&order.operator, |change| {
             forget_what_no_longer_holds(change, &old, &new, &swapped)?;

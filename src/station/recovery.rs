@@ -62,7 +62,8 @@ impl Station {
         {
             let number = authorization.point;
             if let Some(point) = self.points.get_mut(&number) {
-                (point.authorization, point.recovering) = (Some(authorization), true);
+                point.authorization = Some(authorization);
+                point.recovering = true;
                 continue;
             }
             self.store.commit(self.now.utc, CONSOLE, |change| {
@@ -90,7 +91,8 @@ impl Station {
             };
             if order.plan.compartments.iter().all(is_its_arm) {
                 let bay = self.bays.entry(lead).or_default();
-                (bay.has_delivered, bay.order) = (order.taken_at.is_some(), Some(order));
+                bay.has_delivered = order.taken_at.is_some();
+                bay.order = Some(order);
                 continue;
             }
             self.store.commit(self.now.utc, CONSOLE, |change| {

@@ -127,7 +127,9 @@ impl Station {
         };
         point.gauge.note_flow(self.now.uptime, money, volume);
         let flow = &mut point.flow;
-        (flow.hose, flow.money, flow.volume) = (hose.or(flow.hose), money, volume);
+        flow.hose = hose.or(flow.hose);
+        flow.money = money;
+        flow.volume = volume;
         let limit = point
             .authorization
             .as_ref()

@@ -95,19 +95,18 @@ impl Station {
             change.set_routine(&kept)?;
             change.audit("set_routine", &detail)
         })?;
-        (self.office.kept, self.office.next_export) = (kept, Duration::ZERO);
+        self.office.kept = kept;
+        self.office.next_export = Duration::ZERO;
         self.plan_closes();
         Ok(Accepted::default())
     }
 
     /// A time that passed while the console was off is still ahead here, and so is made up for once.
     pub(super) fn plan_closes(&mut self) {
-        let (
-            StoredRoutine {
-                routine, set_at, ..
-            },
-            zone,
-        ) = (&self.office.kept, &self.site.facts.time_zone);
+        let StoredRoutine {
+            routine, set_at, ..
+        } = &self.office.kept;
+        let zone = &self.site.facts.time_zone;
         let opened_at = self.shift.opened_at;
         let since = |margin| match *set_at >= opened_at {
             true => *set_at,
@@ -158,10 +157,8 @@ impl Station {
             next_export,
             ..
         } = &mut self.office;
-        let (folder, shift) = (
-            kept.routine.export_folder.as_ref()?,
-            ShiftNumber(kept.exported_through + 1),
-        );
+        let folder = kept.routine.export_folder.as_ref()?;
+        let shift = ShiftNumber(kept.exported_through + 1);
         if *is_exporting || shift >= self.shift.number || self.now.uptime < *next_export {
             return None;
         }

@@ -44,10 +44,8 @@ impl Station {
                 operator,
             } = due.clone();
             // The site file, or what is known of a pump, may have changed since it was decided.
-            let (fit, words) = (
-                self.check_price_fits(&price_change),
-                self.price_words(&price_change),
-            );
+            let fit = self.check_price_fits(&price_change);
+            let words = self.price_words(&price_change);
             let written = self.commit(if fit.is_ok() { &operator } else { CONSOLE }, |change| {
                 change.close_scheduled_price(id)?;
                 match &fit {

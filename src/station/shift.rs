@@ -68,7 +68,8 @@ impl Station {
         operator: &str,
         Close { ends_day, count }: Close,
     ) -> Reply {
-        let (shift, date) = (self.shift.number, self.shift.business_date);
+        let shift = self.shift.number;
+        let date = self.shift.business_date;
         if self.closing.is_some() {
             return Err(Refusal::AlreadyClosing(shift));
         }
@@ -135,7 +136,8 @@ impl Station {
         if !at_once && (waiting || self.storage_fault.is_some()) {
             return;
         }
-        let (mut unread, mut hoses) = (Vec::new(), Vec::new());
+        let mut unread = Vec::new();
+        let mut hoses = Vec::new();
         for (number, point) in &self.points {
             let current = closing.read.contains(number)
                 || is_in_sale(point) && !point.memory.hoses.is_empty();
@@ -147,7 +149,8 @@ impl Station {
                     .filter_map(|(hose, _)| Some((self.meter_owner(point, hose)?, hose))),
             );
         }
-        let (closed, operator) = (self.shift.number, closing.operator.clone());
+        let closed = self.shift.number;
+        let operator = closing.operator.clone();
         let next = ShiftNumber(closed.0 + 1);
         let ended_day = closing.ends_day.then_some(self.shift.business_date);
         let day = match closing.ends_day {
@@ -163,7 +166,9 @@ impl Station {
             Ok(shift)
         });
         if let Ok(shift) = opened {
-            (self.shift, self.shift_tally, self.closing) = (shift, Tally::default(), None);
+            self.shift = shift;
+            self.shift_tally = Tally::default();
+            self.closing = None;
             self.events.push(Event::ShiftClosed(closed));
             self.events.extend(ended_day.map(Event::DayClosed));
             self.plan_closes();

@@ -248,7 +248,8 @@ impl Station {
     }
 
     fn point_view(&self, point: &Point) -> PointView {
-        let (config, state) = (&point.config, point.state());
+        let config = &point.config;
+        let state = point.state();
         let terms = point
             .authorization
             .as_ref()
@@ -330,7 +331,8 @@ impl Station {
 
 /// Many pumps give only one running figure; for a bar, the price is good enough for the other.
 fn progress(point: &Point, limit: Limit, price: Option<Price>) -> i64 {
-    let (money, volume) = (point.flow.money, point.flow.volume);
+    let money = point.flow.money;
+    let volume = point.flow.volume;
     let permille = match limit {
         Limit::Money(max) => {
             let estimate = volume

@@ -54,7 +54,8 @@ impl Station {
         dispatch: Dispatch,
         now: Now,
     ) -> Stored<Self> {
-        let (prices, shift) = (store.prices()?, store.current_shift()?);
+        let prices = store.prices()?;
+        let shift = store.current_shift()?;
         let is_new_demo = is_demo && shift.is_none();
         let shift = store.commit(now.utc, CONSOLE, |change| {
             adopt(change, &site, is_demo, &prices)?;

@@ -17,7 +17,8 @@ impl Point {
             .is_some_and(|authorization| authorization.was_calling);
         self.was_halted |=
             was_calling || !matches!(self.state(), PointState::Idle | PointState::Authorized);
-        (self.resuming, self.armed_at) = (false, None);
+        self.resuming = false;
+        self.armed_at = None;
         self.stop.get_or_insert(UnconfirmedStop {
             since: now,
             named: false,
@@ -113,7 +114,8 @@ impl Station {
             .values()
             .filter_map(|point| point.authorization.clone())
             .collect();
-        let (loads, prepays) = (self.open_load_orders(), self.prepays.clone());
+        let loads = self.open_load_orders();
+        let prepays = self.prepays.clone();
         let saved = self.commit(operator, |change| {
             change.set_all_stopped(all_stopped)?;
             open.iter()

@@ -16,7 +16,8 @@ impl Station {
     /// After any commit, since sales, payments and meters all move stock.
     pub(super) fn read_stocks(&mut self) {
         if let Ok(stocks) = self.store.stocks(self.shift.number) {
-            (self.stocks, self.stocks_are_stale) = (stocks, false);
+            self.stocks = stocks;
+            self.stocks_are_stale = false;
         }
     }
 
@@ -85,7 +86,8 @@ impl Station {
             }
             _ => {}
         }
-        let (notes, shift) = (self.check_shares(&tank)?, self.shift.number);
+        let notes = self.check_shares(&tank)?;
+        let shift = self.shift.number;
         let shares: Vec<_> = tank
             .shares
             .iter()
@@ -124,7 +126,8 @@ impl Station {
     pub(super) fn give_the_demo_tanks(&mut self) {
         let litres = |count| Volume::from_digits(count, Decimals::new(0));
         for (grade, stock) in self.site.clone().grades.iter().zip([21_400, 9_800, 14_200]) {
-            let (number, name) = (TankNumber(grade.id.0), grade.name.clone());
+            let number = TankNumber(grade.id.0);
+            let name = grade.name.clone();
             let shares = vec![(grade.id, Quantity::ALL_PERCENT)];
             let tank = Tank {
                 number,
@@ -148,7 +151,8 @@ impl Station {
     }
 
     pub(super) fn add_tank_entry(&mut self, operator: &str, mut entry: TankEntry) -> Reply {
-        let (number, capacity) = (entry.tank, self.stock(entry.tank)?.tank.capacity);
+        let number = entry.tank;
+        let capacity = self.stock(entry.tank)?.tank.capacity;
         if entry.volume > capacity {
             return Err(Refusal::Invalid(format!(
                 "Tank {number} holds only {}. Check the figure.",
@@ -159,10 +163,8 @@ impl Station {
             .note
             .map(|note| plain_text("the note", &note))
             .transpose()?;
-        let (shift, detail) = (
-            self.shift.number,
-            format!("tank {number}: {}", self.stock_words(entry.volume)),
-        );
+        let shift = self.shift.number;
+        let detail = format!("tank {number}: {}", self.stock_words(entry.volume));
         let book = self.commit(operator, |change| {
             change.audit(entry.kind.name(), &detail)?;
             change.add_tank_entry(shift, &entry)

@@ -129,7 +129,8 @@ impl Store {
     /// Gives the folder into which the database that was there has been put.
     pub fn restore(data: &Path, backup: &Path, now: Timestamp) -> Stored<Option<PathBuf>> {
         let (from, _) = open_untouched(backup)?.ok_or(StoreError::NoData(backup.into()))?;
-        let (_lock, path) = (lock(data)?, data.join(DATABASE_FILE));
+        let _lock = lock(data)?;
+        let path = data.join(DATABASE_FILE);
         let draft = draft(&from, &path)?;
         drop(from);
         // What was waiting for its pump then may have been delivered since, and must not go out again.

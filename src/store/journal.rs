@@ -41,7 +41,8 @@ impl Store {
         let tender = filter.tender.flatten();
         // Looked up by their index, or finding one would read every sale.
         let rare_tender = tender.filter(|tender| !tender.brings_money());
-        let (mut conditions, mut values) = (String::new(), Vec::<&dyn ToSql>::new());
+        let mut conditions = String::new();
+        let mut values = Vec::<&dyn ToSql>::new();
         macro_rules! need {
             ($condition:expr, $value:expr) => {
                 if let Some(value) = &$value {

@@ -66,7 +66,8 @@ pub(super) fn read_sold_batch(row: &Row, first: usize) -> rusqlite::Result<Optio
     let Some(load) = row.get(first)? else {
         return Ok(None);
     };
-    let (truck, batch) = (row.get(first + 1)?, read_batch(row, first + 2)?);
+    let truck = row.get(first + 1)?;
+    let batch = read_batch(row, first + 2)?;
     Ok(batch.unit.map(|unit| {
         Box::new(SoldBatch {
             load,
@@ -200,7 +201,7 @@ impl Change<'_> {
         SoldBatch {
             load,
             unit,
-            batch: batch,
+            batch,
             ..
         }: &SoldBatch,
         sale: Option<SaleId>,

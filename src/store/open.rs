@@ -45,7 +45,8 @@ impl Store {
     pub fn open(folder: &Path) -> Stored<Self> {
         let modified = fs::metadata(folder.join(LOCK_FILE)).and_then(|file| file.modified());
         let last_alive = modified.ok().and_then(|time| time.try_into().ok());
-        let (lock, path) = (lock(folder)?, folder.join(DATABASE_FILE));
+        let lock = lock(folder)?;
+        let path = folder.join(DATABASE_FILE);
         if let Some((found, version)) = open_untouched(&path)? {
             if version < MIGRATIONS.len() {
                 backup::save_before_upgrade(&found, folder, version)?;

@@ -29,7 +29,8 @@ fn select_sales() -> String {
 
 fn read_sale(row: &Row) -> rusqlite::Result<Sale> {
     let flags: String = row.get(16)?;
-    let (given, note) = (row.get(19)?, row.get(20)?);
+    let given = row.get(19)?;
+    let note = row.get(20)?;
     let tax = Option::zip(row.get(23)?, row.get(24)?);
     Ok(Sale {
         id: row.get(0)?,

@@ -246,7 +246,8 @@ impl Action {
     }
 
     fn at_point(self, point: &PointView, snapshot: &Snapshot) -> Result<Intent, String> {
-        let (number, notation) = (point.number, &snapshot.site.facts.notation);
+        let number = point.number;
+        let notation = &snapshot.site.facts.notation;
         let lacking = |what| format!("{} has no {what}.", super::look::title_of(point));
         let prepay = point.open_prepay().or(point.change_owed().next());
         Ok(match (self, &point.arm) {

@@ -56,7 +56,8 @@ impl<B: Backend> Console<B> {
         };
         self.keys.read(ui, scene, self.dialogs.top().is_some());
 
-        let (colours, window) = (palette(ui), ui.max_rect());
+        let colours = palette(ui);
+        let window = ui.max_rect();
         let surface = Frame::NONE.fill(colours.surface);
         let fixed = |panel: Panel, size| panel.resizable(false).exact_size(size).frame(surface);
         fixed(Panel::top("top"), TOP_BAR).show(ui, |ui| panels::top_bar(ui, scene));

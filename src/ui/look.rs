@@ -25,10 +25,8 @@ pub fn is_calling(point: &PointView) -> bool {
 }
 
 pub fn look_of(point: &PointView, colours: &Palette) -> Look {
-    let (is_arm, in_load) = (
-        point.arm.is_some(),
-        point.arm.as_ref().is_some_and(|arm| arm.status.in_load),
-    );
+    let is_arm = point.arm.is_some();
+    let in_load = point.arm.as_ref().is_some_and(|arm| arm.status.in_load);
     let (word, icon, tone) = match (point.state, point.pending) {
         (PointState::Offline, None) => ("Offline", ICON_LINK_OFF, colours.neutral),
         (PointState::Offline, Some(_)) => ("Offline", ICON_LINK_OFF, colours.danger),

@@ -115,7 +115,8 @@ impl Session {
 
 /// `rfd` gives the same answer for "cancelled" and "no dialog here"; only the time differs.
 fn choose(wanted: Wanted) -> Choice {
-    let (asked, dialog) = (Instant::now(), rfd::FileDialog::new());
+    let asked = Instant::now();
+    let dialog = rfd::FileDialog::new();
     let chosen = match wanted {
         Wanted::Folder => dialog.set_title("Save the files in").pick_folder(),
         Wanted::PriceList => dialog

@@ -67,7 +67,8 @@ impl Welcome {
     }
 
     fn set_up(&mut self, ui: &mut Ui) -> Option<Session> {
-        let (colours, room) = (palette(ui), ui.max_rect().shrink(PADDING));
+        let colours = palette(ui);
+        let room = ui.max_rect().shrink(PADDING);
         let card = egui::Rect::from_center_size(
             room.center(),
             vec2(Editor::WIDTH, SET_UP_HEIGHT).min(room.size()),

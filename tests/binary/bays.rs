@@ -129,7 +129,8 @@ fn the_master_runs_a_load_on_a_pymodbus_server() {
         ("1010-modbus-tcp", "socket", "high_first", "big"),
         ("1010-modbus-rtu", "rtu", "low_first", "little"),
     ] {
-        let (place, mut python) = (Workplace::new(), Command::new("python3"));
+        let place = Workplace::new();
+        let mut python = Command::new("python3");
         python.args([
             concat!(env!("CARGO_MANIFEST_DIR"), "/tests/binary/pymodbus_bay.py"),
             framing,

@@ -39,7 +39,8 @@ fn deliveries(capture: &str) -> Vec<Delivery> {
         .filter_map(|line| line.split_once('>'))
         .map(|(sent, answer)| (bytes(sent), bytes(answer)))
         .collect();
-    let (mut all, mut next) = (Vec::new(), Delivery::default());
+    let mut all = Vec::new();
+    let mut next = Delivery::default();
     for (sent, answer) in &exchanges {
         match sent[..] {
             [0x62] => next.running.push_back(answer.clone()),
@@ -80,7 +81,8 @@ impl Delivery {
             let field = &mut totals[grade + place..][..8];
             let mut left = number(field) - sold;
             for word in field {
-                (*word, left) = (0xE0 | (left % 10) as u8, left / 10);
+                *word = 0xE0 | (left % 10) as u8;
+                left = left / 10;
             }
         }
         let check = totals.len() - 2;
@@ -94,8 +96,10 @@ impl Delivery {
 
 /// Answers until `lifts` is closed.
 fn play_pump(mut line: TTYPort, mut delivery: Delivery, empty_sale: Vec<u8>, lifts: Receiver<()>) {
-    let (mut status, mut is_over) = (OFF, false);
-    let (mut block, mut polls_in_sale) = (None::<Vec<u8>>, 0);
+    let mut status = OFF;
+    let mut is_over = false;
+    let mut block = None::<Vec<u8>>;
+    let mut polls_in_sale = 0;
     line.set_timeout(Duration::from_millis(20)).unwrap();
     loop {
         match lifts.try_recv() {
@@ -153,7 +157,8 @@ fn play_pump(mut line: TTYPort, mut delivery: Delivery, empty_sale: Vec<u8>, lif
 /// Gives the sales that the program has stored, each as grade, price, volume, money and flags.
 fn sell(delivery: &Delivery, empty_sale: &[u8]) -> Vec<Value> {
     let (line, port) = TTYPort::pair().unwrap();
-    let (place, (lift, lifts)) = (Workplace::new(), sync_channel(1));
+    let place = Workplace::new();
+    let (lift, lifts) = sync_channel(1);
     let grades = [(1, "11300"), (2, "11000"), (3, "14300")]
         .map(|(id, price)| json!({"id": id, "name": format!("G{id}"), "price": price}));
     let point = json!({"number": 1, "address": 2, "grades": [1, 2, 3], "format": {"price_decimals": -1, "money_decimals": -1}});
@@ -163,7 +168,8 @@ fn sell(delivery: &Delivery, empty_sale: &[u8]) -> Vec<Value> {
         "loops": [{"name": "A", "protocol": "two-wire", "port": port.name(), "baud": 9600, "points": [point]}],
     });
     std::fs::write(place.path("site.json"), site.to_string()).unwrap();
-    let (delivery, empty_sale) = (delivery.clone(), empty_sale.to_vec());
+    let delivery = delivery.clone();
+    let empty_sale = empty_sale.to_vec();
     let play = move || play_pump(line, delivery, empty_sale, lifts);
     let pump = std::thread::Builder::new()
         .name("pump".into())

@@ -53,10 +53,9 @@ fn the_log_tells_what_happened_and_a_bundle_has_it_without_a_pin() {
             .contains("one of the site's own files")
     );
     place.output_of("support --site site.json --data data --out help.zip", b"");
-    let (mut zip, mut log) = (
-        zip::ZipArchive::new(std::fs::File::open(place.path("help.zip")).unwrap()).unwrap(),
-        String::new(),
-    );
+    let mut zip =
+        zip::ZipArchive::new(std::fs::File::open(place.path("help.zip")).unwrap()).unwrap();
+    let mut log = String::new();
     zip.by_name("logs/forecourt.log")
         .unwrap()
         .read_to_string(&mut log)

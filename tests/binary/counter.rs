@@ -9,7 +9,8 @@ use crate::program::Workplace;
 
 #[test]
 fn a_prepay_survives_a_kill_and_a_dead_printer_holds_nothing_up() {
-    let (place, printer) = (Workplace::new(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let place = Workplace::new();
+    let printer = TcpListener::bind("127.0.0.1:0").unwrap();
     place.write_site(&[("tokheim", "./loop")]);
     let mut site: Value =
         serde_json::from_slice(&std::fs::read(place.path("site.json")).unwrap()).unwrap();

@@ -79,7 +79,8 @@ impl Queue {
         more_come: bool,
     ) -> bool {
         let shown = pumps.tell(format!("show {point}"));
-        let (volume, meter) = (thousandths(&shown["volume"]), thousandths(&shown["meter"]));
+        let volume = thousandths(&shown["volume"]);
+        let meter = thousandths(&shown["meter"]);
         let has_ended = self.meter != 0 && meter != self.meter;
         self.delivered.extend(has_ended.then(|| meter - self.meter));
         self.meter = meter;
@@ -110,9 +111,11 @@ fn kills_at_random_moments_during_sales_lose_and_double_nothing() {
     let kills: u32 = std::env::var("FORECOURT_KILLS").map_or(6, |count| count.parse().unwrap());
     let (place, mut pumps) =
         site_of(&[("two-wire", "./a"), ("tokheim", "./b"), ("pumalan", "./c")]);
-    let (mut random, mut queues) = (fastrand::Rng::with_seed(7), BTreeMap::<u8, Queue>::new());
+    let mut random = fastrand::Rng::with_seed(7);
+    let mut queues = BTreeMap::<u8, Queue>::new();
     for life in 0..=kills {
-        let (mut console, is_last) = (place.console(), life == kills);
+        let mut console = place.console();
+        let is_last = life == kills;
         (1..=3)
             .filter(|_| life == 0)
             .for_each(|point| drop(console.expect(json!({"event": "price", "point": point}))));
@@ -216,7 +219,8 @@ fn a_port_that_vanishes_during_a_sale_and_returns_loses_nothing() {
         let link = place.path("adapter");
         std::os::unix::fs::symlink(serialport::SerialPort::name(&device).unwrap(), &link).unwrap();
         let carry = move || {
-            let (mut bytes, _device) = ([0; 256], device);
+            let mut bytes = [0; 256];
+            let _device = device;
             while std::sync::Arc::strong_count(&is_in) > 1 {
                 let count = std::io::Read::read(&mut near, &mut bytes).unwrap_or(0);
                 far.write_all(&bytes[..count]).unwrap();
@@ -233,10 +237,8 @@ fn a_port_that_vanishes_during_a_sale_and_returns_loses_nothing() {
     place.write_site(&[("two-wire", "./adapter")]);
     let is_in = std::sync::Arc::new(());
     // The console starts first, or it would inherit the terminal and keep it open.
-    let (mut console, missing) = (
-        place.console(),
-        json!({"event": "alert", "message": "…was not found"}),
-    );
+    let mut console = place.console();
+    let missing = json!({"event": "alert", "message": "…was not found"});
     console.expect(missing.clone());
     console.expect(state(1, "offline"));
     let adapter = plug_in(is_in.clone());
@@ -245,7 +247,8 @@ fn a_port_that_vanishes_during_a_sale_and_returns_loses_nothing() {
     adapter.join().unwrap();
     console.expect(missing);
     console.expect(state(1, "offline"));
-    let (volume, is_in) = (end_fuel(&mut pumps, 1), std::sync::Arc::new(()));
+    let volume = end_fuel(&mut pumps, 1);
+    let is_in = std::sync::Arc::new(());
     let adapter = plug_in(is_in.clone());
     console
         .expect(json!({"event": "sale", "sale": {"id": 1, "volume": volume, "kind": "post_pay"}}));
@@ -276,10 +279,8 @@ fn a_panic_in_one_loop_costs_neither_loop_its_sale() {
 fn a_reader_that_stops_reading_holds_up_no_sale_and_is_told_of_it_later() {
     let (place, mut pumps) = site_of(&[("tokheim", "./a")]);
     let mut console = place.spawn(HEADLESS);
-    let (mut input, output) = (
-        console.stdin.take().unwrap(),
-        BufReader::new(console.stdout.take().unwrap()),
-    );
+    let mut input = console.stdin.take().unwrap();
+    let output = BufReader::new(console.stdout.take().unwrap());
     input.write_all("x\n".repeat(20_000).as_bytes()).unwrap();
     pumps.tell("lift 1 1 1");
     let deadline = Instant::now() + Duration::from_secs(90);

@@ -49,7 +49,8 @@ fn a_shift_from_nozzle_lift_to_export_over_a_pseudo_terminal_with_a_kill_in_the_
             &place.output_of(&format!("export {what} --data data --format json"), b""),
         )
     };
-    let (sales, report) = (export("sales").unwrap(), export("shift --shift 1").unwrap());
+    let sales = export("sales").unwrap();
+    let report = export("shift --shift 1").unwrap();
     assert_eq!(
         (sales.as_array().unwrap().len(), &sales[0]["status"]),
         (1, &json!("paid"))

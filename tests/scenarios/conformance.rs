@@ -292,7 +292,8 @@ fn a_price_change_waits_for_the_end_of_the_sale(rig: &mut Rig, kind: &Kind) {
     assert_eq!(standing(rig, TWO), beside_a_sale);
     rig.finish_delivery(ONE);
     assert_eq!(standing(rig, TWO), PriceStatus::Confirmed);
-    let (grade, price) = (GradeId(2), amount("1.499"));
+    let grade = GradeId(2);
+    let price = amount("1.499");
     assert!(rig.events.contains(&Event::Price {
         point: ONE,
         grade,
@@ -330,10 +331,8 @@ fn totals_follow_the_sales_across_their_wrap(rig: &mut Rig, kind: &Kind) {
         );
     }
     // Nines in every digit that any pump has.
-    let (hose, nearly_full) = (
-        Hose(kind.diesel_hose()),
-        (amount("9999999998"), amount("9999999998")),
-    );
+    let hose = Hose(kind.diesel_hose());
+    let nearly_full = (amount("9999999998"), amount("9999999998"));
     rig.dispenser(ONE, |dispenser| dispenser.meters.insert(hose, nearly_full));
     rig.must(Command::ReadTotals(ONE));
     rig.run_to_rest();

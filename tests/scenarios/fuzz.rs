@@ -24,11 +24,11 @@ const EXTREMES: [&[u8]; 6] = [
 ];
 
 pub fn run(target: &str, mut case: impl FnMut(&mut Rng)) {
-    let (seed, time) = (
-        setting("FORECOURT_SEED", 1),
-        Duration::from_secs(setting("FORECOURT_FUZZ_SECONDS", 0)),
-    );
-    let (mut random, began, mut cases) = (Rng::with_seed(seed), Instant::now(), 0);
+    let seed = setting("FORECOURT_SEED", 1);
+    let time = Duration::from_secs(setting("FORECOURT_FUZZ_SECONDS", 0));
+    let mut random = Rng::with_seed(seed);
+    let began = Instant::now();
+    let mut cases = 0;
     while cases < MIN_CASES || began.elapsed() < time {
         case(&mut random);
         cases += 1;
@@ -42,11 +42,10 @@ pub fn run(target: &str, mut case: impl FnMut(&mut Rng)) {
 /// Half of the changes come in pairs that leave a sum, an exclusive or and a complement as they
 /// were, so that the frame passes its check and reaches the code behind it.
 fn change(random: &mut Rng, bytes: &mut Vec<u8>) {
-    let (a, b) = (
-        random.usize(..bytes.len().max(1)),
-        random.usize(..bytes.len().max(1)),
-    );
-    let (span, mask) = (a.min(b)..a.max(b), random.u8(..) >> random.u8(0..8));
+    let a = random.usize(..bytes.len().max(1));
+    let b = random.usize(..bytes.len().max(1));
+    let span = a.min(b)..a.max(b);
+    let mask = random.u8(..) >> random.u8(0..8);
     match random.u8(0..12) {
         _ if bytes.is_empty() => bytes.push(mask),
         0 => bytes[a] = random.u8(..),
@@ -119,11 +118,13 @@ fn keep_busy(rig: &mut Rig, random: &mut Rng) {
 }
 
 fn fuzz_protocol(target: &str, sites: Vec<serde_json::Value>) {
-    let (mut current, mut cases) = (None, 0);
+    let mut current = None;
+    let mut cases = 0;
     let mut corpus: Vec<(Direction, Vec<u8>)> = Vec::new();
     run(target, |random| {
         if cases % 1500 == 0 {
-            let (rig, mut own) = (Rig::ready(random.choice(&sites).unwrap()), random.fork());
+            let rig = Rig::ready(random.choice(&sites).unwrap());
+            let mut own = random.fork();
             rig.simulator.let_customers_arrive(true);
             rig.pumps.state().faults.tamper(move |leg, bytes| {
                 // A long answer is rare, and has more in it to go wrong.
@@ -134,7 +135,8 @@ fn fuzz_protocol(target: &str, sites: Vec<serde_json::Value>) {
             let decoder = (Protocol::named(&rig.site.loops[0].protocol)
                 .unwrap()
                 .decoder)();
-            (current, corpus) = (Some((rig, decoder)), Vec::new());
+            current = Some((rig, decoder));
+            corpus = Vec::new();
         }
         let (rig, decoder) = current.as_mut().unwrap();
         cases += 1;

@@ -49,7 +49,8 @@ impl Rig {
     }
 
     pub fn set_price(&mut self, grade: u16, level: Level, price: &str) -> Reply {
-        let (grade, price) = (GradeId(grade), amount(price));
+        let grade = GradeId(grade);
+        let price = amount(price);
         let changes = vec![PriceChange {
             grade,
             level,

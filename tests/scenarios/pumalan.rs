@@ -261,7 +261,8 @@ fn no_head_of_a_full_and_busy_loop_waits_five_seconds_for_a_poll() {
     ));
     rig.run_seconds(200);
     rig.take_sent();
-    let (live, dead) = ((1..=27).map(PointNumber), (28..=31).map(PointNumber));
+    let live = (1..=27).map(PointNumber);
+    let dead = (28..=31).map(PointNumber);
     for point in live.clone() {
         rig.lift(point, 2, "100");
         rig.authorize(point, money_limit("130.00")).unwrap();
@@ -369,13 +370,12 @@ fn a_head_that_does_not_tell_its_manual_prices_still_sells() {
     let mut is_altered = false;
     rig.pumps.state().faults.tamper(move |leg, bytes| {
         if leg == Leg::ToPumps {
-            let (is_letter, is_check) = (
-                last[0] == 0x02 && bytes[0] == b'F',
-                last[1] == 0x03 && is_altered,
-            );
+            let is_letter = last[0] == 0x02 && bytes[0] == b'F';
+            let is_check = last[1] == 0x03 && is_altered;
             last = [last[1], bytes[0]];
             if is_letter || is_check {
-                (bytes[0], is_altered) = (bytes[0] ^ b'F' ^ b'Z', is_letter);
+                bytes[0] = bytes[0] ^ b'F' ^ b'Z';
+                is_altered = is_letter;
             }
         }
     });

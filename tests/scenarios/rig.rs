@@ -209,7 +209,8 @@ impl Rig {
     }
 
     fn new_master(&self, index: usize) -> (Box<dyn Master>, Wire) {
-        let (config, pumps) = (&self.site.loops[index], &self.loops[index].pumps);
+        let config = &self.site.loops[index];
+        let pumps = &self.loops[index].pumps;
         let protocol = Protocol::named(&config.protocol).unwrap();
         let line = Box::new(CrashingLine(pumps.clone(), self.mailbox.clone()));
         let tap = self
@@ -244,7 +245,8 @@ impl Rig {
         let masters = (0..self.loops.len())
             .map(|index| self.new_master(index))
             .collect();
-        let (mailbox, defect) = (self.mailbox.clone(), self.defect);
+        let mailbox = self.mailbox.clone();
+        let defect = self.defect;
         // A master passes over what is for a point of another loop.
         let dispatch = move |mut request: Request| {
             let Mailbox {
@@ -261,7 +263,8 @@ impl Rig {
                 .iter_mut()
                 .for_each(|queue| queue.push_back((Duration::ZERO, request.clone())));
         };
-        let (site, store) = (Arc::new(self.site.clone()), Store::open(self.data())?);
+        let site = Arc::new(self.site.clone());
+        let store = Store::open(self.data())?;
         let station = Station::start(site, is_demo, store, Box::new(dispatch), self.now())?;
         self.console = Some(Console {
             station,
@@ -344,7 +347,8 @@ impl Rig {
         if master.step(wire, &mut host).is_err() {
             return self.restart();
         }
-        let (reports, now) = (host.reports, self.now());
+        let reports = host.reports;
+        let now = self.now();
         for (point, mut report) in reports {
             let mut due = now.uptime;
             match (&mut report, self.defect) {
@@ -398,7 +402,8 @@ impl Rig {
 
     /// As after a panic of that loop's thread.
     pub fn replace_master(&mut self, index: usize) {
-        let (config, now) = (&self.site.loops[index], self.now());
+        let config = &self.site.loops[index];
+        let now = self.now();
         self.console.as_mut().unwrap().masters[index].0 = Protocol::named(&config.protocol)
             .unwrap()
             .set_up(config)

@@ -207,7 +207,8 @@ fn data_is_not_shared_between_the_demo_and_a_site_or_between_currencies() {
 
 #[test]
 fn a_command_for_a_point_that_is_not_there_is_refused() {
-    let (mut rig, nine) = (Rig::usual(), PointNumber(9));
+    let mut rig = Rig::usual();
+    let nine = PointNumber(9);
     for command in [
         Command::Stop,
         Command::Resume,

@@ -81,7 +81,8 @@ fn a_taiwan_dispenser_is_known_by_its_decimals_and_gets_b5() {
     let format = json!({"price_decimals": 1, "money_decimals": 0, "volume_decimals": 2});
     let mut site = loop_of("tokheim", &[1], &[("taiwan", format)]);
     site["currency"] = json!({"code": "TWD", "decimals": 0});
-    (site["grades"][0]["price"], site["grades"][1]["price"]) = ("31.2".into(), "28.0".into());
+    site["grades"][0]["price"] = "31.2".into();
+    site["grades"][1]["price"] = "28.0".into();
     let mut rig = Rig::ready(&site);
     rig.sell(ONE, 1, "50", money_limit("312"));
     rig.assert_sent(&doubled("F0 B5 05 12 03 12 03 00 00 10 00"));
@@ -97,7 +98,8 @@ fn a_taiwan_dispenser_is_known_by_its_decimals_and_gets_b5() {
 #[test]
 fn an_authorisation_whose_answer_is_lost_is_not_repeated() {
     let mut rig = rig_of("162", &[1, 2]);
-    let (mut last, mut lost) = (0, 0);
+    let mut last = 0;
+    let mut lost = 0;
     rig.pumps
         .state()
         .faults

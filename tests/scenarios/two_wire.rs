@@ -29,7 +29,8 @@ pub(super) fn words(sent: &[(Duration, u8)]) -> Vec<u8> {
 
 /// The pumps hear these words in place of those that follow `mark`.
 pub(super) fn replace_after(rig: &mut Rig, mark: u8, replacement: &str) {
-    let (replacement, mut left) = (bytes(replacement), Vec::new().into_iter());
+    let replacement = bytes(replacement);
+    let mut left = Vec::new().into_iter();
     rig.pumps.state().faults.tamper(move |leg, words| {
         if leg == Leg::ToPumps {
             words[0] = left.next().unwrap_or(words[0]);
@@ -131,7 +132,8 @@ fn a_pump_that_misses_all_stop_is_stopped_by_itself() {
 #[test]
 fn a_lost_error_status_after_a_damaged_preset_does_not_lose_the_limit() {
     let mut rig = rig_of("modern", json!({}));
-    let (mut damaged, mut hidden) = (false, false);
+    let mut damaged = false;
+    let mut hidden = false;
     rig.pumps
         .state()
         .faults
@@ -252,7 +254,8 @@ fn a_volume_limit_for_any_grade_uses_the_range_form_or_is_refused() {
 fn a_pump_that_gives_an_old_sale_while_calling_is_read_once_its_nozzle_is_in() {
     let mut rig = rig_of("china", json!({"family": "china"}));
     rig.sell(ONE, 1, "10", Terms::default());
-    let (mut calling, mut old_sale) = (false, None);
+    let mut calling = false;
+    let mut old_sale = None;
     rig.pumps
         .state()
         .faults

@@ -136,7 +136,8 @@ impl Cell {
     }
 
     pub fn grade(&self, site: &Site, naming: Option<Naming>) -> Result<GradeId, String> {
-        let (text, name) = (self.as_str(), folded(self.as_str()));
+        let text = self.as_str();
+        let name = folded(self.as_str());
         let by_id = self.whole_number().and_then(|id| site.grade(GradeId(id)));
         let mut found: Vec<_> = site
             .grades

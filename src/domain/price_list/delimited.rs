@@ -85,10 +85,8 @@ pub(super) fn table(text: &str, fits: impl Fn(&[Row]) -> bool) -> Result<Option<
 
 fn split(text: &str, separator: u8) -> Result<Vec<Row>, String> {
     // After a space, the reader would not take a quote for one.
-    let (spaced, tight) = (
-        format!("{} \"", char::from(separator)),
-        format!("{}\"", char::from(separator)),
-    );
+    let spaced = format!("{} \"", char::from(separator));
+    let tight = format!("{}\"", char::from(separator));
     let text = text
         .replace("\r\n", "\n")
         .replace('\r', "\n")

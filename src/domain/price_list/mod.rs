@@ -133,7 +133,8 @@ fn read_rows(rows: &[Row], site: &Site, now: Timestamp) -> Result<ImportedPrices
         )
     }));
     list.remarks.extend(columns.remark());
-    let (mut faults, mut sources) = (Vec::new(), Vec::new());
+    let mut faults = Vec::new();
+    let mut sources = Vec::new();
     for row in rows.iter().skip(skipped) {
         if Columns::of(row).is_ok_and(|other| other == columns) {
             continue;

@@ -162,10 +162,8 @@ fn time_text(time: &ExcelDateTime) -> String {
         return "a date that is out of range".into();
     }
     let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();
-    let (date, clock) = (
-        format!("{year}-{month:02}-{day:02}"),
-        format!("{hour:02}:{minute:02}:{second:02}"),
-    );
+    let date = format!("{year}-{month:02}-{day:02}");
+    let clock = format!("{hour:02}:{minute:02}:{second:02}");
     match days {
         ..1.0 => clock,
         _ if days.fract() == 0.0 => date,

@@ -53,7 +53,8 @@ impl<'a> Fields<'a> {
     }
 
     pub fn fault(&mut self, message: impl Into<String>) {
-        let (place, message) = (self.place.clone(), message.into());
+        let place = self.place.clone();
+        let message = message.into();
         self.faults.push(Fault { place, message });
     }
 

@@ -55,8 +55,10 @@ pub(crate) fn parse(bytes: &[u8], faults: &mut Vec<Fault>) -> Option<Site> {
     let time_zone = fields.read("time_zone", "a zone name like \"Europe/Rome\"", |value| {
         TimeZone::get(value.as_str()?.trim()).ok()
     });
-    let (tax, receipts) = (read_tax(&mut fields), read_receipts(&mut fields));
-    let (grade_entries, loop_entries) = (fields.list("grades"), fields.list("loops"));
+    let tax = read_tax(&mut fields);
+    let receipts = read_receipts(&mut fields);
+    let grade_entries = fields.list("grades");
+    let loop_entries = fields.list("loops");
     fields.refuse_rest(&[]);
 
     let loops: Vec<_> = (1..)
@@ -124,7 +126,8 @@ fn read_grade(
         read.map_err(|error| fields.fault(format!("\"{key}\": {error}")))
             .ok()
     };
-    let (opening_price, opening_level2_price) = (price("price"), price("level2_price"));
+    let opening_price = price("price");
+    let opening_level2_price = price("level2_price");
     let tax = read_tax(&mut fields);
     fields.refuse_rest(&[]);
     Some(Grade {
@@ -150,7 +153,8 @@ fn read_loop(position: usize, entry: Value, faults: &mut Vec<Fault>) -> Option<L
     let baud = fields.number("baud", LoopConfig::BAUD_RATES);
     let parity = fields.choice("parity");
     let echo = fields.choice("echo").unwrap_or(EchoSetting::Auto);
-    let (entries, place) = (fields.list("points"), fields.place.clone());
+    let entries = fields.list("points");
+    let place = fields.place.clone();
     let options = fields.into_rest();
     let points = (1..)
         .zip(entries)

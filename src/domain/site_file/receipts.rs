@@ -42,7 +42,8 @@ pub(super) fn read_receipts(site: &mut Fields) -> ReceiptSettings {
             .read(key, "a list of lines in quotes", read)
             .unwrap_or_default()
     };
-    (settings.header, settings.footer) = (lines("header"), lines("footer"));
+    settings.header = lines("header");
+    settings.footer = lines("footer");
     settings.printer = fields.read("printer", "a device or \"tcp://HOST:PORT\"", |value| {
         read_port(value.as_str()?.trim()).filter(|port| *port != Port::Simulator)
     });

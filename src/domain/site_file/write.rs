@@ -68,10 +68,8 @@ fn receipt_json(settings: &ReceiptSettings) -> Value {
 }
 
 pub(crate) fn write(site: &Site) -> String {
-    let (notation, first_tax) = (
-        &site.facts.notation,
-        site.grades.first().and_then(|grade| grade.tax.as_ref()),
-    );
+    let notation = &site.facts.notation;
+    let first_tax = site.grades.first().and_then(|grade| grade.tax.as_ref());
     let common_tax = first_tax.filter(|_| {
         site.grades
             .iter()

@@ -187,12 +187,14 @@ impl PointSession {
 
     fn begin(&mut self, restored: RestoredState) {
         self.begun = true;
-        (self.last_figures, self.last_meters) = (restored.last_figures, restored.last_meters);
+        self.last_figures = restored.last_figures;
+        self.last_meters = restored.last_meters;
         self.last_money_meters = restored.last_money_meters;
         self.repriced = restored.repriced;
         self.proved_meter_decimals = restored.meter_decimals;
         self.watch.take_up(restored.order_age);
-        (self.sent, self.taken) = (restored.order, restored.order_taken);
+        self.sent = restored.order;
+        self.taken = restored.order_taken;
     }
 
     fn set_prices(&mut self, prices: Vec<HosePrice>) {
@@ -203,7 +205,8 @@ impl PointSession {
             let mut old_prices = self.prices.iter().filter(applies);
             self.repriced |= old_prices.any(|old| !prices.contains(old));
         }
-        (self.prices, self.prices_due) = (prices, true);
+        self.prices = prices;
+        self.prices_due = true;
         self.resting_until = Duration::ZERO;
     }
 
@@ -225,7 +228,8 @@ impl PointSession {
     pub fn heard(&mut self, now: Duration) -> bool {
         let was_away = self.presence.heard(now);
         if was_away {
-            (self.reading_due, self.prices_due) = (true, true);
+            self.reading_due = true;
+            self.prices_due = true;
             self.resting_until = Duration::ZERO;
             self.watch.note_return();
             self.end_trial();
@@ -335,7 +339,8 @@ impl PointSession {
     /// The status that should have confirmed a stop did not.
     pub fn stop_failed(&mut self) {
         if let Some(request) = self.stop.as_mut().filter(|request| request.sent) {
-            (request.sent, request.failures) = (false, request.failures.saturating_add(1));
+            request.sent = false;
+            request.failures = request.failures.saturating_add(1);
         }
     }
 
@@ -429,8 +434,10 @@ impl PointSession {
         self.last_figures = Figures::last_delivered(findings.figures, self.last_figures);
         self.remember_meters(&reading.meters);
         self.meters_wanted &= meters_follow;
-        (self.reading_due, self.awaits_commit) = (meters_follow || self.sent.is_some(), true);
-        (self.taken, self.repriced) = (self.taken && self.sent.is_some(), false);
+        self.reading_due = meters_follow || self.sent.is_some();
+        self.awaits_commit = true;
+        self.taken = self.taken && self.sent.is_some();
+        self.repriced = false;
         self.is_halted &= self.sent.is_some();
         self.report(Report::Reading(reading));
     }

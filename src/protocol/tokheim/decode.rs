@@ -156,10 +156,8 @@ fn explain_totals_request(kind: TotalsKind) -> String {
         Some(hose) => format!("hose {hose}"),
         None => "all hoses".into(),
     };
-    let (payment, period) = (
-        if kind.credit { "credit" } else { "cash" },
-        if kind.shift { "shift" } else { "running" },
-    );
+    let payment = if kind.credit { "credit" } else { "cash" };
+    let period = if kind.shift { "shift" } else { "running" };
     format!("request {payment} {period} totals of {of}")
 }
 
@@ -189,7 +187,8 @@ fn explain_extended(data: &[u8]) -> Option<String> {
             )
         }
         [0x46, ref limits @ ..] => {
-            let (money, volume) = (from_bcd(limits.get(..3)?)?, from_bcd(limits.get(3..)?)?);
+            let money = from_bcd(limits.get(..3)?)?;
+            let volume = from_bcd(limits.get(3..)?)?;
             format!("alter the limits to money {money:06}, volume {volume:06}")
         }
         [0x50] => "request display formats".into(),

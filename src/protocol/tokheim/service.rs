@@ -119,10 +119,8 @@ fn display_control(price: u8, money: u8, volume: u8, light: u8) -> Option<Comman
             .find(|(_, places)| *places == decimals)
             .map(|(code, _)| code)
     };
-    let (price, volume) = (
-        code(PRICE_AND_VOLUME_CODES, price)?,
-        code(PRICE_AND_VOLUME_CODES, volume)?,
-    );
+    let price = code(PRICE_AND_VOLUME_CODES, price)?;
+    let volume = code(PRICE_AND_VOLUME_CODES, volume)?;
     Some(Command::DisplayControl(
         code(MONEY_CODES, money)? << 6 | volume << 4 | (light * LIGHT_ON) | price,
     ))

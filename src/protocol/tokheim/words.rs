@@ -80,10 +80,8 @@ pub(super) fn display_control(byte: u8) -> String {
             .nth(usize::from(byte >> shift & 3))
             .unwrap_or(0)
     };
-    let (price, volume) = (
-        decimals(PRICE_AND_VOLUME_CODES, 0),
-        decimals(PRICE_AND_VOLUME_CODES, 4),
-    );
+    let price = decimals(PRICE_AND_VOLUME_CODES, 0);
+    let volume = decimals(PRICE_AND_VOLUME_CODES, 4);
     let light = if byte & LIGHT_ON == 0 { "off" } else { "on" };
     let half_penny = if byte & 0x08 == 0 { "" } else { ", half penny" };
     let money = decimals(MONEY_CODES, 6);

@@ -146,7 +146,8 @@ fn explain_preset(preset: &Preset) -> String {
     let level = preset
         .level
         .map(|level| format!(", level {}", level.number()));
-    let (digits, width) = (preset.digits, preset.width as usize);
+    let digits = preset.digits;
+    let width = preset.width as usize;
     format!(
         "{kind} preset {digits:0width$}, {grades}{}",
         level.unwrap_or_default()

@@ -158,8 +158,11 @@ impl Message<'_> {
     fn version(&self) -> Option<Named> {
         // Nibble F is a blank.
         let digits = self.0.get(..4)?.iter().filter(|digit| **digit < 10);
-        let (month, day, year) = (self.number(4, 2)?, self.number(6, 2)?, self.number(8, 2)?);
-        let (hours, minutes) = (self.number(10, 6)?, self.number(16, 2)?);
+        let month = self.number(4, 2)?;
+        let day = self.number(6, 2)?;
+        let year = self.number(8, 2)?;
+        let hours = self.number(10, 6)?;
+        let minutes = self.number(16, 2)?;
         Some(vec![
             ("Software version", digits.map(u8::to_string).collect()),
             (

@@ -164,10 +164,8 @@ impl<'a> Sheets<'a> {
     }
 
     fn add_row(&mut self, cells: &[Cell]) -> Result<(), XlsxError> {
-        let (sheet, row) = (
-            self.rows / u64::from(MAX_ROWS),
-            self.rows % u64::from(MAX_ROWS),
-        );
+        let sheet = self.rows / u64::from(MAX_ROWS);
+        let row = self.rows % u64::from(MAX_ROWS);
         if row == 0 {
             self.add_sheet(cells)?;
         }
@@ -221,7 +219,8 @@ fn fill(workbook: &mut Workbook, report: &Report) -> Result<(), XlsxError> {
         .into_iter()
         .filter(|topic| report.about(*topic).next().is_some())
     {
-        let (sheet, mut row) = (add_titled_sheet(workbook, topic.label(), report)?, 3);
+        let sheet = add_titled_sheet(workbook, topic.label(), report)?;
+        let mut row = 3;
         let mut widths = BTreeMap::<u16, f64>::new();
         for section in report.about(topic) {
             sheet.write_string_with_format(

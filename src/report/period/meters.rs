@@ -7,18 +7,17 @@ use crate::store::{HoseTotals, Stored};
 
 fn meter(books: &Books, totals: HoseTotals, is_unread: bool) -> Row {
     let reading = |volume| Cell::Decimal(books.site.notation.meter(volume));
-    let (closing, metered, variance) = (
-        reading(totals.closing),
-        books.volume(totals.metered),
-        books.volume(totals.metered - totals.sold),
-    );
+    let closing = reading(totals.closing);
+    let metered = books.volume(totals.metered);
+    let variance = books.volume(totals.metered - totals.sold);
     // Programs get the last reading with a flag. People get no figure that could pass for a zero.
     let if_read = |cell: &Cell| (!is_unread).then(|| cell.clone());
     let notes = [(is_unread, "unread"), (totals.was_reset, "reset")]
         .into_iter()
         .filter(|(applies, _)| *applies)
         .map(|(_, word)| word);
-    let (notes, unit) = (notes.collect::<Vec<_>>().join(", "), totals.owner.mass_unit);
+    let notes = notes.collect::<Vec<_>>().join(", ");
+    let unit = totals.owner.mass_unit;
     let name = unit.map_or(totals.owner.grade_name.clone(), |unit| {
         format!("{}, {}", totals.owner.grade_name, unit.symbol())
     });

@@ -105,7 +105,8 @@ impl Report {
     pub fn read(store: &Store, period: Period, progress: &Progress) -> Result<Self, ReportError> {
         let shifts = period.shifts(store)?.ok_or(ReportError::NoShifts(period))?;
         let find = |number| store.shift(number)?.ok_or(ReportError::NoShifts(period));
-        let (first, last) = (find(shifts.first)?, find(shifts.last)?);
+        let first = find(shifts.first)?;
+        let last = find(shifts.last)?;
         let site = store.site_facts_at(Some(shifts.last))?;
         let books = Books {
             store,

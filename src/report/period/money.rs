@@ -54,10 +54,8 @@ fn till(books: &Books) -> Stored<Section> {
 
 /// Each count is set against what its shift had taken by then, as selling goes on meanwhile.
 fn cash(books: &Books) -> Stored<[Section; 2]> {
-    let (records, expected) = (
-        books.store.cash_records(books.shifts)?,
-        books.store.cash_expected(books.shifts)?,
-    );
+    let records = books.store.cash_records(books.shifts)?;
+    let expected = books.store.cash_expected(books.shifts)?;
     let own = records
         .iter()
         .filter(|record| record.of_shift >= books.shifts.first);
@@ -177,10 +175,8 @@ pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
 }
 
 pub(super) fn carried_over(books: &Books) -> Stored<Vec<Section>> {
-    let (sales, mut unpaid) = (
-        books.store.carried_sales(books.shifts.last)?,
-        Tally::default(),
-    );
+    let sales = books.store.carried_sales(books.shifts.last)?;
+    let mut unpaid = Tally::default();
     for mention in &sales {
         unpaid += Tally {
             sales: 1,

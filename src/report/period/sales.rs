@@ -53,7 +53,8 @@ fn cashiers(books: &Books, groups: &[SalesGroup], takings: &[Taking]) -> Vec<Row
 }
 
 pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
-    let (groups, new) = (&books.store.sales_groups(books.shifts)?, Row::default);
+    let groups = &books.store.sales_groups(books.shifts)?;
+    let new = Row::default;
     let grades = summed(groups, |group| group.grade)
         .map(|(group, sum)| books.sums(with_grade(new(), group), sum));
     let prices =

@@ -191,7 +191,8 @@ impl Dispenser {
         {
             self.since_sale_began.start = self.since_sale_began.end;
         }
-        (self.ceiling, self.flow_time) = (ceiling, Duration::ZERO);
+        self.ceiling = ceiling;
+        self.flow_time = Duration::ZERO;
     }
 
     pub(super) fn move_ceiling(&mut self, ceiling: Ceiling) {

@@ -277,7 +277,8 @@ impl Instrument {
     pub(super) fn lose_power(&mut self) {
         self.end(POWER_FAILURE);
         self.disconnect();
-        (self.power_failed, self.overlay) = (true, None);
+        self.power_failed = true;
+        self.overlay = None;
     }
 
     fn begin(&mut self, truck: String, bottom: bool, plan: VecDeque<Filling>) {
@@ -329,14 +330,16 @@ impl Instrument {
 
     /// The driver presses Start.
     pub(super) fn start(&mut self) {
-        let (filling, started) = (self.next, self.clock());
+        let filling = self.next;
+        let started = self.clock();
         self.batch = Batch {
             filling,
             started,
             total_before: self.total(filling.position),
             ..Batch::default()
         };
-        (self.stage, self.flow_time) = (Stage::Flowing, Duration::ZERO);
+        self.stage = Stage::Flowing;
+        self.flow_time = Duration::ZERO;
     }
 
     fn close_batch(&mut self, error: u16) {
@@ -391,7 +394,8 @@ impl Instrument {
             return Err(5);
         }
         if bits & 0x08 != 0 {
-            (self.needs_reset, self.alarms) = (true, self.alarms | 0x8800);
+            self.needs_reset = true;
+            self.alarms = self.alarms | 0x8800;
             self.end(EMERGENCY_STOP);
             return Ok(());
         }

@@ -61,7 +61,8 @@ pub(crate) struct Records {
 
 impl Records {
     pub fn add_batch(&mut self, batch: Batch) {
-        let (number, transaction) = (self.next_batch, self.last_transaction + 1);
+        let number = self.next_batch;
+        let transaction = self.last_transaction + 1;
         self.batches.insert(
             number,
             Batch {
@@ -79,10 +80,8 @@ impl Records {
             return;
         }
         self.last_transaction += 1;
-        let (number, last_batch) = (
-            self.last_transaction,
-            (self.next_batch + BATCH_NUMBERS - 1) % BATCH_NUMBERS,
-        );
+        let number = self.last_transaction;
+        let last_batch = (self.next_batch + BATCH_NUMBERS - 1) % BATCH_NUMBERS;
         self.transactions.insert(
             number,
             Transaction {
@@ -137,10 +136,8 @@ impl Batch {
             let blend = blend.rounded_down(Decimals::new(1));
             if is_base { all - blend } else { blend }
         };
-        let (before, after) = (
-            part(self.total_before),
-            part(self.total_before + self.gross),
-        );
+        let before = part(self.total_before);
+        let after = part(self.total_before + self.gross);
         let gross = part(self.gross);
         MeterShare {
             gross,

@@ -80,7 +80,8 @@ impl Head {
                 self.receive(&frame, check, now, dispenser)?
             }
             (_, EOT) => {
-                (link.frame, link.last_sent) = (Some(Vec::new()), None);
+                link.frame = Some(Vec::new());
+                link.last_sent = None;
                 return None;
             }
             (Some(frame), _) => {
@@ -143,7 +144,8 @@ impl Head {
             return Some(vec![NAK]);
         };
         self.polled_at = now;
-        let (number, body) = (digit - b'0', String::from_utf8_lossy(body));
+        let number = digit - b'0';
+        let body = String::from_utf8_lossy(body);
         let is_polling = self.is_polling(&body, &dispenser.traits)?;
         let last = self.link.received.replace(number);
         let is_repeat = number != 0 && last == Some(number);

@@ -83,10 +83,8 @@ impl Head {
         let price = sale.price.digits_rounded_down(self.price_decimals);
         if self.kind == Kind::Counting {
             let volume = backwards(sale.volume.digits_rounded_down(Decimals::new(3)), 8);
-            let (letter, total) = (
-                if manual { 'm' } else { 'f' },
-                total_text(dispenser.meter(sale.hose).0, dispenser),
-            );
+            let letter = if manual { 'm' } else { 'f' };
+            let total = total_text(dispenser.meter(sale.hose).0, dispenser);
             return format!(
                 "{letter}{address}{volume}{}{}{code}{total}0",
                 backwards(money, 8),
@@ -128,10 +126,8 @@ impl Head {
             .rev()
             .fold(0, |byte, flag| byte << 1 | u8::from(*flag))
             | self.lamps;
-        let (mode, price) = (
-            if dispenser.manual { 'G' } else { 'F' },
-            self.price_text(dispenser.price(Hose(1), Level::One)),
-        );
+        let mode = if dispenser.manual { 'G' } else { 'F' };
+        let price = self.price_text(dispenser.price(Hose(1), Level::One));
         format!(
             "S{protocol}{}{mode}{}{:02}{price}",
             char::from(self.address),
@@ -141,11 +137,10 @@ impl Head {
     }
 
     pub(super) fn answer(&mut self, body: &str, dispenser: &Dispenser) -> String {
-        let ((letter, rest), address) = (
-            body.split_at_checked(1).unwrap_or_default(),
-            char::from(self.address),
-        );
-        let (hose, shown) = (self.hose_of(rest), dispenser.display());
+        let (letter, rest) = body.split_at_checked(1).unwrap_or_default();
+        let address = char::from(self.address);
+        let hose = self.hose_of(rest);
+        let shown = dispenser.display();
         let money_digits = |money: Money| money.digits_rounded_down(dispenser.money_decimals);
         match letter {
             "S" => self.status(dispenser),
@@ -234,10 +229,8 @@ impl Head {
     ) -> Option<()> {
         let (letter, rest) = body.split_at_checked(1)?;
         let at_rest = !matches!(self.state, State::Delivering { .. });
-        let (hose, price) = (
-            self.hose_of(rest.get(4..).unwrap_or_default()),
-            rest.get(..4).and_then(|digits| self.read_price(digits)),
-        );
+        let hose = self.hose_of(rest.get(4..).unwrap_or_default());
+        let price = rest.get(..4).and_then(|digits| self.read_price(digits));
         let lag = dispenser.traits.status_lag;
         match letter {
             "L" => self.lamps |= 4,

@@ -276,7 +276,8 @@ impl Electronics for Head {
             dispenser.take_price(*hose, Level::One, *credit);
         }
         if dispenser.forgetful {
-            (self.link, self.protocol_error) = (Link::after_losing_data(), 33);
+            self.link = Link::after_losing_data();
+            self.protocol_error = 33;
             self.waiting.clear();
         }
         self.tell("S".into());

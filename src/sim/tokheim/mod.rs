@@ -155,7 +155,9 @@ impl TokheimPump {
     /// Returns true if fuel was delivered.
     fn end_sale(&mut self, dispenser: &mut Dispenser) -> bool {
         self.pending_sale = None;
-        (self.state, self.level, self.allowed_hoses) = (State::Spent, Level::One, u8::MAX);
+        self.state = State::Spent;
+        self.level = Level::One;
+        self.allowed_hoses = u8::MAX;
         dispenser.end_sale_on_display()
     }
 
@@ -239,7 +241,8 @@ impl Electronics for TokheimPump {
 
     fn lose_power(&mut self, dispenser: &mut Dispenser) {
         self.end_sale(dispenser);
-        (self.locked_hose, self.reserved) = (None, false);
+        self.locked_hose = None;
+        self.reserved = false;
         self.last_status = None;
         self.status_lag.clear();
         if self.kind.f8 || dispenser.forgetful {

@@ -38,7 +38,8 @@ impl TokheimPump {
     }
 
     pub(super) fn display_reply(&self, dispenser: &Dispenser) -> Vec<u8> {
-        let (shown, mut status) = (dispenser.display(), self.status_reply(dispenser));
+        let shown = dispenser.display();
+        let mut status = self.status_reply(dispenser);
         let volume = shown.volume.digits_rounded_down(dispenser.volume_decimals);
         let widths = Widths::of(dispenser);
         let price = match self.lifted(dispenser) {

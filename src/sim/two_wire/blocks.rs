@@ -68,7 +68,8 @@ impl TwoWirePump {
             return None;
         }
         reception.whole = true;
-        let (words, overrun) = (std::mem::take(&mut reception.words), reception.overrun);
+        let words = std::mem::take(&mut reception.words);
+        let overrun = reception.overrun;
         // The pump has asked for a block, so one that it misses leaves it with a data error.
         let outcome = checked_body(&words).filter(|_| !overrun && !dispenser.misses_message());
         let outcome = outcome.and_then(|body| self.act_on(body, dispenser));

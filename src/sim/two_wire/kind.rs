@@ -65,10 +65,8 @@ impl Kind {
             "modular" => SpecialFunctions::VersionOnly,
             _ => SpecialFunctions::None,
         };
-        let (new, china) = (
-            special_functions >= SpecialFunctions::Basic,
-            name == "china",
-        );
+        let new = special_functions >= SpecialFunctions::Basic;
+        let china = name == "china";
         let family = text("family").unwrap_or_default();
         let usual_digits = if new && family != "epsilon" { 6 } else { 5 };
         let money_digits = number("money_digits").map_or(usual_digits, |digits| digits as u32);

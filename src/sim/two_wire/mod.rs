@@ -103,7 +103,8 @@ impl TwoWirePump {
 
     fn hang_up(&mut self, dispenser: &mut Dispenser) {
         let delivered = self.finish(dispenser);
-        (self.preset, self.lingering_preset) = (None, None);
+        self.preset = None;
+        self.lingering_preset = None;
         self.status_lag.clear();
         if delivered {
             dispenser.start_run_on(self.capacity(dispenser));
@@ -134,7 +135,8 @@ impl TwoWirePump {
         let stays_in_sale = dispenser.has_delivered() || self.kind.stops_without_fuel;
         match self.state {
             State::Busy { .. } if stays_in_sale => {
-                (self.state, dispenser.valve_open) = (State::Stopped, false);
+                self.state = State::Stopped;
+                dispenser.valve_open = false;
             }
             State::Resuming { .. } => self.state = State::Stopped,
             State::Stopped | State::Ended { .. } => {}
@@ -277,7 +279,8 @@ impl Electronics for TwoWirePump {
     }
 
     fn hear(&mut self, word: u8, now: Duration, dispenser: &mut Dispenser) -> Option<Transmission> {
-        let (code, is_ours) = (word >> 4, word & 0x0F == self.address_nibble);
+        let code = word >> 4;
+        let is_ours = word & 0x0F == self.address_nibble;
         let is_data = code >= 0xE && self.reception.is_some();
         let is_command = !is_data && (is_ours && code <= 6 || word == 0xFC);
         if is_command && dispenser.misses_message() {
@@ -305,7 +308,9 @@ impl Electronics for TwoWirePump {
     /// The sale in progress ends where it is, and stays readable.
     fn lose_power(&mut self, dispenser: &mut Dispenser) {
         self.finish(dispenser);
-        (self.preset, self.lingering_preset, self.reception) = (None, None, None);
+        self.preset = None;
+        self.lingering_preset = None;
+        self.reception = None;
         self.data_error = false;
         self.status_lag.clear();
         if dispenser.forgetful {

@@ -89,7 +89,8 @@ impl TwoWirePump {
             },
             SpecialFunctions::None => vec![0xF3, 0xF8, 0xEA, pump, 0xE0, 0xE0, 0xE0],
             _ => {
-                let (a, b) = (0xE0 + error % 16, 0xE0 + grades + error / 16);
+                let a = 0xE0 + error % 16;
+                let b = 0xE0 + grades + error / 16;
                 vec![0xF1, 0xF8, 0xEB, pump, 0xE0 + error_hose, a, b]
             }
         };
@@ -164,10 +165,8 @@ impl TwoWirePump {
         dispenser: &Dispenser,
     ) -> Option<Vec<u8>> {
         let has = self.kind.special_functions;
-        let (basic, blender) = (
-            has >= SpecialFunctions::Basic,
-            has == SpecialFunctions::Blender,
-        );
+        let basic = has >= SpecialFunctions::Basic;
+        let blender = has == SpecialFunctions::Blender;
         let message = match (code, request) {
             ([0, 0, 1 | 0xE], _) if dispenser.traits.ignores_identity => return Some(Vec::new()),
             ([4, 0, 5], _) if dispenser.traits.ignores_totals => return Some(Vec::new()),
@@ -218,7 +217,8 @@ impl TwoWirePump {
             code.reverse();
         }
         let [first, second, third] = code;
-        let (length, pump) = (message.len() / 2, self.address_nibble);
+        let length = message.len() / 2;
+        let pump = self.address_nibble;
         let text = format!("{length:02X}{pump:X}{first:X}{second:X}{third:X}00{message}");
         let nibbles = text.chars().filter_map(|digit| digit.to_digit(16));
         let sum: u32 = nibbles

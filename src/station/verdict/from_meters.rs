@@ -147,10 +147,8 @@ impl Case<'_> {
         };
         let (counted, power) = powers.iter().copied().find_map(counted_at).unzip();
         let power = power.unwrap_or(0);
-        let (volume, step) = (
-            volume.times_ten_to(power),
-            meter.volume.step.times_ten_to(power),
-        );
+        let volume = volume.times_ten_to(power);
+        let step = meter.volume.step.times_ten_to(power);
         let computed = volume.cost_at(likeliest).rounded(self.money_decimals);
         let mut sale = counted.unwrap_or(at_price(likeliest, volume, computed));
         let min = Figures {

@@ -79,10 +79,8 @@ impl<'a> Case<'a> {
     }
 
     fn witness_of(&self, delivery: &Figures) -> Witness {
-        let (before, meter) = (
-            self.memory.hoses.get(&delivery.hose),
-            self.meter_of(delivery.hose),
-        );
+        let before = self.memory.hoses.get(&delivery.hose);
+        let meter = self.meter_of(delivery.hose);
         // A sale below the last digit of the volume meter still moves the money meter.
         let counted = meter.and_then(|meter| surplus(before, meter)?.1);
         let is_counted =
@@ -188,7 +186,8 @@ impl<'a> Case<'a> {
             certain,
             ..
         } = self.evidence;
-        let (ordered, observed) = (self.order.is_some(), announced || saw_flow);
+        let ordered = self.order.is_some();
+        let observed = announced || saw_flow;
         let differs = !self.is_repeat(shown);
         // The display is as it was, so only figures seen meanwhile show that fuel has flowed. The
         // announcement of an end counts where there was no chance to see them.

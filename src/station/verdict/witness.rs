@@ -129,7 +129,8 @@ impl Verdict {
             Some((_, Movement::Reset)) => change.was_reset = true,
             Some((before, Movement::Forward(moved))) => {
                 change.moved = moved;
-                let (owed, step) = (before.unwitnessed_volume, meter.volume.step);
+                let owed = before.unwitnessed_volume;
+                let step = meter.volume.step;
                 // A meter that shows just this sale has let the earlier shortfall go for good,
                 // unless it may as well be showing that shortfall, and be late with this sale.
                 let shows = |volume| meter.volume.moved_by(before.volume, volume);

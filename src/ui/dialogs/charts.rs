@@ -122,7 +122,8 @@ fn hoses(ui: &mut Ui, hoses: &[&HoseSeries], y_label: String) {
         .iter()
         .flat_map(|series| &series.values)
         .map(|(shift_number, _)| shift_number.0);
-    let (first, last) = (shifts.clone().min().unwrap_or(1), shifts.max().unwrap_or(1));
+    let first = shifts.clone().min().unwrap_or(1);
+    let last = shifts.max().unwrap_or(1);
     let step = (last - first) / MAX_MARKS + 1;
     let mark = move |shift: u32| GridMark {
         value: shift.into(),
@@ -203,7 +204,8 @@ impl ChartsDialog {
             .minute
             .saturating_sub(SignedDuration::from_hours(24 * days))
             .unwrap_or_default();
-        let (chart, shift) = (self.chart, snapshot.shift.number);
+        let chart = self.chart;
+        let shift = snapshot.shift.number;
         self.series = None;
         self.reading = BackgroundTask::read(ui, folders, move |store| {
             Ok::<_, StoreError>(match chart {
@@ -230,7 +232,8 @@ impl ChartsDialog {
             (Chart::Flow, "Flow rate by hose"),
         ];
         if tabs(ui, &mut self.chart, charts) {
-            (self.page, self.is_asked_for) = (0, false);
+            self.page = 0;
+            self.is_asked_for = false;
         }
         let pages: Vec<String> = match self.chart {
             Chart::Hours => SPANS.map(|(label, _)| label.into()).into(),

@@ -6,10 +6,8 @@ use crate::station::{ChangeDecision, Command, EnteredSale, PointView};
 use crate::ui::widgets::Field;
 
 pub fn top_up(prepay: &Prepay, notation: &Notation) -> Ask {
-    let (point, fields) = (
-        prepay.point,
-        vec![Field::number("Amount to add", &notation.currency)],
-    );
+    let point = prepay.point;
+    let fields = vec![Field::number("Amount to add", &notation.currency)];
     let ask = Ask::new(
         format!("Top up pump {point}"),
         fields,
@@ -21,7 +19,8 @@ pub fn top_up(prepay: &Prepay, notation: &Notation) -> Ask {
             Ok(Command::TopUp { point, money })
         },
     );
-    let (paid, tender) = (notation.money_with_unit(prepay.paid), prepay.tender.name());
+    let paid = notation.money_with_unit(prepay.paid);
+    let tender = prepay.tender.name();
     ask.explained(format!(
         "{paid} is paid by {tender}. Take the rest by {tender} too."
     ))
@@ -29,7 +28,9 @@ pub fn top_up(prepay: &Prepay, notation: &Notation) -> Ask {
 
 /// One that is owed can also be used again at its own pump.
 pub fn move_prepay(prepay: &Prepay, notation: &Notation) -> Ask {
-    let (point, id, is_owed) = (prepay.point, prepay.id, prepay.is_owed());
+    let point = prepay.point;
+    let id = prepay.id;
+    let is_owed = prepay.is_owed();
     let field = Field::number("To pump", "").hint(&if is_owed {
         point.to_string()
     } else {
@@ -53,9 +54,9 @@ pub fn move_prepay(prepay: &Prepay, notation: &Notation) -> Ask {
 }
 
 pub fn refund(prepay: &Prepay, notation: &Notation) -> Ask {
-    let (point, id, money) = (prepay.point, prepay.id, |money| {
-        notation.money_with_unit(money)
-    });
+    let point = prepay.point;
+    let id = prepay.id;
+    let money = |money| notation.money_with_unit(money);
     let button = format!(
         "Refund {} by {}",
         money(prepay.left()),
@@ -82,7 +83,9 @@ pub fn refund(prepay: &Prepay, notation: &Notation) -> Ask {
 pub fn decide_change(prepay: &Prepay, site: &Site) -> Ask {
     const CHANGE: &str = "Change to give";
     const GRADE: &str = "Grade taken, if any";
-    let (point, id, notation) = (prepay.point, prepay.id, &site.facts.notation);
+    let point = prepay.point;
+    let id = prepay.id;
+    let notation = &site.facts.notation;
     let grades = site
         .point(point)
         .map(|(_, config)| config.distinct_grades())
@@ -136,7 +139,8 @@ pub fn clear(point: PointNumber) -> Ask {
 }
 
 pub fn set_aside(prepay: &Prepay) -> Ask {
-    let (point, prepay) = (prepay.point, Some(prepay.id));
+    let point = prepay.point;
+    let prepay = Some(prepay.id);
     let ask = Ask::new(
         "Change that nobody collects",
         vec![Field::words("Reason")],
@@ -153,7 +157,8 @@ pub fn set_aside(prepay: &Prepay) -> Ask {
 }
 
 pub fn close_unpaid(sale: &Sale, tender: Tender) -> Ask {
-    let (id, is_drive_off) = (sale.id, tender == Tender::DriveOff);
+    let id = sale.id;
+    let is_drive_off = tender == Tender::DriveOff;
     let note = Field::words("Note").hint(if is_drive_off {
         "Number plate, car, driver"
     } else {
@@ -187,17 +192,15 @@ pub fn correct_tender(sale: &Sale) -> Ask {
         .copied()
         .filter(|tender| Some(*tender) != sale.tender())
         .collect();
-    let (sale, fields) = (
-        sale.id,
-        vec![
-            Field::choice(
-                "It was really",
-                others.iter().map(|tender| tender.label()),
-                0,
-            ),
-            Field::words("Reason"),
-        ],
-    );
+    let sale = sale.id;
+    let fields = vec![
+        Field::choice(
+            "It was really",
+            others.iter().map(|tender| tender.label()),
+            0,
+        ),
+        Field::words("Reason"),
+    ];
     Ask::new(
         format!("Correct the payment of sale {sale}"),
         fields,
@@ -216,7 +219,9 @@ pub fn correct_tender(sale: &Sale) -> Ask {
 }
 
 pub fn enter_sale(point: &PointView, site: &Site) -> Ask {
-    let (number, grades, notation) = (point.number, point.grades.clone(), &site.facts.notation);
+    let number = point.number;
+    let grades = point.grades.clone();
+    let notation = &site.facts.notation;
     let fields = vec![
         Field::choice(
             "Grade",

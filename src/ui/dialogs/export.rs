@@ -112,14 +112,16 @@ impl Dialog for ExportDialog {
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
         if let Some((exports, format)) = self.wanted.take() {
-            let (folders, progress) = (folders.clone(), self.progress.clone());
+            let folders = folders.clone();
+            let progress = self.progress.clone();
             self.saving = BackgroundTask::start(ui.ctx(), move || {
                 save(&exports, format, &folders, &progress).map_err(|error| error.to_string())
             });
         }
         let mut is_over = false;
         if let Some(saved) = self.saving.finished().transpose()? {
-            (is_over, self.saved) = (saved.is_none(), saved);
+            is_over = saved.is_none();
+            self.saved = saved;
         }
         if self.saving.is_running() {
             let percent = self.progress.percent();

@@ -64,13 +64,17 @@ impl JournalDialog {
         let mut is_done = self.search.show(ui);
         ui.horizontal(|ui| {
             if side_button(ui, "Show all") {
-                (self.search, is_done) = (journal_search::form(site), true);
+                self.search = journal_search::form(site);
+                is_done = true;
             }
             is_done |= main_button(ui, "Find");
         });
         if is_done {
             self.filter = journal_search::filter(&self.search, site)?;
-            (self.pages, self.row, self.is_searching, self.is_stale) = (Vec::new(), 0, false, true);
+            self.pages = Vec::new();
+            self.row = 0;
+            self.is_searching = false;
+            self.is_stale = true;
         }
         Ok(())
     }
@@ -122,7 +126,8 @@ impl JournalDialog {
     }
 
     fn list(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        let (facts, colours) = (&scene.snapshot.site.facts, palette(ui));
+        let facts = &scene.snapshot.site.facts;
+        let colours = palette(ui);
         let sales = self.sales.get(..PAGE).unwrap_or(&self.sales);
         let (up, down) = ui.input(|input| {
             (

@@ -37,11 +37,9 @@ pub fn form(site: &Site) -> Form {
 /// With times and no day, today is meant. The minute named in "Until" counts.
 fn period(form: &Form, site: &Site) -> Result<Option<(Timestamp, Timestamp)>, String> {
     let zone = &site.facts.time_zone;
-    let (day, from, until) = (
-        form.read("Day", read_date)?,
-        form.read("From", read_time)?,
-        form.read("Until", read_time)?,
-    );
+    let day = form.read("Day", read_date)?;
+    let from = form.read("From", read_time)?;
+    let until = form.read("Until", read_time)?;
     if (day, from, until) == (None, None, None) {
         return Ok(None);
     }
@@ -58,7 +56,8 @@ fn period(form: &Form, site: &Site) -> Result<Option<(Timestamp, Timestamp)>, St
 
 pub fn filter(form: &Form, site: &Site) -> Result<SaleFilter, String> {
     let money = |name| form.read(name, |typed| site.facts.notation.read_money(typed));
-    let (min, max) = (money("Amount")?, money("Or up to")?);
+    let min = money("Amount")?;
+    let max = money("Or up to")?;
     let tenders = Tender::ALL.iter().map(|tender| Some(Some(*tender)));
     Ok(SaleFilter {
         time: period(form, site)?,

@@ -74,7 +74,8 @@ impl LadingDialog {
                     .enabled(other.0 > 0 && Some(other) <= latest)
                     .show(ui)
                 {
-                    (self.load, self.printed) = (other, None);
+                    self.load = other;
+                    self.printed = None;
                 }
             }
         });
@@ -184,10 +185,9 @@ impl Dialog for LadingDialog {
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
         if self.read_for.replace(self.load) != Some(self.load) {
             let load = self.load;
-            (self.bill, self.reading) = (
-                None,
-                BackgroundTask::read(ui, folders, move |store| BillOfLading::read(store, load)),
-            );
+            self.bill = None;
+            self.reading =
+                BackgroundTask::read(ui, folders, move |store| BillOfLading::read(store, load));
         }
         self.bill = self.reading.finished().transpose()?.or(self.bill.take());
         self.printed = self

@@ -191,11 +191,9 @@ impl LinesDialog {
         monitor: &Monitor,
         folders: &Folders,
     ) {
-        let (wants_saving, zone, colours) = (
-            self.toolbar(ui),
-            &snapshot.site.facts.time_zone,
-            palette(ui),
-        );
+        let wants_saving = self.toolbar(ui);
+        let zone = &snapshot.site.facts.time_zone;
+        let colours = palette(ui);
         let Some((index, transcript)) = &mut self.transcript else {
             return;
         };
@@ -203,8 +201,10 @@ impl LinesDialog {
             transcript.catch_up(monitor);
         }
         if wants_saving {
-            let (folders, index, text, zone) =
-                (folders.clone(), *index, transcript.text(zone), zone.clone());
+            let folders = folders.clone();
+            let index = *index;
+            let text = transcript.text(zone);
+            let zone = zone.clone();
             self.saving = BackgroundTask::start(ui.ctx(), move || {
                 folders.save_in_chosen(|folder| save_transcript(folder, index, &text, &zone))
             });
@@ -284,14 +284,13 @@ impl Dialog for LinesDialog {
         else {
             return Ok(());
         };
-        let (monitor, protocol) = (
-            scene.monitors.of(&config.name),
-            Protocol::named(&config.protocol)?,
-        );
+        let monitor = scene.monitors.of(&config.name);
+        let protocol = Protocol::named(&config.protocol)?;
         if self.transcript.as_ref().map(|(index, _)| *index) != shows_traffic.then_some(self.chosen)
         {
             self.transcript = shows_traffic.then(|| (self.chosen, Transcript::new(protocol)));
-            (self.is_paused, self.saved) = (false, None);
+            self.is_paused = false;
+            self.saved = None;
         }
         if let Some(saved) = self.saving.finished() {
             self.saved = saved?;

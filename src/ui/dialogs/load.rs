@@ -91,7 +91,8 @@ impl LoadDialog {
 
     /// Takes this frame's keys, from the keyboard and from the pad.
     fn take_keys(&mut self, pad: &mut Ui) {
-        let (active, replaced) = (self.active, self.replaced.clone());
+        let active = self.active;
+        let replaced = self.replaced.clone();
         let Some(text) = self.text_of(active) else {
             return;
         };
@@ -115,10 +116,8 @@ impl LoadDialog {
         (hint, unit): (&str, &str),
         width: f32,
     ) {
-        let (text, is_active) = (
-            self.text_of(field).cloned().unwrap_or_default(),
-            self.active == field,
-        );
+        let text = self.text_of(field).cloned().unwrap_or_default();
+        let is_active = self.active == field;
         if entry_field(ui, name, &text, hint, unit, is_active, vec2(width, TARGET)) {
             self.choose(field);
         }

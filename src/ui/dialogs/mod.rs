@@ -121,7 +121,8 @@ impl OpenDialog {
     }
 
     pub fn uncover(&mut self) {
-        (self.error, self.note) = (None, None);
+        self.error = None;
+        self.note = None;
         self.dialog.uncovered();
     }
 

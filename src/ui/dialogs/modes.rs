@@ -56,7 +56,8 @@ fn change_modes(point: Option<PointNumber>, now: PointModes) -> Ask {
 }
 
 fn change_rules(snapshot: &Snapshot) -> Ask {
-    let (rules, notation) = (snapshot.rules, &snapshot.site.facts.notation);
+    let rules = snapshot.rules;
+    let notation = &snapshot.site.facts.notation;
     let [from, to] = rules
         .night
         .map(|night| [night.from, night.to].map(|time| time.strftime("%H.%M").to_string()))

@@ -40,12 +40,15 @@ impl PayDialog {
     }
 
     fn figures(&self, ui: &mut Ui, site: &Site) {
-        let (sale, notation, colours) = (&self.sale, &site.facts.notation, palette(ui));
+        let sale = &self.sale;
+        let notation = &site.facts.notation;
+        let colours = palette(ui);
         Text::new(notation.money_with_unit(sale.due()))
             .size(HUGE * 1.2)
             .bold()
             .show(ui);
-        let (volume, price) = (notation.sold(sale), notation.price(sale.figures.price));
+        let volume = notation.sold(sale);
+        let price = notation.price(sale.figures.price);
         let time = clock_time(site, sale.at);
         Text::new(format!(
             "{volume} {} at {price} · sale {} · {time}",
@@ -156,10 +159,8 @@ impl Dialog for PayDialog {
         }
         let paid = self.sale.figures.money - self.sale.due();
         if !paid.is_zero() {
-            let (paid, total) = (
-                notation.money_with_unit(paid),
-                notation.money_with_unit(self.sale.figures.money),
-            );
+            let paid = notation.money_with_unit(paid);
+            let total = notation.money_with_unit(self.sale.figures.money);
             callout(
                 ui,
                 palette(ui).attention,

@@ -137,10 +137,8 @@ fn change_person(name: String, role: Role) -> Ask {
         Role::ALL.iter().map(|role| role.label()),
         usize::from(role == Role::Manager),
     );
-    let (fields, removal) = (
-        pin_fields("unchanged").into_iter().chain([roles]).collect(),
-        Command::RemovePerson(name.clone()),
-    );
+    let fields = pin_fields("unchanged").into_iter().chain([roles]).collect();
+    let removal = Command::RemovePerson(name.clone());
     let ask = Ask::new(name.clone(), fields, "Save", move |form, _| {
         Ok(Command::SetPerson {
             name: name.clone(),

@@ -76,7 +76,8 @@ impl Dialog for PrepayDialog {
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
         let notation = &scene.snapshot.site.facts.notation;
-        let (width, mut quick) = (share(ui, QUICK_KEYS.len()), None);
+        let width = share(ui, QUICK_KEYS.len());
+        let mut quick = None;
         ui.horizontal(|ui| {
             for (amount, key) in quick_amounts(scene.snapshot, false)
                 .into_iter()

@@ -87,10 +87,8 @@ impl PresetDialog {
             true,
             vec2(ui.available_width(), 68.0),
         );
-        let (amounts, width) = (
-            quick_amounts(snapshot, self.by_volume),
-            share(ui, QUICK_STEPS.len()),
-        );
+        let amounts = quick_amounts(snapshot, self.by_volume);
+        let width = share(ui, QUICK_STEPS.len());
         ui.horizontal(|ui| {
             for amount in amounts {
                 if Button::new(&amount)

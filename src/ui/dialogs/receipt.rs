@@ -89,7 +89,8 @@ impl ReceiptDialog {
             (true, "Print", ICON_PRINT),
             (false, "Save to print…", ICON_SAVE),
         ] {
-            let (button, is_main) = (Button::new(label).icon(icon), to_printer == has_printer);
+            let button = Button::new(label).icon(icon);
+            let is_main = to_printer == has_printer;
             let tone = if is_main {
                 palette(ui).accent
             } else {
@@ -162,7 +163,8 @@ impl Dialog for ReceiptDialog {
         }
         let receipt = Receipt::new(&self.sale, &scene.snapshot.site);
         if let Some(Issue::Allowed { to_printer }) = self.issue {
-            (self.issue, self.outcome) = (None, to_printer.then(|| "Sent to the printer.".into()));
+            self.issue = None;
+            self.outcome = to_printer.then(|| "Sent to the printer.".into());
             self.sale.receipts += 1;
             self.issued = Some(receipt.clone());
             if !to_printer {
@@ -192,6 +194,7 @@ impl Dialog for ReceiptDialog {
     }
 
     fn uncovered(&mut self) {
-        (self.is_stale, self.issued) = (true, None);
+        self.is_stale = true;
+        self.issued = None;
     }
 }

@@ -72,7 +72,8 @@ fn headline(ui: &mut Ui, name: &str, figure: String, width: f32) {
 }
 
 fn standing(report: &Report, snapshot: &Snapshot) -> String {
-    let (site, last) = (&snapshot.site, &report.last);
+    let site = &snapshot.site;
+    let last = &report.last;
     let date = format!("Business day {}", last.business_date);
     match (&last.closed, snapshot.next_close) {
         (Some((at, by)), _) => format!("{date} · closed {} by {by}", day_and_time(site, *at)),
@@ -96,14 +97,12 @@ impl ReportDialog {
     }
 
     fn keep_current(&mut self, ui: &Ui, snapshot: &Snapshot, folders: &Folders) {
-        let (period, unpaid) = (
-            self.period,
-            snapshot
-                .sales
-                .iter()
-                .filter(|sale| sale.tender().is_none())
-                .count(),
-        );
+        let period = self.period;
+        let unpaid = snapshot
+            .sales
+            .iter()
+            .filter(|sale| sale.tender().is_none())
+            .count();
         let wanted = match period == Period::Shift(snapshot.shift.number) {
             true => (period, snapshot.shift.number, snapshot.shift_tally, unpaid),
             false => (period, snapshot.shift.number, Tally::default(), 0),
@@ -122,7 +121,8 @@ impl ReportDialog {
     }
 
     fn toolbar(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) {
-        let (snapshot, accent) = (scene.snapshot, palette(ui).accent);
+        let snapshot = scene.snapshot;
+        let accent = palette(ui).accent;
         let is_open = self.period == Period::Shift(snapshot.shift.number);
         let pressed = |ui: &mut Ui, button: Button, sign: char| {
             button.tooltip(format!("Key {sign}")).show(ui) || is_typed(ui, sign)
@@ -207,10 +207,8 @@ impl ReportDialog {
             .show(ui);
             return;
         };
-        let (notation, width) = (
-            &report.site.notation,
-            share(ui, report.headlines.entries.len()),
-        );
+        let notation = &report.site.notation;
+        let width = share(ui, report.headlines.entries.len());
         let units = [
             &notation.currency,
             notation.unit.symbol(),

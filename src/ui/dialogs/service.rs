@@ -62,7 +62,8 @@ impl ServiceDialog {
     /// The service to send now, if any.
     fn list(&mut self, ui: &mut Ui, services: &[Service]) -> Option<Service> {
         if services.len() > MAX_UNSEARCHED {
-            let (is_active, size) = (self.preparing.is_none(), vec2(ui.available_width(), TARGET));
+            let is_active = self.preparing.is_none();
+            let size = vec2(ui.available_width(), TARGET);
             if is_active {
                 type_into(ui, &mut self.sought);
             }
@@ -75,10 +76,12 @@ impl ServiceDialog {
                 is_active,
                 size,
             ) {
-                (self.preparing, self.sought) = (None, String::new());
+                self.preparing = None;
+                self.sought = String::new();
             }
         }
-        let (sought, mut chosen) = (self.sought.to_lowercase(), None);
+        let sought = self.sought.to_lowercase();
+        let mut chosen = None;
         ScrollArea::vertical().id_salt("services").show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = GAP / 2.0;
             for service in services
@@ -217,7 +220,8 @@ impl Dialog for ServiceDialog {
             ))
         };
         scene.intents.extend(chosen.map(|service| {
-            let (name, argument) = (service.name.into(), self.typed.clone());
+            let name = service.name.into();
+            let argument = self.typed.clone();
             Intent::SendForDialog(Command::Service {
                 point: self.point,
                 name,

@@ -25,11 +25,9 @@ pub struct SetupDialog {
 
 impl SetupDialog {
     fn save_bundle(&mut self, ui: &Ui, scene: &Scene, folders: &Folders) {
-        let (folders, site, monitors) = (
-            folders.clone(),
-            scene.snapshot.site.clone(),
-            scene.monitors.clone(),
-        );
+        let folders = folders.clone();
+        let site = scene.snapshot.site.clone();
+        let monitors = scene.monitors.clone();
         self.saving = BackgroundTask::start(ui.ctx(), move || {
             let bundle = Bundle {
                 data: &folders.data,
@@ -51,7 +49,8 @@ impl Dialog for SetupDialog {
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
-        let (snapshot, colours) = (scene.snapshot, palette(ui));
+        let snapshot = scene.snapshot;
+        let colours = palette(ui);
         let mut row = |key, icon, tone, title: &str, detail: &str| {
             ListRow {
                 icon,

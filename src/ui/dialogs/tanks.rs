@@ -72,10 +72,8 @@ fn share_name(grade: &Grade) -> String {
 }
 
 fn ask_tank(old: Option<&Tank>, snapshot: &Snapshot) -> Ask {
-    let (unit, highest) = (
-        snapshot.site.facts.notation.unit.symbol(),
-        snapshot.stocks.last(),
-    );
+    let unit = snapshot.site.facts.notation.unit.symbol();
+    let highest = snapshot.stocks.last();
     let number = old.map_or(
         TankNumber(highest.map_or(1, |stock| stock.tank.number.0 + 1)),
         |tank| tank.number,
@@ -151,7 +149,9 @@ fn ask_tank(old: Option<&Tank>, snapshot: &Snapshot) -> Ask {
 }
 
 fn row(ui: &mut Ui, stock: &Stock, scene: &mut Scene) {
-    let (Stock { tank, book }, colours, site) = (stock, palette(ui), &scene.snapshot.site);
+    let Stock { tank, book } = stock;
+    let colours = palette(ui);
+    let site = &scene.snapshot.site;
     let (_, place) = ui.allocate_space(vec2(ui.available_width(), ROW));
     ui.painter().rect_filled(place, RADIUS, colours.backdrop);
     let (room, button) = place
@@ -225,7 +225,8 @@ impl Dialog for TanksDialog {
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
-        let (snapshot, has_tanks) = (scene.snapshot, !scene.snapshot.stocks.is_empty());
+        let snapshot = scene.snapshot;
+        let has_tanks = !scene.snapshot.stocks.is_empty();
         ui.horizontal(|ui| {
             let dip = Button::new("Dip…")
                 .icon(ICON_STRAIGHTEN)

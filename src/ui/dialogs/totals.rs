@@ -78,7 +78,8 @@ impl Dialog for TotalsDialog {
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
-        let (snapshot, colours) = (scene.snapshot, palette(ui));
+        let snapshot = scene.snapshot;
+        let colours = palette(ui);
         let notation = &snapshot.site.facts.notation;
         let pressed = ui.horizontal(|ui| {
             let pressed = Button::new("Read all pumps now")

@@ -10,7 +10,8 @@ use crate::ui::tokens::palette;
 use crate::ui::widgets::{Button, Field, Form, ListRow, Text, is_typed};
 
 pub fn list(ui: &mut Ui, draft: &Draft) -> Option<Box<dyn Page>> {
-    let (notation, mut opened) = (&draft.site.facts.notation, None);
+    let notation = &draft.site.facts.notation;
+    let mut opened = None;
     for grade in &draft.site.grades {
         let tax = grade
             .tax
@@ -91,15 +92,12 @@ fn remove(id: GradeId, draft: &mut Draft) -> Result<Next, String> {
 }
 
 fn page(draft: &Draft, old: Option<&Grade>) -> Box<dyn Page> {
-    let (id, notation) = (
-        old.map_or(draft.new_grade_id(), |grade| grade.id),
-        &draft.site.facts.notation,
-    );
-    let (has_sold, tax) = (
-        draft.has_sold(id),
-        old.or(draft.site.grades.last())
-            .and_then(|grade| grade.tax.as_ref()),
-    );
+    let id = old.map_or(draft.new_grade_id(), |grade| grade.id);
+    let notation = &draft.site.facts.notation;
+    let has_sold = draft.has_sold(id);
+    let tax = old
+        .or(draft.site.grades.last())
+        .and_then(|grade| grade.tax.as_ref());
     let unit = format!("{}/{}", notation.currency, notation.unit.symbol());
     let price = Field::number("Price", &unit).with(
         old.map(|grade| format!("{:?}", grade.opening_price))
@@ -129,7 +127,8 @@ fn page(draft: &Draft, old: Option<&Grade>) -> Box<dyn Page> {
         fields.into_iter().flatten().collect(),
         button,
         move |form, draft| {
-            let (name, old) = (form.need("Name", name)?, draft.site.grade(id));
+            let name = form.need("Name", name)?;
+            let old = draft.site.grade(id);
             if draft
                 .site
                 .grades

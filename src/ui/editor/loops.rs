@@ -152,7 +152,8 @@ impl PortPage {
         explanation: &str,
         read: fn(&Form) -> Result<Port, String>,
     ) -> Next {
-        let (index, config) = (self.index, self.config.clone());
+        let index = self.index;
+        let config = self.config.clone();
         let page = FormPage::new(title.into(), fields, "Use this port", move |form, draft| {
             with_port(index, &config, read(form)?, draft)
         });
@@ -214,7 +215,8 @@ impl Page for PortPage {
             }
             .show(ui)
         };
-        let (mut port, mut next) = (None, Next::Stay);
+        let mut port = None;
+        let mut next = Next::Stay;
         if !draft.is_demo {
             for other in &self.ports {
                 let title = format!(
@@ -392,11 +394,9 @@ fn settings_page(index: Option<usize>, config: LoopConfig) -> Box<dyn Page> {
             chosen,
         ));
     }
-    let (title, for_port, is_new) = (
-        format!("Loop {} on {}", config.name, config.port),
-        config.clone(),
-        index.is_none(),
-    );
+    let title = format!("Loop {} on {}", config.name, config.port);
+    let for_port = config.clone();
+    let is_new = index.is_none();
     let page = FormPage::new(
         title,
         fields,

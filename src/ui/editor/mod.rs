@@ -121,19 +121,19 @@ impl Editor {
 
     fn go_to(&mut self, step: usize) -> Result<(), String> {
         self.take_in()?;
-        let (site, mut passed) = (
-            &self.draft.site,
-            self.steps
-                .iter()
-                .take(step)
-                .filter(|_| self.draft.running.is_none()),
-        );
+        let site = &self.draft.site;
+        let mut passed = self
+            .steps
+            .iter()
+            .take(step)
+            .filter(|_| self.draft.running.is_none());
         passed.try_for_each(|step| match step {
             Step::Grades if site.grades.is_empty() => Err("Add at least one grade first."),
             Step::Pumps if site.points().next().is_none() => Err("Add a loop and its pumps first."),
             _ => Ok(()),
         })?;
-        (self.step, self.error) = (step, None);
+        self.step = step;
+        self.error = None;
         self.form = self.current().form(&self.draft.site);
         Ok(())
     }
@@ -149,7 +149,8 @@ impl Editor {
     }
 
     fn tabs(&mut self, ui: &mut Ui) -> Option<usize> {
-        let (width, mut chosen) = (share(ui, self.steps.len()), None);
+        let width = share(ui, self.steps.len());
+        let mut chosen = None;
         ui.horizontal(|ui| {
             for (index, step) in self.steps.into_iter().enumerate() {
                 let label = if self.is_first_start() {
@@ -170,8 +171,10 @@ impl Editor {
     }
 
     fn show_step(&mut self, top: &mut Ui, footer: &mut Ui) -> Result<Option<Site>, String> {
-        let (mut wanted, step) = (self.tabs(top), self.current());
-        let (mut is_confirmed, mut opened) = (false, None);
+        let mut wanted = self.tabs(top);
+        let step = self.current();
+        let mut is_confirmed = false;
+        let mut opened = None;
         ScrollArea::vertical().id_salt(step.label()).auto_shrink(false).show(top, |ui| match (&mut self.form, step) {
             (Some(form), _) => {
                 if step == Step::Manager {

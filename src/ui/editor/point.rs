@@ -28,12 +28,10 @@ pub fn summary(site: &Site, protocol: &Protocol, point: &PointConfig) -> (String
         .map(|id| id.map_or("none".into(), |grade| site.grade_name(grade)))
         .collect();
     let arm = || format!("arm {} of its instrument", point.format.arm());
-    let (kind, format) = (
-        kind_of(protocol),
-        protocol
-            .decimals_in_words(&point.format)
-            .unwrap_or_else(arm),
-    );
+    let kind = kind_of(protocol);
+    let format = protocol
+        .decimals_in_words(&point.format)
+        .unwrap_or_else(arm);
     (
         format!("{kind} {} · {}", point.number, grades.join(", ")),
         format!("Address {}; {format}", point.address),
@@ -130,10 +128,8 @@ impl PointPage {
 
     fn hoses(&mut self, ui: &mut Ui, site: &Site) {
         let is_arm = self.protocol.has_arms();
-        let (word, width) = (
-            if is_arm { "Recipe" } else { "Hose" },
-            share(ui, HOSES_IN_A_ROW),
-        );
+        let word = if is_arm { "Recipe" } else { "Hose" };
+        let width = share(ui, HOSES_IN_A_ROW);
         Text::new(format!("{word}s")).size(SMALL).muted().show(ui);
         // One more than it has, so that one can be added.
         let count = (self.point.grades.len() + 1).min(self.protocol.max_hoses);
@@ -196,8 +192,10 @@ impl PointPage {
     }
 
     fn format_page(&self) -> Result<Next, String> {
-        let (point, protocol, loop_index, old) =
-            (self.read()?, self.protocol, self.loop_index, self.old);
+        let point = self.read()?;
+        let protocol = self.protocol;
+        let loop_index = self.loop_index;
+        let old = self.old;
         let usual = protocol.usual_volume_decimals;
         let decimals = |name, value: Decimals| Field::number(name, "").with(value.places());
         let mut fields: Vec<_> = usual
@@ -235,10 +233,11 @@ impl PointPage {
             fields,
             "Done",
             move |form, _| {
-                let (mut point, read) = (point.clone(), |name| {
+                let mut point = point.clone();
+                let read = |name| {
                     form.read(name, within(Decimals::MIN..=3))
                         .map(|places| places.map(Decimals::new))
-                });
+                };
                 let format = &mut point.format;
                 format.price_decimals = read("Price decimals")?.unwrap_or(format.price_decimals);
                 format.money_decimals = read("Money decimals")?.unwrap_or(format.money_decimals);

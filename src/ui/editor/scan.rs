@@ -141,7 +141,8 @@ impl Page for ScanPage {
             return Ok(Next::Stay);
         }
         if side_button(footer, "Look again") {
-            (self.scan, self.left_out) = (start_scan(draft, &self.config), BTreeSet::new());
+            self.scan = start_scan(draft, &self.config);
+            self.left_out = BTreeSet::new();
         }
         let wanted: Vec<_> = found
             .iter()

@@ -14,7 +14,8 @@ const MONEY_DECIMALS: [i8; 4] = [0, 1, 2, 3];
 const LINE_BREAK: &str = ";";
 
 pub fn facts_form(site: &Site) -> Form {
-    let (facts, notation) = (&site.facts, &site.facts.notation);
+    let facts = &site.facts;
+    let notation = &site.facts.notation;
     Form::new(vec![
         Field::words("Name of the site").with(&facts.name),
         Field::words("Currency")
@@ -90,7 +91,8 @@ fn joined(lines: &[String]) -> String {
 }
 
 pub fn receipt_form(site: &Site) -> Form {
-    let (settings, hint) = (&site.receipts, "lines, with ; between them");
+    let settings = &site.receipts;
+    let hint = "lines, with ; between them";
     Form::new(vec![
         Field::words("Above the sale")
             .hint(hint)

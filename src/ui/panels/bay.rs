@@ -10,7 +10,9 @@ use crate::ui::tokens::{SMALL, palette};
 use crate::ui::widgets::{Button, Text, callout};
 
 pub fn details(ui: &mut Ui, point: &PointView, arm: &ArmView, scene: &mut Scene) {
-    let (colours, status, width) = (palette(ui), &arm.status, ui.available_width());
+    let colours = palette(ui);
+    let status = &arm.status;
+    let width = ui.available_width();
     if !matches!(point.state, PointState::Offline | PointState::Connecting) {
         if let Some(prompt) = &status.prompt {
             Text::new(prompt).paragraph(ui);

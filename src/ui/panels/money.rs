@@ -77,7 +77,8 @@ fn prepay(ui: &mut Ui, PrepayView { prepay, is_unused }: &PrepayView, scene: &mu
 }
 
 pub fn money(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
-    let (snapshot, notation) = (scene.snapshot, &scene.snapshot.site.facts.notation);
+    let snapshot = scene.snapshot;
+    let notation = &scene.snapshot.site.facts.notation;
     for sale in point.unpaid.iter().filter(|_| point.arm.is_none()) {
         caption(
             ui,

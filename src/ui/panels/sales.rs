@@ -24,7 +24,8 @@ const COLUMNS: [Column; 9] = [
 ];
 
 pub fn latest_sales(ui: &mut Ui, scene: &mut Scene) {
-    let (snapshot, colours) = (scene.snapshot, palette(ui));
+    let snapshot = scene.snapshot;
+    let colours = palette(ui);
     let notation = &snapshot.site.facts.notation;
     if snapshot.sales.is_empty() {
         ui.add_space(PADDING);

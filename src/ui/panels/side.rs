@@ -63,7 +63,8 @@ fn footer(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
 }
 
 fn heading(ui: &mut Ui, point: &PointView, scene: &Scene) {
-    let (colours, site) = (palette(ui), &*scene.snapshot.site);
+    let colours = palette(ui);
+    let site = &*scene.snapshot.site;
     let look = look_of(point, colours);
     ui.horizontal(|ui| {
         Text::new(title_of(point)).size(26.0).bold().show(ui);

@@ -25,7 +25,8 @@ pub fn controls(ui: &mut Ui, scene: &Scene, simulator: &Simulator) {
             .show(ui);
         return;
     };
-    let (site, number) = (&*scene.snapshot.site, pump.config.number);
+    let site = &*scene.snapshot.site;
+    let number = pump.config.number;
     let place = match &pump.bay {
         Some(bay) if bay.text.is_empty() => format!("arm {number}."),
         Some(bay) => format!("arm {number}. Its display says “{}”.", bay.text),

@@ -14,7 +14,8 @@ const MIN_TITLE_WIDTH: f32 = 270.0;
 
 pub fn top_bar(ui: &mut Ui, scene: &mut Scene) {
     let ui = &mut super::inset(ui, vec2(PADDING, 6.0), Layout::right_to_left(Align::Center));
-    let (colours, snapshot) = (palette(ui), scene.snapshot);
+    let colours = palette(ui);
+    let snapshot = scene.snapshot;
     let stop = Action::StopAll
         .button()
         .filled(colours.danger)
@@ -44,14 +45,12 @@ pub fn top_bar(ui: &mut Ui, scene: &mut Scene) {
         .size(LARGE)
         .bold()
         .paint_line(ui, upper, Align2::LEFT_BOTTOM);
-    let (shift, takings) = (
-        &snapshot.shift,
-        snapshot
-            .site
-            .facts
-            .notation
-            .money_with_unit(snapshot.shift_tally.money),
-    );
+    let shift = &snapshot.shift;
+    let takings = snapshot
+        .site
+        .facts
+        .notation
+        .money_with_unit(snapshot.shift_tally.money);
     let operator = match &snapshot.signed_in {
         Some((name, _)) => name,
         None if snapshot.is_signed_out() => "signed out",

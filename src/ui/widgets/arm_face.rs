@@ -95,9 +95,8 @@ pub fn arm_face(
 }
 
 fn paint_live(ui: &Ui, room: Rect, arm: &ArmView, live: Live, scale: f32) {
-    let (unit, tenths) = (arm.unit.symbol(), |quantity: Quantity| {
-        quantity.cut_to(Decimals::new(1)).text(Decimals::new(1))
-    });
+    let unit = arm.unit.symbol();
+    let tenths = |quantity: Quantity| quantity.cut_to(Decimals::new(1)).text(Decimals::new(1));
     let (gross, rest) = room.split_top_bottom_at_fraction(0.34);
     let (net, rest) = rest.split_top_bottom_at_fraction(0.28);
     let (flow, rest) = rest.split_top_bottom_at_fraction(0.38);

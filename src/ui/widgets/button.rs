@@ -189,18 +189,20 @@ impl Button {
             .tone
             .filter(|_| self.enabled)
             .unwrap_or(colours.neutral);
-        let (mut fill, mut ink, mut edge) = (tone.fill, tone.on_fill, Stroke::NONE);
+        let mut fill = tone.fill;
+        let mut ink = tone.on_fill;
+        let mut edge = Stroke::NONE;
         if self.selected == Some(true) {
-            (fill, ink) = (colours.wash(colours.accent), colours.accent.ink);
+            fill = colours.wash(colours.accent);
+            ink = colours.accent.ink;
             edge = Stroke::new(2.0, colours.accent.ink);
         } else if self.form == Form::Stacked {
-            (fill, ink) = (colours.surface, colours.muted);
+            fill = colours.surface;
+            ink = colours.muted;
         }
         if !self.enabled {
-            (fill, ink) = (
-                fill.lerp_to_gamma(colours.surface, 0.5),
-                colours.muted.gamma_multiply(0.7),
-            );
+            fill = fill.lerp_to_gamma(colours.surface, 0.5);
+            ink = colours.muted.gamma_multiply(0.7);
         } else if response.is_pointer_button_down_on() {
             fill = fill.lerp_to_gamma(Color32::BLACK, 0.18);
         } else if response.hovered() {
@@ -215,7 +217,8 @@ impl Button {
     }
 
     fn paint_content(&self, ui: &Ui, place: Rect, ink: Color32) {
-        let (text, centre) = (self.text().colour(ink), place.center());
+        let text = self.text().colour(ink);
+        let centre = place.center();
         let icon_centre = match self.form {
             Form::IconOnly => centre,
             Form::Stacked => {

@@ -253,7 +253,8 @@ impl Form {
 
     /// The field in use if it is of the wanted kind, or else the first that is.
     fn nearest(&mut self, is_choice: bool) -> Option<&mut Field> {
-        let (fields, active) = (self.fields.iter_mut().enumerate(), self.active);
+        let fields = self.fields.iter_mut().enumerate();
+        let active = self.active;
         let fitting = fields.filter(|(_, field)| field.is_choice() == is_choice);
         fitting
             .min_by_key(|(index, _)| *index != active)
@@ -308,7 +309,8 @@ impl Form {
 
     /// True if a field was tapped or tabbed to.
     fn show_fields(&mut self, ui: &mut Ui) -> bool {
-        let (mut index, mut was_tapped) = (0, false);
+        let mut index = 0;
+        let mut was_tapped = false;
         for row in self.fields.chunk_by_mut(|_, next| next.shares_row) {
             let width = share(ui, row.len());
             ui.horizontal_top(|ui| {
@@ -317,7 +319,8 @@ impl Form {
                         ui.set_width(width);
                         ui.spacing_mut().item_spacing.y = GAP / 2.0;
                         if field.show(ui, index == self.active) {
-                            (self.active, was_tapped) = (index, true);
+                            self.active = index;
+                            was_tapped = true;
                         }
                     });
                     index += 1;

@@ -16,7 +16,9 @@ pub(super) fn money_buttons(
     scene: &mut Scene,
     scale: f32,
 ) {
-    let (snapshot, colours, number) = (scene.snapshot, palette(ui), point.number);
+    let snapshot = scene.snapshot;
+    let colours = palette(ui);
+    let number = point.number;
     let notation = &snapshot.site.facts.notation;
     let count =
         (point.unpaid.len() + point.change_owed().count() + point.change_in_doubt().count())

@@ -375,10 +375,8 @@ fn a_crash_at_any_step_loses_no_load_doubles_none_and_leaves_none_unsettled() {
 #[test]
 fn lost_and_damaged_answers_alter_no_load_and_send_none_twice() {
     on_each_link(|rig| {
-        let (mut random, has_check) = (
-            fastrand::Rng::with_seed(7),
-            !rig.site.loops[0].protocol.ends_with("tcp"),
-        );
+        let mut random = fastrand::Rng::with_seed(7);
+        let has_check = !rig.site.loops[0].protocol.ends_with("tcp");
         rig.pumps.state().faults.tamper(move |leg, answer| {
             let position = random.usize(0..answer.len());
             match random.u8(0..20) {

@@ -48,7 +48,8 @@ fn each_batch_is_a_sale_with_its_figures_beside_it_and_reaches_the_shift_report(
         let before = rig.instrument(|instrument| instrument.totals[1].raw() / 10_000);
         rig.load(THREE);
         let sales = rig.export(Export::Sales(Period::All));
-        let (sale, batch) = (&sales[1], &sales[1]["batch"]);
+        let sale = &sales[1];
+        let batch = &sales[1]["batch"];
         assert_eq!(
             json!([
                 sale["point"],
@@ -325,7 +326,9 @@ fn the_bill_of_lading_keeps_a_trucks_number_as_text() {
     .unwrap();
     rig.bring_tanker();
     rig.finish_load();
-    let (store, mut page, mut csv) = (rig.store(), Vec::new(), Vec::new());
+    let store = rig.store();
+    let mut page = Vec::new();
+    let mut csv = Vec::new();
     let bill = BillOfLading::read(&store, LoadId(1)).unwrap();
     assert_eq!(
         (&*bill.gross[0], &*bill.net[0], &*bill.money),
@@ -379,7 +382,8 @@ fn a_stored_batch_that_is_damaged_later_is_not_stored_again() {
     rig.load(SHORT);
     rig.instrument(|instrument| {
         let batch = instrument.records.batches.get_mut(&0).unwrap();
-        (batch.checksum_fails, batch.gross) = (true, amount("108"));
+        batch.checksum_fails = true;
+        batch.gross = amount("108");
     });
     rig.service(ONE, "store_load", "1");
     rig.run_to_rest();

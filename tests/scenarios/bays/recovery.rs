@@ -16,11 +16,9 @@ impl Rig {
     /// Lets the console answer one question about that compartment, out of the simulator's order.
     fn ask_about(&mut self, stage: Stage, position: u8, compartment: u8) {
         self.instrument(|instrument| {
-            (
-                instrument.stage,
-                instrument.next.position,
-                instrument.next.compartment,
-            ) = (stage, position, compartment);
+            instrument.stage = stage;
+            instrument.next.position = position;
+            instrument.next.compartment = compartment;
             instrument.last_refusal.clear();
         });
         self.run_until("an answer", |rig| {
@@ -112,7 +110,8 @@ fn a_compartment_is_not_granted_on_the_recipe_of_another() {
 #[test]
 fn a_stop_ends_a_load_that_was_accepted_unheard_while_the_display_still_asks_for_it() {
     let mut rig = slip("scheduled");
-    let (mut asking, mut stale_polls) = (Vec::new(), None);
+    let mut asking = Vec::new();
+    let mut stale_polls = None;
     rig.pumps
         .state()
         .faults
@@ -121,7 +120,8 @@ fn a_stop_ends_a_load_that_was_accepted_unheard_while_the_display_still_asks_for
             None if holds(sent, b"\x02RL") => asking = sent.clone(),
             None if *sent == bytes(ACK) => (*sent, stale_polls) = (Vec::new(), Some(15)),
             Some(left @ 1..) if holds(sent, b"\x02SS") => {
-                (*sent, stale_polls) = (asking.clone(), Some(left - 1));
+                *sent = asking.clone();
+                stale_polls = Some(left - 1);
             }
             _ => {}
         });

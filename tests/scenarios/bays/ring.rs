@@ -11,7 +11,8 @@ impl Rig {
             let first = instrument.records.transactions[&1].clone();
             for number in 2..=count {
                 let mut record = first.clone();
-                (record.number, record.settled) = (number, true);
+                record.number = number;
+                record.settled = true;
                 instrument.records.transactions.insert(number, record);
             }
             instrument.records.last_transaction = count;

@@ -80,7 +80,8 @@ fn a_load_goes_out_in_the_manuals_form() {
 #[test]
 fn a_load_whose_acknowledgement_is_lost_is_not_sent_again_and_one_that_is_lost_is() {
     for (leg, times) in [(Leg::FromPump, 1), (Leg::ToPumps, 2)] {
-        let (mut rig, mut is_lost) = (slip("scheduled"), false);
+        let mut rig = slip("scheduled");
+        let mut is_lost = false;
         let victim = if leg == Leg::FromPump {
             bytes("C0 81 06 87 C0")
         } else {

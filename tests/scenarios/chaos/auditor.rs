@@ -50,9 +50,8 @@ pub fn points_of_doubts(rig: &Rig) -> Vec<PointNumber> {
 
 /// Every row of each table that may only grow.
 pub fn money_records(rig: &Rig) -> Vec<Vec<Vec<Value>>> {
-    let (database, whole) = (open(rig), |row: &rusqlite::Row| {
-        Ok((0..).map_while(|index| row.get(index).ok()).collect())
-    });
+    let database = open(rig);
+    let whole = |row: &rusqlite::Row| Ok((0..).map_while(|index| row.get(index).ok()).collect());
     let tables = [
         "sales",
         "amendments",
@@ -136,14 +135,12 @@ pub fn audit(rig: &Rig, early: &[Vec<Vec<Value>>], diary: &mut Diary) {
             &format!("SELECT sum(money) FROM prepay_entries WHERE kind = '{kind}'"),
         )
     };
-    let (kept, used) = (
-        entries("taken") - entries("refunded"),
-        number(&database, "SELECT sum(min(prepaid, money)) FROM sales")
-            + number(
-                &database,
-                "SELECT sum(min(prepaid, added_money)) FROM amendments",
-            ),
-    );
+    let kept = entries("taken") - entries("refunded");
+    let used = number(&database, "SELECT sum(min(prepaid, money)) FROM sales")
+        + number(
+            &database,
+            "SELECT sum(min(prepaid, added_money)) FROM amendments",
+        );
     let held = number(
         &database,
         "SELECT sum(paid - dispensed) FROM prepays WHERE stage <> 'closed'",

@@ -52,14 +52,16 @@ impl Customers {
     }
 
     pub fn act(&mut self, rig: &mut Rig, random: &mut Rng, diary: &mut Diary, is_storm: bool) {
-        let (now, mut actions) = (diary.now, Vec::new());
+        let now = diary.now;
+        let mut actions = Vec::new();
         let within = |random: &mut Rng, millis| now + Duration::from_millis(random.u64(millis));
         for own in &rig.loops {
             let mut state = own.pumps.state();
             // Tankers come by themselves.
             state.customers_arrive = is_storm && state.pumps.is_empty();
             for pump in &state.pumps {
-                let (number, dispenser) = (pump.config.number, &pump.dispenser);
+                let number = pump.config.number;
+                let dispenser = &pump.dispenser;
                 let customer = self.0.get_mut(&number).unwrap();
                 if !is_storm {
                     customer
@@ -83,10 +85,8 @@ impl Customers {
                 }
                 if customer.is_at_pump {
                     actions.push((number, Action::HangUp));
-                    (customer.is_at_pump, customer.next) = (
-                        false,
-                        within(random, 0..if is_storm { 4000 } else { 20_000 }),
-                    );
+                    customer.is_at_pump = false;
+                    customer.next = within(random, 0..if is_storm { 4000 } else { 20_000 });
                 } else if !customer.has_been_served(dispenser.delivered.len()) {
                     let hose = Hose(random.u8(1..=pump.config.grades.len() as u8));
                     let hundredths = if random.u8(0..4) == 0 {
@@ -98,8 +98,9 @@ impl Customers {
                         number,
                         Action::Lift(hose, Volume::from_digits(hundredths, Decimals::new(2))),
                     ));
-                    (customer.is_at_pump, customer.shown, customer.next) =
-                        (true, Volume::ZERO, within(random, 15_000..40_000));
+                    customer.is_at_pump = true;
+                    customer.shown = Volume::ZERO;
+                    customer.next = within(random, 15_000..40_000);
                 }
             }
         }

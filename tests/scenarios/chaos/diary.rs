@@ -202,10 +202,8 @@ impl Diary {
     fn tell_of_wires(&mut self, rig: &Rig) {
         for (index, own) in rig.loops.iter().enumerate() {
             let faults = &mut own.pumps.state().faults;
-            let (sent, answers) = (
-                std::mem::take(&mut faults.sent),
-                std::mem::take(&mut faults.answers),
-            );
+            let sent = std::mem::take(&mut faults.sent);
+            let answers = std::mem::take(&mut faults.answers);
             let Some(decoders) = &mut self.decoders else {
                 continue;
             };

@@ -34,10 +34,8 @@ pub struct Faults {
 fn add_noise(rig: &Rig, index: usize, mut random: Rng, one_in: u32) {
     let config = &rig.site.loops[index];
     let serial = Protocol::named(&config.protocol).unwrap().serial;
-    let (bits, has_parity) = (
-        8 - u8::from(serial.seven_data_bits),
-        serial.parity != Parity::None,
-    );
+    let bits = 8 - u8::from(serial.seven_data_bits);
+    let has_parity = serial.parity != Parity::None;
     rig.loops[index]
         .pumps
         .state()

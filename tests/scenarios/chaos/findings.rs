@@ -131,7 +131,8 @@ fn a_two_wire_sale_that_is_read_is_kept_when_noise_releases_the_pump_before_its_
     let mut totals_asked = 0;
     rig.pumps.state().faults.tamper(move |leg, bytes| {
         if leg == Leg::ToPumps && bytes[..] == [0x51] && totals_asked == 0 {
-            (bytes[0], totals_asked) = (0x11, 1);
+            bytes[0] = 0x11;
+            totals_asked = 1;
         }
     });
     rig.lift(ONE, 1, "3");
@@ -153,7 +154,8 @@ fn a_pumalan_order_is_not_ended_on_an_answer_that_the_head_only_repeats() {
     rig.authorize(ONE, Terms::default()).unwrap();
     rig.await_fuel(ONE);
     rig.run_seconds(5);
-    let (mut is_hung_up, mut lost) = (false, 0);
+    let mut is_hung_up = false;
+    let mut lost = 0;
     rig.pumps.state().faults.tamper(move |leg, bytes| {
         is_hung_up |= leg == Leg::FromPump
             && bytes.get(2) == Some(&b'S')
@@ -181,7 +183,8 @@ fn a_tokheim_board_that_a_stray_answer_made_up_is_forgotten_again() {
         .site();
     let mut rig = Rig::switched_off(&site);
     // The question to the board, which it lacks, is followed by a status request.
-    let (mut is_due, mut heard) = (true, [0; 4]);
+    let mut is_due = true;
+    let mut heard = [0; 4];
     rig.pumps.state().faults.tamper(move |leg, bytes| {
         if leg == Leg::ToPumps {
             heard = [heard[1], heard[2], heard[3], bytes[0]];
@@ -205,7 +208,8 @@ fn a_tokheim_sale_is_not_stored_again_for_an_order_that_was_taken_and_not_used_b
     rig.lift(ONE, 1, "2");
     rig.await_state(ONE, PointState::Calling);
     // The order never arrives, and one answer in place of the pump's says that it is delivering.
-    let (mut is_ordered, mut is_due) = (false, true);
+    let mut is_ordered = false;
+    let mut is_due = true;
     rig.pumps.state().faults.tamper(move |leg, bytes| {
         if leg == Leg::ToPumps && bytes[..] == [0xA5] {
             is_ordered = true;

@@ -93,7 +93,8 @@ fn run(seed: u64, defect: Option<Defect>, is_verbose: bool) -> Counts {
     // The console has met its pumps before: what they show at the very first sight is history.
     rig.run_seconds(90);
     let diary = Diary::new(&rig, kinds, is_verbose);
-    let (customers, faults) = (Customers::new(&rig, TEST_SALE), Faults::new(&mut random));
+    let customers = Customers::new(&rig, TEST_SALE);
+    let faults = Faults::new(&mut random);
     let mut world = World {
         rig,
         random,
@@ -141,7 +142,8 @@ fn run_all(
     defect: Option<Defect>,
     is_enough: impl Fn(&Counts) -> bool,
 ) -> Counts {
-    let (mut sums, is_verbose) = (Counts::new(), seeds.end - seeds.start == 1);
+    let mut sums = Counts::new();
+    let is_verbose = seeds.end - seeds.start == 1;
     for seed in seeds {
         let counts = catch_unwind(AssertUnwindSafe(|| run(seed, defect, is_verbose)));
         let counts = counts.unwrap_or_else(|_| [("BROKEN: a panic".into(), 1)].into());
@@ -204,10 +206,8 @@ fn one_seed() {
 #[test]
 #[ignore = "goes on from FORECOURT_SEED until FORECOURT_DELIVERIES have been made"]
 fn long_run() {
-    let (first, wanted) = (
-        setting("FORECOURT_SEED", 1000),
-        setting("FORECOURT_DELIVERIES", 1_000_000),
-    );
+    let first = setting("FORECOURT_SEED", 1000);
+    let wanted = setting("FORECOURT_DELIVERIES", 1_000_000);
     let counts = run_all(first..u64::MAX, None, |sums| {
         sums.get("deliveries") >= Some(&wanted)
     });

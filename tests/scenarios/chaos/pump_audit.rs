@@ -75,7 +75,8 @@ fn stored_sales(database: &Connection, point: PointNumber) -> Vec<Stored> {
             is_prepaid,
             has_doubt,
         ) = row.try_into()?;
-        let (figures, limits) = ([hose, price, volume, money], [max_money, max_volume]);
+        let figures = [hose, price, volume, money];
+        let limits = [max_money, max_volume];
         Ok(Stored {
             figures,
             id,
@@ -150,8 +151,8 @@ impl Pump<'_> {
 
     /// A sale from the meters has their last digit for its volume, and must have the right money.
     fn agrees(&self, delivery: &Delivery, sale: &Stored) -> bool {
-        let ([hose, price, volume, money], [_, _, stored_volume, _]) =
-            (delivery.figures, sale.figures);
+        let [hose, price, volume, money] = delivery.figures;
+        let [_, _, stored_volume, _] = sale.figures;
         let is_near =
             sale.flags.contains("from_meters") && (stored_volume - volume).abs() < self.meter_step;
         sale.figures
@@ -175,7 +176,8 @@ impl Pump<'_> {
     /// Gives the volume that is in no sale. A sale can only be of a delivery that began before it
     /// was stored.
     fn match_up(&mut self, delivered: &[Delivery], stored: &[Stored]) -> i64 {
-        let (mut next, mut lost) = (0, 0);
+        let mut next = 0;
+        let mut lost = 0;
         for sale in stored {
             let stored_at = self.diary.time_of_sale(sale.id);
             let begun = delivered.partition_point(|delivery| delivery.time.start < stored_at);
@@ -279,8 +281,8 @@ impl Pump<'_> {
     }
 
     fn check_terms(&mut self, delivery: &Delivery, sale: &Stored) {
-        let ([_, price, volume, money], misheard) =
-            (delivery.figures, self.could_mishear(delivery));
+        let [_, price, volume, money] = delivery.figures;
+        let misheard = self.could_mishear(delivery);
         let Some(authorization) = sale.authorization else {
             return self.unless(
                 misheard,
@@ -376,7 +378,8 @@ impl Pump<'_> {
             "SELECT hose, moved, unexplained, was_reset, rescaled_by FROM meter_readings WHERE point = {} ORDER BY id",
             self.point
         );
-        let (mut by_hose, mut resets) = (BTreeMap::<i64, [i64; 2]>::new(), 0);
+        let mut by_hose = BTreeMap::<i64, [i64; 2]>::new();
+        let mut resets = 0;
         for (hose, moved, unexplained, was_reset, power) in rows(self.database, &sql, |row| {
             <(i64, i64, i64, i64, i32)>::try_from(row)
         }) {

@@ -13,7 +13,8 @@ use crate::scenarios::kinds::KINDS;
 pub type Kinds = BTreeMap<PointNumber, (&'static str, &'static str)>;
 
 pub fn choose(random: &mut Rng) -> (Value, Kinds) {
-    let (mut kinds, mut loops) = (Kinds::new(), Vec::new());
+    let mut kinds = Kinds::new();
+    let mut loops = Vec::new();
     for index in 0..random.usize(1..=2) {
         let is_bay = index == 1 && random.u8(0..3) == 0;
         let protocol = random

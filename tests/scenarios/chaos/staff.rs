@@ -45,10 +45,8 @@ fn at_pump(
 ) -> Option<Command> {
     let point = other.number;
     let mut one_in = |turns| random.u32(0..turns) == 0;
-    let (is_calling, is_idle) = (
-        other.state == PointState::Calling,
-        other.state == PointState::Idle && is_storm,
-    );
+    let is_calling = other.state == PointState::Calling;
+    let is_idle = other.state == PointState::Idle && is_storm;
     Some(if !other.unpaid.is_empty() && one_in(2) {
         Command::Pay {
             sale: other.unpaid[0].id,
@@ -137,7 +135,8 @@ fn at_arm(
     random: &mut Rng,
     is_storm: bool,
 ) -> Option<Command> {
-    let (point, arm) = (view.number, view.arm.as_ref()?);
+    let point = view.number;
+    let arm = view.arm.as_ref()?;
     Some(match random.u32(0..600) {
         0..100 if arm.status.offers.contains(&"manager_reset") => Command::Service {
             point,
@@ -201,13 +200,12 @@ fn in_office(snapshot: &Snapshot, random: &mut Rng, is_storm: bool) -> Option<Co
 }
 
 fn give(command: Command, snapshot: &Snapshot, rig: &mut Rig, diary: &mut Diary) {
-    let (started_at, now) = (rig.started_at, diary.now);
+    let started_at = rig.started_at;
+    let now = diary.now;
     let reply = rig.command(command.clone());
     // After a crash in the middle of it, nobody knows whether it was done.
-    let (is_done, is_in_doubt) = (
-        reply.is_ok() && rig.started_at == started_at,
-        rig.started_at != started_at,
-    );
+    let is_done = reply.is_ok() && rig.started_at == started_at;
+    let is_in_doubt = rig.started_at != started_at;
     diary.tell(|| format!("{command:?}: {reply:?}"));
     let mut into_till = |money| {
         diary.till = diary

@@ -54,7 +54,8 @@ impl Watchman {
         }
         for state in rig.loops.iter().map(|rig_loop| rig_loop.pumps.state()) {
             for pump in &state.pumps {
-                let (number, sale) = (pump.config.number, pump.dispenser.sale);
+                let number = pump.config.number;
+                let sale = pump.dispenser.sale;
                 let volume = sale.map(|figures| figures.volume).unwrap_or_default();
                 let is_flowing = self
                     .shown

@@ -12,7 +12,8 @@ use crate::scenarios::{LINKS, bay_site};
 use crate::sim::{Action, Leg};
 
 fn monitored(site: &Value) -> (Rig, Monitor) {
-    let (mut rig, monitors) = (Rig::switched_off(site), Monitors::default());
+    let mut rig = Rig::switched_off(site);
+    let monitors = Monitors::default();
     rig.monitors = Some(monitors.clone());
     rig.start();
     rig.run_to_rest();
@@ -30,7 +31,7 @@ fn a_site_of_each_protocol() -> impl Iterator<Item = Value> {
     });
     pumps
         .into_iter()
-        .chain(link.map(|link| bay_site(LINKS, "scheduled")))
+        .chain(LINKS.map(|link| bay_site(link, "scheduled")))
 }
 
 #[test]
@@ -38,7 +39,8 @@ fn each_fault_of_a_line_has_its_symptom_in_every_protocol() {
     type Tamper = fn(Leg, &mut Vec<u8>);
     for site in a_site_of_each_protocol() {
         let (mut rig, monitor) = monitored(&site);
-        let (protocol, echoes) = (&site["loops"][0]["protocol"], rig.pumps.state().echoes);
+        let protocol = &site["loops"][0]["protocol"];
+        let echoes = rig.pumps.state().echoes;
         assert_eq!(monitor.symptom(), None, "{protocol}");
         let cases: [(Tamper, _); 4] = [
             (|_, bytes| bytes.clear(), Some(Symptom::NothingAtAll)),
@@ -80,7 +82,8 @@ fn each_fault_of_a_line_has_its_symptom_in_every_protocol() {
 fn a_point_is_charged_with_its_own_timeouts_bad_frames_and_retries() {
     for site in a_site_of_each_protocol() {
         let (mut rig, monitor) = monitored(&site);
-        let (before, neighbour) = (monitor.counters(ONE), monitor.counters(TWO));
+        let before = monitor.counters(ONE);
+        let neighbour = monitor.counters(TWO);
         let troubles = |counters: Counters, since: Counters| {
             (
                 counters.timeouts - since.timeouts,
@@ -89,7 +92,8 @@ fn a_point_is_charged_with_its_own_timeouts_bad_frames_and_retries() {
             )
         };
         for is_garbled in [false, true] {
-            let (own, mut is_due) = (monitor.clone(), true);
+            let own = monitor.clone();
+            let mut is_due = true;
             let mut counted = own.counters(ONE).messages;
             rig.pumps.state().faults.tamper(move |leg, bytes| {
                 let is_ones = leg == Leg::FromPump
@@ -174,7 +178,8 @@ fn a_support_bundle_has_no_pin_in_any_form() {
     let (mut rig, _) = monitored(&every_protocol());
     rig.add_person("Office", Role::Manager, "918273");
     rig.service(PointNumber(7), "CP", "DR 1 918273");
-    let (path, monitors) = (rig.data().join("bundle.zip"), rig.monitors.clone().unwrap());
+    let path = rig.data().join("bundle.zip");
+    let monitors = rig.monitors.clone().unwrap();
     Bundle {
         data: rig.data(),
         site_file: site_file::write(&rig.site).into(),
@@ -182,10 +187,8 @@ fn a_support_bundle_has_no_pin_in_any_form() {
     }
     .write(&path)
     .unwrap();
-    let (mut zip, mut all) = (
-        zip::ZipArchive::new(std::fs::File::open(path).unwrap()).unwrap(),
-        String::new(),
-    );
+    let mut zip = zip::ZipArchive::new(std::fs::File::open(path).unwrap()).unwrap();
+    let mut all = String::new();
     for index in 0..zip.len() {
         zip.by_index(index)
             .unwrap()

@@ -7,7 +7,8 @@ use crate::protocol::{Difference, Shown};
 /// The installer types what the pump really shows; `lifted` is the hose, which truly has that grade.
 fn test(rig: &mut Rig, lifted: u8, price_tens: i8) -> Option<Difference> {
     rig.sell(ONE, lifted, "2.5", Terms::default());
-    let (display, sale) = (rig.display(ONE), rig.sales().pop().unwrap());
+    let display = rig.display(ONE);
+    let sale = rig.sales().pop().unwrap();
     let money = Some((display.money, Decimals::new(2)));
     let shown = Shown {
         grade: GradeId(lifted.into()),

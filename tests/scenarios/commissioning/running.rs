@@ -32,11 +32,13 @@ fn wait_until(running: &RunningStation, is_so: impl Fn(&Snapshot) -> bool) {
 
 #[test]
 fn loops_come_and_go_around_a_sale_and_the_file_keeps_the_change() {
-    let (folder, whole) = (tempfile::tempdir().unwrap(), site_of(&every_protocol()));
-    let (file, with_loops) = (folder.path().join("site.json"), |loops: [usize; 2]| Site {
+    let folder = tempfile::tempdir().unwrap();
+    let whole = site_of(&every_protocol());
+    let file = folder.path().join("site.json");
+    let with_loops = |loops: [usize; 2]| Site {
         loops: loops.map(|index| whole.loops[index].clone()).into(),
         ..whole.clone()
-    });
+    };
     std::fs::write(&file, "as it was").unwrap();
     let setup = Setup {
         site: with_loops([0, 1]),
@@ -46,11 +48,9 @@ fn loops_come_and_go_around_a_sale_and_the_file_keeps_the_change() {
         trace_folder: None,
         wants_events: false,
     };
-    let (running, tokheim, pumalan) = (
-        RunningStation::start(setup).unwrap(),
-        PointNumber(3),
-        PointNumber(5),
-    );
+    let running = RunningStation::start(setup).unwrap();
+    let tokheim = PointNumber(3);
+    let pumalan = PointNumber(5);
     running.simulator.let_customers_arrive(false);
     running.handle.watch(|| {});
     wait_until(&running, |snapshot| {

@@ -146,7 +146,8 @@ fn the_format_comes_from_the_pump_or_else_from_its_last_sale() {
 fn garbage_is_no_pump() {
     for protocol in ["two-wire", "tokheim", "pumalan"] {
         let kind = KINDS.iter().find(|kind| kind.protocol == protocol).unwrap();
-        let (rig, mut random) = (Rig::switched_off(&kind.site()), fastrand::Rng::with_seed(3));
+        let rig = Rig::switched_off(&kind.site());
+        let mut random = fastrand::Rng::with_seed(3);
         rig.pumps.state().faults.tamper(move |leg, bytes| {
             bytes
                 .iter_mut()

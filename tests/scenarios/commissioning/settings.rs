@@ -206,8 +206,9 @@ fn a_change_that_makes_a_point_another_pump_or_rescales_it_books_no_sale_and_no_
     );
     site["loops"][0]["port"] = "COM1".into();
     let mut other = site["loops"][0].clone();
-    (other["name"], other["port"], other["points"][0]["number"]) =
-        ("B".into(), "COM2".into(), 2.into());
+    other["name"] = "B".into();
+    other["port"] = "COM2".into();
+    other["points"][0]["number"] = 2.into();
     site["loops"].as_array_mut().unwrap().push(other);
     let edits: [fn(&mut Site); 2] = [
         |site| {

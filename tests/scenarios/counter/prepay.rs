@@ -251,7 +251,8 @@ fn an_overrun_is_money_due_and_each_part_has_its_tender() {
     rig.prepay(ONE, "10").unwrap();
     rig.run_seconds(5);
     let mut figures = rig.display(ONE);
-    (figures.money, figures.volume) = (amount("10.40"), amount("7.128"));
+    figures.money = amount("10.40");
+    figures.volume = amount("7.128");
     let reading = Reading {
         figures: Some(figures),
         concludes: rig

@@ -23,7 +23,8 @@ fn totals_are_whole_litres() {
 fn a_mixer_that_ignores_prices_or_enabling_stays_online_and_sells() {
     for (prices, enabling) in [(true, false), (false, true), (true, true)] {
         let mut rig = rig_with(&site_of("pumalan", "mixer", 1, json!({})), |traits| {
-            (traits.ignores_price_messages, traits.ignores_enabling) = (prices, enabling);
+            traits.ignores_price_messages = prices;
+            traits.ignores_enabling = enabling;
         });
         rig.sell(ONE, 1, "10", Terms::default());
         assert_eq!(rig.sold(), ["10.000 13.10"]);

@@ -47,8 +47,9 @@ fn fuel_that_runs_on_after_the_idle_status_is_part_of_the_sale() {
 fn an_idle_status_in_the_middle_of_a_sale_does_not_end_it() {
     for (kind, pauses) in [("tcs", true), ("tcs", false), ("162", true)] {
         let mut rig = rig_with(&site(kind, 1), |traits| {
-            (traits.idle_blip, traits.blip_after, traits.blip_pauses_fuel) =
-                (ms(300), amount("8"), pauses);
+            traits.idle_blip = ms(300);
+            traits.blip_after = amount("8");
+            traits.blip_pauses_fuel = pauses;
         });
         rig.sell(ONE, 1, "16", Terms::default());
         assert_eq!(rig.sold(), ["16.000 20.00"]);

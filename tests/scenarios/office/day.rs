@@ -167,7 +167,8 @@ fn a_day_with_a_price_change_a_wrap_and_fuel_taken_off_line_reconciles_in_every_
         count: None,
     });
 
-    let (count, date) = (simulators_count(&rig), "2026-03-01".parse().unwrap());
+    let count = simulators_count(&rig);
+    let date = "2026-03-01".parse().unwrap();
     let (day, lost): (_, Volume) = (Period::Days(date, date), amount("25"));
     assert!(
         count.values().all(|volume| !volume.is_zero()) && count.len() == 15,
@@ -178,14 +179,12 @@ fn a_day_with_a_price_change_a_wrap_and_fuel_taken_off_line_reconciles_in_every_
         assert_eq!(rows.len(), count.len(), "{format:?}");
         for ([point, hose, metered, sold, unexplained], (key, delivered)) in rows.iter().zip(&count)
         {
-            let (unseen, what) = (
-                if *key == (OFF_LINE.0, 1) {
-                    lost
-                } else {
-                    Volume::ZERO
-                },
-                format!("{format:?} {key:?}"),
-            );
+            let unseen = if *key == (OFF_LINE.0, 1) {
+                lost
+            } else {
+                Volume::ZERO
+            };
+            let what = format!("{format:?} {key:?}");
             assert_eq!(
                 (point.parse(), hose.parse(), amount(sold)),
                 (Ok(key.0), Ok(key.1), *delivered - unseen),
@@ -203,10 +202,8 @@ fn a_day_with_a_price_change_a_wrap_and_fuel_taken_off_line_reconciles_in_every_
         }
     }
 
-    let (whole, shifts) = (
-        rig.export(Export::Report(day)),
-        [1, 2, 3].map(|shift| rig.report(shift)),
-    );
+    let whole = rig.export(Export::Report(day));
+    let shifts = [1, 2, 3].map(|shift| rig.report(shift));
     let of = |value: &Value, key: &str| amount::<u8>(value[key].as_str().unwrap()).raw();
     let pumps = rig.loops.iter().flat_map(|rig_loop| {
         rig_loop

@@ -174,7 +174,8 @@ fn files_in(folder: &std::path::Path) -> Vec<String> {
 fn a_cancelled_export_leaves_the_old_file_and_no_draft() {
     let mut rig = rig_with_meter("1000");
     rig.sell(ONE, 1, "10", Terms::default());
-    let (folder, progress) = (rig.data().join("out"), Progress::default());
+    let folder = rig.data().join("out");
+    let progress = Progress::default();
     let save = || Export::Sales(Period::All).save(&rig.store(), Format::Xlsx, &folder, &progress);
     let path = save().unwrap();
     let before = std::fs::read(&path).unwrap();

@@ -85,7 +85,8 @@ fn fuel_that_no_sale_explains_leaves_the_tank_once_even_when_it_is_typed_in_late
     rig.must(Command::ReadTotals(ONE));
     rig.run_to_rest();
     assert_eq!(rig.books(), [amount("2987.5")]);
-    let (volume, money) = (amount("10"), amount("14.59"));
+    let volume = amount("10");
+    let money = amount("14.59");
     rig.must(Command::EnterSale(EnteredSale {
         point: ONE,
         grade: GradeId(1),
@@ -151,7 +152,8 @@ fn a_new_board_is_written_off_once_also_after_a_dip_and_a_manual_sale() {
     rig.must(Command::ReadTotals(ONE));
     rig.run_to_rest();
     rig.enter(TankEntryKind::Dip, "4990").unwrap();
-    let (volume, money) = (amount("10"), amount("14.59"));
+    let volume = amount("10");
+    let money = amount("14.59");
     rig.must(Command::EnterSale(EnteredSale {
         point: ONE,
         grade: GradeId(1),

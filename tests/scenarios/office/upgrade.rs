@@ -119,10 +119,8 @@ fn data_of_schema_5_exports_as_it_did_both_before_and_after_the_upgrade() {
     let rig = rig_on_schema_5();
     let old: Value = serde_json::from_str(include_str!("../../released/5/exports.json")).unwrap();
     for _ in ["before", "after"] {
-        let (sales, first_shift) = (
-            Export::Sales(Period::All),
-            Export::Report(Period::Shift(ShiftNumber(1))),
-        );
+        let sales = Export::Sales(Period::All);
+        let first_shift = Export::Report(Period::Shift(ShiftNumber(1)));
         let shifts = [1, 2].map(|shift| rig.report(shift));
         assert_holds(&json!({"sales": rig.export(sales), "shifts": shifts}), &old);
         assert_csv_holds(&rig, sales, include_str!("../../released/5/sales.csv"));

@@ -137,7 +137,8 @@ impl Instrument {
                     .memo
                     .as_ref()
                     .and_then(|memo| serde_json::from_str(memo).ok());
-                (self.is_known, self.memo) = (memo.is_some(), memo.unwrap_or_default());
+                self.is_known = memo.is_some();
+                self.memo = memo.unwrap_or_default();
                 if self.memo.unsettled.is_none() {
                     self.list_unsettled(&restored.stored_records);
                 }
@@ -182,7 +183,8 @@ impl Instrument {
         let is_open = status.is_idle() || status.has_open_batch() || status.is_calling();
         self.ending = !is_open && (self.ending || status.is_ending());
         if !status.has_alarm() {
-            (self.alarms, self.alarms_due) = (Vec::new(), Duration::ZERO);
+            self.alarms = Vec::new();
+            self.alarms_due = Duration::ZERO;
         }
         self.tell_of_changes(&before);
         self.note_batches_begun((!is_first).then_some(&before));

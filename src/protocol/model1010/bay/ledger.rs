@@ -65,7 +65,9 @@ pub(super) struct Ledger {
 
 impl Ledger {
     pub fn doubt(&mut self) {
-        (self.phase, self.partly_read, self.failures) = (Phase::Verify, None, 0);
+        self.phase = Phase::Verify;
+        self.partly_read = None;
+        self.failures = 0;
     }
 
     pub fn watch(&mut self, before: &Status, status: &Status) {
@@ -148,13 +150,16 @@ impl Instrument {
     }
 
     fn pass_over(&mut self, number: u32) {
-        (self.memo.last, self.memo.fingerprint, self.memo.stored) = (number, None, false);
+        self.memo.last = number;
+        self.memo.fingerprint = None;
+        self.memo.stored = false;
         self.ledger.phase = Phase::Follow;
         self.save_memo();
     }
 
     fn mark(&mut self, ReadRecord { record, .. }: &ReadRecord, stored: bool) {
-        (self.memo.last, self.memo.stored) = (record.number, stored);
+        self.memo.last = record.number;
+        self.memo.stored = stored;
         self.memo.fingerprint = Some(match record.has_damage() {
             true => rough_fingerprint(record),
             false => record.fingerprint.clone(),
@@ -197,7 +202,8 @@ impl Instrument {
 
 impl<D: Dialect> Visit<'_, '_, D> {
     pub(super) fn keep_ledger(&mut self) -> Exchange {
-        let (bay, now) = (&*self.bay, self.turn.now());
+        let bay = &*self.bay;
+        let now = self.turn.now();
         let asked_for = bay.ledger.asked_for.0.first().copied();
         match (
             bay.ledger.phase,
@@ -218,7 +224,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
     }
 
     fn verify(&mut self) -> Exchange {
-        let (newest, bay) = (self.bay.status.last_record, &mut *self.bay);
+        let newest = self.bay.status.last_record;
+        let bay = &mut *self.bay;
         // This instrument counts a transaction from its start, so that one was not history.
         if bay.ledger.met_in_load.take() == Some(true) && bay.memo.last == newest {
             bay.take_for_history(newest.saturating_sub(1));

@@ -221,7 +221,8 @@ impl<D: Dialect> Dialogue for Bays<D> {
         if bay.heard != Heard::Answered || now < bay.quiet_until {
             return None;
         }
-        let (is_lead, idle) = (bay.is_lead(session.config.number), bay.status.is_idle());
+        let is_lead = bay.is_lead(session.config.number);
+        let idle = bay.status.is_idle();
         let setup_due = idle && arm.setup_due.is_some_and(|time| now >= time);
         let meter_due =
             (session.meters_wanted || now >= arm.meter_due) && !session.awaits_commit && !setup_due;

@@ -146,7 +146,8 @@ impl Instrument {
     pub(super) fn mark_order_taken(&mut self, asks_until: Duration) {
         if let Some(order) = &mut self.order {
             order.stage = Stage::Taken { asks_until };
-            let (id, after_record) = (order.load.id, order.load.after_record);
+            let id = order.load.id;
+            let after_record = order.load.after_record;
             self.report(BayReport::Order(id, LoadProgress::Taken { after_record }));
         }
     }
@@ -196,7 +197,8 @@ impl Instrument {
                 ..
             } => refused(&reason),
             Stage::Sent { .. } if order.recovered || matches!(status.screen, Screen::Load(_)) => {
-                (order.stage, order.recovered) = (Stage::Waiting, false);
+                order.stage = Stage::Waiting;
+                order.recovered = false;
                 order.failures += 1;
                 return self.follow_order(now);
             }

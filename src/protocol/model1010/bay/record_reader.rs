@@ -82,8 +82,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
         if failures + weight >= PATIENCE {
             return Piece::Missing(failure);
         }
-        (ledger.failures, ledger.resting_until) =
-            (failures + weight, self.turn.now() + RETRY_INTERVAL);
+        ledger.failures = failures + weight;
+        ledger.resting_until = self.turn.now() + RETRY_INTERVAL;
         Piece::NotYet
     }
 
@@ -147,7 +147,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
             Piece::Got((owner, mut batch))
                 if owner == record.number || (batch.damaged && is_in_range) =>
             {
-                (batch.number, batch.point) = (number, self.bay.point_of(batch.arm));
+                batch.number = number;
+                batch.point = self.bay.point_of(batch.arm);
                 read.is_whole &= !(batch.damaged && batch.gross.is_zero());
                 record.batches.push(batch);
             }
@@ -157,7 +158,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
                 read.batches_left.clear()
             }
             _ => {
-                (record.damaged, read.is_whole) = (true, false);
+                record.damaged = true;
+                read.is_whole = false;
                 if !is_in_range {
                     read.batches_left.clear();
                 }

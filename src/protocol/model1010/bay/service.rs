@@ -107,7 +107,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
         let Some(call) = self.turn.session.services.front().cloned() else {
             return Ok(());
         };
-        let (name, argument) = (&*call.name, call.argument.trim());
+        let name = &*call.name;
+        let argument = call.argument.trim();
         let effect = match name {
             ACCEPT | MANAGER_RESET | PUSH_BUTTON => Effect::Authorizes,
             _ => D::effect_of(name, argument),

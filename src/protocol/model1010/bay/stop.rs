@@ -16,7 +16,8 @@ const TIME_TO_RESUME: Duration = Duration::from_secs(4);
 impl<D: Dialect> Visit<'_, '_, D> {
     pub(super) fn stop(&mut self) -> Exchange {
         self.bay.give_way_to_stop(self.turn.session.config.number);
-        let (now, was_heard) = (self.turn.now(), self.bay.heard != Heard::Missed);
+        let now = self.turn.now();
+        let was_heard = self.bay.heard != Heard::Missed;
         if self.bay.status.stand_alone && self.bay.heard != Heard::Missed {
             return self.stop_in_stand_alone_mode();
         }

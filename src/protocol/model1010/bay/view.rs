@@ -11,11 +11,9 @@ use crate::protocol::{ArmStatus, PumpState, Report};
 
 impl<D: Dialect> Visit<'_, '_, D> {
     pub(super) fn state(&self) -> PumpState {
-        let (bay, status, point) = (
-            &*self.bay,
-            &self.bay.status,
-            self.turn.session.config.number,
-        );
+        let bay = &*self.bay;
+        let status = &self.bay.status;
+        let point = self.turn.session.config.number;
         let Some(arm) = self.arm() else {
             let count = status.arm_count.min(D::MAX_ARMS);
             return PumpState::Error(format!(
@@ -57,7 +55,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
     }
 
     fn is_in_load(&self) -> bool {
-        let (bay, status) = (&*self.bay, &self.bay.status);
+        let bay = &*self.bay;
+        let status = &self.bay.status;
         let is_ordered = bay
             .order
             .as_ref()
@@ -113,7 +112,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
     }
 
     fn alarms(&self, arm: Option<ArmId>) -> Vec<String> {
-        let (status, position) = (&self.bay.status, arm.map_or(0, |arm| arm.position));
+        let status = &self.bay.status;
+        let position = arm.map_or(0, |arm| arm.position);
         let is_anothers = |source| matches!(source, Source::Arm(other) if other != position);
         let latched = self
             .bay
@@ -174,7 +174,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
     }
 
     pub(super) fn show(&mut self) {
-        let (state, arm) = (self.state(), self.arm());
+        let state = self.state();
+        let arm = self.arm();
         let status = ArmStatus {
             unit: arm.and_then(|arm| self.bay.unit_of(arm)),
             last_record: self.bay.status.last_record,
@@ -189,7 +190,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
         };
         // A load keeps its price until its record is stored.
         let takes_prices = !status.in_load && self.bay.ledger_is_current();
-        let (session, known) = (&mut *self.turn.session, &mut *self.turn.pump);
+        let session = &mut *self.turn.session;
+        let known = &mut *self.turn.pump;
         if known.told.as_ref() != Some(&status) {
             known.told = Some(status.clone());
             session.report(Report::Arm(status));

@@ -120,7 +120,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
         }
         if self.turn.session.heard(now) || self.bay.status.is_being_programmed() {
             self.bay.ledger.doubt();
-            (self.turn.pump.setup_due, self.turn.pump.meter_due) = (Some(now), now);
+            self.turn.pump.setup_due = Some(now);
+            self.turn.pump.meter_due = now;
         }
         self.read_live()?;
         // A memo or the end of an order must reach the station before the state that follows it.
@@ -134,7 +135,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
         let Some(arm) = self.arm().filter(|_| self.turn.session.stop.is_none()) else {
             return Ok(());
         };
-        let (busy, known) = (self.bay.status.is_busy(arm.position), &mut *self.turn.pump);
+        let busy = self.bay.status.is_busy(arm.position);
+        let known = &mut *self.turn.pump;
         let was_busy = std::mem::replace(&mut known.was_busy, busy);
         if (busy && !was_busy) || self.bay.status.is_idle() || self.bay.calling {
             known.live = None;
@@ -147,14 +149,13 @@ impl<D: Dialect> Visit<'_, '_, D> {
         }
         known.meter_due = Duration::ZERO;
         // The preset is asked for again at the start of a batch whose beginning was not seen.
-        let (meter, last) = (
-            self.bay
-                .meters
-                .get(&arm.position)
-                .copied()
-                .unwrap_or(arm.position),
-            known.live,
-        );
+        let meter = self
+            .bay
+            .meters
+            .get(&arm.position)
+            .copied()
+            .unwrap_or(arm.position);
+        let last = known.live;
         let preset = last.and_then(|live| live.preset);
         if let Ok(mut live) =
             self.talk(|dialect, port| dialect.live(port, arm, meter, last.is_none()))?

@@ -96,9 +96,12 @@ impl ModbusDecoder {
         let mut parsed =
             ModbusFrame::new(unit, frame, self.framing, &mut unused).with_broadcast_units(&[]);
         parsed.parse().ok()?;
-        let (table, first) = (table_of(function), u16::from_be_bytes([high, low]));
+        let table = table_of(function);
+        let first = u16::from_be_bytes([high, low]);
         let tr_id = u16::from_be_bytes(*frame.first_chunk()?);
-        let (func, count, proto) = (parsed.func, parsed.count, self.framing);
+        let func = parsed.func;
+        let count = parsed.count;
+        let proto = self.framing;
         self.asked = Some(ModbusRequest {
             tr_id,
             unit_id: unit,

@@ -55,8 +55,8 @@ impl Link {
         port: &mut dyn Port,
         build: Build,
     ) -> Answered<(ModbusRequest, Vec<u8>)> {
-        let (mut request, mut frame) =
-            (ModbusRequest::new(port.address(), self.framing), Vec::new());
+        let mut request = ModbusRequest::new(port.address(), self.framing);
+        let mut frame = Vec::new();
         self.last_transaction = self.last_transaction.wrapping_add(1);
         request.tr_id = self.last_transaction;
         build(&mut request, &mut frame)
@@ -155,10 +155,8 @@ fn fits(framing: ModbusProto, request: &[u8], answer: &[u8]) -> bool {
     let ([_, function, _, _, high, low, ..], [_, answered, length, ..]) = (request, answer) else {
         return false;
     };
-    let (count, length) = (
-        u32::from(u16::from_be_bytes([*high, *low])),
-        u32::from(*length),
-    );
+    let count = u32::from(u16::from_be_bytes([*high, *low]));
+    let length = u32::from(*length);
     match function {
         _ if framing != ModbusProto::Rtu => request.get(..2) == answer.get(..2),
         _ if function != answered => *answered == function | 0x80,

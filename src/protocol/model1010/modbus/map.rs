@@ -131,7 +131,8 @@ pub(super) struct Field {
 impl Run {
     /// `instance` counts from 0.
     pub fn fields(&self, instance: u16) -> Vec<Field> {
-        let (mut address, mut fields) = (self.first + self.stride * instance, Vec::new());
+        let mut address = self.first + self.stride * instance;
+        let mut fields = Vec::new();
         for entry in self.layout.split('|') {
             let (name, kind) = entry.split_once(':').unwrap_or((entry, ""));
             let (name, form) = name.split_once('/').unwrap_or((name, "word"));

@@ -165,10 +165,8 @@ impl Dialect for Modbus {
     }
 
     fn status(&mut self, port: &mut dyn Port) -> Answered<Status> {
-        let (address, read) = (
-            port.address(),
-            self.get_once(port, Table::Inputs, records::STATUS),
-        );
+        let address = port.address();
+        let read = self.get_once(port, Table::Inputs, records::STATUS);
         let mut registers =
             read.inspect_err(|_| self.found_orders.retain(|known, _| *known != address))?;
         let needs_asking = match self.found_orders.get(&address) {

@@ -25,7 +25,8 @@ fn parse(argument: &str) -> Answered<(Field, &str)> {
     let Some((register, value)) = by_address.or(argument.split_once(';')) else {
         return invalid("Type the register's address and its value, like 698 40000.");
     };
-    let (register, value) = (register.trim(), value.trim());
+    let register = register.trim();
+    let value = value.trim();
     let address = register.parse::<u16>().ok();
     let is_meant = |field: &Field| match address {
         Some(address) => (field.address..field.address + field.width).contains(&address),

@@ -70,7 +70,8 @@ pub fn bracket(address: u8, body: &[u8]) -> Vec<u8> {
 pub fn command_frames(address: u8, code: &str, fields: &[String]) -> Vec<Vec<u8>> {
     let start = || [code.as_bytes(), &[0]].concat();
     let framed = |text: &[u8], end| bracket(address, &[&[STX], text, &[end]].concat());
-    let (mut frames, mut text) = (Vec::new(), start());
+    let mut frames = Vec::new();
+    let mut text = start();
     for field in fields {
         if text.len() + field.len() >= MAX_TEXT_BYTES {
             frames.push(framed(&std::mem::replace(&mut text, start()), ETB));
@@ -95,7 +96,8 @@ pub fn is_whole(bytes: &[u8]) -> bool {
 
 /// The unit's address and the frame, from what stood between the brackets.
 pub fn parse(escaped: &[u8]) -> Result<(u8, Frame), FrameError> {
-    let (mut plain, mut bytes) = (Vec::new(), escaped.iter().copied());
+    let mut plain = Vec::new();
+    let mut bytes = escaped.iter().copied();
     while let Some(byte) = bytes.next() {
         plain.push(match (byte == ESCAPE).then(|| bytes.next()) {
             None => byte,
@@ -240,7 +242,8 @@ mod tests {
     #[test]
     fn a_long_message_is_split_and_joined_again() {
         let lines = vec![format!("|{}", "x".repeat(30)); 8];
-        let (frames, mut text) = (command_frames(31, "DM", &lines), Vec::new());
+        let frames = command_frames(31, "DM", &lines);
+        let mut text = Vec::new();
         assert!(frames.len() == 2 && frames.iter().all(|bytes| bytes.len() <= 200));
         for (frame, is_first) in frames.iter().zip([true, false]) {
             let Ok((31, Frame::Text { bytes, more })) = parsed(frame) else {

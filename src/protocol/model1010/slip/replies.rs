@@ -104,7 +104,8 @@ pub(super) fn split_status(message: &Message) -> Option<(&[String], &[String])> 
 
 pub(super) fn status(message: &Message) -> Option<Status> {
     let (fixed, own) = split_status(message)?;
-    let (mut fixed, own) = (Reply::new(fixed), Reply::new(own));
+    let mut fixed = Reply::new(fixed);
+    let own = Reply::new(own);
     let number = |index| own.optional(index).unwrap_or(0);
     let visitor = |first: usize| Visitor {
         indexes: [0, 1, 4].map(|offset| own.optional(first + offset).unwrap_or(0)),
@@ -246,7 +247,8 @@ pub(super) fn add_meter(batch: &mut Batch, fields: &[String], is_base: bool) -> 
     };
     part.add_to(batch);
     if is_base {
-        (batch.temperature, batch.pressure) = (reply.measurement(13), reply.measurement(14));
+        batch.temperature = reply.measurement(13);
+        batch.pressure = reply.measurement(14);
         // M stands for the density that was set by hand.
         batch.density = reply.measurement(15).or(reply.measurement(10));
     }

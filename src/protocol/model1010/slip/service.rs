@@ -51,8 +51,8 @@ pub(super) fn send(port: &mut dyn Port, name: &str, argument: &str) -> Answered<
 }
 
 pub(super) fn status_fields(message: &Message) -> Option<NamedFields> {
-    let ((fixed, own), (state, own_names)) =
-        (replies::split_status(message)?, table::state(&message.code));
+    let (fixed, own) = replies::split_status(message)?;
+    let (state, own_names) = table::state(&message.code);
     let state = named([("State", format!("{} ({state})", message.code))]);
     Some(
         [
@@ -103,7 +103,8 @@ mod tests {
     use crate::protocol::fields::in_one_line;
 
     fn explained(code: &str, sent: &str, answer: &str) -> String {
-        let (sent, answer) = (parameters(sent).unwrap(), parameters(answer).unwrap());
+        let sent = parameters(sent).unwrap();
+        let answer = parameters(answer).unwrap();
         in_one_line(&reply_fields(commands::find(code).unwrap(), &sent, &answer))
     }
 

@@ -176,7 +176,8 @@ impl Answer {
             },
             b'v' => Self::Version(String::from_utf8_lossy(digits.take(7)?).into()),
             b'p' => {
-                let (number, value) = (digits.small(2)?, digits.take(2)?);
+                let number = digits.small(2)?;
+                let value = digits.take(2)?;
                 let value = value
                     .iter()
                     .all(u8::is_ascii_digit)
@@ -214,11 +215,9 @@ fn parse_status(protocol_type: u8, digits: &mut Digits) -> Option<HeadStatus> {
 fn parse_delivery(letter: u8, digits: &mut Digits) -> Option<Delivery> {
     let long = letter.is_ascii_lowercase();
     let [volume, money, price] = if long { [8, 8, 6] } else { [5, 6, 4] };
-    let (volume, money, price) = (
-        digits.least_first(volume)?,
-        digits.least_first(money)?,
-        digits.least_first(price)?,
-    );
+    let volume = digits.least_first(volume)?;
+    let money = digits.least_first(money)?;
+    let price = digits.least_first(price)?;
     let code = digits.byte()?;
     // A spare byte follows the total.
     let total = if long {

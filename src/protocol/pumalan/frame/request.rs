@@ -99,7 +99,9 @@ impl Request {
 
 impl Credit {
     fn text(&self) -> String {
-        let (amount, volume, options) = (self.amount, self.volume, char::from(self.options));
+        let amount = self.amount;
+        let volume = self.volume;
+        let options = char::from(self.options);
         if self.extended {
             let prices: String = self
                 .prices

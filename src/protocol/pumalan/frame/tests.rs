@@ -131,7 +131,9 @@ fn a_delivery_with_any_byte_lost_doubled_or_changed_is_refused() {
         open_answer(frame).is_ok_and(|(_, messages)| Answer::parse(messages[0]).is_some())
     };
     for position in 0..sale.len() {
-        let (mut lost, mut doubled, mut changed) = (sale.clone(), sale.clone(), sale.clone());
+        let mut lost = sale.clone();
+        let mut doubled = sale.clone();
+        let mut changed = sale.clone();
         lost.remove(position);
         doubled.insert(position, sale[position]);
         changed[position] ^= 0x01;
@@ -222,7 +224,8 @@ proptest! {
 
     #[test]
     fn a_request_is_opened_as_it_was_sent(address in 1..=31_u8, number in 0..=9_u8, price in 0..10_000_u64) {
-        let (frame, body) = (encode(address, Number(number), &Request::Price(price)), Request::Price(price).body());
+let frame = encode(address, Number(number), &Request::Price(price));
+let body = Request::Price(price).body();
         prop_assert_eq!(open_request(&frame), Ok((address, Number(number), &body[..])));
     }
 

@@ -104,7 +104,8 @@ fn plan(
     order: &Order,
     lifted: Option<Hose>,
 ) -> Result<(Credit, Option<String>), String> {
-    let (head, settings) = (&*turn.pump, &turn.pump.settings);
+    let head = &*turn.pump;
+    let settings = &turn.pump.settings;
     let price_of = |hose| turn.session.price_of(hose, order.level);
     let dearest = order.hoses.iter().filter_map(|hose| price_of(*hose)).max();
     let price = lifted
@@ -171,7 +172,8 @@ fn money_limit(
     money: Money,
     price: Price,
 ) -> Result<(u64, u64, Option<String>), String> {
-    let (decimals, tenths) = (head.settings.money.decimals, head.settings.volume.decimals);
+    let decimals = head.settings.money.decimals;
+    let tenths = head.settings.volume.decimals;
     let amount = (money.digits_rounded_down(decimals) / DIGITS_A_STEP).min(LARGEST_AMOUNT);
     let as_amount = Money::from_digits(amount * DIGITS_A_STEP, decimals);
     let step = Money::from_digits(DIGITS_A_STEP, decimals).text(decimals);

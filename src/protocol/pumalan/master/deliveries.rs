@@ -114,7 +114,8 @@ pub(super) fn follow_up(turn: &mut Turn, memo_changed: bool) {
 }
 
 fn hand_over(turn: &mut Turn, delivery: &Delivery) {
-    let (head, session) = (&mut *turn.pump, &mut *turn.session);
+    let head = &mut *turn.pump;
+    let session = &mut *turn.session;
     if !delivery.manual {
         session.end_trial();
     }
@@ -163,7 +164,8 @@ fn hand_over(turn: &mut Turn, delivery: &Delivery) {
     });
     head.meters.clear();
     head.owe_enabling();
-    (head.status_due, head.drained) = (true, false);
+    head.status_due = true;
+    head.drained = false;
     head.status
         .iter_mut()
         .for_each(|status| status.delivering = false);

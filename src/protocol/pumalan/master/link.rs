@@ -56,7 +56,9 @@ impl LinkState {
 
     /// Number zero is taken whatever the head has counted.
     pub fn reset(&mut self) {
-        (self.number, self.last_answer, self.unanswered) = (Number::RESET, None, None);
+        self.number = Number::RESET;
+        self.last_answer = None;
+        self.unanswered = None;
     }
 
     pub fn abandon_unanswered(&mut self) {
@@ -66,7 +68,9 @@ impl LinkState {
     }
 
     fn advance(&mut self) {
-        (self.number, self.in_doubt, self.unanswered) = (self.number.next(), false, None);
+        self.number = self.number.next();
+        self.in_doubt = false;
+        self.unanswered = None;
     }
 }
 

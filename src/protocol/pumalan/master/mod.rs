@@ -121,7 +121,8 @@ impl Dialogue for PumaLan {
             Request::Stop
         };
         if select(turn, &request)? {
-            (turn.pump.call, turn.pump.sale.halted) = (None, turn.session.sent.is_some());
+            turn.pump.call = None;
+            turn.pump.sale.halted = turn.session.sent.is_some();
         }
         turn.pump.link.abandon_unanswered();
         turn.pump.status_due = true;

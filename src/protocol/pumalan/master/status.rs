@@ -24,7 +24,8 @@ const IDLE_STATUS_INTERVAL: Duration = Duration::from_secs(10);
 /// One message a turn keeps a full loop inside the heads' five seconds. A head does not say that
 /// its nozzle is back, so while one is out, every other message asks for more than a poll.
 pub(super) fn next_poll(turn: &mut Turn) -> Request {
-    let (head, now) = (&mut *turn.pump, turn.wire.now());
+    let head = &mut *turn.pump;
+    let now = turn.wire.now();
     head.polls = head.polls.wrapping_add(1);
     let has_running_figures =
         head.kind.is_some_and(HeadKind::has_running_figures) && head.sale.running_misses < TRIES;
@@ -54,8 +55,11 @@ pub(super) fn next_poll(turn: &mut Turn) -> Request {
 /// While it was away the head may have lost power, or been replaced.
 pub(super) fn note_return(turn: &mut Turn, away_for: Duration) {
     let head = &mut *turn.pump;
-    (head.status, head.status_due, head.drained) = (None, true, false);
-    (head.identified, head.prices) = (false, PriceWork::default());
+    head.status = None;
+    head.status_due = true;
+    head.drained = false;
+    head.identified = false;
+    head.prices = PriceWork::default();
     head.is_call_in_doubt |= away_for >= SHORTEST_WAIT_OF_A_CALL;
     head.owe_enabling();
     head.meters.clear();
@@ -70,7 +74,8 @@ pub(super) fn note_acknowledged(turn: &mut Turn, request: &Request) {
         if head.is_call_in_doubt {
             turn.session.watch.note_promise();
         } else {
-            (head.sale.credited, head.call) = (true, None);
+            head.sale.credited = true;
+            head.call = None;
             turn.session.mark_taken();
         }
     }
@@ -84,9 +89,12 @@ pub(super) fn note_lost_data(turn: &mut Turn) {
         );
     }
     let head = &mut *turn.pump;
-    (head.sale.credited, head.status_due, head.prices) = (false, true, PriceWork::default());
+    head.sale.credited = false;
+    head.status_due = true;
+    head.prices = PriceWork::default();
     head.drained = false;
-    (turn.session.prices_due, turn.session.reading_due) = (true, true);
+    turn.session.prices_due = true;
+    turn.session.reading_due = true;
 }
 
 pub(super) fn note_answers(turn: &mut Turn, request: &Request, answers: &[Answer]) {
@@ -149,7 +157,8 @@ pub(super) fn note_mixer(turn: &mut Turn) {
 }
 
 fn note_call(turn: &mut Turn, selected: Option<Product>, extended: bool) {
-    let (head, now) = (&mut *turn.pump, turn.wire.now());
+    let head = &mut *turn.pump;
+    let now = turn.wire.now();
     if head.sale.credited && now < head.sale.lags_until {
         return;
     }
@@ -176,9 +185,12 @@ fn note_call(turn: &mut Turn, selected: Option<Product>, extended: bool) {
 }
 
 fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
-    let (head, session, now) = (&mut *turn.pump, &mut *turn.session, turn.wire.now());
+    let head = &mut *turn.pump;
+    let session = &mut *turn.session;
+    let now = turn.wire.now();
     let before = head.status.replace(status);
-    (head.status_due, head.status_at) = (false, now);
+    head.status_due = false;
+    head.status_at = now;
     let kind = match HeadKind::of_protocol_type(status.protocol_type) {
         HeadKind::MultiProduct if head.listed_products.contains(&Product::CORRECTION_FACTOR) => {
             HeadKind::Mixer
@@ -188,14 +200,16 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
     if head.kind != Some(kind)
         && (head.kind, kind) != (Some(HeadKind::Mixer), HeadKind::MultiProduct)
     {
-        (head.kind, head.identified) = (Some(kind), false);
+        head.kind = Some(kind);
+        head.identified = false;
         session.report(Report::Capabilities(head.settings.capabilities(head.kind)));
     }
     // A head offers its status when it has started, and has then lost its automatic prices.
     let wrong_price = !kind.has_several_products()
         && head.prices.shown.is_some_and(|shown| shown != status.price);
     if !asked_for || wrong_price && !status.delivering && !status.manual {
-        (session.prices_due, head.prices) = (true, PriceWork::default());
+        session.prices_due = true;
+        head.prices = PriceWork::default();
     }
     if status.manual && !before.is_some_and(|status| status.manual) {
         session.notice("The pump is in manual mode: it sells on its own and ignores stops. Its sales are stored.");
@@ -232,7 +246,8 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
     } else if (head.sale.credited || session.has_order_out())
         && (head.sale.left_at.is_none() || has_just_hung_up)
     {
-        (head.sale.left_at, head.drained) = (Some(now), false);
+        head.sale.left_at = Some(now);
+        head.drained = false;
     }
     head.sale.credited |= status.delivering && session.sent.is_some();
     head.drained &= !status.delivering && before.is_some_and(|status| !status.delivering);
@@ -275,7 +290,8 @@ pub(super) fn lifted_hose(turn: &Turn) -> Option<Hose> {
 
 pub(super) fn show(turn: &mut Turn) {
     let lifted = lifted_hose(turn);
-    let (head, session) = (&*turn.pump, &mut *turn.session);
+    let head = &*turn.pump;
+    let session = &mut *turn.session;
     let in_sale = session.sent.is_some() && head.sale.credited && head.sale.left_at.is_none();
     let fault = head.status.filter(|status| {
         status.in_error && !matches!(status.error, LOST_MESSAGE | LOST_DATA | NOT_POLLED)

@@ -150,7 +150,8 @@ impl Command {
     /// Doubled, for the point with this address from 1 to 16.
     pub fn encode(&self, address: u8, width: FieldWidth) -> Vec<u8> {
         const NO_PRESET_PRODUCT: u8 = 0xAE;
-        let (mut group, mut data) = (0xF0, Vec::new());
+        let mut group = 0xF0;
+        let mut data = Vec::new();
         let mut on = |board: AuxBoard, code| {
             group = board as u8;
             code

@@ -63,7 +63,8 @@ fn to_bcd(number: u64, bytes: u32) -> impl DoubleEndedIterator<Item = u8> {
 
 pub(super) fn from_bcd(bytes: &[u8]) -> Option<u64> {
     bytes.iter().rev().try_fold(0_u64, |number, byte| {
-        let (high, low) = (u64::from(byte >> 4), u64::from(byte & 0x0F));
+        let high = u64::from(byte >> 4);
+        let low = u64::from(byte & 0x0F);
         (high < 10 && low < 10).then_some(number.checked_mul(100)?.checked_add(high * 10 + low)?)
     })
 }

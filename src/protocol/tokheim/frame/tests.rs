@@ -258,7 +258,10 @@ proptest! {
     #[test]
     fn one_lost_doubled_or_changed_byte_is_always_found(data in prop::collection::vec(any::<u8>(), 1..20), at in 0..40_usize, mask in 1..=255_u8) {
         let sent = double(&data);
-        let (at, mut changed, mut lost, mut doubled) = (at % sent.len(), sent.clone(), sent.clone(), sent.clone());
+let at = at % sent.len();
+let mut changed = sent.clone();
+let mut lost = sent.clone();
+let mut doubled = sent.clone();
         changed[at] ^= mask;
         lost.remove(at);
         doubled.insert(at, sent[at]);

@@ -29,7 +29,8 @@ pub(super) fn maximums(
     limit: Option<Limit>,
     price: Price,
 ) -> Option<(u64, u64)> {
-    let (max_money, max_volume) = (settings.money.max, settings.volume.max);
+    let max_money = settings.money.max;
+    let max_volume = settings.volume.max;
     let (money, volume): (Money, Volume) = match limit {
         Some(Limit::Money(money)) => (money, money.buys_at(price)),
         Some(Limit::Volume(volume)) if layout == Layout::Mechanical => {
@@ -92,7 +93,8 @@ impl Link {
             None => Some(vec![ACKNOWLEDGED]),
         };
         if answer.as_deref() == Some(&[ACKNOWLEDGED]) || turn.pump.has_failed(TRIES) {
-            (turn.pump.hose_locked, turn.pump.failures) = (false, 0);
+            turn.pump.hose_locked = false;
+            turn.pump.failures = 0;
         }
         Ok(())
     }
@@ -104,7 +106,8 @@ impl Link {
             Extended::Unreserve
         });
         if self.status_command(turn, &command)?.is_some() || turn.pump.has_failed(TRIES) {
-            (turn.pump.reserved, turn.pump.failures) = (Some(reserve), 0);
+            turn.pump.reserved = Some(reserve);
+            turn.pump.failures = 0;
         }
         Ok(())
     }
@@ -193,7 +196,8 @@ impl Link {
 /// The dispenser has gone on calling, so the order is tried again or given up.
 pub(super) fn take_back(turn: &mut Turn, layout: Layout) {
     let reply = turn.pump.sale.reply.take();
-    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
+    let pump = &mut *turn.pump;
+    let session = &mut *turn.session;
     session.take_back();
     // B5 counts hundredths, so with other decimals its limit would be ten times too high.
     if reply.is_none()

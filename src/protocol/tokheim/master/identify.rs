@@ -200,7 +200,8 @@ fn remember(turn: &mut Turn) {
 }
 
 fn take_identity(turn: &mut Turn, id: Option<u8>, layout: Layout) {
-    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
+    let pump = &mut *turn.pump;
+    let session = &mut *turn.session;
     let hoses = session.config.grades.len();
     pump.is_identity_remembered = false;
     pump.id = id;

@@ -98,7 +98,8 @@ impl Identity {
 }
 
 fn text(turn: &Turn) -> String {
-    let (pump, evidence) = (&*turn.pump, turn.session.watch.evidence);
+    let pump = &*turn.pump;
+    let evidence = turn.session.watch.evidence;
     let pair = |lifted: Lifted| (lifted.hose.0, lifted.credit);
     let running = pump.display.filter(|_| evidence.saw_flow);
     let memo = Memo {

@@ -129,11 +129,10 @@ impl Dialogue for Link {
 
     fn next_job(&self, point: &Point<Pump>, now: Duration) -> Option<(Urgency, Job)> {
         let Point { session, pump } = point;
-        let (layout, status) = (pump.layout?, pump.status?);
-        let (idle, calling) = (
-            status == Status::Idle,
-            matches!(status, Status::Calling { .. }),
-        );
+        let layout = pump.layout?;
+        let status = pump.status?;
+        let idle = status == Status::Idle;
+        let calling = matches!(status, Status::Calling { .. });
         let takes_prices = idle || pump.id.is_some_and(takes_prices_with_handle_up);
         let wants_reserve = session.has_order();
         let wants_early_totals = idle

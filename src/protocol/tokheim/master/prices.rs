@@ -170,7 +170,8 @@ fn confirm(turn: &mut Turn, layout: Layout) {
     let failure = turn.session.config.hoses().any(|(hose, _)| hose.0 > max).then(|| {
         format!("This kind of pump has no hose above {max}. Mend the point's grades or its \"layout\".")
     });
-    (turn.pump.failures, turn.pump.call.declined) = (0, false);
+    turn.pump.failures = 0;
+    turn.pump.call.declined = false;
     turn.pump.prices_retry_at = None;
     match held.iter().all(|price| price.hose.0 <= sent) {
         true => turn.session.confirm_prices(held, failure),

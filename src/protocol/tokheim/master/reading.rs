@@ -28,7 +28,8 @@ impl Link {
             memo::save_and_wait(turn);
             return Ok(());
         }
-        let (pump, session) = (&*turn.pump, &*turn.session);
+        let pump = &*turn.pump;
+        let session = &*turn.session;
         let remembered = || {
             session
                 .last_figures
@@ -103,7 +104,8 @@ impl Link {
         let read = self.fetch_meters(turn, layout)?;
         let is_only_witness =
             turn.pump.sale.announced_order.is_some() && turn.session.needs_meters_to_tell(shown);
-        let (pump, session) = (&mut *turn.pump, &mut *turn.session);
+        let pump = &mut *turn.pump;
+        let session = &mut *turn.session;
         let is_idle = pump.status == Some(Status::Idle);
         let work = &mut pump.totals;
         let was_absent = work.absent;
@@ -179,7 +181,8 @@ impl Link {
 }
 
 fn hand_over(turn: &mut Turn, shown: Figures) {
-    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
+    let pump = &mut *turn.pump;
+    let session = &mut *turn.session;
     let now = turn.wire.now();
     let sale = std::mem::take(&mut pump.sale);
     let hose = sale

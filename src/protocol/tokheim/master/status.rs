@@ -74,7 +74,9 @@ impl Link {
         turn.wire.note_good_answer();
         if turn.session.heard(turn.wire.now()) {
             let pump = &mut *turn.pump;
-            (pump.reserved, pump.hose_locked, pump.call) = (None, true, Call::default());
+            pump.reserved = None;
+            pump.hose_locked = true;
+            pump.call = Call::default();
             pump.sale.is_hose_in_doubt |= pump.sale.lifted.is_some();
             pump.totals.current = None;
             pump.sale.at_rest = None;
@@ -90,14 +92,16 @@ impl Link {
 }
 
 fn note_status(turn: &mut Turn, layout: Layout, polled: DisplayData) {
-    let (pump, status) = (&mut *turn.pump, polled.status);
+    let pump = &mut *turn.pump;
+    let status = polled.status;
     let called = pump.call.lifted;
     if pump.status.replace(status) != Some(status) {
         // A sale keeps the hose of the call before it, also when another device released it.
         if status.is_in_sale() && !turn.session.watch.began {
             pump.sale.lifted = pump.sale.lifted.or(pump.call.lifted);
         }
-        (pump.call, pump.failures) = (Call::default(), 0);
+        pump.call = Call::default();
+        pump.failures = 0;
     }
     match (layout, polled.extra) {
         (Layout::Island, Some(byte)) => pump.island_status = byte,
@@ -119,7 +123,8 @@ fn note_status(turn: &mut Turn, layout: Layout, polled: DisplayData) {
         pump.sale.at_rest = None;
     }
     if status == Status::Uninitialised {
-        (turn.session.reading_due, turn.session.prices_due) = (true, true);
+        turn.session.reading_due = true;
+        turn.session.prices_due = true;
     }
     if pump
         .call
@@ -161,7 +166,8 @@ fn is_segment_check(display: Display) -> bool {
 
 /// The status turns to rest as the valve is switched off, and the display can grow after that.
 fn note_display_at_rest(turn: &mut Turn, display: Display, is_trusted: bool) {
-    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
+    let pump = &mut *turn.pump;
+    let session = &mut *turn.session;
     let shown = pump.settings.figures(display, Hose(1), Level::One);
     let is_news = !shown.is_empty()
         && session
@@ -194,7 +200,8 @@ fn note_display_at_rest(turn: &mut Turn, display: Display, is_trusted: bool) {
 }
 
 fn note_running_display(turn: &mut Turn, display: Display, is_trusted: bool) {
-    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
+    let pump = &mut *turn.pump;
+    let session = &mut *turn.session;
     let shown = pump.settings.figures(display, Hose(1), Level::One);
     let running = RunningFigures {
         money: Some(shown.money),
@@ -221,7 +228,8 @@ fn note_running_display(turn: &mut Turn, display: Display, is_trusted: bool) {
 }
 
 pub(super) fn show(turn: &mut Turn) {
-    let (pump, session) = (&*turn.pump, &mut *turn.session);
+    let pump = &*turn.pump;
+    let session = &mut *turn.session;
     let state = match pump.status {
         None => return,
         Some(Status::Idle | Status::HandleUp | Status::Uninitialised) => PumpState::Idle,

@@ -127,7 +127,8 @@ impl Block {
             }
         };
         cursor.end_of_block()?;
-        let (expected, actual) = (length_nibble(words.len()).into(), length.into());
+        let expected = length_nibble(words.len()).into();
+        let actual = length.into();
         if expected != actual {
             return Err(FrameError::Length { expected, actual });
         }

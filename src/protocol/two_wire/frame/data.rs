@@ -37,11 +37,14 @@ impl Transaction {
         let carries_errors = cursor.nibble()? == 0xB;
         // Pumps count from zero inside a block.
         let address = Address::new(cursor.nibble()? + 1);
-        let (error_hose, a, b) = (cursor.nibble()?, cursor.nibble()?, cursor.nibble()?);
+        let error_hose = cursor.nibble()?;
+        let a = cursor.nibble()?;
+        let b = cursor.nibble()?;
         let code = ((b & 1) << 4 | a) + 19;
         let error = (carries_errors && error_hose != 0 && code > 19).then_some((error_hose, code));
         cursor.expect(GRADE, "the grade mark")?;
-        let (hose, level) = (cursor.hose()?, cursor.level()?);
+        let hose = cursor.hose()?;
+        let level = cursor.level()?;
         let width = cursor.width_of_next_field(FieldWidth::Wide.price_digits());
         let transaction = Self {
             address,

@@ -85,7 +85,8 @@ impl Reply {
             return Err(FrameError::Check { expected, actual });
         }
         // The manual leaves open whether the length is hexadecimal or decimal.
-        let (expected, actual) = (message.len(), usize::from(length));
+        let expected = message.len();
+        let actual = usize::from(length);
         if expected != actual && expected != actual / 16 * 10 + actual % 16 {
             return Err(FrameError::Length { expected, actual });
         }

@@ -77,7 +77,8 @@ fn blocks_are_the_manuals_bytes() {
 
 #[test]
 fn presets_have_the_lengths_of_the_manuals_tables() {
-    let (level, range) = (Some(Level::One), || Grades::Range(vec![Hose(1)]));
+    let level = Some(Level::One);
+    let range = || Grades::Range(vec![Hose(1)]);
     for (level, grades, width, length_word, total) in [
         (None, Grades::Any, 5, 0xE6, 12),
         (level, Grades::Any, 5, 0xE5, 13),
@@ -112,7 +113,9 @@ fn a_transaction_is_read_with_its_error() {
 fn a_transaction_with_any_word_lost_doubled_or_changed_is_refused() {
     let sale = bytes(SALE);
     for position in 0..sale.len() {
-        let (mut lost, mut doubled, mut changed) = (sale.clone(), sale.clone(), sale.clone());
+        let mut lost = sale.clone();
+        let mut doubled = sale.clone();
+        let mut changed = sale.clone();
         lost.remove(position);
         doubled.insert(position, sale[position]);
         changed[position] ^= 0x02;
@@ -125,7 +128,8 @@ fn a_transaction_with_any_word_lost_doubled_or_changed_is_refused() {
 #[test]
 fn a_digit_above_nine_is_refused_even_with_a_right_check() {
     let mut sale = bytes(SALE);
-    (sale[17], sale[18]) = (0xEA, 0xEF);
+    sale[17] = 0xEA;
+    sale[18] = 0xEF;
     let expected = FrameError::Unexpected {
         position: 18,
         expected: "a digit",

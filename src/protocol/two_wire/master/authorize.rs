@@ -168,7 +168,8 @@ impl Link {
         let sale = &mut turn.pump.sale;
         sale.failures += u32::from(transaction.is_none());
         if transaction.is_some() || sale.failures >= TRIES {
-            (sale.stop_inspected, sale.failures) = (true, 0);
+            sale.stop_inspected = true;
+            sale.failures = 0;
         }
         let Some(transaction) = transaction else {
             return Ok(());

@@ -113,7 +113,9 @@ impl Identity {
     }
 
     fn go_to(&mut self, stage: Stage) {
-        (self.stage, self.silences, self.failures) = (stage, 0, 0);
+        self.stage = stage;
+        self.silences = 0;
+        self.failures = 0;
     }
 }
 

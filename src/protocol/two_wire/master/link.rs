@@ -201,7 +201,8 @@ impl Link {
                 |_| true,
             )?
             .pop();
-        let (wire, patience) = (&mut *turn.wire, turn.session.pace.patience(PATIENCE));
+        let wire = &mut *turn.wire;
+        let patience = turn.session.pace.patience(PATIENCE);
         if word.is_some_and(|word| Address::of_word(word) != address) {
             // Perhaps a slow neighbour's late answer, with ours still to come.
             word = wire.receive(patience)?;

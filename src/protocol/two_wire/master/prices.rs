@@ -60,10 +60,8 @@ fn is_same_place(one: &HosePrice, other: &HosePrice) -> bool {
 }
 
 fn standing(pump: &Pump, wanted: &HosePrice) -> Standing {
-    let (work, digits) = (
-        &pump.price_work,
-        pump.format.price_field().exact_digits(wanted.price),
-    );
+    let work = &pump.price_work;
+    let digits = pump.format.price_field().exact_digits(wanted.price);
     let listed = pump
         .totals
         .iter()
@@ -243,7 +241,8 @@ impl Link {
 }
 
 fn confirm(turn: &mut Turn) {
-    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
+    let pump = &mut *turn.pump;
+    let session = &mut *turn.session;
     let missing = prices_that(pump, session, &[Standing::NoSuchHose]);
     let mut hoses: Vec<_> = missing.iter().map(|price| price.hose).collect();
     hoses.dedup();

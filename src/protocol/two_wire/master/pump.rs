@@ -114,7 +114,8 @@ impl Pump {
 
     /// While it was away the pump may have lost power, sold on its own or been replaced.
     pub(super) fn forget(&mut self) {
-        (self.level_set, self.totals) = (None, None);
+        self.level_set = None;
+        self.totals = None;
         self.nozzle = Nozzle::default();
         self.reading.start_again();
         self.price_work.forget();

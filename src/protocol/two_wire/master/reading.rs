@@ -118,7 +118,8 @@ impl ReadingWork {
 
 impl Link {
     pub fn fetch_transaction(&mut self, turn: &mut Turn) -> Exchange<Option<Transaction>> {
-        let (address, names_itself) = (turn.pump.address, turn.pump.reading.names_itself);
+        let address = turn.pump.address;
+        let names_itself = turn.pump.reading.names_itself;
         let parse = |words: &[u8]| {
             let transaction = Transaction::parse(words).ok();
             transaction.filter(|transaction| transaction.address == address || !names_itself)
@@ -381,7 +382,8 @@ fn conclude(turn: &mut Turn, transaction: &Transaction, has_totals: bool) {
         .as_deref()
         .filter(|_| has_totals);
     let meters = meters_in_use(turn, totals.unwrap_or_default());
-    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
+    let pump = &mut *turn.pump;
+    let session = &mut *turn.session;
     let shown = pump.figures(transaction);
     let is_explained =
         have_moved_by(session, &meters, &[]) || have_moved_by(session, &meters, &[shown]);
@@ -425,7 +427,8 @@ fn hand_over(turn: &mut Turn, transaction: &Transaction, meters: Vec<Meter>) {
             },
         );
     }
-    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
+    let pump = &mut *turn.pump;
+    let session = &mut *turn.session;
     let error = transaction.error.filter(|_| after_sale);
     pump.error_unexplained = error.is_some_and(|(_, code)| code == SEE_SPECIFIC_ERROR);
     // The customer may have chosen another level at the pump.

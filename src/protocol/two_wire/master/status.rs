@@ -143,9 +143,11 @@ fn note_status(turn: &mut Turn, status: Status) {
     }
     note_heard(turn);
     let now = turn.now();
-    let (pump, session) = (&mut *turn.pump, &mut *turn.session);
+    let pump = &mut *turn.pump;
+    let session = &mut *turn.session;
     let before = pump.status.replace(status);
-    (pump.errors_in_row, pump.polled_at) = (0, now);
+    pump.errors_in_row = 0;
+    pump.polled_at = now;
     let called_anew = status == Status::Call && before != Some(Status::Call);
     if called_anew || matches!(status, Status::Off | Status::EndOfTransaction) {
         pump.nozzle = Nozzle::default();
@@ -165,7 +167,8 @@ fn note_status(turn: &mut Turn, status: Status) {
         pump.price_work.is_check_due = true;
     }
     if status != Status::Call {
-        (pump.preset_lingers, pump.reading.awaits_hang_up) = (false, false);
+        pump.preset_lingers = false;
+        pump.reading.awaits_hang_up = false;
     }
     if status != Status::Stopped {
         pump.sale.stop_inspected = false;
@@ -186,11 +189,9 @@ fn note_status(turn: &mut Turn, status: Status) {
         }
         Status::EndOfTransaction if before != Some(status) => {
             // The delivery has used up the preset.
-            (
-                session.watch.evidence.announced,
-                session.reading_due,
-                pump.preset_pending,
-            ) = (true, true, false);
+            session.watch.evidence.announced = true;
+            session.reading_due = true;
+            pump.preset_pending = false;
             pump.reading.start_again();
             session.mark_taken();
         }

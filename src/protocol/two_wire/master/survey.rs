@@ -31,7 +31,9 @@ impl Link {
         ) {
             return Ok(Some(found));
         }
-        let (mut transaction, mut totals, mut data) = (None, None, None);
+        let mut transaction = None;
+        let mut totals = None;
+        let mut data = None;
         for failures in 0..TRIES {
             if transaction.is_none() {
                 transaction = self.fetch_transaction(turn)?;

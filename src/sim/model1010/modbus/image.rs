@@ -180,11 +180,9 @@ impl Image {
     }
 
     fn draw_arm(&mut self, instrument: &Instrument, position: u8) {
-        let (index, shown, total) = (
-            u16::from(position) - 1,
-            instrument.shown(position),
-            instrument.total(position),
-        );
+        let index = u16::from(position) - 1;
+        let shown = instrument.shown(position);
+        let total = instrument.total(position);
         let [rate, preset] = [instrument.rate(position), shown.filling.preset]
             .map(|quantity| (quantity as f32).to_bits());
         self.longs(56 + 4 * index, &[whole(total), whole(net_of(total))]);
@@ -235,10 +233,8 @@ impl Image {
     }
 
     fn draw_batch(&mut self, instrument: &Instrument, batch: &Batch) {
-        let (filling, [base, blend]) = (
-            batch.filling,
-            [true, false].map(|is_base| batch.share(instrument.blends, is_base)),
-        );
+        let filling = batch.filling;
+        let [base, blend] = [true, false].map(|is_base| batch.share(instrument.blends, is_base));
         let arm_type = if instrument.blends { 5 } else { 1 };
         self.words(
             300,

@@ -147,7 +147,8 @@ impl Link for Slip {
             Ok(Reply::Busy) => self.frame(0x08, &[]),
             Ok(Reply::Ack) => self.frame(0x06, &[]),
             Ok(Reply::SlowAck) => {
-                (delay, self.deaf_until) = (WRITING_TIME, now + WRITING_TIME + REST_AFTER_WRITING);
+                delay = WRITING_TIME;
+                self.deaf_until = now + WRITING_TIME + REST_AFTER_WRITING;
                 self.frame(0x06, &[])
             }
             Err(reason) => self.frame(0x15, format!("{reason:02}").as_bytes()),

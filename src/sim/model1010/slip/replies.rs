@@ -24,10 +24,8 @@ fn checksum(fails: bool) -> &'static str {
 }
 
 pub(super) fn state(instrument: &Instrument) -> Vec<String> {
-    let (arm, compartment) = (
-        instrument.number_of(instrument.next.position),
-        instrument.next.compartment,
-    );
+    let arm = instrument.number_of(instrument.next.position);
+    let compartment = instrument.next.compartment;
     let (code, own) = match (&instrument.overlay, instrument.stage) {
         (Some(overlay), _) => match &overlay.answer {
             Some(answer) => ("AA", fields![answer]),
@@ -44,10 +42,8 @@ pub(super) fn state(instrument: &Instrument) -> Vec<String> {
         _ => ("SS", fields![]),
     };
     let [first_arms, other_arms] = instrument.arm_bits().to_be_bytes();
-    let (last, batch) = (
-        format!("{:07}", instrument.records.last_transaction),
-        instrument.records.next_batch,
-    );
+    let last = format!("{:07}", instrument.records.last_transaction);
+    let batch = instrument.records.next_batch;
     let fixed = fields![
         code,
         instrument.system_byte(),
@@ -163,7 +159,8 @@ fn arm_type(instrument: &Instrument) -> u8 {
 
 /// Long enough to need two frames.
 fn running_values(instrument: &Instrument, position: u8) -> Vec<String> {
-    let (gross, total) = (instrument.shown(position).gross, instrument.total(position));
+    let gross = instrument.shown(position).gross;
+    let total = instrument.total(position);
     let figures = fields![
         tenths(gross),
         tenths(net_of(gross)),
@@ -222,7 +219,8 @@ fn transaction(instrument: &Instrument, record: &Transaction) -> Vec<String> {
 }
 
 fn batch(instrument: &Instrument, part: &str, batch: &Batch) -> Result<Vec<String>, u8> {
-    let (filling, checksum) = (batch.filling, checksum(batch.checksum_fails));
+    let filling = batch.filling;
+    let checksum = checksum(batch.checksum_fails);
     let preset = format!("{}.0", filling.preset);
     let rest = match part {
         "AA" => fields![

@@ -92,7 +92,8 @@ impl Dialog for ImportDialog {
             _ => (is_confirmed && !self.path.is_empty())
                 .then(|| PathBuf::from(self.path.trim().trim_matches('"'))),
         };
-        let (site, now) = (scene.snapshot.site.clone(), scene.snapshot.minute);
+        let site = scene.snapshot.site.clone();
+        let now = scene.snapshot.minute;
         if let Some(path) = path {
             self.path = path.display().to_string();
             self.reading =

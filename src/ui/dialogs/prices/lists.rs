@@ -40,11 +40,9 @@ impl Dialog for WaitingDialog {
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
-        let (site, waiting, cancelled) = (
-            &scene.snapshot.site,
-            &scene.snapshot.scheduled,
-            &Slot::new(None),
-        );
+        let site = &scene.snapshot.site;
+        let waiting = &scene.snapshot.scheduled;
+        let cancelled = &Slot::new(None);
         if waiting.is_empty() {
             Text::new("There are none. Type new prices, then choose \"At a set time\".")
                 .muted()

@@ -146,7 +146,8 @@ impl PricesDialog {
     }
 
     fn fields(&mut self, ui: &mut Ui, snapshot: &Snapshot) {
-        let (colours, notation) = (palette(ui), &snapshot.site.facts.notation);
+        let colours = palette(ui);
+        let notation = &snapshot.site.facts.notation;
         let width = share(ui, 2);
         ui.horizontal(|ui| {
             for level in Level::BOTH {
@@ -188,10 +189,8 @@ impl PricesDialog {
                     place.with_max_x(now.left() - GAP),
                     Align2::LEFT_CENTER,
                 );
-                let (name, size) = (
-                    format!("New price of {}", grade.name),
-                    vec2(FIELD_WIDTH, TARGET + GAP),
-                );
+                let name = format!("New price of {}", grade.name);
+                let size = vec2(FIELD_WIDTH, TARGET + GAP);
                 let tapped = entry_field(ui, &name, typed, "new", "", self.grade == grade.id, size);
                 if let Ok(price) = notation.read_price(typed) {
                     let moved = move_of(
@@ -270,10 +269,8 @@ impl Dialog for PricesDialog {
         self.move_by_arrow_keys(ui, &snapshot.site);
         let (mut left, mut right) = beside_keypad(ui);
         self.fields(&mut left, snapshot);
-        let (typed, by_key) = (
-            self.typed.entry((self.grade, self.level)).or_default(),
-            is_typed(ui, '*'),
-        );
+        let typed = self.typed.entry((self.grade, self.level)).or_default();
+        let by_key = is_typed(ui, '*');
         if !by_key {
             type_into(ui, typed);
         }

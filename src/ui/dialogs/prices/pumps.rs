@@ -30,14 +30,12 @@ fn all_are(point: &PointView, wanted: &PriceStatus) -> bool {
 }
 
 pub(super) fn pumps(ui: &mut Ui, snapshot: &Snapshot) {
-    let (done, all) = (
-        snapshot
-            .points
-            .iter()
-            .filter(|point| has_prices(point))
-            .count(),
-        snapshot.points.len(),
-    );
+    let done = snapshot
+        .points
+        .iter()
+        .filter(|point| has_prices(point))
+        .count();
+    let all = snapshot.points.len();
     let summary = match done == all {
         true => "Every pump has the current prices.".into(),
         false => format!(

@@ -32,7 +32,8 @@ impl ReviewDialog {
     }
 
     fn list(&self, ui: &mut Ui, snapshot: &Snapshot) {
-        let (site, colours) = (&snapshot.site, palette(ui));
+        let site = &snapshot.site;
+        let colours = palette(ui);
         table(ui, "review", COLUMNS, TARGET, &self.changes, |change| {
             let moved = move_of(snapshot, change, &self.changes);
             let ink = if moved.is_large() {
@@ -60,7 +61,8 @@ impl ReviewDialog {
 
 /// Enter does not confirm here, and the button is not where the last one was. True for yes.
 fn question(ui: &mut Ui, scene: &mut Scene) -> bool {
-    let (colours, width) = (palette(ui), share(ui, 2));
+    let colours = palette(ui);
+    let width = share(ui, 2);
     callout(
         ui,
         colours.danger,

@@ -117,7 +117,8 @@ impl TestDelivery {
     }
 
     fn offer_test(&mut self, ui: &mut Ui, scene: &mut Scene, point: &PointView) {
-        let (snapshot, limit) = (scene.snapshot, test_limit(scene.snapshot, point));
+        let snapshot = scene.snapshot;
+        let limit = test_limit(scene.snapshot, point);
         let left = unproved_grades(&snapshot.site, point);
         Text::new(if left.is_empty() {
             "Every hose here is proved.".into()
@@ -275,7 +276,8 @@ impl Dialog for TestDelivery {
             Stage::Reading(sale, form) => {
                 Text::new("Type what the pump's own display shows, with every digit and its decimal point.").muted().paragraph(ui);
                 if form.show(ui) | main_button(ui, "Compare") {
-                    let (shown, id) = (read_shown(form, site, point.arm.is_some())?, sale.id);
+                    let shown = read_shown(form, site, point.arm.is_some())?;
+                    let id = sale.id;
                     let difference =
                         Protocol::named(&config.protocol)?.compare(site, own, sale, &shown);
                     self.send(

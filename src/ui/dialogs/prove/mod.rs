@@ -33,7 +33,8 @@ impl Dialog for ProveDialog {
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
-        let (snapshot, colours) = (scene.snapshot, palette(ui));
+        let snapshot = scene.snapshot;
+        let colours = palette(ui);
         Text::new("A small delivery from each hose shows that the console reads what the pump displays, and sells the right grade. Do it before the first customer, and after any change.").muted().paragraph(ui);
         let mut opened = snapshot
             .points
