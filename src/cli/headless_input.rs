@@ -224,7 +224,7 @@ mod tests {
 
     use super::*;
     use crate::domain::Money;
-    use crate::scenarios::{Rig, euros, fuzz, seeded};
+    use crate::testing::{euros, seeded};
 
     fn facts() -> SiteInfo {
         SiteInfo {
@@ -273,41 +273,6 @@ mod tests {
     fn a_stop_passes_with_fields_that_are_not_known() {
         let line = r#"{"cmd":"stop_all","reason":"smoke"}"#;
         assert_eq!(parse(line, &facts()), (Ticket::Null, Ok(Command::StopAll)));
-    }
-
-    #[test]
-    fn fuzz_headless() {
-        let corpus = include_str!("../../tests/commands.jsonl").lines();
-        let corpus: Vec<_> = corpus
-            .inspect(|line| assert!(parse(line, &facts()).1.is_ok(), "{line}"))
-            .map(Vec::from)
-            .collect();
-        let new_rig = || Rig::ready(&crate::scenarios::kinds::every_protocol());
-        let mut rig = new_rig();
-        let mut executed = 0;
-        fuzz::run("headless", |random| {
-            let input = fuzz::mutate(random, &corpus);
-            for line in super::super::lines::lines(&input[..]).flatten() {
-                match parse(&line, &facts()).1 {
-                    // Hashing a PIN takes as long as a thousand other cases.
-                    Ok(Command::SetPerson { .. }) => {}
-                    Ok(command) => {
-                        let refusal = rig.command(command).err();
-                        assert!(
-                            !matches!(refusal, Some(crate::station::Refusal::Storage(_))),
-                            "{line}: {refusal:?}"
-                        );
-                        rig.step();
-                        executed += 1;
-                        if executed % 5000 == 0 {
-                            rig.report(1);
-                            rig = new_rig();
-                        }
-                    }
-                    Err(reason) => assert!(!reason.is_empty(), "{line}"),
-                }
-            }
-        });
     }
 
     proptest! {

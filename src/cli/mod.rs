@@ -91,7 +91,7 @@ enum Command {
     Manual { folder: PathBuf },
 }
 
-pub(crate) fn run() -> ExitCode {
+pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match arguments.command {
         None => console::run(arguments.console),

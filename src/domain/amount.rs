@@ -11,7 +11,7 @@ const ONE: i64 = 10_i64.pow(SCALE as u32);
 
 /// Places after the decimal point on a display. Negative where the display drops zeros.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Decimals(i8);
+pub struct Decimals(i8);
 
 impl Decimals {
     pub const MIN: i8 = -3;
@@ -40,23 +40,23 @@ impl Decimals {
 
 /// An exact decimal. `Kind` keeps money from being added to litres.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Amount<Kind>(i64, PhantomData<Kind>);
+pub struct Amount<Kind>(i64, PhantomData<Kind>);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct OfMoney;
+pub struct OfMoney;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct OfVolume;
+pub struct OfVolume;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct OfPrice;
+pub struct OfPrice;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct OfQuantity;
+pub struct OfQuantity;
 
-pub(crate) type Money = Amount<OfMoney>;
-pub(crate) type Volume = Amount<OfVolume>;
+pub type Money = Amount<OfMoney>;
+pub type Volume = Amount<OfVolume>;
 /// Money for one unit of volume.
-pub(crate) type Price = Amount<OfPrice>;
+pub type Price = Amount<OfPrice>;
 /// A figure of a loading instrument, in its own unit, which need not be a volume.
-pub(crate) type Quantity = Amount<OfQuantity>;
+pub type Quantity = Amount<OfQuantity>;
 
 impl<Kind: Copy> Amount<Kind> {
     pub const ZERO: Self = Self::from_raw(0);

@@ -7,7 +7,7 @@ use super::{
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Limit {
+pub enum Limit {
     Money(Money),
     Volume(Volume),
 }
@@ -37,7 +37,7 @@ impl Limit {
 
 /// The default is a fill-up on any grade at the first price level.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Terms {
+pub struct Terms {
     pub limit: Option<Limit>,
     pub grade: Option<GradeId>,
     pub level: Level,
@@ -45,7 +45,7 @@ pub(crate) struct Terms {
 
 /// An operator's wish that an authorisation deliver no more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Halt {
+pub enum Halt {
     /// May be resumed.
     Stop,
     /// Final.
@@ -65,7 +65,7 @@ impl Named for Halt {
 
 /// An authorisation that no sale has closed yet.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Authorization {
+pub struct Authorization {
     pub id: AuthorizationId,
     pub point: PointNumber,
     pub terms: Terms,

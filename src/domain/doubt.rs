@@ -3,7 +3,7 @@
 use super::{Money, Named, PointNumber, PrepayId, SaleId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum DoubtKind {
+pub enum DoubtKind {
     /// The pump forgot a sale, and nothing shows how much fuel it gave.
     LostSale,
     /// The pump forgot a sale, which is stored with the last figures seen.
@@ -53,7 +53,7 @@ impl Named for DoubtKind {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Doubt {
+pub struct Doubt {
     pub point: PointNumber,
     pub kind: DoubtKind,
     pub sale: Option<SaleId>,

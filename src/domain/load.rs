@@ -8,7 +8,7 @@ use jiff::civil::DateTime;
 use super::{LoadId, LoadOrderId, LoadUnit, Named, PointNumber, Quantity};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Loading {
+pub enum Loading {
     #[default]
     Top,
     Bottom,
@@ -27,14 +27,14 @@ impl Named for Loading {
 
 /// `Of` is the amount: as an operator asks for it, or in the arm's own unit.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct LoadPlan<Of = Quantity> {
+pub struct LoadPlan<Of = Quantity> {
     pub truck: String,
     pub loading: Loading,
     pub compartments: Vec<Compartment<Of>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Compartment<Of = Quantity> {
+pub struct Compartment<Of = Quantity> {
     /// The arm that fills it.
     pub point: PointNumber,
     pub number: u8,
@@ -54,7 +54,7 @@ impl<Of> LoadPlan<Of> {
 
 /// A decision to let a bay load one tanker.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct LoadOrder {
+pub struct LoadOrder {
     pub id: LoadOrderId,
     pub plan: LoadPlan,
     pub operator: String,
@@ -68,7 +68,7 @@ pub(crate) struct LoadOrder {
 
 /// One transaction as the instrument states it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct LoadRecord {
+pub struct LoadRecord {
     pub number: u32,
     /// Tells it from a record of the same number on a replaced or cleared instrument.
     pub fingerprint: String,
@@ -95,7 +95,7 @@ impl LoadRecord {
 
 /// One compartment's filling. Quantities are in `unit`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Batch {
+pub struct Batch {
     pub number: u16,
     /// As the instrument numbers it.
     pub arm: u8,
@@ -124,7 +124,7 @@ pub(crate) struct Batch {
 
 /// What is kept beside a sale that is one batch of a load.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct SoldBatch {
+pub struct SoldBatch {
     pub load: LoadId,
     pub truck: String,
     pub unit: LoadUnit,

@@ -3,7 +3,7 @@
 use super::{Decimals, Money, Named, Notation, Price, Quantity, Volume, VolumeUnit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum LoadUnit {
+pub enum LoadUnit {
     Volume(VolumeUnit),
     CubicMetre,
     Kilogram,
@@ -98,7 +98,7 @@ impl LoadUnit {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scenarios::{amount, euros};
+    use crate::testing::{amount, euros};
 
     #[test]
     fn a_volume_converts_to_the_sites_unit_and_a_mass_does_not() {

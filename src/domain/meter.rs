@@ -3,7 +3,7 @@
 use super::{Amount, Decimals, Hose, Money, Volume};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Totalizer<Of> {
+pub struct Totalizer<Of> {
     pub value: Of,
     /// What the last digit is worth.
     pub step: Of,
@@ -13,7 +13,7 @@ pub(crate) struct Totalizer<Of> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Movement<Of> {
+pub enum Movement<Of> {
     /// Also across a wrap, and by zero.
     Forward(Of),
     /// The counter went back: its board was cleared or replaced.
@@ -69,7 +69,7 @@ impl<Of: std::fmt::Debug> std::fmt::Debug for Totalizer<Of> {
 
 /// One hose's totalizers at one moment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Meter {
+pub struct Meter {
     pub hose: Hose,
     pub volume: Totalizer<Volume>,
     /// Absent where the pump keeps no money total for a hose.

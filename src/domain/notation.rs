@@ -6,7 +6,7 @@ use super::{Amount, Decimals, Limit, Money, Named, Price, Sale, Volume};
 const MAX_WHOLE_DIGITS: usize = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum VolumeUnit {
+pub enum VolumeUnit {
     Litre,
     Gallon,
     ImperialGallon,
@@ -34,7 +34,7 @@ impl VolumeUnit {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Notation {
+pub struct Notation {
     pub currency: String,
     pub unit: VolumeUnit,
     pub money_decimals: Decimals,
@@ -42,7 +42,7 @@ pub(crate) struct Notation {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum AmountError {
+pub enum AmountError {
     #[error("Type an amount.")]
     Empty,
     #[error("\"{0}\" is not an amount. Use digits and at most one decimal point or comma.")]
@@ -134,7 +134,7 @@ impl Notation {
 }
 
 /// For an amount that may well be nothing, such as a count.
-pub(crate) fn or_zero<Kind: Copy>(
+pub fn or_zero<Kind: Copy>(
     read: Result<Amount<Kind>, AmountError>,
 ) -> Result<Amount<Kind>, AmountError> {
     read.or_else(|error| {
@@ -204,7 +204,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::scenarios::{euros, seeded};
+    use crate::testing::{euros, seeded};
 
     #[test]
     fn a_point_and_a_comma_mean_the_same() {

@@ -3,7 +3,7 @@
 use super::{Decimals, Money, Named, Notation, Quantity};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Tender {
+pub enum Tender {
     Cash,
     Card,
     Account,
@@ -52,7 +52,7 @@ impl Tender {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Payment {
+pub struct Payment {
     pub tender: Tender,
     /// The cash that was handed over, if that was typed in.
     pub given: Option<Money>,
@@ -71,7 +71,7 @@ impl From<Tender> for Payment {
 
 /// A tax that prices include.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Tax {
+pub struct Tax {
     pub name: String,
     pub percent: Quantity,
 }

@@ -15,7 +15,7 @@ const FIRST_WAIT: Duration = Duration::from_secs(5);
 const MAX_WAIT: Duration = Duration::from_secs(15 * 60);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Role {
+pub enum Role {
     Cashier,
     Manager,
 }
@@ -42,7 +42,7 @@ impl Role {
 
 /// As it was typed.
 #[derive(Clone, PartialEq, Eq)]
-pub(crate) struct Pin(pub String);
+pub struct Pin(pub String);
 
 impl fmt::Debug for Pin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -71,7 +71,7 @@ impl Pin {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Person {
+pub struct Person {
     pub name: String,
     pub role: Role,
     pub pin_hash: String,

@@ -7,7 +7,7 @@ use super::{
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum PrepayStage {
+pub enum PrepayStage {
     /// Its point is to be released as soon as it is free.
     Waiting,
     /// If the authorisation ends with no fuel, the prepay goes on to `next`, or else is owed.
@@ -23,7 +23,7 @@ pub(crate) enum PrepayStage {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Prepay {
+pub struct Prepay {
     pub id: PrepayId,
     pub point: PointNumber,
     pub operator: String,

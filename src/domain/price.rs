@@ -5,7 +5,7 @@ use jiff::Timestamp;
 use super::{GradeId, Level, Price, ScheduleId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct PriceChange {
+pub struct PriceChange {
     pub grade: GradeId,
     pub level: Level,
     pub price: Price,
@@ -22,14 +22,14 @@ impl PriceChange {
 
 /// A change that waits for its time.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct ScheduledPrice {
+pub struct ScheduledPrice {
     pub id: ScheduleId,
     pub change: PriceChange,
     pub operator: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct PriceMove {
+pub struct PriceMove {
     pub old: Price,
     pub new: Price,
 }

@@ -7,7 +7,7 @@ use jiff::civil::Time;
 use super::{Level, Money, Named};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Mode {
+pub enum Mode {
     #[default]
     Cashier,
     OnLift,
@@ -40,7 +40,7 @@ impl Mode {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct PointModes {
+pub struct PointModes {
     pub day: Mode,
     pub night: Mode,
     /// For a sale that names none.
@@ -55,7 +55,7 @@ impl PointModes {
 
 /// In the site's time. It may pass midnight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Night {
+pub struct Night {
     pub from: Time,
     pub to: Time,
 }
@@ -88,7 +88,7 @@ impl Night {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Rules {
+pub struct Rules {
     /// A point with this many unpaid sales is not authorised again.
     pub max_unpaid: u8,
     pub max_money: Option<Money>,

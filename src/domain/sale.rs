@@ -9,7 +9,7 @@ use super::{
 };
 
 /// An enum with one fixed word for each value, the same in files, JSON and the database.
-pub(crate) trait Named: Copy + 'static {
+pub trait Named: Copy + 'static {
     const ALL: &[Self];
 
     fn name(self) -> &'static str;
@@ -26,7 +26,7 @@ pub(crate) trait Named: Copy + 'static {
 
 /// What the pump's display shows for one delivery. Never recomputed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Figures {
+pub struct Figures {
     pub hose: Hose,
     pub level: Level,
     pub price: Price,
@@ -62,7 +62,7 @@ impl Figures {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum SaleKind {
+pub enum SaleKind {
     /// Released by this console, to be paid afterwards.
     PostPay,
     /// Released by something else: the pump on its own, or another controller.
@@ -88,7 +88,7 @@ impl Named for SaleKind {
 
 /// Something about a sale that a manager should look at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum SaleFlag {
+pub enum SaleFlag {
     MoneyMismatch,
     MeterMismatch,
     WrongPrice,
@@ -143,7 +143,7 @@ impl SaleFlag {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Sale {
+pub struct Sale {
     pub id: SaleId,
     pub at: Timestamp,
     pub shift: ShiftNumber,
@@ -176,7 +176,7 @@ pub(crate) struct Sale {
 
 /// The sum of a sale's amendments.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Amended {
+pub struct Amended {
     pub volume: Volume,
     pub money: Money,
     /// What the sale's next payment is for, or else its newest. The rest was settled earlier.

@@ -11,7 +11,7 @@ const NOON: i8 = 12;
 const EVENING: i8 = 18;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Shift {
+pub struct Shift {
     pub number: ShiftNumber,
     pub opened_at: Timestamp,
     /// A night shift keeps it past midnight.
@@ -57,7 +57,7 @@ impl Shift {
 
 /// The shifts from `first` to `last`, both included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Shifts {
+pub struct Shifts {
     pub first: ShiftNumber,
     pub last: ShiftNumber,
 }
@@ -72,7 +72,7 @@ impl From<ShiftNumber> for Shifts {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct CashCount {
+pub struct CashCount {
     /// All that is in the drawer.
     pub drawer: Money,
     /// What was in it at the start.
@@ -80,7 +80,7 @@ pub(crate) struct CashCount {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+pub enum Format {
     Xlsx,
     Html,
     Csv,
@@ -123,7 +123,7 @@ impl Format {
 
 /// What the console does about closing by itself. The default is nothing.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Routine {
+pub struct Routine {
     /// Local times of day.
     pub shift_ends: Vec<Time>,
     pub day_ends: Option<Time>,

@@ -10,14 +10,14 @@ use super::{Decimals, GradeId, Hose, Named, Notation, PointNumber, Price, Tax};
 
 /// What reports need to know of a site. The database keeps a copy, so exports need no site file.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct SiteInfo {
+pub struct SiteInfo {
     pub name: String,
     pub notation: Notation,
     pub time_zone: TimeZone,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Site {
+pub struct Site {
     pub facts: SiteInfo,
     pub grades: Vec<Grade>,
     pub loops: Vec<LoopConfig>,
@@ -25,7 +25,7 @@ pub(crate) struct Site {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct ReceiptSettings {
+pub struct ReceiptSettings {
     pub header: Vec<String>,
     pub footer: Vec<String>,
     pub printer: Option<Port>,
@@ -96,7 +96,7 @@ impl Site {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Grade {
+pub struct Grade {
     pub id: GradeId,
     pub name: String,
     /// Used until the database holds a price.
@@ -107,7 +107,7 @@ pub(crate) struct Grade {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct LoopConfig {
+pub struct LoopConfig {
     pub name: String,
     pub protocol: String,
     pub port: Port,
@@ -171,7 +171,7 @@ impl LoopConfig {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Port {
+pub enum Port {
     Serial(String),
     /// `HOST:PORT`
     Tcp(String),
@@ -189,7 +189,7 @@ impl fmt::Display for Port {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Parity {
+pub enum Parity {
     None,
     Even,
     Odd,
@@ -208,7 +208,7 @@ impl Named for Parity {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum EchoSetting {
+pub enum EchoSetting {
     Auto,
     On,
     Off,
@@ -228,7 +228,7 @@ impl Named for EchoSetting {
 
 /// What switches an RS-485 adapter between sending and receiving.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum DirectionControl {
+pub enum DirectionControl {
     /// The adapter switches by itself, and RTS stays on.
     #[default]
     Auto,
@@ -251,7 +251,7 @@ impl Named for DirectionControl {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct PointConfig {
+pub struct PointConfig {
     pub number: PointNumber,
     /// On the loop, from 1.
     pub address: u8,
@@ -323,7 +323,7 @@ impl PointConfig {
 
 /// Decimals as the pump's display shows them.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct PointFormat {
+pub struct PointFormat {
     pub price_decimals: Decimals,
     pub money_decimals: Decimals,
     /// Absent for the protocol's own.

@@ -30,7 +30,7 @@ fn changes<T: PartialEq>(what: &str, [old, new]: [Vec<(String, T)>; 2]) -> Optio
 }
 
 /// The old one first.
-pub(crate) fn site_changes(sites: [&Site; 2]) -> String {
+pub fn site_changes(sites: [&Site; 2]) -> String {
     let bare = |config: &LoopConfig| {
         (
             config.name.clone(),

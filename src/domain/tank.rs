@@ -3,7 +3,7 @@
 use super::{GradeId, Named, Quantity, TankNumber, Volume};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Tank {
+pub struct Tank {
     pub number: TankNumber,
     pub name: String,
     pub capacity: Volume,
@@ -15,7 +15,7 @@ pub(crate) struct Tank {
 
 /// A tank with its book stock: the last dip, plus deliveries, less what has been drawn since.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Stock {
+pub struct Stock {
     pub tank: Tank,
     pub book: Volume,
 }
@@ -28,7 +28,7 @@ impl Stock {
 
 /// What a person types in about a tank.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum TankEntryKind {
+pub enum TankEntryKind {
     Delivery,
     /// A measurement, which becomes the book stock.
     Dip,
@@ -59,7 +59,7 @@ impl TankEntryKind {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct TankEntry {
+pub struct TankEntry {
     pub tank: TankNumber,
     pub kind: TankEntryKind,
     pub volume: Volume,

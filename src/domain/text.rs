@@ -6,10 +6,10 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 /// Of a note or a message. Enough for the eight lines of an instrument's display.
-pub(crate) const MAX_TYPED_CHARACTERS: usize = 280;
+pub const MAX_TYPED_CHARACTERS: usize = 280;
 
 /// "1 sale", "2 sales"
-pub(crate) fn counted(count: impl Display, thing: &str) -> String {
+pub fn counted(count: impl Display, thing: &str) -> String {
     match count.to_string().as_str() {
         "1" => format!("1 {thing}"),
         count => format!("{count} {thing}s"),
@@ -17,7 +17,7 @@ pub(crate) fn counted(count: impl Display, thing: &str) -> String {
 }
 
 /// The text of a file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark.
-pub(crate) fn decode_text(bytes: &[u8]) -> Result<String, String> {
+pub fn decode_text(bytes: &[u8]) -> Result<String, String> {
     let encoding = match (Encoding::for_bom(bytes), bytes) {
         (Some((encoding, _)), _) => encoding,
         (None, [1..=0xFF, 0, ..]) => UTF_16LE,
@@ -38,7 +38,7 @@ pub(crate) fn decode_text(bytes: &[u8]) -> Result<String, String> {
 
 /// For a file that Notepad saved as "ANSI", in which a wrong guess can only misspell a name.
 /// `None` for one that is Unicode, or claims to be.
-pub(crate) fn guess_code_page(bytes: &[u8]) -> Option<&'static Encoding> {
+pub fn guess_code_page(bytes: &[u8]) -> Option<&'static Encoding> {
     if Encoding::for_bom(bytes).is_some() || bytes.contains(&0) || str::from_utf8(bytes).is_ok() {
         return None;
     }
@@ -48,10 +48,7 @@ pub(crate) fn guess_code_page(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// "1, 2 and 3", with `last_joint` as "and".
-pub(crate) fn list_in_words<T: Display>(
-    items: impl IntoIterator<Item = T>,
-    last_joint: &str,
-) -> String {
+pub fn list_in_words<T: Display>(items: impl IntoIterator<Item = T>, last_joint: &str) -> String {
     let mut words: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
     let last = words.pop().unwrap_or_default();
     if words.is_empty() {
@@ -62,7 +59,7 @@ pub(crate) fn list_in_words<T: Display>(
 }
 
 /// A sentence about one pump, as it reads for a loading arm.
-pub(crate) fn for_an_arm(sentence: &str) -> String {
+pub fn for_an_arm(sentence: &str) -> String {
     let words = sentence.split_inclusive(|character: char| !character.is_alphanumeric());
     let reword =
         |word: &str| match word.trim_end_matches(|character: char| !character.is_alphanumeric()) {

@@ -12,7 +12,7 @@ fn quoted(typed: &str) -> String {
 }
 
 /// With the year first, with the day first and points, or with a month's name.
-pub(crate) fn read_date(typed: &str) -> Result<Date, String> {
+pub fn read_date(typed: &str) -> Result<Date, String> {
     let parts: Vec<_> = typed
         .split(['-', '.', '/', ' ', ','])
         .filter(|part| !part.is_empty())
@@ -46,7 +46,7 @@ pub(crate) fn read_date(typed: &str) -> Result<Date, String> {
 }
 
 /// "14:30", "14.30" as the keypad types it, or "2:30 PM"; with or without seconds.
-pub(crate) fn read_time(typed: &str) -> Result<Time, String> {
+pub fn read_time(typed: &str) -> Result<Time, String> {
     // With two points it is a date.
     let text = typed.replace(char::is_whitespace, "").replacen('.', ":", 1);
     ["%H:%M", "%H:%M:%S", "%I:%M%p", "%I:%M:%S%p", "%I%p"]
@@ -56,7 +56,7 @@ pub(crate) fn read_time(typed: &str) -> Result<Time, String> {
 }
 
 /// Refuses a time that the clocks skip or pass twice.
-pub(crate) fn instant_of(local: DateTime, zone: &TimeZone) -> Result<Timestamp, String> {
+pub fn instant_of(local: DateTime, zone: &TimeZone) -> Result<Timestamp, String> {
     let found = zone.to_ambiguous_timestamp(local);
     let words = local.strftime("%H:%M on %F");
     match found.offset() {
@@ -77,11 +77,7 @@ pub(crate) fn instant_of(local: DateTime, zone: &TimeZone) -> Result<Timestamp, 
 }
 
 /// An instant with its offset; a local date with or without a time; or the next such local time.
-pub(crate) fn read_instant(
-    typed: &str,
-    zone: &TimeZone,
-    now: Timestamp,
-) -> Result<Timestamp, String> {
+pub fn read_instant(typed: &str, zone: &TimeZone, now: Timestamp) -> Result<Timestamp, String> {
     let typed = typed.trim();
     if let Ok(instant) = typed.parse::<Timestamp>() {
         return Ok(instant);

@@ -14,20 +14,20 @@ mod wire;
 
 use std::time::Duration;
 
-pub(crate) use monitor::{Counters, Monitor, Monitors};
-pub(crate) use ports::{ListedPort, devices_behind, is_same_device, list_ports};
-pub(crate) use rolling_file::RollingFile;
+pub use monitor::{Counters, Monitor, Monitors};
+pub use ports::{ListedPort, devices_behind, is_same_device, list_ports};
+pub use rolling_file::RollingFile;
 #[cfg(unix)]
-pub(crate) use serial::open_pseudo_terminal;
-pub(crate) use serial::{SerialSettings, open_serial};
-pub(crate) use symptom::Symptom;
-pub(crate) use tap::Tap;
-pub(crate) use tcp::{connect_tcp, tcp_line};
-pub(crate) use trace::{Direction, Traffic, hex, parse_trace_line};
-pub(crate) use wire::Wire;
+pub use serial::open_pseudo_terminal;
+pub use serial::{SerialSettings, open_serial};
+pub use symptom::Symptom;
+pub use tap::Tap;
+pub use tcp::{connect_tcp, tcp_line};
+pub use trace::{Direction, Traffic, hex, parse_trace_line};
+pub use wire::Wire;
 
 /// Times are counted from any fixed start, and never go back.
-pub(crate) trait Line: Send {
+pub trait Line: Send {
     fn now(&self) -> Duration;
 
     fn sleep_until(&mut self, time: Duration);
@@ -41,7 +41,7 @@ pub(crate) trait Line: Send {
 
 /// Why a line cannot be used. Silence and noise are not errors of the line.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum LineError {
+pub enum LineError {
     #[error("Port {0} was not found. Check that its adapter is plugged in.")]
     Missing(String),
     #[error("Port {0} is in use by another program. Close that program.")]

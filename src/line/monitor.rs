@@ -14,7 +14,7 @@ const MAX_TRAFFIC: usize = 2000;
 
 /// Since the loop was started.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Counters {
+pub struct Counters {
     pub messages: u64,
     pub timeouts: u64,
     pub bad_frames: u64,
@@ -40,7 +40,7 @@ struct Record {
 
 /// A handle; its clones are the same monitor.
 #[derive(Clone, Default)]
-pub(crate) struct Monitor(Arc<Mutex<Record>>);
+pub struct Monitor(Arc<Mutex<Record>>);
 
 impl Monitor {
     fn record(&self) -> MutexGuard<'_, Record> {
@@ -129,7 +129,7 @@ impl Monitor {
 
 /// Those of a site's loops, by name.
 #[derive(Clone, Default)]
-pub(crate) struct Monitors(Arc<Mutex<BTreeMap<String, Monitor>>>);
+pub struct Monitors(Arc<Mutex<BTreeMap<String, Monitor>>>);
 
 impl Monitors {
     fn all(&self) -> MutexGuard<'_, BTreeMap<String, Monitor>> {

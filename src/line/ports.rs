@@ -12,7 +12,7 @@ const BY_SERIAL_NUMBER: &str = "/dev/serial/by-id";
 const BY_SOCKET: &str = "/dev/serial/by-path";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct ListedPort {
+pub struct ListedPort {
     /// What goes into the site file.
     pub name: String,
     /// The system's short name, which may change when adapters are plugged in another order.
@@ -22,7 +22,7 @@ pub(crate) struct ListedPort {
 }
 
 /// Adapters come before built-in ports, of which a computer may list many that it does not have.
-pub(crate) fn list_ports() -> Vec<ListedPort> {
+pub fn list_ports() -> Vec<ListedPort> {
     // `serialport` panics where this folder is missing.
     if cfg!(target_os = "linux") && !Path::new("/sys/class/tty").is_dir() {
         return Vec::new();
@@ -90,7 +90,7 @@ fn link_to(device: &str, folder: &Path) -> Option<String> {
 
 /// What a port's name stands for now. Two ports that share any of these are one device.
 /// A network name is looked up, which can take seconds.
-pub(crate) fn devices_behind(port: &Port) -> Vec<String> {
+pub fn devices_behind(port: &Port) -> Vec<String> {
     match port {
         Port::Serial(name) => vec![real_name(name)],
         Port::Tcp(address) => {
@@ -109,7 +109,7 @@ fn real_name(name: &str) -> String {
     }
 }
 
-pub(crate) fn is_same_device(one: &str, other: &str) -> bool {
+pub fn is_same_device(one: &str, other: &str) -> bool {
     real_name(one) == real_name(other)
 }
 

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-pub(crate) struct RollingFile {
+pub struct RollingFile {
     path: PathBuf,
     file: File,
     max_bytes: u64,

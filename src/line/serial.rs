@@ -17,7 +17,7 @@ const USB_DELAY: Duration = Duration::from_millis(1);
 
 /// There is always one stop bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct SerialSettings {
+pub struct SerialSettings {
     pub baud: u32,
     pub seven_data_bits: bool,
     pub parity: Parity,
@@ -145,7 +145,7 @@ fn line_over(
     ))
 }
 
-pub(crate) fn open_serial(
+pub fn open_serial(
     device: &str,
     settings: SerialSettings,
     direction: DirectionControl,
@@ -190,7 +190,7 @@ fn is_present(device: &str) -> bool {
 
 /// The pumps' end of a new pseudo-terminal.
 #[cfg(unix)]
-pub(crate) struct PseudoTerminal {
+pub struct PseudoTerminal {
     pub line: Box<dyn Line>,
     /// What a controller opens.
     pub device: String,
@@ -199,7 +199,7 @@ pub(crate) struct PseudoTerminal {
 }
 
 #[cfg(unix)]
-pub(crate) fn open_pseudo_terminal() -> io::Result<PseudoTerminal> {
+pub fn open_pseudo_terminal() -> io::Result<PseudoTerminal> {
     let (pumps_end, controller_end) = serialport::TTYPort::pair()?;
     let device = controller_end.name().unwrap_or_default();
     let pumps_end: Box<dyn SerialPort> = Box::new(pumps_end);
@@ -210,7 +210,8 @@ pub(crate) fn open_pseudo_terminal() -> io::Result<PseudoTerminal> {
     })
 }
 
-#[cfg(all(test, unix))]
+#[cfg(test)]
+#[cfg(unix)]
 mod tests {
     use super::*;
 

@@ -19,7 +19,7 @@ pub(super) enum Outcome {
 
 /// Each later one says more of what is on the line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Symptom {
+pub enum Symptom {
     NothingAtAll,
     EchoButNoPump,
     OnlyGarbage,

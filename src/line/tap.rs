@@ -31,7 +31,7 @@ impl Message {
     }
 }
 
-pub(crate) struct Tap {
+pub struct Tap {
     monitor: Monitor,
     trace: Option<RollingFile>,
     point: Option<PointNumber>,

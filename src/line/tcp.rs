@@ -120,7 +120,7 @@ impl Stream for Converter {
     }
 }
 
-pub(crate) fn connect_tcp(address: &str, slack: Duration) -> Result<Box<dyn Line>, LineError> {
+pub fn connect_tcp(address: &str, slack: Duration) -> Result<Box<dyn Line>, LineError> {
     let port = format!("tcp://{address}");
     let connect_to = |address| {
         let mut converter = Converter {
@@ -148,7 +148,7 @@ pub(crate) fn connect_tcp(address: &str, slack: Duration) -> Result<Box<dyn Line
 }
 
 /// The pumps' end of a connection.
-pub(crate) fn tcp_line(stream: TcpStream, port: String) -> io::Result<Box<dyn Line>> {
+pub fn tcp_line(stream: TcpStream, port: String) -> io::Result<Box<dyn Line>> {
     Ok(StreamLine::boxed(configure(stream)?, port))
 }
 

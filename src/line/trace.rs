@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::domain::PointNumber;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Direction {
+pub enum Direction {
     ToPump,
     FromPump,
 }
@@ -21,7 +21,7 @@ impl Direction {
 
 /// Bytes that went one way, with none the other way between them.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Traffic {
+pub struct Traffic {
     /// By the line's clock.
     pub at: Duration,
     pub direction: Direction,
@@ -42,17 +42,17 @@ impl Traffic {
     }
 }
 
-pub(crate) fn hex(bytes: &[u8]) -> String {
+pub fn hex(bytes: &[u8]) -> String {
     let pairs: Vec<_> = bytes.iter().map(|byte| format!("{byte:02X}")).collect();
     pairs.join(" ")
 }
 
 /// Bytes that went one way; which way is known only in a trace.
-pub(crate) type Run = (Option<Direction>, Vec<u8>);
+pub type Run = (Option<Direction>, Vec<u8>);
 
 /// Reads a line of a trace, bare hex as sniffers print it, or `sent>answer`. `#` starts a comment.
 /// The error is the word that is not hex.
-pub(crate) fn parse_trace_line(line: &str) -> Result<Vec<Run>, String> {
+pub fn parse_trace_line(line: &str) -> Result<Vec<Run>, String> {
     let line = line.split('#').next().unwrap_or_default();
     let is_time = |text: &str| {
         let digits = text.trim().replacen('.', "", 1);

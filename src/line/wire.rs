@@ -21,7 +21,7 @@ const UNANSWERED_BEFORE_DOUBT: u32 = 8;
 /// Bounds the time spent on a line that never falls silent.
 const MAX_DISCARDED_BYTES: usize = 512;
 
-pub(crate) struct Wire {
+pub struct Wire {
     line: Box<dyn Line>,
     byte_time: Duration,
     tap: Option<Tap>,

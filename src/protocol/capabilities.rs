@@ -4,7 +4,7 @@ use super::Bay;
 use crate::domain::{Amount, Decimals, Money, Named, Price, Volume};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Capabilities {
+pub struct Capabilities {
     pub resume: bool,
     pub live_figures: bool,
     pub meters: bool,
@@ -55,7 +55,7 @@ impl FieldWidth {
 
 /// The amounts that a field of the protocol can hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Span<Of> {
+pub struct Span<Of> {
     pub min: Of,
     pub max: Of,
     pub decimals: Decimals,
@@ -116,7 +116,7 @@ impl Span<Price> {
 
 /// A command that is no part of selling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Service {
+pub struct Service {
     /// Fixed, for programs.
     pub name: &'static str,
     pub label: &'static str,

@@ -6,7 +6,7 @@ use crate::domain::{
 
 /// The points that are arms of one instrument, and what a load on it may be.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Bay {
+pub struct Bay {
     /// The first of `arms`. The bay's order and memo are kept under it.
     pub lead: PointNumber,
     pub arms: Vec<PointNumber>,
@@ -20,14 +20,14 @@ pub(crate) struct Bay {
 }
 
 /// An arm's accumulated total, alike whether it was polled or came in a record: eight whole digits.
-pub(crate) fn arm_totalizer(total: Quantity) -> Totalizer<Volume> {
+pub fn arm_totalizer(total: Quantity) -> Totalizer<Volume> {
     let whole = Decimals::new(0);
     Totalizer::new(total.digits_rounded_down(whole), 8, whole)
 }
 
 /// What an arm has to tell beyond its state. Sent on each change.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct ArmStatus {
+pub struct ArmStatus {
     pub unit: Option<LoadUnit>,
     pub last_record: u32,
     /// A tanker is being loaded at the bay.
@@ -49,7 +49,7 @@ pub(crate) struct ArmStatus {
 
 /// In the arm's unit. Never a sale.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Live {
+pub struct Live {
     pub gross: Quantity,
     pub net: Quantity,
     /// A minute.
@@ -60,7 +60,7 @@ pub(crate) struct Live {
 
 /// Concerns the whole bay, whichever of its arms reports it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum BayReport {
+pub enum BayReport {
     Order(LoadOrderId, LoadProgress),
     /// No other record is read, and this one is not settled, until [`super::Task::LoadStored`].
     Record(FetchedLoad),
@@ -69,7 +69,7 @@ pub(crate) enum BayReport {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct FetchedLoad {
+pub struct FetchedLoad {
     pub record: LoadRecord,
     /// It is the instrument's newest record.
     pub is_latest: bool,
@@ -79,7 +79,7 @@ pub(crate) struct FetchedLoad {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum LoadProgress {
+pub enum LoadProgress {
     /// The instrument has it. Its record will be the one after `after_record`.
     Taken { after_record: u32 },
     /// The instrument is done with it. A record may follow.
@@ -91,4 +91,4 @@ pub(crate) enum LoadProgress {
 }
 
 /// How a notice begins that holds what a driver has typed.
-pub(crate) const DRIVER_ANSWERS: &str = "The driver answers: ";
+pub const DRIVER_ANSWERS: &str = "The driver answers: ";

@@ -10,7 +10,7 @@ use crate::domain::{
 };
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Request {
+pub enum Request {
     Point(PointNumber, Task),
     /// Stops every point, and any that starts, until `EndStop`.
     StopAll,
@@ -30,7 +30,7 @@ impl Request {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Task {
+pub enum Task {
     /// Sent once, first of all. A master leaves a point alone until then.
     Begin(Box<RestoredState>),
     /// Every price that the point must sell at. They go out between sales.
@@ -60,7 +60,7 @@ pub(crate) enum Task {
 
 /// What the station remembers of a point from before a restart.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct RestoredState {
+pub struct RestoredState {
     /// The master's last [`Report::Memo`].
     pub memo: Option<String>,
     pub last_figures: Option<Figures>,
@@ -84,7 +84,7 @@ pub(crate) struct RestoredState {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Order {
+pub struct Order {
     pub id: AuthorizationId,
     /// Already within the point's [`Capabilities`].
     pub limit: Option<Limit>,
@@ -98,14 +98,14 @@ pub(crate) struct Order {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct HosePrice {
+pub struct HosePrice {
     pub hose: Hose,
     pub level: Level,
     pub price: Price,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct ServiceCall {
+pub struct ServiceCall {
     /// Returned with the answer.
     pub ticket: u64,
     /// A [`super::Service::name`] of the point.
@@ -114,10 +114,10 @@ pub(crate) struct ServiceCall {
 }
 
 /// Named fields in words, or why there are none.
-pub(crate) type Answer = Result<Vec<(String, String)>, String>;
+pub type Answer = Result<Vec<(String, String)>, String>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Report {
+pub enum Report {
     /// Sent on each change.
     State(PumpState),
     /// Running figures, as far as the pump gives them. They may be unchecked; never a sale.
@@ -156,7 +156,7 @@ pub(crate) enum Report {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum PumpState {
+pub enum PumpState {
     Offline,
     Idle,
     /// A nozzle is lifted; which one is not always known.
@@ -185,7 +185,7 @@ impl PumpState {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Progress {
+pub enum Progress {
     /// The pump takes an order only with its nozzle lifted; until then the master keeps it.
     Held,
     /// The pump has acted on the order. Only a [`Reading`] ends it now.
@@ -201,7 +201,7 @@ pub(crate) enum Progress {
 /// What a pump at rest says of its last delivery and its meters. Whether that delivery is a new
 /// sale is for the station to judge.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Reading {
+pub struct Reading {
     /// The order that had gone to the pump and is now over.
     pub concludes: Option<AuthorizationId>,
     /// What the pump made of that order, if it was never seen to take it.
@@ -218,7 +218,7 @@ pub(crate) struct Reading {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Untaken {
+pub enum Untaken {
     /// The pump was in sight all the time. If no fuel flowed, the order can wait for the next lift.
     Ignored,
     /// The master has given the order up; the text says why and what to do.
@@ -227,7 +227,7 @@ pub(crate) enum Untaken {
 
 /// What the master saw since the previous reading.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Evidence {
+pub struct Evidence {
     /// The pump signalled the end of a delivery.
     pub announced: bool,
     /// Its running figures showed fuel, and were not those of the last sale.

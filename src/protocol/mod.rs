@@ -22,24 +22,24 @@ mod turn;
 mod two_wire;
 mod watch;
 
-pub(crate) use capabilities::{Capabilities, Service, Span};
-pub(crate) use loading::{
+pub use capabilities::{Capabilities, Service, Span};
+pub use loading::{
     ArmStatus, Bay, BayReport, DRIVER_ANSWERS, FetchedLoad, Live, LoadProgress, arm_totalizer,
 };
-pub(crate) use messages::{
+pub use messages::{
     Answer, Evidence, HosePrice, Order, Progress, PumpState, Reading, Report, Request,
     RestoredState, ServiceCall, Task, Untaken,
 };
-pub(crate) use proof::{Difference, Shown};
-pub(crate) use registry::{Protocol, check_site, read_site};
-pub(crate) use survey::Found;
-pub(crate) use transcript::{Remark, Transcript};
+pub use proof::{Difference, Shown};
+pub use registry::{Protocol, check_site, read_site};
+pub use survey::Found;
+pub use transcript::{Remark, Transcript};
 
 use crate::domain::PointNumber;
 use crate::line::{Direction, LineError, Wire};
 
 /// Runs one loop. It outlives its line: a reopened port is given to the same master.
-pub(crate) trait Master: Send {
+pub trait Master: Send {
     /// Takes the waiting requests, makes one short exchange and reports what came of it.
     fn step(&mut self, wire: &mut Wire, host: &mut dyn Host) -> Result<(), LineError>;
 
@@ -51,7 +51,7 @@ pub(crate) trait Master: Send {
 }
 
 /// A master's two channels to the station.
-pub(crate) trait Host {
+pub trait Host {
     /// Never waits.
     fn next_request(&mut self) -> Option<Request>;
 
@@ -59,7 +59,7 @@ pub(crate) trait Host {
 }
 
 /// Puts traffic into words. It may remember a request in order to explain the answer.
-pub(crate) trait Decoder {
+pub trait Decoder {
     /// One line for each frame in `bytes`: the frame's own bytes and their meaning.
     fn explain(&mut self, direction: Option<Direction>, bytes: &[u8]) -> Vec<(Vec<u8>, String)>;
 

@@ -7,7 +7,7 @@ use crate::domain::{
 
 /// What a person read off the pump. A loading arm shows no money and no price.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Shown {
+pub struct Shown {
     /// Whose nozzle was lifted.
     pub grade: GradeId,
     pub volume: Volume,
@@ -32,7 +32,7 @@ pub(super) struct DecimalShift {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Difference {
+pub struct Difference {
     /// A sentence for each thing that differs.
     pub findings: Vec<String>,
     /// The settings under which nothing would, if there are such.

@@ -18,7 +18,7 @@ const PROTOCOLS: &[&Protocol] = &[
     &model1010::MODBUS_TCP,
 ];
 
-pub(crate) struct Protocol {
+pub struct Protocol {
     pub name: &'static str,
     pub label: &'static str,
     pub serial: SerialSettings,
@@ -37,7 +37,7 @@ pub(crate) struct Protocol {
     pub decoder: fn() -> Box<dyn Decoder>,
 }
 
-pub(crate) struct LoopSetup {
+pub struct LoopSetup {
     pub master: Box<dyn Master>,
     /// What each point is assumed to be able to do until it has been identified.
     pub capabilities: Vec<(PointNumber, Capabilities)>,
@@ -102,7 +102,7 @@ pub(super) fn point_options<T>(
 }
 
 /// A site that is fit to run, or every fault of the file.
-pub(crate) fn read_site(file: &[u8]) -> Result<Site, Vec<Fault>> {
+pub fn read_site(file: &[u8]) -> Result<Site, Vec<Fault>> {
     let mut faults = Vec::new();
     let site = site_file::parse(file, &mut faults);
     if let Some(site) = &site {
@@ -197,7 +197,7 @@ fn check_loop(site: &Site, config: &LoopConfig, faults: &mut Vec<Fault>) {
 }
 
 /// The site as its file would be read, or a line for each fault.
-pub(crate) fn check_site(site: &Site) -> Result<Site, String> {
+pub fn check_site(site: &Site) -> Result<Site, String> {
     let lines = |faults: Vec<Fault>| {
         faults
             .iter()

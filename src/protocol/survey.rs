@@ -10,7 +10,7 @@ const ADDRESSES_TRIED_TWICE: u8 = 32;
 
 /// A pump, or one arm of an instrument.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Found {
+pub struct Found {
     pub address: u8,
     pub description: String,
     /// Absent if it does not tell.

@@ -15,7 +15,7 @@ const USUAL_FRAMES_KEPT: usize = 12;
 
 /// One frame.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Remark {
+pub struct Remark {
     pub time: Timestamp,
     pub traffic: Traffic,
     pub meaning: String,
@@ -29,7 +29,7 @@ impl Remark {
     }
 }
 
-pub(crate) struct Transcript {
+pub struct Transcript {
     protocol: &'static str,
     decoder: Box<dyn Decoder>,
     seen: u64,

@@ -9,7 +9,7 @@ use crate::domain::{
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Cell {
+pub enum Cell {
     #[default]
     Empty,
     Text(String),

@@ -11,7 +11,7 @@ use crate::domain::{Format, Named, ShiftNumber, Shifts};
 use crate::store::Store;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Period {
+pub enum Period {
     All,
     Shift(ShiftNumber),
     /// Business dates, both included.
@@ -72,7 +72,7 @@ impl Period {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Export {
+pub enum Export {
     Report(Period),
     Sales(Period),
     Audit,
@@ -128,7 +128,7 @@ impl Export {
 }
 
 /// The report and the sales of a closed shift, and those of its day if it closed that.
-pub(crate) fn export_close(
+pub fn export_close(
     data: &Path,
     shift: ShiftNumber,
     folder: &Path,

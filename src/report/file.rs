@@ -6,7 +6,7 @@ use std::path::Path;
 use super::ReportError;
 
 /// An existing file is replaced only once the new one is complete and on the disk.
-pub(crate) fn write_whole(
+pub fn write_whole(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> Result<(), ReportError>,
 ) -> Result<(), ReportError> {

@@ -16,7 +16,7 @@ use crate::store::{Load, Store};
 const STYLE: &str = include_str!("../../assets/lading.css");
 
 #[derive(Clone, Debug)]
-pub(crate) struct BillOfLading {
+pub struct BillOfLading {
     pub id: LoadId,
     pub site: String,
     /// Truck, times and the like, each with its name.
@@ -30,7 +30,7 @@ pub(crate) struct BillOfLading {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct LadingLine {
+pub struct LadingLine {
     pub compartment: String,
     pub product: String,
     pub gross: String,

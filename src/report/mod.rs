@@ -13,27 +13,27 @@ mod progress;
 mod receipt;
 mod sales;
 mod support;
-pub(crate) mod trends;
+pub mod trends;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
-pub(crate) use cell::Cell;
-pub(crate) use export::{Export, Period, export_close};
-pub(crate) use file::write_whole;
-pub(crate) use lading::BillOfLading;
-pub(crate) use period::{Report, Row, Section, Shape, Topic};
-pub(crate) use price_file::read_price_list;
-pub(crate) use progress::Progress;
-pub(crate) use receipt::{Receipt, ReceiptLine};
-pub(crate) use sales::sale_json;
-pub(crate) use support::{Bundle, LOG_FOLDER, save_transcript};
+pub use cell::Cell;
+pub use export::{Export, Period, export_close};
+pub use file::write_whole;
+pub use lading::BillOfLading;
+pub use period::{Report, Row, Section, Shape, Topic};
+pub use price_file::read_price_list;
+pub use progress::Progress;
+pub use receipt::{Receipt, ReceiptLine};
+pub use sales::sale_json;
+pub use support::{Bundle, LOG_FOLDER, save_transcript};
 
 use crate::domain::{LoadId, ShiftNumber, SiteInfo};
 use crate::store::StoreError;
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum ReportError {
+pub enum ReportError {
     #[error("There is no shift {asked}. The shifts so far are 1 to {latest}.")]
     NoSuchShift {
         asked: ShiftNumber,

@@ -8,11 +8,7 @@ use jiff::Timestamp;
 use crate::domain::Site;
 use crate::domain::price_list::{self, ImportedPrices};
 
-pub(crate) fn read_price_list(
-    path: &Path,
-    site: &Site,
-    now: Timestamp,
-) -> Result<ImportedPrices, String> {
+pub fn read_price_list(path: &Path, site: &Site, now: Timestamp) -> Result<ImportedPrices, String> {
     let mut bytes = Vec::new();
     let max = price_list::MAX_BYTES as u64 + 1;
     std::fs::File::open(path)

@@ -18,7 +18,7 @@ const STYLE: &str = "body{font:13px/1.5 sans-serif;width:72mm;margin:8mm auto}\
     .pair{display:flex;justify-content:space-between;gap:1em}hr{border:0;border-top:1px dashed}";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum ReceiptLine {
+pub enum ReceiptLine {
     Centred {
         text: String,
         is_strong: bool,
@@ -32,7 +32,7 @@ pub(crate) enum ReceiptLine {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Receipt {
+pub struct Receipt {
     pub sale: SaleId,
     pub lines: Vec<ReceiptLine>,
 }

@@ -74,7 +74,7 @@ fn cells(sale: &Sale, facts: &SiteInfo) -> [Cell; COLUMNS.len()] {
 }
 
 /// The same in exports and in `headless`.
-pub(crate) fn sale_json(sale: &Sale, facts: &SiteInfo) -> Value {
+pub fn sale_json(sale: &Sale, facts: &SiteInfo) -> Value {
     let mut json = object(&COLUMNS, cells(sale, facts));
     json.extend(object(&AMENDMENT_COLUMNS, amendment_cells(sale, facts)));
     if let Some(sold) = &sale.batch {

@@ -18,7 +18,7 @@ use crate::protocol::{Protocol, Transcript};
 use crate::store::{Store, StoreError};
 
 /// In the data folder.
-pub(crate) const LOG_FOLDER: &str = "logs";
+pub const LOG_FOLDER: &str = "logs";
 
 fn dated_path(
     folder: &Path,
@@ -33,7 +33,7 @@ fn dated_path(
     )))
 }
 
-pub(crate) fn save_transcript(
+pub fn save_transcript(
     folder: &Path,
     loop_index: usize,
     text: &str,
@@ -44,7 +44,7 @@ pub(crate) fn save_transcript(
     Ok(path)
 }
 
-pub(crate) struct Bundle<'a> {
+pub struct Bundle<'a> {
     pub data: &'a Path,
     /// As it is, even if it cannot be read as a site.
     pub site_file: Vec<u8>,

@@ -15,10 +15,10 @@ const SLOWER_PERMILLE: i64 = 850;
 const MIN_SALES: usize = 3;
 
 /// For each grade's name, the volume in each local hour of the day.
-pub(crate) type Hours = BTreeMap<String, [Volume; 24]>;
+pub type Hours = BTreeMap<String, [Volume; 24]>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct HoseSeries {
+pub struct HoseSeries {
     pub point: PointNumber,
     pub hose: Hose,
     pub grade_name: String,
@@ -27,7 +27,7 @@ pub(crate) struct HoseSeries {
     pub slowed_percent: Option<i64>,
 }
 
-pub(crate) fn sales_by_hour(store: &Store, from: Timestamp) -> Stored<Hours> {
+pub fn sales_by_hour(store: &Store, from: Timestamp) -> Stored<Hours> {
     let zone = store.site_facts()?.time_zone;
     let mut hours = Hours::new();
     for (grade_name, at, volume) in store.volume_by_quarter(from)? {
@@ -52,7 +52,7 @@ fn recent(latest: ShiftNumber) -> Shifts {
 type ByHose<T> = BTreeMap<(PointNumber, Hose), (String, T)>;
 
 /// A shift in which the pump was not read, or its meter was reset, has no value.
-pub(crate) fn variance_by_hose(store: &Store, latest: ShiftNumber) -> Stored<Vec<HoseSeries>> {
+pub fn variance_by_hose(store: &Store, latest: ShiftNumber) -> Stored<Vec<HoseSeries>> {
     let mut hoses = ByHose::<Vec<_>>::new();
     for shift in (recent(latest).first.0..=latest.0).map(ShiftNumber) {
         let unread = store.unread_points(shift)?;
@@ -74,7 +74,7 @@ pub(crate) fn variance_by_hose(store: &Store, latest: ShiftNumber) -> Stored<Vec
 }
 
 /// The median of each shift's sales, in volume a minute.
-pub(crate) fn flow_by_hose(store: &Store, latest: ShiftNumber) -> Stored<Vec<HoseSeries>> {
+pub fn flow_by_hose(store: &Store, latest: ShiftNumber) -> Stored<Vec<HoseSeries>> {
     let mut hoses = ByHose::<BTreeMap<ShiftNumber, Vec<Volume>>>::new();
     for rate in store.flow_rates(recent(latest))? {
         let (name, shifts) = hoses.entry((rate.point, rate.hose)).or_default();

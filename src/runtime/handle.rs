@@ -9,9 +9,9 @@ use crate::protocol::{Request, Task};
 use crate::station::{Actor, Command, Event, Reply, Snapshot};
 
 /// Chosen by the sender of a command, and returned with its reply.
-pub(crate) type Ticket = serde_json::Value;
+pub type Ticket = serde_json::Value;
 
-pub(crate) enum Output {
+pub enum Output {
     Reply(Ticket, Reply),
     /// A line that was no command, answered in its turn.
     Rejected(Ticket, String),
@@ -47,7 +47,7 @@ impl Shared {
 }
 
 #[derive(Clone)]
-pub(crate) struct Handle {
+pub struct Handle {
     router: Router,
     inputs: Sender<Input>,
     shared: Arc<Mutex<Shared>>,

@@ -167,7 +167,7 @@ impl LoopWorker {
         let mut wire = Wire::new(line, self.serial.byte_time(), &self.config, Some(tap));
         self.channels.report_line(None);
         while !self.is_ending() && !self.restarting.load(Ordering::Relaxed) {
-            #[cfg(debug_assertions)]
+            #[cfg(feature = "test-hooks")]
             panic_if_asked(&self.config);
             self.master.step(&mut wire, &mut self.channels)?;
         }
@@ -175,9 +175,9 @@ impl LoopWorker {
     }
 }
 
-/// For the test of a panic, in a debug build only: the loop panics once a file with its name
+/// For the test of a panic: the loop panics once a file with its name
 /// appears in the folder that this variable names.
-#[cfg(debug_assertions)]
+#[cfg(feature = "test-hooks")]
 fn panic_if_asked(config: &LoopConfig) {
     static FOLDER: std::sync::LazyLock<Option<PathBuf>> =
         std::sync::LazyLock::new(|| std::env::var_os("FORECOURT_PANIC_FOLDER").map(PathBuf::from));

@@ -20,7 +20,13 @@ use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 
 use crossbeam_channel::{Receiver, bounded};
+pub use handle::{Handle, Output, Ticket};
 use jiff::Timestamp;
+pub use scan::{Scan, ScanProgress};
+#[cfg(unix)]
+pub use serve::serve_line;
+pub use serve::serve_tcp;
+pub use site_file::save_site;
 
 use self::station_worker::{Clocks, StationWorker};
 use crate::domain::Site;
@@ -29,17 +35,10 @@ use crate::sim::Simulator;
 use crate::station::Station;
 use crate::store::{Store, StoreError};
 
-pub(crate) use handle::{Handle, Output, Ticket};
-pub(crate) use scan::{Scan, ScanProgress};
-#[cfg(unix)]
-pub(crate) use serve::serve_line;
-pub(crate) use serve::serve_tcp;
-pub(crate) use site_file::save_site;
-
 const REPORT_QUEUE: usize = 4096;
 const COMMAND_QUEUE: usize = 256;
 
-pub(crate) struct Setup {
+pub struct Setup {
     pub site: Site,
     /// Where changed settings are kept, if anywhere.
     pub site_file: Option<PathBuf>,
@@ -52,7 +51,7 @@ pub(crate) struct Setup {
 }
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum StartError {
+pub enum StartError {
     #[error(transparent)]
     Store(#[from] StoreError),
     #[error("{0}")]
@@ -64,7 +63,7 @@ pub(crate) enum StartError {
 }
 
 /// A station with its loops at work. Dropping it ends them in good order.
-pub(crate) struct RunningStation {
+pub struct RunningStation {
     pub handle: Handle,
     pub outputs: Receiver<Output>,
     pub simulator: Simulator,
@@ -72,14 +71,14 @@ pub(crate) struct RunningStation {
     station: Option<JoinHandle<()>>,
 }
 
-pub(crate) fn spawn<T: Send + 'static>(
+pub fn spawn<T: Send + 'static>(
     name: &str,
     work: impl FnOnce() -> T + Send + 'static,
 ) -> std::io::Result<JoinHandle<T>> {
     std::thread::Builder::new().name(name.into()).spawn(work)
 }
 
-pub(crate) fn fresh_seed() -> u64 {
+pub fn fresh_seed() -> u64 {
     Timestamp::now().as_millisecond().unsigned_abs()
 }
 

@@ -12,7 +12,7 @@ use crate::sim::{Simulator, Start};
 const SIMULATED_PUMPS: u8 = 2;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct ScanProgress {
+pub struct ScanProgress {
     pub tried: u8,
     pub addresses: u8,
     pub found: Vec<Found>,
@@ -33,7 +33,7 @@ impl Shared {
 }
 
 /// Dropping it stops it.
-pub(crate) struct Scan(Arc<Shared>);
+pub struct Scan(Arc<Shared>);
 
 fn scan(
     site: &Site,

@@ -26,7 +26,7 @@ fn bridge(
 
 /// Never returns. A pseudo-terminal that nobody reads fails for a while, and then works again.
 #[cfg(unix)]
-pub(crate) fn serve_line(line: &mut dyn Line, mut pumps: SimulatedLoop) {
+pub fn serve_line(line: &mut dyn Line, mut pumps: SimulatedLoop) {
     loop {
         let Err(_) = bridge(line, &mut pumps);
         std::thread::sleep(MAX_WAIT);
@@ -34,7 +34,7 @@ pub(crate) fn serve_line(line: &mut dyn Line, mut pumps: SimulatedLoop) {
 }
 
 /// Never returns. One controller at a time, as on a serial converter.
-pub(crate) fn serve_tcp(listener: &TcpListener, mut pumps: SimulatedLoop) {
+pub fn serve_tcp(listener: &TcpListener, mut pumps: SimulatedLoop) {
     for stream in listener.incoming() {
         match stream.and_then(|stream| tcp_line(stream, "controller".into())) {
             Ok(mut line) => drop(bridge(line.as_mut(), &mut pumps)),

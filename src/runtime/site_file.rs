@@ -13,7 +13,7 @@ fn paths(path: &Path) -> [PathBuf; 2] {
 }
 
 /// What was there stays beside it: someone may have edited it by hand meanwhile.
-pub(crate) fn save_site(path: &Path, site: &Site) -> Result<(), String> {
+pub fn save_site(path: &Path, site: &Site) -> Result<(), String> {
     let [path, previous] = paths(path);
     let write = |path: &Path, bytes: &[u8]| {
         write_whole(path, |out| Ok(out.write_all(bytes)?)).map_err(|error| format!("{error}."))

@@ -14,7 +14,7 @@ const IDLE_BYTE_TIMES: u32 = 4;
 
 /// The default is a line that hands over each byte as it arrives.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct LineTraits {
+pub struct LineTraits {
     /// Input is held and delivered at multiples of this time, as by a USB adapter.
     pub lump: Duration,
     /// Input is forwarded only once the wire has fallen idle, as by a network converter.

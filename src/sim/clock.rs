@@ -1,6 +1,6 @@
 //! Real time for the demo, and time that jumps for tests.
 
-#[cfg(test)]
+#[cfg(feature = "test-hooks")]
 use std::sync::{
     Arc,
     atomic::{AtomicU64, Ordering},
@@ -8,10 +8,10 @@ use std::sync::{
 use std::time::{Duration, Instant};
 
 #[derive(Clone)]
-pub(crate) enum Clock {
+pub enum Clock {
     Real(Instant),
     /// Nanoseconds. Sleeping sets it forward.
-    #[cfg(test)]
+    #[cfg(feature = "test-hooks")]
     Virtual(Arc<AtomicU64>),
 }
 
@@ -20,7 +20,7 @@ impl Clock {
         Self::Real(Instant::now())
     }
 
-    #[cfg(test)]
+    #[cfg(feature = "test-hooks")]
     pub fn new_virtual() -> Self {
         Self::Virtual(Arc::default())
     }
@@ -28,7 +28,7 @@ impl Clock {
     pub fn now(&self) -> Duration {
         match self {
             Self::Real(start) => start.elapsed(),
-            #[cfg(test)]
+            #[cfg(feature = "test-hooks")]
             Self::Virtual(nanos) => Duration::from_nanos(nanos.load(Ordering::Relaxed)),
         }
     }
@@ -36,7 +36,7 @@ impl Clock {
     pub fn sleep_until(&self, time: Duration) {
         match self {
             Self::Real(_) => std::thread::sleep(time.saturating_sub(self.now())),
-            #[cfg(test)]
+            #[cfg(feature = "test-hooks")]
             Self::Virtual(nanos) => {
                 nanos.fetch_max(time.as_nanos() as u64, Ordering::Relaxed);
             }

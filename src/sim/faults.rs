@@ -5,7 +5,7 @@ use std::time::Duration;
 use fastrand::Rng;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Leg {
+pub enum Leg {
     /// One byte at a time.
     ToPumps,
     Echo,
@@ -16,7 +16,7 @@ pub(crate) enum Leg {
 type Tamper = Box<dyn FnMut(Leg, &mut Vec<u8>) + Send>;
 
 #[derive(Default)]
-pub(crate) struct Faults {
+pub struct Faults {
     tamper: Option<Tamper>,
     /// How much later than usual the next answer begins.
     pub next_answer_late_by: Duration,

@@ -7,7 +7,7 @@ mod adapter;
 mod clock;
 mod customer;
 mod dispenser;
-#[cfg(test)]
+#[cfg(feature = "test-hooks")]
 mod faults;
 mod lag;
 mod model1010;
@@ -21,16 +21,16 @@ mod two_wire;
 
 use std::time::Duration;
 
-pub(crate) use adapter::LineTraits;
-pub(crate) use clock::Clock;
-pub(crate) use dispenser::Dispenser;
-#[cfg(test)]
-pub(crate) use faults::Leg;
-#[cfg(test)]
-pub(crate) use model1010::{Instrument, Stage};
-pub(crate) use pump_loop::{Action, SimulatedLoop};
-pub(crate) use simulator::{PumpView, Simulator, Start, check_site};
-pub(crate) use traits::{CreditTotals, Traits};
+pub use adapter::LineTraits;
+pub use clock::Clock;
+pub use dispenser::Dispenser;
+#[cfg(feature = "test-hooks")]
+pub use faults::Leg;
+#[cfg(feature = "test-hooks")]
+pub use model1010::{Instrument, Stage};
+pub use pump_loop::{Action, SimulatedLoop};
+pub use simulator::{PumpView, Simulator, Start, check_site};
+pub use traits::{CreditTotals, Traits};
 
 use crate::domain::{Hose, PointConfig};
 

@@ -9,7 +9,7 @@ use crate::domain::PointConfig;
 /// A pump that paces its words starts one this long after the start of the last.
 const PACED_WORD: Duration = Duration::from_micros(6500);
 
-pub(crate) struct Pump {
+pub struct Pump {
     pub config: PointConfig,
     pub dispenser: Dispenser,
     pub(super) electronics: Box<dyn Electronics>,

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::adapter::Adapter;
-#[cfg(test)]
+#[cfg(feature = "test-hooks")]
 use super::faults::{Faults, Leg};
 use super::model1010::Bay;
 use super::pump::Pump;
@@ -19,7 +19,7 @@ const MAX_ANSWER_ENDS: usize = 8;
 
 /// What a hand can do to a pump.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Action {
+pub enum Action {
     /// Lifts a nozzle, and takes up to this much once fuel flows.
     Lift(Hose, Volume),
     HangUp,
@@ -42,7 +42,7 @@ impl Action {
     pub const TANKFUL: Volume = Volume::from_raw(400_000);
 }
 
-pub(crate) struct LoopState {
+pub struct LoopState {
     pub pumps: Vec<Pump>,
     pub bays: Vec<Bay>,
     pub customers_arrive: bool,
@@ -55,7 +55,7 @@ pub(crate) struct LoopState {
     /// The latest answers end at these times, from which the pumps' deaf times count.
     answer_ends: VecDeque<Duration>,
     adapter: Adapter,
-    #[cfg(test)]
+    #[cfg(feature = "test-hooks")]
     pub faults: Faults,
 }
 
@@ -80,7 +80,7 @@ impl LoopState {
         self.advance(arrives);
         let heard = vec![byte];
         let echo = vec![byte];
-        #[cfg(test)]
+        #[cfg(feature = "test-hooks")]
         let (heard, echo) = (
             self.faults.pass(Leg::ToPumps, arrives, heard),
             self.faults.pass(Leg::Echo, arrives, echo),
@@ -107,7 +107,7 @@ impl LoopState {
             let interval = self.byte_time + transmission.byte_gap;
             let bytes = transmission.bytes;
             let first_to_last = interval * bytes.len().saturating_sub(1) as u32;
-            #[cfg(test)]
+            #[cfg(feature = "test-hooks")]
             let (first, bytes) = self.faults.pass_answer(first, interval, bytes);
             self.answer_ends.truncate(MAX_ANSWER_ENDS - 1);
             self.answer_ends.push_front(first + first_to_last);
@@ -128,7 +128,7 @@ impl LoopState {
 
 /// A handle; its clones are the same loop. It is the master's end of the wire.
 #[derive(Clone)]
-pub(crate) struct SimulatedLoop {
+pub struct SimulatedLoop {
     state: Arc<Mutex<LoopState>>,
     clock: Clock,
 }
@@ -153,7 +153,7 @@ impl SimulatedLoop {
             master_done_at: Duration::ZERO,
             answer_ends: VecDeque::new(),
             adapter: Adapter::default(),
-            #[cfg(test)]
+            #[cfg(feature = "test-hooks")]
             faults: Faults::default(),
         };
         let state = Arc::new(Mutex::new(state));

@@ -16,7 +16,7 @@ use crate::protocol::Protocol;
 
 /// How the pumps are when the simulation starts.
 #[derive(Default)]
-pub(crate) struct Start {
+pub struct Start {
     pub seed: u64,
     /// Lets a simulated pump go on from where the database last saw it.
     pub meters: BTreeMap<(PointNumber, Hose), (Volume, Money)>,
@@ -30,7 +30,7 @@ pub(crate) struct Start {
 
 /// A pump as someone standing at it sees it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct PumpView {
+pub struct PumpView {
     pub config: PointConfig,
     pub nozzle: Option<Hose>,
     pub money: Money,
@@ -45,7 +45,7 @@ pub(crate) struct PumpView {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct BayView {
+pub struct BayView {
     pub has_tanker: bool,
     pub stand_alone: bool,
     /// What the computer has put on the display, or last told a driver.
@@ -77,7 +77,7 @@ fn arm_views(bay: &Bay) -> impl Iterator<Item = PumpView> {
 
 /// The simulated loops of a site; there may be none. Its clones are the same simulator.
 #[derive(Clone, Default)]
-pub(crate) struct Simulator {
+pub struct Simulator {
     /// By name.
     loops: Arc<Mutex<BTreeMap<String, SimulatedLoop>>>,
 }
@@ -87,7 +87,7 @@ fn make_of(config: &LoopConfig) -> Option<&'static Make> {
 }
 
 /// The faults in the site's `simulate` keys.
-pub(crate) fn check_site(site: &Site) -> Vec<Fault> {
+pub fn check_site(site: &Site) -> Vec<Fault> {
     let mut faults = Vec::new();
     for config in &site.loops {
         let kinds = make_of(config).map_or(model1010::KINDS, |make| make.kinds);

@@ -10,7 +10,7 @@ use crate::domain::{Decimals, Volume};
 /// The default is a pump that answers at once, changes status at once and holds a still display.
 /// `docs/simulator.md` gives the range of each trait.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Traits {
+pub struct Traits {
     /// A Tokheim status is this old. Other makes show the effect of a command this much later.
     pub status_lag: Duration,
     /// Each answer begins later by between half and all of this time.
@@ -77,7 +77,7 @@ pub(crate) struct Traits {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum CreditTotals {
+pub enum CreditTotals {
     /// The pump keeps cash and credit sales in separate totals.
     #[default]
     Own,

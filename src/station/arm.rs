@@ -18,7 +18,7 @@ pub(super) struct BayState {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct ArmView {
+pub struct ArmView {
     pub bay: Bay,
     pub unit: LoadUnit,
     pub status: ArmStatus,

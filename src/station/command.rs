@@ -9,7 +9,7 @@ use crate::domain::{
 use crate::protocol::Shown;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Command {
+pub enum Command {
     Authorize {
         point: PointNumber,
         request: AuthorizeRequest,
@@ -141,7 +141,7 @@ pub(crate) enum Command {
 
 /// The default is a fill-up on any grade, at the point's own price level.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct AuthorizeRequest {
+pub struct AuthorizeRequest {
     pub limit: Option<Limit>,
     pub grade: Option<GradeId>,
     pub level: Option<Level>,
@@ -165,18 +165,18 @@ impl From<Terms> for AuthorizeRequest {
 
 /// What is asked for one compartment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Preset {
+pub enum Preset {
     /// In the site's unit.
     Volume(Volume),
     /// In the unit of an arm that counts mass.
     Mass(Quantity),
 }
 
-pub(crate) type Reply = Result<Accepted, Refusal>;
+pub type Reply = Result<Accepted, Refusal>;
 
 /// The command is recorded and on its way. Events tell what the pump then does.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Accepted {
+pub struct Accepted {
     /// How what will be done differs from what was asked.
     pub note: Option<String>,
 }

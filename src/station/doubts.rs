@@ -12,7 +12,7 @@ use crate::protocol::Reading;
 
 /// A manager's word on change that was in doubt.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct ChangeDecision {
+pub struct ChangeDecision {
     pub point: PointNumber,
     /// Tells apart several at one point; by default the oldest.
     pub prepay: Option<PrepayId>,

@@ -10,7 +10,7 @@ use crate::domain::{
 use crate::protocol::Answer;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Event {
+pub enum Event {
     State(PointNumber, PointState),
     Flow {
         point: PointNumber,
@@ -65,7 +65,7 @@ pub(crate) enum Event {
 
 /// One hose's meters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct GradeTotal {
+pub struct GradeTotal {
     pub hose: Hose,
     pub grade: GradeId,
     pub volume: Volume,
@@ -75,7 +75,7 @@ pub(crate) struct GradeTotal {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Alert {
+pub struct Alert {
     pub serial: u64,
     pub at: Timestamp,
     pub point: Option<PointNumber>,

@@ -41,21 +41,20 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use arm::ArmView;
+pub use command::{Accepted, AuthorizeRequest, Command, Preset, Reply};
+pub use doubts::ChangeDecision;
+pub use event::{Alert, Event, GradeTotal};
 use jiff::Timestamp;
-
-pub(crate) use arm::ArmView;
-pub(crate) use command::{Accepted, AuthorizeRequest, Command, Preset, Reply};
-pub(crate) use doubts::ChangeDecision;
-pub(crate) use event::{Alert, Event, GradeTotal};
-pub(crate) use modes::{ModeChange, RuleChange};
-pub(crate) use payment::EnteredSale;
-pub(crate) use people::{Actor, DEMO_PEOPLE, check_name};
-pub(crate) use point::{Pending, PointState, PriceStatus};
-pub(crate) use reconfigure::SiteOrder;
-pub(crate) use refusal::Refusal;
-pub(crate) use routine::{ExportOrder, RoutineChange};
-pub(crate) use shift::Close;
-pub(crate) use snapshot::{LoopView, PointView, PrepayView, Snapshot};
+pub use modes::{ModeChange, RuleChange};
+pub use payment::EnteredSale;
+pub use people::{Actor, DEMO_PEOPLE, check_name};
+pub use point::{Pending, PointState, PriceStatus};
+pub use reconfigure::SiteOrder;
+pub use refusal::Refusal;
+pub use routine::{ExportOrder, RoutineChange};
+pub use shift::Close;
+pub use snapshot::{LoopView, PointView, PrepayView, Snapshot};
 
 use self::arm::BayState;
 use self::attention::Attention;
@@ -78,7 +77,7 @@ const WRITE_RETRY_INTERVAL: Duration = Duration::from_secs(1);
 const CONSOLE: &str = "console";
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Now {
+pub struct Now {
     /// For records.
     pub utc: Timestamp,
     /// For timeouts, as the wall clock can jump.
@@ -93,9 +92,9 @@ impl Now {
 }
 
 /// Takes a request to the loops at once, so that a stop is on its way before the disk is touched.
-pub(crate) type Dispatch = Box<dyn FnMut(Request) + Send>;
+pub type Dispatch = Box<dyn FnMut(Request) + Send>;
 
-pub(crate) struct Station {
+pub struct Station {
     site: Arc<Site>,
     site_order: Option<SiteOrder>,
     store: Store,

@@ -11,7 +11,7 @@ const TIME_TO_NAME_THE_HOSE: Duration = Duration::from_millis(1500);
 
 /// What is absent stays as it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct ModeChange {
+pub struct ModeChange {
     pub day: Option<Mode>,
     pub night: Option<Mode>,
     pub level: Option<Level>,
@@ -19,7 +19,7 @@ pub(crate) struct ModeChange {
 
 /// What is absent stays as it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct RuleChange {
+pub struct RuleChange {
     pub max_unpaid: Option<u8>,
     pub max_money: Option<Option<Money>>,
     pub night: Option<Option<Night>>,

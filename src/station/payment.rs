@@ -8,7 +8,7 @@ use crate::domain::{
 
 /// What a pump showed for a delivery that the console could not read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct EnteredSale {
+pub struct EnteredSale {
     pub point: PointNumber,
     pub grade: GradeId,
     pub volume: Volume,

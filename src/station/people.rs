@@ -5,7 +5,7 @@ use crate::domain::{Named, Person, Pin, Role, Tender};
 use crate::store::Stored;
 
 /// The demo's people and their PINs. A real site starts with nobody.
-pub(crate) const DEMO_PEOPLE: [(&str, Role, &str); 2] = [
+pub const DEMO_PEOPLE: [(&str, Role, &str); 2] = [
     ("Cashier", Role::Cashier, "1111"),
     ("Manager", Role::Manager, "9999"),
 ];
@@ -17,14 +17,14 @@ const RESERVED_NAMES: [&str; 3] = [CONSOLE, NOBODY, "headless"];
 const MAX_NAME_CHARACTERS: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Actor {
+pub enum Actor {
     /// Whoever is signed in.
     Window,
     /// It has the data folder anyway, and so has a manager's rights.
     Program(&'static str),
 }
 
-pub(crate) fn check_name(name: &str) -> Result<String, Refusal> {
+pub fn check_name(name: &str) -> Result<String, Refusal> {
     let name = plain_text("the name", name)?;
     if name.chars().count() > MAX_NAME_CHARACTERS || RESERVED_NAMES.contains(&&*name.to_lowercase())
     {

@@ -17,7 +17,7 @@ use crate::protocol::{
 use crate::store::{Outcome, PointMemory};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum PointState {
+pub enum PointState {
     /// The console has just started, and the pump has not been tried enough to call it offline.
     Connecting,
     Offline,
@@ -33,7 +33,7 @@ pub(crate) enum PointState {
 
 /// A command that the pump has not confirmed yet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Pending {
+pub enum Pending {
     Authorize,
     Stop,
     Cancel,
@@ -41,7 +41,7 @@ pub(crate) enum Pending {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum PriceStatus {
+pub enum PriceStatus {
     Waiting,
     Confirmed,
     /// The pump has been sent the price and cannot say that it has it. Its next sale will show.

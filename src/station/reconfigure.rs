@@ -11,7 +11,7 @@ use crate::protocol::{Protocol, check_site};
 use crate::store::{Change, StoreError, Stored};
 
 /// A change that someone with the right to make it has asked for.
-pub(crate) struct SiteOrder {
+pub struct SiteOrder {
     operator: String,
     site: Site,
 }

@@ -5,7 +5,7 @@ use crate::store::StoreError;
 
 /// Each says why, and what to do.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum Refusal {
+pub enum Refusal {
     #[error("There is no pump {0} on this site.")]
     NoSuchPoint(PointNumber),
     #[error("There is no grade {0} on this site.")]

@@ -19,7 +19,7 @@ const MAX_CLOSES_A_DAY: usize = 24;
 
 /// What is absent stays as it is.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct RoutineChange {
+pub struct RoutineChange {
     pub shift_ends: Option<Vec<Time>>,
     pub day_ends: Option<Option<Time>>,
     pub export_folder: Option<Option<String>>,
@@ -27,7 +27,7 @@ pub(crate) struct RoutineChange {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct ExportOrder {
+pub struct ExportOrder {
     pub shift: ShiftNumber,
     pub folder: PathBuf,
     pub formats: Vec<Format>,

@@ -15,7 +15,7 @@ use crate::store::Tally;
 const MAX_WAIT_FOR_METERS: Duration = Duration::from_secs(45);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Close {
+pub struct Close {
     pub ends_day: bool,
     pub count: Option<CashCount>,
 }

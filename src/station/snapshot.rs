@@ -15,7 +15,7 @@ use crate::protocol::{Answer, Capabilities, PumpState};
 use crate::store::{PriceList, Tally};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Snapshot {
+pub struct Snapshot {
     pub site: Arc<Site>,
     /// The time, cut to the minute so that it seldom makes a snapshot new.
     pub minute: Timestamp,
@@ -51,7 +51,7 @@ pub(crate) struct Snapshot {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct PrepayView {
+pub struct PrepayView {
     pub prepay: Prepay,
     /// It can be topped up or moved.
     pub is_unused: bool,
@@ -82,7 +82,7 @@ impl Snapshot {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct LoopView {
+pub struct LoopView {
     pub name: String,
     /// Why its port is not open, or why it is held.
     pub fault: Option<String>,
@@ -91,7 +91,7 @@ pub(crate) struct LoopView {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct PointView {
+pub struct PointView {
     pub number: PointNumber,
     pub state: PointState,
     pub pending: Option<Pending>,

@@ -42,7 +42,7 @@ impl Part {
     }
 }
 
-pub(crate) struct AmendmentRecord {
+pub struct AmendmentRecord {
     pub sale: SaleId,
     pub at: Timestamp,
     pub operator: String,

@@ -7,7 +7,7 @@ use super::{Change, Store, Stored, all_rows};
 use crate::domain::{Authorization, AuthorizationId, Limit, PointNumber, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Outcome {
+pub enum Outcome {
     Sold,
     /// It reached the pump, and no fuel was delivered.
     Unused,

@@ -7,7 +7,7 @@ use super::columns::Millis;
 use super::{Change, Store, Stored, all_rows, both};
 use crate::domain::{Doubt, ShiftNumber, Shifts};
 
-pub(crate) struct DoubtRecord {
+pub struct DoubtRecord {
     pub at: Timestamp,
     pub operator: String,
     pub doubt: Doubt,

@@ -9,7 +9,7 @@ use crate::domain::{GradeId, Money, PointNumber, Sale, SaleId, Tender};
 
 /// What is absent matches every sale.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct SaleFilter {
+pub struct SaleFilter {
     /// From the first, up to but without the second.
     pub time: Option<(Timestamp, Timestamp)>,
     pub point: Option<PointNumber>,
@@ -24,7 +24,7 @@ pub(crate) struct SaleFilter {
     pub before: Option<SaleId>,
 }
 
-pub(crate) struct AuditEntry {
+pub struct AuditEntry {
     pub at: Timestamp,
     pub operator: String,
     pub action: String,

@@ -16,7 +16,7 @@ pub(super) const BATCH_COLUMNS: &str = "batch.number, batch.arm, batch.point, ba
     batch.gross_before, batch.gross_after, batch.net_before, batch.net_after, batch.error, batch.damaged";
 
 /// A load as it is stored. Its record's `reference` is the truck.
-pub(crate) struct Load {
+pub struct Load {
     pub at: Timestamp,
     pub bay: PointNumber,
     /// Who authorised it, if this console did.
@@ -27,7 +27,7 @@ pub(crate) struct Load {
 }
 
 /// What the database has already of an instrument's record.
-pub(crate) struct StoredRecord {
+pub struct StoredRecord {
     pub load: LoadId,
     pub order: Option<LoadOrderId>,
     /// By number.
@@ -199,10 +199,7 @@ impl Change<'_> {
     pub fn add_batch(
         &self,
         SoldBatch {
-            load,
-            unit,
-            batch,
-            ..
+            load, unit, batch, ..
         }: &SoldBatch,
         sale: Option<SaleId>,
     ) -> Stored {

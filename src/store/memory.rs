@@ -9,7 +9,7 @@ use super::{Change, Store, Stored, all_rows};
 use crate::domain::{Decimals, Figures, Hose, Money, PointNumber, SaleId, Volume};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct PointMemory {
+pub struct PointMemory {
     /// Kept for the point's master, which alone knows what it means.
     pub memo: Option<String>,
     /// The display at the last reading, whether or not that was a sale of ours.
@@ -28,7 +28,7 @@ pub(crate) struct PointMemory {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct HoseMemory {
+pub struct HoseMemory {
     pub volume: Volume,
     pub money: Option<Money>,
     /// Sold since that reading without the meter having shown it yet.

@@ -9,7 +9,7 @@ use super::{Change, Store, Stored, all_rows, both};
 use crate::domain::{GradeId, Hose, LoadUnit, Meter, PointNumber, ShiftNumber, Shifts, Volume};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct MeterChange {
+pub struct MeterChange {
     pub meter: Meter,
     pub moved: Volume,
     pub unexplained: Volume,
@@ -20,7 +20,7 @@ pub(crate) struct MeterChange {
 
 /// Whose meter a reading is of.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct MeterOwner {
+pub struct MeterOwner {
     pub point: PointNumber,
     pub grade: GradeId,
     pub grade_name: String,
@@ -30,7 +30,7 @@ pub(crate) struct MeterOwner {
 
 /// A hose's meter over some shifts.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct HoseTotals {
+pub struct HoseTotals {
     pub owner: MeterOwner,
     pub hose: Hose,
     pub opening: Volume,
@@ -43,7 +43,7 @@ pub(crate) struct HoseTotals {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct MeterJump {
+pub struct MeterJump {
     pub hose: Hose,
     pub at: Timestamp,
     pub volume: Volume,

@@ -4,7 +4,7 @@ mod amendments;
 mod authorizations;
 mod backup;
 mod columns;
-#[cfg(test)]
+#[cfg(feature = "test-hooks")]
 mod crash_injection;
 mod doubts;
 mod journal;
@@ -31,25 +31,24 @@ mod verify;
 use std::fs::File;
 use std::path::PathBuf;
 
+pub use authorizations::Outcome;
 use jiff::Timestamp;
+pub use journal::SaleFilter;
+pub use loads::Load;
+pub use memory::{HoseMemory, PointMemory};
+pub use meters::{HoseTotals, MeterChange, MeterOwner};
+pub use prepays::PrepayEntry;
+pub use prices::{PriceList, PriceRecord};
+pub use routine::StoredRoutine;
 use rusqlite::{Connection, TransactionBehavior, params};
-
-pub(crate) use authorizations::Outcome;
-pub(crate) use journal::SaleFilter;
-pub(crate) use loads::Load;
-pub(crate) use memory::{HoseMemory, PointMemory};
-pub(crate) use meters::{HoseTotals, MeterChange, MeterOwner};
-pub(crate) use prepays::PrepayEntry;
-pub(crate) use prices::{PriceList, PriceRecord};
-pub(crate) use routine::StoredRoutine;
-pub(crate) use takings::{SaleMention, Taking};
-pub(crate) use totals::{SalesGroup, Tally};
+pub use takings::{SaleMention, Taking};
+pub use totals::{SalesGroup, Tally};
 
 use self::columns::Millis;
 use crate::domain::{ShiftNumber, Shifts};
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum StoreError {
+pub enum StoreError {
     #[error("Another Forecourt console is already using the data folder {}. Close it first.", .0.display())]
     InUse(PathBuf),
     #[error("There is no Forecourt data in {}. Check the folder's name.", .0.display())]
@@ -77,20 +76,20 @@ pub(crate) enum StoreError {
     Sql(#[from] rusqlite::Error),
 }
 
-pub(crate) type Stored<T = ()> = Result<T, StoreError>;
+pub type Stored<T = ()> = Result<T, StoreError>;
 
-pub(crate) struct Store {
+pub struct Store {
     connection: Connection,
     /// Held by the one console that may write. The system frees it however the process ends.
     lock: Option<File>,
     /// See [`Store::note_alive`].
     last_alive: Option<Timestamp>,
-    #[cfg(test)]
+    #[cfg(feature = "test-hooks")]
     crash_countdown: crash_injection::CrashCountdown,
 }
 
 /// The writes of one transaction, all at one time and by one operator.
-pub(crate) struct Change<'a> {
+pub struct Change<'a> {
     connection: &'a Connection,
     at: Timestamp,
     operator: &'a str,
@@ -112,10 +111,10 @@ impl Store {
             at,
             operator,
         })?;
-        #[cfg(test)]
+        #[cfg(feature = "test-hooks")]
         self.crash_countdown.spend()?;
         transaction.commit()?;
-        #[cfg(test)]
+        #[cfg(feature = "test-hooks")]
         self.crash_countdown.spend()?;
         Ok(written)
     }

@@ -36,7 +36,7 @@ impl Store {
             connection,
             lock,
             last_alive: None,
-            #[cfg(test)]
+            #[cfg(feature = "test-hooks")]
             crash_countdown: Default::default(),
         }
     }

@@ -9,14 +9,14 @@ use crate::domain::{
 };
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum PrepayEntry {
+pub enum PrepayEntry {
     Taken(Money),
     Dispensed(Money, SaleId),
     Refunded(Money),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct PrepayTotals {
+pub struct PrepayTotals {
     pub taken: Money,
     pub dispensed: Money,
     pub refunded: Money,

@@ -9,10 +9,10 @@ use super::columns::Millis;
 use super::{Change, Store, Stored, all_rows};
 use crate::domain::{GradeId, Level, Price, PriceChange, ScheduleId, ScheduledPrice};
 
-pub(crate) type PriceList = BTreeMap<(GradeId, Level), Price>;
+pub type PriceList = BTreeMap<(GradeId, Level), Price>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct PriceRecord {
+pub struct PriceRecord {
     pub at: Timestamp,
     pub operator: String,
     pub grade: GradeId,

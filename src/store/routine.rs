@@ -8,7 +8,7 @@ use super::{Change, Store, Stored};
 use crate::domain::{Format, Named, Routine, ShiftNumber};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct StoredRoutine {
+pub struct StoredRoutine {
     pub routine: Routine,
     /// A time of closing that had passed by then does not count.
     pub set_at: Timestamp,

@@ -32,7 +32,7 @@ fn payments_made() -> String {
 }
 
 /// What one person put into the till by one tender, prepays included, and what they handed back.
-pub(crate) struct Taking {
+pub struct Taking {
     pub operator: String,
     pub tender: Tender,
     pub received: Money,
@@ -41,7 +41,7 @@ pub(crate) struct Taking {
 }
 
 /// A sale that a manager should see by itself.
-pub(crate) struct SaleMention {
+pub struct SaleMention {
     pub sale: SaleId,
     pub at: Timestamp,
     pub operator: String,
@@ -66,7 +66,7 @@ impl SaleMention {
 }
 
 /// A drive-off, a pump test, or a payment that replaced another.
-pub(crate) struct OddPayment {
+pub struct OddPayment {
     /// With the payment's time and operator.
     pub sale: SaleMention,
     pub tender: Tender,
@@ -74,7 +74,7 @@ pub(crate) struct OddPayment {
     pub note: Option<String>,
 }
 
-pub(crate) struct CashRecord {
+pub struct CashRecord {
     pub at: Timestamp,
     pub operator: String,
     pub of_shift: ShiftNumber,

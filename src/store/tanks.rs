@@ -17,7 +17,7 @@ pub(super) enum Draw {
     Unexplained,
 }
 
-pub(crate) struct TankTotals {
+pub struct TankTotals {
     pub tank: TankNumber,
     pub name: String,
     pub opening: Volume,
@@ -29,7 +29,7 @@ pub(crate) struct TankTotals {
     pub closing: Volume,
 }
 
-pub(crate) struct TankRecord {
+pub struct TankRecord {
     pub at: Timestamp,
     pub operator: String,
     pub entry: TankEntry,

@@ -10,7 +10,7 @@ use crate::domain::{
 const SUMS: &str = "coalesce(sum(sales), 0), coalesce(sum(volume), 0), coalesce(sum(money), 0)";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Tally {
+pub struct Tally {
     /// Below zero for a tender from which corrections took more than the shift gave it.
     pub sales: i64,
     pub volume: Volume,
@@ -38,7 +38,7 @@ impl std::ops::AddAssign for Tally {
 
 /// The sales that are alike in all that a report sorts them by.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct SalesGroup {
+pub struct SalesGroup {
     pub point: PointNumber,
     pub hose: Hose,
     pub grade: Option<GradeId>,
@@ -51,7 +51,7 @@ pub(crate) struct SalesGroup {
 
 /// What was sold of one grade by mass. No volume includes it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct MassTally {
+pub struct MassTally {
     pub grade: Option<GradeId>,
     pub grade_name: String,
     pub unit: LoadUnit,

@@ -7,7 +7,7 @@ use super::columns::Millis;
 use super::{Change, Store, Stored, all_rows, both};
 use crate::domain::{Hose, PointNumber, SaleId, ShiftNumber, Shifts, Volume};
 
-pub(crate) struct FlowRate {
+pub struct FlowRate {
     pub shift: ShiftNumber,
     pub point: PointNumber,
     pub hose: Hose,

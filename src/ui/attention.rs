@@ -10,7 +10,7 @@ use crate::station::Snapshot;
 const REMINDER_INTERVAL: Duration = Duration::from_secs(20);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Chime {
+pub enum Chime {
     Calling,
     Unpaid,
     /// Nothing can be saved.
@@ -18,7 +18,7 @@ pub(super) enum Chime {
 }
 
 #[derive(Default)]
-pub(super) struct Attention {
+pub struct Attention {
     calling: BTreeSet<PointNumber>,
     overdue: BTreeSet<SaleId>,
     next_reminder: Duration,

@@ -15,7 +15,7 @@ use super::tokens::{PADDING, RAIL, TOP_BAR, palette};
 use crate::domain::PointNumber;
 use crate::station::Command;
 
-pub(super) struct Console<B> {
+pub struct Console<B> {
     pub backend: B,
     selected: Option<PointNumber>,
     dialogs: DialogStack,

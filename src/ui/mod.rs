@@ -1,35 +1,33 @@
 //! The window. It draws the snapshot and sends commands; it decides nothing.
 
-mod action;
+pub mod action;
 mod app;
-mod attention;
+pub mod attention;
 mod background_task;
-mod console;
+pub mod console;
 mod dialog_stack;
 mod dialogs;
 mod editor;
 mod look;
 mod panels;
 mod scene;
-mod session;
+pub mod session;
 mod sound;
-#[cfg(test)]
-mod tests;
 mod theme;
-mod tokens;
-mod welcome;
+pub mod tokens;
+pub mod welcome;
 mod widgets;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-pub(crate) use session::{Launcher, Session};
+pub use session::{Launcher, Session};
 
 const ICON: &[u8] = include_bytes!("../../assets/icon.png");
 
 /// Returns when the window is closed: true if a station ran in it.
 /// `first` is absent when there is no site yet.
-pub(crate) fn run(
+pub fn run(
     launcher: Box<dyn Launcher>,
     first: Option<Result<Session, String>>,
 ) -> Result<bool, String> {

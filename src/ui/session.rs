@@ -18,7 +18,7 @@ use crate::store::PriceList;
 const NO_DIALOG_WITHIN: Duration = Duration::from_millis(700);
 
 /// Starts a station from the welcome screen.
-pub(crate) trait Launcher {
+pub trait Launcher {
     fn site_file(&self) -> &Path;
     fn start_site(&self) -> Result<Session, String>;
     fn start_demo(&self) -> Result<Session, String>;
@@ -28,12 +28,12 @@ pub(crate) trait Launcher {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Wanted {
+pub enum Wanted {
     Folder,
     PriceList,
 }
 
-pub(super) enum Choice {
+pub enum Choice {
     Chosen(PathBuf),
     Cancelled,
     /// This system has no file dialog.
@@ -41,7 +41,7 @@ pub(super) enum Choice {
 }
 
 #[derive(Clone)]
-pub(super) struct Folders {
+pub struct Folders {
     pub data: PathBuf,
     /// Where exports go when no other folder is chosen.
     pub exports: PathBuf,
@@ -76,7 +76,7 @@ impl Folders {
 }
 
 /// A running station; in tests, one on virtual time.
-pub(super) trait Backend {
+pub trait Backend {
     fn snapshot(&mut self) -> Arc<Snapshot>;
     fn send(&mut self, ticket: u64, command: Command);
     fn next_reply(&mut self) -> Option<(u64, Reply)>;
@@ -87,7 +87,7 @@ pub(super) trait Backend {
     fn folders(&self) -> &Folders;
 }
 
-pub(crate) struct Session {
+pub struct Session {
     running: RunningStation,
     folders: Folders,
     speaker: Speaker,
@@ -108,7 +108,7 @@ impl Session {
         }
     }
 
-    pub(super) fn repaint_on_change(&self, context: egui::Context) {
+    pub fn repaint_on_change(&self, context: egui::Context) {
         self.running.handle.watch(move || context.request_repaint());
     }
 }

@@ -14,7 +14,7 @@ use crate::station::Command;
 const WIDTH: f32 = 600.0;
 const SET_UP_HEIGHT: f32 = 690.0;
 
-pub(super) struct Welcome {
+pub struct Welcome {
     launcher: Box<dyn Launcher>,
     problem: Option<String>,
     /// It is kept when the set-up is left, so that nothing typed is lost.

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
+use forecourt::domain::{GradeId, Hose, Level, Limit, Money, SaleKind, Terms, Volume};
+use forecourt::sim::{Action, Leg};
+use forecourt::station::PointState::{Authorized, Calling, Fueling, Idle, Offline, Stopped};
+use forecourt::station::{Command, Event, PriceStatus, Refusal};
+
 use super::kinds::{Kind, with_each_kind};
-use super::rig::{ONE, TWO};
-use super::{Rig, amount, money_limit};
-use crate::domain::{GradeId, Hose, Level, Limit, Money, SaleKind, Terms, Volume};
-use crate::sim::{Action, Leg};
-use crate::station::PointState::{Authorized, Calling, Fueling, Idle, Offline, Stopped};
-use crate::station::{Command, Event, PriceStatus, Refusal};
+use super::{ONE, Rig, TWO, amount, money_limit};
 
 /// Makes each function a test that runs it against every kind.
 macro_rules! for_every_kind {

@@ -1,11 +1,13 @@
 //! Loops that are on one device, or whose plugs are swapped.
 
+use forecourt::domain::{PointNumber, Terms};
+use forecourt::station::{Command, PointState, Refusal};
 use serde_json::{Value, json};
 
 use super::kinds::loop_of;
 use super::{ONE, Rig, amount, bay_site};
-use crate::domain::{PointNumber, Terms};
-use crate::station::{Command, PointState, Refusal};
+use crate::bays::BaysRig;
+use crate::counter::CounterRig;
 
 const NINE: PointNumber = PointNumber(9);
 const MAKES: [(&str, &str); 3] = [
@@ -142,7 +144,7 @@ fn a_new_board_is_no_reason_to_hold_a_loop() {
 #[test]
 fn swapped_bays_store_none_of_each_others_loads() {
     let mut rig = Rig::ready(&with_twin_loop(bay_site("1010-slip", "scheduled")));
-    rig.act(ONE, crate::sim::Action::ManualMode { on: true });
+    rig.act(ONE, forecourt::sim::Action::ManualMode { on: true });
     rig.bring_tanker();
     rig.finish_load();
     swap_plugs(&mut rig);

@@ -4,14 +4,14 @@
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
+use forecourt::domain::{Compartment, LoadPlan, Loading, Tender, Terms};
+use forecourt::line::Direction;
+use forecourt::protocol::Protocol;
+use forecourt::sim::Leg;
+use forecourt::station::{Command, Preset};
 
 use super::kinds::KINDS;
 use super::{LINKS, ONE, Rig, bay_site, setting};
-use crate::domain::{Compartment, LoadPlan, Loading, Tender, Terms};
-use crate::line::Direction;
-use crate::protocol::Protocol;
-use crate::sim::Leg;
-use crate::station::{Command, Preset};
 
 const MIN_CASES: u64 = 3000;
 const EXTREMES: [&[u8]; 6] = [
@@ -111,7 +111,7 @@ fn keep_busy(rig: &mut Rig, random: &mut Rng) {
     };
     let refusal = rig.command(command).err();
     assert!(
-        !matches!(refusal, Some(crate::station::Refusal::Storage(_))),
+        !matches!(refusal, Some(forecourt::station::Refusal::Storage(_))),
         "{refusal:?}"
     );
     assert_eq!(rig.station().snapshot().storage_fault, None);

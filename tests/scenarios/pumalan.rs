@@ -2,14 +2,13 @@
 
 use std::time::Duration;
 
+use forecourt::domain::{GradeId, Hose, Level, PointNumber, SaleKind, Terms};
+use forecourt::sim::{Action, Leg};
+use forecourt::station::{Command, PointState, Refusal};
 use serde_json::{Value, json};
 
 use super::kinds::loop_of;
-use super::rig::ONE;
-use super::{Rig, amount, money_limit};
-use crate::domain::{GradeId, Hose, Level, PointNumber, SaleKind, Terms};
-use crate::sim::{Action, Leg};
-use crate::station::{Command, PointState, Refusal};
+use super::{ONE, Rig, amount, money_limit};
 
 const ACK: u8 = 0x06;
 
@@ -231,7 +230,10 @@ fn a_head_that_has_lost_its_data_raises_an_alert_and_its_meter_shows_the_fuel() 
                 .count(),
             1
         );
-        assert_eq!(rig.sales()[0].flags, [crate::domain::SaleFlag::FromMeters]);
+        assert_eq!(
+            rig.sales()[0].flags,
+            [forecourt::domain::SaleFlag::FromMeters]
+        );
         rig.assert_alert("too coarse or too uncertain to give the money exactly");
         rig.assert_books_agree();
         assert_eq!(rig.view(ONE).authorize, Ok(()));

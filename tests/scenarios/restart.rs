@@ -1,11 +1,11 @@
 //! Selling again after a restart, without asking each pump all over again.
 
+use forecourt::domain::{Level, PointNumber, Terms};
+use forecourt::station::PointState;
 use serde_json::json;
 
 use super::kinds::{loop_of, with_each_kind};
 use super::{ONE, Rig, TWO, amount};
-use crate::domain::{Level, PointNumber, Terms};
-use crate::station::PointState;
 
 /// Sixteen known pumps of one kind call, and are released as the console comes back.
 fn restart_under_calls(protocol: &str, kind: &str) -> Rig {

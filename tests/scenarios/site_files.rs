@@ -1,11 +1,11 @@
 //! A bad site file names each fault, its place and its cure.
 
+use forecourt::protocol::read_site;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use super::kinds::KINDS;
 use super::seeded;
-use crate::protocol::read_site;
 
 fn faults_in(text: &str) -> Vec<String> {
     let faults = read_site(text.as_bytes()).err().unwrap_or_default();

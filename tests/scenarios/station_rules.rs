@@ -1,12 +1,12 @@
 //! The station's rules that do not depend on a protocol.
 
-use super::rig::{ONE, TWO};
-use super::{Rig, amount};
-use crate::domain::{
+use forecourt::domain::{
     Figures, GradeId, Hose, Level, Limit, PointNumber, SaleFlag, SaleId, SaleKind, Tender, Terms,
 };
-use crate::station::{Command, Pending, PointState, Refusal};
-use crate::store::StoreError;
+use forecourt::station::{Command, Pending, PointState, Refusal};
+use forecourt::store::StoreError;
+
+use super::{ONE, Rig, TWO, amount};
 
 fn stand_alone_sale(volume: &str, money: &str) -> Figures {
     Figures {

@@ -1,13 +1,12 @@
 //! What the Tokheim manual asks of a master, checked on the bytes that it sends.
 
+use forecourt::domain::{GradeId, Hose, Level, SaleKind, Terms};
+use forecourt::sim::{Action, Leg};
+use forecourt::station::{Command, Event, PointState, PriceStatus};
 use serde_json::json;
 
 use super::kinds::loop_of;
-use super::rig::ONE;
-use super::{Rig, amount, bytes, money_limit, volume_limit};
-use crate::domain::{GradeId, Hose, Level, SaleKind, Terms};
-use crate::sim::{Action, Leg};
-use crate::station::{Command, Event, PointState, PriceStatus};
+use super::{ONE, Rig, amount, bytes, money_limit, volume_limit};
 
 pub(super) fn rig_of(kind: &str, grades: &[u8]) -> Rig {
     Rig::ready(&loop_of("tokheim", grades, &[(kind, json!({}))]))
@@ -234,7 +233,7 @@ fn the_meters_name_the_hose_of_a_sale_made_while_the_console_was_away() {
     let mut rig = Rig::ready(&loop_of("tokheim", &[1, 1], &[("tcs", json!({}))]));
     rig.sell(ONE, 1, "3", Terms::default());
     rig.crash();
-    let sale = crate::domain::Figures {
+    let sale = forecourt::domain::Figures {
         hose: Hose(2),
         ..rig.display(ONE)
     };

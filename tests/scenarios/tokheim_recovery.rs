@@ -1,15 +1,14 @@
 //! A Tokheim dispenser's display is all the record that it has. These are the moments at which
 //! that could lose a sale, double one, or use an authorisation twice.
 
+use forecourt::domain::{GradeId, Level, SaleFlag, Terms};
+use forecourt::sim::{Action, Leg};
+use forecourt::station::{Command, PointState, PriceStatus};
 use serde_json::json;
 
 use super::kinds::loop_of;
-use super::rig::ONE;
 use super::tokheim::{doubled, rig_of};
-use super::{Rig, amount, money_limit, volume_limit};
-use crate::domain::{GradeId, Level, SaleFlag, Terms};
-use crate::sim::{Action, Leg};
-use crate::station::{Command, PointState, PriceStatus};
+use super::{ONE, Rig, amount, money_limit, volume_limit};
 
 fn begin_sale(rig: &mut Rig, hose: u8, demand: &str, terms: Terms) {
     rig.lift(ONE, hose, demand);

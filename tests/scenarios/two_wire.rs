@@ -2,16 +2,15 @@
 
 use std::time::Duration;
 
+use forecourt::domain::{GradeId, Hose, Level, PointNumber, SaleFlag, Terms};
+use forecourt::line::Line;
+use forecourt::protocol::Request;
+use forecourt::sim::{Action, Leg};
+use forecourt::station::{Command, Event, PointState, Refusal};
 use serde_json::{Value, json};
 
 use super::kinds::{loop_of, site_with};
-use super::rig::{ONE, TWO};
-use super::{Rig, amount, bytes, money_limit, volume_limit};
-use crate::domain::{GradeId, Hose, Level, PointNumber, SaleFlag, Terms};
-use crate::line::Line;
-use crate::protocol::Request;
-use crate::sim::{Action, Leg};
-use crate::station::{Command, Event, PointState, Refusal};
+use super::{ONE, Rig, TWO, amount, bytes, money_limit, volume_limit};
 
 const WORD: Duration = Duration::from_micros(1900);
 

@@ -1,16 +1,15 @@
 //! Prices and decimals on Two-Wire.
 
-use super::two_wire::{replace_after, rig_of, site_of};
 use std::time::Duration;
 
+use forecourt::domain::{Hose, Level, Terms};
+use forecourt::protocol::{HosePrice, Request, Task};
+use forecourt::sim::Action;
+use forecourt::station::{PointState, PriceStatus, Refusal};
 use serde_json::json;
 
-use super::rig::ONE;
-use super::{Rig, amount, bytes, money_limit, volume_limit};
-use crate::domain::{Hose, Level, Terms};
-use crate::protocol::{HosePrice, Request, Task};
-use crate::sim::Action;
-use crate::station::{PointState, PriceStatus, Refusal};
+use super::two_wire::{replace_after, rig_of, site_of};
+use super::{ONE, Rig, amount, bytes, money_limit, volume_limit};
 
 #[test]
 fn a_station_whose_displays_drop_a_zero_gets_the_sequence_of_note_5() {

@@ -14,7 +14,7 @@ use self::columns::Columns;
 use super::{Level, PriceChange, Site, decode_text};
 
 /// A real list is a few kilobytes, or a few hundred with a logo.
-pub(crate) const MAX_BYTES: usize = 4 << 20;
+pub const MAX_BYTES: usize = 4 << 20;
 const MAX_ROWS: usize = 10_000;
 const MAX_COLUMNS: usize = 256;
 /// Rows with anything in them that may stand above the header.
@@ -25,7 +25,7 @@ const NO_HEADER: &str = "It has no header row with a column \"grade\" and a colu
 const TOO_MANY_ROWS: &str = "It has over 10,000 rows, which no price list has.";
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct ImportedPrices {
+pub struct ImportedPrices {
     pub changes: Vec<PriceChange>,
     /// The file says which level each price is for.
     pub has_levels: bool,
@@ -34,7 +34,7 @@ pub(crate) struct ImportedPrices {
 }
 
 /// `now` gives a day to a time that has none.
-pub(crate) fn read(bytes: &[u8], site: &Site, now: Timestamp) -> Result<ImportedPrices, String> {
+pub fn read(bytes: &[u8], site: &Site, now: Timestamp) -> Result<ImportedPrices, String> {
     match bytes {
         _ if bytes.len() > MAX_BYTES => Err("It is over 4 MiB, which no price list is.".into()),
         [b'P', b'K', 3, 4, ..] => read_sheets(workbook::sheets(bytes)?, site, now),

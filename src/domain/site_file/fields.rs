@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 use crate::domain::{Named, list_in_words};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Fault {
+pub struct Fault {
     pub place: String,
     /// What is wrong and how to cure it.
     pub message: String,
@@ -25,7 +25,7 @@ impl fmt::Display for Fault {
 
 /// A getter gives `None` for a key that is absent or faulty, so reading can go on to the
 /// next fault.
-pub(crate) struct Fields<'a> {
+pub struct Fields<'a> {
     object: Map<String, Value>,
     asked: Vec<&'static str>,
     pub place: String,
@@ -150,7 +150,7 @@ impl<'a> Fields<'a> {
 }
 
 /// A value as the file has it, cut short.
-pub(crate) fn quote(value: &Value) -> String {
+pub fn quote(value: &Value) -> String {
     let text = value.to_string();
     if text.chars().count() <= 40 {
         return text;

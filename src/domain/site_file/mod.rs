@@ -5,12 +5,11 @@ mod receipts;
 mod strict_json;
 mod write;
 
+pub use fields::{Fault, Fields, quote};
 use jiff::tz::TimeZone;
 use serde_json::Value;
-
-pub(crate) use fields::{Fault, Fields, quote};
-pub(crate) use strict_json::parse_strict_json;
-pub(crate) use write::{without_nulls, write};
+pub use strict_json::parse_strict_json;
+pub use write::{without_nulls, write};
 
 use self::receipts::{read_receipts, read_tax};
 use super::{
@@ -19,22 +18,22 @@ use super::{
 };
 
 /// The keys read here. A protocol may add its own to a loop and to a format.
-pub(crate) const LOOP_KEYS: &[&str] = &[
+pub const LOOP_KEYS: &[&str] = &[
     "name", "protocol", "port", "baud", "parity", "echo", "points",
 ];
-pub(crate) const FORMAT_KEYS: &[&str] = &["price_decimals", "money_decimals", "volume_decimals"];
+pub const FORMAT_KEYS: &[&str] = &["price_decimals", "money_decimals", "volume_decimals"];
 
-pub(crate) fn loop_place(config: &LoopConfig) -> String {
+pub fn loop_place(config: &LoopConfig) -> String {
     format!("loop {}", config.name)
 }
 
-pub(crate) fn point_place(config: &LoopConfig, point: &PointConfig) -> String {
+pub fn point_place(config: &LoopConfig, point: &PointConfig) -> String {
     format!("{}, point {}", loop_place(config), point.number)
 }
 
 /// As much of the site as could be read, so that later checks can add their faults to `faults`.
 /// The site is fit for use only if `faults` stays empty.
-pub(crate) fn parse(bytes: &[u8], faults: &mut Vec<Fault>) -> Option<Site> {
+pub fn parse(bytes: &[u8], faults: &mut Vec<Fault>) -> Option<Site> {
     let text = guess_code_page(bytes).map_or_else(
         || decode_text(bytes),
         |encoding| Ok(encoding.decode(bytes).0.into()),
@@ -172,7 +171,7 @@ fn read_loop(position: usize, entry: Value, faults: &mut Vec<Fault>) -> Option<L
     })
 }
 
-pub(crate) fn read_port(text: &str) -> Option<Port> {
+pub fn read_port(text: &str) -> Option<Port> {
     match text.split_once("://") {
         Some((scheme, address)) => {
             let (host, port) = address.rsplit_once(':')?;
@@ -235,7 +234,7 @@ fn read_format(mut fields: Fields) -> PointFormat {
 }
 
 /// Each item beside the first earlier one that `same` finds equal to it.
-pub(crate) fn repeats<T>(items: &[T], same: impl Fn(&T, &T) -> bool) -> Vec<(&T, &T)> {
+pub fn repeats<T>(items: &[T], same: impl Fn(&T, &T) -> bool) -> Vec<(&T, &T)> {
     let earlier_twin = |(index, item)| {
         let twin = items.iter().take(index).find(|earlier| same(earlier, item));
         Some((twin?, item))

@@ -6,7 +6,7 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 
-pub(crate) fn parse_strict_json(text: &str) -> serde_json::Result<Value> {
+pub fn parse_strict_json(text: &str) -> serde_json::Result<Value> {
     serde_json::from_str::<UniqueKeys>(text)?;
     serde_json::from_str(text)
 }

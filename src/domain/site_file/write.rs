@@ -8,7 +8,7 @@ use crate::domain::{
 };
 
 /// The object with its absent values left out.
-pub(crate) fn without_nulls(mut object: Value) -> Value {
+pub fn without_nulls(mut object: Value) -> Value {
     if let Value::Object(fields) = &mut object {
         fields.retain(|_, value| !value.is_null());
     }
@@ -67,7 +67,7 @@ fn receipt_json(settings: &ReceiptSettings) -> Value {
     without_nulls(fields)
 }
 
-pub(crate) fn write(site: &Site) -> String {
+pub fn write(site: &Site) -> String {
     let notation = &site.facts.notation;
     let first_tax = site.grades.first().and_then(|grade| grade.tax.as_ref());
     let common_tax = first_tax.filter(|_| {

@@ -4,7 +4,7 @@ use crate::report::Cell;
 
 /// A sheet of the workbook, and a tab in the window.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Topic {
+pub enum Topic {
     Sales,
     Money,
     Meters,
@@ -26,7 +26,7 @@ impl Topic {
 
 /// An empty name leaves the value out of that format.
 #[derive(Clone, Debug)]
-pub(crate) struct Entry {
+pub struct Entry {
     /// In JSON.
     pub key: &'static str,
     /// In CSV.
@@ -37,7 +37,7 @@ pub(crate) struct Entry {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Row {
+pub struct Row {
     pub entries: Vec<Entry>,
     pub needs_attention: bool,
 }
@@ -80,7 +80,7 @@ impl Row {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shape {
+pub enum Shape {
     /// One row, whose values JSON has at its top.
     Total,
     One,
@@ -94,7 +94,7 @@ pub(crate) enum Shape {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Section {
+pub struct Section {
     /// In JSON.
     pub key: &'static str,
     /// In the `section` column of CSV.

@@ -6,14 +6,14 @@ mod meters;
 mod money;
 mod sales;
 
-pub(crate) use layout::{Row, Section, Shape, Topic};
+pub use layout::{Row, Section, Shape, Topic};
 
 use super::{Cell, Period, Progress, ReportError};
 use crate::domain::{Money, Named, Price, Shift, Shifts, SiteInfo, Volume};
 use crate::store::{Store, Stored, Tally};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Report {
+pub struct Report {
     pub title: String,
     pub site: SiteInfo,
     pub last: Shift,

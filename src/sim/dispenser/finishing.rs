@@ -49,7 +49,7 @@ impl Dispenser {
         self.note_metered(growth);
         self.last_sale.volume = after.volume;
         self.last_sale.money = after.money;
-        #[cfg(test)]
+        #[cfg(feature = "test-hooks")]
         if let Some((delivery, time)) =
             (self.delivered.last_mut()).zip(self.delivery_times.last_mut())
         {

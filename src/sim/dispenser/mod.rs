@@ -22,7 +22,7 @@ pub(super) struct Ceiling {
     pub volume: Volume,
 }
 
-pub(crate) struct Dispenser {
+pub struct Dispenser {
     /// The traits are read at each use, so a test may change them at any time.
     pub traits: Traits,
     pub nozzle: Option<Hose>,
@@ -67,16 +67,16 @@ pub(crate) struct Dispenser {
     /// Time that the valve has been open in this sale, which keeps the flow exact over ticks.
     flow_time: Duration,
     /// Every delivery of fuel, for tests to compare with the database.
-    #[cfg(test)]
+    #[cfg(feature = "test-hooks")]
     pub delivered: Vec<Figures>,
     /// For each of those, when its sale began and ended.
-    #[cfg(test)]
+    #[cfg(feature = "test-hooks")]
     pub delivery_times: Vec<std::ops::Range<Duration>>,
     /// From the start of the last sale until now.
-    #[cfg(test)]
+    #[cfg(feature = "test-hooks")]
     since_sale_began: std::ops::Range<Duration>,
     /// Rules of the manual that the master has broken.
-    #[cfg(test)]
+    #[cfg(feature = "test-hooks")]
     pub breaches: Vec<String>,
 }
 
@@ -115,13 +115,13 @@ impl Dispenser {
                 volume: Volume::ZERO,
             },
             flow_time: Duration::ZERO,
-            #[cfg(test)]
+            #[cfg(feature = "test-hooks")]
             delivered: Vec::new(),
-            #[cfg(test)]
+            #[cfg(feature = "test-hooks")]
             delivery_times: Vec::new(),
-            #[cfg(test)]
+            #[cfg(feature = "test-hooks")]
             since_sale_began: Default::default(),
-            #[cfg(test)]
+            #[cfg(feature = "test-hooks")]
             breaches: Vec::new(),
         }
     }
@@ -187,7 +187,7 @@ impl Dispenser {
         self.finish_run_on();
         self.blip_ends = None;
         self.sale = Some(empty_sale(hose, level, price));
-        #[cfg(test)]
+        #[cfg(feature = "test-hooks")]
         {
             self.since_sale_began.start = self.since_sale_began.end;
         }
@@ -213,7 +213,7 @@ impl Dispenser {
 
     pub(super) fn flow(&mut self, now: Duration, time: Duration) {
         self.now = now;
-        #[cfg(test)]
+        #[cfg(feature = "test-hooks")]
         {
             self.since_sale_began.end += time;
         }
@@ -262,7 +262,7 @@ impl Dispenser {
         self.finish_run_on();
         self.add_to_meter(sale);
         self.last_sale = sale;
-        #[cfg(test)]
+        #[cfg(feature = "test-hooks")]
         {
             self.delivered.push(sale);
             self.delivery_times.push(self.since_sale_began.clone());
@@ -276,7 +276,7 @@ impl Dispenser {
     }
 
     pub(super) fn note_breach(&mut self, _rule: &str) {
-        #[cfg(test)]
+        #[cfg(feature = "test-hooks")]
         self.breaches.push(_rule.into());
     }
 }

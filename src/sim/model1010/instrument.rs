@@ -21,7 +21,7 @@ const REMOTE_STOP: u16 = 15;
 const TERMINATED: u16 = 38;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Stage {
+pub enum Stage {
     #[default]
     Idle,
     AsksForDriver,
@@ -39,7 +39,7 @@ pub(crate) enum Stage {
 
 /// Text from the computer.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Overlay {
+pub struct Overlay {
     pub text: String,
     pub asks: bool,
     pub answer: Option<String>,
@@ -49,7 +49,7 @@ pub(crate) struct Overlay {
 pub(super) type Refusable = Result<(), u8>;
 
 #[derive(Default)]
-pub(crate) struct Instrument {
+pub struct Instrument {
     pub traits: InstrumentTraits,
     pub stage: Stage,
     /// The computer's last answer about the safety buttons.
@@ -82,10 +82,10 @@ pub(crate) struct Instrument {
     flow_time: Duration,
     random: fastrand::Rng,
     /// Every batch with fuel in it, for tests to compare with the database.
-    #[cfg(test)]
+    #[cfg(feature = "test-hooks")]
     pub delivered: Vec<Batch>,
     /// Rules of the manual that the master has broken.
-    #[cfg(test)]
+    #[cfg(feature = "test-hooks")]
     pub breaches: Vec<String>,
 }
 
@@ -120,7 +120,7 @@ impl Instrument {
     }
 
     pub(super) fn note_breach(&mut self, _rule: &str) {
-        #[cfg(test)]
+        #[cfg(feature = "test-hooks")]
         self.breaches.push(_rule.into());
     }
 
@@ -345,7 +345,7 @@ impl Instrument {
     fn close_batch(&mut self, error: u16) {
         (self.batch.error, self.batch.ended) = (error, self.clock());
         self.records.add_batch(self.batch);
-        #[cfg(test)]
+        #[cfg(feature = "test-hooks")]
         self.delivered
             .extend(Some(self.batch).filter(|batch| !batch.gross.is_zero()));
     }

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use rmodbus::ModbusProto;
 
-pub(crate) use self::instrument::{Instrument, Stage};
+pub use self::instrument::{Instrument, Stage};
 use self::tanker::Tankers;
 use self::traits::InstrumentTraits;
 use super::{Action, Start, Transmission};
@@ -30,7 +30,7 @@ trait Link: Send {
     ) -> Option<Transmission>;
 }
 
-pub(crate) struct Bay {
+pub struct Bay {
     pub points: Vec<PointConfig>,
     pub instrument: Instrument,
     link: Box<dyn Link>,

@@ -14,7 +14,7 @@ pub(super) const TEMPERATURE: &str = "21.5";
 pub(super) const DENSITY: &str = "835.2";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Filling {
+pub struct Filling {
     /// From 1, whatever the first arm's number.
     pub position: u8,
     pub recipe: u8,
@@ -23,7 +23,7 @@ pub(crate) struct Filling {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Batch {
+pub struct Batch {
     pub number: u16,
     pub transaction: u32,
     pub filling: Filling,
@@ -37,7 +37,7 @@ pub(crate) struct Batch {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Transaction {
+pub struct Transaction {
     pub number: u32,
     pub unique_number: u32,
     pub truck: String,
@@ -52,7 +52,7 @@ pub(crate) struct Transaction {
 }
 
 #[derive(Default)]
-pub(crate) struct Records {
+pub struct Records {
     pub last_transaction: u32,
     pub next_batch: u16,
     pub transactions: BTreeMap<u32, Transaction>,

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use crate::sim::traits::{one_in, sometimes};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct InstrumentTraits {
+pub struct InstrumentTraits {
     /// Modbus sends the lower half of a long number first.
     pub low_word_first: bool,
     /// Modbus acknowledges a command that the instrument turns down.

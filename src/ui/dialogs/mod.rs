@@ -28,11 +28,10 @@ mod totals;
 
 use std::path::{Path, PathBuf};
 
-use egui::{Align, Align2, Area, Frame, Id, Key, Layout, Order, Rect, ScrollArea, Sense, Ui, vec2};
-use egui_material_icons::icons::ICON_CLOSE;
-
 use ask::Ask;
 pub use charts::ChartsDialog;
+use egui::{Align, Align2, Area, Frame, Id, Key, Layout, Order, Rect, ScrollArea, Sense, Ui, vec2};
+use egui_material_icons::icons::ICON_CLOSE;
 pub use help::HelpDialog;
 pub use journal::JournalDialog;
 pub use lading::LadingDialog;

@@ -8,6 +8,7 @@ mod point;
 mod scan;
 mod site;
 
+pub use draft::Draft;
 use egui::{ScrollArea, Ui, UiBuilder, vec2};
 
 use self::page::{Next, Page};
@@ -15,8 +16,6 @@ use super::tokens::{GAP, LARGE, LARGE_TARGET, palette};
 use super::widgets::{Button, Form, Text, callout, main_button, share, side_button};
 use crate::domain::Site;
 use crate::protocol::check_site;
-
-pub use draft::Draft;
 
 /// Enough for a form beside its letters, and no more than a window of 768 has under a banner.
 const MAX_HEIGHT: f32 = 590.0;

@@ -14,13 +14,12 @@ mod top_bar;
 
 pub use banners::banners;
 pub use bottom::Bottom;
+use egui::{Layout, Ui, UiBuilder, Vec2};
 pub use grid::grid;
 pub use keys::Keys;
 pub use rail::rail;
 pub use side::side;
 pub use top_bar::top_bar;
-
-use egui::{Layout, Ui, UiBuilder, Vec2};
 
 /// The whole of a panel, less a margin.
 fn inset(ui: &mut Ui, margin: Vec2, layout: Layout) -> Ui {

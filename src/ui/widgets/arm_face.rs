@@ -3,9 +3,8 @@
 use egui::{Align2, Rect, Ui};
 use egui_material_icons::icons::{ICON_LOCAL_SHIPPING, ICON_RECEIPT_LONG};
 
-use super::paint_bar;
 use super::tile::{message, paint_reading};
-use super::{Button, Text};
+use super::{Button, Text, paint_bar};
 use crate::domain::{Decimals, Quantity};
 use crate::protocol::Live;
 use crate::station::{ArmView, PointState, PointView};

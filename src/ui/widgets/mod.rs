@@ -23,6 +23,7 @@ pub use bar::{paint_bar, paint_bar_in};
 pub use button::Button;
 pub use callout::callout;
 pub use choices::choices;
+use egui::Ui;
 pub use entry::{entry_field, type_into};
 pub use figure::paint_figure;
 pub use footer::{main_button, row_from_the_right, side_button};
@@ -35,8 +36,6 @@ pub use table::{Cell, Column, growing_table, table};
 pub use tabs::tabs;
 pub use text::{Text, paint_icon};
 pub use tile::{MIN_TILE, tile};
-
-use egui::Ui;
 
 use super::tokens::GAP;
 

@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
+use forecourt::domain::{Level, SaleKind, Terms};
+use forecourt::sim::Leg;
+use forecourt::station::PointState::{Authorized, Calling, Error, Fueling, Idle, Offline, Stopped};
+use forecourt::station::{Event, PriceStatus, Refusal};
+
 use super::*;
-use crate::domain::{Level, SaleKind, Terms};
-use crate::sim::Leg;
-use crate::station::PointState::{Authorized, Calling, Error, Fueling, Idle, Offline, Stopped};
-use crate::station::{Event, PriceStatus, Refusal};
 
 #[test]
 fn no_fuel_flows_without_a_decision_and_a_load_is_used_once() {

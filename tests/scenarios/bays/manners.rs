@@ -2,8 +2,10 @@
 
 use std::time::Duration;
 
+use forecourt::protocol::{Request, Task};
+use forecourt::sim::Instrument;
+
 use super::*;
-use crate::protocol::{Request, Task};
 
 const MODBUS: [&str; 2] = [LINKS[1], LINKS[2]];
 

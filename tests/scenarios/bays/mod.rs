@@ -7,14 +7,14 @@ mod recovery;
 mod ring;
 mod workflow;
 
+use easy_ext::ext;
+use forecourt::domain::{Compartment, LoadPlan, Loading, PointNumber, Quantity};
+use forecourt::sim::{Action, Instrument, Stage};
+use forecourt::station::{Command, PointState, Preset, Reply};
+use forecourt::testing::LINKS;
 use serde_json::{Value, json};
 
 use super::{ONE, Rig, TWO, amount, site_with};
-use crate::domain::{Compartment, LoadPlan, Loading, PointNumber, Quantity};
-use crate::sim::{Action, Instrument, Stage};
-use crate::station::{Command, PointState, Preset, Reply};
-
-pub(crate) const LINKS: [&str; 3] = ["1010-slip", "1010-modbus-rtu", "1010-modbus-tcp"];
 
 /// One instrument: arm 1 is point 1 and sells diesel, and arm 2 is point 2 and sells unleaded.
 pub(crate) fn bay_site(link: &str, kind: &str) -> Value {
@@ -58,7 +58,8 @@ const THREE: &[(PointNumber, &str)] = &[(ONE, "500"), (TWO, "300"), (ONE, "200")
 const LONG: &[(PointNumber, &str)] = &[(ONE, "2000"), (TWO, "100")];
 const SHORT: &[(PointNumber, &str)] = &[(ONE, "100")];
 
-impl Rig {
+#[ext(BaysRig)]
+pub impl Rig {
     fn instrument<T>(&self, look: impl FnOnce(&mut Instrument) -> T) -> T {
         look(&mut self.pumps.state().bays[0].instrument)
     }
@@ -67,7 +68,7 @@ impl Rig {
         self.command(Command::AuthorizeLoad { point: ONE, plan })
     }
 
-    pub(crate) fn bring_tanker(&mut self) {
+    fn bring_tanker(&mut self) {
         self.lift(ONE, 1, "0");
     }
 
@@ -89,7 +90,7 @@ impl Rig {
 
     /// Until the tanker has gone and its record is stored.
     #[track_caller]
-    pub(crate) fn finish_load(&mut self) {
+    fn finish_load(&mut self) {
         self.await_stage(Stage::Idle);
         self.run_to_rest();
     }

@@ -1,14 +1,15 @@
 //! Fetching an instrument's records, whatever has happened to it, and what becomes of them.
 
+use easy_ext::ext;
+use forecourt::domain::{Format, GradeId, LoadId, Sale, SaleFlag, SaleKind, ShiftNumber, Volume};
+use forecourt::report::{BillOfLading, Export, Period};
+use forecourt::station::Refusal;
 use jiff::ToSpan;
 
 use super::*;
-use crate::domain::Format;
-use crate::domain::{GradeId, LoadId, Sale, SaleFlag, SaleKind, ShiftNumber, Volume};
-use crate::report::{BillOfLading, Export, Period};
-use crate::station::Refusal;
 
-impl Rig {
+#[ext(BaysRecordsRig)]
+pub impl Rig {
     /// Loads that are not this console's to store.
     fn make_history(&mut self, loads: usize) {
         let delivered = self.instrument(|instrument| instrument.delivered.len());

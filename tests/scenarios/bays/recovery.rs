@@ -2,9 +2,11 @@
 
 use std::time::Duration;
 
+use easy_ext::ext;
+use forecourt::sim::Leg;
+
 use super::*;
-use crate::scenarios::bytes;
-use crate::sim::Leg;
+use crate::bytes;
 
 const ACK: &str = "C0 81 06 87 C0";
 
@@ -12,7 +14,8 @@ fn holds(frame: &[u8], part: &[u8]) -> bool {
     frame.windows(part.len()).any(|bytes| bytes == part)
 }
 
-impl Rig {
+#[ext(BaysRecoveryRig)]
+pub impl Rig {
     /// Lets the console answer one question about that compartment, out of the simulator's order.
     fn ask_about(&mut self, stage: Stage, position: u8, compartment: u8) {
         self.instrument(|instrument| {

@@ -1,9 +1,12 @@
 //! Records that are not settled, and the ring that comes round to them.
 
-use super::*;
-use crate::sim::Leg;
+use easy_ext::ext;
+use forecourt::sim::Leg;
 
-impl Rig {
+use super::*;
+
+#[ext(BaysRingRig)]
+pub impl Rig {
     /// The instrument holds records 1 to `count`, of which only the first is not settled.
     fn fill_ring(&mut self, count: u32) {
         self.load_alone();

@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
+use forecourt::protocol::{Live, Request, Task, read_site};
+use forecourt::sim::Leg;
+use forecourt::station::PointState::{Authorized, Calling, Error, Fueling, Idle, Stopped};
+use forecourt::station::{Event, Refusal};
+
 use super::*;
-use crate::protocol::{Live, Request, Task, read_site};
-use crate::scenarios::bytes;
-use crate::sim::Leg;
-use crate::station::PointState::{Authorized, Calling, Error, Fueling, Idle, Stopped};
-use crate::station::{Event, Refusal};
+use crate::bytes;
 
 fn text(fields: &str) -> Vec<u8> {
     fields.replace('/', "\0").into()

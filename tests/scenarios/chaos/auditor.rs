@@ -1,13 +1,13 @@
 //! Sets the database against what the pumps delivered. It reads the tables with its own SQL, and
 //! uses nothing of the station's.
 
+use forecourt::domain::PointNumber;
 use rusqlite::types::Value;
 use rusqlite::{Connection, OpenFlags};
 
 use super::diary::Diary;
 use super::pump_audit::audit_pump;
-use crate::domain::PointNumber;
-use crate::scenarios::Rig;
+use crate::Rig;
 
 fn open(rig: &Rig) -> Connection {
     Connection::open_with_flags(

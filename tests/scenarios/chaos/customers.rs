@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use fastrand::Rng;
+use forecourt::domain::{Decimals, Hose, PointNumber, Volume};
+use forecourt::sim::Action;
 
 use super::diary::Diary;
-use crate::domain::{Decimals, Hose, PointNumber, Volume};
-use crate::scenarios::Rig;
-use crate::sim::Action;
+use crate::Rig;
 
 #[derive(Debug, Default)]
 struct Customer {

@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::Duration;
 
+use forecourt::domain::{Limit, Money, PointNumber, Price};
+use forecourt::line::{Direction, hex};
+use forecourt::protocol::{Decoder, Protocol};
+use forecourt::station::Event;
+
 use super::Counts;
 use super::auditor::{last_sale_id, points_of_doubts};
 use super::site::Kinds;
-use crate::domain::{Limit, Money, PointNumber, Price};
-use crate::line::{Direction, hex};
-use crate::protocol::{Decoder, Protocol};
-use crate::scenarios::{Rig, setting};
-use crate::station::Event;
+use crate::{Rig, setting};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Trouble {
@@ -53,7 +54,7 @@ pub struct Diary {
 
 impl Diary {
     pub fn new(rig: &Rig, kinds: Kinds, is_verbose: bool) -> Self {
-        let decoder = |config: &crate::domain::LoopConfig| {
+        let decoder = |config: &forecourt::domain::LoopConfig| {
             (Protocol::named(&config.protocol).unwrap().decoder)()
         };
         let diary = Self {

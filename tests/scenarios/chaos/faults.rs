@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use fastrand::Rng;
+use forecourt::domain::{Parity, PointNumber};
+use forecourt::protocol::Protocol;
+use forecourt::sim::Action;
 use jiff::SignedDuration;
 
 use super::diary::{Diary, Trouble};
-use crate::domain::{Parity, PointNumber};
-use crate::protocol::Protocol;
-use crate::scenarios::Rig;
-use crate::sim::Action;
+use crate::Rig;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Fault {

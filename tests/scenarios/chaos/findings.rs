@@ -1,10 +1,11 @@
 //! What seeds have found, each by itself.
 
-use crate::domain::{Hose, Level, SaleFlag, SaleKind, Terms};
-use crate::scenarios::kinds::KINDS;
-use crate::scenarios::{ONE, Rig};
-use crate::sim::{Action, Leg};
-use crate::station::PointState;
+use forecourt::domain::{Hose, Level, SaleFlag, SaleKind, Terms};
+use forecourt::sim::{Action, Leg};
+use forecourt::station::PointState;
+
+use crate::kinds::KINDS;
+use crate::{ONE, Rig};
 
 fn rig_of(kind: &str) -> Rig {
     Rig::ready(
@@ -48,7 +49,7 @@ fn a_pumalan_total_that_is_a_surprise_is_read_again() {
             bytes.swap(at, at + 1);
         }
     });
-    rig.must(crate::station::Command::ReadTotals(ONE));
+    rig.must(forecourt::station::Command::ReadTotals(ONE));
     rig.run_to_rest();
     assert_eq!(
         (rig.alerts(), rig.view(ONE).totals_pending),
@@ -137,7 +138,7 @@ fn a_two_wire_sale_that_is_read_is_kept_when_noise_releases_the_pump_before_its_
     });
     rig.lift(ONE, 1, "3");
     rig.run_until("the second sale", |rig| {
-        rig.display(ONE).volume == crate::scenarios::amount("3")
+        rig.display(ONE).volume == crate::amount("3")
     });
     rig.finish_delivery(ONE);
     assert_eq!(

@@ -18,14 +18,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use fastrand::Rng;
+use forecourt::sim::Start;
 
 use self::customers::Customers;
 use self::diary::Diary;
 use self::faults::Faults;
 use self::watchman::Watchman;
-use super::rig::{Defect, Rig};
-use super::setting;
-use crate::sim::Start;
+use super::{Defect, Rig, setting};
 
 const TURN: Duration = Duration::from_millis(400);
 const STORM: Duration = Duration::from_secs(21 * 60);

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::Duration;
 
+use forecourt::domain::{Limit, PointNumber};
+use forecourt::sim::Dispenser;
 use rusqlite::Connection;
 
 use super::auditor::rows;
 use super::change_audit::check_change;
 use super::diary::{Diary, Trouble};
-use crate::domain::{Limit, PointNumber};
-use crate::sim::Dispenser;
 
 /// In ten-thousandths, as the tables have them.
 const MIXERS_OIL: i64 = 600;
@@ -426,7 +426,7 @@ pub fn audit_pump(
     diary: &mut Diary,
 ) {
     let mut idle_since = Duration::ZERO;
-    let delivery = |(figures, time): (&crate::domain::Figures, &Range<Duration>)| Delivery {
+    let delivery = |(figures, time): (&forecourt::domain::Figures, &Range<Duration>)| Delivery {
         figures: [
             figures.hose.0.into(),
             figures.price.raw(),

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use fastrand::Rng;
+use forecourt::domain::PointNumber;
 use serde_json::{Value, json};
 
-use crate::domain::PointNumber;
-use crate::scenarios::LINKS;
-use crate::scenarios::kinds::KINDS;
+use crate::LINKS;
+use crate::kinds::KINDS;
 
 /// For each point, its protocol and the kind that the simulator plays.
 pub type Kinds = BTreeMap<PointNumber, (&'static str, &'static str)>;

@@ -1,17 +1,17 @@
 //! A cashier and a manager who do at random all that the screen offers.
 
 use fastrand::Rng;
-
-use super::diary::Diary;
-use crate::domain::{
+use forecourt::domain::{
     Compartment, Decimals, GradeId, Level, Limit, LoadPlan, Loading, Mode, Money, Named, Price,
     PriceChange, Tender, Volume,
 };
-use crate::scenarios::Rig;
-use crate::station::{
+use forecourt::station::{
     AuthorizeRequest, ChangeDecision, Close, Command, ModeChange, PointState, PointView, Preset,
     Snapshot,
 };
+
+use super::diary::Diary;
+use crate::Rig;
 
 fn request(point: &PointView, random: &mut Rng) -> AuthorizeRequest {
     let limit = match random.u8(0..6) {
@@ -172,6 +172,10 @@ fn at_arm(
             payment: Tender::Account.into(),
         },
         300 if is_storm => Command::Stop(point),
+        // A power cut can send the tanker away, and its load then waits for the next one.
+        301..305 if !is_storm && arm.plan.is_some() && !arm.status.in_load => {
+            Command::Cancel(point)
+        }
         _ => return None,
     })
 }

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use forecourt::domain::{PointNumber, Volume};
+use forecourt::station::{PointState, Snapshot};
+
 use super::diary::{Diary, Trouble};
-use crate::domain::{PointNumber, Volume};
-use crate::scenarios::Rig;
-use crate::station::{PointState, Snapshot};
+use crate::Rig;
 
 /// On a clear wire. It covers a restart, after which pumps are met one by one.
 const TIME_TO_STOP: Duration = Duration::from_secs(8);

@@ -3,13 +3,15 @@
 use std::io::Read;
 use std::time::Duration;
 
+use forecourt::domain::{Role, site_file};
+use forecourt::line::{Counters, Monitor, Monitors, Symptom, parse_trace_line};
+use forecourt::protocol::Transcript;
+use forecourt::report::Bundle;
+use forecourt::sim::{Action, Leg};
+
 use super::*;
-use crate::domain::{Role, site_file};
-use crate::line::{Counters, Monitor, Monitors, Symptom, parse_trace_line};
-use crate::protocol::Transcript;
-use crate::report::Bundle;
-use crate::scenarios::{LINKS, bay_site};
-use crate::sim::{Action, Leg};
+use crate::counter::CounterRig;
+use crate::{LINKS, bay_site};
 
 fn monitored(site: &Value) -> (Rig, Monitor) {
     let mut rig = Rig::switched_off(site);

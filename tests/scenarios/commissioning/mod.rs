@@ -6,21 +6,23 @@ mod running;
 mod scan;
 mod settings;
 
+use easy_ext::ext;
+use forecourt::domain::{Decimals, GradeId, Hose, PointNumber, Site, Terms};
+use forecourt::protocol::{Protocol, read_site};
+use forecourt::station::{Command, PointState, Refusal, Reply};
 use serde_json::{Value, json};
 
 use super::kinds::{KINDS, every_protocol, loop_of};
 use super::{ONE, Rig, TWO, amount};
-use crate::domain::{Decimals, GradeId, Hose, PointNumber, Site, Terms};
-use crate::protocol::{Protocol, read_site};
-use crate::station::{Command, PointState, Refusal, Reply};
 
 fn site_of(json: &Value) -> Site {
     read_site(json.to_string().as_bytes()).unwrap()
 }
 
-impl Rig {
+#[ext(CommissioningRig)]
+pub impl Rig {
     /// The simulated pumps stay what they are.
-    pub(crate) fn edit_site(&mut self, edit: impl FnOnce(&mut Site)) -> Reply {
+    fn edit_site(&mut self, edit: impl FnOnce(&mut Site)) -> Reply {
         let mut site = self.site.clone();
         edit(&mut site);
         self.command(Command::ChangeSite(Box::new(site)))

@@ -1,8 +1,9 @@
 //! A test delivery finds crossed hoses and misplaced decimal points, and says how to mend them.
 
+use forecourt::domain::{PointConfig, Tender};
+use forecourt::protocol::{Difference, Shown};
+
 use super::*;
-use crate::domain::{PointConfig, Tender};
-use crate::protocol::{Difference, Shown};
 
 /// The installer types what the pump really shows; `lifted` is the hose, which truly has that grade.
 fn test(rig: &mut Rig, lifted: u8, price_tens: i8) -> Option<Difference> {

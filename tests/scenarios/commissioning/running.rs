@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
+use forecourt::runtime::{Output, RunningStation, Setup};
+use forecourt::sim::Action;
+use forecourt::station::{Actor, Snapshot};
+
 use super::*;
-use crate::runtime::{Output, RunningStation, Setup};
-use crate::sim::Action;
-use crate::station::{Actor, Snapshot};
 
 fn command(running: &RunningStation, command: Command) -> Reply {
     running

@@ -1,11 +1,12 @@
 //! What a scan finds, and that it leaves the pumps as they were.
 
+use forecourt::domain::PointFormat;
+use forecourt::line::Wire;
+use forecourt::protocol::Found;
+use forecourt::sim::Leg;
+
 use super::*;
-use crate::domain::PointFormat;
-use crate::line::Wire;
-use crate::protocol::Found;
-use crate::scenarios::{LINKS, bay_site};
-use crate::sim::Leg;
+use crate::{LINKS, bay_site};
 
 fn scan(rig: &Rig, assumed: &PointFormat) -> Vec<Found> {
     let config = &rig.site.loops[0];

@@ -1,10 +1,12 @@
 //! Changing the settings of a site that sells.
 
+use forecourt::domain::{Grade, Level, Mode, Role, site_file};
+use forecourt::report::Export;
+use forecourt::sim::Action;
+use forecourt::station::Actor;
+
 use super::*;
-use crate::domain::{Grade, Level, Mode, Role, site_file};
-use crate::report::Export;
-use crate::sim::Action;
-use crate::station::Actor;
+use crate::counter::CounterRig;
 
 const THREE: PointNumber = PointNumber(3);
 
@@ -170,11 +172,11 @@ fn a_silent_pumps_open_sale_outlasts_a_change_of_its_loop_and_bars_its_removal()
         rig.edit_site(|site| drop(site.loops[0].points.remove(0))),
         Err(Refusal::SaleStillOpen(ONE))
     );
-    rig.edit_site(|site| site.loops[0].echo = crate::domain::EchoSetting::On)
+    rig.edit_site(|site| site.loops[0].echo = forecourt::domain::EchoSetting::On)
         .unwrap();
     rig.act(ONE, Action::Cable { plugged: true });
     rig.run_to_rest();
-    assert_eq!(rig.sales()[0].kind, crate::domain::SaleKind::PostPay);
+    assert_eq!(rig.sales()[0].kind, forecourt::domain::SaleKind::PostPay);
     rig.assert_books_agree();
 }
 
@@ -240,10 +242,13 @@ fn a_stop_that_is_not_confirmed_reaches_the_loops_new_master() {
     rig.act(ONE, Action::Cable { plugged: false });
     rig.run_to_rest();
     rig.must(Command::Stop(ONE));
-    rig.edit_site(|site| site.loops[0].echo = crate::domain::EchoSetting::On)
+    rig.edit_site(|site| site.loops[0].echo = forecourt::domain::EchoSetting::On)
         .unwrap();
     rig.take_sent();
-    assert_eq!(rig.view(ONE).pending, Some(crate::station::Pending::Stop));
+    assert_eq!(
+        rig.view(ONE).pending,
+        Some(forecourt::station::Pending::Stop)
+    );
     rig.run_to_rest();
     rig.assert_sent(&[0x31]);
 }
@@ -251,7 +256,7 @@ fn a_stop_that_is_not_confirmed_reaches_the_loops_new_master() {
 #[test]
 fn a_new_pump_does_not_get_the_mode_of_a_removed_one_with_its_number() {
     let mut rig = Rig::usual();
-    let modes = crate::station::ModeChange {
+    let modes = forecourt::station::ModeChange {
         day: Some(Mode::OnLift),
         ..Default::default()
     };

@@ -6,15 +6,17 @@ mod people;
 mod prepay;
 mod receipts;
 
+use easy_ext::ext;
+use forecourt::domain::{Money, Pin, PointNumber, Role, ShiftNumber, Tender, Terms};
+use forecourt::report::Export;
+use forecourt::station::{Actor, Command, Event, PointState, Refusal, Reply, RuleChange};
 use serde_json::Value;
 
 use super::{ONE, Rig, TWO, amount};
-use crate::domain::{Money, Pin, PointNumber, Role, ShiftNumber, Tender, Terms};
-use crate::report::Export;
-use crate::station::{Actor, Command, Event, PointState, Refusal, Reply, RuleChange};
 
-impl Rig {
-    pub(crate) fn add_person(&mut self, name: &str, role: Role, pin: &str) {
+#[ext(CounterRig)]
+pub impl Rig {
+    fn add_person(&mut self, name: &str, role: Role, pin: &str) {
         self.must(Command::SetPerson {
             name: name.into(),
             role,
@@ -22,7 +24,7 @@ impl Rig {
         });
     }
 
-    pub(crate) fn sign_in(&mut self, name: &str, pin: &str) -> Reply {
+    fn sign_in(&mut self, name: &str, pin: &str) -> Reply {
         self.command_by(
             Actor::Window,
             Command::SignIn {
@@ -32,7 +34,7 @@ impl Rig {
         )
     }
 
-    pub(crate) fn prepay(&mut self, point: PointNumber, money: &str) -> Reply {
+    fn prepay(&mut self, point: PointNumber, money: &str) -> Reply {
         self.command(Command::Prepay {
             point,
             money: amount(money),
@@ -48,7 +50,7 @@ impl Rig {
         self.must(Command::SetRules(rules));
     }
 
-    pub(crate) fn change_owed(&mut self, point: PointNumber) -> Vec<Money> {
+    fn change_owed(&mut self, point: PointNumber) -> Vec<Money> {
         self.view(point)
             .change_owed()
             .map(|prepay| prepay.left())
@@ -56,7 +58,7 @@ impl Rig {
     }
 
     /// Each as "operator action detail".
-    pub(crate) fn audit(&self) -> Vec<String> {
+    fn audit(&self) -> Vec<String> {
         let words = |value: &Value| {
             ["operator", "action", "detail"]
                 .map(|key| value[key].as_str().unwrap())

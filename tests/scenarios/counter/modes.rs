@@ -1,13 +1,16 @@
 //! Modes by day and night, and the largest sale.
 
-use super::*;
-use crate::domain::{Level, Limit, Mode, Night};
-use crate::scenarios::kinds::with_each_kind;
-use crate::scenarios::{money_limit, volume_limit};
-use crate::station::{AuthorizeRequest, ModeChange};
+use easy_ext::ext;
+use forecourt::domain::{Level, Limit, Mode, Night};
+use forecourt::station::{AuthorizeRequest, ModeChange};
 
-impl Rig {
-    pub(super) fn set_modes(&mut self, day: Mode, night: Mode) {
+use super::*;
+use crate::kinds::with_each_kind;
+use crate::{money_limit, volume_limit};
+
+#[ext(CounteresRig)]
+pub impl Rig {
+    fn set_modes(&mut self, day: Mode, night: Mode) {
         let modes = ModeChange {
             day: Some(day),
             night: Some(night),

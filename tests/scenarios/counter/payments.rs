@@ -1,11 +1,12 @@
 //! Paying afterwards, correcting that, sales by hand, and finding a sale again.
 
+use forecourt::domain::{GradeId, Payment, SaleId, SaleKind};
+use forecourt::sim::Action;
+use forecourt::station::EnteredSale;
+use forecourt::store::SaleFilter;
+
 use super::*;
-use crate::domain::{GradeId, Payment, SaleId, SaleKind};
-use crate::scenarios::kinds::with_each_kind;
-use crate::sim::Action;
-use crate::station::EnteredSale;
-use crate::store::SaleFilter;
+use crate::kinds::with_each_kind;
 
 const FIRST: SaleId = SaleId(1);
 

@@ -1,8 +1,9 @@
 //! Roles and PINs, as the station enforces them on whatever the window sends.
 
+use forecourt::domain::SaleId;
+use forecourt::station::AuthorizeRequest;
+
 use super::*;
-use crate::domain::SaleId;
-use crate::station::AuthorizeRequest;
 
 const AUTHORIZE: Command = Command::Authorize {
     point: ONE,

@@ -1,11 +1,14 @@
 //! Prepays, on every kind of pump.
 
+use easy_ext::ext;
+use forecourt::domain::{GradeId, Limit, Mode, SaleId, SaleKind};
+use forecourt::protocol::{Evidence, Reading, Report};
+use forecourt::sim::Action;
+use forecourt::station::EnteredSale;
+
 use super::*;
-use crate::domain::{GradeId, Limit, Mode, SaleId, SaleKind};
-use crate::protocol::{Evidence, Reading, Report};
-use crate::scenarios::kinds::{KINDS, Kind, with_each_kind};
-use crate::sim::Action;
-use crate::station::EnteredSale;
+use crate::counter::modes::CounteresRig;
+use crate::kinds::{KINDS, Kind, with_each_kind};
 
 const REFUND: Command = Command::Refund {
     point: ONE,
@@ -17,7 +20,8 @@ const MOVE: Command = Command::MovePrepay {
     to: TWO,
 };
 
-impl Rig {
+#[ext(CounterPrepayRig)]
+pub impl Rig {
     fn fuel(&mut self, point: PointNumber, kind: &Kind, demand: &str) {
         self.lift(point, kind.diesel_hose(), demand);
         self.await_fuel(point);

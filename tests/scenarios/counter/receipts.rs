@@ -1,12 +1,12 @@
 //! What a receipt says, and that users' text stays text on it.
 
 use escpos::driver::FileDriver;
+use forecourt::domain::{Payment, SaleId};
+use forecourt::report::{Receipt, ReceiptLine};
 use serde_json::json;
 
 use super::*;
-use crate::domain::{Payment, SaleId};
-use crate::report::{Receipt, ReceiptLine};
-use crate::scenarios::kinds::KINDS;
+use crate::kinds::KINDS;
 
 fn site(name: &str) -> Value {
     let mut site = KINDS[0].site();

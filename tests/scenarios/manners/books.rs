@@ -1,8 +1,10 @@
 //! What the books say of a sale that grows, and of change that nothing proves.
 
+use forecourt::domain::{Role, SaleId, Tender};
+use forecourt::station::{Actor, ChangeDecision, Close};
+
 use super::*;
-use crate::domain::{Role, SaleId, Tender};
-use crate::station::{Actor, ChangeDecision, Close};
+use crate::counter::CounterRig;
 
 /// The pump's display and meter grow by 0.08 L long after the sale has ended.
 fn rig_with_late_run_on() -> Rig {

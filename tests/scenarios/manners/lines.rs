@@ -1,6 +1,7 @@
 //! Slow pumps and lines that hold bytes back, in every protocol.
 
 use super::*;
+use crate::counter::CounterRig;
 
 const MAKES: [(&str, &str); 3] = [
     ("two-wire", "modern"),
@@ -61,7 +62,7 @@ fn reply_ms_and_gap_ms_are_the_least_waits() {
 fn a_stop_that_was_given_in_a_silence_reaches_every_pump_soon_after_the_line_returns() {
     for (protocol, kind) in [MAKES[0], MAKES[1]] {
         for stop in [Command::StopAll, Command::Stop(PointNumber(8))] {
-            let mut rig = Rig::ready(&crate::scenarios::kinds::loop_of(
+            let mut rig = Rig::ready(&crate::kinds::loop_of(
                 protocol,
                 &[1],
                 &vec![(kind, json!({})); 8],

@@ -8,14 +8,16 @@ mod two_wire;
 
 use std::time::Duration;
 
+use easy_ext::ext;
+use forecourt::domain::{Decimals, Money, PointNumber, SaleFlag, SaleKind, Terms};
+use forecourt::report::{Export, Period};
+use forecourt::sim::{Action, Traits};
+use forecourt::station::{Command, Event, PointState};
 use serde_json::{Value, json};
 
 use super::kinds::loop_of;
 use super::{ONE, Rig, TWO, amount, rows};
-use crate::domain::{Decimals, Money, PointNumber, SaleFlag, SaleKind, Terms};
-use crate::report::{Export, Period};
-use crate::sim::{Action, Traits};
-use crate::station::{Command, Event, PointState};
+use crate::counter::CounterRig;
 
 const fn ms(millis: u64) -> Duration {
     Duration::from_millis(millis)
@@ -46,7 +48,8 @@ fn rig_with(site: &Value, set: impl Fn(&mut Traits)) -> Rig {
     rig
 }
 
-impl Rig {
+#[ext(MannersRig)]
+pub impl Rig {
     /// Each sale as its volume and its money.
     fn sold(&self) -> Vec<String> {
         rows(

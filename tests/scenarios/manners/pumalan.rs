@@ -1,7 +1,9 @@
 //! PumaLAN heads that count whole litres, keep their own prices or give up a call.
 
+use forecourt::domain::{Hose, Level};
+
 use super::*;
-use crate::domain::{Hose, Level};
+use crate::counter::CounterRig;
 
 #[test]
 fn totals_are_whole_litres() {

@@ -1,8 +1,11 @@
 //! Tokheim pumps with late statuses, moving displays and missing abilities.
 
+use easy_ext::ext;
+use forecourt::domain::{Hose, Level, Volume};
+use forecourt::sim::{CreditTotals, Leg};
+
 use super::*;
-use crate::domain::{Hose, Level, Volume};
-use crate::sim::{CreditTotals, Leg};
+use crate::counter::CounterRig;
 
 fn site(kind: &str, hoses: usize) -> Value {
     site_of("tokheim", kind, hoses, json!({}))
@@ -157,7 +160,8 @@ fn totals_have_their_own_decimals_whether_or_not_they_are_stated() {
     }
 }
 
-impl Rig {
+#[ext(MannersTokheimRig)]
+pub impl Rig {
     fn meter(&self) -> Volume {
         self.dispenser(ONE, |dispenser| dispenser.meter(Hose(1)).0)
     }

@@ -1,10 +1,12 @@
 //! Two-Wire pumps that answer less, later or otherwise than the manual's newest.
 
+use forecourt::domain::{Figures, Level};
+use forecourt::protocol::Request;
+use forecourt::station::PriceStatus;
+
 use super::*;
-use crate::domain::{Figures, Level};
-use crate::protocol::Request;
-use crate::scenarios::{bytes, volume_limit};
-use crate::station::PriceStatus;
+use crate::counter::CounterRig;
+use crate::{bytes, volume_limit};
 
 fn site(kind: &str, hoses: usize) -> Value {
     site_of("two-wire", kind, hoses, json!({}))
@@ -215,7 +217,10 @@ fn a_call_that_noise_turns_into_the_end_of_a_sale_does_not_repeat_the_last_sale(
     rig.await_state(ONE, PointState::Calling);
     let mut is_due = true;
     rig.pumps.state().faults.tamper(move |leg, bytes| {
-        if leg == crate::sim::Leg::FromPump && bytes[..] == [0x71] && std::mem::take(&mut is_due) {
+        if leg == forecourt::sim::Leg::FromPump
+            && bytes[..] == [0x71]
+            && std::mem::take(&mut is_due)
+        {
             bytes[0] = 0xB1;
         }
     });

@@ -1,10 +1,14 @@
 //! Closing by hand and on time, the day, and the cash.
 
-use super::*;
-use crate::domain::{CashCount, Routine, read_time};
-use crate::station::RoutineChange;
+use easy_ext::ext;
+use forecourt::domain::{CashCount, Routine, read_time};
+use forecourt::station::RoutineChange;
 
-impl Rig {
+use super::*;
+use crate::counter::CounterRig;
+
+#[ext(OfficeClosingRig)]
+pub impl Rig {
     fn close_at_times(&mut self, shifts: &str, day: Option<&str>) {
         self.must(Command::SetRoutine(RoutineChange {
             shift_ends: Some(Routine::read_times(shifts).unwrap()),

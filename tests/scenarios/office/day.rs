@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use forecourt::domain::{Compartment, Figures, LoadPlan, Loading, Money, Named, PointNumber};
+use forecourt::station::{PointState, Preset};
+
 use super::*;
-use crate::domain::{Compartment, Figures, LoadPlan, Loading, Money, Named, PointNumber};
-use crate::scenarios::kinds::every_protocol;
-use crate::station::{PointState, Preset};
+use crate::kinds::every_protocol;
 
 const WRAPPING: PointNumber = ONE;
 const OFF_LINE: PointNumber = TWO;

@@ -9,18 +9,20 @@ mod stock;
 mod upgrade;
 
 use calamine::{Data, Reader, Xlsx};
+use easy_ext::ext;
+use forecourt::domain::{
+    Format, GradeId, Hose, Level, SaleId, ShiftNumber, Tank, TankNumber, Tender, Terms, Volume,
+};
+use forecourt::report::{Export, Period};
+use forecourt::sim::Action;
+use forecourt::station::{Close, Command, Event, Reply};
 use serde_json::{Value, json};
 
 use super::kinds::KINDS;
 use super::{ONE, Rig, TWO, amount, rows};
-use crate::domain::{
-    Format, GradeId, Hose, Level, SaleId, ShiftNumber, Tank, TankNumber, Tender, Terms, Volume,
-};
-use crate::report::{Export, Period};
-use crate::sim::Action;
-use crate::station::{Close, Command, Event, Reply};
 
-impl Rig {
+#[ext(OfficeRig)]
+pub impl Rig {
     fn try_tank(&mut self, number: u16, shares: &[(u16, &str)], stock: &str) -> Reply {
         let tank = Tank {
             number: TankNumber(number),

@@ -1,10 +1,10 @@
 //! Price lists as people save them.
 
+use forecourt::domain::price_list;
 use proptest::prelude::*;
 use rust_xlsxwriter::{ExcelDateTime, Workbook};
 
 use super::*;
-use crate::domain::price_list;
 
 /// Each change as "grade level price" and any time; or the error.
 fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<String>, String> {
@@ -12,9 +12,9 @@ fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<String>, String> {
     let more = [(3, "Súper 98"), (4, "Дизель"), (5, "2")]
         .map(|(id, name)| json!({"id": id, "name": name, "price": "1.5"}));
     site["grades"].as_array_mut().unwrap().extend(more);
-    let site = crate::protocol::read_site(site.to_string().as_bytes()).unwrap();
+    let site = forecourt::protocol::read_site(site.to_string().as_bytes()).unwrap();
     let list = price_list::read(bytes.as_ref(), &site, "2026-03-01T08:00Z".parse().unwrap())?;
-    let words = |change: &crate::domain::PriceChange| {
+    let words = |change: &forecourt::domain::PriceChange| {
         let at = change.at.map(|time| format!(" {time}")).unwrap_or_default();
         format!(
             "{} {} {:?}{at}",
@@ -198,7 +198,7 @@ fn a_site_file_that_notepad_saved_as_ansi_opens() {
     ] {
         let text = KINDS[0].site().to_string().replace("Harbour Road", name);
         assert_eq!(
-            crate::protocol::read_site(&code_page.encode(&text).0)
+            forecourt::protocol::read_site(&code_page.encode(&text).0)
                 .unwrap()
                 .facts
                 .name,
@@ -208,7 +208,7 @@ fn a_site_file_that_notepad_saved_as_ansi_opens() {
 }
 
 proptest! {
-    #![proptest_config(crate::scenarios::seeded())]
+    #![proptest_config(crate::seeded())]
 
     #[test]
     fn any_text_gives_prices_or_a_reason(text in "(grade|price|time|level|sep=|Diesel|1|0|[,;.\t\n\"€ /:T-]){0,24}") {

@@ -1,10 +1,14 @@
 //! Prices at a set time, and their history.
 
-use super::*;
-use crate::domain::{Price, PriceChange, ScheduleId};
-use crate::station::Refusal;
+use easy_ext::ext;
+use forecourt::domain::{Price, PriceChange, ScheduleId};
+use forecourt::station::Refusal;
 
-impl Rig {
+use super::*;
+use crate::counter::CounterRig;
+
+#[ext(OfficePricesRig)]
+pub impl Rig {
     fn schedule(&mut self, price: &str, at: &str) -> Reply {
         let change = PriceChange {
             grade: GradeId(1),

@@ -1,7 +1,9 @@
 //! Shifts, and what is exported of them.
 
+use forecourt::report::{Progress, ReportError, export_close};
+
 use super::*;
-use crate::report::{Progress, ReportError, export_close};
+use crate::counter::CounterRig;
 
 fn export(rig: &Rig, export: Export, format: Format) -> String {
     String::from_utf8(rig.export_as(export, format)).unwrap()

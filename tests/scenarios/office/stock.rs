@@ -1,12 +1,15 @@
 //! Wet stock, and the series of the charts.
 
-use super::*;
-use crate::domain::{TankEntry, TankEntryKind};
-use crate::report::trends;
-use crate::scenarios::kinds::with_each_kind;
-use crate::station::EnteredSale;
+use easy_ext::ext;
+use forecourt::domain::{TankEntry, TankEntryKind};
+use forecourt::report::trends;
+use forecourt::station::EnteredSale;
 
-impl Rig {
+use super::*;
+use crate::kinds::with_each_kind;
+
+#[ext(OfficeStockRig)]
+pub impl Rig {
     fn enter(&mut self, kind: TankEntryKind, volume: &str) -> Reply {
         self.command(Command::AddTankEntry(TankEntry {
             tank: TankNumber(1),

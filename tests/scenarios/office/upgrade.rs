@@ -1,8 +1,10 @@
 //! Data that an earlier release wrote gives the same exports as it did then.
 
+use forecourt::domain::{Decimals, Money, PointNumber};
+use forecourt::store::Store;
+
 use super::*;
-use crate::domain::{Decimals, Money, PointNumber};
-use crate::store::Store;
+use crate::counter::CounterRig;
 
 const SCHEMA: [&str; 5] = [
     include_str!("../../../migrations/0001_sales.sql"),

@@ -152,7 +152,7 @@ mod tests {
     use proptest::test_runner::Config;
 
     use super::*;
-    use crate::scenarios::{bytes, seeded};
+    use crate::testing::{bytes, seeded};
 
     #[test]
     fn requests_and_answers_are_told_by_their_registers_names() {

@@ -12,10 +12,9 @@ mod write;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+pub(super) use decode::ModbusDecoder;
 use jiff::civil::DateTime;
 use rmodbus::ModbusProto;
-
-pub(super) use decode::ModbusDecoder;
 
 use self::link::{Link, Table};
 use self::registers::{Registers, WordOrder, text_registers};

@@ -1,10 +1,9 @@
 //! Writing any holding register or coil by hand.
 
-use super::Modbus;
 use super::link::Table;
 use super::map::{Field, Form, fields_of};
 use super::registers::text_registers;
-use super::{CONTROL, OPERATION, SETTLE};
+use super::{CONTROL, Modbus, OPERATION, SETTLE};
 use crate::protocol::fields::{NamedFields, named};
 use crate::protocol::model1010::dialect::{Answered, Effect, Failure, Port};
 

@@ -94,7 +94,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::scenarios::{bytes, seeded};
+    use crate::testing::{bytes, seeded};
 
     #[test]
     fn an_exchange_is_explained_without_being_told_who_speaks() {

@@ -188,7 +188,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::scenarios::{bytes, seeded};
+    use crate::testing::{bytes, seeded};
 
     fn parsed(frame: &[u8]) -> Result<(u8, Frame), FrameError> {
         parse(bracketed(frame).next().unwrap_or_default())

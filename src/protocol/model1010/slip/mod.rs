@@ -8,9 +8,8 @@ mod replies;
 mod service;
 mod table;
 
-use jiff::civil::DateTime;
-
 pub(super) use decode::SlipDecoder;
+use jiff::civil::DateTime;
 
 use self::replies::Reply;
 use super::alarms::{Alarm, Source, flags_of};

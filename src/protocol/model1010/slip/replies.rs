@@ -276,7 +276,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::scenarios::{amount, seeded};
+    use crate::testing::{amount, seeded};
 
     fn message(text: &str) -> Message {
         Message::of_text(text.replace(' ', "\0").as_bytes())

@@ -3,7 +3,7 @@
 use super::{Product, number_of};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct HeadStatus {
+pub struct HeadStatus {
     pub protocol_type: u8,
     pub manual: bool,
     pub nozzle_out: bool,
@@ -17,7 +17,7 @@ pub(crate) struct HeadStatus {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Delivery {
+pub struct Delivery {
     pub manual: bool,
     pub volume: u64,
     pub money: u64,
@@ -31,7 +31,7 @@ pub(crate) struct Delivery {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Identity {
+pub struct Identity {
     /// 0 one product, 1 several, 2 blender, 3 mixer.
     pub head_type: u8,
     /// Each with its error code.
@@ -39,7 +39,7 @@ pub(crate) struct Identity {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Answer {
+pub enum Answer {
     Nothing,
     /// A standard head's call.
     Call,

@@ -20,7 +20,7 @@ const GROUP_OF_HEADS: u8 = b'0';
 
 /// From 1 to 9 and round again. Zero resets the other side's count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Number(pub u8);
+pub struct Number(pub u8);
 
 impl Number {
     pub const RESET: Self = Self(0);
@@ -32,7 +32,7 @@ impl Number {
 
 /// A product code, from 0 for none to 8 for a mixer's correction factor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Product(u8);
+pub struct Product(u8);
 
 impl Product {
     pub const NONE: Self = Self(0);
@@ -57,7 +57,7 @@ impl Product {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum FrameError {
+pub enum FrameError {
     #[error("it does not have a frame's start, number and end")]
     Shape,
     #[error("its check is {actual:02X} but its content gives {expected:02X}")]

@@ -3,7 +3,7 @@
 use super::Product;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum PriceKind {
+pub enum PriceKind {
     /// Lost at a power cut, when the head goes back to its manual credit price.
     Automatic = b'X' as isize,
     ManualCredit = b'M' as isize,
@@ -11,7 +11,7 @@ pub(crate) enum PriceKind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Lamp {
+pub enum Lamp {
     RedOn = b'L' as isize,
     RedOff = b'D' as isize,
     GreenOn = b'A' as isize,
@@ -19,7 +19,7 @@ pub(crate) enum Lamp {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Credit {
+pub struct Credit {
     /// The top three of the display's six money digits. If set, it overrules `volume`.
     pub amount: u64,
     /// In tenths. With both at zero, the credit is a refusal.
@@ -32,7 +32,7 @@ pub(crate) struct Credit {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Request {
+pub enum Request {
     Poll,
     Status,
     Identify,

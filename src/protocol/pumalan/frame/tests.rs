@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::super::decode::PumaDecoder;
 use super::*;
 use crate::protocol::Decoder;
-use crate::scenarios::{bytes, captured_frames, seeded};
+use crate::testing::{bytes, captured_frames, seeded};
 
 /// 14.39 at 1.389 for 20.00, of diesel, from head 5 as answer 3.
 const SALE: &str = "02 33 46 34 39 33 34 31 30 30 30 30 32 30 30 39 38 33 31 23 03 5D";

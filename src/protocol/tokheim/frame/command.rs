@@ -4,19 +4,19 @@ use super::{Display, double, to_bcd};
 use crate::protocol::capabilities::FieldWidth;
 
 /// Before doubling.
-pub(crate) const HALT_ALL: [u8; 2] = [0xED, 0xA3];
-pub(crate) const NOT_BLENDED: u8 = 0xB0;
+pub const HALT_ALL: [u8; 2] = [0xED, 0xA3];
+pub const NOT_BLENDED: u8 = 0xB0;
 
 /// The address group at which a point's auxiliary board listens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum AuxBoard {
+pub enum AuxBoard {
     StandAlone = 0xC0,
     Mmd = 0xD0,
 }
 
 /// The type byte of a multi-hose totals request.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct TotalsKind {
+pub struct TotalsKind {
     pub shift: bool,
     pub credit: bool,
     /// From 1. Variable blenders only, like `blend_meters`.
@@ -43,7 +43,7 @@ impl TotalsKind {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Extended {
+pub enum Extended {
     /// The hose counts from 1; only four can be named.
     Choose {
         credit: bool,
@@ -69,7 +69,7 @@ pub(crate) enum Extended {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Command {
+pub enum Command {
     Identify,
     IdentifyMore,
     DisplayData,

@@ -14,7 +14,7 @@ pub(super) use reply::{
 pub(super) use status::Status;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum FrameError {
+pub enum FrameError {
     #[error(
         "byte {position} is {actual:02X}, but the complement of the one before it is {expected:02X}"
     )]

@@ -6,11 +6,11 @@ use crate::domain::Hose;
 use crate::protocol::capabilities::FieldWidth;
 
 /// The auxiliary board's answer to prices, and to the acknowledgement of a hose.
-pub(crate) const ACKNOWLEDGED: u8 = 0xB0;
-pub(crate) const SINGLE_TOTALS_LENGTH: usize = 17;
+pub const ACKNOWLEDGED: u8 = 0xB0;
+pub const SINGLE_TOTALS_LENGTH: usize = 17;
 
 /// From the bytes as received: an old mechanical unit's answer is not valid doubletalk.
-pub(crate) fn parse_id(bytes: &[u8]) -> Option<u8> {
+pub fn parse_id(bytes: &[u8]) -> Option<u8> {
     match undouble(bytes).as_deref() {
         Ok(&[id]) => Some(id),
         _ => (bytes == [0x96, 0x65]).then_some(MECHANICAL_ID),
@@ -18,7 +18,7 @@ pub(crate) fn parse_id(bytes: &[u8]) -> Option<u8> {
 }
 
 /// The UK blender's hoses are numbered as its prices are sent: high, blended, low.
-pub(crate) fn uk_hose(product: u8) -> Option<Hose> {
+pub fn uk_hose(product: u8) -> Option<Hose> {
     let position = [0x20, 0x40, 0x80]
         .iter()
         .position(|code| *code == product)?;
@@ -26,7 +26,7 @@ pub(crate) fn uk_hose(product: u8) -> Option<Hose> {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Display {
+pub struct Display {
     pub price: u64,
     pub money: u64,
     pub volume: u64,
@@ -51,7 +51,7 @@ impl Display {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct DisplayData {
+pub struct DisplayData {
     /// Absent while the digits are blank or in their segment check.
     pub display: Option<Display>,
     pub status: Status,
@@ -74,7 +74,7 @@ impl DisplayData {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct HoseTotals {
+pub struct HoseTotals {
     pub volume: u64,
     pub money: u64,
     /// In digits.
@@ -102,14 +102,14 @@ impl HoseTotals {
     }
 }
 
-pub(crate) fn parse_single_totals(data: &[u8]) -> Option<HoseTotals> {
+pub fn parse_single_totals(data: &[u8]) -> Option<HoseTotals> {
     Status::of_byte(*data.last().filter(|_| data.len() == SINGLE_TOTALS_LENGTH)?)?;
     HoseTotals::parse(data.get(..8)?)
 }
 
 /// A block for each of `hoses`, then the status. The blocks of hoses that do not exist may hold
 /// anything, and are `None` if that is not digits.
-pub(crate) fn parse_hose_totals(data: &[u8], hoses: u8) -> Option<Vec<Option<HoseTotals>>> {
+pub fn parse_hose_totals(data: &[u8], hoses: u8) -> Option<Vec<Option<HoseTotals>>> {
     let (blocks, statuses) = data.split_at_checked(10 * usize::from(hoses))?;
     Status::of_byte(*statuses.first().filter(|_| statuses.len() <= 2)?)?;
     Some(blocks.chunks(10).map(HoseTotals::parse).collect())

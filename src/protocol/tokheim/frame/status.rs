@@ -11,7 +11,7 @@ const BIT_0: u8 = 0x01;
 const MASK: u8 = 0xF9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Status {
+pub enum Status {
     /// It has lost its display data, and does nothing until it is given some.
     Uninitialised,
     /// Also with the handle still up after a preset.

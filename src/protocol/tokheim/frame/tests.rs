@@ -8,7 +8,7 @@ use super::super::service::command_for;
 use super::*;
 use crate::protocol::Decoder;
 use crate::protocol::capabilities::FieldWidth::Standard;
-use crate::scenarios::{bytes, seeded};
+use crate::testing::{bytes, seeded};
 
 const LIMITS: Display = Display {
     price: 1019,

@@ -8,7 +8,7 @@ use crate::domain::{Hose, Level};
 use crate::protocol::capabilities::FieldWidth;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Block {
+pub enum Block {
     Price {
         level: Level,
         hose: Hose,
@@ -25,7 +25,7 @@ pub(crate) enum Block {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Preset {
+pub struct Preset {
     pub kind: PresetKind,
     pub level: Option<Level>,
     pub grades: Grades,
@@ -35,13 +35,13 @@ pub(crate) struct Preset {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum PresetKind {
+pub enum PresetKind {
     Volume,
     Money,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Grades {
+pub enum Grades {
     Any,
     /// The standard form, for volume presets only.
     One(Hose),

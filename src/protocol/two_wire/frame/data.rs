@@ -8,10 +8,10 @@ use crate::domain::{Hose, Level};
 use crate::protocol::capabilities::FieldWidth;
 
 /// For each of the sixteen grades that a block can number, and four words around them.
-pub(crate) const MAX_TOTALS_WORDS: usize = GradeTotals::words(FieldWidth::Wide, 16);
+pub const MAX_TOTALS_WORDS: usize = GradeTotals::words(FieldWidth::Wide, 16);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Transaction {
+pub struct Transaction {
     /// Some pumps leave their number out, so this may be any.
     pub address: Address,
     pub width: FieldWidth,
@@ -62,7 +62,7 @@ impl Transaction {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct GradeTotals {
+pub struct GradeTotals {
     pub hose: Hose,
     pub width: FieldWidth,
     pub volume: u64,
@@ -97,7 +97,7 @@ impl GradeTotals {
     }
 }
 
-pub(crate) fn parse_totals(words: &[u8]) -> Result<Vec<GradeTotals>, FrameError> {
+pub fn parse_totals(words: &[u8]) -> Result<Vec<GradeTotals>, FrameError> {
     let cursor = &mut Cursor::new(words);
     cursor.expect(START, "the start mark")?;
     cursor.expect(GRADE, "the grade mark")?;
@@ -121,7 +121,7 @@ pub(crate) fn parse_totals(words: &[u8]) -> Result<Vec<GradeTotals>, FrameError>
 }
 
 /// Six digits, or eight from a pump with wide fields. They have no marks and no check.
-pub(crate) fn parse_live(words: &[u8], width: FieldWidth) -> Result<u64, FrameError> {
+pub fn parse_live(words: &[u8], width: FieldWidth) -> Result<u64, FrameError> {
     let mut cursor = Cursor::new(words);
     let digits = cursor.digits(width.sale_digits())?;
     cursor.nothing_more()?;

@@ -8,8 +8,7 @@ mod tests;
 mod word;
 
 pub(super) use block::{Block, Grades, Preset, PresetKind};
-pub(super) use data::{GradeTotals, MAX_TOTALS_WORDS, Transaction};
-pub(super) use data::{parse_live, parse_totals};
+pub(super) use data::{GradeTotals, MAX_TOTALS_WORDS, Transaction, parse_live, parse_totals};
 pub(super) use special::{END_OF_REPLY, Function, MAX_REPLY_WORDS, Reply, START_OF_REPLY};
 pub(super) use word::{ALL_STOP, Address, Command, Status};
 
@@ -36,7 +35,7 @@ pub(super) const START: u8 = 0xFF;
 const DATA: u8 = 0xE0;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum FrameError {
+pub enum FrameError {
     #[error("it ends after {0} bytes, before it is whole")]
     Truncated(usize),
     #[error("byte {position} is {actual:02X} where {expected} belongs")]

@@ -4,14 +4,14 @@ use std::fmt;
 
 use super::{Address, Cursor, END, FrameError};
 
-pub(crate) const START_OF_REPLY: u8 = 0xBA;
+pub const START_OF_REPLY: u8 = 0xBA;
 const CARRIAGE_RETURN: u8 = 0x8D;
-pub(crate) const END_OF_REPLY: u8 = 0x8A;
+pub const END_OF_REPLY: u8 = 0x8A;
 /// Function 405 has the longest message, of 40 words.
-pub(crate) const MAX_REPLY_WORDS: usize = 80;
+pub const MAX_REPLY_WORDS: usize = 80;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Function(pub u16);
+pub struct Function(pub u16);
 
 impl Function {
     pub const VERSION: Self = Self(0x001);
@@ -39,7 +39,7 @@ impl fmt::Display for Function {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Reply {
+pub struct Reply {
     pub address: Address,
     code: [u8; 3],
     pub blocks_to_come: u8,

@@ -1,10 +1,10 @@
 //! Single words: a command or a status in the high nibble, an address in the low.
 
-pub(crate) const ALL_STOP: u8 = 0xFC;
+pub const ALL_STOP: u8 = 0xFC;
 
 /// From 1 to 16. On the wire, 16 is nibble 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Address(u8);
+pub struct Address(u8);
 
 impl Address {
     pub fn new(number: u8) -> Self {
@@ -21,7 +21,7 @@ impl Address {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Command {
+pub enum Command {
     Poll = 0,
     Authorize = 1,
     DataNext = 2,
@@ -44,7 +44,7 @@ impl Command {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Status {
+pub enum Status {
     /// The last block was damaged or not acceptable. A poll clears it.
     DataError,
     Off,

@@ -143,8 +143,10 @@ pub fn every_protocol() -> Value {
     let mut site = KINDS[0].site();
     site["loops"] = ["two-wire", "tokheim", "pumalan"]
         .into_iter()
-        .chain(super::LINKS)
+        .chain(LINKS)
         .map(&mut config)
         .collect();
     site
 }
+
+pub const LINKS: [&str; 3] = ["1010-slip", "1010-modbus-rtu", "1010-modbus-tcp"];

@@ -1,12 +1,13 @@
 //! Selling, totals, service and loads.
 
+use forecourt::domain::Hose;
+use forecourt::station::PointState;
+use forecourt::ui::tokens::TARGET;
 use serde_json::json;
 
 use super::*;
-use crate::domain::Hose;
-use crate::scenarios::{LINKS, bay_site, site_with};
-use crate::station::PointState;
-use crate::ui::tokens::TARGET;
+use crate::bays::BaysRig;
+use crate::{LINKS, bay_site, site_with};
 
 #[test]
 fn a_calling_pump_is_authorised_with_one_tap_and_paid_with_two() {

@@ -4,16 +4,16 @@
 use std::time::Duration;
 
 use fastrand::Rng;
+use forecourt::domain::{Level, PointNumber, Terms};
+use forecourt::protocol::Protocol;
+use forecourt::station::{Command, Event, PointState, PointView, PriceStatus};
+use forecourt::testing::Rig;
+use forecourt::testing::kinds::{KINDS, loop_of};
 use serde_json::json;
 
 use super::floors::floors;
 use super::wire::{Exchange, is_authorization, is_stop, take_exchanges};
 use super::{millis, percentile};
-use crate::domain::{Level, PointNumber, Terms};
-use crate::protocol::Protocol;
-use crate::scenarios::Rig;
-use crate::scenarios::kinds::{KINDS, loop_of};
-use crate::station::{Command, Event, PointState, PointView, PriceStatus};
 
 const SAMPLES: u16 = 100;
 
@@ -192,9 +192,7 @@ impl Bench {
     }
 }
 
-#[test]
-#[ignore = "a benchmark"]
-fn customers_waits() {
+pub fn customers_waits() {
     for (protocol, pumps) in [("two-wire", 16), ("tokheim", 16), ("pumalan", 32)] {
         let mut bench = Bench::new(protocol, pumps);
         let floors = floors(protocol, pumps.into());

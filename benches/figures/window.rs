@@ -2,12 +2,16 @@
 
 use std::time::{Duration, Instant};
 
+use egui::{Rect, vec2};
+use forecourt::domain::{PointNumber, Terms};
+use forecourt::station::PointState;
+use forecourt::testing::{Rig, VirtualStation, console_on};
+use forecourt::ui::console::Console;
+use forecourt::ui::session::Backend;
+use forecourt::ui::tokens;
 use serde_json::{Value, json};
 
-use super::*;
-use crate::benches::{millis, percentile};
-use crate::domain::PointNumber;
-use crate::station::PointState;
+use super::{millis, percentile};
 
 /// Builds and tessellates one at 1920×1080. Gives how soon the next is wanted.
 fn frame(context: &egui::Context, console: &mut Console<VirtualStation>) -> Duration {
@@ -29,10 +33,8 @@ fn frame(context: &egui::Context, console: &mut Console<VirtualStation>) -> Dura
     output.viewport_output[&egui::ViewportId::ROOT].repaint_delay
 }
 
-#[test]
-#[ignore = "a benchmark"]
-fn frames() {
-    let mut site = crate::scenarios::kinds::KINDS[0].site();
+pub fn frames() {
+    let mut site = forecourt::testing::kinds::KINDS[0].site();
     let point =
         |number: u16| json!({"number": number + 1, "address": number % 16 + 1, "grades": [1]});
     let config = |index: u16| json!({"name": index.to_string(), "protocol": "tokheim", "port": "sim", "points": (index * 16..index * 16 + 16).map(point).collect::<Value>()});

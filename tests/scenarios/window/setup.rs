@@ -4,12 +4,14 @@ use std::cell::RefCell;
 use std::path::Path;
 use std::rc::Rc;
 
+use forecourt::domain::{GradeId, Hose, Site, site_file};
+use forecourt::sim::Action;
+use forecourt::ui::welcome::Welcome;
+use forecourt::ui::{Launcher, Session};
+
 use super::*;
-use crate::domain::{GradeId, Hose, Site, site_file};
-use crate::scenarios::TWO;
-use crate::sim::Action;
-use crate::ui::welcome::Welcome;
-use crate::ui::{Launcher, Session};
+use crate::TWO;
+use crate::commissioning::CommissioningRig;
 
 struct SavedSites(Rc<RefCell<Option<Site>>>);
 
@@ -26,10 +28,10 @@ impl Launcher for SavedSites {
         Err("No demo.".into())
     }
 
-    fn known_prices(&self) -> crate::store::PriceList {
+    fn known_prices(&self) -> forecourt::store::PriceList {
         [(
-            (GradeId(4), crate::domain::Level::One),
-            crate::scenarios::amount("1.459"),
+            (GradeId(4), forecourt::domain::Level::One),
+            crate::amount("1.459"),
         )]
         .into()
     }
@@ -199,7 +201,7 @@ fn a_test_delivery_finds_crossed_hoses_and_one_tap_mends_them() {
 
 #[test]
 fn the_traffic_can_be_filtered_paused_and_saved() {
-    let mut rig = Rig::switched_off(&crate::scenarios::kinds::KINDS[0].site());
+    let mut rig = Rig::switched_off(&crate::kinds::KINDS[0].site());
     rig.monitors = Some(Default::default());
     rig.start();
     rig.run_to_rest();

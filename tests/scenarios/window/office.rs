@@ -1,7 +1,8 @@
 //! Prices, shifts, exports, tanks and charts.
 
+use forecourt::domain::{Hose, Level};
+
 use super::*;
-use crate::domain::{Hose, Level};
 
 #[test]
 fn the_price_dialog_shows_each_pump_taking_the_price_and_questions_a_large_move() {

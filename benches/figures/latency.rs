@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
+use forecourt::domain::PointNumber;
+use forecourt::sim::Action;
+use forecourt::station::{Command, PointState};
+
 use super::station::{Pumps, Station};
 use super::wire::{Exchange, address_of, is_authorization, is_stop, required_gap};
 use super::{millis, percentile};
-use crate::domain::PointNumber;
-use crate::sim::Action;
-use crate::station::{Command, PointState};
 
 const MAKES: [&str; 3] = ["two-wire", "tokheim", "pumalan"];
 
@@ -106,7 +107,7 @@ fn commands(protocol: &'static str) {
             station
                 .command(Command::Pay {
                     sale: sale.id,
-                    payment: crate::domain::Tender::Cash.into(),
+                    payment: forecourt::domain::Tender::Cash.into(),
                 })
                 .unwrap();
         }
@@ -122,10 +123,9 @@ fn commands(protocol: &'static str) {
     tell(&format!("{protocol}: stop"), &mut stops);
 }
 
-#[test]
-#[ignore = "a benchmark"]
-fn authorize_and_stop() {
-    let threads = MAKES.map(|make| crate::runtime::spawn("bench", move || commands(make)).unwrap());
+pub fn authorize_and_stop() {
+    let threads =
+        MAKES.map(|make| forecourt::runtime::spawn("bench", move || commands(make)).unwrap());
     threads
         .into_iter()
         .for_each(|thread| thread.join().unwrap());

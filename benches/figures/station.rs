@@ -2,16 +2,16 @@
 
 use std::time::{Duration, Instant};
 
+use forecourt::domain::{Hose, PointNumber, Site, Volume};
+use forecourt::line::{Line, open_pseudo_terminal};
+use forecourt::protocol::read_site;
+use forecourt::runtime::{Output, RunningStation, Setup, serve_line, spawn};
+use forecourt::sim::{Action, Clock, SimulatedLoop, Simulator, Start};
+use forecourt::station::{Actor, AuthorizeRequest, Command, PointState, PointView, Reply};
+use forecourt::testing::kinds::KINDS;
 use serde_json::{Value, json};
 
 use super::wire::{Exchange, take_exchanges};
-use crate::domain::{Hose, PointNumber, Site, Volume};
-use crate::line::{Line, open_pseudo_terminal};
-use crate::protocol::read_site;
-use crate::runtime::{Output, RunningStation, Setup, serve_line, spawn};
-use crate::scenarios::kinds::KINDS;
-use crate::sim::{Action, Clock, SimulatedLoop, Simulator, Start};
-use crate::station::{Actor, AuthorizeRequest, Command, PointState, PointView, Reply};
 
 pub struct Pumps {
     pub site_file: Value,
@@ -103,10 +103,9 @@ impl Station {
             _data: data,
         };
         let has_prices = |point: &PointView| {
-            point
-                .prices
-                .iter()
-                .all(|(_, _, price_status)| *price_status == crate::station::PriceStatus::Confirmed)
+            point.prices.iter().all(|(_, _, price_status)| {
+                *price_status == forecourt::station::PriceStatus::Confirmed
+            })
         };
         station.wait_until_all(|point| {
             point.state == PointState::Offline

@@ -4,13 +4,14 @@ use std::io::Write;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
+use forecourt::domain::{Compartment, LoadPlan, Loading, PointNumber};
+use forecourt::sim::Action;
+use forecourt::station::{Command, PointState, Preset};
+use forecourt::testing::amount;
+
 use super::station::{Pumps, Station};
 use super::wire::{cycle_starts, required_gap};
 use super::{megabytes, millis, program};
-use crate::domain::{Compartment, LoadPlan, Loading, PointNumber};
-use crate::scenarios::amount;
-use crate::sim::Action;
-use crate::station::{Command, PointState, Preset};
 
 const WINDOW: Duration = Duration::from_secs(20);
 
@@ -32,7 +33,7 @@ fn watch(pumps: &Pumps) -> Vec<Cycle> {
                 1
             },
     );
-    let cycle = |(index, config): (usize, &crate::domain::LoopConfig)| {
+    let cycle = |(index, config): (usize, &forecourt::domain::LoopConfig)| {
         let exchanges = pumps.take_exchanges(index);
         let starts = cycle_starts(&config.protocol, &exchanges);
         let whole = &exchanges[starts[0]..=*starts.last().unwrap()];
@@ -123,16 +124,14 @@ fn dead_addresses(protocol: &str) {
 fn at_once<T: Send + 'static>(cases: impl IntoIterator<Item = T>, measure: fn(T)) {
     let threads: Vec<_> = cases
         .into_iter()
-        .map(|item| crate::runtime::spawn("bench", move || measure(item)).unwrap())
+        .map(|item| forecourt::runtime::spawn("bench", move || measure(item)).unwrap())
         .collect();
     threads
         .into_iter()
         .for_each(|thread| thread.join().unwrap());
 }
 
-#[test]
-#[ignore = "a benchmark"]
-fn poll_cycles() {
+pub fn poll_cycles() {
     let loops = [
         ("two-wire", 16),
         ("tokheim", 16),
@@ -143,9 +142,7 @@ fn poll_cycles() {
     at_once(loops, |(protocol, count)| full_loop(protocol, count));
 }
 
-#[test]
-#[ignore = "a benchmark"]
-fn dead_ones() {
+pub fn dead_ones() {
     at_once(
         [
             "two-wire",
@@ -228,10 +225,8 @@ fn big_site(loops: usize, has_window: bool) -> Vec<Cycle> {
     cycles
 }
 
-#[test]
-#[ignore = "a benchmark; with DISPLAY set it also opens the window"]
-fn many_loops() {
-    let alone = crate::runtime::spawn("bench", || big_site(3, false)).unwrap();
+pub fn many_loops() {
+    let alone = forecourt::runtime::spawn("bench", || big_site(3, false)).unwrap();
     let together = big_site(16, std::env::var_os("DISPLAY").is_some());
     let alone = alone.join().unwrap();
     let ratios = together

@@ -3,11 +3,12 @@
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
+use forecourt::domain::ShiftNumber;
+use forecourt::report::{Period, Progress, Report};
+use forecourt::store::SaleFilter;
+use forecourt::testing::Rig;
+
 use super::{megabytes, millis, percentile, program};
-use crate::domain::ShiftNumber;
-use crate::report::{Period, Progress, Report};
-use crate::scenarios::Rig;
-use crate::store::SaleFilter;
 
 /// Shifts of 1000 sales, each with its authorisation, payment, meter reading and audit entry. A
 /// quarter are prepaid.
@@ -52,9 +53,7 @@ fn compare(what: &str, rigs: &mut [Rig; 2], work: impl Fn(&mut Rig)) {
     );
 }
 
-#[test]
-#[ignore = "a benchmark"]
-fn a_million_sales() {
+pub fn a_million_sales() {
     let mut rigs = [100_000, 1_000_000].map(rig_with);
     compare("start-up", &mut rigs, |rig| {
         rig.start();

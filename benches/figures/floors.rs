@@ -4,7 +4,7 @@
 
 use std::time::Duration;
 
-use crate::protocol::Protocol;
+use forecourt::protocol::Protocol;
 
 pub struct Floors {
     pub last_authorization: Duration,

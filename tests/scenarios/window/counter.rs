@@ -2,10 +2,12 @@
 
 use std::time::Duration;
 
+use forecourt::domain::{Mode, Money, SaleKind};
+use forecourt::station::ModeChange;
+
 use super::*;
-use crate::domain::{Mode, Money, SaleKind};
-use crate::scenarios::rig_in_doubt;
-use crate::station::ModeChange;
+use crate::counter::CounterRig;
+use crate::rig_in_doubt;
 
 impl Window {
     fn with_a_sale(mut self) -> Self {
@@ -271,7 +273,7 @@ fn a_calling_pump_chimes_until_it_is_served_and_an_overdue_sale_once() {
 
 #[test]
 fn the_help_names_every_key_and_no_two_actions_share_one() {
-    use crate::ui::action::Action;
+    use forecourt::ui::action::Action;
     let mut window = Window::usual();
     window.press(Key::F1);
     let actions: Vec<_> = Action::AT_A_POINT

@@ -94,19 +94,19 @@ struct Console {
 
 /// A defect put in between the station and its masters, to see that a test finds it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Defect {
+pub enum Defect {
     AcknowledgesBeforeCommit,
     NoDuplicateCheck,
     RetriesWithoutLimit,
 }
 
 /// Each has a clock of its own, and the one that is furthest behind goes next, as if all ran at once.
-pub(crate) struct RigLoop {
+pub struct RigLoop {
     pub pumps: SimulatedLoop,
     clock: Clock,
 }
 
-pub(crate) struct Rig {
+pub struct Rig {
     pub site: Site,
     pub loops: Vec<RigLoop>,
     /// Those of the first loop.

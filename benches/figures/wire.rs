@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::protocol::Protocol;
-use crate::sim::SimulatedLoop;
+use forecourt::protocol::Protocol;
+use forecourt::sim::SimulatedLoop;
 
 /// One message of the master's, and the answer to it. Times are the simulator's.
 pub struct Exchange {

@@ -1,41 +1,15 @@
-//! The real masters, station and SQLite against simulated pumps, on virtual time and one thread.
-
-mod bays;
-mod chaos;
-mod commissioning;
-mod conformance;
-mod counter;
-mod crossed_loops;
-pub(crate) mod fuzz;
-mod hands;
-pub(crate) mod kinds;
-mod manners;
-mod office;
-mod pumalan;
-mod restart;
-mod rig;
-mod site_files;
-mod station_rules;
-mod tokheim;
-mod tokheim_recovery;
-mod two_wire;
-mod two_wire_prices;
+//! Values and settings that tests of every kind need.
 
 use std::path::Path;
 
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::Value;
 
-pub(crate) use bays::{LINKS, bay_site};
-pub(crate) use kinds::site_with;
-pub(crate) use manners::books::rig_in_doubt;
-pub(crate) use rig::{ONE, Rig, TWO};
-
 use crate::domain::{Amount, Decimals, Limit, Notation, Terms, VolumeUnit};
 use crate::line::parse_trace_line;
 
 /// The same cases on every run, so that a failure can be repeated.
-pub(crate) fn seeded() -> Config {
+pub fn seeded() -> Config {
     Config {
         rng_seed: RngSeed::Fixed(0x5787),
         failure_persistence: None,
@@ -44,7 +18,7 @@ pub(crate) fn seeded() -> Config {
     }
 }
 
-pub(crate) fn euros() -> Notation {
+pub fn euros() -> Notation {
     Notation {
         currency: "EUR".into(),
         unit: VolumeUnit::Litre,
@@ -54,7 +28,7 @@ pub(crate) fn euros() -> Notation {
 }
 
 /// Money, volume or price, as the place that takes it needs.
-pub(crate) fn amount<Kind: Copy>(text: &str) -> Amount<Kind> {
+pub fn amount<Kind: Copy>(text: &str) -> Amount<Kind> {
     let places = text
         .split_once('.')
         .map_or(0, |(_, fraction)| fraction.len());
@@ -64,21 +38,21 @@ pub(crate) fn amount<Kind: Copy>(text: &str) -> Amount<Kind> {
     )
 }
 
-fn money_limit(money: &str) -> Terms {
+pub fn money_limit(money: &str) -> Terms {
     Terms {
         limit: Some(Limit::Money(amount(money))),
         ..Terms::default()
     }
 }
 
-fn volume_limit(volume: &str) -> Terms {
+pub fn volume_limit(volume: &str) -> Terms {
     Terms {
         limit: Some(Limit::Volume(amount(volume))),
         ..Terms::default()
     }
 }
 
-pub(crate) fn bytes(hex: &str) -> Vec<u8> {
+pub fn bytes(hex: &str) -> Vec<u8> {
     parse_trace_line(hex)
         .unwrap()
         .into_iter()
@@ -87,7 +61,7 @@ pub(crate) fn bytes(hex: &str) -> Vec<u8> {
 }
 
 /// The frames of a capture from a working station, which is kept beside the project.
-pub(crate) fn captured_frames(name: &str) -> Option<Vec<Vec<u8>>> {
+pub fn captured_frames(name: &str) -> Option<Vec<Vec<u8>>> {
     let path = Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("../shared/captures")
         .join(name);
@@ -106,7 +80,7 @@ pub(crate) fn captured_frames(name: &str) -> Option<Vec<Vec<u8>>> {
 }
 
 /// Each row of a report's list, as these fields with spaces between.
-fn rows(report: &Value, list: &str, keys: &str) -> Vec<String> {
+pub fn rows(report: &Value, list: &str, keys: &str) -> Vec<String> {
     let word = |value: &Value| value.as_str().map_or(value.to_string(), String::from);
     let row = |row: &Value| {
         keys.split(' ')
@@ -121,6 +95,6 @@ fn rows(report: &Value, list: &str, keys: &str) -> Vec<String> {
 }
 
 /// A number from the environment, for a run that is started by hand.
-pub(crate) fn setting(name: &str, usual: u64) -> u64 {
+pub fn setting(name: &str, usual: u64) -> u64 {
     std::env::var(name).map_or(usual, |value| value.parse().unwrap())
 }

@@ -1,85 +1,24 @@
 //! The window against a real station on virtual time. Widgets are found by their labels.
 
-#[path = "../../../benches/window.rs"]
-mod benches;
 mod console;
 mod counter;
 mod office;
 mod setup;
 
-use std::collections::VecDeque;
-use std::sync::Arc;
-
 use egui::accesskit::Role as Widget;
 use egui::{Event, Key, Rect, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
+use forecourt::domain::{Role, Tender, Terms};
+use forecourt::sim::Action;
+use forecourt::station::Command;
+use forecourt::testing::{VirtualStation, console_on};
+use forecourt::ui::attention::Chime;
+use forecourt::ui::console::Console;
+use forecourt::ui::tokens;
 
-use super::attention::Chime;
-use super::console::Console;
-use super::session::{Backend, Choice, Folders};
-use super::tokens;
-use crate::domain::{Role, Tender, Terms};
-use crate::scenarios::{ONE, Rig, TWO, amount};
-use crate::sim::{Action, Simulator};
-use crate::station::{Actor, Command, Reply, Snapshot};
-
-struct VirtualStation {
-    rig: Rig,
-    replies: VecDeque<(u64, Reply)>,
-    folders: Folders,
-    chimes: Vec<Chime>,
-}
-
-impl Backend for VirtualStation {
-    fn snapshot(&mut self) -> Arc<Snapshot> {
-        Arc::new(self.rig.station().snapshot())
-    }
-
-    fn send(&mut self, ticket: u64, command: Command) {
-        self.replies
-            .push_back((ticket, self.rig.command_by(Actor::Window, command)));
-    }
-
-    fn next_reply(&mut self) -> Option<(u64, Reply)> {
-        self.replies.pop_front()
-    }
-
-    fn chime(&mut self, chime: Chime) {
-        self.chimes.push(chime);
-    }
-
-    fn has_ended(&self) -> bool {
-        false
-    }
-
-    fn simulator(&self) -> &Simulator {
-        &self.rig.simulator
-    }
-
-    fn monitors(&self) -> crate::line::Monitors {
-        self.rig.monitors.clone().unwrap_or_default()
-    }
-
-    fn folders(&self) -> &Folders {
-        &self.folders
-    }
-}
-
-fn console_on(rig: Rig) -> Console<VirtualStation> {
-    let folders = Folders {
-        data: rig.data().into(),
-        exports: rig.data().join("exports"),
-        choose: |_| Choice::Unavailable,
-        open: |_| false,
-    };
-    Console::new(VirtualStation {
-        rig,
-        replies: VecDeque::new(),
-        folders,
-        chimes: Vec::new(),
-    })
-}
+use crate::counter::CounterRig;
+use crate::{ONE, Rig, TWO, amount};
 
 struct Window<Screen: 'static = Console<VirtualStation>> {
     harness: Harness<'static, Screen>,
