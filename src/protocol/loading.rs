@@ -1,5 +1,6 @@
 //! What passes between the station and the master of a loading bay, beyond what pumps need.
 
+use crate::domain::Meter;
 use crate::domain::{
     Decimals, LoadOrderId, LoadRecord, LoadUnit, PointNumber, Quantity, Totalizer, Volume,
 };
@@ -62,6 +63,9 @@ pub struct Live {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum BayReport {
     Order(LoadOrderId, LoadProgress),
+    /// The instrument answers for the first time, or after a silence, and this is the lead arm's
+    /// meter. No load is sent and no record is read until [`super::Task::BayRecognized`].
+    Arrived(Option<Meter>),
     /// No other record is read, and this one is not settled, until [`super::Task::LoadStored`].
     Record(FetchedLoad),
     /// As [`super::Report::Memo`], for the lead arm.

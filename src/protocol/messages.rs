@@ -56,6 +56,8 @@ pub enum Task {
     Load(LoadOrder),
     /// The last [`BayReport::Record`] is committed.
     LoadStored,
+    /// Answers [`BayReport::Arrived`]: the instrument is not plainly another loop's.
+    BayRecognized,
 }
 
 /// What the station remembers of a point from before a restart.

@@ -1,5 +1,7 @@
 //! What a point that is a loading arm has beyond a pump.
 
+use crate::protocol::Reading;
+use crate::protocol::Task;
 use super::point::{Flow, PendingWrite, Point};
 use super::{Event, Pending, PointState, Refusal, Station};
 use crate::domain::{
@@ -121,6 +123,12 @@ impl Station {
             return;
         };
         match report {
+            BayReport::Arrived(meter) => {
+                let reading = Reading { meters: meter.into_iter().collect(), ..Reading::default() };
+                if self.admits(lead, &PendingWrite::Reading(reading)) {
+                    self.send(lead, Task::BayRecognized);
+                }
+            }
             BayReport::Order(id, progress) => self.note_load_progress(lead, id, progress),
             BayReport::Record(fetched) => {
                 self.queue_write(lead, PendingWrite::Load(Box::new(fetched)))

@@ -60,7 +60,7 @@ impl Station {
         Ok(())
     }
 
-    fn end_unsent(
+    pub(super) fn end_unsent(
         &mut self,
         number: PointNumber,
         id: AuthorizationId,

@@ -37,6 +37,8 @@ impl Point {
         let open = self.authorization.is_some() || self.state() == PointState::Authorized;
         match self.state() {
             _ if self.has_delivered() => Err(Refusal::AlreadyDelivering(number)),
+            // The running figures from before a restart are gone, and a pump's last one can be zero.
+            PointState::Fueling if self.recovering => Err(Refusal::AlreadyDelivering(number)),
             PointState::Finishing => Err(Refusal::Finishing(number)),
             _ if open || self.resumable.is_some() => Ok(()),
             _ => Err(Refusal::NothingToCancel(number)),

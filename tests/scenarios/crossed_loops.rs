@@ -1,5 +1,10 @@
 //! Loops that are on one device, or whose plugs are swapped.
 
+use forecourt::domain::Compartment;
+use forecourt::domain::LoadPlan;
+use forecourt::testing::LINKS;
+use forecourt::domain::Loading;
+use forecourt::station::Preset;
 use forecourt::domain::{PointNumber, Terms};
 use forecourt::station::{Command, PointState, Refusal};
 use serde_json::{Value, json};
@@ -151,6 +156,42 @@ fn swapped_bays_store_none_of_each_others_loads() {
     rig.run_seconds(60);
     assert_held(&mut rig, "Loops A and B seem to be swapped");
     assert_eq!(rig.sales().len(), 2);
+}
+
+#[test]
+fn a_swapped_bay_is_held_before_it_gets_the_load_of_the_other() {
+    for link in LINKS {
+        let mut rig = Rig::switched_off(&with_twin_loop(bay_site(link, "scheduled")));
+        rig.instrument(|instrument| instrument.totals[0] += amount("70000"));
+        rig.start();
+        rig.run_to_rest();
+        rig.bring_tanker();
+        swap_plugs(&mut rig);
+        let compartments = vec![Compartment { point: NINE, number: 1, recipe: 1, preset: Preset::Volume(amount("500")) }];
+        let plan = LoadPlan { truck: "T1".into(), loading: Loading::Top, compartments };
+        rig.run_until("the bay answers", |rig| rig.view(NINE).state != PointState::Connecting);
+        // The hold may have come first, and then refuses this.
+        let _ = rig.command(Command::AuthorizeLoad { point: NINE, plan });
+        rig.run_seconds(60);
+        assert_held(&mut rig, "Loops A and B seem to be swapped");
+        assert!(rig.loops[1].pumps.state().bays[0].instrument.delivered.is_empty(), "{link}");
+    }
+}
+
+#[test]
+fn a_swap_is_accepted_once_the_order_that_it_held_up_is_cancelled() {
+    let mut rig = two_loops(MAKES[0]);
+    swap_plugs(&mut rig);
+    rig.run_until("the pump answers", |rig| rig.view(ONE).authorize.is_ok());
+    rig.prepay(ONE, "20.00").unwrap();
+    rig.run_seconds(30);
+    let accept = Command::ReplaceBoard { point: ONE, reason: "Rewired".into() };
+    assert!(rig.command(accept.clone()).is_err());
+    rig.must(Command::Cancel(ONE));
+    rig.must(accept);
+    rig.run_to_rest();
+    assert_eq!(rig.change_owed(ONE), [amount("20.00")]);
+    assert_eq!(rig.view(ONE).authorize, Ok(()));
 }
 
 #[test]

@@ -178,7 +178,7 @@ impl PointSession {
             }
             Task::Service(call) => self.services.push_back(call),
             // These concern a whole bay, whose dialogue has taken them.
-            Task::Load(_) | Task::LoadStored => {}
+            Task::Load(_) | Task::LoadStored | Task::BayRecognized => {}
         }
         if self.state == Some(PumpState::Offline) {
             self.give_up_waiting_work();

@@ -6,6 +6,8 @@
 
 mod evidence;
 
+use crate::domain::Halt;
+use crate::store::Outcome;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
@@ -208,12 +210,18 @@ impl Station {
         let has_open_sale = |number: &&PointNumber| {
             self.points
                 .get(number)
-                .is_some_and(|point| point.authorization.is_some())
+                .and_then(|point| point.authorization.as_ref())
+.is_some_and(|open| open.halt != Some(Halt::Cancel))
         };
         if let Some(number) = numbers.iter().find(has_open_sale) {
             return Err(Refusal::Invalid(format!(
-                "Point {number} has an open sale, which its own pump has to finish. Swap the plugs back first."
+                "Point {number} has an open sale, which its own pump has to finish. Swap the plugs back, or cancel or clear that sale first."
             )));
+        }
+        for number in &numbers {
+            if let Some(cancelled) = self.point(*number)?.authorization.as_ref().map(|open| open.id) {
+                self.end_unsent(*number, cancelled, Outcome::Withdrawn)?;
+            }
         }
         let list = crate::domain::list_in_words(&numbers, "and");
         self.commit(operator, |change| {

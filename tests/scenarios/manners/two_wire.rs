@@ -124,6 +124,9 @@ fn a_last_running_figure_of_zero_takes_no_fuel_back() {
     rig.run_seconds(90);
     assert!(rig.view(ONE).money > Some(amount("37.00")));
     assert!(rig.command(Command::Cancel(ONE)).is_err());
+    rig.restart();
+    rig.await_state(ONE, PointState::Fueling);
+    assert!(rig.command(Command::Cancel(ONE)).is_err());
     rig.finish_delivery(ONE);
     assert_eq!(rig.sold(), ["30.000 37.50"]);
 }

@@ -23,6 +23,15 @@ pub(super) enum Heard {
     Missed,
 }
 
+/// Plugs can be swapped while an instrument is silent, so the station has to recognise it again.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Recognition {
+    #[default]
+    Due,
+    Awaited,
+    Done,
+}
+
 /// The computer's text is to be taken off the display.
 #[derive(Clone, Copy)]
 pub(super) struct Clearing {
@@ -37,6 +46,7 @@ pub(super) struct Instrument {
     pub listed: Vec<(PointNumber, u8)>,
     pub status: Status,
     pub heard: Heard,
+    pub recognition: Recognition,
     /// It has answered since the console started.
     has_spoken: bool,
     /// There is a memo of it, from now or from before.
@@ -148,6 +158,9 @@ impl Instrument {
                 }
             }
             Task::Load(load) => self.take_order(load.clone(), session),
+            Task::BayRecognized if self.recognition == Recognition::Awaited => {
+ self.recognition = Recognition::Done;
+ }
             Task::LoadStored => self.note_stored(),
             Task::Stop => {
                 if session.all_stopped {

@@ -18,7 +18,7 @@ mod visit;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use self::instrument::{Heard, Instrument};
+use self::instrument::{Heard, Instrument, Recognition};
 use self::visit::Visit;
 use super::dialect::Dialect;
 use crate::domain::{Decimals, LoadUnit, PointConfig, PointFormat, PointNumber};
@@ -59,6 +59,7 @@ struct Arm {
 enum Job {
     EmergencyStop,
     Resume,
+    Introduce,
     Answer,
     Setup,
     Ledger,
@@ -222,6 +223,7 @@ impl<D: Dialect> Dialogue for Bays<D> {
             return None;
         }
         let is_lead = bay.is_lead(session.config.number);
+        let is_recognized = bay.recognition == Recognition::Done;
         let idle = bay.status.is_idle();
         let setup_due = idle && arm.setup_due.is_some_and(|time| now >= time);
         let meter_due =
@@ -233,15 +235,16 @@ impl<D: Dialect> Dialogue for Bays<D> {
                 Job::EmergencyStop,
             ),
             (session.resume_wanted, Urgency::Authorize, Job::Resume),
+            (is_lead && bay.recognition == Recognition::Due, Urgency::Authorize, Job::Introduce),
             (
-                is_lead && bay.answer_due(session, now).is_some(),
+                is_lead && is_recognized && bay.answer_due(session, now).is_some(),
                 Urgency::Authorize,
                 Job::Answer,
             ),
             (!session.services.is_empty(), Urgency::Sale, Job::Service),
             (setup_due, Urgency::Sale, Job::Setup),
             (
-                is_lead && idle && bay.ledger_has_work(now),
+                is_lead && is_recognized && idle && bay.ledger_has_work(now),
                 Urgency::Sale,
                 Job::Ledger,
             ),
@@ -265,6 +268,7 @@ impl<D: Dialect> Dialogue for Bays<D> {
         self.visit(turn, |visit| match job {
             Job::EmergencyStop => visit.emergency_stop(),
             Job::Resume => visit.resume(),
+            Job::Introduce => visit.introduce(),
             Job::Answer => visit.answer(),
             Job::Setup => visit.read_setup(),
             Job::Ledger => visit.keep_ledger(),

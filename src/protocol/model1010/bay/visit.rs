@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Arm;
-use super::instrument::{Heard, Instrument};
+use super::instrument::{Heard, Instrument, Recognition};
 use crate::domain::Meter;
 use crate::line::Wire;
 use crate::protocol::driver::{Exchange, Turn};
@@ -11,7 +11,7 @@ use crate::protocol::model1010::dialect::{
     Answered, ArmId, Dialect, Failure, Instruction, Port, TRIES, with_retries,
 };
 use crate::protocol::session::{AUDIT_INTERVAL, Findings};
-use crate::protocol::{PumpState, arm_totalizer};
+use crate::protocol::{BayReport, PumpState, arm_totalizer};
 
 /// After a command that writes its memory, the manual asks for this much peace.
 const REST: Duration = Duration::from_secs(3);
@@ -108,6 +108,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         if is_lead && !self.turn.session.presence.is_online() {
             self.bay.give_up_waiting_order();
             self.bay.first_arm = None;
+            self.bay.recognition = Recognition::Due;
             self.bay.heard = Heard::Stale;
         }
         if self.bay.heard == Heard::Stale {
@@ -193,28 +194,42 @@ impl<D: Dialect> Visit<'_, '_, D> {
         Ok(())
     }
 
-    /// A batch that began since the last poll would put the total ahead of the sales.
-    pub fn read_meter(&mut self) -> Exchange {
+    /// Gives nothing if the question is to be asked again, as it gave way to a stop or met noise.
+    fn ask_for_meter(&mut self) -> Exchange<Option<Option<Meter>>> {
         let total = match self.arm() {
             Some(arm) => Some(self.talk(|dialect, port| dialect.total(port, arm))?),
             None => None,
         };
-        // A reading that gave way to a stop, or met noise, is made again.
         if total == Some(Err(Failure::Silent)) && self.turn.pump.meter_silences < TRIES {
             self.turn.pump.meter_silences += u32::from(!self.turn.stop_is_waiting());
             self.bay.heard = Heard::Stale;
-            return Ok(());
+            return Ok(None);
         }
         self.turn.pump.meter_silences = 0;
-        let total = total.and_then(Result::ok);
-        if !self.refresh()? || !self.bay.meters_are_at_rest() {
-            return Ok(());
-        }
-        let meter = total.map(|total| Meter {
+        Ok(Some(total.and_then(Result::ok).map(|total| Meter {
             hose: self.turn.session.config.first_hose(),
             volume: arm_totalizer(total),
             money: None,
-        });
+        })))
+    }
+
+    /// Shows the station the meter by which it can tell this instrument from another loop's.
+    pub fn introduce(&mut self) -> Exchange {
+        if let Some(meter) = self.ask_for_meter()? {
+            self.bay.recognition = Recognition::Awaited;
+            self.bay.report(BayReport::Arrived(meter));
+        }
+        Ok(())
+    }
+
+    /// A batch that began since the last poll would put the total ahead of the sales.
+    pub fn read_meter(&mut self) -> Exchange {
+        let Some(meter) = self.ask_for_meter()? else {
+            return Ok(());
+        };
+        if !self.refresh()? || !self.bay.meters_are_at_rest() {
+            return Ok(());
+        }
         self.turn.pump.meter_due = self.turn.now() + AUDIT_INTERVAL;
         self.turn.session.hand_over(Findings {
             meters: Some(meter.into_iter().collect()),
