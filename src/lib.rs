@@ -3,6 +3,7 @@
 //! This library is no public interface, and any release may change it. It exists for the program,
 //! its tests and its benchmarks. Other programs use the commands, the files and the HTTP routes.
 
+pub mod api;
 pub mod cli;
 pub mod domain;
 pub mod line;
@@ -14,4 +15,5 @@ pub mod station;
 pub mod store;
 #[cfg(feature = "test-hooks")]
 pub mod testing;
+pub mod text;
 pub mod ui;

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
+use forecourt::api::PumpAction;
 use forecourt::domain::PointNumber;
-use forecourt::sim::Action;
 use forecourt::station::{Command, PointState};
 
 use super::station::{Pumps, Station};
@@ -91,8 +91,9 @@ fn commands(protocol: &'static str) {
             authorizations.push(excess(protocol, &exchanges, committed, look));
             stops.push(excess(protocol, &exchanges, stopped, stop));
         }
-        (9..=16)
-            .for_each(|number| assert!(pumps.simulator.act(PointNumber(number), Action::HangUp)));
+        (9..=16).for_each(|number| {
+            assert!(pumps.simulator.act(PointNumber(number), PumpAction::HangUp))
+        });
         station.wait_until_all(|point| {
             point.number.0 <= 8 || point.state == PointState::Idle && point.terms.is_none()
         });

@@ -4,8 +4,8 @@ use std::io::Write;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
+use forecourt::api::PumpAction;
 use forecourt::domain::{Compartment, LoadPlan, Loading, PointNumber};
-use forecourt::sim::Action;
 use forecourt::station::{Command, PointState, Preset};
 use forecourt::testing::amount;
 
@@ -106,7 +106,7 @@ fn dead_addresses(protocol: &str) {
             assert!(
                 pumps
                     .simulator
-                    .act(PointNumber(number), Action::Power { on: false })
+                    .act(PointNumber(number), PumpAction::Power { on: false })
             )
         });
         Station::start(pumps)

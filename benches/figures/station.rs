@@ -2,11 +2,12 @@
 
 use std::time::{Duration, Instant};
 
+use forecourt::api::PumpAction;
 use forecourt::domain::{Hose, PointNumber, Site, Volume};
 use forecourt::line::{Line, open_pseudo_terminal};
 use forecourt::protocol::read_site;
 use forecourt::runtime::{Output, RunningStation, Setup, serve_line, spawn};
-use forecourt::sim::{Action, Clock, SimulatedLoop, Simulator, Start};
+use forecourt::sim::{Clock, SimulatedLoop, Simulator, Start};
 use forecourt::station::{Actor, AuthorizeRequest, Command, PointState, PointView, Reply};
 use forecourt::testing::kinds::KINDS;
 use serde_json::{Value, json};
@@ -64,7 +65,7 @@ impl Pumps {
     pub fn lift(&self, point: u16) {
         self.simulator.act(
             PointNumber(point),
-            Action::Lift(Hose(1), Volume::from_raw(6_000_000)),
+            PumpAction::Lift(Hose(1), Volume::from_raw(6_000_000)),
         );
     }
 

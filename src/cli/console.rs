@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use directories::{ProjectDirs, UserDirs};
 
 use super::{ConsoleArguments, Outcome, site};
-use crate::domain::Site;
+use crate::domain::{PriceList, Site};
 use crate::runtime::{self, RunningStation, Setup};
-use crate::store::{PriceList, Store};
+use crate::store::Store;
 use crate::ui::{self, Launcher, Session};
 
 const DEMO_SITE: &str = include_str!("../../assets/demo-site.json");

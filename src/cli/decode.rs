@@ -5,8 +5,9 @@ use std::io::{BufWriter, Read, Write};
 use std::path::PathBuf;
 
 use super::Outcome;
+use crate::api::Direction;
 use crate::domain::decode_text;
-use crate::line::{Direction, hex, parse_trace_line};
+use crate::line::{hex, parse_trace_line};
 use crate::protocol::Protocol;
 
 /// Four times the size at which a trace is begun again.

@@ -7,10 +7,11 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::{Outcome, lines, site};
+use crate::api::PumpAction;
 use crate::domain::{Hose, Notation, PointNumber, Port, Volume};
 use crate::protocol::Protocol;
 use crate::runtime::{fresh_seed, serve_tcp, spawn};
-use crate::sim::{Action, Clock, SimulatedLoop, Simulator, Start};
+use crate::sim::{Clock, SimulatedLoop, Simulator, Start};
 
 const USAGE: &str = "Type lift POINT [HOSE [VOLUME]], grade POINT HOSE, hang POINT, unplug POINT, plug POINT, off POINT, on POINT, manual POINT, auto POINT or show POINT. At a loading arm, arrive POINT brings a tanker and leave POINT takes it away.";
 
@@ -77,7 +78,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
                 .flat_map(|config| &config.points)
                 .find(|config| config.number == point);
             match (config, action) {
-                (Some(config), Action::Lift(hose, _) | Action::ChangeGrade(hose))
+                (Some(config), PumpAction::Lift(hose, _) | PumpAction::ChangeGrade(hose))
                     if config.grade_on(hose).is_none() =>
                 {
                     Err(format!("Point {point} has no hose {hose}."))
@@ -124,32 +125,32 @@ fn show(
     Some(shown)
 }
 
-fn read_action(line: &str, notation: &Notation) -> Result<(PointNumber, Action), String> {
+fn read_action(line: &str, notation: &Notation) -> Result<(PointNumber, PumpAction), String> {
     let words: Vec<_> = line.split_whitespace().collect();
     let [verb, point, ref rest @ ..] = *words else {
         return Err(USAGE.into());
     };
     let lift = |hose: &str, volume: Volume| {
-        Ok::<_, String>(Action::Lift(Hose(hose.parse().or(Err(USAGE))?), volume))
+        Ok::<_, String>(PumpAction::Lift(Hose(hose.parse().or(Err(USAGE))?), volume))
     };
     let action = match (verb, rest) {
-        ("lift" | "arrive", []) => lift("1", Action::TANKFUL)?,
-        ("lift", [hose]) => lift(hose, Action::TANKFUL)?,
+        ("lift" | "arrive", []) => lift("1", PumpAction::TANKFUL)?,
+        ("lift", [hose]) => lift(hose, PumpAction::TANKFUL)?,
         ("lift", [hose, volume]) => lift(
             hose,
             notation
                 .read_volume(volume)
                 .map_err(|error| error.to_string())?,
         )?,
-        ("grade", [hose]) => Action::ChangeGrade(Hose(hose.parse().or(Err(USAGE))?)),
-        ("hang" | "leave", []) => Action::HangUp,
-        ("manual" | "auto", []) => Action::ManualMode {
+        ("grade", [hose]) => PumpAction::ChangeGrade(Hose(hose.parse().or(Err(USAGE))?)),
+        ("hang" | "leave", []) => PumpAction::HangUp,
+        ("manual" | "auto", []) => PumpAction::ManualMode {
             on: verb == "manual",
         },
-        ("plug" | "unplug", []) => Action::Cable {
+        ("plug" | "unplug", []) => PumpAction::Cable {
             plugged: verb == "plug",
         },
-        ("on" | "off", []) => Action::Power { on: verb == "on" },
+        ("on" | "off", []) => PumpAction::Power { on: verb == "on" },
         _ => return Err(USAGE.into()),
     };
     Ok((PointNumber(point.parse().or(Err(USAGE))?), action))

@@ -5,13 +5,22 @@ use std::iter::Sum;
 use std::marker::PhantomData;
 use std::ops::{Add, AddAssign, Sub};
 
+use serde::{Deserialize, Serialize};
+
 /// Every amount counts ten-thousandths, so stored data does not depend on any display's format.
 const SCALE: i8 = 4;
 const ONE: i64 = 10_i64.pow(SCALE as u32);
 
 /// Places after the decimal point on a display. Negative where the display drops zeros.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(from = "i8")]
 pub struct Decimals(i8);
+
+impl From<i8> for Decimals {
+    fn from(places: i8) -> Self {
+        Self::new(places)
+    }
+}
 
 impl Decimals {
     pub const MIN: i8 = -3;
@@ -194,6 +203,28 @@ impl<Kind: Copy> Sub for Amount<Kind> {
 impl<Kind: Copy> Sum for Amount<Kind> {
     fn sum<I: Iterator<Item = Self>>(amounts: I) -> Self {
         amounts.fold(Self::ZERO, Add::add)
+    }
+}
+
+/// JSON gets a decimal string, as a reader might round a number.
+impl<Kind: Copy> Serialize for Amount<Kind> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.text(Decimals::new(0)))
+    }
+}
+
+/// Reads only what `serialize` writes. [`super::Notation`] reads what people and tills write.
+impl<'de, Kind: Copy> Deserialize<'de> for Amount<Kind> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = String::deserialize(deserializer)?;
+        let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
+        let places = SCALE as usize;
+        match format!("{whole}{fraction:0<places$}").parse() {
+            Ok(raw) if fraction.len() <= places => Ok(Self::from_raw(raw)),
+            _ => Err(serde::de::Error::custom(
+                "use a decimal with at most four places",
+            )),
+        }
     }
 }
 

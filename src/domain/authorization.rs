@@ -1,12 +1,12 @@
 //! A decision to let a point deliver, once.
 
 use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
 
-use super::{
-    AuthorizationId, Decimals, Figures, GradeId, Level, Money, Named, PointNumber, Volume,
-};
+use super::{AuthorizationId, Decimals, Figures, GradeId, Level, Money, PointNumber, Volume};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Limit {
     Money(Money),
     Volume(Volume),
@@ -36,7 +36,7 @@ impl Limit {
 }
 
 /// The default is a fill-up on any grade at the first price level.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Terms {
     pub limit: Option<Limit>,
     pub grade: Option<GradeId>,
@@ -44,23 +44,13 @@ pub struct Terms {
 }
 
 /// An operator's wish that an authorisation deliver no more.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum Halt {
     /// May be resumed.
     Stop,
     /// Final.
     Cancel,
-}
-
-impl Named for Halt {
-    const ALL: &[Self] = &[Self::Stop, Self::Cancel];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Stop => "stop",
-            Self::Cancel => "cancel",
-        }
-    }
 }
 
 /// An authorisation that no sale has closed yet.

@@ -1,8 +1,11 @@
 //! Deliveries that neither the pump's figures nor its meters could prove.
 
-use super::{Money, Named, PointNumber, PrepayId, SaleId};
+use strum::{IntoStaticStr, VariantArray};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use super::{Money, PointNumber, PrepayId, SaleId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum DoubtKind {
     /// The pump forgot a sale, and nothing shows how much fuel it gave.
     LostSale,
@@ -22,34 +25,6 @@ pub enum DoubtKind {
     OverwrittenSale,
     /// A manager has decided the change that a doubt held back.
     Decided,
-}
-
-impl Named for DoubtKind {
-    const ALL: &[Self] = &[
-        Self::LostSale,
-        Self::ShortSale,
-        Self::EstimatedSale,
-        Self::UnseenSale,
-        Self::UnexplainedFuel,
-        Self::MoneyMismatch,
-        Self::LateFigures,
-        Self::OverwrittenSale,
-        Self::Decided,
-    ];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::LostSale => "lost_sale",
-            Self::ShortSale => "short_sale",
-            Self::EstimatedSale => "estimated_sale",
-            Self::UnseenSale => "unseen_sale",
-            Self::UnexplainedFuel => "unexplained_fuel",
-            Self::MoneyMismatch => "money_mismatch",
-            Self::LateFigures => "late_figures",
-            Self::OverwrittenSale => "overwritten_sale",
-            Self::Decided => "decided",
-        }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

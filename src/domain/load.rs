@@ -4,36 +4,28 @@ use std::collections::BTreeSet;
 
 use jiff::Timestamp;
 use jiff::civil::DateTime;
+use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
 
-use super::{LoadId, LoadOrderId, LoadUnit, Named, PointNumber, Quantity};
+use super::{LoadId, LoadOrderId, LoadUnit, PointNumber, Quantity};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum Loading {
     #[default]
     Top,
     Bottom,
 }
 
-impl Named for Loading {
-    const ALL: &[Self] = &[Self::Top, Self::Bottom];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Top => "top",
-            Self::Bottom => "bottom",
-        }
-    }
-}
-
 /// `Of` is the amount: as an operator asks for it, or in the arm's own unit.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct LoadPlan<Of = Quantity> {
     pub truck: String,
     pub loading: Loading,
     pub compartments: Vec<Compartment<Of>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Compartment<Of = Quantity> {
     /// The arm that fills it.
     pub point: PointNumber,
@@ -94,7 +86,7 @@ impl LoadRecord {
 }
 
 /// One compartment's filling. Quantities are in `unit`.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Batch {
     pub number: u16,
     /// As the instrument numbers it.
@@ -123,7 +115,7 @@ pub struct Batch {
 }
 
 /// What is kept beside a sale that is one batch of a load.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SoldBatch {
     pub load: LoadId,
     pub truck: String,

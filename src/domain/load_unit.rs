@@ -1,5 +1,7 @@
 //! What a loading arm counts in. A volume converts to the site's unit; a mass never does.
 
+use strum::VariantArray;
+
 use super::{Decimals, Money, Named, Notation, Price, Quantity, Volume, VolumeUnit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -12,8 +14,9 @@ pub enum LoadUnit {
     Pound,
 }
 
-impl Named for LoadUnit {
-    const ALL: &[Self] = &[
+// strum derives these only for variants without data.
+impl VariantArray for LoadUnit {
+    const VARIANTS: &[Self] = &[
         Self::Volume(VolumeUnit::Litre),
         Self::Volume(VolumeUnit::Gallon),
         Self::Volume(VolumeUnit::ImperialGallon),
@@ -23,15 +26,17 @@ impl Named for LoadUnit {
         Self::Gram,
         Self::Pound,
     ];
+}
 
-    fn name(self) -> &'static str {
-        match self {
-            Self::Volume(unit) => unit.name(),
-            Self::CubicMetre => "cubic_metre",
-            Self::Kilogram => "kilogram",
-            Self::Tonne => "tonne",
-            Self::Gram => "gram",
-            Self::Pound => "pound",
+impl From<LoadUnit> for &'static str {
+    fn from(unit: LoadUnit) -> Self {
+        match unit {
+            LoadUnit::Volume(unit) => unit.name(),
+            LoadUnit::CubicMetre => "cubic_metre",
+            LoadUnit::Kilogram => "kilogram",
+            LoadUnit::Tonne => "tonne",
+            LoadUnit::Gram => "gram",
+            LoadUnit::Pound => "pound",
         }
     }
 }

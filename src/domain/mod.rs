@@ -7,6 +7,7 @@ mod ids;
 mod load;
 mod load_unit;
 mod meter;
+mod named;
 mod notation;
 mod payment;
 mod person;
@@ -19,6 +20,7 @@ mod shift;
 mod site;
 mod site_changes;
 pub mod site_file;
+mod span;
 mod tank;
 mod text;
 mod when;
@@ -33,19 +35,21 @@ pub use ids::{
 pub use load::{Batch, Compartment, LoadOrder, LoadPlan, LoadRecord, Loading, SoldBatch};
 pub use load_unit::LoadUnit;
 pub use meter::{Meter, Movement, Totalizer};
+pub use named::Named;
 pub use notation::{AmountError, Notation, VolumeUnit, or_zero};
 pub use payment::{Payment, Tax, Tender};
 pub use person::{Person, Pin, Role};
 pub use prepay::{Prepay, PrepayStage};
-pub use price::{PriceChange, PriceMove, ScheduledPrice};
+pub use price::{PriceChange, PriceList, PriceMove, PriceRecord, ScheduledPrice};
 pub use rules::{Mode, Night, PointModes, Rules};
-pub use sale::{Amended, Figures, Named, Sale, SaleFlag, SaleKind};
-pub use shift::{CashCount, Format, Routine, Shift, Shifts};
+pub use sale::{Amended, Figures, Sale, SaleFlag, SaleKind};
+pub use shift::{CashCount, Format, Routine, Shift, Shifts, Tally};
 pub use site::{
     DirectionControl, EchoSetting, Grade, LoopConfig, Parity, PointConfig, PointFormat, Port,
     ReceiptSettings, Site, SiteInfo,
 };
 pub use site_changes::site_changes;
+pub use span::Span;
 pub use tank::{Stock, Tank, TankEntry, TankEntryKind};
 pub use text::{
     MAX_TYPED_CHARACTERS, counted, decode_text, for_an_arm, guess_code_page, list_in_words,

@@ -1,27 +1,19 @@
 //! How a site writes amounts, and how it reads the ones people type.
 
-use super::{Amount, Decimals, Limit, Money, Named, Price, Sale, Volume};
+use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
+
+use super::{Amount, Decimals, Limit, Money, Price, Sale, Volume};
 
 /// No amount has more digits before the point; this keeps every sum far from overflow.
 const MAX_WHOLE_DIGITS: usize = 10;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum VolumeUnit {
     Litre,
     Gallon,
     ImperialGallon,
-}
-
-impl Named for VolumeUnit {
-    const ALL: &[Self] = &[Self::Litre, Self::Gallon, Self::ImperialGallon];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Litre => "litre",
-            Self::Gallon => "gallon",
-            Self::ImperialGallon => "imperial_gallon",
-        }
-    }
 }
 
 impl VolumeUnit {
@@ -33,7 +25,7 @@ impl VolumeUnit {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Notation {
     pub currency: String,
     pub unit: VolumeUnit,
@@ -41,7 +33,7 @@ pub struct Notation {
     pub price_decimals: Decimals,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
 pub enum AmountError {
     #[error("Type an amount.")]
     Empty,

@@ -1,8 +1,12 @@
 //! How a sale is settled, and the tax in it.
 
-use super::{Decimals, Money, Named, Notation, Quantity};
+use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+use super::{Decimals, Money, Notation, Quantity};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum Tender {
     Cash,
     Card,
@@ -11,26 +15,6 @@ pub enum Tender {
     DriveOff,
     /// A pump test; the fuel went back to the tank.
     Test,
-}
-
-impl Named for Tender {
-    const ALL: &[Self] = &[
-        Self::Cash,
-        Self::Card,
-        Self::Account,
-        Self::DriveOff,
-        Self::Test,
-    ];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Cash => "cash",
-            Self::Card => "card",
-            Self::Account => "account",
-            Self::DriveOff => "drive_off",
-            Self::Test => "test",
-        }
-    }
 }
 
 impl Tender {
@@ -51,7 +35,7 @@ impl Tender {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Payment {
     pub tender: Tender,
     /// The cash that was handed over, if that was typed in.
@@ -70,7 +54,7 @@ impl From<Tender> for Payment {
 }
 
 /// A tax that prices include.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Tax {
     pub name: String,
     pub percent: Quantity,

@@ -7,28 +7,17 @@ use argon2::Argon2;
 use argon2::password_hash::phc::PasswordHash;
 use argon2::password_hash::{PasswordHasher, PasswordVerifier};
 use jiff::Timestamp;
-
-use super::Named;
+use strum::{IntoStaticStr, VariantArray};
 
 const FREE_TRIES: u32 = 3;
 const FIRST_WAIT: Duration = Duration::from_secs(5);
 const MAX_WAIT: Duration = Duration::from_secs(15 * 60);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum Role {
     Cashier,
     Manager,
-}
-
-impl Named for Role {
-    const ALL: &[Self] = &[Self::Cashier, Self::Manager];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Cashier => "cashier",
-            Self::Manager => "manager",
-        }
-    }
 }
 
 impl Role {

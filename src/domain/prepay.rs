@@ -1,12 +1,13 @@
 //! Money that a customer has paid before the fuel.
 
 use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
 
 use super::{
     AuthorizationId, GradeId, Level, Limit, Money, PointNumber, PrepayId, SaleId, Tender, Terms,
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum PrepayStage {
     /// Its point is to be released as soon as it is free.
     Waiting,
@@ -22,7 +23,7 @@ pub enum PrepayStage {
     Closed,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Prepay {
     pub id: PrepayId,
     pub point: PointNumber,

@@ -1,10 +1,13 @@
 //! A change of price, and what makes one suspect.
 
+use std::collections::BTreeMap;
+
 use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
 
 use super::{GradeId, Level, Price, ScheduleId};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PriceChange {
     pub grade: GradeId,
     pub level: Level,
@@ -21,7 +24,7 @@ impl PriceChange {
 }
 
 /// A change that waits for its time.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ScheduledPrice {
     pub id: ScheduleId,
     pub change: PriceChange,
@@ -72,4 +75,17 @@ impl PriceMove {
         let permille = halves.raw().unsigned_abs().div_ceil(2);
         format!("{sign}{}.{} %", permille / 10, permille % 10)
     }
+}
+
+pub type PriceList = BTreeMap<(GradeId, Level), Price>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PriceRecord {
+    pub at: Timestamp,
+    pub operator: String,
+    pub grade: GradeId,
+    pub level: Level,
+    /// Absent for a grade's first price at that level.
+    pub old: Option<Price>,
+    pub price: Price,
 }

@@ -3,29 +3,19 @@
 use std::ops::RangeInclusive;
 
 use jiff::civil::Time;
+use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
 
-use super::{Level, Money, Named};
+use super::{Level, Money};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum Mode {
     #[default]
     Cashier,
     OnLift,
     PrepayOnly,
     Closed,
-}
-
-impl Named for Mode {
-    const ALL: &[Self] = &[Self::Cashier, Self::OnLift, Self::PrepayOnly, Self::Closed];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Cashier => "cashier",
-            Self::OnLift => "on_lift",
-            Self::PrepayOnly => "prepay_only",
-            Self::Closed => "closed",
-        }
-    }
 }
 
 impl Mode {
@@ -39,7 +29,7 @@ impl Mode {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PointModes {
     pub day: Mode,
     pub night: Mode,
@@ -54,7 +44,7 @@ impl PointModes {
 }
 
 /// In the site's time. It may pass midnight.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Night {
     pub from: Time,
     pub to: Time,
@@ -87,7 +77,7 @@ impl Night {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Rules {
     /// A point with this many unpaid sales is not authorised again.
     pub max_unpaid: u8,

@@ -2,30 +2,16 @@
 
 use jiff::Timestamp;
 use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
 
 use super::{
-    Decimals, GradeId, Hose, Level, LoadUnit, Money, Payment, PointNumber, Price, Quantity, SaleId,
-    ShiftNumber, SoldBatch, Tax, Tender, Volume,
+    Decimals, GradeId, Hose, Level, LoadUnit, Money, Named, Payment, PointNumber, Price, Quantity,
+    SaleId, ShiftNumber, SoldBatch, Tax, Tender, Volume,
 };
 
-/// An enum with one fixed word for each value, the same in files, JSON and the database.
-pub trait Named: Copy + 'static {
-    const ALL: &[Self];
-
-    fn name(self) -> &'static str;
-
-    fn from_name(name: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|value| value.name() == name)
-    }
-
-    /// The words to choose from, for an error message.
-    fn choices() -> String {
-        super::list_in_words(Self::ALL.iter().map(|value| value.name()), "or")
-    }
-}
-
 /// What the pump's display shows for one delivery. Never recomputed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Figures {
     pub hose: Hose,
     pub level: Level,
@@ -61,7 +47,8 @@ impl Figures {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum SaleKind {
     /// Released by this console, to be paid afterwards.
     PostPay,
@@ -73,21 +60,9 @@ pub enum SaleKind {
     Entered,
 }
 
-impl Named for SaleKind {
-    const ALL: &[Self] = &[Self::PostPay, Self::Manual, Self::Prepay, Self::Entered];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::PostPay => "post_pay",
-            Self::Manual => "manual",
-            Self::Prepay => "prepay",
-            Self::Entered => "entered",
-        }
-    }
-}
-
 /// Something about a sale that a manager should look at.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum SaleFlag {
     MoneyMismatch,
     MeterMismatch,
@@ -95,34 +70,9 @@ pub enum SaleFlag {
     OverLimit,
     WrongGrade,
     PumpError,
+    #[strum(serialize = "checksum_fault")]
     DamagedRecord,
     FromMeters,
-}
-
-impl Named for SaleFlag {
-    const ALL: &[Self] = &[
-        Self::MoneyMismatch,
-        Self::MeterMismatch,
-        Self::WrongPrice,
-        Self::OverLimit,
-        Self::WrongGrade,
-        Self::PumpError,
-        Self::DamagedRecord,
-        Self::FromMeters,
-    ];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::MoneyMismatch => "money_mismatch",
-            Self::MeterMismatch => "meter_mismatch",
-            Self::WrongPrice => "wrong_price",
-            Self::OverLimit => "over_limit",
-            Self::WrongGrade => "wrong_grade",
-            Self::PumpError => "pump_error",
-            Self::DamagedRecord => "checksum_fault",
-            Self::FromMeters => "from_meters",
-        }
-    }
 }
 
 impl SaleFlag {
@@ -142,7 +92,7 @@ impl SaleFlag {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Sale {
     pub id: SaleId,
     pub at: Timestamp,
@@ -175,7 +125,7 @@ pub struct Sale {
 }
 
 /// The sum of a sale's amendments.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Amended {
     pub volume: Volume,
     pub money: Money,

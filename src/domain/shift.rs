@@ -3,14 +3,16 @@
 use jiff::Timestamp;
 use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::TimeZone;
+use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
 
-use super::{Money, Named, ShiftNumber, read_time};
+use super::{Money, ShiftNumber, Volume, read_time};
 
 const NOON: i8 = 12;
 /// Until then, closing an earlier day is being late, and today is still to come.
 const EVENING: i8 = 18;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shift {
     pub number: ShiftNumber,
     pub opened_at: Timestamp,
@@ -79,34 +81,16 @@ pub struct CashCount {
     pub float: Money,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum Format {
     Xlsx,
     Html,
     Csv,
     /// With decimal commas too, as spreadsheets in much of Europe expect.
+    #[strum(serialize = "csv-semicolon")]
     CsvSemicolon,
     Json,
-}
-
-impl Named for Format {
-    const ALL: &[Self] = &[
-        Self::Xlsx,
-        Self::Html,
-        Self::Csv,
-        Self::CsvSemicolon,
-        Self::Json,
-    ];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Xlsx => "xlsx",
-            Self::Html => "html",
-            Self::Csv => "csv",
-            Self::CsvSemicolon => "csv-semicolon",
-            Self::Json => "json",
-        }
-    }
 }
 
 impl Format {
@@ -122,7 +106,7 @@ impl Format {
 }
 
 /// What the console does about closing by itself. The default is nothing.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Routine {
     /// Local times of day.
     pub shift_ends: Vec<Time>,
@@ -169,4 +153,12 @@ impl Routine {
             .filter(|time| *time > after)
             .min()
     }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Tally {
+    /// Below zero for a tender from which corrections took more than the shift gave it.
+    pub sales: i64,
+    pub volume: Volume,
+    pub money: Money,
 }

@@ -4,19 +4,38 @@ use std::fmt;
 use std::time::Duration;
 
 use jiff::tz::TimeZone;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
+use strum::{IntoStaticStr, VariantArray};
 
 use super::{Decimals, GradeId, Hose, Named, Notation, PointNumber, Price, Tax};
 
 /// What reports need to know of a site. The database keeps a copy, so exports need no site file.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SiteInfo {
     pub name: String,
     pub notation: Notation,
+    #[serde(with = "zone_by_name")]
     pub time_zone: TimeZone,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A zone without a name is the computer's own, here as in the site file.
+mod zone_by_name {
+    use jiff::tz::TimeZone;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(zone: &TimeZone, serializer: S) -> Result<S::Ok, S::Error> {
+        zone.iana_name().serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<TimeZone, D::Error> {
+        let name = Option::<String>::deserialize(deserializer)?;
+        let zone = name.map_or(Ok(TimeZone::system()), |name| TimeZone::get(&name));
+        zone.map_err(serde::de::Error::custom)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Site {
     pub facts: SiteInfo,
     pub grades: Vec<Grade>,
@@ -24,7 +43,7 @@ pub struct Site {
     pub receipts: ReceiptSettings,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ReceiptSettings {
     pub header: Vec<String>,
     pub footer: Vec<String>,
@@ -95,7 +114,7 @@ impl Site {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Grade {
     pub id: GradeId,
     pub name: String,
@@ -106,7 +125,7 @@ pub struct Grade {
     pub tax: Option<Tax>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct LoopConfig {
     pub name: String,
     pub protocol: String,
@@ -170,7 +189,7 @@ impl LoopConfig {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Port {
     Serial(String),
     /// `HOST:PORT`
@@ -188,46 +207,25 @@ impl fmt::Display for Port {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum Parity {
     None,
     Even,
     Odd,
 }
 
-impl Named for Parity {
-    const ALL: &[Self] = &[Self::None, Self::Even, Self::Odd];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::None => "none",
-            Self::Even => "even",
-            Self::Odd => "odd",
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum EchoSetting {
     Auto,
     On,
     Off,
 }
 
-impl Named for EchoSetting {
-    const ALL: &[Self] = &[Self::Auto, Self::On, Self::Off];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::On => "on",
-            Self::Off => "off",
-        }
-    }
-}
-
 /// What switches an RS-485 adapter between sending and receiving.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum DirectionControl {
     /// The adapter switches by itself, and RTS stays on.
     #[default]
@@ -238,19 +236,7 @@ pub enum DirectionControl {
     RtsInverted,
 }
 
-impl Named for DirectionControl {
-    const ALL: &[Self] = &[Self::Auto, Self::Rts, Self::RtsInverted];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Rts => "rts",
-            Self::RtsInverted => "rts_inverted",
-        }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PointConfig {
     pub number: PointNumber,
     /// On the loop, from 1.
@@ -322,7 +308,7 @@ impl PointConfig {
 }
 
 /// Decimals as the pump's display shows them.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PointFormat {
     pub price_decimals: Decimals,
     pub money_decimals: Decimals,

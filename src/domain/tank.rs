@@ -1,8 +1,11 @@
 //! Wet stock: the tanks, and which grades draw on them.
 
-use super::{GradeId, Named, Quantity, TankNumber, Volume};
+use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+use super::{GradeId, Quantity, TankNumber, Volume};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Tank {
     pub number: TankNumber,
     pub name: String,
@@ -14,7 +17,7 @@ pub struct Tank {
 }
 
 /// A tank with its book stock: the last dip, plus deliveries, less what has been drawn since.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stock {
     pub tank: Tank,
     pub book: Volume,
@@ -27,25 +30,14 @@ impl Stock {
 }
 
 /// What a person types in about a tank.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum TankEntryKind {
     Delivery,
     /// A measurement, which becomes the book stock.
     Dip,
     /// Fuel taken out by another way than a pump, or a delivery typed in too high.
     Removal,
-}
-
-impl Named for TankEntryKind {
-    const ALL: &[Self] = &[Self::Delivery, Self::Dip, Self::Removal];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Delivery => "delivery",
-            Self::Dip => "dip",
-            Self::Removal => "removal",
-        }
-    }
 }
 
 impl TankEntryKind {

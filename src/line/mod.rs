@@ -14,16 +14,15 @@ mod wire;
 
 use std::time::Duration;
 
-pub use monitor::{Counters, Monitor, Monitors};
+pub use monitor::{Monitor, Monitors};
 pub use ports::{ListedPort, devices_behind, is_same_device, list_ports};
 pub use rolling_file::RollingFile;
 #[cfg(unix)]
 pub use serial::open_pseudo_terminal;
 pub use serial::{SerialSettings, open_serial};
-pub use symptom::Symptom;
 pub use tap::Tap;
 pub use tcp::{connect_tcp, tcp_line};
-pub use trace::{Direction, Traffic, hex, parse_trace_line};
+pub use trace::{hex, parse_trace_line};
 pub use wire::Wire;
 
 /// Times are counted from any fixed start, and never go back.

@@ -7,22 +7,14 @@ use std::time::Duration;
 use jiff::Timestamp;
 
 use super::symptom::{Outcome, Outcomes};
-use super::{Symptom, Traffic};
+use crate::api::{Counters, Symptom, Traffic};
 use crate::domain::PointNumber;
 
 const MAX_TRAFFIC: usize = 2000;
 
-/// Since the loop was started.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Counters {
-    pub messages: u64,
-    pub timeouts: u64,
-    pub bad_frames: u64,
-    /// Messages that followed a timeout or a bad frame.
-    pub retries: u64,
-    /// Between the point's last two polls, if the first was answered.
-    pub cycle: Option<Duration>,
-    pub longest_cycle: Option<Duration>,
+#[derive(Default)]
+struct PointRecord {
+    counters: Counters,
     has_just_failed: bool,
     polled_at: Option<Duration>,
 }
@@ -32,7 +24,7 @@ struct Record {
     traffic: VecDeque<Traffic>,
     /// How many runs there have been, kept or not.
     runs: u64,
-    counters: BTreeMap<PointNumber, Counters>,
+    points: BTreeMap<PointNumber, PointRecord>,
     outcomes: Outcomes,
     /// The time of day at which the line's clock read zero.
     origin: Timestamp,
@@ -62,44 +54,46 @@ impl Monitor {
         record.runs += 1;
     }
 
-    fn count(&self, point: Option<PointNumber>, change: impl FnOnce(&mut Counters)) {
+    fn count(&self, point: Option<PointNumber>, change: impl FnOnce(&mut PointRecord)) {
         if let Some(point) = point {
-            change(self.record().counters.entry(point).or_default());
+            change(self.record().points.entry(point).or_default());
         }
     }
 
     pub(super) fn count_message(&self, point: Option<PointNumber>) {
-        self.count(point, |counters| {
-            counters.messages += 1;
-            counters.retries += u64::from(std::mem::take(&mut counters.has_just_failed));
+        self.count(point, |record| {
+            record.counters.messages += 1;
+            record.counters.retries += u64::from(std::mem::take(&mut record.has_just_failed));
         });
     }
 
     pub(super) fn count_poll(&self, point: Option<PointNumber>, now: Duration) {
-        self.count(point, |counters| {
-            let last = counters
+        self.count(point, |record| {
+            let last = record
                 .polled_at
                 .replace(now)
-                .filter(|_| !counters.has_just_failed);
-            counters.cycle = last.map(|last| now.saturating_sub(last));
-            counters.longest_cycle = counters.longest_cycle.max(counters.cycle);
+                .filter(|_| !record.has_just_failed);
+            record.counters.cycle = last.map(|last| now.saturating_sub(last));
+            record.counters.longest_cycle =
+                record.counters.longest_cycle.max(record.counters.cycle);
         });
     }
 
     pub(super) fn count_outcome(&self, point: Option<PointNumber>, outcome: Outcome) {
         self.record().outcomes.add(outcome);
-        self.count(point, |counters| {
-            counters.timeouts += u64::from(matches!(outcome, Outcome::Silence | Outcome::EchoOnly));
-            counters.bad_frames += u64::from(outcome == Outcome::Garbled);
-            counters.has_just_failed = !matches!(outcome, Outcome::Answered(_));
+        self.count(point, |record| {
+            record.counters.timeouts +=
+                u64::from(matches!(outcome, Outcome::Silence | Outcome::EchoOnly));
+            record.counters.bad_frames += u64::from(outcome == Outcome::Garbled);
+            record.has_just_failed = !matches!(outcome, Outcome::Answered(_));
         });
     }
 
     pub fn counters(&self, point: PointNumber) -> Counters {
         self.record()
-            .counters
+            .points
             .get(&point)
-            .copied()
+            .map(|record| record.counters)
             .unwrap_or_default()
     }
 

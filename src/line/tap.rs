@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::symptom::Outcome;
-use super::{Direction, Monitor, RollingFile, Traffic};
+use super::{Monitor, RollingFile};
+use crate::api::{Direction, Traffic};
 use crate::domain::PointNumber;
 
 const MAX_TRACE_BYTES: u64 = 16 << 20;

@@ -1,34 +1,6 @@
 //! A record of a line's traffic as text, one run of bytes a line: `12.345 > 01`.
 
-use std::time::Duration;
-
-use crate::domain::PointNumber;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    ToPump,
-    FromPump,
-}
-
-impl Direction {
-    pub fn arrow(self) -> char {
-        match self {
-            Self::ToPump => '>',
-            Self::FromPump => '<',
-        }
-    }
-}
-
-/// Bytes that went one way, with none the other way between them.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Traffic {
-    /// By the line's clock.
-    pub at: Duration,
-    pub direction: Direction,
-    /// Whose turn it was.
-    pub point: Option<PointNumber>,
-    pub bytes: Vec<u8>,
-}
+use crate::api::{Direction, Traffic};
 
 impl Traffic {
     pub fn trace_line(&self) -> String {
@@ -92,6 +64,8 @@ fn parse_hex(text: &str) -> Result<Vec<u8>, String> {
 
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
     use super::Direction::{FromPump, ToPump};
     use super::*;
 

@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::{Direction, Line, LineError, Tap};
+use super::{Line, LineError, Tap};
+use crate::api::Direction;
 use crate::domain::{EchoSetting, LoopConfig, PointNumber};
 
 /// A USB adapter holds input for up to 16 ms; a converter and a busy computer add a little.

@@ -1,7 +1,9 @@
 //! What a point can do. Station and window ask this, and never name a protocol.
 
-use super::Bay;
-use crate::domain::{Amount, Decimals, Money, Named, Price, Volume};
+use strum::{IntoStaticStr, VariantArray};
+
+use crate::api::Bay;
+use crate::domain::{Money, Price, Span, Volume};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Capabilities {
@@ -20,23 +22,13 @@ pub struct Capabilities {
 }
 
 /// The value of a point's `fields` key.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub(super) enum FieldWidth {
     #[default]
     Standard,
     /// Prices have six digits, and a sale's money and volume eight.
     Wide,
-}
-
-impl Named for FieldWidth {
-    const ALL: &[Self] = &[Self::Standard, Self::Wide];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Standard => "standard",
-            Self::Wide => "wide",
-        }
-    }
 }
 
 impl FieldWidth {
@@ -50,57 +42,6 @@ impl FieldWidth {
     /// The digits of a sale's money, and of its volume.
     pub fn sale_digits(self) -> u32 {
         self.price_digits() + 2
-    }
-}
-
-/// The amounts that a field of the protocol can hold.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Span<Of> {
-    pub min: Of,
-    pub max: Of,
-    pub decimals: Decimals,
-}
-
-impl<Kind: Copy + Ord> Span<Amount<Kind>> {
-    /// A field of `width` digits whose lowest allowed content is `min_digits`.
-    pub fn of_field(min_digits: u64, width: u32, decimals: Decimals) -> Self {
-        Self {
-            min: Amount::from_digits(min_digits, decimals),
-            max: Amount::from_digits(10_u64.pow(width) - 1, decimals),
-            decimals,
-        }
-    }
-
-    pub fn holds_exactly(&self, amount: Amount<Kind>) -> bool {
-        self.digits_rounded_down(amount).is_some() && amount.rounded_down(self.decimals) == amount
-    }
-
-    pub fn exact_digits(&self, amount: Amount<Kind>) -> Option<u64> {
-        self.digits_rounded_down(amount)
-            .filter(|_| self.holds_exactly(amount))
-    }
-
-    /// `None` if the amount is too small or too large for the field.
-    pub fn digits_rounded_down(&self, amount: Amount<Kind>) -> Option<u64> {
-        let fits = (self.min..=self.max).contains(&amount.rounded_down(self.decimals));
-        fits.then(|| amount.digits_rounded_down(self.decimals))
-    }
-}
-
-impl<Of: std::fmt::Debug> std::fmt::Debug for Span<Of> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{:?}..={:?}", self.min, self.max)
-    }
-}
-
-impl<Kind: Copy> Span<Amount<Kind>> {
-    /// "from 0.001 to 9.999 in steps of 0.001"
-    pub fn words(&self) -> String {
-        let text = |amount: Amount<Kind>| amount.text(self.decimals);
-        let min = text(self.min);
-        let max = text(self.max);
-        let step = text(Amount::step(self.decimals));
-        format!("from {min} to {max} in steps of {step}")
     }
 }
 

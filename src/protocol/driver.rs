@@ -7,7 +7,8 @@ use std::time::Duration;
 use super::presence::Presence;
 use super::session::{PointSession, TRIES};
 pub(super) use super::turn::Turn;
-use super::{Found, Host, Master, Report, Request, RestoredState, Task};
+use super::{Host, Master, Report, Request, RestoredState, Task};
+use crate::api::Found;
 use crate::domain::{PointConfig, PointNumber};
 use crate::line::{LineError, Wire};
 

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::{ArmStatus, BayReport, Capabilities};
+use super::{BayReport, Capabilities};
+use crate::api::ArmStatus;
 use crate::domain::{
     AuthorizationId, Decimals, Figures, Hose, Level, Limit, LoadOrder, Meter, Money, PointNumber,
     Price, Volume,

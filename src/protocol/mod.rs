@@ -22,21 +22,19 @@ mod turn;
 mod two_wire;
 mod watch;
 
-pub use capabilities::{Capabilities, Service, Span};
-pub use loading::{
-    ArmStatus, Bay, BayReport, DRIVER_ANSWERS, FetchedLoad, Live, LoadProgress, arm_totalizer,
-};
+pub use capabilities::{Capabilities, Service};
+pub use loading::{BayReport, DRIVER_ANSWERS, FetchedLoad, LoadProgress, arm_totalizer};
 pub use messages::{
     Answer, Evidence, HosePrice, Order, Progress, PumpState, Reading, Report, Request,
     RestoredState, ServiceCall, Task, Untaken,
 };
-pub use proof::{Difference, Shown};
+pub use proof::Difference;
 pub use registry::{Protocol, check_site, read_site};
-pub use survey::Found;
 pub use transcript::{Remark, Transcript};
 
+use crate::api::{Direction, Found};
 use crate::domain::PointNumber;
-use crate::line::{Direction, LineError, Wire};
+use crate::line::{LineError, Wire};
 
 /// Runs one loop. It outlives its line: a reopened port is given to the same master.
 pub trait Master: Send {

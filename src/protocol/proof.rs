@@ -1,20 +1,8 @@
 //! Setting a test delivery, as the console read it, against what a person saw at the pump.
 
 use super::Protocol;
-use crate::domain::{
-    Amount, Decimals, GradeId, Money, PointConfig, PointFormat, Price, Sale, Site, Volume,
-};
-
-/// What a person read off the pump. A loading arm shows no money and no price.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shown {
-    /// Whose nozzle was lifted.
-    pub grade: GradeId,
-    pub volume: Volume,
-    /// With the decimals that the display gives it.
-    pub money: Option<(Money, Decimals)>,
-    pub price: Option<Price>,
-}
+use crate::api::DisplayReading;
+use crate::domain::{Amount, Decimals, Money, PointConfig, PointFormat, Price, Sale, Site, Volume};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Figure {
@@ -89,7 +77,7 @@ impl Protocol {
         site: &Site,
         point: &PointConfig,
         sale: &Sale,
-        shown: &Shown,
+        shown: &DisplayReading,
     ) -> Option<Difference> {
         let read = sale.figures;
         let notation = &site.facts.notation;

@@ -2,24 +2,12 @@
 
 use super::Protocol;
 use super::proof::{DecimalShift, Figure};
-use crate::domain::{Figures, GradeId, LoopConfig, PointConfig, PointFormat, PointNumber};
+use crate::api::Found;
+use crate::domain::{GradeId, LoopConfig, PointConfig, PointFormat, PointNumber};
 use crate::line::{LineError, Wire};
 
 /// Beyond the addresses that are in common use, silence is believed at once.
 const ADDRESSES_TRIED_TWICE: u8 = 32;
-
-/// A pump, or one arm of an instrument.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Found {
-    pub address: u8,
-    pub description: String,
-    /// Absent if it does not tell.
-    pub hoses: Option<u8>,
-    /// The format that was assumed, with what the pump told of its own.
-    pub format: PointFormat,
-    /// As read with that format.
-    pub last_sale: Option<Figures>,
-}
 
 impl Found {
     pub(super) fn at(point: &PointConfig, description: String) -> Self {

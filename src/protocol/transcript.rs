@@ -6,8 +6,9 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use super::{Decoder, Protocol};
+use crate::api::{Direction, Traffic};
 use crate::domain::PointNumber;
-use crate::line::{Direction, Monitor, Traffic};
+use crate::line::Monitor;
 
 const MAX_REMARKS: usize = 10_000;
 /// A point's polls and their answers, with room to spare.

@@ -12,8 +12,9 @@ use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use super::{Export, Period, Progress, ReportError, make_folder, write_whole};
+use crate::api::Counters;
 use crate::domain::{Format, LoopConfig, Site, counted};
-use crate::line::{Counters, Monitor, Monitors, list_ports};
+use crate::line::{Monitor, Monitors, list_ports};
 use crate::protocol::{Protocol, Transcript};
 use crate::store::{Store, StoreError};
 

@@ -22,7 +22,7 @@ use std::thread::JoinHandle;
 use crossbeam_channel::{Receiver, bounded};
 pub use handle::{Handle, Output, Ticket};
 use jiff::Timestamp;
-pub use scan::{Scan, ScanProgress};
+pub use scan::Scan;
 #[cfg(unix)]
 pub use serve::serve_line;
 pub use serve::serve_tcp;

@@ -4,21 +4,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::source::Source;
+use crate::api::ScanProgress;
 use crate::domain::{LoopConfig, PointConfig, PointFormat, PointNumber, Site};
 use crate::line::{Monitor, Tap, Wire};
-use crate::protocol::{Found, Protocol};
+use crate::protocol::Protocol;
 use crate::sim::{Simulator, Start};
 
 const SIMULATED_PUMPS: u8 = 2;
-
-#[derive(Clone, Debug, Default)]
-pub struct ScanProgress {
-    pub tried: u8,
-    pub addresses: u8,
-    pub found: Vec<Found>,
-    /// Set once the port is closed again. An error says what to do.
-    pub end: Option<Result<(), String>>,
-}
 
 #[derive(Default)]
 struct Shared {

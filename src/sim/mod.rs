@@ -28,7 +28,7 @@ pub use dispenser::Dispenser;
 pub use faults::Leg;
 #[cfg(feature = "test-hooks")]
 pub use model1010::{Instrument, Stage};
-pub use pump_loop::{Action, SimulatedLoop};
+pub use pump_loop::SimulatedLoop;
 pub use simulator::{PumpView, Simulator, Start, check_site};
 pub use traits::{CreditTotals, Traits};
 

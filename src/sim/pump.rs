@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::customer::Customers;
-use super::{Action, Dispenser, Electronics, Transmission};
+use super::{Dispenser, Electronics, Transmission};
+use crate::api::PumpAction;
 use crate::domain::PointConfig;
 
 /// A pump that paces its words starts one this long after the start of the last.
@@ -45,27 +46,27 @@ impl Pump {
         Some(transmission)
     }
 
-    pub(super) fn act(&mut self, action: Action, now: Duration) {
-        if let Action::Lift(..) | Action::HangUp = action {
+    pub(super) fn act(&mut self, action: PumpAction, now: Duration) {
+        if let PumpAction::Lift(..) | PumpAction::HangUp = action {
             self.customers.leave(now);
             self.dispenser.nozzle = None;
             self.tick(now);
         }
         match action {
-            Action::Lift(hose, demand) => {
+            PumpAction::Lift(hose, demand) => {
                 self.dispenser.nozzle = Some(hose);
                 self.dispenser.demand = demand;
             }
-            Action::HangUp => {}
-            Action::ChangeGrade(hose) => {
+            PumpAction::HangUp => {}
+            PumpAction::ChangeGrade(hose) => {
                 let is_other = self.dispenser.nozzle.is_some_and(|lifted| lifted != hose);
                 if self.powered && is_other && self.config.grade_on(hose).is_some() {
                     self.electronics.change_grade(hose, &mut self.dispenser);
                 }
             }
-            Action::ManualMode { on } => self.dispenser.manual = on,
-            Action::Cable { plugged } => self.plugged = plugged,
-            Action::Power { on } => {
+            PumpAction::ManualMode { on } => self.dispenser.manual = on,
+            PumpAction::Cable { plugged } => self.plugged = plugged,
+            PumpAction::Power { on } => {
                 if self.powered && !on {
                     self.dispenser.finish_run_on();
                     self.electronics.lose_power(&mut self.dispenser);

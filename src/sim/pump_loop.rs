@@ -10,37 +10,13 @@ use super::faults::{Faults, Leg};
 use super::model1010::Bay;
 use super::pump::Pump;
 use super::{Clock, LineTraits};
-use crate::domain::{Hose, PointNumber, Volume};
+use crate::api::PumpAction;
+use crate::domain::PointNumber;
 use crate::line::{Line, LineError};
 
 const TICK: Duration = Duration::from_millis(20);
 /// A master that gives up on slow pumps can have several answers under way at once.
 const MAX_ANSWER_ENDS: usize = 8;
-
-/// What a hand can do to a pump.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Action {
-    /// Lifts a nozzle, and takes up to this much once fuel flows.
-    Lift(Hose, Volume),
-    HangUp,
-    /// Swaps the lifted hose of a calling pump, with no hang-up that the master could see.
-    ChangeGrade(Hose),
-    Cable {
-        plugged: bool,
-    },
-    Power {
-        on: bool,
-    },
-    /// Only some makes have this switch.
-    ManualMode {
-        on: bool,
-    },
-}
-
-impl Action {
-    /// What a customer takes when nobody says otherwise.
-    pub const TANKFUL: Volume = Volume::from_raw(400_000);
-}
 
 pub struct LoopState {
     pub pumps: Vec<Pump>,
@@ -168,7 +144,7 @@ impl SimulatedLoop {
     }
 
     /// False if the point is not on this loop.
-    pub fn act(&self, point: PointNumber, action: Action) -> bool {
+    pub fn act(&self, point: PointNumber, action: PumpAction) -> bool {
         let mut state = self.state();
         let now = state.ticked_to;
         let has_point = |bay: &&mut Bay| bay.points.iter().any(|config| config.number == point);

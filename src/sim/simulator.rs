@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::customer::Customers;
 use super::model1010::{self, Bay, Stage};
 use super::pump::Pump;
-use super::{Action, Clock, Dispenser, LineTraits, MAKES, Make, SimulatedLoop, Traits};
+use super::{Clock, Dispenser, LineTraits, MAKES, Make, SimulatedLoop, Traits};
+use crate::api::PumpAction;
 use crate::domain::site_file::{Fault, point_place};
 use crate::domain::{
     Decimals, EchoSetting, Hose, Level, LoopConfig, Money, PointConfig, PointNumber, Site, Volume,
@@ -156,7 +157,7 @@ impl Simulator {
     }
 
     /// False if the point is not simulated.
-    pub fn act(&self, point: PointNumber, action: Action) -> bool {
+    pub fn act(&self, point: PointNumber, action: PumpAction) -> bool {
         self.loops()
             .values()
             .any(|simulated| simulated.act(point, action))

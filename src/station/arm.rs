@@ -1,14 +1,13 @@
 //! What a point that is a loading arm has beyond a pump.
 
-use crate::protocol::Reading;
-use crate::protocol::Task;
 use super::point::{Flow, PendingWrite, Point};
 use super::{Event, Pending, PointState, Refusal, Station};
+use crate::api::{ArmStatus, Bay};
 use crate::domain::{
     Level, LoadId, LoadOrder, LoadPlan, LoadUnit, Meter, PointNumber, Quantity, Totalizer, Volume,
     VolumeUnit,
 };
-use crate::protocol::{ArmStatus, Bay, BayReport, PumpState};
+use crate::protocol::{BayReport, PumpState, Reading, Task};
 
 /// Kept for each bay, under its lead arm.
 #[derive(Default)]
@@ -124,7 +123,10 @@ impl Station {
         };
         match report {
             BayReport::Arrived(meter) => {
-                let reading = Reading { meters: meter.into_iter().collect(), ..Reading::default() };
+                let reading = Reading {
+                    meters: meter.into_iter().collect(),
+                    ..Reading::default()
+                };
                 if self.admits(lead, &PendingWrite::Reading(reading)) {
                     self.send(lead, Task::BayRecognized);
                 }

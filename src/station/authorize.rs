@@ -4,9 +4,9 @@ use super::point::{Flow, Point};
 use super::{Accepted, AuthorizeRequest, PointState, Refusal, Reply, Station};
 use crate::domain::{
     Amount, Halt, Hose, Level, Limit, Mode, Named, PointNumber, Prepay, PrepayId, PrepayStage,
-    Terms,
+    Span, Terms,
 };
-use crate::protocol::{Order, PumpState, Span, Task};
+use crate::protocol::{Order, PumpState, Task};
 use crate::store::{PointMemory, PrepayEntry};
 
 impl Station {

@@ -1,12 +1,12 @@
 //! What an operator can ask for.
 
 use super::{ChangeDecision, Close, EnteredSale, ModeChange, Refusal, RoutineChange, RuleChange};
+use crate::api::DisplayReading;
 use crate::domain::{
     CashCount, GradeId, Level, Limit, LoadPlan, Money, Payment, Pin, PointNumber, PrepayId,
     PriceChange, Quantity, Role, SaleId, ScheduleId, ShiftNumber, Site, Tank, TankEntry,
     TankNumber, Tender, Terms, Volume,
 };
-use crate::protocol::Shown;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Command {
@@ -131,7 +131,7 @@ pub enum Command {
     /// Settles that sale as a pump test, and records whether the pump showed the same.
     Prove {
         sale: SaleId,
-        shown: Shown,
+        shown: DisplayReading,
     },
     /// Every alert up to this serial number.
     DismissAlerts {

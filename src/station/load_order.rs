@@ -2,10 +2,11 @@
 
 use super::point::{PendingWrite, Point};
 use super::{Accepted, CONSOLE, PointState, Preset, Refusal, Reply, Station};
+use crate::api::Bay;
 use crate::domain::{
     Compartment, Decimals, Halt, LoadOrder, LoadOrderId, LoadPlan, PointNumber, Quantity,
 };
-use crate::protocol::{Bay, LoadProgress, PumpState, Task};
+use crate::protocol::{LoadProgress, PumpState, Task};
 use crate::store::Outcome;
 
 fn invalid<T>(reason: String) -> Result<T, Refusal> {

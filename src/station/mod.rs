@@ -64,11 +64,11 @@ use self::refusal::plain_text;
 use self::routine::Office;
 use self::shift::PendingClose;
 use crate::domain::{
-    Money, Person, PointNumber, Prepay, Rules, Sale, SaleId, ScheduledPrice, Shift, Site, Stock,
-    for_an_arm,
+    Money, Person, PointNumber, Prepay, PriceList, Rules, Sale, SaleId, ScheduledPrice, Shift,
+    Site, Stock, Tally, for_an_arm,
 };
 use crate::protocol::{DRIVER_ANSWERS, Request, Task};
-use crate::store::{Change, PriceList, Store, Stored, Tally};
+use crate::store::{Change, Store, Stored};
 
 const MAX_ALERTS: usize = 50;
 const LATEST_SALES: u16 = 50;

@@ -64,7 +64,7 @@ impl Station {
                 services.any(|service| {
                     service.name == name
                         && service.changes_pump
-                        && !point.arm.offers.contains(&service.name)
+                        && !point.arm.offers.iter().any(|offer| offer == service.name)
                 })
             }),
             _ => false,

@@ -7,13 +7,12 @@ use jiff::Timestamp;
 
 use super::flow_gauge::FlowGauge;
 use super::{Event, GradeTotal, Refusal};
+use crate::api::ArmStatus;
 use crate::domain::{
     Authorization, AuthorizationId, GradeId, Halt, Hose, Level, LoadUnit, Money, PointConfig,
     PointModes, Price, Terms, Volume,
 };
-use crate::protocol::{
-    Answer, ArmStatus, Capabilities, FetchedLoad, HosePrice, Order, PumpState, Reading,
-};
+use crate::protocol::{Answer, Capabilities, FetchedLoad, HosePrice, Order, PumpState, Reading};
 use crate::store::{Outcome, PointMemory};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,8 +3,9 @@
 use super::point::Point;
 use super::start::wiring;
 use super::{Accepted, Refusal, Reply, Station};
+use crate::api::DisplayReading;
 use crate::domain::{Hose, LoopConfig, PointConfig, SaleId, Tender};
-use crate::protocol::{Protocol, Shown};
+use crate::protocol::Protocol;
 
 /// All that a hose's proof depends on. It is stored, so its form must stay.
 pub(super) fn proved_settings(config: &LoopConfig, point: &PointConfig, hose: Hose) -> String {
@@ -44,7 +45,7 @@ impl Point {
 }
 
 impl Station {
-    pub(super) fn prove(&mut self, operator: &str, id: SaleId, shown: &Shown) -> Reply {
+    pub(super) fn prove(&mut self, operator: &str, id: SaleId, shown: &DisplayReading) -> Reply {
         let sale = self.stored_sale(id)?;
         let site = self.site.clone();
         let (config, point) = site

@@ -8,9 +8,8 @@ use std::time::Duration;
 
 use super::point::Point;
 use super::{Accepted, Event, Now, PointState, Refusal, Reply, Station};
-use crate::domain::{CashCount, PointNumber, ShiftNumber};
+use crate::domain::{CashCount, PointNumber, ShiftNumber, Tally};
 use crate::protocol::Task;
-use crate::store::Tally;
 
 const MAX_WAIT_FOR_METERS: Duration = Duration::from_secs(45);
 

@@ -8,11 +8,10 @@ use super::point::Point;
 use super::{Alert, ArmView, GradeTotal, Pending, PointState, PriceStatus, Refusal, Station};
 use crate::domain::{
     GradeId, Hose, Level, Limit, LoopConfig, Mode, Money, PointModes, PointNumber, Prepay,
-    PrepayStage, Price, Role, Routine, Rules, Sale, SaleId, ScheduledPrice, Shift, Site, Stock,
-    Terms, Volume,
+    PrepayStage, Price, PriceList, Role, Routine, Rules, Sale, SaleId, ScheduledPrice, Shift, Site,
+    Stock, Tally, Terms, Volume,
 };
 use crate::protocol::{Answer, Capabilities, PumpState};
-use crate::store::{PriceList, Tally};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Snapshot {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::{CONSOLE, Dispatch, LATEST_SALES, Now, Station};
-use crate::domain::{Level, LoopConfig, PointConfig, ShiftNumber, Site};
-use crate::store::{Change, PriceList, Store, Stored};
+use crate::domain::{Level, LoopConfig, PointConfig, PriceList, ShiftNumber, Site};
+use crate::store::{Change, Store, Stored};
 
 /// What must stay the same for a pump's last figures to be comparable with its next.
 pub(super) fn wiring(config: &LoopConfig, point: &PointConfig) -> String {

@@ -38,11 +38,10 @@ pub use loads::Load;
 pub use memory::{HoseMemory, PointMemory};
 pub use meters::{HoseTotals, MeterChange, MeterOwner};
 pub use prepays::PrepayEntry;
-pub use prices::{PriceList, PriceRecord};
 pub use routine::StoredRoutine;
 use rusqlite::{Connection, TransactionBehavior, params};
 pub use takings::{SaleMention, Taking};
-pub use totals::{SalesGroup, Tally};
+pub use totals::SalesGroup;
 
 use self::columns::Millis;
 use crate::domain::{ShiftNumber, Shifts};

@@ -1,26 +1,13 @@
 //! Prices, their history, and those that wait for their time.
 
-use std::collections::BTreeMap;
-
 use jiff::Timestamp;
 use rusqlite::params;
 
 use super::columns::Millis;
 use super::{Change, Store, Stored, all_rows};
-use crate::domain::{GradeId, Level, Price, PriceChange, ScheduleId, ScheduledPrice};
-
-pub type PriceList = BTreeMap<(GradeId, Level), Price>;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct PriceRecord {
-    pub at: Timestamp,
-    pub operator: String,
-    pub grade: GradeId,
-    pub level: Level,
-    /// Absent for a grade's first price at that level.
-    pub old: Option<Price>,
-    pub price: Price,
-}
+use crate::domain::{
+    GradeId, Level, Price, PriceChange, PriceList, PriceRecord, ScheduleId, ScheduledPrice,
+};
 
 impl Store {
     pub fn prices(&self) -> Stored<PriceList> {

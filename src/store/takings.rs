@@ -4,9 +4,9 @@ use jiff::Timestamp;
 use rusqlite::params;
 
 use super::columns::Millis;
-use super::{Change, Store, Stored, Tally, all_rows, both};
+use super::{Change, Store, Stored, all_rows, both};
 use crate::domain::{
-    CashCount, Money, PointNumber, SaleId, ShiftNumber, Shifts, Tax, Tender, Volume,
+    CashCount, Money, PointNumber, SaleId, ShiftNumber, Shifts, Tally, Tax, Tender, Volume,
 };
 
 /// As [`crate::domain::Sale::due`].

@@ -4,18 +4,10 @@ use rusqlite::Row;
 
 use super::{Store, Stored, all_rows, both};
 use crate::domain::{
-    GradeId, Hose, Level, LoadUnit, Money, PointNumber, Price, Quantity, Shifts, Volume,
+    GradeId, Hose, Level, LoadUnit, Money, PointNumber, Price, Quantity, Shifts, Tally,
 };
 
 const SUMS: &str = "coalesce(sum(sales), 0), coalesce(sum(volume), 0), coalesce(sum(money), 0)";
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Tally {
-    /// Below zero for a tender from which corrections took more than the shift gave it.
-    pub sales: i64,
-    pub volume: Volume,
-    pub money: Money,
-}
 
 impl Tally {
     /// From a row that begins with these three.

@@ -5,12 +5,13 @@ use std::time::Duration;
 use serde_json::Value;
 
 use super::{Rig, amount};
+use crate::api::PumpAction;
 use crate::domain::{
     Figures, Format, GradeId, Hose, Level, PointNumber, PriceChange, Sale, ShiftNumber, Tender,
     Terms,
 };
 use crate::report::{Export, Period};
-use crate::sim::{Action, Dispenser};
+use crate::sim::Dispenser;
 use crate::station::{Actor, Close, Command, Event, PointState, PointView, Reply};
 use crate::store::Store;
 
@@ -80,16 +81,16 @@ impl Rig {
         self.station().snapshot().point(point).unwrap().clone()
     }
 
-    pub fn act(&mut self, point: PointNumber, action: Action) {
+    pub fn act(&mut self, point: PointNumber, action: PumpAction) {
         assert!(self.simulator.act(point, action));
     }
 
     pub fn lift(&mut self, point: PointNumber, hose: u8, demand: &str) {
-        self.act(point, Action::Lift(Hose(hose), amount(demand)));
+        self.act(point, PumpAction::Lift(Hose(hose), amount(demand)));
     }
 
     pub fn hang_up(&mut self, point: PointNumber) {
-        self.act(point, Action::HangUp);
+        self.act(point, PumpAction::HangUp);
     }
 
     pub fn dispenser<T>(&self, point: PointNumber, look: impl FnOnce(&mut Dispenser) -> T) -> T {

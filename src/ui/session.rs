@@ -6,13 +6,12 @@ use std::time::{Duration, Instant};
 
 use super::attention::Chime;
 use super::sound::Speaker;
-use crate::domain::Site;
+use crate::domain::{PriceList, Site};
 use crate::line::Monitors;
 use crate::report::ReportError;
 use crate::runtime::{Output, RunningStation};
 use crate::sim::Simulator;
 use crate::station::{Actor, Command, Reply, Snapshot};
-use crate::store::PriceList;
 
 /// Nobody sees a dialog and dismisses it this quickly.
 const NO_DIALOG_WITHIN: Duration = Duration::from_millis(700);

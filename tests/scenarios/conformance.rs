@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
+use forecourt::api::PumpAction;
 use forecourt::domain::{GradeId, Hose, Level, Limit, Money, SaleKind, Terms, Volume};
-use forecourt::sim::{Action, Leg};
+use forecourt::sim::Leg;
 use forecourt::station::PointState::{Authorized, Calling, Fueling, Idle, Offline, Stopped};
 use forecourt::station::{Command, Event, PriceStatus, Refusal};
 
@@ -358,10 +359,10 @@ fn a_power_cut_in_a_sale_loses_nothing(rig: &mut Rig, kind: &Kind) {
     begin_fueling(rig, kind, Terms::default());
     // The tank is full, so the last running figures are the final ones.
     rig.run_to_rest();
-    rig.act(ONE, Action::Power { on: false });
+    rig.act(ONE, PumpAction::Power { on: false });
     rig.await_state(ONE, Offline);
     rig.hang_up(ONE);
-    rig.act(ONE, Action::Power { on: true });
+    rig.act(ONE, PumpAction::Power { on: true });
     rig.run_to_rest();
     rig.sell(ONE, kind.diesel_hose(), "2", Terms::default());
     let prices: Vec<_> = rig.sales().iter().map(|sale| sale.figures.price).collect();
@@ -390,7 +391,7 @@ fn a_sale_that_ends_while_the_console_is_down_is_stored(rig: &mut Rig, kind: &Ki
 }
 
 fn a_dead_address_is_offline_and_the_others_sell(rig: &mut Rig, kind: &Kind) {
-    rig.act(TWO, Action::Cable { plugged: false });
+    rig.act(TWO, PumpAction::Cable { plugged: false });
     rig.run_seconds(5);
     assert_eq!(
         rig.authorize(TWO, Terms::default()),
@@ -399,7 +400,7 @@ fn a_dead_address_is_offline_and_the_others_sell(rig: &mut Rig, kind: &Kind) {
     rig.must(Command::Stop(TWO));
     rig.sell(ONE, kind.diesel_hose(), "3", Terms::default());
     rig.assert_alert("Pump 2: The stop is not confirmed");
-    rig.act(TWO, Action::Cable { plugged: true });
+    rig.act(TWO, PumpAction::Cable { plugged: true });
     rig.run_to_rest();
     assert_eq!((rig.view(TWO).state, rig.view(TWO).pending), (Idle, None));
 }

@@ -1,12 +1,9 @@
 //! Loops that are on one device, or whose plugs are swapped.
 
-use forecourt::domain::Compartment;
-use forecourt::domain::LoadPlan;
+use forecourt::api::PumpAction;
+use forecourt::domain::{Compartment, LoadPlan, Loading, PointNumber, Terms};
+use forecourt::station::{Command, PointState, Preset, Refusal};
 use forecourt::testing::LINKS;
-use forecourt::domain::Loading;
-use forecourt::station::Preset;
-use forecourt::domain::{PointNumber, Terms};
-use forecourt::station::{Command, PointState, Refusal};
 use serde_json::{Value, json};
 
 use super::kinds::loop_of;
@@ -149,7 +146,7 @@ fn a_new_board_is_no_reason_to_hold_a_loop() {
 #[test]
 fn swapped_bays_store_none_of_each_others_loads() {
     let mut rig = Rig::ready(&with_twin_loop(bay_site("1010-slip", "scheduled")));
-    rig.act(ONE, forecourt::sim::Action::ManualMode { on: true });
+    rig.act(ONE, PumpAction::ManualMode { on: true });
     rig.bring_tanker();
     rig.finish_load();
     swap_plugs(&mut rig);
@@ -167,14 +164,31 @@ fn a_swapped_bay_is_held_before_it_gets_the_load_of_the_other() {
         rig.run_to_rest();
         rig.bring_tanker();
         swap_plugs(&mut rig);
-        let compartments = vec![Compartment { point: NINE, number: 1, recipe: 1, preset: Preset::Volume(amount("500")) }];
-        let plan = LoadPlan { truck: "T1".into(), loading: Loading::Top, compartments };
-        rig.run_until("the bay answers", |rig| rig.view(NINE).state != PointState::Connecting);
+        let compartments = vec![Compartment {
+            point: NINE,
+            number: 1,
+            recipe: 1,
+            preset: Preset::Volume(amount("500")),
+        }];
+        let plan = LoadPlan {
+            truck: "T1".into(),
+            loading: Loading::Top,
+            compartments,
+        };
+        rig.run_until("the bay answers", |rig| {
+            rig.view(NINE).state != PointState::Connecting
+        });
         // The hold may have come first, and then refuses this.
         let _ = rig.command(Command::AuthorizeLoad { point: NINE, plan });
         rig.run_seconds(60);
         assert_held(&mut rig, "Loops A and B seem to be swapped");
-        assert!(rig.loops[1].pumps.state().bays[0].instrument.delivered.is_empty(), "{link}");
+        assert!(
+            rig.loops[1].pumps.state().bays[0]
+                .instrument
+                .delivered
+                .is_empty(),
+            "{link}"
+        );
     }
 }
 
@@ -185,7 +199,10 @@ fn a_swap_is_accepted_once_the_order_that_it_held_up_is_cancelled() {
     rig.run_until("the pump answers", |rig| rig.view(ONE).authorize.is_ok());
     rig.prepay(ONE, "20.00").unwrap();
     rig.run_seconds(30);
-    let accept = Command::ReplaceBoard { point: ONE, reason: "Rewired".into() };
+    let accept = Command::ReplaceBoard {
+        point: ONE,
+        reason: "Rewired".into(),
+    };
     assert!(rig.command(accept.clone()).is_err());
     rig.must(Command::Cancel(ONE));
     rig.must(accept);

@@ -4,8 +4,8 @@
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
+use forecourt::api::Direction;
 use forecourt::domain::{Compartment, LoadPlan, Loading, Tender, Terms};
-use forecourt::line::Direction;
 use forecourt::protocol::Protocol;
 use forecourt::sim::Leg;
 use forecourt::station::{Command, Preset};

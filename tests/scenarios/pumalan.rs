@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
+use forecourt::api::PumpAction;
 use forecourt::domain::{GradeId, Hose, Level, PointNumber, SaleKind, Terms};
-use forecourt::sim::{Action, Leg};
+use forecourt::sim::Leg;
 use forecourt::station::{Command, PointState, Refusal};
 use serde_json::{Value, json};
 
@@ -105,7 +106,7 @@ fn an_end_of_delivery_is_not_acknowledged_before_its_commit() {
 #[test]
 fn equal_manual_sales_are_each_stored_once_and_marked_though_acknowledgements_are_lost() {
     let mut rig = rig_of("standard", &[2], json!({}));
-    rig.act(ONE, Action::ManualMode { on: true });
+    rig.act(ONE, PumpAction::ManualMode { on: true });
     let mut turn = 0;
     rig.pumps.state().faults.tamper(move |leg, bytes| {
         turn += u32::from(leg == Leg::ToPumps && bytes[0] == ACK);
@@ -136,7 +137,7 @@ fn equal_sales_linked_in_one_answer_are_each_stored_once_across_a_crash_at_any_s
     for step in 1..30 {
         let mut rig = rig_of("multi", &[1, 2], json!({}));
         rig.crash();
-        rig.act(ONE, Action::ManualMode { on: true });
+        rig.act(ONE, PumpAction::ManualMode { on: true });
         for hose in [2, 2, 1] {
             rig.lift(ONE, hose, "2");
             rig.finish_delivery(ONE);
@@ -192,8 +193,8 @@ fn prices_return_after_a_power_cut_and_the_manual_ones_are_written_only_when_the
         let manual_writes = rig.times_sent(&message("M14993")) + rig.times_sent(&message("N14993"));
         assert_eq!(manual_writes, if kind == "multi" { 2 } else { 0 });
         rig.take_sent();
-        rig.act(ONE, Action::Power { on: false });
-        rig.act(ONE, Action::Power { on: true });
+        rig.act(ONE, PumpAction::Power { on: false });
+        rig.act(ONE, PumpAction::Power { on: true });
         rig.run_to_rest();
         assert_eq!(
             (
@@ -218,10 +219,10 @@ fn a_head_that_has_lost_its_data_raises_an_alert_and_its_meter_shows_the_fuel() 
         rig.authorize(ONE, Terms::default()).unwrap();
         rig.run_to_rest();
         rig.dispenser(ONE, |dispenser| dispenser.forgetful = true);
-        rig.act(ONE, Action::Power { on: false });
+        rig.act(ONE, PumpAction::Power { on: false });
         rig.run_seconds(seconds_off);
         rig.hang_up(ONE);
-        rig.act(ONE, Action::Power { on: true });
+        rig.act(ONE, PumpAction::Power { on: true });
         rig.run_to_rest();
         assert_eq!(
             rig.alerts()
@@ -270,7 +271,7 @@ fn no_head_of_a_full_and_busy_loop_waits_five_seconds_for_a_poll() {
         rig.authorize(point, money_limit("130.00")).unwrap();
     }
     rig.run_seconds(60);
-    dead.for_each(|point| rig.act(point, Action::Cable { plugged: false }));
+    dead.for_each(|point| rig.act(point, PumpAction::Cable { plugged: false }));
     rig.set_price(1, Level::One, "1.499").unwrap();
     rig.run_seconds(240);
     assert_eq!(
@@ -391,7 +392,7 @@ fn a_head_that_does_not_tell_its_manual_prices_still_sells() {
 #[test]
 fn a_new_price_reaches_a_head_in_manual_mode() {
     let mut rig = rig_of("multi", &[1, 2], json!({}));
-    rig.act(ONE, Action::ManualMode { on: true });
+    rig.act(ONE, PumpAction::ManualMode { on: true });
     rig.run_to_rest();
     rig.set_price(2, Level::One, "1.499").unwrap();
     rig.run_to_rest();
@@ -407,7 +408,7 @@ fn dead_addresses_do_not_delay_the_repeat_of_a_lost_stop() {
         &[2],
         &vec![("standard", json!({})); 31],
     ));
-    (2..=31).for_each(|point| rig.act(PointNumber(point), Action::Cable { plugged: false }));
+    (2..=31).for_each(|point| rig.act(PointNumber(point), PumpAction::Cable { plugged: false }));
     rig.await_state(PointNumber(31), PointState::Offline);
     rig.run_to_rest();
     rig.lift(ONE, 1, "50");

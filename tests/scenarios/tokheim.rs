@@ -1,7 +1,8 @@
 //! What the Tokheim manual asks of a master, checked on the bytes that it sends.
 
+use forecourt::api::PumpAction;
 use forecourt::domain::{GradeId, Hose, Level, SaleKind, Terms};
-use forecourt::sim::{Action, Leg};
+use forecourt::sim::Leg;
 use forecourt::station::{Command, Event, PointState, PriceStatus};
 use serde_json::json;
 
@@ -196,8 +197,8 @@ fn an_uninitialised_point_gets_its_last_sale_back_and_that_is_not_sold_again() {
     rig.sell(ONE, 1, "10", Terms::default());
     for restart in [false, true] {
         rig.take_sent();
-        rig.act(ONE, Action::Power { on: false });
-        rig.act(ONE, Action::Power { on: true });
+        rig.act(ONE, PumpAction::Power { on: false });
+        rig.act(ONE, PumpAction::Power { on: true });
         if restart {
             rig.restart();
         }

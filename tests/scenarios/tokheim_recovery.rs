@@ -1,8 +1,9 @@
 //! A Tokheim dispenser's display is all the record that it has. These are the moments at which
 //! that could lose a sale, double one, or use an authorisation twice.
 
+use forecourt::api::PumpAction;
 use forecourt::domain::{GradeId, Level, SaleFlag, Terms};
-use forecourt::sim::{Action, Leg};
+use forecourt::sim::Leg;
 use forecourt::station::{Command, PointState, PriceStatus};
 use serde_json::json;
 
@@ -19,9 +20,9 @@ fn begin_sale(rig: &mut Rig, hose: u8, demand: &str, terms: Terms) {
 
 fn cut_the_sites_power(rig: &mut Rig) {
     rig.crash();
-    rig.act(ONE, Action::Power { on: false });
+    rig.act(ONE, PumpAction::Power { on: false });
     rig.hang_up(ONE);
-    rig.act(ONE, Action::Power { on: true });
+    rig.act(ONE, PumpAction::Power { on: true });
     rig.start();
 }
 

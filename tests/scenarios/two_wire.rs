@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
+use forecourt::api::PumpAction;
 use forecourt::domain::{GradeId, Hose, Level, PointNumber, SaleFlag, Terms};
 use forecourt::line::Line;
 use forecourt::protocol::Request;
-use forecourt::sim::{Action, Leg};
+use forecourt::sim::Leg;
 use forecourt::station::{Command, Event, PointState, Refusal};
 use serde_json::{Value, json};
 
@@ -326,9 +327,9 @@ fn a_sale_on_a_pump_first_met_while_busy_is_stored() {
 #[test]
 fn a_pump_that_has_been_offline_is_asked_for_its_digits_again() {
     let mut rig = rig_of("modern", json!({}));
-    rig.act(ONE, Action::Power { on: false });
+    rig.act(ONE, PumpAction::Power { on: false });
     rig.await_state(ONE, PointState::Offline);
-    rig.act(ONE, Action::Power { on: true });
+    rig.act(ONE, PumpAction::Power { on: true });
     rig.take_sent();
     rig.run_to_rest();
     rig.assert_sent(&bytes("FF E9 FE EE E0 E0 FB E1 F0"));
@@ -412,7 +413,7 @@ fn the_echo_of_a_poll_is_not_taken_for_a_data_error_nor_the_other_way_round() {
     ] {
         let mut rig = Rig::switched_off(&site_of(&[("modern", json!({}))]));
         rig.pumps.state().echoes = echoes;
-        rig.act(ONE, Action::Cable { plugged: erring });
+        rig.act(ONE, PumpAction::Cable { plugged: erring });
         rig.pumps.state().faults.tamper(|leg, words| {
             if leg == Leg::FromPump {
                 *words = vec![0x01];
@@ -460,7 +461,7 @@ fn sixteen_points_with_six_grades_sell_at_once() {
 #[test]
 fn a_dead_address_is_probed_about_once_a_second() {
     let mut rig = Rig::usual();
-    rig.act(TWO, Action::Cable { plugged: false });
+    rig.act(TWO, PumpAction::Cable { plugged: false });
     rig.run_to_rest();
     rig.take_sent();
     rig.run_seconds(12);

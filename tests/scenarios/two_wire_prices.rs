@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
+use forecourt::api::PumpAction;
 use forecourt::domain::{Hose, Level, Terms};
 use forecourt::protocol::{HosePrice, Request, Task};
-use forecourt::sim::Action;
 use forecourt::station::{PointState, PriceStatus, Refusal};
 use serde_json::json;
 
@@ -135,10 +135,10 @@ fn a_price_changed_during_a_slow_preset_or_an_outage_reaches_the_sale() {
     let mut rig = rig_of("classic", json!({}));
     rig.authorize(ONE, money_limit("5.00")).unwrap();
     rig.await_state(ONE, PointState::Authorized);
-    rig.act(ONE, Action::Cable { plugged: false });
+    rig.act(ONE, PumpAction::Cable { plugged: false });
     rig.set_price(1, Level::One, "1.600").unwrap();
     rig.restart();
-    rig.act(ONE, Action::Cable { plugged: true });
+    rig.act(ONE, PumpAction::Cable { plugged: true });
     rig.run_to_rest();
     rig.lift(ONE, 1, "50");
     rig.await_fuel(ONE);

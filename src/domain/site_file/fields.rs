@@ -119,9 +119,7 @@ impl<'a> Fields<'a> {
     }
 
     pub fn choice<T: Named>(&mut self, key: &'static str) -> Option<T> {
-        self.read(key, &T::choices(), |value| {
-            T::from_name(&value.as_str()?.trim().to_lowercase())
-        })
+        self.read(key, &T::choices(), |value| T::read(value.as_str()?))
     }
 
     pub fn list(&mut self, key: &'static str) -> Vec<Value> {

@@ -4,10 +4,11 @@ use jiff::civil::{Date, DateTime, Time};
 
 use super::alarms::Alarm;
 use super::status::Status;
+use crate::api::Live;
 use crate::domain::{Batch, LoadRecord, LoadUnit, Loading, Quantity};
 use crate::line::{LineError, Wire};
+use crate::protocol::Service;
 use crate::protocol::fields::NamedFields;
-use crate::protocol::{Live, Service};
 
 /// The first try and the four retries that the manual asks for.
 pub(super) const TRIES: u32 = 5;

@@ -4,7 +4,7 @@ use super::frame::{
     ACK, Answer, ENQ, EOT, ETX, FrameError, NAK, Product, STX, open_answer, open_request,
 };
 use super::words::{self, Numbers};
-use crate::line::Direction;
+use crate::api::Direction;
 use crate::protocol::Decoder;
 use crate::protocol::fields::in_one_line;
 

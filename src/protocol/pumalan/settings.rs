@@ -1,15 +1,16 @@
 //! A point's settings, the kinds of head, and the decimals of their fields.
 
 use serde_json::Value;
+use strum::{IntoStaticStr, VariantArray};
 
 use super::frame::{Delivery, Product};
 use super::service::services_of;
 use crate::domain::site_file::Fields;
 use crate::domain::{
-    Decimals, Figures, Hose, Level, Meter, Money, Named, PointConfig, PointFormat, Price,
-    Totalizer, Volume,
+    Decimals, Figures, Hose, Level, Meter, Money, PointConfig, PointFormat, Price, Span, Totalizer,
+    Volume,
 };
-use crate::protocol::{Capabilities, Span};
+use crate::protocol::Capabilities;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum HeadKind {
@@ -50,7 +51,8 @@ impl HeadKind {
 }
 
 /// What the options byte of a credit says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 enum CreditMode {
     PostPay = 0x40,
     /// The head ignores its own preset keys, and delivers just the limit.
@@ -61,42 +63,13 @@ enum CreditMode {
     Legacy = 0x30,
 }
 
-impl Named for CreditMode {
-    const ALL: &[Self] = &[
-        Self::PostPay,
-        Self::Prepaid,
-        Self::PrepaidKeep,
-        Self::Legacy,
-    ];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::PostPay => "post_pay",
-            Self::Prepaid => "prepaid",
-            Self::PrepaidKeep => "prepaid_keep",
-            Self::Legacy => "legacy",
-        }
-    }
-}
-
 /// What an extended head is told after each sale. One that needs no telling ignores it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub(super) enum Enabling {
     Keep,
     Clear,
     Off,
-}
-
-impl Named for Enabling {
-    const ALL: &[Self] = &[Self::Keep, Self::Clear, Self::Off];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Keep => "keep",
-            Self::Clear => "clear",
-            Self::Off => "off",
-        }
-    }
 }
 
 #[derive(Clone, Debug)]

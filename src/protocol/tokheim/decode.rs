@@ -4,7 +4,8 @@ use super::frame::{
     ACKNOWLEDGED, Display, HALT_ALL, TotalsKind, from_bcd, parse_id, uk_hose, undouble,
 };
 use super::words;
-use crate::line::{Direction, hex};
+use crate::api::Direction;
+use crate::line::hex;
 use crate::protocol::Decoder;
 use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::fields::in_one_line;

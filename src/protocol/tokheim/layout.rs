@@ -1,13 +1,16 @@
 //! The kinds of dispenser, which differ in the commands they take and the length of their replies.
 
-use crate::domain::Named;
+use strum::{IntoStaticStr, VariantArray};
+
 use crate::protocol::capabilities::FieldWidth;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub(super) enum Layout {
     /// Group I, 1200 series. It obeys the money limit, where all others obey the volume limit.
     Mechanical,
     /// Group I, 162 and the 330 and 333 multi-hose.
+    #[strum(serialize = "f8")]
     F8,
     /// 262, 262A and Retron: one hose, with the price on the main display.
     Single,
@@ -25,38 +28,6 @@ pub(super) enum Layout {
     Island,
     ElectronicBlender,
     VariableBlender,
-}
-
-impl Named for Layout {
-    const ALL: &[Self] = &[
-        Self::Mechanical,
-        Self::F8,
-        Self::Single,
-        Self::Mmd,
-        Self::MmdBlender,
-        Self::Euro,
-        Self::UkBlender,
-        Self::Udc,
-        Self::Island,
-        Self::ElectronicBlender,
-        Self::VariableBlender,
-    ];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Mechanical => "mechanical",
-            Self::F8 => "f8",
-            Self::Single => "single",
-            Self::Mmd => "mmd",
-            Self::MmdBlender => "mmd_blender",
-            Self::Euro => "euro",
-            Self::UkBlender => "uk_blender",
-            Self::Udc => "udc",
-            Self::Island => "island",
-            Self::ElectronicBlender => "electronic_blender",
-            Self::VariableBlender => "variable_blender",
-        }
-    }
 }
 
 /// Stands for the broken answer of old mechanical units too.

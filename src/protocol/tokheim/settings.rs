@@ -7,11 +7,11 @@ use super::layout::Layout;
 use super::service::services_of;
 use crate::domain::site_file::Fields;
 use crate::domain::{
-    Decimals, Figures, Hose, Level, Meter, Money, PointConfig, PointFormat, Price, Totalizer,
+    Decimals, Figures, Hose, Level, Meter, Money, PointConfig, PointFormat, Price, Span, Totalizer,
     Volume,
 };
+use crate::protocol::Capabilities;
 use crate::protocol::capabilities::FieldWidth;
-use crate::protocol::{Capabilities, Span};
 
 /// A quarter of a unit before the limit.
 const USUAL_SLOW_FLOW_OFFSET: u8 = 5;

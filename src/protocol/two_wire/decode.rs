@@ -6,8 +6,8 @@ use super::frame::{
 };
 use super::service::label_of;
 use super::words::{Message, transaction_error};
+use crate::api::Direction;
 use crate::domain::list_in_words;
-use crate::line::Direction;
 use crate::protocol::Decoder;
 use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::fields::in_one_line;

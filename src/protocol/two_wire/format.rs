@@ -1,21 +1,24 @@
 //! Where the decimal point sits in each field. Pump families differ; the facts are those of the
 //! manual's application notes 8 and 9.
 
+use strum::{IntoStaticStr, VariantArray};
+
 use super::frame::{GradeTotals, Transaction};
 use super::service::SERVICES;
 use crate::domain::site_file::Fields;
 use crate::domain::{
-    Decimals, Figures, Meter, Money, Named, PointConfig, PointFormat, Price, Totalizer, Volume,
+    Decimals, Figures, Meter, Money, PointConfig, PointFormat, Price, Span, Totalizer, Volume,
 };
+use crate::protocol::Capabilities;
 use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::proof::{DecimalShift, Figure};
 use crate::protocol::watch::RunningFigures;
-use crate::protocol::{Capabilities, Span};
 
 /// A preset below these digits is an error to the pump.
 const MIN_PRESET_DIGITS: u64 = 10;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 enum Family {
     Advantage,
     /// Also the E101 electronics, whose fields are the same.
@@ -25,44 +28,13 @@ enum Family {
     Epsilon,
 }
 
-impl Named for Family {
-    const ALL: &[Self] = &[
-        Self::Advantage,
-        Self::Sandpiper,
-        Self::Tulip,
-        Self::China,
-        Self::Epsilon,
-    ];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Advantage => "advantage",
-            Self::Sandpiper => "sandpiper",
-            Self::Tulip => "tulip",
-            Self::China => "china",
-            Self::Epsilon => "epsilon",
-        }
-    }
-}
-
 /// What command 6 returns; a setting in the pump that cannot be asked for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 enum Live {
     Money,
     Volume,
     None,
-}
-
-impl Named for Live {
-    const ALL: &[Self] = &[Self::Money, Self::Volume, Self::None];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Money => "money",
-            Self::Volume => "volume",
-            Self::None => "none",
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,8 +9,8 @@ mod sales;
 pub use layout::{Row, Section, Shape, Topic};
 
 use super::{Cell, Period, Progress, ReportError};
-use crate::domain::{Money, Named, Price, Shift, Shifts, SiteInfo, Volume};
-use crate::store::{Store, Stored, Tally};
+use crate::domain::{Money, Named, Price, Shift, Shifts, SiteInfo, Tally, Volume};
+use crate::store::{Store, Stored};
 
 #[derive(Clone, Debug)]
 pub struct Report {

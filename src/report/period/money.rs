@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{Books, Row, Section, Shape, Topic};
-use crate::domain::{Money, Named, Tender};
+use crate::domain::{Money, Named, Tally, Tender};
 use crate::report::Cell;
-use crate::store::{SaleMention, Stored, Tally};
+use crate::store::{SaleMention, Stored};
 
 fn section(names: [&'static str; 3], rows: impl IntoIterator<Item = Row>) -> Section {
     Section::list(Topic::Money, names, rows)

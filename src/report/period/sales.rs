@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{Books, Row, Section, Topic};
-use crate::domain::{Named, Notation, Tender};
+use crate::domain::{Named, Notation, Tally, Tender};
 use crate::report::Cell;
-use crate::store::{SalesGroup, Stored, Taking, Tally};
+use crate::store::{SalesGroup, Stored, Taking};
 
 /// For each key in order, its sum and its newest group, which has the grade's newest name.
 fn summed<Key: Ord>(

@@ -14,7 +14,8 @@ use rmodbus::ModbusProto;
 pub use self::instrument::{Instrument, Stage};
 use self::tanker::Tankers;
 use self::traits::InstrumentTraits;
-use super::{Action, Start, Transmission};
+use super::{Start, Transmission};
+use crate::api::PumpAction;
 use crate::domain::{LoopConfig, PointConfig, Quantity};
 
 /// The values of a point's `simulate` key; the first is the default.
@@ -117,14 +118,14 @@ impl Bay {
     }
 
     /// Lifting a nozzle stands for a tanker's coming, and hanging up for its going.
-    pub(super) fn act(&mut self, action: Action) {
+    pub(super) fn act(&mut self, action: PumpAction) {
         match action {
-            Action::Lift(..) if self.powered => self.instrument.connect(),
-            Action::Lift(..) | Action::ChangeGrade(_) => {}
-            Action::HangUp => self.instrument.disconnect(),
-            Action::ManualMode { on } => self.instrument.stand_alone = on,
-            Action::Cable { plugged } => self.plugged = plugged,
-            Action::Power { on } => {
+            PumpAction::Lift(..) if self.powered => self.instrument.connect(),
+            PumpAction::Lift(..) | PumpAction::ChangeGrade(_) => {}
+            PumpAction::HangUp => self.instrument.disconnect(),
+            PumpAction::ManualMode { on } => self.instrument.stand_alone = on,
+            PumpAction::Cable { plugged } => self.plugged = plugged,
+            PumpAction::Power { on } => {
                 if std::mem::replace(&mut self.powered, on) && !on {
                     self.instrument.lose_power();
                 }

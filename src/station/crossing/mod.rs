@@ -6,17 +6,15 @@
 
 mod evidence;
 
-use crate::domain::Halt;
-use crate::store::Outcome;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use self::evidence::{are_anothers, fit_exactly, fit_roughly};
 use super::point::PendingWrite;
 use super::{Accepted, Now, Refusal, Reply, Station};
-use crate::domain::{LoopConfig, PointNumber};
+use crate::domain::{Halt, LoopConfig, PointNumber};
 use crate::protocol::{Protocol, Reading};
-use crate::store::PointMemory;
+use crate::store::{Outcome, PointMemory};
 
 const LOOK_INTERVAL: Duration = Duration::from_secs(10);
 
@@ -211,7 +209,7 @@ impl Station {
             self.points
                 .get(number)
                 .and_then(|point| point.authorization.as_ref())
-.is_some_and(|open| open.halt != Some(Halt::Cancel))
+                .is_some_and(|open| open.halt != Some(Halt::Cancel))
         };
         if let Some(number) = numbers.iter().find(has_open_sale) {
             return Err(Refusal::Invalid(format!(
@@ -219,7 +217,12 @@ impl Station {
             )));
         }
         for number in &numbers {
-            if let Some(cancelled) = self.point(*number)?.authorization.as_ref().map(|open| open.id) {
+            if let Some(cancelled) = self
+                .point(*number)?
+                .authorization
+                .as_ref()
+                .map(|open| open.id)
+            {
                 self.end_unsent(*number, cancelled, Outcome::Withdrawn)?;
             }
         }

@@ -8,8 +8,9 @@ use egui_material_icons::icons::{
 };
 
 use super::{Dialog, row_from_the_right};
+use crate::api::Direction;
 use crate::domain::{LoopConfig, PointConfig};
-use crate::line::{Direction, Monitor, hex};
+use crate::line::{Monitor, hex};
 use crate::protocol::{Protocol, Remark, Transcript};
 use crate::report::save_transcript;
 use crate::station::{LoopView, Snapshot};

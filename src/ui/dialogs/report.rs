@@ -4,10 +4,9 @@ use egui::{Align, Frame, Key, Layout, Ui};
 use egui_material_icons::icons::{ICON_CHEVRON_LEFT, ICON_CHEVRON_RIGHT, ICON_DOWNLOAD, ICON_LOCK};
 
 use super::{Ask, Dialog, closing, export, row_from_the_right};
-use crate::domain::{ShiftNumber, read_date};
+use crate::domain::{ShiftNumber, Tally, read_date};
 use crate::report::{Period, Progress, Report, ReportError, Topic};
 use crate::station::Snapshot;
-use crate::store::Tally;
 use crate::ui::background_task::BackgroundTask;
 use crate::ui::look::{clock_time, day_and_time};
 use crate::ui::scene::{Intent, Scene};

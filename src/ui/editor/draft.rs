@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
+use crate::api::Found;
 use crate::domain::{
     Decimals, Grade, GradeId, Level, LoopConfig, PointConfig, PointFormat, PointNumber, Port,
-    Price, Site,
+    Price, PriceList, Site,
 };
 use crate::line::is_same_device;
-use crate::protocol::Found;
 use crate::station::{Command, Snapshot};
-use crate::store::PriceList;
 
 /// In the displays of all three makes.
 const PRICE_DIGITS: i8 = 4;

@@ -8,9 +8,10 @@ use egui_material_icons::icons::{ICON_CHECK_BOX, ICON_CHECK_BOX_OUTLINE_BLANK};
 
 use super::page::{Next, Page};
 use super::{Draft, loops};
+use crate::api::{Found, ScanProgress};
 use crate::domain::LoopConfig;
-use crate::protocol::{Found, Protocol};
-use crate::runtime::{Scan, ScanProgress};
+use crate::protocol::Protocol;
+use crate::runtime::Scan;
 use crate::ui::tokens::{PADDING, palette};
 use crate::ui::widgets::{
     ListRow, Text, callout, enter_pressed, main_button, paint_bar, side_button,

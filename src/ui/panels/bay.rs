@@ -17,7 +17,7 @@ pub fn details(ui: &mut Ui, point: &PointView, arm: &ArmView, scene: &mut Scene)
         if let Some(prompt) = &status.prompt {
             Text::new(prompt).paragraph(ui);
         }
-        let is_offered = |name| status.offers.contains(&name);
+        let is_offered = |name: &str| status.offers.iter().any(|offer| offer == name);
         for service in point
             .capabilities
             .services

@@ -6,8 +6,9 @@ use egui_material_icons::icons::{
     ICON_POWER,
 };
 
+use crate::api::PumpAction;
 use crate::domain::Hose;
-use crate::sim::{Action, PumpView, Simulator};
+use crate::sim::{PumpView, Simulator};
 use crate::ui::scene::Scene;
 use crate::ui::tokens::GAP;
 use crate::ui::widgets::{Button, Text};
@@ -45,20 +46,23 @@ pub fn controls(ui: &mut Ui, scene: &Scene, simulator: &Simulator) {
     match (&pump.bay, pump.nozzle) {
         (Some(bay), _) => {
             let (label, action) = match bay.has_tanker {
-                true => ("Disconnect", Action::HangUp),
-                false => ("Bring a tanker", Action::Lift(Hose(1), Action::TANKFUL)),
+                true => ("Disconnect", PumpAction::HangUp),
+                false => (
+                    "Bring a tanker",
+                    PumpAction::Lift(Hose(1), PumpAction::TANKFUL),
+                ),
             };
             buttons.push((Button::new(label).icon(ICON_LOCAL_SHIPPING), action));
             buttons.push((
                 Button::new("Stand-alone").choice(bay.stand_alone),
-                Action::ManualMode {
+                PumpAction::ManualMode {
                     on: !bay.stand_alone,
                 },
             ));
         }
         (_, Some(_)) => buttons.push((
             Button::new("Hang up").icon(ICON_ARROW_DOWNWARD),
-            Action::HangUp,
+            PumpAction::HangUp,
         )),
         (_, None) => buttons.extend(pump.config.hoses().map(|(hose, grade)| {
             let button = Button::new(site.grade_name(grade)).name(format!("Lift nozzle {hose}"));
@@ -66,7 +70,7 @@ pub fn controls(ui: &mut Ui, scene: &Scene, simulator: &Simulator) {
                 button
                     .icon(ICON_ARROW_UPWARD)
                     .tooltip("Lift this nozzle".into()),
-                Action::Lift(hose, Action::TANKFUL),
+                PumpAction::Lift(hose, PumpAction::TANKFUL),
             )
         })),
     }
@@ -78,7 +82,7 @@ pub fn controls(ui: &mut Ui, scene: &Scene, simulator: &Simulator) {
     .icon(ICON_CABLE);
     buttons.push((
         cable,
-        Action::Cable {
+        PumpAction::Cable {
             plugged: !pump.plugged,
         },
     ));
@@ -88,7 +92,7 @@ pub fn controls(ui: &mut Ui, scene: &Scene, simulator: &Simulator) {
         "Power on"
     })
     .icon(ICON_POWER);
-    buttons.push((power, Action::Power { on: !pump.powered }));
+    buttons.push((power, PumpAction::Power { on: !pump.powered }));
     ScrollArea::horizontal().show(ui, |ui| {
         ui.horizontal(|ui| {
             let arrive = simulator.customers_arrive();

@@ -5,8 +5,8 @@ use egui_material_icons::icons::{ICON_LOCAL_SHIPPING, ICON_RECEIPT_LONG};
 
 use super::tile::{message, paint_reading};
 use super::{Button, Text, paint_bar};
+use crate::api::Live;
 use crate::domain::{Decimals, Quantity};
-use crate::protocol::Live;
 use crate::station::{ArmView, PointState, PointView};
 use crate::ui::action::Action;
 use crate::ui::look::{grades_in_words, planned_on};

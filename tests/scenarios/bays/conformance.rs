@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use forecourt::api::PumpAction;
 use forecourt::domain::{Level, SaleKind, Terms};
 use forecourt::sim::Leg;
 use forecourt::station::PointState::{Authorized, Calling, Error, Fueling, Idle, Offline, Stopped};
@@ -168,7 +169,7 @@ fn stop_all_is_an_emergency_stop_and_holds_across_a_restart_until_released_and_r
 #[test]
 fn stop_all_also_halts_an_instrument_in_stand_alone_mode() {
     let mut rig = Rig::ready(&bay_site("1010-slip", "scheduled"));
-    rig.act(ONE, Action::ManualMode { on: true });
+    rig.act(ONE, PumpAction::ManualMode { on: true });
     rig.bring_tanker();
     rig.await_state(ONE, Fueling);
     rig.must(Command::StopAll);
@@ -230,9 +231,9 @@ fn totals_follow_the_loads_across_their_wrap() {
 fn a_power_cut_in_a_load_loses_nothing() {
     on_each_link(|rig| {
         rig.begin_load(LONG);
-        rig.act(ONE, Action::Power { on: false });
+        rig.act(ONE, PumpAction::Power { on: false });
         rig.await_state(TWO, Offline);
-        rig.act(ONE, Action::Power { on: true });
+        rig.act(ONE, PumpAction::Power { on: true });
         rig.run_to_rest();
         assert_eq!(
             rig.sales()[0].pump_error.as_deref(),
@@ -290,7 +291,8 @@ fn thirty_dead_units_are_offline_and_do_not_keep_the_other_from_loading_or_stopp
             .unwrap()
             .extend(dead);
         let mut rig = Rig::switched_off(&site);
-        (3..=32).for_each(|point| rig.act(PointNumber(point), Action::Cable { plugged: false }));
+        (3..=32)
+            .for_each(|point| rig.act(PointNumber(point), PumpAction::Cable { plugged: false }));
         rig.start();
         rig.await_state(PointNumber(32), Offline);
         rig.load(THREE);

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use forecourt::api::PumpAction;
 use forecourt::protocol::{Request, Task};
 use forecourt::sim::Instrument;
 
@@ -75,7 +76,7 @@ fn a_load_that_is_acknowledged_and_turned_down_raises_an_alert() {
 fn stop_all_terminates_a_stand_alone_load_at_once() {
     for link in LINKS {
         let mut rig = rig_with(link, |instrument| instrument.traits.ignores_quietly = true);
-        rig.act(ONE, Action::ManualMode { on: true });
+        rig.act(ONE, PumpAction::ManualMode { on: true });
         rig.bring_tanker();
         rig.await_state(ONE, PointState::Fueling);
         rig.must(Command::StopAll);
@@ -117,7 +118,7 @@ fn the_question_about_the_safety_buttons_is_answered_on_every_link() {
                     .unwrap()
                     .status
                     .offers
-                    .contains(&"push_button")
+                    .contains(&"push_button".into())
             );
             assert_eq!(rig.service(ONE, "push_button", choice), ["Result: done"]);
             assert_eq!(
@@ -194,7 +195,7 @@ fn messages_call_an_arm_an_arm() {
         refusal.to_string(),
         "Arm 1 is not stopped, so there is nothing to resume."
     );
-    rig.act(ONE, Action::Cable { plugged: false });
+    rig.act(ONE, PumpAction::Cable { plugged: false });
     rig.must(Command::Service {
         point: ONE,
         name: "alarms".into(),

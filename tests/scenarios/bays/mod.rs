@@ -8,8 +8,9 @@ mod ring;
 mod workflow;
 
 use easy_ext::ext;
+use forecourt::api::PumpAction;
 use forecourt::domain::{Compartment, LoadPlan, Loading, PointNumber, Quantity};
-use forecourt::sim::{Action, Instrument, Stage};
+use forecourt::sim::{Instrument, Stage};
 use forecourt::station::{Command, PointState, Preset, Reply};
 use forecourt::testing::LINKS;
 use serde_json::{Value, json};
@@ -103,10 +104,10 @@ pub impl Rig {
 
     /// Two compartments of 400, made without asking the console.
     fn load_alone(&mut self) {
-        self.act(ONE, Action::ManualMode { on: true });
+        self.act(ONE, PumpAction::ManualMode { on: true });
         self.bring_tanker();
         self.await_stage(Stage::Idle);
-        self.act(ONE, Action::ManualMode { on: false });
+        self.act(ONE, PumpAction::ManualMode { on: false });
     }
 
     fn stored_quantities(&self) -> Vec<Quantity> {

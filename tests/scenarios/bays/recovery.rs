@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use easy_ext::ext;
+use forecourt::api::PumpAction;
 use forecourt::sim::Leg;
 
 use super::*;
@@ -62,12 +63,12 @@ fn a_compartment_that_was_filled_unseen_is_not_granted_again() {
         rig.await_stage(Stage::AwaitsStart);
         rig.run_seconds(1);
         match by_cable {
-            true => rig.act(ONE, Action::Cable { plugged: false }),
+            true => rig.act(ONE, PumpAction::Cable { plugged: false }),
             false => rig.crash(),
         }
         rig.await_stage(Stage::AsksForArm);
         match by_cable {
-            true => rig.act(ONE, Action::Cable { plugged: true }),
+            true => rig.act(ONE, PumpAction::Cable { plugged: true }),
             false => rig.start(),
         }
         rig.finish_load();
@@ -200,7 +201,7 @@ fn an_instrument_that_ignores_the_control_room_stop_is_stopped_by_its_key_and_st
 #[test]
 fn a_pause_that_is_refused_gives_way_at_once() {
     on_each_link(|rig| {
-        rig.act(ONE, Action::ManualMode { on: true });
+        rig.act(ONE, PumpAction::ManualMode { on: true });
         rig.bring_tanker();
         rig.await_state(ONE, PointState::Fueling);
         assert!(rig.time_to_stop() < Duration::from_millis(700));

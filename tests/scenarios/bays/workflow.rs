@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use forecourt::protocol::{Live, Request, Task, read_site};
+use forecourt::api::{Live, PumpAction};
+use forecourt::protocol::{Request, Task, read_site};
 use forecourt::sim::Leg;
 use forecourt::station::PointState::{Authorized, Calling, Error, Fueling, Idle, Stopped};
 use forecourt::station::{Event, Refusal};
@@ -160,7 +161,7 @@ fn a_plan_that_cannot_be_loaded_is_refused_with_its_reason() {
         Some("Compartment 1 was rounded down to 100 L.")
     );
     rig.must(Command::Cancel(ONE));
-    rig.act(ONE, Action::ManualMode { on: true });
+    rig.act(ONE, PumpAction::ManualMode { on: true });
     rig.run_to_rest();
     assert!(matches!(
         rig.authorize_load(plan(SHORT)),
@@ -216,7 +217,7 @@ fn a_load_given_beforehand_lets_no_driver_in_and_a_refused_one_is_told_why() {
         let view = rig.view(ONE);
         assert_eq!(
             (view.state, view.pending, view.arm.unwrap().status.offers),
-            (Calling, None, vec!["accept", "refuse"])
+            (Calling, None, vec!["accept".into(), "refuse".into()])
         );
         rig.service(ONE, answer, reason);
         rig.finish_load();

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use fastrand::Rng;
+use forecourt::api::PumpAction;
 use forecourt::domain::{Decimals, Hose, PointNumber, Volume};
-use forecourt::sim::Action;
 
 use super::diary::Diary;
 use crate::Rig;
@@ -77,14 +77,14 @@ impl Customers {
                 let is_waiting = customer.is_at_pump && dispenser.sale.is_none();
                 if is_storm && is_waiting && random.u32(0..60) == 0 {
                     let hose = Hose(random.u8(1..=pump.config.grades.len() as u8));
-                    actions.push((number, Action::ChangeGrade(hose)));
+                    actions.push((number, PumpAction::ChangeGrade(hose)));
                 }
                 let is_impatient = is_storm && customer.is_at_pump && random.u32(0..400) == 0;
                 if now < customer.next && !is_impatient {
                     continue;
                 }
                 if customer.is_at_pump {
-                    actions.push((number, Action::HangUp));
+                    actions.push((number, PumpAction::HangUp));
                     customer.is_at_pump = false;
                     customer.next = within(random, 0..if is_storm { 4000 } else { 20_000 });
                 } else if !customer.has_been_served(dispenser.delivered.len()) {
@@ -96,7 +96,7 @@ impl Customers {
                     };
                     actions.push((
                         number,
-                        Action::Lift(hose, Volume::from_digits(hundredths, Decimals::new(2))),
+                        PumpAction::Lift(hose, Volume::from_digits(hundredths, Decimals::new(2))),
                     ));
                     customer.is_at_pump = true;
                     customer.shown = Volume::ZERO;

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::Duration;
 
+use forecourt::api::Direction;
 use forecourt::domain::{Limit, Money, PointNumber, Price};
-use forecourt::line::{Direction, hex};
+use forecourt::line::hex;
 use forecourt::protocol::{Decoder, Protocol};
 use forecourt::station::Event;
 

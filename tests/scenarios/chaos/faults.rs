@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use fastrand::Rng;
+use forecourt::api::PumpAction;
 use forecourt::domain::{Parity, PointNumber};
 use forecourt::protocol::Protocol;
-use forecourt::sim::Action;
 use jiff::SignedDuration;
 
 use super::diary::{Diary, Trouble};
@@ -73,8 +73,8 @@ impl Faults {
                 }
                 Fault::Lumps(index) => rig.loops[index].pumps.state().traits.lump = Duration::ZERO,
                 Fault::LateAnswers(_) => {}
-                Fault::Unplugged(point) => rig.act(point, Action::Cable { plugged: true }),
-                Fault::PowerCut(point) => rig.act(point, Action::Power { on: true }),
+                Fault::Unplugged(point) => rig.act(point, PumpAction::Cable { plugged: true }),
+                Fault::PowerCut(point) => rig.act(point, PumpAction::Power { on: true }),
                 Fault::DiskFull => rig.station().store().refuse_writes(false),
             }
         }
@@ -145,8 +145,8 @@ impl Faults {
                 .state()
                 .faults
                 .tamper(|_, bytes| bytes.clear()),
-            Fault::Unplugged(point) => rig.act(point, Action::Cable { plugged: false }),
-            Fault::PowerCut(point) => rig.act(point, Action::Power { on: false }),
+            Fault::Unplugged(point) => rig.act(point, PumpAction::Cable { plugged: false }),
+            Fault::PowerCut(point) => rig.act(point, PumpAction::Power { on: false }),
             Fault::DiskFull => rig.station().store().refuse_writes(true),
         }
         let longest = random.choice([2_000, 10_000, 45_000]).unwrap();

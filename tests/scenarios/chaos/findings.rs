@@ -1,7 +1,8 @@
 //! What seeds have found, each by itself.
 
+use forecourt::api::PumpAction;
 use forecourt::domain::{Hose, Level, SaleFlag, SaleKind, Terms};
-use forecourt::sim::{Action, Leg};
+use forecourt::sim::Leg;
 use forecourt::station::PointState;
 
 use crate::kinds::KINDS;
@@ -64,9 +65,9 @@ fn a_tokheim_sale_that_a_power_cut_may_have_cut_short_is_flagged() {
     rig.authorize(ONE, Terms::default()).unwrap();
     rig.run_seconds(5);
     for action in [
-        Action::Power { on: false },
-        Action::HangUp,
-        Action::Power { on: true },
+        PumpAction::Power { on: false },
+        PumpAction::HangUp,
+        PumpAction::Power { on: true },
     ] {
         rig.act(ONE, action);
     }

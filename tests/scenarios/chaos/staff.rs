@@ -138,7 +138,7 @@ fn at_arm(
     let point = view.number;
     let arm = view.arm.as_ref()?;
     Some(match random.u32(0..600) {
-        0..100 if arm.status.offers.contains(&"manager_reset") => Command::Service {
+        0..100 if arm.status.offers.contains(&"manager_reset".into()) => Command::Service {
             point,
             name: "manager_reset".into(),
             argument: String::new(),

@@ -3,11 +3,12 @@
 use std::io::Read;
 use std::time::Duration;
 
+use forecourt::api::{Counters, PumpAction, Symptom};
 use forecourt::domain::{Role, site_file};
-use forecourt::line::{Counters, Monitor, Monitors, Symptom, parse_trace_line};
+use forecourt::line::{Monitor, Monitors, parse_trace_line};
 use forecourt::protocol::Transcript;
 use forecourt::report::Bundle;
-use forecourt::sim::{Action, Leg};
+use forecourt::sim::Leg;
 
 use super::*;
 use crate::counter::CounterRig;
@@ -157,7 +158,7 @@ fn a_transcript_marks_what_is_new_and_is_read_back_as_a_trace() {
                 .count()
         };
         assert_eq!(news_after(&mut rig), 0, "{}", site["loops"][0]["protocol"]);
-        rig.act(ONE, Action::Lift(Hose(1), amount("5")));
+        rig.act(ONE, PumpAction::Lift(Hose(1), amount("5")));
         assert!(news_after(&mut rig) > 0);
         let text = transcript.text(&rig.site.facts.time_zone);
         let read: Vec<_> = text

@@ -1,7 +1,8 @@
 //! A test delivery finds crossed hoses and misplaced decimal points, and says how to mend them.
 
+use forecourt::api::DisplayReading;
 use forecourt::domain::{PointConfig, Tender};
-use forecourt::protocol::{Difference, Shown};
+use forecourt::protocol::Difference;
 
 use super::*;
 
@@ -11,7 +12,7 @@ fn test(rig: &mut Rig, lifted: u8, price_tens: i8) -> Option<Difference> {
     let display = rig.display(ONE);
     let sale = rig.sales().pop().unwrap();
     let money = Some((display.money, Decimals::new(2)));
-    let shown = Shown {
+    let shown = DisplayReading {
         grade: GradeId(lifted.into()),
         volume: display.volume,
         money,
@@ -161,7 +162,7 @@ fn a_price_that_the_pump_cannot_show_is_not_mended_into_the_settings() {
 fn other_digits_have_no_mending() {
     let mut rig = Rig::usual();
     rig.sell(ONE, 1, "2.5", Terms::default());
-    let shown = Shown {
+    let shown = DisplayReading {
         grade: GradeId(1),
         volume: amount("3.1"),
         money: None,

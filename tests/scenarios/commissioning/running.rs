@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
+use forecourt::api::PumpAction;
 use forecourt::runtime::{Output, RunningStation, Setup};
-use forecourt::sim::Action;
 use forecourt::station::{Actor, Snapshot};
 
 use super::*;
@@ -62,7 +62,7 @@ fn loops_come_and_go_around_a_sale_and_the_file_keeps_the_change() {
     });
     running
         .simulator
-        .act(tokheim, Action::Lift(Hose(1), amount("1")));
+        .act(tokheim, PumpAction::Lift(Hose(1), amount("1")));
     command(
         &running,
         Command::Authorize {
@@ -88,7 +88,7 @@ fn loops_come_and_go_around_a_sale_and_the_file_keeps_the_change() {
         snapshot.point(pumalan).unwrap().state == PointState::Idle
             && snapshot.point(tokheim).unwrap().volume == Some(amount("1"))
     });
-    running.simulator.act(tokheim, Action::HangUp);
+    running.simulator.act(tokheim, PumpAction::HangUp);
     wait_until(&running, |snapshot| snapshot.sales.len() == 1);
     assert_eq!(
         running.handle.snapshot().sales[0].figures.volume,

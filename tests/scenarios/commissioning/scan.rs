@@ -1,8 +1,8 @@
 //! What a scan finds, and that it leaves the pumps as they were.
 
+use forecourt::api::Found;
 use forecourt::domain::PointFormat;
 use forecourt::line::Wire;
-use forecourt::protocol::Found;
 use forecourt::sim::Leg;
 
 use super::*;

@@ -1,8 +1,8 @@
 //! Changing the settings of a site that sells.
 
+use forecourt::api::PumpAction;
 use forecourt::domain::{Grade, Level, Mode, Role, site_file};
 use forecourt::report::Export;
-use forecourt::sim::Action;
 use forecourt::station::Actor;
 
 use super::*;
@@ -166,7 +166,7 @@ fn a_silent_pumps_open_sale_outlasts_a_change_of_its_loop_and_bars_its_removal()
     rig.lift(ONE, 1, "3");
     rig.authorize(ONE, Terms::default()).unwrap();
     rig.await_fuel(ONE);
-    rig.act(ONE, Action::Cable { plugged: false });
+    rig.act(ONE, PumpAction::Cable { plugged: false });
     rig.finish_delivery(ONE);
     assert_eq!(
         rig.edit_site(|site| drop(site.loops[0].points.remove(0))),
@@ -174,7 +174,7 @@ fn a_silent_pumps_open_sale_outlasts_a_change_of_its_loop_and_bars_its_removal()
     );
     rig.edit_site(|site| site.loops[0].echo = forecourt::domain::EchoSetting::On)
         .unwrap();
-    rig.act(ONE, Action::Cable { plugged: true });
+    rig.act(ONE, PumpAction::Cable { plugged: true });
     rig.run_to_rest();
     assert_eq!(rig.sales()[0].kind, forecourt::domain::SaleKind::PostPay);
     rig.assert_books_agree();
@@ -239,7 +239,7 @@ fn a_change_that_makes_a_point_another_pump_or_rescales_it_books_no_sale_and_no_
 #[test]
 fn a_stop_that_is_not_confirmed_reaches_the_loops_new_master() {
     let mut rig = Rig::usual();
-    rig.act(ONE, Action::Cable { plugged: false });
+    rig.act(ONE, PumpAction::Cable { plugged: false });
     rig.run_to_rest();
     rig.must(Command::Stop(ONE));
     rig.edit_site(|site| site.loops[0].echo = forecourt::domain::EchoSetting::On)

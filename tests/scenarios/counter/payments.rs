@@ -1,7 +1,7 @@
 //! Paying afterwards, correcting that, sales by hand, and finding a sale again.
 
+use forecourt::api::PumpAction;
 use forecourt::domain::{GradeId, Payment, SaleId, SaleKind};
-use forecourt::sim::Action;
 use forecourt::station::EnteredSale;
 use forecourt::store::SaleFilter;
 
@@ -78,7 +78,7 @@ fn a_sale_typed_in_for_a_silent_pump_is_not_stored_again_when_it_answers() {
         rig.run_seconds(2);
         rig.authorize(ONE, Terms::default()).unwrap();
         rig.await_fuel(ONE);
-        rig.act(ONE, Action::Cable { plugged: false });
+        rig.act(ONE, PumpAction::Cable { plugged: false });
         rig.finish_delivery(ONE);
         let shown = rig.display(ONE);
         let entry = Command::EnterSale(EnteredSale {
@@ -94,7 +94,7 @@ fn a_sale_typed_in_for_a_silent_pump_is_not_stored_again_when_it_answers() {
             reason: "cable cut".into(),
         });
         rig.must(entry);
-        rig.act(ONE, Action::Cable { plugged: true });
+        rig.act(ONE, PumpAction::Cable { plugged: true });
         rig.run_to_rest();
         rig.run_to_rest();
         let kinds: Vec<_> = rig.sales().iter().map(|sale| sale.kind).collect();
@@ -168,7 +168,7 @@ fn what_goes_on_too_long_is_told_once() {
     rig.run_seconds(400);
     [ONE, TWO]
         .into_iter()
-        .for_each(|number| rig.act(number, Action::Cable { plugged: false }));
+        .for_each(|number| rig.act(number, PumpAction::Cable { plugged: false }));
     rig.run_seconds(60);
     let told = [
         "Pump 2: The nozzle has been out for a long time. Check that it is hung up.",

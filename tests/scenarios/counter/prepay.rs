@@ -1,9 +1,9 @@
 //! Prepays, on every kind of pump.
 
 use easy_ext::ext;
+use forecourt::api::PumpAction;
 use forecourt::domain::{GradeId, Limit, Mode, SaleId, SaleKind};
 use forecourt::protocol::{Evidence, Reading, Report};
-use forecourt::sim::Action;
 use forecourt::station::EnteredSale;
 
 use super::*;
@@ -213,7 +213,7 @@ fn a_manager_clears_one_at_a_silent_pump_and_its_fuel_is_then_unpaid() {
     let mut rig = Rig::usual();
     rig.prepay(ONE, "20").unwrap();
     rig.run_seconds(5);
-    rig.act(ONE, Action::Cable { plugged: false });
+    rig.act(ONE, PumpAction::Cable { plugged: false });
     rig.lift(ONE, 2, "5");
     rig.finish_delivery(ONE);
     assert_eq!(rig.command(MOVE), Err(Refusal::Offline(ONE)));
@@ -226,7 +226,7 @@ fn a_manager_clears_one_at_a_silent_pump_and_its_fuel_is_then_unpaid() {
     assert_eq!(rig.change_owed(ONE), [amount("20")]);
     rig.sell(TWO, 1, "1", Terms::default());
 
-    rig.act(ONE, Action::Cable { plugged: true });
+    rig.act(ONE, PumpAction::Cable { plugged: true });
     rig.run_to_rest();
     assert_eq!(rig.view(ONE).unpaid[0].due(), amount("6.95"));
     rig.assert_prepays_add_up();
@@ -305,7 +305,7 @@ fn a_move_from_a_pump_that_falls_silent_frees_the_other() {
     let mut rig = Rig::usual();
     rig.prepay(ONE, "20").unwrap();
     rig.run_seconds(5);
-    rig.act(ONE, Action::Cable { plugged: false });
+    rig.act(ONE, PumpAction::Cable { plugged: false });
     rig.must(MOVE);
     assert!(rig.view(TWO).can_cancel);
     rig.run_to_rest();

@@ -9,9 +9,10 @@ mod two_wire;
 use std::time::Duration;
 
 use easy_ext::ext;
+use forecourt::api::PumpAction;
 use forecourt::domain::{Decimals, Money, PointNumber, SaleFlag, SaleKind, Terms};
 use forecourt::report::{Export, Period};
-use forecourt::sim::{Action, Traits};
+use forecourt::sim::Traits;
 use forecourt::station::{Command, Event, PointState};
 use serde_json::{Value, json};
 
@@ -84,10 +85,10 @@ pub impl Rig {
     fn black_out(&mut self) {
         self.crash();
         self.run_seconds(60);
-        self.act(ONE, Action::Power { on: false });
+        self.act(ONE, PumpAction::Power { on: false });
         self.hang_up(ONE);
         self.run_seconds(5);
-        self.act(ONE, Action::Power { on: true });
+        self.act(ONE, PumpAction::Power { on: true });
         self.start();
         self.run_to_rest();
     }

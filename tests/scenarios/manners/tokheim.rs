@@ -1,6 +1,7 @@
 //! Tokheim pumps with late statuses, moving displays and missing abilities.
 
 use easy_ext::ext;
+use forecourt::api::PumpAction;
 use forecourt::domain::{Hose, Level, Volume};
 use forecourt::sim::{CreditTotals, Leg};
 
@@ -276,10 +277,10 @@ fn a_power_cut_brings_back_the_stored_sale_and_not_its_last_running_figures() {
     rig.run_seconds(1);
     rig.hang_up(ONE);
     rig.run_seconds(15);
-    rig.act(ONE, Action::Power { on: false });
+    rig.act(ONE, PumpAction::Power { on: false });
     rig.pumps.state().faults.correct();
     rig.run_seconds(5);
-    rig.act(ONE, Action::Power { on: true });
+    rig.act(ONE, PumpAction::Power { on: true });
     rig.run_seconds(3);
     rig.restart();
     rig.run_to_rest();

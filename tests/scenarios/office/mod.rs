@@ -14,7 +14,6 @@ use forecourt::domain::{
     Format, GradeId, Hose, Level, SaleId, ShiftNumber, Tank, TankNumber, Tender, Terms, Volume,
 };
 use forecourt::report::{Export, Period};
-use forecourt::sim::Action;
 use forecourt::station::{Close, Command, Event, Reply};
 use serde_json::{Value, json};
 

@@ -1,5 +1,6 @@
 //! Shifts, and what is exported of them.
 
+use forecourt::api::PumpAction;
 use forecourt::report::{Progress, ReportError, export_close};
 
 use super::*;
@@ -83,7 +84,7 @@ fn the_close_finds_fuel_that_moved_unseen_and_names_a_pump_it_could_not_read() {
             .meters
             .insert(Hose(1), (amount("1012.5"), amount("5018")))
     });
-    rig.act(TWO, Action::Cable { plugged: false });
+    rig.act(TWO, PumpAction::Cable { plugged: false });
     rig.close(Close::default());
     let report = rig.report(1);
     assert_eq!(
@@ -295,7 +296,7 @@ fn a_new_board_is_no_fuel_whether_it_starts_lower_or_higher() {
 #[test]
 fn people_see_no_figure_for_a_pump_that_was_not_read() {
     let mut rig = rig_with_meter("1000");
-    rig.act(ONE, Action::Cable { plugged: false });
+    rig.act(ONE, PumpAction::Cable { plugged: false });
     rig.close(Close::default());
     let sheets = workbook(rig.export_as(Export::Report(Period::All), Format::Xlsx));
     assert!(

@@ -1,5 +1,6 @@
 //! Selling, totals, service and loads.
 
+use forecourt::api::PumpAction;
 use forecourt::domain::Hose;
 use forecourt::station::PointState;
 use forecourt::ui::tokens::TARGET;
@@ -97,7 +98,7 @@ fn stop_all_works_over_every_dialog_and_names_a_silent_pump() {
         Key::F8,
     ] {
         let mut window = Window::usual();
-        window.rig().act(TWO, Action::Cable { plugged: false });
+        window.rig().act(TWO, PumpAction::Cable { plugged: false });
         window.press(opener);
         window.tap("Stop all pumps");
         window.wait(5);

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use forecourt::api::PumpAction;
 use forecourt::domain::{Mode, Money, SaleKind};
 use forecourt::station::ModeChange;
 
@@ -232,7 +233,7 @@ fn a_drive_off_is_found_in_the_journal_paid_later_and_its_receipt_saved() {
 #[test]
 fn an_offline_pump_offers_a_manual_sale() {
     let mut window = Window::usual();
-    window.rig().act(ONE, Action::Cable { plugged: false });
+    window.rig().act(ONE, PumpAction::Cable { plugged: false });
     window.wait(10);
     window.tap("Manual sale…");
     for typed in ["14,59", "10"] {

@@ -10,7 +10,6 @@ use egui::{Event, Key, Rect, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 use forecourt::domain::{Role, Tender, Terms};
-use forecourt::sim::Action;
 use forecourt::station::Command;
 use forecourt::testing::{VirtualStation, console_on};
 use forecourt::ui::attention::Chime;

@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::path::Path;
 use std::rc::Rc;
 
-use forecourt::domain::{GradeId, Hose, Site, site_file};
-use forecourt::sim::Action;
+use forecourt::api::PumpAction;
+use forecourt::domain::{GradeId, Hose, PriceList, Site, site_file};
 use forecourt::ui::welcome::Welcome;
 use forecourt::ui::{Launcher, Session};
 
@@ -28,7 +28,7 @@ impl Launcher for SavedSites {
         Err("No demo.".into())
     }
 
-    fn known_prices(&self) -> forecourt::store::PriceList {
+    fn known_prices(&self) -> PriceList {
         [(
             (GradeId(4), forecourt::domain::Level::One),
             crate::amount("1.459"),
@@ -212,7 +212,7 @@ fn the_traffic_can_be_filtered_paused_and_saved() {
     window.type_text("calling");
     window
         .rig()
-        .act(TWO, Action::Lift(Hose(1), Action::TANKFUL));
+        .act(TWO, PumpAction::Lift(Hose(1), PumpAction::TANKFUL));
     window.wait(2);
     assert!(!window.shows("from pump 2: calling") && !window.shows("status request"));
     window.tap("Go on");

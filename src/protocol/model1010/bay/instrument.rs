@@ -159,8 +159,8 @@ impl Instrument {
             }
             Task::Load(load) => self.take_order(load.clone(), session),
             Task::BayRecognized if self.recognition == Recognition::Awaited => {
- self.recognition = Recognition::Done;
- }
+                self.recognition = Recognition::Done;
+            }
             Task::LoadStored => self.note_stored(),
             Task::Stop => {
                 if session.all_stopped {

@@ -21,13 +21,12 @@ use std::time::Duration;
 use self::instrument::{Heard, Instrument, Recognition};
 use self::visit::Visit;
 use super::dialect::Dialect;
-use crate::domain::{Decimals, LoadUnit, PointConfig, PointFormat, PointNumber};
+use crate::api::{ArmStatus, Bay, Found, Live};
+use crate::domain::{Decimals, LoadUnit, PointConfig, PointFormat, PointNumber, Span};
 use crate::line::Wire;
 use crate::protocol::driver::{Dialogue, Driver, Exchange, Point, Turn, Urgency};
 use crate::protocol::registry::LoopSetup;
-use crate::protocol::{
-    ArmStatus, Bay, Capabilities, Found, Live, RestoredState, Service, Span, Task,
-};
+use crate::protocol::{Capabilities, RestoredState, Service, Task};
 
 pub(super) const MAX_RECIPE: u8 = 16;
 
@@ -235,7 +234,11 @@ impl<D: Dialect> Dialogue for Bays<D> {
                 Job::EmergencyStop,
             ),
             (session.resume_wanted, Urgency::Authorize, Job::Resume),
-            (is_lead && bay.recognition == Recognition::Due, Urgency::Authorize, Job::Introduce),
+            (
+                is_lead && bay.recognition == Recognition::Due,
+                Urgency::Authorize,
+                Job::Introduce,
+            ),
             (
                 is_lead && is_recognized && bay.answer_due(session, now).is_some(),
                 Urgency::Authorize,

@@ -3,11 +3,12 @@
 use super::order::Stage;
 use super::service::names::*;
 use super::visit::Visit;
+use crate::api::ArmStatus;
 use crate::protocol::model1010::alarms::Source;
 use crate::protocol::model1010::dialect::{ArmId, Dialect};
 use crate::protocol::model1010::status::{Screen, Visitor};
 use crate::protocol::model1010::words;
-use crate::protocol::{ArmStatus, PumpState, Report};
+use crate::protocol::{PumpState, Report};
 
 impl<D: Dialect> Visit<'_, '_, D> {
     pub(super) fn state(&self) -> PumpState {
@@ -185,7 +186,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             prompt: self.prompt(),
             answer: self.bay.answer.clone(),
             alarms: self.alarms(arm),
-            offers: self.offers(&state),
+            offers: self.offers(&state).into_iter().map(String::from).collect(),
             live: self.turn.pump.live,
         };
         // A load keeps its price until its record is stored.

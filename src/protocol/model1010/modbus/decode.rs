@@ -7,7 +7,7 @@ use rmodbus::{ErrorKind, ModbusProto, guess_request_frame_len, guess_response_fr
 use super::link::{Table, exception_words, values_in};
 use super::registers::{Registers, WordOrder};
 use super::{alarms_in, map};
-use crate::line::Direction;
+use crate::api::Direction;
 use crate::protocol::Decoder;
 use crate::protocol::fields::in_one_line;
 use crate::protocol::model1010::alarms::Alarm;

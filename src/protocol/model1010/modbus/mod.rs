@@ -25,10 +25,11 @@ use super::dialect::{
 };
 use super::status::Status;
 use super::words;
+use crate::api::Live;
 use crate::domain::site_file::Fields;
 use crate::domain::{Batch, Loading, Quantity};
+use crate::protocol::Service;
 use crate::protocol::fields::NamedFields;
-use crate::protocol::{Live, Service};
 
 /// Holding registers.
 const CLOCK: u16 = 0;

@@ -1,27 +1,18 @@
 //! Values that span registers: long numbers, floats, texts and times.
 
 use jiff::civil::{Date, Time};
+use strum::{IntoStaticStr, VariantArray};
 
-use crate::domain::{Decimals, Named, Quantity};
+use crate::domain::{Decimals, Quantity};
 use crate::protocol::model1010::numbers;
 
 /// Which register of a pair holds the upper half. The manual does not say.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub(super) enum WordOrder {
     #[default]
     HighFirst,
     LowFirst,
-}
-
-impl Named for WordOrder {
-    const ALL: &[Self] = &[Self::HighFirst, Self::LowFirst];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::HighFirst => "high_first",
-            Self::LowFirst => "low_first",
-        }
-    }
 }
 
 impl WordOrder {

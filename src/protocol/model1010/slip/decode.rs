@@ -2,7 +2,7 @@
 
 use super::frame::{self, Frame, Message};
 use super::{commands, service};
-use crate::line::Direction;
+use crate::api::Direction;
 use crate::protocol::Decoder;
 use crate::protocol::fields::in_one_line;
 use crate::protocol::model1010::words;

@@ -19,9 +19,10 @@ use super::dialect::{
 };
 use super::status::Status;
 use super::{numbers, words};
+use crate::api::Live;
 use crate::domain::{Batch, Loading, Quantity};
+use crate::protocol::Service;
 use crate::protocol::fields::NamedFields;
-use crate::protocol::{Live, Service};
 
 pub(super) struct Slip;
 

@@ -5,8 +5,8 @@ use std::str::FromStr;
 use jiff::civil::{Date, Time};
 
 use super::frame::Message;
+use crate::api::Live;
 use crate::domain::{Batch, LoadRecord, Loading, Quantity};
-use crate::protocol::Live;
 use crate::protocol::model1010::dialect::{MeterPart, Transaction, period};
 use crate::protocol::model1010::status::{Screen, Status, Visitor};
 use crate::protocol::model1010::{numbers, words};

@@ -15,10 +15,11 @@ use self::head::Head;
 use self::link::{exchange, select};
 use super::frame::Request;
 use super::settings::{Enabling, HeadKind, Settings};
+use crate::api::Found;
 use crate::domain::PointConfig;
 use crate::line::Wire;
 use crate::protocol::driver::{self, Dialogue, Driver, Exchange, Point, Urgency};
-use crate::protocol::{Found, Master, RestoredState};
+use crate::protocol::{Master, RestoredState};
 
 /// A head that is not polled for five seconds gives up its call. The console knows the length of
 /// its own absence to half a second.

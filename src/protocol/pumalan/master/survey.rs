@@ -4,7 +4,7 @@ use super::super::frame::Request;
 use super::super::settings::HeadKind;
 use super::link::exchange;
 use super::{Turn, inquire};
-use crate::protocol::Found;
+use crate::api::Found;
 use crate::protocol::driver::Exchange;
 
 /// A head may first repeat what it last said to another master.

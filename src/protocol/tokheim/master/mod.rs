@@ -20,10 +20,11 @@ use self::pump::Pump;
 use super::frame::{Command, Status};
 use super::layout::{Layout, takes_prices_with_handle_up};
 use super::settings::Settings;
+use crate::api::Found;
 use crate::domain::PointConfig;
 use crate::line::Wire;
 use crate::protocol::driver::{self, Dialogue, Driver, Exchange, Point, Urgency};
-use crate::protocol::{Found, Master, RestoredState};
+use crate::protocol::{Master, RestoredState};
 
 type Turn<'a> = driver::Turn<'a, Pump>;
 

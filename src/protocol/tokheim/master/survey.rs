@@ -4,8 +4,8 @@ use super::super::frame::{Command, Extended, TotalsKind, parse_hose_totals};
 use super::super::layout::Layout;
 use super::Turn;
 use super::link::{Link, MAX_REPLY};
+use crate::api::Found;
 use crate::domain::{Decimals, Hose, Level, Named, PointFormat};
-use crate::protocol::Found;
 use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::driver::Exchange;
 

@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
+use strum::{IntoStaticStr, VariantArray};
+
 use super::super::frame::{
     Address, Block, Command, END, END_OF_REPLY, Function, MAX_REPLY_WORDS, MAX_TOTALS_WORDS, Reply,
     Status,
 };
 use super::Turn;
 use super::pump::Pump;
-use crate::domain::Named;
 use crate::line::Wire;
 use crate::protocol::driver::Exchange;
 use crate::protocol::turn::Expected;
@@ -52,7 +53,8 @@ fn expected(turn: &Turn, likely_bytes: usize, max_bytes: usize) -> Expected {
 }
 
 /// The gap between the words of a block, by application note 2.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub(in super::super) enum BlockTiming {
     /// Fast once every pump on the loop has given its version, else slow.
     Auto,
@@ -60,19 +62,6 @@ pub(in super::super) enum BlockTiming {
     Fast,
     /// No gaps at all. Nothing on the wire tells whether pumps can take it.
     Fastest,
-}
-
-impl Named for BlockTiming {
-    const ALL: &[Self] = &[Self::Auto, Self::Slow, Self::Fast, Self::Fastest];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Slow => "slow",
-            Self::Fast => "fast",
-            Self::Fastest => "fastest",
-        }
-    }
 }
 
 /// What came of sending a block.

@@ -17,10 +17,11 @@ use self::link::{BlockTiming, Link};
 use self::pump::Pump;
 use super::format::Format;
 use super::frame::{ALL_STOP, Address, Command, Status};
+use crate::api::Found;
 use crate::domain::PointConfig;
 use crate::line::Wire;
 use crate::protocol::driver::{self, Dialogue, Driver, Exchange, Point, Urgency};
-use crate::protocol::{Found, Master, RestoredState};
+use crate::protocol::{Master, RestoredState};
 
 type Turn<'a> = driver::Turn<'a, Pump>;
 

@@ -5,8 +5,8 @@ use super::super::frame::{Function, GradeTotals, Status};
 use super::super::words::Message;
 use super::link::{Link, Special};
 use super::{Turn, digits};
+use crate::api::Found;
 use crate::domain::{Figures, Named};
-use crate::protocol::Found;
 use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::driver::Exchange;
 

@@ -4,9 +4,8 @@ use std::cell::Cell as Slot;
 
 use egui::Ui;
 
-use crate::domain::PriceMove;
+use crate::domain::{PriceMove, PriceRecord};
 use crate::station::Command;
-use crate::store::PriceRecord;
 use crate::ui::background_task::BackgroundTask;
 use crate::ui::dialogs::Dialog;
 use crate::ui::look::day_and_time;

@@ -4,10 +4,11 @@
 use egui::Ui;
 
 use super::unproved_grades;
+use crate::api::DisplayReading;
 use crate::domain::{
     Decimals, Level, Limit, Money, Notation, PointNumber, Sale, SaleId, Site, Volume,
 };
-use crate::protocol::{Difference, Protocol, Shown};
+use crate::protocol::{Difference, Protocol};
 use crate::station::{AuthorizeRequest, Command, PointState, PointView, Snapshot};
 use crate::ui::action::Action;
 use crate::ui::dialogs::Dialog;
@@ -80,12 +81,12 @@ fn reading_form(site: &Site, point: &PointView) -> Form {
     })
 }
 
-fn read_shown(form: &Form, site: &Site, is_arm: bool) -> Result<Shown, String> {
+fn read_shown(form: &Form, site: &Site, is_arm: bool) -> Result<DisplayReading, String> {
     let decimals = form
         .text("Money")
         .split_once(['.', ','])
         .map_or(0, |(_, fraction)| fraction.len().min(4) as i8);
-    Ok(Shown {
+    Ok(DisplayReading {
         money: (!is_arm)
             .then(|| form.need("Money", Notation::read_written))
             .transpose()?

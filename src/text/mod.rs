@@ -1,0 +1,3 @@
+//! Codes and amounts as sentences. Only this folder knows the words for what `api` carries.
+
+mod symptom;
