@@ -6,6 +6,7 @@
 pub mod api;
 pub mod cli;
 pub mod domain;
+pub mod http;
 pub mod line;
 pub mod protocol;
 pub mod report;

@@ -4,9 +4,9 @@
 use std::time::Duration;
 
 use fastrand::Rng;
+use forecourt::api::{Command, Event, PointState, PointView, PriceStatus};
 use forecourt::domain::{Level, PointNumber, Terms};
 use forecourt::protocol::Protocol;
-use forecourt::station::{Command, Event, PointState, PointView, PriceStatus};
 use forecourt::testing::Rig;
 use forecourt::testing::kinds::{KINDS, loop_of};
 use serde_json::json;
@@ -121,7 +121,7 @@ impl Bench {
         self.rig.run_until("the sale", |rig| {
             rig.events
                 .iter()
-                .any(|event| matches!(event, Event::Sale(_)))
+                .any(|event| matches!(event, Event::Sale { .. }))
         });
         let shown = self.rig.time() - hung_up_at;
         self.rig.pay_all();

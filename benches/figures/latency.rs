@@ -2,9 +2,8 @@
 
 use std::time::Duration;
 
-use forecourt::api::PumpAction;
+use forecourt::api::{Command, PointState, PumpAction};
 use forecourt::domain::PointNumber;
-use forecourt::station::{Command, PointState};
 
 use super::station::{Pumps, Station};
 use super::wire::{Exchange, address_of, is_authorization, is_stop, required_gap};
@@ -12,7 +11,7 @@ use super::{millis, percentile};
 
 const MAKES: [&str; 3] = ["two-wire", "tokheim", "pumalan"];
 
-/// How long the message at `index` waited, of the time since `given` that the wire was free for it.
+/// Gives how long the message at `index` waited after `given`, while the wire was free for it.
 fn excess(protocol: &str, exchanges: &[Exchange], given: Duration, index: usize) -> Duration {
     let begins_one = |exchange: &Exchange| protocol != "pumalan" || exchange.bytes.len() > 1;
     let next = exchanges
@@ -62,7 +61,11 @@ fn commands(protocol: &'static str) {
                 .wait_until_all(|view| view.number.0 != point || view.state != PointState::Calling);
             pause(&mut random);
             let stopped = pumps.now(0);
-            station.command(Command::Stop(PointNumber(point))).unwrap();
+            station
+                .command(Command::Stop {
+                    point: PointNumber(point),
+                })
+                .unwrap();
             pause(&mut random);
             pause(&mut random);
             let exchanges = pumps.take_exchanges(0);
@@ -98,18 +101,16 @@ fn commands(protocol: &'static str) {
             point.number.0 <= 8 || point.state == PointState::Idle && point.terms.is_none()
         });
         for sale in station
-            .running
-            .handle
             .snapshot()
             .sales
             .iter()
             .filter(|sale| sale.payment.is_none())
         {
             station
-                .command(Command::Pay {
-                    sale: sale.id,
-                    payment: forecourt::domain::Tender::Cash.into(),
-                })
+                .command(Command::pay(
+                    sale.id,
+                    forecourt::domain::Tender::Cash.into(),
+                ))
                 .unwrap();
         }
     }

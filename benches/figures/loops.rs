@@ -4,9 +4,8 @@ use std::io::Write;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
-use forecourt::api::PumpAction;
-use forecourt::domain::{Compartment, LoadPlan, Loading, PointNumber};
-use forecourt::station::{Command, PointState, Preset};
+use forecourt::api::{Command, PointState, PumpAction};
+use forecourt::domain::{Compartment, LoadPlan, Loading, PointNumber, Preset};
 use forecourt::testing::amount;
 
 use super::station::{Pumps, Station};
@@ -15,14 +14,14 @@ use super::{megabytes, millis, program};
 
 const WINDOW: Duration = Duration::from_secs(20);
 
-struct Cycle {
-    mean: Duration,
+pub struct Cycle {
+    pub mean: Duration,
     longest: Duration,
     /// The bytes, the pumps' delays and the manual's gaps of the mean cycle.
     floor: Duration,
 }
 
-fn watch(pumps: &Pumps) -> Vec<Cycle> {
+pub fn watch(pumps: &Pumps) -> Vec<Cycle> {
     (0..pumps.loops.len()).for_each(|index| drop(pumps.take_exchanges(index)));
     // Long enough for a few cycles of instruments that are all loading.
     std::thread::sleep(
@@ -82,14 +81,14 @@ fn full_loop(protocol: &str, count: u8) {
                 preset: Preset::Volume(amount("30000")),
             }];
             station
-                .command(Command::AuthorizeLoad {
+                .command(Command::authorize_load(
                     point,
-                    plan: LoadPlan {
+                    LoadPlan {
                         truck: "T".into(),
                         loading: Loading::Top,
                         compartments,
                     },
-                })
+                ))
                 .unwrap();
         }
         station.wait_until_all(|point| point.state == PointState::Fueling);

@@ -13,17 +13,19 @@ mod history;
 mod latency;
 mod loops;
 mod station;
+mod subscribers;
 mod window;
 mod wire;
 
 use std::time::Duration;
 
-const BENCHMARKS: [(&str, fn()); 7] = [
+const BENCHMARKS: [(&str, fn()); 8] = [
     ("customers_waits", customers::customers_waits),
     ("poll_cycles", loops::poll_cycles),
     ("dead_ones", loops::dead_ones),
     ("authorize_and_stop", latency::authorize_and_stop),
     ("many_loops", loops::many_loops),
+    ("subscribers", subscribers::subscribers),
     ("frames", window::frames),
     ("a_million_sales", history::a_million_sales),
 ];

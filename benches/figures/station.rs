@@ -1,16 +1,17 @@
 //! A running station whose pumps are behind pseudo-terminals, at the pace of their wires.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use forecourt::api::PumpAction;
+use forecourt::api::{Actor, Call, Command, PointState, PointView, PumpAction, Reply, Snapshot};
 use forecourt::domain::{Hose, PointNumber, Site, Volume};
 use forecourt::line::{Line, open_pseudo_terminal};
 use forecourt::protocol::read_site;
-use forecourt::runtime::{Output, RunningStation, Setup, serve_line, spawn};
+use forecourt::runtime::{Published, RunningStation, Setup, serve_line, spawn};
 use forecourt::sim::{Clock, SimulatedLoop, Simulator, Start};
-use forecourt::station::{Actor, AuthorizeRequest, Command, PointState, PointView, Reply};
 use forecourt::testing::kinds::KINDS;
 use serde_json::{Value, json};
+use tokio::sync::watch;
 
 use super::wire::{Exchange, take_exchanges};
 
@@ -82,6 +83,7 @@ impl Pumps {
 pub struct Station {
     pub pumps: Pumps,
     pub running: RunningStation,
+    snapshots: watch::Receiver<Published>,
     _data: tempfile::TempDir,
 }
 
@@ -94,19 +96,20 @@ impl Station {
             data: data.path().into(),
             is_demo: false,
             trace_folder: None,
-            wants_events: false,
         };
         let running = RunningStation::start(setup).unwrap();
-        running.handle.watch(|| {});
+        let snapshots = running.handle.watch().unwrap();
         let station = Self {
             pumps,
             running,
+            snapshots,
             _data: data,
         };
         let has_prices = |point: &PointView| {
-            point.prices.iter().all(|(_, _, price_status)| {
-                *price_status == forecourt::station::PriceStatus::Confirmed
-            })
+            point
+                .prices
+                .iter()
+                .all(|(_, _, price_status)| *price_status == forecourt::api::PriceStatus::Confirmed)
         };
         station.wait_until_all(|point| {
             point.state == PointState::Offline
@@ -116,16 +119,18 @@ impl Station {
         station
     }
 
+    pub fn snapshot(&self) -> Arc<Snapshot> {
+        self.snapshots.borrow().snapshot.clone()
+    }
+
     #[track_caller]
     pub fn wait_until_all(&self, is_so: impl Fn(&PointView) -> bool) {
         let deadline = Instant::now() + Duration::from_secs(240);
-        while !self.running.handle.snapshot().points.iter().all(&is_so) {
+        while !self.snapshot().points.iter().all(&is_so) {
             assert!(
                 Instant::now() < deadline,
                 "{:?}",
-                self.running
-                    .handle
-                    .snapshot()
+                self.snapshot()
                     .points
                     .iter()
                     .map(|point| point.state)
@@ -138,18 +143,11 @@ impl Station {
     pub fn command(&self, command: Command) -> Reply {
         self.running
             .handle
-            .send(Value::Null, Actor::Program("bench"), command);
-        let Ok(Output::Reply(_, reply)) = self.running.outputs.recv() else {
-            panic!("no reply")
-        };
-        reply
+            .call(Call::new(Actor::with_data_folder("bench"), command))
     }
 
     pub fn authorize(&self, point: u16) -> Reply {
-        self.command(Command::Authorize {
-            point: PointNumber(point),
-            request: AuthorizeRequest::default(),
-        })
+        self.command(Command::fill_up(PointNumber(point)))
     }
 
     /// Points 1 to `count`.

@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use egui::{Rect, vec2};
+use forecourt::api::PointState;
 use forecourt::domain::{PointNumber, Terms};
-use forecourt::station::PointState;
 use forecourt::testing::{Rig, VirtualStation, console_on};
 use forecourt::ui::console::Console;
 use forecourt::ui::session::Backend;

@@ -64,7 +64,7 @@ pub fn address_of(protocol: &str, message: &[u8]) -> Option<u8> {
     })
 }
 
-/// When each turn of the first address began.
+/// Finds the exchanges with which the turns of the first address began.
 pub fn cycle_starts(protocol: &str, exchanges: &[Exchange]) -> Vec<usize> {
     let addressed: Vec<_> = exchanges
         .iter()

@@ -2,24 +2,25 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Notice;
 use crate::domain::{LoadUnit, PointNumber, Quantity};
 
 /// The points that are arms of one instrument, and what a load on it may be.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Bay {
-    /// The first of `arms`. The bay's order and memo are kept under it.
+    /// The first of `arms`. The bay's order and memo are kept under this point.
     pub lead: PointNumber,
     pub arms: Vec<PointNumber>,
-    /// From the site file; it holds until the instrument has told its own.
+    /// The unit comes from the site file, and holds until the instrument has reported its own unit.
     pub unit: Option<LoadUnit>,
-    /// Presets are whole units up to this.
+    /// Presets are whole units up to this number.
     pub max_preset: u32,
     pub max_recipe: u8,
     pub max_compartment: u8,
     pub max_truck_characters: usize,
 }
 
-/// What an arm has to tell beyond its state. Sent on each change.
+/// What an arm has to tell beyond its state. The master sends the status each time it changes.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ArmStatus {
     pub unit: Option<LoadUnit>,
@@ -28,10 +29,10 @@ pub struct ArmStatus {
     pub in_load: bool,
     /// A driver waits to be let in or refused.
     pub asks_for_driver: bool,
-    /// Why the bay cannot take a load now, as a sentence.
-    pub obstacle: Option<String>,
-    /// What the instrument is doing or waiting for.
-    pub prompt: Option<String>,
+    /// The notice says why the bay cannot take a load now.
+    pub obstacle: Option<Notice>,
+    /// The notice says what the instrument is doing or waiting for.
+    pub prompt: Option<Notice>,
     /// What the driver last answered to a question.
     pub answer: Option<String>,
     pub alarms: Vec<String>,
@@ -41,12 +42,12 @@ pub struct ArmStatus {
     pub live: Option<Live>,
 }
 
-/// In the arm's unit. Never a sale.
+/// The running figures of a batch, in the arm's unit. Running figures are never stored as a sale.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Live {
     pub gross: Quantity,
     pub net: Quantity,
-    /// A minute.
+    /// The rate is the quantity that flows in a minute.
     pub rate: Quantity,
     pub preset: Option<Quantity>,
     pub temperature: Option<Quantity>,

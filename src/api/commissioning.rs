@@ -2,7 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::domain::{Decimals, Figures, GradeId, Money, PointFormat, Price, Volume};
+use super::Refusal;
+use crate::domain::{
+    Decimals, Figures, GradeId, LoopConfig, Money, PointFormat, Price, Site, Volume,
+};
 
 /// A pump, or one arm of an instrument.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,5 +37,16 @@ pub struct ScanProgress {
     pub addresses: u8,
     pub found: Vec<Found>,
     /// Set once the port is closed again. An error says what to do.
-    pub end: Option<Result<(), String>>,
+    pub end: Option<Result<(), Refusal>>,
+}
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ScanRequest {
+    /// The first request with a new id starts a scan. A scan that nobody asks about any more ends.
+    pub id: u64,
+    pub site: Site,
+    pub config: LoopConfig,
+    /// The pumps are taken to have this format, unless they tell another.
+    pub format: PointFormat,
+    /// True ends the scan after the address in hand.
+    pub stop: bool,
 }

@@ -1,7 +1,9 @@
 //! What a client can see of a loop's line: its traffic, its counters and its symptom.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use crate::domain::PointNumber;
@@ -53,4 +55,13 @@ pub enum Symptom {
     OnlyGarbage,
     Noise,
     SlowAdapter,
+}
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LineView {
+    pub symptom: Option<Symptom>,
+    pub counters: BTreeMap<PointNumber, Counters>,
+    /// The runs that were asked for, each with its time of day.
+    pub traffic: Vec<(Timestamp, Traffic)>,
+    /// How many runs there have been. The next query can ask for those after it.
+    pub runs: u64,
 }

@@ -31,7 +31,7 @@ fn read_input(arguments: &Arguments) -> Result<String, String> {
     };
     match size? as u64 > MAX_INPUT_BYTES {
         true => Err("The input is over 64 MiB. Split it.".into()),
-        false => decode_text(&bytes),
+        false => decode_text(&bytes).map_err(|error| error.to_string()),
     }
 }
 
@@ -45,10 +45,8 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             .replace("\r\n", "\n")
             .split(['\n', '\r']),
     ) {
-        let runs = parse_trace_line(line).unwrap_or_else(|word| {
-            first_error.get_or_insert(format!(
-                "line {number}: {word:?} is not hex. Write bytes like FF E5."
-            ));
+        let runs = parse_trace_line(line).unwrap_or_else(|error| {
+            first_error.get_or_insert(format!("line {number}: {error}"));
             Vec::new()
         });
         for (direction, bytes) in runs {

@@ -9,8 +9,9 @@ use crossbeam_channel::{RecvTimeoutError, bounded};
 use jiff::civil::Date;
 
 use super::Outcome;
+use crate::api::{BillOfLading, Export, ExportProgress, Period};
 use crate::domain::{Format, LoadId, Named, ShiftNumber, read_date};
-use crate::report::{BillOfLading, Export, Period, Progress, ReportError, write_whole};
+use crate::report::{ReportError, write_whole};
 use crate::store::Store;
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(500);
@@ -68,7 +69,7 @@ pub(super) struct Dates {
 }
 
 impl Dates {
-    fn period(&self) -> Result<Period, String> {
+    fn period(&self) -> Result<Period, crate::domain::TimeError> {
         let ends = self.date.or(self.from).zip(self.date.or(self.to));
         ends.map_or(Ok(Period::All), |(from, to)| Period::days(from, to))
     }
@@ -127,7 +128,7 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
 
 fn write_to(
     Files { data, out }: Files,
-    write: impl FnOnce(&Store, &mut dyn Write, &Progress) -> Result<(), ReportError>,
+    write: impl FnOnce(&Store, &mut dyn Write, &ExportProgress) -> Result<(), ReportError>,
 ) -> Outcome {
     let store = Store::open_to_read(&data)?;
     match out {
@@ -139,15 +140,15 @@ fn write_to(
         Some(path) => watched(|progress| write_whole(&path, |out| write(&store, out, progress))),
         None => {
             let mut out = BufWriter::new(std::io::stdout().lock());
-            write(&store, &mut out, &Progress::default())?;
+            write(&store, &mut out, &ExportProgress::default())?;
             Ok(out.flush()?)
         }
     }
 }
 
 /// Shows a person how far it has come, and lets Ctrl-C end it with no draft left behind.
-fn watched(work: impl FnOnce(&Progress) -> Result<(), ReportError>) -> Outcome {
-    let progress = Arc::new(Progress::default());
+fn watched(work: impl FnOnce(&ExportProgress) -> Result<(), ReportError>) -> Outcome {
+    let progress = Arc::new(ExportProgress::default());
     let for_signal = progress.clone();
     let for_display = progress.clone();
     let (ended, end) = bounded::<()>(0);

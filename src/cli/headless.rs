@@ -2,14 +2,17 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use super::{Outcome, headless_input, headless_output, lines, site};
-use crate::runtime::{self, RunningStation, Setup, Ticket};
-use crate::station::Actor;
+use crossbeam_channel::{Receiver, Sender};
+use serde_json::json;
+
+use super::{Outcome, lines, site};
+use crate::api::{Actor, Call, Refusal, ReplyRecord, parse_command};
+use crate::runtime::{self, Handle, Output, RunningStation, Setup};
 
 const PATIENCE_WITH_READER: Duration = Duration::from_secs(30);
-const ACTOR: Actor = Actor::Program("headless");
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -22,43 +25,55 @@ pub(super) struct Arguments {
     trace: Option<PathBuf>,
 }
 
+/// With nobody reading, the pumps are still served.
+pub(super) fn write_outputs(outputs: Receiver<Output>) -> std::io::Result<JoinHandle<()>> {
+    runtime::spawn("output", move || {
+        for output in outputs {
+            let line = match output {
+                Output::Reply(id, reply) => json!(ReplyRecord::new(Some(id), &reply)),
+                Output::Event(event) => event.to_json(),
+            };
+            let _ = writeln!(std::io::stdout(), "{line}");
+        }
+    })
+}
+
+/// Returns when the input closes. Even a line that is no command is answered in its turn.
+pub(super) fn read_commands(station: &Handle, replies: Sender<Output>) -> Result<(), Refusal> {
+    for line in lines::lines(std::io::stdin().lock()) {
+        let (id, command) = match line {
+            Ok(line) => parse_command(&line),
+            Err(reason) => (
+                None,
+                Err(Refusal::BadRequest {
+                    reason: reason.into(),
+                }),
+            ),
+        };
+        let replies = replies.clone();
+        let answer =
+            move |reply| drop(replies.try_send(Output::Reply(id.unwrap_or_default(), reply)));
+        match command {
+            Ok(command) => station.send(
+                Call::new(Actor::with_data_folder("headless"), command),
+                answer,
+            )?,
+            Err(refusal) => station.in_turn(|| answer(Err(refusal)))?,
+        }
+    }
+    Ok(())
+}
+
 pub(super) fn run(arguments: Arguments) -> Outcome {
-    let site = site::load(&arguments.site)?;
-    let facts = site.facts.clone();
-    let running = RunningStation::start(Setup {
-        site,
+    let (running, replies, unread) = RunningStation::start_with_output(Setup {
+        site: site::load(&arguments.site)?,
         site_file: None,
         data: arguments.data,
         is_demo: false,
         trace_folder: arguments.trace,
-        wants_events: true,
     })?;
-    let outputs = running.outputs.clone();
-    let for_output = facts.clone();
-    let writer = runtime::spawn("output", move || {
-        for output in outputs {
-            // With nobody reading, the pumps are still served until the input closes.
-            let _ = writeln!(
-                std::io::stdout(),
-                "{}",
-                headless_output::line(output, &for_output)
-            );
-        }
-    })?;
-    for line in lines::lines(std::io::stdin().lock()) {
-        let (ticket, command) = match line {
-            Ok(line) => headless_input::parse(&line, &facts),
-            Err(reason) => (Ticket::Null, Err(reason.into())),
-        };
-        let taken = match command {
-            Ok(command) => running.handle.send(ticket, ACTOR, command),
-            Err(reason) => running.handle.reject(ticket, reason),
-        };
-        if !taken {
-            return Err("the station has failed".into());
-        }
-    }
-    let unread = running.outputs.clone();
+    let writer = write_outputs(unread.clone())?;
+    read_commands(&running.handle, replies)?;
     drop(running);
     // A reader that has stopped for good must not keep the program from ending.
     let mut left = unread.len();

@@ -4,25 +4,29 @@ mod backup;
 mod console;
 mod decode;
 mod export;
+mod failure;
 mod headless;
-mod headless_counter;
-mod headless_input;
-mod headless_office;
-mod headless_output;
 mod lines;
+mod move_to_service;
+mod places;
 mod prices;
 mod reset_pin;
+mod serve;
 mod simulate;
 mod site;
 mod support;
 mod survey;
+mod token;
 
 use std::error::Error;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand};
+
+use crate::domain::Named;
 
 type Outcome = Result<(), Box<dyn Error>>;
 
@@ -50,10 +54,28 @@ struct ConsoleArguments {
     /// Record each loop's traffic in this folder, for `decode`
     #[arg(long, value_name = "DIR")]
     trace: Option<PathBuf>,
+    /// Open a window on a station that runs elsewhere, such as https://192.168.1.20:8470
+    #[arg(long, value_name = "URL", conflicts_with_all = ["site", "demo", "trace", "listen"])]
+    connect: Option<String>,
+    /// Also serve tills and other computers' windows, if this window runs the station
+    #[arg(long, value_name = "ADDRESS:PORT")]
+    listen: Option<std::net::SocketAddr>,
 }
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run the station without a window, for windows and tills to connect to
+    Serve(serve::Arguments),
+    /// Add, list or revoke the tokens of tills
+    #[command(subcommand)]
+    Token(token::Arguments),
+    /// Print the code with which a window on another computer is paired
+    Pair(token::Pair),
+    /// Hand a site file and its data folder over to the service, while the window is closed
+    MoveToService(move_to_service::Arguments),
+    /// Show a text in a window that needs no OpenGL
+    #[command(hide = true)]
+    ShowFailure { text: String },
     /// Run the station without a window, on JSON lines
     Headless(headless::Arguments),
     /// Validate a site file
@@ -93,7 +115,13 @@ enum Command {
 
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
+    crate::runtime::log_panics();
     let outcome = match arguments.command {
+        Some(Command::Serve(arguments)) => serve::run(arguments),
+        Some(Command::Token(arguments)) => token::run(arguments),
+        Some(Command::Pair(arguments)) => token::pair(arguments),
+        Some(Command::MoveToService(arguments)) => move_to_service::run(&arguments),
+        Some(Command::ShowFailure { text }) => failure::run(text),
         None => console::run(arguments.console),
         Some(Command::Headless(arguments)) => headless::run(arguments),
         Some(Command::Check { site }) => site::check(&site),
@@ -120,6 +148,18 @@ pub fn run() -> ExitCode {
         }
         _ => ExitCode::SUCCESS,
     }
+}
+
+/// Reads an argument as one of an enum's names.
+fn named<T: Named + Send + Sync>() -> impl TypedValueParser<Value = T> {
+    let names = PossibleValuesParser::new(T::VARIANTS.iter().map(|value| value.name()));
+    names.try_map(|name| {
+        T::VARIANTS
+            .iter()
+            .copied()
+            .find(|value| value.name() == name)
+            .ok_or("unknown name")
+    })
 }
 
 fn completions(shell: clap_complete::Shell) -> Outcome {

@@ -19,7 +19,8 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { data, name }: Arguments) -> Outcome {
-    // First, as opening to write would make a new database in a mistyped folder.
+    let _owner = crate::store::Owner::keep(&data);
+    // This comes first, as opening to write would make a new database in a mistyped folder.
     let people = Store::open_to_read(&data)?.people()?;
     let Some(person) = people.iter().find(|person| person.is_named(&name)) else {
         return Err(

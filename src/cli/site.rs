@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use std::path::Path;
 
 use super::Outcome;
-use crate::domain::site_file::repeats;
+use crate::domain::site_file::{Fault, repeats};
 use crate::domain::{LoopConfig, Port, Site, counted, guess_code_page};
 use crate::line::is_same_device;
 use crate::{protocol, sim};
@@ -14,38 +14,49 @@ use crate::{protocol, sim};
 const MAX_FILE_BYTES: u64 = 4 << 20;
 const MAX_FAULTS_LISTED: usize = 40;
 
-pub(super) fn load(path: &Path) -> Result<Site, String> {
+#[derive(Debug, thiserror::Error)]
+pub(super) enum SiteFileError {
+    #[error("The site file {0} cannot be read: {1}")]
+    Unreadable(String, std::io::Error),
+    #[error("{0} is over 4 MiB, which no site file is. Check the file's name.")]
+    TooLarge(String),
+    #[error("The site file {0} has {count}:{list}", count = counted(.1.len(), "fault"), list = listed(.1))]
+    Faults(String, Vec<Fault>),
+}
+
+fn listed(faults: &[Fault]) -> String {
+    faults
+        .iter()
+        .take(MAX_FAULTS_LISTED)
+        .map(|fault| format!("\n  - {fault}"))
+        .collect()
+}
+
+pub(super) fn load(path: &Path) -> Result<Site, SiteFileError> {
     from_bytes(&path.display().to_string(), &read(path)?)
 }
 
-pub(super) fn read(path: &Path) -> Result<Vec<u8>, String> {
-    let name = path.display();
+pub(super) fn demo() -> Result<Site, SiteFileError> {
+    from_bytes("of the demo", include_bytes!("../../assets/demo-site.json"))
+}
+
+pub(super) fn read(path: &Path) -> Result<Vec<u8>, SiteFileError> {
+    let name = path.display().to_string();
     let mut bytes = Vec::new();
-    let read =
-        File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
-    match read {
-        Err(error) => Err(format!("The site file {name} cannot be read: {error}")),
-        Ok(size) if size as u64 > MAX_FILE_BYTES => Err(format!(
-            "{name} is over 4 MiB, which no site file is. Check the file's name."
-        )),
+    match File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)) {
+        Err(error) => Err(SiteFileError::Unreadable(name, error)),
+        Ok(size) if size as u64 > MAX_FILE_BYTES => Err(SiteFileError::TooLarge(name)),
         Ok(_) => Ok(bytes),
     }
 }
 
-pub(super) fn from_bytes(name: &str, bytes: &[u8]) -> Result<Site, String> {
-    let faults = match protocol::read_site(bytes) {
-        Ok(site) => match sim::check_site(&site) {
-            faults if faults.is_empty() => return Ok(site),
-            faults => faults,
-        },
-        Err(faults) => faults,
-    };
-    let listed = faults.iter().take(MAX_FAULTS_LISTED);
-    let lines: String = listed.map(|fault| format!("\n  - {fault}")).collect();
-    Err(format!(
-        "The site file {name} has {}:{lines}",
-        counted(faults.len(), "fault")
-    ))
+fn from_bytes(name: &str, bytes: &[u8]) -> Result<Site, SiteFileError> {
+    let faulty = |faults| SiteFileError::Faults(name.into(), faults);
+    let site = protocol::read_site(bytes).map_err(faulty)?;
+    match sim::check_site(&site) {
+        faults if faults.is_empty() => Ok(site),
+        faults => Err(faulty(faults)),
+    }
 }
 
 /// Prints the site as it was read, so that it can be compared with what was meant.
@@ -92,4 +103,16 @@ pub(super) fn check(path: &Path) -> Outcome {
         )?;
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_demo_site_is_in_order_and_is_written_as_it_is_read() {
+        let site = super::demo().unwrap();
+        assert_eq!(
+            crate::protocol::check_site(&site).unwrap().loops,
+            site.loops
+        );
+    }
 }

@@ -70,7 +70,7 @@ pub type Quantity = Amount<OfQuantity>;
 impl<Kind: Copy> Amount<Kind> {
     pub const ZERO: Self = Self::from_raw(0);
 
-    /// From ten-thousandths, the form in the database.
+    /// Takes ten-thousandths, the form in which the database keeps amounts.
     pub const fn from_raw(ten_thousandths: i64) -> Self {
         Self(ten_thousandths, PhantomData)
     }
@@ -85,7 +85,7 @@ impl<Kind: Copy> Amount<Kind> {
         Self::from_raw(digits.saturating_mul(decimals.step()))
     }
 
-    /// What the last digit of such a display is worth.
+    /// Gives the worth of the last digit of a display with these decimals.
     pub fn step(decimals: Decimals) -> Self {
         Self::from_digits(1, decimals)
     }
@@ -114,7 +114,7 @@ impl<Kind: Copy> Amount<Kind> {
         Amount::from_raw(scaled(self.0, times, over))
     }
 
-    /// With its point moved that many places to the right.
+    /// Moves the decimal point `power` places to the right.
     pub fn times_ten_to(self, power: i8) -> Self {
         let factor = 10_i64.saturating_pow(power.unsigned_abs().into());
         if power < 0 {
@@ -137,7 +137,7 @@ impl<Kind: Copy> Amount<Kind> {
         scaled(self.0, 1000, whole.0)
     }
 
-    /// With at least `decimals` places, and more where that is needed to stay exact.
+    /// Writes at least `decimals` places, and more where the amount needs them to stay exact.
     pub fn text(self, decimals: Decimals) -> String {
         let sign = if self.0 < 0 { "-" } else { "" };
         let whole = (self.0 / ONE).unsigned_abs();

@@ -16,7 +16,7 @@ impl Limit {
     /// The most that a pump is expected to deliver while its valve closes.
     pub const MAX_RUN_ON: Volume = Volume::from_raw(2000);
 
-    /// Whether a delivery under this limit could have these figures.
+    /// Says whether a delivery under this limit could have these figures.
     pub fn could_end_at(self, figures: &Figures) -> bool {
         match self {
             Self::Money(max) => figures.money <= max + Self::MAX_RUN_ON.cost_at(figures.price),
@@ -61,7 +61,7 @@ pub struct Authorization {
     pub terms: Terms,
     pub operator: String,
     pub opened_at: Timestamp,
-    /// It was given to a customer who had lifted the nozzle already.
+    /// The customer had already lifted the nozzle when the authorisation was given.
     pub was_calling: bool,
     /// The pump has been seen to act on it.
     pub taken: bool,

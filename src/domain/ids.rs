@@ -54,7 +54,7 @@ impl GradeId {
     pub const RANGE: RangeInclusive<u16> = 1..=999;
 }
 
-/// Which of a grade's two prices applies; usually cash and credit.
+/// The level says which of a grade's two prices applies. They are usually for cash and for credit.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]

@@ -7,7 +7,7 @@ use jiff::civil::DateTime;
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
-use super::{LoadId, LoadOrderId, LoadUnit, PointNumber, Quantity};
+use super::{LoadId, LoadOrderId, LoadUnit, PointNumber, Quantity, Volume};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "snake_case")]
@@ -52,9 +52,9 @@ pub struct LoadOrder {
     pub operator: String,
     /// The instrument's last transaction before this load, by which its record is known later.
     pub after_record: u32,
-    /// When the instrument was seen to have it. The prices of that moment apply.
+    /// The instrument was seen to have the order at this time. The prices of that moment apply.
     pub taken_at: Option<Timestamp>,
-    /// Its arms whose stop is not confirmed yet.
+    /// These arms have not confirmed their stop yet.
     pub halted: BTreeSet<PointNumber>,
 }
 
@@ -64,7 +64,7 @@ pub struct LoadRecord {
     pub number: u32,
     /// Tells it from a record of the same number on a replaced or cleared instrument.
     pub fingerprint: String,
-    /// By the instrument's own clock.
+    /// This time is by the instrument's own clock.
     pub started: Option<DateTime>,
     pub ended: Option<DateTime>,
     /// The truck or reference number; empty if there is none.
@@ -74,7 +74,7 @@ pub struct LoadRecord {
     pub loading: Option<Loading>,
     /// The instrument made it without asking a computer.
     pub stand_alone: bool,
-    /// Its checksum failed, or a batch of it is missing.
+    /// The record failed its checksum, or lacks a batch.
     pub damaged: bool,
     pub batches: Vec<Batch>,
 }
@@ -89,7 +89,7 @@ impl LoadRecord {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Batch {
     pub number: u16,
-    /// As the instrument numbers it.
+    /// This is the instrument's own number for the arm.
     pub arm: u8,
     /// Absent if the site file does not list that arm.
     pub point: Option<PointNumber>,
@@ -114,11 +114,20 @@ pub struct Batch {
     pub damaged: bool,
 }
 
-/// What is kept beside a sale that is one batch of a load.
+/// These facts are kept beside a sale that is one batch of a load.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SoldBatch {
     pub load: LoadId,
     pub truck: String,
     pub unit: LoadUnit,
     pub batch: Batch,
+}
+
+/// The quantity that is ordered for one compartment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Preset {
+    /// The volume is in the site's unit.
+    Volume(Volume),
+    /// The mass is in the arm's own unit.
+    Mass(Quantity),
 }

@@ -83,7 +83,8 @@ impl LoadUnit {
         Some(volume.scaled(nanolitres(site), self.nanolitres()?))
     }
 
-    /// What the price applies to and the meter is kept in: the site's volume, or the mass itself.
+    /// Gives the quantity that the price and the meter count: a volume in the site's unit, or the
+    /// mass itself.
     pub fn counted(self, quantity: Quantity, site: VolumeUnit) -> Volume {
         (self.to_volume(quantity, site)).unwrap_or(Volume::from_raw(quantity.raw()))
     }

@@ -5,7 +5,7 @@ use super::{Amount, Decimals, Hose, Money, Volume};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Totalizer<Of> {
     pub value: Of,
-    /// What the last digit is worth.
+    /// This is the worth of the meter's last digit.
     pub step: Of,
     pub decimals: Decimals,
     /// The value at which the counter shows zero again.
@@ -14,7 +14,7 @@ pub struct Totalizer<Of> {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Movement<Of> {
-    /// Also across a wrap, and by zero.
+    /// The meter has moved forward by this much, which may be zero. It may have wrapped around.
     Forward(Of),
     /// The counter went back: its board was cleared or replaced.
     Reset,
@@ -55,7 +55,8 @@ impl<Kind: Copy + Ord> Totalizer<Amount<Kind>> {
         }
     }
 
-    /// It has moved by `amount` since `earlier`, as nearly as its last digit can tell.
+    /// Says whether the meter has moved by `amount` since `earlier`, as nearly as its last digit
+    /// can tell.
     pub fn moved_by(&self, earlier: Amount<Kind>, amount: Amount<Kind>) -> bool {
         matches!(self.since(earlier), Movement::Forward(other) if other.distance(amount) < self.step)
     }

@@ -25,25 +25,27 @@ mod tank;
 mod text;
 mod when;
 
-pub use amount::{Amount, Decimals, Money, Price, Quantity, Volume};
+pub use amount::{
+    Amount, Decimals, Money, OfMoney, OfPrice, OfQuantity, OfVolume, Price, Quantity, Volume,
+};
 pub use authorization::{Authorization, Halt, Limit, Terms};
 pub use doubt::{Doubt, DoubtKind};
 pub use ids::{
     AuthorizationId, GradeId, Hose, Level, LoadId, LoadOrderId, PointNumber, PrepayId, SaleId,
     ScheduleId, ShiftNumber, TankNumber,
 };
-pub use load::{Batch, Compartment, LoadOrder, LoadPlan, LoadRecord, Loading, SoldBatch};
+pub use load::{Batch, Compartment, LoadOrder, LoadPlan, LoadRecord, Loading, Preset, SoldBatch};
 pub use load_unit::LoadUnit;
 pub use meter::{Meter, Movement, Totalizer};
 pub use named::Named;
 pub use notation::{AmountError, Notation, VolumeUnit, or_zero};
 pub use payment::{Payment, Tax, Tender};
-pub use person::{Person, Pin, Role};
+pub use person::{Person, Pin, PinError, Role};
 pub use prepay::{Prepay, PrepayStage};
 pub use price::{PriceChange, PriceList, PriceMove, PriceRecord, ScheduledPrice};
 pub use rules::{Mode, Night, PointModes, Rules};
 pub use sale::{Amended, Figures, Sale, SaleFlag, SaleKind};
-pub use shift::{CashCount, Format, Routine, Shift, Shifts, Tally};
+pub use shift::{CashCount, Close, Format, Routine, Shift, Shifts, Tally};
 pub use site::{
     DirectionControl, EchoSetting, Grade, LoopConfig, Parity, PointConfig, PointFormat, Port,
     ReceiptSettings, Site, SiteInfo,
@@ -51,7 +53,5 @@ pub use site::{
 pub use site_changes::site_changes;
 pub use span::Span;
 pub use tank::{Stock, Tank, TankEntry, TankEntryKind};
-pub use text::{
-    MAX_TYPED_CHARACTERS, counted, decode_text, for_an_arm, guess_code_page, list_in_words,
-};
-pub use when::{instant_of, read_date, read_instant, read_time};
+pub use text::{MAX_TYPED_CHARACTERS, counted, decode_text, guess_code_page, list_in_words};
+pub use when::{TimeError, instant_of, read_date, read_instant, read_time};

@@ -34,6 +34,7 @@ pub struct Notation {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum AmountError {
     #[error("Type an amount.")]
     Empty,
@@ -95,7 +96,7 @@ impl Notation {
         read(typed, self.money_decimals, marks)
     }
 
-    /// Whether a pump can show the price is the pump's question, so any decimals pass here.
+    /// Any number of decimals passes here, because each pump decides whether it can show a price.
     pub fn read_price(&self, typed: &str) -> Result<Price, AmountError> {
         let marks = decimal_marks_of(self.price_decimals);
         read(typed, Decimals::new(Decimals::MAX), marks)
@@ -116,7 +117,7 @@ impl Notation {
         read(typed, Decimals::new(Decimals::MAX), &[])
     }
 
-    /// What was sold, with its unit: a volume, or the mass of a batch that has none.
+    /// Writes the quantity sold with its unit. A batch that has no volume gives its mass.
     pub fn sold(&self, sale: &Sale) -> String {
         match sale.mass() {
             Some((mass, unit)) => unit.write(mass),
@@ -125,7 +126,7 @@ impl Notation {
     }
 }
 
-/// For an amount that may well be nothing, such as a count.
+/// Allows an amount to be zero, as a count of cash may be.
 pub fn or_zero<Kind: Copy>(
     read: Result<Amount<Kind>, AmountError>,
 ) -> Result<Amount<Kind>, AmountError> {

@@ -23,16 +23,6 @@ impl Tender {
     pub fn brings_money(self) -> bool {
         Self::PAYING.contains(&self)
     }
-
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Cash => "Cash",
-            Self::Card => "Card",
-            Self::Account => "Account",
-            Self::DriveOff => "Drive-off",
-            Self::Test => "Pump test",
-        }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -7,6 +7,8 @@ use argon2::Argon2;
 use argon2::password_hash::phc::PasswordHash;
 use argon2::password_hash::{PasswordHasher, PasswordVerifier};
 use jiff::Timestamp;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 const FREE_TRIES: u32 = 3;
@@ -20,17 +22,9 @@ pub enum Role {
     Manager,
 }
 
-impl Role {
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Cashier => "Cashier",
-            Self::Manager => "Manager",
-        }
-    }
-}
-
-/// As it was typed.
-#[derive(Clone, PartialEq, Eq)]
+/// A PIN as it was typed, of 4 to 12 digits. No log can show it, as it does not print itself.
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[schemars(inline)]
 pub struct Pin(pub String);
 
 impl fmt::Debug for Pin {
@@ -39,23 +33,32 @@ impl fmt::Debug for Pin {
     }
 }
 
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[serde(rename_all = "snake_case")]
+pub enum PinError {
+    #[error("A PIN is 4 to 12 digits.")]
+    NotDigits,
+    #[error("The PIN could not be stored: {0}.")]
+    NotHashed(String),
+}
+
 impl Pin {
-    pub fn check(&self) -> Result<(), &'static str> {
+    pub fn check(&self) -> Result<(), PinError> {
         let is_fit =
             (4..=12).contains(&self.0.len()) && self.0.bytes().all(|byte| byte.is_ascii_digit());
         if is_fit {
             Ok(())
         } else {
-            Err("A PIN is 4 to 12 digits.")
+            Err(PinError::NotDigits)
         }
     }
 
-    /// With a fresh salt.
-    pub fn hash(&self) -> Result<String, String> {
+    /// Each hash gets a fresh salt.
+    pub fn hash(&self) -> Result<String, PinError> {
         self.check()?;
         let hash = Argon2::default().hash_password(self.0.as_bytes());
         hash.map(|hash| hash.to_string())
-            .map_err(|error| format!("The PIN could not be stored: {error}."))
+            .map_err(|error| PinError::NotHashed(error.to_string()))
     }
 }
 
@@ -92,7 +95,8 @@ impl Person {
         })
     }
 
-    /// It doubles with each wrong PIN. A clock that was put back must not lock anyone out for days.
+    /// The wait doubles with each wrong PIN. A clock that was put back must not lock anyone out for
+    /// days.
     pub fn wait_before_next_try(&self, now: Timestamp) -> Duration {
         let (Some(doublings), Some(failed_at)) =
             (self.failures.checked_sub(FREE_TRIES), self.failed_at)

@@ -9,14 +9,14 @@ use super::{
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum PrepayStage {
-    /// Its point is to be released as soon as it is free.
+    /// The prepay's point will be authorised as soon as it is free.
     Waiting,
     /// If the authorisation ends with no fuel, the prepay goes on to `next`, or else is owed.
     Authorized {
         authorization: AuthorizationId,
         next: Option<PointNumber>,
     },
-    /// What was not dispensed is to be handed back.
+    /// The money that was not used has to be handed back.
     Owed,
     /// Nothing proves how much was dispensed, so the change waits for a manager.
     InDoubt,
@@ -34,7 +34,7 @@ pub struct Prepay {
     pub paid: Money,
     /// Never more than `paid`: an overrun is due on its sale.
     pub dispensed: Money,
-    /// When it was last paid into or moved. It times out from then.
+    /// The prepay was last paid into or moved at this time. Its timeout counts from then.
     pub since: Timestamp,
     pub stage: PrepayStage,
     /// The sale that has used it.
@@ -52,7 +52,7 @@ impl Prepay {
         self.stage == PrepayStage::Owed
     }
 
-    /// It has released a pump, or is waiting to.
+    /// Says whether the prepay has authorised a pump, or is waiting to do so.
     pub fn is_live(&self) -> bool {
         matches!(
             self.stage,

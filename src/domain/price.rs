@@ -38,8 +38,8 @@ pub struct PriceMove {
 }
 
 impl PriceMove {
-    /// From the price that holds just before `change`, once the `planned` ones before it are made.
-    /// A first level 2 price is measured against level 1.
+    /// Measures from the price that holds just before `change`, once the earlier `planned` changes
+    /// are made. A first level 2 price is measured against level 1.
     pub fn of<'a>(
         change: &PriceChange,
         current: impl Fn(Level) -> Option<Price>,

@@ -6,7 +6,7 @@ use jiff::civil::Time;
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
-use super::{Level, Money};
+use super::{Level, Money, TimeError};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "snake_case")]
@@ -18,22 +18,11 @@ pub enum Mode {
     Closed,
 }
 
-impl Mode {
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Cashier => "Cashier",
-            Self::OnLift => "On lift",
-            Self::PrepayOnly => "Prepay only",
-            Self::Closed => "Closed",
-        }
-    }
-}
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PointModes {
     pub day: Mode,
     pub night: Mode,
-    /// For a sale that names none.
+    /// A sale gets this level unless it names another.
     pub level: Level,
 }
 
@@ -43,7 +32,7 @@ impl PointModes {
     }
 }
 
-/// In the site's time. It may pass midnight.
+/// The hours of the night, in the site's time. They may pass midnight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Night {
     pub from: Time,
@@ -51,13 +40,13 @@ pub struct Night {
 }
 
 impl Night {
-    /// From "22:00-06:00".
-    pub fn read(typed: &str) -> Result<Self, String> {
+    /// Reads a text such as "22:00-06:00".
+    pub fn read(typed: &str) -> Result<Self, TimeError> {
         let time = |text| super::read_time(text).ok();
         let times = typed.split_once(['-', '–']);
         match times.and_then(|(from, to)| time(from).zip(time(to))) {
             Some((from, to)) if from != to => Ok(Self { from, to }),
-            _ => Err("Give the night as two different times, like 22:00-06:00.".into()),
+            _ => Err(TimeError::NotANight),
         }
     }
 
@@ -83,9 +72,9 @@ pub struct Rules {
     pub max_unpaid: u8,
     pub max_money: Option<Money>,
     pub night: Option<Night>,
-    /// After this an unused prepay is withdrawn, and is owed.
+    /// After this time an unused prepay is withdrawn, and its money is owed.
     pub prepay_minutes: u16,
-    /// After this an unpaid sale asks for attention.
+    /// After this time an unpaid sale raises an alert.
     pub unpaid_minutes: u16,
     pub sound: bool,
 }

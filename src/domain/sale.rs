@@ -10,7 +10,7 @@ use super::{
     SaleId, ShiftNumber, SoldBatch, Tax, Tender, Volume,
 };
 
-/// What the pump's display shows for one delivery. Never recomputed.
+/// The figures that the pump's display shows for one delivery. They are never recomputed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Figures {
     pub hose: Hose,
@@ -25,8 +25,8 @@ impl Figures {
         self.volume.is_zero() && self.money.is_zero()
     }
 
-    /// Whether the money is the volume times the price. A preset ends on the money with the volume
-    /// cut to a hundredth, so that much and one digit of money are allowed.
+    /// Says whether the money is the volume times the price. A preset ends on the money, with the
+    /// volume cut to a hundredth, so that much and one digit of money are allowed.
     pub fn adds_up(&self, money_decimals: Decimals) -> bool {
         let tolerance =
             Volume::step(Decimals::new(2)).cost_at(self.price) + Money::step(money_decimals);
@@ -75,23 +75,6 @@ pub enum SaleFlag {
     FromMeters,
 }
 
-impl SaleFlag {
-    pub fn words(self) -> &'static str {
-        match self {
-            Self::MoneyMismatch => "the money does not match volume times price",
-            Self::MeterMismatch => "the meter does not agree with the sale",
-            Self::WrongPrice => "the pump did not use the current price",
-            Self::OverLimit => "the pump went over the limit",
-            Self::WrongGrade => "the hose was not one that was authorised",
-            Self::PumpError => "the pump reported an error",
-            Self::DamagedRecord => "the instrument's record of it is damaged",
-            Self::FromMeters => {
-                "the pump lost its display, so the figures are taken from its meters"
-            }
-        }
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Sale {
     pub id: SaleId,
@@ -113,12 +96,13 @@ pub struct Sale {
     pub pump_error: Option<String>,
     /// The newest. Absent while unpaid.
     pub payment: Option<Payment>,
-    /// What was paid in advance, and how.
+    /// This money was paid in advance, by this tender.
     pub prepaid: Option<(Money, Tender)>,
     pub tax: Option<Tax>,
-    /// How many have been issued.
+    /// This many receipts have been issued.
     pub receipts: u32,
-    /// Present for one batch of a load. Its money is computed, and for a mass its volume is zero.
+    /// A sale that is one batch of a load has this. Its money is computed, and its volume is zero
+    /// if the arm counts mass.
     pub batch: Option<Box<SoldBatch>>,
     /// Present if the sale grew after it was stored. `figures` includes that growth.
     pub amended: Option<Amended>,
@@ -129,9 +113,10 @@ pub struct Sale {
 pub struct Amended {
     pub volume: Volume,
     pub money: Money,
-    /// What the sale's next payment is for, or else its newest. The rest was settled earlier.
+    /// This is the amount of the sale's next payment, or else of its newest. The rest was paid
+    /// earlier.
     pub due: Money,
-    /// How much of the whole sale its prepay has paid for.
+    /// The prepay has paid for this much of the whole sale.
     pub covered: Money,
 }
 
@@ -140,7 +125,7 @@ impl Sale {
         self.payment.as_ref().map(|payment| payment.tender)
     }
 
-    /// How much of it the prepay has paid for.
+    /// Gives the part of the sale's money that its prepay has paid for.
     pub fn covered(&self) -> Money {
         let paid = self.prepaid.map_or(Money::ZERO, |(paid, _)| paid);
         self.amended
@@ -152,7 +137,7 @@ impl Sale {
         self.prepaid.is_some() && self.covered() < self.figures.money
     }
 
-    /// What its payment is for: all of it, or only an overrun, or only an amendment.
+    /// Gives the amount that the sale's payment is for: the whole sale, an overrun or an amendment.
     pub fn due(&self) -> Money {
         if let Some(amended) = self.amended {
             return amended.due;
@@ -161,23 +146,21 @@ impl Sale {
         self.figures.money - covered.map_or(Money::ZERO, |(money, _)| money)
     }
 
+    /// Gives the amount that the customer still owes. A drive-off is owed until it is paid.
+    pub fn outstanding(&self) -> Money {
+        match self.tender() {
+            None | Some(Tender::DriveOff) => self.due(),
+            Some(_) => Money::ZERO,
+        }
+    }
+
+    pub fn included_tax(&self, decimals: Decimals) -> Option<Money> {
+        Some(self.tax.as_ref()?.included_in(self.figures.money, decimals))
+    }
+
     pub fn mass(&self) -> Option<(Quantity, LoadUnit)> {
         let sold = self.batch.as_ref().filter(|sold| sold.unit.is_mass())?;
         Some((sold.batch.gross, sold.unit))
-    }
-
-    /// What a manager should know of it, each as a clause.
-    pub fn warnings(&self) -> Vec<String> {
-        let manual =
-            (self.kind == SaleKind::Manual).then(|| "this console did not authorise it".into());
-        let flags = self
-            .flags
-            .iter()
-            .map(|flag| match (flag, &self.pump_error) {
-                (SaleFlag::PumpError, Some(error)) => format!("the pump reported {error}"),
-                _ => flag.words().into(),
-            });
-        manual.into_iter().chain(flags).collect()
     }
 
     pub fn status(&self) -> &'static str {

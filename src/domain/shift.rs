@@ -6,10 +6,10 @@ use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
-use super::{Money, ShiftNumber, Volume, read_time};
+use super::{Money, ShiftNumber, TimeError, Volume, read_time};
 
 const NOON: i8 = 12;
-/// Until then, closing an earlier day is being late, and today is still to come.
+/// Before this hour, the close of an earlier day counts as late, and today is still to come.
 const EVENING: i8 = 18;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -18,17 +18,19 @@ pub struct Shift {
     pub opened_at: Timestamp,
     /// A night shift keeps it past midnight.
     pub business_date: Date,
-    /// When, and by whom.
+    /// This holds the time of the close, and the name of who closed the shift.
     pub closed: Option<(Timestamp, String)>,
-    /// Its close also closed its business day.
+    /// The shift's close also closed its business day.
     pub ends_day: bool,
-    /// Its business day was begun by closing the one before, and so lasts until it is closed too.
+    /// The shift's business day began with the close of the day before, so it lasts until it is
+    /// closed too.
     pub awaits_day_close: bool,
 }
 
 impl Shift {
-    /// The date of the day that begins when this shift's is closed at `time`. It follows the clock,
-    /// so that a close that was missed or made twice does not shift every later date.
+    /// Gives the date of the business day that begins when this shift's day is closed at `time`.
+    /// The date follows the clock, so a close that was missed or made twice does not move every
+    /// later date.
     pub fn day_after_close_at(&self, time: DateTime) -> Date {
         let is_next_tomorrow = time.hour()
             >= if self.business_date < time.date() {
@@ -77,7 +79,7 @@ impl From<ShiftNumber> for Shifts {
 pub struct CashCount {
     /// All that is in the drawer.
     pub drawer: Money,
-    /// What was in it at the start.
+    /// This cash was in the drawer at the start.
     pub float: Money,
 }
 
@@ -87,25 +89,13 @@ pub enum Format {
     Xlsx,
     Html,
     Csv,
-    /// With decimal commas too, as spreadsheets in much of Europe expect.
+    /// This format also has decimal commas, as spreadsheets in much of Europe expect.
     #[strum(serialize = "csv-semicolon")]
     CsvSemicolon,
     Json,
 }
 
-impl Format {
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Xlsx => "Excel",
-            Self::Html => "To print",
-            Self::Csv => "CSV",
-            Self::CsvSemicolon => "CSV with ;",
-            Self::Json => "JSON",
-        }
-    }
-}
-
-/// What the console does about closing by itself. The default is nothing.
+/// The closes and exports that the console makes by itself. By default it makes none.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Routine {
     /// Local times of day.
@@ -116,8 +106,8 @@ pub struct Routine {
 }
 
 impl Routine {
-    /// From "06:00 14:00, 22.00".
-    pub fn read_times(typed: &str) -> Result<Vec<Time>, String> {
+    /// Reads a text such as "06:00 14:00, 22.00".
+    pub fn read_times(typed: &str) -> Result<Vec<Time>, TimeError> {
         let words = typed.split([' ', ',', ';']).filter(|word| !word.is_empty());
         let mut times = words.map(read_time).collect::<Result<Vec<_>, _>>()?;
         times.sort();
@@ -161,4 +151,10 @@ pub struct Tally {
     pub sales: i64,
     pub volume: Volume,
     pub money: Money,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Close {
+    pub ends_day: bool,
+    pub count: Option<CashCount>,
 }

@@ -10,7 +10,7 @@ use strum::{IntoStaticStr, VariantArray};
 
 use super::{Decimals, GradeId, Hose, Named, Notation, PointNumber, Price, Tax};
 
-/// What reports need to know of a site. The database keeps a copy, so exports need no site file.
+/// The facts of a site that reports need. The database keeps a copy, so exports need no site file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SiteInfo {
     pub name: String,
@@ -64,7 +64,7 @@ impl Default for ReceiptSettings {
 }
 
 impl Site {
-    /// Where setting up begins. It is not fit to run.
+    /// Gives the site from which the set-up begins. That site is not yet fit to run.
     pub fn blank() -> Self {
         let notation = Notation {
             currency: String::new(),
@@ -121,7 +121,7 @@ pub struct Grade {
     /// Used until the database holds a price.
     pub opening_price: Price,
     pub opening_level2_price: Option<Price>,
-    /// Its own, or else the site's.
+    /// This is the grade's own tax, or else the site's.
     pub tax: Option<Tax>,
 }
 
@@ -174,7 +174,7 @@ impl LoopConfig {
         Duration::from_millis(self.options.get(key).and_then(Value::as_u64).unwrap_or(0))
     }
 
-    /// With no points yet, and the protocol's own settings.
+    /// Makes a loop that has no points yet, and has the protocol's own settings.
     pub fn new(name: &str, protocol: &str, port: Port) -> Self {
         Self {
             name: name.into(),
@@ -223,7 +223,7 @@ pub enum EchoSetting {
     Off,
 }
 
-/// What switches an RS-485 adapter between sending and receiving.
+/// The way in which an RS-485 adapter is switched between sending and receiving.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "snake_case")]
 pub enum DirectionControl {
@@ -329,12 +329,12 @@ impl PointFormat {
         Some(Decimals::new(places.try_into().ok()?))
     }
 
-    /// True for a pump whose prices can only be set at the pump.
+    /// Says whether the pump's prices can be set only at the pump.
     pub fn has_own_prices(&self) -> bool {
         self.options.get(Self::OWN_PRICES) == Some(&Value::Bool(true))
     }
 
-    /// Which of an instrument's arms the point is; 1 for a pump.
+    /// Gives the number of the point's arm at its instrument. A pump gives 1.
     pub fn arm(&self) -> u64 {
         self.options
             .get(Self::ARM)

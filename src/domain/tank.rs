@@ -10,7 +10,7 @@ pub struct Tank {
     pub number: TankNumber,
     pub name: String,
     pub capacity: Volume,
-    /// At or below this, the console warns.
+    /// The console warns when the stock is at or below this volume.
     pub low: Volume,
     /// The percentage of each grade's sales that comes from this tank.
     pub shares: Vec<(GradeId, Quantity)>,
@@ -29,7 +29,7 @@ impl Stock {
     }
 }
 
-/// What a person types in about a tank.
+/// The kinds of entry that a person makes about a tank.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "snake_case")]
 pub enum TankEntryKind {
@@ -38,16 +38,6 @@ pub enum TankEntryKind {
     Dip,
     /// Fuel taken out by another way than a pump, or a delivery typed in too high.
     Removal,
-}
-
-impl TankEntryKind {
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Delivery => "Delivery",
-            Self::Dip => "Dip",
-            Self::Removal => "Taken out",
-        }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

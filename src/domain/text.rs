@@ -5,7 +5,7 @@ use std::fmt::Display;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-/// Of a note or a message. Enough for the eight lines of an instrument's display.
+/// This limits a note or a message. It is enough for the eight lines of an instrument's display.
 pub const MAX_TYPED_CHARACTERS: usize = 280;
 
 /// "1 sale", "2 sales"
@@ -16,8 +16,17 @@ pub fn counted(count: impl Display, thing: &str) -> String {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error(
+    "line {line} has a character that is not {encoding}. Save the file with the encoding UTF-8."
+)]
+pub struct EncodingError {
+    line: usize,
+    encoding: &'static str,
+}
+
 /// The text of a file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark.
-pub fn decode_text(bytes: &[u8]) -> Result<String, String> {
+pub fn decode_text(bytes: &[u8]) -> Result<String, EncodingError> {
     let encoding = match (Encoding::for_bom(bytes), bytes) {
         (Some((encoding, _)), _) => encoding,
         (None, [1..=0xFF, 0, ..]) => UTF_16LE,
@@ -30,14 +39,14 @@ pub fn decode_text(bytes: &[u8]) -> Result<String, String> {
     }
     let before = text.split(char::REPLACEMENT_CHARACTER).next();
     let line = before.unwrap_or_default().matches('\n').count() + 1;
-    Err(format!(
-        "line {line} has a character that is not {}. Save the file with the encoding UTF-8.",
-        encoding.name()
-    ))
+    Err(EncodingError {
+        line,
+        encoding: encoding.name(),
+    })
 }
 
-/// For a file that Notepad saved as "ANSI", in which a wrong guess can only misspell a name.
-/// `None` for one that is Unicode, or claims to be.
+/// Guesses the code page of a file that Notepad saved as "ANSI". A wrong guess can only misspell a
+/// name. Gives `None` for a file that is Unicode, or claims to be.
 pub fn guess_code_page(bytes: &[u8]) -> Option<&'static Encoding> {
     if Encoding::for_bom(bytes).is_some() || bytes.contains(&0) || str::from_utf8(bytes).is_ok() {
         return None;
@@ -56,21 +65,6 @@ pub fn list_in_words<T: Display>(items: impl IntoIterator<Item = T>, last_joint:
     } else {
         format!("{} {last_joint} {last}", words.join(", "))
     }
-}
-
-/// A sentence about one pump, as it reads for a loading arm.
-pub fn for_an_arm(sentence: &str) -> String {
-    let words = sentence.split_inclusive(|character: char| !character.is_alphanumeric());
-    let reword =
-        |word: &str| match word.trim_end_matches(|character: char| !character.is_alphanumeric()) {
-            "pump" => word.replace("pump", "arm"),
-            "Pump" => word.replace("Pump", "Arm"),
-            _ => word.into(),
-        };
-    words
-        .map(reword)
-        .collect::<String>()
-        .replace(" a arm", " an arm")
 }
 
 #[cfg(test)]
@@ -96,7 +90,7 @@ mod tests {
 
     #[test]
     fn a_legacy_code_page_is_refused_with_its_line() {
-        let error = decode_text(b"{\n\"Caf\xe9\"}").unwrap_err();
+        let error = decode_text(b"{\n\"Caf\xe9\"}").unwrap_err().to_string();
         assert!(error.starts_with("line 2 has a character"), "{error}");
     }
 }

@@ -3,16 +3,50 @@
 use jiff::Timestamp;
 use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::{AmbiguousOffset, TimeZone};
+use serde::{Deserialize, Serialize};
 
 const YEARS: std::ops::RangeInclusive<i16> = 1970..=2999;
 const WITH_MONTH_NAMES: [&str; 5] = ["%d %b %y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y"];
 
-fn quoted(typed: &str) -> String {
-    format!("{:?}", typed.trim().chars().take(40).collect::<String>())
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[serde(rename_all = "snake_case")]
+pub enum TimeError {
+    #[error("{0:?} is not a date. Write it like 2026-03-01.")]
+    NotADate(String),
+    #[error("{0:?} is not a time. Write it like 14:30.")]
+    NotATime(String),
+    #[error("Give the night as two different times, like 22:00-06:00.")]
+    NotANight,
+    /// The day and the month could change places.
+    #[error("{typed:?} could be {one} or {other}. Write one of those.")]
+    Ambiguous {
+        typed: String,
+        one: Date,
+        other: Date,
+    },
+    #[error("There is no {}, as the clocks go forward. Choose another time.", .0.strftime("%H:%M on %F"))]
+    Skipped(DateTime),
+    /// `first` is the earlier of the two instants, with its offset.
+    #[error("{} comes twice, as the clocks go back. Choose another time, or write the first as {first}.", .local.strftime("%H:%M on %F"))]
+    Repeated { local: DateTime, first: String },
+    #[error("{from} is after {to}. Give the earlier day first.")]
+    Backwards { from: Date, to: Date },
+    #[error("That day is out of range.")]
+    OutOfRange,
 }
 
-/// With the year first, with the day first and points, or with a month's name.
-pub fn read_date(typed: &str) -> Result<Date, String> {
+impl From<jiff::Error> for TimeError {
+    fn from(_: jiff::Error) -> Self {
+        Self::OutOfRange
+    }
+}
+
+fn shortened(typed: &str) -> String {
+    typed.trim().chars().take(40).collect()
+}
+
+/// Reads a date that has the year first, or the day first with points, or a month's name.
+pub fn read_date(typed: &str) -> Result<Date, TimeError> {
     let parts: Vec<_> = typed
         .split(['-', '.', '/', ' ', ','])
         .filter(|part| !part.is_empty())
@@ -31,10 +65,11 @@ pub fn read_date(typed: &str) -> Result<Date, String> {
         [day, month, year] if typed.contains('.') => date(year, month, day).or_else(named),
         [a, b, year] => match (date(year, b, a), date(year, a, b)) {
             (Some(one), Some(other)) if one != other && YEARS.contains(&one.year()) => {
-                return Err(format!(
-                    "{} could be {one} or {other}. Write one of those.",
-                    quoted(typed)
-                ));
+                return Err(TimeError::Ambiguous {
+                    typed: shortened(typed),
+                    one,
+                    other,
+                });
             }
             (one, other) => one.or(other).or_else(named),
         },
@@ -42,42 +77,37 @@ pub fn read_date(typed: &str) -> Result<Date, String> {
     };
     found
         .filter(|date| YEARS.contains(&date.year()))
-        .ok_or_else(|| format!("{} is not a date. Write it like 2026-03-01.", quoted(typed)))
+        .ok_or_else(|| TimeError::NotADate(shortened(typed)))
 }
 
 /// "14:30", "14.30" as the keypad types it, or "2:30 PM"; with or without seconds.
-pub fn read_time(typed: &str) -> Result<Time, String> {
-    // With two points it is a date.
+pub fn read_time(typed: &str) -> Result<Time, TimeError> {
+    // A text with two points is a date, and not a time.
     let text = typed.replace(char::is_whitespace, "").replacen('.', ":", 1);
     ["%H:%M", "%H:%M:%S", "%I:%M%p", "%I:%M:%S%p", "%I%p"]
         .iter()
         .find_map(|form| Time::strptime(form, &text).ok())
-        .ok_or_else(|| format!("{} is not a time. Write it like 14:30.", quoted(typed)))
+        .ok_or_else(|| TimeError::NotATime(shortened(typed)))
 }
 
 /// Refuses a time that the clocks skip or pass twice.
-pub fn instant_of(local: DateTime, zone: &TimeZone) -> Result<Timestamp, String> {
+pub fn instant_of(local: DateTime, zone: &TimeZone) -> Result<Timestamp, TimeError> {
     let found = zone.to_ambiguous_timestamp(local);
-    let words = local.strftime("%H:%M on %F");
     match found.offset() {
-        AmbiguousOffset::Gap { .. } => Err(format!(
-            "There is no {words}, as the clocks go forward. Choose another time."
-        )),
-        AmbiguousOffset::Fold { before, .. } => Err(format!(
-            "{words} comes twice, as the clocks go back. Choose another time, or write the first as {}.",
-            before
-                .to_timestamp(local)
-                .map_err(|error| error.to_string())?
+        AmbiguousOffset::Gap { .. } => Err(TimeError::Skipped(local)),
+        AmbiguousOffset::Fold { before, .. } => {
+            let first = before
+                .to_timestamp(local)?
                 .display_with_offset(before)
-        )),
-        AmbiguousOffset::Unambiguous { .. } => {
-            found.unambiguous().map_err(|error| error.to_string())
+                .to_string();
+            Err(TimeError::Repeated { local, first })
         }
+        AmbiguousOffset::Unambiguous { .. } => Ok(found.unambiguous()?),
     }
 }
 
 /// An instant with its offset; a local date with or without a time; or the next such local time.
-pub fn read_instant(typed: &str, zone: &TimeZone, now: Timestamp) -> Result<Timestamp, String> {
+pub fn read_instant(typed: &str, zone: &TimeZone, now: Timestamp) -> Result<Timestamp, TimeError> {
     let typed = typed.trim();
     if let Ok(instant) = typed.parse::<Timestamp>() {
         return Ok(instant);
@@ -89,10 +119,7 @@ pub fn read_instant(typed: &str, zone: &TimeZone, now: Timestamp) -> Result<Time
         } else {
             now.date().tomorrow()
         };
-        return instant_of(
-            day.map_err(|error| error.to_string())?.to_datetime(time),
-            zone,
-        );
+        return instant_of(day?.to_datetime(time), zone);
     }
     let cuts = typed.match_indices([' ', 'T']).map(|(at, _)| at);
     let split = cuts
@@ -106,7 +133,7 @@ pub fn read_instant(typed: &str, zone: &TimeZone, now: Timestamp) -> Result<Time
 mod tests {
     use super::*;
 
-    fn in_rome(typed: &str) -> Result<String, String> {
+    fn in_rome(typed: &str) -> Result<String, TimeError> {
         let zone = TimeZone::get("Europe/Rome").unwrap();
         let now = "2026-03-28T09:00Z".parse().unwrap();
         read_instant(typed, &zone, now).map(|time| time.to_string())
@@ -153,7 +180,7 @@ mod tests {
             ("2026-04-01 25:00", "not a date"),
             ("soon", "not a date"),
         ] {
-            let error = in_rome(typed).unwrap_err();
+            let error = in_rome(typed).unwrap_err().to_string();
             assert!(error.contains(part), "{typed}: {error}");
         }
     }

@@ -22,7 +22,7 @@ pub use serial::open_pseudo_terminal;
 pub use serial::{SerialSettings, open_serial};
 pub use tap::Tap;
 pub use tcp::{connect_tcp, tcp_line};
-pub use trace::{hex, parse_trace_line};
+pub use trace::{NotHex, hex, parse_trace_line};
 pub use wire::Wire;
 
 /// Times are counted from any fixed start, and never go back.
@@ -34,7 +34,8 @@ pub trait Line: Send {
     /// Returns once the bytes are queued, which may be before they have left.
     fn write(&mut self, bytes: &[u8]) -> Result<(), LineError>;
 
-    /// The next byte, or `None` at `deadline`. A deadline in the past gives what has arrived.
+    /// Returns the next byte, or `None` at `deadline`. A deadline in the past gives what has
+    /// arrived.
     fn read(&mut self, deadline: Duration) -> Result<Option<u8>, LineError>;
 }
 
@@ -57,7 +58,7 @@ pub enum LineError {
         wanted: u32,
         actual: u32,
     },
-    /// It was open, and was then unplugged or closed at the far end.
+    /// The port was open, and was then unplugged or closed at the far end.
     #[error("Port {port} was disconnected: {reason}. Check its cable.")]
     Lost { port: String, reason: String },
 }

@@ -22,7 +22,7 @@ struct PointRecord {
 #[derive(Default)]
 struct Record {
     traffic: VecDeque<Traffic>,
-    /// How many runs there have been, kept or not.
+    /// The count of all runs so far, including the runs that are no longer kept.
     runs: u64,
     points: BTreeMap<PointNumber, PointRecord>,
     outcomes: Outcomes,
@@ -30,7 +30,7 @@ struct Record {
     origin: Timestamp,
 }
 
-/// A handle; its clones are the same monitor.
+/// A monitor is a handle, and its clones share one record.
 #[derive(Clone, Default)]
 pub struct Monitor(Arc<Mutex<Record>>);
 
@@ -45,7 +45,7 @@ impl Monitor {
         record.outcomes = Outcomes::default();
     }
 
-    pub(super) fn add_traffic(&self, traffic: Traffic) {
+    pub fn add_traffic(&self, traffic: Traffic) {
         let mut record = self.record();
         if record.traffic.len() >= MAX_TRAFFIC {
             record.traffic.pop_front();
@@ -101,7 +101,8 @@ impl Monitor {
         self.record().outcomes.symptom()
     }
 
-    /// What is still kept of the runs after the first `seen`, each with its time of day. `seen` is moved on.
+    /// Returns the runs after the first `seen` that are still kept, each with its time of day.
+    /// `seen` is advanced past them.
     pub fn traffic_after(&self, seen: &mut u64) -> Vec<(Timestamp, Traffic)> {
         let record = self.record();
         let unseen = record
@@ -121,7 +122,7 @@ impl Monitor {
     }
 }
 
-/// Those of a site's loops, by name.
+/// The monitors of a site's loops, by loop name.
 #[derive(Clone, Default)]
 pub struct Monitors(Arc<Mutex<BTreeMap<String, Monitor>>>);
 

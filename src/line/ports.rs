@@ -1,4 +1,4 @@
-//! The computer's serial ports, by names that outlast a restart where the system has such.
+//! The computer's serial ports, by names that outlast a restart where the system has such names.
 
 use std::net::ToSocketAddrs;
 use std::path::Path;
@@ -13,11 +13,11 @@ const BY_SOCKET: &str = "/dev/serial/by-path";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ListedPort {
-    /// What goes into the site file.
+    /// This name goes into the site file.
     pub name: String,
     /// The system's short name, which may change when adapters are plugged in another order.
     pub device: String,
-    /// Its maker and model, if it tells them.
+    /// The adapter's maker and model, if the adapter reports them.
     pub description: Option<String>,
 }
 
@@ -63,12 +63,14 @@ fn serial_number(port: &SerialPortInfo) -> Option<(u16, u16, &str)> {
         return None;
     };
     let number = usb.serial_number.as_deref()?.trim();
-    // Whole batches of adapters are sold with a number such as 0001, so its twin may come any day.
+    // Whole batches of adapters are sold with a number such as 0001, so a second adapter with the
+    // same number may be plugged in at any time.
     let is_placeholder = matches!(number.trim_start_matches('0'), "" | "1");
     (!is_placeholder).then_some((usb.vid, usb.pid, number))
 }
 
-/// Twins share one name by serial number, which goes to whichever the system has found last.
+/// Adapters with the same serial number share one name, which goes to the adapter that the system
+/// has found last.
 fn stable_name(port: &SerialPortInfo, all: &[SerialPortInfo], folders: [&Path; 2]) -> String {
     let [by_serial_number, by_socket] = folders;
     let number = serial_number(port);
@@ -88,8 +90,8 @@ fn link_to(device: &str, folder: &Path) -> Option<String> {
     names.filter(|name| is_same_device(name, device)).min()
 }
 
-/// What a port's name stands for now. Two ports that share any of these are one device.
-/// A network name is looked up, which can take seconds.
+/// Returns the devices that a port's name stands for now. Two ports that share any of these devices
+/// are one device. A network name is looked up, which can take seconds.
 pub fn devices_behind(port: &Port) -> Vec<String> {
     match port {
         Port::Serial(name) => vec![real_name(name)],

@@ -8,7 +8,7 @@ pub struct RollingFile {
     path: PathBuf,
     file: File,
     max_bytes: u64,
-    /// How many full files are kept: `.old`, then `.old2` and so on.
+    /// This many full files are kept: `.old`, then `.old2` and so on.
     kept: u8,
 }
 

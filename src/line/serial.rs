@@ -24,7 +24,7 @@ pub struct SerialSettings {
 }
 
 impl SerialSettings {
-    /// These settings, with what the loop sets for itself.
+    /// Returns these settings, changed by whatever the loop sets for itself.
     pub fn adapted_to(self, config: &LoopConfig) -> Self {
         Self {
             baud: config.baud.unwrap_or(self.baud),
@@ -33,7 +33,7 @@ impl SerialSettings {
         }
     }
 
-    /// How long one byte is on the wire.
+    /// Returns how long one byte is on the wire.
     pub fn byte_time(self) -> Duration {
         let bits = 10 - u32::from(self.seven_data_bits) + u32::from(self.parity != Parity::None);
         Duration::from_secs(bits.into()) / self.baud.max(1)
@@ -54,7 +54,8 @@ impl Stream for Box<dyn SerialPort> {
         self.read(buffer)
     }
 
-    // No flush: it has no timeout, and hangs on an adapter that was pulled out.
+    // The port is not flushed, because a flush has no timeout and hangs on an adapter that was
+    // pulled out.
     fn write_in_time(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.set_timeout(WRITE_TIMEOUT)?;
         self.write_all(bytes)
@@ -123,7 +124,8 @@ fn line_over(
             actual,
         });
     }
-    // Some converters take their power from these two. A port that lacks them works all the same.
+    // Some converters take their power from DTR and RTS. A port that lacks these signals works all
+    // the same.
     let _ = uart.raise_dtr();
     if direction == DirectionControl::Auto {
         let _ = uart.set_rts(true);
@@ -192,9 +194,10 @@ fn is_present(device: &str) -> bool {
 #[cfg(unix)]
 pub struct PseudoTerminal {
     pub line: Box<dyn Line>,
-    /// What a controller opens.
+    /// A controller opens this device.
     pub device: String,
-    /// Held open, or the line would hang up whenever no controller is connected.
+    /// The controller's end is held open, because the line would otherwise hang up whenever no
+    /// controller is connected.
     _controller_end: serialport::TTYPort,
 }
 

@@ -10,7 +10,7 @@ use super::{Line, LineError};
 /// A port that takes no byte for this long is treated as lost.
 pub(super) const WRITE_TIMEOUT: Duration = Duration::from_secs(1);
 
-/// Shared by all lines, so that a master's times stay valid when its port is reopened.
+/// All lines share this start, so that a master's times stay valid when its port is reopened.
 static START: LazyLock<Instant> = LazyLock::new(Instant::now);
 
 pub(super) trait Stream: Send {
@@ -69,7 +69,8 @@ impl<S: Stream> Line for StreamLine<S> {
                 Ok(count) => self.received.extend(buffer.iter().take(count)),
                 Err(error) => match error.kind() {
                     ErrorKind::TimedOut | ErrorKind::WouldBlock if timeout.is_zero() => break,
-                    // One more look, in case this thread was not running when the byte came.
+                    // The loop reads once more, in case this thread was not running when the byte
+                    // came.
                     ErrorKind::TimedOut | ErrorKind::WouldBlock | ErrorKind::Interrupted => {}
                     _ => return Err(self.lost(error)),
                 },

@@ -12,7 +12,8 @@ const HELD_TOO_LONG: Duration = Duration::from_millis(5);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Outcome {
-    /// With how long its bytes were held on their way in, if that can be told.
+    /// The time says how long the answer's bytes were held on their way in, if that can be
+    /// measured.
     Answered(Option<Duration>),
     Garbled,
     EchoOnly,

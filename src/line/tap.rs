@@ -20,7 +20,7 @@ struct Message {
     sent: Vec<u8>,
     heard: Vec<u8>,
     heard_at: Duration,
-    /// The wire's time for the latest bytes that came all at once.
+    /// The latest bytes that came all at once would have taken this long on the wire.
     lump: Duration,
     longest_held: Duration,
     is_judged: bool,
@@ -78,7 +78,7 @@ impl Tap {
         self.record(now, Direction::ToPump, bytes);
     }
 
-    /// Any byte off the line, `since_sent` after the message had left.
+    /// Notes a byte from the line, which came `since_sent` after the message had left.
     pub(super) fn note_heard(&mut self, byte: u8, since_sent: Duration, byte_time: Duration) {
         let message = &mut self.message;
         let came_at_once = !message.heard.is_empty()
@@ -101,7 +101,7 @@ impl Tap {
         message.longest_held = message.longest_held.max(held);
     }
 
-    /// A message is counted once, by the master's first word on its answer.
+    /// A message is counted once, by the master's first verdict on the answer.
     pub(super) fn judge(&mut self, is_good: bool) {
         let message = &mut self.message;
         if std::mem::replace(&mut message.is_judged, true) {
@@ -117,7 +117,7 @@ impl Tap {
         self.monitor.count_outcome(self.point, outcome);
     }
 
-    /// Echo is left out.
+    /// Records traffic. Echo is left out of the record.
     pub(super) fn record(&mut self, at: Duration, direction: Direction, bytes: &[u8]) {
         if self.run.as_ref().is_some_and(|traffic| {
             traffic.direction != direction || traffic.bytes.len() >= MAX_RUN_BYTES

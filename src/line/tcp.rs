@@ -19,7 +19,8 @@ const MAX_TIME_UNACKNOWLEDGED: Duration = Duration::from_millis(700);
 /// On any system, a connection that has answered nothing for this long is replaced.
 const MAX_SILENCE: Duration = Duration::from_millis(1500);
 const RECONNECT_TIMEOUT: Duration = Duration::from_secs(1);
-/// A converter that takes one connection may need a moment to notice that the last has gone.
+/// A converter that takes one connection may need a moment to notice that the last connection has
+/// gone.
 const RECONNECT_PAUSE: Duration = Duration::from_millis(50);
 
 impl Stream for TcpStream {
@@ -38,12 +39,12 @@ impl Stream for TcpStream {
 
 /// The console's connection to a converter or an instrument.
 struct Converter {
-    /// Absent after a failure to connect again.
+    /// The stream is absent after a failure to connect again.
     stream: Option<TcpStream>,
     address: SocketAddr,
     /// The loop's `reply_ms`, which lengthens every limit for a slow network.
     slack: Duration,
-    /// When the first byte went out that nothing has followed.
+    /// The first byte that has had no answer went out at this time.
     unanswered_since: Option<Instant>,
 }
 
@@ -66,7 +67,8 @@ impl Converter {
         Ok(())
     }
 
-    /// Pumps that are all switched off are just as silent, so this is no fault unless it fails.
+    /// Pumps that are all switched off are just as silent as a dead connection, so reconnecting is
+    /// a fault only if it fails.
     fn reconnect(&mut self) -> io::Result<()> {
         self.unanswered_since = None;
         if let Some(old) = self.stream.take() {
@@ -98,7 +100,8 @@ impl Stream for Converter {
             .stream()?
             .read_within(buffer, timeout)
             .map_err(|error| match error.kind() {
-                // Unix tells a wait that is over by another kind, and means by this one that the connection is dead.
+                // Unix reports the end of a wait with another error kind, and uses `TimedOut` to
+                // say that the connection is dead.
                 ErrorKind::TimedOut if cfg!(unix) => {
                     io::Error::other("the network does not reach it")
                 }
@@ -147,7 +150,7 @@ pub fn connect_tcp(address: &str, slack: Duration) -> Result<Box<dyn Line>, Line
     }
 }
 
-/// The pumps' end of a connection.
+/// Returns the pumps' end of a connection.
 pub fn tcp_line(stream: TcpStream, port: String) -> io::Result<Box<dyn Line>> {
     Ok(StreamLine::boxed(configure(stream)?, port))
 }

@@ -22,9 +22,16 @@ pub fn hex(bytes: &[u8]) -> String {
 /// Bytes that went one way; which way is known only in a trace.
 pub type Run = (Option<Direction>, Vec<u8>);
 
+/// A line of a trace has a word that is not whole bytes in hex.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{word:?} is not hex. Write bytes like FF E5.")]
+pub struct NotHex {
+    /// A long word is cut to its first 24 characters.
+    pub word: String,
+}
+
 /// Reads a line of a trace, bare hex as sniffers print it, or `sent>answer`. `#` starts a comment.
-/// The error is the word that is not hex.
-pub fn parse_trace_line(line: &str) -> Result<Vec<Run>, String> {
+pub fn parse_trace_line(line: &str) -> Result<Vec<Run>, NotHex> {
     let line = line.split('#').next().unwrap_or_default();
     let is_time = |text: &str| {
         let digits = text.trim().replacen('.', "", 1);
@@ -46,7 +53,7 @@ pub fn parse_trace_line(line: &str) -> Result<Vec<Run>, String> {
     Ok(runs)
 }
 
-fn parse_hex(text: &str) -> Result<Vec<u8>, String> {
+fn parse_hex(text: &str) -> Result<Vec<u8>, NotHex> {
     let mut bytes = Vec::new();
     for word in text.split(|c: char| c.is_whitespace() || ",;:-".contains(c)) {
         let lower = word.to_lowercase();
@@ -55,7 +62,9 @@ fn parse_hex(text: &str) -> Result<Vec<u8>, String> {
         let whole_bytes = |nibbles: &Vec<u32>| nibbles.len().is_multiple_of(2);
         let nibbles =
             nibbles.filter(|digits| whole_bytes(digits) && digits.is_empty() == word.is_empty());
-        let nibbles = nibbles.ok_or_else(|| word.chars().take(24).collect::<String>())?;
+        let nibbles = nibbles.ok_or_else(|| NotHex {
+            word: word.chars().take(24).collect(),
+        })?;
         let pairs = nibbles.as_chunks().0.iter();
         bytes.extend(pairs.map(|[high, low]| (high * 16 + low) as u8));
     }
@@ -100,7 +109,8 @@ mod tests {
         }
         let exchange = vec![(Some(ToPump), vec![3]), (Some(FromPump), vec![0x73])];
         assert_eq!(parse_trace_line("03>73"), Ok(exchange));
-        assert_eq!(parse_trace_line("FF E"), Err("E".into()));
-        assert_eq!(parse_trace_line("FF zé"), Err("zé".into()));
+        let not_hex = |word: &str| NotHex { word: word.into() };
+        assert_eq!(parse_trace_line("FF E"), Err(not_hex("E")));
+        assert_eq!(parse_trace_line("FF zé"), Err(not_hex("zé")));
     }
 }

@@ -10,7 +10,7 @@ use crate::domain::{EchoSetting, LoopConfig, PointNumber};
 /// A USB adapter holds input for up to 16 ms; a converter and a busy computer add a little.
 const LATENCY: Duration = Duration::from_millis(30);
 
-/// The latency that a slow network can teach.
+/// A slow network can raise the learnt latency up to this limit.
 const MAX_LATENCY: Duration = Duration::from_millis(500);
 
 /// A shorter frame cannot show whether the line holds frames back.
@@ -30,22 +30,23 @@ pub struct Wire {
     min_gap: Duration,
     /// A message has gone out, and no pump has been heard since.
     awaits_answer: bool,
-    /// How long the latest echoes took to come back.
+    /// The latest echoes took these times to come back.
     echo_delays: [Duration; 4],
-    /// True until a long frame has been seen to arrive byte by byte.
+    /// The flag is true until a long frame has been seen to arrive byte by byte.
     may_hold_frames_back: bool,
     setting: EchoSetting,
     echoes: bool,
-    /// A good answer has borne `echoes` out.
+    /// A good answer has confirmed `echoes`.
     echo_proven: bool,
     unanswered: u32,
-    /// Sent bytes that have yet to come back. Echo goes by count, as an answer can equal it.
+    /// This many sent bytes have yet to come back. Echo is removed by count, because an answer can
+    /// equal the echo.
     echo_owed: usize,
-    /// Read while looking for echo or silence, and found to be from a pump.
+    /// These bytes were read while looking for echo or silence, and turned out to be from a pump.
     put_back: VecDeque<u8>,
-    /// When the last byte, sent or received, was off the wire.
+    /// The last byte, sent or received, left the wire at this time.
     quiet_since: Duration,
-    /// When the last sent byte was off the wire.
+    /// The last sent byte left the wire at this time.
     sent_at: Duration,
 }
 
@@ -89,7 +90,7 @@ impl Wire {
         self.line.sleep_until(self.now() + time);
     }
 
-    /// How long ago the last byte, sent or received, left the wire.
+    /// Returns how long ago the last byte, sent or received, left the wire.
     pub fn quiet_for(&self) -> Duration {
         self.now().saturating_sub(self.quiet_since)
     }
@@ -103,7 +104,7 @@ impl Wire {
         self.line.sleep_until(self.quiet_since + gap);
     }
 
-    /// The loop's `reply_ms`.
+    /// Returns the loop's `reply_ms`.
     pub fn min_reply_wait(&self) -> Duration {
         self.min_reply_wait
     }
@@ -146,14 +147,9 @@ impl Wire {
         Ok(())
     }
 
-    /// Sends a message that is answered within `patience`, and learns from it whether the line
-    /// echoes, while that is in doubt.
-    pub fn ask(
-        &mut self,
-        gap: Duration,
-        bytes: &[u8],
-        patience: Duration,
-    ) -> Result<(), LineError> {
+    /// Sends a message that is answered within `timeout`. While echo is in doubt, the answer also
+    /// shows whether the line echoes.
+    pub fn ask(&mut self, gap: Duration, bytes: &[u8], timeout: Duration) -> Result<(), LineError> {
         self.send(gap, bytes)?;
         if !self.echo_in_doubt() {
             return Ok(());
@@ -161,7 +157,7 @@ impl Wire {
         let mut heard = Vec::new();
         let mut since_sent_at_echo = Duration::ZERO;
         while heard.len() <= bytes.len() && bytes.starts_with(&heard) {
-            match self.read_raw(patience)? {
+            match self.read_raw(timeout)? {
                 Some(byte) => heard.push(byte),
                 None => break,
             }
@@ -169,7 +165,8 @@ impl Wire {
                 since_sent_at_echo = self.since_sent();
             }
         }
-        // Silence proves nothing, and nor does a bare copy: it may be echo or may be the answer.
+        // Silence proves nothing, and nor does a bare copy: the copy may be an echo or may be the
+        // answer.
         if !heard.is_empty() && heard != bytes {
             self.echoes = heard.starts_with(bytes);
         }
@@ -182,7 +179,8 @@ impl Wire {
         Ok(())
     }
 
-    /// Settles a doubt about echo with a message that nothing on the line answers with a copy.
+    /// Finds out whether the line echoes, with a message that nothing on the line answers with a
+    /// copy.
     pub fn test_echo(&mut self, gap: Duration, bytes: &[u8]) -> Result<(), LineError> {
         self.send(gap, bytes)?;
         self.echo_owed = 0;
@@ -208,7 +206,8 @@ impl Wire {
         self.tell_tap(|tap| tap.judge(true));
     }
 
-    /// At most one message, such as an acknowledgement, has gone out since the last good answer.
+    /// Returns true if at most one message, such as an acknowledgement, has gone out since the last
+    /// good answer.
     pub fn was_last_answered(&self) -> bool {
         self.unanswered <= 1
     }
@@ -218,7 +217,7 @@ impl Wire {
         self.tell_tap(|tap| tap.judge(false));
     }
 
-    /// What follows is counted for that point.
+    /// The traffic that follows is counted for `point`.
     pub fn begin_turn(&mut self, point: Option<PointNumber>) {
         self.tell_tap(|tap| tap.begin_turn(point));
     }
@@ -234,11 +233,11 @@ impl Wire {
         }
     }
 
-    /// Whether a pump's byte comes before the wire has been quiet for `patience`. That byte can
-    /// still be received, and a wait that ends without one can be taken up again.
-    pub fn hears_pump_within(&mut self, patience: Duration) -> Result<bool, LineError> {
+    /// Returns whether a pump's byte comes before the wire has been quiet for `timeout`. That byte
+    /// can still be received, and a wait that ends without one can be taken up again.
+    pub fn hears_pump_within(&mut self, timeout: Duration) -> Result<bool, LineError> {
         while self.put_back.is_empty() {
-            let Some(byte) = self.read_raw(patience)? else {
+            let Some(byte) = self.read_raw(timeout)? else {
                 return Ok(false);
             };
             match self.echo_owed {
@@ -262,16 +261,16 @@ impl Wire {
         *newest = delay;
     }
 
-    /// How long bytes take on their way in. An echo can be held back with the answer behind it,
-    /// so the quickest of the latest echoes tells.
+    /// Returns how long bytes take on their way in. An echo can be held back with the answer behind
+    /// it, so the quickest of the latest echoes is used.
     fn latency(&self) -> Duration {
         let quickest = self.echo_delays.into_iter().min().unwrap_or_default();
         (quickest * 3 / 2).clamp(LATENCY, MAX_LATENCY)
     }
 
-    /// The next byte from a pump, or `None` once the wire has been quiet for `patience`.
-    pub fn receive(&mut self, patience: Duration) -> Result<Option<u8>, LineError> {
-        let was_heard = self.hears_pump_within(patience)?;
+    /// Returns the next byte from a pump, or `None` once the wire has been quiet for `timeout`.
+    pub fn receive(&mut self, timeout: Duration) -> Result<Option<u8>, LineError> {
+        let was_heard = self.hears_pump_within(timeout)?;
         self.awaits_answer = false;
         if !was_heard {
             self.echo_owed = 0;
@@ -286,14 +285,14 @@ impl Wire {
     /// Receives until `is_whole` says so, `max` bytes have come, or the wire falls quiet.
     pub fn receive_frame(
         &mut self,
-        patience: Duration,
+        timeout: Duration,
         max: usize,
         is_whole: impl Fn(&[u8]) -> bool,
     ) -> Result<Vec<u8>, LineError> {
         let mut frame = Vec::new();
         let mut began = None;
         while frame.len() < max && (frame.is_empty() || !is_whole(&frame)) {
-            match self.receive(patience)? {
+            match self.receive(timeout)? {
                 Some(byte) => frame.push(byte),
                 None => break,
             }
@@ -308,7 +307,8 @@ impl Wire {
         Ok(frame)
     }
 
-    /// After an answer: whether nothing follows it within `gap`. What does can still be received.
+    /// Returns true if nothing follows an answer within `gap`. Any byte that does follow can still
+    /// be received.
     pub fn falls_silent(&mut self, gap: Duration) -> Result<bool, LineError> {
         if let Some(byte) = self.line.read(self.quiet_since + gap)? {
             self.quiet_since = self.now();
@@ -318,18 +318,18 @@ impl Wire {
     }
 
     /// Lets a pump finish whatever it is sending, so that the next message does not collide.
-    pub fn wait_out(&mut self, patience: Duration) -> Result<(), LineError> {
+    pub fn wait_out(&mut self, timeout: Duration) -> Result<(), LineError> {
         self.awaits_answer = false;
-        self.receive_frame(patience, MAX_DISCARDED_BYTES, |_| false)?;
+        self.receive_frame(timeout, MAX_DISCARDED_BYTES, |_| false)?;
         Ok(())
     }
 
-    fn read_raw(&mut self, patience: Duration) -> Result<Option<u8>, LineError> {
-        let patience = match self.awaits_answer {
-            true => patience.max(self.min_reply_wait),
-            false => patience,
+    fn read_raw(&mut self, timeout: Duration) -> Result<Option<u8>, LineError> {
+        let timeout = match self.awaits_answer {
+            true => timeout.max(self.min_reply_wait),
+            false => timeout,
         };
-        let deadline = self.quiet_since + patience + self.byte_time + self.latency();
+        let deadline = self.quiet_since + timeout + self.byte_time + self.latency();
         let byte = self.line.read(deadline)?;
         if let Some(byte) = byte {
             let now = self.now();

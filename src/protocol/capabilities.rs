@@ -1,8 +1,9 @@
-//! What a point can do. Station and window ask this, and never name a protocol.
+//! What a point can do. The station and the window read these capabilities, and never name a
+//! protocol.
 
 use strum::{IntoStaticStr, VariantArray};
 
-use crate::api::Bay;
+use crate::api::{Bay, Notice};
 use crate::domain::{Money, Price, Span, Volume};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -11,13 +12,14 @@ pub struct Capabilities {
     pub live_figures: bool,
     pub meters: bool,
     pub second_level: bool,
-    /// It works out the price of a mixture, or keeps its own prices, so a sale's price is not checked.
+    /// The pump works out the price of a mixture, or keeps its own prices, so a sale's price is not
+    /// checked.
     pub derives_prices: bool,
     pub money_limit: Span<Money>,
     pub volume_limit: Span<Volume>,
     pub price: Span<Price>,
     pub services: &'static [Service],
-    /// Present for a loading arm, which takes loads and no other authorisation.
+    /// Only a loading arm has a bay. An arm takes loads, and no other kind of authorisation.
     pub bay: Option<Bay>,
 }
 
@@ -39,33 +41,31 @@ impl FieldWidth {
         }
     }
 
-    /// The digits of a sale's money, and of its volume.
+    /// Returns the digits of a sale's money, and of its volume.
     pub fn sale_digits(self) -> u32 {
         self.price_digits() + 2
     }
 }
 
 impl Span<Price> {
-    /// Why a pump with this field was not given its prices.
-    pub fn misfit(&self) -> String {
-        format!(
-            "The pump can only show prices {}. Change the price.",
-            self.words()
-        )
+    /// Returns the notice for a price that does not fit this field.
+    pub(super) fn out_of_range(&self) -> Notice {
+        let Self { min, max, decimals } = *self;
+        Notice::PriceOutOfRange { min, max, decimals }
     }
 }
 
-/// A command that is no part of selling.
+/// A service is a pump command that is not part of selling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Service {
-    /// Fixed, for programs.
+    /// Programs use this name, so it never changes.
     pub name: &'static str,
     pub label: &'static str,
-    /// What must be typed with it, if anything.
+    /// The hint says what must be typed with the command, if the command takes an argument.
     pub argument: Option<&'static str>,
-    /// It alters the pump, so the window asks first.
+    /// The command alters the pump, so the window asks first.
     pub changes_pump: bool,
-    /// With no argument, it is given the site's date and time.
+    /// If no argument is typed, the command is given the site's date and time.
     pub takes_time: bool,
 }
 

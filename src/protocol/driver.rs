@@ -1,4 +1,5 @@
-//! Turn-taking, written once: stops first, then releases, then polls and chores by turns.
+//! Turn-taking for all protocols. Stops go first and authorisations next; polls and jobs then take
+//! turns.
 
 use std::cmp::Reverse;
 use std::collections::VecDeque;
@@ -12,64 +13,71 @@ use crate::api::Found;
 use crate::domain::{PointConfig, PointNumber};
 use crate::line::{LineError, Wire};
 
-/// A protocol's exchanges. Each is short, or gives way when a stop is waiting.
+/// A dialogue holds a protocol's exchanges. Each exchange is short, or gives way when a stop is
+/// waiting.
 pub(super) trait Dialogue: Send {
     /// What the protocol itself knows of one point.
     type Pump: Send;
     type Job: Copy;
 
-    /// How long chores may go on before every point is polled again.
+    /// Jobs may run for this long before every point is polled again.
     const JOB_TIME: Duration;
-    /// Chores that someone waits for may go on for longer, until the cycle has lasted this long.
+    /// Jobs that someone waits for may go on for longer, until the cycle has lasted this long.
     const MAX_CYCLE: Duration;
-    /// The silence before any exchange. What comes next is decided only once it is over, so that a
-    /// command that arrives in it does not wait for a whole exchange more.
+    /// The line stays silent for this long before any exchange. The next exchange is chosen only
+    /// after the silence, so that a command that arrives during the silence does not wait for one
+    /// more whole exchange.
     const MIN_GAP: Duration;
 
     fn restore(point: &mut Point<Self::Pump>, restored: &RestoredState);
 
-    /// Sees each task before the point's duty does, for what concerns more than one point.
-    fn notice_task(&mut self, _point: &mut Point<Self::Pump>, _task: &Task) {}
+    /// The dialogue sees each task before the point's session does, because a task may concern more
+    /// than one point.
+    fn observe_task(&mut self, _point: &mut Point<Self::Pump>, _task: &Task) {}
 
-    /// Sees all points before each choice of what to do, for what depends on the whole loop.
-    fn look_at_loop(&mut self, _points: &[Point<Self::Pump>]) {}
+    /// The dialogue sees all points before each choice of what to do, because the choice may depend
+    /// on the whole loop.
+    fn observe_loop(&mut self, _points: &[Point<Self::Pump>]) {}
 
     fn begin_cycle(&mut self, wire: &mut Wire, points: &[Point<Self::Pump>]) -> Exchange;
 
-    /// Learns the point's state, and tells its duty either that or that it was missed.
+    /// Asks for the point's state. Tells the point's session the state, or that the poll was
+    /// missed.
     fn poll(&mut self, turn: &mut Turn<Self::Pump>) -> Exchange;
 
-    /// The poll that follows tells whether it worked.
+    /// Sends a stop. The next poll shows whether the stop worked.
     fn send_stop(&mut self, turn: &mut Turn<Self::Pump>) -> Exchange;
 
-    /// False if the protocol has no such message, so that each point needs its own stop.
+    /// Stops all points with one message. Returns false if the protocol has no such message, so
+    /// that each point needs its own stop.
     fn broadcast_stop(&mut self, wire: &mut Wire) -> Exchange<bool>;
 
     fn next_job(&self, point: &Point<Self::Pump>, now: Duration) -> Option<(Urgency, Self::Job)>;
 
     fn run_job(&mut self, job: Self::Job, turn: &mut Turn<Self::Pump>) -> Exchange;
 
-    /// One try at finding what has this address, with requests that change nothing in it.
+    /// Makes one attempt to find what is at this address, with requests that change nothing in the
+    /// pump.
     fn survey(&mut self, turn: &mut Turn<Self::Pump>) -> Exchange<Vec<Found>>;
 }
 
 pub(super) type Exchange<T = ()> = Result<T, LineError>;
 
-/// Least urgent first.
+/// The variants are ordered from the least urgent to the most urgent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Urgency {
     Routine,
     Price,
     /// Knowing all pumps first can make everything after it quicker.
     Identify,
-    /// Someone at the console is waiting for it.
+    /// Someone at the console is waiting for the job.
     Asked,
     Sale,
-    /// A customer is on the way to pay. From here on, no chore waits for the end of the cycle.
+    /// A customer is on the way to pay. From here on, no job waits for the end of the cycle.
     Finish,
-    /// The chore stands between an authorised customer and the release.
+    /// The job must be done before a waiting customer's authorisation can be sent to the pump.
     Prepare,
-    /// The chore lets fuel flow.
+    /// The job lets fuel flow.
     Authorize,
     /// A finished sale has waited too long, and the pump may lose it.
     Rescue,
@@ -80,9 +88,9 @@ pub(super) struct Point<P> {
     pub pump: P,
 }
 
-/// Chores for customers may hold up the polls for this many times the usual time for chores.
-const CUSTOMERS_ALLOWANCE: u32 = 4;
-/// A point whose urgent chores keep failing must not keep the others from theirs for longer.
+/// Jobs for customers may hold up the polls for this many times the usual time for jobs.
+const CUSTOMER_JOB_TIME_FACTOR: u32 = 4;
+/// A point waits at most this long for its job, even if another point's urgent jobs keep failing.
 const MAX_JOB_WAIT: Duration = Duration::from_secs(10);
 const MAX_WAIT_OF_A_FINISHED_SALE: Duration = Duration::from_secs(1);
 const IDLE_PAUSE: Duration = Duration::from_millis(5);
@@ -94,8 +102,8 @@ enum Step<Job> {
         index: usize,
         stop_first: bool,
     },
-    /// A poll out of turn, which counts as a chore.
-    LastLook(usize),
+    /// The point is polled out of turn, and that poll counts as a job.
+    FinalPoll(usize),
     Job(usize, Job),
 }
 
@@ -111,11 +119,12 @@ pub(super) struct Driver<D: Dialogue> {
     cycle_began_at: Duration,
     time_on_jobs: Duration,
     time_for_customers: Duration,
-    /// For each point, when it last had a chore done or had none to do.
+    /// Each entry is the time when that point last had a job done, or had no job to do.
     served_at: Vec<Duration>,
-    /// For each point, when it last kept no customer waiting. Customers are served in their order.
+    /// Each entry is the last time when that point kept no customer waiting. Customers are served
+    /// in the order in which they came.
     queued_at: Vec<Duration>,
-    /// This cycle has had its one turn for a point that others keep from its chores.
+    /// This cycle has had its one turn for a point that others keep from its jobs.
     has_served_overdue: bool,
 }
 
@@ -161,7 +170,7 @@ fn job_of<D: Dialogue>(
         return None;
     }
     let (urgency, job) = dialogue.next_job(point, now)?;
-    // Whatever stands between a customer and fuel, or a sale and the disk, goes early.
+    // A job goes early if a customer needs it to get fuel, or if a sale needs it to reach the disk.
     let is_unready = session.reading_due || session.prices_due;
     let min = match () {
         () if session.keeps_customer_waiting() => Urgency::Prepare,
@@ -190,7 +199,7 @@ impl<D: Dialogue> Master for Driver<D> {
         wire.keep_gap(D::MIN_GAP);
         self.take_requests(host);
         let outcome = self.exchange(wire, host);
-        self.notice_return_of_line();
+        self.detect_line_recovery();
         self.send_reports(host);
         outcome
     }
@@ -218,7 +227,7 @@ impl<D: Dialogue> Master for Driver<D> {
             .iter_mut()
             .for_each(|point| point.session.line_lost());
         self.was_all_silent = false;
-        self.start_afresh();
+        self.resend_stops_and_probe();
         self.send_reports(host);
     }
 }
@@ -234,7 +243,7 @@ impl<D: Dialogue> Driver<D> {
                         if let Task::Begin(restored) = &task {
                             D::restore(point, restored);
                         }
-                        self.dialogue.notice_task(point, &task);
+                        self.dialogue.observe_task(point, &task);
                         point.session.accept(task);
                     }
                 }
@@ -242,7 +251,7 @@ impl<D: Dialogue> Driver<D> {
                     self.broadcast_due = true;
                     for point in &mut self.points {
                         point.session.all_stopped = true;
-                        self.dialogue.notice_task(point, &Task::Stop);
+                        self.dialogue.observe_task(point, &Task::Stop);
                         point.session.request_stop();
                     }
                 }
@@ -256,19 +265,20 @@ impl<D: Dialogue> Driver<D> {
     }
 
     /// When the first point of a silent loop answers, the others are likely to be back too.
-    fn notice_return_of_line(&mut self) {
+    fn detect_line_recovery(&mut self) {
         let presences = || self.points.iter().map(|point| &point.session.presence);
         let is_any_online = presences().any(Presence::is_online);
         let has_returned = self.was_all_silent && is_any_online;
         self.was_all_silent = presences().all(|presence| !presence.is_polled_every_cycle());
         if has_returned {
             self.cycle.clear();
-            self.start_afresh();
+            self.resend_stops_and_probe();
         }
     }
 
-    /// Whatever was sent meanwhile may have been lost, so every point gets its stop and its poll at once.
-    fn start_afresh(&mut self) {
+    /// Anything sent while the line was down may have been lost, so every point gets its stop and
+    /// its poll at once.
+    fn resend_stops_and_probe(&mut self) {
         for Point { session, .. } in &mut self.points {
             session.presence.probe_at_once();
             session.renew_stop();
@@ -299,7 +309,7 @@ impl<D: Dialogue> Driver<D> {
             return Ok(());
         }
         let began = wire.now();
-        self.dialogue.look_at_loop(&self.points);
+        self.dialogue.observe_loop(&self.points);
         let Some(step) = self.stop_step().or_else(|| self.routine_step(began)) else {
             self.plan_cycle(began);
             if self.cycle.is_empty() {
@@ -310,7 +320,7 @@ impl<D: Dialogue> Driver<D> {
         };
         let (Step::SendStop(index)
         | Step::Poll { index, .. }
-        | Step::LastLook(index)
+        | Step::FinalPoll(index)
         | Step::Job(index, _)) = step;
         let Some(Point { session, pump }) = self.points.get_mut(index) else {
             return Ok(());
@@ -341,16 +351,17 @@ impl<D: Dialogue> Driver<D> {
                 turn.wire.note_poll();
                 return self.dialogue.poll(turn);
             }
-            Step::LastLook(_) => self.dialogue.poll(turn)?,
+            Step::FinalPoll(_) => self.dialogue.poll(turn)?,
             Step::Job(_, job) => self.dialogue.run_job(job, turn)?,
         }
-        // A chore that takes no time must still use up its share.
+        // A job that takes no time must still use up its share.
         self.time_on_jobs += turn.now().saturating_sub(began).max(IDLE_PAUSE);
         Ok(())
     }
 
-    /// An offline pump gets one try, after all that answer. Its stop, and one that keeps failing,
-    /// is then left to the cycle, so that it cannot hold up the others.
+    /// Chooses the next step of a stop. An offline pump gets one try, after all the pumps that
+    /// answer. That pump's stop, like any stop that keeps failing, is then left to the cycle, so
+    /// that it cannot hold up the other stops.
     fn stop_step(&self) -> Option<Step<D::Job>> {
         let pressing = |(index, point): (usize, &Point<D::Pump>)| {
             let session = &point.session;
@@ -388,13 +399,13 @@ impl<D: Dialogue> Driver<D> {
                 .for_each(|at| *at = now);
             return Some(Step::Job(index, job));
         }
-        let awaits_look = |point: &Point<D::Pump>| {
-            can_run_jobs(&point.session, now) && point.session.awaits_last_look(now)
+        let awaits_final_poll = |point: &Point<D::Pump>| {
+            can_run_jobs(&point.session, now) && point.session.awaits_final_poll(now)
         };
-        if let Some(index) = self.points.iter().position(awaits_look)
+        if let Some(index) = self.points.iter().position(awaits_final_poll)
             && self.has_time_for(Urgency::Finish, now)
         {
-            return Some(Step::LastLook(index));
+            return Some(Step::FinalPoll(index));
         }
         let index = self.cycle.pop_front()?;
         let stop = self.points.get(index)?.session.stop;
@@ -456,10 +467,11 @@ impl<D: Dialogue> Driver<D> {
         }
     }
 
-    /// Every live point, and at most one silent address: dead ones cost one timeout a cycle.
+    /// A cycle polls every live point and at most one silent address, so dead addresses cost only
+    /// one timeout in each cycle.
     fn plan_cycle(&mut self, now: Duration) {
         // A point waits for its poll through the end of one cycle and the start of the next.
-        let allowance = D::JOB_TIME * CUSTOMERS_ALLOWANCE;
+        let allowance = D::JOB_TIME * CUSTOMER_JOB_TIME_FACTOR;
         let was_long = self.time_on_jobs > allowance && D::MAX_CYCLE > allowance;
         self.time_for_customers = if was_long { D::JOB_TIME } else { allowance };
         self.cycle_began_at = now;

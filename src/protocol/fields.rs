@@ -13,7 +13,7 @@ pub(super) fn yes_or_no(yes: bool) -> String {
     if yes { "yes" } else { "no" }.into()
 }
 
-/// "Nozzle: out; Selected grade: 3"
+/// Joins the fields into one line, such as "Nozzle: out; Selected grade: 3".
 pub(super) fn in_one_line(fields: &[(String, String)]) -> String {
     let parts: Vec<_> = fields
         .iter()

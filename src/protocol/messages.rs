@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::{BayReport, Capabilities};
-use crate::api::ArmStatus;
+use crate::api::{ArmStatus, Notice, ServiceAnswer};
 use crate::domain::{
     AuthorizationId, Decimals, Figures, Hose, Level, Limit, LoadOrder, Meter, Money, PointNumber,
     Price, Volume,
@@ -19,7 +19,8 @@ pub enum Request {
 }
 
 impl Request {
-    /// A master that takes another's place hears only of stops until its first [`Task::Begin`].
+    /// A master that replaces another master gets only stop requests until its first
+    /// [`Task::Begin`].
     pub fn reaches_master(&self, awaits_restore: &mut bool) -> bool {
         *awaits_restore &= !matches!(self, Self::Point(_, Task::Begin(_)));
         !*awaits_restore || self.is_stop() || *self == Self::EndStop
@@ -32,19 +33,21 @@ impl Request {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Task {
-    /// Sent once, first of all. A master leaves a point alone until then.
+    /// The station sends this task once, before any other. A master leaves a point alone until
+    /// then.
     Begin(Box<RestoredState>),
-    /// Every price that the point must sell at. They go out between sales.
+    /// The list has every price that the point must sell at. The master sends prices between sales.
     Prices(Vec<HosePrice>),
     /// The master holds the order until the pump can take it, and sends it once.
     Authorize(Order),
-    /// Stops a delivery, or withdraws an order that has not begun. Kept until confirmed.
+    /// Stops a delivery, or withdraws an order that has not begun. The master keeps the stop until
+    /// the pump confirms it.
     Stop,
     Resume,
     /// Asks for a [`Reading`] as soon as the pump is at rest.
     ReadMeters,
-    /// The last [`Reading`] or [`Report::Checkpoint`] is committed; the pump may be acknowledged
-    /// and released.
+    /// The last [`Reading`] or [`Report::Checkpoint`] is committed, so the pump may be acknowledged
+    /// and authorised.
     Acknowledge,
     /// The last [`Reading`] has shown that the volume meters have these decimals.
     MeterDecimals {
@@ -53,11 +56,13 @@ pub enum Task {
         rescaled_by: i8,
     },
     Service(ServiceCall),
-    /// For a bay's lead arm. The master holds it until a tanker asks, and it is used once.
+    /// The load goes to a bay's lead arm. The master holds the load until a tanker asks, and uses
+    /// it once.
     Load(LoadOrder),
     /// The last [`BayReport::Record`] is committed.
     LoadStored,
-    /// Answers [`BayReport::Arrived`]: the instrument is not plainly another loop's.
+    /// The station answers [`BayReport::Arrived`] with this task, unless the instrument clearly
+    /// belongs to another loop.
     BayRecognized,
 }
 
@@ -71,27 +76,28 @@ pub struct RestoredState {
     pub last_money_meters: BTreeMap<Hose, Money>,
     /// See [`Task::MeterDecimals`].
     pub meter_decimals: Option<Decimals>,
-    /// An order that may have reached the pump. It is concluded, never sent.
+    /// The order may have reached the pump before the restart. The master concludes the order, and
+    /// never sends it.
     pub order: Option<Order>,
     pub order_age: Duration,
-    /// The pump was seen to take that order.
+    /// The pump was seen to take `order`.
     pub order_taken: bool,
     /// The time since a console last ran on this data.
     pub console_away_for: Duration,
-    /// A price has changed since that order was given.
+    /// A price has changed since `order` was given.
     pub repriced: bool,
     /// A load that may have reached the instrument.
     pub load: Option<LoadOrder>,
-    /// For a bay's lead arm, the numbers of its latest records that are stored without damage.
+    /// A bay's lead arm has here the numbers of its latest records that are stored without damage.
     pub stored_records: Vec<u32>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Order {
     pub id: AuthorizationId,
-    /// Already within the point's [`Capabilities`].
+    /// The limit is already within the point's [`Capabilities`].
     pub limit: Option<Limit>,
-    /// The hoses that may deliver; never empty.
+    /// Only these hoses may deliver. The list is never empty.
     pub hoses: Vec<Hose>,
     /// The point has other hoses, which must stay shut.
     pub restricted: bool,
@@ -109,21 +115,19 @@ pub struct HosePrice {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ServiceCall {
-    /// Returned with the answer.
+    /// The master returns this ticket with the answer.
     pub ticket: u64,
     /// A [`super::Service::name`] of the point.
     pub name: String,
     pub argument: String,
 }
 
-/// Named fields in words, or why there are none.
-pub type Answer = Result<Vec<(String, String)>, String>;
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Report {
-    /// Sent on each change.
+    /// The master sends the state each time it changes.
     State(PumpState),
-    /// Running figures, as far as the pump gives them. They may be unchecked; never a sale.
+    /// The pump gave these running figures. Running figures may be unchecked, so they are never
+    /// stored as a sale.
     Flow {
         hose: Option<Hose>,
         money: Option<Money>,
@@ -134,25 +138,27 @@ pub enum Report {
     Reading(Reading),
     /// Since the last stop, the pump has said that it is not delivering.
     StopConfirmed,
-    NotResumed(String),
+    NotResumed(Notice),
     /// The prices that the pump is known to have, and why any others are missing.
     Prices {
         held: Vec<HosePrice>,
-        failure: Option<String>,
-        /// False if they were only sent, so that the next sale has to bear them out.
+        failure: Option<Notice>,
+        /// The flag is false if the prices were sent but not read back, so that the next sale has
+        /// to confirm them.
         is_verified: bool,
     },
-    /// Replaces what was assumed before the pump was identified.
+    /// These capabilities replace the ones that were assumed before the pump was identified.
     Capabilities(Capabilities),
-    /// Something the master has learnt and wants back after a restart.
+    /// The master has learnt something, and wants this text back after a restart.
     Memo(String),
-    /// A memo that must be on the disk before the master goes on. [`Task::Acknowledge`] answers it.
+    /// The memo must be on the disk before the master goes on. The station answers with
+    /// [`Task::Acknowledge`].
     Checkpoint(String),
-    /// Something that a person should know, as a sentence.
-    Notice(String),
+    /// The master has something that a person should know.
+    Notice(Notice),
     Service {
         ticket: u64,
-        answer: Answer,
+        answer: ServiceAnswer,
     },
     Arm(ArmStatus),
     Bay(BayReport),
@@ -162,14 +168,14 @@ pub enum Report {
 pub enum PumpState {
     Offline,
     Idle,
-    /// A nozzle is lifted; which one is not always known.
+    /// A nozzle is lifted. The pump does not always say which nozzle.
     Calling(Option<Hose>),
-    /// Released, and not yet delivering.
+    /// The pump is authorised, and is not delivering yet.
     Authorized,
     Fueling,
-    /// Halted with its sale still open.
+    /// The pump is halted, and its sale is still open.
     Stopped,
-    Error(String),
+    Error(Notice),
 }
 
 impl PumpState {
@@ -193,28 +199,30 @@ pub enum Progress {
     Held,
     /// The pump has acted on the order. Only a [`Reading`] ends it now.
     Taken,
-    /// Taken back before any fuel, to be sent again with new prices.
+    /// The master took the order back before any fuel flowed, and will send it again with new
+    /// prices.
     Recalled,
     /// A stop came before the order went out.
     Withdrawn,
-    /// It did not go out and will not; the text says why and what to do.
-    Refused(String),
+    /// The order did not go out and will not; the notice says why and what to do.
+    Refused(Notice),
 }
 
-/// What a pump at rest says of its last delivery and its meters. Whether that delivery is a new
-/// sale is for the station to judge.
+/// A reading is what a pump at rest says of its last delivery and its meters. The station judges
+/// whether that delivery is a new sale.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Reading {
     /// The order that had gone to the pump and is now over.
     pub concludes: Option<AuthorizationId>,
-    /// What the pump made of that order, if it was never seen to take it.
+    /// The value says what happened to the concluded order, if the pump was never seen to take the
+    /// order.
     pub untaken: Option<Untaken>,
     pub figures: Option<Figures>,
-    /// Empty if the pump has none or they could not be read.
+    /// The list is empty if the pump has no meters, or if the meters could not be read.
     pub meters: Vec<Meter>,
     pub evidence: Evidence,
     pub pump_error: Option<String>,
-    /// This answers [`Task::ReadMeters`].
+    /// The reading answers [`Task::ReadMeters`].
     pub asked_for: bool,
     /// A [`Report::Memo`] that must be committed with this reading or not at all.
     pub memo: Option<String>,
@@ -222,10 +230,11 @@ pub struct Reading {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Untaken {
-    /// The pump was in sight all the time. If no fuel flowed, the order can wait for the next lift.
+    /// The pump ignored the order, and answered polls all the time. If no fuel flowed, the order
+    /// can wait for the next lift of a nozzle.
     Ignored,
-    /// The master has given the order up; the text says why and what to do.
-    Refused(String),
+    /// The master has given the order up; the notice says why and what to do.
+    Refused(Notice),
 }
 
 /// What the master saw since the previous reading.
@@ -233,9 +242,10 @@ pub enum Untaken {
 pub struct Evidence {
     /// The pump signalled the end of a delivery.
     pub announced: bool,
-    /// Its running figures showed fuel, and were not those of the last sale.
+    /// The pump's running figures showed fuel, and were not those of the last sale.
     pub saw_flow: bool,
-    /// Its running figures were below those of the last sale, so the display has been cleared.
+    /// The pump's running figures were below those of the last sale, so the display has been
+    /// cleared.
     pub began_anew: bool,
     /// The pump has forgotten a sale that may have been under way. Any figures are the last seen.
     pub display_lost: bool,
@@ -243,7 +253,7 @@ pub struct Evidence {
     pub was_away: bool,
     /// The longest time for which nothing showed that the pump's figures stood still.
     pub unseen_for: Duration,
-    /// The protocol itself tells a new delivery from a repeated one, and this one is new.
+    /// The protocol itself tells a new delivery from a repeated one, and this delivery is new.
     pub certain: bool,
     /// The pump did not say which hose delivered, so the meters may know better.
     pub hose_guessed: bool,
@@ -252,10 +262,10 @@ pub struct Evidence {
 }
 
 impl Evidence {
-    /// Whether a sale with these figures could have been made, within `limit`, between two looks
-    /// at the pump.
+    /// Returns true if a sale with these figures could have been made, within `limit`, between two
+    /// polls of the pump.
     pub fn could_hide(&self, sale: &Figures, limit: Option<Limit>) -> bool {
-        /// The flow of a lorry pump.
+        /// A lorry pump delivers this much in a second.
         const MAX_IN_A_SECOND: Volume = Volume::from_raw(30_000);
         let min_time =
             Duration::from_millis(sale.volume.permille_of(MAX_IN_A_SECOND).unsigned_abs());

@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-const MAX_PATIENCE: Duration = Duration::from_secs(1);
+const MAX_REPLY_TIMEOUT: Duration = Duration::from_secs(1);
 /// Some pumps are deaf for a moment after any answer on their line.
 const GAP_STEP: Duration = Duration::from_millis(5);
 const MAX_EXTRA_GAP: Duration = Duration::from_millis(15);
-/// After more silences in a row the pump was away, which says nothing of the gap that it needs.
+/// More silences in a row than this mean that the pump was away, which says nothing about the gap
+/// that the pump needs.
 const MAX_SILENCES_OF_A_DEAF_PUMP: u32 = 2;
 /// Noise also loses commands, so a longer gap is given up again after this many answers. The
 /// count doubles each time, so that a pump that does need the gap seldom loses a command.
@@ -14,7 +15,7 @@ const ANSWERS_BEFORE_SHORTER_GAP: std::ops::RangeInclusive<u32> = 256..=16_384;
 
 #[derive(Debug, Default)]
 pub(super) struct Pace {
-    /// The longest of the recent delays. It fades with each quicker answer.
+    /// The longest of the recent delays. The value fades with each quicker answer.
     slowest_answer: Duration,
     extra_gap: Duration,
     silences_in_row: u32,
@@ -23,12 +24,12 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    /// `usual`, or more for a pump that has proved slow.
-    pub fn patience(&self, usual: Duration) -> Duration {
-        usual.max((self.slowest_answer * 3 / 2).min(MAX_PATIENCE))
+    /// Returns the reply timeout, which is `usual`, or longer for a pump that has proved slow.
+    pub fn reply_timeout(&self, usual: Duration) -> Duration {
+        usual.max((self.slowest_answer * 3 / 2).min(MAX_REPLY_TIMEOUT))
     }
 
-    /// What this pump needs beyond its protocol's gap.
+    /// Returns the silence that this pump needs in addition to its protocol's gap.
     pub fn extra_gap(&self) -> Duration {
         match self.silences_in_row {
             0 => self.extra_gap,

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-/// One try and the five retries that the manuals ask for.
+/// A point gets one try, and the five retries that the manuals ask for.
 const MISSES_BEFORE_OFFLINE: u32 = 6;
-/// On a long or busy loop six turns take too long for the screen to stay true.
+/// After a long silence this many misses are enough, because on a long or busy loop six turns would
+/// leave the screen wrong for too long.
 const FEW_MISSES: u32 = 3;
 const LONG_SILENCE: Duration = Duration::from_secs(3);
 const PROBE_INTERVAL: Duration = Duration::from_secs(1);
@@ -22,7 +23,7 @@ impl Presence {
         self.online
     }
 
-    /// Polls missed in a row.
+    /// Returns how many polls in a row were missed.
     pub fn misses(&self) -> u32 {
         self.misses
     }
@@ -36,7 +37,8 @@ impl Presence {
         self.last_heard
     }
 
-    /// True if the pump was away long enough to have lost power or sold on its own.
+    /// Notes an answer. Returns true if the pump was away long enough to have lost power or sold on
+    /// its own.
     pub fn heard(&mut self, now: Duration) -> bool {
         let was_away = !self.online || self.misses >= 2;
         self.online = true;
@@ -45,7 +47,7 @@ impl Presence {
         was_away
     }
 
-    /// True if the point now counts as offline.
+    /// Notes a missed poll. Returns true if the point now counts as offline.
     pub fn missed(&mut self, now: Duration) -> bool {
         self.misses = self.misses.saturating_add(1);
         self.last_missed = Some(now);

@@ -1,4 +1,4 @@
-//! Setting a test delivery, as the console read it, against what a person saw at the pump.
+//! Compares a test delivery, as the console read it, with what a person saw at the pump.
 
 use super::Protocol;
 use crate::api::DisplayReading;
@@ -23,13 +23,14 @@ pub(super) struct DecimalShift {
 pub struct Difference {
     /// A sentence for each thing that differs.
     pub findings: Vec<String>,
-    /// The settings under which nothing would, if there are such.
+    /// With these settings nothing would differ. The value is `None` if no settings can do that.
     pub corrected: Option<PointConfig>,
 }
 
 impl DecimalShift {
-    /// Where the digits on the wire are those of the display, only the point has to move.
-    pub(super) fn move_the_point(
+    /// Moves the decimal point, which is enough where the digits on the wire are those of the
+    /// display.
+    pub(super) fn move_decimal_point(
         self,
         format: &mut PointFormat,
         usual_volume: Decimals,
@@ -47,8 +48,9 @@ impl DecimalShift {
     }
 }
 
-/// Zero if they agree to within `slack`; `None` if they differ in their digits.
-fn tens_between<Kind: Copy + Ord>(
+/// Returns the power of ten between the two amounts. The power is zero if the amounts agree to
+/// within `slack`, and `None` if their digits differ.
+fn power_of_ten_between<Kind: Copy + Ord>(
     read: Amount<Kind>,
     shown: Amount<Kind>,
     slack: Amount<Kind>,
@@ -71,7 +73,7 @@ impl Protocol {
         Some(format)
     }
 
-    /// `None` if the console and the pump agree.
+    /// Compares a sale with the pump's display. Returns `None` if the console and the pump agree.
     pub fn compare(
         &self,
         site: &Site,
@@ -92,7 +94,7 @@ impl Protocol {
             ));
             corrected
                 .iter_mut()
-                .for_each(|point| point.put_grade_on(hose, shown.grade));
+                .for_each(|config| config.put_grade_on(hose, shown.grade));
         }
         let volume = sale
             .mass()
@@ -100,26 +102,26 @@ impl Protocol {
         // A display may show hundredths of a volume that the pump sends in thousandths.
         let hidden_volume = Volume::step(Decimals::new(2)) - Volume::from_raw(1);
         let comparisons = [
-            shown.price.map(|other| {
+            shown.price.map(|shown_price| {
                 (
                     Figure::Price,
                     "price",
-                    tens_between(read.price, other, Price::ZERO),
-                    [read.price, other].map(|price| notation.price(price)),
+                    power_of_ten_between(read.price, shown_price, Price::ZERO),
+                    [read.price, shown_price].map(|price| notation.price(price)),
                 )
             }),
             shown.money.map(|(amount, _)| {
                 (
                     Figure::Money,
                     "money",
-                    tens_between(read.money, amount, Money::ZERO),
+                    power_of_ten_between(read.money, amount, Money::ZERO),
                     [read.money, amount].map(|money| notation.money(money)),
                 )
             }),
             Some((
                 Figure::Volume,
                 "volume",
-                tens_between(volume, shown.volume, hidden_volume),
+                power_of_ten_between(volume, shown.volume, hidden_volume),
                 [volume, shown.volume].map(|volume| notation.volume(volume)),
             )),
         ];

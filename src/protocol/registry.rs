@@ -1,4 +1,6 @@
-//! The list of protocols, and the checks of a site that need it.
+//! The list of protocols, and the checks of a site that need the list.
+
+use std::fmt;
 
 use super::proof::DecimalShift;
 use super::{Capabilities, Decoder, Master, model1010, pumalan, tokheim, two_wire};
@@ -22,15 +24,15 @@ pub struct Protocol {
     pub name: &'static str,
     pub label: &'static str,
     pub serial: SerialSettings,
-    /// It has no form for a serial line.
+    /// The protocol has no form for a serial line.
     pub needs_tcp: bool,
     pub max_address: u8,
     pub max_hoses: usize,
-    /// Absent for loading instruments, which have no display of money and no format.
+    /// Loading instruments have `None`, because they have no display of money and no format.
     pub usual_volume_decimals: Option<Decimals>,
     /// Changes a format so that a figure reads as the display shows it, if any setting can.
     pub(super) correct: fn(DecimalShift, &mut PointFormat, Decimals) -> Option<()>,
-    /// People's PINs may be on its wire.
+    /// People's PINs may be on the wire of this protocol.
     pub carries_pins: bool,
     /// Reads the protocol's own settings, noting faults, and builds the master.
     pub(super) set_up: fn(&LoopConfig, &mut Vec<Fault>) -> LoopSetup,
@@ -39,29 +41,50 @@ pub struct Protocol {
 
 pub struct LoopSetup {
     pub master: Box<dyn Master>,
-    /// What each point is assumed to be able to do until it has been identified.
+    /// Each point is assumed to have these capabilities until it has been identified.
     pub capabilities: Vec<(PointNumber, Capabilities)>,
 }
+
+/// No protocol of this version has the name that was asked for.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("this version has no protocol {name:?}. Use {}.", protocol_names())]
+pub struct UnknownProtocol {
+    pub name: String,
+}
+
+fn protocol_names() -> String {
+    list_in_words(PROTOCOLS.iter().map(|protocol| protocol.name), "or")
+}
+
+/// A site cannot run because of these faults. `Display` writes one line for each.
+#[derive(Debug)]
+pub struct SiteFaults(pub Vec<Fault>);
+
+impl fmt::Display for SiteFaults {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines: Vec<_> = self.0.iter().map(Fault::to_string).collect();
+        f.write_str(&lines.join("\n"))
+    }
+}
+
+impl std::error::Error for SiteFaults {}
 
 impl Protocol {
     pub const ALL: &[&Self] = PROTOCOLS;
 
-    pub fn named(name: &str) -> Result<&'static Self, String> {
+    pub fn named(name: &str) -> Result<&'static Self, UnknownProtocol> {
         let found = PROTOCOLS
             .iter()
             .copied()
             .find(|protocol| protocol.name == name);
-        found.ok_or_else(|| {
-            let names = list_in_words(PROTOCOLS.iter().map(|protocol| protocol.name), "or");
-            format!("this version has no protocol {name:?}. Use {names}.")
-        })
+        found.ok_or_else(|| UnknownProtocol { name: name.into() })
     }
 
     pub fn has_arms(&self) -> bool {
         self.usual_volume_decimals.is_none()
     }
 
-    /// For a loop that has passed [`read_site`].
+    /// Builds the master of a loop. The loop must have passed [`read_site`].
     pub fn set_up(&self, config: &LoopConfig) -> LoopSetup {
         (self.set_up)(config, &mut Vec::new())
     }
@@ -101,7 +124,7 @@ pub(super) fn point_options<T>(
     config.points.iter().map(read_one).collect()
 }
 
-/// A site that is fit to run, or every fault of the file.
+/// Returns a site that is fit to run, or every fault of the file.
 pub fn read_site(file: &[u8]) -> Result<Site, Vec<Fault>> {
     let mut faults = Vec::new();
     let site = site_file::parse(file, &mut faults);
@@ -116,7 +139,8 @@ pub fn read_site(file: &[u8]) -> Result<Site, Vec<Fault>> {
 fn check_loop(site: &Site, config: &LoopConfig, faults: &mut Vec<Fault>) {
     let protocol = match Protocol::named(&config.protocol) {
         Ok(protocol) => protocol,
-        Err(message) => {
+        Err(unknown) => {
+            let message = unknown.to_string();
             let place = loop_place(config);
             return faults.push(Fault { place, message });
         }
@@ -138,7 +162,9 @@ fn check_loop(site: &Site, config: &LoopConfig, faults: &mut Vec<Fault>) {
         let place = point_place(config, point);
         faults.push(Fault { place, message });
     };
-    for (first, point) in repeats(&config.points, |a, b| a.address == b.address && !has_arms) {
+    for (first, point) in repeats(&config.points, |first, second| {
+        first.address == second.address && !has_arms
+    }) {
         let address = point.address;
         let other = first.number;
         fault(
@@ -196,14 +222,7 @@ fn check_loop(site: &Site, config: &LoopConfig, faults: &mut Vec<Fault>) {
     }
 }
 
-/// The site as its file would be read, or a line for each fault.
-pub fn check_site(site: &Site) -> Result<Site, String> {
-    let lines = |faults: Vec<Fault>| {
-        faults
-            .iter()
-            .map(Fault::to_string)
-            .collect::<Vec<_>>()
-            .join("\n")
-    };
-    read_site(site_file::write(site).as_bytes()).map_err(lines)
+/// Returns the site as its file would be read, or every fault that the file would have.
+pub fn check_site(site: &Site) -> Result<Site, SiteFaults> {
+    read_site(site_file::write(site).as_bytes()).map_err(SiteFaults)
 }

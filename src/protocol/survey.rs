@@ -6,7 +6,7 @@ use crate::api::Found;
 use crate::domain::{GradeId, LoopConfig, PointConfig, PointFormat, PointNumber};
 use crate::line::{LineError, Wire};
 
-/// Beyond the addresses that are in common use, silence is believed at once.
+/// Addresses up to this one are in common use. At a higher address, the first silence is believed.
 const ADDRESSES_TRIED_TWICE: u8 = 32;
 
 impl Found {
@@ -20,7 +20,7 @@ impl Found {
         }
     }
 
-    /// "2 hoses; decimals: price 3, money 2, volume 3"
+    /// Returns a summary such as "2 hoses; decimals: price 3, money 2, volume 3".
     pub fn hoses_and_format(&self, protocol: &Protocol) -> String {
         let hoses = match self.hoses {
             None => "hoses not told".into(),
@@ -53,7 +53,8 @@ impl Protocol {
         ))
     }
 
-    /// `config` gives the loop's own settings; its points are ignored.
+    /// Looks for a pump at `address`. `config` gives the loop's own settings, and its points are
+    /// ignored.
     pub fn survey(
         &self,
         config: &LoopConfig,
@@ -85,7 +86,8 @@ impl Protocol {
         Ok(found)
     }
 
-    /// The site gives the decimals of money and price. Those of volume are the ones with which the sale adds up.
+    /// The site gives the decimals of money and price. The decimals of volume are chosen so that
+    /// the last sale adds up.
     fn fit_volume_to_last_sale(&self, found: &mut Found) {
         let Some(sale) = found.last_sale.as_mut() else {
             return;

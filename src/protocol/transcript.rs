@@ -11,16 +11,16 @@ use crate::domain::PointNumber;
 use crate::line::Monitor;
 
 const MAX_REMARKS: usize = 10_000;
-/// A point's polls and their answers, with room to spare.
+/// This many frames hold a point's polls and their answers, with room to spare.
 const USUAL_FRAMES_KEPT: usize = 12;
 
-/// One frame.
+/// A remark is one frame with its meaning.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Remark {
     pub time: Timestamp,
     pub traffic: Traffic,
     pub meaning: String,
-    /// The same has lately been said to or by this point.
+    /// The same frame was recently sent to or by this point.
     pub is_repeat: bool,
 }
 
@@ -35,7 +35,7 @@ pub struct Transcript {
     decoder: Box<dyn Decoder>,
     seen: u64,
     usual: BTreeMap<Option<PointNumber>, VecDeque<(Direction, String)>>,
-    /// Oldest first.
+    /// The oldest remark comes first.
     pub remarks: VecDeque<Remark>,
 }
 
@@ -71,7 +71,8 @@ impl Transcript {
             }
         }
         if self.remarks.len() > MAX_REMARKS {
-            // What was news is kept longest, so that a rare fault can be waited for.
+            // Frames that were not repeats are kept longest, so that a person can wait for a rare
+            // fault.
             let mut older = 0..self.remarks.len() - MAX_REMARKS / 2;
             self.remarks
                 .retain(|remark| older.next().is_none() || !remark.is_repeat);
@@ -80,7 +81,7 @@ impl Transcript {
         }
     }
 
-    /// A trace that `decode` reads, with each frame's meaning as a comment.
+    /// Returns a trace that `decode` reads, with each frame's meaning as a comment.
     pub fn text(&self, zone: &TimeZone) -> String {
         let line = |remark: &Remark| {
             let meaning = remark.meaning.replace(char::is_control, " ");

@@ -9,10 +9,11 @@ use super::{Host, Request, Task};
 use crate::line::Wire;
 
 const STOP_CHECK_INTERVAL: Duration = Duration::from_millis(2);
-/// How often a long wait for an answer looks for a stop.
+/// A long wait for an answer checks for a stop at this interval.
 const WAIT_STEP: Duration = Duration::from_millis(10);
-/// An answer may equal a shorter command.
-const SHORTEST_TELLING_ECHO: usize = 4;
+/// Only a command of at least this many bytes can be recognised as an echo, because an answer may
+/// equal a shorter command.
+const MIN_RECOGNIZABLE_ECHO_BYTES: usize = 4;
 
 /// What a protocol knows of an answer before it comes.
 #[derive(Clone, Copy, Debug)]
@@ -21,9 +22,10 @@ pub(super) struct Expected {
     pub usual: Duration,
     /// The time that the slowest pumps of this make need.
     pub long: Duration,
-    /// False where silence is likely or cheap, so that it is believed after the usual time.
+    /// The flag is false where silence is likely or does little harm, so that silence is believed
+    /// after the usual time.
     pub is_worth_a_long_wait: bool,
-    /// From the start of one byte to the start of the next, at the slowest.
+    /// The start of one byte and the start of the next are at most this far apart.
     pub byte_time: Duration,
     pub likely_bytes: usize,
     pub max_bytes: usize,
@@ -62,7 +64,7 @@ impl<P> Turn<'_, P> {
         self.wire.ask(self.gap(gap), command, longest)?;
         let answer = self.receive(expected, is_whole)?;
         // A neighbour's late answer can hide an echo, and the echo can then pass for the start of an answer.
-        if command.len() >= SHORTEST_TELLING_ECHO && answer.starts_with(command) {
+        if command.len() >= MIN_RECOGNIZABLE_ECHO_BYTES && answer.starts_with(command) {
             self.wire.wait_out(expected.usual)?;
             self.wire.doubt_echo();
             return Ok(Vec::new());
@@ -70,7 +72,7 @@ impl<P> Turn<'_, P> {
         Ok(answer)
     }
 
-    /// The protocol's gap, or a longer one for a pump that has needed it.
+    /// Returns the protocol's gap, or a longer one for a pump that has needed it.
     pub fn gap(&self, usual: Duration) -> Duration {
         usual + self.session.pace.extra_gap()
     }
@@ -105,17 +107,17 @@ impl<P> Turn<'_, P> {
         Ok(frame)
     }
 
-    /// How long the pump is waited for in any case, and how long if no stop comes. A stop must not
-    /// be sent into an answer that a converter is holding back.
+    /// Returns two times: the wait for the pump in any case, and the wait if no stop comes. A stop
+    /// must not be sent into an answer that a converter is holding back.
     fn waits_for(&self, expected: Expected) -> (Duration, Duration) {
-        let patience = self.session.pace.patience(expected.usual);
+        let reply_timeout = self.session.pace.reply_timeout(expected.usual);
         let frame_time = expected.time_of(expected.likely_bytes);
         let held_back = match self.wire.may_hold_frames_back() {
             true => frame_time,
             false => Duration::ZERO,
         };
-        let min = patience + held_back;
-        let long = expected.long.max(patience * 3 / 2);
+        let min = reply_timeout + held_back;
+        let long = expected.long.max(reply_timeout * 3 / 2);
         match (
             self.session.presence.deserves_long_wait(),
             expected.is_worth_a_long_wait,
@@ -127,24 +129,26 @@ impl<P> Turn<'_, P> {
         }
     }
 
-    /// Between two exchanges.
+    /// Keeps the gap between two exchanges, and returns true if a stop is waiting.
     pub fn stop_is_waiting(&mut self) -> bool {
         self.wire.keep_gap(self.min_gap);
         self.stop_has_come()
     }
 
-    /// For an exchange that can be left out: someone is waiting for a stop or a release.
+    /// Returns true if someone is waiting for a stop or an authorisation. An optional exchange is
+    /// then left out.
     pub fn is_wire_wanted(&mut self) -> bool {
         self.stop_is_waiting() || self.order_has_come()
     }
 
-    /// An order for any point of the loop had come by the last look for a stop.
+    /// Returns true if an order for any point of the loop had come by the last check for a stop.
     pub fn order_has_come(&self) -> bool {
         let is_order = |request: &Request| matches!(request, Request::Point(_, Task::Authorize(_)));
         self.inbox.iter().any(is_order)
     }
 
-    /// Waits until the wire has been quiet for `gap`, unless a stop comes first. True if one has.
+    /// Waits until the wire has been quiet for `gap`, unless a stop comes first. Returns true if a
+    /// stop has come.
     pub fn stop_comes_within(&mut self, gap: Duration) -> bool {
         while !self.stop_has_come() && self.wire.quiet_for() < gap {
             self.wire
@@ -159,8 +163,9 @@ impl<P> Turn<'_, P> {
         self.inbox.iter().any(Request::is_stop)
     }
 
-    /// The last look before a release: a stop or a new price may have come while it was prepared.
-    pub fn is_overtaken(&mut self) -> bool {
+    /// Returns true if a stop or a new price has come while an authorisation was prepared. Call
+    /// this method last before the authorisation is sent.
+    pub fn is_superseded(&mut self) -> bool {
         let number = self.session.config.number;
         let reprices = |request: &Request| matches!(request, Request::Point(point, Task::Prices(_)) if *point == number);
         self.stop_is_waiting() || self.inbox.iter().any(reprices)

@@ -2,6 +2,7 @@
 
 use super::Cell;
 use super::formats::Column;
+use crate::api::BatchRecord;
 use crate::domain::{Decimals, Named, Quantity, SoldBatch};
 
 #[rustfmt::skip]
@@ -11,33 +12,25 @@ pub(super) const COLUMNS: [Column; 17] = [
     ("gross_meter_before", ""), ("gross_meter_after", ""), ("net_meter_before", ""), ("net_meter_after", ""),
 ];
 
-pub(super) fn cells(
-    SoldBatch {
-        load,
-        truck,
-        unit,
-        batch,
-    }: &SoldBatch,
-) -> [Cell; COLUMNS.len()] {
-    let text = |quantity: Quantity| quantity.text(Decimals::new(1));
-    let number = |quantity| Cell::Decimal(text(quantity));
+pub(super) fn cells(sold: &SoldBatch) -> [Cell; COLUMNS.len()] {
+    let record = BatchRecord::new(sold);
     [
-        (*load).into(),
-        truck.as_str().into(),
-        Cell::Id(batch.number.into()),
-        Cell::Id(batch.compartment.into()),
-        Cell::Id(batch.recipe.into()),
-        unit.name().into(),
-        number(batch.preset),
-        number(batch.gross),
-        number(batch.net),
-        batch.temperature.map(number).into(),
-        batch.density.map(number).into(),
-        batch.pressure.map(number).into(),
-        Cell::Words(batch.additives.iter().copied().map(text).collect()),
-        number(batch.gross_meter.0),
-        number(batch.gross_meter.1),
-        number(batch.net_meter.0),
-        number(batch.net_meter.1),
+        record.load.into(),
+        record.truck.into(),
+        Cell::Id(record.batch.into()),
+        Cell::Id(record.compartment.into()),
+        Cell::Id(record.recipe.into()),
+        record.unit.name().into(),
+        Cell::Decimal(record.preset),
+        Cell::Decimal(record.gross),
+        Cell::Decimal(record.net),
+        Cell::decimal(record.temperature),
+        Cell::decimal(record.density),
+        Cell::decimal(record.pressure),
+        Cell::Words(record.additives),
+        Cell::Decimal(record.gross_meter_before),
+        Cell::Decimal(record.gross_meter_after),
+        Cell::Decimal(record.net_meter_before),
+        Cell::Decimal(record.net_meter_after),
     ]
 }

@@ -4,6 +4,7 @@ use jiff::Timestamp;
 use jiff::civil::{Date, DateTime};
 use serde_json::Value;
 
+use crate::api::{LOCAL_TIME, UTC_TIME};
 use crate::domain::{
     GradeId, Hose, Level, LoadId, PointNumber, PrepayId, SaleId, ShiftNumber, SiteInfo, TankNumber,
 };
@@ -47,9 +48,8 @@ impl Cell {
             Self::Id(number) | Self::Count(number) => number.to_string(),
             Self::Flag(flag) => flag.to_string(),
             Self::Date(date) => date.to_string(),
-            // In the form that spreadsheets take for a time.
-            Self::Local(time) => time.strftime("%Y-%m-%d %H:%M:%S").to_string(),
-            Self::Utc(time) => time.strftime("%Y-%m-%dT%H:%M:%SZ").to_string(),
+            Self::Local(time) => time.strftime(LOCAL_TIME).to_string(),
+            Self::Utc(time) => time.strftime(UTC_TIME).to_string(),
         }
     }
 

@@ -6,37 +6,12 @@ use std::path::{Path, PathBuf};
 
 use jiff::civil::Date;
 
-use super::{Progress, Report, ReportError, formats, logs, make_folder, sales, write_whole};
+use super::{Report, ReportError, formats, logs, make_folder, sales, write_whole};
+use crate::api::{Export, ExportProgress, Period, Refusal};
 use crate::domain::{Format, Named, ShiftNumber, Shifts};
 use crate::store::Store;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Period {
-    All,
-    Shift(ShiftNumber),
-    /// Business dates, both included.
-    Days(Date, Date),
-}
-
-impl fmt::Display for Period {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::All => f.write_str("All shifts"),
-            Self::Shift(number) => write!(f, "Shift {number}"),
-            Self::Days(from, to) if from == to => write!(f, "Day {from}"),
-            Self::Days(from, to) => write!(f, "Days {from} to {to}"),
-        }
-    }
-}
-
 impl Period {
-    pub fn days(from: Date, to: Date) -> Result<Self, String> {
-        match from <= to {
-            true => Ok(Self::Days(from, to)),
-            false => Err(format!("{from} is after {to}. Give the earlier day first.")),
-        }
-    }
-
     /// `None` for days that have no shift.
     pub(super) fn shifts(self, store: &Store) -> Result<Option<Shifts>, ReportError> {
         let latest = store
@@ -48,12 +23,16 @@ impl Period {
                 last: latest,
             })),
             Self::Shift(asked) if (1..=latest.0).contains(&asked.0) => Ok(Some(asked.into())),
-            Self::Shift(asked) => Err(ReportError::NoSuchShift { asked, latest }),
+            Self::Shift(asked) => Err(Refusal::NoSuchShift {
+                shift: asked,
+                latest,
+            }
+            .into()),
             Self::Days(from, to) => Ok(store.shifts_of_days(from, to)?),
         }
     }
 
-    /// So that the files of a folder sort by date.
+    /// Gives a name by which the files of a folder sort by date.
     fn stem(self, store: &Store) -> Result<String, ReportError> {
         self.shifts(store)?;
         Ok(match self {
@@ -71,21 +50,13 @@ impl Period {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Export {
-    Report(Period),
-    Sales(Period),
-    Audit,
-    Prices,
-}
-
 impl Export {
     pub fn write(
         self,
         store: &Store,
         format: Format,
         out: &mut dyn Write,
-        progress: &Progress,
+        progress: &ExportProgress,
     ) -> Result<(), ReportError> {
         match self {
             Self::Report(period) => {
@@ -103,7 +74,7 @@ impl Export {
         store: &Store,
         format: Format,
         folder: &Path,
-        progress: &Progress,
+        progress: &ExportProgress,
     ) -> Result<PathBuf, ReportError> {
         let stem = match self {
             Self::Report(period) => format!("{}-totals", period.stem(store)?),
@@ -143,7 +114,7 @@ pub fn export_close(
         for export in [Export::Report(period), Export::Sales(period)] {
             formats.iter().try_for_each(|format| {
                 export
-                    .save(&store, *format, folder, &Progress::default())
+                    .save(&store, *format, folder, &ExportProgress::default())
                     .map(drop)
             })?;
         }

@@ -8,40 +8,13 @@ use maud::{Markup, html};
 
 use super::formats::page;
 use super::{Cell, ReportError, write_whole};
+use crate::api::{BillOfLading, LadingLine, Refusal};
 use crate::domain::{
     Batch, Decimals, LoadId, LoadUnit, Money, Named, Notation, Quantity, Sale, list_in_words,
 };
 use crate::store::{Load, Store};
 
 const STYLE: &str = include_str!("../../assets/lading.css");
-
-#[derive(Clone, Debug)]
-pub struct BillOfLading {
-    pub id: LoadId,
-    pub site: String,
-    /// Truck, times and the like, each with its name.
-    pub facts: Vec<(&'static str, String)>,
-    pub lines: Vec<LadingLine>,
-    /// One for each unit, as a mass is never added to a volume.
-    pub gross: Vec<String>,
-    pub net: Vec<String>,
-    pub money: String,
-    pub remarks: Vec<String>,
-}
-
-#[derive(Clone, Debug)]
-pub struct LadingLine {
-    pub compartment: String,
-    pub product: String,
-    pub gross: String,
-    pub net: String,
-    pub temperature: String,
-    pub density: String,
-    pub price: String,
-    pub money: String,
-    /// Arm, preset, meter readings and additives.
-    pub detail: String,
-}
 
 fn tenths(quantity: Option<Quantity>) -> String {
     quantity.map_or("–".into(), |quantity| quantity.text(Decimals::new(1)))
@@ -122,7 +95,7 @@ impl BillOfLading {
         let latest = store.last_load(None)?.map_or(0, |load| load.0);
         let load = store
             .load(id)?
-            .ok_or(ReportError::NoSuchLoad { asked: id, latest })?;
+            .ok_or(Refusal::NoSuchLoad { load: id, latest })?;
         let facts = store.site_facts()?;
         let record = &load.record;
         let time = |date_time: Option<jiff::civil::DateTime>| {
@@ -164,7 +137,7 @@ impl BillOfLading {
             id,
             facts: known
                 .into_iter()
-                .filter_map(|(name, value)| Some((name, value?)))
+                .filter_map(|(name, value)| Some((name.into(), value?)))
                 .collect(),
             lines: record
                 .batches

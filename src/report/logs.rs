@@ -3,7 +3,8 @@
 use std::io::Write;
 
 use super::formats::{Column, Heading, listing};
-use super::{Cell, Progress, ReportError};
+use super::{Cell, ReportError};
+use crate::api::ExportProgress;
 use crate::domain::Format;
 use crate::store::Store;
 
@@ -20,7 +21,7 @@ pub(super) fn write_audit(
     store: &Store,
     format: Format,
     out: &mut dyn Write,
-    progress: &Progress,
+    progress: &ExportProgress,
 ) -> Result<(), ReportError> {
     let facts = store.site_facts()?;
     let heading = Heading {
@@ -38,7 +39,7 @@ pub(super) fn write_audit(
             entry.action.into(),
             entry.detail.into(),
         ])?;
-        progress.step()
+        Ok::<_, ReportError>(progress.advance(1)?)
     })?;
     Ok(table.finish()?)
 }

@@ -9,7 +9,6 @@ mod lading;
 mod logs;
 mod period;
 mod price_file;
-mod progress;
 mod receipt;
 mod sales;
 mod support;
@@ -19,32 +18,21 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 pub use cell::Cell;
-pub use export::{Export, Period, export_close};
+pub use export::export_close;
 pub use file::write_whole;
-pub use lading::BillOfLading;
-pub use period::{Report, Row, Section, Shape, Topic};
+pub use period::{Report, Row, Section, Shape};
 pub use price_file::read_price_list;
-pub use progress::Progress;
 pub use receipt::{Receipt, ReceiptLine};
-pub use sales::sale_json;
 pub use support::{Bundle, LOG_FOLDER, save_transcript};
 
+use crate::api::{Cancelled, Refusal};
 use crate::domain::{LoadId, ShiftNumber, SiteInfo};
 use crate::store::StoreError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ReportError {
-    #[error("There is no shift {asked}. The shifts so far are 1 to {latest}.")]
-    NoSuchShift {
-        asked: ShiftNumber,
-        latest: ShiftNumber,
-    },
-    #[error("{0}: no shift has such a business date. A shift keeps its date past midnight.")]
-    NoShifts(Period),
-    #[error("There is no load {asked}. So far there are {latest}.")]
-    NoSuchLoad { asked: LoadId, latest: i64 },
-    #[error("The export was cancelled, and its file was not written.")]
-    Cancelled,
+    #[error(transparent)]
+    Refused(#[from] Refusal),
     #[error("{} could not be written: {source}", .path.display())]
     File { path: PathBuf, source: io::Error },
     #[error("the export could not be written: {0}")]
@@ -53,7 +41,28 @@ pub enum ReportError {
     Store(#[from] StoreError),
 }
 
-fn make_folder(folder: &Path) -> Result<(), ReportError> {
+impl From<Cancelled> for ReportError {
+    fn from(_: Cancelled) -> Self {
+        Refusal::Cancelled.into()
+    }
+}
+
+impl From<ReportError> for Refusal {
+    fn from(error: ReportError) -> Self {
+        match error {
+            ReportError::Refused(refusal) => refusal,
+            ReportError::File { path, source } => Self::NotWritten {
+                path: path.display().to_string(),
+                reason: source.to_string(),
+            },
+            ReportError::Write(_) | ReportError::Store(_) => Self::NotRead {
+                reason: error.to_string(),
+            },
+        }
+    }
+}
+
+pub fn make_folder(folder: &Path) -> Result<(), ReportError> {
     std::fs::create_dir_all(folder).map_err(|source| ReportError::File {
         path: folder.into(),
         source,

@@ -2,10 +2,11 @@
 
 use std::io::Write;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::formats::{Column, Heading, JsonArray, listing, object};
-use super::{Cell, Period, Progress, ReportError, batch};
+use super::{Cell, ReportError, batch};
+use crate::api::{ExportProgress, Period, SaleRecord};
 use crate::domain::{Format, Money, Named, Sale, SiteInfo, Tender};
 use crate::store::Store;
 
@@ -32,10 +33,6 @@ fn amendment_cells(sale: &Sale, facts: &SiteInfo) -> [Cell; AMENDMENT_COLUMNS.le
 fn cells(sale: &Sale, facts: &SiteInfo) -> [Cell; COLUMNS.len()] {
     let notation = &facts.notation;
     let money = |amount: Option<Money>| Cell::decimal(amount.map(|money| notation.money(money)));
-    let due = match sale.tender() {
-        None | Some(Tender::DriveOff) => sale.due(),
-        Some(_) => Money::ZERO,
-    };
     [
         sale.id.into(),
         sale.point.into(),
@@ -60,12 +57,8 @@ fn cells(sale: &Sale, facts: &SiteInfo) -> [Cell; COLUMNS.len()] {
         sale.pump_error.as_deref().into(),
         Cell::Flag(sale.batch.is_some()),
         money(sale.prepaid.map(|(money, _)| money)),
-        money(Some(due)),
-        money(
-            sale.tax
-                .as_ref()
-                .map(|tax| tax.included_in(sale.figures.money, notation.money_decimals)),
-        ),
+        money(Some(sale.outstanding())),
+        money(sale.included_tax(notation.money_decimals)),
         sale.payment
             .as_ref()
             .and_then(|payment| payment.note.as_deref())
@@ -73,25 +66,12 @@ fn cells(sale: &Sale, facts: &SiteInfo) -> [Cell; COLUMNS.len()] {
     ]
 }
 
-/// The same in exports and in `headless`.
-pub fn sale_json(sale: &Sale, facts: &SiteInfo) -> Value {
-    let mut json = object(&COLUMNS, cells(sale, facts));
-    json.extend(object(&AMENDMENT_COLUMNS, amendment_cells(sale, facts)));
-    if let Some(sold) = &sale.batch {
-        json.insert(
-            "batch".into(),
-            object(&batch::COLUMNS, batch::cells(sold)).into(),
-        );
-    }
-    json.into()
-}
-
 pub(super) fn write(
     store: &Store,
     period: Period,
     format: Format,
     out: &mut dyn Write,
-    progress: &Progress,
+    progress: &ExportProgress,
 ) -> Result<(), ReportError> {
     let shifts = period.shifts(store)?;
     let facts = store.site_facts_at(shifts.map(|shifts| shifts.last))?;
@@ -100,13 +80,13 @@ pub(super) fn write(
         shifts.into_iter().try_for_each(|shifts| {
             store.for_each_sale(shifts, |sale| {
                 visit(sale)?;
-                progress.step()
+                Ok::<_, ReportError>(progress.advance(1)?)
             })
         })
     };
     if format == Format::Json {
         let mut array = JsonArray::new(out)?;
-        each(&mut |sale| array.push(&sale_json(&sale, &facts)))?;
+        each(&mut |sale| array.push(&json!(SaleRecord::new(&sale, &facts))))?;
         return Ok(array.finish()?);
     }
     let heading = Heading {

@@ -11,14 +11,14 @@ use jiff::tz::TimeZone;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::{Export, Period, Progress, ReportError, make_folder, write_whole};
-use crate::api::Counters;
+use super::{ReportError, make_folder, write_whole};
+use crate::api::{Counters, Export, ExportProgress, Period};
 use crate::domain::{Format, LoopConfig, Site, counted};
 use crate::line::{Monitor, Monitors, list_ports};
 use crate::protocol::{Protocol, Transcript};
 use crate::store::{Store, StoreError};
 
-/// In the data folder.
+/// This folder is inside the data folder.
 pub const LOG_FOLDER: &str = "logs";
 
 fn dated_path(
@@ -47,9 +47,9 @@ pub fn save_transcript(
 
 pub struct Bundle<'a> {
     pub data: &'a Path,
-    /// As it is, even if it cannot be read as a site.
+    /// These are the file's own bytes, even if they cannot be read as a site.
     pub site_file: Vec<u8>,
-    /// Only a running console has them.
+    /// Only a running console has lines to report on.
     pub lines: Option<(&'a Site, &'a Monitors)>,
 }
 
@@ -136,12 +136,13 @@ impl Bundle<'_> {
             &store,
             Format::Json,
             &mut json,
-            &Progress::default(),
+            &ExportProgress::default(),
         )?;
         Ok(json)
     }
 
-    /// What cannot be read is left out: a bundle is wanted most when something is broken.
+    /// A file that cannot be read is left out, because a bundle is wanted most when something is
+    /// broken.
     fn files(&self) -> Vec<(String, Vec<u8>)> {
         let mut files = vec![
             ("about.txt".into(), self.about().into()),

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use jiff::Timestamp;
 
+use crate::api::{HoseSeries, Hours};
 use crate::domain::{Hose, PointNumber, ShiftNumber, Shifts, Volume};
 use crate::store::{Store, Stored};
 
@@ -13,19 +14,6 @@ const SHIFTS_SHOWN: u32 = 90;
 const SLOWER_PERMILLE: i64 = 850;
 /// Fewer sales in a shift say more about the customers than about the filter.
 const MIN_SALES: usize = 3;
-
-/// For each grade's name, the volume in each local hour of the day.
-pub type Hours = BTreeMap<String, [Volume; 24]>;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct HoseSeries {
-    pub point: PointNumber,
-    pub hose: Hose,
-    pub grade_name: String,
-    pub values: Vec<(ShiftNumber, Volume)>,
-    /// By how many percent its latest flow rate is under its best, if that is much.
-    pub slowed_percent: Option<i64>,
-}
 
 pub fn sales_by_hour(store: &Store, from: Timestamp) -> Stored<Hours> {
     let zone = store.site_facts()?.time_zone;

@@ -7,6 +7,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
+use crate::api::AlertKind;
 use crate::store::Store;
 
 /// The pumps come first.
@@ -15,24 +16,23 @@ const LOOK_INTERVAL: Duration = Duration::from_secs(3600);
 const LOW_DISK_BYTES: u64 = 200 << 20;
 
 pub(super) struct BackupWorker {
-    /// Dropping it ends the thread, which is not waited for: a backup that is cut short is only a draft.
+    /// Dropping this ends the thread. Nobody waits for that, as a backup that is cut short is only a draft.
     _alive: Sender<()>,
-    pub warnings: Receiver<String>,
+    pub warnings: Receiver<AlertKind>,
 }
 
-fn look(data: &Path, zone: &TimeZone) -> impl Iterator<Item = String> {
+fn look(data: &Path, zone: &TimeZone) -> impl Iterator<Item = AlertKind> {
     let failure = Store::back_up_daily(data, zone.to_datetime(Timestamp::now()).date()).err();
     let free = fs4::available_space(data)
         .ok()
         .filter(|bytes| *bytes < LOW_DISK_BYTES);
-    let low = free.map(|free| {
-        format!(
-            "The disk has only {} MB free. When it is full, no pump can be released.",
-            free >> 20
-        )
+    let low = free.map(|free| AlertKind::LowDisk {
+        megabytes: free >> 20,
     });
     failure
-        .map(|error| format!("Today's backup has failed. {error}"))
+        .map(|error| AlertKind::BackupFailed {
+            reason: error.to_string(),
+        })
         .into_iter()
         .chain(low)
 }
@@ -41,7 +41,7 @@ impl BackupWorker {
     pub fn start(data: PathBuf, zone: TimeZone) -> std::io::Result<Self> {
         let (alive, end) = bounded::<()>(0);
         let (warn, warnings) = bounded(2);
-        super::spawn("keeper", move || {
+        super::spawn("backup", move || {
             let mut wait = FIRST_LOOK;
             while end.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
                 look(&data, &zone).for_each(|warning| drop(warn.try_send(warning)));

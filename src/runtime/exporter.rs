@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 use std::thread::JoinHandle;
 
+use crate::api::Refusal;
 use crate::domain::ShiftNumber;
 use crate::report::export_close;
 use crate::station::{ExportOrder, Station};
 
 pub(super) struct Exporter {
     data: PathBuf,
-    running: Option<(ShiftNumber, JoinHandle<Result<(), String>>)>,
+    running: Option<(ShiftNumber, JoinHandle<Result<(), Refusal>>)>,
 }
 
 impl Exporter {
@@ -25,7 +26,9 @@ impl Exporter {
         if let Some((shift, thread)) = self.running.take_if(|(_, thread)| thread.is_finished()) {
             station.export_ended(
                 shift,
-                thread.join().unwrap_or(Err("the export failed".into())),
+                thread.join().unwrap_or(Err(Refusal::NotRead {
+                    reason: "the export has failed".into(),
+                })),
             );
         }
         let Some(ExportOrder {
@@ -37,12 +40,15 @@ impl Exporter {
             return;
         };
         let data = self.data.clone();
-        let export = move || {
-            export_close(&data, shift, &folder, &formats).map_err(|error| error.to_string())
-        };
+        let export = move || export_close(&data, shift, &folder, &formats).map_err(Refusal::from);
         match super::spawn("exporter", export) {
             Ok(thread) => self.running = Some((shift, thread)),
-            Err(error) => station.export_ended(shift, Err(error.to_string())),
+            Err(error) => station.export_ended(
+                shift,
+                Err(Refusal::NotRead {
+                    reason: error.to_string(),
+                }),
+            ),
         }
     }
 }

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender, TrySendError};
 
 use super::source::Source;
+use crate::api::LoopFault;
 use crate::domain::{LoopConfig, PointNumber};
 use crate::line::{Line, LineError, Monitor, SerialSettings, Tap, Wire, devices_behind};
 use crate::protocol::{Host, Master, Protocol, Report, Request};
@@ -25,10 +26,14 @@ const MAX_HELD_REPORTS: usize = 4096;
 /// Never used again, not even by the same loop with other settings.
 pub(super) type LoopId = u64;
 
+#[expect(
+    clippy::large_enum_variant,
+    reason = "nearly every message is a report"
+)]
 pub(super) enum FromLoop {
     Report(PointNumber, Report),
     /// Why its line is down, or `None` once it is open.
-    Line(Option<String>),
+    Line(Option<LoopFault>),
     /// What its port's name stands for, as found before each try at opening it.
     Devices(Vec<String>),
     /// It has a master that knows nothing yet.
@@ -76,7 +81,7 @@ impl LoopChannels {
         }
     }
 
-    fn report_line(&mut self, fault: Option<String>) {
+    fn report_line(&mut self, fault: Option<LoopFault>) {
         self.send(FromLoop::Line(fault));
     }
 }
@@ -116,8 +121,7 @@ impl LoopWorker {
     pub fn run(mut self) {
         let mut pause = FIRST_PAUSE_AFTER_PANIC;
         while catch_unwind(AssertUnwindSafe(|| self.keep_line_open())).is_err() {
-            self.channels
-                .report_line(Some("Its worker has failed, and is started again.".into()));
+            self.channels.report_line(Some(LoopFault::WorkerFailed));
             self.replace_master();
             self.go_without_line(pause);
             pause = MAX_PAUSE_AFTER_PANIC.min(pause * 2);
@@ -147,7 +151,9 @@ impl LoopWorker {
                 .send(FromLoop::Devices(devices_behind(&self.config.port)));
             let line = self.source.open(self.serial);
             if let Err(error) = line.and_then(|line| self.serve(line)) {
-                self.channels.report_line(Some(error.to_string()));
+                self.channels.report_line(Some(LoopFault::Port {
+                    reason: error.to_string(),
+                }));
                 self.go_without_line(REOPEN_INTERVAL);
             }
         }

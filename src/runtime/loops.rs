@@ -147,7 +147,7 @@ impl Loops {
         (index, config): (usize, &LoopConfig),
         start: &Start,
     ) -> Result<RunningLoop, StartError> {
-        let protocol = Protocol::named(&config.protocol).map_err(StartError::Site)?;
+        let protocol = Protocol::named(&config.protocol)?;
         let (to_loop, requests) = bounded(REQUEST_QUEUE);
         let (alive, gone) = bounded::<()>(0);
         self.last_id += 1;
@@ -155,7 +155,7 @@ impl Loops {
             master: protocol.set_up(config).master,
             protocol,
             config: config.clone(),
-            source: Source::of(site, config, &self.simulator, start).map_err(StartError::Site)?,
+            source: Source::of(site, config, &self.simulator, start)?,
             serial: protocol.serial.adapted_to(config),
             trace: self
                 .trace_folder

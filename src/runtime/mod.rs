@@ -3,35 +3,44 @@
 mod backup_worker;
 mod exporter;
 mod handle;
+mod keep_awake;
+mod local_client;
 mod log;
 mod loop_worker;
 mod loops;
 mod output_queue;
+mod play;
 mod printer;
+mod queries;
 mod router;
 mod scan;
-mod serve;
 mod site_file;
 mod source;
 mod station_worker;
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 
-use crossbeam_channel::{Receiver, bounded};
-pub use handle::{Handle, Output, Ticket};
+use crossbeam_channel::{Receiver, Sender, bounded};
+pub use handle::{Handle, Published, Subscription};
 use jiff::Timestamp;
-pub use scan::Scan;
+pub use local_client::LocalClient;
+pub use log::{Log, log_panics, panic_message};
+pub use output_queue::Output;
 #[cfg(unix)]
-pub use serve::serve_line;
-pub use serve::serve_tcp;
+pub use play::serve_line;
+pub use play::serve_tcp;
+pub use queries::StationQueries;
+pub use scan::Scan;
 pub use site_file::save_site;
 
+use self::output_queue::OutputQueue;
 use self::station_worker::{Clocks, StationWorker};
 use crate::domain::Site;
 use crate::line::Monitors;
-use crate::sim::Simulator;
+use crate::protocol::UnknownProtocol;
+use crate::sim::{AddLoopError, Simulator};
 use crate::station::Station;
 use crate::store::{Store, StoreError};
 
@@ -46,16 +55,16 @@ pub struct Setup {
     pub is_demo: bool,
     /// Where each loop's traffic is recorded, if anywhere.
     pub trace_folder: Option<PathBuf>,
-    /// False for a reader that takes replies only, and gets the rest from snapshots.
-    pub wants_events: bool,
 }
 
 #[derive(Debug, thiserror::Error)]
 pub enum StartError {
     #[error(transparent)]
     Store(#[from] StoreError),
-    #[error("{0}")]
-    Site(String),
+    #[error(transparent)]
+    Protocol(#[from] UnknownProtocol),
+    #[error(transparent)]
+    Simulator(#[from] AddLoopError),
     #[error("the trace folder cannot be used: {0}")]
     Trace(std::io::Error),
     #[error("a thread could not be started: {0}")]
@@ -65,7 +74,7 @@ pub enum StartError {
 /// A station with its loops at work. Dropping it ends them in good order.
 pub struct RunningStation {
     pub handle: Handle,
-    pub outputs: Receiver<Output>,
+
     pub simulator: Simulator,
     pub monitors: Monitors,
     station: Option<JoinHandle<()>>,
@@ -78,12 +87,33 @@ pub fn spawn<T: Send + 'static>(
     std::thread::Builder::new().name(name.into()).spawn(work)
 }
 
+/// A panic of another thread leaves these values usable, and the pumps must still be served.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 pub fn fresh_seed() -> u64 {
     Timestamp::now().as_millisecond().unsigned_abs()
 }
 
 impl RunningStation {
     pub fn start(setup: Setup) -> Result<Self, StartError> {
+        Self::start_writing_to(setup, None)
+    }
+
+    /// The queue gets every event from the start. Its sender is for the replies between them.
+    pub fn start_with_output(
+        setup: Setup,
+    ) -> Result<(Self, Sender<Output>, Receiver<Output>), StartError> {
+        let (sender, outputs) = bounded(output_queue::QUEUE);
+        let running = Self::start_writing_to(setup, Some(OutputQueue::new(sender.clone())))?;
+        Ok((running, sender, outputs))
+    }
+
+    fn start_writing_to(
+        setup: Setup,
+        output_queue: Option<OutputQueue>,
+    ) -> Result<Self, StartError> {
         let site = Arc::new(setup.site);
         let store = Store::open(&setup.data)?;
         setup
@@ -98,16 +128,20 @@ impl RunningStation {
         let router = loops.router.clone();
         let dispatch = Box::new(move |request| router.send(&request));
         let station = Station::start(site.clone(), setup.is_demo, store, dispatch, clocks.now())?;
-        let log = log::Log::start(&setup.data)?;
-        log.write(&format!(
+        let log = Log::start(&setup.data);
+        tracing::info!(
             "Forecourt {} has started for {}.",
             env!("CARGO_PKG_VERSION"),
             site.facts.name
-        ));
+        );
 
         let (to_commands, commands) = bounded(COMMAND_QUEUE);
-        let (to_outputs, outputs) = bounded(output_queue::QUEUE);
-        let shared = Arc::new(Mutex::new(handle::Shared::new(station.snapshot())));
+        let queries = StationQueries::new(
+            setup.data.clone(),
+            loops.monitors.clone(),
+            Some(site.clone()),
+        );
+        let shared = Arc::new(handle::Shared::new(&station, &loops.simulator, queries)?);
         let handle = Handle::new(loops.router.clone(), to_commands, shared.clone());
         let simulator = loops.simulator.clone();
         let monitors = loops.monitors.clone();
@@ -118,8 +152,7 @@ impl RunningStation {
             from_loops,
             loops,
             site_file: setup.site_file,
-            log,
-            output_queue: output_queue::OutputQueue::new(to_outputs, setup.wants_events),
+            output_queue,
             backup_worker: backup_worker::BackupWorker::start(
                 setup.data.clone(),
                 site.facts.time_zone.clone(),
@@ -127,27 +160,27 @@ impl RunningStation {
             printer: printer::Printer::start(site)?,
             exporter: exporter::Exporter::new(setup.data.clone()),
             data: setup.data,
-            shared,
+            shared: shared.clone(),
+        };
+        let run = move || {
+            let _awake = keep_awake::start();
+            let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| worker.run()));
+            shared.end(outcome.err().map(|panic| panic_message(panic.as_ref())));
+            drop(log);
         };
         Ok(Self {
             handle,
-            outputs,
             simulator,
             monitors,
-            station: Some(spawn("station", || worker.run())?),
+            station: Some(spawn("station", run)?),
         })
-    }
-
-    /// Before it is dropped, that can only be by a failure.
-    pub fn has_ended(&self) -> bool {
-        self.station.as_ref().is_none_or(JoinHandle::is_finished)
     }
 }
 
 impl Drop for RunningStation {
     fn drop(&mut self) {
         self.handle.ask_to_end();
-        // A thread that panicked has said so on standard error already.
+        // The thread catches its own panic, so there is no error to report.
         let _ = self.station.take().map(JoinHandle::join);
     }
 }

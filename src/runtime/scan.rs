@@ -2,29 +2,44 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use super::source::Source;
-use crate::api::ScanProgress;
+use crate::api::{Refusal, ScanProgress};
 use crate::domain::{LoopConfig, PointConfig, PointFormat, PointNumber, Site};
 use crate::line::{Monitor, Tap, Wire};
 use crate::protocol::Protocol;
 use crate::sim::{Simulator, Start};
 
 const SIMULATED_PUMPS: u8 = 2;
+/// A window that is killed cannot stop its scan, which must not keep the port.
+const LAPSE: Duration = Duration::from_secs(3);
+
+fn failed(error: impl ToString) -> Refusal {
+    Refusal::ScanFailed {
+        reason: error.to_string(),
+    }
+}
 
 #[derive(Default)]
 struct Shared {
     progress: Mutex<ScanProgress>,
     is_stopped: AtomicBool,
+    last_asked: Mutex<Option<std::time::Instant>>,
 }
 
 impl Shared {
+    fn is_wanted(&self) -> bool {
+        !self.is_stopped.load(Ordering::Relaxed)
+            && super::lock(&self.last_asked).is_none_or(|time| time.elapsed() < LAPSE)
+    }
+
     fn progress(&self) -> MutexGuard<'_, ScanProgress> {
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-/// Dropping it stops it.
+/// A scan stops when it is dropped, or when nobody asks for its progress any more.
 pub struct Scan(Arc<Shared>);
 
 fn scan(
@@ -32,8 +47,8 @@ fn scan(
     mut config: LoopConfig,
     format: &PointFormat,
     shared: &Shared,
-) -> Result<(), String> {
-    let protocol = Protocol::named(&config.protocol)?;
+) -> Result<(), Refusal> {
+    let protocol = Protocol::named(&config.protocol).map_err(failed)?;
     shared.progress().addresses = protocol.max_address;
     let grades: Vec<_> = site
         .grades
@@ -52,31 +67,24 @@ fn scan(
     let simulator = Simulator::default();
     let serial = protocol.serial.adapted_to(&config);
     let monitor = Monitor::default();
-    let source = Source::of(site, &config, &simulator, &Start::default())?;
+    let source = Source::of(site, &config, &simulator, &Start::default()).map_err(failed)?;
     simulator.let_customers_arrive(false);
-    let line = source.open(serial).map_err(|error| error.to_string())?;
+    let line = source.open(serial).map_err(failed)?;
     let tap = Tap::new(monitor.clone(), None, line.now());
     let wire = &mut Wire::new(line, serial.byte_time(), &config, Some(tap));
     // Garbage at one address is the best clue there is, and the silence of the rest would bury it.
     let mut symptom = None;
-    for address in
-        (1..=protocol.max_address).take_while(|_| !shared.is_stopped.load(Ordering::Relaxed))
-    {
+    for address in (1..=protocol.max_address).take_while(|_| shared.is_wanted()) {
         let found = protocol
             .survey(&config, address, format, wire)
-            .map_err(|error| error.to_string())?;
+            .map_err(failed)?;
         symptom = symptom.max(monitor.symptom());
         let mut progress = shared.progress();
         progress.tried = address;
         progress.found.extend(found);
     }
     match shared.progress().found.is_empty() {
-        true => Err(format!(
-            "No pump was found. {}",
-            symptom.map_or("", |symptom| symptom.advice())
-        )
-        .trim_end()
-        .into()),
+        true => Err(Refusal::NoPumpFound { symptom }),
         false => Ok(()),
     }
 }
@@ -91,16 +99,17 @@ impl Scan {
             own.progress().end = Some(end);
         });
         if let Err(error) = spawned {
-            shared.progress().end = Some(Err(error.to_string()));
+            shared.progress().end = Some(Err(failed(error)));
         }
         Self(shared)
     }
 
     pub fn progress(&self) -> ScanProgress {
+        *super::lock(&self.0.last_asked) = Some(std::time::Instant::now());
         self.0.progress().clone()
     }
 
-    /// After the address in hand.
+    /// The scan ends after the address in hand.
     pub fn stop(&self) {
         self.0.is_stopped.store(true, Ordering::Relaxed);
     }

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::api::Refusal;
 use crate::domain::{Site, site_file};
 use crate::report::write_whole;
 
@@ -13,10 +14,10 @@ fn paths(path: &Path) -> [PathBuf; 2] {
 }
 
 /// What was there stays beside it: someone may have edited it by hand meanwhile.
-pub fn save_site(path: &Path, site: &Site) -> Result<(), String> {
+pub fn save_site(path: &Path, site: &Site) -> Result<(), Refusal> {
     let [path, previous] = paths(path);
     let write = |path: &Path, bytes: &[u8]| {
-        write_whole(path, |out| Ok(out.write_all(bytes)?)).map_err(|error| format!("{error}."))
+        write_whole(path, |out| Ok(out.write_all(bytes)?)).map_err(Refusal::from)
     };
     // If the folder cannot be made, the writing says so.
     let _ = path.parent().map(fs::create_dir_all);

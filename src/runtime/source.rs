@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::domain::{DirectionControl, LoopConfig, Port, Site};
 use crate::line::{Line, LineError, SerialSettings, connect_tcp, open_serial};
-use crate::sim::{Clock, SimulatedLoop, Simulator, Start};
+use crate::sim::{AddLoopError, Clock, SimulatedLoop, Simulator, Start};
 
 pub(super) enum Source {
     Serial(String, DirectionControl),
@@ -19,7 +19,7 @@ impl Source {
         config: &LoopConfig,
         simulator: &Simulator,
         start: &Start,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, AddLoopError> {
         Ok(match &config.port {
             Port::Serial(device) => Self::Serial(device.clone(), config.direction()),
             Port::Tcp(address) => Self::Tcp(address.clone(), config.min_reply_wait()),

@@ -1,23 +1,24 @@
 //! The station's thread. It owns the store, and is the only one that waits for the disk.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, select_biased};
 use jiff::Timestamp;
+use tracing::info;
 
 use super::backup_worker::BackupWorker;
 use super::exporter::Exporter;
-use super::handle::{Input, Output, Shared};
-use super::log::Log;
+use super::handle::{Input, Published, Shared};
 use super::loop_worker::{FromLoop, LoopId};
 use super::loops::Loops;
 use super::output_queue::OutputQueue;
 use super::printer::Printer;
 use super::site_file::{save_site, undo_save};
+use crate::api::{Accepted, AlertKind, Call, Refusal, Reply, Snapshot};
 use crate::domain::Site;
-use crate::station::{Accepted, Now, Refusal, Reply, SiteOrder, Station};
+use crate::station::{Now, SiteOrder, Station};
 
 /// How long commands that are on their way to a pump may delay the end.
 const GRACE: Duration = Duration::from_secs(5);
@@ -52,12 +53,11 @@ pub(super) struct StationWorker {
     pub data: PathBuf,
     /// Absent where changed settings are not kept.
     pub site_file: Option<PathBuf>,
-    pub log: Log,
-    pub output_queue: OutputQueue,
+    pub output_queue: Option<OutputQueue>,
     pub backup_worker: BackupWorker,
     pub printer: Printer,
     pub exporter: Exporter,
-    pub shared: Arc<Mutex<Shared>>,
+    pub shared: Arc<Shared>,
 }
 
 impl StationWorker {
@@ -66,16 +66,13 @@ impl StationWorker {
         let mut published = Instant::now();
         let mut wait = TICK;
         let mut diagnosed = Instant::now();
+        self.pass_events();
         while end_by.is_none_or(|time| self.station.has_work_in_flight() && Instant::now() < time) {
             let mut reply = None;
             select_biased! {
                 recv(self.commands) -> input => match input.unwrap_or(Input::End) {
-                    Input::Command { ticket, actor, command } => {
-                        let outcome = self.station.command(self.clocks.now(), actor, command);
-                        let outcome = self.station.take_site_order().map_or(outcome, |order| self.change_site(order));
-                        reply = Some(Output::Reply(ticket, outcome));
-                    }
-                    Input::Rejected(ticket, reason) => reply = Some(Output::Rejected(ticket, reason)),
+                    Input::Call(call, answer) => reply = Some((answer, self.execute(*call))),
+                    Input::Visit(visit) => visit(&mut self),
                     Input::End => end_by = end_by.or(Some(Instant::now() + GRACE)),
                 },
                 recv(self.from_loops) -> message => message.into_iter().for_each(|message| self.hear(message)),
@@ -86,31 +83,63 @@ impl StationWorker {
                 self.loops.restart(index);
             }
             for (sale, reason) in self.printer.print(self.station.take_receipts_to_print()) {
-                self.station.printer_failed(sale, &reason);
+                self.station
+                    .alert(None, AlertKind::NotPrinted { sale, reason });
             }
             self.backup_worker
                 .warnings
                 .try_iter()
-                .for_each(|warning| self.station.warn(warning));
+                .for_each(|warning| self.station.alert(None, warning));
             self.exporter.serve(&mut self.station);
             if diagnosed.elapsed() >= DIAGNOSIS_INTERVAL {
                 self.loops
                     .new_symptoms()
                     .iter()
-                    .for_each(|line| self.log.write(line));
+                    .for_each(|line| info!("{line}"));
                 diagnosed = Instant::now();
             }
             // The snapshot goes first, so that whoever reads a reply already sees its effect.
             let due = reply.is_some() || published.elapsed() >= SNAPSHOT_INTERVAL;
             wait = if due { TICK } else { SNAPSHOT_INTERVAL };
             if due {
-                self.publish(reply);
+                let has_news = self.publish_snapshot() || reply.is_some();
+                if let Some((answer, reply)) = reply {
+                    answer(reply);
+                }
+                if has_news {
+                    self.shared.wake();
+                }
                 published = Instant::now();
             }
-            self.output_queue.pass_events(&mut self.station, &self.log);
+            self.pass_events();
         }
         self.station.finish(self.clocks.now());
-        self.output_queue.pass_events(&mut self.station, &self.log);
+        self.pass_events();
+        info!("The station has ended.");
+    }
+
+    fn execute(&mut self, call: Call) -> Reply {
+        let reply = self.station.command(self.clocks.now(), call);
+        for request in self.station.take_simulator_requests() {
+            self.loops.simulator.request(request);
+        }
+        self.station
+            .take_site_order()
+            .map_or(reply, |order| self.change_site(order))
+    }
+
+    fn pass_events(&mut self) {
+        for numbered in self.station.take_events() {
+            super::log::note(&numbered.event);
+            self.output_queue
+                .iter_mut()
+                .for_each(|queue| queue.pass(&numbered));
+            // Sending fails only while nobody listens.
+            let _ = self.shared.events.send(Arc::new(numbered));
+        }
+        if let Some(queue) = &mut self.output_queue {
+            queue.catch_up(&mut self.station);
+        }
     }
 
     fn hear(&mut self, (id, message): (LoopId, FromLoop)) {
@@ -136,11 +165,10 @@ impl StationWorker {
             .station
             .change_site(self.clocks.now(), order, save)
             .inspect_err(|_| drop(saved.map(|path| undo_save(path))))?;
-        self.log.write("The settings are changed.");
-        let unfinished = |error: super::StartError| {
-            Refusal::Invalid(format!(
-                "The settings are saved, but {error}. Restart the console."
-            ))
+        info!("The settings are changed.");
+        self.shared.queries.set_site(site.clone());
+        let unfinished = |error: super::StartError| Refusal::RestartNeeded {
+            reason: error.to_string(),
         };
         let (started, outcome) = self.loops.follow(&site, self.station.store());
         started
@@ -153,25 +181,28 @@ impl StationWorker {
         Ok(Accepted::default())
     }
 
-    fn publish(&mut self, reply: Option<Output>) {
-        let mut changed = reply.is_some();
-        if Shared::lock(&self.shared).on_change.is_some() {
-            let snapshot = self.station.snapshot();
-            let mut shared = Shared::lock(&self.shared);
-            if *shared.snapshot != snapshot {
-                shared.snapshot = Arc::new(snapshot);
-                changed = true;
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            simulator: self.loops.simulator.view(),
+            ..self.station.snapshot()
+        }
+    }
+
+    /// Says whether anything has changed.
+    pub fn publish_snapshot(&mut self) -> bool {
+        if self.shared.snapshots.receiver_count() == 0 {
+            return false;
+        }
+        let snapshot = self.snapshot();
+        self.shared.snapshots.send_if_modified(|last| {
+            let is_new = *last.snapshot != snapshot;
+            if is_new {
+                *last = Published {
+                    version: last.version + 1,
+                    snapshot: Arc::new(snapshot),
+                };
             }
-        }
-        reply
-            .into_iter()
-            .for_each(|output| self.output_queue.send(output));
-        if let Some(on_change) = Shared::lock(&self.shared)
-            .on_change
-            .as_ref()
-            .filter(|_| changed)
-        {
-            on_change();
-        }
+            is_new
+        })
     }
 }

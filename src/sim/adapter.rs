@@ -7,7 +7,8 @@ use fastrand::Rng;
 
 use super::traits::{one_in, sometimes};
 
-/// Answers that nobody reads are dropped beyond this, as a port's buffer would drop them.
+/// Answers that nobody reads are dropped beyond this many bytes, as a port's buffer would drop
+/// them.
 const MAX_UNREAD_BYTES: usize = 4096;
 /// A packing converter forwards what it holds after this many byte times of silence.
 const IDLE_BYTE_TIMES: u32 = 4;

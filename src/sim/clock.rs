@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 #[derive(Clone)]
 pub enum Clock {
     Real(Instant),
-    /// Nanoseconds. Sleeping sets it forward.
+    /// Virtual time is counted in nanoseconds, and sleeping sets it forward.
     #[cfg(feature = "test-hooks")]
     Virtual(Arc<AtomicU64>),
 }

@@ -7,9 +7,10 @@ use fastrand::Rng;
 use super::Dispenser;
 use crate::domain::{Decimals, Hose, Volume};
 
-/// How long a customer waits for fuel that does not come, or does not come again.
+/// A customer waits this long for fuel that does not come, or does not come again.
 const PATIENCE: Duration = Duration::from_secs(75);
-/// From the click of a full tank or a reached limit to the nozzle being back.
+/// A customer takes this long from the click of a full tank or a reached limit until the nozzle is
+/// back.
 const TIME_TO_HANG_UP: Duration = Duration::from_secs(2);
 
 pub(super) struct Customers {

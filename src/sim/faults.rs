@@ -6,10 +6,10 @@ use fastrand::Rng;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Leg {
-    /// One byte at a time.
+    /// Bytes to the pumps pass one at a time.
     ToPumps,
     Echo,
-    /// One whole answer at a time.
+    /// Bytes from a pump pass one whole answer at a time.
     FromPump,
 }
 
@@ -18,7 +18,7 @@ type Tamper = Box<dyn FnMut(Leg, &mut Vec<u8>) + Send>;
 #[derive(Default)]
 pub struct Faults {
     tamper: Option<Tamper>,
-    /// How much later than usual the next answer begins.
+    /// The next answer begins this much later than usual.
     pub next_answer_late_by: Duration,
     /// Every answer as the pump made it, with the time when its last bit arrived.
     pub answers: Vec<(Duration, Vec<u8>)>,

@@ -17,7 +17,7 @@ impl<Value: Copy> Lag<Value> {
         }
     }
 
-    /// Keeps a value that stopped being true at `now` on show for the time of the lag.
+    /// Keeps showing a value for the time of the lag, after the value stopped being true at `now`.
     pub fn hold(&mut self, value: Value, now: Duration, lag: Duration) {
         self.held.retain(|(until, _)| *until > now);
         if !lag.is_zero() && self.held.len() < MAX_HELD {

@@ -1,7 +1,7 @@
 //! Simulated pumps and customers on a simulated wire, offered as a [`Line`](crate::line::Line).
 //!
-//! The pumps are written from the manuals and share no frame code with the masters, so that
-//! one cannot hide a mistake of the other.
+//! The pumps are written from the manuals and share no frame code with the masters, so that a
+//! simulator cannot hide a master's mistake, nor a master a simulator's.
 
 mod adapter;
 mod clock;
@@ -29,7 +29,7 @@ pub use faults::Leg;
 #[cfg(feature = "test-hooks")]
 pub use model1010::{Instrument, Stage};
 pub use pump_loop::SimulatedLoop;
-pub use simulator::{PumpView, Simulator, Start, check_site};
+pub use simulator::{AddLoopError, PumpView, Simulator, Start, check_site};
 pub use traits::{CreditTotals, Traits};
 
 use crate::domain::{Hose, PointConfig};
@@ -59,7 +59,7 @@ trait Electronics: Send {
 /// What a pump sends, and at what pace.
 struct Transmission {
     delay: Duration,
-    /// Between the end of one byte and the start of the next.
+    /// The gap lasts from the end of one byte to the start of the next.
     byte_gap: Duration,
     bytes: Vec<u8>,
 }

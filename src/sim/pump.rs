@@ -7,7 +7,7 @@ use super::{Dispenser, Electronics, Transmission};
 use crate::api::PumpAction;
 use crate::domain::PointConfig;
 
-/// A pump that paces its words starts one this long after the start of the last.
+/// A pump that paces its words starts each word this long after the start of the last word.
 const PACED_WORD: Duration = Duration::from_micros(6500);
 
 pub struct Pump {

@@ -102,7 +102,8 @@ impl LoopState {
     }
 }
 
-/// A handle; its clones are the same loop. It is the master's end of the wire.
+/// A simulated loop is the master's end of the wire. The value is a handle, and its clones share
+/// one loop.
 #[derive(Clone)]
 pub struct SimulatedLoop {
     state: Arc<Mutex<LoopState>>,
@@ -136,14 +137,14 @@ impl SimulatedLoop {
         Self { state, clock }
     }
 
-    /// The loop as it is now.
+    /// Returns the loop as it is now.
     pub fn state(&self) -> MutexGuard<'_, LoopState> {
         let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
         state.advance(self.clock.now());
         state
     }
 
-    /// False if the point is not on this loop.
+    /// Returns false if the point is not on this loop.
     pub fn act(&self, point: PointNumber, action: PumpAction) -> bool {
         let mut state = self.state();
         let now = state.ticked_to;
@@ -163,7 +164,7 @@ impl SimulatedLoop {
         true
     }
 
-    /// How long until the next byte reaches the master, if one is on its way.
+    /// Returns the time until the next byte reaches the master, if a byte is on its way.
     pub fn next_byte_in(&self) -> Option<Duration> {
         let due = self.state().next_due();
         due.map(|due| due.saturating_sub(self.clock.now()))
@@ -188,13 +189,13 @@ impl Line for SimulatedLoop {
         Ok(())
     }
 
-    /// Pumps speak only when spoken to, so nothing new can be sent while this waits.
+    /// Pumps speak only when spoken to, so nothing new can be sent while this method waits.
     fn read(&mut self, deadline: Duration) -> Result<Option<u8>, LineError> {
         let deadline = deadline.max(self.now());
         let mut state = self.state();
         let due = state.next_due().filter(|due| *due <= deadline);
         let byte = due.and_then(|_| state.adapter.take());
-        // Other threads must reach the pumps while this one sleeps.
+        // Other threads must reach the pumps while this thread sleeps.
         drop(state);
         self.clock.sleep_until(due.unwrap_or(deadline));
         Ok(byte)

@@ -7,13 +7,24 @@ use super::customer::Customers;
 use super::model1010::{self, Bay, Stage};
 use super::pump::Pump;
 use super::{Clock, Dispenser, LineTraits, MAKES, Make, SimulatedLoop, Traits};
-use crate::api::PumpAction;
+use crate::api::{PumpAction, SimulatedBay, SimulatedPump, SimulatorRequest, SimulatorView};
 use crate::domain::site_file::{Fault, point_place};
 use crate::domain::{
     Decimals, EchoSetting, Hose, Level, LoopConfig, Money, PointConfig, PointNumber, Site, Volume,
     list_in_words,
 };
-use crate::protocol::Protocol;
+use crate::protocol::{Protocol, UnknownProtocol};
+
+/// A loop cannot be simulated for one of these reasons.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum AddLoopError {
+    /// The loop names a protocol that this version does not have.
+    #[error(transparent)]
+    UnknownProtocol(#[from] UnknownProtocol),
+    /// The loop's protocol has a master, but no simulated pump or instrument.
+    #[error("this protocol has no simulator")]
+    NoSimulator,
+}
 
 /// How the pumps are when the simulation starts.
 #[derive(Default)]
@@ -21,7 +32,7 @@ pub struct Start {
     pub seed: u64,
     /// Lets a simulated pump go on from where the database last saw it.
     pub meters: BTreeMap<(PointNumber, Hose), (Volume, Money)>,
-    /// What the clocks of instruments show; a fixed day if absent.
+    /// The clocks of instruments show this date, or a fixed day if the date is absent.
     pub date: Option<jiff::civil::DateTime>,
     /// The seed also draws the traits of each pump and of each pump loop.
     pub traits: bool,
@@ -36,21 +47,13 @@ pub struct PumpView {
     pub nozzle: Option<Hose>,
     pub money: Money,
     pub volume: Volume,
-    /// Over all its hoses, without the sale under way.
+    /// The volume is the sum over all the pump's hoses, without the sale under way.
     pub lifetime_volume: Volume,
     pub traits: Traits,
-    /// Set for a loading arm.
-    pub bay: Option<BayView>,
+    /// Only a loading arm has this view.
+    pub bay: Option<SimulatedBay>,
     pub plugged: bool,
     pub powered: bool,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct BayView {
-    pub has_tanker: bool,
-    pub stand_alone: bool,
-    /// What the computer has put on the display, or last told a driver.
-    pub text: String,
 }
 
 fn arm_views(bay: &Bay) -> impl Iterator<Item = PumpView> {
@@ -62,7 +65,7 @@ fn arm_views(bay: &Bay) -> impl Iterator<Item = PumpView> {
         volume: Volume::ZERO,
         lifetime_volume: Volume::ZERO,
         traits: Traits::default(),
-        bay: Some(BayView {
+        bay: Some(SimulatedBay {
             has_tanker: instrument.stage != Stage::Idle,
             stand_alone: instrument.stand_alone,
             text: instrument
@@ -76,10 +79,11 @@ fn arm_views(bay: &Bay) -> impl Iterator<Item = PumpView> {
     })
 }
 
-/// The simulated loops of a site; there may be none. Its clones are the same simulator.
+/// The simulated loops of a site; there may be none. All clones of a simulator share the same
+/// loops.
 #[derive(Clone, Default)]
 pub struct Simulator {
-    /// By name.
+    /// The key is the loop's name.
     loops: Arc<Mutex<BTreeMap<String, SimulatedLoop>>>,
 }
 
@@ -87,7 +91,7 @@ fn make_of(config: &LoopConfig) -> Option<&'static Make> {
     MAKES.iter().find(|make| make.protocol == config.protocol)
 }
 
-/// The faults in the site's `simulate` keys.
+/// Returns the faults in the site's `simulate` keys.
 pub fn check_site(site: &Site) -> Vec<Fault> {
     let mut faults = Vec::new();
     for config in &site.loops {
@@ -123,11 +127,11 @@ impl Simulator {
         config: &LoopConfig,
         start: &Start,
         clock: Clock,
-    ) -> Result<SimulatedLoop, String> {
+    ) -> Result<SimulatedLoop, AddLoopError> {
         let serial = Protocol::named(&config.protocol)?.serial.adapted_to(config);
         let make = make_of(config);
         if make.is_none() && !model1010::plays(config) {
-            return Err("this protocol has no simulator".into());
+            return Err(AddLoopError::NoSimulator);
         }
         let pumps = config
             .points
@@ -156,7 +160,7 @@ impl Simulator {
         self.loops().is_empty()
     }
 
-    /// False if the point is not simulated.
+    /// Returns false if the point is not simulated.
     pub fn act(&self, point: PointNumber, action: PumpAction) -> bool {
         self.loops()
             .values()
@@ -172,6 +176,28 @@ impl Simulator {
     pub fn let_customers_arrive(&self, arrive: bool) {
         for simulated in self.loops().values() {
             simulated.state().customers_arrive = arrive;
+        }
+    }
+
+    pub fn request(&self, request: SimulatorRequest) {
+        match request {
+            SimulatorRequest::Act(point, action) => drop(self.act(point, action)),
+            SimulatorRequest::LetCustomersArrive(arrive) => self.let_customers_arrive(arrive),
+        }
+    }
+
+    pub fn view(&self) -> SimulatorView {
+        let pump = |view: PumpView| SimulatedPump {
+            point: view.config.number,
+            nozzle: view.nozzle,
+            money: view.money,
+            plugged: view.plugged,
+            powered: view.powered,
+            bay: view.bay,
+        };
+        SimulatorView {
+            customers_arrive: self.customers_arrive(),
+            pumps: self.pumps().into_iter().map(pump).collect(),
         }
     }
 
@@ -226,7 +252,7 @@ fn build_pump(make: &Make, site: &Site, point: &PointConfig, start: &Start) -> P
         if dispenser.own_prices {
             dispenser.prices.insert((hose, Level::Two), price);
         }
-        // A pump that has been in use for a while.
+        // The meters start as if the pump had been in use for a while.
         let volume = Volume::from_raw(random.i64(100_000..4_000_000) * 100);
         let used = (
             volume,

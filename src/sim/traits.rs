@@ -116,7 +116,8 @@ impl Traits {
         let start_delay = sometimes(random, 3, 0..=900);
         Self {
             start_delay,
-            // Together the two stay within the second that a console waits for a sale to show.
+            // Together, the status lag and the start delay stay within the second that a console
+            // waits for a sale to show.
             status_lag: (self.status_lag).min(Duration::from_secs(1).saturating_sub(start_delay)),
             reply_delay: reply_delay(random, 300),
             deaf_time: sometimes(random, 3, 0..=7),

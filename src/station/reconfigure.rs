@@ -3,9 +3,10 @@
 
 use std::sync::Arc;
 
-use super::point::Point;
+use super::access::Operator;
 use super::start::{adopt, wiring};
-use super::{Accepted, Now, PointState, Refusal, Station};
+use super::{Now, Point, Station};
+use crate::api::{Accepted, Actor, AlertKind, PointState, Refusal, Reply};
 use crate::domain::{Halt, LoopConfig, PointNumber, Port, Site, site_changes};
 use crate::protocol::{Protocol, check_site};
 use crate::store::{Change, StoreError, Stored};
@@ -74,22 +75,31 @@ fn forget_what_no_longer_holds(
 }
 
 impl Station {
-    pub(super) fn order_site(&mut self, operator: &str, site: Site) -> Accepted {
-        self.site_order = Some(SiteOrder {
-            operator: operator.into(),
+    pub(super) fn order_site(&mut self, operator: &Operator, site: Site) -> Reply {
+        if matches!(
+            operator.actor,
+            Actor::Window {
+                is_local: false,
+                ..
+            }
+        ) {
+            return Err(Refusal::OnlyAtTheStation);
+        }
+        self.outbox.site_order = Some(SiteOrder {
+            operator: operator.name.clone(),
             site,
         });
-        Accepted::default()
+        Ok(Accepted::default())
     }
 
     /// After each command. The command's true reply is then that of [`Self::change_site`].
     pub fn take_site_order(&mut self) -> Option<SiteOrder> {
-        self.site_order.take()
+        self.outbox.site_order.take()
     }
 
     fn check_can_be_restarted(&self, point: &Point, new: &Site) -> Result<(), Refusal> {
         let number = point.config.number;
-        let load = self.bay_of(point).and_then(|bay| bay.order.as_ref());
+        let load = self.bays.order_of(point);
         let is_cleared = point
             .authorization
             .as_ref()
@@ -104,7 +114,7 @@ impl Station {
         match state {
             // A dead port must not stand in the way of its own mending.
             PointState::Offline if is_cleared || is_kept => Ok(()),
-            PointState::Offline => Err(Refusal::SaleStillOpen(number)),
+            PointState::Offline => Err(Refusal::SaleStillOpen { point: number }),
             PointState::Connecting | PointState::Idle | PointState::Calling | PointState::Error
                 if point.authorization.is_none()
                     && point.stop.is_none()
@@ -113,16 +123,18 @@ impl Station {
             {
                 Ok(())
             }
-            _ => Err(Refusal::LoopInUse(number)),
+            _ => Err(Refusal::LoopInUse { point: number }),
         }
     }
 
     fn check_new_site(&self, new: &Site) -> Result<(), Refusal> {
-        if let Some(fault) = &self.storage_fault {
-            return Err(Refusal::Invalid(fault.clone()));
+        if let Some(fault) = self.storage.fault() {
+            return Err(fault.clone());
         }
-        if self.closing.is_some() {
-            return Err(Refusal::AlreadyClosing(self.shift.number));
+        if self.shifts.is_closing() {
+            return Err(Refusal::AlreadyClosing {
+                shift: self.shifts.open().number,
+            });
         }
         if self.is_demo
             && new
@@ -130,9 +142,7 @@ impl Station {
                 .iter()
                 .any(|config| config.port != Port::Simulator)
         {
-            return Err(Refusal::Invalid(
-                "The demo runs simulated pumps only. Choose the simulator as the port.".into(),
-            ));
+            return Err(Refusal::DemoNeedsSimulator);
         }
         let units = |site: &Site| {
             (
@@ -141,17 +151,12 @@ impl Station {
             )
         };
         if self.is_demo && units(new) != units(&self.site) {
-            return Err(Refusal::Invalid(
-                "The demo keeps its currency and its unit of volume.".into(),
-            ));
+            return Err(Refusal::DemoKeepsUnits);
         }
-        self.store
+        self.store()
             .check_suits(&new.facts, self.is_demo)
             .map_err(|error| match error {
-                StoreError::Mismatch(_) => Refusal::Invalid(
-                    "The currency and the unit of volume cannot change once there are sales."
-                        .into(),
-                ),
+                StoreError::Mismatch(_) => Refusal::UnitsFixed,
                 other => other.into(),
             })?;
         let changed = self
@@ -170,18 +175,20 @@ impl Station {
         &mut self,
         now: Now,
         mut order: SiteOrder,
-        save: impl FnOnce(&Site) -> Result<(), String>,
+        save: impl FnOnce(&Site) -> Result<(), Refusal>,
     ) -> Result<Arc<Site>, Refusal> {
         self.now = now;
         order
             .site
-            .open_at(|grade, level| self.prices.get(&(grade, level)).copied());
+            .open_at(|grade, level| self.prices.current().get(&(grade, level)).copied());
         let old = self.site.clone();
-        let new = Arc::new(check_site(&order.site).map_err(Refusal::Invalid)?);
+        let new = Arc::new(check_site(&order.site).map_err(|faults| Refusal::BadSite {
+            faults: faults.to_string(),
+        })?);
         self.check_new_site(&new)?;
-        save(&new).map_err(Refusal::Invalid)?;
+        save(&new)?;
         let is_demo = self.is_demo;
-        let prices = self.prices.clone();
+        let prices = self.prices.current().clone();
         let swapped = self.swapped_points();
         self.commit(&order.operator, |change| {
             forget_what_no_longer_holds(change, &old, &new, &swapped)?;
@@ -189,16 +196,6 @@ impl Station {
             change.audit("change_site", &site_changes([&old, &new]))
         })?;
 
-        let fault_of = |config| {
-            self.line_faults
-                .get(
-                    old.loops
-                        .iter()
-                        .position(|loop_config| loop_config == config)?,
-                )?
-                .clone()
-        };
-        self.line_faults = new.loops.iter().map(fault_of).collect();
         let mut dropped = Vec::new();
         for point in old
             .loops
@@ -207,16 +204,16 @@ impl Station {
             .flat_map(|config| &config.points)
         {
             dropped.extend(self.points.remove(&point.number));
-            self.bays.remove(&point.number);
+            self.bays.forget(point.number);
         }
         self.site = new.clone();
-        if let Err(error) = self
-            .store
-            .prices()
-            .map(|prices| self.prices = prices)
-            .and_then(|()| self.recover_points())
-        {
-            self.alert(None, format!("The new settings are saved, but not all in force ({error}). Restart the console."));
+        if let Err(error) = self.reload_prices().and_then(|()| self.recover_points()) {
+            self.alert(
+                None,
+                AlertKind::SettingsNotInForce {
+                    reason: error.to_string(),
+                },
+            );
         }
         // A stop that the pump has not confirmed is still owed to it.
         for was in dropped {

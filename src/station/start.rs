@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{CONSOLE, Dispatch, LATEST_SALES, Now, Station};
+use super::{CONSOLE, Dispatch, Now, Outbox, Sales, ShiftBook, Station, Storage, WetStock};
 use crate::domain::{Level, LoopConfig, PointConfig, PriceList, ShiftNumber, Site};
 use crate::store::{Change, Store, Stored};
 
@@ -57,60 +57,50 @@ impl Station {
         let prices = store.prices()?;
         let shift = store.current_shift()?;
         let is_new_demo = is_demo && shift.is_none();
-        let shift = store.commit(now.utc, CONSOLE, |change| {
+        let (shift, first_event) = store.commit(now.utc, CONSOLE, |change| {
             adopt(change, &site, is_demo, &prices)?;
             let today = site.facts.time_zone.to_datetime(now.utc).date();
-            shift.map_or_else(|| change.open_shift(ShiftNumber(1), (today, false)), Ok)
+            let shift =
+                shift.map_or_else(|| change.open_shift(ShiftNumber(1), (today, false)), Ok)?;
+            Ok((shift, change.add_start_event()?))
         })?;
         let mut station = Self {
-            line_faults: vec![None; site.loops.len()],
-            crossings: Default::default(),
-            prices: store.prices()?,
-            shift_tally: store.tally(shift.number.into())?,
-            scheduled: Vec::new(),
-            office: Default::default(),
-            float: store.last_float()?,
-            stocks: store.stocks(shift.number)?,
-            stocks_are_stale: false,
+            site,
+            is_demo,
+            now,
+            dispatch,
+            points: BTreeMap::new(),
             all_stopped: store.all_stopped()?,
             rules: store.rules()?,
-            unpaid: store.unpaid_sales()?,
-            latest: store.latest_sales(LATEST_SALES)?.into(),
-            site,
-            store,
-            dispatch,
-            now,
-            points: BTreeMap::new(),
-            site_order: None,
-            bays: BTreeMap::new(),
-            shift,
-            closing: None,
-            prepays: Vec::new(),
-            is_demo,
-            people: Vec::new(),
-            signed_in: None,
-            to_print: Vec::new(),
-            attention: Default::default(),
-            alerts: VecDeque::new(),
-            events: Vec::new(),
-            last_serial: 0,
-            storage_fault: None,
-            next_write_retry: Duration::ZERO,
+            access: Default::default(),
+            alerts: Default::default(),
+            bays: Default::default(),
+            lines: Default::default(),
+            prepays: Default::default(),
+            prices: Default::default(),
+            sales: Sales::load(&store)?,
+            stock: WetStock::new(store.stocks(shift.number)?),
+            shifts: ShiftBook::load(&store, shift)?,
+            storage: Storage::new(store),
+            outbox: Outbox::new(first_event),
         };
+        station.reload_prices()?;
         station.recover_points()?;
         station.recall_people()?;
         if is_new_demo {
             station.give_the_demo_tanks();
         }
-        for scheduled in station.store.scheduled_prices()? {
+        for scheduled in station.store().scheduled_prices()? {
             station.note_scheduled(scheduled);
         }
         // Before the masters hear of any, so that no pump is given a price that is over.
         station.apply_due_prices();
         station.restore_masters(station.point_numbers());
-        station.office.kept = station.store.routine()?;
         station.plan_closes();
-        if let Some((operator, ends_day)) = station.store.close_asked_for(station.shift.number)? {
+        if let Some((operator, ends_day)) = station
+            .store()
+            .close_asked_for(station.shifts.open().number)?
+        {
             station.read_meters_to_close(operator, ends_day);
         }
         Ok(station)

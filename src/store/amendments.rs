@@ -5,6 +5,7 @@ use jiff::Timestamp;
 use rusqlite::{Connection, params};
 
 use super::columns::Millis;
+use super::events::MoneyEvent;
 use super::sales::{flag_names, sales_where};
 use super::tanks::Draw;
 use super::{Change, Store, Stored, all_rows, both};
@@ -18,9 +19,9 @@ pub(super) struct Part {
     pub amendment: Option<i64>,
     pub volume: Volume,
     money: Money,
-    /// What the prepay held when this part was delivered.
+    /// The prepay held this money when the part was delivered.
     prepaid: Option<Money>,
-    /// That of its newest payment.
+    /// This is the tender of the part's newest payment.
     pub tender: Option<Tender>,
 }
 
@@ -33,8 +34,9 @@ impl Part {
         self.prepaid.unwrap_or_default().min(self.money)
     }
 
-    /// What its payment is for: all of it, or only what the prepay does not cover.
-    fn due(&self) -> Money {
+    /// Gives the amount that the part's payment is for: the whole part, or only what the prepay
+    /// does not cover.
+    pub fn due(&self) -> Money {
         match self.is_covered() {
             true => self.money,
             false => self.money - self.covered(),
@@ -52,7 +54,7 @@ pub struct AmendmentRecord {
     pub added_money: Money,
 }
 
-/// Oldest first.
+/// Gives the parts of a sale, oldest first.
 pub(super) fn parts_of(connection: &Connection, sale: SaleId) -> Stored<Vec<Part>> {
     let sql = "SELECT amendment, volume, money, prepaid,
             (SELECT tender FROM payments WHERE sale = ?1 AND amendment IS part.amendment ORDER BY id DESC LIMIT 1)
@@ -69,8 +71,8 @@ pub(super) fn parts_of(connection: &Connection, sale: SaleId) -> Stored<Vec<Part
     })
 }
 
-/// The parts that a new payment settles: those that are unpaid, or else those of the last tender.
-/// What a prepay has paid for is corrected only in a sale that it covers whole.
+/// Gives the parts that a new payment is for: the unpaid ones, or else those of the last tender.
+/// Money from a prepay is corrected only in a sale that the prepay covers whole.
 pub(super) fn next_to_pay(mut parts: Vec<Part>) -> Vec<Part> {
     if parts.iter().any(|part| part.tender.is_none()) {
         parts.retain(|part| part.tender.is_none());
@@ -111,7 +113,7 @@ impl Store {
         Ok(money.map(Limit::Money).or(volume.map(Limit::Volume)))
     }
 
-    /// Oldest first.
+    /// Gives the amendments of those shifts, oldest first.
     pub fn amendments(&self, shifts: Shifts) -> Stored<Vec<AmendmentRecord>> {
         let sql = "SELECT sale, amendments.at, amendments.operator, point, grade_name, added_volume, added_money
             FROM amendments CROSS JOIN sales ON sales.id = sale
@@ -163,6 +165,7 @@ impl Change<'_> {
                 flag_names(&after.flags)
             ],
         )?;
+        self.add_event(MoneyEvent::Amendment(before.id, volume, money))?;
         self.draw(shift, before.grade, Draw::Sold, volume)?;
         // Nobody has to pay for more of a drive-off or a pump test, or for what a prepay covers.
         let is_free =

@@ -9,7 +9,7 @@ use crate::domain::{Authorization, AuthorizationId, Limit, PointNumber, Terms};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Sold,
-    /// It reached the pump, and no fuel was delivered.
+    /// The authorisation reached the pump, and no fuel was delivered.
     Unused,
     /// An operator stopped or cancelled it before any fuel.
     Withdrawn,

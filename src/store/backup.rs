@@ -9,13 +9,13 @@ use rusqlite::Connection;
 use rusqlite::backup::{Backup, StepResult};
 
 use super::open::{DATABASE_FILE, lock, open_untouched};
-use super::{Store, StoreError, Stored, verify};
+use super::{Owner, Store, StoreError, Stored, verify};
 
 const FOLDER: &str = "backups";
 const DAILY: &str = "daily-";
 const DAILIES_KEPT: usize = 14;
 const DRAFT: &str = ".draft-";
-/// What a copy must leave free, so that it never takes the room of a sale.
+/// A copy must leave this much of the disk free, so that it never takes the room of a sale.
 const SPARE_BYTES: u64 = 64 << 20;
 
 fn at(path: &Path) -> impl Fn(std::io::Error) -> StoreError {
@@ -25,7 +25,7 @@ fn at(path: &Path) -> impl Fn(std::io::Error) -> StoreError {
     }
 }
 
-/// In one step, so that it is of one moment.
+/// Copies in one step, so that the copy shows one moment.
 pub(super) fn copy_pages(from: &Connection, to: &mut Connection) -> Stored {
     match Backup::new(from, to)?.step(-1)? {
         StepResult::Done => Ok(()),
@@ -128,12 +128,14 @@ impl Store {
 
     /// Gives the folder into which the database that was there has been put.
     pub fn restore(data: &Path, backup: &Path, now: Timestamp) -> Stored<Option<PathBuf>> {
+        let _owner = Owner::keep(data);
         let (from, _) = open_untouched(backup)?.ok_or(StoreError::NoData(backup.into()))?;
         let _lock = lock(data)?;
         let path = data.join(DATABASE_FILE);
         let draft = draft(&from, &path)?;
         drop(from);
-        // What was waiting for its pump then may have been delivered since, and must not go out again.
+        // An order that was waiting at the backup may have been delivered since, and must not go
+        // out again.
         Connection::open(&draft)?.execute_batch(&format!(
             "UPDATE authorizations SET taken = 1 WHERE closed_at IS NULL;
              INSERT INTO audit VALUES (NULL, {}, 'console', 'restore', '')",

@@ -14,7 +14,7 @@ pub struct DoubtRecord {
 }
 
 impl Store {
-    /// Oldest first.
+    /// Gives the doubts of those shifts, oldest first.
     pub fn doubts(&self, shifts: Shifts) -> Stored<Vec<DoubtRecord>> {
         let sql = "SELECT at, operator, point, kind, sale, prepay, money, note FROM doubts
             WHERE shift BETWEEN ? AND ? ORDER BY id";

@@ -5,24 +5,8 @@ use rusqlite::ToSql;
 
 use super::columns::Millis;
 use super::{Store, StoreError, Stored};
+use crate::api::{PaymentFilter, SaleFilter};
 use crate::domain::{GradeId, Money, PointNumber, Sale, SaleId, Tender};
-
-/// What is absent matches every sale.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct SaleFilter {
-    /// From the first, up to but without the second.
-    pub time: Option<(Timestamp, Timestamp)>,
-    pub point: Option<PointNumber>,
-    pub grade: Option<GradeId>,
-    /// Both ends count.
-    pub money: Option<(Money, Money)>,
-    /// `Some(None)` is unpaid.
-    pub tender: Option<Option<Tender>>,
-    /// The start of the name of whoever authorised it or took its payment.
-    pub operator: Option<String>,
-    /// The last sale of the page before.
-    pub before: Option<SaleId>,
-}
 
 pub struct AuditEntry {
     pub at: Timestamp,
@@ -38,7 +22,10 @@ impl Store {
             .time
             .map(|(first, last)| (Millis(first), Millis(last)))
             .unzip();
-        let tender = filter.tender.flatten();
+        let tender = match filter.payment {
+            Some(PaymentFilter::By(tender)) => Some(tender),
+            Some(PaymentFilter::Unpaid) | None => None,
+        };
         // Looked up by their index, or finding one would read every sale.
         let rare_tender = tender.filter(|tender| !tender.brings_money());
         let mut conditions = String::new();
@@ -78,7 +65,7 @@ impl Store {
             rare_tender
         );
         need!("id < ?", filter.before);
-        if filter.tender == Some(None) {
+        if filter.payment == Some(PaymentFilter::Unpaid) {
             conditions += " AND id IN unpaid_sales";
         }
         let condition = format!(
@@ -94,7 +81,7 @@ impl Store {
             .query_row(sql, [], |row| row.get(0).map(i64::unsigned_abs))?)
     }
 
-    /// Oldest first, one at a time.
+    /// Visits the entries one at a time, oldest first.
     pub fn for_each_audit_entry<E: From<StoreError>>(
         &self,
         mut visit: impl FnMut(AuditEntry) -> Result<(), E>,

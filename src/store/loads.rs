@@ -10,7 +10,7 @@ use crate::domain::{
     Batch, LoadId, LoadOrderId, LoadRecord, PointNumber, Quantity, Sale, SaleId, SoldBatch,
 };
 
-/// Of `load_batches` as `batch`, for [`read_batch`].
+/// [`read_batch`] reads these columns of `load_batches`, which the query must name `batch`.
 pub(super) const BATCH_COLUMNS: &str = "batch.number, batch.arm, batch.point, batch.compartment, batch.recipe,
     batch.unit, batch.preset, batch.gross, batch.net, batch.temperature, batch.density, batch.pressure, batch.additives,
     batch.gross_before, batch.gross_after, batch.net_before, batch.net_after, batch.error, batch.damaged";
@@ -19,18 +19,18 @@ pub(super) const BATCH_COLUMNS: &str = "batch.number, batch.arm, batch.point, ba
 pub struct Load {
     pub at: Timestamp,
     pub bay: PointNumber,
-    /// Who authorised it, if this console did.
+    /// This names who authorised the load, if it was authorised at this console.
     pub operator: Option<String>,
     pub record: LoadRecord,
     /// One for each of its batches in which something was loaded.
     pub sales: Vec<Sale>,
 }
 
-/// What the database has already of an instrument's record.
+/// The part of an instrument's record that the database already has.
 pub struct StoredRecord {
     pub load: LoadId,
     pub order: Option<LoadOrderId>,
-    /// By number.
+    /// These are the numbers of the stored batches.
     pub batches: Vec<u16>,
 }
 
@@ -61,7 +61,7 @@ fn read_batch(row: &Row, first: usize) -> rusqlite::Result<Batch> {
     })
 }
 
-/// From the load's id, its truck and [`BATCH_COLUMNS`], which are all null for a pump's sale.
+/// Reads the load's id, its truck and [`BATCH_COLUMNS`]. They are all null for a pump's sale.
 pub(super) fn read_sold_batch(row: &Row, first: usize) -> rusqlite::Result<Option<Box<SoldBatch>>> {
     let Some(load) = row.get(first)? else {
         return Ok(None);
@@ -168,7 +168,7 @@ impl Store {
 }
 
 impl Change<'_> {
-    /// Without its batches.
+    /// Stores a load without its batches.
     pub fn add_load(
         &self,
         bay: PointNumber,

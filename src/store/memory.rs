@@ -98,7 +98,7 @@ impl Change<'_> {
         )
     }
 
-    /// Its master's memo stays.
+    /// The memo of the point's master is kept.
     pub fn forget_figures(&self, point: PointNumber) -> Stored {
         self.run("DELETE FROM hose_memory WHERE point = ?", [point])?;
         self.run(

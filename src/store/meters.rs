@@ -124,8 +124,8 @@ impl Store {
         Ok(())
     }
 
-    /// When the hose's meter last leapt with no sale, in this shift or the one before, and how much
-    /// of that is still unexplained.
+    /// Finds the hose's last meter jump without a sale, in this shift or the one before, and how
+    /// much of the jump is still unexplained.
     pub fn last_jump(
         &self,
         shift: ShiftNumber,
@@ -230,7 +230,7 @@ impl Change<'_> {
         }
     }
 
-    /// As one more row with the meter's last value, since readings are never changed.
+    /// Adds one more row with the meter's last value, because readings are never changed.
     fn take_from_unexplained(
         &self,
         shift: ShiftNumber,

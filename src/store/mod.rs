@@ -7,16 +7,21 @@ mod columns;
 #[cfg(feature = "test-hooks")]
 mod crash_injection;
 mod doubts;
+mod events;
 mod journal;
 mod load_orders;
 mod loads;
 mod memory;
 mod meters;
+mod moving;
 mod open;
+mod owner;
 mod people;
 mod prepays;
 mod prices;
+mod private_file;
 mod proofs;
+mod requests;
 mod routine;
 mod rules;
 mod sales;
@@ -24,6 +29,7 @@ mod shifts;
 mod site;
 mod takings;
 mod tanks;
+mod tokens;
 mod totals;
 mod trends;
 mod verify;
@@ -33,17 +39,22 @@ use std::path::PathBuf;
 
 pub use authorizations::Outcome;
 use jiff::Timestamp;
-pub use journal::SaleFilter;
 pub use loads::Load;
 pub use memory::{HoseMemory, PointMemory};
 pub use meters::{HoseTotals, MeterChange, MeterOwner};
+pub use moving::ADDRESS_FILE;
+pub use owner::Owner;
 pub use prepays::PrepayEntry;
+pub use private_file::{Readers, read_json, replace_file, update_json, write_json};
+pub use requests::{KeyedRequest, RequestKey};
 pub use routine::StoredRoutine;
 use rusqlite::{Connection, TransactionBehavior, params};
 pub use takings::{SaleMention, Taking};
+pub use tokens::{Token, Tokens, new_secret, random_bytes, sha256_hex};
 pub use totals::SalesGroup;
 
 use self::columns::Millis;
+use crate::api::Refusal;
 use crate::domain::{ShiftNumber, Shifts};
 
 #[derive(Debug, thiserror::Error)]
@@ -66,13 +77,38 @@ pub enum StoreError {
         path: PathBuf,
         source: std::io::Error,
     },
-    /// What was asked does not suit this data; the text says how.
+    #[error("{} cannot be used: {source}.", .path.display())]
+    File {
+        path: PathBuf,
+        source: std::io::Error,
+    },
+    #[error("The station in {} has moved to {}, and runs only there now.", .from.display(), .to.display())]
+    Moved { from: PathBuf, to: PathBuf },
+    #[error("{} has a station already, so nothing was moved.", .0.display())]
+    Occupied(PathBuf),
+    #[error("There is a token named {0:?} already. Revoke it, or choose another name.")]
+    TokenExists(String),
+    #[error("No token is named {0:?}. `forecourt token list` shows the names.")]
+    NoSuchToken(String),
+    #[error("There are {0} tokens already. Revoke those that are not used.")]
+    TooManyTokens(usize),
+    #[error("The system gives no random numbers.")]
+    NoRandomNumbers,
+    /// The request does not suit this data. The text says why.
     #[error("{0}")]
     Mismatch(String),
     #[error("the database could not be brought up to date: {0}")]
     Migration(#[from] rusqlite_migration::Error),
     #[error("database error: {0}")]
     Sql(#[from] rusqlite::Error),
+}
+
+impl From<StoreError> for Refusal {
+    fn from(error: StoreError) -> Self {
+        Self::Storage {
+            reason: error.to_string(),
+        }
+    }
 }
 
 pub type Stored<T = ()> = Result<T, StoreError>;

@@ -9,10 +9,11 @@ use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 use rusqlite_migration::{M, Migrations};
 
+use super::moving::refuse_if_moved;
 use super::{Store, StoreError, Stored, backup, verify};
 
 pub(super) const DATABASE_FILE: &str = "forecourt.sqlite";
-const LOCK_FILE: &str = "console.lock";
+pub(super) const LOCK_FILE: &str = "console.lock";
 const ALIVE_INTERVAL: Duration = Duration::from_millis(500);
 
 /// A larger one would delay the start, and is checked by its daily backup.
@@ -28,6 +29,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../migrations/0004_office.sql"),
     include_str!("../../migrations/0005_proofs.sql"),
     include_str!("../../migrations/0006_evidence.sql"),
+    include_str!("../../migrations/0007_clients.sql"),
 ];
 
 impl Store {
@@ -41,8 +43,10 @@ impl Store {
         }
     }
 
-    /// For the console. Creates the folder and the database if they are not there.
+    /// Opens the database for the console. Creates the folder and the database if they are not
+    /// there.
     pub fn open(folder: &Path) -> Stored<Self> {
+        refuse_if_moved(folder)?;
         let modified = fs::metadata(folder.join(LOCK_FILE)).and_then(|file| file.modified());
         let last_alive = modified.ok().and_then(|time| time.try_into().ok());
         let lock = lock(folder)?;
@@ -89,7 +93,8 @@ impl Store {
         })
     }
 
-    /// True if writing to `path` would overwrite the database in `folder`, or its journal or lock.
+    /// Says whether writing to `path` would overwrite the database in `folder`, or its journal or
+    /// lock.
     pub fn owns_file(folder: &Path, path: &Path) -> bool {
         let real = |path: &Path| path.canonicalize().ok();
         let is_ours = |name: &str| name.starts_with(DATABASE_FILE) || name == LOCK_FILE;
@@ -102,7 +107,8 @@ impl Store {
         })
     }
 
-    /// For reports, also while the console runs. Every query sees the data as it was on opening.
+    /// Opens the database for reports, also while the console runs. Every query sees the data as it
+    /// was on opening.
     pub fn open_to_read(folder: &Path) -> Stored<Self> {
         Self::open_file_to_read(&folder.join(DATABASE_FILE))?
             .ok_or(StoreError::NoData(folder.into()))
@@ -137,8 +143,9 @@ pub(super) fn lock(folder: &Path) -> Stored<File> {
     Ok(lock)
 }
 
-/// With its version; `None` if there is no database yet. Even closing a connection that may write
-/// would change a file that is to be refused.
+/// Gives a connection that only reads, and the database's version, or `None` if there is no
+/// database yet. Even closing a connection that may write would change a file that is to be
+/// refused.
 pub(super) fn open_untouched(path: &Path) -> Stored<Option<(Connection, usize)>> {
     // A first start that was cut short while it chose the kind of journal leaves no data.
     let was_never_ready = || {
@@ -159,7 +166,7 @@ fn migrate(connection: &mut Connection) -> Stored {
     Ok(Migrations::new(steps).to_latest(connection)?)
 }
 
-/// How many migrations the file has had.
+/// Gives the number of migrations that the file has had.
 fn version_of(connection: &Connection, path: &Path) -> Stored<usize> {
     let not_ours = |reason: String| StoreError::NotOurs {
         path: path.into(),

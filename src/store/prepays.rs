@@ -3,6 +3,7 @@
 use rusqlite::{Row, params};
 
 use super::columns::Millis;
+use super::events::MoneyEvent;
 use super::{Change, Store, Stored, all_rows, both};
 use crate::domain::{
     Money, PointNumber, Prepay, PrepayId, PrepayStage, SaleId, ShiftNumber, Shifts, Tender,
@@ -20,7 +21,8 @@ pub struct PrepayTotals {
     pub taken: Money,
     pub dispensed: Money,
     pub refunded: Money,
-    /// At the end of the shift, also from earlier ones: open prepays, and change not collected.
+    /// This is owed at the end of the shift, also from earlier shifts: open prepays, and change
+    /// that was not collected.
     pub owed: Money,
 }
 
@@ -51,7 +53,7 @@ fn read_prepay(row: &Row) -> rusqlite::Result<Prepay> {
 }
 
 impl Store {
-    /// Oldest first.
+    /// Gives the open prepays, oldest first.
     pub fn open_prepays(&self) -> Stored<Vec<Prepay>> {
         let sql = "SELECT * FROM prepays WHERE stage <> 'closed' ORDER BY id";
         all_rows(&self.connection, sql, [], read_prepay)
@@ -75,7 +77,8 @@ impl Store {
         })
     }
 
-    /// What was left of each prepay that was open at the shift's end; for the open shift, now.
+    /// Gives what was left of each prepay that was open at the shift's end. For the open shift,
+    /// gives what is left now.
     pub fn carried_prepays(
         &self,
         shift: ShiftNumber,
@@ -102,6 +105,10 @@ impl Change<'_> {
             PrepayStage::InDoubt => ("in_doubt", None),
             PrepayStage::Closed => ("closed", None),
         };
+        let sql = "SELECT NOT EXISTS (SELECT 1 FROM prepays WHERE id = ? AND stage = 'owed' AND dispensed = ?)";
+        let is_newly_due = prepay.is_owed()
+            && (self.connection.prepare_cached(sql)?)
+                .query_row(params![prepay.id, prepay.dispensed], |row| row.get(0))?;
         let id: PrepayId = self.connection.query_row(
             "INSERT INTO prepays VALUES (nullif(?1, 0), ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14)
              ON CONFLICT DO UPDATE SET (point, paid, dispensed, since, stage, authorization, next_point, sale, doubt)
@@ -124,9 +131,15 @@ impl Change<'_> {
                 params![id, Millis(self.at), shift, self.operator, kind, money, sale],
             )?;
         }
-        Ok(Prepay {
+        let saved = Prepay {
             id,
             ..prepay.clone()
-        })
+        };
+        if is_newly_due {
+            self.add_event(MoneyEvent::RefundDue(&saved))?;
+        } else if let Some((_, PrepayEntry::Refunded(_))) = entry {
+            self.add_event(MoneyEvent::Refund(&saved))?;
+        }
+        Ok(saved)
     }
 }

@@ -39,7 +39,7 @@ impl Store {
         all_rows(&self.connection, sql, [price], |row| row.get(0))
     }
 
-    /// Newest first.
+    /// Gives every price that was set, newest first.
     pub fn price_history(&self) -> Stored<Vec<PriceRecord>> {
         let sql = "SELECT at, operator, grade, level, lag(price) OVER (PARTITION BY grade, level ORDER BY id), price
             FROM prices ORDER BY id DESC";

@@ -4,6 +4,7 @@ use rusqlite::{Connection, Row, params};
 
 use super::amendments::{apply_amendments, next_to_pay, parts_of};
 use super::columns::{IsoDate, Millis};
+use super::events::MoneyEvent;
 use super::loads::{BATCH_COLUMNS, read_sold_batch};
 use super::tanks::Draw;
 use super::{Change, Store, StoreError, Stored, all_rows, both};
@@ -12,7 +13,7 @@ use crate::domain::{
     ShiftNumber, Shifts, Tax, Tender, Volume,
 };
 
-/// For [`read_sale`], with a condition still to be added.
+/// Gives the query for [`read_sale`]. The caller adds a condition.
 fn select_sales() -> String {
     format!(
         "SELECT sales.id, sales.at, sales.shift, business_date, sales.point, grade, grade_name, hose, level, price,
@@ -89,7 +90,7 @@ pub(super) fn flag_names(flags: &[SaleFlag]) -> String {
         .join(" ")
 }
 
-/// From five columns: hose, level, price, volume, money.
+/// Reads five columns: hose, level, price, volume and money.
 pub(super) fn read_figures(row: &Row, first: usize) -> rusqlite::Result<Figures> {
     Ok(Figures {
         hose: row.get(first)?,
@@ -113,30 +114,25 @@ impl Store {
         Ok(self.sales_where("WHERE sales.id = ?", [id])?.pop())
     }
 
-    /// Oldest first.
+    /// Gives the unpaid sales, oldest first.
     pub fn unpaid_sales(&self) -> Stored<Vec<Sale>> {
         self.sales_where("WHERE sales.id IN unpaid_sales ORDER BY sales.id", [])
     }
 
-    pub fn sales_from(&self, first: SaleId, count: u16) -> Stored<Vec<Sale>> {
-        self.sales_where(
-            "WHERE sales.id >= ? ORDER BY sales.id LIMIT ?",
-            params![first, count],
-        )
-    }
-
-    /// Newest first.
+    /// Gives the latest sales, newest first.
     pub fn latest_sales(&self, count: u16) -> Stored<Vec<Sale>> {
         self.sales_where("ORDER BY sales.id DESC LIMIT ?", [count])
     }
 
-    /// Oldest first, one at a time, so that memory does not grow with the number of sales.
+    /// Visits the sales one at a time, oldest first, so that memory does not grow with their
+    /// number.
     pub fn for_each_sale<E: From<StoreError>>(
         &self,
         shifts: Shifts,
         mut visit: impl FnMut(Sale) -> Result<(), E>,
     ) -> Result<(), E> {
-        // In the order of the index, which is that of the ids too, so that nothing is sorted.
+        // The query follows the index, whose order is also that of the ids, so nothing has to be
+        // sorted.
         let sql = format!(
             "{} WHERE sales.shift BETWEEN ? AND ? ORDER BY sales.shift, sales.id",
             select_sales()
@@ -182,6 +178,7 @@ impl Change<'_> {
             ],
         )?;
         let id = SaleId(self.connection.last_insert_rowid());
+        self.add_event(MoneyEvent::Sale(id))?;
         self.draw(sale.shift, sale.grade, Draw::Sold, volume)?;
         sale.payment
             .iter()
@@ -195,6 +192,12 @@ impl Change<'_> {
             .prepare_cached("SELECT grade FROM sales WHERE id = ?")?)
         .query_row([sale], |row| row.get(0))?;
         for part in next_to_pay(parts_of(self.connection, sale)?) {
+            self.add_event(MoneyEvent::Payment {
+                sale,
+                tender: payment.tender,
+                money: part.due(),
+                replaces: part.tender,
+            })?;
             // The fuel of a pump test goes back into the tank.
             match (
                 part.tender == Some(Tender::Test),

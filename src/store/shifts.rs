@@ -45,7 +45,7 @@ impl Store {
         Ok(Option::zip(first, last).map(|(first, last)| Shifts { first, last }))
     }
 
-    /// Who asked for the shift's close, and whether it ends the day.
+    /// Gives the name of who asked for the shift's close, and whether that close ends the day.
     pub fn close_asked_for(&self, shift: ShiftNumber) -> Stored<Option<(String, bool)>> {
         let sql =
             "SELECT closing_by, ends_day FROM shifts WHERE number = ? AND closing_by IS NOT NULL";

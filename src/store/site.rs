@@ -11,7 +11,7 @@ impl Store {
         self.site_facts_at(None)
     }
 
-    /// As they were at the close of that shift; as they are now, if it is open.
+    /// Gives the facts as they were at the close of that shift, or as they are now if it is open.
     pub fn site_facts_at(&self, shift: Option<ShiftNumber>) -> Stored<SiteInfo> {
         let columns = "name, currency, volume_unit, money_decimals, price_decimals, time_zone";
         let sql = format!(

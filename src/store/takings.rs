@@ -9,7 +9,7 @@ use crate::domain::{
     CashCount, Money, PointNumber, SaleId, ShiftNumber, Shifts, Tally, Tax, Tender, Volume,
 };
 
-/// As [`crate::domain::Sale::due`].
+/// This is [`crate::domain::Sale::due`] in SQL.
 const DUE: &str = "iif(prepaid < money, money - prepaid, money)";
 
 /// The payments made in shifts ?1 to ?2, each with the tender that it replaced. The index is named,
@@ -31,7 +31,8 @@ fn payments_made() -> String {
     )
 }
 
-/// What one person put into the till by one tender, prepays included, and what they handed back.
+/// The money that one person took by one tender, prepays included, and the money that they handed
+/// back.
 pub struct Taking {
     pub operator: String,
     pub tender: Tender,
@@ -67,7 +68,7 @@ impl SaleMention {
 
 /// A drive-off, a pump test, or a payment that replaced another.
 pub struct OddPayment {
-    /// With the payment's time and operator.
+    /// The time and the operator here are those of the payment.
     pub sale: SaleMention,
     pub tender: Tender,
     pub replaced: Option<Tender>,
@@ -79,7 +80,7 @@ pub struct CashRecord {
     pub operator: String,
     pub of_shift: ShiftNumber,
     pub count: CashCount,
-    /// What that shift had taken by then.
+    /// The shift had taken this much by the time of the count.
     pub expected: Money,
 }
 
@@ -132,7 +133,7 @@ impl Store {
         })
     }
 
-    /// What the drawer should have gained.
+    /// Gives the cash that the drawer should have gained.
     pub fn cash_expected(&self, shifts: Shifts) -> Stored<Money> {
         let cash = self
             .takings(shifts)?
@@ -141,9 +142,9 @@ impl Store {
         Ok(cash.map(|taking| taking.received - taking.refunded).sum())
     }
 
-    /// How many sales there were of each amount, since tax is rounded on each receipt. A pump test
-    /// counts against them in the shift where it is recorded. An amendment takes its sale's earlier
-    /// amount out, and puts the new one in.
+    /// Counts the sales of each amount, because tax is rounded on each receipt. A pump test counts
+    /// against them in the shift where it is recorded. An amendment takes its sale's earlier amount
+    /// out, and puts the new one in.
     pub fn taxed_amounts(&self, shifts: Shifts) -> Stored<Vec<(Tax, Money, i64)>> {
         let sql = format!(
             "WITH {}, growth (name, percent, earlier, added, sales) AS (
@@ -200,7 +201,7 @@ impl Store {
         all_rows(&self.connection, &sql, [shift], SaleMention::read)
     }
 
-    /// Oldest first.
+    /// Gives the counts of cash, oldest first.
     pub fn cash_records(&self, shifts: Shifts) -> Stored<Vec<CashRecord>> {
         let sql = "SELECT at, operator, of_shift, drawer, float, expected FROM cash_counts
             WHERE shift BETWEEN ? AND ? ORDER BY id";

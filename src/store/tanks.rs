@@ -10,7 +10,7 @@ use crate::domain::{
     Volume,
 };
 
-/// Why fuel left the tanks.
+/// The reasons for which fuel leaves the tanks.
 #[derive(Clone, Copy)]
 pub(super) enum Draw {
     Sold,
@@ -38,7 +38,7 @@ pub struct TankRecord {
 }
 
 impl Store {
-    /// By number, as they stand in the open shift.
+    /// Gives the tanks in the order of their numbers, as they stand in the open shift.
     pub fn stocks(&self, shift: ShiftNumber) -> Stored<Vec<Stock>> {
         let sql = "SELECT number, tanks.name, capacity, low, book FROM tanks
             JOIN tank_shifts ON tank = number AND shift = ? ORDER BY number";
@@ -134,7 +134,7 @@ impl Change<'_> {
         )
     }
 
-    /// Its accounts stay in the reports.
+    /// The tank's accounts stay in the reports.
     pub fn remove_tank(&self, number: TankNumber) -> Stored {
         self.run("DELETE FROM tanks WHERE number = ?", [number])
     }

@@ -10,7 +10,7 @@ use crate::domain::{
 const SUMS: &str = "coalesce(sum(sales), 0), coalesce(sum(volume), 0), coalesce(sum(money), 0)";
 
 impl Tally {
-    /// From a row that begins with these three.
+    /// Reads a row that begins with the three fields of a tally.
     pub(super) fn read(row: &Row) -> rusqlite::Result<Self> {
         Ok(Self {
             sales: row.get(0)?,
@@ -41,7 +41,7 @@ pub struct SalesGroup {
     pub tally: Tally,
 }
 
-/// What was sold of one grade by mass. No volume includes it.
+/// The sales of one grade by mass. No volume includes them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct MassTally {
     pub grade: Option<GradeId>,
@@ -65,7 +65,7 @@ impl Store {
             .query_row(sql, both(shifts), |row| row.get(0).map(i64::unsigned_abs))?)
     }
 
-    /// In the order of each group's last sale, so that a grade's newest name comes last.
+    /// The groups come in the order of their last sales, so that a grade's newest name comes last.
     pub fn sales_groups(&self, shifts: Shifts) -> Stored<Vec<SalesGroup>> {
         let sql = format!(
             "SELECT {SUMS}, point, hose, grade, grade_name, level, price, operator, max(sale) AS last FROM sale_parts

@@ -16,7 +16,8 @@ pub struct FlowRate {
 }
 
 impl Store {
-    /// By grade name and quarter of an hour, in which every time zone has one hour.
+    /// Sums by grade name and quarter of an hour. In every time zone, a quarter lies within one
+    /// hour.
     pub fn volume_by_quarter(&self, from: Timestamp) -> Stored<Vec<(String, Timestamp, Volume)>> {
         let sql = "SELECT grade_name, at / 900000 * 900000 AS quarter, sum(volume) FROM sale_parts
             WHERE at >= ? GROUP BY grade_name, quarter";

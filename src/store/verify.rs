@@ -61,7 +61,7 @@ pub(super) fn check_pages(connection: &Connection, path: &Path) -> Stored {
 }
 
 impl Store {
-    /// Of a data folder or a backup. Gives the number of sales.
+    /// Checks a data folder or a backup, and gives the number of its sales.
     pub fn verify(path: &Path) -> Stored<i64> {
         let file = if path.is_dir() {
             path.join(super::open::DATABASE_FILE)

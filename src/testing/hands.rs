@@ -4,15 +4,15 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use super::{Rig, amount};
-use crate::api::PumpAction;
-use crate::domain::{
-    Figures, Format, GradeId, Hose, Level, PointNumber, PriceChange, Sale, ShiftNumber, Tender,
-    Terms,
+use super::{Defect, Rig, amount};
+use crate::api::{
+    Actor, Call, Command, Event, Export, Period, PointState, PointView, PumpAction, Reply,
 };
-use crate::report::{Export, Period};
+use crate::domain::{
+    Close, Figures, Format, GradeId, Hose, Level, PointNumber, PriceChange, Sale, ShiftNumber,
+    Tender, Terms,
+};
 use crate::sim::Dispenser;
-use crate::station::{Actor, Close, Command, Event, PointState, PointView, Reply};
 use crate::store::Store;
 
 impl Rig {
@@ -23,12 +23,19 @@ impl Rig {
     }
 
     pub fn command(&mut self, command: Command) -> Reply {
-        self.command_by(Actor::Program("tester"), command)
+        self.command_by(Actor::with_data_folder("tester"), command)
     }
 
     pub fn command_by(&mut self, actor: Actor, command: Command) -> Reply {
+        self.call(Call::new(actor, command))
+    }
+
+    pub fn call(&mut self, mut call: Call) -> Reply {
+        if self.defect == Some(Defect::IgnoresKeys) {
+            call.idempotency_key = None;
+        }
         let now = self.now();
-        let reply = self.station().command(now, actor, command);
+        let reply = self.station().command(now, call);
         let reply = self
             .station()
             .take_site_order()
@@ -43,10 +50,7 @@ impl Rig {
     }
 
     pub fn authorize(&mut self, point: PointNumber, terms: Terms) -> Reply {
-        self.command(Command::Authorize {
-            point,
-            request: terms.into(),
-        })
+        self.command(Command::authorize(point, terms))
     }
 
     pub fn set_price(&mut self, grade: u16, level: Level, price: &str) -> Reply {
@@ -70,10 +74,7 @@ impl Rig {
             .into_iter()
             .filter(|sale| sale.tender().is_none())
         {
-            self.must(Command::Pay {
-                sale: sale.id,
-                payment: Tender::Cash.into(),
-            });
+            self.must(Command::pay(sale.id, Tender::Cash.into()));
         }
     }
 
@@ -108,7 +109,7 @@ impl Rig {
         )
     }
 
-    /// What the pump's own display shows.
+    /// Gives the figures on the pump's own display.
     pub fn display(&self, point: PointNumber) -> Figures {
         self.dispenser(point, |dispenser| dispenser.display())
     }
@@ -170,15 +171,15 @@ impl Rig {
     #[track_caller]
     pub fn close(&mut self, close: Close) {
         let shift = self.station().snapshot().shift.number;
-        self.must(Command::CloseShift(close));
+        self.must(Command::close(close));
         self.run_until("the close", |rig| {
-            rig.events.contains(&Event::ShiftClosed(shift))
+            rig.events.contains(&Event::ShiftClosed { shift })
         });
     }
 
     pub fn alerts(&self) -> Vec<String> {
         let text = |event: &Event| match event {
-            Event::Alert(alert) => Some(alert.text()),
+            Event::Alert { alert, .. } => Some(alert.text()),
             _ => None,
         };
         self.events.iter().filter_map(text).collect()
@@ -214,7 +215,7 @@ impl Rig {
         if let Err(refusal) = self.command(Command::Service {
             point,
             name: name.into(),
-            argument: argument.into(),
+            argument: Some(argument.into()),
         }) {
             return vec![refusal.to_string()];
         }
@@ -224,11 +225,11 @@ impl Rig {
                 .iter()
                 .map(|(name, value)| format!("{name}: {value}"))
                 .collect(),
-            Err(reason) => vec![reason],
+            Err(reason) => vec![reason.to_string()],
         }
     }
 
-    /// How often the master has sent these bytes in a row since [`Self::take_sent`].
+    /// Counts how often the master has sent this run of bytes since [`Self::take_sent`].
     pub fn times_sent(&self, bytes: &[u8]) -> usize {
         let sent: Vec<u8> = self
             .pumps
@@ -248,7 +249,7 @@ impl Rig {
         assert!(self.times_sent(bytes) > 0, "never sent: {bytes:02X?}");
     }
 
-    /// What the master has sent since this was last asked.
+    /// Gives the bytes that the master has sent since the last call.
     pub fn take_sent(&mut self) -> Vec<(Duration, u8)> {
         std::mem::take(&mut self.pumps.state().faults.sent)
     }

@@ -68,12 +68,12 @@ impl Kind {
         )
     }
 
-    /// What it sells at when it is given this price: a mixer adds its oil.
+    /// Gives the price at which the pump sells when it is given this price. A mixer adds its oil.
     pub fn price(&self, given: &str) -> Price {
         amount(given) + amount(if self.is_mixer() { "0.060" } else { "0" })
     }
 
-    /// It takes money limits in steps of 10.00 only.
+    /// A mixer takes money limits in steps of 10.00 only.
     pub fn is_mixer(&self) -> bool {
         self.simulate == "mixer"
     }

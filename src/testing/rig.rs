@@ -8,11 +8,12 @@ use std::time::Duration;
 use jiff::{SignedDuration, Timestamp};
 use serde_json::Value;
 
+use crate::api::{Event, NumberedEvent, Reply};
 use crate::domain::{AuthorizationId, PointNumber, Site};
 use crate::line::{Line, LineError, Monitors, Tap, Wire};
 use crate::protocol::{Host, Master, Protocol, Report, Request, Task, read_site};
 use crate::sim::{Clock, SimulatedLoop, Simulator, Start};
-use crate::station::{Event, Now, Reply, SiteOrder, Station};
+use crate::station::{Now, SiteOrder, Station};
 use crate::store::{Store, StoreError};
 
 pub const ONE: PointNumber = PointNumber(1);
@@ -24,7 +25,7 @@ const DOWNTIME: Duration = Duration::from_secs(2);
 
 #[derive(Default)]
 struct Mailbox {
-    /// For each loop, each with the time from which the master can see it.
+    /// Each loop has a queue. Each request has the time from which the master can see it.
     requests: Vec<VecDeque<(Duration, Request)>>,
     /// Messages written and reports handled so far, and the count at which the console dies.
     steps: u64,
@@ -98,6 +99,7 @@ pub enum Defect {
     AcknowledgesBeforeCommit,
     NoDuplicateCheck,
     RetriesWithoutLimit,
+    IgnoresKeys,
 }
 
 /// Each has a clock of its own, and the one that is furthest behind goes next, as if all ran at once.
@@ -109,16 +111,18 @@ pub struct RigLoop {
 pub struct Rig {
     pub site: Site,
     pub loops: Vec<RigLoop>,
-    /// Those of the first loop.
+    /// These are the pumps of the first loop.
     pub pumps: SimulatedLoop,
     pub simulator: Simulator,
     pub events: Vec<Event>,
+    /// While a test listens, each event also comes here with its id. A crash ends the listening.
+    pub listener: Option<Vec<NumberedEvent>>,
     /// The wires are listened to only if this is set before the start.
     pub monitors: Option<Monitors>,
     /// Added to the wall clock, and not to the uptime.
     pub clock_error: SignedDuration,
     pub defect: Option<Defect>,
-    /// When the console last started.
+    /// The console last started at this time.
     pub started_at: Duration,
     pub downtime: Duration,
     mailbox: SharedMailbox,
@@ -157,7 +161,8 @@ impl Rig {
         };
         let loops: Vec<_> = site.loops.iter().map(add).collect();
         simulator.let_customers_arrive(false);
-        // In memory where the system offers it: every commit is synced, and there are thousands.
+        // The data is kept in memory where the system allows, because thousands of commits are
+        // synced.
         let data = tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir());
         let mailbox = Mailbox {
             requests: vec![VecDeque::new(); loops.len()],
@@ -169,6 +174,7 @@ impl Rig {
             loops,
             simulator,
             events: Vec::new(),
+            listener: None,
             monitors: None,
             clock_error: SignedDuration::ZERO,
             defect: None,
@@ -228,7 +234,7 @@ impl Rig {
         )
     }
 
-    /// As the runtime does, except that the pumps stay what they are: so the loops must stay too.
+    /// Changes the site as the runtime does. The simulated pumps stay, so the loops must stay too.
     pub fn change_site(&mut self, order: SiteOrder) -> Reply {
         let now = self.now();
         let new = self.station().change_site(now, order, |_| Ok(()))?;
@@ -282,6 +288,7 @@ impl Rig {
     /// Everything that is not on the disk or already on the wire is lost.
     pub fn crash(&mut self) {
         self.console = None;
+        self.listener = None;
         self.mailbox
             .lock()
             .unwrap()
@@ -315,7 +322,7 @@ impl Rig {
         self.mailbox.lock().unwrap().requests[0].push_back((time, request));
     }
 
-    /// What the station has just asked of the masters reaches them only at that time.
+    /// The requests that the station has just made reach the masters only at that time.
     pub fn hold_requests_until(&mut self, time: Duration) {
         let queues = &mut self.mailbox.lock().unwrap().requests;
         queues.iter_mut().flatten().for_each(|(due, _)| *due = time);
@@ -390,7 +397,7 @@ impl Rig {
         self.survives_its_commits();
     }
 
-    /// After each call of the station, whose store may have been set to die.
+    /// Call this after each call of the station, because its store may have been set to crash.
     pub fn survives_its_commits(&mut self) -> bool {
         let has_crashed = self.station().store().has_crashed();
         match has_crashed {
@@ -400,7 +407,7 @@ impl Rig {
         !has_crashed
     }
 
-    /// As after a panic of that loop's thread.
+    /// Replaces a loop's master, as the runtime does after a panic of the loop's thread.
     pub fn replace_master(&mut self, index: usize) {
         let config = &self.site.loops[index];
         let now = self.now();
@@ -416,7 +423,11 @@ impl Rig {
 
     fn collect_events(&mut self) {
         let events = self.station().take_events();
-        self.events.extend(events);
+        if let Some(listener) = &mut self.listener {
+            listener.extend(events.iter().cloned());
+        }
+        self.events
+            .extend(events.into_iter().map(|numbered| numbered.event));
     }
 
     pub fn run_for(&mut self, time: Duration) {

@@ -11,10 +11,8 @@ use super::dialogs::{
 };
 use super::scene::{Intent, Scene};
 use super::widgets::Button;
-use crate::report::Period;
-use crate::station::{
-    AuthorizeRequest, Command, Pending, PointState, PointView, Refusal, Snapshot,
-};
+use crate::api::{Command, Pending, Period, PointState, PointView, Refusal, Snapshot};
+use crate::text::DialogError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -53,7 +51,7 @@ pub enum Action {
 struct Facts(&'static str, MaterialIcon, Option<Key>, &'static str);
 
 impl Action {
-    /// These two lists have a key each, which works while no dialog is open.
+    /// Each action in these two lists has a key, which works while no dialog is open.
     pub const AT_A_POINT: [Self; 13] = [
         Self::Authorize,
         Self::Prepay,
@@ -86,20 +84,20 @@ impl Action {
         Self::Setup,
     ];
 
-    /// Label, icon, key and tooltip.
+    /// Gives the label, the icon, the key and the tooltip.
     #[rustfmt::skip]
     fn facts(self) -> Facts {
         use Key::*;
         match self {
-            Self::Authorize => Facts("Authorise", ICON_CHECK_CIRCLE, Some(A), "Release the pump for a fill-up"),
-            Self::Preset => Facts("Preset…", ICON_DIALPAD, Some(P), "Release the pump up to an amount, to be paid afterwards"),
+            Self::Authorize => Facts("Authorise", ICON_CHECK_CIRCLE, Some(A), "Authorise the pump for a fill-up"),
+            Self::Preset => Facts("Preset…", ICON_DIALPAD, Some(P), "Authorise the pump up to an amount, to be paid afterwards"),
             Self::Load => Facts("Load…", ICON_LOCAL_SHIPPING, Some(A), "Authorise a tanker's compartments"),
-            Self::Bill => Facts("Bill of lading", ICON_RECEIPT_LONG, Some(T), "See, print and settle a load"),
+            Self::Bill => Facts("Bill of lading", ICON_RECEIPT_LONG, Some(T), "See, print and pay for a load"),
             Self::Stop => Facts("Stop", ICON_PAN_TOOL, Some(S), "Stop the fuel at this pump"),
             Self::Resume => Facts("Resume", ICON_PLAY_ARROW, Some(R), "Let the stopped sale go on"),
             Self::Cancel => Facts("Cancel", ICON_UNDO, Some(C), "Withdraw the authorisation"),
-            Self::Pay => Facts("Take payment", ICON_PAYMENTS, Some(T), "Settle the oldest unpaid sale"),
-            Self::Prepay => Facts("Prepay…", ICON_PAID, Some(Y), "Take money, and release the pump for that much"),
+            Self::Pay => Facts("Take payment", ICON_PAYMENTS, Some(T), "Take payment for the oldest unpaid sale"),
+            Self::Prepay => Facts("Prepay…", ICON_PAID, Some(Y), "Take money, and authorise the pump for that much"),
             Self::MovePrepay => Facts("Move a prepay", ICON_SWAP_HORIZ, Some(M), "Take it to another pump"),
             Self::Refund => Facts("Refund", ICON_PAYMENTS, Some(F), "Hand back a prepay's change"),
             Self::Clear => Facts("Clear…", ICON_CANCEL, Some(X), "End what the pump cannot confirm, or set its change aside"),
@@ -117,10 +115,10 @@ impl Action {
             Self::Modes => Facts("Modes", ICON_TUNE, Some(F6), "How each pump sells, and the site's rules"),
             Self::People => Facts("People", ICON_GROUP, Some(F7), "Cashiers, managers and their PINs"),
             Self::SignIn => Facts("Sign in", ICON_LOGIN, Some(F8), "Change the user, or sign out"),
-            Self::AuthorizeCalling => Facts("Authorise all calling", ICON_DONE_ALL, Some(F9), "Release every calling pump for a fill-up"),
+            Self::AuthorizeCalling => Facts("Authorise all calling", ICON_DONE_ALL, Some(F9), "Authorise every calling pump for a fill-up"),
             Self::Theme => Facts("Theme", ICON_CONTRAST, Some(F10), "Light or dark"),
             Self::StopAll => Facts("Stop all pumps", ICON_DANGEROUS, Some(F12), "Stops the fuel; it does not cut the power"),
-            Self::EndStop => Facts("Release pumps", ICON_LOCK_OPEN, Some(F11), "Allow authorising again; no sale resumes by itself"),
+            Self::EndStop => Facts("End the stop", ICON_LOCK_OPEN, Some(F11), "Allow authorising again; no sale resumes by itself"),
         }
     }
 
@@ -132,7 +130,7 @@ impl Action {
         self.facts().2
     }
 
-    /// Its key on the number pad.
+    /// Gives the action's key on the number pad.
     pub fn sign(self) -> Option<char> {
         Some(match self {
             Self::Prepay => '+',
@@ -161,7 +159,8 @@ impl Action {
             .tooltip(format!("{tooltip}{}", keys.unwrap_or_default()))
     }
 
-    /// What Enter does. Fuel is released only for a customer who is asking for it.
+    /// Gives the action that Enter performs. A pump is authorised only for a customer who is
+    /// calling.
     pub fn foremost_at(point: &PointView) -> Option<Self> {
         let authorizations = [Self::Authorize, Self::Load, Self::Prepay]
             .into_iter()
@@ -171,10 +170,16 @@ impl Action {
             .find(|action| action.applies_to(point))
     }
 
-    /// Whether its button is offered for this point now.
+    /// Says whether the action's button is offered for this point now.
     pub fn applies_to(self, point: &PointView) -> bool {
         use PointState::*;
         match self {
+            // Only other programs reserve points.
+            Self::Authorize | Self::Preset | Self::Load | Self::Prepay
+                if point.reserved_by.is_some() =>
+            {
+                false
+            }
             Self::Authorize | Self::Preset => point.authorize.is_ok() && point.terms.is_none(),
             Self::Load => point.arm.as_ref().is_some_and(|arm| arm.authorize.is_ok()),
             Self::Bill => point
@@ -245,48 +250,43 @@ impl Action {
         scene.intents.extend(intent);
     }
 
-    fn at_point(self, point: &PointView, snapshot: &Snapshot) -> Result<Intent, String> {
+    fn at_point(self, point: &PointView, snapshot: &Snapshot) -> Result<Intent, DialogError> {
         let number = point.number;
         let notation = &snapshot.site.facts.notation;
-        let lacking = |what| format!("{} has no {what}.", super::look::title_of(point));
+        let title = super::look::title_of(point);
         let prepay = point.open_prepay().or(point.change_owed().next());
         Ok(match (self, &point.arm) {
             (Self::Authorize | Self::Preset | Self::Load, Some(_)) => {
                 Intent::open(LoadDialog::new(number))
             }
-            // The oldest unpaid load, or else the latest.
+            // The bill is that of the oldest unpaid load, or else of the latest load.
             (Self::Pay | Self::Bill, Some(arm)) => {
                 let unpaid = point
                     .unpaid
                     .iter()
                     .find_map(|sale| Some(sale.batch.as_ref()?.load));
                 Intent::open(LadingDialog::new(
-                    unpaid
-                        .or(arm.last_load)
-                        .ok_or("This bay has no load yet.")?,
+                    unpaid.or(arm.last_load).ok_or(DialogError::NoLoadYet)?,
                 ))
             }
             // After a stop, the same key must not turn a limited sale into a fill-up.
             (Self::Authorize, _) if point.authorize.is_ok() && point.terms.is_some() => {
-                Intent::Send(Command::Resume(number))
+                Intent::Send(Command::Resume { point: number })
             }
-            (Self::Authorize, _) => Intent::Send(Command::Authorize {
-                point: number,
-                request: AuthorizeRequest::default(),
-            }),
-            (Self::Stop, _) => Intent::Send(Command::Stop(number)),
-            (Self::Resume, _) => Intent::Send(Command::Resume(number)),
-            (Self::Cancel, _) => Intent::Send(Command::Cancel(number)),
+            (Self::Authorize, _) => Intent::Send(Command::fill_up(number)),
+            (Self::Stop, _) => Intent::Send(Command::Stop { point: number }),
+            (Self::Resume, _) => Intent::Send(Command::Resume { point: number }),
+            (Self::Cancel, _) => Intent::Send(Command::Cancel { point: number }),
             (Self::Preset, _) => Intent::open(PresetDialog::new(point)),
             (Self::Prepay, _) => match point.open_prepay() {
                 Some(prepay) => Intent::open(counter::top_up(prepay, notation)),
                 None => {
-                    point.prepay.as_ref().map_err(Refusal::to_string)?;
+                    point.prepay.clone()?;
                     Intent::open(PrepayDialog::new(point, snapshot))
                 }
             },
             (Self::MovePrepay, _) => Intent::open(counter::move_prepay(
-                prepay.ok_or_else(|| lacking("prepay"))?,
+                prepay.ok_or(DialogError::NoPrepay { title })?,
                 notation,
             )),
             (Self::Refund, _)
@@ -299,7 +299,7 @@ impl Action {
                 point
                     .change_owed()
                     .next()
-                    .ok_or_else(|| lacking("change owed"))?,
+                    .ok_or(DialogError::NoChangeOwed { title })?,
                 notation,
             )),
             (Self::Clear, _) => Intent::open(match point.change_owed().next() {
@@ -307,17 +307,20 @@ impl Action {
                 _ => counter::clear(number),
             }),
             (Self::Pay, _) => Intent::open(PayDialog::new(
-                point.unpaid.first().ok_or_else(|| lacking("unpaid sale"))?,
+                point
+                    .unpaid
+                    .first()
+                    .ok_or(DialogError::NoUnpaidSale { title })?,
             )),
             (Self::Receipt, _) => {
                 let sale = snapshot.sales.iter().find(|sale| sale.point == number);
                 Intent::open(ReceiptDialog::new(
-                    sale.ok_or_else(|| lacking("recent sale. Look in the journal"))?,
+                    sale.ok_or(DialogError::NoRecentSale { title })?,
                 ))
             }
             (Self::EnterSale, _) => Intent::open(counter::enter_sale(point, &snapshot.site)),
             (Self::Service, _) => Intent::open(ServiceDialog::new(point)),
-            _ => return Err(Refusal::NotAnArm(number).to_string()),
+            _ => return Err(Refusal::NotAnArm { point: number }.into()),
         })
     }
 }

@@ -6,65 +6,92 @@ use std::time::Instant;
 
 use super::console::Console;
 use super::session::Backend;
-use super::welcome::Welcome;
+use super::welcome::{Welcome, needs_pairing};
 use super::{Launcher, Session};
+use crate::api::{Refusal, StationPlace};
 
-pub(super) struct App {
-    welcome: Welcome,
-    console: Option<Console<Session>>,
+enum Screen {
+    Welcome(Box<Welcome>),
+    Console(Box<Console<Session>>),
+}
+
+pub struct App {
+    launcher: Arc<dyn Launcher>,
+    screen: Screen,
+    /// This is set once the window has shown a station.
     started: Arc<AtomicBool>,
     opened: Instant,
+}
+
+fn open_console(
+    context: &egui::Context,
+    mut session: Session,
+    started: &AtomicBool,
+) -> Box<Console<Session>> {
+    session.repaint_on_change(context.clone());
+    super::theme::recall(context, &session.folders().preferences);
+    started.store(true, Ordering::Relaxed);
+    context.request_repaint();
+    Box::new(Console::new(session))
 }
 
 impl App {
     pub fn new(
         context: &egui::Context,
-        launcher: Box<dyn Launcher>,
-        first: Option<Result<Session, String>>,
+        launcher: Arc<dyn Launcher>,
+        first: Result<Session, Refusal>,
         started: Arc<AtomicBool>,
     ) -> Self {
-        let problem = first
-            .as_ref()
-            .and_then(|result| result.as_ref().err().cloned());
-        let mut app = Self {
-            welcome: Welcome::new(launcher, problem),
-            console: None,
+        let screen = match first {
+            Ok(session) => Screen::Console(open_console(context, session, &started)),
+            Err(refusal) => Screen::Welcome(Box::new(Welcome::new(launcher.clone(), refusal))),
+        };
+        Self {
+            launcher,
+            screen,
             started,
             opened: Instant::now(),
-        };
-        first
-            .into_iter()
-            .flatten()
-            .for_each(|session| app.open(context, session));
-        app
+        }
     }
 
-    fn open(&mut self, context: &egui::Context, session: Session) {
-        session.repaint_on_change(context.clone());
-        super::theme::recall(context, &session.folders().data);
-        self.console = Some(Console::new(session));
-        self.started.store(true, Ordering::Relaxed);
-        context.request_repaint();
+    pub fn show(&mut self, ui: &mut egui::Ui) {
+        match &mut self.screen {
+            Screen::Console(console) => {
+                console.show(ui);
+                let is_remote = console.backend.place() == StationPlace::Elsewhere;
+                if let Some(refusal) = console
+                    .backend
+                    .lost()
+                    .filter(|refusal| is_remote && needs_pairing(refusal))
+                {
+                    self.screen =
+                        Screen::Welcome(Box::new(Welcome::new(self.launcher.clone(), refusal)));
+                    ui.ctx().request_repaint();
+                }
+            }
+            Screen::Welcome(welcome) => {
+                if let Some((session, first_manager)) = welcome.show(ui) {
+                    let mut console = open_console(ui.ctx(), session, &self.started);
+                    if let Some(command) = first_manager {
+                        console.commission(command);
+                    }
+                    self.screen = Screen::Console(console);
+                }
+            }
+        }
     }
 }
 
 impl eframe::App for App {
-    /// Also while the window is minimised.
+    /// This runs also while the window is minimised.
     fn logic(&mut self, context: &egui::Context, _: &mut eframe::Frame) {
-        if let Some(console) = &mut self.console {
+        if let Screen::Console(console) = &mut self.screen {
             console.call_attention(context, self.opened.elapsed());
+            console.guard_closing(context);
         }
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
-        if let Some(console) = &mut self.console {
-            console.show(ui);
-        } else if let Some((session, first_manager)) = self.welcome.show(ui) {
-            self.open(ui.ctx(), session);
-            self.console
-                .iter_mut()
-                .zip(first_manager)
-                .for_each(|(console, command)| console.commission(command));
-        }
+        self.show(ui);
     }
 }

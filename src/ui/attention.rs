@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::look::is_calling;
+use crate::api::Snapshot;
 use crate::domain::{PointNumber, SaleId};
-use crate::station::Snapshot;
 
 const REMINDER_INTERVAL: Duration = Duration::from_secs(20);
 
@@ -13,7 +13,7 @@ const REMINDER_INTERVAL: Duration = Duration::from_secs(20);
 pub enum Chime {
     Calling,
     Unpaid,
-    /// Nothing can be saved.
+    /// Nothing can be saved, or the station is lost.
     Alarm,
 }
 
@@ -23,11 +23,22 @@ pub struct Attention {
     overdue: BTreeSet<SaleId>,
     next_reminder: Duration,
     next_alarm: Duration,
+    was_lost: bool,
 }
 
 impl Attention {
-    /// At once for anything new, and again and again while a customer waits.
-    pub fn chime_due(&mut self, snapshot: &Snapshot, now: Duration) -> Option<Chime> {
+    /// A chime is due at once for anything new, and again and again while a customer waits.
+    pub fn chime_due(
+        &mut self,
+        snapshot: &Snapshot,
+        is_lost: bool,
+        now: Duration,
+    ) -> Option<Chime> {
+        let was_lost = std::mem::replace(&mut self.was_lost, is_lost);
+        if is_lost {
+            return (!was_lost).then_some(Chime::Alarm);
+        }
+
         if snapshot.storage_fault.is_some() && now >= self.next_alarm {
             self.next_alarm = now + REMINDER_INTERVAL;
             return Some(Chime::Alarm);

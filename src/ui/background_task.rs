@@ -1,11 +1,13 @@
 //! Work that must not hold up the window: reading a report, or waiting on a file dialog.
 
+use std::sync::Arc;
+
 use crossbeam_channel::{Receiver, TryRecvError, bounded};
 
-use super::session::Folders;
-use crate::store::{Store, StoreError};
+use crate::api::{Answer, Queries, Query};
+use crate::text::DialogError;
 
-pub(super) struct BackgroundTask<T>(Option<Receiver<Result<T, String>>>);
+pub(super) struct BackgroundTask<T>(Option<Receiver<Result<T, DialogError>>>);
 
 impl<T> Default for BackgroundTask<T> {
     fn default() -> Self {
@@ -16,28 +18,30 @@ impl<T> Default for BackgroundTask<T> {
 impl<T: Send + 'static> BackgroundTask<T> {
     pub fn start(
         context: &egui::Context,
-        work: impl FnOnce() -> Result<T, String> + Send + 'static,
+        work: impl FnOnce() -> Result<T, DialogError> + Send + 'static,
     ) -> Self {
         let (sender, receiver) = bounded(1);
         let context = context.clone();
-        // If no thread can be had, the dropped sender reports it.
-        let _ = crate::runtime::spawn("job", move || {
-            let _ = sender.send(work());
-            context.request_repaint();
-        });
+        // If no thread can be started, the dropped sender reports the failure.
+        let _ = std::thread::Builder::new()
+            .name("window task".into())
+            .spawn(move || {
+                let _ = sender.send(work());
+                context.request_repaint();
+            });
         Self(Some(receiver))
     }
 
-    /// With a connection of its own, which sees the data as it is at that moment.
-    pub fn read<E: From<StoreError> + ToString>(
+    /// Asks the station. `pick` takes the kind of answer that belongs to the query.
+    pub fn query(
         ui: &egui::Ui,
-        folders: &Folders,
-        read: impl FnOnce(&Store) -> Result<T, E> + Send + 'static,
+        queries: &Arc<dyn Queries>,
+        query: Query,
+        pick: fn(Answer) -> Option<T>,
     ) -> Self {
-        let data = folders.data.clone();
-        let open_and_read = move || read(&Store::open_to_read(&data)?);
+        let queries = queries.clone();
         Self::start(ui.ctx(), move || {
-            open_and_read().map_err(|error| error.to_string())
+            pick(queries.query(query)?).ok_or(DialogError::TaskFailed)
         })
     }
 
@@ -45,12 +49,12 @@ impl<T: Send + 'static> BackgroundTask<T> {
         self.0.is_some()
     }
 
-    /// The result, once.
-    pub fn finished(&mut self) -> Option<Result<T, String>> {
+    /// Gives the result once, when the work has ended.
+    pub fn finished(&mut self) -> Option<Result<T, DialogError>> {
         let result = match self.0.as_ref()?.try_recv() {
             Ok(result) => result,
             Err(TryRecvError::Empty) => return None,
-            Err(TryRecvError::Disconnected) => Err("That could not be done. Try again.".into()),
+            Err(TryRecvError::Disconnected) => Err(DialogError::TaskFailed),
         };
         self.0 = None;
         Some(result)

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::dialogs::{Dialog, OpenDialog, people};
-use crate::station::{Command, Refusal, Reply, Snapshot};
+use crate::api::{Command, Refusal, Reply, Snapshot};
+use crate::domain::SaleId;
 
-/// Where the reply to an approved command goes once the approval's own dialog has closed.
+/// Says where the reply to an approved command goes once the approval's own dialog has closed.
 #[derive(Clone, Copy, PartialEq)]
 enum Relay {
     ToDialog,
@@ -15,7 +16,7 @@ enum Relay {
 #[derive(Default)]
 pub(super) struct DialogStack {
     open: Vec<(OpenDialog, Option<Relay>)>,
-    /// By ticket, in case one has to be sent again with an approval.
+    /// Commands are kept by ticket, in case one has to be sent again with an approval.
     unanswered: BTreeMap<u64, Command>,
 }
 
@@ -31,6 +32,12 @@ impl DialogStack {
     pub fn close(&mut self) {
         self.open.pop();
         self.top().into_iter().for_each(OpenDialog::uncover);
+    }
+
+    pub fn sales_to_lock(&self) -> impl Iterator<Item = SaleId> {
+        self.open
+            .iter()
+            .filter_map(|(dialog, _)| dialog.sale_to_lock())
     }
 
     pub fn note_sent(&mut self, ticket: u64, command: &Command) {
@@ -51,7 +58,7 @@ impl DialogStack {
         {
             if matches!(
                 reply,
-                Err(Refusal::WrongPin | Refusal::TooManyTries(_) | Refusal::NeedsManager)
+                Err(Refusal::WrongPin | Refusal::TooManyTries { .. } | Refusal::NeedsManager)
             ) {
                 return self.answer_top(reply);
             }
@@ -85,7 +92,7 @@ impl DialogStack {
         // The dialog underneath would hide the message line.
         match (self.top(), reply) {
             (Some(underneath), Ok(accepted)) => {
-                underneath.note.clone_from(&accepted.note);
+                underneath.note = accepted.note();
                 Some(Ok(accepted))
             }
             (_, reply) => Some(reply),

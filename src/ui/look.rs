@@ -5,8 +5,9 @@ use egui_material_icons::icons::*;
 use jiff::Timestamp;
 
 use super::tokens::{Palette, Tone};
-use crate::domain::{Level, Mode, PointNumber, Site, Terms, for_an_arm};
-use crate::station::{ArmView, Pending, PointState, PointView};
+use crate::api::{ArmView, Pending, PointState, PointView, Snapshot};
+use crate::domain::{Level, Mode, PointNumber, Site, Terms, list_in_words};
+use crate::text::for_an_arm;
 
 pub struct Look {
     pub word: &'static str,
@@ -22,6 +23,36 @@ pub fn is_calling(point: &PointView) -> bool {
         && point.pending.is_none()
         && point.terms.is_none()
         && point.mode != Mode::Closed
+}
+
+/// Fuel may flow at the point, or its last sale is not stored yet.
+pub fn has_open_sale(point: &PointView) -> bool {
+    use PointState::*;
+    matches!(point.state, Authorized | Fueling | Stopped | Finishing)
+        || point.terms.is_some()
+        || point.arm.as_ref().is_some_and(|arm| arm.status.in_load)
+}
+
+/// Gives words such as "pump 1 and 2, and arm 9".
+pub fn pumps_and_arms(snapshot: &Snapshot, numbers: &[PointNumber]) -> String {
+    let is_arm = |number: &&PointNumber| {
+        snapshot
+            .point(**number)
+            .is_some_and(|point| point.arm.is_some())
+    };
+    let (arms, pumps): (Vec<PointNumber>, Vec<PointNumber>) = numbers.iter().partition(is_arm);
+    let kinds = [("pump", pumps), ("arm", arms)]
+        .into_iter()
+        .filter(|(_, numbers)| !numbers.is_empty());
+    let words = kinds.map(|(kind, numbers)| format!("{kind} {}", list_in_words(numbers, "and")));
+    words.collect::<Vec<_>>().join(", and ")
+}
+
+/// Names the points that have an open sale, if there are any.
+pub fn open_sales_in_words(snapshot: &Snapshot) -> Option<String> {
+    let open = snapshot.points.iter().filter(|point| has_open_sale(point));
+    let numbers: Vec<_> = open.map(|point| point.number).collect();
+    (!numbers.is_empty()).then(|| pumps_and_arms(snapshot, &numbers))
 }
 
 pub fn look_of(point: &PointView, colours: &Palette) -> Look {
@@ -75,7 +106,7 @@ pub fn look_of(point: &PointView, colours: &Palette) -> Look {
     }
 }
 
-/// "Pump 3", or "Arm 9"
+/// Gives words such as "Pump 3" or "Arm 9".
 pub fn title_of(point: &PointView) -> String {
     format!(
         "{} {}",
@@ -84,7 +115,7 @@ pub fn title_of(point: &PointView) -> String {
     )
 }
 
-/// A sentence about this point, which is written for a pump.
+/// Takes a sentence that is written for a pump, and words it for this point.
 pub fn worded_for(point: &PointView, sentence: &str) -> String {
     match point.arm {
         Some(_) => for_an_arm(sentence),
@@ -101,7 +132,7 @@ pub fn grades_in_words(point: &PointView, site: &Site) -> String {
     grades.join(" · ")
 }
 
-/// "Truck AB 123 · 5000 + 4000 L", if the bay's order uses that arm.
+/// Gives words such as "Truck AB 123 · 5000 + 4000 L", if the bay's order uses this arm.
 pub fn planned_on(number: PointNumber, arm: &ArmView) -> Option<String> {
     let plan = arm.plan.as_ref().filter(|plan| plan.uses(number))?;
     let presets: Vec<_> = plan
@@ -118,7 +149,7 @@ pub fn planned_on(number: PointNumber, arm: &ArmView) -> Option<String> {
     ))
 }
 
-/// "Up to 20.00 EUR · Diesel only"
+/// Gives words such as "Up to 20.00 EUR · Diesel only".
 pub fn terms_in_words(terms: Terms, site: &Site) -> String {
     let limit = terms
         .limit

@@ -1,7 +1,7 @@
-//! The window. It draws the snapshot and sends commands; it decides nothing.
+//! The window. Its code draws the snapshot and sends commands, and decides nothing.
 
 pub mod action;
-mod app;
+pub mod app;
 pub mod attention;
 mod background_task;
 pub mod console;
@@ -10,6 +10,7 @@ mod dialogs;
 mod editor;
 mod look;
 mod panels;
+mod sale_locks;
 mod scene;
 pub mod session;
 mod sound;
@@ -23,14 +24,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use session::{Launcher, Session};
 
+use crate::api::Refusal;
+
 const ICON: &[u8] = include_bytes!("../../assets/icon.png");
 
-/// Returns when the window is closed: true if a station ran in it.
-/// `first` is absent when there is no site yet.
+/// Returns when the window is closed, with true if it has shown a station.
 pub fn run(
-    launcher: Box<dyn Launcher>,
-    first: Option<Result<Session, String>>,
-) -> Result<bool, String> {
+    launcher: Arc<dyn Launcher>,
+    first: Result<Session, Refusal>,
+) -> Result<bool, eframe::Error> {
     let viewport = egui::ViewportBuilder::default()
         .with_title("Forecourt")
         .with_app_id("forecourt")
@@ -52,10 +54,6 @@ pub fn run(
             flag,
         )))
     };
-    eframe::run_native("Forecourt", options, Box::new(create)).map_err(|error| {
-        format!(
-            "The window could not be opened: {error}\nWithout a display, use `forecourt headless`."
-        )
-    })?;
+    eframe::run_native("Forecourt", options, Box::new(create))?;
     Ok(started.load(Ordering::Relaxed))
 }

@@ -1,22 +1,26 @@
 //! What each part of the window is given for a frame, and what it may ask for in return.
 
-use super::dialogs::{Dialog, people};
-use crate::domain::PointNumber;
-use crate::line::Monitors;
-use crate::station::{Command, PointView, Snapshot};
+use std::sync::Arc;
 
-/// What a part of the window wants done once the frame is drawn.
+use super::dialogs::{Dialog, people};
+use crate::api::{Command, PointView, Queries, Snapshot, StationPlace};
+use crate::domain::PointNumber;
+use crate::text::DialogError;
+
+/// An intent is what a part of the window wants done once the frame is drawn.
 pub enum Intent {
     Send(Command),
-    /// The open dialog is told how it went.
+    /// The open dialog gets the reply.
     SendForDialog(Command),
     Select(PointNumber),
-    /// Over any dialog that is open.
+    /// The dialog opens over any dialog that is open.
     Open(Box<dyn Dialog>),
     CloseDialog,
-    /// In the message line.
-    Refuse(String),
+    /// The message line shows the error.
+    Refuse(DialogError),
     SwitchTheme,
+    /// The window closes without a further question.
+    Quit,
 }
 
 impl Intent {
@@ -25,11 +29,12 @@ impl Intent {
     }
 }
 
-/// What every part of the window is given.
+/// Every part of the window is given the scene.
 pub struct Scene<'a> {
     pub snapshot: &'a Snapshot,
     pub selected: Option<&'a PointView>,
-    pub monitors: Monitors,
+    pub queries: Arc<dyn Queries>,
+    pub place: StationPlace,
     pub intents: Vec<Intent>,
 }
 

@@ -6,24 +6,25 @@ use std::time::{Duration, Instant};
 
 use super::attention::Chime;
 use super::sound::Speaker;
-use crate::domain::{PriceList, Site};
-use crate::line::Monitors;
-use crate::report::ReportError;
-use crate::runtime::{Output, RunningStation};
-use crate::sim::Simulator;
-use crate::station::{Actor, Command, Reply, Snapshot};
+use crate::api::{Client, Command, Queries, Refusal, Reply, Snapshot, StationPlace};
+use crate::domain::Site;
+use crate::text::DialogError;
 
 /// Nobody sees a dialog and dismisses it this quickly.
 const NO_DIALOG_WITHIN: Duration = Duration::from_millis(700);
 
-/// Starts a station from the welcome screen.
-pub trait Launcher {
+/// Starts a station, or connects to one, for the welcome screen. A method that returns a
+/// `Result` may take seconds, so the window calls it on another thread.
+pub trait Launcher: Send + Sync {
+    /// Says where the site's station runs or would run.
+    fn place(&self) -> StationPlace;
     fn site_file(&self) -> &Path;
-    fn start_site(&self) -> Result<Session, String>;
-    fn start_demo(&self) -> Result<Session, String>;
-    fn save_site(&self, site: &Site) -> Result<(), String>;
-    /// Those of a database that has outlived its site file.
-    fn known_prices(&self) -> PriceList;
+    fn start_site(&self) -> Result<Session, Refusal>;
+    fn start_demo(&self) -> Result<Session, Refusal>;
+    fn save_site(&self, site: &Site) -> Result<(), Refusal>;
+    /// Answers `Query::Scan` and `Query::KnownPrices` before any station runs.
+    fn queries(&self) -> Arc<dyn Queries>;
+    fn pair(&self, code: &str) -> Result<(), Refusal>;
 }
 
 #[derive(Clone, Copy)]
@@ -41,17 +42,20 @@ pub enum Choice {
 
 #[derive(Clone)]
 pub struct Folders {
-    pub data: PathBuf,
-    /// Where exports go when no other folder is chosen.
+    /// The window remembers its theme here.
+    pub preferences: PathBuf,
+    /// Exports go here when no other folder is chosen.
     pub exports: PathBuf,
-    /// Waits for a person, so it is never called on the window's thread.
+    /// This function waits for a person, so the window calls it on another thread.
     pub choose: fn(Wanted) -> Choice,
-    /// Shows a file in the system's program for it. False if there is none.
+    /// Opens a file in the system's program for its kind. Returns false if there is no such
+    /// program.
     pub open: fn(&Path) -> bool,
 }
 
 impl Folders {
-    /// With a remark if the exports' folder has had to stand in. `None` if the person cancels.
+    /// The folder comes with a remark if the exports' folder had to stand in. Gives `None` if the
+    /// person cancels.
     pub fn ask_for_folder(&self) -> Option<(PathBuf, &'static str)> {
         match (self.choose)(Wanted::Folder) {
             Choice::Chosen(folder) => Some((folder, "")),
@@ -62,53 +66,55 @@ impl Folders {
         }
     }
 
-    /// Gives what to tell the user.
+    /// Gives the words to tell the user.
     pub fn save_in_chosen(
         &self,
-        save: impl FnOnce(&Path) -> Result<PathBuf, ReportError>,
-    ) -> Result<Option<String>, String> {
+        save: impl FnOnce(&Path) -> Result<PathBuf, Refusal>,
+    ) -> Result<Option<String>, DialogError> {
         let saved = self.ask_for_folder().map(|(folder, remark)| {
             save(&folder).map(|path| format!("{remark}Saved as {}", path.display()))
         });
-        saved.transpose().map_err(|error| error.to_string())
+        saved.transpose().map_err(DialogError::from)
     }
 }
 
-/// A running station; in tests, one on virtual time.
+/// A backend gives the console a station's [`Client`], a speaker and the computer's folders. Tests
+/// put a station on virtual time here.
 pub trait Backend {
     fn snapshot(&mut self) -> Arc<Snapshot>;
     fn send(&mut self, ticket: u64, command: Command);
     fn next_reply(&mut self) -> Option<(u64, Reply)>;
     fn chime(&mut self, chime: Chime);
-    fn has_ended(&self) -> bool;
-    fn simulator(&self) -> &Simulator;
-    fn monitors(&self) -> Monitors;
+    fn lost(&self) -> Option<Refusal>;
+    fn place(&self) -> StationPlace;
+    fn queries(&self) -> Arc<dyn Queries>;
     fn folders(&self) -> &Folders;
 }
 
 pub struct Session {
-    running: RunningStation,
+    client: Box<dyn Client>,
     folders: Folders,
     speaker: Speaker,
 }
 
 impl Session {
-    pub fn new(running: RunningStation, data: PathBuf, exports: PathBuf) -> Self {
+    pub fn new(client: Box<dyn Client>, preferences: PathBuf, exports: PathBuf) -> Self {
         let folders = Folders {
-            data,
+            preferences,
             exports: std::path::absolute(&exports).unwrap_or(exports),
             choose,
             open: |path| open::that_detached(path).is_ok(),
         };
         Self {
-            running,
+            client,
             folders,
             speaker: Speaker::start(),
         }
     }
 
-    pub fn repaint_on_change(&self, context: egui::Context) {
-        self.running.handle.watch(move || context.request_repaint());
+    pub fn repaint_on_change(&mut self, context: egui::Context) {
+        self.client
+            .on_change(Box::new(move || context.request_repaint()));
     }
 }
 
@@ -132,39 +138,31 @@ fn choose(wanted: Wanted) -> Choice {
 
 impl Backend for Session {
     fn snapshot(&mut self) -> Arc<Snapshot> {
-        self.running.handle.snapshot()
+        self.client.snapshot()
     }
 
     fn send(&mut self, ticket: u64, command: Command) {
-        self.running
-            .handle
-            .send(ticket.into(), Actor::Window, command);
+        self.client.send(ticket, command);
     }
 
     fn next_reply(&mut self) -> Option<(u64, Reply)> {
-        self.running
-            .outputs
-            .try_iter()
-            .find_map(|output| match output {
-                Output::Reply(ticket, reply) => Some((ticket.as_u64()?, reply)),
-                _ => None,
-            })
+        self.client.next_reply()
     }
 
     fn chime(&mut self, chime: Chime) {
         self.speaker.play(chime);
     }
 
-    fn has_ended(&self) -> bool {
-        self.running.has_ended()
+    fn lost(&self) -> Option<Refusal> {
+        self.client.lost()
     }
 
-    fn simulator(&self) -> &Simulator {
-        &self.running.simulator
+    fn place(&self) -> StationPlace {
+        self.client.place()
     }
 
-    fn monitors(&self) -> Monitors {
-        self.running.monitors.clone()
+    fn queries(&self) -> Arc<dyn Queries> {
+        self.client.queries()
     }
 
     fn folders(&self) -> &Folders {

@@ -12,7 +12,7 @@ const SAMPLE_RATE: u32 = 22_050;
 const NOTE_SECONDS: f32 = 0.28;
 const FILE_VARIABLE: &str = "FORECOURT_CHIME";
 
-/// Each is tried in turn. The file's name is its last argument, except on Windows.
+/// Each player is tried in turn. The file's name is the last argument, except on Windows.
 const PLAYERS: &[&[&str]] = if cfg!(windows) {
     &[&[
         "powershell",
@@ -75,19 +75,21 @@ impl Speaker {
     /// A system that cannot play stays silent; the window still asks for attention.
     pub fn start() -> Self {
         let (sender, chimes) = bounded(1);
-        let _ = crate::runtime::spawn("sound", move || {
-            for chime in chimes {
-                let file = tempfile::Builder::new()
-                    .suffix(".wav")
-                    .tempfile()
-                    .map(|file| file.into_temp_path());
-                let _ = file.is_ok_and(|path| write_wave(&path, chime).is_ok() && play(&path));
-            }
-        });
+        let _ = std::thread::Builder::new()
+            .name("sound".into())
+            .spawn(move || {
+                for chime in chimes {
+                    let file = tempfile::Builder::new()
+                        .suffix(".wav")
+                        .tempfile()
+                        .map(|file| file.into_temp_path());
+                    let _ = file.is_ok_and(|path| write_wave(&path, chime).is_ok() && play(&path));
+                }
+            });
         Self(sender)
     }
 
-    /// Dropped if one is playing and another is waiting.
+    /// The chime is dropped if one is playing and another is waiting.
     pub fn play(&self, chime: Chime) {
         let _ = self.0.try_send(chime);
     }

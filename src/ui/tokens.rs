@@ -7,7 +7,7 @@ use egui::{
     Color32, FontData, FontDefinitions, FontFamily, FontId, Stroke, TextStyle, Theme, Visuals, vec2,
 };
 
-/// The least size of anything that is tapped.
+/// Nothing that is tapped is smaller than this.
 pub const TARGET: f32 = 44.0;
 pub const LARGE_TARGET: f32 = 56.0;
 pub const GAP: f32 = 8.0;
@@ -40,12 +40,12 @@ pub fn icons(size: f32) -> FontId {
     )
 }
 
-/// A colour that means something, in its three uses.
+/// A tone is a colour that means something, in its three uses.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Tone {
     pub fill: Color32,
     pub on_fill: Color32,
-    /// For text and lines on an ordinary surface.
+    /// The ink is for text and lines on an ordinary surface.
     pub ink: Color32,
 }
 
@@ -57,13 +57,13 @@ pub struct Palette {
     pub muted: Color32,
     pub scrim: Color32,
     pub neutral: Tone,
-    /// The action to take; a released pump.
+    /// The accent marks the action to take, or an authorised pump.
     pub accent: Tone,
     /// Someone is waiting.
     pub attention: Tone,
     /// Fuel flows; all is well.
     pub good: Tone,
-    /// Stopped, or at fault.
+    /// A pump is stopped, or something is at fault.
     pub danger: Tone,
     /// Money is owed.
     pub owed: Tone,
@@ -111,7 +111,8 @@ const LIGHT: Palette = Palette {
     owed: tone(0x6E4BD8, 0xFFFFFF, 0x5B38C4),
 };
 
-/// For the lines and bars of a chart. They differ in lightness too, and show on both themes.
+/// These colours are for the lines and bars of a chart. They differ in lightness too, and show on
+/// both themes.
 pub const SERIES: [Color32; 8] = [
     rgb(0x3B82F6),
     rgb(0xF59E0B),
@@ -132,7 +133,7 @@ pub fn palette(ui: &egui::Ui) -> &'static Palette {
 }
 
 impl Palette {
-    /// A surface tinted with a tone.
+    /// Gives the surface's colour, tinted with a tone.
     pub fn wash(&self, tone: Tone) -> Color32 {
         self.surface.lerp_to_gamma(tone.fill, 0.16)
     }
@@ -167,7 +168,7 @@ pub fn install(context: &egui::Context) {
     }
 }
 
-/// Inter in two weights, with egui's own fonts behind it for any letter that it lacks.
+/// The font is Inter in two weights. egui's own fonts supply any letter that Inter lacks.
 fn fonts() -> FontDefinitions {
     let mut fonts = FontDefinitions::default();
     let fallbacks = fonts

@@ -93,14 +93,15 @@ fn the_manuals_till_sells_and_takes_payment() {
     let mut pumps = place.pumps();
     pumps.expect(json!({"loop": "L1"}));
     pumps.tell("lift 1 2 50");
+    let token = place.token("till", "till");
+    let service = place.serve("");
     let mut till = std::process::Command::new("python3");
     till.args([
         concat!(env!("CARGO_MANIFEST_DIR"), "/docs/till.py"),
-        "site.json",
-        "data",
+        &service.url,
         "2.00",
     ])
-    .env("FORECOURT", env!("CARGO_BIN_EXE_forecourt"));
+    .env("FORECOURT_TOKEN", token);
     let mut till = Program::of(place.spawn_command(till));
     till.expect(json!({"paid": 1, "point": 1, "money": "2.00"}));
     let sales: serde_json::Value = place

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use serde_json::{Value, json};
 
 /// Far beyond any real wait: it ends a hung test, and measures nothing.
-const GIVE_UP_AFTER: Duration = Duration::from_secs(90);
+pub const GIVE_UP_AFTER: Duration = Duration::from_secs(90);
 
 /// A folder that the program runs in, with a `site.json`.
 pub struct Workplace(tempfile::TempDir);

@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
-use forecourt::api::PumpAction;
+use forecourt::api::PointState::{Authorized, Calling, Fueling, Idle, Offline, Stopped};
+use forecourt::api::{Command, Event, PriceStatus, PumpAction, Refusal, SaleRecord};
 use forecourt::domain::{GradeId, Hose, Level, Limit, Money, SaleKind, Terms, Volume};
 use forecourt::sim::Leg;
-use forecourt::station::PointState::{Authorized, Calling, Fueling, Idle, Offline, Stopped};
-use forecourt::station::{Command, Event, PriceStatus, Refusal};
 
 use super::kinds::{Kind, with_each_kind};
 use super::{ONE, Rig, TWO, amount, money_limit};
@@ -79,16 +78,27 @@ fn a_fill_up_is_stored_once(rig: &mut Rig, kind: &Kind) {
         )
     );
     let story: Vec<_> = (rig.events.iter())
-        .filter(|event| !matches!(event, Event::Flow { .. } | Event::State(_, Authorized)))
+        .filter(|event| {
+            !matches!(
+                event,
+                Event::Flow { .. }
+                    | Event::State {
+                        state: Authorized,
+                        ..
+                    }
+            )
+        })
         .cloned()
         .collect();
-    let state = |state| Event::State(ONE, state);
+    let state = |state| Event::State { point: ONE, state };
     assert_eq!(
         story,
         [
             state(Calling),
             state(Fueling),
-            Event::Sale(sale.clone().into()),
+            Event::Sale {
+                sale: SaleRecord::new(sale, &rig.site.facts).into()
+            },
             state(Idle)
         ]
     );
@@ -134,7 +144,7 @@ fn an_authorisation_may_come_before_the_lift(rig: &mut Rig, kind: &Kind) {
     rig.await_state(ONE, Authorized);
     assert_eq!(
         rig.authorize(ONE, Terms::default()),
-        Err(Refusal::AlreadyAuthorized(ONE))
+        Err(Refusal::AlreadyAuthorized { point: ONE })
     );
     rig.restart();
     rig.run_to_rest();
@@ -148,7 +158,7 @@ fn an_authorisation_may_come_before_the_lift(rig: &mut Rig, kind: &Kind) {
 fn a_cancelled_authorisation_gives_no_fuel(rig: &mut Rig, kind: &Kind) {
     rig.authorize(ONE, money_limit("5.00")).unwrap();
     rig.await_state(ONE, Authorized);
-    rig.must(Command::Cancel(ONE));
+    rig.must(Command::Cancel { point: ONE });
     rig.await_state(ONE, Idle);
     no_fuel_flows_without_a_decision(rig, kind);
     rig.sell(ONE, kind.diesel_hose(), "50", money_limit("10.00"));
@@ -171,7 +181,7 @@ fn a_grade_restriction_is_kept(rig: &mut Rig, kind: &Kind) {
             rig.hang_up(ONE);
             rig.run_to_rest();
             // On some pumps the wrong nozzle has used the authorisation up.
-            let _ = rig.command(Command::Cancel(ONE));
+            let _ = rig.command(Command::Cancel { point: ONE });
             rig.run_to_rest();
         }
         rig.sell(ONE, kind.diesel_hose(), "8", terms);
@@ -212,16 +222,16 @@ fn assert_fuel_is_halted(rig: &mut Rig) {
 
 fn stop_halts_the_fuel_and_resume_keeps_the_limit(rig: &mut Rig, kind: &Kind) {
     begin_fueling(rig, kind, money_limit("10.00"));
-    rig.must(Command::Stop(ONE));
+    rig.must(Command::Stop { point: ONE });
     assert_fuel_is_halted(rig);
     let view = rig.view(ONE);
     assert_eq!(view.pending, None);
     if !view.capabilities.resume {
-        assert!(rig.command(Command::Resume(ONE)).is_err());
+        assert!(rig.command(Command::Resume { point: ONE }).is_err());
         return rig.finish_delivery(ONE);
     }
     assert_eq!(view.state, Stopped);
-    rig.must(Command::Resume(ONE));
+    rig.must(Command::Resume { point: ONE });
     rig.await_state(ONE, Fueling);
     rig.finish_delivery(ONE);
     assert_ended_at(rig, "10.00");
@@ -233,10 +243,10 @@ fn a_stop_before_any_fuel_never_loses_the_limit(rig: &mut Rig, kind: &Kind) {
     rig.await_state(ONE, Calling);
     rig.authorize(ONE, money_limit("10.00")).unwrap();
     rig.run_to_rest();
-    rig.must(Command::Stop(ONE));
+    rig.must(Command::Stop { point: ONE });
     rig.run_to_rest();
     rig.dispenser(ONE, |dispenser| dispenser.demand = amount("50"));
-    let refused = rig.command(Command::Resume(ONE)).is_err();
+    let refused = rig.command(Command::Resume { point: ONE }).is_err();
     rig.run_to_rest();
     rig.finish_delivery(ONE);
     match rig.sales().len() {
@@ -294,7 +304,7 @@ fn a_price_change_waits_for_the_end_of_the_sale(rig: &mut Rig, kind: &Kind) {
     rig.finish_delivery(ONE);
     assert_eq!(standing(rig, TWO), PriceStatus::Confirmed);
     let grade = GradeId(2);
-    let price = amount("1.499");
+    let price = "1.499".into();
     assert!(rig.events.contains(&Event::Price {
         point: ONE,
         grade,
@@ -327,28 +337,30 @@ fn a_price_change_reaches_a_pump_that_is_authorised_and_not_lifted(rig: &mut Rig
 fn totals_follow_the_sales_across_their_wrap(rig: &mut Rig, kind: &Kind) {
     if !rig.view(ONE).capabilities.meters {
         return assert_eq!(
-            rig.command(Command::ReadTotals(ONE)),
-            Err(Refusal::NoMeter(ONE))
+            rig.command(Command::ReadTotals { point: ONE }),
+            Err(Refusal::NoMeter { point: ONE })
         );
     }
     // Nines in every digit that any pump has.
     let hose = Hose(kind.diesel_hose());
     let nearly_full = (amount("9999999998"), amount("9999999998"));
     rig.dispenser(ONE, |dispenser| dispenser.meters.insert(hose, nearly_full));
-    rig.must(Command::ReadTotals(ONE));
+    rig.must(Command::ReadTotals { point: ONE });
     rig.run_to_rest();
     rig.events.clear();
     for _ in 0..2 {
         rig.sell(ONE, hose.0, "5", Terms::default());
     }
-    rig.must(Command::ReadTotals(ONE));
+    rig.must(Command::ReadTotals { point: ONE });
     rig.run_to_rest();
-    let Some(Event::Totals(ONE, totals)) = rig.events.last() else {
+    let Some(Event::Totals { point: ONE, totals }) = rig.events.last() else {
         panic!("{:?}", rig.events.last())
     };
     assert_eq!(
-        totals.last().map(|total| (total.grade, total.volume)),
-        Some((GradeId(2), amount("8")))
+        totals
+            .last()
+            .map(|total| (total.grade, total.volume.as_ref().unwrap().read())),
+        Some((GradeId(2), Ok(amount("8"))))
     );
     assert_eq!(rig.alerts(), [""; 0]);
 }
@@ -395,9 +407,9 @@ fn a_dead_address_is_offline_and_the_others_sell(rig: &mut Rig, kind: &Kind) {
     rig.run_seconds(5);
     assert_eq!(
         rig.authorize(TWO, Terms::default()),
-        Err(Refusal::Offline(TWO))
+        Err(Refusal::Offline { point: TWO })
     );
-    rig.must(Command::Stop(TWO));
+    rig.must(Command::Stop { point: TWO });
     rig.sell(ONE, kind.diesel_hose(), "3", Terms::default());
     rig.assert_alert("Pump 2: The stop is not confirmed");
     rig.act(TWO, PumpAction::Cable { plugged: true });
@@ -441,14 +453,14 @@ fn damaged_and_truncated_answers_alter_no_sale(rig: &mut Rig, kind: &Kind) {
 fn nothing_is_released_until_the_sale_is_on_the_disk(rig: &mut Rig, kind: &Kind) {
     begin_fueling(rig, kind, Terms::default());
     rig.station().store().refuse_writes(true);
-    rig.must(Command::Stop(ONE));
+    rig.must(Command::Stop { point: ONE });
     assert_fuel_is_halted(rig);
     rig.finish_delivery(ONE);
     rig.assert_alert("Nothing can be saved");
     assert!(rig.authorize(ONE, Terms::default()).is_err());
     assert!(matches!(
         rig.authorize(TWO, Terms::default()),
-        Err(Refusal::Storage(_))
+        Err(Refusal::Storage { .. })
     ));
     assert_eq!(rig.sales(), []);
     rig.station().store().refuse_writes(false);

@@ -1,8 +1,7 @@
 //! Loops that are on one device, or whose plugs are swapped.
 
-use forecourt::api::PumpAction;
-use forecourt::domain::{Compartment, LoadPlan, Loading, PointNumber, Terms};
-use forecourt::station::{Command, PointState, Preset, Refusal};
+use forecourt::api::{Command, PointState, PumpAction, Refusal};
+use forecourt::domain::{Compartment, LoadPlan, Loading, PointNumber, Preset, Terms};
 use forecourt::testing::LINKS;
 use serde_json::{Value, json};
 
@@ -179,7 +178,7 @@ fn a_swapped_bay_is_held_before_it_gets_the_load_of_the_other() {
             rig.view(NINE).state != PointState::Connecting
         });
         // The hold may have come first, and then refuses this.
-        let _ = rig.command(Command::AuthorizeLoad { point: NINE, plan });
+        let _ = rig.command(Command::authorize_load(NINE, plan));
         rig.run_seconds(60);
         assert_held(&mut rig, "Loops A and B seem to be swapped");
         assert!(
@@ -204,7 +203,7 @@ fn a_swap_is_accepted_once_the_order_that_it_held_up_is_cancelled() {
         reason: "Rewired".into(),
     };
     assert!(rig.command(accept.clone()).is_err());
-    rig.must(Command::Cancel(ONE));
+    rig.must(Command::Cancel { point: ONE });
     rig.must(accept);
     rig.run_to_rest();
     assert_eq!(rig.change_owed(ONE), [amount("20.00")]);
@@ -227,9 +226,9 @@ fn two_loops_on_one_device_release_nothing_and_still_stop() {
     assert_held(&mut rig, "Loops A and B are on one device");
     assert!(matches!(
         rig.prepay(NINE, "20.00"),
-        Err(Refusal::LoopHeld(_))
+        Err(Refusal::LoopHeld { .. })
     ));
-    rig.must(Command::Stop(ONE));
+    rig.must(Command::Stop { point: ONE });
     rig.run_seconds(2);
     assert!(!rig.dispenser(ONE, |dispenser| dispenser.valve_open));
 

@@ -4,11 +4,10 @@
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
-use forecourt::api::Direction;
-use forecourt::domain::{Compartment, LoadPlan, Loading, Tender, Terms};
+use forecourt::api::{Command, Direction};
+use forecourt::domain::{Compartment, LoadPlan, Loading, Preset, Tender, Terms};
 use forecourt::protocol::Protocol;
 use forecourt::sim::Leg;
-use forecourt::station::{Command, Preset};
 
 use super::kinds::KINDS;
 use super::{LINKS, ONE, Rig, bay_site, setting};
@@ -87,31 +86,25 @@ fn keep_busy(rig: &mut Rig, random: &mut Rng) {
         .choice(view.capabilities.services)
         .filter(|service| !service.changes_pump);
     let command = match (random.u8(0..8), view.unpaid.first(), service) {
-        (_, Some(sale), _) => Command::Pay {
-            sale: sale.id,
-            payment: Tender::Cash.into(),
-        },
+        (_, Some(sale), _) => Command::pay(sale.id, Tender::Cash.into()),
         (0, _, Some(service)) => Command::Service {
             point: ONE,
-            name: service.name.into(),
-            argument: service.argument.map_or("", |_| "1").into(),
+            name: service.name.to_string(),
+            argument: service.argument.map(|_| "1".into()),
         },
-        _ if view.arm.is_some() => Command::AuthorizeLoad {
-            point: ONE,
-            plan: LoadPlan {
+        _ if view.arm.is_some() => Command::authorize_load(
+            ONE,
+            LoadPlan {
                 truck: "T".into(),
                 loading: Loading::Top,
                 compartments,
             },
-        },
-        _ => Command::Authorize {
-            point: ONE,
-            request: Terms::default().into(),
-        },
+        ),
+        _ => Command::authorize(ONE, Terms::default()),
     };
     let refusal = rig.command(command).err();
     assert!(
-        !matches!(refusal, Some(forecourt::station::Refusal::Storage(_))),
+        !matches!(refusal, Some(forecourt::api::Refusal::Storage { .. })),
         "{refusal:?}"
     );
     assert_eq!(rig.station().snapshot().storage_fault, None);

@@ -3,6 +3,8 @@
 
 mod bays;
 mod chaos;
+mod clients;
+mod command_lines;
 mod commissioning;
 mod conformance;
 mod counter;

@@ -2,10 +2,9 @@
 
 use std::time::Duration;
 
-use forecourt::api::PumpAction;
+use forecourt::api::{Command, PointState, PumpAction, Refusal};
 use forecourt::domain::{GradeId, Hose, Level, PointNumber, SaleKind, Terms};
 use forecourt::sim::Leg;
-use forecourt::station::{Command, PointState, Refusal};
 use serde_json::{Value, json};
 
 use super::kinds::loop_of;
@@ -81,7 +80,7 @@ fn a_stop_at_a_calling_head_is_a_refusal() {
     let mut rig = rig_of("standard", &[2], json!({}));
     rig.lift(ONE, 1, "5");
     rig.await_state(ONE, PointState::Calling);
-    rig.must(Command::Stop(ONE));
+    rig.must(Command::Stop { point: ONE });
     rig.await_state(ONE, PointState::Idle);
     rig.assert_sent(&message("E00000000000000@"));
 }
@@ -176,7 +175,7 @@ fn a_stop_after_a_message_in_doubt_is_not_taken_for_its_repeat() {
     rig.await_fuel(ONE);
     lose(&mut rig, Leg::FromPump, u32::MAX, |_| true);
     rig.run_for(Duration::from_millis(200));
-    rig.must(Command::Stop(ONE));
+    rig.must(Command::Stop { point: ONE });
     rig.run_for(Duration::from_millis(300));
     assert!(!rig.dispenser(ONE, |dispenser| dispenser.valve_open));
 }
@@ -246,8 +245,14 @@ fn an_error_is_put_into_words_and_holds_the_head_while_it_lasts() {
     let mut rig = rig_of("standard", &[2], json!({}));
     rig.dispenser(ONE, |dispenser| dispenser.error_code = Some(43));
     rig.await_state(ONE, PointState::Error);
-    let expected = Refusal::PumpError(ONE, "The pump reports error 43: the tank is low.".into());
-    assert_eq!(rig.authorize(ONE, Terms::default()), Err(expected));
+    let refusal = rig.authorize(ONE, Terms::default());
+    let Err(Refusal::PumpError { point: ONE, notice }) = refusal else {
+        panic!("{refusal:?}")
+    };
+    assert_eq!(
+        notice.to_string(),
+        "The pump reports error 43: the tank is low."
+    );
     rig.must(Command::StopAll);
     rig.run_seconds(1);
     assert_eq!(rig.station().snapshot().unconfirmed_stops(), []);

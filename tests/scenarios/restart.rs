@@ -1,7 +1,7 @@
 //! Selling again after a restart, without asking each pump all over again.
 
+use forecourt::api::PointState;
 use forecourt::domain::{Level, PointNumber, Terms};
-use forecourt::station::PointState;
 use serde_json::json;
 
 use super::kinds::{loop_of, with_each_kind};

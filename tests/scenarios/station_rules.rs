@@ -1,9 +1,9 @@
 //! The station's rules that do not depend on a protocol.
 
+use forecourt::api::{Command, Pending, PointState, Refusal};
 use forecourt::domain::{
     Figures, GradeId, Hose, Level, Limit, PointNumber, SaleFlag, SaleId, SaleKind, Tender, Terms,
 };
-use forecourt::station::{Command, Pending, PointState, Refusal};
 use forecourt::store::StoreError;
 
 use super::{ONE, Rig, TWO, amount};
@@ -47,15 +47,18 @@ fn a_third_sale_waits_until_one_of_two_is_paid_and_a_sale_is_paid_once() {
             unpaid: 2
         })
     );
-    let pay = |sale| Command::Pay {
-        sale: SaleId(sale),
-        payment: Tender::Card.into(),
-    };
+    let pay = |sale| Command::pay(SaleId(sale), Tender::Card.into());
     rig.must(pay(2));
     rig.restart();
     rig.run_to_rest();
-    assert_eq!(rig.command(pay(2)), Err(Refusal::AlreadyPaid(SaleId(2))));
-    assert_eq!(rig.command(pay(3)), Err(Refusal::NoSuchSale(SaleId(3))));
+    assert_eq!(
+        rig.command(pay(2)),
+        Err(Refusal::AlreadyPaid { sale: SaleId(2) })
+    );
+    assert_eq!(
+        rig.command(pay(3)),
+        Err(Refusal::NoSuchSale { sale: SaleId(3) })
+    );
     let statuses: Vec<_> = rig.sales().iter().map(|sale| sale.status()).collect();
     assert_eq!(statuses, ["unpaid", "paid"]);
     rig.authorize(ONE, Terms::default()).unwrap();
@@ -68,7 +71,7 @@ fn a_limit_finer_than_the_pump_is_rounded_down_and_said_so() {
         limit: Some(Limit::Volume(amount("3.339"))),
         ..Terms::default()
     };
-    let note = rig.authorize(ONE, terms).unwrap().note.unwrap();
+    let note = rig.authorize(ONE, terms).unwrap().note().unwrap();
     assert_eq!(
         note,
         "The limit was rounded down to 3.33 L, as the pump has no finer steps."
@@ -99,7 +102,7 @@ fn a_price_that_moves_over_a_fifth_or_does_not_fit_is_refused() {
     }
     assert_eq!(
         rig.set_price(9, Level::One, "1"),
-        Err(Refusal::NoSuchGrade(GradeId(9)))
+        Err(Refusal::NoSuchGrade { grade: GradeId(9) })
     );
     assert!(rig.set_price(1, Level::One, "1.751").is_err());
     rig.set_price(1, Level::One, "1.750").unwrap();
@@ -130,7 +133,7 @@ fn figures_that_do_not_multiply_are_kept_and_flagged() {
     let mut rig = Rig::usual();
     let odd = stand_alone_sale("10", "15.59");
     rig.dispenser(ONE, |dispenser| dispenser.record(odd));
-    rig.must(Command::ReadTotals(ONE));
+    rig.must(Command::ReadTotals { point: ONE });
     rig.run_to_rest();
     assert_eq!(
         (rig.sales()[0].figures, &rig.sales()[0].flags[..]),
@@ -173,7 +176,7 @@ fn a_stop_that_never_left_is_sent_after_the_restart() {
     rig.lift(ONE, 1, "50");
     rig.authorize(ONE, Terms::default()).unwrap();
     rig.await_fuel(ONE);
-    rig.must(Command::Stop(ONE));
+    rig.must(Command::Stop { point: ONE });
     rig.restart();
     rig.run_seconds(1);
     assert_eq!(rig.view(ONE).state, PointState::Stopped);
@@ -208,13 +211,13 @@ fn data_is_not_shared_between_the_demo_and_a_site_or_between_currencies() {
 #[test]
 fn a_command_for_a_point_that_is_not_there_is_refused() {
     let mut rig = Rig::usual();
-    let nine = PointNumber(9);
+    let point = PointNumber(9);
     for command in [
-        Command::Stop,
-        Command::Resume,
-        Command::Cancel,
-        Command::ReadTotals,
+        Command::Stop { point },
+        Command::Resume { point },
+        Command::Cancel { point },
+        Command::ReadTotals { point },
     ] {
-        assert_eq!(rig.command(command(nine)), Err(Refusal::NoSuchPoint(nine)));
+        assert_eq!(rig.command(command), Err(Refusal::NoSuchPoint { point }));
     }
 }

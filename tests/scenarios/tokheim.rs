@@ -1,9 +1,8 @@
 //! What the Tokheim manual asks of a master, checked on the bytes that it sends.
 
-use forecourt::api::PumpAction;
+use forecourt::api::{Command, Event, PointState, PriceStatus, PumpAction};
 use forecourt::domain::{GradeId, Hose, Level, SaleKind, Terms};
 use forecourt::sim::Leg;
-use forecourt::station::{Command, Event, PointState, PriceStatus};
 use serde_json::json;
 
 use super::kinds::loop_of;
@@ -263,7 +262,7 @@ fn an_island_point_is_reserved_for_an_order_and_freed_after_it() {
         rig.service(ONE, "status", "")[1],
         "Island: reserved by the console and island device present"
     );
-    rig.must(Command::Cancel(ONE));
+    rig.must(Command::Cancel { point: ONE });
     rig.run_to_rest();
     assert_eq!(
         rig.service(ONE, "status", "")[1],
@@ -327,7 +326,7 @@ fn a_running_sales_limit_can_be_lowered_and_not_raised() {
     assert!(
         rig.events
             .iter()
-            .any(|event| matches!(event, Event::Sale(sale) if sale.figures.money == amount("10")))
+            .any(|event| matches!(event, Event::Sale { sale } if sale.money == "10.00".into()))
     );
 }
 

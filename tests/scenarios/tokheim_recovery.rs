@@ -1,10 +1,9 @@
 //! A Tokheim dispenser's display is all the record that it has. These are the moments at which
 //! that could lose a sale, double one, or use an authorisation twice.
 
-use forecourt::api::PumpAction;
+use forecourt::api::{Command, PointState, PriceStatus, PumpAction};
 use forecourt::domain::{GradeId, Level, SaleFlag, Terms};
 use forecourt::sim::Leg;
-use forecourt::station::{Command, PointState, PriceStatus};
 use serde_json::json;
 
 use super::kinds::loop_of;
@@ -154,7 +153,7 @@ fn a_stop_is_confirmed_by_a_dispenser_in_error_and_a_limit_beyond_its_count_is_s
     ));
     rig.dispenser(ONE, |dispenser| dispenser.error_code = Some(0x13));
     rig.await_state(ONE, PointState::Error);
-    rig.must(Command::Stop(ONE));
+    rig.must(Command::Stop { point: ONE });
     rig.service(ONE, "reset", "");
     rig.await_state(ONE, PointState::Idle);
 

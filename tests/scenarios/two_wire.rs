@@ -2,12 +2,11 @@
 
 use std::time::Duration;
 
-use forecourt::api::PumpAction;
+use forecourt::api::{Command, Event, PointState, PumpAction, Refusal};
 use forecourt::domain::{GradeId, Hose, Level, PointNumber, SaleFlag, Terms};
 use forecourt::line::Line;
 use forecourt::protocol::Request;
 use forecourt::sim::Leg;
-use forecourt::station::{Command, Event, PointState, Refusal};
 use serde_json::{Value, json};
 
 use super::kinds::{loop_of, site_with};
@@ -228,7 +227,7 @@ fn a_pump_whose_sale_cannot_be_read_is_held_until_it_can() {
     rig.assert_alert("last sale cannot be read");
     assert_eq!(
         rig.authorize(ONE, Terms::default()),
-        Err(Refusal::Finishing(ONE))
+        Err(Refusal::Finishing { point: ONE })
     );
     rig.pumps.state().faults.correct();
     rig.run_to_rest();
@@ -265,7 +264,7 @@ fn a_pump_that_gives_an_old_sale_while_calling_is_read_once_its_nozzle_is_in() {
             (Leg::FromPump, 33) => old_sale = Some(words.clone()),
             _ => {}
         });
-    rig.must(Command::ReadTotals(ONE));
+    rig.must(Command::ReadTotals { point: ONE });
     rig.run_to_rest();
     rig.lift(ONE, 1, "25");
     rig.authorize(ONE, Terms::default()).unwrap();
@@ -284,7 +283,7 @@ fn a_cancelled_preset_does_not_cut_the_next_fill_up_short() {
     rig.lift(ONE, 1, "0");
     rig.authorize(ONE, money_limit("5.00")).unwrap();
     rig.run_to_rest();
-    rig.must(Command::Cancel(ONE));
+    rig.must(Command::Cancel { point: ONE });
     rig.run_to_rest();
     rig.dispenser(ONE, |dispenser| dispenser.demand = amount("10"));
     rig.authorize(ONE, Terms::default()).unwrap();
@@ -305,9 +304,9 @@ fn one_damaged_running_figure_does_not_let_a_resume_drop_the_limit() {
     rig.lift(ONE, 1, "0");
     rig.authorize(ONE, money_limit("5.00")).unwrap();
     rig.run_to_rest();
-    rig.must(Command::Stop(ONE));
+    rig.must(Command::Stop { point: ONE });
     rig.run_to_rest();
-    rig.must(Command::Resume(ONE));
+    rig.must(Command::Resume { point: ONE });
     rig.run_to_rest();
     rig.assert_alert("resuming would drop the limit");
 }
@@ -399,7 +398,10 @@ fn the_lifted_nozzle_is_known_and_the_wrong_one_is_refused() {
     };
     assert_eq!(
         rig.authorize(ONE, unleaded),
-        Err(Refusal::WrongNozzle(ONE, "Unleaded".into()))
+        Err(Refusal::WrongNozzle {
+            point: ONE,
+            grade: Some("Unleaded".into())
+        })
     );
 }
 
@@ -425,7 +427,7 @@ fn the_echo_of_a_poll_is_not_taken_for_a_data_error_nor_the_other_way_round() {
         assert_eq!(
             rig.events
                 .iter()
-                .filter(|event| matches!(event, Event::State(..)))
+                .filter(|event| matches!(event, Event::State { .. }))
                 .count(),
             1
         );

@@ -2,10 +2,9 @@
 
 use std::time::Duration;
 
-use forecourt::api::PumpAction;
+use forecourt::api::{PointState, PriceStatus, PumpAction, Refusal};
 use forecourt::domain::{Hose, Level, Terms};
 use forecourt::protocol::{HosePrice, Request, Task};
-use forecourt::station::{PointState, PriceStatus, Refusal};
 use serde_json::json;
 
 use super::two_wire::{replace_after, rig_of, site_of};
@@ -76,7 +75,9 @@ fn the_second_level_is_used_when_asked_for_and_only_then() {
     };
     assert_eq!(
         rig.authorize(ONE, credit),
-        Err(Refusal::NoSecondPrice("Unleaded".into()))
+        Err(Refusal::NoSecondPrice {
+            grade: "Unleaded".into()
+        })
     );
     rig.set_price(1, Level::Two, "1.509").unwrap();
     rig.sell(ONE, 1, "2", credit);

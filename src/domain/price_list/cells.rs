@@ -2,9 +2,8 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::domain::{
-    GradeId, Level, Named, Notation, Price, Site, list_in_words, read_date, read_time,
-};
+use super::RowError;
+use crate::domain::{GradeId, Level, Named, Notation, Price, Site, read_date, read_time};
 
 const MAX_CHARACTERS: usize = 200;
 
@@ -40,15 +39,15 @@ const SIGNS: [(&str, &str); 25] = [
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Cell {
     Text(String),
-    /// From a number cell, and so surely with a decimal point.
+    /// The value comes from a number cell, so its decimal mark is surely a point.
     Number(String),
 }
 
 #[derive(Debug)]
 pub(super) struct Row {
-    /// As the spreadsheet or the editor counts.
+    /// This is the number that the spreadsheet or the editor shows for the row.
     pub number: u64,
-    /// Without empty ones at the end.
+    /// Empty cells at the end are left out.
     pub cells: Vec<Cell>,
 }
 
@@ -60,14 +59,14 @@ impl Row {
     }
 }
 
-/// How a column's heading says that it names grades.
+/// A column's heading can say whether the column holds the ids or the names of grades.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Naming {
     Id,
     Name,
 }
 
-/// For comparing: whatever the letter case, and however the accents were typed.
+/// Makes texts equal that differ only in letter case, or in how their accents were typed.
 pub(super) fn folded(text: &str) -> String {
     let words: Vec<_> = text.split_whitespace().collect();
     words
@@ -79,7 +78,7 @@ pub(super) fn folded(text: &str) -> String {
 }
 
 impl Cell {
-    /// Without what spreadsheets and copying put around a value.
+    /// Removes the marks that spreadsheets and copying put around a value.
     pub fn text(text: &str) -> Self {
         let is_seen = |character: &char| {
             !matches!(character, '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{1a}')
@@ -135,7 +134,7 @@ impl Cell {
             .filter(|_| ["", "0", "00"].contains(&fraction))
     }
 
-    pub fn grade(&self, site: &Site, naming: Option<Naming>) -> Result<GradeId, String> {
+    pub fn grade(&self, site: &Site, naming: Option<Naming>) -> Result<GradeId, RowError> {
         let text = self.as_str();
         let name = folded(self.as_str());
         let by_id = self.whole_number().and_then(|id| site.grade(GradeId(id)));
@@ -154,18 +153,18 @@ impl Cell {
         match found[..] {
             [grade] => Ok(grade.id),
 
-            [] => Err(format!(
-                "{text:?} is no grade of this site. It has {}.",
-                list_in_words(site.grades.iter().map(words), "and")
-            )),
-            _ => Err(format!(
-                "{text:?} could be {}. Use ids, in a column \"grade id\".",
-                list_in_words(found.into_iter().map(words), "or")
-            )),
+            [] => Err(RowError::UnknownGrade {
+                cell: text.into(),
+                known: site.grades.iter().map(words).collect(),
+            }),
+            _ => Err(RowError::AmbiguousGrade {
+                cell: text.into(),
+                found: found.into_iter().map(words).collect(),
+            }),
         }
     }
 
-    pub fn level(&self) -> Result<Level, String> {
+    pub fn level(&self) -> Result<Level, RowError> {
         let number = self
             .whole_number()
             .and_then(|number| Level::from_number(number.try_into().ok()?));
@@ -173,17 +172,14 @@ impl Cell {
             (_, Some(level)) => Ok(level),
             ("" | "cash" | "level 1", _) => Ok(Level::One),
             ("credit" | "card" | "level 2", _) => Ok(Level::Two),
-            _ => Err(format!(
-                "{:?} is no price level. Use 1 or 2.",
-                self.as_str()
-            )),
+            _ => Err(RowError::UnknownLevel(self.as_str().into())),
         }
     }
 
     /// A sign of another currency gets a remark, as a spreadsheet may have put it there unasked.
-    pub fn price(&self, notation: &Notation, remarks: &mut Vec<String>) -> Result<Price, String> {
+    pub fn price(&self, notation: &Notation, remarks: &mut Vec<String>) -> Result<Price, RowError> {
         let Self::Text(text) = self else {
-            return Notation::read_written(self.as_str()).map_err(|error| error.to_string());
+            return Notation::read_written(self.as_str()).map_err(RowError::Price);
         };
         let text = folded(text);
         let is_the_unit = |word: &str| {
@@ -223,7 +219,7 @@ impl Cell {
             Some(plain) => Notation::read_written(&plain),
             None => notation.read_price(text),
         };
-        read.map_err(|error| error.to_string())
+        read.map_err(RowError::Price)
     }
 }
 

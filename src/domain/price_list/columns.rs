@@ -2,6 +2,7 @@
 
 use jiff::Timestamp;
 
+use super::RowError;
 use super::cells::{Cell, Naming, Row, folded};
 use super::headings::{Heading, heading_of};
 use crate::domain::{Level, PriceChange, Site, list_in_words, read_instant, read_time};
@@ -21,7 +22,7 @@ pub(super) struct Columns {
     level: Option<usize>,
     /// A date and a time may be apart.
     times: Vec<usize>,
-    /// With their headings.
+    /// Each unknown column comes with its heading.
     unknown: Vec<(usize, String)>,
 }
 
@@ -41,7 +42,7 @@ impl Columns {
             && headings(row).any(|(_, heading)| matches!(heading, Heading::Price(..)))
     }
 
-    pub fn of(header: &Row) -> Result<Self, String> {
+    pub fn of(header: &Row) -> Result<Self, RowError> {
         let has_grade = headings(header).any(|(_, heading)| matches!(heading, Heading::Grade(_)));
         let is_outranked = |level: Option<Level>, standing| {
             headings(header).any(|(_, heading)| matches!(heading, Heading::Price(other, its) if other.unwrap_or_default() == level.unwrap_or_default() && its > standing))
@@ -50,8 +51,6 @@ impl Columns {
             count: header.cells.len(),
             ..Self::default()
         };
-        let twice =
-            |what| format!("two columns could hold the {what}. Remove or rename one of them.");
         for (index, heading) in headings(header) {
             match heading {
                 Heading::Grade(naming) => columns.grades.push((index, naming)),
@@ -66,11 +65,13 @@ impl Columns {
                         .iter()
                         .any(|(_, known)| known.unwrap_or_default() == level.unwrap_or_default())
                     {
-                        return Err(twice("price"));
+                        return Err(RowError::TwoColumns("price"));
                     }
                     columns.prices.push((index, level));
                 }
-                Heading::Level if columns.level.is_some() => return Err(twice("level")),
+                Heading::Level if columns.level.is_some() => {
+                    return Err(RowError::TwoColumns("level"));
+                }
                 Heading::Level => columns.level = Some(index),
                 Heading::Time => columns.times.push(index),
             }
@@ -84,7 +85,7 @@ impl Columns {
             .map(|(index, cell)| (index, cell.as_str().into()))
             .collect();
         match columns.level.is_some() && columns.prices.iter().any(|(_, level)| level.is_some()) {
-            true => Err(twice("level")),
+            true => Err(RowError::TwoColumns("level")),
             false => Ok(columns),
         }
     }
@@ -100,7 +101,7 @@ impl Columns {
     }
 
     /// A time or a level that is passed over would set the price too early, or the wrong one.
-    fn check_unused(&self, row: &Row) -> Result<(), String> {
+    fn check_unused(&self, row: &Row) -> Result<(), RowError> {
         for (cell, heading) in self
             .unknown
             .iter()
@@ -109,10 +110,11 @@ impl Columns {
             let is_time = cell.mentions_a_time() && cell.as_str().split(' ').count() <= 3;
             if is_time || ["cash", "credit"].contains(&folded(cell.as_str()).as_str()) {
                 let name = if is_time { "time" } else { "level" };
-                return Err(format!(
-                    "{:?} looks like a {name}, under {heading:?}. Name that column \"{name}\", or remove it.",
-                    cell.as_str()
-                ));
+                return Err(RowError::UnderUnknownHeading {
+                    cell: cell.as_str().into(),
+                    name,
+                    heading: heading.clone(),
+                });
             }
         }
         let is_unused =
@@ -126,10 +128,7 @@ impl Columns {
         match self.prices.iter().any(is_split)
             || row.cells.iter().skip(self.count).any(Cell::is_digits)
         {
-            true => Err(
-                "a decimal comma seems to have split the price into two cells. Put it in quotes."
-                    .into(),
-            ),
+            true => Err(RowError::SplitPrice),
             false => Ok(()),
         }
     }
@@ -144,7 +143,7 @@ impl Columns {
         site: &Site,
         now: Timestamp,
         remarks: &mut Vec<String>,
-    ) -> Result<Vec<PriceChange>, String> {
+    ) -> Result<Vec<PriceChange>, RowError> {
         self.check_unused(row)?;
         let filled = |index: usize| row.cells.get(index).filter(|cell| !cell.is_empty());
         let grades = self
@@ -154,13 +153,12 @@ impl Columns {
         let mut grades = grades.collect::<Result<Vec<_>, _>>()?;
         grades.dedup();
         let grade = match grades[..] {
-            [] => return Err("the grade is missing.".into()),
+            [] => return Err(RowError::NoGrade),
             [grade] => grade,
             [one, other, ..] => {
-                return Err(format!(
-                    "it names both {} and {}.",
+                return Err(RowError::TwoGrades(
                     site.grade_name(one),
-                    site.grade_name(other)
+                    site.grade_name(other),
                 ));
             }
         };
@@ -184,24 +182,21 @@ impl Columns {
             });
         }
         match changes.is_empty() {
-            true => Err(format!(
-                "{} has no price. Give one, or remove the row.",
-                site.grade_name(grade)
-            )),
+            true => Err(RowError::NoPrice {
+                grade: site.grade_name(grade),
+            }),
             false => Ok(changes),
         }
     }
 
-    fn time(&self, row: &Row, site: &Site, now: Timestamp) -> Result<Option<Timestamp>, String> {
+    fn time(&self, row: &Row, site: &Site, now: Timestamp) -> Result<Option<Timestamp>, RowError> {
         let cells = self.times.iter().filter_map(|time| row.cells.get(*time));
         let mut parts = Vec::new();
         for cell in cells.filter(|cell| !cell.is_empty() && folded(cell.as_str()) != "now") {
             match cell {
-                // Such as 0.25, which is a spreadsheet's six o'clock and not 00:25.
+                // A spreadsheet's 0.25 means six o'clock, and not 00:25.
                 Cell::Number(number) => {
-                    return Err(format!(
-                        "{number} is not a time. Format the cell as a date or a time."
-                    ));
+                    return Err(RowError::NumberAsTime(number.clone()));
                 }
                 Cell::Text(text) => parts.push(text.as_str()),
             }
@@ -209,12 +204,10 @@ impl Columns {
         if let [only] = parts[..]
             && crate::domain::read_date(&format!("{only}.2000")).is_ok()
         {
-            return Err(format!(
-                "{only:?} could be a time or a day. Write a time with a colon, and a day with its year."
-            ));
+            return Err(RowError::TimeOrDay(only.into()));
         }
         parts.sort_by_key(|part| read_time(part).is_ok());
         let read = || read_instant(&parts.join(" "), &site.facts.time_zone, now);
-        (!parts.is_empty()).then(read).transpose()
+        Ok((!parts.is_empty()).then(read).transpose()?)
     }
 }

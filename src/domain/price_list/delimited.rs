@@ -3,7 +3,7 @@
 use encoding_rs::*;
 
 use super::cells::{Cell, Row};
-use super::{MAX_COLUMNS, MAX_ROWS, TOO_MANY_ROWS};
+use super::{ListError, MAX_COLUMNS, MAX_ROWS, RowError};
 
 /// The comma is last, as it may be a decimal mark between any of the others.
 const SEPARATORS: [u8; 4] = *b"\t;|,";
@@ -34,11 +34,14 @@ pub(super) fn in_each_code_page(bytes: &[u8]) -> impl Iterator<Item = String> {
     CODE_PAGES.iter().filter_map(decode).map(String::from)
 }
 
-/// Enough to hold any header.
+/// This many bytes hold any header.
 const SAMPLE_BYTES: usize = 32 << 10;
 
 /// Split by the separator that a `sep=` line names, or else by the first that gives a table which `fits`.
-pub(super) fn table(text: &str, fits: impl Fn(&[Row]) -> bool) -> Result<Option<Vec<Row>>, String> {
+pub(super) fn table(
+    text: &str,
+    fits: impl Fn(&[Row]) -> bool,
+) -> Result<Option<Vec<Row>>, ListError> {
     let sample = text
         .get(..text.floor_char_boundary(SAMPLE_BYTES))
         .unwrap_or_default();
@@ -75,16 +78,13 @@ pub(super) fn table(text: &str, fits: impl Fn(&[Row]) -> bool) -> Result<Option<
         .filter(swallows)
         .filter(|_| text.matches('"').count() % 2 == 1)
     {
-        Some(row) => Err(format!(
-            "Row {}: a quote is not closed, and takes in the rows after it.",
-            row.number
-        )),
+        Some(row) => Err(ListError::Rows(vec![(row.number, RowError::OpenQuote)])),
         None => Ok(Some(rows)),
     }
 }
 
-fn split(text: &str, separator: u8) -> Result<Vec<Row>, String> {
-    // After a space, the reader would not take a quote for one.
+fn split(text: &str, separator: u8) -> Result<Vec<Row>, ListError> {
+    // The CSV reader does not recognise a quote that follows a space.
     let spaced = format!("{} \"", char::from(separator));
     let tight = format!("{}\"", char::from(separator));
     let text = text
@@ -99,7 +99,9 @@ fn split(text: &str, separator: u8) -> Result<Vec<Row>, String> {
         .from_reader(text.as_bytes());
     let mut rows = Vec::new();
     for record in reader.records() {
-        let record = record.map_err(|error| format!("It cannot be read as CSV: {error}."))?;
+        let record = record.map_err(|error| ListError::NotCsv {
+            reason: error.to_string(),
+        })?;
         let (line, byte) = record
             .position()
             .map_or((0, 0), |position| (position.line(), position.byte()));
@@ -111,7 +113,7 @@ fn split(text: &str, separator: u8) -> Result<Vec<Row>, String> {
             record.iter().take(MAX_COLUMNS).map(Cell::text).collect(),
         ));
         if rows.len() > MAX_ROWS {
-            return Err(TOO_MANY_ROWS.into());
+            return Err(ListError::TooManyRows);
         }
     }
     Ok(rows)

@@ -19,7 +19,7 @@ const TIME: &str = "at time date day hour datetime timestamp when from effective
 /// A heading that ends with one of these is of some other time than the price's start.
 const OTHER_TIME: &str = "to until end ends expiry created updated modified changed bis";
 
-/// Which of several price columns is the one to set.
+/// Of several price columns, the one with the highest standing is used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Standing {
     Current,
@@ -30,12 +30,12 @@ pub(super) enum Standing {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Heading {
     Grade(Option<Naming>),
-    /// Such as "id" or "product code", which may be of something else where a column says "grade".
+    /// A heading such as "id" or "product code" names the grade only if no column says "grade".
     MaybeGrade(Naming),
     Price(Option<Level>, Standing),
     Level,
     Time,
-    /// Such as "valid until".
+    /// A heading such as "valid until" names a time that is not used.
     OtherTime,
 }
 

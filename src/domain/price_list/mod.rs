@@ -4,6 +4,7 @@
 mod cells;
 mod columns;
 mod delimited;
+mod error;
 mod headings;
 mod workbook;
 
@@ -11,7 +12,8 @@ use jiff::Timestamp;
 
 use self::cells::{Cell, Row};
 use self::columns::Columns;
-use super::{Level, PriceChange, Site, decode_text};
+pub use self::error::{ListError, RowError};
+use super::{PriceChange, Site, decode_text};
 
 /// A real list is a few kilobytes, or a few hundred with a logo.
 pub const MAX_BYTES: usize = 4 << 20;
@@ -21,27 +23,21 @@ const MAX_COLUMNS: usize = 256;
 const MAX_TITLE_ROWS: usize = 50;
 const MAX_FAULTS_LISTED: usize = 10;
 
-const NO_HEADER: &str = "It has no header row with a column \"grade\" and a column \"price\".";
-const TOO_MANY_ROWS: &str = "It has over 10,000 rows, which no price list has.";
-
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct ImportedPrices {
     pub changes: Vec<PriceChange>,
     /// The file says which level each price is for.
     pub has_levels: bool,
-    /// What was passed over, for the reader to judge.
+    /// These tell the reader which parts of the file were passed over.
     pub remarks: Vec<String>,
 }
 
 /// `now` gives a day to a time that has none.
-pub fn read(bytes: &[u8], site: &Site, now: Timestamp) -> Result<ImportedPrices, String> {
+pub fn read(bytes: &[u8], site: &Site, now: Timestamp) -> Result<ImportedPrices, ListError> {
     match bytes {
-        _ if bytes.len() > MAX_BYTES => Err("It is over 4 MiB, which no price list is.".into()),
+        _ if bytes.len() > MAX_BYTES => Err(ListError::TooLarge),
         [b'P', b'K', 3, 4, ..] => read_sheets(workbook::sheets(bytes)?, site, now),
-        [0xD0, 0xCF, 0x11, 0xE0, ..] => Err(
-            "It is an old Excel file, or has a password. Save it as xlsx or CSV, without one."
-                .into(),
-        ),
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => Err(ListError::OldOrEncrypted),
         _ => match decode_text(bytes) {
             Ok(text) => read_text(&text, site, now),
             Err(_) => read_in_any_code_page(bytes, site, now),
@@ -54,22 +50,22 @@ fn read_in_any_code_page(
     bytes: &[u8],
     site: &Site,
     now: Timestamp,
-) -> Result<ImportedPrices, String> {
-    let mut outcome = None::<Result<ImportedPrices, String>>;
+) -> Result<ImportedPrices, ListError> {
+    let mut outcome = None::<Result<ImportedPrices, ListError>>;
     for text in delimited::in_each_code_page(bytes) {
         outcome = match (outcome, read_text(&text, site, now)) {
             (Some(Ok(one)), Ok(other)) if one.changes != other.changes => {
-                return Err("Its letters could be read in two ways. Save it as CSV UTF-8.".into());
+                return Err(ListError::AmbiguousEncoding);
             }
-            (_, Err(error)) if error == TOO_MANY_ROWS => return Err(error),
+            (_, Err(error @ ListError::TooManyRows)) => return Err(error),
             (None, next) | (Some(Err(_)), next @ Ok(_)) => Some(next),
             (first, _) => first,
         };
     }
-    outcome.unwrap_or(Err(NO_HEADER.into()))
+    outcome.unwrap_or(Err(ListError::NoHeader))
 }
 
-fn read_text(text: &str, site: &Site, now: Timestamp) -> Result<ImportedPrices, String> {
+fn read_text(text: &str, site: &Site, now: Timestamp) -> Result<ImportedPrices, ListError> {
     // Just "grade, price" on each line needs no header.
     let is_bare = |rows: &[Row]| {
         let first = rows
@@ -82,24 +78,22 @@ fn read_text(text: &str, site: &Site, now: Timestamp) -> Result<ImportedPrices, 
         None => delimited::table(text, is_bare)?,
         headed => headed,
     };
-    read_rows(&rows.ok_or(NO_HEADER)?, site, now)
+    read_rows(&rows.ok_or(ListError::NoHeader)?, site, now)
 }
 
 fn read_sheets(
     sheets: Vec<(String, Vec<Row>)>,
     site: &Site,
     now: Timestamp,
-) -> Result<ImportedPrices, String> {
+) -> Result<ImportedPrices, ListError> {
     let lists: Vec<_> = sheets
         .iter()
         .filter(|(_, rows)| header_of(rows).is_some())
         .collect();
     match lists[..] {
-        [] => Err(NO_HEADER.into()),
+        [] => Err(ListError::NoHeader),
         [(_, rows)] => read_rows(rows, site, now),
-        [(one, _), (other, _), ..] => Err(format!(
-            "The sheets {one:?} and {other:?} both hold prices. Save the one that is meant by itself."
-        )),
+        [(one, _), (other, _), ..] => Err(ListError::TwoSheets(one.clone(), other.clone())),
     }
 }
 
@@ -110,10 +104,10 @@ fn header_of(rows: &[Row]) -> Option<(usize, &Row)> {
         .find(|(_, row)| Columns::is_header(*row))
 }
 
-fn read_rows(rows: &[Row], site: &Site, now: Timestamp) -> Result<ImportedPrices, String> {
+fn read_rows(rows: &[Row], site: &Site, now: Timestamp) -> Result<ImportedPrices, ListError> {
     let (columns, skipped) = match header_of(rows) {
         Some((index, row)) => (
-            Columns::of(row).map_err(|error| format!("Row {}: {error}", row.number))?,
+            Columns::of(row).map_err(|error| ListError::Rows(vec![(row.number, error)]))?,
             index + 1,
         ),
         None => (Columns::bare(), 0),
@@ -153,10 +147,7 @@ fn read_rows(rows: &[Row], site: &Site, now: Timestamp) -> Result<ImportedPrices
                     .into_iter()
                     .try_for_each(|change| add(&mut sources, change, row.number, site))
             });
-        faults.extend(
-            read.err()
-                .map(|fault| format!("Row {}: {fault}", row.number)),
-        );
+        faults.extend(read.err().map(|fault| (row.number, fault)));
         if faults.len() == MAX_FAULTS_LISTED {
             break;
         }
@@ -165,13 +156,14 @@ fn read_rows(rows: &[Row], site: &Site, now: Timestamp) -> Result<ImportedPrices
     list.remarks.dedup();
     list.remarks.truncate(MAX_FAULTS_LISTED);
     match (faults.is_empty(), list.changes.is_empty()) {
-        (false, _) => Err(faults.join("\n")),
-        (true, true) => Err("It has a header, and no price under it.".into()),
+        (false, _) => Err(ListError::Rows(faults)),
+        (true, true) => Err(ListError::NoPrices),
         (true, false) => Ok(list),
     }
 }
 
-/// Such as "Prices include VAT" under the list. With a digit, it could be a price in the wrong place.
+/// A note is a row such as "Prices include VAT". A row with a digit could be a misplaced price, so
+/// it is not a note.
 fn is_a_note(row: &Row, site: &Site) -> bool {
     let mut filled = row.cells.iter().filter(|cell| !cell.is_empty());
     match (filled.next(), filled.next()) {
@@ -187,7 +179,7 @@ fn add(
     change: PriceChange,
     row: u64,
     site: &Site,
-) -> Result<(), String> {
+) -> Result<(), RowError> {
     match sources
         .iter()
         .find(|(price_change, _)| price_change.clashes_with(&change))
@@ -195,15 +187,11 @@ fn add(
         None => sources.push((change, row)),
         Some((same, _)) if *same == change => {}
         Some((_, earlier)) => {
-            let level = if change.level == Level::Two {
-                "level 2 "
-            } else {
-                ""
-            };
-            return Err(format!(
-                "{} has another {level}price in row {earlier}. Keep one of them.",
-                site.grade_name(change.grade)
-            ));
+            return Err(RowError::SecondPrice {
+                grade: site.grade_name(change.grade),
+                level: change.level,
+                row: *earlier,
+            });
         }
     }
     Ok(())

@@ -6,36 +6,33 @@ use std::io::{Cursor, Read};
 use calamine::{DataRef, Dimensions, ExcelDateTime, Reader, Sheet, SheetType, SheetVisible, Xlsx};
 
 use super::cells::{Cell, Row};
-use super::{MAX_COLUMNS, MAX_ROWS, TOO_MANY_ROWS};
+use super::{ListError, MAX_COLUMNS, MAX_ROWS};
 
 const MAX_UNPACKED_BYTES: u64 = 32 << 20;
 const MAX_SHEETS: usize = 32;
-/// In all sheets, with the empty ones to the left of each.
+/// This counts the cells of all sheets, including the empty cells to the left of each value.
 const MAX_CELLS: usize = 500_000;
 
-fn damaged(error: impl ToString) -> String {
-    format!(
-        "It is not an xlsx file, or is damaged ({}). Save it again as xlsx or CSV.",
-        error.to_string()
-    )
+fn damaged(error: impl ToString) -> ListError {
+    ListError::Damaged {
+        reason: error.to_string(),
+    }
 }
 
-/// By unpacking it, as the sizes that the file states may be false.
-fn check_unpacked_size(bytes: &[u8]) -> Result<(), String> {
+/// Unpacks the file to measure it, because the sizes that it states may be false.
+fn check_unpacked_size(bytes: &[u8]) -> Result<(), ListError> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut room = MAX_UNPACKED_BYTES;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
         let size =
             std::io::copy(&mut part.take(room + 1), &mut std::io::sink()).map_err(damaged)?;
-        room = room
-            .checked_sub(size)
-            .ok_or("It unpacks to over 32 MiB, which no price list does.")?;
+        room = room.checked_sub(size).ok_or(ListError::TooLargeUnpacked)?;
     }
     Ok(())
 }
 
-pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>)>, String> {
+pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>)>, ListError> {
     check_unpacked_size(bytes)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let is_shown = |sheet: &&Sheet| {
@@ -48,9 +45,7 @@ pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>)>, String> {
         .map(|sheet| sheet.name.clone())
         .collect();
     if names.len() > MAX_SHEETS {
-        return Err(format!(
-            "It has over {MAX_SHEETS} sheets. Save the one with the prices by itself."
-        ));
+        return Err(ListError::TooManySheets { max: MAX_SHEETS });
     }
     let mut grid = Grid {
         rows: BTreeMap::new(),
@@ -68,7 +63,7 @@ struct Grid {
 }
 
 impl Grid {
-    fn put(&mut self, (row, column): (u32, u32), cell: Cell) -> Result<(), String> {
+    fn put(&mut self, (row, column): (u32, u32), cell: Cell) -> Result<(), ListError> {
         let column = column as usize;
         if cell.is_empty() || column >= MAX_COLUMNS {
             return Ok(());
@@ -78,19 +73,23 @@ impl Grid {
         self.room = self
             .room
             .checked_sub(added.max(1))
-            .ok_or("It has over 500,000 cells, which no price list has.")?;
+            .ok_or(ListError::TooManyCells)?;
         cells.resize(cells.len() + added, Cell::text(""));
         cells
             .get_mut(column)
             .into_iter()
             .for_each(|other| *other = cell.clone());
         match self.rows.len() > MAX_ROWS {
-            true => Err(TOO_MANY_ROWS.into()),
+            true => Err(ListError::TooManyRows),
             false => Ok(()),
         }
     }
 
-    fn read(&mut self, workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Vec<Row>, String> {
+    fn read(
+        &mut self,
+        workbook: &mut Xlsx<Cursor<&[u8]>>,
+        name: &str,
+    ) -> Result<Vec<Row>, ListError> {
         let merged = workbook.merge_cells_by_sheet_name(name).map_err(damaged)?;
         // Cell by cell: one stray cell far down would make a whole range enormous.
         let mut reader = workbook.worksheet_cells_reader(name).map_err(damaged)?;

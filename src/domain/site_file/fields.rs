@@ -10,7 +10,7 @@ use crate::domain::{Named, list_in_words};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fault {
     pub place: String,
-    /// What is wrong and how to cure it.
+    /// The message says what is wrong and how to mend it.
     pub message: String,
 }
 

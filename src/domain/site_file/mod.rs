@@ -31,11 +31,11 @@ pub fn point_place(config: &LoopConfig, point: &PointConfig) -> String {
     format!("{}, point {}", loop_place(config), point.number)
 }
 
-/// As much of the site as could be read, so that later checks can add their faults to `faults`.
-/// The site is fit for use only if `faults` stays empty.
+/// Gives as much of the site as could be read, so that later checks can add their faults to
+/// `faults`. The site is fit for use only if `faults` stays empty.
 pub fn parse(bytes: &[u8], faults: &mut Vec<Fault>) -> Option<Site> {
     let text = guess_code_page(bytes).map_or_else(
-        || decode_text(bytes),
+        || decode_text(bytes).map_err(|error| error.to_string()),
         |encoding| Ok(encoding.decode(bytes).0.into()),
     );
     let json = text.and_then(|text| {

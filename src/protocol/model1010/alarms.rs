@@ -3,7 +3,7 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Source {
     System,
-    /// By position.
+    /// The number is the arm's position.
     Arm(u8),
     Meter(u8),
     Recipe(u8),
@@ -87,7 +87,7 @@ impl Source {
             .collect()
     }
 
-    /// Which parts have an alarm, from the seven bytes that sum them up.
+    /// Returns the parts that have an alarm, from the seven summary bytes.
     pub fn flagged_in(summary: &[u8]) -> Vec<Self> {
         let all = ((1..=4)
             .map(Self::Arm)
@@ -116,7 +116,7 @@ impl Source {
     }
 }
 
-/// Each byte from its top bit down.
+/// Returns the bits of each byte, from the top bit down.
 pub(super) fn flags_of(bytes: &[u8]) -> impl Iterator<Item = bool> + '_ {
     bytes
         .iter()

@@ -4,49 +4,64 @@ use jiff::civil::{Date, DateTime, Time};
 
 use super::alarms::Alarm;
 use super::status::Status;
-use crate::api::Live;
+use crate::api::{BayCommandNotice, Live, Notice};
 use crate::domain::{Batch, LoadRecord, LoadUnit, Loading, Quantity};
 use crate::line::{LineError, Wire};
 use crate::protocol::Service;
 use crate::protocol::fields::NamedFields;
 
-/// The first try and the four retries that the manual asks for.
+/// An exchange gets the first try and the four retries that the manual asks for.
 pub(super) const TRIES: u32 = 5;
 
 /// The wire, for one exchange with one instrument.
 pub(super) trait Port {
     fn wire(&mut self) -> &mut Wire;
     fn address(&self) -> u8;
-    /// Long waits and retries give way to it.
+    /// Returns true if a stop is waiting. Long waits and retries give way to a stop.
     fn stop_is_waiting(&mut self) -> bool;
     /// The instrument is writing its memory, and ignores commands for a while.
-    fn leave_alone(&mut self);
+    fn begin_quiet_time(&mut self);
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Failure {
-    #[error(transparent)]
-    Line(#[from] LineError),
-    /// Also a damaged answer. The command may or may not have been carried out.
-    #[error(
-        "The instrument did not answer. Check whether the command took effect, then try again."
-    )]
+    /// The port or the connection has failed.
+    Line(LineError),
+    /// The answer was missing or damaged. The command may or may not have been carried out.
     Silent,
-    #[error("The instrument is busy. Try again when no tanker is at the bay.")]
+    /// The instrument answers that it is busy.
     Busy,
-    #[error("The instrument refused it: {0}.")]
+    /// The instrument has refused the command. The text is its reason in words.
     Refused(String),
-    /// A whole, checked answer that does not say what the manual says it should.
-    #[error("The instrument's answer could not be understood.")]
+    /// A whole, checked answer does not say what the manual says it should.
     Unreadable,
-    /// Never sent; the text says why.
-    #[error("{0}")]
-    Invalid(String),
+    /// The command was never sent, and the notice says why.
+    Invalid(BayCommandNotice),
+}
+
+impl From<LineError> for Failure {
+    fn from(error: LineError) -> Self {
+        Self::Line(error)
+    }
+}
+
+impl From<Failure> for Notice {
+    fn from(failure: Failure) -> Self {
+        Self::BayCommand(match failure {
+            // `Visit::talk` passes a line's failure to the driver, so no person is told of it here.
+            Failure::Line(_) | Failure::Silent => BayCommandNotice::Unanswered,
+            Failure::Busy => BayCommandNotice::Busy,
+            Failure::Refused(reason) => BayCommandNotice::Refused { reason },
+            Failure::Unreadable => BayCommandNotice::AnswerUnreadable,
+            Failure::Invalid(notice) => notice,
+        })
+    }
 }
 
 pub(super) type Answered<T = ()> = Result<T, Failure>;
 
-/// For an exchange that does no harm if the instrument hears it twice.
+/// Retries an exchange. Use this function only for an exchange that does no harm if the instrument
+/// hears it twice.
 pub(super) fn with_retries<T>(
     port: &mut dyn Port,
     mut exchange: impl FnMut(&mut dyn Port) -> Answered<T>,
@@ -62,9 +77,10 @@ pub(super) fn with_retries<T>(
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct ArmId {
-    /// From 1, as the status bits and the register map count.
+    /// The position counts from 1, as the status bits and the register map do.
     pub position: u8,
-    /// As the display and the commands have it, counting on from the instrument's first arm.
+    /// The display and the commands use this number, which counts on from the instrument's first
+    /// arm.
     pub number: u8,
 }
 
@@ -75,7 +91,7 @@ pub(super) struct ArmSetup {
     pub meter: Option<u8>,
 }
 
-/// A record without its batches, and where those are.
+/// A record without its batches, and the numbers of those batches.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Transaction {
     pub record: LoadRecord,
@@ -84,7 +100,8 @@ pub(super) struct Transaction {
     pub last_batch: u16,
 }
 
-/// Start and end; the instrument dates only the start, so an earlier end is on the next day.
+/// Returns the start and the end. The instrument dates only the start, so an end time before the
+/// start time is on the next day.
 pub(super) fn period(
     date: Option<Date>,
     start: Option<Time>,
@@ -99,7 +116,8 @@ pub(super) fn period(
     (at(date, start), at(end_date, end))
 }
 
-/// The arm type whose quantity is the sum of both meters. On any other it is the base meter's.
+/// On an arm of this type, the quantity is the sum of both meters. On any other arm, the quantity
+/// is the base meter's.
 pub(super) const RATIO_BLEND: u32 = 5;
 
 /// What one meter adds to a batch.
@@ -107,7 +125,7 @@ pub(super) const RATIO_BLEND: u32 = 5;
 pub(super) struct MeterPart {
     pub gross: Quantity,
     pub net: Quantity,
-    /// Gross before and after, then net before and after.
+    /// The totals are in this order: gross before, gross after, net before, net after.
     pub accumulated: [Quantity; 4],
 }
 
@@ -134,7 +152,7 @@ pub(super) struct Filling {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Instruction {
     Pause(ArmId),
-    /// As the arm's own Stop key does, where the dialect has that.
+    /// Pauses the arm as its own Stop key does, if the dialect has such a command.
     PressStop(ArmId),
     Resume(ArmId),
     EndBatch(ArmId),
@@ -153,10 +171,10 @@ pub(super) enum Instruction {
         preset: u64,
     },
     Deny(String),
-    /// 0 for none.
+    /// Names the recipe. The number 0 means no recipe.
     Recipe(u8),
     Next(Filling),
-    /// On the display's two bottom lines.
+    /// Shows a text on the display's two bottom lines.
     Show {
         lines: [String; 2],
         ask: bool,
@@ -174,7 +192,8 @@ pub(super) enum Instruction {
 }
 
 impl Instruction {
-    /// Any other is sent once, and again only after the state has been read.
+    /// Returns true if the instruction can safely be repeated. Any other instruction is sent once,
+    /// and is sent again only after the state has been read.
     pub fn is_repeatable(&self) -> bool {
         matches!(
             self,
@@ -183,7 +202,7 @@ impl Instruction {
     }
 }
 
-/// The display's eight lines for [`Instruction::Show`]: centred, or cleared.
+/// Returns the display's eight lines for [`Instruction::Show`]. Each line is centred or cleared.
 pub(super) fn display_lines(lines: &[String; 2]) -> Vec<String> {
     let line = |text: &str| {
         if text.is_empty() {
@@ -201,17 +220,17 @@ pub(super) fn display_lines(lines: &[String; 2]) -> Vec<String> {
 
 /// `status`, `live` and `instruct` make one try. The other readings are retried.
 pub(super) trait Dialect: Send + 'static {
-    /// The arms that it can watch.
+    /// The dialect can watch this many arms.
     const MAX_ARMS: u8;
-    /// It can pause an arm in stand-alone mode too.
+    /// The dialect can pause an arm in stand-alone mode too.
     const HAS_STOP_KEY: bool;
 
-    /// Its own commands, beside those of the workflow.
+    /// Returns the dialect's own commands, which are offered beside those of the workflow.
     fn services() -> &'static [Service];
 
     fn status(&mut self, port: &mut dyn Port) -> Answered<Status>;
 
-    /// The preset need be told only if `needs_preset`.
+    /// Reads the running figures. The preset has to be read only if `needs_preset` is true.
     fn live(
         &mut self,
         port: &mut dyn Port,
@@ -222,24 +241,26 @@ pub(super) trait Dialect: Send + 'static {
 
     fn alarms(&mut self, port: &mut dyn Port) -> Answered<Vec<Alarm>>;
 
-    /// Asked only if the status leaves it out.
+    /// Reads the number of the first arm. The workflow asks only if the status leaves the number
+    /// out.
     fn first_arm(&mut self, port: &mut dyn Port) -> Answered<u8>;
 
     fn arm_setup(&mut self, port: &mut dyn Port, arm: ArmId) -> Answered<ArmSetup>;
 
-    /// The gross accumulated total.
+    /// Reads the gross accumulated total.
     fn total(&mut self, port: &mut dyn Port, arm: ArmId) -> Answered<Quantity>;
 
     fn transaction(&mut self, port: &mut dyn Port, number: u32) -> Answered<Transaction>;
 
-    /// With the number of the transaction that it belongs to.
+    /// Reads a batch, with the number of the transaction that the batch belongs to.
     fn batch(&mut self, port: &mut dyn Port, number: u16) -> Answered<(u32, Batch)>;
 
     fn clock(&mut self, port: &mut dyn Port) -> Answered<DateTime>;
 
     fn instruct(&mut self, port: &mut dyn Port, instruction: &Instruction) -> Answered;
 
-    /// What a service of its own would do, if that is something the workflow has to guard.
+    /// Returns what one of the dialect's own services would do, if the workflow has to guard
+    /// against that effect.
     fn effect_of(name: &str, argument: &str) -> Effect;
 
     fn service(&mut self, port: &mut dyn Port, name: &str, argument: &str)
@@ -249,8 +270,9 @@ pub(super) trait Dialect: Send + 'static {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Effect {
     Harmless,
-    /// It can let fuel flow, or undo an emergency stop.
+    /// The service can let fuel flow, or undo an emergency stop.
     Authorizes,
-    /// It frees the record that its argument names, if that can be made out.
+    /// The service frees the record that its argument names. The number is `None` if the argument
+    /// cannot be read.
     Settles(Option<u32>),
 }

@@ -76,9 +76,12 @@ fn set_up<D: Dialect>(dialect: D, config: &LoopConfig, faults: &mut Vec<Fault>) 
         arm: fields.number("arm", 1..=99).unwrap_or(1),
         unit: fields.choice("unit"),
     });
-    let same_arm = repeats(&points, |(a, of_a), (b, of_b)| {
-        (a.address, of_a.arm) == (b.address, of_b.arm)
-    });
+    let same_arm = repeats(
+        &points,
+        |(first, first_options), (second, second_options)| {
+            (first.address, first_options.arm) == (second.address, second_options.arm)
+        },
+    );
     for ((first, _), (point, options)) in same_arm {
         faults.push(Fault {
             place: point_place(config, point),

@@ -2,10 +2,10 @@
 
 use crate::domain::{Decimals, Quantity};
 
-/// Far above any counter of the instrument, and far below overflow.
+/// The limit is far above any counter of the instrument, and far below overflow.
 const MAX_WHOLE_DIGITS: usize = 11;
 
-/// A padded, signed decimal. Places beyond the fourth are dropped.
+/// Parses a padded, signed decimal. Places beyond the fourth are dropped.
 pub(super) fn quantity(text: &str) -> Option<Quantity> {
     let text = text.trim();
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text).trim_start();
@@ -26,7 +26,8 @@ pub(super) fn quantity(text: &str) -> Option<Quantity> {
     }))
 }
 
-/// By way of its shortest decimal form, so that 4999.9 does not become 4999.8999.
+/// The float is converted through its shortest decimal form, so that 4999.9 does not become
+/// 4999.8999.
 pub(super) fn quantity_of_float(float: f32) -> Option<Quantity> {
     quantity(&float.to_string())
 }

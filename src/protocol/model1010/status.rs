@@ -1,43 +1,46 @@
-//! What an instrument is doing, whichever dialect told it.
+//! What an instrument is doing, whichever dialect reported the status.
 
-/// What its display is waiting for.
+/// What the instrument's display is waiting for.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) enum Screen {
     #[default]
     Plain,
-    /// A message from the computer, which hides every other state until it is cleared.
+    /// The display shows a message from the computer, which hides every other state until it is
+    /// cleared.
     Message,
     Question,
     Answered(String),
-    /// RA: may this driver and vehicle come in?
+    /// In state RA, the instrument asks whether this driver and vehicle may come in.
     Driver(Visitor),
-    /// RL: what is to be loaded?
+    /// In state RL, the instrument asks what is to be loaded.
     Load(Visitor),
-    /// RC: how much for this compartment? Either number is 0 if the driver was not asked for it.
+    /// In state RC, the instrument asks for this compartment's quantity. Either number is 0 if the
+    /// driver was not asked for it.
     Compartment {
         arm: u8,
         number: u8,
     },
-    /// AR
+    /// In state AR, the instrument asks for a recipe.
     Recipe {
         arm: u8,
     },
-    /// LA: which arm and compartment come next?
+    /// In state LA, the instrument asks which arm and compartment come next.
     Arm {
         compartment: u8,
     },
-    /// PL
+    /// In state PL, the load is over and the instrument waits to complete it.
     PostLoad,
-    /// PB
+    /// In state PB, the instrument asks whether its safety buttons must be pressed.
     PushButton,
-    /// A question to which this dialect has no answer.
+    /// The instrument asks a question to which this dialect has no answer.
     Unanswerable,
 }
 
-/// Who is at the bay. A text is empty where the instrument has not asked for it.
+/// A visitor is the driver and vehicle at the bay. A text is empty if the instrument has not asked
+/// for it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Visitor {
-    /// Of driver, vehicle and master key, in the instrument's own lists.
+    /// The driver, the vehicle and the master key have these indexes in the instrument's own lists.
     pub indexes: [u32; 3],
     pub driver: String,
     pub vehicle: String,
@@ -49,10 +52,10 @@ pub(super) struct Status {
     pub screen: Screen,
     pub system: u8,
     pub last_record: u32,
-    /// Absent if the dialect tells it with the arms' settings only.
+    /// The number is absent if the dialect gives it only with the arms' settings.
     pub first_arm: Option<u8>,
     pub arm_count: u8,
-    /// Four bits an arm, from the top.
+    /// Each arm has four bits, and the first arm has the top four.
     pub arm_bits: u16,
     pub error: u16,
     /// The code of the prompt on a plain screen.
@@ -112,7 +115,7 @@ impl Status {
         self.bits_of(position) & 0b0100 != 0
     }
 
-    /// Its batch is running or paused.
+    /// Returns true if the arm's batch is running or paused.
     pub fn is_busy(&self, position: u8) -> bool {
         self.bits_of(position) & 0b1100 != 0
     }
@@ -125,7 +128,7 @@ impl Status {
         (1..=4).any(|position| self.is_busy(position))
     }
 
-    /// A tanker waits for a decision before its load.
+    /// Returns true if a tanker waits for a decision before its load.
     pub fn is_calling(&self) -> bool {
         matches!(self.screen, Screen::Driver(_) | Screen::Load(_))
     }
@@ -141,7 +144,7 @@ impl Status {
         self.is_calling() || self.is_asking_for_a_compartment()
     }
 
-    /// The computer's own text is on the display.
+    /// Returns true if the computer's own text is on the display.
     pub fn is_covered(&self) -> bool {
         matches!(
             self.screen,
@@ -149,15 +152,16 @@ impl Status {
         )
     }
 
-    /// It is past the point where it asks for a load.
+    /// Returns true if the instrument is past the stage where it asks for a load.
     pub fn is_loading(&self) -> bool {
-        // From the choice of an arm to the question about another compartment, and the overrun.
+        // These prompts run from the choice of an arm to the question about another compartment,
+        // and include the overrun.
         let prompting =
             self.screen == Screen::Plain && !self.is_idle() && (8..=15).contains(&self.message);
         self.has_open_batch() || self.is_asking_for_a_compartment() || prompting
     }
 
-    /// No more fuel can flow in this transaction.
+    /// Returns true if no more fuel can flow in this transaction.
     pub fn is_ending(&self) -> bool {
         const DISCONNECT: u16 = 16;
         self.screen == Screen::PostLoad

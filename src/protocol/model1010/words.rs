@@ -2,7 +2,7 @@
 
 use crate::domain::{LoadUnit, VolumeUnit};
 
-/// Why a command was refused, by the number after NAK.
+/// The index is the number after NAK, and the text says why a command was refused.
 const REFUSALS: [&str; 34] = [
     "there is no such command",
     "it is being programmed",
@@ -48,7 +48,7 @@ pub(super) fn refusal(code: Option<u8>) -> String {
     }
 }
 
-/// The error of a batch, or on the display. `None` for no error.
+/// Returns the words for the error of a batch or of the display, or `None` if there is no error.
 pub(super) fn error(code: u16) -> Option<String> {
     let disconnected = |what, number| format!("{what} input {number} disconnected");
     let words = match code {
@@ -126,7 +126,7 @@ fn plain_error(code: u16) -> &'static str {
     }
 }
 
-/// What the driver is being asked on a plain screen.
+/// Returns what the driver is being asked on a plain screen.
 pub(super) fn prompt(message: u16) -> Option<&'static str> {
     Some(match message {
         2 => "The driver is confirming the safety checks.",
@@ -175,7 +175,7 @@ pub(super) fn unit_of_text(text: &str) -> Option<LoadUnit> {
         .or_else(|| unit_of_code(text.parse().ok()?))
 }
 
-/// The names of the set bits of a byte, from the top one down.
+/// Returns the names of the set bits of a byte, from the top one down.
 pub(super) fn set_bits<'a>(
     byte: u8,
     names: &'a [&'static str],
@@ -186,7 +186,7 @@ pub(super) fn set_bits<'a>(
         .map(|(_, name)| *name)
 }
 
-/// How a field of an answer is put into words: the letter after a colon in a table of fields.
+/// Puts a field of an answer into words. `kind` is the word after the colon in a table of fields.
 pub(super) fn explain(kind: &str, value: &str) -> String {
     let Ok(code) = value.trim().parse::<u16>() else {
         return value.into();

@@ -16,7 +16,7 @@ pub(super) const PROTOCOL: Protocol = Protocol {
     name: "pumalan",
     label: "PumaLAN",
     usual_volume_decimals: Some(Decimals::new(2)),
-    correct: super::proof::DecimalShift::move_the_point,
+    correct: super::proof::DecimalShift::move_decimal_point,
     carries_pins: false,
     serial: SerialSettings {
         baud: 4800,

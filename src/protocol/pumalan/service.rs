@@ -2,11 +2,13 @@
 
 use super::frame::{Answer, Lamp, PriceKind, Product, Request};
 use super::settings::HeadKind;
+use crate::api::{Notice, PumalanNotice};
 use crate::protocol::Service;
 
 const PRODUCT: &str = "product code, 0 to 8";
 
-/// Those of every head come first, then the extended ones, then those that need counters.
+/// The services of every head come first, then the extended services, then the services that need
+/// counters.
 const SERVICES: &[Service] = &[
     Service::reading("status", "Status and errors"),
     Service::changing("red_lamp", "Red lamp").with_argument("state: 1 for on, 0 for off"),
@@ -42,11 +44,11 @@ pub(super) fn request_for(
     name: &str,
     argument: &str,
     attempt: u32,
-) -> Result<Request, String> {
+) -> Result<Request, Notice> {
     let service = services_of(Some(kind))
         .iter()
         .find(|service| service.name == name);
-    let service = service.ok_or("This kind of head has no such command.")?;
+    let service = service.ok_or(PumalanNotice::CommandNotInHead)?;
     let numbers: Option<Vec<u16>> = argument
         .split_whitespace()
         .map(|word| word.parse().ok())
@@ -82,7 +84,9 @@ pub(super) fn request_for(
             .map(|product| Request::ProductPrice(PriceKind::ManualCash, product, price.into())),
         _ => None,
     };
-    request.ok_or_else(|| format!("Type the {}.", service.argument.unwrap_or_default()))
+    request.ok_or_else(|| Notice::ArgumentNeeded {
+        expected: service.argument.unwrap_or_default().into(),
+    })
 }
 
 /// A head may answer with something that it had waiting instead.

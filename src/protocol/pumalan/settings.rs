@@ -14,19 +14,20 @@ use crate::protocol::Capabilities;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum HeadKind {
-    /// Knows none of the extended messages.
+    /// A standard head knows none of the extended messages.
     Standard,
-    /// One product, with identification, version, parameters and tests.
+    /// An extended head has one product, with identification, version, parameters and tests.
     Extended,
-    /// The same, with running figures and totals.
+    /// A counting head is an extended head that also has running figures and totals.
     Counting,
     MultiProduct,
-    /// Mixes oil into its base product, and works out the mixture's price itself.
+    /// A mixer mixes oil into its base product, and works out the mixture's price itself.
     Mixer,
 }
 
 impl HeadKind {
-    /// From the status message. A mixer is told from a multi-product head by its identification.
+    /// The protocol type comes from the status message. A mixer is told from a multi-product head
+    /// by its identification.
     pub fn of_protocol_type(digit: u8) -> Self {
         match digit {
             2 => Self::MultiProduct,
@@ -57,13 +58,14 @@ enum CreditMode {
     PostPay = 0x40,
     /// The head ignores its own preset keys, and delivers just the limit.
     Prepaid = 0x41,
-    /// It also keeps the rest of the credit when the nozzle is hung up.
+    /// The head works as with `Prepaid`, and also keeps the rest of the credit when the nozzle is
+    /// hung up.
     PrepaidKeep = 0x43,
-    /// Post-pay as one driver in the field sends it.
+    /// The mode is post-pay, in the form that one driver program in the field sends.
     Legacy = 0x30,
 }
 
-/// What an extended head is told after each sale. One that needs no telling ignores it.
+/// What an extended head is told after each sale. A head that does not need the message ignores it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "snake_case")]
 pub(super) enum Enabling {
@@ -74,20 +76,21 @@ pub(super) enum Enabling {
 
 #[derive(Clone, Debug)]
 pub(super) struct Settings {
-    /// Each hose's product. Absent if the head is to be asked.
+    /// Each hose's product. The list is absent if the head is to be asked.
     pub products: Option<Vec<Product>>,
     pub enabling: Enabling,
     pub has_own_prices: bool,
     credit_mode: CreditMode,
     pub price: Span<Price>,
     pub money: Span<Money>,
-    /// Of a credit, which counts tenths whatever the display shows.
+    /// The volume field of a credit counts tenths, whatever the display shows.
     pub volume: Span<Volume>,
     pub sale_volume: Decimals,
     pub totals_volume: Decimals,
 }
 
-/// As a digit from 0 to 8, or as the character or byte that stands for it on the wire.
+/// A product is written as a digit from 0 to 8, or as the character or byte that stands for the
+/// product on the wire.
 fn read_product(value: &Value) -> Option<Product> {
     let number = match value {
         Value::Null => 0,
@@ -135,7 +138,7 @@ impl Settings {
         }
     }
 
-    /// The head sells at a price that the console does not know beforehand.
+    /// Returns true if the head sells at a price that the console does not know beforehand.
     pub fn decides_price(&self, kind: Option<HeadKind>) -> bool {
         self.has_own_prices || kind == Some(HeadKind::Mixer)
     }
@@ -162,7 +165,8 @@ impl Settings {
         }
     }
 
-    /// A head keeps one money total for all its hoses, which can witness none of them.
+    /// A head keeps one money total for all its hoses, which cannot confirm the sales of any one
+    /// hose.
     pub fn meter(hose: Hose, digits: u64, decimals: Decimals) -> Meter {
         let volume = Totalizer::new(digits, 9, decimals);
         Meter {

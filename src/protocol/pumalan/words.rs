@@ -58,13 +58,13 @@ pub(super) fn product(product: Product) -> String {
     )
 }
 
-/// How numbers are written: with a point's decimals, or as their raw digits if those are unknown.
+/// Writes numbers with a point's decimals, or as their raw digits if the decimals are unknown.
 #[derive(Clone, Copy)]
 pub(super) struct Numbers<'a>(pub Option<&'a Settings>);
 
 impl Numbers<'_> {
     fn write(self, digits: u64, width: usize, decimals: impl Fn(&Settings) -> Decimals) -> String {
-        let placed = |decimals| Amount::text(Money::from_digits(digits, decimals), decimals);
+        let placed = |places| Amount::text(Money::from_digits(digits, places), places);
         self.0
             .map(decimals)
             .map_or_else(|| format!("{digits:0width$}"), placed)
@@ -83,9 +83,9 @@ impl Numbers<'_> {
     }
 }
 
-/// The kind of answer, and its fields.
+/// Returns the kind of answer, and its fields.
 pub(super) fn answer(answer: &Answer, numbers: Numbers) -> (&'static str, NamedFields) {
-    let optional = |other: Option<Product>| other.map_or("mixture".into(), product);
+    let optional = |named_product: Option<Product>| named_product.map_or("mixture".into(), product);
     match answer {
         Answer::Nothing => ("nothing to say", Vec::new()),
         Answer::Call => ("delivery request (calling)", Vec::new()),
@@ -96,8 +96,8 @@ pub(super) fn answer(answer: &Answer, numbers: Numbers) -> (&'static str, NamedF
                 named([("Selected", product(*selected)), ("Products", all)]),
             )
         }
-        Answer::Status(other) => ("status", status(other, numbers)),
-        Answer::EndOfDelivery(other) => ("end of delivery", delivery(other, numbers)),
+        Answer::Status(head_status) => ("status", status(head_status, numbers)),
+        Answer::EndOfDelivery(ended) => ("end of delivery", delivery(ended, numbers)),
         Answer::RunningFigures {
             volume,
             money,
@@ -125,7 +125,7 @@ pub(super) fn answer(answer: &Answer, numbers: Numbers) -> (&'static str, NamedF
                 ]),
             )
         }
-        Answer::Identity(other) => ("identification", identity(other)),
+        Answer::Identity(head_identity) => ("identification", identity(head_identity)),
         Answer::LocalPrices {
             credit,
             cash,

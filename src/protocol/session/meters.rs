@@ -1,17 +1,20 @@
 //! What a master knows of a pump's meters from the readings that it has handed over.
 
 use super::PointSession;
+use crate::api::Notice;
 use crate::domain::{Decimals, Figures, Limit, Meter, Money, Volume};
 
 impl PointSession {
-    /// The decimals of the volume meters: as stated, or as the sales have shown, or else `usual`.
+    /// Returns the decimals of the volume meters: those that the site file states, or those that
+    /// the sales have shown, or else `usual`.
     pub fn meter_decimals(&self, usual: Decimals) -> Decimals {
         let stated = self.config.format.totals_decimals();
         stated.or(self.proved_meter_decimals).unwrap_or(usual)
     }
 
-    /// An order went out, and the display cannot tell what came of it: it is lost or empty, or it
-    /// shows the last sale's figures, with any run-on, when there was time for an equal sale.
+    /// Returns true if an order went out and the display cannot show the result. The display may be
+    /// lost or empty. The display may also show the last sale's figures, with any run-on, when
+    /// there was time for an equal sale.
     pub fn needs_meters_to_tell(&self, shown: &Figures) -> bool {
         let evidence = self.watch.evidence_at(self.presence.last_heard());
         let Some(order) = self.sent.as_ref().filter(|_| !self.last_meters.is_empty()) else {
@@ -29,11 +32,11 @@ impl PointSession {
             || (is_repeat && !evidence.saw_flow && evidence.could_hide(shown, order.limit))
     }
 
-    /// Says when the meters stop answering. The pump goes on selling without them.
+    /// Sends a notice when the meters stop answering. The pump goes on selling without them.
     pub fn note_whether_meters_answer(&mut self, they_answer: bool) {
         let was_told = std::mem::replace(&mut self.told_of_silent_meters, !they_answer);
         if !they_answer && !was_told {
-            self.notice("The pump does not give its totals. It goes on selling, and its sales are stored without meter readings.");
+            self.notice(Notice::MetersSilent);
         }
     }
 
@@ -45,7 +48,7 @@ impl PointSession {
         }
     }
 
-    /// Whether the meter has counted just these amounts since it was last handed over.
+    /// Returns whether the meter has counted just these amounts since it was last handed over.
     pub fn has_counted(&self, meter: &Meter, volume: Volume, money: Money) -> bool {
         let earlier_volume = self.last_meters.get(&meter.hose);
         let earlier_money = self.last_money_meters.get(&meter.hose);

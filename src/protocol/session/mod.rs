@@ -1,4 +1,5 @@
-//! What a master owes one point, whatever the protocol: its order, stop, prices and hand-over.
+//! What a master must do for one point in any protocol: the point's order, stop, prices and
+//! hand-over of sales.
 
 mod meters;
 mod order;
@@ -10,25 +11,23 @@ use super::pace::Pace;
 use super::presence::Presence;
 use super::watch::{RunningFigures, Watch};
 use super::{
-    Answer, HosePrice, Order, Progress, PumpState, Reading, Report, RestoredState, ServiceCall,
-    Task, Untaken,
+    HosePrice, Order, Progress, PumpState, Reading, Report, RestoredState, ServiceCall, Task,
+    Untaken,
 };
+use crate::api::{Notice, ServiceAnswer};
 use crate::domain::{
     AuthorizationId, Decimals, Figures, Hose, Level, Meter, Money, PointConfig, Price, Volume,
 };
 
-/// How often an exchange is made before it counts as failed: once, and five retries.
+/// An exchange is made this many times before it counts as failed: once, and five retries.
 pub(super) const TRIES: u32 = 6;
-/// How often an idle pump is read, in case its prices or meters were changed at the pump.
+/// An idle pump is read at this interval, in case its prices or meters were changed at the pump.
 pub(super) const AUDIT_INTERVAL: Duration = Duration::from_secs(600);
-pub(super) const WRONG_NOZZLE: &str =
-    "The lifted nozzle is not the one that is authorised. Have it hung up.";
 const MAX_WAITING_SERVICES: usize = 8;
-const NO_ANSWER: &str = "The pump does not answer. Check its power and its cable.";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct StopRequest {
-    /// It has gone out, and the next status will tell whether it worked.
+    /// The stop has gone out, and the next status will tell whether the stop worked.
     pub sent: bool,
     pub failures: u32,
 }
@@ -37,11 +36,12 @@ pub(super) struct StopRequest {
 #[derive(Default)]
 pub(super) struct Findings {
     pub figures: Option<Figures>,
-    /// `None` if they come in a reading of their own; empty if they cannot be had.
+    /// The value is `None` if the meters come in a reading of their own, and an empty list if they
+    /// cannot be read.
     pub meters: Option<Vec<Meter>>,
     pub pump_error: Option<String>,
     pub memo: Option<String>,
-    /// The pump delivered without the console, so this concludes no order.
+    /// The pump delivered without the console, so the reading concludes no order.
     pub made_alone: bool,
 }
 
@@ -60,12 +60,13 @@ pub(super) struct PointSession {
     /// The order has gone out, and the pump has stayed in sight and at rest since. The order may
     /// then be tried again, but the next delivery spends it even while it is `waiting`.
     is_on_trial: bool,
-    /// What the reading that ends `sent` will say of it, unless the pump takes it after all.
+    /// The reading that ends `sent` will carry this value, unless the pump takes the order after
+    /// all.
     untaken: Option<Untaken>,
     /// `sent` has been stopped and not resumed, so a pump that starts late is stopped again.
     is_halted: bool,
     last_order: Option<AuthorizationId>,
-    /// Failed attempts at that order.
+    /// The count of failed attempts at `last_order`.
     pub authorize_failures: u32,
     pub stop: Option<StopRequest>,
     pub all_stopped: bool,
@@ -73,7 +74,7 @@ pub(super) struct PointSession {
     resume_attempts: u32,
     next_resume_at: Duration,
     pub prices: Vec<HosePrice>,
-    /// The pump is not known to have `prices`. It is not released until it is.
+    /// The pump is not known to have `prices`, and is not authorised until it has them.
     pub prices_due: bool,
     /// A price of `sent` has changed since it went out.
     pub repriced: bool,
@@ -85,10 +86,10 @@ pub(super) struct PointSession {
     pub last_figures: Option<Figures>,
     pub last_meters: BTreeMap<Hose, Volume>,
     last_money_meters: BTreeMap<Hose, Money>,
-    /// What the sales have shown the volume meters to have.
+    /// The sales have shown that the volume meters have these decimals.
     proved_meter_decimals: Option<Decimals>,
     pub services: VecDeque<ServiceCall>,
-    /// No chore is done before this time, so that a failing one cannot starve other points.
+    /// No job is done before this time, so that a failing job cannot starve other points.
     pub resting_until: Duration,
     pub outbox: Vec<Report>,
     state: Option<PumpState>,
@@ -145,8 +146,8 @@ impl PointSession {
         self.outbox.push(report);
     }
 
-    pub fn notice(&mut self, message: impl Into<String>) {
-        self.report(Report::Notice(message.into()));
+    pub fn notice(&mut self, notice: impl Into<Notice>) {
+        self.report(Report::Notice(notice.into()));
     }
 
     pub fn accept(&mut self, task: Task) {
@@ -155,7 +156,7 @@ impl PointSession {
             Task::Prices(prices) => self.set_prices(prices),
             Task::Authorize(order) => self.accept_order(order),
             Task::Stop => self.request_stop(),
-            Task::Resume if self.all_stopped => self.refuse_resume("All pumps are stopped."),
+            Task::Resume if self.all_stopped => self.refuse_resume(Notice::AllStopped),
             Task::Resume => {
                 self.resume_wanted = true;
                 self.resume_attempts = 0;
@@ -174,10 +175,10 @@ impl PointSession {
             Task::ReadMeters => (self.meters_wanted, self.reading_due) = (true, true),
             Task::Acknowledge => self.awaits_commit = false,
             Task::Service(call) if self.services.len() >= MAX_WAITING_SERVICES => {
-                self.answer(&call, Err("Too many service commands are waiting.".into()));
+                self.answer(&call, Err(Notice::TooManyServiceCalls));
             }
             Task::Service(call) => self.services.push_back(call),
-            // These concern a whole bay, whose dialogue has taken them.
+            // These tasks concern a whole bay, whose dialogue has taken them.
             Task::Load(_) | Task::LoadStored | Task::BayRecognized => {}
         }
         if self.state == Some(PumpState::Offline) {
@@ -192,7 +193,7 @@ impl PointSession {
         self.last_money_meters = restored.last_money_meters;
         self.repriced = restored.repriced;
         self.proved_meter_decimals = restored.meter_decimals;
-        self.watch.take_up(restored.order_age);
+        self.watch.restore_order(restored.order_age);
         self.sent = restored.order;
         self.taken = restored.order_taken;
     }
@@ -224,7 +225,8 @@ impl PointSession {
         self.is_halted = self.sent.is_some();
     }
 
-    /// The pump answered. True if it had been away, so that what was known of it may be stale.
+    /// Notes that the pump answered. Returns true if the pump had been away, so that what was known
+    /// of the pump may be stale.
     pub fn heard(&mut self, now: Duration) -> bool {
         let was_away = self.presence.heard(now);
         if was_away {
@@ -253,7 +255,7 @@ impl PointSession {
         if state != PumpState::Stopped && self.resume_wanted {
             self.resume_wanted = false;
             if !state.is_authorized() {
-                self.refuse_resume("The sale has ended.");
+                self.refuse_resume(Notice::SaleEnded);
             }
         }
         let unsure = state.is_authorized() || matches!(state, PumpState::Error(_));
@@ -270,7 +272,8 @@ impl PointSession {
         }
     }
 
-    /// The same, from a pump that would say that it is delivering even with an error.
+    /// Works like [`Self::saw`], for a pump that would report a delivery even while it has an
+    /// error.
     pub fn saw_for_sure(&mut self, state: PumpState) {
         let has_stopped = self.stop.is_some_and(|stop| stop.sent) && !state.is_authorized();
         self.saw(state);
@@ -279,7 +282,7 @@ impl PointSession {
         }
     }
 
-    /// Takes the running figures, and passes them on if they are news. See [`Watch::note_running`].
+    /// Takes the running figures, and passes them on if they are new. See [`Watch::note_running`].
     pub fn saw_running(&mut self, hose: Option<Hose>, running: RunningFigures, trusted: bool) {
         let now = self.presence.last_heard();
         if self
@@ -313,13 +316,14 @@ impl PointSession {
         self.give_up_waiting_work();
     }
 
-    /// A release that went out minutes later, when a cable is mended, would surprise everyone.
+    /// An authorisation that went out minutes later, when a cable is mended, would surprise
+    /// everyone.
     fn give_up_waiting_work(&mut self) {
-        self.refuse_waiting(NO_ANSWER);
+        self.refuse_waiting(Notice::PumpSilent);
         if self.resume_wanted {
-            self.refuse_resume(NO_ANSWER);
+            self.refuse_resume(Notice::PumpSilent);
         }
-        self.fail_services(NO_ANSWER);
+        self.fail_services(&Notice::PumpSilent);
     }
 
     fn show(&mut self, state: PumpState) {
@@ -336,7 +340,7 @@ impl PointSession {
         }
     }
 
-    /// The status that should have confirmed a stop did not.
+    /// Notes that the status after a stop did not confirm the stop.
     pub fn stop_failed(&mut self) {
         if let Some(request) = self.stop.as_mut().filter(|request| request.sent) {
             request.sent = false;
@@ -354,27 +358,27 @@ impl PointSession {
         self.resume_wanted && now >= self.next_resume_at
     }
 
-    /// Counts a try at resuming. False if it is given up instead.
+    /// Counts a try at resuming. Returns false if the resume is given up instead.
     pub fn begin_resume(&mut self, now: Duration) -> bool {
         self.resume_attempts += 1;
         self.next_resume_at = now + self.watch.standstill_time();
         if self.resume_attempts > TRIES {
-            self.refuse_resume("The pump stays stopped. Have the nozzle hung up.");
+            self.refuse_resume(Notice::StaysStopped);
         }
         self.resume_wanted
     }
 
-    pub fn refuse_resume(&mut self, reason: &str) {
+    pub fn refuse_resume(&mut self, reason: impl Into<Notice>) {
         self.resume_wanted = false;
         self.report(Report::NotResumed(reason.into()));
     }
 
-    /// Fuel may have flowed since the last reading, as far as this master has seen.
+    /// Returns true if fuel may have flowed since the last reading, as far as this master has seen.
     pub fn may_have_sold(&self) -> bool {
         self.sent.is_some() || self.watch.began || self.watch.evidence.announced
     }
 
-    /// Whether a reading may be handed over: any sale has stood still and stayed at rest.
+    /// Returns whether a reading may be handed over: any sale has stood still and stayed at rest.
     pub fn is_sale_over(&self) -> bool {
         !self.may_have_sold() || self.watch.has_stood_still(self.is_change_due())
     }
@@ -383,13 +387,14 @@ impl PointSession {
         self.taken && self.sent.as_ref().is_some_and(|order| order.is_prepaid)
     }
 
-    /// A sale has ended at the pump, and has not reached the station yet.
+    /// Returns true if a sale has ended at the pump, and has not reached the station yet.
     pub fn is_finishing(&self) -> bool {
         (self.watch.began || self.watch.evidence.announced) && self.state().is_at_rest()
     }
 
-    /// The sale has had its time to stand still, and only a poll is missing to show that it has.
-    pub fn awaits_last_look(&self, now: Duration) -> bool {
+    /// Returns true if the sale's standstill time is over, and only one more poll is needed to
+    /// confirm the standstill.
+    pub fn awaits_final_poll(&self, now: Duration) -> bool {
         let standstill_ends_at = self.watch.standstill_ends_at(self.is_change_due());
         self.is_finishing()
             && !self.is_sale_over()
@@ -400,7 +405,8 @@ impl PointSession {
         matches!(self.state(), PumpState::Calling(_))
     }
 
-    /// A customer has lifted a nozzle and has been authorised, and the pump is not released yet.
+    /// Returns true if a customer has lifted a nozzle and has an order, but the pump has not
+    /// started yet.
     pub fn keeps_customer_waiting(&self) -> bool {
         self.is_calling() && self.has_order() && !self.watch.began
     }
@@ -411,7 +417,8 @@ impl PointSession {
         self.report(Report::Checkpoint(memo));
     }
 
-    /// Gives the station what the pump at rest shows. The point is held until it is settled.
+    /// Gives the station what the pump at rest shows. The point is held until the reading is
+    /// committed.
     pub fn hand_over(&mut self, findings: Findings) {
         let meters_follow = findings.meters.is_none();
         if findings.figures.is_some() && !findings.made_alone {
@@ -442,7 +449,7 @@ impl PointSession {
         self.report(Report::Reading(reading));
     }
 
-    /// The hose whose price this is, for a pump that does not say which one delivered.
+    /// Returns the hose that has this price, for a pump that does not say which hose delivered.
     pub fn guess_hose(&mut self, price: Price) -> Hose {
         self.watch.evidence.hose_guessed = true;
         let allowed = self
@@ -452,15 +459,16 @@ impl PointSession {
         let mut priced = self
             .prices
             .iter()
-            .filter(|price| allowed.contains(&price.hose));
+            .filter(|hose_price| allowed.contains(&hose_price.hose));
         let by_price = priced
             .find(|hose_price| hose_price.price == price)
-            .map(|price| price.hose);
+            .map(|hose_price| hose_price.hose);
         by_price.or(allowed.first().copied()).unwrap_or(Hose(1))
     }
 
-    /// The pump has every price that it can sell at. `failure` tells of hoses that it lacks.
-    pub fn confirm_prices(&mut self, held: Vec<HosePrice>, failure: Option<String>) {
+    /// Reports that the pump has every price that it can sell at. `failure` names any hoses that
+    /// the pump lacks.
+    pub fn confirm_prices(&mut self, held: Vec<HosePrice>, failure: Option<Notice>) {
         self.prices_due = false;
         self.report(Report::Prices {
             held,
@@ -469,8 +477,9 @@ impl PointSession {
         });
     }
 
-    /// The prices have been sent to a pump that cannot say what it has. Its sales will show.
-    pub fn assume_prices(&mut self, held: Vec<HosePrice>, failure: Option<String>) {
+    /// Reports that the prices have been sent to a pump that cannot say which prices it has. The
+    /// pump's sales will show them.
+    pub fn assume_prices(&mut self, held: Vec<HosePrice>, failure: Option<Notice>) {
         self.prices_due = false;
         self.report(Report::Prices {
             held,
@@ -479,12 +488,14 @@ impl PointSession {
         });
     }
 
-    /// The pump will not take its prices, and so does not sell. They are tried again later.
-    pub fn fail_prices(&mut self, now: Duration, held: Vec<HosePrice>, reason: &str) {
+    /// Reports that the pump does not take its prices, and so does not sell. The prices are tried
+    /// again later.
+    pub fn fail_prices(&mut self, now: Duration, held: Vec<HosePrice>, reason: impl Into<Notice>) {
         self.resting_until = now + Duration::from_secs(15);
-        self.refuse_waiting(reason);
-        self.fail_services(reason);
-        let failure = Some(reason.to_owned());
+        let reason = reason.into();
+        self.refuse_waiting(reason.clone());
+        self.fail_services(&reason);
+        let failure = Some(reason);
         self.report(Report::Prices {
             held,
             failure,
@@ -492,21 +503,22 @@ impl PointSession {
         });
     }
 
-    fn answer(&mut self, call: &ServiceCall, answer: Answer) {
+    fn answer(&mut self, call: &ServiceCall, answer: ServiceAnswer) {
         let ticket = call.ticket;
         self.report(Report::Service { ticket, answer });
     }
 
-    /// Answers the call at the front, unless the pump's going offline has done so already.
-    pub fn finish_service(&mut self, answer: Answer) {
+    /// Answers the first waiting call, unless that call was already answered when the pump went
+    /// offline.
+    pub fn finish_service(&mut self, answer: ServiceAnswer) {
         if let Some(call) = self.services.pop_front() {
             self.answer(&call, answer);
         }
     }
 
-    fn fail_services(&mut self, reason: &str) {
+    fn fail_services(&mut self, reason: &Notice) {
         while let Some(call) = self.services.pop_front() {
-            self.answer(&call, Err(reason.into()));
+            self.answer(&call, Err(reason.clone()));
         }
     }
 }

@@ -1,9 +1,10 @@
-//! The life of an order. Once it has been on the wire, the next delivery at that point spends it,
-//! however late the status shows that delivery, and only a reading can end it.
+//! The life of an order. Once an order has been on the wire, the next delivery at that point uses
+//! it up, however late the status shows that delivery. Only a reading can then end the order.
 
 use std::time::Duration;
 
 use super::{PointSession, TRIES};
+use crate::api::Notice;
 use crate::protocol::{Order, Progress, Report, Untaken};
 
 /// No customer can take fuel, hang up and be followed by the next in this time.
@@ -14,18 +15,18 @@ impl PointSession {
         self.sent.is_some() || self.waiting.is_some()
     }
 
-    /// An order has been on the wire, and no reading has ended it.
+    /// Returns true if an order has been on the wire, and no reading has ended it.
     pub fn has_order_out(&self) -> bool {
         self.sent.is_some() || self.is_on_trial
     }
 
-    /// The order, if the last sale is stored and no stop is under way.
+    /// Returns the waiting order, if the last sale is stored and no stop is under way.
     pub fn order_unblocked(&self) -> Option<&Order> {
         let blocked = self.reading_due || self.awaits_commit || self.stop.is_some();
         self.waiting.as_ref().filter(|_| !blocked)
     }
 
-    /// The order, if the pump also has its prices.
+    /// Returns the waiting order, if the order is unblocked and the pump also has its prices.
     pub fn order_ready(&self) -> Option<&Order> {
         self.order_unblocked().filter(|_| !self.prices_due)
     }
@@ -52,14 +53,15 @@ impl PointSession {
     }
 
     /// Counts a failed attempt at the waiting order, and refuses it after the last.
-    pub fn fail_authorization(&mut self, reason: &str) {
+    pub fn fail_authorization(&mut self, reason: impl Into<Notice>) {
         self.authorize_failures += 1;
         if self.authorize_failures >= TRIES {
             self.refuse_waiting(reason);
         }
     }
 
-    /// Call before the releasing byte is written: the line may fail in the middle of it.
+    /// Call this method before the authorising byte is written, because the line may fail in the
+    /// middle of that byte.
     pub fn mark_sent(&mut self, now: Duration) {
         self.sent = self.waiting.take();
         self.taken = false;
@@ -80,17 +82,17 @@ impl PointSession {
         }
     }
 
-    /// The order has gone out, and the pump may still show that it has taken it.
+    /// Returns true if the order has gone out, and the pump may still show that it has taken it.
     pub fn awaits_start(&self) -> bool {
         self.is_on_trial && self.sent.is_some()
     }
 
-    /// The pump has had its time to take the order, and has stayed as it was.
+    /// Returns true if the pump has had its time to take the order, and has stayed as it was.
     pub fn has_ignored_order(&self) -> bool {
         self.awaits_start() && self.watch.has_stood_still(false)
     }
 
-    /// The pump does not seem to have the order, so it is to be sent again.
+    /// The pump does not seem to have the order, so the order is to be sent again.
     pub fn take_back(&mut self) {
         self.waiting = self.sent.take();
         self.reading_due = self.meters_wanted;
@@ -105,7 +107,8 @@ impl PointSession {
         self.watch.began = false;
     }
 
-    /// Call after [`Self::take_back`]. A whole sale may have come and gone between two polls.
+    /// Call this method after [`Self::take_back`]. A whole sale may have come and gone between two
+    /// polls.
     pub fn read_first_if_unwatched(&mut self) {
         let evidence = self.watch.evidence;
         if evidence.was_away || evidence.unseen_for > MAX_GAP_WITHOUT_A_SALE {
@@ -122,7 +125,7 @@ impl PointSession {
         }
     }
 
-    pub fn refuse_waiting(&mut self, reason: impl Into<String>) {
+    pub fn refuse_waiting(&mut self, reason: impl Into<Notice>) {
         self.end_waiting(Progress::Refused(reason.into()));
     }
 

@@ -12,7 +12,7 @@ use crate::protocol::fields::in_one_line;
 
 #[derive(Default)]
 pub(super) struct TokheimDecoder {
-    /// Without its complements.
+    /// The command is kept without its complements.
     last_command: Vec<u8>,
 }
 

@@ -7,33 +7,34 @@ use crate::protocol::capabilities::FieldWidth;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "snake_case")]
 pub(super) enum Layout {
-    /// Group I, 1200 series. It obeys the money limit, where all others obey the volume limit.
+    /// The 1200 series is in Group I, and obeys the money limit. All other layouts obey the volume
+    /// limit.
     Mechanical,
-    /// Group I, 162 and the 330 and 333 multi-hose.
+    /// The 162 and the multi-hose 330 and 333 are in Group I.
     #[strum(serialize = "f8")]
     F8,
-    /// 262, 262A and Retron: one hose, with the price on the main display.
+    /// The 262, 262A and Retron have one hose, with the price on the main display.
     Single,
     /// A newer dispenser that speaks as an old multi-hose one.
     Mmd,
-    /// The same, and a blender, which adds its first product's volume to the display data.
+    /// A blender that speaks like `Mmd`, and adds its first product's volume to the display data.
     MmdBlender,
-    /// Group II.
+    /// The Euro layout is in Group II.
     Euro,
-    /// Group II, also the South African Bullet.
+    /// The UK blender is in Group II. The South African Bullet has the same layout.
     UkBlender,
-    /// Group III.
+    /// The UDC layout is in Group III.
     Udc,
-    /// Group III with island authorisation, which adds a second status byte.
+    /// The layout is group III with island authorisation, which adds a second status byte.
     Island,
     ElectronicBlender,
     VariableBlender,
 }
 
-/// Stands for the broken answer of old mechanical units too.
+/// This ID also stands for the broken answer of old mechanical units.
 pub(super) const MECHANICAL_ID: u8 = 0x9A;
 pub(super) const MMD_ID: u8 = 0x98;
-/// Also given, wrongly, by the 262 whose totals a reset can damage.
+/// The 262 whose totals a reset can damage also gives this ID, wrongly.
 pub(super) const ID_OF_THE_32_F8: u8 = 0x9D;
 
 /// These IDs allow a price change while a handle is up.
@@ -47,7 +48,7 @@ fn extra_bytes(width: FieldWidth) -> usize {
 }
 
 impl Layout {
-    /// `None` for an ID that is unknown or that several layouts share.
+    /// Returns `None` for an ID that is unknown or that several layouts share.
     pub fn of_id(id: u8) -> Option<Self> {
         Some(match id {
             MECHANICAL_ID => Self::Mechanical,
@@ -63,8 +64,9 @@ impl Layout {
         })
     }
 
-    /// For the other IDs, and for none: by the shape of the display data. Group II ends it with a zero, and a
-    /// blender with its status, which is never zero.
+    /// Finds the layout from the shape of the display data, for a dispenser whose ID is missing or
+    /// does not decide the layout. Group II ends the data with a zero. A blender ends the data with
+    /// its status, which is never zero.
     pub fn of_display_data(id: Option<u8>, data: &[u8], width: FieldWidth) -> Option<Self> {
         let length = data.len().checked_sub(extra_bytes(width))?;
         Some(match (id.unwrap_or_default(), length, data.last()?) {
@@ -91,7 +93,7 @@ impl Layout {
         matches!(self, Self::Euro | Self::UkBlender)
     }
 
-    /// Its display data has the first product's volume before the status.
+    /// A blender's display data has the first product's volume before the status.
     pub fn is_blender(self) -> bool {
         matches!(
             self,
@@ -99,17 +101,20 @@ impl Layout {
         )
     }
 
-    /// Its board may refresh the display only when another address is asked for its status.
+    /// Returns true if the dispenser's board may refresh the display only when another address is
+    /// asked for its status.
     pub fn needs_refresh(self) -> bool {
         !self.is_group_three()
     }
 
-    /// It may have an auxiliary board, which knows the hoses and shows their prices.
+    /// Returns true if the dispenser may have an auxiliary board, which knows the hoses and shows
+    /// their prices.
     pub fn may_have_aux(self) -> bool {
         !matches!(self, Self::Mechanical | Self::Single | Self::UkBlender)
     }
 
-    /// The UK blender has one total for all its grades, which can witness no hose.
+    /// The UK blender has one total for all its grades, which cannot confirm the sales of any one
+    /// hose.
     pub fn may_have_meters(self) -> bool {
         !matches!(self, Self::Mechanical | Self::F8 | Self::UkBlender)
     }
@@ -127,12 +132,12 @@ impl Layout {
         standard + extra_bytes(width)
     }
 
-    /// The index of the status in the display data.
+    /// Returns the index of the status in the display data.
     pub fn place_of_status(self, width: FieldWidth) -> usize {
         extra_bytes(width) + if self.is_blender() { 11 } else { 8 }
     }
 
-    /// How many hoses its price and totals messages carry.
+    /// Returns how many hoses the layout's price and totals messages carry.
     pub fn hoses_in_message(self) -> u8 {
         if self == Self::VariableBlender { 8 } else { 4 }
     }

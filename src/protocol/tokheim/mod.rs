@@ -17,7 +17,7 @@ pub(super) const PROTOCOL: Protocol = Protocol {
     name: "tokheim",
     label: "Tokheim",
     usual_volume_decimals: Some(Decimals::new(3)),
-    correct: super::proof::DecimalShift::move_the_point,
+    correct: super::proof::DecimalShift::move_decimal_point,
     carries_pins: false,
     serial: SerialSettings {
         baud: 9600,

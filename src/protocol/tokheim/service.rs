@@ -3,9 +3,10 @@
 use super::frame::{Command, Extended, TotalsKind};
 use super::layout::Layout;
 use super::words::{LIGHT_ON, MONEY_CODES, PRICE_AND_VOLUME_CODES};
+use crate::api::Notice;
 use crate::protocol::Service;
 
-/// Those of every dispenser come first, then those of Group III.
+/// The services of every dispenser come first, then the services of Group III.
 const SERVICES: &[Service] = &[
     Service::reading("identity", "Type"),
     Service::reading("status", "Status"),
@@ -40,9 +41,9 @@ pub(super) fn services_of(layout: Option<Layout>) -> &'static [Service] {
     SERVICES.get(..count).unwrap_or(SERVICES)
 }
 
-/// For the services that are one command and need nothing but what was typed.
-/// `by_hose` is whether the dispenser keeps its totals by hose.
-pub(super) fn command_for(name: &str, argument: &str, by_hose: bool) -> Result<Command, String> {
+/// Returns the command of a service that is one command and needs nothing but what was typed.
+/// `by_hose` says whether the dispenser keeps its totals by hose.
+pub(super) fn command_for(name: &str, argument: &str, by_hose: bool) -> Result<Command, Notice> {
     let numbers: Option<Vec<u8>> = argument
         .split_whitespace()
         .map(|word| word.parse().ok())
@@ -81,8 +82,8 @@ pub(super) fn command_for(name: &str, argument: &str, by_hose: bool) -> Result<C
             .iter()
             .find(|service| service.name == name)
             .and_then(|service| service.argument);
-        wanted.map_or("The pump has no such command.".into(), |argument| {
-            format!("Type the {argument}.")
+        wanted.map_or(Notice::NoSuchCommand, |hint| Notice::ArgumentNeeded {
+            expected: hint.into(),
         })
     })
 }

@@ -13,19 +13,19 @@ use crate::domain::{
 use crate::protocol::Capabilities;
 use crate::protocol::capabilities::FieldWidth;
 
-/// A quarter of a unit before the limit.
+/// Slow flow usually begins a quarter of a unit before the limit.
 const USUAL_SLOW_FLOW_OFFSET: u8 = 5;
 
 #[derive(Clone, Debug)]
 pub(super) struct Settings {
-    /// Absent if the dispenser is to be asked.
+    /// The layout is absent if the dispenser is to be asked.
     pub layout: Option<Layout>,
     pub width: FieldWidth,
     pub has_own_prices: bool,
-    /// Absent if it is inferred from the decimals.
+    /// The setting is absent if the kind is inferred from the decimals.
     pub stated_taiwan: Option<bool>,
     pub taiwan: bool,
-    /// In twentieths of a unit of volume.
+    /// The offset is in twentieths of a unit of volume.
     pub slow_flow_offset: u8,
     /// The first product's percentage on each hose of a variable blender.
     blends: Option<Vec<Option<u8>>>,
@@ -80,7 +80,7 @@ impl Settings {
         }
     }
 
-    /// While the layout is unknown, all is assumed possible.
+    /// While the layout is unknown, everything is assumed possible.
     pub fn capabilities(&self, layout: Option<Layout>, gives_totals: bool) -> Capabilities {
         Capabilities {
             resume: true,
@@ -107,7 +107,7 @@ impl Settings {
             .get(usize::from(hose.0).checked_sub(1)?)?
     }
 
-    /// Decimal digits, in which a hundred is A0.
+    /// Returns the blend in decimal digits, where a hundred is written as A0.
     pub fn blend_byte(&self, hose: Hose) -> u8 {
         self.blend(hose)
             .map_or(NOT_BLENDED, |percent| percent / 10 * 16 + percent % 10)
@@ -131,8 +131,8 @@ impl Settings {
         }
     }
 
-    /// Whether the money of this display is about its volume times its price. An idle display may
-    /// show the next price beside the last sale, so a quarter either way is allowed.
+    /// Returns whether the money of this display is about its volume times its price. An idle
+    /// display may show the next price beside the last sale, so a quarter either way is allowed.
     pub fn roughly_adds_up(&self, display: Display) -> bool {
         let shown = self.figures(display, Hose(1), Level::One);
         shown.adds_up(self.money.decimals)

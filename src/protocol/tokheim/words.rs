@@ -136,7 +136,8 @@ pub(super) fn attendant_key(data: &[u8]) -> Option<NamedFields> {
     ]))
 }
 
-/// Any form of the totals reply, told apart by its length. `volume` and `money` place the decimals.
+/// Decodes any form of the totals reply. The forms are told apart by their length. `volume` and
+/// `money` place the decimals.
 pub(super) fn totals(
     data: &[u8],
     blend_meters: bool,

@@ -34,13 +34,15 @@ fn split_frame(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
     let length = match *bytes {
         [] => return None,
         [START, ..] => through(END),
-        // The start of a reply is also pump 10's end of transaction, but text follows it.
+        // The byte that starts a reply is also pump 10's end of transaction, but in a reply text
+        // follows the byte.
         [START_OF_REPLY, 0xB0..=0xC6, ..] => {
             through(END_OF_REPLY).map(|end| end + usize::from(bytes.get(end) == Some(&END)))
         }
         [0xE0..=0xEF, ..] => {
             let digits = bytes.iter().take_while(|byte| *byte >> 4 == 0xE);
-            // Eight digits by themselves are a wide figure. More are several standard ones.
+            // Eight digits by themselves are a wide figure. More digits are several standard
+            // figures.
             let count = digits.count();
             Some(if count == 8 { count } else { count.min(6) })
         }

@@ -21,14 +21,15 @@ const MIN_PRESET_DIGITS: u64 = 10;
 #[strum(serialize_all = "snake_case")]
 enum Family {
     Advantage,
-    /// Also the E101 electronics, whose fields are the same.
+    /// The E101 electronics belong here too, because their fields are the same.
     Sandpiper,
     Tulip,
     China,
     Epsilon,
 }
 
-/// What command 6 returns; a setting in the pump that cannot be asked for.
+/// Command 6 returns one of these figures. The choice is a setting in the pump that cannot be asked
+/// for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "snake_case")]
 enum Live {
@@ -53,19 +54,19 @@ impl MoneyDigits {
 
 #[derive(Clone, Debug)]
 pub(super) struct Format {
-    /// From the site file. Absent if the pump is to be asked.
+    /// The site file states these digits. The value is absent if the pump is to be asked.
     pub stated_digits: Option<MoneyDigits>,
-    /// From the site file at first, and then from the pump's own frames.
+    /// The width comes from the site file at first, and then from the pump's own frames.
     pub width: FieldWidth,
     pub has_own_prices: bool,
     /// The digits of a preset for a pump with wide fields.
     wide_preset_digits: u32,
-    /// Absent for a pump that keeps to the body of the manual.
+    /// The family is absent for a pump that keeps to the body of the manual.
     family: Option<Family>,
     live: Live,
     price: Decimals,
     money: Decimals,
-    /// Of money in presets and totals.
+    /// Money in presets and totals has these decimals.
     coarse_money: Decimals,
     sale_volume: Decimals,
     /// The display has two decimals and nothing says whether the wire has two or three.
@@ -92,7 +93,7 @@ pub(super) fn correct(
             ("sale_volume_decimals", 3)
         }
         (Figure::Volume, _) => return None,
-        _ => return shift.move_the_point(format, usual_volume),
+        _ => return shift.move_decimal_point(format, usual_volume),
     };
     (format.options.insert(key.into(), value.into()) != Some(value.into())).then_some(())
 }
@@ -168,7 +169,7 @@ impl Format {
         self.family != Some(Family::China)
     }
 
-    /// These answer a request for their version, and yet need the slow timing.
+    /// Pumps of these families answer a request for their version, and yet need the slow timing.
     pub fn needs_slow_blocks(&self) -> bool {
         matches!(self.family, Some(Family::Sandpiper | Family::Epsilon))
     }
@@ -177,7 +178,7 @@ impl Format {
         Span::of_field(1, self.width.price_digits(), self.price)
     }
 
-    /// The field, and its width.
+    /// Returns the range of the money preset's field, and the field's width.
     pub fn money_preset(&self, digits: MoneyDigits) -> (Span<Money>, u32) {
         let width = self.preset_digits(digits as u32);
         (
@@ -193,7 +194,7 @@ impl Format {
         }
     }
 
-    /// The field, and its width.
+    /// Returns the range of the volume preset's field, and the field's width.
     pub fn volume_preset(&self) -> (Span<Volume>, u32) {
         let in_thousandths = self.family == Some(Family::China) && !self.display_in_hundredths;
         let (width, places) = if in_thousandths { (6, 3) } else { (5, 2) };
@@ -232,7 +233,8 @@ impl Format {
         }
     }
 
-    /// Whether the sale's money is its volume times its price, when it is read in this mode.
+    /// Returns whether the sale's money is its volume times its price, when it is read in this
+    /// mode.
     pub fn adds_up(&self, transaction: &Transaction, digits: MoneyDigits) -> bool {
         self.figures(transaction, digits).adds_up(self.money)
     }

@@ -1,6 +1,7 @@
 //! The special functions, as commands of the service panel.
 
 use super::frame::Function;
+use crate::api::{Notice, TwoWireNotice};
 use crate::protocol::{Service, ServiceCall};
 
 pub(super) const SERVICES: &[Service] = &[
@@ -14,7 +15,7 @@ pub(super) const SERVICES: &[Service] = &[
     Service::reading("blend_changes", "Blend change counters"),
 ];
 
-/// In the order of [`SERVICES`].
+/// The functions are in the order of [`SERVICES`].
 const FUNCTIONS: [Function; SERVICES.len()] = [
     Function::VERSION,
     Function::PUMP_DATA,
@@ -29,15 +30,15 @@ const FUNCTIONS: [Function; SERVICES.len()] = [
 pub(super) fn label_of(function: Function) -> Option<&'static str> {
     let mut table = SERVICES.iter().zip(FUNCTIONS);
     table
-        .find(|(_, other)| *other == function)
+        .find(|(_, listed)| *listed == function)
         .map(|(service, _)| service.label)
 }
 
-/// The function and its message.
-pub(super) fn request_for(call: &ServiceCall) -> Result<(Function, Vec<u8>), String> {
+/// Returns the function and its message.
+pub(super) fn request_for(call: &ServiceCall) -> Result<(Function, Vec<u8>), Notice> {
     let mut table = SERVICES.iter().zip(FUNCTIONS);
     let found = table.find(|(service, _)| service.name == call.name);
-    let (_, function) = found.ok_or("The pump has no such command.")?;
+    let (_, function) = found.ok_or(Notice::NoSuchCommand)?;
     if function != Function::CONFIGURATION {
         return Ok((function, Vec::new()));
     }
@@ -47,6 +48,6 @@ pub(super) fn request_for(call: &ServiceCall) -> Result<(Function, Vec<u8>), Str
         .parse::<u8>()
         .ok()
         .filter(|number| *number < 100);
-    let code = code.ok_or("The code must be a number from 0 to 99.")?;
+    let code = code.ok_or(TwoWireNotice::BadConfigurationCode)?;
     Ok((function, vec![code / 10, code % 10]))
 }

@@ -4,7 +4,7 @@ use super::frame::Function;
 use crate::domain::{Decimals, Volume};
 use crate::protocol::fields;
 
-/// The code by which a pump says that function 410 has the real one.
+/// The code by which a pump says that function 410 has the real error code.
 pub(super) const SEE_SPECIFIC_ERROR: u8 = 43;
 
 pub(super) fn transaction_error((hose, code): (u8, u8)) -> String {
@@ -97,13 +97,13 @@ fn unit_type(code: u64) -> String {
 pub(super) struct Message<'a>(pub &'a [u8]);
 
 impl Message<'_> {
-    /// Decimal, most significant digit first.
+    /// Reads a decimal number, with the most significant digit first.
     pub fn number(&self, start: usize, width: usize) -> Option<u64> {
         let add = |number: u64, digit: &u8| (*digit < 10).then(|| number * 10 + u64::from(*digit));
         self.0.get(start..start + width)?.iter().try_fold(0, add)
     }
 
-    /// Of function 00E.
+    /// Reads the count of money digits from the reply to function 00E.
     pub fn money_digit_count(&self) -> Option<u8> {
         Some(
             5 + u8::try_from(self.number(10, 2)?)
@@ -112,12 +112,13 @@ impl Message<'_> {
         )
     }
 
-    /// Of function 00E.
+    /// Reads the unit type from the reply to function 00E.
     pub fn unit_type(&self) -> Option<String> {
         self.number(0, 2).map(unit_type)
     }
 
-    /// Of function 00E. A blender's type leaves it open.
+    /// Reads the count of grades from the reply to function 00E. A blender's type does not give the
+    /// count.
     pub fn grade_count(&self) -> Option<u8> {
         Some(match self.number(0, 2)? {
             code @ 10..=15 => code as u8 - 9,
@@ -128,7 +129,8 @@ impl Message<'_> {
         })
     }
 
-    /// Of function 010. Unlike grades inside a block, it counts from 1, with 0 for unknown.
+    /// Reads the selected grade from the reply to function 010. Unlike grades inside a block, this
+    /// grade counts from 1, and 0 means unknown.
     pub fn selected_grade(&self) -> Option<u8> {
         self.0.get(5).copied().filter(|grade| *grade != 0)
     }
@@ -138,7 +140,8 @@ impl Message<'_> {
         nibbles.map(|nibble| format!("{nibble:X}")).collect()
     }
 
-    /// The fields by name; the bare digits if the function is unknown or the message malformed.
+    /// Returns the fields by name, or the bare digits if the function is unknown or the message is
+    /// malformed.
     pub fn fields(&self, function: Function) -> Vec<(String, String)> {
         let named = match function {
             Function::VERSION => self.version(),
@@ -247,7 +250,7 @@ impl Message<'_> {
         self.series(&names, width, words)
     }
 
-    /// As many numbers of one width as the message has.
+    /// Reads as many numbers of one width as the message has.
     fn series(
         &self,
         names: &[&'static str],

@@ -6,7 +6,7 @@ use super::Listing;
 use crate::domain::Format;
 use crate::report::{Cell, Report, Shape};
 
-/// Of a report. Columns are only ever added, at the end.
+/// These are the columns of a report. Columns are only ever added, at the end.
 #[rustfmt::skip]
 const COLUMNS: [&str; 43] = [
     "shift", "business_date", "section", "point", "hose", "grade", "name", "sales", "volume", "money",

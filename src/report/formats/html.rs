@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::{Column, Heading, Listing};
-use crate::report::{Cell, Report, Section, Topic};
+use crate::api::Topic;
+use crate::report::{Cell, Report, Section};
 
 const STYLE: &str = include_str!("../../../assets/report.css");
 

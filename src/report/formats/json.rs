@@ -18,7 +18,7 @@ pub(in crate::report) fn object(
         .collect()
 }
 
-/// With each element on a line of its own.
+/// Writes a JSON array with each element on a line of its own.
 pub(in crate::report) struct JsonArray<'a> {
     out: &'a mut dyn Write,
     joint: &'static str,

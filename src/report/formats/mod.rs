@@ -21,7 +21,7 @@ pub(super) trait Listing {
     fn finish(self: Box<Self>) -> io::Result<()>;
 }
 
-/// What a printed page says above its table.
+/// The words that a printed page has above its table.
 pub(super) struct Heading<'a> {
     pub title: &'a str,
     pub site: &'a str,

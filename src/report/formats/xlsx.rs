@@ -7,7 +7,8 @@ use jiff::tz::TimeZone;
 use rust_xlsxwriter::{Color, Format, FormatAlign, FormatBorder, Workbook, Worksheet, XlsxError};
 
 use super::{Column, Listing};
-use crate::report::{Cell, Report, Topic};
+use crate::api::Topic;
+use crate::report::{Cell, Report};
 
 /// Under the header. A longer listing goes on in another sheet.
 const MAX_ROWS: u32 = 1_048_575;
@@ -22,7 +23,7 @@ fn io_error(error: XlsxError) -> io::Error {
     }
 }
 
-/// By number format, and whether the row needs a look.
+/// The styles are kept by number format, and by whether the row needs attention.
 #[derive(Default)]
 struct Styles(BTreeMap<(&'static str, bool), Format>);
 
@@ -117,7 +118,7 @@ fn header_style(is_number: bool) -> Format {
     }
 }
 
-/// By way of a file, as the library cannot write to a pipe that belongs to this thread.
+/// Goes through a file, because the library cannot write to a pipe that belongs to this thread.
 fn save(workbook: &mut Workbook, out: &mut dyn Write) -> io::Result<()> {
     let mut file = tempfile::tempfile()?;
     workbook.save_to_writer(&mut file).map_err(io_error)?;

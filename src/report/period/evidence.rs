@@ -1,6 +1,7 @@
 //! What a manager should look into: sales that grew, and deliveries that nothing could prove.
 
-use super::{Books, Row, Section, Topic};
+use super::{Books, Row, Section};
+use crate::api::Topic;
 use crate::domain::{DoubtKind, Named};
 use crate::store::Stored;
 

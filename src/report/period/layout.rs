@@ -1,37 +1,16 @@
 //! What a report is made of. Each value is declared once, with its name in every format.
 
+use crate::api::{TableView, Topic};
 use crate::report::Cell;
-
-/// A sheet of the workbook, and a tab in the window.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Topic {
-    Sales,
-    Money,
-    Meters,
-    Stock,
-}
-
-impl Topic {
-    pub const ALL: [Self; 4] = [Self::Sales, Self::Money, Self::Meters, Self::Stock];
-
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Sales => "Sales",
-            Self::Money => "Money",
-            Self::Meters => "Meters",
-            Self::Stock => "Stock",
-        }
-    }
-}
 
 /// An empty name leaves the value out of that format.
 #[derive(Clone, Debug)]
 pub struct Entry {
-    /// In JSON.
+    /// JSON uses this name.
     pub key: &'static str,
-    /// In CSV.
+    /// CSV uses this name.
     pub column: &'static str,
-    /// For people: in the window, the workbook and the page.
+    /// People see this name in the window, the workbook and the page.
     pub title: &'static str,
     pub cell: Cell,
 }
@@ -95,9 +74,9 @@ pub enum Shape {
 
 #[derive(Clone, Debug)]
 pub struct Section {
-    /// In JSON.
+    /// JSON uses this name.
     pub key: &'static str,
-    /// In the `section` column of CSV.
+    /// CSV has this name in its `section` column.
     pub row_name: &'static str,
     pub title: &'static str,
     pub topic: Topic,
@@ -123,6 +102,26 @@ impl Section {
 
     pub(super) fn shaped(self, shape: Shape) -> Self {
         Self { shape, ..self }
+    }
+
+    pub(super) fn view(&self) -> TableView {
+        let text = |entry: &Entry| match &entry.cell {
+            Cell::Local(time) => time.strftime("%m-%d %H:%M").to_string(),
+            other => other.text(),
+        };
+        let columns = self.columns().into_iter();
+        TableView {
+            topic: self.topic,
+            title: self.title.into(),
+            columns: columns
+                .map(|(title, is_number)| (title.into(), is_number))
+                .collect(),
+            rows: self
+                .rows
+                .iter()
+                .map(|row| (row.shown().map(text).collect(), row.needs_attention))
+                .collect(),
+        }
     }
 
     pub fn is_shown(&self) -> bool {

@@ -1,6 +1,7 @@
 //! Where the fuel is: the meters against the sales, and the tanks against their dips.
 
-use super::{Books, Row, Section, Shape, Topic};
+use super::{Books, Row, Section, Shape};
+use crate::api::Topic;
 use crate::domain::{Decimals, Named, TankEntryKind, Volume};
 use crate::report::Cell;
 use crate::store::{HoseTotals, Stored};

@@ -6,9 +6,10 @@ mod meters;
 mod money;
 mod sales;
 
-pub use layout::{Row, Section, Shape, Topic};
+pub use layout::{Row, Section, Shape};
 
-use super::{Cell, Period, Progress, ReportError};
+use super::{Cell, ReportError};
+use crate::api::{ExportProgress, Period, Refusal, ReportView, Topic};
 use crate::domain::{Money, Named, Price, Shift, Shifts, SiteInfo, Tally, Volume};
 use crate::store::{Store, Stored};
 
@@ -24,7 +25,7 @@ pub struct Report {
 
 type ReadPart = fn(&Books) -> Stored<Vec<Section>>;
 
-/// What every section is read from and written with.
+/// Every section of a report is read from these records.
 struct Books<'a> {
     store: &'a Store,
     shifts: Shifts,
@@ -102,9 +103,15 @@ impl Books<'_> {
 }
 
 impl Report {
-    pub fn read(store: &Store, period: Period, progress: &Progress) -> Result<Self, ReportError> {
-        let shifts = period.shifts(store)?.ok_or(ReportError::NoShifts(period))?;
-        let find = |number| store.shift(number)?.ok_or(ReportError::NoShifts(period));
+    pub fn read(
+        store: &Store,
+        period: Period,
+        progress: &ExportProgress,
+    ) -> Result<Self, ReportError> {
+        let shifts = period.shifts(store)?.ok_or(Refusal::NoShifts { period })?;
+        let find = |number| {
+            Ok::<_, ReportError>(store.shift(number)?.ok_or(Refusal::NoShifts { period })?)
+        };
         let first = find(shifts.first)?;
         let last = find(shifts.last)?;
         let site = store.site_facts_at(Some(shifts.last))?;
@@ -126,7 +133,7 @@ impl Report {
         progress.begin(parts.len() as u64);
         for part in parts {
             sections.extend(part(&books)?);
-            progress.step()?;
+            progress.advance(1)?;
         }
         let unpaid = store
             .carried_sales(shifts.last)?
@@ -162,6 +169,26 @@ impl Report {
         self.sections
             .iter()
             .filter(move |section| section.topic == topic && section.is_shown())
+    }
+
+    pub fn view(&self, period: Period) -> ReportView {
+        let notation = &self.site.notation;
+        let units = [
+            &notation.currency,
+            notation.unit.symbol(),
+            "",
+            &notation.currency,
+        ];
+        let headline = |(entry, unit): (&layout::Entry, &str)| {
+            (entry.title.into(), format!("{} {unit}", entry.cell.text()))
+        };
+        let sections = self.sections.iter().filter(|section| section.is_shown());
+        ReportView {
+            period,
+            last_shift: self.last.clone(),
+            headlines: self.headlines.shown().zip(units).map(headline).collect(),
+            tables: sections.map(Section::view).collect(),
+        }
     }
 
     pub fn units(&self) -> String {

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Books, Row, Section, Shape, Topic};
+use super::{Books, Row, Section, Shape};
+use crate::api::Topic;
 use crate::domain::{Money, Named, Tally, Tender};
 use crate::report::Cell;
 use crate::store::{SaleMention, Stored};

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::{Books, Row, Section, Topic};
+use super::{Books, Row, Section};
+use crate::api::Topic;
 use crate::domain::{Named, Notation, Tally, Tender};
 use crate::report::Cell;
 use crate::store::{SalesGroup, Stored, Taking};
 
-/// For each key in order, its sum and its newest group, which has the grade's newest name.
+/// Gives each key in order, with its sum and its newest group. That group has the grade's newest
+/// name.
 fn summed<Key: Ord>(
     groups: &[SalesGroup],
     key: impl Fn(&SalesGroup) -> Key,

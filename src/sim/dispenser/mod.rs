@@ -12,10 +12,10 @@ use super::Traits;
 use super::traits::one_in;
 use crate::domain::{Decimals, Figures, Hose, Level, Money, PointConfig, Price, Volume};
 
-/// 42 litres a minute.
+/// The usual flow is 42 litres a minute.
 const USUAL_THOUSANDTHS_A_SECOND: u128 = 700;
 
-/// Where a delivery ends by itself.
+/// A delivery ends by itself at these figures.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Ceiling {
     pub money: Money,
@@ -26,7 +26,7 @@ pub struct Dispenser {
     /// The traits are read at each use, so a test may change them at any time.
     pub traits: Traits,
     pub nozzle: Option<Hose>,
-    /// How much the customer will take in this sale.
+    /// The customer will take this volume in this sale.
     pub demand: Volume,
     pub valve_open: bool,
     pub thousandths_a_second: u128,
@@ -35,13 +35,13 @@ pub struct Dispenser {
     /// The display between sales.
     pub last_sale: Figures,
     pub prices: BTreeMap<(Hose, Level), Price>,
-    /// Exact and never wrapping; the electronics cut them to their own digits.
+    /// The meters are exact and never wrap. The electronics cut them to their own digits.
     pub meters: BTreeMap<Hose, (Volume, Money)>,
     pub(super) money_decimals: Decimals,
     pub(super) volume_decimals: Decimals,
-    /// Its switch is set to sell without the console, where the make has such a switch.
+    /// The pump's switch is set to sell without the console, where the make has such a switch.
     pub manual: bool,
-    /// Its memory does not last through the next power cut.
+    /// The pump's memory does not last through the next power cut.
     pub forgetful: bool,
     /// An error that the pump has to report, in its protocol's own numbers.
     pub error_code: Option<u8>,
@@ -51,9 +51,9 @@ pub struct Dispenser {
     stated_wide: bool,
     /// The point's format gives the volume meters these decimals.
     stated_totals_decimals: Option<Decimals>,
-    /// This is the time of the last tick.
+    /// The time of the last tick.
     pub(super) now: Duration,
-    /// It decides the delay of each answer, and which messages are missed.
+    /// The generator decides the delay of each answer, and which messages are missed.
     random: Rng,
     /// This part of each meter was sold at the second price level.
     credit_meters: BTreeMap<Hose, (Volume, Money)>,
@@ -69,10 +69,10 @@ pub struct Dispenser {
     /// Every delivery of fuel, for tests to compare with the database.
     #[cfg(feature = "test-hooks")]
     pub delivered: Vec<Figures>,
-    /// For each of those, when its sale began and ended.
+    /// Each range says when the sale with the same index in `delivered` began and ended.
     #[cfg(feature = "test-hooks")]
     pub delivery_times: Vec<std::ops::Range<Duration>>,
-    /// From the start of the last sale until now.
+    /// The range runs from the start of the last sale until now.
     #[cfg(feature = "test-hooks")]
     since_sale_began: std::ops::Range<Duration>,
     /// Rules of the manual that the master has broken.
@@ -246,7 +246,7 @@ impl Dispenser {
         }
     }
 
-    /// Closes the sale onto the meters. True if fuel was delivered.
+    /// Closes the sale onto the meters. Returns true if fuel was delivered.
     pub(super) fn end_sale(&mut self) -> bool {
         let delivered = self.has_delivered();
         self.valve_open = false;
@@ -257,7 +257,8 @@ impl Dispenser {
         delivered
     }
 
-    /// Also for a sale that a test has the pump make on its own.
+    /// Records a finished sale. A test also calls this method for a sale that the pump makes on its
+    /// own.
     pub fn record(&mut self, sale: Figures) {
         self.finish_run_on();
         self.add_to_meter(sale);

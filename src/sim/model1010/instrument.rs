@@ -9,7 +9,7 @@ use super::records::{Batch, Filling, Records, Transaction};
 use super::traits::InstrumentTraits;
 use crate::domain::{Decimals, Quantity};
 
-/// 2400 a minute.
+/// The flow is 2400 units a minute.
 pub(super) const UNITS_PER_SECOND: u32 = 40;
 const USUAL_DATE: DateTime = jiff::civil::datetime(2026, 3, 1, 9, 0, 0, 0);
 
@@ -55,7 +55,8 @@ pub struct Instrument {
     /// The computer's last answer about the safety buttons.
     pub buttons_must_be_pressed: Option<bool>,
     pub stand_alone: bool,
-    /// It asks about the driver, and then for each compartment's arm, quantity and recipe.
+    /// The instrument asks about the driver, and then for each compartment's arm, quantity and
+    /// recipe.
     pub prompts: bool,
     pub blends: bool,
     pub weighs: bool,
@@ -70,7 +71,7 @@ pub struct Instrument {
     pub power_failed: bool,
     /// The system's alarms, from the top bit down.
     pub alarms: u16,
-    /// What its clock showed when the simulation began.
+    /// What the instrument's clock showed when the simulation began.
     pub clock_at_zero: DateTime,
     /// The batch under way, or the last one.
     pub batch: Batch,
@@ -102,7 +103,8 @@ impl Instrument {
         }
     }
 
-    /// With every arm before it, each of which has been in use for a while.
+    /// Fits this arm and every arm before it. Each arm starts with a total, as if it had been in
+    /// use for a while.
     pub(super) fn fit_arm(&mut self, position: u8, total: Option<Quantity>) {
         while self.totals.len() < usize::from(position.min(4)) {
             self.totals.push(Quantity::from_digits(
@@ -151,7 +153,7 @@ impl Instrument {
         total.copied().unwrap_or_default()
     }
 
-    /// What the display shows for that arm.
+    /// Returns what the display shows for the arm at `position`.
     pub(super) fn shown(&self, position: u8) -> Batch {
         Some(self.batch)
             .filter(|batch| batch.filling.position == position)
@@ -182,7 +184,7 @@ impl Instrument {
             .sum()
     }
 
-    /// Four bits an arm, from the top.
+    /// Returns four bits for each arm. The first arm has the top four bits.
     pub(super) fn arm_bits(&self) -> u16 {
         let bits = match self.stage {
             Stage::Flowing => 0b1000,
@@ -305,7 +307,7 @@ impl Instrument {
         if !(1..=8).contains(&plan.len()) || plan.iter().any(|filling| filling.preset == 0) {
             return Err(15);
         }
-        // Its last recipe is switched off.
+        // The instrument's last recipe is switched off.
         if plan
             .iter()
             .any(|filling| !(1..16).contains(&filling.recipe))
@@ -388,14 +390,14 @@ impl Instrument {
         Ok(())
     }
 
-    /// The bits of the control-room stop.
+    /// Acts on the bits of the control-room stop.
     pub(super) fn control(&mut self, bits: u8) -> Refusable {
         if self.stand_alone {
             return Err(5);
         }
         if bits & 0x08 != 0 {
             self.needs_reset = true;
-            self.alarms = self.alarms | 0x8800;
+            self.alarms |= 0x8800;
             self.end(EMERGENCY_STOP);
             return Ok(());
         }

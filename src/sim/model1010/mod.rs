@@ -54,7 +54,7 @@ pub(super) fn plays(config: &LoopConfig) -> bool {
     link_of(config, 1).is_some()
 }
 
-/// One for each address of the loop.
+/// Returns one bay for each address of the loop.
 pub(super) fn bays_of(config: &LoopConfig, start: &Start) -> Vec<Bay> {
     let addresses: std::collections::BTreeSet<_> =
         config.points.iter().map(|point| point.address).collect();

@@ -8,14 +8,14 @@ use crate::domain::{Decimals, Quantity};
 
 const TRANSACTIONS_KEPT: u32 = 1000;
 const BATCH_NUMBERS: u16 = 10_000;
-/// Of a ratio blend, the second meter's part in thousandths.
+/// In a ratio blend, the second meter delivers this many thousandths.
 const BLEND_PERMILLE: i64 = 100;
 pub(super) const TEMPERATURE: &str = "21.5";
 pub(super) const DENSITY: &str = "835.2";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Filling {
-    /// From 1, whatever the first arm's number.
+    /// The position counts from 1, whatever the first arm's number is.
     pub position: u8,
     pub recipe: u8,
     pub compartment: u8,
@@ -28,7 +28,7 @@ pub struct Batch {
     pub transaction: u32,
     pub filling: Filling,
     pub gross: Quantity,
-    /// The arm's gross total before it.
+    /// The arm's gross total before the batch.
     pub total_before: Quantity,
     pub started: DateTime,
     pub ended: DateTime,
@@ -74,7 +74,7 @@ impl Records {
         self.next_batch = (number + 1) % BATCH_NUMBERS;
     }
 
-    /// One in which no batch was begun leaves no record.
+    /// A transaction in which no batch was begun leaves no record.
     pub fn add_transaction(&mut self, transaction: Transaction) {
         if transaction.first_batch == self.next_batch {
             return;
@@ -94,7 +94,7 @@ impl Records {
             .remove(&number.saturating_sub(TRANSACTIONS_KEPT));
     }
 
-    /// The records are a ring, and the next place in it holds one that is not settled.
+    /// Returns true if the next place in the ring of records holds a record that is not settled.
     pub fn is_blocked(&self) -> bool {
         let next_to_go = (self.last_transaction + 1).saturating_sub(TRANSACTIONS_KEPT);
         self.transactions
@@ -102,7 +102,7 @@ impl Records {
             .is_some_and(|record| !record.settled)
     }
 
-    /// False if there is no such transaction.
+    /// Settles a transaction. Returns false if there is no such transaction.
     pub(super) fn settle(&mut self, number: u32) -> bool {
         self.transactions
             .get_mut(&number)
@@ -125,7 +125,7 @@ pub(super) fn whole(quantity: Quantity) -> u32 {
 pub(super) struct MeterShare {
     pub gross: Quantity,
     pub net: Quantity,
-    /// Gross before and after, then net before and after.
+    /// The totals are in this order: gross before, gross after, net before, net after.
     pub totals: [u32; 4],
 }
 
@@ -146,7 +146,7 @@ impl Batch {
         }
     }
 
-    /// Millilitres, for any recipe but the first.
+    /// Returns the additive in millilitres. Every recipe but the first has an additive.
     pub(super) fn additive(&self) -> Quantity {
         let dosed: Quantity = self.gross.scaled(i64::from(self.filling.recipe > 1), 4);
         dosed.rounded_down(Decimals::new(1))

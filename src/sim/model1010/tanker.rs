@@ -7,12 +7,13 @@ use fastrand::Rng;
 use super::{Instrument, Stage};
 
 const TIME_TO_REACT: Duration = Duration::from_secs(3);
-/// How long a driver waits for a decision.
+/// A driver waits this long for a decision.
 const PATIENCE: Duration = Duration::from_secs(300);
 
 pub(super) struct Tankers {
     random: Rng,
-    /// What the display asks, and since when.
+    /// The stage that the display shows and whether it has an overlay. Both have lasted from
+    /// `since`.
     seen: (Stage, bool),
     since: Duration,
     next_arrival: Duration,

@@ -14,7 +14,7 @@ pub struct InstrumentTraits {
     pub ignores_quietly: bool,
     /// A record's registers stay blank for this long after it is chosen.
     pub record_delay: Duration,
-    /// The instrument cuts a larger preset down to this one as it is written.
+    /// The instrument cuts a larger preset down to this value as it is written.
     pub clamps_presets_to: Option<u32>,
     /// The instrument asks about its safety buttons before it asks for a load.
     pub has_safety_buttons: bool,

@@ -12,7 +12,7 @@ const ENQ: u8 = 0x05;
 const ACK: u8 = 0x06;
 const NAK: u8 = 0x15;
 
-/// Between two characters, and from the end of an answer to its ACK.
+/// The head waits this long between two characters, and from the end of an answer to its ACK.
 const TIMEOUT: Duration = Duration::from_millis(30);
 /// A character of ten bits at 4800 baud, and the head's own delay.
 const CHARACTER: Duration = Duration::from_micros(2084);
@@ -22,13 +22,15 @@ pub(super) struct Link {
     /// The frame being received, from its group character on.
     frame: Option<Vec<u8>>,
     heard_at: Duration,
-    /// The number of the master's last message; `None` until it has sent a reset.
+    /// The number of the master's last message. The value is `None` until the master has sent a
+    /// reset.
     received: Option<u8>,
-    /// Of its own next answer.
+    /// The number of the head's own next answer.
     number: u8,
-    /// Repeated at every poll until it is acknowledged.
+    /// The head repeats this answer at every poll until the answer is acknowledged.
     unacknowledged: Option<String>,
-    /// What it last sent, and until when it listens for the master's word on that.
+    /// The head's last transmission, and the time until which the head listens for the master's
+    /// response.
     last_sent: Option<(Vec<u8>, Duration)>,
 }
 
@@ -53,7 +55,7 @@ impl Link {
         }
     }
 
-    /// Says whether the byte is the master's word on what this head has just sent.
+    /// Says whether the byte is the master's response to what this head has just sent.
     pub fn awaits(&self, byte: u8) -> bool {
         self.last_sent.is_some() && matches!(byte, ACK | NAK | ENQ)
     }
@@ -89,16 +91,16 @@ impl Head {
                 link.frame.take_if(|bytes| bytes.len() > 60);
                 return None;
             }
-            (None, _) => self.take_word_on_last(byte, now)?,
+            (None, _) => self.take_response_to_last(byte, now)?,
         };
-        // It waits longer for an ENQ, which follows the master's own timeout.
-        let patience = if reply.len() == 1 {
+        // The head waits longer for an ENQ, which follows the master's own timeout.
+        let timeout = if reply.len() == 1 {
             5 * TIMEOUT
         } else {
             TIMEOUT + CHARACTER
         };
         let delay = ANSWER_DELAY + dispenser.draw_reply_delay();
-        let until = now + delay + CHARACTER * reply.len() as u32 + patience;
+        let until = now + delay + CHARACTER * reply.len() as u32 + timeout;
         self.link.last_sent = Some((reply.clone(), until));
         Some(Transmission {
             delay,
@@ -107,7 +109,7 @@ impl Head {
         })
     }
 
-    fn take_word_on_last(&mut self, byte: u8, now: Duration) -> Option<Vec<u8>> {
+    fn take_response_to_last(&mut self, byte: u8, now: Duration) -> Option<Vec<u8>> {
         let (sent, _) = self
             .link
             .last_sent

@@ -1,4 +1,4 @@
-//! What a head does with each message, and the text of its own.
+//! What a head does with each message, and the text of the head's own messages.
 
 use std::time::Duration;
 
@@ -24,7 +24,7 @@ fn total_text(meter: Volume, dispenser: &Dispenser) -> String {
 }
 
 impl Head {
-    /// `None` for a message that this kind of head does not know, and so does not answer.
+    /// Returns `None` for a message that this kind of head does not know, and so does not answer.
     pub(super) fn is_polling(&self, body: &str, traits: &Traits) -> Option<bool> {
         let several = matches!(self.kind, Kind::Multi | Kind::Mixer);
         match body.chars().next()? {
@@ -264,7 +264,7 @@ impl Head {
         Some(())
     }
 
-    /// `None` for zero, which leaves a price as it is.
+    /// Returns `None` for zero, which leaves a price as it is.
     fn read_price(&self, text: &str) -> Option<Price> {
         text.parse()
             .ok()

@@ -34,7 +34,7 @@ const MAX_WAITING_MESSAGES: usize = 8;
 enum Kind {
     Standard,
     Extended,
-    /// It also sends the long end of delivery.
+    /// A counting head also sends the long end of delivery.
     Counting,
     Multi,
     Mixer,
@@ -51,7 +51,7 @@ enum State {
         manual: bool,
         prepaid: bool,
     },
-    /// Refused or finished, with the nozzle still out.
+    /// The call was refused or the sale has finished, and the nozzle is still out.
     Spent,
 }
 
@@ -63,7 +63,7 @@ struct Head {
     state: State,
     link: Link,
     polled_at: Duration,
-    /// The head says these in order at general polls, each no earlier than its time.
+    /// The head sends these messages in order at general polls, each no earlier than its time.
     waiting: VecDeque<(Duration, String)>,
     /// The head still shows these states, which a credit or a stop has ended.
     status_lag: Lag<State>,
@@ -183,7 +183,7 @@ impl Head {
         self.state = state;
     }
 
-    /// Ends a delivery, with its message; or a wait for credit, with none.
+    /// Ends a delivery with an end-of-delivery message, or ends a wait for credit with no message.
     fn finish(&mut self, dispenser: &mut Dispenser) {
         self.finish_with_lag(Duration::ZERO, dispenser);
     }
@@ -194,7 +194,8 @@ impl Head {
             manual, prepaid, ..
         } = self.state
         {
-            // A display that clears late must not put the last sale into the message of a dry one.
+            // A display that clears late must not put the last sale into the message of a sale
+            // without fuel.
             let sale = dispenser.sale.unwrap_or(dispenser.last_sale);
             dispenser.end_sale_on_display();
             let message = self.end_of_delivery(sale, manual, prepaid, dispenser);
@@ -268,7 +269,7 @@ impl Electronics for Head {
         }
     }
 
-    /// An end of delivery is kept through it; the automatic prices are not.
+    /// An end of delivery is kept through a power cut. The automatic prices are lost.
     fn lose_power(&mut self, dispenser: &mut Dispenser) {
         self.finish(dispenser);
         self.status_lag.clear();

@@ -8,7 +8,7 @@ use crate::domain::{Hose, Level, Money, Price, Volume};
 use crate::sim::Dispenser;
 use crate::sim::dispenser::Ceiling;
 
-/// Decimal digits, two to a byte, least significant byte first.
+/// Reads decimal digits, two to a byte, least significant byte first.
 fn number(bytes: &[u8]) -> u64 {
     bytes.iter().rev().fold(0, |number, byte| {
         number * 100 + u64::from(byte / 16 * 10 + byte % 16)
@@ -16,7 +16,7 @@ fn number(bytes: &[u8]) -> u64 {
 }
 
 impl TokheimPump {
-    /// The reply without its complements, if there is one.
+    /// Returns the reply without its complements, if there is one.
     pub(super) fn act_on(
         &mut self,
         command: &[u8],
@@ -95,7 +95,7 @@ impl TokheimPump {
     fn ceiling(&self, digits: &[u8], widths: Widths, dispenser: &Dispenser) -> Option<Ceiling> {
         let mut money = number(digits.get(..widths.amount)?);
         let mut volume = number(digits.get(widths.amount..2 * widths.amount)?);
-        // Each kind obeys one of the two, and ignores the other.
+        // Each kind obeys one of the two limits, and ignores the other.
         let ignored = match self.kind.model {
             Model::Mechanical => &mut volume,
             _ => &mut money,
@@ -110,7 +110,7 @@ impl TokheimPump {
         })
     }
 
-    /// What a variable blender would say of it.
+    /// Acts on an authorisation, and returns the code with which a variable blender would answer.
     fn authorize(&mut self, data: &[u8], now: Duration, dispenser: &mut Dispenser) -> Option<u8> {
         let widths = Widths::of(dispenser);
         let (price, limits) = data.get(1..)?.split_at_checked(widths.price)?;

@@ -75,12 +75,14 @@ pub(super) enum Model {
 pub(super) struct Kind {
     pub id: u8,
     pub model: Model,
-    /// The high nibble at which its auxiliary board listens.
+    /// The high nibble at which the dispenser's auxiliary board listens.
     pub aux: Option<u8>,
     pub totals: Totals,
-    /// It is an F8 board: its replies lag a command, and it forgets its display without power.
+    /// The dispenser has an F8 board: its replies lag one command behind, and it forgets its
+    /// display without power.
     pub f8: bool,
-    /// It sells at whatever price the authorisation has, without comparing its own.
+    /// The dispenser sells at whatever price the authorisation has, without comparing its own
+    /// price.
     pub trusts_price: bool,
 }
 
@@ -122,7 +124,8 @@ impl Kind {
         }
     }
 
-    /// How many bytes follow the code, as far as `so_far` tells. `None` for an unknown command.
+    /// Returns how many bytes follow the code, as far as `so_far` tells. Returns `None` for an
+    /// unknown command.
     pub fn argument_length(
         &self,
         group: u8,

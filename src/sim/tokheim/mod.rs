@@ -54,14 +54,15 @@ struct TokheimPump {
     /// The last bytes heard, and when.
     heard: Vec<u8>,
     heard_at: Duration,
-    /// The hose that the auxiliary board has named; it hides the others until it is acknowledged.
+    /// The hose that the auxiliary board has named; the board hides the other hoses until it is
+    /// acknowledged.
     locked_hose: Option<Hose>,
     level: Level,
     allowed_hoses: u8,
     blends: Vec<u8>,
     reserved: bool,
     pending_sale: Option<PendingSale>,
-    /// The true status was this when it was last looked at.
+    /// The true status when it was last checked.
     last_status: Option<u8>,
     status_lag: Lag<u8>,
     last_hose: Hose,
@@ -101,7 +102,7 @@ impl TokheimPump {
 
     fn lifted(&self, dispenser: &Dispenser) -> Option<Hose> {
         let hidden =
-            |hose: &Hose| self.kind.f8 && self.locked_hose.is_some_and(|other| other != *hose);
+            |hose: &Hose| self.kind.f8 && self.locked_hose.is_some_and(|locked| locked != *hose);
         dispenser.nozzle.filter(|hose| !hidden(hose))
     }
 
@@ -126,7 +127,8 @@ impl TokheimPump {
         earlier.unwrap_or_else(|| self.true_status(dispenser))
     }
 
-    /// This must follow whatever may change the status, so that the earlier one stays on show.
+    /// Call this method after anything that may change the status, so that the earlier status is
+    /// still shown for a while.
     fn track_status(&mut self, now: Duration, dispenser: &Dispenser) {
         let status = self.true_status(dispenser);
         if let Some(earlier) = self
@@ -161,8 +163,9 @@ impl TokheimPump {
         dispenser.end_sale_on_display()
     }
 
-    /// The command that ends with the last byte heard, without its complements. A dispenser has no
-    /// start mark to go by, so it looks for its own address at the head of any whole command.
+    /// Returns the command that ends with the last byte heard, without its complements. A dispenser
+    /// has no start mark to go by, so it looks for its own address at the head of any whole
+    /// command.
     fn take_command(&mut self, widths: Widths) -> Option<Vec<u8>> {
         let whole_from = |start: usize| {
             let (pairs, []) = self.heard.get(start..)?.as_chunks::<2>() else {
@@ -170,7 +173,7 @@ impl TokheimPump {
             };
             let data: Vec<u8> = pairs
                 .iter()
-                .map(|&[byte, other]| (byte == !other).then_some(byte))
+                .map(|&[byte, complement]| (byte == !complement).then_some(byte))
                 .collect::<Option<_>>()?;
             let &[address, code, ref arguments @ ..] = data.as_slice() else {
                 return None;
@@ -228,7 +231,7 @@ impl Electronics for TokheimPump {
         self.start_pending_sale(now, dispenser);
         let reply = self.act_on(&command, now, dispenser);
         self.track_status(now, dispenser);
-        let mut bytes: Vec<u8> = reply?.iter().flat_map(|byte| [*byte, !byte]).collect();
+        let mut bytes: Vec<u8> = reply?.iter().flat_map(|sent| [*sent, !sent]).collect();
         if self.kind.model == Model::Mechanical && command.get(1) == Some(&0xA0) {
             bytes = vec![0x96, 0x65];
         }

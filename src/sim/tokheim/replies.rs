@@ -5,7 +5,8 @@ use super::{State, TokheimPump};
 use crate::domain::{Hose, Level, Money, Volume};
 use crate::sim::{CreditTotals, Dispenser};
 
-/// Least significant byte first. Higher digits fall off, as in a counter.
+/// Returns the digits with the least significant byte first. Higher digits fall off, as in a
+/// counter.
 fn digits(mut number: u64, bytes: usize) -> Vec<u8> {
     let mut next = || {
         let pair = (number % 100) as u8;

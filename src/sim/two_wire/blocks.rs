@@ -12,7 +12,7 @@ const MAX_WORDS: usize = 41;
 pub(super) struct Reception {
     words: Vec<u8>,
     last_word_at: Option<Duration>,
-    /// A word came before the pump had taken the last one.
+    /// A word came before the pump had taken the last word.
     overrun: bool,
     whole: bool,
 }
@@ -30,7 +30,7 @@ impl Preset {
     }
 }
 
-/// Decimal digits in data words, least significant first.
+/// Reads decimal digits in data words, least significant first.
 fn number(words: &[u8]) -> Option<u64> {
     words.iter().rev().try_fold(0, |number, word| {
         (0xE0..=0xE9)
@@ -56,7 +56,8 @@ impl TwoWirePump {
             if interval < self.kind.needs_gap {
                 dispenser.note_breach("the words of a block came too fast");
             }
-            // With a wide margin, as a busy computer bunches words when this runs in real time.
+            // The margin is wide, because a busy computer bunches words when the simulator runs in
+            // real time.
             reception.overrun |= interval + Duration::from_millis(50) < self.kind.needs_gap;
         }
         if reception.whole || reception.words.len() >= MAX_WORDS {
@@ -70,7 +71,7 @@ impl TwoWirePump {
         reception.whole = true;
         let words = std::mem::take(&mut reception.words);
         let overrun = reception.overrun;
-        // The pump has asked for a block, so one that it misses leaves it with a data error.
+        // The pump has asked for a block, so a block that it misses leaves it with a data error.
         let outcome = checked_body(&words).filter(|_| !overrun && !dispenser.misses_message());
         let outcome = outcome.and_then(|body| self.act_on(body, dispenser));
         self.data_error |= outcome.is_none();
@@ -84,7 +85,7 @@ impl TwoWirePump {
             .is_some_and(|reception| !reception.whole);
     }
 
-    /// The reply, which may be empty; `None` for a data error.
+    /// Returns the reply, which may be empty, or `None` for a data error.
     fn act_on(&mut self, body: &[u8], dispenser: &mut Dispenser) -> Option<Vec<u8>> {
         if self.preset.is_some() {
             return None;
@@ -159,7 +160,7 @@ impl TwoWirePump {
     }
 }
 
-/// What lies between the length and the check, if both of those are right.
+/// Returns what lies between the length and the check, if both of those are right.
 fn checked_body(words: &[u8]) -> Option<&[u8]> {
     let [
         0xFF,

@@ -8,9 +8,9 @@ pub(super) const NAMES: &[&str] = &["modern", "blender", "modular", "classic", "
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum EndOfSale {
-    /// Shown until another word goes over the loop.
+    /// The end of the sale is shown until another word goes over the loop.
     Held,
-    /// Shown to one poll.
+    /// The end of the sale is shown to one poll.
     Once,
     Never,
 }
@@ -18,7 +18,8 @@ pub(super) enum EndOfSale {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum SpecialFunctions {
     None,
-    /// With a stray word after it, and a null block for the rest.
+    /// The pump gives its version with a stray word after it, and a null block for the other
+    /// functions.
     VersionOnly,
     Basic,
     Blender,
@@ -28,15 +29,15 @@ pub(super) struct Kind {
     pub special_functions: SpecialFunctions,
     pub end_of_sale: EndOfSale,
     pub range_presets: bool,
-    /// A stop before any fuel leaves it stopped, and not calling.
+    /// A stop before any fuel leaves the pump stopped, and not calling.
     pub stops_without_fuel: bool,
     pub keeps_cancelled_preset: bool,
-    /// Its transaction data is the last sale's until a new sale has ended with fuel.
+    /// The pump's transaction data is the last sale's until a new sale has ended with fuel.
     pub shows_previous_sale: bool,
     pub passes_through_authorized: bool,
     pub answer_delay: Duration,
     pub word_gap: Duration,
-    /// The gap that it needs between the words of a block.
+    /// The gap that the pump needs between the words of a block.
     pub needs_gap: Duration,
     pub hoses: u8,
     pub grades_in_totals: u8,

@@ -21,14 +21,14 @@ pub(super) const MAKE: Make = Make {
 
 /// The segments light up for this long before the valve opens.
 const LAMP_TEST: Duration = Duration::from_millis(600);
-/// How long a pump that passes through "authorised" stays there with its nozzle out.
+/// A pump that passes through "authorised" stays there for this long with its nozzle out.
 const MOTOR_START: Duration = Duration::from_millis(300);
 /// No drawn pump takes longer than this to begin an answer.
 const MAX_ANSWER_DELAY: Duration = Duration::from_millis(200);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum State {
-    /// Off or calling, by the nozzle.
+    /// The pump is off or calling, depending on its nozzle.
     AtRest,
     Authorized {
         since: Duration,
@@ -41,7 +41,7 @@ enum State {
     Resuming {
         until: Duration,
     },
-    /// `told` once a poll has been answered with it.
+    /// The sale has ended. `told` is true once a poll has been answered with that status.
     Ended {
         told: bool,
     },
@@ -53,7 +53,7 @@ struct TwoWirePump {
     state: State,
     data_error: bool,
     reception: Option<Reception>,
-    /// Accepted, and not yet used up or cancelled.
+    /// The pump has accepted this preset, which is not yet used up or cancelled.
     preset: Option<Preset>,
     /// A cancelled preset that an older pump applies to a plain authorisation.
     lingering_preset: Option<Preset>,
@@ -325,8 +325,8 @@ impl Electronics for TwoWirePump {
         }
     }
 
-    /// A pump that shows the end of a transaction has its final figures by then, so only the
-    /// others run on.
+    /// A pump that shows the end of a transaction has its final figures by then, so only other
+    /// pumps run on.
     fn adapt_traits(&self, traits: &mut Traits, random: &mut fastrand::Rng) {
         let room = MAX_ANSWER_DELAY.saturating_sub(self.kind.answer_delay);
         traits.reply_delay = traits.reply_delay.min(room);

@@ -29,7 +29,8 @@ impl Widths {
     }
 }
 
-/// `count` data words, least significant digit first. Higher digits fall off, as in a counter.
+/// Returns `count` data words, least significant digit first. Higher digits fall off, as in a
+/// counter.
 fn digits(mut number: u64, count: usize) -> Vec<u8> {
     let mut next = || {
         let digit = (number % 10) as u8;
@@ -157,7 +158,7 @@ impl TwoWirePump {
         }
     }
 
-    /// `None` from a pump that does not know such blocks at all.
+    /// Returns `None` for a pump that does not know such blocks at all.
     pub(super) fn special_function(
         &self,
         code: [u8; 3],
@@ -212,7 +213,7 @@ impl TwoWirePump {
     }
 
     fn special_reply(&self, mut code: [u8; 3], message: &str) -> Vec<u8> {
-        // The manual shows both orders, so the kinds differ in it.
+        // The manual shows both orders, so the kinds differ in the order of the code's digits.
         if self.kind.special_functions == SpecialFunctions::Blender {
             code.reverse();
         }

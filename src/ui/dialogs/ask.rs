@@ -3,12 +3,14 @@
 use egui::Ui;
 
 use super::{Dialog, main_button};
-use crate::station::{Command, Snapshot};
+use crate::api::{Command, Snapshot};
+use crate::domain::SaleId;
+use crate::text::DialogError;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::widgets::{Field, Form, Text};
 
-type Build = Box<dyn Fn(&Form, &Snapshot) -> Result<Intent, String>>;
+type Build = Box<dyn Fn(&Form, &Snapshot) -> Result<Intent, DialogError>>;
 
 pub struct Ask {
     title: String,
@@ -16,8 +18,9 @@ pub struct Ask {
     form: Form,
     button: String,
     build: Build,
-    /// A second thing that the dialog can do, whatever its form holds.
+    /// A second button sends this command, whatever the form holds.
     other: Option<(&'static str, Command)>,
+    sale_to_lock: Option<SaleId>,
 }
 
 impl Ask {
@@ -25,7 +28,7 @@ impl Ask {
         title: impl Into<String>,
         fields: Vec<Field>,
         button: impl Into<String>,
-        build: impl Fn(&Form, &Snapshot) -> Result<Command, String> + 'static,
+        build: impl Fn(&Form, &Snapshot) -> Result<Command, DialogError> + 'static,
     ) -> Self {
         let build = move |form: &Form, snapshot: &Snapshot| {
             build(form, snapshot).map(Intent::SendForDialog)
@@ -33,12 +36,12 @@ impl Ask {
         Self::of(title.into(), fields, button.into(), Box::new(build))
     }
 
-    /// The dialog that it builds takes its place.
+    /// The dialog that `build` makes takes the place of this one.
     pub fn leading_on<Next: Dialog + 'static>(
         title: impl Into<String>,
         fields: Vec<Field>,
         button: &str,
-        build: impl Fn(&Form, &Snapshot) -> Result<Next, String> + 'static,
+        build: impl Fn(&Form, &Snapshot) -> Result<Next, DialogError> + 'static,
     ) -> Self {
         let build = move |form: &Form, snapshot: &Snapshot| build(form, snapshot).map(Intent::open);
         Self::of(title.into(), fields, button.into(), Box::new(build))
@@ -52,12 +55,20 @@ impl Ask {
             button,
             build,
             other: None,
+            sale_to_lock: None,
         }
     }
 
     pub fn explained(self, explanation: impl Into<String>) -> Self {
         Self {
             explanation: explanation.into(),
+            ..self
+        }
+    }
+
+    pub fn locking(self, sale: SaleId) -> Self {
+        Self {
+            sale_to_lock: Some(sale),
             ..self
         }
     }
@@ -76,7 +87,7 @@ impl Dialog for Ask {
         if self.form.has_pad() { 760.0 } else { 560.0 }
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         if !self.explanation.is_empty() {
             Text::new(&self.explanation).muted().paragraph(ui);
         }
@@ -98,6 +109,10 @@ impl Dialog for Ask {
             scene.intents.push(intent);
         }
         Ok(())
+    }
+
+    fn sale_to_lock(&self) -> Option<SaleId> {
+        self.sale_to_lock
     }
 
     fn accepted(&mut self) -> bool {

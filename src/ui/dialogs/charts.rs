@@ -6,10 +6,9 @@ use egui_plot::{Bar, BarChart, Corner, GridMark, HoverPosition, Legend, Line, Pl
 use jiff::SignedDuration;
 
 use super::Dialog;
+use crate::api::{Answer, HoseSeries, Hours, Query};
 use crate::domain::{PointNumber, Volume};
-use crate::report::trends::{self, HoseSeries, Hours};
-use crate::station::Snapshot;
-use crate::store::StoreError;
+use crate::text::DialogError;
 use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::Scene;
 use crate::ui::session::Folders;
@@ -40,14 +39,15 @@ enum Series {
 #[derive(Default)]
 pub struct ChartsDialog {
     chart: Chart,
-    /// Of [`SPANS`], or of all pumps and then each in turn.
+    /// The page is an index into [`SPANS`]. For hoses, page 0 has all pumps and each later page has
+    /// one.
     page: usize,
     is_asked_for: bool,
     reading: BackgroundTask<Series>,
     series: Option<Series>,
 }
 
-/// Only for where a mark is drawn.
+/// The floating-point value only places a mark, and is never shown as an amount.
 fn height_of(volume: Volume) -> f64 {
     volume.raw() as f64 / Volume::from_digits(1, crate::domain::Decimals::new(0)).raw() as f64
 }
@@ -135,7 +135,7 @@ fn hoses(ui: &mut Ui, hoses: &[&HoseSeries], y_label: String) {
         .include_x(f64::from(last) + 0.5)
         .include_y(1.0)
         .set_margin_fraction(egui::vec2(0.05, 0.12));
-    // More would cover the lines, and their colours would repeat.
+    // A longer legend would cover the lines, and its colours would repeat.
     if hoses.len() <= SERIES.len() {
         plot = plot.legend(legend().position(Corner::LeftBottom));
     }
@@ -167,8 +167,10 @@ fn hoses(ui: &mut Ui, hoses: &[&HoseSeries], y_label: String) {
     });
 }
 
-/// What the chart is for, or what it has found; the second needs a look.
-fn finding(chart: Chart, hoses: &[&HoseSeries], unit: &str) -> Result<&'static str, String> {
+/// Says what the chart is for, or what it has found. A finding is set off in colour.
+fn finding(ui: &Ui, chart: Chart, hoses: &[&HoseSeries], unit: &str) -> Text {
+    let found = |words: String| Text::new(words).bold().colour(palette(ui).attention.ink);
+    let purpose = |words: &str| Text::new(words).muted();
     let slowest = hoses
         .iter()
         .filter_map(|series| Some((series.slowed_percent?, series)))
@@ -182,37 +184,40 @@ fn finding(chart: Chart, hoses: &[&HoseSeries], unit: &str) -> Result<&'static s
         .max_by_key(|(volume, _, _)| *volume)
         .filter(|(volume, _, _)| height_of(*volume) >= 1.0);
     match (chart, slowest, largest) {
-        (Chart::Flow, Some((percent, hose)), _) => Err(format!(
+        (Chart::Flow, Some((percent, hose)), _) => found(format!(
             "{} is {percent}% slower than at its best. Check its filter.",
             name_of(hose)
         )),
-        (Chart::Flow, ..) => Ok(
+        (Chart::Flow, ..) => purpose(
             "The middle sale of each shift. A line that sinks over the weeks is a filter that clogs.",
         ),
-        (_, _, Some((volume, shift, hose))) => Err(format!(
+        (_, _, Some((volume, shift, hose))) => found(format!(
             "{} is furthest off: {volume:?} {unit} in shift {shift}.",
             name_of(hose)
         )),
-        _ => Ok("Metered less sold. Above zero, fuel left the pump without a sale."),
+        _ => purpose("Metered less sold. Above zero, fuel left the pump without a sale."),
     }
 }
 
 impl ChartsDialog {
-    fn read(&mut self, ui: &Ui, snapshot: &Snapshot, folders: &Folders) {
+    fn read(&mut self, ui: &Ui, scene: &Scene) {
+        let snapshot = scene.snapshot;
         let days = SPANS.get(self.page).map_or(1, |(_, days)| *days);
         let from = snapshot
             .minute
             .saturating_sub(SignedDuration::from_hours(24 * days))
             .unwrap_or_default();
-        let chart = self.chart;
+
         let shift = snapshot.shift.number;
         self.series = None;
-        self.reading = BackgroundTask::read(ui, folders, move |store| {
-            Ok::<_, StoreError>(match chart {
-                Chart::Hours => Series::Hours(trends::sales_by_hour(store, from)?),
-                Chart::Variance => Series::Hoses(trends::variance_by_hose(store, shift)?),
-                Chart::Flow => Series::Hoses(trends::flow_by_hose(store, shift)?),
-            })
+        let query = match self.chart {
+            Chart::Hours => Query::SalesByHour { from },
+            Chart::Variance => Query::Variance(shift),
+            Chart::Flow => Query::FlowRates(shift),
+        };
+        self.reading = BackgroundTask::query(ui, &scene.queries, query, |answer| match answer {
+            Answer::Hours(hours) => Some(Series::Hours(hours)),
+            other => other.try_as_hoses().map(Series::Hoses),
         });
     }
 
@@ -270,11 +275,7 @@ impl ChartsDialog {
                     .iter()
                     .filter(|series| pump.is_none_or(|pump| pump == series.point))
                     .collect();
-                match finding(self.chart, &shown, unit) {
-                    Ok(words) => Text::new(words).muted(),
-                    Err(words) => Text::new(words).bold().colour(palette(ui).attention.ink),
-                }
-                .show(ui);
+                finding(ui, self.chart, &shown, unit).show(ui);
                 hoses(
                     ui,
                     &shown,
@@ -300,10 +301,10 @@ impl Dialog for ChartsDialog {
         1000.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         ui.horizontal(|ui| self.toolbar(ui));
         if !std::mem::replace(&mut self.is_asked_for, true) {
-            self.read(ui, scene.snapshot, folders);
+            self.read(ui, scene);
         }
         self.series = self.reading.finished().transpose()?.or(self.series.take());
         ui.scope(|ui| {

@@ -3,43 +3,43 @@
 use egui::Ui;
 
 use super::{Ask, Dialog, main_button, side_button};
-use crate::domain::{CashCount, Format, Named, Routine, ShiftNumber, or_zero, read_time};
-use crate::station::{Close, Command, RoutineChange, Snapshot};
+use crate::api::{Command, RoutineChange, Setting, Snapshot, StationPlace};
+use crate::domain::{CashCount, Close, Format, Named, Routine, ShiftNumber, or_zero, read_time};
+use crate::text::DialogError;
 use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::{Choice, Folders, Wanted};
-use crate::ui::widgets::{Field, Form, Text};
+use crate::ui::widgets::{Field, FieldId, Form, Text};
 
-const DRAWER: &str = "Cash in the drawer";
-const FLOAT: &str = "Float at the start";
-const SHIFT_ENDS: [&str; 3] = ["A shift ends at", "Another at", "And at"];
-const DAY_ENDS: &str = "The day ends at";
-const EXPORT: &str = "Export at each close";
-const FOLDER: &str = "To the folder";
+const SHIFT_ENDS: [FieldId; 3] = [
+    FieldId::FirstShiftEnd,
+    FieldId::SecondShiftEnd,
+    FieldId::ThirdShiftEnd,
+];
 
 fn cash_fields(snapshot: &Snapshot, hint: &str) -> Vec<Field> {
     let notation = &snapshot.site.facts.notation;
     vec![
-        Field::number(DRAWER, &notation.currency).hint(hint),
-        Field::number(FLOAT, &notation.currency).hint(&notation.money(snapshot.float)),
+        Field::number(FieldId::Drawer, &notation.currency).hint(hint),
+        Field::number(FieldId::Float, &notation.currency).hint(&notation.money(snapshot.float)),
     ]
 }
 
-fn read_count(form: &Form, snapshot: &Snapshot) -> Result<Option<CashCount>, String> {
+fn read_count(form: &Form, snapshot: &Snapshot) -> Result<Option<CashCount>, DialogError> {
     let money = |name| {
         form.read(name, |typed| {
             or_zero(snapshot.site.facts.notation.read_money(typed))
         })
     };
-    let float = money(FLOAT)?.unwrap_or(snapshot.float);
-    Ok(money(DRAWER)?.map(|drawer| CashCount { drawer, float }))
+    let float = money(FieldId::Float)?.unwrap_or(snapshot.float);
+    Ok(money(FieldId::Drawer)?.map(|drawer| CashCount { drawer, float }))
 }
 
 pub fn close(snapshot: &Snapshot) -> Ask {
     let shift = snapshot.shift.number;
     let mut fields = cash_fields(snapshot, "not counted");
     fields.push(Field::choice(
-        "Close",
+        FieldId::Close,
         ["The shift", "The shift and the day"],
         0,
     ));
@@ -49,12 +49,10 @@ pub fn close(snapshot: &Snapshot) -> Ask {
         format!("Yes, close shift {shift}"),
         move |form, now| {
             if now.shift.number != shift {
-                return Err(format!(
-                    "Shift {shift} has been closed meanwhile. Type its cash in under \"Count cash\"."
-                ));
+                return Err(DialogError::ClosedMeanwhile { shift });
             }
-            let ends_day = form.chosen("Close", [false, true]) == Some(true);
-            Ok(Command::CloseShift(Close {
+            let ends_day = form.chosen(FieldId::Close, [false, true]) == Some(true);
+            Ok(Command::close(Close {
                 ends_day,
                 count: read_count(form, now)?,
             }))
@@ -69,11 +67,10 @@ pub fn count_cash(shift: ShiftNumber, snapshot: &Snapshot) -> Ask {
         cash_fields(snapshot, ""),
         "Record the count",
         move |form, now| {
-            let count = read_count(form, now)?.ok_or(format!("Fill in \"{DRAWER}\"."))?;
-            Ok(Command::CountCash {
-                shift: Some(shift),
-                count,
-            })
+            let count = read_count(form, now)?.ok_or(DialogError::Empty {
+                label: FieldId::Drawer.to_string(),
+            })?;
+            Ok(Command::count_cash(Some(shift), count))
         },
     );
     ask.explained(match shift == snapshot.shift.number {
@@ -88,7 +85,11 @@ pub struct RoutineDialog {
 }
 
 impl RoutineDialog {
-    pub fn new(Snapshot { routine, .. }: &Snapshot, folders: &Folders) -> Self {
+    pub fn new(scene: &Scene, folders: &Folders) -> Self {
+        let routine = &scene.snapshot.routine;
+        // A station in another process may be unable to write to this window's folder.
+        let own_folder = (scene.place == StationPlace::InThisWindow)
+            .then(|| folders.exports.display().to_string());
         // The last field takes any further times, which only a program can have set.
         let times = |index: usize| {
             let count = if index + 1 == SHIFT_ENDS.len() {
@@ -110,23 +111,26 @@ impl RoutineDialog {
             Field::number(first, "").hint("never").with(times(0)),
             Field::number(second, "").with(times(1)).beside(),
             Field::number(third, "").with(times(2)).beside(),
-            Field::number(DAY_ENDS, "")
+            Field::number(FieldId::DayEnd, "")
                 .hint("never")
                 .with(Routine::write_times(&routine.day_ends)),
             Field::choice(
-                EXPORT,
+                FieldId::CloseExport,
                 formats,
                 Format::ALL
                     .iter()
                     .position(|other| Some(other) == format)
                     .map_or(0, |index| index + 1),
             ),
-            Field::words(FOLDER).with(
-                routine
-                    .export_folder
-                    .clone()
-                    .unwrap_or(folders.exports.display().to_string()),
-            ),
+            Field::words(FieldId::Folder)
+                .with(
+                    routine
+                        .export_folder
+                        .clone()
+                        .or(own_folder)
+                        .unwrap_or_default(),
+                )
+                .hint("on the station's computer"),
         ]);
         Self {
             form,
@@ -134,20 +138,25 @@ impl RoutineDialog {
         }
     }
 
-    fn change(&self, old: &Routine) -> Result<RoutineChange, String> {
+    fn change(&self, old: &Routine) -> Result<RoutineChange, DialogError> {
         let format = self
             .form
             .chosen(
-                EXPORT,
+                FieldId::CloseExport,
                 [None].into_iter().chain(Format::ALL.iter().map(Some)),
             )
             .flatten();
+        let shift_ends =
+            Routine::read_times(&SHIFT_ENDS.map(|field| self.form.text(field)).join(" "))?;
+        let day_end = self.form.read(FieldId::DayEnd, read_time)?;
         Ok(RoutineChange {
-            shift_ends: Some(Routine::read_times(
-                &SHIFT_ENDS.map(|field| self.form.text(field)).join(" "),
-            )?),
-            day_ends: Some(self.form.read(DAY_ENDS, read_time)?),
-            export_folder: Some(format.map(|_| self.form.text(FOLDER).into())),
+            shift_ends: Some(Setting(
+                (!shift_ends.is_empty()).then(|| Routine::write_times(&shift_ends)),
+            )),
+            day_ends: Some(Setting(day_end.map(|time| Routine::write_times([&time])))),
+            export_folder: Some(Setting(
+                format.map(|_| self.form.text(FieldId::Folder).into()),
+            )),
             export_formats: format
                 .filter(|format| old.export_formats.first() != Some(format))
                 .map(|format| vec![*format]),
@@ -164,22 +173,35 @@ impl Dialog for RoutineDialog {
         800.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
-        Text::new("Write times like 06.00. A time that passes while the console is off is made up for at its start.").muted().paragraph(ui);
+    fn show(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene,
+        folders: &Folders,
+    ) -> Result<(), DialogError> {
+        Text::new(
+            "Write times like 06.00. A time that passes while the console is off is made up for \
+             at its start.",
+        )
+        .muted()
+        .paragraph(ui);
         let mut is_confirmed = self.form.show(ui);
         ui.horizontal(|ui| {
-            if side_button(ui, "Choose folder…") && !self.choosing.is_running() {
+            if scene.place != StationPlace::Elsewhere
+                && side_button(ui, "Choose folder…")
+                && !self.choosing.is_running()
+            {
                 let choose = folders.choose;
                 self.choosing = BackgroundTask::start(ui.ctx(), move || Ok(choose(Wanted::Folder)));
             }
             is_confirmed |= main_button(ui, "Set it");
         });
         match self.choosing.finished().transpose()? {
-            Some(Choice::Chosen(folder)) => {
-                self.form.fill_in(FOLDER, &folder.display().to_string())
-            }
+            Some(Choice::Chosen(folder)) => self
+                .form
+                .fill_in(FieldId::Folder, &folder.display().to_string()),
             Some(Choice::Unavailable) => {
-                return Err("This computer has no file dialog. Type the folder's path.".into());
+                return Err(DialogError::NoFolderDialog);
             }
             Some(Choice::Cancelled) | None => {}
         }

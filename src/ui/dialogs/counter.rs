@@ -1,22 +1,26 @@
 //! The counter's small questions: about a prepay that is open, and about a sale.
 
 use super::{Ask, read_point};
+use crate::api::{ChangeDecision, Command, EnteredSale, PointView};
 use crate::domain::{Named, Notation, Payment, PointNumber, Prepay, Sale, Site, Tender, or_zero};
-use crate::station::{ChangeDecision, Command, EnteredSale, PointView};
-use crate::ui::widgets::Field;
+use crate::text::DialogError;
+use crate::ui::widgets::{Field, FieldId};
 
 pub fn top_up(prepay: &Prepay, notation: &Notation) -> Ask {
     let point = prepay.point;
-    let fields = vec![Field::number("Amount to add", &notation.currency)];
+    let fields = vec![Field::number(FieldId::AmountToAdd, &notation.currency)];
     let ask = Ask::new(
         format!("Top up pump {point}"),
         fields,
         "Top up",
         move |form, snapshot| {
-            let money = form.need("Amount to add", |typed| {
+            let money = form.need(FieldId::AmountToAdd, |typed| {
                 snapshot.site.facts.notation.read_money(typed)
             })?;
-            Ok(Command::TopUp { point, money })
+            Ok(Command::TopUp {
+                point,
+                money: money.into(),
+            })
         },
     );
     let paid = notation.money_with_unit(prepay.paid);
@@ -26,12 +30,12 @@ pub fn top_up(prepay: &Prepay, notation: &Notation) -> Ask {
     ))
 }
 
-/// One that is owed can also be used again at its own pump.
+/// A prepay that is owed can also be used again at its own pump.
 pub fn move_prepay(prepay: &Prepay, notation: &Notation) -> Ask {
     let point = prepay.point;
     let id = prepay.id;
     let is_owed = prepay.is_owed();
-    let field = Field::number("To pump", "").hint(&if is_owed {
+    let field = Field::number(FieldId::ToPump, "").hint(&if is_owed {
         point.to_string()
     } else {
         String::new()
@@ -41,14 +45,14 @@ pub fn move_prepay(prepay: &Prepay, notation: &Notation) -> Ask {
         if is_owed { "Use" } else { "Move" },
         notation.money_with_unit(prepay.paid)
     );
-    Ask::new(title, vec![field], "Release that pump", move |form, _| {
+    Ask::new(title, vec![field], "Authorise that pump", move |form, _| {
         let to = form
-            .read("To pump", read_point)?
+            .read(FieldId::ToPump, read_point)?
             .or(is_owed.then_some(point));
         Ok(Command::MovePrepay {
             point,
             prepay: Some(id),
-            to: to.ok_or("Type the pump's number.")?,
+            to: to.ok_or(DialogError::NoPointTyped)?,
         })
     })
 }
@@ -81,8 +85,6 @@ pub fn refund(prepay: &Prepay, notation: &Notation) -> Ask {
 }
 
 pub fn decide_change(prepay: &Prepay, site: &Site) -> Ask {
-    const CHANGE: &str = "Change to give";
-    const GRADE: &str = "Grade taken, if any";
     let point = prepay.point;
     let id = prepay.id;
     let notation = &site.facts.notation;
@@ -91,14 +93,17 @@ pub fn decide_change(prepay: &Prepay, site: &Site) -> Ask {
         .map(|(_, config)| config.distinct_grades())
         .unwrap_or_default();
     let mut fields = vec![
-        Field::number(CHANGE, &notation.currency),
-        Field::words("Reason").beside(),
+        Field::number(FieldId::Change, &notation.currency),
+        Field::words(FieldId::Reason).beside(),
     ];
     let asks_grade = prepay.sale.is_none() && prepay.grade.is_none() && grades.len() > 1;
-    fields.extend(
-        asks_grade
-            .then(|| Field::choice(GRADE, grades.iter().map(|grade| site.grade_name(*grade)), 0)),
-    );
+    fields.extend(asks_grade.then(|| {
+        Field::choice(
+            FieldId::GradeTaken,
+            grades.iter().map(|grade| site.grade_name(*grade)),
+            0,
+        )
+    }));
     let ask = Ask::new(
         format!("Decide the change for pump {point}"),
         fields,
@@ -107,11 +112,16 @@ pub fn decide_change(prepay: &Prepay, site: &Site) -> Ask {
             Ok(Command::DecideChange(ChangeDecision {
                 point,
                 prepay: Some(id),
-                change: form.need(CHANGE, |typed| {
-                    or_zero(snapshot.site.facts.notation.read_money(typed))
-                })?,
-                grade: form.chosen(GRADE, &grades).copied().filter(|_| asks_grade),
-                reason: form.text("Reason").into(),
+                change: form
+                    .need(FieldId::Change, |typed| {
+                        or_zero(snapshot.site.facts.notation.read_money(typed))
+                    })?
+                    .into(),
+                grade: form
+                    .chosen(FieldId::GradeTaken, &grades)
+                    .copied()
+                    .filter(|_| asks_grade),
+                reason: form.text(FieldId::Reason).into(),
             }))
         },
     );
@@ -126,16 +136,19 @@ pub fn decide_change(prepay: &Prepay, site: &Site) -> Ask {
 pub fn clear(point: PointNumber) -> Ask {
     let ask = Ask::new(
         format!("Clear pump {point}"),
-        vec![Field::words("Reason")],
+        vec![Field::words(FieldId::Reason)],
         "Clear the pump",
         move |form, _| {
             Ok(Command::Clear {
                 point,
-                reason: form.text("Reason").into(),
+                reason: form.text(FieldId::Reason).into(),
             })
         },
     );
-    ask.explained("The pump is cancelled, and its prepay is owed at once. Look at the pump first: fuel that it has delivered becomes an unpaid sale.")
+    ask.explained(
+        "The pump is cancelled, and its prepay is owed at once. Look at the pump first: fuel that \
+         it has delivered becomes an unpaid sale.",
+    )
 }
 
 pub fn set_aside(prepay: &Prepay) -> Ask {
@@ -143,23 +156,26 @@ pub fn set_aside(prepay: &Prepay) -> Ask {
     let prepay = Some(prepay.id);
     let ask = Ask::new(
         "Change that nobody collects",
-        vec![Field::words("Reason")],
+        vec![Field::words(FieldId::Reason)],
         "Set it aside",
         move |form, _| {
             Ok(Command::SetAside {
                 point,
                 prepay,
-                reason: form.text("Reason").into(),
+                reason: form.text(FieldId::Reason).into(),
             })
         },
     );
-    ask.explained("It leaves the tile and can no longer be refunded here. The shift report still counts it as owed.")
+    ask.explained(
+        "The change leaves the tile and can no longer be refunded here. The shift report still \
+         counts it as owed.",
+    )
 }
 
 pub fn close_unpaid(sale: &Sale, tender: Tender) -> Ask {
     let id = sale.id;
     let is_drive_off = tender == Tender::DriveOff;
-    let note = Field::words("Note").hint(if is_drive_off {
+    let note = Field::words(FieldId::Note).hint(if is_drive_off {
         "Number plate, car, driver"
     } else {
         ""
@@ -170,18 +186,21 @@ pub fn close_unpaid(sale: &Sale, tender: Tender) -> Ask {
         vec![note],
         button,
         move |form, _| {
-            let note = Some(form.text("Note").to_owned()).filter(|note| !note.is_empty());
-            Ok(Command::Pay {
-                sale: id,
-                payment: Payment {
+            let note = Some(form.text(FieldId::Note).to_owned()).filter(|note| !note.is_empty());
+            Ok(Command::pay(
+                id,
+                Payment {
                     note,
                     ..tender.into()
                 },
-            })
+            ))
         },
     );
-    ask.explained(match is_drive_off {
-        true => "No money is taken. If the customer comes back, find the sale in the journal and take payment there.",
+    ask.locking(id).explained(match is_drive_off {
+        true => {
+            "No money is taken. If the customer comes back, find the sale in the journal and take \
+             payment there."
+        }
         false => "No money is taken. The fuel must go back into the tank.",
     })
 }
@@ -195,11 +214,11 @@ pub fn correct_tender(sale: &Sale) -> Ask {
     let sale = sale.id;
     let fields = vec![
         Field::choice(
-            "It was really",
+            FieldId::RealTender,
             others.iter().map(|tender| tender.label()),
             0,
         ),
-        Field::words("Reason"),
+        Field::words(FieldId::Reason),
     ];
     Ask::new(
         format!("Correct the payment of sale {sale}"),
@@ -207,12 +226,12 @@ pub fn correct_tender(sale: &Sale) -> Ask {
         "Record the correction",
         move |form, _| {
             let tender = *form
-                .chosen("It was really", &others)
-                .ok_or("Choose a tender.")?;
+                .chosen(FieldId::RealTender, &others)
+                .ok_or(DialogError::NoTenderChosen)?;
             Ok(Command::CorrectTender {
                 sale,
                 tender,
-                reason: form.text("Reason").into(),
+                reason: form.text(FieldId::Reason).into(),
             })
         },
     )
@@ -224,13 +243,13 @@ pub fn enter_sale(point: &PointView, site: &Site) -> Ask {
     let notation = &site.facts.notation;
     let fields = vec![
         Field::choice(
-            "Grade",
+            FieldId::Grade,
             grades.iter().map(|grade| site.grade_name(*grade)),
             0,
         ),
-        Field::number("Amount", &notation.currency),
-        Field::number("Volume", notation.unit.symbol()).beside(),
-        Field::number("Price", "").hint("the current one"),
+        Field::number(FieldId::Amount, &notation.currency),
+        Field::number(FieldId::Volume, notation.unit.symbol()).beside(),
+        Field::number(FieldId::Price, "").hint("the current one"),
     ];
     let ask = Ask::new(
         format!("Manual sale on pump {number}"),
@@ -239,16 +258,25 @@ pub fn enter_sale(point: &PointView, site: &Site) -> Ask {
         move |form, snapshot| {
             Ok(Command::EnterSale(EnteredSale {
                 point: number,
-                grade: *form.chosen("Grade", &grades).ok_or("Choose a grade.")?,
-                money: form.need("Amount", |typed| {
-                    snapshot.site.facts.notation.read_money(typed)
-                })?,
-                price: form.read("Price", |typed| {
-                    snapshot.site.facts.notation.read_price(typed)
-                })?,
-                volume: form.need("Volume", Notation::read_written)?,
+                grade: *form
+                    .chosen(FieldId::Grade, &grades)
+                    .ok_or(DialogError::NoGradeChosen)?,
+                money: form
+                    .need(FieldId::Amount, |typed| {
+                        snapshot.site.facts.notation.read_money(typed)
+                    })?
+                    .into(),
+                price: form
+                    .read(FieldId::Price, |typed| {
+                        snapshot.site.facts.notation.read_price(typed)
+                    })?
+                    .map(Into::into),
+                volume: form.need(FieldId::Volume, Notation::read_written)?.into(),
             }))
         },
     );
-    ask.explained("For a sale that the console could not read. Type the figures exactly as the pump shows them.")
+    ask.explained(
+        "For a sale that the console could not read. Type the figures exactly as the pump shows \
+         them.",
+    )
 }

@@ -7,21 +7,26 @@ use std::time::Duration;
 use egui::{Ui, vec2};
 
 use super::{Ask, Dialog, main_button, side_button};
+use crate::api::{Download, Export, ExportProgress, Period, Queries};
 use crate::domain::{Format, Named, list_in_words};
-use crate::report::{Export, Period, Progress, ReportError};
+use crate::text::DialogError;
 use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{PADDING, palette};
-use crate::ui::widgets::{Field, Text, callout, enter_pressed, paint_bar};
+use crate::ui::widgets::{Field, FieldId, Text, callout, enter_pressed, paint_bar};
 
 const REDRAW_INTERVAL: Duration = Duration::from_millis(200);
 
 pub fn ask(period: Period) -> Ask {
     let fields = vec![
-        Field::choice("As", Format::ALL.iter().map(|format| format.label()), 0),
         Field::choice(
-            "What",
+            FieldId::Format,
+            Format::ALL.iter().map(|format| format.label()),
+            0,
+        ),
+        Field::choice(
+            FieldId::Kind,
             ["Report and sales", "Price history", "Audit log"],
             0,
         ),
@@ -37,9 +42,9 @@ pub fn ask(period: Period) -> Ask {
                 vec![Export::Audit],
             ];
             let (exports, format) = form
-                .chosen("What", exports)
-                .zip(form.chosen("As", Format::ALL))
-                .ok_or("Choose one.")?;
+                .chosen(FieldId::Kind, exports)
+                .zip(form.chosen(FieldId::Format, Format::ALL))
+                .ok_or(DialogError::NothingChosen)?;
             Ok(ExportDialog {
                 wanted: Some((exports, *format)),
                 progress: Arc::default(),
@@ -59,28 +64,27 @@ struct Saved {
 }
 
 struct ExportDialog {
-    /// Until the work has been started.
+    /// The request is kept here until the work has started.
     wanted: Option<(Vec<Export>, Format)>,
-    progress: Arc<Progress>,
-    /// Gives nothing if no folder was chosen.
+    progress: Arc<ExportProgress>,
+    /// The task gives nothing if no folder was chosen.
     saving: BackgroundTask<Option<Saved>>,
     saved: Option<Saved>,
 }
 
 fn save(
+    queries: &dyn Queries,
     exports: &[Export],
     format: Format,
     folders: &Folders,
-    progress: &Progress,
-) -> Result<Option<Saved>, ReportError> {
+    progress: &ExportProgress,
+) -> Result<Option<Saved>, DialogError> {
     let Some((folder, remark)) = folders.ask_for_folder() else {
         return Ok(None);
     };
-    // Only now: an open reader keeps the database's log from being reused.
-    let store = crate::store::Store::open_to_read(&folders.data)?;
     let files = exports
         .iter()
-        .map(|export| export.save(&store, format, &folder, progress))
+        .map(|export| queries.download(Download::Export(*export, format), &folder, progress))
         .collect::<Result<Vec<_>, _>>()?;
     let names = list_in_words(
         files
@@ -110,12 +114,18 @@ impl Dialog for ExportDialog {
         600.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
+    fn show(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene,
+        folders: &Folders,
+    ) -> Result<(), DialogError> {
         if let Some((exports, format)) = self.wanted.take() {
             let folders = folders.clone();
+            let queries = scene.queries.clone();
             let progress = self.progress.clone();
             self.saving = BackgroundTask::start(ui.ctx(), move || {
-                save(&exports, format, &folders, &progress).map_err(|error| error.to_string())
+                save(&*queries, &exports, format, &folders, &progress)
             });
         }
         let mut is_over = false;
@@ -137,7 +147,7 @@ impl Dialog for ExportDialog {
             callout(ui, palette(ui).good, &saved.words);
             let buttons = ui.horizontal(|ui| (side_button(ui, "Open it"), main_button(ui, "Done")));
             if buttons.inner.0 && !(folders.open)(&saved.first_file) {
-                return Err("This computer has no program that opens it.".into());
+                return Err(DialogError::NoProgram);
             }
             is_over |= buttons.inner.1 || enter_pressed(ui);
         }

@@ -3,6 +3,7 @@
 use egui::{Align2, Ui, vec2};
 
 use super::Dialog;
+use crate::text::DialogError;
 use crate::ui::action::Action;
 use crate::ui::scene::Scene;
 use crate::ui::session::Folders;
@@ -52,7 +53,7 @@ impl Dialog for HelpDialog {
         1000.0
     }
 
-    fn show(&mut self, ui: &mut Ui, _: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, _: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         let fixed = |(keys, effect): (&str, &str)| (keys.to_owned(), effect.to_owned());
         let of_action = |action: Action| {
             (

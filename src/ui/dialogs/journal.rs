@@ -8,8 +8,9 @@ use egui_material_icons::icons::{
 };
 
 use super::{Dialog, ReceiptDialog, journal_search, main_button, row_from_the_right, side_button};
+use crate::api::{Answer, Query, SaleFilter};
 use crate::domain::{Sale, SaleId, Site};
-use crate::store::SaleFilter;
+use crate::text::DialogError;
 use crate::ui::action::Action;
 use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::{Intent, Scene};
@@ -37,11 +38,11 @@ pub struct JournalDialog {
     search: Form,
     is_searching: bool,
     filter: SaleFilter,
-    /// The last sale of each page before this one.
+    /// The list holds the last sale of each page before this one.
     pages: Vec<SaleId>,
     is_stale: bool,
     reading: BackgroundTask<Vec<Sale>>,
-    /// One more than a page, if there are older ones.
+    /// The list holds one sale more than a page if there are older sales.
     sales: Vec<Sale>,
     row: usize,
 }
@@ -60,7 +61,7 @@ impl JournalDialog {
         }
     }
 
-    fn search(&mut self, ui: &mut Ui, site: &Site) -> Result<(), String> {
+    fn search(&mut self, ui: &mut Ui, site: &Site) -> Result<(), DialogError> {
         let mut is_done = self.search.show(ui);
         ui.horizontal(|ui| {
             if side_button(ui, "Show all") {
@@ -194,7 +195,7 @@ impl Dialog for JournalDialog {
         990.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         if self.is_searching {
             return self.search(ui, &scene.snapshot.site);
         }
@@ -203,9 +204,15 @@ impl Dialog for JournalDialog {
                 before: self.pages.last().copied(),
                 ..self.filter.clone()
             };
-            self.reading = BackgroundTask::read(ui, folders, move |store| {
-                store.search_sales(&filter, PAGE as u16 + 1)
-            });
+            self.reading = BackgroundTask::query(
+                ui,
+                &scene.queries,
+                Query::Sales {
+                    filter,
+                    count: PAGE as u16 + 1,
+                },
+                Answer::try_as_sales,
+            );
         }
         if let Some(sales) = self.reading.finished() {
             self.sales = sales?;

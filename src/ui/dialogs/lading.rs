@@ -1,12 +1,12 @@
-//! A load's bill of lading: reading it, printing it, and settling its sales together.
+//! A load's bill of lading: reading it, printing it, and taking payment for its sales together.
 
 use egui::{Align, Layout, Ui, vec2};
 use egui_material_icons::icons::{ICON_CHEVRON_LEFT, ICON_CHEVRON_RIGHT, ICON_PRINT};
 
 use super::Dialog;
+use crate::api::{BillOfLading, Command, Query, Refusal};
 use crate::domain::{LoadId, Sale, Tender};
-use crate::report::BillOfLading;
-use crate::station::Command;
+use crate::text::DialogError;
 use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
@@ -31,7 +31,7 @@ pub struct LadingDialog {
     read_for: Option<LoadId>,
     reading: BackgroundTask<BillOfLading>,
     bill: Option<BillOfLading>,
-    /// Gives what to tell the user.
+    /// The task gives the words to tell the user.
     printing: BackgroundTask<String>,
     printed: Option<String>,
 }
@@ -94,6 +94,17 @@ impl LadingDialog {
             Text::new("Nothing is owed for this load.").muted().show(ui);
             return;
         }
+        if let Some((sale, holder)) = unpaid
+            .iter()
+            .find_map(|sale| scene.snapshot.locks.get_key_value(&sale.id))
+        {
+            let refusal = Refusal::SaleLocked {
+                sale: *sale,
+                holder: holder.name.clone(),
+            };
+            Text::new(refusal.to_string()).bold().show(ui);
+            return;
+        }
         let owed = scene
             .snapshot
             .site
@@ -106,15 +117,15 @@ impl LadingDialog {
                 .width(130.0)
                 .show(ui)
             {
-                scene.intents.extend(unpaid.iter().rev().map(|sale| {
-                    Intent::Send(Command::Pay {
-                        sale: sale.id,
-                        payment: tender.into(),
-                    })
-                }));
+                scene.intents.extend(
+                    unpaid
+                        .iter()
+                        .rev()
+                        .map(|sale| Intent::Send(Command::pay(sale.id, tender.into()))),
+                );
             }
         }
-        Text::new(format!("Settle {owed} by")).bold().show(ui);
+        Text::new(format!("Pay {owed} by")).bold().show(ui);
     }
 }
 
@@ -124,7 +135,7 @@ fn show_bill(ui: &mut Ui, bill: &BillOfLading) {
         ui.horizontal(|ui| {
             for (name, value) in row {
                 let (_, place) = ui.allocate_space(vec2(width, TARGET - GAP));
-                Text::new(*name)
+                Text::new(name)
                     .size(SMALL)
                     .muted()
                     .paint_line(ui, place, egui::Align2::LEFT_TOP);
@@ -169,7 +180,7 @@ fn show_bill(ui: &mut Ui, bill: &BillOfLading) {
         });
     });
     if !bill.remarks.is_empty() {
-        callout(ui, palette(ui).attention, &bill.remarks.join("\n"));
+        callout(ui, palette(ui).attention, bill.remarks.join("\n"));
     }
 }
 
@@ -182,12 +193,19 @@ impl Dialog for LadingDialog {
         900.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
+    fn show(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene,
+        folders: &Folders,
+    ) -> Result<(), DialogError> {
         if self.read_for.replace(self.load) != Some(self.load) {
             let load = self.load;
             self.bill = None;
             self.reading =
-                BackgroundTask::read(ui, folders, move |store| BillOfLading::read(store, load));
+                BackgroundTask::query(ui, &scene.queries, Query::BillOfLading(load), |answer| {
+                    answer.try_as_bill_of_lading().map(|bill| *bill)
+                });
         }
         self.bill = self.reading.finished().transpose()?.or(self.bill.take());
         self.printed = self

@@ -1,6 +1,6 @@
 //! A loop's health in words, its counters, and its traffic as it happens.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use egui::{Align, Layout, ScrollArea, Ui, UiBuilder, vec2};
 use egui_material_icons::icons::{
@@ -8,12 +8,14 @@ use egui_material_icons::icons::{
 };
 
 use super::{Dialog, row_from_the_right};
-use crate::api::Direction;
+use crate::api::{
+    Answer, Direction, LineView, LoopView, Query, Refusal, Snapshot, StationPlace, Traffic,
+};
 use crate::domain::{LoopConfig, PointConfig};
 use crate::line::{Monitor, hex};
 use crate::protocol::{Protocol, Remark, Transcript};
 use crate::report::save_transcript;
-use crate::station::{LoopView, Snapshot};
+use crate::text::DialogError;
 use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::Scene;
 use crate::ui::session::Folders;
@@ -23,13 +25,13 @@ use crate::ui::widgets::{
     table, type_into,
 };
 
-const REDRAW_INTERVAL: Duration = Duration::from_millis(250);
+const POLL_INTERVAL: Duration = Duration::from_millis(250);
 const MAX_HEIGHT: f32 = 590.0;
 
 pub struct LinesDialog {
     chosen: usize,
-    /// Present while the traffic is shown, with the loop that it is of.
-    transcript: Option<(usize, Transcript)>,
+    shows_traffic: bool,
+    watch: Option<Watch>,
     sought: String,
     hides_repeats: bool,
     is_paused: bool,
@@ -37,21 +39,74 @@ pub struct LinesDialog {
     saved: Option<String>,
 }
 
-fn show_health(ui: &mut Ui, view: &LoopView, monitor: &Monitor) {
+/// Holds what the station has told of one loop since the person chose that loop.
+struct Watch {
+    index: usize,
+    /// The transcript is present while the traffic is shown.
+    transcript: Option<Transcript>,
+    /// The transcript reads the station's traffic from this copy.
+    received: Monitor,
+    line: Option<LineView>,
+    asking: BackgroundTask<LineView>,
+    asked_at: Option<Instant>,
+}
+
+impl Watch {
+    fn new(index: usize, transcript: Option<Transcript>) -> Self {
+        Self {
+            index,
+            transcript,
+            received: Monitor::default(),
+            line: None,
+            asking: BackgroundTask::default(),
+            asked_at: None,
+        }
+    }
+
+    fn poll(&mut self, ui: &Ui, scene: &Scene, name: &str) -> Result<(), DialogError> {
+        if let Some(mut line) = self.asking.finished().transpose()? {
+            if let Some(transcript) = &mut self.transcript {
+                for (time, run) in line.traffic.drain(..) {
+                    // The clock of a monitor that watches no line starts at the Unix epoch.
+                    self.received.add_traffic(Traffic {
+                        at: time.as_duration().unsigned_abs(),
+                        ..run
+                    });
+                }
+                transcript.catch_up(&self.received);
+            }
+            self.line = Some(line);
+        }
+        if !self.asking.is_running() && self.asked_at.is_none_or(|at| at.elapsed() >= POLL_INTERVAL)
+        {
+            let runs = self.line.as_ref().map_or(0, |line| line.runs);
+            let query = Query::Line {
+                name: name.into(),
+                traffic_after: self.transcript.as_ref().map(|_| runs),
+            };
+            self.asking = BackgroundTask::query(ui, &scene.queries, query, Answer::try_as_line);
+            self.asked_at = Some(Instant::now());
+        }
+        Ok(())
+    }
+}
+
+fn show_health(ui: &mut Ui, view: &LoopView, line: &LineView) {
     let colours = palette(ui);
-    match (&view.fault, monitor.symptom()) {
+    match (&view.fault, line.symptom) {
         (Some(fault), _) => callout(ui, colours.danger, fault),
         (None, Some(symptom)) => callout(ui, colours.attention, symptom.advice()),
         (None, None) if view.offline > 0 => callout(
             ui,
             colours.attention,
-            "A pump that is offline while its neighbours answer has no power, a broken wire, or another address than the one set here.",
+            "A pump that is offline while its neighbours answer has no power, a broken wire, or \
+             another address than the one set here.",
         ),
         (None, None) => callout(ui, colours.good, "The line works well."),
     }
 }
 
-fn show_counters(ui: &mut Ui, config: &LoopConfig, monitor: &Monitor) {
+fn show_counters(ui: &mut Ui, config: &LoopConfig, line: &LineView) {
     let titles = [
         "Address",
         "Messages",
@@ -70,7 +125,11 @@ fn show_counters(ui: &mut Ui, config: &LoopConfig, monitor: &Monitor) {
         TABLE_ROW,
         &config.points,
         |point: &PointConfig| {
-            let counters = monitor.counters(point.number);
+            let counters = line
+                .counters
+                .get(&point.number)
+                .copied()
+                .unwrap_or_default();
             let count = |count: u64| {
                 if count > 0 {
                     Text::new(count.to_string()).bold().colour(trouble)
@@ -113,7 +172,7 @@ fn matches(remark: &Remark, sought: &str) -> bool {
 }
 
 impl LinesDialog {
-    /// On the first loop that is in trouble.
+    /// Opens on the first loop that is in trouble.
     pub fn new(snapshot: &Snapshot) -> Self {
         Self {
             chosen: snapshot
@@ -121,7 +180,8 @@ impl LinesDialog {
                 .iter()
                 .position(|view| view.fault.is_some() || view.offline > 0)
                 .unwrap_or(0),
-            transcript: None,
+            shows_traffic: false,
+            watch: None,
             sought: String::new(),
             hides_repeats: false,
             is_paused: false,
@@ -147,7 +207,7 @@ impl LinesDialog {
         }
     }
 
-    /// True if the traffic is to be saved.
+    /// Returns true if the traffic is to be saved.
     fn toolbar(&mut self, ui: &mut Ui) -> bool {
         let mut wants_saving = false;
         row_from_the_right(ui, |ui| {
@@ -185,29 +245,28 @@ impl LinesDialog {
         wants_saving
     }
 
-    fn show_traffic(
-        &mut self,
-        ui: &mut Ui,
-        snapshot: &Snapshot,
-        monitor: &Monitor,
-        folders: &Folders,
-    ) {
+    fn show_traffic(&mut self, ui: &mut Ui, snapshot: &Snapshot, folders: &Folders) {
         let wants_saving = self.toolbar(ui);
         let zone = &snapshot.site.facts.time_zone;
         let colours = palette(ui);
-        let Some((index, transcript)) = &mut self.transcript else {
+        let Some(Watch {
+            index,
+            transcript: Some(transcript),
+            ..
+        }) = &self.watch
+        else {
             return;
         };
-        if !self.is_paused {
-            transcript.catch_up(monitor);
-        }
+
         if wants_saving {
             let folders = folders.clone();
             let index = *index;
             let text = transcript.text(zone);
             let zone = zone.clone();
             self.saving = BackgroundTask::start(ui.ctx(), move || {
-                folders.save_in_chosen(|folder| save_transcript(folder, index, &text, &zone))
+                folders.save_in_chosen(|folder| {
+                    save_transcript(folder, index, &text, &zone).map_err(Refusal::from)
+                })
             });
         }
         self.saved
@@ -254,7 +313,12 @@ impl Dialog for LinesDialog {
         1300.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
+    fn show(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene,
+        folders: &Folders,
+    ) -> Result<(), DialogError> {
         let snapshot = scene.snapshot;
         let (_, room) = ui.allocate_space(vec2(
             ui.available_width(),
@@ -265,7 +329,7 @@ impl Dialog for LinesDialog {
         self.chosen = (self.chosen + step(egui::Key::ArrowRight))
             .saturating_sub(step(egui::Key::ArrowLeft))
             .min(snapshot.loops.len().saturating_sub(1));
-        let mut shows_traffic = self.transcript.is_some()
+        let mut shows_traffic = self.shows_traffic
             ^ (is_pressed_once(ui, egui::Key::ArrowUp)
                 || is_pressed_once(ui, egui::Key::ArrowDown));
         row_from_the_right(ui, |ui| {
@@ -285,28 +349,43 @@ impl Dialog for LinesDialog {
         else {
             return Ok(());
         };
-        let monitor = scene.monitors.of(&config.name);
-        let protocol = Protocol::named(&config.protocol)?;
-        if self.transcript.as_ref().map(|(index, _)| *index) != shows_traffic.then_some(self.chosen)
-        {
-            self.transcript = shows_traffic.then(|| (self.chosen, Transcript::new(protocol)));
+        self.shows_traffic = shows_traffic;
+        let has_traffic = shows_traffic && scene.place != StationPlace::Elsewhere;
+        let protocol = Protocol::named(&config.protocol).map_err(DialogError::bad_site)?;
+        let watched = self
+            .watch
+            .as_ref()
+            .map(|watch| (watch.index, watch.transcript.is_some()));
+        if watched != Some((self.chosen, has_traffic)) {
+            self.watch = Some(Watch::new(
+                self.chosen,
+                has_traffic.then(|| Transcript::new(protocol)),
+            ));
             self.is_paused = false;
             self.saved = None;
         }
         if let Some(saved) = self.saving.finished() {
             self.saved = saved?;
         }
-        if shows_traffic {
-            self.show_traffic(ui, snapshot, &monitor, folders);
+        let polled = match &mut self.watch {
+            Some(watch) if !self.is_paused => watch.poll(ui, scene, &config.name),
+            _ => Ok(()),
+        };
+        if has_traffic {
+            self.show_traffic(ui, snapshot, folders);
+        } else if shows_traffic {
+            callout(ui, palette(ui).attention, Refusal::OnlyAtTheStation);
         } else {
             Text::new(format!("{} on {}", protocol.label, config.port))
                 .muted()
                 .show(ui);
-            show_health(ui, view, &monitor);
-            show_counters(ui, config, &monitor);
+            if let Some(line) = self.watch.as_ref().and_then(|watch| watch.line.as_ref()) {
+                show_health(ui, view, line);
+                show_counters(ui, config, line);
+            }
         }
-        ui.ctx().request_repaint_after(REDRAW_INTERVAL);
-        Ok(())
+        ui.ctx().request_repaint_after(POLL_INTERVAL);
+        polled
     }
 
     fn accepted(&mut self) -> bool {

@@ -4,8 +4,9 @@ use egui::{Ui, vec2};
 use egui_material_icons::icons::{ICON_ADD, ICON_CHECK_CIRCLE, ICON_DELETE};
 
 use super::Dialog;
-use crate::domain::{Compartment, LoadPlan, LoadUnit, Loading, Notation, PointNumber};
-use crate::station::{Command, Preset, Snapshot};
+use crate::api::{Command, Snapshot};
+use crate::domain::{Compartment, LoadPlan, LoadUnit, Loading, Notation, PointNumber, Preset};
+use crate::text::DialogError;
 use crate::ui::look::grades_in_words;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
@@ -42,7 +43,7 @@ pub struct LoadDialog {
     loading: Loading,
     rows: Vec<Row>,
     active: Field,
-    /// What the active field held when it was chosen, which the first key replaces.
+    /// The active field held this text when it was chosen. The first key replaces the text.
     replaced: Option<String>,
 }
 
@@ -239,12 +240,12 @@ impl LoadDialog {
         }
     }
 
-    fn plan(&self, snapshot: &Snapshot) -> Result<LoadPlan<Preset>, String> {
+    fn plan(&self, snapshot: &Snapshot) -> Result<LoadPlan<Preset>, DialogError> {
         let compartment = |(place, row): (usize, &Row)| {
             let number = |text: &str, what| {
                 text.trim()
                     .parse()
-                    .map_err(|_| format!("Row {place}: type the number of the {what}."))
+                    .map_err(|_| DialogError::NoNumber { row: place, what })
             };
             let preset = match mass_unit(snapshot, row.arm) {
                 Some(_) => Notation::read_preset(&row.quantity).map(Preset::Mass),
@@ -254,13 +255,14 @@ impl LoadDialog {
                 point: row.arm,
                 number: number(&row.number, "compartment")?,
                 recipe: number(&row.recipe, "recipe")?,
-                preset: preset.map_err(|error| format!("Row {place}: {error}"))?,
+                preset: preset
+                    .map_err(|error| DialogError::from(error).at(format!("Row {place}")))?,
             })
         };
         let compartments = (1..)
             .zip(&self.rows)
             .map(compartment)
-            .collect::<Result<_, String>>()?;
+            .collect::<Result<_, DialogError>>()?;
         Ok(LoadPlan {
             truck: self.truck.trim().into(),
             loading: self.loading,
@@ -278,7 +280,7 @@ impl Dialog for LoadDialog {
         900.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         let snapshot = scene.snapshot;
         let Some(arm) = snapshot
             .point(self.point)
@@ -307,10 +309,7 @@ impl Dialog for LoadDialog {
         if enter_pressed(ui) && self.active == Field::Truck {
             self.choose(Field::Quantity(0));
         } else if pressed || enter_pressed(ui) {
-            let command = Command::AuthorizeLoad {
-                point: self.point,
-                plan: self.plan(snapshot)?,
-            };
+            let command = Command::authorize_load(self.point, self.plan(snapshot)?);
             scene.intents.push(Intent::SendForDialog(command));
         }
         Ok(())

@@ -18,6 +18,7 @@ mod prepay;
 mod preset;
 mod prices;
 mod prove;
+mod quit;
 mod receipt;
 mod report;
 mod service;
@@ -26,6 +27,7 @@ mod setup;
 mod tanks;
 mod totals;
 
+use std::any::Any;
 use std::path::{Path, PathBuf};
 
 use ask::Ask;
@@ -42,6 +44,7 @@ pub use prepay::PrepayDialog;
 pub use preset::PresetDialog;
 pub use prices::PricesDialog;
 pub use prove::ProveDialog;
+pub use quit::QuitDialog;
 pub use receipt::ReceiptDialog;
 pub use report::ReportDialog;
 pub use service::ServiceDialog;
@@ -54,28 +57,39 @@ use super::scene::{Intent, Scene};
 use super::session::Folders;
 use super::tokens::{GAP, RADIUS, TARGET, TITLE, palette};
 use super::widgets::{Button, Field, Text, callout, main_button, row_from_the_right, side_button};
-use crate::domain::{Level, PointNumber};
+use crate::api::{Refusal, Reply};
+use crate::domain::{Level, PointNumber, SaleId};
 use crate::report::ReportError;
-use crate::station::Reply;
+use crate::text::DialogError;
+use crate::ui::widgets::FieldId;
 
 const MARGIN: f32 = 18.0;
-const LEVEL: &str = "Price level";
 
-pub trait Dialog {
+pub trait Dialog: Any {
     fn title(&self) -> String;
 
     fn width(&self) -> f32;
 
     /// An error is shown under the dialog until the next one, or the next success.
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String>;
+    fn show(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene,
+        folders: &Folders,
+    ) -> Result<(), DialogError>;
 
-    /// The station has accepted the dialog's command. True if that ends the dialog.
+    /// The station has accepted the dialog's command. Returns true if the dialog is then over.
     fn accepted(&mut self) -> bool;
 
-    /// A dialog that was over it has closed, and may have changed what it shows.
+    /// A dialog above this one has closed, and may have changed what this one shows.
     fn uncovered(&mut self) {}
 
-    /// Close was pressed. True if the dialog has only gone back a page, and stays open.
+    /// Names the sale that no other client may take payment for while the dialog is open.
+    fn sale_to_lock(&self) -> Option<SaleId> {
+        None
+    }
+
+    /// Close was pressed. Returns true if the dialog has only gone back a page, and stays open.
     fn goes_back(&mut self) -> bool {
         false
     }
@@ -84,10 +98,11 @@ pub trait Dialog {
 pub struct OpenDialog {
     dialog: Box<dyn Dialog>,
     awaited: Option<u64>,
-    error: Option<String>,
-    /// From a dialog that was over it.
+    error: Option<DialogError>,
+    /// The note comes from a dialog that was above this one.
     pub note: Option<String>,
-    /// Fixed once the dialog's size is known, so that a message does not move its buttons.
+    /// The top is fixed once the dialog's size is known, so that a message does not move the
+    /// buttons.
     top: Option<f32>,
     frames: u8,
 }
@@ -104,19 +119,27 @@ impl OpenDialog {
         }
     }
 
-    /// False if a reply is awaited already.
+    /// Returns false if a reply is awaited already.
     pub fn await_reply(&mut self, ticket: u64) -> bool {
         *self.awaited.get_or_insert(ticket) == ticket
     }
 
-    /// True if that was the reply it awaited.
+    /// Returns true if the dialog was waiting for this ticket.
     pub fn stop_awaiting(&mut self, ticket: u64) -> bool {
         self.awaited.take_if(|awaited| *awaited == ticket).is_some()
     }
 
     pub fn ends_with(&mut self, reply: &Reply) -> bool {
-        self.error = reply.as_ref().err().map(|refusal| refusal.to_string());
+        self.error = reply.clone().err().map(DialogError::from);
         self.error.is_none() && self.dialog.accepted()
+    }
+
+    pub fn is<Kind: Dialog>(&self) -> bool {
+        (&*self.dialog as &dyn Any).is::<Kind>()
+    }
+
+    pub fn sale_to_lock(&self) -> Option<SaleId> {
+        self.dialog.sale_to_lock()
     }
 
     pub fn uncover(&mut self) {
@@ -200,20 +223,20 @@ impl OpenDialog {
 
 fn level_field(level: Level) -> Field {
     Field::choice(
-        LEVEL,
+        FieldId::Level,
         ["1 · cash", "2 · credit"],
         usize::from(level == Level::Two),
     )
 }
 
-fn read_point(typed: &str) -> Result<PointNumber, &'static str> {
+fn read_point(typed: &str) -> Result<PointNumber, DialogError> {
     typed
         .parse()
         .map(PointNumber)
-        .or(Err("type a pump's number."))
+        .or(Err(DialogError::NotAPoint))
 }
 
-/// Saves a page among the exports and opens it. Gives what to tell the user.
+/// Saves a page among the exports and opens the page. The task gives the words to tell the user.
 fn save_page(
     ui: &Ui,
     folders: &Folders,
@@ -221,7 +244,7 @@ fn save_page(
 ) -> BackgroundTask<String> {
     let folders = folders.clone();
     BackgroundTask::start(ui.ctx(), move || {
-        let path = save(&folders.exports).map_err(|error| error.to_string())?;
+        let path = save(&folders.exports).map_err(Refusal::from)?;
         let next = if (folders.open)(&path) {
             "Print it from the browser."
         } else {

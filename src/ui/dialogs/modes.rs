@@ -4,14 +4,15 @@ use std::cell::Cell as Slot;
 
 use egui::Ui;
 
-use super::{Ask, Dialog, LEVEL, level_field, read_point};
+use super::{Ask, Dialog, level_field, read_point};
+use crate::api::{Command, ModeChange, RuleChange, Setting, Snapshot};
 use crate::domain::{Level, Mode, Named, Night, PointModes, PointNumber, Rules};
-use crate::station::{Command, ModeChange, RuleChange, Snapshot};
+use crate::text::DialogError;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, TARGET, palette};
 use crate::ui::widgets::{
-    Button, Cell, Column, Field, Text, enter_pressed, is_typed, table, within,
+    Button, Cell, Column, Field, FieldId, Text, enter_pressed, is_typed, table, within,
 };
 
 const COLUMNS: [Column; 5] = [
@@ -32,26 +33,24 @@ fn change_modes(point: Option<PointNumber>, now: PointModes) -> Ask {
             Mode::ALL.iter().position(|mode| *mode == now).unwrap_or(0),
         )
     };
-    let pump = Field::number("Pump", "")
+    let pump = Field::number(FieldId::Pump, "")
         .hint("all pumps")
         .with(point.map(|number| number.to_string()).unwrap_or_default());
     let fields = vec![
         pump,
-        mode("By day", now.day),
-        mode("By night", now.night),
+        mode(FieldId::DayMode, now.day),
+        mode(FieldId::NightMode, now.night),
         level_field(now.level),
     ];
     Ask::new("Change modes", fields, "Set the modes", |form, _| {
         let mode = |name| form.chosen(name, Mode::ALL).copied();
-        let modes = ModeChange {
-            day: mode("By day"),
-            night: mode("By night"),
-            level: form.chosen(LEVEL, Level::BOTH),
-        };
-        Ok(Command::SetModes {
-            point: form.read("Pump", read_point)?,
-            modes,
-        })
+        Ok(Command::SetMode(ModeChange {
+            point: form.read(FieldId::Pump, read_point)?,
+            mode: None,
+            day: mode(FieldId::DayMode),
+            night: mode(FieldId::NightMode),
+            level: form.chosen(FieldId::Level, Level::BOTH),
+        }))
     })
 }
 
@@ -63,7 +62,7 @@ fn change_rules(snapshot: &Snapshot) -> Ask {
         .map(|night| [night.from, night.to].map(|time| time.strftime("%H.%M").to_string()))
         .unwrap_or_default();
     let fields = vec![
-        Field::number("Largest sale", &notation.currency)
+        Field::number(FieldId::LargestSale, &notation.currency)
             .hint("no limit")
             .with(
                 rules
@@ -71,33 +70,39 @@ fn change_rules(snapshot: &Snapshot) -> Ask {
                     .map(|money| notation.money(money))
                     .unwrap_or_default(),
             ),
-        Field::number("Night from", "").hint("no night").with(from),
-        Field::number("Night until", "").with(to).beside(),
-        Field::number("A prepay lapses after", "min").with(rules.prepay_minutes),
-        Field::number("An unpaid sale calls after", "min")
+        Field::number(FieldId::NightFrom, "")
+            .hint("no night")
+            .with(from),
+        Field::number(FieldId::NightUntil, "").with(to).beside(),
+        Field::number(FieldId::PrepayMinutes, "min").with(rules.prepay_minutes),
+        Field::number(FieldId::UnpaidMinutes, "min")
             .with(rules.unpaid_minutes)
             .beside(),
         Field::choice(
-            "Unpaid sales a pump",
+            FieldId::MaxUnpaid,
             Rules::MAX_UNPAID,
             usize::from(rules.max_unpaid).saturating_sub(1),
         ),
-        Field::choice("Sound", ["On", "Off"], usize::from(!rules.sound)).beside(),
+        Field::choice(FieldId::Sound, ["On", "Off"], usize::from(!rules.sound)).beside(),
     ];
     Ask::new("Site rules", fields, "Set the rules", |form, snapshot| {
-        let night = match [form.text("Night from"), form.text("Night until")] {
+        let night = match [
+            form.text(FieldId::NightFrom),
+            form.text(FieldId::NightUntil),
+        ] {
             ["", ""] => None,
             times => Some(Night::read(&times.join("-"))?),
         };
+        let max_money = form.read(FieldId::LargestSale, |typed| {
+            snapshot.site.facts.notation.read_money(typed)
+        })?;
         Ok(Command::SetRules(RuleChange {
-            max_unpaid: form.chosen("Unpaid sales a pump", Rules::MAX_UNPAID),
-            max_money: Some(form.read("Largest sale", |typed| {
-                snapshot.site.facts.notation.read_money(typed)
-            })?),
-            night: Some(night),
-            prepay_minutes: Some(form.need("A prepay lapses after", within(Rules::MINUTES))?),
-            unpaid_minutes: Some(form.need("An unpaid sale calls after", within(Rules::MINUTES))?),
-            sound: form.chosen("Sound", [true, false]),
+            max_unpaid: form.chosen(FieldId::MaxUnpaid, Rules::MAX_UNPAID),
+            max_money: Some(Setting(max_money.map(Into::into))),
+            night: Some(Setting(night.map(Night::text))),
+            prepay_minutes: Some(form.need(FieldId::PrepayMinutes, within(Rules::MINUTES))?),
+            unpaid_minutes: Some(form.need(FieldId::UnpaidMinutes, within(Rules::MINUTES))?),
+            sound: form.chosen(FieldId::Sound, [true, false]),
         }))
     })
 }
@@ -131,7 +136,7 @@ impl Dialog for ModesDialog {
         720.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         let snapshot = scene.snapshot;
         let pumps: Vec<_> = snapshot
             .points

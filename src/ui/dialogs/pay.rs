@@ -1,4 +1,4 @@
-//! Settling one sale.
+//! Taking payment for one sale.
 
 use egui::{Ui, vec2};
 use egui_material_icons::icons::{
@@ -6,8 +6,9 @@ use egui_material_icons::icons::{
 };
 
 use super::{Dialog, counter};
-use crate::domain::{Money, Notation, Payment, Sale, Site, Tender, list_in_words};
-use crate::station::Command;
+use crate::api::{Command, Holder, Refusal};
+use crate::domain::{Money, Notation, Payment, Sale, SaleId, Site, Tender, list_in_words};
+use crate::text::DialogError;
 use crate::ui::look::clock_time;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
@@ -19,8 +20,10 @@ use crate::ui::widgets::{
 
 pub struct PayDialog {
     sale: Sale,
-    /// The cash handed over; empty for the exact amount.
+    /// The customer handed over this much cash. An empty text means the exact amount.
     given: String,
+    /// The dialog's last command was a payment, and not the end of another client's lock.
+    has_sent_payment: bool,
 }
 
 impl PayDialog {
@@ -28,15 +31,16 @@ impl PayDialog {
         Self {
             sale: sale.clone(),
             given: String::new(),
+            has_sent_payment: false,
         }
     }
 
-    fn given(&self, notation: &Notation) -> Result<Option<Money>, String> {
+    fn given(&self, notation: &Notation) -> Result<Option<Money>, DialogError> {
         let typed = Some(self.given.trim()).filter(|typed| !typed.is_empty());
         typed
             .map(|typed| notation.read_money(typed))
             .transpose()
-            .map_err(|error| error.to_string())
+            .map_err(DialogError::from)
     }
 
     fn figures(&self, ui: &mut Ui, site: &Site) {
@@ -109,6 +113,40 @@ impl PayDialog {
         chosen
     }
 
+    fn show_lock(&mut self, ui: &mut Ui, scene: &mut Scene, holder: &Holder) {
+        let sale = self.sale.id;
+        let due = scene
+            .snapshot
+            .site
+            .facts
+            .notation
+            .money_with_unit(self.sale.due());
+        Text::new(due).size(HUGE * 1.2).bold().muted().show(ui);
+        callout(
+            ui,
+            palette(ui).attention,
+            Refusal::SaleLocked {
+                sale,
+                holder: holder.name.clone(),
+            },
+        );
+        Text::new(
+            "Take no money for this sale here. If that payment is stuck, a manager can unlock the \
+             sale.",
+        )
+        .muted()
+        .paragraph(ui);
+        if super::side_button(ui, "Unlock the sale") {
+            self.has_sent_payment = false;
+            scene
+                .intents
+                .push(Intent::SendForDialog(Command::UnlockSale {
+                    sale,
+                    force: Some(true),
+                }));
+        }
+    }
+
     fn without_payment(&self, ui: &mut Ui, scene: &mut Scene) {
         let width = share(ui, 2);
         ui.horizontal(|ui| {
@@ -145,7 +183,28 @@ impl Dialog for PayDialog {
         720.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
+        if let Some(holder) = scene.snapshot.locks.get(&self.sale.id) {
+            self.show_lock(ui, scene, holder);
+            return Ok(());
+        }
+        let current = scene
+            .snapshot
+            .sales
+            .iter()
+            .find(|sale| sale.id == self.sale.id);
+        if let Some(current) = current.filter(|_| !self.has_sent_payment) {
+            // Another client may have taken the payment since the dialog opened.
+            self.sale = current.clone();
+        }
+        if !matches!(self.sale.tender(), None | Some(Tender::DriveOff)) {
+            callout(
+                ui,
+                palette(ui).good,
+                Refusal::AlreadyPaid { sale: self.sale.id },
+            );
+            return Ok(());
+        }
         let site = &*scene.snapshot.site;
         let notation = &site.facts.notation;
         type_into(ui, &mut self.given);
@@ -164,14 +223,14 @@ impl Dialog for PayDialog {
             callout(
                 ui,
                 palette(ui).attention,
-                &format!("The pump delivered {total}, of which {paid} is paid already."),
+                format!("The pump delivered {total}, of which {paid} is paid already."),
             );
         } else if !self.sale.warnings().is_empty() {
             let warnings = list_in_words(self.sale.warnings(), "and");
             callout(
                 ui,
                 palette(ui).attention,
-                &format!("Compare with the pump's display: {warnings}."),
+                format!("Compare with the pump's display: {warnings}."),
             );
         }
         if let Some(tender) = tender {
@@ -184,15 +243,19 @@ impl Dialog for PayDialog {
                 given,
                 ..tender.into()
             };
-            scene.intents.push(Intent::SendForDialog(Command::Pay {
-                sale: self.sale.id,
-                payment,
-            }));
+            self.has_sent_payment = true;
+            scene
+                .intents
+                .push(Intent::SendForDialog(Command::pay(self.sale.id, payment)));
         }
         Ok(())
     }
 
     fn accepted(&mut self) -> bool {
-        true
+        self.has_sent_payment
+    }
+
+    fn sale_to_lock(&self) -> Option<SaleId> {
+        Some(self.sale.id)
     }
 }

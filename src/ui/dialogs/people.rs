@@ -3,14 +3,15 @@
 use egui::Ui;
 
 use super::{Ask, Dialog};
+use crate::api::{Command, DEMO_PEOPLE, Snapshot};
 use crate::domain::{Named, Pin, Role};
-use crate::station::{Command, DEMO_PEOPLE, Snapshot};
+use crate::text::DialogError;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::palette;
-use crate::ui::widgets::{Button, Field, Form, Text, enter_pressed};
+use crate::ui::widgets::{Button, Field, FieldId, Form, Text, enter_pressed};
 
-/// Asks who, out of those with at least this role, and their PIN.
+/// Asks for one of the people who have at least this role, and for that person's PIN.
 fn identify(
     snapshot: &Snapshot,
     min: Role,
@@ -23,7 +24,7 @@ fn identify(
         .filter(|(_, role)| *role >= min)
         .map(|(name, _)| name.clone())
         .collect();
-    // Whoever opens it is seldom the one who is signed in.
+    // Whoever opens this dialog is seldom the person who is signed in.
     let first_other = names.iter().position(|name| {
         snapshot
             .signed_in
@@ -31,14 +32,18 @@ fn identify(
             .is_none_or(|(current, _)| *current != *name)
     });
     let fields = vec![
-        Field::choice("Name", &names, first_other.unwrap_or(0)),
-        Field::secret("PIN"),
+        Field::choice(FieldId::Name, &names, first_other.unwrap_or(0)),
+        Field::secret(FieldId::Pin),
     ];
     let ask = Ask::new(title, fields, button, move |form, _| {
-        let name = form.chosen("Name", &names).ok_or("Choose a name.")?;
+        let name = form
+            .chosen(FieldId::Name, &names)
+            .ok_or(DialogError::NoNameChosen)?;
         Ok(make(
             name.clone(),
-            Pin(form.need("PIN", str::parse::<String>)?),
+            form.need(FieldId::Pin, |typed| {
+                Ok::<_, DialogError>(Pin(typed.into()))
+            })?,
         ))
     });
     let pins = DEMO_PEOPLE.map(|(name, _, pin)| format!("{name} {pin}"));
@@ -85,39 +90,37 @@ pub fn approval(snapshot: &Snapshot, command: Command) -> Ask {
 
 pub fn pin_fields(hint: &str) -> [Field; 2] {
     [
-        Field::secret("PIN").hint(hint),
-        Field::secret("PIN again").beside(),
+        Field::secret(FieldId::Pin).hint(hint),
+        Field::secret(FieldId::PinAgain).beside(),
     ]
 }
 
-pub fn new_pin(form: &Form) -> Result<Option<Pin>, String> {
-    match [form.text("PIN"), form.text("PIN again")] {
+pub fn new_pin(form: &Form) -> Result<Option<Pin>, DialogError> {
+    match [form.text(FieldId::Pin), form.text(FieldId::PinAgain)] {
         ["", ""] => Ok(None),
         [pin, again] if pin == again => Ok(Some(Pin(pin.into()))),
-        _ => Err("The two PINs differ. Type them again.".into()),
+        _ => Err(DialogError::PinsDiffer),
     }
 }
 
 fn add_person(title: &str, roles: &'static [Role]) -> Ask {
-    let role =
-        (roles.len() > 1).then(|| Field::choice("Role", roles.iter().map(|role| role.label()), 0));
-    let fields = [Field::words("Name")]
+    let role = (roles.len() > 1)
+        .then(|| Field::choice(FieldId::Role, roles.iter().map(|role| role.label()), 0));
+    let fields = [Field::words(FieldId::Name)]
         .into_iter()
         .chain(pin_fields("4 to 12 digits"))
         .chain(role)
         .collect();
     Ask::new(title, fields, "Add", move |form, snapshot| {
-        let name = form.text("Name").to_owned();
+        let name = form.text(FieldId::Name).to_owned();
         if snapshot
             .people
             .iter()
             .any(|(known, _)| known.to_lowercase() == name.to_lowercase())
         {
-            return Err(format!(
-                "{name} is in the list already. Choose another name."
-            ));
+            return Err(DialogError::NameTaken { name });
         }
-        let role = *form.chosen("Role", roles).unwrap_or(&Role::Manager);
+        let role = *form.chosen(FieldId::Role, roles).unwrap_or(&Role::Manager);
         Ok(Command::SetPerson {
             name,
             role,
@@ -127,22 +130,24 @@ fn add_person(title: &str, roles: &'static [Role]) -> Ask {
 }
 
 pub fn first_manager() -> Ask {
-    add_person("The first manager", &[Role::Manager])
-        .explained("Prices and settings need a manager's PIN. From then on, everyone signs in to sell. Stopping never needs a PIN.")
+    add_person("The first manager", &[Role::Manager]).explained(
+        "Prices and settings need a manager's PIN. From then on, everyone signs in to sell. \
+         Stopping never needs a PIN.",
+    )
 }
 
 fn change_person(name: String, role: Role) -> Ask {
     let roles = Field::choice(
-        "Role",
+        FieldId::Role,
         Role::ALL.iter().map(|role| role.label()),
         usize::from(role == Role::Manager),
     );
     let fields = pin_fields("unchanged").into_iter().chain([roles]).collect();
-    let removal = Command::RemovePerson(name.clone());
+    let removal = Command::RemovePerson { name: name.clone() };
     let ask = Ask::new(name.clone(), fields, "Save", move |form, _| {
         Ok(Command::SetPerson {
             name: name.clone(),
-            role: *form.chosen("Role", Role::ALL).unwrap_or(&role),
+            role: *form.chosen(FieldId::Role, Role::ALL).unwrap_or(&role),
             pin: new_pin(form)?,
         })
     });
@@ -160,7 +165,7 @@ impl Dialog for PeopleDialog {
         520.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         let width = ui.available_width();
         Text::new("Choose a person to change their PIN or role.")
             .muted()

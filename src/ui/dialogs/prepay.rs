@@ -4,12 +4,13 @@ use egui::{Key, Ui};
 
 use super::preset::quick_amounts;
 use super::{Dialog, main_button};
+use crate::api::{Command, PointView, PrepayRequest, Snapshot};
 use crate::domain::{GradeId, Level, Money, PointNumber, Tender};
-use crate::station::{Command, PointView, Snapshot};
+use crate::text::DialogError;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{LARGE, LARGE_TARGET, palette};
-use crate::ui::widgets::{Button, Field, Form, is_pressed_once, share};
+use crate::ui::widgets::{Button, Field, FieldId, Form, is_pressed_once, share};
 
 const QUICK_KEYS: [Key; 4] = [Key::F1, Key::F2, Key::F3, Key::F4];
 
@@ -34,13 +35,16 @@ impl PrepayDialog {
             .iter()
             .any(|grade| snapshot.prices.contains_key(&(*grade, Level::Two)));
         let fields = [
-            Some(Field::number("Amount", &site.facts.notation.currency)),
+            Some(Field::number(
+                FieldId::Amount,
+                &site.facts.notation.currency,
+            )),
             Some(Field::choice(
-                "Paid by",
+                FieldId::Tender,
                 Tender::PAYING.map(Tender::label),
                 0,
             )),
-            (point.grades.len() > 1).then(|| Field::choice("Grade", names, 0)),
+            (point.grades.len() > 1).then(|| Field::choice(FieldId::Grade, names, 0)),
             (has_second && point.capabilities.second_level)
                 .then(|| super::level_field(point.modes.level)),
         ];
@@ -52,16 +56,22 @@ impl PrepayDialog {
     }
 
     fn send(&self, money: Money, scene: &mut Scene) {
-        scene.intents.push(Intent::SendForDialog(Command::Prepay {
-            point: self.point,
-            money,
-            tender: self
-                .form
-                .chosen("Paid by", Tender::PAYING)
-                .unwrap_or(Tender::Cash),
-            grade: self.form.chosen("Grade", &self.grades).copied().flatten(),
-            level: self.form.chosen(super::LEVEL, Level::BOTH),
-        }));
+        scene
+            .intents
+            .push(Intent::SendForDialog(Command::Prepay(PrepayRequest {
+                point: self.point,
+                money: money.into(),
+                tender: self
+                    .form
+                    .chosen(FieldId::Tender, Tender::PAYING)
+                    .unwrap_or(Tender::Cash),
+                grade: self
+                    .form
+                    .chosen(FieldId::Grade, &self.grades)
+                    .copied()
+                    .flatten(),
+                level: self.form.chosen(FieldId::Level, Level::BOTH),
+            })));
     }
 }
 
@@ -74,7 +84,7 @@ impl Dialog for PrepayDialog {
         760.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         let notation = &scene.snapshot.site.facts.notation;
         let width = share(ui, QUICK_KEYS.len());
         let mut quick = None;
@@ -85,7 +95,7 @@ impl Dialog for PrepayDialog {
             {
                 let button = Button::new(format!("{amount} {}", notation.currency))
                     .tooltip(format!(
-                        "Release the pump for this much at once ({})",
+                        "Authorise the pump for this much at once ({})",
                         key.name()
                     ))
                     .filled(palette(ui).good)
@@ -96,7 +106,9 @@ impl Dialog for PrepayDialog {
             }
         });
         let is_entered = self.form.show(ui);
-        let typed = self.form.need("Amount", |typed| notation.read_money(typed));
+        let typed = self
+            .form
+            .need(FieldId::Amount, |typed| notation.read_money(typed));
         let label = typed.as_ref().map_or("Prepay this amount".into(), |money| {
             format!("Prepay {}", notation.money_with_unit(*money))
         });

@@ -4,8 +4,9 @@ use egui::{Key, Ui, vec2};
 use egui_material_icons::icons::ICON_CHECK_CIRCLE;
 
 use super::Dialog;
+use crate::api::{Command, PointView, Snapshot};
 use crate::domain::{Decimals, GradeId, Level, Limit, Notation, PointNumber, Terms, Volume};
-use crate::station::{Command, PointView, Snapshot};
+use crate::text::DialogError;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, LARGE_TARGET, SMALL, palette};
@@ -16,7 +17,7 @@ use crate::ui::widgets::{
 
 const QUICK_STEPS: [u64; 4] = [10, 20, 30, 50];
 
-/// Round amounts that buy a usual fill, in any currency.
+/// Gives round amounts that buy a usual fill, in any currency.
 pub fn quick_amounts(snapshot: &Snapshot, by_volume: bool) -> [String; 4] {
     let price = snapshot.prices.values().max().copied().unwrap_or_default();
     let cost_of_two = Volume::from_digits(2, Decimals::new(0)).cost_at(price);
@@ -51,19 +52,17 @@ impl PresetDialog {
         }
     }
 
-    fn limit(&self, notation: &Notation) -> Result<Option<Limit>, String> {
+    fn limit(&self, notation: &Notation) -> Result<Option<Limit>, DialogError> {
         let limit = match (self.typed.trim(), self.by_volume) {
-            // A slip of the finger must not release a fill-up.
+            // A slip of the finger must not authorise a fill-up.
             ("", _) if self.grade.is_none() && self.level == self.usual_level => {
-                return Err(
-                    "Type an amount, or choose a grade for a fill-up of that grade.".into(),
-                );
+                return Err(DialogError::EmptyPreset);
             }
             ("", _) => return Ok(None),
             (typed, true) => notation.read_volume(typed).map(Limit::Volume),
             (typed, false) => notation.read_money(typed).map(Limit::Money),
         };
-        limit.map(Some).map_err(|error| error.to_string())
+        limit.map(Some).map_err(DialogError::from)
     }
 
     fn fields(&mut self, ui: &mut Ui, snapshot: &Snapshot) {
@@ -134,7 +133,7 @@ impl Dialog for PresetDialog {
         720.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         type_into(ui, &mut self.typed);
         if is_pressed_once(ui, Key::ArrowLeft) || is_pressed_once(ui, Key::ArrowRight) {
             self.by_volume ^= ui.memory(|memory| memory.focused().is_none());
@@ -169,10 +168,7 @@ impl Dialog for PresetDialog {
             };
             scene
                 .intents
-                .push(Intent::SendForDialog(Command::Authorize {
-                    point: self.point,
-                    request: terms.into(),
-                }));
+                .push(Intent::SendForDialog(Command::authorize(self.point, terms)));
         }
         Ok(())
     }

@@ -4,9 +4,10 @@ use egui::{Align, Frame, Layout, Ui, vec2};
 use egui_material_icons::icons::{ICON_EDIT, ICON_PAYMENTS, ICON_PRINT, ICON_SAVE};
 
 use super::{Dialog, PayDialog, counter};
+use crate::api::{Command, Query};
 use crate::domain::{Sale, Tender, list_in_words};
 use crate::report::{Receipt, ReceiptLine};
-use crate::station::Command;
+use crate::text::DialogError;
 use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
@@ -25,7 +26,7 @@ pub struct ReceiptDialog {
     is_stale: bool,
     reading: BackgroundTask<Option<Sale>>,
     issue: Option<Issue>,
-    /// Stays in view, so that a first receipt is not shown as a reprint the moment it is issued.
+    /// The issued receipt stays in view, so that a first receipt is not at once shown as a reprint.
     issued: Option<Receipt>,
     saving: BackgroundTask<String>,
     outcome: Option<String>,
@@ -100,12 +101,11 @@ impl ReceiptDialog {
                 && (show(ui, button.filled(tone)) || (is_main && enter_pressed(ui)))
             {
                 self.issue = Some(Issue::Asked { to_printer });
-                scene
-                    .intents
-                    .push(Intent::SendForDialog(Command::IssueReceipt {
-                        sale: self.sale.id,
-                        to_printer,
-                    }));
+                let sale = self.sale.id;
+                scene.intents.push(Intent::SendForDialog(match to_printer {
+                    true => Command::PrintReceipt { sale },
+                    false => Command::SaveReceipt { sale },
+                }));
             }
         }
         let is_owed = matches!(self.sale.tender(), None | Some(Tender::DriveOff));
@@ -153,10 +153,17 @@ impl Dialog for ReceiptDialog {
         700.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
+    fn show(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene,
+        folders: &Folders,
+    ) -> Result<(), DialogError> {
         if std::mem::take(&mut self.is_stale) {
             let id = self.sale.id;
-            self.reading = BackgroundTask::read(ui, folders, move |store| store.sale(id));
+            self.reading = BackgroundTask::query(ui, &scene.queries, Query::Sale(id), |answer| {
+                Some(answer.try_as_sales()?.pop())
+            });
         }
         if let Some(sale) = self.reading.finished().transpose()?.flatten() {
             self.sale = sale;

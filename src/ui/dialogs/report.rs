@@ -4,31 +4,51 @@ use egui::{Align, Frame, Key, Layout, Ui};
 use egui_material_icons::icons::{ICON_CHEVRON_LEFT, ICON_CHEVRON_RIGHT, ICON_DOWNLOAD, ICON_LOCK};
 
 use super::{Ask, Dialog, closing, export, row_from_the_right};
-use crate::domain::{ShiftNumber, Tally, read_date};
-use crate::report::{Period, Progress, Report, ReportError, Topic};
-use crate::station::Snapshot;
+use crate::api::{Period, Query, ReportView, Snapshot, Topic};
+use crate::domain::{Shift, ShiftNumber, Tally, read_date};
+use crate::text::DialogError;
 use crate::ui::background_task::BackgroundTask;
 use crate::ui::look::{clock_time, day_and_time};
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, PADDING, RADIUS, SMALL, TITLE, palette};
 use crate::ui::widgets::{
-    Button, Field, Sheet, Text, enter_pressed, is_pressed_once, is_typed, share, tabs,
+    Button, Field, FieldId, Sheet, Text, enter_pressed, is_pressed_once, is_typed, share, tabs,
 };
 
 const MAX_HEIGHT: f32 = 640.0;
 
 struct Shown {
     period: Period,
-    report: Report,
+    last_shift: Shift,
+    headlines: Vec<(String, String)>,
     sheets: [(Topic, Sheet); Topic::ALL.len()],
+}
+
+impl Shown {
+    fn new(
+        ReportView {
+            period,
+            last_shift,
+            headlines,
+            tables,
+        }: ReportView,
+    ) -> Self {
+        let sheet = |topic| Sheet::new(tables.iter().filter(|table| table.topic == topic).cloned());
+        Self {
+            period,
+            last_shift,
+            headlines,
+            sheets: Topic::ALL.map(|topic| (topic, sheet(topic))),
+        }
+    }
 }
 
 pub struct ReportDialog {
     period: Period,
     topic: Topic,
     shown: Option<Shown>,
-    /// What the report was read for; it is read again when any of this changes.
+    /// The report is read again when any of these values changes.
     read_for: Option<(Period, ShiftNumber, Tally, usize)>,
     reading: BackgroundTask<Shown>,
 }
@@ -40,8 +60,8 @@ fn ask_days(snapshot: &Snapshot) -> Ask {
         .strftime("%Y.%m.%d")
         .to_string();
     let fields = vec![
-        Field::number("From", "").hint(&today),
-        Field::number("Until", "").hint("the same day"),
+        Field::number(FieldId::From, "").hint(&today),
+        Field::number(FieldId::Until, "").hint("the same day"),
     ];
     let ask = Ask::leading_on(
         "Report of days",
@@ -49,16 +69,16 @@ fn ask_days(snapshot: &Snapshot) -> Ask {
         "Show the report",
         |form, snapshot| {
             let from = form
-                .read("From", read_date)?
+                .read(FieldId::From, read_date)?
                 .unwrap_or(snapshot.shift.business_date);
-            Period::days(from, form.read("Until", read_date)?.unwrap_or(from))
-                .map(ReportDialog::new)
+            let until = form.read(FieldId::Until, read_date)?.unwrap_or(from);
+            Ok(ReportDialog::new(Period::days(from, until)?))
         },
     );
     ask.explained("Business days, each with all its shifts. Write the year first.")
 }
 
-fn headline(ui: &mut Ui, name: &str, figure: String, width: f32) {
+fn headline(ui: &mut Ui, name: &str, figure: &str, width: f32) {
     let frame = Frame::NONE.fill(palette(ui).backdrop).corner_radius(RADIUS);
     frame.inner_margin(egui::vec2(PADDING, GAP)).show(ui, |ui| {
         ui.vertical(|ui| {
@@ -70,9 +90,9 @@ fn headline(ui: &mut Ui, name: &str, figure: String, width: f32) {
     });
 }
 
-fn standing(report: &Report, snapshot: &Snapshot) -> String {
+fn standing(last: &Shift, snapshot: &Snapshot) -> String {
     let site = &snapshot.site;
-    let last = &report.last;
+
     let date = format!("Business day {}", last.business_date);
     match (&last.closed, snapshot.next_close) {
         (Some((at, by)), _) => format!("{date} · closed {} by {by}", day_and_time(site, *at)),
@@ -95,7 +115,8 @@ impl ReportDialog {
         }
     }
 
-    fn keep_current(&mut self, ui: &Ui, snapshot: &Snapshot, folders: &Folders) {
+    fn keep_current(&mut self, ui: &Ui, scene: &Scene) {
+        let snapshot = scene.snapshot;
         let period = self.period;
         let unpaid = snapshot
             .sales
@@ -107,15 +128,10 @@ impl ReportDialog {
             false => (period, snapshot.shift.number, Tally::default(), 0),
         };
         if !self.reading.is_running() && self.read_for.replace(wanted) != Some(wanted) {
-            self.reading = BackgroundTask::read(ui, folders, move |store| {
-                let report = Report::read(store, period, &Progress::default())?;
-                let sheets = Topic::ALL.map(|topic| (topic, Sheet::new(report.about(topic))));
-                Ok::<_, ReportError>(Shown {
-                    period,
-                    report,
-                    sheets,
-                })
-            });
+            self.reading =
+                BackgroundTask::query(ui, &scene.queries, Query::Report(period), |answer| {
+                    Some(Shown::new(*answer.try_as_report()?))
+                });
         }
     }
 
@@ -184,15 +200,19 @@ impl ReportDialog {
                 scene.intents.push(Intent::open(ask_days(snapshot)));
             }
             if pressed(ui, Button::new("Automatic…"), '-') {
-                scene
-                    .intents
-                    .push(Intent::open(closing::RoutineDialog::new(snapshot, folders)));
+                let dialog = closing::RoutineDialog::new(scene, folders);
+                scene.intents.push(Intent::open(dialog));
             }
         });
     }
 
     fn body(&mut self, ui: &mut Ui, snapshot: &Snapshot) {
-        let Some(Shown { report, sheets, .. }) = self
+        let Some(Shown {
+            last_shift,
+            headlines,
+            sheets,
+            ..
+        }) = self
             .shown
             .as_ref()
             .filter(|shown| shown.period == self.period)
@@ -206,22 +226,10 @@ impl ReportDialog {
             .show(ui);
             return;
         };
-        let notation = &report.site.notation;
-        let width = share(ui, report.headlines.entries.len());
-        let units = [
-            &notation.currency,
-            notation.unit.symbol(),
-            "",
-            &notation.currency,
-        ];
+        let width = share(ui, headlines.len());
         ui.horizontal(|ui| {
-            for (entry, unit) in report.headlines.shown().zip(units) {
-                headline(
-                    ui,
-                    entry.title,
-                    format!("{} {unit}", entry.cell.text()),
-                    width,
-                );
+            for (title, figure) in headlines {
+                headline(ui, title, figure, width);
             }
         });
         ui.horizontal(|ui| {
@@ -231,7 +239,7 @@ impl ReportDialog {
                 Topic::ALL.map(|topic| (topic, topic.label())),
             );
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                Text::new(standing(report, snapshot))
+                Text::new(standing(last_shift, snapshot))
                     .size(SMALL)
                     .muted()
                     .show(ui)
@@ -258,10 +266,15 @@ impl Dialog for ReportDialog {
         1000.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
+    fn show(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene,
+        folders: &Folders,
+    ) -> Result<(), DialogError> {
         self.shown = self.reading.finished().transpose()?.or(self.shown.take());
         row_from_the_right(ui, |ui| self.toolbar(ui, scene, folders));
-        self.keep_current(ui, scene.snapshot, folders);
+        self.keep_current(ui, scene);
         ui.scope(|ui| {
             ui.set_height((ui.available_height() - GAP).min(MAX_HEIGHT));
             self.body(ui, scene.snapshot);

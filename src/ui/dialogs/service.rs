@@ -3,9 +3,9 @@
 use egui::{ScrollArea, Ui, UiBuilder, vec2};
 
 use super::{Dialog, MARGIN};
+use crate::api::{Command, PointState, PointView, ServiceView};
 use crate::domain::PointNumber;
-use crate::protocol::Service;
-use crate::station::{Command, PointState, PointView};
+use crate::text::DialogError;
 use crate::ui::look::title_of;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
@@ -16,25 +16,25 @@ use crate::ui::widgets::{
 
 const HEIGHT: f32 = 500.0;
 const LIST_WIDTH: f32 = 270.0;
-/// More than fit in the list can be searched by typing.
+/// A list with more commands than this can be searched by typing.
 const MAX_UNSEARCHED: usize = 10;
 
 pub struct ServiceDialog {
     point: PointNumber,
     title: String,
-    /// A command that needs something typed, or a second yes.
-    preparing: Option<Service>,
+    /// This command waits for its argument, or for a second yes.
+    preparing: Option<ServiceView>,
     typed: String,
     sought: String,
-    /// It was opened for one command, and closes when that has worked.
+    /// The dialog was opened for one command, and closes when that command has worked.
     is_for_one: bool,
 }
 
 /// A code of the protocol is shown before its label, for those who have the manual.
-fn label_of(service: &Service) -> String {
+fn label_of(service: &ServiceView) -> String {
     match service.name.bytes().all(|byte| byte.is_ascii_uppercase()) {
         true => format!("{} · {}", service.name, service.label),
-        false => service.label.into(),
+        false => service.label.to_string(),
     }
 }
 
@@ -50,7 +50,7 @@ impl ServiceDialog {
         }
     }
 
-    pub fn for_one(point: &PointView, service: Service) -> Self {
+    pub fn for_one(point: &PointView, service: ServiceView) -> Self {
         Self {
             title: title_of(point),
             preparing: Some(service),
@@ -59,8 +59,8 @@ impl ServiceDialog {
         }
     }
 
-    /// The service to send now, if any.
-    fn list(&mut self, ui: &mut Ui, services: &[Service]) -> Option<Service> {
+    /// Gives the service to send now, if any.
+    fn list(&mut self, ui: &mut Ui, services: &[ServiceView]) -> Option<ServiceView> {
         if services.len() > MAX_UNSEARCHED {
             let is_active = self.preparing.is_none();
             let size = vec2(ui.available_width(), TARGET);
@@ -89,9 +89,9 @@ impl ServiceDialog {
                 .filter(|service| label_of(service).to_lowercase().contains(&sought))
             {
                 let button =
-                    Button::new(label_of(service)).choice(self.preparing == Some(*service));
+                    Button::new(label_of(service)).choice(self.preparing.as_ref() == Some(service));
                 if button.text_size(14.0).width(ui.available_width()).show(ui) {
-                    chosen = Some(*service);
+                    chosen = Some(service.clone());
                 }
             }
         });
@@ -103,10 +103,15 @@ impl ServiceDialog {
         chosen
     }
 
-    fn prepare(&mut self, ui: &mut Ui, service: Service, scene: &mut Scene) -> Option<Service> {
+    fn prepare(
+        &mut self,
+        ui: &mut Ui,
+        service: ServiceView,
+        scene: &mut Scene,
+    ) -> Option<ServiceView> {
         let colours = palette(ui);
         Text::new(label_of(&service)).size(LARGE).bold().show(ui);
-        if let Some(argument) = service.argument {
+        if let Some(argument) = &service.argument {
             type_into(ui, &mut self.typed);
             Text::new(format!("Type the {argument}."))
                 .muted()
@@ -145,8 +150,8 @@ impl ServiceDialog {
         (send.inner || enter_pressed(ui)).then_some(service)
     }
 
-    fn detail(&mut self, ui: &mut Ui, point: &PointView, scene: &mut Scene) -> Option<Service> {
-        match (self.preparing, &point.last_service) {
+    fn detail(&mut self, ui: &mut Ui, point: &PointView, scene: &mut Scene) -> Option<ServiceView> {
+        match (self.preparing.clone(), &point.last_service) {
             (Some(service), _) => return self.prepare(ui, service, scene),
             (None, Some((_, Ok(_)))) if self.is_for_one && !point.service_pending => {
                 scene.intents.push(Intent::CloseDialog)
@@ -177,7 +182,7 @@ fn answer(ui: &mut Ui, point: &PointView) {
         .capabilities
         .services
         .iter()
-        .find(|service| service.name == name);
+        .find(|service| service.name == *name);
     Text::new(service.map_or(name.clone(), label_of))
         .size(LARGE)
         .bold()
@@ -202,7 +207,7 @@ impl Dialog for ServiceDialog {
         if self.is_for_one { 620.0 } else { 900.0 }
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         let Some(point) = scene.snapshot.point(self.point) else {
             return Ok(());
         };
@@ -212,7 +217,7 @@ impl Dialog for ServiceDialog {
             let (_, room) = ui.allocate_space(vec2(ui.available_width(), HEIGHT));
             let (left, right) = room.split_left_right_at_x(room.left() + LIST_WIDTH);
             let mut part = |place| ui.new_child(UiBuilder::new().max_rect(place));
-            let listed = self.list(&mut part(left), point.capabilities.services);
+            let listed = self.list(&mut part(left), &point.capabilities.services);
             listed.or(self.detail(
                 &mut part(right.with_min_x(right.left() + MARGIN)),
                 point,
@@ -221,7 +226,7 @@ impl Dialog for ServiceDialog {
         };
         scene.intents.extend(chosen.map(|service| {
             let name = service.name.into();
-            let argument = self.typed.clone();
+            let argument = Some(self.typed.clone()).filter(|typed| !typed.is_empty());
             Intent::SendForDialog(Command::Service {
                 point: self.point,
                 name,

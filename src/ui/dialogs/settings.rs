@@ -3,7 +3,8 @@
 use egui::Ui;
 
 use super::Dialog;
-use crate::station::{Command, Snapshot};
+use crate::api::Command;
+use crate::text::DialogError;
 use crate::ui::editor::{Draft, Editor};
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
@@ -14,9 +15,9 @@ pub struct SettingsDialog {
 }
 
 impl SettingsDialog {
-    pub fn new(snapshot: &Snapshot) -> Self {
+    pub fn new(scene: &Scene) -> Self {
         Self {
-            editor: Editor::new(Draft::of(snapshot)),
+            editor: Editor::new(Draft::of(scene.snapshot, scene.queries.clone())),
             has_warned: false,
         }
     }
@@ -36,10 +37,12 @@ impl Dialog for SettingsDialog {
         Editor::WIDTH
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         scene.intents.extend(self.editor.show(ui).map(
             |site| match self.editor.draft.has_changes() {
-                true => Intent::SendForDialog(Command::ChangeSite(Box::new(site))),
+                true => Intent::SendForDialog(Command::ChangeSite {
+                    site: Box::new(site),
+                }),
                 false => Intent::CloseDialog,
             },
         ));
@@ -56,8 +59,7 @@ impl Dialog for SettingsDialog {
         }
         let must_warn = self.editor.has_changes() && !std::mem::replace(&mut self.has_warned, true);
         if must_warn {
-            self.editor
-                .show_error("The changes are not saved. Close once more to drop them.");
+            self.editor.show_error(DialogError::Unsaved);
         }
         must_warn
     }

@@ -8,8 +8,8 @@ use egui_material_icons::icons::{
 use super::lines::LinesDialog;
 use super::settings::SettingsDialog;
 use super::{Dialog, ProveDialog};
-use crate::domain::site_file;
-use crate::report::Bundle;
+use crate::api::{Download, ExportProgress, Refusal, StationPlace};
+use crate::text::DialogError;
 use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
@@ -18,7 +18,7 @@ use crate::ui::widgets::{ListRow, callout, is_typed};
 
 #[derive(Default)]
 pub struct SetupDialog {
-    /// Gives nothing if no folder was chosen.
+    /// The task gives nothing if no folder was chosen.
     saving: BackgroundTask<Option<String>>,
     saved: Option<String>,
 }
@@ -26,15 +26,11 @@ pub struct SetupDialog {
 impl SetupDialog {
     fn save_bundle(&mut self, ui: &Ui, scene: &Scene, folders: &Folders) {
         let folders = folders.clone();
-        let site = scene.snapshot.site.clone();
-        let monitors = scene.monitors.clone();
+        let queries = scene.queries.clone();
         self.saving = BackgroundTask::start(ui.ctx(), move || {
-            let bundle = Bundle {
-                data: &folders.data,
-                site_file: site_file::write(&site).into(),
-                lines: Some((&site, &monitors)),
-            };
-            folders.save_in_chosen(|folder| bundle.save(folder, &site.facts.time_zone))
+            folders.save_in_chosen(|folder| {
+                queries.download(Download::SupportBundle, folder, &ExportProgress::default())
+            })
         });
     }
 }
@@ -48,7 +44,12 @@ impl Dialog for SetupDialog {
         620.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
+    fn show(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene,
+        folders: &Folders,
+    ) -> Result<(), DialogError> {
         let snapshot = scene.snapshot;
         let colours = palette(ui);
         let mut row = |key, icon, tone, title: &str, detail: &str| {
@@ -61,16 +62,17 @@ impl Dialog for SetupDialog {
             .show(ui)
                 || is_typed(ui, key)
         };
-        if row(
-            '1',
-            ICON_SETTINGS,
-            colours.accent,
-            "Settings",
-            "The site, its grades, loops, pumps and receipts",
-        ) {
-            scene
-                .intents
-                .push(Intent::open(SettingsDialog::new(snapshot)));
+        let is_here = scene.place != StationPlace::Elsewhere;
+        let (tone, detail) = match is_here {
+            true => (
+                colours.accent,
+                "The site, its grades, loops, pumps and receipts".into(),
+            ),
+            false => (colours.neutral, Refusal::OnlyAtTheStation.to_string()),
+        };
+        if row('1', ICON_SETTINGS, tone, "Settings", &detail) && is_here {
+            let dialog = SettingsDialog::new(scene);
+            scene.intents.push(Intent::open(dialog));
         }
         let (tone, proved) = match snapshot
             .points

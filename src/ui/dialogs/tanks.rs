@@ -4,23 +4,24 @@ use egui::{Align2, Ui, vec2};
 use egui_material_icons::icons::{ICON_ADD, ICON_EDIT, ICON_LOCAL_SHIPPING, ICON_STRAIGHTEN};
 
 use super::{Ask, Dialog};
+use crate::api::{Command, Snapshot};
 use crate::domain::{
-    Decimals, Grade, Named, Notation, Quantity, Stock, Tank, TankEntry, TankEntryKind, TankNumber,
-    Volume, or_zero,
+    Decimals, Named, Notation, Quantity, Stock, Tank, TankEntry, TankEntryKind, TankNumber, Volume,
+    or_zero,
 };
-use crate::station::{Command, Snapshot};
+use crate::text::DialogError;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, PADDING, RADIUS, SMALL, TARGET, palette};
-use crate::ui::widgets::{Button, Field, Text, enter_pressed, is_typed, paint_bar_in};
+use crate::ui::widgets::{Button, Field, FieldId, Text, enter_pressed, is_typed, paint_bar_in};
 
 const ROW: f32 = 84.0;
 
 pub struct TanksDialog;
 
 /// In a tank, 5.000 may well mean five thousand.
-fn read_volume(typed: &str) -> Result<Volume, String> {
-    or_zero(Notation::read_preset(typed)).map_err(|error| error.to_string())
+fn read_volume(typed: &str) -> Result<Volume, DialogError> {
+    or_zero(Notation::read_preset(typed)).map_err(DialogError::from)
 }
 
 fn ask_entry(kind: TankEntryKind, snapshot: &Snapshot) -> Ask {
@@ -36,39 +37,41 @@ fn ask_entry(kind: TankEntryKind, snapshot: &Snapshot) -> Ask {
         .collect();
     let mut fields = vec![
         Field::choice(
-            "Tank",
+            FieldId::Tank,
             snapshot
                 .stocks
                 .iter()
                 .map(|stock| format!("{} {}", stock.tank.number, stock.tank.name)),
             0,
         ),
-        Field::number("Volume", snapshot.site.facts.notation.unit.symbol()),
-        Field::words("Note").hint(if kind == TankEntryKind::Dip {
+        Field::number(FieldId::Volume, snapshot.site.facts.notation.unit.symbol()),
+        Field::words(FieldId::Note).hint(if kind == TankEntryKind::Dip {
             ""
         } else {
             "Delivery note's number"
         }),
     ];
     fields.extend(
-        (kinds.len() > 1).then(|| Field::choice("What", kinds.iter().map(|kind| kind.label()), 0)),
+        (kinds.len() > 1)
+            .then(|| Field::choice(FieldId::Kind, kinds.iter().map(|kind| kind.label()), 0)),
     );
     let ask = Ask::new(kind.label(), fields, "Record it", move |form, _| {
-        Ok(Command::AddTankEntry(TankEntry {
-            tank: *form.chosen("Tank", &tanks).ok_or("Choose a tank.")?,
-            kind: form.chosen("What", &kinds).copied().unwrap_or(kind),
-            volume: form.need("Volume", read_volume)?,
-            note: Some(form.text("Note").to_owned()).filter(|note| !note.is_empty()),
+        Ok(Command::add_tank_entry(TankEntry {
+            tank: *form
+                .chosen(FieldId::Tank, &tanks)
+                .ok_or(DialogError::NoTankChosen)?,
+            kind: form.chosen(FieldId::Kind, &kinds).copied().unwrap_or(kind),
+            volume: form.need(FieldId::Volume, read_volume)?,
+            note: Some(form.text(FieldId::Note).to_owned()).filter(|note| !note.is_empty()),
         }))
     });
     ask.explained(match kind {
-        TankEntryKind::Dip => "What is in the tank now. It becomes the book stock. Dip while no pump is drawing on it.",
+        TankEntryKind::Dip => {
+            "What is in the tank now. It becomes the book stock. Dip while no pump is drawing on \
+             it."
+        }
         _ => "\"Taken out\" also puts right a delivery that was typed in too high.",
     })
-}
-
-fn share_name(grade: &Grade) -> String {
-    format!("Of {}", grade.name)
 }
 
 fn ask_tank(old: Option<&Tank>, snapshot: &Snapshot) -> Ask {
@@ -83,22 +86,24 @@ fn ask_tank(old: Option<&Tank>, snapshot: &Snapshot) -> Ask {
             .unwrap_or_default()
     };
     let mut fields = vec![
-        Field::number("Capacity", unit).with(text(|tank| tank.capacity)),
-        Field::number("Low at", unit)
+        Field::number(FieldId::Capacity, unit).with(text(|tank| tank.capacity)),
+        Field::number(FieldId::LowLevel, unit)
             .with(text(|tank| tank.low))
             .beside(),
     ];
     fields.extend(
         old.is_none()
-            .then(|| Field::number("In it now", unit).beside()),
+            .then(|| Field::number(FieldId::Stock, unit).beside()),
     );
     for (index, grade) in snapshot.site.grades.iter().enumerate() {
         let share = old.and_then(|tank| tank.shares.iter().find(|(id, _)| *id == grade.id));
-        let field = Field::number(&share_name(grade), "%").with(
-            share
-                .map(|(_, quantity)| format!("{:?}", *quantity))
-                .unwrap_or_default(),
-        );
+        let field = Field::number(FieldId::Share(grade.id), "%")
+            .labelled(format!("Of {}", grade.name))
+            .with(
+                share
+                    .map(|(_, quantity)| format!("{:?}", *quantity))
+                    .unwrap_or_default(),
+            );
         fields.push(if index % 3 == 0 {
             field
         } else {
@@ -106,7 +111,7 @@ fn ask_tank(old: Option<&Tank>, snapshot: &Snapshot) -> Ask {
         });
     }
     fields.push(
-        Field::words("Name")
+        Field::words(FieldId::Name)
             .hint("its main grade")
             .with(old.map_or("", |tank| &tank.name)),
     );
@@ -117,7 +122,7 @@ fn ask_tank(old: Option<&Tank>, snapshot: &Snapshot) -> Ask {
         move |form, snapshot| {
             let mut shares = Vec::new();
             for grade in &snapshot.site.grades {
-                let percent: Option<Quantity> = form.read(&share_name(grade), |typed| {
+                let percent: Option<Quantity> = form.read(FieldId::Share(grade.id), |typed| {
                     or_zero(Notation::read_written(typed))
                 })?;
                 shares.extend(
@@ -129,23 +134,25 @@ fn ask_tank(old: Option<&Tank>, snapshot: &Snapshot) -> Ask {
             let main = shares
                 .iter()
                 .max_by_key(|(_, quantity)| *quantity)
-                .ok_or("Type 100 for the grade that is in the tank.")?;
-            let name = Some(form.text("Name").to_owned()).filter(|name| !name.is_empty());
+                .ok_or(DialogError::NoShareTyped)?;
+            let name = Some(form.text(FieldId::Name).to_owned()).filter(|name| !name.is_empty());
             let tank = Tank {
                 number,
                 name: name.unwrap_or_else(|| snapshot.site.grade_name(main.0)),
-                capacity: form.need("Capacity", read_volume)?,
-                low: form.read("Low at", read_volume)?.unwrap_or_default(),
+                capacity: form.need(FieldId::Capacity, read_volume)?,
+                low: form
+                    .read(FieldId::LowLevel, read_volume)?
+                    .unwrap_or_default(),
                 shares,
             };
-            Ok(Command::SetTank {
+            Ok(Command::set_tank(
                 tank,
-                stock: form.read("In it now", read_volume)?,
-            })
+                form.read(FieldId::Stock, read_volume)?,
+            ))
         },
     );
     ask.explained("Give how much of each grade comes from this tank: 100, or its part of a blend.")
-        .or(old.map(|_| ("Remove the tank", Command::RemoveTank(number))))
+        .or(old.map(|_| ("Remove the tank", Command::RemoveTank { tank: number })))
 }
 
 fn row(ui: &mut Ui, stock: &Stock, scene: &mut Scene) {
@@ -224,7 +231,7 @@ impl Dialog for TanksDialog {
         760.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         let snapshot = scene.snapshot;
         let has_tanks = !scene.snapshot.stocks.is_empty();
         ui.horizontal(|ui| {
@@ -258,7 +265,10 @@ impl Dialog for TanksDialog {
             .for_each(|stock| row(ui, stock, scene));
         Text::new(match has_tanks {
             true => "By the book: the last dip, plus deliveries, less what the pumps have drawn.",
-            false => "Add the station's tanks, and the console keeps their stock and warns when one is low.",
+            false => {
+                "Add the station's tanks, and the console keeps their stock and warns when one is \
+                 low."
+            }
         })
         .muted()
         .paragraph(ui);

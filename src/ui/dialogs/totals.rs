@@ -4,13 +4,14 @@ use egui::Ui;
 use egui_material_icons::icons::ICON_REFRESH;
 
 use super::{Ask, Dialog, read_point};
+use crate::api::{Command, GradeTotal, PointState, PointView, Snapshot};
 use crate::domain::PointNumber;
-use crate::station::{Command, GradeTotal, PointState, PointView, Snapshot};
+use crate::text::DialogError;
 use crate::ui::look::clock_time;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{TABLE_ROW, palette};
-use crate::ui::widgets::{Button, Column, Field, Text, table};
+use crate::ui::widgets::{Button, Column, Field, FieldId, Text, table};
 
 const COLUMNS: [Column; 6] = [
     Column::text("Pump", 0.6),
@@ -33,19 +34,25 @@ impl TotalsDialog {
 }
 
 fn new_board() -> Ask {
-    let fields = vec![Field::number("Pump", ""), Field::words("Reason")];
+    let fields = vec![
+        Field::number(FieldId::Pump, ""),
+        Field::words(FieldId::Reason),
+    ];
     let ask = Ask::new(
         "A pump has a new board",
         fields,
         "It was no fuel",
         |form, _| {
             Ok(Command::ReplaceBoard {
-                point: form.need("Pump", read_point)?,
-                reason: form.text("Reason").into(),
+                point: form.need(FieldId::Pump, read_point)?,
+                reason: form.text(FieldId::Reason).into(),
             })
         },
     );
-    ask.explained("If its meters now start higher, the leap shows as fuel that no sale explains. This takes it off the books.")
+    ask.explained(
+        "If its meters now start higher, the leap shows as fuel that no sale explains. This takes \
+         it off the books.",
+    )
 }
 
 fn can_be_read(point: &PointView) -> bool {
@@ -77,7 +84,7 @@ impl Dialog for TotalsDialog {
         800.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         let snapshot = scene.snapshot;
         let colours = palette(ui);
         let notation = &snapshot.site.facts.notation;
@@ -101,7 +108,9 @@ impl Dialog for TotalsDialog {
             .filter(|point| pressed.inner || Some(point.number) == selected);
         let commands = wanted
             .filter(|point| can_be_read(point))
-            .map(|point| Command::ReadTotals(point.number));
+            .map(|point| Command::ReadTotals {
+                point: point.number,
+            });
         scene.intents.extend(commands.map(Intent::Send));
 
         let mut rows: Vec<(&PointView, bool, Option<&GradeTotal>)> = Vec::new();

@@ -2,43 +2,46 @@
 
 use std::sync::Arc;
 
-use crate::api::Found;
+use crate::api::{Command, Found, Queries, Snapshot};
 use crate::domain::{
     Decimals, Grade, GradeId, Level, LoopConfig, PointConfig, PointFormat, PointNumber, Port,
     Price, PriceList, Site,
 };
 use crate::line::is_same_device;
-use crate::station::{Command, Snapshot};
+use crate::text::DialogError;
 
-/// In the displays of all three makes.
+/// The displays of all three makes show a price in this many digits.
 const PRICE_DIGITS: i8 = 4;
 
 pub struct Draft {
     pub site: Site,
-    /// Absent at the first start.
+    /// No site is running at the first start.
     pub running: Option<Arc<Site>>,
-    /// Of every grade that there has ever been.
+    /// The list has the prices of every grade that there has ever been.
     prices: PriceList,
     pub is_demo: bool,
     pub first_manager: Option<Command>,
+    /// A scan runs in the station, and is asked for here.
+    pub queries: Arc<dyn Queries>,
 }
 
 impl Draft {
-    pub fn blank(prices: PriceList) -> Self {
+    pub fn blank(prices: PriceList, queries: Arc<dyn Queries>) -> Self {
         Self {
             site: Site::blank(),
             running: None,
             prices,
             is_demo: false,
             first_manager: None,
+            queries,
         }
     }
 
-    pub fn of(snapshot: &Snapshot) -> Self {
+    pub fn of(snapshot: &Snapshot, queries: Arc<dyn Queries>) -> Self {
         let mut draft = Self {
             running: Some(snapshot.site.clone()),
             is_demo: snapshot.is_demo,
-            ..Self::blank(snapshot.prices.clone())
+            ..Self::blank(snapshot.prices.clone(), queries)
         };
         draft.site = draft.unedited().unwrap_or(draft.site);
         draft
@@ -54,12 +57,12 @@ impl Draft {
         self.unedited().as_ref() != Some(&self.site)
     }
 
-    /// Its price is then in the database, and is changed under Prices.
+    /// A grade that has sold has its price in the database, where only the price dialog changes it.
     pub fn has_sold(&self, grade: GradeId) -> bool {
         self.prices.contains_key(&(grade, Level::One))
     }
 
-    /// Never one that a removed grade had, whose history would become this one's.
+    /// The id of a removed grade is never used again, as the new grade would get its history.
     pub fn new_grade_id(&self) -> GradeId {
         let used = self
             .site
@@ -114,7 +117,8 @@ impl Draft {
         }
     }
 
-    /// Its hoses get the site's grades in their order, which the proving then puts right.
+    /// The point's hoses get the site's grades in their order. The proving puts a wrong order
+    /// right.
     pub fn point_for(&self, found: &Found) -> PointConfig {
         let grades = self
             .site
@@ -132,7 +136,7 @@ impl Draft {
         }
     }
 
-    /// The running loop that has this port open.
+    /// Finds the running loop that has this port open.
     pub fn user_of(&self, port: &Port) -> Option<&LoopConfig> {
         self.running
             .iter()
@@ -140,20 +144,19 @@ impl Draft {
             .find(|config| is_same_port(&config.port, port))
     }
 
-    /// In the editor's words, where the site file's would puzzle.
-    pub fn check_complete(&self) -> Result<(), String> {
+    /// Says what is missing in the editor's words, as those of the site file would puzzle here.
+    pub fn check_complete(&self) -> Result<(), DialogError> {
         match self
             .site
             .loops
             .iter()
             .find(|config| config.points.is_empty())
         {
-            _ if self.site.grades.is_empty() => Err("Add at least one grade.".into()),
-            _ if self.site.loops.is_empty() => Err("Add a loop and its pumps.".into()),
-            Some(config) => Err(format!(
-                "Loop {} has no pump. Add one, or remove the loop.",
-                config.name
-            )),
+            _ if self.site.grades.is_empty() => Err(DialogError::NoGrades),
+            _ if self.site.loops.is_empty() => Err(DialogError::NoLoops),
+            Some(config) => Err(DialogError::EmptyLoop {
+                name: config.name.clone(),
+            }),
             None => Ok(()),
         }
     }

@@ -6,8 +6,9 @@ use egui_material_icons::icons::{ICON_ADD, ICON_WATER_DROP};
 use super::Draft;
 use super::page::{FormPage, Next, Page, name};
 use crate::domain::{Grade, GradeId, Notation, Price, Tax, list_in_words};
+use crate::text::DialogError;
 use crate::ui::tokens::palette;
-use crate::ui::widgets::{Button, Field, Form, ListRow, Text, is_typed};
+use crate::ui::widgets::{Button, Field, FieldId, Form, ListRow, Text, is_typed};
 
 pub fn list(ui: &mut Ui, draft: &Draft) -> Option<Box<dyn Page>> {
     let notation = &draft.site.facts.notation;
@@ -52,29 +53,28 @@ pub fn list(ui: &mut Ui, draft: &Draft) -> Option<Box<dyn Page>> {
     opened
 }
 
-fn read_price(typed: &str, notation: &Notation) -> Result<Price, String> {
+fn read_price(typed: &str, notation: &Notation) -> Result<Price, DialogError> {
     // Where money has no decimals, 1.459 may well mean a thousand and more.
     if notation.money_decimals.places() > 0 {
         notation.read_price(typed)
     } else {
         Notation::read_preset(typed)
     }
-    .map_err(|error| error.to_string())
+    .map_err(DialogError::from)
 }
 
-fn read_tax(form: &Form) -> Result<Option<Tax>, String> {
-    let percent =
-        |typed: &str| Tax::read_percent(typed).ok_or("type a percentage up to 100, or nothing.");
-    let Some(percent) = form.read("Tax in the price", percent)? else {
+fn read_tax(form: &Form) -> Result<Option<Tax>, DialogError> {
+    let percent = |typed: &str| Tax::read_percent(typed).ok_or(DialogError::NotAPercentage);
+    let Some(percent) = form.read(FieldId::TaxPercent, percent)? else {
         return Ok(None);
     };
     Ok(Some(Tax {
-        name: form.read("Name of the tax", name)?.unwrap_or("VAT".into()),
+        name: form.read(FieldId::TaxName, name)?.unwrap_or("VAT".into()),
         percent,
     }))
 }
 
-fn remove(id: GradeId, draft: &mut Draft) -> Result<Next, String> {
+fn remove(id: GradeId, draft: &mut Draft) -> Result<Next, DialogError> {
     let sellers = draft
         .site
         .points()
@@ -83,9 +83,7 @@ fn remove(id: GradeId, draft: &mut Draft) -> Result<Next, String> {
     match list_in_words(sellers, "and") {
         sellers if sellers.is_empty() => draft.site.grades.retain(|grade| grade.id != id),
         sellers => {
-            return Err(format!(
-                "It is on a hose of pump {sellers}. Change that under Pumps first."
-            ));
+            return Err(DialogError::GradeInUse { pumps: sellers });
         }
     }
     Ok(Next::Close)
@@ -99,21 +97,21 @@ fn page(draft: &Draft, old: Option<&Grade>) -> Box<dyn Page> {
         .or(draft.site.grades.last())
         .and_then(|grade| grade.tax.as_ref());
     let unit = format!("{}/{}", notation.currency, notation.unit.symbol());
-    let price = Field::number("Price", &unit).with(
+    let price = Field::number(FieldId::Price, &unit).with(
         old.map(|grade| format!("{:?}", grade.opening_price))
             .unwrap_or_default(),
     );
     let fields = [
-        Some(Field::words("Name").with(old.map_or("", |grade| &grade.name))),
+        Some(Field::words(FieldId::Name).with(old.map_or("", |grade| &grade.name))),
         (!has_sold).then_some(price),
         Some(
-            Field::number("Tax in the price", "%").hint("none").with(
+            Field::number(FieldId::TaxPercent, "%").hint("none").with(
                 tax.map(|tax| format!("{:?}", tax.percent))
                     .unwrap_or_default(),
             ),
         ),
         Some(
-            Field::words("Name of the tax")
+            Field::words(FieldId::TaxName)
                 .hint("VAT")
                 .with(tax.map_or("", |tax| &tax.name))
                 .beside(),
@@ -127,7 +125,7 @@ fn page(draft: &Draft, old: Option<&Grade>) -> Box<dyn Page> {
         fields.into_iter().flatten().collect(),
         button,
         move |form, draft| {
-            let name = form.need("Name", name)?;
+            let name = form.need(FieldId::Name, name)?;
             let old = draft.site.grade(id);
             if draft
                 .site
@@ -135,13 +133,11 @@ fn page(draft: &Draft, old: Option<&Grade>) -> Box<dyn Page> {
                 .iter()
                 .any(|grade| grade.id != id && grade.name.to_lowercase() == name.to_lowercase())
             {
-                return Err(format!(
-                    "{name} is in the list already. Choose another name."
-                ));
+                return Err(DialogError::NameTaken { name });
             }
             let opening_price = match old.filter(|_| has_sold) {
                 Some(old) => old.opening_price,
-                None => form.need("Price", |typed| {
+                None => form.need(FieldId::Price, |typed| {
                     read_price(typed, &draft.site.facts.notation)
                 })?,
             };
@@ -160,5 +156,10 @@ fn page(draft: &Draft, old: Option<&Grade>) -> Box<dyn Page> {
         },
     );
     let page = page.or(old.is_some(), "Remove", move |_, draft| remove(id, draft));
-    Box::new(page.explained(if has_sold { "Its price is changed under Prices. A grade that is removed stays in the reports of its sales." } else { "" }))
+    Box::new(page.explained(if has_sold {
+        "Its price is changed under Prices. A grade that is removed stays in the reports of its \
+         sales."
+    } else {
+        ""
+    }))
 }

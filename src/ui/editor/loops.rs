@@ -14,9 +14,10 @@ use crate::domain::site_file::read_port;
 use crate::domain::{DirectionControl, EchoSetting, LoopConfig, Named, Parity, PointFormat, Port};
 use crate::line::{ListedPort, list_ports};
 use crate::protocol::Protocol;
+use crate::text::DialogError;
 use crate::ui::tokens::{GAP, LARGE, SMALL, palette};
 use crate::ui::widgets::{
-    Button, Field, Form, ListRow, Text, is_typed, row_from_the_right, within,
+    Button, Field, FieldId, Form, ListRow, Text, is_typed, row_from_the_right, within,
 };
 
 const PARITIES: [Option<Parity>; 4] = [
@@ -108,13 +109,13 @@ struct PortPage {
     ports: Vec<ListedPort>,
 }
 
-/// On to the loop's other settings, unless another loop has that port.
+/// Goes on to the loop's other settings, unless another loop has the port.
 fn with_port(
     index: Option<usize>,
     config: &LoopConfig,
     port: Port,
     draft: &Draft,
-) -> Result<Next, String> {
+) -> Result<Next, DialogError> {
     let mut others = draft
         .site
         .loops
@@ -122,10 +123,9 @@ fn with_port(
         .enumerate()
         .filter(|(place, _)| Some(*place) != index);
     match others.find(|(_, config)| is_same_port(&config.port, &port)) {
-        Some((_, other)) => Err(format!(
-            "Loop {} has this port. Choose another.",
-            other.name
-        )),
+        Some((_, other)) => Err(DialogError::PortTaken {
+            name: other.name.clone(),
+        }),
         None => Ok(Next::Only(settings_page(
             index,
             LoopConfig {
@@ -150,7 +150,7 @@ impl PortPage {
         title: &str,
         fields: Vec<Field>,
         explanation: &str,
-        read: fn(&Form) -> Result<Port, String>,
+        read: fn(&Form) -> Result<Port, DialogError>,
     ) -> Next {
         let index = self.index;
         let config = self.config.clone();
@@ -162,8 +162,8 @@ impl PortPage {
 
     fn network_page(&self) -> Next {
         let fields = vec![
-            Field::words("Address").hint("192.168.1.50"),
-            Field::number("TCP port", "").hint("such as 4001 or 502"),
+            Field::words(FieldId::Address).hint("192.168.1.50"),
+            Field::number(FieldId::TcpPort, "").hint("such as 4001 or 502"),
         ];
         self.typed(
             "A network port",
@@ -173,13 +173,13 @@ impl PortPage {
                 let host = |typed: &str| match typed
                     .contains(|character: char| character.is_whitespace() || character == '/')
                 {
-                    true => Err("type the name or the numbers alone."),
+                    true => Err(DialogError::NotAHost),
                     false => Ok(typed.to_owned()),
                 };
                 Ok(Port::Tcp(format!(
                     "{}:{}",
-                    form.need("Address", host)?,
-                    form.need("TCP port", within(1..=u16::MAX))?
+                    form.need(FieldId::Address, host)?,
+                    form.need(FieldId::TcpPort, within(1..=u16::MAX))?
                 )))
             },
         )
@@ -188,11 +188,11 @@ impl PortPage {
     fn device_page(&self) -> Next {
         self.typed(
             "Another serial port",
-            vec![Field::words("Device").hint("/dev/ttyUSB0 or COM3")],
+            vec![Field::words(FieldId::Device).hint("/dev/ttyUSB0 or COM3")],
             "",
             |form| {
-                form.need("Device", |typed| {
-                    read_port(typed).ok_or("type the device's name.")
+                form.need(FieldId::Device, |typed| {
+                    read_port(typed).ok_or(DialogError::NotADevice)
                 })
             },
         )
@@ -204,7 +204,12 @@ impl Page for PortPage {
         format!("Which port is loop {} on?", self.config.name)
     }
 
-    fn show(&mut self, ui: &mut Ui, footer: &mut Ui, draft: &mut Draft) -> Result<Next, String> {
+    fn show(
+        &mut self,
+        ui: &mut Ui,
+        footer: &mut Ui,
+        draft: &mut Draft,
+    ) -> Result<Next, DialogError> {
         let tone = palette(ui).accent;
         let mut row = |icon, title: &str, detail: &str| {
             ListRow {
@@ -281,10 +286,9 @@ impl Page for PortPage {
     }
 }
 
-const DIRECTION: &str = "RS-485 direction";
-const WAITS: [(&str, (&str, std::ops::RangeInclusive<u64>)); 2] = [
-    ("Least wait for an answer", LoopConfig::REPLY_MS),
-    ("Least gap before a command", LoopConfig::GAP_MS),
+const WAITS: [(FieldId, (&str, std::ops::RangeInclusive<u64>)); 2] = [
+    (FieldId::ReplyWait, LoopConfig::REPLY_MS),
+    (FieldId::CommandGap, LoopConfig::GAP_MS),
 ];
 
 fn read_settings(
@@ -292,17 +296,17 @@ fn read_settings(
     index: Option<usize>,
     old: &LoopConfig,
     draft: &Draft,
-) -> Result<(&'static Protocol, LoopConfig), String> {
+) -> Result<(&'static Protocol, LoopConfig), DialogError> {
     let protocol = *form
-        .chosen("Protocol", Protocol::ALL)
-        .ok_or("Choose the protocol.")?;
+        .chosen(FieldId::Protocol, Protocol::ALL)
+        .ok_or(DialogError::NoProtocolChosen)?;
     let mut config = LoopConfig {
-        name: form.need("Name", name)?,
+        name: form.need(FieldId::Name, name)?,
         protocol: protocol.name.into(),
-        baud: form.read("Baud rate", within(LoopConfig::BAUD_RATES))?,
-        parity: form.chosen("Parity", PARITIES).flatten(),
+        baud: form.read(FieldId::BaudRate, within(LoopConfig::BAUD_RATES))?,
+        parity: form.chosen(FieldId::Parity, PARITIES).flatten(),
         echo: form
-            .chosen("Echo", EchoSetting::ALL)
+            .chosen(FieldId::Echo, EchoSetting::ALL)
             .copied()
             .unwrap_or(old.echo),
         ..old.clone()
@@ -314,13 +318,12 @@ fn read_settings(
         .enumerate()
         .any(|(place, other)| Some(place) != index && other.name == config.name)
     {
-        return Err(format!(
-            "There is a loop {} already. Choose another name.",
-            config.name
-        ));
+        return Err(DialogError::LoopNameTaken { name: config.name });
     }
     if protocol.needs_tcp && matches!(config.port, Port::Serial(_)) {
-        return Err(format!("{} needs a network port.", protocol.label));
+        return Err(DialogError::NeedsNetworkPort {
+            protocol: protocol.label,
+        });
     }
     if config.protocol != old.protocol {
         // One protocol's own settings mean nothing to another, except among the links of one instrument.
@@ -334,13 +337,15 @@ fn read_settings(
             point.simulate = None;
         }
     }
-    for (label, (key, range)) in WAITS {
-        match form.read(label, within(range))? {
+    for (id, (key, range)) in WAITS {
+        match form.read(id, within(range))? {
             Some(milliseconds) => config.options.insert(key.into(), milliseconds.into()),
             None => config.options.shift_remove(key),
         };
     }
-    let direction = form.chosen(DIRECTION, DirectionControl::ALL).copied();
+    let direction = form
+        .chosen(FieldId::Direction, DirectionControl::ALL)
+        .copied();
     config.set_direction(direction.unwrap_or_default());
     Ok((protocol, config))
 }
@@ -357,31 +362,31 @@ fn settings_page(index: Option<usize>, config: LoopConfig) -> Box<dyn Page> {
         Protocol::ALL.iter().map(|protocol| protocol.name),
         &config.protocol,
     );
-    let [reply, gap] = WAITS.map(|(label, (key, _))| {
+    let [reply, gap] = WAITS.map(|(id, (key, _))| {
         let stated = config.options.get(key).map(ToString::to_string);
-        Field::number(label, "ms")
+        Field::number(id, "ms")
             .hint("find out")
             .with(stated.unwrap_or_default())
     });
     let mut fields = vec![
         Field::choice(
-            "Protocol",
+            FieldId::Protocol,
             Protocol::ALL.iter().map(|protocol| protocol.label),
             protocol,
         ),
-        Field::number("Baud rate", "")
+        Field::number(FieldId::BaudRate, "")
             .hint("the usual one")
             .with(config.baud.map(|baud| baud.to_string()).unwrap_or_default()),
-        Field::words("Name").with(&config.name).beside(),
+        Field::words(FieldId::Name).with(&config.name).beside(),
         reply,
         gap.beside(),
         Field::choice(
-            "Parity",
+            FieldId::Parity,
             ["Usual", "None", "Even", "Odd"],
             place_of(PARITIES, config.parity),
         ),
         Field::choice(
-            "Echo",
+            FieldId::Echo,
             ["Find out", "On", "Off"],
             place_of(EchoSetting::ALL, &config.echo),
         ),
@@ -389,7 +394,7 @@ fn settings_page(index: Option<usize>, config: LoopConfig) -> Box<dyn Page> {
     if matches!(config.port, Port::Serial(_)) {
         let chosen = place_of(DirectionControl::ALL, &config.direction());
         fields.push(Field::choice(
-            DIRECTION,
+            FieldId::Direction,
             ["Automatic", "By RTS", "By RTS, inverted"],
             chosen,
         ));
@@ -410,7 +415,12 @@ fn settings_page(index: Option<usize>, config: LoopConfig) -> Box<dyn Page> {
             Ok(Next::Close)
         },
     );
-    let page = page.explained(if is_new { "Have every nozzle hung up while it looks: a pump of another make may take the questions for commands." } else { "" });
+    let page = page.explained(if is_new {
+        "Have every nozzle hung up while it looks: a pump of another make may take the questions \
+         for commands."
+    } else {
+        ""
+    });
     let page = page.or(true, "Other port…", move |_, _| {
         Ok(Next::Only(PortPage::open(index, for_port.clone())))
     });

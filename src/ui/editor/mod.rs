@@ -1,4 +1,5 @@
-//! Editing a site's settings, at the first start and later. It works on a draft, and saves nothing itself.
+//! Editing a site's settings, at the first start and later.
+//! The editor works on a draft, and saves nothing itself.
 
 mod draft;
 mod grades;
@@ -6,6 +7,7 @@ mod loops;
 mod page;
 mod point;
 mod scan;
+mod scan_watch;
 mod site;
 
 pub use draft::Draft;
@@ -16,8 +18,9 @@ use super::tokens::{GAP, LARGE, LARGE_TARGET, palette};
 use super::widgets::{Button, Form, Text, callout, main_button, share, side_button};
 use crate::domain::Site;
 use crate::protocol::check_site;
+use crate::text::DialogError;
 
-/// Enough for a form beside its letters, and no more than a window of 768 has under a banner.
+/// The height fits a form beside its letters, and a window of 768 pixels with a banner.
 const MAX_HEIGHT: f32 = 590.0;
 const MIN_HEIGHT: f32 = 380.0;
 
@@ -55,11 +58,11 @@ pub struct Editor {
     pub draft: Draft,
     steps: [Step; 4],
     step: usize,
-    /// The step's own, if it is one.
+    /// Only some steps have a form.
     form: Option<Form>,
-    /// Over the step, of which the last is shown.
+    /// Pages lie over the step, and the last page is shown.
     pages: Vec<Box<dyn Page>>,
-    error: Option<String>,
+    error: Option<DialogError>,
 }
 
 impl Editor {
@@ -95,18 +98,18 @@ impl Editor {
         self.error = None;
     }
 
-    /// False if no page was open.
+    /// Returns false if no page was open.
     pub fn close_page(&mut self) -> bool {
         self.error = None;
         self.pages.pop().is_some()
     }
 
-    pub fn show_error(&mut self, error: &str) {
-        self.error = Some(error.into());
+    pub fn show_error(&mut self, error: DialogError) {
+        self.error = Some(error);
     }
 
     /// Takes the step's form into the draft.
-    fn take_in(&mut self) -> Result<(), String> {
+    fn take_in(&mut self) -> Result<(), DialogError> {
         match (self.current(), &self.form) {
             (Step::Site, Some(form)) => site::take_facts(form, &mut self.draft.site),
             (Step::Receipt, Some(form)) => site::take_receipt(form, &mut self.draft.site),
@@ -118,7 +121,7 @@ impl Editor {
         self.take_in().is_err() || self.draft.has_changes()
     }
 
-    fn go_to(&mut self, step: usize) -> Result<(), String> {
+    fn go_to(&mut self, step: usize) -> Result<(), DialogError> {
         self.take_in()?;
         let site = &self.draft.site;
         let mut passed = self
@@ -127,8 +130,8 @@ impl Editor {
             .take(step)
             .filter(|_| self.draft.running.is_none());
         passed.try_for_each(|step| match step {
-            Step::Grades if site.grades.is_empty() => Err("Add at least one grade first."),
-            Step::Pumps if site.points().next().is_none() => Err("Add a loop and its pumps first."),
+            Step::Grades if site.grades.is_empty() => Err(DialogError::GradesFirst),
+            Step::Pumps if site.points().next().is_none() => Err(DialogError::LoopsFirst),
             _ => Ok(()),
         })?;
         self.step = step;
@@ -137,14 +140,14 @@ impl Editor {
         Ok(())
     }
 
-    fn finish(&mut self) -> Result<Site, String> {
+    fn finish(&mut self) -> Result<Site, DialogError> {
         self.take_in()?;
         if let (Step::Manager, Some(form)) = (self.current(), &self.form) {
             self.draft.first_manager = Some(site::read_manager(form)?);
         }
         self.draft.check_complete()?;
         self.error = None;
-        check_site(&self.draft.site)
+        check_site(&self.draft.site).map_err(DialogError::bad_site)
     }
 
     fn tabs(&mut self, ui: &mut Ui) -> Option<usize> {
@@ -169,21 +172,29 @@ impl Editor {
         chosen
     }
 
-    fn show_step(&mut self, top: &mut Ui, footer: &mut Ui) -> Result<Option<Site>, String> {
+    fn show_step(&mut self, top: &mut Ui, footer: &mut Ui) -> Result<Option<Site>, DialogError> {
         let mut wanted = self.tabs(top);
         let step = self.current();
         let mut is_confirmed = false;
         let mut opened = None;
-        ScrollArea::vertical().id_salt(step.label()).auto_shrink(false).show(top, |ui| match (&mut self.form, step) {
-            (Some(form), _) => {
-                if step == Step::Manager {
-                    Text::new("The manager changes prices and settings, and adds the cashiers. Stopping a pump never needs a PIN.").muted().paragraph(ui);
+        ScrollArea::vertical()
+            .id_salt(step.label())
+            .auto_shrink(false)
+            .show(top, |ui| match (&mut self.form, step) {
+                (Some(form), _) => {
+                    if step == Step::Manager {
+                        Text::new(
+                            "The manager changes prices and settings, and adds the cashiers. \
+                             Stopping a pump never needs a PIN.",
+                        )
+                        .muted()
+                        .paragraph(ui);
+                    }
+                    is_confirmed = form.show(ui);
                 }
-                is_confirmed = form.show(ui);
-            }
-            (None, Step::Grades) => opened = grades::list(ui, &self.draft),
-            (None, _) => opened = loops::list(ui, &self.draft),
-        });
+                (None, Step::Grades) => opened = grades::list(ui, &self.draft),
+                (None, _) => opened = loops::list(ui, &self.draft),
+            });
         opened.into_iter().for_each(|page| self.open(page));
         let is_last = !self.is_first_start() || self.step + 1 == self.steps.len();
         if self.is_first_start() && self.step > 0 && side_button(footer, "Back") {
@@ -203,7 +214,7 @@ impl Editor {
         }
     }
 
-    fn show_page(&mut self, top: &mut Ui, footer: &mut Ui) -> Result<(), String> {
+    fn show_page(&mut self, top: &mut Ui, footer: &mut Ui) -> Result<(), DialogError> {
         let Some(page) = self.pages.last_mut() else {
             return Ok(());
         };
@@ -228,7 +239,7 @@ impl Editor {
         Ok(())
     }
 
-    /// The site, once it is fit to run and its last button has been pressed.
+    /// Gives the site once it is fit to run and the last button has been pressed.
     pub fn show(&mut self, ui: &mut Ui) -> Option<Site> {
         let height = ui.available_height().clamp(MIN_HEIGHT, MAX_HEIGHT);
         let (_, room) = ui.allocate_space(vec2(ui.available_width(), height));

@@ -3,13 +3,14 @@
 use egui::Ui;
 
 use super::Draft;
+use crate::text::DialogError;
 use crate::ui::widgets::{Field, Form, Text, main_button, side_button};
 
 pub enum Next {
     Stay,
     Close,
     CloseAll,
-    /// In place of every page that is open.
+    /// The page takes the place of every page that is open.
     Only(Box<dyn Page>),
     Open(Box<dyn Page>),
 }
@@ -18,10 +19,15 @@ pub trait Page {
     fn title(&self) -> String;
 
     /// `footer` is the row of buttons, which has Back already.
-    fn show(&mut self, ui: &mut Ui, footer: &mut Ui, draft: &mut Draft) -> Result<Next, String>;
+    fn show(
+        &mut self,
+        ui: &mut Ui,
+        footer: &mut Ui,
+        draft: &mut Draft,
+    ) -> Result<Next, DialogError>;
 }
 
-type Effect = Box<dyn Fn(&Form, &mut Draft) -> Result<Next, String>>;
+type Effect = Box<dyn Fn(&Form, &mut Draft) -> Result<Next, DialogError>>;
 
 pub struct FormPage {
     title: String,
@@ -36,7 +42,7 @@ impl FormPage {
         title: String,
         fields: Vec<Field>,
         button: &'static str,
-        effect: impl Fn(&Form, &mut Draft) -> Result<Next, String> + 'static,
+        effect: impl Fn(&Form, &mut Draft) -> Result<Next, DialogError> + 'static,
     ) -> Self {
         Self {
             title,
@@ -54,12 +60,12 @@ impl FormPage {
         }
     }
 
-    /// Another button, if it `applies`.
+    /// Adds another button if `applies` is true.
     pub fn or(
         mut self,
         applies: bool,
         button: &'static str,
-        effect: impl Fn(&Form, &mut Draft) -> Result<Next, String> + 'static,
+        effect: impl Fn(&Form, &mut Draft) -> Result<Next, DialogError> + 'static,
     ) -> Self {
         if applies {
             self.others.push((button, Box::new(effect)));
@@ -73,7 +79,12 @@ impl Page for FormPage {
         self.title.clone()
     }
 
-    fn show(&mut self, ui: &mut Ui, footer: &mut Ui, draft: &mut Draft) -> Result<Next, String> {
+    fn show(
+        &mut self,
+        ui: &mut Ui,
+        footer: &mut Ui,
+        draft: &mut Draft,
+    ) -> Result<Next, DialogError> {
         if !self.explanation.is_empty() {
             Text::new(&self.explanation).muted().paragraph(ui);
         }
@@ -92,16 +103,16 @@ impl Page for FormPage {
     }
 }
 
-/// For a field that takes a name, as long as the site file allows.
-pub fn name(typed: &str) -> Result<String, &'static str> {
+/// Reads a name that is no longer than the site file allows.
+pub fn name(typed: &str) -> Result<String, DialogError> {
     if typed.chars().count() <= 200 {
         Ok(typed.into())
     } else {
-        Err("use at most 200 characters.")
+        Err(DialogError::NameTooLong)
     }
 }
 
-/// The place of `value` among those that a choice offers.
+/// Gives the place of `value` among the values that a choice offers.
 pub fn place_of<T: PartialEq>(values: impl IntoIterator<Item = T>, value: T) -> usize {
     values
         .into_iter()

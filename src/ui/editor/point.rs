@@ -8,14 +8,13 @@ use super::page::{FormPage, Next, Page};
 use crate::domain::site_file::parse_strict_json;
 use crate::domain::{Decimals, GradeId, LoopConfig, PointConfig, PointFormat, PointNumber, Site};
 use crate::protocol::{Protocol, check_site};
+use crate::text::DialogError;
 use crate::ui::tokens::SMALL;
 use crate::ui::widgets::{
-    Button, Field, Form, Text, choices, main_button, share, side_button, within,
+    Button, Field, FieldId, Form, Text, choices, main_button, share, side_button, within,
 };
 
 const HOSES_IN_A_ROW: usize = 4;
-const METER_DECIMALS: &str = "Meter decimals";
-const OPTIONS: &str = "The protocol's own settings";
 
 fn kind_of(protocol: &Protocol) -> &'static str {
     if protocol.has_arms() { "Arm" } else { "Pump" }
@@ -41,7 +40,7 @@ pub fn summary(site: &Site, protocol: &Protocol, point: &PointConfig) -> (String
 struct PointPage {
     protocol: &'static Protocol,
     loop_index: usize,
-    /// The number that it has in the draft, if it is there.
+    /// The point has this number in the draft. A new point has none.
     old: Option<PointNumber>,
     point: PointConfig,
     hose: usize,
@@ -79,7 +78,7 @@ pub fn page(
     )
 }
 
-/// As `family=china money_digits=6 blends=[100,25]`.
+/// Writes the options like `family=china money_digits=6 blends=[100,25]`.
 fn options_text(options: &Map<String, Value>) -> String {
     let pair = |(key, value): (&String, &Value)| {
         format!(
@@ -90,11 +89,9 @@ fn options_text(options: &Map<String, Value>) -> String {
     options.iter().map(pair).collect::<Vec<_>>().join(" ")
 }
 
-fn read_options(typed: &str) -> Result<Map<String, Value>, &'static str> {
+fn read_options(typed: &str) -> Result<Map<String, Value>, DialogError> {
     let pair = |pair: &str| {
-        let (key, value) = pair
-            .split_once('=')
-            .ok_or("type them like family=china money_digits=6, with no other spaces.")?;
+        let (key, value) = pair.split_once('=').ok_or(DialogError::NotOptions)?;
         Ok((
             key.to_lowercase(),
             parse_strict_json(value).unwrap_or_else(|_| value.into()),
@@ -111,8 +108,8 @@ impl PointPage {
         point: PointConfig,
     ) -> Box<dyn Page> {
         let fields = vec![
-            Field::number("Number on the forecourt", "").with(point.number),
-            Field::number("Address on the loop", "")
+            Field::number(FieldId::PointNumber, "").with(point.number),
+            Field::number(FieldId::LoopAddress, "")
                 .with(point.address)
                 .beside(),
         ];
@@ -131,7 +128,7 @@ impl PointPage {
         let word = if is_arm { "Recipe" } else { "Hose" };
         let width = share(ui, HOSES_IN_A_ROW);
         Text::new(format!("{word}s")).size(SMALL).muted().show(ui);
-        // One more than it has, so that one can be added.
+        // One spare hose is shown, so that a hose can be added.
         let count = (self.point.grades.len() + 1).min(self.protocol.max_hoses);
         for row in (0..count).collect::<Vec<_>>().chunks(HOSES_IN_A_ROW) {
             ui.horizontal(|ui| {
@@ -177,21 +174,21 @@ impl PointPage {
         while self.point.grades.pop_if(|grade| grade.is_none()).is_some() {}
     }
 
-    fn read(&self) -> Result<PointConfig, String> {
+    fn read(&self) -> Result<PointConfig, DialogError> {
         let number = PointNumber(
             self.numbers
-                .need("Number on the forecourt", within(PointNumber::RANGE))?,
+                .need(FieldId::PointNumber, within(PointNumber::RANGE))?,
         );
         Ok(PointConfig {
             number,
             address: self
                 .numbers
-                .need("Address on the loop", within(1..=self.protocol.max_address))?,
+                .need(FieldId::LoopAddress, within(1..=self.protocol.max_address))?,
             ..self.point.clone()
         })
     }
 
-    fn format_page(&self) -> Result<Next, String> {
+    fn format_page(&self) -> Result<Next, DialogError> {
         let point = self.read()?;
         let protocol = self.protocol;
         let loop_index = self.loop_index;
@@ -202,10 +199,10 @@ impl PointPage {
             .into_iter()
             .flat_map(|usual| {
                 [
-                    decimals("Price decimals", point.format.price_decimals),
-                    decimals("Money decimals", point.format.money_decimals).beside(),
+                    decimals(FieldId::PriceDecimals, point.format.price_decimals),
+                    decimals(FieldId::MoneyDecimals, point.format.money_decimals).beside(),
                     decimals(
-                        "Volume decimals",
+                        FieldId::VolumeDecimals,
                         point.format.volume_decimals.unwrap_or(usual),
                     )
                     .beside(),
@@ -218,12 +215,12 @@ impl PointPage {
             .map(|places| places.to_string())
             .unwrap_or_default();
         fields.push(
-            Field::number(METER_DECIMALS, "")
+            Field::number(FieldId::MeterDecimals, "")
                 .hint("find out")
                 .with(meter_decimals),
         );
         fields.push(
-            Field::words(OPTIONS)
+            Field::words(FieldId::ProtocolOptions)
                 .hint("none")
                 .with(options_text(&others))
                 .beside(),
@@ -239,43 +236,53 @@ impl PointPage {
                         .map(|places| places.map(Decimals::new))
                 };
                 let format = &mut point.format;
-                format.price_decimals = read("Price decimals")?.unwrap_or(format.price_decimals);
-                format.money_decimals = read("Money decimals")?.unwrap_or(format.money_decimals);
-                if form.is_edited("Volume decimals") {
-                    format.volume_decimals = read("Volume decimals")?;
+                format.price_decimals =
+                    read(FieldId::PriceDecimals)?.unwrap_or(format.price_decimals);
+                format.money_decimals =
+                    read(FieldId::MoneyDecimals)?.unwrap_or(format.money_decimals);
+                if form.is_edited(FieldId::VolumeDecimals) {
+                    format.volume_decimals = read(FieldId::VolumeDecimals)?;
                 }
-                format.options = form.read(OPTIONS, read_options)?.unwrap_or_default();
+                format.options = form
+                    .read(FieldId::ProtocolOptions, read_options)?
+                    .unwrap_or_default();
                 let (key, range) = PointFormat::TOTALS_DECIMALS;
-                if let Some(places) = form.read(METER_DECIMALS, within(range))? {
+                if let Some(places) = form.read(FieldId::MeterDecimals, within(range))? {
                     format.options.insert(key.into(), places.into());
                 }
                 Ok(Next::Only(PointPage::of(protocol, loop_index, old, point)))
             },
         );
         Ok(Next::Open(Box::new(page.explained(match usual {
-            Some(_) => "The digits after the point on the pump's display; -1 if it drops a zero. The first sale shows the meters' decimals, unless you type them; 0 is whole litres. Each protocol's page in the manual lists its own settings.",
-            None => "Type arm=2 for an instrument's second arm. The protocol's page in the manual lists the other settings.",
+            Some(_) => {
+                "The digits after the point on the pump's display; -1 if it drops a zero. The \
+                 first sale shows the meters' decimals, unless you type them; 0 is whole litres. \
+                 Each protocol's page in the manual lists its own settings."
+            }
+            None => {
+                "Type arm=2 for an instrument's second arm. The protocol's page in the manual \
+                 lists the other settings."
+            }
         }))))
     }
 
     /// The loop by itself is checked, so that a fault is told while its page is still open.
-    fn keep(&self, draft: &mut Draft) -> Result<Next, String> {
+    fn keep(&self, draft: &mut Draft) -> Result<Next, DialogError> {
         let point = self.read()?;
         if point.grades.is_empty() {
-            return Err("Choose a grade for at least one hose.".into());
+            return Err(DialogError::NoHoseHasGrade);
         }
         if Some(point.number) != self.old && draft.site.point(point.number).is_some() {
-            return Err(format!(
-                "There is a number {} already. Choose another.",
-                point.number
-            ));
+            return Err(DialogError::NumberTaken {
+                number: point.number,
+            });
         }
         let mut config: LoopConfig = draft
             .site
             .loops
             .get(self.loop_index)
             .cloned()
-            .ok_or("The loop is gone.")?;
+            .ok_or(DialogError::LoopGone)?;
         match config
             .points
             .iter_mut()
@@ -296,7 +303,8 @@ impl PointPage {
                 ..config.clone()
             }],
             ..draft.site.clone()
-        })?;
+        })
+        .map_err(DialogError::bad_site)?;
         super::loops::keep(Some(self.loop_index), config, draft);
         Ok(Next::Close)
     }
@@ -311,7 +319,12 @@ impl Page for PointPage {
             })
     }
 
-    fn show(&mut self, ui: &mut Ui, footer: &mut Ui, draft: &mut Draft) -> Result<Next, String> {
+    fn show(
+        &mut self,
+        ui: &mut Ui,
+        footer: &mut Ui,
+        draft: &mut Draft,
+    ) -> Result<Next, DialogError> {
         let mut numbers = std::mem::replace(&mut self.numbers, Form::new(Vec::new()));
         let is_confirmed = numbers.show_with(ui, |ui| self.hoses(ui, &draft.site));
         self.numbers = numbers;

@@ -1,47 +1,47 @@
 //! Looking for a loop's pumps, and offering those that are found.
 
 use std::collections::BTreeSet;
-use std::time::Duration;
 
 use egui::{Ui, vec2};
 use egui_material_icons::icons::{ICON_CHECK_BOX, ICON_CHECK_BOX_OUTLINE_BLANK};
 
 use super::page::{Next, Page};
+use super::scan_watch::{POLL_INTERVAL, ScanWatch};
 use super::{Draft, loops};
-use crate::api::{Found, ScanProgress};
+use crate::api::{Found, ScanProgress, ScanRequest};
 use crate::domain::LoopConfig;
 use crate::protocol::Protocol;
-use crate::runtime::Scan;
+use crate::text::DialogError;
 use crate::ui::tokens::{PADDING, palette};
 use crate::ui::widgets::{
     ListRow, Text, callout, enter_pressed, main_button, paint_bar, side_button,
 };
 
-const REDRAW_INTERVAL: Duration = Duration::from_millis(150);
-
 pub struct ScanPage {
     protocol: &'static Protocol,
-    /// Absent for a loop that is not in the draft yet.
+    /// The index is absent for a loop that is not in the draft yet.
     index: Option<usize>,
     config: LoopConfig,
-    /// Or why there can be none.
-    scan: Result<Scan, String>,
-    /// By their place among those found.
+    /// The error says why no scan could start.
+    scan: Result<ScanWatch, DialogError>,
+    /// The set holds places in the list of found pumps.
     left_out: BTreeSet<usize>,
 }
 
-fn start_scan(draft: &Draft, config: &LoopConfig) -> Result<Scan, String> {
-    match draft.user_of(&config.port) {
-        Some(user) => Err(format!(
-            "Loop {} is selling on this port, so it cannot be scanned. Add a pump by its address.",
-            user.name
-        )),
-        None => Ok(Scan::start(
-            draft.site.clone(),
-            config.clone(),
-            draft.usual_format(),
-        )),
+fn start_scan(draft: &Draft, config: &LoopConfig) -> Result<ScanWatch, DialogError> {
+    if let Some(user) = draft.user_of(&config.port) {
+        return Err(DialogError::PortIsSelling {
+            name: user.name.clone(),
+        });
     }
+    let request = ScanRequest {
+        id: jiff::Timestamp::now().as_microsecond().unsigned_abs(),
+        site: draft.site.clone(),
+        config: config.clone(),
+        format: draft.usual_format(),
+        stop: false,
+    };
+    Ok(ScanWatch::start(draft.queries.clone(), request)?)
 }
 
 impl ScanPage {
@@ -113,31 +113,54 @@ impl Page for ScanPage {
         format!("{} pumps on {}", self.protocol.label, self.config.port)
     }
 
-    fn show(&mut self, ui: &mut Ui, footer: &mut Ui, draft: &mut Draft) -> Result<Next, String> {
-        let refused = |reason: &String| ScanProgress {
-            end: Some(Err(reason.clone())),
-            ..ScanProgress::default()
-        };
+    fn show(
+        &mut self,
+        ui: &mut Ui,
+        footer: &mut Ui,
+        draft: &mut Draft,
+    ) -> Result<Next, DialogError> {
+        let progress = self.scan.as_ref().map(ScanWatch::progress);
         let ScanProgress {
             tried,
             addresses,
             found,
             end,
-        } = self.scan.as_ref().map_or_else(refused, Scan::progress);
+        } = progress.unwrap_or_default();
+        let end = match &self.scan {
+            Ok(_) => end.map(|end| end.map_err(DialogError::from)),
+            Err(error) => Some(Err(error.clone())),
+        };
         match &end {
             None => {
-                Text::new(format!("Asking address {} of {addresses}. No pump is released, and no setting is changed.", tried.saturating_add(1).min(addresses))).muted().show(ui);
+                Text::new(format!(
+                    "Asking address {} of {addresses}. No pump is authorised, and no setting is \
+                     changed.",
+                    tried.saturating_add(1).min(addresses)
+                ))
+                .muted()
+                .show(ui);
                 let (_, track) = ui.allocate_space(vec2(ui.available_width(), PADDING));
-                paint_bar(ui, track, i64::from(tried) * 1000 / i64::from(addresses.max(1)));
-                ui.ctx().request_repaint_after(REDRAW_INTERVAL);
+                paint_bar(
+                    ui,
+                    track,
+                    i64::from(tried) * 1000 / i64::from(addresses.max(1)),
+                );
+                ui.ctx().request_repaint_after(POLL_INTERVAL);
             }
             Some(Err(reason)) => callout(ui, palette(ui).attention, reason),
-            Some(Ok(())) => drop(Text::new("Tap one to leave it out. Each hose's grade is set next, and then proved with a test delivery.").muted().paragraph(ui)),
+            Some(Ok(())) => drop(
+                Text::new(
+                    "Tap one to leave it out. Each hose's grade is set next, and then proved with \
+                     a test delivery.",
+                )
+                .muted()
+                .paragraph(ui),
+            ),
         }
         self.show_found(ui, &found);
         if end.is_none() {
             if side_button(footer, "Stop looking") {
-                self.scan.iter().for_each(Scan::stop);
+                self.scan.iter().for_each(ScanWatch::stop);
             }
             return Ok(Next::Stay);
         }

@@ -3,44 +3,45 @@
 use jiff::tz::TimeZone;
 
 use super::page::{name, place_of};
+use crate::api::{Command, check_name};
 use crate::domain::site_file::read_port;
 use crate::domain::{Decimals, Named, Port, Role, Site, VolumeUnit};
-use crate::station::{Command, check_name};
+use crate::text::DialogError;
 use crate::ui::dialogs::people::{new_pin, pin_fields};
-use crate::ui::widgets::{Field, Form, within};
+use crate::ui::widgets::{Field, FieldId, Form, within};
 
 const MONEY_DECIMALS: [i8; 4] = [0, 1, 2, 3];
-/// Between the lines of a receipt, as a field has only one.
+/// This mark stands between the lines of a receipt, as a field has only one line.
 const LINE_BREAK: &str = ";";
 
 pub fn facts_form(site: &Site) -> Form {
     let facts = &site.facts;
     let notation = &site.facts.notation;
     Form::new(vec![
-        Field::words("Name of the site").with(&facts.name),
-        Field::words("Currency")
+        Field::words(FieldId::SiteName).with(&facts.name),
+        Field::words(FieldId::Currency)
             .hint("EUR, USD, GBP…")
             .with(&notation.currency),
-        Field::words("Time zone")
+        Field::words(FieldId::TimeZone)
             .overtyped()
             .hint("a large city")
             .with(facts.time_zone.iana_name().unwrap_or_default())
             .beside(),
         Field::choice(
-            "Money is written",
+            FieldId::MoneyFormat,
             ["20", "20.0", "20.00", "20.000"],
             place_of(MONEY_DECIMALS, notation.money_decimals.places()),
         ),
         Field::choice(
-            "Fuel is sold in",
+            FieldId::VolumeUnit,
             ["Litres", "US gallons", "Imperial gallons"],
             place_of(VolumeUnit::ALL, &notation.unit),
         ),
     ])
 }
 
-/// By its whole name, or by its city alone.
-fn read_zone(typed: &str) -> Result<TimeZone, String> {
+/// Finds a time zone by its whole name, or by its city alone.
+fn read_zone(typed: &str) -> Result<TimeZone, DialogError> {
     let city = typed.replace(' ', "_");
     let is_there = |zone: &str| {
         zone.rsplit_once('/')
@@ -55,31 +56,36 @@ fn read_zone(typed: &str) -> Result<TimeZone, String> {
         )
         .ok()
     };
-    TimeZone::get(&city).ok().or_else(by_city).ok_or_else(|| {
-        format!("{typed:?} is not known. Type the capital or the largest city nearby, in English.")
-    })
+    TimeZone::get(&city)
+        .ok()
+        .or_else(by_city)
+        .ok_or_else(|| DialogError::UnknownZone {
+            typed: typed.into(),
+        })
 }
 
-fn read_currency(typed: &str) -> Result<String, &'static str> {
+fn read_currency(typed: &str) -> Result<String, DialogError> {
     match typed.chars().count() <= 8
         && !typed.contains(|character: char| character.is_ascii_digit())
     {
         true => Ok(typed.to_uppercase()),
-        false => Err("type its short code, such as EUR."),
+        false => Err(DialogError::NotACurrency),
     }
 }
 
-pub fn take_facts(form: &Form, site: &mut Site) -> Result<(), String> {
+pub fn take_facts(form: &Form, site: &mut Site) -> Result<(), DialogError> {
     let mut facts = site.facts.clone();
-    facts.name = form.need("Name of the site", name)?;
-    facts.notation.currency = form.need("Currency", read_currency)?;
-    if form.text("Time zone") != facts.time_zone.iana_name().unwrap_or_default() {
-        facts.time_zone = form.need("Time zone", read_zone)?;
+    facts.name = form.need(FieldId::SiteName, name)?;
+    facts.notation.currency = form.need(FieldId::Currency, read_currency)?;
+    if form.text(FieldId::TimeZone) != facts.time_zone.iana_name().unwrap_or_default() {
+        facts.time_zone = form.need(FieldId::TimeZone, read_zone)?;
     }
-    facts.notation.money_decimals =
-        Decimals::new(form.chosen("Money is written", MONEY_DECIMALS).unwrap_or(2));
+    facts.notation.money_decimals = Decimals::new(
+        form.chosen(FieldId::MoneyFormat, MONEY_DECIMALS)
+            .unwrap_or(2),
+    );
     facts.notation.unit = form
-        .chosen("Fuel is sold in", VolumeUnit::ALL)
+        .chosen(FieldId::VolumeUnit, VolumeUnit::ALL)
         .copied()
         .unwrap_or(facts.notation.unit);
     site.facts = facts;
@@ -94,13 +100,13 @@ pub fn receipt_form(site: &Site) -> Form {
     let settings = &site.receipts;
     let hint = "lines, with ; between them";
     Form::new(vec![
-        Field::words("Above the sale")
+        Field::words(FieldId::ReceiptHeader)
             .hint(hint)
             .with(joined(&settings.header)),
-        Field::words("Below the sale")
+        Field::words(FieldId::ReceiptFooter)
             .hint(hint)
             .with(joined(&settings.footer)),
-        Field::words("Printer")
+        Field::words(FieldId::Printer)
             .hint("none, /dev/usb/lp0 or tcp://HOST:9100")
             .with(
                 settings
@@ -109,24 +115,24 @@ pub fn receipt_form(site: &Site) -> Form {
                     .map(Port::to_string)
                     .unwrap_or_default(),
             ),
-        Field::number("Characters in a line", "").with(settings.columns),
+        Field::number(FieldId::ReceiptColumns, "").with(settings.columns),
     ])
 }
 
-pub fn take_receipt(form: &Form, site: &mut Site) -> Result<(), String> {
+pub fn take_receipt(form: &Form, site: &mut Site) -> Result<(), DialogError> {
     let device = |typed: &str| {
         read_port(typed)
             .filter(|port| *port != Port::Simulator)
-            .ok_or("type a device, or tcp://HOST:PORT.")
+            .ok_or(DialogError::NotAPrinter)
     };
     let settings = &mut site.receipts;
     (settings.printer, settings.columns) = (
-        form.read("Printer", device)?,
-        form.need("Characters in a line", within(24..=80))?,
+        form.read(FieldId::Printer, device)?,
+        form.need(FieldId::ReceiptColumns, within(24..=80))?,
     );
     for (field, lines) in [
-        ("Above the sale", &mut settings.header),
-        ("Below the sale", &mut settings.footer),
+        (FieldId::ReceiptHeader, &mut settings.header),
+        (FieldId::ReceiptFooter, &mut settings.footer),
     ] {
         // Lines from the site file may have the mark in them, or be longer than a field takes.
         if form.is_edited(field) {
@@ -142,16 +148,18 @@ pub fn take_receipt(form: &Form, site: &mut Site) -> Result<(), String> {
 
 pub fn manager_form() -> Form {
     Form::new(
-        [Field::words("Manager's name")]
+        [Field::words(FieldId::ManagerName)]
             .into_iter()
             .chain(pin_fields("4 to 12 digits"))
             .collect(),
     )
 }
 
-pub fn read_manager(form: &Form) -> Result<Command, String> {
-    let name = form.need("Manager's name", check_name)?;
-    let pin = new_pin(form)?.ok_or("Fill in \"PIN\".")?;
+pub fn read_manager(form: &Form) -> Result<Command, DialogError> {
+    let name = form.need(FieldId::ManagerName, check_name)?;
+    let pin = new_pin(form)?.ok_or(DialogError::Empty {
+        label: FieldId::Pin.to_string(),
+    })?;
     pin.check()?;
     Ok(Command::SetPerson {
         name,

@@ -4,20 +4,15 @@ use egui::{Align, Align2, Frame, Layout, Panel, Ui, pos2, vec2};
 use egui_material_icons::MaterialIcon;
 use egui_material_icons::icons::{ICON_DANGEROUS, ICON_ERROR, ICON_LINK_OFF};
 
-use crate::domain::{PointNumber, list_in_words};
-use crate::station::Snapshot;
+use crate::api::Snapshot;
 use crate::ui::action::Action;
+use crate::ui::look::pumps_and_arms;
 use crate::ui::scene::Scene;
 use crate::ui::tokens::{GAP, PADDING, TARGET, palette};
 use crate::ui::widgets::{Text, paint_icon};
 
-pub fn banners(ui: &mut Ui, scene: &mut Scene, station_has_ended: bool) {
+pub fn banners(ui: &mut Ui, scene: &mut Scene) {
     let snapshot = scene.snapshot;
-    if station_has_ended {
-        let message =
-            "The station has failed, and this screen is out of date. Restart the console.";
-        banner(ui, "ended", ICON_ERROR, message, None);
-    }
     if snapshot.all_stopped
         && banner(
             ui,
@@ -30,7 +25,7 @@ pub fn banners(ui: &mut Ui, scene: &mut Scene, station_has_ended: bool) {
         Action::EndStop.perform(None, scene);
     }
     if let Some(fault) = &snapshot.storage_fault {
-        banner(ui, "storage", ICON_ERROR, fault, None);
+        banner(ui, "storage", ICON_ERROR, &fault.to_string(), None);
     }
     let faults = snapshot
         .loops
@@ -43,21 +38,6 @@ pub fn banners(ui: &mut Ui, scene: &mut Scene, station_has_ended: bool) {
     }
 }
 
-/// "pump 1 and 2, and arm 9"
-fn pumps_and_arms(snapshot: &Snapshot, numbers: &[PointNumber]) -> String {
-    let is_arm = |number: &&PointNumber| {
-        snapshot
-            .point(**number)
-            .is_some_and(|point| point.arm.is_some())
-    };
-    let (arms, pumps): (Vec<PointNumber>, Vec<PointNumber>) = numbers.iter().partition(is_arm);
-    let kinds = [("pump", pumps), ("arm", arms)]
-        .into_iter()
-        .filter(|(_, numbers)| !numbers.is_empty());
-    let words = kinds.map(|(kind, numbers)| format!("{kind} {}", list_in_words(numbers, "and")));
-    words.collect::<Vec<_>>().join(", and ")
-}
-
 fn all_stopped(snapshot: &Snapshot) -> String {
     match &snapshot.unconfirmed_stops()[..] {
         [] => "All pumps are stopped, and each has confirmed it. Their power is still on.".into(),
@@ -68,7 +48,7 @@ fn all_stopped(snapshot: &Snapshot) -> String {
     }
 }
 
-/// True if its action was pressed.
+/// Returns true if the banner's action was pressed.
 fn banner(
     ui: &mut Ui,
     id: &str,

@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use crate::station::{ArmView, PointState, PointView};
+use crate::api::{ArmView, PointState, PointView};
 use crate::ui::action::Action;
 use crate::ui::dialogs::ServiceDialog;
 use crate::ui::scene::{Intent, Scene};
@@ -15,32 +15,28 @@ pub fn details(ui: &mut Ui, point: &PointView, arm: &ArmView, scene: &mut Scene)
     let width = ui.available_width();
     if !matches!(point.state, PointState::Offline | PointState::Connecting) {
         if let Some(prompt) = &status.prompt {
-            Text::new(prompt).paragraph(ui);
+            Text::new(prompt.to_string()).paragraph(ui);
         }
         let is_offered = |name: &str| status.offers.iter().any(|offer| offer == name);
         for service in point
             .capabilities
             .services
             .iter()
-            .filter(|service| is_offered(service.name))
+            .filter(|service| is_offered(&service.name))
         {
             if Button::new(format!("{}…", service.label))
                 .width(width)
                 .show(ui)
             {
-                let dialog = ServiceDialog::for_one(point, *service);
+                let dialog = ServiceDialog::for_one(point, service.clone());
                 scene.intents.push(Intent::open(dialog));
             }
         }
         if let Some(answer) = &status.answer {
-            callout(
-                ui,
-                colours.accent,
-                &format!("The driver answered: {answer}"),
-            );
+            callout(ui, colours.accent, format!("The driver answered: {answer}"));
         }
         if !status.alarms.is_empty() {
-            callout(ui, colours.danger, &status.alarms.join("\n"));
+            callout(ui, colours.danger, status.alarms.join("\n"));
         }
     }
     if Action::Bill.applies_to(point) {

@@ -1,13 +1,13 @@
 //! The panel under the grid: its tabs, and a line for the newest message.
 //!
-//! That line has a place of its own, so that a message never moves a button under a finger.
+//! The message line has a place of its own, so that a message never moves a button under a finger.
 
 use egui::{Align, Align2, Layout, Ui, vec2};
 use egui_material_icons::icons::ICON_CLOSE;
 
 use super::{sales, simulator};
-use crate::sim::Simulator;
-use crate::station::{Alert, Command};
+use crate::api::{Alert, Command};
+use crate::text::DialogError;
 use crate::ui::look::clock_time;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::tokens::{GAP, PADDING, RADIUS, SMALL, TABLE_ROW, TARGET, palette};
@@ -26,18 +26,18 @@ enum Tab {
 #[derive(Default)]
 pub struct Bottom {
     tab: Tab,
-    /// A refusal or a note, with the time until which it is shown.
-    reply: Option<(Result<String, String>, f64)>,
+    /// A refusal or a note is shown until the time beside it.
+    reply: Option<(Result<String, DialogError>, f64)>,
     /// Alerts up to this serial number have left the message line, and stay in their tab.
     alerts_seen: u64,
 }
 
 impl Bottom {
-    pub fn show_reply(&mut self, ui: &Ui, reply: Result<String, String>) {
+    pub fn show_reply(&mut self, ui: &Ui, reply: Result<String, DialogError>) {
         self.reply = Some((reply, ui.input(|input| input.time) + REPLY_SECONDS));
     }
 
-    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene, simulator: &Simulator) {
+    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
         let ui = &mut super::inset(ui, vec2(PADDING, GAP), Layout::top_down(Align::Min));
         ui.spacing_mut().item_spacing.y = GAP / 2.0;
         let alerts = match scene.snapshot.alerts.len() {
@@ -50,10 +50,9 @@ impl Bottom {
             (Tab::Simulator, "Simulator".into()),
         ];
         ui.horizontal(|ui| {
-            for (tab, label) in tabs
-                .into_iter()
-                .filter(|(tab, _)| *tab != Tab::Simulator || !simulator.is_empty())
-            {
+            for (tab, label) in tabs.into_iter().filter(|(tab, _)| {
+                *tab != Tab::Simulator || !scene.snapshot.simulator.pumps.is_empty()
+            }) {
                 if Button::new(label)
                     .choice(self.tab == tab)
                     .width(112.0)
@@ -62,26 +61,27 @@ impl Bottom {
                     self.tab = tab;
                 }
             }
-            self.message_line(ui, scene);
+            self.message_line(ui, scene.snapshot.alerts.first());
         });
         match self.tab {
             Tab::Sales => sales::latest_sales(ui, scene),
             Tab::Alerts => alert_list(ui, scene),
-            Tab::Simulator => simulator::controls(ui, scene, simulator),
+            Tab::Simulator => simulator::controls(ui, scene),
         }
     }
 
-    fn message_line(&mut self, ui: &mut Ui, scene: &Scene) {
+    /// Shows the message line without any alert.
+    pub fn reply_line(&mut self, ui: &mut Ui) {
+        self.message_line(ui, None);
+    }
+
+    fn message_line(&mut self, ui: &mut Ui, newest: Option<&Alert>) {
         let colours = palette(ui);
         self.reply
             .take_if(|(_, until)| ui.input(|input| input.time) > *until);
-        let alert = scene
-            .snapshot
-            .alerts
-            .first()
-            .filter(|alert| alert.serial > self.alerts_seen);
+        let alert = newest.filter(|alert| alert.serial > self.alerts_seen);
         let (message, tone) = match (&self.reply, alert) {
-            (Some((Err(refusal), _)), _) => (refusal.clone(), colours.danger),
+            (Some((Err(refusal), _)), _) => (refusal.to_string(), colours.danger),
             (Some((Ok(note), _)), _) => (note.clone(), colours.good),
             (None, Some(alert)) => (alert.text(), colours.attention),
             (None, None) => return,

@@ -9,10 +9,10 @@ const SPACING: f32 = 10.0;
 const LARGEST_TILE: Vec2 = vec2(380.0, 300.0);
 /// A tile gives up this much height before the grid scrolls, so that a banner hides no pump.
 const SQUEEZE: f32 = 16.0;
-/// Room for the ring around the selected tile.
+/// The margin leaves room for the ring around the selected tile.
 const MARGIN: f32 = 4.0;
 
-/// The number of columns and the size of a tile.
+/// Gives the number of columns and the size of a tile.
 fn arrange(count: usize, room: Vec2) -> (usize, Vec2) {
     let size_with = |columns: usize| {
         let cells = vec2(columns as f32, count.div_ceil(columns) as f32);

@@ -2,8 +2,8 @@
 
 use egui::{Event, Key, Modifiers, Ui};
 
+use crate::api::PointState;
 use crate::domain::PointNumber;
-use crate::station::PointState;
 use crate::ui::action::Action;
 use crate::ui::scene::{Intent, Scene};
 
@@ -36,7 +36,7 @@ impl Keys {
                 Event::Text(text) => text
                     .chars()
                     .for_each(|character| self.character(character, time, scene)),
-                // A key held down must not release one pump after another.
+                // A key held down must not authorise one pump after another.
                 Event::Key {
                     key,
                     pressed: true,
@@ -79,7 +79,7 @@ impl Keys {
     }
 }
 
-/// Takes effect at once, for a key that comes in the same frame.
+/// The selection takes effect at once, because another key may come in the same frame.
 fn select(scene: &mut Scene, number: PointNumber) {
     if let Some(point) = scene.snapshot.point(number) {
         scene.selected = Some(point);

@@ -5,6 +5,7 @@ mod bay;
 mod bottom;
 mod grid;
 mod keys;
+mod lost;
 mod money;
 mod rail;
 mod sales;
@@ -17,11 +18,12 @@ pub use bottom::Bottom;
 use egui::{Layout, Ui, UiBuilder, Vec2};
 pub use grid::grid;
 pub use keys::Keys;
+pub use lost::lost;
 pub use rail::rail;
 pub use side::side;
 pub use top_bar::top_bar;
 
-/// The whole of a panel, less a margin.
+/// Gives the whole of a panel, less a margin.
 fn inset(ui: &mut Ui, margin: Vec2, layout: Layout) -> Ui {
     ui.new_child(
         UiBuilder::new()

@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use crate::station::{PointView, PrepayView};
+use crate::api::{PointView, PrepayView};
 use crate::ui::dialogs::{PayDialog, counter};
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::tokens::{GAP, SMALL, palette};
@@ -89,6 +89,12 @@ pub fn money(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
                 sale.grade_name
             ),
         );
+        if let Some(holder) = snapshot.locks.get(&sale.id) {
+            Text::new(format!("Locked by {}", holder.name))
+                .size(SMALL)
+                .bold()
+                .show(ui);
+        }
         let button = Button::new(format!("Pay {}", notation.money_with_unit(sale.due())))
             .name(format!("Take payment for sale {}", sale.id))
             .filled(palette(ui).owed);

@@ -17,7 +17,7 @@ const TOP: [Action; 9] = [
     Action::People,
     Action::Setup,
 ];
-/// From the bottom up.
+/// These actions are laid out from the bottom up.
 const BOTTOM: [Action; 3] = [Action::Theme, Action::Help, Action::SignIn];
 
 pub fn rail(ui: &mut Ui, scene: &mut Scene) {

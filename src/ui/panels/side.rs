@@ -2,12 +2,12 @@
 
 use egui::{Align, Layout, ScrollArea, Ui, Vec2, vec2};
 
-use crate::station::{PointState, PointView, Refusal};
+use crate::api::{Command, PointState, PointView, Refusal};
 use crate::ui::action::Action;
 use crate::ui::look::{is_calling, look_of, terms_in_words, title_of, worded_for};
-use crate::ui::scene::Scene;
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::tokens::{GAP, LARGE, LARGE_TARGET, PADDING, SMALL, TARGET, palette};
-use crate::ui::widgets::{Text, callout};
+use crate::ui::widgets::{Button, Text, callout};
 
 pub fn side(ui: &mut Ui, scene: &mut Scene) {
     let Some(point) = scene.selected else { return };
@@ -17,6 +17,7 @@ pub fn side(ui: &mut Ui, scene: &mut Scene) {
         ScrollArea::vertical().show(ui, |ui| {
             heading(ui, point, scene);
             actions(ui, point, scene);
+            reservation(ui, point, scene);
             if let Some(arm) = &point.arm {
                 super::bay::details(ui, point, arm, scene);
             }
@@ -25,7 +26,7 @@ pub fn side(ui: &mut Ui, scene: &mut Scene) {
     });
 }
 
-/// From the bottom up.
+/// The footer is laid out from the bottom up.
 fn footer(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
     let snapshot = scene.snapshot;
     let has_sale = snapshot
@@ -86,6 +87,29 @@ fn heading(ui: &mut Ui, point: &PointView, scene: &Scene) {
     ui.add_space(GAP / 2.0);
 }
 
+/// The reservation stands under the actions, so that the Stop button never moves for it.
+fn reservation(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
+    let Some(holder) = &point.reserved_by else {
+        return;
+    };
+    let refusal = Refusal::PointReserved {
+        point: point.number,
+        holder: holder.name.clone(),
+    };
+    callout(
+        ui,
+        palette(ui).accent,
+        worded_for(point, &refusal.to_string()),
+    );
+    let free = Button::new("End the reservation").tooltip("A manager has to approve this".into());
+    if free.width(ui.available_width()).show(ui) {
+        scene.open_signed_in(Intent::Send(Command::Free {
+            point: point.number,
+            force: Some(true),
+        }));
+    }
+}
+
 fn actions(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
     let colours = palette(ui);
     let offered = [
@@ -119,19 +143,28 @@ fn actions(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
             .muted()
             .paragraph(ui);
     }
-    // Why the button that the cashier looks for is not there.
+    // The callout says why the button that the cashier looks for is not there.
     let authorize = point
         .arm
         .as_ref()
         .map_or(&point.authorize, |arm| &arm.authorize);
     let obstacle = match (point.state, authorize, &point.resume) {
         (PointState::Stopped, _, Err(refusal)) => refusal,
-        (_, Err(Refusal::BayNotFree(_)), _)
+        (_, Err(Refusal::BayNotFree { .. }), _)
             if point.arm.as_ref().is_some_and(|arm| arm.status.in_load) =>
         {
             return;
         }
-        (_, Err(Refusal::AlreadyAuthorized(_) | Refusal::InSale(_) | Refusal::Finishing(_)), _) => {
+        (
+            _,
+            Err(
+                Refusal::AlreadyAuthorized { .. }
+                | Refusal::InSale { .. }
+                | Refusal::Finishing { .. }
+                | Refusal::PointReserved { .. },
+            ),
+            _,
+        ) => {
             return;
         }
         (_, Err(refusal), _) => refusal,
@@ -140,6 +173,6 @@ fn actions(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
     callout(
         ui,
         colours.attention,
-        &worded_for(point, &obstacle.to_string()),
+        worded_for(point, &obstacle.to_string()),
     );
 }

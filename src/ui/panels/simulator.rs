@@ -6,28 +6,28 @@ use egui_material_icons::icons::{
     ICON_POWER,
 };
 
-use crate::api::PumpAction;
+use crate::api::{Command, PumpAction, SimulatedPump, SimulatorRequest};
 use crate::domain::Hose;
-use crate::sim::{PumpView, Simulator};
-use crate::ui::scene::Scene;
+use crate::ui::scene::{Intent, Scene};
 use crate::ui::tokens::GAP;
 use crate::ui::widgets::{Button, Text};
 
-pub fn controls(ui: &mut Ui, scene: &Scene, simulator: &Simulator) {
+pub fn controls(ui: &mut Ui, scene: &mut Scene) {
+    let simulator = &scene.snapshot.simulator;
     ui.add_space(GAP);
-    let is_selected = |pump: &PumpView| {
+    let is_selected = |pump: &&SimulatedPump| {
         scene
             .selected
-            .is_some_and(|point| point.number == pump.config.number)
+            .is_some_and(|point| point.number == pump.point)
     };
-    let Some(pump) = simulator.pumps().into_iter().find(is_selected) else {
+    let Some(pump) = simulator.pumps.iter().find(is_selected) else {
         Text::new("Select a simulated pump to work it by hand.")
             .muted()
             .show(ui);
         return;
     };
     let site = &*scene.snapshot.site;
-    let number = pump.config.number;
+    let number = pump.point;
     let place = match &pump.bay {
         Some(bay) if bay.text.is_empty() => format!("arm {number}."),
         Some(bay) => format!("arm {number}. Its display says “{}”.", bay.text),
@@ -42,6 +42,10 @@ pub fn controls(ui: &mut Ui, scene: &Scene, simulator: &Simulator) {
     .muted()
     .show(ui);
     ui.add_space(GAP / 2.0);
+    let hoses = site
+        .point(number)
+        .into_iter()
+        .flat_map(|(_, config)| config.hoses());
     let mut buttons = Vec::new();
     match (&pump.bay, pump.nozzle) {
         (Some(bay), _) => {
@@ -64,7 +68,7 @@ pub fn controls(ui: &mut Ui, scene: &Scene, simulator: &Simulator) {
             Button::new("Hang up").icon(ICON_ARROW_DOWNWARD),
             PumpAction::HangUp,
         )),
-        (_, None) => buttons.extend(pump.config.hoses().map(|(hose, grade)| {
+        (_, None) => buttons.extend(hoses.map(|(hose, grade)| {
             let button = Button::new(site.grade_name(grade)).name(format!("Lift nozzle {hose}"));
             (
                 button
@@ -93,9 +97,14 @@ pub fn controls(ui: &mut Ui, scene: &Scene, simulator: &Simulator) {
     })
     .icon(ICON_POWER);
     buttons.push((power, PumpAction::Power { on: !pump.powered }));
+    let mut send = |request| {
+        scene
+            .intents
+            .push(Intent::Send(Command::Simulate { request }))
+    };
     ScrollArea::horizontal().show(ui, |ui| {
         ui.horizontal(|ui| {
-            let arrive = simulator.customers_arrive();
+            let arrive = simulator.customers_arrive;
             let label = if arrive {
                 "Customers on"
             } else {
@@ -107,11 +116,11 @@ pub fn controls(ui: &mut Ui, scene: &Scene, simulator: &Simulator) {
                 .width(160.0)
                 .show(ui)
             {
-                simulator.let_customers_arrive(!arrive);
+                send(SimulatorRequest::LetCustomersArrive(!arrive));
             }
             for (button, action) in buttons {
                 if button.show(ui) {
-                    simulator.act(number, action);
+                    send(SimulatorRequest::Act(number, action));
                 }
             }
         });

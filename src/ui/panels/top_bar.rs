@@ -3,7 +3,7 @@
 use egui::{Align, Align2, Layout, Sense, Ui, pos2, vec2};
 use egui_material_icons::icons::{ICON_CHECK_CIRCLE, ICON_LINK_OFF, ICON_WARNING};
 
-use crate::station::LoopView;
+use crate::api::LoopView;
 use crate::ui::action::Action;
 use crate::ui::look::clock_time;
 use crate::ui::scene::Scene;
@@ -12,7 +12,8 @@ use crate::ui::widgets::{Text, paint_icon};
 
 const MIN_TITLE_WIDTH: f32 = 270.0;
 
-pub fn top_bar(ui: &mut Ui, scene: &mut Scene) {
+/// Unless the snapshot `is_live`, the bar shows only the site's name and the stop button.
+pub fn top_bar(ui: &mut Ui, scene: &mut Scene, is_live: bool) {
     let ui = &mut super::inset(ui, vec2(PADDING, 6.0), Layout::right_to_left(Align::Center));
     let colours = palette(ui);
     let snapshot = scene.snapshot;
@@ -23,6 +24,11 @@ pub fn top_bar(ui: &mut Ui, scene: &mut Scene) {
         .text_size(LARGE);
     if stop.width(226.0).height(52.0).show(ui) {
         Action::StopAll.perform(None, scene);
+    }
+    if !is_live {
+        let name = Text::new(&snapshot.site.facts.name).size(LARGE).bold();
+        name.paint_line(ui, ui.available_rect_before_wrap(), Align2::LEFT_CENTER);
+        return;
     }
     ui.add_space(GAP);
     Text::new(clock_time(&snapshot.site, snapshot.minute))
@@ -101,5 +107,5 @@ fn loop_chip(ui: &mut Ui, view: &LoopView, max_width: f32) {
             Align2::LEFT_CENTER,
         );
     }
-    response.on_hover_text(view.fault.as_ref().unwrap_or(&words));
+    response.on_hover_text(view.fault.as_ref().map_or(words, ToString::to_string));
 }

@@ -5,9 +5,8 @@ use egui_material_icons::icons::{ICON_LOCAL_SHIPPING, ICON_RECEIPT_LONG};
 
 use super::tile::{message, paint_reading};
 use super::{Button, Text, paint_bar};
-use crate::api::Live;
+use crate::api::{ArmView, Live, PointState, PointView};
 use crate::domain::{Decimals, Quantity};
-use crate::station::{ArmView, PointState, PointView};
 use crate::ui::action::Action;
 use crate::ui::look::{grades_in_words, planned_on};
 use crate::ui::scene::{Intent, Scene};

@@ -12,7 +12,7 @@ use crate::ui::tokens::{BODY, GAP, PADDING, RADIUS, SMALL, TARGET, Tone, palette
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
     Row,
-    /// The icon above a small label, on no background.
+    /// The icon stands above a small label, on no background.
     Stacked,
     IconOnly,
 }
@@ -20,7 +20,7 @@ enum Form {
 #[derive(Clone)]
 pub struct Button {
     label: String,
-    /// For screen readers and tests, where the label alone does not say enough.
+    /// Screen readers and tests get this name where the label alone does not say enough.
     name: Option<String>,
     icon: Option<MaterialIcon>,
     tooltip: Option<String>,
@@ -95,7 +95,7 @@ impl Button {
         }
     }
 
-    /// One of a set of choices.
+    /// Makes the button one of a set of choices.
     pub fn choice(self, selected: bool) -> Self {
         Self {
             selected: Some(selected),
@@ -107,7 +107,7 @@ impl Button {
         Self { enabled, ..self }
     }
 
-    /// The Tab key passes it by.
+    /// The Tab key passes the button by.
     pub fn for_touch_only(self) -> Self {
         Self {
             sense: Sense::CLICK,
@@ -146,7 +146,7 @@ impl Button {
         Text::new(&self.label).size(self.text_size).bold()
     }
 
-    /// True if it was pressed.
+    /// Returns true if the button was pressed.
     pub fn show(self, ui: &mut Ui) -> bool {
         let width = self.width.unwrap_or_else(|| match self.form {
             Form::IconOnly => TARGET,
@@ -160,8 +160,8 @@ impl Button {
 
     pub fn show_at(self, ui: &Ui, place: Rect) -> bool {
         let name = self.name.as_ref().unwrap_or(&self.label);
-        // By name and not by position: a button that takes another's place under a finger that
-        // is already down must not get its click.
+        // The id comes from the name and not from the position. A button that takes another's place
+        // under a finger that is already down must not get the click.
         let sense = if self.enabled {
             self.sense
         } else {
@@ -182,7 +182,7 @@ impl Button {
         }
     }
 
-    /// Returns the colour for what goes on it.
+    /// Returns the colour for the button's label and icon.
     fn paint_face(&self, ui: &Ui, response: &Response) -> Color32 {
         let colours = palette(ui);
         let tone = self

@@ -6,9 +6,9 @@ use super::{Button, share};
 
 const IN_A_ROW: usize = 4;
 
-/// Fills the width that it is given.
+/// The choices fill the available width.
 pub fn choices<T: Copy + PartialEq>(ui: &mut Ui, chosen: &mut T, options: Vec<(T, String)>) {
-    // Rows of even length, and no last one with a single button.
+    // The rows get even lengths, so that the last row does not have a single button.
     let in_a_row = options
         .len()
         .div_ceil(options.len().div_ceil(IN_A_ROW).max(1))

@@ -1,4 +1,4 @@
-//! A field for an amount. The open dialog sends it every typed key, so it needs no focus.
+//! A field for an amount. The field gets every typed key from its dialog, and needs no focus.
 
 use egui::accesskit::Role;
 use egui::{Align2, Event, Key, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, vec2};
@@ -36,7 +36,8 @@ pub fn type_into(ui: &Ui, text: &mut String) {
         .collect();
 }
 
-/// Shows `text`, or `placeholder` while that is empty. True if it was tapped or tabbed to.
+/// Shows `text`, or `placeholder` while the text is empty. Returns true if the field was tapped or
+/// tabbed to.
 pub fn entry_field(
     ui: &mut Ui,
     name: &str,

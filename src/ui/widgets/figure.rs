@@ -4,12 +4,12 @@ use egui::{Align2, Color32, Rect, Ui, pos2};
 
 use crate::ui::tokens::bold;
 
-/// Widths as fractions of the font's size.
+/// These widths are fractions of the font's size.
 const DIGIT: f32 = 0.64;
 const MARK: f32 = 0.30;
 
-/// Right-aligned in `room`, each character in a cell of fixed width, and smaller if it must be.
-/// Returns the left edge.
+/// Paints the figure at the right of `room`, each character in a cell of fixed width, and smaller
+/// if need be. Returns the left edge.
 pub fn paint_figure(ui: &Ui, room: Rect, text: &str, size: f32, colour: Color32) -> f32 {
     let cell = |character: char| {
         if ".,".contains(character) {

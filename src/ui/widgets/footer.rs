@@ -5,7 +5,7 @@ use egui::{Align, Layout, Ui, vec2};
 use super::Button;
 use crate::ui::tokens::{LARGE, LARGE_TARGET, TARGET, palette};
 
-/// One row of buttons, filled from its right end.
+/// Lays out one row of buttons from its right end.
 pub fn row_from_the_right(ui: &mut Ui, fill: impl FnOnce(&mut Ui)) {
     let row = vec2(ui.available_width(), TARGET);
     ui.allocate_ui_with_layout(row, Layout::right_to_left(Align::Center), |ui| {
@@ -14,7 +14,7 @@ pub fn row_from_the_right(ui: &mut Ui, fill: impl FnOnce(&mut Ui)) {
     });
 }
 
-/// The one that Enter also presses. It fills what is left of its row.
+/// The main button is the one that Enter also presses, and fills what is left of its row.
 pub fn main_button(ui: &mut Ui, label: &str) -> bool {
     let button = Button::new(label)
         .filled(palette(ui).accent)

@@ -4,13 +4,14 @@ use egui::{Key, Ui, vec2};
 
 use super::keypad::NARROW_LETTER_PAD_HEIGHT;
 use super::{
-    Text, below, beside_keypad, choices, enter_pressed, entry_field, is_pressed_once, keypad,
-    letter_pad, share, type_into,
+    FieldId, Text, below, beside_keypad, choices, enter_pressed, entry_field, is_pressed_once,
+    keypad, letter_pad, share, type_into,
 };
+use crate::text::DialogError;
 use crate::ui::tokens::{GAP, SMALL, TARGET};
 
-/// For a field that takes a whole number.
-pub fn within<T>(range: std::ops::RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String>
+/// Gives a reader for a field that takes a whole number.
+pub fn within<T>(range: std::ops::RangeInclusive<T>) -> impl Fn(&str) -> Result<T, DialogError>
 where
     T: std::str::FromStr + PartialOrd + std::fmt::Display,
 {
@@ -19,12 +20,9 @@ where
             .parse()
             .ok()
             .filter(|item| range.contains(item))
-            .ok_or_else(|| {
-                format!(
-                    "type a whole number from {} to {}.",
-                    range.start(),
-                    range.end()
-                )
+            .ok_or_else(|| DialogError::NotWithin {
+                min: range.start().to_string(),
+                max: range.end().to_string(),
             })
     }
 }
@@ -37,11 +35,12 @@ enum Kind {
 }
 
 pub struct Field {
-    name: String,
+    id: FieldId,
+    label: String,
     kind: Kind,
     text: String,
     is_edited: bool,
-    /// The first key replaces its text: "2" typed at a "1" is not meant as 12.
+    /// The first key replaces the field's text: "2" typed at a "1" is not meant as 12.
     is_overtyped: bool,
     hint: String,
     unit: String,
@@ -49,9 +48,10 @@ pub struct Field {
 }
 
 impl Field {
-    fn new(name: &str, kind: Kind) -> Self {
+    fn new(id: FieldId, kind: Kind) -> Self {
         Self {
-            name: name.into(),
+            id,
+            label: id.to_string(),
             kind,
             text: String::new(),
             is_edited: false,
@@ -62,23 +62,23 @@ impl Field {
         }
     }
 
-    pub fn number(name: &str, unit: &str) -> Self {
+    pub fn number(id: FieldId, unit: &str) -> Self {
         Self {
             unit: unit.into(),
-            ..Self::new(name, Kind::Number).overtyped()
+            ..Self::new(id, Kind::Number).overtyped()
         }
     }
 
-    pub fn secret(name: &str) -> Self {
-        Self::new(name, Kind::Secret)
+    pub fn secret(id: FieldId) -> Self {
+        Self::new(id, Kind::Secret)
     }
 
-    pub fn words(name: &str) -> Self {
-        Self::new(name, Kind::Words)
+    pub fn words(id: FieldId) -> Self {
+        Self::new(id, Kind::Words)
     }
 
     pub fn choice(
-        name: &str,
+        id: FieldId,
         options: impl IntoIterator<Item = impl ToString>,
         chosen: usize,
     ) -> Self {
@@ -86,7 +86,7 @@ impl Field {
             .into_iter()
             .map(|option| option.to_string())
             .collect();
-        Self::new(name, Kind::Choice { options, chosen })
+        Self::new(id, Kind::Choice { options, chosen })
     }
 
     pub fn with(self, text: impl ToString) -> Self {
@@ -96,6 +96,11 @@ impl Field {
         }
     }
 
+    /// Replaces the usual label of the field's id.
+    pub fn labelled(self, label: String) -> Self {
+        Self { label, ..self }
+    }
+
     pub fn overtyped(self) -> Self {
         Self {
             is_overtyped: true,
@@ -103,7 +108,7 @@ impl Field {
         }
     }
 
-    /// Shown while it is empty.
+    /// The hint is shown while the field is empty.
     pub fn hint(self, hint: &str) -> Self {
         Self {
             hint: hint.into(),
@@ -111,7 +116,7 @@ impl Field {
         }
     }
 
-    /// In the row of the field before it.
+    /// Puts the field in the row of the field before it.
     pub fn beside(self) -> Self {
         Self {
             shares_row: true,
@@ -123,7 +128,7 @@ impl Field {
         matches!(self.kind, Kind::Choice { .. })
     }
 
-    /// From the keyboard, and from its own kind of pad.
+    /// Takes keys from the keyboard, and from the field's own kind of pad.
     fn take_typing(&mut self, ui: &Ui, pad: &mut Ui) {
         let before = self.text.clone();
         type_into(ui, &mut self.text);
@@ -140,9 +145,9 @@ impl Field {
         }
     }
 
-    /// True if it was tapped or tabbed to.
+    /// Returns true if the field was tapped or tabbed to.
     fn show(&mut self, ui: &mut Ui, is_active: bool) -> bool {
-        let label = Text::new(&self.name).size(SMALL);
+        let label = Text::new(&self.label).size(SMALL);
         if is_active {
             label.bold()
         } else {
@@ -159,7 +164,7 @@ impl Field {
         };
         entry_field(
             ui,
-            &self.name,
+            &self.label,
             &shown,
             &self.hint,
             &self.unit,
@@ -193,53 +198,59 @@ impl Form {
         !self.fields.iter().all(Field::is_choice)
     }
 
-    pub fn text(&self, name: &str) -> &str {
+    fn label(&self, id: FieldId) -> String {
+        let field = self.fields.iter().find(|field| field.id == id);
+        field.map_or_else(|| id.to_string(), |field| field.label.clone())
+    }
+
+    pub fn text(&self, id: FieldId) -> &str {
         self.fields
             .iter()
-            .find(|field| field.name == name)
+            .find(|field| field.id == id)
             .map_or("", |field| field.text.trim())
     }
 
-    pub fn is_edited(&self, name: &str) -> bool {
+    pub fn is_edited(&self, id: FieldId) -> bool {
         self.fields
             .iter()
-            .any(|field| field.name == name && field.is_edited)
+            .any(|field| field.id == id && field.is_edited)
     }
 
-    /// `None` if it is empty. An error names the field.
-    pub fn read<T, E: ToString>(
+    /// Gives `None` if the field is empty. An error names the field.
+    pub fn read<T, E: Into<DialogError>>(
         &self,
-        name: &str,
+        id: FieldId,
         read: impl FnOnce(&str) -> Result<T, E>,
-    ) -> Result<Option<T>, String> {
-        let typed = Some(self.text(name)).filter(|typed| !typed.is_empty());
+    ) -> Result<Option<T>, DialogError> {
+        let typed = Some(self.text(id)).filter(|typed| !typed.is_empty());
         typed
             .map(read)
             .transpose()
-            .map_err(|error| format!("{name}: {}", error.to_string()))
+            .map_err(|error| error.into().at(self.label(id)))
     }
 
-    pub fn need<T, E: ToString>(
+    pub fn need<T, E: Into<DialogError>>(
         &self,
-        name: &str,
+        id: FieldId,
         read: impl FnOnce(&str) -> Result<T, E>,
-    ) -> Result<T, String> {
-        self.read(name, read)?
-            .ok_or_else(|| format!("Fill in \"{name}\"."))
+    ) -> Result<T, DialogError> {
+        self.read(id, read)?.ok_or_else(|| DialogError::Empty {
+            label: self.label(id),
+        })
     }
 
-    /// The one of `values` that is in the chosen option's place.
-    pub fn chosen<T>(&self, name: &str, values: impl IntoIterator<Item = T>) -> Option<T> {
-        match self.fields.iter().find(|field| field.name == name)?.kind {
+    /// Gives the one of `values` that is in the chosen option's place.
+    pub fn chosen<T>(&self, id: FieldId, values: impl IntoIterator<Item = T>) -> Option<T> {
+        match self.fields.iter().find(|field| field.id == id)?.kind {
             Kind::Choice { chosen, .. } => values.into_iter().nth(chosen),
             _ => None,
         }
     }
 
-    pub fn fill_in(&mut self, name: &str, text: &str) {
+    pub fn fill_in(&mut self, id: FieldId, text: &str) {
         self.fields
             .iter_mut()
-            .filter(|field| field.name == name)
+            .filter(|field| field.id == id)
             .for_each(|field| field.text = text.into());
     }
 
@@ -251,7 +262,7 @@ impl Form {
         secrets.for_each(|field| field.text.clear());
     }
 
-    /// The field in use if it is of the wanted kind, or else the first that is.
+    /// Gives the field in use if it is of the wanted kind, or else the first field of that kind.
     fn nearest(&mut self, is_choice: bool) -> Option<&mut Field> {
         let fields = self.fields.iter_mut().enumerate();
         let active = self.active;
@@ -281,8 +292,8 @@ impl Form {
         }
     }
 
-    /// The field in use has no focus, so Tab would begin at the dialog's first button. It does
-    /// that only after the last field.
+    /// The field in use has no focus, so Tab would begin at the dialog's first button. Tab goes
+    /// there only after the last field.
     fn take_tab(&mut self, ui: &Ui) {
         if self.was_focus_taken || !is_pressed_once(ui, Key::Tab) {
             return;
@@ -307,7 +318,7 @@ impl Form {
         }
     }
 
-    /// True if a field was tapped or tabbed to.
+    /// Returns true if a field was tapped or tabbed to.
     fn show_fields(&mut self, ui: &mut Ui) -> bool {
         let mut index = 0;
         let mut was_tapped = false;
@@ -330,12 +341,12 @@ impl Form {
         was_tapped
     }
 
-    /// True if Enter was pressed for the whole form.
+    /// Returns true if Enter was pressed for the whole form.
     pub fn show(&mut self, ui: &mut Ui) -> bool {
         self.show_with(ui, |_| {})
     }
 
-    /// With more under the fields of a form that has a pad.
+    /// `more` draws under the fields of a form that has a pad.
     pub fn show_with(&mut self, ui: &mut Ui, more: impl FnOnce(&mut Ui)) -> bool {
         self.take_tab(ui);
         self.was_focus_taken = ui.memory(|memory| memory.focused().is_some());
@@ -349,7 +360,7 @@ impl Form {
             if let Some(field) = self.nearest(false) {
                 field.take_typing(ui, &mut right);
             }
-            // So that the buttons stay where they are when the pad changes.
+            // The height is kept, so that the buttons stay where they are when the pad changes.
             if self
                 .fields
                 .iter()

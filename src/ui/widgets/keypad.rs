@@ -12,13 +12,13 @@ pub(super) const NARROW_LETTER_PAD_HEIGHT: f32 = 8.0 * TARGET + 7.0 * GAP / 2.0;
 const KEYPAD_WIDTH: f32 = 236.0;
 const KEYPAD_MARGIN: f32 = 18.0;
 
-/// Fills the width that it is given.
+/// The keypad fills the available width.
 pub fn keypad(ui: &mut Ui, text: &mut String) {
     let size = (share(ui, 3), LARGE_TARGET, TITLE);
     keys(ui, &["789", "456", "123", ".0<"], size, text);
 }
 
-/// Five keys wide where there is room for no more, and else laid out as a keyboard.
+/// The pad is laid out as a keyboard, or five keys wide where there is no room for more.
 pub fn letter_pad(ui: &mut Ui, text: &mut String) {
     const SPACING: f32 = GAP / 2.0;
     let rows: &[&str] = match ui.available_width() >= 11.0 * (TARGET + SPACING) {
@@ -64,7 +64,7 @@ fn keys(
     }
 }
 
-/// A dialog's fields on the left, and room for the keypad on the right.
+/// Gives room for a dialog's fields on the left, and for the keypad on the right.
 pub fn beside_keypad(ui: &mut Ui) -> (Ui, Ui) {
     let room = ui.available_rect_before_wrap();
     let edge = room.right() - KEYPAD_WIDTH;

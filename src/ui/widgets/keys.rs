@@ -7,7 +7,7 @@ pub fn is_pressed_once(ui: &Ui, wanted: Key) -> bool {
     ui.input(|input| input.events.iter().any(is_it))
 }
 
-/// From the number pad or from the main keys, on any layout.
+/// The sign may come from the number pad or from the main keys, on any layout.
 pub fn is_typed(ui: &Ui, sign: char) -> bool {
     ui.input(|input| {
         input
@@ -17,12 +17,12 @@ pub fn is_typed(ui: &Ui, sign: char) -> bool {
     })
 }
 
-/// Enter, unless it belongs to a button that has the focus.
+/// Says whether Enter was pressed. While a button has the focus, Enter belongs to that button.
 pub fn enter_pressed(ui: &Ui) -> bool {
     is_pressed_once(ui, Key::Enter) && ui.memory(|memory| memory.focused().is_none())
 }
 
-/// Inside a scroll area. One that a dialog covers stays where it is.
+/// Call this inside a scroll area. An area that a dialog covers stays where it is.
 pub fn scroll_by_keys(ui: &Ui, row_height: f32) {
     for (key, rows) in [(Key::PageUp, 8.0), (Key::PageDown, -8.0)] {
         if ui.is_enabled() && ui.input(|input| input.key_pressed(key)) {

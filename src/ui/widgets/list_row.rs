@@ -16,7 +16,7 @@ pub struct ListRow {
 }
 
 impl ListRow {
-    /// True if it was pressed.
+    /// Returns true if the row was pressed.
     pub fn show(self, ui: &mut Ui) -> bool {
         let response = self.show_plain(ui);
         let centre = pos2(
@@ -27,7 +27,7 @@ impl ListRow {
         response.clicked()
     }
 
-    /// For a row that leads nowhere else.
+    /// Shows a row that leads nowhere else.
     pub fn show_plain(self, ui: &mut Ui) -> Response {
         let colours = palette(ui);
         let (id, place) = ui.allocate_space(vec2(ui.available_width(), LARGE_TARGET));

@@ -6,6 +6,7 @@ mod button;
 mod callout;
 mod choices;
 mod entry;
+mod field_id;
 mod figure;
 mod footer;
 mod form;
@@ -25,6 +26,7 @@ pub use callout::callout;
 pub use choices::choices;
 use egui::Ui;
 pub use entry::{entry_field, type_into};
+pub use field_id::FieldId;
 pub use figure::paint_figure;
 pub use footer::{main_button, row_from_the_right, side_button};
 pub use form::{Field, Form, within};
@@ -39,7 +41,7 @@ pub use tile::{MIN_TILE, tile};
 
 use super::tokens::GAP;
 
-/// The width of each of `count` things that share a row.
+/// Gives the width of each of `count` things that share a row.
 pub fn share(ui: &Ui, count: usize) -> f32 {
     let count = count.max(1) as f32;
     ((ui.available_width() - GAP * (count - 1.0)) / count).floor()

@@ -3,12 +3,12 @@
 use egui::{Rect, Ui};
 
 use super::Button;
-use crate::station::PointView;
+use crate::api::PointView;
 use crate::ui::dialogs::{PayDialog, counter};
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::tokens::{GAP, TARGET, palette};
 
-/// More than fit are in the side panel.
+/// The buttons that do not fit here are in the side panel.
 pub(super) fn money_buttons(
     ui: &Ui,
     footer: Rect,
@@ -69,21 +69,23 @@ pub(super) fn money_buttons(
     }
     for sale in &point.unpaid {
         let money = notation.money(sale.due());
-        let button = Button::new(if count == 1 {
-            format!("Pay {money}")
-        } else {
-            money.clone()
-        });
-        let tone = if snapshot.overdue.contains(&sale.id) {
+        let holder = snapshot.locks.get(&sale.id).map(|holder| &holder.name);
+        let name = format!("Pay {money} on pump {number}, sale {}", sale.id);
+        let button = match holder {
+            Some(holder) => Button::new(holder)
+                .icon(egui_material_icons::icons::ICON_LOCK)
+                .name(format!("{name}, locked by {holder}")),
+            None if count == 1 => Button::new(format!("Pay {money}")).name(name),
+            None => Button::new(money).name(name),
+        };
+        let tone = if holder.is_some() {
+            colours.neutral
+        } else if snapshot.overdue.contains(&sale.id) {
             colours.danger
         } else {
             colours.owed
         };
-        if is_pressed(
-            button
-                .name(format!("Pay {money} on pump {number}, sale {}", sale.id))
-                .filled(tone),
-        ) {
+        if is_pressed(button.filled(tone)) {
             opened = Some(Intent::open(PayDialog::new(sale)));
         }
     }

@@ -3,49 +3,39 @@
 use egui::{Align2, Rect, ScrollArea, Ui, vec2};
 
 use super::{Text, scroll_by_keys};
-use crate::report::{Cell, Section};
+use crate::api::TableView;
 use crate::ui::tokens::{BODY, GAP, SMALL, TABLE_ROW, palette};
 
-/// More than this of a long text is cut off.
+/// A text is cut off after this many characters.
 const MAX_CHARACTERS: usize = 26;
 const CHARACTER_WIDTH: f32 = 9.0;
 
 struct Column {
-    title: &'static str,
+    title: String,
     is_number: bool,
     width: f32,
 }
 
 struct Table {
-    title: &'static str,
+    title: String,
     columns: Vec<Column>,
-    /// Each with whether it needs a look.
+    /// Each row comes with whether it needs attention.
     rows: Vec<(Vec<String>, bool)>,
 }
 
-/// Laid out once, as a year's report may have thousands of rows.
+/// A sheet is laid out once, as a year's report may have thousands of rows.
 pub struct Sheet(Vec<Table>);
 
-fn text_of(cell: &Cell) -> String {
-    match cell {
-        Cell::Local(time) => time.strftime("%m-%d %H:%M").to_string(),
-        other => other.text(),
-    }
-}
-
 impl Table {
-    fn new(section: &Section) -> Self {
-        let rows: Vec<(Vec<_>, _)> = section
-            .rows
-            .iter()
-            .map(|row| {
-                (
-                    row.shown().map(|entry| text_of(&entry.cell)).collect(),
-                    row.needs_attention,
-                )
-            })
-            .collect();
-        let column = |(index, (title, is_number)): (usize, (&'static str, bool))| {
+    fn new(
+        TableView {
+            title,
+            columns,
+            rows,
+            ..
+        }: TableView,
+    ) -> Self {
+        let column = |(index, (title, is_number)): (usize, (String, bool))| {
             let longest = rows
                 .iter()
                 .filter_map(|(texts, _)| texts.get(index))
@@ -62,13 +52,8 @@ impl Table {
             }
         };
         Self {
-            title: section.title,
-            columns: section
-                .columns()
-                .into_iter()
-                .enumerate()
-                .map(column)
-                .collect(),
+            title,
+            columns: columns.into_iter().enumerate().map(column).collect(),
             rows,
         }
     }
@@ -90,7 +75,7 @@ impl Table {
 
     fn show(&self, ui: &mut Ui) {
         let colours = palette(ui);
-        Text::new(self.title).bold().show(ui);
+        Text::new(&self.title).bold().show(ui);
         let (_, all) = ui.allocate_space(vec2(
             ui.available_width() - GAP,
             TABLE_ROW * (self.rows.len() + 1) as f32,
@@ -106,7 +91,7 @@ impl Table {
             place(0),
             self.columns
                 .iter()
-                .map(|column| Text::new(column.title).size(SMALL).muted()),
+                .map(|column| Text::new(&column.title).size(SMALL).muted()),
         );
         for (index, (texts, needs_attention)) in (1..)
             .zip(&self.rows)
@@ -134,8 +119,8 @@ impl Table {
 }
 
 impl Sheet {
-    pub fn new<'a>(sections: impl Iterator<Item = &'a Section>) -> Self {
-        Self(sections.map(Table::new).collect())
+    pub fn new(tables: impl Iterator<Item = TableView>) -> Self {
+        Self(tables.map(Table::new).collect())
     }
 
     /// Takes the height that is left.

@@ -11,7 +11,7 @@ const DENSE_ROW: f32 = 24.0;
 #[derive(Clone, Copy)]
 pub struct Column {
     title: &'static str,
-    /// Its part of the width, against the other columns'.
+    /// The columns share the width by their weights.
     weight: f32,
     is_number: bool,
 }
@@ -63,7 +63,7 @@ pub fn table<'a, const N: usize, Row>(
     show(ui, (name, false), columns, row_height, rows, cells);
 }
 
-/// Its last row stays in view as rows are added, unless it has been scrolled up.
+/// The last row stays in view as rows are added, unless the table has been scrolled up.
 pub fn growing_table<'a, const N: usize, Row>(
     ui: &mut Ui,
     name: &str,

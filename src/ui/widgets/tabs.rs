@@ -4,7 +4,7 @@ use egui::Ui;
 
 use super::{Button, is_typed};
 
-/// True if the choice has changed.
+/// Returns true if the choice has changed.
 pub fn tabs<T: Copy + PartialEq>(
     ui: &mut Ui,
     chosen: &mut T,

@@ -69,7 +69,7 @@ impl Text {
         Label::new(RichText::new(self.text).font(font).color(colour))
     }
 
-    /// One line.
+    /// Shows the text on one line.
     pub fn show(self, ui: &mut Ui) -> Response {
         ui.add(self.label(ui).truncate())
     }
@@ -95,7 +95,7 @@ impl Text {
         self.paint_lines(ui, room, align, max_lines)
     }
 
-    /// The same, for a message that a screen reader should find too.
+    /// Paints a message that a screen reader should find too.
     pub fn paint_label(self, ui: &Ui, room: Rect, align: Align2) {
         let text = self.text.clone();
         let place = self.paint(ui, room, align);

@@ -10,14 +10,14 @@ use egui::{
 use super::arm_face::arm_face;
 use super::money_buttons::money_buttons;
 use super::{Text, paint_bar, paint_figure, paint_icon};
+use crate::api::{PointState, PointView};
 use crate::domain::{Decimals, Mode, Site};
-use crate::station::{PointState, PointView};
 use crate::ui::action::Action;
 use crate::ui::look::{Look, look_of, title_of};
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::tokens::{BODY, GAP, RADIUS, SMALL, TARGET, palette};
 
-/// Below this the grid scrolls.
+/// The grid scrolls rather than make a tile smaller than this.
 pub const MIN_TILE: Vec2 = vec2(156.0, 156.0);
 const PULSE_FRAME: Duration = Duration::from_millis(50);
 
@@ -59,10 +59,10 @@ pub fn tile(ui: &mut Ui, place: Rect, point: &PointView, scene: &mut Scene) {
 fn pump_face(ui: &Ui, body: Rect, point: &PointView, look: &Look, scene: &mut Scene, scale: f32) {
     let (body, footer) = body.split_top_bottom_at_y(body.bottom() - TARGET.max(36.0 * scale));
     let site = &*scene.snapshot.site;
-    let release = [Action::Authorize, Action::Prepay]
+    let offered = [Action::Authorize, Action::Prepay]
         .into_iter()
         .find(|action| look.pulses && action.applies_to(point));
-    if let Some(action) = release {
+    if let Some(action) = offered {
         calling(ui, (body, footer), point, action, scene, scale);
     } else if let Some(message) = message(point, scene.snapshot.all_stopped) {
         let room = if point.is_paid_up() {
@@ -177,7 +177,7 @@ fn calling(
     }
 }
 
-/// Said in place of figures, where there are none that would be true.
+/// Gives the words that stand in place of figures, where no figures would be true.
 pub(super) fn message(point: &PointView, all_stopped: bool) -> Option<String> {
     let in_sale = point.money.is_some() || point.volume.is_some();
     Some(match point.state {
@@ -185,7 +185,7 @@ pub(super) fn message(point: &PointView, all_stopped: bool) -> Option<String> {
         PointState::Offline if point.terms.is_some() => "No answer. A sale is open.".into(),
         PointState::Offline => "No answer".into(),
         PointState::Connecting => crate::ui::look::worded_for(point, "Looking for the pump"),
-        PointState::Error => crate::ui::look::worded_for(point, point.error.as_ref()?),
+        PointState::Error => crate::ui::look::worded_for(point, &point.error.as_ref()?.to_string()),
         PointState::Fueling | PointState::Stopped | PointState::Finishing
             if !point.capabilities.live_figures =>
         {
@@ -193,6 +193,9 @@ pub(super) fn message(point: &PointView, all_stopped: bool) -> Option<String> {
         }
         _ if in_sale || point.terms.is_some() => return None,
         PointState::Calling if all_stopped => "All pumps are stopped".into(),
+        PointState::Idle | PointState::Calling if let Some(holder) = &point.reserved_by => {
+            format!("Reserved by {}", holder.name)
+        }
         PointState::Calling if point.mode == Mode::Closed => "Nozzle lifted".into(),
         PointState::Calling if point.unpaid.is_empty() => "Kept for a prepay".into(),
         PointState::Calling => "Take payment first".into(),
@@ -203,7 +206,7 @@ pub(super) fn message(point: &PointView, all_stopped: bool) -> Option<String> {
         PointState::Idle if point.is_paid_up() && all_stopped => "Held".into(),
         PointState::Idle if point.is_paid_up() => match point.mode {
             Mode::Cashier => "Ready",
-            Mode::OnLift => "Releases on lift",
+            Mode::OnLift => "Authorises on lift",
             Mode::PrepayOnly => "Prepay only",
             Mode::Closed => "Not selling",
         }
@@ -222,8 +225,8 @@ fn grade_and_price(point: &PointView, site: &Site) -> String {
         .join(" · ")
 }
 
-/// The running sale; on an idle pump, the last unpaid one. A figure that the pump does not give
-/// is worked out from the price, and marked as such.
+/// Paints the running sale, or the last unpaid sale of an idle pump. A figure that the pump does
+/// not give is worked out from the price, and marked as such.
 fn paint_figures(ui: &Ui, room: Rect, point: &PointView, site: &Site, scale: f32) {
     let notation = &site.facts.notation;
     let shown_sale = point
@@ -279,7 +282,7 @@ fn paint_figures(ui: &Ui, room: Rect, point: &PointView, site: &Site, scale: f32
         .paint_line(ui, grade_room, Align2::RIGHT_CENTER);
 }
 
-/// In the footer if that is free; else a thin bar above it.
+/// Paints the limit in the footer if the footer is free, and else as a thin bar above it.
 fn paint_limit(ui: &Ui, body: Rect, footer: Rect, point: &PointView, site: &Site, scale: f32) {
     let Some(terms) = point.terms else { return };
     let mut track =
@@ -311,7 +314,7 @@ fn paint_limit(ui: &Ui, body: Rect, footer: Rect, point: &PointView, site: &Site
     }
 }
 
-/// A small unit on the left, and the figure, or a dash, on the right.
+/// Paints a small unit on the left, and the figure or a dash on the right.
 pub(super) fn paint_reading(
     ui: &Ui,
     room: Rect,

@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
-use forecourt::api::PumpAction;
+use forecourt::api::PointState::{Authorized, Calling, Error, Fueling, Idle, Offline, Stopped};
+use forecourt::api::{Event, PriceStatus, PumpAction, Refusal};
 use forecourt::domain::{Level, SaleKind, Terms};
 use forecourt::sim::Leg;
-use forecourt::station::PointState::{Authorized, Calling, Error, Fueling, Idle, Offline, Stopped};
-use forecourt::station::{Event, PriceStatus, Refusal};
 
 use super::*;
 
@@ -22,7 +21,7 @@ fn no_fuel_flows_without_a_decision_and_a_load_is_used_once() {
         );
         assert_eq!(
             rig.authorize(ONE, Terms::default()),
-            Err(Refusal::NeedsLoad(ONE))
+            Err(Refusal::NeedsLoad { point: ONE })
         );
         rig.restart();
         rig.run_to_rest();
@@ -40,7 +39,9 @@ fn a_load_may_be_authorised_before_the_tanker_comes() {
         rig.await_state(ONE, Authorized);
         assert_eq!(
             rig.authorize_load(plan(SHORT)),
-            Err(Refusal::OfAnArm(Refusal::AlreadyAuthorized(ONE).into()))
+            Err(Refusal::OfAnArm {
+                refusal: Refusal::AlreadyAuthorized { point: ONE }.into()
+            })
         );
         rig.restart();
         rig.run_to_rest();
@@ -59,13 +60,13 @@ fn a_cancelled_load_gives_no_fuel_whether_or_not_the_instrument_had_it() {
     on_each_link(|rig| {
         rig.authorize_load(plan(THREE)).unwrap();
         rig.await_state(ONE, Authorized);
-        rig.must(Command::Cancel(TWO));
+        rig.must(Command::Cancel { point: TWO });
         rig.await_state(ONE, Idle);
         rig.bring_tanker();
         rig.await_state(ONE, Calling);
         rig.authorize_load(plan(THREE)).unwrap();
         rig.await_stage(Stage::AwaitsStart);
-        rig.must(Command::Cancel(ONE));
+        rig.must(Command::Cancel { point: ONE });
         rig.finish_load();
         assert_eq!(
             (
@@ -77,8 +78,10 @@ fn a_cancelled_load_gives_no_fuel_whether_or_not_the_instrument_had_it() {
         );
         rig.begin_load(SHORT);
         assert_eq!(
-            rig.command(Command::Cancel(ONE)),
-            Err(Refusal::OfAnArm(Refusal::AlreadyDelivering(ONE).into()))
+            rig.command(Command::Cancel { point: ONE }),
+            Err(Refusal::OfAnArm {
+                refusal: Refusal::AlreadyDelivering { point: ONE }.into()
+            })
         );
         rig.finish_load();
     });
@@ -97,7 +100,7 @@ fn assert_fuel_is_halted(rig: &mut Rig) {
 fn stop_halts_the_fuel_and_resume_keeps_the_preset() {
     on_each_link(|rig| {
         rig.begin_load(LONG);
-        rig.must(Command::Stop(ONE));
+        rig.must(Command::Stop { point: ONE });
         assert_fuel_is_halted(rig);
         assert_eq!(
             (rig.view(ONE).state, rig.view(ONE).pending),
@@ -105,7 +108,7 @@ fn stop_halts_the_fuel_and_resume_keeps_the_preset() {
         );
         rig.restart();
         assert_fuel_is_halted(rig);
-        rig.must(Command::Resume(ONE));
+        rig.must(Command::Resume { point: ONE });
         rig.await_state(ONE, Fueling);
         rig.finish_load();
         assert_eq!(rig.stored_quantities(), [amount("2000"), amount("100")]);
@@ -116,7 +119,7 @@ fn stop_halts_the_fuel_and_resume_keeps_the_preset() {
 fn a_stop_that_a_crash_kept_from_the_instrument_goes_out_after_the_restart() {
     on_each_link(|rig| {
         rig.begin_load(LONG);
-        rig.must(Command::Stop(ONE));
+        rig.must(Command::Stop { point: ONE });
         rig.restart();
         rig.run_seconds(3);
         assert_eq!(rig.instrument(|instrument| instrument.stage), Stage::Paused);
@@ -128,7 +131,7 @@ fn a_load_that_comes_on_the_heels_of_a_stop_gives_way_to_it_and_can_be_given_aga
     on_each_link(|rig| {
         rig.bring_tanker();
         rig.await_state(ONE, Calling);
-        rig.must(Command::Stop(ONE));
+        rig.must(Command::Stop { point: ONE });
         rig.authorize_load(plan(SHORT)).unwrap();
         rig.run_seconds(5);
         rig.assert_alert("A stop of its arm was still under way");
@@ -214,16 +217,19 @@ fn a_price_change_waits_for_the_end_of_the_load_and_reaches_one_that_is_kept_for
 fn totals_follow_the_loads_across_their_wrap() {
     on_each_link(|rig| {
         rig.instrument(|instrument| instrument.totals[0] = amount("99999950"));
-        rig.must(Command::ReadTotals(ONE));
+        rig.must(Command::ReadTotals { point: ONE });
         rig.run_to_rest();
         rig.events.clear();
         rig.load(SHORT);
-        rig.must(Command::ReadTotals(ONE));
+        rig.must(Command::ReadTotals { point: ONE });
         rig.run_to_rest();
-        let Some(Event::Totals(ONE, totals)) = rig.events.last() else {
+        let Some(Event::Totals { point: ONE, totals }) = rig.events.last() else {
             panic!("{:?}", rig.events.last())
         };
-        assert_eq!((totals[0].volume, rig.alerts()), (amount("50"), vec![]));
+        assert_eq!(
+            (totals[0].volume.as_ref().unwrap().read(), rig.alerts()),
+            (Ok(amount("50")), vec![])
+        );
     });
 }
 
@@ -337,7 +343,8 @@ fn nothing_is_settled_or_released_until_the_load_is_on_the_disk() {
     });
 }
 
-/// With a crash before each message and each report of the authorisation, and then of the ending.
+/// The console crashes before each message and each report, first of the authorisation and then of
+/// the ending.
 #[test]
 fn a_crash_at_any_step_loses_no_load_doubles_none_and_leaves_none_unsettled() {
     on_each_link(|rig| {

@@ -172,7 +172,7 @@ fn a_stop_between_the_two_readings_of_a_total_does_not_drop_the_reading() {
     for millis in (0..300).step_by(10) {
         rig.instrument(|instrument| instrument.totals[0] += amount("7"));
         let total = rig.instrument(|instrument| instrument.totals[0].raw());
-        rig.must(Command::ReadTotals(ONE));
+        rig.must(Command::ReadTotals { point: ONE });
         rig.request_at(
             rig.time() + Duration::from_millis(millis),
             Request::Point(TWO, Task::Stop),
@@ -190,7 +190,7 @@ fn a_stop_between_the_two_readings_of_a_total_does_not_drop_the_reading() {
 #[test]
 fn messages_call_an_arm_an_arm() {
     let mut rig = slip("scheduled");
-    let refusal = rig.command(Command::Resume(ONE)).unwrap_err();
+    let refusal = rig.command(Command::Resume { point: ONE }).unwrap_err();
     assert_eq!(
         refusal.to_string(),
         "Arm 1 is not stopped, so there is nothing to resume."
@@ -199,7 +199,7 @@ fn messages_call_an_arm_an_arm() {
     rig.must(Command::Service {
         point: ONE,
         name: "alarms".into(),
-        argument: String::new(),
+        argument: None,
     });
     rig.run_to_rest();
     let refusal = rig.authorize_load(plan(SHORT)).unwrap_err();
@@ -207,6 +207,12 @@ fn messages_call_an_arm_an_arm() {
         refusal.to_string(),
         "Arm 1 does not answer. Check its power and its cable."
     );
-    let answer = rig.view(ONE).last_service.unwrap().1.unwrap_err();
+    let answer = rig
+        .view(ONE)
+        .last_service
+        .unwrap()
+        .1
+        .unwrap_err()
+        .to_string();
     assert!(!answer.contains("pump"), "{answer}");
 }

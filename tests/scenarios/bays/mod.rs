@@ -8,10 +8,9 @@ mod ring;
 mod workflow;
 
 use easy_ext::ext;
-use forecourt::api::PumpAction;
-use forecourt::domain::{Compartment, LoadPlan, Loading, PointNumber, Quantity};
+use forecourt::api::{Command, PointState, PumpAction, Reply};
+use forecourt::domain::{Compartment, LoadPlan, Loading, PointNumber, Preset, Quantity};
 use forecourt::sim::{Instrument, Stage};
-use forecourt::station::{Command, PointState, Preset, Reply};
 use forecourt::testing::LINKS;
 use serde_json::{Value, json};
 
@@ -66,7 +65,7 @@ pub impl Rig {
     }
 
     fn authorize_load(&mut self, plan: LoadPlan<Preset>) -> Reply {
-        self.command(Command::AuthorizeLoad { point: ONE, plan })
+        self.command(Command::authorize_load(ONE, plan))
     }
 
     fn bring_tanker(&mut self) {
@@ -89,7 +88,7 @@ pub impl Rig {
         self.run_seconds(1);
     }
 
-    /// Until the tanker has gone and its record is stored.
+    /// Runs until the tanker has gone and its record is stored.
     #[track_caller]
     fn finish_load(&mut self) {
         self.await_stage(Stage::Idle);

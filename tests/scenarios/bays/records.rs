@@ -1,9 +1,8 @@
 //! Fetching an instrument's records, whatever has happened to it, and what becomes of them.
 
 use easy_ext::ext;
+use forecourt::api::{BillOfLading, Export, Period};
 use forecourt::domain::{Format, GradeId, LoadId, Sale, SaleFlag, SaleKind, ShiftNumber, Volume};
-use forecourt::report::{BillOfLading, Export, Period};
-use forecourt::station::Refusal;
 use jiff::ToSpan;
 
 use super::*;
@@ -76,7 +75,7 @@ fn each_batch_is_a_sale_with_its_figures_beside_it_and_reaches_the_shift_report(
             json!([1, "AB 123", 2, "298.3", "21.5", "835.2", "75.0"])
         );
         assert_eq!(batch["gross_meter_after"], format!("{}.0", before + 300));
-        rig.must(Command::CloseShift(Default::default()));
+        rig.must(Command::close(Default::default()));
         rig.run_to_rest();
         let report = rig.export(Export::Report(Period::Shift(ShiftNumber(1))));
         assert_eq!(
@@ -98,7 +97,7 @@ fn each_batch_is_a_sale_with_its_figures_beside_it_and_reaches_the_shift_report(
 fn a_shift_closed_in_a_load_leaves_all_of_that_load_to_the_next() {
     on_each_link(|rig| {
         rig.begin_load(THREE);
-        rig.must(Command::CloseShift(Default::default()));
+        rig.must(Command::close(Default::default()));
         rig.finish_load();
         let [first, second] =
             [1, 2].map(|shift| rig.export(Export::Report(Period::Shift(ShiftNumber(shift)))));
@@ -277,8 +276,11 @@ fn a_ratio_blend_is_the_sum_of_both_meters() {
 #[test]
 fn a_mass_is_asked_for_as_such_and_is_never_added_to_a_volume() {
     on_each_link_of("mass", |rig| {
-        let refusal = Refusal::Invalid("Arm 1 counts in kg. Give compartment 1 a mass.".into());
-        assert_eq!(rig.authorize_load(plan(SHORT)), Err(refusal));
+        let refusal = rig.authorize_load(plan(SHORT)).unwrap_err();
+        assert_eq!(
+            refusal.to_string(),
+            "Arm 1 counts in kg. Give compartment 1 a mass."
+        );
         let mut by_mass = plan(SHORT);
         by_mass.compartments[0].preset = Preset::Mass(amount("250"));
         rig.authorize_load(by_mass).unwrap();

@@ -47,7 +47,7 @@ pub impl Rig {
 
     fn time_to_stop(&mut self) -> Duration {
         let since = self.time();
-        self.must(Command::Stop(ONE));
+        self.must(Command::Stop { point: ONE });
         self.run_until("no flow", |rig| {
             rig.instrument(|instrument| instrument.stage != Stage::Flowing)
         });
@@ -132,7 +132,7 @@ fn a_stop_ends_a_load_that_was_accepted_unheard_while_the_display_still_asks_for
     rig.give_load(SHORT);
     rig.await_stage(Stage::AwaitsStart);
     rig.run_for(Duration::from_millis(600));
-    rig.must(Command::Stop(ONE));
+    rig.must(Command::Stop { point: ONE });
     rig.finish_load();
     assert_eq!(
         (

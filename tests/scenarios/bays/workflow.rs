@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
-use forecourt::api::{Live, PumpAction};
+use forecourt::api::PointState::{Authorized, Calling, Error, Fueling, Idle, Stopped};
+use forecourt::api::{Event, Live, PumpAction, Refusal};
 use forecourt::protocol::{Request, Task, read_site};
 use forecourt::sim::Leg;
-use forecourt::station::PointState::{Authorized, Calling, Error, Fueling, Idle, Stopped};
-use forecourt::station::{Event, Refusal};
 
 use super::*;
 use crate::bytes;
@@ -36,7 +35,7 @@ fn a_load_tells_its_story_and_shows_its_running_figures() {
         assert!(net < gross && gross > amount("100") && view.volume.unwrap().raw() == gross.raw());
         rig.finish_load();
         let state = |event: &Event| match event {
-            Event::State(ONE, state) => Some(*state),
+            Event::State { point: ONE, state } => Some(*state),
             _ => None,
         };
         assert_eq!(
@@ -44,7 +43,7 @@ fn a_load_tells_its_story_and_shows_its_running_figures() {
             [Calling, Authorized, Fueling, Idle]
         );
         let mut events = rig.events.iter().rev();
-        let last = events.find(|event| matches!(event, Event::Load { .. } | Event::Sale(_)));
+        let last = events.find(|event| matches!(event, Event::Load { .. } | Event::Sale { .. }));
         assert!(matches!(last, Some(Event::Load { point: ONE, sales, .. }) if sales.len() == 1));
     });
 }
@@ -155,17 +154,17 @@ fn a_plan_that_cannot_be_loaded_is_refused_with_its_reason() {
         let refusal = rig.authorize_load(spoilt).unwrap_err().to_string();
         assert!(refusal.contains(reason), "{refusal}");
     }
-    let note = rig.authorize_load(plan(&[(ONE, "100.9")])).unwrap().note;
+    let note = rig.authorize_load(plan(&[(ONE, "100.9")])).unwrap().note();
     assert_eq!(
         note.as_deref(),
         Some("Compartment 1 was rounded down to 100 L.")
     );
-    rig.must(Command::Cancel(ONE));
+    rig.must(Command::Cancel { point: ONE });
     rig.act(ONE, PumpAction::ManualMode { on: true });
     rig.run_to_rest();
     assert!(matches!(
         rig.authorize_load(plan(SHORT)),
-        Err(Refusal::BayNotFree(_))
+        Err(Refusal::BayNotFree { .. })
     ));
 }
 
@@ -176,7 +175,7 @@ fn the_driver_and_each_compartments_arm_quantity_and_recipe_are_answered_from_th
     rig.await_state(ONE, Calling);
     let prompt = rig.view(ONE).arm.unwrap().status.prompt;
     assert_eq!(
-        prompt.as_deref(),
+        prompt.map(|prompt| prompt.to_string()).as_deref(),
         Some("A driver asks to come in. Driver 4711. Vehicle 0815.")
     );
     rig.begin_load(THREE);
@@ -280,7 +279,7 @@ fn a_question_is_answered_and_cleared_and_a_message_gives_way_to_a_load() {
 fn a_compartment_or_the_whole_load_can_be_ended_early() {
     on_each_link(|rig| {
         rig.begin_load(&[(ONE, "2000"), (TWO, "2000"), (ONE, "2000")]);
-        rig.must(Command::Stop(ONE));
+        rig.must(Command::Stop { point: ONE });
         rig.await_state(ONE, Stopped);
         rig.service(ONE, "end_batch", "");
         rig.await_state(TWO, Fueling);
@@ -336,7 +335,10 @@ fn the_clock_is_set_to_the_sites_time_and_the_instrument_is_left_alone_while_it_
             rig.instrument(|instrument| instrument.clock_at_zero.date()),
             jiff::civil::date(2026, 3, 1)
         );
-        assert!(!rig.events.contains(&Event::State(ONE, PointState::Offline)));
+        assert!(!rig.events.contains(&Event::State {
+            point: ONE,
+            state: PointState::Offline
+        }));
     });
 }
 
@@ -400,7 +402,7 @@ fn every_service_of_every_link_goes_out_and_is_answered() {
         let mut rig = Rig::ready(&bay_site(link, "scheduled"));
         for service in rig.view(ONE).capabilities.services {
             rig.take_sent();
-            let answer = rig.service(ONE, service.name, service.argument.map_or("", |_| "1"));
+            let answer = rig.service(ONE, &service.name, service.argument.map_or("", |_| "1"));
             assert!(
                 !answer.is_empty() && !answer[0].contains("did not answer"),
                 "{}: {answer:?}",
@@ -444,7 +446,7 @@ fn a_stop_does_not_wait_for_an_extended_wait() {
     rig.must(Command::Service {
         point: TWO,
         name: "set_clock".into(),
-        argument: String::new(),
+        argument: None,
     });
     rig.request_at(
         rig.time() + Duration::from_millis(1100),

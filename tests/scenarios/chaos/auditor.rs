@@ -9,7 +9,7 @@ use super::diary::Diary;
 use super::pump_audit::audit_pump;
 use crate::Rig;
 
-fn open(rig: &Rig) -> Connection {
+pub fn open(rig: &Rig) -> Connection {
     Connection::open_with_flags(
         rig.data().join("forecourt.sqlite"),
         OpenFlags::SQLITE_OPEN_READ_ONLY,
@@ -31,7 +31,7 @@ pub fn rows<T>(
         .collect()
 }
 
-fn number(database: &Connection, sql: &str) -> i64 {
+pub fn number(database: &Connection, sql: &str) -> i64 {
     database
         .query_row(sql, [], |row| row.get::<_, Option<i64>>(0))
         .unwrap()
@@ -145,7 +145,7 @@ pub fn audit(rig: &Rig, early: &[Vec<Vec<Value>>], diary: &mut Diary) {
         &database,
         "SELECT sum(paid - dispensed) FROM prepays WHERE stage <> 'closed'",
     );
-    if kept != used + held || diary.till.is_some_and(|money| money.raw() != kept) {
+    if kept != used + held || diary.till.raw() != kept {
         diary.broken(
             "prepays do not add up",
             format!(

@@ -13,7 +13,7 @@ use crate::Rig;
 #[derive(Debug, Default)]
 struct Customer {
     is_at_pump: bool,
-    /// When they come, or when they hang up unless fuel flows meanwhile.
+    /// At this time the customer comes, or hangs up unless fuel flows meanwhile.
     next: Duration,
     shown: Volume,
     /// The least that they take, in hundredths of a litre.

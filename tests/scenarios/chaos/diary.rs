@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::Duration;
 
-use forecourt::api::Direction;
+use forecourt::api::{Direction, Event};
 use forecourt::domain::{Limit, Money, PointNumber, Price};
 use forecourt::line::hex;
 use forecourt::protocol::{Decoder, Protocol};
-use forecourt::station::Event;
 
 use super::Counts;
 use super::auditor::{last_sale_id, points_of_doubts};
@@ -31,25 +30,26 @@ pub enum Trouble {
 pub struct Diary {
     pub kinds: Kinds,
     pub now: Duration,
-    /// For each point.
+    /// Each point has its own list.
     troubles: BTreeMap<PointNumber, Vec<(Trouble, Range<Duration>)>>,
     /// Every price of each grade, from when it may have been in force.
     pub prices: Vec<(Duration, u16, Price)>,
-    /// What the cashier asked for, by the number of the authorisation that came of it.
+    /// These are the limits that the cashier asked for, by the number of their authorisation.
     pub limits: BTreeMap<i64, Limit>,
-    /// Accepted prepays less accepted refunds; `None` once a crash has left one in doubt.
-    pub till: Option<Money>,
-    /// Since when all pumps are stopped, as far as the cashier knows.
+    /// The money of the accepted prepays, less that of the accepted refunds.
+    pub till: Money,
+    /// All pumps have been stopped since this time, as far as the cashier knows.
     pub all_stopped_at: Option<Duration>,
     pub stopped_at: BTreeMap<PointNumber, Duration>,
-    /// By when each sale was stored, in the order of their ids.
+    /// Each sale was stored by this time. The times are in the order of the sales' ids.
     stored_at: Vec<Duration>,
-    /// When each doubt was stored, and at which point.
+    /// This holds the time and the point of each stored doubt.
     doubts: Vec<(Duration, PointNumber)>,
     started_at: Duration,
     counts: Counts,
     findings: Vec<String>,
-    /// Only when replaying. FORECOURT_WIRE_FROM is the second from which a minute of bytes is told.
+    /// Only a replay has decoders. It prints a minute of bytes from the second in
+    /// FORECOURT_WIRE_FROM.
     decoders: Option<Vec<Box<dyn Decoder>>>,
 }
 
@@ -69,7 +69,7 @@ impl Diary {
                 .map(|grade| (Duration::ZERO, grade.id.0, grade.opening_price))
                 .collect(),
             limits: BTreeMap::new(),
-            till: Some(Money::ZERO),
+            till: Money::ZERO,
             all_stopped_at: None,
             stopped_at: BTreeMap::new(),
             stored_at: Vec::new(),
@@ -163,7 +163,7 @@ impl Diary {
             || rig
                 .events
                 .iter()
-                .any(|event| matches!(event, Event::Doubt(_)))
+                .any(|event| matches!(event, Event::Doubt { .. }))
         {
             let points = points_of_doubts(rig).into_iter().skip(self.doubts.len());
             self.doubts.extend(points.map(|point| (rig.time(), point)));
@@ -176,24 +176,31 @@ impl Diary {
         }
         self.now = rig.time();
         for event in std::mem::take(&mut rig.events) {
-            if let Event::Sale(sale) = &event {
+            if let Event::Sale { sale } = &event {
                 self.stored_at
                     .resize(self.stored_at.len().max(sale.id.0 as usize), self.now);
             }
             match event {
                 Event::Flow { .. } | Event::Price { .. } => {}
-                Event::Sale(sale) => self.tell(|| {
+                Event::Sale { sale } => self.tell(|| {
                     format!(
-                        "point {}: sale {} {:?} {:?} {:?}",
-                        sale.point, sale.id, sale.figures, sale.kind, sale.flags
+                        "point {}: sale {} hose {} {} x {} = {} {:?} {:?}",
+                        sale.point,
+                        sale.id,
+                        sale.hose.0,
+                        sale.volume,
+                        sale.price,
+                        sale.money,
+                        sale.kind,
+                        sale.flags
                     )
                 }),
-                Event::State(point, state) => self.tell(|| format!("point {point}: {state:?}")),
-                Event::Alert(alert) => self.tell(|| {
+                Event::State { point, state } => self.tell(|| format!("point {point}: {state:?}")),
+                Event::Alert { alert, .. } => self.tell(|| {
                     format!(
                         "point {}: {}",
                         alert.point.map_or(0, |number| number.0),
-                        alert.message
+                        alert.message()
                     )
                 }),
                 other => self.tell(|| format!("{other:?}")),

@@ -164,7 +164,7 @@ impl Faults {
     }
 }
 
-/// What is over at once.
+/// Causes a fault that is over at once.
 fn strike(rig: &mut Rig, random: &mut Rng, diary: &mut Diary) {
     let longest = random.choice([1_000, 5_000, 30_000]).unwrap();
     rig.downtime = Duration::from_millis(random.u64(100..longest));

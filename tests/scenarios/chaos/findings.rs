@@ -1,9 +1,8 @@
 //! What seeds have found, each by itself.
 
-use forecourt::api::PumpAction;
+use forecourt::api::{PointState, PumpAction};
 use forecourt::domain::{Hose, Level, SaleFlag, SaleKind, Terms};
 use forecourt::sim::Leg;
-use forecourt::station::PointState;
 
 use crate::kinds::KINDS;
 use crate::{ONE, Rig};
@@ -50,7 +49,7 @@ fn a_pumalan_total_that_is_a_surprise_is_read_again() {
             bytes.swap(at, at + 1);
         }
     });
-    rig.must(forecourt::station::Command::ReadTotals(ONE));
+    rig.must(forecourt::api::Command::ReadTotals { point: ONE });
     rig.run_to_rest();
     assert_eq!(
         (rig.alerts(), rig.view(ONE).totals_pending),

@@ -3,10 +3,13 @@
 
 mod auditor;
 mod change_audit;
+mod client_audit;
+mod clients;
 mod customers;
 mod diary;
 mod faults;
 mod findings;
+mod follower;
 mod pump_audit;
 mod site;
 mod staff;
@@ -20,9 +23,11 @@ use std::time::Duration;
 use fastrand::Rng;
 use forecourt::sim::Start;
 
+use self::clients::Clients;
 use self::customers::Customers;
 use self::diary::Diary;
 use self::faults::Faults;
+use self::follower::Follower;
 use self::watchman::Watchman;
 use super::{Defect, Rig, setting};
 
@@ -35,7 +40,7 @@ const SMALLEST_SALE: u64 = 5;
 const TEST_SALE: u64 = 200;
 const SEEDS_IN_CI: Range<u64> = 0..24;
 
-/// How often each thing happened. A name that begins with "BROKEN" fails the run.
+/// Counts how often each thing happened. A name that begins with "BROKEN" fails the run.
 type Counts = BTreeMap<String, u64>;
 
 struct World {
@@ -45,6 +50,8 @@ struct World {
     customers: Customers,
     faults: Faults,
     watchman: Watchman,
+    clients: Clients,
+    follower: Follower,
 }
 
 impl World {
@@ -59,10 +66,13 @@ impl World {
             &mut self.rig,
             &snapshot,
             &mut self.random,
+            &mut self.clients,
             &mut self.diary,
             is_storm,
         );
+        self.clients.act(&mut self.rig, &mut self.diary, is_storm);
         self.rig.run_for(TURN);
+        self.follower.act(&mut self.rig, &mut self.diary);
         self.diary.follow(&mut self.rig);
     }
 
@@ -101,6 +111,8 @@ fn run(seed: u64, defect: Option<Defect>, is_verbose: bool) -> Counts {
         customers,
         faults,
         watchman: Watchman::default(),
+        clients: Clients::new(seed),
+        follower: Follower::new(seed),
     };
     // Each pump makes its test sales, which show the decimals of its meters.
     world.await_recovery(CALM);
@@ -132,6 +144,13 @@ fn run(seed: u64, defect: Option<Defect>, is_verbose: bool) -> Counts {
     }
     world.rig.close(Default::default());
     auditor::audit(&world.rig, &early, &mut world.diary);
+    world.follower.resume(&mut world.rig, &mut world.diary);
+    client_audit::audit(
+        &world.rig,
+        &world.clients,
+        &world.follower,
+        &mut world.diary,
+    );
     world.diary.end(seed)
 }
 
@@ -175,7 +194,11 @@ fn every_promise_holds_under_every_fault() {
     let counts = run_all(SEEDS_IN_CI, None, |_| false);
     assert_eq!(broken(&counts), [""; 0]);
     assert!(
-        counts["deliveries"] > 5000 && counts["crashes"] > 200,
+        counts["deliveries"] > 5000
+            && counts["crashes"] > 200
+            && counts["retries: after a crash"] > 0
+            && counts["retries: later"] > 200
+            && counts["follower: resumes"] > 200,
         "the run did too little"
     );
 }
@@ -186,6 +209,7 @@ fn the_auditor_catches_each_planted_defect() {
         (Defect::AcknowledgesBeforeCommit, "a delivery is lost"),
         (Defect::NoDuplicateCheck, "a sale is doubled or made up"),
         (Defect::RetriesWithoutLimit, "a limit is exceeded"),
+        (Defect::IgnoresKeys, "a command is lost or done twice"),
     ] {
         let is_caught = |counts: &Counts| broken(counts).contains(&finding);
         assert!(

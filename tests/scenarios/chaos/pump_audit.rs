@@ -12,7 +12,7 @@ use super::auditor::rows;
 use super::change_audit::check_change;
 use super::diary::{Diary, Trouble};
 
-/// In ten-thousandths, as the tables have them.
+/// This is in ten-thousandths, as the tables keep prices.
 const MIXERS_OIL: i64 = 600;
 const WITHOUT_METERS: [&str; 6] = [
     "162",
@@ -22,7 +22,8 @@ const WITHOUT_METERS: [&str; 6] = [
     "extended",
     "mixer",
 ];
-/// From a release or a price on the wire to the sale that it begins.
+/// This much time may pass between an authorisation or a price on the wire and the sale that uses
+/// it.
 const LEAD: Duration = Duration::from_secs(20);
 
 /// Hose, price, volume and money.
@@ -32,7 +33,7 @@ type Figures = [i64; 4];
 struct Delivery {
     figures: Figures,
     time: Range<Duration>,
-    /// When the delivery before it ended.
+    /// The pump's previous delivery ended at this time.
     idle_since: Duration,
 }
 
@@ -114,7 +115,8 @@ impl Pump<'_> {
         );
     }
 
-    /// What the protocol itself cannot rule out is counted, and anything else breaks the promise.
+    /// A fault that the protocol itself cannot rule out is only counted. Any other breaks the
+    /// promise.
     fn unless(
         &mut self,
         is_excused: bool,
@@ -128,7 +130,7 @@ impl Pump<'_> {
         }
     }
 
-    /// Its words have one bit of parity, and its blocks four bits of check.
+    /// Two-Wire words have one bit of parity, and its blocks have four bits of check.
     fn could_mishear(&self, delivery: &Delivery) -> bool {
         self.protocol == "two-wire"
             && self.diary.had(
@@ -385,7 +387,7 @@ impl Pump<'_> {
         }) {
             let sums = by_hose.entry(hose).or_default();
             if power != 0 {
-                // What was read before had the wrong decimals.
+                // The earlier readings had the wrong decimals.
                 let factor = 10_i64.pow(power.unsigned_abs());
                 *sums = [
                     if power > 0 {

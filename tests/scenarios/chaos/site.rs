@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use crate::LINKS;
 use crate::kinds::KINDS;
 
-/// For each point, its protocol and the kind that the simulator plays.
+/// Gives each point's protocol, and the kind of pump that the simulator plays.
 pub type Kinds = BTreeMap<PointNumber, (&'static str, &'static str)>;
 
 pub fn choose(random: &mut Rng) -> (Value, Kinds) {

@@ -1,19 +1,20 @@
 //! A cashier and a manager who do at random all that the screen offers.
 
 use fastrand::Rng;
-use forecourt::domain::{
-    Compartment, Decimals, GradeId, Level, Limit, LoadPlan, Loading, Mode, Money, Named, Price,
-    PriceChange, Tender, Volume,
-};
-use forecourt::station::{
-    AuthorizeRequest, ChangeDecision, Close, Command, ModeChange, PointState, PointView, Preset,
+use forecourt::api::{
+    AuthorizeRequest, ChangeDecision, Command, ModeChange, PointState, PointView, PrepayRequest,
     Snapshot,
 };
+use forecourt::domain::{
+    Close, Compartment, Decimals, GradeId, Level, Limit, LoadPlan, Loading, Mode, Money, Named,
+    Preset, Price, PriceChange, Tender, Volume,
+};
 
+use super::clients::Clients;
 use super::diary::Diary;
 use crate::Rig;
 
-fn request(point: &PointView, random: &mut Rng) -> AuthorizeRequest {
+fn authorize(point: &PointView, random: &mut Rng) -> Command {
     let limit = match random.u8(0..6) {
         0 => Some(Limit::Money(Money::from_digits(2, Decimals::new(0)))),
         1 => Some(Limit::Money(Money::from_digits(
@@ -30,11 +31,12 @@ fn request(point: &PointView, random: &mut Rng) -> AuthorizeRequest {
         .grade
         .or(random.choice(&point.grades).copied())
         .filter(|_| random.u8(0..10) == 0);
-    AuthorizeRequest {
-        limit,
+    Command::Authorize(AuthorizeRequest {
+        point: point.number,
+        limit: limit.map(Into::into),
         grade,
         level: None,
-    }
+    })
 }
 
 fn at_pump(
@@ -48,10 +50,7 @@ fn at_pump(
     let is_calling = other.state == PointState::Calling;
     let is_idle = other.state == PointState::Idle && is_storm;
     Some(if !other.unpaid.is_empty() && one_in(2) {
-        Command::Pay {
-            sale: other.unpaid[0].id,
-            payment: (*random.choice(Tender::ALL)?).into(),
-        }
+        Command::pay(other.unpaid[0].id, (*random.choice(Tender::ALL)?).into())
     } else if other.change_owed().next().is_some() && one_in(3) {
         Command::Refund {
             point,
@@ -61,39 +60,34 @@ fn at_pump(
         Command::DecideChange(ChangeDecision {
             point,
             prepay: Some(held.id),
-            change: held.left(),
+            change: held.left().into(),
             grade: None,
             reason: "The customer is believed.".into(),
         })
     } else if !is_storm && other.mode != Mode::Cashier {
-        Command::SetModes {
+        Command::SetMode(ModeChange {
             point: Some(point),
-            modes: ModeChange {
-                day: Some(Mode::Cashier),
-                ..ModeChange::default()
-            },
-        }
+            day: Some(Mode::Cashier),
+            ..ModeChange::default()
+        })
     } else if !is_storm && other.state == PointState::Authorized && one_in(100) {
-        Command::Cancel(point)
+        Command::Cancel { point }
     } else if other.resume.is_ok() && one_in(4) {
-        Command::Resume(point)
+        Command::Resume { point }
     } else if is_storm && other.prepay.is_ok() && (is_calling || is_idle) && one_in(25) {
         let money = Money::from_digits(random.choice([2, 3, 10])?, Decimals::new(0));
-        Command::Prepay {
+        Command::Prepay(PrepayRequest {
             point,
-            money,
+            money: money.into(),
             tender: Tender::Cash,
             grade: None,
             level: None,
-        }
+        })
     } else if other.authorize.is_ok() && ((is_calling && one_in(2)) || (is_idle && one_in(20))) {
-        Command::Authorize {
-            point,
-            request: if is_storm {
-                request(other, random)
-            } else {
-                AuthorizeRequest::default()
-            },
+        if is_storm {
+            authorize(other, random)
+        } else {
+            Command::fill_up(point)
         }
     } else if !is_storm {
         return None;
@@ -101,7 +95,7 @@ fn at_pump(
         match random.bool() {
             true => Command::TopUp {
                 point,
-                money: Money::from_digits(1, Decimals::new(0)),
+                money: Money::from_digits(1, Decimals::new(0)).into(),
             },
             false => Command::MovePrepay {
                 point,
@@ -111,18 +105,18 @@ fn at_pump(
         }
     } else {
         match random.u32(0..2000) {
-            0..4 => Command::Stop(point),
-            4..8 => Command::Cancel(point),
-            8 => Command::ReadTotals(point),
+            0..4 => Command::Stop { point },
+            4..8 => Command::Cancel { point },
+            8 => Command::ReadTotals { point },
             9 => {
                 let modes = ModeChange {
                     day: random.choice([Mode::Cashier, Mode::OnLift]),
                     ..ModeChange::default()
                 };
-                Command::SetModes {
+                Command::SetMode(ModeChange {
                     point: Some(point),
-                    modes,
-                }
+                    ..modes
+                })
             }
             _ => return None,
         }
@@ -141,9 +135,9 @@ fn at_arm(
         0..100 if arm.status.offers.contains(&"manager_reset".into()) => Command::Service {
             point,
             name: "manager_reset".into(),
-            argument: String::new(),
+            argument: None,
         },
-        0..100 if view.resume.is_ok() => Command::Resume(point),
+        0..100 if view.resume.is_ok() => Command::Resume { point },
         0..200 if view.state == PointState::Calling && arm.authorize.is_ok() => {
             let arms: Vec<_> = snapshot
                 .points
@@ -165,16 +159,13 @@ fn at_arm(
                 loading: Loading::Top,
                 compartments: (1..=count).map(compartment).collect(),
             };
-            Command::AuthorizeLoad { point, plan }
+            Command::authorize_load(point, plan)
         }
-        200..300 => Command::Pay {
-            sale: view.unpaid.first()?.id,
-            payment: Tender::Account.into(),
-        },
-        300 if is_storm => Command::Stop(point),
+        200..300 => Command::pay(view.unpaid.first()?.id, Tender::Account.into()),
+        300 if is_storm => Command::Stop { point },
         // A power cut can send the tanker away, and its load then waits for the next one.
         301..305 if !is_storm && arm.plan.is_some() && !arm.status.in_load => {
-            Command::Cancel(point)
+            Command::Cancel { point }
         }
         _ => return None,
     })
@@ -185,7 +176,7 @@ fn in_office(snapshot: &Snapshot, random: &mut Rng, is_storm: bool) -> Option<Co
         0..100 if snapshot.all_stopped => Command::EndStop,
         _ if !is_storm => return None,
         100..102 => Command::StopAll,
-        102..104 => Command::CloseShift(Close::default()),
+        102..104 => Command::close(Close::default()),
         104..110 => {
             let price = Price::from_digits(random.u64(1300..1550), Decimals::new(3));
             let change = PriceChange {
@@ -203,38 +194,36 @@ fn in_office(snapshot: &Snapshot, random: &mut Rng, is_storm: bool) -> Option<Co
     })
 }
 
-fn give(command: Command, snapshot: &Snapshot, rig: &mut Rig, diary: &mut Diary) {
+fn give(
+    command: Command,
+    snapshot: &Snapshot,
+    rig: &mut Rig,
+    clients: &mut Clients,
+    diary: &mut Diary,
+) {
     let started_at = rig.started_at;
     let now = diary.now;
-    let reply = rig.command(command.clone());
-    // After a crash in the middle of it, nobody knows whether it was done.
-    let is_done = reply.is_ok() && rig.started_at == started_at;
+    let is_accepted = clients.send(&command, rig, diary).is_ok();
+    // After a crash in the middle of a command, nobody knows when it took effect.
     let is_in_doubt = rig.started_at != started_at;
-    diary.tell(|| format!("{command:?}: {reply:?}"));
-    let mut into_till = |money| {
-        diary.till = diary
-            .till
-            .filter(|_| !is_in_doubt)
-            .map(|amount| if is_done { amount + money } else { amount })
-    };
+    let is_done = is_accepted && !is_in_doubt;
+    let notation = &snapshot.site.facts.notation;
     match command {
-        Command::Prepay { money, .. } | Command::TopUp { money, .. } => into_till(money),
-        Command::Refund { point, .. } => into_till(
-            Money::ZERO
-                - snapshot
-                    .point(point)
-                    .unwrap()
-                    .change_owed()
-                    .next()
-                    .unwrap()
-                    .left(),
-        ),
-        Command::Authorize {
-            request: AuthorizeRequest {
-                limit: Some(limit), ..
-            },
+        Command::Prepay(PrepayRequest { money, .. }) | Command::TopUp { money, .. }
+            if is_accepted =>
+        {
+            diary.till = diary.till + money.read(notation).unwrap();
+        }
+        Command::Refund { point, .. } if is_accepted => {
+            let oldest = snapshot.point(point).unwrap().change_owed().next();
+            diary.till = diary.till - oldest.unwrap().left();
+        }
+        Command::Authorize(AuthorizeRequest {
             point,
-        } if is_done => {
+            limit: Some(limit),
+            ..
+        }) if is_accepted => {
+            let limit = limit.read(notation).unwrap();
             let open = rig.station().store().open_authorizations().unwrap();
             diary.limits.extend(
                 open.iter()
@@ -255,8 +244,8 @@ fn give(command: Command, snapshot: &Snapshot, rig: &mut Rig, diary: &mut Diary)
         }
         Command::StopAll if is_done => diary.all_stopped_at = diary.all_stopped_at.or(Some(now)),
         Command::EndStop if is_done || is_in_doubt => diary.all_stopped_at = None,
-        Command::Stop(point) if is_done => drop(diary.stopped_at.insert(point, now)),
-        Command::Resume(point) => drop(diary.stopped_at.remove(&point)),
+        Command::Stop { point } if is_done => drop(diary.stopped_at.insert(point, now)),
+        Command::Resume { point } => drop(diary.stopped_at.remove(&point)),
         _ => {}
     }
 }
@@ -265,6 +254,7 @@ pub fn act(
     rig: &mut Rig,
     snapshot: &Snapshot,
     random: &mut Rng,
+    clients: &mut Clients,
     diary: &mut Diary,
     is_storm: bool,
 ) {
@@ -274,7 +264,7 @@ pub fn act(
     let started_at = rig.started_at;
     for command in commands {
         if rig.started_at == started_at {
-            give(command, snapshot, rig, diary);
+            give(command, snapshot, rig, clients, diary);
         }
     }
 }

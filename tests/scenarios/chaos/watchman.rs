@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use forecourt::api::{PointState, Snapshot};
 use forecourt::domain::{PointNumber, Volume};
-use forecourt::station::{PointState, Snapshot};
 
 use super::diary::{Diary, Trouble};
 use crate::Rig;
 
-/// On a clear wire. It covers a restart, after which pumps are met one by one.
+/// A stop may take this long on a clear wire. The time covers a restart, after which pumps are met
+/// one by one.
 const TIME_TO_STOP: Duration = Duration::from_secs(8);
 const TIME_TO_SHOW: Duration = Duration::from_secs(20);
 

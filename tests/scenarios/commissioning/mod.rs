@@ -7,9 +7,9 @@ mod scan;
 mod settings;
 
 use easy_ext::ext;
+use forecourt::api::{Command, PointState, Refusal, Reply};
 use forecourt::domain::{Decimals, GradeId, Hose, PointNumber, Site, Terms};
 use forecourt::protocol::{Protocol, read_site};
-use forecourt::station::{Command, PointState, Refusal, Reply};
 use serde_json::{Value, json};
 
 use super::kinds::{KINDS, every_protocol, loop_of};
@@ -25,6 +25,8 @@ pub impl Rig {
     fn edit_site(&mut self, edit: impl FnOnce(&mut Site)) -> Reply {
         let mut site = self.site.clone();
         edit(&mut site);
-        self.command(Command::ChangeSite(Box::new(site)))
+        self.command(Command::ChangeSite {
+            site: Box::new(site),
+        })
     }
 }

@@ -2,33 +2,28 @@
 
 use std::time::Duration;
 
-use forecourt::api::PumpAction;
-use forecourt::runtime::{Output, RunningStation, Setup};
-use forecourt::station::{Actor, Snapshot};
+use forecourt::api::{Actor, Call, PumpAction, Snapshot};
+use forecourt::runtime::{RunningStation, Setup};
 
 use super::*;
 
 fn command(running: &RunningStation, command: Command) -> Reply {
     running
         .handle
-        .send(Value::Null, Actor::Program("tester"), command);
-    let reply = |output| {
-        if let Output::Reply(_, reply) = output {
-            Some(reply)
-        } else {
-            None
-        }
-    };
-    running.outputs.iter().find_map(reply).unwrap()
+        .call(Call::new(Actor::with_data_folder("tester"), command))
+}
+
+fn snapshot_of(running: &RunningStation) -> Snapshot {
+    running.handle.standing().unwrap().0
 }
 
 #[track_caller]
 fn wait_until(running: &RunningStation, is_so: impl Fn(&Snapshot) -> bool) {
     let came = (0..9000).any(|_| {
         std::thread::sleep(Duration::from_millis(10));
-        is_so(&running.handle.snapshot())
+        is_so(&snapshot_of(running))
     });
-    assert!(came, "{:?}", running.handle.snapshot().alerts);
+    assert!(came, "{:?}", snapshot_of(running).alerts);
 }
 
 #[test]
@@ -47,13 +42,12 @@ fn loops_come_and_go_around_a_sale_and_the_file_keeps_the_change() {
         data: folder.path().join("data"),
         is_demo: false,
         trace_folder: None,
-        wants_events: false,
     };
     let running = RunningStation::start(setup).unwrap();
     let tokheim = PointNumber(3);
     let pumalan = PointNumber(5);
     running.simulator.let_customers_arrive(false);
-    running.handle.watch(|| {});
+
     wait_until(&running, |snapshot| {
         snapshot
             .points
@@ -63,19 +57,18 @@ fn loops_come_and_go_around_a_sale_and_the_file_keeps_the_change() {
     running
         .simulator
         .act(tokheim, PumpAction::Lift(Hose(1), amount("1")));
-    command(
-        &running,
-        Command::Authorize {
-            point: tokheim,
-            request: Default::default(),
-        },
-    )
-    .unwrap();
+    command(&running, Command::fill_up(tokheim)).unwrap();
     wait_until(&running, |snapshot| {
         snapshot.point(tokheim).unwrap().state == PointState::Fueling
     });
 
-    command(&running, Command::ChangeSite(Box::new(with_loops([1, 2])))).unwrap();
+    command(
+        &running,
+        Command::ChangeSite {
+            site: Box::new(with_loops([1, 2])),
+        },
+    )
+    .unwrap();
     assert_eq!(
         read_site(&std::fs::read(&file).unwrap()),
         Ok(with_loops([1, 2]))
@@ -90,23 +83,22 @@ fn loops_come_and_go_around_a_sale_and_the_file_keeps_the_change() {
     });
     running.simulator.act(tokheim, PumpAction::HangUp);
     wait_until(&running, |snapshot| snapshot.sales.len() == 1);
+    assert_eq!(snapshot_of(&running).sales[0].figures.volume, amount("1"));
     assert_eq!(
-        running.handle.snapshot().sales[0].figures.volume,
-        amount("1")
-    );
-    assert_eq!(
-        command(&running, Command::Stop(ONE)),
-        Err(Refusal::NoSuchPoint(ONE))
+        command(&running, Command::Stop { point: ONE }),
+        Err(Refusal::NoSuchPoint { point: ONE })
     );
 
     std::fs::remove_file(&file).unwrap();
     std::fs::create_dir(&file).unwrap();
     let refusal = command(
         &running,
-        Command::ChangeSite(Box::new(Site {
-            grades: whole.grades.iter().rev().cloned().collect(),
-            ..with_loops([1, 2])
-        })),
+        Command::ChangeSite {
+            site: Box::new(Site {
+                grades: whole.grades.iter().rev().cloned().collect(),
+                ..with_loops([1, 2])
+            }),
+        },
     );
     assert!(
         refusal
@@ -114,5 +106,5 @@ fn loops_come_and_go_around_a_sale_and_the_file_keeps_the_change() {
             .to_string()
             .contains("site.json could not be written")
     );
-    assert_eq!(*running.handle.snapshot().site, with_loops([1, 2]));
+    assert_eq!(*snapshot_of(&running).site, with_loops([1, 2]));
 }

@@ -1,9 +1,7 @@
 //! Changing the settings of a site that sells.
 
-use forecourt::api::PumpAction;
+use forecourt::api::{Actor, Export, PumpAction};
 use forecourt::domain::{Grade, Level, Mode, Role, site_file};
-use forecourt::report::Export;
-use forecourt::station::Actor;
 
 use super::*;
 use crate::counter::CounterRig;
@@ -38,7 +36,7 @@ fn a_sale_goes_on_untouched_while_another_loop_and_the_grades_are_changed() {
     rig.run_seconds(2);
     assert_eq!(
         rig.edit_site(|site| site.loops[0].points.truncate(1)),
-        Err(Refusal::LoopInUse(ONE))
+        Err(Refusal::LoopInUse { point: ONE })
     );
     rig.events.clear();
     rig.edit_site(|site| {
@@ -155,7 +153,12 @@ fn what_would_spoil_the_books_or_a_price_is_refused() {
     rig.add_person("Office", Role::Manager, "9876");
     rig.must(Command::SignOut);
     assert_eq!(
-        rig.command_by(Actor::Window, Command::ChangeSite(Box::new(before))),
+        rig.command_by(
+            Actor::own_window(),
+            Command::ChangeSite {
+                site: Box::new(before)
+            }
+        ),
         Err(Refusal::NeedsSignIn)
     );
 }
@@ -170,7 +173,7 @@ fn a_silent_pumps_open_sale_outlasts_a_change_of_its_loop_and_bars_its_removal()
     rig.finish_delivery(ONE);
     assert_eq!(
         rig.edit_site(|site| drop(site.loops[0].points.remove(0))),
-        Err(Refusal::SaleStillOpen(ONE))
+        Err(Refusal::SaleStillOpen { point: ONE })
     );
     rig.edit_site(|site| site.loops[0].echo = forecourt::domain::EchoSetting::On)
         .unwrap();
@@ -241,14 +244,11 @@ fn a_stop_that_is_not_confirmed_reaches_the_loops_new_master() {
     let mut rig = Rig::usual();
     rig.act(ONE, PumpAction::Cable { plugged: false });
     rig.run_to_rest();
-    rig.must(Command::Stop(ONE));
+    rig.must(Command::Stop { point: ONE });
     rig.edit_site(|site| site.loops[0].echo = forecourt::domain::EchoSetting::On)
         .unwrap();
     rig.take_sent();
-    assert_eq!(
-        rig.view(ONE).pending,
-        Some(forecourt::station::Pending::Stop)
-    );
+    assert_eq!(rig.view(ONE).pending, Some(forecourt::api::Pending::Stop));
     rig.run_to_rest();
     rig.assert_sent(&[0x31]);
 }
@@ -256,11 +256,11 @@ fn a_stop_that_is_not_confirmed_reaches_the_loops_new_master() {
 #[test]
 fn a_new_pump_does_not_get_the_mode_of_a_removed_one_with_its_number() {
     let mut rig = Rig::usual();
-    let modes = forecourt::station::ModeChange {
+    let modes = forecourt::api::ModeChange {
         day: Some(Mode::OnLift),
         ..Default::default()
     };
-    rig.must(Command::SetModes { point: None, modes });
+    rig.must(Command::SetMode(modes));
     let whole = rig.site.clone();
     rig.edit_site(|site| site.loops[0].points.truncate(1))
         .unwrap();

@@ -7,9 +7,10 @@ mod prepay;
 mod receipts;
 
 use easy_ext::ext;
+use forecourt::api::{
+    Actor, Command, Event, Export, PointState, PrepayRequest, Refusal, Reply, RuleChange,
+};
 use forecourt::domain::{Money, Pin, PointNumber, Role, ShiftNumber, Tender, Terms};
-use forecourt::report::Export;
-use forecourt::station::{Actor, Command, Event, PointState, Refusal, Reply, RuleChange};
 use serde_json::Value;
 
 use super::{ONE, Rig, TWO, amount};
@@ -26,7 +27,7 @@ pub impl Rig {
 
     fn sign_in(&mut self, name: &str, pin: &str) -> Reply {
         self.command_by(
-            Actor::Window,
+            Actor::own_window(),
             Command::SignIn {
                 name: name.into(),
                 pin: Pin(pin.into()),
@@ -35,13 +36,13 @@ pub impl Rig {
     }
 
     fn prepay(&mut self, point: PointNumber, money: &str) -> Reply {
-        self.command(Command::Prepay {
+        self.command(Command::Prepay(PrepayRequest {
             point,
-            money: amount(money),
+            money: money.into(),
             tender: Tender::Cash,
             grade: None,
             level: None,
-        })
+        }))
     }
 
     fn set_rules(&mut self, set: impl FnOnce(&mut RuleChange)) {
@@ -57,7 +58,7 @@ pub impl Rig {
             .collect()
     }
 
-    /// Each as "operator action detail".
+    /// Gives each entry as "operator action detail".
     fn audit(&self) -> Vec<String> {
         let words = |value: &Value| {
             ["operator", "action", "detail"]
@@ -72,7 +73,7 @@ pub impl Rig {
             .collect()
     }
 
-    /// Each as "tender money".
+    /// Gives each tender as "tender money".
     fn tenders(&self, shift: u32) -> Vec<String> {
         let words = |value: &Value| {
             ["tender", "money"]

@@ -1,9 +1,7 @@
 //! Paying afterwards, correcting that, sales by hand, and finding a sale again.
 
-use forecourt::api::PumpAction;
+use forecourt::api::{EnteredSale, PaymentFilter, PumpAction, SaleFilter};
 use forecourt::domain::{GradeId, Payment, SaleId, SaleKind};
-use forecourt::station::EnteredSale;
-use forecourt::store::SaleFilter;
 
 use super::*;
 use crate::kinds::with_each_kind;
@@ -11,10 +9,7 @@ use crate::kinds::with_each_kind;
 const FIRST: SaleId = SaleId(1);
 
 fn pay(tender: Tender) -> Command {
-    Command::Pay {
-        sale: FIRST,
-        payment: tender.into(),
-    }
+    Command::pay(FIRST, tender.into())
 }
 
 #[test]
@@ -34,24 +29,24 @@ fn the_stack_of_unpaid_sales_can_be_set_to_one() {
 fn a_drive_off_is_paid_later_and_a_tender_corrected_without_changing_a_closed_shift() {
     let mut rig = Rig::usual();
     rig.sell(ONE, 2, "10", Terms::default());
-    rig.must(Command::Pay {
-        sale: FIRST,
-        payment: Payment {
+    rig.must(Command::pay(
+        FIRST,
+        Payment {
             note: Some("=red van".into()),
             ..Tender::DriveOff.into()
         },
-    });
-    rig.must(Command::CloseShift(Default::default()));
+    ));
+    rig.must(Command::close(Default::default()));
     rig.run_to_rest();
     let closed = rig.report(1);
     assert_eq!(
         rig.command(pay(Tender::Test)),
-        Err(Refusal::AlreadyPaid(FIRST))
+        Err(Refusal::AlreadyPaid { sale: FIRST })
     );
     rig.must(pay(Tender::Cash));
     assert_eq!(
         rig.command(pay(Tender::Cash)),
-        Err(Refusal::AlreadyPaid(FIRST))
+        Err(Refusal::AlreadyPaid { sale: FIRST })
     );
     rig.must(Command::CorrectTender {
         sale: FIRST,
@@ -84,11 +79,14 @@ fn a_sale_typed_in_for_a_silent_pump_is_not_stored_again_when_it_answers() {
         let entry = Command::EnterSale(EnteredSale {
             point: ONE,
             grade: GradeId(2),
-            volume: shown.volume,
-            money: shown.money,
-            price: Some(shown.price),
+            volume: shown.volume.into(),
+            money: shown.money.into(),
+            price: Some(shown.price.into()),
         });
-        assert_eq!(rig.command(entry.clone()), Err(Refusal::SaleStillOpen(ONE)));
+        assert_eq!(
+            rig.command(entry.clone()),
+            Err(Refusal::SaleStillOpen { point: ONE })
+        );
         rig.must(Command::Clear {
             point: ONE,
             reason: "cable cut".into(),
@@ -114,7 +112,7 @@ fn the_journal_finds_sales_by_each_thing_that_is_remembered_of_them() {
     for (point, hose, demand) in [(ONE, 1, "1"), (TWO, 2, "10"), (ONE, 2, "20")] {
         rig.sell(point, hose, demand, Terms::default());
     }
-    rig.command_by(Actor::Program("Night_till"), pay(Tender::Card))
+    rig.command_by(Actor::with_data_folder("Night_till"), pay(Tender::Card))
         .unwrap();
     let times: Vec<_> = rig.sales().iter().map(|sale| sale.at).collect();
     let found = |set: &dyn Fn(&mut SaleFilter)| {
@@ -143,11 +141,11 @@ fn the_journal_finds_sales_by_each_thing_that_is_remembered_of_them() {
         [2, 1]
     );
     assert_eq!(
-        found(&|filter| filter.tender = Some(Some(Tender::Card))),
+        found(&|filter| filter.payment = Some(PaymentFilter::By(Tender::Card))),
         [1]
     );
     assert_eq!(
-        found(&|filter| (filter.tender, filter.point) = (Some(None), Some(ONE))),
+        found(&|filter| (filter.payment, filter.point) = (Some(PaymentFilter::Unpaid), Some(ONE))),
         [3]
     );
     assert_eq!(

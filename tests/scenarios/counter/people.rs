@@ -1,18 +1,16 @@
 //! Roles and PINs, as the station enforces them on whatever the window sends.
 
+use forecourt::api::{AuthorizeRequest, ModeChange};
 use forecourt::domain::SaleId;
-use forecourt::station::AuthorizeRequest;
 
 use super::*;
 
-const AUTHORIZE: Command = Command::Authorize {
+const AUTHORIZE: Command = Command::Authorize(AuthorizeRequest {
     point: ONE,
-    request: AuthorizeRequest {
-        limit: None,
-        grade: None,
-        level: None,
-    },
-};
+    limit: None,
+    grade: None,
+    level: None,
+});
 
 fn staffed() -> Rig {
     let mut rig = Rig::usual();
@@ -29,10 +27,7 @@ fn managers_commands() -> Vec<Command> {
             changes: Vec::new(),
             confirmed: false,
         },
-        Command::Pay {
-            sale: SaleId(1),
-            payment: Tender::Test.into(),
-        },
+        Command::pay(SaleId(1), Tender::Test.into()),
         Command::CorrectTender {
             sale: SaleId(1),
             tender: Tender::Cash,
@@ -42,17 +37,16 @@ fn managers_commands() -> Vec<Command> {
             point: ONE,
             reason: "why".into(),
         },
-        Command::SetModes {
-            point: None,
-            modes: Default::default(),
-        },
+        Command::SetMode(ModeChange::default()),
         Command::SetRules(RuleChange::default()),
         Command::SetPerson {
             name: "Till".into(),
             role: Role::Manager,
             pin: None,
         },
-        Command::RemovePerson("Office".into()),
+        Command::RemovePerson {
+            name: "Office".into(),
+        },
     ]
 }
 
@@ -60,9 +54,12 @@ fn managers_commands() -> Vec<Command> {
 fn a_real_site_starts_with_nobody_and_sells_but_changes_nothing_until_it_has_a_manager() {
     let mut rig = Rig::usual();
     assert_eq!(rig.station().snapshot().people, []);
-    rig.command_by(Actor::Window, AUTHORIZE).unwrap();
+    rig.command_by(Actor::own_window(), AUTHORIZE).unwrap();
     assert_eq!(
-        rig.command_by(Actor::Window, Command::SetRules(RuleChange::default())),
+        rig.command_by(
+            Actor::own_window(),
+            Command::SetRules(RuleChange::default())
+        ),
         Err(Refusal::NoManagerYet)
     );
     let first = |role, pin: &str| Command::SetPerson {
@@ -75,37 +72,43 @@ fn a_real_site_starts_with_nobody_and_sells_but_changes_nothing_until_it_has_a_m
         first(Role::Manager, "123"),
         first(Role::Manager, "12a4"),
     ] {
-        assert!(rig.command_by(Actor::Window, invalid).is_err());
+        assert!(rig.command_by(Actor::own_window(), invalid).is_err());
     }
-    rig.command_by(Actor::Window, first(Role::Manager, "1234"))
+    rig.command_by(Actor::own_window(), first(Role::Manager, "1234"))
         .unwrap();
     assert!(
         rig.store().people().unwrap()[0]
             .pin_hash
             .starts_with("$argon2id$")
     );
-    assert!(rig.command(Command::RemovePerson("office".into())).is_err());
+    assert!(
+        rig.command(Command::RemovePerson {
+            name: "office".into()
+        })
+        .is_err()
+    );
 }
 
 #[test]
 fn nobody_can_do_more_than_stop_and_a_cashier_no_more_than_sell() {
     let mut rig = staffed();
     assert_eq!(
-        rig.command_by(Actor::Window, AUTHORIZE),
+        rig.command_by(Actor::own_window(), AUTHORIZE),
         Err(Refusal::NeedsSignIn)
     );
-    for stop in [Command::Stop(ONE), Command::StopAll] {
-        rig.command_by(Actor::Window, stop).unwrap();
+    for stop in [Command::Stop { point: ONE }, Command::StopAll] {
+        rig.command_by(Actor::own_window(), stop).unwrap();
     }
     assert_eq!(
-        rig.command_by(Actor::Window, Command::EndStop),
+        rig.command_by(Actor::own_window(), Command::EndStop),
         Err(Refusal::NeedsSignIn)
     );
     rig.sign_in("till", "1234").unwrap();
-    rig.command_by(Actor::Window, Command::EndStop).unwrap();
+    rig.command_by(Actor::own_window(), Command::EndStop)
+        .unwrap();
     for command in managers_commands() {
         assert_eq!(
-            rig.command_by(Actor::Window, command),
+            rig.command_by(Actor::own_window(), command),
             Err(Refusal::NeedsManager)
         );
     }
@@ -131,16 +134,17 @@ fn an_approval_is_for_one_command_and_from_a_manager_only() {
         command: rules.clone().into(),
     };
     assert_eq!(
-        rig.command_by(Actor::Window, by("Till", "1234")),
+        rig.command_by(Actor::own_window(), by("Till", "1234")),
         Err(Refusal::NeedsManager)
     );
     assert_eq!(
-        rig.command_by(Actor::Window, by("Office", "1234")),
+        rig.command_by(Actor::own_window(), by("Office", "1234")),
         Err(Refusal::WrongPin)
     );
-    rig.command_by(Actor::Window, by("Office", "9876")).unwrap();
+    rig.command_by(Actor::own_window(), by("Office", "9876"))
+        .unwrap();
     assert_eq!(
-        rig.command_by(Actor::Window, rules),
+        rig.command_by(Actor::own_window(), rules),
         Err(Refusal::NeedsManager)
     );
     let audit = rig.audit().join("\n");
@@ -160,7 +164,7 @@ fn wrong_pins_are_slowed_more_and_more_also_across_a_restart() {
         rig.start();
         assert_eq!(
             rig.sign_in("Office", "9876"),
-            Err(Refusal::TooManyTries(wait))
+            Err(Refusal::TooManyTries { seconds: wait })
         );
         rig.run_seconds(wait);
     }

@@ -1,13 +1,13 @@
 //! Prepays, on every kind of pump.
 
 use easy_ext::ext;
-use forecourt::api::PumpAction;
+use forecourt::api::{EnteredSale, PumpAction};
 use forecourt::domain::{GradeId, Limit, Mode, SaleId, SaleKind};
 use forecourt::protocol::{Evidence, Reading, Report};
-use forecourt::station::EnteredSale;
 
 use super::*;
 use crate::counter::modes::CounteresRig;
+use crate::euros;
 use crate::kinds::{KINDS, Kind, with_each_kind};
 
 const REFUND: Command = Command::Refund {
@@ -28,7 +28,8 @@ pub impl Rig {
         self.finish_delivery(point);
     }
 
-    /// What was taken is what the sales used, was refunded, or stands on a tile.
+    /// The money taken equals what the sales used, plus what was refunded, plus what the tiles
+    /// show.
     #[track_caller]
     fn assert_prepays_add_up(&mut self) {
         let totals = self.store().prepay_totals(ShiftNumber(1).into()).unwrap();
@@ -66,11 +67,14 @@ fn the_pump_gives_no_more_than_was_paid_and_the_change_is_refunded_once() {
                 rig.restart();
                 rig.run_to_rest();
                 assert!(rig.events.iter().any(
-                    |event| matches!(event, Event::RefundDue(prepay) if prepay.left() == change)
+                    |event| matches!(event, Event::RefundDue(due) if due.money.read(&euros()) == Ok(change))
                 ));
                 rig.must(REFUND);
             }
-            assert_eq!(rig.command(REFUND), Err(Refusal::NothingOwed(ONE)));
+            assert_eq!(
+                rig.command(REFUND),
+                Err(Refusal::NothingOwed { point: ONE })
+            );
             rig.assert_prepays_add_up();
         }
     });
@@ -84,7 +88,7 @@ fn a_move_withdraws_the_first_pump_before_it_releases_the_second() {
         rig.must(MOVE);
         assert_eq!(
             rig.authorize(TWO, Terms::default()),
-            Err(Refusal::Reserved(TWO))
+            Err(Refusal::KeptForPrepay { point: TWO })
         );
         rig.run_until("the second is released", |rig| {
             rig.view(TWO).terms.is_some()
@@ -106,10 +110,13 @@ fn a_top_up_raises_the_limit() {
     with_each_kind(|rig, kind| {
         rig.prepay(ONE, "10").unwrap();
         rig.run_seconds(5);
-        assert_eq!(rig.prepay(ONE, "10"), Err(Refusal::AlreadyPrepaid(ONE)));
+        assert_eq!(
+            rig.prepay(ONE, "10"),
+            Err(Refusal::AlreadyPrepaid { point: ONE })
+        );
         rig.must(Command::TopUp {
             point: ONE,
-            money: amount("10"),
+            money: "10".into(),
         });
         rig.run_to_rest();
         rig.fuel(ONE, kind, "100");
@@ -125,7 +132,7 @@ fn one_that_is_cancelled_or_lapses_is_owed_whole_and_the_pump_gives_nothing() {
         rig.prepay(ONE, "20").unwrap();
         rig.prepay(TWO, "10").unwrap();
         rig.run_seconds(5);
-        rig.must(Command::Cancel(ONE));
+        rig.must(Command::Cancel { point: ONE });
         rig.run_seconds(80);
         rig.assert_alert("Pump 2: The prepay of 10.00 EUR was not used in time");
         for (point, owed) in [(ONE, "20"), (TWO, "10")] {
@@ -160,7 +167,7 @@ fn the_books_add_up_wherever_the_console_ends_in_a_move_that_races_the_customer(
                 "both pumps delivered at step {steps}"
             );
             for point in [ONE, TWO] {
-                let _ = rig.command(Command::Cancel(point));
+                let _ = rig.command(Command::Cancel { point });
                 rig.run_seconds(8);
                 let _ = rig.command(Command::Refund {
                     point,
@@ -178,11 +185,14 @@ fn a_stopped_prepay_cannot_be_resumed_beside_its_refund_and_can_be_used_again() 
     rig.lift(ONE, 1, "5");
     rig.await_state(ONE, PointState::Calling);
     rig.prepay(ONE, "20").unwrap();
-    rig.must(Command::Stop(ONE));
+    rig.must(Command::Stop { point: ONE });
     rig.run_to_rest();
     assert_eq!(
-        (rig.change_owed(ONE), rig.command(Command::Resume(ONE))),
-        (vec![amount("20")], Err(Refusal::NotStopped(ONE)))
+        (
+            rig.change_owed(ONE),
+            rig.command(Command::Resume { point: ONE })
+        ),
+        (vec![amount("20")], Err(Refusal::NotStopped { point: ONE }))
     );
     assert!(rig.command(Command::AuthorizeCalling).is_err());
     rig.must(MOVE);
@@ -216,7 +226,7 @@ fn a_manager_clears_one_at_a_silent_pump_and_its_fuel_is_then_unpaid() {
     rig.act(ONE, PumpAction::Cable { plugged: false });
     rig.lift(ONE, 2, "5");
     rig.finish_delivery(ONE);
-    assert_eq!(rig.command(MOVE), Err(Refusal::Offline(ONE)));
+    assert_eq!(rig.command(MOVE), Err(Refusal::Offline { point: ONE }));
     let clear = |reason: &str| Command::Clear {
         point: ONE,
         reason: reason.into(),
@@ -232,7 +242,7 @@ fn a_manager_clears_one_at_a_silent_pump_and_its_fuel_is_then_unpaid() {
     rig.assert_prepays_add_up();
     assert_eq!(
         rig.command(clear("again")),
-        Err(Refusal::NothingToCancel(ONE))
+        Err(Refusal::NothingToCancel { point: ONE })
     );
     rig.must(Command::SetAside {
         point: ONE,
@@ -276,10 +286,7 @@ fn an_overrun_is_money_due_and_each_part_has_its_tender() {
     let sale = rig.view(ONE).unpaid.pop().unwrap();
     assert_eq!((sale.due(), rig.change_owed(ONE)), (amount("0.40"), vec![]));
     assert_eq!(rig.report(1)["unpaid"]["money"], "0.40");
-    rig.must(Command::Pay {
-        sale: sale.id,
-        payment: Tender::Card.into(),
-    });
+    rig.must(Command::pay(sale.id, Tender::Card.into()));
     assert_eq!(rig.tenders(1), ["cash 10.00", "card 0.40"]);
     rig.assert_prepays_add_up();
 }
@@ -289,10 +296,13 @@ fn no_money_is_taken_while_nothing_can_be_saved_or_the_pump_cannot_be_released()
     let mut rig = Rig::usual();
     assert!(matches!(
         rig.prepay(ONE, "99999"),
-        Err(Refusal::LimitOutOfRange(..))
+        Err(Refusal::MoneyLimitOutOfRange { .. })
     ));
     rig.station().store().refuse_writes(true);
-    assert!(matches!(rig.prepay(ONE, "20"), Err(Refusal::Storage(_))));
+    assert!(matches!(
+        rig.prepay(ONE, "20"),
+        Err(Refusal::Storage { .. })
+    ));
     rig.station().store().refuse_writes(false);
     assert_eq!(
         (rig.view(ONE).prepays, &rig.report(1)["prepays"]["taken"]),
@@ -317,13 +327,13 @@ fn a_move_from_a_pump_that_falls_silent_frees_the_other() {
     let entry = EnteredSale {
         point: ONE,
         grade: GradeId(1),
-        volume: amount("1"),
-        money: amount("1.46"),
+        volume: "1".into(),
+        money: "1.46".into(),
         price: None,
     };
     assert_eq!(
         rig.command(Command::EnterSale(entry)),
-        Err(Refusal::SaleStillOpen(ONE))
+        Err(Refusal::SaleStillOpen { point: ONE })
     );
 }
 
@@ -335,9 +345,9 @@ fn a_closed_pump_takes_no_top_up_and_a_prepaid_sale_becomes_no_drive_off() {
     assert_eq!(
         rig.command(Command::TopUp {
             point: ONE,
-            money: amount("5")
+            money: "5".into()
         }),
-        Err(Refusal::Closed(ONE))
+        Err(Refusal::Closed { point: ONE })
     );
     rig.fuel(ONE, &KINDS[0], "5");
     let correction = |tender| Command::CorrectTender {

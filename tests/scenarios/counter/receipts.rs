@@ -33,29 +33,23 @@ fn words(rig: &Rig, sale: usize) -> Vec<String> {
 fn it_has_the_sale_its_tax_and_its_tender_and_a_second_one_is_marked() {
     let mut rig = Rig::ready(&site("Quay 4"));
     rig.sell(ONE, 2, "10", Terms::default());
-    rig.must(Command::Pay {
-        sale: SaleId(1),
-        payment: Payment {
+    rig.must(Command::pay(
+        SaleId(1),
+        Payment {
             given: Some(amount("20")),
             ..Tender::Cash.into()
         },
-    });
+    ));
     let mut lines = words(&rig, 0);
     assert!(lines.remove(2).starts_with("Sale 1|2026-03-01 09:0"));
     let expected = "Harbour Road;Quay 4;Pump|1;Diesel|10.000 L;Unit price|1.389 EUR;Total|13.89 EUR;\
                     Includes VAT 22%|2.50 EUR;Cash|20.00 EUR;Change|6.11 EUR;Thank you";
     assert_eq!(lines.join(";"), expected);
     assert!(
-        rig.command(Command::IssueReceipt {
-            sale: SaleId(1),
-            to_printer: true
-        })
-        .is_err()
+        rig.command(Command::PrintReceipt { sale: SaleId(1) })
+            .is_err()
     );
-    rig.must(Command::IssueReceipt {
-        sale: SaleId(1),
-        to_printer: false,
-    });
+    rig.must(Command::SaveReceipt { sale: SaleId(1) });
     assert_eq!(words(&rig, 0)[2], "REPRINT");
 
     rig.prepay(ONE, "20").unwrap();

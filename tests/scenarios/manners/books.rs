@@ -1,21 +1,21 @@
 //! What the books say of a sale that grows, and of change that nothing proves.
 
-use forecourt::domain::{Role, SaleId, Tender};
-use forecourt::station::{Actor, ChangeDecision, Close};
+use forecourt::api::{Actor, ChangeDecision};
+use forecourt::domain::{Close, Role, SaleId, Tender};
 
 use super::*;
 use crate::counter::CounterRig;
 
 /// The pump's display and meter grow by 0.08 L long after the sale has ended.
-fn rig_with_late_run_on() -> Rig {
+pub fn rig_with_late_run_on() -> Rig {
     rig_with(&site_of("tokheim", "tcs", 1, json!({})), |traits| {
         (traits.run_on, traits.run_on_time) = (amount("0.080"), ms(60_000))
     })
 }
 
-fn let_it_run_on(rig: &mut Rig) {
+pub fn let_it_run_on(rig: &mut Rig) {
     rig.run_seconds(60);
-    rig.must(Command::ReadTotals(ONE));
+    rig.must(Command::ReadTotals { point: ONE });
     rig.run_to_rest();
 }
 
@@ -29,10 +29,7 @@ fn a_paid_sale_that_grows_is_amended_and_the_rest_is_due_in_the_new_shift() {
     let_it_run_on(&mut rig);
     assert_eq!(rig.sold(), ["16.080 20.10"]);
     assert_eq!(rig.view(ONE).unpaid[0].due(), amount("0.10"));
-    rig.must(Command::Pay {
-        sale: SaleId(1),
-        payment: Tender::Card.into(),
-    });
+    rig.must(Command::pay(SaleId(1), Tender::Card.into()));
     rig.restart();
     rig.run_to_rest();
     let second = rig.report(2);
@@ -89,7 +86,7 @@ fn decision(change: &str) -> Command {
     Command::DecideChange(ChangeDecision {
         point: ONE,
         prepay: None,
-        change: amount(change),
+        change: change.into(),
         grade: None,
         reason: "The camera shows 24 L.".into(),
     })
@@ -132,7 +129,7 @@ fn a_cashier_cannot_decide_change() {
     rig.add_person("Till", Role::Cashier, "1234");
     rig.sign_in("Till", "1234").unwrap();
     let refusal = rig
-        .command_by(Actor::Window, decision("20.00"))
+        .command_by(Actor::own_window(), decision("20.00"))
         .unwrap_err();
     assert!(refusal.to_string().contains("manager"), "{refusal}");
     assert_eq!(rig.view(ONE).change_in_doubt().count(), 1);

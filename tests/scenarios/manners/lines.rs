@@ -61,7 +61,12 @@ fn reply_ms_and_gap_ms_are_the_least_waits() {
 #[test]
 fn a_stop_that_was_given_in_a_silence_reaches_every_pump_soon_after_the_line_returns() {
     for (protocol, kind) in [MAKES[0], MAKES[1]] {
-        for stop in [Command::StopAll, Command::Stop(PointNumber(8))] {
+        for stop in [
+            Command::StopAll,
+            Command::Stop {
+                point: PointNumber(8),
+            },
+        ] {
             let mut rig = Rig::ready(&crate::kinds::loop_of(
                 protocol,
                 &[1],

@@ -9,11 +9,9 @@ mod two_wire;
 use std::time::Duration;
 
 use easy_ext::ext;
-use forecourt::api::PumpAction;
+use forecourt::api::{Command, Event, Export, Period, PointState, PumpAction};
 use forecourt::domain::{Decimals, Money, PointNumber, SaleFlag, SaleKind, Terms};
-use forecourt::report::{Export, Period};
 use forecourt::sim::Traits;
-use forecourt::station::{Command, Event, PointState};
 use serde_json::{Value, json};
 
 use super::kinds::loop_of;

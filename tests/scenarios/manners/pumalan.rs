@@ -30,7 +30,10 @@ fn a_mixer_that_ignores_prices_or_enabling_stays_online_and_sells() {
         });
         rig.sell(ONE, 1, "10", Terms::default());
         assert_eq!(rig.sold(), ["10.000 13.10"]);
-        assert!(!rig.events.contains(&Event::State(ONE, PointState::Offline)));
+        assert!(!rig.events.contains(&Event::State {
+            point: ONE,
+            state: PointState::Offline
+        }));
         rig.assert_books_agree();
     }
 }

@@ -41,7 +41,7 @@ fn fuel_that_runs_on_after_the_idle_status_is_part_of_the_sale() {
         (traits.run_on, traits.run_on_time) = (amount("0.010"), ms(250))
     });
     rig.sell_prepaid(ONE, "20.00", "40");
-    rig.must(Command::ReadTotals(ONE));
+    rig.must(Command::ReadTotals { point: ONE });
     rig.run_to_rest();
     assert_eq!(rig.sold(), ["16.010 20.01"]);
     rig.assert_books_agree();
@@ -199,7 +199,7 @@ fn wide_fields_without_the_setting_are_refused() {
     let mut rig = rig_with(&site("tcs", 1), |traits| traits.wide = true);
     rig.lift(ONE, 1, "673.78");
     rig.run_to_rest();
-    let error = rig.view(ONE).error.unwrap();
+    let error = rig.view(ONE).error.unwrap().to_string();
     assert!(error.contains("wide"), "{error}");
     assert!(rig.authorize(ONE, Terms::default()).is_err());
     rig.run_to_rest();

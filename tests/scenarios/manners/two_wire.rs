@@ -1,8 +1,8 @@
 //! Two-Wire pumps that answer less, later or otherwise than the manual's newest.
 
+use forecourt::api::PriceStatus;
 use forecourt::domain::{Figures, Level};
 use forecourt::protocol::Request;
-use forecourt::station::PriceStatus;
 
 use super::*;
 use crate::counter::CounterRig;
@@ -73,7 +73,7 @@ fn a_pump_whose_totals_stop_answering_goes_on_selling() {
     }
     rig.assert_alert("does not give its totals");
     rig.dispenser(ONE, |dispenser| dispenser.traits.ignores_totals = false);
-    rig.must(Command::ReadTotals(ONE));
+    rig.must(Command::ReadTotals { point: ONE });
     rig.run_to_rest();
     assert_eq!(rig.sold(), ["8.000 10.00"; 2]);
     rig.assert_clean();
@@ -107,9 +107,9 @@ fn a_pump_that_spends_two_seconds_in_auth_is_resumed() {
     rig.authorize(ONE, Terms::default()).unwrap();
     rig.await_fuel(ONE);
     rig.run_seconds(2);
-    rig.must(Command::Stop(ONE));
+    rig.must(Command::Stop { point: ONE });
     rig.await_state(ONE, PointState::Stopped);
-    rig.must(Command::Resume(ONE));
+    rig.must(Command::Resume { point: ONE });
     rig.run_seconds(4);
     rig.finish_delivery(ONE);
     assert_eq!(rig.sold(), ["16.000 20.00"]);
@@ -123,10 +123,10 @@ fn a_last_running_figure_of_zero_takes_no_fuel_back() {
     rig.authorize(ONE, Terms::default()).unwrap();
     rig.run_seconds(90);
     assert!(rig.view(ONE).money > Some(amount("37.00")));
-    assert!(rig.command(Command::Cancel(ONE)).is_err());
+    assert!(rig.command(Command::Cancel { point: ONE }).is_err());
     rig.restart();
     rig.await_state(ONE, PointState::Fueling);
-    assert!(rig.command(Command::Cancel(ONE)).is_err());
+    assert!(rig.command(Command::Cancel { point: ONE }).is_err());
     rig.finish_delivery(ONE);
     assert_eq!(rig.sold(), ["30.000 37.50"]);
 }

@@ -1,8 +1,8 @@
 //! Closing by hand and on time, the day, and the cash.
 
 use easy_ext::ext;
-use forecourt::domain::{CashCount, Routine, read_time};
-use forecourt::station::RoutineChange;
+use forecourt::api::{Refusal, RoutineChange, Setting};
+use forecourt::domain::CashCount;
 
 use super::*;
 use crate::counter::CounterRig;
@@ -11,8 +11,8 @@ use crate::counter::CounterRig;
 pub impl Rig {
     fn close_at_times(&mut self, shifts: &str, day: Option<&str>) {
         self.must(Command::SetRoutine(RoutineChange {
-            shift_ends: Some(Routine::read_times(shifts).unwrap()),
-            day_ends: Some(day.map(|day| read_time(day).unwrap())),
+            shift_ends: Some(Setting(Some(shifts.into()))),
+            day_ends: Some(Setting(day.map(String::from))),
             ..RoutineChange::default()
         }));
     }
@@ -97,7 +97,7 @@ fn a_close_by_hand_just_before_its_time_takes_the_place_of_the_timed_one() {
     };
     rig.close(day);
     assert!(
-        rig.command(Command::CloseShift(day))
+        rig.command(Command::close(day))
             .unwrap_err()
             .to_string()
             .starts_with("Today is closed already")
@@ -109,7 +109,7 @@ fn a_close_by_hand_just_before_its_time_takes_the_place_of_the_timed_one() {
 #[test]
 fn a_close_that_was_asked_for_is_finished_after_a_crash() {
     let mut rig = Rig::usual();
-    rig.must(Command::CloseShift(Close {
+    rig.must(Command::close(Close {
         ends_day: true,
         count: None,
     }));
@@ -140,12 +140,12 @@ fn the_cash_expected_follows_the_drawer_and_not_the_fuel() {
         reason: "slip".into(),
     });
     rig.prepay(TWO, "20").unwrap();
-    let reply = rig.command(Command::CloseShift(Close {
+    let reply = rig.command(Command::close(Close {
         ends_day: false,
         count: Some(count("134", "100")),
     }));
     assert_eq!(
-        reply.unwrap().note.as_deref(),
+        reply.unwrap().note().as_deref(),
         Some("The cash is 0.59 EUR short.")
     );
     rig.pay(3, Tender::Cash);
@@ -182,10 +182,10 @@ fn the_cash_expected_follows_the_drawer_and_not_the_fuel() {
         point: TWO,
         prepay: None,
     });
-    rig.must(Command::CountCash {
-        shift: Some(ShiftNumber(1)),
-        count: count("149.18", "100"),
-    });
+    rig.must(Command::count_cash(
+        Some(ShiftNumber(1)),
+        count("149.18", "100"),
+    ));
     let second = rig.report(2);
     assert_eq!(
         rows(&second, "takings", "tender received refunds refunded money"),
@@ -209,7 +209,7 @@ fn the_cash_expected_follows_the_drawer_and_not_the_fuel() {
 fn an_export_that_fails_or_is_cut_short_is_made_up_for() {
     let mut rig = Rig::usual();
     rig.close(Close::default());
-    let folder = Some(Some(rig.data().display().to_string()));
+    let folder = Some(Setting(Some(rig.data().display().to_string())));
     rig.must(Command::SetRoutine(RoutineChange {
         export_folder: folder,
         ..RoutineChange::default()
@@ -220,11 +220,16 @@ fn an_export_that_fails_or_is_cut_short_is_made_up_for() {
     assert_eq!([due(&mut rig), due(&mut rig)], [Some(2), None]);
     rig.restart();
     assert_eq!(due(&mut rig), Some(2));
-    rig.station()
-        .export_ended(ShiftNumber(2), Err("no disk".into()));
+    rig.station().export_ended(
+        ShiftNumber(2),
+        Err(Refusal::NotWritten {
+            path: "exports".into(),
+            reason: "no disk".into(),
+        }),
+    );
     assert_eq!(due(&mut rig), None);
     rig.run_seconds(301);
-    rig.assert_alert("Shift 2 was not exported: no disk");
+    rig.assert_alert("Shift 2 was not exported: exports could not be written: no disk");
     assert_eq!(due(&mut rig), Some(2));
     rig.station().export_ended(ShiftNumber(2), Ok(()));
     rig.restart();

@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use forecourt::domain::{Compartment, Figures, LoadPlan, Loading, Money, Named, PointNumber};
-use forecourt::station::{PointState, Preset};
+use forecourt::api::PointState;
+use forecourt::domain::{
+    Compartment, Figures, LoadPlan, Loading, Money, Named, PointNumber, Preset,
+};
 
 use super::*;
 use crate::kinds::every_protocol;
@@ -28,10 +30,7 @@ fn work(rig: &mut Rig, seconds: u64) {
                     compartments,
                 };
                 let _ = match point.arm {
-                    Some(_) => rig.command(Command::AuthorizeLoad {
-                        point: point.number,
-                        plan,
-                    }),
+                    Some(_) => rig.command(Command::authorize_load(point.number, plan)),
                     None => rig.authorize(point.number, Terms::default()),
                 };
             }

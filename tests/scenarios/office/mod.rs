@@ -10,11 +10,11 @@ mod upgrade;
 
 use calamine::{Data, Reader, Xlsx};
 use easy_ext::ext;
+use forecourt::api::{Command, Event, Export, Period, Reply};
 use forecourt::domain::{
-    Format, GradeId, Hose, Level, SaleId, ShiftNumber, Tank, TankNumber, Tender, Terms, Volume,
+    Close, Format, GradeId, Hose, Level, SaleId, ShiftNumber, Tank, TankNumber, Tender, Terms,
+    Volume,
 };
-use forecourt::report::{Export, Period};
-use forecourt::station::{Close, Command, Event, Reply};
 use serde_json::{Value, json};
 
 use super::kinds::KINDS;
@@ -33,10 +33,7 @@ pub impl Rig {
                 .map(|(grade, percent)| (GradeId(*grade), amount(*percent)))
                 .collect(),
         };
-        self.command(Command::SetTank {
-            tank,
-            stock: Some(amount(stock)),
-        })
+        self.command(Command::set_tank(tank, Some(amount(stock))))
     }
 
     #[track_caller]
@@ -55,10 +52,7 @@ pub impl Rig {
 
     #[track_caller]
     fn pay(&mut self, sale: i64, tender: Tender) {
-        self.must(Command::Pay {
-            sale: SaleId(sale),
-            payment: tender.into(),
-        });
+        self.must(Command::pay(SaleId(sale), tender.into()));
     }
 }
 

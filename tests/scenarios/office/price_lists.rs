@@ -13,7 +13,8 @@ fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<String>, String> {
         .map(|(id, name)| json!({"id": id, "name": name, "price": "1.5"}));
     site["grades"].as_array_mut().unwrap().extend(more);
     let site = forecourt::protocol::read_site(site.to_string().as_bytes()).unwrap();
-    let list = price_list::read(bytes.as_ref(), &site, "2026-03-01T08:00Z".parse().unwrap())?;
+    let list = price_list::read(bytes.as_ref(), &site, "2026-03-01T08:00Z".parse().unwrap())
+        .map_err(|error| error.to_string())?;
     let words = |change: &forecourt::domain::PriceChange| {
         let at = change.at.map(|time| format!(" {time}")).unwrap_or_default();
         format!(

@@ -1,8 +1,8 @@
 //! Prices at a set time, and their history.
 
 use easy_ext::ext;
+use forecourt::api::Refusal;
 use forecourt::domain::{Price, PriceChange, ScheduleId};
-use forecourt::station::Refusal;
 
 use super::*;
 use crate::counter::CounterRig;
@@ -82,7 +82,7 @@ fn prices_that_came_due_while_the_console_was_off_are_made_in_their_order() {
     rig.events.clear();
     rig.start();
     rig.run_to_rest();
-    let told = |event: &Event| matches!(event, Event::Price { grade: GradeId(1), price, .. } if *price != amount("1.600"));
+    let told = |event: &Event| matches!(event, Event::Price { grade: GradeId(1), price, .. } if *price != "1.600".into());
     assert_eq!(
         (rig.price_at_pump(), rig.events.iter().any(told)),
         (amount("1.600"), false)
@@ -96,8 +96,15 @@ fn a_set_price_can_be_replaced_or_cancelled() {
     rig.schedule("1.500", "2026-03-02T00:00Z").unwrap();
     rig.schedule("1.510", "2026-03-02T00:00Z").unwrap();
     rig.schedule("1.600", "2026-03-03T00:00Z").unwrap();
-    rig.must(Command::CancelPrice(ScheduleId(3)));
-    assert!(rig.command(Command::CancelPrice(ScheduleId(1))).is_err());
+    rig.must(Command::CancelPrice {
+        schedule: ScheduleId(3),
+    });
+    assert!(
+        rig.command(Command::CancelPrice {
+            schedule: ScheduleId(1)
+        })
+        .is_err()
+    );
     rig.set_clock("2026-03-04T00:00Z");
     rig.restart();
     rig.run_to_rest();

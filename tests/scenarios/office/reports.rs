@@ -1,7 +1,7 @@
 //! Shifts, and what is exported of them.
 
-use forecourt::api::PumpAction;
-use forecourt::report::{Progress, ReportError, export_close};
+use forecourt::api::{ExportProgress, PumpAction, Refusal};
+use forecourt::report::{ReportError, export_close};
 
 use super::*;
 use crate::counter::CounterRig;
@@ -105,10 +105,7 @@ fn sales_export_with_exact_amounts_and_names_that_stay_text() {
         "[\n]\n"
     );
     rig.sell(ONE, 1, "10", Terms::default());
-    rig.must(Command::Pay {
-        sale: SaleId(1),
-        payment: Tender::Card.into(),
-    });
+    rig.must(Command::pay(SaleId(1), Tender::Card.into()));
 
     let sales: Value =
         serde_json::from_str(&export(&rig, Export::Sales(Period::All), Format::Json)).unwrap();
@@ -178,13 +175,16 @@ fn a_cancelled_export_leaves_the_old_file_and_no_draft() {
     let mut rig = rig_with_meter("1000");
     rig.sell(ONE, 1, "10", Terms::default());
     let folder = rig.data().join("out");
-    let progress = Progress::default();
+    let progress = ExportProgress::default();
     let save = || Export::Sales(Period::All).save(&rig.store(), Format::Xlsx, &folder, &progress);
     let path = save().unwrap();
     let before = std::fs::read(&path).unwrap();
     assert_eq!(progress.percent(), 100);
     progress.cancel();
-    assert!(matches!(save(), Err(ReportError::Cancelled)));
+    assert!(matches!(
+        save(),
+        Err(ReportError::Refused(Refusal::Cancelled))
+    ));
     assert_eq!(
         (files_in(&folder), std::fs::read(path).unwrap()),
         (vec!["all-sales.xlsx".into()], before)
@@ -245,7 +245,7 @@ fn a_closed_report_does_not_follow_the_site_file() {
     rig.site.grades[0].name = "Other".into();
     rig.restart();
     rig.run_to_rest();
-    rig.must(Command::Cancel(TWO));
+    rig.must(Command::Cancel { point: TWO });
     rig.run_to_rest();
     rig.must(Command::Refund {
         point: TWO,
@@ -275,7 +275,7 @@ fn a_new_board_is_no_fuel_whether_it_starts_lower_or_higher() {
                 .meters
                 .insert(Hose(1), (amount(start), amount("0")))
         });
-        rig.must(Command::ReadTotals(ONE));
+        rig.must(Command::ReadTotals { point: ONE });
         rig.run_to_rest();
     }
     rig.assert_alert("moved by 499987.000 L that no sale explains");

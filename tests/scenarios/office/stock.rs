@@ -1,9 +1,9 @@
 //! Wet stock, and the series of the charts.
 
 use easy_ext::ext;
+use forecourt::api::EnteredSale;
 use forecourt::domain::{TankEntry, TankEntryKind};
 use forecourt::report::trends;
-use forecourt::station::EnteredSale;
 
 use super::*;
 use crate::kinds::with_each_kind;
@@ -11,7 +11,7 @@ use crate::kinds::with_each_kind;
 #[ext(OfficeStockRig)]
 pub impl Rig {
     fn enter(&mut self, kind: TankEntryKind, volume: &str) -> Reply {
-        self.command(Command::AddTankEntry(TankEntry {
+        self.command(Command::add_tank_entry(TankEntry {
             tank: TankNumber(1),
             kind,
             volume: amount(volume),
@@ -58,7 +58,7 @@ fn a_dip_is_set_against_the_book_and_takes_its_place() {
     rig.sell(ONE, 1, "10", Terms::default());
     let dipped = rig.enter(TankEntryKind::Dip, "10975").unwrap();
     assert_eq!(
-        dipped.note.as_deref(),
+        dipped.note().as_deref(),
         Some("The dip of tank 1 is 15 L under the book.")
     );
     rig.close(Close::default());
@@ -71,7 +71,9 @@ fn a_dip_is_set_against_the_book_and_takes_its_place() {
         rows(&rig.report(3), "tanks", keys),
         ["10975.000 0.000 0.000 null 10975.000"]
     );
-    rig.must(Command::RemoveTank(TankNumber(1)));
+    rig.must(Command::RemoveTank {
+        tank: TankNumber(1),
+    });
     assert_eq!(
         (rig.books(), rows(&rig.report(2), "tanks", "name")),
         (vec![], vec!["T1".into()])
@@ -85,16 +87,14 @@ fn fuel_that_no_sale_explains_leaves_the_tank_once_even_when_it_is_typed_in_late
     rig.dispenser(ONE, |dispenser| {
         dispenser.meters.get_mut(&Hose(1)).unwrap().0 += amount("12.5")
     });
-    rig.must(Command::ReadTotals(ONE));
+    rig.must(Command::ReadTotals { point: ONE });
     rig.run_to_rest();
     assert_eq!(rig.books(), [amount("2987.5")]);
-    let volume = amount("10");
-    let money = amount("14.59");
     rig.must(Command::EnterSale(EnteredSale {
         point: ONE,
         grade: GradeId(1),
-        volume,
-        money,
+        volume: "10".into(),
+        money: "14.59".into(),
         price: None,
     }));
     assert_eq!(rig.books(), [amount("2987.5")]);
@@ -152,16 +152,14 @@ fn a_new_board_is_written_off_once_also_after_a_dip_and_a_manual_sale() {
     rig.dispenser(ONE, |dispenser| {
         dispenser.meters.get_mut(&Hose(1)).unwrap().0 += amount("7840")
     });
-    rig.must(Command::ReadTotals(ONE));
+    rig.must(Command::ReadTotals { point: ONE });
     rig.run_to_rest();
     rig.enter(TankEntryKind::Dip, "4990").unwrap();
-    let volume = amount("10");
-    let money = amount("14.59");
     rig.must(Command::EnterSale(EnteredSale {
         point: ONE,
         grade: GradeId(1),
-        volume,
-        money,
+        volume: "10".into(),
+        money: "14.59".into(),
         price: None,
     }));
     rig.must(Command::ReplaceBoard {
@@ -178,7 +176,9 @@ fn a_new_board_is_written_off_once_also_after_a_dip_and_a_manual_sale() {
 fn a_tank_that_comes_back_goes_on_from_its_last_book() {
     let mut rig = Rig::usual();
     rig.add_tank(1, &[(1, "100")], "5000");
-    rig.must(Command::RemoveTank(TankNumber(1)));
+    rig.must(Command::RemoveTank {
+        tank: TankNumber(1),
+    });
     rig.close(Close::default());
     rig.add_tank(1, &[(1, "100")], "3000");
     let all = rig.export(Export::Report(Period::All));

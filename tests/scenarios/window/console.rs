@@ -1,8 +1,7 @@
 //! Selling, totals, service and loads.
 
-use forecourt::api::PumpAction;
+use forecourt::api::{PointState, PumpAction};
 use forecourt::domain::Hose;
-use forecourt::station::PointState;
 use forecourt::ui::tokens::TARGET;
 use serde_json::json;
 
@@ -103,7 +102,7 @@ fn stop_all_works_over_every_dialog_and_names_a_silent_pump() {
         window.tap("Stop all pumps");
         window.wait(5);
         assert!(window.shows("Stop not confirmed by pump 2"));
-        window.tap("Release pumps");
+        window.tap("End the stop");
         assert!(!window.rig().station().snapshot().all_stopped);
     }
 }
@@ -314,7 +313,11 @@ fn a_driver_is_refused_from_the_side_panel_with_a_reason() {
     window.wait(2);
     assert!(!window.shows("Send"));
     assert_eq!(
-        window.rig().simulator.pumps()[0].bay.as_ref().unwrap().text,
+        window.rig().simulator.view().pumps[0]
+            .bay
+            .as_ref()
+            .unwrap()
+            .text,
         "NO PERMIT"
     );
 }

@@ -2,16 +2,16 @@
 
 use std::time::Duration;
 
-use forecourt::api::PumpAction;
+use forecourt::api::{ModeChange, PumpAction};
 use forecourt::domain::{Mode, Money, SaleKind};
-use forecourt::station::ModeChange;
+use forecourt::ui::session::Backend;
 
 use super::*;
 use crate::counter::CounterRig;
 use crate::rig_in_doubt;
 
 impl Window {
-    fn with_a_sale(mut self) -> Self {
+    pub(super) fn with_a_sale(mut self) -> Self {
         self.rig().sell(ONE, 2, "10", Terms::default());
         self.draw();
         self
@@ -28,7 +28,7 @@ impl Window {
         self.rig().view(TWO).open_prepay().map(|prepay| prepay.paid)
     }
 
-    fn with_cashier(mut self) -> Self {
+    pub(super) fn with_cashier(mut self) -> Self {
         self.rig().add_person("Day till", Role::Cashier, "1234");
         self.rig().sign_in("Day till", "1234").unwrap();
         self.draw();
@@ -90,7 +90,7 @@ fn exact_cash_is_two_touches_or_two_keys() {
 }
 
 #[test]
-fn enter_releases_no_idle_pump_and_pays_nothing_while_it_is_held_down() {
+fn enter_authorises_no_idle_pump_and_pays_nothing_while_it_is_held_down() {
     let mut window = Window::usual();
     window.press(Key::Enter);
     assert_eq!(window.rig().view(ONE).terms, None);
@@ -147,7 +147,7 @@ fn a_prepay_only_pump_offers_a_prepay_when_it_calls() {
         day: Some(Mode::PrepayOnly),
         ..ModeChange::default()
     };
-    window.rig().must(Command::SetModes { point: None, modes });
+    window.rig().must(Command::SetMode(modes));
     let mut window = window.calling();
     assert!(!window.shows("Authorise pump 1"));
     window.tap("Prepay pump 1");
@@ -167,9 +167,9 @@ fn a_manager_approves_a_change_of_mode_and_the_cashier_stays_signed_in() {
         window.press(Key::Enter);
         assert!(window.shows(message) && !window.shows(pin));
     }
-    let snapshot = window.rig().station().snapshot();
+    let snapshot = window.backend().snapshot();
     assert_eq!(
-        (snapshot.points[1].mode, snapshot.signed_in),
+        (snapshot.points[1].mode, snapshot.signed_in.clone()),
         (Mode::OnLift, Some(("Day till".into(), Role::Cashier)))
     );
     assert!(!window.shows("Set the modes"));

@@ -1,16 +1,20 @@
 //! The window against a real station on virtual time. Widgets are found by their labels.
 
+mod closing;
 mod console;
 mod counter;
+mod lost;
 mod office;
 mod setup;
+mod shared;
+mod welcome;
 
 use egui::accesskit::Role as Widget;
 use egui::{Event, Key, Rect, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
+use forecourt::api::Command;
 use forecourt::domain::{Role, Tender, Terms};
-use forecourt::station::Command;
 use forecourt::testing::{VirtualStation, console_on};
 use forecourt::ui::attention::Chime;
 use forecourt::ui::console::Console;
@@ -31,8 +35,13 @@ impl Window {
             .with_size(vec2(width, height))
             .with_context_setup(tokens::install);
         let mut window = Self {
-            harness: builder
-                .build_ui_state(|ui, console: &mut Console<_>| console.show(ui), console),
+            harness: builder.build_ui_state(
+                |ui, console: &mut Console<_>| {
+                    console.guard_closing(ui.ctx());
+                    console.show(ui);
+                },
+                console,
+            ),
             touches: 0,
         };
         window.draw();
@@ -45,11 +54,17 @@ impl Window {
 
     fn with_manager(mut self) -> Self {
         self.rig().add_person("Office", Role::Manager, "9876");
+        self.rig().sign_in("Office", "9876").unwrap();
+        self.draw();
         self
     }
 
+    fn backend(&mut self) -> &mut VirtualStation {
+        &mut self.harness.state_mut().backend
+    }
+
     fn rig(&mut self) -> &mut Rig {
-        &mut self.harness.state_mut().backend.rig
+        &mut self.backend().rig
     }
 
     fn wait(&mut self, seconds: u64) {

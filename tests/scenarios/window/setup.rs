@@ -1,46 +1,12 @@
 //! The first set-up, later changes, proving and the lines.
 
-use std::cell::RefCell;
-use std::path::Path;
-use std::rc::Rc;
+use forecourt::api::{PumpAction, Refusal, StationPlace};
+use forecourt::domain::{GradeId, Hose, site_file};
 
-use forecourt::api::PumpAction;
-use forecourt::domain::{GradeId, Hose, PriceList, Site, site_file};
-use forecourt::ui::welcome::Welcome;
-use forecourt::ui::{Launcher, Session};
-
+use super::welcome::FakeLauncher;
 use super::*;
 use crate::TWO;
 use crate::commissioning::CommissioningRig;
-
-struct SavedSites(Rc<RefCell<Option<Site>>>);
-
-impl Launcher for SavedSites {
-    fn site_file(&self) -> &Path {
-        Path::new("no such file")
-    }
-
-    fn start_site(&self) -> Result<Session, String> {
-        Err("It would start now.".into())
-    }
-
-    fn start_demo(&self) -> Result<Session, String> {
-        Err("No demo.".into())
-    }
-
-    fn known_prices(&self) -> PriceList {
-        [(
-            (GradeId(4), forecourt::domain::Level::One),
-            crate::amount("1.459"),
-        )]
-        .into()
-    }
-
-    fn save_site(&self, site: &Site) -> Result<(), String> {
-        self.0.replace(Some(site.clone()));
-        Ok(())
-    }
-}
 
 impl<Screen> Window<Screen> {
     #[track_caller]
@@ -60,17 +26,12 @@ impl<Screen> Window<Screen> {
 
 #[test]
 fn the_first_start_leads_to_a_site_file_and_lets_no_step_be_skipped() {
-    let saved = Rc::default();
-    let builder = Harness::builder()
-        .with_size(vec2(1024.0, 768.0))
-        .with_context_setup(tokens::install);
-    let welcome = Welcome::new(Box::new(SavedSites(Rc::clone(&saved))), None);
-    let mut window = Window {
-        harness: builder
-            .build_ui_state(|ui, welcome: &mut Welcome| drop(welcome.show(ui)), welcome),
-        touches: 0,
-    };
-    window.tap_each(&["Set up this site", "Next"]);
+    let launcher = FakeLauncher::new(StationPlace::InThisWindow, Refusal::NotSetUp);
+    let saved = &launcher.saved;
+    let mut window = Window::launched_by(&launcher);
+    window.tap("Set up this site");
+    window.await_text("Name of the site");
+    window.tap("Next");
     assert!(window.shows("Fill in \"Name of the site\""));
     // Tab goes to the next field, and typing replaces the time zone that is offered.
     window.type_text("Hill Road");
@@ -111,9 +72,10 @@ fn the_first_start_leads_to_a_site_file_and_lets_no_step_be_skipped() {
         ("PIN again", "123"),
     ]);
     window.tap("Start the console");
-    assert!(window.shows("A PIN is 4 to 12 digits") && saved.borrow().is_none());
+    assert!(window.shows("A PIN is 4 to 12 digits") && saved.lock().unwrap().is_none());
     window.fill(&[("PIN", "1234"), ("PIN again", "1234")]);
     window.tap("Start the console");
+    window.await_text("Prove the pumps");
     let expected = serde_json::json!({
         "name": "Hill Road", "currency": {"code": "MXN", "decimals": 2}, "volume_unit": "litre", "time_zone": "America/Mexico_City",
         "grades": [{"id": 5, "name": "Magna", "price": "23.49"}, {"id": 6, "name": "Premium", "price": "25.10"}],
@@ -122,7 +84,7 @@ fn the_first_start_leads_to_a_site_file_and_lets_no_step_be_skipped() {
         ]}],
     });
     assert_eq!(
-        site_file::write(&saved.take().unwrap())
+        site_file::write(&saved.lock().unwrap().take().unwrap())
             .parse::<serde_json::Value>()
             .unwrap(),
         expected
@@ -133,7 +95,7 @@ fn the_first_start_leads_to_a_site_file_and_lets_no_step_be_skipped() {
 fn settings_are_not_dropped_unwarned_and_a_sold_grade_keeps_its_id() {
     let mut window = Window::usual().with_manager();
     window.tap_each(&["Set-up", "Settings", "Grades", "Diesel", "Remove"]);
-    assert!(window.shows("It is on a hose of pump 1 and 2"));
+    assert!(window.shows("This grade is on a hose of pump 1 and 2"));
     window.tap_each(&["Back", "Pumps"]);
     for pump in ["Pump 1 · Unleaded, Diesel", "Pump 2 · Unleaded, Diesel"] {
         window.tap_each(&[pump, "Hose 2", "Nothing", "Done"]);
@@ -168,7 +130,7 @@ fn a_test_delivery_finds_crossed_hoses_and_one_tap_mends_them() {
         ("2.78", "1.389", "which the console sold as Diesel"),
         ("2.92", "1.459", "The console read just what the pump shows"),
     ] {
-        window.tap("Release it for the test");
+        window.tap("Authorise the test");
         window.rig().lift(ONE, 1, "2");
         window.finish_delivery();
         window.fill(&[("Money", money), ("Volume", "2.00"), ("Price", price)]);
@@ -207,7 +169,7 @@ fn the_traffic_can_be_filtered_paused_and_saved() {
     rig.run_to_rest();
     let mut window = Window::open(rig, 1024.0, 768.0);
     window.tap_each(&["Set-up", "Lines"]);
-    assert!(window.shows("The line works well"));
+    window.await_text("The line works well");
     window.tap_each(&["Traffic", "Pause"]);
     window.type_text("calling");
     window
@@ -216,7 +178,7 @@ fn the_traffic_can_be_filtered_paused_and_saved() {
     window.wait(2);
     assert!(!window.shows("from pump 2: calling") && !window.shows("status request"));
     window.tap("Go on");
-    assert!(window.shows("from pump 2: calling"));
+    window.await_text("from pump 2: calling");
     window.tap("Save");
     window.await_text("Saved as");
     let file = window
@@ -230,4 +192,16 @@ fn the_traffic_can_be_filtered_paused_and_saved() {
         .unwrap()
         .path();
     assert!(std::fs::read_to_string(file).unwrap().contains(" < 72  # "));
+}
+
+#[test]
+fn a_window_on_another_computer_is_offered_neither_settings_nor_traffic() {
+    let mut window = Window::usual().with_manager();
+    window.backend().place = StationPlace::Elsewhere;
+    window.tap_each(&["Set-up", "Settings"]);
+    assert!(!window.shows("Save the settings"));
+    window.tap_each(&["Lines", "Traffic"]);
+    assert!(
+        window.shows("only in a window on the station's own computer") && !window.shows("Pause")
+    );
 }

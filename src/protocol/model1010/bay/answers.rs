@@ -7,6 +7,7 @@ use super::memo::Grant;
 use super::order::Stage;
 use super::progress::Totals;
 use super::visit::Visit;
+use crate::api::BayNotice;
 use crate::domain::{Compartment, PointNumber};
 use crate::protocol::driver::Exchange;
 use crate::protocol::model1010::dialect::{Dialect, Failure, Filling, Instruction};
@@ -19,7 +20,7 @@ const AFTER_REFUSAL: Duration = Duration::from_secs(2);
 
 pub(super) struct Answer {
     instruction: Instruction,
-    /// The compartment that it is about, and the index of that in the plan.
+    /// The answer is about the compartment at this point, which has this index in the plan.
     names: Option<(PointNumber, usize)>,
 }
 
@@ -33,8 +34,9 @@ impl Instrument {
         })
     }
 
-    /// The compartment that is asked about, if it is in the load and not filled. A number that is
-    /// not given fits any, and then one that has been named already comes first.
+    /// Returns the compartment that is asked about, if it is in the load and not filled. A number
+    /// that is not given fits any compartment, and then a compartment that has been named already
+    /// comes first.
     fn compartment(&self, arm: Option<u8>, number: u8) -> Option<(usize, &Compartment)> {
         self.order
             .as_ref()
@@ -49,8 +51,9 @@ impl Instrument {
         })
     }
 
-    /// The question about the recipe does not say for which compartment, and may come first.
-    fn has_anothers_recipe(&self, asked: &Compartment) -> bool {
+    /// The instrument's question about the recipe does not name a compartment, and may come before
+    /// the question about the compartment.
+    fn has_other_compartments_recipe(&self, asked: &Compartment) -> bool {
         let told = self.grant_at(asked.point).filter(|grant| grant.has_recipe);
         self.compartments_left().any(|(index, compartment)| {
             told.is_some_and(|grant| grant.index == index) && compartment.recipe != asked.recipe
@@ -97,7 +100,7 @@ impl Instrument {
                 })
             }
             Screen::Compartment { arm, number } => match self.compartment(Some(*arm), *number) {
-                Some(found) if self.has_anothers_recipe(found.1) => {
+                Some(found) if self.has_other_compartments_recipe(found.1) => {
                     about(found, Instruction::Deny("RECIPE SET. TRY AGAIN".into()))
                 }
                 Some(found) => about(
@@ -117,7 +120,7 @@ impl Instrument {
                 .or(self.compartment(None, 0))
             {
                 Some(found) => about(found, Instruction::Next(self.filling(found.1)?)),
-                // There is no way to say that nothing is left.
+                // The protocol has no answer that says that no compartment is left.
                 None => plain(Instruction::Terminate).filter(|_| !self.status.has_open_batch()),
             },
             _ => None,
@@ -141,7 +144,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         Ok(totals)
     }
 
-    /// On a long line the last status may be seconds old, so it is read once more first.
+    /// On a long line the last status may be seconds old, so the status is read once more first.
     pub(super) fn answer(&mut self) -> Exchange {
         let is_about_a_compartment = self.bay.status.is_asking_for_a_compartment();
         let totals = match is_about_a_compartment {
@@ -173,7 +176,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
             };
             (point, grant)
         });
-        // Before it is written: the line may fail in the middle of it.
+        // The grant is noted before the answer is written, because the line may fail in the middle
+        // of the answer.
         if let Some((point, grant)) = grant.filter(|_| !is_denial) {
             self.bay.note_grant(point, grant);
         }
@@ -181,7 +185,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             order.mark_sent(None, self.turn.now());
         }
         let outcome = self.instruct(&instruction)?;
-        // The compartment that was denied for its recipe is the next whose recipe is told.
+        // If a compartment was denied because of its recipe, its recipe is the next to be sent.
         if let Some((point, grant)) = grant.filter(|_| is_denial && outcome.is_ok()) {
             self.bay.note_grant(point, grant);
         }
@@ -192,8 +196,11 @@ impl<D: Dialect> Visit<'_, '_, D> {
             }
             (Instruction::Load { .. }, Err(failure), Some(order)) => {
                 let refusal = Some(match failure {
-                    Failure::Invalid(reason) => reason,
-                    _ => format!("{failure} Check each compartment's arm and recipe."),
+                    Failure::Invalid(reason) => reason.into(),
+                    _ => BayNotice::LoadRefused {
+                        cause: Box::new(failure.into()),
+                    }
+                    .into(),
                 });
                 order.mark_sent(refusal, self.turn.now());
             }
@@ -204,7 +211,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
                     .clearing
                     .take()
                     .is_some_and(|clearing| clearing.turns_away);
-                // Unless a load has begun on it in the meantime.
+                // The transaction is not ended if a load has begun in it in the meantime.
                 if turns_away && !self.bay.status.is_loading() {
                     self.terminate()?.ok();
                 }
@@ -217,9 +224,9 @@ impl<D: Dialect> Visit<'_, '_, D> {
                         Instruction::Recipe(_) | Instruction::AcceptDriver(_)
                     )
                 {
-                    self.bay.notice(format!(
-                        "The load cannot go on. {failure} Mend that, or end the load."
-                    ));
+                    self.bay.notice(BayNotice::LoadCannotGoOn {
+                        cause: Box::new(failure.into()),
+                    });
                 }
             }
             _ => {}

@@ -7,12 +7,13 @@ use super::ledger::Ledger;
 use super::memo::Memo;
 use super::order::Order;
 use super::ring::Unsettled;
+use crate::api::{BayNotice, Notice, Secret};
 use crate::domain::{LoadUnit, Named, PointNumber};
 use crate::protocol::model1010::alarms::Alarm;
 use crate::protocol::model1010::dialect::{ArmId, TRIES};
 use crate::protocol::model1010::status::{Screen, Status};
 use crate::protocol::session::PointSession;
-use crate::protocol::{BayReport, DRIVER_ANSWERS, Report, Task};
+use crate::protocol::{BayReport, Report, Task};
 
 /// One poll serves every arm of the instrument, until the next cycle or command.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,14 +43,14 @@ pub(super) struct Clearing {
 
 #[derive(Default)]
 pub(super) struct Instrument {
-    /// Each point with its `arm` from the site file; the first is the lead.
+    /// Each entry is a point with its `arm` from the site file. The first entry is the lead arm.
     pub listed: Vec<(PointNumber, u8)>,
     pub status: Status,
     pub heard: Heard,
     pub recognition: Recognition,
-    /// It has answered since the console started.
-    has_spoken: bool,
-    /// There is a memo of it, from now or from before.
+    /// The instrument has answered since the console started.
+    has_answered: bool,
+    /// The instrument has a memo, from this run or from an earlier run.
     is_known: bool,
     pub quiet_until: Duration,
     pub first_arm: Option<u8>,
@@ -58,11 +59,11 @@ pub(super) struct Instrument {
     pub memo: Memo,
     pub order: Option<Order>,
     pub ledger: Ledger,
-    /// A tanker is waiting, also while a message hides that.
+    /// A tanker is waiting, even if a message on the display hides the request.
     pub calling: bool,
     /// The transaction is ended, and the tanker has yet to disconnect.
     pub ending: bool,
-    /// How many more times the emergency stop may go unanswered.
+    /// The emergency stop may go unanswered this many more times.
     pub emergency_stop_tries: u32,
     pub clearing: Option<Clearing>,
     pub answer: Option<String>,
@@ -102,19 +103,19 @@ impl Instrument {
         })
     }
 
-    /// For an arm as the instrument names it, by number or by position.
+    /// Returns the point of an arm, which the instrument names by number or by position.
     pub fn point_of(&self, arm: u8) -> Option<PointNumber> {
         let by_number = self.numbers().contains(&arm);
-        let is_it = |id: ArmId| arm == if by_number { id.number } else { id.position };
+        let is_wanted = |id: ArmId| arm == if by_number { id.number } else { id.position };
         let mut points = self.listed.iter().map(|(number, _)| *number);
-        points.find(|point| self.arm_of(*point).is_some_and(is_it))
+        points.find(|point| self.arm_of(*point).is_some_and(is_wanted))
     }
 
     pub fn unit_of(&self, arm: ArmId) -> Option<LoadUnit> {
         LoadUnit::from_name(self.memo.units.get(&arm.position)?)
     }
 
-    /// True if that is news.
+    /// Notes the unit of an arm, and returns true if the unit is new or has changed.
     pub fn learn_unit(&mut self, arm: ArmId, unit: LoadUnit) -> bool {
         self.memo
             .units
@@ -127,15 +128,16 @@ impl Instrument {
         self.outbox.push(Report::Bay(report));
     }
 
-    pub fn notice(&mut self, message: impl Into<String>) {
-        self.outbox.push(Report::Notice(message.into()));
+    pub fn notice(&mut self, notice: impl Into<Notice>) {
+        self.outbox.push(Report::Notice(notice.into()));
     }
 
     pub fn save_memo(&mut self) {
         self.report(BayReport::Memo(self.memo.text()));
     }
 
-    /// Every batch is stored, so the accumulated totals can be set against the sales.
+    /// Returns true if every batch is stored, so the accumulated totals can be set against the
+    /// sales.
     pub fn meters_are_at_rest(&self) -> bool {
         (self.status.is_idle() || self.status.is_calling()) && self.ledger_is_current()
     }
@@ -172,7 +174,8 @@ impl Instrument {
         }
     }
 
-    /// An earlier release kept no list. It settled what it stored, except perhaps the last.
+    /// A memo from an earlier version has no list. That version settled every record that it
+    /// stored, except perhaps the last.
     fn list_unsettled(&mut self, stored: &[u32]) {
         let mut unsettled = Unsettled::history_up_to(self.memo.last);
         stored.iter().for_each(|number| unsettled.forget(*number));
@@ -184,7 +187,7 @@ impl Instrument {
 
     pub fn take_status(&mut self, status: Status, now: Duration) {
         let before = std::mem::replace(&mut self.status, status.clone());
-        let is_first = !std::mem::replace(&mut self.has_spoken, true);
+        let is_first = !std::mem::replace(&mut self.has_answered, true);
         self.heard = Heard::Answered;
         if !std::mem::replace(&mut self.is_known, true) {
             self.meet();
@@ -199,34 +202,30 @@ impl Instrument {
             self.alarms = Vec::new();
             self.alarms_due = Duration::ZERO;
         }
-        self.tell_of_changes(&before);
+        self.report_changes(&before);
         self.note_batches_begun((!is_first).then_some(&before));
         self.follow_order(now);
         self.watch_ring();
     }
 
-    fn tell_of_changes(&mut self, before: &Status) {
+    fn report_changes(&mut self, before: &Status) {
         let status = self.status.clone();
         if status.power_failed() && !before.power_failed() {
-            self.notice(
-                "The instrument has had a power failure. Check its clock, then clear the flag.",
-            );
+            self.notice(BayNotice::PowerFailed);
         }
         if status.has_unauthorised_flow() && !before.has_unauthorised_flow() {
-            self.notice("Fuel is flowing outside a batch. Check the bay's valves at once.");
+            self.notice(BayNotice::FlowOutsideBatch);
         }
         match &status.screen {
             screen if *screen == before.screen => {}
             Screen::Answered(answer) => {
                 self.answer = Some(answer.clone());
-                self.notice(format!("{DRIVER_ANSWERS}{answer}"));
+                self.notice(Notice::DriverAnswered {
+                    answer: Secret::new(answer),
+                });
             }
-            Screen::Unanswerable => self.notice(
-                "The instrument asks something that this link cannot answer. Switch off its remote start. On Modbus, also switch off its remote authorisation and its questions for each compartment, or use SLIP+.",
-            ),
-            Screen::PushButton => self.notice(
-                "The instrument asks whether its safety buttons must be pressed. Answer with \"Safety buttons\" under Service.",
-            ),
+            Screen::Unanswerable => self.notice(BayNotice::UnanswerableQuestion),
+            Screen::PushButton => self.notice(BayNotice::SafetyButtonsQuestion),
             _ => {}
         }
     }

@@ -1,7 +1,7 @@
-//! Which of the instrument's records are new, and settling each after its commit.
+//! Finds which of the instrument's records are new, and settles each record after its commit.
 //!
-//! The memo holds the last record that is dealt with. Whenever the instrument may have been
-//! changed unseen, that record is read again. If it is no longer the same, the numbers mean
+//! The memo holds the last record that is dealt with. Whenever the instrument may have been changed
+//! unseen, that record is read again. If the record is no longer the same, the numbers mean
 //! nothing, and the records' dates tell new loads from the history of a replacement.
 
 use std::time::Duration;
@@ -13,20 +13,21 @@ use super::record_reader::{PartlyRead, Piece, ReadRecord};
 use super::record_set::{RECORDS_KEPT, RecordSet};
 use super::ring::{Retry, Unsettled};
 use super::visit::Visit;
+use crate::api::BayNotice;
 use crate::domain::LoadRecord;
 use crate::protocol::driver::Exchange;
 use crate::protocol::model1010::dialect::Dialect;
 use crate::protocol::model1010::status::Status;
 use crate::protocol::{BayReport, FetchedLoad};
 
-/// More unreadable records in a row than this are the end of what the instrument holds.
+/// More unreadable records in a row than this mean that the instrument holds no older records.
 const MAX_HOLES: u32 = 3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Phase {
     #[default]
     Verify,
-    /// Going back from the newest record to the first that began before `since`.
+    /// The master goes back from the newest record to the first record that began before `since`.
     Search(Search),
     Follow,
 }
@@ -35,11 +36,12 @@ enum Phase {
 struct Search {
     at: u32,
     since: Option<DateTime>,
-    /// How many records just after `at` could not be read.
+    /// This many records just after `at` could not be read.
     holes: u32,
 }
 
-/// All that is trusted of a record that was damaged when it was read.
+/// Returns a fingerprint from the start time alone, which is all that is trusted of a damaged
+/// record.
 fn rough_fingerprint(record: &LoadRecord) -> String {
     let started = record.started.map(|time| time.to_string());
     format!("damaged {}", started.unwrap_or_default())
@@ -51,15 +53,18 @@ pub(super) struct Ledger {
     pub partly_read: Option<PartlyRead>,
     pub failures: u32,
     pub resting_until: Duration,
-    /// A record that the station has and has not committed, and whether it is whole.
+    /// The station has the record with this number, and has not committed it. The flag says whether
+    /// the record is whole.
     handed_over: Option<(u32, bool)>,
     pub freeing: Retry,
     rereading: Retry,
-    /// The record that will block the bay, and how near that was, at the last warning.
+    /// The last warning was about this record, and about how near the record was to blocking the
+    /// bay.
     pub obstacle_told: Option<(u32, Option<u32>)>,
     /// Old records that a person has asked to have stored.
     pub asked_for: RecordSet,
-    /// It was first met in a transaction; true once a batch of that has been seen.
+    /// The value is set if the instrument was first met during a transaction. The flag turns true
+    /// once a batch of that transaction has been seen.
     met_in_load: Option<bool>,
 }
 
@@ -104,7 +109,7 @@ impl Instrument {
         }
     }
 
-    /// What an instrument holds when it is first met is history.
+    /// All the records that an instrument holds when it is first met count as history.
     pub(super) fn meet(&mut self) {
         self.memo.last = self.status.last_record;
         self.memo.unsettled = Some(Unsettled::history_up_to(self.memo.last));
@@ -112,7 +117,8 @@ impl Instrument {
         self.save_memo();
     }
 
-    /// Records can be read only while the instrument is idle, so until then numbers have to do.
+    /// Records can be read only while the instrument is idle, so until then only the record numbers
+    /// are compared.
     pub(super) fn ledger_is_current(&self) -> bool {
         let is_checked = self.ledger.phase == Phase::Follow || !self.status.is_idle();
         is_checked && !self.ledger.awaits_commit() && self.memo.last == self.status.last_record
@@ -172,12 +178,14 @@ impl Instrument {
     fn hand_over(&mut self, read: ReadRecord, is_next: bool) {
         if is_next {
             self.mark(&read, read.is_whole);
-            // This is committed with the record, so that no crash can leave the record unsettled.
+            // The list is committed with the record, so that no crash can leave the record
+            // unsettled.
             let unsettled = self.unsettled();
             let list = match (read.is_whole, read.record.started) {
                 (true, _) => &mut unsettled.to_free,
                 (false, Some(_)) => &mut unsettled.to_read,
-                // Without its time, a second reading could not be told from another load.
+                // Without the record's time, a second reading of it could not be told from another
+                // load.
                 (false, None) => &mut unsettled.kept,
             };
             list.0.insert(read.record.number);
@@ -226,7 +234,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
     fn verify(&mut self) -> Exchange {
         let newest = self.bay.status.last_record;
         let bay = &mut *self.bay;
-        // This instrument counts a transaction from its start, so that one was not history.
+        // This instrument counts a transaction from its start, so the transaction under way at
+        // first contact was not history.
         if bay.ledger.met_in_load.take() == Some(true) && bay.memo.last == newest {
             bay.take_for_history(newest.saturating_sub(1));
             return Ok(());
@@ -252,7 +261,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             },
         };
         if !is_same {
-            self.bay.notice("The instrument's records do not follow on from the last stored load. It may have been cleared or replaced.");
+            self.bay.notice(BayNotice::RecordsDoNotFollow);
             return self.begin_search();
         }
         self.bay.ledger.phase = Phase::Follow;
@@ -302,7 +311,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
                         .started
                         .is_some_and(|time| Some(time) < since) =>
             {
-                self.bay.notice(format!("Its transactions up to {at} are dated before the last stored load, and are taken for history."));
+                self.bay.notice(BayNotice::OldRecordsSkipped { up_to: at });
                 self.bay.take_for_history(at);
             }
             Piece::Got(_) => self.bay.ledger.phase = further(0),
@@ -321,7 +330,10 @@ impl<D: Dialect> Visit<'_, '_, D> {
             }
             Piece::Missing(_) if purpose == Purpose::Retry => false,
             Piece::Missing(failure) => {
-                self.bay.notice(format!("Transaction {number} could not be read, and is not stored. {failure} To try again, choose \"Store an old load\" under Service."));
+                self.bay.notice(BayNotice::RecordUnreadable {
+                    number,
+                    cause: Box::new(failure.into()),
+                });
                 if is_next {
                     self.bay.unsettled().to_read.0.insert(number);
                     self.bay.pass_over(number);

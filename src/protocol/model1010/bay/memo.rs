@@ -1,5 +1,5 @@
-//! What the master wants back of an instrument after a restart. It is stored, so fields are only
-//! ever added.
+//! What the master wants back of an instrument after a restart. The memo is stored, so fields are
+//! only ever added.
 
 use std::collections::BTreeMap;
 
@@ -12,16 +12,17 @@ use super::ring::Unsettled;
 pub(super) struct Memo {
     /// The last transaction that is dealt with: stored, or passed over as history.
     pub last: u32,
-    /// Of that transaction, once it has been read. Of a damaged one, it holds the start alone.
+    /// The fingerprint of the `last` transaction, once it has been read. For a damaged transaction,
+    /// the fingerprint holds only the start time.
     pub fingerprint: Option<String>,
-    /// It is in the database whole, and so may be settled.
+    /// The `last` transaction is in the database whole, and so may be settled.
     pub stored: bool,
-    /// When the newest record that was ever read began, by its instrument's clock.
+    /// The newest record that was ever read began at this time, by its instrument's clock.
     pub dated: Option<String>,
     /// The name of each arm's unit, by position.
     pub units: BTreeMap<u8, String>,
     pub progress: Progress,
-    /// Absent in the memo of an earlier release.
+    /// A memo from an earlier version does not have this list.
     pub unsettled: Option<Unsettled>,
 }
 
@@ -30,9 +31,9 @@ pub(super) struct Memo {
 #[serde(default)]
 pub(super) struct Progress {
     pub order: i64,
-    /// Indexes into its plan.
+    /// The compartments with these indexes in the order's plan have begun.
     pub begun: Vec<usize>,
-    /// By point.
+    /// The key is the point's number.
     pub grants: BTreeMap<u16, Grant>,
 }
 
@@ -40,7 +41,7 @@ pub(super) struct Progress {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Grant {
     pub index: usize,
-    /// Its arm's accumulated total at the time, in ten-thousandths.
+    /// The arm's accumulated total at the time of the grant, in ten-thousandths.
     pub total: Option<i64>,
     /// The instrument has been told this compartment's recipe.
     pub has_recipe: bool,

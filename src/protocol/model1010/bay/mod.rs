@@ -1,5 +1,5 @@
-//! The loading workflow. Each arm is a point of the driver; the arms of an instrument share what
-//! is known of it, and its lead arm does the chores that concern them all.
+//! The loading workflow. Each arm is a point of the driver. The arms of an instrument share what is
+//! known of the instrument, and the lead arm does the jobs that concern them all.
 
 mod answers;
 mod instrument;
@@ -40,16 +40,18 @@ pub(super) struct ArmOptions {
 struct Arm {
     live: Option<Live>,
     was_busy: bool,
-    /// When its settings and its meter are next read.
+    /// The arm's settings and its meter are next read at these times.
     setup_due: Option<Duration>,
     meter_due: Duration,
-    /// Readings of its meter in a row that got no answer.
+    /// The count of meter readings in a row that got no answer.
     meter_silences: u32,
-    /// When the stop that is still unconfirmed first went out.
+    /// The stop that is still unconfirmed first went out at this time.
     stopping_since: Option<Duration>,
-    /// The last pause got no answer, as a command that the instrument does not know gets none.
+    /// The last pause got no answer. The instrument gives no answer to a command that it does not
+    /// know.
     pause_unanswered: bool,
-    /// When the resume that is still unconfirmed first went out, and whether it was acknowledged.
+    /// The time when the unconfirmed resume first went out, and whether the resume was
+    /// acknowledged.
     resuming: Option<(Duration, bool)>,
     told: Option<ArmStatus>,
 }
@@ -69,7 +71,7 @@ enum Job {
 
 struct Bays<D> {
     dialect: D,
-    /// By address.
+    /// The key is the instrument's address.
     instruments: BTreeMap<u8, Instrument>,
 }
 
@@ -79,7 +81,7 @@ pub(super) fn set_up<D: Dialect>(dialect: D, points: Vec<(PointConfig, ArmOption
         let instrument = instruments.entry(point.address).or_default();
         instrument.listed.push((point.number, options.arm));
     }
-    let services = service::with_the_workflows(D::services());
+    let services = service::with_workflow_services(D::services());
     let of_point = |(point, options): &(PointConfig, ArmOptions)| {
         let mates = points
             .iter()
@@ -158,7 +160,7 @@ impl<D: Dialect> Dialogue for Bays<D> {
         point.pump.setup_due = Some(Duration::ZERO);
     }
 
-    fn notice_task(&mut self, point: &mut Point<Arm>, task: &Task) {
+    fn observe_task(&mut self, point: &mut Point<Arm>, task: &Task) {
         if let Some(bay) = self.instruments.get_mut(&point.session.config.address) {
             bay.take_task(&point.session, task);
             point.session.outbox.append(&mut bay.outbox);

@@ -1,10 +1,11 @@
-//! A load from the station's order to its end. It goes out again only when the state read
-//! afterwards shows that the instrument does not have it.
+//! A load, from the station's order to its end. A load is sent again only if the state that is read
+//! afterwards shows that the instrument does not have the load.
 
 use std::time::Duration;
 
 use super::instrument::{Clearing, Instrument};
 use super::memo::Progress;
+use crate::api::{BayNotice, Notice};
 use crate::domain::{LoadOrder, PointNumber};
 use crate::protocol::model1010::status::Screen;
 use crate::protocol::model1010::words;
@@ -13,19 +14,21 @@ use crate::protocol::{BayReport, LoadProgress, PumpState};
 
 /// An instrument that has accepted a load stops asking for one within this time.
 const TIME_TO_MOVE_ON: Duration = Duration::from_secs(5);
-/// A load that may have been accepted counts as lost only if it is still asked for after this.
+/// A load that may have been accepted counts as lost only if the instrument still asks for a load
+/// after this time.
 const TIME_TO_SHOW: Duration = Duration::from_secs(3);
-const NO_ANSWER: &str = "The instrument does not answer. Check its power and its cable.";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Stage {
     Waiting,
-    /// It may have reached the instrument. A refusal may be of a copy that came too late.
+    /// The load may have reached the instrument. A refusal may concern only a second copy that came
+    /// too late.
     Sent {
-        refusal: Option<String>,
+        refusal: Option<Notice>,
         in_doubt_until: Duration,
     },
-    /// Until `asks_until`, the instrument's asking for a load is taken to be for this one.
+    /// Until `asks_until`, any request of the instrument for a load is taken to be a request for
+    /// this load.
     Taken {
         asks_until: Duration,
     },
@@ -34,11 +37,12 @@ pub(super) enum Stage {
 pub(super) struct Order {
     pub load: LoadOrder,
     pub stage: Stage,
-    /// It is from before a restart.
+    /// The order is from before a restart.
     recovered: bool,
-    /// A stop came before the instrument was known to have it.
+    /// A stop came before the instrument was known to have the order.
     pub halted: bool,
-    /// It was given while a driver waited to be let in, and so is the answer to that.
+    /// The order was given while a driver waited to be let in, so the order also lets the driver
+    /// in.
     pub admits_driver: bool,
     failures: u32,
 }
@@ -63,7 +67,7 @@ impl Order {
         }
     }
 
-    pub fn mark_sent(&mut self, refusal: Option<String>, now: Duration) {
+    pub fn mark_sent(&mut self, refusal: Option<Notice>, now: Duration) {
         let is_certain = refusal.is_some() && self.failures == 0;
         let in_doubt_until = if is_certain { now } else { now + TIME_TO_SHOW };
         self.stage = Stage::Sent {
@@ -103,7 +107,8 @@ impl Instrument {
         }
     }
 
-    /// A stop of one of its arms, or of any if none is named, withdraws an order that has not gone.
+    /// Withdraws an order that has not been sent, if the order uses the stopped `point`. With no
+    /// `point`, any such order is withdrawn.
     pub(super) fn halt_order(&mut self, point: Option<PointNumber>) {
         let concerned = |order: &&mut Order| {
             !order.is_taken() && point.is_none_or(|point| order.load.plan.uses(point))
@@ -116,13 +121,11 @@ impl Instrument {
         }
     }
 
-    /// An order that came on the heels of an arm's stop would keep that stop from ever being confirmed.
+    /// An order that came just after an arm's stop would keep that stop from ever being confirmed.
     pub(super) fn give_way_to_stop(&mut self, point: PointNumber) {
         let order = self.order.as_ref();
         if order.is_some_and(|order| order.stage == Stage::Waiting && order.load.plan.uses(point)) {
-            self.end_order(LoadProgress::Refused(
-                "A stop of its arm was still under way. Authorise it again.".into(),
-            ));
+            self.end_order(LoadProgress::Refused(BayNotice::StopUnderWay.into()));
         }
     }
 
@@ -133,7 +136,7 @@ impl Instrument {
             .as_ref()
             .is_some_and(|order| order.stage == Stage::Waiting)
         {
-            self.end_order(LoadProgress::Refused(NO_ANSWER.into()));
+            self.end_order(LoadProgress::Refused(BayNotice::Offline.into()));
         }
     }
 
@@ -162,15 +165,15 @@ impl Instrument {
         let (status, Some(order)) = (&self.status, &mut self.order) else {
             return;
         };
-        let refused = |reason: &str| Some(LoadProgress::Refused(reason.into()));
+        let refused = |reason: BayNotice| Some(LoadProgress::Refused(reason.into()));
         let is_recorded = status.last_record != order.load.after_record;
         let is_free = status.is_idle() || status.is_calling();
         let end = match order.stage.clone() {
             Stage::Waiting if order.halted => Some(LoadProgress::Withdrawn),
             Stage::Waiting if status.stand_alone || status.has_open_batch() => {
-                refused("The instrument is loading without the console. Set it to load scheduling.")
+                refused(BayNotice::LoadingWithoutConsole)
             }
-            Stage::Waiting if order.failures >= TRIES => refused(NO_ANSWER),
+            Stage::Waiting if order.failures >= TRIES => refused(BayNotice::Offline),
             Stage::Waiting => {
                 order.load.after_record = status.last_record;
                 order.admits_driver &= !status.is_idle();
@@ -182,7 +185,7 @@ impl Instrument {
                 // Some instruments count a transaction as its tanker connects.
                 if order.recovered && status.is_calling() {
                     let truck = order.load.plan.truck.clone();
-                    self.notice(format!("The load for truck {truck} may have been taken while the console was down, so it is not sent again. If that truck is waiting, authorise it again."));
+                    self.notice(BayNotice::LoadMayBeTaken { truck });
                 }
                 self.mark_order_taken(Duration::ZERO);
                 return self.follow_order(now);
@@ -195,28 +198,24 @@ impl Instrument {
             Stage::Sent {
                 refusal: Some(reason),
                 ..
-            } => refused(&reason),
+            } => Some(LoadProgress::Refused(reason)),
             Stage::Sent { .. } if order.recovered || matches!(status.screen, Screen::Load(_)) => {
                 order.stage = Stage::Waiting;
                 order.recovered = false;
                 order.failures += 1;
                 return self.follow_order(now);
             }
-            Stage::Sent { .. } => refused("The tanker has left. Authorise again when it is back."),
+            Stage::Sent { .. } => refused(BayNotice::TankerLeft),
             Stage::Taken { asks_until } if status.is_calling() && now < asks_until => None,
-            // It acknowledged the load, and was never seen to act on it.
+            // The instrument acknowledged the load, and was never seen to act on it.
             Stage::Taken { asks_until }
                 if (is_free || status.is_ending())
                     && asks_until > Duration::ZERO
                     && !is_recorded
                     && !has_begun =>
             {
-                let error = words::error(status.error)
-                    .map(|error| format!(" Its display reports {error}."));
-                refused(&format!(
-                    "The instrument has not begun it.{} Check each compartment's arm, recipe and quantity.",
-                    error.unwrap_or_default()
-                ))
+                let error = words::error(status.error);
+                refused(BayNotice::LoadNotBegun { error })
             }
             Stage::Taken { .. } if is_free => Some(LoadProgress::Over),
             Stage::Taken { .. } if status.is_covered() => None,

@@ -16,7 +16,7 @@ impl Instrument {
         Some(&self.memo.progress).filter(|progress| progress.order == order.load.id.0)
     }
 
-    /// The compartments whose filling has not begun, each with its index in the plan.
+    /// Returns the compartments whose filling has not begun, each with its index in the plan.
     pub(super) fn compartments_left(&self) -> impl Iterator<Item = (usize, &Compartment)> {
         let is_begun = |index| {
             self.progress()
@@ -59,7 +59,8 @@ impl Instrument {
         });
     }
 
-    /// With no status `before`, a running batch may have been counted before a restart.
+    /// If there is no status `before`, a running batch may already have been counted before a
+    /// restart.
     pub(super) fn note_batches_begun(&mut self, before: Option<&Status>) {
         for (point, _) in self.listed.clone() {
             let Some(arm) = self

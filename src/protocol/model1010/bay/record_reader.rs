@@ -12,7 +12,7 @@ const BATCH_NUMBERS: u16 = 10_000;
 const MAX_BATCHES: u16 = 10;
 const PLAUSIBLE_BATCHES: u16 = 32;
 /// A piece is given up after five refusals, or after thirty silences between good polls.
-const PATIENCE: u32 = 30;
+const MAX_FAILURE_WEIGHT: u32 = 30;
 const REFUSAL_WEIGHT: u32 = 6;
 
 /// A record of which some batches have still to be read.
@@ -24,18 +24,20 @@ pub(super) struct PartlyRead {
 
 pub(super) enum Piece<T> {
     Got(T),
-    /// Ask again.
+    /// The piece has to be asked for again.
     NotYet,
     Missing(Failure),
 }
 
 pub(super) struct ReadRecord {
     pub record: LoadRecord,
-    /// Each of its batches is accounted for, so it may be overwritten once it is stored.
+    /// Each batch of the record is accounted for, so the record may be overwritten once it is
+    /// stored.
     pub is_whole: bool,
 }
 
-/// From the first to the last, across the wrap. `None` if the range cannot be true.
+/// Counts the batches from `first` to `last`, where the numbers may wrap round. Returns `None` if
+/// the range cannot be true.
 fn batch_count(first: u16, last: u16) -> Option<u16> {
     let count = (last % BATCH_NUMBERS + BATCH_NUMBERS + 1 - first % BATCH_NUMBERS) % BATCH_NUMBERS;
     Some(count).filter(|count| *count <= PLAUSIBLE_BATCHES)
@@ -79,7 +81,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             Failure::Silent => 1,
             _ => REFUSAL_WEIGHT,
         };
-        if failures + weight >= PATIENCE {
+        if failures + weight >= MAX_FAILURE_WEIGHT {
             return Piece::Missing(failure);
         }
         ledger.failures = failures + weight;
@@ -170,7 +172,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
     }
 }
 
-/// With a damaged range, the batches from its start are taken for as long as they name it.
+/// If the range is damaged, batches are read from the start of the range for as long as they name
+/// this transaction.
 fn begin(transaction: Transaction) -> PartlyRead {
     let first = transaction.first_batch % BATCH_NUMBERS;
     let count = batch_count(first, transaction.last_batch).unwrap_or(MAX_BATCHES);

@@ -12,7 +12,7 @@ pub(super) const RECORDS_KEPT: u32 = 1000;
 #[serde(from = "Vec<(u32, u32)>", into = "Vec<(u32, u32)>")]
 pub(super) struct RecordSet(pub BTreeSet<u32>);
 
-/// The numbers that an instrument holds when this one is its newest.
+/// Returns the record numbers that an instrument holds when `newest` is its newest record.
 pub(super) fn held_up_to(newest: u32) -> RangeInclusive<u32> {
     newest.saturating_sub(RECORDS_KEPT - 1).max(1)..=newest
 }
@@ -22,14 +22,15 @@ fn run((first, last): (u32, u32)) -> RangeInclusive<u32> {
 }
 
 impl RecordSet {
-    /// One number, or two with a hyphen between them.
+    /// Parses one number, or two numbers with a hyphen between them.
     pub fn parse(typed: &str) -> Option<Self> {
         let (first, last) = typed.split_once('-').unwrap_or((typed, typed));
         let numbers = run((first.trim().parse().ok()?, last.trim().parse().ok()?));
         (!numbers.is_empty()).then(|| Self(numbers.collect()))
     }
 
-    /// The first after `number`, or else the first of all, so that each gets its turn.
+    /// Returns the first number after `number`, or else the first of all, so that each number gets
+    /// its turn.
     pub fn next_after(&self, number: u32) -> Option<u32> {
         let mut later = self.0.iter().filter(|own| **own > number);
         later.next().or(self.0.first()).copied()

@@ -1,5 +1,6 @@
-//! Records that may be unsettled. The instrument loads no more once its ring comes round to one,
-//! and it cannot be asked which they are, so the master keeps the list.
+//! Records that may be unsettled. The instrument stops loading when its ring of records comes round
+//! to an unsettled record. The instrument cannot be asked which records those are, so the master
+//! keeps the list.
 
 use std::time::Duration;
 
@@ -9,6 +10,7 @@ use super::instrument::Instrument;
 use super::record_reader::Piece;
 use super::record_set::{RECORDS_KEPT, RecordSet, held_up_to};
 use super::visit::Visit;
+use crate::api::BayNotice;
 use crate::protocol::driver::Exchange;
 use crate::protocol::model1010::dialect::{Dialect, Instruction};
 
@@ -17,15 +19,16 @@ const LOADS_OF_WARNING: u32 = 300;
 const FIRST_RETRY: Duration = Duration::from_secs(30);
 const MAX_RETRY: Duration = Duration::from_secs(3600);
 
-/// Part of the memo, so fields are only ever added.
+/// The lists are part of the memo, so fields are only ever added.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub(super) struct Unsettled {
-    /// Stored whole, or given up by a manager. The master frees these.
+    /// These records are stored whole, or a manager has given them up. The master frees them.
     pub to_free: RecordSet,
-    /// New loads that could not be read whole. The master reads these again.
+    /// These records are new loads that could not be read whole. The master reads them again.
     pub to_read: RecordSet,
-    /// History, and what no reading will mend. Only a manager frees these.
+    /// These records are history, or have damage that no further reading will mend. Only a manager
+    /// frees them.
     pub kept: RecordSet,
 }
 
@@ -79,7 +82,7 @@ impl Retry {
         self.last_tried = number;
     }
 
-    /// New work does not wait for the next try at the old.
+    /// New work does not wait for the next retry of old work.
     pub fn begin_with(&mut self, number: u32) {
         self.due = Duration::ZERO;
         self.last_tried = number.saturating_sub(1);
@@ -91,7 +94,8 @@ impl Instrument {
         self.memo.unsettled.get_or_insert_default()
     }
 
-    /// The first record that will block the bay, and how many loads can be made before that.
+    /// Returns the first record that will block the bay, and how many loads can be made before
+    /// that.
     fn next_obstacle(&self) -> Option<(u32, u32)> {
         let unsettled = self.memo.unsettled.as_ref()?;
         let refused = unsettled
@@ -113,17 +117,10 @@ impl Instrument {
 
     pub(super) fn ring_warning(&self) -> Option<String> {
         let (number, loads_left) = self.next_obstacle()?;
-        let when = match loads_left {
-            0 => "now".into(),
-            1 => "after one more load".into(),
-            _ => format!("after {loads_left} more loads"),
-        };
-        Some(format!(
-            "If record {number} is not settled, it blocks the bay {when}"
-        ))
+        Some(crate::text::blocking_record(number, loads_left))
     }
 
-    /// Call after each status. The warning is repeated as the record comes nearer.
+    /// Call this method after each status. The warning is repeated as the record comes nearer.
     pub(super) fn watch_ring(&mut self) {
         if !self.ledger_is_current() {
             return;
@@ -138,11 +135,9 @@ impl Instrument {
             .next_obstacle()
             .map(|(number, loads_left)| (number, nearness(loads_left)));
         if std::mem::replace(&mut self.ledger.obstacle_told, obstacle) != obstacle
-            && let Some(warning) = self.ring_warning()
+            && let Some((number, loads_left)) = self.next_obstacle()
         {
-            self.notice(format!(
-                "{warning}. Under Service, a manager can store it with \"Store an old load\", or give it up with \"Free an old record\"; \"all\" frees every such record."
-            ));
+            self.notice(BayNotice::RecordBlocksBay { number, loads_left });
         }
     }
 }

@@ -8,6 +8,7 @@ use self::names::*;
 use super::instrument::{Clearing, Heard};
 use super::record_set::RecordSet;
 use super::visit::Visit;
+use crate::api::{BayCommandNotice, Notice};
 use crate::domain::counted;
 use crate::protocol::Service;
 use crate::protocol::driver::Exchange;
@@ -57,28 +58,25 @@ const WORKFLOW: [Service; 15] = [
         .with_argument("number of its transaction, a run such as 5-9, or all"),
 ];
 
-/// Built once for each loop, and kept for as long as the program runs.
-pub(super) fn with_the_workflows(own: &[Service]) -> &'static [Service] {
+/// The list is built once for each loop, and is kept for as long as the program runs.
+pub(super) fn with_workflow_services(own: &[Service]) -> &'static [Service] {
     [&WORKFLOW, own].concat().leak()
 }
 
-/// One less than the display's width, as Modbus counts the alignment mark among the thirty.
+/// A line is one character shorter than the display, because Modbus counts the alignment mark among
+/// the thirty characters.
 const LINE_WIDTH: usize = 29;
-/// How long a refused driver has to read why.
+/// A refused driver has this long to read the reason.
 const TIME_TO_READ: Duration = Duration::from_secs(6);
-const NOT_DEALT_WITH: &str =
-    "Type the number of a transaction that is stored, or is from before this console.";
 
-fn invalid<T>(reason: impl Into<String>) -> Answered<T> {
-    Err(Failure::Invalid(reason.into()))
+fn invalid<T>(reason: BayCommandNotice) -> Answered<T> {
+    Err(Failure::Invalid(reason))
 }
 
-/// Broken between words where that fits.
+/// Breaks a text into two lines, between words where that fits.
 fn two_lines(text: &str) -> Answered<[String; 2]> {
     if text.is_empty() || !text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
-        return invalid(
-            "Type a text in plain letters, digits and signs. The display has no accents.",
-        );
+        return invalid(BayCommandNotice::TextNotPlain);
     }
     let breaks = text
         .rmatch_indices(' ')
@@ -92,9 +90,9 @@ fn two_lines(text: &str) -> Answered<[String; 2]> {
         halves.map(|(first, second)| [first.trim().to_owned(), second.trim().to_owned()]);
     match lines.find(|lines| lines.iter().all(|line| line.len() <= LINE_WIDTH)) {
         Some(lines) => Ok(lines),
-        None => invalid(format!(
-            "The text is too long. The display takes two lines of {LINE_WIDTH} characters."
-        )),
+        None => invalid(BayCommandNotice::TextTooLong {
+            line_width: LINE_WIDTH,
+        }),
     }
 }
 
@@ -118,23 +116,23 @@ impl<D: Dialect> Visit<'_, '_, D> {
             Err(failure) => Err(failure),
         };
         if let (Effect::Settles(Some(number)), Ok(_)) = (effect, &answer) {
-            // The command by hand does not show that it has worked.
+            // A settle command that is sent by hand does not show whether it has worked.
             self.free_later(RecordSet([number].into()));
         }
         self.bay.heard = Heard::Stale;
         self.turn
             .session
-            .finish_service(answer.map_err(|failure| failure.to_string()));
+            .finish_service(answer.map_err(Notice::from));
         Ok(())
     }
 
     fn check(&mut self, effect: Effect) -> Answered {
         match effect {
             Effect::Authorizes if self.turn.session.all_stopped || self.turn.stop_is_waiting() => {
-                invalid("All pumps are stopped, or a stop is under way. Release them first.")
+                invalid(BayCommandNotice::Stopped)
             }
             Effect::Settles(number) if !number.is_some_and(|number| self.is_dealt_with(number)) => {
-                invalid(NOT_DEALT_WITH)
+                invalid(BayCommandNotice::RecordNotStored)
             }
             _ => Ok(()),
         }
@@ -163,7 +161,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         let Some(records) =
             records.filter(|records| records.0.iter().all(|number| self.is_dealt_with(*number)))
         else {
-            return invalid(NOT_DEALT_WITH);
+            return invalid(BayCommandNotice::RecordNotStored);
         };
         let count = counted(records.0.len(), "record");
         self.free_later(records);
@@ -177,7 +175,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
         let Some(records) =
             RecordSet::parse(argument).filter(|records| records.0.last() <= Some(&last))
         else {
-            return invalid(format!("Type a number from 1 to {last}."));
+            return invalid(BayCommandNotice::RecordOutOfRange { last });
         };
         self.bay.ledger.asked_for.0.extend(records.0);
         Ok(done(
@@ -195,18 +193,18 @@ impl<D: Dialect> Visit<'_, '_, D> {
             (PUSH_BUTTON, Screen::PushButton) => match &*argument.to_lowercase() {
                 "1" | "press" | "yes" | "" => Ok(Instruction::PushButton { must_press: true }),
                 "0" | "skip" | "no" => Ok(Instruction::PushButton { must_press: false }),
-                _ => invalid("Type 1 if the buttons must be pressed, or 0 to skip them."),
+                _ => invalid(BayCommandNotice::BadSafetyButtonsChoice),
             },
-            (PUSH_BUTTON, _) => invalid("The instrument is not asking about its safety buttons."),
+            (PUSH_BUTTON, _) => invalid(BayCommandNotice::NotAskingAboutSafetyButtons),
             (MESSAGE | QUESTION, _) => two_lines(argument).map(|lines| Instruction::Show {
                 lines,
                 ask: name == QUESTION,
             }),
             (ACCEPT, Screen::Driver(visitor)) => Ok(Instruction::AcceptDriver(visitor.indexes)),
-            (ACCEPT, _) => invalid("No driver is asking to come in."),
+            (ACCEPT, _) => invalid(BayCommandNotice::NoDriverAsking),
             (END_BATCH, _) => self
                 .arm()
-                .map_or(invalid("The instrument has no such arm."), |arm| {
+                .map_or(invalid(BayCommandNotice::NoSuchArm), |arm| {
                     Ok(Instruction::EndBatch(arm))
                 }),
             (CLEAR_MESSAGE, _) => Ok(Instruction::ClearMessage),
@@ -215,9 +213,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             (CLEAR_POWER_FLAG, _) => Ok(Instruction::ClearPowerFlag),
             (SET_CLOCK, _) => match argument.parse::<DateTime>() {
                 Ok(time) if time.year() >= 2000 => Ok(Instruction::SetClock(time)),
-                _ => invalid(
-                    "Give the time like 2026-03-01 09:30:00, or nothing for the site's time.",
-                ),
+                _ => invalid(BayCommandNotice::BadTime),
             },
             _ => return self.talk(|dialect, port| dialect.service(port, name, argument)),
         };
@@ -255,9 +251,9 @@ impl<D: Dialect> Visit<'_, '_, D> {
             (Screen::Driver(_), Ok([line, rest])) if rest.is_empty() => {
                 self.instruct(&Instruction::RefuseDriver(line))?
             }
-            (Screen::Driver(_), _) => invalid(format!(
-                "The reason is too long. Use at most {LINE_WIDTH} characters."
-            )),
+            (Screen::Driver(_), _) => invalid(BayCommandNotice::ReasonTooLong {
+                line_width: LINE_WIDTH,
+            }),
             (Screen::Load(_) | Screen::Unanswerable, Ok(lines)) => {
                 self.bay.halt_order(None);
                 self.bay.clearing = Some(Clearing {
@@ -266,7 +262,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
                 });
                 self.instruct(&Instruction::Show { lines, ask: false })?
             }
-            _ => invalid("Nobody is waiting at this bay."),
+            _ => invalid(BayCommandNotice::NobodyWaiting),
         };
         Ok(outcome.map(|()| done("refused")))
     }

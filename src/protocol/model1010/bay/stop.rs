@@ -5,11 +5,12 @@ use std::time::Duration;
 use super::instrument::Heard;
 use super::order::Stage;
 use super::visit::Visit;
+use crate::api::BayNotice;
 use crate::protocol::PumpState;
 use crate::protocol::driver::Exchange;
 use crate::protocol::model1010::dialect::{Answered, ArmId, Dialect, Failure, Instruction};
 
-/// A pause that has not worked by then gives way to ending the batch, and then the load.
+/// If a pause has not worked after this time, the master ends the batch, and then the load.
 const TIME_TO_PAUSE: Duration = Duration::from_secs(2);
 const TIME_TO_RESUME: Duration = Duration::from_secs(4);
 
@@ -51,7 +52,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             PumpState::Fueling if tried_for >= 2 * TIME_TO_PAUSE => self.terminate()?,
             PumpState::Fueling if tried_for >= TIME_TO_PAUSE => self.end_batch(arm)?,
             PumpState::Fueling => self.pause(arm, was_heard)?,
-            // Its batch may have begun since the last poll, and can then be resumed later.
+            // The arm's batch may have begun since the last poll, and can then be resumed later.
             PumpState::Authorized if may_have_load && first_try => {
                 self.instruct(&Instruction::Pause(arm))?
             }
@@ -110,8 +111,9 @@ impl<D: Dialect> Visit<'_, '_, D> {
         }
     }
 
-    /// A refusal is final, and the instrument is then stopped arm by arm. So is one that answers
-    /// its polls and never this.
+    /// If the instrument refuses the emergency stop, the stop is not sent again, and the instrument
+    /// is stopped arm by arm. The same happens if the instrument answers its polls but never the
+    /// emergency stop.
     pub(super) fn emergency_stop(&mut self) -> Exchange {
         let was_heard = self.bay.heard == Heard::Answered;
         let is_unanswered = self.instruct(&Instruction::EmergencyStop)? == Err(Failure::Silent);
@@ -122,7 +124,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
             0
         };
         if is_unanswered && *tries == 0 {
-            self.bay.notice("The instrument does not answer the emergency stop. Its arms are stopped one by one.");
+            self.bay.notice(BayNotice::EmergencyStopUnanswered);
         }
         Ok(())
     }
@@ -133,14 +135,12 @@ impl<D: Dialect> Visit<'_, '_, D> {
         Ok(outcome)
     }
 
-    /// Sent again only if it was not acknowledged and the arm is then still paused.
+    /// A resume is sent again only if it was not acknowledged and the arm is still paused.
     pub(super) fn resume(&mut self) -> Exchange {
         let now = self.turn.now();
         let (since, acknowledged) = *self.turn.pump.resuming.get_or_insert((now, false));
         let Some(arm) = self.arm().filter(|_| now < since + TIME_TO_RESUME) else {
-            self.turn
-                .session
-                .refuse_resume("The arm stays paused. The driver may have to press Start.");
+            self.turn.session.refuse_resume(BayNotice::ArmStaysPaused);
             return Ok(());
         };
         if acknowledged || self.turn.stop_is_waiting() {
@@ -150,10 +150,9 @@ impl<D: Dialect> Visit<'_, '_, D> {
         match self.instruct(&Instruction::Resume(arm))? {
             Ok(()) => self.turn.pump.resuming = Some((since, true)),
             Err(Failure::Silent) => {}
-            Err(failure) => self
-                .turn
-                .session
-                .refuse_resume(&format!("{failure} The driver can press Start.")),
+            Err(failure) => self.turn.session.refuse_resume(BayNotice::ResumeFailed {
+                cause: Box::new(failure.into()),
+            }),
         }
         Ok(())
     }

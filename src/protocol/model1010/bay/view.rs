@@ -3,7 +3,7 @@
 use super::order::Stage;
 use super::service::names::*;
 use super::visit::Visit;
-use crate::api::ArmStatus;
+use crate::api::{ArmStatus, BayNotice, BayPrompt, BayVisitor, Notice};
 use crate::protocol::model1010::alarms::Source;
 use crate::protocol::model1010::dialect::{ArmId, Dialect};
 use crate::protocol::model1010::status::{Screen, Visitor};
@@ -16,10 +16,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
         let status = &self.bay.status;
         let point = self.turn.session.config.number;
         let Some(arm) = self.arm() else {
-            let count = status.arm_count.min(D::MAX_ARMS);
-            return PumpState::Error(format!(
-                "The instrument has no such arm; it offers {count} on this link. Mend \"arm\" in the site file."
-            ));
+            let arm_count = status.arm_count.min(D::MAX_ARMS);
+            return PumpState::Error(BayNotice::NoSuchArm { arm_count }.into());
         };
         let is_awaited = bay
             .compartments_left()
@@ -29,12 +27,11 @@ impl<D: Dialect> Visit<'_, '_, D> {
         match () {
             () if status.is_paused(arm.position) => PumpState::Stopped,
             () if status.is_busy(arm.position) => PumpState::Fueling,
-            () if status.needs_manager_reset() => PumpState::Error(
-                "The instrument needs a manager reset. Make sure that the bay is safe first."
-                    .into(),
-            ),
+            () if status.needs_manager_reset() => {
+                PumpState::Error(BayNotice::NeedsManagerReset.into())
+            }
             () if status.is_being_programmed() => {
-                PumpState::Error("The instrument is being programmed or tested.".into())
+                PumpState::Error(BayNotice::BeingProgrammed.into())
             }
             () if bay.ending => PumpState::Idle,
             () if self.driver_needs_a_decision() => PumpState::Calling(None),
@@ -65,62 +62,56 @@ impl<D: Dialect> Visit<'_, '_, D> {
         is_ordered || bay.ending || status.is_loading() || (status.stand_alone && !status.is_idle())
     }
 
-    fn obstacle(&self) -> Option<&'static str> {
+    fn obstacle(&self) -> Option<BayNotice> {
         Some(match () {
-            () if self.bay.status.stand_alone => {
-                "The instrument is in stand-alone mode, where the driver loads without the console. Set it to load scheduling."
-            }
-            () if self.is_in_load() => {
-                "A load is under way at this bay. Wait until the tanker has disconnected."
-            }
+            () if self.bay.status.stand_alone => BayNotice::StandAlone,
+            () if self.is_in_load() => BayNotice::LoadUnderWay,
             () if self
                 .bay
                 .clearing
                 .is_some_and(|clearing| clearing.turns_away) =>
             {
-                "A driver is being turned away. Try again in a moment."
+                BayNotice::TurningDriverAway
             }
             () => return None,
         })
     }
 
-    fn prompt(&self) -> Option<String> {
+    fn prompt(&self) -> Option<BayPrompt> {
         let is_waiting = self
             .bay
             .order
             .as_ref()
             .is_some_and(|order| order.stage == Stage::Waiting);
-        let words = match &self.bay.status.screen {
-            Screen::Driver(visitor) => {
-                return Some(format!("A driver asks to come in.{}", who(visitor)));
-            }
-            Screen::Load(visitor) => {
-                return Some(format!("A tanker is waiting for its load.{}", who(visitor)));
-            }
-            Screen::Message => {
-                "The display shows your message. The driver can do nothing until it is cleared."
-            }
-            Screen::Question => "The display shows your question.",
-            Screen::PushButton => "The instrument asks whether its safety buttons must be pressed.",
-            Screen::Unanswerable => "The instrument asks something that this link cannot answer.",
-            _ if is_waiting && self.bay.status.is_idle() => {
-                "The load is kept until a tanker asks for it."
-            }
-            _ if self.bay.ending => "Loading is over. The driver has to disconnect.",
-            _ => words::prompt(self.bay.status.message).filter(|_| !self.bay.status.is_idle())?,
-        };
-        Some(words.into())
+        Some(match &self.bay.status.screen {
+            Screen::Driver(visitor) => BayPrompt::DriverAsks {
+                visitor: shown(visitor),
+            },
+            Screen::Load(visitor) => BayPrompt::TankerWaits {
+                visitor: shown(visitor),
+            },
+            Screen::Message => BayPrompt::ShowsMessage,
+            Screen::Question => BayPrompt::ShowsQuestion,
+            Screen::PushButton => BayPrompt::AsksAboutSafetyButtons,
+            Screen::Unanswerable => BayPrompt::AsksUnanswerable,
+            _ if is_waiting && self.bay.status.is_idle() => BayPrompt::LoadKept,
+            _ if self.bay.ending => BayPrompt::LoadingOver,
+            _ if self.bay.status.is_idle() => return None,
+            _ => BayPrompt::OwnPrompt {
+                prompt: words::prompt(self.bay.status.message)?.into(),
+            },
+        })
     }
 
     fn alarms(&self, arm: Option<ArmId>) -> Vec<String> {
         let status = &self.bay.status;
         let position = arm.map_or(0, |arm| arm.position);
-        let is_anothers = |source| matches!(source, Source::Arm(other) if other != position);
+        let is_of_other_arm = |source| matches!(source, Source::Arm(other) if other != position);
         let latched = self
             .bay
             .alarms
             .iter()
-            .filter(|alarm| !is_anothers(alarm.source))
+            .filter(|alarm| !is_of_other_arm(alarm.source))
             .map(|alarm| alarm.words());
         let shown = words::error(status.error).map(|error| format!("The display reports {error}"));
         let flags = [
@@ -182,8 +173,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
             last_record: self.bay.status.last_record,
             in_load: self.is_in_load(),
             asks_for_driver: self.driver_needs_a_decision(),
-            obstacle: self.obstacle().map(str::to_owned),
-            prompt: self.prompt(),
+            obstacle: self.obstacle().map(Notice::from),
+            prompt: self.prompt().map(Notice::from),
             answer: self.bay.answer.clone(),
             alarms: self.alarms(arm),
             offers: self.offers(&state).into_iter().map(String::from).collect(),
@@ -207,14 +198,10 @@ impl<D: Dialect> Visit<'_, '_, D> {
     }
 }
 
-fn who(visitor: &Visitor) -> String {
-    let parts = [
-        ("Driver", &visitor.driver),
-        ("Vehicle", &visitor.vehicle),
-        ("Load number", &visitor.load_number),
-    ];
-    let known = parts.into_iter().filter(|(_, value)| !value.is_empty());
-    known
-        .map(|(what, value)| format!(" {what} {value}."))
-        .collect()
+fn shown(visitor: &Visitor) -> Box<BayVisitor> {
+    Box::new(BayVisitor {
+        driver: visitor.driver.clone(),
+        vehicle: visitor.vehicle.clone(),
+        load_number: visitor.load_number.clone(),
+    })
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::Arm;
 use super::instrument::{Heard, Instrument, Recognition};
+use crate::api::BayNotice;
 use crate::domain::Meter;
 use crate::line::Wire;
 use crate::protocol::driver::{Exchange, Turn};
@@ -13,7 +14,8 @@ use crate::protocol::model1010::dialect::{
 use crate::protocol::session::{AUDIT_INTERVAL, Findings};
 use crate::protocol::{BayReport, PumpState, arm_totalizer};
 
-/// After a command that writes its memory, the manual asks for this much peace.
+/// After a command that writes the instrument's memory, the manual asks for this long without
+/// commands.
 const REST: Duration = Duration::from_secs(3);
 const PAUSE_WHILE_RESTING: Duration = Duration::from_millis(10);
 const ALARM_INTERVAL: Duration = Duration::from_secs(5);
@@ -43,13 +45,13 @@ impl Port for Call<'_, '_> {
         self.turn.stop_is_waiting()
     }
 
-    fn leave_alone(&mut self) {
+    fn begin_quiet_time(&mut self) {
         *self.quiet_until = self.turn.now() + REST;
     }
 }
 
 impl<D: Dialect> Visit<'_, '_, D> {
-    /// Sets a failure of the line apart from what the instrument says.
+    /// Runs an exchange, and separates a failure of the line from what the instrument says.
     pub fn talk<T>(
         &mut self,
         say: impl FnOnce(&mut D, &mut dyn Port) -> Answered<T>,
@@ -76,13 +78,14 @@ impl<D: Dialect> Visit<'_, '_, D> {
         })
     }
 
-    /// `None` if the instrument has no such arm, or this dialect cannot watch it.
+    /// Returns this point's arm, or `None` if the instrument has no such arm or this dialect cannot
+    /// watch the arm.
     pub fn arm(&self) -> Option<ArmId> {
         let arm = self.bay.arm_of(self.turn.session.config.number);
         arm.filter(|arm| arm.position <= D::MAX_ARMS)
     }
 
-    /// False if it did not answer.
+    /// Reads the status again. Returns false if the instrument did not answer.
     pub fn refresh(&mut self) -> Exchange<bool> {
         self.bay.heard = Heard::Missed;
         let Ok(status) = self.talk(|dialect, port| dialect.status(port))? else {
@@ -131,7 +134,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
         Ok(())
     }
 
-    /// Once more after the batch, for its last figures.
+    /// Reads the running figures during a batch, and once more after the batch for its last
+    /// figures.
     fn read_live(&mut self) -> Exchange {
         let Some(arm) = self.arm().filter(|_| self.turn.session.stop.is_none()) else {
             return Ok(());
@@ -194,7 +198,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
         Ok(())
     }
 
-    /// Gives nothing if the question is to be asked again, as it gave way to a stop or met noise.
+    /// Returns `None` if the meter must be asked for again, because the request gave way to a stop
+    /// or met noise.
     fn ask_for_meter(&mut self) -> Exchange<Option<Option<Meter>>> {
         let total = match self.arm() {
             Some(arm) => Some(self.talk(|dialect, port| dialect.total(port, arm))?),
@@ -213,7 +218,8 @@ impl<D: Dialect> Visit<'_, '_, D> {
         })))
     }
 
-    /// Shows the station the meter by which it can tell this instrument from another loop's.
+    /// Shows the station the meter by which the station can tell this instrument from another
+    /// loop's.
     pub fn introduce(&mut self) -> Exchange {
         if let Some(meter) = self.ask_for_meter()? {
             self.bay.recognition = Recognition::Awaited;
@@ -247,7 +253,7 @@ impl<D: Dialect> Visit<'_, '_, D> {
                 .map(|alarm| alarm.words())
                 .collect();
             if !fresh.is_empty() {
-                self.bay.notice(format!("Alarm. {}.", fresh.join("; ")));
+                self.bay.notice(BayNotice::NewAlarms { alarms: fresh });
             }
             self.bay.alarms = alarms;
         }

@@ -78,7 +78,7 @@ impl ModbusDecoder {
         }
     }
 
-    /// From the unit's address on.
+    /// Returns the part of the frame that begins at the unit's address.
     fn body<'a>(&self, frame: &'a [u8]) -> Option<&'a [u8]> {
         match self.framing {
             ModbusProto::TcpUdp => frame.get(6..),

@@ -5,9 +5,10 @@ use std::time::Duration;
 use rmodbus::client::ModbusRequest;
 use rmodbus::{ErrorKind, ModbusProto, guess_response_frame_len};
 
+use crate::api::BayCommandNotice;
 use crate::protocol::model1010::dialect::{Answered, Failure, Port, TRIES};
 
-/// The manual asks for more than 60 ms, 50 ms and 5 ms.
+/// The manual asks for a wait of more than 60 ms, a scan interval of 50 ms and a gap of 5 ms.
 const WAIT: Duration = Duration::from_millis(300);
 const SCAN_INTERVAL: Duration = Duration::from_millis(51);
 const GAP: Duration = Duration::from_millis(6);
@@ -60,7 +61,7 @@ impl Link {
         self.last_transaction = self.last_transaction.wrapping_add(1);
         request.tr_id = self.last_transaction;
         build(&mut request, &mut frame)
-            .map_err(|_| Failure::Invalid("That is too much for one Modbus request.".into()))?;
+            .map_err(|_| Failure::Invalid(BayCommandNotice::RequestTooLarge))?;
         let wire = port.wire();
         wire.pause(SCAN_INTERVAL.saturating_sub(wire.since_sent()));
         // An RTU frame is ended by a silence of three and a half bytes.
@@ -123,7 +124,7 @@ impl Link {
         })?;
         let data = request.parse_slice(&answer).or(Err(Failure::Silent))?;
         let values = values_in(table, data, count);
-        // Another length means that it answers an earlier request.
+        // An answer of another length belongs to an earlier request.
         let expected_bytes = if is_bits(table) {
             count.div_ceil(8)
         } else {
@@ -150,7 +151,7 @@ impl Link {
     }
 }
 
-/// Whether the answer can be to this request, and not to an earlier one.
+/// Returns true if the answer can belong to this request, and not to an earlier request.
 fn fits(framing: ModbusProto, request: &[u8], answer: &[u8]) -> bool {
     let ([_, function, _, _, high, low, ..], [_, answered, length, ..]) = (request, answer) else {
         return false;

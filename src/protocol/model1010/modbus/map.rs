@@ -12,16 +12,16 @@ use crate::protocol::model1010::words;
 pub(super) struct Run {
     pub table: Table,
     pub first: u16,
-    /// From one numbered instance to the next.
+    /// The addresses of two numbered instances are this far apart.
     pub stride: u16,
     pub layout: &'static str,
 }
 
 pub(super) enum Choice {
     Single,
-    /// What is numbered, and how many there are.
+    /// The fields say what is numbered, and how many there are.
     Numbered(&'static str, u16),
-    /// What is numbered, and the holding register that takes the number.
+    /// The fields say what is numbered, and which holding register takes the number.
     Written(&'static str, u16),
 }
 
@@ -180,7 +180,8 @@ impl Field {
     }
 }
 
-/// Every field of the table. One that is numbered has that in its name, like "Largest preset, arm 1".
+/// Returns every field of the table. A numbered field has its number in its name, like "Largest
+/// preset, arm 1".
 pub(super) fn fields_of(table: Table) -> impl Iterator<Item = Field> {
     BLOCKS.iter().flat_map(move |block| {
         let (what, count) = match block.choice {
@@ -201,7 +202,7 @@ pub(super) fn fields_of(table: Table) -> impl Iterator<Item = Field> {
     })
 }
 
-/// Every field that lies wholly in these registers, in the order of their addresses.
+/// Returns every field that lies wholly in these registers, in the order of their addresses.
 pub(super) fn fields_in(table: Table, registers: &Registers) -> NamedFields {
     let span = usize::from(registers.first)..=usize::from(registers.first) + registers.values.len();
     let is_inside = |field: &Field| {

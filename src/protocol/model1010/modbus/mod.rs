@@ -25,13 +25,13 @@ use super::dialect::{
 };
 use super::status::Status;
 use super::words;
-use crate::api::Live;
+use crate::api::{BayCommandNotice, Live};
 use crate::domain::site_file::Fields;
 use crate::domain::{Batch, Loading, Quantity};
 use crate::protocol::Service;
 use crate::protocol::fields::NamedFields;
 
-/// Holding registers.
+/// These constants are addresses of holding registers.
 const CLOCK: u16 = 0;
 const CHOOSE_TRANSACTION: u16 = 6;
 const CHOOSE_BATCH: u16 = 7;
@@ -47,14 +47,16 @@ const DISPLAY_LINES: u16 = 80;
 const FIRST_ARM: u16 = 570;
 const REGISTERS_A_LINE: usize = 15;
 const ALARM_COILS: u16 = 230;
-/// How long an instrument may take to put a chosen record into its registers.
+/// An instrument may take this long to put a chosen record into its registers.
 const RECORD_DELAY: Duration = Duration::from_millis(1500);
 
 pub(super) struct Modbus {
     link: Link,
-    /// From the site file. It counts only where the instrument does not show its own.
+    /// The site file states this word order. The stated order counts only if the instrument does
+    /// not show its own.
     stated_order: Option<WordOrder>,
-    /// What each instrument has shown since it last failed to answer, by address.
+    /// The map has the word order that each instrument has shown since it last failed to answer.
+    /// The key is the address.
     found_orders: BTreeMap<u8, Option<WordOrder>>,
     checksum_fault: u16,
 }
@@ -87,25 +89,26 @@ impl Modbus {
         with_retries(port, |port| self.get_once(port, table, run))
     }
 
-    /// For registers that only hold a value, and set nothing going.
+    /// Writes with retries. Use this method only for registers that hold a value and start no
+    /// action.
     fn put(&mut self, port: &mut dyn Port, first: u16, values: &[u16]) -> Answered {
         with_retries(port, |port| self.link.write(port, first, values))
     }
 
-    /// The registers are blank, or show the record before, until the chosen one is there.
+    /// The registers are blank, or show the record before, until the chosen record is there.
     fn chosen_record(
         &mut self,
         port: &mut dyn Port,
         (chooser, choice): (u16, u16),
         run: (u16, u16),
-        is_it: impl Fn(&Registers) -> bool,
+        is_wanted: impl Fn(&Registers) -> bool,
     ) -> Answered<Registers> {
         self.put(port, chooser, &[choice])?;
         let deadline = port.wire().now() + RECORD_DELAY;
         loop {
             let is_last_try = port.wire().now() >= deadline;
             match self.get(port, Table::Inputs, run)? {
-                registers if is_it(&registers) => return Ok(registers),
+                registers if is_wanted(&registers) => return Ok(registers),
                 _ if port.stop_is_waiting() => return Err(Failure::Silent),
                 _ if is_last_try => return Err(Failure::Refused("it has no such record".into())),
                 _ => {}
@@ -130,14 +133,14 @@ impl Modbus {
                 .take(8)
         };
         let mut values = vec![fillings.len() as u16, u16::from(loading == Loading::Bottom)];
-        values.extend(places().flat_map(|other| {
-            other.map_or([0; 3], |filling| {
+        values.extend(places().flat_map(|place| {
+            place.map_or([0; 3], |filling| {
                 [filling.arm, filling.recipe, filling.compartment].map(u16::from)
             })
         }));
-        // Exact: a preset has at most six digits.
-        values.extend(places().flat_map(|other| {
-            order.split(other.map_or(0.0, |filling| filling.preset as f32).to_bits())
+        // The conversion is exact, because a preset has at most six digits.
+        values.extend(places().flat_map(|place| {
+            order.split(place.map_or(0.0, |filling| filling.preset as f32).to_bits())
         }));
         self.put(port, TRUCK, &text_registers(truck, 7))?;
         self.put(port, COMPARTMENTS, &values)?;
@@ -145,9 +148,7 @@ impl Modbus {
         let held = self.get(port, Table::Holdings, (COMPARTMENTS, values.len() as u16))?;
         let mut in_use = (0..2 + 3 * fillings.len()).chain(26..26 + 2 * fillings.len());
         if in_use.any(|index| held.values.get(index) != values.get(index)) {
-            return Err(Failure::Invalid(
-                "The instrument does not hold the compartments and quantities that were written to it. Check them against its settings.".into(),
-            ));
+            return Err(Failure::Invalid(BayCommandNotice::LoadNotHeld));
         }
         match port.stop_is_waiting() {
             true => Err(Failure::Silent),
@@ -235,23 +236,24 @@ impl Dialect for Modbus {
         Ok(self.get(port, Table::Inputs, (address, 2))?.count(address))
     }
 
-    /// The register that chooses it is too narrow beyond 65535, and gets the lower half.
+    /// The register that chooses a transaction is too narrow for numbers beyond 65535, and gets the
+    /// lower half of the number.
     fn transaction(&mut self, port: &mut dyn Port, number: u32) -> Answered<Transaction> {
         let fault = self.checksum_fault;
-        let is_it =
+        let is_wanted =
             |registers: &Registers| records::transaction(registers, fault).record.number == number;
         let registers = self.chosen_record(
             port,
             (CHOOSE_TRANSACTION, number as u16),
             records::TRANSACTION,
-            is_it,
+            is_wanted,
         )?;
         Ok(records::transaction(&registers, fault))
     }
 
     fn batch(&mut self, port: &mut dyn Port, number: u16) -> Answered<(u32, Batch)> {
         // Blank registers also show batch 0, but no transaction has that number.
-        let is_it = |registers: &Registers| {
+        let is_wanted = |registers: &Registers| {
             let (transaction, batch) = records::batch(registers);
             batch.number == number && transaction != 0
         };
@@ -259,7 +261,7 @@ impl Dialect for Modbus {
             port,
             (CHOOSE_BATCH, number),
             records::BATCH,
-            is_it,
+            is_wanted,
         )?))
     }
 
@@ -304,7 +306,8 @@ impl Dialect for Modbus {
                     .iter()
                     .flat_map(|line| text_registers(line, REGISTERS_A_LINE))
                     .collect();
-                // In halves: some servers take fewer registers at once than Modbus allows.
+                // The lines are written in two halves, because some servers take fewer registers at
+                // once than Modbus allows.
                 for (first, half) in (DISPLAY_LINES..).step_by(60).zip(values.chunks(60)) {
                     self.put(port, first, half)?;
                 }
@@ -327,9 +330,7 @@ impl Dialect for Modbus {
                 return self.link.write(port, SETTLE, &order.split(*number));
             }
             AcceptDriver(_) | RefuseDriver(_) | Grant { .. } | Deny(_) | Recipe(_) | Next(_) => {
-                return Err(Failure::Invalid(
-                    "Modbus has no register for that answer.".into(),
-                ));
+                return Err(Failure::Invalid(BayCommandNotice::NoRegisterForAnswer));
             }
         };
         self.link.write(port, register, &[value])
@@ -356,7 +357,7 @@ impl Dialect for Modbus {
     }
 }
 
-/// From the coils, counted from the first.
+/// Returns the alarms that the coils show. `coils` must begin at the first coil.
 fn alarms_in(coils: &[u16]) -> Vec<Alarm> {
     let mut flags = coils.iter().map(|coil| *coil != 0);
     let sources = [Source::System]

@@ -6,7 +6,7 @@ use crate::protocol::model1010::dialect::{MeterPart, RATIO_BLEND, Transaction, p
 use crate::protocol::model1010::status::{Screen, Status, Visitor};
 use crate::protocol::model1010::words;
 
-/// First register and count.
+/// Each run is its first register and its count of registers.
 pub(super) const STATUS: (u16, u16) = (0, 36);
 pub(super) const TRANSACTION: (u16, u16) = (240, 40);
 pub(super) const BATCH: (u16, u16) = (300, 114);
@@ -68,7 +68,7 @@ pub(super) fn transaction(registers: &Registers, fault: u16) -> Transaction {
     }
 }
 
-/// A batch has no checksum here; one with a figure that is no quantity counts as damaged.
+/// A batch has no checksum here; a batch with a figure that is no quantity counts as damaged.
 pub(super) fn batch(registers: &Registers) -> (u32, Batch) {
     let unit = words::unit_of_code(registers.word(313));
     let mut batch = Batch {

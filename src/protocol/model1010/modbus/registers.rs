@@ -6,7 +6,8 @@ use strum::{IntoStaticStr, VariantArray};
 use crate::domain::{Decimals, Quantity};
 use crate::protocol::model1010::numbers;
 
-/// Which register of a pair holds the upper half. The manual does not say.
+/// The word order says which register of a pair holds the upper half. The manual does not give the
+/// order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "snake_case")]
 pub(super) enum WordOrder {
@@ -16,7 +17,7 @@ pub(super) enum WordOrder {
 }
 
 impl WordOrder {
-    /// From high word first to the wire's order, or back.
+    /// Converts a pair from high word first to the wire's order, or back.
     fn arrange(self, [a, b]: [u16; 2]) -> [u16; 2] {
         if self == Self::HighFirst {
             [a, b]
@@ -30,7 +31,7 @@ impl WordOrder {
     }
 }
 
-/// Two characters a register, padded with zeros.
+/// Packs a text with two characters in each register, and pads it with zeros.
 pub(super) fn text_registers(text: &str, count: usize) -> Vec<u16> {
     let bytes: Vec<_> = text
         .bytes()
@@ -45,7 +46,7 @@ pub(super) fn text_registers(text: &str, count: usize) -> Vec<u16> {
         .collect()
 }
 
-/// A run of registers, read by their addresses. One outside the run reads as zero.
+/// A run of registers, read by their addresses. An address outside the run reads as zero.
 pub(super) struct Registers {
     pub first: u16,
     pub values: Vec<u16>,
@@ -105,7 +106,7 @@ impl Registers {
         self.word(address).try_into().ok()
     }
 
-    /// Day, month and year. A year of two digits is of this century.
+    /// Reads the day, the month and the year. A year of two digits is in this century.
     pub fn date(&self, address: u16) -> Option<Date> {
         let year = i16::try_from(self.word(address + 2)).ok()?;
         Date::new(

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use super::Modbus;
 use super::map::{BLOCKS, Block, Choice};
+use crate::api::BayCommandNotice;
 use crate::protocol::Service;
 use crate::protocol::fields::NamedFields;
 use crate::protocol::model1010::dialect::{Answered, Failure, Port};
@@ -42,7 +43,8 @@ impl Modbus {
             .find(|block| block.name == name)
             .ok_or(Failure::Unreadable)?;
         let number = argument.trim().parse::<u16>().ok();
-        let invalid = |what| Failure::Invalid(format!("Type the number of the {what}."));
+        let invalid =
+            |what: &str| Failure::Invalid(BayCommandNotice::NumberNeeded { of: what.into() });
         let instance = match block.choice {
             Choice::Single => 0,
             Choice::Numbered(what, count) => {

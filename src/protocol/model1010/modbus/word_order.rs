@@ -4,6 +4,7 @@
 use super::link::Table;
 use super::registers::{Registers, WordOrder};
 use super::{Modbus, records};
+use crate::api::BayCommandNotice;
 use crate::domain::Named;
 use crate::protocol::model1010::dialect::{Answered, Failure, Port};
 
@@ -13,7 +14,7 @@ const LARGEST_PRESETS: [u16; 2] = [698, 737];
 const TOTALS: [u16; 4] = [56, 58, 60, 62];
 const LAST_TRANSACTION: u16 = records::STATUS.0;
 
-/// The one order in which these registers make sense, if there is just one.
+/// Returns the word order in which these registers make sense, if there is exactly one such order.
 fn only_order(
     mut registers: Registers,
     makes_sense: impl Fn(&Registers) -> bool,
@@ -40,7 +41,8 @@ fn are_totals(registers: &Registers) -> bool {
         .all(|address| registers.long(address) < 100_000_000)
 }
 
-/// A small number with its halves swapped is a multiple of 65,536, which a true one almost never is.
+/// A small number with its halves swapped is a multiple of 65,536, which a true transaction number
+/// almost never is.
 fn is_transaction_number(registers: &Registers) -> bool {
     let number = registers.long(LAST_TRANSACTION);
     number < 10_000_000 && !number.is_multiple_of(1 << 16)
@@ -50,15 +52,16 @@ fn is_transaction_number(registers: &Registers) -> bool {
 type Plausibility = fn(&Registers) -> bool;
 
 impl Modbus {
-    /// Asks the instrument. `None` if all that it holds makes sense either way.
+    /// Asks the instrument for its word order. Returns `None` if all that the instrument holds
+    /// makes sense in both orders.
     pub(super) fn find_word_order(&mut self, port: &mut dyn Port) -> Answered<Option<WordOrder>> {
-        let witnesses: [(_, _, Plausibility); 3] = [
+        let checks: [(_, _, Plausibility); 3] = [
             (Table::Holdings, (LARGEST_PRESETS[0], 41), are_limits),
             (Table::Inputs, (TOTALS[0], 8), are_totals),
             (Table::Inputs, (LAST_TRANSACTION, 2), is_transaction_number),
         ];
         let mut found = None;
-        for (table, run, makes_sense) in witnesses {
+        for (table, run, makes_sense) in checks {
             found = match self.get(port, table, run) {
                 Ok(registers) => only_order(registers, makes_sense),
                 Err(Failure::Refused(_)) => None,
@@ -72,16 +75,18 @@ impl Modbus {
         Ok(found)
     }
 
-    /// For reading. Until the instrument has shown its order, its numbers read alike in both.
+    /// Returns the word order for reading. Until the instrument has shown its order, its numbers
+    /// read alike in both orders.
     pub(super) fn word_order(&self, address: u8) -> WordOrder {
         let found = self.found_orders.get(&address).copied().flatten();
         found.or(self.stated_order).unwrap_or_default()
     }
 
-    /// For writing. The instrument is asked afresh, as it may have been replaced.
+    /// Returns the word order for writing. The instrument is asked again each time, because it may
+    /// have been replaced.
     pub(super) fn confirmed_word_order(&mut self, port: &mut dyn Port) -> Answered<WordOrder> {
-        self.find_word_order(port)?.or(self.stated_order).ok_or(Failure::Invalid(
-            "Nothing in the instrument shows the word order of its numbers. Set its largest preset, or \"word_order\" in the site file.".into(),
-        ))
+        self.find_word_order(port)?
+            .or(self.stated_order)
+            .ok_or(Failure::Invalid(BayCommandNotice::WordOrderUnknown))
     }
 }

@@ -4,6 +4,7 @@ use super::link::Table;
 use super::map::{Field, Form, fields_of};
 use super::registers::text_registers;
 use super::{CONTROL, Modbus, OPERATION, SETTLE};
+use crate::api::BayCommandNotice;
 use crate::protocol::fields::{NamedFields, named};
 use crate::protocol::model1010::dialect::{Answered, Effect, Failure, Port};
 
@@ -12,8 +13,8 @@ const HOLDING_REGISTERS: u16 = 888;
 /// The registers before this one are commands, which need not keep what is written to them.
 const FIRST_SETTING: u16 = 26;
 
-fn invalid<T>(reason: impl Into<String>) -> Answered<T> {
-    Err(Failure::Invalid(reason.into()))
+fn invalid<T>(reason: BayCommandNotice) -> Answered<T> {
+    Err(Failure::Invalid(reason))
 }
 
 /// The register is given by its address and a space, or by its name and a semicolon.
@@ -22,7 +23,7 @@ fn parse(argument: &str) -> Answered<(Field, &str)> {
         .split_once([' ', ';', '='])
         .filter(|(first, _)| first.parse::<u16>().is_ok());
     let Some((register, value)) = by_address.or(argument.split_once(';')) else {
-        return invalid("Type the register's address and its value, like 698 40000.");
+        return invalid(BayCommandNotice::RegisterAndValueNeeded);
     };
     let register = register.trim();
     let value = value.trim();
@@ -33,20 +34,24 @@ fn parse(argument: &str) -> Answered<(Field, &str)> {
     };
     let mut meant: Vec<_> = fields_of(Table::Holdings).filter(is_meant).collect();
     match (meant.pop(), address) {
-        (Some(_), None) if !meant.is_empty() => invalid(format!(
-            "Several registers are named {register}. Give its address."
-        )),
-        (Some(field), Some(address)) if field.address != address => invalid(format!(
-            "Register {address} is inside \"{}\". Write that whole, at {}.",
-            field.name, field.address
-        )),
+        (Some(_), None) if !meant.is_empty() => invalid(BayCommandNotice::AmbiguousRegister {
+            name: register.into(),
+        }),
+        (Some(field), Some(address)) if field.address != address => {
+            invalid(BayCommandNotice::RegisterInsideField {
+                address,
+                field: field.name,
+                field_address: field.address,
+            })
+        }
         (Some(field), _) => Ok((field, value)),
         (None, Some(address)) if address < HOLDING_REGISTERS => {
             Ok((Field::unnamed(address), value))
         }
-        (None, _) => invalid(format!(
-            "There is no register {register}. Give a name as a reading shows it, or an address below {HOLDING_REGISTERS}."
-        )),
+        (None, _) => invalid(BayCommandNotice::NoSuchRegister {
+            register: register.into(),
+            register_count: HOLDING_REGISTERS,
+        }),
     }
 }
 
@@ -61,12 +66,13 @@ pub(super) fn effect_of_writing(argument: &str) -> Effect {
 impl Modbus {
     fn encode(&mut self, port: &mut dyn Port, field: &Field, value: &str) -> Answered<Vec<u16>> {
         let max_characters = 2 * usize::from(field.width);
-        let (long, wanted) = match field.form {
+        let (long, refusal) = match field.form {
             Form::Word => {
-                return value.parse().map(|word| vec![word]).or(invalid(format!(
-                    "{} takes a whole number from 0 to 65535.",
-                    field.name
-                )));
+                return value.parse().map(|word| vec![word]).or(invalid(
+                    BayCommandNotice::FieldTakesWord {
+                        field: field.name.clone(),
+                    },
+                ));
             }
             Form::Text
                 if value.len() <= max_characters
@@ -75,23 +81,33 @@ impl Modbus {
                 return Ok(text_registers(value, field.width.into()));
             }
             Form::Text => {
-                return invalid(format!(
-                    "{} takes up to {max_characters} plain letters, digits and signs.",
-                    field.name
-                ));
+                return invalid(BayCommandNotice::FieldTakesText {
+                    field: field.name.clone(),
+                    max_characters,
+                });
             }
-            Form::Long => (value.parse().ok(), "a whole number"),
+            Form::Long => (
+                value.parse().ok(),
+                BayCommandNotice::FieldTakesInteger {
+                    field: field.name.clone(),
+                },
+            ),
             Form::Float => {
                 let number = value
                     .parse::<f32>()
                     .ok()
                     .filter(|number| number.is_finite());
-                (number.map(f32::to_bits), "a number like 12.5")
+                (
+                    number.map(f32::to_bits),
+                    BayCommandNotice::FieldTakesFloat {
+                        field: field.name.clone(),
+                    },
+                )
             }
         };
         match long {
             Some(long) => Ok(self.confirmed_word_order(port)?.split(long).into()),
-            None => invalid(format!("{} takes {wanted}.", field.name)),
+            None => invalid(refusal),
         }
     }
 
@@ -124,10 +140,9 @@ impl Modbus {
             .ok()
             .filter(|coil| *coil < super::ALARM_COILS)
         else {
-            return invalid(format!(
-                "Type the address of the alarm's coil, from 0 to {}.",
-                super::ALARM_COILS - 1
-            ));
+            return invalid(BayCommandNotice::BadAlarmCoil {
+                max: super::ALARM_COILS - 1,
+            });
         };
         self.link.clear_coil(port, coil)?;
         Ok(named([("Result", "the instrument has received it".into())]))

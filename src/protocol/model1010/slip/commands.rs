@@ -1,4 +1,4 @@
-//! What the table of SLIP+ commands says of each.
+//! What the table of SLIP+ commands says about each command.
 
 use std::sync::LazyLock;
 
@@ -6,13 +6,14 @@ use super::table::COMMANDS;
 use crate::protocol::Service;
 use crate::protocol::model1010::dialect::Effect;
 
-/// It changes the instrument, so it is asked about, audited, and never repeated.
+/// The command changes the instrument, so the user must confirm it, and it is audited and never
+/// repeated.
 pub const CHANGES: u8 = 1;
-/// The instrument takes it only while no tanker is at the bay.
+/// The instrument takes the command only while no tanker is at the bay.
 pub const IDLE: u8 = 2;
-/// Its answer may take five seconds.
+/// The command's answer may take five seconds.
 pub const SLOW: u8 = 4;
-/// The instrument ignores other commands for some seconds after it.
+/// The instrument ignores other commands for some seconds after this command.
 pub const REST: u8 = 8;
 pub const AUTHORIZES: u8 = 16;
 pub const SETTLES: u8 = 32;
@@ -20,10 +21,11 @@ pub const SETTLES: u8 = 32;
 pub struct Command {
     pub code: &'static str,
     pub label: &'static str,
-    /// What may be typed with it, in words; empty if nothing.
+    /// The text says what may be typed with the command, and is empty if the command takes nothing.
     pub parameters: &'static str,
-    /// For each form of the answer: what the first parameter begins with, and the fields' names
-    /// between bars. `#` stands for any parameter, and the last form also for none.
+    /// Each entry is one form of the answer: what the first parameter begins with, and the fields'
+    /// names between bars. `#` stands for any parameter. The last form is also used when there is
+    /// no parameter.
     pub replies: &'static [(&'static str, &'static str)],
     pub traits: u8,
 }
@@ -53,7 +55,7 @@ impl Command {
         }
     }
 
-    /// The names of the fields that answer these parameters.
+    /// Returns the names of the fields that answer these parameters.
     pub fn reply_to(&self, parameters: &[String]) -> &'static str {
         let fits = |form: &&(&str, &str)| match (form.0, parameters.first()) {
             ("#", first) => first.is_some(),

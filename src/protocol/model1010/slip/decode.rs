@@ -9,9 +9,10 @@ use crate::protocol::model1010::words;
 
 #[derive(Default)]
 pub(in crate::protocol::model1010) struct SlipDecoder {
-    /// What the computer sent last, if that is not answered yet. An enquiry has the code `ENQ`.
+    /// The computer's last message, if that message is not answered yet. An enquiry has the code
+    /// `ENQ`.
     asked: Option<(u8, Message)>,
-    /// The frames so far of a message that has more.
+    /// These bytes are the frames so far of a message that has more frames to come.
     unfinished: Vec<u8>,
 }
 
@@ -74,7 +75,7 @@ impl SlipDecoder {
             );
         };
         let heading = format!("{} ({})", command.code, command.label);
-        match asked.filter(|other| other.code == message.code && *other != message) {
+        match asked.filter(|request| request.code == message.code && *request != message) {
             None if direction != Some(Direction::FromPump) => {
                 let words = format!("{heading} {}", message.fields.join("; "));
                 self.asked = Some((address, message));

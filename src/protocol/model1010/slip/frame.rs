@@ -15,15 +15,15 @@ const BS: u8 = 0x08;
 const NAK: u8 = 0x15;
 const ETB: u8 = 0x17;
 
-/// The instrument takes 200 bytes. Brackets, address, control, terminator and an escaped check
-/// byte need seven of them.
+/// The instrument takes 200 bytes. Brackets, address, control, terminator and an escaped check byte
+/// need seven of those bytes.
 const MAX_TEXT_BYTES: usize = 193;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Frame {
     Enquiry,
     Ack,
-    /// With its reason, if the instrument is set to give one.
+    /// A refusal carries its reason, if the instrument is set to give reasons.
     Nak(Option<u8>),
     Busy,
     EndOfTransmission,
@@ -66,7 +66,7 @@ pub fn bracket(address: u8, body: &[u8]) -> Vec<u8> {
     [END].into_iter().chain(escaped).chain([END]).collect()
 }
 
-/// One frame, or as many as its length needs. Each begins with the command.
+/// Returns as many frames as the command's length needs. Each frame begins with the command's code.
 pub fn command_frames(address: u8, code: &str, fields: &[String]) -> Vec<Vec<u8>> {
     let start = || [code.as_bytes(), &[0]].concat();
     let framed = |text: &[u8], end| bracket(address, &[&[STX], text, &[end]].concat());
@@ -82,19 +82,19 @@ pub fn command_frames(address: u8, code: &str, fields: &[String]) -> Vec<Vec<u8>
     frames
 }
 
-/// What stands between brackets in a run of bytes.
+/// Returns what stands between brackets in a run of bytes.
 pub fn bracketed(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     bytes
         .split(|byte| *byte == END)
-        .filter(|bytes| !bytes.is_empty())
+        .filter(|part| !part.is_empty())
 }
 
-/// A closing bracket has come after something that could be a frame.
+/// Returns true if a closing bracket has come after something that could be a frame.
 pub fn is_whole(bytes: &[u8]) -> bool {
     matches!(bytes, [.., a, b, c, END] if ![a, b, c].contains(&&END))
 }
 
-/// The unit's address and the frame, from what stood between the brackets.
+/// Returns the unit's address and the frame, from what stood between the brackets.
 pub fn parse(escaped: &[u8]) -> Result<(u8, Frame), FrameError> {
     let mut plain = Vec::new();
     let mut bytes = escaped.iter().copied();

@@ -8,19 +8,19 @@ use crate::protocol::model1010::dialect::{Answered, Failure, Port, TRIES};
 use crate::protocol::model1010::words;
 
 const WAIT: Duration = Duration::from_millis(300);
-/// For a command that writes the instrument's memory.
+/// A command that writes the instrument's memory may take this long to be answered.
 const EXTENDED_WAIT: Duration = Duration::from_secs(5);
-/// How often a stop is looked for in such a wait.
+/// An extended wait checks for a stop at this interval.
 const WAIT_SLICE: Duration = Duration::from_millis(50);
-/// Lets an RS-485 driver turn round.
+/// The gap lets an RS-485 driver switch direction.
 const GAP: Duration = Duration::from_millis(5);
-/// A frame in which every byte is escaped.
+/// A frame is this long if every byte in it is escaped.
 const MAX_FRAME_BYTES: usize = 400;
 const MAX_FRAMES: usize = 8;
-/// One for each try of a command.
+/// Each try of a command can cause one late answer.
 const MAX_LATE_ANSWERS: u32 = TRIES;
 
-/// The next good frame from this instrument. A damaged one counts as none.
+/// Returns the next good frame from this instrument. A damaged frame counts as no frame.
 fn receive(port: &mut dyn Port, wait: Duration) -> Answered<Frame> {
     let mut waited = WAIT;
     let first = loop {
@@ -45,7 +45,7 @@ fn receive(port: &mut dyn Port, wait: Duration) -> Answered<Frame> {
     }
 }
 
-/// `None` for a plain acknowledgement.
+/// Receives a whole answer. Returns `None` for a plain acknowledgement.
 fn answer(port: &mut dyn Port, wait: Duration) -> Answered<Option<Message>> {
     let mut frame = receive(port, wait)?;
     let mut text = Vec::new();
@@ -67,7 +67,8 @@ fn answer(port: &mut dyn Port, wait: Duration) -> Answered<Option<Message>> {
     Err(Failure::Silent)
 }
 
-/// The manual does not say whether the next frame comes by itself, so it is asked for if not.
+/// The manual does not say whether the next frame comes by itself, so the frame is asked for if it
+/// does not come.
 fn continuation(port: &mut dyn Port) -> Answered<Frame> {
     match receive(port, WAIT) {
         Err(Failure::Silent) if port.wire().quiet_for() >= WAIT => {
@@ -99,18 +100,18 @@ fn own_answer(
 pub(super) fn enquire(port: &mut dyn Port) -> Answered<Message> {
     let enquiry = frame::bracket(port.address(), &[frame::ENQ]);
     port.wire().ask(GAP, &enquiry, WAIT)?;
-    let is_state = |other: Option<&Message>| {
-        other.is_some_and(|message| own_field_count(&message.code).is_some())
+    let is_state = |answer: Option<&Message>| {
+        answer.is_some_and(|message| own_field_count(&message.code).is_some())
     };
     own_answer(port, WAIT, is_state)?.ok_or(Failure::Silent)
 }
 
-/// One try of a command that is answered with fields.
+/// Makes one try of a command that is answered with fields.
 pub(super) fn reading(port: &mut dyn Port, code: &str, fields: &[String]) -> Answered<Message> {
     exchange(port, code, fields, false)?.ok_or(Failure::Silent)
 }
 
-/// One try. `None` for a plain acknowledgement.
+/// Makes one try of a command. Returns `None` for a plain acknowledgement.
 pub(super) fn command(
     port: &mut dyn Port,
     code: &str,
@@ -143,9 +144,9 @@ fn exchange(
             })?;
         }
     }
-    // Two commands are answered under another's letters.
-    let is_own = |other: Option<&Message>| {
-        other.map_or(may_acknowledge, |message| {
+    // Two commands are answered under the letters of another command.
+    let is_own = |answer: Option<&Message>| {
+        answer.map_or(may_acknowledge, |message| {
             message.code == code || matches!((code, &*message.code), ("TD", "ST") | ("PB", "PR"))
         })
     };
@@ -153,7 +154,7 @@ fn exchange(
     if entry.is_some_and(|command| command.needs_rest_after())
         && matches!(answered, Ok(_) | Err(Failure::Silent))
     {
-        port.leave_alone();
+        port.begin_quiet_time();
     }
     answered
 }

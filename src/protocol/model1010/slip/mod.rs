@@ -19,7 +19,7 @@ use super::dialect::{
 };
 use super::status::Status;
 use super::{numbers, words};
-use crate::api::Live;
+use crate::api::{BayCommandNotice, Live};
 use crate::domain::{Batch, Loading, Quantity};
 use crate::protocol::Service;
 use crate::protocol::fields::NamedFields;
@@ -42,13 +42,15 @@ fn tell(port: &mut dyn Port, code: &str, fields: &[String]) -> Answered {
     link::command(port, code, fields).map(drop)
 }
 
-/// The fields after the part's name. An answer about another part or batch is a late one.
+/// Returns the fields after the part's name. An answer about another part or batch is a late
+/// answer.
 fn batch_part(port: &mut dyn Port, part: &str, number: u16) -> Answered<Vec<String>> {
     with_retries(port, |port| {
         match &*ask_once(port, "SY", &fields![part, number])? {
             [named, rest @ ..] if named == part => match Reply::new(rest).optional::<u16>(0) {
-                Some(other)
-                    if other != number && rest.last().is_none_or(|field| field != "FAULT") =>
+                Some(answered_number)
+                    if answered_number != number
+                        && rest.last().is_none_or(|field| field != "FAULT") =>
                 {
                     Err(Failure::Silent)
                 }
@@ -59,7 +61,7 @@ fn batch_part(port: &mut dyn Port, part: &str, number: u16) -> Answered<Vec<Stri
     })
 }
 
-/// An instrument without injectors refuses the question, or answers all but that.
+/// An instrument without injectors refuses the question, or answers every question except this one.
 fn additives(port: &mut dyn Port, number: u16) -> Answered<Option<Vec<String>>> {
     let mut outcome = batch_part(port, "IV", number);
     if outcome == Err(Failure::Silent) {
@@ -90,8 +92,9 @@ fn read_batch(port: &mut dyn Port, number: u16) -> Answered<(u32, Batch)> {
     Ok((transaction, batch))
 }
 
-/// Two errors can cancel in a frame's one byte of check, so what goes into the books is read again.
-/// False beside the last reading if no two were alike, as may be with a damaged record.
+/// Two errors can cancel in a frame's single check byte, so figures that will be stored are read
+/// until two readings agree. If no two were alike, as may happen with a damaged record, the result
+/// is the last reading and false.
 fn until_two_agree<T: PartialEq>(
     port: &mut dyn Port,
     read: impl Fn(&mut dyn Port) -> Answered<T>,
@@ -111,7 +114,8 @@ fn until_two_agree<T: PartialEq>(
     }
 }
 
-/// One arm's figure from an answer that lists every arm's after three fields.
+/// Returns one arm's figure, from an answer that has three other fields and then a figure for each
+/// arm.
 fn figure_of(fields: &[String], arm: ArmId) -> Answered<Quantity> {
     let field = fields.get(2 + usize::from(arm.position));
     field
@@ -131,13 +135,11 @@ fn control(port: &mut dyn Port, arm: ArmId, bit: u8) -> Answered {
     match arm.position {
         1 => tell(port, "CR", &fields![bit]),
         2 => tell(port, "CR", &fields![bit << 4]),
-        _ => Err(Failure::Invalid(
-            "Only the first two arms can be paused and resumed from here.".into(),
-        )),
+        _ => Err(Failure::Invalid(BayCommandNotice::ArmCannotBePaused)),
     }
 }
 
-/// Falls back on the other form of a command if the instrument will not have the first.
+/// Falls back on the other form of a command if the instrument refuses the first form.
 fn or_else(first: Answered, second: impl FnOnce() -> Answered) -> Answered {
     match first {
         Err(Failure::Refused(_) | Failure::Invalid(_)) => second(),
@@ -281,7 +283,8 @@ impl Dialect for Slip {
                 tell(port, "RA", &fields!["Y", driver, vehicle, master])
             }
             RefuseDriver(text) => tell(port, "RA", &fields!["N", reason(text)]),
-            // S skips the driver's own entry. Without it, the maximum still holds them to the preset.
+            // S skips the driver's own entry. Without S, the maximum still holds the driver to the
+            // preset.
             Grant { preset } => {
                 or_else(tell(port, "RC", &fields!["Y", preset, preset, "S"]), || {
                     tell(port, "RC", &fields!["Y", preset, preset])

@@ -11,7 +11,7 @@ use crate::protocol::model1010::dialect::{MeterPart, Transaction, period};
 use crate::protocol::model1010::status::{Screen, Status, Visitor};
 use crate::protocol::model1010::{numbers, words};
 
-/// The fields of one answer, which remember whether one that was needed could not be read.
+/// A reply holds the fields of one answer, and remembers whether a needed field could not be read.
 pub(super) struct Reply<'a> {
     fields: &'a [String],
     flawed: bool,
@@ -48,7 +48,7 @@ impl<'a> Reply<'a> {
         )
     }
 
-    /// A leading B marks a stand-in for a failed probe.
+    /// A leading B marks a default value that replaces the reading of a failed probe.
     fn measurement(&self, index: usize) -> Option<Quantity> {
         numbers::quantity(self.text(index).trim_start_matches('B'))
     }
@@ -73,7 +73,8 @@ impl<'a> Reply<'a> {
     }
 }
 
-/// How many fields at the end of an answer to ENQ belong to its state. `None` for no state.
+/// Returns how many fields at the end of an answer to ENQ belong to the state. Returns `None` if
+/// the code is not a state.
 pub(super) fn own_field_count(code: &str) -> Option<usize> {
     Some(match code {
         "RL" => 7,
@@ -90,10 +91,10 @@ pub(super) fn own_field_count(code: &str) -> Option<usize> {
     })
 }
 
-/// Every answer to ENQ has at least these.
+/// Every answer to ENQ has at least this many fields.
 const FIXED_FIELDS: usize = 5;
 
-/// The fixed fields, and the state's own.
+/// Returns the fixed fields, and the fields that belong to the state.
 pub(super) fn split_status(message: &Message) -> Option<(&[String], &[String])> {
     let fixed = message
         .fields
@@ -216,7 +217,7 @@ pub(super) fn transaction(fields: &[String]) -> Option<Transaction> {
     reply.unless_flawed(transaction)
 }
 
-/// The transaction's number, the arm's type and the batch, from the fields after `AA`.
+/// Returns the transaction's number, the arm's type and the batch, from the fields after `AA`.
 pub(super) fn arm_batch(fields: &[String]) -> Option<(u32, u32, Batch)> {
     let mut reply = Reply::new(fields);
     let unit = words::unit_of_text(reply.text(5));

@@ -3,14 +3,16 @@
 use super::commands::{self, Command};
 use super::frame::Message;
 use super::{link, replies, table};
+use crate::api::BayCommandNotice;
 use crate::protocol::fields::{NamedFields, named};
 use crate::protocol::model1010::dialect::{Answered, Failure, Port, with_retries};
 use crate::protocol::model1010::words;
 
-/// Far longer than a line of the display, and short enough for one frame.
+/// The limit is far longer than a line of the display, and short enough for one frame.
 const MAX_FIELD_BYTES: usize = 64;
 
-/// Split at semicolons if there are any, so that a text can hold spaces; else at spaces.
+/// Splits the argument at semicolons if there are any, so that a text can hold spaces. Otherwise
+/// splits at spaces.
 fn parameters(argument: &str) -> Answered<Vec<String>> {
     let parts: Vec<_> = match argument.contains(';') {
         true => argument.split(';').map(str::trim).collect(),
@@ -21,9 +23,9 @@ fn parameters(argument: &str) -> Answered<Vec<String>> {
     };
     match parts.iter().all(fits) {
         true => Ok(parts.into_iter().map(str::to_owned).collect()),
-        false => Err(Failure::Invalid(format!(
-            "Each parameter can have up to {MAX_FIELD_BYTES} plain letters, digits and signs. Leave out accents."
-        ))),
+        false => Err(Failure::Invalid(BayCommandNotice::BadParameter {
+            max_characters: MAX_FIELD_BYTES,
+        })),
     }
 }
 

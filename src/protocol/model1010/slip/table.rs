@@ -59,7 +59,7 @@ const K_FACTORS: &str = "Meter|Non-linear:on|K-factor 1|Frequency 2|K-factor 2|F
 /// The fixed fields of an answer to ENQ.
 pub const STATUS: &str = "Status:system|Last transaction|First arm|Arms|Arms 1 and 2:arms|Arms 3 and 4, or the remote panel|Waiting for|Compartments loading|Error:error|Prompt:prompt|Mode:mode|Arm 1 batch|Arm 2 batch|Card";
 
-/// A state of the instrument in words, and the names of its own fields.
+/// Returns a state of the instrument in words, and the names of its own fields.
 pub fn state(code: &str) -> (&'static str, &'static str) {
     match code {
         "RA" => (
@@ -88,7 +88,7 @@ pub fn state(code: &str) -> (&'static str, &'static str) {
     }
 }
 
-/// A name that ends in `?` is of a field that only some instruments send.
+/// A name that ends in `?` belongs to a field that only some instruments send.
 #[rustfmt::skip]
 pub const COMMANDS: &[Command] = &[
     row("ENQ", "State", READS, "", &[]),

@@ -11,7 +11,7 @@ pub struct HeadStatus {
     pub red_lamp: bool,
     pub green_lamp: bool,
     pub in_error: bool,
-    /// Zero for none.
+    /// Zero means no error.
     pub error: u8,
     pub price: u64,
 }
@@ -22,19 +22,19 @@ pub struct Delivery {
     pub volume: u64,
     pub money: u64,
     pub price: u64,
-    /// `None` for a mixture, which has `oil_percent` in its place.
+    /// A mixture has no product, and has `oil_percent` instead.
     pub product: Option<Product>,
     pub oil_percent: u8,
     pub prepaid: bool,
-    /// The product's total after the sale; the long form alone has it.
+    /// The product's total after the sale. Only the long form of the message has a total.
     pub total: Option<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Identity {
-    /// 0 one product, 1 several, 2 blender, 3 mixer.
+    /// The type is 0 for one product, 1 for several products, 2 for a blender and 3 for a mixer.
     pub head_type: u8,
-    /// Each with its error code.
+    /// Each product comes with its error code.
     pub products: Vec<(Product, u8)>,
 }
 
@@ -66,7 +66,7 @@ pub enum Answer {
         product: Product,
     },
     Version(String),
-    /// No value if the head has no such parameter.
+    /// The value is absent if the head has no such parameter.
     Parameter {
         number: u8,
         value: Option<u8>,
@@ -114,16 +114,16 @@ fn delivered_product(byte: u8) -> Option<Product> {
 }
 
 impl Answer {
-    /// True for a message that would be a sale if it could be read.
+    /// Returns true for a message that would be a sale if it could be read.
     pub fn begins_like_a_delivery(message: &[u8]) -> bool {
         matches!(message.first(), Some(b'F' | b'M' | b'f' | b'm'))
     }
 
-    /// The message, and the address byte in it.
+    /// Returns the address byte in the message, and the parsed message.
     pub fn parse(message: &[u8]) -> Option<(u8, Self)> {
         let digits = &mut Digits(message);
         let letter = digits.byte()?;
-        // The status alone has something before the address.
+        // Only the status message has something before the address.
         let protocol_type = if letter == b'S' {
             digits.byte()? & 0x0F
         } else {

@@ -1,4 +1,4 @@
-//! PumaLAN's bytes. Pure: nothing here waits or remembers.
+//! PumaLAN's bytes. The functions are pure: nothing here waits or remembers.
 
 mod answer;
 mod request;
@@ -14,11 +14,11 @@ pub(super) const EOT: u8 = 0x04;
 pub(super) const ENQ: u8 = 0x05;
 pub(super) const ACK: u8 = 0x06;
 pub(super) const NAK: u8 = 0x15;
-/// Joins the messages of one answer.
+/// This byte joins the messages of one answer.
 const ESC: u8 = 0x1B;
 const GROUP_OF_HEADS: u8 = b'0';
 
-/// From 1 to 9 and round again. Zero resets the other side's count.
+/// A message number runs from 1 to 9 and then starts again. Zero resets the other side's count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Number(pub u8);
 
@@ -36,7 +36,7 @@ pub struct Product(u8);
 
 impl Product {
     pub const NONE: Self = Self(0);
-    /// Only a mixer lists this.
+    /// Only a mixer lists this product code.
     pub const CORRECTION_FACTOR: Self = Self(8);
 
     pub fn of_number(number: u8) -> Option<Self> {
@@ -73,7 +73,7 @@ fn check_of(bytes: &[u8]) -> u8 {
     bytes.iter().fold(0, |check, byte| check ^ byte) & 0x7F
 }
 
-/// The check byte can be any control character, so a frame ends by position: one after ETX.
+/// The check byte can be any control character, so a frame ends by position: one byte after ETX.
 pub(super) fn is_whole(bytes: &[u8]) -> bool {
     matches!(bytes, [ACK | NAK] | [.., ETX, _])
 }
@@ -88,7 +88,8 @@ pub(super) fn encode(address: u8, number: Number, request: &Request) -> Vec<u8> 
     [&[EOT], &checked[..], &[check_of(&checked)]].concat()
 }
 
-/// The number and the body of `STX number body ETX check`, where the check also covers `before`.
+/// Returns the number and the body of `STX number body ETX check`, where the check also covers
+/// `before`.
 fn open_envelope<'a>(before: &[u8], bytes: &'a [u8]) -> Result<(Number, &'a [u8]), FrameError> {
     let &[STX, number @ b'0'..=b'9', ref body @ .., ETX, actual] = bytes else {
         return Err(FrameError::Shape);
@@ -108,13 +109,14 @@ fn open_envelope<'a>(before: &[u8], bytes: &'a [u8]) -> Result<(Number, &'a [u8]
     }
 }
 
-/// A head's frame: its number and each of its linked messages.
+/// Returns the number of a head's frame, and each of the frame's linked messages.
 pub(super) fn open_answer(bytes: &[u8]) -> Result<(Number, Vec<&[u8]>), FrameError> {
     let (number, body) = open_envelope(&[], bytes)?;
     Ok((number, body.split(|byte| *byte == ESC).collect()))
 }
 
-/// A master's frame: the head's address from 1, the number and the body.
+/// Opens a master's frame. Returns the head's address, counted from 1, the frame's number and its
+/// body.
 pub(super) fn open_request(bytes: &[u8]) -> Result<(u8, Number, &[u8]), FrameError> {
     let &[EOT, group, address @ b'0'..=0x4F, ref rest @ ..] = bytes else {
         return Err(FrameError::Shape);
@@ -123,7 +125,7 @@ pub(super) fn open_request(bytes: &[u8]) -> Result<(u8, Number, &[u8]), FrameErr
     Ok((address - b'0' + 1, number, body))
 }
 
-/// Most significant digit first. A display's leading blank counts as zero.
+/// Parses digits, with the most significant first. A display's leading blank counts as zero.
 pub(super) fn number_of<'a>(digits: impl IntoIterator<Item = &'a u8>) -> Option<u64> {
     digits.into_iter().try_fold(0_u64, |number, digit| {
         let value = if *digit == b' ' {

@@ -4,7 +4,8 @@ use super::Product;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PriceKind {
-    /// Lost at a power cut, when the head goes back to its manual credit price.
+    /// An automatic price is lost at a power cut, when the head goes back to its manual credit
+    /// price.
     Automatic = b'X' as isize,
     ManualCredit = b'M' as isize,
     ManualCash = b'N' as isize,
@@ -20,14 +21,17 @@ pub enum Lamp {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Credit {
-    /// The top three of the display's six money digits. If set, it overrules `volume`.
+    /// The amount is the top three of the display's six money digits. An amount that is set
+    /// overrules `volume`.
     pub amount: u64,
-    /// In tenths. With both at zero, the credit is a refusal.
+    /// The volume is in tenths. If both the amount and the volume are zero, the credit is a
+    /// refusal.
     pub volume: u64,
-    /// In the head's own order. [`Product::NONE`] shuts a hose; a price of zero keeps the head's.
+    /// The prices are in the head's own order. [`Product::NONE`] shuts a hose, and a price of zero
+    /// keeps the head's own price.
     pub prices: Vec<(Product, u64)>,
     pub options: u8,
-    /// The form for a head that has asked with its list of products.
+    /// The extended form is for a head that has called with its list of products.
     pub extended: bool,
 }
 
@@ -56,7 +60,8 @@ pub enum Request {
 }
 
 impl Request {
-    /// The head answers these with a frame, and the others with ACK alone.
+    /// Returns true if the head answers this request with a frame. The head answers other requests
+    /// with ACK alone.
     pub fn is_polling(&self) -> bool {
         use Request::*;
         matches!(

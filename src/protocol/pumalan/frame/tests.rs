@@ -5,7 +5,7 @@ use super::*;
 use crate::protocol::Decoder;
 use crate::testing::{bytes, captured_frames, seeded};
 
-/// 14.39 at 1.389 for 20.00, of diesel, from head 5 as answer 3.
+/// The frame is answer 3 from head 5: a sale of 14.39 of diesel at 1.389, for 20.00.
 const SALE: &str = "02 33 46 34 39 33 34 31 30 30 30 30 32 30 30 39 38 33 31 23 03 5D";
 
 fn parse(message: &str) -> Option<Answer> {

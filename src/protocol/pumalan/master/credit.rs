@@ -6,16 +6,17 @@ use super::Turn;
 use super::head::{Head, SaleWatch};
 use super::link::{exchange, select};
 use super::status::{lifted_hose, show};
+use crate::api::{Notice, PumalanNotice};
 use crate::domain::{Hose, Limit, Money, Price};
 use crate::protocol::Order;
 use crate::protocol::driver::Exchange;
-use crate::protocol::session::{PointSession, WRONG_NOZZLE};
+use crate::protocol::session::PointSession;
 
 /// A credit's amount leaves out the display's last three digits.
 const DIGITS_A_STEP: u64 = 1000;
 const LARGEST_AMOUNT: u64 = 999;
 
-/// A credit of nothing, which ends a head's call.
+/// Returns a credit of nothing, which ends a head's call.
 pub(super) fn refusal(head: &Head) -> Request {
     let extended = head.call.as_ref().is_some_and(|call| call.extended);
     Request::Credit(Credit {
@@ -31,7 +32,8 @@ pub(super) fn refusal(head: &Head) -> Request {
     })
 }
 
-/// The head has acknowledged the credit and has not begun, so it was no longer waiting for one.
+/// The head has acknowledged the credit and has not begun, so the head was no longer waiting for a
+/// credit.
 pub(super) fn take_back(turn: &mut Turn) -> Exchange {
     let has_answered = !exchange(turn, &Request::Status)?.is_empty();
     if !has_answered || !turn.session.has_ignored_order() {
@@ -44,8 +46,9 @@ pub(super) fn take_back(turn: &mut Turn) -> Exchange {
     Ok(())
 }
 
-/// The waiting order, if nothing has to go to the head before its credit. The credit that lists every
-/// product has all of their prices, so it does not wait for those on the head's displays.
+/// Returns the waiting order, if nothing has to go to the head before the order's credit. A credit
+/// that lists every product carries all their prices, so such a credit does not wait for the prices
+/// on the head's displays.
 pub(super) fn ready_order<'a>(head: &Head, session: &'a PointSession) -> Option<&'a Order> {
     let call = head
         .call
@@ -62,7 +65,7 @@ pub(super) fn authorize(turn: &mut Turn) -> Exchange {
     exchange(turn, &Request::Status)?;
     let waiting = turn.pump.link.is_in_step() && turn.pump.deliveries.is_clear();
     let order = ready_order(turn.pump, turn.session).cloned();
-    let Some(order) = order.filter(|_| waiting && !turn.is_overtaken()) else {
+    let Some(order) = order.filter(|_| waiting && !turn.is_superseded()) else {
         return Ok(());
     };
     let lifted = lifted_hose(turn);
@@ -76,7 +79,7 @@ pub(super) fn authorize(turn: &mut Turn) -> Exchange {
             .call
             .iter_mut()
             .for_each(|call| call.declined = true);
-        turn.session.notice(WRONG_NOZZLE);
+        turn.session.notice(Notice::WrongNozzle);
         return Ok(());
     }
     match plan(turn, &order, lifted) {
@@ -98,19 +101,19 @@ pub(super) fn authorize(turn: &mut Turn) -> Exchange {
     Ok(())
 }
 
-/// The credit, and what the cashier must be told about it.
+/// Returns the credit, and what the cashier must be told about it.
 fn plan(
     turn: &Turn,
     order: &Order,
     lifted: Option<Hose>,
-) -> Result<(Credit, Option<String>), String> {
+) -> Result<(Credit, Option<PumalanNotice>), Notice> {
     let head = &*turn.pump;
     let settings = &turn.pump.settings;
     let price_of = |hose| turn.session.price_of(hose, order.level);
     let dearest = order.hoses.iter().filter_map(|hose| price_of(*hose)).max();
     let price = lifted
         .map_or(dearest, price_of)
-        .ok_or("This grade has no price at this level. Set one.")?;
+        .ok_or(PumalanNotice::NoPriceAtLevel)?;
     let (amount, volume, notice) = match order.limit {
         None => (LARGEST_AMOUNT, 0, None),
         Some(Limit::Volume(volume)) => (
@@ -118,7 +121,7 @@ fn plan(
             settings
                 .volume
                 .digits_rounded_down(volume)
-                .ok_or("The limit is out of the pump's range.")?,
+                .ok_or(PumalanNotice::LimitOutOfRange)?,
             None,
         ),
         Some(Limit::Money(money)) => money_limit(head, money, price)?,
@@ -126,16 +129,17 @@ fn plan(
     let converted = matches!(order.limit, Some(Limit::Money(_))) && amount == 0;
     let entry = |product: Product, hose: Option<Hose>| {
         let own_price = hose.and_then(price_of);
-        // A price of zero leaves the head's own as it is.
+        // A price of zero leaves the head's own price unchanged.
         let digits = own_price
             .filter(|_| !settings.has_own_prices)
             .map_or(Some(0), |price| settings.price.exact_digits(price));
-        let digits = digits.ok_or("The pump cannot show this grade's price. Change the price.")?;
-        // Where money went as a volume, a dearer hose would run past it.
+        let digits = digits.ok_or(Notice::GradePriceDoesNotFit)?;
+        // If a money limit went as a volume, a hose with a higher price would run past the money
+        // limit.
         let allowed = hose.is_some_and(|hose| order.hoses.contains(&hose))
-            && own_price.is_some_and(|other| !converted || other <= price);
+            && own_price.is_some_and(|hose_price| !converted || hose_price <= price);
         let open = allowed || head.kind == Some(HeadKind::Mixer);
-        Ok::<_, &str>((if open { product } else { Product::NONE }, digits))
+        Ok::<_, Notice>((if open { product } else { Product::NONE }, digits))
     };
     let extended = head.call.as_ref().is_some_and(|call| call.extended);
     let prices = match extended {
@@ -165,38 +169,41 @@ fn plan(
     ))
 }
 
-/// As an amount if it is a whole number of steps; else as the volume that it buys, rounded down.
-/// Where the head decides the price, only an amount is safe.
+/// A money limit goes as an amount if it is a whole number of steps. Otherwise the limit goes as
+/// the volume that it buys, rounded down. If the head decides the price, only an amount is safe.
 fn money_limit(
     head: &Head,
     money: Money,
     price: Price,
-) -> Result<(u64, u64, Option<String>), String> {
+) -> Result<(u64, u64, Option<PumalanNotice>), PumalanNotice> {
     let decimals = head.settings.money.decimals;
     let tenths = head.settings.volume.decimals;
     let amount = (money.digits_rounded_down(decimals) / DIGITS_A_STEP).min(LARGEST_AMOUNT);
     let as_amount = Money::from_digits(amount * DIGITS_A_STEP, decimals);
-    let step = Money::from_digits(DIGITS_A_STEP, decimals).text(decimals);
+    let step = Money::from_digits(DIGITS_A_STEP, decimals);
     let bought = money.buys_at(price).rounded_down(tenths);
     let volume = head.settings.volume.digits_rounded_down(bought);
-    let told = |what| {
-        Some(format!(
-            "This pump limits money in steps of {step}, so the limit was rounded down to {what}."
-        ))
-    };
+
     match volume.filter(|_| !head.settings.decides_price(head.kind)) {
         _ if as_amount == money => Ok((amount, 0, None)),
         Some(volume) => {
-            let cost = bought.cost_at(price).rounded_down(decimals).text(decimals);
-            Ok((
-                0,
-                volume,
-                told(format!("a volume of {}, about {cost}", bought.text(tenths))),
-            ))
+            let notice = PumalanNotice::LimitRoundedToVolume {
+                step,
+                cost: bought.cost_at(price).rounded_down(decimals),
+                money_decimals: decimals,
+                volume: bought,
+                volume_decimals: tenths,
+            };
+            Ok((0, volume, Some(notice)))
         }
-        None if amount > 0 => Ok((amount, 0, told(as_amount.text(decimals)))),
-        None => Err(format!(
-            "The limit is too small for this pump. Give a volume, or money in steps of {step}."
-        )),
+        None if amount > 0 => {
+            let notice = PumalanNotice::LimitRoundedToMoney {
+                step,
+                money: as_amount,
+                decimals,
+            };
+            Ok((amount, 0, Some(notice)))
+        }
+        None => Err(PumalanNotice::LimitTooSmall { step, decimals }),
     }
 }

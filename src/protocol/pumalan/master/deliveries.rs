@@ -1,5 +1,5 @@
-//! Ends of delivery. A head repeats one until it is acknowledged and then forgets it, so the
-//! acknowledgement waits for the commit.
+//! Ends of delivery. A head repeats an end of delivery until the message is acknowledged, and then
+//! forgets it, so the acknowledgement waits for the commit.
 
 use std::time::Duration;
 
@@ -7,21 +7,23 @@ use super::super::frame::{Answer, Delivery};
 use super::super::settings::{HeadKind, Settings};
 use super::Turn;
 use super::head::SaleWatch;
+use crate::api::PumalanNotice;
 use crate::domain::{Hose, Level};
 use crate::protocol::Report;
 use crate::protocol::session::{Findings, TRIES};
 
-/// How long a head's totals may take to show a sale that has ended.
+/// A head's totals may take this long to show a sale that has ended.
 const TOTALS_DELAY: Duration = Duration::from_millis(1500);
 
 /// Messages are kept as their text, which is also what the memo holds.
 #[derive(Default)]
 pub(in super::super) struct Deliveries {
-    /// Those in the head's last answer.
+    /// These deliveries were in the head's last answer.
     offered: Vec<String>,
-    /// How many answers in a row have had just those.
+    /// This many answers in a row have had exactly the `offered` deliveries.
     times_offered: u32,
-    /// Handed over, and the head not yet known to have had the acknowledgement.
+    /// These deliveries are handed over, but the head is not yet known to have had the
+    /// acknowledgement.
     stored: Vec<String>,
 }
 
@@ -37,19 +39,20 @@ impl Deliveries {
         &self.stored
     }
 
-    /// The head has no delivery left to get rid of.
+    /// Returns true if the head offers no more deliveries.
     pub fn is_clear(&self) -> bool {
         self.offered.is_empty()
     }
 
-    /// Another poll would confirm what the head offers, or acknowledge it.
+    /// Returns true if another poll would confirm what the head offers, or acknowledge it.
     pub fn awaits_repeat(&self) -> bool {
         !self.is_clear() && self.times_offered < TRIES
     }
 
-    /// Whether the answer may be acknowledged, and whether the memo has changed.
-    /// `renumbered` proves that the head has had the last acknowledgement. `has_no_more` is its
-    /// word that nothing is waiting, which a status is not: that may come before a kept sale.
+    /// Returns whether the answer may be acknowledged, and whether the memo has changed.
+    /// `renumbered` proves that the head has had the last acknowledgement. `has_no_more` means that
+    /// the head says that nothing is waiting. A status does not say so, because a status may come
+    /// before a kept sale.
     pub fn take_in(
         &mut self,
         messages: &[&[u8]],
@@ -106,9 +109,9 @@ pub(super) fn follow_up(turn: &mut Turn, memo_changed: bool) {
             turn.pump.deliveries.stored.push(text);
             hand_over(turn, &delivery);
         }
-        _ if deliveries.times_offered == TRIES => turn.session.notice(format!(
-            "The pump reports a sale that cannot be read ({text}), and is held so that the sale is not lost."
-        )),
+        _ if deliveries.times_offered == TRIES => turn
+            .session
+            .notice(PumalanNotice::SaleUnreadable { message: text }),
         _ => {}
     }
 }

@@ -12,16 +12,18 @@ use crate::protocol::session::PointSession;
 
 /// A head may send its end of delivery a moment after its status shows the nozzle back.
 const END_OF_DELIVERY_DELAY: Duration = Duration::from_secs(3);
-/// From a credit until the status shows it, with the start of the motor.
+/// A head's status may take this long to show a credit, including the start of the motor.
 pub(super) const MAX_LAG: Duration = Duration::from_secs(2);
-/// Once fuel has been seen to flow, that message is owed, and is waited for longer.
+/// Once fuel has been seen to flow, the head must send an end of delivery, so the message is waited
+/// for longer.
 const OWED_END_OF_DELIVERY_DELAY: Duration = Duration::from_secs(20);
 
 /// Many heads ignore the message that enables them.
 const ENABLE_TRIES: u32 = 3;
 
-/// A head links at most five messages, so by then it has had its say.
-const MAX_EVASIONS: u8 = 6;
+/// A head links at most five messages, so after this many answers the head has sent all that it
+/// had.
+const MAX_INCONCLUSIVE_ANSWERS: u8 = 6;
 
 pub(in super::super) struct Head {
     pub settings: Settings,
@@ -35,35 +37,40 @@ pub(in super::super) struct Head {
     pub status_at: Duration,
     /// A general poll since the last status has brought no delivery.
     pub drained: bool,
-    /// When it said so the last two times. The later answer may be an old one that it repeats.
+    /// The last two times when the head said that it has no delivery. The later answer may be an
+    /// old answer that the head repeats.
     drained_at: [Duration; 2],
-    /// New answers to a general poll, in a row, that were neither a sale nor its word that it has none.
-    evasions: u8,
+    /// The count of new answers in a row to a general poll that were neither a sale nor the
+    /// statement that the head has no sale.
+    inconclusive_answers: u8,
     pub polls: u32,
     pub call: Option<Call>,
-    /// Its status has shown a nozzle out. Until then, one that shows none may mean nothing.
+    /// The head's status has shown a nozzle out. Until then, a status that shows no nozzle may mean
+    /// nothing.
     pub tells_of_nozzle: bool,
-    /// Its nozzle has not been seen in since it was last unpolled, so it may have given its call up.
+    /// The head's nozzle has not been seen in since the last gap in the polls, so the head may have
+    /// given up its call.
     pub is_call_in_doubt: bool,
     /// The console was away for so long that the head has given up any call from before.
-    pub has_outwaited_console: bool,
+    pub has_call_timed_out: bool,
     pub sale: SaleWatch,
     pub deliveries: Deliveries,
     pub meters: Vec<Meter>,
-    /// As last read, whether or not it was believed.
+    /// The total as it was last read, whether or not it was believed.
     pub last_total: Option<Meter>,
     pub prices: PriceWork,
-    /// Tries in a row that did not find its manual prices right.
+    /// The count of tries in a row that did not find the head's manual prices right.
     pub manual_price_failures: u32,
-    /// How often it is still to be sent the message that enables it after a sale.
+    /// The message that enables the head after a sale is still to be sent this many times.
     pub enable_tries: u32,
-    /// It has acknowledged that message before, so it may stay locked without it.
+    /// The head has acknowledged the enabling message before, so the head may stay locked without
+    /// that message.
     pub takes_enabling: bool,
-    /// Its totals may show a sale a moment after its end, and are not read before this time.
+    /// The head's totals may show a sale a moment after its end, and are not read before this time.
     pub totals_due_at: Duration,
     pub loss_told: bool,
     pub told_of_unconfirmed_prices: bool,
-    /// Failed attempts at the chore in hand.
+    /// The count of failed attempts at the current job.
     pub failures: u32,
     pub next_audit: Duration,
 }
@@ -71,13 +78,13 @@ pub(in super::super) struct Head {
 /// A head calls once, and then waits in silence.
 pub(in super::super) struct Call {
     pub selected: Option<Product>,
-    /// It wants the credit that lists every product.
+    /// The head wants the credit that lists every product.
     pub extended: bool,
     /// The waiting order is for another hose.
     pub declined: bool,
     /// The head has given up waiting, and takes no credit until its nozzle is lifted again.
     pub has_lapsed: bool,
-    /// The cashier has been told of that.
+    /// The cashier has been told that the call has lapsed.
     pub is_lapse_told: bool,
     /// This head calls at every poll, so that its silence ends the call.
     pub repeated: bool,
@@ -93,11 +100,12 @@ pub(in super::super) struct SaleWatch {
     pub hose: Option<Hose>,
     pub began: bool,
     pub halted: bool,
-    /// Its nozzle has been in since the credit, so a nozzle that is out is the next customer's.
+    /// The head's nozzle has been in since the credit, so a nozzle that is out is the next
+    /// customer's.
     pub was_hung_up: bool,
-    /// When the head was first seen to have left the sale without an end of delivery.
+    /// The head was first seen at this time to have left the sale without an end of delivery.
     pub left_at: Option<Duration>,
-    /// Requests for the running figures in a row that it has not answered.
+    /// The count of requests in a row for the running figures that the head has not answered.
     pub running_misses: u32,
 }
 
@@ -114,11 +122,11 @@ impl Head {
             status_at: Duration::ZERO,
             drained: false,
             drained_at: Default::default(),
-            evasions: 0,
+            inconclusive_answers: 0,
             polls: 0,
             call: None,
             is_call_in_doubt: true,
-            has_outwaited_console: false,
+            has_call_timed_out: false,
             sale: SaleWatch::default(),
             deliveries: Deliveries::default(),
             meters: Vec::new(),
@@ -183,15 +191,17 @@ impl Head {
         is_new_answer: bool,
         now: Duration,
     ) {
-        self.evasions = if has_no_more {
+        self.inconclusive_answers = if has_no_more {
             0
         } else {
-            self.evasions.saturating_add(is_new_answer.into())
+            self.inconclusive_answers
+                .saturating_add(is_new_answer.into())
         };
-        if has_no_more || (is_new_answer && self.evasions >= MAX_EVASIONS) {
+        if has_no_more || (is_new_answer && self.inconclusive_answers >= MAX_INCONCLUSIVE_ANSWERS) {
             self.drained = true;
             let [_, last] = self.drained_at;
-            // A head that numbers its answers repeats an old one for as long as it misses the acknowledgement.
+            // A head that numbers its answers repeats an old answer for as long as it misses the
+            // acknowledgement.
             let may_be_new = !self.link.has_numbered_answers && now > last + END_OF_DELIVERY_DELAY;
             if is_new_answer || may_be_new {
                 self.drained_at = [last, now];
@@ -217,7 +227,7 @@ impl Head {
             .is_some_and(|status| status.delivering || status.manual && status.nozzle_out)
     }
 
-    /// No delivery is under way, and none is waiting to be announced.
+    /// Returns true if no delivery is under way, and none is waiting to be announced.
     pub(super) fn is_at_rest(&self, session: &PointSession) -> bool {
         let delay = match session.watch.evidence.saw_flow {
             true => OWED_END_OF_DELIVERY_DELAY,

@@ -1,4 +1,4 @@
-//! Questions to a head: what it is, its totals, and the service panel's.
+//! Questions to a head: what it is, its totals, and the commands of the service panel.
 
 use super::super::frame::{Answer, Request};
 use super::super::service::{answers, request_for};
@@ -8,6 +8,7 @@ use super::Turn;
 use super::head::SaleWatch;
 use super::link::{exchange, select};
 use super::status::{note_mixer, note_products};
+use crate::api::PumalanNotice;
 use crate::domain::Volume;
 use crate::protocol::driver::Exchange;
 use crate::protocol::fields::named;
@@ -17,7 +18,7 @@ const MIXER: u8 = 3;
 
 enum Inquiry {
     Answered(Answer),
-    /// To be asked again.
+    /// The question has to be asked again.
     Unanswered,
     GivenUp,
 }
@@ -61,22 +62,21 @@ pub(super) fn identify(turn: &mut Turn) -> Exchange {
         .into_iter()
         .filter(|(_, share)| *share != 0)
     {
-        turn.session.notice(format!(
-            "For product {}, the pump reports {}.",
-            words::product(product),
-            words::error(code)
-        ));
+        turn.session.notice(PumalanNotice::ProductError {
+            product: words::product(product).into(),
+            error: words::error(code).into(),
+        });
     }
     Ok(())
 }
 
-/// One hose's total. After the last they are handed over, which also concludes an order that
-/// ended with no delivery.
+/// Reads one hose's total. After the last hose the totals are handed over, which also concludes an
+/// order that ended with no delivery.
 pub(super) fn read_totals(turn: &mut Turn) -> Exchange {
     turn.session.reading_due = true;
     let head = &*turn.pump;
     let several = head.kind.is_some_and(HeadKind::has_several_products);
-    // Two hoses of one product share a total, which can witness neither.
+    // Two hoses of one product share a total, which cannot confirm the sales of either hose.
     let hoses = turn.session.config.hoses_of(None);
     let has_own_total = |hose: &_| match several {
         true => {
@@ -101,7 +101,7 @@ pub(super) fn read_totals(turn: &mut Turn) -> Exchange {
                         .meter_decimals(turn.pump.settings.totals_volume),
                 );
                 turn.session.note_whether_meters_answer(true);
-                // Two errors can cancel in the check, so a surprise is asked for again.
+                // Two errors can cancel in the check, so an unexpected total is asked for again.
                 let last_sale = turn
                     .session
                     .last_figures
@@ -147,11 +147,11 @@ pub(super) fn serve(turn: &mut Turn) -> Exchange {
                 Ok(words::answer(&answer, Numbers(Some(&turn.pump.settings))).1)
             }
             Inquiry::Unanswered => return Ok(()),
-            Inquiry::GivenUp => Err("The head gave no answer to this.".into()),
+            Inquiry::GivenUp => Err(PumalanNotice::NoAnswer.into()),
         },
         Ok(request) => match select(turn, &request)? {
             true => Ok(named([("Result", "the head has received it".into())])),
-            false => Err("The head has not acknowledged it. It may not know this message.".into()),
+            false => Err(PumalanNotice::NotAcknowledged.into()),
         },
     };
     turn.session.finish_service(answer);

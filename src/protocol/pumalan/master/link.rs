@@ -11,29 +11,33 @@ use crate::protocol::driver::Exchange;
 use crate::protocol::turn::Expected;
 
 /// The longest that a head takes to begin an answer, or between two of its characters.
-const PATIENCE: Duration = Duration::from_millis(30);
-/// For a head or a line that is slower. More would let a few silent heads starve the others of polls.
-const LONG_PATIENCE: Duration = Duration::from_millis(100);
-/// A head may need this long to gather data, and so may one that has not been heard yet.
-const MAX_PATIENCE: Duration = Duration::from_millis(300);
-/// Between the end of one exchange and the start of the next.
+const REPLY_TIMEOUT: Duration = Duration::from_millis(30);
+/// A slower head or line gets this wait. A longer wait would let a few silent heads starve the
+/// others of polls.
+const LONG_REPLY_TIMEOUT: Duration = Duration::from_millis(100);
+/// A head may need this long to gather data, and so may a head that has not been heard yet.
+const MAX_REPLY_TIMEOUT: Duration = Duration::from_millis(300);
+/// The line stays silent for this long between the end of one exchange and the start of the next.
 pub(super) const POLLING_DELAY: Duration = Duration::from_millis(10);
-/// Long enough to tell that a damaged answer is over, and short enough for the head to be listening still.
+/// The silence is long enough to tell that a damaged answer is over, and short enough for the head
+/// to be listening still.
 const QUIET_BEFORE_ASKING_AGAIN: Duration = Duration::from_millis(18);
-/// Before an ACK, for which the head waits only 30 ms.
+/// The gap before an ACK is short, because the head waits only 30 ms for the ACK.
 const TURNAROUND: Duration = Duration::from_millis(1);
-/// Tries in one turn. The rest wait for later turns, so that the other heads are polled between.
+/// A turn has this many tries. Further tries wait for later turns, so that the other heads are
+/// polled in between.
 const TRIES_A_TURN: u32 = 2;
-/// An end of delivery that has lost a few of its bytes.
+/// An end of delivery that has lost a few of its bytes is still this long.
 const SHORTEST_DAMAGED_SALE: usize = 14;
-/// Five long messages, linked.
+/// The longest answer is five long messages, linked.
 const MAX_ANSWER_BYTES: usize = 200;
-/// One long end of delivery.
+/// The usual long answer is one long end of delivery.
 const LIKELY_ANSWER_BYTES: usize = 40;
 
 #[derive(Default)]
 pub(in super::super) struct LinkState {
-    /// Of the next message. It moves on only once the head is known to have had this one.
+    /// The number of the next message. The number moves on only once the head is known to have had
+    /// the message.
     number: Number,
     /// The last message had no good answer, so the head may or may not have counted it.
     in_doubt: bool,
@@ -41,7 +45,8 @@ pub(in super::super) struct LinkState {
     pub unanswered: Option<Request>,
     /// The number of the head's last answer, unless a reset has come between.
     last_answer: Option<Number>,
-    /// That answer was acknowledged, though the head may not have heard it.
+    /// The head's last answer was acknowledged, though the head may not have heard the
+    /// acknowledgement.
     acknowledged: bool,
     /// The head has been seen to count its answers.
     pub has_numbered_answers: bool,
@@ -54,7 +59,7 @@ impl LinkState {
         !self.in_doubt
     }
 
-    /// Number zero is taken whatever the head has counted.
+    /// The head accepts message number zero, whatever it has counted so far.
     pub fn reset(&mut self) {
         self.number = Number::RESET;
         self.last_answer = None;
@@ -82,11 +87,11 @@ fn expected(turn: &Turn, request: &Request) -> Expected {
     };
     let is_worth_a_long_wait = is_data_due && presence.misses() == 0;
     Expected {
-        usual: PATIENCE,
+        usual: REPLY_TIMEOUT,
         long: if is_worth_a_long_wait || !presence.is_online() {
-            MAX_PATIENCE
+            MAX_REPLY_TIMEOUT
         } else {
-            LONG_PATIENCE
+            LONG_REPLY_TIMEOUT
         },
         is_worth_a_long_wait,
         byte_time: turn.wire.byte_time() * 9 / 8,
@@ -115,8 +120,8 @@ fn ask_again(turn: &mut Turn, request: &Request, control: u8) -> Exchange<Vec<u8
     turn.receive(expected(turn, request), is_whole)
 }
 
-/// A head may ignore a message that it does not know. That is no sign of its absence, so only the
-/// poll that follows counts.
+/// A head may ignore a message that it does not know. Such silence does not show that the head is
+/// absent, so only the poll that follows counts.
 fn note_miss(turn: &mut Turn, request: &Request) {
     turn.wire.note_no_good_answer();
     turn.pump.link.in_doubt = true;
@@ -146,8 +151,9 @@ fn note_heard(turn: &mut Turn) {
     }
 }
 
-/// Sends a selecting message. True once the head has acknowledged it. A head discards a message
-/// whose number it has just had, so a credit or a stop is repeated until it is acknowledged.
+/// Sends a selecting message. Returns true once the head has acknowledged it. A head discards a
+/// message whose number it has just had, so a credit or a stop is repeated until it is
+/// acknowledged.
 pub(super) fn select(turn: &mut Turn, request: &Request) -> Exchange<bool> {
     for _ in 0..TRIES_A_TURN {
         let mut answer = send(turn, request)?;
@@ -169,7 +175,7 @@ pub(super) fn select(turn: &mut Turn, request: &Request) -> Exchange<bool> {
     Ok(false)
 }
 
-/// Sends a polling message, acts on all that the head says, and returns that.
+/// Sends a polling message, acts on all that the head says, and returns the head's answers.
 pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answer>> {
     let mut frame = send(turn, request)?;
     for _ in 0..TRIES_A_TURN {
@@ -192,7 +198,8 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
         note_miss(turn, request);
         return turn.wire.wait_out(Duration::ZERO).map(|()| Vec::new());
     };
-    // Decided before anything else, as the head does not wait long for it.
+    // The acknowledgement is decided before anything else, because the head does not wait long for
+    // it.
     let last_number = turn.pump.link.last_answer.replace(number);
     let renumbered = turn.pump.link.acknowledged && last_number.map(Number::next) == Some(number);
     turn.pump.link.has_numbered_answers |= renumbered;
@@ -200,15 +207,15 @@ pub(super) fn exchange(turn: &mut Turn, request: &Request) -> Exchange<Vec<Answe
         .iter()
         .filter_map(|bytes| Some(Answer::parse(bytes)?.1))
         .collect();
-    // Any other answer may be an earlier one again, or may come ahead of a kept sale.
-    let is_a_polls_own = |answer: &Answer| {
+    // Any other answer may be a repeat of an earlier answer, or may come ahead of a kept sale.
+    let is_answer_to_poll = |answer: &Answer| {
         matches!(
             answer,
             Answer::Nothing | Answer::Call | Answer::CallFor { .. }
         )
     };
     let has_no_more =
-        *request == Request::Poll && !answers.is_empty() && answers.iter().all(is_a_polls_own);
+        *request == Request::Poll && !answers.is_empty() && answers.iter().all(is_answer_to_poll);
     let (acknowledge, changed) = turn.pump.deliveries.take_in(
         &messages,
         renumbered,
@@ -249,7 +256,7 @@ fn is_good(turn: &Turn, request: &Request, frame: &[u8]) -> bool {
 }
 
 /// Two errors can cancel in the check, and a sale that is acknowledged as something else is gone.
-/// So a long message that nothing asked for has to come twice alike.
+/// So a long message that was not asked for has to come twice with the same bytes.
 fn may_be_a_damaged_sale(request: &Request, message: &[u8]) -> bool {
     let is_expected = Answer::parse(message).is_some_and(|(_, answer)| answers(request, &answer));
     message.len() >= SHORTEST_DAMAGED_SALE
@@ -257,7 +264,7 @@ fn may_be_a_damaged_sale(request: &Request, message: &[u8]) -> bool {
         && !Answer::begins_like_a_delivery(message)
 }
 
-/// The frame's number and messages, if it is whole and no message names another head.
+/// Returns the frame's number and messages, if it is whole and no message names another head.
 fn open_ours<'a>(turn: &Turn, frame: &'a [u8]) -> Option<(Number, Vec<&'a [u8]>)> {
     let ours = address_byte(turn.session.config.address);
     let is_foreign =

@@ -23,7 +23,7 @@ use crate::protocol::{Master, RestoredState};
 
 /// A head that is not polled for five seconds gives up its call. The console knows the length of
 /// its own absence to half a second.
-const HEADS_PATIENCE: Duration = Duration::from_millis(5500);
+const HEAD_CALL_TIMEOUT: Duration = Duration::from_millis(5500);
 
 /// A head waits 30 ms for an acknowledgement before it listens for a new message.
 const PAUSE_BEFORE_REPEAT: Duration = Duration::from_millis(40);
@@ -47,7 +47,8 @@ struct PumaLan {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Job {
-    /// A poll out of turn, for a sale that is being handed over or a customer who waits.
+    /// The head is polled out of turn, for a sale that is being handed over or for a customer who
+    /// waits.
     Poll,
     Identify,
     Read,
@@ -65,7 +66,7 @@ impl Dialogue for PumaLan {
     type Job = Job;
 
     /// A head that is not polled for 5 s stops delivering. A cycle of 32 heads takes up to 2.9 s,
-    /// and releases may add four times this.
+    /// and authorisations may add four times this time.
     const JOB_TIME: Duration = Duration::from_millis(200);
     const MAX_CYCLE: Duration = Duration::from_millis(3200);
     const MIN_GAP: Duration = link::POLLING_DELAY;
@@ -73,7 +74,7 @@ impl Dialogue for PumaLan {
     fn restore(Point { pump: head, .. }: &mut Point<Head>, restored: &RestoredState) {
         head.recall(restored.memo.as_deref().unwrap_or_default());
         head.sale.credited = restored.order_taken;
-        head.has_outwaited_console = restored.console_away_for > HEADS_PATIENCE;
+        head.has_call_timed_out = restored.console_away_for > HEAD_CALL_TIMEOUT;
     }
 
     fn begin_cycle(&mut self, _: &mut Wire, points: &[Point<Head>]) -> Exchange {
@@ -108,12 +109,12 @@ impl Dialogue for PumaLan {
     }
 
     fn survey(&mut self, turn: &mut Turn) -> Exchange<Vec<Found>> {
-        Ok(survey::look_at_head(turn)?.into_iter().collect())
+        Ok(survey::survey_head(turn)?.into_iter().collect())
     }
 
     fn send_stop(&mut self, turn: &mut Turn) -> Exchange {
         // A credit that may not have arrived is not sent again, and the stop must not inherit its
-        // number: the head would take it for a repeat.
+        // number: the head would take the stop for a repeat.
         turn.pump.link.abandon_unanswered();
         let only_calling = turn.pump.call.is_some() && turn.session.sent.is_none();
         let request = if only_calling {

@@ -7,12 +7,13 @@ use super::super::service::answers;
 use super::super::settings::HeadKind;
 use super::Turn;
 use super::link::{exchange, select};
-use crate::domain::{Level, Price, list_in_words};
+use crate::api::PumalanNotice;
+use crate::domain::{Level, Price};
 use crate::protocol::HosePrice;
 use crate::protocol::driver::Exchange;
 use crate::protocol::session::TRIES;
 
-/// A credit carries its own price, so a head that fails in this still sells.
+/// A credit carries its own price, so a head that does not take its manual prices still sells.
 const MANUAL_PRICE_TRIES: u32 = 4;
 /// Only multi-product heads have to know the message for their automatic prices.
 const AUTOMATIC_PRICE_TRIES: u32 = 3;
@@ -21,7 +22,7 @@ const AUTOMATIC_PRICE_TRIES: u32 = 3;
 pub(in super::super) struct PriceWork {
     /// The prices that `steps` lead to.
     planned_for: Vec<HosePrice>,
-    /// Each with the price's digits.
+    /// Each step comes with the price's digits.
     steps: VecDeque<(Request, u64)>,
     failures: u32,
     /// The head has ignored an automatic price, and has only the price in each credit to go by.
@@ -32,7 +33,8 @@ pub(in super::super) struct PriceWork {
     pub shown: Option<u64>,
 }
 
-/// The hoses that the head has a product on, with their first-level prices; and the others.
+/// Returns two lists: the first-level prices of the hoses that the head has a product on, and the
+/// prices of the other hoses.
 fn wanted(turn: &Turn, several: bool) -> (Vec<(Product, HosePrice)>, Vec<HosePrice>) {
     let first_level = turn
         .session
@@ -87,7 +89,7 @@ fn plan(turn: &Turn, several: bool) -> Option<VecDeque<(Request, u64)>> {
     Some(steps)
 }
 
-/// One message of the work.
+/// Sends one message of the work that updates the prices.
 pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
     if turn.pump.settings.has_own_prices {
         turn.session
@@ -97,9 +99,9 @@ pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
     let several = turn.pump.kind.is_some_and(HeadKind::has_several_products);
     if turn.pump.prices.planned_for != turn.session.prices {
         let Some(steps) = plan(turn, several) else {
-            let reason = turn.pump.settings.price.misfit();
+            let reason = turn.pump.settings.price.out_of_range();
             turn.session
-                .fail_prices(turn.wire.now(), Vec::new(), &reason);
+                .fail_prices(turn.wire.now(), Vec::new(), reason);
             return Ok(());
         };
         let planned_for = turn.session.prices.clone();
@@ -138,9 +140,7 @@ pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
         let failures = &mut turn.pump.manual_price_failures;
         *failures = if has_failed { *failures + 1 } else { 0 };
         if *failures == MANUAL_PRICE_TRIES {
-            turn.session.notice(
-                "The pump does not confirm its prices for manual mode. Set those at the pump.",
-            );
+            turn.session.notice(PumalanNotice::ManualPricesUnconfirmed);
         }
     }
     let work = &mut turn.pump.prices;
@@ -156,7 +156,7 @@ pub(super) fn bring_up_to_date(turn: &mut Turn) -> Exchange {
     }
     if work.failures >= TRIES {
         work.planned_for.clear();
-        let reason = "The pump does not take the price. Check its price settings, or set \"own_prices\" in the point's \"format\" if its prices can only be set at the pump.";
+        let reason = PumalanNotice::PriceNotTaken;
         turn.session
             .fail_prices(turn.wire.now(), Vec::new(), reason);
     }
@@ -178,8 +178,9 @@ fn send_automatic_price(turn: &mut Turn, request: Request, digits: u64) -> Excha
     Ok(())
 }
 
-/// What must be sent for the head to hold `digits`; `None` if it has not said what it holds.
-/// Manual prices are written only when they differ, as they are kept in memory that wears.
+/// Returns what must be sent for the head to hold `digits`, or `None` if the head has not said what
+/// it holds. Manual prices are written only when they differ, because they are kept in memory that
+/// wears out.
 fn corrections(answer: Option<&Answer>, digits: u64) -> Option<Vec<Request>> {
     Some(match *answer? {
         Answer::Status(status) if status.price != digits => vec![Request::Price(digits)],
@@ -214,12 +215,8 @@ fn confirm(turn: &mut Turn, several: bool) {
         .copied()
         .filter(|price| !missing.contains(&price.hose))
         .collect();
-    let failure = (!missing.is_empty()).then(|| {
-        format!(
-            "The pump has no product on hose {}. Mend the point's grades or \"products\".",
-            list_in_words(missing, "or")
-        )
-    });
+    let failure =
+        (!missing.is_empty()).then(|| PumalanNotice::HosesWithoutProduct { hoses: missing }.into());
     turn.pump.prices.planned_for.clear();
     if !turn.pump.prices.is_unconfirmed {
         let prices = products_and_prices(turn, several);
@@ -232,6 +229,7 @@ fn confirm(turn: &mut Turn, several: bool) {
     }
     turn.session.assume_prices(held, failure);
     if !std::mem::replace(&mut turn.pump.told_of_unconfirmed_prices, true) {
-        turn.session.notice("The pump does not take prices ahead of a sale. Each sale's price is sent with its authorisation.");
+        turn.session
+            .notice(PumalanNotice::PricesGoWithAuthorization);
     }
 }

@@ -8,6 +8,7 @@ use super::super::words;
 use super::Turn;
 use super::head::{Call, MAX_LAG};
 use super::prices::PriceWork;
+use crate::api::{Notice, PumalanNotice};
 use crate::domain::{Hose, Money, Volume};
 use crate::protocol::session::TRIES;
 use crate::protocol::watch::RunningFigures;
@@ -16,13 +17,14 @@ use crate::protocol::{PumpState, Report};
 const LOST_MESSAGE: u8 = 20;
 const LOST_DATA: u8 = 33;
 const NOT_POLLED: u8 = 80;
-/// A head waits five seconds for a poll, less what the line may have delayed the last one.
+/// A head waits five seconds for a poll, less what the line may have delayed the last poll.
 const SHORTEST_WAIT_OF_A_CALL: Duration = Duration::from_secs(4);
-/// An idle head tells of changes by itself; this is for one whose telling was lost.
+/// An idle head reports changes by itself. The status is still requested at this interval, in case
+/// such a report was lost.
 const IDLE_STATUS_INTERVAL: Duration = Duration::from_secs(10);
 
 /// One message a turn keeps a full loop inside the heads' five seconds. A head does not say that
-/// its nozzle is back, so while one is out, every other message asks for more than a poll.
+/// its nozzle is back, so while a nozzle is out, every other message asks for more than a poll.
 pub(super) fn next_poll(turn: &mut Turn) -> Request {
     let head = &mut *turn.pump;
     let now = turn.wire.now();
@@ -52,7 +54,7 @@ pub(super) fn next_poll(turn: &mut Turn) -> Request {
     }
 }
 
-/// While it was away the head may have lost power, or been replaced.
+/// While the head was away, it may have lost power, or been replaced.
 pub(super) fn note_return(turn: &mut Turn, away_for: Duration) {
     let head = &mut *turn.pump;
     head.status = None;
@@ -72,7 +74,7 @@ pub(super) fn note_acknowledged(turn: &mut Turn, request: &Request) {
         head.sale.lags_until = turn.wire.now() + MAX_LAG;
         // A head that has given up its call acknowledges a credit too, so then only its status tells.
         if head.is_call_in_doubt {
-            turn.session.watch.note_promise();
+            turn.session.watch.note_order_accepted();
         } else {
             head.sale.credited = true;
             head.call = None;
@@ -84,9 +86,7 @@ pub(super) fn note_acknowledged(turn: &mut Turn, request: &Request) {
 pub(super) fn note_lost_data(turn: &mut Turn) {
     if !std::mem::replace(&mut turn.pump.loss_told, true) {
         turn.session.watch.evidence.display_lost = true;
-        turn.session.notice(
-            "The pump has lost its data in a power cut, and with it any sale that was under way.",
-        );
+        turn.session.notice(PumalanNotice::DataLost);
     }
     let head = &mut *turn.pump;
     head.sale.credited = false;
@@ -135,7 +135,7 @@ pub(super) fn note_products(turn: &mut Turn, mut products: Vec<Product>) {
     if products != turn.pump.listed_products {
         turn.pump.listed_products = products;
         turn.session.report(Report::Memo(turn.pump.memo()));
-        // A head that ignores the request for its identity lists them only when it calls.
+        // A head that ignores the request for its identity lists its products only when it calls.
         turn.session.prices_due = true;
         turn.session.reading_due = true;
     }
@@ -211,27 +211,27 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
         session.prices_due = true;
         head.prices = PriceWork::default();
     }
-    if status.manual && !before.is_some_and(|status| status.manual) {
-        session.notice("The pump is in manual mode: it sells on its own and ignores stops. Its sales are stored.");
+    if status.manual && !before.is_some_and(|earlier| earlier.manual) {
+        session.notice(PumalanNotice::InManualMode);
     }
-    session.prices_due |= !status.manual && before.is_some_and(|status| status.manual);
+    session.prices_due |= !status.manual && before.is_some_and(|earlier| earlier.manual);
     head.tells_of_nozzle |= status.nozzle_out;
     head.is_call_in_doubt &= status.nozzle_out;
     let is_hung_up = !status.nozzle_out && head.tells_of_nozzle;
     if is_hung_up || status.delivering || status.manual {
         head.call = None;
     } else if status.nozzle_out && before.is_none() && head.call.is_none() && !head.sale.credited {
-        // Its call may have been acknowledged before a restart.
+        // The head's call may have been acknowledged before a restart.
         head.call = Some(Call {
             selected: None,
             extended: kind.has_several_products(),
             declined: false,
-            has_lapsed: head.has_outwaited_console,
+            has_lapsed: head.has_call_timed_out,
             is_lapse_told: false,
             repeated: false,
         });
     }
-    head.has_outwaited_console = false;
+    head.has_call_timed_out = false;
     if status.delivering {
         session.end_trial();
     }
@@ -250,13 +250,13 @@ fn note_status(turn: &mut Turn, status: HeadStatus, asked_for: bool) {
         head.drained = false;
     }
     head.sale.credited |= status.delivering && session.sent.is_some();
-    head.drained &= !status.delivering && before.is_some_and(|status| !status.delivering);
+    head.drained &= !status.delivering && before.is_some_and(|earlier| !earlier.delivering);
     match status.error {
         LOST_MESSAGE => {
             head.link.reset();
             head.status_due = true;
         }
-        // A head may keep this error until it has been polled dry.
+        // A head may keep this error until polls have fetched all its waiting messages.
         LOST_DATA if head.loss_told => {}
         LOST_DATA => note_lost_data(turn),
         _ => head.loss_told = false,
@@ -279,7 +279,7 @@ fn note_running(turn: &mut Turn, volume: u64, money: u64, product: Option<Produc
     }
 }
 
-/// The hose that the customer has lifted, if that is known.
+/// Returns the hose that the customer has lifted, if that is known.
 pub(super) fn lifted_hose(turn: &Turn) -> Option<Hose> {
     let head = &turn.pump;
     match head.kind? {
@@ -298,12 +298,12 @@ pub(super) fn show(turn: &mut Turn) {
     });
     let state = match fault {
         _ if !head.deliveries.is_clear() && head.call.is_none() => PumpState::Idle,
-        // Nothing is known until it has given its status.
+        // Nothing is known until the head has given its status.
         _ if head.status.is_none() => return session.stop_failed(),
         _ if head.is_delivering() => PumpState::Fueling,
-        Some(status) => {
-            PumpState::Error(format!("The pump reports {}.", words::error(status.error)))
-        }
+        Some(status) => PumpState::Error(Notice::PumpReports {
+            error: words::error(status.error),
+        }),
         None if in_sale && head.status_due && !head.sale.began => PumpState::Authorized,
         None if in_sale && (head.sale.began || head.sale.halted) => PumpState::Stopped,
         None if in_sale => PumpState::Authorized,
@@ -312,15 +312,15 @@ pub(super) fn show(turn: &mut Turn) {
     };
     session.saw_for_sure(state);
     if head.is_manual() {
-        session.refuse_waiting("The pump is in manual mode. Switch it to automatic.");
+        session.refuse_waiting(PumalanNotice::RefusedInManualMode);
     } else if head.call.as_ref().is_none_or(|call| call.declined) {
         session.hold_for_nozzle();
     }
-    let is_in_vain = |call: &&mut Call| {
+    let is_unreported_lapse = |call: &&mut Call| {
         call.has_lapsed && !call.is_lapse_told && session.order_unblocked().is_some()
     };
-    if let Some(call) = turn.pump.call.as_mut().filter(is_in_vain) {
+    if let Some(call) = turn.pump.call.as_mut().filter(is_unreported_lapse) {
         call.is_lapse_told = true;
-        session.notice("The pump gave up its call while the console was away. Have the nozzle hung up and lifted again; the authorisation waits for that.");
+        session.notice(PumalanNotice::CallLapsed);
     }
 }

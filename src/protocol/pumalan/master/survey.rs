@@ -10,7 +10,7 @@ use crate::protocol::driver::Exchange;
 /// A head may first repeat what it last said to another master.
 const TRIES: u32 = 3;
 
-pub(super) fn look_at_head(turn: &mut Turn) -> Exchange<Option<Found>> {
+pub(super) fn survey_head(turn: &mut Turn) -> Exchange<Option<Found>> {
     for _ in 0..TRIES {
         match turn.pump.kind {
             None => drop(exchange(turn, &Request::Status)?),

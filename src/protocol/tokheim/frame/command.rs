@@ -3,7 +3,7 @@
 use super::{Display, double, to_bcd};
 use crate::protocol::capabilities::FieldWidth;
 
-/// Before doubling.
+/// The bytes are given before doubling.
 pub const HALT_ALL: [u8; 2] = [0xED, 0xA3];
 pub const NOT_BLENDED: u8 = 0xB0;
 
@@ -19,7 +19,7 @@ pub enum AuxBoard {
 pub struct TotalsKind {
     pub shift: bool,
     pub credit: bool,
-    /// From 1. Variable blenders only, like `blend_meters`.
+    /// The hose counts from 1. Only variable blenders take this field, as with `blend_meters`.
     pub one_hose: Option<u8>,
     pub blend_meters: bool,
 }
@@ -90,7 +90,7 @@ pub enum Command {
         group_two: bool,
     },
     Reset,
-    /// `None` for the single-product form.
+    /// The kind is `None` for the single-product form.
     Totals(Option<TotalsKind>),
     DisplayControl(u8),
     AttendantKey,
@@ -147,7 +147,7 @@ impl Extended {
 }
 
 impl Command {
-    /// Doubled, for the point with this address from 1 to 16.
+    /// Returns the doubled bytes of the command, for the point with this address from 1 to 16.
     pub fn encode(&self, address: u8, width: FieldWidth) -> Vec<u8> {
         const NO_PRESET_PRODUCT: u8 = 0xAE;
         let mut group = 0xF0;
@@ -204,7 +204,7 @@ impl Command {
                 prices,
                 blends,
             } => {
-                // The one place where the most significant byte goes first.
+                // These prices are the only field in which the most significant byte goes first.
                 data.extend(
                     prices
                         .iter()

@@ -1,4 +1,4 @@
-//! Tokheim's bytes. Pure: nothing here waits or remembers.
+//! Tokheim's bytes. The functions are pure: nothing here waits or remembers.
 
 mod command;
 mod reply;
@@ -19,7 +19,7 @@ pub enum FrameError {
         "byte {position} is {actual:02X}, but the complement of the one before it is {expected:02X}"
     )]
     Complement {
-        /// From 1.
+        /// The position counts from 1.
         position: usize,
         expected: u8,
         actual: u8,
@@ -28,7 +28,7 @@ pub enum FrameError {
     Unpaired,
 }
 
-/// Each byte, followed by its complement.
+/// Returns each byte, followed by its complement.
 pub(super) fn double(data: &[u8]) -> Vec<u8> {
     data.iter().flat_map(|byte| [*byte, !byte]).collect()
 }
@@ -55,7 +55,7 @@ pub(super) fn undouble(bytes: &[u8]) -> Result<Vec<u8>, FrameError> {
     }
 }
 
-/// Two decimal digits a byte, least significant byte first.
+/// Packs two decimal digits into each byte, with the least significant byte first.
 fn to_bcd(number: u64, bytes: u32) -> impl DoubleEndedIterator<Item = u8> {
     let pair = move |place| (number / 100_u64.pow(place) % 100) as u8;
     (0..bytes).map(pair).map(|pair| pair / 10 * 16 + pair % 10)

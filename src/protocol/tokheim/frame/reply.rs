@@ -9,7 +9,8 @@ use crate::protocol::capabilities::FieldWidth;
 pub const ACKNOWLEDGED: u8 = 0xB0;
 pub const SINGLE_TOTALS_LENGTH: usize = 17;
 
-/// From the bytes as received: an old mechanical unit's answer is not valid doubletalk.
+/// Parses the ID from the bytes as received, because an old mechanical unit's answer is not valid
+/// doubletalk (each byte followed by its complement).
 pub fn parse_id(bytes: &[u8]) -> Option<u8> {
     match undouble(bytes).as_deref() {
         Ok(&[id]) => Some(id),
@@ -33,7 +34,7 @@ pub struct Display {
 }
 
 impl Display {
-    /// From the first eight bytes, or the first eleven of wide fields.
+    /// Parses the first eight bytes, or the first eleven if the fields are wide.
     pub fn parse(data: &[u8], width: FieldWidth) -> Option<Self> {
         let amount_bytes = width.sale_digits() as usize / 2;
         let (price, rest) = data.split_at_checked(width.price_digits() as usize / 2)?;
@@ -52,7 +53,7 @@ impl Display {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DisplayData {
-    /// Absent while the digits are blank or in their segment check.
+    /// The display is absent while the digits are blank or in their segment check.
     pub display: Option<Display>,
     pub status: Status,
     /// The byte after the status: the island's status, or the UK blender's product.
@@ -77,7 +78,7 @@ impl DisplayData {
 pub struct HoseTotals {
     pub volume: u64,
     pub money: u64,
-    /// In digits.
+    /// The width is counted in digits.
     pub width: u32,
 }
 
@@ -107,8 +108,8 @@ pub fn parse_single_totals(data: &[u8]) -> Option<HoseTotals> {
     HoseTotals::parse(data.get(..8)?)
 }
 
-/// A block for each of `hoses`, then the status. The blocks of hoses that do not exist may hold
-/// anything, and are `None` if that is not digits.
+/// The reply has a block for each of `hoses`, and then the status. The block of a hose that does
+/// not exist may hold anything, and is `None` if it does not hold digits.
 pub fn parse_hose_totals(data: &[u8], hoses: u8) -> Option<Vec<Option<HoseTotals>>> {
     let (blocks, statuses) = data.split_at_checked(10 * usize::from(hoses))?;
     Status::of_byte(*statuses.first().filter(|_| statuses.len() <= 2)?)?;

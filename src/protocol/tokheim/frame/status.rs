@@ -6,28 +6,31 @@ const IN_SALE: u8 = 0x10;
 const HALTED: u8 = 0x08;
 const NOT_STARTED: u8 = 0x04;
 const RESUMED: u8 = 0x02;
-/// In a sale, that it is over; at rest, that the customer has chosen credit.
+/// In a sale, this bit means that the sale is over. At rest, the bit means that the customer has
+/// chosen credit.
 const BIT_0: u8 = 0x01;
 const MASK: u8 = 0xF9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
-    /// It has lost its display data, and does nothing until it is given some.
+    /// The dispenser has lost its display data, and does nothing until it is given new data.
     Uninitialised,
-    /// Also with the handle still up after a preset.
+    /// The dispenser is also idle when the handle is still up after a preset.
     Idle,
-    /// With no start button pressed. It does not call, and takes neither prices nor A9.
+    /// The handle is up, and no start button is pressed. The dispenser does not call, and takes
+    /// neither prices nor A9.
     HandleUp,
     Calling {
         credit: bool,
     },
-    /// Released, with the valves shut; on Group I also in slow flow.
+    /// The dispenser is authorised, and its valves are shut. Group I also shows this status in slow
+    /// flow.
     Authorized,
     Delivering,
     /// The limit is reached or the handle is down, and the sale is not yet closed.
     Terminated,
     Halted,
-    /// Taiwan dispensers only.
+    /// Only Taiwan dispensers report faults.
     Fault(u8),
 }
 

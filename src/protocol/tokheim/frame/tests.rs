@@ -16,7 +16,7 @@ const LIMITS: Display = Display {
     volume: 554_433,
 };
 
-/// The words for a command and then for its reply, both given without complements.
+/// Returns the words for a command and then for its reply, both given without complements.
 fn explain(command: &str, reply: &str) -> [String; 2] {
     let mut decoder = TokheimDecoder::default();
     [command, reply].map(|hex| decoder.explain(None, &double(&bytes(hex))).remove(0).1)

@@ -10,19 +10,22 @@ use super::prices::{has_credit_prices, price_digits};
 use super::pump::Lifted;
 use super::status::show;
 use super::{Turn, memo};
+use crate::api::{Notice, TokheimNotice};
 use crate::domain::{Decimals, Hose, Level, Limit, Money, Price, Volume};
 use crate::protocol::Order;
 use crate::protocol::driver::Exchange;
-use crate::protocol::session::{TRIES, WRONG_NOZZLE};
+use crate::protocol::session::TRIES;
 
-/// Five pulser errors end a sale, and three such sales lock the dispenser: the usual Group II values.
+/// With the usual Group II values, five pulser errors end a sale, and three such sales lock the
+/// dispenser.
 const ERROR_ALLOWANCE: [u8; 3] = [0xC5, 0, 0];
 const RESERVED_BY_ISLAND: u8 = 0x02;
 const BLEND_MISMATCH: u8 = 0x82;
 const HOSE_RETRY: Duration = Duration::from_millis(200);
 
-/// Both maximums are always filled, as dispensers differ in which they obey. The one that the
-/// dispenser obeys is never above the limit; the other is rounded so that it does not cut in first.
+/// Both maximums are always filled, because dispensers differ in which maximum they obey. The
+/// maximum that the dispenser obeys is never above the limit. The other maximum is rounded so that
+/// it does not end the sale first.
 pub(super) fn maximums(
     settings: &Settings,
     layout: Layout,
@@ -78,9 +81,8 @@ impl Link {
         turn.pump.call.lifted = lifted;
         turn.pump.call.next_try = turn.now() + HOSE_RETRY;
         if lifted.is_none() && turn.session.waiting.is_some() {
-            turn.session.fail_authorization(
-                "The pump does not say which nozzle is lifted. Check the point's \"layout\".",
-            );
+            turn.session
+                .fail_authorization(TokheimNotice::LiftedNozzleUnknown);
             doubt_identity_after_last_try(turn);
         }
         show(turn);
@@ -112,8 +114,9 @@ impl Link {
         Ok(())
     }
 
-    /// One attempt. The display is read before each: the last sale may have grown, and an
-    /// authorisation that is repeated after fuel has started can let the sale run past its limit.
+    /// Makes one attempt to authorise. The display is read before each attempt, because the last
+    /// sale may have grown, and because an authorisation that is repeated after fuel has started
+    /// can let the sale run past its limit.
     pub fn authorize(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
         let expected = turn.pump.call.lifted;
         let id = turn.session.waiting.as_ref().map(|order| order.id);
@@ -133,11 +136,11 @@ impl Link {
         }
         let fresh = turn.session.presence.misses() == 0 && turn.pump.call.lifted == expected;
         let ready = expected.zip(turn.session.order_unblocked().cloned());
-        let Some((mut lifted, order)) = ready.filter(|_| fresh && !turn.is_overtaken()) else {
+        let Some((mut lifted, order)) = ready.filter(|_| fresh && !turn.is_superseded()) else {
             return Ok(());
         };
         if !order.hoses.contains(&lifted.hose) {
-            decline(turn, WRONG_NOZZLE);
+            decline(turn, Notice::WrongNozzle);
             return Ok(());
         }
         if order.level == Level::Two && !lifted.credit && layout.is_group_three() {
@@ -152,7 +155,7 @@ impl Link {
         }
         match authorization(turn, layout, lifted, &order, polled.display) {
             Ok(command) => {
-                tell_of_a_cut_limit(turn, order.limit, &command);
+                report_cut_limit(turn, order.limit, &command);
                 self.send_authorization(turn, layout, lifted, &command)
             }
             Err(reason) => {
@@ -179,7 +182,7 @@ impl Link {
             .and_then(|reply| Status::of_byte(*reply.first()?))
             .is_some_and(Status::is_in_sale)
         {
-            turn.session.watch.note_promise();
+            turn.session.watch.note_order_accepted();
         }
         Ok(())
     }
@@ -205,57 +208,55 @@ pub(super) fn take_back(turn: &mut Turn, layout: Layout) {
         && pump.settings.stated_taiwan.is_none()
         && session.authorize_failures % 2 == 1
     {
-        // Each kind is deaf to the other's command.
+        // Each kind of dispenser ignores the other kind's command.
         pump.taiwan = !pump.taiwan;
     }
     match reply.as_deref() {
         Some([_, BLEND_MISMATCH]) if layout == Layout::VariableBlender => {
-            session.refuse_waiting("The pump's blend is not the one in the site file. Check \"blends\".");
+            session.refuse_waiting(TokheimNotice::BlendMismatch);
         }
         Some(_) if session.prices_due => {
-            decline(turn, "The pump still shows the old price. Have the nozzle hung up and lifted again.");
+            decline(turn, TokheimNotice::OldPriceShown);
         }
         Some(_) => {
-            session.fail_authorization("The pump refuses the authorisation. Check that it shows the current price.");
-            // The commonest cause is a price that it has lost.
-            session.prices_due |= (2..TRIES - 1).contains(&session.authorize_failures) && !pump.settings.has_own_prices;
+            session.fail_authorization(TokheimNotice::AuthorizationRefused);
+            // The commonest cause is a price that the dispenser has lost.
+            session.prices_due |= (2..TRIES - 1).contains(&session.authorize_failures)
+                && !pump.settings.has_own_prices;
         }
-        None => session.fail_authorization(
-            "The pump ignores the authorisation. In the point's \"format\", a Taiwan model needs \"taiwan\", and one with wide fields \"fields\".",
-        ),
+        None => session.fail_authorization(TokheimNotice::AuthorizationIgnored),
     }
     doubt_identity_after_last_try(turn);
     turn.session.read_first_if_unwatched();
 }
 
-/// A dispenser that cannot be released may have been taken for another kind.
+/// A dispenser that cannot be authorised may have been taken for another kind.
 fn doubt_identity_after_last_try(turn: &mut Turn) {
     turn.pump.identity_in_doubt |= turn.session.authorize_failures >= TRIES;
 }
 
-/// A limit within its own field can still be beyond the other, which ends the sale first.
-fn tell_of_a_cut_limit(turn: &mut Turn, limit: Option<Limit>, command: &Command) {
+/// A limit that fits its own field can still be beyond the other field, which then ends the sale
+/// first.
+fn report_cut_limit(turn: &mut Turn, limit: Option<Limit>, command: &Command) {
     let Command::Authorize { limits, .. } = command else {
         return;
     };
     let settings = &turn.pump.settings;
     let max = settings.figures(*limits, Hose(1), Level::One);
-    let cut_to = match limit.filter(|_| turn.session.authorize_failures == 0) {
+    let notice = match limit.filter(|_| turn.session.authorize_failures == 0) {
         Some(Limit::Money(_)) if max.volume == settings.volume.max => {
-            format!("a volume of {:?}", max.volume)
+            TokheimNotice::LimitCutToVolume { volume: max.volume }
         }
         Some(Limit::Volume(_)) if max.money == settings.money.max => {
-            format!("{:?} in money", max.money)
+            TokheimNotice::LimitCutToMoney { money: max.money }
         }
         _ => return,
     };
-    turn.session.notice(format!(
-        "The pump cannot count that far, and will end the sale at {cut_to}."
-    ));
+    turn.session.notice(notice);
 }
 
 /// The order stays, for the next time that a handle is lifted.
-fn decline(turn: &mut Turn, reason: &str) {
+fn decline(turn: &mut Turn, reason: impl Into<Notice>) {
     turn.pump.call.declined = true;
     turn.session.notice(reason);
 }
@@ -266,21 +267,22 @@ fn authorization(
     lifted: Lifted,
     order: &Order,
     shown: Option<Display>,
-) -> Result<Command, &'static str> {
+) -> Result<Command, Notice> {
     let settings = &turn.pump.settings;
     if order.level == Level::Two && !has_credit_prices(turn) {
-        return Err("This pump has only one price level.");
+        return Err(TokheimNotice::OnlyOneLevel.into());
     }
     if layout == Layout::Island && turn.pump.island_status & RESERVED_BY_ISLAND != 0 {
-        return Err("The pump is reserved by its island terminal. Wait until that sale is over.");
+        return Err(TokheimNotice::ReservedByIsland.into());
     }
     let own_price = shown
         .map(|display| display.price)
         .filter(|price| settings.has_own_prices && *price > 0);
     let price = own_price
         .or_else(|| price_digits(turn, lifted.hose, lifted.credit && has_credit_prices(turn)))
-        .ok_or("The pump cannot show this grade's price. Change the price.")?;
-    // Nothing but its ID tells a mechanical dispenser, which obeys only the money.
+        .ok_or(Notice::GradePriceDoesNotFit)?;
+    // Only the ID shows that a dispenser is mechanical, and a mechanical dispenser obeys only the
+    // money limit.
     let may_be_mechanical =
         turn.pump.id.is_none() && settings.layout.is_none() && turn.pump.aux.is_none();
     let (money, volume) = maximums(
@@ -293,7 +295,7 @@ fn authorization(
         order.limit,
         Price::from_digits(price, settings.price.decimals),
     )
-    .ok_or("The limit is too small for this pump at this price.")?;
+    .ok_or(TokheimNotice::LimitTooSmall)?;
     Ok(Command::Authorize {
         taiwan: turn.pump.taiwan,
         slow_flow_offset: settings.slow_flow_offset,

@@ -1,31 +1,33 @@
-//! Finding out what a dispenser is. One that does not say is known by its display data.
+//! Finding out what a dispenser is. A dispenser that gives no ID is recognised by its display data.
 
 use super::super::frame::{ACKNOWLEDGED, AuxBoard, Command, Extended, parse_id};
 use super::super::layout::{Layout, MMD_ID};
 use super::link::Link;
 use super::{Turn, memo, width};
+use crate::api::TokheimNotice;
 use crate::domain::Decimals;
 use crate::protocol::Report;
 use crate::protocol::driver::Exchange;
 
 const IDENTITY_TRIES: u32 = 3;
 const AUX_BOARD_TRIES: u32 = 3;
-/// One byte more than any display data has, so that its true length is seen.
+/// The room is one byte more than any display data has, so that the true length of the data is
+/// seen.
 const ROOM_FOR_DISPLAY_DATA: usize = 16;
 const FORMATS_LENGTH: usize = 17;
 
 /// The ID if there is one, the layout, and the display data at its full length.
-type Sighting = (Option<u8>, Layout, Vec<u8>);
+type Identification = (Option<u8>, Layout, Vec<u8>);
 
 impl Link {
-    /// The poll of a point that is not online, or whose identity is in doubt. It counts as heard
+    /// Polls a point that is not online, or whose identity is in doubt. The point counts as heard
     /// once its status has been read.
     pub fn identify(&mut self, turn: &mut Turn) -> Exchange {
         let Some((id, layout, data)) = self.find_layout(turn)? else {
             turn.session.missed(turn.wire.now());
             return Self::let_line_clear(turn);
         };
-        if let Some(reason) = width::misfit_by_length(&turn.pump.settings, layout, &data) {
+        if let Some(reason) = width::mismatch_by_length(&turn.pump.settings, layout, &data) {
             turn.pump.identity_in_doubt = true;
             width::refuse(turn, reason);
             return Ok(());
@@ -39,7 +41,7 @@ impl Link {
             .map(drop)
     }
 
-    fn find_layout(&mut self, turn: &mut Turn) -> Exchange<Option<Sighting>> {
+    fn find_layout(&mut self, turn: &mut Turn) -> Exchange<Option<Identification>> {
         // A silent address is asked for its ID and its display by turns, as some never give an ID.
         let stated = turn.pump.settings.layout;
         let mut id = None;
@@ -72,7 +74,9 @@ impl Link {
             Some(Layout::ElectronicBlender) if turn.pump.settings.has_blends() => {
                 Some(Layout::VariableBlender)
             }
-            None if width::misfit_by_length(&turn.pump.settings, Layout::Udc, &data).is_some() => {
+            None if width::mismatch_by_length(&turn.pump.settings, Layout::Udc, &data)
+                .is_some() =>
+            {
                 Some(Layout::Udc)
             }
             layout => layout,
@@ -94,7 +98,7 @@ impl Link {
         Ok(true)
     }
 
-    /// An ID has to come twice alike, as one may be a neighbour's late answer.
+    /// The same ID has to come twice, because a single ID may be a neighbour's late answer.
     fn confirmed_id(&mut self, turn: &mut Turn, mut said: Option<u8>) -> Exchange<Option<u8>> {
         let mut silences = 0;
         for _ in 0..2 * IDENTITY_TRIES {
@@ -157,7 +161,8 @@ impl Link {
             return Ok(());
         };
         let acknowledged = self.ask(turn, &Command::AcknowledgeHose(board), 1)?;
-        // With room for a longer answer, so that a neighbour's late one is seen for what it is.
+        // The request leaves room for a longer answer, so that a neighbour's late answer can be
+        // recognised.
         let found = acknowledged.as_deref() == Some(&[ACKNOWLEDGED])
             || (!turn.stop_is_waiting()
                 && self
@@ -229,9 +234,7 @@ fn take_identity(turn: &mut Turn, id: Option<u8>, layout: Layout) {
         pump.settings.capabilities(pump.layout, true),
     ));
     if layout == Layout::VariableBlender && !pump.settings.has_blends() {
-        session.notice(
-            "This blender has no \"blends\" in the site file, so each hose is set as not blended.",
-        );
+        session.notice(TokheimNotice::BlendsNotConfigured);
     }
     remember(turn);
 }

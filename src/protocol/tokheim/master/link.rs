@@ -1,4 +1,5 @@
-//! The line level. The manual gives no reply times, so these are what drivers in the field allow.
+//! The line level. The manual gives no reply times, so the times here are what driver programs in
+//! the field allow.
 
 use std::time::Duration;
 
@@ -10,18 +11,18 @@ use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::driver::Exchange;
 use crate::protocol::turn::Expected;
 
-const PATIENCE: Duration = Duration::from_millis(50);
-const LONG_PATIENCE: Duration = Duration::from_millis(300);
+const REPLY_TIMEOUT: Duration = Duration::from_millis(50);
+const LONG_REPLY_TIMEOUT: Duration = Duration::from_millis(300);
 /// An answer has no end mark, so only silence shows that it is over.
 const TURNAROUND: Duration = Duration::from_millis(2);
-/// An answer does not name its sender. For this long after one has failed to come, any other may be
-/// that one.
+/// An answer does not name its sender. For this long after an answer has failed to come, any answer
+/// may be that late answer.
 const LATEST_ANSWER: Duration = Duration::from_secs(1);
-/// What an F8 board needs for its display after it has heard a status request.
+/// An F8 board needs this time for its display after it has heard a status request.
 const REFRESH_TIME: Duration = Duration::from_millis(10);
-/// Answers from multi-hose dispensers may drown any one of them.
+/// The halt is repeated, because answers from multi-hose dispensers may drown any single halt.
 const HALT_ALL_REPEATS: usize = 10;
-/// A variable blender's totals, with both status bytes.
+/// The longest reply is a variable blender's totals, with both status bytes.
 pub(super) const MAX_REPLY: usize = 82;
 
 #[derive(Default)]
@@ -30,7 +31,7 @@ pub(super) struct Link {
     pub refresh_needed: bool,
     refreshing: bool,
     /// Until this time an answer may be another dispenser's late one.
-    strays_until: Duration,
+    late_answers_until: Duration,
 }
 
 impl Link {
@@ -41,12 +42,13 @@ impl Link {
         }
     }
 
-    /// Whether the last answer surely came from the dispenser that was asked.
+    /// Returns true if the last answer surely came from the dispenser that was asked.
     pub fn trusts_answer(&self, now: Duration) -> bool {
-        now >= self.strays_until
+        now >= self.late_answers_until
     }
 
-    /// The answer as received, up to `length` pairs. Empty if there is none.
+    /// Returns the answer as received, up to `length` pairs. The result is empty if there is no
+    /// answer.
     pub fn ask_raw(
         &mut self,
         turn: &mut Turn,
@@ -54,12 +56,13 @@ impl Link {
         length: usize,
     ) -> Exchange<Vec<u8>> {
         let is_online = turn.session.presence.is_online();
-        // Many dispensers lack these, and their usual pace is known by the time that they are asked.
+        // Many dispensers lack these commands, and a dispenser's usual pace is known by the time
+        // that they are sent.
         let is_optional = matches!(command, Command::Identify | Command::IdentifyMore)
             || turn.pump.is_being_identified();
         let expected = Expected {
-            usual: PATIENCE,
-            long: LONG_PATIENCE,
+            usual: REPLY_TIMEOUT,
+            long: LONG_REPLY_TIMEOUT,
             is_worth_a_long_wait: is_online && turn.session.presence.misses() == 0 && !is_optional,
             byte_time: turn.wire.byte_time() * 2,
             likely_bytes: 2 * length,
@@ -69,14 +72,14 @@ impl Link {
         let answer = turn.ask(self.gap(), &bytes, expected, |_| false)?;
         self.refreshing = matches!(command, Command::Status | Command::StatusWithPrices(_));
         if answer.is_empty() && turn.session.presence.is_polled_every_cycle() {
-            self.strays_until = turn.now() + LATEST_ANSWER;
+            self.late_answers_until = turn.now() + LATEST_ANSWER;
         }
         turn.wire.falls_silent(TURNAROUND)?;
         Ok(answer)
     }
 
-    /// The answer without its complements; it may be shorter than `length`. `None` if there is no
-    /// answer or it is damaged.
+    /// Returns the answer without its complements; it may be shorter than `length`. Returns `None`
+    /// if there is no answer or it is damaged.
     pub fn ask(
         &mut self,
         turn: &mut Turn,
@@ -88,7 +91,7 @@ impl Link {
             turn.wire.note_no_good_answer();
         }
         if data.is_none() {
-            turn.wire.wait_out(PATIENCE)?;
+            turn.wire.wait_out(REPLY_TIMEOUT)?;
         }
         Ok(data.filter(|data| !data.is_empty()))
     }
@@ -99,7 +102,7 @@ impl Link {
             .map(drop)
     }
 
-    /// A command that is answered with a status, which may be the one from before the command.
+    /// Sends a command that is answered with a status. The status may be from before the command.
     pub fn status_command(
         &mut self,
         turn: &mut Turn,
@@ -113,10 +116,10 @@ impl Link {
         self.ask(turn, command, length)
     }
 
-    /// After an answer that is valid doubletalk and still makes no sense.
+    /// Waits for silence after an answer that is valid doubletalk and still makes no sense.
     pub fn let_line_clear(turn: &mut Turn) -> Exchange {
         turn.wire.note_no_good_answer();
-        turn.wire.wait_out(PATIENCE)
+        turn.wire.wait_out(REPLY_TIMEOUT)
     }
 
     pub fn prompt_refresh(&mut self, wire: &mut Wire, address: u8) -> Exchange {

@@ -1,5 +1,6 @@
-//! What has to outlast a restart of the console: the display names no hose, a dispenser that
-//! loses power forgets its sale, and asking one what it is keeps customers waiting. It is stored, so fields are only ever added.
+//! What has to outlast a restart of the console. The memo is needed because the display names no
+//! hose, a dispenser that loses power forgets its sale, and identifying a dispenser keeps customers
+//! waiting. The memo is stored, so fields are only ever added.
 
 use std::time::Duration;
 
@@ -13,7 +14,8 @@ use crate::domain::{AuthorizationId, Decimals, Hose, Named};
 use crate::protocol::driver::Point;
 use crate::protocol::{Report, RestoredState};
 
-/// Each is a write to the disk. At most this much fuel is unknown after a power cut.
+/// The running figures are saved at this interval, and each save is a write to the disk. After a
+/// power cut, at most the fuel of one interval is unknown.
 pub(super) const RUNNING_INTERVAL: Duration = Duration::from_secs(2);
 
 #[derive(Default, Serialize, Deserialize)]
@@ -21,18 +23,20 @@ pub(super) const RUNNING_INTERVAL: Duration = Duration::from_secs(2);
 struct Memo {
     /// The hose, and whether credit was chosen.
     lifted: Option<(u8, bool)>,
-    /// The authorisation that may have gone out. The sale's fields below are of it.
+    /// The authorisation that may have gone out. The sale's fields below belong to this
+    /// authorisation.
     order: Option<i64>,
-    /// As `lifted`, which the next customer's call replaces while this sale is still unread.
+    /// The sale's own copy of `lifted`, because the next customer's call replaces `lifted` while
+    /// the sale is still unread.
     sold_from: Option<(u8, bool)>,
     /// Price, money and volume as last seen, once fuel has flowed.
     running: Option<[u64; 3]>,
     /// The dispenser has lost its display, and has been given other figures to show.
     lost: bool,
-    /// An earlier release wrote this in place of `lost`.
+    /// An earlier version wrote this field in place of `lost`.
     #[serde(skip_serializing)]
     restored: bool,
-    /// An earlier release wrote this where `running` may have been a neighbour's.
+    /// An earlier version set this field where `running` may have been a neighbour's figures.
     #[serde(skip_serializing)]
     glimpsed: bool,
     /// The dispenser answers the request for credit totals.
@@ -44,15 +48,16 @@ struct Memo {
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 struct Identity {
-    /// The settings under which it was found. With others, the dispenser is asked again.
+    /// The identity was found under these settings. With other settings, the dispenser is asked
+    /// again.
     settings: String,
     id: Option<u8>,
     more_identity: Option<u8>,
     layout: String,
     layout_found: String,
-    /// The address group of its auxiliary board.
+    /// The address group of the dispenser's auxiliary board.
     board: Option<u8>,
-    /// The decimals of its volume totals and of its money totals.
+    /// The decimals of the dispenser's volume totals and of its money totals.
     totals_decimals: [i8; 2],
     takes_fourth_price: bool,
 }

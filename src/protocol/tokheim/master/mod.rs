@@ -43,7 +43,8 @@ pub(super) enum Job {
     FindAuxBoard,
     Read,
     AcknowledgeHose,
-    /// Keeps an island device from starting a sale while an order waits, or lets it again.
+    /// Keeps an island device from starting a sale while an order waits, or allows the device to
+    /// start sales again.
     Reserve(bool),
     FindHose,
     Prices,
@@ -52,7 +53,7 @@ pub(super) enum Job {
     TakeBack,
     Resume,
     Service,
-    /// Asks a dispenser that was taken for what the memo says whether it still is that.
+    /// Checks that a dispenser still has the identity that was taken from the memo.
     CheckIdentity,
 }
 
@@ -77,7 +78,8 @@ impl Dialogue for Link {
         };
         self.refresh_needed =
             online().any(|point| point.pump.layout.is_some_and(Layout::needs_refresh));
-        // A board refreshes when it hears another address asked, so one alone needs a stand-in.
+        // A board refreshes its display when it hears a request to another address. If only one
+        // dispenser is online, a spare address is asked.
         let is_spare =
             |address: &u8| online().all(|point| point.session.config.address != *address);
         match (1..=16).rev().find(is_spare) {
@@ -101,14 +103,15 @@ impl Dialogue for Link {
         let is_display_of_interest = turn.pump.status.is_some_and(Status::is_in_sale)
             || !presence.is_online()
             || turn.session.may_have_sold()
-            || turn.pump.misfits > 0
+            || turn.pump.width_mismatches > 0
             || turn.now() < turn.pump.watch_display_until;
         if is_display_of_interest {
             self.display_data(turn, layout)?;
             if !self.refresh_needed || turn.is_wire_wanted() || turn.session.presence.misses() > 0 {
                 return Ok(());
             }
-            // Only for the neighbours' displays; an old board's status here may lag.
+            // The request only refreshes the neighbours' displays. An old board's status in this
+            // answer may lag.
             return self
                 .status_command(turn, &turn.pump.status_request(layout))
                 .map(|_| ());
@@ -117,7 +120,7 @@ impl Dialogue for Link {
     }
 
     fn survey(&mut self, turn: &mut Turn) -> Exchange<Vec<Found>> {
-        Ok(self.look_at_dispenser(turn)?.into_iter().collect())
+        Ok(self.survey_dispenser(turn)?.into_iter().collect())
     }
 
     fn send_stop(&mut self, turn: &mut Turn) -> Exchange {
@@ -154,7 +157,7 @@ impl Dialogue for Link {
             _ if session.has_ignored_order() => Job::TakeBack,
             _ if session.awaits_start() => return None,
             // A customer who lifts during a slow reading of the totals would find the old prices.
-            _ if idle && session.prices_due && pump.shows_no_news(session) => Job::Prices,
+            _ if idle && session.prices_due && pump.shows_no_new_sale(session) => Job::Prices,
             _ if session.reading_due && (session.is_sale_over() || wants_early_totals) => Job::Read,
             _ if session.reading_due => return None,
             _ if idle && pump.hose_locked => Job::AcknowledgeHose,

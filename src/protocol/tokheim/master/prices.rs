@@ -1,7 +1,7 @@
 //! Putting the prices on a dispenser's displays.
 //!
-//! The price of a sale goes with its authorisation, and a dispenser that shows another refuses
-//! it. So a price that fails to arrive here can hold a sale up, but cannot misprice one.
+//! The price of a sale goes with its authorisation, and a dispenser that shows another refuses it.
+//! So a price that fails to arrive here can hold a sale up, but cannot give a sale the wrong price.
 
 use std::time::Duration;
 
@@ -9,11 +9,12 @@ use super::super::frame::{ACKNOWLEDGED, AuxBoard, Command, Display, Status};
 use super::super::layout::{Layout, takes_prices_with_handle_up};
 use super::Turn;
 use super::link::Link;
+use crate::api::TokheimNotice;
 use crate::domain::{Hose, Level};
 use crate::protocol::driver::Exchange;
 use crate::protocol::session::{AUDIT_INTERVAL, TRIES};
 
-/// When prices that were not taken are first sent again. Later tries wait for the audit.
+/// Prices that were not taken are first sent again after this time. Later tries wait for the audit.
 const RETRY_INTERVAL: Duration = Duration::from_secs(15);
 
 /// Credit costs the same as cash unless a second price is set.
@@ -37,7 +38,7 @@ pub(super) fn has_credit_prices(turn: &Turn) -> bool {
     turn.pump.aux == Some(AuxBoard::StandAlone)
 }
 
-/// How many hoses the dispenser's way of taking prices has room for.
+/// Returns how many hoses the dispenser's way of taking prices has room for.
 fn hoses_priced(turn: &Turn, layout: Layout) -> u8 {
     match turn.pump.aux {
         Some(AuxBoard::StandAlone) => layout.hoses_in_message(),
@@ -82,9 +83,9 @@ impl Link {
             .map(|(hose, credit)| price_digits(turn, hose_with_price(turn, hose), credit))
             .collect::<Option<Vec<_>>>()
         else {
-            let reason = turn.pump.settings.price.misfit();
+            let reason = turn.pump.settings.price.out_of_range();
             turn.session
-                .fail_prices(turn.wire.now(), Vec::new(), &reason);
+                .fail_prices(turn.wire.now(), Vec::new(), reason);
             return Ok(());
         };
         let taken = match (turn.pump.aux, prices.as_slice()) {
@@ -124,19 +125,19 @@ impl Link {
         let pump = &mut *turn.pump;
         pump.takes_fourth_price = !pump.takes_fourth_price && turn.session.config.grades.len() > 3;
         if pump.has_failed(TRIES) {
-            let reason = "The pump does not take the price for its displays. Each authorisation carries its price, so the pump may still sell. Check the point's \"layout\" and its hoses.";
+            let reason = TokheimNotice::DisplayPriceNotTaken;
             turn.session.assume_prices(Vec::new(), Some(reason.into()));
             let wait = pump
                 .prices_retry_at
                 .map_or(RETRY_INTERVAL, |_| AUDIT_INTERVAL);
             pump.prices_retry_at = Some(turn.wire.now() + wait);
-            // A neighbour's late answer may have been taken for its identity or its board.
+            // A neighbour's late answer may have been taken for this dispenser's identity or board.
             pump.identity_in_doubt = true;
         }
         Ok(())
     }
 
-    /// The main display takes a price only together with a sale, so the last one is sent back.
+    /// The main display takes a price only together with a sale, so the last sale is sent back.
     fn show_price(
         &mut self,
         turn: &mut Turn,
@@ -167,9 +168,8 @@ fn confirm(turn: &mut Turn, layout: Layout) {
     let has_level = |level| level == Level::One || has_credit_prices(turn);
     let mut held = turn.session.prices.clone();
     held.retain(|price| price.hose.0 <= max && has_level(price.level));
-    let failure = turn.session.config.hoses().any(|(hose, _)| hose.0 > max).then(|| {
-        format!("This kind of pump has no hose above {max}. Mend the point's grades or its \"layout\".")
-    });
+    let has_too_many = turn.session.config.hoses().any(|(hose, _)| hose.0 > max);
+    let failure = has_too_many.then(|| TokheimNotice::TooManyHoses { max }.into());
     turn.pump.failures = 0;
     turn.pump.call.declined = false;
     turn.pump.prices_retry_at = None;

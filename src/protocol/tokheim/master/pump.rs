@@ -13,32 +13,34 @@ pub(in super::super) struct Pump {
     pub settings: Settings,
     pub id: Option<u8>,
     pub layout: Option<Layout>,
-    /// The layout that its ID and display data gave, before its board was found.
+    /// The dispenser's ID and display data gave this layout, before its board was found.
     pub layout_found: Option<Layout>,
-    /// Answers in a row whose fields had another width than its setting says.
-    pub misfits: u32,
-    /// It does not act as its kind should, and is asked again what it is.
+    /// The count of answers in a row whose fields had another width than the point's setting says.
+    pub width_mismatches: u32,
+    /// The dispenser does not act as its kind should, and is asked again what it is.
     pub identity_in_doubt: bool,
-    /// Its identity comes from the memo, and it has not been asked in this run.
+    /// The identity comes from the memo, and the dispenser has not been asked in this run.
     pub is_identity_remembered: bool,
     pub more_identity: Option<u8>,
     pub more_identity_due: bool,
     pub aux: Option<AuxBoard>,
-    /// Its ID does not say which auxiliary board it has, if any, so these are asked in turn.
+    /// The dispenser's ID does not say which auxiliary board it has, if any, so these boards are
+    /// asked in turn.
     pub boards_to_try: Vec<AuxBoard>,
     /// The older board is sent a fourth price, as it did not take three.
     pub takes_fourth_price: bool,
-    /// When prices that it did not take are sent again.
+    /// Prices that the dispenser did not take are sent again at this time.
     pub prices_retry_at: Option<Duration>,
-    /// It takes B5 in place of A5.
+    /// The dispenser takes B5 in place of A5.
     pub taiwan: bool,
     pub status: Option<Status>,
     pub island_status: u8,
-    /// `None` while it is not known whether the console holds a reservation.
+    /// The value is `None` while it is not known whether the console holds a reservation.
     pub reserved: Option<bool>,
-    /// The last display data that was surely its own, from while it was initialised.
+    /// The last display data that surely came from this dispenser while the dispenser was
+    /// initialised.
     pub display: Option<Display>,
-    /// The UK blender gets these with every status request.
+    /// The UK blender gets these prices with every status request.
     pub uk_prices: Option<[u64; 3]>,
     /// The auxiliary board may keep the other handles locked until it is acknowledged.
     pub hose_locked: bool,
@@ -46,9 +48,10 @@ pub(in super::super) struct Pump {
     pub sale: SaleWatch,
     pub totals: TotalsWork,
     pub totals_format: TotalsFormat,
-    /// Until this time its display is polled even at rest, as the last sale may still grow.
+    /// Until this time the dispenser's display is polled even at rest, as the last sale may still
+    /// grow.
     pub watch_display_until: Duration,
-    /// Failed attempts at the chore in hand.
+    /// The count of failed attempts at the current job.
     pub failures: u32,
     pub next_audit: Duration,
 }
@@ -59,14 +62,14 @@ pub(in super::super) struct Lifted {
     pub credit: bool,
 }
 
-/// One lifting of a handle.
+/// A call is one lifting of a handle.
 #[derive(Default)]
 pub(in super::super) struct Call {
     pub lifted: Option<Lifted>,
     pub next_try: Duration,
     /// The waiting order cannot be used until the handle has been down.
     pub declined: bool,
-    /// Nor can the sale before it be read until then.
+    /// The sale before this call cannot be read until the handle has been down.
     pub bars_reading: bool,
 }
 
@@ -79,14 +82,14 @@ impl Call {
 /// What has been seen of the sale in progress.
 #[derive(Default)]
 pub(in super::super) struct SaleWatch {
-    /// The order of which the memo says that it may have gone out.
+    /// The memo says that this order may have gone out.
     pub announced_order: Option<AuthorizationId>,
     pub lifted: Option<Lifted>,
     /// `lifted` is from before a restart or a silence, and another handle may have delivered.
     pub is_hose_in_doubt: bool,
     /// The reply to the last authorisation, if there was one.
     pub reply: Option<Vec<u8>>,
-    /// The running figures that the memo holds, and when it may be written again.
+    /// The running figures that the memo holds, and when the memo may be written again.
     pub saved: Option<Display>,
     pub memo_due: Duration,
     /// The last display data at rest.
@@ -111,7 +114,7 @@ impl Pump {
             aux: None,
             boards_to_try: Vec::new(),
             layout_found: None,
-            misfits: 0,
+            width_mismatches: 0,
             takes_fourth_price: false,
             prices_retry_at: None,
             watch_display_until: Duration::ZERO,
@@ -137,15 +140,16 @@ impl Pump {
         self.more_identity_due || !self.boards_to_try.is_empty()
     }
 
-    /// Its display holds no sale whose price a new price could overwrite before it is stored.
-    pub(super) fn shows_no_news(&self, session: &PointSession) -> bool {
+    /// Returns true if the display holds no unstored sale, whose price a new price could overwrite.
+    pub(super) fn shows_no_new_sale(&self, session: &PointSession) -> bool {
         let is_known = self
             .display
             .is_some_and(|display| self.is_last_sale(display, session));
         is_known && !session.may_have_sold() && !session.watch.evidence.display_lost
     }
 
-    /// An empty display counts too, and so does any at the first meeting.
+    /// An empty display also counts as the last sale, and so does any display when no last sale is
+    /// known.
     pub(super) fn is_last_sale(&self, display: Display, session: &PointSession) -> bool {
         let shown = self.settings.figures(display, Hose(1), Level::One);
         shown.is_empty()
@@ -163,7 +167,8 @@ impl Pump {
         }
     }
 
-    /// Counts a failure of the chore in hand. True, and begins again, once there are `max`.
+    /// Counts a failure of the current job. At `max` failures, returns true and starts the count
+    /// again.
     pub(super) fn has_failed(&mut self, max: u32) -> bool {
         self.failures = (self.failures + 1) % max;
         self.failures == 0

@@ -7,6 +7,7 @@ use super::super::layout::Layout;
 use super::link::Link;
 use super::totals::TotalsRead;
 use super::{Turn, memo};
+use crate::api::TokheimNotice;
 use crate::domain::{Figures, Hose, Level, Meter};
 use crate::protocol::Report;
 use crate::protocol::driver::Exchange;
@@ -14,12 +15,14 @@ use crate::protocol::session::{AUDIT_INTERVAL, Findings, TRIES};
 
 /// The next customer may lift before the sale counts as over, so the meters are tried meanwhile.
 const EARLY_TOTALS_INTERVAL: Duration = Duration::from_millis(400);
-/// Where only the meters know the sale, they are tried through this many damaged answers.
-const TRIES_FOR_THE_ONLY_WITNESS: u32 = 300;
+/// Where only the meters know the sale, the master keeps reading them through this many damaged
+/// answers.
+const TRIES_WHEN_ONLY_METERS_KNOW: u32 = 300;
 const DISPLAY_WATCH_TIME: Duration = Duration::from_secs(10);
 
 impl Link {
-    /// The manual's rule: what the display last showed goes back to it.
+    /// Follows the manual's rule, and sends the figures that the display last showed back to the
+    /// display.
     pub fn initialise(&mut self, turn: &mut Turn, layout: Layout) -> Exchange {
         // Afterwards the display looks like any finished sale's, so the loss is written down first.
         if !std::mem::replace(&mut turn.session.watch.evidence.display_lost, true)
@@ -35,7 +38,8 @@ impl Link {
                 .last_figures
                 .map(|figures| pump.settings.display_of(&figures))
         };
-        // Whatever is written is read back later, and only a sale under way may then be news.
+        // Whatever is written is read back later, so new figures may be written only for a sale
+        // that is under way.
         let is_safe =
             |display: &Display| session.may_have_sold() || pump.is_last_sale(*display, session);
         let mut display = pump
@@ -56,7 +60,7 @@ impl Link {
             .status(turn, layout)?
             .is_none_or(|status| status == Status::Uninitialised);
         if still_blank && turn.pump.has_failed(TRIES) {
-            let reason = "The pump does not take its display data. Check the point's \"layout\".";
+            let reason = TokheimNotice::DisplayDataNotTaken;
             turn.session
                 .fail_prices(turn.wire.now(), Vec::new(), reason);
         } else if still_blank {
@@ -93,7 +97,7 @@ impl Link {
         Ok(())
     }
 
-    /// True once the meters are read, or are not worth waiting for.
+    /// Returns true once the meters are read, or are not worth waiting for.
     fn read_meters(
         &mut self,
         turn: &mut Turn,
@@ -102,7 +106,7 @@ impl Link {
         is_over: bool,
     ) -> Exchange<bool> {
         let read = self.fetch_meters(turn, layout)?;
-        let is_only_witness =
+        let only_meters_know =
             turn.pump.sale.announced_order.is_some() && turn.session.needs_meters_to_tell(shown);
         let pump = &mut *turn.pump;
         let session = &mut *turn.session;
@@ -122,7 +126,8 @@ impl Link {
                     .filter(|meter| !is_unmoved(meter))
                     .map(|meter| has_moved_by(shown.volume, meter))
                     .eq([true]);
-                // A surprise may be a neighbour's answer, or a total that moved between its two halves.
+                // An unexpected total may be a neighbour's answer, or a total that moved between
+                // its two halves.
                 let is_repeated = work.last_read.replace(meters.clone()).as_ref() == Some(&meters);
                 // Totals that are late with a run-on still seem to show the sale's volume, but not its money.
                 let is_complete = work.were_handed_over
@@ -138,13 +143,13 @@ impl Link {
                 is_believed
             }
             _ if !is_over => false,
-            TotalsRead::NotIdle | TotalsRead::Silent if is_only_witness && !is_idle => {
+            TotalsRead::NotIdle | TotalsRead::Silent if only_meters_know && !is_idle => {
                 work.silences = 0;
                 pump.call.bars_reading = true;
-                session.notice("Only the pump's meters can show whether it has sold, and it gives them only with the nozzle in. Have it hung up for a moment.");
+                session.notice(TokheimNotice::MetersNeedNozzleIn);
                 false
             }
-            TotalsRead::NotIdle | TotalsRead::Silent if !is_idle && !is_only_witness => {
+            TotalsRead::NotIdle | TotalsRead::Silent if !is_idle && !only_meters_know => {
                 work.owed = true;
                 true
             }
@@ -160,8 +165,8 @@ impl Link {
                 false
             }
         };
-        let (max_silences, max_damaged) = match is_only_witness {
-            true => (4 * TRIES, TRIES_FOR_THE_ONLY_WITNESS),
+        let (max_silences, max_damaged) = match only_meters_know {
+            true => (4 * TRIES, TRIES_WHEN_ONLY_METERS_KNOW),
             false => (TRIES, 2 * TRIES),
         };
         if work.silences >= max_silences {
@@ -188,7 +193,7 @@ fn hand_over(turn: &mut Turn, shown: Figures) {
     let hose = sale
         .lifted
         .map_or_else(|| session.guess_hose(shown.price), |lifted| lifted.hose);
-    // Where no second price is set, credit is sold at the first.
+    // Where no second price is set, credit is sold at the first price.
     let second_price = session.price_of(hose, Level::Two);
     let credit = sale
         .lifted

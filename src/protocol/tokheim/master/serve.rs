@@ -7,11 +7,12 @@ use super::super::words;
 use super::Turn;
 use super::authorize::maximums;
 use super::link::{Link, MAX_REPLY};
+use crate::api::{Notice, ServiceAnswer, TokheimNotice};
 use crate::domain::{Hose, Level, Limit, Money, Named, Notation, Volume, VolumeUnit};
+use crate::protocol::ServiceCall;
 use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::driver::Exchange;
 use crate::protocol::fields::{NamedFields, named};
-use crate::protocol::{Answer, ServiceCall};
 
 /// Older equipment ignores what it does not know, so silence is soon believed.
 const SERVICE_TRIES: u32 = 3;
@@ -28,10 +29,7 @@ impl Link {
                 Ok(command) => match self.ask_service(turn, layout, &command)? {
                     Some(fields) => Ok(fields),
                     None if !turn.pump.has_failed(SERVICE_TRIES) => return Ok(()),
-                    None => Err(
-                        "The pump gave no readable answer. It may be too old for this command."
-                            .into(),
-                    ),
+                    None => Err(TokheimNotice::NoReadableAnswer.into()),
                 },
             },
         };
@@ -75,15 +73,15 @@ impl Link {
     }
 }
 
-/// For the services that need no exchange.
-fn known_answer(turn: &Turn, layout: Layout, call: &ServiceCall) -> Option<Answer> {
+/// Returns the answer to a service that needs no exchange with the dispenser.
+fn known_answer(turn: &Turn, layout: Layout, call: &ServiceCall) -> Option<ServiceAnswer> {
     let pump = &turn.pump;
     Some(match call.name.as_str() {
         name if !services_of(Some(layout))
             .iter()
             .any(|service| service.name == name) =>
         {
-            Err("This kind of pump has no such command.".into())
+            Err(TokheimNotice::CommandNotInLayout.into())
         }
         "identity" => Ok(named([
             (
@@ -111,7 +109,7 @@ fn known_answer(turn: &Turn, layout: Layout, call: &ServiceCall) -> Option<Answe
     })
 }
 
-fn command_of(turn: &Turn, layout: Layout, call: &ServiceCall) -> Result<Command, String> {
+fn command_of(turn: &Turn, layout: Layout, call: &ServiceCall) -> Result<Command, Notice> {
     let in_sale = turn.pump.status.is_some_and(Status::is_in_sale);
     let may_be_32_f8 = turn
         .pump
@@ -120,34 +118,33 @@ fn command_of(turn: &Turn, layout: Layout, call: &ServiceCall) -> Result<Command
         && !layout.is_group_two();
     match call.name.as_str() {
         "lower_limit" if turn.pump.settings.width == FieldWidth::Wide => {
-            Err("The form of this command for wide fields is not known.".into())
+            Err(TokheimNotice::NoWideForm.into())
         }
         "lower_limit" => lower_limit(turn, layout, &call.argument),
-        "reset" if may_be_32_f8 => {
-            Err("This may be a 262 with a 32-F8 board, whose totals a reset can damage.".into())
-        }
+        "reset" if may_be_32_f8 => Err(TokheimNotice::ResetMayDamageTotals.into()),
         // Group III ends a halted sale in good order; the others lose its figures.
         "reset"
             if in_sale
                 && !(layout.is_group_three() && turn.pump.status == Some(Status::Halted)) =>
         {
-            Err("Not during a sale. Have the nozzle hung up first.".into())
+            Err(TokheimNotice::NotDuringSale.into())
         }
         name @ ("status" | "reset") => command_for(name, "", false),
-        _ if in_sale => Err("Not during a sale. Have the nozzle hung up first.".into()),
+        _ if in_sale => Err(TokheimNotice::NotDuringSale.into()),
         name => command_for(name, &call.argument, turn.pump.aux.is_some()),
     }
 }
 
-/// Never raises it: the authorisation on record says how much may flow.
-fn lower_limit(turn: &Turn, layout: Layout, typed: &str) -> Result<Command, String> {
+/// Lowers the limit and never raises it, because the authorisation on record says how much may
+/// flow.
+fn lower_limit(turn: &Turn, layout: Layout, typed: &str) -> Result<Command, Notice> {
     let settings = &turn.pump.settings;
     let running = turn
         .pump
         .display
         .filter(|_| turn.pump.status == Some(Status::Delivering));
     let shown = settings.figures(
-        running.ok_or("Only while the pump is delivering.")?,
+        running.ok_or(TokheimNotice::OnlyWhileDelivering)?,
         Hose(1),
         Level::One,
     );
@@ -159,16 +156,16 @@ fn lower_limit(turn: &Turn, layout: Layout, typed: &str) -> Result<Command, Stri
     };
     let money = notation
         .read_money(typed)
-        .map_err(|error| error.to_string())?;
+        .map_err(|error| TokheimNotice::NewLimitUnreadable {
+            error: Box::new(error),
+        })?;
     let limit = turn.session.sent.as_ref().and_then(|order| order.limit);
     let exceeds = limit
         .is_some_and(|limit| limit.is_exceeded_by(Some(money), Some(money.buys_at(shown.price))));
     if exceeds || money <= shown.money {
-        return Err(
-            "The amount must be above what is delivered, and within the sale's limit.".into(),
-        );
+        return Err(TokheimNotice::NewLimitOutOfRange.into());
     }
     let (money, volume) = maximums(settings, layout, Some(Limit::Money(money)), shown.price)
-        .ok_or("That is too small.")?;
+        .ok_or(TokheimNotice::NewLimitTooSmall)?;
     Ok(Command::Extended(Extended::AlterLimits { money, volume }))
 }

@@ -8,13 +8,14 @@ use super::super::words;
 use super::link::Link;
 use super::pump::{Call, Lifted};
 use super::{Turn, memo, width};
+use crate::api::TokheimNotice;
 use crate::domain::{Hose, Level};
 use crate::protocol::PumpState;
 use crate::protocol::driver::Exchange;
 use crate::protocol::watch::RunningFigures;
 
 impl Link {
-    /// The short poll, for a point at rest.
+    /// Makes the short poll, for a point at rest.
     pub fn status(&mut self, turn: &mut Turn, layout: Layout) -> Exchange<Option<Status>> {
         let request = turn.pump.status_request(layout);
         if request == Command::DisplayData {
@@ -50,7 +51,7 @@ impl Link {
         let settings = &turn.pump.settings;
         if let Some(reason) = data
             .as_ref()
-            .and_then(|data| width::misfit_by_figures(settings, data))
+            .and_then(|data| width::mismatch_by_figures(settings, data))
         {
             width::refuse(turn, reason);
             return Ok(None);
@@ -83,7 +84,7 @@ impl Link {
         }
         note_status(turn, layout, polled);
         if has_display {
-            turn.pump.misfits = 0;
+            turn.pump.width_mismatches = 0;
             note_display(turn, polled, self.trusts_answer(turn.now()));
         }
         show(turn);
@@ -96,7 +97,8 @@ fn note_status(turn: &mut Turn, layout: Layout, polled: DisplayData) {
     let status = polled.status;
     let called = pump.call.lifted;
     if pump.status.replace(status) != Some(status) {
-        // A sale keeps the hose of the call before it, also when another device released it.
+        // A sale keeps the hose of the call before it, also when another device authorised the
+        // sale.
         if status.is_in_sale() && !turn.session.watch.began {
             pump.sale.lifted = pump.sale.lifted.or(pump.call.lifted);
         }
@@ -140,7 +142,8 @@ fn note_display(turn: &mut Turn, polled: DisplayData, is_trusted: bool) {
         (status, display) if status.is_at_rest() => {
             note_display_at_rest(turn, display.unwrap_or_default(), is_trusted)
         }
-        // Usually blank; but a dispenser with a memory may show more than was last polled.
+        // The display is usually blank here, but a dispenser with a memory may show more than was
+        // last polled.
         (Status::Uninitialised, Some(display))
             if is_trusted && turn.session.watch.evidence.saw_flow =>
         {
@@ -186,7 +189,8 @@ fn note_display_at_rest(turn: &mut Turn, display: Display, is_trusted: bool) {
         pump.totals.current = None;
     }
     if is_trusted {
-        // This display goes back to a dispenser that loses power, so a stray answer must not pass for it.
+        // This display goes back to a dispenser that loses power, so a stray answer must not be
+        // mistaken for the display.
         let has_grown =
             |last: Display| last.price == display.price && last.volume <= display.volume;
         if !is_news
@@ -195,7 +199,7 @@ fn note_display_at_rest(turn: &mut Turn, display: Display, is_trusted: bool) {
         {
             pump.display = Some(display);
         }
-        session.watch.note_dry(turn.wire.now());
+        session.watch.note_no_flow(turn.wire.now());
     }
 }
 
@@ -215,7 +219,7 @@ fn note_running_display(turn: &mut Turn, display: Display, is_trusted: bool) {
     if !is_trusted || (shown.is_empty() && session.watch.evidence.saw_flow) {
         return;
     }
-    // Figures that stand still may be the final ones, so they wait less.
+    // Figures that stand still may be the final ones, so they are saved sooner.
     let stands_still = pump.display.replace(display) == Some(display);
     let early = memo::RUNNING_INTERVAL * 3 / 4 * u32::from(stands_still);
     let now = turn.wire.now();
@@ -239,10 +243,12 @@ pub(super) fn show(turn: &mut Turn) {
         Some(Status::Authorized) if !session.watch.evidence.saw_flow => PumpState::Authorized,
         Some(Status::Authorized | Status::Delivering | Status::Terminated) => PumpState::Fueling,
         Some(Status::Halted) => PumpState::Stopped,
-        Some(Status::Fault(code)) => PumpState::Error(format!(
-            "The pump reports: {}. Reset it from the service panel.",
-            words::fault(code)
-        )),
+        Some(Status::Fault(code)) => PumpState::Error(
+            TokheimNotice::Fault {
+                fault: words::fault(code).into(),
+            }
+            .into(),
+        ),
     };
     session.saw_for_sure(state);
     if matches!(pump.status, Some(Status::Idle | Status::HandleUp)) || pump.call.declined {

@@ -9,8 +9,8 @@ use crate::domain::{Decimals, Hose, Level, Named, PointFormat};
 use crate::protocol::capabilities::FieldWidth;
 use crate::protocol::driver::Exchange;
 
-/// Each byte has the digits before the point in its upper half, and all digits in its lower.
-/// A dispenser that leaves digits off its data is left to the proving.
+/// Each byte has the digits before the point in its upper half, and all digits in its lower. A
+/// dispenser that leaves digits off its data has its format found by a test delivery instead.
 fn read_formats(data: &[u8], format: &PointFormat) -> Option<PointFormat> {
     let &[0, 0, 0, _, _, money, volume, price, ..] = data.first_chunk::<17>()? else {
         return None;
@@ -30,9 +30,9 @@ fn read_formats(data: &[u8], format: &PointFormat) -> Option<PointFormat> {
 }
 
 impl Link {
-    pub fn look_at_dispenser(&mut self, turn: &mut Turn) -> Exchange<Option<Found>> {
+    pub fn survey_dispenser(&mut self, turn: &mut Turn) -> Exchange<Option<Found>> {
         self.identify(turn)?;
-        if turn.pump.misfits > 0 && turn.pump.settings.width == FieldWidth::Standard {
+        if turn.pump.width_mismatches > 0 && turn.pump.settings.width == FieldWidth::Standard {
             let mut found = Found::at(&turn.session.config, "Tokheim with wide fields".into());
             found
                 .format
@@ -79,7 +79,7 @@ impl Link {
         Ok(Some(found))
     }
 
-    /// The highest hose that has ever sold.
+    /// Returns the highest hose that has ever sold.
     fn hoses_with_totals(&mut self, turn: &mut Turn, layout: Layout) -> Exchange<Option<u8>> {
         let data = self.ask(
             turn,
@@ -91,7 +91,7 @@ impl Link {
             .unwrap_or_default();
         Ok((1..)
             .zip(totals)
-            .filter(|(_, other)| other.is_some_and(|totals| totals.volume > 0))
+            .filter(|(_, block)| block.is_some_and(|totals| totals.volume > 0))
             .map(|(hose, _)| hose)
             .max())
     }

@@ -13,34 +13,38 @@ use super::link::Link;
 use crate::domain::{Hose, Meter};
 use crate::protocol::driver::Exchange;
 
-/// How often in a row the request for credit totals is ignored before it is no longer sent.
+/// The request for credit totals is no longer sent after the dispenser has ignored it this many
+/// times in a row.
 const CREDIT_TRIES: u32 = 3;
 
 #[derive(Default)]
 pub(in super::super) struct TotalsWork {
-    /// As read since the display last changed, and known to include what it shows.
+    /// These meters were read since the display last changed, and are known to include the sale on
+    /// the display.
     pub current: Option<Vec<Meter>>,
-    /// As last read, whether or not they were believed.
+    /// The meters as they were last read, whether or not they were believed.
     pub last_read: Option<Vec<Meter>>,
-    /// They were not to be had at the last reading, because the next customer had lifted.
+    /// The meters could not be read at the last reading, because the next customer had lifted a
+    /// nozzle.
     pub owed: bool,
-    /// They came with the last reading, so no earlier sale can pass for the one on the display.
+    /// The meters came with the last reading, so no earlier sale can be mistaken for the sale on
+    /// the display.
     pub were_handed_over: bool,
-    /// The dispenser has never given any.
+    /// The dispenser has never given any totals.
     pub absent: bool,
     /// The tries in this reading that met silence, and those whose answer was damaged.
     pub silences: u32,
     pub damaged: u32,
-    /// When they may next be read ahead of the sale's end.
+    /// The meters may next be read ahead of the sale's end at this time.
     pub next_early_try: Duration,
-    /// It has answered a request for credit totals, so silence is noise.
+    /// The dispenser has answered a request for credit totals, so silence is noise.
     pub has_credit_totals: bool,
     credit_requests_ignored: u32,
 }
 
 pub(super) enum TotalsRead<T> {
     Read(T),
-    /// It answered with its status alone.
+    /// The dispenser answered with its status alone.
     NotIdle,
     Silent,
     Damaged,

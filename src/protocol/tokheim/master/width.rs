@@ -5,46 +5,44 @@ use super::super::frame::{Display, Status};
 use super::super::layout::Layout;
 use super::super::settings::Settings;
 use super::Turn;
+use crate::api::TokheimNotice;
 use crate::protocol::PumpState;
 use crate::protocol::capabilities::FieldWidth;
 
-/// Wide display data has the length of a blender's, and ends with its status as that does.
+/// Wide display data has the same length as a blender's display data, and both end with the status.
 const AMBIGUOUS_LENGTH: usize = 12;
 /// A single answer may be a neighbour's.
-const MISFITS_BEFORE_REFUSAL: u32 = 3;
-
-const SEEMS_WIDE: &str = "The pump sends longer figures than expected, so they would be misread. Set \"fields\" to \"wide\" in the point's \"format\", or \"layout\" if it is a blender.";
-const SEEMS_STANDARD: &str = "The pump does not send wide fields, so its figures would be misread. Remove \"fields\" from the point's \"format\".";
+const MISMATCHES_BEFORE_REFUSAL: u32 = 3;
 
 /// `data` is the display data at its full length.
-pub(super) fn misfit_by_length(
+pub(super) fn mismatch_by_length(
     settings: &Settings,
     layout: Layout,
     data: &[u8],
-) -> Option<&'static str> {
+) -> Option<TokheimNotice> {
     let ends_with_status = data
         .last()
         .is_some_and(|byte| Status::of_byte(*byte).is_some());
     match settings.width {
         FieldWidth::Standard => {
             (data.len() == AMBIGUOUS_LENGTH && ends_with_status && !layout.is_blender())
-                .then_some(SEEMS_WIDE)
+                .then_some(TokheimNotice::SeemsWide)
         }
-        FieldWidth::Wide => {
-            (data.len() == layout.display_length(FieldWidth::Standard)).then_some(SEEMS_STANDARD)
-        }
+        FieldWidth::Wide => (data.len() == layout.display_length(FieldWidth::Standard))
+            .then_some(TokheimNotice::SeemsStandard),
     }
 }
 
-/// Where the length cannot tell, the figures add up in one width only.
-pub(super) fn misfit_by_figures(settings: &Settings, data: &[u8]) -> Option<&'static str> {
-    let (other, reason) = match settings.width {
-        FieldWidth::Standard => (FieldWidth::Wide, SEEMS_WIDE),
-        FieldWidth::Wide => (FieldWidth::Standard, SEEMS_STANDARD),
+/// Where the length cannot show the width, the figures show it, because they add up in one width
+/// only.
+pub(super) fn mismatch_by_figures(settings: &Settings, data: &[u8]) -> Option<TokheimNotice> {
+    let (other_width, reason) = match settings.width {
+        FieldWidth::Standard => (FieldWidth::Wide, TokheimNotice::SeemsWide),
+        FieldWidth::Wide => (FieldWidth::Standard, TokheimNotice::SeemsStandard),
     };
     let as_set = Display::parse(data, settings.width).filter(|_| data.len() == AMBIGUOUS_LENGTH)?;
     Status::of_byte(*data.last()?)?;
-    let otherwise = Display::parse(data, other).filter(|display| display.money > 0)?;
+    let otherwise = Display::parse(data, other_width).filter(|display| display.money > 0)?;
     // The decimals may be set wrong too, so the digits have to fit at any power of ten.
     let product = u128::from(otherwise.price) * u128::from(otherwise.volume);
     let fits = (0..=7).any(|power| {
@@ -56,15 +54,15 @@ pub(super) fn misfit_by_figures(settings: &Settings, data: &[u8]) -> Option<&'st
 }
 
 /// Counts an answer of the wrong width, and takes the point out of service after a few.
-pub(super) fn refuse(turn: &mut Turn, reason: &str) {
+pub(super) fn refuse(turn: &mut Turn, reason: TokheimNotice) {
     turn.wire.note_good_answer();
     turn.session.heard(turn.wire.now());
-    turn.pump.misfits = turn.pump.misfits.saturating_add(1);
-    if turn.pump.misfits == MISFITS_BEFORE_REFUSAL && turn.session.sent.is_some() {
+    turn.pump.width_mismatches = turn.pump.width_mismatches.saturating_add(1);
+    if turn.pump.width_mismatches == MISMATCHES_BEFORE_REFUSAL && turn.session.sent.is_some() {
         // The pump has misread its limit too.
         turn.session.request_stop();
     }
-    if turn.pump.misfits < MISFITS_BEFORE_REFUSAL {
+    if turn.pump.width_mismatches < MISMATCHES_BEFORE_REFUSAL {
         return turn.session.stop_failed();
     }
     turn.pump.status = None;

@@ -30,7 +30,7 @@ pub struct Preset {
     pub level: Option<Level>,
     pub grades: Grades,
     pub digits: u64,
-    /// From 5 to 8.
+    /// The width is from 5 to 8 digits.
     pub width: u32,
 }
 
@@ -57,7 +57,7 @@ fn hose_word(hose: Hose) -> u8 {
     DATA | (hose.0.wrapping_sub(1) & 0x0F)
 }
 
-/// The length field for a block of this many words in all.
+/// Returns the length field for a block of this many words in all.
 fn length_nibble(total_words: usize) -> u8 {
     (total_words.saturating_sub(2).wrapping_neg() & 0x0F) as u8
 }

@@ -7,12 +7,13 @@ use super::{
 use crate::domain::{Hose, Level};
 use crate::protocol::capabilities::FieldWidth;
 
-/// For each of the sixteen grades that a block can number, and four words around them.
+/// The longest totals have words for each of the sixteen grades that a block can number, and four
+/// words around them.
 pub const MAX_TOTALS_WORDS: usize = GradeTotals::words(FieldWidth::Wide, 16);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Transaction {
-    /// Some pumps leave their number out, so this may be any.
+    /// Some pumps leave their number out, so the address may have any value.
     pub address: Address,
     pub width: FieldWidth,
     /// The hose at fault, and the code that the pump's display shows.
@@ -72,7 +73,7 @@ pub struct GradeTotals {
 }
 
 impl GradeTotals {
-    /// The digits of each total.
+    /// Returns how many digits each total has.
     pub const fn digits(width: FieldWidth) -> u32 {
         match width {
             FieldWidth::Standard => 8,
@@ -80,7 +81,7 @@ impl GradeTotals {
         }
     }
 
-    /// The length of a block with this many grades.
+    /// Returns the length of a block with this many grades.
     pub const fn words(width: FieldWidth, grades: usize) -> usize {
         4 + grades
             * match width {
@@ -120,7 +121,8 @@ pub fn parse_totals(words: &[u8]) -> Result<Vec<GradeTotals>, FrameError> {
     }
 }
 
-/// Six digits, or eight from a pump with wide fields. They have no marks and no check.
+/// A running figure has six digits, or eight from a pump with wide fields. The digits have no marks
+/// and no check.
 pub fn parse_live(words: &[u8], width: FieldWidth) -> Result<u64, FrameError> {
     let mut cursor = Cursor::new(words);
     let digits = cursor.digits(width.sale_digits())?;

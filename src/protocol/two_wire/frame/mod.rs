@@ -1,4 +1,4 @@
-//! Two-Wire's bytes. Pure: nothing here waits or remembers.
+//! Two-Wire's bytes. The functions are pure: nothing here waits or remembers.
 
 mod block;
 mod data;
@@ -23,7 +23,8 @@ const LEVEL_1: u8 = 0xF4;
 const LEVEL_2: u8 = 0xF5;
 const GRADE: u8 = 0xF6;
 const PRICE: u8 = 0xF7;
-/// From a pump, its identifier; from the console, a preset's amount.
+/// From a pump, this word marks the pump's identifier. From the console, the word marks a preset's
+/// amount.
 const IDENTIFIER_OR_AMOUNT: u8 = 0xF8;
 const VOLUME: u8 = 0xF9;
 const MONEY: u8 = 0xFA;
@@ -40,7 +41,7 @@ pub enum FrameError {
     Truncated(usize),
     #[error("byte {position} is {actual:02X} where {expected} belongs")]
     Unexpected {
-        /// From 1.
+        /// The position counts from 1.
         position: usize,
         expected: &'static str,
         actual: u8,
@@ -51,7 +52,7 @@ pub enum FrameError {
     Length { expected: usize, actual: usize },
 }
 
-/// The nibble that brings the sum of the low nibbles to zero.
+/// Returns the nibble that brings the sum of the low nibbles to zero.
 fn lrc(words: &[u8]) -> u8 {
     let sum = words.iter().fold(0_u8, |sum, word| sum.wrapping_add(*word));
     sum.wrapping_neg() & 0x0F
@@ -98,7 +99,7 @@ impl<'a> Cursor<'a> {
         self.take(name, |actual| (actual == word).then_some(()))
     }
 
-    /// Takes the next word if it is this one.
+    /// Takes the next word if it equals `word`.
     fn skip(&mut self, word: u8) -> bool {
         let found = self.peek() == Some(word);
         self.position += usize::from(found);
@@ -128,7 +129,7 @@ impl<'a> Cursor<'a> {
         })
     }
 
-    /// Decimal digits, least significant first.
+    /// Reads decimal digits, least significant first.
     fn digits(&mut self, count: u32) -> Result<u64, FrameError> {
         let mut number = 0;
         for place in 0..count {
@@ -140,13 +141,13 @@ impl<'a> Cursor<'a> {
         Ok(number)
     }
 
-    /// How many data words follow the next word.
+    /// Returns how many data words follow the next word.
     fn length_of_next_field(&self) -> usize {
         let after_mark = self.words.iter().skip(self.position + 1);
         after_mark.take_while(|word| *word & 0xF0 == DATA).count()
     }
 
-    /// Nothing but its length tells a wide field, whose neighbours must then be wide too.
+    /// Only its length shows that a field is wide. The field's neighbours must then be wide too.
     fn width_of_next_field(&self, wide_digits: u32) -> FieldWidth {
         match self.length_of_next_field() == wide_digits as usize {
             true => FieldWidth::Wide,
@@ -159,7 +160,7 @@ impl<'a> Cursor<'a> {
         self.digits(count)
     }
 
-    /// The check, the end mark, and nothing after it.
+    /// Expects the check, the end mark, and nothing after it.
     fn end_of_block(&mut self) -> Result<(), FrameError> {
         self.expect(CHECK, "the check mark")?;
         let expected = lrc(self.words.get(..self.position).unwrap_or_default());

@@ -43,7 +43,8 @@ pub struct Reply {
     pub address: Address,
     code: [u8; 3],
     pub blocks_to_come: u8,
-    /// In nibbles. Empty in a null block, by which a pump says that it lacks the function.
+    /// The message is in nibbles. The message is empty in a null block, by which a pump says that
+    /// it lacks the function.
     pub message: Vec<u8>,
 }
 
@@ -72,7 +73,7 @@ impl Reply {
             pairs.push(nibble()? << 4 | nibble()?);
         }
         cursor.expect(END_OF_REPLY, "the end mark")?;
-        // Some Advantage pumps add this after their version.
+        // Some Advantage pumps add an end word after their version.
         cursor.skip(END);
         cursor.nothing_more()?;
 

@@ -5,7 +5,8 @@ use super::*;
 use crate::protocol::Decoder;
 use crate::testing::{bytes, captured_frames, seeded};
 
-/// Pump 16, error 44 on hose 2, grade 2, level 2, price 1459, volume 012345, money 018016.
+/// The sale has pump 16, error 44 on hose 2, grade 2, level 2, price 1459, volume 012345, money
+/// 018016.
 const SALE: &str = "FF F1 F8 EB EF E2 E9 E1 F6 E1 F5 F7 E9 E5 E4 E1 F9 E5 E4 E3 E2 E1 E0 \
                     FA E6 E1 E0 E8 E1 E0 FB EF F0";
 

@@ -2,7 +2,7 @@
 
 pub const ALL_STOP: u8 = 0xFC;
 
-/// From 1 to 16. On the wire, 16 is nibble 0.
+/// An address is from 1 to 16. On the wire, 16 is nibble 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Address(u8);
 
@@ -45,16 +45,16 @@ impl Command {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
-    /// The last block was damaged or not acceptable. A poll clears it.
+    /// The last block was damaged or not acceptable. A poll clears the error.
     DataError,
     Off,
     Call,
     Authorized,
     Busy,
-    /// The manual has two codes for it, with one meaning.
+    /// The manual has two codes for this status, with one meaning.
     EndOfTransaction,
     Stopped,
-    /// Only ever the answer to `DataNext`.
+    /// A pump gives this status only as the answer to `DataNext`.
     SendData,
 }
 

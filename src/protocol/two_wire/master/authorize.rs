@@ -7,18 +7,19 @@ use super::Turn;
 use super::link::{Delivery, Link};
 use super::pump::Pump;
 use super::reading::note_paused_sale;
+use crate::api::{Notice, TwoWireNotice};
 use crate::domain::{Hose, Level, Limit, Money, Price, Volume};
 use crate::protocol::Order;
 use crate::protocol::driver::{Exchange, Point};
-use crate::protocol::session::{PointSession, TRIES, WRONG_NOZZLE};
+use crate::protocol::session::{PointSession, TRIES};
 
 /// The block that has to go before the authorisation, if any, and what the cashier must be told.
 struct Plan {
     block: Option<Block>,
-    notice: Option<String>,
+    notice: Option<TwoWireNotice>,
 }
 
-/// A preset for this order has to name hoses.
+/// Returns true if a preset for this order has to name hoses.
 fn names_hoses(order: &Order) -> bool {
     order.restricted || matches!(order.limit, Some(Limit::Volume(_)))
 }
@@ -28,7 +29,8 @@ fn names_hoses(order: &Order) -> bool {
 pub(super) fn needs_nozzle(Point { session, pump }: &Point<Pump>) -> bool {
     let is_stale =
         |order: &Order| names_hoses(order) && pump.nozzle.asked_for_order != Some(order.id);
-    // An authorised customer waits for the answer only if it picks the price that is to be checked.
+    // An authorised customer waits for the answer only if the answer picks the price that is to be
+    // checked.
     let picks_price = pump.identity.is_known_to_tell_nozzle() && pump.price_work.is_check_due;
     let is_worth_asking = picks_price || !session.has_order();
     pump.can_be_asked_for_nozzle(&session.config)
@@ -36,7 +38,8 @@ pub(super) fn needs_nozzle(Point { session, pump }: &Point<Pump>) -> bool {
             || session.order_unblocked().is_some_and(is_stale))
 }
 
-/// The waiting order cannot go out until the customer has lifted a nozzle, or another one.
+/// Returns true if the waiting order cannot go out until the customer has lifted a nozzle, or a
+/// different nozzle.
 pub(super) fn waits_for_customer(pump: &Pump, session: &PointSession) -> bool {
     let lacks_range = !pump.format.has_range_presets() || session.authorize_failures >= 2;
     let needs_one_hose = session
@@ -67,19 +70,18 @@ pub(super) fn is_due(Point { session, pump }: &Point<Pump>, is_quiet: bool) -> b
 pub(super) fn take_back(turn: &mut Turn) {
     turn.session.take_back();
     if turn.pump.sale.was_authorized_early {
-        // On some pumps the word only clears the display while the nozzle is in.
+        // On some pumps the authorise word only clears the display while the nozzle is in.
         turn.pump.needs_lift = true;
     } else {
-        turn.session.fail_authorization(
-            "The pump ignores the authorisation. Check that it is in console mode.",
-        );
+        turn.session
+            .fail_authorization(TwoWireNotice::AuthorizationIgnored);
     }
     turn.session.read_first_if_unwatched();
 }
 
 impl Link {
-    /// Stop also cancels a preset. Nothing confirms that, but a pump that still holds one
-    /// rejects the next block, and that attempt clears it again.
+    /// Stop also cancels a preset. Nothing confirms the cancellation, but a pump that still holds a
+    /// preset rejects the next block, and that attempt clears the preset again.
     pub fn clear_preset(&mut self, turn: &mut Turn) -> Exchange {
         self.tell(turn, Command::Stop)?;
         turn.pump.preset_pending = false;
@@ -87,7 +89,7 @@ impl Link {
         Ok(())
     }
 
-    /// One attempt at the sequence of application note 5. No other pump is polled meanwhile,
+    /// Makes one attempt at the sequence of application note 5. No other pump is polled meanwhile,
     /// since a customer who flips the handle between preset and authorisation loses the preset.
     pub fn authorize(&mut self, turn: &mut Turn) -> Exchange {
         let Some(order) = turn.session.order_ready().cloned() else {
@@ -100,7 +102,7 @@ impl Link {
             .is_some_and(|hose| order.restricted && !order.hoses.contains(&hose))
         {
             turn.pump.nozzle.is_declined = true;
-            turn.session.notice(WRONG_NOZZLE);
+            turn.session.notice(Notice::WrongNozzle);
             return Ok(());
         }
         let failures = turn.session.authorize_failures;
@@ -136,7 +138,7 @@ impl Link {
         {
             turn.pump.digits.of_preset = u8::try_from(width).ok().and_then(MoneyDigits::from_count);
         }
-        if turn.is_overtaken() || turn.session.order_ready().is_none() {
+        if turn.is_superseded() || turn.session.order_ready().is_none() {
             return Ok(());
         }
         turn.session.mark_sent(turn.wire.now());
@@ -175,8 +177,9 @@ impl Link {
             return Ok(());
         };
         if let Some(error) = transaction.error {
-            turn.session
-                .notice(format!("The pump reports {}.", transaction_error(error)));
+            turn.session.notice(Notice::PumpReports {
+                error: transaction_error(error),
+            });
         }
         // Some pumps give the previous sale here, which proves nothing.
         let figures = turn.pump.figures(&transaction);
@@ -196,11 +199,10 @@ impl Link {
         if !turn.session.watch.evidence.saw_flow
             && !turn.session.sent.as_ref().is_some_and(unbounded)
         {
-            // Application note 3; and a stopped pump takes no new preset.
-            turn.session.refuse_resume(
-                "No fuel has flowed yet, so resuming would drop the limit. \
-                 Have the nozzle hung up, then authorise again.",
-            );
+            // Application note 3 says that a resume would drop the limit here, and a stopped pump
+            // takes no new preset.
+            turn.session
+                .refuse_resume(TwoWireNotice::ResumeWouldDropLimit);
             return Ok(());
         }
         if turn.session.begin_resume(turn.wire.now()) {
@@ -211,23 +213,18 @@ impl Link {
     }
 }
 
-fn refusal_of(block: &Block) -> &'static str {
+fn refusal_of(block: &Block) -> TwoWireNotice {
     match block {
         Block::Preset(Preset {
             grades: Grades::Range(hoses),
             ..
-        }) if hoses.len() > 1 => {
-            "The pump refuses this preset. It may need one grade chosen: choose it and try again."
-        }
-        Block::Preset(_) => {
-            "The pump refuses this preset. Check that the customer has lifted that grade's \
-             nozzle and has set no preset on the pump."
-        }
-        _ => "The pump refuses this price level. Check the level chosen on the pump.",
+        }) if hoses.len() > 1 => TwoWireNotice::RangePresetRefused,
+        Block::Preset(_) => TwoWireNotice::PresetRefused,
+        _ => TwoWireNotice::LevelRefused,
     }
 }
 
-/// True if the pump might sell at another level unless told.
+/// Returns true if the pump might sell at another level unless told.
 fn needs_level(turn: &Turn, level: Level) -> bool {
     let two_levels = turn
         .session
@@ -275,7 +272,7 @@ fn price_at_pump(turn: &Turn, hose: Hose, level: Level) -> Option<Price> {
     ))
 }
 
-fn plan(turn: &Turn, order: &Order, failures: u32) -> Result<Plan, String> {
+fn plan(turn: &Turn, order: &Order, failures: u32) -> Result<Plan, TwoWireNotice> {
     let format = &turn.pump.format;
     let level = needs_level(turn, order.level).then_some(order.level);
     let money = match order.limit {
@@ -293,7 +290,7 @@ fn plan(turn: &Turn, order: &Order, failures: u32) -> Result<Plan, String> {
                 notice: None,
             });
         }
-        // Only a preset can restrict the grade, so the largest one stands for a fill-up.
+        // Only a preset can restrict the grade, so the largest preset stands for a fill-up.
         None => return volume_plan(turn, order, format.volume_preset().0.max),
         Some(Limit::Volume(volume)) => return volume_plan(turn, order, volume),
         Some(Limit::Money(money)) => money,
@@ -302,15 +299,11 @@ fn plan(turn: &Turn, order: &Order, failures: u32) -> Result<Plan, String> {
     // being refused, the money goes as the volume that it buys.
     let range_is_usable = format.has_range_presets() && failures < TRIES / 2;
     if let ([hose], true, false) = (order.hoses.as_slice(), order.restricted, range_is_usable) {
-        let price = price_at_pump(turn, *hose, order.level).ok_or(
-            "This pump cannot limit money on one grade. Give a volume, or allow any grade.",
-        )?;
+        let price =
+            price_at_pump(turn, *hose, order.level).ok_or(TwoWireNotice::NoMoneyLimitOnOneGrade)?;
         let decimals = format.volume_preset().0.decimals;
         let volume = money.buys_at(price).rounded_down(decimals);
-        let notice = format!(
-            "This pump cannot limit money on one grade, so the limit went as a volume of {}, rounded down.",
-            volume.text(decimals)
-        );
+        let notice = TwoWireNotice::MoneyLimitSentAsVolume { volume, decimals };
         let block = volume_plan(turn, order, volume)?.block;
         return Ok(Plan {
             block,
@@ -318,7 +311,11 @@ fn plan(turn: &Turn, order: &Order, failures: u32) -> Result<Plan, String> {
         });
     }
     let (field, width) = format.money_preset(preset_digits(turn.pump, money, failures));
-    let too_long = || format!("The pump takes money limits {}.", field.words());
+    let out_of_range = TwoWireNotice::MoneyLimitOutOfRange {
+        min: field.min,
+        max: field.max,
+        decimals: field.decimals,
+    };
     let block = Block::Preset(Preset {
         kind: PresetKind::Money,
         level,
@@ -326,7 +323,7 @@ fn plan(turn: &Turn, order: &Order, failures: u32) -> Result<Plan, String> {
             true => Grades::Range(order.hoses.clone()),
             false => Grades::Any,
         },
-        digits: field.digits_rounded_down(money).ok_or_else(too_long)?,
+        digits: field.digits_rounded_down(money).ok_or(out_of_range)?,
         width,
     });
     Ok(Plan {
@@ -337,7 +334,7 @@ fn plan(turn: &Turn, order: &Order, failures: u32) -> Result<Plan, String> {
 
 /// A volume preset must name its grades and level. The standard form, which every pump has, is
 /// used whenever one hose is certain.
-fn volume_plan(turn: &Turn, order: &Order, volume: Volume) -> Result<Plan, String> {
+fn volume_plan(turn: &Turn, order: &Order, volume: Volume) -> Result<Plan, TwoWireNotice> {
     let (field, width) = turn.pump.format.volume_preset();
     let lifted = turn
         .pump
@@ -347,14 +344,18 @@ fn volume_plan(turn: &Turn, order: &Order, volume: Volume) -> Result<Plan, Strin
     let grades = match (order.hoses.as_slice(), lifted) {
         (&[hose], _) | (_, Some(hose)) => Grades::One(hose),
         _ if turn.pump.format.has_range_presets() => Grades::Range(order.hoses.clone()),
-        _ => return Err("This pump needs a grade with a volume limit. Choose one.".into()),
+        _ => return Err(TwoWireNotice::VolumeLimitNeedsGrade),
     };
-    let too_long = || format!("The pump takes volume limits {}.", field.words());
+    let out_of_range = TwoWireNotice::VolumeLimitOutOfRange {
+        min: field.min,
+        max: field.max,
+        decimals: field.decimals,
+    };
     let block = Block::Preset(Preset {
         kind: PresetKind::Volume,
         level: Some(order.level),
         grades,
-        digits: field.digits_rounded_down(volume).ok_or_else(too_long)?,
+        digits: field.digits_rounded_down(volume).ok_or(out_of_range)?,
         width,
     });
     Ok(Plan {

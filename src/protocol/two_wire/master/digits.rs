@@ -4,8 +4,9 @@
 use super::super::format::MoneyDigits;
 use super::super::frame::Transaction;
 use super::Turn;
-use super::memo::tell_station;
+use super::memo::report_to_station;
 use super::pump::Pump;
+use crate::api::TwoWireNotice;
 use crate::domain::Figures;
 use crate::protocol::capabilities::FieldWidth;
 
@@ -13,16 +14,17 @@ const BOTH: [MoneyDigits; 2] = [MoneyDigits::Five, MoneyDigits::Six];
 
 #[derive(Debug, Default)]
 pub(super) struct Digits {
-    /// What the pump has said in this run.
+    /// The pump has reported these digits in this run.
     told: Option<MoneyDigits>,
-    /// What its sales have shown, or what an earlier run knew.
+    /// The pump's sales have shown these digits, or an earlier run knew them.
     pub shown: Option<MoneyDigits>,
-    /// The width of the last money preset that it took.
+    /// The width of the last money preset that the pump took.
     pub of_preset: Option<MoneyDigits>,
 }
 
 impl Pump {
-    /// As the site file or the pump says. Neither describes wide fields.
+    /// Returns the digits that the site file or the pump states. Neither source describes wide
+    /// fields.
     pub(super) fn certain_digits(&self) -> Option<MoneyDigits> {
         let said = self.format.stated_digits.or(self.digits.told);
         said.filter(|_| self.format.width == FieldWidth::Standard)
@@ -47,7 +49,7 @@ impl Pump {
                 .cost_at(figures.price)
                 .distance(figures.money)
         };
-        let [assumed, other] = [self.money_digits(), MoneyDigits::Six]
+        let [assumed, in_six_digits] = [self.money_digits(), MoneyDigits::Six]
             .map(|digits| self.format.figures(transaction, digits));
         // A sale of a cent or two adds up in both modes, and so has taught nothing.
         let is_tiny = BOTH
@@ -55,10 +57,10 @@ impl Pump {
             .all(|digits| self.format.adds_up(transaction, *digits));
         match self.known_digits().is_none()
             && is_tiny
-            && assumed.volume == other.volume
-            && misfit(&other) < misfit(&assumed)
+            && assumed.volume == in_six_digits.volume
+            && misfit(&in_six_digits) < misfit(&assumed)
         {
-            true => other,
+            true => in_six_digits,
             false => assumed,
         }
     }
@@ -67,7 +69,7 @@ impl Pump {
 /// Takes what function 00E says.
 pub(super) fn note_told(turn: &mut Turn, digits: MoneyDigits) {
     if turn.pump.digits.told.replace(digits) != Some(digits) {
-        tell_station(turn);
+        report_to_station(turn);
     }
     if let Some(stated) = turn
         .pump
@@ -75,11 +77,10 @@ pub(super) fn note_told(turn: &mut Turn, digits: MoneyDigits) {
         .stated_digits
         .filter(|stated| *stated != digits)
     {
-        turn.session.notice(format!(
-            "The pump says that it has {} money digits, but the site file says {}. \
-             Compare a sale with the pump's display.",
-            digits as u8, stated as u8
-        ));
+        turn.session.notice(TwoWireNotice::MoneyDigitsDiffer {
+            reported: digits as u8,
+            configured: stated as u8,
+        });
     }
 }
 
@@ -87,19 +88,19 @@ pub(super) fn note_told(turn: &mut Turn, digits: MoneyDigits) {
 pub(super) fn note_width(turn: &mut Turn, width: FieldWidth) {
     if std::mem::replace(&mut turn.pump.format.width, width) != width {
         turn.pump.digits.shown = None;
-        tell_station(turn);
+        report_to_station(turn);
     }
 }
 
-/// Takes the mode that passes `is_borne_out`, if just one does.
-pub(super) fn learn(turn: &mut Turn, is_borne_out: impl Fn(&Pump, MoneyDigits) -> bool) {
+/// Takes the mode that passes `is_confirmed`, if just one does.
+pub(super) fn learn(turn: &mut Turn, is_confirmed: impl Fn(&Pump, MoneyDigits) -> bool) {
     let pump = &*turn.pump;
     let mut fitting = BOTH
         .into_iter()
-        .filter(|digits| is_borne_out(pump, *digits));
+        .filter(|digits| is_confirmed(pump, *digits));
     if let (Some(digits), None, None) = (fitting.next(), fitting.next(), pump.certain_digits())
         && turn.pump.digits.shown.replace(digits) != Some(digits)
     {
-        tell_station(turn);
+        report_to_station(turn);
     }
 }

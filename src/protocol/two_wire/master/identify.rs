@@ -1,4 +1,5 @@
-//! Special functions: what kind of pump this is, which nozzle is lifted, and the service panel's.
+//! Special functions: what kind of pump this is, which nozzle is lifted, and the commands of the
+//! service panel.
 
 use std::time::Duration;
 
@@ -10,6 +11,7 @@ use super::super::service::request_for;
 use super::super::words::Message;
 use super::link::{Link, Special};
 use super::{Turn, digits, memo};
+use crate::api::TwoWireNotice;
 use crate::domain::Hose;
 use crate::protocol::PumpState;
 use crate::protocol::driver::Exchange;
@@ -20,7 +22,8 @@ use crate::protocol::session::TRIES;
 /// slow timing the question takes most of a second.
 const NOZZLE_INTERVAL: Duration = Duration::from_secs(2);
 const SLOW_NOZZLE_INTERVAL: Duration = Duration::from_secs(10);
-/// Some pumps answer function 010 and no other, so every pump is asked until it has been silent so often.
+/// Some pumps answer function 010 and no other, so every pump is asked until it has been silent
+/// this many times.
 const NOZZLE_SILENCES: u32 = 2;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,14 +46,16 @@ pub(super) enum Abilities {
 #[derive(Debug, Default)]
 pub(super) struct Identity {
     stage: Stage,
-    /// What the pump was last found to have. This holds while the pump is asked again.
+    /// The pump was last found to have these abilities. The value stays valid while the pump is
+    /// asked again.
     pub abilities: Option<Abilities>,
-    /// It has answered function 010.
+    /// The pump has answered function 010.
     pub has_told_nozzle: bool,
-    /// Requests for function 010 in a row that it has not answered.
+    /// The count of requests in a row for function 010 that the pump has not answered.
     nozzle_silences: u32,
     silences: u32,
-    /// Of the function now being asked, whether to identify the pump or for the service panel.
+    /// The count of failures of the function that is now being asked, whether to identify the pump
+    /// or for the service panel.
     failures: u32,
 }
 
@@ -63,8 +68,9 @@ impl Identity {
         }
     }
 
-    /// Nothing is known of the pump, so it keeps its whole loop on the slow timing.
-    pub fn is_a_stranger(&self) -> bool {
+    /// Returns true if nothing is known of the pump. Such a pump keeps its whole loop on the slow
+    /// timing.
+    pub fn is_unidentified(&self) -> bool {
         self.stage == Stage::AskVersion && !self.is_known()
     }
 
@@ -73,12 +79,12 @@ impl Identity {
         self.stage == Stage::AskPumpData || self.abilities.is_some_and(had_version)
     }
 
-    /// Enough is known to sell, if only from an earlier run.
+    /// Returns true if enough is known to sell, if only from an earlier run.
     pub fn is_known(&self) -> bool {
         self.abilities.is_some()
     }
 
-    /// The pump has been asked since it last came online.
+    /// Returns true if the pump has been asked since it last came online.
     pub fn is_complete(&self) -> bool {
         self.stage == Stage::Done
     }
@@ -125,10 +131,11 @@ impl Link {
             Stage::AskVersion => (Function::VERSION, Abilities::NoSpecialFunctions),
             _ => (Function::PUMP_DATA, Abilities::VersionOnly),
         };
-        // A silence under the fast timing is checked under the slow one.
+        // A silence under the fast timing is checked under the slow timing.
         let failures = turn.pump.identity.failures + 2 * turn.pump.identity.silences;
         let outcome = self.special(turn, function, Vec::new(), failures)?;
-        // Noise can silence any one request, and the digits are better told than judged from sales.
+        // Noise can silence any one request, and digits that the pump reports are safer than digits
+        // judged from its sales.
         let silences_needed = if turn.pump.format.stated_digits.is_some() {
             1
         } else {
@@ -156,7 +163,7 @@ impl Link {
             pump.identity.conclude(if_absent);
         }
         if pump.identity.is_complete() {
-            memo::tell_station(turn);
+            memo::report_to_station(turn);
         }
         Ok(())
     }
@@ -200,7 +207,7 @@ impl Link {
         nozzle.asked_for_order = order;
         nozzle.next_try = turn.wire.now() + interval;
         if is_news {
-            memo::tell_station(turn);
+            memo::report_to_station(turn);
         }
         Ok(())
     }
@@ -211,8 +218,9 @@ impl Link {
             let mut errors = Message(&message).fields(Function::ERRORS);
             errors.retain(|(_, meaning)| meaning != "none");
             if !errors.is_empty() {
-                turn.session
-                    .notice(format!("The pump's errors are: {}.", in_one_line(&errors)));
+                turn.session.notice(TwoWireNotice::SpecificErrors {
+                    errors: in_one_line(&errors),
+                });
             }
         }
         Ok(())
@@ -227,12 +235,12 @@ impl Link {
             Err(reason) => Err(reason),
             Ok((function, message)) => match self.special(turn, function, message, failures)? {
                 Special::Message(message) => Ok(Message(&message).fields(function)),
-                Special::Unsupported => Err("The pump says that it does not have this.".into()),
+                Special::Unsupported => Err(TwoWireNotice::FunctionUnsupported.into()),
                 Special::Interrupted => return Ok(()),
                 Special::Silent if !turn.pump.identity.gave_version() => {
-                    Err("The pump is of a kind that has no special functions.".into())
+                    Err(TwoWireNotice::NoSpecialFunctions.into())
                 }
-                _ if failures + 1 >= TRIES => Err("The pump gave no readable answer.".into()),
+                _ if failures + 1 >= TRIES => Err(TwoWireNotice::NoReadableAnswer.into()),
                 _ => {
                     turn.pump.identity.failures += 1;
                     return Ok(());

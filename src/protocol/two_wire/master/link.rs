@@ -19,27 +19,29 @@ const fn millis(count: u64) -> Duration {
 }
 
 /// The longest that the manual lets a pump take to answer, or between two of its words.
-const PATIENCE: Duration = millis(68);
+const REPLY_TIMEOUT: Duration = millis(68);
 /// Very old pumps are slower than the manual allows.
-const LONG_PATIENCE: Duration = millis(300);
+const LONG_REPLY_TIMEOUT: Duration = millis(300);
 /// The manual's pace for a pump's data is 6.5 ms a word.
 const WORD_TIME: Duration = millis(7);
-/// From a pump's last word to the console's next.
+/// The console waits this long after a pump's last word before it sends the next word.
 pub(super) const TURNAROUND: Duration = millis(5);
-/// From a block or an unanswered command to the poll that checks it.
+/// The console waits this long between a block or an unanswered command and the poll that checks
+/// it.
 const COMMAND_DELAY: Duration = millis(68);
 const MAX_REPLY_BLOCKS: usize = 8;
 /// The longest reply of the manual's functions.
 const LIKELY_REPLY_WORDS: usize = 53;
 
-/// An answer of about this many words. Data is worth a long wait, as it is seldom missing. So is a
-/// pump's first missing status, which would else come late and pass for the answer to the next poll.
+/// Describes an answer of about `likely_bytes` words. Data is worth a long wait, because data is
+/// seldom missing. A pump's first missing status is also worth a long wait, because it would
+/// otherwise come late and be mistaken for the answer to the next poll.
 fn expected(turn: &Turn, likely_bytes: usize, max_bytes: usize) -> Expected {
     let presence = &turn.session.presence;
     let was_answering = presence.is_online() && presence.misses() == 0;
     Expected {
-        usual: PATIENCE,
-        long: LONG_PATIENCE,
+        usual: REPLY_TIMEOUT,
+        long: LONG_REPLY_TIMEOUT,
         is_worth_a_long_wait: max_bytes > 1 || was_answering && turn.wire.was_last_answered(),
         // A converter that holds an answer back lets it go once four words' time passes in silence.
         byte_time: if max_bytes > 1 {
@@ -56,28 +58,29 @@ fn expected(turn: &Turn, likely_bytes: usize, max_bytes: usize) -> Expected {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "snake_case")]
 pub(in super::super) enum BlockTiming {
-    /// Fast once every pump on the loop has given its version, else slow.
+    /// The timing is fast once every pump on the loop has given its version, and slow until then.
     Auto,
     Slow,
     Fast,
-    /// No gaps at all. Nothing on the wire tells whether pumps can take it.
+    /// The words have no gaps at all. Nothing on the wire shows whether the pumps can take this
+    /// timing.
     Fastest,
 }
 
-/// What came of sending a block.
+/// The result of sending a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Delivery {
     /// The next poll showed no error.
     Accepted,
-    /// The next poll showed an error: the block was damaged, or the pump will not have it.
+    /// The next poll showed an error: the block was damaged, or the pump refuses it.
     Rejected,
     /// An answer was missing, or the pump's state changed. The block may or may not have arrived.
     Unknown,
-    /// Broken off for a stop or for a customer.
+    /// The block was broken off for a stop or for a customer.
     Interrupted,
 }
 
-/// What came of a request for data.
+/// The result of a request for data.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Fetched<T> {
     Data(T),
@@ -94,11 +97,11 @@ impl<T> Fetched<T> {
     }
 }
 
-/// What came of a special function.
+/// The result of a special function.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Special {
     Message(Vec<u8>),
-    /// A null block: the pump has special functions, but not this one.
+    /// The pump sent a null block: the pump has special functions, but not the requested function.
     Unsupported,
     /// The pump took the request and said nothing.
     Silent,
@@ -114,7 +117,7 @@ pub(super) struct Link {
     pub has_pump_authorized: bool,
     /// A pump is busy with the last thing sent.
     command_delay: bool,
-    /// When any pump was last sent the word that releases it.
+    /// The last authorise word, to any pump, was sent at this time.
     pub authorized_at: Option<Duration>,
 }
 
@@ -151,12 +154,13 @@ impl Link {
         }
     }
 
-    /// Lets a pump finish with the last thing sent. False if a stop has come meanwhile, which does not wait for that.
+    /// Lets a pump finish with the last thing sent. Returns false if a stop has come meanwhile,
+    /// because a stop does not wait for the delay.
     pub fn is_command_delay_over(&self, turn: &mut Turn) -> bool {
         !(self.command_delay && turn.stop_comes_within(COMMAND_DELAY))
     }
 
-    /// A command that has no answer.
+    /// Sends a command that has no answer.
     pub fn tell(&mut self, turn: &mut Turn, command: Command) -> Exchange {
         let gap = self.gap();
         self.command_delay = true;
@@ -167,7 +171,7 @@ impl Link {
             .send(turn.gap(gap), &[command.to(turn.pump.address)])
     }
 
-    /// Unlike other commands, a stop does not wait for the last one to settle.
+    /// Unlike other commands, a stop does not wait for the pump to finish with the last command.
     pub fn send_stop_word(&mut self, wire: &mut Wire, word: u8) -> Exchange {
         self.command_delay = true;
         wire.send(TURNAROUND, &[word])
@@ -175,10 +179,10 @@ impl Link {
 
     pub fn test_echo(&mut self, wire: &mut Wire, spare: Address) -> Exchange {
         wire.test_echo(self.gap(), &[Command::Poll.to(spare)])?;
-        wire.wait_out(PATIENCE)
+        wire.wait_out(REPLY_TIMEOUT)
     }
 
-    /// A command that is answered with a status.
+    /// Sends a command that is answered with a status.
     pub fn ask_status(&mut self, turn: &mut Turn, command: Command) -> Exchange<Option<Status>> {
         let hurried = turn.stop_is_waiting();
         let address = turn.pump.address;
@@ -191,10 +195,11 @@ impl Link {
             )?
             .pop();
         let wire = &mut *turn.wire;
-        let patience = turn.session.pace.patience(PATIENCE);
+        let reply_timeout = turn.session.pace.reply_timeout(REPLY_TIMEOUT);
         if word.is_some_and(|word| Address::of_word(word) != address) {
-            // Perhaps a slow neighbour's late answer, with ours still to come.
-            word = wire.receive(patience)?;
+            // The word may be a slow neighbour's late answer, and this pump's answer may be still
+            // to come.
+            word = wire.receive(reply_timeout)?;
         }
         let status = word
             .filter(|word| Address::of_word(*word) == address)
@@ -204,9 +209,10 @@ impl Link {
         }
         match status {
             None if word.is_none() => {}
-            None => wire.wait_out(patience)?,
-            // This is the very byte of a poll. If another follows, it was echo after all.
-            Some(Status::DataError) if !hurried && wire.receive(patience)?.is_some() => {
+            None => wire.wait_out(reply_timeout)?,
+            // A data error is the same byte as a poll. If another byte follows, the first byte was
+            // an echo after all.
+            Some(Status::DataError) if !hurried && wire.receive(reply_timeout)?.is_some() => {
                 wire.doubt_echo();
                 return Ok(None);
             }
@@ -216,7 +222,8 @@ impl Link {
         Ok(status)
     }
 
-    /// A command that is answered with about `likely_words` of data. `parse` may refuse what came.
+    /// Sends a command that is answered with about `likely_words` of data. `parse` may refuse what
+    /// came.
     pub fn fetch<T>(
         &mut self,
         turn: &mut Turn,
@@ -241,14 +248,14 @@ impl Link {
         }
         let Some(data) = parse(&words) else {
             turn.wire.note_no_good_answer();
-            turn.wire.wait_out(PATIENCE)?;
+            turn.wire.wait_out(REPLY_TIMEOUT)?;
             return Ok(Fetched::Damaged);
         };
         Ok(Fetched::Data(data))
     }
 
-    /// Sends a block and polls once for the verdict. That poll is never repeated: it clears the
-    /// error, so a second one would show a refused block as accepted.
+    /// Sends a block and polls once for the verdict. That poll is never repeated, because it clears
+    /// the error, so a second poll would show a refused block as accepted.
     pub fn deliver(&mut self, turn: &mut Turn, block: &Block, failures: u32) -> Exchange<Delivery> {
         let timing = self.timing(turn.pump, failures);
         if let Err(delivery) = self.write_block(turn, block, timing)? {
@@ -265,7 +272,8 @@ impl Link {
         })
     }
 
-    /// Leaves no pump waiting for words if it gives up: such a pump would take All Stop for data.
+    /// If the block is given up, no pump is left waiting for words, because such a pump would take
+    /// All Stop for data.
     fn write_block(
         &mut self,
         turn: &mut Turn,
@@ -318,9 +326,9 @@ impl Link {
         // After its version a pump may send one more word.
         if (function == Function::VERSION && !turn.stop_is_waiting()) || outcome == Special::Garbled
         {
-            turn.wire.wait_out(PATIENCE)?;
+            turn.wire.wait_out(REPLY_TIMEOUT)?;
         }
-        // Clears the error that a pump without the function now shows.
+        // The poll clears the error that a pump without the function now shows.
         let answering = self.status(turn)?.is_some();
         Ok(match outcome {
             Special::Silent if !answering => Special::Garbled,

@@ -21,7 +21,7 @@ pub(super) struct Memo {
 }
 
 impl Memo {
-    /// Earlier releases wrote the count of money digits, and then "wide" for such fields.
+    /// Earlier versions wrote the count of money digits, and then "wide" for such fields.
     fn read(text: &str) -> Self {
         serde_json::from_str(text).unwrap_or_else(|_| Self {
             money_digits: text.split(' ').find_map(|word| word.parse().ok()),
@@ -46,8 +46,8 @@ pub(super) fn recall(Point { pump, session }: &mut Point<Pump>, text: &str) {
     }
 }
 
-/// Call when anything has been learnt of the pump.
-pub(super) fn tell_station(turn: &mut Turn) {
+/// Call this function when anything has been learnt of the pump.
+pub(super) fn report_to_station(turn: &mut Turn) {
     let pump = &mut *turn.pump;
     let memo = Memo {
         money_digits: pump.known_digits().map(|digits| digits as u8),

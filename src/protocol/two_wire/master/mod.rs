@@ -38,7 +38,8 @@ pub(super) fn new(
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Job {
-    /// Withdraws a preset that no delivery has used; a pump that holds one takes no other block.
+    /// Withdraws a preset that no delivery has used; a pump that holds a preset takes no other
+    /// block.
     ClearPreset,
     Identify,
     Read,
@@ -72,7 +73,7 @@ impl Dialogue for Link {
         point.pump.preset_pending = restored.order.is_some();
     }
 
-    fn look_at_loop(&mut self, points: &[Point<Pump>]) {
+    fn observe_loop(&mut self, points: &[Point<Pump>]) {
         self.has_pump_authorized = points
             .iter()
             .any(|point| point.session.state().is_authorized() || point.session.awaits_start());
@@ -81,8 +82,8 @@ impl Dialogue for Link {
     fn begin_cycle(&mut self, wire: &mut Wire, points: &[Point<Pump>]) -> Exchange {
         let mut present = points.iter().filter(|point| point.pump.status.is_some());
         self.all_pumps_fast = present.all(|point| point.pump.takes_fast_blocks());
-        // A poll's echo is the same byte as a data error, so the doubt is settled at an address
-        // where no pump is expected.
+        // A poll's echo is the same byte as a data error, so the echo is tested at an address where
+        // no pump is expected.
         let is_spare =
             |address: &Address| points.iter().all(|point| point.pump.address != *address);
         let silent = |point: &Point<Pump>| {
@@ -107,7 +108,7 @@ impl Dialogue for Link {
     }
 
     fn survey(&mut self, turn: &mut Turn) -> Exchange<Vec<Found>> {
-        Ok(self.look_at_pump(turn)?.into_iter().collect())
+        Ok(self.survey_pump(turn)?.into_iter().collect())
     }
 
     fn send_stop(&mut self, turn: &mut Turn) -> Exchange {
@@ -169,14 +170,14 @@ impl Dialogue for Link {
             _ if sale_waits => Urgency::Sale,
             Job::FindNozzle if !pump.nozzle.was_asked => Urgency::Asked,
             Job::Prices => Urgency::Price,
-            Job::Identify if pump.identity.is_a_stranger() => Urgency::Identify,
+            Job::Identify if pump.identity.is_unidentified() => Urgency::Identify,
             _ => Urgency::Routine,
         };
         Some((urgency, job))
     }
 
-    /// Every chore opens with a poll, as the application notes ask: the status that chose the
-    /// chore may be a cycle old.
+    /// Every job opens with a poll, as the application notes ask: the status that chose the job may
+    /// be a cycle old.
     fn run_job(&mut self, job: Job, turn: &mut Turn) -> Exchange {
         if !self.is_command_delay_over(turn) {
             return Ok(());

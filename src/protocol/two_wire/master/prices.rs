@@ -7,31 +7,33 @@ use super::super::frame::Block;
 use super::Turn;
 use super::link::{Delivery, Link};
 use super::pump::Pump;
-use crate::domain::{Hose, list_in_words};
+use crate::api::{Notice, TwoWireNotice};
+use crate::domain::Hose;
 use crate::protocol::HosePrice;
 use crate::protocol::driver::{Exchange, Point};
 use crate::protocol::session::{PointSession, TRIES};
 
-/// How often prices are sent and read back before the pump counts as refusing them.
+/// Prices are sent and read back this many times before the pump counts as refusing them.
 const ROUNDS: u32 = 3;
 /// A price that the pump had when it was last read is not insisted on.
 const REFRESH_TRIES: u32 = 2;
-/// After so many damaged totals, the prices are sent without looking.
+/// After this many damaged totals, the prices are sent without being read first.
 const READ_TRIES: u32 = 4;
 
 #[derive(Default)]
 pub(super) struct PriceWork {
     /// A customer has come, and someone may have changed a price at the pump since it was read.
     pub is_check_due: bool,
-    /// The pump had these when it was last read, and gets them again to be sure.
+    /// The pump had these prices when it was last read, and gets them again to be sure.
     to_refresh: Vec<HosePrice>,
-    /// Accepted by the pump, and not yet read back.
+    /// The pump has accepted these prices, and they have not been read back yet.
     sent: Vec<HosePrice>,
-    /// A block for these may have arrived damaged, so the totals no longer speak for them.
+    /// A block for these prices may have arrived damaged, so the last totals no longer prove them.
     spoiled: Vec<HosePrice>,
     failures: u32,
     failed_reads: u32,
-    /// How often in a row a price that was sent has not been there when it was read back.
+    /// The count of rounds in a row in which a price was sent and was then missing when it was read
+    /// back.
     rounds: u32,
     told_of_no_read_back: bool,
 }
@@ -48,10 +50,10 @@ impl PriceWork {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Standing {
     Held,
-    /// The pump has accepted it, which nothing has confirmed yet.
+    /// The pump has accepted the price, and nothing has confirmed the price yet.
     Sent,
     Differs,
-    /// The pump's totals do not list the grade, so it can neither take a price nor sell.
+    /// The pump's totals do not list the grade, so the grade can neither take a price nor sell.
     NoSuchHose,
 }
 
@@ -113,7 +115,7 @@ pub(super) fn note_totals(turn: &mut Turn) {
     turn.session.prices_due |= differs || had_sent;
 }
 
-/// A sale has been made at another price than the one sent, so that is sent again.
+/// A sale was made at a price other than the price that was sent, so the price is sent again.
 pub(super) fn note_sale_price(turn: &mut Turn, sold: HosePrice) {
     let work = &mut turn.pump.price_work;
     let count = work.sent.len();
@@ -123,7 +125,7 @@ pub(super) fn note_sale_price(turn: &mut Turn, sold: HosePrice) {
 }
 
 impl Link {
-    /// One exchange of the work: a price sent, or all of them read.
+    /// Makes one exchange of the work: sends one price, or reads all the prices.
     pub fn bring_prices_up_to_date(&mut self, turn: &mut Turn) -> Exchange {
         let is_check_due = std::mem::take(&mut turn.pump.price_work.is_check_due);
         if turn.pump.format.has_own_prices {
@@ -132,7 +134,8 @@ impl Link {
             return Ok(());
         }
         turn.session.prices_due = true;
-        // A pump that has failed to take a price is not trusted with one until it has been read.
+        // A pump that has failed to take a price is not trusted with a price until its prices have
+        // been read.
         let work = &turn.pump.price_work;
         let can_read = (!self.has_pump_authorized || work.rounds > 0)
             && turn.pump.gives_totals()
@@ -145,10 +148,9 @@ impl Link {
             .copied();
         let work = &turn.pump.price_work;
         match (differing, work.to_refresh.last().copied()) {
-            (Some(_), _) if work.failures >= TRIES || work.rounds >= ROUNDS => fail(
-                turn,
-                "The pump does not take the price, so it is not released. Check its price settings, or set \"own_prices\" in the point's \"format\" if its prices can only be set at the pump.",
-            ),
+            (Some(_), _) if work.failures >= TRIES || work.rounds >= ROUNDS => {
+                fail(turn, TwoWireNotice::PriceNotTaken)
+            }
             _ if can_read && turn.pump.totals.is_none() => self.read_prices(turn)?,
             (Some(price), _) => self.send_price(turn, price)?,
             (None, Some(price)) => self.refresh_price(turn, price)?,
@@ -213,10 +215,10 @@ impl Link {
 
     fn send_price(&mut self, turn: &mut Turn, wanted: HosePrice) -> Exchange {
         let Some(delivery) = self.deliver_price(turn, wanted)? else {
-            fail(turn, &turn.pump.format.price_field().misfit());
+            fail(turn, turn.pump.format.price_field().out_of_range());
             return Ok(());
         };
-        // Whatever came of it, the old price can no longer be counted on.
+        // Whatever the result of the block, the old price can no longer be counted on.
         let work = &mut turn.pump.price_work;
         for list in [&mut work.sent, &mut work.spoiled, &mut work.to_refresh] {
             list.retain(|price| !is_same_place(price, &wanted));
@@ -246,21 +248,18 @@ fn confirm(turn: &mut Turn) {
     let missing = prices_that(pump, session, &[Standing::NoSuchHose]);
     let mut hoses: Vec<_> = missing.iter().map(|price| price.hose).collect();
     hoses.dedup();
-    let failure = (!hoses.is_empty()).then(|| {
-        let hoses = list_in_words(hoses, "or");
-        format!("The pump has no hose {hoses}. Mend the point's grades in the site file.")
-    });
+    let failure = (!hoses.is_empty()).then(|| TwoWireNotice::MissingHoses { hoses }.into());
     let held = prices_that(pump, session, &[Standing::Held, Standing::Sent]);
     if pump.price_work.sent.is_empty() {
         return session.confirm_prices(held, failure);
     }
     session.assume_prices(held, failure);
     if !pump.gives_totals() && !std::mem::replace(&mut pump.price_work.told_of_no_read_back, true) {
-        session.notice("The pump's prices cannot be read back. They have been sent, and each sale is checked against them.");
+        session.notice(TwoWireNotice::PricesNotReadable);
     }
 }
 
-fn fail(turn: &mut Turn, reason: &str) {
+fn fail(turn: &mut Turn, reason: impl Into<Notice>) {
     let held = prices_that(turn.pump, turn.session, &[Standing::Held]);
     turn.session.fail_prices(turn.wire.now(), held, reason);
     let work = &mut turn.pump.price_work;

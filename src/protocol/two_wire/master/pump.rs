@@ -16,11 +16,11 @@ pub(in super::super) struct Pump {
     pub format: Format,
     /// The last status other than a data error.
     pub status: Option<Status>,
-    /// When it gave that status.
+    /// The pump gave `status` at this time.
     pub polled_at: Duration,
     pub errors_in_row: u32,
     pub digits: Digits,
-    /// It does not take an authorisation before its nozzle is lifted.
+    /// The pump does not take an authorisation before its nozzle is lifted.
     pub needs_lift: bool,
     pub identity: Identity,
     /// The memo as the station has it.
@@ -33,7 +33,7 @@ pub(in super::super) struct Pump {
     pub level_set: Option<Level>,
     /// The last totals read, which also hold the pump's prices.
     pub totals: Option<Vec<GradeTotals>>,
-    /// Requests for the totals in a row that it has not answered.
+    /// The count of requests in a row for the totals that the pump has not answered.
     pub totals_silences: u32,
     pub totals_at: Duration,
     /// The order before which the prices were last looked at.
@@ -45,7 +45,8 @@ pub(in super::super) struct Pump {
     pub sale: SaleWatch,
     /// The last transaction carried the code that points to function 410.
     pub error_unexplained: bool,
-    /// When an idle pump is read again, in case its prices or meters were changed at the pump.
+    /// An idle pump is read again at this time, in case its prices or meters were changed at the
+    /// pump.
     pub next_audit: Duration,
 }
 
@@ -53,7 +54,7 @@ pub(in super::super) struct Pump {
 pub(super) struct Nozzle {
     pub hose: Option<Hose>,
     pub was_asked: bool,
-    /// The order that was waiting when it was last asked for.
+    /// The order that was waiting when the nozzle was last asked for.
     pub asked_for_order: Option<AuthorizationId>,
     /// The waiting order is for another hose.
     pub is_declined: bool,
@@ -74,9 +75,10 @@ pub(super) struct SaleWatch {
     pub live_misses: u32,
     /// The sale as it was read at a stop or a rest.
     pub paused_at: Option<Transaction>,
-    /// `paused_at`, once the pump has gone on from there. It may have begun another sale instead.
+    /// `paused_at` moves here once the pump has gone on from that sale. The pump may have begun
+    /// another sale instead.
     pub went_on_from: Option<Transaction>,
-    /// Running figures in a row that were below `went_on_from`.
+    /// The count of running figures in a row that were below `went_on_from`.
     pub figures_gone_back: u32,
     pub stop_inspected: bool,
     pub failures: u32,
@@ -112,7 +114,7 @@ impl Pump {
         }
     }
 
-    /// While it was away the pump may have lost power, sold on its own or been replaced.
+    /// While the pump was away, it may have lost power, sold on its own or been replaced.
     pub(super) fn forget(&mut self) {
         self.level_set = None;
         self.totals = None;

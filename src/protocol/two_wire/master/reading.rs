@@ -11,15 +11,17 @@ use super::super::words::{SEE_SPECIFIC_ERROR, transaction_error};
 use super::link::{Fetched, Link};
 use super::pump::SaleWatch;
 use super::{Turn, digits, prices};
+use crate::api::TwoWireNotice;
 use crate::domain::{Figures, Meter, Money, Volume};
 use crate::protocol::HosePrice;
 use crate::protocol::driver::Exchange;
 use crate::protocol::session::{AUDIT_INTERVAL, Findings, PointSession, TRIES};
 
 const REST_AFTER_FAILURE: Duration = Duration::from_secs(2);
-/// Where only the meters know the sale, they are tried through this many damaged answers.
-const TRIES_FOR_THE_ONLY_WITNESS: u32 = 200;
-/// When a stored sale is looked at once more.
+/// Where only the meters know the sale, the master keeps reading them through this many damaged
+/// answers.
+const TRIES_WHEN_ONLY_METERS_KNOW: u32 = 200;
+/// A stored sale is read once more after this time.
 const RECHECK_DELAY: Duration = Duration::from_secs(2);
 /// A pump may list three grades however few it has, and a blender six.
 const MAX_GRADES: usize = 6;
@@ -45,10 +47,10 @@ struct Recheck {
 #[derive(Default)]
 pub(super) struct ReadingWork {
     stage: Stage,
-    /// The latest of each that was read, kept from one reading to the next.
+    /// The latest transaction and the latest totals are kept from one reading to the next.
     last_transaction: Option<Transaction>,
     last_totals: Option<Vec<GradeTotals>>,
-    /// `last_totals` was borne out, and so is believed.
+    /// `last_totals` was confirmed, and so is believed.
     last_totals_believed: bool,
     /// The pump has been in sight and at rest since `last_totals` was handed over.
     totals_are_current: bool,
@@ -75,7 +77,8 @@ impl ReadingWork {
         self.last_transaction.as_ref()
     }
 
-    /// Nothing suggests a new sale and nobody is waiting, so the totals wait until no fuel flows.
+    /// Returns true if nothing suggests a new sale and nobody is waiting. The totals then wait
+    /// until no fuel flows.
     pub fn can_be_put_off(&self, session: &PointSession, is_quiet: bool) -> bool {
         let is_wanted = session.may_have_sold() || session.has_order() || session.meters_wanted;
         self.stage == Stage::ReadTotals && self.is_sale_final && !is_quiet && !is_wanted
@@ -91,7 +94,8 @@ impl ReadingWork {
         is_ready && !session.awaits_commit && !self.awaits_hang_up
     }
 
-    /// The next release would overwrite any growth, so a waiting customer brings the recheck forward.
+    /// The next authorisation would overwrite any growth of the last sale, so a waiting customer
+    /// brings the recheck forward.
     pub fn is_recheck_due(
         &self,
         session: &PointSession,
@@ -178,7 +182,7 @@ impl Link {
         Ok(())
     }
 
-    /// One exchange of the reading; the last one hands it over.
+    /// Makes one exchange of the reading. The last exchange hands the reading over.
     pub fn read_sale_and_totals(&mut self, turn: &mut Turn) -> Exchange {
         turn.session.reading_due = true;
         match turn.pump.reading.stage {
@@ -245,25 +249,25 @@ impl Link {
             return Ok(());
         }
         let read = self.fetch_totals(turn)?;
-        let is_borne_out = read
+        let is_confirmed = read
             .as_ref()
-            .is_some_and(|totals| are_borne_out(turn, totals, &transaction));
+            .is_some_and(|totals| are_confirmed(turn, totals, &transaction));
         let shown = turn.pump.figures(&transaction);
         let max_failures = match turn.session.needs_meters_to_tell(&shown) {
-            true => TRIES_FOR_THE_ONLY_WITNESS,
+            true => TRIES_WHEN_ONLY_METERS_KNOW,
             false => 2 * TRIES,
         };
         let gives_totals = turn.pump.gives_totals();
         let work = &mut turn.pump.reading;
         if read.is_some() {
             work.last_totals = read;
-            work.last_totals_believed = is_borne_out;
+            work.last_totals_believed = is_confirmed;
         }
         work.failures += 1;
-        // The sale must not wait for ever on its witness.
-        if is_borne_out || !gives_totals || work.failures >= max_failures {
+        // The sale must not wait for ever for the totals that would confirm it.
+        if is_confirmed || !gives_totals || work.failures >= max_failures {
             work.stage = Stage::ConfirmSale {
-                has_totals: is_borne_out,
+                has_totals: is_confirmed,
             };
             work.failures = 0;
         }
@@ -277,12 +281,12 @@ fn note_unreadable_sale(turn: &mut Turn) {
     if work.failures < 2 * TRIES {
         return;
     }
-    // It may have been replaced by a pump that gives no number.
+    // The pump may have been replaced by a pump that gives no number.
     work.names_itself = false;
-    // The pump stays held: a new delivery would overwrite the unread one.
-    let reason = "The pump answers, but its last sale cannot be read, so it is not released. Lines, under Set-up, shows whether the answers are damaged or missing.";
+    // The pump stays held: a new delivery would overwrite the unread delivery.
+    let reason = TwoWireNotice::LastSaleUnreadable;
     turn.session.resting_until = turn.wire.now() + REST_AFTER_FAILURE;
-    turn.session.refuse_waiting(reason);
+    turn.session.refuse_waiting(reason.clone());
     if !std::mem::replace(&mut work.failure_told, true) {
         turn.session.notice(reason);
     }
@@ -297,8 +301,8 @@ pub(super) fn note_paused_sale(turn: &mut Turn, read: Transaction) {
     }
 }
 
-/// The pump is in a sale again. If it had announced the end of the last one, noise has turned a
-/// poll into the word that releases it, and that sale is handed over without its totals.
+/// The pump is in a sale again. If the pump had announced the end of the last sale, noise has
+/// turned a poll into the authorise word, and the last sale is handed over without its totals.
 pub(super) fn note_going_on(turn: &mut Turn) {
     match turn.pump.sale.paused_at.take() {
         Some(ended) if turn.session.watch.evidence.announced => hand_over(turn, &ended, Vec::new()),
@@ -312,7 +316,7 @@ fn meters_of(turn: &Turn, totals: &[GradeTotals]) -> Vec<Meter> {
     let decimals = turn.session.meter_decimals(format.totals_volume);
     totals
         .iter()
-        .map(|totals| format.meter(totals, decimals))
+        .map(|grade_totals| format.meter(grade_totals, decimals))
         .collect()
 }
 
@@ -323,9 +327,10 @@ fn meters_in_use(turn: &Turn, totals: &[GradeTotals]) -> Vec<Meter> {
     meters
 }
 
-/// The totals are as last read or stored, or differ from the believed ones by just this sale. Their money
-/// also shows the mode of a pump whose sales add up in both.
-fn are_borne_out(turn: &mut Turn, totals: &[GradeTotals], transaction: &Transaction) -> bool {
+/// Returns true if the totals are as last read or stored, or differ from the believed totals by
+/// exactly this sale. The totals' money also shows the digit mode of a pump whose sales add up in
+/// both modes.
+fn are_confirmed(turn: &mut Turn, totals: &[GradeTotals], transaction: &Transaction) -> bool {
     let work = &turn.pump.reading;
     let Some(last) = work.last_totals.as_deref() else {
         let meters = meters_in_use(turn, totals);
@@ -359,7 +364,7 @@ fn are_borne_out(turn: &mut Turn, totals: &[GradeTotals], transaction: &Transact
         || pairs.iter().all(|(before, after)| before == after)
 }
 
-/// Whether the meters have moved by just these sales since they were last handed over.
+/// Returns whether the meters have moved by just these sales since they were last handed over.
 fn have_moved_by(session: &PointSession, meters: &[Meter], sales: &[Figures]) -> bool {
     meters.iter().all(|meter| {
         let sold: Volume = sales
@@ -394,7 +399,7 @@ fn conclude(turn: &mut Turn, transaction: &Transaction, has_totals: bool) {
         .last_figures
         .is_some_and(|last| last.same_amounts(&shown));
     if let Some(earlier) = earlier {
-        // The pump did not go on with its sale, but began another. That one is read next.
+        // The pump did not go on with its sale, but began another. The new sale is read next.
         session.watch.evidence.certain = true;
         hand_over(turn, &earlier, Vec::new());
         turn.session.reading_due = true;
@@ -403,12 +408,10 @@ fn conclude(turn: &mut Turn, transaction: &Transaction, has_totals: bool) {
         && session.sent.is_some()
         && pump.status == Some(Status::Call)
     {
-        // Some pumps give the sale before the last while they call. The meters show it up.
+        // Some pumps give the sale before the last while they call. The meters reveal the mistake.
         pump.reading.awaits_hang_up = true;
         pump.reading.start_again();
-        session.notice(
-            "The pump gives its last sale only with the nozzle in. Have it hung up for a moment.",
-        );
+        session.notice(TwoWireNotice::LastSaleNeedsNozzleIn);
     } else {
         hand_over(turn, transaction, meters);
     }

@@ -7,6 +7,7 @@ use super::Turn;
 use super::authorize::waits_for_customer;
 use super::link::Link;
 use super::pump::Nozzle;
+use crate::api::TwoWireNotice;
 use crate::domain::Hose;
 use crate::protocol::PumpState;
 use crate::protocol::capabilities::FieldWidth;
@@ -14,14 +15,14 @@ use crate::protocol::driver::Exchange;
 use crate::protocol::session::TRIES;
 use crate::protocol::watch::RunningFigures;
 
-/// A poll clears a data error, so one that lasts is a fault of the pump.
+/// A poll clears a data error, so a data error that lasts is a fault of the pump.
 const ERRORS_BEFORE_FAULT: u32 = 3;
-/// A resumed pump is busy again once its motor has started. One that stays authorised for longer has
-/// been hung up in between, and took the word for a new authorisation with no limit.
+/// A resumed pump is busy again once its motor has started. A pump that stays authorised for longer
+/// than this has been hung up in between, and took the resume for a new authorisation with no
+/// limit.
 const RESUME_TIME: Duration = Duration::from_secs(10);
-/// Running figures are unchecked, so fewer can be noise.
+/// Running figures are unchecked, so fewer figures than this can be noise.
 const FIGURES_THAT_PROVE_A_SECOND_SALE: u32 = 3;
-const NOT_AUTHORIZED: &str = "The pump started without being authorised, and is being stopped.";
 /// Totals younger than this are trusted to hold the pump's prices.
 const FRESH_TOTALS: Duration = Duration::from_secs(2);
 
@@ -49,7 +50,7 @@ impl Link {
         Ok(status)
     }
 
-    /// A single word has only its parity, so noise can release a neighbour of the pump meant.
+    /// A single word has only its parity, so noise can authorise a neighbour of the intended pump.
     fn catch_misdirected_authorization(&self, turn: &mut Turn, status: Status) {
         let was_at_rest = turn.pump.status.is_some_and(Status::is_at_rest);
         let authorized = matches!(status, Status::Authorized | Status::Busy);
@@ -58,7 +59,7 @@ impl Link {
             .is_some_and(|at| at >= turn.pump.polled_at);
         if was_at_rest && authorized && since_last_look && !turn.session.has_order_out() {
             turn.session.request_stop();
-            turn.session.notice(NOT_AUTHORIZED);
+            turn.session.notice(TwoWireNotice::StartedUnauthorized);
         }
     }
 
@@ -68,7 +69,8 @@ impl Link {
         if !worth_asking {
             return Ok(());
         }
-        // The width of the running figure is not settled for wide fields, so both are taken there.
+        // The width of the running figure is not known for certain with wide fields, so both widths
+        // are accepted there.
         let width = pump.format.width;
         let parse = |words: &[u8]| {
             parse_live(words, width)
@@ -103,7 +105,7 @@ fn stop_a_second_sale(turn: &mut Turn, running: RunningFigures, raw: u64) {
     };
     if pump.sale.figures_gone_back == FIGURES_THAT_PROVE_A_SECOND_SALE {
         turn.session.request_stop();
-        turn.session.notice(NOT_AUTHORIZED);
+        turn.session.notice(TwoWireNotice::StartedUnauthorized);
     }
 }
 
@@ -133,7 +135,7 @@ fn note_error(turn: &mut Turn) {
     note_heard(turn);
     turn.pump.status = None;
     turn.session.reading_due = true;
-    let reason = "The pump keeps answering with an error. Look at its display.";
+    let reason = TwoWireNotice::KeepsAnsweringWithError;
     turn.session.saw(PumpState::Error(reason.into()));
 }
 
@@ -152,7 +154,7 @@ fn note_status(turn: &mut Turn, status: Status) {
     if called_anew || matches!(status, Status::Off | Status::EndOfTransaction) {
         pump.nozzle = Nozzle::default();
     }
-    // Someone may have changed a price at the pump. It is looked at while the cashier is still
+    // Someone may have changed a price at the pump. The price is checked while the cashier is still
     // deciding, or else just before an order that comes ahead of the nozzle.
     let early_order = session
         .waiting
@@ -198,7 +200,7 @@ fn note_status(turn: &mut Turn, status: Status) {
         Status::Authorized if pump.sale.resumed_at.is_some_and(resumed_too_late) => {
             pump.sale.resumed_at = None;
             session.request_stop();
-            session.notice("The pump did not go on after the resume, and was stopped again.");
+            session.notice(TwoWireNotice::StoppedAgainAfterResume);
         }
         _ => {}
     }
@@ -210,7 +212,7 @@ fn note_status(turn: &mut Turn, status: Status) {
         _ => PumpState::Idle,
     });
     if status != Status::Busy {
-        session.watch.note_dry(now);
+        session.watch.note_no_flow(now);
     }
     if status.takes_orders() && waits_for_customer(pump, session) {
         session.hold_for_nozzle();

@@ -13,7 +13,7 @@ use crate::protocol::driver::Exchange;
 const TRIES: u32 = 3;
 
 impl Link {
-    pub fn look_at_pump(&mut self, turn: &mut Turn) -> Exchange<Option<Found>> {
+    pub fn survey_pump(&mut self, turn: &mut Turn) -> Exchange<Option<Found>> {
         // One word can be noise.
         if self.status(turn)?.is_none() {
             return Ok(None);

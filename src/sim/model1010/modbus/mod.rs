@@ -96,7 +96,8 @@ impl Modbus {
             let outcome = (reg..reg.saturating_add(count))
                 .try_for_each(|register| self.execute(register, instrument));
             if outcome.is_err() && !instrument.traits.ignores_quietly {
-                // What is there of the normal answer has to go, but for TCP's first four bytes.
+                // The part of the normal answer that is already written must be removed, except for
+                // TCP's first four bytes.
                 frame
                     .response
                     .truncate(if self.framing == ModbusProto::Rtu {
@@ -111,7 +112,7 @@ impl Modbus {
         Some(response)
     }
 
-    /// A value that spans registers takes effect with its last one.
+    /// A value that spans registers takes effect with its last register.
     fn execute(&mut self, register: u16, instrument: &mut Instrument) -> Refusable {
         match (register, instrument.traits.clamps_presets_to) {
             (6 | 7, _) => self.image.blank_until = instrument.now + instrument.traits.record_delay,

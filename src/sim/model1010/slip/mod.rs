@@ -17,7 +17,7 @@ const REST_AFTER_WRITING: Duration = Duration::from_secs(3);
 
 enum Reply {
     Ack,
-    /// After the time that writing its memory takes.
+    /// The acknowledgement comes after the time that the instrument needs to write its memory.
     SlowAck,
     Busy,
     /// The command's letters and the fields.
@@ -79,7 +79,7 @@ impl Slip {
         (1..).zip(&parts).flat_map(frame).collect()
     }
 
-    /// The control byte and the rest of a good frame for this address.
+    /// Returns the control byte and the rest of a good frame for this address.
     fn take_frame(&mut self) -> Option<(u8, Vec<u8>)> {
         let mut plain = Vec::new();
         for byte in std::mem::take(&mut self.heard) {

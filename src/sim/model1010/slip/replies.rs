@@ -73,7 +73,7 @@ pub(super) fn state(instrument: &Instrument) -> Vec<String> {
     .concat()
 }
 
-/// `None` for a command that is not modelled.
+/// Returns `None` for a command that is not modelled.
 pub(super) fn reading(
     code: &str,
     fields: &[&str],
@@ -157,7 +157,7 @@ fn arm_type(instrument: &Instrument) -> u8 {
     if instrument.blends { 5 } else { 1 }
 }
 
-/// Long enough to need two frames.
+/// The answer is long enough to need two frames.
 fn running_values(instrument: &Instrument, position: u8) -> Vec<String> {
     let gross = instrument.shown(position).gross;
     let total = instrument.total(position);

@@ -8,6 +8,7 @@ use jiff::Timestamp;
 use super::ReviewDialog;
 use crate::domain::price_list::ImportedPrices;
 use crate::report::read_price_list;
+use crate::text::DialogError;
 use crate::ui::background_task::BackgroundTask;
 use crate::ui::dialogs::{Dialog, main_button, side_button};
 use crate::ui::scene::{Intent, Scene};
@@ -58,8 +59,14 @@ impl Dialog for ImportDialog {
         760.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
-        let words = "A CSV or Excel file with the columns Grade and Price, and maybe Level and Time. You see the prices before they are set.";
+    fn show(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene,
+        folders: &Folders,
+    ) -> Result<(), DialogError> {
+        let words = "A CSV or Excel file with the columns Grade and Price, and maybe Level and \
+                     Time. You see the prices before they are set.";
         Text::new(words).muted().paragraph(ui);
         type_into(ui, &mut self.path);
         entry_field(
@@ -87,7 +94,7 @@ impl Dialog for ImportDialog {
         let path = match self.choosing.finished().transpose()? {
             Some(Choice::Chosen(path)) => Some(path),
             Some(Choice::Unavailable) => {
-                return Err("This computer has no file dialog. Type the file's path.".into());
+                return Err(DialogError::NoFileDialog);
             }
             _ => (is_confirmed && !self.path.is_empty())
                 .then(|| PathBuf::from(self.path.trim().trim_matches('"'))),
@@ -96,8 +103,11 @@ impl Dialog for ImportDialog {
         let now = scene.snapshot.minute;
         if let Some(path) = path {
             self.path = path.display().to_string();
-            self.reading =
-                BackgroundTask::start(ui.ctx(), move || read_price_list(&path, &site, now));
+            self.reading = BackgroundTask::start(ui.ctx(), move || {
+                read_price_list(&path, &site, now).map_err(|faults| DialogError::BadPriceList {
+                    faults: faults.to_string(),
+                })
+            });
         }
         if let Some(list) = self.reading.finished().transpose()? {
             scene

@@ -4,8 +4,9 @@ use std::cell::Cell as Slot;
 
 use egui::Ui;
 
+use crate::api::{Answer, Command, Query};
 use crate::domain::{PriceMove, PriceRecord};
-use crate::station::Command;
+use crate::text::DialogError;
 use crate::ui::background_task::BackgroundTask;
 use crate::ui::dialogs::Dialog;
 use crate::ui::look::day_and_time;
@@ -38,7 +39,7 @@ impl Dialog for WaitingDialog {
         820.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         let site = &scene.snapshot.site;
         let waiting = &scene.snapshot.scheduled;
         let cancelled = &Slot::new(None);
@@ -79,7 +80,7 @@ impl Dialog for WaitingDialog {
         scene.intents.extend(
             cancelled
                 .get()
-                .map(|id| Intent::SendForDialog(Command::CancelPrice(id))),
+                .map(|id| Intent::SendForDialog(Command::CancelPrice { schedule: id })),
         );
         Ok(())
     }
@@ -104,9 +105,14 @@ impl Dialog for HistoryDialog {
         820.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, folders: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         let reading = self.reading.get_or_insert_with(|| {
-            BackgroundTask::read(ui, folders, |store| store.price_history())
+            BackgroundTask::query(
+                ui,
+                &scene.queries,
+                Query::PriceHistory,
+                Answer::try_as_price_history,
+            )
         });
         self.records
             .extend(reading.finished().transpose()?.into_iter().flatten());

@@ -14,16 +14,17 @@ use self::import::ImportDialog;
 use self::lists::{HistoryDialog, WaitingDialog};
 use self::review::ReviewDialog;
 use super::{Ask, Dialog, main_button, side_button};
+use crate::api::{Command, Snapshot};
 use crate::domain::{
     GradeId, Level, PriceChange, PriceMove, Site, instant_of, read_date, read_instant, read_time,
 };
-use crate::station::{Command, Snapshot};
+use crate::text::DialogError;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, TARGET, palette};
 use crate::ui::widgets::{
-    Button, Field, Text, below, beside_keypad, enter_pressed, entry_field, is_pressed_once,
-    is_typed, keypad, share, type_into,
+    Button, Field, FieldId, Text, below, beside_keypad, enter_pressed, entry_field,
+    is_pressed_once, is_typed, keypad, share, type_into,
 };
 
 const PRICE_WIDTH: f32 = 90.0;
@@ -33,7 +34,7 @@ pub struct PricesDialog {
     typed: BTreeMap<(GradeId, Level), String>,
     grade: GradeId,
     level: Level,
-    /// A review has closed, and what it has set need not stay typed in.
+    /// A review has closed, and the prices that were set there need not stay typed in.
     was_covered: bool,
 }
 
@@ -52,8 +53,8 @@ fn move_of(snapshot: &Snapshot, change: &PriceChange, beside: &[PriceChange]) ->
 
 fn ask_when(changes: Vec<PriceChange>) -> Ask {
     let fields = vec![
-        Field::number("Time", "").hint("06.00"),
-        Field::number("Day", "").hint("the next such time"),
+        Field::number(FieldId::Time, "").hint("06.00"),
+        Field::number(FieldId::Day, "").hint("the next such time"),
     ];
     let ask = Ask::leading_on(
         "When are the prices to start?",
@@ -61,10 +62,10 @@ fn ask_when(changes: Vec<PriceChange>) -> Ask {
         "Go on",
         move |form, snapshot| {
             let zone = &snapshot.site.facts.time_zone;
-            let time = form.need("Time", read_time)?;
-            let at = Some(match form.read("Day", read_date)? {
+            let time = form.need(FieldId::Time, read_time)?;
+            let at = Some(match form.read(FieldId::Day, read_date)? {
                 Some(day) => instant_of(day.to_datetime(time), zone)?,
-                None => read_instant(form.text("Time"), zone, snapshot.minute)?,
+                None => read_instant(form.text(FieldId::Time), zone, snapshot.minute)?,
             });
             Ok(ReviewDialog::new(
                 changes
@@ -88,10 +89,11 @@ impl PricesDialog {
         }
     }
 
-    fn changes(&self, site: &Site) -> Result<Vec<PriceChange>, String> {
+    fn changes(&self, site: &Site) -> Result<Vec<PriceChange>, DialogError> {
         let change = |(&(grade, level), typed): (&(GradeId, Level), &String)| {
             let price = site.facts.notation.read_price(typed);
-            let price = price.map_err(|error| format!("{}: {error}", site.grade_name(grade)))?;
+            let price =
+                price.map_err(|error| DialogError::from(error).at(site.grade_name(grade)))?;
             Ok(PriceChange {
                 grade,
                 level,
@@ -104,10 +106,10 @@ impl PricesDialog {
             .iter()
             .filter(|(_, typed)| !typed.is_empty())
             .map(change)
-            .collect::<Result<_, String>>()?;
+            .collect::<Result<_, DialogError>>()?;
         Some(changes)
             .filter(|changes| !changes.is_empty())
-            .ok_or("Type a new price first.".into())
+            .ok_or(DialogError::NoPriceTyped)
     }
 
     fn forget_what_is_set(&mut self, snapshot: &Snapshot) {
@@ -151,7 +153,7 @@ impl PricesDialog {
         let width = share(ui, 2);
         ui.horizontal(|ui| {
             for level in Level::BOTH {
-                // Prices typed at the other level are sent too, so they must not be out of mind.
+                // Prices typed at the other level are sent too, so their count stays in view.
                 let count = self
                     .typed
                     .iter()
@@ -218,7 +220,7 @@ impl PricesDialog {
         }
     }
 
-    fn send(&self, scene: &mut Scene) -> Result<(), String> {
+    fn send(&self, scene: &mut Scene) -> Result<(), DialogError> {
         let changes = self.changes(&scene.snapshot.site)?;
         let is_plain = |change: &PriceChange| {
             change.level == self.level && !move_of(scene.snapshot, change, &[]).is_large()
@@ -260,7 +262,7 @@ impl Dialog for PricesDialog {
         860.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         let snapshot = scene.snapshot;
         if std::mem::take(&mut self.was_covered) {
             self.forget_what_is_set(snapshot);

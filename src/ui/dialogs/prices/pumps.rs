@@ -3,18 +3,18 @@
 use egui::{Align2, Sense, Ui, WidgetInfo, pos2, vec2};
 use egui_material_icons::icons::{ICON_CHECK_CIRCLE, ICON_ERROR, ICON_HOURGLASS_TOP};
 
-use crate::station::{PointState, PointView, PriceStatus, Snapshot};
+use crate::api::{Notice, PointState, PointView, PriceStatus, Snapshot};
 use crate::ui::tokens::{GAP, RADIUS, SMALL, palette};
 use crate::ui::widgets::{Text, callout, paint_icon, share};
 
 const IN_A_ROW: usize = 6;
 
-fn failure_of(point: &PointView) -> Option<&str> {
+fn failure_of(point: &PointView) -> Option<&Notice> {
     point
         .prices
         .iter()
         .find_map(|(_, _, standing)| match standing {
-            PriceStatus::Failed(reason) => Some(reason.as_str()),
+            PriceStatus::Failed(reason) => Some(reason),
             _ => None,
         })
 }
@@ -23,7 +23,7 @@ fn has_prices(point: &PointView) -> bool {
     all_are(point, &PriceStatus::Confirmed)
 }
 
-/// Each of the point's prices has that standing, or is confirmed.
+/// Says whether each of the point's prices has the wanted status or is confirmed.
 fn all_are(point: &PointView, wanted: &PriceStatus) -> bool {
     let mut standings = point.prices.iter().map(|(_, _, standing)| standing);
     standings.all(|standing| standing == wanted || *standing == PriceStatus::Confirmed)
@@ -52,7 +52,7 @@ pub(super) fn pumps(ui: &mut Ui, snapshot: &Snapshot) {
         .iter()
         .filter_map(|point| Some((point.number, failure_of(point)?)))
     {
-        callout(ui, palette(ui).danger, &format!("Pump {point}: {reason}"));
+        callout(ui, palette(ui).danger, format!("Pump {point}: {reason}"));
     }
 }
 

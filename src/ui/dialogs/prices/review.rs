@@ -3,8 +3,9 @@
 use egui::Ui;
 
 use super::move_of;
+use crate::api::{Command, Snapshot};
 use crate::domain::PriceChange;
-use crate::station::{Command, Snapshot};
+use crate::text::DialogError;
 use crate::ui::dialogs::{Dialog, main_button};
 use crate::ui::look::day_and_time;
 use crate::ui::scene::{Intent, Scene};
@@ -59,7 +60,7 @@ impl ReviewDialog {
     }
 }
 
-/// Enter does not confirm here, and the button is not where the last one was. True for yes.
+/// Returns true for yes. Enter does not confirm here, and the button is not where the last one was.
 fn question(ui: &mut Ui, scene: &mut Scene) -> bool {
     let colours = palette(ui);
     let width = share(ui, 2);
@@ -94,7 +95,7 @@ impl Dialog for ReviewDialog {
         800.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         let is_large = self
             .changes
             .iter()
@@ -104,7 +105,7 @@ impl Dialog for ReviewDialog {
             false => main_button(ui, "Set these prices") || enter_pressed(ui),
         };
         if !self.remarks.is_empty() {
-            callout(ui, palette(ui).attention, &self.remarks.join(" "));
+            callout(ui, palette(ui).attention, self.remarks.join(" "));
         }
         self.list(ui, scene.snapshot);
         if is_confirmed {

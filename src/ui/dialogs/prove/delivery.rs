@@ -4,19 +4,21 @@
 use egui::Ui;
 
 use super::unproved_grades;
-use crate::api::DisplayReading;
+use crate::api::{Command, DisplayReading, PointState, PointView, Snapshot};
 use crate::domain::{
-    Decimals, Level, Limit, Money, Notation, PointNumber, Sale, SaleId, Site, Volume,
+    Decimals, Level, Limit, Money, Notation, PointNumber, Sale, SaleId, Site, Terms, Volume,
 };
 use crate::protocol::{Difference, Protocol};
-use crate::station::{AuthorizeRequest, Command, PointState, PointView, Snapshot};
+use crate::text::DialogError;
 use crate::ui::action::Action;
 use crate::ui::dialogs::Dialog;
 use crate::ui::look::title_of;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{LARGE, palette};
-use crate::ui::widgets::{Field, Form, Text, callout, enter_pressed, main_button, side_button};
+use crate::ui::widgets::{
+    Field, FieldId, Form, Text, callout, enter_pressed, main_button, side_button,
+};
 
 const TEST_VOLUME: Volume = Volume::from_raw(50_000);
 /// Some pumps take a money limit only in steps of this many of their last digit.
@@ -35,11 +37,11 @@ pub struct TestDelivery {
     point: PointNumber,
     title: String,
     stage: Stage,
-    /// Where the command that is on its way leads.
+    /// The dialog goes to this stage once the station accepts the command that is on its way.
     once_accepted: Option<Stage>,
 }
 
-/// In money, so that no grade has to be named: which nozzle is which is yet to be shown.
+/// The limit is in money, so that no grade has to be named before the nozzles are proved.
 fn test_limit(snapshot: &Snapshot, point: &PointView) -> Money {
     let dearest = point
         .grades
@@ -66,38 +68,38 @@ fn reading_form(site: &Site, point: &PointView) -> Form {
     let notation = &site.facts.notation;
     // No grade is chosen beforehand, as the console's own guess would be taken on trust.
     let grades = Field::choice(
-        "The nozzle was for",
+        FieldId::NozzleGrade,
         site.grades.iter().map(|grade| &grade.name),
         usize::MAX,
     );
     Form::new(match point.arm {
-        Some(_) => vec![Field::number("Volume", "as shown"), grades],
+        Some(_) => vec![Field::number(FieldId::Volume, "as shown"), grades],
         None => vec![
-            Field::number("Money", &notation.currency),
-            Field::number("Volume", notation.unit.symbol()),
-            Field::number("Price", "").beside(),
+            Field::number(FieldId::Money, &notation.currency),
+            Field::number(FieldId::Volume, notation.unit.symbol()),
+            Field::number(FieldId::Price, "").beside(),
             grades,
         ],
     })
 }
 
-fn read_shown(form: &Form, site: &Site, is_arm: bool) -> Result<DisplayReading, String> {
+fn read_shown(form: &Form, site: &Site, is_arm: bool) -> Result<DisplayReading, DialogError> {
     let decimals = form
-        .text("Money")
+        .text(FieldId::Money)
         .split_once(['.', ','])
         .map_or(0, |(_, fraction)| fraction.len().min(4) as i8);
     Ok(DisplayReading {
         money: (!is_arm)
-            .then(|| form.need("Money", Notation::read_written))
+            .then(|| form.need(FieldId::Money, Notation::read_written))
             .transpose()?
             .map(|money| (money, Decimals::new(decimals))),
-        volume: form.need("Volume", Notation::read_written)?,
+        volume: form.need(FieldId::Volume, Notation::read_written)?,
         price: (!is_arm)
-            .then(|| form.need("Price", Notation::read_written))
+            .then(|| form.need(FieldId::Price, Notation::read_written))
             .transpose()?,
         grade: form
-            .chosen("The nozzle was for", &site.grades)
-            .ok_or("Choose the grade that is written on the nozzle.")?
+            .chosen(FieldId::NozzleGrade, &site.grades)
+            .ok_or(DialogError::NoNozzleGrade)?
             .id,
     })
 }
@@ -130,18 +132,24 @@ impl TestDelivery {
         .bold()
         .paragraph(ui);
         Text::new(match point.arm {
-            Some(_) => "Authorise a load on this arm, and note the gross quantity that the instrument shows for it.".into(),
+            Some(_) => "Authorise a load on this arm, and note the gross quantity that the \
+                        instrument shows for it."
+                .into(),
             None => format!(
-                "Put about 2 {} into a measuring can, hang up, and note the pump's display. It stops at {} at the latest. The sale is booked as a pump test, so pour the fuel back into its tank.",
+                "Put about 2 {} into a measuring can, hang up, and note the pump's display. It \
+                 stops at {} at the latest. The sale is booked as a pump test, so pour the fuel \
+                 back into its tank.",
                 snapshot.site.facts.notation.unit.symbol(),
                 snapshot.site.facts.notation.money_with_unit(limit)
             ),
-        }).muted().paragraph(ui);
+        })
+        .muted()
+        .paragraph(ui);
         let (is_done, is_started) = ui
             .horizontal(|ui| {
                 (
                     side_button(ui, "Done"),
-                    main_button(ui, "Release it for the test"),
+                    main_button(ui, "Authorise the test"),
                 )
             })
             .inner;
@@ -152,19 +160,12 @@ impl TestDelivery {
             Action::Load.perform(Some(point), scene);
             self.stage = delivering;
         } else if is_started || enter_pressed(ui) {
-            let request = AuthorizeRequest {
+            let terms = Terms {
                 limit: Some(Limit::Money(limit)),
                 grade: None,
-                level: Some(Level::One),
+                level: Level::One,
             };
-            self.send(
-                scene,
-                Command::Authorize {
-                    point: self.point,
-                    request,
-                },
-                delivering,
-            );
+            self.send(scene, Command::authorize(self.point, terms), delivering);
         }
     }
 
@@ -174,7 +175,7 @@ impl TestDelivery {
         scene: &mut Scene,
         point: &PointView,
         last: Option<SaleId>,
-    ) -> Result<(), String> {
+    ) -> Result<(), DialogError> {
         if let Some(sale) = scene
             .snapshot
             .sales
@@ -204,22 +205,23 @@ impl TestDelivery {
                     .alerts
                     .iter()
                     .find(|alert| alert.point == Some(self.point))
-                    .map(|alert| alert.message.as_str());
-                return Err(format!(
-                    "No fuel was delivered. {}",
-                    reason.unwrap_or_default()
-                ));
+                    .map(|alert| alert.message());
+                return Err(DialogError::NoFuel {
+                    alert: reason.unwrap_or_default(),
+                });
             }
             _ => "Lift a nozzle and deliver.",
         };
         Text::new(words).size(LARGE).bold().paragraph(ui);
         if side_button(ui, "Stop") {
-            scene.intents.push(Intent::Send(Command::Stop(self.point)));
+            scene
+                .intents
+                .push(Intent::Send(Command::Stop { point: self.point }));
         }
         Ok(())
     }
 
-    /// Once a button is pressed: whether the settings are to be mended.
+    /// Once a button is pressed, says whether the settings are to be mended.
     fn show_difference(ui: &mut Ui, difference: &Difference) -> Option<bool> {
         difference
             .findings
@@ -262,7 +264,7 @@ impl Dialog for TestDelivery {
         760.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         let site = &*scene.snapshot.site;
         let Some((point, (config, own))) =
             scene.snapshot.point(self.point).zip(site.point(self.point))
@@ -275,12 +277,18 @@ impl Dialog for TestDelivery {
                 self.await_sale(ui, scene, point, last)?;
             }
             Stage::Reading(sale, form) => {
-                Text::new("Type what the pump's own display shows, with every digit and its decimal point.").muted().paragraph(ui);
+                Text::new(
+                    "Type what the pump's own display shows, with every digit and its decimal \
+                     point.",
+                )
+                .muted()
+                .paragraph(ui);
                 if form.show(ui) | main_button(ui, "Compare") {
                     let shown = read_shown(form, site, point.arm.is_some())?;
                     let id = sale.id;
-                    let difference =
-                        Protocol::named(&config.protocol)?.compare(site, own, sale, &shown);
+                    let difference = Protocol::named(&config.protocol)
+                        .map_err(DialogError::bad_site)?
+                        .compare(site, own, sale, &shown);
                     self.send(
                         scene,
                         Command::Prove { sale: id, shown },
@@ -299,7 +307,13 @@ impl Dialog for TestDelivery {
                         .flat_map(|config| &mut config.points)
                         .filter(|point| point.number == self.point)
                         .for_each(|point| *point = corrected.clone());
-                    self.send(scene, Command::ChangeSite(Box::new(site)), Stage::Corrected);
+                    self.send(
+                        scene,
+                        Command::ChangeSite {
+                            site: Box::new(site),
+                        },
+                        Stage::Corrected,
+                    );
                 }
                 (Some(_), _) => self.stage = Stage::Ready,
                 (None, _) => {}

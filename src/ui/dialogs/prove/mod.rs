@@ -7,8 +7,9 @@ use egui_material_icons::icons::{ICON_CHECK_CIRCLE, ICON_PENDING};
 
 use self::delivery::TestDelivery;
 use super::Dialog;
+use crate::api::PointView;
 use crate::domain::{Site, list_in_words};
-use crate::station::PointView;
+use crate::text::DialogError;
 use crate::ui::look::title_of;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
@@ -17,7 +18,7 @@ use crate::ui::widgets::{ListRow, Text, enter_pressed};
 
 pub struct ProveDialog;
 
-/// The grades on the hoses that are still to be proved.
+/// Names the grades on the hoses that are still to be proved.
 fn unproved_grades(site: &Site, point: &PointView) -> String {
     let grade = |hose: &_| Some(site.grade_name(site.point(point.number)?.1.grade_on(*hose)?));
     list_in_words(point.unproved.iter().filter_map(grade), "and")
@@ -32,10 +33,15 @@ impl Dialog for ProveDialog {
         720.0
     }
 
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), String> {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
         let snapshot = scene.snapshot;
         let colours = palette(ui);
-        Text::new("A small delivery from each hose shows that the console reads what the pump displays, and sells the right grade. Do it before the first customer, and after any change.").muted().paragraph(ui);
+        Text::new(
+            "A small delivery from each hose shows that the console reads what the pump displays, \
+             and sells the right grade. Do it before the first customer, and after any change.",
+        )
+        .muted()
+        .paragraph(ui);
         let mut opened = snapshot
             .points
             .iter()

@@ -1,0 +1,90 @@
+//! Replies with their sentences.
+
+use std::fmt;
+
+use serde_json::{Value, json};
+
+use crate::api::{Accepted, Note, Reply, ReplyRecord};
+use crate::domain::list_in_words;
+
+pub(super) fn sentences(notes: &[Note]) -> String {
+    notes
+        .iter()
+        .map(Note::to_string)
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+impl Accepted {
+    /// Gives all the notes as one text, if there are any.
+    pub fn note(&self) -> Option<String> {
+        (!self.notes.is_empty()).then(|| sentences(&self.notes))
+    }
+}
+
+impl ReplyRecord {
+    pub fn new(id: Option<Value>, reply: &Reply) -> Self {
+        match reply {
+            Ok(accepted) => Self {
+                id,
+                ok: true,
+                note: accepted.note(),
+                ..Self::default()
+            },
+            Err(refusal) => Self {
+                id,
+                error: Some(refusal.to_string()),
+                code: Some(refusal.cause().into()),
+                data: json!(refusal.cause()).get("data").cloned(),
+                ..Self::default()
+            },
+        }
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::LimitRounded { limit } => write!(
+                f,
+                "The limit was rounded down to {limit}, as the pump has no finer steps."
+            ),
+            Self::PresetRounded {
+                compartment,
+                preset,
+            } => write!(f, "Compartment {compartment} was rounded down to {preset}."),
+            Self::Skipped { refusal } => write!(f, "{refusal}"),
+            Self::Change { money } => write!(f, "Change: {money}."),
+            Self::CashAgrees => write!(f, "The cash agrees."),
+            Self::CashShort { by } => write!(f, "The cash is {by} short."),
+            Self::CashOver { by } => write!(f, "The cash is {by} over."),
+            Self::SameBusinessDay { date } => write!(
+                f,
+                "It is before noon, so the next shift belongs to {date} too."
+            ),
+            Self::NoLongerFuel { jumps } => write!(
+                f,
+                "No longer counted as fuel: {}.",
+                list_in_words(jumps, "and")
+            ),
+            Self::MetAsNew { points } => write!(
+                f,
+                "Points {} are met as new pumps. Prove them again.",
+                list_in_words(points, "and")
+            ),
+            Self::PartlySupplied { grade, percent } => {
+                write!(f, "So far the tanks give only {percent:?}% of {grade}.")
+            }
+            Self::DipUnder { tank, by } => {
+                write!(f, "The dip of tank {tank} is {by} under the book.")
+            }
+            Self::DipOver { tank, by } => {
+                write!(f, "The dip of tank {tank} is {by} over the book.")
+            }
+            Self::OverCapacity { tank } => write!(
+                f,
+                "By the book, tank {tank} now holds more than it can. Dip it."
+            ),
+        }
+    }
+}
