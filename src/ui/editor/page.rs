@@ -92,7 +92,7 @@ impl Page for FormPage {
         let others: Vec<_> = self
             .others
             .iter()
-            .filter(|(label, _)| side_button(footer, *label))
+            .filter(|(label, _)| side_button(footer, label))
             .collect();
         let main = (main_button(footer, self.main.0) || is_confirmed).then_some(&self.main);
         others

@@ -171,7 +171,7 @@ impl Page for ScanPage {
         let wanted: Vec<_> = found
             .iter()
             .enumerate()
-            .filter(|(place, found)| !self.left_out.contains(place) && !self.is_listed(*found))
+            .filter(|(place, found)| !self.left_out.contains(place) && !self.is_listed(found))
             .map(|(_, found)| found)
             .collect();
         let label = match wanted.len() {
