@@ -43,7 +43,7 @@ pub fn subscribers() {
     let alone = watch(&station.pumps).remove(0).mean;
 
     let mut events = handle.listen();
-    let (note, announced) = std::sync::mpsc::channel();
+    let (note, announced) = std::sync::mpsc::sync_channel(100_000);
     let listen = move || {
         while events
             .blocking_recv()

@@ -53,7 +53,7 @@ pub fn frames() {
         let now = console.backend.rig.time();
         let snapshot = console.backend.snapshot();
         if now >= due || std::mem::replace(&mut shown, snapshot.clone()) != snapshot {
-            frames = frames + 1;
+            frames += 1;
             due = now + frame(&context, &mut console);
         }
     }

@@ -47,7 +47,23 @@ pub fn parse_command(text: &str) -> (Option<Value>, Result<Command, Refusal>) {
     }
 }
 
+/// JSON has one kind of number, so `2.0` is the whole number 2. Some languages write it so.
+fn make_whole(value: &mut Value) {
+    match value {
+        Value::Number(number) if number.is_f64() => {
+            let whole = number.as_f64().filter(|number| number.fract() == 0.0);
+            if let Some(whole) = whole.and_then(|whole| format!("{whole:.0}").parse::<i64>().ok()) {
+                *value = whole.into();
+            }
+        }
+        Value::Array(values) => values.iter_mut().for_each(make_whole),
+        Value::Object(keys) => keys.values_mut().for_each(make_whole),
+        _ => {}
+    }
+}
+
 fn read_command(mut keys: Map<String, Value>) -> Result<Command, Refusal> {
+    keys.values_mut().for_each(make_whole);
     let name = keys
         .shift_remove("cmd")
         .ok_or(bad_request(missing("cmd")))?;

@@ -238,7 +238,7 @@ pub enum Refusal {
     },
     /// A price is set for a time in the past.
     TimePassed { change: NamedPrice },
-    /// A price is set for over a year ahead.
+    /// A price is set for over 400 days ahead.
     TimeTooFar { change: NamedPrice },
     /// Too many prices would wait.
     TooManyScheduled { max: usize },

@@ -66,7 +66,6 @@ impl Stations {
         }) {
             // Another window may have started the station a moment ago.
             Err(error @ StartError::Store(StoreError::InUse { .. })) => {
-                std::thread::sleep(Duration::from_millis(500));
                 return self.attach_to_folder(data).map_err(|_| not_running(error));
             }
             other => other.map_err(not_running)?,

@@ -1,7 +1,8 @@
 //! The OpenAPI document. Its schemas come from the types that the routes read and write.
 
 use schemars::generate::SchemaSettings;
-use schemars::{JsonSchema, SchemaGenerator};
+use schemars::transform::RecursiveTransform;
+use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::{Value, json};
 
 use super::VERSION;
@@ -26,16 +27,30 @@ const REFUSALS: [(&str, &str); 6] = [
     ),
 ];
 
+/// schemars gives the range of small integers only.
+fn add_range(schema: &mut Schema) {
+    let (min, max) = match schema.get("format").and_then(Value::as_str) {
+        Some("uint32") => (0, u32::MAX.into()),
+        Some("int64") => (i64::MIN, i64::MAX),
+        _ => return,
+    };
+    for (key, bound) in [("minimum", min), ("maximum", max)] {
+        schema.ensure_object().entry(key).or_insert(bound.into());
+    }
+}
+
 fn settings() -> SchemaSettings {
-    SchemaSettings::draft2020_12()
-        .with(|settings| settings.definitions_path = "/components/schemas".into())
+    let settings = SchemaSettings::draft2020_12().with_transform(RecursiveTransform(add_range));
+    settings.with(|settings| settings.definitions_path = "/components/schemas".into())
 }
 
 fn inlined<T: JsonSchema>() -> Value {
     let generator = &mut settings()
         .with(|settings| settings.inline_subschemas = true)
         .into_generator();
-    T::json_schema(generator).to_value()
+    let mut schema = generator.root_schema_for::<T>();
+    schema.remove("$schema");
+    schema.to_value()
 }
 
 /// The parser takes an `id` with every command, and refuses other unknown keys except in a stop.

@@ -18,7 +18,7 @@ pub(super) fn status_of(refusal: &Refusal) -> StatusCode {
     match refusal.cause() {
         BadRequest { .. } | UnknownCommand { .. } | TooLarge { .. } => StatusCode::BAD_REQUEST,
         BadAmount {
-            error: AmountError::NotANumber { .. } | AmountError::Empty { .. },
+            error: AmountError::NotANumber { .. } | AmountError::Empty,
         } => StatusCode::BAD_REQUEST,
         NoToken | WrongToken | TooManyWrongTokens | WrongCode => StatusCode::UNAUTHORIZED,
         NotAllowed | OnlyAtTheStation | NeedsSignIn | NeedsManager | NoManagerYet => {

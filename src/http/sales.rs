@@ -74,7 +74,7 @@ impl SalesRequest {
             .map(|text| text.read(&facts.notation))
         {
             None => Ok(Money::from_raw(absent)),
-            Some(Err(AmountError::Zero { .. })) => Ok(Money::ZERO),
+            Some(Err(AmountError::Zero)) => Ok(Money::ZERO),
             Some(read) => read,
         };
         let range = (

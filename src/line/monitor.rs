@@ -45,7 +45,7 @@ impl Monitor {
         record.outcomes = Outcomes::default();
     }
 
-    pub fn add_traffic(&self, traffic: Traffic) {
+    pub(super) fn add_traffic(&self, traffic: Traffic) {
         let mut record = self.record();
         if record.traffic.len() >= MAX_TRAFFIC {
             record.traffic.pop_front();

@@ -51,7 +51,13 @@ impl Transcript {
     }
 
     pub fn catch_up(&mut self, monitor: &Monitor) {
-        for (time, run) in monitor.traffic_after(&mut self.seen) {
+        let runs = monitor.traffic_after(&mut self.seen);
+        self.add(runs);
+    }
+
+    /// Each run comes with its time of day.
+    pub fn add(&mut self, runs: Vec<(Timestamp, Traffic)>) {
+        for (time, run) in runs {
             for (bytes, meaning) in self.decoder.explain(Some(run.direction), &run.bytes) {
                 let usual = self.usual.entry(run.point).or_default();
                 let said = (run.direction, self.decoder.gist(&meaning).to_owned());

@@ -3,7 +3,7 @@
 use super::Cell;
 use super::formats::Column;
 use crate::api::BatchRecord;
-use crate::domain::{Decimals, Named, Quantity, SoldBatch};
+use crate::domain::{Named, SoldBatch};
 
 #[rustfmt::skip]
 pub(super) const COLUMNS: [Column; 17] = [

@@ -1,10 +1,7 @@
 //! What can be exported, of which shifts, and under which file names.
 
-use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-
-use jiff::civil::Date;
 
 use super::{Report, ReportError, formats, logs, make_folder, sales, write_whole};
 use crate::api::{Export, ExportProgress, Period, Refusal};

@@ -26,7 +26,7 @@ pub use receipt::{Receipt, ReceiptLine};
 pub use support::{Bundle, LOG_FOLDER, save_transcript};
 
 use crate::api::{Cancelled, Refusal};
-use crate::domain::{LoadId, ShiftNumber, SiteInfo};
+use crate::domain::SiteInfo;
 use crate::store::StoreError;
 
 #[derive(Debug, thiserror::Error)]

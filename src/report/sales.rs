@@ -2,12 +2,12 @@
 
 use std::io::Write;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::formats::{Column, Heading, JsonArray, listing, object};
+use super::formats::{Column, Heading, JsonArray, listing};
 use super::{Cell, ReportError, batch};
 use crate::api::{ExportProgress, Period, SaleRecord};
-use crate::domain::{Format, Money, Named, Sale, SiteInfo, Tender};
+use crate::domain::{Format, Money, Named, Sale, SiteInfo};
 use crate::store::Store;
 
 #[rustfmt::skip]

@@ -26,10 +26,6 @@ const MAX_HELD_REPORTS: usize = 4096;
 /// Never used again, not even by the same loop with other settings.
 pub(super) type LoopId = u64;
 
-#[expect(
-    clippy::large_enum_variant,
-    reason = "nearly every message is a report"
-)]
 pub(super) enum FromLoop {
     Report(PointNumber, Report),
     /// Why its line is down, or `None` once it is open.

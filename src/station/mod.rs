@@ -43,8 +43,8 @@ use self::sales::Sales;
 use self::shifts::ShiftBook;
 use self::stock::WetStock;
 use self::storage::Storage;
-use crate::api::{CONSOLE, Measure, PointState, Refusal, TextField, plain_text};
-use crate::domain::{MAX_TYPED_CHARACTERS, Money, Notation, PointNumber, Rules, Site, Volume};
+use crate::api::{CONSOLE, Measure, PointState, Refusal, plain_text};
+use crate::domain::{Money, Notation, PointNumber, Rules, Site, Volume};
 use crate::protocol::{Request, Task};
 
 #[derive(Clone, Copy, Debug)]

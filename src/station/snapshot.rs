@@ -1,7 +1,5 @@
 //! Making the snapshot. What may be done at each point is decided here, and not in a window.
 
-use std::sync::Arc;
-
 use jiff::Timestamp;
 
 use super::{Point, Station};
@@ -9,11 +7,7 @@ use crate::api::{
     CapabilityView, LoopView, PointFault, PointState, PointView, PrepayView, Refusal, ServiceView,
     SimulatorView, Snapshot,
 };
-use crate::domain::{
-    GradeId, Hose, Level, Limit, LoopConfig, Mode, Money, PointModes, PointNumber, Prepay,
-    PrepayStage, Price, PriceList, Role, Routine, Rules, Sale, SaleId, ScheduledPrice, Shift, Site,
-    Stock, Tally, Terms, Volume,
-};
+use crate::domain::{GradeId, Level, Limit, LoopConfig, PointNumber, Prepay, Price};
 use crate::protocol::{Capabilities, PumpState, Service};
 
 impl Station {

@@ -1,8 +1,7 @@
 //! Starting a station from what its database holds.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::time::Duration;
 
 use super::{CONSOLE, Dispatch, Now, Outbox, Sales, ShiftBook, Station, Storage, WetStock};
 use crate::domain::{Level, LoopConfig, PointConfig, PriceList, ShiftNumber, Site};

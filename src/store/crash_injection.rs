@@ -29,6 +29,7 @@ impl Store {
     }
 
     /// Makes every write fail, as a full disk would.
+    #[expect(clippy::unwrap_used, reason = "only tests call this")]
     pub fn refuse_writes(&self, refuse: bool) {
         self.connection
             .pragma_update(None, "query_only", refuse)

@@ -6,7 +6,7 @@ use rusqlite::ToSql;
 use super::columns::Millis;
 use super::{Store, StoreError, Stored};
 use crate::api::{PaymentFilter, SaleFilter};
-use crate::domain::{GradeId, Money, PointNumber, Sale, SaleId, Tender};
+use crate::domain::Sale;
 
 pub struct AuditEntry {
     pub at: Timestamp,

@@ -136,7 +136,14 @@ pub(super) fn lock(folder: &Path) -> Stored<File> {
     };
     fs::create_dir_all(folder).map_err(folder_error)?;
     let lock = File::create(folder.join(LOCK_FILE)).map_err(folder_error)?;
-    lock.try_lock().map_err(|error| match error {
+    // A console that has just been killed holds its lock for a moment longer.
+    let give_up = std::time::Instant::now() + Duration::from_secs(1);
+    let mut outcome = lock.try_lock();
+    while matches!(outcome, Err(TryLockError::WouldBlock)) && std::time::Instant::now() < give_up {
+        std::thread::sleep(Duration::from_millis(20));
+        outcome = lock.try_lock();
+    }
+    outcome.map_err(|error| match error {
         TryLockError::WouldBlock => StoreError::InUse(folder.into()),
         TryLockError::Error(source) => folder_error(source),
     })?;

@@ -82,7 +82,7 @@ impl Delivery {
             let mut left = number(field) - sold;
             for word in field {
                 *word = 0xE0 | (left % 10) as u8;
-                left = left / 10;
+                left /= 10;
             }
         }
         let check = totals.len() - 2;

@@ -45,7 +45,7 @@ fn each_bad_request_gets_its_status_and_code() {
         ),
         (
             &till,
-            json!({"cmd": "authorize", "point": 9}),
+            json!({"cmd": "authorize", "point": 9.0}),
             "404 no_such_point",
         ),
         (

@@ -43,7 +43,7 @@ pub enum BayNotice {
     OldRecordsSkipped { up_to: u32 },
     /// The master has given up reading a record, for the reason in `cause`.
     RecordUnreadable { number: u32, cause: Box<Notice> },
-    /// A record that is not settled will block the bay after `loads_left` more loads.
+    /// A record that is not acknowledged will block the bay after `loads_left` more loads.
     RecordBlocksBay { number: u32, loads_left: u32 },
     /// The instrument has newly set its power failure flag.
     PowerFailed,

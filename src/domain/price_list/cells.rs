@@ -193,7 +193,7 @@ impl Cell {
         };
         let text = text
             .rsplit_once('/')
-            .filter(|(_, after)| is_the_unit(*after))
+            .filter(|(_, after)| is_the_unit(after))
             .map_or(text.as_str(), |(before, _)| before);
         let code = notation.currency.to_lowercase();
         let mut text = text.trim();

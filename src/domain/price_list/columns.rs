@@ -80,7 +80,7 @@ impl Columns {
             .cells
             .iter()
             .enumerate()
-            .filter(|(_, cell)| heading_of(*cell).is_none());
+            .filter(|(_, cell)| heading_of(cell).is_none());
         columns.unknown = unknown
             .map(|(index, cell)| (index, cell.as_str().into()))
             .collect();

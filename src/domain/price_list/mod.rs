@@ -101,7 +101,7 @@ fn header_of(rows: &[Row]) -> Option<(usize, &Row)> {
     rows.iter()
         .enumerate()
         .take(MAX_TITLE_ROWS)
-        .find(|(_, row)| Columns::is_header(*row))
+        .find(|(_, row)| Columns::is_header(row))
 }
 
 fn read_rows(rows: &[Row], site: &Site, now: Timestamp) -> Result<ImportedPrices, ListError> {

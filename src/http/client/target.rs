@@ -130,7 +130,8 @@ impl Target {
             return Ok(());
         };
         let saved = update_json(pairings, |known: &mut Pairings| {
-            Ok(drop(known.insert(url.clone(), credentials)))
+            known.insert(url.clone(), credentials);
+            Ok(())
         });
         saved.map_err(|error| Refusal::NotWritten {
             path: pairings.display().to_string(),

@@ -8,7 +8,7 @@ mod xlsx;
 use std::io::{self, Write};
 
 pub(super) use self::html::page;
-pub(super) use self::json::{JsonArray, object};
+pub(super) use self::json::JsonArray;
 use super::{Cell, Report, ReportError};
 use crate::domain::Format;
 

@@ -94,7 +94,7 @@ impl Records {
             .remove(&number.saturating_sub(TRANSACTIONS_KEPT));
     }
 
-    /// Returns true if the next place in the ring of records holds a record that is not settled.
+    /// Returns true if the next place in the ring of records holds a record that is not acknowledged.
     pub fn is_blocked(&self) -> bool {
         let next_to_go = (self.last_transaction + 1).saturating_sub(TRANSACTIONS_KEPT);
         self.transactions

@@ -1,9 +1,9 @@
 //! The people of the site, their PINs, and signing in.
 
 use super::{NOBODY, Operator};
-use crate::api::{Accepted, Actor, DEMO_PEOPLE, Refusal, Reply, TextField, check_name};
-use crate::domain::{Named, Person, Pin, Role, Tender};
-use crate::station::{CONSOLE, Station, plain_text};
+use crate::api::{Accepted, Actor, DEMO_PEOPLE, Refusal, Reply, check_name};
+use crate::domain::{Named, Person, Pin, Role};
+use crate::station::{CONSOLE, Station};
 use crate::store::Stored;
 
 impl Station {

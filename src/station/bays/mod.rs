@@ -7,10 +7,10 @@ use std::collections::BTreeMap;
 
 use super::points::Flow;
 use super::{CONSOLE, PendingWrite, Point, Station};
-use crate::api::{AlertKind, ArmStatus, ArmView, Bay, Event, Pending, PointState};
+use crate::api::{AlertKind, ArmStatus, ArmView, Event, Pending, PointState};
 use crate::domain::{
-    Compartment, Level, LoadId, LoadOrder, LoadPlan, LoadUnit, Meter, PointNumber, Quantity,
-    Totalizer, Volume, VolumeUnit,
+    Compartment, Level, LoadId, LoadOrder, LoadUnit, Meter, PointNumber, Quantity, Totalizer,
+    Volume, VolumeUnit,
 };
 use crate::protocol::{BayReport, PumpState, Reading, Task};
 use crate::store::{Outcome, Stored};

@@ -6,7 +6,7 @@ use super::Point;
 use crate::api::{
     Accepted, AlertKind, ModeChange, Note, PointState, Refusal, Reply, RuleChange, Setting,
 };
-use crate::domain::{Level, Mode, Money, Named, Night, PointModes, PointNumber, Rules};
+use crate::domain::{Mode, Named, Night, PointModes, Rules};
 use crate::station::access::Operator;
 use crate::station::{CONSOLE, Station, check_range};
 

@@ -10,10 +10,10 @@ use crate::api::{
     ArmStatus, Event, GradeTotal, LoopHold, Pending, PointState, Refusal, ServiceAnswer,
 };
 use crate::domain::{
-    Authorization, AuthorizationId, GradeId, Halt, Hose, Level, LoadUnit, Money, PointConfig,
-    PointModes, Price, Terms, Volume,
+    Authorization, AuthorizationId, Halt, Hose, Level, LoadUnit, Money, PointConfig, PointModes,
+    Terms, Volume,
 };
-use crate::protocol::{Capabilities, FetchedLoad, HosePrice, Order, PumpState, Reading};
+use crate::protocol::{Capabilities, FetchedLoad, Order, PumpState, Reading};
 use crate::station::prices::PumpPrices;
 use crate::store::{Outcome, PointMemory};
 

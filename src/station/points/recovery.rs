@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::Point;
 use super::prove::proved_settings;
 use crate::api::AlertKind;
-use crate::domain::{Compartment, Halt, PointNumber};
+use crate::domain::{Halt, PointNumber};
 use crate::protocol::{Protocol, RestoredState, Task};
 use crate::station::{CONSOLE, Now, Station};
 use crate::store::{Outcome, StoreError, Stored};

@@ -5,7 +5,7 @@ use crate::api::{
     Accepted, AlertKind, Event, MoneyText, Refusal, Reply, ServiceAnswer, ServiceField, TextField,
     VolumeText,
 };
-use crate::domain::{AuthorizationId, Hose, Limit, Money, PointNumber, Volume, list_in_words};
+use crate::domain::{AuthorizationId, Hose, Limit, Money, PointNumber, Volume};
 use crate::protocol::{Progress, PumpState, Report, ServiceCall, Task};
 use crate::station::{CONSOLE, Now, Station, plain_text};
 use crate::store::Outcome;

@@ -1,14 +1,10 @@
 //! What a cashier can do with a prepay: take it, add to it, move it, and hand back its change.
 
-use std::time::Duration;
-
 use super::is_delivering;
 use crate::api::{Accepted, PointState, PrepayRequest, Refusal, Reply, TextField};
-use crate::domain::{
-    AuthorizationId, Halt, Money, Named, PointNumber, Prepay, PrepayId, PrepayStage, Sale, Tender,
-};
+use crate::domain::{Halt, Money, Named, PointNumber, Prepay, PrepayId, PrepayStage};
 use crate::station::{Point, Station, plain_text};
-use crate::store::{Change, PrepayEntry, Stored};
+use crate::store::PrepayEntry;
 
 impl Station {
     /// The one that is not used up; else the oldest that is owed.

@@ -5,8 +5,8 @@ use crate::api::{
     Accepted, AlertKind, ChangeDecision, Event, Measure, MoneyText, Refusal, Reply, TextField,
 };
 use crate::domain::{
-    Decimals, Doubt, DoubtKind, Figures, GradeId, Money, PointNumber, Prepay, PrepayId,
-    PrepayStage, Sale, SaleKind, Volume, list_in_words, or_zero,
+    Decimals, Doubt, DoubtKind, Figures, GradeId, Money, Prepay, PrepayStage, Sale, SaleKind,
+    Volume, or_zero,
 };
 use crate::protocol::Reading;
 use crate::station::sales::Verdict;
@@ -202,7 +202,7 @@ impl Station {
         let grades = point.config.distinct_grades();
         let only_grade = grades.first().copied().filter(|_| grades.len() == 1);
         let grade = grade.or(prepay.grade).or(only_grade);
-        let grade = grade.ok_or_else(|| Refusal::GradeNeeded)?;
+        let grade = grade.ok_or(Refusal::GradeNeeded)?;
         let hose = point.config.hoses_of(Some(grade)).first().copied();
         let price = self
             .store()

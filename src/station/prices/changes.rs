@@ -3,8 +3,7 @@
 use jiff::SignedDuration;
 
 use crate::api::{Accepted, NamedPrice, PriceRequest, PriceText, Refusal, Reply};
-use crate::domain::{Figures, PointNumber, PriceChange, PriceMove, Sale, read_instant};
-use crate::protocol::{HosePrice, Task};
+use crate::domain::{PriceChange, PriceMove, read_instant};
 use crate::station::Station;
 
 /// A time that has only just passed is a slow hand or another clock; any earlier one is a slip.

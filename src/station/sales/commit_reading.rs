@@ -7,7 +7,7 @@ use super::verdict::{judge, overwritten_reading};
 use crate::api::{AlertKind, Event, Measure, Refusal, TotalRecord};
 use crate::domain::{
     Authorization, AuthorizationId, Doubt, DoubtKind, Halt, PointNumber, PrepayStage, Sale,
-    SaleFlag, SaleKind, Tally, list_in_words,
+    SaleFlag, SaleKind, Tally,
 };
 use crate::protocol::{PumpState, Reading, Task, Untaken};
 use crate::station::points::Flow;

@@ -1,10 +1,7 @@
 //! Paying for sales, correcting how they were paid, entering one by hand, and their receipts.
 
 use crate::api::{Accepted, EnteredSale, Note, PointState, Refusal, Reply, TextField};
-use crate::domain::{
-    Figures, GradeId, Halt, Money, Named, Payment, PointNumber, Price, Sale, SaleId, SaleKind,
-    Tender, Volume,
-};
+use crate::domain::{Figures, Halt, Named, Payment, Sale, SaleId, SaleKind, Tender};
 use crate::station::{Station, plain_text};
 
 impl Station {

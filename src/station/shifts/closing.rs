@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use crate::api::{Accepted, CloseRequest, Event, Note, PointState, Refusal, Reply};
-use crate::domain::{CashCount, Close, PointNumber, ShiftNumber, Tally};
+use crate::domain::{Close, PointNumber, ShiftNumber, Tally};
 use crate::protocol::Task;
 use crate::station::{CONSOLE, Now, Point, Station};
 

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use jiff::civil::Time;
 use jiff::{SignedDuration, Timestamp};
 
 use crate::api::{Accepted, AlertKind, Refusal, Reply, RoutineChange, Setting, TextField};

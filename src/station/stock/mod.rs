@@ -63,7 +63,7 @@ impl Station {
             .tanks
             .iter()
             .find(|stock| stock.tank.number == number);
-        found.ok_or_else(|| Refusal::NoSuchTank { tank: number })
+        found.ok_or(Refusal::NoSuchTank { tank: number })
     }
 
     pub(super) fn refresh_stock(&mut self) {

@@ -100,7 +100,7 @@ pub fn blocking_record(number: u32, loads_left: u32) -> String {
         1 => "after one more load".into(),
         _ => format!("after {loads_left} more loads"),
     };
-    format!("If record {number} is not settled, it blocks the bay {when}")
+    format!("If record {number} is not acknowledged, it blocks the bay {when}")
 }
 
 fn display_error(error: Option<&str>) -> String {

@@ -18,7 +18,7 @@ impl fmt::Display for BayCommandNotice {
                 "The instrument's answer could not be understood.",
             ),
             Self::Stopped => f.write_str(
-                "All pumps are stopped, or a stop is under way. Release them first.",
+                "All pumps are stopped, or a stop is under way. End the stop first.",
             ),
             Self::RecordNotStored => f.write_str(
                 "Type the number of a transaction that is stored, or is from before this console.",

@@ -8,11 +8,9 @@ use egui_material_icons::icons::{
 };
 
 use super::{Dialog, row_from_the_right};
-use crate::api::{
-    Answer, Direction, LineView, LoopView, Query, Refusal, Snapshot, StationPlace, Traffic,
-};
+use crate::api::{Answer, Direction, LineView, LoopView, Query, Refusal, Snapshot, StationPlace};
 use crate::domain::{LoopConfig, PointConfig};
-use crate::line::{Monitor, hex};
+use crate::line::hex;
 use crate::protocol::{Protocol, Remark, Transcript};
 use crate::report::save_transcript;
 use crate::text::DialogError;
@@ -44,8 +42,7 @@ struct Watch {
     index: usize,
     /// The transcript is present while the traffic is shown.
     transcript: Option<Transcript>,
-    /// The transcript reads the station's traffic from this copy.
-    received: Monitor,
+
     line: Option<LineView>,
     asking: BackgroundTask<LineView>,
     asked_at: Option<Instant>,
@@ -56,7 +53,7 @@ impl Watch {
         Self {
             index,
             transcript,
-            received: Monitor::default(),
+
             line: None,
             asking: BackgroundTask::default(),
             asked_at: None,
@@ -66,14 +63,7 @@ impl Watch {
     fn poll(&mut self, ui: &Ui, scene: &Scene, name: &str) -> Result<(), DialogError> {
         if let Some(mut line) = self.asking.finished().transpose()? {
             if let Some(transcript) = &mut self.transcript {
-                for (time, run) in line.traffic.drain(..) {
-                    // The clock of a monitor that watches no line starts at the Unix epoch.
-                    self.received.add_traffic(Traffic {
-                        at: time.as_duration().unsigned_abs(),
-                        ..run
-                    });
-                }
-                transcript.catch_up(&self.received);
+                transcript.add(std::mem::take(&mut line.traffic));
             }
             self.line = Some(line);
         }

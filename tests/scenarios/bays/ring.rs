@@ -7,7 +7,7 @@ use super::*;
 
 #[ext(BaysRingRig)]
 pub impl Rig {
-    /// The instrument holds records 1 to `count`, of which only the first is not settled.
+    /// The instrument holds records 1 to `count`, of which only the first is not acknowledged.
     fn fill_ring(&mut self, count: u32) {
         self.load_alone();
         self.instrument(|instrument| {
@@ -39,9 +39,9 @@ fn met_with_history(link: &str, records: u32) -> Rig {
 fn an_old_record_is_named_before_it_blocks_the_bay_and_a_manager_stores_and_frees_it() {
     for link in LINKS {
         let mut rig = met_with_history(link, 999);
-        rig.assert_alert("If record 1 is not settled, it blocks the bay after one more load");
+        rig.assert_alert("If record 1 is not acknowledged, it blocks the bay after one more load");
         rig.load(SHORT);
-        rig.assert_alert("If record 1 is not settled, it blocks the bay now");
+        rig.assert_alert("If record 1 is not acknowledged, it blocks the bay now");
         rig.bring_tanker();
         assert_eq!(rig.instrument(|instrument| instrument.stage), Stage::Idle);
 

@@ -212,7 +212,7 @@ fn give(
         Command::Prepay(PrepayRequest { money, .. }) | Command::TopUp { money, .. }
             if is_accepted =>
         {
-            diary.till = diary.till + money.read(notation).unwrap();
+            diary.till += money.read(notation).unwrap();
         }
         Command::Refund { point, .. } if is_accepted => {
             let oldest = snapshot.point(point).unwrap().change_owed().next();

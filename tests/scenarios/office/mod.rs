@@ -30,7 +30,7 @@ pub impl Rig {
             low: amount("2000"),
             shares: shares
                 .iter()
-                .map(|(grade, percent)| (GradeId(*grade), amount(*percent)))
+                .map(|(grade, percent)| (GradeId(*grade), amount(percent)))
                 .collect(),
         };
         self.command(Command::set_tank(tank, Some(amount(stock))))
