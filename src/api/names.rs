@@ -16,14 +16,15 @@ const RESERVED_NAMES: [&str; 3] = [CONSOLE, NOBODY, "headless"];
 const MAX_NAME_CHARACTERS: usize = 24;
 
 pub fn check_name(name: &str) -> Result<String, Refusal> {
-    let name = plain_text(TextField::Name, name)?;
-    if name.chars().count() > MAX_NAME_CHARACTERS || RESERVED_NAMES.contains(&&*name.to_lowercase())
-    {
-        return Err(Refusal::BadName {
-            max_characters: MAX_NAME_CHARACTERS,
-        });
+    let fits = |name: &String| name.chars().count() <= MAX_NAME_CHARACTERS;
+    let name = plain_text(TextField::Name, name).ok().filter(fits);
+    let name = name.ok_or(Refusal::BadName {
+        max_characters: MAX_NAME_CHARACTERS,
+    })?;
+    match RESERVED_NAMES.contains(&&*name.to_lowercase()) {
+        true => Err(Refusal::ReservedName { name }),
+        false => Ok(name),
     }
-    Ok(name)
 }
 
 /// Checks what a person typed, before it is kept in a record.

@@ -61,7 +61,9 @@ pub enum Refusal {
     WrongPin,
     /// Wrong PINs have made that person wait.
     TooManyTries { seconds: u64 },
-    /// A name is too long, or is one that the console uses itself.
+    /// The records use this name for the station itself.
+    ReservedName { name: String },
+    /// A name is empty or too long.
     BadName { max_characters: usize },
     /// A new PIN cannot be used.
     BadPin { error: PinError },

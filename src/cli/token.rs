@@ -55,7 +55,17 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
         Arguments::Add { name, role, data } => {
             let name = check_name(&name)?;
             // A token may be made before the station's first start.
-            let data = if data.exists() { existing(data)? } else { data };
+            let data = match data.exists() {
+                true => existing(data)?,
+                false => {
+                    writeln!(
+                        stderr(),
+                        "The data folder {} is new. If a station runs already, check the folder's name.",
+                        data.display()
+                    )?;
+                    data
+                }
+            };
             Ok(writeln!(
                 stdout(),
                 "{}",

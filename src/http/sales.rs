@@ -97,12 +97,21 @@ impl SalesRequest {
     }
 }
 
+/// Keeps the name of the parameter, and leaves out the names of Rust's types.
+fn unreadable_query(rejection: &QueryRejection) -> String {
+    let text = rejection.body_text();
+    let parameter = text.split(": ").nth(1).unwrap_or_default();
+    format!(
+        "The parameter \"{parameter}\" is unknown, repeated or has a bad value. /v1/openapi.json lists the parameters."
+    )
+}
+
 pub(super) async fn page(
     State(host): State<Arc<Host>>,
     _: Caller,
     request: Result<Query<SalesRequest>, QueryRejection>,
 ) -> Result<Json<SalesPage>, Refusal> {
-    let Query(request) = request.map_err(|rejection| bad_request(rejection.body_text()))?;
+    let Query(request) = request.map_err(|rejection| bad_request(unreadable_query(&rejection)))?;
     let limit = request.limit.unwrap_or(DEFAULT_PAGE);
     if !(1..=MAX_PAGE).contains(&limit) {
         return Err(bad_request(format!("The limit is from 1 to {MAX_PAGE}.")));

@@ -12,7 +12,7 @@ use super::auth::Caller;
 use super::response::{bad_request, blocking, header_text, read_body, status_of};
 use super::state::StationState;
 use super::{Host, KEY_HEADER, events, openapi, sales};
-use crate::api::{Call, MAX_COMMAND_BYTES, Refusal, ReplyRecord, parse_command};
+use crate::api::{Call, Command, MAX_COMMAND_BYTES, Refusal, ReplyRecord, parse_command};
 
 pub(super) const MAX_KEY_CHARACTERS: usize = 255;
 
@@ -26,13 +26,26 @@ pub(super) fn routes() -> Router<Arc<Host>> {
         .route("/v1/openapi.json", get(async || Json(openapi::document())))
 }
 
-pub(super) fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>, Refusal> {
-    match header_text(headers, KEY_HEADER) {
-        Some(key) if key.chars().count() > MAX_KEY_CHARACTERS => Err(bad_request(format!(
-            "An Idempotency-Key has at most {MAX_KEY_CHARACTERS} characters."
-        ))),
-        key => Ok(key),
-    }
+/// A stop with a bad key goes ahead without the key, as nothing may keep a pump running.
+pub(super) fn call_of(
+    caller: Caller,
+    command: Command,
+    headers: &HeaderMap,
+) -> Result<Call, Refusal> {
+    let idempotency_key = match header_text(headers, KEY_HEADER) {
+        Some(key) if key.chars().count() <= MAX_KEY_CHARACTERS => Some(key),
+        Some(_) if !command.is_stop() => {
+            return Err(bad_request(format!(
+                "An Idempotency-Key has at most {MAX_KEY_CHARACTERS} characters."
+            )));
+        }
+        _ => None,
+    };
+    Ok(Call {
+        actor: caller.actor,
+        command,
+        idempotency_key,
+    })
 }
 
 async fn command(
@@ -44,15 +57,7 @@ async fn command(
     let bytes = read_body(body, MAX_COMMAND_BYTES).await?;
     let text = str::from_utf8(&bytes).map_err(|_| bad_request("The body is not UTF-8."))?;
     let (id, command) = parse_command(text.trim_start_matches('\u{feff}'));
-    let reply = blocking(move || {
-        let call = Call {
-            actor: caller.actor,
-            command: command?,
-            idempotency_key: idempotency_key(&headers)?,
-        };
-        host.station()?.call(call)
-    })
-    .await;
+    let reply = blocking(move || host.station()?.call(call_of(caller, command?, &headers)?)).await;
     let status = reply.as_ref().map_or_else(status_of, |_| StatusCode::OK);
     Ok((status, Json(ReplyRecord::new(id, &reply))))
 }

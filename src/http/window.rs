@@ -20,8 +20,8 @@ use super::auth::Caller;
 use super::pairing::{self, PairingGrant};
 use super::response::{bad_request, blocking, read_body};
 use super::server::Peer;
-use super::till::idempotency_key;
-use crate::api::{Answer, Call, Download, ExportProgress, Queries, Query, Refusal, Reply};
+use super::till::call_of;
+use crate::api::{Answer, Download, ExportProgress, Queries, Query, Refusal, Reply};
 use crate::domain::Site;
 use crate::report::ReportError;
 
@@ -91,11 +91,7 @@ async fn command(
     headers: HeaderMap,
     body: Body,
 ) -> Result<Json<VersionedReply>, Refusal> {
-    let call = Call {
-        actor: caller.actor,
-        command: read_json(body, MAX_BODY_BYTES).await?,
-        idempotency_key: idempotency_key(&headers)?,
-    };
+    let call = call_of(caller, read_json(body, MAX_BODY_BYTES).await?, &headers)?;
     blocking(move || {
         let station = host.station()?;
         let reply = station.call(call);

@@ -59,7 +59,7 @@ use crate::domain::{ShiftNumber, Shifts};
 
 #[derive(Debug, thiserror::Error)]
 pub enum StoreError {
-    #[error("Another Forecourt console is already using the data folder {}. Close it first.", .0.display())]
+    #[error("Another Forecourt station is already using the data folder {}. Close its window, or stop its service, first.", .0.display())]
     InUse(PathBuf),
     #[error("There is no Forecourt data in {}. Check the folder's name.", .0.display())]
     NoData(PathBuf),

@@ -64,9 +64,13 @@ impl fmt::Display for Refusal {
             Self::TooManyTries { seconds } => {
                 write!(f, "Too many wrong PINs. Try again in {seconds} s.")
             }
+            Self::ReservedName { name } => write!(
+                f,
+                "The records use the name \"{name}\" for the station itself. Choose another name."
+            ),
             Self::BadName { max_characters } => write!(
                 f,
-                "Choose another name, of up to {max_characters} characters."
+                "Type a name of 1 to {max_characters} characters, on one line."
             ),
             Self::BadPin { error } => write!(f, "{error}"),
             Self::PinNeeded { name } => write!(f, "Give {name} a PIN."),

@@ -63,7 +63,7 @@ fn the_log_tells_what_happened_and_a_bundle_has_it_without_a_pin() {
     assert_eq!(zip.len(), 4);
     assert!(
         log.contains("Loop L1: Port ./missing was not found")
-            && log.ends_with("Ended.\n")
+            && log.ends_with("The station has ended.\n")
             && !log.contains("918273"),
         "{log}"
     );

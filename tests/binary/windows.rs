@@ -46,6 +46,8 @@ fn a_sale_outlives_its_window_and_then_the_service() {
     ));
 
     let _service = place.serve("");
+    eventually(|| (pumps.tell("show 1")["volume"] == "4.000").then_some(()));
+    pumps.tell("hang 1");
     wait_until(&mut second, |snapshot| {
         !snapshot.sales.is_empty() && snapshot.points[0].state == PointState::Idle
     });
