@@ -280,7 +280,7 @@ fn root_restores_a_backup_under_the_folders_owner() {
 #[ignore = "needs schemathesis, which .ci/run installs"]
 fn schemathesis_finds_nothing_against_the_openapi_document() {
     let place = Workplace::new();
-    place.write_site(&[("tokheim", "simulator"), ("two-wire", "simulator")]);
+    place.write_site(&[("tokheim", "sim"), ("two-wire", "sim")]);
     let token = place.token("fuzzer", "manager");
     let service = place.serve("");
     let mut tool = std::process::Command::new("schemathesis");

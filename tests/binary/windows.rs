@@ -75,7 +75,7 @@ fn a_sale_outlives_its_window_and_then_the_service() {
 #[test]
 fn a_window_sets_up_the_service_and_each_window_has_its_own_person() {
     let place = Workplace::new();
-    place.write_site(&[("tokheim", "simulator")]);
+    place.write_site(&[("tokheim", "sim")]);
     let site =
         forecourt::protocol::read_site(&std::fs::read(place.path("site.json")).unwrap()).unwrap();
     std::fs::remove_file(place.path("site.json")).unwrap();
