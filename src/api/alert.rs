@@ -1,10 +1,13 @@
 //! What the station wants a person to know.
 
 use jiff::Timestamp;
+use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use strum::IntoStaticStr;
 
-use super::{LoopFault, LoopHold, Measure, NamedPrice, Note, Notice, PriceText, Refusal};
+use super::{
+    ClockDoubt, LoopFault, LoopHold, Measure, NamedPrice, Note, Notice, PriceText, Refusal,
+};
 use crate::domain::{LoadId, PointNumber, SaleFlag, SaleId, SaleKind, ShiftNumber, TankNumber};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -40,6 +43,23 @@ pub enum AlertKind {
     StopUnconfirmed,
     /// A nozzle has been out for minutes with no change.
     NozzleOut,
+    /// An attended pump is calling, and nobody is assigned to it.
+    NoAttendant,
+    /// A pump that was away has shown a sale that matches none of those typed in for it.
+    MayBeTyped { sale: SaleId, typed: Vec<SaleId> },
+    /// The computer's clock has jumped far, and the station waits for `confirm_clock`.
+    ClockJumped { doubt: ClockDoubt },
+    /// The computer's clock has moved, and the station follows it.
+    ClockMoved { minutes: i64 },
+    /// A shift has a business date in the future.
+    DateAhead { date: Date },
+    /// The open shift has sales, and a business date that is days old.
+    DateBehind { date: Date },
+    /// A backup has been restored, and waits for `confirm_restore`.
+    AwaitsReview,
+    /// The disk is full, and the station lives on its reserve.
+    DiskFull,
+
     /// The pump ended an order without a sale, and named an error.
     PumpError { error: String },
     /// A sale was stored with a flag, or without an authorisation.

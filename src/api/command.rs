@@ -5,14 +5,15 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    AuthorizeRequest, ChangeDecision, CloseRequest, DisplayReading, EnteredSale, LoadRequest,
-    ModeChange, MoneyText, PayRequest, PrepayRequest, PriceRequest, RoutineChange, RuleChange,
-    SimulatorRequest, TankEntryRequest, TankRequest, TankShare, Truck,
+    AuthorizeRequest, CashMoveRequest, ChangeDecision, CloseRequest, Code, CustomerPaymentRequest,
+    CustomerRequest, DisplayReading, EnteredSale, LoadRequest, ModeChange, MoneyText, PayRequest,
+    PrepayCorrection, PrepayRequest, PriceRequest, RoutineChange, RuleChange, SimulatorRequest,
+    TankEntryRequest, TankRequest, TankShare, TenderCorrection, Tenders,
 };
 use crate::domain::{
-    CashCount, Close, GradeId, LoadPlan, Payment, Pin, PointNumber, PrepayId, Preset, PriceChange,
-    Quantity, Role, SaleId, ScheduleId, ShiftNumber, Site, Tank, TankEntry, TankEntryKind,
-    TankNumber, Tender, Terms, Volume,
+    Account, CashCount, Close, EntryId, GradeId, LoadPlan, Payment, Pin, PointNumber, PrepayId,
+    Preset, PriceChange, Quantity, Role, SaleId, ScheduleId, ShiftNumber, Site, Tank, TankEntry,
+    TankEntryKind, TankNumber, Tender, Terms, Volume,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -56,6 +57,7 @@ pub enum Command {
         to: PointNumber,
     },
     /// Records that the oldest change owed at the point, or that of `prepay`, is handed back.
+    /// Change that was set aside needs its `prepay`.
     Refund {
         point: PointNumber,
         prepay: Option<PrepayId>,
@@ -66,6 +68,8 @@ pub enum Command {
         prepay: Option<PrepayId>,
         reason: String,
     },
+    /// Ends the debt of change that was set aside. The station keeps the money.
+    WriteOff { prepay: PrepayId, reason: String },
     /// Gives a manager's word on change that neither figures nor meters could prove.
     DecideChange(ChangeDecision),
     /// Ends a prepay or an authorisation that the pump cannot confirm.
@@ -77,12 +81,27 @@ pub enum Command {
     UnlockSale { sale: SaleId, force: Option<bool> },
     /// Records the payment of a sale, also of a drive-off that is paid later.
     Pay(PayRequest),
-    /// Records that a sale was really paid by another tender.
-    CorrectTender {
-        sale: SaleId,
-        tender: Tender,
-        reason: String,
+    /// Records how a sale was really paid. A prepay that covers the sale is corrected whole.
+    CorrectTender(TenderCorrection),
+    /// Records that a prepay was really paid by another tender. Its change then goes to that tender.
+    CorrectPrepay(PrepayCorrection),
+    /// Takes back a sale that was typed in, with any payment of it.
+    Void { sale: SaleId, reason: String },
+    /// Sets the site's own tenders, such as a wallet or a voucher.
+    SetTenders { tenders: Vec<Tender> },
+    /// Gives pumps to an attendant. Without a `person`, the pumps are handed in.
+    Assign {
+        points: Vec<PointNumber>,
+        person: Option<String>,
     },
+    /// Records cash that moves without a sale: a safe drop, or money paid in or paid out.
+    MoveCash(CashMoveRequest),
+    /// Takes back a safe drop, money paid in or out, or a customer's payment. The export of payments has the `entry`.
+    Reverse { entry: EntryId, reason: String },
+    /// Adds an account customer, or changes one.
+    SetCustomer(CustomerRequest),
+    /// Records money that an account customer pays.
+    CustomerPayment(CustomerPaymentRequest),
     /// Records a sale that the console could not read from its pump.
     EnterSale(EnteredSale),
     /// Prints a sale's receipt.
@@ -114,7 +133,19 @@ pub enum Command {
         shift: Option<ShiftNumber>,
         counted: MoneyText,
         float: Option<MoneyText>,
+        /// Whose cash was counted. The default is the shared drawer.
+        person: Option<String>,
     },
+    /// Puts right the business date of the open shift, or of the one that is named.
+    SetBusinessDate {
+        shift: Option<ShiftNumber>,
+        date: String,
+        reason: String,
+    },
+    /// Says that the computer's clock is right, after the station has doubted a jump of it.
+    ConfirmClock,
+    /// Says that the prices and the open money of a restored backup have been reviewed.
+    ConfirmRestore,
     /// Sets the times of automatic closes, and where their exports go.
     SetRoutine(RoutineChange),
     /// Records a new pump board, so that the jump in its meters is not counted as fuel.
@@ -148,6 +179,9 @@ pub enum Command {
         pin: Pin,
         command: Box<Command>,
     },
+    /// Carries out a command whose question the person has answered with yes.
+    #[schemars(skip)]
+    Confirmed { command: Box<Command> },
     /// Sets all of the prices or none. A large move must be `confirmed`.
     #[schemars(skip)]
     SetPrices {
@@ -182,6 +216,8 @@ impl Command {
             limit: None,
             grade: None,
             level: None,
+            customer: None,
+            vehicle: None,
         })
     }
 
@@ -191,32 +227,69 @@ impl Command {
             limit: terms.limit.map(Into::into),
             grade: terms.grade,
             level: Some(terms.level),
+            customer: None,
+            vehicle: None,
         })
     }
 
     pub fn authorize_load(point: PointNumber, plan: LoadPlan<Preset>) -> Self {
         Self::AuthorizeLoad(LoadRequest {
             point,
-            truck: Truck::Text(plan.truck),
+            truck: Code::Text(plan.truck),
             loading: Some(plan.loading),
             compartments: plan.compartments.into_iter().map(Into::into).collect(),
         })
     }
 
-    pub fn pay(
-        sale: SaleId,
-        Payment {
-            tender,
-            given,
-            note,
-        }: Payment,
-    ) -> Self {
+    pub fn pay(sale: SaleId, payment: Payment) -> Self {
         Self::Pay(PayRequest {
             sale,
-            tender,
-            given: given.map(Into::into),
-            note,
+            tenders: Tenders::of(&payment),
+            given: payment.given.map(Into::into),
+            note: payment.note,
         })
+    }
+
+    pub fn correct_tender(sale: SaleId, tender: Tender, reason: &str) -> Self {
+        Self::CorrectTender(TenderCorrection {
+            sale,
+            tenders: Tenders::of(&tender.into()),
+            reason: Some(reason.into()),
+        })
+    }
+
+    /// Names the customer, in a command that takes one.
+    pub fn with_account(mut self, account: &Account) -> Self {
+        let mut inner = &mut self;
+        while let Self::Approved { command, .. } | Self::Confirmed { command } = inner {
+            inner = command;
+        }
+        if let Self::Authorize(AuthorizeRequest {
+            customer, vehicle, ..
+        })
+        | Self::Prepay(PrepayRequest {
+            customer, vehicle, ..
+        })
+        | Self::CorrectPrepay(PrepayCorrection {
+            customer, vehicle, ..
+        })
+        | Self::Pay(PayRequest {
+            tenders: Tenders {
+                customer, vehicle, ..
+            },
+            ..
+        })
+        | Self::CorrectTender(TenderCorrection {
+            tenders: Tenders {
+                customer, vehicle, ..
+            },
+            ..
+        }) = inner
+        {
+            *customer = Some(account.customer.into());
+            vehicle.clone_from(&account.vehicle);
+        }
+        self
     }
 
     pub fn count_cash(shift: Option<ShiftNumber>, count: CashCount) -> Self {
@@ -224,6 +297,7 @@ impl Command {
             shift,
             counted: count.drawer.into(),
             float: Some(count.float.into()),
+            person: None,
         }
     }
 
@@ -260,12 +334,16 @@ impl Command {
             kind,
             volume,
             note,
+            dated_at,
+            cost,
         }: TankEntry,
     ) -> Self {
         let request = TankEntryRequest {
             tank,
             volume: volume.into(),
             note,
+            at: dated_at.map(|time| time.to_string()),
+            cost: cost.map(Into::into),
         };
         match kind {
             TankEntryKind::Delivery => Self::Delivery(request),

@@ -10,6 +10,8 @@ mod commissioning;
 mod event;
 mod fault;
 mod line;
+mod money_requests;
+mod money_views;
 mod names;
 mod notice;
 mod parse;
@@ -36,6 +38,11 @@ pub use commissioning::{DisplayReading, Found, ScanProgress, ScanRequest};
 pub use event::{ChangeRecord, Event, EventId, NumberedEvent, ServiceField, TotalRecord};
 pub use fault::{LoopFault, LoopHold, PointFault};
 pub use line::{Counters, Direction, LineView, Symptom, Traffic};
+pub use money_requests::{
+    CashMoveRequest, CustomerPaymentRequest, CustomerRequest, PayRequest, PaymentPart,
+    PrepayCorrection, TenderCorrection, Tenders,
+};
+pub use money_views::{CashHolder, CashView, CustomerView};
 pub use names::{CONSOLE, DEMO_PEOPLE, NOBODY, check_name, plain_text};
 pub use notice::{
     BayCommandNotice, BayNotice, BayPrompt, BayVisitor, Notice, PumalanNotice, Secret,
@@ -54,10 +61,10 @@ pub use reports::{
     BillOfLading, Export, HoseSeries, Hours, LadingLine, Period, ReportView, TableView, Topic,
 };
 pub use requests::{
-    AuthorizeRequest, ChangeDecision, CloseRequest, CompartmentRequest, EnteredSale, LimitText,
-    LoadRequest, ModeChange, PayRequest, PrepayRequest, PriceRequest, RoutineChange, RuleChange,
-    Setting, TankEntryRequest, TankRequest, TankShare, Truck,
+    AuthorizeRequest, ChangeDecision, CloseRequest, Code, CompartmentRequest, EnteredSale,
+    LimitText, LoadRequest, ModeChange, PrepayRequest, PriceRequest, RoutineChange, RuleChange,
+    Setting, TankEntryRequest, TankRequest, TankShare,
 };
 pub use sale_record::{BatchRecord, LOCAL_TIME, SaleRecord, UTC_TIME};
 pub use simulator::{PumpAction, SimulatedBay, SimulatedPump, SimulatorRequest, SimulatorView};
-pub use snapshot::{LoopView, Snapshot};
+pub use snapshot::{ClockDoubt, LoopView, Snapshot};

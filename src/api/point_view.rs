@@ -39,6 +39,8 @@ pub struct PointView {
     pub modes: PointModes,
     /// The mode that holds now.
     pub mode: Mode,
+    /// This attendant has the point now.
+    pub attendant: Option<String>,
     pub resume: Result<(), Refusal>,
     pub can_cancel: bool,
     pub totals: Vec<GradeTotal>,

@@ -4,12 +4,12 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    BillOfLading, Export, HoseSeries, Hours, LineView, Period, ReportView, ScanProgress,
-    ScanRequest,
+    BillOfLading, CashView, CustomerView, Export, HoseSeries, Hours, LineView, Period, ReportView,
+    ScanProgress, ScanRequest,
 };
 use crate::domain::{
-    Format, GradeId, Level, LoadId, Money, PointNumber, Price, PriceRecord, Sale, SaleId,
-    ShiftNumber, Tender,
+    CustomerId, Format, GradeId, Level, LoadId, Money, PointNumber, Price, PriceRecord, Sale,
+    SaleId, ShiftNumber, Tender,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,6 +24,11 @@ pub enum Query {
     KnownPrices,
     PriceHistory,
     Report(Period),
+    /// The cash of the open shift.
+    Cash,
+    Customers,
+    Statement(CustomerId, Period),
+    Debts,
     BillOfLading(LoadId),
     SalesByHour {
         from: Timestamp,
@@ -59,6 +64,8 @@ pub enum Answer {
     KnownPrices(Vec<((GradeId, Level), Price)>),
     PriceHistory(Vec<PriceRecord>),
     Report(Box<ReportView>),
+    Cash(CashView),
+    Customers(Vec<CustomerView>),
     BillOfLading(Box<BillOfLading>),
     Hours(Hours),
     Hoses(Vec<HoseSeries>),

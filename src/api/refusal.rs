@@ -4,10 +4,10 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantNames};
 
-use super::{LoopHold, Measure, NamedPrice, Notice, Period, PriceText, Symptom};
+use super::{LoopHold, Measure, NamedPrice, Note, Notice, Period, PriceText, Symptom};
 use crate::domain::{
-    AmountError, GradeId, LoadId, LoadUnit, Money, PinError, PointNumber, Price, Quantity, SaleId,
-    ScheduleId, ShiftNumber, Span, TankNumber, TimeError, Volume,
+    AmountError, EntryId, GradeId, LoadId, LoadUnit, Money, PinError, PointNumber, PrepayId, Price,
+    Quantity, SaleId, ScheduleId, ShiftNumber, Span, TankNumber, TimeError, Volume,
 };
 
 /// Why a command or a query was not carried out. The codes are promised to other programs.
@@ -261,6 +261,71 @@ pub enum Refusal {
     DayClosedAlready { date: Date },
     /// A float came without the cash that was counted.
     FloatNeedsCount,
+    /// An attendant who has pumps cannot be removed.
+    StillAssigned {
+        name: String,
+        points: Vec<PointNumber>,
+    },
+
+    /// A window has to ask its person first. A program gets the same as a note.
+    Unconfirmed { questions: Vec<Note> },
+    /// The site has no such tender.
+    NoSuchTender { tender: String, known: Vec<String> },
+    /// A payment has neither a tender nor parts, or has both.
+    TenderOrParts,
+    /// The parts of a split payment do not add up.
+    PartsDiffer { parts: Measure, due: Measure },
+    /// The command needs a tender by which money really comes in.
+    BringsNoMoney { tender: String },
+    /// A prepay has one tender.
+    PrepayNotSplit,
+    /// A new tender has the name of another.
+    TenderTaken { tender: String },
+    /// A list is longer than its key allows.
+    TooMany { key: String, max: usize },
+    /// Only a sale that was typed in can be voided.
+    NotTyped { sale: SaleId },
+    /// Nothing more can be done with a voided sale.
+    Voided { sale: SaleId },
+    /// No prepay has this id.
+    NoSuchPrepay { prepay: PrepayId },
+    /// The prepay has that tender and customer already.
+    PrepayUnchanged { prepay: PrepayId },
+    /// The prepay has no change that is set aside.
+    NotSetAside { prepay: PrepayId },
+    /// The ledger has no entry with this id.
+    NoSuchEntry { entry: EntryId },
+    /// The entry belongs to a sale or a prepay, is a correction, or has been reversed.
+    NotReversible { entry: EntryId },
+    /// No customer has this id.
+    NoSuchCustomer { customer: String },
+    /// A window has to name the customer of a payment on account, and so has a vehicle.
+    CustomerNeeded,
+    /// A customer is named, and nothing is paid by account.
+    CustomerNeedsAccount,
+    /// The customer lists other vehicles only.
+    NoSuchVehicle { customer: String, vehicle: String },
+    /// The customer would owe more than the credit limit.
+    OverCreditLimit { customer: String, left: Measure },
+    /// A loading arm cannot be assigned.
+    ArmHasNoAttendant,
+    /// A business date would be in the future, or out of the order of the shifts.
+    DateOutOfOrder { earliest: Date, latest: Date },
+    /// The station has no question about the clock.
+    ClockNotInDoubt,
+    /// A tank entry is dated in the future, or too far back.
+    NotInThePast { max_days: u16 },
+    /// Only a delivery has a cost.
+    CostNeedsDelivery,
+    /// A backup has been restored, and no manager has reviewed it yet.
+    AwaitsReview,
+    /// No restore waits for a review.
+    NothingToReview,
+    /// The disk is full, and its reserve is kept for the sales that are open.
+    DiskFull,
+    /// Counts are blind here, so only a manager sees sums of the takings.
+    BlindCount,
+
     /// The routine has too many times of closing.
     TooManyCloses { max: usize },
     /// The export folder is a relative path.
@@ -351,6 +416,8 @@ pub enum TextField {
     Note,
     Folder,
     Argument,
+    Customer,
+    Vehicle,
 }
 
 impl Refusal {

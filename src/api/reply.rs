@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use strum::VariantNames;
 
-use super::{GradeVolume, Measure, Refusal};
-use crate::domain::{PointNumber, Quantity, TankNumber};
+use super::{GradeVolume, Measure, PriceText, Refusal};
+use crate::domain::{PointNumber, Quantity, SaleId, TankNumber};
 
 pub type Reply = Result<Accepted, Refusal>;
 
@@ -39,6 +39,36 @@ pub enum Note {
     Change { money: Measure },
     /// The counted cash is what the books expect.
     CashAgrees,
+    /// A blind count does not tell how it came out.
+    CountRecorded,
+    /// The customer's credit is less than what was asked for.
+    CappedByCredit { customer: String, limit: Measure },
+    /// A customer owes this much after a payment.
+    Balance { customer: String, balance: Measure },
+    /// These points change hands when their sales have ended.
+    HandedOverLater { points: Vec<PointNumber> },
+    /// These points have an attendant, and another mode than `attended`.
+    NotAttended { points: Vec<PointNumber> },
+    /// The money of a typed sale is not its volume times its price.
+    MoneyDoesNotFit {
+        volume: Measure,
+        price: PriceText,
+        cost: Measure,
+        money: Measure,
+    },
+    /// A typed sale has the figures of one that is stored.
+    LikeEarlierSale { sale: SaleId },
+    /// A typed sale is more than the pump's meter has left unexplained.
+    NotOnTheMeter { unexplained: Measure },
+    /// A delivery has the volume or the note of an earlier one.
+    LikeEarlierDelivery { volume: Measure, date: Date },
+    /// A price at level 1 would pass that of level 2.
+    LevelsCrossed {
+        grade: String,
+        first: PriceText,
+        second: PriceText,
+    },
+
     /// The counted cash is less than the books expect.
     CashShort { by: Measure },
     /// The counted cash is more than the books expect.

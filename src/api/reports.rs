@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
-use crate::domain::{Hose, LoadId, PointNumber, Shift, ShiftNumber, TimeError, Volume};
+use crate::domain::{CustomerId, Hose, LoadId, PointNumber, Shift, ShiftNumber, TimeError, Volume};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Period {
@@ -28,8 +28,19 @@ impl Period {
 pub enum Export {
     Report(Period),
     Sales(Period),
+    Payments(Period),
+    Statement(CustomerId, Period),
+    /// What each customer owes, by age.
+    Debts,
     Audit,
     Prices,
+}
+
+impl Export {
+    /// Says whether the export adds up to the cash that a blind count must not know.
+    pub fn tells_takings(self) -> bool {
+        matches!(self, Self::Report(_) | Self::Sales(_) | Self::Payments(_))
+    }
 }
 
 /// A sheet of the workbook, and a tab in the window.
@@ -63,6 +74,7 @@ pub struct TableView {
     pub columns: Vec<(String, bool)>,
     /// Each is a row's cells, and whether the row needs attention.
     pub rows: Vec<(Vec<String>, bool)>,
+    pub totals: Option<Vec<String>>,
 }
 
 /// For each grade's name, the volume in each local hour of the day.

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{MoneyText, PriceText, QuantityText, VolumeText};
 use crate::domain::{
-    AmountError, Compartment, Format, GradeId, Level, Limit, Loading, Mode, Notation, PointNumber,
-    PrepayId, Preset, SaleId, TankNumber, Tender,
+    AmountError, Compartment, CustomerId, Format, GradeId, Level, Limit, Loading, Mode, Notation,
+    PointNumber, PrepayId, Preset, TankNumber, Tender,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -21,6 +21,9 @@ pub struct AuthorizeRequest {
     pub grade: Option<GradeId>,
     /// The default is the point's own price level.
     pub level: Option<Level>,
+    /// The sale is charged to this customer, whose credit caps the authorisation.
+    pub customer: Option<Code>,
+    pub vehicle: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -61,18 +64,33 @@ impl From<Limit> for LimitText {
 pub struct LoadRequest {
     /// Any arm of the bay.
     pub point: PointNumber,
-    pub truck: Truck,
+    pub truck: Code,
     /// The default is `top`.
     pub loading: Option<Loading>,
     pub compartments: Vec<CompartmentRequest>,
 }
 
-/// A truck's number, in quotes or not.
+/// A truck's number or a customer's id, in quotes or not.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(untagged, expecting = "use the truck's number in quotes")]
-pub enum Truck {
+#[serde(untagged, expecting = "use a text in quotes, or a whole number")]
+pub enum Code {
     Text(String),
     Number(u64),
+}
+
+impl Code {
+    pub fn text(&self) -> String {
+        match self {
+            Self::Text(text) => text.clone(),
+            Self::Number(number) => number.to_string(),
+        }
+    }
+}
+
+impl From<CustomerId> for Code {
+    fn from(id: CustomerId) -> Self {
+        Self::Text(id.into())
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -110,10 +128,13 @@ impl From<Compartment<Preset>> for CompartmentRequest {
 pub struct PrepayRequest {
     pub point: PointNumber,
     pub money: MoneyText,
-    /// A prepay is paid by `cash`, `card` or `account`.
+    /// A prepay is paid by `cash`, `card`, `account` or one of the site's own tenders.
     pub tender: Tender,
     pub grade: Option<GradeId>,
     pub level: Option<Level>,
+    /// A prepay on account is charged to this customer, whose credit caps it.
+    pub customer: Option<Code>,
+    pub vehicle: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -128,16 +149,6 @@ pub struct ChangeDecision {
     /// The grade of that fuel, where neither a sale nor the prepay tells it.
     pub grade: Option<GradeId>,
     pub reason: String,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[schemars(inline)]
-pub struct PayRequest {
-    pub sale: SaleId,
-    pub tender: Tender,
-    /// The cash that was handed over. The reply's note then gives the change.
-    pub given: Option<MoneyText>,
-    pub note: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -191,6 +202,8 @@ pub struct RuleChange {
     /// An unpaid sale raises an alert after this time, from 1 to 1440.
     pub unpaid_minutes: Option<u16>,
     pub sound: Option<bool>,
+    /// With `true`, only a manager sees the cash that is expected, and so the reports.
+    pub blind_count: Option<bool>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -241,6 +254,10 @@ pub struct TankEntryRequest {
     pub tank: TankNumber,
     pub volume: VolumeText,
     pub note: Option<String>,
+    /// A past local time such as "2026-03-02 06:00", or an instant with its offset. The default is now.
+    pub at: Option<String>,
+    /// What a whole delivery cost, without the tax that the station's prices include.
+    pub cost: Option<MoneyText>,
 }
 
 /// A value that the word "none" switches off.

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{MoneyText, PriceText, VolumeText};
+use super::{MoneyText, PaymentPart, PriceText, VolumeText};
 use crate::domain::{
     Decimals, GradeId, Hose, Level, LoadId, LoadUnit, PointNumber, Quantity, Sale, SaleFlag,
     SaleId, SaleKind, ShiftNumber, SiteInfo, SoldBatch, Tender,
@@ -19,7 +19,7 @@ pub struct SaleRecord {
     pub price: PriceText,
     pub volume: VolumeText,
     pub money: MoneyText,
-    /// `unpaid`, `paid`, `drive_off` or `test`.
+    /// `unpaid`, `paid`, `drive_off`, `test` or `void`.
     pub status: &'static str,
     pub tender: Option<Tender>,
     /// The end of the sale in UTC.
@@ -49,6 +49,13 @@ pub struct SaleRecord {
     /// What amendments have added. `volume` includes it.
     pub amended_volume: Option<VolumeText>,
     pub amended_money: Option<MoneyText>,
+    /// This attendant took the money at the pump.
+    pub attendant: Option<String>,
+    /// The id of the customer to whom the sale is charged.
+    pub customer: Option<String>,
+    pub vehicle: Option<String>,
+    /// The parts of a split payment. `tender` is then that of the largest part.
+    pub parts: Vec<PaymentPart>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub batch: Option<BatchRecord>,
 }
@@ -96,6 +103,18 @@ impl SaleRecord {
                 .and_then(|payment| payment.note.clone()),
             amended_volume: sale.amended.map(|amended| volume(amended.volume)),
             amended_money: sale.amended.map(|amended| money(amended.money)),
+            attendant: sale.attendant().map(String::from),
+            customer: sale.account().map(|account| account.customer.into()),
+            vehicle: sale.account().and_then(|account| account.vehicle.clone()),
+            parts: sale
+                .payment
+                .iter()
+                .flat_map(|payment| &payment.parts)
+                .map(|&(tender, part)| PaymentPart {
+                    tender,
+                    money: money(part),
+                })
+                .collect(),
             batch: sale.batch.as_deref().map(BatchRecord::new),
         }
     }

@@ -4,15 +4,16 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use jiff::Timestamp;
+use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Alert, ClientId, Holder, LoopFault, Pending, PointState, PointView, PrepayView, Refusal,
-    SimulatorView,
+    Actor, Alert, ClientId, Holder, LoopFault, Pending, PointState, PointView, PrepayView,
+    ProgramRole, Refusal, SimulatorView,
 };
 use crate::domain::{
-    Money, PointNumber, PriceList, Role, Routine, Rules, Sale, SaleId, ScheduledPrice, Shift, Site,
-    Stock, Tally,
+    Money, PointNumber, PriceList, Role, Routine, Rules, Sale, SaleId, ScheduledPrice, SetAside,
+    Shift, Site, Stock, Tally, Tender,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -23,6 +24,15 @@ pub struct Snapshot {
     pub shift: Shift,
     pub shift_tally: Tally,
     pub shift_closing: bool,
+    /// A wrong clock has given a shift this date, which lies in the future.
+    pub date_ahead: Option<Date>,
+    pub clock_doubt: Option<ClockDoubt>,
+    /// A backup has been restored, and no manager has reviewed it yet.
+    pub awaits_review: bool,
+    pub is_disk_full: bool,
+    /// The tenders by which the site takes money.
+    pub tenders: Vec<Tender>,
+    pub set_aside: Vec<SetAside>,
     pub all_stopped: bool,
     pub storage_fault: Option<Refusal>,
     pub loops: Vec<LoopView>,
@@ -65,7 +75,23 @@ impl Snapshot {
         own.signed_in = own.windows.remove(window).unwrap_or(own.signed_in);
         own.windows.clear();
         own.locks.retain(|_, holder| holder.client != *window);
+        if own.is_blind() {
+            own.shift_tally.money = Money::ZERO;
+        }
         own
+    }
+
+    /// Says whether this window's person counts blind, and so is shown no sum of the takings.
+    pub fn is_blind(&self) -> bool {
+        self.rules.blind_count && !matches!(self.signed_in, Some((_, Role::Manager)))
+    }
+
+    /// Says whether the client counts blind. A till has a cashier's rights.
+    pub fn is_blind_for(&self, actor: &Actor) -> bool {
+        match actor {
+            Actor::Window { id, .. } => self.for_window(id).is_blind(),
+            Actor::Program { role, .. } => self.rules.blind_count && *role == ProgramRole::Till,
+        }
     }
 
     pub fn point(&self, number: PointNumber) -> Option<&PointView> {
@@ -112,4 +138,13 @@ mod as_list {
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<PriceList, D::Error> {
         Ok(Vec::deserialize(deserializer)?.into_iter().collect())
     }
+}
+
+/// The computer's clock has jumped, and the station goes on by its own count of the time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ClockDoubt {
+    /// The computer's clock gives this date.
+    pub clock: Date,
+    /// The station keeps this date.
+    pub kept: Date,
 }

@@ -47,7 +47,7 @@ pub(super) fn restore(Restore { data, from, file }: Restore) -> Outcome {
     let aside = Store::restore(&data, &backup, jiff::Timestamp::now())?;
     writeln!(
         stdout(),
-        "Restored, with {sales}. Check the prices before selling."
+        "Restored, with {sales}. The station holds its prices and open money until a manager has reviewed them, in the window or with confirm_restore."
     )?;
     Ok(aside
         .into_iter()

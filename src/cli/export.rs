@@ -10,7 +10,7 @@ use jiff::civil::Date;
 
 use super::Outcome;
 use crate::api::{BillOfLading, Export, ExportProgress, Period};
-use crate::domain::{Format, LoadId, Named, ShiftNumber, read_date};
+use crate::domain::{CustomerId, Format, LoadId, Named, ShiftNumber, read_date};
 use crate::report::{ReportError, write_whole};
 use crate::store::Store;
 
@@ -42,6 +42,26 @@ pub(super) enum Arguments {
         #[command(flatten)]
         common: Common,
     },
+    /// Every payment, refund and correction, or those of a shift, a day or a range of days
+    Payments {
+        #[arg(long, value_name = "N", conflicts_with_all = ["date", "from", "to"])]
+        shift: Option<u32>,
+        #[command(flatten)]
+        days: Dates,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// An account customer's statement for some days; with no date, for all
+    Statement {
+        #[arg(long, value_name = "ID", value_parser = |id: &str| CustomerId::try_from(id.to_owned()))]
+        customer: CustomerId,
+        #[command(flatten)]
+        days: Dates,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// What each account customer owes, by age
+    Debts(Common),
     /// Who did what to money and settings
     Audit(Common),
     /// Every price that has taken effect, with who set it
@@ -110,6 +130,20 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
         ),
         Arguments::Shift { shift, common } => (Export::Report(of_shift(shift)), common),
         Arguments::Days { days, common } => (Export::Report(days.period()?), common),
+        Arguments::Payments {
+            shift,
+            days,
+            common,
+        } => (
+            Export::Payments(shift.map_or(days.period()?, of_shift)),
+            common,
+        ),
+        Arguments::Statement {
+            customer,
+            days,
+            common,
+        } => (Export::Statement(customer, days.period()?), common),
+        Arguments::Debts(common) => (Export::Debts, common),
         Arguments::Audit(common) => (Export::Audit, common),
         Arguments::Prices(common) => (Export::Prices, common),
         Arguments::Load { load, files } => {

@@ -4,7 +4,9 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
-use super::{AuthorizationId, Decimals, Figures, GradeId, Level, Money, PointNumber, Volume};
+use super::{
+    Account, AuthorizationId, Decimals, Figures, GradeId, Level, Money, PointNumber, Volume,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Limit {
@@ -66,4 +68,6 @@ pub struct Authorization {
     /// The pump has been seen to act on it.
     pub taken: bool,
     pub halt: Option<Halt>,
+    /// The sale is charged to this customer.
+    pub account: Option<Account>,
 }

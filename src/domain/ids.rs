@@ -34,6 +34,7 @@ number_type!(
 number_type!(SaleId(i64));
 number_type!(AuthorizationId(i64));
 number_type!(PrepayId(i64));
+number_type!(EntryId(i64));
 number_type!(ScheduleId(i64));
 number_type!(TankNumber(u16));
 number_type!(LoadOrderId(i64));

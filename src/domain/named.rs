@@ -8,8 +8,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use strum::VariantArray;
 
 use super::{
-    DoubtKind, EchoSetting, Format, LoadUnit, Loading, Mode, Parity, Role, SaleFlag, SaleKind,
-    TankEntryKind, Tender, VolumeUnit, list_in_words,
+    CashMove, DoubtKind, EchoSetting, EntryKind, Format, LoadUnit, Loading, Mode, Parity, Role,
+    SaleFlag, SaleKind, TankEntryKind, VolumeUnit, list_in_words,
 };
 
 /// Every enum that derives strum's `IntoStaticStr` and `VariantArray` has this trait.
@@ -78,6 +78,7 @@ json_by_name!(
     SaleFlag,
     SaleKind,
     TankEntryKind,
-    Tender,
-    VolumeUnit
+    VolumeUnit,
+    CashMove,
+    EntryKind
 );

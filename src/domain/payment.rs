@@ -1,44 +1,50 @@
-//! How a sale is settled, and the tax in it.
+//! How a sale is paid, and the tax in it.
 
 use serde::{Deserialize, Serialize};
-use strum::{IntoStaticStr, VariantArray};
 
-use super::{Decimals, Money, Notation, Quantity};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "snake_case")]
-pub enum Tender {
-    Cash,
-    Card,
-    Account,
-    /// The customer left without paying.
-    DriveOff,
-    /// A pump test; the fuel went back to the tank.
-    Test,
-}
-
-impl Tender {
-    pub const PAYING: [Self; 3] = [Self::Cash, Self::Card, Self::Account];
-
-    pub fn brings_money(self) -> bool {
-        Self::PAYING.contains(&self)
-    }
-}
+use super::{Account, Decimals, Money, Notation, Quantity, Tender};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Payment {
+    /// In a split payment, this is the tender of the largest part.
     pub tender: Tender,
+    /// The parts are empty unless the payment is split between tenders.
+    pub parts: Vec<(Tender, Money)>,
     /// The cash that was handed over, if that was typed in.
     pub given: Option<Money>,
     pub note: Option<String>,
+    /// This customer owes what is paid by account.
+    pub account: Option<Account>,
+    /// This attendant took the money at the pump.
+    pub attendant: Option<String>,
+}
+
+impl Payment {
+    /// Gives the money of each tender, where the whole payment is for `due`.
+    pub fn shares(&self, due: Money) -> Vec<(Tender, Money)> {
+        match self.parts.is_empty() {
+            true => vec![(self.tender, due)],
+            false => self.parts.clone(),
+        }
+    }
+
+    pub fn share_of(&self, wanted: Tender, due: Money) -> Option<Money> {
+        let mut shares = self.shares(due).into_iter();
+        shares
+            .find(|(tender, _)| *tender == wanted)
+            .map(|(_, money)| money)
+    }
 }
 
 impl From<Tender> for Payment {
     fn from(tender: Tender) -> Self {
         Self {
             tender,
+            parts: Vec::new(),
             given: None,
             note: None,
+            account: None,
+            attendant: None,
         }
     }
 }

@@ -18,6 +18,8 @@ const MAX_WAIT: Duration = Duration::from_secs(15 * 60);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "snake_case")]
 pub enum Role {
+    /// An attendant serves at the pumps, and has no rights at a window.
+    Attendant,
     Cashier,
     Manager,
 }
@@ -66,6 +68,7 @@ impl Pin {
 pub struct Person {
     pub name: String,
     pub role: Role,
+    /// The hash is empty for an attendant who has no PIN.
     pub pin_hash: String,
     /// Wrong PINs in a row.
     pub failures: u32,

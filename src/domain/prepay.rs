@@ -4,7 +4,8 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    AuthorizationId, GradeId, Level, Limit, Money, PointNumber, PrepayId, SaleId, Tender, Terms,
+    Account, AuthorizationId, GradeId, Level, Limit, Money, Payment, PointNumber, PrepayId, SaleId,
+    Tender, Terms,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -29,6 +30,8 @@ pub struct Prepay {
     pub point: PointNumber,
     pub operator: String,
     pub tender: Tender,
+    /// A prepay on account may have a customer.
+    pub account: Option<Account>,
     pub grade: Option<GradeId>,
     pub level: Level,
     pub paid: Money,
@@ -46,6 +49,14 @@ pub struct Prepay {
 impl Prepay {
     pub fn left(&self) -> Money {
         self.paid - self.dispensed
+    }
+
+    /// Gives the payment of a sale that the prepay covers.
+    pub fn payment(&self) -> Payment {
+        Payment {
+            account: self.account.clone(),
+            ..self.tender.into()
+        }
     }
 
     pub fn is_owed(&self) -> bool {
@@ -109,4 +120,11 @@ impl Prepay {
         }
         after
     }
+}
+
+/// Change that nobody collected, and that the station still owes.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SetAside {
+    pub prepay: Prepay,
+    pub reason: String,
 }

@@ -16,6 +16,8 @@ pub enum Mode {
     OnLift,
     PrepayOnly,
     Closed,
+    /// Each lift is authorised, and its sale is booked as cash that the point's attendant holds.
+    Attended,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -77,6 +79,8 @@ pub struct Rules {
     /// After this time an unpaid sale raises an alert.
     pub unpaid_minutes: u16,
     pub sound: bool,
+    /// Only a manager sees how much cash is expected.
+    pub blind_count: bool,
 }
 
 impl Rules {
@@ -93,6 +97,7 @@ impl Default for Rules {
             prepay_minutes: 10,
             unpaid_minutes: 5,
             sound: true,
+            blind_count: false,
         }
     }
 }

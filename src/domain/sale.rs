@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::{
-    Decimals, GradeId, Hose, Level, LoadUnit, Money, Named, Payment, PointNumber, Price, Quantity,
-    SaleId, ShiftNumber, SoldBatch, Tax, Tender, Volume,
+    Account, Decimals, GradeId, Hose, Level, LoadUnit, Money, Payment, PointNumber, Price,
+    Quantity, SaleId, ShiftNumber, SoldBatch, Tax, Tender, Volume,
 };
 
 /// The figures that the pump's display shows for one delivery. They are never recomputed.
@@ -39,6 +39,16 @@ impl Figures {
             .filter(|figures| !figures.is_empty())
             .or(older)
             .or(newer)
+    }
+
+    /// Says whether a person who typed these figures was reading the display that shows `shown`.
+    /// People leave out last digits, so one figure may be a little off if the other agrees.
+    pub fn is_copy_of(&self, shown: &Self) -> bool {
+        let volume = self.volume.distance(shown.volume);
+        let hundredth = Volume::step(Decimals::new(2));
+        let is_money_close = self.money.distance(shown.money) <= hundredth.cost_at(shown.price);
+        is_money_close && volume <= hundredth
+            || self.money == shown.money && volume < Volume::step(Decimals::new(1))
     }
 
     /// Hose and price are left out: an idle pump may show its next ones beside the last amounts.
@@ -155,7 +165,47 @@ impl Sale {
     }
 
     pub fn included_tax(&self, decimals: Decimals) -> Option<Money> {
-        Some(self.tax.as_ref()?.included_in(self.figures.money, decimals))
+        let is_taxed = !self.tender().is_some_and(Tender::sells_nothing);
+        let taxed = if is_taxed {
+            self.figures.money
+        } else {
+            Money::ZERO
+        };
+        Some(self.tax.as_ref()?.included_in(taxed, decimals))
+    }
+
+    pub fn attendant(&self) -> Option<&str> {
+        self.payment.as_ref()?.attendant.as_deref()
+    }
+
+    pub fn account(&self) -> Option<&Account> {
+        self.payment.as_ref()?.account.as_ref()
+    }
+
+    /// Says whether a cashier may still change how this sale of an attendant was paid.
+    pub fn is_open_to_cashier(&self, open_shift: ShiftNumber) -> bool {
+        self.attendant().is_some()
+            && self.shift == open_shift
+            && self.tender().is_some_and(Tender::brings_money)
+    }
+
+    /// Says whether the sale takes a payment. The cash of an attendant is only assumed, so a
+    /// payment by another tender may take its place.
+    pub fn is_payable(&self, open_shift: ShiftNumber) -> bool {
+        self.payment
+            .as_ref()
+            .is_none_or(|payment| match payment.tender {
+                Tender::DriveOff => true,
+                Tender::Cash => payment.parts.is_empty() && self.is_open_to_cashier(open_shift),
+                _ => false,
+            })
+    }
+
+    /// Only a sale that a person typed in can be voided. A manager's decision on a prepay cannot.
+    pub fn can_be_voided(&self) -> bool {
+        self.kind == SaleKind::Entered
+            && self.prepaid.is_none()
+            && self.tender() != Some(Tender::Void)
     }
 
     pub fn mass(&self) -> Option<(Quantity, LoadUnit)> {
@@ -166,8 +216,10 @@ impl Sale {
     pub fn status(&self) -> &'static str {
         match self.tender() {
             None => "unpaid",
-            Some(Tender::Cash | Tender::Card | Tender::Account) => "paid",
-            Some(other) => other.name(),
+            Some(Tender::Cash | Tender::Card | Tender::Account | Tender::Own(_)) => "paid",
+            Some(Tender::DriveOff) => "drive_off",
+            Some(Tender::Test) => "test",
+            Some(Tender::Void) => "void",
         }
     }
 }

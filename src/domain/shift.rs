@@ -52,11 +52,19 @@ impl Shift {
             && today
                 .yesterday()
                 .is_ok_and(|date| date <= self.business_date)
+            && !is_far_ahead(self.business_date, today)
         {
             true => (self.business_date, true),
             false => (today, false),
         }
     }
+}
+
+/// A business day may begin on the evening before its date. Only a wrong clock gives a later date.
+pub fn is_far_ahead(business_date: Date, today: Date) -> bool {
+    today
+        .tomorrow()
+        .is_ok_and(|tomorrow| business_date > tomorrow)
 }
 
 /// The shifts from `first` to `last`, both included.
@@ -157,4 +165,24 @@ pub struct Tally {
 pub struct Close {
     pub ends_day: bool,
     pub count: Option<CashCount>,
+}
+
+impl std::ops::AddAssign for Tally {
+    fn add_assign(&mut self, other: Self) {
+        self.sales += other.sales;
+        self.volume += other.volume;
+        self.money += other.money;
+    }
+}
+
+impl std::ops::Sub for Tally {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self {
+            sales: self.sales - other.sales,
+            volume: self.volume - other.volume,
+            money: self.money - other.money,
+        }
+    }
 }

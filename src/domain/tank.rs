@@ -1,9 +1,10 @@
 //! Wet stock: the tanks, and which grades draw on them.
 
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
-use super::{GradeId, Quantity, TankNumber, Volume};
+use super::{GradeId, Money, Quantity, TankNumber, Volume};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Tank {
@@ -46,4 +47,8 @@ pub struct TankEntry {
     pub kind: TankEntryKind,
     pub volume: Volume,
     pub note: Option<String>,
+    /// An entry that is typed in later has the time at which it happened.
+    pub dated_at: Option<Timestamp>,
+    /// A delivery may have its whole cost, without the tax that the station's prices include.
+    pub cost: Option<Money>,
 }

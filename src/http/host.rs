@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use super::auth::WrongTokens;
 use super::presence::Presence;
-use crate::api::Refusal;
+use crate::api::{Actor, Refusal};
 use crate::domain::Site;
 use crate::line::Monitors;
 use crate::protocol::check_site;
@@ -25,6 +25,19 @@ pub struct Host {
 }
 
 impl Host {
+    /// Says whether the client counts blind, and so gets no sum of the takings.
+    pub(super) fn is_blind(&self, actor: &Actor) -> Result<bool, Refusal> {
+        Ok(self.station()?.standing()?.0.is_blind_for(actor))
+    }
+
+    pub(super) fn check_not_blind(&self, actor: &Actor) -> Result<(), Refusal> {
+        if self.is_blind(actor)? {
+            Err(Refusal::BlindCount)
+        } else {
+            Ok(())
+        }
+    }
+
     /// A first set-up is saved in `site_file`.
     pub fn new(
         data: &Path,

@@ -21,7 +21,7 @@ pub(super) fn status_of(refusal: &Refusal) -> StatusCode {
             error: AmountError::NotANumber { .. } | AmountError::Empty,
         } => StatusCode::BAD_REQUEST,
         NoToken | WrongToken | TooManyWrongTokens | WrongCode => StatusCode::UNAUTHORIZED,
-        NotAllowed | OnlyAtTheStation | NeedsSignIn | NeedsManager | NoManagerYet => {
+        NotAllowed | OnlyAtTheStation | NeedsSignIn | NeedsManager | NoManagerYet | BlindCount => {
             StatusCode::FORBIDDEN
         }
         NoSuchRoute
@@ -33,6 +33,9 @@ pub(super) fn status_of(refusal: &Refusal) -> StatusCode {
         | NoSuchPerson { .. }
         | NoSuchSchedule { .. }
         | NoSuchLoad { .. }
+        | NoSuchCustomer { .. }
+        | NoSuchPrepay { .. }
+        | NoSuchEntry { .. }
         | NoSuchService { .. } => StatusCode::NOT_FOUND,
         WrongMethod => StatusCode::METHOD_NOT_ALLOWED,
         Busy | NotSetUp | NotRunning { .. } | NotRead { .. } => StatusCode::SERVICE_UNAVAILABLE,

@@ -139,12 +139,13 @@ pub(super) async fn page(
 
 pub(super) async fn shift_report(
     State(host): State<Arc<Host>>,
-    _: Caller,
+    caller: Caller,
     shift: Result<Path<ShiftNumber>, PathRejection>,
 ) -> Result<impl IntoResponse, Refusal> {
     let Path(shift) = shift
         .map_err(|_| bad_request("The path needs the number of a shift, as in /v1/shifts/1."))?;
     blocking(move || {
+        host.check_not_blind(&caller.actor)?;
         let mut json = Vec::new();
         let store = host.station()?.queries().store()?;
         Export::Report(Period::Shift(shift)).write(

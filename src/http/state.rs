@@ -7,7 +7,7 @@ use crate::api::{
     Alert, ChangeRecord, EventId, LimitText, MoneyText, PointState, PointView, PriceText,
     SaleRecord, Snapshot, VolumeText,
 };
-use crate::domain::{GradeId, Level, Mode, PointNumber, Sale, ShiftNumber, VolumeUnit};
+use crate::domain::{GradeId, Level, Mode, PointNumber, Sale, ShiftNumber, Tender, VolumeUnit};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 pub struct StationState {
@@ -20,6 +20,10 @@ pub struct StationState {
     pub all_stopped: bool,
     /// Why nothing can be stored, for as long as that lasts.
     pub storage_fault: Option<String>,
+    /// The tenders by which the site takes money.
+    pub tenders: Vec<Tender>,
+    /// The change that was set aside and is still owed.
+    pub set_aside: Vec<ChangeRecord>,
     pub prices: Vec<PriceState>,
     pub points: Vec<PointRecord>,
     /// Every unpaid sale, oldest first.
@@ -45,6 +49,7 @@ pub struct PointRecord {
     pub state: PointState,
     pub error: Option<String>,
     pub mode: Mode,
+    pub attendant: Option<String>,
     /// The grades that the point sells.
     pub grades: Vec<GradeId>,
     /// The grade that is asked for or delivered, as far as that is known.
@@ -89,6 +94,7 @@ impl PointRecord {
             state: point.state.for_programs(),
             error: point.error.as_ref().map(ToString::to_string),
             mode: point.mode,
+            attendant: point.attendant.clone(),
             grades: point.grades.clone(),
             grade: point.grade,
             limit: point
@@ -139,6 +145,12 @@ impl StationState {
             business_date: snapshot.shift.business_date.to_string(),
             all_stopped: snapshot.all_stopped,
             storage_fault: snapshot.storage_fault.as_ref().map(ToString::to_string),
+            tenders: snapshot.tenders.clone(),
+            set_aside: snapshot
+                .set_aside
+                .iter()
+                .map(|aside| ChangeRecord::new(&aside.prepay, notation))
+                .collect(),
             prices: snapshot.prices.iter().filter_map(price).collect(),
             points: snapshot
                 .points

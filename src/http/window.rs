@@ -112,7 +112,19 @@ async fn query(
     if query.needs_local_window() && !caller.is_local_window() {
         return Err(Refusal::OnlyAtTheStation);
     }
-    blocking(move || host.queries().query(query).map(Json)).await
+    blocking(move || {
+        if matches!(query, Query::Report(_)) {
+            host.check_not_blind(&caller.actor)?;
+        }
+        let mut answer = host.queries().query(query)?;
+        if let Answer::Cash(cash) = &mut answer
+            && host.is_blind(&caller.actor)?
+        {
+            cash.blind();
+        }
+        Ok(Json(answer))
+    })
+    .await
 }
 
 /// The file is written first, so that a slow window keeps no database transaction open.
@@ -126,6 +138,9 @@ async fn download(
         return Err(Refusal::OnlyAtTheStation);
     }
     let (folder, path) = blocking(move || {
+        if matches!(download, Download::Export(export, _) if export.tells_takings()) {
+            host.check_not_blind(&caller.actor)?;
+        }
         let folder = tempfile::tempdir().map_err(ReportError::from)?;
         let path = host
             .queries()

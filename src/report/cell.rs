@@ -6,7 +6,8 @@ use serde_json::Value;
 
 use crate::api::{LOCAL_TIME, UTC_TIME};
 use crate::domain::{
-    GradeId, Hose, Level, LoadId, PointNumber, PrepayId, SaleId, ShiftNumber, SiteInfo, TankNumber,
+    Decimals, EntryId, GradeId, Hose, Level, LoadId, PointNumber, PrepayId, Quantity, SaleId,
+    ShiftNumber, SiteInfo, TankNumber,
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -34,6 +35,29 @@ impl Cell {
 
     pub fn decimal(text: Option<String>) -> Self {
         text.map_or(Self::Empty, Self::Decimal)
+    }
+
+    /// Adds up counts or decimals exactly. The sum has the most places that any of them has.
+    pub fn sum<'a>(cells: impl Iterator<Item = &'a Self>) -> Self {
+        let mut sum = Self::Empty;
+        let mut total = Quantity::ZERO;
+        let mut places = 0;
+        for cell in cells {
+            sum = match (cell, sum) {
+                (Self::Count(count), Self::Count(earlier)) => Self::Count(count + earlier),
+                (Self::Count(count), _) => Self::Count(*count),
+                (Self::Decimal(text), _) => {
+                    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+                    total += Quantity::from_raw(
+                        format!("{whole}{fraction:0<4}").parse().unwrap_or_default(),
+                    );
+                    places = places.max(fraction.len() as i8);
+                    Self::Decimal(total.text(Decimals::new(places)))
+                }
+                (_, sum) => sum,
+            };
+        }
+        sum
     }
 
     pub fn is_number(&self) -> bool {
@@ -100,6 +124,7 @@ macro_rules! id_cells {
 }
 
 id_cells!(
+    EntryId,
     GradeId,
     Hose,
     LoadId,

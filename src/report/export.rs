@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::{Report, ReportError, formats, logs, make_folder, sales, write_whole};
+use super::{Report, ReportError, formats, logs, make_folder, payments, sales, write_new};
 use crate::api::{Export, ExportProgress, Period, Refusal};
 use crate::domain::{Format, Named, ShiftNumber, Shifts};
 use crate::store::Store;
@@ -60,12 +60,17 @@ impl Export {
                 formats::write_report(&Report::read(store, period, progress)?, format, out)
             }
             Self::Sales(period) => sales::write(store, period, format, out, progress),
+            Self::Payments(period) => payments::write(store, period, format, out, progress),
+            Self::Statement(customer, period) => {
+                formats::write_report(&Report::statement(store, customer, period)?, format, out)
+            }
+            Self::Debts => formats::write_report(&Report::debts(store)?, format, out),
             Self::Audit => logs::write_audit(store, format, out, progress),
             Self::Prices => logs::write_prices(store, format, out),
         }
     }
 
-    /// Under its usual name in `folder`, which is made if need be.
+    /// Saves the export under its usual name in `folder`, which is made if need be. An earlier export stays.
     pub fn save(
         self,
         store: &Store,
@@ -76,6 +81,14 @@ impl Export {
         let stem = match self {
             Self::Report(period) => format!("{}-totals", period.stem(store)?),
             Self::Sales(period) => format!("{}-sales", period.stem(store)?),
+            Self::Payments(period) => format!("{}-payments", period.stem(store)?),
+            Self::Statement(customer, period) => {
+                let id = customer
+                    .to_string()
+                    .replace(|character: char| !character.is_alphanumeric(), "-");
+                format!("{}-statement-{id}", period.stem(store)?)
+            }
+            Self::Debts => "debts".into(),
             Self::Audit => "audit".into(),
             Self::Prices => "price-history".into(),
         };
@@ -84,14 +97,13 @@ impl Export {
             _ => format!("{stem}.{}", format.name()),
         });
         make_folder(folder)?;
-        write_whole(&path, |out| {
+        write_new(&path, |out| {
             // Without this mark, Excel reads the names in a legacy code page.
             if matches!(format, Format::Csv | Format::CsvSemicolon) {
                 out.write_all("\u{feff}".as_bytes())?;
             }
             self.write(store, format, out, progress)
-        })?;
-        Ok(path)
+        })
     }
 }
 

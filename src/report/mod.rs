@@ -7,6 +7,7 @@ mod file;
 mod formats;
 mod lading;
 mod logs;
+mod payments;
 mod period;
 mod price_file;
 mod receipt;
@@ -19,8 +20,8 @@ use std::path::{Path, PathBuf};
 
 pub use cell::Cell;
 pub use export::export_close;
-pub use file::write_whole;
-pub use period::{Report, Row, Section, Shape};
+pub use file::{write_new, write_whole};
+pub use period::{Report, Row, Section, Shape, cash_view};
 pub use price_file::read_price_list;
 pub use receipt::{Receipt, ReceiptLine};
 pub use support::{Bundle, LOG_FOLDER, save_transcript};

@@ -96,7 +96,9 @@ impl Receipt {
             strength("Total", &money(sale.figures.money), true),
         ]);
         lines.extend(sale.tax.iter().map(|tax| {
-            let included = tax.included_in(sale.figures.money, notation.money_decimals);
+            let included = sale
+                .included_tax(notation.money_decimals)
+                .unwrap_or_default();
             pair(
                 &format!("Includes {} {:?}%", tax.name, tax.percent),
                 money(included),
@@ -120,18 +122,24 @@ impl Receipt {
         match &sale.payment {
             Some(_) if sale.prepaid.is_some() && !sale.has_overrun() => {}
             Some(payment) if payment.tender != Tender::DriveOff => {
-                lines.push(pair(
-                    payment.tender.label(),
-                    money(payment.given.unwrap_or(sale.due())),
-                ));
-                lines.extend(
-                    payment
-                        .given
-                        .map(|amount| pair("Change", money(amount - sale.due()))),
-                );
+                for (tender, share) in payment.shares(sale.due()) {
+                    let given = payment.given.filter(|_| tender == Tender::Cash);
+                    lines.push(pair(tender.label(), money(given.unwrap_or(share))));
+                    lines.extend(given.map(|given| pair("Change", money(given - share))));
+                }
             }
             _ => lines.push(strength("Not paid", &money(sale.due()), true)),
         }
+        if let Some(account) = sale.account() {
+            lines.push(pair("Customer", account.customer.to_string()));
+            lines.extend(
+                account
+                    .vehicle
+                    .clone()
+                    .map(|vehicle| pair("Vehicle", vehicle)),
+            );
+        }
+        lines.extend(sale.attendant().map(|name| pair("Attendant", name.into())));
         lines.extend((!site.receipts.footer.is_empty()).then_some(ReceiptLine::Rule));
         lines.extend(site.receipts.footer.iter().map(|line| centred(line, false)));
         Self {

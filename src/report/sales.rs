@@ -20,13 +20,28 @@ const COLUMNS: [Column; 26] = [
 ];
 
 /// These came later, and so follow the columns of a batch.
-const AMENDMENT_COLUMNS: [Column; 2] = [("amended_volume", ""), ("amended_money", "")];
+#[rustfmt::skip]
+const LATER_COLUMNS: [Column; 6] = [
+    ("amended_volume", ""), ("amended_money", ""), ("attendant", ""), ("customer", "Customer"), ("vehicle", ""), ("parts", ""),
+];
 
-fn amendment_cells(sale: &Sale, facts: &SiteInfo) -> [Cell; AMENDMENT_COLUMNS.len()] {
+fn later_cells(sale: &Sale, facts: &SiteInfo) -> [Cell; LATER_COLUMNS.len()] {
     let notation = &facts.notation;
+    let parts = sale.payment.iter().flat_map(|payment| &payment.parts);
+    let parts: Vec<_> = parts
+        .map(|(tender, money)| format!("{tender} {}", notation.money(*money)))
+        .collect();
     [
         Cell::decimal(sale.amended.map(|amended| notation.volume(amended.volume))),
         Cell::decimal(sale.amended.map(|amended| notation.money(amended.money))),
+        sale.attendant().into(),
+        sale.account()
+            .map(|account| account.customer.to_string())
+            .into(),
+        sale.account()
+            .and_then(|account| account.vehicle.as_deref())
+            .into(),
+        (!parts.is_empty()).then(|| parts.join(" + ")).into(),
     ]
 }
 
@@ -41,7 +56,7 @@ fn cells(sale: &Sale, facts: &SiteInfo) -> [Cell; COLUMNS.len()] {
         Cell::Decimal(notation.volume(sale.figures.volume)),
         money(Some(sale.figures.money)),
         sale.status().into(),
-        sale.tender().map(Named::name).into(),
+        sale.tender().map(String::from).into(),
         Cell::Utc(sale.at),
         Cell::local(sale.at, facts),
         sale.shift.into(),
@@ -94,12 +109,12 @@ pub(super) fn write(
         site: &facts.name,
         remark: &super::units_of(&facts),
     };
-    let columns = [&COLUMNS[..], &batch::COLUMNS, &AMENDMENT_COLUMNS].concat();
+    let columns = [&COLUMNS[..], &batch::COLUMNS, &LATER_COLUMNS].concat();
     let mut table = listing(format, &heading, &columns, out)?;
     each(&mut |sale| {
         let batch = sale.batch.as_deref().map(batch::cells).unwrap_or_default();
         let row = cells(&sale, &facts).into_iter().chain(batch);
-        table.row(row.chain(amendment_cells(&sale, &facts)).collect())
+        table.row(row.chain(later_cells(&sale, &facts)).collect())
     })?;
     Ok(table.finish()?)
 }

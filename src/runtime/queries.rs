@@ -5,12 +5,12 @@ use std::sync::{Arc, Mutex};
 
 use super::{Scan, lock};
 use crate::api::{
-    Answer, BillOfLading, Download, ExportProgress, LineView, Queries, Query, Refusal,
-    ScanProgress, ScanRequest,
+    Answer, BillOfLading, CustomerView, Download, ExportProgress, LineView, Period, Queries, Query,
+    Refusal, ScanProgress, ScanRequest,
 };
-use crate::domain::{Site, site_file};
+use crate::domain::{Customer, ShiftNumber, Site, site_file};
 use crate::line::Monitors;
-use crate::report::{Bundle, Report, ReportError, trends};
+use crate::report::{Bundle, Report, ReportError, cash_view, trends};
 use crate::store::Store;
 
 /// The oldest scan is dropped, and so stopped, to make room for one more.
@@ -81,6 +81,17 @@ impl StationQueries {
         progress
     }
 
+    fn customers(&self) -> Result<Vec<CustomerView>, ReportError> {
+        let store = self.store()?;
+        let view = |customer: Customer| {
+            Ok(CustomerView {
+                balance: store.balance(customer.id, ShiftNumber(u32::MAX))?,
+                customer,
+            })
+        };
+        store.customers()?.into_iter().map(view).collect()
+    }
+
     fn answer(&self, query: Query) -> Result<Answer, ReportError> {
         Ok(match query {
             Query::Sales { filter, count } => {
@@ -95,6 +106,14 @@ impl StationQueries {
                 let report = Report::read(&self.store()?, period, &ExportProgress::default())?;
                 Answer::Report(report.view(period).into())
             }
+            Query::Cash => Answer::Cash(cash_view(&self.store()?)?),
+            Query::Customers => Answer::Customers(self.customers()?),
+            Query::Statement(customer, period) => Answer::Report(
+                Report::statement(&self.store()?, customer, period)?
+                    .view(period)
+                    .into(),
+            ),
+            Query::Debts => Answer::Report(Report::debts(&self.store()?)?.view(Period::All).into()),
             Query::BillOfLading(load) => {
                 Answer::BillOfLading(BillOfLading::read(&self.store()?, load)?.into())
             }

@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 
 use super::access::{Operator, Right};
 use super::{Now, Station};
-use crate::api::{Accepted, Actor, Call, Command, PayRequest, Refusal, Reply};
-use crate::domain::{Payment, TankEntryKind, Tender};
+use crate::api::{Accepted, Actor, Call, Command, Refusal, Reply};
+use crate::domain::{TankEntryKind, Tender};
 use crate::store::{KeyedRequest, RequestKey, sha256_hex};
 
 /// A PIN is so short that its hash would give it away, so PINs are left out.
@@ -33,10 +33,11 @@ fn keyed_request(call: &Call) -> Option<KeyedRequest> {
 
 impl Station {
     pub fn command(&mut self, now: Now, call: Call) -> Reply {
-        self.now = now;
+        self.set_time(now);
         // A stop must not wait for the disk; anything else must see the prices that are due.
         if !call.command.is_stop() {
             self.follow_schedule();
+            self.follow_calendar();
         }
         let request = keyed_request(&call).filter(|_| call.actor.may_stop());
         let execute = |station: &mut Self| station.admit_and_execute(call.actor, call.command);
@@ -55,18 +56,39 @@ impl Station {
         )
     }
 
-    fn admit_and_execute(&mut self, actor: Actor, command: Command) -> Reply {
-        if let Command::Approved {
-            manager,
-            pin,
-            command,
-        } = command
-        {
-            let operator = self.as_first_part(|station| station.approve(actor, &manager, &pin))?;
-            return self.execute(&operator, *command);
+    fn admit_and_execute(&mut self, actor: Actor, mut command: Command) -> Reply {
+        let mut approver = None;
+        let mut has_confirmed = false;
+        loop {
+            command = if let Command::Confirmed { command } = command {
+                has_confirmed = true;
+                *command
+            } else if let (
+                Command::Approved {
+                    manager,
+                    pin,
+                    command,
+                },
+                None,
+            ) = (&command, &approver)
+            {
+                approver = Some(
+                    self.as_first_part(|station| station.approve(actor.clone(), manager, pin))?,
+                );
+                Command::clone(command)
+            } else {
+                break;
+            };
         }
-        let operator = self.admit(actor, self.right_needed(&command))?;
-        self.execute(&operator, command)
+        let operator =
+            approver.map_or_else(|| self.admit(actor, self.right_needed(&command)), Ok)?;
+        self.execute(
+            &Operator {
+                has_confirmed,
+                ..operator
+            },
+            command,
+        )
     }
 
     fn right_needed(&self, command: &Command) -> Right {
@@ -85,6 +107,7 @@ impl Station {
             | SignIn { .. }
             | SignOut
             | Approved { .. }
+            | Confirmed { .. }
             | Simulate { .. } => Right::Anyone,
             Free { force, .. } | UnlockSale { force, .. } if *force != Some(true) => Right::Anyone,
             Authorize(_)
@@ -105,6 +128,10 @@ impl Station {
             | CloseShift(_)
             | CloseDay(_)
             | CountCash { .. }
+            | Assign { .. }
+            | MoveCash(_)
+            | CustomerPayment(_)
+            | ConfirmClock
             | Delivery(_)
             | Dip(_)
             | Removal(_)
@@ -114,7 +141,14 @@ impl Station {
             | SetAside { .. }
             | DecideChange(_)
             | Clear { .. }
-            | CorrectTender { .. }
+            | CorrectPrepay(_)
+            | Void { .. }
+            | Reverse { .. }
+            | WriteOff { .. }
+            | SetTenders { .. }
+            | SetCustomer(_)
+            | SetBusinessDate { .. }
+            | ConfirmRestore
             | SetPrice(_)
             | SetPrices { .. }
             | CancelPrice { .. }
@@ -128,7 +162,14 @@ impl Station {
             | ChangeSite { .. }
             | Prove { .. } => Right::Manager,
             SetPerson { .. } => Right::ManagerOnceThereIsOne,
-            Pay(request) => manager_if(request.tender == Tender::Test),
+            Pay(request) => manager_if(
+                request.tenders.tender == Some(Tender::Test)
+                    || self.review.holds_sale(request.sale),
+            ),
+            CorrectTender(request) => manager_if(
+                request.tenders.tender == Some(Tender::Test)
+                    || !self.is_open_to_cashier(request.sale),
+            ),
             Service { point, name, .. } => manager_if(self.service_changes_pump(*point, name)),
         }
     }
@@ -151,7 +192,7 @@ impl Station {
             Command::Free { point, force } => self.free(operator, point, force == Some(true)),
             Command::Prepay(request) => {
                 self.check_not_reserved(request.point, operator)?;
-                self.prepay(name, request)
+                self.prepay(operator, request)
             }
             Command::TopUp { point, money } => {
                 self.check_not_reserved(point, operator)?;
@@ -173,37 +214,31 @@ impl Station {
             Command::UnlockSale { sale, force } => {
                 self.unlock_sale(operator, sale, force == Some(true))
             }
-            Command::Pay(PayRequest {
-                sale,
-                tender,
-                given,
-                note,
-            }) => {
-                self.check_not_locked(sale, operator)?;
-                let given = given.map(|given| given.read(self.notation())).transpose()?;
-                self.pay(
-                    name,
-                    sale,
-                    Payment {
-                        tender,
-                        given,
-                        note,
-                    },
-                )
-            }
-            Command::CorrectTender {
-                sale,
-                tender,
+            Command::Pay(request) => self.take_payment(operator, request),
+            Command::CorrectTender(request) => self.correct_tender(operator, request),
+            Command::CorrectPrepay(request) => self.correct_prepay(operator, request),
+            Command::WriteOff { prepay, reason } => self.write_off(name, prepay, &reason),
+            Command::EnterSale(entered) => self.enter_sale(operator, entered),
+            Command::Void { sale, reason } => self.void(operator, sale, &reason),
+            Command::SetTenders { tenders } => self.set_tenders(name, tenders),
+            Command::Assign { points, person } => self.assign(name, &points, person.as_deref()),
+            Command::MoveCash(request) => self.move_cash(name, request),
+            Command::Reverse { entry, reason } => self.reverse(name, entry, &reason),
+            Command::SetCustomer(request) => self.set_customer(name, request),
+            Command::CustomerPayment(request) => self.take_customer_payment(name, request),
+            Command::SetBusinessDate {
+                shift,
+                date,
                 reason,
-            } => {
-                self.check_not_locked(sale, operator)?;
-                self.correct_tender(name, sale, tender, &reason)
-            }
-            Command::EnterSale(entered) => self.enter_sale(name, entered),
+            } => self.set_business_date(name, shift, &date, &reason),
+            Command::ConfirmClock => self.confirm_clock(name),
+            Command::ConfirmRestore => self.confirm_restore(name),
             Command::PrintReceipt { sale } => self.issue_receipt(name, sale, true),
             Command::SaveReceipt { sale } => self.issue_receipt(name, sale, false),
-            Command::SetPrice(request) => self.set_price(name, request),
-            Command::SetPrices { changes, confirmed } => self.set_prices(name, &changes, confirmed),
+            Command::SetPrice(request) => self.set_price(operator, request),
+            Command::SetPrices { changes, confirmed } => {
+                self.set_prices(operator, &changes, confirmed)
+            }
             Command::CancelPrice { schedule } => self.cancel_price(name, schedule),
             Command::SetMode(change) => self.set_modes(name, change),
             Command::SetRules(change) => self.set_rules(name, change),
@@ -211,24 +246,32 @@ impl Station {
             Command::RemovePerson { name: person } => self.remove_person(name, &person),
             Command::SignIn { name, pin } => self.sign_in(operator, &name, &pin),
             Command::SignOut => self.sign_out(operator),
-            Command::Approved { .. } => Err(Refusal::NeedsNoApproval),
+            Command::Approved { .. } | Command::Confirmed { .. } => Err(Refusal::NeedsNoApproval),
             Command::ReadTotals { point } => self.read_totals(point),
-            Command::CloseShift(request) => self.close(name, request, false),
-            Command::CloseDay(request) => self.close(name, request, true),
+            Command::CloseShift(request) => self.close(operator, request, false),
+            Command::CloseDay(request) => self.close(operator, request, true),
             Command::CountCash {
                 shift,
                 counted,
                 float,
-            } => self.count_cash(name, shift, self.read_count(&counted, float)?),
+                person,
+            } => self.count_cash(
+                operator,
+                shift,
+                person.as_deref(),
+                self.read_count(&counted, float)?,
+            ),
             Command::SetRoutine(change) => self.set_routine(name, change),
             Command::ReplaceBoard { point, reason } => self.replace_board(name, point, &reason),
             Command::SetTank(request) => self.set_tank(name, request),
             Command::RemoveTank { tank } => self.remove_tank(name, tank),
             Command::Delivery(request) => {
-                self.add_tank_entry(name, TankEntryKind::Delivery, request)
+                self.add_tank_entry(operator, TankEntryKind::Delivery, request)
             }
-            Command::Dip(request) => self.add_tank_entry(name, TankEntryKind::Dip, request),
-            Command::Removal(request) => self.add_tank_entry(name, TankEntryKind::Removal, request),
+            Command::Dip(request) => self.add_tank_entry(operator, TankEntryKind::Dip, request),
+            Command::Removal(request) => {
+                self.add_tank_entry(operator, TankEntryKind::Removal, request)
+            }
             Command::Service {
                 point,
                 name: service,

@@ -7,7 +7,11 @@
 
 mod access;
 mod alerts;
+mod attendants;
 mod bays;
+mod cash;
+mod clock;
+mod customers;
 mod execute;
 mod lines;
 mod outbox;
@@ -15,6 +19,7 @@ mod points;
 mod prepays;
 mod prices;
 mod reconfigure;
+mod restore;
 mod sales;
 mod shifts;
 mod snapshot;
@@ -33,12 +38,15 @@ pub use shifts::ExportOrder;
 
 use self::access::Access;
 use self::alerts::Alerts;
+use self::attendants::Attendants;
 use self::bays::Bays;
+use self::clock::Clock;
 use self::lines::Lines;
 use self::outbox::Outbox;
 use self::points::{PendingWrite, Point};
 use self::prepays::Prepays;
 use self::prices::Prices;
+use self::restore::Review;
 use self::sales::Sales;
 use self::shifts::ShiftBook;
 use self::stock::WetStock;
@@ -75,6 +83,9 @@ pub struct Station {
     rules: Rules,
     access: Access,
     alerts: Alerts,
+    attendants: Attendants,
+    clock: Clock,
+    review: Review,
     bays: Bays,
     lines: Lines,
     prepays: Prepays,
@@ -89,7 +100,7 @@ pub struct Station {
 impl Station {
     /// The runtime calls this a few times a second.
     pub fn tick(&mut self, now: Now) {
-        self.now = now;
+        self.set_time(now);
         self.look_after_storage();
         self.name_unconfirmed_stops();
         self.check_concerns();
@@ -114,6 +125,8 @@ impl Station {
         }
         if self.storage.fault().is_none() {
             self.follow_schedule();
+            self.follow_calendar();
+            self.follow_assignments();
         }
         self.follow_prepays();
         self.authorize_on_lift();

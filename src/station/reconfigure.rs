@@ -177,7 +177,7 @@ impl Station {
         mut order: SiteOrder,
         save: impl FnOnce(&Site) -> Result<(), Refusal>,
     ) -> Result<Arc<Site>, Refusal> {
-        self.now = now;
+        self.set_time(now);
         order
             .site
             .open_at(|grade, level| self.prices.current().get(&(grade, level)).copied());

@@ -34,6 +34,12 @@ impl Station {
             shift_tally: self.shifts.tally(),
             shift_closing: self.shifts.is_closing(),
             all_stopped: self.all_stopped,
+            date_ahead: self.date_ahead(),
+            clock_doubt: self.clock_doubt(),
+            awaits_review: self.review.is_awaited(),
+            is_disk_full: self.storage.is_disk_full(),
+            tenders: self.sales.tenders(),
+            set_aside: self.prepays.set_aside().to_vec(),
             storage_fault: self.storage.fault().cloned(),
             loops: self.site.loops.iter().map(loop_view).collect(),
             points: self
@@ -81,8 +87,8 @@ impl Station {
         let terms = point
             .authorization
             .as_ref()
-            .map(|authorization| authorization.terms)
-            .or(point.resumable);
+            .or(point.resumable.as_ref())
+            .map(|authorization| authorization.terms);
         let grades = config.distinct_grades();
         let hose = point
             .lifted_hose()
@@ -141,6 +147,7 @@ impl Station {
             reserved_by,
             modes: point.modes,
             mode: self.mode_of(point),
+            attendant: self.attendants.serving(config.number).cloned(),
             resume: self.check_resumable(point),
             can_cancel: match point.lead() {
                 Some(_) => self.cancellable_arms(point).is_ok(),

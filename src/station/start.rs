@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{CONSOLE, Dispatch, Now, Outbox, Sales, ShiftBook, Station, Storage, WetStock};
+use super::{
+    Attendants, CONSOLE, Clock, Dispatch, Now, Outbox, Review, Sales, ShiftBook, Station, Storage,
+    WetStock,
+};
 use crate::domain::{Level, LoopConfig, PointConfig, PriceList, ShiftNumber, Site};
 use crate::store::{Change, Store, Stored};
 
@@ -53,6 +56,7 @@ impl Station {
         dispatch: Dispatch,
         now: Now,
     ) -> Stored<Self> {
+        let (clock, now) = Clock::start(&store, now)?;
         let prices = store.prices()?;
         let shift = store.current_shift()?;
         let is_new_demo = is_demo && shift.is_none();
@@ -73,6 +77,9 @@ impl Station {
             rules: store.rules()?,
             access: Default::default(),
             alerts: Default::default(),
+            attendants: Attendants::load(&store)?,
+            clock,
+            review: Review::new(store.restore_hold()?),
             bays: Default::default(),
             lines: Default::default(),
             prepays: Default::default(),

@@ -8,11 +8,15 @@ use crate::store::{Change, KeyedRequest, Store, Stored};
 
 const WRITE_RETRY_INTERVAL: Duration = Duration::from_secs(1);
 
+const DISK_INTERVAL: Duration = Duration::from_secs(2);
+
 pub(super) struct Storage {
     store: Store,
     /// Why the last write failed. It stays until all that it held up is written.
     fault: Option<Refusal>,
     next_retry: Duration,
+    is_disk_full: bool,
+    next_look_at_disk: Duration,
     /// The key of the command in hand, until a commit has taken it along.
     unsaved_request: Option<KeyedRequest>,
 }
@@ -20,6 +24,8 @@ pub(super) struct Storage {
 impl Storage {
     pub fn new(store: Store) -> Self {
         Self {
+            is_disk_full: store.look_at_disk(),
+            next_look_at_disk: Duration::ZERO,
             store,
             fault: None,
             next_retry: Duration::ZERO,
@@ -29,6 +35,10 @@ impl Storage {
 
     pub fn store(&self) -> &Store {
         &self.store
+    }
+
+    pub fn is_disk_full(&self) -> bool {
+        self.is_disk_full
     }
 
     pub fn fault(&self) -> Option<&Refusal> {
@@ -126,6 +136,10 @@ impl Station {
 
     pub(super) fn look_after_storage(&mut self) {
         self.storage.store.note_alive(self.now.utc);
+        if self.now.uptime >= self.storage.next_look_at_disk {
+            self.storage.next_look_at_disk = self.now.uptime + DISK_INTERVAL;
+            self.storage.is_disk_full = self.storage.store.look_at_disk();
+        }
         if self.storage.fault.is_some() && self.now.uptime >= self.storage.next_retry {
             self.retry_writes();
         }

@@ -10,7 +10,7 @@ use super::sales::{flag_names, sales_where};
 use super::tanks::Draw;
 use super::{Change, Store, Stored, all_rows, both};
 use crate::domain::{
-    Amended, Limit, Money, PointNumber, Sale, SaleId, ShiftNumber, Shifts, Tender, Volume,
+    Amended, Limit, Money, Payment, PointNumber, Sale, SaleId, ShiftNumber, Shifts, Tender, Volume,
 };
 
 /// A sale as it was first stored, or what one amendment added to it.
@@ -26,7 +26,7 @@ pub(super) struct Part {
 }
 
 impl Part {
-    fn is_covered(&self) -> bool {
+    pub fn is_covered(&self) -> bool {
         self.prepaid.is_some_and(|held| held >= self.money)
     }
 
@@ -167,15 +167,24 @@ impl Change<'_> {
         )?;
         self.add_event(MoneyEvent::Amendment(before.id, volume, money))?;
         self.draw(shift, before.grade, Draw::Sold, volume)?;
-        // Nobody has to pay for more of a drive-off or a pump test, or for what a prepay covers.
-        let is_free =
-            |tender: Tender| !tender.brings_money() || money <= prepaid.unwrap_or_default();
-        if let Some(payment) = before
-            .payment
-            .as_ref()
-            .filter(|payment| is_free(payment.tender))
-        {
-            self.add_payment(before.id, shift, payment)?;
+        // More of a drive-off, a pump test, a customer's sale or an attendant's sale is booked like
+        // the rest of it, and so is what a prepay covers.
+        let is_booked_alike = |payment: &&Payment| {
+            let is_charged = payment.tender == Tender::Account && payment.account.is_some();
+            !payment.tender.brings_money()
+                || money <= prepaid.unwrap_or_default()
+                || before.prepaid.is_none() && (is_charged || payment.attendant.is_some())
+        };
+        if let Some(payment) = before.payment.as_ref().filter(is_booked_alike) {
+            self.add_payment(
+                before.id,
+                shift,
+                &Payment {
+                    parts: Vec::new(),
+                    given: None,
+                    ..payment.clone()
+                },
+            )?;
         }
         let stored = sales_where(self.connection, "WHERE sales.id = ?", [before.id])?.pop();
         Ok(stored.unwrap_or_else(|| after.clone()))

@@ -2,9 +2,9 @@
 
 use rusqlite::params;
 
-use super::columns::Millis;
+use super::columns::{Millis, account_columns, read_account};
 use super::{Change, Store, Stored, all_rows};
-use crate::domain::{Authorization, AuthorizationId, Limit, PointNumber, Terms};
+use crate::domain::{Account, Authorization, AuthorizationId, Limit, PointNumber, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
@@ -39,8 +39,9 @@ impl Store {
     }
 
     pub fn open_authorizations(&self) -> Stored<Vec<Authorization>> {
-        let sql = "SELECT id, point, money_limit, volume_limit, grade, level, operator, opened_at, taken, halt, was_calling
-                   FROM authorizations WHERE closed_at IS NULL";
+        let sql = "SELECT id, point, money_limit, volume_limit, grade, level, operator, opened_at, taken, halt, was_calling,
+                customer, vehicle
+             FROM authorizations WHERE closed_at IS NULL";
         all_rows(&self.connection, sql, [], |row| {
             let money = row.get::<_, Option<_>>(2)?.map(Limit::Money);
             let volume = row.get::<_, Option<_>>(3)?.map(Limit::Volume);
@@ -57,6 +58,7 @@ impl Store {
                 taken: row.get(8)?,
                 halt: row.get(9)?,
                 was_calling: row.get(10)?,
+                account: read_account(row, 11)?,
             })
         })
     }
@@ -68,16 +70,19 @@ impl Change<'_> {
         point: PointNumber,
         terms: Terms,
         was_calling: bool,
+        account: Option<Account>,
     ) -> Stored<Authorization> {
+        let (customer, vehicle) = account_columns(account.as_ref());
         let (money, volume) = match terms.limit {
             Some(Limit::Money(money)) => (Some(money), None),
             Some(Limit::Volume(volume)) => (None, Some(volume)),
             None => (None, None),
         };
         self.run(
-            "INSERT INTO authorizations (point, opened_at, operator, money_limit, volume_limit, grade, level, was_calling)
-             VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-            params![point, Millis(self.at), self.operator, money, volume, terms.grade, terms.level, was_calling],
+            "INSERT INTO authorizations (point, opened_at, operator, money_limit, volume_limit, grade, level, was_calling,
+                customer, vehicle)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            params![point, Millis(self.at), self.operator, money, volume, terms.grade, terms.level, was_calling, customer, vehicle],
         )?;
         Ok(Authorization {
             id: AuthorizationId(self.connection.last_insert_rowid()),
@@ -88,6 +93,7 @@ impl Change<'_> {
             was_calling,
             taken: false,
             halt: None,
+            account,
         })
     }
 

@@ -1,24 +1,23 @@
-//! Copies of the database: making them while the console runs, keeping some, and bringing one back.
+//! Copies of the database: making them while the console runs, and keeping some.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use jiff::Timestamp;
 use jiff::civil::Date;
 use rusqlite::Connection;
 use rusqlite::backup::{Backup, StepResult};
 
-use super::open::{DATABASE_FILE, lock, open_untouched};
-use super::{Owner, Store, StoreError, Stored, verify};
+use super::open::{DATABASE_FILE, open_untouched};
+use super::{Store, StoreError, Stored, verify};
 
-const FOLDER: &str = "backups";
+pub(super) const FOLDER: &str = "backups";
 const DAILY: &str = "daily-";
 const DAILIES_KEPT: usize = 14;
 const DRAFT: &str = ".draft-";
 /// A copy must leave this much of the disk free, so that it never takes the room of a sale.
 const SPARE_BYTES: u64 = 64 << 20;
 
-fn at(path: &Path) -> impl Fn(std::io::Error) -> StoreError {
+pub(super) fn at(path: &Path) -> impl Fn(std::io::Error) -> StoreError {
     |source| StoreError::Copy {
         path: path.into(),
         source,
@@ -36,7 +35,7 @@ pub(super) fn copy_pages(from: &Connection, to: &mut Connection) -> Stored {
 }
 
 /// A checked copy in one file, which is not yet under its name.
-fn draft(from: &Connection, path: &Path) -> Stored<tempfile::TempPath> {
+pub(super) fn draft(from: &Connection, path: &Path) -> Stored<tempfile::TempPath> {
     let folder = path
         .parent()
         .filter(|path| !path.as_os_str().is_empty())
@@ -59,6 +58,23 @@ fn draft(from: &Connection, path: &Path) -> Stored<tempfile::TempPath> {
     copy.pragma_update(None, "journal_mode", "DELETE")?;
     verify::check_pages(&copy, Path::new(from.path().unwrap_or_default()))?;
     Ok(draft)
+}
+
+fn named(folder: &Path, prefix: &str) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut paths: Vec<_> = entries
+        .filter(|entry| entry.file_name().to_string_lossy().starts_with(prefix))
+        .map(|entry| entry.path())
+        .collect();
+    paths.sort();
+    paths
+}
+
+/// Removes what a program has left that ended in the middle of a copy.
+pub(super) fn remove_drafts(folder: &Path) -> Stored {
+    named(folder, DRAFT)
+        .iter()
+        .try_for_each(|path| fs::remove_file(path).map_err(at(path)))
 }
 
 fn save(from: &Connection, path: &Path) -> Stored {
@@ -103,58 +119,15 @@ impl Store {
             return Ok(());
         }
         fs::create_dir_all(&folder).map_err(at(&folder))?;
-        let named = |prefix| {
-            let entries = fs::read_dir(&folder).into_iter().flatten().flatten();
-            let mut paths: Vec<_> = entries
-                .filter(|entry| entry.file_name().to_string_lossy().starts_with(prefix))
-                .map(|entry| entry.path())
-                .collect();
-            paths.sort();
-            paths
-        };
-        // Left by a console that ended in the middle of one.
-        named(DRAFT)
-            .iter()
-            .try_for_each(|path| fs::remove_file(path).map_err(at(path)))?;
+        remove_drafts(&folder)?;
         Self::back_up(data, &path)?;
-        let others = named(DAILY)
+        let others = named(&folder, DAILY)
             .into_iter()
             .rev()
             .filter(|folder| *folder != path);
         others
             .skip(DAILIES_KEPT - 1)
             .try_for_each(|path| fs::remove_file(&path).map_err(at(&path)))
-    }
-
-    /// Gives the folder into which the database that was there has been put.
-    pub fn restore(data: &Path, backup: &Path, now: Timestamp) -> Stored<Option<PathBuf>> {
-        let _owner = Owner::keep(data);
-        let (from, _) = open_untouched(backup)?.ok_or(StoreError::NoData(backup.into()))?;
-        let _lock = lock(data)?;
-        let path = data.join(DATABASE_FILE);
-        let draft = draft(&from, &path)?;
-        drop(from);
-        // An order that was waiting at the backup may have been delivered since, and must not go
-        // out again.
-        Connection::open(&draft)?.execute_batch(&format!(
-            "UPDATE authorizations SET taken = 1 WHERE closed_at IS NULL;
-             INSERT INTO audit VALUES (NULL, {}, 'console', 'restore', '')",
-            now.as_millisecond()
-        ))?;
-        let aside = data
-            .join(FOLDER)
-            .join(now.strftime("replaced-%Y-%m-%dT%H%M%S%.3fZ").to_string());
-        for name in ["", "-wal", "-shm"].map(|suffix| format!("{DATABASE_FILE}{suffix}")) {
-            if data.join(&name).exists() {
-                fs::create_dir_all(&aside)
-                    .and_then(|()| fs::rename(data.join(&name), aside.join(&name)))
-                    .map_err(at(&aside))?;
-            }
-        }
-        draft
-            .persist(&path)
-            .map_err(|error| at(&path)(error.error))?;
-        Ok(aside.exists().then_some(aside))
     }
 }
 

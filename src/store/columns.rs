@@ -5,9 +5,9 @@ use jiff::civil::Date;
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSql, ToSqlOutput, ValueRef};
 
 use crate::domain::{
-    Amount, AuthorizationId, Decimals, DoubtKind, GradeId, Halt, Hose, Level, LoadId, LoadOrderId,
-    LoadUnit, Loading, Mode, Named, PointNumber, PrepayId, Role, SaleId, SaleKind, ScheduleId,
-    ShiftNumber, TankEntryKind, TankNumber, Tender, VolumeUnit,
+    Account, Amount, AuthorizationId, CustomerId, Decimals, DoubtKind, EntryId, EntryKind, GradeId,
+    Halt, Hose, Level, LoadId, LoadOrderId, LoadUnit, Loading, Mode, Named, PointNumber, PrepayId,
+    Role, SaleId, SaleKind, ScheduleId, ShiftNumber, TankEntryKind, TankNumber, Tender, VolumeUnit,
 };
 
 pub(super) struct Millis(pub Timestamp);
@@ -71,6 +71,7 @@ number_columns!(
     LoadId(i64),
     LoadOrderId(i64),
     PrepayId(i64),
+    EntryId(i64),
     ScheduleId(i64)
 );
 named_columns!(
@@ -82,6 +83,27 @@ named_columns!(
     Role,
     SaleKind,
     TankEntryKind,
-    Tender,
+    EntryKind,
     VolumeUnit
 );
+column!(Tender, String, |tender| (*tender).into(), |name| name
+    .try_into()
+    .ok());
+column!(CustomerId, String, |id| (*id).into(), |id| id
+    .try_into()
+    .ok());
+
+/// Reads two columns: a customer and a vehicle.
+pub(super) fn read_account(row: &rusqlite::Row, first: usize) -> rusqlite::Result<Option<Account>> {
+    let vehicle = row.get(first + 1)?;
+    Ok(row
+        .get::<_, Option<_>>(first)?
+        .map(|customer| Account { customer, vehicle }))
+}
+
+pub(super) fn account_columns(account: Option<&Account>) -> (Option<CustomerId>, Option<&str>) {
+    (
+        account.map(|account| account.customer),
+        account.and_then(|account| account.vehicle.as_deref()),
+    )
+}

@@ -52,7 +52,8 @@ impl Store {
                 &format!(" AND ({range} OR id IN (SELECT sale FROM amendments WHERE {range}))");
         }
         need!(
-            "(SELECT tender FROM payments WHERE sale = sales.id ORDER BY id DESC LIMIT 1) IS ? AND id NOT IN unpaid_sales",
+            "(SELECT tender IS ? OR is_split AND (SELECT sum(sold) FROM ledger WHERE sale = sales.id AND tender = ?) > 0
+              FROM payments WHERE sale = sales.id ORDER BY id DESC LIMIT 1) AND id NOT IN unpaid_sales",
             tender
         );
         need!(

@@ -176,8 +176,9 @@ impl Change<'_> {
         record: &LoadRecord,
     ) -> Stored<LoadId> {
         self.run(
-            "INSERT INTO loads VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            "INSERT INTO loads VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             params![
+                self.next_id(super::restore::Numbered::Loads)?,
                 Millis(self.at),
                 bay,
                 order,

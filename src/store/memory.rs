@@ -14,8 +14,9 @@ pub struct PointMemory {
     pub memo: Option<String>,
     /// The display at the last reading, whether or not that was a sale of ours.
     pub figures: Option<Figures>,
-    /// The figures are of a sale that a person typed in, which the pump may still hand over.
-    pub typed_in: bool,
+    /// This is the first of the sales that were typed in while the pump was away. The pump may still
+    /// show one of them.
+    pub typed_since: Option<SaleId>,
     /// The sale that was stored last, as long as the display or the meters may still add to it.
     pub sale: Option<SaleId>,
     /// The volume of that sale, if it was taken from the meters and so is not on the display.
@@ -37,6 +38,14 @@ pub struct HoseMemory {
 }
 
 impl PointMemory {
+    /// Adds to what has been sold on the hose and is still to show on its meter. That never falls below zero.
+    pub fn expect_on_meter(&mut self, hose: Hose, volume: Volume, money: Money) {
+        if let Some(memory) = self.hoses.get_mut(&hose) {
+            memory.unwitnessed_volume = (memory.unwitnessed_volume + volume).max(Volume::ZERO);
+            memory.unwitnessed_money = (memory.unwitnessed_money + money).max(Money::ZERO);
+        }
+    }
+
     pub fn proved_meter_decimals(&self) -> Option<Decimals> {
         self.meter_decimals
             .filter(|_| self.are_meter_decimals_proved)
@@ -45,7 +54,8 @@ impl PointMemory {
 
 impl Store {
     pub fn point_memory(&self, point: PointNumber) -> Stored<PointMemory> {
-        let sql = "SELECT memo, hose, level, price, volume, money, typed_in, sale, metered_volume,
+        let sql =
+            "SELECT memo, hose, level, price, volume, money, typed_since, sale, metered_volume,
                        meter_decimals, meter_decimals_proved
                    FROM point_memory WHERE point = ?";
         let known = self.connection.query_row(sql, [point], |row| {
@@ -53,7 +63,7 @@ impl Store {
             Ok(PointMemory {
                 memo: row.get(0)?,
                 figures: was_read.then(|| read_figures(row, 1)).transpose()?,
-                typed_in: row.get(6)?,
+                typed_since: row.get(6)?,
                 sale: row.get(7)?,
                 metered_volume: row.get(8)?,
                 hoses: BTreeMap::new(),
@@ -102,7 +112,7 @@ impl Change<'_> {
     pub fn forget_figures(&self, point: PointNumber) -> Stored {
         self.run("DELETE FROM hose_memory WHERE point = ?", [point])?;
         self.run(
-            "UPDATE point_memory SET hose = NULL, typed_in = 0, sale = NULL, metered_volume = NULL,
+            "UPDATE point_memory SET hose = NULL, typed_since = NULL, sale = NULL, metered_volume = NULL,
                  meter_decimals = NULL, meter_decimals_proved = 0
              WHERE point = ?",
             [point],
@@ -116,10 +126,10 @@ impl Change<'_> {
 
     pub fn remember(&self, point: PointNumber, memory: &PointMemory) -> Stored {
         self.run(
-            "UPDATE point_memory SET memo = ?, typed_in = ?, sale = ?, metered_volume = ?, meter_decimals = ?,
+            "UPDATE point_memory SET memo = ?, typed_since = ?, sale = ?, metered_volume = ?, meter_decimals = ?,
                  meter_decimals_proved = ?
              WHERE point = ?",
-            params![memory.memo, memory.typed_in, memory.sale, memory.metered_volume, memory.meter_decimals, memory.are_meter_decimals_proved, point],
+            params![memory.memo, memory.typed_since, memory.sale, memory.metered_volume, memory.meter_decimals, memory.are_meter_decimals_proved, point],
         )?;
         if let Some(figures) = memory.figures {
             self.run(

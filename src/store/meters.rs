@@ -49,7 +49,21 @@ pub struct MeterJump {
     pub volume: Volume,
 }
 
+fn unexplained_volume(
+    connection: &rusqlite::Connection,
+    point: PointNumber,
+    hose: Hose,
+) -> Stored<Volume> {
+    let sql = "SELECT coalesce(sum(unexplained), 0) FROM meter_readings WHERE unexplained <> 0 AND point = ? AND hose = ?";
+    super::one_value(connection, sql, params![point, hose])
+}
+
 impl Store {
+    /// Gives all the fuel that the hose's meter has shown and that no sale explains.
+    pub fn unexplained_volume(&self, point: PointNumber, hose: Hose) -> Stored<Volume> {
+        unexplained_volume(&self.connection, point, hose)
+    }
+
     pub fn hose_totals(&self, shifts: Shifts) -> Stored<Vec<HoseTotals>> {
         let sql = "
             WITH span AS (
@@ -58,7 +72,7 @@ impl Store {
                 FROM meter_readings WHERE shift BETWEEN ?1 AND ?2 GROUP BY point, hose),
             sold AS (
                 SELECT part.point, hose, sum(iif(is_mass, gross, volume)) AS volume
-                FROM sale_parts AS part LEFT JOIN load_batches ON load_batches.sale = part.sale
+                FROM booked_parts AS part LEFT JOIN load_batches ON load_batches.sale = part.sale
                 WHERE shift BETWEEN ?1 AND ?2 GROUP BY part.point, hose)
             SELECT span.point, closing.grade, closing.grade_name, closing.mass_unit, span.hose,
                 opening.volume - opening.moved, closing.volume, span.moved, coalesce(sold.volume, 0),
@@ -219,15 +233,22 @@ impl Change<'_> {
         hose: Hose,
         sold: Volume,
     ) -> Stored {
-        let open: Volume = self.connection.query_row(
-            "SELECT coalesce(sum(unexplained), 0) FROM meter_readings WHERE unexplained <> 0 AND point = ? AND hose = ?",
-            params![owner.point, hose],
-            |row| row.get(0),
-        )?;
+        let open = unexplained_volume(self.connection, owner.point, hose)?;
         match open > Volume::ZERO {
             true => self.take_from_unexplained(shift, owner, hose, open.min(sold), false),
             false => Ok(()),
         }
+    }
+
+    /// A typed sale has been voided, so the fuel that it had explained is unexplained again.
+    pub fn unexplain_meter(
+        &self,
+        shift: ShiftNumber,
+        owner: &MeterOwner,
+        hose: Hose,
+        volume: Volume,
+    ) -> Stored {
+        self.take_from_unexplained(shift, owner, hose, Volume::ZERO - volume, false)
     }
 
     /// Adds one more row with the meter's last value, because readings are never changed.

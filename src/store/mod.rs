@@ -1,33 +1,42 @@
 //! SQLite. All SQL is in this folder and in `migrations/`.
 
 mod amendments;
+mod attendants;
 mod authorizations;
 mod backup;
+mod cash;
 mod columns;
 #[cfg(feature = "test-hooks")]
 mod crash_injection;
+mod customers;
 mod doubts;
 mod events;
 mod journal;
+mod ledger;
 mod load_orders;
 mod loads;
+mod margins;
 mod memory;
 mod meters;
 mod moving;
 mod open;
 mod owner;
+mod payments;
 mod people;
 mod prepays;
 mod prices;
 mod private_file;
 mod proofs;
 mod requests;
+mod reserve;
+mod restore;
 mod routine;
 mod rules;
 mod sales;
 mod shifts;
 mod site;
 mod takings;
+mod tank_entries;
 mod tanks;
 mod tokens;
 mod totals;
@@ -38,8 +47,12 @@ use std::fs::File;
 use std::path::PathBuf;
 
 pub use authorizations::Outcome;
+pub use cash::CashStanding;
+pub use customers::CustomerTotals;
 use jiff::Timestamp;
+pub use ledger::ListedEntry;
 pub use loads::Load;
+pub use margins::NetSales;
 pub use memory::{HoseMemory, PointMemory};
 pub use meters::{HoseTotals, MeterChange, MeterOwner};
 pub use moving::ADDRESS_FILE;
@@ -47,6 +60,7 @@ pub use owner::Owner;
 pub use prepays::PrepayEntry;
 pub use private_file::{Readers, read_json, replace_file, update_json, write_json};
 pub use requests::{KeyedRequest, RequestKey};
+pub use restore::RestoreHold;
 pub use routine::StoredRoutine;
 use rusqlite::{Connection, TransactionBehavior, params};
 pub use takings::{SaleMention, Taking};
@@ -54,6 +68,7 @@ pub use tokens::{Token, Tokens, new_secret, random_bytes, sha256_hex};
 pub use totals::SalesGroup;
 
 use self::columns::Millis;
+use self::reserve::Reserve;
 use crate::api::Refusal;
 use crate::domain::{ShiftNumber, Shifts};
 
@@ -70,6 +85,10 @@ pub enum StoreError {
     },
     #[error("{} is not a Forecourt database, or is damaged ({reason}). It was left as it is. `forecourt restore` brings back a backup.", .path.display())]
     NotOurs { path: PathBuf, reason: String },
+    #[error("The disk that holds {} is full. The data is unharmed, so do not restore a backup. Free some space, and start again.", .0.display())]
+    DiskFull(PathBuf),
+    #[error("{} cannot be read or written ({reason}). Check the disk, its free space and the rights to the folder. The file was left as it is.", .path.display())]
+    Unreachable { path: PathBuf, reason: String },
     #[error("{} was written by a newer Forecourt, and was left as it is. Use that version.", .0.display())]
     TooNew(PathBuf),
     #[error("{} could not be written: {source}.", .path.display())]
@@ -119,6 +138,8 @@ pub struct Store {
     lock: Option<File>,
     /// See [`Store::note_alive`].
     last_alive: Option<Timestamp>,
+    /// A store that only reads has no reserve.
+    reserve: Option<Reserve>,
     #[cfg(feature = "test-hooks")]
     crash_countdown: crash_injection::CrashCountdown,
 }
@@ -138,6 +159,7 @@ impl Store {
         operator: &str,
         write: impl FnOnce(&Change) -> Stored<T>,
     ) -> Stored<T> {
+        self.reserve.iter().for_each(Reserve::make_room);
         let transaction =
             (self.connection).transaction_with_behavior(TransactionBehavior::Immediate)?;
         let connection = &transaction;
@@ -172,6 +194,16 @@ impl Change<'_> {
 /// The values for "BETWEEN ? AND ?".
 fn both(shifts: Shifts) -> [ShiftNumber; 2] {
     [shifts.first, shifts.last]
+}
+
+fn one_value<T: rusqlite::types::FromSql>(
+    connection: &Connection,
+    sql: &str,
+    values: impl rusqlite::Params,
+) -> Stored<T> {
+    Ok(connection
+        .prepare_cached(sql)?
+        .query_row(values, |row| row.get(0))?)
 }
 
 fn all_rows<T, Rows: FromIterator<T>>(

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::open::{DATABASE_FILE, LOCK_FILE, lock};
 use super::private_file::{file_error, read_json, write_json};
+use super::reserve::RESERVE_FILE;
 use super::{Owner, Readers, Store, StoreError, Stored};
 
 /// This file is left in the old folder, and names the new one.
@@ -54,12 +55,18 @@ impl Store {
     pub fn move_folder(from: &Path, to: &Path) -> Stored<i64> {
         let sales = Self::verify(from)?;
         let _owners = [Owner::keep(from), Owner::keep(to)];
+        // The service may be running on a move that was finished earlier.
+        if to.join(DATABASE_FILE).exists()
+            && Self::moved_to(from)?
+                .is_some_and(|moved| to.canonicalize().is_ok_and(|to| to == moved))
+        {
+            return Self::verify(to);
+        }
         let _locks = [lock(from)?, lock(to)?];
         let real = |folder: &Path| folder.canonicalize().map_err(file_error(folder));
         let (from, to) = (&real(from)?, &real(to)?);
         let database = to.join(DATABASE_FILE);
         match Self::moved_to(from)? {
-            Some(moved_to) if moved_to == *to && database.exists() => return Self::verify(to),
             Some(moved_to) if moved_to != *to => {
                 return Err(StoreError::Moved {
                     from: from.into(),
@@ -75,12 +82,13 @@ impl Store {
             let name = entry.map_err(file_error(from))?.file_name();
             let text = name.to_string_lossy();
             if !text.starts_with(DATABASE_FILE)
-                && ![LOCK_FILE, ADDRESS_FILE, MARKER].contains(&&*text)
+                && ![LOCK_FILE, ADDRESS_FILE, MARKER, RESERVE_FILE].contains(&&*text)
             {
                 copy_tree(&from.join(&name), &to.join(&name))?;
             }
         }
         // The old folder must be marked before the new one can run, so the copy gets its name last.
+        super::backup::remove_drafts(to)?;
         let draft = to.join("moving.sqlite");
         Self::back_up(from, &draft)?;
         write_json(

@@ -10,6 +10,7 @@ use rusqlite::{Connection, OpenFlags};
 use rusqlite_migration::{M, Migrations};
 
 use super::moving::refuse_if_moved;
+use super::reserve::{RESERVE_FILE, Reserve, is_disk_full};
 use super::{Store, StoreError, Stored, backup, verify};
 
 pub(super) const DATABASE_FILE: &str = "forecourt.sqlite";
@@ -30,14 +31,16 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../migrations/0005_proofs.sql"),
     include_str!("../../migrations/0006_evidence.sql"),
     include_str!("../../migrations/0007_clients.sql"),
+    include_str!("../../migrations/0008_ledger.sql"),
 ];
 
 impl Store {
-    fn new(connection: Connection, lock: Option<File>) -> Self {
+    pub(super) fn new(connection: Connection, lock: Option<File>) -> Self {
         Self {
             connection,
             lock,
             last_alive: None,
+            reserve: None,
             #[cfg(feature = "test-hooks")]
             crash_countdown: Default::default(),
         }
@@ -47,9 +50,26 @@ impl Store {
     /// there.
     pub fn open(folder: &Path) -> Stored<Self> {
         refuse_if_moved(folder)?;
+        Self::open_with_reserve(folder).map_err(|error| match error {
+            StoreError::Folder { .. }
+            | StoreError::Unreachable { .. }
+            | StoreError::Migration(_)
+            | StoreError::Sql(_)
+                if is_disk_full(folder) =>
+            {
+                StoreError::DiskFull(folder.into())
+            }
+            StoreError::Sql(error) => unreadable(&folder.join(DATABASE_FILE), &error),
+            other => other,
+        })
+    }
+
+    fn open_with_reserve(folder: &Path) -> Stored<Self> {
         let modified = fs::metadata(folder.join(LOCK_FILE)).and_then(|file| file.modified());
         let last_alive = modified.ok().and_then(|time| time.try_into().ok());
         let lock = lock(folder)?;
+        let reserve = Reserve::of(folder);
+        reserve.make_room();
         let path = folder.join(DATABASE_FILE);
         if let Some((found, version)) = open_untouched(&path)? {
             if version < MIGRATIONS.len() {
@@ -70,8 +90,10 @@ impl Store {
         // Without this, SQLite compiles many a cached statement again for each new value.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         migrate(&mut connection)?;
+        reserve.refill();
         Ok(Self {
             last_alive,
+            reserve: Some(reserve),
             ..Self::new(connection, Some(lock))
         })
     }
@@ -97,7 +119,9 @@ impl Store {
     /// lock.
     pub fn owns_file(folder: &Path, path: &Path) -> bool {
         let real = |path: &Path| path.canonicalize().ok();
-        let is_ours = |name: &str| name.starts_with(DATABASE_FILE) || name == LOCK_FILE;
+        let is_ours = |name: &str| {
+            name.starts_with(DATABASE_FILE) || [LOCK_FILE, RESERVE_FILE].contains(&name)
+        };
         real(path).is_some_and(|path| {
             path.parent() == real(folder).as_deref()
                 && path
@@ -168,9 +192,29 @@ pub(super) fn open_untouched(path: &Path) -> Stored<Option<(Connection, usize)>>
     Ok((version > 0).then_some((connection, version)))
 }
 
-fn migrate(connection: &mut Connection) -> Stored {
+pub(super) fn migrate(connection: &mut Connection) -> Stored {
     let steps = MIGRATIONS.iter().map(|sql| M::up(sql)).collect();
     Ok(Migrations::new(steps).to_latest(connection)?)
+}
+
+/// Names the real cause. The advice to restore is only for damage, as a restore loses sales.
+pub(super) fn unreadable(path: &Path, error: &rusqlite::Error) -> StoreError {
+    use rusqlite::ErrorCode::{DatabaseCorrupt, DiskFull, NotADatabase, Unknown};
+    let reason = error.to_string();
+    let folder = path.parent().unwrap_or(path);
+    match error.sqlite_error_code() {
+        None | Some(DatabaseCorrupt | NotADatabase | Unknown) => StoreError::NotOurs {
+            path: path.into(),
+            reason,
+        },
+        Some(code) if code == DiskFull || is_disk_full(folder) => {
+            StoreError::DiskFull(folder.into())
+        }
+        Some(_) => StoreError::Unreachable {
+            path: path.into(),
+            reason,
+        },
+    }
 }
 
 /// Gives the number of migrations that the file has had.
@@ -181,7 +225,7 @@ fn version_of(connection: &Connection, path: &Path) -> Stored<usize> {
     };
     let sql = "SELECT user_version, (SELECT count(*) FROM sqlite_schema) FROM pragma_user_version";
     let found = connection.query_row(sql, [], |row| <(u32, u32)>::try_from(row));
-    match found.map_err(|error| not_ours(error.to_string()))? {
+    match found.map_err(|error| unreadable(path, &error))? {
         (0, 1..) => Err(not_ours("it holds other tables".into())),
         (version, _) if version as usize > MIGRATIONS.len() => Err(StoreError::TooNew(path.into())),
         (version, _) => Ok(version as usize),
@@ -242,13 +286,15 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let connection = Store::open(folder.path()).unwrap().connection;
         let rows = "INSERT INTO shifts VALUES (1, 0, '2026-01-01', NULL, NULL, NULL, 0, 0, 0);
-            INSERT INTO cash_counts VALUES (1, 0, 1, 1, '', 1, 1, 1);
-            INSERT INTO tank_entries VALUES (1, 0, 1, '', 1, '', 1, 1, NULL);
+            INSERT INTO cash_counts VALUES (1, 0, 1, 1, '', 1, 1, 1, NULL, NULL);
+            INSERT INTO tank_entries VALUES (1, 0, 1, '', 1, '', 1, 1, NULL, NULL, NULL);
+
             INSERT INTO sales VALUES (1, 0, 1, '', 1, 1, 1, '', 1, 1, 1, 1, '', '', NULL, 1, 1, '', '', 1, '', '', 1);
-            INSERT INTO payments VALUES (1, 1, 0, 1, 'cash', '', 1, '', NULL);
+            INSERT INTO payments VALUES (1, 1, 0, 1, 'cash', '', 1, '', NULL, 0, NULL, NULL, NULL);
+            INSERT INTO ledger VALUES (1, 0, 1, 1, NULL, '', '', '', '', 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
             INSERT INTO amendments VALUES (1, 1, 0, 1, '', 1, 1, NULL, 2, 2, NULL, NULL, '');
             INSERT INTO doubts VALUES (1, 0, 1, '', 1, '', NULL, NULL, NULL, '');
-            INSERT INTO prepays VALUES (1, 1, '', '', 1, 1, 1, 1, 0, '', NULL, NULL, NULL, NULL);
+            INSERT INTO prepays VALUES (1, 1, '', '', 1, 1, 1, 1, 0, '', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
             INSERT INTO prepay_entries VALUES (1, 1, 0, 1, '', '', 1, 1);
             INSERT INTO prices VALUES (1, 0, 1, 1, 1, '');
             INSERT INTO meter_readings VALUES (1, 0, 1, 1, 1, 1, '', 1, 1, 0, 0, 0, NULL, 0);
@@ -258,6 +304,7 @@ mod tests {
         for table in [
             "sales",
             "payments",
+            "ledger",
             "amendments",
             "doubts",
             "prepay_entries",

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rusqlite::{OptionalExtension, params};
 
 use super::{Change, Store, Stored, all_rows};
-use crate::domain::{Night, PointModes, PointNumber, Rules};
+use crate::domain::{Night, PointModes, PointNumber, Rules, Tender};
 
 impl Store {
     pub fn rules(&self) -> Stored<Rules> {
@@ -23,9 +23,19 @@ impl Store {
                 prepay_minutes: row.get(5)?,
                 unpaid_minutes: row.get(6)?,
                 sound: row.get(7)?,
+                blind_count: row.get(8)?,
             })
         });
         Ok(found.optional()?.unwrap_or_default())
+    }
+
+    pub fn own_tenders(&self) -> Stored<Vec<Tender>> {
+        all_rows(
+            &self.connection,
+            "SELECT name FROM own_tenders ORDER BY rowid",
+            [],
+            |row| row.get(0),
+        )
     }
 
     pub fn point_modes(&self) -> Stored<BTreeMap<PointNumber, PointModes>> {
@@ -43,7 +53,7 @@ impl Change<'_> {
             .map(|night| (night.from.to_string(), night.to.to_string()))
             .unzip();
         self.run(
-            "REPLACE INTO rules VALUES (1, ?, ?, ?, ?, ?, ?, ?)",
+            "REPLACE INTO rules VALUES (1, ?, ?, ?, ?, ?, ?, ?, ?)",
             params![
                 rules.max_unpaid,
                 rules.max_money,
@@ -51,9 +61,17 @@ impl Change<'_> {
                 to,
                 rules.prepay_minutes,
                 rules.unpaid_minutes,
-                rules.sound
+                rules.sound,
+                rules.blind_count
             ],
         )
+    }
+
+    pub fn set_own_tenders(&self, tenders: &[Tender]) -> Stored {
+        self.run("DELETE FROM own_tenders", [])?;
+        tenders
+            .iter()
+            .try_for_each(|tender| self.run("INSERT INTO own_tenders VALUES (?)", [tender]))
     }
 
     pub fn remove_point_modes(&self, point: PointNumber) -> Stored {

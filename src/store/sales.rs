@@ -1,28 +1,35 @@
 //! Sales and their payments.
 
+use jiff::Timestamp;
 use rusqlite::{Connection, Row, params};
 
-use super::amendments::{apply_amendments, next_to_pay, parts_of};
-use super::columns::{IsoDate, Millis};
+use super::amendments::apply_amendments;
+use super::columns::{IsoDate, Millis, read_account};
 use super::events::MoneyEvent;
 use super::loads::{BATCH_COLUMNS, read_sold_batch};
+use super::restore::Numbered;
 use super::tanks::Draw;
-use super::{Change, Store, StoreError, Stored, all_rows, both};
+use super::{Change, SaleMention, Store, StoreError, Stored, all_rows, both};
 use crate::domain::{
-    Amended, AuthorizationId, Figures, GradeId, Named, Payment, Sale, SaleFlag, SaleId,
-    ShiftNumber, Shifts, Tax, Tender, Volume,
+    Amended, AuthorizationId, Figures, Money, Named, Payment, PointNumber, Sale, SaleFlag, SaleId,
+    SaleKind, Shifts, Tax,
 };
 
 /// Gives the query for [`read_sale`]. The caller adds a condition.
 fn select_sales() -> String {
     format!(
-        "SELECT sales.id, sales.at, sales.shift, business_date, sales.point, grade, grade_name, hose, level, price,
+        "SELECT sales.id, sales.at, sales.shift, shifts.business_date, sales.point, grade, grade_name, hose, level, price,
              coalesce(grown.volume, sales.volume), coalesce(grown.money, sales.money), kind, sales.operator,
              coalesce(grown.meter_volume, sales.meter_volume), coalesce(grown.meter_money, sales.meter_money),
-             coalesce(grown.flags, sales.flags), pump_error, tender, given, note, sales.prepaid, prepaid_tender, tax_name, tax_percent,
-             (SELECT count(*) FROM receipts WHERE sale = sales.id), grown.id IS NOT NULL,
+             coalesce(grown.flags, sales.flags), pump_error, tender, given, note, sales.prepaid,
+            CASE WHEN sales.prepaid IS NOT NULL THEN coalesce(
+                (SELECT tender FROM prepays WHERE id = (SELECT max(prepay) FROM prepay_entries WHERE sale = sales.id)),
+                prepaid_tender) END,
+            tax_name, tax_percent, (SELECT count(*) FROM receipts WHERE sale = sales.id), grown.id IS NOT NULL,
+            is_split, attendant, customer, vehicle,
              batch.load, (SELECT truck FROM loads WHERE id = batch.load), {BATCH_COLUMNS}
-         FROM sales LEFT JOIN load_batches AS batch ON batch.sale = sales.id
+         FROM sales CROSS JOIN shifts ON shifts.number = sales.shift
+         LEFT JOIN load_batches AS batch ON batch.sale = sales.id
          LEFT JOIN amendments AS grown ON grown.id = (SELECT max(id) FROM amendments WHERE sale = sales.id)
          LEFT JOIN payments ON payments.id = (SELECT max(id) FROM payments WHERE sale = sales.id)"
     )
@@ -32,6 +39,9 @@ fn read_sale(row: &Row) -> rusqlite::Result<Sale> {
     let flags: String = row.get(16)?;
     let given = row.get(19)?;
     let note = row.get(20)?;
+    let is_split = row.get::<_, Option<bool>>(27)? == Some(true);
+    let attendant = row.get(28)?;
+    let account = read_account(row, 29)?;
     let tax = Option::zip(row.get(23)?, row.get(24)?);
     Ok(Sale {
         id: row.get(0)?,
@@ -46,25 +56,38 @@ fn read_sale(row: &Row) -> rusqlite::Result<Sale> {
         operator: row.get(13)?,
         meter_volume: row.get(14)?,
         meter_money: row.get(15)?,
-        flags: flags.split(' ').filter_map(SaleFlag::from_name).collect(),
+        flags: read_flags(&flags),
         pump_error: row.get(17)?,
         payment: row.get::<_, Option<_>>(18)?.map(|tender| Payment {
             tender,
             given,
             note,
+            attendant,
+            account,
+            // `completed` reads the real parts.
+            parts: Vec::from_iter(is_split.then_some((tender, Money::ZERO))),
         }),
         prepaid: Option::zip(row.get(21)?, row.get(22)?),
         tax: tax.map(|(name, percent)| Tax { name, percent }),
         receipts: row.get(25)?,
         amended: row.get::<_, bool>(26)?.then(Amended::default),
-        batch: read_sold_batch(row, 27)?,
+        batch: read_sold_batch(row, 31)?,
     })
 }
 
-/// Few sales have amendments, so those are read apart.
+/// Few sales have amendments or a split payment, so those are read apart.
 fn completed(connection: &Connection, mut sale: Sale) -> Stored<Sale> {
     if sale.amended.is_some() {
         apply_amendments(connection, &mut sale)?;
+    }
+    if let Some(payment) = sale
+        .payment
+        .as_mut()
+        .filter(|payment| !payment.parts.is_empty())
+    {
+        let sql = "SELECT tender, sum(sold) FROM ledger WHERE sale = ? AND prepay IS NULL
+               GROUP BY tender HAVING sum(sold) <> 0 ORDER BY max(id)";
+        payment.parts = all_rows(connection, sql, [sale.id], |row| row.try_into())?;
     }
     Ok(sale)
 }
@@ -80,6 +103,10 @@ pub(super) fn sales_where(
         .into_iter()
         .map(|sale| completed(connection, sale))
         .collect()
+}
+
+fn read_flags(names: &str) -> Vec<SaleFlag> {
+    names.split(' ').filter_map(SaleFlag::from_name).collect()
 }
 
 pub(super) fn flag_names(flags: &[SaleFlag]) -> String {
@@ -117,6 +144,32 @@ impl Store {
     /// Gives the unpaid sales, oldest first.
     pub fn unpaid_sales(&self) -> Stored<Vec<Sale>> {
         self.sales_where("WHERE sales.id IN unpaid_sales ORDER BY sales.id", [])
+    }
+
+    /// Gives the sales that were typed in for the point from that one on, without the voided ones.
+    pub fn typed_sales(&self, point: PointNumber, since: SaleId) -> Stored<Vec<Sale>> {
+        let condition =
+            "WHERE sales.id >= ? AND sales.point = ? AND kind = 'entered' AND tender IS NOT 'void'";
+        self.sales_where(condition, params![since, point])
+    }
+
+    /// Gives the point's sales since that time, newest first and without the voided ones.
+    pub fn recent_sales_at(&self, point: PointNumber, since: Timestamp) -> Stored<Vec<Sale>> {
+        let condition = "WHERE sales.at >= ? AND sales.point = ? AND tender IS NOT 'void' ORDER BY sales.at DESC";
+        self.sales_where(condition, params![Millis(since), point])
+    }
+
+    /// Gives the sales of those shifts that were typed in or were stored with a flag, as they were first stored.
+    pub fn odd_sales(&self, shifts: Shifts) -> Stored<Vec<(SaleMention, SaleKind, Vec<SaleFlag>)>> {
+        let sql = "SELECT id, at, operator, point, grade_name, volume, money, kind, flags FROM sales
+               WHERE shift BETWEEN ? AND ? AND (kind IN ('entered', 'manual') OR flags <> '') ORDER BY id";
+        all_rows(&self.connection, sql, both(shifts), |row| {
+            Ok((
+                SaleMention::read(row)?,
+                row.get(7)?,
+                read_flags(&row.get::<_, String>(8)?),
+            ))
+        })
     }
 
     /// Gives the latest sales, newest first.
@@ -166,11 +219,12 @@ impl Change<'_> {
             .map(|tax| (&tax.name, tax.percent))
             .unzip();
         self.run(
-            "INSERT INTO sales (at, shift, business_date, point, hose, grade, grade_name, level, price,
+            "INSERT INTO sales (id, at, shift, business_date, point, hose, grade, grade_name, level, price,
                  volume, money, kind, operator, authorization, meter_volume, meter_money, flags, pump_error,
                  prepaid, prepaid_tender, tax_name, tax_percent)
-             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             params![
+                self.next_id(Numbered::Sales)?,
                 Millis(sale.at), sale.shift, IsoDate(sale.business_date), sale.point, hose,
                 sale.grade, sale.grade_name, level, price, volume, money, sale.kind, sale.operator,
                 closes, sale.meter_volume, sale.meter_money, flag_names(&sale.flags), sale.pump_error,
@@ -184,45 +238,6 @@ impl Change<'_> {
             .iter()
             .try_for_each(|payment| self.add_payment(id, sale.shift, payment))?;
         Ok(Sale { id, ..sale.clone() })
-    }
-
-    pub fn add_payment(&self, sale: SaleId, shift: ShiftNumber, payment: &Payment) -> Stored {
-        let grade: Option<GradeId> = (self
-            .connection
-            .prepare_cached("SELECT grade FROM sales WHERE id = ?")?)
-        .query_row([sale], |row| row.get(0))?;
-        for part in next_to_pay(parts_of(self.connection, sale)?) {
-            self.add_event(MoneyEvent::Payment {
-                sale,
-                tender: payment.tender,
-                money: part.due(),
-                replaces: part.tender,
-            })?;
-            // The fuel of a pump test goes back into the tank.
-            match (
-                part.tender == Some(Tender::Test),
-                payment.tender == Tender::Test,
-            ) {
-                (false, true) => self.draw(shift, grade, Draw::Sold, Volume::ZERO - part.volume)?,
-                (true, false) => self.draw(shift, grade, Draw::Sold, part.volume)?,
-                _ => {}
-            }
-            self.run(
-                "INSERT INTO payments (sale, amendment, at, shift, tender, operator, given, note)
-                 VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-                params![
-                    sale,
-                    part.amendment,
-                    Millis(self.at),
-                    shift,
-                    payment.tender,
-                    self.operator,
-                    payment.given,
-                    payment.note
-                ],
-            )?;
-        }
-        Ok(())
     }
 
     pub fn add_receipt(&self, sale: SaleId) -> Stored {

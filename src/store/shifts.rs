@@ -1,10 +1,11 @@
 //! Opening and closing shifts. One is always open.
 
+use jiff::Timestamp;
 use jiff::civil::Date;
 use rusqlite::{OptionalExtension, params};
 
 use super::columns::{IsoDate, Millis};
-use super::{Change, MeterOwner, Store, Stored, all_rows};
+use super::{Change, MeterOwner, Store, Stored, all_rows, both, one_value};
 use crate::domain::{Hose, PointNumber, Shift, ShiftNumber, Shifts};
 
 impl Store {
@@ -43,6 +44,58 @@ impl Store {
             self.connection
                 .query_row(sql, [IsoDate(from), IsoDate(to)], |row| row.try_into())?;
         Ok(Option::zip(first, last).map(|(first, last)| Shifts { first, last }))
+    }
+
+    /// Gives each business day of those shifts, with its own shifts.
+    pub fn days_of(&self, shifts: Shifts) -> Stored<Vec<(Date, Shifts)>> {
+        let sql =
+            "SELECT business_date, number FROM shifts WHERE number BETWEEN ? AND ? ORDER BY number";
+        let dated: Vec<(IsoDate, ShiftNumber)> =
+            all_rows(&self.connection, sql, both(shifts), |row| row.try_into())?;
+        let days = dated.chunk_by(|(one, _), (other, _)| one.0 == other.0);
+        Ok(days
+            .filter_map(|day| {
+                let (IsoDate(date), first) = day.first()?;
+                Some((
+                    *date,
+                    Shifts {
+                        first: *first,
+                        last: day.last()?.1,
+                    },
+                ))
+            })
+            .collect())
+    }
+
+    /// Gives the last shift up to that business day, or shift 0 if there is none.
+    pub fn last_shift_by(&self, date: Date) -> Stored<ShiftNumber> {
+        one_value(
+            &self.connection,
+            "SELECT coalesce(max(number), 0) FROM shifts WHERE business_date <= ?",
+            [IsoDate(date)],
+        )
+    }
+
+    pub fn latest_business_date(&self) -> Stored<Date> {
+        one_value(
+            &self.connection,
+            "SELECT max(business_date) FROM shifts",
+            [],
+        )
+        .map(|IsoDate(date)| date)
+    }
+
+    /// Gives the time of the station's newest record.
+    pub fn last_record_time(&self) -> Stored<Option<Timestamp>> {
+        let sql = "SELECT coalesce((SELECT at FROM audit ORDER BY id DESC LIMIT 1),
+                   (SELECT opened_at FROM shifts ORDER BY number DESC LIMIT 1))";
+        Ok(one_value::<Option<Millis>>(&self.connection, sql, [])?.map(|millis| millis.0))
+    }
+
+    /// Says whether the books have sales on at least so many days after that time.
+    pub fn has_trade_after(&self, time: Timestamp, days: u8) -> Stored<bool> {
+        let sql = "SELECT count(*) = ?2 FROM (SELECT DISTINCT at / 86400000 FROM sales WHERE at > ?1 LIMIT ?2)";
+        one_value(&self.connection, sql, params![Millis(time), days])
     }
 
     /// Gives the name of who asked for the shift's close, and whether that close ends the day.
@@ -95,6 +148,11 @@ impl Change<'_> {
         })
     }
 
+    /// Gives the shift that date. An earlier shift with a later date gets it too, as dates never go back.
+    pub fn set_business_date(&self, number: ShiftNumber, date: Date) -> Stored {
+        self.run("UPDATE shifts SET business_date = ?2 WHERE number = ?1 OR number < ?1 AND business_date > ?2", params![number, IsoDate(date)])
+    }
+
     pub fn ask_for_close(&self, number: ShiftNumber, ends_day: bool) -> Stored {
         self.run(
             "UPDATE shifts SET closing_by = ?, ends_day = ? WHERE number = ?",
@@ -116,8 +174,8 @@ impl Change<'_> {
             "INSERT INTO carried_sales SELECT ?, sale FROM unpaid_sales",
             "INSERT INTO carried_prepays SELECT ?, id, point, paid - dispensed FROM prepays WHERE stage <> 'closed'",
         ] {
-            self.run(sql, [number])?;
-        }
+            self.run(sql, [number])?; }
+        self.keep_costs(number)?;
         self.run(
             "UPDATE shifts SET closed_at = ?, closed_by = ? WHERE number = ?",
             params![Millis(self.at), self.operator, number],

@@ -1,23 +1,20 @@
-//! The money of some shifts: how sales were settled, what came into the till, and its counts.
+//! The money of some shifts: how sales were paid, and what came into the till.
 
 use jiff::Timestamp;
-use rusqlite::params;
 
 use super::columns::Millis;
-use super::{Change, Store, Stored, all_rows, both};
-use crate::domain::{
-    CashCount, Money, PointNumber, SaleId, ShiftNumber, Shifts, Tally, Tax, Tender, Volume,
-};
+use super::{Store, Stored, all_rows, both};
+use crate::domain::{Money, PointNumber, SaleId, ShiftNumber, Shifts, Tally, Tax, Tender, Volume};
 
 /// This is [`crate::domain::Sale::due`] in SQL.
 const DUE: &str = "iif(prepaid < money, money - prepaid, money)";
 
 /// The payments made in shifts ?1 to ?2, each with the tender that it replaced. The index is named,
 /// or SQLite answers a question about tenders by reading every payment ever made in them.
-fn payments_made() -> String {
+pub(super) fn payments_made() -> String {
     format!(
         "paid AS (
-            SELECT payments.id, payments.at, payments.operator, tender, note, payments.sale, point, grade_name,
+            SELECT payments.id, payments.shift, payments.at, payments.operator, tender, note, payments.sale, point, grade, grade_name,
                 grown.id IS NULL AS sales, coalesce(added_volume, sales.volume) AS volume,
                 coalesce(added_money, sales.money) AS money, coalesce(grown.money - added_money, 0) AS earlier_money,
                 iif(grown.id IS NULL, sales.prepaid, grown.prepaid) AS prepaid, tax_name, tax_percent,
@@ -34,11 +31,17 @@ fn payments_made() -> String {
 /// The money that one person took by one tender, prepays included, and the money that they handed
 /// back.
 pub struct Taking {
-    pub operator: String,
+    pub holder: String,
     pub tender: Tender,
     pub received: Money,
     pub refunds: i64,
     pub refunded: Money,
+}
+
+impl Taking {
+    pub fn kept(&self) -> Money {
+        self.received - self.refunded
+    }
 }
 
 /// A sale that a manager should see by itself.
@@ -53,7 +56,7 @@ pub struct SaleMention {
 }
 
 impl SaleMention {
-    fn read(row: &rusqlite::Row) -> rusqlite::Result<Self> {
+    pub(super) fn read(row: &rusqlite::Row) -> rusqlite::Result<Self> {
         Ok(Self {
             sale: row.get(0)?,
             at: row.get::<_, Millis>(1)?.0,
@@ -66,7 +69,7 @@ impl SaleMention {
     }
 }
 
-/// A drive-off, a pump test, or a payment that replaced another.
+/// A drive-off, a pump test, a void, or a payment that replaced another.
 pub struct OddPayment {
     /// The time and the operator here are those of the payment.
     pub sale: SaleMention,
@@ -75,31 +78,14 @@ pub struct OddPayment {
     pub note: Option<String>,
 }
 
-pub struct CashRecord {
-    pub at: Timestamp,
-    pub operator: String,
-    pub of_shift: ShiftNumber,
-    pub count: CashCount,
-    /// The shift had taken this much by the time of the count.
-    pub expected: Money,
-}
-
 impl Store {
     /// The payments taken in the shifts, also for sales of an earlier one. A payment that replaces
-    /// another takes that from its tender, and the prepaid part of an overrun has its own.
+    /// another takes that from its tender.
     pub fn tally_by_tender(&self, shifts: Shifts) -> Stored<Vec<(Tender, Tally)>> {
-        let sql = format!(
-            "WITH {}, part (tender, sales, volume, money) AS (
-                 SELECT tender, sales, volume, due FROM made
-                 UNION ALL SELECT replaced, -sales, -volume, -due FROM made WHERE replaced IS NOT NULL
-                 UNION ALL SELECT prepaid_tender, 0, 0, prepaid FROM sale_parts
-                     WHERE shift BETWEEN ?1 AND ?2 AND prepaid < money)
-             SELECT sum(sales), sum(volume), sum(money), tender FROM part
-             GROUP BY tender HAVING sum(sales) <> 0 OR sum(volume) <> 0 OR sum(money) <> 0",
-            payments_made()
-        );
+        let sql = "SELECT sum(sales), sum(volume), sum(sold), tender FROM ledger WHERE shift BETWEEN ? AND ?
+                   GROUP BY tender HAVING sum(sales) <> 0 OR sum(volume) <> 0 OR sum(sold) <> 0";
         let mut tenders: Vec<(Tender, Tally)> =
-            all_rows(&self.connection, &sql, both(shifts), |row| {
+            all_rows(&self.connection, sql, both(shifts), |row| {
                 Ok((row.get(3)?, Tally::read(row)?))
             })?;
         tenders.sort_by_key(|(tender, _)| *tender);
@@ -108,23 +94,16 @@ impl Store {
 
     /// A prepay counts when it is taken, and so its sale does not count again.
     pub fn takings(&self, shifts: Shifts) -> Stored<Vec<Taking>> {
-        let sql = format!(
-            "WITH {}, part (operator, tender, received, refunded) AS (
-                 SELECT operator, tender, due, NULL FROM made
-                     WHERE replaced IS NOT NULL OR prepaid IS NULL OR prepaid < money
-                 UNION ALL SELECT operator, replaced, -due, NULL FROM made WHERE replaced IS NOT NULL
-                 UNION ALL SELECT entry.operator, tender, iif(kind = 'taken', money, 0),
-                         iif(kind = 'refunded', money, NULL)
-                     FROM prepay_entries AS entry JOIN prepays ON prepays.id = prepay
-                     WHERE shift BETWEEN ?1 AND ?2 AND kind <> 'dispensed')
-             SELECT operator, tender, sum(received), count(refunded), coalesce(sum(refunded), 0) FROM part
-             WHERE tender IN ('cash', 'card', 'account') GROUP BY operator, tender",
-            payments_made()
-        );
-        all_rows(&self.connection, &sql, both(shifts), |row| {
-            let (operator, tender, received, refunds, refunded) = row.try_into()?;
+        let sql =
+            "SELECT holder, tender, sum(iif(kind = 'refund', 0, money)), sum(kind = 'refund'),
+                       -sum(iif(kind = 'refund', money, 0))
+                   FROM ledger WHERE shift BETWEEN ? AND ? AND money <> 0
+                       AND kind NOT IN ('safe_drop', 'paid_in', 'paid_out')
+                   GROUP BY holder, tender";
+        all_rows(&self.connection, sql, both(shifts), |row| {
+            let (holder, tender, received, refunds, refunded) = row.try_into()?;
             Ok(Taking {
-                operator,
+                holder,
                 tender,
                 received,
                 refunds,
@@ -133,24 +112,30 @@ impl Store {
         })
     }
 
-    /// Gives the cash that the drawer should have gained.
-    pub fn cash_expected(&self, shifts: Shifts) -> Stored<Money> {
-        let cash = self
-            .takings(shifts)?
-            .into_iter()
-            .filter(|taking| taking.tender == Tender::Cash);
-        Ok(cash.map(|taking| taking.received - taking.refunded).sum())
+    /// Gives the drive-offs, of this shift or an earlier one, that were still unpaid at its end.
+    pub fn open_drive_offs(
+        &self,
+        shift: ShiftNumber,
+    ) -> Stored<Vec<(SaleMention, Option<String>)>> {
+        let sql = "SELECT sale, sales.at, ledger.operator, point, grade_name, sum(ledger.volume), sum(sold), note,
+                       max(ledger.id)
+                   FROM ledger INDEXED BY ledger_drive_offs CROSS JOIN sales ON sales.id = sale
+                   WHERE tender = 'drive_off' AND sale IS NOT NULL AND ledger.shift <= ?
+                   GROUP BY sale HAVING sum(sold) > 0";
+        all_rows(&self.connection, sql, [shift], |row| {
+            Ok((SaleMention::read(row)?, row.get(7)?))
+        })
     }
 
-    /// Counts the sales of each amount, because tax is rounded on each receipt. A pump test counts
+    /// Counts the sales of each amount, because tax is rounded on each receipt. A pump test or a void counts
     /// against them in the shift where it is recorded. An amendment takes its sale's earlier amount
     /// out, and puts the new one in.
     pub fn taxed_amounts(&self, shifts: Shifts) -> Stored<Vec<(Tax, Money, i64)>> {
         let sql = format!(
             "WITH {}, growth (name, percent, earlier, added, sales) AS (
                  SELECT tax_name, tax_percent, earlier_money, money, 1 FROM sale_parts WHERE shift BETWEEN ?1 AND ?2
-                 UNION ALL SELECT tax_name, tax_percent, earlier_money, due, iif(tender = 'test', -1, 1) FROM made
-                     WHERE 'test' IN (tender, replaced)),
+                 UNION ALL SELECT tax_name, tax_percent, earlier_money, due, iif(tender IN ('test', 'void'), -1, 1) FROM made
+                WHERE (tender IN ('test', 'void')) <> (replaced IS 'test')),
              part (name, percent, money, sales) AS (
                  SELECT name, percent, earlier + added, sales FROM growth
                  UNION ALL SELECT name, percent, earlier, -sales FROM growth WHERE earlier <> 0)
@@ -166,7 +151,7 @@ impl Store {
     pub fn odd_payments(&self, shifts: Shifts) -> Stored<Vec<OddPayment>> {
         let sql = format!(
             "WITH {} SELECT sale, at, operator, point, grade_name, volume, due, tender, replaced, note FROM made
-             WHERE tender IN ('drive_off', 'test') OR replaced IS NOT NULL ORDER BY id",
+             WHERE tender IN ('drive_off', 'test', 'void') OR replaced IS NOT NULL ORDER BY id",
             payments_made()
         );
         all_rows(&self.connection, &sql, both(shifts), |row| {
@@ -199,49 +184,5 @@ impl Store {
              FROM unpaid CROSS JOIN sales ON id = sale ORDER BY id"
         );
         all_rows(&self.connection, &sql, [shift], SaleMention::read)
-    }
-
-    /// Gives the counts of cash, oldest first.
-    pub fn cash_records(&self, shifts: Shifts) -> Stored<Vec<CashRecord>> {
-        let sql = "SELECT at, operator, of_shift, drawer, float, expected FROM cash_counts
-            WHERE shift BETWEEN ? AND ? ORDER BY id";
-        all_rows(&self.connection, sql, both(shifts), |row| {
-            let (Millis(at), operator, of_shift, drawer, float, expected) = row.try_into()?;
-            Ok(CashRecord {
-                at,
-                operator,
-                of_shift,
-                count: CashCount { drawer, float },
-                expected,
-            })
-        })
-    }
-
-    pub fn last_float(&self) -> Stored<Money> {
-        let sql = "SELECT coalesce((SELECT float FROM cash_counts ORDER BY id DESC LIMIT 1), 0)";
-        Ok(self.connection.query_row(sql, [], |row| row.get(0))?)
-    }
-}
-
-impl Change<'_> {
-    pub fn add_cash_count(
-        &self,
-        shift: ShiftNumber,
-        of_shift: ShiftNumber,
-        count: CashCount,
-        expected: Money,
-    ) -> Stored {
-        self.run(
-            "INSERT INTO cash_counts VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
-            params![
-                Millis(self.at),
-                shift,
-                of_shift,
-                self.operator,
-                count.drawer,
-                count.float,
-                expected
-            ],
-        )
     }
 }

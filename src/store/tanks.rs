@@ -5,10 +5,7 @@ use rusqlite::params;
 
 use super::columns::Millis;
 use super::{Change, Store, Stored, all_rows, both};
-use crate::domain::{
-    GradeId, Quantity, ShiftNumber, Shifts, Stock, Tank, TankEntry, TankEntryKind, TankNumber,
-    Volume,
-};
+use crate::domain::{GradeId, Quantity, ShiftNumber, Shifts, Stock, Tank, TankNumber, Volume};
 
 /// The reasons for which fuel leaves the tanks.
 #[derive(Clone, Copy)]
@@ -27,14 +24,6 @@ pub struct TankTotals {
     /// Absent if it was not dipped.
     pub variance: Option<Volume>,
     pub closing: Volume,
-}
-
-pub struct TankRecord {
-    pub at: Timestamp,
-    pub operator: String,
-    pub entry: TankEntry,
-    /// Just before the entry.
-    pub book: Volume,
 }
 
 impl Store {
@@ -91,25 +80,6 @@ impl Store {
             })
         })
     }
-
-    pub fn tank_records(&self, shifts: Shifts) -> Stored<Vec<TankRecord>> {
-        let sql = "SELECT at, operator, tank, kind, volume, note, book FROM tank_entries
-            WHERE shift BETWEEN ? AND ? ORDER BY id";
-        all_rows(&self.connection, sql, both(shifts), |row| {
-            let (Millis(at), operator, tank, kind, volume, note, book) = row.try_into()?;
-            Ok(TankRecord {
-                at,
-                operator,
-                entry: TankEntry {
-                    tank,
-                    kind,
-                    volume,
-                    note,
-                },
-                book,
-            })
-        })
-    }
 }
 
 impl Change<'_> {
@@ -139,23 +109,6 @@ impl Change<'_> {
         self.run("DELETE FROM tanks WHERE number = ?", [number])
     }
 
-    /// Gives the book stock from before the entry.
-    pub fn add_tank_entry(&self, shift: ShiftNumber, entry: &TankEntry) -> Stored<Volume> {
-        let book: Volume = self.connection.query_row(
-            "INSERT INTO tank_entries SELECT NULL, ?, shift, ?, tank, ?, ?, book, ? FROM tank_shifts
-             WHERE shift = ? AND tank = ? RETURNING book",
-            params![Millis(self.at), self.operator, entry.kind, entry.volume, entry.note, shift, entry.tank],
-            |row| row.get(0),
-        )?;
-        let (column, volume) = match entry.kind {
-            TankEntryKind::Delivery => ("delivered", entry.volume),
-            TankEntryKind::Removal => ("delivered", Volume::ZERO - entry.volume),
-            TankEntryKind::Dip => ("variance", entry.volume - book),
-        };
-        self.add_to_account(shift, entry.tank, column, volume)?;
-        Ok(book)
-    }
-
     /// Below zero, the fuel goes back.
     pub(super) fn draw(
         &self,
@@ -182,7 +135,7 @@ impl Change<'_> {
         drawn_at: Timestamp,
         volume: Volume,
     ) -> Stored {
-        let sql = "SELECT tank FROM tank_entries WHERE shift >= ? - 1 AND kind = 'dip' AND at > ?";
+        let sql = "SELECT tank FROM tank_entries WHERE shift >= ? - 1 AND kind = 'dip' AND coalesce(dated_at, at) > ?";
         let dipped: Vec<TankNumber> = all_rows(
             self.connection,
             sql,
@@ -217,7 +170,7 @@ impl Change<'_> {
         )
     }
 
-    fn add_to_account(
+    pub(super) fn add_to_account(
         &self,
         shift: ShiftNumber,
         tank: TankNumber,

@@ -20,14 +20,6 @@ impl Tally {
     }
 }
 
-impl std::ops::AddAssign for Tally {
-    fn add_assign(&mut self, other: Self) {
-        self.sales += other.sales;
-        self.volume += other.volume;
-        self.money += other.money;
-    }
-}
-
 /// The sales that are alike in all that a report sorts them by.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SalesGroup {
@@ -54,7 +46,7 @@ pub struct MassTally {
 
 impl Store {
     pub fn tally(&self, shifts: Shifts) -> Stored<Tally> {
-        let sql = format!("SELECT {SUMS} FROM sale_parts WHERE shift BETWEEN ? AND ?");
+        let sql = format!("SELECT {SUMS} FROM booked_parts WHERE shift BETWEEN ? AND ?");
         Ok(self.connection.query_row(&sql, both(shifts), Tally::read)?)
     }
 
@@ -68,7 +60,7 @@ impl Store {
     /// The groups come in the order of their last sales, so that a grade's newest name comes last.
     pub fn sales_groups(&self, shifts: Shifts) -> Stored<Vec<SalesGroup>> {
         let sql = format!(
-            "SELECT {SUMS}, point, hose, grade, grade_name, level, price, operator, max(sale) AS last FROM sale_parts
+            "SELECT {SUMS}, point, hose, grade, grade_name, level, price, operator, max(sale) AS last FROM booked_parts
              WHERE shift BETWEEN ? AND ? GROUP BY point, hose, grade, level, price, operator ORDER BY last"
         );
         all_rows(&self.connection, &sql, both(shifts), |row| {

@@ -19,7 +19,8 @@ impl Store {
     /// Sums by grade name and quarter of an hour. In every time zone, a quarter lies within one
     /// hour.
     pub fn volume_by_quarter(&self, from: Timestamp) -> Stored<Vec<(String, Timestamp, Volume)>> {
-        let sql = "SELECT grade_name, at / 900000 * 900000 AS quarter, sum(volume) FROM sale_parts
+        let sql =
+            "SELECT grade_name, at / 900000 * 900000 AS quarter, sum(volume) FROM booked_parts
             WHERE at >= ? GROUP BY grade_name, quarter";
         all_rows(&self.connection, sql, [Millis(from)], |row| {
             let (grade_name, Millis(at), volume) = row.try_into()?;

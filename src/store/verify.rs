@@ -7,9 +7,19 @@ use rusqlite::Connection;
 use super::{Store, StoreError, Stored};
 
 /// Each counts the rows that break a rule.
-const RULES: [(&str, &str); 7] = [
+const RULES: [(&str, &str); 9] = [
     ("records refer to one that is missing", "SELECT count(*) FROM pragma_foreign_key_check"),
-    ("sales are missing from the numbering", "SELECT coalesce(max(id), 0) - count(*) FROM sales"),
+    ("sales are missing from the numbering", "SELECT coalesce(max(id), 0) - count(*) - (
+            SELECT coalesce(sum(last - first + 1), 0) FROM skipped_ids
+            WHERE records = 'sales' AND last < (SELECT max(id) FROM sales))
+         FROM sales"),
+    ("paid sales differ from the ledger",
+        "SELECT count(*) FROM (SELECT sale, sum(money) AS money FROM booked_parts GROUP BY sale) AS sold
+         WHERE sale NOT IN unpaid_sales
+            AND money <> (SELECT coalesce(sum(sold), 0) FROM ledger WHERE sale = sold.sale)"),
+    ("prepays differ from the ledger",
+        "SELECT count(*) FROM prepays
+         WHERE paid <> (SELECT coalesce(sum(money), 0) FROM ledger WHERE prepay = prepays.id AND kind = 'prepay')"),
     (
         "authorisations ended in a sale that is missing",
         "SELECT count(*) FROM authorizations WHERE outcome = 'sold'
@@ -46,7 +56,7 @@ fn check(connection: &Connection, path: &Path, pragma: &str) -> Stored {
     let found = connection.query_row(&format!("PRAGMA {pragma}(1)"), [], |row| {
         row.get::<_, String>(0)
     });
-    match found.unwrap_or_else(|error| error.to_string()) {
+    match found.map_err(|error| super::open::unreadable(path, &error))? {
         verdict if verdict == "ok" => Ok(()),
         reason => Err(StoreError::NotOurs {
             path: path.into(),

@@ -212,6 +212,10 @@ impl Rig {
             .parse::<Timestamp>()
             .unwrap()
             .duration_since(self.now().utc);
+        let now = self.now();
+        self.console
+            .iter_mut()
+            .for_each(|console| console.station.skip_to(now));
     }
 
     fn new_master(&self, index: usize) -> (Box<dyn Master>, Wire) {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::reply::sentences;
 use super::{for_an_arm, sale_warnings};
-use crate::api::{Alert, AlertKind};
+use crate::api::{Alert, AlertKind, Refusal};
 use crate::domain::list_in_words;
 
 impl Alert {
@@ -40,6 +40,32 @@ impl fmt::Display for AlertKind {
             Self::NotAuthorizedOnLift { refusal } => write!(f, "Not authorised. {refusal}"),
             Self::NotResumed { notice } => write!(f, "Not resumed. {notice}"),
             Self::Rounded { notes } => f.write_str(&sentences(notes)),
+            Self::NoAttendant => write!(
+                f,
+                "No attendant has this pump, so it waits for the cashier."
+            ),
+            Self::MayBeTyped { sale, typed } => write!(
+                f,
+                "Sale {sale} has now been read from the pump. If typed sale {} is the same delivery, a manager should void the typed one.",
+                list_in_words(typed, "or")
+            ),
+            Self::ClockJumped { doubt } => write!(f, "{doubt}"),
+            Self::ClockMoved { minutes } => write!(
+                f,
+                "The computer's clock has moved {} by {} min. Check that it is right.",
+                if *minutes < 0 { "back" } else { "forward" },
+                minutes.abs()
+            ),
+            Self::DateAhead { date } => write!(
+                f,
+                "A shift is dated {date}, which is in the future. A manager can put the date right."
+            ),
+            Self::DateBehind { date } => write!(
+                f,
+                "The open shift is dated {date}. Close it, or new sales get that date too."
+            ),
+            Self::AwaitsReview => Refusal::AwaitsReview.fmt(f),
+            Self::DiskFull => Refusal::DiskFull.fmt(f),
             Self::PastLimit => write!(f, "The pump went past its limit, and is being stopped."),
             Self::StopUnconfirmed => write!(
                 f,

@@ -24,6 +24,14 @@ pub enum DialogError {
     NotAPoint,
     #[error("Type the pump's number.")]
     NoPointTyped,
+    #[error("Choose at least one pump.")]
+    NoPumpChosen,
+    #[error("Choose a customer.")]
+    NoCustomerChosen,
+    #[error("There is a customer {id} already. Choose another id.")]
+    CustomerIdTaken { id: String },
+    #[error("{name:?} is too long for a tender. Use a shorter name.")]
+    NotATender { name: String },
     #[error("Choose a tender.")]
     NoTenderChosen,
     #[error("Choose a grade.")]

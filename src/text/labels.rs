@@ -2,15 +2,17 @@
 
 use std::fmt;
 
-use crate::api::{GradeVolume, Measure, NamedPrice, Period, Topic};
-use crate::domain::{Format, Mode, Role, SaleFlag, TankEntryKind, Tender};
+use crate::api::{ClockDoubt, GradeVolume, Measure, NamedPrice, Period, Topic};
+use crate::domain::{EntryKind, Format, Mode, Role, SaleFlag, TankEntryKind, Tender};
 
 impl Tender {
-    pub fn label(self) -> &'static str {
+    pub fn label(&self) -> &str {
         match self {
             Self::Cash => "Cash",
             Self::Card => "Card",
             Self::Account => "Account",
+            Self::Own(name) => name,
+            Self::Void => "Void",
             Self::DriveOff => "Drive-off",
             Self::Test => "Pump test",
         }
@@ -20,6 +22,7 @@ impl Tender {
 impl Role {
     pub fn label(self) -> &'static str {
         match self {
+            Self::Attendant => "Attendant",
             Self::Cashier => "Cashier",
             Self::Manager => "Manager",
         }
@@ -33,6 +36,7 @@ impl Mode {
             Self::OnLift => "On lift",
             Self::PrepayOnly => "Prepay only",
             Self::Closed => "Closed",
+            Self::Attended => "Attended",
         }
     }
 }
@@ -122,5 +126,30 @@ impl Topic {
             Self::Meters => "Meters",
             Self::Stock => "Stock",
         }
+    }
+}
+
+impl EntryKind {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Payment => "Sale",
+            Self::Prepay => "Prepay",
+            Self::PrepayUsed => "Prepaid sale",
+            Self::Refund => "Refund",
+            Self::CustomerPayment => "Customer's payment",
+            Self::SafeDrop => "Safe drop",
+            Self::PaidIn => "Paid in",
+            Self::PaidOut => "Paid out",
+        }
+    }
+}
+
+impl fmt::Display for ClockDoubt {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "The computer's clock has jumped to {}. The station keeps {} until you put the clock right, or confirm it.",
+            self.clock, self.kept
+        )
     }
 }

@@ -14,4 +14,4 @@ mod symptom;
 pub use arm::for_an_arm;
 pub use dialog_error::DialogError;
 pub use notice::blocking_record;
-pub use sale::{DoubtEvidence, sale_warnings};
+pub use sale::{DoubtEvidence, PREPAY_FROM_A_BACKUP, sale_warnings};

@@ -45,7 +45,7 @@ impl fmt::Display for Refusal {
             ),
             Self::WrongCode => write!(
                 f,
-                "That code is wrong or too old. Get a new one with `forecourt pair` on the station's computer."
+                "That code is wrong or too old. Get a new one with `forecourt pair --data FOLDER` on the station's computer."
             ),
             Self::NotAllowed => write!(f, "This token's role does not allow that."),
             Self::OnlyAtTheStation => write!(
@@ -310,6 +310,89 @@ impl fmt::Display for Refusal {
                 f,
                 "Today is closed already, and this shift belongs to {date}. Close only the shift."
             ),
+            Self::Unconfirmed { questions } => f.write_str(&super::reply::sentences(questions)),
+            Self::NoSuchTender { tender, known } => write!(
+                f,
+                "There is no tender {tender:?} here. Use {}.",
+                list_in_words(known, "or")
+            ),
+            Self::TenderOrParts => write!(f, "Give either \"tender\" or \"parts\"."),
+            Self::PartsDiffer { parts, due } => {
+                write!(f, "The parts add up to {parts}, but {due} is due.")
+            }
+            Self::BringsNoMoney { tender } => {
+                write!(f, "The tender {tender} brings no money. Choose another.")
+            }
+            Self::PrepayNotSplit => {
+                write!(f, "A prepay cannot be split between tenders. Choose one.")
+            }
+            Self::TenderTaken { tender } => write!(
+                f,
+                "There is a tender {tender} already. Choose another name."
+            ),
+            Self::TooMany { key, max } => write!(f, "\"{key}\" may have at most {max} entries."),
+            Self::NotTyped { sale } => write!(
+                f,
+                "Sale {sale} was not typed in by hand, so it cannot be voided. Correct its payment instead."
+            ),
+            Self::Voided { sale } => write!(f, "Sale {sale} has been voided."),
+            Self::NoSuchPrepay { prepay } => write!(f, "There is no prepay {prepay}."),
+            Self::PrepayUnchanged { prepay } => {
+                write!(f, "Prepay {prepay} is recorded like that already.")
+            }
+            Self::NotSetAside { prepay } => {
+                write!(f, "Prepay {prepay} has no change that is set aside.")
+            }
+            Self::NoSuchEntry { entry } => {
+                write!(f, "There is no entry {entry} in the list of payments.")
+            }
+            Self::NotReversible { entry } => write!(
+                f,
+                "Entry {entry} cannot be reversed. It has been reversed already, or it belongs to a sale or a prepay."
+            ),
+            Self::NoSuchCustomer { customer } => write!(f, "There is no customer {customer:?}."),
+            Self::CustomerNeeded => write!(f, "Name the customer."),
+            Self::CustomerNeedsAccount => write!(
+                f,
+                "A customer can be named only for what is paid by account."
+            ),
+            Self::NoSuchVehicle { customer, vehicle } => write!(
+                f,
+                "{vehicle} is not one of the vehicles of {customer}. A manager can add it."
+            ),
+            Self::OverCreditLimit { customer, left } => write!(
+                f,
+                "{customer} has only {left} of credit left. Take another tender, or ask a manager to raise the limit."
+            ),
+            Self::ArmHasNoAttendant => write!(f, "A loading arm has no attendant."),
+            Self::DateOutOfOrder { earliest, latest } => write!(
+                f,
+                "The date of this shift has to be from {earliest} to {latest}."
+            ),
+            Self::ClockNotInDoubt => write!(f, "The station goes by the computer's clock already."),
+            Self::NotInThePast { max_days } => write!(
+                f,
+                "Give a time that has passed, and is at most {max_days} days ago."
+            ),
+            Self::CostNeedsDelivery => write!(f, "Only a delivery has a cost."),
+            Self::AwaitsReview => write!(
+                f,
+                "A backup has been restored. A manager has to review its prices and open money first."
+            ),
+            Self::NothingToReview => write!(f, "No restore waits for a review."),
+            Self::DiskFull => write!(
+                f,
+                "The disk is full. Open sales are still stored, but no pump is authorised until you free some space."
+            ),
+            Self::BlindCount => write!(
+                f,
+                "Cash is counted blind here, so only a manager can see this."
+            ),
+            Self::StillAssigned { name, points } => write!(
+                f,
+                "{name} still has pump {}. Hand that in first.",
+                list_in_words(points, "and")
+            ),
             Self::FloatNeedsCount => write!(f, "Give \"counted\" with \"float\"."),
             Self::TooManyCloses { max } => write!(f, "Give {max} times of closing at most."),
             Self::FolderNotAbsolute => {
@@ -415,6 +498,8 @@ impl fmt::Display for TextField {
             Self::Reason => "the reason",
             Self::Note => "the note",
             Self::Folder => "the folder",
+            Self::Customer => "the customer's id",
+            Self::Vehicle => "the vehicle",
             Self::Argument => "the argument",
         })
     }

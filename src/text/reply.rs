@@ -55,6 +55,53 @@ impl fmt::Display for Note {
             } => write!(f, "Compartment {compartment} was rounded down to {preset}."),
             Self::Skipped { refusal } => write!(f, "{refusal}"),
             Self::Change { money } => write!(f, "Change: {money}."),
+            Self::CountRecorded => write!(f, "The count is recorded."),
+            Self::CappedByCredit { customer, limit } => write!(
+                f,
+                "The sale is limited to {limit}, which is the credit that {customer} has left."
+            ),
+            Self::Balance { customer, balance } => {
+                write!(f, "The balance of {customer} is now {balance}.")
+            }
+            Self::HandedOverLater { points } => write!(
+                f,
+                "Pump {} changes hands after the sale that is open there.",
+                list_in_words(points, "and")
+            ),
+            Self::NotAttended { points } => write!(
+                f,
+                "The mode of pump {} is not Attended, so its sales are not booked to the attendant.",
+                list_in_words(points, "and")
+            ),
+            Self::MoneyDoesNotFit {
+                volume,
+                price,
+                cost,
+                money,
+            } => write!(
+                f,
+                "{volume} at {price} comes to {cost}, and not to {money}."
+            ),
+            Self::LikeEarlierSale { sale } => write!(
+                f,
+                "Sale {sale} on this pump has the same figures, and is stored already."
+            ),
+            Self::NotOnTheMeter { unexplained } => write!(
+                f,
+                "The pump's meter shows only {unexplained} that no sale explains."
+            ),
+            Self::LikeEarlierDelivery { volume, date } => write!(
+                f,
+                "A delivery of {volume} into this tank is recorded already, on {date}."
+            ),
+            Self::LevelsCrossed {
+                grade,
+                first,
+                second,
+            } => write!(
+                f,
+                "{grade} costs more at level 1 ({first}) than at level 2 ({second}) after this change."
+            ),
             Self::CashAgrees => write!(f, "The cash agrees."),
             Self::CashShort { by } => write!(f, "The cash is {by} short."),
             Self::CashOver { by } => write!(f, "The cash is {by} over."),

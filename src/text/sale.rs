@@ -14,6 +14,18 @@ pub fn sale_warnings(kind: SaleKind, flags: &[SaleFlag], pump_error: Option<&str
 }
 
 impl Sale {
+    /// Gives the label of the sale's tender, or those of its parts.
+    pub fn tenders_in_words(&self) -> String {
+        let shares = self
+            .payment
+            .iter()
+            .flat_map(|payment| payment.shares(self.due()));
+        shares
+            .map(|(tender, _)| tender.label().to_owned())
+            .collect::<Vec<_>>()
+            .join(" + ")
+    }
+
     pub fn warnings(&self) -> Vec<String> {
         sale_warnings(self.kind, &self.flags, self.pump_error.as_deref())
     }
@@ -70,3 +82,7 @@ impl DoubtEvidence {
         format!("{cause} {display} {meters}")
     }
 }
+
+/// The evidence of a prepay that a restore has brought back.
+pub const PREPAY_FROM_A_BACKUP: &str =
+    "This prepay comes from a restored backup, and may have been used or refunded since.";

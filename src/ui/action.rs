@@ -5,9 +5,9 @@ use egui_material_icons::MaterialIcon;
 use egui_material_icons::icons::*;
 
 use super::dialogs::{
-    ChartsDialog, HelpDialog, JournalDialog, LadingDialog, LoadDialog, ModesDialog, PayDialog,
-    PrepayDialog, PresetDialog, PricesDialog, ReceiptDialog, ReportDialog, ServiceDialog,
-    SetupDialog, TanksDialog, TotalsDialog, counter, people,
+    AccountsDialog, CashDialog, ChartsDialog, HelpDialog, JournalDialog, LadingDialog, LoadDialog,
+    ModesDialog, PayDialog, PrepayDialog, PresetDialog, PricesDialog, ReceiptDialog, ReportDialog,
+    ServiceDialog, SetupDialog, TanksDialog, TotalsDialog, counter, people,
 };
 use super::scene::{Intent, Scene};
 use super::widgets::Button;
@@ -41,6 +41,8 @@ pub enum Action {
     Prices,
     Totals,
     Shift,
+    Cash,
+    Accounts,
     Tanks,
     Charts,
     Setup,
@@ -67,7 +69,7 @@ impl Action {
         Self::EnterSale,
         Self::Service,
     ];
-    pub const ANYWHERE: [Self; 14] = [
+    pub const ANYWHERE: [Self; 16] = [
         Self::Help,
         Self::Prices,
         Self::Totals,
@@ -79,6 +81,8 @@ impl Action {
         Self::AuthorizeCalling,
         Self::Theme,
         Self::EndStop,
+        Self::Cash,
+        Self::Accounts,
         Self::Tanks,
         Self::Charts,
         Self::Setup,
@@ -108,12 +112,14 @@ impl Action {
             Self::Prices => Facts("Prices", ICON_SELL, Some(F2), "Change prices"),
             Self::Totals => Facts("Totals", ICON_SPEED, Some(F3), "Read the pumps' meters"),
             Self::Shift => Facts("Shift", ICON_ASSIGNMENT, Some(F4), "See, close and export the shift"),
+            Self::Cash => Facts("Cash", ICON_POINT_OF_SALE, Some(H), "Attendants, safe drops, counts and change that is set aside"),
+            Self::Accounts => Facts("Accounts", ICON_ACCOUNT_BALANCE, Some(N), "Account customers, their payments and statements"),
             Self::Tanks => Facts("Tanks", ICON_PROPANE_TANK, Some(K), "Stock, deliveries and dips"),
             Self::Charts => Facts("Charts", ICON_BAR_CHART, Some(G), "Sales by hour, variances and flow rates"),
             Self::Setup => Facts("Set-up", ICON_SETTINGS, Some(U), "Settings, test deliveries and the lines' health"),
             Self::Journal => Facts("Journal", ICON_MENU_BOOK, Some(F5), "Find a sale"),
             Self::Modes => Facts("Modes", ICON_TUNE, Some(F6), "How each pump sells, and the site's rules"),
-            Self::People => Facts("People", ICON_GROUP, Some(F7), "Cashiers, managers and their PINs"),
+            Self::People => Facts("People", ICON_GROUP, Some(F7), "Attendants, cashiers, managers and their PINs"),
             Self::SignIn => Facts("Sign in", ICON_LOGIN, Some(F8), "Change the user, or sign out"),
             Self::AuthorizeCalling => Facts("Authorise all calling", ICON_DONE_ALL, Some(F9), "Authorise every calling pump for a fill-up"),
             Self::Theme => Facts("Theme", ICON_CONTRAST, Some(F10), "Light or dark"),
@@ -230,9 +236,11 @@ impl Action {
             Self::Shift => Some(Intent::open(ReportDialog::new(Period::Shift(
                 snapshot.shift.number,
             )))),
+            Self::Cash => Some(Intent::open(CashDialog::default())),
+            Self::Accounts => Some(Intent::open(AccountsDialog::default())),
             Self::Tanks => Some(Intent::open(TanksDialog)),
             Self::Charts => Some(Intent::open(ChartsDialog::default())),
-            Self::Journal => Some(Intent::open(JournalDialog::new(&snapshot.site))),
+            Self::Journal => Some(Intent::open(JournalDialog::new(snapshot))),
             Self::Setup => Some(Intent::open(SetupDialog::default())),
             Self::Modes => Some(Intent::open(ModesDialog)),
             Self::People if !snapshot.people.is_empty() => Some(Intent::open(people::PeopleDialog)),

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::dialogs::{Dialog, OpenDialog, people};
+use super::dialogs::{CustomerPicker, Dialog, OpenDialog, corrections, people};
 use crate::api::{Command, Refusal, Reply, Snapshot};
 use crate::domain::SaleId;
 
 /// Says where the reply to an approved command goes once the approval's own dialog has closed.
+/// A question and the choice of a customer send their command again in the same way.
 #[derive(Clone, Copy, PartialEq)]
 enum Relay {
     ToDialog,
@@ -56,33 +57,49 @@ impl DialogStack {
             .and_then(|(_, relay)| *relay)
             .filter(|_| is_for_dialog)
         {
-            if matches!(
-                reply,
-                Err(Refusal::WrongPin | Refusal::TooManyTries { .. } | Refusal::NeedsManager)
-            ) {
+            let can_try_again = match &reply {
+                Err(Refusal::WrongPin | Refusal::TooManyTries { .. }) => true,
+                Err(Refusal::NeedsManager) => matches!(command, Command::Approved { .. }),
+                Err(Refusal::OverCreditLimit { .. } | Refusal::NoSuchVehicle { .. }) => self
+                    .top()
+                    .is_some_and(|dialog| dialog.is::<CustomerPicker>()),
+                _ => false,
+            };
+            if can_try_again {
                 return self.answer_top(reply);
             }
             self.open.pop();
             is_for_dialog = relay == Relay::ToDialog;
         }
-        let (dialog, relay) = match reply {
-            Err(Refusal::NeedsManager) => {
-                let relay = if is_for_dialog {
-                    Relay::ToDialog
-                } else {
-                    Relay::ToScreen
-                };
-                (people::approval(snapshot, command), Some(relay))
+        let relay = Some(if is_for_dialog {
+            Relay::ToDialog
+        } else {
+            Relay::ToScreen
+        });
+        let (dialog, relay): (Box<dyn Dialog>, _) = match reply {
+            Err(Refusal::NeedsManager) => (Box::new(people::approval(snapshot, command)), relay),
+            Err(question @ Refusal::Unconfirmed { .. }) => {
+                (Box::new(corrections::question(&question, command)), relay)
+            }
+            // The sales of one load are paid at one touch, and have one customer.
+            Err(Refusal::CustomerNeeded) => {
+                match self.top().and_then(OpenDialog::as_kind::<CustomerPicker>) {
+                    Some(picker) => {
+                        picker.add(command);
+                        return None;
+                    }
+                    None => (Box::new(CustomerPicker::new(command)), relay),
+                }
             }
             // Several commands may have been sent at one touch.
             Err(Refusal::NeedsSignIn) if self.unanswered.is_empty() => {
-                (people::sign_in(snapshot), None)
+                (Box::new(people::sign_in(snapshot)), None)
             }
-            Err(Refusal::NoManagerYet) => (people::first_manager(), None),
+            Err(Refusal::NoManagerYet) => (Box::new(people::first_manager()), None),
             reply if is_for_dialog => return self.answer_top(reply),
             reply => return Some(reply),
         };
-        self.open.push((OpenDialog::new(Box::new(dialog)), relay));
+        self.open.push((OpenDialog::new(dialog), relay));
         None
     }
 

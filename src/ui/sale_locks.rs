@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::api::{Command, Snapshot};
-use crate::domain::{SaleId, Tender};
+use crate::domain::SaleId;
 
 /// Holds the sales that this window has asked to lock.
 #[derive(Default)]
@@ -20,9 +20,10 @@ impl SaleLocks {
         let is_free = |sale: &SaleId| !snapshot.locks.contains_key(sale);
         // The payment itself ends a lock.
         let is_paid = |id: &SaleId| {
-            snapshot.sales.iter().any(|sale| {
-                sale.id == *id && !matches!(sale.tender(), None | Some(Tender::DriveOff))
-            })
+            snapshot
+                .sales
+                .iter()
+                .any(|sale| sale.id == *id && !sale.is_payable(snapshot.shift.number))
         };
         let wanted = wanted
             .filter(|sale| is_free(sale) && !snapshot.is_signed_out())

@@ -248,7 +248,7 @@ impl Welcome {
         }
         lead(
             ui,
-            "On the station's computer run `forecourt pair`, and type its code.",
+            "On the station's computer run `forecourt pair --data FOLDER` with its data folder, and type its code.",
         );
         let label = if self.task.is_running() {
             "Pairing…"

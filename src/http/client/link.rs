@@ -24,7 +24,7 @@ use crate::http::pairing::{CodeKey, PairingGrant, PairingRequest, Side};
 use crate::http::response::header_text;
 use crate::http::window::FILE_NAME_HEADER;
 use crate::http::{KEY_HEADER, VERSION, VERSION_HEADER, WINDOW_HEADER, tls};
-use crate::report::{make_folder, write_whole};
+use crate::report::{make_folder, write_new};
 use crate::store::{new_secret, sha256_hex};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
@@ -245,7 +245,7 @@ impl Queries for Link {
         progress.begin(header("content-length").parse().unwrap_or_default());
         let mut body = response.into_body();
         make_folder(folder)?;
-        write_whole(&path, |out| {
+        let saved = write_new(&path, |out| {
             while let Some(frame) = wait(QUERY_TIMEOUT, async {
                 body.frame().await.transpose().map_err(unreachable)
             })? {
@@ -254,7 +254,7 @@ impl Queries for Link {
                 progress.advance(bytes.len() as u64)?;
             }
             Ok(())
-        })?;
-        Ok(path)
+        });
+        Ok(saved?)
     }
 }

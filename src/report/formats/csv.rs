@@ -8,12 +8,13 @@ use crate::report::{Cell, Report, Shape};
 
 /// These are the columns of a report. Columns are only ever added, at the end.
 #[rustfmt::skip]
-const COLUMNS: [&str; 43] = [
+const COLUMNS: [&str; 55] = [
     "shift", "business_date", "section", "point", "hose", "grade", "name", "sales", "volume", "money",
     "opening", "closing", "metered", "sold", "variance", "unexplained", "note", "mass", "mass_unit",
     "level", "price", "sale", "prepay", "local_time", "operator", "tender", "replaced",
     "cash", "card", "account", "received", "refunds", "refunded", "percent", "tax", "net",
     "of_shift", "float", "counted", "expected", "tank", "delivered", "book",
+    "person", "customer", "other", "net_volume", "net_money", "cost", "margin", "charged", "paid", "until", "entry", "dated",
 ];
 
 pub(super) struct Table<'a> {
@@ -71,6 +72,9 @@ fn io_error(error: csv::Error) -> io::Error {
 
 /// One table, so that any CSV reader takes it; `section` says what each row is.
 pub(super) fn write_report(report: &Report, format: Format, out: &mut dyn Write) -> io::Result<()> {
+    if let Some(columns) = report.own_columns {
+        return write_rows(report, columns, format, out);
+    }
     let mut table = Box::new(Table::new(out, format, COLUMNS)?);
     let mut write = |section: &str, cells: &[(&str, Cell)]| {
         debug_assert!(
@@ -79,15 +83,12 @@ pub(super) fn write_report(report: &Report, format: Format, out: &mut dyn Write)
                 .all(|(name, _)| name.is_empty() || COLUMNS.contains(name)),
             "{cells:?}"
         );
-        let cell = |column| match column {
-            "shift" => report.last.number.into(),
-            "business_date" => Cell::Date(report.last.business_date),
-            "section" => section.into(),
-            _ => cells
-                .iter()
-                .find(|(name, _)| *name == column)
-                .map(|(_, cell)| cell.clone())
-                .into(),
+        let cell = |column| match (column, cells.iter().find(|(name, _)| *name == column)) {
+            (_, Some((_, cell))) => cell.clone(),
+            ("shift", _) => report.last.number.into(),
+            ("business_date", _) => Cell::Date(report.last.business_date),
+            ("section", _) => section.into(),
+            _ => Cell::Empty,
         };
         table.row(COLUMNS.map(cell).into())
     };
@@ -105,6 +106,28 @@ pub(super) fn write_report(report: &Report, format: Format, out: &mut dyn Write)
                 })?,
                 _ => write(section.row_name, &cells)?,
             }
+        }
+    }
+    table.finish()
+}
+
+/// A report that has columns of its own is a plain table of its rows.
+fn write_rows(
+    report: &Report,
+    columns: &[&'static str],
+    format: Format,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut table = Box::new(Table::new(out, format, columns.iter().copied())?);
+    for row in report.sections.iter().flat_map(|section| &section.rows) {
+        let cell = |column: &&str| {
+            row.entries
+                .iter()
+                .find(|entry| entry.column == *column)
+                .map(|entry| entry.cell.clone())
+        };
+        if row.entries.iter().any(|entry| !entry.column.is_empty()) {
+            table.row(columns.iter().map(|column| cell(column).into()).collect())?;
         }
     }
     table.finish()

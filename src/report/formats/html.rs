@@ -92,6 +92,9 @@ fn section(section: &Section) -> Markup {
                 @for row in &section.rows {
                     tr.look[row.needs_attention] { @for entry in row.shown() { (cell(&entry.cell)) } }
                 }
+                @if let Some(totals) = section.totals() {
+                    tr.total { @for total in &totals { (cell(total)) } }
+                }
             }
         }
     }

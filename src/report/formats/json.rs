@@ -68,7 +68,11 @@ fn fields(row: &Row) -> Map<String, Value> {
 
 pub(super) fn write_report(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let mut json = fields(&report.facts);
-    for section in &report.sections {
+    for section in report
+        .sections
+        .iter()
+        .filter(|section| !section.key.is_empty() || section.shape == Shape::Total)
+    {
         let mut rows = section.rows.iter().map(fields);
         let value = match section.shape {
             Shape::Total => {

@@ -23,21 +23,28 @@ fn io_error(error: XlsxError) -> io::Error {
     }
 }
 
-/// The styles are kept by number format, and by whether the row needs attention.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Look {
+    Plain,
+    Marked,
+    Total,
+}
+
+/// The styles are kept by number format and look.
 #[derive(Default)]
-struct Styles(BTreeMap<(&'static str, bool), Format>);
+struct Styles(BTreeMap<(&'static str, Look), Format>);
 
 impl Styles {
-    fn of(&mut self, pattern: &'static str, is_marked: bool) -> &Format {
-        self.0.entry((pattern, is_marked)).or_insert_with(|| {
+    fn of(&mut self, pattern: &'static str, look: Look) -> &Format {
+        self.0.entry((pattern, look)).or_insert_with(|| {
             let mut format = Format::new().set_num_format(pattern);
             if !pattern.starts_with('#') {
                 format = format.set_align(FormatAlign::Left).set_indent(1);
             }
-            if is_marked {
-                format.set_background_color(ATTENTION)
-            } else {
-                format
+            match look {
+                Look::Plain => format,
+                Look::Marked => format.set_background_color(ATTENTION),
+                Look::Total => format.set_bold().set_border_top(FormatBorder::Thin),
             }
         })
     }
@@ -47,23 +54,20 @@ impl Styles {
         sheet: &mut Worksheet,
         (row, column): (u32, u16),
         cell: &Cell,
-        is_marked: bool,
+        look: Look,
     ) -> Result<(), XlsxError> {
         const TIME: &str = "yyyy-mm-dd hh:mm:ss";
         match cell {
-            Cell::Empty => sheet.write_blank(row, column, self.of("General", is_marked)),
+            Cell::Empty => sheet.write_blank(row, column, self.of("General", look)),
             Cell::Text(_) | Cell::Words(_) => {
-                sheet.write_string_with_format(row, column, cell.text(), self.of("@", is_marked))
+                sheet.write_string_with_format(row, column, cell.text(), self.of("@", look))
             }
             Cell::Id(number) => {
-                sheet.write_number_with_format(row, column, *number as f64, self.of("0", is_marked))
+                sheet.write_number_with_format(row, column, *number as f64, self.of("0", look))
             }
-            Cell::Count(number) => sheet.write_number_with_format(
-                row,
-                column,
-                *number as f64,
-                self.of("#,##0", is_marked),
-            ),
+            Cell::Count(number) => {
+                sheet.write_number_with_format(row, column, *number as f64, self.of("#,##0", look))
+            }
             // The format has no other numbers. Up to 15 digits, it writes the same digits back.
             Cell::Decimal(text) => {
                 let places = text
@@ -75,28 +79,25 @@ impl Styles {
                 let number: f64 = text
                     .parse()
                     .map_err(|_| XlsxError::ParameterError(text.clone()))?;
-                sheet.write_number_with_format(row, column, number, self.of(pattern, is_marked))
+                sheet.write_number_with_format(row, column, number, self.of(pattern, look))
             }
             Cell::Flag(flag) => {
-                sheet.write_boolean_with_format(row, column, *flag, self.of("General", is_marked))
+                sheet.write_boolean_with_format(row, column, *flag, self.of("General", look))
             }
-            Cell::Date(date) => sheet.write_datetime_with_format(
-                row,
-                column,
-                date,
-                self.of("yyyy-mm-dd", is_marked),
-            ),
+            Cell::Date(date) => {
+                sheet.write_datetime_with_format(row, column, date, self.of("yyyy-mm-dd", look))
+            }
             Cell::Local(time) => sheet.write_datetime_with_format(
                 row,
                 column,
                 whole_seconds(*time),
-                self.of(TIME, is_marked),
+                self.of(TIME, look),
             ),
             Cell::Utc(time) => sheet.write_datetime_with_format(
                 row,
                 column,
                 whole_seconds(TimeZone::UTC.to_datetime(*time)),
-                self.of(TIME, is_marked),
+                self.of(TIME, look),
             ),
         }
         .map(drop)
@@ -175,7 +176,7 @@ impl<'a> Sheets<'a> {
         let mut filled = (0..).zip(cells).filter(|(_, cell)| **cell != Cell::Empty);
         filled.try_for_each(|(column, cell)| {
             self.styles
-                .write(sheet, (row as u32 + 1, column), cell, false)
+                .write(sheet, (row as u32 + 1, column), cell, Look::Plain)
         })
     }
 }
@@ -214,7 +215,7 @@ fn fill(workbook: &mut Workbook, report: &Report) -> Result<(), XlsxError> {
     sheet.set_column_range_width(0, 1, TIME_WIDTH + 4.0)?;
     for (row, entry) in (3..).zip(report.facts.shown().chain(report.headlines.shown())) {
         sheet.write_string(row, 0, entry.title)?;
-        styles.write(sheet, (row, 1), &entry.cell, false)?;
+        styles.write(sheet, (row, 1), &entry.cell, Look::Plain)?;
     }
     for topic in Topic::ALL
         .into_iter()
@@ -239,8 +240,23 @@ fn fill(workbook: &mut Workbook, report: &Report) -> Result<(), XlsxError> {
                     let width = widths.entry(column).or_insert(COLUMN_WIDTH);
                     *width = width
                         .max(entry.cell.text().len().max(entry.title.len()).min(40) as f64 + 4.0);
-                    styles.write(sheet, (row, column), &entry.cell, line.needs_attention)?;
+                    styles.write(
+                        sheet,
+                        (row, column),
+                        &entry.cell,
+                        if line.needs_attention {
+                            Look::Marked
+                        } else {
+                            Look::Plain
+                        },
+                    )?;
                 }
+                row += 1;
+            }
+            if let Some(totals) = section.totals() {
+                (0..).zip(&totals).try_for_each(|(column, cell)| {
+                    styles.write(sheet, (row, column), cell, Look::Total)
+                })?;
                 row += 1;
             }
             row += 1;

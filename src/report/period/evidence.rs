@@ -1,9 +1,13 @@
-//! What a manager should look into: sales that grew, and deliveries that nothing could prove.
+//! What a manager should look into: sales that grew, were typed in or are flagged, and
+//! deliveries that nothing could prove.
 
-use super::{Books, Row, Section};
+use super::money::mention;
+use super::{Books, Row, SUMS, Section};
 use crate::api::Topic;
-use crate::domain::{DoubtKind, Named};
-use crate::store::Stored;
+use crate::domain::{DoubtKind, Named, SaleFlag, SaleKind};
+use crate::report::Cell;
+use crate::store::{SaleMention, Stored};
+use crate::text::sale_warnings;
 
 pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
     let doubts = books.store.doubts(books.shifts)?.into_iter().map(|record| {
@@ -33,7 +37,31 @@ pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
                 .with("volume", "Volume added", books.volume(record.added_volume))
                 .with("money", "Amount added", books.money(record.added_money))
         });
+    let odd = books.store.odd_sales(books.shifts)?;
+    let odd_row = |(sale, kind, flags): &(SaleMention, SaleKind, Vec<SaleFlag>)| {
+        mention(books, sale)
+            .named(
+                ["flags", "note", ""],
+                Cell::Words(flags.iter().map(|flag| flag.name().into()).collect()),
+            )
+            .with("", "To check", sale_warnings(*kind, flags, None).join("; "))
+    };
+    let (typed, flagged): (Vec<_>, Vec<_>) = odd
+        .iter()
+        .partition(|(_, kind, _)| *kind == SaleKind::Entered);
     Ok(vec![
+        Section::list(
+            Topic::Sales,
+            ["typed_sales", "typed_sale", "Sales that were typed in"],
+            typed.into_iter().map(odd_row),
+        )
+        .summing(SUMS),
+        Section::list(
+            Topic::Sales,
+            ["flagged_sales", "flagged_sale", "Sales to check"],
+            flagged.into_iter().map(odd_row),
+        )
+        .summing(SUMS),
         Section::list(
             Topic::Money,
             ["doubts", "doubt", "Doubts and known losses"],

@@ -82,6 +82,8 @@ pub struct Section {
     pub topic: Topic,
     pub shape: Shape,
     pub rows: Vec<Row>,
+    /// People get a last row with the sums of the columns that have these keys.
+    summed: &'static [&'static str],
 }
 
 impl Section {
@@ -97,11 +99,33 @@ impl Section {
             topic,
             shape: Shape::List,
             rows: rows.into_iter().collect(),
+            summed: &[],
         }
     }
 
     pub(super) fn shaped(self, shape: Shape) -> Self {
         Self { shape, ..self }
+    }
+
+    pub(super) fn summing(self, summed: &'static [&'static str]) -> Self {
+        Self { summed, ..self }
+    }
+
+    /// Gives a cell for each column that people see. A single row is its own total.
+    pub fn totals(&self) -> Option<Vec<Cell>> {
+        let first = self
+            .rows
+            .first()
+            .filter(|_| self.rows.len() > 1 && !self.summed.is_empty())?;
+        let total = |(index, entry): (usize, &Entry)| match self.summed.contains(&entry.key) {
+            true => Cell::sum(
+                self.rows
+                    .iter()
+                    .filter_map(|row| Some(&row.shown().nth(index)?.cell)),
+            ),
+            false => (index == 0).then_some("Total").into(),
+        };
+        Some(first.shown().enumerate().map(total).collect())
     }
 
     pub(super) fn view(&self) -> TableView {
@@ -113,6 +137,9 @@ impl Section {
         TableView {
             topic: self.topic,
             title: self.title.into(),
+            totals: self
+                .totals()
+                .map(|cells| cells.iter().map(Cell::text).collect()),
             columns: columns
                 .map(|(title, is_number)| (title.into(), is_number))
                 .collect(),

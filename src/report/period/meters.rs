@@ -93,6 +93,12 @@ pub(super) fn stock(books: &Books) -> Stored<Vec<Section>> {
                 .with("unexplained", "Unexplained", volume(totals.unexplained))
                 .with("variance", "Dips less book", totals.variance.map(volume))
                 .with("closing", "Closing", volume(totals.closing))
+                .named(
+                    ["variance_percent", "percent", "Variance, % of sold"],
+                    totals
+                        .variance
+                        .and_then(|variance| books.percent(variance, totals.sold)),
+                )
         });
     let entries = books
         .store
@@ -101,7 +107,12 @@ pub(super) fn stock(books: &Books) -> Stored<Vec<Section>> {
         .map(|record| {
             let is_dip = record.entry.kind == TankEntryKind::Dip;
             Row::default()
-                .with("local_time", "Time", books.time(record.at))
+                .with("local_time", "", books.time(record.at))
+                .with(
+                    "dated",
+                    "Time",
+                    books.time(record.entry.dated_at.unwrap_or(record.at)),
+                )
                 .with("operator", "By", record.operator)
                 .with("tank", "Tank", record.entry.tank)
                 .named(["kind", "name", ""], record.entry.kind.name())
@@ -113,10 +124,22 @@ pub(super) fn stock(books: &Books) -> Stored<Vec<Section>> {
                     "Dip less book",
                     is_dip.then(|| volume(record.entry.volume - record.book)),
                 )
+                .with(
+                    "cost",
+                    "Cost",
+                    record.entry.cost.map(|cost| books.money(cost)),
+                )
                 .with("note", "Note", record.entry.note)
         });
     Ok(vec![
-        Section::list(Topic::Stock, ["tanks", "tank", "Book stock"], tanks),
+        Section::list(Topic::Stock, ["tanks", "tank", "Book stock"], tanks).summing(&[
+            "opening",
+            "delivered",
+            "sold",
+            "unexplained",
+            "variance",
+            "closing",
+        ]),
         Section::list(
             Topic::Stock,
             ["tank_entries", "tank_entry", "Deliveries and dips"],

@@ -1,17 +1,24 @@
 //! The report of a shift, a day or a range of days.
 
+mod accounts;
+mod cash;
+mod days;
 mod evidence;
 mod layout;
 mod meters;
 mod money;
+mod net_sales;
 mod sales;
 
+pub use cash::cash_view;
 pub use layout::{Row, Section, Shape};
 
 use super::{Cell, ReportError};
 use crate::api::{ExportProgress, Period, Refusal, ReportView, Topic};
-use crate::domain::{Money, Named, Price, Shift, Shifts, SiteInfo, Tally, Volume};
-use crate::store::{Store, Stored};
+use crate::domain::{
+    Amount, Decimals, Money, Named, Price, Quantity, Shift, Shifts, SiteInfo, Tally, Tender, Volume,
+};
+use crate::store::{Store, Stored, Taking};
 
 #[derive(Clone, Debug)]
 pub struct Report {
@@ -21,7 +28,12 @@ pub struct Report {
     pub facts: Row,
     pub headlines: Row,
     pub sections: Vec<Section>,
+    /// A report that is not of a period has these columns in CSV.
+    pub own_columns: Option<&'static [&'static str]>,
 }
+
+/// The keys of the sums, for a section that adds them up.
+const SUMS: &[&str] = &["sales", "volume", "money"];
 
 type ReadPart = fn(&Books) -> Stored<Vec<Section>>;
 
@@ -45,6 +57,13 @@ impl Books<'_> {
         Cell::Decimal(self.site.notation.price(price))
     }
 
+    /// Gives `part` in percent of `whole`, cut to two places.
+    fn percent<Kind: Copy>(&self, part: Amount<Kind>, whole: Amount<Kind>) -> Option<Cell> {
+        let percent: Quantity = Quantity::ALL_PERCENT.scaled(part.raw(), whole.raw());
+        let places = Decimals::new(2);
+        (whole.raw() > 0).then(|| Cell::Decimal(percent.cut_to(places).text(places)))
+    }
+
     fn time(&self, time: jiff::Timestamp) -> Cell {
         Cell::local(time, self.site)
     }
@@ -53,6 +72,28 @@ impl Books<'_> {
         row.with("sales", "Sales", Cell::Count(tally.sales))
             .with("volume", "Volume", self.volume(tally.volume))
             .with("money", "Amount", self.money(tally.money))
+    }
+
+    /// Adds the money that the wanted takings kept by each tender. The site's own tenders share a column.
+    fn kept_by(&self, row: Row, takings: &[Taking], is_wanted: impl Fn(&Taking) -> bool) -> Row {
+        let kept = |is_tender: &dyn Fn(Tender) -> bool| {
+            let own = takings
+                .iter()
+                .filter(|taking| is_wanted(taking) && is_tender(taking.tender));
+            self.money(own.map(Taking::kept).sum())
+        };
+        row.with("cash", "Cash", kept(&|tender| tender == Tender::Cash))
+            .with("card", "Card", kept(&|tender| tender == Tender::Card))
+            .with(
+                "account",
+                "Account",
+                kept(&|tender| tender == Tender::Account),
+            )
+            .with(
+                "other",
+                "Other",
+                kept(&|tender| matches!(tender, Tender::Own(_))),
+            )
     }
 
     fn facts(&self, first: &Shift, last: &Shift) -> Row {
@@ -121,9 +162,13 @@ impl Report {
             site: &site,
         };
         let total = store.tally(shifts)?;
-        let parts: [ReadPart; 6] = [
+        let parts: [ReadPart; 10] = [
+            days::sections,
+            net_sales::sections,
             sales::sections,
             money::sections,
+            cash::sections,
+            accounts::sections,
             money::carried_over,
             meters::sections,
             meters::stock,
@@ -142,7 +187,12 @@ impl Report {
             .sum();
         let headlines = Row::default()
             .with("", "Sold", books.money(total.money))
-            .with("", "Volume", books.volume(total.volume))
+            .with(
+                "",
+                "Net sales",
+                books.money(net_sales::total(&store.net_sales(shifts)?).money),
+            )
+            .with("volume", "Volume", books.volume(total.volume))
             .with("", "Sales", Cell::Count(total.sales))
             .with("", "Unpaid", books.money(unpaid));
         let facts = books.facts(&first, &last);
@@ -161,6 +211,7 @@ impl Report {
             facts,
             headlines,
             sections,
+            own_columns: None,
         })
     }
 
@@ -173,20 +224,19 @@ impl Report {
 
     pub fn view(&self, period: Period) -> ReportView {
         let notation = &self.site.notation;
-        let units = [
-            &notation.currency,
-            notation.unit.symbol(),
-            "",
-            &notation.currency,
-        ];
-        let headline = |(entry, unit): (&layout::Entry, &str)| {
+        let headline = |entry: &layout::Entry| {
+            let unit = match (&entry.cell, entry.key) {
+                (Cell::Decimal(_), "volume") => notation.unit.symbol(),
+                (Cell::Decimal(_), _) => &notation.currency,
+                _ => "",
+            };
             (entry.title.into(), format!("{} {unit}", entry.cell.text()))
         };
         let sections = self.sections.iter().filter(|section| section.is_shown());
         ReportView {
             period,
             last_shift: self.last.clone(),
-            headlines: self.headlines.shown().zip(units).map(headline).collect(),
+            headlines: self.headlines.shown().map(headline).collect(),
             tables: sections.map(Section::view).collect(),
         }
     }

@@ -1,14 +1,14 @@
 //! Where the money is: tenders, the till, tax, and what is carried over.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Books, Row, Section, Shape};
+use super::{Books, Row, SUMS, Section, Shape};
 use crate::api::Topic;
-use crate::domain::{Money, Named, Tally, Tender};
+use crate::domain::{Money, SetAside, Tally, Tender};
 use crate::report::Cell;
 use crate::store::{SaleMention, Stored};
 
-fn section(names: [&'static str; 3], rows: impl IntoIterator<Item = Row>) -> Section {
+pub(super) fn section(names: [&'static str; 3], rows: impl IntoIterator<Item = Row>) -> Section {
     Section::list(Topic::Money, names, rows)
 }
 
@@ -18,7 +18,7 @@ fn tender(column: &'static str, tender: Tender) -> Row {
         .with("", "Tender", tender.label())
 }
 
-fn mention(books: &Books, mention: &SaleMention) -> Row {
+pub(super) fn mention(books: &Books, mention: &SaleMention) -> Row {
     Row::default()
         .with("sale", "Sale", mention.sale)
         .with("local_time", "Time", books.time(mention.at))
@@ -31,12 +31,13 @@ fn mention(books: &Books, mention: &SaleMention) -> Row {
 
 fn till(books: &Books) -> Stored<Section> {
     let takings = books.store.takings(books.shifts)?;
+    let tenders: BTreeSet<_> = takings.iter().map(|taking| taking.tender).collect();
     let row = |paid_by: Tender| {
         let own = takings.iter().filter(|taking| taking.tender == paid_by);
-        own.clone().next()?;
+
         let received: Money = own.clone().map(|taking| taking.received).sum();
         let refunded: Money = own.clone().map(|taking| taking.refunded).sum();
-        let row = tender("name", paid_by)
+        tender("name", paid_by)
             .with("received", "Received", books.money(received))
             .with(
                 "refunds",
@@ -44,57 +45,17 @@ fn till(books: &Books) -> Stored<Section> {
                 Cell::Count(own.map(|taking| taking.refunds).sum()),
             )
             .with("refunded", "Refunded", books.money(refunded))
-            .with("money", "Kept", books.money(received - refunded));
-        Some(row)
+            .with("money", "Kept", books.money(received - refunded))
     };
     Ok(section(
-        ["takings", "taking", "The till, with prepays and refunds"],
-        Tender::PAYING.into_iter().filter_map(row),
-    ))
-}
-
-/// Each count is set against what its shift had taken by then, as selling goes on meanwhile.
-fn cash(books: &Books) -> Stored<[Section; 2]> {
-    let records = books.store.cash_records(books.shifts)?;
-    let expected = books.store.cash_expected(books.shifts)?;
-    let own = records
-        .iter()
-        .filter(|record| record.of_shift >= books.shifts.first);
-    let last_counts: BTreeMap<_, _> = own.map(|record| (record.of_shift, record)).collect();
-    let counted: Money = last_counts
-        .values()
-        .map(|record| record.count.drawer - record.count.float)
-        .sum();
-    let covered: Money = last_counts.values().map(|record| record.expected).sum();
-    let if_counted = |money| (!last_counts.is_empty()).then(|| books.money(money));
-    let sums = Row::default()
-        .with("expected", "Expected", books.money(expected))
-        .with("counted", "Counted, less the float", if_counted(counted))
-        .with("difference", "Over or short", if_counted(counted - covered))
-        .with("uncounted", "In no count", books.money(expected - covered))
-        .marked(counted != covered);
-    let counts = records.iter().map(|record| {
-        let difference = record.count.drawer - record.count.float - record.expected;
-        Row::default()
-            .with("of_shift", "Shift", record.of_shift)
-            .with("local_time", "Time", books.time(record.at))
-            .with("operator", "By", record.operator.as_str())
-            .with("counted", "In the drawer", books.money(record.count.drawer))
-            .with("float", "Float", books.money(record.count.float))
-            .with("expected", "Expected", books.money(record.expected))
-            .named(
-                ["difference", "variance", "Over or short"],
-                books.money(difference),
-            )
-            .marked(!difference.is_zero())
-    });
-    Ok([
-        section(["cash", "cash", "Cash"], [sums]).shaped(Shape::Sums { is_blank: false }),
-        section(
-            ["cash_counts", "cash_count", "Counts of the drawer"],
-            counts,
-        ),
-    ])
+        [
+            "takings",
+            "taking",
+            "The till, with prepays, refunds and payments of customers",
+        ],
+        tenders.into_iter().map(row),
+    )
+    .summing(&["received", "refunds", "refunded", "money"]))
 }
 
 fn taxes(books: &Books) -> Stored<Section> {
@@ -113,10 +74,13 @@ fn taxes(books: &Books) -> Stored<Section> {
             .with("net", "Net", books.money(gross - tax))
             .with("tax", "Tax included", books.money(tax))
     });
-    Ok(section(["taxes", "tax", "Tax, without pump tests"], rows))
+    Ok(
+        section(["taxes", "tax", "Tax, without pump tests"], rows)
+            .summing(&["money", "net", "tax"]),
+    )
 }
 
-fn odd_payments(books: &Books) -> Stored<[Section; 3]> {
+fn odd_payments(books: &Books) -> Stored<[Section; 4]> {
     let all = books.store.odd_payments(books.shifts)?;
     let of = |wanted| {
         let found = all.iter().filter(move |payment| payment.tender == wanted);
@@ -124,7 +88,9 @@ fn odd_payments(books: &Books) -> Stored<[Section; 3]> {
             .map(|payment| mention(books, &payment.sale).with("note", "Note", payment.note.clone()))
     };
     let corrections = all.iter().filter_map(|payment| {
-        let replaced = payment.replaced?;
+        let replaced = payment
+            .replaced
+            .filter(|_| payment.tender != Tender::Void)?;
         let row = Row::default()
             .with("sale", "Sale", payment.sale.sale)
             .with("local_time", "Time", books.time(payment.sale.at))
@@ -140,8 +106,14 @@ fn odd_payments(books: &Books) -> Stored<[Section; 3]> {
         section(
             ["drive_offs", "drive_off", "Drive-offs"],
             of(Tender::DriveOff),
-        ),
-        section(["tests", "test", "Pump tests"], of(Tender::Test)),
+        )
+        .summing(SUMS),
+        section(["tests", "test", "Pump tests"], of(Tender::Test)).summing(SUMS),
+        section(
+            ["voids", "void", "Typed sales that were voided"],
+            of(Tender::Void),
+        )
+        .summing(SUMS),
         section(
             [
                 "corrections",
@@ -161,15 +133,20 @@ pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
         .with("taken", "Taken", books.money(totals.taken))
         .with("dispensed", "Dispensed", books.money(totals.dispensed))
         .with("refunded", "Refunded", books.money(totals.refunded))
-        .with("owed", "Owed at the end", books.money(totals.owed));
+        .with("owed", "Owed at the end", books.money(totals.owed))
+        .with(
+            "written_off",
+            "Written off",
+            books.money(totals.written_off),
+        );
     let mut sections = vec![
-        section(["tenders", "tender", "Sales by tender"], tenders),
+        section(["tenders", "tender", "Sales by tender"], tenders).summing(SUMS),
         section(["prepays", "prepay", "Prepays"], [prepays]).shaped(Shape::Sums {
             is_blank: totals == Default::default(),
         }),
         till(books)?,
     ];
-    sections.extend(cash(books)?);
+
     sections.push(taxes(books)?);
     sections.extend(odd_payments(books)?);
     Ok(sections)
@@ -196,6 +173,23 @@ pub(super) fn carried_over(books: &Books) -> Stored<Vec<Section>> {
             row.with("money", "Held for the customer", books.money(money))
                 .marked(true)
         });
+    let drive_offs = books
+        .store
+        .open_drive_offs(books.shifts.last)?
+        .into_iter()
+        .map(|(sale, note)| mention(books, &sale).with("note", "Note", note));
+    let set_aside = books
+        .store
+        .set_aside_change(books.shifts.last)?
+        .into_iter()
+        .map(|SetAside { prepay, reason }| {
+            Row::default()
+                .with("prepay", "Prepay", prepay.id)
+                .with("local_time", "Paid", books.time(prepay.since))
+                .with("point", "Pump", prepay.point)
+                .with("money", "Owed", books.money(prepay.left()))
+                .with("note", "Reason", reason)
+        });
     let sales = sales.iter().map(|other| mention(books, other).marked(true));
     Ok(vec![
         section(
@@ -206,7 +200,26 @@ pub(super) fn carried_over(books: &Books) -> Stored<Vec<Section>> {
         section(
             ["carried_sales", "carried_sale", "Unpaid, and carried over"],
             sales,
-        ),
+        )
+        .summing(SUMS),
+        section(
+            [
+                "outstanding_drive_offs",
+                "outstanding_drive_off",
+                "Drive-offs that are still unpaid",
+            ],
+            drive_offs,
+        )
+        .summing(SUMS),
+        section(
+            [
+                "set_aside",
+                "set_aside",
+                "Change that is set aside, and still owed",
+            ],
+            set_aside,
+        )
+        .summing(SUMS),
         section(
             [
                 "carried_prepays",

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Books, Row, Section};
+use super::{Books, Row, SUMS, Section};
 use crate::api::Topic;
-use crate::domain::{Named, Notation, Tally, Tender};
+use crate::domain::{Named, Notation, Tally};
 use crate::report::Cell;
 use crate::store::{SalesGroup, Stored, Taking};
 
@@ -32,7 +32,7 @@ fn with_grade(row: Row, group: &SalesGroup) -> Row {
 fn cashiers(books: &Books, groups: &[SalesGroup], takings: &[Taking]) -> Vec<Row> {
     let mut people: BTreeMap<_, _> = takings
         .iter()
-        .map(|taking| (taking.operator.as_str(), Tally::default()))
+        .map(|taking| (taking.holder.as_str(), Tally::default()))
         .collect();
     people.extend(
         summed(groups, |group| group.operator.clone())
@@ -40,16 +40,7 @@ fn cashiers(books: &Books, groups: &[SalesGroup], takings: &[Taking]) -> Vec<Row
     );
     let row = |(name, tally): (&str, Tally)| {
         let row = books.sums(Row::default().with("name", "Cashier", name), tally);
-        Tender::PAYING.into_iter().fold(row, |row, tender| {
-            let own = takings
-                .iter()
-                .filter(|taking| taking.operator == name && taking.tender == tender);
-            row.with(
-                tender.name(),
-                tender.label(),
-                books.money(own.map(|taking| taking.received - taking.refunded).sum()),
-            )
-        })
+        books.kept_by(row, takings, |taking| taking.holder == name)
     };
     people.into_iter().map(row).collect()
 }
@@ -92,13 +83,13 @@ pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
         });
     let cashiers = cashiers(books, groups, &books.store.takings(books.shifts)?);
     Ok(vec![
-        Section::list(Topic::Sales, ["grades", "grade", "By grade"], grades),
+        Section::list(Topic::Sales, ["grades", "grade", "By grade"], grades).summing(SUMS),
         Section::list(
             Topic::Sales,
             ["masses", "mass", "By mass, and in no volume"],
             masses,
         ),
-        Section::list(Topic::Sales, ["prices", "price", "By price"], prices),
+        Section::list(Topic::Sales, ["prices", "price", "By price"], prices).summing(SUMS),
         Section::list(
             Topic::Sales,
             [
@@ -107,8 +98,11 @@ pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
                 "By cashier: sales authorised, and money taken",
             ],
             cashiers,
-        ),
-        Section::list(Topic::Sales, ["points", "point", "By pump"], points),
-        Section::list(Topic::Sales, ["hoses", "hose", "By hose"], hoses),
+        )
+        .summing(&[
+            "sales", "volume", "money", "cash", "card", "account", "other",
+        ]),
+        Section::list(Topic::Sales, ["points", "point", "By pump"], points).summing(SUMS),
+        Section::list(Topic::Sales, ["hoses", "hose", "By hose"], hoses).summing(SUMS),
     ])
 }

@@ -3,7 +3,7 @@
 
 use super::Operator;
 use crate::api::{Accepted, ClientId, Holder, Refusal, Reply};
-use crate::domain::{PointNumber, SaleId, Tender};
+use crate::domain::{PointNumber, SaleId};
 use crate::station::Station;
 
 impl Operator {
@@ -55,10 +55,10 @@ impl Station {
 
     pub(in crate::station) fn lock_sale(&mut self, operator: &Operator, sale: SaleId) -> Reply {
         self.check_not_locked(sale, operator)?;
-        if !matches!(
-            self.stored_sale(sale)?.tender(),
-            None | Some(Tender::DriveOff)
-        ) {
+        if !self
+            .stored_sale(sale)?
+            .is_payable(self.shifts.open().number)
+        {
             return Err(Refusal::AlreadyPaid { sale });
         }
         self.access.locks.insert(sale, operator.holder());

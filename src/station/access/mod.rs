@@ -6,7 +6,7 @@ mod people;
 use std::collections::{BTreeMap, VecDeque};
 
 use super::Station;
-use crate::api::{Actor, ClientId, Holder, NOBODY, ProgramRole, Refusal};
+use crate::api::{Accepted, Actor, ClientId, Holder, NOBODY, Note, ProgramRole, Refusal};
 use crate::domain::{Person, PointNumber, Role, SaleId};
 
 /// The records name this operator on a site at which nobody has a PIN yet.
@@ -42,6 +42,24 @@ pub(super) struct Operator {
     pub actor: Actor,
     /// The name for the records.
     pub name: String,
+    /// The person has been asked about this command, and has said yes.
+    pub has_confirmed: bool,
+}
+
+impl Operator {
+    pub fn is_window(&self) -> bool {
+        matches!(self.actor, Actor::Window { .. })
+    }
+
+    /// A person at a window is asked before a likely slip is recorded. A program cannot be asked,
+    /// so its command goes ahead, and the questions are the notes of its reply.
+    pub fn question(&self, questions: Vec<Note>) -> Result<Accepted, Refusal> {
+        match self.is_window() {
+            true if self.has_confirmed || questions.is_empty() => Ok(Accepted::default()),
+            true => Err(Refusal::Unconfirmed { questions }),
+            false => Ok(Accepted::with(questions)),
+        }
+    }
 }
 
 impl Access {
@@ -50,6 +68,24 @@ impl Access {
             .iter()
             .map(|person| (person.name.clone(), person.role))
             .collect()
+    }
+
+    /// Gives a person's name as the records have it.
+    pub fn name_of(&self, typed: &str) -> Result<String, Refusal> {
+        let person = self.people.iter().find(|person| person.is_named(typed));
+        person
+            .map(|person| person.name.clone())
+            .ok_or_else(|| Refusal::NoSuchPerson { name: typed.into() })
+    }
+
+    pub fn is_manager(&self, operator: &Operator) -> bool {
+        match &operator.actor {
+            Actor::Window { .. } => matches!(
+                self.with_role(Some(&operator.name)),
+                Some((_, Role::Manager))
+            ),
+            Actor::Program { role, .. } => *role == ProgramRole::Manager,
+        }
     }
 
     pub fn first_person(&self) -> Option<(String, Role)> {
@@ -96,7 +132,8 @@ impl Access {
         match (right, self.person_at(window)) {
             (Right::Manager, _) if self.people.is_empty() => Err(Refusal::NoManagerYet),
             _ if self.people.is_empty() => Ok(ANYONE.into()),
-            (Right::Anyone | Right::Cashier, Some((name, _)))
+            (Right::Anyone, Some((name, _)))
+            | (Right::Cashier, Some((name, Role::Cashier)))
             | (_, Some((name, Role::Manager))) => Ok(name),
             (_, Some(_)) => Err(Refusal::NeedsManager),
             (Right::Anyone, None) => Ok(NOBODY.into()),
@@ -117,6 +154,10 @@ impl Station {
                 _ => name.clone(),
             },
         };
-        Ok(Operator { actor, name })
+        Ok(Operator {
+            actor,
+            name,
+            has_confirmed: false,
+        })
     }
 }

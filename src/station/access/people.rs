@@ -86,6 +86,7 @@ impl Station {
         Ok(Operator {
             actor,
             name: manager.name,
+            has_confirmed: false,
         })
     }
 
@@ -133,8 +134,9 @@ impl Station {
             .find(|person| person.is_named(&name));
         let pin_hash = match (&pin, known) {
             (Some(pin), _) => Pin(pin.0.trim().into()).hash()?,
-            (None, Some(known)) => known.pin_hash.clone(),
-            (None, None) => return Err(Refusal::PinNeeded { name }),
+            (None, Some(known)) if !known.pin_hash.is_empty() => known.pin_hash.clone(),
+            (None, _) if role == Role::Attendant => String::new(),
+            (None, _) => return Err(Refusal::PinNeeded { name }),
         };
         let name = known.map_or(name, |person| person.name.clone());
         let is_first = self.access.people.is_empty();
@@ -156,15 +158,11 @@ impl Station {
     }
 
     pub(in crate::station) fn remove_person(&mut self, operator: &str, name: &str) -> Reply {
-        let known = self
-            .access
-            .people
-            .iter()
-            .find(|person| person.is_named(name));
-        let name = known
-            .ok_or_else(|| Refusal::NoSuchPerson { name: name.into() })?
-            .name
-            .clone();
+        let name = self.access.name_of(name)?;
+        let points = self.attendants.points_of(&name);
+        if !points.is_empty() {
+            return Err(Refusal::StillAssigned { name, points });
+        }
         self.replace_person(operator, &name, None, ("remove_person", name.clone()))?;
         // A new person of the same name must not find themselves signed in.
         for (_, signed_in) in &mut self.access.windows {

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use crate::api::{AlertKind, PointState};
-use crate::domain::{Decimals, PointNumber, Sale, SaleId, TankNumber};
+use crate::domain::{Decimals, Mode, PointNumber, Sale, SaleId, TankNumber};
 use crate::station::{Point, Station};
 
 const LOOK_INTERVAL: Duration = Duration::from_secs(1);
@@ -18,6 +18,12 @@ enum Concern {
     Nozzle(PointNumber),
     SilentLoop(usize),
     LowStock(TankNumber),
+    NoAttendant(PointNumber),
+    Clock,
+    DateAhead,
+    DateBehind,
+    Review,
+    DiskFull,
 }
 
 #[derive(Default)]
@@ -72,11 +78,41 @@ impl Station {
                 },
             ));
         }
+        let of_the_site = [
+            self.clock_doubt()
+                .map(|doubt| (Concern::Clock, AlertKind::ClockJumped { doubt })),
+            self.date_ahead()
+                .map(|date| (Concern::DateAhead, AlertKind::DateAhead { date })),
+            self.date_behind()
+                .map(|date| (Concern::DateBehind, AlertKind::DateBehind { date })),
+            self.review
+                .is_awaited()
+                .then_some((Concern::Review, AlertKind::AwaitsReview)),
+            self.storage
+                .is_disk_full()
+                .then_some((Concern::DiskFull, AlertKind::DiskFull)),
+        ];
+        concerns.extend(
+            of_the_site
+                .into_iter()
+                .flatten()
+                .map(|(concern, kind)| (concern, None, kind)),
+        );
         let before = std::mem::take(&mut self.alerts.attention.nozzles);
         for (&number, point) in &self.points {
             let Some(sight) = sight_of(point) else {
                 continue;
             };
+            if sight.0 == PointState::Calling
+                && self.mode_of(point) == Mode::Attended
+                && self.attendant_of(point).is_none()
+            {
+                concerns.push((
+                    Concern::NoAttendant(number),
+                    Some(number),
+                    AlertKind::NoAttendant,
+                ));
+            }
             let since = before
                 .get(&number)
                 .filter(|(seen, _)| *seen == sight)

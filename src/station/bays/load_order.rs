@@ -2,7 +2,7 @@
 
 use crate::api::{
     Accepted, AlertKind, Bay, CompartmentRequest, LoadRequest, Measure, Note, PointState, Refusal,
-    Reply, Truck,
+    Reply,
 };
 use crate::domain::{
     Compartment, Decimals, Halt, LoadOrder, LoadOrderId, LoadPlan, PointNumber, Preset, Quantity,
@@ -36,10 +36,7 @@ fn read_plan(request: LoadRequest) -> Result<LoadPlan<Preset>, Refusal> {
             .iter()
             .map(compartment)
             .collect::<Result<_, _>>()?,
-        truck: match request.truck {
-            Truck::Text(text) => text.trim().into(),
-            Truck::Number(number) => number.to_string(),
-        },
+        truck: request.truck.text().trim().into(),
         loading: request.loading.unwrap_or_default(),
     })
 }
@@ -97,6 +94,7 @@ impl Station {
             return Err(Refusal::AllStopped);
         }
         point.check_reachable()?;
+        self.check_may_sell(point)?;
         let order = self.bays.order_of(point);
         Err(match (&point.pump, &point.arm.obstacle) {
             (Some(PumpState::Error(reason)), _) => Refusal::PumpError {

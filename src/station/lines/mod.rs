@@ -53,7 +53,7 @@ fn can_share(one: &LoopConfig, other: &LoopConfig) -> bool {
 
 impl Station {
     pub fn note_devices(&mut self, now: Now, loop_index: usize, devices: Vec<String>) {
-        self.now = now;
+        self.set_time(now);
         if let Some(config) = self.site.loops.get(loop_index) {
             self.lines.devices.insert(config.name.clone(), devices);
             self.review_holds();
@@ -62,7 +62,7 @@ impl Station {
 
     /// `fault` is why the line of that loop is down, or `None` once it is open.
     pub fn line_changed(&mut self, now: Now, loop_index: usize, fault: Option<LoopFault>) {
-        self.now = now;
+        self.set_time(now);
         let Some(config) = self.site.loops.get(loop_index) else {
             return;
         };

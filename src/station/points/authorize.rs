@@ -5,13 +5,20 @@ use crate::api::{
     Accepted, AlertKind, AuthorizeRequest, Measure, Note, PointState, Refusal, Reply,
 };
 use crate::domain::{
-    Amount, Halt, Hose, Level, Limit, Mode, Named, PointNumber, Prepay, PrepayId, PrepayStage,
-    Span, Terms,
+    Account, Amount, Halt, Hose, Level, Limit, Mode, Money, PointNumber, Prepay, PrepayId,
+    PrepayStage, Span, Terms,
 };
 use crate::protocol::{Order, PumpState, Task};
 use crate::station::Station;
 use crate::station::access::Operator;
 use crate::store::{PointMemory, PrepayEntry};
+
+/// The way in which an authorisation's sale will be paid.
+pub(in crate::station) enum Payer {
+    /// The sale is paid afterwards, or is charged to this customer.
+    Later(Option<Account>),
+    Prepaid(Box<Prepay>),
+}
 
 impl Station {
     /// Whether the point can be authorised to be paid afterwards, whatever the terms.
@@ -71,6 +78,7 @@ impl Station {
         Err(match self.mode_of(point) {
             _ if self.all_stopped => Refusal::AllStopped,
             Mode::Closed => Refusal::Closed { point: number },
+            _ if let Err(refusal) = self.check_may_sell(point) => refusal,
             _ if self.prepays.open().iter().any(is_anothers) => {
                 Refusal::KeptForPrepay { point: number }
             }
@@ -80,6 +88,17 @@ impl Station {
             },
             _ => return Ok(()),
         })
+    }
+
+    /// The checks that hold for a pump and a loading arm alike.
+    pub(in crate::station) fn check_may_sell(&self, point: &Point) -> Result<(), Refusal> {
+        if self.storage.is_disk_full() {
+            Err(Refusal::DiskFull)
+        } else if self.review.holds_prices_of(point) {
+            Err(Refusal::AwaitsReview)
+        } else {
+            Ok(())
+        }
     }
 
     fn check_grade_and_level(&self, point: &Point, terms: Terms) -> Result<(), Refusal> {
@@ -137,42 +156,42 @@ impl Station {
         }
     }
 
+    /// Gives the most that a sale on these terms can cost. A fill-up has no such bound.
+    pub(in crate::station) fn highest_cost(&self, point: &Point, terms: Terms) -> Option<Money> {
+        let volume = match terms.limit? {
+            Limit::Money(money) => return Some(money),
+            Limit::Volume(volume) => volume,
+        };
+        let hoses = point
+            .lifted_hose()
+            .map_or_else(|| point.config.hoses_of(terms.grade), |hose| vec![hose]);
+        let price = |hose| {
+            self.prices
+                .current()
+                .get(&(point.config.grade_on(hose)?, terms.level))
+        };
+        Some(
+            volume.cost_at(
+                hoses
+                    .into_iter()
+                    .filter_map(price)
+                    .max()
+                    .copied()
+                    .unwrap_or_default(),
+            ),
+        )
+    }
+
     /// A fill-up gets the site's largest sale as its limit, and a limit above that is refused.
     fn within_largest_sale(&self, point: &Point, asked: Terms) -> Result<Option<Limit>, Refusal> {
-        let Some(max) = self.rules.max_money else {
-            return Ok(asked.limit);
-        };
-        let cost = match asked.limit {
-            None => {
-                return Ok(Some(Limit::Money(
-                    max.min(point.capabilities.money_limit.max),
-                )));
-            }
-            Some(Limit::Money(money)) => money,
-            Some(Limit::Volume(volume)) => {
-                let hoses = point
-                    .lifted_hose()
-                    .map_or_else(|| point.config.hoses_of(asked.grade), |hose| vec![hose]);
-                let price = |hose| {
-                    self.prices
-                        .current()
-                        .get(&(point.config.grade_on(hose)?, asked.level))
-                };
-                volume.cost_at(
-                    hoses
-                        .into_iter()
-                        .filter_map(price)
-                        .max()
-                        .copied()
-                        .unwrap_or_default(),
-                )
-            }
-        };
-        match cost > max {
-            true => Err(Refusal::AboveLargestSale {
+        match (self.rules.max_money, self.highest_cost(point, asked)) {
+            (Some(max), None) => Ok(Some(Limit::Money(
+                max.min(point.capabilities.money_limit.max),
+            ))),
+            (Some(max), Some(cost)) if cost > max => Err(Refusal::AboveLargestSale {
                 max: self.money(max),
             }),
-            false => Ok(asked.limit),
+            _ => Ok(asked.limit),
         }
     }
 
@@ -218,7 +237,26 @@ impl Station {
                 .level
                 .unwrap_or(self.point(request.point)?.modes.level),
         };
-        self.open_authorization(operator, request.point, terms, None)
+        let account = self.read_account(request.customer, request.vehicle)?;
+        self.authorize_for(operator, request.point, terms, account)
+    }
+
+    /// The credit of a customer caps the terms.
+    fn authorize_for(
+        &mut self,
+        operator: &str,
+        number: PointNumber,
+        mut terms: Terms,
+        account: Option<Account>,
+    ) -> Reply {
+        let point = self.point(number)?;
+        let wanted = self.highest_cost(point, terms).or(self.rules.max_money);
+        let (cap, note) = self.cap_by_credit(account.as_ref(), wanted)?.unzip();
+        terms.limit = cap
+            .map(|cap| Limit::Money(cap.min(point.capabilities.money_limit.max)))
+            .or(terms.limit);
+        let accepted = self.open_authorization(operator, number, terms, Payer::Later(account))?;
+        Ok(Accepted::with(note.into_iter().chain(accepted.notes)))
     }
 
     pub(super) fn authorize_fill_up(&mut self, operator: &str, point: PointNumber) -> Reply {
@@ -229,6 +267,8 @@ impl Station {
                 limit: None,
                 grade: None,
                 level: None,
+                customer: None,
+                vehicle: None,
             },
         )
     }
@@ -239,9 +279,13 @@ impl Station {
         operator: &str,
         number: PointNumber,
         asked: Terms,
-        prepay: Option<Prepay>,
+        payer: Payer,
     ) -> Reply {
         let point = self.point(number)?;
+        let (prepay, account) = match payer {
+            Payer::Prepaid(prepay) => (Some(*prepay), None),
+            Payer::Later(account) => (None, account),
+        };
         match &prepay {
             Some(prepay) => self.check_free_for(point, Some(prepay.id))?,
             None => self.check_free(point)?,
@@ -252,12 +296,12 @@ impl Station {
         let shift = self.shifts.open().number;
         let notation = self.site.facts.notation.clone();
         // What it delivers from now on is new, even if it equals a sale that was typed in.
-        let memory = point.memory.typed_in.then(|| PointMemory {
-            typed_in: false,
+        let memory = point.memory.typed_since.map(|_| PointMemory {
+            typed_since: None,
             ..point.memory.clone()
         });
         let (authorization, prepay) = self.commit(operator, |change| {
-            let authorization = change.open_authorization(number, terms, calling)?;
+            let authorization = change.open_authorization(number, terms, calling, account)?;
             memory
                 .iter()
                 .try_for_each(|memory| change.remember(number, memory))?;
@@ -291,7 +335,7 @@ impl Station {
 
         let point = self.point_mut(number)?;
         point.authorization = Some(authorization);
-        point.memory.typed_in = false;
+        point.memory.typed_since = None;
         point.recovering = false;
         point.resumable = None;
         point.was_halted = false;
@@ -361,9 +405,9 @@ impl Station {
     pub(in crate::station) fn resume(&mut self, operator: &Operator, number: PointNumber) -> Reply {
         let point = self.point(number)?;
         self.check_resumable(point)?;
-        if let Some(terms) = point.resumable {
+        if let Some(stopped) = point.resumable.clone() {
             self.check_not_reserved(number, operator)?;
-            return self.open_authorization(&operator.name, number, terms, None);
+            return self.authorize_for(&operator.name, number, stopped.terms, stopped.account);
         }
         let mut authorization = point.authorization.clone();
         authorization

@@ -9,4 +9,5 @@ mod recovery;
 mod reports;
 mod stop;
 
+pub(super) use authorize::Payer;
 pub(super) use point::{Flow, PendingWrite, Point};

@@ -86,9 +86,10 @@ impl Station {
                 Rules::MINUTES,
             )?,
             sound: wanted.sound.unwrap_or(old.sound),
+            blind_count: wanted.blind_count.unwrap_or(old.blind_count),
         };
         let detail = format!(
-            "most unpaid {}, largest sale {}, night {}, prepay {} min, unpaid {} min, sound {}",
+            "most unpaid {}, largest sale {}, night {}, prepay {} min, unpaid {} min, sound {}, blind count {}",
             rules.max_unpaid,
             rules
                 .max_money
@@ -97,6 +98,7 @@ impl Station {
             rules.prepay_minutes,
             rules.unpaid_minutes,
             if rules.sound { "on" } else { "off" },
+            if rules.blind_count { "on" } else { "off" },
         );
         self.commit(operator, |change| {
             change.set_rules(&rules)?;
@@ -119,7 +121,11 @@ impl Station {
                 !(state == PointState::Idle && point.stop.is_none() && point.capabilities.resume);
             let is_automatic = !self.all_stopped
                 && self.access.reservation(*number).is_none()
-                && point.modes.at(is_night) == Mode::OnLift;
+                && match point.modes.at(is_night) {
+                    Mode::OnLift => true,
+                    Mode::Attended => self.attendants.serving(*number).is_some(),
+                    _ => false,
+                };
             let is_at_rest =
                 point.authorization.is_none() && point.stop.is_none() && !point.was_halted;
             point.armed_at = match state {
@@ -146,7 +152,14 @@ impl Station {
                 self.points
                     .entry(number)
                     .and_modify(|point| point.armed_at = None);
-                if let Err(refusal) = self.authorize_fill_up(CONSOLE, number) {
+                let attendant = self
+                    .points
+                    .get(&number)
+                    .and_then(|point| self.attendant_of(point))
+                    .cloned();
+                if let Err(refusal) =
+                    self.authorize_fill_up(attendant.as_deref().unwrap_or(CONSOLE), number)
+                {
                     self.alert(Some(number), AlertKind::NotAuthorizedOnLift { refusal });
                 }
             }

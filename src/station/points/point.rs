@@ -11,7 +11,7 @@ use crate::api::{
 };
 use crate::domain::{
     Authorization, AuthorizationId, Halt, Hose, Level, LoadUnit, Money, PointConfig, PointModes,
-    Terms, Volume,
+    Volume,
 };
 use crate::protocol::{Capabilities, FetchedLoad, Order, PumpState, Reading};
 use crate::station::prices::PumpPrices;
@@ -60,9 +60,9 @@ pub(in crate::station) struct Point {
     pub held: bool,
     pub stop: Option<UnconfirmedStop>,
     pub resuming: bool,
-    /// The terms of an authorisation that was stopped before any fuel, while the same customer
-    /// still holds the nozzle. Resuming sends them again.
-    pub resumable: Option<Terms>,
+    /// An authorisation that was stopped before any fuel, while the same customer still holds the
+    /// nozzle. Resuming sends its terms again.
+    pub resumable: Option<Authorization>,
     pub modes: PointModes,
     /// When its nozzle was last seen in its place, in a mode that needs no cashier.
     pub armed_at: Option<Duration>,

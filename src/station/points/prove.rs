@@ -67,7 +67,7 @@ impl Station {
             .compare(&site, point, &sale, shown);
         // An arm may be proved by a customer's load, which is not poured back.
         if sale.payment.is_none() && sale.prepaid.is_none() && sale.batch.is_none() {
-            self.as_first_part(|station| station.pay(operator, id, Tender::Test.into()))?;
+            self.as_first_part(|station| station.pay(operator, id, &Tender::Test.into()))?;
         }
         let hose = sale.figures.hose;
         let verdict = difference

@@ -80,7 +80,7 @@ impl Station {
 
     /// Its points are then as after a restart: what was not written is still in the pumps, unsettled.
     pub fn restore_master(&mut self, now: Now, loop_index: usize) {
-        self.now = now;
+        self.set_time(now);
         let configs = self
             .site
             .loops

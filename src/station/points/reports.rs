@@ -16,7 +16,7 @@ const REPORTS_BEYOND_LIMIT: u8 = 2;
 
 impl Station {
     pub fn report(&mut self, now: Now, number: PointNumber, report: Report) {
-        self.now = now;
+        self.set_time(now);
         let Some(point) = self.points.get_mut(&number) else {
             return;
         };

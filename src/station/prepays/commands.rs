@@ -2,7 +2,9 @@
 
 use super::is_delivering;
 use crate::api::{Accepted, PointState, PrepayRequest, Refusal, Reply, TextField};
-use crate::domain::{Halt, Money, Named, PointNumber, Prepay, PrepayId, PrepayStage};
+use crate::domain::{Halt, Money, PointNumber, Prepay, PrepayId, PrepayStage, Tender};
+use crate::station::access::Operator;
+use crate::station::points::Payer;
 use crate::station::{Point, Station, plain_text};
 use crate::store::PrepayEntry;
 
@@ -19,9 +21,13 @@ impl Station {
             .ok_or(Refusal::NoPrepay { point: number })
     }
 
-    pub(in crate::station) fn prepay(&mut self, operator: &str, request: PrepayRequest) -> Reply {
+    pub(in crate::station) fn prepay(
+        &mut self,
+        operator: &Operator,
+        request: PrepayRequest,
+    ) -> Reply {
         let number = request.point;
-        let tender = request.tender;
+        let tender = self.known_tender(request.tender)?;
         let money = request.money.read(self.notation())?;
         if !tender.brings_money() {
             return Err(Refusal::PrepayTender);
@@ -32,21 +38,35 @@ impl Station {
         {
             return Err(Refusal::AlreadyPrepaid { point: number });
         }
+        let account = self.read_payer(
+            operator,
+            tender == Tender::Account,
+            request.customer,
+            request.vehicle,
+        )?;
+        let (cap, note) = self.cap_by_credit(account.as_ref(), Some(money))?.unzip();
         let prepay = Prepay {
             id: PrepayId(0),
             point: number,
-            operator: operator.into(),
+            operator: operator.name.clone(),
             tender,
+            account,
             grade: request.grade,
             level: request.level.unwrap_or(self.point(number)?.modes.level),
-            paid: money,
+            paid: cap.unwrap_or(money),
             dispensed: Money::ZERO,
             since: self.now.utc,
             stage: PrepayStage::Waiting,
             sale: None,
             doubt: None,
         };
-        self.open_authorization(operator, number, prepay.terms(), Some(prepay))
+        let accepted = self.open_authorization(
+            &operator.name,
+            number,
+            prepay.terms(),
+            Payer::Prepaid(prepay.into()),
+        )?;
+        Ok(Accepted::with(note.into_iter().chain(accepted.notes)))
     }
 
     /// Whether its money can still be taken to another pump, or added to.
@@ -107,6 +127,7 @@ impl Station {
         money: Money,
     ) -> Reply {
         let mut prepay = self.prepay_at(number, None)?;
+        self.check_credit(prepay.account.as_ref(), money)?;
         prepay.paid += money;
         let to = prepay.awaited_point().unwrap_or(number);
         let audit = (
@@ -160,7 +181,11 @@ impl Station {
     }
 
     /// The oldest, unless one is named.
-    fn owed_at(&self, number: PointNumber, id: Option<PrepayId>) -> Result<Prepay, Refusal> {
+    pub(super) fn owed_at(
+        &self,
+        number: PointNumber,
+        id: Option<PrepayId>,
+    ) -> Result<Prepay, Refusal> {
         let here = |stage| {
             let is_wanted = |prepay: &&Prepay| {
                 prepay.stage == stage
@@ -181,6 +206,12 @@ impl Station {
         number: PointNumber,
         id: Option<PrepayId>,
     ) -> Reply {
+        if let Some(prepay) = id
+            .and_then(|id| self.set_aside_prepay(id).ok())
+            .filter(|prepay| prepay.point == number)
+        {
+            return self.pay_out_set_aside(operator, &prepay);
+        }
         let mut prepay = self.owed_at(number, id)?;
         let goes_on = |point: &Point| {
             point.authorization.is_none()
@@ -202,21 +233,6 @@ impl Station {
             Some(PrepayEntry::Refunded(prepay.left())),
             audit,
         )
-    }
-
-    /// Change that nobody collects leaves the tile, and stays owed in the books.
-    pub(in crate::station) fn set_aside(
-        &mut self,
-        operator: &str,
-        number: PointNumber,
-        id: Option<PrepayId>,
-        reason: &str,
-    ) -> Reply {
-        let mut prepay = self.owed_at(number, id)?;
-        let reason = plain_text(TextField::Reason, reason)?;
-        prepay.stage = PrepayStage::Closed;
-        let detail = format!("{}: {reason}", self.money(prepay.left()));
-        self.change_prepay(operator, &prepay, None, ("set_aside", detail))
     }
 
     /// Frees the customer's money from a pump that cannot confirm anything. If that pump turns out

@@ -227,7 +227,7 @@ impl Station {
             kind: SaleKind::Entered,
             operator: operator.into(),
             prepaid: Some((prepay.paid, prepay.tender)),
-            payment: Some(prepay.tender.into()),
+            payment: Some(prepay.payment()),
             ..self.blank_sale(point, figures)
         })
     }

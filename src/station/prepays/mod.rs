@@ -1,23 +1,30 @@
 //! Prepays. Each is used by one authorisation at a time, and whatever that does not dispense is owed.
 
 mod commands;
+mod corrections;
 mod doubts;
 mod progress;
 
 use super::{Point, Station};
 use crate::api::{Accepted, ChangeRecord, Event, PointState, Reply};
-use crate::domain::{AuthorizationId, PointNumber, Prepay, PrepayStage, Sale};
+use crate::domain::{AuthorizationId, PointNumber, Prepay, PrepayStage, Sale, SetAside};
 use crate::store::{Change, PrepayEntry, Stored};
 
 #[derive(Default)]
 pub(super) struct Prepays {
     /// The prepays that are not closed, oldest first.
     open: Vec<Prepay>,
+    /// The change that was set aside and is still owed, oldest first.
+    set_aside: Vec<SetAside>,
 }
 
 impl Prepays {
     pub fn open(&self) -> &[Prepay] {
         &self.open
+    }
+
+    pub fn set_aside(&self) -> &[SetAside] {
+        &self.set_aside
     }
 }
 

@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::is_delivering;
 use crate::api::{AlertKind, PointState, Refusal};
 use crate::domain::{Halt, PointNumber, Prepay, PrepayStage};
+use crate::station::points::Payer;
 use crate::station::{CONSOLE, Point, Station};
 use crate::store::Stored;
 
@@ -80,7 +81,12 @@ impl Station {
         let outcome = match self.points.get(&number) {
             _ if has_lapsed => Err(NotFreeInTime),
             Some(point) if point.stop.is_some() && point.state() != PointState::Offline => return,
-            _ => self.open_authorization(&operator, number, prepay.terms(), Some(prepay.clone())),
+            _ => self.open_authorization(
+                &operator,
+                number,
+                prepay.terms(),
+                Payer::Prepaid(prepay.clone().into()),
+            ),
         };
         let Err(refusal) = outcome else { return };
         if !matches!(
@@ -103,6 +109,7 @@ impl Station {
     }
 
     pub(in crate::station) fn recover_prepays(&mut self, kept: &[PointNumber]) -> Stored {
+        self.reload_set_aside()?;
         for mut prepay in self
             .store()
             .open_prepays()?

@@ -1,10 +1,13 @@
 //! Checking and making a change of prices.
 
+use std::collections::BTreeMap;
+
 use jiff::SignedDuration;
 
-use crate::api::{Accepted, NamedPrice, PriceRequest, PriceText, Refusal, Reply};
-use crate::domain::{PriceChange, PriceMove, read_instant};
+use crate::api::{NamedPrice, Note, PriceRequest, PriceText, Refusal, Reply};
+use crate::domain::{Level, PriceChange, PriceMove, read_instant};
 use crate::station::Station;
+use crate::station::access::Operator;
 
 /// A time that has only just passed is a slow hand or another clock; any earlier one is a slip.
 const LATEST_START: SignedDuration = SignedDuration::from_mins(5);
@@ -60,6 +63,55 @@ impl Station {
         }
     }
 
+    /// After a restore, a price that is overdue must not take the place of the one that a manager sets.
+    fn overtakes(&self, new: &PriceChange, old: &PriceChange) -> bool {
+        new.at.is_none()
+            && old.at <= Some(self.now.utc)
+            && (new.grade, new.level) == (old.grade, old.level)
+    }
+
+    /// Gives a note for each grade whose first level these changes take above its second, now or at
+    /// the time of a later change.
+    fn crossed_levels(&self, changes: &[PriceChange]) -> Vec<Note> {
+        let waiting: Vec<_> = self
+            .prices
+            .scheduled
+            .iter()
+            .map(|scheduled| scheduled.change)
+            .collect();
+        let all = [&waiting, changes].concat();
+        let crossing = |plan: &[PriceChange], moment: &PriceChange| {
+            let [first, second] = Level::BOTH.map(|level| {
+                let made = plan.iter().filter(|change| {
+                    (change.grade, change.level) == (moment.grade, level) && change.at <= moment.at
+                });
+                made.max_by_key(|change| change.at)
+                    .map(|change| change.price)
+                    .or(self.prices.current.get(&(moment.grade, level)).copied())
+            });
+            first.zip(second).filter(|(first, second)| first > second)
+        };
+        let mut notes = BTreeMap::new();
+        for moment in all
+            .iter()
+            .filter(|moment| crossing(&waiting, moment).is_none())
+        {
+            if let Some((first, second)) = crossing(&all, moment) {
+                let [first, second] =
+                    [first, second].map(|price| PriceText::new(price, self.notation()));
+                notes.insert(
+                    moment.grade,
+                    Note::LevelsCrossed {
+                        grade: self.site.grade_name(moment.grade),
+                        first,
+                        second,
+                    },
+                );
+            }
+        }
+        notes.into_values().collect()
+    }
+
     /// With no time if that is now.
     fn timed(&self, change: PriceChange) -> Result<PriceChange, Refusal> {
         let named = || NamedPrice::new(&change, &self.site);
@@ -73,7 +125,11 @@ impl Station {
         }
     }
 
-    pub(in crate::station) fn set_price(&mut self, operator: &str, request: PriceRequest) -> Reply {
+    pub(in crate::station) fn set_price(
+        &mut self,
+        operator: &Operator,
+        request: PriceRequest,
+    ) -> Reply {
         let read_time = |at: String| read_instant(&at, &self.site.facts.time_zone, self.now.utc);
         let change = PriceChange {
             grade: request.grade,
@@ -86,7 +142,7 @@ impl Station {
 
     pub(in crate::station) fn set_prices(
         &mut self,
-        operator: &str,
+        operator: &Operator,
         changes: &[PriceChange],
         confirmed: bool,
     ) -> Reply {
@@ -106,19 +162,20 @@ impl Station {
             .iter()
             .filter(|_| !confirmed)
             .try_for_each(|change| self.check_move(change, &changes))?;
+        let accepted = operator.question(self.crossed_levels(&changes))?;
         let words: Vec<_> = changes
             .iter()
             .map(|change| NamedPrice::new(change, &self.site).to_string())
             .collect();
         let replaced = self.prices.scheduled.iter().filter(|old| {
-            changes
-                .iter()
-                .any(|change| change.clashes_with(&old.change))
+            changes.iter().any(|change| {
+                change.clashes_with(&old.change) || self.overtakes(change, &old.change)
+            })
         });
         let replaced: Vec<_> = replaced.map(|scheduled| scheduled.id).collect();
         let (now, later): (Vec<_>, Vec<_>) =
             changes.into_iter().partition(|change| change.at.is_none());
-        let scheduled: Vec<_> = self.commit(operator, |change| {
+        let scheduled: Vec<_> = self.commit(&operator.name, |change| {
             words
                 .iter()
                 .try_for_each(|word| change.audit("set_price", word))?;
@@ -133,6 +190,11 @@ impl Station {
                 .map(|price_change| change.schedule_price(*price_change))
                 .collect()
         })?;
+        self.prices
+            .scheduled
+            .retain(|old| !replaced.contains(&old.id));
+        now.iter()
+            .for_each(|change| self.review.note_price(change.grade, change.level));
         scheduled
             .into_iter()
             .for_each(|scheduled| self.note_scheduled(scheduled));
@@ -141,6 +203,6 @@ impl Station {
                 .map(|change| ((change.grade, change.level), change.price)),
         );
         self.send_price_changes(&now);
-        Ok(Accepted::default())
+        Ok(accepted)
     }
 }

@@ -48,7 +48,11 @@ impl Station {
     }
 
     pub(in crate::station) fn send_prices(&mut self, number: PointNumber) {
-        let Ok(point) = self.point(number) else {
+        let Some(point) = self
+            .points
+            .get(&number)
+            .filter(|point| !self.review.holds_prices_of(point))
+        else {
             return;
         };
         let mut prices = Vec::new();

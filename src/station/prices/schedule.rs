@@ -42,12 +42,9 @@ impl Station {
     /// the pumps to be told of them together.
     pub(in crate::station) fn apply_due_prices(&mut self) -> Vec<PriceChange> {
         let mut made = Vec::new();
-        while let Some(due) = self
-            .prices
-            .scheduled
-            .first()
-            .filter(|scheduled| scheduled.change.at <= Some(self.now.utc))
-        {
+        while let Some(due) = self.prices.scheduled.first().filter(|scheduled| {
+            scheduled.change.at <= Some(self.now.utc) && !self.review.is_awaited()
+        }) {
             let ScheduledPrice {
                 id,
                 change: price_change,

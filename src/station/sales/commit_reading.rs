@@ -155,6 +155,10 @@ impl Station {
                 .gauge
                 .rate(&sale.figures, point.capabilities.live_figures)
         });
+        let moved = verdict.changes.iter().map(|change| change.moved).sum();
+        let typed = sale
+            .as_ref()
+            .map(|sale| self.typed_like(point, &sale.figures, moved));
         let shift = self.shifts.open().number;
         let mut memory = verdict.memory;
 
@@ -227,6 +231,7 @@ impl Station {
         match (sale, &reading.pump_error) {
             (Some(sale), _) => {
                 self.note_price_of_sale(&sale);
+                self.ask_about_typed(&sale, typed.unwrap_or_default());
                 self.note_sale(sale);
             }
             (None, Some(error)) => self.alert(
@@ -350,9 +355,7 @@ impl Point {
         let paused = |authorization: &Authorization| {
             outcome == Outcome::Withdrawn && authorization.halt == Some(Halt::Stop)
         };
-        self.resumable = ended
-            .filter(|authorization| nozzle_out && paused(authorization))
-            .map(|authorization| authorization.terms);
+        self.resumable = ended.filter(|authorization| nozzle_out && paused(authorization));
         self.flow = Flow::default();
     }
 }

@@ -4,7 +4,9 @@ use super::amend::Amendment;
 use super::meter_scale;
 use super::verdict::{Finding, OrderTerms, Verdict};
 use crate::api::Refusal;
-use crate::domain::{Authorization, Figures, GradeId, Hose, Sale, SaleFlag, SaleId, SaleKind, Tax};
+use crate::domain::{
+    Authorization, Figures, GradeId, Hose, Payment, Sale, SaleFlag, SaleId, SaleKind, Tax, Tender,
+};
 use crate::protocol::Reading;
 use crate::station::{CONSOLE, Point, Station};
 use crate::store::{MeterOwner, PointMemory};
@@ -29,6 +31,7 @@ impl Station {
         let mut memory = point.memory.clone();
         let can_learn = point.config.format.totals_decimals().is_none() && point.lead().is_none();
         let power = meter_scale::align(&mut memory, reading, can_learn);
+        self.recognise_typed(point, &mut memory, reading.figures);
         (memory, power)
     }
 
@@ -132,9 +135,15 @@ impl Station {
                 (Some(_), Some(_)) => SaleKind::Prepay,
             },
             prepaid: prepay.map(|prepay| (prepay.paid, prepay.tender)),
-            payment: prepay
-                .filter(|prepay| prepay.paid >= figures.money)
-                .map(|prepay| prepay.tender.into()),
+            payment: match (prepay, authorization.and_then(|open| open.account.clone())) {
+                (Some(prepay), _) => (prepay.paid >= figures.money).then(|| prepay.payment()),
+                (None, account @ Some(_)) => Some(Payment {
+                    account,
+                    attendant: self.attendant_of(point).cloned(),
+                    ..Tender::Account.into()
+                }),
+                (None, None) => self.attended_payment(point),
+            },
             operator: authorization
                 .map_or(CONSOLE, |authorization| &authorization.operator)
                 .into(),
@@ -145,6 +154,14 @@ impl Station {
             flags,
             pump_error,
             ..self.blank_sale(point, figures)
+        })
+    }
+
+    /// An attendant is taken to have been paid in cash, until a cashier says otherwise.
+    pub(super) fn attended_payment(&self, point: &Point) -> Option<Payment> {
+        Some(Payment {
+            attendant: Some(self.attendant_of(point)?.clone()),
+            ..Tender::Cash.into()
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::domain::Sale;
+use crate::domain::{Sale, Tender};
 use crate::store::{Store, Stored};
 
 mod amend;
@@ -11,6 +11,9 @@ mod drafts;
 mod flags;
 mod meter_scale;
 mod payment;
+mod receipts;
+mod tenders;
+mod typed;
 mod verdict;
 
 pub(super) use verdict::{Verdict, judge};
@@ -23,6 +26,7 @@ pub(super) struct Sales {
     /// The newest is first.
     latest: VecDeque<Sale>,
     to_print: Vec<Sale>,
+    own_tenders: Vec<Tender>,
 }
 
 impl Sales {
@@ -31,7 +35,13 @@ impl Sales {
             unpaid: store.unpaid_sales()?,
             latest: store.latest_sales(LATEST_SALES)?.into(),
             to_print: Vec::new(),
+            own_tenders: store.own_tenders()?,
         })
+    }
+
+    /// Gives the tenders by which the site takes money.
+    pub fn tenders(&self) -> Vec<Tender> {
+        [&Tender::PAYING, &self.own_tenders[..]].concat()
     }
 
     pub fn unpaid(&self) -> &[Sale] {
@@ -47,5 +57,14 @@ impl Sales {
             .rev()
             .filter(|sale| Some(sale.id) < oldest_listed);
         self.latest.iter().chain(older_unpaid).cloned().collect()
+    }
+}
+
+impl super::Station {
+    /// Reads the listed sales again, after a change that may have touched any of them.
+    pub(super) fn reload_sales(&mut self) -> Stored {
+        self.sales.unpaid = self.store().unpaid_sales()?;
+        self.sales.latest = self.store().latest_sales(LATEST_SALES)?.into();
+        Ok(())
     }
 }

@@ -1,8 +1,29 @@
-//! Paying for sales, correcting how they were paid, entering one by hand, and their receipts.
+//! Paying for sales, and correcting how they were paid.
 
-use crate::api::{Accepted, EnteredSale, Note, PointState, Refusal, Reply, TextField};
-use crate::domain::{Figures, Halt, Named, Payment, Sale, SaleId, SaleKind, Tender};
+use crate::api::{Accepted, Note, PayRequest, Refusal, Reply, TenderCorrection, TextField};
+use crate::domain::{Money, Payment, Sale, SaleId, Tender};
+use crate::station::access::Operator;
 use crate::station::{Station, plain_text};
+
+fn in_words(sale: SaleId, payment: &Payment) -> String {
+    let parts = payment
+        .parts
+        .iter()
+        .map(|(tender, money)| format!("{money:?} {tender}"));
+    let tenders = match payment.parts.is_empty() {
+        true => payment.tender.to_string(),
+        false => parts.collect::<Vec<_>>().join(" + "),
+    };
+    let customer = payment
+        .account
+        .iter()
+        .map(|account| format!(" of {}", account.customer));
+    let note = payment.note.iter().map(|note| format!(": {note}"));
+    format!(
+        "sale {sale}: {tenders}{}",
+        customer.chain(note).collect::<String>()
+    )
+}
 
 impl Station {
     pub(in crate::station) fn stored_sale(&self, id: SaleId) -> Result<Sale, Refusal> {
@@ -11,191 +32,169 @@ impl Station {
             .ok_or(Refusal::NoSuchSale { sale: id })
     }
 
-    /// Also for a drive-off whose customer comes back.
-    pub(in crate::station) fn pay(
-        &mut self,
-        operator: &str,
-        id: SaleId,
-        payment: Payment,
-    ) -> Reply {
+    /// Gives a sale whose payment this operator may change.
+    pub(super) fn sale_to_change(&self, operator: &Operator, id: SaleId) -> Result<Sale, Refusal> {
+        self.check_not_locked(id, operator)?;
         let sale = self.stored_sale(id)?;
         match sale.tender() {
-            None => {}
-            Some(Tender::DriveOff) if payment.tender.brings_money() => {}
-            Some(_) => return Err(Refusal::AlreadyPaid { sale: id }),
+            Some(Tender::Void) => Err(Refusal::Voided { sale: id }),
+            _ => Ok(sale),
         }
-        self.add_payment(operator, "pay", &sale, payment)
+    }
+
+    pub(in crate::station) fn is_open_to_cashier(&self, id: SaleId) -> bool {
+        self.stored_sale(id)
+            .is_ok_and(|sale| sale.is_open_to_cashier(self.shifts.open().number))
+    }
+
+    /// A payment is also for a drive-off whose customer comes back, and for an attendant's sale
+    /// that was not paid in cash.
+    pub(in crate::station) fn take_payment(
+        &mut self,
+        operator: &Operator,
+        request: PayRequest,
+    ) -> Reply {
+        let sale = self.sale_to_change(operator, request.sale)?;
+        let already_paid = Err(Refusal::AlreadyPaid { sale: sale.id });
+        if !sale.is_payable(self.shifts.open().number) {
+            return already_paid;
+        }
+        let payment = Payment {
+            given: request
+                .given
+                .map(|given| given.read(self.notation()))
+                .transpose()?,
+            note: request
+                .note
+                .map(|note| plain_text(TextField::Note, &note))
+                .transpose()?,
+            ..self.read_payment(operator, request.tenders, sale.due())?
+        };
+        let change = self.change_for(&payment, sale.due())?;
+        self.check_charge(&sale, &payment)?;
+        match sale.tender() {
+            None => self.pay(&operator.name, sale.id, &payment),
+            Some(Tender::DriveOff) if payment.tender.brings_money() => {
+                self.pay(&operator.name, sale.id, &payment)
+            }
+            Some(Tender::Cash) if payment.shares(sale.due()) != [(Tender::Cash, sale.due())] => {
+                self.correct_payment(&operator.name, &sale, payment)
+            }
+            Some(_) => already_paid,
+        }?;
+        Ok(Accepted::with(change))
     }
 
     pub(in crate::station) fn correct_tender(
         &mut self,
-        operator: &str,
-        id: SaleId,
-        tender: Tender,
-        reason: &str,
+        operator: &Operator,
+        request: TenderCorrection,
     ) -> Reply {
-        let sale = self.stored_sale(id)?;
-        match sale.tender() {
-            None => return Err(Refusal::SaleUnpaid { sale: id }),
-            Some(old) if old == tender => return Err(Refusal::SameTender { sale: id }),
-            Some(_) if sale.prepaid.is_some() && !sale.has_overrun() && !tender.brings_money() => {
-                return Err(Refusal::PaidInAdvance { sale: id });
-            }
-            Some(_) => {}
+        let sale = self.sale_to_change(operator, request.sale)?;
+        let old = sale
+            .payment
+            .as_ref()
+            .ok_or(Refusal::SaleUnpaid { sale: sale.id })?;
+        let mut payment = self.read_payment(operator, request.tenders, sale.due())?;
+        let is_prepaid = sale.prepaid.is_some() && !sale.has_overrun();
+        if (old.tender, &old.parts, &old.account)
+            == (payment.tender, &payment.parts, &payment.account)
+        {
+            return Err(Refusal::SameTender { sale: sale.id });
+        } else if is_prepaid && !payment.tender.brings_money() {
+            return Err(Refusal::PaidInAdvance { sale: sale.id });
         }
-        let note = Some(plain_text(TextField::Reason, reason)?);
-        self.add_payment(
-            operator,
-            "correct_tender",
-            &sale,
-            Payment {
-                note,
-                ..tender.into()
-            },
+        let reason = request.reason.unwrap_or_default();
+        if !reason.trim().is_empty() || !sale.is_open_to_cashier(self.shifts.open().number) {
+            payment.note = Some(plain_text(TextField::Reason, &reason)?);
+        }
+        match self.store().prepay_of_sale(sale.id)?.filter(|_| is_prepaid) {
+            Some(_) if !payment.parts.is_empty() => Err(Refusal::PrepayNotSplit),
+            Some(prepay) => self.move_prepay_to_tender(
+                &operator.name,
+                prepay,
+                &payment,
+                ("correct_tender", in_words(sale.id, &payment)),
+            ),
+            None => {
+                self.check_charge(&sale, &payment)?;
+                self.correct_payment(&operator.name, &sale, payment)
+            }
+        }
+    }
+
+    fn change_for(&self, payment: &Payment, due: Money) -> Result<Option<Note>, Refusal> {
+        let Some(given) = payment.given else {
+            return Ok(None);
+        };
+        match payment
+            .share_of(Tender::Cash, due)
+            .ok_or(Refusal::GivenNeedsCash)?
+        {
+            cash if given < cash => Err(Refusal::TooLittleGiven {
+                short: self.money(cash - given),
+            }),
+            cash => Ok(Some(Note::Change {
+                money: self.money(given - cash),
+            })),
+        }
+    }
+
+    /// What the same customer is charged for this sale already does not count again.
+    fn check_charge(&self, sale: &Sale, payment: &Payment) -> Result<(), Refusal> {
+        let customer = |payment: &Payment| payment.account.as_ref().map(|account| account.customer);
+        let charge = |payment: &Payment| {
+            payment
+                .share_of(Tender::Account, sale.due())
+                .unwrap_or_default()
+        };
+        let earlier = sale
+            .payment
+            .as_ref()
+            .filter(|old| customer(old) == customer(payment));
+        self.check_credit(
+            payment.account.as_ref(),
+            charge(payment) - earlier.map(charge).unwrap_or_default(),
         )
     }
 
-    fn add_payment(
-        &mut self,
-        operator: &str,
-        action: &str,
-        sale: &Sale,
-        mut payment: Payment,
-    ) -> Reply {
-        let id = sale.id;
-        let shift = self.shifts.open().number;
-        let note = match payment.given {
-            None => None,
-            Some(_) if payment.tender != Tender::Cash => {
-                return Err(Refusal::GivenNeedsCash);
-            }
-            Some(given) if given < sale.due() => {
-                let short = self.money(sale.due() - given);
-                return Err(Refusal::TooLittleGiven { short });
-            }
-            Some(given) => Some(Note::Change {
-                money: self.money(given - sale.due()),
-            }),
-        };
-        payment.note = payment
-            .note
-            .map(|note| plain_text(TextField::Note, &note))
-            .transpose()?;
-        let remark = payment
-            .note
-            .as_ref()
-            .map(|note| format!(": {note}"))
-            .unwrap_or_default();
-        self.commit(operator, |change| {
-            change.add_payment(id, shift, &payment)?;
-            change.audit(
-                action,
-                &format!("sale {id}: {}{remark}", payment.tender.name()),
-            )
-        })?;
-        self.sales.unpaid.retain(|sale| sale.id != id);
-        let paid = self.stored_sale(id)?;
-        let listed = self.sales.latest.iter_mut().filter(|sale| sale.id == id);
-        listed.for_each(|sale| sale.clone_from(&paid));
-        self.end_lock(id);
-        Ok(Accepted::with(note))
-    }
-
-    pub(in crate::station) fn enter_sale(&mut self, operator: &str, entered: EnteredSale) -> Reply {
-        let EnteredSale {
-            point: number,
-            grade,
-            volume,
-            money,
-            price,
-        } = entered;
-        let volume = volume.read()?;
-        let money = money.read(self.notation())?;
-        let price = price.map(|price| price.read(self.notation())).transpose()?;
-        let point = self.point(number)?;
-        if point.lead().is_some() {
-            return Err(Refusal::BayKeepsRecords);
-        }
-        if point.authorization.as_ref().is_some_and(|authorization| {
-            authorization.halt != Some(Halt::Cancel) || self.prepay_of(authorization.id).is_some()
-        }) {
-            return Err(Refusal::SaleStillOpen { point: number });
-        }
-        let level = point.modes.level;
-        let hose = point.config.hoses_of(Some(grade)).first().copied();
-        let (hose, price) = hose
-            .zip(price.or(self.price_on(point, grade, level)))
-            .ok_or_else(|| Refusal::GradeNotHere {
-                point: number,
-                grade: self.site.grade_name(grade),
-            })?;
-        let figures = Figures {
-            hose,
-            level,
-            price,
-            volume,
-            money,
-        };
-        let sale = Sale {
-            kind: SaleKind::Entered,
-            operator: operator.into(),
-            flags: self.flags_of(point, &figures, None),
-            ..self.blank_sale(point, figures)
-        };
-        // So that the pump's display and meter, when they are next read, show nothing new.
-        let mut memory = point.memory.clone();
-        let is_away = matches!(point.state(), PointState::Offline | PointState::Connecting);
-        let shift = self.shifts.open().number;
-        let meter = self.meter_owner(point, hose).filter(|_| !is_away);
-        if is_away {
-            memory.figures = Some(figures);
-            memory.typed_in = true;
-            memory.sale = None;
-            memory.hoses.entry(hose).and_modify(|memory| {
-                memory.unwitnessed_volume += volume;
-                memory.unwitnessed_money += money;
-            });
-        }
-        let sale = self.commit(operator, |change| {
-            change.remember(number, &memory)?;
-            meter
-                .iter()
-                .try_for_each(|owner| change.explain_meter(shift, owner, hose, volume))?;
-            let sale = change.add_sale(&sale, None)?;
-            change.audit("enter_sale", &format!("sale {} at point {number}", sale.id))?;
-            Ok(sale)
-        })?;
-        self.point_mut(number)?.memory = memory;
-        self.note_sale(sale);
-        Ok(Accepted::default())
-    }
-
-    /// It counts as issued even if the printer then fails, as nobody can tell how much came out.
-    pub(in crate::station) fn issue_receipt(
+    pub(in crate::station) fn pay(
         &mut self,
         operator: &str,
         id: SaleId,
-        to_printer: bool,
+        payment: &Payment,
     ) -> Reply {
-        let sale = self.stored_sale(id)?;
-        if to_printer && self.site.receipts.printer.is_none() {
-            return Err(Refusal::NoPrinter);
-        }
+        let shift = self.shifts.open().number;
         self.commit(operator, |change| {
-            change.add_receipt(id)?;
-            change.audit("receipt", &format!("sale {id}"))
+            change.add_payment(id, shift, payment)?;
+            change.audit("pay", &in_words(id, payment))
         })?;
-        self.sales
-            .latest
-            .iter_mut()
-            .filter(|sale| sale.id == id)
-            .for_each(|sale| sale.receipts += 1);
-        self.sales.to_print.extend(to_printer.then_some(sale));
-        Ok(Accepted::default())
+        self.note_payment(id)
     }
 
-    /// Each as it was before its receipt was issued.
-    pub fn take_receipts_to_print(&mut self) -> Vec<Sale> {
-        std::mem::take(&mut self.sales.to_print)
+    fn correct_payment(&mut self, operator: &str, sale: &Sale, payment: Payment) -> Reply {
+        let shift = self.shifts.open().number;
+        let payment = Payment {
+            attendant: sale.attendant().map(String::from),
+            ..payment
+        };
+        self.commit(operator, |change| {
+            change.correct_payment(sale.id, shift, &payment)?;
+            change.audit("correct_tender", &in_words(sale.id, &payment))
+        })?;
+        self.note_payment(sale.id)
+    }
+
+    pub(in crate::station) fn note_payment(&mut self, id: SaleId) -> Reply {
+        let paid = self.stored_sale(id)?;
+        self.sales
+            .unpaid
+            .retain(|sale| sale.id != id || paid.payment.is_none());
+        let listed = self.sales.latest.iter_mut().chain(&mut self.sales.unpaid);
+        listed
+            .filter(|sale| sale.id == id)
+            .for_each(|sale| sale.clone_from(&paid));
+        self.end_lock(id);
+        Ok(Accepted::default())
     }
 }

@@ -7,8 +7,9 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use crate::api::{Accepted, CloseRequest, Event, Note, PointState, Refusal, Reply};
-use crate::domain::{Close, PointNumber, ShiftNumber, Tally};
+use crate::domain::{PointNumber, ShiftNumber, Tally};
 use crate::protocol::Task;
+use crate::station::access::Operator;
 use crate::station::{CONSOLE, Now, Point, Station};
 
 const MAX_WAIT_FOR_METERS: Duration = Duration::from_secs(45);
@@ -39,10 +40,6 @@ fn is_in_sale(point: &Point) -> bool {
 }
 
 impl Station {
-    fn today(&self) -> jiff::civil::Date {
-        self.site.facts.time_zone.to_datetime(self.now.utc).date()
-    }
-
     fn date_after_day_close(&self, operator: &str) -> jiff::civil::Date {
         let now = self.site.facts.time_zone.to_datetime(self.now.utc);
         let by_routine = self
@@ -59,7 +56,7 @@ impl Station {
 
     pub(in crate::station) fn close(
         &mut self,
-        operator: &str,
+        operator: &Operator,
         request: CloseRequest,
         ends_day: bool,
     ) -> Reply {
@@ -68,25 +65,39 @@ impl Station {
             None if request.float.is_some() => return Err(Refusal::FloatNeedsCount),
             None => None,
         };
-        self.begin_closing(operator, Close { ends_day, count })
+        self.check_can_close(ends_day)?;
+        let counted = count.map(|count| {
+            self.as_first_part(|station| station.count_cash(operator, None, None, count))
+        });
+        let counted = counted.transpose()?.unwrap_or_default();
+        let closing = self.begin_closing(&operator.name, ends_day)?;
+        Ok(Accepted::with([counted.notes, closing.notes].concat()))
     }
 
-    pub(super) fn begin_closing(
-        &mut self,
-        operator: &str,
-        Close { ends_day, count }: Close,
-    ) -> Reply {
-        let shift = self.shifts.open.number;
+    fn check_can_close(&self, ends_day: bool) -> Result<(), Refusal> {
         let date = self.shifts.open.business_date;
         if self.shifts.closing.is_some() {
-            return Err(Refusal::AlreadyClosing { shift });
+            return Err(Refusal::AlreadyClosing {
+                shift: self.shifts.open.number,
+            });
         }
-        if ends_day && date > self.today() {
-            return Err(Refusal::DayClosedAlready { date });
+        // A date that a wrong clock has left far ahead must not keep the day open for good.
+        match ends_day
+            && self
+                .today()
+                .tomorrow()
+                .is_ok_and(|tomorrow| tomorrow == date)
+        {
+            true => Err(Refusal::DayClosedAlready { date }),
+            false => Ok(()),
         }
-        let mut accepted = count.map_or(Ok(Accepted::default()), |count| {
-            self.as_first_part(|station| station.count_cash(operator, None, count))
-        })?;
+    }
+
+    pub(super) fn begin_closing(&mut self, operator: &str, ends_day: bool) -> Reply {
+        self.check_can_close(ends_day)?;
+        let shift = self.shifts.open.number;
+        let date = self.shifts.open.business_date;
+        let mut accepted = Accepted::default();
         self.commit(operator, |change| {
             change.ask_for_close(shift, ends_day)?;
             change.audit(
@@ -121,7 +132,7 @@ impl Station {
 
     /// Before the console ends, so that the shift does not last until the next start.
     pub fn finish(&mut self, now: Now) {
-        self.now = now;
+        self.set_time(now);
         self.close_shift_if_ready(true);
     }
 
@@ -160,15 +171,18 @@ impl Station {
             true => (self.date_after_day_close(&operator), true),
             false => self.shifts.open.day_of_next(self.today()),
         };
+        let attendants = self.attendants.clone();
         let opened = self.commit(&operator, |change| {
             change.close_shift(closed, &unread)?;
             let shift = change.open_shift(next, day)?;
             hoses
                 .iter()
                 .try_for_each(|(owner, hose)| change.carry_meter_into(next, owner, *hose))?;
+            attendants.carry_into(change, next)?;
             Ok(shift)
         });
         if let Ok(shift) = opened {
+            self.shifts.latest_date = self.shifts.latest_date.max(shift.business_date);
             self.shifts.open = shift;
             self.shifts.tally = Tally::default();
             self.shifts.closing = None;

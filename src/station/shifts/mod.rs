@@ -1,10 +1,12 @@
 //! The open shift: its running totals, its close, its cash, and what is done on a timetable.
 
+mod business_date;
 mod closing;
-mod corrections;
+mod new_board;
 mod routine;
 
 use jiff::Timestamp;
+use jiff::civil::Date;
 pub use routine::ExportOrder;
 
 use self::closing::PendingClose;
@@ -15,6 +17,8 @@ use crate::store::{Store, Stored};
 pub(super) struct ShiftBook {
     open: Shift,
     tally: Tally,
+    /// The latest business date of any shift.
+    latest_date: Date,
     /// A close that is still reading the meters.
     closing: Option<PendingClose>,
     /// The float entered at the last cash count.
@@ -26,6 +30,7 @@ impl ShiftBook {
     pub fn load(store: &Store, open: Shift) -> Stored<Self> {
         Ok(Self {
             tally: store.tally(open.number.into())?,
+            latest_date: store.latest_business_date()?,
             open,
             closing: None,
             float: store.last_float()?,
@@ -43,6 +48,10 @@ impl ShiftBook {
 
     pub fn float(&self) -> Money {
         self.float
+    }
+
+    pub fn note_float(&mut self, float: Money) {
+        self.float = float;
     }
 
     pub fn routine(&self) -> &Routine {
@@ -65,11 +74,9 @@ impl ShiftBook {
         self.is_closing() || self.office.is_exporting
     }
 
-    /// Adds a sale or an amendment that has been committed.
+    /// Adds a sale, an amendment or a void that has been committed.
     pub fn count(&mut self, added: Tally) {
-        self.tally.sales += added.sales;
-        self.tally.volume += added.volume;
-        self.tally.money += added.money;
+        self.tally += added;
     }
 
     /// A point has given the reading that a close may be waiting for.

@@ -6,7 +6,7 @@ use std::time::Duration;
 use jiff::{SignedDuration, Timestamp};
 
 use crate::api::{Accepted, AlertKind, Refusal, Reply, RoutineChange, Setting, TextField};
-use crate::domain::{Close, Format, Named, Routine, ShiftNumber, read_time};
+use crate::domain::{Format, Named, Routine, ShiftNumber, is_far_ahead, read_time};
 use crate::station::{CONSOLE, Station, plain_text};
 use crate::store::StoredRoutine;
 
@@ -14,6 +14,8 @@ use crate::store::StoredRoutine;
 const CLOSED_EARLY: SignedDuration = SignedDuration::from_mins(30);
 /// A close may still be reading meters when the day's time comes.
 const CLOSING_TAKES: SignedDuration = SignedDuration::from_mins(1);
+/// A clock that is put back by less than this must not make the same close twice.
+const MAX_AHEAD: SignedDuration = SignedDuration::from_hours(12);
 const EXPORT_RETRY_INTERVAL: Duration = Duration::from_secs(300);
 const MAX_CLOSES_A_DAY: usize = 24;
 
@@ -116,7 +118,13 @@ impl Station {
             routine, set_at, ..
         } = &self.shifts.office.kept;
         let zone = &self.site.facts.time_zone;
-        let opened_at = self.shifts.open.opened_at;
+        // A time that a wrong clock has left in the future would put off every close until then.
+        let now = self.now.utc;
+        let is_believable = |time: &Timestamp| time.duration_since(now) < MAX_AHEAD;
+        let opened_at = Some(self.shifts.open.opened_at)
+            .filter(is_believable)
+            .unwrap_or(now);
+        let set_at = &Some(*set_at).filter(is_believable).unwrap_or(opened_at);
         let since = |margin| match *set_at >= opened_at {
             true => *set_at,
             false => opened_at
@@ -130,6 +138,8 @@ impl Station {
         let began_day = before.is_ok_and(|other| other.is_some_and(|shift| shift.ends_day));
         let midnight = zone
             .to_timestamp(self.shifts.open.business_date.into())
+            .ok()
+            .filter(|_| !is_far_ahead(self.shifts.open.business_date, self.today()))
             .unwrap_or(opened_at);
         let day_since = since(if began_day {
             CLOSED_EARLY
@@ -151,13 +161,7 @@ impl Station {
             && self.storage.fault().is_none()
         {
             // A failure to write has raised its alert, and this is tried again once that is mended.
-            let _ = self.begin_closing(
-                CONSOLE,
-                Close {
-                    ends_day,
-                    count: None,
-                },
-            );
+            let _ = self.begin_closing(CONSOLE, ends_day);
         }
     }
 

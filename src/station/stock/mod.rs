@@ -1,14 +1,15 @@
-//! Setting up tanks, and what people type in about them.
+//! Tanks and their stock.
+
+mod entries;
 
 use std::ops::RangeInclusive;
 
 use super::{CONSOLE, Station, check_range, plain_text};
 use crate::api::{
-    Accepted, Note, QuantityText, Refusal, Reply, TankEntryRequest, TankRequest, TankShare,
-    TextField, VolumeText,
+    Accepted, Note, QuantityText, Refusal, Reply, TankRequest, TankShare, TextField, VolumeText,
 };
 use crate::domain::{
-    Decimals, Named, Quantity, Stock, Tank, TankEntry, TankEntryKind, TankNumber, Volume, or_zero,
+    Decimals, Quantity, Stock, Tank, TankEntry, TankEntryKind, TankNumber, Volume, or_zero,
 };
 
 const TANK_NUMBERS: RangeInclusive<u16> = 1..=99;
@@ -165,6 +166,8 @@ impl Station {
                         kind: TankEntryKind::Dip,
                         volume,
                         note,
+                        dated_at: None,
+                        cost: None,
                     },
                 )?;
             }
@@ -199,47 +202,5 @@ impl Station {
             change.audit("remove_tank", &format!("tank {number}"))
         })?;
         Ok(Accepted::default())
-    }
-
-    pub(super) fn add_tank_entry(
-        &mut self,
-        operator: &str,
-        kind: TankEntryKind,
-        request: TankEntryRequest,
-    ) -> Reply {
-        let mut entry = TankEntry {
-            tank: request.tank,
-            kind,
-            volume: or_zero(request.volume.read())?,
-            note: request.note,
-        };
-        let number = entry.tank;
-        let capacity = self.stock(entry.tank)?.tank.capacity;
-        if entry.volume > capacity {
-            return Err(Refusal::MoreThanTankHolds {
-                tank: number,
-                capacity: self.stock_volume(capacity),
-            });
-        }
-        entry.note = entry
-            .note
-            .map(|note| plain_text(TextField::Note, &note))
-            .transpose()?;
-        let shift = self.shifts.open().number;
-        let detail = format!("tank {number}: {}", self.stock_volume(entry.volume));
-        let book = self.commit(operator, |change| {
-            change.audit(entry.kind.name(), &detail)?;
-            change.add_tank_entry(shift, &entry)
-        })?;
-        let tank = number;
-        let by = self.stock_volume(entry.volume.distance(book).rounded(Decimals::new(1)));
-        Ok(Accepted::with(match entry.kind {
-            TankEntryKind::Dip if entry.volume < book => Some(Note::DipUnder { tank, by }),
-            TankEntryKind::Dip => Some(Note::DipOver { tank, by }),
-            TankEntryKind::Delivery if book + entry.volume > capacity => {
-                Some(Note::OverCapacity { tank })
-            }
-            _ => None,
-        }))
     }
 }

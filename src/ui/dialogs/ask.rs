@@ -8,7 +8,8 @@ use crate::domain::SaleId;
 use crate::text::DialogError;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
-use crate::ui::widgets::{Field, Form, Text};
+use crate::ui::tokens::palette;
+use crate::ui::widgets::{Field, Form, Text, callout};
 
 type Build = Box<dyn Fn(&Form, &Snapshot) -> Result<Intent, DialogError>>;
 
@@ -21,6 +22,8 @@ pub struct Ask {
     /// A second button sends this command, whatever the form holds.
     other: Option<(&'static str, Command)>,
     sale_to_lock: Option<SaleId>,
+    /// A question does not take Enter, or the key that raised it could answer it too.
+    is_question: bool,
 }
 
 impl Ask {
@@ -56,12 +59,20 @@ impl Ask {
             build,
             other: None,
             sale_to_lock: None,
+            is_question: false,
         }
     }
 
     pub fn explained(self, explanation: impl Into<String>) -> Self {
         Self {
             explanation: explanation.into(),
+            ..self
+        }
+    }
+
+    pub fn into_question(self) -> Self {
+        Self {
+            is_question: true,
             ..self
         }
     }
@@ -88,15 +99,20 @@ impl Dialog for Ask {
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene, _: &Folders) -> Result<(), DialogError> {
-        if !self.explanation.is_empty() {
+        if self.is_question {
+            callout(ui, palette(ui).attention, &self.explanation);
+        } else if !self.explanation.is_empty() {
             Text::new(&self.explanation).muted().paragraph(ui);
         }
-        let mut is_confirmed = self.form.show(ui);
+        let mut is_confirmed = self.form.show(ui) && !self.is_question;
         ui.horizontal(|ui| {
             if let Some((label, command)) = &self.other
                 && super::side_button(ui, label)
             {
                 scene.intents.push(Intent::SendForDialog(command.clone()));
+            }
+            if self.is_question && super::side_button(ui, "No, go back") {
+                scene.intents.push(Intent::CloseDialog);
             }
             is_confirmed |= main_button(ui, &self.button);
         });

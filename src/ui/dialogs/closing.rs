@@ -4,7 +4,9 @@ use egui::Ui;
 
 use super::{Ask, Dialog, main_button, side_button};
 use crate::api::{Command, RoutineChange, Setting, Snapshot, StationPlace};
-use crate::domain::{CashCount, Close, Format, Named, Routine, ShiftNumber, or_zero, read_time};
+use crate::domain::{
+    CashCount, Close, Format, Money, Named, Routine, ShiftNumber, or_zero, read_time,
+};
 use crate::text::DialogError;
 use crate::ui::background_task::BackgroundTask;
 use crate::ui::scene::{Intent, Scene};
@@ -25,13 +27,17 @@ fn cash_fields(snapshot: &Snapshot, hint: &str) -> Vec<Field> {
     ]
 }
 
-fn read_count(form: &Form, snapshot: &Snapshot) -> Result<Option<CashCount>, DialogError> {
+fn read_count(
+    form: &Form,
+    usual_float: Money,
+    snapshot: &Snapshot,
+) -> Result<Option<CashCount>, DialogError> {
     let money = |name| {
         form.read(name, |typed| {
             or_zero(snapshot.site.facts.notation.read_money(typed))
         })
     };
-    let float = money(FieldId::Float)?.unwrap_or(snapshot.float);
+    let float = money(FieldId::Float)?.unwrap_or(usual_float);
     Ok(money(FieldId::Drawer)?.map(|drawer| CashCount { drawer, float }))
 }
 
@@ -54,28 +60,54 @@ pub fn close(snapshot: &Snapshot) -> Ask {
             let ends_day = form.chosen(FieldId::Close, [false, true]) == Some(true);
             Ok(Command::close(Close {
                 ends_day,
-                count: read_count(form, now)?,
+                count: read_count(form, now.float, now)?,
             }))
         },
     );
     ask.explained("Pumps go on selling. Unpaid sales and open prepays are carried over.")
 }
 
-pub fn count_cash(shift: ShiftNumber, snapshot: &Snapshot) -> Ask {
-    let ask = Ask::new(
-        format!("Count the cash of shift {shift}"),
-        cash_fields(snapshot, ""),
-        "Record the count",
-        move |form, now| {
-            let count = read_count(form, now)?.ok_or(DialogError::Empty {
-                label: FieldId::Drawer.to_string(),
-            })?;
-            Ok(Command::count_cash(Some(shift), count))
-        },
+/// Asks for the count of one person's cash, or else offers the drawer and each attendant.
+pub fn count_cash(shift: ShiftNumber, person: Option<String>, snapshot: &Snapshot) -> Ask {
+    let title = format!(
+        "Count the cash of {}",
+        person.clone().unwrap_or(format!("shift {shift}"))
     );
+    let currency = &snapshot.site.facts.notation.currency;
+    let (holder, holders) = super::cash::holder_field("The drawer", snapshot);
+    let fields = match person {
+        Some(_) => vec![
+            Field::number(FieldId::Drawer, currency).labelled(FieldId::Counted.to_string()),
+            Field::number(FieldId::Float, currency).hint("0"),
+        ],
+        None => cash_fields(snapshot, "")
+            .into_iter()
+            .chain(holder)
+            .collect(),
+    };
+    let ask = Ask::new(title, fields, "Record the count", move |form, now| {
+        let person = person
+            .clone()
+            .or(form.chosen(FieldId::Holder, &holders).cloned().flatten());
+        // The last float is that of the drawer.
+        let usual_float = if person.is_none() {
+            now.float
+        } else {
+            Money::ZERO
+        };
+        let count = read_count(form, usual_float, now)?.ok_or(DialogError::Empty {
+            label: FieldId::Drawer.to_string(),
+        })?;
+        Ok(Command::CountCash {
+            shift: Some(shift),
+            counted: count.drawer.into(),
+            float: Some(count.float.into()),
+            person,
+        })
+    });
     ask.explained(match shift == snapshot.shift.number {
-        true => "It is set against the cash taken so far, and closes nothing.",
-        false => "That shift's report is final, so the count goes into the report of the open one.",
+        true => "It is set against the cash taken so far, and closes nothing. A new count replaces the last.",
+        false => "That shift's report is final, so the count goes into the report of the open one. It replaces an earlier count.",
     })
 }
 

@@ -1,8 +1,8 @@
 //! The counter's small questions: about a prepay that is open, and about a sale.
 
 use super::{Ask, read_point};
-use crate::api::{ChangeDecision, Command, EnteredSale, PointView};
-use crate::domain::{Named, Notation, Payment, PointNumber, Prepay, Sale, Site, Tender, or_zero};
+use crate::api::{ChangeDecision, Command, EnteredSale, PointView, Snapshot};
+use crate::domain::{Money, Notation, Payment, PointNumber, Prepay, Sale, Site, Tender, or_zero};
 use crate::text::DialogError;
 use crate::ui::widgets::{Field, FieldId};
 
@@ -167,8 +167,7 @@ pub fn set_aside(prepay: &Prepay) -> Ask {
         },
     );
     ask.explained(
-        "The change leaves the tile and can no longer be refunded here. The shift report still \
-         counts it as owed.",
+        "The change leaves the tile and stays owed. It can be paid out or written off under Cash.",
     )
 }
 
@@ -186,7 +185,7 @@ pub fn close_unpaid(sale: &Sale, tender: Tender) -> Ask {
         vec![note],
         button,
         move |form, _| {
-            let note = Some(form.text(FieldId::Note).to_owned()).filter(|note| !note.is_empty());
+            let note = form.filled(FieldId::Note);
             Ok(Command::pay(
                 id,
                 Payment {
@@ -205,36 +204,49 @@ pub fn close_unpaid(sale: &Sale, tender: Tender) -> Ask {
     })
 }
 
-pub fn correct_tender(sale: &Sale) -> Ask {
-    let others: Vec<_> = Tender::ALL
-        .iter()
-        .copied()
-        .filter(|tender| Some(*tender) != sale.tender())
-        .collect();
-    let sale = sale.id;
-    let fields = vec![
-        Field::choice(
-            FieldId::RealTender,
-            others.iter().map(|tender| tender.label()),
-            0,
-        ),
-        Field::words(FieldId::Reason),
-    ];
-    Ask::new(
-        format!("Correct the payment of sale {sale}"),
-        fields,
-        "Record the correction",
-        move |form, _| {
-            let tender = *form
-                .chosen(FieldId::RealTender, &others)
-                .ok_or(DialogError::NoTenderChosen)?;
-            Ok(Command::CorrectTender {
-                sale,
-                tender,
-                reason: form.text(FieldId::Reason).into(),
-            })
-        },
-    )
+pub fn split(sale: &Sale, snapshot: &Snapshot) -> Ask {
+    let (id, due) = (sale.id, sale.due());
+    let notation = &snapshot.site.facts.notation;
+    let tenders = snapshot.tenders.clone();
+    let field = |(index, tender): (usize, &Tender)| {
+        let field = Field::number(FieldId::Part(*tender), "").labelled(tender.label().into());
+        let field = if index == 0 {
+            field.hint("the rest")
+        } else {
+            field
+        };
+        if index % 3 == 0 {
+            field
+        } else {
+            field.beside()
+        }
+    };
+    let fields = tenders.iter().enumerate().map(field).collect();
+    let title = format!("Split {}", notation.money_with_unit(due));
+    let ask = Ask::new(title, fields, "Take the payment", move |form, snapshot| {
+        let mut parts = Vec::new();
+        for &tender in &tenders {
+            let money = form.read(FieldId::Part(tender), |typed| {
+                or_zero(snapshot.site.facts.notation.read_money(typed))
+            })?;
+            parts.extend(money.map(|money| (tender, money)));
+        }
+        let rest = due - parts.iter().map(|(_, money)| *money).sum();
+        if form.filled(FieldId::Part(Tender::Cash)).is_none() {
+            parts.push((Tender::Cash, rest));
+        }
+        parts.retain(|(_, money)| *money > Money::ZERO);
+        parts.first().ok_or(DialogError::NoTenderChosen)?;
+        Ok(Command::pay(
+            id,
+            Payment {
+                parts,
+                ..Tender::Cash.into()
+            },
+        ))
+    });
+    ask.locking(id)
+        .explained("Type what is paid by each tender. If cash is left empty, the rest is cash.")
 }
 
 pub fn enter_sale(point: &PointView, site: &Site) -> Ask {

@@ -19,34 +19,41 @@ use crate::ui::widgets::{Field, FieldId, Text, callout, enter_pressed, paint_bar
 const REDRAW_INTERVAL: Duration = Duration::from_millis(200);
 
 pub fn ask(period: Period) -> Ask {
-    let fields = vec![
-        Field::choice(
-            FieldId::Format,
-            Format::ALL.iter().map(|format| format.label()),
-            0,
+    let kinds = vec![
+        (
+            "Report and sales",
+            vec![Export::Report(period), Export::Sales(period)],
         ),
-        Field::choice(
-            FieldId::Kind,
-            ["Report and sales", "Price history", "Audit log"],
-            0,
-        ),
+        ("Payments", vec![Export::Payments(period)]),
+        ("Price history", vec![Export::Prices]),
+        ("Audit log", vec![Export::Audit]),
     ];
+    ask_for(&period.to_string(), kinds)
+}
+
+/// Each kind has its label and its files. A single kind is not offered as a choice.
+pub fn ask_for(subject: &str, kinds: Vec<(&'static str, Vec<Export>)>) -> Ask {
+    let mut fields = vec![Field::choice(
+        FieldId::Format,
+        Format::ALL.iter().map(|format| format.label()),
+        0,
+    )];
+    fields.extend(
+        (kinds.len() > 1)
+            .then(|| Field::choice(FieldId::Kind, kinds.iter().map(|(label, _)| label), 0)),
+    );
     let ask = Ask::leading_on(
-        format!("Export: {period}"),
+        format!("Export: {subject}"),
         fields,
         "Save…",
         move |form, _| {
-            let exports = [
-                vec![Export::Report(period), Export::Sales(period)],
-                vec![Export::Prices],
-                vec![Export::Audit],
-            ];
-            let (exports, format) = form
-                .chosen(FieldId::Kind, exports)
+            let ((_, exports), format) = form
+                .chosen(FieldId::Kind, &kinds)
+                .or(kinds.first())
                 .zip(form.chosen(FieldId::Format, Format::ALL))
                 .ok_or(DialogError::NothingChosen)?;
             Ok(ExportDialog {
-                wanted: Some((exports, *format)),
+                wanted: Some((exports.clone(), *format)),
                 progress: Arc::default(),
                 saving: BackgroundTask::default(),
                 saved: None,

@@ -8,8 +8,8 @@ use egui_material_icons::icons::{
 };
 
 use super::{Dialog, ReceiptDialog, journal_search, main_button, row_from_the_right, side_button};
-use crate::api::{Answer, Query, SaleFilter};
-use crate::domain::{Sale, SaleId, Site};
+use crate::api::{Answer, Query, SaleFilter, Snapshot};
+use crate::domain::{Sale, SaleId, Site, Tender};
 use crate::text::DialogError;
 use crate::ui::action::Action;
 use crate::ui::background_task::BackgroundTask;
@@ -36,6 +36,8 @@ const COLUMNS: [Column; 9] = [
 
 pub struct JournalDialog {
     search: Form,
+    /// The search offers these tenders.
+    tenders: Vec<Tender>,
     is_searching: bool,
     filter: SaleFilter,
     /// The list holds the last sale of each page before this one.
@@ -48,9 +50,11 @@ pub struct JournalDialog {
 }
 
 impl JournalDialog {
-    pub fn new(site: &Site) -> Self {
+    pub fn new(snapshot: &Snapshot) -> Self {
+        let tenders = journal_search::tenders(snapshot);
         Self {
-            search: journal_search::form(site),
+            search: journal_search::form(&snapshot.site, &tenders),
+            tenders,
             is_searching: false,
             filter: SaleFilter::default(),
             pages: Vec::new(),
@@ -65,13 +69,13 @@ impl JournalDialog {
         let mut is_done = self.search.show(ui);
         ui.horizontal(|ui| {
             if side_button(ui, "Show all") {
-                self.search = journal_search::form(site);
+                self.search = journal_search::form(site, &self.tenders);
                 is_done = true;
             }
             is_done |= main_button(ui, "Find");
         });
         if is_done {
-            self.filter = journal_search::filter(&self.search, site)?;
+            self.filter = journal_search::filter(&self.search, site, &self.tenders)?;
             self.pages = Vec::new();
             self.row = 0;
             self.is_searching = false;
@@ -162,10 +166,9 @@ impl JournalDialog {
                     .bold()
                     .into(),
                 sale.tender()
-                    .map_or(
-                        Text::new("Unpaid").bold().colour(colours.owed.ink),
-                        |tender| Text::new(tender.label()),
-                    )
+                    .map_or(Text::new("Unpaid").bold().colour(colours.owed.ink), |_| {
+                        Text::new(sale.tenders_in_words())
+                    })
                     .into(),
                 sale.operator.clone().into(),
                 Cell::Custom(Box::new(move |ui| {

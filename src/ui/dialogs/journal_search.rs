@@ -4,12 +4,16 @@ use jiff::Timestamp;
 use jiff::civil::Time;
 
 use super::read_point;
-use crate::api::{PaymentFilter, SaleFilter};
-use crate::domain::{Named, Site, Tender, read_date, read_time};
+use crate::api::{PaymentFilter, SaleFilter, Snapshot};
+use crate::domain::{Site, Tender, read_date, read_time};
 use crate::text::DialogError;
 use crate::ui::widgets::{Field, FieldId, Form};
 
-pub fn form(site: &Site) -> Form {
+pub fn tenders(snapshot: &Snapshot) -> Vec<Tender> {
+    [&snapshot.tenders[..], &Tender::UNPAID, &[Tender::Void]].concat()
+}
+
+pub fn form(site: &Site, tenders: &[Tender]) -> Form {
     let currency = &site.facts.notation.currency;
     let any = || ["Any"].into_iter();
     Form::new(vec![
@@ -29,7 +33,7 @@ pub fn form(site: &Site) -> Form {
             FieldId::Payment,
             any()
                 .chain(["Unpaid"])
-                .chain(Tender::ALL.iter().map(|tender| tender.label())),
+                .chain(tenders.iter().map(Tender::label)),
             0,
         ),
     ])
@@ -55,11 +59,11 @@ fn period(form: &Form, site: &Site) -> Result<Option<(Timestamp, Timestamp)>, Di
     Ok(Some((at(from.unwrap_or(Time::MIN))?, at(last_minute)?)))
 }
 
-pub fn filter(form: &Form, site: &Site) -> Result<SaleFilter, DialogError> {
+pub fn filter(form: &Form, site: &Site, tenders: &[Tender]) -> Result<SaleFilter, DialogError> {
     let money = |name| form.read(name, |typed| site.facts.notation.read_money(typed));
     let min = money(FieldId::Amount)?;
     let max = money(FieldId::MaxAmount)?;
-    let tenders = Tender::ALL
+    let tenders = tenders
         .iter()
         .map(|tender| Some(PaymentFilter::By(*tender)));
     Ok(SaleFilter {
@@ -82,7 +86,7 @@ pub fn filter(form: &Form, site: &Site) -> Result<SaleFilter, DialogError> {
                     .chain(tenders),
             )
             .flatten(),
-        operator: Some(form.text(FieldId::Cashier).to_owned()).filter(|name| !name.is_empty()),
+        operator: form.filled(FieldId::Cashier),
         before: None,
     })
 }

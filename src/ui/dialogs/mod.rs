@@ -1,10 +1,17 @@
 //! The dialogs, and the frame that they share. None ever covers the stop button.
 
+mod accounts;
 mod ask;
+mod cash;
 mod charts;
 mod closing;
+pub mod corrections;
 pub mod counter;
+mod customer_list;
+mod customer_picker;
+pub mod dates;
 mod export;
+mod handover;
 mod help;
 mod journal;
 mod journal_search;
@@ -21,17 +28,22 @@ mod prove;
 mod quit;
 mod receipt;
 mod report;
+mod review;
 mod service;
 mod settings;
 mod setup;
+mod statement;
 mod tanks;
 mod totals;
 
 use std::any::Any;
 use std::path::{Path, PathBuf};
 
+pub use accounts::AccountsDialog;
 use ask::Ask;
+pub use cash::CashDialog;
 pub use charts::ChartsDialog;
+pub use customer_picker::CustomerPicker;
 use egui::{Align, Align2, Area, Frame, Id, Key, Layout, Order, Rect, ScrollArea, Sense, Ui, vec2};
 use egui_material_icons::icons::ICON_CLOSE;
 pub use help::HelpDialog;
@@ -47,6 +59,7 @@ pub use prove::ProveDialog;
 pub use quit::QuitDialog;
 pub use receipt::ReceiptDialog;
 pub use report::ReportDialog;
+pub use review::ReviewDialog;
 pub use service::ServiceDialog;
 pub use setup::SetupDialog;
 pub use tanks::TanksDialog;
@@ -57,11 +70,11 @@ use super::scene::{Intent, Scene};
 use super::session::Folders;
 use super::tokens::{GAP, RADIUS, TARGET, TITLE, palette};
 use super::widgets::{Button, Field, Text, callout, main_button, row_from_the_right, side_button};
-use crate::api::{Refusal, Reply};
-use crate::domain::{Level, PointNumber, SaleId};
+use crate::api::{Refusal, Reply, Snapshot};
+use crate::domain::{Level, Money, PointNumber, SaleId, Tender};
 use crate::report::ReportError;
 use crate::text::DialogError;
-use crate::ui::widgets::FieldId;
+use crate::ui::widgets::{FieldId, Form};
 
 const MARGIN: f32 = 18.0;
 
@@ -136,6 +149,10 @@ impl OpenDialog {
 
     pub fn is<Kind: Dialog>(&self) -> bool {
         (&*self.dialog as &dyn Any).is::<Kind>()
+    }
+
+    pub fn as_kind<Kind: Dialog>(&mut self) -> Option<&mut Kind> {
+        (&mut *self.dialog as &mut dyn Any).downcast_mut()
     }
 
     pub fn sale_to_lock(&self) -> Option<SaleId> {
@@ -227,6 +244,20 @@ fn level_field(level: Level) -> Field {
         ["1 · cash", "2 · credit"],
         usize::from(level == Level::Two),
     )
+}
+
+fn tender_field(id: FieldId, tenders: &[Tender]) -> Field {
+    Field::choice(id, tenders.iter().map(Tender::label), 0)
+}
+
+fn chosen_tender(form: &Form, id: FieldId, tenders: &[Tender]) -> Result<Tender, DialogError> {
+    form.chosen(id, tenders)
+        .copied()
+        .ok_or(DialogError::NoTenderChosen)
+}
+
+fn need_money(form: &Form, id: FieldId, snapshot: &Snapshot) -> Result<Money, DialogError> {
+    form.need(id, |typed| snapshot.site.facts.notation.read_money(typed))
 }
 
 fn read_point(typed: &str) -> Result<PointNumber, DialogError> {

@@ -6,7 +6,7 @@ use egui::Ui;
 
 use super::{Ask, Dialog, level_field, read_point};
 use crate::api::{Command, ModeChange, RuleChange, Setting, Snapshot};
-use crate::domain::{Level, Mode, Named, Night, PointModes, PointNumber, Rules};
+use crate::domain::{Level, Mode, Named, Night, PointModes, PointNumber, Rules, Tender};
 use crate::text::DialogError;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
@@ -84,6 +84,11 @@ fn change_rules(snapshot: &Snapshot) -> Ask {
             usize::from(rules.max_unpaid).saturating_sub(1),
         ),
         Field::choice(FieldId::Sound, ["On", "Off"], usize::from(!rules.sound)).beside(),
+        Field::choice(
+            FieldId::BlindCount,
+            ["Seeing the sums", "Blind"],
+            usize::from(rules.blind_count),
+        ),
     ];
     Ask::new("Site rules", fields, "Set the rules", |form, snapshot| {
         let night = match [
@@ -103,8 +108,41 @@ fn change_rules(snapshot: &Snapshot) -> Ask {
             prepay_minutes: Some(form.need(FieldId::PrepayMinutes, within(Rules::MINUTES))?),
             unpaid_minutes: Some(form.need(FieldId::UnpaidMinutes, within(Rules::MINUTES))?),
             sound: form.chosen(FieldId::Sound, [true, false]),
+            blind_count: form.chosen(FieldId::BlindCount, [false, true]),
         }))
     })
+}
+
+fn change_tenders(snapshot: &Snapshot) -> Ask {
+    let own: Vec<_> = snapshot
+        .tenders
+        .iter()
+        .skip(Tender::PAYING.len())
+        .map(Tender::label)
+        .collect();
+    let fields = vec![
+        Field::words(FieldId::OwnTenders)
+            .hint("Wallet, Voucher")
+            .with(own.join(", ")),
+    ];
+    let ask = Ask::new(
+        "The site's tenders",
+        fields,
+        "Set the tenders",
+        |form, _| {
+            let read = |name: String| {
+                Tender::try_from(name.clone()).or(Err(DialogError::NotATender { name }))
+            };
+            Ok(Command::SetTenders {
+                tenders: form
+                    .list(FieldId::OwnTenders)
+                    .into_iter()
+                    .map(read)
+                    .collect::<Result<_, _>>()?,
+            })
+        },
+    );
+    ask.explained("Every site takes cash, card and account. Type any other tenders, with commas between them.")
 }
 
 fn rules_in_words(snapshot: &Snapshot) -> String {
@@ -155,6 +193,9 @@ impl Dialog for ModesDialog {
             }
             if Button::new("Site rules…").tooltip("Key *".into()).show(ui) || is_typed(ui, '*') {
                 scene.intents.push(Intent::open(change_rules(snapshot)));
+            }
+            if Button::new("Tenders…").show(ui) {
+                scene.intents.push(Intent::open(change_tenders(snapshot)));
             }
         });
         Text::new(rules_in_words(snapshot)).muted().paragraph(ui);

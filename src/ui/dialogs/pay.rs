@@ -2,7 +2,8 @@
 
 use egui::{Ui, vec2};
 use egui_material_icons::icons::{
-    ICON_ACCOUNT_BALANCE, ICON_CREDIT_CARD, ICON_DIRECTIONS_CAR, ICON_PAYMENTS, ICON_SCIENCE,
+    ICON_ACCOUNT_BALANCE, ICON_CALL_SPLIT, ICON_CREDIT_CARD, ICON_DIRECTIONS_CAR, ICON_PAYMENTS,
+    ICON_SCIENCE, ICON_WALLET,
 };
 
 use super::{Dialog, counter};
@@ -84,8 +85,10 @@ impl PayDialog {
         Text::new(words).size(TITLE).bold().colour(ink).show(ui);
     }
 
-    fn choose_tender(&mut self, ui: &mut Ui) -> Option<Tender> {
-        let mut chosen = enter_pressed(ui).then_some(Tender::Cash);
+    fn choose_tender(&mut self, ui: &mut Ui, tenders: &[Tender]) -> Option<Tender> {
+        // An attendant's sale is booked as cash already.
+        let takes_cash = self.sale.tender() != Some(Tender::Cash);
+        let mut chosen = (takes_cash && enter_pressed(ui)).then_some(Tender::Cash);
         let paying = [
             (Tender::Cash, ICON_PAYMENTS, "Enter"),
             (Tender::Card, ICON_CREDIT_CARD, "+"),
@@ -97,7 +100,8 @@ impl PayDialog {
                 let button = Button::new(tender.label())
                     .icon(icon)
                     .filled(palette(ui).accent)
-                    .text_size(LARGE);
+                    .text_size(LARGE)
+                    .enabled(takes_cash || tender != Tender::Cash);
                 let is_typed = self.given.ends_with(key) && self.given.pop().is_some();
                 if button
                     .tooltip(format!("Key {key}"))
@@ -110,6 +114,20 @@ impl PayDialog {
                 }
             }
         });
+        for row in tenders
+            .get(paying.len()..)
+            .unwrap_or_default()
+            .chunks(paying.len())
+        {
+            ui.horizontal(|ui| {
+                for tender in row {
+                    let button = Button::new(tender.label())
+                        .icon(ICON_WALLET)
+                        .filled(palette(ui).accent);
+                    chosen = button.width(width).show(ui).then_some(*tender).or(chosen);
+                }
+            });
+        }
         chosen
     }
 
@@ -147,24 +165,32 @@ impl PayDialog {
         }
     }
 
-    fn without_payment(&self, ui: &mut Ui, scene: &mut Scene) {
-        let width = share(ui, 2);
+    fn other_ways(&self, ui: &mut Ui, scene: &mut Scene) {
+        let width = share(ui, 3);
+        let is_drive_off = self.sale.tender() == Some(Tender::DriveOff);
         ui.horizontal(|ui| {
+            let is_split = Button::new("Split…")
+                .icon(ICON_CALL_SPLIT)
+                .width(width)
+                .show(ui);
+            let mut next = is_split.then(|| counter::split(&self.sale, scene.snapshot));
             for (tender, icon) in [
                 (Tender::DriveOff, ICON_DIRECTIONS_CAR),
                 (Tender::Test, ICON_SCIENCE),
             ] {
-                if Button::new(format!("{}…", tender.label()))
-                    .icon(icon)
-                    .width(width)
-                    .show(ui)
+                if !is_drive_off
+                    && Button::new(format!("{}…", tender.label()))
+                        .icon(icon)
+                        .width(width)
+                        .show(ui)
                 {
-                    scene.intents.extend([
-                        Intent::CloseDialog,
-                        Intent::open(counter::close_unpaid(&self.sale, tender)),
-                    ]);
+                    next = Some(counter::close_unpaid(&self.sale, tender));
                 }
             }
+            scene.intents.extend(
+                next.into_iter()
+                    .flat_map(|next| [Intent::CloseDialog, Intent::open(next)]),
+            );
         });
     }
 }
@@ -197,7 +223,7 @@ impl Dialog for PayDialog {
             // Another client may have taken the payment since the dialog opened.
             self.sale = current.clone();
         }
-        if !matches!(self.sale.tender(), None | Some(Tender::DriveOff)) {
+        if !self.sale.is_payable(scene.snapshot.shift.number) {
             callout(
                 ui,
                 palette(ui).good,
@@ -212,10 +238,8 @@ impl Dialog for PayDialog {
         self.figures(&mut left, site);
         keypad(&mut right, &mut self.given);
         below(ui, &left, &right);
-        let tender = self.choose_tender(ui);
-        if self.sale.payment.is_none() {
-            self.without_payment(ui, scene);
-        }
+        let tender = self.choose_tender(ui, &scene.snapshot.tenders);
+        self.other_ways(ui, scene);
         let paid = self.sale.figures.money - self.sale.due();
         if !paid.is_zero() {
             let paid = notation.money_with_unit(paid);
@@ -224,6 +248,16 @@ impl Dialog for PayDialog {
                 ui,
                 palette(ui).attention,
                 format!("The pump delivered {total}, of which {paid} is paid already."),
+            );
+        } else if let Some(name) = self
+            .sale
+            .attendant()
+            .filter(|_| self.sale.tender() == Some(Tender::Cash))
+        {
+            callout(
+                ui,
+                palette(ui).accent,
+                format!("This sale is booked as cash that {name} holds."),
             );
         } else if !self.sale.warnings().is_empty() {
             let warnings = list_in_words(self.sale.warnings(), "and");

@@ -11,6 +11,9 @@ use crate::ui::session::Folders;
 use crate::ui::tokens::palette;
 use crate::ui::widgets::{Button, Field, FieldId, Form, Text, enter_pressed};
 
+/// The most usual role is first.
+const ROLES: &[Role] = &[Role::Cashier, Role::Manager, Role::Attendant];
+
 /// Asks for one of the people who have at least this role, and for that person's PIN.
 fn identify(
     snapshot: &Snapshot,
@@ -139,15 +142,15 @@ pub fn first_manager() -> Ask {
 fn change_person(name: String, role: Role) -> Ask {
     let roles = Field::choice(
         FieldId::Role,
-        Role::ALL.iter().map(|role| role.label()),
-        usize::from(role == Role::Manager),
+        ROLES.iter().map(|role| role.label()),
+        ROLES.iter().position(|other| *other == role).unwrap_or(0),
     );
     let fields = pin_fields("unchanged").into_iter().chain([roles]).collect();
     let removal = Command::RemovePerson { name: name.clone() };
     let ask = Ask::new(name.clone(), fields, "Save", move |form, _| {
         Ok(Command::SetPerson {
             name: name.clone(),
-            role: *form.chosen(FieldId::Role, Role::ALL).unwrap_or(&role),
+            role: *form.chosen(FieldId::Role, ROLES).unwrap_or(&role),
             pin: new_pin(form)?,
         })
     });
@@ -188,7 +191,9 @@ impl Dialog for PeopleDialog {
         {
             scene
                 .intents
-                .push(Intent::open(add_person("A new person", Role::ALL)));
+                .push(Intent::open(add_person("A new person", ROLES).explained(
+                    "An attendant needs no PIN, and does not sign in.",
+                )));
         }
         Ok(())
     }

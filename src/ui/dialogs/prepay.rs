@@ -17,6 +17,7 @@ const QUICK_KEYS: [Key; 4] = [Key::F1, Key::F2, Key::F3, Key::F4];
 pub struct PrepayDialog {
     point: PointNumber,
     grades: Vec<Option<GradeId>>,
+    tenders: Vec<Tender>,
     form: Form,
 }
 
@@ -39,11 +40,7 @@ impl PrepayDialog {
                 FieldId::Amount,
                 &site.facts.notation.currency,
             )),
-            Some(Field::choice(
-                FieldId::Tender,
-                Tender::PAYING.map(Tender::label),
-                0,
-            )),
+            Some(super::tender_field(FieldId::Tender, &snapshot.tenders)),
             (point.grades.len() > 1).then(|| Field::choice(FieldId::Grade, names, 0)),
             (has_second && point.capabilities.second_level)
                 .then(|| super::level_field(point.modes.level)),
@@ -52,6 +49,7 @@ impl PrepayDialog {
             point: point.number,
             form: Form::new(fields.into_iter().flatten().collect()),
             grades,
+            tenders: snapshot.tenders.clone(),
         }
     }
 
@@ -63,7 +61,8 @@ impl PrepayDialog {
                 money: money.into(),
                 tender: self
                     .form
-                    .chosen(FieldId::Tender, Tender::PAYING)
+                    .chosen(FieldId::Tender, &self.tenders)
+                    .copied()
                     .unwrap_or(Tender::Cash),
                 grade: self
                     .form
@@ -71,6 +70,8 @@ impl PrepayDialog {
                     .copied()
                     .flatten(),
                 level: self.form.chosen(FieldId::Level, Level::BOTH),
+                customer: None,
+                vehicle: None,
             })));
     }
 }

@@ -1,9 +1,9 @@
 //! One sale: its receipt, and what can still be done about its payment.
 
 use egui::{Align, Frame, Layout, Ui, vec2};
-use egui_material_icons::icons::{ICON_EDIT, ICON_PAYMENTS, ICON_PRINT, ICON_SAVE};
+use egui_material_icons::icons::{ICON_DELETE, ICON_EDIT, ICON_PAYMENTS, ICON_PRINT, ICON_SAVE};
 
-use super::{Dialog, PayDialog, counter};
+use super::{Dialog, PayDialog, corrections};
 use crate::api::{Command, Query};
 use crate::domain::{Sale, Tender, list_in_words};
 use crate::report::{Receipt, ReceiptLine};
@@ -108,7 +108,7 @@ impl ReceiptDialog {
                 }));
             }
         }
-        let is_owed = matches!(self.sale.tender(), None | Some(Tender::DriveOff));
+        let is_owed = self.sale.is_payable(scene.snapshot.shift.number);
         if is_owed
             && show(
                 ui,
@@ -119,12 +119,21 @@ impl ReceiptDialog {
         {
             scene.intents.push(Intent::open(PayDialog::new(&self.sale)));
         }
-        if self.sale.payment.is_some()
+        if self
+            .sale
+            .tender()
+            .is_some_and(|tender| tender != Tender::Void)
             && show(ui, Button::new("Correct the payment…").icon(ICON_EDIT))
         {
+            scene.intents.push(Intent::open(corrections::correct_tender(
+                &self.sale,
+                scene.snapshot,
+            )));
+        }
+        if self.sale.can_be_voided() && show(ui, Button::new("Void…").icon(ICON_DELETE)) {
             scene
                 .intents
-                .push(Intent::open(counter::correct_tender(&self.sale)));
+                .push(Intent::open(corrections::void(&self.sale)));
         }
         let warnings = list_in_words(self.sale.warnings(), "and");
         let remarks = [

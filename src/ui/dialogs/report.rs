@@ -1,10 +1,12 @@
 //! The report of a shift or of some days, and the way to closing and exporting it.
 
 use egui::{Align, Frame, Key, Layout, Ui};
-use egui_material_icons::icons::{ICON_CHEVRON_LEFT, ICON_CHEVRON_RIGHT, ICON_DOWNLOAD, ICON_LOCK};
+use egui_material_icons::icons::{
+    ICON_CHEVRON_LEFT, ICON_CHEVRON_RIGHT, ICON_DOWNLOAD, ICON_EDIT, ICON_LOCK,
+};
 
-use super::{Ask, Dialog, closing, export, row_from_the_right};
-use crate::api::{Period, Query, ReportView, Snapshot, Topic};
+use super::{Ask, Dialog, closing, dates, export, row_from_the_right};
+use crate::api::{Period, Query, Refusal, ReportView, Snapshot, Topic};
 use crate::domain::{Shift, ShiftNumber, Tally, read_date};
 use crate::text::DialogError;
 use crate::ui::background_task::BackgroundTask;
@@ -13,7 +15,8 @@ use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, PADDING, RADIUS, SMALL, TITLE, palette};
 use crate::ui::widgets::{
-    Button, Field, FieldId, Sheet, Text, enter_pressed, is_pressed_once, is_typed, share, tabs,
+    Button, Field, FieldId, Sheet, Text, callout, enter_pressed, is_pressed_once, is_typed, share,
+    tabs,
 };
 
 const MAX_HEIGHT: f32 = 640.0;
@@ -90,6 +93,15 @@ fn headline(ui: &mut Ui, name: &str, figure: &str, width: f32) {
     });
 }
 
+pub(super) fn headlines(ui: &mut Ui, figures: &[(String, String)]) {
+    let width = share(ui, figures.len());
+    ui.horizontal(|ui| {
+        figures
+            .iter()
+            .for_each(|(title, figure)| headline(ui, title, figure, width))
+    });
+}
+
 fn standing(last: &Shift, snapshot: &Snapshot) -> String {
     let site = &snapshot.site;
 
@@ -127,7 +139,9 @@ impl ReportDialog {
             true => (period, snapshot.shift.number, snapshot.shift_tally, unpaid),
             false => (period, snapshot.shift.number, Tally::default(), 0),
         };
-        if !self.reading.is_running() && self.read_for.replace(wanted) != Some(wanted) {
+        if snapshot.is_blind() {
+            self.read_for = None;
+        } else if !self.reading.is_running() && self.read_for.replace(wanted) != Some(wanted) {
             self.reading =
                 BackgroundTask::query(ui, &scene.queries, Query::Report(period), |answer| {
                     Some(Shown::new(*answer.try_as_report()?))
@@ -159,15 +173,17 @@ impl ReportDialog {
             scene.intents.push(Intent::open(closing::close(snapshot)));
         }
         let export = Button::new("Export…").icon(ICON_DOWNLOAD);
-        if pressed(
-            ui,
-            if is_open {
-                export
-            } else {
-                export.filled(accent)
-            },
-            '+',
-        ) {
+        if !snapshot.is_blind()
+            && pressed(
+                ui,
+                if is_open {
+                    export
+                } else {
+                    export.filled(accent)
+                },
+                '+',
+            )
+        {
             scene.intents.push(Intent::open(export::ask(self.period)));
         }
         let Period::Shift(shift) = self.period else {
@@ -176,7 +192,7 @@ impl ReportDialog {
         if pressed(ui, Button::new("Count cash…"), '*') {
             scene
                 .intents
-                .push(Intent::open(closing::count_cash(shift, snapshot)));
+                .push(Intent::open(closing::count_cash(shift, None, snapshot)));
         }
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             let mut turn = |label, icon, key, can| {
@@ -206,7 +222,11 @@ impl ReportDialog {
         });
     }
 
-    fn body(&mut self, ui: &mut Ui, snapshot: &Snapshot) {
+    fn body(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        let snapshot = scene.snapshot;
+        if snapshot.is_blind() {
+            return callout(ui, palette(ui).accent, Refusal::BlindCount);
+        }
         let Some(Shown {
             last_shift,
             headlines,
@@ -226,12 +246,7 @@ impl ReportDialog {
             .show(ui);
             return;
         };
-        let width = share(ui, headlines.len());
-        ui.horizontal(|ui| {
-            for (title, figure) in headlines {
-                headline(ui, title, figure, width);
-            }
-        });
+        self::headlines(ui, headlines);
         ui.horizontal(|ui| {
             tabs(
                 ui,
@@ -239,6 +254,16 @@ impl ReportDialog {
                 Topic::ALL.map(|topic| (topic, topic.label())),
             );
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                if let Period::Shift(shift) = self.period
+                    && Button::new("Change the business date")
+                        .icon(ICON_EDIT)
+                        .icon_only()
+                        .show(ui)
+                {
+                    scene
+                        .intents
+                        .push(Intent::open(dates::set_date(shift, snapshot)));
+                }
                 Text::new(standing(last_shift, snapshot))
                     .size(SMALL)
                     .muted()
@@ -277,7 +302,7 @@ impl Dialog for ReportDialog {
         self.keep_current(ui, scene);
         ui.scope(|ui| {
             ui.set_height((ui.available_height() - GAP).min(MAX_HEIGHT));
-            self.body(ui, scene.snapshot);
+            self.body(ui, scene);
         });
         Ok(())
     }

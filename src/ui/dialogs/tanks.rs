@@ -2,18 +2,21 @@
 
 use egui::{Align2, Ui, vec2};
 use egui_material_icons::icons::{ICON_ADD, ICON_EDIT, ICON_LOCAL_SHIPPING, ICON_STRAIGHTEN};
+use jiff::Timestamp;
 
 use super::{Ask, Dialog};
 use crate::api::{Command, Snapshot};
 use crate::domain::{
     Decimals, Named, Notation, Quantity, Stock, Tank, TankEntry, TankEntryKind, TankNumber, Volume,
-    or_zero,
+    instant_of, or_zero, read_date, read_time,
 };
 use crate::text::DialogError;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, LARGE, PADDING, RADIUS, SMALL, TARGET, palette};
-use crate::ui::widgets::{Button, Field, FieldId, Text, enter_pressed, is_typed, paint_bar_in};
+use crate::ui::widgets::{
+    Button, Field, FieldId, Form, Text, enter_pressed, is_typed, paint_bar_in,
+};
 
 const ROW: f32 = 84.0;
 
@@ -22,6 +25,20 @@ pub struct TanksDialog;
 /// In a tank, 5.000 may well mean five thousand.
 fn read_volume(typed: &str) -> Result<Volume, DialogError> {
     or_zero(Notation::read_preset(typed)).map_err(DialogError::from)
+}
+
+/// An earlier day needs its time, because that decides which sales came before the entry.
+fn read_dated(form: &Form, snapshot: &Snapshot) -> Result<Option<Timestamp>, DialogError> {
+    let zone = &snapshot.site.facts.time_zone;
+    let day = form.read(FieldId::Day, read_date)?;
+    if day.is_none() && form.filled(FieldId::Time).is_none() {
+        return Ok(None);
+    }
+    let day = day.unwrap_or(zone.to_datetime(snapshot.minute).date());
+    Ok(Some(instant_of(
+        day.to_datetime(form.need(FieldId::Time, read_time)?),
+        zone,
+    )?))
 }
 
 fn ask_entry(kind: TankEntryKind, snapshot: &Snapshot) -> Ask {
@@ -51,23 +68,35 @@ fn ask_entry(kind: TankEntryKind, snapshot: &Snapshot) -> Ask {
             "Delivery note's number"
         }),
     ];
+    let currency = &snapshot.site.facts.notation.currency;
+    fields.extend([
+        Field::number(FieldId::Day, "").hint("today"),
+        Field::number(FieldId::Time, "").hint("now").beside(),
+    ]);
+    if kind == TankEntryKind::Delivery {
+        fields.insert(2, Field::number(FieldId::Cost, currency).beside());
+    }
     fields.extend(
         (kinds.len() > 1)
             .then(|| Field::choice(FieldId::Kind, kinds.iter().map(|kind| kind.label()), 0)),
     );
-    let ask = Ask::new(kind.label(), fields, "Record it", move |form, _| {
+    let ask = Ask::new(kind.label(), fields, "Record it", move |form, snapshot| {
         Ok(Command::add_tank_entry(TankEntry {
             tank: *form
                 .chosen(FieldId::Tank, &tanks)
                 .ok_or(DialogError::NoTankChosen)?,
             kind: form.chosen(FieldId::Kind, &kinds).copied().unwrap_or(kind),
             volume: form.need(FieldId::Volume, read_volume)?,
-            note: Some(form.text(FieldId::Note).to_owned()).filter(|note| !note.is_empty()),
+            note: form.filled(FieldId::Note),
+            dated_at: read_dated(form, snapshot)?,
+            cost: form.read(FieldId::Cost, |typed| {
+                snapshot.site.facts.notation.read_money(typed)
+            })?,
         }))
     });
     ask.explained(match kind {
         TankEntryKind::Dip => {
-            "What is in the tank now. It becomes the book stock. Dip while no pump is drawing on \
+            "What is in the tank, now or at the time that you give. It becomes the book stock. Dip while no pump is drawing on \
              it."
         }
         _ => "\"Taken out\" also puts right a delivery that was typed in too high.",

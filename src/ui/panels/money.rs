@@ -3,10 +3,14 @@
 use egui::Ui;
 
 use crate::api::{PointView, PrepayView};
-use crate::ui::dialogs::{PayDialog, counter};
+use crate::domain::{Sale, Tender};
+use crate::ui::dialogs::{PayDialog, corrections, counter};
+use crate::ui::look::clock_time;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::tokens::{GAP, SMALL, palette};
 use crate::ui::widgets::{Button, Text, share};
+
+const ATTENDED_SALES: usize = 3;
 
 fn caption(ui: &mut Ui, words: String) {
     ui.add_space(GAP / 2.0);
@@ -74,6 +78,42 @@ fn prepay(ui: &mut Ui, PrepayView { prepay, is_unused }: &PrepayView, scene: &mu
             }
         }
     });
+    if Button::new("Correct the tender…")
+        .width(ui.available_width())
+        .show(ui)
+    {
+        scene.open_signed_in(Intent::open(corrections::correct_prepay(
+            prepay,
+            scene.snapshot,
+        )));
+    }
+}
+
+/// Offers the latest sales whose cash is only assumed, for the attendant who brings a card slip.
+fn attended_sales(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
+    let snapshot = scene.snapshot;
+    let is_movable = |sale: &&Sale| {
+        sale.point == point.number
+            && sale.tender() == Some(Tender::Cash)
+            && sale.is_payable(snapshot.shift.number)
+    };
+    for (index, sale) in snapshot
+        .sales
+        .iter()
+        .filter(is_movable)
+        .take(ATTENDED_SALES)
+        .enumerate()
+    {
+        if index == 0 {
+            caption(ui, "Booked as cash. Tap one that was not.".into());
+        }
+        let money = snapshot.site.facts.notation.money_with_unit(sale.due());
+        let button = Button::new(format!("{money} · {}", clock_time(&snapshot.site, sale.at)))
+            .name(format!("Move sale {}", sale.id));
+        if button.width(ui.available_width()).show(ui) {
+            scene.open_signed_in(Intent::open(PayDialog::new(sale)));
+        }
+    }
 }
 
 pub fn money(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
@@ -102,6 +142,7 @@ pub fn money(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
             scene.open_signed_in(Intent::open(PayDialog::new(sale)));
         }
     }
+    attended_sales(ui, point, scene);
     for view in point.prepays.iter().chain(&snapshot.prepays_without_point) {
         ui.push_id(view.prepay.id.0, |ui| prepay(ui, view, scene));
     }

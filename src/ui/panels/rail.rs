@@ -6,10 +6,12 @@ use crate::ui::action::Action;
 use crate::ui::scene::Scene;
 use crate::ui::tokens::{GAP, RAIL, TARGET};
 
-const TOP: [Action; 9] = [
+const TOP: [Action; 11] = [
     Action::Prices,
     Action::Totals,
     Action::Shift,
+    Action::Cash,
+    Action::Accounts,
     Action::Journal,
     Action::Tanks,
     Action::Charts,
@@ -22,7 +24,7 @@ const BOTTOM: [Action; 3] = [Action::Theme, Action::Help, Action::SignIn];
 
 pub fn rail(ui: &mut Ui, scene: &mut Scene) {
     let each = (ui.available_height() - 2.0 * GAP) / (TOP.len() + BOTTOM.len()) as f32;
-    let height = each.floor().clamp(TARGET, RAIL - GAP);
+    let height = each.floor().clamp(TARGET - GAP, RAIL - GAP);
     for (actions, layout) in [
         (&TOP[..], Layout::top_down(Align::Min)),
         (&BOTTOM, Layout::bottom_up(Align::Min)),

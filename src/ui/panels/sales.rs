@@ -44,7 +44,7 @@ pub fn latest_sales(ui: &mut Ui, scene: &mut Scene) {
     let to_pay = &Slot::new(None);
     table(ui, "sales", COLUMNS, row_height, &snapshot.sales, |sale| {
         let payment = match sale.tender() {
-            Some(tender) => Text::new(tender.label()).muted().into(),
+            Some(_) => Text::new(sale.tenders_in_words()).muted().into(),
             None if is_orphan(sale) => Cell::Custom(Box::new(move |ui| {
                 if Button::new("Pay")
                     .name(format!("Pay sale {}", sale.id))

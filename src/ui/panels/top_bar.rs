@@ -62,7 +62,12 @@ pub fn top_bar(ui: &mut Ui, scene: &mut Scene, is_live: bool) {
         None if snapshot.is_signed_out() => "signed out",
         None => "no PINs yet",
     };
-    let line = format!("Shift {} · {operator} · {takings}", shift.number);
+    let takings = (!snapshot.is_blind()).then(|| format!(" · {takings}"));
+    let line = format!(
+        "Shift {} · {operator}{}",
+        shift.number,
+        takings.unwrap_or_default()
+    );
     Text::new(line)
         .size(SMALL)
         .muted()

@@ -24,6 +24,13 @@ pub fn type_into(ui: &Ui, text: &mut String) {
                     pressed: true,
                     ..
                 } => text.clear(),
+                // People press Ctrl+A in order to type over a field.
+                Event::Key {
+                    key: Key::A,
+                    pressed: true,
+                    modifiers,
+                    ..
+                } if modifiers.command => text.clear(),
                 _ => {}
             }
         }

@@ -1,6 +1,6 @@
 //! The id by which a form finds each of its fields, with the field's usual label.
 
-use crate::domain::GradeId;
+use crate::domain::{GradeId, Tender};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
 pub enum FieldId {
@@ -10,6 +10,24 @@ pub enum FieldId {
     AmountToAdd,
     #[strum(to_string = "Baud rate")]
     BaudRate,
+    #[strum(to_string = "Cashiers count")]
+    BlindCount,
+    #[strum(to_string = "Cost without tax")]
+    Cost,
+    #[strum(to_string = "Credit limit")]
+    CreditLimit,
+    #[strum(to_string = "Customer's id")]
+    CustomerId,
+    #[strum(to_string = "Cash counted")]
+    Counted,
+    #[strum(to_string = "Cash of")]
+    Holder,
+    Attendant,
+    Search,
+    Vehicle,
+    Vehicles,
+    #[strum(to_string = "Own tenders")]
+    OwnTenders,
     Capacity,
     Cashier,
     #[strum(to_string = "Change to give")]
@@ -141,4 +159,6 @@ pub enum FieldId {
     VolumeUnit,
     /// How much of this grade comes from a tank.
     Share(GradeId),
+    /// How much of a split payment is by this tender.
+    Part(Tender),
 }

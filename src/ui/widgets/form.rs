@@ -210,6 +210,20 @@ impl Form {
             .map_or("", |field| field.text.trim())
     }
 
+    /// Gives `None` if the field is empty.
+    pub fn filled(&self, id: FieldId) -> Option<String> {
+        Some(self.text(id).to_owned()).filter(|text| !text.is_empty())
+    }
+
+    /// Gives the items of a field that has commas between them.
+    pub fn list(&self, id: FieldId) -> Vec<String> {
+        let items = self.text(id).split([',', ';']).map(str::trim);
+        items
+            .filter(|item| !item.is_empty())
+            .map(String::from)
+            .collect()
+    }
+
     pub fn is_edited(&self, id: FieldId) -> bool {
         self.fields
             .iter()

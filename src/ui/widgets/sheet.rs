@@ -21,6 +21,7 @@ struct Table {
     columns: Vec<Column>,
     /// Each row comes with whether it needs attention.
     rows: Vec<(Vec<String>, bool)>,
+    totals: Option<Vec<String>>,
 }
 
 /// A sheet is laid out once, as a year's report may have thousands of rows.
@@ -32,13 +33,16 @@ impl Table {
             title,
             columns,
             rows,
+            totals,
             ..
         }: TableView,
     ) -> Self {
         let column = |(index, (title, is_number)): (usize, (String, bool))| {
             let longest = rows
                 .iter()
-                .filter_map(|(texts, _)| texts.get(index))
+                .map(|(texts, _)| texts)
+                .chain(&totals)
+                .filter_map(|texts| texts.get(index))
                 .map(|text| text.chars().count())
                 .max();
             let characters = longest
@@ -55,6 +59,7 @@ impl Table {
             title,
             columns: columns.into_iter().enumerate().map(column).collect(),
             rows,
+            totals,
         }
     }
 
@@ -78,7 +83,7 @@ impl Table {
         Text::new(&self.title).bold().show(ui);
         let (_, all) = ui.allocate_space(vec2(
             ui.available_width() - GAP,
-            TABLE_ROW * (self.rows.len() + 1) as f32,
+            TABLE_ROW * (self.rows.len() + 1 + self.totals.iter().len()) as f32,
         ));
         let place = |index: usize| {
             Rect::from_min_size(
@@ -113,6 +118,18 @@ impl Table {
                 .size(BODY - 1.0)
             };
             self.paint_row(ui, place(index), texts.iter().map(text));
+        }
+        if let Some(totals) = &self.totals {
+            let row = place(self.rows.len() + 1);
+            ui.painter()
+                .hline(row.x_range(), row.top(), colours.hairline());
+            self.paint_row(
+                ui,
+                row,
+                totals
+                    .iter()
+                    .map(|words| Text::new(words).size(BODY - 1.0).bold()),
+            );
         }
         ui.add_space(GAP);
     }

@@ -209,6 +209,7 @@ pub(super) fn message(point: &PointView, all_stopped: bool) -> Option<String> {
             Mode::OnLift => "Authorises on lift",
             Mode::PrepayOnly => "Prepay only",
             Mode::Closed => "Not selling",
+            Mode::Attended => point.attendant.as_deref().unwrap_or("No attendant"),
         }
         .into(),
         _ => return None,

@@ -194,7 +194,7 @@ impl<'a> Case<'a> {
         let flowed_again =
             (saw_flow && (ordered || began_anew)) || (announced && self.could_hide(shown));
         match self.witness_of(shown) {
-            _ if self.memory.typed_in && !differs => false,
+            _ if self.memory.typed_since.is_some() && !differs => false,
             _ if certain => true,
             Witness::MovedExactly => true,
             // An unchanged display beside moved meters is unexplained fuel, not a sale to charge.
@@ -386,7 +386,7 @@ impl Verdict {
         let delivered = shown.filter(|shown| !shown.is_empty());
         let is_same_display = delivered
             .is_none_or(|shown| memory.figures.is_some_and(|last| last.same_amounts(&shown)));
-        memory.typed_in &= delivered.is_none();
+        memory.typed_since.take_if(|_| delivered.is_some());
         match self.finding {
             // The sale keeps its hose and price, whatever an idle display shows beside its amounts.
             None if is_same_display
