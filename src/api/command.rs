@@ -154,6 +154,13 @@ pub enum Command {
         changes: Vec<PriceChange>,
         confirmed: bool,
     },
+    /// Sets prices as `SetPrices` does, and remembers the columns that were chosen in their list.
+    #[schemars(skip)]
+    ImportPrices {
+        changes: Vec<PriceChange>,
+        confirmed: bool,
+        layout: crate::domain::price_list::Layout,
+    },
     /// Counts a receipt that the window saves as a file.
     #[schemars(skip)]
     SaveReceipt { sale: SaleId },

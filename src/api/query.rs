@@ -7,6 +7,7 @@ use super::{
     BillOfLading, Export, HoseSeries, Hours, LineView, Period, ReportView, ScanProgress,
     ScanRequest,
 };
+use crate::domain::price_list::Layout;
 use crate::domain::{
     Format, GradeId, Level, LoadId, Money, PointNumber, Price, PriceRecord, Sale, SaleId,
     ShiftNumber, Tender,
@@ -23,6 +24,8 @@ pub enum Query {
     /// The newest price of every grade that the database has known.
     KnownPrices,
     PriceHistory,
+    /// The columns that people have chosen in earlier price lists.
+    PriceLayouts,
     Report(Period),
     BillOfLading(LoadId),
     SalesByHour {
@@ -58,6 +61,7 @@ pub enum Answer {
     Sales(Vec<Sale>),
     KnownPrices(Vec<((GradeId, Level), Price)>),
     PriceHistory(Vec<PriceRecord>),
+    PriceLayouts(Vec<Layout>),
     Report(Box<ReportView>),
     BillOfLading(Box<BillOfLading>),
     Hours(Hours),

@@ -21,7 +21,7 @@ pub use cell::Cell;
 pub use export::export_close;
 pub use file::write_whole;
 pub use period::{Report, Row, Section, Shape};
-pub use price_file::read_price_list;
+pub use price_file::{PriceFile, PriceFileError};
 pub use receipt::{Receipt, ReceiptLine};
 pub use support::{Bundle, LOG_FOLDER, save_transcript};
 

@@ -11,7 +11,7 @@ use crate::api::{
 use crate::domain::{Site, site_file};
 use crate::line::Monitors;
 use crate::report::{Bundle, Report, ReportError, trends};
-use crate::store::Store;
+use crate::store::{Store, price_layouts};
 
 /// The oldest scan is dropped, and so stopped, to make room for one more.
 const MAX_SCANS: usize = 8;
@@ -91,6 +91,7 @@ impl StationQueries {
                 Answer::KnownPrices(self.store()?.prices()?.into_iter().collect())
             }
             Query::PriceHistory => Answer::PriceHistory(self.store()?.price_history()?),
+            Query::PriceLayouts => Answer::PriceLayouts(price_layouts(&self.data)),
             Query::Report(period) => {
                 let report = Report::read(&self.store()?, period, &ExportProgress::default())?;
                 Answer::Report(report.view(period).into())

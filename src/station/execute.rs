@@ -117,6 +117,7 @@ impl Station {
             | CorrectTender { .. }
             | SetPrice(_)
             | SetPrices { .. }
+            | ImportPrices { .. }
             | CancelPrice { .. }
             | SetMode(_)
             | SetRules(_)
@@ -204,6 +205,11 @@ impl Station {
             Command::SaveReceipt { sale } => self.issue_receipt(name, sale, false),
             Command::SetPrice(request) => self.set_price(name, request),
             Command::SetPrices { changes, confirmed } => self.set_prices(name, &changes, confirmed),
+            Command::ImportPrices {
+                changes,
+                confirmed,
+                layout,
+            } => self.import_prices(name, &changes, confirmed, layout),
             Command::CancelPrice { schedule } => self.cancel_price(name, schedule),
             Command::SetMode(change) => self.set_modes(name, change),
             Command::SetRules(change) => self.set_rules(name, change),

@@ -126,7 +126,10 @@ fn choose(wanted: Wanted) -> Choice {
         Wanted::Folder => dialog.set_title("Save the files in").pick_folder(),
         Wanted::PriceList => dialog
             .set_title("Open a price list")
-            .add_filter("Price lists", &["csv", "xlsx", "txt", "tsv", "CSV", "XLSX"])
+            .add_filter(
+                "Price lists",
+                &["csv", "xlsx", "ods", "txt", "tsv", "CSV", "XLSX"],
+            )
             .pick_file(),
     };
     match chosen {

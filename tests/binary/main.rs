@@ -11,6 +11,7 @@ mod counter;
 mod faults;
 mod http;
 mod office;
+mod price_lists;
 mod program;
 mod released;
 mod selling;

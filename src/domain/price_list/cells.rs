@@ -3,38 +3,11 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::RowError;
-use crate::domain::{GradeId, Level, Named, Notation, Price, Site, read_date, read_time};
+use crate::domain::{Level, read_date, read_time};
 
 const MAX_CHARACTERS: usize = 200;
-
-/// Signs of currencies, each with the codes that it can stand for.
-const SIGNS: [(&str, &str); 25] = [
-    ("€", "EUR"),
-    ("euro", "EUR"),
-    ("£", "GBP EGP GIP"),
-    ("r$", "BRL"),
-    ("us$", "USD"),
-    ("$", "USD CAD AUD NZD MXN ARS CLP COP SGD HKD TWD"),
-    ("¥", "JPY CNY"),
-    ("円", "JPY"),
-    ("元", "CNY TWD"),
-    ("₽", "RUB"),
-    ("руб", "RUB BYN"),
-    ("₴", "UAH"),
-    ("грн", "UAH"),
-    ("₹", "INR"),
-    ("₺", "TRY"),
-    ("₩", "KRW"),
-    ("₪", "ILS"),
-    ("₱", "PHP"),
-    ("₫", "VND"),
-    ("฿", "THB"),
-    ("zł", "PLN"),
-    ("kč", "CZK"),
-    ("ft", "HUF"),
-    ("kr", "SEK NOK DKK ISK"),
-    ("lei", "RON MDL"),
-];
+/// One huge text can be shared by every cell of a workbook, so only its start is looked at.
+const MAX_TEXT_BYTES: usize = 1024;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Cell {
@@ -57,18 +30,25 @@ impl Row {
         cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
         Some(Self { number, cells })
     }
-}
 
-/// A column's heading can say whether the column holds the ids or the names of grades.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Naming {
-    Id,
-    Name,
+    /// Gives the cell in that column, unless the cell is empty.
+    pub fn filled(&self, column: usize) -> Option<&Cell> {
+        self.cells.get(column).filter(|cell| !cell.is_empty())
+    }
+
+    /// Gives each cell that is not empty, with its column.
+    pub fn filled_cells(&self) -> impl Iterator<Item = (usize, &Cell)> + Clone {
+        let cells = self.cells.iter().enumerate();
+        cells.filter(|(_, cell)| !cell.is_empty())
+    }
 }
 
 /// Makes texts equal that differ only in letter case, or in how their accents were typed.
 pub(super) fn folded(text: &str) -> String {
     let words: Vec<_> = text.split_whitespace().collect();
+    if text.is_ascii() {
+        return words.join(" ").to_ascii_lowercase();
+    }
     words
         .join(" ")
         .nfkc()
@@ -78,12 +58,25 @@ pub(super) fn folded(text: &str) -> String {
 }
 
 impl Cell {
+    pub const EMPTY: Self = Self::Text(String::new());
+
+    /// A workbook holds 1.459 as the nearest binary fraction. Nine places give it back exactly.
+    pub fn number(number: f64) -> Self {
+        let text = match number.abs() < 1e15 {
+            true => format!("{number:.9}"),
+            false => return Self::Number(format!("{number:e}")),
+        };
+        Self::Number(text.trim_end_matches('0').trim_end_matches('.').into())
+    }
+
     /// Removes the marks that spreadsheets and copying put around a value.
     pub fn text(text: &str) -> Self {
         let is_seen = |character: &char| {
             !matches!(character, '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{1a}')
         };
         let text: String = text
+            .get(..text.floor_char_boundary(MAX_TEXT_BYTES))
+            .unwrap_or_default()
             .trim()
             .chars()
             .filter(is_seen)
@@ -105,8 +98,8 @@ impl Cell {
         self.as_str().is_empty()
     }
 
-    pub fn is_digits(&self) -> bool {
-        matches!(self, Self::Text(text) if !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()))
+    pub fn has_digit(&self) -> bool {
+        self.as_str().bytes().any(|byte| byte.is_ascii_digit())
     }
 
     /// A date, or a time with a colon, anywhere in it.
@@ -119,11 +112,12 @@ impl Cell {
                 || read_date(word).is_ok()
         };
         let mut words = self.as_str().split([' ', 'T']).chain([self.as_str()]);
-        words.any(|word| is_date(word) || (word.contains(':') && read_time(word).is_ok()))
+        self.has_digit()
+            && words.any(|word| is_date(word) || (word.contains(':') && read_time(word).is_ok()))
     }
 
     /// A spreadsheet may have made "1.0" of a 1.
-    fn whole_number(&self) -> Option<u16> {
+    pub fn whole_number(&self) -> Option<u16> {
         let (whole, fraction) = self
             .as_str()
             .split_once(['.', ','])
@@ -132,36 +126,6 @@ impl Cell {
             .parse()
             .ok()
             .filter(|_| ["", "0", "00"].contains(&fraction))
-    }
-
-    pub fn grade(&self, site: &Site, naming: Option<Naming>) -> Result<GradeId, RowError> {
-        let text = self.as_str();
-        let name = folded(self.as_str());
-        let by_id = self.whole_number().and_then(|id| site.grade(GradeId(id)));
-        let mut found: Vec<_> = site
-            .grades
-            .iter()
-            .filter(|grade| folded(&grade.name) == name)
-            .collect();
-        match (by_id, naming) {
-            (Some(grade), Some(Naming::Id)) => found = vec![grade],
-            (Some(_), Some(Naming::Name)) if !found.is_empty() => {}
-            (Some(grade), _) if !found.contains(&grade) => found.push(grade),
-            _ => {}
-        }
-        let words = |grade: &crate::domain::Grade| format!("{} ({})", grade.name, grade.id);
-        match found[..] {
-            [grade] => Ok(grade.id),
-
-            [] => Err(RowError::UnknownGrade {
-                cell: text.into(),
-                known: site.grades.iter().map(words).collect(),
-            }),
-            _ => Err(RowError::AmbiguousGrade {
-                cell: text.into(),
-                found: found.into_iter().map(words).collect(),
-            }),
-        }
     }
 
     pub fn level(&self) -> Result<Level, RowError> {
@@ -175,71 +139,4 @@ impl Cell {
             _ => Err(RowError::UnknownLevel(self.as_str().into())),
         }
     }
-
-    /// A sign of another currency gets a remark, as a spreadsheet may have put it there unasked.
-    pub fn price(&self, notation: &Notation, remarks: &mut Vec<String>) -> Result<Price, RowError> {
-        let Self::Text(text) = self else {
-            return Notation::read_written(self.as_str()).map_err(RowError::Price);
-        };
-        let text = folded(text);
-        let is_the_unit = |word: &str| {
-            let unit = notation.unit;
-            [
-                &unit.symbol().to_lowercase(),
-                unit.name(),
-                &unit.name().replace("tre", "ter"),
-            ]
-            .contains(&word.trim())
-        };
-        let text = text
-            .rsplit_once('/')
-            .filter(|(_, after)| is_the_unit(after))
-            .map_or(text.as_str(), |(before, _)| before);
-        let code = notation.currency.to_lowercase();
-        let mut text = text.trim();
-        for (sign, codes) in SIGNS
-            .into_iter()
-            .chain([(code.as_str(), notation.currency.as_str())])
-        {
-            let rest = text
-                .strip_suffix(sign)
-                .or(text.strip_suffix(&format!("{sign}.")))
-                .or(text.strip_prefix(sign));
-            if let Some(rest) = rest {
-                text = rest.trim();
-                if !codes.contains(&notation.currency) {
-                    remarks.push(format!(
-                        "The file has prices in {sign}. They are taken as {}.",
-                        notation.currency
-                    ));
-                }
-            }
-        }
-        let read = match ungrouped(text) {
-            Some(plain) => Notation::read_written(&plain),
-            None => notation.read_price(text),
-        };
-        read.map_err(RowError::Price)
-    }
-}
-
-/// "1 459,50" or "1,459.50" as "1459.50". `None` unless its thousands are surely grouped.
-fn ungrouped(text: &str) -> Option<String> {
-    let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
-    let mark = text
-        .chars()
-        .find(|character| !character.is_ascii_digit())
-        .filter(|character| " '’.,".contains(*character))?;
-    let (whole, fraction) = text
-        .split_once(|character| character != mark && ".,".contains(character))
-        .unwrap_or((text, ""));
-    let groups: Vec<_> = whole.split(mark).collect();
-    let (first, others) = groups.split_first()?;
-    let is_sure = !".,".contains(mark) || !fraction.is_empty() || others.len() > 1;
-    let is_grouped = (1..=3).contains(&first.len())
-        && others
-            .iter()
-            .all(|other| other.len() == 3 && is_digits(other));
-    (is_sure && is_grouped && is_digits(fraction))
-        .then(|| format!("{}.{fraction}", groups.concat()))
 }

@@ -1,41 +1,13 @@
 //! CSV as spreadsheets and editors save it.
 
-use encoding_rs::*;
-
 use super::cells::{Cell, Row};
-use super::{ListError, MAX_COLUMNS, MAX_ROWS, RowError};
+use super::{ListError, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, RowError};
 
 /// The comma is last, as it may be a decimal mark between any of the others.
-const SEPARATORS: [u8; 4] = *b"\t;|,";
-
-static CODE_PAGES: [&Encoding; 16] = [
-    WINDOWS_1252,
-    WINDOWS_1250,
-    WINDOWS_1251,
-    WINDOWS_1253,
-    WINDOWS_1254,
-    WINDOWS_1255,
-    WINDOWS_1256,
-    WINDOWS_1257,
-    WINDOWS_1258,
-    WINDOWS_874,
-    SHIFT_JIS,
-    GBK,
-    BIG5,
-    EUC_KR,
-    IBM866,
-    MACINTOSH,
-];
-
-pub(super) fn in_each_code_page(bytes: &[u8]) -> impl Iterator<Item = String> {
-    let decode = |encoding: &&'static Encoding| {
-        encoding.decode_without_bom_handling_and_without_replacement(bytes)
-    };
-    CODE_PAGES.iter().filter_map(decode).map(String::from)
-}
+pub(super) const SEPARATORS: [u8; 4] = *b"\t;|,";
 
 /// This many bytes hold any header.
-const SAMPLE_BYTES: usize = 32 << 10;
+pub(super) const SAMPLE_BYTES: usize = 32 << 10;
 
 /// Split by the separator that a `sep=` line names, or else by the first that gives a table which `fits`.
 pub(super) fn table(
@@ -98,6 +70,7 @@ fn split(text: &str, separator: u8) -> Result<Vec<Row>, ListError> {
         .flexible(true)
         .from_reader(text.as_bytes());
     let mut rows = Vec::new();
+    let mut room = MAX_CELLS;
     for record in reader.records() {
         let record = record.map_err(|error| ListError::NotCsv {
             reason: error.to_string(),
@@ -108,10 +81,13 @@ fn split(text: &str, separator: u8) -> Result<Vec<Row>, ListError> {
         // The reader's position is from before the empty lines that it skipped.
         let rest = text.as_bytes().get(byte as usize..).unwrap_or_default();
         let number = line + rest.iter().take_while(|byte| **byte == b'\n').count() as u64;
-        rows.extend(Row::new(
-            number,
-            record.iter().take(MAX_COLUMNS).map(Cell::text).collect(),
-        ));
+        let cells = record.iter().take(MAX_COLUMNS).map(Cell::text).collect();
+        if let Some(row) = Row::new(number, cells) {
+            room = room
+                .checked_sub(row.cells.len())
+                .ok_or(ListError::TooManyCells)?;
+            rows.push(row);
+        }
         if rows.len() > MAX_ROWS {
             return Err(ListError::TooManyRows);
         }

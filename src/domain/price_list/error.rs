@@ -1,5 +1,6 @@
 //! Why a price list is refused.
 
+use super::Question;
 use crate::domain::{AmountError, Level, TimeError, list_in_words};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -14,9 +15,13 @@ pub enum ListError {
     TooManyCells,
     #[error("It has over {max} sheets. Save the one with the prices by itself.")]
     TooManySheets { max: usize },
+    #[error("It has over {max} {parts}, which no price list has. Save it as CSV.")]
+    TooMany { max: usize, parts: WorkbookParts },
     #[error("It is an old Excel file, or has a password. Save it as xlsx or CSV, without one.")]
     OldOrEncrypted,
-    #[error("It is not an xlsx file, or is damaged ({reason}). Save it again as xlsx or CSV.")]
+    #[error(
+        "It is not an xlsx or ods file, or is damaged ({reason}). Save it again as xlsx or CSV."
+    )]
     Damaged { reason: String },
     #[error("It cannot be read as CSV: {reason}.")]
     NotCsv { reason: String },
@@ -28,9 +33,35 @@ pub enum ListError {
     NoHeader,
     #[error("It has a header, and no price under it.")]
     NoPrices,
+    /// The list can be read once a person has answered.
+    #[error("{0}")]
+    Unclear(Question),
+    #[error("No column is headed {name:?}. The columns are {}.", list_in_words(.columns, "and"))]
+    NoSuchColumn { name: String, columns: Vec<String> },
+    #[error("Several columns are headed {0:?}. Name the one that is meant by its letter.")]
+    RepeatedHeading(String),
+    #[error("Column {0} is named for two things. Name it for one.")]
+    ColumnNamedTwice(String),
     /// Each fault comes with the number of its row.
     #[error("{}", one_to_a_line(.0))]
     Rows(Vec<(u64, RowError)>),
+}
+
+/// The things of which a workbook may hold only so many, as each costs time or memory to read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
+pub enum WorkbookParts {
+    #[strum(to_string = "files packed in it")]
+    Files,
+    #[strum(to_string = "XML elements")]
+    Elements,
+    #[strum(to_string = "merged ranges")]
+    MergedRanges,
+    #[strum(to_string = "styles")]
+    Styles,
+    #[strum(to_string = "bytes in one format or link")]
+    FormatBytes,
+    #[strum(to_string = "bytes of text")]
+    TextBytes,
 }
 
 fn one_to_a_line(faults: &[(u64, RowError)]) -> String {
@@ -46,14 +77,14 @@ pub enum RowError {
     OpenQuote,
     #[error("two columns could hold the {0}. Remove or rename one of them.")]
     TwoColumns(&'static str),
+    #[error("another table seems to start here. Save the one that is meant by itself.")]
+    SecondHeader,
     #[error(
-        "{cell:?} looks like a {name}, under {heading:?}. Name that column \"{name}\", or remove it."
+        "this date or time may be meant for the rows below it. Put it in a column \"time\", or remove it."
     )]
-    UnderUnknownHeading {
-        cell: String,
-        name: &'static str,
-        heading: String,
-    },
+    TimeBetweenRows,
+    #[error("{0} and its price are not under their headings.")]
+    Misplaced(String),
     #[error("a decimal comma seems to have split the price into two cells. Put it in quotes.")]
     SplitPrice,
     #[error("the grade is missing.")]

@@ -1,6 +1,7 @@
 //! The prices: those in force, those that wait for their time, and what each pump has.
 
 mod changes;
+mod import;
 mod pumps;
 mod schedule;
 

@@ -47,6 +47,17 @@ impl Ask {
         Self::of(title.into(), fields, button.into(), Box::new(build))
     }
 
+    /// This is `leading_on` for a `build` that can make several kinds of dialog.
+    pub fn leading_on_to_any(
+        title: impl Into<String>,
+        fields: Vec<Field>,
+        button: &str,
+        build: impl Fn(&Form, &Snapshot) -> Result<Box<dyn Dialog>, DialogError> + 'static,
+    ) -> Self {
+        let build = move |form: &Form, snapshot: &Snapshot| build(form, snapshot).map(Intent::Open);
+        Self::of(title.into(), fields, button.into(), Box::new(build))
+    }
+
     fn of(title: String, fields: Vec<Field>, button: String, build: Build) -> Self {
         Self {
             title,

@@ -5,6 +5,7 @@ mod console;
 mod counter;
 mod lost;
 mod office;
+mod price_lists;
 mod setup;
 mod shared;
 mod welcome;

@@ -64,12 +64,12 @@ fn a_price_is_set_for_the_morning_and_can_be_cancelled() {
 fn an_imported_list_is_shown_before_it_is_set() {
     let mut window = Window::usual().with_manager();
     let path = window.rig().data().join("list.csv");
-    std::fs::write(&path, "Grade;Price\nDiesel;1,409\nPetrol;1,5").unwrap();
+    std::fs::write(&path, "Grade;Price\nDiesel;1,409\nUnleaded;soon").unwrap();
     window.tap("Prices");
     window.tap("Import a list…");
     window.type_text(&path.display().to_string());
     window.press(Key::Enter);
-    window.await_text("Row 3: \"Petrol\" is no grade");
+    window.await_text("Row 3: \"soon\" is not an amount");
     std::fs::write(
         &path,
         "Grade;Price;From\nDiesel;1,409;2026-02-28\nDiesel;1,399;2026-02-01",

@@ -1,13 +1,12 @@
-//! Finds and reads a price list, and hands it to the review.
+//! Finds and reads a price list, and hands it to the preview.
 
 use std::path::PathBuf;
 
 use egui::Ui;
-use jiff::Timestamp;
 
-use super::ReviewDialog;
-use crate::domain::price_list::ImportedPrices;
-use crate::report::read_price_list;
+use super::preview::Preview;
+use crate::api::Query;
+use crate::report::PriceFile;
 use crate::text::DialogError;
 use crate::ui::background_task::BackgroundTask;
 use crate::ui::dialogs::{Dialog, main_button, side_button};
@@ -20,34 +19,7 @@ use crate::ui::widgets::{Text, enter_pressed, entry_field, type_into};
 pub(super) struct ImportDialog {
     path: String,
     choosing: BackgroundTask<Choice>,
-    reading: BackgroundTask<ImportedPrices>,
-}
-
-/// Of the rows whose time has passed, the latest for each price takes effect now.
-fn review(
-    ImportedPrices {
-        mut changes,
-        mut remarks,
-        ..
-    }: ImportedPrices,
-    now: Timestamp,
-) -> ReviewDialog {
-    let has_passed = |at: Option<Timestamp>| at.is_some_and(|time| time <= now);
-    if changes.iter().any(|change| has_passed(change.at)) {
-        remarks.push("A time in the file has passed. That price would take effect now.".into());
-        changes.sort_by_key(|change| change.at.unwrap_or(now));
-        changes
-            .iter_mut()
-            .filter(|change| has_passed(change.at))
-            .for_each(|change| change.at = None);
-        let mut kept: Vec<crate::domain::PriceChange> = Vec::new();
-        for change in changes {
-            kept.retain(|price_change| !price_change.clashes_with(&change));
-            kept.push(change);
-        }
-        changes = kept;
-    }
-    ReviewDialog::new(changes, remarks)
+    reading: BackgroundTask<Preview>,
 }
 
 impl Dialog for ImportDialog {
@@ -65,7 +37,7 @@ impl Dialog for ImportDialog {
         scene: &mut Scene,
         folders: &Folders,
     ) -> Result<(), DialogError> {
-        let words = "A CSV or Excel file with the columns Grade and Price, and maybe Level and \
+        let words = "A CSV, xlsx or ods file with the columns Grade and Price, and maybe Level and \
                      Time. You see the prices before they are set.";
         Text::new(words).muted().paragraph(ui);
         type_into(ui, &mut self.path);
@@ -99,20 +71,21 @@ impl Dialog for ImportDialog {
             _ => (is_confirmed && !self.path.is_empty())
                 .then(|| PathBuf::from(self.path.trim().trim_matches('"'))),
         };
-        let site = scene.snapshot.site.clone();
-        let now = scene.snapshot.minute;
         if let Some(path) = path {
             self.path = path.display().to_string();
+            let site = scene.snapshot.site.clone();
+            let queries = scene.queries.clone();
             self.reading = BackgroundTask::start(ui.ctx(), move || {
-                read_price_list(&path, &site, now).map_err(|faults| DialogError::BadPriceList {
-                    faults: faults.to_string(),
-                })
+                let file = PriceFile::open(&path, &site)?;
+                let layouts = queries.query(Query::PriceLayouts)?.try_as_price_layouts();
+                Ok(Preview::new(file, &layouts.ok_or(DialogError::TaskFailed)?))
             });
         }
-        if let Some(list) = self.reading.finished().transpose()? {
+        if let Some(preview) = self.reading.finished().transpose()? {
+            let next = preview.next_dialog(scene.snapshot)?;
             scene
                 .intents
-                .extend([Intent::CloseDialog, Intent::open(review(list, now))]);
+                .extend([Intent::CloseDialog, Intent::Open(next)]);
         }
         Ok(())
     }

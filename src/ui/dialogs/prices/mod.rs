@@ -2,13 +2,16 @@
 
 mod import;
 mod lists;
+mod preview;
 mod pumps;
+mod question;
 mod review;
 
 use std::collections::BTreeMap;
 
 use egui::{Align2, Key, Ui, vec2};
 use egui_material_icons::icons::{ICON_HISTORY, ICON_SCHEDULE, ICON_UPLOAD_FILE};
+use jiff::Timestamp;
 
 use self::import::ImportDialog;
 use self::lists::{HistoryDialog, WaitingDialog};
@@ -51,32 +54,37 @@ fn move_of(snapshot: &Snapshot, change: &PriceChange, beside: &[PriceChange]) ->
     )
 }
 
-fn ask_when(changes: Vec<PriceChange>) -> Ask {
+/// The dialog that `next` makes for the time takes the place of the question.
+fn ask_when(
+    next: impl Fn(Timestamp, &Snapshot) -> Result<Box<dyn Dialog>, DialogError> + 'static,
+) -> Ask {
     let fields = vec![
         Field::number(FieldId::Time, "").hint("06.00"),
         Field::number(FieldId::Day, "").hint("the next such time"),
     ];
-    let ask = Ask::leading_on(
+    let ask = Ask::leading_on_to_any(
         "When are the prices to start?",
         fields,
         "Go on",
         move |form, snapshot| {
             let zone = &snapshot.site.facts.time_zone;
             let time = form.need(FieldId::Time, read_time)?;
-            let at = Some(match form.read(FieldId::Day, read_date)? {
+            let at = match form.read(FieldId::Day, read_date)? {
                 Some(day) => instant_of(day.to_datetime(time), zone)?,
                 None => read_instant(form.text(FieldId::Time), zone, snapshot.minute)?,
-            });
-            Ok(ReviewDialog::new(
-                changes
-                    .iter()
-                    .map(|change| PriceChange { at, ..*change })
-                    .collect(),
-                Vec::new(),
-            ))
+            };
+            next(at, snapshot)
         },
     );
     ask.explained("In the station's own time. For another day, write it like 2026.03.01.")
+}
+
+fn ask_when_typed_prices_start(changes: Vec<PriceChange>) -> Ask {
+    ask_when(move |time, _| {
+        let at = Some(time);
+        let changes = changes.iter().map(|change| PriceChange { at, ..*change });
+        Ok(Box::new(ReviewDialog::new(changes.collect(), Vec::new())))
+    })
 }
 
 impl PricesDialog {
@@ -286,9 +294,9 @@ impl Dialog for PricesDialog {
         });
         pumps::pumps(ui, snapshot);
         match buttons.inner {
-            (later, _) if later || by_key => scene
-                .intents
-                .push(Intent::open(ask_when(self.changes(&snapshot.site)?))),
+            (later, _) if later || by_key => scene.intents.push(Intent::open(
+                ask_when_typed_prices_start(self.changes(&snapshot.site)?),
+            )),
             (_, now) if now || enter_pressed(ui) => self.send(scene)?,
             _ => {}
         }

@@ -1,20 +1,55 @@
 //! Price lists as people save them.
 
-use forecourt::domain::price_list;
+mod amounts;
+mod columns;
+mod rows;
+mod workbooks;
+
+use forecourt::domain::price_list::{self, Answers, Context, ImportedPrices, ListError, Table};
+use forecourt::domain::{PriceList, Site};
 use proptest::prelude::*;
 use rust_xlsxwriter::{ExcelDateTime, Workbook};
 
 use super::*;
 
-/// Each change as "grade level price" and any time; or the error.
-fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<String>, String> {
+fn site_of(file: &Value) -> Site {
+    forecourt::protocol::read_site(file.to_string().as_bytes()).unwrap()
+}
+
+fn usual_site() -> Site {
     let mut site = KINDS[0].site();
     let more = [(3, "Súper 98"), (4, "Дизель"), (5, "2")]
         .map(|(id, name)| json!({"id": id, "name": name, "price": "1.5"}));
     site["grades"].as_array_mut().unwrap().extend(more);
-    let site = forecourt::protocol::read_site(site.to_string().as_bytes()).unwrap();
-    let list = price_list::read(bytes.as_ref(), &site, "2026-03-01T08:00Z".parse().unwrap())
-        .map_err(|error| error.to_string())?;
+    site_of(&site)
+}
+
+fn import_at(
+    site: &Site,
+    prices: &PriceList,
+    bytes: &[u8],
+    answers: &Answers,
+) -> Result<ImportedPrices, ListError> {
+    let now = "2026-03-01T08:00Z".parse().unwrap();
+    Table::open(bytes, site)?.prices(&Context { site, prices, now }, answers)
+}
+
+fn import(bytes: impl AsRef<[u8]>, answers: &Answers) -> Result<ImportedPrices, ListError> {
+    import_at(&usual_site(), &PriceList::new(), bytes.as_ref(), answers)
+}
+
+fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<String>, String> {
+    let list = import(bytes, &Answers::default()).map_err(|error| error.to_string())?;
+    Ok(changes_of(&list))
+}
+
+fn remarks(bytes: impl AsRef<[u8]>) -> Vec<String> {
+    let list = import(bytes, &Answers::default()).unwrap();
+    list.remarks.iter().map(ToString::to_string).collect()
+}
+
+/// Writes each change as "grade level price" and any time.
+fn changes_of(list: &ImportedPrices) -> Vec<String> {
     let words = |change: &forecourt::domain::PriceChange| {
         let at = change.at.map(|time| format!(" {time}")).unwrap_or_default();
         format!(
@@ -24,7 +59,7 @@ fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<String>, String> {
             change.price
         )
     };
-    Ok(list.changes.iter().map(words).collect())
+    list.changes.iter().map(words).collect()
 }
 
 #[test]
@@ -37,7 +72,7 @@ fn every_usual_form_gives_the_same_prices() {
         "price,grade\r\"1,479\",Unleaded\rEUR 1.6/l,3.0",
         "id,name,price\n1,Unleaded,'1.479\n3,Súper 98,=\"1.6\"\n1,,1.479",
         "Product code,Product,Fuel duty,Current price,New\nX1, \"Unleaded\",0.5,1.4,1.479 Euro\nX2,3,0.5,1.5,1.6,a note",
-        "Sorte;Alter Preis;Neuer Preis (2 Stellen)\n1;1,4;1,479\n3;1,5;1,6",
+        "Sorte;Alter Preis;Neuer Preis (€ je Liter)\n1;1,4;1,479\n3;1,5;1,6",
         "Unleaded;1,479\nSúper 98;1,6",
     ] {
         let utf16: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -84,7 +119,7 @@ fn levels_and_times_are_read() {
 fn a_doubtful_row_is_named_and_nothing_is_taken() {
     for (text, part) in [
         (
-            "Title\r\n\r\ngrade,price\r\n1,1.5\r\n\r\nKerosene,1.2",
+            "Title\r\n\r\ngrade,price\r\n\r\n\r\nKerosene,1.2",
             "Row 6: \"Kerosene\" is no grade",
         ),
         ("grade,price\nDiesel,1,389", "Row 2: a decimal comma seems"),
@@ -94,18 +129,18 @@ fn a_doubtful_row_is_named_and_nothing_is_taken() {
         ),
         (
             "grade,price,od kiedy\n1,1.5,2026-03-02",
-            "Name that column \"time\"",
+            "Which column says when each price starts?",
         ),
         (
             "grade,price,type\n1,1.5,credit",
-            "Name that column \"level\"",
+            "Which column says the level",
         ),
         (
             "grade,price,note\n1,1.5,\"see memo\nDiesel,1.4",
             "Row 2: a quote is not closed",
         ),
         ("grade,price,from\n1,1.5,23.12", "could be a time or a day"),
-        ("grade,price ex VAT\n1,1.5", "no header row"),
+        ("grade,price ex VAT\n1,1.5", "Which column holds the price"),
         (
             "grade,price\n1,1.5\nDiesel;1.389",
             "Row 3: \"Diesel;1.389\" is no grade",
@@ -121,7 +156,7 @@ fn a_doubtful_row_is_named_and_nothing_is_taken() {
         ("grade,price\n1,1.45999", "too many decimals"),
         (
             "grade,price,price\n1,1.5,1.6",
-            "Row 1: two columns could hold the price",
+            "It could be \"price\" (B) or \"price\" (C).",
         ),
         (
             "id,name,price\n1,Diesel,1.5",
