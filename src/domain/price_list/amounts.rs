@@ -71,7 +71,10 @@ pub(super) fn read_price(
 
 impl Number {
     fn of(text: &str) -> Result<Self, AmountError> {
-        if let Some(plain) = with_tenths(text).or_else(|| ungrouped(text)) {
+        if let Some(plain) = with_tenths(text)
+            .or_else(|| ungrouped(text))
+            .or_else(|| without_exponent(text))
+        {
             return Notation::read_written(&plain).map(Self::Sure);
         }
         let error = match Notation::read_preset(text) {
@@ -217,6 +220,16 @@ fn with_tenths(text: &str) -> Option<String> {
         Some((whole, cents)) => (cents.len() == 2).then(|| format!("{whole}.{cents}{tenths}")),
         None => (number != joined).then(|| format!("{number}.{tenths}")),
     }
+}
+
+/// Writes "1.479e+00", as a spreadsheet's scientific format saves it, as "1.479".
+fn without_exponent(text: &str) -> Option<String> {
+    let (digits, exponent) = text.split_once("e+")?;
+    let (whole, fraction) = digits.split_once(['.', ','])?;
+    let places = usize::from(exponent.parse::<u8>().ok()?);
+    let fraction = format!("{fraction:0<places$}");
+    let (moved, rest) = fraction.split_at_checked(places)?;
+    Some(format!("{whole}{moved}.{rest}"))
 }
 
 /// "1 459,50" or "1,459.50" as "1459.50". `None` unless its thousands are surely grouped.

@@ -72,7 +72,10 @@ impl Cell {
     /// Removes the marks that spreadsheets and copying put around a value.
     pub fn text(text: &str) -> Self {
         let is_seen = |character: &char| {
-            !matches!(character, '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{1a}')
+            !matches!(
+                character,
+                '\0' | '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{1a}'
+            )
         };
         let text: String = text
             .get(..text.floor_char_boundary(MAX_TEXT_BYTES))

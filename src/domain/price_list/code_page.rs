@@ -69,12 +69,16 @@ pub(super) fn decode(
         .flat_map(|line| line.iter().copied().chain([b'\n']))
         .take(SAMPLE_BYTES)
         .collect();
-    let readings: Vec<_> = CODE_PAGES
-        .iter()
-        .filter_map(|encoding| {
-            let text = encoding.decode_without_bom_handling_and_without_replacement(bytes)?;
+    let strict = CODE_PAGES.iter().filter_map(|encoding| {
+        let text = encoding.decode_without_bom_handling_and_without_replacement(bytes)?;
+        Some((*encoding, text))
+    });
+    // One stray byte must not turn every accent of a UTF-8 file into another letter.
+    let readings: Vec<_> = strict
+        .chain([(UTF_8, UTF_8.decode_with_bom_removal(bytes).0)])
+        .map(|(encoding, text)| {
             let (sample, _) = encoding.decode_without_bom_handling(&sample);
-            Some((Sense::of(&sample, grades, notation), text))
+            (Sense::of(&sample, grades, notation), text)
         })
         .collect();
     let most = readings.iter().map(|(sense, _)| sense.cells).max();

@@ -50,10 +50,11 @@ impl<'a> Contents<'a> {
         rows.filter_map(move |row| row.filled(column))
     }
 
-    /// Gives the column's cells in the rows of the site's grades.
+    /// Gives the column's first filled cells in the rows of the site's grades.
     pub fn cells(&self, column: usize) -> impl Iterator<Item = &'a Cell> {
         let rows = self.grade_rows.iter();
         rows.filter_map(move |(row, _)| row.filled(column))
+            .take(MAX_ROWS_JUDGED)
     }
 
     pub fn holds_grade_names(&self, column: usize) -> bool {
@@ -77,7 +78,7 @@ impl<'a> Contents<'a> {
     }
 
     pub fn holds_prices(&self, column: usize) -> bool {
-        let mut cells = self.cells(column).take(MAX_ROWS_JUDGED);
+        let mut cells = self.cells(column);
         cells.any(|cell| looks_like_a_price(cell, self.context.notation()))
     }
 

@@ -83,6 +83,8 @@ pub enum RowError {
         "this date or time may be meant for the rows below it. Put it in a column \"time\", or remove it."
     )]
     TimeBetweenRows,
+    #[error("its time is before the start in the price's heading. Keep one of the two.")]
+    BeforeHeading,
     #[error("{0} and its price are not under their headings.")]
     Misplaced(String),
     #[error("a decimal comma seems to have split the price into two cells. Put it in quotes.")]

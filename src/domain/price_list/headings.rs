@@ -1,6 +1,6 @@
 //! What the words at the top of a column say of it.
 
-use super::cells::{Cell, Row, folded};
+use super::cells::{Cell, folded};
 use super::currency::{Sign, is_unit};
 use super::grades::Naming;
 use super::heading_date::{Bound, HeadingDate};
@@ -81,12 +81,9 @@ fn names_a_price(words: &Words) -> bool {
         || matches!(words.0[..], ["level", "1" | "2"])
 }
 
-/// Says whether the row has known words for both a grade and a price.
-pub(super) fn is_header(row: &Row) -> bool {
-    let texts: Vec<_> = row
-        .filled_cells()
-        .map(|(_, cell)| folded(cell.as_str()))
-        .collect();
+/// Says whether these cells have known words for both a grade and a price.
+pub(super) fn is_header<'a>(cells: impl Iterator<Item = &'a Cell>) -> bool {
+    let texts: Vec<_> = cells.map(|cell| folded(cell.as_str())).collect();
     let headings = || {
         let words = texts.iter().map(|text| Words::of(text));
         words.filter(|words| words.0.len() <= MAX_WORDS)

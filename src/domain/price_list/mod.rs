@@ -42,6 +42,8 @@ const MAX_ROWS: usize = 10_000;
 const MAX_COLUMNS: usize = 256;
 /// This counts the cells of all sheets, including the empty cells to the left of each value.
 const MAX_CELLS: usize = 500_000;
+/// Only this many filled cells tell what kind of row a row is, which bounds the work on a huge file.
+const MAX_CELLS_JUDGED: usize = 24;
 const MAX_FAULTS_LISTED: usize = 10;
 
 /// What the station knows when a list is read.

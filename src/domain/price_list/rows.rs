@@ -7,7 +7,7 @@ use super::cells::{Cell, Row, folded};
 use super::columns::{Columns, PriceColumn};
 use super::grades::Grades;
 use super::headings::{Heading, heading_of, is_header};
-use super::{Context, Remark, RowError, Start, Table};
+use super::{Context, MAX_CELLS_JUDGED, Remark, RowError, Start, Table};
 use crate::domain::{GradeId, Level, PriceChange, instant_of, read_date, read_instant, read_time};
 
 pub(super) enum RowKind {
@@ -89,7 +89,10 @@ impl RowReader<'_> {
     /// Says whether a cell such as "Diesel;1.389" is a whole row with the wrong separator.
     fn is_unsplit_row(&self, cell: &Cell) -> bool {
         let text = cell.as_str();
-        let mut cuts = text.match_indices([';', ',', '\t', '|', ':', '=', ' ']);
+        const MAX_WORDS_IN_A_NAME: usize = 6;
+        let mut cuts = text
+            .match_indices([';', ',', '\t', '|', ':', '=', ' '])
+            .take(MAX_WORDS_IN_A_NAME);
         cell.has_digit()
             && cuts.any(|(at, separator)| {
                 let name = Cell::text(text.get(..at).unwrap_or_default());
@@ -112,10 +115,14 @@ impl RowReader<'_> {
             matches!(heading, Heading::Price { .. } | Heading::OtherPrice)
         };
         let product = self.grade_cells(row).last();
-        if is_header(row) || (product.is_some() && price_cells().any(is_price_heading)) {
+        let cells = || {
+            row.filled_cells()
+                .take(MAX_CELLS_JUDGED)
+                .map(|(_, cell)| cell)
+        };
+        if is_header(cells()) || (product.is_some() && price_cells().any(is_price_heading)) {
             return Ok(RowKind::OtherHeader);
         }
-        let cells = || row.filled_cells().map(|(_, cell)| cell);
         if let Some(cell) = cells().next().filter(|cell| self.is_unsplit_row(cell)) {
             return Err(self.grades.unknown(cell.as_str()));
         }
@@ -139,7 +146,7 @@ impl RowReader<'_> {
         }
         // A product without a price may still have its own time.
         let is_own_time = |column| product.is_some() && self.columns.times.contains(&column);
-        let mut cells = row.filled_cells();
+        let mut cells = row.filled_cells().take(MAX_CELLS_JUDGED);
         Ok(RowKind::Note {
             mentions_a_time: cells
                 .any(|(column, cell)| !is_own_time(column) && cell.mentions_a_time()),
@@ -153,10 +160,10 @@ impl RowReader<'_> {
                 && (self.is_price(cell) || cell.whole_number().is_some())
         };
         let is_split = |column: &PriceColumn| {
-            let next = column.index + 1;
             let Some(whole) = row.filled(column.index).filter(is_part) else {
                 return false;
             };
+            let next = column.index + 1;
             let expected = self.expected(column, grade, Level::One);
             let is_whole_price = expected.notation.price_decimals.places() <= 0
                 && read_price(whole, expected, &mut Vec::new())
@@ -242,7 +249,12 @@ impl RowReader<'_> {
         }
         parts.sort_by_key(|part| read_time(part).is_ok());
         let read = || read_instant(&parts.join(" "), zone, self.context.now);
-        Ok((!parts.is_empty()).then(read).transpose()?)
+        let at = (!parts.is_empty()).then(read).transpose()?;
+        // The column may hold the day on which the list was written.
+        match at < heading {
+            true => Err(RowError::BeforeHeading),
+            false => Ok(at),
+        }
     }
 }
 

@@ -7,8 +7,8 @@ use super::heading_date::HeadingDate;
 use super::headings::is_header;
 use super::workbook::Workbook;
 use super::{
-    ChosenColumns, Layout, ListError, MAX_BYTES, Remark, code_page, column_letters, delimited,
-    workbook,
+    ChosenColumns, Layout, ListError, MAX_BYTES, MAX_CELLS_JUDGED, Remark, code_page,
+    column_letters, delimited, workbook,
 };
 use crate::domain::{Notation, Site, decode_text};
 
@@ -33,14 +33,16 @@ struct HeaderSearch<'a> {
 
 impl HeaderSearch<'_> {
     fn by_words(rows: &[Row]) -> Option<usize> {
-        rows.iter().take(MAX_TITLE_ROWS).position(is_header)
+        rows.iter()
+            .take(MAX_TITLE_ROWS)
+            .position(|row| is_header(row.filled_cells().map(|(_, cell)| cell)))
     }
 
     /// A header in unknown words is the last row of texts above the first grade with a price.
     fn by_place(&self, rows: &[Row]) -> Option<usize> {
         let mut header = None;
         for (index, row) in rows.iter().enumerate().take(MAX_TITLE_ROWS + 1) {
-            let cells = row.filled_cells();
+            let cells = row.filled_cells().take(MAX_CELLS_JUDGED);
             if cells.clone().count() < 2 {
                 continue;
             }

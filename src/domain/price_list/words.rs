@@ -61,7 +61,7 @@ impl Word {
                  unitario unitaire"
             }
             Self::Including => "inc incl including included with inkl mit con com incluido inclusa",
-            Self::Tax => "vat tax taxes gst duty mwst iva tva btw",
+            Self::Tax => "vat tax taxes gst mwst iva tva btw",
             Self::Level => "level tier pricelevel",
             Self::LevelOne => "level1 price1 cash",
             Self::LevelTwo => "level2 price2 credit card",

@@ -13,8 +13,8 @@ use super::{
     damaged,
 };
 
-/// Excel itself allows about 65,000 styles for cells, and as many named styles.
-const MAX_STYLES: usize = 140_000;
+/// Excel itself allows about 65,000 styles for cells.
+const MAX_STYLES: usize = 70_000;
 /// Each style gets its own copy of its number format and of its font's name.
 const MAX_FORMAT_BYTES: usize = 1024;
 /// Each sheet gets its own copy of the link to its file.

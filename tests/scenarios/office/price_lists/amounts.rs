@@ -47,6 +47,8 @@ fn signs_fractions_and_thousands_give_the_exact_price_without_a_remark() {
         (DOLLARS, "$.99", "0.99"),
         (("INR", 2, "95"), "Rs.96", "96"),
         (("PHP", 2, "60"), "P65.50", "65.5"),
+        (EUROS, "1.479E+00", "1.479"),
+        (RUPIAH, "1,295E+04", "12950"),
         (EUROS, "147,9 ct", "1.479"),
     ] {
         let list = read_at(site, "Price", cell).unwrap();

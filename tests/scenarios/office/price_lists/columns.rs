@@ -113,6 +113,17 @@ fn a_date_in_the_heading_is_the_start_of_its_prices() {
 }
 
 #[test]
+fn a_row_cannot_start_before_the_date_in_its_heading() {
+    for time in ["2026-02-27", "now"] {
+        let error = read(format!(
+            "Grade;Price from 01.03.2027;Date\nDiesel;1,409;{time}"
+        ))
+        .unwrap_err();
+        assert!(error.contains("before the start"), "{error}");
+    }
+}
+
+#[test]
 fn a_start_that_the_heading_only_hints_at_is_asked_for() {
     for (heading, expected) in [
         (
@@ -217,4 +228,17 @@ fn an_answer_holds_only_for_the_same_headings_in_the_same_order() {
             "{header}"
         );
     }
+}
+
+#[test]
+fn the_layout_of_a_remote_window_survives_the_way_to_the_station() {
+    let table = Table::open(b"Grade;A;B\nDiesel;1,389;1,409", &usual_site()).unwrap();
+    let answers = choosing(&[(Field::Price, Some(2)), (Field::Level2Price, None)]);
+    let command = Command::ImportPrices {
+        changes: Vec::new(),
+        confirmed: false,
+        layout: table.layout(&answers.columns).unwrap(),
+    };
+    let sent = serde_json::to_string(&command).unwrap();
+    assert_eq!(serde_json::from_str::<Command>(&sent).unwrap(), command);
 }

@@ -59,6 +59,8 @@ fn a_long_catalogue_hides_no_other_remark() {
 fn the_code_page_is_the_one_that_skips_no_grade() {
     let text = b"grade;price\nUnleaded;1,479\n\xc4\xe8\xe7\xe5\xeb\xfc;1,6";
     assert_eq!(read(text).unwrap(), ["1 1 1.479", "4 1 1.6"]);
+    let stray_byte = b"grade;price;note\nUnleaded\0;1,479;\xff\nS\xc3\xbaper 98;1,6";
+    assert_eq!(read(stray_byte).unwrap(), ["1 1 1.479", "3 1 1.6"]);
 }
 
 #[test]

@@ -173,7 +173,7 @@ fn an_xlsx_file_with_too_much_of_anything_is_refused() {
         (
             styles,
             "</cellXfs>",
-            "<xf/>".repeat(140_000),
+            "<xf/>".repeat(70_000),
             WorkbookParts::Styles,
         ),
         (
