@@ -76,8 +76,8 @@ impl Host {
 
     /// Any later change needs a manager, and is a command.
     pub(super) fn set_up(&self, site: &Site) -> Result<(), Refusal> {
-        let station = lock(&self.station);
-        let path = self
+        refuse_if_moved(&self.data).map_err(|error| Refusal::NotRunning { reason: error.to_string() })?;
+let station = lock(&self.station); let path = self
             .site_file
             .as_ref()
             .filter(|path| station.is_err() && !path.exists());

@@ -151,6 +151,7 @@ impl Station {
             | ConfirmRestore
             | SetPrice(_)
             | SetPrices { .. }
+            | ImportPrices { .. }
             | CancelPrice { .. }
             | SetMode(_)
             | SetRules(_)
@@ -236,9 +237,12 @@ impl Station {
             Command::PrintReceipt { sale } => self.issue_receipt(name, sale, true),
             Command::SaveReceipt { sale } => self.issue_receipt(name, sale, false),
             Command::SetPrice(request) => self.set_price(operator, request),
-            Command::SetPrices { changes, confirmed } => {
-                self.set_prices(operator, &changes, confirmed)
-            }
+            Command::SetPrices { changes, confirmed } => self.set_prices(operator, &changes, confirmed),
+            Command::ImportPrices {
+                changes,
+                confirmed,
+                layout,
+            } => self.import_prices(operator, &changes, confirmed, layout),
             Command::CancelPrice { schedule } => self.cancel_price(name, schedule),
             Command::SetMode(change) => self.set_modes(name, change),
             Command::SetRules(change) => self.set_rules(name, change),

@@ -24,6 +24,7 @@ mod owner;
 mod payments;
 mod people;
 mod prepays;
+mod price_layouts;
 mod prices;
 mod private_file;
 mod proofs;
@@ -55,9 +56,10 @@ pub use loads::Load;
 pub use margins::NetSales;
 pub use memory::{HoseMemory, PointMemory};
 pub use meters::{HoseTotals, MeterChange, MeterOwner};
-pub use moving::ADDRESS_FILE;
+pub use moving::{ADDRESS_FILE, refuse_if_moved};
 pub use owner::Owner;
 pub use prepays::PrepayEntry;
+pub use price_layouts::price_layouts;
 pub use private_file::{Readers, read_json, replace_file, update_json, write_json};
 pub use requests::{KeyedRequest, RequestKey};
 pub use restore::RestoreHold;
@@ -103,7 +105,9 @@ pub enum StoreError {
     },
     #[error("The station in {} has moved to {}, and runs only there now.", .from.display(), .to.display())]
     Moved { from: PathBuf, to: PathBuf },
-    #[error("{} has a station already, so nothing was moved.", .0.display())]
+    #[error("A move of a station into {} was cut short. Run `forecourt move-to-service` again; nothing is lost.", .0.display())]
+MoveUnfinished(PathBuf),
+#[error("{} has a station already, so nothing was moved.", .0.display())]
     Occupied(PathBuf),
     #[error("There is a token named {0:?} already. Revoke it, or choose another name.")]
     TokenExists(String),

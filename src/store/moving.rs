@@ -12,6 +12,8 @@ use super::{Owner, Readers, Store, StoreError, Stored};
 
 /// This file is left in the old folder, and names the new one.
 const MARKER: &str = "moved.json";
+/// The database has this name in its new folder until the move is complete.
+const ARRIVING_FILE: &str = "moving.sqlite";
 /// A running station writes this file, to tell its windows where it listens.
 pub const ADDRESS_FILE: &str = "station.json";
 
@@ -20,14 +22,15 @@ struct Moved {
     to: PathBuf,
 }
 
-/// Two copies of one station would each store the same pumps' sales.
-pub(super) fn refuse_if_moved(folder: &Path) -> Stored {
+/// Two copies of one station would each store the same pumps' sales, and an empty station must
+/// not take the place of one that is on its way.
+pub fn refuse_if_moved(folder: &Path) -> Stored {
     match Store::moved_to(folder)? {
         Some(to) => Err(StoreError::Moved {
             from: folder.into(),
             to,
         }),
-        None => Ok(()),
+        None if folder.join(ARRIVING_FILE).exists() => Err(StoreError::MoveUnfinished(folder.into())), None => Ok(()),
     }
 }
 
@@ -89,7 +92,7 @@ impl Store {
         }
         // The old folder must be marked before the new one can run, so the copy gets its name last.
         super::backup::remove_drafts(to)?;
-        let draft = to.join("moving.sqlite");
+        let draft = to.join(ARRIVING_FILE);
         Self::back_up(from, &draft)?;
         write_json(
             &from.join(MARKER),

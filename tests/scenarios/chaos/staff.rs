@@ -35,7 +35,7 @@ fn authorize(point: &PointView, random: &mut Rng) -> Command {
         point: point.number,
         limit: limit.map(Into::into),
         grade,
-        level: None,
+        level: None, customer: None, vehicle: None,
     })
 }
 
@@ -81,7 +81,7 @@ fn at_pump(
             money: money.into(),
             tender: Tender::Cash,
             grade: None,
-            level: None,
+            level: None, customer: None, vehicle: None,
         })
     } else if other.authorize.is_ok() && ((is_calling && one_in(2)) || (is_idle && one_in(20))) {
         if is_storm {

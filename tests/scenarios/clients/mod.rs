@@ -45,7 +45,7 @@ fn prepay(money: &str) -> Command {
         money: money.into(),
         tender: Tender::Cash,
         grade: None,
-        level: None,
+        level: None, customer: None, vehicle: None,
     })
 }
 

@@ -44,11 +44,7 @@ fn a_till_sells_in_its_own_name_and_leaves_the_rest_to_a_manager() {
     );
     for command in [
         pay(Tender::Test),
-        Command::CorrectTender {
-            sale: FIRST,
-            tender: Tender::Card,
-            reason: "wrong key".into(),
-        },
+        Command::correct_tender(FIRST, Tender::Card, "wrong key"),
         Command::SetMode(ModeChange::default()),
         Command::SetPerson {
             name: "Mia".into(),

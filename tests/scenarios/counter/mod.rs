@@ -41,7 +41,7 @@ pub impl Rig {
             money: money.into(),
             tender: Tender::Cash,
             grade: None,
-            level: None,
+            level: None, customer: None, vehicle: None,
         }))
     }
 

@@ -48,11 +48,7 @@ fn a_drive_off_is_paid_later_and_a_tender_corrected_without_changing_a_closed_sh
         rig.command(pay(Tender::Cash)),
         Err(Refusal::AlreadyPaid { sale: FIRST })
     );
-    rig.must(Command::CorrectTender {
-        sale: FIRST,
-        tender: Tender::Card,
-        reason: "wrong key".into(),
-    });
+    rig.must(Command::correct_tender(FIRST, Tender::Card, "wrong key"));
     assert_eq!(
         (rig.report(1), rig.tenders(2)),
         (closed, vec!["card 13.89".into(), "drive_off -13.89".into()])

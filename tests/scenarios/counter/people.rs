@@ -9,7 +9,7 @@ const AUTHORIZE: Command = Command::Authorize(AuthorizeRequest {
     point: ONE,
     limit: None,
     grade: None,
-    level: None,
+    level: None, customer: None, vehicle: None,
 });
 
 fn staffed() -> Rig {
@@ -28,11 +28,7 @@ fn managers_commands() -> Vec<Command> {
             confirmed: false,
         },
         Command::pay(SaleId(1), Tender::Test.into()),
-        Command::CorrectTender {
-            sale: SaleId(1),
-            tender: Tender::Cash,
-            reason: "why".into(),
-        },
+        Command::correct_tender(SaleId(1), Tender::Cash, "why"),
         Command::Clear {
             point: ONE,
             reason: "why".into(),

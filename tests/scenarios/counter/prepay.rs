@@ -350,11 +350,7 @@ fn a_closed_pump_takes_no_top_up_and_a_prepaid_sale_becomes_no_drive_off() {
         Err(Refusal::Closed { point: ONE })
     );
     rig.fuel(ONE, &KINDS[0], "5");
-    let correction = |tender| Command::CorrectTender {
-        sale: SaleId(1),
-        tender,
-        reason: "why".into(),
-    };
+    let correction = |tender| Command::correct_tender(SaleId(1), tender, "why");
     assert!(rig.command(correction(Tender::DriveOff)).is_err());
     rig.must(correction(Tender::Card));
 }

@@ -134,11 +134,7 @@ fn the_cash_expected_follows_the_drawer_and_not_the_fuel() {
         rig.sell(ONE, 1, "10", Terms::default());
         rig.pay(sale, tender);
     }
-    rig.must(Command::CorrectTender {
-        sale: SaleId(2),
-        tender: Tender::Card,
-        reason: "slip".into(),
-    });
+    rig.must(Command::correct_tender(SaleId(2), Tender::Card, "slip"));
     rig.prepay(TWO, "20").unwrap();
     let reply = rig.command(Command::close(Close {
         ends_day: false,

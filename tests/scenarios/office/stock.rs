@@ -15,7 +15,7 @@ pub impl Rig {
             tank: TankNumber(1),
             kind,
             volume: amount(volume),
-            note: None,
+            note: None, dated_at: None, cost: None,
         }))
     }
 }
@@ -38,11 +38,7 @@ fn a_blend_draws_on_two_tanks_and_a_test_goes_back() {
     rig.assert_alert("Tank 1 (T1) is low: 1995 L by the book.");
     rig.pay(2, Tender::Test);
     assert_eq!(rig.books()[0], amount("2005"));
-    rig.must(Command::CorrectTender {
-        sale: SaleId(2),
-        tender: Tender::Cash,
-        reason: "sold".into(),
-    });
+    rig.must(Command::correct_tender(SaleId(2), Tender::Cash, "sold"));
     rig.restart();
     assert_eq!(rig.books(), [amount("1995"), amount("4975")]);
 }
