@@ -10,7 +10,7 @@ use crate::domain::Site;
 use crate::line::Monitors;
 use crate::protocol::check_site;
 use crate::runtime::{Handle, StationQueries, lock, save_site};
-use crate::store::{Stored, new_secret};
+use crate::store::{Stored, new_secret, refuse_if_moved};
 
 pub struct Host {
     pub(super) data: PathBuf,
@@ -76,8 +76,11 @@ impl Host {
 
     /// Any later change needs a manager, and is a command.
     pub(super) fn set_up(&self, site: &Site) -> Result<(), Refusal> {
-        refuse_if_moved(&self.data).map_err(|error| Refusal::NotRunning { reason: error.to_string() })?;
-let station = lock(&self.station); let path = self
+        refuse_if_moved(&self.data).map_err(|error| Refusal::NotRunning {
+            reason: error.to_string(),
+        })?;
+        let station = lock(&self.station);
+        let path = self
             .site_file
             .as_ref()
             .filter(|path| station.is_err() && !path.exists());

@@ -237,7 +237,9 @@ impl Station {
             Command::PrintReceipt { sale } => self.issue_receipt(name, sale, true),
             Command::SaveReceipt { sale } => self.issue_receipt(name, sale, false),
             Command::SetPrice(request) => self.set_price(operator, request),
-            Command::SetPrices { changes, confirmed } => self.set_prices(operator, &changes, confirmed),
+            Command::SetPrices { changes, confirmed } => {
+                self.set_prices(operator, &changes, confirmed)
+            }
             Command::ImportPrices {
                 changes,
                 confirmed,

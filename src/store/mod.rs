@@ -106,8 +106,8 @@ pub enum StoreError {
     #[error("The station in {} has moved to {}, and runs only there now.", .from.display(), .to.display())]
     Moved { from: PathBuf, to: PathBuf },
     #[error("A move of a station into {} was cut short. Run `forecourt move-to-service` again; nothing is lost.", .0.display())]
-MoveUnfinished(PathBuf),
-#[error("{} has a station already, so nothing was moved.", .0.display())]
+    MoveUnfinished(PathBuf),
+    #[error("{} has a station already, so nothing was moved.", .0.display())]
     Occupied(PathBuf),
     #[error("There is a token named {0:?} already. Revoke it, or choose another name.")]
     TokenExists(String),

@@ -30,7 +30,10 @@ pub fn refuse_if_moved(folder: &Path) -> Stored {
             from: folder.into(),
             to,
         }),
-        None if folder.join(ARRIVING_FILE).exists() => Err(StoreError::MoveUnfinished(folder.into())), None => Ok(()),
+        None if folder.join(ARRIVING_FILE).exists() => {
+            Err(StoreError::MoveUnfinished(folder.into()))
+        }
+        None => Ok(()),
     }
 }
 

@@ -17,7 +17,9 @@ fn a_whole_authorisation_is_read() {
         point: ONE,
         limit: Some(LimitText::Money("20,50".into())),
         grade: Some(GradeId(2)),
-        level: Some(Level::Two), customer: None, vehicle: None,
+        level: Some(Level::Two),
+        customer: None,
+        vehicle: None,
     });
     assert_eq!(parse_command(line), (Some("a".into()), Ok(command.clone())));
     let mut rig = Rig::usual();

@@ -88,7 +88,7 @@ fn senders(command: &Command) -> Vec<Actor> {
         | Command::Resume { .. } => PREPAY_TILLS
             .map(|name| program(name, ProgramRole::Till))
             .into(),
-        Command::Pay(request) if request.tender == Tender::Test => vec![office],
+        Command::Pay(request) if request.tenders.tender == Some(Tender::Test) => vec![office],
         Command::DecideChange(_)
         | Command::SetMode(_)
         | Command::SetPrices { .. }

@@ -3,7 +3,6 @@
 
 use fastrand::Rng;
 use forecourt::api::{Event, EventId, NumberedEvent};
-use forecourt::domain::Named;
 
 use super::diary::Diary;
 use crate::Rig;

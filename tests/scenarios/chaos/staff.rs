@@ -6,8 +6,8 @@ use forecourt::api::{
     Snapshot,
 };
 use forecourt::domain::{
-    Close, Compartment, Decimals, GradeId, Level, Limit, LoadPlan, Loading, Mode, Money, Named,
-    Preset, Price, PriceChange, Tender, Volume,
+    Close, Compartment, Decimals, GradeId, Level, Limit, LoadPlan, Loading, Mode, Money, Preset,
+    Price, PriceChange, Tender, Volume,
 };
 
 use super::clients::Clients;
@@ -35,7 +35,9 @@ fn authorize(point: &PointView, random: &mut Rng) -> Command {
         point: point.number,
         limit: limit.map(Into::into),
         grade,
-        level: None, customer: None, vehicle: None,
+        level: None,
+        customer: None,
+        vehicle: None,
     })
 }
 
@@ -50,7 +52,12 @@ fn at_pump(
     let is_calling = other.state == PointState::Calling;
     let is_idle = other.state == PointState::Idle && is_storm;
     Some(if !other.unpaid.is_empty() && one_in(2) {
-        Command::pay(other.unpaid[0].id, (*random.choice(Tender::ALL)?).into())
+        Command::pay(
+            other.unpaid[0].id,
+            random
+                .choice([&Tender::PAYING[..], &Tender::UNPAID].concat())?
+                .into(),
+        )
     } else if other.change_owed().next().is_some() && one_in(3) {
         Command::Refund {
             point,
@@ -81,7 +88,9 @@ fn at_pump(
             money: money.into(),
             tender: Tender::Cash,
             grade: None,
-            level: None, customer: None, vehicle: None,
+            level: None,
+            customer: None,
+            vehicle: None,
         })
     } else if other.authorize.is_ok() && ((is_calling && one_in(2)) || (is_idle && one_in(20))) {
         if is_storm {

@@ -45,7 +45,9 @@ fn prepay(money: &str) -> Command {
         money: money.into(),
         tender: Tender::Cash,
         grade: None,
-        level: None, customer: None, vehicle: None,
+        level: None,
+        customer: None,
+        vehicle: None,
     })
 }
 

@@ -41,7 +41,9 @@ pub impl Rig {
             money: money.into(),
             tender: Tender::Cash,
             grade: None,
-            level: None, customer: None, vehicle: None,
+            level: None,
+            customer: None,
+            vehicle: None,
         }))
     }
 

@@ -9,7 +9,9 @@ const AUTHORIZE: Command = Command::Authorize(AuthorizeRequest {
     point: ONE,
     limit: None,
     grade: None,
-    level: None, customer: None, vehicle: None,
+    level: None,
+    customer: None,
+    vehicle: None,
 });
 
 fn staffed() -> Rig {

@@ -15,7 +15,9 @@ pub impl Rig {
             tank: TankNumber(1),
             kind,
             volume: amount(volume),
-            note: None, dated_at: None, cost: None,
+            note: None,
+            dated_at: None,
+            cost: None,
         }))
     }
 }
