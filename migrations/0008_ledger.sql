@@ -185,3 +185,6 @@ CREATE TABLE skipped_ids (
     first   INTEGER NOT NULL,
     last    INTEGER NOT NULL
 ) STRICT;
+
+-- The time to which the computer's clock has jumped ahead, while the station doubts it.
+ALTER TABLE site ADD COLUMN doubted_clock INTEGER;

@@ -5,10 +5,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    AuthorizeRequest, CashMoveRequest, ChangeDecision, CloseRequest, Code, CustomerPaymentRequest,
-    CustomerRequest, DisplayReading, EnteredSale, LoadRequest, ModeChange, MoneyText, PayRequest,
-    PrepayCorrection, PrepayRequest, PriceRequest, RoutineChange, RuleChange, SimulatorRequest,
-    TankEntryRequest, TankRequest, TankShare, TenderCorrection, Tenders,
+    AccountAdjustment, AuthorizeRequest, CashMoveRequest, ChangeDecision, CloseRequest, Code,
+    CustomerPaymentRequest, CustomerRequest, DisplayReading, EnteredSale, LoadRequest, ModeChange,
+    MoneyText, PayRequest, PrepayCorrection, PrepayRequest, PriceRequest, RoutineChange,
+    RuleChange, SimulatorRequest, TankEntryRequest, TankRequest, TankShare, TenderCorrection,
+    Tenders,
 };
 use crate::domain::{
     Account, CashCount, Close, EntryId, GradeId, LoadPlan, Payment, Pin, PointNumber, PrepayId,
@@ -85,6 +86,12 @@ pub enum Command {
     CorrectTender(TenderCorrection),
     /// Records that a prepay was really paid by another tender. Its change then goes to that tender.
     CorrectPrepay(PrepayCorrection),
+    /// Books an attendant's sale to the person who really took its money.
+    CorrectAttendant {
+        sale: SaleId,
+        person: String,
+        reason: String,
+    },
     /// Takes back a sale that was typed in, with any payment of it.
     Void { sale: SaleId, reason: String },
     /// Sets the site's own tenders, such as a wallet or a voucher.
@@ -96,10 +103,13 @@ pub enum Command {
     },
     /// Records cash that moves without a sale: a safe drop, or money paid in or paid out.
     MoveCash(CashMoveRequest),
-    /// Takes back a safe drop, money paid in or out, or a customer's payment. The export of payments has the `entry`.
+    /// Takes back a safe drop, money paid in or out, a customer's payment or an adjustment.
+    /// The export of payments has the `entry`.
     Reverse { entry: EntryId, reason: String },
     /// Adds an account customer, or changes one.
     SetCustomer(CustomerRequest),
+    /// Changes what a customer owes, without fuel or money: an opening balance, a discount or a bad debt.
+    AdjustAccount(AccountAdjustment),
     /// Records money that an account customer pays.
     CustomerPayment(CustomerPaymentRequest),
     /// Records a sale that the console could not read from its pump.

@@ -39,8 +39,8 @@ pub use event::{ChangeRecord, Event, EventId, NumberedEvent, ServiceField, Total
 pub use fault::{LoopFault, LoopHold, PointFault};
 pub use line::{Counters, Direction, LineView, Symptom, Traffic};
 pub use money_requests::{
-    CashMoveRequest, CustomerPaymentRequest, CustomerRequest, PayRequest, PaymentPart,
-    PrepayCorrection, TenderCorrection, Tenders,
+    AccountAdjustment, Adjustment, CashMoveRequest, CustomerPaymentRequest, CustomerRequest,
+    PayRequest, PaymentPart, PrepayCorrection, TenderCorrection, Tenders,
 };
 pub use money_views::{CashHolder, CashView, CustomerView};
 pub use names::{CONSOLE, DEMO_PEOPLE, NOBODY, check_name, plain_text};

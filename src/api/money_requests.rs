@@ -108,3 +108,21 @@ pub struct CustomerPaymentRequest {
     pub tender: Tender,
     pub note: Option<String>,
 }
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[schemars(inline)]
+pub struct AccountAdjustment {
+    pub customer: Code,
+    pub kind: Adjustment,
+    pub money: MoneyText,
+    pub reason: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Adjustment {
+    /// The customer owes more.
+    Charge,
+    /// The customer owes less.
+    Credit,
+}

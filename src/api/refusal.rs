@@ -261,6 +261,8 @@ pub enum Refusal {
     DayClosedAlready { date: Date },
     /// A float came without the cash that was counted.
     FloatNeedsCount,
+    /// The sale is not booked to an attendant.
+    NotAttended { sale: SaleId },
     /// An attendant who has pumps cannot be removed.
     StillAssigned {
         name: String,

@@ -98,6 +98,13 @@ impl Snapshot {
         self.points.iter().find(|point| point.number == number)
     }
 
+    /// Gives the names of all people, with the attendants first.
+    pub fn attendants_first(&self) -> Vec<String> {
+        let mut people = self.people.clone();
+        people.sort_by_key(|(_, role)| *role != Role::Attendant);
+        people.into_iter().map(|(name, _)| name).collect()
+    }
+
     pub fn is_signed_out(&self) -> bool {
         self.signed_in.is_none() && !self.people.is_empty()
     }

@@ -11,7 +11,7 @@ use super::Money;
 /// The code by which a station knows a customer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
-pub struct CustomerId(ArrayString<80>);
+pub struct CustomerId(ArrayString<120>);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error(

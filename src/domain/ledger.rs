@@ -19,6 +19,8 @@ pub enum EntryKind {
     Refund,
     /// An account customer pays off debt.
     CustomerPayment,
+    /// A manager changes what a customer owes. The entry's money is added to the debt.
+    Adjustment,
     SafeDrop,
     PaidIn,
     PaidOut,
@@ -29,7 +31,11 @@ impl EntryKind {
     pub fn stands_alone(self) -> bool {
         matches!(
             self,
-            Self::CustomerPayment | Self::SafeDrop | Self::PaidIn | Self::PaidOut
+            Self::CustomerPayment
+                | Self::Adjustment
+                | Self::SafeDrop
+                | Self::PaidIn
+                | Self::PaidOut
         )
     }
 }
@@ -102,6 +108,7 @@ impl Entry {
     pub fn charge(&self) -> Money {
         match self.kind {
             EntryKind::CustomerPayment => Money::ZERO - self.money,
+            EntryKind::Adjustment => self.money,
             _ => self.sold.money,
         }
     }

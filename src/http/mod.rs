@@ -6,6 +6,7 @@
 mod auth;
 mod client;
 mod events;
+mod exports;
 mod host;
 mod openapi;
 mod pairing;

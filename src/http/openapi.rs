@@ -6,6 +6,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::{Value, json};
 
 use super::VERSION;
+use super::exports::StatementRequest;
 use super::sales::{SalesPage, SalesRequest};
 use super::state::StationState;
 use super::till::MAX_KEY_CHARACTERS;
@@ -77,7 +78,7 @@ fn command_schema() -> Value {
 }
 
 /// A query cannot say null, so that choice is left out of each parameter's schema.
-fn sales_parameters() -> Vec<Value> {
+fn query_parameters<Request: JsonSchema>() -> Vec<Value> {
     let parameter = |(name, schema): (&String, &Value)| {
         let mut own = schema.pointer("/anyOf/0").unwrap_or(schema).clone();
         if let Some(Value::Array(values)) = own.get_mut("enum") {
@@ -88,7 +89,7 @@ fn sales_parameters() -> Vec<Value> {
         }
         json!({"name": name, "in": "query", "schema": own})
     };
-    let schema = inlined::<SalesRequest>();
+    let schema = inlined::<Request>();
     schema
         .get("properties")
         .and_then(Value::as_object)
@@ -129,6 +130,8 @@ pub(super) fn document() -> Value {
         )
     };
     let any_object = content("application/json", json!({"type": "object"}));
+    let customer = json!({"name": "customer", "in": "path", "required": true, "schema": {"type": "string", "minLength": 1}});
+    let statement_parameters = [vec![customer], query_parameters::<StatementRequest>()].concat();
     let paths = json!({
         "/v1/commands": {"post": {
             "operationId": "command",
@@ -161,7 +164,7 @@ pub(super) fn document() -> Value {
         "/v1/sales": {"get": {
             "operationId": "sales",
             "summary": "Gives one page of the journal.",
-            "parameters": sales_parameters(),
+            "parameters": query_parameters::<SalesRequest>(),
             "responses": responses("The page.", json_of::<SalesPage>(generator)),
         }},
         "/v1/shifts/{shift}": {"get": {
@@ -169,6 +172,23 @@ pub(super) fn document() -> Value {
             "summary": "Gives a shift's report.",
             "parameters": [{"name": "shift", "in": "path", "required": true, "schema": inlined::<ShiftNumber>()}],
             "responses": responses("The report, as the JSON export writes it.", any_object.clone()),
+        }},
+        "/v1/shifts/{shift}/payments": {"get": {
+            "operationId": "payments",
+            "summary": "Gives every payment, refund and correction of a shift, as `forecourt export payments` does.",
+            "parameters": [{"name": "shift", "in": "path", "required": true, "schema": inlined::<ShiftNumber>()}],
+            "responses": responses("The entries.", content("application/json", json!({"type": "array"}))),
+        }},
+        "/v1/customers": {"get": {
+            "operationId": "customers",
+            "summary": "Gives the account customers and their debts by age, as `forecourt export debts` does.",
+            "responses": responses("The customers.", any_object.clone()),
+        }},
+        "/v1/customers/{customer}/statement": {"get": {
+            "operationId": "statement",
+            "summary": "Gives a customer's statement, as `forecourt export statement` does.",
+            "parameters": statement_parameters,
+            "responses": responses("The statement.", any_object.clone()),
         }},
         "/v1/openapi.json": {"get": {
             "operationId": "openapi",

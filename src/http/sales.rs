@@ -1,12 +1,10 @@
-//! The routes that read the books: pages of sales, and a shift's report.
+//! The route that gives pages of sales.
 
 use std::sync::Arc;
 
 use axum::Json;
-use axum::extract::rejection::{PathRejection, QueryRejection};
-use axum::extract::{Path, Query, State};
-use axum::http::header;
-use axum::response::IntoResponse;
+use axum::extract::rejection::QueryRejection;
+use axum::extract::{Query, State};
 use jiff::Timestamp;
 use jiff::civil::Date;
 use schemars::JsonSchema;
@@ -16,10 +14,8 @@ use super::Host;
 use super::auth::Caller;
 use super::response::{bad_request, blocking};
 use super::state::ListedSale;
-use crate::api::{Export, ExportProgress, MoneyText, PaymentFilter, Period, Refusal, SaleFilter};
-use crate::domain::{
-    AmountError, Format, GradeId, Money, PointNumber, SaleId, ShiftNumber, SiteInfo, Tender,
-};
+use crate::api::{MoneyText, PaymentFilter, Refusal, SaleFilter};
+use crate::domain::{AmountError, GradeId, Money, PointNumber, SaleId, SiteInfo, Tender};
 use crate::report::ReportError;
 
 const DEFAULT_PAGE: u16 = 100;
@@ -98,7 +94,7 @@ impl SalesRequest {
 }
 
 /// Keeps the name of the parameter, and leaves out the names of Rust's types.
-fn unreadable_query(rejection: &QueryRejection) -> String {
+pub(super) fn unreadable_query(rejection: &QueryRejection) -> String {
     let text = rejection.body_text();
     let parameter = text.split(": ").nth(1).unwrap_or_default();
     format!(
@@ -133,28 +129,6 @@ pub(super) async fn page(
                 .map(|sale| ListedSale::new(sale, &snapshot))
                 .collect(),
         }))
-    })
-    .await
-}
-
-pub(super) async fn shift_report(
-    State(host): State<Arc<Host>>,
-    caller: Caller,
-    shift: Result<Path<ShiftNumber>, PathRejection>,
-) -> Result<impl IntoResponse, Refusal> {
-    let Path(shift) = shift
-        .map_err(|_| bad_request("The path needs the number of a shift, as in /v1/shifts/1."))?;
-    blocking(move || {
-        host.check_not_blind(&caller.actor)?;
-        let mut json = Vec::new();
-        let store = host.station()?.queries().store()?;
-        Export::Report(Period::Shift(shift)).write(
-            &store,
-            Format::Json,
-            &mut json,
-            &ExportProgress::default(),
-        )?;
-        Ok(([(header::CONTENT_TYPE, "application/json")], json))
     })
     .await
 }

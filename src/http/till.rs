@@ -11,7 +11,7 @@ use axum::{Json, Router};
 use super::auth::Caller;
 use super::response::{bad_request, blocking, header_text, read_body, status_of};
 use super::state::StationState;
-use super::{Host, KEY_HEADER, events, openapi, sales};
+use super::{Host, KEY_HEADER, events, exports, openapi, sales};
 use crate::api::{Call, Command, MAX_COMMAND_BYTES, Refusal, ReplyRecord, parse_command};
 
 pub(super) const MAX_KEY_CHARACTERS: usize = 255;
@@ -22,7 +22,13 @@ pub(super) fn routes() -> Router<Arc<Host>> {
         .route("/v1/state", get(state))
         .route("/v1/events", get(events::stream))
         .route("/v1/sales", get(sales::page))
-        .route("/v1/shifts/{shift}", get(sales::shift_report))
+        .route("/v1/shifts/{shift}", get(exports::shift_report))
+        .route("/v1/shifts/{shift}/payments", get(exports::payments))
+        .route("/v1/customers", get(exports::customers))
+        .route(
+            "/v1/customers/{customer}/statement",
+            get(exports::statement),
+        )
         .route("/v1/openapi.json", get(async || Json(openapi::document())))
 }
 

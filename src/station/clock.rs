@@ -4,7 +4,7 @@
 
 use jiff::{SignedDuration, Timestamp};
 
-use super::{Now, Station};
+use super::{CONSOLE, Now, Station};
 use crate::api::{Accepted, AlertKind, ClockDoubt, Refusal, Reply};
 use crate::store::{Store, Stored};
 
@@ -24,6 +24,8 @@ pub(super) struct Clock {
     computer: Timestamp,
     /// While the clock is doubted, this is the largest jump that would have been believed.
     doubted_beyond: Option<SignedDuration>,
+    /// The database has a doubt, which a restart must not end.
+    is_doubt_stored: bool,
 }
 
 fn is_believable(store: &Store, kept: Timestamp, clock: Timestamp, limit: SignedDuration) -> bool {
@@ -37,10 +39,18 @@ impl Clock {
     /// Gives the clock, and the time at which the station starts.
     pub fn start(store: &Store, now: Now) -> Stored<(Self, Now)> {
         let last = store.last_record_time()?;
-        let kept = last.filter(|last| !is_believable(store, *last, now.utc, BELIEVED_AT_START));
+        let doubted = store.doubted_clock()?;
+        let is_still_ahead = doubted.is_some_and(|doubted| now.utc >= doubted);
+        let limit = if is_still_ahead {
+            BELIEVED_WHILE_RUNNING
+        } else {
+            BELIEVED_AT_START
+        };
+        let kept = last.filter(|last| !is_believable(store, *last, now.utc, limit));
         let clock = Self {
             computer: now.utc,
-            doubted_beyond: kept.map(|_| BELIEVED_AT_START),
+            doubted_beyond: kept.map(|_| limit),
+            is_doubt_stored: doubted.is_some(),
         };
         Ok((
             clock,
@@ -81,6 +91,18 @@ impl Station {
                 },
             );
             self.plan_closes();
+        }
+    }
+
+    /// This is apart from [`Self::set_time`], because a stop must not wait for the disk.
+    pub(super) fn store_clock_doubt(&mut self) {
+        let ahead = Some(self.clock.computer).filter(|computer| *computer > self.now.utc);
+        if ahead.is_some() != self.clock.is_doubt_stored
+            && self
+                .commit(CONSOLE, |change| change.set_doubted_clock(ahead))
+                .is_ok()
+        {
+            self.clock.is_doubt_stored = ahead.is_some();
         }
     }
 

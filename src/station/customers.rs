@@ -3,8 +3,8 @@
 use super::access::Operator;
 use super::{Station, plain_text};
 use crate::api::{
-    Accepted, Code, CustomerPaymentRequest, CustomerRequest, Note, Refusal, Reply, Setting,
-    TextField,
+    Accepted, AccountAdjustment, Adjustment, Code, CustomerPaymentRequest, CustomerRequest, Note,
+    Refusal, Reply, Setting, TextField,
 };
 use crate::domain::{Account, Customer, CustomerId, Entry, EntryKind, Money, Tender, or_zero};
 
@@ -81,29 +81,64 @@ impl Station {
                 tender: tender.into(),
             });
         }
-        let entry = Entry {
-            account: Some(Account {
-                customer: customer.id,
-                vehicle: None,
-            }),
-            note: request
-                .note
-                .map(|note| plain_text(TextField::Note, &note))
-                .transpose()?,
-            ..Entry::new(EntryKind::CustomerPayment, tender, money)
+        let note = request
+            .note
+            .map(|note| plain_text(TextField::Note, &note))
+            .transpose()?;
+        let audit = (
+            "customer_payment",
+            format!("{}: {} by {tender}", customer.id, self.money(money)),
+        );
+        self.book_to(
+            operator,
+            customer,
+            Entry {
+                note,
+                ..Entry::new(EntryKind::CustomerPayment, tender, money)
+            },
+            audit,
+        )
+    }
+
+    pub(super) fn adjust_account(&mut self, operator: &str, request: AccountAdjustment) -> Reply {
+        let customer = self.customer(&request.customer.text())?;
+        let money = request.money.read(self.notation())?;
+        let charge = match request.kind {
+            Adjustment::Charge => money,
+            Adjustment::Credit => Money::ZERO - money,
         };
+        let reason = plain_text(TextField::Reason, &request.reason)?;
+        let audit = (
+            "adjust_account",
+            format!("{}: {}: {reason}", customer.id, self.money(charge)),
+        );
+        self.book_to(
+            operator,
+            customer,
+            Entry {
+                note: Some(reason),
+                ..Entry::new(EntryKind::Adjustment, Tender::Account, charge)
+            },
+            audit,
+        )
+    }
+
+    fn book_to(
+        &mut self,
+        operator: &str,
+        customer: Customer,
+        mut entry: Entry,
+        audit: (&str, String),
+    ) -> Reply {
+        entry.account = Some(Account {
+            customer: customer.id,
+            vehicle: None,
+        });
         let balance = self
             .store()
             .balance(customer.id, self.shifts.open().number)?
-            - money;
-        self.book(
-            operator,
-            &entry,
-            (
-                "customer_payment",
-                format!("{}: {} by {tender}", customer.id, self.money(money)),
-            ),
-        )?;
+            + entry.charge();
+        self.book(operator, &entry, audit)?;
         Ok(Accepted::with([Note::Balance {
             customer: customer.name,
             balance: self.money(balance),

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::access::{Operator, Right};
 use super::{Now, Station};
 use crate::api::{Accepted, Actor, Call, Command, Refusal, Reply};
-use crate::domain::{TankEntryKind, Tender};
+use crate::domain::TankEntryKind;
 use crate::store::{KeyedRequest, RequestKey, sha256_hex};
 
 /// A PIN is so short that its hash would give it away, so PINs are left out.
@@ -131,7 +131,6 @@ impl Station {
             | Assign { .. }
             | MoveCash(_)
             | CustomerPayment(_)
-            | ConfirmClock
             | Delivery(_)
             | Dip(_)
             | Removal(_)
@@ -142,6 +141,8 @@ impl Station {
             | DecideChange(_)
             | Clear { .. }
             | CorrectPrepay(_)
+            | CorrectAttendant { .. }
+            | AdjustAccount(_)
             | Void { .. }
             | Reverse { .. }
             | WriteOff { .. }
@@ -162,15 +163,13 @@ impl Station {
             | RemoveTank { .. }
             | ChangeSite { .. }
             | Prove { .. } => Right::Manager,
-            SetPerson { .. } => Right::ManagerOnceThereIsOne,
-            Pay(request) => manager_if(
-                request.tenders.tender == Some(Tender::Test)
-                    || self.review.holds_sale(request.sale),
-            ),
-            CorrectTender(request) => manager_if(
-                request.tenders.tender == Some(Tender::Test)
-                    || !self.is_open_to_cashier(request.sale),
-            ),
+            SetPerson { .. } | ConfirmClock => Right::ManagerOnceThereIsOne,
+            Pay(request) => {
+                manager_if(!self.may_cashier_record(request.sale, &request.tenders, false))
+            }
+            CorrectTender(request) => {
+                manager_if(!self.may_cashier_record(request.sale, &request.tenders, true))
+            }
             Service { point, name, .. } => manager_if(self.service_changes_pump(*point, name)),
         }
     }
@@ -217,6 +216,12 @@ impl Station {
             }
             Command::Pay(request) => self.take_payment(operator, request),
             Command::CorrectTender(request) => self.correct_tender(operator, request),
+            Command::CorrectAttendant {
+                sale,
+                person,
+                reason,
+            } => self.correct_attendant(operator, sale, &person, &reason),
+            Command::AdjustAccount(request) => self.adjust_account(name, request),
             Command::CorrectPrepay(request) => self.correct_prepay(operator, request),
             Command::WriteOff { prepay, reason } => self.write_off(name, prepay, &reason),
             Command::EnterSale(entered) => self.enter_sale(operator, entered),

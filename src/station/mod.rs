@@ -125,6 +125,7 @@ impl Station {
         }
         if self.storage.fault().is_none() {
             self.follow_schedule();
+            self.store_clock_doubt();
             self.follow_calendar();
             self.follow_assignments();
         }

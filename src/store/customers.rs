@@ -8,7 +8,8 @@ use super::{Change, Store, Stored, all_rows, both, one_value};
 use crate::domain::{Customer, CustomerId, Money, ShiftNumber, Shifts};
 
 /// This is [`crate::domain::Entry::charge`] in SQL.
-const CHARGE: &str = "iif(kind = 'customer_payment', -money, sold)";
+const CHARGE: &str =
+    "CASE kind WHEN 'customer_payment' THEN -money WHEN 'adjustment' THEN money ELSE sold END";
 
 /// One customer's account over some shifts.
 pub struct CustomerTotals {
@@ -56,7 +57,8 @@ impl Store {
 
     /// Gives the accounts that moved in those shifts.
     pub fn customer_totals(&self, shifts: Shifts) -> Stored<Vec<CustomerTotals>> {
-        let sql = "SELECT customer, customer_name, sum(sold), sum(iif(kind = 'customer_payment', money, 0)), max(id)
+        let sql = "SELECT customer, customer_name, sum(iif(kind = 'adjustment', money, sold)),
+                       sum(iif(kind = 'customer_payment', money, 0)), max(id)
                    FROM ledger INDEXED BY ledger_by_shift WHERE shift BETWEEN ? AND ? AND customer IS NOT NULL
                    GROUP BY customer ORDER BY customer_name";
         let mut totals: Vec<_> = all_rows(&self.connection, sql, both(shifts), |row| {
@@ -78,13 +80,14 @@ impl Store {
     }
 
     /// Gives what stood charged for each business day at the end of that shift, newest first. A
-    /// correction counts on the day of its sale.
+    /// correction counts on the day of its sale, and a credit counts like a payment.
     pub fn charges_by_day(
         &self,
         customer: CustomerId,
         shift: ShiftNumber,
     ) -> Stored<Vec<(Date, Money)>> {
-        let sql = "SELECT business_date, sum(sold) FROM ledger CROSS JOIN shifts ON number = of_shift
+        let sql = "SELECT business_date, sum(iif(kind = 'adjustment' AND (money > 0) = (corrects IS NULL), money, sold))
+                   FROM ledger CROSS JOIN shifts ON number = of_shift
                    WHERE customer = ? AND shift <= ? GROUP BY business_date ORDER BY business_date DESC";
         all_rows(&self.connection, sql, params![customer, shift], |row| {
             Ok((row.get::<_, IsoDate>(0)?.0, row.get(1)?))

@@ -3,6 +3,7 @@
 use rusqlite::{Row, params};
 
 use super::columns::{IsoDate, Millis, account_columns, read_account};
+use super::restore::Numbered;
 use super::{Change, Store, StoreError, Stored, all_rows, both, one_value};
 use crate::domain::{
     BookedEntry, CustomerId, Entry, EntryId, PointNumber, ShiftNumber, Shifts, Tally,
@@ -123,14 +124,13 @@ impl Change<'_> {
         let (corrects, of_shift) = entry.corrects.unzip();
         let (customer, vehicle) = account_columns(entry.account.as_ref());
         self.run(
-            "INSERT INTO ledger VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15,
+            "INSERT INTO ledger VALUES (?19, ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15,
                 ?16, (SELECT name FROM customers WHERE id = ?16), ?17, ?18)",
             params![
                 Millis(self.at), shift, of_shift.unwrap_or(shift), corrects, self.operator,
                 entry.holder.as_deref().unwrap_or(self.operator), entry.kind, entry.tender, entry.money,
                 entry.sold.sales, entry.sold.volume, entry.sold.money, entry.sale, entry.amendment, entry.prepay,
-                customer, vehicle, entry.note
-            ],
+                customer, vehicle, entry.note, self.next_id(Numbered::Ledger)? ],
         )?;
         Ok(EntryId(self.connection.last_insert_rowid()))
     }

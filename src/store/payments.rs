@@ -38,7 +38,8 @@ impl Change<'_> {
         self.write_payment(sale, shift, payment, false)
     }
 
-    /// Records how the sale was really paid. The money stays with whoever took it at the time.
+    /// Records how the sale was really paid. The money stays with whoever took it at the time,
+    /// unless the payment names another attendant.
     pub fn correct_payment(&self, sale: SaleId, shift: ShiftNumber, payment: &Payment) -> Stored {
         self.write_payment(sale, shift, payment, true)
     }
@@ -89,9 +90,10 @@ impl Change<'_> {
                         money: sold,
                         ..std::mem::take(&mut count)
                     },
-                    holder: origin
-                        .map_or(&payment.attendant, |origin| &origin.holder)
-                        .clone(),
+                    holder: payment
+                        .attendant
+                        .clone()
+                        .or(origin.and_then(|origin| origin.holder.clone())),
                     sale: Some(sale),
                     amendment: part.amendment,
                     account: payment

@@ -56,12 +56,14 @@ impl Reserve {
     pub fn refill(&self) {
         let _ = self.open().and_then(|(mut file, size)| {
             let wanted = grown_size(size, fs4::available_space(&self.folder)?);
+            if wanted < size + PIECE_BYTES {
+                return Ok(());
+            }
             // A file system may compress zeros, or keep them as a hole, and then hold nothing back.
-            let mut bytes =
-                vec![0; usize::try_from(wanted.saturating_sub(size)).unwrap_or_default()];
-            fastrand::Rng::with_seed(size).fill(&mut bytes);
+            let mut noise = vec![0; PIECE_BYTES as usize];
+            fastrand::Rng::with_seed(size).fill(&mut noise);
             file.seek(SeekFrom::End(0))?;
-            file.write_all(&bytes)
+            (0..(wanted - size) / PIECE_BYTES).try_for_each(|_| file.write_all(&noise))
         });
     }
 }

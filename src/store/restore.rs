@@ -17,7 +17,7 @@ use crate::api::CONSOLE;
 use crate::domain::{GradeId, Level, Named, SaleId};
 use crate::text::PREPAY_FROM_A_BACKUP;
 
-/// No station makes this many sales in a day.
+/// No station makes this many sales or payments in a day.
 const IDS_A_DAY: i64 = 20_000;
 
 /// The tables whose ids are on receipts and bills, in exports and in tills.
@@ -27,6 +27,7 @@ pub(super) enum Numbered {
     Sales,
     Prepays,
     Loads,
+    Ledger,
 }
 
 /// A restore that no manager has reviewed yet.

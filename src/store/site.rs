@@ -1,8 +1,10 @@
 //! The site's own row: what reports need of it, and whether all pumps are stopped.
 
+use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use rusqlite::{OptionalExtension, params};
 
+use super::columns::Millis;
 use super::{Change, Store, StoreError, Stored};
 use crate::domain::{Decimals, Named, Notation, ShiftNumber, SiteInfo, VolumeUnit};
 
@@ -35,6 +37,12 @@ impl Store {
 
     pub fn check_suits(&self, facts: &SiteInfo, is_demo: bool) -> Stored {
         check_suits(&self.connection, facts, is_demo)
+    }
+
+    pub fn doubted_clock(&self) -> Stored<Option<Timestamp>> {
+        let time: Option<Millis> =
+            super::one_value(&self.connection, "SELECT max(doubted_clock) FROM site", [])?;
+        Ok(time.map(|Millis(time)| time))
     }
 
     pub fn all_stopped(&self) -> Stored<bool> {
@@ -91,6 +99,10 @@ impl Change<'_> {
                 is_demo
             ],
         )
+    }
+
+    pub fn set_doubted_clock(&self, time: Option<Timestamp>) -> Stored {
+        self.run("UPDATE site SET doubted_clock = ?", [time.map(Millis)])
     }
 
     pub fn set_all_stopped(&self, stopped: bool) -> Stored {

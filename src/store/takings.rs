@@ -98,7 +98,7 @@ impl Store {
             "SELECT holder, tender, sum(iif(kind = 'refund', 0, money)), sum(kind = 'refund'),
                        -sum(iif(kind = 'refund', money, 0))
                    FROM ledger WHERE shift BETWEEN ? AND ? AND money <> 0
-                       AND kind NOT IN ('safe_drop', 'paid_in', 'paid_out')
+                       AND kind NOT IN ('adjustment', 'safe_drop', 'paid_in', 'paid_out')
                    GROUP BY holder, tender";
         all_rows(&self.connection, sql, both(shifts), |row| {
             let (holder, tender, received, refunds, refunded) = row.try_into()?;

@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::{Defect, Rig, amount};
 use crate::api::{
     Actor, Call, Command, Event, Export, Period, PointState, PointView, PumpAction, Reply,
+    parse_command,
 };
 use crate::domain::{
     Close, Figures, Format, GradeId, Hose, Level, PointNumber, PriceChange, Sale, ShiftNumber,
@@ -42,6 +43,25 @@ impl Rig {
             .map_or(reply, |order| self.change_site(order));
         self.survives_its_commits();
         reply
+    }
+
+    /// Sends a command as a program writes it. Gives the reply's note, or the refusal's code.
+    pub fn ask_by(&mut self, actor: Actor, command: Value) -> Result<String, &'static str> {
+        let reply = parse_command(&command.to_string())
+            .1
+            .and_then(|command| self.command_by(actor, command));
+        reply
+            .map(|accepted| accepted.note().unwrap_or_default())
+            .map_err(|refusal| refusal.cause().into())
+    }
+
+    pub fn ask(&mut self, command: Value) -> Result<String, &'static str> {
+        self.ask_by(Actor::with_data_folder("tester"), command)
+    }
+
+    #[track_caller]
+    pub fn tell(&mut self, command: Value) -> String {
+        self.ask(command).unwrap()
     }
 
     #[track_caller]

@@ -218,6 +218,11 @@ impl Rig {
             .for_each(|console| console.station.skip_to(now));
     }
 
+    /// Moves the computer's clock, while no time passes.
+    pub fn jump_clock(&mut self, hours: i64) {
+        self.clock_error += SignedDuration::from_hours(hours);
+    }
+
     fn new_master(&self, index: usize) -> (Box<dyn Master>, Wire) {
         let config = &self.site.loops[index];
         let pumps = &self.loops[index].pumps;

@@ -137,6 +137,7 @@ impl EntryKind {
             Self::PrepayUsed => "Prepaid sale",
             Self::Refund => "Refund",
             Self::CustomerPayment => "Customer's payment",
+            Self::Adjustment => "Adjustment",
             Self::SafeDrop => "Safe drop",
             Self::PaidIn => "Paid in",
             Self::PaidOut => "Paid out",

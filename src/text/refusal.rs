@@ -393,6 +393,7 @@ impl fmt::Display for Refusal {
                 "{name} still has pump {}. Hand that in first.",
                 list_in_words(points, "and")
             ),
+            Self::NotAttended { sale } => write!(f, "Sale {sale} is not booked to an attendant."),
             Self::FloatNeedsCount => write!(f, "Give \"counted\" with \"float\"."),
             Self::TooManyCloses { max } => write!(f, "Give {max} times of closing at most."),
             Self::FolderNotAbsolute => {

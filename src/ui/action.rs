@@ -112,7 +112,7 @@ impl Action {
             Self::Prices => Facts("Prices", ICON_SELL, Some(F2), "Change prices"),
             Self::Totals => Facts("Totals", ICON_SPEED, Some(F3), "Read the pumps' meters"),
             Self::Shift => Facts("Shift", ICON_ASSIGNMENT, Some(F4), "See, close and export the shift"),
-            Self::Cash => Facts("Cash", ICON_POINT_OF_SALE, Some(H), "Attendants, safe drops, counts and change that is set aside"),
+            Self::Cash => Facts("Cash up", ICON_POINT_OF_SALE, Some(H), "Attendants, safe drops, counts and change that is set aside"),
             Self::Accounts => Facts("Accounts", ICON_ACCOUNT_BALANCE, Some(N), "Account customers, their payments and statements"),
             Self::Tanks => Facts("Tanks", ICON_PROPANE_TANK, Some(K), "Stock, deliveries and dips"),
             Self::Charts => Facts("Charts", ICON_BAR_CHART, Some(G), "Sales by hour, variances and flow rates"),

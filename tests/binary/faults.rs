@@ -27,7 +27,7 @@ fn state(point: u8, state: &str) -> Value {
     json!({"event": "state", "point": point, "state": state})
 }
 
-fn start_fuel(console: &mut Program, pumps: &mut Program, point: u8, volume: &str) {
+pub fn start_fuel(console: &mut Program, pumps: &mut Program, point: u8, volume: &str) {
     pumps.tell(format!("lift {point} 1 {volume}"));
     console.expect(state(point, "calling"));
     console.tell(json!({"cmd": "authorize", "point": point}));
@@ -38,7 +38,7 @@ fn start_fuel(console: &mut Program, pumps: &mut Program, point: u8, volume: &st
 }
 
 /// Lets the fuel flow until it stops, hangs up, and gives the volume on the display.
-fn end_fuel(pumps: &mut Program, point: u8) -> Value {
+pub fn end_fuel(pumps: &mut Program, point: u8) -> Value {
     let mut shown = Value::Null;
     while std::mem::replace(
         &mut shown,

@@ -9,6 +9,7 @@ mod commands;
 mod commissioning;
 mod counter;
 mod faults;
+mod full_disk;
 mod http;
 mod office;
 mod price_lists;

@@ -81,6 +81,58 @@ fn each_bad_request_gets_its_status_and_code() {
 }
 
 #[test]
+fn a_till_reads_accounts_and_payments_but_no_sums_under_blind_counts() {
+    let (place, _pumps) = Workplace::with_pump();
+    let [office, till] = ["manager", "till"].map(|role| place.token(role, role));
+    let service = place.serve("");
+    let command = |token, command: serde_json::Value| {
+        assert_eq!(
+            service
+                .request("POST /v1/commands", token, "", &command.to_string())
+                .0,
+            200
+        )
+    };
+    command(
+        &office,
+        json!({"cmd": "set_customer", "customer": "A 1", "name": "Haulage"}),
+    );
+    command(
+        &till,
+        json!({"cmd": "customer_payment", "customer": "a 1", "money": "25", "tender": "cash"}),
+    );
+    assert_eq!(
+        service.get("/v1/customers", &till)["customers"][0]["balance"],
+        "-25.00"
+    );
+    assert_eq!(
+        service.get("/v1/customers/A%201/statement?from=2020-01-01", &till)["closing"],
+        "-25.00"
+    );
+    assert_eq!(
+        service.get("/v1/shifts/1/payments", &till)[0]["kind"],
+        "customer_payment"
+    );
+    command(&office, json!({"cmd": "set_rules", "blind_count": true}));
+    for route in ["GET /v1/shifts/1", "GET /v1/shifts/1/payments"] {
+        assert_eq!(
+            [&till, &office].map(|token| service.request(route, token, "", "").0),
+            [403, 200]
+        );
+    }
+    let long_key = format!("Idempotency-Key: {}\r\n", "k".repeat(300));
+    let status = |body| {
+        service
+            .request("POST /v1/commands", &till, &long_key, body)
+            .0
+    };
+    assert_eq!(
+        [r#"{"cmd":"stop_all"}"#, r#"{"cmd":"release_all"}"#].map(status),
+        [200, 400]
+    );
+}
+
+#[test]
 fn a_token_is_kept_as_a_hash_and_its_revocation_ends_its_stream() {
     let (place, _pumps) = Workplace::with_pump();
     let token = place.token("shop", "till");

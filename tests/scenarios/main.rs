@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod bays;
+mod books;
 mod chaos;
 mod clients;
 mod command_lines;

@@ -5,7 +5,7 @@ use jiff::civil::Date;
 use super::money::section;
 use super::{Books, Report, Row, Section, Shape};
 use crate::api::{Period, Refusal};
-use crate::domain::{AgedDebt, CustomerId, Money, Named, Shift, ShiftNumber, Shifts};
+use crate::domain::{AgedDebt, CustomerId, Money, Named, Shift, ShiftNumber, Shifts, Tender};
 use crate::report::{Cell, ReportError};
 use crate::store::{Store, Stored};
 
@@ -94,6 +94,7 @@ fn statement_rows(books: &Books, customer: CustomerId, opening: Money) -> Stored
         let what = match (&listed.fuel, entry.corrects) {
             (_, Some(_)) => "Correction".into(),
             (Some((_, grade)), None) => grade.clone(),
+            (None, None) if entry.tender == Tender::Account => entry.kind.label().into(),
             (None, None) => format!("Payment, {}", entry.tender.label()),
         };
         rows.push(

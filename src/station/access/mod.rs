@@ -33,7 +33,7 @@ pub(super) enum Right {
     Anyone,
     Cashier,
     Manager,
-    /// Any window may add a site's first manager.
+    /// While a site has no people, any window may send the command, such as to add the first manager.
     ManagerOnceThereIsOne,
 }
 

@@ -1,6 +1,8 @@
 //! Paying for sales, and correcting how they were paid.
 
-use crate::api::{Accepted, Note, PayRequest, Refusal, Reply, TenderCorrection, TextField};
+use crate::api::{
+    Accepted, Note, PayRequest, Refusal, Reply, TenderCorrection, Tenders, TextField,
+};
 use crate::domain::{Money, Payment, Sale, SaleId, Tender};
 use crate::station::access::Operator;
 use crate::station::{Station, plain_text};
@@ -42,9 +44,23 @@ impl Station {
         }
     }
 
-    pub(in crate::station) fn is_open_to_cashier(&self, id: SaleId) -> bool {
-        self.stored_sale(id)
-            .is_ok_and(|sale| sale.is_open_to_cashier(self.shifts.open().number))
+    /// A cashier must not be able to hide a shortage, so money that is booked can only move to
+    /// another tender that brings money, and only in an attendant's sale of the open shift.
+    pub(in crate::station) fn may_cashier_record(
+        &self,
+        id: SaleId,
+        tenders: &Tenders,
+        is_correction: bool,
+    ) -> bool {
+        let is_open = self
+            .stored_sale(id)
+            .is_ok_and(|sale| sale.is_open_to_cashier(self.shifts.open().number));
+        match tenders.tender {
+            _ if self.review.holds_sale(id) => false,
+            Some(Tender::Test) => false,
+            Some(Tender::DriveOff) => !is_correction && !is_open,
+            _ => !is_correction || is_open,
+        }
     }
 
     /// A payment is also for a drive-off whose customer comes back, and for an attendant's sale
@@ -121,6 +137,35 @@ impl Station {
                 self.correct_payment(&operator.name, &sale, payment)
             }
         }
+    }
+
+    /// The money of the sale moves to the person who really took it.
+    pub(in crate::station) fn correct_attendant(
+        &mut self,
+        operator: &Operator,
+        id: SaleId,
+        person: &str,
+        reason: &str,
+    ) -> Reply {
+        let sale = self.sale_to_change(operator, id)?;
+        let person = self.access.name_of(person)?;
+        let old = sale
+            .payment
+            .filter(|payment| payment.attendant.is_some())
+            .ok_or(Refusal::NotAttended { sale: id })?;
+        let reason = plain_text(TextField::Reason, reason)?;
+        let detail = format!("sale {id}: {person}: {reason}");
+        let payment = Payment {
+            attendant: Some(person),
+            note: Some(reason),
+            ..old
+        };
+        let shift = self.shifts.open().number;
+        self.commit(&operator.name, |change| {
+            change.correct_payment(id, shift, &payment)?;
+            change.audit("correct_attendant", &detail)
+        })?;
+        self.note_payment(id)
     }
 
     fn change_for(&self, payment: &Payment, due: Money) -> Result<Option<Note>, Refusal> {

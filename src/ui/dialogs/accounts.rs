@@ -3,6 +3,7 @@
 use egui::Ui;
 use egui_material_icons::icons::{
     ICON_ADD, ICON_EDIT, ICON_LOCAL_GAS_STATION, ICON_PAYMENTS, ICON_RECEIPT_LONG, ICON_SCHEDULE,
+    ICON_TUNE,
 };
 
 use super::customer_list::{CustomerList, balance_in_words};
@@ -10,7 +11,8 @@ use super::customer_picker::{read_account, vehicle_field};
 use super::statement::{StatementDialog, ask_statement};
 use super::{Ask, Dialog, chosen_tender, need_money, read_point, tender_field};
 use crate::api::{
-    Code, Command, CustomerPaymentRequest, CustomerRequest, CustomerView, Setting, Snapshot,
+    AccountAdjustment, Adjustment, Code, Command, CustomerPaymentRequest, CustomerRequest,
+    CustomerView, Setting, Snapshot,
 };
 use crate::domain::{Customer, CustomerId, PointNumber, Tender, or_zero};
 use crate::text::DialogError;
@@ -69,7 +71,7 @@ fn ask_customer(old: Option<&Customer>, others: Vec<CustomerView>, snapshot: &Sn
             }))
         },
     );
-    ask.explained("Put commas between the number plates. A limit of 0 stops new purchases.")
+    ask.explained("Put commas between the number plates. A limit of 0 gives no credit.")
 }
 
 fn ask_payment(customer: &Customer, snapshot: &Snapshot) -> Ask {
@@ -91,6 +93,30 @@ fn ask_payment(customer: &Customer, snapshot: &Snapshot) -> Ask {
                 money: need_money(form, FieldId::Amount, snapshot)?.into(),
                 tender: chosen_tender(form, FieldId::Tender, &tenders)?,
                 note: form.filled(FieldId::Note),
+            }))
+        },
+    )
+}
+
+fn ask_adjustment(customer: &Customer, snapshot: &Snapshot) -> Ask {
+    let id = customer.id;
+    let fields = vec![
+        Field::number(FieldId::Amount, &snapshot.site.facts.notation.currency),
+        Field::choice(FieldId::Kind, ["Owes more", "Owes less"], 0),
+        Field::words(FieldId::Reason),
+    ];
+    Ask::new(
+        format!("Adjust the balance of {}", customer.name),
+        fields,
+        "Record the adjustment",
+        move |form, snapshot| {
+            Ok(Command::AdjustAccount(AccountAdjustment {
+                customer: id.into(),
+                kind: form
+                    .chosen(FieldId::Kind, [Adjustment::Charge, Adjustment::Credit])
+                    .ok_or(DialogError::NothingChosen)?,
+                money: need_money(form, FieldId::Amount, snapshot)?.into(),
+                reason: form.text(FieldId::Reason).into(),
             }))
         },
     )
@@ -159,6 +185,12 @@ impl AccountsDialog {
                 "See, print or save the purchases and payments.",
             )
             .then(|| ask_statement(customer.id, snapshot)),
+            row(
+                ICON_TUNE,
+                "Adjust the balance…",
+                "Enter an opening balance, a discount or a bad debt.",
+            )
+            .then(|| ask_adjustment(customer, snapshot)),
             row(
                 ICON_EDIT,
                 "Change the customer…",

@@ -9,9 +9,7 @@ use super::corrections::with_reason;
 use super::handover::HandoverDialog;
 use super::{Ask, Dialog, closing, counter, need_money};
 use crate::api::{Answer, CashHolder, CashMoveRequest, CashView, Command, Query, Snapshot};
-use crate::domain::{
-    BookedEntry, CashMove, Money, Role, SetAside, ShiftNumber, Tally, list_in_words,
-};
+use crate::domain::{BookedEntry, CashMove, Money, SetAside, ShiftNumber, Tally, list_in_words};
 use crate::text::DialogError;
 use crate::ui::background_task::BackgroundTask;
 use crate::ui::look::day_and_time;
@@ -56,11 +54,9 @@ pub(super) fn holder_field(
     nobody: &str,
     snapshot: &Snapshot,
 ) -> (Option<Field>, Vec<Option<String>>) {
-    let mut people = snapshot.people.clone();
-    people.sort_by_key(|(_, role)| *role != Role::Attendant);
     let holders: Vec<_> = [None]
         .into_iter()
-        .chain(people.into_iter().map(|(name, _)| Some(name)))
+        .chain(snapshot.attendants_first().into_iter().map(Some))
         .collect();
     let options = holders
         .iter()
@@ -257,7 +253,7 @@ impl CashDialog {
 
 impl Dialog for CashDialog {
     fn title(&self) -> String {
-        "Cash".into()
+        "Cash up".into()
     }
 
     fn width(&self) -> f32 {

@@ -3,6 +3,7 @@
 use super::{Ask, chosen_tender, tender_field};
 use crate::api::{Command, PrepayCorrection, Refusal, Snapshot};
 use crate::domain::{Prepay, Sale, Tender};
+use crate::text::DialogError;
 use crate::ui::widgets::{Field, FieldId};
 
 pub fn question(question: &Refusal, command: Command) -> Ask {
@@ -86,6 +87,32 @@ pub fn correct_prepay(prepay: &Prepay, snapshot: &Snapshot) -> Ask {
         },
     );
     ask.explained("The whole prepay moves to that tender, and any change goes back there.")
+}
+
+pub fn correct_attendant(sale: &Sale, snapshot: &Snapshot) -> Ask {
+    let mut people = snapshot.attendants_first();
+    people.retain(|name| Some(name.as_str()) != sale.attendant());
+    let sale = sale.id;
+    let fields = vec![
+        Field::choice(FieldId::Attendant, &people, 0),
+        Field::words(FieldId::Reason),
+    ];
+    Ask::new(
+        format!("Who took the money of sale {sale}?"),
+        fields,
+        "Record the correction",
+        move |form, _| {
+            let person = form
+                .chosen(FieldId::Attendant, &people)
+                .ok_or(DialogError::NoNameChosen)?
+                .clone();
+            Ok(Command::CorrectAttendant {
+                sale,
+                person,
+                reason: form.text(FieldId::Reason).into(),
+            })
+        },
+    )
 }
 
 pub fn void(sale: &Sale) -> Ask {

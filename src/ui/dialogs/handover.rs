@@ -6,7 +6,7 @@ use egui::Ui;
 
 use super::{Dialog, main_button};
 use crate::api::{Command, Snapshot};
-use crate::domain::{PointNumber, Role};
+use crate::domain::PointNumber;
 use crate::text::DialogError;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
@@ -24,9 +24,7 @@ pub struct HandoverDialog {
 
 impl HandoverDialog {
     pub fn new(snapshot: &Snapshot) -> Self {
-        let mut people = snapshot.people.clone();
-        people.sort_by_key(|(_, role)| *role != Role::Attendant);
-        let people: Vec<_> = people.into_iter().map(|(name, _)| name).collect();
+        let people = snapshot.attendants_first();
         let options = people.iter().map(String::as_str).chain(["Nobody"]);
         Self {
             form: Form::new(vec![Field::choice(FieldId::Attendant, options, 0)]),

@@ -169,11 +169,7 @@ impl PayDialog {
         let width = share(ui, 3);
         let is_drive_off = self.sale.tender() == Some(Tender::DriveOff);
         ui.horizontal(|ui| {
-            let is_split = Button::new("Split…")
-                .icon(ICON_CALL_SPLIT)
-                .width(width)
-                .show(ui);
-            let mut next = is_split.then(|| counter::split(&self.sale, scene.snapshot));
+            let mut next = None;
             for (tender, icon) in [
                 (Tender::DriveOff, ICON_DIRECTIONS_CAR),
                 (Tender::Test, ICON_SCIENCE),
@@ -186,6 +182,13 @@ impl PayDialog {
                 {
                     next = Some(counter::close_unpaid(&self.sale, tender));
                 }
+            }
+            if Button::new("Split…")
+                .icon(ICON_CALL_SPLIT)
+                .width(width)
+                .show(ui)
+            {
+                next = Some(counter::split(&self.sale, scene.snapshot));
             }
             scene.intents.extend(
                 next.into_iter()

@@ -1,7 +1,9 @@
 //! One sale: its receipt, and what can still be done about its payment.
 
 use egui::{Align, Frame, Layout, Ui, vec2};
-use egui_material_icons::icons::{ICON_DELETE, ICON_EDIT, ICON_PAYMENTS, ICON_PRINT, ICON_SAVE};
+use egui_material_icons::icons::{
+    ICON_DELETE, ICON_EDIT, ICON_GROUP, ICON_PAYMENTS, ICON_PRINT, ICON_SAVE,
+};
 
 use super::{Dialog, PayDialog, corrections};
 use crate::api::{Command, Query};
@@ -129,6 +131,16 @@ impl ReceiptDialog {
                 &self.sale,
                 scene.snapshot,
             )));
+        }
+        if self.sale.attendant().is_some()
+            && show(ui, Button::new("Another attendant…").icon(ICON_GROUP))
+        {
+            scene
+                .intents
+                .push(Intent::open(corrections::correct_attendant(
+                    &self.sale,
+                    scene.snapshot,
+                )));
         }
         if self.sale.can_be_voided() && show(ui, Button::new("Void…").icon(ICON_DELETE)) {
             scene

@@ -76,7 +76,7 @@ fn a_time_that_the_clocks_skip_or_repeat_closes_once() {
     let mut rig = Rig::usual();
     rig.set_clock("2026-03-28T20:00Z");
     rig.close_at_times("02:30", None);
-    assert_eq!(rig.shift_at("2026-03-29T00:59Z"), "1 2026-03-01");
+    assert_eq!(rig.shift_at("2026-03-29T00:59Z"), "1 2026-03-29");
     assert_eq!(rig.shift_at("2026-03-29T01:30Z"), "2 2026-03-29");
     rig.set_clock("2026-10-24T20:00Z");
     rig.close_at_times("02:30", None);

@@ -118,7 +118,7 @@ fn sales_export_with_exact_amounts_and_names_that_stay_text() {
     let csv = export(&rig, Export::Sales(Period::All), Format::Csv);
     let (header, row) = csv.trim_end().split_once("\r\n").unwrap();
     let keys: Vec<_> = sales[0].as_object().unwrap().keys().cloned().collect();
-    let (first, last) = keys.split_at(keys.len() - 2);
+    let (first, last) = keys.split_at(keys.len() - 6);
     assert!(
         header.starts_with(&format!("{},load,truck,", first.join(",")))
             && header.ends_with(&last.join(",")),

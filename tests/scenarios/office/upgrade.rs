@@ -102,6 +102,7 @@ fn released_data_exports_as_it_did_both_before_and_after_the_console_has_opened_
             SHIFT_CSV,
         );
         Store::open(rig.data()).unwrap();
+        Store::verify(rig.data()).unwrap();
     }
 }
 
@@ -119,19 +120,31 @@ fn a_station_goes_on_from_released_data() {
 #[test]
 fn data_of_schema_5_exports_as_it_did_both_before_and_after_the_upgrade() {
     let rig = rig_on_schema_5();
-    let old: Value = serde_json::from_str(include_str!("../../released/5/exports.json")).unwrap();
+    let mut old: Value =
+        serde_json::from_str(include_str!("../../released/5/exports.json")).unwrap();
+    // That release showed tax on a pump test, which was wrong.
+    old["sales"][5]["tax"] = "0.00".into();
+    let without_tax = |line: &str| match line.contains(",test,") {
+        true => line.replace(",0.79,", ",0.00,"),
+        false => line.into(),
+    };
+    let old_sales: Vec<_> = include_str!("../../released/5/sales.csv")
+        .lines()
+        .map(without_tax)
+        .collect();
     for _ in ["before", "after"] {
         let sales = Export::Sales(Period::All);
         let first_shift = Export::Report(Period::Shift(ShiftNumber(1)));
         let shifts = [1, 2].map(|shift| rig.report(shift));
         assert_holds(&json!({"sales": rig.export(sales), "shifts": shifts}), &old);
-        assert_csv_holds(&rig, sales, include_str!("../../released/5/sales.csv"));
+        assert_csv_holds(&rig, sales, &old_sales.join("\n"));
         assert_csv_holds(
             &rig,
             first_shift,
             include_str!("../../released/5/shift-1.csv"),
         );
         Store::open(rig.data()).unwrap();
+        Store::verify(rig.data()).unwrap();
     }
 }
 

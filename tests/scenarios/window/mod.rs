@@ -1,5 +1,6 @@
 //! The window against a real station on virtual time. Widgets are found by their labels.
 
+mod books;
 mod closing;
 mod console;
 mod counter;

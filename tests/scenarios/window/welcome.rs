@@ -165,7 +165,7 @@ impl Window<Option<App>> {
 fn a_window_is_paired_by_a_code_and_asks_again_when_its_token_is_revoked() {
     let launcher = FakeLauncher::new(StationPlace::Elsewhere, Refusal::NoToken);
     let mut window = Window::launched_by(&launcher);
-    assert!(window.shows("run `forecourt pair`"));
+    assert!(window.shows("run `forecourt pair --data FOLDER`"));
     window.type_text("0000");
     window.tap("Pair");
     window.await_text("That code is wrong");
