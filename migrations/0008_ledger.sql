@@ -169,6 +169,9 @@ CREATE TABLE grade_costs (
     PRIMARY KEY (shift, grade)
 ) STRICT, WITHOUT ROWID;
 
+-- An authorisation from a restored backup says nothing about the delivery that its pump shows.
+ALTER TABLE authorizations ADD COLUMN is_restored INTEGER NOT NULL DEFAULT 0;
+
 CREATE TABLE restores (
     id          INTEGER PRIMARY KEY,
     at          INTEGER NOT NULL,

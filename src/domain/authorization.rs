@@ -70,4 +70,6 @@ pub struct Authorization {
     pub halt: Option<Halt>,
     /// The sale is charged to this customer.
     pub account: Option<Account>,
+    /// The authorisation is from a restored backup, so its pump may have sold many times since.
+    pub is_restored: bool,
 }

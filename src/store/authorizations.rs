@@ -40,7 +40,7 @@ impl Store {
 
     pub fn open_authorizations(&self) -> Stored<Vec<Authorization>> {
         let sql = "SELECT id, point, money_limit, volume_limit, grade, level, operator, opened_at, taken, halt, was_calling,
-                customer, vehicle
+                customer, vehicle, is_restored
              FROM authorizations WHERE closed_at IS NULL";
         all_rows(&self.connection, sql, [], |row| {
             let money = row.get::<_, Option<_>>(2)?.map(Limit::Money);
@@ -59,6 +59,7 @@ impl Store {
                 halt: row.get(9)?,
                 was_calling: row.get(10)?,
                 account: read_account(row, 11)?,
+                is_restored: row.get(13)?,
             })
         })
     }
@@ -93,6 +94,7 @@ impl Change<'_> {
             was_calling,
             taken: false,
             halt: None,
+            is_restored: false,
             account,
         })
     }

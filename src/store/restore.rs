@@ -117,9 +117,10 @@ fn skip_lost_ids(change: &Change, data: &Path, last_record: Timestamp) -> Stored
 }
 
 fn hold_for_review(change: &Change) -> Stored {
-    // An order that was waiting at the backup may have been delivered since. It must not go out
-    // again, and a stranger's sale must not be set against its prepay or its customer.
-    change.run("UPDATE authorizations SET taken = 1, customer = NULL, vehicle = NULL WHERE closed_at IS NULL", [])?;
+    // An order that was waiting at the backup may have been delivered since. It is withdrawn,
+    // and a stranger's sale must not be set against its prepay or its customer.
+    change.run("UPDATE authorizations SET taken = 1, halt = 'cancel', is_restored = 1, customer = NULL, vehicle = NULL
+         WHERE closed_at IS NULL", [])?;
     change.run(
         "UPDATE prepays SET stage = 'in_doubt', doubt = ?, authorization = NULL, next_point = NULL WHERE stage <> 'closed'",
         [PREPAY_FROM_A_BACKUP],

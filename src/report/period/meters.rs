@@ -94,7 +94,11 @@ pub(super) fn stock(books: &Books) -> Stored<Vec<Section>> {
                 .with("variance", "Dips less book", totals.variance.map(volume))
                 .with("closing", "Closing", volume(totals.closing))
                 .named(
-                    ["variance_percent", "percent", "Variance, % of sold"],
+                    [
+                        "variance_percent",
+                        "variance_percent",
+                        "Variance, % of sold",
+                    ],
                     totals
                         .variance
                         .and_then(|variance| books.percent(variance, totals.sold)),

@@ -94,9 +94,8 @@ impl Station {
             .authorization
             .clone()
             .filter(|open| Some(open.id) == reading.concludes);
-        let terms = concluded
-            .as_ref()
-            .map(|open| self.terms_of(point, open, reading));
+        let order = concluded.as_ref().filter(|open| !open.is_restored);
+        let terms = order.map(|open| self.terms_of(point, open, reading));
         let money_decimals = point.config.format.money_decimals;
         let overwritten = overwritten_reading(&before, reading, terms.as_ref(), money_decimals);
         if let Some(first) = overwritten.filter(|_| rescaled_by == 0) {
@@ -110,7 +109,7 @@ impl Station {
             );
         }
         let verdict = judge(&before, reading, terms.as_ref(), money_decimals);
-        let sale = self.draft_sale(point, &verdict, reading, concluded.as_ref());
+        let sale = self.draft_sale(point, &verdict, reading, order);
         let amendment = self.draft_growth(&before, &verdict, reading)?;
         let is_unproved =
             |sale: &Sale| sale.prepaid.is_some() && sale.flags.contains(&SaleFlag::MoneyMismatch);

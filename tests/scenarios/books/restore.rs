@@ -122,3 +122,30 @@ fn an_export_never_takes_the_place_of_another() {
     );
     assert_eq!(std::fs::read_to_string(lost).unwrap(), "the lost shift");
 }
+
+#[test]
+fn an_authorisation_of_the_backup_that_its_pump_still_has_is_withdrawn() {
+    for kind in one_of_each_make() {
+        let mut rig = Rig::ready(&kind.site());
+        let folder = tempfile::tempdir().unwrap();
+        let backup = folder.path().join("backup.sqlite");
+        rig.tell(
+            json!({"cmd": "prepay", "point": 1, "money": "50.00", "tender": "cash", "grade": 1}),
+        );
+        rig.run_seconds(5);
+        Store::back_up(rig.data(), &backup).unwrap();
+        rig.crash();
+        Store::restore(rig.data(), &backup, rig.now().utc).unwrap();
+        rig.start();
+        rig.run_to_rest();
+        rig.lift(ONE, 1, "10");
+        rig.run_to_rest();
+        assert!(
+            rig.display(ONE).is_empty() && rig.sales().is_empty(),
+            "{}",
+            kind.protocol
+        );
+        rig.tell(json!({"cmd": "decide_change", "point": 1, "money": "50", "reason": "not used"}));
+        rig.tell(json!({"cmd": "refund", "point": 1}));
+    }
+}

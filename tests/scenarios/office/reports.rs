@@ -127,7 +127,7 @@ fn sales_export_with_exact_amounts_and_names_that_stay_text() {
     let expected = format!(
         "1,1,1,1.459,10.000,14.59,paid,card,2026-03-01T08:00:{second}Z,2026-03-01 09:00:{second},1,2026-03-01,\
          1,\"'=Super, \"\"98\"\"\",1,post_pay,tester,1010.00,5014.59,,,false,,0.00,,{}",
-        ",".repeat(19)
+        ",".repeat(23)
     );
     assert_eq!(row, expected);
     assert_eq!(sales[0]["grade_name"], "=Super, \"98\"");

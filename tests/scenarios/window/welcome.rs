@@ -174,7 +174,7 @@ fn a_window_is_paired_by_a_code_and_asks_again_when_its_token_is_revoked() {
     window.press(Key::Enter);
     window.await_text("Pump 1: Idle");
     launcher.refuse(Some(Refusal::WrongToken));
-    window.await_text("run `forecourt pair`");
+    window.await_text("run `forecourt pair --data FOLDER`");
 }
 
 #[test]
