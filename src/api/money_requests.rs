@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Code, MoneyText, Setting};
-use crate::domain::{CashMove, Payment, PrepayId, SaleId, Tender};
+use crate::domain::{CashMove, Money, Payment, PrepayId, SaleId, Tender};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[schemars(inline)]
@@ -20,7 +20,7 @@ pub struct Tenders {
 
 impl Tenders {
     pub fn of(payment: &Payment) -> Self {
-        let part = |&(tender, money): &(Tender, crate::domain::Money)| PaymentPart {
+        let part = |&(tender, money): &(Tender, Money)| PaymentPart {
             tender,
             money: money.into(),
         };

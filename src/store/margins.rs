@@ -6,13 +6,12 @@ use rusqlite::{Connection, params};
 
 use super::takings::payments_made;
 use super::{Change, Store, Stored, all_rows, both};
-use crate::domain::{GradeId, Money, Price, Quantity, ShiftNumber, Shifts, Tally, Tax, Volume};
+use crate::domain::{GradeId, Money, Price, Quantity, ShiftNumber, Shifts, Tally, Volume};
 
-/// The sales of one grade under one tax in one shift, without pump tests.
+/// The sales of one grade in one shift, without pump tests.
 pub struct NetSales {
     pub shift: ShiftNumber,
     pub grade: Option<GradeId>,
-    pub tax: Option<Tax>,
     pub tally: Tally,
     /// A unit of the grade cost this much, if that is known.
     pub unit_cost: Option<Price>,
@@ -42,14 +41,14 @@ impl Store {
     pub fn net_sales(&self, shifts: Shifts) -> Stored<Vec<NetSales>> {
         let sql = format!(
             "WITH {}, part AS (
-                SELECT shift, grade, tax_name, tax_percent, sales, volume, money, 1 AS sign FROM booked_parts
+                SELECT shift, grade, sales, volume, money, 1 AS sign FROM booked_parts
                 WHERE shift BETWEEN ?1 AND ?2
-                UNION ALL SELECT shift, grade, tax_name, tax_percent, sales, volume, due, iif(tender = 'test', -1, 1)
+                UNION ALL SELECT shift, grade, sales, volume, due, iif(tender = 'test', -1, 1)
                 FROM made WHERE (tender = 'test') <> (replaced IS 'test'))
-             SELECT sum(sign * sales), sum(sign * volume), sum(sign * money), shift, grade, tax_name, tax_percent,
+             SELECT sum(sign * sales), sum(sign * volume), sum(sign * money), shift, grade,
                 (SELECT cost FROM grade_costs WHERE (shift, grade) = (part.shift, part.grade)),
                 shift = (SELECT max(number) FROM shifts)
-             FROM part GROUP BY shift, grade, tax_name, tax_percent",
+             FROM part GROUP BY shift, grade",
             payments_made()
         );
         let current = current_costs(&self.connection)?;
@@ -59,11 +58,9 @@ impl Store {
                 tally: Tally::read(row)?,
                 shift: row.get(3)?,
                 grade,
-                tax: Option::zip(row.get(5)?, row.get(6)?)
-                    .map(|(name, percent)| Tax { name, percent }),
-                unit_cost: match row.get(8)? {
+                unit_cost: match row.get(6)? {
                     true => grade.and_then(|grade| current.get(&grade).copied()),
-                    false => row.get(7)?,
+                    false => row.get(5)?,
                 },
             })
         })

@@ -65,7 +65,7 @@ pub use requests::{KeyedRequest, RequestKey};
 pub use restore::RestoreHold;
 pub use routine::StoredRoutine;
 use rusqlite::{Connection, TransactionBehavior, params};
-pub use takings::{SaleMention, Taking};
+pub use takings::{SaleMention, Taking, TaxedAmount};
 pub use tokens::{Token, Tokens, new_secret, random_bytes, sha256_hex};
 pub use totals::SalesGroup;
 

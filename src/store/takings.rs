@@ -4,7 +4,9 @@ use jiff::Timestamp;
 
 use super::columns::Millis;
 use super::{Store, Stored, all_rows, both};
-use crate::domain::{Money, PointNumber, SaleId, ShiftNumber, Shifts, Tally, Tax, Tender, Volume};
+use crate::domain::{
+    Decimals, GradeId, Money, PointNumber, SaleId, ShiftNumber, Shifts, Tally, Tax, Tender, Volume,
+};
 
 /// This is [`crate::domain::Sale::due`] in SQL.
 const DUE: &str = "iif(prepaid < money, money - prepaid, money)";
@@ -14,7 +16,8 @@ const DUE: &str = "iif(prepaid < money, money - prepaid, money)";
 pub(super) fn payments_made() -> String {
     format!(
         "paid AS (
-            SELECT payments.id, payments.shift, payments.at, payments.operator, tender, note, payments.sale, point, grade, grade_name,
+            SELECT payments.id, payments.shift, payments.at, payments.operator, tender, note, is_split, attendant,
+                payments.sale, point, grade, grade_name,
                 grown.id IS NULL AS sales, coalesce(added_volume, sales.volume) AS volume,
                 coalesce(added_money, sales.money) AS money, coalesce(grown.money - added_money, 0) AS earlier_money,
                 iif(grown.id IS NULL, sales.prepaid, grown.prepaid) AS prepaid, tax_name, tax_percent,
@@ -41,6 +44,22 @@ pub struct Taking {
 impl Taking {
     pub fn kept(&self) -> Money {
         self.received - self.refunded
+    }
+}
+
+/// The number of sales that have one grade, one tax and one amount.
+pub struct TaxedAmount {
+    pub grade: Option<GradeId>,
+    pub tax: Tax,
+    pub money: Money,
+    pub sales: i64,
+}
+
+impl TaxedAmount {
+    pub fn included_tax(&self, decimals: Decimals) -> Money {
+        self.tax
+            .included_in(self.money, decimals)
+            .scaled(self.sales, 1)
     }
 }
 
@@ -74,6 +93,7 @@ pub struct OddPayment {
     /// The time and the operator here are those of the payment.
     pub sale: SaleMention,
     pub tender: Tender,
+    pub is_split: bool,
     pub replaced: Option<Tender>,
     pub note: Option<String>,
 }
@@ -130,28 +150,37 @@ impl Store {
     /// Counts the sales of each amount, because tax is rounded on each receipt. A pump test or a void counts
     /// against them in the shift where it is recorded. An amendment takes its sale's earlier amount
     /// out, and puts the new one in.
-    pub fn taxed_amounts(&self, shifts: Shifts) -> Stored<Vec<(Tax, Money, i64)>> {
+    pub fn taxed_amounts(&self, shifts: Shifts) -> Stored<Vec<TaxedAmount>> {
         let sql = format!(
-            "WITH {}, growth (name, percent, earlier, added, sales) AS (
-                 SELECT tax_name, tax_percent, earlier_money, money, 1 FROM sale_parts WHERE shift BETWEEN ?1 AND ?2
-                 UNION ALL SELECT tax_name, tax_percent, earlier_money, due, iif(tender IN ('test', 'void'), -1, 1) FROM made
-                WHERE (tender IN ('test', 'void')) <> (replaced IS 'test')),
-             part (name, percent, money, sales) AS (
-                 SELECT name, percent, earlier + added, sales FROM growth
-                 UNION ALL SELECT name, percent, earlier, -sales FROM growth WHERE earlier <> 0)
-             SELECT name, percent, money, sum(sales) FROM part WHERE name IS NOT NULL GROUP BY name, percent, money",
+            "WITH {}, growth (grade, name, percent, earlier, added, sales) AS (
+                SELECT grade, tax_name, tax_percent, earlier_money, money, 1 FROM sale_parts WHERE shift BETWEEN ?1 AND ?2
+                UNION ALL SELECT grade, tax_name, tax_percent, earlier_money, due, iif(tender IN ('test', 'void'), -1, 1)
+                FROM made WHERE (tender IN ('test', 'void')) <> (replaced IS 'test')),
+             part (grade, name, percent, money, sales) AS (
+                SELECT grade, name, percent, earlier + added, sales FROM growth
+                UNION ALL SELECT grade, name, percent, earlier, -sales FROM growth WHERE earlier <> 0)
+             SELECT grade, name, percent, money, sum(sales) FROM part WHERE name IS NOT NULL
+             GROUP BY grade, name, percent, money",
             payments_made()
         );
         all_rows(&self.connection, &sql, both(shifts), |row| {
-            let (name, percent, money, sales) = row.try_into()?;
-            Ok((Tax { name, percent }, money, sales))
+            let (grade, name, percent, money, sales) = row.try_into()?;
+            Ok(TaxedAmount {
+                grade,
+                tax: Tax { name, percent },
+                money,
+                sales,
+            })
         })
     }
 
+    /// It is everyday work to move an attendant's sale, so only a move with a reason is listed.
     pub fn odd_payments(&self, shifts: Shifts) -> Stored<Vec<OddPayment>> {
         let sql = format!(
-            "WITH {} SELECT sale, at, operator, point, grade_name, volume, due, tender, replaced, note FROM made
-             WHERE tender IN ('drive_off', 'test', 'void') OR replaced IS NOT NULL ORDER BY id",
+            "WITH {} SELECT sale, at, operator, point, grade_name, volume, due, tender, replaced, note, is_split
+             FROM made
+             WHERE tender IN ('drive_off', 'test', 'void') OR replaced IS NOT NULL AND (attendant IS NULL OR note IS NOT NULL)
+             ORDER BY id",
             payments_made()
         );
         all_rows(&self.connection, &sql, both(shifts), |row| {
@@ -161,6 +190,7 @@ impl Store {
                 tender: row.get(7)?,
                 replaced: row.get(8)?,
                 note: row.get(9)?,
+                is_split: row.get(10)?,
             })
         })
     }

@@ -8,14 +8,14 @@ use crate::report::{Cell, Report, Shape};
 
 /// These are the columns of a report. Columns are only ever added, at the end.
 #[rustfmt::skip]
-const COLUMNS: [&str; 56] = [
+const COLUMNS: [&str; 57] = [
     "shift", "business_date", "section", "point", "hose", "grade", "name", "sales", "volume", "money",
     "opening", "closing", "metered", "sold", "variance", "unexplained", "note", "mass", "mass_unit",
     "level", "price", "sale", "prepay", "local_time", "operator", "tender", "replaced",
     "cash", "card", "account", "received", "refunds", "refunded", "percent", "tax", "net",
     "of_shift", "float", "counted", "expected", "tank", "delivered", "book",
     "person", "customer", "other", "net_volume", "net_money", "cost", "margin", "charged", "paid", "until", "entry", "dated",
-    "variance_percent",
+    "variance_percent", "uncounted",
 ];
 
 pub(super) struct Table<'a> {

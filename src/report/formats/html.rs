@@ -27,7 +27,10 @@ fn top(heading: &Heading) -> Markup {
 }
 
 fn cell(cell: &Cell) -> Markup {
-    html! { td.number[cell.is_number()] { (cell.text()) } }
+    match cell {
+        Cell::Local(_) | Cell::Date(_) => html! { td.time { (cell.text()) } },
+        _ => html! { td.number[cell.is_number()] { (cell.text()) } },
+    }
 }
 
 pub(super) struct Table<'a> {
@@ -108,9 +111,9 @@ pub(super) fn write_report(report: &Report, out: &mut dyn Write) -> io::Result<(
     };
     let markup = html! {
         (top(&heading))
-        dl { @for entry in report.facts.shown().chain(report.headlines.shown()) {
-            div { dt { (entry.title) } dd { (entry.cell.text()) } }
-        } }
+        @for row in [&report.facts, &report.headlines] {
+            dl { @for entry in row.shown() { div { dt { (entry.title) } dd { (entry.cell.text()) } } } }
+        }
         @for topic in Topic::ALL {
             @if report.about(topic).next().is_some() { h2 { (topic.label()) } }
             @for other in report.about(topic) { (section(other)) }

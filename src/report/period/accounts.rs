@@ -5,7 +5,9 @@ use jiff::civil::Date;
 use super::money::section;
 use super::{Books, Report, Row, Section, Shape};
 use crate::api::{Period, Refusal};
-use crate::domain::{AgedDebt, CustomerId, Money, Named, Shift, ShiftNumber, Shifts, Tender};
+use crate::domain::{
+    AgedDebt, CustomerId, Money, Named, Notation, OfVolume, Shift, ShiftNumber, Shifts, Tender,
+};
 use crate::report::{Cell, ReportError};
 use crate::store::{Store, Stored};
 
@@ -84,23 +86,25 @@ fn statement_rows(books: &Books, customer: CustomerId, opening: Money) -> Stored
             .map(|id| books.store.sale(id))
             .transpose()?
             .flatten();
+        let time = sale.as_ref().map_or(listed.booked.at, |sale| sale.at);
         // A sale that is charged only in part has only that part of its volume here.
         let volume = sale.map(|sale| {
             sale.figures
                 .volume
-                .scaled::<crate::domain::OfVolume>(entry.charge().raw(), sale.figures.money.raw())
+                .scaled::<OfVolume>(entry.charge().raw(), sale.figures.money.raw())
         });
         let is_payment = entry.sale.is_none();
         let what = match (&listed.fuel, entry.corrects) {
-            (_, Some(_)) => "Correction".into(),
-            (Some((_, grade)), None) => grade.clone(),
+            (Some((_, grade)), _) if entry.charge() > Money::ZERO => grade.clone(),
+            (Some((_, grade)), _) => format!("{grade}, taken back"),
+            (None, Some(_)) => format!("{}, reversed", entry.kind.label()),
             (None, None) if entry.tender == Tender::Account => entry.kind.label().into(),
             (None, None) => format!("Payment, {}", entry.tender.label()),
         };
         rows.push(
             Row::default()
                 .with("business_date", "", Cell::Date(listed.business_date))
-                .with("local_time", "Time", books.time(listed.booked.at))
+                .with("local_time", "Time", books.time(time))
                 .with(
                     "kind",
                     "",
@@ -124,9 +128,7 @@ fn statement_rows(books: &Books, customer: CustomerId, opening: Money) -> Stored
                 .with(
                     "volume",
                     "Volume",
-                    volume.map(|volume| {
-                        books.volume(volume.cut_to(crate::domain::Notation::VOLUME_DECIMALS))
-                    }),
+                    volume.map(|volume| books.volume(volume.cut_to(Notation::VOLUME_DECIMALS))),
                 )
                 .with("tender", "", entry.tender.name())
                 .with("money", "Amount", books.money(entry.charge()))
@@ -167,6 +169,7 @@ impl Report {
             store,
             shifts,
             site: &site,
+            sums: Default::default(),
         };
         let opening = store.balance(customer.id, ShiftNumber(shifts.first.0 - 1))?;
         let closing = store.balance(customer.id, shifts.last)?;
@@ -229,6 +232,7 @@ impl Report {
             store,
             shifts: open.number.into(),
             site: &site,
+            sums: Default::default(),
         };
         let mut rows = Vec::new();
         let mut owed = Money::ZERO;

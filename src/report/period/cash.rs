@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::money::section;
 use super::{Books, Row, SUMS, Section, Shape};
 use crate::api::{CashHolder, CashView, Topic};
-use crate::domain::{EntryKind, Money, Named, ShiftNumber, Tender};
+use crate::domain::{EntryKind, Money, Named, ShiftNumber, Shifts, Tender};
 use crate::report::Cell;
 use crate::store::{CashStanding, Store, Stored};
 
@@ -45,6 +45,7 @@ impl Cash<'_> {
             .map(|count| count.counted)
             .reduce(|sum, counted| sum + counted);
         let difference = difference(self.counts.iter().copied());
+        let covered = self.counts.iter().map(|count| count.expected).sum();
         row.with("expected", "Expected", books.money(self.expected()))
             .with(
                 "counted",
@@ -55,20 +56,19 @@ impl Cash<'_> {
                 ["difference", difference_column, "Over or short"],
                 (!self.counts.is_empty()).then(|| books.money(difference)),
             )
+            .with(
+                "uncounted",
+                "In no count",
+                books.money(self.expected() - covered),
+            )
             .marked(!difference.is_zero())
     }
 }
 
 fn sums(books: &Books, cash: &Cash) -> Section {
-    let covered = cash.counts.iter().map(|count| count.expected).sum();
     let handed_out = |kind| books.money(Money::ZERO - cash.flow(kind));
     let row = cash
         .with_counts(books, Row::default(), "difference")
-        .with(
-            "uncounted",
-            "In no count",
-            books.money(cash.expected() - covered),
-        )
         .with(
             "paid_in",
             "Paid in",
@@ -172,7 +172,7 @@ fn moves(books: &Books) -> Stored<Section> {
     ))
 }
 
-fn stints(books: &Books) -> Stored<Section> {
+pub(super) fn stints(books: &Books) -> Stored<Vec<Section>> {
     let rows = books
         .store
         .stint_totals(books.shifts)?
@@ -205,18 +205,20 @@ fn stints(books: &Books) -> Stored<Section> {
                 .with("volume", "Sold", books.volume(stint.sold.volume))
                 .with("money", "Amount", books.money(stint.sold.money))
         });
-    Ok(Section::list(
-        Topic::Meters,
-        ["stints", "stint", "Meters at each attendant's handovers"],
-        rows,
-    )
-    .summing(SUMS))
+    Ok(vec![
+        Section::list(
+            Topic::Meters,
+            ["stints", "stint", "Meters at each attendant's handovers"],
+            rows,
+        )
+        .summing(SUMS),
+    ])
 }
 
 pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
     let flows = books.store.cash_flows(books.shifts)?;
     let changes = books.store.cash_changes(books.shifts)?;
-    let takings = books.store.takings(books.shifts)?;
+    let takings = &books.sums.takings;
     let cash_of = |person: Option<&String>| Cash {
         flows: flows
             .iter()
@@ -234,7 +236,7 @@ pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
         let cash = cash_of(Some(person));
         let row = books.kept_by(
             Row::default().with("name", "Name", person.as_str()),
-            &takings,
+            takings,
             |taking| taking.holder == *person,
         );
         let cash_taken: Money = takings
@@ -267,11 +269,11 @@ pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
             "expected",
             "counted",
             "difference",
+            "uncounted",
         ]),
         over_and_short(books, &changes),
         counts(books)?,
         moves(books)?,
-        stints(books)?,
     ])
 }
 
@@ -300,7 +302,7 @@ pub fn cash_view(store: &Store) -> Stored<CashView> {
         .into_iter()
         .map(Some);
     // A slip of the shift before is often found only when its cash is counted.
-    let recent = crate::domain::Shifts {
+    let recent = Shifts {
         first: ShiftNumber(shift.0.saturating_sub(1)),
         last: shift,
     };

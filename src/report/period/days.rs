@@ -11,7 +11,12 @@ pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
     let is_range = days.len() > 1;
     let mut rows = Vec::new();
     for (date, shifts) in days.into_iter().filter(|_| is_range) {
-        let net = net_sales::total(&store.net_sales(shifts)?);
+        let own = books
+            .sums
+            .net_sales
+            .iter()
+            .filter(|sales| (shifts.first..=shifts.last).contains(&sales.shift));
+        let net = net_sales::total(own);
         let counts = store.cash_changes(shifts)?;
         let row = Row::default()
             .with("business_date", "Day", Cell::Date(date))

@@ -18,7 +18,7 @@ use crate::api::{ExportProgress, Period, Refusal, ReportView, Topic};
 use crate::domain::{
     Amount, Decimals, Money, Named, Price, Quantity, Shift, Shifts, SiteInfo, Tally, Tender, Volume,
 };
-use crate::store::{Store, Stored, Taking};
+use crate::store::{NetSales, SalesGroup, Store, Stored, Taking, TaxedAmount};
 
 #[derive(Clone, Debug)]
 pub struct Report {
@@ -42,6 +42,27 @@ struct Books<'a> {
     store: &'a Store,
     shifts: Shifts,
     site: &'a SiteInfo,
+    sums: Sums,
+}
+
+/// Several sections need these sums, and a year of them is slow to read.
+#[derive(Default)]
+struct Sums {
+    groups: Vec<SalesGroup>,
+    net_sales: Vec<NetSales>,
+    takings: Vec<Taking>,
+    taxed: Vec<TaxedAmount>,
+}
+
+impl Sums {
+    fn read(store: &Store, shifts: Shifts) -> Stored<Self> {
+        Ok(Self {
+            groups: store.sales_groups(shifts)?,
+            net_sales: store.net_sales(shifts)?,
+            takings: store.takings(shifts)?,
+            taxed: store.taxed_amounts(shifts)?,
+        })
+    }
 }
 
 impl Books<'_> {
@@ -160,9 +181,10 @@ impl Report {
             store,
             shifts,
             site: &site,
+            sums: Sums::read(store, shifts)?,
         };
         let total = store.tally(shifts)?;
-        let parts: [ReadPart; 10] = [
+        let parts: [ReadPart; 11] = [
             days::sections,
             net_sales::sections,
             sales::sections,
@@ -171,6 +193,7 @@ impl Report {
             accounts::sections,
             money::carried_over,
             meters::sections,
+            cash::stints,
             meters::stock,
             evidence::sections,
         ];
@@ -190,7 +213,7 @@ impl Report {
             .with(
                 "",
                 "Net sales",
-                books.money(net_sales::total(&store.net_sales(shifts)?).money),
+                books.money(net_sales::total(&books.sums.net_sales).money),
             )
             .with("volume", "Volume", books.volume(total.volume))
             .with("", "Sales", Cell::Count(total.sales))

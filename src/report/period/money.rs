@@ -29,8 +29,8 @@ pub(super) fn mention(books: &Books, mention: &SaleMention) -> Row {
         .with("money", "Amount", books.money(mention.due))
 }
 
-fn till(books: &Books) -> Stored<Section> {
-    let takings = books.store.takings(books.shifts)?;
+fn till(books: &Books) -> Section {
+    let takings = &books.sums.takings;
     let tenders: BTreeSet<_> = takings.iter().map(|taking| taking.tender).collect();
     let row = |paid_by: Tender| {
         let own = takings.iter().filter(|taking| taking.tender == paid_by);
@@ -47,7 +47,7 @@ fn till(books: &Books) -> Stored<Section> {
             .with("refunded", "Refunded", books.money(refunded))
             .with("money", "Kept", books.money(received - refunded))
     };
-    Ok(section(
+    section(
         [
             "takings",
             "taking",
@@ -55,16 +55,17 @@ fn till(books: &Books) -> Stored<Section> {
         ],
         tenders.into_iter().map(row),
     )
-    .summing(&["received", "refunds", "refunded", "money"]))
+    .summing(&["received", "refunds", "refunded", "money"])
 }
 
-fn taxes(books: &Books) -> Stored<Section> {
+fn taxes(books: &Books) -> Section {
     let mut sums = BTreeMap::<_, (Money, Money)>::new();
-    for (tax, money, sales) in books.store.taxed_amounts(books.shifts)? {
-        let included = tax.included_in(money, books.site.notation.money_decimals);
-        let sum = sums.entry((tax.name, tax.percent)).or_default();
-        sum.0 += money.scaled(sales, 1);
-        sum.1 += included.scaled(sales, 1);
+    for taxed in &books.sums.taxed {
+        let sum = sums
+            .entry((taxed.tax.name.as_str(), taxed.tax.percent))
+            .or_default();
+        sum.0 += taxed.money.scaled(taxed.sales, 1);
+        sum.1 += taxed.included_tax(books.site.notation.money_decimals);
     }
     let rows = sums.into_iter().map(|((name, percent), (gross, tax))| {
         Row::default()
@@ -74,10 +75,7 @@ fn taxes(books: &Books) -> Stored<Section> {
             .with("net", "Net", books.money(gross - tax))
             .with("tax", "Tax included", books.money(tax))
     });
-    Ok(
-        section(["taxes", "tax", "Tax, without pump tests"], rows)
-            .summing(&["money", "net", "tax"]),
-    )
+    section(["taxes", "tax", "Tax, without pump tests"], rows).summing(&["money", "net", "tax"])
 }
 
 fn odd_payments(books: &Books) -> Stored<[Section; 4]> {
@@ -99,7 +97,15 @@ fn odd_payments(books: &Books) -> Stored<[Section; 4]> {
             .with("replaced", "", replaced.name())
             .with("tender", "", payment.tender.name())
             .with("", "Was", replaced.label())
-            .with("", "Now", payment.tender.label());
+            .with(
+                "",
+                "Now",
+                if payment.is_split {
+                    "Split"
+                } else {
+                    payment.tender.label()
+                },
+            );
         Some(row.with("note", "Note", payment.note.clone()))
     });
     Ok([
@@ -144,10 +150,10 @@ pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
         section(["prepays", "prepay", "Prepays"], [prepays]).shaped(Shape::Sums {
             is_blank: totals == Default::default(),
         }),
-        till(books)?,
+        till(books),
     ];
 
-    sections.push(taxes(books)?);
+    sections.push(taxes(books));
     sections.extend(odd_payments(books)?);
     Ok(sections)
 }

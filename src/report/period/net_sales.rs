@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Books, Row, Section, Shape};
 use crate::api::Topic;
-use crate::domain::{Money, Tally};
+use crate::domain::{GradeId, Money, Tally};
 use crate::store::{NetSales, Stored};
 
 pub(super) fn total<'a>(sales: impl IntoIterator<Item = &'a NetSales>) -> Tally {
@@ -15,26 +15,20 @@ pub(super) fn total<'a>(sales: impl IntoIterator<Item = &'a NetSales>) -> Tally 
 }
 
 /// A grade has a margin only if the cost of all its sales is known.
-fn margin(books: &Books, row: Row, sales: &[&NetSales]) -> Row {
+fn margin(books: &Books, grade: Option<GradeId>, row: Row, sales: &[&NetSales]) -> Row {
     let decimals = books.site.notation.money_decimals;
-    // Rounding is for amounts above zero, and a correction can leave a shift below it.
-    let signed = |money: Money, round: &dyn Fn(Money) -> Money| {
-        round(money.distance(Money::ZERO)).scaled::<crate::domain::OfMoney>(money.raw().signum(), 1)
-    };
-    let tax_in = |sales: &&NetSales| {
-        sales
-            .tax
-            .as_ref()
-            .map(|tax| signed(sales.tally.money, &|money| tax.included_in(money, decimals)))
-    };
     let cost_of = |sales: &&NetSales| {
-        Some(signed(
-            sales.tally.volume.cost_at(sales.unit_cost?),
-            &|money| money.rounded(decimals),
-        ))
+        let cost = sales.tally.volume.cost_at(sales.unit_cost?);
+        // Rounding is for amounts above zero, and a correction can leave a shift below it.
+        Some::<Money>(
+            cost.distance(Money::ZERO)
+                .rounded(decimals)
+                .scaled(cost.raw().signum(), 1),
+        )
     };
     let net = total(sales.iter().copied());
-    let untaxed = net.money - sales.iter().filter_map(tax_in).sum();
+    let taxed = books.sums.taxed.iter().filter(|taxed| taxed.grade == grade);
+    let untaxed = net.money - taxed.map(|taxed| taxed.included_tax(decimals)).sum();
     let cost: Option<Money> = sales.iter().map(cost_of).sum();
     books
         .sums(row, net)
@@ -53,8 +47,8 @@ fn margin(books: &Books, row: Row, sales: &[&NetSales]) -> Row {
 }
 
 pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
-    let sales = books.store.net_sales(books.shifts)?;
-    let groups = books.store.sales_groups(books.shifts)?;
+    let sales = &books.sums.net_sales;
+    let groups = &books.sums.groups;
     let names: BTreeMap<_, _> = groups
         .iter()
         .map(|group| (group.grade, group.grade_name.as_str()))
@@ -70,6 +64,7 @@ pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
             .or(grade.map(|grade| grade.to_string()));
         margin(
             books,
+            *grade,
             Row::default()
                 .with("grade", "", *grade)
                 .with("name", "Grade", name),
@@ -80,7 +75,7 @@ pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
         Section::list(
             Topic::Sales,
             ["net_sales", "net_sales", ""],
-            [books.sums(Row::default(), total(&sales))],
+            [books.sums(Row::default(), total(sales))],
         )
         .shaped(Shape::One),
         Section::list(

@@ -46,7 +46,7 @@ fn cashiers(books: &Books, groups: &[SalesGroup], takings: &[Taking]) -> Vec<Row
 }
 
 pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
-    let groups = &books.store.sales_groups(books.shifts)?;
+    let groups = &books.sums.groups;
     let new = Row::default;
     let grades = summed(groups, |group| group.grade)
         .map(|(group, sum)| books.sums(with_grade(new(), group), sum));
@@ -81,7 +81,7 @@ pub(super) fn sections(books: &Books) -> Stored<Vec<Section>> {
                 )
                 .with("money", "Amount", books.money(tally.money))
         });
-    let cashiers = cashiers(books, groups, &books.store.takings(books.shifts)?);
+    let cashiers = cashiers(books, groups, &books.sums.takings);
     Ok(vec![
         Section::list(Topic::Sales, ["grades", "grade", "By grade"], grades).summing(SUMS),
         Section::list(

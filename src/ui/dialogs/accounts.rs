@@ -71,7 +71,9 @@ fn ask_customer(old: Option<&Customer>, others: Vec<CustomerView>, snapshot: &Sn
             }))
         },
     );
-    ask.explained("Put commas between the number plates. A limit of 0 gives no credit.")
+    ask.explained(
+        "Put a comma or two spaces between the number plates. A limit of 0 gives no credit.",
+    )
 }
 
 fn ask_payment(customer: &Customer, snapshot: &Snapshot) -> Ask {

@@ -12,7 +12,7 @@ use crate::api::{Answer, CashHolder, CashMoveRequest, CashView, Command, Query, 
 use crate::domain::{BookedEntry, CashMove, Money, SetAside, ShiftNumber, Tally, list_in_words};
 use crate::text::DialogError;
 use crate::ui::background_task::BackgroundTask;
-use crate::ui::look::day_and_time;
+use crate::ui::look::clock_time;
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::session::Folders;
 use crate::ui::tokens::{GAP, TARGET, palette};
@@ -140,11 +140,11 @@ fn holders(ui: &mut Ui, holders: &[CashHolder], snapshot: &Snapshot, asked: &Ask
 
 fn moves(ui: &mut Ui, entries: &[BookedEntry], snapshot: &Snapshot, asked: &Asked) {
     let columns = [
-        Column::text("Time", 1.3),
-        Column::text("What", 1.7),
+        Column::text("Time", 0.7),
+        Column::text("What", 1.9),
         Column::text("Cash of", 1.1),
         Column::number("In or out", 1.0),
-        Column::text("Note", 1.5),
+        Column::text("Note", 1.9),
         Column::number("", 1.3),
     ];
     table(ui, "moves", columns, ROW, entries, |booked| {
@@ -161,7 +161,7 @@ fn moves(ui: &mut Ui, entries: &[BookedEntry], snapshot: &Snapshot, asked: &Aske
             )
         };
         [
-            day_and_time(&snapshot.site, booked.at).into(),
+            clock_time(&snapshot.site, booked.at).into(),
             Text::new(entry.kind.label()).bold().into(),
             entry.holder.clone().unwrap_or_default().into(),
             snapshot.site.facts.notation.money(entry.money).into(),
@@ -204,7 +204,14 @@ fn set_aside(ui: &mut Ui, snapshot: &Snapshot, asked: &Asked) {
                 .explained("The change is no longer owed, and the station keeps the money.")
             };
             [
-                day_and_time(&snapshot.site, prepay.since).into(),
+                snapshot
+                    .site
+                    .facts
+                    .time_zone
+                    .to_datetime(prepay.since)
+                    .date()
+                    .to_string()
+                    .into(),
                 prepay.point.to_string().into(),
                 Text::new(notation.money(prepay.left())).bold().into(),
                 Text::new(reason).muted().into(),

@@ -142,7 +142,7 @@ fn change_tenders(snapshot: &Snapshot) -> Ask {
             })
         },
     );
-    ask.explained("Every site takes cash, card and account. Type any other tenders, with commas between them.")
+    ask.explained("Every site takes cash, card and account. Type any other tenders, with a comma or two spaces between them.")
 }
 
 fn rules_in_words(snapshot: &Snapshot) -> String {

@@ -114,9 +114,15 @@ impl ReceiptDialog {
         if is_owed
             && show(
                 ui,
-                Button::new("Take payment…")
-                    .icon(ICON_PAYMENTS)
-                    .filled(palette(ui).owed),
+                Button::new(
+                    if self.sale.outstanding().is_zero() && self.sale.attendant().is_some() {
+                        "Not paid in cash…"
+                    } else {
+                        "Take payment…"
+                    },
+                )
+                .icon(ICON_PAYMENTS)
+                .filled(palette(ui).owed),
             )
         {
             scene.intents.push(Intent::open(PayDialog::new(&self.sale)));

@@ -105,7 +105,7 @@ fn attended_sales(ui: &mut Ui, point: &PointView, scene: &mut Scene) {
         .enumerate()
     {
         if index == 0 {
-            caption(ui, "Booked as cash. Tap one that was not.".into());
+            caption(ui, "Not paid in cash? Tap the sale.".into());
         }
         let money = snapshot.site.facts.notation.money_with_unit(sale.due());
         let button = Button::new(format!("{money} · {}", clock_time(&snapshot.site, sale.at)))

@@ -215,9 +215,14 @@ impl Form {
         Some(self.text(id).to_owned()).filter(|text| !text.is_empty())
     }
 
-    /// Gives the items of a field that has commas between them.
+    /// Gives the items of a field that has commas between them. The letter pad has no comma, so
+    /// two spaces do too.
     pub fn list(&self, id: FieldId) -> Vec<String> {
-        let items = self.text(id).split([',', ';']).map(str::trim);
+        let items = self
+            .text(id)
+            .split([',', ';'])
+            .flat_map(|part| part.split("  "))
+            .map(str::trim);
         items
             .filter(|item| !item.is_empty())
             .map(String::from)
