@@ -21,21 +21,23 @@ fn rig_with(sales: u32) -> Rig {
         CREATE TEMP TABLE n AS WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < {sales})
             SELECT i, (i - 1) / 1000 + 1 AS s, 1700000000000 + i * 30000 AS t, i % 2 + 1 AS p, i * 7919 % 9000 * 100 + 100 AS m FROM n;
         INSERT INTO shifts (number, opened_at, business_date) SELECT s + 1, t, date(t / 1000, 'unixepoch') FROM n WHERE i % 1000 = 0;
-        UPDATE shifts SET closed_at = opened_at, closed_by = 'Ann' WHERE number <= {sales} / 1000;
+        UPDATE shifts SET closed_at = opened_at, closed_by = 'Counter' WHERE number <= {sales} / 1000;
         INSERT INTO authorizations (id, point, opened_at, operator, level, was_calling, taken, closed_at, outcome)
-             SELECT i, p, t, 'Ann', 1, 1, 1, t, 'sold' FROM n;
+             SELECT i, p, t, 'Counter', 1, 1, 1, t, 'sold' FROM n;
         INSERT INTO sales (id, at, shift, business_date, point, hose, grade, grade_name, level, price, volume, money, kind,
              operator, authorization, meter_volume, meter_money, flags, pump_error, prepaid, prepaid_tender, tax_name, tax_percent)
-             SELECT i, t, s, date(t / 1000, 'unixepoch'), p, 1, 1, 'Unleaded', 1, 10000, m, m, 'post_pay', 'Ann', i,
+             SELECT i, t, s, date(t / 1000, 'unixepoch'), p, 1, 1, 'Unleaded', 1, 10000, m, m, 'post_pay', 'Counter', i,
             i * 100, i * 100, '', NULL, iif(i % 4, NULL, m), iif(i % 4, NULL, 'cash'), 'VAT', 220000 FROM n;
-        INSERT INTO payments (id, sale, at, shift, tender, operator) SELECT i, i, t, s, 'cash', 'Ann' FROM n;
+        INSERT INTO payments (id, sale, at, shift, tender, operator) SELECT i, i, t, s, 'cash', 'Counter' FROM n;
         INSERT INTO prepays (id, point, operator, tender, level, paid, dispensed, since, stage, authorization)
-             SELECT i, p, 'Ann', 'cash', 1, m, m, t, 'closed', i FROM n WHERE i % 4 = 0;
+             SELECT i, p, 'Counter', 'cash', 1, m, m, t, 'closed', i FROM n WHERE i % 4 = 0;
         INSERT INTO prepay_entries (prepay, at, shift, operator, kind, money)
-             SELECT i, t, s, 'Ann', column1, m FROM n, (VALUES ('taken'), ('dispensed')) WHERE i % 4 = 0;
-        INSERT INTO meter_readings (at, shift, point, hose, grade, grade_name, volume, money, moved, unexplained, was_reset)
+             SELECT i, t, s, 'Counter', column1, m FROM n, (VALUES ('taken'), ('dispensed')) WHERE i % 4 = 0;
+        INSERT INTO ledger (at, shift, of_shift, operator, holder, kind, tender, money, sales, volume, sold, sale)
+            SELECT t, s, s, 'Counter', 'Counter', 'payment', 'cash', m, 1, m, m, i FROM n;
+         INSERT INTO meter_readings (at, shift, point, hose, grade, grade_name, volume, money, moved, unexplained, was_reset)
              SELECT t, s, p, 1, 1, 'Unleaded', i * 100, i * 100, m, 0, 0 FROM n;
-        INSERT INTO audit (at, operator, action, detail) SELECT t, 'Ann', 'authorize', 'point 1: a fill-up' FROM n;
+        INSERT INTO audit (at, operator, action, detail) SELECT t, 'Counter', 'authorize', 'point 1: a fill-up' FROM n;
         COMMIT;"
     );
     database.execute_batch(&script).unwrap();

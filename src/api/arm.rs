@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Notice;
+use super::{Notice, Secret};
 use crate::domain::{LoadUnit, PointNumber, Quantity};
 
 /// The points that are arms of one instrument, and what a load on it may be.
@@ -33,8 +33,8 @@ pub struct ArmStatus {
     pub obstacle: Option<Notice>,
     /// The notice says what the instrument is doing or waiting for.
     pub prompt: Option<Notice>,
-    /// What the driver last answered to a question.
-    pub answer: Option<String>,
+    /// What the driver last answered to a question. It may be a PIN.
+    pub answer: Option<Secret>,
     pub alarms: Vec<String>,
     /// The names of the services that the moment calls for.
     pub offers: Vec<String>,

@@ -7,7 +7,8 @@ use arrayvec::ArrayString;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 
-const MAX_NAME_BYTES: usize = 32;
+const MAX_NAME_CHARACTERS: usize = 20;
+const MAX_NAME_BYTES: usize = 4 * MAX_NAME_CHARACTERS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
@@ -67,15 +68,18 @@ impl TryFrom<String> for Tender {
     type Error = NotATender;
 
     fn try_from(name: String) -> Result<Self, NotATender> {
-        let name = name.trim();
+        let name = name.trim_matches(' ');
         let mut built_in = Self::PAYING
             .into_iter()
             .chain(Self::UNPAID)
             .chain([Self::Void]);
         let own = ArrayString::from(name).ok();
-        let own = own.filter(|name| !name.is_empty() && !name.contains(char::is_control));
+        let own = own.filter(|name| {
+            (1..=MAX_NAME_CHARACTERS).contains(&name.chars().count())
+                && !name.contains(char::is_control)
+        });
         built_in
-            .find(|tender| tender.is_named(name))
+            .find(|tender| tender.is_named(name.trim()))
             .or(own.map(Self::Own))
             .ok_or(NotATender)
     }
@@ -99,10 +103,11 @@ impl JsonSchema for Tender {
     }
 
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        const CONTROL: &str = r"\x00-\x1f\x7f-\x9f";
         json_schema!({
             "description": "`cash`, `card`, `account`, `drive_off`, `test`, or one of the site's own tenders. A voided sale has `void`.",
             "type": "string",
-            "minLength": 1,
+            "pattern": format!("^ *[^ {CONTROL}]([^{CONTROL}]{{0,{}}}[^ {CONTROL}])? *$", MAX_NAME_CHARACTERS - 2),
             "examples": ["cash"],
         })
     }

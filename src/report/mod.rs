@@ -21,7 +21,7 @@ use std::path::{Path, PathBuf};
 pub use cell::Cell;
 pub use export::export_close;
 pub use file::{write_new, write_whole};
-pub use period::{Report, Row, Section, Shape, cash_view};
+pub use period::{Report, Row, Section, Shape, cash_view, later_counts};
 pub use price_file::{PriceFile, PriceFileError};
 pub use receipt::{Receipt, ReceiptLine};
 pub use support::{Bundle, LOG_FOLDER, save_transcript};

@@ -104,8 +104,13 @@ impl StationQueries {
             Query::PriceHistory => Answer::PriceHistory(self.store()?.price_history()?),
             Query::PriceLayouts => Answer::PriceLayouts(price_layouts(&self.data)),
             Query::Report(period) => {
-                let report = Report::read(&self.store()?, period, &ExportProgress::default())?;
-                Answer::Report(report.view(period).into())
+                let store = self.store()?;
+                let mut view =
+                    Report::read(&store, period, &ExportProgress::default())?.view(period);
+                if let Period::Shift(shift) = period {
+                    view.tables.splice(..0, later_counts(&store, shift)?);
+                }
+                Answer::Report(view.into())
             }
             Query::Cash => Answer::Cash(cash_view(&self.store()?)?),
             Query::Customers => Answer::Customers(self.customers()?),

@@ -163,8 +163,7 @@ impl Store {
     /// periods therefore have each shift's last counts once.
     pub fn cash_changes(&self, shifts: Shifts) -> Stored<Vec<CashStanding>> {
         let sql = "SELECT of_shift FROM cash_counts WHERE shift BETWEEN ?1 AND ?2
-                   UNION SELECT of_shift FROM ledger INDEXED BY ledger_corrections
-                   WHERE corrects IS NOT NULL AND of_shift < ?1 AND shift BETWEEN ?1 AND ?2";
+                   UNION SELECT of_shift FROM ledger WHERE shift BETWEEN ?1 AND ?2 AND of_shift < ?1";
         let touched: Vec<ShiftNumber> =
             all_rows(&self.connection, sql, both(shifts), |row| row.get(0))?;
         let mut changes = Vec::new();

@@ -148,9 +148,11 @@ impl Change<'_> {
         })
     }
 
-    /// Gives the shift that date. An earlier shift with a later date gets it too, as dates never go back.
-    pub fn set_business_date(&self, number: ShiftNumber, date: Date) -> Stored {
-        self.run("UPDATE shifts SET business_date = ?2 WHERE number = ?1 OR number < ?1 AND business_date > ?2", params![number, IsoDate(date)])
+    /// Gives that date to the last of the shifts, and to each other one of them that has a later date.
+    pub fn set_business_date(&self, shifts: Shifts, date: Date) -> Stored {
+        let sql = "UPDATE shifts SET business_date = ?3
+                   WHERE number BETWEEN ?1 AND ?2 AND (number = ?2 OR business_date > ?3)";
+        self.run(sql, params![shifts.first, shifts.last, IsoDate(date)])
     }
 
     pub fn ask_for_close(&self, number: ShiftNumber, ends_day: bool) -> Stored {

@@ -326,3 +326,42 @@ pub fn cash_view(store: &Store) -> Stored<CashView> {
         entries,
     })
 }
+
+/// Gives the counts of a closed shift as they stand today, if they have changed since its close.
+/// The shift's report is final, so only the window shows this beside it.
+pub fn later_counts(store: &Store, shift: ShiftNumber) -> Stored<Option<TableView>> {
+    let today = store.cash_standings(shift, ShiftNumber(u32::MAX))?;
+    if today == store.cash_standings(shift, shift)? {
+        return Ok(None);
+    }
+    let site = store.site_facts_at(Some(shift))?;
+    let books = Books {
+        store,
+        shifts: shift.into(),
+        site: &site,
+        sums: Default::default(),
+    };
+    let rows = today.iter().map(|count| {
+        Row::default()
+            .with(
+                "",
+                "Cash of",
+                count.person.as_deref().unwrap_or("the drawer"),
+            )
+            .with("", "Expected", books.money(count.expected))
+            .with("", "Counted", books.money(count.counted))
+            .with("", "Over or short", books.money(difference([count])))
+            .marked(count.counted != count.expected)
+    });
+    Ok(Some(
+        section(
+            [
+                "",
+                "",
+                "This shift's cash, with the counts and corrections since its close",
+            ],
+            rows,
+        )
+        .view(),
+    ))
+}

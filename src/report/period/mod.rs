@@ -10,7 +10,7 @@ mod money;
 mod net_sales;
 mod sales;
 
-pub use cash::cash_view;
+pub use cash::{cash_view, later_counts};
 pub use layout::{Row, Section, Shape};
 
 use super::{Cell, ReportError};

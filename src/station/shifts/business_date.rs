@@ -66,7 +66,7 @@ impl Station {
             // A failure to write has raised its alert, and this is tried again once that is mended.
             let number = open.number;
             let _ = self.as_first_part(|station| {
-                station.redate(CONSOLE, number, date, "the shift has no sale yet")
+                station.redate(CONSOLE, number.into(), date, "the shift has no sale yet")
             });
         }
     }
@@ -101,18 +101,27 @@ impl Station {
         if !(earliest..=latest).contains(&date) {
             return Err(Refusal::DateOutOfOrder { earliest, latest });
         }
-        let reply = self.redate(operator, shift, date, &reason);
+        let reply = self.redate(
+            operator,
+            Shifts {
+                first: ShiftNumber(1),
+                last: shift,
+            },
+            date,
+            &reason,
+        );
         self.plan_closes();
         reply
     }
 
-    fn redate(&mut self, operator: &str, shift: ShiftNumber, date: Date, reason: &str) -> Reply {
+    fn redate(&mut self, operator: &str, shifts: Shifts, date: Date, reason: &str) -> Reply {
+        let shift = shifts.last;
         let old = self
             .store()
             .shift(shift)?
             .map_or(date, |shift| shift.business_date);
         self.commit(operator, |change| {
-            change.set_business_date(shift, date)?;
+            change.set_business_date(shifts, date)?;
             change.audit(
                 "set_business_date",
                 &format!("shift {shift}: {date} in place of {old}: {reason}"),

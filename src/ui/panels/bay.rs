@@ -33,7 +33,11 @@ pub fn details(ui: &mut Ui, point: &PointView, arm: &ArmView, scene: &mut Scene)
             }
         }
         if let Some(answer) = &status.answer {
-            callout(ui, colours.accent, format!("The driver answered: {answer}"));
+            callout(
+                ui,
+                colours.accent,
+                format!("The driver answered: {}", answer.expose()),
+            );
         }
         if !status.alarms.is_empty() {
             callout(ui, colours.danger, status.alarms.join("\n"));

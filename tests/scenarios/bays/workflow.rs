@@ -262,8 +262,8 @@ fn a_question_is_answered_and_cleared_and_a_message_gives_way_to_a_load() {
         rig.run_to_rest();
         rig.assert_alert("The driver answers: YES");
         assert_eq!(
-            rig.view(TWO).arm.unwrap().status.answer.as_deref(),
-            Some("YES")
+            rig.view(TWO).arm.unwrap().status.answer,
+            Some(forecourt::api::Secret::new("YES"))
         );
         assert!(rig.instrument(|instrument| instrument.overlay.is_none()));
         rig.bring_tanker();

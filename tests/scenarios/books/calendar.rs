@@ -152,3 +152,13 @@ fn a_clock_that_goes_back_past_days_of_trade_is_doubted() {
     rig.run_to_rest();
     rig.assert_alert("clock has jumped to 2025-03-04. The station keeps 2026-03-04");
 }
+
+#[test]
+fn a_clock_that_is_wrongly_behind_changes_the_date_of_no_closed_shift() {
+    let mut rig = Rig::at_round_prices();
+    rig.sell_for("cash", "1");
+    rig.end_shift();
+    rig.jump_clock(-YEAR);
+    assert_eq!(open_shift(&mut rig), "2 2025-03-01");
+    assert_eq!(rig.sale_rows("business_date"), ["2026-03-01"]);
+}

@@ -30,6 +30,10 @@ fn a_count_after_the_close_is_in_one_days_difference_and_a_recount_mends_it() {
     next_day(&mut rig, 3);
     rig.tell(count(1, "330"));
     rig.tell(count(1, "33"));
+    let today = forecourt::report::later_counts(&rig.store(), forecourt::domain::ShiftNumber(1))
+        .unwrap()
+        .unwrap();
+    assert_eq!(today.rows[0].0, ["the drawer", "33.00", "33.00", "0.00"]);
     assert_eq!(differences(&rig), ["null", "-10.00", "10.00"]);
     let all = rig.whole_report();
     assert_eq!(

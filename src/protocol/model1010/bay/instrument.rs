@@ -66,7 +66,7 @@ pub(super) struct Instrument {
     /// The emergency stop may go unanswered this many more times.
     pub emergency_stop_tries: u32,
     pub clearing: Option<Clearing>,
-    pub answer: Option<String>,
+    pub answer: Option<Secret>,
     pub alarms: Vec<Alarm>,
     pub alarms_due: Duration,
     pub outbox: Vec<Report>,
@@ -219,7 +219,7 @@ impl Instrument {
         match &status.screen {
             screen if *screen == before.screen => {}
             Screen::Answered(answer) => {
-                self.answer = Some(answer.clone());
+                self.answer = Some(Secret::new(answer));
                 self.notice(Notice::DriverAnswered {
                     answer: Secret::new(answer),
                 });
