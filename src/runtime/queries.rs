@@ -10,7 +10,7 @@ use crate::api::{
 };
 use crate::domain::{Customer, ShiftNumber, Site, site_file};
 use crate::line::Monitors;
-use crate::report::{Bundle, Report, ReportError, cash_view, trends};
+use crate::report::{Bundle, Report, ReportError, cash_view, later_counts, trends};
 use crate::store::{Store, price_layouts};
 
 /// The oldest scan is dropped, and so stopped, to make room for one more.

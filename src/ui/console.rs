@@ -8,7 +8,7 @@ use super::attention::{Attention, Chime};
 use super::dialog_stack::DialogStack;
 use super::dialogs::{ProveDialog, QuitDialog};
 use super::look::has_open_sale;
-use super::panels::{self, Bottom, Keys};
+use super::panels::{self, Bottom, Keys, Strip};
 use super::sale_locks::SaleLocks;
 use super::scene::{Intent, Scene};
 use super::session::Backend;
@@ -25,6 +25,7 @@ pub struct Console<B> {
     attention: Attention,
     bottom: Bottom,
     keys: Keys,
+    strip: Strip,
     locks: SaleLocks,
     last_ticket: u64,
     /// The person has agreed to close the window although a sale is open.
@@ -47,6 +48,7 @@ impl<B: Backend> Console<B> {
             attention: Attention::default(),
             bottom: Bottom::default(),
             keys: Keys::default(),
+            strip: Strip::default(),
             locks: SaleLocks::default(),
             last_ticket: 0,
             may_close: false,
@@ -116,11 +118,25 @@ impl<B: Backend> Console<B> {
         let side_width = (window.width() * 0.2).clamp(250.0, 340.0);
         fixed(Panel::right("side"), side_width, ui).show(&mut shown, |ui| panels::side(ui, scene));
         let backdrop = Frame::NONE.fill(colours.backdrop).inner_margin(PADDING);
+        // While a dialog is open, the strip shows the pumps.
+        let is_covered = self.dialogs.top().is_some();
         CentralPanel::no_frame()
             .frame(backdrop)
-            .show(&mut shown, |ui| panels::grid(ui, scene));
+            .show(&mut shown, |ui| {
+                if !is_covered {
+                    panels::grid(ui, scene)
+                }
+            });
         if let Some(dialog) = self.dialogs.top() {
-            dialog.show(ui, below_bars, scene, self.backend.folders());
+            self.strip.show(ui, scene);
+            dialog.show(
+                ui,
+                ui.available_rect_before_wrap(),
+                scene,
+                self.backend.folders(),
+            );
+        } else {
+            self.strip.close();
         }
     }
 

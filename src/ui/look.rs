@@ -33,6 +33,15 @@ pub fn has_open_sale(point: &PointView) -> bool {
         || point.arm.as_ref().is_some_and(|arm| arm.status.in_load)
 }
 
+/// Puts first the points that wait for the cashier or have a fault, and then those that may deliver.
+pub fn by_urgency(points: &mut [&PointView]) {
+    points.sort_by_key(|point| {
+        let waits =
+            is_calling(point) || matches!(point.state, PointState::Error | PointState::Stopped);
+        (!waits, !has_open_sale(point), point.is_paid_up())
+    });
+}
+
 /// Gives words such as "pump 1 and 2, and arm 9".
 pub fn pumps_and_arms(snapshot: &Snapshot, numbers: &[PointNumber]) -> String {
     let is_arm = |number: &&PointNumber| {

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::money::section;
 use super::{Books, Row, SUMS, Section, Shape};
-use crate::api::{CashHolder, CashView, Topic};
+use crate::api::{CashHolder, CashView, TableView, Topic};
 use crate::domain::{EntryKind, Money, Named, ShiftNumber, Shifts, Tender};
 use crate::report::Cell;
 use crate::store::{CashStanding, Store, Stored};

@@ -4,7 +4,7 @@ use jiff::SignedDuration;
 use jiff::civil::Date;
 
 use crate::api::{Accepted, Refusal, Reply, TextField};
-use crate::domain::{ShiftNumber, Tally, is_far_ahead, read_date};
+use crate::domain::{ShiftNumber, Shifts, Tally, is_far_ahead, read_date};
 use crate::station::{CONSOLE, Station, plain_text};
 
 /// A shift that waits this long for its first sale has not gone on from the shift before it.

@@ -11,6 +11,7 @@ mod rail;
 mod sales;
 mod side;
 mod simulator;
+mod strip;
 mod top_bar;
 
 pub use banners::banners;
@@ -21,6 +22,7 @@ pub use keys::Keys;
 pub use lost::lost;
 pub use rail::rail;
 pub use side::side;
+pub use strip::Strip;
 pub use top_bar::top_bar;
 
 /// Gives the whole of a panel, less a margin.

@@ -83,6 +83,7 @@ pub fn arm_face(
         let name = format!("{action:?} at arm {}", point.number);
         if button
             .name(name)
+            .guarded()
             .text_size(14.0 * scale)
             .show_at(ui, footer)
         {

@@ -1,13 +1,33 @@
 //! The one button. It is never smaller than a fingertip.
 
+use std::collections::HashMap;
+
 use egui::accesskit::Role;
 use egui::{
-    Align2, Color32, Rect, Response, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
+    Align2, Color32, Id, Rect, Response, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
 };
 use egui_material_icons::MaterialIcon;
 
 use super::{Text, paint_icon};
 use crate::ui::tokens::{BODY, GAP, PADDING, RADIUS, SMALL, TARGET, Tone, palette};
+
+const GUARD_SECONDS: f64 = 0.4;
+
+/// For each guarded button, the time at which it appeared and the last pass that showed it.
+#[derive(Clone, Default)]
+struct Appearances(HashMap<Id, (f64, u64)>);
+
+fn seconds_in_view(ui: &Ui, id: Id) -> f64 {
+    let now = ui.input(|input| input.time);
+    let pass = ui.ctx().cumulative_pass_nr();
+    ui.data_mut(|data| {
+        let Appearances(buttons) = data.get_temp_mut_or_default(Id::NULL);
+        buttons.retain(|_, (_, last_pass)| *last_pass + 1 >= pass);
+        let (appeared, last_pass) = buttons.entry(id).or_insert((now, pass));
+        *last_pass = pass;
+        now - *appeared
+    })
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
@@ -28,6 +48,8 @@ pub struct Button {
     form: Form,
     selected: Option<bool>,
     enabled: bool,
+    /// The button ignores a tap that comes just after the button has appeared.
+    is_guarded: bool,
     sense: Sense,
     width: Option<f32>,
     height: f32,
@@ -45,6 +67,7 @@ impl Button {
             form: Form::Row,
             selected: None,
             enabled: true,
+            is_guarded: false,
             sense: Sense::click(),
             width: None,
             height: TARGET,
@@ -105,6 +128,15 @@ impl Button {
 
     pub fn enabled(self, enabled: bool) -> Self {
         Self { enabled, ..self }
+    }
+
+    /// Use this for a button that comes and goes with a pump's state. A finger that is already on its way
+    /// to that spot was aimed at what stood there before.
+    pub fn guarded(self) -> Self {
+        Self {
+            is_guarded: true,
+            ..self
+        }
     }
 
     /// The Tab key passes the button by.
@@ -176,10 +208,12 @@ impl Button {
             let ink = self.paint_face(ui, &response);
             self.paint_content(ui, place, ink);
         }
-        match self.tooltip {
-            Some(tooltip) => response.on_hover_text(tooltip).clicked(),
-            None => response.clicked(),
-        }
+        let is_too_new = self.is_guarded && seconds_in_view(ui, response.id) < GUARD_SECONDS;
+        let response = match self.tooltip {
+            Some(tooltip) => response.on_hover_text(tooltip),
+            None => response,
+        };
+        response.clicked() && !is_too_new
     }
 
     /// Returns the colour for the button's label and icon.

@@ -4,7 +4,9 @@ mod arm_face;
 mod bar;
 mod button;
 mod callout;
+mod chip;
 mod choices;
+mod compact_tile;
 mod entry;
 mod field_id;
 mod figure;
@@ -23,7 +25,9 @@ mod tile;
 pub use bar::{paint_bar, paint_bar_in};
 pub use button::Button;
 pub use callout::callout;
+pub use chip::chip;
 pub use choices::choices;
+pub use compact_tile::{COMPACT_TILE, compact_tile};
 use egui::Ui;
 pub use entry::{entry_field, type_into};
 pub use field_id::FieldId;
@@ -37,7 +41,7 @@ pub use sheet::Sheet;
 pub use table::{Cell, Column, growing_table, table};
 pub use tabs::tabs;
 pub use text::{Text, paint_icon};
-pub use tile::{MIN_TILE, tile};
+pub use tile::{FULL_TILE, tile};
 
 use super::tokens::GAP;
 

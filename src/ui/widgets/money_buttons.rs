@@ -23,6 +23,7 @@ pub(super) fn money_buttons(
     let count =
         (point.unpaid.len() + point.change_owed().count() + point.change_in_doubt().count())
             .min((footer.width() / (TARGET + GAP)) as usize);
+    let has_words = count == 1 && footer.width() >= 2.5 * TARGET;
     let step = (footer.width() + GAP / 2.0) / count as f32;
     let mut places = (0..count).map(|index| {
         let left = footer.left() + step * index as f32;
@@ -31,12 +32,12 @@ pub(super) fn money_buttons(
     let mut is_pressed = |button: Button| {
         places
             .next()
-            .is_some_and(|rect| button.text_size(14.0 * scale).show_at(ui, rect))
+            .is_some_and(|rect| button.guarded().text_size(14.0 * scale).show_at(ui, rect))
     };
     let mut opened = None;
     for prepay in point.change_owed() {
         let money = notation.money(prepay.left());
-        let button = Button::new(if count == 1 {
+        let button = Button::new(if has_words {
             format!("Refund {money}")
         } else {
             format!("−{money}")
@@ -54,7 +55,7 @@ pub(super) fn money_buttons(
     }
     for prepay in point.change_in_doubt() {
         let money = notation.money(prepay.left());
-        let button = Button::new(if count == 1 {
+        let button = Button::new(if has_words {
             format!("Manager: {money}?")
         } else {
             format!("{money}?")
@@ -75,7 +76,7 @@ pub(super) fn money_buttons(
             Some(holder) => Button::new(holder)
                 .icon(egui_material_icons::icons::ICON_LOCK)
                 .name(format!("{name}, locked by {holder}")),
-            None if count == 1 => Button::new(format!("Pay {money}")).name(name),
+            None if has_words => Button::new(format!("Pay {money}")).name(name),
             None => Button::new(money).name(name),
         };
         let tone = if holder.is_some() {

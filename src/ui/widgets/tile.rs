@@ -9,7 +9,7 @@ use egui::{
 
 use super::arm_face::arm_face;
 use super::money_buttons::money_buttons;
-use super::{Text, paint_bar, paint_figure, paint_icon};
+use super::{Button, Text, paint_bar, paint_figure, paint_icon};
 use crate::api::{PointState, PointView};
 use crate::domain::{Decimals, Mode, Site};
 use crate::ui::action::Action;
@@ -17,24 +17,16 @@ use crate::ui::look::{Look, look_of, title_of};
 use crate::ui::scene::{Intent, Scene};
 use crate::ui::tokens::{BODY, GAP, RADIUS, SMALL, TARGET, palette};
 
-/// The grid scrolls rather than make a tile smaller than this.
-pub const MIN_TILE: Vec2 = vec2(156.0, 156.0);
+/// A smaller tile has the compact form, or is only a chip.
+pub const FULL_TILE: Vec2 = vec2(156.0, 140.0);
+/// A tile of this size or less has text of the usual size.
+const USUAL_TILE: Vec2 = vec2(156.0, 156.0);
 const PULSE_FRAME: Duration = Duration::from_millis(50);
 
 pub fn tile(ui: &mut Ui, place: Rect, point: &PointView, scene: &mut Scene) {
-    let colours = palette(ui);
-    let look = look_of(point, colours);
-    let is_selected = scene
-        .selected
-        .is_some_and(|view| view.number == point.number);
-    let response = ui.interact(place, ui.unique_id().with(point.number), Sense::click());
-    let name = format!("{}: {}", title_of(point), look.word);
-    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_selected, &name));
-    if response.clicked() || response.gained_focus() {
-        scene.intents.push(Intent::Select(point.number));
-    }
-
-    let scale = (place.size() / MIN_TILE).min_elem().clamp(1.0, 1.7);
+    let look = look_of(point, palette(ui));
+    selectable(ui, place, point, &look, Sense::click(), scene);
+    let scale = (place.size() / USUAL_TILE).min_elem().clamp(1.0, 1.7);
     let (header, body) = place.split_top_bottom_at_y(place.top() + 34.0 * scale);
     paint_frame(ui, place, header, &look);
     paint_header(
@@ -49,23 +41,77 @@ pub fn tile(ui: &mut Ui, place: Rect, point: &PointView, scene: &mut Scene) {
         Some(arm) => arm_face(ui, body, point, arm, scene, scale),
         None => pump_face(ui, body, point, &look, scene, scale),
     }
+}
+
+/// Makes the place select its point, and puts a ring around the selected point.
+pub(super) fn selectable(
+    ui: &Ui,
+    place: Rect,
+    point: &PointView,
+    look: &Look,
+    sense: Sense,
+    scene: &mut Scene,
+) {
+    let is_selected = scene
+        .selected
+        .is_some_and(|view| view.number == point.number);
+    let response = ui.interact(place, ui.unique_id().with(point.number), sense);
+    let name = format!("{}: {}", title_of(point), look.word);
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_selected, &name));
+    if response.clicked() || response.gained_focus() {
+        scene.intents.push(Intent::Select(point.number));
+    }
     if is_selected {
-        let ring = Stroke::new(2.5, colours.text);
+        let ring = Stroke::new(2.5, palette(ui).text);
         ui.painter()
             .rect_stroke(place.expand(1.5), RADIUS + 1.5, ring, StrokeKind::Outside);
     }
 }
 
+/// Gives the action that serves a calling customer with one tap.
+pub(super) fn offer_at(point: &PointView, look: &Look) -> Option<Action> {
+    let mut actions = [Action::Authorize, Action::Prepay, Action::Load].into_iter();
+    actions.find(|action| look.pulses && action.applies_to(point))
+}
+
+pub(super) fn offer_button(ui: &Ui, action: Action, point: &PointView) -> Button {
+    let name = format!(
+        "{} {}",
+        action.label().trim_end_matches('…'),
+        title_of(point).to_lowercase()
+    );
+    action
+        .button()
+        .name(name)
+        .guarded()
+        .filled(palette(ui).attention)
+}
+
 fn pump_face(ui: &Ui, body: Rect, point: &PointView, look: &Look, scene: &mut Scene, scale: f32) {
     let (body, footer) = body.split_top_bottom_at_y(body.bottom() - TARGET.max(36.0 * scale));
     let site = &*scene.snapshot.site;
-    let offered = [Action::Authorize, Action::Prepay]
-        .into_iter()
-        .find(|action| look.pulses && action.applies_to(point));
-    if let Some(action) = offered {
+    if let Some(action) = offer_at(point, look) {
         calling(ui, (body, footer), point, action, scene, scale);
     } else if let Some(message) = message(point, scene.snapshot.all_stopped) {
-        let room = if point.is_paid_up() {
+        let is_at_rest = point.state == PointState::Idle && point.is_paid_up();
+        let last = scene
+            .snapshot
+            .sales
+            .iter()
+            .find(|sale| is_at_rest && sale.point == point.number);
+        if let Some(sale) = last {
+            let words = format!(
+                "Last: {}\n{}",
+                site.facts.notation.money_with_unit(sale.figures.money),
+                sale.grade_name
+            );
+            Text::new(words).size(12.0 * scale).muted().paint_label(
+                ui,
+                footer,
+                Align2::LEFT_BOTTOM,
+            );
+        }
+        let room = if point.is_paid_up() && last.is_none() {
             body.union(footer)
         } else {
             body
@@ -81,7 +127,7 @@ fn pump_face(ui: &Ui, body: Rect, point: &PointView, look: &Look, scene: &mut Sc
     money_buttons(ui, footer, point, scene, scale);
 }
 
-fn paint_frame(ui: &Ui, place: Rect, header: Rect, look: &Look) {
+pub(super) fn paint_frame(ui: &Ui, place: Rect, header: Rect, look: &Look) {
     let colours = palette(ui);
     let mut edge = colours.hairline();
     let mut fill = colours.surface;
@@ -123,7 +169,8 @@ fn paint_header(ui: &Ui, room: Rect, point: &PointView, look: &Look, scale: f32)
     );
 }
 
-/// One tap authorises. The rest of the tile only selects, which is the way to a preset.
+/// One tap authorises. The rest of the tile only selects, which is the way to a preset. The button
+/// is never in the footer, because that is the place of a payment.
 fn calling(
     ui: &Ui,
     (body, footer): (Rect, Rect),
@@ -132,43 +179,16 @@ fn calling(
     scene: &mut Scene,
     scale: f32,
 ) {
-    let site = &*scene.snapshot.site;
-    let mut place = footer.with_min_y(footer.top() - GAP);
+    let words =
+        Some(grade_and_price(point, &scene.snapshot.site)).filter(|words| !words.is_empty());
     if point.is_paid_up() {
-        let (upper, lower) = body
-            .with_max_y(place.top())
-            .split_top_bottom_at_fraction(0.56);
-        let grade = point
-            .grade
-            .map_or("Nozzle lifted".into(), |grade| site.grade_name(grade));
-        Text::new(grade)
-            .size(20.0 * scale)
+        Text::new(words.unwrap_or("Nozzle lifted".into()))
+            .size(BODY * scale)
             .bold()
-            .paint_line(ui, upper, Align2::CENTER_BOTTOM);
-        let price = point
-            .price
-            .map(|price| site.facts.notation.price(price))
-            .unwrap_or_default();
-        Text::new(price)
-            .size(SMALL * scale)
-            .muted()
-            .paint_line(ui, lower, Align2::CENTER_TOP);
-    } else {
-        place = body
-            .with_min_y(body.top() + 18.0 * scale)
-            .with_max_y(body.bottom() - GAP / 2.0);
-        Text::new(grade_and_price(point, site))
-            .size(SMALL * scale)
-            .muted()
-            .paint_line(ui, body, Align2::CENTER_TOP);
+            .paint_line(ui, footer, Align2::CENTER_CENTER);
     }
-    let button = action.button().name(format!(
-        "{} pump {}",
-        action.label().trim_end_matches('…'),
-        point.number
-    ));
-    if button
-        .filled(palette(ui).attention)
+    let place = body.with_max_y(body.bottom() - GAP / 2.0);
+    if offer_button(ui, action, point)
         .text_size(BODY * scale)
         .show_at(ui, place)
     {

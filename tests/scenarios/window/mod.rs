@@ -4,6 +4,7 @@ mod books;
 mod closing;
 mod console;
 mod counter;
+mod in_view;
 mod lost;
 mod office;
 mod price_lists;
