@@ -119,6 +119,10 @@ SET typed_since = (SELECT max(id) FROM sales WHERE point = point_memory.point AN
 WHERE typed_in;
 ALTER TABLE point_memory DROP COLUMN typed_in;
 
+-- The meter is expected to move by such a sale. It is not for a sale that is typed in while the pump answers.
+CREATE TABLE typed_while_away (sale INTEGER PRIMARY KEY REFERENCES sales) STRICT;
+INSERT INTO typed_while_away SELECT typed_since FROM point_memory WHERE typed_since IS NOT NULL;
+
 -- The shift in which a closed prepay's change was set aside. Its entries tell whether that is still owed.
 ALTER TABLE prepays ADD COLUMN set_aside_in INTEGER REFERENCES shifts;
 ALTER TABLE prepays ADD COLUMN set_aside_reason TEXT;

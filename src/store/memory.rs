@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rusqlite::{OptionalExtension, params};
 
 use super::sales::read_figures;
-use super::{Change, Store, Stored, all_rows};
+use super::{Change, Store, Stored, all_rows, one_value};
 use crate::domain::{Decimals, Figures, Hose, Money, PointNumber, SaleId, Volume};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -53,6 +53,11 @@ impl PointMemory {
 }
 
 impl Store {
+    pub fn was_typed_while_away(&self, sale: SaleId) -> Stored<bool> {
+        let sql = "SELECT EXISTS (SELECT 1 FROM typed_while_away WHERE sale = ?)";
+        one_value(&self.connection, sql, [sale])
+    }
+
     pub fn point_memory(&self, point: PointNumber) -> Stored<PointMemory> {
         let sql =
             "SELECT memo, hose, level, price, volume, money, typed_since, sale, metered_volume,
@@ -88,6 +93,10 @@ impl Store {
 }
 
 impl Change<'_> {
+    pub fn note_typed_while_away(&self, sale: SaleId) -> Stored {
+        self.run("INSERT INTO typed_while_away VALUES (?)", [sale])
+    }
+
     /// Forgets what was known of the point if it is now another pump, or is read in another way.
     pub fn adopt_point(&self, point: PointNumber, wiring: &str) -> Stored {
         let values = params![point, wiring];

@@ -134,6 +134,7 @@ impl Station {
                 memory.sale = None;
                 memory.expect_on_meter(figures.hose, figures.volume, figures.money);
                 change.remember(number, &memory)?;
+                change.note_typed_while_away(sale.id)?;
             }
             change.audit("enter_sale", &format!("sale {} at point {number}", sale.id))?;
             Ok(sale)
@@ -257,7 +258,15 @@ impl Station {
                 volume,
                 money,
             };
-        memory.iter_mut().for_each(|memory| {
+        // The meter may also be behind by real sales, and must still be expected to show those.
+        let was_expected = self.store().was_typed_while_away(id)?;
+        let is_awaited = |memory: &&mut PointMemory| {
+            let behind = memory.hoses.get(&hose).map(|own| own.unwitnessed_volume);
+            was_expected
+                && fuel < volume
+                && behind.is_some_and(|behind| behind + Limit::MAX_RUN_ON >= volume - fuel)
+        };
+        memory.iter_mut().filter(is_awaited).for_each(|memory| {
             memory.expect_on_meter(hose, taken_back.volume + fuel, taken_back.money)
         });
         self.commit(&operator.name, |change| {

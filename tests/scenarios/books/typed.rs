@@ -139,3 +139,22 @@ fn a_sale_that_is_stored_already_is_questioned_and_a_window_is_asked_first() {
             .starts_with("The pump's meter shows only 0.000 L")
     );
 }
+
+#[test]
+fn a_void_leaves_a_real_sale_explained_that_the_meter_has_not_shown_yet() {
+    let mut kinds = crate::kinds::KINDS.iter();
+    let mut rig = Rig::ready(&kinds.find(|kind| kind.simulate == "mmd").unwrap().site());
+    rig.sell_for("cash", "3");
+    rig.dispenser(ONE, |dispenser| dispenser.traits.ignores_totals = true);
+    rig.sell_for("cash", "2");
+    assert_eq!(rig.sale_rows("meter_volume")[1], "null");
+    rig.tell(typed("2", "2.92"));
+    rig.tell(json!({"cmd": "void", "sale": 3, "reason": "typed twice"}));
+    rig.dispenser(ONE, |dispenser| dispenser.traits.ignores_totals = false);
+    rig.restart();
+    rig.run_to_rest();
+    assert_eq!(
+        rows(&rig.whole_report(), "meters", "metered sold unexplained")[0],
+        "5.000 5.000 0.000"
+    );
+}
