@@ -32,8 +32,18 @@ impl Rig {
     }
 
     pub fn call(&mut self, mut call: Call) -> Reply {
-        if self.defect == Some(Defect::IgnoresKeys) {
-            call.idempotency_key = None;
+        match (self.defect, &mut call.command) {
+            (Some(Defect::IgnoresKeys), _) => call.idempotency_key = None,
+            (Some(Defect::KeepsAPrepaysFirstTender), Command::CorrectPrepay(_)) => {
+                return Ok(Default::default());
+            }
+            (Some(Defect::ForgetsWhoseCashMoves), Command::MoveCash(request)) => {
+                request.person = None
+            }
+            (Some(Defect::ForgetsTheCustomer), Command::Pay(request)) => {
+                request.tenders.customer = None
+            }
+            _ => {}
         }
         let now = self.now();
         let reply = self.station().command(now, call);

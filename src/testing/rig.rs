@@ -100,6 +100,9 @@ pub enum Defect {
     NoDuplicateCheck,
     RetriesWithoutLimit,
     IgnoresKeys,
+    KeepsAPrepaysFirstTender,
+    ForgetsWhoseCashMoves,
+    ForgetsTheCustomer,
 }
 
 /// Each has a clock of its own, and the one that is furthest behind goes next, as if all ran at once.

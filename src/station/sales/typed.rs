@@ -222,8 +222,12 @@ impl Station {
             .find(|totals| (totals.owner.point, totals.hose) == (sale.point, sale.figures.hose));
         let left =
             hose.map(|hose| hose.metered - hose.unexplained - (hose.sold - sale.figures.volume));
+        // A coarse meter can be ahead of its sales by up to its last digit, which is no fuel.
+        let point = self.points.get(&sale.point);
+        let decimals = point.and_then(|point| point.memory.meter_decimals);
+        let step = decimals.map_or(Volume::ZERO, Volume::step);
         Ok(left
-            .filter(|left| *left > Limit::MAX_RUN_ON)
+            .filter(|left| *left > Limit::MAX_RUN_ON && *left >= step)
             .unwrap_or_default()
             .min(sale.figures.volume))
     }

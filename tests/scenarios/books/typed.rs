@@ -158,3 +158,20 @@ fn a_void_leaves_a_real_sale_explained_that_the_meter_has_not_shown_yet() {
         "5.000 5.000 0.000"
     );
 }
+
+#[test]
+fn a_void_makes_no_fuel_of_the_last_digit_of_a_meter_that_counts_whole_litres() {
+    let mut kinds = crate::kinds::KINDS.iter();
+    let mut rig = Rig::ready(&kinds.find(|kind| kind.simulate == "multi").unwrap().site());
+    // The meter moves by 2 L for one of these sales, whatever it stood at before.
+    for sale in [2, 4] {
+        rig.sell_for("cash", "1.5");
+        rig.tell(typed("1.5", "2.19"));
+        rig.tell(json!({"cmd": "void", "sale": sale, "reason": "typed twice"}));
+        rig.end_shift();
+    }
+    assert_eq!(
+        rows(&rig.whole_report(), "meters", "metered sold unexplained")[0],
+        "3.000 3.000 0.000"
+    );
+}
