@@ -16,8 +16,9 @@ use crate::figures::{Sums, UNIT, cash_by_person, read};
 
 const MONTH: Period = Period::Days(FIRST_DAY, LAST_DAY);
 const TENDERS: [&str; 4] = ["cash", "card", "account", "Wallet"];
-/// The coarsest meter counts whole litres, so a restore can leave up to this much unexplained.
-const METER_STEP: i64 = UNIT;
+/// A restore can leave each meter's last digit unexplained. One meter counts whole litres, and
+/// three count hundredths.
+const METER_STEPS: i64 = UNIT + 3 * UNIT / 100;
 
 struct Audit<'a> {
     rig: &'a Rig,
@@ -260,7 +261,7 @@ impl Audit<'_> {
                 unexplained - tank.of("leaked"),
             ];
             self.expect(&format!("tank {grade}"), booked, right);
-            let within = unexplained.clamp(-METER_STEP, METER_STEP);
+            let within = unexplained.clamp(-METER_STEPS, METER_STEPS);
             self.expect(&format!("unexplained in tank {grade}"), unexplained, within);
         }
     }
