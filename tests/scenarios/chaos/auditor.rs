@@ -58,6 +58,8 @@ pub fn money_records(rig: &Rig) -> Vec<Vec<Vec<Value>>> {
         "doubts",
         "payments",
         "prepay_entries",
+        "ledger",
+        "cash_counts",
         "prices",
         "meter_readings",
     ];
@@ -145,13 +147,15 @@ pub fn audit(rig: &Rig, early: &[Vec<Vec<Value>>], diary: &mut Diary) {
         &database,
         "SELECT sum(paid - dispensed) FROM prepays WHERE stage <> 'closed'",
     );
-    if kept != used + held || diary.till.raw() != kept {
+    let prepays = diary.cash_book.prepays.values();
+    let uncollected: i64 = prepays
+        .filter(|prepay| prepay.refund.is_none())
+        .map(|prepay| prepay.change)
+        .sum();
+    if kept != used + held + uncollected {
         diary.broken(
             "prepays do not add up",
-            format!(
-                "kept {kept}, used {used}, held {held}, till {:?}",
-                diary.till
-            ),
+            format!("kept {kept}, used {used}, held {held}, uncollected {uncollected}"),
         );
     }
 }

@@ -8,6 +8,7 @@ use super::auditor::{number, open, rows};
 use super::clients::{Clients, Done, PREPAY_TILLS};
 use super::diary::Diary;
 use super::follower::Follower;
+use super::slips::ATTENDANTS;
 use crate::Rig;
 
 pub fn audit(rig: &Rig, clients: &Clients, follower: &Follower, diary: &mut Diary) {
@@ -26,13 +27,21 @@ pub fn audit(rig: &Rig, clients: &Clients, follower: &Follower, diary: &mut Diar
         &ids("SELECT sale FROM amendments ORDER BY id"),
         diary,
     );
-    let sql = "SELECT sale, tender FROM payments ORDER BY id";
-    compare(
-        "payments",
-        &follower.payments,
-        &rows(&database, sql, |row| row.try_into()),
-        diary,
+    // A split payment has one record, and an event for each part.
+    let sql = "SELECT sale, tender, is_split FROM payments ORDER BY id";
+    let mut second_tenders = diary.cash_book.second_tenders.iter().cloned();
+    let mut payments = Vec::new();
+    for (sale, tender, is_split) in rows(&database, sql, |row| row.try_into()) {
+        payments.push((sale, tender));
+        if is_split {
+            payments.extend(second_tenders.next().map(|tender| (sale, tender)));
+        }
+    }
+    diary.count(
+        "split payments",
+        diary.cash_book.second_tenders.len() as u64,
     );
+    compare("payments", &follower.payments, &payments, diary);
     let sql = "SELECT prepay, money FROM prepay_entries WHERE kind = 'refunded' ORDER BY id";
     compare(
         "refunds",
@@ -44,13 +53,13 @@ pub fn audit(rig: &Rig, clients: &Clients, follower: &Follower, diary: &mut Diar
 
 fn audit_commands(database: &Connection, accepted: &Done, diary: &mut Diary) {
     let count = |rows: &str| number(database, &format!("SELECT count(*) FROM {rows}"));
-    let prepay_tills = PREPAY_TILLS.join("', '");
+    let others = [PREPAY_TILLS, ATTENDANTS].concat().join("', '");
     let stored = Done {
-        payments: count("audit WHERE action = 'pay'"),
+        payments: count("audit WHERE action IN ('pay', 'correct_tender')"),
         prepays: count("prepay_entries WHERE kind = 'taken'"),
         refunds: count("prepay_entries WHERE kind = 'refunded'"),
         authorizations: count(&format!(
-            "authorizations WHERE operator NOT IN ('console', '{prepay_tills}')"
+            "authorizations WHERE operator NOT IN ('console', '{others}')"
         )),
         loads: count("load_orders"),
     };

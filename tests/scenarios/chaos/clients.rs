@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 use forecourt::api::{Actor, Call, ClientId, Command, ProgramRole, Refusal, Reply};
-use forecourt::domain::{PointNumber, SaleId, Tender};
+use forecourt::domain::{Pin, PointNumber, SaleId, Tender};
 
 use super::diary::Diary;
+use super::slips::CASHIER;
 use crate::Rig;
 
 /// Only these tills send prepays and resumes, which can authorise a pump too. So every
@@ -25,7 +26,10 @@ impl Claim {
     fn against(command: &Command) -> Option<Self> {
         Some(match command {
             Command::Pay(request) => Self::Lock(request.sale),
-            Command::LockSale { sale } => Self::Lock(*sale),
+            Command::CorrectTender(request) => Self::Lock(request.sale),
+            Command::LockSale { sale }
+            | Command::CorrectAttendant { sale, .. }
+            | Command::Void { sale, .. } => Self::Lock(*sale),
             Command::Authorize(request) => Self::Reservation(request.point),
             Command::Prepay(request) => Self::Reservation(request.point),
             Command::TopUp { point, .. }
@@ -55,6 +59,10 @@ pub struct Done {
 
 pub struct Clients {
     pub done: Done,
+    /// The site has people, so the cashier signs in at each window.
+    pub must_sign_in: bool,
+    /// Each window's sign-in holds for this start of the console.
+    signed_in: BTreeMap<ClientId, std::time::Duration>,
     random: Rng,
     last_key: u64,
     /// Each call whose reply was lost, with that reply.
@@ -90,6 +98,14 @@ fn senders(command: &Command) -> Vec<Actor> {
             .into(),
         Command::Pay(request) if request.tenders.tender == Some(Tender::Test) => vec![office],
         Command::DecideChange(_)
+        | Command::CorrectTender(_)
+        | Command::CorrectPrepay(_)
+        | Command::CorrectAttendant { .. }
+        | Command::EnterSale(_)
+        | Command::Void { .. }
+        | Command::SetAside { .. }
+        | Command::WriteOff { .. }
+        | Command::Reverse { .. }
         | Command::SetMode(_)
         | Command::SetPrices { .. }
         | Command::Service { .. } => vec![office],
@@ -106,6 +122,8 @@ impl Clients {
     pub fn new(seed: u64) -> Self {
         Self {
             done: Done::default(),
+            must_sign_in: false,
+            signed_in: BTreeMap::new(),
             random: Rng::with_seed(!seed),
             last_key: 0,
             unanswered: Vec::new(),
@@ -115,13 +133,25 @@ impl Clients {
     }
 
     /// Sends the command from one of the clients, which sometimes claims its sale or point first.
-    pub fn send(&mut self, command: &Command, rig: &mut Rig, diary: &mut Diary) -> Reply {
+    /// Gives the name under which the client works, with the reply.
+    pub fn send(&mut self, command: &Command, rig: &mut Rig, diary: &mut Diary) -> (String, Reply) {
         let actor = self.random.choice(senders(command)).unwrap();
-        if let Some(claim) = Claim::against(command).filter(|_| self.random.u8(0..6) == 0) {
+        let is_lockable = !matches!(
+            command,
+            Command::CorrectTender(_) | Command::CorrectAttendant { .. } | Command::Void { .. }
+        );
+        if let Some(claim) =
+            Claim::against(command).filter(|_| is_lockable && self.random.u8(0..6) == 0)
+        {
             let rival = self.random.choice(senders(command)).unwrap();
             let _ = self.send_from(rival, &claim.command(), rig, diary);
         }
-        self.send_from(actor, command, rig, diary)
+        let name = match &actor {
+            Actor::Program { name, .. } => name,
+            Actor::Window { .. } if self.must_sign_in => CASHIER[0],
+            Actor::Window { .. } => "cashier",
+        };
+        (name.into(), self.send_from(actor, command, rig, diary))
     }
 
     fn send_from(
@@ -138,7 +168,7 @@ impl Clients {
             idempotency_key: Some(self.last_key.to_string()),
         };
         let started_at = rig.started_at;
-        let reply = call_until_answered(&call, rig, diary);
+        let reply = self.call_until_answered(&call, rig, diary);
         diary.tell(|| format!("{call:?}: {reply:?}"));
         diary.count("commands", 1);
         // A restart ends every claim.
@@ -163,7 +193,7 @@ impl Clients {
 
     fn count_as_done(&mut self, command: &Command) {
         match command {
-            Command::Pay(_) => self.done.payments += 1,
+            Command::Pay(_) | Command::CorrectTender(_) => self.done.payments += 1,
             Command::Prepay(_) | Command::TopUp { .. } => self.done.prepays += 1,
             Command::Refund { .. } => self.done.refunds += 1,
             Command::Authorize(_) => self.done.authorizations += 1,
@@ -197,7 +227,9 @@ impl Clients {
                 diary.count("claims", 1);
                 self.claims.insert(claim, call.actor.id());
             }
-            Command::Pay(_) if reply.is_ok() => drop(self.claims.remove(&claim)),
+            _ if reply.is_ok() && matches!(claim, Claim::Lock(_)) => {
+                drop(self.claims.remove(&claim))
+            }
             _ => {}
         }
     }
@@ -208,7 +240,7 @@ impl Clients {
             let (call, first) = self
                 .unanswered
                 .swap_remove(self.random.usize(..self.unanswered.len()));
-            let again = call_until_answered(&call, rig, diary);
+            let again = self.call_until_answered(&call, rig, diary);
             diary.count("retries: later", 1);
             if again != first {
                 diary.broken(
@@ -223,16 +255,34 @@ impl Clients {
             self.claims.retain(|_, holder| *holder != client);
         }
     }
-}
 
-/// A crash in the middle of a call takes the reply with it, so the client sends the call again.
-fn call_until_answered(call: &Call, rig: &mut Rig, diary: &mut Diary) -> Reply {
-    loop {
-        let started_at = rig.started_at;
-        let reply = rig.call(call.clone());
-        if rig.started_at == started_at {
-            return reply;
+    /// A restart ends every sign-in, and may come in the middle of one.
+    fn sign_in(&mut self, actor: &Actor, rig: &mut Rig) {
+        let is_needed = self.must_sign_in && matches!(actor, Actor::Window { .. });
+        while is_needed && self.signed_in.insert(actor.id(), rig.started_at) != Some(rig.started_at)
+        {
+            let [name, pin] = CASHIER.map(String::from);
+            rig.command_by(
+                actor.clone(),
+                Command::SignIn {
+                    name,
+                    pin: Pin(pin),
+                },
+            )
+            .unwrap();
         }
-        diary.count("retries: after a crash", 1);
+    }
+
+    /// A crash in the middle of a call takes the reply with it, so the client sends the call again.
+    fn call_until_answered(&mut self, call: &Call, rig: &mut Rig, diary: &mut Diary) -> Reply {
+        loop {
+            self.sign_in(&call.actor, rig);
+            let started_at = rig.started_at;
+            let reply = rig.call(call.clone());
+            if rig.started_at == started_at {
+                return reply;
+            }
+            diary.count("retries: after a crash", 1);
+        }
     }
 }

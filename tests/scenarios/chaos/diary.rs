@@ -5,12 +5,13 @@ use std::ops::Range;
 use std::time::Duration;
 
 use forecourt::api::{Direction, Event};
-use forecourt::domain::{Limit, Money, PointNumber, Price};
+use forecourt::domain::{Limit, PointNumber, Price};
 use forecourt::line::hex;
 use forecourt::protocol::{Decoder, Protocol};
 
 use super::Counts;
 use super::auditor::{last_sale_id, points_of_doubts};
+use super::cash_book::CashBook;
 use super::site::Kinds;
 use crate::{Rig, setting};
 
@@ -36,8 +37,7 @@ pub struct Diary {
     pub prices: Vec<(Duration, u16, Price)>,
     /// These are the limits that the cashier asked for, by the number of their authorisation.
     pub limits: BTreeMap<i64, Limit>,
-    /// The money of the accepted prepays, less that of the accepted refunds.
-    pub till: Money,
+    pub cash_book: CashBook,
     /// All pumps have been stopped since this time, as far as the cashier knows.
     pub all_stopped_at: Option<Duration>,
     pub stopped_at: BTreeMap<PointNumber, Duration>,
@@ -69,7 +69,7 @@ impl Diary {
                 .map(|grade| (Duration::ZERO, grade.id.0, grade.opening_price))
                 .collect(),
             limits: BTreeMap::new(),
-            till: Money::ZERO,
+            cash_book: CashBook::default(),
             all_stopped_at: None,
             stopped_at: BTreeMap::new(),
             stored_at: Vec::new(),

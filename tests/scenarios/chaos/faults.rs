@@ -20,7 +20,10 @@ enum Fault {
     Unplugged(PointNumber),
     PowerCut(PointNumber),
     DiskFull,
+    YearAhead,
 }
+
+const YEAR: SignedDuration = SignedDuration::from_hours(365 * 24);
 
 pub struct Faults {
     /// Each with the time when it ends.
@@ -76,6 +79,9 @@ impl Faults {
                 Fault::Unplugged(point) => rig.act(point, PumpAction::Cable { plugged: true }),
                 Fault::PowerCut(point) => rig.act(point, PumpAction::Power { on: true }),
                 Fault::DiskFull => rig.station().store().refuse_writes(false),
+                // Another jump may have set the clock already.
+                Fault::YearAhead if rig.clock_error > YEAR / 2 => rig.clock_error -= YEAR,
+                Fault::YearAhead => {}
             }
         }
         for (_, fault) in &self.active {
@@ -106,7 +112,7 @@ impl Faults {
         } else {
             vec![*random.choice(&on_loop).unwrap()]
         };
-        let (fault, trouble, points) = match random.u8(0..9) {
+        let (fault, trouble, points) = match random.u8(0..10) {
             // TCP has its own checks, and changes no byte.
             0..3 if !rig.site.loops[index].protocol.ends_with("tcp") => {
                 (Fault::Noise(index), Trouble::Noise, on_loop)
@@ -116,6 +122,7 @@ impl Faults {
             5 => (Fault::SilentLoop(index), Trouble::Silence, on_loop),
             6 => (Fault::Unplugged(at_one[0]), Trouble::Silence, at_one),
             7 => (Fault::PowerCut(at_one[0]), Trouble::PowerCut, at_one),
+            8 => (Fault::YearAhead, Trouble::Silence, Vec::new()),
             _ => (
                 Fault::DiskFull,
                 Trouble::DiskFull,
@@ -148,6 +155,7 @@ impl Faults {
             Fault::Unplugged(point) => rig.act(point, PumpAction::Cable { plugged: false }),
             Fault::PowerCut(point) => rig.act(point, PumpAction::Power { on: false }),
             Fault::DiskFull => rig.station().store().refuse_writes(true),
+            Fault::YearAhead => rig.clock_error += YEAR,
         }
         let longest = random.choice([2_000, 10_000, 45_000]).unwrap();
         let end = diary.now + Duration::from_millis(random.u64(200..longest));

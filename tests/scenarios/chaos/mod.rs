@@ -2,6 +2,7 @@
 //! faults; an auditor then compares the database with what the pumps really delivered.
 
 mod auditor;
+mod cash_book;
 mod change_audit;
 mod client_audit;
 mod clients;
@@ -10,8 +11,10 @@ mod diary;
 mod faults;
 mod findings;
 mod follower;
+mod money_audit;
 mod pump_audit;
 mod site;
+mod slips;
 mod staff;
 mod watchman;
 
@@ -84,6 +87,7 @@ impl World {
 
     fn has_recovered(&mut self) -> bool {
         self.customers.are_all_served(&self.rig)
+            && self.diary.cash_book.mistyped.is_empty()
             && watchman::is_at_rest(&self.rig.station().snapshot())
     }
 }
@@ -117,6 +121,8 @@ fn run(seed: u64, defect: Option<Defect>, is_verbose: bool) -> Counts {
     // Each pump makes its test sales, which show the decimals of its meters.
     world.await_recovery(CALM);
     world.customers = Customers::new(&world.rig, SMALLEST_SALE);
+    world.clients.must_sign_in = seed % 2 == 1;
+    slips::set_up(&mut world.rig, world.clients.must_sign_in);
     while world.rig.time() < STORM {
         world.turn(true);
     }
@@ -142,7 +148,9 @@ fn run(seed: u64, defect: Option<Defect>, is_verbose: bool) -> Counts {
             format!("{states:?} {:?}", world.customers),
         );
     }
+    money_audit::recount(&mut world);
     world.rig.close(Default::default());
+    money_audit::audit(&world.rig, &mut world.diary);
     auditor::audit(&world.rig, &early, &mut world.diary);
     world.follower.resume(&mut world.rig, &mut world.diary);
     client_audit::audit(
@@ -201,6 +209,23 @@ fn every_promise_holds_under_every_fault() {
             && counts["follower: resumes"] > 200,
         "the run did too little"
     );
+    for deed in [
+        "accepted: assign",
+        "accepted: correct_attendant",
+        "accepted: correct_prepay",
+        "accepted: correct_tender",
+        "accepted: customer_payment",
+        "accepted: move_cash",
+        "accepted: reverse",
+        "accepted: void",
+        "accepted: write_off",
+        "faults: YearAhead",
+        "refused for a credit limit",
+        "sales of attendants",
+        "split payments",
+    ] {
+        assert!(counts.get(deed) > Some(&10), "too few: {deed}");
+    }
 }
 
 #[test]
@@ -210,6 +235,15 @@ fn the_auditor_catches_each_planted_defect() {
         (Defect::NoDuplicateCheck, "a sale is doubled or made up"),
         (Defect::RetriesWithoutLimit, "a limit is exceeded"),
         (Defect::IgnoresKeys, "a command is lost or done twice"),
+        (
+            Defect::KeepsAPrepaysFirstTender,
+            "a tender does not balance",
+        ),
+        (
+            Defect::ForgetsWhoseCashMoves,
+            "a person's cash does not balance",
+        ),
+        (Defect::ForgetsTheCustomer, "a customer does not balance"),
     ] {
         let is_caught = |counts: &Counts| broken(counts).contains(&finding);
         assert!(

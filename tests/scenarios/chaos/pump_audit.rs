@@ -58,7 +58,8 @@ fn stored_sales(database: &Connection, point: PointNumber) -> Vec<Stored> {
              sales.prepaid IS NOT NULL, sales.id IN (SELECT sale FROM doubts WHERE sale IS NOT NULL)
          FROM sales LEFT JOIN authorizations AS given ON given.id = authorization
          LEFT JOIN amendments AS last ON last.id = (SELECT max(id) FROM amendments WHERE sale = sales.id)
-         WHERE sales.point = {point} ORDER BY sales.id"
+         WHERE sales.point = {point} AND sales.id NOT IN (SELECT sale FROM payments WHERE tender = 'void')
+         ORDER BY sales.id"
     );
     rows(database, &sql, |row| {
         let (
@@ -169,7 +170,12 @@ impl Pump<'_> {
     fn check_change(&mut self, delivery: &Delivery, sale: &Stored) {
         if sale.is_prepaid {
             self.diary.count("prepaid sales", 1);
-            if let Err(wrong) = check_change(self.database, sale.id, delivery.figures[3]) {
+            if let Err(wrong) = check_change(
+                self.database,
+                &self.diary.cash_book,
+                sale.id,
+                delivery.figures[3],
+            ) {
                 self.broken("the change is wrong", (wrong, delivery, sale));
             }
         }

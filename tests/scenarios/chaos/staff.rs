@@ -2,16 +2,20 @@
 
 use fastrand::Rng;
 use forecourt::api::{
-    AuthorizeRequest, ChangeDecision, Command, ModeChange, PointState, PointView, PrepayRequest,
+    AuthorizeRequest, ChangeDecision, Code, Command, ModeChange, PointState, PointView, Refusal,
     Snapshot,
 };
 use forecourt::domain::{
     Close, Compartment, Decimals, GradeId, Level, Limit, LoadPlan, Loading, Mode, Money, Preset,
     Price, PriceChange, Tender, Volume,
 };
+use serde_json::json;
 
+use super::auditor::{number, open};
+use super::cash_book::Deed;
 use super::clients::Clients;
 use super::diary::Diary;
+use super::slips::{self, CREDIT_LIMIT, FARM};
 use crate::Rig;
 
 fn authorize(point: &PointView, random: &mut Rng) -> Command {
@@ -36,7 +40,7 @@ fn authorize(point: &PointView, random: &mut Rng) -> Command {
         limit: limit.map(Into::into),
         grade,
         level: None,
-        customer: None,
+        customer: (random.u8(0..8) == 0).then(|| Code::Text(slips::any_customer(random).into())),
         vehicle: None,
     })
 }
@@ -52,16 +56,20 @@ fn at_pump(
     let is_calling = other.state == PointState::Calling;
     let is_idle = other.state == PointState::Idle && is_storm;
     Some(if !other.unpaid.is_empty() && one_in(2) {
-        Command::pay(
-            other.unpaid[0].id,
-            random
-                .choice([&Tender::PAYING[..], &Tender::UNPAID].concat())?
-                .into(),
-        )
-    } else if other.change_owed().next().is_some() && one_in(3) {
-        Command::Refund {
-            point,
-            prepay: None,
+        match one_in(5) {
+            true => Command::pay(other.unpaid[0].id, random.choice(Tender::UNPAID)?.into()),
+            false => slips::settle("pay", &other.unpaid[0], random),
+        }
+    } else if let Some(owed) = other.change_owed().next().filter(|_| one_in(3)) {
+        let prepay = Some(owed.id);
+        // A sale that may still grow keeps its change on the tile.
+        match is_idle && one_in(4) {
+            true => Command::SetAside {
+                point,
+                prepay,
+                reason: "The customer has left.".into(),
+            },
+            false => Command::Refund { point, prepay },
         }
     } else if let Some(held) = other.change_in_doubt().next().filter(|_| one_in(10)) {
         Command::DecideChange(ChangeDecision {
@@ -82,16 +90,11 @@ fn at_pump(
     } else if other.resume.is_ok() && one_in(4) {
         Command::Resume { point }
     } else if is_storm && other.prepay.is_ok() && (is_calling || is_idle) && one_in(25) {
-        let money = Money::from_digits(random.choice([2, 3, 10])?, Decimals::new(0));
-        Command::Prepay(PrepayRequest {
-            point,
-            money: money.into(),
-            tender: Tender::Cash,
-            grade: None,
-            level: None,
-            customer: None,
-            vehicle: None,
-        })
+        let money = random.choice(["2", "3", "10"])?;
+        slips::with_tender(
+            json!({"cmd": "prepay", "point": point, "money": money}),
+            random,
+        )
     } else if other.authorize.is_ok() && ((is_calling && one_in(2)) || (is_idle && one_in(20))) {
         if is_storm {
             authorize(other, random)
@@ -119,7 +122,7 @@ fn at_pump(
             8 => Command::ReadTotals { point },
             9 => {
                 let modes = ModeChange {
-                    day: random.choice([Mode::Cashier, Mode::OnLift]),
+                    day: random.choice([Mode::Cashier, Mode::OnLift, Mode::Attended]),
                     ..ModeChange::default()
                 };
                 Command::SetMode(ModeChange {
@@ -203,6 +206,44 @@ fn in_office(snapshot: &Snapshot, random: &mut Rng, is_storm: bool) -> Option<Co
     })
 }
 
+/// Gives what the customer with the credit limit owes, if the command pays for a sale on that account.
+fn debt_behind(command: &Command, rig: &Rig) -> Option<i64> {
+    let is_charge = matches!(command, Command::Pay(_) | Command::CorrectTender(_))
+        && json!(command)["customer"] == FARM;
+    let sql = format!(
+        "SELECT sum(iif(kind = 'customer_payment', -money, sold)) FROM ledger WHERE customer = '{FARM}'"
+    );
+    is_charge.then(|| number(&open(rig), &sql))
+}
+
+/// Sends the command, and writes it in the cash book. Says whether it was accepted.
+fn send(command: &Command, rig: &mut Rig, clients: &mut Clients, diary: &mut Diary) -> bool {
+    let screen = rig.station().snapshot();
+    let debt = debt_behind(command, rig);
+    let (by, reply) = clients.send(command, rig, diary);
+    let is_over_limit = matches!(reply, Err(Refusal::OverCreditLimit { .. }));
+    diary.count("refused for a credit limit", is_over_limit.into());
+    let Ok(accepted) = reply else {
+        return false;
+    };
+    if debt_behind(command, rig) > debt.map(|debt| debt.max(CREDIT_LIMIT)) {
+        diary.broken("a credit limit is passed", format!("{command:?}"));
+    }
+    let deed = Deed {
+        command,
+        notes: &accepted.notes,
+        by: &by,
+        at: diary.now,
+        screen: &screen,
+    };
+    diary.cash_book.note(&deed, || open(rig));
+    diary.count(
+        &format!("accepted: {}", json!(command)["cmd"].as_str().unwrap()),
+        1,
+    );
+    true
+}
+
 fn give(
     command: Command,
     snapshot: &Snapshot,
@@ -212,21 +253,12 @@ fn give(
 ) {
     let started_at = rig.started_at;
     let now = diary.now;
-    let is_accepted = clients.send(&command, rig, diary).is_ok();
+    let is_accepted = send(&command, rig, clients, diary);
     // After a crash in the middle of a command, nobody knows when it took effect.
     let is_in_doubt = rig.started_at != started_at;
     let is_done = is_accepted && !is_in_doubt;
     let notation = &snapshot.site.facts.notation;
     match command {
-        Command::Prepay(PrepayRequest { money, .. }) | Command::TopUp { money, .. }
-            if is_accepted =>
-        {
-            diary.till += money.read(notation).unwrap();
-        }
-        Command::Refund { point, .. } if is_accepted => {
-            let oldest = snapshot.point(point).unwrap().change_owed().next();
-            diary.till = diary.till - oldest.unwrap().left();
-        }
         Command::Authorize(AuthorizeRequest {
             point,
             limit: Some(limit),
@@ -270,6 +302,7 @@ pub fn act(
     let at_point = |point: &PointView| if point.arm.is_some() { at_arm } else { at_pump }(point, snapshot, random, is_storm);
     let mut commands: Vec<_> = snapshot.points.iter().filter_map(at_point).collect();
     commands.extend(in_office(snapshot, random, is_storm));
+    commands.extend(slips::choose(snapshot, &diary.cash_book, random, is_storm));
     let started_at = rig.started_at;
     for command in commands {
         if rig.started_at == started_at {
