@@ -134,6 +134,7 @@ impl Station {
                 memory.sale = None;
                 memory.expect_on_meter(figures.hose, figures.volume, figures.money);
                 change.remember(number, &memory)?;
+                change.note_typed_while_away(sale.id)?;
             }
             change.audit("enter_sale", &format!("sale {} at point {number}", sale.id))?;
             Ok(sale)
@@ -221,8 +222,12 @@ impl Station {
             .find(|totals| (totals.owner.point, totals.hose) == (sale.point, sale.figures.hose));
         let left =
             hose.map(|hose| hose.metered - hose.unexplained - (hose.sold - sale.figures.volume));
+        // A coarse meter can be ahead of its sales by up to its last digit, which is no fuel.
+        let point = self.points.get(&sale.point);
+        let decimals = point.and_then(|point| point.memory.meter_decimals);
+        let step = decimals.map_or(Volume::ZERO, Volume::step);
         Ok(left
-            .filter(|left| *left > Limit::MAX_RUN_ON)
+            .filter(|left| *left > Limit::MAX_RUN_ON && *left >= step)
             .unwrap_or_default()
             .min(sale.figures.volume))
     }
@@ -257,7 +262,15 @@ impl Station {
                 volume,
                 money,
             };
-        memory.iter_mut().for_each(|memory| {
+        // The meter may also be behind by real sales, and must still be expected to show those.
+        let was_expected = self.store().was_typed_while_away(id)?;
+        let is_awaited = |memory: &&mut PointMemory| {
+            let behind = memory.hoses.get(&hose).map(|own| own.unwitnessed_volume);
+            was_expected
+                && fuel < volume
+                && behind.is_some_and(|behind| behind + Limit::MAX_RUN_ON >= volume - fuel)
+        };
+        memory.iter_mut().filter(is_awaited).for_each(|memory| {
             memory.expect_on_meter(hose, taken_back.volume + fuel, taken_back.money)
         });
         self.commit(&operator.name, |change| {
