@@ -15,7 +15,7 @@ CREATE TABLE ledger (
     id            INTEGER PRIMARY KEY,
     at            INTEGER NOT NULL,
     shift         INTEGER NOT NULL REFERENCES shifts,
-    -- The shift in which the money changed hands. Only a correction can name an earlier one.
+    -- The shift in which the money changed hands. A correction or a late entry can name an earlier one.
     of_shift      INTEGER NOT NULL REFERENCES shifts,
     -- The first entry of the money that a correction is about.
     corrects      INTEGER,
@@ -83,6 +83,7 @@ CREATE INDEX ledger_by_sale ON ledger (sale) WHERE sale IS NOT NULL;
 CREATE INDEX ledger_by_prepay ON ledger (prepay) WHERE prepay IS NOT NULL;
 CREATE INDEX ledger_by_customer ON ledger (customer, shift) WHERE customer IS NOT NULL;
 CREATE INDEX ledger_corrections ON ledger (of_shift) WHERE corrects IS NOT NULL;
+CREATE INDEX ledger_late_entries ON ledger (of_shift) WHERE of_shift <> shift;
 CREATE INDEX ledger_drive_offs ON ledger (sale) WHERE tender = 'drive_off';
 
 UPDATE ledger SET corrects = (SELECT min(id) FROM ledger AS first WHERE first.sale = ledger.sale)

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Code, MoneyText, Setting};
-use crate::domain::{CashMove, Money, Payment, PrepayId, SaleId, Tender};
+use crate::domain::{CashMove, Money, Payment, PrepayId, SaleId, ShiftNumber, Tender};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[schemars(inline)]
@@ -86,6 +86,8 @@ pub struct CashMoveRequest {
     /// Whose cash it is. The default is whoever sends the command.
     pub person: Option<String>,
     pub note: Option<String>,
+    /// A move that was forgotten names its closed shift, whose cash is then counted again.
+    pub shift: Option<ShiftNumber>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

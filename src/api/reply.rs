@@ -7,7 +7,7 @@ use serde_json::Value;
 use strum::VariantNames;
 
 use super::{GradeVolume, Measure, PriceText, Refusal};
-use crate::domain::{PointNumber, Quantity, SaleId, TankNumber};
+use crate::domain::{PointNumber, Quantity, SaleId, ShiftNumber, TankNumber};
 
 pub type Reply = Result<Accepted, Refusal>;
 
@@ -41,6 +41,14 @@ pub enum Note {
     CashAgrees,
     /// A blind count does not tell how it came out.
     CountRecorded,
+    /// Cash has been booked to a closed shift.
+    CountAgain { shift: ShiftNumber },
+    /// More cash is taken out than the shift has brought in, with the drawer's float.
+    MoreThanTaken { taken: Measure },
+    /// A count is less than its float.
+    BelowFloat,
+    /// This is the cash part of a split payment.
+    CashPart { money: Measure },
     /// The customer's credit is less than what was asked for.
     CappedByCredit { customer: String, limit: Measure },
     /// A customer owes this much after a payment.

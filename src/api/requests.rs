@@ -149,6 +149,8 @@ pub struct ChangeDecision {
     /// The grade of that fuel, where neither a sale nor the prepay tells it.
     pub grade: Option<GradeId>,
     pub reason: String,
+    /// With `true`, the customer has had that change already, so its refund is recorded too.
+    pub refunded: Option<bool>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

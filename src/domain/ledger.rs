@@ -74,8 +74,10 @@ pub struct Entry {
     pub amendment: Option<i64>,
     pub prepay: Option<PrepayId>,
     pub account: Option<Account>,
-    /// A correction names the first entry of its money, and the shift of that entry.
-    pub corrects: Option<(EntryId, ShiftNumber)>,
+    /// A correction names the first entry of its money.
+    pub corrects: Option<EntryId>,
+    /// The money changed hands in this shift. Without one, that is the shift of the entry.
+    pub of_shift: Option<ShiftNumber>,
     pub note: Option<String>,
 }
 
@@ -92,6 +94,7 @@ impl Entry {
             prepay: None,
             account: None,
             corrects: None,
+            of_shift: None,
             note: None,
         }
     }

@@ -64,7 +64,7 @@ pub(super) fn write(
                 booked.operator.into(),
                 customer.into(),
                 vehicle.flatten().into(),
-                entry.corrects.map(|(id, _)| id).into(),
+                entry.corrects.into(),
                 entry.note.into(),
             ])?;
         }

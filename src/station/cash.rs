@@ -19,8 +19,8 @@ impl Station {
         })
     }
 
-    pub(super) fn move_cash(&mut self, operator: &str, request: CashMoveRequest) -> Reply {
-        let shift = self.shifts.open().number;
+    pub(super) fn move_cash(&mut self, operator: &Operator, request: CashMoveRequest) -> Reply {
+        let shift = self.known_shift(request.shift)?;
         let money = request.money.read(self.notation())?;
         let entry = Entry {
             holder: request
@@ -31,15 +31,57 @@ impl Station {
                 .note
                 .map(|note| plain_text(TextField::Note, &note))
                 .transpose()?,
+            of_shift: Some(shift),
             ..request.kind.entry(money)
         };
+        let mut accepted = operator.question(
+            self.more_than_held(operator, &entry, shift)?
+                .into_iter()
+                .collect(),
+        )?;
+        let operator = operator.name.as_str();
         let detail = format!(
             "{} of {}",
             self.money(money),
             entry.holder.as_deref().unwrap_or(operator)
         );
         self.book(operator, &entry, (request.kind.name(), detail))?;
-        Ok(Accepted::default())
+        accepted
+            .notes
+            .extend((shift != self.shifts.open().number).then_some(Note::CountAgain { shift }));
+        Ok(accepted)
+    }
+
+    /// The question would tell a person who counts blind how much cash is expected.
+    fn more_than_held(
+        &self,
+        operator: &Operator,
+        entry: &Entry,
+        shift: ShiftNumber,
+    ) -> Result<Option<Note>, Refusal> {
+        let open = self.shifts.open().number;
+        let holder = entry.holder.as_deref().unwrap_or(&operator.name);
+        let person = self
+            .store()
+            .cash_keepers(shift.into(), open)?
+            .contains(holder)
+            .then_some(holder);
+        let held: Money = self
+            .store()
+            .cash_to_count(shift, person, open, None)?
+            .into_values()
+            .sum();
+        let is_too_much =
+            entry.money < Money::ZERO && held + self.shifts.float() + entry.money < Money::ZERO;
+        Ok(
+            (is_too_much && !self.counts_blind(operator)).then(|| Note::MoreThanTaken {
+                taken: self.money(held),
+            }),
+        )
+    }
+
+    fn counts_blind(&self, operator: &Operator) -> bool {
+        self.rules.blind_count && !self.access.is_manager(operator)
     }
 
     pub(super) fn book(
@@ -69,7 +111,7 @@ impl Station {
         let reason = plain_text(TextField::Reason, reason)?;
         let detail = format!("reverses entry {id}: {reason}");
         let reversal = Entry {
-            corrects: Some((id, booked.shift)),
+            corrects: Some(id),
             note: Some(reason),
             ..booked.entry.reversed()
         };
@@ -103,6 +145,9 @@ impl Station {
             .map(|name| self.holder_named(name, of_shift))
             .transpose()?;
         let person = person.as_deref();
+        let asked = operator.question(Vec::from_iter(
+            (count.drawer < count.float).then_some(Note::BelowFloat),
+        ))?;
         let expected = self
             .store()
             .cash_to_count(of_shift, person, shift, None)?
@@ -123,11 +168,12 @@ impl Station {
         }
         let over = count.drawer - count.float - expected;
         let by = self.money(over.distance(Money::ZERO));
-        Ok(Accepted::with([match over.cmp(&Money::ZERO) {
-            _ if self.rules.blind_count && !self.access.is_manager(operator) => Note::CountRecorded,
+        let outcome = match over.cmp(&Money::ZERO) {
+            _ if self.counts_blind(operator) => Note::CountRecorded,
             Ordering::Less => Note::CashShort { by },
             Ordering::Equal => Note::CashAgrees,
             Ordering::Greater => Note::CashOver { by },
-        }]))
+        };
+        Ok(Accepted::with([outcome].into_iter().chain(asked.notes)))
     }
 }

@@ -12,8 +12,8 @@ use crate::store::{Store, Stored};
 const NOTICED: SignedDuration = SignedDuration::from_mins(10);
 /// A computer may sleep for a night. A mistyped day is more than this.
 const BELIEVED_WHILE_RUNNING: SignedDuration = SignedDuration::from_hours(23);
-/// A station may be closed for a season. A mistyped year is more than this.
-const BELIEVED_AT_START: SignedDuration = SignedDuration::from_hours(180 * 24);
+/// A station may be closed for a holiday. A mistyped month is more than this.
+const BELIEVED_AT_START: SignedDuration = SignedDuration::from_hours(27 * 24);
 /// A clock that goes back past this many days of sales is wrong, and was not wrong before.
 const DAYS_OF_PROOF: u8 = 3;
 /// This is 2020-01-01. A computer with a flat battery starts before that.

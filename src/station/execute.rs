@@ -228,7 +228,7 @@ impl Station {
             Command::Void { sale, reason } => self.void(operator, sale, &reason),
             Command::SetTenders { tenders } => self.set_tenders(name, tenders),
             Command::Assign { points, person } => self.assign(name, &points, person.as_deref()),
-            Command::MoveCash(request) => self.move_cash(name, request),
+            Command::MoveCash(request) => self.move_cash(operator, request),
             Command::Reverse { entry, reason } => self.reverse(name, entry, &reason),
             Command::SetCustomer(request) => self.set_customer(name, request),
             Command::CustomerPayment(request) => self.take_customer_payment(name, request),

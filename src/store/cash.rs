@@ -99,7 +99,9 @@ impl Store {
         last_entry: Option<i64>,
     ) -> Stored<BTreeMap<String, Money>> {
         let sql = "WITH own AS (
-                       SELECT * FROM ledger WHERE shift = ?1 AND corrects IS NULL AND +id <= ?3
+                       SELECT * FROM ledger WHERE shift = ?1 AND +of_shift = ?1 AND corrects IS NULL AND +id <= ?3
+                       UNION ALL SELECT * FROM ledger INDEXED BY ledger_late_entries
+                       WHERE of_shift = ?1 AND of_shift <> shift AND corrects IS NULL AND +id <= ?3 AND shift <= ?2
                        UNION ALL SELECT * FROM ledger INDEXED BY ledger_corrections
                        WHERE of_shift = ?1 AND corrects <= ?3 AND shift <= ?2)
                    SELECT holder, sum(money) FROM own WHERE tender = 'cash' AND money <> 0 GROUP BY holder";

@@ -34,7 +34,8 @@ fn read_entry(row: &Row) -> rusqlite::Result<Entry> {
         amendment: row.get(8)?,
         prepay: row.get(9)?,
         account: read_account(row, 10)?,
-        corrects: Option::zip(row.get(12)?, row.get(13)?),
+        corrects: row.get(12)?,
+        of_shift: row.get(13)?,
         note: row.get(14)?,
     })
 }
@@ -76,7 +77,11 @@ impl Store {
 
     pub fn is_corrected(&self, entry: &BookedEntry) -> Stored<bool> {
         let sql = "SELECT EXISTS (SELECT 1 FROM ledger WHERE of_shift = ? AND corrects = ?)";
-        one_value(&self.connection, sql, params![entry.shift, entry.id])
+        one_value(
+            &self.connection,
+            sql,
+            params![entry.entry.of_shift, entry.id],
+        )
     }
 
     /// Gives the safe drops, the money paid in and out, and the payments of customers.
@@ -121,13 +126,12 @@ impl Store {
 
 impl Change<'_> {
     pub fn book(&self, shift: ShiftNumber, entry: &Entry) -> Stored<EntryId> {
-        let (corrects, of_shift) = entry.corrects.unzip();
         let (customer, vehicle) = account_columns(entry.account.as_ref());
         self.run(
             "INSERT INTO ledger VALUES (?19, ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15,
                 ?16, (SELECT name FROM customers WHERE id = ?16), ?17, ?18)",
             params![
-                Millis(self.at), shift, of_shift.unwrap_or(shift), corrects, self.operator,
+                Millis(self.at), shift, entry.of_shift.unwrap_or(shift), entry.corrects, self.operator,
                 entry.holder.as_deref().unwrap_or(self.operator), entry.kind, entry.tender, entry.money,
                 entry.sold.sales, entry.sold.volume, entry.sold.money, entry.sale, entry.amendment, entry.prepay,
                 customer, vehicle, entry.note, self.next_id(Numbered::Ledger)? ],

@@ -101,6 +101,7 @@ impl Change<'_> {
                         .clone()
                         .filter(|_| tender == Tender::Account),
                     corrects: origin.and_then(|origin| origin.corrects),
+                    of_shift: origin.and_then(|origin| origin.of_shift),
                     note: payment.note.clone(),
                     ..Entry::new(
                         EntryKind::Payment,

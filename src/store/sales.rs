@@ -160,9 +160,12 @@ impl Store {
     }
 
     /// Gives the sales of those shifts that were typed in or were stored with a flag, as they were first stored.
+    /// A sale that those shifts have voided is left out.
     pub fn odd_sales(&self, shifts: Shifts) -> Stored<Vec<(SaleMention, SaleKind, Vec<SaleFlag>)>> {
         let sql = "SELECT id, at, operator, point, grade_name, volume, money, kind, flags FROM sales
-               WHERE shift BETWEEN ? AND ? AND (kind IN ('entered', 'manual') OR flags <> '') ORDER BY id";
+               WHERE shift BETWEEN ?1 AND ?2 AND (kind IN ('entered', 'manual') OR flags <> '')
+                   AND id NOT IN (SELECT sale FROM payments WHERE tender = 'void' AND shift BETWEEN ?1 AND ?2)
+               ORDER BY id";
         all_rows(&self.connection, sql, both(shifts), |row| {
             Ok((
                 SaleMention::read(row)?,

@@ -5,7 +5,7 @@ use std::fmt;
 use super::reply::sentences;
 use super::{for_an_arm, sale_warnings};
 use crate::api::{Alert, AlertKind, Refusal};
-use crate::domain::list_in_words;
+use crate::domain::{counted, list_in_words};
 
 impl Alert {
     /// Gives the sentence without the name of its point.
@@ -50,12 +50,18 @@ impl fmt::Display for AlertKind {
                 list_in_words(typed, "or")
             ),
             Self::ClockJumped { doubt } => write!(f, "{doubt}"),
-            Self::ClockMoved { minutes } => write!(
-                f,
-                "The computer's clock has moved {} by {} min. Check that it is right.",
-                if *minutes < 0 { "back" } else { "forward" },
-                minutes.abs()
-            ),
+            Self::ClockMoved { minutes } => {
+                let way = if *minutes < 0 { "back" } else { "forward" };
+                let span = match minutes.abs() {
+                    minutes @ ..120 => counted(minutes, "minute"),
+                    minutes @ ..2880 => counted((minutes + 30) / 60, "hour"),
+                    minutes => counted((minutes + 720) / 1440, "day"),
+                };
+                write!(
+                    f,
+                    "The computer's clock has moved {way} by {span}. Check that it is right."
+                )
+            }
             Self::DateAhead { date } => write!(
                 f,
                 "A shift is dated {date}, which is in the future. A manager can put the date right."

@@ -362,7 +362,7 @@ impl fmt::Display for Refusal {
             ),
             Self::OverCreditLimit { customer, left } => write!(
                 f,
-                "{customer} has only {left} of credit left. Take another tender, or ask a manager to raise the limit."
+                "The credit that {customer} has left is {left}. Take another tender, or ask a manager to raise the limit."
             ),
             Self::ArmHasNoAttendant => write!(f, "A loading arm has no attendant."),
             Self::DateOutOfOrder { earliest, latest } => write!(

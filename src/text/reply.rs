@@ -55,6 +55,19 @@ impl fmt::Display for Note {
             } => write!(f, "Compartment {compartment} was rounded down to {preset}."),
             Self::Skipped { refusal } => write!(f, "{refusal}"),
             Self::Change { money } => write!(f, "Change: {money}."),
+            Self::CountAgain { shift } => write!(
+                f,
+                "Record the count of shift {shift} again, so that it includes this."
+            ),
+            Self::MoreThanTaken { taken } => write!(
+                f,
+                "That is more than the cash that is held, which is {taken} without the float."
+            ),
+            Self::BelowFloat => write!(
+                f,
+                "The count is less than its float. A count includes the float."
+            ),
+            Self::CashPart { money } => write!(f, "The part in cash is {money}."),
             Self::CountRecorded => write!(f, "The count is recorded."),
             Self::CappedByCredit { customer, limit } => write!(
                 f,

@@ -36,6 +36,8 @@ use self::rows::RowReader;
 pub use self::table::Table;
 use super::{GradeId, Level, Notation, Price, PriceChange, PriceList, Site};
 
+const MAX_TITLE_CHARACTERS: usize = 120;
+
 /// A real list is a few kilobytes, or a few hundred with a logo.
 pub const MAX_BYTES: usize = 4 << 20;
 const MAX_ROWS: usize = 10_000;
@@ -104,6 +106,20 @@ impl Table {
         found
             .remarks
             .extend(dated.map(|row| Remark::UnusedTime { row: row.number }));
+        let words = self
+            .titles
+            .iter()
+            .flat_map(|row| row.filled_cells())
+            .map(|(_, cell)| cell.as_str());
+        let title: String = words
+            .collect::<Vec<_>>()
+            .join(" ")
+            .chars()
+            .take(MAX_TITLE_CHARACTERS)
+            .collect();
+        found
+            .remarks
+            .extend((!title.is_empty()).then_some(Remark::Title { text: title }));
         found.remarks.extend(columns.remarks.iter().cloned());
         for row in &self.rows {
             let added = reader

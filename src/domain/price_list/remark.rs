@@ -11,6 +11,9 @@ const MAX_OF_A_KIND: usize = 10;
 pub enum Remark {
     #[error("The date or time in row {row} is not used. Only a column \"time\" sets one.")]
     UnusedTime { row: u64 },
+    /// A title may say that the prices are before tax, or are another station's.
+    #[error("The title {text:?} is not read. Check that these are the prices for the pumps.")]
+    Title { text: String },
     #[error("The prices under {heading:?} start at the time in that heading.")]
     StartInHeading { heading: String },
     #[error("Not used: {}.", quoted(.headings))]

@@ -314,7 +314,7 @@ pub fn cash_view(store: &Store) -> Stored<CashView> {
         .collect();
     let reversed: Vec<_> = entries
         .iter()
-        .filter_map(|booked| Some(booked.entry.corrects?.0))
+        .filter_map(|booked| booked.entry.corrects)
         .collect();
     entries.retain(|booked| booked.entry.corrects.is_none() && !reversed.contains(&booked.id));
     Ok(CashView {

@@ -11,6 +11,7 @@ use crate::domain::{
 use crate::protocol::Reading;
 use crate::station::sales::Verdict;
 use crate::station::{Point, Station, plain_text};
+use crate::store::PrepayEntry;
 use crate::text::DoubtEvidence;
 
 /// Sold fuel that only its money tells of.
@@ -100,6 +101,7 @@ impl Station {
             change: granted,
             grade,
             reason,
+            refunded,
         } = decision;
         let granted = or_zero(granted.read(self.notation()))?;
         let reason = plain_text(TextField::Reason, &reason)?;
@@ -161,7 +163,15 @@ impl Station {
                 .map(|amendment| amendment.write(change, shift))
                 .transpose()?;
             let sale = sale.map(|sale| change.add_sale(&sale, None)).transpose()?;
+            // Change that the customer has had already must never be announced as due.
+            let is_refunded = refunded == Some(true) && spent.0.is_owed();
+            if is_refunded {
+                spent.0.stage = PrepayStage::Closed;
+            }
             spent.write(change, sale.as_ref())?;
+            if is_refunded {
+                change.save_prepay(&spent.0, Some((shift, PrepayEntry::Refunded(granted))))?;
+            }
             if let Some((owner, fuel)) = owner.zip(fuel) {
                 change.explain_meter(shift, &owner, fuel.hose, volume_of(kept, &fuel))?;
             }

@@ -170,7 +170,12 @@ impl Station {
 
     fn change_for(&self, payment: &Payment, due: Money) -> Result<Option<Note>, Refusal> {
         let Some(given) = payment.given else {
-            return Ok(None);
+            let cash = payment
+                .share_of(Tender::Cash, due)
+                .filter(|_| !payment.parts.is_empty());
+            return Ok(cash.map(|cash| Note::CashPart {
+                money: self.money(cash),
+            }));
         };
         match payment
             .share_of(Tender::Cash, due)

@@ -118,11 +118,15 @@ impl Station {
             routine, set_at, ..
         } = &self.shifts.office.kept;
         let zone = &self.site.facts.time_zone;
-        // A time that a wrong clock has left in the future would put off every close until then.
+        // A time that a wrong clock has left in the future would put off every close until then. The
+        // closes then count from the last shift that opened at a believable time.
         let now = self.now.utc;
         let is_believable = |time: &Timestamp| time.duration_since(now) < MAX_AHEAD;
-        let opened_at = Some(self.shifts.open.opened_at)
-            .filter(is_believable)
+        let opening = |number| Some(self.store().shift(ShiftNumber(number)).ok()??.opened_at);
+        let opened_at = (1..=self.shifts.open.number.0)
+            .rev()
+            .filter_map(opening)
+            .find(is_believable)
             .unwrap_or(now);
         let set_at = &Some(*set_at).filter(is_believable).unwrap_or(opened_at);
         let since = |margin| match *set_at >= opened_at {

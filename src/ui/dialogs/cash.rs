@@ -69,13 +69,16 @@ pub(super) fn holder_field(
 
 fn ask_move(kind: CashMove, snapshot: &Snapshot) -> Ask {
     let (holder, holders) = holder_field("Mine", snapshot);
+    let last_shift = ShiftNumber(snapshot.shift.number.0.saturating_sub(1));
+    let shift = (last_shift.0 > 0)
+        .then(|| Field::choice(FieldId::When, ["In this shift", "In the last shift"], 0));
     let fields = [
         Field::number(FieldId::Amount, &snapshot.site.facts.notation.currency),
         Field::words(FieldId::Note),
     ];
     let ask = Ask::new(
         kind.entry(Money::ZERO).kind.label(),
-        fields.into_iter().chain(holder).collect(),
+        fields.into_iter().chain(holder).chain(shift).collect(),
         "Record it",
         move |form, snapshot| {
             Ok(Command::MoveCash(CashMoveRequest {
@@ -83,6 +86,9 @@ fn ask_move(kind: CashMove, snapshot: &Snapshot) -> Ask {
                 money: need_money(form, FieldId::Amount, snapshot)?.into(),
                 person: form.chosen(FieldId::Holder, &holders).cloned().flatten(),
                 note: form.filled(FieldId::Note),
+                shift: form
+                    .chosen(FieldId::When, [None, Some(last_shift)])
+                    .flatten(),
             }))
         },
     );

@@ -61,11 +61,15 @@ pub fn refund(prepay: &Prepay, notation: &Notation) -> Ask {
     let point = prepay.point;
     let id = prepay.id;
     let money = |money| notation.money_with_unit(money);
-    let button = format!(
-        "Refund {} by {}",
-        money(prepay.left()),
-        prepay.tender.name()
-    );
+    let is_on_account = prepay.tender == Tender::Account;
+    let button = match is_on_account {
+        true => format!("Give {} back to the account", money(prepay.left())),
+        false => format!(
+            "Refund {} by {}",
+            money(prepay.left()),
+            prepay.tender.name()
+        ),
+    };
     let ask = Ask::new(
         format!("Change for pump {point}"),
         Vec::new(),
@@ -77,11 +81,11 @@ pub fn refund(prepay: &Prepay, notation: &Notation) -> Ask {
             })
         },
     );
-    ask.explained(format!(
-        "{} was paid, and {} dispensed.",
-        money(prepay.paid),
-        money(prepay.dispensed)
-    ))
+    let [paid, dispensed] = [prepay.paid, prepay.dispensed].map(money);
+    ask.explained(match is_on_account {
+    true => format!("Hand no money out. {paid} of credit was held, and only the {dispensed} of fuel is charged."),
+    false => format!("{paid} was paid, and {dispensed} dispensed."),
+})
 }
 
 pub fn decide_change(prepay: &Prepay, site: &Site) -> Ask {
@@ -101,9 +105,15 @@ pub fn decide_change(prepay: &Prepay, site: &Site) -> Ask {
         Field::choice(
             FieldId::GradeTaken,
             grades.iter().map(|grade| site.grade_name(*grade)),
-            0,
+            // No grade is chosen in advance, because a wrong one would draw on the wrong tank.
+            grades.len(),
         )
     }));
+    fields.push(Field::choice(
+        FieldId::ChangeState,
+        ["Still to give", "Given already"],
+        0,
+    ));
     let ask = Ask::new(
         format!("Decide the change for pump {point}"),
         fields,
@@ -121,6 +131,7 @@ pub fn decide_change(prepay: &Prepay, site: &Site) -> Ask {
                     .chosen(FieldId::GradeTaken, &grades)
                     .copied()
                     .filter(|_| asks_grade),
+                refunded: form.chosen(FieldId::ChangeState, [false, true]),
                 reason: form.text(FieldId::Reason).into(),
             }))
         },

@@ -99,7 +99,7 @@ fn ask_entry(kind: TankEntryKind, snapshot: &Snapshot) -> Ask {
             "What is in the tank, now or at the time that you give. It becomes the book stock. Dip while no pump is drawing on \
              it."
         }
-        _ => "\"Taken out\" also puts right a delivery that was typed in too high.",
+        _ => "\"Taken out\" also puts right a delivery that was typed in too high. If the tank has been dipped since, give the time of that delivery.",
     })
 }
 

@@ -28,6 +28,9 @@ pub enum FieldId {
     Vehicles,
     #[strum(to_string = "Own tenders")]
     OwnTenders,
+    When,
+    #[strum(to_string = "That change is")]
+    ChangeState,
     Capacity,
     Cashier,
     #[strum(to_string = "Change to give")]

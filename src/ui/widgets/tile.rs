@@ -10,8 +10,8 @@ use egui::{
 use super::arm_face::arm_face;
 use super::money_buttons::money_buttons;
 use super::{Button, Text, paint_bar, paint_figure, paint_icon};
-use crate::api::{PointState, PointView};
-use crate::domain::{Decimals, Mode, Site};
+use crate::api::{PointState, PointView, Refusal};
+use crate::domain::{Decimals, Mode, Site, Tender};
 use crate::ui::action::Action;
 use crate::ui::look::{Look, look_of, title_of};
 use crate::ui::scene::{Intent, Scene};
@@ -215,6 +215,22 @@ pub(super) fn message(point: &PointView, all_stopped: bool) -> Option<String> {
         PointState::Calling if all_stopped => "All pumps are stopped".into(),
         PointState::Idle | PointState::Calling if let Some(holder) = &point.reserved_by => {
             format!("Reserved by {}", holder.name)
+        }
+        PointState::Idle | PointState::Calling
+            if matches!(
+                point.authorize,
+                Err(Refusal::AwaitsReview | Refusal::DiskFull)
+            ) && point.is_paid_up() =>
+        {
+            "Not selling".into()
+        }
+        PointState::Idle
+            if point.unpaid.is_empty()
+                && point
+                    .change_owed()
+                    .any(|prepay| prepay.tender == Tender::Account) =>
+        {
+            "On account. Give no cash.".into()
         }
         PointState::Calling if point.mode == Mode::Closed => "Nozzle lifted".into(),
         PointState::Calling if point.unpaid.is_empty() => "Kept for a prepay".into(),

@@ -79,7 +79,7 @@ fn a_clock_that_is_a_year_ahead_closes_nothing_sets_no_price_and_dates_no_sale()
 fn a_restart_does_not_end_the_doubt_about_a_smaller_jump() {
     let mut rig = Rig::at_round_prices();
     rig.sell_for("cash", "1");
-    rig.jump_clock(30 * 24);
+    rig.jump_clock(10 * 24);
     rig.run_seconds(1);
     assert_eq!(
         rig.ask_by(till(), json!({"cmd": "confirm_clock"})),
@@ -87,7 +87,7 @@ fn a_restart_does_not_end_the_doubt_about_a_smaller_jump() {
     );
     rig.restart();
     assert!(rig.station().snapshot().clock_doubt.is_some());
-    rig.jump_clock(-28 * 24);
+    rig.jump_clock(-8 * 24);
     rig.restart();
     assert_eq!(rig.station().snapshot().clock_doubt, None);
 }
@@ -161,4 +161,21 @@ fn a_clock_that_is_wrongly_behind_changes_the_date_of_no_closed_shift() {
     rig.jump_clock(-YEAR);
     assert_eq!(open_shift(&mut rig), "2 2025-03-01");
     assert_eq!(rig.sale_rows("business_date"), ["2026-03-01"]);
+}
+
+#[test]
+fn a_start_a_month_ahead_asks_and_one_two_weeks_ahead_stops_no_later_close() {
+    let mut rig = Rig::at_round_prices();
+    rig.tell(json!({"cmd": "set_routine", "day_ends": "22:00"}));
+    let restart_at = |rig: &mut Rig, time| {
+        rig.crash();
+        rig.set_clock(time);
+        rig.start();
+        open_shift(rig)
+    };
+    assert_eq!(restart_at(&mut rig, "2026-04-01T08:00Z"), "1 2026-03-01");
+    assert_eq!(restart_at(&mut rig, "2026-03-15T08:00Z"), "2 2026-03-15");
+    rig.sell_for("cash", "1");
+    assert_eq!(restart_at(&mut rig, "2026-03-01T10:00Z"), "2 2026-03-15");
+    assert_eq!(restart_at(&mut rig, "2026-03-02T08:00Z"), "3 2026-03-02");
 }

@@ -130,3 +130,34 @@ fn a_blind_count_tells_only_a_manager_how_it_came_out() {
         "The count is recorded."
     );
 }
+
+#[test]
+fn a_drop_that_was_forgotten_enters_its_closed_shift_and_odd_figures_are_questioned() {
+    let mut rig = Rig::at_round_prices();
+    rig.sell_for("cash", "20");
+    let drop = |money, shift| json!({"cmd": "move_cash", "kind": "safe_drop", "money": money, "shift": shift});
+    let low = json!({"cmd": "count_cash", "counted": "28", "float": "50"});
+    for odd in [drop("5000", 1), low] {
+        assert_eq!(rig.ask_by(Actor::own_window(), odd), Err("unconfirmed"));
+    }
+    rig.tell(count(1, "28"));
+    next_day(&mut rig, 2);
+    assert!(
+        rig.tell(drop("5", 1))
+            .starts_with("Record the count of shift 1 again")
+    );
+    assert_eq!(
+        [1, 2].map(|shift| rig.tell(count(shift, ["28", "0"][shift as usize - 1]))),
+        ["The cash agrees."; 2]
+    );
+    assert_eq!(
+        rows(
+            &rig.whole_report(),
+            "cash",
+            "expected counted difference uncounted"
+        ),
+        ["28.00 28.00 0.00 0.00"]
+    );
+    rig.tell(json!({"cmd": "reverse", "entry": 2, "reason": "never made"}));
+    assert_eq!(differences(&rig), ["-5.00", "0.00"]);
+}

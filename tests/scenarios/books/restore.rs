@@ -149,3 +149,18 @@ fn an_authorisation_of_the_backup_that_its_pump_still_has_is_withdrawn() {
         rig.tell(json!({"cmd": "refund", "point": 1}));
     }
 }
+
+#[test]
+fn change_that_was_given_before_the_restore_is_not_offered_again() {
+    let mut rig = restored(&crate::kinds::KINDS[0], false);
+    rig.tell(json!({"cmd": "decide_change", "point": 1, "money": "46", "refunded": true, "reason": "on the old export"}));
+    assert!(
+        !rig.events
+            .iter()
+            .any(|event| matches!(event, forecourt::api::Event::RefundDue(_)))
+    );
+    assert_eq!(
+        rows(&rig.whole_report(), "prepays", "dispensed refunded owed"),
+        ["4.00 46.00 0.00"]
+    );
+}

@@ -85,7 +85,10 @@ fn a_mistyped_sale_is_questioned_and_a_manager_voids_it() {
         rows(&all, "voids", "sale money note"),
         ["1 2200.00 mistyped"]
     );
-    assert_eq!(rows(&all, "typed_sales", "sale"), ["1"]);
+    assert_eq!(
+        [&closed, &all].map(|report| rows(report, "typed_sales", "sale").len()),
+        [1, 0]
+    );
     assert_eq!(rows(&all, "meters", "sold unexplained")[0], "20.004 0.000");
     assert_eq!(rig.sale_rows("status tax"), ["void 0.00", "paid 3.00"]);
     assert_eq!(rig.books(), [amount("979.996")]);

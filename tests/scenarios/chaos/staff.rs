@@ -78,6 +78,7 @@ fn at_pump(
             change: held.left().into(),
             grade: None,
             reason: "The customer is believed.".into(),
+            refunded: None,
         })
     } else if !is_storm && other.mode != Mode::Cashier {
         Command::SetMode(ModeChange {

@@ -89,6 +89,7 @@ fn decision(change: &str) -> Command {
         change: change.into(),
         grade: None,
         reason: "The camera shows 24 L.".into(),
+        refunded: None,
     })
 }
 

@@ -86,3 +86,9 @@ fn a_row_that_could_hide_a_price_or_change_those_below_it_is_refused() {
         assert!(error.starts_with(reason), "{rows}: {error}");
     }
 }
+
+#[test]
+fn a_title_is_repeated_in_a_remark() {
+    let remarks = remarks("Prices before tax\nGrade;Price\nUnleaded;1.409\nDiesel;1.409");
+    assert!(remarks[0].starts_with("The title \"Prices before tax\" is not read."));
+}
