@@ -6,7 +6,7 @@ use rusqlite::{OptionalExtension, params};
 
 use super::sales::read_figures;
 use super::{Change, Store, Stored, all_rows, one_value};
-use crate::domain::{Decimals, Figures, Hose, Money, PointNumber, SaleId, Volume};
+use crate::domain::{Decimals, Figures, Hose, Money, PointNumber, SaleId, ShiftNumber, Volume};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct PointMemory {
@@ -53,6 +53,22 @@ impl PointMemory {
 }
 
 impl Store {
+    /// Goes back from `shift` until every later void at the point has its sale in those shifts too.
+    /// A void without its sale would make the meter seem to be ahead of the sales.
+    pub fn start_without_stray_voids(
+        &self,
+        point: PointNumber,
+        mut shift: ShiftNumber,
+    ) -> Stored<ShiftNumber> {
+        let sql = "SELECT min(sales.shift) FROM payments AS void INDEXED BY voids_by_shift
+                   CROSS JOIN sales ON sales.id = sale
+                   WHERE tender = 'void' AND void.shift >= ?2 AND sales.shift < ?2 AND point = ?1";
+        while let Some(earlier) = one_value(&self.connection, sql, params![point, shift])? {
+            shift = earlier;
+        }
+        Ok(shift)
+    }
+
     pub fn was_typed_while_away(&self, sale: SaleId) -> Stored<bool> {
         let sql = "SELECT EXISTS (SELECT 1 FROM typed_while_away WHERE sale = ?)";
         one_value(&self.connection, sql, [sale])

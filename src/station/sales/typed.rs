@@ -214,7 +214,9 @@ impl Station {
     /// Gives the part of a typed sale that a meter has really moved, and that no other sale explains.
     fn fuel_behind(&self, sale: &Sale) -> Result<Volume, Refusal> {
         let since = Shifts {
-            first: sale.shift,
+            first: self
+                .store()
+                .start_without_stray_voids(sale.point, sale.shift)?,
             last: self.shifts.open().number,
         };
         let mut hoses = self.store().hose_totals(since)?.into_iter();

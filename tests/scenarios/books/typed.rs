@@ -175,3 +175,20 @@ fn a_void_makes_no_fuel_of_the_last_digit_of_a_meter_that_counts_whole_litres() 
         "3.000 3.000 0.000"
     );
 }
+
+#[test]
+fn the_void_of_an_earlier_shifts_sale_makes_no_fuel_for_the_next_void() {
+    let mut rig = Rig::at_round_prices();
+    let void = |sale| json!({"cmd": "void", "sale": sale, "reason": "typed twice"});
+    rig.sell_for("cash", "20");
+    rig.tell(typed("20", "33"));
+    rig.end_shift();
+    rig.tell(void(2));
+    rig.sell_for("cash", "10");
+    rig.tell(typed("10", "16.50"));
+    rig.tell(void(4));
+    assert_eq!(
+        rows(&rig.whole_report(), "meters", "metered sold unexplained")[0],
+        "30.000 30.000 0.000"
+    );
+}
