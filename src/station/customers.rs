@@ -218,9 +218,11 @@ impl Station {
         });
         let spent: Money = prepays.map(|prepay| prepay.left()).chain(authorized).sum();
         let balance = self.store().balance(id, self.shifts.open().number)?;
+        // The cost of a volume limit can end in a part of a cent, which nobody can pay.
+        let left = (limit - balance - spent).max(Money::ZERO);
         Ok(Some(Credit {
             customer: customer.name,
-            left: (limit - balance - spent).max(Money::ZERO),
+            left: left.rounded_down(self.notation().money_decimals),
         }))
     }
 

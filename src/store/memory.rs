@@ -53,17 +53,25 @@ impl PointMemory {
 }
 
 impl Store {
-    /// Goes back from `shift` until every later void at the point has its sale in those shifts too.
-    /// A void without its sale would make the meter seem to be ahead of the sales.
-    pub fn start_without_stray_voids(
+    /// Goes back from `shift` to a shift at whose start the hose's meter agreed with its sales.
+    /// The meter would seem to be ahead of the sales if the shifts had a void without its sale, or
+    /// a late reading of a sale from before them.
+    pub fn shift_with_level_meter(
         &self,
         point: PointNumber,
+        hose: Hose,
         mut shift: ShiftNumber,
     ) -> Stored<ShiftNumber> {
-        let sql = "SELECT min(sales.shift) FROM payments AS void INDEXED BY voids_by_shift
-                   CROSS JOIN sales ON sales.id = sale
-                   WHERE tender = 'void' AND void.shift >= ?2 AND sales.shift < ?2 AND point = ?1";
-        while let Some(earlier) = one_value(&self.connection, sql, params![point, shift])? {
+        let sql = "SELECT min(shift) FROM (
+                SELECT sales.shift FROM payments AS void INDEXED BY voids_by_shift
+                CROSS JOIN sales ON sales.id = sale
+                WHERE tender = 'void' AND void.shift >= ?3 AND sales.shift < ?3 AND point = ?1
+                UNION ALL
+                SELECT shift FROM (
+                    SELECT shift, meter_volume FROM sales WHERE shift < ?3 AND point = ?1 AND hose = ?2
+                    ORDER BY shift DESC, id DESC LIMIT 1)
+                WHERE meter_volume IS NULL)";
+        while let Some(earlier) = one_value(&self.connection, sql, params![point, hose, shift])? {
             shift = earlier;
         }
         Ok(shift)

@@ -237,9 +237,14 @@ impl Change<'_> {
         let id = SaleId(self.connection.last_insert_rowid());
         self.add_event(MoneyEvent::Sale(id))?;
         self.draw(sale.shift, sale.grade, Draw::Sold, volume)?;
-        sale.payment
-            .iter()
-            .try_for_each(|payment| self.add_payment(id, sale.shift, payment))?;
+        if let Some(payment) = &sale.payment {
+            // The person who authorised a sale on account has taken that payment, not the station.
+            let operator = match (sale.prepaid, &payment.attendant) {
+                (None, None) => &sale.operator,
+                _ => self.operator,
+            };
+            Change { operator, ..*self }.add_payment(id, sale.shift, payment)?;
+        }
         Ok(Sale { id, ..sale.clone() })
     }
 

@@ -213,10 +213,17 @@ impl Station {
 
     /// Gives the part of a typed sale that a meter has really moved, and that no other sale explains.
     fn fuel_behind(&self, sale: &Sale) -> Result<Volume, Refusal> {
+        let point = self.points.get(&sale.point);
+        let Some(point) = point.filter(|point| point.memory.hoses.contains_key(&sale.figures.hose))
+        else {
+            return Ok(Volume::ZERO);
+        };
         let since = Shifts {
-            first: self
-                .store()
-                .start_without_stray_voids(sale.point, sale.shift)?,
+            first: self.store().shift_with_level_meter(
+                sale.point,
+                sale.figures.hose,
+                sale.shift,
+            )?,
             last: self.shifts.open().number,
         };
         let mut hoses = self.store().hose_totals(since)?.into_iter();
@@ -225,9 +232,10 @@ impl Station {
         let left =
             hose.map(|hose| hose.metered - hose.unexplained - (hose.sold - sale.figures.volume));
         // A coarse meter can be ahead of its sales by up to its last digit, which is no fuel.
-        let point = self.points.get(&sale.point);
-        let decimals = point.and_then(|point| point.memory.meter_decimals);
-        let step = decimals.map_or(Volume::ZERO, Volume::step);
+        let step = point
+            .memory
+            .meter_decimals
+            .map_or(Volume::ZERO, Volume::step);
         Ok(left
             .filter(|left| *left > Limit::MAX_RUN_ON && *left >= step)
             .unwrap_or_default()

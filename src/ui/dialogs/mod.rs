@@ -224,10 +224,14 @@ impl OpenDialog {
             0.0
         };
         let scroll = ScrollArea::vertical().max_height(ui.available_height() - for_error);
-        if let Err(error) = scroll
-            .show(ui, |ui| self.dialog.show(ui, scene, folders))
-            .inner
-        {
+        let scrolled = scroll.show(ui, |ui| self.dialog.show(ui, scene, folders));
+        // A dialog that has grown uses the room above it, before it hides a button below.
+        let hidden = (scrolled.content_size.y - scrolled.inner_rect.height()).floor();
+        if let Some(top) = self.top.as_mut().filter(|top| **top > 0.0 && hidden > 0.0) {
+            *top = (*top - hidden).max(0.0);
+            ui.ctx().request_repaint();
+        }
+        if let Err(error) = scrolled.inner {
             self.error = Some(error);
         }
         if let Some(error) = &self.error {

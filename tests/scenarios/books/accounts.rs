@@ -50,6 +50,32 @@ fn credit_caps_an_authorisation_and_two_pumps_cannot_share_it() {
 }
 
 #[test]
+fn a_sale_on_account_that_was_paid_in_cash_goes_to_the_drawer_of_who_authorised_it() {
+    let mut rig = rig_with_customer();
+    let authorize = json!({"cmd": "authorize", "point": 1, "customer": 7});
+    rig.ask_by(till(), authorize).unwrap();
+    rig.fill(ONE, "20");
+    rig.tell(json!({"cmd": "correct_tender", "sale": 1, "tender": "cash", "reason": "Paid"}));
+    assert_eq!(
+        rig.tell(json!({"cmd": "count_cash", "person": "till", "counted": "32"})),
+        "The cash is 1.00 EUR short."
+    );
+}
+
+#[test]
+fn the_credit_beside_a_volume_limit_is_whole_cents() {
+    let mut rig = rig_with_customer();
+    rig.tell(json!({"cmd": "authorize", "point": 1, "customer": 7, "limit": {"volume": "10.1"}}));
+    let prepay =
+        json!({"cmd": "prepay", "point": 2, "money": "100", "tender": "account", "customer": 7});
+    let note = rig.tell(prepay);
+    assert!(
+        note.starts_with("The sale is limited to 33.33 EUR"),
+        "{note}"
+    );
+}
+
+#[test]
 fn a_payment_on_account_is_checked_and_only_a_program_may_name_no_customer() {
     let mut rig = rig_with_customer();
     rig.sell(ONE, 1, "40", Terms::default());

@@ -195,3 +195,22 @@ fn the_void_of_an_earlier_shifts_sale_makes_no_fuel_for_the_next_void() {
         "30.000 30.000 0.000"
     );
 }
+
+#[test]
+fn a_void_makes_no_fuel_of_an_earlier_shifts_sale_that_the_meter_showed_late() {
+    let mut kinds = crate::kinds::KINDS.iter();
+    let mut rig = Rig::ready(&kinds.find(|kind| kind.simulate == "mmd").unwrap().site());
+    rig.sell_for("cash", "3");
+    rig.dispenser(ONE, |dispenser| dispenser.traits.ignores_totals = true);
+    rig.sell_for("cash", "2");
+    rig.end_shift();
+    rig.dispenser(ONE, |dispenser| dispenser.traits.ignores_totals = false);
+    rig.restart();
+    rig.run_to_rest();
+    rig.tell(typed("20", "29.18"));
+    rig.tell(json!({"cmd": "void", "sale": 3, "reason": "wrong pump"}));
+    assert_eq!(
+        rows(&rig.whole_report(), "meters", "metered sold unexplained")[0],
+        "5.000 5.000 0.000"
+    );
+}

@@ -168,9 +168,13 @@ pub fn recount(world: &mut World) {
         for (person, money) in &holders {
             let counted = FLOAT + if shift == last { money - SHORTAGE } else { 0 };
             let count = json!({"cmd": "count_cash", "shift": shift, "person": person, "counted": typed(counted), "float": typed(FLOAT)});
-            let (_, reply) = world
-                .clients
-                .send(&command(count), &mut world.rig, &mut world.diary);
+            // A window asks about a count that is below the float.
+            let command = Box::new(command(count));
+            let (_, reply) = world.clients.send(
+                &forecourt::api::Command::Confirmed { command },
+                &mut world.rig,
+                &mut world.diary,
+            );
             reply.unwrap();
         }
     }

@@ -127,7 +127,8 @@ impl<Screen> Window<Screen> {
         for _ in 0..3000 {
             self.draw();
             if self.shows(text) {
-                return;
+                // A dialog that has only just opened has not found its place yet.
+                return self.draw();
             }
             std::thread::sleep(std::time::Duration::from_millis(10));
         }
