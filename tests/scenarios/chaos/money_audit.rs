@@ -35,6 +35,7 @@ struct StoredSale {
     prepay: Option<i64>,
     /// The station booked the sale to this attendant at first.
     attendant: Option<String>,
+    authorized_by: String,
 }
 
 fn stored_sales(database: &Connection) -> Vec<StoredSale> {
@@ -43,10 +44,11 @@ fn stored_sales(database: &Connection) -> Vec<StoredSale> {
             (SELECT max(id) FROM authorizations WHERE point = sales.point AND id <= sales.authorization
                 AND (prepays.id IS NOT NULL OR operator NOT LIKE 'prepay till%')),
             prepays.id,
-            (SELECT attendant FROM payments WHERE sale = sales.id ORDER BY id LIMIT 1)
+            (SELECT attendant FROM payments WHERE sale = sales.id ORDER BY id LIMIT 1),
+            sales.operator
         FROM sales LEFT JOIN prepays ON prepays.sale = sales.id ORDER BY sales.id";
     rows(database, sql, |row| {
-        let (id, point, money, authorization, prepay, attendant) = row.try_into()?;
+        let (id, point, money, authorization, prepay, attendant, authorized_by) = row.try_into()?;
         Ok(StoredSale {
             id,
             point: PointNumber(point),
@@ -54,6 +56,7 @@ fn stored_sales(database: &Connection) -> Vec<StoredSale> {
             authorization,
             prepay,
             attendant,
+            authorized_by,
         })
     })
 }
@@ -118,7 +121,7 @@ impl Balances {
 
     fn add_sale(&mut self, book: &CashBook, sale: &StoredSale, notes: &SaleNotes) {
         let attendant = notes.attendant.as_deref().or(sale.attendant.as_deref());
-        let holder = attendant.unwrap_or("console");
+        let holder = attendant.unwrap_or(&sale.authorized_by);
         let prepay = sale.prepay.map(|id| &book.prepays[&id]);
         let mut rest = sale.money - prepay.map_or(0, |prepay| prepay.paid() - prepay.change);
         for payment in &notes.payments {
